@@ -1,0 +1,1 @@
+"""Answer SPARQL over XML without converting it."""

@@ -1,0 +1,1 @@
+"""SPARQL algebra and a mapping to one XQuery query."""

@@ -1,0 +1,1 @@
+"""Finding XML files and reading them safely."""

@@ -1,0 +1,1 @@
+"""The mapping model and its file formats."""

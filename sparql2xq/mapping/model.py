@@ -1,0 +1,255 @@
+"""What a mapping says. Every mapping format loads into this model, and the compiler sees nothing else.
+
+A *place* is a set of XML nodes. Places are reached from the document, or from each other, so they form a graph that
+may have cycles. Each node of a place stands for a term, and gives triples about it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal as OneOf
+from typing import TypeAlias
+
+from sparql2xq.mapping.names import Name, NameTest, Wildcard
+from sparql2xq.terms import DEFAULT_VOCABULARY, STRING, Term, Triple
+
+DOCUMENT = "/"
+"""The place of all document nodes. Every mapping has it."""
+
+
+@dataclass(frozen=True, slots=True)
+class XPath:
+    """An XPath 3.1 expression with the prefixes that it uses. The empty prefix is the default element namespace."""
+
+    text: str
+    namespaces: tuple[tuple[str, str], ...] = ()
+
+
+SELF = XPath(".")
+
+
+@dataclass(frozen=True, slots=True)
+class Template:
+    """One string for each combination of the parts' items; none if a part selects nothing."""
+
+    parts: tuple[str | XPath, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class LiteralRule:
+    """How the text of a node becomes literals. The steps apply in the order of the fields."""
+
+    nillable: bool = False
+    """An element whose `xsi:nil` is true gives nothing."""
+    default: str | None = None
+    """Stands for an element with no text, or for the absent attribute of an `Edge`."""
+    skip_blank: bool = False
+    """Text that is all white space gives nothing."""
+    whitespace: OneOf["preserve", "replace", "collapse"] = "preserve"
+    is_list: bool = False
+    """Each token gives a literal."""
+    members: tuple[str, ...] = ()
+    """A union: the first of these XSD datatypes that accepts the text is used in the place of `datatype`."""
+    datatype: str = STRING
+    canonical: bool = True
+    """Numbers and booleans are written as XPath casts them to strings, and empty text gives nothing unless it is an
+    `xsd:string`. Otherwise the text stays as it is."""
+    own_language: bool = False
+    """An `xsd:string` takes its language from a well-formed `xml:lang` on its own element."""
+
+
+@dataclass(frozen=True, slots=True)
+class Constant:
+    term: Term
+
+
+@dataclass(frozen=True, slots=True)
+class LiteralValue:
+    """Literals from each item of `text`. A computed language or datatype that is not empty overrides the rule's."""
+
+    text: XPath | Template = SELF
+    rule: LiteralRule = LiteralRule()
+    datatype: XPath | Template | None = None
+    language: XPath | Template | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class IriValue:
+    """IRIs from each item of `text`; a template's computed parts are percent-encoded as in R2RML.
+
+    Text with no scheme is appended to `base`. What is still no absolute IRI gives nothing.
+    """
+
+    text: XPath | Template
+    base: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class BlankValue:
+    """A blank node for each label, or for the node itself if there is no `label`."""
+
+    label: XPath | Template | None = None
+    per_document: bool = True
+    """Equal labels in two documents are two blank nodes."""
+
+
+@dataclass(frozen=True, slots=True)
+class NodeValue:
+    """The terms of those nodes along `path` that are in one of `places`."""
+
+    path: XPath
+    places: tuple[str, ...]
+
+
+Value: TypeAlias = Constant | LiteralValue | IriValue | BlankValue | NodeValue
+"""Any number of terms, computed from a node."""
+
+
+@dataclass(frozen=True, slots=True)
+class OwnName:
+    """A property named after the element or attribute itself, as under a wildcard.
+
+    A name in no namespace takes the vocabulary of its parent element's namespace. If the parent has none, it takes
+    `vocabulary`; if that is None, the vocabulary of the nearest ancestor with a namespace, else the mapping's
+    `default_vocabulary`.
+    """
+
+    vocabulary: str | None = None
+
+
+Target: TypeAlias = str | LiteralRule
+"""The name of a place or of a choice, or a rule that makes literals of the node."""
+
+
+@dataclass(frozen=True, slots=True)
+class Edge:
+    """Leads from a place to some children or attributes, and gives a triple for each of them and each property."""
+
+    axis: OneOf["child", "attribute"]
+    test: NameTest
+    target: Target
+    properties: tuple[str | OwnName, ...] = ()
+    repeats: bool = True
+    """False if the schema allows one at most. Documents may break that, so answers never rely on it."""
+
+
+@dataclass(frozen=True, slots=True)
+class XsiType:
+    """True of an element whose `xsi:type` names one of these types."""
+
+    names: frozenset[Name]
+
+
+Guard: TypeAlias = XsiType | XPath
+"""An XPath guard that raises an error is false."""
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """Sends an element to the target of the first guard that is true of it. Choices may nest, but not in a cycle."""
+
+    name: str
+    cases: tuple[tuple[Guard, Target], ...]
+    otherwise: Target | None
+
+
+@dataclass(frozen=True, slots=True)
+class SharedEdges:
+    """Those edges of a named group whose name passes `test`: the global declarations that a wildcard admits."""
+
+    group: str
+    test: Wildcard
+
+
+@dataclass(frozen=True, slots=True)
+class Selection:
+    """The elements or attributes that `path` selects from each node of the place `origin`."""
+
+    path: XPath
+    origin: str = DOCUMENT
+    document: str | None = None
+    """Only in documents whose IRI ends in `/` and this, percent-encoded."""
+
+
+@dataclass(frozen=True, slots=True)
+class Assertion:
+    """Triples for every combination of the values, from each node of a place. The subject is the place's term."""
+
+    predicates: tuple[Value, ...]
+    objects: tuple[Value, ...]
+    graphs: tuple[Value, ...] | None = None
+    """None puts the triples in their document's graph and in the default graph. Otherwise they are in each graph that
+    the values name; they are in the default graph when there is none, or when one is `DEFAULT_GRAPH`."""
+
+
+DEFAULT_GRAPH = "urn:sparql2xq:default"
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    name: str
+    terms: tuple[Value, ...] | None = None
+    """What each node stands for. None is its positional IRI (`…#element(/1/2)`, or the document's IRI)."""
+    unique: bool = False
+    """A promise that each node has one term at most, which no other node of this place has."""
+    selections: tuple[Selection, ...] = ()
+    """Ways into this place, besides the edges that lead here."""
+    classes: tuple[str, ...] = ()
+    edges: tuple[Edge, ...] = ()
+    shared: tuple[SharedEdges, ...] = ()
+    assertions: tuple[Assertion, ...] = ()
+    graph_names: tuple[Value, ...] = ()
+    """Named graphs that exist even with no triple in them."""
+
+
+@dataclass(frozen=True, slots=True)
+class LinkEnd:
+    """Each node of `places` has a key for every combination of its fields' terms."""
+
+    places: tuple[str, ...]
+    fields: tuple[Value, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """A triple from each source to each target that shares a key with it.
+
+    A scope is one more field: `NodeValue(XPath("root(.)"), (DOCUMENT,))` keeps a link within its document.
+    """
+
+    predicate: str
+    sources: tuple[LinkEnd, ...]
+    targets: tuple[LinkEnd, ...]
+    graphs: tuple[Value, ...] | None = None
+    """As for an `Assertion`, computed from the source."""
+
+
+def no_ontology() -> Sequence[Triple]:
+    return ()
+
+
+@dataclass(frozen=True)
+class MappingModel:
+    places: Mapping[str, Place]
+    choices: Mapping[str, Choice] = field(default_factory=dict)
+    """Places and choices share one set of names."""
+    edge_groups: Mapping[str, tuple[Edge, ...]] = field(default_factory=dict)
+    links: tuple[Link, ...] = ()
+    prefixes: Mapping[str, str] = field(default_factory=dict)
+    """The SPARQL prefixes that queries may use undeclared, besides the standard ones."""
+    xml_prefixes: Mapping[str, str] = field(default_factory=dict)
+    """Prefixes, none of them empty, for showing XML names."""
+    default_vocabulary: str = DEFAULT_VOCABULARY
+    exhaustive: bool = False
+    """A promise that holds for a schema's mapping: no element is in two places, and in a valid document every element
+    is reached by an edge."""
+    ontology: Callable[[], Sequence[Triple]] = field(default=no_ontology, compare=False)
+    """Called only when the ontology is needed, since a large one is slow to build or read. It caches its result."""
+
+    def edges_of(self, place: Place) -> Iterator[Edge]:
+        yield from place.edges
+        for shared in place.shared:
+            for edge in self.edge_groups[shared.group]:
+                if isinstance(edge.test, Name) and shared.test.matches(edge.test):
+                    yield edge

@@ -1,0 +1,1 @@
+"""Rows from a store to SPARQL result formats and rdflib terms."""

@@ -1,0 +1,1 @@
+"""SPARQL text to algebra. Knows nothing of XML."""

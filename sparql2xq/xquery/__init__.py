@@ -1,0 +1,1 @@
+"""XQuery syntax and the runtime library. Knows nothing of the SPARQL algebra."""

@@ -1,0 +1,46 @@
+"""What passes between the compiler, a store and the results."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+
+@dataclass(frozen=True)
+class Program:
+    """An XQuery main module for a store to run.
+
+    It may declare two external variables, which the store binds:
+
+    - `$collection`: `map { "documents": document-node()*, "iris": xs:string* }`, both in the same order;
+    - `$separator`: a string that occurs in no document and no query.
+    """
+
+    text: str
+    indexes: tuple[tuple[str, Program], ...] = ()
+    """More external variables, by name without `$`, each with the program that computes it: one map or array, which
+    depends on the documents alone. The store may keep it until they change."""
+
+
+class Output(Protocol):
+    """The strings that a program returned, with nothing between them. It can be read many times."""
+
+    @property
+    def separator(self) -> str: ...
+
+    def chunks(self) -> Iterator[str]:
+        """The text in pieces of bounded size, cut anywhere."""
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    """One column of an answer. In the `Output`, the separator ends every cell, and rows simply follow each other.
+
+    An answer with no columns has one empty cell a row.
+    """
+
+    name: str
+    tag: str | None = None
+    """With a tag, the variable is always bound, and tag + cell is its term in the form of `terms.tagged`. With none,
+    the cell is the whole tagged term, or empty if the variable is unbound."""

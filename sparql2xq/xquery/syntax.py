@@ -1,0 +1,131 @@
+"""Building XQuery text. All text from users enters a query through `string` or `identifier`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+
+from sparql2xq.errors import UnsupportedQueryError
+
+EMPTY = "()"
+TRUE = "true()"
+FALSE = "false()"
+
+_LINE_WIDTH = 100
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# An XQuery parser normalises line ends, and `indent` would pad them.
+_ESCAPES = {ord("&"): "&amp;", ord('"'): '""'} | {code: f"&#{code};" for code in (9, 10, 13, 0x85, 0x2028)}
+_STRING_LITERAL = re.compile(r'"[^"]*"|\'[^\']*\'')
+_BRACKETED = re.compile(r"\([^()\[\]{}]*\)|\[[^()\[\]{}]*\]|\{[^()\[\]{}]*\}")
+_OPERAND = re.compile(r"[\w$.:@/?#-]+")
+
+
+def string(text: str) -> str:
+    if found := _NOT_XML.search(text):
+        raise UnsupportedQueryError(
+            f"the character U+{ord(found[0]):04X} cannot occur in XML, so not in a query either"
+        )
+    return '"' + text.translate(_ESCAPES) + '"'
+
+
+def identifier(hint: str) -> str:
+    """An ASCII name without a hyphen that resembles `hint`. Different hints may give the same name."""
+    name = re.sub(r"[^A-Za-z0-9_]+", "_", hint).strip("_")[:40] or "v"
+    return "v" + name if name[0].isdigit() else name
+
+
+def indent(code: str) -> str:
+    return "  " + code.replace("\n", "\n  ")
+
+
+def enclose(opening: str, items: Sequence[str], closing: str) -> str:
+    """Comma-separated items on one line if they fit, else one below the other."""
+    line = ", ".join(items)
+    if "\n" not in line and len(line) <= _LINE_WIDTH:
+        return opening + line + closing
+    return opening + "\n" + indent(",\n".join(items)) + "\n" + closing
+
+
+def call(function: str, *arguments: str) -> str:
+    return enclose(function + "(", arguments, ")")
+
+
+def sequence(items: Iterable[str]) -> str:
+    present = [item for item in items if item != EMPTY]
+    return present[0] if len(present) == 1 else enclose("(", present, ")")
+
+
+def array(members: Sequence[str]) -> str:
+    return enclose("[", members, "]")
+
+
+def operand(code: str) -> str:
+    """`code`, in parentheses unless it is a path or a primary expression, so that any operator may take it."""
+    outline = code
+    if not _OPERAND.fullmatch(outline):
+        outline, changes = _STRING_LITERAL.sub("s", code), 1
+        while changes:
+            outline, changes = _BRACKETED.subn("b", outline)
+    return code if _OPERAND.fullmatch(outline) and code[0] != "-" else enclose("(", [code], ")")
+
+
+def conditional(test: str, then: str, otherwise: str = EMPTY) -> str:
+    if test in (TRUE, FALSE):
+        return then if test == TRUE else otherwise
+    line = f"if ({test}) then {then} else {otherwise}"
+    if "\n" not in line and len(line) <= _LINE_WIDTH:
+        return line
+    rest = f" {otherwise}" if otherwise == EMPTY or otherwise.startswith("if (") else f"\n{indent(otherwise)}"
+    return f"if ({test}) then\n{indent(then)}\nelse{rest}"
+
+
+def all_of(tests: Iterable[str]) -> str:
+    return _connect(tests, "and", neutral=TRUE, decisive=FALSE)
+
+
+def any_of(tests: Iterable[str]) -> str:
+    return _connect(tests, "or", neutral=FALSE, decisive=TRUE)
+
+
+def _connect(tests: Iterable[str], operator: str, neutral: str, decisive: str) -> str:
+    parts = [test for test in dict.fromkeys(tests) if test != neutral]
+    if decisive in parts:
+        return decisive
+    if len(parts) < 2:
+        return parts[0] if parts else neutral
+    parts = [operand(part) for part in parts]
+    separator = " " if sum(map(len, parts)) <= _LINE_WIDTH else "\n"
+    return f"{separator}{operator} ".join(parts)
+
+
+def negate(test: str) -> str:
+    return {TRUE: FALSE, FALSE: TRUE}.get(test) or call("not", test)
+
+
+def for_clause(variable: str, items: str) -> str:
+    return f"for {variable} in {_nested(items)}"
+
+
+def let_clause(variable: str, value: str) -> str:
+    return f"let {variable} := {_nested(value)}"
+
+
+def where_clause(test: str) -> str:
+    return f"where {_nested(test)}"
+
+
+def flwor(clauses: Sequence[str], result: str) -> str:
+    """A FLWOR expression. Unlike in XQuery, the clauses may be none, or start with any kind of clause."""
+    if not clauses:
+        return result
+    if clauses[0].startswith("where "):
+        return conditional(clauses[0].removeprefix("where "), flwor(clauses[1:], result))
+    if not clauses[0].startswith(("for ", "let ")):
+        return flwor(["let $no-input := ()", *clauses], result)
+    if clauses[-1].startswith((f"for {result} in ", f"let {result} := ")):
+        return flwor(clauses[:-1], clauses[-1].split(" ", 3)[3])
+    return "\n".join([*clauses, f"return {_nested(result)}"])
+
+
+def _nested(code: str) -> str:
+    return operand(code) if "\n" in code and code.startswith(("for ", "let ", "if (")) else code

@@ -1,0 +1,1 @@
+"""XML Schema, or sample documents, to a mapping and an ontology."""
