@@ -1,0 +1,17 @@
+"""Choices about how documents are read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    catalog: Path | None = None
+    """An OASIS catalog that supplies DTDs."""
+    skip_invalid: bool = False
+    """Leave out a document that cannot be read, where it would otherwise be an error."""
+    progress: Callable[[int, int], None] | None = None
+    """Called now and then with the bytes done and the bytes in all."""
