@@ -1,0 +1,64 @@
+"""The links of one document: IDREFs and keyrefs."""
+
+from collections import defaultdict
+
+from lxml import etree
+
+from tests.support.reference.literals import XSD
+from tests.support.reference.reading import iri
+
+
+class Links:
+    """Is told what a walk over the document finds, and then gives the links as (subject, property, object)."""
+
+    def __init__(self):
+        self.identified = defaultdict(list)
+        self.references = []
+        self.readings = {}
+        self.nodes = {}
+        """For each element its own node, or its parent's if it is a literal."""
+        self.values = {}
+        """The literals of (element, attribute name), or of (element, None) for its text."""
+
+    def note_value(self, node, properties, kind, values):
+        for value in values:
+            if kind.builtin == "ID":
+                self.identified[value.value].append(node)
+            if kind.is_reference:
+                self.references += [(node, name + "_target", value.value) for name in properties]
+
+    def __iter__(self):
+        for source, name, identifier in self.references:
+            yield from ((source, name, target) for target in self.identified[identifier])
+        for scope, reading in self.readings.items():
+            for keyref in reading.keyrefs:
+                yield from self.follow(keyref, scope)
+
+    def follow(self, keyref, scope):
+        # A key that is declared on an element below the keyref's is in scope too.
+        below = (element for element in scope.iter(etree.Element) if element in self.readings)
+        holders = [element for element in below if keyref.refer in self.readings[element].keys]
+        targets = [row for holder in holders for row in self.rows(keyref.refer, holder)]
+        for source, wanted in self.rows(keyref, scope):
+            yield from ((source, iri(keyref.name), target) for target, key in targets if key == wanted)
+
+    def rows(self, constraint, scope):
+        for element in select(constraint.selector, scope):
+            key = [self.field(field, element) for field in constraint.fields]
+            if element in self.nodes and all(key):
+                yield self.nodes[element], key
+
+    def field(self, field, element):
+        found = select(field, element)
+        places = [(each.getparent(), each.attrname) if isinstance(each, str) else (each, None) for each in found]
+        return [comparable(value) for place in places for value in self.values.get(place, ())]
+
+
+def select(selector, element):
+    return element.xpath(selector.path, namespaces={key: name for key, name in selector.namespaces.items() if key})
+
+
+def comparable(literal):
+    """Keys are equal by value: the integer 1 is the decimal 1, and a language does not count."""
+    datatype = "string" if literal.language else literal.datatype.value.removeprefix(XSD)
+    return literal.value, "decimal" if datatype == "integer" else datatype

@@ -1,0 +1,108 @@
+"""Walking documents to list their quads."""
+
+import os
+from functools import cache
+from pathlib import Path
+from urllib.parse import quote
+
+from lxml import etree
+from pyoxigraph import NamedNode, Quad
+
+from tests.support.reference.declared import DeclaredSchema
+from tests.support.reference.inferred import InferredSchema
+from tests.support.reference.links import Links
+from tests.support.reference.literals import STRING, collapse, literals
+from tests.support.reference.reading import XML_ID, XML_LANG, all_text, children, is_nil
+
+RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+
+
+def materialise(schemas, documents, base=None, catalog=None):
+    """The view as a set of pyoxigraph quads, each in its document's graph, with exact lexical forms.
+
+    `schemas` and `documents` are each a path or several; with no schemas the documents give the schema. A folder
+    stands for the files below it, DTDs aside. Mind that a pyoxigraph `Store` rewrites the literals that it is given.
+    """
+    roots = {name: parse(path) for name, path in named_files(documents, base)}
+    paths = as_paths(schemas)
+    schema = declared_schema(paths, catalog, *map(Path.read_bytes, paths)) if paths else InferredSchema(roots.values())
+    return {
+        Quad(subject, NamedNode(predicate), value, NamedNode(name))
+        for name, root in roots.items()
+        for subject, predicate, value in Walk(name).document(root, schema.read_root(root))
+    }
+
+
+def triples_of(quads):
+    """The default graph, as N-Triples lines without their final dot."""
+    return {str(quad.triple) for quad in quads}
+
+
+@cache
+def declared_schema(paths, catalog, *_contents):
+    return DeclaredSchema(paths, catalog)
+
+
+def as_paths(paths):
+    return (Path(paths),) if isinstance(paths, str | os.PathLike) else tuple(map(Path, paths or ()))
+
+
+def named_files(documents, base):
+    for given in as_paths(documents):
+        folder, files = (given, sorted(given.rglob("*"))) if given.is_dir() else (given.parent, [given])
+        for path in files:
+            if path.is_file() and path.suffix != ".dtd":
+                yield base + quote(path.relative_to(folder).as_posix()) if base else path.resolve().as_uri(), path
+
+
+def parse(path):
+    parser = etree.XMLParser(load_dtd=True, attribute_defaults=True, resolve_entities=True, collect_ids=False)
+    return etree.parse(str(path), parser).getroot()
+
+
+class Walk:
+    def __init__(self, document_iri):
+        self.iri = document_iri
+        self.links = Links()
+
+    def document(self, root, reading):
+        if reading:
+            yield from self.element(root, reading, NamedNode(self.iri), "/1")
+            yield from self.links
+
+    def element(self, element, reading, parent, position):
+        for attribute in reading.attributes:
+            element.set(attribute.name, attribute.text)  # so that a key's XPath finds the defaults
+        node = NamedNode(f"{self.iri}#element({position})") if reading.is_node else parent
+        self.links.readings[element] = reading
+        self.links.nodes[element] = node
+        values = self.links.values[element, None] = self.text(element, reading)
+        self.links.note_value(node, () if reading.is_node else reading.properties, reading.text or STRING, values)
+        if not reading.is_node:
+            yield from ((parent, name, value) for name in reading.properties for value in values)
+            return
+        yield from ((parent, name, node) for name in reading.properties)
+        yield from ((node, RDF + "type", NamedNode(name)) for name in reading.classes)
+        yield from ((node, RDF + "value", value) for value in values)
+        yield from self.attributes(element, reading, node)
+        for number, child in enumerate([] if is_nil(element) else children(element), start=1):
+            if child_reading := reading.read_child(child):
+                yield from self.element(child, child_reading, node, f"{position}/{number}")
+
+    def text(self, element, reading):
+        if is_nil(element) or not (reading.text or reading.mixed):
+            return []
+        text = all_text(element)
+        if not text and not children(element):
+            text = reading.default or ""
+        if reading.mixed and not collapse(text):
+            return []
+        return literals(text, reading.text or STRING, element.get(XML_LANG))
+
+    def attributes(self, element, reading, node):
+        for name, predicate, kind, text in reading.attributes:
+            values = self.links.values[element, name] = literals(text, kind)
+            self.links.note_value(node, (predicate,), kind, values)
+            if name == XML_ID:
+                self.links.identified[collapse(text)].append(node)
+            yield from ((node, predicate, value) for value in values)
