@@ -1,0 +1,41 @@
+"""The runtime library: the declarations in runtime/*.xq, of which a query gets only those that it uses."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+_DECLARED = re.compile(r"^declare (?:%\S+ )?(?:function|variable) (local:[\w-]+|\$[\w-]+)", re.MULTILINE)
+_MENTIONED = re.compile(r"local:[\w-]+|\$[\w-]+")
+
+
+@cache
+def library() -> dict[str, str]:
+    """Each declaration, with its comment, by name: `local:iri`, `$wide-positions`. Blank lines part them."""
+    declarations: dict[str, str] = {}
+    for file in sorted(Path(__file__).with_name("runtime").glob("*.xq")):
+        for block in file.read_text(encoding="utf-8").split("\n\n"):
+            if found := _DECLARED.search(block):
+                declarations[found[1]] = block.strip()
+    return declarations
+
+
+def linked(code: str, declaration_of: Callable[[str], str | None]) -> dict[str, str]:
+    """The declarations that `code` needs, directly or not, by name."""
+    needed: dict[str, str] = {}
+    seen: set[str] = set()
+    texts = [code]
+    while texts:
+        for name in _MENTIONED.findall(texts.pop()):
+            if name not in seen:
+                seen.add(name)
+                if (declaration := declaration_of(name)) is not None:
+                    needed[name] = declaration
+                    texts.append(declaration)
+    return dict(reversed(needed.items()))
+
+
+def declarations_for(code: str) -> list[str]:
+    return list(linked(code, library().get).values())

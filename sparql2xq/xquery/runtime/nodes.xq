@@ -1,0 +1,78 @@
+declare variable $iri-of-document as map(*) := map:merge(
+  for-each-pair($documents, $document-iris, function($document, $iri) { map:entry(generate-id($document), $iri) })
+);
+
+declare variable $document-of-iri as map(*) := map:merge(
+  for-each-pair($document-iris, $documents, map:entry#2)
+);
+
+(: Counting preceding siblings is quadratic, so the children of wide elements are numbered once. :)
+declare variable $wide-positions as map(*) := map:merge(
+  for $parent in $documents ! descendant::*[*[33]]
+  for $child at $position in $parent/*
+  return map:entry(generate-id($child), $position)
+);
+
+declare variable $wide-children as map(*) := map:merge(
+  $documents ! descendant::*[*[33]] ! map:entry(generate-id(), array { * })
+);
+
+(: The IRIs of documents and wide elements, left open for a child's position. :)
+declare variable $open-iris as map(*) := map:merge(
+  for $document in $documents
+  let $start := concat($iri-of-document(generate-id($document)), "#element(")
+  for $node in ($document, $document/descendant::*[*[33]])
+  let $steps := $node/ancestor-or-self::* ! concat("/", local:position(.))
+  return map:entry(generate-id($node), string-join(($start, $steps)))
+);
+
+declare function local:position($element as element()) as xs:integer {
+  let $known := $wide-positions(generate-id($element))
+  return if (exists($known)) then $known else count($element/preceding-sibling::*) + 1
+};
+
+declare function local:open-iri($node as node()) as xs:string {
+  let $known := $open-iris(generate-id($node))
+  return if (exists($known)) then $known else concat(local:open-iri($node/..), "/", local:position($node))
+};
+
+declare function local:iri($node as node()) as xs:string {
+  if ($node instance of element()) then concat(local:open-iri($node/..), "/", local:position($node), ")")
+  else $iri-of-document(generate-id($node))
+};
+
+(: The node that a term names, if any. :)
+declare function local:node($term as item()?) as node()? {
+  typeswitch ($term)
+    case node() return $term
+    case xs:untypedAtomic return
+      if (matches($term, "^<[^#]*#element\((/[1-9][0-9]{0,8})+\)$")) then
+        fold-left(
+          tokenize(substring-after($term, "#element(/"), "[/)]")[.] ! xs:integer(.),
+          $document-of-iri(substring(substring-before($term, "#"), 2)),
+          local:child-at#2
+        )
+      else $term[starts-with(., "<")] ! $document-of-iri(substring(., 2))
+    default return ()
+};
+
+declare function local:child-at($parent as node()?, $position as xs:integer) as element()? {
+  if ($position le 32) then $parent/*[$position]
+  else $parent ! $wide-children(generate-id(.))[$position le array:size(.)] ! .($position)
+};
+
+declare function local:xsi-type($element as element()) as xs:QName? {
+  $element/@Q{http://www.w3.org/2001/XMLSchema-instance}type
+  ! (try { resolve-QName(normalize-space(.), $element) } catch * { () })
+};
+
+(: The property that an undeclared element or attribute gives. :)
+declare function local:own-name($node as node(), $vocabulary as xs:string?, $default as xs:string) as xs:string {
+  let $naming := if (exists($vocabulary)) then ($node, $node/parent::*) else ($node, reverse($node/ancestor::*))
+  let $namespace := ($naming ! string(namespace-uri(.)))[. ne ""][1]
+  let $start :=
+    if (empty($namespace)) then ($vocabulary, $default)[1]
+    else if (ends-with($namespace, "#") or ends-with($namespace, "/")) then $namespace
+    else concat($namespace, "#")
+  return concat($start, local-name($node))
+};

@@ -1,0 +1,68 @@
+(: A term as one string: <iri _label "text @en text #date 2020-01-31 ^datatype text :)
+declare function local:tagged($term as item()?) as xs:string? {
+  typeswitch ($term)
+    case xs:untypedAtomic return string($term)
+    case xs:string return concat('"', $term)
+    case node() return concat("<", local:iri($term))
+    case xs:integer return concat("#integer ", $term)
+    case xs:decimal return concat("#decimal ", $term)
+    case xs:double return concat("#double ", $term)
+    case xs:float return concat("#float ", $term)
+    case xs:boolean return concat("#boolean ", $term)
+    default return ()
+};
+
+(: As local:tagged, for terms that are no nodes. :)
+declare function local:tagged-atom($term as item()?) as xs:string? {
+  typeswitch ($term)
+    case xs:untypedAtomic return string($term)
+    case xs:string return concat('"', $term)
+    case xs:integer return concat("#integer ", $term)
+    case xs:decimal return concat("#decimal ", $term)
+    case xs:double return concat("#double ", $term)
+    case xs:float return concat("#float ", $term)
+    case xs:boolean return concat("#boolean ", $term)
+    default return ()
+};
+
+(: Tells terms apart without building IRIs, where no node's IRI is also spelled out. :)
+declare function local:term-key($term as item()?) as xs:string? {
+  if ($term instance of node()) then generate-id($term) else local:tagged-atom($term)
+};
+
+(: Each part's length keeps ("a", "bc") apart from ("ab", "c"). :)
+declare function local:compound-key($parts as array(*)) as xs:string {
+  string-join(
+    for $index in 1 to array:size($parts)
+    return $parts($index) ! string() ! concat($index, ":", string-length(.), ":", .)
+  )
+};
+
+declare function local:same-term($left as item()?, $right as item()?) as xs:boolean {
+  if ($left instance of node() and $right instance of node()) then $left is $right
+  else local:tagged($left) = local:tagged($right)
+};
+
+(: A number or a boolean is native only if that keeps its lexical form. :)
+declare function local:literal($lexical as xs:string, $datatype as xs:string) as xs:anyAtomicType {
+  if (starts-with($datatype, "http://www.w3.org/2001/XMLSchema#")) then
+    let $name := substring-after($datatype, "#")
+    let $native :=
+      switch ($name)
+        case "string" return $lexical
+        case "integer" return $lexical[. castable as xs:integer] ! xs:integer(.)
+        case "decimal" return $lexical[. castable as xs:decimal] ! xs:decimal(.)
+        case "double" return $lexical[. castable as xs:double] ! xs:double(.)
+        case "float" return $lexical[. castable as xs:float] ! xs:float(.)
+        case "boolean" return $lexical[. castable as xs:boolean] ! xs:boolean(.)
+        default return ()
+    return
+      if (exists($native) and string($native) eq $lexical) then $native
+      else xs:untypedAtomic(concat("#", $name, " ", $lexical))
+  else xs:untypedAtomic(concat("^", $datatype, " ", $lexical))
+};
+
+declare function local:distinct-terms($terms as item()*, $key as function(*)) as item()* {
+  if (empty($terms[2])) then $terms
+  else for $term in $terms group by $id := $key($term) return $term[1]
+};
