@@ -1,0 +1,191 @@
+"""What the compiler needs of a mapping's XPath: its text as XQuery, and a few facts about it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from sparql2xq.errors import MappingError
+from sparql2xq.mapping.model import XPath
+from sparql2xq.mapping.names import XML, XS, XSI
+from sparql2xq.mapping.xpath_syntax import Part, QName, Syntax, parse, walk
+from sparql2xq.xquery.syntax import string
+
+FUNCTIONS = "http://www.w3.org/2005/xpath-functions"
+_QUERY_PREFIXES = {
+    XML: "xml",
+    XS: "xs",
+    FUNCTIONS: "fn",
+    FUNCTIONS + "/map": "map",
+    FUNCTIONS + "/array": "array",
+    FUNCTIONS + "/math": "math",
+}
+PREDECLARED = {prefix: namespace for namespace, prefix in _QUERY_PREFIXES.items()} | {"xsi": XSI}
+"""The prefixes that any XPath may use undeclared."""
+
+
+def embed(xpath: XPath, prefix_for: Callable[[str], str]) -> str:
+    """One line of XQuery with the same meaning, fit to be a function's argument; an operator needs it in parentheses.
+
+    The query must have no default element namespace, and must bind each prefix that `prefix_for` returns.
+    """
+    return _print(xpath, lambda namespace: (_QUERY_PREFIXES.get(namespace) or prefix_for(namespace)) + ":", string)
+
+
+def without_prefixes(xpath: XPath) -> XPath:
+    """The same expression with its namespaces spelled out, so that it needs no declarations."""
+    return XPath(_print(xpath, lambda namespace: f"Q{{{namespace}}}", lambda text: '"' + text.replace('"', '""') + '"'))
+
+
+def bound(text: str, namespaces: Mapping[str, str]) -> XPath:
+    """The expression with just those of `namespaces` that it uses, in order."""
+    names = [name for name in walk(parse(text)) if isinstance(name, QName)]
+    used = {_prefix_needed(name) for name in names}
+    used |= {name.prefix or "" for part in walk(parse(text)) if (name := qname_constant(part, namespaces))}
+    return XPath(text, tuple(sorted((prefix, uri) for prefix, uri in namespaces.items() if prefix in used and uri)))
+
+
+def namespace_of(name: QName, namespaces: Mapping[str, str]) -> str:
+    """The namespace of a name whose prefix is not `*`."""
+    prefix = _prefix_needed(name)
+    if prefix is None:
+        return name.uri if name.uri is not None else FUNCTIONS if name.role == "function" else ""
+    namespace = namespaces.get(prefix) or PREDECLARED.get(prefix, "")
+    if prefix and not namespace:
+        raise MappingError(f"the namespace prefix {prefix} is not declared")
+    return namespace
+
+
+def qname_constant(part: Part, namespaces: Mapping[str, str]) -> QName | None:
+    """The name in `xs:QName("p:name")`: the one place where a prefix stands in a string."""
+    match part:
+        case Syntax("call", (QName(local="QName") as name, Syntax(_, (_, Syntax("string", (str(text),)), _)))):
+            prefix, _, local = text.strip().rpartition(":")
+            return QName("element", prefix or None, None, local) if namespace_of(name, namespaces) == XS else None
+    return None
+
+
+def _prefix_needed(name: QName) -> str | None:
+    if name.prefix is None and name.uri is None and name.role in ("element", "type") and name.local != "*":
+        return ""
+    return name.prefix
+
+
+def _print(xpath: XPath, qualifier: Callable[[str], str], quote: Callable[[str], str]) -> str:
+    namespaces = dict(xpath.namespaces)
+
+    def text_of(part: Part) -> str:
+        if isinstance(part, str):
+            return part
+        if isinstance(part, QName):
+            return name_text(part)
+        if part.kind == "string":
+            return quote(str(part.parts[0]))
+        if name := qname_constant(part, namespaces):
+            written = f"{name.prefix}:{name.local}" if name.prefix else name.local
+            return f"QName({quote(namespace_of(name, namespaces))}, {quote(written)})"
+        return "".join(map(text_of, part.parts))
+
+    def name_text(name: QName) -> str:
+        if name.prefix == "*":
+            return "*:" + name.local
+        namespace = namespace_of(name, namespaces)
+        if name.role == "function" and namespace == FUNCTIONS:
+            return name.local
+        if namespace:
+            return qualifier(namespace) + name.local
+        return "Q{}*" if name.uri == "" and name.local == "*" else name.local
+
+    return text_of(parse(xpath.text))
+
+
+def is_simple_path(xpath: XPath) -> bool:
+    """Whether, from any node, it gives only nodes and can raise no error."""
+    return _gives_nodes(parse(xpath.text))
+
+
+def _gives_nodes(part: Part) -> bool:
+    match part:
+        case Syntax("dot" | "step" | "root"):
+            return True
+        case Syntax("path", parts):
+            return all(isinstance(step, str) or _gives_nodes(step) for step in parts)
+        case Syntax("filter", (base, Syntax(_, (_, test, _)))):
+            return _gives_nodes(base) and (_is_position(test) or _is_safe_test(test))
+        case Syntax("group", (_, inner, _)):
+            return _gives_nodes(inner)
+        case Syntax("operation", parts):
+            return set(parts[1::2]) <= {" | ", " union ", " intersect ", " except "} and all(
+                map(_gives_nodes, parts[::2])
+            )
+    return _is_root_call(part)
+
+
+def _is_safe_test(part: Part) -> bool:
+    match part:
+        case Syntax("operation", parts) if not _gives_nodes(part):
+            # Nodes are untyped, so comparing them with each other or with strings casts nothing.
+            operators = parts[1::2]
+            if not set(operators) <= {" and ", " or ", " = ", " != "}:
+                return False
+            beside = ("", *operators, "")
+            return all(
+                _is_text(operand) if {" = ", " != "} & set(beside[index : index + 2]) else _is_safe_test(operand)
+                for index, operand in enumerate(parts[::2])
+            )
+        case Syntax("group", (_, inner, _)):
+            return _is_safe_test(inner)
+        case Syntax("call", (QName(_, None, None, "not" | "exists" | "empty"), Syntax(_, (_, inner, _)))):
+            return _is_safe_test(inner)
+    return _gives_nodes(part)
+
+
+def _is_text(part: Part) -> bool:
+    match part:
+        case Syntax("string"):
+            return True
+        case Syntax("group", parts):
+            return all(isinstance(item, str) or _is_text(item) for item in parts)
+    return _gives_nodes(part)
+
+
+def _is_position(part: Part) -> bool:
+    match part:
+        case Syntax("number") | Syntax("call", (QName(_, None, None, "last"), Syntax(_, ("(", ")")))):
+            return True
+    return False
+
+
+def _is_root_call(part: Part) -> bool:
+    match part:
+        case Syntax("call", (QName(_, None, None, "root"), Syntax(_, parts))):
+            return parts[1:-1] in ((), (Syntax("dot", (".",)),))
+    return False
+
+
+def at_most_one(xpath: XPath) -> bool:
+    """True only if it never gives more than one item from one node."""
+    return _is_single(parse(xpath.text))
+
+
+_SINGLE_VALUED = frozenset(
+    ["concat", "count", "generate-id", "head", "local-name", "lower-case", "name", "namespace-uri", "normalize-space",
+     "replace", "root", "string", "string-join", "substring", "substring-after", "substring-before", "translate",
+     "upper-case"]
+)  # fmt: skip
+
+
+def _is_single(part: Part) -> bool:
+    match part:
+        case Syntax("dot" | "root" | "string" | "number") | Syntax("step", ("self::" | "parent::", _)):
+            return True
+        case Syntax("step", ("@" | "attribute::", QName() as name)):
+            return "*" not in (name.prefix, name.local)
+        case Syntax("path", parts):
+            return all(step == "/" or _is_single(step) for step in parts)
+        case Syntax("filter", (base, Syntax(_, (_, test, _)))):
+            return _is_position(test) or _is_single(base)
+        case Syntax("group", (_, inner, _)):
+            return _is_single(inner)
+        case Syntax("call", (QName(_, None, None, local), _)):
+            return local in _SINGLE_VALUED
+    return False
