@@ -1,0 +1,175 @@
+"""Reading the cell stream in batches, column by column, so that formats can work on many cells at once."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, repeat
+from typing import TypeAlias, TypeVar
+
+from sparql2xq.errors import StoreError
+from sparql2xq.terms import Term, from_tagged
+from sparql2xq.xquery.program import Column, Output
+
+T = TypeVar("T")
+
+Kind: TypeAlias = Term | None
+"""What some cells have in common, as a term without its text. None stands for unbound."""
+
+Writer: TypeAlias = Callable[[Kind, list[str]], list[T]]
+"""Turns the texts of cells of one kind into as many values."""
+
+GLUE = "\0"
+"""Joins cells while they are handled as one string. No version of XML can hold it, so no cell does."""
+
+_TAG = '[<_"]|[@#^][^ \0]* '
+_LEADING_TAG = re.compile(_TAG)
+_CELL_START = re.compile(f"\0({_TAG}|)")
+_NOT_IN_LABEL = re.compile("[^A-Za-z0-9\0]")
+_BATCH_CHARACTERS = 1 << 17
+
+
+@dataclass(frozen=True, slots=True)
+class Cells:
+    """One column of a batch."""
+
+    tags: str | list[str]
+    """The tag of all cells, or that of each. An unbound cell has the empty tag."""
+    texts: list[str]
+
+    def write(self, writer: Writer[T]) -> list[T]:
+        """A value for each cell, from one call of the writer for each kind."""
+        if isinstance(self.tags, str):
+            return _write(writer, self.tags, self.texts)
+        groups: dict[str, list[str]] = defaultdict(list)
+        for tag, text in zip(self.tags, self.texts, strict=True):
+            groups[tag].append(text)
+        written = {tag: iter(_write(writer, tag, texts)) for tag, texts in groups.items()}
+        return [next(written[tag]) for tag in self.tags]
+
+    def kinds(self) -> set[Term]:
+        """The kinds of the bound cells."""
+        return {from_tagged(tag) for tag in ([self.tags] if isinstance(self.tags, str) else set(self.tags)) if tag}
+
+
+@dataclass(frozen=True, slots=True)
+class Batch:
+    """Some whole rows, at least one."""
+
+    size: int
+    columns: list[Cells]
+
+    def write(self, writer: Writer[T]) -> list[list[T]]:
+        return [cells.write(writer) for cells in self.columns]
+
+    def rows(self, writer: Writer[T]) -> Iterable[tuple[T, ...]]:
+        return zip(*self.write(writer), strict=True) if self.columns else repeat((), self.size)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """All that a format needs in order to write a result."""
+
+    columns: Sequence[Column]
+    output: Output
+    prefixes: Mapping[str, str]
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def batches(self) -> Iterator[Batch]:
+        width = len(self.columns) or 1
+        for cells in _whole_rows(self.output, width):
+            columns = [_column(column.tag or "", cells[index::width]) for index, column in enumerate(self.columns)]
+            yield Batch(len(cells) // width, columns)
+
+    def count(self) -> int:
+        width = len(self.columns) or 1
+        return sum(map(len, _whole_rows(self.output, width))) // width
+
+    def truth(self) -> bool:
+        """The answer to an ASK query."""
+        return "".join(self.output.chunks()).removesuffix(self.output.separator) == "true"
+
+
+def _whole_rows(output: Output, width: int) -> Iterator[list[str]]:
+    cells: list[str] = []
+    unfinished = ""
+    for piece in _pieces(output, lambda: max(_BATCH_CHARACTERS, len(unfinished))):
+        cells += (unfinished + piece).split(output.separator)
+        unfinished = cells.pop()
+        if whole := len(cells) - len(cells) % width:
+            yield cells[:whole]
+            del cells[:whole]
+    if cells or unfinished:
+        raise StoreError("the engine's output ends in the middle of a row")
+
+
+def _pieces(output: Output, size: Callable[[], int]) -> Iterator[str]:
+    """The output in pieces that do not depend on where the store cut it, so that equal answers are written alike.
+
+    The size can grow, which keeps the time for a huge cell linear.
+    """
+    waiting: list[str] = []
+    length = 0
+    for chunk in output.chunks():
+        waiting.append(chunk)
+        length += len(chunk)
+        if length >= size():
+            text, start = "".join(waiting), 0
+            while length - start >= (step := size()):
+                yield text[start : start + step]
+                start += step
+            waiting, length = [text[start:]], length - start
+    yield "".join(waiting)
+
+
+def _column(tag: str, cells: list[str]) -> Cells:
+    if _LEADING_TAG.fullmatch(tag):
+        return Cells(tag, cells)
+    joined = GLUE + tag + (GLUE + tag).join(cells)
+    first = _LEADING_TAG.match(joined, 1)
+    if first and joined.count(GLUE + first[0]) == len(cells):
+        return Cells(first[0], joined.split(GLUE + first[0])[1:])
+    parts = _CELL_START.split(joined)
+    return Cells(parts[1::2], parts[2::2])
+
+
+def _write(writer: Writer[T], tag: str, texts: list[str]) -> list[T]:
+    return writer(from_tagged(tag) if tag else None, _valid_labels(texts) if tag == "_" else texts)
+
+
+def _valid_labels(labels: list[str]) -> list[str]:
+    """Blank node labels that every format accepts. Different labels stay different."""
+    escaped = _NOT_IN_LABEL.sub(lambda found: f"_{ord(found[0]):x}_", GLUE.join(labels))
+    return wrap("b", escaped.split(GLUE))
+
+
+def escape(text: str, escapes: Mapping[str, str]) -> str:
+    """Replace characters in the table's order, so the character that escapes start with must come first."""
+    for character, replacement in escapes.items():
+        if character in text:
+            text = text.replace(character, replacement)
+    return text
+
+
+def escape_all(texts: list[str], escapes: Mapping[str, str]) -> list[str]:
+    joined = GLUE.join(texts)
+    escaped = escape(joined, escapes)
+    return texts if escaped is joined else escaped.split(GLUE)
+
+
+def wrap(before: str, texts: list[str], after: str = "") -> list[str]:
+    return [f"{before}{text}{after}" for text in texts]
+
+
+def join_rows(size: int, columns: list[list[str]], between: str, end: str, start: str = "") -> str:
+    """`size` rows as one text: each is `start`, its cells with `between` them, and `end`."""
+    row = [start, *chain.from_iterable(("", between) for _ in columns[1:]), "", end]
+    parts = row * size
+    for index, column in enumerate(columns):
+        parts[2 * index + 1 :: len(row)] = column
+    return "".join(parts)

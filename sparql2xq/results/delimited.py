@@ -1,0 +1,63 @@
+"""SPARQL results as CSV and TSV, and CSV that is safe to open in a spreadsheet."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from sparql2xq.results.cells import GLUE, Answer, Kind, Writer, join_rows, wrap
+from sparql2xq.results.lexical import FINITE_NUMBER, is_numeric
+from sparql2xq.results.turtle import short_terms
+from sparql2xq.terms import BlankNode
+
+_CSV_SPECIALS = '",\r\n'
+# Spreadsheets may split at these too, and may drop leading blanks or read the full-width signs as the ASCII ones.
+_SPREADSHEET_SPECIALS = _CSV_SPECIALS + ";\t"
+_FORMULA_START = re.compile("\0(?=[\t\r\n]|[\\s\ufeff]*[=+\\-@＝＋－＠])")
+
+
+def write_tsv(answer: Answer) -> Iterator[str]:
+    yield "\t".join(wrap("?", answer.names)) + "\n"
+    for batch in answer.batches():
+        yield join_rows(batch.size, batch.write(short_terms), "\t", "\n")
+
+
+def write_csv(answer: Answer) -> Iterator[str]:
+    return _comma_separated(answer, _csv_fields)
+
+
+def write_spreadsheet(answer: Answer) -> Iterator[str]:
+    yield "\ufeff"
+    yield from _comma_separated(answer, _spreadsheet_fields)
+
+
+def _comma_separated(answer: Answer, writer: Writer[str]) -> Iterator[str]:
+    yield ",".join(answer.names) + "\r\n"
+    for batch in answer.batches():
+        columns = batch.write(writer)
+        if len(columns) == 1:
+            # Readers skip blank lines, which would lose the row.
+            columns = [[field or '""' for field in columns[0]]]
+        yield join_rows(batch.size, columns, ",", "\r\n")
+
+
+def _csv_fields(kind: Kind, texts: list[str]) -> list[str]:
+    return wrap("_:", texts) if isinstance(kind, BlankNode) else _quoted(texts, _CSV_SPECIALS)
+
+
+def _spreadsheet_fields(kind: Kind, texts: list[str]) -> list[str]:
+    if isinstance(kind, BlankNode):
+        return wrap("_:", texts)
+    joined, changes = _FORMULA_START.subn("\0'", GLUE + GLUE.join(texts))
+    fields = joined.split(GLUE)[1:] if changes else texts
+    if changes and is_numeric(kind):
+        fields = [text if FINITE_NUMBER.fullmatch(text) else field for text, field in zip(texts, fields, strict=True)]
+    return _quoted(fields, _SPREADSHEET_SPECIALS)
+
+
+def _quoted(texts: list[str], specials: str) -> list[str]:
+    joined = "".join(texts)
+    if not any(special in joined for special in specials):
+        return texts
+    needs_quotes = re.compile(f"[{specials}]").search
+    return ['"' + text.replace('"', '""') + '"' if needs_quotes(text) else text for text in texts]

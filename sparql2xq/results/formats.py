@@ -1,0 +1,70 @@
+"""The table of output formats."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import Enum
+
+from sparql2xq.errors import Sparql2xqError
+from sparql2xq.results.cells import Answer
+from sparql2xq.results.delimited import write_csv, write_spreadsheet, write_tsv
+from sparql2xq.results.json_formats import write_json_ld, write_json_rows, write_json_truth
+from sparql2xq.results.table import write_table, write_truth
+from sparql2xq.results.turtle import write_ntriples, write_turtle
+from sparql2xq.results.xml_formats import write_rdf_xml, write_xml_rows, write_xml_truth
+
+
+class Shape(Enum):
+    """What an answer consists of. The values are for messages."""
+
+    ROWS = "the rows of a SELECT query"
+    TRUTH = "the answer to an ASK query"
+    GRAPH = "a graph"
+    DATASET = "named graphs"
+
+    @staticmethod
+    def of(form: str, named_graphs: bool = False) -> Shape:
+        return {"SELECT": Shape.ROWS, "ASK": Shape.TRUTH}.get(form, Shape.DATASET if named_graphs else Shape.GRAPH)
+
+
+@dataclass(frozen=True, slots=True)
+class Format:
+    name: str
+    media_type: str
+    shapes: tuple[Shape, ...]
+    write: Callable[[Answer], Iterator[str]]
+
+
+FORMATS = (
+    Format("xml", "application/sparql-results+xml", (Shape.ROWS,), write_xml_rows),
+    Format("xml", "application/sparql-results+xml", (Shape.TRUTH,), write_xml_truth),
+    Format("json", "application/sparql-results+json", (Shape.ROWS,), write_json_rows),
+    Format("json", "application/sparql-results+json", (Shape.TRUTH,), write_json_truth),
+    Format("csv", "text/csv", (Shape.ROWS,), write_csv),
+    Format("tsv", "text/tab-separated-values", (Shape.ROWS,), write_tsv),
+    Format("spreadsheet", "text/csv", (Shape.ROWS,), write_spreadsheet),
+    Format("turtle", "text/turtle", (Shape.GRAPH,), write_turtle),
+    Format("nt", "application/n-triples", (Shape.GRAPH,), write_ntriples),
+    Format("nquads", "application/n-quads", (Shape.GRAPH, Shape.DATASET), write_ntriples),
+    Format("xml", "application/rdf+xml", (Shape.GRAPH,), write_rdf_xml),
+    Format("json-ld", "application/ld+json", (Shape.GRAPH, Shape.DATASET), write_json_ld),
+    Format("table", "text/plain", (Shape.ROWS, Shape.GRAPH, Shape.DATASET), write_table),
+    Format("table", "text/plain", (Shape.TRUTH,), write_truth),
+)
+"""In order of preference: the first that fits a shape is its default, and so is the first with a media type."""
+
+FORMAT_NAMES = tuple(dict.fromkeys(entry.name for entry in FORMATS))
+
+
+def formats_for(shape: Shape) -> list[Format]:
+    return [entry for entry in FORMATS if shape in entry.shapes]
+
+
+def find_format(name: str | None, shape: Shape) -> Format:
+    fitting = formats_for(shape)
+    for entry in fitting:
+        if name in (None, entry.name):
+            return entry
+    cause = f"the format {name} cannot hold {shape.value}" if name in FORMAT_NAMES else f"there is no format {name!r}"
+    raise Sparql2xqError(cause, hint=f"Use one of: {', '.join(entry.name for entry in fitting)}.")

@@ -1,0 +1,36 @@
+"""Which texts are well-typed numbers and booleans. Python's own conversions accept more, such as `1_000`."""
+
+from __future__ import annotations
+
+import re
+
+from sparql2xq.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, XSD, Literal, Term
+
+INTEGER_TYPES = frozenset(
+    XSD + name
+    for name in (
+        *("integer", "nonNegativeInteger", "positiveInteger", "nonPositiveInteger", "negativeInteger"),
+        *("long", "int", "short", "byte", "unsignedLong", "unsignedInt", "unsignedShort", "unsignedByte"),
+    )
+)
+NUMERIC_TYPES = INTEGER_TYPES | {DECIMAL, FLOAT, DOUBLE}
+
+_DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+FINITE_NUMBER = re.compile(_DECIMAL + r"(?:[eE][+-]?[0-9]+)?")
+_FLOATING = re.compile(FINITE_NUMBER.pattern + "|[+-]?INF|NaN")
+_FORMS = {
+    INTEGER: re.compile("[+-]?[0-9]+"),
+    DECIMAL: re.compile(_DECIMAL),
+    FLOAT: _FLOATING,
+    DOUBLE: _FLOATING,
+    BOOLEAN: re.compile("true|false|1|0"),
+}
+
+
+def lexical_form(datatype: str) -> re.Pattern[str] | None:
+    """The pattern of a numeric or boolean datatype."""
+    return _FORMS.get(INTEGER if datatype in INTEGER_TYPES else datatype)
+
+
+def is_numeric(kind: Term | None) -> bool:
+    return isinstance(kind, Literal) and kind.datatype in NUMERIC_TYPES
