@@ -1,0 +1,109 @@
+"""Functions that test RDF terms, take them apart and build them."""
+
+from __future__ import annotations
+
+from sparql2xq.compiler.expressions import values
+from sparql2xq.compiler.expressions.families import BOOLEANS, LITERALS, STRINGS, Family, families, is_native
+from sparql2xq.compiler.expressions.site import Site, lifted
+from sparql2xq.compiler.expressions.strings import calling, string_argument
+from sparql2xq.compiler.kinds import (
+    ANY_DATATYPE,
+    ANY_IRI,
+    ANY_LITERAL,
+    NATIVE_DATATYPES,
+    UNBOUND,
+    Kinds,
+    Operand,
+    literals_of,
+)
+from sparql2xq.terms import LANG_STRING, STRING, Iri, Literal
+from sparql2xq.xquery import syntax
+
+KIND_TESTS = {
+    "ISIRI": ("local:is-iri", frozenset({Family.IRI})),
+    "ISBLANK": ("local:is-blank", frozenset({Family.BLANK})),
+    "ISLITERAL": ("local:is-literal", LITERALS),
+}
+_UNTAGGED = NATIVE_DATATYPES | {STRING, ANY_DATATYPE}
+
+
+def _if_bound(term: Operand, result: Operand) -> Operand:
+    if term.certain:
+        return result
+    return Operand(syntax.conditional(syntax.call("exists", term.code), result.code), result.kinds)
+
+
+def is_kind(site: Site, term: Operand) -> Operand:
+    function, wanted = KIND_TESTS[site.name]
+    found = families(term.kinds)
+    if found and (found <= wanted or found.isdisjoint(wanted)):
+        return _if_bound(term, values.known(found <= wanted))
+    return lifted(function, term, BOOLEANS)
+
+
+def is_numeric(site: Site, term: Operand) -> Operand:
+    return site.sharing([term], lambda one: Operand(syntax.call("exists", values.number(one).code), BOOLEANS, True))
+
+
+def lexical_form(site: Site, term: Operand) -> Operand:
+    site.expect(term, LITERALS | {Family.IRI}, "a literal or an IRI")
+    match term.constant:
+        case Iri(text) | Literal(text):
+            return Operand(syntax.string(text), STRINGS, True, Literal(text))
+    if term.kinds.only_datatype == STRING:
+        return term
+    if term.certain and (is_native(term.kinds) or term.kinds.only_nodes):
+        return lifted("local:iri" if term.kinds.only_nodes else "string", term, STRINGS)
+    if term.certain and term.kinds.only_literals and term.kinds.datatypes.isdisjoint(_UNTAGGED):
+        return Operand(syntax.call("substring-after", term.code, '" "'), STRINGS, True)
+    return lifted("local:str", term, STRINGS, total=not term.kinds.blank)
+
+
+def language(site: Site, term: Operand) -> Operand:
+    site.expect(term, LITERALS, "a literal")
+    if term.kinds.only_literals and Family.LANG_STRING not in families(term.kinds):
+        return _if_bound(term, Operand('""', STRINGS, True))
+    return lifted("local:language", term, STRINGS, total=term.kinds.only_literals)
+
+
+def datatype(site: Site, term: Operand) -> Operand:
+    site.expect(term, LITERALS, "a literal")
+    if not term.kinds.datatypes:
+        return UNBOUND
+    kinds = ANY_IRI if ANY_DATATYPE in term.kinds.datatypes else Kinds(iris=term.kinds.datatypes)
+    return lifted("local:datatype", term, kinds, total=term.kinds.only_literals)
+
+
+def make_iri(site: Site, term: Operand) -> Operand:
+    site.expect(term, {Family.STRING, Family.IRI}, "a string without a language tag, or an IRI")
+    base = syntax.EMPTY if site.context.base is None else syntax.string(site.context.base)
+
+    def from_string(source: Operand) -> Operand:
+        return site.strict(
+            [values.string(source)], ANY_IRI, lambda text: syntax.call("local:make-iri", text, base), False
+        )
+
+    def from_any(source: Operand) -> Operand:
+        code = syntax.conditional(syntax.call("local:is-iri", source.code), source.code, from_string(source).code)
+        return Operand(code, ANY_IRI | Kinds(places=source.kinds.places))
+
+    found = families(term.kinds)
+    if Family.IRI not in found:
+        return from_string(term)
+    return term if len(found) == 1 else site.sharing([term], from_any)
+
+
+def with_language(site: Site, text: Operand, tag: Operand) -> Operand:
+    arguments = [string_argument(site, text), string_argument(site, tag)]
+    return site.strict(arguments, literals_of(LANG_STRING), calling("local:with-language"), total=False)
+
+
+def with_datatype(site: Site, text: Operand, datatype: Operand) -> Operand:
+    site.expect(datatype, {Family.IRI}, "an IRI")
+    lexical = string_argument(site, text)
+    if isinstance(datatype.constant, Iri) and (name := datatype.constant.value) != LANG_STRING:
+        native = name in NATIVE_DATATYPES
+        kinds = Kinds(datatypes=frozenset({name}), ill_typed=native, uncanonical=native)
+        return site.strict([lexical], kinds, lambda code: syntax.call("local:literal", code, syntax.string(name)))
+    iri = Operand(f"{syntax.operand(datatype.code)}[local:is-iri(.)] ! local:str(.)", STRINGS)
+    return site.strict([lexical, iri], ANY_LITERAL, calling("local:with-datatype"), total=False)

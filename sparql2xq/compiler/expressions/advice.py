@@ -1,0 +1,63 @@
+"""Warnings for comparisons that cannot do what their author expects."""
+
+from __future__ import annotations
+
+import re
+from functools import reduce
+from operator import or_
+
+from sparql2xq.compiler.expressions.families import DATATYPES, INSTANTS, ORDERED, TEXTS, Family, families, only_family
+from sparql2xq.compiler.expressions.site import NODE_ADVICE, Site, describe
+from sparql2xq.compiler.kinds import Kinds, Operand
+from sparql2xq.terms import XSD, Literal
+
+_YEAR, _MONTH, _DAY = r"-?\d{4,}", "(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
+_TIME, _ZONE = r"\d\d:\d\d:\d\d(\.\d+)?", r"(Z|[+-]\d\d:\d\d)?"
+_SHAPES = {
+    Family.DATE_TIME: (f"{_YEAR}-{_MONTH}-{_DAY}T{_TIME}", "2020-01-31T09:30:00"),
+    Family.DATE: (f"{_YEAR}-{_MONTH}-{_DAY}", "2020-01-31"),
+    Family.TIME: (_TIME, "09:30:00"),
+    Family.YEAR: (_YEAR, "2020"),
+    Family.YEAR_MONTH: (f"{_YEAR}-{_MONTH}", "2020-01"),
+}
+
+
+def check_order(site: Site, left: Operand, right: Operand) -> None:
+    _check_spelling(site, left, right)
+    if left.kinds and right.kinds and not families(left.kinds) & families(right.kinds) & ORDERED:
+        problem = f"{site.name} always fails: it cannot compare {describe(left.kinds)} with {describe(right.kinds)}."
+        site.warn(f"{problem} {_way_out(left.kinds, right.kinds)}")
+
+
+def check_equality(site: Site, left: Operand, *candidates: Operand) -> None:
+    _check_spelling(site, left, *candidates)
+    right = reduce(or_, (candidate.kinds for candidate in candidates))
+    ours, theirs = families(left.kinds), families(right)
+    if ours and theirs and ours.isdisjoint(theirs):
+        problem = f"{site.name} compares {describe(left.kinds)} with {describe(right)}, which are never equal."
+        site.warn(f"{problem} {_way_out(left.kinds, right)}")
+    elif ours == theirs == {Family.OTHER} and site.name in ("!=", "NOT IN"):
+        site.warn(f"{site.name} is never true for {describe(right)}, whose value is unknown. Compare STR(...) instead.")
+
+
+def _check_spelling(site: Site, *terms: Operand) -> None:
+    for term in terms:
+        family = only_family(term.kinds)
+        if isinstance(term.constant, Literal) and family in _SHAPES:
+            shape, example = _SHAPES[family]
+            if not re.fullmatch(shape + _ZONE, term.constant.lexical):
+                site.warn(f'"{term.constant.lexical}" has no value to compare: {family.value} looks like {example}.')
+
+
+def _way_out(left: Kinds, right: Kinds) -> str:
+    found = families(left) | families(right)
+    if (left.places and right.datatypes) or (right.places and left.datatypes):
+        return NODE_ADVICE
+    if Family.NUMBER in found and not found.isdisjoint(TEXTS):
+        return "Write a number without quotes, or cast the string, as in xsd:decimal(...)."
+    if found >= {Family.DATE, Family.DATE_TIME}:
+        return "Cast one to the type of the other, as in xsd:date(...)."
+    if len(dated := found & (INSTANTS | {Family.DURATION})) == 1:
+        name = DATATYPES[next(iter(dated))][0].removeprefix(XSD)
+        return f'Give both the same datatype, as in "..."^^xsd:{name}.'
+    return "Compare STR(...) instead."

@@ -1,0 +1,90 @@
+"""The set functions of a group."""
+
+from __future__ import annotations
+
+from sparql2xq.compiler import representation
+from sparql2xq.compiler.expressions import accessors
+from sparql2xq.compiler.expressions.context import Context
+from sparql2xq.compiler.expressions.families import (
+    INTEGERS,
+    STRINGS,
+    Family,
+    is_native,
+    numeric_types,
+    only_family,
+)
+from sparql2xq.compiler.expressions.ordering import order_specs, orders_natively
+from sparql2xq.compiler.expressions.site import NODE_ADVICE, Site
+from sparql2xq.compiler.kinds import UNBOUND, Kinds, Operand, literals_of
+from sparql2xq.errors import UnsupportedQueryError
+from sparql2xq.sparql.algebra import Aggregate
+from sparql2xq.terms import DECIMAL, DOUBLE, FLOAT, INTEGER, Iri
+from sparql2xq.xquery import syntax
+
+
+def aggregate(function: Aggregate, values: str, kinds: Kinds, has_errors: str, context: Context) -> Operand:
+    """`values` is a variable that holds the group's terms. `has_errors` tests whether a row gave none."""
+    if isinstance(function.function, Iri):
+        raise UnsupportedQueryError(
+            f"the custom aggregate <{function.function.value}> is not supported",
+            hint="The aggregates are COUNT, SUM, AVG, MIN, MAX, SAMPLE and GROUP_CONCAT.",
+        )
+    site = Site(function.function, context)
+    if function.distinct and kinds and site.name not in ("MIN", "MAX", "SAMPLE"):
+        values = representation.distinct_terms(values, kinds)
+    match site.name:
+        case "COUNT":
+            return Operand(syntax.call("count", values), INTEGERS, True)
+        case "SAMPLE":
+            return Operand(f"{values}[1]", kinds) if kinds else UNBOUND
+        case "MIN" | "MAX":
+            result = _extreme(site, values, kinds) if kinds else UNBOUND
+        case "SUM" | "AVG":
+            result = _total(site, values, kinds)
+        case _:
+            result = _joined(site, values, kinds, function.separator)
+    if has_errors == syntax.FALSE or not result.kinds:
+        return result
+    return Operand(syntax.conditional(has_errors, syntax.EMPTY, result.code), result.kinds)
+
+
+def _total(site: Site, values: str, kinds: Kinds) -> Operand:
+    site.expect(Operand(values, kinds), {Family.NUMBER}, "numbers")
+    types = numeric_types(kinds)
+    native = is_native(kinds) and only_family(kinds) is Family.NUMBER
+    # No values give the integer 0, and a sum of integers may overflow.
+    if site.name == "AVG":
+        averages = {DECIMAL if datatype == INTEGER else datatype for datatype in types}
+        return Operand(syntax.call("local:average", values), literals_of(INTEGER, *averages))
+    plain = native and INTEGER not in types
+    return Operand(syntax.call("sum" if plain else "local:sum", values), literals_of(INTEGER, *types), plain)
+
+
+def _extreme(site: Site, values: str, kinds: Kinds) -> Operand:
+    if kinds.only_nodes:
+        site.warn(f"{site.name} compares the IRIs of nodes. {NODE_ADVICE}")
+    item = site.context.fresh("item")
+    specs = order_specs(Operand(item, kinds, True), descending=site.name == "MAX")
+    ordered = syntax.flwor([syntax.for_clause(item, values), "order by " + ", ".join(specs)], item)
+    first = syntax.call("head", ordered)
+    if not orders_natively(kinds):
+        return Operand(first, kinds)
+    native = syntax.call(site.name.lower(), values)
+    if site.name == "MAX" and kinds.datatypes & {FLOAT, DOUBLE}:
+        # NaN is the least number in the order, but fn:max lets it win.
+        native = f"(max({values}[. eq .]), {values})[1]"
+    if is_native(kinds):
+        return Operand(native, kinds)
+    ill_typed = f"some {item} in {values} satisfies {item} instance of xs:untypedAtomic"
+    return Operand(syntax.conditional(ill_typed, first, native), kinds)
+
+
+def _joined(site: Site, values: str, kinds: Kinds, separator: str) -> Operand:
+    if kinds.only_nodes:
+        site.warn(f"GROUP_CONCAT joins the IRIs of nodes. {NODE_ADVICE}")
+    mark = syntax.string(separator)
+    if not kinds.blank:
+        text = accessors.lexical_form(site, Operand(".", kinds, True)).code
+        texts = values if text == "." else f"{syntax.operand(values)} ! {text}"
+        return Operand(syntax.call("string-join", texts, mark), STRINGS, True)
+    return Operand(syntax.call("local:join-terms", values, mark), STRINGS)

@@ -1,0 +1,77 @@
+"""Operators and functions on numbers."""
+
+from __future__ import annotations
+
+from sparql2xq.compiler.expressions import values
+from sparql2xq.compiler.expressions.families import EXACT, PROMOTION_ORDER, Family
+from sparql2xq.compiler.expressions.site import Site, lifted
+from sparql2xq.compiler.kinds import UNBOUND, Operand, literals_of
+from sparql2xq.terms import DECIMAL, INTEGER
+from sparql2xq.xquery import syntax
+
+ROUNDINGS = {"ABS": "abs", "CEIL": "ceiling", "FLOOR": "floor", "ROUND": "round"}
+_GUARD_START, _GUARD_END = "try { ", " } catch *:FOAR0001 | *:FOAR0002 { () }"
+
+
+def _number(site: Site, term: Operand) -> Operand:
+    site.expect(term, {Family.NUMBER}, "a number")
+    return values.number(term)
+
+
+def operator(site: Site, first: Operand, second: Operand | None = None) -> Operand:
+    if second is None:
+        return _sign(site, _number(site, first))
+    left, right = _number(site, first), _number(site, second)
+    types = {max(a, b, key=PROMOTION_ORDER.index) for a in left.kinds.datatypes for b in right.kinds.datatypes}
+    if not types:
+        return UNBOUND
+    if site.name == "/":
+        return _quotient(left, right, types)
+    code = f"{syntax.operand(_unguarded(left))} {site.name} {syntax.operand(_unguarded(right))}"
+    if types == {DECIMAL} and INTEGER in left.kinds.datatypes | right.kinds.datatypes:
+        # BaseX drops `* 1.0` and `+ 0.0`, and the promotion with them.
+        code = syntax.call("local:as-decimal", code)
+    if INTEGER in types or _is_guarded(left) or _is_guarded(right):
+        return _guarded(code, types)
+    return Operand(code, literals_of(*types), left.certain and right.certain)
+
+
+def _quotient(left: Operand, right: Operand, types: set[str]) -> Operand:
+    if types.isdisjoint(EXACT):
+        code = f"{syntax.operand(left.code)} div {syntax.operand(right.code)}"
+        return Operand(code, literals_of(*types), left.certain and right.certain)
+    code = syntax.call("local:divide", _unguarded(left), _unguarded(right))
+    return _guarded(code, {DECIMAL if datatype == INTEGER else datatype for datatype in types})
+
+
+def _sign(site: Site, number: Operand) -> Operand:
+    if not number.kinds or site.name == "+":
+        return number
+    return _unary("-" + syntax.operand(number.code), number)
+
+
+def rounding(site: Site, term: Operand) -> Operand:
+    number = _number(site, term)
+    result = lifted(ROUNDINGS[site.name], number, number.kinds)
+    return _unary(result.code, number) if site.name == "ABS" else result
+
+
+def _unary(code: str, number: Operand) -> Operand:
+    """The opposite of the least 64-bit integer overflows."""
+    if INTEGER in number.kinds.datatypes:
+        return _guarded(code, set(number.kinds.datatypes))
+    return Operand(code, number.kinds, number.certain)
+
+
+def _guarded(code: str, types: set[str]) -> Operand:
+    """Division by zero, and overflow on an engine with 64-bit integers, are SPARQL errors."""
+    return Operand(_GUARD_START + code + _GUARD_END, literals_of(*types))
+
+
+def _is_guarded(number: Operand) -> bool:
+    return number.code.startswith(_GUARD_START) and number.code.endswith(_GUARD_END)
+
+
+def _unguarded(number: Operand) -> str:
+    """One guard around a whole formula is enough."""
+    return number.code[len(_GUARD_START) : -len(_GUARD_END)] if _is_guarded(number) else number.code

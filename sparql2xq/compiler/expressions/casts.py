@@ -1,0 +1,49 @@
+"""Casts to XSD datatypes."""
+
+from __future__ import annotations
+
+from sparql2xq.compiler.expressions import accessors, values
+from sparql2xq.compiler.expressions.families import DATATYPES, ORDERED, STRINGS, Family, families, is_native
+from sparql2xq.compiler.expressions.site import Site, lifted
+from sparql2xq.compiler.kinds import NATIVE_DATATYPES, UNBOUND, Operand, literals_of
+from sparql2xq.terms import DOUBLE, STRING, XSD
+from sparql2xq.xquery import syntax
+
+_ANY_URI = XSD + "anyURI"
+_TARGETS = {datatype: family for family in Family if family in ORDERED for datatype in DATATYPES[family]}
+CAST_DATATYPES = (*_TARGETS, _ANY_URI)
+
+
+def _sources(target: Family) -> set[Family]:
+    if target in (Family.NUMBER, Family.BOOLEAN):
+        return {Family.STRING, Family.NUMBER, Family.BOOLEAN}
+    if target is Family.DURATION:
+        return {Family.STRING, target}
+    return {Family.STRING, target, Family.DATE_TIME} | (set() if target is Family.TIME else {Family.DATE})
+
+
+def cast(site: Site, term: Operand) -> Operand:
+    name = site.name.removeprefix("xsd:")
+    datatype = XSD + name
+    if datatype == _ANY_URI:
+        return values.tagged_as(datatype, accessors.lexical_form(site, term))
+    if datatype == STRING:
+        return _to_string(site, term)
+    sources = _sources(_TARGETS[datatype])
+    site.expect(term, sources, " or ".join(family.value for family in Family if family in sources))
+    if families(term.kinds).isdisjoint(sources):
+        return UNBOUND
+    if is_native(term.kinds) and term.kinds.only_datatype == datatype:
+        return term
+    if datatype == DOUBLE and families(term.kinds) == {Family.NUMBER}:
+        return lifted("xs:double", values.number(term), literals_of(DOUBLE))
+    value = term.code if is_native(term.kinds) else syntax.call("local:value", term.code)
+    result = Operand(syntax.call("local:convert", value, syntax.string(name)), literals_of(datatype))
+    return result if datatype in NATIVE_DATATYPES else values.tagged_as(datatype, result)
+
+
+def _to_string(site: Site, term: Operand) -> Operand:
+    """Unlike STR, the cast writes a value in its canonical form."""
+    if is_native(term.kinds) or families(term.kinds).isdisjoint(ORDERED):
+        return accessors.lexical_form(site, term)
+    return lifted("local:cast-to-string", term, STRINGS, total=not term.kinds.blank)

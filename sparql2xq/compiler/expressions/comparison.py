@@ -1,0 +1,133 @@
+"""The comparison operators, IN and sameTerm."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from sparql2xq.compiler import representation
+from sparql2xq.compiler.expressions import logic, values
+from sparql2xq.compiler.expressions.advice import check_equality, check_order
+from sparql2xq.compiler.expressions.families import (
+    BOOLEANS,
+    INSTANTS,
+    ORDERED,
+    Family,
+    families,
+    is_native,
+    only_family,
+)
+from sparql2xq.compiler.expressions.site import Site
+from sparql2xq.compiler.kinds import UNBOUND, Operand
+from sparql2xq.terms import STRING, Iri, Literal, tagged
+from sparql2xq.xquery import syntax
+
+ORDER_OPERATORS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
+# A term of these families is known to differ from every other term.
+_EQUAL_ONLY_TO_ITSELF = frozenset({Family.IRI, Family.BLANK, Family.LANG_STRING})
+_NATIVE_FAMILIES = (Family.STRING, Family.NUMBER, Family.BOOLEAN)
+_LONGEST_SCANNED_LIST = 8
+
+
+def order(site: Site, left: Operand, right: Operand) -> Operand:
+    check_order(site, left, right)
+    operator = ORDER_OPERATORS[site.name]
+    shared = families(left.kinds) & families(right.kinds) & ORDERED
+    if not shared:
+        return UNBOUND
+    if len(shared) > 1 or Family.DURATION in shared:
+        return Operand(f"{syntax.call('local:compare', left.code, right.code)} {operator} 0", BOOLEANS)
+    (family,) = shared
+    return _infix(values.comparable(left, family), operator, values.comparable(right, family))
+
+
+def _infix(left: Operand, operator: str, right: Operand) -> Operand:
+    if not (left.kinds and right.kinds):
+        return UNBOUND
+    code = f"{syntax.operand(left.code)} {operator} {syntax.operand(right.code)}"
+    return Operand(code, BOOLEANS, left.certain and right.certain)
+
+
+def same_term(site: Site, left: Operand, right: Operand, lenient: bool = False) -> Operand:
+    check_equality(site, left, right)
+    return _same_term(site, left, right, lenient)
+
+
+def _same_term(site: Site, left: Operand, right: Operand, lenient: bool) -> Operand:
+    if lenient:
+        return Operand(representation.same_term(left, right), BOOLEANS)
+    return site.sharing([left, right], lambda a, b: logic.of_test(representation.same_term(a, b)))
+
+
+def equal(site: Site, left: Operand, right: Operand, lenient: bool = False) -> Operand:
+    """With `lenient`, only whether the result is true matters: false and an error may stand for each other."""
+    check_equality(site, left, right)
+    return _equal(site, left, right, lenient)
+
+
+def not_equal(site: Site, left: Operand, right: Operand) -> Operand:
+    return logic.negation(equal(site, left, right))
+
+
+def _equal(site: Site, left: Operand, right: Operand, lenient: bool) -> Operand:
+    ours, theirs = families(left.kinds), families(right.kinds)
+    if not (ours and theirs):
+        return UNBOUND
+    if ours <= _EQUAL_ONLY_TO_ITSELF or theirs <= _EQUAL_ONLY_TO_ITSELF:
+        return _same_term(site, left, right, lenient)
+    if lenient and ours.isdisjoint(theirs):
+        return values.known(False)
+    if lenient and not ours & theirs & ORDERED:
+        return _same_term(site, left, right, lenient)
+    # Two ill-typed literals are equal if they are the same term, so one side must have a value.
+    family = _valued_family(left) or _valued_family(right)
+    if family and (lenient or ours == theirs):
+        return _infix(values.comparable(left, family), "eq", values.comparable(right, family))
+    if ours == theirs and only_family(left.kinds) in INSTANTS:
+        return site.strict([left, right], BOOLEANS, lambda a, b: syntax.call("local:equal-instants", a, b), False)
+    return Operand(syntax.call("local:equal", left.code, right.code), BOOLEANS)
+
+
+def _valued_family(term: Operand) -> Family | None:
+    """The one family of a string, number or boolean that cannot be ill-typed."""
+    family = only_family(term.kinds)
+    if family in _NATIVE_FAMILIES and (is_native(term.kinds) or values.comparable(term, family).certain):
+        return family
+    return None
+
+
+def one_of(site: Site, tested: Operand, *items: Operand, lenient: bool = False) -> Operand:
+    if not items:
+        return values.known(False)
+    check_equality(site, tested, *items)
+    return site.sharing([tested], lambda term: _search(site, term, items, lenient))
+
+
+def none_of(site: Site, tested: Operand, *items: Operand) -> Operand:
+    return logic.negation(one_of(site, tested, *items))
+
+
+def _search(site: Site, term: Operand, items: Sequence[Operand], lenient: bool) -> Operand:
+    family = only_family(items[0].kinds)
+    uniform = all(item.constant and only_family(item.kinds) is family for item in items)
+    exact = lenient or only_family(term.kinds) is family
+    if uniform and len(items) > _LONGEST_SCANNED_LIST and (family is Family.IRI or (family is Family.STRING and exact)):
+        return _look_up(term, items)
+    if uniform and exact and family and all(map(_valued_family, items)):
+        listed = syntax.sequence(values.comparable(item, family).code for item in items)
+        value = values.comparable(term, family)
+        return site.strict([value], BOOLEANS, lambda code: f"{syntax.operand(code)} = {syntax.operand(listed)}")
+    if len(items) <= _LONGEST_SCANNED_LIST:
+        return logic.disjunction([_equal(site, term, item, lenient) for item in items])
+    tests = f"{syntax.sequence(item.code for item in items)} ! local:equal({term.code}, .)"
+    return Operand(syntax.call("local:any-true", tests, str(len(items))), BOOLEANS)
+
+
+def _look_up(term: Operand, items: Sequence[Operand]) -> Operand:
+    """Whether the term is one of many constant IRIs or strings."""
+    constants = [item.constant for item in items if isinstance(item.constant, Iri | Literal)]
+    if term.kinds.only_datatype == STRING:
+        key, keys = term.code, [constant.lexical for constant in constants if isinstance(constant, Literal)]
+    else:
+        key, keys = representation.tagged_text(term), [tagged(constant) for constant in constants]
+    entries = [f"{syntax.string(text)}: 1" for text in dict.fromkeys(keys)]
+    return logic.of_test(syntax.call("exists", f"{syntax.enclose('map {', entries, '}')}({key})"))

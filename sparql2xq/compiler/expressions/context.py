@@ -1,0 +1,33 @@
+"""What an expression needs from the pattern around it."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+from sparql2xq.compiler.kinds import Kinds, Operand
+from sparql2xq.errors import Position
+from sparql2xq.sparql.algebra import Pattern, Variable
+
+
+class Context(Protocol):
+    @property
+    def base(self) -> str | None: ...
+
+    def variable(self, v: Variable, /) -> Operand:
+        """`UNBOUND` if the variable is out of scope. The code is cheap to repeat."""
+
+    def exists(self, pattern: Pattern, /) -> str:
+        """Code for an `xs:boolean`."""
+
+    def fresh(self, hint: str, /) -> str:
+        """A new `$name`."""
+
+    def solution_id(self) -> str:
+        """Code for a string, fit for a blank node's label, that is different for each solution."""
+
+    def parent_kinds(self, kinds: Kinds, /) -> Kinds: ...
+
+    def node_kinds(self) -> Kinds:
+        """The kinds of any node."""
+
+    def warn(self, message: str, at: Position | None, /) -> None: ...

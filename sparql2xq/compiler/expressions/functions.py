@@ -1,0 +1,105 @@
+"""The table of operators and functions."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Callable
+from typing import TypeAlias
+
+from sparql2xq.compiler.expressions import (
+    accessors,
+    arithmetic,
+    casts,
+    comparison,
+    fresh,
+    logic,
+    regex,
+    strings,
+    temporal,
+    xml_functions,
+)
+from sparql2xq.compiler.kinds import Operand
+from sparql2xq.errors import QueryError, UnsupportedQueryError
+from sparql2xq.sparql.algebra import Call
+from sparql2xq.terms import SX, XSD, Iri
+
+Function: TypeAlias = Callable[..., Operand]
+"""It takes a `Site`, then an `Operand` for each argument."""
+
+FUNCTIONS: dict[str, Function] = {
+    "||": lambda site, *terms: logic.disjunction([logic.as_truth(site, term) for term in terms]),
+    "&&": lambda site, *terms: logic.conjunction([logic.as_truth(site, term) for term in terms]),
+    "!": lambda site, term: logic.negation(logic.as_truth(site, term)),
+    "BOUND": logic.bound,
+    "IF": logic.if_then_else,
+    "COALESCE": logic.coalesce,
+    "=": comparison.equal,
+    "!=": comparison.not_equal,
+    **dict.fromkeys(comparison.ORDER_OPERATORS, comparison.order),
+    "SAMETERM": comparison.same_term,
+    "IN": comparison.one_of,
+    "NOT IN": comparison.none_of,
+    **dict.fromkeys("+-*/", arithmetic.operator),
+    **dict.fromkeys(arithmetic.ROUNDINGS, arithmetic.rounding),
+    **dict.fromkeys(accessors.KIND_TESTS, accessors.is_kind),
+    "ISNUMERIC": accessors.is_numeric,
+    "STR": accessors.lexical_form,
+    "LANG": accessors.language,
+    "DATATYPE": accessors.datatype,
+    "IRI": accessors.make_iri,
+    "STRLANG": accessors.with_language,
+    "STRDT": accessors.with_datatype,
+    "BNODE": fresh.blank_node,
+    "RAND": fresh.random_number,
+    "UUID": fresh.uuid_iri,
+    "STRUUID": fresh.uuid_string,
+    **dict.fromkeys(strings.CASES, strings.change_case),
+    **dict.fromkeys(strings.MEASURES, strings.measure),
+    **dict.fromkeys(strings.SEARCHES, strings.search),
+    **dict.fromkeys(strings.SPLITS, strings.split),
+    **dict.fromkeys(strings.HASHES, strings.digest),
+    "SUBSTR": strings.substring,
+    "CONCAT": strings.concatenate,
+    "LANGMATCHES": strings.language_matches,
+    "REGEX": regex.matches,
+    "REPLACE": regex.replace,
+    **dict.fromkeys(temporal.FIELDS, temporal.field),
+    "TZ": temporal.zone_text,
+    "TIMEZONE": temporal.zone_offset,
+    "NOW": temporal.now,
+    **{"xsd:" + datatype.removeprefix(XSD): casts.cast for datatype in casts.CAST_DATATYPES},
+    **dict.fromkeys(xml_functions.PROPERTIES, xml_functions.node_property),
+    "sx:parent": xml_functions.parent,
+}
+
+
+def name_of(call: Call) -> str:
+    """The call's key in `FUNCTIONS`. The parser has checked the keywords, but not the functions named by an IRI."""
+    if not isinstance(call.name, Iri):
+        return call.name
+    name = _abbreviated(call.name.value)
+    line, column = call.at or (None, None)
+    if name not in FUNCTIONS:
+        raise UnsupportedQueryError(f"the function {name} is not supported", "query", line, column, _nearest(name))
+    if len(call.arguments) != 1:
+        raise QueryError(f"{name} takes one argument, not {len(call.arguments)}", "query", line, column)
+    return name
+
+
+def _abbreviated(iri: str) -> str:
+    for prefix, namespace in (("xsd:", XSD), ("sx:", SX)):
+        if iri.startswith(namespace):
+            return prefix + iri.removeprefix(namespace)
+    return f"<{iri}>"
+
+
+def _nearest(name: str) -> str:
+    known = {_last_word(candidate): candidate for candidate in FUNCTIONS if candidate[0].isalpha()}
+    if close := difflib.get_close_matches(_last_word(name), known):
+        return f"Did you mean {' or '.join(known[word] for word in close)}?"
+    return "The functions are those of SPARQL 1.1, casts to XSD datatypes, and the sx: functions."
+
+
+def _last_word(name: str) -> str:
+    return re.split("[:#/]", name.rstrip(">"))[-1].lower()

@@ -1,0 +1,95 @@
+"""Three-valued logic, and the functions that recover from an error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+from operator import or_
+
+from sparql2xq.compiler.expressions import values
+from sparql2xq.compiler.expressions.families import BOOLEANS, TEXTS, Family
+from sparql2xq.compiler.expressions.site import Site
+from sparql2xq.compiler.kinds import NOTHING, UNBOUND, Operand
+from sparql2xq.xquery import syntax
+
+# Engines recurse once for each operand of a chain of `or`.
+_LONGEST_CHAIN = 32
+
+
+def as_truth(site: Site, term: Operand) -> Operand:
+    site.expect(term, TEXTS | {Family.BOOLEAN, Family.NUMBER}, "a boolean, a number or a string")
+    return values.truth(term)
+
+
+def of_test(test: str) -> Operand:
+    """The term of code that always gives an `xs:boolean`."""
+    return values.known(test == syntax.TRUE) if test in (syntax.TRUE, syntax.FALSE) else Operand(test, BOOLEANS, True)
+
+
+def holds(truth: Operand, wanted: bool) -> str:
+    """A test of whether a boolean has the wanted value, which an error has not."""
+    if not truth.kinds:
+        return syntax.FALSE
+    if wanted:
+        return truth.code
+    return syntax.negate(truth.code) if truth.certain else f"{syntax.operand(truth.code)} = false()"
+
+
+def chain(connect: Callable[[Iterable[str]], str], tests: Sequence[str]) -> str:
+    while len(tests) > _LONGEST_CHAIN:
+        tests = [connect(tests[start : start + _LONGEST_CHAIN]) for start in range(0, len(tests), _LONGEST_CHAIN)]
+    return connect(tests)
+
+
+def negation(truth: Operand) -> Operand:
+    if truth.certain:
+        return of_test(syntax.negate(truth.code))
+    return Operand(f"{syntax.operand(truth.code)} ! not(.)", BOOLEANS) if truth.kinds else UNBOUND
+
+
+def disjunction(truths: Sequence[Operand]) -> Operand:
+    return _connective(truths, syntax.any_of, "local:any-true")
+
+
+def conjunction(truths: Sequence[Operand]) -> Operand:
+    return _connective(truths, syntax.all_of, "local:all-true")
+
+
+def _connective(truths: Sequence[Operand], connect: Callable[[Iterable[str]], str], function: str) -> Operand:
+    codes = [truth.code for truth in truths]
+    if all(truth.certain for truth in truths):
+        return of_test(chain(connect, codes))
+    if len(truths) == 1:
+        return truths[0]
+    return Operand(syntax.call(function, syntax.sequence(codes), str(len(codes))), BOOLEANS)
+
+
+def bound(_: Site, term: Operand) -> Operand:
+    if term.certain or not term.kinds:
+        return values.known(term.certain)
+    return of_test(syntax.call("exists", term.code))
+
+
+def if_then_else(site: Site, test: Operand, then: Operand, otherwise: Operand) -> Operand:
+    truth = as_truth(site, test)
+    if truth.code in (syntax.TRUE, syntax.FALSE):
+        return then if truth.code == syntax.TRUE else otherwise
+    return site.strict(
+        [truth],
+        then.kinds | otherwise.kinds,
+        lambda code: syntax.conditional(code, then.code, otherwise.code),
+        total=then.certain and otherwise.certain,
+    )
+
+
+def coalesce(_: Site, *terms: Operand) -> Operand:
+    candidates: list[Operand] = []
+    for term in terms:
+        if term.kinds:
+            candidates.append(term)
+        if term.certain:
+            break
+    if len(candidates) < 2:
+        return candidates[0] if candidates else UNBOUND
+    kinds = reduce(or_, (term.kinds for term in candidates), NOTHING)
+    return Operand(syntax.sequence(term.code for term in candidates) + "[1]", kinds, candidates[-1].certain)

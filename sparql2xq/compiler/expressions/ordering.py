@@ -1,0 +1,52 @@
+"""The total order of ORDER BY, MIN and MAX.
+
+Unbound comes first, then blank nodes, IRIs, literals with no known value, strings, numbers, booleans, and each type
+of date, time and duration. Every special case here gives the same order as the general keys.
+"""
+
+from __future__ import annotations
+
+from sparql2xq.compiler.expressions import values
+from sparql2xq.compiler.expressions.families import (
+    EXACT,
+    INSTANTS,
+    TEXTS,
+    Family,
+    families,
+    is_native,
+    only_family,
+    values_are_native,
+)
+from sparql2xq.compiler.kinds import Kinds, Operand
+from sparql2xq.xquery import syntax
+
+
+def order_specs(operand: Operand, descending: bool) -> list[str]:
+    """The orderspecs of an `order by` on a term whose code is cheap to repeat. There are none if it cannot vary."""
+    if not operand.kinds or operand.constant:
+        return []
+    modifier = " descending empty least" if descending else " empty least"
+    return [syntax.operand(key) + modifier for key in _keys(operand)]
+
+
+def orders_natively(kinds: Kinds) -> bool:
+    """Whether XQuery orders the values without promoting any to a type that loses digits."""
+    return values_are_native(kinds) and (kinds.datatypes <= EXACT or len(kinds.datatypes) == 1)
+
+
+def _keys(term: Operand) -> list[str]:
+    code, kinds, family = syntax.operand(term.code), term.kinds, only_family(term.kinds)
+    if is_native(kinds) and orders_natively(kinds):
+        return [code]
+    if family and orders_natively(kinds):
+        return [values.comparable(term, family).code, values.instances(code, "xs:untypedAtomic")]
+    if family in INSTANTS:
+        instant = syntax.call("local:instant", code)
+        return [instant, syntax.conditional(syntax.call("empty", instant), code)]
+    if kinds.only_nodes:
+        return [f"{code} ! local:iri(.)"]
+    if family in (Family.IRI, Family.BLANK, Family.OTHER) and not kinds.places:
+        return [code]
+    if family is Family.IRI or families(kinds) <= TEXTS:
+        return [syntax.call("local:order-text", code)]
+    return [syntax.call(f"local:order-{key}", code) for key in ("rank", "magnitude", "text")]

@@ -1,0 +1,81 @@
+"""REGEX and REPLACE. SPARQL's regular expressions are XPath's, so the engine reads them as they are."""
+
+from __future__ import annotations
+
+import re
+import warnings
+
+from sparql2xq.compiler.expressions.families import BOOLEANS
+from sparql2xq.compiler.expressions.site import Site
+from sparql2xq.compiler.expressions.strings import rewrite, string_argument, text_argument
+from sparql2xq.compiler.kinds import UNBOUND, Operand
+from sparql2xq.terms import Literal
+from sparql2xq.xquery import syntax
+
+_FLAGS = "smixq"
+_PATTERN_ERRORS = "*:FORX0002 | *:FORX0003 | *:FORX0004"
+# Patterns that are plainly valid, in XPath and in Python alike.
+_ATOM = r"([^\\\[\](){}?*+^$|]|\\[dswDSW.\\()\[\]?*+|]|\[\^?(a-z|A-Z|0-9|[\w .,])+\])"
+_PLAIN = re.compile(rf"([$^|]|{_ATOM}([?*+]|\{{[0-9]{{1,3}}\}})?)*")
+_REPLACEMENT = re.compile(r"([^\\$]|\\[\\$]|\$[0-9])*")
+
+
+def matches(site: Site, term: Operand, pattern: Operand, flags: Operand | None = None) -> Operand:
+    source, options = _constant_text(pattern), _constant_text(flags) if flags else ""
+    if source is not None:
+        _check_pattern(site, source, options or "")
+    arguments = [text_argument(site, term), string_argument(site, pattern), *_flags(site, flags)]
+    if source is not None and options is not None and "x" not in options and _PLAIN.fullmatch(source):
+        return site.strict(arguments, BOOLEANS, lambda *codes: syntax.call("matches", *codes))
+    return site.strict(arguments, BOOLEANS, lambda *codes: _guarded("matches", *codes), total=False)
+
+
+def replace(site: Site, term: Operand, pattern: Operand, replacement: Operand, flags: Operand | None = None) -> Operand:
+    source, options = _constant_text(pattern), (_constant_text(flags) if flags else None) or ""
+    if source is not None and (compiled := _check_pattern(site, source, options)) and compiled.search(""):
+        site.warn(f'REPLACE always fails: the pattern "{source}" matches the empty string.')
+    if "q" not in options and not _REPLACEMENT.fullmatch(_constant_text(replacement) or ""):
+        site.warn(r"REPLACE always fails: in the replacement, $ needs a digit after it or \ before it, and \ is \\.")
+    others = [string_argument(site, pattern), string_argument(site, replacement), *_flags(site, flags)]
+    return rewrite(site, term, others, lambda *codes: _guarded("replace", *codes), total=False)
+
+
+def _guarded(function: str, *arguments: str) -> str:
+    """Only a faulty pattern is an error value. An engine that gives up on a hard one must say so."""
+    return f"try {{ {syntax.call(function, *arguments)} }} catch {_PATTERN_ERRORS} {{ () }}"
+
+
+def _constant_text(term: Operand) -> str | None:
+    return term.constant.lexical if isinstance(term.constant, Literal) else None
+
+
+def _flags(site: Site, flags: Operand | None) -> list[Operand]:
+    """Engines have flags of their own, which must not get through."""
+    if flags is None:
+        return []
+    letters, constant = string_argument(site, flags), _constant_text(flags)
+    if constant is None and letters.kinds:
+        return [Operand(f'{syntax.operand(letters.code)}[translate(., "{_FLAGS}", "") eq ""]', letters.kinds)]
+    if constant and constant.strip(_FLAGS):
+        site.warn(f'{site.name} always fails: its flags may be {", ".join(_FLAGS)}, but are "{constant}".')
+        return [UNBOUND]
+    return [letters]
+
+
+def _check_pattern(site: Site, source: str, flags: str) -> re.Pattern[str] | None:
+    """Warn of an invalid pattern. The engine has the last word: this never changes an answer."""
+    if "q" in flags:
+        return re.compile(re.escape(source))
+    if "x" in flags:
+        source = re.sub(r"(\[(?:\\.|[^\]\\])*\])|[ \t\r\n]", lambda found: found[1] or "", source)
+    if _PLAIN.fullmatch(source):
+        return re.compile(source)
+
+    from elementpath.regex import RegexError, translate_pattern
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return re.compile(translate_pattern(source))
+    except (RegexError, re.error, OverflowError, RecursionError) as error:
+        site.warn(f'{site.name} always fails: "{source}" is not an XPath regular expression ({error}).')
+        return None

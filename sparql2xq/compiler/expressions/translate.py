@@ -1,0 +1,58 @@
+"""The walk over an expression."""
+
+from __future__ import annotations
+
+from sparql2xq.compiler import representation
+from sparql2xq.compiler.expressions import comparison, logic
+from sparql2xq.compiler.expressions.context import Context
+from sparql2xq.compiler.expressions.functions import FUNCTIONS, Function, name_of
+from sparql2xq.compiler.expressions.site import Site
+from sparql2xq.compiler.kinds import UNBOUND, Operand
+from sparql2xq.sparql.algebra import Call, Exists, Expression, Variable
+from sparql2xq.xquery import syntax
+
+# Tests that pass exactly if two terms are equal. They are cheaper, as they need not tell "unequal" from an error.
+_EQUALITIES: dict[tuple[str, bool], Function] = {
+    ("=", True): comparison.equal,
+    ("!=", False): comparison.equal,
+    ("SAMETERM", True): comparison.same_term,
+    ("IN", True): comparison.one_of,
+    ("NOT IN", False): comparison.one_of,
+}
+
+
+def term(expression: Expression, context: Context) -> Operand:
+    """The expression's value. An error is the empty sequence."""
+    match expression:
+        case Variable():
+            return context.variable(expression)
+        case Exists(pattern):
+            return logic.of_test(context.exists(pattern))
+        case Call(_, arguments, at):
+            name = name_of(expression)
+            result = FUNCTIONS[name](Site(name, context, at), *[term(argument, context) for argument in arguments])
+            return result if result.kinds else UNBOUND
+        case _:
+            return representation.constant(expression)
+
+
+def condition(expression: Expression, context: Context) -> str:
+    """Code whose effective boolean value is true exactly when a FILTER on the expression passes."""
+    at = expression.at if isinstance(expression, Call) else None
+    return _test(expression, True, Site("FILTER", context, at))
+
+
+def _test(expression: Expression, wanted: bool, site: Site) -> str:
+    """A test of whether the expression is true, or of whether it is false. Neither needs a third value for errors."""
+    context = site.context
+    match expression:
+        case Call("!", (argument,), at):
+            return _test(argument, not wanted, Site("!", context, at))
+        case Call("||" | "&&" as name, arguments, at):
+            tests = [_test(argument, wanted, Site(name, context, at)) for argument in arguments]
+            return logic.chain(syntax.any_of if (name == "||") == wanted else syntax.all_of, tests)
+        case Call(str(name), arguments, at) if (name, wanted) in _EQUALITIES:
+            terms = [term(argument, context) for argument in arguments]
+            return logic.holds(_EQUALITIES[name, wanted](Site(name, context, at), *terms, lenient=True), True)
+        case _:
+            return logic.holds(logic.as_truth(site, term(expression, context)), wanted)

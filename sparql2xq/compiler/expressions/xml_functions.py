@@ -1,0 +1,45 @@
+"""The sx: functions, which look at the XML behind a node."""
+
+from __future__ import annotations
+
+from sparql2xq.compiler.expressions.families import INTEGERS, STRINGS, Family, families
+from sparql2xq.compiler.expressions.site import Site
+from sparql2xq.compiler.kinds import UNBOUND, Operand, literals_of
+from sparql2xq.mapping.model import DOCUMENT
+from sparql2xq.terms import RDF
+from sparql2xq.xquery import syntax
+
+# For each function: the XQuery function behind it, the kinds of its result, and whether a document node has one.
+PROPERTIES = {
+    "sx:xml": ("local:xml-literal", literals_of(RDF + "XMLLiteral"), True),
+    "sx:text": ("string", STRINGS, True),
+    "sx:path": ("local:xpath", STRINGS, True),
+    "sx:name": ("local-name", STRINGS, False),
+    "sx:position": ("local:position", INTEGERS, False),
+}
+
+
+def _node(site: Site, term: Operand) -> Operand:
+    if term.kinds.only_nodes:
+        return term
+    if Family.IRI not in families(term.kinds):
+        if term.kinds:
+            site.warn(f"{site.name} always fails: it needs a node, and an element of simple type is only a literal.")
+        return UNBOUND
+    return Operand(syntax.call("local:node", term.code), site.context.node_kinds())
+
+
+def node_property(site: Site, term: Operand) -> Operand:
+    function, kinds, of_documents = PROPERTIES[site.name]
+    node = _node(site, term)
+    if DOCUMENT in node.kinds.places and not of_documents:
+        node = Operand(f"{syntax.operand(node.code)}[. instance of element()]", node.kinds)
+    return site.strict([node], kinds, lambda code: syntax.call(function, code))
+
+
+def parent(site: Site, term: Operand) -> Operand:
+    node = _node(site, term)
+    kinds = site.context.parent_kinds(node.kinds) if node.kinds else node.kinds
+    if not kinds:
+        return UNBOUND
+    return Operand(f"{syntax.operand(node.code)}/..", kinds, node.certain and DOCUMENT not in node.kinds.places)

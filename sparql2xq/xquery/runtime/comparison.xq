@@ -1,0 +1,104 @@
+(: Values can be compared within a family. The numbers are also the families' places in ORDER BY. :)
+declare function local:family($value as xs:anyAtomicType?) as xs:integer? {
+  typeswitch ($value)
+    case xs:string return 4
+    case xs:numeric return 7
+    case xs:boolean return 9
+    case xs:dateTime return 10
+    case xs:date return 11
+    case xs:time return 12
+    case xs:gYear return 13
+    case xs:gYearMonth return 14
+    case xs:gMonth return 15
+    case xs:gMonthDay return 16
+    case xs:gDay return 17
+    case xs:duration return 18
+    default return ()
+};
+
+(: SPARQL's =. It is an error when a literal whose value is unknown might equal another literal. :)
+declare function local:equal($a as item()?, $b as item()?) as xs:boolean? {
+  let $x := local:value($a)
+  let $y := local:value($b)
+  return
+    if (exists($x) and exists($y)) then
+      if (local:family($x) ne local:family($y)) then false()
+      else if (local:family($x) = (10 to 17)) then local:equal-instants(local:as-tagged($a), local:as-tagged($b))
+      else deep-equal($x, $y) and not($x instance of xs:numeric and string($x) eq "NaN")
+    else if (empty($a) or empty($b)) then ()
+    else if (local:same-term($a, $b)) then true()
+    else if (some $term in ($a, $b) satisfies not(local:is-literal($term)) or local:language($term)) then false()
+    else ()
+};
+
+declare function local:as-tagged($term as item()?) as xs:untypedAtomic? {
+  typeswitch ($term) case $tagged as xs:untypedAtomic return $tagged default return ()
+};
+
+(: -1, 0 or 1 for less, equal or greater; NaN if a number is NaN; nothing if the terms have no order. :)
+declare function local:compare($a as item()?, $b as item()?) as xs:numeric? {
+  let $x := local:value($a)
+  let $y := local:value($b)
+  where local:family($x) eq local:family($y)
+  return
+    typeswitch ($x)
+      case $p as xs:numeric return
+        for $q in local:number-value($y)
+        return if ($p lt $q) then -1 else if ($p gt $q) then 1 else if ($p eq $q) then 0 else xs:double("NaN")
+      case xs:string | xs:boolean return compare(string($x), string($y))
+      case $p as xs:duration return
+        typeswitch ($y) case $q as xs:duration return local:compare-durations($p, $q) default return ()
+      default return
+        for $p in local:instant(local:as-tagged($a)), $q in local:instant(local:as-tagged($b))
+        return if ($p lt $q) then -1 else if ($p gt $q) then 1 else 0
+};
+
+(: || of $count operands, of which those that are errors are missing from $truths. :)
+declare function local:any-true($truths as xs:boolean*, $count as xs:integer) as xs:boolean? {
+  if ($truths = true()) then true() else if (count($truths) eq $count) then false() else ()
+};
+
+declare function local:all-true($truths as xs:boolean*, $count as xs:integer) as xs:boolean? {
+  if ($truths = false()) then false() else if (count($truths) eq $count) then true() else ()
+};
+
+(: The first key of ORDER BY: blank nodes, IRIs, literals without a known value, then the families of values. :)
+declare function local:order-rank($term as item()?) as xs:integer? {
+  typeswitch (local:value($term))
+    case $number as xs:float | xs:double return
+      switch (string($number)) case "NaN" return 5 case "-INF" return 6 case "INF" return 8 default return 7
+    case $value as xs:anyAtomicType return local:family($value)
+    default return
+      if (empty($term)) then ()
+      else if (local:is-blank($term)) then 1
+      else if (local:is-iri($term)) then 2
+      else if (local:language($term)) then 4
+      else 3
+};
+
+(: The second key. It is exact, as promoting large integers to doubles would not give a total order. :)
+declare function local:order-magnitude($term as item()?) as xs:decimal? {
+  typeswitch (local:value($term))
+    case $exact as xs:decimal return $exact
+    case $number as xs:numeric | xs:boolean return
+      if (string($number) = ("NaN", "INF", "-INF")) then () else xs:decimal($number)
+    case xs:string return ()
+    case $duration as xs:duration return
+      (: 2629746 seconds are a mean Gregorian month. :)
+      try { local:months($duration) * 2629746.0 + local:seconds($duration) } catch * { () }
+    case xs:anyAtomicType return
+      try { local:seconds(local:instant(local:as-tagged($term)) - xs:dateTime("1970-01-01T00:00:00Z")) } catch * { () }
+    default return ()
+};
+
+(: The last key. Equal values stay tied, for the query's next key to decide. :)
+declare function local:order-text($term as item()?) as xs:string? {
+  typeswitch ($term)
+    case $string as xs:string return $string
+    case $tagged as xs:untypedAtomic return
+      if (starts-with($tagged, "@")) then substring-after($tagged, " ") || "&#9;" || local:language($tagged)
+      else if (exists(local:value($tagged))) then ()
+      else string($tagged)
+    case $node as node() return "<" || local:iri($node)
+    default return ()
+};
