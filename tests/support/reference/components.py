@@ -1,5 +1,6 @@
 """Loading XML Schemas, and what the view makes of each of their components."""
 
+from collections import defaultdict
 from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -118,10 +119,14 @@ def properties(declaration):
     return tuple(iri(each.name, home(each)) for each in (declaration, *heads(declaration)))
 
 
-def substitutes(declaration):
-    for member in declaration.maps.substitution_groups.get(declaration.name, ()):
-        yield member
-        yield from substitutes(member)
+@cache
+def substitution_groups(maps):
+    """All members below each head. xmlschema's own table misses a head in no namespace whose member has one."""
+    members = defaultdict(list)
+    for element in maps.elements.values():
+        for head in heads(element):
+            members[head.name].append(element)
+    return members
 
 
 def particles(group):
@@ -142,7 +147,7 @@ def content(kind):
         elif particle.ref is None:
             declared.setdefault(particle.name, particle)
         else:
-            for declaration in (particle.ref, *substitutes(particle.ref)):
+            for declaration in (particle.ref, *substitution_groups(kind.maps)[particle.name]):
                 declared.setdefault(declaration.name, declaration)
     if kind.open_content is not None and kind.open_content.mode != "none":
         wildcards.append(kind.open_content.any_element)

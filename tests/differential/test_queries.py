@@ -1,0 +1,66 @@
+"""Our answers, optimised, unoptimised and from the standalone XQuery, against pyoxigraph's over the reference quads.
+
+For a long run, set SPARQL2XQ_RANDOM_QUERIES to the number of queries in all, and SPARQL2XQ_RANDOM_SEED to a number.
+It goes on after a failure, and appends each failing query, cut down, to the file that SPARQL2XQ_RANDOM_FAILURES names
+(`differential-failures.txt` in the current folder, by default), in the format of `regressions.txt`.
+"""
+
+import os
+import textwrap
+from pathlib import Path
+
+import pytest
+from hypothesis import Phase, assume, given, seed, settings
+from hypothesis import strategies as st
+
+from tests.differential.comparison import is_fit
+from tests.differential.datasets import NAMES
+from tests.differential.parts import shrunk
+from tests.differential.queries import random_query
+from tests.support.sections import sections
+
+LONG_RUN = "SPARQL2XQ_RANDOM_QUERIES" in os.environ
+COUNT = int(os.environ.get("SPARQL2XQ_RANDOM_QUERIES", "120"))
+SEED = os.environ.get("SPARQL2XQ_RANDOM_SEED", "0")
+FAILURES = Path(os.environ.get("SPARQL2XQ_RANDOM_FAILURES", "differential-failures.txt"))
+REGRESSIONS = sections(Path(__file__).with_name("regressions.txt").read_text(encoding="utf-8"), "===")
+ORACLE_MARK = "\n--- for pyoxigraph\n"
+
+
+def faults_of(query, comparison):
+    return comparison.faults(query.text(), query.text(for_oracle=True))
+
+
+def reported(title, query, comparison):
+    """The smallest failing form of the query, and its faults."""
+    query = shrunk(query, lambda cut: is_fit(cut, comparison.data) and faults_of(cut, comparison))
+    faults = "\n".join(f"{way}: {fault}" for way, fault in faults_of(query, comparison).items())
+    text, respelt = query.text(), query.text(for_oracle=True)
+    return f"=== {title}\n{textwrap.indent(faults, '# ')}\n{text}{ORACLE_MARK + respelt if respelt != text else ''}\n\n"
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_random_queries(name, comparison_on):
+    comparison = comparison_on(name)
+    reports = []
+
+    # Cutting the query's own tree needs far fewer runs than Hypothesis's shrinking.
+    @seed(f"{SEED} {name}")
+    @settings(max_examples=-(-COUNT // len(NAMES)), phases=[Phase.generate])
+    @given(st.randoms(use_true_random=True).map(lambda random: random_query(random, comparison.data)))
+    def compare(query):
+        assume(is_fit(query, comparison.data))
+        if (LONG_RUN or not reports) and faults_of(query, comparison):
+            reports.append(reported(f"{name}: seed {SEED}, failure {len(reports) + 1}", query, comparison))
+            if LONG_RUN:
+                with FAILURES.open("a", encoding="utf-8") as failures:
+                    failures.write(reports[-1])
+
+    compare()
+    assert not reports, f"{len(reports)} failed. The first:\n{reports[0]}"
+
+
+@pytest.mark.parametrize("title", REGRESSIONS)
+def test_regression(title, comparison_on):
+    query = "\n".join(line for line in REGRESSIONS[title].splitlines() if not line.startswith("#"))
+    assert comparison_on(title.partition(":")[0]).faults(*query.split(ORACLE_MARK)) == {}
