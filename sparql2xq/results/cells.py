@@ -28,7 +28,8 @@ _TAG = '[<_"]|[@#^][^ \0]* '
 _LEADING_TAG = re.compile(_TAG)
 _CELL_START = re.compile(f"\0({_TAG}|)")
 _NOT_IN_LABEL = re.compile("[^A-Za-z0-9\0]")
-_BATCH_CHARACTERS = 1 << 17
+_BATCH_CHARACTERS = 1 << 16
+_CUT_SHORT = "the engine's output ends in the middle of a row"
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,34 +98,31 @@ class Answer:
 
 def _whole_rows(output: Output, width: int) -> Iterator[list[str]]:
     cells: list[str] = []
-    unfinished = ""
-    for piece in _pieces(output, lambda: max(_BATCH_CHARACTERS, len(unfinished))):
-        cells += (unfinished + piece).split(output.separator)
-        unfinished = cells.pop()
+    for finished in _finished_cells(output):
+        cells += finished
         if whole := len(cells) - len(cells) % width:
             yield cells[:whole]
             del cells[:whole]
-    if cells or unfinished:
-        raise StoreError("the engine's output ends in the middle of a row")
+    if cells:
+        raise StoreError(_CUT_SHORT)
 
 
-def _pieces(output: Output, size: Callable[[], int]) -> Iterator[str]:
-    """The output in pieces that do not depend on where the store cut it, so that equal answers are written alike.
-
-    The size can grow, which keeps the time for a huge cell linear.
-    """
-    waiting: list[str] = []
+def _finished_cells(output: Output) -> Iterator[list[str]]:
+    unfinished = ""
+    fresh: list[str] = []
     length = 0
     for chunk in output.chunks():
-        waiting.append(chunk)
+        fresh.append(chunk)
         length += len(chunk)
-        if length >= size():
-            text, start = "".join(waiting), 0
-            while length - start >= (step := size()):
-                yield text[start : start + step]
-                start += step
-            waiting, length = [text[start:]], length - start
-    yield "".join(waiting)
+        # Waiting until the text has doubled keeps the time for a huge cell linear.
+        if length >= max(_BATCH_CHARACTERS, len(unfinished)):
+            cells = "".join([unfinished, *fresh]).split(output.separator)
+            unfinished, fresh, length = cells.pop(), [], 0
+            yield cells
+    cells = "".join([unfinished, *fresh]).split(output.separator)
+    if cells.pop():
+        raise StoreError(_CUT_SHORT)
+    yield cells
 
 
 def _column(tag: str, cells: list[str]) -> Cells:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from sparql2xq.errors import Sparql2xqError
-from sparql2xq.results.cells import Answer, Kind, escape, escape_all, join_rows, wrap
+from sparql2xq.results.cells import GLUE, Answer, Kind, escape, escape_all, join_rows, wrap
 from sparql2xq.results.prefixes import is_xml_name
 from sparql2xq.results.turtle import by_subject
 from sparql2xq.terms import RDF, STANDARD_PREFIXES, STRING, BlankNode, Iri, Literal
@@ -52,7 +52,18 @@ def _bindings(name: str, kind: Kind, texts: list[str]) -> list[str]:
             element, attributes = "bnode", ""
         case Literal():
             element, attributes = "literal", _annotation(kind, "datatype")
-    return wrap(f'<binding name="{name}"><{element}{attributes}>', _escaped(texts), f"</{element}></binding>")
+    contents = _guard_edges(_escaped(texts))
+    return wrap(f'<binding name="{name}"><{element}{attributes}>', contents, f"</{element}></binding>")
+
+
+def _guard_edges(texts: list[str]) -> list[str]:
+    """Write white space at either end as a reference, because some clients trim it otherwise."""
+    guarded = joined = GLUE + GLUE.join(texts) + GLUE
+    for blank in " \t\n":
+        if blank in joined:
+            reference = f"&#{ord(blank)};"
+            guarded = escape(guarded, {GLUE + blank: GLUE + reference, blank + GLUE: reference + GLUE})
+    return texts if guarded is joined else guarded.split(GLUE)[1:-1]
 
 
 def write_rdf_xml(answer: Answer) -> Iterator[str]:
