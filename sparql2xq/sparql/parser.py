@@ -18,12 +18,6 @@ from sparql2xq.sparql.limits import MAX_QUERY_LENGTH, TOO_DEEP, TOO_LONG, is_too
 from sparql2xq.terms import BlankNode
 
 _UPDATES = frozenset({"INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD"})
-_CLAUSE_ORDER = "The order is GROUP BY, HAVING, ORDER BY, LIMIT and OFFSET, VALUES, each at most once."
-_MISPLACED = {
-    **dict.fromkeys(("GROUP", "HAVING", "ORDER", "LIMIT", "OFFSET", "VALUES"), _CLAUSE_ORDER),
-    **dict.fromkeys(("FILTER", "OPTIONAL", "MINUS", "BIND", "UNION"), "This goes inside the braces of WHERE."),
-    ",": "Only spaces stand between keys.",
-}
 
 
 def parse_query(
@@ -63,10 +57,7 @@ class _QueryParser:
             turtle_style = tokens.text in ("@prefix", "@base") or tokens.kind == "."
             advice = "Declare a prefix as PREFIX ex: <...>, with no '@' and no '.'." if turtle_style else ""
             raise tokens.unexpected("SELECT, ASK, CONSTRUCT or DESCRIBE", advice)
-        query = forms[tokens.kind]()
-        if tokens.kind != "end":
-            raise tokens.unexpected("the end of the query", _MISPLACED.get(tokens.kind, ""))
-        return query
+        return forms[tokens.kind]()
 
     def _select(self) -> a.Query:
         self._clauses.projection()

@@ -100,6 +100,9 @@ def _parts(pattern: a.Pattern, prefixes: Prefixes) -> tuple[str, Sequence[str], 
     match pattern:
         case a.Bgp(triples):
             return "Bgp", [format_triple(triple, prefixes) for triple in triples], ()
+        case a.Closure(subject, target, modifier, start, end, step):
+            ends = f"from {format_term(subject, prefixes)} to {format_term(target, prefixes)}"
+            return f"Closure{modifier} {ends}, each step from ?{start.name} to ?{end.name}", (), (step,)
         case a.Join(patterns) | a.Union(patterns):
             return type(pattern).__name__, (), patterns
         case a.LeftJoin(left, right, condition):

@@ -15,6 +15,8 @@ def in_scope(pattern: a.Pattern) -> tuple[a.Variable, ...]:
             case a.Bgp():
                 for triple in node.triples:
                     found += (triple.subject, triple.predicate, triple.object)
+            case a.Closure():
+                found += (node.subject, node.object)
             case a.Variable():
                 found.append(node)
             case a.Join() | a.Union():

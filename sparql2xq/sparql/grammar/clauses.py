@@ -16,6 +16,12 @@ Item = TypeVar("Item")
 
 _KEY_STARTS = CONSTRAINT_STARTS | {"variable"}
 _ORDER_STARTS = _KEY_STARTS | {"ASC", "DESC"}
+_CLAUSE_ORDER = "The order is GROUP BY, HAVING, ORDER BY, LIMIT and OFFSET, VALUES, each at most once."
+_MISPLACED = {
+    **dict.fromkeys(("GROUP", "HAVING", "ORDER", "LIMIT", "OFFSET", "VALUES"), _CLAUSE_ORDER),
+    **dict.fromkeys(("FILTER", "OPTIONAL", "MINUS", "BIND", "UNION"), "This goes inside the braces of WHERE."),
+    ",": "Only spaces stand between keys.",
+}
 
 
 class ClauseParser:
@@ -51,8 +57,8 @@ class ClauseParser:
             raise self._tokens.unexpected("WHERE or '{'")
         return self._group()
 
-    def modifiers(self, pattern: a.Pattern) -> a.Select:
-        """Parse all that may follow the pattern, and apply it."""
+    def modifiers(self, pattern: a.Pattern, closing: str = "end") -> a.Select:
+        """Parse all that may follow the pattern, up to the `closing` token, and apply it."""
         tokens, clauses = self._tokens, self._clauses
         if tokens.accept("GROUP"):
             tokens.expect("BY")
@@ -68,6 +74,10 @@ class ClauseParser:
             clauses.limit = self._row_count("LIMIT")
         if tokens.accept("VALUES"):
             clauses.values = parse_values(self._terms)
+        # Tested first, or a misplaced GROUP BY would be reported as ungrouped columns.
+        if tokens.kind != closing:
+            expected = "the end of the query" if closing == "end" else f"'{closing}'"
+            raise tokens.unexpected(expected, _MISPLACED.get(tokens.kind, ""))
         return to_select(pattern, clauses, self._terms)
 
     def _one_or_more(self, item: Callable[[], Item], starts: frozenset[str]) -> list[Item]:

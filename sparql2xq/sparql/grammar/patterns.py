@@ -47,7 +47,7 @@ class PatternParser:
     def _subquery(self) -> a.Select:
         clauses = ClauseParser(self._terms, self.group)
         clauses.projection()
-        return clauses.modifiers(clauses.where())
+        return clauses.modifiers(clauses.where(), closing="}")
 
     def _elements(self, filters: list[a.Expression]) -> a.Pattern:
         tokens = self._tokens

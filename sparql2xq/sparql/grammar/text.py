@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import sys
-import unicodedata
 from bisect import bisect_right
 
 from sparql2xq.errors import Position, QueryError, QuerySyntaxError
@@ -64,13 +63,9 @@ def printable(text: str) -> str:
 
 
 def _excerpt(line: str, index: int) -> str:
+    from wcwidth import wcswidth
+
     start, end = max(index - _EXCERPT_RADIUS, 0), index + _EXCERPT_RADIUS
     before = ("..." if start else "") + printable(line[start:index])
     after = printable(line[index:end]) + ("..." if end < len(line) else "")
-    return f"{before}{after}\n{' ' * sum(map(_width, before))}^"
-
-
-def _width(character: str) -> int:
-    if unicodedata.combining(character):
-        return 0
-    return 2 if unicodedata.east_asian_width(character) in ("W", "F") else 1
+    return f"{before}{after}\n{' ' * wcswidth(before)}^"
