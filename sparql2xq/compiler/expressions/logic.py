@@ -30,9 +30,7 @@ def holds(truth: Operand, wanted: bool) -> str:
     """A test of whether a boolean has the wanted value, which an error has not."""
     if not truth.kinds:
         return syntax.FALSE
-    if wanted:
-        return truth.code
-    return syntax.negate(truth.code) if truth.certain else f"{syntax.operand(truth.code)} = false()"
+    return truth.code if wanted else negation(truth).code
 
 
 def chain(connect: Callable[[Iterable[str]], str], tests: Sequence[str]) -> str:
@@ -44,6 +42,7 @@ def chain(connect: Callable[[Iterable[str]], str], tests: Sequence[str]) -> str:
 def negation(truth: Operand) -> Operand:
     if truth.certain:
         return of_test(syntax.negate(truth.code))
+    # Not `= false()`, which BaseX turns into `not()`.
     return Operand(f"{syntax.operand(truth.code)} ! not(.)", BOOLEANS) if truth.kinds else UNBOUND
 
 
@@ -92,4 +91,4 @@ def coalesce(_: Site, *terms: Operand) -> Operand:
     if len(candidates) < 2:
         return candidates[0] if candidates else UNBOUND
     kinds = reduce(or_, (term.kinds for term in candidates), NOTHING)
-    return Operand(syntax.sequence(term.code for term in candidates) + "[1]", kinds, candidates[-1].certain)
+    return Operand(syntax.call("head", syntax.sequence(term.code for term in candidates)), kinds, candidates[-1].certain)

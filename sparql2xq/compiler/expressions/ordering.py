@@ -18,6 +18,7 @@ from sparql2xq.compiler.expressions.families import (
     values_are_native,
 )
 from sparql2xq.compiler.kinds import Kinds, Operand
+from sparql2xq.terms import DOUBLE, FLOAT
 from sparql2xq.xquery import syntax
 
 
@@ -26,7 +27,11 @@ def order_specs(operand: Operand, descending: bool) -> list[str]:
     if not operand.kinds or operand.constant:
         return []
     modifier = " descending empty least" if descending else " empty least"
-    return [syntax.operand(key) + modifier for key in _keys(operand)]
+    keys = _keys(operand)
+    if orders_natively(operand.kinds) and operand.kinds.datatypes & {FLOAT, DOUBLE}:
+        # BaseX does not tell NaN from an empty key.
+        keys.insert(0, f"{syntax.operand(operand.code)} instance of xs:numeric")
+    return [syntax.operand(key) + modifier for key in keys]
 
 
 def orders_natively(kinds: Kinds) -> bool:

@@ -33,7 +33,7 @@ def node_property(site: Site, term: Operand) -> Operand:
     function, kinds, of_documents = PROPERTIES[site.name]
     node = _node(site, term)
     if DOCUMENT in node.kinds.places and not of_documents:
-        node = Operand(f"{syntax.operand(node.code)}[. instance of element()]", node.kinds)
+        node = Operand(f"{syntax.operand(node.code)}/self::*", node.kinds)
     return site.strict([node], kinds, lambda code: syntax.call(function, code))
 
 

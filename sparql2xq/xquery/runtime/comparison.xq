@@ -27,8 +27,13 @@ declare function local:equal($a as item()?, $b as item()?) as xs:boolean? {
       else deep-equal($x, $y) and not($x instance of xs:numeric and string($x) eq "NaN")
     else if (empty($a) or empty($b)) then ()
     else if (local:same-term($a, $b)) then true()
-    else if (some $term in ($a, $b) satisfies not(local:is-literal($term)) or local:language($term)) then false()
+    else if (local:is-distinct($a) or local:is-distinct($b)) then false()
     else ()
+};
+
+(: IRIs, blank nodes and strings with a language are known to differ from every other term. :)
+declare function local:is-distinct($term as item()?) as xs:boolean {
+  $term instance of node() or matches(local:as-tagged($term), "^[<_@]")
 };
 
 declare function local:as-tagged($term as item()?) as xs:untypedAtomic? {
@@ -55,11 +60,11 @@ declare function local:compare($a as item()?, $b as item()?) as xs:numeric? {
 
 (: || of $count operands, of which those that are errors are missing from $truths. :)
 declare function local:any-true($truths as xs:boolean*, $count as xs:integer) as xs:boolean? {
-  if ($truths = true()) then true() else if (count($truths) eq $count) then false() else ()
+  if (exists($truths[.])) then true() else if (count($truths) eq $count) then false() else ()
 };
 
 declare function local:all-true($truths as xs:boolean*, $count as xs:integer) as xs:boolean? {
-  if ($truths = false()) then false() else if (count($truths) eq $count) then true() else ()
+  if (exists($truths[not(.)])) then false() else if (count($truths) eq $count) then true() else ()
 };
 
 (: The first key of ORDER BY: blank nodes, IRIs, literals without a known value, then the families of values. :)

@@ -32,7 +32,7 @@ declare function local:sha1-rounds(
 };
 
 declare function local:sha256($text as xs:string) as xs:string {
-  let $start := (1 to 8) ! $sha2-square-roots[2 * . - 1]
+  let $start := subsequence($sha2-square-roots, 1, 16)[position() mod 2 eq 1]
   return local:hex-words(local:digest(local:padded-words($text, 16), 16, $start, function($h, $block) {
     let $w := local:sha256-schedule($block, 17)
     return local:add-words($h, local:sha256-rounds($w, 1, $h[1], $h[2], $h[3], $h[4], $h[5], $h[6], $h[7], $h[8]))

@@ -16,7 +16,7 @@ declare function local:instant($term as xs:untypedAtomic?) as xs:dateTime? {
 
 declare function local:start($value as xs:anyAtomicType?) as xs:dateTime? {
   let $fill := function($before, $after) {
-    xs:dateTime($before || replace(string($value), "^-*(.+?)(Z|[+-]\d\d:\d\d)?$", "$1" || $after || "T00:00:00$2"))
+    xs:dateTime($before || replace(string($value), "^-*(.+?)(Z|[+\-]\d\d:\d\d)?$", "$1" || $after || "T00:00:00$2"))
   }
   let $sign := "-"[starts-with(string($value), "-")]
   return
@@ -40,7 +40,7 @@ declare function local:of-type($term as item()?, $types as xs:string*) as xs:unt
 
 (: The zone of a date or time as it is written, or "" if it has none. :)
 declare function local:zone($term as xs:untypedAtomic?) as xs:string? {
-  if (exists(local:instant($term))) then replace($term, "^.+?(Z|[+-]\d\d:\d\d)?$", "$1") else ()
+  if (exists(local:instant($term))) then replace($term, "^.+?(Z|[+\-]\d\d:\d\d)?$", "$1") else ()
 };
 
 declare function local:zone-offset($term as xs:untypedAtomic?) as xs:dayTimeDuration? {
