@@ -28,7 +28,7 @@ def embed(xpath: XPath, prefix_for: Callable[[str], str]) -> str:
 
     The query must have no default element namespace, and must bind each prefix that `prefix_for` returns.
     """
-    return _print(xpath, lambda namespace: (_QUERY_PREFIXES.get(namespace) or prefix_for(namespace)) + ":", string)
+    return _print(xpath, lambda uri: uri and (_QUERY_PREFIXES.get(uri) or prefix_for(uri)) + ":", string)
 
 
 def without_prefixes(xpath: XPath) -> XPath:
@@ -36,12 +36,20 @@ def without_prefixes(xpath: XPath) -> XPath:
     return XPath(_print(xpath, lambda namespace: f"Q{{{namespace}}}", lambda text: '"' + text.replace('"', '""') + '"'))
 
 
+def bindings_of(text: str, namespaces: Mapping[str, str]) -> dict[str, str]:
+    """The namespace of each prefix that the expression depends on, the empty prefix included."""
+    names = [part if isinstance(part, QName) else qname_constant(part, namespaces) for part in walk(parse(text))]
+    return {
+        prefix: namespace_of(name, namespaces)
+        for name in names
+        if name and (prefix := _prefix_needed(name)) is not None and prefix != "*"
+    }
+
+
 def bound(text: str, namespaces: Mapping[str, str]) -> XPath:
-    """The expression with just those of `namespaces` that it uses, in order."""
-    names = [name for name in walk(parse(text)) if isinstance(name, QName)]
-    used = {_prefix_needed(name) for name in names}
-    used |= {name.prefix or "" for part in walk(parse(text)) if (name := qname_constant(part, namespaces))}
-    return XPath(text, tuple(sorted((prefix, uri) for prefix, uri in namespaces.items() if prefix in used and uri)))
+    """The expression with just those of `namespaces` that it needs, in order."""
+    needed = bindings_of(text, namespaces).items()
+    return XPath(text, tuple(sorted((prefix, uri) for prefix, uri in needed if uri != PREDECLARED.get(prefix, ""))))
 
 
 def namespace_of(name: QName, namespaces: Mapping[str, str]) -> str:
@@ -91,9 +99,9 @@ def _print(xpath: XPath, qualifier: Callable[[str], str], quote: Callable[[str],
         namespace = namespace_of(name, namespaces)
         if name.role == "function" and namespace == FUNCTIONS:
             return name.local
-        if namespace:
-            return qualifier(namespace) + name.local
-        return "Q{}*" if name.uri == "" and name.local == "*" else name.local
+        if name.local == "*" and not namespace:
+            return "*" if name.uri is None else "Q{}*"
+        return qualifier(namespace) + name.local
 
     return text_of(parse(xpath.text))
 

@@ -1,0 +1,93 @@
+"""Loading mappings in any format, and saving them in ours."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Literal as OneOf
+
+from sparql2xq.errors import MappingError
+from sparql2xq.files import whole_file
+from sparql2xq.mapping.assembly import Assembly
+from sparql2xq.mapping.model import MappingModel
+from sparql2xq.mapping.native_reader import read_native
+from sparql2xq.mapping.native_schema import NAMESPACE, VERSION, tag
+from sparql2xq.mapping.native_values import Definitions
+from sparql2xq.mapping.native_writer import native_text
+from sparql2xq.mapping.ontology_files import RDF_XML_ROOT, rdf_xml_text, read_rdf, turtle_text
+from sparql2xq.mapping.xml_files import is_xml, located_at, parse_xml, read_bytes
+
+_ONTOLOGY_FORMATS = {"turtle": ("ttl", turtle_text), "xml": ("rdf", rdf_xml_text)}
+_MAX_INCLUDE_DEPTH = 50
+
+
+def load_mappings(
+    paths: Sequence[Path], schema: MappingModel | None = None, ontologies: Sequence[Path] = ()
+) -> MappingModel:
+    """One model that gives the triples of all the files, whose formats are told by their content.
+
+    `schema` serves only to give path sets their datatypes. `ontologies` do that too, and join the model's ontology.
+    """
+    assembly = Assembly()
+    for ontology in ontologies:
+        assembly.ontologies[ontology.resolve()] = partial(read_rdf, ontology.absolute())
+    loader = _Loader(assembly, schema)
+    for path in paths:
+        loader.load(path)
+    return assembly.model()
+
+
+@dataclass
+class _Loader:
+    assembly: Assembly
+    schema: MappingModel | None
+    loaded: dict[Path, Definitions] = field(default_factory=dict)
+    open_files: list[Path] = field(default_factory=list)
+
+    def load(self, path: Path) -> Definitions:
+        content, identity = read_bytes(path), path.resolve()
+        if identity in self.open_files:
+            cycle = (*self.open_files[self.open_files.index(identity) :], identity)
+            raise MappingError("the files include each other: " + " includes ".join(file.name for file in cycle))
+        if len(self.open_files) > _MAX_INCLUDE_DEPTH:
+            raise MappingError(f"includes are nested more than {_MAX_INCLUDE_DEPTH} deep")
+        if identity not in self.loaded:
+            self.open_files.append(identity)
+            with located_at(path):
+                self.loaded[identity] = self.read(content, path)
+            self.open_files.pop()
+        return self.loaded[identity]
+
+    def read(self, content: bytes, path: Path) -> Definitions:
+        root = parse_xml(content, path) if is_xml(content) else None
+        if root is not None and root.tag == tag("mapping"):
+            return read_native(root, path, self.assembly, self.load)
+        raise MappingError(
+            f"is not a mapping: its root element is {root.tag}",
+            hint=f'A mapping starts with <mapping xmlns="{NAMESPACE}" version="{VERSION}">, or is RML or a path set.',
+        )
+
+
+def ontology_path(path: Path, ontology_format: OneOf["turtle", "xml"] = "turtle") -> Path:
+    """Where the ontology of the mapping at `path` is saved."""
+    suffix = _ONTOLOGY_FORMATS[ontology_format][0]
+    return path.with_name(f"ontology.{suffix}" if path.name == "mapping.xml" else f"{path.stem}.ontology.{suffix}")
+
+
+def save_mapping(model: MappingModel, path: Path, ontology_format: OneOf["turtle", "xml"] = "turtle") -> None:
+    """Writes the mapping and, if it has one, its ontology beside it. Neither is touched until both are ready."""
+    if path.is_dir():
+        raise MappingError("is a folder", str(path), hint=f"Name a file, such as {path / 'mapping.xml'}.")
+    triples, beside = model.ontology(), ontology_path(path, ontology_format)
+    with located_at(path):
+        contents = {path: native_text(model, beside.name if triples else None)}
+        if triples:
+            contents[beside] = _ONTOLOGY_FORMATS[ontology_format][1](triples, model.prefixes).encode()
+    with ExitStack() as files:
+        for target, content in contents.items():
+            stream = files.enter_context(whole_file(target))
+            stream.write(content)
+            stream.flush()

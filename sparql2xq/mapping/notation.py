@@ -1,0 +1,126 @@
+"""How the native format spells lists, IRIs, XML names and templates in attributes. Each reader is beside its writer."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+
+from sparql2xq.errors import MappingError
+from sparql2xq.mapping.model import Template, XPath
+from sparql2xq.mapping.names import Name
+from sparql2xq.mapping.xpath import PREDECLARED
+from sparql2xq.mapping.xpath_check import checked_xpath
+from sparql2xq.mapping.xpath_syntax import closing_brace, is_ncname
+from sparql2xq.terms import STANDARD_PREFIXES
+
+_TOKEN = re.compile(r"<[^>]*>(?![^ \t\r\n])|[^ \t\r\n]+")
+_PLAIN_TOKEN = re.compile(r"[^<\s]\S*")
+_FULL_IRI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*://|urn:|mailto:|tag:|file:")
+_NAME = re.compile(r"(?:Q\{(.*)\}|([^:]+):)?(.*)", re.DOTALL)
+_BRACES = re.compile(r"\{\{|\}\}|[{}]")
+
+
+def tokens(text: str) -> list[str]:
+    return _TOKEN.findall(text)
+
+
+def _is_bracketed(token: str) -> bool:
+    return token.startswith("<") and token.endswith(">")
+
+
+def read_words(text: str) -> list[str]:
+    return [token[1:-1] if _is_bracketed(token) else token for token in tokens(text)]
+
+
+def write_words(words: Iterable[str]) -> str:
+    return " ".join(word if _PLAIN_TOKEN.fullmatch(word) else _bracketed(word) for word in words)
+
+
+def _bracketed(word: str) -> str:
+    if tokens(f"<{word}>") != [f"<{word}>"]:
+        raise MappingError(f"the name {word!r} cannot be written, since it holds both a space and a >")
+    return f"<{word}>"
+
+
+class Prefixes:
+    """The prefixes for IRIs in one file."""
+
+    def __init__(self, declared: Mapping[str, str]) -> None:
+        self._iris = STANDARD_PREFIXES | dict(declared)
+        self._longest_first = sorted(self._iris.items(), key=lambda item: (-len(item[1]), item[0]))
+
+    def expand(self, text: str) -> str | None:
+        prefix, colon, rest = text.partition(":")
+        return self._iris[prefix] + rest if colon and prefix in self._iris and not rest.startswith("//") else None
+
+    def read(self, token: str) -> str:
+        token = token.strip(" \t\r\n")
+        if _is_bracketed(token):
+            return token[1:-1]
+        if (iri := self.expand(token)) is not None:
+            return iri
+        if _FULL_IRI.match(token):
+            return token
+        prefix, colon, _ = token.partition(":")
+        if not colon:
+            raise MappingError(f'"{token}" is no IRI', hint="Write a prefixed name, such as foaf:name, or a full IRI.")
+        raise MappingError(
+            f'the prefix "{prefix}" of {token} is not declared', hint=f'Add <prefix name="{prefix}" iri="..."/>.'
+        )
+
+    def read_all(self, text: str) -> tuple[str, ...]:
+        return tuple(map(self.read, tokens(text)))
+
+    def write(self, iri: str) -> str:
+        for prefix, start in self._longest_first:
+            if iri.startswith(start) and re.fullmatch(r"[\w.-]+", iri[len(start) :]) and prefix != "_":
+                return f"{prefix}:{iri[len(start) :]}"
+        is_plain = _FULL_IRI.match(iri) and _PLAIN_TOKEN.fullmatch(iri) and self.expand(iri) is None
+        return iri if is_plain else _bracketed(iri)
+
+    def write_all(self, iris: Iterable[str]) -> str:
+        return " ".join(map(self.write, iris))
+
+
+def read_name(text: str, namespaces: Mapping[str, str], is_attribute: bool = False) -> Name:
+    found = _NAME.fullmatch(text.strip())
+    if not found or not is_ncname(found[3]):
+        raise MappingError(f'"{text}" is not an XML name', hint="For a path, use <property> or <place path=...>.")
+    uri, prefix, local = found.groups()
+    if prefix is None:
+        return Name(uri if uri is not None else "" if is_attribute else namespaces.get("", ""), local)
+    if not (namespace := namespaces.get(prefix) or PREDECLARED.get(prefix)):
+        raise MappingError(f"the namespace prefix {prefix} is not declared")
+    return Name(namespace, local)
+
+
+def write_name(name: Name, namespaces: Mapping[str, str], is_attribute: bool = False) -> str:
+    if name.namespace == ("" if is_attribute else namespaces.get("", "")):
+        return name.local
+    for prefix, namespace in (*namespaces.items(), ("xml", namespaces.get("xml", PREDECLARED["xml"]))):
+        if prefix and namespace and namespace == name.namespace:
+            return f"{prefix}:{name.local}"
+    return f"Q{{{name.namespace}}}{name.local}"
+
+
+def read_template(text: str, namespaces: Mapping[str, str]) -> Template:
+    """Text with XPath in braces. Doubled braces stand for themselves."""
+    parts: list[str | XPath] = []
+    fixed, position = "", 0
+    while brace := _BRACES.search(text, position):
+        fixed += text[position : brace.start()] + brace[0][1:]
+        position = brace.end()
+        if len(brace[0]) == 1:
+            end = closing_brace(text, position) if brace[0] == "{" else None
+            if end is None:
+                hint = "Write {{ or }} for a brace that is text."
+                raise MappingError(f'the template "{text}" has an unmatched {brace[0]}', hint=hint)
+            parts += [fixed, checked_xpath(text[position:end], namespaces)]
+            fixed, position = "", end + 1
+    return Template(tuple(part for part in (*parts, fixed + text[position:]) if part != ""))
+
+
+def write_template(parts: Iterable[str | XPath]) -> str:
+    return "".join(
+        part.replace("{", "{{").replace("}", "}}") if isinstance(part, str) else f"{{{part.text}}}" for part in parts
+    )
