@@ -5,8 +5,14 @@ from __future__ import annotations
 import codecs
 import gzip
 import re
+import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO, cast
+
+from sparql2xq.errors import DocumentError
+
+CHUNK_SIZE = 1 << 18
 
 _GZIP_MAGIC = b"\x1f\x8b"
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
@@ -46,6 +52,56 @@ _ALIASES = {
 }
 
 
+def decoded_chunks(path: Path, name: str) -> Iterator[str]:
+    """The file's text in pieces, without a byte-order mark. Errors call the file `name`."""
+    try:
+        with open_bytes(path) as stream:
+            yield from _decode(stream, name)
+    except EOFError as error:
+        raise DocumentError("the gzip file is cut short", name) from error
+    except (gzip.BadGzipFile, zlib.error) as error:
+        raise DocumentError(f"the gzip file is damaged: {error}", name) from error
+    except OSError as error:
+        raise DocumentError(f"cannot be read: {error.strerror or error}", name) from error
+
+
+def _decode(stream: BinaryIO, name: str) -> Iterator[str]:
+    data = stream.read(CHUNK_SIZE)
+    try:
+        encoding, mark = detect_encoding(data)
+    except LookupError as error:
+        raise DocumentError(f"the declared encoding {error.args[0]!r} is unknown", name, 1) from error
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line, data = 1, data[mark:]
+    while True:
+        try:
+            text = decoder.decode(data, final=not data)
+        except UnicodeDecodeError as error:
+            raise _undecodable(error, encoding, name, line) from error
+        if text:
+            yield text
+        if not data:
+            return
+        line += count_line_ends(text)
+        data = stream.read(CHUNK_SIZE)
+
+
+def _undecodable(error: UnicodeDecodeError, encoding: str, name: str, first_line: int) -> DocumentError:
+    line = first_line + count_line_ends(error.object[: error.start].decode(encoding, "replace"))
+    if error.reason.startswith(("unexpected end", "truncated", "incomplete")):
+        return DocumentError("the file is cut short in the middle of a character", name, line)
+    return DocumentError(
+        f"the byte 0x{error.object[error.start]:02X} is not valid in the encoding {encoding.upper()}",
+        name,
+        line,
+        hint='Save the file as UTF-8, or declare its real encoding: <?xml version="1.0" encoding="windows-1252"?>',
+    )
+
+
+def count_line_ends(text: str) -> int:
+    return text.count("\n") + (text.count("\r") - text.count("\r\n") if "\r" in text else 0)
+
+
 def open_bytes(path: Path | str) -> BinaryIO:
     """The file's content, unpacked if it is gzip, whatever its name."""
     stream = open(path, "rb")  # noqa: SIM115
@@ -67,14 +123,9 @@ def detect_encoding(head: bytes) -> tuple[str, int]:
     for start, encoding in _WIDE_STARTS:
         if start.match(head):
             return encoding, 0
-    declared = declared_encoding(head[:4096].decode("cp037" if head.startswith(_EBCDIC_START) else "latin-1"))
-    encoding = _codec_name(declared) if declared else "utf-8"
+    declared = _DECLARED.match(head[:4096].decode("cp037" if head.startswith(_EBCDIC_START) else "latin-1"))
+    encoding = _codec_name(declared[1]) if declared else "utf-8"
     return "utf-8" if encoding.startswith(("utf-16", "utf-32")) else encoding, 0
-
-
-def declared_encoding(text: str) -> str | None:
-    found = _DECLARED.match(text)
-    return found[1] if found else None
 
 
 def _codec_name(declared: str) -> str:

@@ -2,19 +2,130 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
 
+from sparql2xq.documents.dtd import local_file
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.reader import Reader
+from sparql2xq.documents.scanning import Root, read_root
 from sparql2xq.documents.source import Source
-from sparql2xq.mapping.model import MappingModel
+from sparql2xq.errors import DocumentError, located
+from sparql2xq.mapping.model import DOCUMENT, MappingModel
+from sparql2xq.mapping.names import XS, XSI, Name, NameTest
+
+_SUPPORT_ROOTS = frozenset(
+    {
+        Name(XS, "schema"),
+        Name("urn:oasis:names:tc:entity:xmlns:xml:catalog", "catalog"),
+        Name("urn:sparql2xq:mapping", "mapping"),
+    }
+)
+_SHOWN = 3
+_SEARCHED_FOR_HINT = 20
 
 
+@dataclass(frozen=True, slots=True)
+class Misfit:
+    source: Source
+    root: Root
+
+
+@dataclass(frozen=True)
 class RootCheck:
-    pass
+    roots: tuple[NameTest, ...] | None = None
+    """None accepts any root."""
+
+    def accepts(self, name: Name) -> bool:
+        return self.roots is None or any(test.matches(name) for test in self.roots)
+
+    def warnings(self, misfits: Iterable[Misfit]) -> list[str]:
+        """One for all the documents that have the same root."""
+        groups = _by_root(misfit for misfit in misfits if not is_support_file(misfit.source, misfit.root.name))
+        warnings = [self._warning(group) for group in groups[:_SHOWN]]
+        if further := sum(map(len, groups[_SHOWN:])):
+            warnings.append(f"left out with other roots that the mapping does not know: {further:,} more")
+        return warnings
+
+    def error(self, misfits: Sequence[Misfit]) -> DocumentError:
+        """For when these are all the documents there are."""
+        first = min(misfits, key=lambda misfit: is_support_file(misfit.source, misfit.root.name))
+        others = "" if len(misfits) == 1 else f" None of the {len(misfits):,} documents fits."
+        return DocumentError(
+            self._cause(first.root.name) + others,
+            first.source.name,
+            first.root.line,
+            hint="Use the schema of this document, or leave out --schema and --mapping to infer one.",
+        )
+
+    def _warning(self, group: Sequence[Misfit]) -> str:
+        first = group[0]
+        alike = f", with {len(group) - 1:,} more that have this root" if len(group) > 1 else ""
+        message = f"{self._cause(first.root.name)} The document is left out{alike}."
+        return located(message, first.source.name, first.root.line)
+
+    def _cause(self, root: Name) -> str:
+        names = [test for test in self.roots or () if isinstance(test, Name)]
+        found = f"the root <{root.local}> is in {_namespace(root.namespace)}"
+        namesakes = [name for name in names if name.local == root.local]
+        neighbours = [f"<{name.local}>" for name in names if name.namespace == root.namespace]
+        if neighbours and not namesakes:
+            return f"{found}, where the schema knows only the roots {_some(neighbours)}."
+        expected = _some(_namespace(name.namespace) for name in namesakes or names)
+        return f"{found}, but the schema describes {expected or 'no root element'}."
 
 
 def root_check(model: MappingModel) -> RootCheck:
-    return RootCheck()
+    """Only an exhaustive mapping says which roots there may be."""
+    if not model.exhaustive:
+        return RootCheck()
+    return RootCheck(tuple(edge.test for edge in model.edges_of(model.places[DOCUMENT])))
+
+
+def is_support_file(source: Source, root: Name) -> bool:
+    """True of a schema, catalog or mapping that merely lies among the data."""
+    return not source.named and root in _SUPPORT_ROOTS
 
 
 def schema_hint(sources: Sequence[Source]) -> str | None:
+    """A sentence about a local schema that one of the first documents names. The schema itself is not opened."""
+    reader = Reader(ReadOptions())
+    for source in islice(sources, _SEARCHED_FOR_HINT):
+        try:
+            root = read_root(reader.open(source))
+        except DocumentError:
+            continue  # Loading the document reports this.
+        for schema in _local_schemas(source, root):
+            shown = os.path.relpath(schema) if schema.is_relative_to(Path.cwd()) else schema
+            hint = f"this document names the schema {shown}. To use it, add --schema {shown}"
+            return located(hint, source.name, root.line)
     return None
+
+
+def _local_schemas(source: Source, root: Root) -> Iterator[Path]:
+    pairs = root.attributes.get(Name(XSI, "schemaLocation"), "").split()
+    located_by_namespace = dict(zip(pairs[::2], pairs[1::2], strict=False))
+    located_by_namespace[""] = root.attributes.get(Name(XSI, "noNamespaceSchemaLocation"), "").strip()
+    for namespace in sorted(located_by_namespace, key=lambda namespace: namespace != root.name.namespace):
+        path = local_file(located_by_namespace[namespace], Path.cwd() if source.spooled else source.path.parent)
+        if path and os.path.isfile(path):
+            yield path
+
+
+def _by_root(misfits: Iterable[Misfit]) -> list[list[Misfit]]:
+    groups: dict[Name, list[Misfit]] = {}
+    for misfit in misfits:
+        groups.setdefault(misfit.root.name, []).append(misfit)
+    return list(groups.values())
+
+
+def _namespace(namespace: str) -> str:
+    return f"namespace {namespace}" if namespace else "no namespace"
+
+
+def _some(phrases: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(phrases))
+    return ", ".join(distinct[:_SHOWN]) + (f" and {len(distinct) - _SHOWN:,} more" if len(distinct) > _SHOWN else "")

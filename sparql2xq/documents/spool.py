@@ -7,6 +7,7 @@ import os
 import shutil
 import sys
 import tempfile
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import IO
@@ -53,4 +54,7 @@ def _copy(stream: IO[bytes]) -> Path:
 def remove_own_file(name: str, owner: int) -> None:
     """Remove a temporary file, unless this is a forked child of the process that still uses it."""
     if os.getpid() == owner:
-        Path(name).unlink(missing_ok=True)
+        with suppress(OSError):
+            # Emptying it frees the space even if a library still holds it open.
+            os.truncate(name, 0)
+            os.unlink(name)

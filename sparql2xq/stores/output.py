@@ -23,18 +23,18 @@ def adopt_output(name: str) -> Output:
         return _FileOutput(name)
     with open(name, "rb") as stream:
         text = stream.read().decode()
-    os.unlink(name)
-    return _TextOutput(text)
+    remove_own_file(name, os.getpid())
+    return TextOutput(text)
 
 
 @dataclass(frozen=True, slots=True)
-class _TextOutput:
+class TextOutput:
     text: str
     separator: str = SEPARATOR
 
     def chunks(self) -> Iterator[str]:
-        if self.text:
-            yield self.text
+        for start in range(0, len(self.text), _CHUNK_SIZE):
+            yield self.text[start : start + _CHUNK_SIZE]
 
 
 class _FileOutput:

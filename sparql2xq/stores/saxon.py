@@ -2,65 +2,97 @@
 
 from __future__ import annotations
 
-import os
-import tempfile
 from collections.abc import Sequence
-from typing import Any
-
-import saxonche
 
 from sparql2xq.documents.fit import RootCheck
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import StoreError
-from sparql2xq.stores.output import SEPARATOR, adopt_output
+from sparql2xq.stores.holdings import Holdings
+from sparql2xq.stores.index_cache import IndexCache
+from sparql2xq.stores.native import LOCK
+from sparql2xq.stores.output import SEPARATOR
+from sparql2xq.stores.saxon_engine import XdmValue, shared_engine
 from sparql2xq.xquery.program import Output, Program
 
-_SAXON = saxonche.PySaxonProcessor(license=False)
+# One map holds everything, because passing a sequence to a query takes time for each of its items.
+_COLLECTION = """
+declare variable $documents external := ();
+declare variable $iris external := ();
+map { "documents": $documents, "iris": $iris }
+"""
+_INDEX_SIZE = """
+declare variable $index external;
+if ($index instance of map(*)) then map:size($index) else array:size($index)
+"""
+_BYTES_PER_INDEX_ENTRY = 16
+_LEAST_INDEX_CAPACITY = 200_000
 
 
 class SaxonStore:
+    """Safe to share between threads, whose queries take turns, and to query in a forked child."""
+
     def __init__(
         self, sources: Sequence[Source], options: ReadOptions | None = None, root_check: RootCheck | None = None
     ) -> None:
-        self.sources = list(sources)
+        self.sources: list[Source] = []
+        """Those that are loaded."""
+        self.size = 0
+        """Of their files, in bytes."""
         self.warnings: list[str] = []
-        self.size = sum(source.path.stat().st_size for source in sources)
-        self._indexes: dict[Program, Any] = {}
-        documents, iris = saxonche.PyXdmValue(_SAXON), saxonche.PyXdmValue(_SAXON)
-        for source in sources:
-            documents.add_xdm_item(_SAXON.parse_xml(xml_file_name=str(source.path)))
-            iris.add_xdm_item(_SAXON.make_string_value(source.iri, encoding="UTF-8"))
-        query = _SAXON.new_xquery_processor()
-        if sources:
-            query.set_parameter("d", documents)
-            query.set_parameter("i", iris)
-        self._collection = query.run_query_to_value(
-            query_text="declare variable $d external := (); declare variable $i external := ();"
-            "map {'documents': $d, 'iris': $i}"
-        ).head
-
-    def _query(self, program: Program) -> Any:
-        query = _SAXON.new_xquery_processor()
-        query.set_parameter("collection", self._collection)
-        query.set_parameter("separator", _SAXON.make_string_value(SEPARATOR, encoding="UTF-8"))
-        for name, index in program.indexes:
-            if index not in self._indexes:
-                self._indexes[index] = (
-                    self._query(index).run_query_to_value(query_text=index.text, encoding="UTF-8").head
-                )
-            query.set_parameter(name, self._indexes[index])
-        return query
+        """About the files that are left out or out of date at present."""
+        self._variables: dict[str, XdmValue] | None = None
+        self._indexes: IndexCache[XdmValue] = IndexCache(0)
+        with LOCK:
+            self._engine = shared_engine()
+            self._holdings = Holdings(self._engine.parse, options or ReadOptions(), root_check or RootCheck())
+            self._holdings.load(sources)
+            self.warnings = self._holdings.warnings
+            self._gather()
 
     def run(self, program: Program) -> Output:
-        descriptor, name = tempfile.mkstemp(prefix="sparql2xq-")
-        os.close(descriptor)
-        try:
-            self._query(program).run_query_to_file(query_text=program.text, output_file_name=name, encoding="UTF-8")
-        except saxonche.PySaxonApiError as error:
-            os.unlink(name)
-            raise StoreError(f"the XQuery failed: {error}") from error
-        return adopt_output(name)
+        with LOCK:
+            return self._engine.serialize(program.text, self._variables_for(program))
+
+    def refresh(self, sources: Sequence[Source]) -> bool:
+        """Hold these documents from now on, reading only new and changed files. Tell whether anything changed."""
+        with LOCK:
+            self._standard_variables()
+            changed = self._holdings.refresh(sources)
+            self.warnings = self._holdings.warnings
+            if changed:
+                self._gather()
+            return changed
 
     def close(self) -> None:
-        self._indexes.clear()
+        with LOCK:
+            self._variables = None
+            self._indexes = IndexCache(0)
+            self._holdings.clear()
+
+    def _gather(self) -> None:
+        engine, loaded = self._engine, self._holdings.loaded
+        self.sources = [entry.source for entry in loaded]
+        self.size = sum(entry.size for entry in loaded)
+        members = {
+            "documents": engine.sequence(entry.tree for entry in loaded),
+            "iris": engine.sequence(engine.string(source.iri) for source in self.sources),
+        }
+        collection = engine.evaluate(_COLLECTION, members if loaded else {})
+        self._variables = {"collection": collection, "separator": engine.string(SEPARATOR)}
+        self._indexes = IndexCache(_LEAST_INDEX_CAPACITY + self.size // _BYTES_PER_INDEX_ENTRY)
+
+    def _standard_variables(self) -> dict[str, XdmValue]:
+        if self._variables is None:
+            raise StoreError("the store is closed")
+        return self._variables
+
+    def _variables_for(self, program: Program) -> dict[str, XdmValue]:
+        return self._standard_variables() | {name: self._index(index) for name, index in program.indexes}
+
+    def _index(self, program: Program) -> XdmValue:
+        index = self._indexes.get(program)
+        if index is None:
+            index = self._engine.evaluate(program.text, self._variables_for(program))
+            self._indexes.put(program, index, self._engine.evaluate(_INDEX_SIZE, {"index": index}).integer_value)
+        return index

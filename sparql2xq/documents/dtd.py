@@ -1,0 +1,155 @@
+"""Reading a document's DTD, from the only places where one may be."""
+
+from __future__ import annotations
+
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import unquote
+from xml.parsers import expat
+
+from sparql2xq.documents import limits
+from sparql2xq.documents.encodings import count_line_ends, decoded_chunks
+from sparql2xq.errors import DocumentError
+
+if TYPE_CHECKING:
+    from sparql2xq.documents.catalog import Catalog
+
+_TEXT_DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
+_NAMED_REFERENCE = re.compile(r"[&%][^\s&%#;<>]+;")
+_LOCAL_FILE_URI = re.compile(r"\Afile:(?://(?:localhost)?)?(?=/(?!/))", re.IGNORECASE)
+_REMOTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:|//")
+_TOO_AMPLIFIED = 43  # Expat's code, which Python does not name in every release.
+
+
+@dataclass(frozen=True, slots=True)
+class AttributeRule:
+    is_tokenized: bool
+    """Spaces in the value are collapsed."""
+    default: str | None
+
+
+@dataclass
+class Dtd:
+    """All in a DTD that changes what a document says."""
+
+    entities: dict[str, str] = field(default_factory=dict)
+    """The replacement text of each internal general entity."""
+    external_entities: dict[str, str] = field(default_factory=dict)
+    """The location of each external one."""
+    attributes: dict[str, dict[str, AttributeRule]] = field(default_factory=dict)
+    passed_over: list[str] = field(default_factory=list)
+    """For each part that was not read, a phrase that names it and says why."""
+    files: list[Path] = field(default_factory=list)
+    """Those read, and those that would have been if they were there."""
+
+
+def read_dtd(doctype: str, folder: Path | None, catalog: Catalog | None, name: str, line: int) -> Dtd:
+    """The DTD of the document `name` in `folder`, whose `<!DOCTYPE …>` starts on `line`."""
+    reader = _DtdReader(folder, catalog, name, line)
+    reader.read(doctype)
+    return reader.dtd
+
+
+class _DtdReader:
+    def __init__(self, folder: Path | None, catalog: Catalog | None, name: str, line: int) -> None:
+        self.dtd = Dtd()
+        self._catalog = catalog
+        self._name = name
+        self._line = line
+        self._allowed_folders = [Path(os.path.realpath(folder))] if folder else []
+        self._nesting_entities = 0
+        parser = expat.ParserCreate()
+        parser.SetParamEntityParsing(expat.XML_PARAM_ENTITY_PARSING_ALWAYS)
+        parser.EntityDeclHandler = self._declare_entity
+        parser.AttlistDeclHandler = self._declare_attribute
+        parser.ExternalEntityRefHandler = self._include
+        self._open = [parser]
+        self._folders: dict[str | None, Path | None] = {None: folder}
+
+    def read(self, doctype: str) -> None:
+        try:
+            self._open[0].Parse(doctype + "<root/>", True)
+        except expat.ExpatError as error:
+            raise self._fault("the DOCTYPE", error, self._line + error.lineno - 1) from error
+
+    def _declare_entity(
+        self, name: str, is_parameter: bool, value: str | None, base: str | None, location: str | None, *_: str | None
+    ) -> None:
+        if value is not None and _NAMED_REFERENCE.search(value):
+            self._nesting_entities += 1
+            if self._nesting_entities > limits.MAX_NESTING_ENTITIES:
+                raise self._refusal(f"more than {limits.MAX_NESTING_ENTITIES:,} entities refer to other entities")
+        if is_parameter:
+            return
+        if value is None:
+            self.dtd.external_entities.setdefault(name, location or "")
+        else:
+            self.dtd.entities.setdefault(name, value)
+
+    def _declare_attribute(self, element: str, name: str, kind: str, default: str | None, required: bool) -> None:
+        self.dtd.attributes.setdefault(element, {}).setdefault(name, AttributeRule(kind != "CDATA", default))
+
+    def _include(self, context: str | None, base: str | None, location: str | None, public_id: str | None) -> int:
+        """Read the external subset or a parameter entity. One that is passed over reads as empty, so that the
+        declarations after it still count."""
+        if len(self._open) > limits.MAX_ENTITY_DEPTH:
+            raise self._refusal(f"DTD files include each other more than {limits.MAX_ENTITY_DEPTH} deep")
+        path = self._locate(location or "", public_id, self._folders[base])
+        parser = self._open[-1].ExternalEntityParserCreate(context)
+        if path:
+            parser.SetBase(path.as_uri())
+            self._folders[path.as_uri()] = path.parent
+        self._open.append(parser)
+        try:
+            parser.Parse(self._text_of(path) if path else " ", True)
+        except expat.ExpatError as error:
+            # A DTD that lacks one of its parts may well make no sense from there on.
+            if not self.dtd.passed_over or error.code == _TOO_AMPLIFIED:
+                raise self._fault(f"the DTD {path}, line {error.lineno},", error, self._line) from error
+        self._open.pop()
+        return 1
+
+    def _locate(self, location: str, public_id: str | None, folder: Path | None) -> Path | None:
+        path = self._catalog.resolve(location, public_id) if self._catalog else None
+        if path:
+            path = Path(os.path.realpath(path))
+            self._allowed_folders.append(path.parent)
+        elif folder is None:
+            return self._pass_over(location, "cannot be looked for, since a stream has no folder")
+        elif not (path := local_file(location, folder)):
+            return self._pass_over(location, "is remote")
+        if not any(path.is_relative_to(allowed) for allowed in self._allowed_folders):
+            return self._pass_over(location, "is outside the document's folder")
+        self.dtd.files.append(path)
+        return path if os.path.isfile(path) else self._pass_over(location, "is missing")
+
+    def _pass_over(self, location: str, reason: str) -> Path | None:
+        self.dtd.passed_over.append(f'the DTD "{location}" {reason}')
+        return None
+
+    def _text_of(self, path: Path) -> str:
+        text = ""
+        for chunk in decoded_chunks(path, str(path)):
+            text += chunk
+            if len(text) > limits.MAX_PROLOG_SIZE:
+                raise self._refusal(f"the DTD {path} is longer than {limits.MAX_PROLOG_SIZE:,} characters")
+        return _TEXT_DECLARATION.sub(lambda found: "\n" * count_line_ends(found[0]), text)
+
+    def _fault(self, part: str, error: expat.ExpatError, line: int) -> DocumentError:
+        if error.code == _TOO_AMPLIFIED:
+            return self._refusal("the entities in the DTD expand too far (an entity bomb?)")
+        return DocumentError(f"{part} is not well-formed: {expat.ErrorString(error.code)}", self._name, line)
+
+    def _refusal(self, cause: str) -> DocumentError:
+        return DocumentError(cause, self._name, self._line)
+
+
+def local_file(location: str, folder: Path) -> Path | None:
+    """The real path that a URI names, unless it is remote. People also write paths as Windows has them."""
+    if _REMOTE.match(location) and not _LOCAL_FILE_URI.match(location):
+        return None
+    text = unquote(_LOCAL_FILE_URI.sub("", location, count=1).replace("\\", "/"), errors="surrogateescape")
+    return Path(os.path.realpath(folder / os.fsdecode(text.replace("\0", "").encode(errors="surrogateescape"))))

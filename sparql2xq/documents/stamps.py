@@ -1,0 +1,51 @@
+"""Noticing that a file has changed."""
+
+from __future__ import annotations
+
+import os
+import time
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+_SECOND = 1_000_000_000
+_FINE_TICK, _COARSE_TICK = _SECOND // 50, 2 * _SECOND
+
+
+@dataclass(frozen=True, slots=True)
+class Stamp:
+    path: Path
+    size: int = 0
+    identity: tuple[int, int, int] | None = None
+    """None for a file that is not there."""
+    checksum: int | None = None
+    """Only of a file so fresh that it could be written again within the same tick of the file system's clock."""
+
+    @classmethod
+    def of(cls, path: Path) -> Stamp:
+        try:
+            status = os.stat(path)
+        except OSError:
+            return cls(path)
+        tick = _FINE_TICK if status.st_mtime_ns % _SECOND else _COARSE_TICK
+        is_fresh = abs(time.time_ns() - status.st_ctime_ns) < tick
+        identity = (status.st_ino, status.st_mtime_ns, status.st_ctime_ns)
+        return cls(path, status.st_size, identity, _checksum(path) if is_fresh else None)
+
+    def renewed(self) -> Stamp | None:
+        """The stamp to keep from now on, or None if the file has changed."""
+        now = Stamp.of(self.path)
+        if (now.size, now.identity) != (self.size, self.identity):
+            return None
+        return now if self.checksum is None or self.checksum == _checksum(self.path) else None
+
+
+def _checksum(path: Path) -> int:
+    checksum = 0
+    try:
+        with path.open("rb") as stream:
+            while data := stream.read(1 << 18):
+                checksum = zlib.crc32(data, checksum)
+    except OSError:
+        return -1
+    return checksum

@@ -1,0 +1,110 @@
+"""The documents that a store holds, and how they follow their files."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+from sparql2xq.documents.fit import Misfit, RootCheck
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.reader import Document, Reader, nothing_readable, with_progress
+from sparql2xq.documents.scanning import read_root
+from sparql2xq.documents.source import Source
+from sparql2xq.documents.stamps import Stamp
+from sparql2xq.errors import DocumentError, located
+
+Tree = TypeVar("Tree")
+
+
+@dataclass(frozen=True)
+class Entry(Generic[Tree]):
+    """What came of the last reading of a file."""
+
+    source: Source
+    stamps: tuple[Stamp, ...]
+    """Of the file and its DTD."""
+    tree: Tree | None = None
+    """The last good version."""
+    size: int = 0
+    fault: DocumentError | None = None
+    misfit: Misfit | None = None
+
+
+class Holdings(Generic[Tree]):
+    """`parse` builds a store's own form of a document, or raises a `DocumentError`."""
+
+    def __init__(self, parse: Callable[[Document], Tree], options: ReadOptions, root_check: RootCheck) -> None:
+        self._parse = parse
+        self._options = options
+        self._root_check = root_check
+        self._entries: list[Entry[Tree]] = []
+
+    @property
+    def loaded(self) -> list[Entry[Tree]]:
+        return [entry for entry in self._entries if entry.tree is not None]
+
+    @property
+    def warnings(self) -> list[str]:
+        faults = [_fault_warning(entry.fault, entry) for entry in self._entries if entry.fault]
+        return faults + self._root_check.warnings(self._misfits())
+
+    def load(self, sources: Sequence[Source]) -> None:
+        """The first reading, at which a bad file is an error unless the options say otherwise."""
+        reader = Reader(self._options)
+        for source in with_progress(sources, self._options):
+            entry = self._read(reader, source, None)
+            if entry.fault and not self._options.skip_invalid:
+                raise entry.fault
+            self._entries.append(entry)
+        if sources and not self.loaded:
+            faults = [entry.fault for entry in self._entries if entry.fault]
+            raise nothing_readable(faults) if faults else self._root_check.error(self._misfits())
+
+    def refresh(self, sources: Sequence[Source]) -> bool:
+        """Follow the files, never failing over one of them. Tell whether the documents are now other ones."""
+        before = self.loaded
+        known = {entry.source.path: entry for entry in self._entries}
+        reader = Reader(self._options)
+        self._entries = [self._current(reader, source, known.get(source.path)) for source in sources]
+        after = self.loaded
+        return len(before) != len(after) or any(
+            old.tree is not new.tree or old.source.iri != new.source.iri for old, new in zip(before, after, strict=True)
+        )
+
+    def clear(self) -> None:
+        self._entries = []
+
+    def _current(self, reader: Reader, source: Source, known: Entry[Tree] | None) -> Entry[Tree]:
+        if known:
+            stamps = tuple(renewed for stamp in known.stamps if (renewed := stamp.renewed()))
+            if known.stamps and len(stamps) == len(known.stamps):
+                return replace(known, source=source, stamps=stamps)
+        return self._read(reader, source, known)
+
+    def _read(self, reader: Reader, source: Source, known: Entry[Tree] | None) -> Entry[Tree]:
+        stamp = Stamp.of(source.path)
+        # With no stamps, a file that could not even be opened is tried at each refresh: the fault may be in its DTD.
+        stamps: tuple[Stamp, ...] = ()
+        try:
+            document = reader.open(source)
+            stamps = (stamp, *map(Stamp.of, document.subset.files))
+            if self._root_check.roots is not None:
+                root = read_root(document)
+                if not self._root_check.accepts(root.name):
+                    return Entry(source, stamps, misfit=Misfit(source, root))
+            return Entry(source, stamps, self._parse(document), stamp.size)
+        except DocumentError as error:
+            # A copy, since the traceback would keep the document's text alive.
+            fault = DocumentError(*error.args)
+        return Entry(source, stamps, known.tree if known else None, known.size if known else 0, fault)
+
+    def _misfits(self) -> list[Misfit]:
+        return [entry.misfit for entry in self._entries if entry.misfit]
+
+
+def _fault_warning(fault: DocumentError, entry: Entry[Tree]) -> str:
+    outcome = "skipped" if entry.tree is None else "its last good version is kept"
+    if fault.source != entry.source.name:
+        return f"{entry.source.name}: {outcome}: {located(fault.cause, fault.source, fault.line)}"
+    return located(f"{fault.cause}; {outcome}", fault.source, fault.line, fault.column)

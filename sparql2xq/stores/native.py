@@ -1,0 +1,76 @@
+"""Living in one process with Saxon's native library, which prints to standard error and knows nothing of `fork`."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+LOCK = threading.RLock()
+"""Held for all work with Saxon. That costs nothing, since Saxon keeps Python's own lock anyway."""
+
+_STDERR = 2
+_PIPE_SIZE = 1 << 16
+_USUAL_STACK_SIZE = 8 << 20
+
+
+def quietly(call: Callable[[], Result]) -> Result:
+    """Call Saxon and keep its complaints off standard error. The caller holds `LOCK`.
+
+    Saxon does not raise a failure to write a file, but only prints it: that becomes an `OSError` here. What else was
+    printed during a good call is from other threads, and is passed on.
+    """
+    original = _duplicate_standard_error()
+    reading_end, writing_end = os.pipe()
+    try:
+        os.set_blocking(writing_end, False)
+        os.dup2(writing_end, _STDERR)
+        try:
+            result = call()
+        finally:
+            os.dup2(original, _STDERR)
+        os.set_blocking(reading_end, False)
+        with suppress(BlockingIOError):
+            _review(os.read(reading_end, _PIPE_SIZE))
+        return result
+    finally:
+        for descriptor in (original, reading_end, writing_end):
+            os.close(descriptor)
+
+
+def _duplicate_standard_error() -> int:
+    try:
+        os.fstat(_STDERR)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), _STDERR)
+    return os.dup(_STDERR)
+
+
+def _review(printed: bytes) -> None:
+    if b"\tat net.sf.saxon." in printed:
+        _, found, reason = printed.partition(b"IOException: ")
+        raise OSError((reason if found else printed).partition(b"\n")[0].decode(errors="replace"))
+    with suppress(OSError):
+        os.write(_STDERR, printed)
+
+
+def descriptor_limit() -> int:
+    return os.sysconf("SC_OPEN_MAX") if os.name == "posix" else 0
+
+
+def _after_fork_in_child() -> None:
+    """Saxon's housekeeping thread is gone now, but its garbage collector still walks that thread's stack. The C library
+    would hand the stack to the next new thread, unless that asks for a larger one."""
+    import resource
+
+    LOCK.release()
+    inherited = max(resource.getrlimit(resource.RLIMIT_STACK)[0], _USUAL_STACK_SIZE)
+    threading.stack_size(max(threading.stack_size(), inherited + (1 << 16)))
+
+
+if os.name == "posix":
+    os.register_at_fork(before=LOCK.acquire, after_in_parent=LOCK.release, after_in_child=_after_fork_in_child)
