@@ -1,0 +1,132 @@
+"""Keeping generated mappings on disk. An entry that is stale, damaged or out of reach is only a miss."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import os
+import pickle
+import sys
+import warnings
+import zlib
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import is_dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sparql2xq.documents.catalog import Catalog
+from sparql2xq.errors import Sparql2xqError, Sparql2xqWarning
+from sparql2xq.files import whole_file
+from sparql2xq.mapping import model, names
+from sparql2xq.mapping.model import MappingModel, no_ontology
+from sparql2xq.terms import BlankNode, Iri, Literal, Triple
+from sparql2xq.xs2owl.options import SchemaOptions
+
+if TYPE_CHECKING:
+    from sparql2xq.xs2owl.sources import Sources
+
+_PACKAGE = Path(__file__).parents[1]
+_CHECKSUM_SIZE = hashlib.sha256().digest_size
+_MAXIMUM_ENTRIES = 100
+_MODEL_CLASSES = [value for value in vars(model).values() if isinstance(value, type) and is_dataclass(value)]
+_LOADABLE: dict[tuple[str, str], object] = {
+    (value.__module__, value.__name__): value
+    for value in (*_MODEL_CLASSES, names.Name, names.Wildcard, Iri, BlankNode, Literal, no_ontology)
+}
+
+
+def cached_generate(paths: Sequence[Path], options: SchemaOptions) -> MappingModel:
+    """As `generator.generate`. A hit imports no xmlschema, and unpacks the ontology only when it is asked for."""
+    entry = _entry_path(paths, options)
+    if entry and (found := _load(entry)):
+        return found
+
+    from sparql2xq.xs2owl.generator import generate_from
+    from sparql2xq.xs2owl.sources import read_sources
+
+    sources = read_sources(paths, options)
+    mapping = generate_from(sources, options)
+    if entry and not sources.downloaded:
+        with suppress(OSError, Sparql2xqError):
+            _store(entry, mapping, sources)
+    return mapping
+
+
+def _entry_path(paths: Sequence[Path], options: SchemaOptions) -> Path | None:
+    """None if there is no folder to use, or if a schema is a pipe, which cannot be read again to check it."""
+    if not all(map(os.path.isfile, paths)):
+        return None
+    try:
+        shared = os.environ.get("XDG_CACHE_HOME", "")
+        folder = os.environ.get("SPARQL2XQ_CACHE") or Path(
+            shared if os.path.isabs(shared) else Path.home() / ".cache", "sparql2xq"
+        )
+        files = [(str(Path(path).absolute()), os.path.realpath(path)) for path in paths]
+    except (OSError, RuntimeError):
+        return None
+    catalog = Catalog.load(options.catalog) if options.catalog else None
+    key = ascii((_code_digest(), files, catalog, replace(options, catalog=None)))
+    return Path(folder, hashlib.sha256(key.encode()).hexdigest() + ".mapping")
+
+
+@cache
+def _code_digest() -> str:
+    """Changes with whatever could change a mapping: our code, and the installed versions of it and of xmlschema."""
+    digest = hashlib.sha256(sys.version.encode())
+    code = [path for folder in ("xs2owl", "mapping", "documents") for path in (_PACKAGE / folder).rglob("*.py")]
+    for path in sorted([*code, *_PACKAGE.glob("*.py")]):
+        digest.update(path.read_bytes())
+    # The names of the metadata folders hold the versions; importlib.metadata is too slow to import.
+    for folder in sys.path:
+        with suppress(OSError):
+            installed = sorted(name for name in os.listdir(folder) if name.startswith(("xmlschema-", "sparql2xq-")))
+            digest.update("".join(installed).encode())
+    return digest.hexdigest()
+
+
+def _store(entry: Path, mapping: MappingModel, sources: Sources) -> None:
+    entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with whole_file(entry) as stream:
+        ontology = zlib.compress(pickle.dumps(tuple(mapping.ontology())), 1)
+        body = pickle.dumps((sources.digests, sources.warnings, replace(mapping, ontology=no_ontology), ontology))
+        stream.write(hashlib.sha256(body).digest() + body)
+    entries = sorted(entry.parent.glob("[0-9a-f]" * 64 + ".mapping"), key=os.path.getmtime, reverse=True)
+    for oldest in entries[_MAXIMUM_ENTRIES:]:
+        oldest.unlink()
+
+
+def _load(entry: Path) -> MappingModel | None:
+    try:
+        content = entry.read_bytes()
+        checksum, body = content[:_CHECKSUM_SIZE], content[_CHECKSUM_SIZE:]
+        if hashlib.sha256(body).digest() != checksum:
+            return None
+        digests, messages, mapping, ontology = _Unpickler(io.BytesIO(body)).load()
+        if any(_file_digest(path) != digest for path, digest in digests.items()):
+            return None
+        found: MappingModel = replace(mapping, ontology=cache(partial(_unpack_ontology, ontology)))
+    except Exception:
+        # Unpickling what we did not write can raise an exception of any type.
+        return None
+    for message in messages:
+        warnings.warn(message, Sparql2xqWarning, stacklevel=3)
+    return found
+
+
+def _file_digest(path: str) -> str | None:
+    return hashlib.sha256(Path(path).read_bytes()).hexdigest() if os.path.isfile(path) else None
+
+
+def _unpack_ontology(packed: bytes) -> Sequence[Triple]:
+    return tuple(_Unpickler(io.BytesIO(zlib.decompress(packed))).load())
+
+
+class _Unpickler(pickle.Unpickler):
+    """Builds the model's plain data classes and nothing else, so an entry cannot run code."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        if (module, name) not in _LOADABLE:
+            raise pickle.UnpicklingError(f"{module}.{name} is no part of a mapping")
+        return _LOADABLE[module, name]

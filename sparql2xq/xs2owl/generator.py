@@ -1,0 +1,48 @@
+"""XML Schemas in, mapping and ontology out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from sparql2xq.errors import SchemaError
+from sparql2xq.mapping.model import MappingModel
+from sparql2xq.xs2owl.components import SchemaSet
+from sparql2xq.xs2owl.keyrefs import keyref_links
+from sparql2xq.xs2owl.links import id_links
+from sparql2xq.xs2owl.loading import build_schemas
+from sparql2xq.xs2owl.naming import Naming
+from sparql2xq.xs2owl.options import SchemaOptions
+from sparql2xq.xs2owl.places import lay_out
+from sparql2xq.xs2owl.reading import read_components
+from sparql2xq.xs2owl.sources import Sources, read_sources
+
+
+def generate(paths: Sequence[Path], options: SchemaOptions) -> MappingModel:
+    """The mapping of the schemas as one set. Its ontology is built on demand, without the files."""
+    return generate_from(read_sources(paths, options), options)
+
+
+def generate_from(sources: Sources, options: SchemaOptions) -> MappingModel:
+    bindings = tuple(binding for document in sources.documents.values() for binding in document.bindings)
+    try:
+        return _mapping(read_components(build_schemas(sources), bindings), options)
+    except RecursionError as error:
+        source = sources.documents[sources.given[0]].source
+        raise SchemaError("its definitions are circular, or nest too deeply", source) from error
+
+
+def _mapping(schemas: SchemaSet, options: SchemaOptions) -> MappingModel:
+    naming = Naming(schemas, options)
+    layout = lay_out(schemas, naming)
+    links = (*id_links(schemas, naming, layout), *keyref_links(naming, layout))
+    return MappingModel(
+        places=layout.places,
+        choices=layout.choices,
+        edge_groups=layout.edge_groups,
+        links=links,
+        prefixes=naming.sparql_prefixes(),
+        xml_prefixes=naming.xml_prefixes,
+        default_vocabulary=naming.default_vocabulary,
+        exhaustive=True,
+    )

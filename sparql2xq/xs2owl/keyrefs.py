@@ -1,0 +1,157 @@
+"""Links from each `xs:keyref` to its key."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import product
+
+from sparql2xq.mapping.model import Edge, Link, LiteralRule, LiteralValue, MappingModel, NodeValue, Target
+from sparql2xq.mapping.names import Name, NameTest
+from sparql2xq.terms import DECIMAL, INTEGER
+from sparql2xq.xs2owl.components import Element, Identity, Route
+from sparql2xq.xs2owl.links import End, joined, with_default
+from sparql2xq.xs2owl.naming import Naming
+from sparql2xq.xs2owl.places import Layout
+from sparql2xq.xs2owl.routes import PathWriter
+
+
+def keyref_links(naming: Naming, layout: Layout) -> Iterator[Link]:
+    keys: dict[Name, list[tuple[Element, Identity]]] = {}
+    for element in layout.targets:
+        for identity in element.identities:
+            keys.setdefault(identity.name, []).append((element, identity))
+    walker = _Walker(layout, PathWriter(naming.xml_prefixes))
+    for scope, keyref in (use for uses in keys.values() for use in uses):
+        if keyref.refers_to in keys:
+            sources = joined(walker.ends(keyref, scope, scope))
+            targets = joined(end for holder, key in keys[keyref.refers_to] for end in walker.ends(key, holder, scope))
+            if sources and targets:
+                yield Link(naming.iri(keyref.name), sources, targets)
+
+
+class _Walker:
+    """Follows selectors and fields through the places."""
+
+    def __init__(self, layout: Layout, paths: PathWriter) -> None:
+        self._layout = layout
+        self._model = MappingModel(layout.places, layout.choices, layout.edge_groups)
+        self._paths = paths
+        self._known_places: dict[Target, tuple[str, ...]] = {}
+
+    def ends(self, identity: Identity, holder: Element, scope: Element) -> Iterator[End]:
+        """What `identity` selects from `holder`, which is `scope` or lies below it."""
+        starts = self._places([self._layout.targets[holder]])
+        scopes = self._places([self._layout.targets[scope]])
+        above = [] if holder is scope else [f"ancestor::{self._paths.test(scope.name)}"]
+
+        def scope_field(tests: tuple[NameTest, ...], descends: bool) -> NodeValue:
+            steps = [f"{'parent' if n else 'self'}::{self._paths.test(test)}" for n, test in enumerate(reversed(tests))]
+            axis = ("ancestor" if tests else "ancestor-or-self") if descends else ("parent" if tests else "self")
+            text = "/".join([*steps, f"{axis}::{self._paths.test(holder.name)}", *above])
+            return NodeValue(self._paths.xpath(text), scopes)
+
+        for route in identity.selector:
+            in_scope = scope_field(route.steps, route.descends)
+            for place in self._follow(starts, route):
+                for fields in product(*(self._field(place, routes) for routes in identity.fields)):
+                    yield End(place, (*fields, in_scope))
+            if route.steps:
+                # A selected element that is a literal is no node, so its parent stands for it.
+                in_scope = scope_field(route.steps[:-1], route.descends)
+                for parent in self._follow(starts, route._replace(steps=route.steps[:-1])):
+                    for values in self._literal_fields(parent, route.steps[-1], identity):
+                        yield End(parent, (*values, in_scope))
+
+    def _literal_fields(self, parent: str, test: NameTest, identity: Identity) -> Iterator[tuple[LiteralValue, ...]]:
+        for edge in self._edges([parent], "child", test):
+            if isinstance(rule := self._declared(edge.target), LiteralRule):
+                step = self._step(edge, test)
+                yield from product(*([self._of_literal(step, rule, r) for r in routes] for routes in identity.fields))
+
+    def _of_literal(self, step: str, rule: LiteralRule, route: Route) -> LiteralValue:
+        steps = [step, *map(self._paths.test, route.steps)]
+        if route.attribute:
+            return self._value([*steps, f"@{self._paths.test(route.attribute)}"], LiteralRule(whitespace="collapse"))
+        return self._value(steps, rule)
+
+    def _field(self, place: str, routes: tuple[Route, ...]) -> list[LiteralValue]:
+        return list(dict.fromkeys(value for route in routes for value in self._field_values(place, route)))
+
+    def _field_values(self, place: str, route: Route) -> Iterator[LiteralValue]:
+        steps = [*(["descendant-or-self::*"] if route.descends else []), *map(self._paths.test, route.steps)]
+        if route.attribute:
+            for edge in self._edges(self._follow([place], route), "attribute", route.attribute):
+                if isinstance(rule := edge.target, LiteralRule):
+                    step = with_default(f"@{self._step(edge, route.attribute)}", rule.default)
+                    yield self._value([*steps, step], replace(rule, default=None))
+        elif route.steps:
+            parents = self._follow([place], route._replace(steps=route.steps[:-1]))
+            for edge in self._edges(parents, "child", route.steps[-1]):
+                for rule in self._text_rules(self._declared(edge.target)):
+                    yield self._value([*steps[:-1], self._step(edge, route.steps[-1])], rule)
+        else:
+            yield from (self._value(steps, rule) for rule in self._text_rules(place))
+
+    def _value(self, steps: list[str], rule: LiteralRule) -> LiteralValue:
+        """Keys are equal by value: the integer 1 is the decimal 1, languages do not count, a list is one value."""
+        members = tuple(dict.fromkeys(DECIMAL if member == INTEGER else member for member in rule.members))
+        datatype = DECIMAL if rule.datatype == INTEGER else rule.datatype
+        rule = replace(rule, datatype=datatype, members=members, own_language=False)
+        if rule.is_list:
+            rule = LiteralRule(rule.nillable, rule.default, whitespace="collapse")
+        return LiteralValue(self._paths.xpath("/".join(steps) or "."), rule)
+
+    def _step(self, edge: Edge, test: NameTest) -> str:
+        return self._paths.test(edge.test if isinstance(edge.test, Name) else test)
+
+    def _text_rules(self, target: Target) -> list[LiteralRule]:
+        if isinstance(target, LiteralRule):
+            return [target]
+        values = (value for assertion in self._layout.places[target].assertions for value in assertion.objects)
+        return [value.rule for value in values if isinstance(value, LiteralValue)]
+
+    def _declared(self, target: Target) -> Target:
+        """Where an element goes when no guard is true of it."""
+        while isinstance(target, str) and (choice := self._layout.choices.get(target)) and choice.otherwise:
+            target = choice.otherwise
+        return target
+
+    def _places(self, targets: Iterable[Target]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(place for target in dict.fromkeys(targets) for place in self._places_of(target)))
+
+    def _places_of(self, target: Target) -> tuple[str, ...]:
+        if isinstance(target, LiteralRule):
+            return ()
+        if target not in self._known_places:
+            choice = self._layout.choices.get(target)
+            inner = [*(case for _, case in choice.cases), *filter(None, [choice.otherwise])] if choice else None
+            self._known_places[target] = (target,) if inner is None else self._places(inner)
+        return self._known_places[target]
+
+    def _edges(self, places: Iterable[str], axis: str, test: NameTest | None) -> Iterator[Edge]:
+        for place in places:
+            for edge in self._model.edges_of(self._layout.places[place]):
+                if edge.axis == axis and (test is None or _may_overlap(edge.test, test)):
+                    yield edge
+
+    def _children(self, places: Iterable[str], test: NameTest | None) -> tuple[str, ...]:
+        return self._places(edge.target for edge in self._edges(places, "child", test))
+
+    def _follow(self, starts: Iterable[str], route: Route) -> Iterable[str]:
+        reached = dict.fromkeys(starts)
+        fresh = list(reached) if route.descends else []
+        while fresh:
+            fresh = [place for place in self._children(fresh, None) if place not in reached]
+            reached.update(dict.fromkeys(fresh))
+        for test in route.steps:
+            reached = dict.fromkeys(self._children(reached, test))
+        return reached
+
+
+def _may_overlap(first: NameTest, second: NameTest) -> bool:
+    if isinstance(first, Name):
+        return second.matches(first)
+    if isinstance(second, Name):
+        return first.matches(second)
+    return second.namespaces is None or any(map(first.allows_namespace, second.namespaces))

@@ -1,0 +1,70 @@
+"""The literals that a simple type gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import Literal
+
+from sparql2xq.mapping.model import LiteralRule
+from sparql2xq.terms import INTEGER, STRING, XSD
+from sparql2xq.xs2owl.components import ComplexType, SimpleType, Type
+
+_UNTOUCHED = ("anySimpleType", "anyAtomicType", "string")
+_TOKENS = ("token", "language", "Name", "NCName", "ID", "IDREF", "ENTITY", "NMTOKEN", "QName", "NOTATION")
+_STRINGS = (*_UNTOUCHED, "normalizedString", *_TOKENS, "IDREFS", "ENTITIES", "NMTOKENS")
+_INTEGERS = (
+    *("integer", "nonPositiveInteger", "negativeInteger", "nonNegativeInteger", "positiveInteger"),
+    *("long", "int", "short", "byte", "unsignedLong", "unsignedInt", "unsignedShort", "unsignedByte"),
+)
+_OTHERS = (
+    *("decimal", "float", "double", "boolean", "anyURI", "hexBinary", "base64Binary"),
+    *("dateTime", "dateTimeStamp", "date", "time", "gYear", "gYearMonth", "gMonth", "gMonthDay", "gDay"),
+    *("duration", "dayTimeDuration", "yearMonthDuration"),
+)
+BUILT_IN_TYPES = (*_STRINGS, *_INTEGERS, *_OTHERS)
+
+ANY_TEXT = LiteralRule(nillable=True, own_language=True)
+"""For an element whose text has no type."""
+
+
+def text_type(type_: Type) -> SimpleType | None:
+    return type_.simple_content if isinstance(type_, ComplexType) else type_
+
+
+def datatype_of(atomic: SimpleType) -> str:
+    if atomic.builtin in _STRINGS:
+        return STRING
+    return INTEGER if atomic.builtin in _INTEGERS else XSD + atomic.builtin
+
+
+def attribute_rule(type_: SimpleType, default: str | None = None) -> LiteralRule:
+    if type_.item:
+        return replace(attribute_rule(type_.item, default), whitespace="collapse", is_list=True)
+    if type_.members:
+        datatypes = dict.fromkeys(datatype_of(member) for member in atomic_members(type_) if not member.item)
+        members = tuple(datatype for datatype in datatypes if datatype not in (STRING, XSD + "anyURI"))
+        return LiteralRule(default=default, whitespace="collapse", members=members)
+    return LiteralRule(default=default, whitespace=_whitespace(type_), datatype=datatype_of(type_))
+
+
+def element_rule(type_: SimpleType, default: str | None = None) -> LiteralRule:
+    return _for_element(attribute_rule(type_, default))
+
+
+@lru_cache(maxsize=256)
+def _for_element(rule: LiteralRule) -> LiteralRule:
+    return replace(rule, nillable=True, own_language=rule.datatype == STRING)
+
+
+def atomic_members(union: SimpleType) -> Iterator[SimpleType]:
+    for member in union.members:
+        yield from atomic_members(member) if member.members else (member,)
+
+
+def _whitespace(atomic: SimpleType) -> Literal["preserve", "replace", "collapse"]:
+    stated = "".join(atomic.facet("whiteSpace")).strip()
+    if stated == "collapse" or atomic.builtin not in (*_UNTOUCHED, "normalizedString"):
+        return "collapse"
+    return "replace" if stated == "replace" or atomic.builtin == "normalizedString" else "preserve"
