@@ -29,8 +29,8 @@ ASCENDING = [
     ' ; "2020-01-01-12:00"^^xsd:date',
     '"PT90M"^^xsd:duration ; "PT2H"^^xsd:duration ; "P27D"^^xsd:duration ; "P1M"^^xsd:duration ; "P1Y"^^xsd:duration',
     '?blank ; ?item ; <urn:e> ; "n/a"^^xsd:integer ; "a"^^<urn:t> ; "a" ; "a"@en ; "NaN"^^xsd:float'
-    ' ; "-INF"^^xsd:double ; -1 ; 0.5e0 ; "01"^^xsd:int ; 9007199254740992e0 ; 9007199254740993 ; 1e300 ; "INF"^^xsd:double'
-    ' ; false ; true'
+    ' ; "-INF"^^xsd:double ; -1 ; 0.5e0 ; "01"^^xsd:int ; 9007199254740992e0 ; 9007199254740993'
+    ' ; 1e300 ; "INF"^^xsd:double ; false ; true'
     ' ; "2020-01-01T00:00:00"^^xsd:dateTime ; "1999-01-01"^^xsd:date ; "10:00:00"^^xsd:time ; "1999"^^xsd:gYear',
 ]
 AGGREGATES = """

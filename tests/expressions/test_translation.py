@@ -34,6 +34,7 @@ def scope():
         ("?age > 1.50", "$age[. instance of xs:decimal] gt 1.50"),
         ("?weight * 2 <= 9e1", '($weight * 2) le xs:double("9e1")'),
         ('CONTAINS(?name, "x") && !(?count = 1)', 'contains($name, "x") and not($count eq 1)'),
+        ('?born < "2000-01-31"^^xsd:date', 'local:instant($born) lt xs:dateTime("2000-01-31T00:00:00Z")'),
         ('?name IN ("a", "b")', '$name = ("a", "b")'),
         ('REGEX(?name, "^a.*", "i")', 'matches($name, "^a.*", "i")'),
         ("BOUND(?name) && isLiteral(?age)", "true()"),
@@ -113,7 +114,14 @@ def test_an_extension_function_takes_one_argument(scope):
 
 @pytest.mark.parametrize(
     "shape",
-    ["UCASE({})", "STRBEFORE({}, ?any)", "STRAFTER(?any, {})", "IRI({})", "COALESCE({}, 1) IN (?any, 2)", "!({} = ?any)"],
+    [
+        "UCASE({})",
+        "STRBEFORE({}, ?any)",
+        "STRAFTER(?any, {})",
+        "IRI({})",
+        "COALESCE({}, 1) IN (?any, 2)",
+        "!({} = ?any)",
+    ],
 )
 def test_code_grows_linearly_with_depth(shape, scope):
     def size(depth):

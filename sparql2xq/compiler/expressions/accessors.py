@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sparql2xq.compiler.expressions import values
+from sparql2xq.compiler.expressions import logic, values
 from sparql2xq.compiler.expressions.families import BOOLEANS, LITERALS, STRINGS, Family, families, is_native
 from sparql2xq.compiler.expressions.site import Site, lifted
 from sparql2xq.compiler.expressions.strings import calling, string_argument
@@ -30,7 +30,7 @@ _UNTAGGED = NATIVE_DATATYPES | {STRING, ANY_DATATYPE}
 def _if_bound(term: Operand, result: Operand) -> Operand:
     if term.certain:
         return result
-    return Operand(syntax.conditional(syntax.call("exists", term.code), result.code), result.kinds)
+    return Operand(syntax.conditional(logic.present(term).code, result.code), result.kinds)
 
 
 def is_kind(site: Site, term: Operand) -> Operand:
@@ -42,7 +42,7 @@ def is_kind(site: Site, term: Operand) -> Operand:
 
 
 def is_numeric(site: Site, term: Operand) -> Operand:
-    return site.sharing([term], lambda one: Operand(syntax.call("exists", values.number(one).code), BOOLEANS, True))
+    return site.sharing([term], lambda one: logic.present(values.number(one)))
 
 
 def lexical_form(site: Site, term: Operand) -> Operand:

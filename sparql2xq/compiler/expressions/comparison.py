@@ -9,6 +9,7 @@ from sparql2xq.compiler.expressions import logic, values
 from sparql2xq.compiler.expressions.advice import check_equality, check_order
 from sparql2xq.compiler.expressions.families import (
     BOOLEANS,
+    EXACT,
     INSTANTS,
     ORDERED,
     Family,
@@ -18,7 +19,7 @@ from sparql2xq.compiler.expressions.families import (
 )
 from sparql2xq.compiler.expressions.site import Site
 from sparql2xq.compiler.kinds import UNBOUND, Operand
-from sparql2xq.terms import STRING, Iri, Literal, tagged
+from sparql2xq.terms import INTEGER, STRING
 from sparql2xq.xquery import syntax
 
 ORDER_OPERATORS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
@@ -109,25 +110,29 @@ def none_of(site: Site, tested: Operand, *items: Operand) -> Operand:
 def _search(site: Site, term: Operand, items: Sequence[Operand], lenient: bool) -> Operand:
     family = only_family(items[0].kinds)
     uniform = all(item.constant and only_family(item.kinds) is family for item in items)
-    exact = lenient or only_family(term.kinds) is family
-    if uniform and len(items) > _LONGEST_SCANNED_LIST and (family is Family.IRI or (family is Family.STRING and exact)):
-        return _look_up(term, items)
-    if uniform and exact and family and all(map(_valued_family, items)):
-        listed = syntax.sequence(values.comparable(item, family).code for item in items)
-        value = values.comparable(term, family)
-        return site.strict([value], BOOLEANS, lambda code: f"{syntax.operand(code)} = {syntax.operand(listed)}")
-    if len(items) <= _LONGEST_SCANNED_LIST:
+    is_long = len(items) > _LONGEST_SCANNED_LIST
+    if uniform and is_long and family is Family.IRI:
+        iris = [representation.tagged_text(item) for item in items]
+        return logic.of_test(_look_up(representation.tagged_text(term), iris))
+    if uniform and family and (lenient or only_family(term.kinds) is family) and all(map(_valued_family, items)):
+        value, *listed = (values.comparable(one, family) for one in (term, *items))
+        codes = [one.code for one in listed]
+        if is_long and _fit_for_a_map(value, listed):
+            return site.strict([value], BOOLEANS, lambda code: _look_up(code, codes))
+        options = syntax.operand(syntax.sequence(codes))
+        return site.strict([value], BOOLEANS, lambda code: f"{syntax.operand(code)} = {options}")
+    if not is_long:
         return logic.disjunction([_equal(site, term, item, lenient) for item in items])
     tests = f"{syntax.sequence(item.code for item in items)} ! local:equal({term.code}, .)"
     return Operand(syntax.call("local:any-true", tests, str(len(items))), BOOLEANS)
 
 
-def _look_up(term: Operand, items: Sequence[Operand]) -> Operand:
-    """Whether the term is one of many constant IRIs or strings."""
-    constants = [item.constant for item in items if isinstance(item.constant, Iri | Literal)]
-    if term.kinds.only_datatype == STRING:
-        key, keys = term.code, [constant.lexical for constant in constants if isinstance(constant, Literal)]
-    else:
-        key, keys = representation.tagged_text(term), [tagged(constant) for constant in constants]
-    entries = [f"{syntax.string(text)}: 1" for text in dict.fromkeys(keys)]
-    return logic.of_test(syntax.call("exists", f"{syntax.enclose('map {', entries, '}')}({key})"))
+def _fit_for_a_map(value: Operand, listed: Sequence[Operand]) -> bool:
+    """Whether a map finds what `=` finds, and values that are written differently are different keys."""
+    canonical = all(one.constant and one.kinds.only_datatype in (STRING, INTEGER) for one in listed)
+    return canonical and value.kinds.datatypes <= EXACT | {STRING}
+
+
+def _look_up(key: str, keys: Sequence[str]) -> str:
+    entries = [f"{one}: true()" for one in dict.fromkeys(keys)]
+    return syntax.call("map:contains", syntax.enclose("map {", entries, "}"), key)

@@ -31,7 +31,7 @@ FUNCTIONS: dict[str, Function] = {
     "||": lambda site, *terms: logic.disjunction([logic.as_truth(site, term) for term in terms]),
     "&&": lambda site, *terms: logic.conjunction([logic.as_truth(site, term) for term in terms]),
     "!": lambda site, term: logic.negation(logic.as_truth(site, term)),
-    "BOUND": logic.bound,
+    "BOUND": lambda _, term: logic.present(term),
     "IF": logic.if_then_else,
     "COALESCE": logic.coalesce,
     "=": comparison.equal,

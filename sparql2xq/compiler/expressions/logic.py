@@ -63,10 +63,11 @@ def _connective(truths: Sequence[Operand], connect: Callable[[Iterable[str]], st
     return Operand(syntax.call(function, syntax.sequence(codes), str(len(codes))), BOOLEANS)
 
 
-def bound(_: Site, term: Operand) -> Operand:
+def present(term: Operand) -> Operand:
+    """Whether there is a term. BaseX 9 would read `exists($a) and exists($b)` as `exists(($a, $b))`."""
     if term.certain or not term.kinds:
         return values.known(term.certain)
-    return of_test(syntax.call("exists", term.code))
+    return of_test(f"{syntax.operand(term.code)} instance of item()")
 
 
 def if_then_else(site: Site, test: Operand, then: Operand, otherwise: Operand) -> Operand:
@@ -91,4 +92,6 @@ def coalesce(_: Site, *terms: Operand) -> Operand:
     if len(candidates) < 2:
         return candidates[0] if candidates else UNBOUND
     kinds = reduce(or_, (term.kinds for term in candidates), NOTHING)
-    return Operand(syntax.call("head", syntax.sequence(term.code for term in candidates)), kinds, candidates[-1].certain)
+    return Operand(
+        syntax.call("head", syntax.sequence(term.code for term in candidates)), kinds, candidates[-1].certain
+    )

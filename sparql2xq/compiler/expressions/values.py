@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from datetime import datetime
 
 from sparql2xq.compiler.expressions.families import (
     BOOLEANS,
@@ -32,6 +33,9 @@ _PORTABLE = {
     FLOAT: _FLOATING,
     DOUBLE: _FLOATING,
 }
+_COMMON_INSTANT = re.compile(
+    r"(?P<day>\d{4}-\d\d-\d\d)(?P<time>T\d\d:\d\d:\d\d)?(?P<zone>Z|[+-](0\d|1[0-3]):[0-5]\d)?", re.ASCII
+)
 
 
 def known(truth: bool) -> Operand:
@@ -110,7 +114,23 @@ def temporal(term: Operand, wanted: Collection[Family]) -> Operand:
 
 def instant(term: Operand, wanted: Collection[Family]) -> Operand:
     """An `xs:dateTime` with a zone. It is no term, but only for use within an expression."""
-    return lifted("local:instant", temporal(term, wanted), literals_of(XSD + "dateTime"), total=False)
+    kinds, term = literals_of(XSD + "dateTime"), temporal(term, wanted)
+    if isinstance(term.constant, Literal) and (moment := _instant_constant(term.constant)):
+        return Operand(syntax.call("xs:dateTime", syntax.string(moment)), kinds, True)
+    return lifted("local:instant", term, kinds, total=False)
+
+
+def _instant_constant(literal: Literal) -> str | None:
+    """A common form of date or dateTime, read now rather than for each row."""
+    found = _COMMON_INSTANT.fullmatch(literal.lexical)
+    if not found or literal.datatype != XSD + ("dateTime" if found["time"] else "date"):
+        return None
+    moment = found["day"] + (found["time"] or "T00:00:00") + (found["zone"] or "Z")
+    try:
+        datetime.fromisoformat(moment)
+    except ValueError:
+        return None
+    return moment
 
 
 def comparable(term: Operand, family: Family) -> Operand:

@@ -2,23 +2,20 @@ declare function local:is-iri($term as item()?) as xs:boolean? {
   typeswitch ($term)
     case node() return true()
     case $tagged as xs:untypedAtomic return starts-with($tagged, "<")
-    case item() return false()
-    default return ()
+    default return $term ! false()
 };
 
 declare function local:is-blank($term as item()?) as xs:boolean? {
   typeswitch ($term)
     case $tagged as xs:untypedAtomic return starts-with($tagged, "_")
-    case item() return false()
-    default return ()
+    default return $term ! false()
 };
 
 declare function local:is-literal($term as item()?) as xs:boolean? {
   typeswitch ($term)
     case node() return false()
     case $tagged as xs:untypedAtomic return not(starts-with($tagged, "<") or starts-with($tagged, "_"))
-    case item() return true()
-    default return ()
+    default return $term ! true()
 };
 
 declare function local:str($term as item()?) as xs:string? {
@@ -28,8 +25,7 @@ declare function local:str($term as item()?) as xs:string? {
       if (starts-with($tagged, "<")) then substring($tagged, 2)
       else if (starts-with($tagged, "_")) then ()
       else substring-after($tagged, " ")
-    case $native as xs:anyAtomicType return string($native)
-    default return ()
+    default $native return $native ! string()
 };
 
 declare function local:language($term as item()?) as xs:string? {
@@ -38,8 +34,8 @@ declare function local:language($term as item()?) as xs:string? {
       if (starts-with($tagged, "@")) then substring(substring-before($tagged, " "), 2)
       else if (starts-with($tagged, "<") or starts-with($tagged, "_")) then ()
       else ""
-    case xs:anyAtomicType return ""
-    default return ()
+    case node() return ()
+    default return $term ! ""
 };
 
 declare function local:datatype($term as item()?) as xs:untypedAtomic? {

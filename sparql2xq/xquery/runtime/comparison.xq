@@ -21,11 +21,11 @@ declare function local:equal($a as item()?, $b as item()?) as xs:boolean? {
   let $x := local:value($a)
   let $y := local:value($b)
   return
-    if (exists($x) and exists($y)) then
+    if (count(($x, $y)) eq 2) then
       if (local:family($x) ne local:family($y)) then false()
       else if (local:family($x) = (10 to 17)) then local:equal-instants(local:as-tagged($a), local:as-tagged($b))
       else deep-equal($x, $y) and not($x instance of xs:numeric and string($x) eq "NaN")
-    else if (empty($a) or empty($b)) then ()
+    else if (count(($a, $b)) lt 2) then ()
     else if (local:same-term($a, $b)) then true()
     else if (local:is-distinct($a) or local:is-distinct($b)) then false()
     else ()
@@ -72,9 +72,9 @@ declare function local:order-rank($term as item()?) as xs:integer? {
   typeswitch (local:value($term))
     case $number as xs:float | xs:double return
       switch (string($number)) case "NaN" return 5 case "-INF" return 6 case "INF" return 8 default return 7
-    case $value as xs:anyAtomicType return local:family($value)
-    default return
-      if (empty($term)) then ()
+    default $value return
+      if (exists($value)) then local:family($value)
+      else if (empty($term)) then ()
       else if (local:is-blank($term)) then 1
       else if (local:is-iri($term)) then 2
       else if (local:language($term)) then 4
@@ -85,15 +85,14 @@ declare function local:order-rank($term as item()?) as xs:integer? {
 declare function local:order-magnitude($term as item()?) as xs:decimal? {
   typeswitch (local:value($term))
     case $exact as xs:decimal return $exact
-    case $number as xs:numeric | xs:boolean return
+    case $number as xs:float | xs:double | xs:boolean return
       if (string($number) = ("NaN", "INF", "-INF")) then () else xs:decimal($number)
-    case xs:string return ()
+    case xs:string | empty-sequence() return ()
     case $duration as xs:duration return
       (: 2629746 seconds are a mean Gregorian month. :)
       try { local:months($duration) * 2629746.0 + local:seconds($duration) } catch * { () }
-    case xs:anyAtomicType return
+    default return
       try { local:seconds(local:instant(local:as-tagged($term)) - xs:dateTime("1970-01-01T00:00:00Z")) } catch * { () }
-    default return ()
 };
 
 (: The last key. Equal values stay tied, for the query's next key to decide. :)

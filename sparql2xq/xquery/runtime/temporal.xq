@@ -1,16 +1,20 @@
 (: The moment at which a date or time starts. Missing fields are filled as XPath does, and a missing zone is UTC. :)
 declare function local:instant($term as xs:untypedAtomic?) as xs:dateTime? {
   try {
-    let $start :=
-      if (starts-with($term, "#date ") and not(contains(substring($term, 7), " "))) then
-        xs:dateTime(xs:date(substring($term, 7)))
-      else if (starts-with($term, "#dateTime ") and not(contains(substring($term, 11), " "))) then
-        xs:dateTime(substring($term, 11))
-      else
-        local:start(local:value($term))
-    return
-      if (exists(timezone-from-dateTime($start))) then $start
-      else adjust-dateTime-to-timezone($start, xs:dayTimeDuration("PT0S"))
+    (: The commonest forms, a date or a dateTime with no zone and no fraction, are known by their length. :)
+    if (string-length($term) eq 16 and starts-with($term, "#date ")) then
+      xs:dateTime(substring($term, 7) || "T00:00:00Z")
+    else if (string-length($term) eq 29 and starts-with($term, "#dateTime ")) then
+      xs:dateTime(substring($term, 11) || "Z")
+    else
+      let $start :=
+        if (starts-with($term, "#dateTime ") and not(contains(substring($term, 11), " "))) then
+          xs:dateTime(substring($term, 11))
+        else
+          local:start(local:value($term))
+      return
+        if (exists(timezone-from-dateTime($start))) then $start
+        else adjust-dateTime-to-timezone($start, xs:dayTimeDuration("PT0S"))
   } catch * { () }
 };
 
@@ -22,6 +26,7 @@ declare function local:start($value as xs:anyAtomicType?) as xs:dateTime? {
   return
     typeswitch ($value)
       case $moment as xs:dateTime return $moment
+      case $date as xs:date return xs:dateTime($date)
       case $time as xs:time return dateTime(xs:date("1972-12-31"), $time)
       case xs:gYear return $fill($sign, "-01-01")
       case xs:gYearMonth return $fill($sign, "-01")

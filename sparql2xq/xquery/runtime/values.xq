@@ -19,8 +19,10 @@ declare variable $integer-ranges := map {
   "negativeInteger": [(), -1]
 };
 
-(: XPath's cast to the XSD type of this name, or nothing if it fails. :)
-declare function local:convert($value as xs:anyAtomicType?, $type as xs:string) as xs:anyAtomicType? {
+(: XPath's cast to the XSD type of this name, or nothing if it fails. It is too large for BaseX to inline. :)
+declare %Q{http://basex.org}inline(0) function local:convert(
+  $value as xs:anyAtomicType?, $type as xs:string
+) as xs:anyAtomicType? {
   try {
     switch ($type)
       case "integer" return xs:integer($value)
@@ -30,7 +32,7 @@ declare function local:convert($value as xs:anyAtomicType?, $type as xs:string) 
       case "boolean" return xs:boolean($value)
       case "date" return xs:date($value)
       case "dateTime" return xs:dateTime($value)
-      case "dateTimeStamp" return xs:dateTime($value)[exists(timezone-from-dateTime(.))]
+      case "dateTimeStamp" return xs:dateTime($value)[matches(string(.), "T.*[Z+\-]")]
       case "time" return xs:time($value)
       case "gYear" return xs:gYear($value)
       case "gYearMonth" return xs:gYearMonth($value)
@@ -67,8 +69,9 @@ declare function local:value($term as item()?) as xs:anyAtomicType? {
           local:convert($lexical, "decimal")
         else
           local:convert($lexical, $type)
-    case $native as xs:anyAtomicType return $native
-    default return ()
+    (: No typeswitch here has a case that contains an earlier one, as BaseX 9 may skip the earlier one. :)
+    case node() return ()
+    default $native return data($native)
 };
 
 declare function local:number-value($term as item()?) as xs:numeric? {
@@ -100,8 +103,8 @@ declare function local:truth($term as item()?) as xs:boolean? {
         for $type in local:type-name($tagged)
         where $type = ("boolean", "integer", "decimal", "float", "double") or exists($integer-ranges($type))
         return boolean(local:value($tagged))
-    case $native as xs:anyAtomicType return boolean($native)
-    default return ()
+    case node() return ()
+    default $native return $native ! boolean(.)
 };
 
 declare function local:cast-to-string($term as item()?) as xs:string? {
