@@ -14,6 +14,7 @@ So a term has one representation, except that a node's IRI may also be spelled o
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from sparql2xq.mapping.model import DOCUMENT
@@ -124,6 +125,21 @@ NOTHING = Kinds()
 ANY_IRI = Kinds(iri_prefixes=frozenset({""}))
 ANY_BLANK = Kinds(blank=True)
 ANY_LITERAL = Kinds(datatypes=frozenset({ANY_DATATYPE}), ill_typed=True, uncanonical=True)
+
+
+def union_of(options: Iterable[Kinds]) -> Kinds:
+    parts = list(options)
+    if len(parts) == 1:
+        return parts[0]
+    return Kinds(
+        _NONE.union(*(part.places for part in parts)),
+        _NONE.union(*(part.iris for part in parts)),
+        _NONE.union(*(part.iri_prefixes for part in parts)),
+        any(part.blank for part in parts),
+        _NONE.union(*(part.datatypes for part in parts)),
+        any(part.ill_typed for part in parts),
+        any(part.uncanonical for part in parts),
+    )
 
 
 def literals_of(*datatypes: str, ill_typed: bool = False) -> Kinds:

@@ -11,7 +11,7 @@ from rdflib.term import Identifier, XSDToPython
 
 from sparql2xq.results.cells import Answer, Kind
 from sparql2xq.results.lexical import lexical_form
-from sparql2xq.terms import STRING, BlankNode, Iri, Literal
+from sparql2xq.terms import STRING, BlankNode, Iri, Literal, Term
 
 
 def statements(answer: Answer) -> Iterator[tuple[Identifier | None, ...]]:
@@ -34,6 +34,13 @@ def to_graph(answer: Answer) -> rdflib.Graph:
     for statement in statements(answer):
         graph.add(statement if statement[-1] is not None else statement[:3])  # type: ignore[arg-type]
     return graph
+
+
+def rdflib_term(term: Term) -> Identifier:
+    text = term.value if isinstance(term, Iri) else term.label if isinstance(term, BlankNode) else term.lexical
+    [converted] = _terms(term, [text])
+    assert converted is not None
+    return converted
 
 
 def _terms(kind: Kind, texts: list[str]) -> list[Identifier | None]:

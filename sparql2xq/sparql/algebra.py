@@ -96,6 +96,21 @@ class Bgp:
 
 
 @dataclass(frozen=True, slots=True)
+class Closure:
+    """A repeated path, as the compiler's normalizer writes it."""
+
+    subject: Slot
+    object: Slot
+    modifier: OneOf["?", "*", "+"]
+    start: Variable
+    end: Variable
+    step: Pattern
+    """Links `start` to `end` by one repetition."""
+    terms: Pattern
+    """Binds `start` to each subject and object of the graph: what a path of no steps links to itself."""
+
+
+@dataclass(frozen=True, slots=True)
 class Join:
     patterns: tuple[Pattern, ...]
 
@@ -198,7 +213,9 @@ class Select:
     limit: int | None = None
 
 
-Pattern: TypeAlias = Bgp | Join | LeftJoin | Union | Minus | Filter | Extend | Graph | Service | Values | Group | Select
+Pattern: TypeAlias = (
+    Bgp | Closure | Join | LeftJoin | Union | Minus | Filter | Extend | Graph | Service | Values | Group | Select
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -219,6 +236,8 @@ class Query:
     described: tuple[Variable | Iri, ...] = ()
     dataset: Dataset | None = None
     base: str | None = None
+    bindings: tuple[tuple[Variable, Term], ...] = ()
+    """Values that the caller gives to variables. All parts of the query see them, but for a subquery's own variables."""
     prefixes: Mapping[str, str] = field(default_factory=dict, compare=False)
     """The predeclared prefixes, overridden by the query's own."""
     iri_positions: Mapping[str, Position] = field(default_factory=dict, compare=False)

@@ -15,9 +15,8 @@ _LINE_WIDTH = 100
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # An XQuery parser normalises line ends, and `indent` would pad them.
 _ESCAPES = {ord("&"): "&amp;", ord('"'): '""'} | {code: f"&#{code};" for code in (9, 10, 13, 0x85, 0x2028)}
-_STRING_LITERAL = re.compile(r'"[^"]*"|\'[^\']*\'')
-_BRACKETED = re.compile(r"\([^()\[\]{}]*\)|\[[^()\[\]{}]*\]|\{[^()\[\]{}]*\}")
-_OPERAND = re.compile(r"[\w$.:@/?#-]+")
+_BRACKET_OR_STRING = re.compile(r"""([()\[\]{}]|"[^"]*"|'[^']*')""")
+_OPERAND = re.compile(r"(?:[\w$.:@/?#-]|(?<![^/:@])\*)+")
 
 
 def string(text: str) -> str:
@@ -59,14 +58,35 @@ def array(members: Sequence[str]) -> str:
     return enclose("[", members, "]")
 
 
+def wrapped_sequence(items: Sequence[str]) -> str:
+    """A sequence of many short items, several to a line."""
+    lines = [", ".join(items[start : start + 5]) for start in range(0, len(items), 5)]
+    return enclose("(", lines, ")")
+
+
 def operand(code: str) -> str:
     """`code`, in parentheses unless it is a path or a primary expression, so that any operator may take it."""
-    outline = code
-    if not _OPERAND.fullmatch(outline):
-        outline, changes = _STRING_LITERAL.sub("s", code), 1
-        while changes:
-            outline, changes = _BRACKETED.subn("b", outline)
-    return code if _OPERAND.fullmatch(outline) and code[0] != "-" else enclose("(", [code], ")")
+    return code if _OPERAND.fullmatch(_outline(code)) and code[0] != "-" else enclose("(", [code], ")")
+
+
+def chain_operand(code: str) -> str:
+    """As `operand`, for either side of `!`, where a chain of `!` needs no parentheses."""
+    is_chain = _OPERAND.fullmatch(_outline(code).replace(" ! ", "/")) and code[0] != "-"
+    return code if is_chain else enclose("(", [code], ")")
+
+
+def _outline(code: str) -> str:
+    """The code with a letter in the place of each string and of all that is in brackets."""
+    depth, outline = 0, []
+    for part in _BRACKET_OR_STRING.split(code):
+        if part in ("(", "[", "{"):
+            depth += 1
+        elif part in (")", "]", "}"):
+            depth -= 1
+            outline.append("b" if depth == 0 else "")
+        elif depth == 0:
+            outline.append("s" if part.startswith(('"', "'")) else part)
+    return "".join(outline)
 
 
 def conditional(test: str, then: str, otherwise: str = EMPTY) -> str:

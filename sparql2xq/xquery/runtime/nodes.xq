@@ -76,3 +76,23 @@ declare function local:own-name($node as node(), $vocabulary as xs:string?, $def
     else concat($namespace, "#")
   return concat($start, local-name($node))
 };
+
+(: With a base, a document is named by its path below the folder, or else by its file name. :)
+declare function local:document-iri($document as node(), $start as xs:string?, $top as xs:string?) as xs:string {
+  let $uri := local:file-uri((document-uri($document), base-uri($document), concat("urn:sparql2xq:", generate-id($document)))[. ne ""][1])
+  let $prefix := $top ! concat(replace(local:file-uri(.), "/$", ""), "/")
+  return
+    if (empty($start)) then $uri
+    else if (exists($prefix) and starts-with($uri, $prefix)) then concat($start, substring-after($uri, $prefix))
+    else concat($start, tokenize($uri, "/")[last()])
+};
+
+(: Engines differ in how they spell a file's URI. :)
+declare function local:file-uri($uri as xs:string) as xs:string {
+  if (matches($uri, "^(file:)?/")) then
+    concat("file:///", string-join(
+      analyze-string(replace($uri, "^(file:)?/+", ""), "%[0-9A-Fa-f]{2}|/")/*
+      ! (if (local-name() eq "match") then upper-case(.) else encode-for-uri(.))
+    ))
+  else $uri
+};

@@ -1,3 +1,5 @@
+declare variable $results-namespace := "http://www.w3.org/2005/sparql-results#";
+
 declare function local:datatype-of-tag($tagged as xs:string) as xs:string {
   concat("http://www.w3.org/2001/XMLSchema#"[starts-with($tagged, "#")], substring(substring-before($tagged, " "), 2))
 };

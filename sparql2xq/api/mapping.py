@@ -1,0 +1,102 @@
+"""The public face of a mapping."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from sparql2xq.compiler.pipeline import Compiler
+from sparql2xq.documents.discovery import find_documents
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.errors import MappingError, SchemaError
+from sparql2xq.mapping.model import MappingModel
+from sparql2xq.xs2owl.options import SchemaOptions
+
+if TYPE_CHECKING:
+    import rdflib
+
+AnyPath: TypeAlias = str | os.PathLike[str]
+Paths: TypeAlias = AnyPath | Iterable[AnyPath]
+Progress: TypeAlias = Callable[[int, int], None]
+
+
+def listed(paths: Paths) -> list[str]:
+    return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+
+
+def optional_path(path: AnyPath | None) -> Path | None:
+    return None if path is None else Path(path)
+
+
+class Mapping:
+    """Says which triples XML documents stand for. Make one with `from_schema`, `infer` or `load`."""
+
+    def __init__(self, _model: MappingModel) -> None:
+        self._model = _model
+
+    @classmethod
+    def from_schema(
+        cls,
+        xsd: Paths,
+        catalog: AnyPath | None = None,
+        *,
+        allow_network: bool = False,
+        naming: Literal["default", "xs2owl"] = "default",
+        namespace: str | None = None,
+    ) -> Mapping:
+        """Derive the mapping and its ontology from one XML Schema, or from several that are used together."""
+        from sparql2xq.xs2owl.cache import cached_generate
+
+        if naming not in ("default", "xs2owl"):
+            raise SchemaError(f"there is no naming {naming!r}", hint="Use 'default' or 'xs2owl'.")
+        if not (paths := [Path(path) for path in listed(xsd)]):
+            raise SchemaError("no schema was named")
+        return cls(cached_generate(paths, SchemaOptions(optional_path(catalog), allow_network, naming, namespace)))
+
+    @classmethod
+    def infer(
+        cls,
+        paths: Paths,
+        *,
+        strings: bool = False,
+        namespace: str | None = None,
+        catalog: AnyPath | None = None,
+        skip_invalid: bool = False,
+        progress: Progress | None = None,
+    ) -> Mapping:
+        """Derive the mapping from the documents themselves. With `strings`, no datatypes are guessed."""
+        from sparql2xq.xs2owl.infer import infer
+
+        options = ReadOptions(optional_path(catalog), skip_invalid, progress)
+        return cls(infer(find_documents(listed(paths)), options, strings, namespace))
+
+    @classmethod
+    def load(cls, path: Paths, *, schema: Mapping | None = None) -> Mapping:
+        """Read one or several mapping files. `schema` gives datatypes to a format that has none of its own."""
+        from sparql2xq.mapping.files import load_mappings
+
+        if not (paths := [Path(each) for each in listed(path)]):
+            raise MappingError("no mapping file was named")
+        return cls(load_mappings(paths, None if schema is None else schema._model))
+
+    def save(self, path: AnyPath, ontology_format: Literal["turtle", "xml"] = "turtle") -> None:
+        """Write the mapping file, and its ontology beside it."""
+        from sparql2xq.mapping.files import save_mapping
+
+        if ontology_format not in ("turtle", "xml"):
+            raise MappingError(f"there is no ontology format {ontology_format!r}", hint="Use 'turtle' or 'xml'.")
+        save_mapping(self._model, Path(path), ontology_format)
+
+    @cached_property
+    def ontology(self) -> rdflib.Graph:
+        """A copy of the ontology: changing it does not change answers."""
+        from sparql2xq.api.rdflib_bridge import as_graph
+
+        return as_graph(self._model.ontology(), self._model.prefixes)
+
+    @cached_property
+    def _compiler(self) -> Compiler:
+        return Compiler(self._model)

@@ -1,0 +1,53 @@
+"""What `translate` and a connection both do with a query's text."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections import abc
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+from sparql2xq.errors import QueryError, Sparql2xqWarning
+from sparql2xq.mapping.model import MappingModel
+from sparql2xq.sparql.algebra import Query, Variable
+from sparql2xq.sparql.parser import parse_query
+from sparql2xq.terms import STANDARD_PREFIXES, Iri, Literal, Term
+
+Bindings: TypeAlias = abc.Mapping[Any, Any]
+
+_NOT_IN_AN_IRI = re.compile(r'[\x00-\x20<>"{}|\\^`]')
+
+
+def read_query(text: str, model: MappingModel, base: str | None, bindings: Bindings | None, source: str) -> Query:
+    if not isinstance(text, str):
+        raise QueryError(f"a query is text, not {type(text).__name__}", source)
+    query = parse_query(text, {**STANDARD_PREFIXES, **model.prefixes}, base, source)
+    return replace(query, bindings=_terms(bindings, source)) if bindings else query
+
+
+def _terms(bindings: Bindings, source: str) -> tuple[tuple[Variable, Term], ...]:
+    from sparql2xq.api.rdflib_bridge import our_term
+
+    terms = {}
+    for key, value in bindings.items():
+        name = str(key).lstrip("?$")
+        if not name or name.startswith("."):
+            raise QueryError(f"{str(key)!r} in the bindings is not the name of a variable", source)
+        if value is None:
+            continue
+        term = our_term(value)
+        if term is None:
+            cause = f"?{name} is bound to a {type(value).__name__}, which is not an RDF term"
+            raise QueryError(cause, source, hint="Use an rdflib URIRef or Literal, a string, a number or a date.")
+        iri = term.value if isinstance(term, Iri) else term.datatype if isinstance(term, Literal) else ""
+        if _NOT_IN_AN_IRI.search(iri):
+            raise QueryError(f"the binding of ?{name} has {iri!r}, which is not an IRI", source)
+        terms[Variable(name)] = term
+    return tuple(terms.items())
+
+
+def issue(messages: abc.Iterable[str], depth: int) -> None:
+    """Warn at the line of the user's program, which is `depth` calls above the caller."""
+    for message in messages:
+        warnings.warn(message, Sparql2xqWarning, stacklevel=depth + 2)

@@ -1,0 +1,33 @@
+"""A query as XQuery that stands alone."""
+
+from __future__ import annotations
+
+from sparql2xq.api.mapping import Mapping
+from sparql2xq.api.queries import Bindings, issue, read_query
+from sparql2xq.compiler.explanation import explanation
+from sparql2xq.compiler.patterns.compilation import Strategy
+
+
+class Translation:
+    """What `translate` returns."""
+
+    def __init__(self, query: str, mapping: Mapping, base: str | None, bindings: Bindings | None, source: str) -> None:
+        self._query = read_query(query, mapping._model, base, bindings, source)
+        self._layout = mapping._compiler.sources.layout
+        self._compiled = mapping._compiler.compile(self._query, source, Strategy())
+        self.xquery = self._compiled.standalone(base)
+        """An XQuery 3.1 main module over `$documents`. It returns SPARQL XML results, or N-Triples for a graph."""
+        self.warnings = self._compiled.warnings
+
+    def explain(self) -> str:
+        """Each stage of the translation, for people to read. The layout may change between releases."""
+        return explanation(self._query, self._compiled, self._layout, self.xquery)
+
+
+def translate(
+    query: str, mapping: Mapping, *, base: str | None = None, bindings: Bindings | None = None, source: str = "query"
+) -> Translation:
+    """Compile a SPARQL query to XQuery. `source` is what errors and warnings call the query."""
+    translation = Translation(query, mapping, base, bindings, source)
+    issue(translation.warnings, 1)
+    return translation

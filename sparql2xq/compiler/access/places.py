@@ -1,0 +1,149 @@
+"""Reaching the nodes of places: by explicit paths while these are few, else by name."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from urllib.parse import quote
+
+from sparql2xq.compiler.access.membership import Membership
+from sparql2xq.compiler.access.steps import Steps, filtered, holds, mapped, union
+from sparql2xq.compiler.view.layout import Arc, Known, Layout, by_rank, may_overlap
+from sparql2xq.mapping.model import DOCUMENT, Selection
+from sparql2xq.mapping.names import Name
+from sparql2xq.xquery import syntax as xq
+from sparql2xq.xquery.module import Module
+
+_MOST_STEPS = 40
+_MOST_NAMES = 4
+
+
+class _TooManyPathsError(Exception):
+    pass
+
+
+class Places:
+    def __init__(self, layout: Layout, module: Module) -> None:
+        self._layout = layout
+        self._module = module
+        self.steps = Steps(layout, module)
+        self.test = Membership(layout, module, self.steps, self._is_listed).test
+
+    def scan(self, places: frozenset[str], documents: str, children: Sequence[Name] = ()) -> str:
+        """Each node of the places once. If `children` are named, nodes that have none of them may be left out."""
+        try:
+            return mapped(documents, self._path(places, iter(range(_MOST_STEPS))))
+        except _TooManyPathsError:
+            pass
+        if any(self._layout.model.places[place].selections for place in self._layout.ancestry(places)):
+            return self._by_closure(places, documents)
+        elements = self._by_name(places - {DOCUMENT}, children)
+        return mapped(documents, xq.sequence([".", elements]) if DOCUMENT in places else elements)
+
+    def came_by(self, arc: Arc, parents: frozenset[str], known: Known | None) -> str:
+        """Whether the arc leads to the context node, from a node of `parents`."""
+        test, leads_on = arc.edge.test, self._arrives(arc, self._layout.places)
+        is_named, above = self.steps.is_element([test]), None
+        if known is not None and self._layout.disjoint:
+            possible = self._layout.arcs_into(known.places) if known.arcs is None else known.arcs
+            rivals = [other for other in possible if may_overlap(other.edge.test, test)]
+            if not rivals:
+                return xq.FALSE
+            if DOCUMENT not in known.places and all(other.edge.test == test for other in possible):
+                is_named = xq.TRUE
+            above = Known(frozenset().union(*(other.sources for other in rivals)))
+        return xq.all_of([is_named, leads_on, holds("..", self.test(parents, above))])
+
+    def _path(self, places: frozenset[str], budget: Iterator[int]) -> str:
+        """The nodes of the places, from a document."""
+        steps: dict[frozenset[str], list[str]] = defaultdict(list)
+        for arc in by_rank(self._layout.arcs_into(places)):
+            _spend(budget)
+            steps[arc.sources].append(self._step_into(arc, places))
+        paths = ["."] if DOCUMENT in places else []
+        paths += [_then(self._path(sources, budget), union(options)) for sources, options in steps.items()]
+        for place in sorted(places):
+            for selection in self._layout.model.places[place].selections:
+                _spend(budget)
+                paths.append(_then(self._path(frozenset({selection.origin}), budget), self._selected(selection)))
+        return xq.sequence(paths) if self._layout.disjoint else union(map(xq.operand, paths))
+
+    def _step_into(self, arc: Arc, places: frozenset[str]) -> str:
+        return filtered(self.steps.step(arc.edge), self._arrives(arc, places))
+
+    def _arrives(self, arc: Arc, places: frozenset[str]) -> str:
+        test = self.steps.choose(arc.edge.target, lambda leaf: xq.TRUE if leaf in places else xq.FALSE, xq.FALSE)
+        return test or xq.FALSE
+
+    def _selected(self, selection: Selection) -> str:
+        origin = "."
+        if selection.document is not None:
+            origin = f".[ends-with(local:iri(root(.)), {xq.string('/' + quote(selection.document))})]"
+        return f"{origin}/{xq.operand(self.steps.xpath(selection.path, 'self::node()'))}"
+
+    def _by_name(self, places: frozenset[str], children: Sequence[Name]) -> str:
+        layout = self._layout
+        tests = list(dict.fromkeys(arc.edge.test for arc in by_rank(layout.arcs_into(places))))
+        if 0 < len(children) < len(tests) and len(children) <= _MOST_NAMES:
+            parents = frozenset().union(*(arc.sources for name in children for arc in layout.arcs_matching(name)))
+            found = union(f"descendant::{self.steps.name(name)}" for name in children) + "/parent::*"
+            return filtered(found, self.test(places, Known(parents) if layout.conforming else None))
+        if len(tests) > _MOST_NAMES or not all(isinstance(test, Name) for test in tests):
+            return filtered("descendant::*", self.test(places, layout.any_node))
+        return xq.sequence(
+            filtered(f"descendant::{self.steps.name(name)}", self.test(places, self._known_of_name(name)))
+            for name in tests
+            if isinstance(name, Name)
+        )
+
+    def _known_of_name(self, name: Name) -> Known | None:
+        return self._known_of([_named(arc, name) for arc in self._layout.arcs_matching(name)])
+
+    def _known_of(self, arcs: list[Arc]) -> Known | None:
+        """What is known of an element that came by one of the arcs. It may be a literal, which is in no place."""
+        if not self._layout.conforming:
+            return None
+        elements = frozenset(arc for arc in arcs if arc.edge.axis == "child")
+        return Known(self._layout.outcomes(elements), elements)
+
+    def _by_closure(self, places: frozenset[str], documents: str) -> str:
+        """Follow all ways into the places at run time, as pairs of a place and a node."""
+        ancestry = self._layout.ancestry(places)
+        cases = [
+            f"case {xq.string(place)} return {xq.sequence(self._moves_from(place, ancestry))}"
+            for place in sorted(ancestry)
+        ]
+        step = "function($pair) {\n" + xq.indent("\n".join(["switch ($pair(1))", *cases, "default return ()"])) + "\n}"
+        start = f'{documents} ! ["{DOCUMENT}", .]'
+        key = "function($pair) { concat(generate-id($pair(2)), $pair(1)) }"
+        pairs = xq.sequence([start, xq.call("local:reach", start, "map {}", step, key)])
+        return f"({pairs}[.(1) = {xq.sequence(map(xq.string, sorted(places)))}] ! .(2))/."
+
+    def _moves_from(self, origin: str, ancestry: set[str]) -> Iterator[str]:
+        for place in sorted(ancestry):
+            only = frozenset({place})
+            arcs = by_rank(self._layout.arcs_into(only))
+            ways = [self._step_into(arc, only) for arc in arcs if origin in arc.sources]
+            ways += [
+                self._selected(each) for each in self._layout.model.places[place].selections if each.origin == origin
+            ]
+            yield mapped(mapped("$pair(2)", xq.sequence(ways)), f"[{xq.string(place)}, .]")
+
+    def _is_listed(self, place: str) -> str:
+        entries = mapped(self.scan(frozenset({place}), "$documents"), "map:entry(generate-id(), true())")
+        return f"exists({self._module.index(place, 'members', xq.call('map:merge', entries))}(generate-id()))"
+
+
+def _named(arc: Arc, name: Name) -> Arc:
+    return arc if arc.edge.test == name else arc.for_name(name)
+
+
+def _spend(budget: Iterator[int]) -> None:
+    if next(budget, None) is None:
+        raise _TooManyPathsError
+
+
+def _then(path: str, step: str) -> str:
+    if xq.EMPTY in (path, step):
+        return xq.EMPTY
+    return step if path == "." else f"{path}/{step}"

@@ -1,0 +1,124 @@
+"""The predicates and objects of one node, over all the sources that may apply to it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sparql2xq.compiler.access.places import Places
+from sparql2xq.compiler.access.steps import filtered, holds, mapped
+from sparql2xq.compiler.access.values import Terms, Values, all_terms
+from sparql2xq.compiler.kinds import Operand, union_of
+from sparql2xq.compiler.representation import compound_key, iri_constant, key, same_term, spelled
+from sparql2xq.compiler.view.layout import Arc, Known, known_of_any, may_overlap
+from sparql2xq.compiler.view.sources import Source, Sources
+from sparql2xq.mapping.model import Constant, OwnName
+from sparql2xq.xquery import syntax as xq
+
+
+class Properties:
+    def __init__(self, sources: Sources, places: Places, values: Values) -> None:
+        self._sources = sources
+        self._places = places
+        self._values = values
+
+    def objects(
+        self, node: str, known: Known | None, sources: Sequence[Source], predicate: str, measure: bool = True
+    ) -> Terms:
+        """The objects that the node has for one predicate."""
+        merged = _merged(sources)
+        options = [
+            self._objects_by(source, predicate, measure)
+            .of(node)
+            .only_if(holds(node, self._places.test(source.places, known)))
+            for source in merged
+        ]
+        terms = all_terms(options)
+        if len(options) > 1 and all(each.single or each.distinct for each in options) and self._never_agree(merged):
+            return replace(terms, distinct=True)
+        return terms
+
+    def _objects_by(self, source: Source, predicate: str, measure: bool) -> Terms:
+        terms = self._values.objects(source, measure)
+        if isinstance(source.predicate, str):
+            return terms
+        if isinstance(source.predicate, OwnName):
+            assert isinstance(source.object, Arc)
+            edge = source.object.edge
+            nodes = filtered(
+                self._places.steps.step(edge), f"{self._own_name(source.predicate)} eq {xq.string(predicate)}"
+            )
+            return replace(terms, code=mapped(nodes, self._values.target(edge.target)))
+        predicates = self._values.value(source.predicate)
+        is_wanted = same_term(Operand(".", predicates.kinds, True), iri_constant(predicate))
+        return terms.only_if(xq.call("exists", filtered(predicates.code, is_wanted)))
+
+    def _never_agree(self, sources: Sequence[Source]) -> bool:
+        """Whether no two of the sources can give one node the same object."""
+        if all(isinstance(source.object, Constant) for source in sources):
+            return len({source.object for source in sources}) == len(sources)
+        if len(sources) > 50:
+            return False
+        return all(self._apart(one, other) for index, one in enumerate(sources) for other in sources[:index])
+
+    def _apart(self, one: Source, other: Source) -> bool:
+        if self._sources.layout.disjoint and one.places.isdisjoint(other.places):
+            return True
+        if not self._sources.object_kinds(one).narrowed(self._sources.object_kinds(other)):
+            return True
+        return (
+            isinstance(one.object, Arc)
+            and isinstance(other.object, Arc)
+            and self._sources.is_child_node(one)
+            and self._sources.is_child_node(other)
+            and not may_overlap(one.object.edge.test, other.object.edge.test)
+        )
+
+    def pairs(self, node: str, known: Known | None, sources: Sequence[Source], distinct: bool) -> Terms:
+        """An array `[predicate, object]` for each triple of the node. The rest of the result describes the objects."""
+        by_predicate: dict[str, list[Source]] = defaultdict(list)
+        for source in sources:
+            if isinstance(source.predicate, str):
+                by_predicate[source.predicate].append(source)
+        options = []
+        for predicate, group in by_predicate.items():
+            terms = self.objects(node, known, group, predicate, measure=False)
+            objects = terms.without_repeats() if distinct else terms.code
+            options.append(replace(terms, code=mapped(objects, xq.array([iri_constant(predicate).code, "."]))))
+        computed = [source for source in sources if not isinstance(source.predicate, str)]
+        for source in computed:
+            options.append(
+                self._computed(source).of(node).only_if(holds(node, self._places.test(source.places, known)))
+            )
+        code = xq.sequence(each.code for each in options)
+        kinds = union_of(each.kinds for each in options)
+        if distinct and computed:
+            pair_key = compound_key(["$pair(1)", key(Operand("$pair(2)", kinds, True), kinds)])
+            code = xq.call("local:distinct-terms", code, f"function($pair) {{ {pair_key} }}")
+        return Terms(code, kinds, distinct=distinct, known=known_of_any(each.known for each in options))
+
+    def _computed(self, source: Source) -> Terms:
+        terms = self._values.objects(source, measure=False)
+        assert not isinstance(source.predicate, str)
+        if isinstance(source.predicate, OwnName):
+            assert isinstance(source.object, Arc)
+            edge = source.object.edge
+            predicate = xq.let_clause("$own-name", spelled(f'concat("<", {self._own_name(source.predicate)})'))
+            pairs = xq.flwor([predicate], mapped(self._values.target(edge.target), "[$own-name, .]"))
+            return replace(terms, code=mapped(self._places.steps.step(edge), pairs))
+        predicates = xq.for_clause("$computed-predicate", self._values.value(source.predicate).code)
+        return replace(terms, code=xq.flwor([predicates], mapped(terms.code, "[$computed-predicate, .]")))
+
+    def _own_name(self, own: OwnName) -> str:
+        vocabulary = xq.EMPTY if own.vocabulary is None else xq.string(own.vocabulary)
+        return f"local:own-name(., {vocabulary}, {xq.string(self._sources.layout.model.default_vocabulary)})"
+
+
+def _merged(sources: Sequence[Source]) -> list[Source]:
+    """One source for those that differ only in their places."""
+    merged: dict[object, Source] = {}
+    for source in sources:
+        shape = (source.predicate, source.object)
+        merged[shape] = source._replace(places=source.places | merged[shape].places) if shape in merged else source
+    return list(merged.values())

@@ -1,0 +1,73 @@
+"""Patterns on the ontology, answered while compiling."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+
+from sparql2xq.compiler.binder import slots_of
+from sparql2xq.sparql.algebra import (
+    AlternativePath,
+    InversePath,
+    Path,
+    RepeatedPath,
+    SequencePath,
+    TriplePattern,
+    Values,
+    Variable,
+)
+from sparql2xq.terms import OWL, RDF, RDF_TYPE, RDFS, Iri, Term, Triple
+
+
+def names_ontology(triple: TriplePattern) -> bool:
+    """Whether the pattern uses the ontology's vocabulary, and so matches the ontology as well as the data."""
+    if triple.predicate == Iri(RDF_TYPE):
+        return isinstance(triple.object, Iri) and triple.object.value.startswith((RDF, RDFS, OWL))
+    return any(
+        iri.value.startswith((RDFS, OWL)) or iri.value in (RDF + "first", RDF + "rest")
+        for iri in predicates_in(triple.predicate)
+    )
+
+
+def predicates_in(path: Path | Variable) -> Iterator[Iri]:
+    """The predicates that a path follows."""
+    match path:
+        case Iri():
+            yield path
+        case InversePath(inner) | RepeatedPath(inner):
+            yield from predicates_in(inner)
+        case SequencePath(parts) | AlternativePath(parts):
+            for part in parts:
+                yield from predicates_in(part)
+
+
+class Ontology:
+    def __init__(self, read: Callable[[], Sequence[Triple]]) -> None:
+        self._read = read
+
+    @cached_property
+    def _by_predicate(self) -> dict[Term, list[Triple]]:
+        found = defaultdict(list)
+        for triple in dict.fromkeys(self._read()):
+            found[triple[1]].append(triple)
+        return dict(found)
+
+    @cached_property
+    def iris(self) -> frozenset[str]:
+        return frozenset(term.value for triple in self._read() for term in triple if isinstance(term, Iri))
+
+    def matches(self, pattern: TriplePattern) -> Values:
+        slots = slots_of(pattern)
+        variables = tuple(dict.fromkeys(slot for slot in slots if isinstance(slot, Variable)))
+        groups = [self._by_predicate.get(slots[1], [])] if isinstance(slots[1], Iri) else self._by_predicate.values()
+        rows = []
+        for group in groups:
+            for triple in group:
+                row: dict[Variable, Term] = {}
+                if all(
+                    term == (row.setdefault(slot, term) if isinstance(slot, Variable) else slot)
+                    for slot, term in zip(slots, triple, strict=True)
+                ):
+                    rows.append(tuple(row.values()))
+        return Values(variables, tuple(rows))

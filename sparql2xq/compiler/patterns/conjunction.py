@@ -1,0 +1,128 @@
+"""A join with its filters: the parts are taken one by one, the cheapest first, and each filter as early as it can be."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from sparql2xq.compiler.analysis import NONE, Variables, is_volatile, mentioned, read_by, triple_variables
+from sparql2xq.compiler.binder import Binding, bind
+from sparql2xq.compiler.kinds import Kinds
+from sparql2xq.compiler.patterns import navigation, triples
+from sparql2xq.compiler.patterns.compilation import Compilation
+from sparql2xq.compiler.patterns.evaluation import keep_if
+from sparql2xq.compiler.patterns.flow import Flow
+from sparql2xq.compiler.patterns.join_order import Part, cheapest
+from sparql2xq.compiler.patterns.triples import Goal
+from sparql2xq.sparql.algebra import Bgp, Call, Expression, Pattern, TriplePattern, Variable
+from sparql2xq.terms import BOOLEAN, DECIMAL, INTEGER, LANG_STRING, STRING, Iri, Literal
+
+
+def conjunction(
+    context: Compilation, patterns: Sequence[Pattern], conditions: Sequence[Expression], flow: Flow, needed: Variables
+) -> Flow:
+    all_triples = [triple for pattern in patterns if isinstance(pattern, Bgp) for triple in pattern.triples]
+    binding = _bind(context, all_triples, flow)
+    if not all(binding.candidates):
+        return flow.emptied().noting("no solution: the triple patterns cannot match")
+    goals = [Goal(triple, sources) for triple, sources in zip(all_triples, binding.candidates, strict=True)]
+    parts = [Part(goal, triple_variables([goal.triple])) for goal in goals]
+    parts += [Part(pattern, mentioned(pattern)) for pattern in patterns if not isinstance(pattern, Bgp)]
+    pending = [(condition, read_by(condition)) for condition in conditions]
+    mentions = Counter(variable for part in parts for variable in part.variables)
+    while parts and not flow.empty:
+        if context.strategy.optimise:
+            flow, pending = _filter_early(context, flow, pending, mentions)
+            flow = _assume_equalities(flow, pending, binding.domains)
+        filtered = NONE.union(*(variables for _, variables in pending))
+        taken = _next_parts(context, flow, parts, filtered)
+        parts = [part for part in parts if part not in taken]
+        mentions -= Counter(variable for part in taken for variable in part.variables)
+        flow = _join(context, flow, taken, needed.union(filtered, mentions))
+    for condition, _ in pending:
+        flow = keep_if(context, flow, condition)
+    return flow
+
+
+def _bind(context: Compilation, all_triples: list[TriplePattern], flow: Flow) -> Binding:
+    if not context.strategy.optimise:
+        return Binding([bind([triple], {}, context.sources).candidates[0] for triple in all_triples], {})
+    variables = triple_variables(all_triples)
+    given = {variable: flow.variables[variable].kinds for variable in variables if flow.is_certain(variable)}
+    return bind(all_triples, given, context.sources)
+
+
+def _next_parts(context: Compilation, flow: Flow, parts: list[Part], filtered: Variables) -> list[Part]:
+    """The cheapest part; with it, if it needs an index, the patterns whose objects can be part of the same key."""
+    if not context.strategy.optimise:
+        return parts[:1]
+    best = cheapest(context, flow, parts, filtered)
+    if not isinstance(best.item, Goal) or not _joins_by_value(context, flow, best.item):
+        return [best]
+    subject, owner = best.item.triple.subject, best.item.sources[0].owner
+    return [
+        part
+        for part in parts
+        if isinstance(part.item, Goal)
+        and (part.item.triple.subject, part.item.sources[0].owner) == (subject, owner)
+        and _joins_by_value(context, flow, part.item)
+    ]
+
+
+def _joins_by_value(context: Compilation, flow: Flow, goal: Goal) -> bool:
+    triple = goal.triple
+    return (
+        flow.repeats
+        and flow.get(triple.subject) is None
+        and isinstance(triple.object, Variable)
+        and flow.is_certain(triple.object)
+        and triples.is_navigable(context, goal.sources)
+        and not navigation.leads_to_children(context, goal.sources)
+    )
+
+
+def _join(context: Compilation, flow: Flow, parts: list[Part], needed: Variables) -> Flow:
+    first = parts[0].item
+    if not isinstance(first, Goal):
+        return context.translate(first, flow, needed)
+    if len(parts) == 1:
+        return triples.match(context, first, needed, flow)
+    return triples.by_index(context, flow, [part.item for part in parts if isinstance(part.item, Goal)])
+
+
+def _filter_early(
+    context: Compilation, flow: Flow, pending: list[tuple[Expression, Variables]], mentions: Counter[Variable]
+) -> tuple[Flow, list[tuple[Expression, Variables]]]:
+    """Apply the conditions whose variables no later part can bind."""
+    later = []
+    for condition, variables in pending:
+        if is_volatile(condition) or any(each in mentions and not flow.is_certain(each) for each in variables):
+            later.append((condition, variables))
+        else:
+            flow = keep_if(context, flow, condition)
+    return flow, later
+
+
+def _assume_equalities(flow: Flow, pending: list[tuple[Expression, Variables]], domains: dict[Variable, Kinds]) -> Flow:
+    """Bind a variable of a triple pattern to what a filter says that it equals, where only the same term is equal."""
+    for condition, _ in pending:
+        if isinstance(condition, Call) and condition.name in ("=", "SAMETERM"):
+            for variable, other in (condition.arguments, condition.arguments[::-1]):
+                if not (isinstance(variable, Variable) and isinstance(other, Variable | Iri | Literal)):
+                    continue
+                bound = flow.get(other)
+                if variable in flow.variables or variable not in domains or bound is None or not bound.certain:
+                    continue
+                if condition.name == "SAMETERM" or _equals_only_itself(bound.kinds, domains[variable]):
+                    flow = flow.bind(variable, bound)
+    return flow
+
+
+def _equals_only_itself(kinds: Kinds, others: Kinds) -> bool:
+    if not others.narrowed(kinds):
+        # Left to the filter, which warns of a comparison that cannot succeed.
+        return False
+    if kinds.datatypes <= {STRING, LANG_STRING}:
+        return True
+    both = kinds | others
+    return len(both.datatypes) == 1 and both.datatypes <= {INTEGER, DECIMAL, BOOLEAN} and not both.uncanonical

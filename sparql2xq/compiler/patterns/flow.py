@@ -1,0 +1,132 @@
+"""A stream of solutions, as the FLWOR clauses that make it and the XQuery variables that hold it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+from sparql2xq.compiler.kinds import Kinds, Operand
+from sparql2xq.compiler.representation import constant
+from sparql2xq.compiler.view.layout import Known
+from sparql2xq.sparql.algebra import Slot, Variable
+from sparql2xq.xquery import syntax as xq
+
+
+@dataclass(frozen=True, slots=True)
+class ActiveGraph:
+    """The default graph; or the merge of the graphs `merged`, as FROM makes it; or the graph that `name` gives."""
+
+    merged: tuple[str, ...] | None = None
+    name: Operand | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Bound:
+    """How a variable is held."""
+
+    operand: Operand
+    known: Known | None = None
+    """Where the term is, if it is a node."""
+    seen_in: ActiveGraph | None = None
+    """A graph that has the term as a subject or an object."""
+    behind: tuple[str, str] | None = None
+    """For a computed term, a place whose terms are unique, and the variable with the node that stands for it."""
+
+    @property
+    def certain(self) -> bool:
+        return self.operand.certain
+
+    @property
+    def kinds(self) -> Kinds:
+        return self.operand.kinds
+
+    def held_in(self, code: str, certain: bool) -> Bound:
+        return Bound(Operand(code, self.kinds, certain), self.known, self.seen_in)
+
+
+@dataclass(frozen=True, slots=True)
+class Flow:
+    """Translating a pattern into a flow joins the flow's solutions with the pattern's."""
+
+    graph: ActiveGraph
+    clauses: tuple[str, ...] = ()
+    variables: Mapping[Variable, Bound] = field(default_factory=dict)
+    substituted: Mapping[Variable, Bound] = field(default_factory=dict)
+    """The variables that an enclosing EXISTS treats as constants: every part of the pattern sees them."""
+    nested: bool = False
+    """The clauses run again for each solution of an enclosing flow."""
+    multiplies: bool = False
+    """The clauses may give more than one solution."""
+    empty: bool = False
+    """There is no solution, whatever the documents hold."""
+    is_start: bool = False
+    """Nothing comes before it in its FLWOR expression, so a subquery may sort or group the clauses that follow."""
+    solution_id: str | None = None
+    steps: tuple[str, ...] = ()
+    """The plan in words, for `explain`."""
+
+    @property
+    def repeats(self) -> bool:
+        """Whether the next clause may be evaluated many times."""
+        return self.nested or self.multiplies
+
+    def each(self, variable: str, items: str, single: bool = False) -> Flow:
+        if items == xq.EMPTY:
+            return self.emptied()
+        clauses = (*self.clauses, xq.for_clause(variable, items))
+        return replace(
+            self, clauses=clauses, multiplies=self.multiplies or not single, is_start=False, solution_id=None
+        )
+
+    def let(self, variable: str, value: str) -> Flow:
+        return self.clause(xq.let_clause(variable, value))
+
+    def where(self, test: str) -> Flow:
+        if test in (xq.FALSE, xq.EMPTY):
+            return self.emptied()
+        return self if test == xq.TRUE else self.clause(xq.where_clause(test))
+
+    def clause(self, clause: str) -> Flow:
+        return replace(self, clauses=(*self.clauses, clause), is_start=False)
+
+    def emptied(self) -> Flow:
+        return replace(self, empty=True)
+
+    def bind(self, variable: Variable, bound: Bound) -> Flow:
+        return replace(self, variables={**self.variables, variable: bound}, is_start=False)
+
+    def keeping(self, variables: Iterable[Variable]) -> Flow:
+        return replace(self, variables={each: self.variables[each] for each in variables if each in self.variables})
+
+    def noting(self, step: str, *parts: Flow) -> Flow:
+        return replace(self, steps=(*self.steps, step, *("  " + line for part in parts for line in part.steps)))
+
+    def inner(self) -> Flow:
+        """The start of a subexpression that is evaluated for each solution."""
+        return Flow(self.graph, (), self.variables, self.substituted, self.repeats, empty=self.empty)
+
+    def giving(self, result: str) -> str:
+        return xq.EMPTY if self.empty else xq.flwor(self.clauses, result)
+
+    def has_solution(self) -> str:
+        if self.empty:
+            return xq.FALSE
+        if all(clause.startswith("where ") for clause in self.clauses):
+            test = xq.all_of(clause.removeprefix("where ") for clause in self.clauses)
+            return test if test == xq.TRUE else xq.call("boolean", test)
+        return xq.call("exists", self.giving(xq.TRUE))
+
+    def get(self, slot: Slot) -> Bound | None:
+        return self.variables.get(slot) if isinstance(slot, Variable) else Bound(constant(slot))
+
+    def is_certain(self, slot: Slot) -> bool:
+        return not isinstance(slot, Variable) or (slot in self.variables and self.variables[slot].certain)
+
+    def is_uncertain(self, slot: Slot) -> bool:
+        """Whether some solutions bind it and others may not."""
+        return isinstance(slot, Variable) and slot in self.variables and not self.variables[slot].certain
+
+    def is_substituted(self, variable: Variable) -> bool:
+        """Whether the variable still has just the value that EXISTS gave it."""
+        given = self.substituted.get(variable)
+        return given is not None and (given.certain or given == self.variables.get(variable))

@@ -1,0 +1,102 @@
+"""Joining a flow with solutions that are computed once, as a global variable, and found by key."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+
+from sparql2xq.compiler.access.steps import mapped
+from sparql2xq.compiler.analysis import Variables
+from sparql2xq.compiler.patterns.compilation import Compilation
+from sparql2xq.compiler.patterns.flow import ActiveGraph, Bound, Flow
+from sparql2xq.compiler.patterns.graphs import GRAPH, for_each_graph
+from sparql2xq.compiler.patterns.nodes import as_node
+from sparql2xq.compiler.patterns.rows import Rows, columns_of, pack, row_of, unify_all, unpack
+from sparql2xq.compiler.representation import compound_key, key
+from sparql2xq.sparql.algebra import Slot, Variable
+from sparql2xq.xquery import syntax as xq
+
+_UNBOUND_KEY = 'xs:QName("unbound")'
+
+
+@dataclass(frozen=True, slots=True)
+class Side:
+    """The side of a join that is computed once."""
+
+    name: str
+    build: Callable[[Flow], Flow]
+    """Continues a flow that has no variables. Under GRAPH, that flow goes through all named graphs."""
+    slots: Mapping[Variable, Slot]
+    """For each of its variables that matters, what the variable is joined with."""
+    is_index: bool = False
+    """It depends on the documents alone, so a store may keep it."""
+    binds_graph: bool = False
+    """Under GRAPH, `build` finds the graph of each solution itself."""
+
+
+def same_names(variables: Variables) -> dict[Variable, Slot]:
+    return {variable: variable for variable in sorted(variables, key=lambda variable: variable.name)}
+
+
+def hash_join(context: Compilation, flow: Flow, side: Side) -> Flow:
+    flow, cells = matches(context, flow, side)
+    return unify_all(context, flow, ((side.slots[variable], bound) for variable, bound in cells.items()))
+
+
+def matches(
+    context: Compilation, flow: Flow, side: Side, keep_keys: bool = False
+) -> tuple[Flow, dict[Variable, Bound]]:
+    """Go through the solutions of the side that agree with the flow on the key. The other columns are not yet joined."""
+    probes = {variable: bound for variable, slot in side.slots.items() if (bound := flow.get(slot))}
+    with context.module.own_locals() if side.is_index else nullcontext():
+        start = Flow(flow.graph, is_start=True)
+        if flow.graph.name is not None:
+            probes[GRAPH] = Bound(flow.graph.name)
+            start = start if side.binds_graph else for_each_graph(context, start, GRAPH)
+        built = side.build(start)
+        if built.empty:
+            return flow.emptied(), {}
+        probes = {variable: bound for variable, bound in probes.items() if variable in built.variables}
+        rows = _found(context, built, probes, side, keep_keys)
+    flow = flow.noting(f"look up in {side.name}, computed once from", built)
+    flow, cells = unpack(context, flow, rows)
+    return flow, {variable: _seen_from(bound, built.graph, flow.graph) for variable, bound in cells.items()}
+
+
+def _seen_from(bound: Bound, inner: ActiveGraph, outer: ActiveGraph) -> Bound:
+    return replace(bound, seen_in=outer if bound.seen_in == inner else None)
+
+
+def _found(context: Compilation, built: Flow, probes: dict[Variable, Bound], side: Side, keep_keys: bool) -> Rows:
+    declare = context.module.index if side.is_index else context.module.variable
+    if not probes:
+        rows = pack([built], side.slots)
+        return replace(rows, code=declare(side.name, "rows", f"array {{ {rows.code} }}") + "?*")
+    firm = [variable for variable, bound in probes.items() if bound.certain and built.is_certain(variable)]
+    keys = firm or list(probes)[:1]
+    columns = columns_of([built], side.slots.keys() - set(() if keep_keys else firm))
+    build_keys, probe_keys, may_be_absent = [], [], False
+    for variable in keys:
+        column, probe = built.variables[variable], probes[variable]
+        found = as_node(context, probe).operand if column.kinds.only_nodes else probe.operand
+        among = column.kinds | found.kinds
+        build_keys.append(key(column.operand, among))
+        probe_keys.append(key(found, among) if column.kinds.narrowed(found.kinds) else xq.EMPTY)
+        may_be_absent |= not found.certain
+    if firm and xq.EMPTY in probe_keys:
+        return Rows(xq.EMPTY, columns, True)
+    index = declare(side.name, "index", _grouped(context, built, build_keys, columns, bool(firm)))
+    probe_key = compound_key(probe_keys)
+    code = mapped(probe_key, f"{index}(.)") if may_be_absent or not firm else f"{index}({probe_key})"
+    if not firm:
+        is_bound = xq.call("exists", probes[keys[0]].operand.code)
+        code = xq.conditional(is_bound, xq.sequence([code, f"{index}({_UNBOUND_KEY})"]), f"{index}?*")
+    return Rows(code, columns, single=False)
+
+
+def _grouped(context: Compilation, built: Flow, keys: list[str], columns: dict[Variable, Bound], firm: bool) -> str:
+    row, name = context.fresh("row"), context.fresh("key")
+    row_key = compound_key(keys) if firm else f"({keys[0]}, {_UNBOUND_KEY})[1]"
+    grouped = built.let(row, row_of(built, columns)).clause(f"group by {name} := {xq.operand(row_key)}")
+    return xq.call("map:merge", grouped.giving(f"map:entry({name}, {row})"))

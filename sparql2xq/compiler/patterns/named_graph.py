@@ -1,0 +1,75 @@
+"""GRAPH."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sparql2xq.compiler.analysis import Variables, children
+from sparql2xq.compiler.kinds import Operand
+from sparql2xq.compiler.patterns import graphs
+from sparql2xq.compiler.patterns.compilation import Compilation
+from sparql2xq.compiler.patterns.flow import ActiveGraph, Bound, Flow
+from sparql2xq.compiler.patterns.hash_join import Side, matches
+from sparql2xq.compiler.patterns.nodes import as_document, as_node
+from sparql2xq.compiler.patterns.rows import unify
+from sparql2xq.sparql.algebra import Bgp, Extend, Filter, Graph, Join, LeftJoin, Minus, Pattern, Slot, Variable
+from sparql2xq.xquery import syntax as xq
+
+_NAME = Variable("..name")
+
+
+def named_graph(context: Compilation, pattern: Graph, flow: Flow, needed: Variables) -> Flow:
+    outer = flow.graph
+    flow, name = _choose(context, flow, pattern)
+    if flow.empty:
+        return flow
+    inside = replace(flow.noting("in each fitting named graph"), graph=ActiveGraph(name=name.operand))
+    flow = context.translate(
+        pattern.pattern, inside, needed | {pattern.name} if isinstance(pattern.name, Variable) else needed
+    )
+    # The pattern itself does not see the graph's name, so that is joined last.
+    return replace(flow if flow.empty else unify(context, flow, pattern.name, name), graph=outer)
+
+
+def _choose(context: Compilation, flow: Flow, pattern: Graph) -> tuple[Flow, Bound]:
+    """Go through the graphs in which the pattern may have a solution."""
+    names, variable = graphs.named_graphs(context), context.fresh(pattern.name)
+    name = Bound(Operand(variable, names.kinds, True), names.known)
+    wanted = flow.get(pattern.name)
+    if names.kinds == graphs.DOCUMENT_KINDS and (document := _only_document(context, flow, pattern)) is not None:
+        flow = flow.each(variable, document, single=True)
+        return flow if context.dataset is None else flow.where(
+            graphs.is_among(name.operand, context.dataset.named)
+        ), name
+    if wanted is None or not wanted.certain:
+        return flow.each(variable, names.code), name
+
+    def all_names(start: Flow) -> Flow:
+        return start.each(variable, names.code).bind(_NAME, name)
+
+    side = Side("graphs", all_names, {_NAME: pattern.name})
+    found, cells = matches(context, replace(flow, graph=ActiveGraph()), side, keep_keys=True)
+    return replace(found, multiplies=flow.multiplies), cells.get(_NAME, name)
+
+
+def _only_document(context: Compilation, flow: Flow, pattern: Graph) -> str | None:
+    """Where graphs are documents, the name or a bound subject leaves one at most."""
+    if (wanted := flow.get(pattern.name)) is not None and wanted.certain:
+        return as_document(context, wanted.operand)
+    if all(source.owner is None for source in context.sources.all):
+        for subject in _required_subjects(pattern.pattern):
+            if (bound := flow.get(subject)) is not None and bound.certain:
+                node = as_node(context, bound).operand.code
+                return node if node == xq.EMPTY else xq.call("root", node)
+    return None
+
+
+def _required_subjects(pattern: Pattern) -> list[Slot]:
+    match pattern:
+        case Bgp(triples):
+            return [triple.subject for triple in triples]
+        case Join(patterns):
+            return [subject for part in patterns for subject in _required_subjects(part)]
+        case Filter() | Extend() | LeftJoin() | Minus():
+            return _required_subjects(children(pattern)[0])
+    return []

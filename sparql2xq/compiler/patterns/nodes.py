@@ -1,0 +1,47 @@
+"""From a term to the XML node that it names."""
+
+from __future__ import annotations
+
+import re
+
+from sparql2xq.compiler.access.steps import filtered, mapped
+from sparql2xq.compiler.kinds import Kinds, Operand
+from sparql2xq.compiler.patterns.compilation import Compilation
+from sparql2xq.compiler.patterns.flow import Bound
+from sparql2xq.compiler.view.value_kinds import node_kinds
+from sparql2xq.mapping.model import DOCUMENT
+from sparql2xq.terms import Iri
+from sparql2xq.xquery import syntax as xq
+
+_NODE_IRI = re.compile(r"([^#]*)(?:#element\(((?:/[1-9][0-9]{0,8})+)\))?")
+
+
+def any_node_kinds(context: Compilation) -> Kinds:
+    return node_kinds(context.layout, context.layout.places) | node_kinds(context.layout, ["*"])
+
+
+def as_node(context: Compilation, bound: Bound) -> Bound:
+    """The same term as a node, or nothing if it names none."""
+    operand, kinds = bound.operand, bound.kinds
+    if kinds.only_nodes:
+        return bound
+    everywhere = any_node_kinds(context)
+    if not kinds.may_spell(everywhere.places):
+        code = filtered(operand.code, ". instance of node()") if kinds.places else xq.EMPTY
+        return Bound(Operand(code, Kinds(places=kinds.places)), bound.known, bound.seen_in)
+    code = _path_to(operand.constant.value) if isinstance(operand.constant, Iri) else f"local:node({operand.code})"
+    return Bound(Operand(code, everywhere.narrowed(kinds)), context.layout.any_node, bound.seen_in)
+
+
+def as_document(context: Compilation, operand: Operand) -> str:
+    if operand.kinds == Kinds(places=frozenset({DOCUMENT})):
+        return operand.code
+    return mapped(as_node(context, Bound(operand)).operand.code, "self::document-node()")
+
+
+def _path_to(iri: str) -> str:
+    found = _NODE_IRI.fullmatch(iri)
+    if not found:
+        return xq.EMPTY
+    steps = "".join(f"/*[{position}]" for position in (found[2] or "").split("/")[1:])
+    return f"$document-of-iri({xq.string(found[1])}){steps}"

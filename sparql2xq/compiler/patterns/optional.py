@@ -1,0 +1,83 @@
+"""OPTIONAL and MINUS: the right side is a subexpression for each solution of the left."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sparql2xq.compiler.analysis import NONE, Variables, certain, conjuncts, mentioned, possible, read_by
+from sparql2xq.compiler.patterns.compilation import Compilation
+from sparql2xq.compiler.patterns.conjunction import conjunction
+from sparql2xq.compiler.patterns.flow import Bound, Flow
+from sparql2xq.compiler.patterns.hash_join import Side, matches, same_names
+from sparql2xq.compiler.patterns.rows import Rows, compatible, either, newly_bound, pack, unpack
+from sparql2xq.sparql.algebra import Join, LeftJoin, Minus, Pattern, Variable
+from sparql2xq.xquery import syntax as xq
+
+
+def left_join(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Variables) -> Flow:
+    flow = context.translate(pattern.left, flow, needed | mentioned(pattern.right) | read_by(pattern.condition))
+    if flow.empty:
+        return flow
+    parts = pattern.right.patterns if isinstance(pattern.right, Join) else (pattern.right,)
+    conditions = () if pattern.condition is None else conjuncts(pattern.condition)
+    right = conjunction(context, parts, conditions, flow.inner(), needed)
+    if right.empty:
+        return flow
+    flow, cells = _each_or_none(
+        context, flow.noting("optionally", right), pack([right], newly_bound(flow, [right], needed))
+    )
+    for variable, bound in cells.items():
+        before = flow.variables.get(variable)
+        flow = flow.bind(variable, bound) if before is None else either(context, flow, variable, before, bound)
+    return flow
+
+
+def _each_or_none(context: Compilation, flow: Flow, rows: Rows) -> tuple[Flow, dict[Variable, Bound]]:
+    if rows.single and not rows.columns:
+        return flow, {}
+    row = context.fresh(next(iter(rows.columns)) if rows.are_terms else "row")
+    flow = flow.let(row, rows.code) if rows.single else flow.each(f"{row} allowing empty", rows.code)
+    cells = {}
+    for number, (variable, column) in enumerate(rows.columns.items(), 1):
+        name = row if rows.are_terms else context.fresh(variable)
+        cells[variable] = column.held_in(name, False)
+        flow = flow if rows.are_terms else flow.let(name, f"{row}?{number}")
+    return flow, cells
+
+
+def minus(context: Compilation, pattern: Minus, flow: Flow, needed: Variables) -> Flow:
+    flow = context.translate(pattern.left, flow, needed | possible(pattern.right))
+    is_shared = {
+        variable: _is_bound(flow.variables[variable])
+        for variable in same_names(possible(pattern.right) & possible(pattern.left))
+        if variable in flow.variables
+    }
+    if flow.empty or not is_shared:
+        return flow
+    always = certain(pattern.right)
+    if always.issuperset(is_shared) or any(is_shared.get(variable) == xq.TRUE for variable in always):
+        right = context.translate(pattern.right, flow.inner(), NONE)
+        overlaps = xq.any_of(test for variable, test in is_shared.items() if variable in always)
+        is_removed = xq.all_of([overlaps, right.has_solution()])
+    else:
+        right = _overlapping(context, flow, pattern.right, is_shared)
+        is_removed = right.has_solution()
+    return flow.where(xq.negate(is_removed)).noting("unless there is a solution of", right)
+
+
+def _is_bound(bound: Bound) -> str:
+    return xq.TRUE if bound.certain else f"exists({bound.operand.code})"
+
+
+def _overlapping(context: Compilation, flow: Flow, right: Pattern, is_shared: dict[Variable, str]) -> Flow:
+    """The solutions of `right` that agree with the flow's, and bind a variable that it binds too."""
+    variables = frozenset(is_shared)
+    if mentioned(right).isdisjoint(flow.substituted):
+        side = Side("minus", lambda start: context.translate(right, start, variables), same_names(variables))
+        found, cells = matches(context, flow.inner(), side, keep_keys=True)
+    else:
+        apart = context.translate(right, replace(flow.inner(), variables=flow.substituted), variables)
+        found, cells = unpack(context, flow.inner(), pack([apart], variables))
+    agree = [compatible(flow.variables[variable].operand, bound.operand) for variable, bound in cells.items()]
+    overlap = [xq.all_of([is_shared[variable], _is_bound(bound)]) for variable, bound in cells.items()]
+    return found.where(xq.all_of([*agree, xq.any_of(overlap)]))

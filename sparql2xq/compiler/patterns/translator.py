@@ -1,0 +1,119 @@
+"""Each operator of the algebra as a continuation of a flow.
+
+A pattern is evaluated for each solution so far, and sees that solution's variables. This equals a join unless the
+pattern can tell that a variable is bound: in a filter, on the right of OPTIONAL or MINUS, or inside a subquery. Such a
+pattern is evaluated apart, and joined by hashing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from sparql2xq.compiler.analysis import Variables, certain, conjuncts, mentioned, possible, read_by
+from sparql2xq.compiler.patterns.closure import closure
+from sparql2xq.compiler.patterns.compilation import Compilation
+from sparql2xq.compiler.patterns.conjunction import conjunction
+from sparql2xq.compiler.patterns.evaluation import evaluate
+from sparql2xq.compiler.patterns.flow import Flow
+from sparql2xq.compiler.patterns.grouping import group
+from sparql2xq.compiler.patterns.hash_join import Side, hash_join, same_names
+from sparql2xq.compiler.patterns.inline_data import inline_data
+from sparql2xq.compiler.patterns.modifiers import select
+from sparql2xq.compiler.patterns.named_graph import named_graph
+from sparql2xq.compiler.patterns.optional import left_join, minus
+from sparql2xq.compiler.patterns.rows import join_rows, pack, unify, union
+from sparql2xq.sparql.algebra import (
+    Bgp,
+    Closure,
+    Extend,
+    Filter,
+    Graph,
+    Group,
+    Join,
+    LeftJoin,
+    Minus,
+    Pattern,
+    Select,
+    Service,
+    Union,
+    Values,
+)
+
+
+def translate(context: Compilation, pattern: Pattern, flow: Flow, needed: Variables) -> Flow:
+    if _must_stand_apart(pattern, flow):
+        return _apart(context, pattern, flow, needed)
+    match pattern:
+        case Bgp() | Join():
+            return conjunction(context, _parts(pattern), (), flow, needed)
+        case Filter(inner, condition):
+            return conjunction(context, _parts(inner), conjuncts(condition), flow, needed)
+        case Union(patterns):
+            return union(context, flow, [_continuation(context, part, needed) for part in patterns], needed)
+        case LeftJoin():
+            return left_join(context, pattern, flow, needed)
+        case Minus():
+            return minus(context, pattern, flow, needed)
+        case Extend(inner, variable, expression):
+            flow = context.translate(inner, flow, needed | read_by(expression))
+            if flow.empty:
+                return flow
+            flow, bound = evaluate(context, flow, expression, variable)
+            return unify(context, flow, variable, bound) if bound.kinds else flow
+        case Graph():
+            return named_graph(context, pattern, flow, needed)
+        case Values():
+            return inline_data(context, pattern, needed, flow)
+        case Closure():
+            return closure(context, pattern, needed, flow)
+        case Group():
+            return group(context, pattern, flow)
+        case Select():
+            return select(context, pattern, flow, needed)
+        case Service():
+            raise AssertionError("the normalizer refuses SERVICE")
+
+
+def _parts(pattern: Pattern) -> tuple[Pattern, ...]:
+    return pattern.patterns if isinstance(pattern, Join) else (pattern,)
+
+
+def _continuation(context: Compilation, pattern: Pattern, needed: Variables) -> Callable[[Flow], Flow]:
+    return lambda flow: context.translate(pattern, flow, needed)
+
+
+def _must_stand_apart(pattern: Pattern, flow: Flow) -> bool:
+    if isinstance(pattern, Select | Group):
+        return not flow.is_start or (
+            isinstance(pattern, Select) and not flow.variables.keys() <= set(pattern.variables)
+        )
+    outer = {variable for variable in flow.variables if not flow.is_substituted(variable)}
+    if not outer:
+        return False
+    match pattern:
+        case Filter(inner, expression) | Extend(inner, _, expression):
+            observed = read_by(expression)
+        case LeftJoin(inner, right, condition):
+            observed = mentioned(right) | read_by(condition)
+        case Minus(inner, right):
+            observed = possible(right)
+        case _:
+            return False
+    return bool(observed & outer) and not observed & outer <= certain(inner)
+
+
+def _apart(context: Compilation, pattern: Pattern, flow: Flow, needed: Variables) -> Flow:
+    shared = possible(pattern) & needed.union(flow.variables)
+    visible = mentioned(pattern)
+    substituted = {variable: bound for variable, bound in flow.substituted.items() if variable in visible}
+
+    def build(start: Flow) -> Flow:
+        if start.is_start or not isinstance(pattern, Select | Group):
+            return context.translate(pattern, start, shared)
+        inner = context.translate(pattern, Flow(start.graph, nested=True, is_start=True), shared)
+        return join_rows(context, start.noting("in each named graph", inner), pack([inner], shared))
+
+    if flow.repeats and not substituted:
+        return hash_join(context, flow, Side("subquery", build, same_names(shared)))
+    inner = build(Flow(flow.graph, (), substituted, substituted, flow.repeats, is_start=True))
+    return join_rows(context, flow.noting("join with", inner), pack([inner], shared))

@@ -1,0 +1,167 @@
+"""Choosing how to match one triple pattern, given what is bound."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import combinations
+
+from sparql2xq.compiler.analysis import Variables, triple_variables
+from sparql2xq.compiler.binder import slots_of
+from sparql2xq.compiler.kinds import Operand
+from sparql2xq.compiler.patterns import graphs, navigation
+from sparql2xq.compiler.patterns.compilation import Compilation
+from sparql2xq.compiler.patterns.flow import Bound, Flow
+from sparql2xq.compiler.patterns.hash_join import Side, hash_join, matches
+from sparql2xq.compiler.patterns.navigation import Node
+from sparql2xq.compiler.patterns.rows import by_boundness, union
+from sparql2xq.compiler.patterns.tables import OBJECT, PREDICATE, SUBJECT, match_table
+from sparql2xq.compiler.view.layout import Known
+from sparql2xq.compiler.view.sources import Source
+from sparql2xq.compiler.view.value_kinds import node_kinds
+from sparql2xq.mapping.model import Constant
+from sparql2xq.sparql.algebra import Slot, TriplePattern, Variable
+from sparql2xq.sparql.printer import format_triple
+from sparql2xq.terms import RDF_TYPE, Iri
+
+_NODE = Variable("node")
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Goal:
+    """A triple pattern with the sources that can match it."""
+
+    triple: TriplePattern
+    sources: Sequence[Source]
+
+
+def match(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Flow:
+    triple, sources = goal.triple, goal.sources
+    if flow.empty or not sources:
+        return flow.emptied()
+    needed |= triple_variables([triple])
+    navigable = is_navigable(context, sources)
+    for slot in (triple.subject, triple.object):
+        if isinstance(slot, Variable) and flow.is_uncertain(slot):
+            return by_boundness(context, flow, slot, partial(match, context, goal, needed), needed)
+        if flow.is_certain(slot):
+            break
+    if not navigable:
+        return match_table(context, _noting(context, flow, "join", triple), triple, sources)
+    owners: dict[str | None, list[Source]] = defaultdict(list)
+    for source in sources:
+        owners[source.owner].append(source)
+    branches = [partial(_navigate, context, Goal(triple, group), needed) for group in owners.values()]
+    return union(context, flow, branches, needed)
+
+
+def is_navigable(context: Compilation, sources: Sequence[Source]) -> bool:
+    """Whether one node gives all these triples of a subject, in its own document's graph."""
+    if not context.strategy.optimise or any(source.graphs is not None for source in sources):
+        return False
+    owners = {source.owner for source in sources}
+    if owners == {None}:
+        return True
+    if not all(owner is None or context.layout.model.places[owner].unique for owner in owners):
+        return False
+    subjects = [(source.owner, context.sources.subject_kinds(source)) for source in sources]
+    return not any(a != b and ours.narrowed(theirs) for (a, ours), (b, theirs) in combinations(set(subjects), 2))
+
+
+def _navigate(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Flow:
+    triple, sources = goal.triple, goal.sources
+    if flow.is_certain(triple.object) and navigation.leads_to_children(context, sources):
+        return navigation.from_object(context, _noting(context, flow, "go to the parent for", triple), triple, sources)
+    if flow.is_certain(triple.subject):
+        flow, node = _locate(context, _noting(context, flow, "navigate", triple), triple.subject, sources[0].owner)
+        return navigation.from_subject(context, flow, triple, sources, node)
+    if wants_index(context, flow, goal):
+        return by_index(context, flow, [goal])
+    return _scan(context, goal, needed, _noting(context, flow, "scan for", triple))
+
+
+def _locate(context: Compilation, flow: Flow, slot: Slot, owner: str | None) -> tuple[Flow, Node]:
+    if owner is None:
+        return navigation.locate(context, flow, slot)
+    bound, known = flow.get(slot), Known(frozenset({owner}))
+    assert bound is not None
+    if bound.behind is not None and bound.behind[0] == owner:
+        return flow.where(graphs.is_in_documents(context, flow.graph, bound.behind[1])), Node(bound.behind[1], known)
+
+    def build(start: Flow) -> Flow:
+        node = Node(context.fresh(_NODE), known)
+        start = start.each(node.code, context.places.scan(known.places, graphs.documents(context, start.graph)))
+        start = start.bind(_NODE, Bound(Operand(node.code, node_kinds(context.layout, known.places), True)))
+        return navigation.bind_subject(context, start.noting(f"all nodes of {owner}"), SUBJECT, node, owner)
+
+    side = Side(f"{owner} by term", build, {SUBJECT: slot, _NODE: Variable("..node")}, is_index=True)
+    found, cells = matches(context, flow, side)
+    if found.empty:
+        return found, Node("()", known)
+    node = Node(cells[_NODE].operand.code, known)
+    found = replace(found, multiplies=flow.multiplies)
+    return found.bind(slot, replace(bound, behind=(owner, node.code))) if isinstance(slot, Variable) else found, node
+
+
+def _scan(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Flow:
+    def scan_places(sources: Sequence[Source], branch: Flow) -> Flow:
+        documents = graphs.documents(context, branch.graph)
+        owner = sources[0].owner
+        branch, node = navigation.scan(context, branch, "node" if owner else goal.triple.subject, sources, documents)
+        branch = navigation.bind_subject(context, branch, goal.triple.subject, node, owner)
+        return navigation.from_subject(context, branch, goal.triple, sources, node)
+
+    return union(context, flow, [partial(scan_places, part) for part in _alike(context, goal)], needed)
+
+
+def _alike(context: Compilation, goal: Goal) -> list[Sequence[Source]]:
+    """With many predicates or classes, scan places that have the same ones together, and test no node's place."""
+    predicate = goal.triple.predicate
+    if not context.layout.disjoint or (isinstance(predicate, Iri) and predicate.value != RDF_TYPE):
+        return [goal.sources]
+    numbers: dict[str, list[int]] = defaultdict(list)
+    for number, source in enumerate(goal.sources):
+        for place in source.places:
+            numbers[place].append(number)
+    places: dict[tuple[int, ...], list[str]] = defaultdict(list)
+    for place in sorted(numbers):
+        places[tuple(numbers[place])].append(place)
+    return [[goal.sources[number]._replace(places=frozenset(part)) for number in key] for key, part in places.items()]
+
+
+def wants_index(context: Compilation, flow: Flow, goal: Goal) -> bool:
+    """Whether to find the unbound subject by its predicate or object in an index."""
+    triple = goal.triple
+    if flow.is_certain(triple.object) and not all(isinstance(source.object, Constant) for source in goal.sources):
+        return flow.repeats or context.strategy.index_constants
+    return flow.repeats and any(isinstance(slot, Variable) and flow.is_certain(slot) for slot in slots_of(triple))
+
+
+def by_index(context: Compilation, flow: Flow, goals: Sequence[Goal]) -> Flow:
+    """Match patterns that have the same unbound subject, with one key for all their bound objects."""
+    slots: dict[Variable, Slot] = {SUBJECT: goals[0].triple.subject}
+    general = []
+    for number, goal in enumerate(goals, 1):
+        _, predicate, object_ = slots_of(goal.triple)
+        suffix = str(number) if number > 1 else ""
+        slots[value := Variable(OBJECT.name + suffix)] = object_
+        if isinstance(predicate, Variable):
+            slots[Variable(PREDICATE.name + suffix)] = predicate
+            predicate = Variable(PREDICATE.name + suffix)
+        general.append(Goal(TriplePattern(SUBJECT, predicate, value), goal.sources))
+        flow = _noting(context, flow, "join", goal.triple)
+
+    def build(start: Flow) -> Flow:
+        for goal in general:
+            start = match(context, goal, frozenset(slots), start)
+        return start
+
+    predicate = slots_of(goals[0].triple)[1]
+    name = predicate.value.replace("#", "/").rpartition("/")[2] if isinstance(predicate, Iri) else "object"
+    return hash_join(context, flow, Side(f"by {name}", build, slots, is_index=True))
+
+
+def _noting(context: Compilation, flow: Flow, action: str, triple: TriplePattern) -> Flow:
+    return flow.noting(f"{action} {format_triple(triple, context.prefixes)}")

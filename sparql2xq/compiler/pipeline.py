@@ -1,0 +1,79 @@
+"""The whole compiler, from a parsed query to XQuery."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import dataclass, replace
+
+from sparql2xq.compiler import forms
+from sparql2xq.compiler.diagnostics import Diagnostics, Domain
+from sparql2xq.compiler.normalizer import normalize
+from sparql2xq.compiler.ontology import Ontology
+from sparql2xq.compiler.patterns.compilation import Compilation, Strategy
+from sparql2xq.compiler.patterns.translator import translate
+from sparql2xq.compiler.rules import rewrite_parts
+from sparql2xq.compiler.view.layout import Layout
+from sparql2xq.compiler.view.present import Present
+from sparql2xq.compiler.view.sources import Sources
+from sparql2xq.errors import Position, located
+from sparql2xq.mapping.model import MappingModel
+from sparql2xq.sparql.algebra import Query, Variable
+from sparql2xq.xquery import syntax as xq
+from sparql2xq.xquery.module import Module
+from sparql2xq.xquery.program import Column, Program
+
+_FRAMES_FOR_THE_DEEPEST_QUERY = 4000
+
+
+@dataclass(frozen=True, slots=True)
+class Compiled:
+    plan: Query
+    domains: dict[Variable, Domain]
+    answer: forms.Answer
+    module: Module
+    warnings: tuple[str, ...]
+
+    def program(self, keep_indexes: bool) -> tuple[Program, tuple[Column, ...]]:
+        body, columns = forms.cells(self.answer)
+        return self.module.program(body, keep_indexes), columns
+
+    def standalone(self, base: str | None) -> str:
+        body, options = forms.document(self.answer)
+        return self.module.standalone(body, _standalone_inputs(base), options)
+
+
+class Compiler:
+    """Compiles queries for one mapping, whose indexes it builds when they are first needed."""
+
+    def __init__(self, model: MappingModel) -> None:
+        self.sources = Sources(Layout(model, conforming=True))
+        self._ontology = Ontology(model.ontology)
+
+    def compile(self, query: Query, source: str, strategy: Strategy, present: Present | None = None) -> Compiled:
+        """`present` is the mapping cut down to the documents that the XQuery will run on, if they are known."""
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES_FOR_THE_DEEPEST_QUERY))
+        warnings: dict[str, None] = {}
+
+        def warn(message: str, at: Position | None) -> None:
+            warnings[located(message, source, *(at or ()))] = None
+
+        sources = self.sources if present is None else present.sources
+        plan = normalize(query, self._ontology, source)
+        diagnostics = Diagnostics(plan, self.sources, present, warn)
+        diagnostics.check_query()
+        if strategy.optimise:
+            plan = replace(plan, select=rewrite_parts(plan.select, sources))
+        context = Compilation(plan, sources, strategy, translate, warn)
+        answer = forms.answer(context, plan)
+        return Compiled(plan, diagnostics.domains, answer, context.module, tuple(warnings))
+
+
+def _standalone_inputs(base: str | None) -> dict[str, str]:
+    """The variables by which whoever runs the XQuery gives it documents, and says what their IRIs are."""
+    return {
+        "$documents": "declare variable $documents external := collection();",
+        "$base": f"declare variable $base as xs:string? external := {xq.EMPTY if base is None else xq.string(base)};",
+        "$folder": "declare variable $folder as xs:string? external := ();",
+        "$document-iris": "declare variable $document-iris as xs:string* external :=\n"
+        "  $documents ! local:document-iri(., $base, $folder);",
+    }

@@ -1,0 +1,39 @@
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sparql2xq.compiler.analysis import certain, conjuncts, is_volatile, possible, read_by
+from sparql2xq.compiler.view.sources import Sources
+from sparql2xq.sparql.algebra import Call, Expression, Extend, Filter, LeftJoin, Minus, Pattern
+
+
+def push_filters(pattern: Pattern, sources: Sources) -> Pattern:
+    """Test a condition before an OPTIONAL, MINUS or BIND instead of after it.
+
+    Safe when the condition gives the same answer each time, and reads nothing that the later part may still bind.
+    In `{ ?p :Age ?a OPTIONAL { ?p :Email ?e } FILTER(?a > 90) }` only the oldest are searched for an address.
+    """
+    if not isinstance(pattern, Filter) or not isinstance(outer := pattern.pattern, LeftJoin | Minus | Extend):
+        return pattern
+    first = outer.pattern if isinstance(outer, Extend) else outer.left
+    match outer:
+        case LeftJoin():
+            unsettled = possible(outer.right) - certain(first)
+        case Extend():
+            unsettled = frozenset({outer.variable})
+        case Minus():
+            unsettled = frozenset()
+    early: list[Expression] = []
+    late: list[Expression] = []
+    for condition in conjuncts(pattern.condition):
+        (late if is_volatile(condition) or read_by(condition) & unsettled else early).append(condition)
+    if not early:
+        return pattern
+    first = push_filters(_filtered(first, early), sources)
+    return _filtered(replace(outer, pattern=first) if isinstance(outer, Extend) else replace(outer, left=first), late)
+
+
+def _filtered(pattern: Pattern, conditions: list[Expression]) -> Pattern:
+    if not conditions:
+        return pattern
+    return Filter(pattern, conditions[0] if len(conditions) == 1 else Call("&&", tuple(conditions)))

@@ -1,0 +1,169 @@
+"""Cutting a mapping down to what the documents hold. The triples stay the same; the XQuery gets shorter and faster."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+from sparql2xq.compiler.view.layout import Layout
+from sparql2xq.compiler.view.survey import NO_NAME, Survey
+from sparql2xq.mapping.model import (
+    DOCUMENT,
+    Assertion,
+    Choice,
+    Edge,
+    LiteralRule,
+    LiteralValue,
+    MappingModel,
+    Place,
+    Target,
+    XsiType,
+)
+from sparql2xq.mapping.names import XML, XSI, Name, Wildcard
+
+_MOST_EDGES_OF_A_SIMPLE_MAPPING = 100
+_MOST_NAMES_FOR_A_WILDCARD = 100
+
+
+def pruned_layout(whole: Layout, survey: Survey) -> Layout:
+    pruner = _Pruner(whole.model, survey)
+    if whole.disjoint and not _is_simple(whole):
+        return Layout(*pruner.follow_documents(), survey.repeats)
+    return Layout(pruner.keep_all_elements(), conforming=False, repeats=survey.repeats)
+
+
+def _is_simple(layout: Layout) -> bool:
+    """Whether few explicit paths reach every place, so that a pass over all elements would cost more than it saves."""
+    if layout.model.edge_groups and any(
+        place.shared for name, place in layout.model.places.items() if name != DOCUMENT
+    ):
+        return False
+    if sum(len(place.edges) for place in layout.model.places.values()) > _MOST_EDGES_OF_A_SIMPLE_MAPPING:
+        return False
+    sorter = TopologicalSorter[str]()
+    for arc in layout.arcs:
+        for place in layout.places_of(arc.edge.target):
+            sorter.add(place, *arc.sources)
+    try:
+        sorter.prepare()
+    except CycleError:
+        return False
+    return len(layout.arcs) <= _MOST_EDGES_OF_A_SIMPLE_MAPPING
+
+
+class _Pruner:
+    def __init__(self, model: MappingModel, survey: Survey) -> None:
+        self._model = model
+        self._survey = survey
+        self._choices: dict[str, Choice] = {}
+        self._targets: dict[str, Target] = {}
+
+    def keep_all_elements(self) -> MappingModel:
+        return self._with_children(
+            {
+                name: [edge for edge in self._model.edges_of(place) if edge.axis == "child"]
+                for name, place in self._model.places.items()
+            }
+        )
+
+    def follow_documents(self) -> tuple[MappingModel, bool]:
+        """Keep the edges that parents' and children's names allow, and tell whether every child had an edge."""
+        layout = Layout(replace(self._model, choices=self._choices), conforming=False)
+        used: dict[str, dict[Edge, set[Name]]] = defaultdict(dict)
+        edges_by_name: dict[str, dict[Name | Wildcard, Edge]] = {}
+        pending = [(DOCUMENT, NO_NAME)]
+        seen, conforming = set(pending), True
+        while pending:
+            place, parent = pending.pop()
+            if place not in edges_by_name:
+                edges = self._model.edges_of(self._model.places[place])
+                edges_by_name[place] = {edge.test: edge for edge in edges if edge.axis == "child"}
+            found = used[place]
+            for name in self._survey.children.get(parent, ()):
+                edge = _edge_for(name, edges_by_name[place])
+                targets = layout.places_of(self._target(edge.target)) if edge else frozenset()
+                if edge:
+                    found.setdefault(edge, set()).add(name)
+                conforming &= edge is not None and bool(targets or name not in self._survey.children)
+                reached = {(target, name) for target in targets} - seen
+                seen |= reached
+                pending.extend(reached)
+        children = {
+            place: [
+                narrowed
+                for edge in edges_by_name[place].values()
+                if edge in used[place]
+                for narrowed in _narrowed(edge, used[place][edge])
+            ]
+            for place in self._model.places
+            if place in used
+        }
+        return self._with_children(children), conforming
+
+    def _with_children(self, children: dict[str, list[Edge]]) -> MappingModel:
+        places = {name: self._place(self._model.places[name], edges) for name, edges in children.items()}
+        return replace(self._model, places=places, choices=self._choices, edge_groups={})
+
+    def _place(self, place: Place, children: list[Edge]) -> Place:
+        attributes = [
+            kept for edge in self._model.edges_of(place) if edge.axis == "attribute" for kept in self._attribute(edge)
+        ]
+        edges = tuple(replace(edge, target=self._target(edge.target)) for edge in children + attributes)
+        return replace(place, edges=edges, shared=(), assertions=tuple(map(self._assertion, place.assertions)))
+
+    def _attribute(self, edge: Edge) -> list[Edge]:
+        if isinstance(edge.target, LiteralRule) and edge.target.default is not None:
+            return [edge]
+        if isinstance(edge.test, Name):
+            return [edge] if edge.test in self._survey.attributes else []
+        return _narrowed(edge, set(filter(edge.test.matches, self._survey.attributes)))
+
+    def _assertion(self, assertion: Assertion) -> Assertion:
+        objects = tuple(
+            replace(value, rule=self._rule(value.rule)) if isinstance(value, LiteralValue) else value
+            for value in assertion.objects
+        )
+        return replace(assertion, objects=objects)
+
+    def _rule(self, rule: LiteralRule) -> LiteralRule:
+        if not (rule.nillable or rule.own_language):
+            return rule
+        return replace(
+            rule,
+            nillable=rule.nillable and Name(XSI, "nil") in self._survey.attributes,
+            own_language=rule.own_language and Name(XML, "lang") in self._survey.attributes,
+        )
+
+    def _target(self, target: Target) -> Target:
+        if isinstance(target, LiteralRule):
+            return self._rule(target)
+        if target not in self._model.choices:
+            return target
+        if target not in self._targets:
+            self._targets[target] = self._choice(self._model.choices[target])
+        return self._targets[target]
+
+    def _choice(self, choice: Choice) -> Target:
+        cases = []
+        for guard, target in choice.cases:
+            if isinstance(guard, XsiType):
+                guard = XsiType(guard.names & self._survey.xsi_types)
+                if not guard.names:
+                    continue
+            cases.append((guard, self._target(target)))
+        otherwise = None if choice.otherwise is None else self._target(choice.otherwise)
+        if otherwise is not None and not cases:
+            return otherwise
+        self._choices[choice.name] = Choice(choice.name, tuple(cases), otherwise)
+        return choice.name
+
+
+def _edge_for(name: Name, edges: dict[Name | Wildcard, Edge]) -> Edge | None:
+    return edges.get(name) or next((edge for test, edge in edges.items() if test.matches(name)), None)
+
+
+def _narrowed(edge: Edge, names: set[Name]) -> list[Edge]:
+    if isinstance(edge.test, Name) or len(names) > _MOST_NAMES_FOR_A_WILDCARD:
+        return [edge]
+    return [replace(edge, test=name) for name in sorted(names)]

@@ -1,0 +1,167 @@
+"""Every way in which a mapping gives triples, in one form, found by predicate."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from sparql2xq.compiler.kinds import ANY_IRI, Kinds, union_of
+from sparql2xq.compiler.view.layout import Arc, Layout
+from sparql2xq.compiler.view.value_kinds import node_kinds, place_kinds, target_kinds, value_kinds
+from sparql2xq.mapping.model import Assertion, Constant, Link, OwnName, Value
+from sparql2xq.mapping.names import Name, NameTest, vocabulary_of
+from sparql2xq.terms import RDF_TYPE, Iri
+
+_NAME_START = (
+    "A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef"
+    "\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
+)
+_NCNAME = f"[{_NAME_START}][{_NAME_START}.0-9\xb7\u0300-\u036f\u203f\u2040-]*"
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class LinkTargets:
+    """The targets of a link that share a key with these fields of the subject."""
+
+    link: Link
+    fields: tuple[Value, ...]
+
+
+class Source(NamedTuple):
+    """Each node of `places` gives a triple for each predicate and object."""
+
+    places: frozenset[str]
+    owner: str | None
+    """The place whose terms the subjects are, or None if they are positional IRIs."""
+    predicate: str | OwnName | Value
+    object: Arc | LinkTargets | Value
+    graphs: tuple[Value, ...] | None = None
+
+
+class Sources:
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self._owned = frozenset(name for name, place in layout.model.places.items() if place.terms is not None)
+        self._object_kinds: dict[object, Kinds] = {}
+
+    @cached_property
+    def all(self) -> list[Source]:
+        return [*self._of_classes(), *self._of_arcs(), *self._of_assertions(), *self._of_links()]
+
+    @cached_property
+    def by_predicate(self) -> dict[str, list[Source]]:
+        found = defaultdict(list)
+        for source in self.all:
+            if isinstance(source.predicate, str):
+                found[source.predicate].append(source)
+        return dict(found)
+
+    @cached_property
+    def computed(self) -> list[Source]:
+        """The sources whose predicates come from the data."""
+        return [source for source in self.all if not isinstance(source.predicate, str)]
+
+    def with_predicate(self, iri: str) -> list[Source]:
+        """The sources that can have this predicate. A wildcard among them is cut down to the names that give it."""
+        found = list(self.by_predicate.get(iri, ()))
+        for source in self.computed:
+            if isinstance(source.predicate, OwnName) and isinstance(arc := source.object, Arc):
+                for name in self._names_giving(iri, arc.edge.test, source.predicate):
+                    named = arc.for_name(name)
+                    found.append(source._replace(object=named, predicate=iri if name.namespace else source.predicate))
+            elif self.predicate_kinds(source).allows_iri(iri):
+                found.append(source)
+        return found
+
+    def _names_giving(self, iri: str, test: NameTest, own: OwnName) -> Iterator[Name]:
+        vocabulary = iri[: max(iri.rfind("#"), iri.rfind("/")) + 1]
+        names = [
+            Name(namespace, iri.removeprefix(vocabulary))
+            for namespace in (vocabulary, vocabulary[:-1])
+            if namespace and vocabulary_of(namespace) == vocabulary
+        ]
+        for start in dict.fromkeys((vocabulary, own.vocabulary, self.layout.model.default_vocabulary)):
+            if start and iri.startswith(start):
+                names.append(Name("", iri.removeprefix(start)))
+        return (name for name in names if test.matches(name) and re.fullmatch(_NCNAME, name.local))
+
+    def subject_kinds(self, source: Source) -> Kinds:
+        if source.owner is None:
+            return node_kinds(self.layout, source.places)
+        return place_kinds(self.layout, source.owner)
+
+    def predicate_kinds(self, source: Source) -> Kinds:
+        if isinstance(source.predicate, str):
+            return Kinds(iris=frozenset({source.predicate}))
+        return ANY_IRI if isinstance(source.predicate, OwnName) else value_kinds(self.layout, source.predicate)
+
+    def object_kinds(self, source: Source) -> Kinds:
+        objects = source.object.edge.target if isinstance(source.object, Arc) else source.object
+        if objects not in self._object_kinds:
+            if isinstance(source.object, Arc):
+                kinds = target_kinds(self.layout, source.object.edge.target)
+            elif isinstance(source.object, LinkTargets):
+                places = {place for end in source.object.link.targets for place in end.places}
+                kinds = union_of(place_kinds(self.layout, place) for place in places & self.layout.places)
+            else:
+                kinds = value_kinds(self.layout, source.object)
+            self._object_kinds[objects] = kinds
+        return self._object_kinds[objects]
+
+    def is_child_node(self, source: Source) -> bool:
+        """Whether the source's objects are children of its nodes, standing for their positional IRIs."""
+        return (
+            isinstance(source.object, Arc)
+            and self.object_kinds(source).only_nodes
+            and self._owned.isdisjoint(self.layout.places_of(source.object.edge.target))
+        )
+
+    def by_owner(self, places: Iterable[str]) -> list[tuple[frozenset[str], str | None]]:
+        """The places that exist among these, parted by what their nodes stand for."""
+        present = self.layout.places.intersection(places)
+        parts: list[tuple[frozenset[str], str | None]] = [(present - self._owned, None)]
+        parts += [(frozenset({place}), place) for place in sorted(present & self._owned)]
+        return [part for part in parts if part[0]]
+
+    def _of_classes(self) -> Iterator[Source]:
+        instances = defaultdict(list)
+        for place in self.layout.model.places.values():
+            for iri in place.classes:
+                instances[iri].append(place.name)
+        for iri, places in instances.items():
+            for part, owner in self.by_owner(places):
+                yield Source(part, owner, RDF_TYPE, Constant(Iri(iri)))
+
+    def _of_arcs(self) -> Iterator[Source]:
+        for arc in self.layout.arcs:
+            test = arc.edge.test
+            for predicate in arc.edge.properties:
+                if isinstance(predicate, OwnName) and isinstance(test, Name) and test.namespace:
+                    predicate = vocabulary_of(test.namespace) + test.local
+                for part, owner in self.by_owner(arc.sources) if self._owned else [(arc.sources, None)]:
+                    yield Source(part, owner, predicate, arc)
+
+    def _of_assertions(self) -> Iterator[Source]:
+        holders: dict[Assertion, list[str]] = defaultdict(list)
+        for place in self.layout.model.places.values():
+            for assertion in place.assertions:
+                holders[assertion].append(place.name)
+        for assertion, places in holders.items():
+            for part, owner in self.by_owner(places):
+                for predicate in assertion.predicates:
+                    for value in assertion.objects:
+                        yield Source(part, owner, _plain(predicate), value, assertion.graphs)
+
+    def _of_links(self) -> Iterator[Source]:
+        for link in self.layout.model.links:
+            for end in link.sources:
+                for part, owner in self.by_owner(end.places):
+                    yield Source(part, owner, link.predicate, LinkTargets(link, end.fields), link.graphs)
+
+
+def _plain(predicate: Value) -> str | Value:
+    return predicate.term.value if isinstance(predicate, Constant) and isinstance(predicate.term, Iri) else predicate

@@ -1,0 +1,68 @@
+"""Facts about the documents in a store. Each is measured by a small XQuery when it is first needed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+from sparql2xq.mapping.names import XSI, Name
+from sparql2xq.xquery import syntax as xq
+from sparql2xq.xquery.module import Module
+from sparql2xq.xquery.program import Output, Program
+
+XSI_TYPE = Name(XSI, "type")
+NO_NAME = Name("", "")
+"""Stands for the document node, as a parent."""
+
+_NAME_CELLS = "(string(namespace-uri-from-QName(.)), $separator, local-name-from-QName(.), $separator)"
+
+
+class Survey:
+    def __init__(self, run: Callable[[Program], Output]) -> None:
+        self._run = run
+        self._repeats: dict[Name, bool] = {}
+
+    @cached_property
+    def attributes(self) -> frozenset[Name]:
+        return frozenset(self._names(f"distinct-values($documents ! descendant::* ! @* ! node-name()) ! {_NAME_CELLS}"))
+
+    @cached_property
+    def xsi_types(self) -> frozenset[Name]:
+        if XSI_TYPE not in self.attributes:
+            return frozenset()
+        typed = f"descendant::*[@Q{{{XSI}}}type]"
+        return frozenset(self._names(f"distinct-values($documents ! {typed} ! local:xsi-type(.)) ! {_NAME_CELLS}"))
+
+    @cached_property
+    def children(self) -> dict[Name, frozenset[Name]]:
+        """For each element name, the names of the children that elements of this name have."""
+        names = self._names(
+            f"""
+            distinct-values($documents ! * ! node-name()) ! ($separator, $separator, {_NAME_CELLS}),
+            for $parent in $documents ! descendant::*[*]
+            group by $name := node-name($parent)
+            for $child in distinct-values($parent ! * ! node-name())
+            return ($name, $child) ! {_NAME_CELLS}
+            """
+        )
+        children: dict[Name, set[Name]] = {}
+        for parent, child in zip(names[::2], names[1::2], strict=True):
+            children.setdefault(parent, set()).add(child)
+        return {parent: frozenset(names) for parent, names in children.items()}
+
+    def repeats(self, name: Name) -> bool:
+        """Whether some element has two children of this name."""
+        if name not in self._repeats:
+            module = Module({})
+            test = f"{module.prefix_for(name.namespace)}:{name.local}" if name.namespace else name.local
+            twins = f"$documents ! descendant::{test}[following-sibling::{test}]"
+            self._repeats[name] = self._cells(module, f"{xq.call('exists', twins)}, $separator") == ["true"]
+        return self._repeats[name]
+
+    def _names(self, body: str) -> list[Name]:
+        cells = self._cells(Module({}), body)
+        return [Name(*pair) for pair in zip(cells[::2], cells[1::2], strict=True)]
+
+    def _cells(self, module: Module, body: str) -> list[str]:
+        output = self._run(module.program(body, keep_indexes=False))
+        return "".join(output.chunks()).split(output.separator)[:-1]

@@ -1,0 +1,134 @@
+"""The prolog of a query while it is compiled: names, namespaces, functions and global variables."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from itertools import count
+
+from sparql2xq.xquery import syntax as xq
+from sparql2xq.xquery.library import library, linked
+from sparql2xq.xquery.program import Program
+
+SERIALIZATION = "http://www.w3.org/2010/xslt-xquery-serialization"
+TEXT_OUTPUT = (
+    f'declare option Q{{{SERIALIZATION}}}method "text";',
+    f'declare option Q{{{SERIALIZATION}}}item-separator "";',
+)
+
+_STORE_INPUTS = {
+    "$collection": "declare variable $collection as map(*) external;",
+    "$separator": "declare variable $separator as xs:string external;",
+    "$documents": "declare variable $documents as document-node()* := $collection?documents;",
+    "$document-iris": "declare variable $document-iris as xs:string* := $collection?iris;",
+}
+_LIBRARY_INDEXES = ("$iri-of-document", "$document-of-iri", "$wide-positions", "$wide-children", "$open-iris")
+_RESERVED_VARIABLES = frozenset({"$collection", "$separator", "$documents", "$base", "$folder", "$term"})
+_RESERVED_PREFIXES = frozenset({"xml", "xmlns", "xs", "xsi", "fn", "local", "map", "array", "math", "err"})
+_PLAIN_PREFIX = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+_PREFIX_IN_USE = re.compile(r"([A-Za-z][A-Za-z0-9_]*):")
+
+
+class Module:
+    def __init__(self, preferred_prefixes: Mapping[str, str]) -> None:
+        self._preferred = {namespace: prefix for prefix, namespace in reversed(list(preferred_prefixes.items()))}
+        self._prefixes = {"http://www.w3.org/XML/1998/namespace": "xml"}
+        self._locals = dict.fromkeys(_RESERVED_VARIABLES, 1)
+        self._declarations: dict[str, str] = {}
+        self._names_by_code: dict[str, str] = {}
+        self._indexes = set(_LIBRARY_INDEXES)
+
+    def prefix_for(self, namespace: str) -> str:
+        if namespace not in self._prefixes:
+            taken = {*_RESERVED_PREFIXES, *self._prefixes.values()}
+            prefix = self._preferred.get(namespace, "")
+            if prefix in taken or not _PLAIN_PREFIX.fullmatch(prefix):
+                prefix = next(f"ns{number}" for number in count(1) if f"ns{number}" not in taken)
+            self._prefixes[namespace] = prefix
+        return self._prefixes[namespace]
+
+    def fresh(self, hint: str) -> str:
+        """A local variable that hides no other. Global variables have a hyphen in their names, and these have none."""
+        stem = name = "$" + xq.identifier(hint)
+        while name in self._locals:
+            self._locals[stem] += 1
+            name = f"{stem}_{self._locals[stem]}"
+        self._locals[name] = 1
+        return name
+
+    @contextmanager
+    def own_locals(self) -> Iterator[None]:
+        """Name variables afresh, so that an index has the same text in every query, and a store can tell it again."""
+        outer, self._locals = self._locals, dict.fromkeys(_RESERVED_VARIABLES, 1)
+        try:
+            yield
+        finally:
+            self._locals = outer
+
+    def reserve_function(self, verb: str, noun: str) -> str:
+        """The name of a function that `define_function` completes later, as recursion needs."""
+        return self._reserve(f"local:{verb}-{xq.identifier(noun)}")
+
+    def define_function(self, name: str, result_type: str, body: str) -> None:
+        """Define a function of one node, which is the context item of `body`."""
+        code = xq.indent(f"$node ! {xq.operand(body)}")
+        self._declarations[name] = f"declare function {name}($node as node()) as {result_type} {{\n{code}\n}};"
+
+    def function(self, verb: str, noun: str, result_type: str, body: str) -> str:
+        if body not in self._names_by_code:
+            self._names_by_code[body] = self.reserve_function(verb, noun)
+            self.define_function(self._names_by_code[body], result_type, body)
+        return self._names_by_code[body]
+
+    def variable(self, noun: str, role: str, code: str) -> str:
+        """A global variable, evaluated at most once a query."""
+        key = "$" + code
+        if key not in self._names_by_code:
+            name = self._names_by_code[key] = self._reserve(f"${xq.identifier(noun)}-{role}")
+            self._declarations[name] = f"declare variable {name} :=\n{xq.indent(code)};"
+        return self._names_by_code[key]
+
+    def index(self, noun: str, role: str, code: str) -> str:
+        """A global map or array that depends on the documents alone, so that a store may keep it."""
+        name = self.variable(noun, role, code)
+        self._indexes.add(name)
+        return name
+
+    def _reserve(self, stem: str) -> str:
+        names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
+        name = next(name for name in names if name not in self._declarations and name not in library())
+        self._declarations[name] = ""
+        return name
+
+    def standalone(self, body: str, inputs: Mapping[str, str], options: tuple[str, ...]) -> str:
+        """A whole query. `inputs` declares `$documents`, which the query always has, and what else it may need."""
+        needed = linked("$documents " + body, lambda name: inputs.get(name) or self._declaration(name))
+        first = [needed.pop(name) for name in inputs if name in needed]
+        return self._text(body, ["\n".join(first), *needed.values()], options)
+
+    def program(self, body: str, keep_indexes: bool) -> Program:
+        return self._program(body, self._indexes if keep_indexes else set(), TEXT_OUTPUT)
+
+    def _program(self, body: str, kept: set[str], options: tuple[str, ...]) -> Program:
+        def declaration_of(name: str) -> str | None:
+            if name in kept:
+                return f"declare variable {name} as function(*) external;"
+            return _STORE_INPUTS.get(name) or self._declaration(name)
+
+        needed = linked(body, declaration_of)
+        indexes = tuple((name[1:], self._program(name, kept - {name}, ())) for name in needed if name in kept)
+        return Program(self._text(body, list(needed.values()), options), indexes)
+
+    def _declaration(self, name: str) -> str | None:
+        return self._declarations.get(name) or library().get(name)
+
+    def _text(self, body: str, declarations: list[str], options: tuple[str, ...]) -> str:
+        code = "\n\n".join([*declarations, body])
+        used = set(_PREFIX_IN_USE.findall(code)) - {"xml"} if len(self._prefixes) > 1 else set()
+        namespaces = sorted(
+            f"declare namespace {prefix} = {xq.string(namespace)};"
+            for namespace, prefix in self._prefixes.items()
+            if prefix in used
+        )
+        return "\n".join(['xquery version "3.1";', *namespaces, *options]) + f"\n\n{code}\n"
