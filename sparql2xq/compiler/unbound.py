@@ -18,7 +18,7 @@ from sparql2xq.sparql.algebra import Bgp, Closure, Extend, Filter, Graph, Group,
 
 
 def unbound_variables(query: Query) -> Iterator[str]:
-    """A warning for each variable that is shown, tested or sorted by where no pattern can have bound it: often a typo."""
+    """A warning for each variable that is shown, tested or sorted by where nothing can have bound it: often a typo."""
     parts = list(descendants(query.select))
     own = (part for part in parts if isinstance(part, Bgp | Closure | Values))
     bound = NONE.union(*map(possible, own), (variable for variable, _ in query.bindings))

@@ -237,7 +237,7 @@ class Query:
     dataset: Dataset | None = None
     base: str | None = None
     bindings: tuple[tuple[Variable, Term], ...] = ()
-    """Values that the caller gives to variables. All parts of the query see them, but for a subquery's own variables."""
+    """Values that the caller gives to variables. All of the query sees them, but for a subquery's own variables."""
     prefixes: Mapping[str, str] = field(default_factory=dict, compare=False)
     """The predeclared prefixes, overridden by the query's own."""
     iri_positions: Mapping[str, Position] = field(default_factory=dict, compare=False)

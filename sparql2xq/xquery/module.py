@@ -26,14 +26,19 @@ _STORE_INPUTS = {
 _LIBRARY_INDEXES = ("$iri-of-document", "$document-of-iri", "$wide-positions", "$wide-children", "$open-iris")
 _RESERVED_VARIABLES = frozenset({"$collection", "$separator", "$documents", "$base", "$folder", "$term"})
 _RESERVED_PREFIXES = frozenset({"xml", "xmlns", "xs", "xsi", "fn", "local", "map", "array", "math", "err"})
+_PREDECLARED = {"http://www.w3.org/XML/1998/namespace": "xml", "http://www.w3.org/2001/XMLSchema": "xs"}
 _PLAIN_PREFIX = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _PREFIX_IN_USE = re.compile(r"([A-Za-z][A-Za-z0-9_]*):")
+
+
+def _heading(title: str) -> str:
+    return f"(: ---- {title} ---- :)"
 
 
 class Module:
     def __init__(self, preferred_prefixes: Mapping[str, str]) -> None:
         self._preferred = {namespace: prefix for prefix, namespace in reversed(list(preferred_prefixes.items()))}
-        self._prefixes = {"http://www.w3.org/XML/1998/namespace": "xml"}
+        self._prefixes = dict(_PREDECLARED)
         self._locals = dict.fromkeys(_RESERVED_VARIABLES, 1)
         self._declarations: dict[str, str] = {}
         self._names_by_code: dict[str, str] = {}
@@ -105,7 +110,15 @@ class Module:
         """A whole query. `inputs` declares `$documents`, which the query always has, and what else it may need."""
         needed = linked("$documents " + body, lambda name: inputs.get(name) or self._declaration(name))
         first = [needed.pop(name) for name in inputs if name in needed]
-        return self._text(body, ["\n".join(first), *needed.values()], options)
+        shared = sorted(needed.keys() & library().keys())
+        own = [code for name, code in needed.items() if name not in shared]
+        sections = [
+            "\n".join(first),
+            _heading("Runtime library"),
+            *(needed[name] for name in shared),
+            _heading("Query"),
+        ]
+        return self._text(body, sections + own, options)
 
     def program(self, body: str, keep_indexes: bool) -> Program:
         return self._program(body, self._indexes if keep_indexes else set(), TEXT_OUTPUT)
@@ -125,7 +138,7 @@ class Module:
 
     def _text(self, body: str, declarations: list[str], options: tuple[str, ...]) -> str:
         code = "\n\n".join([*declarations, body])
-        used = set(_PREFIX_IN_USE.findall(code)) - {"xml"} if len(self._prefixes) > 1 else set()
+        used = set(_PREFIX_IN_USE.findall(code)) - _RESERVED_PREFIXES if self._prefixes != _PREDECLARED else set()
         namespaces = sorted(
             f"declare namespace {prefix} = {xq.string(namespace)};"
             for namespace, prefix in self._prefixes.items()

@@ -9,7 +9,7 @@ from sparql2xq.compiler.kinds import NATIVE_DATATYPES
 from sparql2xq.compiler.representation import spelled
 from sparql2xq.compiler.view.value_kinds import member_datatype
 from sparql2xq.mapping.model import LiteralRule
-from sparql2xq.terms import STRING, XSD, datatype_tag
+from sparql2xq.terms import DECIMAL, STRING, XSD, datatype_tag
 from sparql2xq.xquery import syntax as xq
 
 _WHITESPACE = {
@@ -60,7 +60,7 @@ def _term(rule: LiteralRule, string: str) -> str:
     for member in reversed(rule.members):
         datatype = member_datatype(member)
         if datatype in NATIVE_DATATYPES and rule.canonical:
-            accepted = f"{_xs(datatype)}(.)"
+            accepted = _cast(datatype)
         else:
             accepted = string if datatype == STRING else _typed(datatype, rule.canonical)
         term = xq.conditional(_accepts(member), accepted, term)
@@ -73,7 +73,12 @@ def _typed(datatype: str, canonical: bool) -> str:
         native = datatype in NATIVE_DATATYPES
         return f"local:literal(., {xq.string(datatype)})" if native else spelled(f"concat({tag}, .)")
     tagged = f"local:typed({tag}, .)"
-    return xq.conditional(_accepts(datatype), f"{_xs(datatype)}(.)", tagged) if datatype in NATIVE_DATATYPES else tagged
+    return xq.conditional(_accepts(datatype), _cast(datatype), tagged) if datatype in NATIVE_DATATYPES else tagged
+
+
+def _cast(datatype: str) -> str:
+    # Saxon casts "3" to a decimal that is an xs:integer, which would be another term.
+    return "xs:decimal(.) + 0.0" if datatype == DECIMAL else f"{_xs(datatype)}(.)"
 
 
 def _accepts(datatype: str) -> str:

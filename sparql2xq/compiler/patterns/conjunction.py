@@ -1,4 +1,4 @@
-"""A join with its filters: the parts are taken one by one, the cheapest first, and each filter as early as it can be."""
+"""A join with its filters: the cheapest part is taken first, and each filter as early as it can be."""
 
 from __future__ import annotations
 

@@ -47,7 +47,7 @@ def hash_join(context: Compilation, flow: Flow, side: Side) -> Flow:
 def matches(
     context: Compilation, flow: Flow, side: Side, keep_keys: bool = False
 ) -> tuple[Flow, dict[Variable, Bound]]:
-    """Go through the solutions of the side that agree with the flow on the key. The other columns are not yet joined."""
+    """Go through the solutions of the side that agree with the flow on the key. Other columns are not yet joined."""
     probes = {variable: bound for variable, slot in side.slots.items() if (bound := flow.get(slot))}
     with context.module.own_locals() if side.is_index else nullcontext():
         start = Flow(flow.graph, is_start=True)

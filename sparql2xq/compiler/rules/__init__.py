@@ -1,4 +1,4 @@
-"""Rewrites of the algebra. Each rule looks at one pattern whose parts are already rewritten, and keeps its solutions."""
+"""Rewrites of the algebra. A rule looks at one pattern whose parts are already rewritten, and keeps its solutions."""
 
 from __future__ import annotations
 

@@ -79,7 +79,8 @@ declare function local:own-name($node as node(), $vocabulary as xs:string?, $def
 
 (: With a base, a document is named by its path below the folder, or else by its file name. :)
 declare function local:document-iri($document as node(), $start as xs:string?, $top as xs:string?) as xs:string {
-  let $uri := local:file-uri((document-uri($document), base-uri($document), concat("urn:sparql2xq:", generate-id($document)))[. ne ""][1])
+  let $known := (document-uri($document), base-uri($document))[. ne ""]
+  let $uri := local:file-uri(($known, concat("urn:sparql2xq:", generate-id($document)))[1])
   let $prefix := $top ! concat(replace(local:file-uri(.), "/$", ""), "/")
   return
     if (empty($start)) then $uri

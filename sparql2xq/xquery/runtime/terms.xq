@@ -12,7 +12,7 @@ declare function local:tagged($term as item()?) as xs:string? {
     default return ()
 };
 
-(: As local:tagged, for terms that are no nodes. :)
+(: The same for a term that is no node, without the functions that build IRIs. :)
 declare function local:tagged-atom($term as item()?) as xs:string? {
   typeswitch ($term)
     case xs:untypedAtomic return string($term)
@@ -43,7 +43,7 @@ declare function local:same-term($left as item()?, $right as item()?) as xs:bool
   else local:tagged($left) = local:tagged($right)
 };
 
-(: A number or a boolean is native only if that keeps its lexical form. :)
+(: A number or a boolean is native only if that keeps its lexical form. Saxon casts "3" to an integer, hence 0.0. :)
 declare function local:literal($lexical as xs:string, $datatype as xs:string) as xs:anyAtomicType {
   if (starts-with($datatype, "http://www.w3.org/2001/XMLSchema#")) then
     let $name := substring-after($datatype, "#")
@@ -51,7 +51,7 @@ declare function local:literal($lexical as xs:string, $datatype as xs:string) as
       switch ($name)
         case "string" return $lexical
         case "integer" return $lexical[. castable as xs:integer] ! xs:integer(.)
-        case "decimal" return $lexical[. castable as xs:decimal] ! xs:decimal(.)
+        case "decimal" return $lexical[. castable as xs:decimal] ! (xs:decimal(.) + 0.0)
         case "double" return $lexical[. castable as xs:double] ! xs:double(.)
         case "float" return $lexical[. castable as xs:float] ! xs:float(.)
         case "boolean" return $lexical[. castable as xs:boolean] ! xs:boolean(.)
