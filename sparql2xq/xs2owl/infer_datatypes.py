@@ -1,0 +1,51 @@
+"""Guessing a datatype from the values that a name has."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+_BLANK = " \t\r\n"
+_FOURTH = "(?:0[48]|[2468][048]|[13579][26])"
+_YEAR = r"-?(?:[1-9]\d{3,8}|0\d{3})"
+_MONTH_AND_DAY = r"(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)"
+_LEAP_DAY = rf"(?={_YEAR}-)-?\d*(?:{_FOURTH}|(?:{_FOURTH}|00)00)-02-29"
+_DAY = f"(?:{_YEAR}-{_MONTH_AND_DAY}|{_LEAP_DAY})"
+_TIME = r"(?:(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?|24:00:00(?:\.0+)?)"
+_ZONE = r"(?:Z|[+-](?:(?:0\d|1[0-3]):[0-5]\d|14:00))?"
+# A leading zero or plus sign would be lost in a number, so such text is none.
+_FORMS = {
+    "integer": r"-?(?:0|[1-9]\d*)",
+    "decimal": r"-?(?:(?:0|[1-9]\d*)(?:\.\d*)?|\.\d+)",
+    "boolean": "true|false",
+    "date": _DAY + _ZONE,
+    "dateTime": f"{_DAY}T{_TIME}{_ZONE}",
+}
+_ACCEPTS = {
+    datatype: re.compile(f"[{_BLANK}]*+(?:{form})?[{_BLANK}]*+", re.ASCII).fullmatch
+    for datatype, form in _FORMS.items()
+}
+_IS_BLANK = re.compile(f"[{_BLANK}]*+").fullmatch
+_WIDER: dict[str | None, tuple[str, ...]] = {None: tuple(_FORMS), "integer": ("decimal",)}
+
+
+class Guess:
+    """The narrowest datatype for all values so far. Callers test `covers` themselves, to save a call for each value."""
+
+    __slots__ = ("_strings", "covers", "datatype")
+
+    def __init__(self, strings: bool) -> None:
+        self._strings = strings
+        self.datatype: str | None = None
+        """The local name of an XSD type, or None while all values were blank."""
+        self.covers: Callable[[str], object] = _IS_BLANK
+
+    def widen(self, text: str) -> None:
+        """Take in a value that is not covered."""
+        candidates = () if self._strings else _WIDER.get(self.datatype, ())
+        self.datatype = next((datatype for datatype in candidates if _ACCEPTS[datatype](text)), "string")
+        self.covers = _ACCEPTS.get(self.datatype, _anything)
+
+
+def _anything(text: str) -> bool:
+    return True

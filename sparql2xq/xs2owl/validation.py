@@ -1,0 +1,181 @@
+"""What in documents breaks their schema, and what that means for queries."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import xmlschema
+from lxml import etree
+from xmlschema.validators import XsdAnyElement, XsdAttributeGroup, XsdGroup, XsdSimpleType
+
+from sparql2xq.documents import limits, scanning
+from sparql2xq.documents.fit import Misfit, RootCheck, is_support_file
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.reader import Document, Reader, with_progress
+from sparql2xq.documents.source import Source
+from sparql2xq.errors import DocumentError, located
+from sparql2xq.mapping.names import XS, XSI, Name
+from sparql2xq.xs2owl.loading import load_schemas
+from sparql2xq.xs2owl.options import SchemaOptions
+
+_XSI_TYPE = f"{{{XSI}}}type"
+_FRAMES_PER_LEVEL = 4
+_NAMESPACE_IN_NAME = re.compile(r"\{[^{}\s]*[:/][^{}\s]*\}(?=\w)")
+_LONGEST_MESSAGE = 400
+
+
+class Effect(Enum):
+    """What a problem means for queries."""
+
+    NONE = "the content is still in the view"
+    ILL_TYPED = "the value stays as an ill-typed literal"
+    OUTSIDE = "this lies outside the view"
+
+
+_Finding: TypeAlias = tuple[Any, str, Effect]
+"""An element, a message about it, and the effect."""
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    file: str
+    line: int | None
+    message: str
+    effect: Effect
+
+    def __str__(self) -> str:
+        effect = "" if self.effect is Effect.NONE else f"; {self.effect.value}"
+        return located(self.message + effect, self.file, self.line)
+
+
+def validate(
+    sources: Sequence[Source], schema_paths: Sequence[Path], schema_options: SchemaOptions, read_options: ReadOptions
+) -> Iterator[Problem]:
+    """The problems of each document by line. A file that cannot be read is one problem, and the others go on."""
+    schema = load_schemas(schema_paths, schema_options)
+    roots = RootCheck(tuple(_name(e.name) for e in schema.maps.elements.values() if _may_be_root(e, schema)))
+    reader = Reader(read_options)
+    for source in with_progress(sources, read_options):
+        try:
+            yield from _problems_of(reader.open(source), schema, roots)
+        except DocumentError as error:
+            yield Problem(error.source or source.name, error.line, error.cause.removesuffix("."), Effect.OUTSIDE)
+
+
+def _may_be_root(element: Any, schema: Any) -> bool:
+    """xmlschema always holds the schema for schemas as well."""
+    return not element.abstract and (element.target_namespace != XS or schema.target_namespace == XS)
+
+
+def _problems_of(document: Document, schema: Any, roots: RootCheck) -> list[Problem]:
+    source, root = document.source, scanning.read_root(document)
+    if not roots.accepts(root.name):
+        if is_support_file(source, root.name):
+            return []
+        raise roots.error([Misfit(source, root)])
+    tree = _parse(document)
+    findings = list(_remove_unknown_types(tree, schema))
+    findings += (finding for error in _schema_errors(tree, schema, source) for finding in _findings(error))
+    problems = (Problem(source.name, at.sourceline, _tidy(message), effect) for at, message, effect in findings)
+    return sorted(dict.fromkeys(problems), key=lambda problem: problem.line or 0)
+
+
+def _remove_unknown_types(tree: Any, schema: Any) -> Iterator[_Finding]:
+    """xmlschema gives up at an `xsi:type` that names no type, where the view uses the declared type."""
+    for element in tree.xpath("//*[@xsi:type]", namespaces={"xsi": XSI}):
+        prefix, _, local = element.get(_XSI_TYPE).strip().rpartition(":")
+        namespace = element.nsmap.get(prefix or None)
+        if (f"{{{namespace}}}{local}" if namespace else local) not in schema.maps.types or (prefix and not namespace):
+            name = element.attrib.pop(_XSI_TYPE)
+            yield element, f"<{element.tag}>: xsi:type {name!r} is unknown, so the declared type counts", Effect.NONE
+
+
+def _schema_errors(tree: Any, schema: Any, source: Source) -> list[Any]:
+    usual_limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(usual_limit + _FRAMES_PER_LEVEL * limits.MAX_DEPTH)
+    try:
+        return list(schema.iter_errors(xmlschema.XMLResource(tree, allow="none"), use_location_hints=False))
+    except (xmlschema.XMLSchemaException, ArithmeticError) as error:
+        raise DocumentError(f"cannot be validated: {error}", source.name) from error
+    finally:
+        sys.setrecursionlimit(usual_limit)
+
+
+def _parse(document: Document) -> Any:
+    scanning.check(document)
+    parser = etree.XMLParser(attribute_defaults=True, huge_tree=True, remove_comments=True, remove_pis=True)
+    try:
+        for chunk in document.chunks():
+            parser.feed(chunk.encode())
+        return parser.close()
+    except etree.XMLSyntaxError as error:
+        raise DocumentError(f"cannot be validated: {error.msg}", document.source.name, error.lineno) from error
+
+
+def _findings(error: Any) -> Iterator[_Finding]:
+    """Each fault that one of xmlschema's errors stands for."""
+    element = error.elem if error.elem is not None else error.root
+    if not isinstance(error, xmlschema.XMLSchemaChildrenValidationError):
+        yield element, f"<{element.tag}>: {error.reason or error.message}", _effect(error)
+        return
+    # xmlschema reports only the first child that is out of place.
+    strangers = [child for child in element if not _has_place(child.tag, error.validator)]
+    for child in strangers:
+        yield child, f"<{child.tag}> is not allowed in <{element.tag}>{_namespace_note(child, error)}", Effect.OUTSIDE
+    culprit = error.invalid_child
+    if culprit not in strangers:
+        yield element if culprit is None else culprit, f"<{element.tag}>: {error.reason}", Effect.NONE
+
+
+def _has_place(tag: str, content: Any) -> bool:
+    """Whether the name may occur anywhere in the content, in which case its place and number do not matter."""
+    while isinstance(content.parent, XsdGroup):
+        content = content.parent
+    open_content = getattr(content.parent, "open_content", None)
+    wildcard = open_content.any_element if open_content is not None and open_content.mode != "none" else None
+    return content.match_element(tag) is not None or (wildcard is not None and wildcard.is_matching(tag))
+
+
+def _namespace_note(child: Any, error: Any) -> str:
+    name = _name(child.tag)
+    declared = (_name(e.name) for e in error.validator.iter_elements() if not isinstance(e, XsdAnyElement))
+    namesake = next((other for other in declared if other.local == name.local and other != name), None)
+    return f", which expects it in {namesake.namespace or 'no namespace'}" if namesake else ""
+
+
+def _effect(error: Any) -> Effect:
+    reason = error.reason or ""
+    if isinstance(error.validator, XsdAttributeGroup):
+        is_stranger = ("not allowed" in reason or "prohibited" in reason) and XSI not in reason
+        return Effect.OUTSIDE if is_stranger else Effect.NONE
+    if "character data" in reason or "can't have child elements" in reason or "attribute not allowed" in reason:
+        return Effect.OUTSIDE
+    return Effect.ILL_TYPED if _is_ill_typed(error) else Effect.NONE
+
+
+def _is_ill_typed(error: Any) -> bool:
+    """A value that breaks only a facet, or the range of a type such as xs:byte, is still a good literal."""
+    type_ = error.validator if isinstance(error.validator, XsdSimpleType) else getattr(error.validator, "parent", None)
+    if not isinstance(type_, XsdSimpleType) or not isinstance(error.obj, str) or not error.obj.strip():
+        return False
+    if not type_.is_atomic() or type_.is_union():
+        return False
+    integer = type_.maps.types[f"{{{XS}}}integer"]
+    built_in: Any = integer if type_.is_derived(integer) else type_.root_type
+    return built_in.local_name not in ("string", "QName", "NOTATION") and not built_in.is_valid(error.obj)
+
+
+def _name(clark: str) -> Name:
+    namespace, _, local = clark.rpartition("}")
+    return Name(namespace[1:], local)
+
+
+def _tidy(message: str) -> str:
+    text = " ".join(_NAMESPACE_IN_NAME.sub("", message).split()).removesuffix(".")
+    return text if len(text) <= _LONGEST_MESSAGE else text[:_LONGEST_MESSAGE] + "..."
