@@ -1,0 +1,34 @@
+"""What a command consists of."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+
+from sparql2xq.cli.console import Console
+
+
+class Exit(IntEnum):
+    SUCCESS = 0
+    ERROR = 1
+    USAGE = 2
+    INVALID = 3
+    CLOSED_PIPE = 141
+
+
+class UsageError(Exception):
+    """The command line itself is wrong."""
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    summary: str
+    details: str
+    usage: str
+    examples: tuple[str, ...]
+    """Arguments for the help to show."""
+    add_arguments: Callable[[ArgumentParser], None]
+    run: Callable[[Namespace, Console], Exit]

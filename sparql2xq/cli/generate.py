@@ -1,0 +1,53 @@
+"""`sparql2xq generate`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from sparql2xq.cli import inputs
+from sparql2xq.cli.command import Command, Exit, UsageError
+from sparql2xq.cli.console import Console
+from sparql2xq.errors import Sparql2xqError
+
+
+def _add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("sources", nargs="*", metavar="XSD", help="XML Schemas, or with --infer the data")
+    parser.add_argument("--infer", action="store_true", help="infer the mapping from XML files, folders or patterns")
+    inputs.add_mapping_arguments(parser)
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", required=True, metavar="DIR", help="the folder to write to; it is made if need be")
+    add("--ontology-format", choices=("turtle", "xml"), default="turtle", help="xml is RDF/XML (default: turtle)")
+    add("--path-sets", action="store_true", help="also write path-sets.xml, with the XPaths of each class and property")
+
+
+def _run(options: Namespace, console: Console) -> Exit:
+    if options.infer and (options.schema or options.mapping):
+        raise UsageError("--infer does not go with --schema or --mapping")
+    if not (options.sources or options.schema or options.mapping):
+        raise UsageError("name a schema, or give --infer DATA or --mapping FILE")
+    options.data = options.sources if options.infer else []
+    options.schema = options.schema if options.infer else [*options.sources, *options.schema]
+    mapping = inputs.load_mapping(options, console)
+    folder = Path(options.output)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise Sparql2xqError(f"cannot be made a folder: {error.strerror}", str(folder)) from error
+    mapping.save(folder / "mapping.xml", ontology_format=options.ontology_format)
+    if options.path_sets:
+        from sparql2xq.mapping.path_sets import write_path_sets
+
+        write_path_sets(mapping._model, folder / "path-sets.xml")
+    return Exit.SUCCESS
+
+
+COMMAND = Command(
+    name="generate",
+    summary="write a mapping and its ontology",
+    details="They are DIR/mapping.xml and DIR/ontology.ttl. With --mapping, it converts a mapping to that form.",
+    usage="(XSD... | --infer DATA... | --mapping FILE) -o DIR [options]",
+    examples=("schema.xsd -o generated/", "--infer folder/ -o generated/", "--mapping rules.rml.ttl -o converted/"),
+    add_arguments=_add_arguments,
+    run=_run,
+)

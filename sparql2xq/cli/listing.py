@@ -1,0 +1,130 @@
+"""A vocabulary laid out for reading."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from sparql2xq.results.prefixes import Prefixes
+from sparql2xq.results.table import display_width, harmless, pad
+from sparql2xq.terms import STANDARD_PREFIXES
+from sparql2xq.vocabulary import Property, Range, Subject, Vocabulary
+
+_TITLES = {"documents": "Documents", "others": "Nodes with no class"}
+_BOLD, _DIM = "1", "2"
+_MOST_ALTERNATIVES = 3
+_MOST_ROOTS = 12
+_FEWEST_SHARED = 3
+_WIDEST_COLUMN = 44
+_SHORTEST_COMMENT = 30
+_COUNT_COLUMN = 3
+
+
+class Listing:
+    def __init__(self, vocabulary: Vocabulary, width: int, styled: bool) -> None:
+        self._vocabulary = vocabulary
+        self._width = width
+        self._styled = styled
+        self._prefixes = Prefixes(vocabulary.prefixes)
+        self._classes = {subject.iri: subject for subject in vocabulary.subjects if subject.iri}
+        self._listed_for: dict[tuple[Property, ...], Subject] = {}
+
+    def text(self, first_command: str) -> str:
+        subjects = self._vocabulary.subjects
+        sections = ["\n".join(self._section(subject)) for subject in subjects] or ["The mapping gives no triples."]
+        ending = f"{self._style('A query to try', _BOLD)}\n{first_command}"
+        return "\n\n".join(filter(None, [self._prefix_section(), self._legend(), *sections, ending]))
+
+    def _prefix_section(self) -> str:
+        used = sorted(item for item in self._prefixes.used.items() if item not in STANDARD_PREFIXES.items())
+        rows = map(str.rstrip, _aligned([(prefix + ":", harmless(namespace)) for prefix, namespace in used]))
+        return "\n".join([self._style("Prefixes, which a query need not declare", _BOLD), *rows]) if used else ""
+
+    def _legend(self) -> str:
+        counted = any(entry.count for subject in self._vocabulary.subjects for entry in subject.properties)
+        columns = "its values, * if it can repeat, " + ("its count, " if counted else "") + "its XML."
+        return self._style(f"Each property has {columns}", _DIM)
+
+    def _section(self, subject: Subject) -> Iterator[str]:
+        count = "" if subject.count is None else f"  {subject.count:,} node{'' if subject.count == 1 else 's'}"
+        path = f"  at {harmless(subject.path)}" if subject.path and subject.kind != "documents" else ""
+        yield self._style(self._title(subject), _BOLD) + count + path
+        if subject.comment:
+            yield "  " + self._style(_brief(subject.comment, self._width - 2), _DIM)
+        if subject.superclasses:
+            yield "  a subclass of " + ", ".join(map(self._name, subject.superclasses))
+        remark, entries = self._abridged(subject)
+        for entry, line in zip(entries, _aligned([self._row(entry) for entry in entries]), strict=True):
+            yield self._with_comment(line, entry.comment)
+        if remark:
+            yield "  " + remark
+
+    def _abridged(self, subject: Subject) -> tuple[str, Sequence[Property]]:
+        """The properties to list, and a remark on the others. Large schemas repeat themselves a lot."""
+        entries = subject.properties
+        if any(entry.count for entry in entries):
+            return "", entries
+        if subject.kind == "documents" and len(entries) > _MOST_ROOTS:
+            return f"and {len(entries) - _MOST_ROOTS // 2:,} more global elements", entries[: _MOST_ROOTS // 2]
+        first = self._listed_for.setdefault(tuple(replace(entry, comment=None) for entry in entries), subject)
+        if first is not subject and len(entries) >= _FEWEST_SHARED:
+            return f"with the properties of {self._title(first)}", ()
+        for parent in (self._classes[iri] for iri in subject.superclasses if iri in self._classes):
+            if len(parent.properties) >= _FEWEST_SHARED and (inherited := set(parent.properties)) < set(entries):
+                own = [entry for entry in entries if entry not in inherited]
+                return f"and the properties of {self._title(parent)}", own
+        return "", entries
+
+    def _row(self, entry: Property) -> tuple[str, ...]:
+        return (
+            self._name(entry.iri) if entry.iri else "(any name)",
+            _alternatives([self._range(kind) for kind in entry.ranges]),
+            "*" if entry.repeats else "",
+            "" if entry.count is None else f"{entry.count:,}",
+            _alternatives([harmless(step) for step in entry.steps]),
+        )
+
+    def _range(self, kind: Range) -> str:
+        if kind.iri is None:
+            return kind.kind
+        has_text = kind.iri in self._classes and self._classes[kind.iri].text_ranges
+        return self._name(kind.iri) + (" with rdf:value" if has_text else "")
+
+    def _with_comment(self, line: str, comment: str | None) -> str:
+        if not comment:
+            return line.rstrip()
+        if (room := self._width - display_width(line) - 2) >= _SHORTEST_COMMENT:
+            return f"{line}  {self._style(_brief(comment, room), _DIM)}"
+        return f"{line.rstrip()}\n      {self._style(_brief(comment, self._width - 6), _DIM)}"
+
+    def _title(self, subject: Subject) -> str:
+        return self._name(subject.iri) if subject.iri else _TITLES[subject.kind]
+
+    def _name(self, iri: str) -> str:
+        return harmless(self._prefixes.show(iri))
+
+    def _style(self, text: str, code: str) -> str:
+        return f"\x1b[{code}m{text}\x1b[0m" if self._styled else text
+
+
+def _aligned(rows: Sequence[tuple[str, ...]]) -> list[str]:
+    """Indented lines, without the columns that are empty. All have the same width, for what may follow."""
+    columns = []
+    for index, cells in enumerate(zip(*rows, strict=True)):
+        if any(cells):
+            width = max((width for width in map(display_width, cells) if width <= _WIDEST_COLUMN), default=0)
+            columns.append([pad(cell, width, right_aligned=index == _COUNT_COLUMN) for cell in cells])
+    return ["  " + "  ".join(cells) for cells in zip(*columns, strict=True)]
+
+
+def _alternatives(names: Sequence[str]) -> str:
+    if len(names) <= _MOST_ALTERNATIVES:
+        return " | ".join(names)
+    return f"{names[0]} | {len(names) - 1} more"
+
+
+def _brief(comment: str, width: int) -> str:
+    """The first sentence, cut to fit."""
+    sentence = harmless(re.split(r"(?<=[a-z)]{2}\.) (?=[A-Z])", comment, maxsplit=1)[0])
+    return sentence if len(sentence) <= width else sentence[: max(width - 3, 0)].rsplit(" ", 1)[0] + "..."

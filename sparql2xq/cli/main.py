@@ -1,0 +1,116 @@
+"""The `sparql2xq` command."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from sparql2xq.cli import dump, explain, generate, query, terms, translate, validate
+from sparql2xq.cli.command import Command, Exit, UsageError
+from sparql2xq.cli.console import Console
+from sparql2xq.cli.process import discard_output, end_as_interrupted, private_temporary_folder
+from sparql2xq.errors import Sparql2xqError
+
+COMMANDS = (
+    terms.COMMAND,
+    query.COMMAND,
+    translate.COMMAND,
+    explain.COMMAND,
+    dump.COMMAND,
+    generate.COMMAND,
+    validate.COMMAND,
+)
+
+_EPILOG = """\
+examples:
+  sparql2xq terms data.xml
+  sparql2xq query -q 'SELECT * { ?s ?p ?o } LIMIT 10' data.xml
+  sparql2xq query --schema schema.xsd -f query.rq --format csv folder/
+
+exit codes:
+  0 success, 1 an error, 2 wrong usage, 3 validate found faults, 130 interrupted, 141 closed pipe
+
+Run 'sparql2xq COMMAND --help' for the options of a command.
+"""
+
+
+def main() -> NoReturn:
+    """Run a command as a process of its own."""
+    try:
+        private_temporary_folder()
+        code = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        end_as_interrupted()
+    except BrokenPipeError:
+        code = Exit.CLOSED_PIPE
+    discard_output()
+    sys.exit(code)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command and return its exit code."""
+    console = Console()
+    command = next((command for command in COMMANDS if arguments and command.name == arguments[0]), None)
+    try:
+        with console.showing_warnings():
+            if command is None:
+                _refuse_or_help(arguments)
+            return command.run(_command_parser(command).parse_intermixed_args(arguments[1:]), console)
+    except _Answered:
+        return Exit.SUCCESS
+    except UsageError as error:
+        console.error(f"{error}\nSee 'sparql2xq {command.name + ' ' if command else ''}--help'.")
+        return Exit.USAGE
+    except Sparql2xqError as error:
+        console.error(str(error))
+    except MemoryError:
+        console.error("there is not enough memory")
+    finally:
+        console.clear_progress()
+    return Exit.ERROR
+
+
+class _Answered(Exception):
+    """The help or the version has been shown."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, prog: str, description: str, epilog: str, usage: str) -> None:
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(prog, usage, description, epilog, formatter_class=formatter, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(message)
+
+    def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
+        sys.stdout.flush()
+        raise _Answered
+
+
+def _command_parser(command: Command) -> _Parser:
+    name = f"sparql2xq {command.name}"
+    examples = "".join(f"  {name} {example}\n" for example in command.examples)
+    description = f"{command.summary[0].upper()}{command.summary[1:]}.\n{command.details}"
+    parser = _Parser(name, description, f"examples:\n{examples}", f"{name} {command.usage}")
+    command.add_arguments(parser)
+    return parser
+
+
+def _refuse_or_help(arguments: Sequence[str]) -> NoReturn:
+    """Deal with a command line that does not start with a command."""
+    from difflib import get_close_matches
+    from importlib.metadata import version
+
+    listing = "".join(f"\n  {command.name:<11}{command.summary}" for command in COMMANDS)
+    description = f"Answer SPARQL over XML without converting it.\n\ncommands:{listing}"
+    parser = _Parser("sparql2xq", description, _EPILOG, "sparql2xq COMMAND [options] ...")
+    parser.add_argument("--version", action="version", version=f"sparql2xq {version('sparql2xq')}")
+    parser.parse_known_args(arguments[:1])
+    names = [command.name for command in COMMANDS]
+    if not arguments or arguments[0].startswith("-"):
+        raise UsageError(f"start with a command:{listing}")
+    if close := get_close_matches(arguments[0], names, n=1):
+        raise UsageError(f"there is no command {arguments[0]!r}. Did you mean {close[0]}?")
+    raise UsageError(f"there is no command {arguments[0]!r}. Use one of: {', '.join(names)}.")

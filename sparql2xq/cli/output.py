@@ -1,0 +1,57 @@
+"""Everything that goes to standard output or to the file that `-o` names."""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from sparql2xq.cli.console import is_terminal
+from sparql2xq.errors import Sparql2xqError
+from sparql2xq.files import whole_file
+
+
+def add_output_arguments(parser: ArgumentParser, formats: Sequence[str] = (), default: str = "") -> None:
+    group = parser.add_argument_group("output")
+    if formats:
+        group.add_argument("--format", choices=formats, metavar="FORMAT", help=f"{', '.join(formats)} ({default})")
+    group.add_argument("-o", "--output", metavar="FILE", help="write to FILE, whole or not at all")
+
+
+def output_file(options: Namespace) -> Path | None:
+    """The file to write, if any. Calling this first saves a long run whose answer would have nowhere to go."""
+    if options.output in (None, "-"):
+        return None
+    path = Path(options.output)
+    try:
+        if path.is_dir():
+            raise Sparql2xqError("cannot be written: it is a folder", str(path))
+        path.parent.stat()
+    except OSError as error:
+        raise Sparql2xqError(f"cannot be written: {error.strerror}", str(path)) from error
+    return path
+
+
+def is_for_a_person(file: Path | None) -> bool:
+    return file is None and is_terminal(sys.stdout)
+
+
+def write(pieces: Iterable[bytes], file: Path | None) -> None:
+    if file is not None:
+        with whole_file(file) as stream:
+            stream.writelines(pieces)
+        return
+    if sys.stdout is None:
+        raise Sparql2xqError("standard output is closed")
+    try:
+        sys.stdout.buffer.writelines(pieces)
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise Sparql2xqError(f"standard output cannot be written: {error.strerror}") from error
+
+
+def write_text(text: str, file: Path | None) -> None:
+    write([text.removesuffix("\n").encode(errors="backslashreplace") + b"\n"], file)

@@ -1,0 +1,81 @@
+"""Ending promptly and tidily, whatever the process is doing."""
+
+from __future__ import annotations
+
+import atexit
+import os
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NoReturn
+
+
+@contextmanager
+def ended_by_interrupt() -> Iterator[None]:
+    """Let Ctrl-C end the process at once. Python's own handler would wait for Saxon, which holds the GIL.
+
+    No clean-up runs then, so the block must not write the user's files.
+    """
+    usual = signal.getsignal(signal.SIGINT)
+    if usual is not signal.default_int_handler or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def end_as_interrupted() -> NoReturn:
+    """Die of the signal, which tells a shell to stop the loop or script that it is running."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.raise_signal(signal.SIGINT)
+    sys.exit(128 + signal.SIGINT)
+
+
+def discard_output() -> None:
+    """Keep Python from complaining at exit about output that could not be written."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def private_temporary_folder() -> None:
+    """Put all temporary files in one folder, which a small child process removes however this process ends."""
+    if not hasattr(os, "fork"):
+        return
+    # If this fails, whatever needs a temporary file reports its own error.
+    with suppress(OSError):
+        tempfile.tempdir = folder = tempfile.mkdtemp(prefix="sparql2xq-")
+        ended, alive = os.pipe()
+        endings = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT}
+        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, endings)
+        try:
+            if (cleaner := os.fork()) == 0:
+                _remove_afterwards(folder, ended, alive)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+        os.close(ended)
+        atexit.register(_wait_for_removal, cleaner, alive)
+
+
+def _remove_afterwards(folder: str, ended: int, alive: int) -> NoReturn:
+    try:
+        os.close(alive)
+        os.read(ended, 1)
+        shutil.rmtree(folder, ignore_errors=True)
+    finally:
+        os._exit(0)
+
+
+def _wait_for_removal(cleaner: int, alive: int) -> None:
+    with suppress(OSError):
+        os.write(alive, b".")
+        os.waitpid(cleaner, 0)

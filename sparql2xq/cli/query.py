@@ -1,0 +1,53 @@
+"""`sparql2xq query`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from sparql2xq.cli import inputs
+from sparql2xq.cli.command import Command, Exit
+from sparql2xq.cli.console import Console
+from sparql2xq.cli.output import add_output_arguments, is_for_a_person, output_file, write
+from sparql2xq.cli.process import ended_by_interrupt
+from sparql2xq.cli.query_text import QUERY_USAGE, add_query_arguments, read_query
+from sparql2xq.results.formats import FORMAT_NAMES, Shape, find_format
+from sparql2xq.sparql.parser import parse_query
+from sparql2xq.terms import STANDARD_PREFIXES
+
+
+def _add_arguments(parser: ArgumentParser) -> None:
+    inputs.add_data_argument(parser)
+    inputs.add_base_argument(parser)
+    add_query_arguments(parser)
+    inputs.add_mapping_arguments(parser)
+    add_output_arguments(parser, FORMAT_NAMES, "default: table on a terminal, else xml, or turtle for a graph")
+
+
+def _run(options: Namespace, console: Console) -> Exit:
+    file = output_file(options)
+    query = read_query(options)
+    format_name = options.format or ("table" if is_for_a_person(file) else None)
+    find_format(format_name, Shape.of(query.form))
+    mapping = inputs.load_mapping(options, console)
+    # An unknown prefix shows only now, and should not wait for the data either.
+    parse_query(query.text, {**STANDARD_PREFIXES, **mapping._model.prefixes}, source=query.source)
+    with inputs.open_data(options, mapping, console, options.base) as connection:
+        with ended_by_interrupt():
+            result = connection.query(query.text, source=query.source)
+        write(result.stream(format_name), file)
+    return Exit.SUCCESS
+
+
+COMMAND = Command(
+    name="query",
+    summary="answer a SPARQL query",
+    details="Run 'sparql2xq terms' to see the names and prefixes that a query can use.",
+    usage=f"{inputs.MAPPING_USAGE} {QUERY_USAGE} [options] DATA...",
+    examples=(
+        "-q 'SELECT * { ?s ?p ?o } LIMIT 10' data.xml",
+        "--schema schema.xsd -f query.rq --format csv -o answer.csv folder/",
+        "--mapping mapping.xml -f query.rq 'archive/**/*.xml.gz'",
+    ),
+    add_arguments=_add_arguments,
+    run=_run,
+)

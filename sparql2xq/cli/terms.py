@@ -1,0 +1,67 @@
+"""`sparql2xq terms`."""
+
+from __future__ import annotations
+
+import shlex
+import shutil
+import sys
+import warnings
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from sparql2xq.cli import inputs
+from sparql2xq.cli.command import Command, Exit
+from sparql2xq.cli.console import Console, printable, takes_styles
+from sparql2xq.cli.output import add_output_arguments, is_for_a_person, output_file, write_text
+from sparql2xq.cli.process import ended_by_interrupt
+
+if TYPE_CHECKING:
+    from sparql2xq import Mapping
+    from sparql2xq.vocabulary import Counts
+
+_FILE_WIDTH = 160
+
+
+def _add_arguments(parser: ArgumentParser) -> None:
+    inputs.add_data_argument(parser, optional=True)
+    inputs.add_mapping_arguments(parser)
+    add_output_arguments(parser)
+
+
+def _run(options: Namespace, console: Console) -> Exit:
+    from sparql2xq.cli.listing import Listing
+    from sparql2xq.vocabulary import vocabulary
+
+    file = output_file(options)
+    mapping = inputs.load_mapping(options, console)
+    terms = vocabulary(mapping._model, _counts(options, mapping, console) if options.data else None)
+    width = shutil.get_terminal_size().columns if is_for_a_person(file) else _FILE_WIDTH
+    listing = Listing(terms, width, styled=file is None and takes_styles(sys.stdout))
+    write_text(listing.text(printable(_command_for(terms.first_query, options))), file)
+    return Exit.SUCCESS
+
+
+def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts:
+    from sparql2xq.vocabulary import NODE_COUNTS, TRIPLE_COUNTS, Counts
+
+    with inputs.open_data(options, mapping, console) as connection, ended_by_interrupt(), warnings.catch_warnings():
+        # Any warning would be about queries that the user did not write.
+        warnings.simplefilter("ignore")
+        return Counts.from_rows(connection.query(NODE_COUNTS), connection.query(TRIPLE_COUNTS))
+
+
+def _command_for(query: str, options: Namespace) -> str:
+    """The command line that runs a query with the same mapping and data."""
+    words = ["sparql2xq", "query", *inputs.mapping_arguments(options), *(options.data or ["DATA"])]
+    return shlex.join([*words, "-q", query])
+
+
+COMMAND = Command(
+    name="terms",
+    summary="list what can be asked: classes, properties and their XML",
+    details="With DATA, it lists only what occurs there, with counts.",
+    usage=f"{inputs.MAPPING_USAGE} [options] [DATA...]",
+    examples=("data.xml", "--schema schema.xsd", "--schema schema.xsd folder/"),
+    add_arguments=_add_arguments,
+    run=_run,
+)

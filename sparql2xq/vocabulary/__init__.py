@@ -1,0 +1,16 @@
+"""What can be asked of a mapping, as plain data: classes, their properties, and a query to start from."""
+
+from __future__ import annotations
+
+from sparql2xq.mapping.model import MappingModel
+from sparql2xq.vocabulary.entries import NODE_COUNTS, TRIPLE_COUNTS, Counts, Property, Range, Subject, Vocabulary
+from sparql2xq.vocabulary.first_query import first_query
+from sparql2xq.vocabulary.subjects import subjects_of
+
+__all__ = ["NODE_COUNTS", "TRIPLE_COUNTS", "Counts", "Property", "Range", "Subject", "Vocabulary", "vocabulary"]
+
+
+def vocabulary(model: MappingModel, counts: Counts | None = None) -> Vocabulary:
+    """The terms of a mapping. With counts, only those that occur."""
+    subjects = subjects_of(model, counts)
+    return Vocabulary(model.prefixes, subjects, first_query(subjects, model.prefixes))

@@ -1,0 +1,109 @@
+"""What the mapping says of one place: its classes and properties, and the XML steps that lead on from it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from sparql2xq.mapping import model as m
+from sparql2xq.mapping.names import XML, Name
+from sparql2xq.mapping.xpath import at_most_one
+from sparql2xq.terms import LANG_STRING, RDF_TYPE, Iri, Literal
+from sparql2xq.vocabulary.entries import Property, Range
+
+_TYPE = m.Constant(Iri(RDF_TYPE))
+
+
+def classes_of(place: m.Place) -> tuple[str, ...]:
+    """The classes that all its nodes have, its own first."""
+    typings = (assertion for assertion in place.assertions if _TYPE in assertion.predicates)
+    asserted = (iri for assertion in typings for iri in map(_constant_iri, assertion.objects) if iri)
+    return tuple(dict.fromkeys([*place.classes, *asserted]))
+
+
+class Places:
+    def __init__(self, model: m.MappingModel) -> None:
+        self.model = model
+        self.own_class = {name: next(iter(classes_of(place)), None) for name, place in model.places.items()}
+        self._xml_prefixes = {namespace: prefix for prefix, namespace in model.xml_prefixes.items()} | {XML: "xml"}
+        self._links: dict[str, list[m.Link]] = defaultdict(list)
+        for link in model.links:
+            for name in {name for end in link.sources for name in end.places}:
+                self._links[name].append(link)
+
+    def outcomes(self, target: m.Target) -> list[m.Target]:
+        """The places and rules that a target may come to, the usual one first."""
+        if not isinstance(target, str) or target not in self.model.choices:
+            return [target]
+        choice = self.model.choices[target]
+        branches = [choice.otherwise, *(branch for _, branch in choice.cases)]
+        return list(dict.fromkeys(end for branch in branches if branch is not None for end in self.outcomes(branch)))
+
+    def step(self, edge: m.Edge) -> str:
+        name = "*"
+        if isinstance(edge.test, Name):
+            prefix = self._xml_prefixes.get(edge.test.namespace)
+            name = f"{prefix}:{edge.test.local}" if prefix else edge.test.local
+        return "@" + name if edge.axis == "attribute" else name
+
+    def properties(self, place: m.Place, edges: Iterable[m.Edge]) -> Iterator[Property]:
+        """One entry for each way in which a property arises."""
+        for edge in edges:
+            ranges = tuple(kind for outcome in self.outcomes(edge.target) for kind in self._target_ranges(outcome))
+            is_list = isinstance(edge.target, m.LiteralRule) and edge.target.is_list
+            repeats = is_list or (edge.repeats and edge.axis == "child")
+            for name in edge.properties:
+                yield Property(name if isinstance(name, str) else None, ranges, repeats, (self.step(edge),))
+        for assertion in place.assertions:
+            yield from self._asserted(assertion)
+        for link in self._links[place.name]:
+            targets = (Range("node", self.own_class[name]) for end in link.targets for name in end.places)
+            yield Property(link.predicate, tuple(targets), any(_repeats(f) for e in link.sources for f in e.fields))
+
+    def _asserted(self, assertion: m.Assertion) -> Iterator[Property]:
+        for predicate in assertion.predicates:
+            for value in assertion.objects:
+                if predicate != _TYPE or not _constant_iri(value):
+                    yield Property(_constant_iri(predicate), self._ranges(value), _repeats(value), _steps(value))
+
+    def _target_ranges(self, target: m.Target) -> tuple[Range, ...]:
+        if isinstance(target, m.LiteralRule):
+            datatypes = (*target.members, target.datatype, *[LANG_STRING] * target.own_language)
+            return tuple(Range("literal", datatype) for datatype in datatypes)
+        terms = self.model.places[target].terms or ()
+        literals = tuple(kind for term in terms if isinstance(term, m.LiteralValue) for kind in self._ranges(term))
+        return literals or (Range("node", self.own_class[target]),)
+
+    def _ranges(self, value: m.Value) -> tuple[Range, ...]:
+        match value:
+            case m.Constant(Literal(datatype=datatype)):
+                return (Range("literal", datatype),)
+            case m.LiteralValue(rule=rule, datatype=None, language=None):
+                return self._target_ranges(rule)
+            case m.LiteralValue(datatype=computed):
+                return (Range("literal", None if computed else LANG_STRING),)
+            case m.NodeValue(places=places):
+                return tuple(kind for name in places for kind in self._target_ranges(name))
+        return (Range("node"),)
+
+
+def _constant_iri(value: m.Value) -> str | None:
+    return value.term.value if isinstance(value, m.Constant) and isinstance(value.term, Iri) else None
+
+
+def _paths(value: m.Value) -> list[m.XPath]:
+    match value:
+        case m.LiteralValue(text=source) | m.IriValue(text=source) | m.BlankValue(label=source) | m.NodeValue(source):
+            parts = source.parts if isinstance(source, m.Template) else (source,)
+            return [part for part in parts if isinstance(part, m.XPath)]
+    return []
+
+
+def _steps(value: m.Value) -> tuple[str, ...]:
+    return tuple("text()" if path.text == "." else " ".join(path.text.split()) for path in _paths(value))
+
+
+def _repeats(value: m.Value) -> bool:
+    if isinstance(value, m.LiteralValue) and value.rule.is_list:
+        return True
+    return not all(path.text == "root(.)" or at_most_one(path) for path in _paths(value))

@@ -1,0 +1,119 @@
+"""Gathering a mapping's places by class."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from sparql2xq.mapping import model as m
+from sparql2xq.terms import RDF_TYPE, RDFS, Iri, Literal
+from sparql2xq.vocabulary.entries import Counts, Property, Subject
+from sparql2xq.vocabulary.paths import sample_paths
+from sparql2xq.vocabulary.places import Places, classes_of
+
+
+def subjects_of(model: m.MappingModel, counts: Counts | None) -> tuple[Subject, ...]:
+    survey = _Survey(model, counts)
+    groups: dict[tuple[bool, str | None], list[m.Place]] = defaultdict(list)
+    for name in survey.paths:
+        groups[name == m.DOCUMENT, survey.places.own_class[name]].append(model.places[name])
+    subjects = [survey.subject(group) for group in groups.values()]
+    if counts:
+        subjects = _occurring(subjects, counts)
+    return tuple(subject for subject in subjects if subject.iri or subject.properties)
+
+
+class _Survey:
+    def __init__(self, model: m.MappingModel, counts: Counts | None) -> None:
+        self._model = model
+        self._counts = counts
+        self._comments = _comments(model)
+        self.places = Places(model)
+        self.paths = sample_paths(self.places, self._edges)
+
+    def subject(self, group: Sequence[m.Place]) -> Subject:
+        first = group[0]
+        iri, *superclasses = classes_of(first) or (None,)
+        entries = [entry for place in group for entry in self._properties(place)]
+        return Subject(
+            "class" if iri else "documents" if first.name == m.DOCUMENT else "others",
+            iri,
+            tuple(replace(entry, comment=self._comments.get(entry.iri)) for entry in _merged(entries)),
+            tuple(name for name in superclasses if name and all(name in classes_of(place) for place in group)),
+            self.paths[first.name] or "/",
+            self._comments.get(iri),
+        )
+
+    def _edges(self, place: m.Place) -> Iterable[m.Edge]:
+        """Without data, the declarations that a wildcard admits are left out: they can be the whole schema."""
+        if self._counts is None:
+            return place.edges if place.name != m.DOCUMENT else self._model.edges_of(place)
+        seen = self._counts.triples.get(self.places.own_class[place.name], {})
+        return [
+            edge
+            for edge in self._model.edges_of(place)
+            if not edge.properties or any(isinstance(name, m.OwnName) or name in seen for name in edge.properties)
+        ]
+
+    def _properties(self, place: m.Place) -> list[Property]:
+        entries = _merged(self.places.properties(place, self._edges(place)), alternatives=False)
+        if place.shared and place.name != m.DOCUMENT:
+            entries.append(Property(None, repeats=True))
+        return entries
+
+
+def _merged(entries: Iterable[Property], alternatives: bool = True) -> list[Property]:
+    """One entry a property, the open-ended one last. Unless they are alternatives, two ways can give two values."""
+    by_iri: dict[str | None, list[Property]] = defaultdict(list)
+    for entry in entries:
+        by_iri[entry.iri].append(entry)
+    return [
+        Property(
+            iri,
+            tuple(dict.fromkeys(kind for way in ways for kind in way.ranges)),
+            any(way.repeats for way in ways) or (len(ways) > 1 and not alternatives),
+            tuple(dict.fromkeys(step for way in ways for step in way.steps)),
+        )
+        for iri, ways in sorted(by_iri.items(), key=lambda item: item[0] is None)
+    ]
+
+
+def _comments(model: m.MappingModel) -> dict[str | None, str]:
+    """The comment of each term that has just one: of several, we cannot tell which belongs to which class."""
+    found: dict[str | None, set[str]] = defaultdict(set)
+    comment = Iri(RDFS + "comment")
+    for subject, predicate, value in model.ontology():
+        if predicate == comment and isinstance(subject, Iri) and isinstance(value, Literal):
+            found[subject.value].add(" ".join(value.lexical.split()))
+    return {iri: texts.pop() for iri, texts in found.items() if len(texts) == 1}
+
+
+def _occurring(subjects: list[Subject], counts: Counts) -> list[Subject]:
+    known = {name for subject in subjects for name in (subject.iri, *subject.superclasses)}
+    computed = [Subject("class", iri, (Property(None),)) for iri in sorted(counts.nodes.keys() - known)]
+    classless = {entry.iri for subject in subjects if not subject.iri for entry in subject.properties}
+    return [
+        replace(
+            subject,
+            properties=_counted(subject, counts, set() if subject.iri else classless),
+            count=counts.nodes.get(subject.iri or ""),
+        )
+        for subject in [*subjects, *computed]
+        if subject.iri is None or subject.iri in counts.nodes
+    ]
+
+
+def _counted(subject: Subject, counts: Counts, listed_elsewhere: set[str | None]) -> tuple[Property, ...]:
+    """The properties that occur. Those that take their names from the data are spelled out."""
+    seen: Mapping[str, int] = counts.triples.get(subject.iri, {})
+    named = {entry.iri for entry in subject.properties} | listed_elsewhere | {RDF_TYPE}
+    entries: list[Property] = []
+    for entry in subject.properties:
+        ranges = tuple(
+            kind for kind in entry.ranges if kind.kind == "literal" or not kind.iri or kind.iri in counts.nodes
+        )
+        for iri in [entry.iri] if entry.iri else sorted(seen.keys() - named):
+            if iri in seen:
+                entries.append(replace(entry, iri=iri, ranges=ranges, count=seen[iri]))
+    return tuple(entries)
