@@ -6,11 +6,23 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import count
+from typing import NamedTuple
 
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.model import DOCUMENT, Choice, Edge, Link, MappingModel, OwnName, Place
 from sparql2xq.mapping.names import Name, NameTest, Wildcard
 from sparql2xq.terms import DEFAULT_VOCABULARY, BlankNode, Term, Triple
+
+
+class Definition(NamedTuple):
+    """A place or a choice, by its name in the model."""
+
+    name: str
+    is_choice: bool = False
+
+
+Definitions = dict[str, frozenset[Definition]]
+"""What each name may mean in one file; more than one thing only if included files clash."""
 
 
 @dataclass

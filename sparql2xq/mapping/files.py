@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Literal as OneOf
 
 from sparql2xq.errors import MappingError
 from sparql2xq.files import whole_file
-from sparql2xq.mapping.assembly import Assembly
+from sparql2xq.mapping.assembly import Assembly, Definitions
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.mapping.native_reader import read_native
 from sparql2xq.mapping.native_schema import NAMESPACE, VERSION, tag
-from sparql2xq.mapping.native_values import Definitions
 from sparql2xq.mapping.native_writer import native_text
 from sparql2xq.mapping.ontology_files import RDF_XML_ROOT, rdf_xml_text, read_rdf, turtle_text
+from sparql2xq.mapping.path_sets import PATH_SETS_ROOT, read_path_sets
 from sparql2xq.mapping.xml_files import is_xml, located_at, parse_xml, read_bytes
+from sparql2xq.terms import Triple
 
 _ONTOLOGY_FORMATS = {"turtle": ("ttl", turtle_text), "xml": ("rdf", rdf_xml_text)}
 _MAX_INCLUDE_DEPTH = 50
@@ -32,9 +33,9 @@ def load_mappings(
     `schema` serves only to give path sets their datatypes. `ontologies` do that too, and join the model's ontology.
     """
     assembly = Assembly()
-    for ontology in ontologies:
-        assembly.ontologies[ontology.resolve()] = partial(read_rdf, ontology.absolute())
-    loader = _Loader(assembly, schema)
+    readers = {ontology.resolve(): cache(partial(read_rdf, ontology.absolute())) for ontology in ontologies}
+    assembly.ontologies.update(readers.items())
+    loader = _Loader(assembly, schema, lambda: [triple for read in readers.values() for triple in read()])
     for path in paths:
         loader.load(path)
     return assembly.model()
@@ -44,6 +45,7 @@ def load_mappings(
 class _Loader:
     assembly: Assembly
     schema: MappingModel | None
+    given_ontology: Callable[[], Sequence[Triple]]
     loaded: dict[Path, Definitions] = field(default_factory=dict)
     open_files: list[Path] = field(default_factory=list)
 
@@ -62,12 +64,20 @@ class _Loader:
         return self.loaded[identity]
 
     def read(self, content: bytes, path: Path) -> Definitions:
+        if not content.strip():
+            raise MappingError("is empty")
         root = parse_xml(content, path) if is_xml(content) else None
         if root is not None and root.tag == tag("mapping"):
             return read_native(root, path, self.assembly, self.load)
+        if root is not None and root.tag == PATH_SETS_ROOT:
+            return read_path_sets(root, path, self.assembly, self.schema, self.given_ontology())
+        if root is None or root.tag == RDF_XML_ROOT:
+            from sparql2xq.mapping.rml import read_rml
+
+            return read_rml(path, self.assembly)
         raise MappingError(
             f"is not a mapping: its root element is {root.tag}",
-            hint=f'A mapping starts with <mapping xmlns="{NAMESPACE}" version="{VERSION}">, or is RML or a path set.',
+            hint=f'A mapping starts with <mapping xmlns="{NAMESPACE}" version="{VERSION}">, or is RML or path sets.',
         )
 
 

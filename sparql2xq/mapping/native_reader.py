@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from sparql2xq.errors import MappingError
-from sparql2xq.mapping.assembly import Assembly
+from sparql2xq.mapping.assembly import Assembly, Definition, Definitions
 from sparql2xq.mapping.model import (
     DOCUMENT,
     Assertion,
@@ -32,7 +32,7 @@ from sparql2xq.mapping.model import (
 )
 from sparql2xq.mapping.names import Wildcard
 from sparql2xq.mapping.native_schema import leads_to_elements, structure_digest, tag, validate
-from sparql2xq.mapping.native_values import RULE_ATTRIBUTES, Definition, Definitions, Scope, flag, read_rule, read_value
+from sparql2xq.mapping.native_values import RULE_ATTRIBUTES, Scope, flag, read_rule, read_value
 from sparql2xq.mapping.notation import Prefixes, read_name, read_words, tokens
 from sparql2xq.mapping.ontology_files import read_rdf
 from sparql2xq.mapping.xml_files import Element, local_name, located_at

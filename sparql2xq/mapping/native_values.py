@@ -7,9 +7,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal as OneOf
-from typing import NamedTuple
 
 from sparql2xq.errors import MappingError
+from sparql2xq.mapping.assembly import Definition, Definitions
 from sparql2xq.mapping.model import (
     DOCUMENT,
     BlankValue,
@@ -50,17 +50,6 @@ _WHITESPACE: Mapping[str, OneOf["preserve", "replace", "collapse"]] = {
     "replace": "replace",
     "collapse": "collapse",
 }
-
-
-class Definition(NamedTuple):
-    """A place or a choice, by its name in the model."""
-
-    name: str
-    is_choice: bool = False
-
-
-Definitions = dict[str, frozenset[Definition]]
-"""What each name may mean in one file; more than one thing only if included files clash."""
 
 
 @dataclass(frozen=True)

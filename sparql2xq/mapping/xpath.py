@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.model import XPath
 from sparql2xq.mapping.names import XML, XS, XSI
-from sparql2xq.mapping.xpath_syntax import Part, QName, Syntax, parse, walk
+from sparql2xq.mapping.xpath_syntax import Part, QName, Syntax, parse, quoted, walk
 from sparql2xq.xquery.syntax import string
 
 FUNCTIONS = "http://www.w3.org/2005/xpath-functions"
@@ -33,7 +33,7 @@ def embed(xpath: XPath, prefix_for: Callable[[str], str]) -> str:
 
 def without_prefixes(xpath: XPath) -> XPath:
     """The same expression with its namespaces spelled out, so that it needs no declarations."""
-    return XPath(_print(xpath, lambda namespace: f"Q{{{namespace}}}", lambda text: '"' + text.replace('"', '""') + '"'))
+    return XPath(_print(xpath, lambda namespace: f"Q{{{namespace}}}", quoted))
 
 
 def bindings_of(text: str, namespaces: Mapping[str, str]) -> dict[str, str]:

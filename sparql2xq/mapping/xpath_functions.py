@@ -7,10 +7,11 @@ the clock or the environment, finds a function by name, or takes a collation, wh
 from __future__ import annotations
 
 ATOMIC_TYPES = frozenset(
-    """anyURI base64Binary boolean byte date dateTime dateTimeStamp dayTimeDuration decimal double duration ENTITY float
-    gDay gMonth gMonthDay gYear gYearMonth hexBinary ID IDREF IDREFS int integer language long Name NCName negativeInteger
-    NMTOKEN NMTOKENS nonNegativeInteger nonPositiveInteger normalizedString numeric positiveInteger short string time token
-    unsignedByte unsignedInt unsignedLong unsignedShort untypedAtomic yearMonthDuration""".split()  # noqa: SIM905
+    """anyURI base64Binary boolean byte date dateTime dateTimeStamp dayTimeDuration decimal double duration ENTITY
+    float gDay gMonth gMonthDay gYear gYearMonth hexBinary ID IDREF IDREFS int integer language long Name NCName
+    negativeInteger NMTOKEN NMTOKENS nonNegativeInteger nonPositiveInteger normalizedString numeric
+    positiveInteger short string time token unsignedByte unsignedInt unsignedLong unsignedShort untypedAtomic
+    yearMonthDuration""".split()  # noqa: SIM905
 )
 OTHER_TYPES = frozenset(["anyAtomicType", "anySimpleType", "anyType", "NOTATION", "QName", "untyped"])
 """Types to test for, but not to cast to. A cast to a QName would need prefixes that the query does not bind."""

@@ -79,6 +79,22 @@ def walk(part: Part) -> Iterator[QName | Syntax]:
             yield from walk(inner)
 
 
+def written(part: Part) -> str:
+    """The text, with its spaces made regular and without comments."""
+    match part:
+        case str():
+            return part
+        case QName(_, prefix, uri, local):
+            return (f"{prefix}:" if prefix else "" if uri is None else f"Q{{{uri}}}") + local
+        case Syntax("string", (str(value),)):
+            return quoted(value)
+    return "".join(map(written, part.parts))
+
+
+def quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
 def closing_brace(text: str, start: int) -> int | None:
     """Where the expression that begins at `start`, just after an opening brace, ends."""
     depth = 0
