@@ -37,12 +37,15 @@ def add_base_argument(parser: ArgumentParser) -> None:
     parser.add_argument("--base", type=text_argument, metavar="IRI", help=help_text)
 
 
-def add_reading_arguments(parser: ArgumentParser) -> None:
+def add_reading_arguments(parser: ArgumentParser, can_skip: bool = True) -> None:
     """How schemas and documents are found and read."""
     add = parser.add_argument_group("reading").add_argument
     add("--catalog", metavar="FILE", help="an OASIS catalog with local copies of imported schemas and of DTDs")
     add("--allow-network", action="store_true", help="download the imported schemas that are not found locally")
-    add("--skip-invalid", action="store_true", help="go on without the documents that cannot be read, and list them")
+    if can_skip:
+        add(
+            "--skip-invalid", action="store_true", help="go on without the documents that cannot be read, and list them"
+        )
 
 
 def add_mapping_arguments(parser: ArgumentParser) -> None:
@@ -57,7 +60,7 @@ def add_mapping_arguments(parser: ArgumentParser) -> None:
 
 def mapping_arguments(options: Namespace) -> list[str]:
     """The arguments that would choose the same mapping and read the data in the same way."""
-    words = []
+    words: list[str] = []
     for name in ("schema", "mapping", "naming", "namespace", "strings", "catalog", "allow-network", "skip-invalid"):
         given = getattr(options, name.replace("-", "_"))
         for value in filter(None, given if isinstance(given, list) else [given]):

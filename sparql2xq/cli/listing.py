@@ -43,8 +43,8 @@ class Listing:
 
     def _legend(self) -> str:
         counted = any(entry.count for subject in self._vocabulary.subjects for entry in subject.properties)
-        columns = "its values, * if it can repeat, " + ("its count, " if counted else "") + "its XML."
-        return self._style(f"Each property has {columns}", _DIM)
+        count = "count, " if counted else ""
+        return self._style(f"Columns: property, values, * if it can repeat, {count}XML", _DIM)
 
     def _section(self, subject: Subject) -> Iterator[str]:
         count = "" if subject.count is None else f"  {subject.count:,} node{'' if subject.count == 1 else 's'}"

@@ -19,7 +19,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--schema", action="append", required=True, metavar="XSD", help="an XML Schema; may be repeated"
     )
-    inputs.add_reading_arguments(parser)
+    inputs.add_reading_arguments(parser, can_skip=False)
     add_output_arguments(parser)
 
 
@@ -34,7 +34,7 @@ def _run(options: Namespace, console: Console) -> Exit:
             sources,
             [Path(schema) for schema in options.schema],
             SchemaOptions(catalog, options.allow_network),
-            ReadOptions(catalog, options.skip_invalid, console.progress),
+            ReadOptions(catalog, progress=console.progress),
         )
     )
     console.clear_progress()
@@ -50,7 +50,7 @@ def _counted(number: int, noun: str) -> str:
 COMMAND = Command(
     name="validate",
     summary="report what breaks the schema",
-    details="Each fault says whether queries still see the content. The exit code is 3 if there is any.",
+    details="A fault that hides content from queries says so. The exit code is 3 if there is any.",
     usage="--schema XSD [options] DATA...",
     examples=("--schema schema.xsd folder/", "--schema mets.xsd --schema mods.xsd --catalog catalog.xml record.xml"),
     add_arguments=_add_arguments,

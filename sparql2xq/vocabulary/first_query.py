@@ -26,7 +26,9 @@ def first_query(subjects: Sequence[Subject], prefixes: Mapping[str, str]) -> str
     for entry in sorted(values, key=lambda entry: _prominence(entry, subject))[:_COLUMNS]:
         variables.append(_variable(entry.iri or "", variables))
         path = show(entry.iri or "") + ("" if _is_literal(entry) else f"/{show(RDF_VALUE)}")
-        patterns.append(f"OPTIONAL {{ ?s {path} {variables[-1]} }}")
+        pattern = f"?s {path} {variables[-1]}"
+        is_usual = len(variables) == 1 and entry.count and _is_literal(entry)
+        patterns.append(f"{pattern} ." if is_usual else f"OPTIONAL {{ {pattern} }}")
     lines = "".join(f"  {pattern}\n" for pattern in patterns)
     return f"SELECT {' '.join(variables)} {{\n{lines}}} LIMIT 10"
 
@@ -45,7 +47,7 @@ def _is_literal(entry: Property) -> bool:
 
 
 def _promise(subject: Subject, values: list[Property]) -> tuple[bool, int, int]:
-    return not subject.text_ranges, min(len(values), _COLUMNS), subject.count or 0
+    return not subject.text_ranges, min(len(values), _COLUMNS), sum(entry.count or 0 for entry in values)
 
 
 def _prominence(entry: Property, subject: Subject) -> tuple[int, bool]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -12,6 +13,7 @@ from sparql2xq.terms import LANG_STRING, RDF_TYPE, Iri, Literal
 from sparql2xq.vocabulary.entries import Property, Range
 
 _TYPE = m.Constant(Iri(RDF_TYPE))
+_OWN_TEXT = re.compile(r"\.|self::\*\[[^/]*\]")
 
 
 def classes_of(place: m.Place) -> tuple[str, ...]:
@@ -36,6 +38,9 @@ class Places:
         if not isinstance(target, str) or target not in self.model.choices:
             return [target]
         choice = self.model.choices[target]
+        if isinstance(choice.otherwise, m.LiteralRule) and all(isinstance(case[0], m.XsiType) for case in choice.cases):
+            # Documents hardly ever use xsi:type on an element of a simple type.
+            return [choice.otherwise]
         branches = [choice.otherwise, *(branch for _, branch in choice.cases)]
         return list(dict.fromkeys(end for branch in branches if branch is not None for end in self.outcomes(branch)))
 
@@ -51,9 +56,12 @@ class Places:
         for edge in edges:
             ranges = tuple(kind for outcome in self.outcomes(edge.target) for kind in self._target_ranges(outcome))
             is_list = isinstance(edge.target, m.LiteralRule) and edge.target.is_list
-            repeats = is_list or (edge.repeats and edge.axis == "child")
+            repeats = is_list or (edge.repeats and edge.axis == "child" and place.name != m.DOCUMENT)
             for name in edge.properties:
-                yield Property(name if isinstance(name, str) else None, ranges, repeats, (self.step(edge),))
+                if isinstance(name, str):
+                    yield Property(name, ranges, repeats, (self.step(edge),))
+                else:
+                    yield Property(None, tuple(Range(kind.kind) for kind in ranges), repeats, (self.step(edge),))
         for assertion in place.assertions:
             yield from self._asserted(assertion)
         for link in self._links[place.name]:
@@ -68,8 +76,7 @@ class Places:
 
     def _target_ranges(self, target: m.Target) -> tuple[Range, ...]:
         if isinstance(target, m.LiteralRule):
-            datatypes = (*target.members, target.datatype, *[LANG_STRING] * target.own_language)
-            return tuple(Range("literal", datatype) for datatype in datatypes)
+            return tuple(Range("literal", datatype) for datatype in (*target.members, target.datatype))
         terms = self.model.places[target].terms or ()
         literals = tuple(kind for term in terms if isinstance(term, m.LiteralValue) for kind in self._ranges(term))
         return literals or (Range("node", self.own_class[target]),)
@@ -100,7 +107,8 @@ def _paths(value: m.Value) -> list[m.XPath]:
 
 
 def _steps(value: m.Value) -> tuple[str, ...]:
-    return tuple("text()" if path.text == "." else " ".join(path.text.split()) for path in _paths(value))
+    texts = (" ".join(path.text.split()) for path in _paths(value))
+    return tuple("text()" if _OWN_TEXT.fullmatch(text) else text for text in texts)
 
 
 def _repeats(value: m.Value) -> bool:

@@ -71,7 +71,7 @@ def _merged(entries: Iterable[Property], alternatives: bool = True) -> list[Prop
     return [
         Property(
             iri,
-            tuple(dict.fromkeys(kind for way in ways for kind in way.ranges)),
+            tuple(sorted(dict.fromkeys(kind for way in ways for kind in way.ranges), key=lambda kind: not kind.iri)),
             any(way.repeats for way in ways) or (len(ways) > 1 and not alternatives),
             tuple(dict.fromkeys(step for way in ways for step in way.steps)),
         )
