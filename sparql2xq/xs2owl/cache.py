@@ -31,10 +31,8 @@ _PACKAGE = Path(__file__).parents[1]
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
 _MAXIMUM_ENTRIES = 100
 _MODEL_CLASSES = [value for value in vars(model).values() if isinstance(value, type) and is_dataclass(value)]
-_LOADABLE: dict[tuple[str, str], object] = {
-    (value.__module__, value.__name__): value
-    for value in (*_MODEL_CLASSES, names.Name, names.Wildcard, Iri, BlankNode, Literal, no_ontology)
-}
+_PARTS: tuple[Any, ...] = (*_MODEL_CLASSES, names.Name, names.Wildcard, Iri, BlankNode, Literal, no_ontology)
+_LOADABLE = {(part.__module__, part.__name__): part for part in _PARTS}
 
 
 def cached_generate(paths: Sequence[Path], options: SchemaOptions) -> MappingModel:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache, partial
 from pathlib import Path
 
 from sparql2xq.errors import SchemaError
@@ -12,6 +13,7 @@ from sparql2xq.xs2owl.keyrefs import keyref_links
 from sparql2xq.xs2owl.links import id_links
 from sparql2xq.xs2owl.loading import build_schemas
 from sparql2xq.xs2owl.naming import Naming
+from sparql2xq.xs2owl.ontology.axioms import build_ontology
 from sparql2xq.xs2owl.options import SchemaOptions
 from sparql2xq.xs2owl.places import lay_out
 from sparql2xq.xs2owl.reading import read_components
@@ -45,4 +47,5 @@ def _mapping(schemas: SchemaSet, options: SchemaOptions) -> MappingModel:
         xml_prefixes=naming.xml_prefixes,
         default_vocabulary=naming.default_vocabulary,
         exhaustive=True,
+        ontology=cache(partial(build_ontology, schemas, naming, links, layout.types)),
     )

@@ -47,7 +47,7 @@ def _name(clark: str) -> Name:
 def _documentation(element: Any) -> tuple[Documentation, ...]:
     notes = (note for child in element if child.tag == IN_XS + "annotation" for note in child)
     return tuple(
-        Documentation(text, note.get(f"{{{XML}}}lang"))
+        Documentation(text, note.get(f"{{{XML}}}lang", "").strip().lower() or None)
         for note in notes
         if note.tag == IN_XS + "documentation" and (text := " ".join((note.text or "").split()))
     )

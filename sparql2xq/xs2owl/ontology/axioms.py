@@ -1,0 +1,82 @@
+"""Writing out the ontology: classes, then properties, then datatypes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from sparql2xq.mapping.model import Link
+from sparql2xq.mapping.names import XS
+from sparql2xq.terms import OWL, RDF, RDF_TYPE, RDFS, Triple
+from sparql2xq.xs2owl.components import ComplexType, Element, SchemaSet, SimpleType
+from sparql2xq.xs2owl.naming import Naming
+from sparql2xq.xs2owl.ontology.datatypes import constraints_beyond_owl, define_datatype
+from sparql2xq.xs2owl.ontology.graph import CLASS, THING, Graph
+from sparql2xq.xs2owl.ontology.keys import Keys
+from sparql2xq.xs2owl.ontology.properties import ANY_LITERAL, Property, Survey
+from sparql2xq.xs2owl.ontology.restrictions import Restrictions
+
+
+def build_ontology(
+    schemas: SchemaSet, naming: Naming, links: Sequence[Link], place_types: dict[str, ComplexType]
+) -> Sequence[Triple]:
+    survey = Survey(schemas, naming)
+    for link in links:
+        survey.add_link(link, place_types)
+    graph = Graph()
+    ontology = naming.vocabulary(schemas.namespace).removesuffix("#")
+    graph.add(ontology, RDF_TYPE, OWL + "Ontology")
+    graph.describe(ontology, None, schemas.documentation)
+    _add_classes(graph, survey)
+    for iri in sorted(survey.properties):
+        _add_property(graph, survey, iri)
+    for identity in (identity for element in schemas.elements for identity in element.identities):
+        if identity.refers_to and naming.iri(identity.name) in survey.properties:
+            graph.describe(naming.iri(identity.name), identity.name.local, identity.documentation)
+    named = [type_ for type_ in schemas.types if isinstance(type_, SimpleType) and type_.name and type_.namespace != XS]
+    for type_ in sorted(named, key=naming.type_iri):
+        define_datatype(graph, type_, naming)
+    return tuple(graph.triples)
+
+
+def _add_classes(graph: Graph, survey: Survey) -> None:
+    restrictions = Restrictions(survey)
+    for type_ in sorted(survey.types, key=survey.classes.__getitem__):
+        iri, *superclasses = survey.classes[type_]
+        graph.add(iri, RDF_TYPE, CLASS)
+        documentation = type_.documentation or (type_.owner.documentation if type_.owner else ())
+        graph.describe(iri, survey.naming.type_name(type_), documentation)
+        for superclass in (*superclasses[:1], *restrictions.superclasses(type_)):
+            graph.add(iri, RDFS + "subClassOf", superclass)
+        for test in type_.assertions:
+            graph.add_constraint(iri, f"assert: {test}")
+    for iri, key in Keys(survey):
+        graph.add(iri, OWL + "hasKey", key)
+
+
+def _add_property(graph: Graph, survey: Survey, iri: str) -> None:
+    found = survey.properties[iri]
+    kinds = found.kinds
+    kind = RDF + "Property" if len(kinds) > 1 else OWL + ("ObjectProperty" if True in kinds else "DatatypeProperty")
+    graph.add(iri, RDF_TYPE, kind)
+    for declaration in found.declarations:
+        graph.describe(iri, declaration.name.local, declaration.documentation)
+        if isinstance(declaration.type, SimpleType) and not declaration.type.name:
+            for constraint in constraints_beyond_owl(declaration.type):
+                graph.add_constraint(iri, constraint)
+    for head in _heads(found, survey):
+        graph.add(iri, RDFS + "subPropertyOf", head)
+    if len(kinds) > 1:
+        return
+    domain = survey.class_union(survey.classes[type_][0] if type_ else THING for type_ in found.values)
+    if domain != THING:
+        graph.add(iri, RDFS + "domain", domain)
+    if (values := survey.range_of(found.stated_values)) not in (THING, ANY_LITERAL):
+        graph.add(iri, RDFS + "range", values)
+
+
+def _heads(found: Property, survey: Survey) -> list[str]:
+    """A local element or an attribute of the same name gives no triple for the head, which makes the axiom false."""
+    match list(found.declarations):
+        case [Element() as element]:
+            return [survey.naming.property_iri(head) for head in element.direct_heads]
+    return []
