@@ -48,7 +48,8 @@ class Comparison:
         processor = self.saxon.new_xquery_processor()
         processor.set_parameter("documents", self.documents)
         xquery = sparql2xq.translate(text, self.data.mapping, base=BASE).xquery
-        return parsed(processor.run_query_to_string(query_text=xquery, encoding="utf-8") or "", is_graph)
+        output = processor.run_query_to_string(query_text=xquery, encoding="utf-8") or ""
+        return parsed(output.encode(), is_graph)
 
     def faults(self, text, oracle_text=None):
         """What is wrong, for each way of answering that is."""

@@ -73,10 +73,17 @@ def rows(result):
 
 
 def parsed(text, is_graph):
-    """N-Triples or SPARQL XML results, as a pyoxigraph result."""
+    """The bytes of N-Triples or of SPARQL XML results, as a pyoxigraph result."""
     if is_graph:
         return pyoxigraph.parse(text, RdfFormat.N_TRIPLES)
-    return pyoxigraph.parse_query_results(text, QueryResultsFormat.XML)
+    return pyoxigraph.parse_query_results(
+        re.sub(rb"(<literal[^>]*(?<!/)>)([^<]*)", protect_spaces, text), QueryResultsFormat.XML
+    )
+
+
+def protect_spaces(literal):
+    """pyoxigraph trims the text of a literal, but not its character references."""
+    return literal[1] + re.sub(rb"\s", lambda space: b"&#%d;" % ord(space[0]), literal[2])
 
 
 def read_back(result, is_graph=False):

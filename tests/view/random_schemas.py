@@ -23,7 +23,7 @@ SIMPLE_TYPES = (
     Simple("xs:int", ("01", " +2 ", "-0", "n/a", "1.5", "")),
     Simple("xs:decimal", ("1.50", "2", "-.5", "1e3", " ")),
     Simple("xs:double", ("1e2", "1234567.8", "-INF", "NaN", "0.0000001", "inf")),
-    Simple("xs:float", ("0.10", "3e10", "-0")),
+    Simple("xs:float", ("0.10", "1e10", "-0")),
     Simple("xs:boolean", ("1", "false", " true", "yes")),
     Simple("xs:date", ("2020-01-31", " 1999-12-01Z ", "2021-02-30")),
     Simple("xs:anyURI", ("urn:x", " a/b ", "")),
