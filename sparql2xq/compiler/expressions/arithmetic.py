@@ -10,7 +10,7 @@ from sparql2xq.terms import DECIMAL, INTEGER
 from sparql2xq.xquery import syntax
 
 ROUNDINGS = {"ABS": "abs", "CEIL": "ceiling", "FLOOR": "floor", "ROUND": "round"}
-_GUARD_START, _GUARD_END = "try { ", " } catch *:FOAR0001 | *:FOAR0002 { () }"
+_GUARD_START, _GUARD_END = "try { ", " } catch *:FOAR0002 { () }"
 
 
 def _number(site: Site, term: Operand) -> Operand:
@@ -40,8 +40,8 @@ def _quotient(left: Operand, right: Operand, types: set[str]) -> Operand:
     if types.isdisjoint(EXACT):
         code = f"{syntax.operand(left.code)} div {syntax.operand(right.code)}"
         return Operand(code, literals_of(*types), left.certain and right.certain)
-    code = syntax.call("local:divide", _unguarded(left), _unguarded(right))
-    return _guarded(code, {DECIMAL if datatype == INTEGER else datatype for datatype in types})
+    kinds = literals_of(*(DECIMAL if datatype == INTEGER else datatype for datatype in types))
+    return Operand(syntax.call("local:divide", left.code, right.code), kinds)
 
 
 def _sign(site: Site, number: Operand) -> Operand:
@@ -64,7 +64,7 @@ def _unary(code: str, number: Operand) -> Operand:
 
 
 def _guarded(code: str, types: set[str]) -> Operand:
-    """Division by zero, and overflow on an engine with 64-bit integers, are SPARQL errors."""
+    """Overflow, on an engine with 64-bit integers, is a SPARQL error."""
     return Operand(_GUARD_START + code + _GUARD_END, literals_of(*types))
 
 

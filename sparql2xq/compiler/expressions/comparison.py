@@ -35,10 +35,17 @@ def order(site: Site, left: Operand, right: Operand) -> Operand:
     shared = families(left.kinds) & families(right.kinds) & ORDERED
     if not shared:
         return UNBOUND
-    if len(shared) > 1 or Family.DURATION in shared:
+    family, *others = shared
+    if others or not _has_operators(family, left, right):
         return Operand(f"{syntax.call('local:compare', left.code, right.code)} {operator} 0", BOOLEANS)
-    (family,) = shared
     return _infix(values.comparable(left, family), operator, values.comparable(right, family))
+
+
+def _has_operators(family: Family, *terms: Operand) -> bool:
+    """Whether XQuery's own comparisons will do. BaseX 9 takes a missing boolean for false."""
+    if family is Family.BOOLEAN:
+        return all(values.boolean(term).certain for term in terms)
+    return family is not Family.DURATION
 
 
 def _infix(left: Operand, operator: str, right: Operand) -> Operand:
@@ -81,7 +88,7 @@ def _equal(site: Site, left: Operand, right: Operand, lenient: bool) -> Operand:
         return _same_term(site, left, right, lenient)
     # Two ill-typed literals are equal if they are the same term, so one side must have a value.
     family = _valued_family(left) or _valued_family(right)
-    if family and (lenient or ours == theirs):
+    if family and (lenient or ours == theirs) and _has_operators(family, left, right):
         return _infix(values.comparable(left, family), "eq", values.comparable(right, family))
     if ours == theirs and only_family(left.kinds) in INSTANTS:
         return site.strict([left, right], BOOLEANS, lambda a, b: syntax.call("local:equal-instants", a, b), False)

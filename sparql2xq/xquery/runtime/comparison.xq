@@ -17,7 +17,7 @@ declare function local:family($value as xs:anyAtomicType?) as xs:integer? {
 };
 
 (: SPARQL's =. It is an error when a literal whose value is unknown might equal another literal. :)
-declare function local:equal($a as item()?, $b as item()?) as xs:boolean? {
+declare %Q{http://basex.org}inline(0) function local:equal($a as item()?, $b as item()?) as xs:boolean? {
   let $x := local:value($a)
   let $y := local:value($b)
   return
@@ -40,8 +40,9 @@ declare function local:as-tagged($term as item()?) as xs:untypedAtomic? {
   typeswitch ($term) case $tagged as xs:untypedAtomic return $tagged default return ()
 };
 
-(: -1, 0 or 1 for less, equal or greater; NaN if a number is NaN; nothing if the terms have no order. :)
-declare function local:compare($a as item()?, $b as item()?) as xs:numeric? {
+(: -1, 0 or 1 for less, equal or greater; NaN if a number is NaN; nothing if the terms have no order.
+   BaseX 9 gets this wrong when it inlines it. :)
+declare %Q{http://basex.org}inline(0) function local:compare($a as item()?, $b as item()?) as xs:numeric? {
   let $x := local:value($a)
   let $y := local:value($b)
   where local:family($x) eq local:family($y)

@@ -19,7 +19,8 @@ declare variable $integer-ranges := map {
   "negativeInteger": [(), -1]
 };
 
-(: XPath's cast to the XSD type of this name, or nothing if it fails. It is too large for BaseX to inline. :)
+(: XPath's cast to the XSD type of this name, or nothing if it fails.
+   The `try` may hold no loop: Saxon lifts what is constant in a loop out of the `try` as well. :)
 declare %Q{http://basex.org}inline(0) function local:convert(
   $value as xs:anyAtomicType?, $type as xs:string
 ) as xs:anyAtomicType? {
@@ -43,9 +44,13 @@ declare %Q{http://basex.org}inline(0) function local:convert(
       case "dayTimeDuration" return xs:dayTimeDuration($value)
       case "yearMonthDuration" return xs:yearMonthDuration($value)
       default return
-        for $range in $integer-ranges($type)
-        return xs:integer($value)[not(. lt $range(1) or . gt $range(2))]
+        if (map:contains($integer-ranges, $type)) then local:in-range(xs:integer($value), $integer-ranges($type))
+        else ()
   } catch * { () }
+};
+
+declare function local:in-range($integer as xs:integer?, $range as array(*)) as xs:integer? {
+  if ($integer lt $range(1) or $integer gt $range(2)) then () else $integer
 };
 
 (: The name of a tagged literal's datatype, if that is in xsd:. :)
@@ -101,7 +106,7 @@ declare function local:truth($term as item()?) as xs:boolean? {
         substring-after($tagged, " ") ne ""
       else
         for $type in local:type-name($tagged)
-        where $type = ("boolean", "integer", "decimal", "float", "double") or exists($integer-ranges($type))
+        where $type = ("boolean", "integer", "decimal", "float", "double") or map:contains($integer-ranges, $type)
         return boolean(local:value($tagged))
     case node() return ()
     default $native return $native ! boolean(.)
@@ -112,11 +117,11 @@ declare function local:cast-to-string($term as item()?) as xs:string? {
   return if (exists($value)) then string($value) else local:str($term)
 };
 
-(: Division, whose result is never an integer. Dividing an integer or a decimal by zero raises an error. :)
+(: A quotient is never an integer. Only floats and doubles can be divided by zero. :)
 declare function local:divide($dividend as xs:numeric?, $divisor as xs:numeric?) as xs:numeric? {
-  typeswitch ($dividend div $divisor)
-    case $exact as xs:decimal return local:as-decimal($exact)
-    default $approximate return $approximate
+  if (not(($dividend, $divisor) instance of xs:decimal*)) then $dividend div $divisor
+  else if ($divisor eq 0) then ()
+  else local:as-decimal($dividend div $divisor)
 };
 
 (: There is no sum if one of the terms is not a number. :)
