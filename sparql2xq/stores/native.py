@@ -58,8 +58,15 @@ def _review(printed: bytes) -> None:
         os.write(_STDERR, printed)
 
 
-def descriptor_limit() -> int:
-    return os.sysconf("SC_OPEN_MAX") if os.name == "posix" else 0
+def has_free_descriptors(below: int) -> bool:
+    """Whether a file that is opened during `quietly` gets a number this low, which is also well within the limit."""
+    if os.name != "posix":
+        return False
+    # Each new descriptor has the lowest free number, and `quietly` takes three.
+    probes = [*os.pipe(), *os.pipe()]
+    for descriptor in probes:
+        os.close(descriptor)
+    return max(probes) < min(below, os.sysconf("SC_OPEN_MAX") // 2)
 
 
 def _after_fork_in_child() -> None:

@@ -15,7 +15,7 @@ from sparql2xq.documents import limits, scanning
 from sparql2xq.documents.reader import Document
 from sparql2xq.documents.spool import remove_own_file
 from sparql2xq.errors import DocumentError, StoreError
-from sparql2xq.stores.native import descriptor_limit, quietly
+from sparql2xq.stores.native import has_free_descriptors, quietly
 from sparql2xq.stores.output import TextOutput, adopt_output
 from sparql2xq.stores.sealing import sealed
 from sparql2xq.xquery.program import Output
@@ -86,39 +86,34 @@ class Engine:
         return value.head
 
     def serialize(self, query: str, variables: Mapping[str, XdmValue]) -> Output:
+        """Saxon leaves each output file open until its garbage collector runs. While too many have piled up, and where
+        it could not take the file's name, the output passes through memory."""
         try:
-            output = self._serialize_to_file(query, variables)
+            if has_free_descriptors(_DESCRIPTORS_FOR_OUTPUT) and tempfile.gettempdir().isascii():
+                return self._serialize_to_file(query, variables)
+            return TextOutput(self._execute("run_query_to_string", query, variables) or "")
         except OSError as error:
             raise _temporary_file_error(error) from error
-        return output or TextOutput(self._execute("run_query_to_string", query, variables) or "")
 
-    def _serialize_to_file(self, query: str, variables: Mapping[str, XdmValue]) -> Output | None:
-        """None if Saxon should not be given a file now.
-
-        It leaves each output file open until its garbage collector runs. A new descriptor has the lowest free number,
-        so that number tells when too many have piled up.
-        """
+    def _serialize_to_file(self, query: str, variables: Mapping[str, XdmValue]) -> Output:
         descriptor, name = tempfile.mkstemp(prefix="sparql2xq-")
         os.close(descriptor)
-        output = None
         try:
-            if name.isascii() and descriptor < min(_DESCRIPTORS_FOR_OUTPUT, descriptor_limit() // 2):
-                try:
-                    self._execute("run_query_to_file", query, variables, output_file_name=name)
-                finally:
-                    self._close_if_forked(name)
-                output = adopt_output(name)
-        finally:
-            if output is None:
-                remove_own_file(name, os.getpid())
-        return output
+            try:
+                self._execute("run_query_to_file", query, variables, output_file_name=name)
+            finally:
+                self._close_if_forked(name)
+            return adopt_output(name)
+        except BaseException:
+            remove_own_file(name, os.getpid())
+            raise
 
     def _close_if_forked(self, name: str) -> None:
         """A forked child lacks the thread that closes Saxon's files, so only there is it safe, and needed, to do so."""
         if os.getpid() == self._started_in:
             return
         file = os.stat(name)
-        for descriptor in range(_DESCRIPTORS_FOR_OUTPUT + 8):
+        for descriptor in range(_DESCRIPTORS_FOR_OUTPUT):
             with suppress(OSError):
                 if os.path.samestat(os.fstat(descriptor), file):
                     os.close(descriptor)
@@ -132,6 +127,8 @@ class Engine:
         try:
             return quietly(lambda: getattr(evaluator, method)(query_text=text, encoding="UTF-8", **arguments))
         except saxonche.PySaxonApiError as error:
+            if "IOException: " in str(error):
+                raise OSError(str(error).rpartition("IOException: ")[2].strip()) from error
             hint = "A query may not read files or URLs." if text != query and "XPST0003" in str(error) else None
             raise StoreError(f"the XQuery failed: {_one_line(error)}", hint=hint) from error
 

@@ -27,7 +27,8 @@ from sparql2xq.xs2owl.options import SchemaOptions
 _XSI_TYPE = f"{{{XSI}}}type"
 _FRAMES_PER_LEVEL = 4
 _NAMESPACE_IN_NAME = re.compile(r"\{[^{}\s]*[:/][^{}\s]*\}(?=\w)")
-_LONGEST_MESSAGE = 400
+_ATTRIBUTE_IN_REASON = re.compile(r"attribute ([^\s=]+)=")
+_LONGEST_MESSAGE, _LONGEST_VALUE = 400, 80
 
 
 class Effect(Enum):
@@ -79,9 +80,10 @@ def _problems_of(document: Document, schema: Any, roots: RootCheck) -> list[Prob
         if is_support_file(source, root.name):
             return []
         raise roots.error([Misfit(source, root)])
-    tree = _parse(document)
-    findings = list(_remove_unknown_types(tree, schema))
-    findings += (finding for error in _schema_errors(tree, schema, source) for finding in _findings(error))
+    try:
+        findings = _schema_findings(_parse(document), schema)
+    except etree.XMLSyntaxError as error:
+        return [Problem(source.name, error.lineno, f"cannot be validated: {error.msg}", Effect.NONE)]
     problems = (Problem(source.name, at.sourceline, _tidy(message), effect) for at, message, effect in findings)
     return sorted(dict.fromkeys(problems), key=lambda problem: problem.line or 0)
 
@@ -96,33 +98,36 @@ def _remove_unknown_types(tree: Any, schema: Any) -> Iterator[_Finding]:
             yield element, f"<{element.tag}>: xsi:type {name!r} is unknown, so the declared type counts", Effect.NONE
 
 
-def _schema_errors(tree: Any, schema: Any, source: Source) -> list[Any]:
+def _schema_findings(tree: Any, schema: Any) -> list[_Finding]:
+    findings = list(_remove_unknown_types(tree, schema))
     usual_limit = sys.getrecursionlimit()
     sys.setrecursionlimit(usual_limit + _FRAMES_PER_LEVEL * limits.MAX_DEPTH)
     try:
-        return list(schema.iter_errors(xmlschema.XMLResource(tree, allow="none"), use_location_hints=False))
+        for error in schema.iter_errors(xmlschema.XMLResource(tree, allow="none"), use_location_hints=False):
+            findings += _findings(error)
     except (xmlschema.XMLSchemaException, ArithmeticError) as error:
-        raise DocumentError(f"cannot be validated: {error}", source.name) from error
+        findings.append((tree, f"cannot be validated: {error}", Effect.NONE))
     finally:
         sys.setrecursionlimit(usual_limit)
+    return findings
 
 
 def _parse(document: Document) -> Any:
     scanning.check(document)
-    parser = etree.XMLParser(attribute_defaults=True, huge_tree=True, remove_comments=True, remove_pis=True)
-    try:
-        for chunk in document.chunks():
-            parser.feed(chunk.encode())
-        return parser.close()
-    except etree.XMLSyntaxError as error:
-        raise DocumentError(f"cannot be validated: {error.msg}", document.source.name, error.lineno) from error
+    parser = etree.XMLParser(
+        attribute_defaults=True, huge_tree=True, remove_comments=True, remove_pis=True, collect_ids=False
+    )
+    for chunk in document.chunks():
+        parser.feed(chunk.encode())
+    return parser.close()
 
 
 def _findings(error: Any) -> Iterator[_Finding]:
     """Each fault that one of xmlschema's errors stands for."""
     element = error.elem if error.elem is not None else error.root
     if not isinstance(error, xmlschema.XMLSchemaChildrenValidationError):
-        yield element, f"<{element.tag}>: {error.reason or error.message}", _effect(error)
+        message, effect = _describe(error)
+        yield element, f"<{element.tag}>: {message}", effect
         return
     # xmlschema reports only the first child that is out of place.
     strangers = [child for child in element if not _has_place(child.tag, error.validator)]
@@ -149,26 +154,35 @@ def _namespace_note(child: Any, error: Any) -> str:
     return f", which expects it in {namesake.namespace or 'no namespace'}" if namesake else ""
 
 
-def _effect(error: Any) -> Effect:
-    reason = error.reason or ""
+def _describe(error: Any) -> tuple[str, Effect]:
+    reason = error.reason or error.message
     if isinstance(error.validator, XsdAttributeGroup):
         is_stranger = ("not allowed" in reason or "prohibited" in reason) and XSI not in reason
-        return Effect.OUTSIDE if is_stranger else Effect.NONE
-    if "character data" in reason or "can't have child elements" in reason or "attribute not allowed" in reason:
-        return Effect.OUTSIDE
-    return Effect.ILL_TYPED if _is_ill_typed(error) else Effect.NONE
+        return reason, Effect.OUTSIDE if is_stranger else Effect.NONE
+    if "character data" in reason:
+        return "text is not allowed here", Effect.OUTSIDE
+    if "can't have child elements" in reason:
+        return "child elements are not allowed here", Effect.OUTSIDE
+    if datatype := _rejecting_datatype(error):
+        attribute = _ATTRIBUTE_IN_REASON.match(reason)
+        place = f" in the attribute {attribute[1]}" if attribute else ""
+        # Blank text gives no triple unless it is a string.
+        effect = Effect.ILL_TYPED if error.obj.strip() else Effect.OUTSIDE
+        return f"{error.obj[:_LONGEST_VALUE]!r}{place} is not a valid xsd:{datatype}", effect
+    return reason, Effect.NONE
 
 
-def _is_ill_typed(error: Any) -> bool:
+def _rejecting_datatype(error: Any) -> str | None:
     """A value that breaks only a facet, or the range of a type such as xs:byte, is still a good literal."""
     type_ = error.validator if isinstance(error.validator, XsdSimpleType) else getattr(error.validator, "parent", None)
-    if not isinstance(type_, XsdSimpleType) or not isinstance(error.obj, str) or not error.obj.strip():
-        return False
+    if not isinstance(type_, XsdSimpleType) or not isinstance(error.obj, str):
+        return None
     if not type_.is_atomic() or type_.is_union():
-        return False
+        return None
     integer = type_.maps.types[f"{{{XS}}}integer"]
     built_in: Any = integer if type_.is_derived(integer) else type_.root_type
-    return built_in.local_name not in ("string", "QName", "NOTATION") and not built_in.is_valid(error.obj)
+    is_accepted = built_in.local_name in ("string", "QName", "NOTATION") or built_in.is_valid(error.obj)
+    return None if is_accepted else str(built_in.local_name)
 
 
 def _name(clark: str) -> Name:

@@ -1,0 +1,114 @@
+import gzip
+import io
+import os
+import threading
+
+import pytest
+
+from sparql2xq.documents.discovery import find_documents
+from sparql2xq.errors import DocumentError
+from tests.support.reading import write
+
+BASE = "http://example.org/data/"
+
+
+def names(*paths):
+    return [source.iri.removeprefix(BASE) for source in find_documents(paths, BASE)]
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("route.gpx", "<gpx/>"),
+        ("pom", "\n<!-- " + "licence " * 2000 + "-->\n<project>"),
+        ("wide.dat", "<a/>".encode("utf-16")),
+        ("packed.gz", gzip.compress(b"<a/>")),
+        ("typed.sgm", '<!DOCTYPE a SYSTEM "a.dtd"><a/>'),
+        ("page.html", '<?xml version="1.0"?><html/>'),
+        ("empty.xml", ""),
+        ("broken.XML", "not XML"),
+        ("broken.xml.gz", b"\x1f\x8b"),
+    ],
+)
+def test_a_search_finds_xml(tmp_path, name, content):
+    write(tmp_path, name, content)
+    assert names(tmp_path) == [name]
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("notes.txt", "see <a/>"),
+        ("data.nt", "<http://a> <http://b> <http://c> ."),
+        ("data", "<http://a> <http://b> <http://c> ."),
+        ("README.md", '<p align="center">'),
+        ("index", "<!doctype html><title>x</title>"),
+        ("a.dtd", "<!ELEMENT a EMPTY>"),
+        ("a.mod", '<?xml version="1.0" encoding="UTF-8"?><!-- module --><!ENTITY % a "b">'),
+        ("image.png", b"\x89PNG\r\n\x1a\n\0\0"),
+        ("backup.tar.gz", gzip.compress(b"\0" * 512)),
+        ("nothing", ""),
+        (".git/config.xml", "<a/>"),
+        ("._a.xml", b"\0\5\x16\7"),
+    ],
+)
+def test_a_search_passes_over_the_rest(tmp_path, name, content):
+    write(tmp_path, "a.xml", "<a/>")
+    write(tmp_path, name, content)
+    assert names(tmp_path) == ["a.xml"]
+
+
+def test_order_and_iris(tmp_path):
+    for name in ("b.xml", "a/z #1%.xml", "a/é.xml", "c.xml"):
+        write(tmp_path, name, "<a/>")
+    assert names(tmp_path) == ["a/z%20%231%25.xml", "a/%C3%A9.xml", "b.xml", "c.xml"]
+    assert names(tmp_path / "c.xml", tmp_path / "a/é.xml") == ["c.xml", "%C3%A9.xml"]
+    assert find_documents([str(tmp_path / "a/../b.xml")])[0].iri == (tmp_path / "b.xml").as_uri()
+
+
+def test_patterns_name_files_below_their_fixed_part(tmp_path):
+    for name in ("x/1.xml", "y/deep/2.xml", "y/3.gpx", "[a].xml"):
+        write(tmp_path, name, "<a/>")
+    assert names(f"{tmp_path}/*/**/*.xml") == ["x/1.xml", "y/deep/2.xml"]
+    assert names(f"{tmp_path}/y/*") == ["3.gpx", "deep/2.xml"]
+    assert names(tmp_path / "[a].xml") == ["%5Ba%5D.xml"]
+
+
+def test_a_file_counts_once_however_it_is_reached(tmp_path):
+    path = write(tmp_path, "a.xml", "<a/>")
+    (tmp_path / "link.xml").symlink_to(path)
+    (tmp_path / "loop").symlink_to(tmp_path)
+    assert names(tmp_path, path, f"{tmp_path}/*.xml") == ["a.xml"]
+
+
+def test_two_files_may_not_share_an_iri(tmp_path):
+    with pytest.raises(DocumentError, match=r"would both have the IRI <http://example\.org/data/a\.xml>"):
+        names(write(tmp_path, "x/a.xml", "<a/>"), write(tmp_path, "y/a.xml", "<a/>"))
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("absent.xml", "no such file"), ("*.xml", "no XML document matches"), (".", "holds no XML")]
+)
+def test_finding_nothing_is_an_error(tmp_path, name, cause):
+    with pytest.raises(DocumentError, match=cause):
+        find_documents([tmp_path / name])
+
+
+@pytest.mark.parametrize("base", ["data/", "http://example.org/a b/", "http://example.org/#"])
+def test_a_base_must_give_iris(tmp_path, base):
+    with pytest.raises(DocumentError, match="not an absolute IRI"):
+        find_documents([write(tmp_path, "a.xml", "<a/>")], base)
+
+
+def test_standard_input_can_be_found_again(monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"<a/>")))
+    for _ in range(2):
+        [source] = find_documents(["-", "-"], BASE)
+        assert (source.name, source.iri, source.path.read_bytes()) == ("<stdin>", BASE + "stdin", b"<a/>")
+
+
+def test_a_named_pipe_can_be_found_again(tmp_path):
+    pipe = tmp_path / "pipe"
+    os.mkfifo(pipe)
+    threading.Thread(target=pipe.write_text, args=["<a/>"]).start()
+    assert [find_documents([pipe])[0].path.read_text() for _ in range(2)] == ["<a/>", "<a/>"]

@@ -1,0 +1,34 @@
+"""Writing documents, and seeing what the store makes of them."""
+
+from sparql2xq.documents.discovery import find_documents
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.stores.saxon import SaxonStore
+from sparql2xq.xquery.program import Program
+
+_PROLOG = """
+declare namespace output = "http://www.w3.org/2010/xslt-xquery-serialization";
+declare option output:method "text";
+declare option output:item-separator "";
+declare variable $collection external;
+declare variable $separator external;
+"""
+
+
+def write(folder, name, content):
+    path = folder / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
+def text_program(body, **indexes):
+    declarations = "".join(f"declare variable ${name} external;" for name in indexes)
+    return Program(_PROLOG + declarations + body, tuple(indexes.items()))
+
+
+def text_of(store, body="$collection?documents ! string()", **indexes):
+    return "".join(store.run(text_program(body, **indexes)).chunks())
+
+
+def store_of(*paths, check=None, **options):
+    return SaxonStore(find_documents(paths), ReadOptions(**options), check)
