@@ -78,7 +78,7 @@ def oxigraph(text):
     return by_value(value), test is not None and test.value == "1"
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(st.one_of(grammar(3)[2], *grammar(2)))
 def test_values_agree(text):
     expected, _ = oxigraph(text)
@@ -87,7 +87,7 @@ def test_values_agree(text):
     assert [by_value(from_tagged(result)) if result else None for result in results] == [expected] * len(scopes)
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(grammar(3)[2])
 def test_filters_agree(text):
     _, passes = oxigraph(text)

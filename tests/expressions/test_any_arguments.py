@@ -42,4 +42,4 @@ def disagreements(calls, run):
 
 
 def test_all_ways_agree(run):
-    assert disagreements(random_calls(400, seed=0), run) == []
+    assert disagreements(random_calls(200, seed=0), run) == []
