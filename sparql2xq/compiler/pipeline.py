@@ -12,7 +12,7 @@ from sparql2xq.compiler.ontology import Ontology
 from sparql2xq.compiler.patterns.compilation import Compilation, Strategy
 from sparql2xq.compiler.patterns.translator import translate
 from sparql2xq.compiler.rules import rewrite_parts
-from sparql2xq.compiler.view.layout import Layout
+from sparql2xq.compiler.view.layout import Layout, Trust
 from sparql2xq.compiler.view.present import Present
 from sparql2xq.compiler.view.sources import Sources
 from sparql2xq.errors import Position, located
@@ -46,7 +46,7 @@ class Compiler:
     """Compiles queries for one mapping, whose indexes it builds when they are first needed."""
 
     def __init__(self, model: MappingModel) -> None:
-        self.sources = Sources(Layout(model, conforming=True))
+        self.sources = Sources(Layout(model, Trust.VALID))
         self._ontology = Ontology(model.ontology)
 
     def compile(self, query: Query, source: str, strategy: Strategy, present: Present | None = None) -> Compiled:
@@ -63,7 +63,7 @@ class Compiler:
         diagnostics.check_query()
         if strategy.optimise:
             plan = replace(plan, select=rewrite_parts(plan.select, sources))
-        context = Compilation(plan, sources, strategy, translate, warn)
+        context = Compilation(plan, source, sources, strategy, translate, warn)
         answer = forms.answer(context, plan)
         return Compiled(plan, diagnostics.domains, answer, context.module, tuple(warnings))
 

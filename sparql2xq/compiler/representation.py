@@ -22,6 +22,7 @@ from sparql2xq.terms import (
 )
 from sparql2xq.xquery import syntax as xq
 
+_DIGITS_THAT_ANY_ENGINE_HOLDS = 18
 _CANONICAL = {
     INTEGER: re.compile(r"0|-?[1-9][0-9]*"),
     DECIMAL: re.compile(r"0|-?[1-9][0-9]*|-?(0|[1-9][0-9]*)\.[0-9]*[1-9]"),
@@ -40,7 +41,7 @@ def _literal(term: Literal) -> Operand:
     lexical, datatype = term.lexical, term.datatype
     if datatype == STRING:
         return Operand(xq.string(lexical), literals_of(STRING), True, term)
-    if datatype in _CANONICAL and _CANONICAL[datatype].fullmatch(lexical):
+    if datatype in _CANONICAL and _CANONICAL[datatype].fullmatch(lexical) and not _is_huge(term):
         if datatype == BOOLEAN:
             code = f"{lexical}()"
         else:
@@ -48,10 +49,14 @@ def _literal(term: Literal) -> Operand:
         return Operand(xq.operand(code), literals_of(datatype), True, term)
     native = datatype in NATIVE_DATATYPES
     kinds = Kinds(datatypes=frozenset({datatype}), ill_typed=native, uncanonical=native)
-    if datatype in (FLOAT, DOUBLE):
-        # Only the engine knows which digits it would write.
+    if datatype in (FLOAT, DOUBLE) or _is_huge(term):
+        # Only the engine knows which digits it would write, and how large its integers get.
         return Operand(xq.call("local:literal", xq.string(lexical), xq.string(datatype)), kinds, True, term)
     return Operand(spelled(xq.string(tagged(term))), kinds, True, term)
+
+
+def _is_huge(term: Literal) -> bool:
+    return term.datatype == INTEGER and len(term.lexical) > _DIGITS_THAT_ANY_ENGINE_HOLDS
 
 
 def spelled(tagged_code: str) -> str:

@@ -133,6 +133,11 @@ class Edge:
     repeats: bool = True
     """False if the schema allows one at most. Documents may break that, so answers never rely on it."""
 
+    @property
+    def has_default(self) -> bool:
+        """Whether it gives a triple even where there is no such attribute."""
+        return self.axis == "attribute" and isinstance(self.target, LiteralRule) and self.target.default is not None
+
 
 @dataclass(frozen=True, slots=True)
 class XsiType:

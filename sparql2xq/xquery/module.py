@@ -26,7 +26,11 @@ _STORE_INPUTS = {
 _LIBRARY_INDEXES = ("$iri-of-document", "$document-of-iri", "$wide-positions", "$wide-children", "$open-iris")
 _RESERVED_VARIABLES = frozenset({"$collection", "$separator", "$documents", "$base", "$folder", "$term"})
 _RESERVED_PREFIXES = frozenset({"xml", "xmlns", "xs", "xsi", "fn", "local", "map", "array", "math", "err"})
-_PREDECLARED = {"http://www.w3.org/XML/1998/namespace": "xml", "http://www.w3.org/2001/XMLSchema": "xs"}
+_PREDECLARED = {
+    "http://www.w3.org/2001/XMLSchema-instance": "xsi",
+    "http://www.w3.org/XML/1998/namespace": "xml",
+    "http://www.w3.org/2001/XMLSchema": "xs",
+}
 _PLAIN_PREFIX = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _PREFIX_IN_USE = re.compile(r"([A-Za-z][A-Za-z0-9_]*):")
 

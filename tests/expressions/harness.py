@@ -57,6 +57,7 @@ class Scope:
     """A `Context` whose variables are terms, disguised to the given degree."""
 
     base = BASE
+    source = "query"
 
     def __init__(self, knowledge=Knowledge.CONSTANT, row='"row"'):
         self.knowledge, self.row = knowledge, row

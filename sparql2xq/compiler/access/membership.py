@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import cached_property
 
-from sparql2xq.compiler.access.steps import Steps, holds
-from sparql2xq.compiler.view.layout import Arc, Known, Layout, by_rank, may_overlap, place_of
-from sparql2xq.mapping.model import DOCUMENT, Target
+from sparql2xq.compiler.access.steps import Steps, filtered, holds
+from sparql2xq.compiler.view.layout import Arc, Known, Layout, Trust, by_rank, may_overlap, place_of
+from sparql2xq.mapping.model import DOCUMENT, Target, XsiType
 from sparql2xq.mapping.names import Name, NameTest
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
@@ -36,13 +37,13 @@ class Membership:
         self._ignored = ignored
         self._answers: dict[_Question, str] = {}
         self._undefined: list[tuple[str, _Question]] = []
-        self._outside_opaque: Membership | None = None
 
     def test(self, places: frozenset[str], known: Known | None) -> str:
         """Code whose effective boolean value says whether the context node is in one of the places."""
-        opaque = self._layout.opaque - self._ignored
-        if known and self._layout.disjoint and known.places & opaque and not places & opaque:
-            return self._test_outside_opaque(places, known)
+        if known is not None and self._layout.disjoint and not known.places <= places:
+            opaque = (self._layout.opaque & known.places) - self._ignored
+            if opaque and (opaque <= places or opaque.isdisjoint(places)):
+                return self._test_around_opaque(places, known, opaque <= places)
         code = self._ask(places, known, 0)
         # A work list, since the chain of ancestors' places may be longer than Python's stack.
         while self._undefined:
@@ -50,25 +51,39 @@ class Membership:
             self._module.define_function(name, "xs:boolean", xq.call("boolean", self._answer(*question, 0)))
         return code
 
-    def _test_outside_opaque(self, places: frozenset[str], known: Known) -> str:
-        """Skipped content can imitate any chain of ancestors. Ruling it out first keeps the test of the chain short."""
+    def _test_around_opaque(self, places: frozenset[str], known: Known, accepts_skipped: bool) -> str:
+        """Skipped content can imitate any chain of ancestors. Settling it first keeps the test of the chain short."""
         opaque = self._layout.opaque
-        if self._outside_opaque is None:
-            self._outside_opaque = Membership(self._layout, self._module, self._steps, self._listed, opaque)
-        outside = self._outside_opaque
-        entrances = [arc for arc in by_rank(self._layout.arcs_into(opaque)) if arc.sources - opaque]
+        if known.places <= opaque:
+            return xq.FALSE
+        outside = self._outside.test(places - opaque, known)
+        if accepts_skipped:
+            return xq.any_of([self._is_skipped, outside])
+        return xq.all_of([outside, xq.negate(self._is_skipped)])
+
+    @cached_property
+    def _outside(self) -> Membership:
+        return Membership(self._layout, self._module, self._steps, self._listed, self._layout.opaque)
+
+    @cached_property
+    def _is_skipped(self) -> str:
+        layout, opaque = self._layout, self._layout.opaque
         is_entrance = xq.any_of(
             xq.all_of(
                 [
                     self._steps.is_element([arc.edge.test]),
                     self._arrives(arc, opaque, None) or xq.FALSE,
-                    holds("..", outside.test(arc.sources - opaque, Known(self._layout.places))),
+                    holds(
+                        "..",
+                        self._outside.test(arc.sources - opaque, layout.given_step(Known(layout.places), arc.edge)),
+                    ),
                 ]
             )
-            for arc in entrances
+            for arc in by_rank(layout.arcs_into(opaque))
+            if arc.sources - opaque
         )
-        is_skipped = self._module.function("is", "skipped", "xs:boolean", f"exists(ancestor-or-self::*[{is_entrance}])")
-        return xq.all_of([outside.test(places, known), f"not({is_skipped}(.))"])
+        body = xq.call("exists", filtered("ancestor-or-self::*", is_entrance))
+        return self._module.function("is", "skipped", "xs:boolean", body) + "(.)"
 
     def _ask(self, places: frozenset[str], known: Known | None, level: int) -> str:
         if known is not None:
@@ -101,9 +116,12 @@ class Membership:
             tests.append("self::document-node()")
         places = places.difference(listed)
         possible = None if known is None else self._arcs_of(known)
+        settled = self._settled_types(places, known)
+        if settled:
+            tests.append(self._steps.guard(XsiType(settled)))
         by_test: dict[NameTest, list[Arc]] = defaultdict(list)
-        for arc in by_rank(self._layout.arcs_into(places) if possible is None else possible):
-            if not places.isdisjoint(self._layout.places_of(arc.edge.target)):
+        for arc in by_rank(self._layout.arcs_into(places) if known is None or known.arcs is None else known.arcs):
+            if (possible is None or arc in possible) and self._leads_into(arc.edge.target, places, settled):
                 by_test[arc.edge.test].append(arc)
         names: dict[str, list[NameTest]] = defaultdict(list)
         for test, arcs in by_test.items():
@@ -113,6 +131,22 @@ class Membership:
             only_group = len(names) == 1 and known is not None and DOCUMENT not in known.places
             tests.append(xq.all_of([self._has_name(group, possible if only_group else None), condition]))
         return xq.any_of(tests)
+
+    def _settled_types(self, places: frozenset[str], known: Known | None) -> frozenset[Name]:
+        """The values of xsi:type that put an element in the places, whatever its name and ancestors."""
+        if known is None or known.arcs is not None or self._layout.trust < Trust.VALID:
+            return frozenset()
+        return frozenset().union(*(self._layout.selected_by_type.get(place, ()) for place in places))
+
+    def _leads_into(self, target: Target, places: frozenset[str], settled: frozenset[Name]) -> bool:
+        """Whether an element of this target can be in the places without having one of the settled types."""
+        choice = self._layout.model.choices.get(target) if isinstance(target, str) else None
+        if choice is None:
+            return target in places
+        options = [
+            option for guard, option in choice.cases if not (isinstance(guard, XsiType) and guard.names <= settled)
+        ]
+        return any(self._leads_into(option, places, settled) for option in (*options, choice.otherwise) if option)
 
     def _arcs_of(self, known: Known) -> frozenset[Arc]:
         arcs = self._layout.arcs_into(known.places) if known.arcs is None else known.arcs

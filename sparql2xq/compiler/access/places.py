@@ -8,18 +8,14 @@ from urllib.parse import quote
 
 from sparql2xq.compiler.access.membership import Membership
 from sparql2xq.compiler.access.steps import Steps, filtered, holds, mapped, union
-from sparql2xq.compiler.view.layout import Arc, Known, Layout, by_rank, may_overlap
-from sparql2xq.mapping.model import DOCUMENT, Selection
+from sparql2xq.compiler.view.layout import Arc, Known, Layout, Trust, by_rank, known_of_any, may_overlap
+from sparql2xq.mapping.model import DOCUMENT, Edge, Selection
 from sparql2xq.mapping.names import Name
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
 
 _MOST_STEPS = 40
 _MOST_NAMES = 4
-
-
-class _TooManyPathsError(Exception):
-    pass
 
 
 class Places:
@@ -29,15 +25,13 @@ class Places:
         self.steps = Steps(layout, module)
         self.test = Membership(layout, module, self.steps, self._is_listed).test
 
-    def scan(self, places: frozenset[str], documents: str, children: Sequence[Name] = ()) -> str:
-        """Each node of the places once. If `children` are named, nodes that have none of them may be left out."""
-        try:
-            return mapped(documents, self._path(places, iter(range(_MOST_STEPS))))
-        except _TooManyPathsError:
-            pass
+    def scan(self, places: frozenset[str], documents: str, edges: Sequence[Edge] = ()) -> str:
+        """Each node of the places once. If `edges` are given, nodes from which none of them leads may be left out."""
+        if self._has_few_paths(places):
+            return mapped(documents, self._path(places))
         if any(self._layout.model.places[place].selections for place in self._layout.ancestry(places)):
             return self._by_closure(places, documents)
-        elements = self._by_name(places - {DOCUMENT}, children)
+        elements = self._by_name(places - {DOCUMENT}, edges)
         return mapped(documents, xq.sequence([".", elements]) if DOCUMENT in places else elements)
 
     def came_by(self, arc: Arc, parents: frozenset[str], known: Known | None) -> str:
@@ -54,18 +48,27 @@ class Places:
             above = Known(frozenset().union(*(other.sources for other in rivals)))
         return xq.all_of([is_named, leads_on, holds("..", self.test(parents, above))])
 
-    def _path(self, places: frozenset[str], budget: Iterator[int]) -> str:
+    def _has_few_paths(self, places: frozenset[str]) -> bool:
+        pending, steps = [places], 0
+        while pending and steps <= _MOST_STEPS:
+            reached = pending.pop()
+            arcs = self._layout.arcs_into(reached)
+            origins = [each.origin for place in reached for each in self._layout.model.places[place].selections]
+            steps += len(arcs) + len(origins)
+            pending += {arc.sources for arc in arcs}
+            pending += [frozenset({origin}) for origin in origins]
+        return steps <= _MOST_STEPS
+
+    def _path(self, places: frozenset[str]) -> str:
         """The nodes of the places, from a document."""
         steps: dict[frozenset[str], list[str]] = defaultdict(list)
         for arc in by_rank(self._layout.arcs_into(places)):
-            _spend(budget)
             steps[arc.sources].append(self._step_into(arc, places))
         paths = ["."] if DOCUMENT in places else []
-        paths += [_then(self._path(sources, budget), union(options)) for sources, options in steps.items()]
+        paths += [_then(self._path(sources), union(options)) for sources, options in steps.items()]
         for place in sorted(places):
             for selection in self._layout.model.places[place].selections:
-                _spend(budget)
-                paths.append(_then(self._path(frozenset({selection.origin}), budget), self._selected(selection)))
+                paths.append(_then(self._path(frozenset({selection.origin})), self._selected(selection)))
         return xq.sequence(paths) if self._layout.disjoint else union(map(xq.operand, paths))
 
     def _step_into(self, arc: Arc, places: frozenset[str]) -> str:
@@ -81,14 +84,13 @@ class Places:
             origin = f".[ends-with(local:iri(root(.)), {xq.string('/' + quote(selection.document))})]"
         return f"{origin}/{xq.operand(self.steps.xpath(selection.path, 'self::node()'))}"
 
-    def _by_name(self, places: frozenset[str], children: Sequence[Name]) -> str:
+    def _by_name(self, places: frozenset[str], edges: Sequence[Edge]) -> str:
         layout = self._layout
         tests = list(dict.fromkeys(arc.edge.test for arc in by_rank(layout.arcs_into(places))))
-        if 0 < len(children) < len(tests) and len(children) <= _MOST_NAMES:
-            parents = frozenset().union(*(arc.sources for name in children for arc in layout.arcs_matching(name)))
-            found = union(f"descendant::{self.steps.name(name)}" for name in children) + "/parent::*"
-            return filtered(found, self.test(places, Known(parents) if layout.conforming else None))
-        if len(tests) > _MOST_NAMES or not all(isinstance(test, Name) for test in tests):
+        is_few = len(tests) <= _MOST_NAMES and all(isinstance(test, Name) for test in tests)
+        if not is_few and 0 < len({(edge.axis, edge.test) for edge in edges}) <= 2 * _MOST_NAMES:
+            return self._by_edges(places, edges)
+        if not is_few:
             return filtered("descendant::*", self.test(places, layout.any_node))
         return xq.sequence(
             filtered(f"descendant::{self.steps.name(name)}", self.test(places, self._known_of_name(name)))
@@ -96,12 +98,22 @@ class Places:
             if isinstance(name, Name)
         )
 
+    def _by_edges(self, places: frozenset[str], edges: Sequence[Edge]) -> str:
+        """Many names may lead to a type, but few lead from it: find these, and go up."""
+        holders = []
+        if children := [f"descendant::{self.steps.step(edge)}" for edge in edges if edge.axis == "child"]:
+            holders.append(union(children) + "/parent::*")
+        if attributes := [self.steps.step(edge) for edge in edges if edge.axis == "attribute"]:
+            holders.append(f"descendant::*[{union(attributes)}]")
+        known = known_of_any(self._layout.given_step(self._layout.any_node, edge) for edge in edges)
+        return filtered(union(holders), self.test(places | {DOCUMENT}, known))
+
     def _known_of_name(self, name: Name) -> Known | None:
         return self._known_of([_named(arc, name) for arc in self._layout.arcs_matching(name)])
 
     def _known_of(self, arcs: list[Arc]) -> Known | None:
         """What is known of an element that came by one of the arcs. It may be a literal, which is in no place."""
-        if not self._layout.conforming:
+        if self._layout.trust < Trust.ELEMENTS:
             return None
         elements = frozenset(arc for arc in arcs if arc.edge.axis == "child")
         return Known(self._layout.outcomes(elements), elements)
@@ -136,11 +148,6 @@ class Places:
 
 def _named(arc: Arc, name: Name) -> Arc:
     return arc if arc.edge.test == name else arc.for_name(name)
-
-
-def _spend(budget: Iterator[int]) -> None:
-    if next(budget, None) is None:
-        raise _TooManyPathsError
 
 
 def _then(path: str, step: str) -> str:

@@ -29,15 +29,18 @@ class Properties:
         """The objects that the node has for one predicate."""
         merged = _merged(sources)
         options = [
-            self._objects_by(source, predicate, measure)
-            .of(node)
-            .only_if(holds(node, self._places.test(source.places, known)))
+            self._objects_by(source, predicate, measure).of(node).only_if(self._applies(source, node, known))
             for source in merged
         ]
         terms = all_terms(options)
         if len(options) > 1 and all(each.single or each.distinct for each in options) and self._never_agree(merged):
             return replace(terms, distinct=True)
         return terms
+
+    def _applies(self, source: Source, node: str, known: Known | None) -> str:
+        if isinstance(source.object, Arc):
+            known = self._sources.layout.given_step(known, source.object.edge)
+        return holds(node, self._places.test(source.places, known))
 
     def _objects_by(self, source: Source, predicate: str, measure: bool) -> Terms:
         terms = self._values.objects(source, measure)
@@ -47,7 +50,7 @@ class Properties:
             assert isinstance(source.object, Arc)
             edge = source.object.edge
             nodes = filtered(
-                self._places.steps.step(edge), f"{self._own_name(source.predicate)} eq {xq.string(predicate)}"
+                self._places.steps.along(source.object), f"{self._own_name(source.predicate)} eq {xq.string(predicate)}"
             )
             return replace(terms, code=mapped(nodes, self._values.target(edge.target)))
         predicates = self._values.value(source.predicate)
@@ -88,9 +91,7 @@ class Properties:
             options.append(replace(terms, code=mapped(objects, xq.array([iri_constant(predicate).code, "."]))))
         computed = [source for source in sources if not isinstance(source.predicate, str)]
         for source in computed:
-            options.append(
-                self._computed(source).of(node).only_if(holds(node, self._places.test(source.places, known)))
-            )
+            options.append(self._computed(source).of(node).only_if(self._applies(source, node, known)))
         code = xq.sequence(each.code for each in options)
         kinds = union_of(each.kinds for each in options)
         if distinct and computed:
@@ -106,7 +107,7 @@ class Properties:
             edge = source.object.edge
             predicate = xq.let_clause("$own-name", spelled(f'concat("<", {self._own_name(source.predicate)})'))
             pairs = xq.flwor([predicate], mapped(self._values.target(edge.target), "[$own-name, .]"))
-            return replace(terms, code=mapped(self._places.steps.step(edge), pairs))
+            return replace(terms, code=mapped(self._places.steps.along(source.object), pairs))
         predicates = xq.for_clause("$computed-predicate", self._values.value(source.predicate).code)
         return replace(terms, code=xq.flwor([predicates], mapped(terms.code, "[$computed-predicate, .]")))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from sparql2xq.compiler.view.layout import Layout
+from sparql2xq.compiler.view.layout import Arc, Layout
 from sparql2xq.mapping.model import Edge, Guard, LiteralRule, Target, XPath, XsiType
 from sparql2xq.mapping.names import Name, NameTest, Wildcard
 from sparql2xq.mapping.xpath import embed, is_simple_path
@@ -51,6 +51,9 @@ class Steps:
     def step(self, edge: Edge) -> str:
         return ("@" if edge.axis == "attribute" else "") + self.node_test(edge.test)
 
+    def along(self, arc: Arc) -> str:
+        return filtered(self.step(arc.edge), "local:is-untyped(.)" if arc.refuses_types else xq.TRUE)
+
     def node_test(self, test: NameTest) -> str:
         return self.name(test) if isinstance(test, Name) else filtered("*", self._wildcard(test))
 
@@ -79,14 +82,14 @@ class Steps:
         last = otherwise if choice.otherwise is None else self.choose(choice.otherwise, code_of, otherwise)
         cases = [(guard, self.choose(option, code_of, otherwise)) for guard, option in choice.cases]
         for guard, code in reversed(_merged([(guard, code) for guard, code in cases if code is not None], last)):
-            last = code if last in (None, code) else _either(self._guard(guard), code, last or code)
+            last = code if last in (None, code) else _either(self.guard(guard), code, last or code)
         return last
 
-    def _guard(self, guard: Guard) -> str:
+    def guard(self, guard: Guard) -> str:
         if isinstance(guard, XsiType):
             return self._is_one_of("local:xsi-type(.)", guard.names)
         code = embed(guard, self._module.prefix_for)
-        return f"exists({code})" if is_simple_path(guard) else f"(try {{ boolean({code}) }} catch * {{ false() }})"
+        return f"exists({code})" if is_simple_path(guard) else f"try {{ boolean({code}) }} catch * {{ false() }}"
 
     def _wildcard(self, wildcard: Wildcard) -> str:
         tests = []

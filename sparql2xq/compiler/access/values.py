@@ -32,7 +32,7 @@ from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
 
 _NO_NODES = Known(frozenset(), frozenset())
-_LONGEST_INLINE = 200
+_LONGEST_INLINE = 130
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,7 +111,7 @@ class Values:
     def _along(self, arc: Arc, measure: bool) -> Terms:
         edge, layout = arc.edge, self._layout
         leaves = layout.leaves(edge.target)
-        nodes = self._steps.step(edge)
+        nodes = self._steps.along(arc)
         one_node = isinstance(edge.test, Name) and edge.axis == "attribute"
         has_literals = any(isinstance(leaf, LiteralRule) for leaf in leaves)
         if measure and has_literals and edge.axis == "child" and isinstance(edge.test, Name):

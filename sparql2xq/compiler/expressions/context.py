@@ -13,6 +13,10 @@ class Context(Protocol):
     @property
     def base(self) -> str | None: ...
 
+    @property
+    def source(self) -> str:
+        """What errors call the query."""
+
     def variable(self, v: Variable, /) -> Operand:
         """`UNBOUND` if the variable is out of scope. The code is cheap to repeat."""
 

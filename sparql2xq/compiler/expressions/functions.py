@@ -74,16 +74,16 @@ FUNCTIONS: dict[str, Function] = {
 }
 
 
-def name_of(call: Call) -> str:
+def name_of(call: Call, source: str) -> str:
     """The call's key in `FUNCTIONS`. The parser has checked the keywords, but not the functions named by an IRI."""
     if not isinstance(call.name, Iri):
         return call.name
     name = _abbreviated(call.name.value)
     line, column = call.at or (None, None)
     if name not in FUNCTIONS:
-        raise UnsupportedQueryError(f"the function {name} is not supported", "query", line, column, _nearest(name))
+        raise UnsupportedQueryError(f"the function {name} is not supported", source, line, column, _nearest(name))
     if len(call.arguments) != 1:
-        raise QueryError(f"{name} takes one argument, not {len(call.arguments)}", "query", line, column)
+        raise QueryError(f"{name} takes one argument, not {len(call.arguments)}", source, line, column)
     return name
 
 

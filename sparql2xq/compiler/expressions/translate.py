@@ -29,7 +29,7 @@ def term(expression: Expression, context: Context) -> Operand:
         case Exists(pattern):
             return logic.of_test(context.exists(pattern))
         case Call(_, arguments, at):
-            name = name_of(expression)
+            name = name_of(expression, context.source)
             result = FUNCTIONS[name](Site(name, context, at), *[term(argument, context) for argument in arguments])
             return result if result.kinds else UNBOUND
         case _:

@@ -28,12 +28,14 @@ class Compilation:
     def __init__(
         self,
         query: Query,
+        source: str,
         sources: Sources,
         strategy: Strategy,
         translate: Callable[[Compilation, Pattern, Flow, Variables], Flow],
         warn: Callable[[str, Position | None], None],
     ) -> None:
         self.base = query.base
+        self.source = source
         self.dataset = query.dataset
         self.prefixes: Mapping[str, str] = query.prefixes
         self.sources = sources

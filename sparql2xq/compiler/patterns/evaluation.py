@@ -22,6 +22,7 @@ class Scope:
         self._context = context
         self.flow = flow
         self.base = context.base
+        self.source = context.source
 
     def variable(self, variable: Variable) -> Operand:
         bound = self.flow.variables.get(variable)

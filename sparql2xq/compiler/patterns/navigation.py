@@ -43,8 +43,10 @@ def scan(
     """Go through the nodes from which the sources can give a triple."""
     places, variable = places_of(sources), context.fresh(name)
     edges = [source.object.edge for source in sources if isinstance(source.object, Arc)]
-    children = [edge.test for edge in edges if edge.axis == "child" and isinstance(edge.test, Name)]
-    hint = list(dict.fromkeys(children)) if len(children) == len(sources) else []
+    is_required = len(edges) == len(sources) and all(
+        isinstance(each.test, Name) and not each.has_default for each in edges
+    )
+    hint = edges if is_required else []
     return flow.each(variable, context.places.scan(places, documents, hint)), Node(variable, Known(places))
 
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from enum import IntEnum, auto
 from functools import cached_property
 
-from sparql2xq.mapping.model import DOCUMENT, Edge, LiteralRule, MappingModel, SharedEdges, Target
+from sparql2xq.mapping.model import DOCUMENT, Edge, LiteralRule, MappingModel, SharedEdges, Target, XsiType
 from sparql2xq.mapping.names import Name, NameTest, Wildcard
 
 
@@ -19,6 +20,8 @@ class Arc:
     sources: frozenset[str]
     rank: int
     """Tells the arcs of a layout apart. Sets of arcs are sorted by it, so that a query always gives the same XQuery."""
+    refuses_types: bool = False
+    """The edge leaves out the cases of xsi:type, so an element that has one must end the query with an error."""
 
     def for_name(self, name: Name) -> Arc:
         """The part of a wildcard's arc that leads to this name."""
@@ -76,16 +79,21 @@ def may_overlap(one: NameTest, other: NameTest) -> bool:
     return True
 
 
-class Layout:
-    """`conforming` says that every element of the documents is reached by an edge. Then a name, with a few ancestors,
-    is enough to tell an element's place; otherwise all its ancestors must be checked."""
+class Trust(IntEnum):
+    """How far the documents are known to keep to an exhaustive mapping. The more, the fewer ancestors tell a place."""
 
-    def __init__(
-        self, model: MappingModel, conforming: bool, repeats: Callable[[Name], bool] = lambda _name: True
-    ) -> None:
+    NONE = auto()
+    ELEMENTS = auto()
+    """Every element is reached by an edge."""
+    VALID = auto()
+    """Every attribute is too, and each xsi:type is one that the schema allows there."""
+
+
+class Layout:
+    def __init__(self, model: MappingModel, trust: Trust, repeats: Callable[[Name], bool] = lambda _name: True) -> None:
         self.model = model
         self.disjoint = model.exhaustive and not any(place.selections for place in model.places.values())
-        self.conforming = conforming and self.disjoint
+        self.trust = trust if self.disjoint else Trust.NONE
         self.repeats = repeats
         self.places = frozenset(model.places)
         self._leaves: dict[str, tuple[Target, ...]] = {}
@@ -105,6 +113,10 @@ class Layout:
                 name = edge.test
                 if admitting := [places for test, places in users if isinstance(name, Name) and test.matches(name)]:
                     sources[edge].update(*admitting)
+        for edge in [edge for edge in sources if not edge.repeats]:
+            # How often a schema allows an element changes no answer, so it must not make two arcs of one.
+            if (repeating := Edge(edge.axis, edge.test, edge.target, edge.properties)) in sources:
+                sources[repeating] |= sources.pop(edge)
         return [Arc(edge, frozenset(places), rank) for rank, (edge, places) in enumerate(sources.items())]
 
     def leaves(self, target: Target) -> tuple[Target, ...]:
@@ -137,26 +149,49 @@ class Layout:
         return frozenset(arc for place in places for arc in self._incoming.get(place, ()))
 
     @cached_property
-    def _child_arcs(self) -> tuple[dict[Name, list[Arc]], list[Arc]]:
-        named: dict[Name, list[Arc]] = defaultdict(list)
-        wild: list[Arc] = []
+    def _by_name(self) -> dict[tuple[str, Name | None], list[Arc]]:
+        """The arcs of each axis by name, and its wildcards under None."""
+        found: dict[tuple[str, Name | None], list[Arc]] = defaultdict(list)
         for arc in self.arcs:
-            if arc.edge.axis == "child":
-                (named[arc.edge.test] if isinstance(arc.edge.test, Name) else wild).append(arc)
-        return dict(named), wild
+            found[arc.edge.axis, arc.edge.test if isinstance(arc.edge.test, Name) else None].append(arc)
+        return dict(found)
 
-    def arcs_matching(self, test: NameTest) -> list[Arc]:
-        """The arcs that can lead to an element which passes the test."""
-        named, wild = self._child_arcs
-        arcs = [arc for arc in wild if may_overlap(arc.edge.test, test)]
+    def arcs_matching(self, test: NameTest, axis: str = "child") -> list[Arc]:
+        """The arcs that can lead to a node which passes the test."""
+        wild = [arc for arc in self._by_name.get((axis, None), ()) if may_overlap(arc.edge.test, test)]
         if isinstance(test, Name):
-            return named.get(test, []) + arcs
-        return [arc for name, found in named.items() if test.matches(name) for arc in found] + arcs
+            return self._by_name.get((axis, test), []) + wild
+        named = (arcs for (along, name), arcs in self._by_name.items() if along == axis and name and test.matches(name))
+        return [arc for arcs in named for arc in arcs] + wild
+
+    def given_step(self, known: Known | None, edge: Edge) -> Known | None:
+        """What is known of a node once it is seen to have a child or an attribute that passes the edge's test."""
+        if known is None or edge.has_default or self.trust < (Trust.ELEMENTS if edge.axis == "child" else Trust.VALID):
+            return known
+        holders = (arc.sources & known.places for arc in self.arcs_matching(edge.test, edge.axis))
+        return Known(frozenset().union(*holders), known.arcs)
+
+    @cached_property
+    def selected_by_type(self) -> dict[str, set[Name]]:
+        """For a place, the values of xsi:type that lead to it and to no other place."""
+        outcomes: dict[Name, set[str]] = defaultdict(set)
+        for choice in self.model.choices.values():
+            for guard, target in choice.cases:
+                if isinstance(guard, XsiType):
+                    for name in guard.names:
+                        outcomes[name].update(map(place_of, self.leaves(target)))
+        # An element that names its own declared type follows no case, and may be in a variant of the type's place.
+        variants = Counter(place.classes for place in self.model.places.values())
+        types = defaultdict(set)
+        for name, (place, *others) in outcomes.items():
+            if not others and place != NO_PLACE and variants[self.model.places[place].classes] == 1:
+                types[place].add(name)
+        return dict(types)
 
     @property
     def any_node(self) -> Known | None:
         """What is known of a node that came from outside the mapping, such as by its IRI."""
-        return Known(self.places | {NO_PLACE}) if self.conforming else None
+        return Known(self.places | {NO_PLACE}) if self.trust >= Trust.ELEMENTS else None
 
     def ancestry(self, places: Iterable[str]) -> set[str]:
         """These places, and those that lead to them."""
@@ -174,7 +209,7 @@ class Layout:
         """The places of skipped content: any element may stand there, and so may any below it."""
         candidates = {
             place
-            for arc in self._child_arcs[1]
+            for arc in self._by_name.get(("child", None), ())
             if arc.edge.test == Wildcard()
             for place in arc.sources - {DOCUMENT}
             if place in self.places_of(arc.edge.target)

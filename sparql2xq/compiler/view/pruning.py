@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
-from sparql2xq.compiler.view.layout import Layout
+from sparql2xq.compiler.view.layout import Layout, Trust
 from sparql2xq.compiler.view.survey import NO_NAME, Survey
 from sparql2xq.mapping.model import (
     DOCUMENT,
@@ -30,7 +30,7 @@ def pruned_layout(whole: Layout, survey: Survey) -> Layout:
     pruner = _Pruner(whole.model, survey)
     if whole.disjoint and not _is_simple(whole):
         return Layout(*pruner.follow_documents(), survey.repeats)
-    return Layout(pruner.keep_all_elements(), conforming=False, repeats=survey.repeats)
+    return Layout(pruner.keep_all_elements(), Trust.NONE, survey.repeats)
 
 
 def _is_simple(layout: Layout) -> bool:
@@ -67,9 +67,9 @@ class _Pruner:
             }
         )
 
-    def follow_documents(self) -> tuple[MappingModel, bool]:
+    def follow_documents(self) -> tuple[MappingModel, Trust]:
         """Keep the edges that parents' and children's names allow, and tell whether every child had an edge."""
-        layout = Layout(replace(self._model, choices=self._choices), conforming=False)
+        layout = Layout(replace(self._model, choices=self._choices), Trust.NONE)
         used: dict[str, dict[Edge, set[Name]]] = defaultdict(dict)
         edges_by_name: dict[str, dict[Name | Wildcard, Edge]] = {}
         pending = [(DOCUMENT, NO_NAME)]
@@ -99,7 +99,7 @@ class _Pruner:
             for place in self._model.places
             if place in used
         }
-        return self._with_children(children), conforming
+        return self._with_children(children), Trust.ELEMENTS if conforming else Trust.NONE
 
     def _with_children(self, children: dict[str, list[Edge]]) -> MappingModel:
         places = {name: self._place(self._model.places[name], edges) for name, edges in children.items()}
@@ -113,7 +113,7 @@ class _Pruner:
         return replace(place, edges=edges, shared=(), assertions=tuple(map(self._assertion, place.assertions)))
 
     def _attribute(self, edge: Edge) -> list[Edge]:
-        if isinstance(edge.target, LiteralRule) and edge.target.default is not None:
+        if edge.has_default:
             return [edge]
         if isinstance(edge.test, Name):
             return [edge] if edge.test in self._survey.attributes else []

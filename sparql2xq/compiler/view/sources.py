@@ -5,17 +5,18 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from sparql2xq.compiler.kinds import ANY_IRI, Kinds, union_of
-from sparql2xq.compiler.view.layout import Arc, Layout
+from sparql2xq.compiler.view.layout import Arc, Layout, Trust
 from sparql2xq.compiler.view.value_kinds import node_kinds, place_kinds, target_kinds, value_kinds
-from sparql2xq.mapping.model import Assertion, Constant, Link, OwnName, Value
+from sparql2xq.mapping.model import Assertion, Constant, Link, OwnName, Value, XsiType
 from sparql2xq.mapping.names import Name, NameTest, vocabulary_of
 from sparql2xq.terms import RDF_TYPE, Iri
 
+_MOST_TYPES = 50
 _NAME_START = (
     "A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef"
     "\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
@@ -68,14 +69,34 @@ class Sources:
     def with_predicate(self, iri: str) -> list[Source]:
         """The sources that can have this predicate. A wildcard among them is cut down to the names that give it."""
         found = list(self.by_predicate.get(iri, ()))
+        undeclared: dict[tuple[object, ...], Source] = {}
         for source in self.computed:
-            if isinstance(source.predicate, OwnName) and isinstance(arc := source.object, Arc):
-                for name in self._names_giving(iri, arc.edge.test, source.predicate):
-                    named = arc.for_name(name)
-                    found.append(source._replace(object=named, predicate=iri if name.namespace else source.predicate))
-            elif self.predicate_kinds(source).allows_iri(iri):
-                found.append(source)
-        return found
+            if not (isinstance(source.predicate, OwnName) and isinstance(wild := source.object, Arc)):
+                found += [source] if self.predicate_kinds(source).allows_iri(iri) else []
+                continue
+            for name in self._names_giving(iri, wild.edge.test, source.predicate):
+                predicate = iri if name.namespace else source.predicate
+                shape = (source.owner, predicate, name, wild.edge.axis, wild.edge.target)
+                arc, places = self._untyped_if_rare(wild.for_name(name), iri), source.places
+                if (alike := undeclared.get(shape)) and isinstance(alike.object, Arc):
+                    arc, places = (
+                        replace(alike.object, sources=alike.object.sources | arc.sources),
+                        places | alike.places,
+                    )
+                undeclared[shape] = Source(places, source.owner, predicate, arc)
+        return found + list(undeclared.values())
+
+    def _untyped_if_rare(self, arc: Arc, iri: str) -> Arc:
+        """An undeclared element may spell a declared property, and take any of the schema's types by xsi:type.
+
+        With a large schema and no documents to look at, allowing for both would put all types into every query.
+        """
+        choice = self.layout.model.choices.get(arc.edge.target) if isinstance(arc.edge.target, str) else None
+        if self.layout.trust < Trust.VALID or iri not in self.by_predicate or not choice or not choice.otherwise:
+            return arc
+        if len(choice.cases) <= _MOST_TYPES or not all(isinstance(guard, XsiType) for guard, _ in choice.cases):
+            return arc
+        return replace(arc, edge=replace(arc.edge, target=choice.otherwise), refuses_types=True)
 
     def _names_giving(self, iri: str, test: NameTest, own: OwnName) -> Iterator[Name]:
         vocabulary = iri[: max(iri.rfind("#"), iri.rfind("/")) + 1]

@@ -1,5 +1,5 @@
 declare function local:is-nil($node as node()) as xs:boolean {
-  $node/@Q{http://www.w3.org/2001/XMLSchema-instance}nil/normalize-space() = ("true", "1")
+  $node/@xsi:nil/normalize-space() = ("true", "1")
 };
 
 (: A literal that has no native form. Empty text gives none. :)

@@ -62,7 +62,7 @@ declare function local:child-at($parent as node()?, $position as xs:integer) as 
 };
 
 declare function local:xsi-type($element as element()) as xs:QName? {
-  $element/@Q{http://www.w3.org/2001/XMLSchema-instance}type
+  $element/@xsi:type
   ! (try { resolve-QName(normalize-space(.), $element) } catch * { () })
 };
 
@@ -96,4 +96,11 @@ declare function local:file-uri($uri as xs:string) as xs:string {
       ! (if (local-name() eq "match") then upper-case(.) else encode-for-uri(.))
     ))
   else $uri
+};
+
+declare function local:is-untyped($element as element()) as xs:boolean {
+  empty($element/@xsi:type) or error(
+    QName("urn:sparql2xq:error", "typed-wildcard"),
+    concat("This query was not compiled for xsi:type on the undeclared <", name($element), ">. Use sparql2xq query.")
+  )
 };
