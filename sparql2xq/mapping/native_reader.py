@@ -36,6 +36,7 @@ from sparql2xq.mapping.native_values import RULE_ATTRIBUTES, Scope, flag, read_r
 from sparql2xq.mapping.notation import Prefixes, read_name, read_words, tokens
 from sparql2xq.mapping.ontology_files import read_rdf
 from sparql2xq.mapping.xml_files import Element, local_name, located_at
+from sparql2xq.mapping.xpath_check import checked_selection
 from sparql2xq.terms import Iri
 
 T = TypeVar("T")
@@ -159,6 +160,8 @@ class _Reader:
             self.each(element, scope, lambda child, inner: self.assertion(child, inner, name), "property"),
             self.values(element, scope, "named-graph") or (),
         )
+        if kind == "place" and not place.selections and "name" not in element.attrib:
+            raise MappingError("a <place> needs a path, or a name by which edges can lead to it")
         known = self.assembly.places[DOCUMENT]
         if kind == "document" and known != Place(DOCUMENT) and known.terms != place.terms:
             raise MappingError("the document stands for another term here than in the mapping that this is used with")
@@ -227,7 +230,7 @@ class _Reader:
 
 def _selection(element: Element, scope: Scope, origin: str = DOCUMENT) -> Selection:
     start = scope.place(element.get("from", "")) if "from" in element.attrib else origin
-    return Selection(scope.xpath(element.get("path", "")), start, element.get("document"))
+    return Selection(checked_selection(element.get("path", ""), scope.namespaces), start, element.get("document"))
 
 
 def _target(element: Element, scope: Scope) -> Target:

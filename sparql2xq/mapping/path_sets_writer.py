@@ -86,9 +86,10 @@ class _Listing:
                     self.properties["DataTypeProperty", iri].append((path or "/", path + "/."))
                 case _:
                     self.left_out.add("computed values")
-        if place.shared:
+        # A document shares the global elements as its roots; any other place shares them for a wildcard.
+        if place.shared and path:
             self.left_out.add("wildcards")
-        for edge in place.edges:
+        for edge in place.edges if path else self.model.edges_of(place):
             if not isinstance(edge.test, Name) or not all(isinstance(each, str) for each in edge.properties):
                 self.left_out.add("wildcards")
             elif (target := self.declared(edge)) is not None:

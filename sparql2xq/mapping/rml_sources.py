@@ -13,7 +13,7 @@ from lxml import etree
 from sparql2xq.errors import MappingError, Sparql2xqWarning, located
 from sparql2xq.mapping.model import Selection, XPath
 from sparql2xq.mapping.rml_graph import Resource, keyword
-from sparql2xq.mapping.xpath_check import checked_xpath
+from sparql2xq.mapping.xpath_check import checked_selection
 from sparql2xq.terms import Iri, Literal
 
 
@@ -28,11 +28,11 @@ class LogicalSource:
         parts, others = self.file.parts, [other.parts for other in all_files if other != self.file]
         length = next((n for n in range(1, len(parts)) if all(o[-n:] != parts[-n:] for o in others)), len(parts))
         # A place holds no document nodes, so the root element stands in for its document.
-        path = checked_xpath("/*" if self.iterator == "/" else self.iterator, self.namespaces)
+        path = checked_selection("/*" if self.iterator == "/" else self.iterator, self.namespaces)
         return Selection(path, document="/".join(part for part in parts[-length:] if part not in ("/", "..")))
 
     def reference(self, text: str) -> XPath:
-        xpath = checked_xpath(text, self.namespaces)
+        xpath = checked_selection(text, self.namespaces)
         return XPath(f".. ! ({text})", xpath.namespaces) if self.iterator == "/" else xpath
 
 

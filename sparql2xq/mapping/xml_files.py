@@ -15,8 +15,8 @@ from sparql2xq.errors import MappingError
 
 Element: TypeAlias = etree._Element
 
-# Turtle may start with "<" too, but an IRI holds no space, and "<a>" with no attribute is no root that we read.
-_XML_START = re.compile(r"\s*<(?:[?!]|[\w:.-]+(?:\s|/>\s*$|>\s*<[\w:.-]+[\s>/]))")
+# Turtle may start with "<" too, but an IRI holds no space and has no end tag.
+_XML_START = re.compile(r"\s*<(?:[?!]|[\w:.-]+(?:\s|/>\s*$)|([\w:.-]+)>.*</\1\s*>)", re.DOTALL)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -39,7 +39,7 @@ def encoding_of(content: bytes) -> str:
 
 
 def is_xml(content: bytes) -> bool:
-    return bool(_XML_START.match(content[:4096].decode(encoding_of(content), "replace")))
+    return bool(_XML_START.match(content.decode(encoding_of(content), "replace")))
 
 
 def parse_xml(content: bytes, path: Path) -> Element:

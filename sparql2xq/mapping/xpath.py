@@ -49,7 +49,9 @@ def bindings_of(text: str, namespaces: Mapping[str, str]) -> dict[str, str]:
 def bound(text: str, namespaces: Mapping[str, str]) -> XPath:
     """The expression with just those of `namespaces` that it needs, in order."""
     needed = bindings_of(text, namespaces).items()
-    return XPath(text, tuple(sorted((prefix, uri) for prefix, uri in needed if uri != PREDECLARED.get(prefix, ""))))
+    return XPath(
+        text, tuple(sorted((prefix, uri) for prefix, uri in needed if uri and prefix != _QUERY_PREFIXES.get(uri)))
+    )
 
 
 def namespace_of(name: QName, namespaces: Mapping[str, str]) -> str:

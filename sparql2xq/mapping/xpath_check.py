@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from itertools import count
 
 from sparql2xq.errors import MappingError, Sparql2xqError
 from sparql2xq.mapping.model import XPath
@@ -14,7 +15,10 @@ from sparql2xq.mapping.xpath_functions import ARITIES, ATOMIC_TYPES, OTHER_TYPES
 from sparql2xq.mapping.xpath_syntax import Part, QName, Syntax, is_ncname, parse, walk
 
 # The parser accepts only valid forms of these, so that they need no second opinion.
-_PLAIN_KINDS = frozenset(["dot", "root", "step", "path", "filter", "predicate", "group", "arguments", "string", "call"])
+_PLAIN_KINDS = frozenset(
+    ["dot", "root", "step", "path", "filter", "predicate", "group", "arguments", "string", "number", "call"]
+)
+_STAND_INS = {"string": '"s"', "reference": "$f", "step": "n", "type": "item()?"}
 
 
 def checked_xpath(text: str, namespaces: Mapping[str, str]) -> XPath:
@@ -25,6 +29,25 @@ def checked_xpath(text: str, namespaces: Mapping[str, str]) -> XPath:
     except Sparql2xqError as error:
         raise MappingError(f'in the XPath "{" ".join(text.split())}": {error.cause}', hint=error.hint) from None
     return xpath
+
+
+def checked_selection(text: str, namespaces: Mapping[str, str]) -> XPath:
+    """As `checked_xpath`, for a path that must lead to nodes."""
+    xpath = checked_xpath(text, namespaces)
+    if _gives_no_nodes(parse(text)):
+        raise MappingError(f'the path "{text}" selects no elements or attributes')
+    return xpath
+
+
+def _gives_no_nodes(part: Part) -> bool:
+    match part:
+        case Syntax("path", (*_, last)):
+            return _gives_no_nodes(last)
+        case Syntax("step", (_, Syntax(_, (test, *_)))):
+            return test in ("text", "comment", "processing-instruction")
+        case Syntax("call", (QName(_, None, None, name), _)):
+            return name in ("concat", "count", "data", "name", "normalize-space", "string")
+    return isinstance(part, Syntax) and part.kind in ("string", "number", "cast", "root")
 
 
 @lru_cache(maxsize=4096)
@@ -45,7 +68,9 @@ def _check(xpath: XPath) -> None:
 def _is_plain(part: Syntax) -> bool:
     if part.kind == "operation":
         return len(part.parts) == 3 or set(part.parts[1::2]) <= {" | ", " and ", " or "}
-    return part.kind in _PLAIN_KINDS or part.kind == "number"
+    if part.kind == "type":
+        return part.parts == ("(", ")") or part.parts[0] in ("text", "node", "comment")
+    return part.kind in _PLAIN_KINDS
 
 
 def _check_name(name: QName, namespaces: Mapping[str, str]) -> None:
@@ -100,18 +125,20 @@ def _check_grammar(xpath: XPath) -> None:
     parser.parse(".")  # Builds the tokenizer.
     try:
         # The subclass's own `parse` would go on to evaluate the expression, however long that takes.
-        Parser.parse(parser, _outline(parse(xpath.text)))
+        Parser.parse(parser, _outline(parse(xpath.text), count()))
     except ElementPathError as error:
         raise MappingError(error.message) from None
 
 
-def _outline(part: Part) -> str:
-    """The expression less what is checked already, since elementpath refuses some valid names, such as `@for`."""
+def _outline(part: Part, numbers: Iterator[int]) -> str:
+    """The expression less its names, which are checked already: elementpath refuses some valid ones, such as `@for`."""
     match part:
         case str():
             return part
-        case QName(role, _, _, local):
-            return {"function": "$f", "type": "xs:string"}.get(role, "*" if local == "*" else "n")
-        case Syntax("string" | "reference"):
-            return '"s"'
-    return "".join(map(_outline, part.parts))
+        case QName(role):
+            return {"function": "$f", "type": "xs:string"}.get(role) or f"v{next(numbers)}"
+        case Syntax("lookup", (_, str())):
+            return "?1"
+        case Syntax(kind) if kind in _STAND_INS:
+            return _STAND_INS[kind]
+    return "".join(_outline(inner, numbers) for inner in part.parts)
