@@ -1,0 +1,1 @@
+"""Measures sparql2xq against its speed and memory targets. docs/performance.md gives the method."""

@@ -1,0 +1,32 @@
+"""The measures. To add one, write a module with `measure(settings) -> Report` and list it here.
+
+The first line of its docstring is its entry in `--help`. It runs in a process of its own.
+"""
+
+from benchmarks.measures import (
+    first_answer,
+    generation,
+    large_schemas,
+    mapping,
+    memory,
+    morph_kgc,
+    scaling,
+    shortcuts,
+    streaming,
+    translation,
+    warm,
+)
+
+MEASURES = (
+    warm,
+    shortcuts,
+    first_answer,
+    morph_kgc,
+    memory,
+    scaling,
+    translation,
+    streaming,
+    generation,
+    large_schemas,
+    mapping,
+)

@@ -1,0 +1,34 @@
+"""The real schemas of the public test data."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from benchmarks.report import Unavailable
+from sparql2xq import Mapping
+
+_DATA_VARIABLE = "SPARQL2XQ_TEST_DATA"
+MAIN_SCHEMAS = {
+    "bpmn": "BPMN20.xsd",
+    "gpx": "gpx.xsd",
+    "hl7-cda": "infrastructure/cda/CDA_SDTC.xsd",
+    "marcxml": "MARC21slim.xsd",
+    "maven-pom": "maven-4.0.0.xsd",
+    "mets": "mets.xsd",
+    "mods": "mods-3-7.xsd",
+    "ubl-invoice": "maindoc/UBL-Invoice-2.1.xsd",
+    "w3c-ipo": "ipo.xsd",
+}
+
+
+def schema_of(name: str) -> Path:
+    root = os.environ.get(_DATA_VARIABLE, "")
+    schema = Path(root, "real", name, "schema", MAIN_SCHEMAS[name])
+    if not root or not schema.exists():
+        raise Unavailable(f"{_DATA_VARIABLE} does not point at the public test data")
+    return schema.resolve()
+
+
+def mapping_of(name: str) -> Mapping:
+    return Mapping.from_schema(schema_of(name))

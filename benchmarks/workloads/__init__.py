@@ -1,0 +1,1 @@
+"""For each workload: a seeded generator, a schema and a file of queries."""
