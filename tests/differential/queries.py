@@ -53,7 +53,7 @@ class Queries(Triples):
         elements = [self.pattern(context, seen) for _ in range(self.random.choice((0, 1, 1, 1, 1, 1, 2, 2, 3)))]
         for _ in range(self.random.randint(1, 2) if depth else self.chance(0.4) or not elements):
             elements.append(self.element(context, seen, depth))
-        return part("group", "{", *elements, "}")
+        return part("group", "{", *elements, "}", respell=None if context.in_exists else sealed)
 
     def element(self, context, seen, depth):
         flat = [self.pattern, self.path_pattern, self.filter]
@@ -202,3 +202,8 @@ def graph_by_graph(graphs, _keyword, selector, group):
         branches = [f"{{ GRAPH {name} {group} VALUES {selector} {{ {name} }} }}" for name in graphs]
         return " UNION ".join(branches) or "VALUES () {}"
     return f"GRAPH {selector} {group}" if selector in map(str, graphs) else "VALUES () {}"
+
+
+def sealed(*texts):
+    """A group with a MINUS that removes nothing. It keeps pyoxigraph from passing outer bindings in, to a BIND say."""
+    return " ".join([*texts[:-1], "MINUS { <urn:x> <urn:x> <urn:x> } }"])
