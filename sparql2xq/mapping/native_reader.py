@@ -35,7 +35,7 @@ from sparql2xq.mapping.native_schema import leads_to_elements, structure_digest,
 from sparql2xq.mapping.native_values import RULE_ATTRIBUTES, Scope, flag, read_rule, read_value
 from sparql2xq.mapping.notation import Prefixes, read_name, read_words, tokens
 from sparql2xq.mapping.ontology_files import read_rdf
-from sparql2xq.mapping.xml_files import Element, local_name, located_at
+from sparql2xq.mapping.xml_files import Element, local_name, located_at, placed
 from sparql2xq.mapping.xpath_check import checked_selection
 from sparql2xq.terms import Iri
 
@@ -88,8 +88,10 @@ class _Reader:
         """Reads the children with these names, each in its own scope, giving errors its line."""
         results = []
         for element in parent.iterchildren(*map(tag, names)):
-            with located_at(self.path, element):
+            try:
                 results.append(read(element, self.within(element, scope)))
+            except MappingError as error:
+                raise placed(error, self.path, element) from None
         return tuple(results)
 
     def within(self, element: Element, scope: Scope) -> Scope:

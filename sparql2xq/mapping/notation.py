@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.model import Template, XPath
 from sparql2xq.mapping.names import Name
 from sparql2xq.mapping.xpath import PREDECLARED
 from sparql2xq.mapping.xpath_check import checked_xpath
-from sparql2xq.mapping.xpath_syntax import closing_brace, is_ncname
+from sparql2xq.mapping.xpath_tokens import closing_brace, is_ncname
 from sparql2xq.terms import STANDARD_PREFIXES
 
 _TOKEN = re.compile(r"<[^>]*>(?![^ \t\r\n])|[^ \t\r\n]+")
@@ -82,11 +83,16 @@ class Prefixes:
         return " ".join(map(self.write, iris))
 
 
-def read_name(text: str, namespaces: Mapping[str, str], is_attribute: bool = False) -> Name:
+@lru_cache(maxsize=8192)
+def _split_name(text: str) -> tuple[str | None, str | None, str]:
     found = _NAME.fullmatch(text.strip())
     if not found or not is_ncname(found[3]):
         raise MappingError(f'"{text}" is not an XML name', hint="For a path, use <property> or <place path=...>.")
-    uri, prefix, local = found.groups()
+    return found[1], found[2], found[3]
+
+
+def read_name(text: str, namespaces: Mapping[str, str], is_attribute: bool = False) -> Name:
+    uri, prefix, local = _split_name(text)
     if prefix is None:
         return Name(uri if uri is not None else "" if is_attribute else namespaces.get("", ""), local)
     if not (namespace := namespaces.get(prefix) or PREDECLARED.get(prefix)):

@@ -67,7 +67,8 @@ def _read(content: bytes, path: Path, location: str) -> RdfFile:
         return RdfFile(_parsed(text, dataset_format, location), {}, None)
     sink = _TurtleSink()
     parser = _TurtleParser(sink, baseURI=location, turtle=True)
-    parser.loadBuf(text + "\n")
+    # rdflib takes no lone carriage return for the end of a line.
+    parser.loadBuf((text if "\n" in text else text.replace("\r", "\n")) + "\n")
     base = None if parser._baseURI == location else str(parser._baseURI)
     return RdfFile(sink.collector.triples(), {prefix: str(iri) for prefix, iri in parser._bindings.items()}, base)
 

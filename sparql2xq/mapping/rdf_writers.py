@@ -13,7 +13,7 @@ from itertools import count
 
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.names import XML
-from sparql2xq.mapping.xpath_syntax import is_ncname
+from sparql2xq.mapping.xpath_tokens import is_ncname
 from sparql2xq.terms import (
     INTEGER,
     OWL,

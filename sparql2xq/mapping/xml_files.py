@@ -56,13 +56,17 @@ def local_name(element: Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
+def placed(error: MappingError, path: Path, element: Element | None = None) -> MappingError:
+    """The error at this file and line, unless it has a place already."""
+    if error.source is not None:
+        return error
+    line = None if element is None else element.sourceline
+    return MappingError(error.cause, str(path), line, hint=error.hint)  # type: ignore[arg-type]
+
+
 @contextmanager
 def located_at(path: Path, element: Element | None = None) -> Iterator[None]:
-    """Gives a place to any `MappingError` that has none."""
     try:
         yield
     except MappingError as error:
-        if error.source is not None:
-            raise
-        line = None if element is None else element.sourceline
-        raise MappingError(error.cause, str(path), line, hint=error.hint) from None  # type: ignore[arg-type]
+        raise placed(error, path, element) from None

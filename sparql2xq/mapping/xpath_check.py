@@ -12,7 +12,8 @@ from sparql2xq.mapping.model import XPath
 from sparql2xq.mapping.names import XS
 from sparql2xq.mapping.xpath import FUNCTIONS, PREDECLARED, bound, embed, namespace_of, qname_constant
 from sparql2xq.mapping.xpath_functions import ARITIES, ATOMIC_TYPES, OTHER_TYPES
-from sparql2xq.mapping.xpath_syntax import Part, QName, Syntax, is_ncname, parse, walk
+from sparql2xq.mapping.xpath_syntax import Part, QName, Syntax, parse, walk
+from sparql2xq.mapping.xpath_tokens import is_ncname
 
 # The parser accepts only valid forms of these, so that they need no second opinion.
 _PLAIN_KINDS = frozenset(

@@ -12,6 +12,7 @@ from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from sparql2xq.errors import MappingError
+from sparql2xq.mapping.xpath_tokens import NAME, NUMBER, STRING, SYMBOL, WORD, tokenize
 
 
 class QName(NamedTuple):
@@ -32,20 +33,6 @@ class Syntax(NamedTuple):
 
 Part: TypeAlias = str | QName | Syntax
 
-_START = (
-    "A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef"
-    "\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
-)
-_NCNAME = f"[{_START}][{_START}0-9.\xb7\u0300-\u036f\u203f\u2040-]*"
-# The exact classes are slow to compile, so a token may hold any non-ASCII character; `is_ncname` is exact.
-_WORD = r"[^\x00-@\[-^`{-\x7f][^\x00-,/:-@\[-^`{-\x7f]*"
-_NAME = re.compile(rf"(?:Q\{{([^{{}}]*)\}}|({_WORD}|\*(?!:\*)):)?({_WORD}|\*)")
-_STRING = re.compile(r"""(?:"[^"]*")+|(?:'[^']*')+""")
-_NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-_SYMBOL = re.compile(r"::|:=|\.\.|//|!=|<=|>=|<<|>>|=>|\|\||[-+=<>|!/.,:?@$#()\[\]{}]")
-_SPACE = re.compile(r"[ \t\r\n]*")
-_COMMENT_MARK = re.compile(r"\(:|:\)")
-
 _OPERATORS = frozenset(
     "or and eq ne lt le gt ge is to div idiv mod union intersect except = != < <= > >= << >> || + - * | !".split()  # noqa: SIM905
 )
@@ -65,10 +52,6 @@ def parse(text: str) -> Syntax:
         return _Parser(text).whole()
     except RecursionError:
         raise MappingError("it is nested too deeply") from None
-
-
-def is_ncname(text: str) -> bool:
-    return bool(re.fullmatch(_WORD if text.isascii() else _NCNAME, text))
 
 
 def walk(part: Part) -> Iterator[QName | Syntax]:
@@ -95,46 +78,13 @@ def quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
-def closing_brace(text: str, start: int) -> int | None:
-    """Where the expression that begins at `start`, just after an opening brace, ends."""
-    depth = 0
-    for token, position in _tokens(text, start):
-        depth += (token == "{") - (token == "}")
-        if depth < 0:
-            return position
-    return None
-
-
-def _tokens(text: str, position: int = 0) -> Iterator[tuple[str, int]]:
-    while (position := _skip_space(text, position)) < len(text):
-        found = next(filter(None, (kind.match(text, position) for kind in (_NAME, _STRING, _NUMBER, _SYMBOL))), None)
-        if not found:
-            problem = "a string is not closed" if text[position] in "'\"" else f"unexpected {text[position]!r}"
-            raise MappingError(f"{problem} at character {position + 1}")
-        yield found[0], position
-        position = found.end()
-
-
-def _skip_space(text: str, position: int) -> int:
-    while text.startswith("(:", position := _SPACE.match(text, position).end()):  # type: ignore[union-attr]
-        depth = 0
-        for mark in _COMMENT_MARK.finditer(text, position):
-            depth += 1 if mark[0] == "(:" else -1
-            if depth == 0:
-                position = mark.end()
-                break
-        else:
-            raise MappingError("a comment is not closed")
-    return position
-
-
 def _node(kind: str, *parts: Part) -> Syntax:
     return Syntax(kind, parts)
 
 
 class _Parser:
     def __init__(self, text: str) -> None:
-        self.tokens = [*_tokens(text), ("", len(text))]
+        self.tokens = [*tokenize(text), ("", len(text))]
         self.index = 0
         self.variables: list[QName] = []
 
@@ -166,7 +116,7 @@ class _Parser:
         return _node(kind, self.take(brackets[0]), *self.separated(read, brackets[1]), self.take(brackets[1]))
 
     def name(self, role: str) -> QName:
-        found = _NAME.fullmatch(self.peek())
+        found = NAME.fullmatch(self.peek())
         if not found:
             raise self.unexpected("a name or a value")
         self.take()
@@ -239,7 +189,7 @@ class _Parser:
 
     def starts_step(self) -> bool:
         token = self.peek()
-        return token in (".", "..", "@", "$", "(", "[", "?") or bool(token and not _SYMBOL.fullmatch(token))
+        return token in (".", "..", "@", "$", "(", "[", "?") or bool(token and not SYMBOL.fullmatch(token))
 
     def step(self) -> Syntax:
         result = self.primary()
@@ -260,9 +210,9 @@ class _Parser:
             return self.lookup()
         if token == "$":
             return self.variable()
-        if _STRING.fullmatch(token):
+        if STRING.fullmatch(token):
             return self.string()
-        if _NUMBER.fullmatch(token):
+        if NUMBER.fullmatch(token):
             return _node("number", self.take())
         if token in ("map", "array") and following == "{":
             return _node(
@@ -296,7 +246,7 @@ class _Parser:
         return self.take()
 
     def word(self) -> str:
-        if not re.fullmatch(_WORD, self.peek()):
+        if not re.fullmatch(WORD, self.peek()):
             raise self.unexpected("a name")
         return self.take()
 
@@ -353,7 +303,7 @@ class _Parser:
 
         def argument() -> Part:
             if keyword == "processing-instruction":
-                return self.string() if _STRING.fullmatch(self.peek()) else self.word()
+                return self.string() if STRING.fullmatch(self.peek()) else self.word()
             role = next(roles, None)
             return self.accept("*") or (self.name(role) if role in ("element", "attribute") else self.type())
 

@@ -22,6 +22,7 @@ ANN, CY = "<http://ex.org/a%20b>", ":c"
         ('<property name=":p :q" value="pet"/>', ':c :p "Rex"; :q "Rex".'),
         ('<property name=":p" value="@age" datatype="xsd:integer"/>', f'{ANN} :p 42. :c :p "old"^^xsd:integer.'),
         ('<property name=":p" value="name" own-language="true"/>', f'{ANN} :p "Ann"@en. :c :p "Cy".'),
+        ('<property name=":p" value="xs:integer(@age) + 1"/>', f'{ANN} :p "43".'),
         ('<property name=":p" value="pet" language="de"/>', ':c :p "Rex"@de.'),
         ('<property name=":p" value="count(mail)" datatype="xsd:integer"/>', f"{ANN} :p 2. :c :p 0."),
         ('<property name=":p" value="preceding-sibling::person/name"/>', ':c :p "Ann".'),
@@ -35,7 +36,8 @@ ANN, CY = "<http://ex.org/a%20b>", ":c"
         ('<property name=":p" value="pet" datatype-template=":{@kind}"/>', ':c :p "Rex"^^:Chief.'),
         ('<select path="//guest"/><property name=":p" value="name[not(@*)]"/>', ':c :p "Cy", "Cyril".'),
         (
-            '<property name=":p"><place path="pet" blank="" class=":Pet"><property name=":q" value="."/></place></property>',
+            '<property name=":p"><place path="pet" blank="" class=":Pet">'
+            '<property name=":q" value="."/></place></property>',
             ':c :p [ a :Pet; :q "Rex" ].',
         ),
     ],
@@ -52,7 +54,9 @@ def test_links_on_keys(tmp_path, within, more):
     mapping = native(
         tmp_path / "m.xml",
         f"""<place name="person" path="//person" iri=":{{@id}}" unique="true"/>
-        <link property=":boss" {within}><source place="person" key="@boss"/><target place="person" key="@id"/></link>""",
+        <link property=":boss" {within}>
+          <source place="person" key="@boss"/><target place="person" key="@id"/>
+        </link>""",
     )
     data = [write(tmp_path / "staff.xml", STAFF), write(tmp_path / "more.xml", '<person id="d" boss="c"/>')]
     assert statements(data, mapping) == trig(f"{ANN} :boss :c. {more}")

@@ -86,6 +86,7 @@ def test_lexical_forms_are_kept(tmp_path):
     [
         ("o.owl", '<urn:s> <urn:p> "é" .', "utf-8-sig"),
         ("o.ttl", '<urn:s> <urn:p> "é" .\r\n', "utf-16"),
+        ("o.ttl", '# A remark.\r<urn:s> <urn:p>\r"é" .\r', "utf-8"),
         ("o.nq", '<urn:s> <urn:p> "é" <urn:g> .', "utf-8"),
         ("o.trig", '<urn:g> { <urn:s> <urn:p> "é" }', "utf-8"),
         ("o.json", '{"@context": {"p": "urn:p"}, "@id": "urn:s", "p": "é"}', "utf-8"),

@@ -35,7 +35,8 @@ SAME_MEANING = r"""
     'it''s "so" &amp; {x} (: no comment :)'
     a instance of element(a)+, @id instance of attribute(id), @id treat as attribute(*, s:untypedAtomic)
     if cast as s:integer * 2, if castable as s:date?
-    element(a), attribute(id), processing-instruction(pi), text()[normalize-space()], (/)/self::document-node(element(r))
+    element(a), attribute(id), processing-instruction(pi), text()[normalize-space()]
+    (/)/self::document-node(element(r))
     map { 'a' : a, 'b' : map }?b, [1, if]?2, array { a }?*, map { 1 : 2 } ! ?1
     a[1] => upper-case() => concat('!') || é
     for-each(a, string#1), for-each(a, concat(?, '!'))

@@ -1,0 +1,59 @@
+"""The tokens of XPath 3.1."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from sparql2xq.errors import MappingError
+
+_START = (
+    "A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef"
+    "\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
+)
+_NCNAME = f"[{_START}][{_START}0-9.\xb7\u0300-\u036f\u203f\u2040-]*"
+# The exact classes are slow to compile, so a token may hold any non-ASCII character; `is_ncname` is exact.
+WORD = r"[^\x00-@\[-^`{-\x7f][^\x00-,/:-@\[-^`{-\x7f]*"
+NAME = re.compile(rf"(?:Q\{{([^{{}}]*)\}}|({WORD}|\*(?!:\*)):)?({WORD}|\*)")
+STRING = re.compile(r"""(?:"[^"]*")+|(?:'[^']*')+""")
+NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+SYMBOL = re.compile(r"::|:=|\.\.|//|!=|<=|>=|<<|>>|=>|\|\||[-+=<>|!/.,:?@$#()\[\]{}]")
+_SPACE = re.compile(r"[ \t\r\n]*")
+_COMMENT_MARK = re.compile(r"\(:|:\)")
+
+
+def is_ncname(text: str) -> bool:
+    return bool(re.fullmatch(WORD if text.isascii() else _NCNAME, text))
+
+
+def closing_brace(text: str, start: int) -> int | None:
+    """Where the expression that begins at `start`, just after an opening brace, ends."""
+    depth = 0
+    for token, position in tokenize(text, start):
+        depth += (token == "{") - (token == "}")
+        if depth < 0:
+            return position
+    return None
+
+
+def tokenize(text: str, position: int = 0) -> Iterator[tuple[str, int]]:
+    while (position := _skip_space(text, position)) < len(text):
+        found = next(filter(None, (kind.match(text, position) for kind in (NAME, STRING, NUMBER, SYMBOL))), None)
+        if not found:
+            problem = "a string is not closed" if text[position] in "'\"" else f"unexpected {text[position]!r}"
+            raise MappingError(f"{problem} at character {position + 1}")
+        yield found[0], position
+        position = found.end()
+
+
+def _skip_space(text: str, position: int) -> int:
+    while text.startswith("(:", position := _SPACE.match(text, position).end()):  # type: ignore[union-attr]
+        depth = 0
+        for mark in _COMMENT_MARK.finditer(text, position):
+            depth += 1 if mark[0] == "(:" else -1
+            if depth == 0:
+                position = mark.end()
+                break
+        else:
+            raise MappingError("a comment is not closed")
+    return position
