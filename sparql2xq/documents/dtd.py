@@ -12,6 +12,7 @@ from xml.parsers import expat
 
 from sparql2xq.documents import limits
 from sparql2xq.documents.encodings import count_line_ends, decoded_chunks
+from sparql2xq.documents.stamps import Stamp
 from sparql2xq.errors import DocumentError
 
 if TYPE_CHECKING:
@@ -42,8 +43,8 @@ class Dtd:
     attributes: dict[str, dict[str, AttributeRule]] = field(default_factory=dict)
     passed_over: list[str] = field(default_factory=list)
     """For each part that was not read, a phrase that names it and says why."""
-    files: list[Path] = field(default_factory=list)
-    """Those read, and those that would have been if they were there."""
+    stamps: list[Stamp] = field(default_factory=list)
+    """Of the files read, and those that would have been if they were there."""
 
 
 def read_dtd(doctype: str, folder: Path | None, catalog: Catalog | None, name: str, line: int) -> Dtd:
@@ -123,7 +124,7 @@ class _DtdReader:
             return self._pass_over(location, "is remote")
         if not any(path.is_relative_to(allowed) for allowed in self._allowed_folders):
             return self._pass_over(location, "is outside the document's folder")
-        self.dtd.files.append(path)
+        self.dtd.stamps.append(Stamp.of(path))
         return path if os.path.isfile(path) else self._pass_over(location, "is missing")
 
     def _pass_over(self, location: str, reason: str) -> Path | None:

@@ -37,7 +37,7 @@ class _Declaration:
 
 class Subset:
     def __init__(self, dtd: Dtd) -> None:
-        self.files = tuple(dtd.files)
+        self.stamps = tuple(dtd.stamps)
         self._dtd = dtd
         self._declarations = dict(_attribute_lists(dtd))
         self._refusals: dict[str, Refusal] = {}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Generic, TypeVar
 
 from sparql2xq.documents.fit import Misfit, RootCheck
@@ -66,7 +67,8 @@ class Holdings(Generic[Tree]):
         before = self.loaded
         known = {entry.source.path: entry for entry in self._entries}
         reader = Reader(self._options)
-        self._entries = [self._current(reader, source, known.get(source.path)) for source in sources]
+        renew = cache(Stamp.renewed)  # Many documents may share the files of a DTD.
+        self._entries = [self._current(reader, renew, source, known.get(source.path)) for source in sources]
         after = self.loaded
         return len(before) != len(after) or any(
             old.tree is not new.tree or old.source.iri != new.source.iri for old, new in zip(before, after, strict=True)
@@ -75,9 +77,11 @@ class Holdings(Generic[Tree]):
     def clear(self) -> None:
         self._entries = []
 
-    def _current(self, reader: Reader, source: Source, known: Entry[Tree] | None) -> Entry[Tree]:
+    def _current(
+        self, reader: Reader, renew: Callable[[Stamp], Stamp | None], source: Source, known: Entry[Tree] | None
+    ) -> Entry[Tree]:
         if known:
-            stamps = tuple(renewed for stamp in known.stamps if (renewed := stamp.renewed()))
+            stamps = tuple(filter(None, map(renew, known.stamps)))
             if known.stamps and len(stamps) == len(known.stamps):
                 return replace(known, source=source, stamps=stamps)
         return self._read(reader, source, known)
@@ -88,7 +92,7 @@ class Holdings(Generic[Tree]):
         stamps: tuple[Stamp, ...] = ()
         try:
             document = reader.open(source)
-            stamps = (stamp, *map(Stamp.of, document.subset.files))
+            stamps = (stamp, *document.subset.stamps)
             if self._root_check.roots is not None:
                 root = read_root(document)
                 if not self._root_check.accepts(root.name):

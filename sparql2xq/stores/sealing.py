@@ -11,12 +11,14 @@ _READERS = (
     "collection|doc|doc-available|function-lookup|json-doc|load-xquery-module|transform|"
     "unparsed-text|unparsed-text-available|unparsed-text-lines|uri-collection"
 )
-_COMMENTS = r"\s*(?:\(:.*?:\)\s*)*?"
+# A comment that holds another is not passed over, and so looks like the start of a call.
+_COMMENTS = r"(?:\s++|\(:(?:(?!\(:|:\)).)*+:\))*+"
 _READING = re.compile(
-    rf"(?:{_READERS})(?={_COMMENTS}(?:\((?!:)|#))|import(?={_COMMENTS}(?:module|schema)\b)",
+    rf"(?:{_READERS})(?={_COMMENTS}[(#])|import(?={_COMMENTS}(?:module|schema|\(:))",
     re.DOTALL,
 )
-_NAME_START = re.compile(r"[\w$.:-]*\Z")
+_NAME = re.compile(r"[\w$.:-]*")
+_DECLARED_FUNCTION = re.compile(r"declare (?:%\w+ )*function ([\w.:-]++)\(")
 _LONGEST_NAME = 200
 
 
@@ -26,11 +28,14 @@ def sealed(query: str) -> str:
     The first letter of each suspect name becomes a character reference. In a string that means the same as before, and
     as code it is a syntax error, so there is no need to tell the two apart here.
     """
+    if not _READING.search(query):
+        return query
+    declared = set(_DECLARED_FUNCTION.findall(query))
 
     def seal(found: re.Match[str]) -> str:
-        before = _NAME_START.search(query[max(0, found.start() - _LONGEST_NAME) : found.start()])
-        start = before[0] if before else ""
-        is_own = start and (start[0] == "$" or f" function {start}{found[0]}(" in query)
+        backwards = _NAME.match(query[max(0, found.start() - _LONGEST_NAME) : found.start()][::-1])
+        start = backwards[0][::-1] if backwards else ""
+        is_own = start and (start[0] == "$" or start + found[0] in declared)
         return found[0] if is_own else f"&#{ord(found[0][0])};{found[0][1:]}"
 
     return _READING.sub(seal, query)

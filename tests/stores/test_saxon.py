@@ -132,6 +132,7 @@ print(os.wait()[1], text_of(store), next(kept.chunks())[:3])
     [
         "doc('{uri}')",
         "fn:doc (: comment :) ('{uri}')",
+        "doc (: a (: nested :) comment :) ('{uri}')",
         "'{uri}' => unparsed-text()",
         "doc#1('{uri}')",
         "function-lookup(xs:QName('fn:doc'), 1)('{uri}')",

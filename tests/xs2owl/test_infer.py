@@ -36,7 +36,7 @@ def outline(model):
 
     return {
         local(place.classes[0]): {local(edge.properties[0]): kind(edge.target) for edge in model.edges_of(place)}
-        | {"value": kind(assertion.objects[0].rule) for assertion in place.assertions}
+        | {local(text.predicates[0].term.value): kind(text.objects[0].rule) for text in place.assertions}
         for place in model.places.values()
         if place.name != DOCUMENT
     }
