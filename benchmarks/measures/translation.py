@@ -19,7 +19,7 @@ _RUNS_FACTOR = 3
 
 
 def measure(settings: Settings) -> Report:
-    spent = {}
+    spent: dict[str, list[float]] = {}
     for workload in WORKLOADS:
         dataset = Dataset(workload, settings)
         mapping = dataset.mapping()

@@ -1,0 +1,70 @@
+import sys
+from dataclasses import replace
+
+import pytest
+from lxml import etree
+
+from benchmarks import processes
+from benchmarks.contest import Disagreement, check_equal
+from benchmarks.datasets import PERSONS, WORKLOADS, Dataset
+from benchmarks.docs import write_docs
+from benchmarks.measures import mapping, warm
+from benchmarks.queries import Query
+from benchmarks.report import Comparison, Report, Target
+from benchmarks.settings import Settings
+from tests.support.environment import PROJECT
+
+
+@pytest.fixture(scope="module")
+def settings(tmp_path_factory):
+    return Settings(runs=1, scale=0.002, folder=tmp_path_factory.mktemp("benchmarks"))
+
+
+@pytest.mark.parametrize("workload", WORKLOADS, ids=lambda workload: workload.name)
+def test_all_contenders_give_the_same_answers_and_none_is_empty(workload, settings):
+    dataset = Dataset(workload, settings)
+    assert [outcome.query.name for outcome in warm.outcomes(dataset, settings) if outcome.rows] == list(dataset.queries)
+
+
+def test_the_hand_written_mapping_gives_the_answers_of_the_generated_one(settings):
+    (table,) = mapping.measure(settings).tables
+    assert {"scan", "value-join", "chain", "variable-predicate"} <= {row[0] for row in table.rows}
+
+
+@pytest.mark.parametrize("workload", WORKLOADS, ids=lambda workload: workload.name)
+def test_generated_documents_are_valid_and_the_same_each_time(workload, settings, tmp_path):
+    folders = [Dataset(workload, each).xml() for each in (settings, replace(settings, folder=tmp_path))]
+    first, second = ([path.read_bytes() for path in sorted(folder.rglob("*.xml"))] for folder in folders)
+    assert first and first == second
+    schema = etree.XMLSchema(file=str(workload.schema))
+    assert all(schema.validate(etree.fromstring(document)) for document in first)
+
+
+def test_each_run_of_a_lookup_has_a_new_constant(settings):
+    dataset = Dataset(PERSONS, settings)
+    assert len({dataset.instance(dataset.queries["lookup-value"], run).sparql for run in range(60)}) == 60
+
+
+@pytest.mark.parametrize(
+    ("sparql", "answer"),
+    [("SELECT ?x {}", b"x\n1\n"), ("SELECT ?x {}", b"x\n1\n2\n2\n"), ("SELECT ?x {} ORDER BY ?x", b"x\n2\n1\n")],
+)
+def test_a_missing_repeated_or_misplaced_row_is_a_disagreement(sparql, answer):
+    with pytest.raises(Disagreement):
+        check_equal(Query("query", frozenset(), sparql, "", ""), {"one": b"x\n1\n2\n", "other": answer})
+
+
+def test_a_command_is_stopped_at_its_time_limit(settings):
+    assert processes.run([sys.executable, "-c", "import signal; signal.pause()"], settings, limit=0.1).output is None
+
+
+def test_the_page_shows_a_missed_target_and_keeps_its_method(settings, tmp_path):
+    page = tmp_path / "performance.md"
+    page.write_bytes((PROJECT / "docs" / "performance.md").read_bytes())
+    for name in ("earlier figure", "later figure"):
+        write_docs(page, Report([Target(name, 3, 2)], comparisons=[Comparison("a<b", 0.3, 20)]), settings)
+    text = page.read_text(encoding="utf-8")
+    assert "| later figure | 3.00×  | ≤ 2.00× | **missed** |" in text
+    assert "earlier figure" not in text
+    assert "## Method" in text
+    assert "a<b" in etree.parse(tmp_path / "performance.svg").getroot().itertext()
