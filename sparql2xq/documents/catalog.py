@@ -119,9 +119,9 @@ def _read(path: Path) -> tuple[_Entry, ...]:
 
     parser = etree.XMLParser(resolve_entities="internal", no_network=True, load_dtd=False)  # type: ignore[arg-type]
     try:
-        content = path.read_bytes()
-        start = re.match(rb"(\xef\xbb\xbf)?\s+(?=<\?xml)", content)
-        root = etree.fromstring(content[start.end() :] if start else content, parser)
+        # Blank lines before the declaration move behind it, which keeps the line numbers.
+        content = re.sub(rb"\A(?:\xef\xbb\xbf)?(\s+)(<\?xml\s[^>]*>)", rb"\2\1", path.read_bytes())
+        root = etree.fromstring(content, parser)
     except OSError as error:
         raise SchemaError(f"the catalog cannot be read: {error.strerror}", str(path)) from error
     except etree.XMLSyntaxError as error:

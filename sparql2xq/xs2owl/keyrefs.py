@@ -11,6 +11,7 @@ from sparql2xq.mapping.names import Name, NameTest
 from sparql2xq.terms import DECIMAL, INTEGER
 from sparql2xq.xs2owl.components import Element, Identity, Route
 from sparql2xq.xs2owl.links import End, joined, with_default
+from sparql2xq.xs2owl.literals import INTEGER_TYPES
 from sparql2xq.xs2owl.naming import Naming
 from sparql2xq.xs2owl.places import Layout
 from sparql2xq.xs2owl.routes import PathWriter
@@ -95,7 +96,7 @@ class _Walker:
 
     def _value(self, steps: list[str], rule: LiteralRule) -> LiteralValue:
         """Keys are equal by value: the integer 1 is the decimal 1, languages do not count, a list is one value."""
-        members = tuple(dict.fromkeys(DECIMAL if member == INTEGER else member for member in rule.members))
+        members = tuple(dict.fromkeys(DECIMAL if member in INTEGER_TYPES else member for member in rule.members))
         datatype = DECIMAL if rule.datatype == INTEGER else rule.datatype
         rule = replace(rule, datatype=datatype, members=members, own_language=False)
         if rule.is_list:

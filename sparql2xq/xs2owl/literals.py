@@ -24,6 +24,7 @@ _OTHERS = (
     *("duration", "dayTimeDuration", "yearMonthDuration"),
 )
 BUILT_IN_TYPES = (*_STRINGS, *_INTEGERS, *_OTHERS)
+INTEGER_TYPES = frozenset(XSD + name for name in _INTEGERS)
 
 ANY_TEXT = LiteralRule(nillable=True, own_language=True)
 """For an element whose text has no type."""
@@ -43,8 +44,9 @@ def attribute_rule(type_: SimpleType, default: str | None = None) -> LiteralRule
     if type_.item:
         return replace(attribute_rule(type_.item, default), whitespace="collapse", is_list=True)
     if type_.members:
-        datatypes = dict.fromkeys(datatype_of(member) for member in atomic_members(type_) if not member.item)
-        members = tuple(datatype for datatype in datatypes if datatype not in (STRING, XSD + "anyURI"))
+        # A member keeps its own built-in type, since xs:byte does not accept all that xs:integer does.
+        names = dict.fromkeys(member.builtin for member in atomic_members(type_) if not member.item)
+        members = tuple(XSD + name for name in names if name not in (*_STRINGS, "anyURI"))
         return LiteralRule(default=default, whitespace="collapse", members=members)
     return LiteralRule(default=default, whitespace=_whitespace(type_), datatype=datatype_of(type_))
 

@@ -33,7 +33,7 @@ _HARMLESS = re.compile(
             r"is not derivable by|derivation not allowed|can't be substituted by|of the same or a derivation",
             r"derived a mixed content|an empty content derivation|base has a different content type",
             r"extension of a not empty 'all'|cannot extend .*(xs:all|'all')|xs:all cannot extend",
-            r"base facet has|base type has|base restriction has|facet value is fixed",
+            r"base facet has|base type has|base restriction has|facet value is fixed|^duplicated value",
         )
     )
 )
@@ -92,13 +92,13 @@ class _Build:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 self._load()
-            return list(self._errors())
         except RecursionError:
             return [SchemaError("its definitions are circular, or nest too deeply", self._first)]
         except Exception as error:
             # xmlschema goes on after a fault, and may then trip over it with an exception of any type.
             earlier = self._document_errors() if hasattr(self, "schema") else []
             return [self._error(e) for e in (*sorted(earlier, key=self._origin), error)]
+        return list(self._errors())
 
     def _load(self) -> None:
         main, *others = self._sources.given
@@ -136,10 +136,11 @@ class _Build:
         return [error for schema in self.schema.maps.owned_schemas for error in schema.errors]
 
     def _errors(self) -> Iterator[SchemaError]:
-        found = self._document_errors()
-        found += [error for component in self._components() for error in component.errors]
-        for error in sorted(found, key=lambda error: (self._origin(error), str(error.message))):
-            if not self._is_harmless(error):
+        found = self._document_errors() + [error for component in self._components() for error in component.errors]
+        for error in sorted(found, key=self._origin):
+            if "is already loaded" in error.message:
+                yield from self._second_definition(error)
+            elif not _is_harmless(error):
                 yield self._error(error)
 
     def _components(self) -> Iterator[Any]:
@@ -149,32 +150,31 @@ class _Build:
                     yield part
                     yield from filter(None, (getattr(part, "selector", None), *getattr(part, "fields", ())))
 
-    def _is_harmless(self, error: Any) -> bool:
-        if isinstance(error, xmlschema.XMLSchemaModelError) or _HARMLESS.search(error.message):
-            return True
-        if "is already loaded" in error.message:
-            return self._is_second_copy(error)
-        # Patterns and assertions never shape the view, so one that xmlschema cannot compile is no obstacle.
-        return error.elem is not None and error.elem.tag in (IN_XS + "pattern", IN_XS + "assert", IN_XS + "assertion")
-
-    def _is_second_copy(self, error: Any) -> bool:
+    def _second_definition(self, error: Any) -> Iterator[SchemaError]:
         """Two schemas often bring their own copies of a third, such as XLink. The first definition counts."""
         namespace, name = error.validator.target_namespace, error.elem.get("name")
         first = self.schema.maps.lookup(error.elem.tag, f"{{{namespace}}}{name}" if namespace else name)
-        if _shape(first.elem) in (_shape(error.elem), *map(_shape, error.elem)):
-            return True
-        _, key, line = self._origin(error)
-        message = (
-            f"{name} is also defined, differently, in {getattr(first.schema.source, 'document', first.schema).source}"
-        )
-        error.message = message
-        self.warnings.append(located(f"{message}, which is used", self._sources.documents[key].source, line))
-        return key in self._sources.imported
+        kind, (_, key, line) = error.elem.tag, self._origin(error)
+        originals = [e for e in first.schema.root if e.tag == kind and e.get("name") == name and e is not error.elem]
+        if _shape(error.elem) in map(_shape, originals):
+            return
+        other = getattr(first.schema.source, "document", None)
+        cause = f"{name} is also defined, differently, in {other.source if other else 'XML Schema itself'}"
+        source = self._sources.documents[key].source
+        if key in self._sources.imported:
+            self.warnings.append(located(f"{cause}, which is used", source, line))
+        else:
+            yield SchemaError(cause, source, line)
 
     def _origin(self, error: Exception) -> tuple[int, str, int]:
         validator = getattr(error, "validator", None)
         elements = (getattr(holder, "elem", None) for holder in (error, validator, getattr(validator, "parent", None)))
-        return next((self._origins[e] for e in elements if e in self._origins), (0, self._sources.given[0], 0))
+        element = next((element for element in elements if element in self._origins), None)
+        if element is None:
+            return 0, self._sources.given[0], 0
+        # A child that is out of place is reported on its parent, by its position.
+        child = re.match(r"Unexpected child .* at position (\d+)", str(getattr(error, "message", "")))
+        return self._origins.get(element[int(child[1]) - 1] if child else element, self._origins[element])
 
     def _error(self, error: Exception) -> SchemaError:
         _, key, line = self._origin(error)
@@ -182,6 +182,13 @@ class _Build:
         absent = ", ".join(f"'{namespace}'" for namespace in self._sources.absent_namespaces)
         hint = f"No schema was found for the imported namespace {absent}. {SUPPLY_HINT}" if absent else None
         return SchemaError(f"invalid schema: {text}", self._sources.documents[key].source, line or None, hint=hint)
+
+
+def _is_harmless(error: Any) -> bool:
+    if isinstance(error, xmlschema.XMLSchemaModelError) or _HARMLESS.search(error.message):
+        return True
+    # Patterns and assertions never shape the view, so one that xmlschema cannot compile is no obstacle.
+    return error.elem is not None and error.elem.tag in (IN_XS + "pattern", IN_XS + "assert", IN_XS + "assertion")
 
 
 def _shape(element: Element) -> object:

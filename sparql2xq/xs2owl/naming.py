@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container
+from functools import cached_property
 
 from sparql2xq.mapping.names import XML, XS, Name, vocabulary_of
 from sparql2xq.terms import DEFAULT_VOCABULARY, RDF_VALUE, STANDARD_PREFIXES
@@ -77,6 +78,14 @@ class Naming:
 
     def property_iri(self, declaration: Element | Attribute) -> str:
         return self.vocabulary_of(declaration) + self.local_name(declaration)
+
+    @cached_property
+    def property_iris(self) -> set[str]:
+        schemas = self._schemas
+        attributes = [a for type_ in schemas.types if isinstance(type_, ComplexType) for a in type_.attributes]
+        keyrefs = {self.iri(key.name) for element in schemas.elements for key in element.identities if key.refers_to}
+        declarations: list[Element | Attribute] = [*schemas.elements, *schemas.global_attributes, *attributes]
+        return keyrefs | set(map(self.property_iri, declarations))
 
     def element_properties(self, element: Element) -> tuple[str, ...]:
         return tuple(dict.fromkeys(map(self.property_iri, (element, *element.heads))))

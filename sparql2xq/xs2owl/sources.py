@@ -90,8 +90,11 @@ class _Finder:
         return self._sources
 
     def _address(self, reference: _Reference) -> str:
-        location = quote(reference.location.replace("\\", "/"), safe="!$%&'()*+,/:;=?@~")
-        return urljoin(self._addresses[reference.key], location)
+        location = quote(reference.location.replace("\\", "/"), safe="!$%&'()*+,/:;=?@[]~")
+        try:
+            return urljoin(self._addresses[reference.key], location)
+        except ValueError as error:
+            raise reference.error(f"the schemaLocation {reference.location} is no URI") from error
 
     def _candidates(self, reference: _Reference) -> Iterator[Path]:
         address = self._address(reference) if reference.location else None
@@ -103,9 +106,10 @@ class _Finder:
             yield holder.resolve().parent / reference.location
         if self._catalog and (path := self._catalog.resolve(reference.namespace, reference.namespace)):
             yield path
-        if address and not local_path(address) and (name := Path(unquote(urlsplit(address).path)).name):
-            beside = (file.absolute().with_name(name) for file in (holder, *self._paths) if file)
-            yield from (path for path in beside if path != holder and "\0" not in name)
+        if address and holder and not local_path(address):
+            name = unquote(urlsplit(address).path).rpartition("/")[2]
+            schemas = [holder, *(path.absolute() for path in self._paths)]
+            yield from (path for schema in schemas if (path := schema.parent / name) not in schemas)
 
     def _exists(self, path: Path) -> bool:
         found = os.path.isfile(path)

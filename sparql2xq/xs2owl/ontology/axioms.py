@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sparql2xq.mapping.model import Link
-from sparql2xq.mapping.names import XS
 from sparql2xq.terms import OWL, RDF, RDF_TYPE, RDFS, Triple
 from sparql2xq.xs2owl.components import ComplexType, Element, SchemaSet, SimpleType
 from sparql2xq.xs2owl.naming import Naming
-from sparql2xq.xs2owl.ontology.datatypes import constraints_beyond_owl, define_datatype
+from sparql2xq.xs2owl.ontology.datatypes import constraints_beyond_owl, define_datatype, has_iri
 from sparql2xq.xs2owl.ontology.graph import CLASS, THING, Graph
 from sparql2xq.xs2owl.ontology.keys import Keys
 from sparql2xq.xs2owl.ontology.properties import ANY_LITERAL, Property, Survey
@@ -32,7 +31,7 @@ def build_ontology(
     for identity in (identity for element in schemas.elements for identity in element.identities):
         if identity.refers_to and naming.iri(identity.name) in survey.properties:
             graph.describe(naming.iri(identity.name), identity.name.local, identity.documentation)
-    named = [type_ for type_ in schemas.types if isinstance(type_, SimpleType) and type_.name and type_.namespace != XS]
+    named = [type_ for type_ in schemas.types if isinstance(type_, SimpleType) and has_iri(type_, naming)]
     for type_ in sorted(named, key=naming.type_iri):
         define_datatype(graph, type_, naming)
     return tuple(graph.triples)
@@ -56,11 +55,11 @@ def _add_classes(graph: Graph, survey: Survey) -> None:
 def _add_property(graph: Graph, survey: Survey, iri: str) -> None:
     found = survey.properties[iri]
     kinds = found.kinds
-    kind = RDF + "Property" if len(kinds) > 1 else OWL + ("ObjectProperty" if True in kinds else "DatatypeProperty")
-    graph.add(iri, RDF_TYPE, kind)
+    kind = OWL + ("ObjectProperty" if True in kinds else "DatatypeProperty")
+    graph.add(iri, RDF_TYPE, kind if survey.is_owl_property(iri) else RDF + "Property")
     for declaration in found.declarations:
         graph.describe(iri, declaration.name.local, declaration.documentation)
-        if isinstance(declaration.type, SimpleType) and not declaration.type.name:
+        if isinstance(declaration.type, SimpleType) and not has_iri(declaration.type, survey.naming):
             for constraint in constraints_beyond_owl(declaration.type):
                 graph.add_constraint(iri, constraint)
     for head in _heads(found, survey):

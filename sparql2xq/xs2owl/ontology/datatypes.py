@@ -23,11 +23,16 @@ _FACETS_IN_OWL = {
 _UNPORTABLE_PATTERN = re.compile(r"""\\[A-Za-z]|-\[|["#@&~<>]|\(\||\|\)|\|\||^\||\|$|^$|\[\^?-|-\]|[^ -~]""")
 
 
+def has_iri(type_: SimpleType, naming: Naming) -> bool:
+    """owlready2 refuses an IRI that is both a datatype and a property, so such a type is written out at each use."""
+    return bool(type_.name) and type_.namespace != XS and naming.type_iri(type_) not in naming.property_iris
+
+
 def data_range(type_: SimpleType, naming: Naming) -> Expression:
     """What holds every literal that the type gives."""
     if type_.item:
         return data_range(type_.item, naming)
-    if type_.name and type_.namespace != XS:
+    if has_iri(type_, naming):
         return naming.type_iri(type_)
     if (
         not type_.name

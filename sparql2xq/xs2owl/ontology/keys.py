@@ -38,17 +38,16 @@ class Keys:
             type_ = element.type
             if isinstance(type_, ComplexType) and type_.is_class and self._is_always_selected(element, scope, route):
                 iri = self._survey.naming.property_iri(element)
-                alike = self._survey.properties[iri]
                 fields = [self._field(type_, routes) for routes in key.fields]
-                # Any other use of the property could put two nodes with equal fields under one parent.
-                if (
-                    list(alike.declarations) == [element]
-                    and not element.members
-                    and not alike.undeclared
-                    and all(fields)
-                ):
+                if all(fields) and self._has_one_source(iri, element):
                     parent = Anonymous(((OWL + "inverseOf", iri),))
                     yield self._survey.classes[type_][0], (*filter(None, fields), parent)
+
+    def _has_one_source(self, iri: str, element: Element) -> bool:
+        """Any other use of the property could put two nodes with equal fields under one parent."""
+        found = self._survey.properties[iri]
+        is_alone = list(found.declarations) == [element] and not element.members and not found.undeclared
+        return is_alone and self._survey.is_owl_property(iri)
 
     def _is_always_selected(self, element: Element, scope: Element, route: Route) -> bool:
         level = {element}
@@ -79,4 +78,4 @@ class Keys:
                 found = [(text, survey.naming.property_iri(child))] if text else []
             case _:
                 return None
-        return next((iri for text, iri in found if not text.item and survey.properties[iri].kinds == {False}), None)
+        return next((iri for text, iri in found if not text.item and survey.is_owl_property(iri)), None)

@@ -87,6 +87,10 @@ class Survey:
         self._add_globals()
         self._add_wildcards()
 
+    def is_owl_property(self, iri: str) -> bool:
+        """OWL needs values of one kind, and owlready2 refuses an OWL property that is also a class."""
+        return iri in self.properties and len(self.properties[iri].kinds) == 1 and iri not in self.families
+
     def class_union(self, classes: Iterable[Expression]) -> Expression:
         found = dict.fromkeys(classes)
         return union(CLASS, (c for c in found if not any(s in found for s in self._superclasses.get(str(c), ()))))

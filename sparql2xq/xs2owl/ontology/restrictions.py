@@ -31,7 +31,8 @@ class Restrictions:
 
     def __init__(self, survey: Survey) -> None:
         self._survey = survey
-        self._kinds = {iri: found.kinds for iri, found in survey.properties.items()}
+        self._has_nodes = {iri: True in p.kinds for iri, p in survey.properties.items() if survey.is_owl_property(iri)}
+        """For each property that may stand in a restriction."""
         self._ranges: dict[str, Expression] = {}
         nillable = {type_ for e in survey.schemas.elements if e.nillable for type_ in (e.type, *e.types)}
         self._may_be_nil = {type_ for type_ in survey.types if not nillable.isdisjoint(_named_bases(type_))}
@@ -71,9 +72,9 @@ class Restrictions:
         unlimited = self._survey.unlimited[type_]
         return {
             # Equal literals are one triple, so several elements promise only one.
-            iri: Occurs(low if True in self._kinds[iri] else min(low, 1), UNBOUNDED if iri in unlimited else high)
+            iri: Occurs(low if self._has_nodes[iri] else min(low, 1), UNBOUNDED if iri in unlimited else high)
             for iri, (low, high) in all_of([children, *attributes]).items()
-            if len(self._kinds.get(iri, ())) == 1
+            if iri in self._has_nodes
         }
 
     def _of_element(self, head: Element) -> dict[str, Occurs]:
@@ -116,7 +117,7 @@ class Restrictions:
         term = particle.term if particle and particle.minimum else None
         if isinstance(term, Element):
             counts = self._of_element(term).items()
-            return tuple(iri for iri, occurs in counts if occurs.minimum and len(self._kinds.get(iri, ())) == 1)
+            return tuple(iri for iri, occurs in counts if occurs.minimum and iri in self._has_nodes)
         if not isinstance(term, Group):
             return ()
         parts = tuple(dict.fromkeys(map(self._needs, term.particles)))

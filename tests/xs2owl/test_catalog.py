@@ -1,0 +1,58 @@
+import pytest
+
+from sparql2xq.documents.catalog import Catalog
+from sparql2xq.errors import SchemaError
+
+
+def written(path, entries):
+    path.write_text(
+        f'\n<?xml version="1.0"?><catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">{entries}</catalog>',
+        "utf-8",
+    )
+    return path
+
+
+@pytest.mark.parametrize(
+    ("location", "public_id", "expected"),
+    [
+        ("http://example.org/a/exact.xsd", None, "exact ü.xsd"),
+        ("http://example.org/my system.dtd", "-//A//B", "system.dtd"),
+        ("unknown.dtd", " -//A//B\n", "inner/public.dtd"),
+        ("http://example.org/a/x.xsd", None, "short/x.xsd"),
+        ("http://example.org/a/b/x.xsd", None, "long/x.xsd"),
+        ("http://example.com/end.xsd", None, "suffix.xsd"),
+        ("urn:further", None, "further.xsd"),
+        ("urn:remote", None, None),
+        ("urn:unknown", None, None),
+        (None, None, None),
+    ],
+)
+def test_resolves_in_the_order_of_the_standard(tmp_path, location, public_id, expected):
+    written(tmp_path / "next.xml", '<uri name="urn:further" uri="further.xsd"/><nextCatalog catalog="catalog.xml"/>')
+    entries = """
+        <rewriteURI uriStartString="http://example.org/a/" rewritePrefix="short/"/>
+        <rewriteSystem systemIdStartString="http://example.org/a/b/" rewritePrefix="long/"/>
+        <uri name="http://example.org/a/exact.xsd" uri="exact ü.xsd"/>
+        <group xml:base="inner/"><public publicId="-//A//B" uri="public.dtd"/></group>
+        <system systemId="http://example.org/my%20system.dtd" uri="system.dtd"/>
+        <uriSuffix uriSuffix="/end.xsd" uri="suffix.xsd"/>
+        <uri name="urn:remote" uri="http://example.org/still-remote.xsd"/>
+        <nextCatalog catalog="absent.xml"/><nextCatalog catalog="next.xml"/>"""
+    catalog = Catalog.load(written(tmp_path / "catalog.xml", entries))
+    assert catalog.resolve(location, public_id) == (expected and tmp_path.resolve() / expected)
+
+
+@pytest.mark.parametrize(
+    ("entries", "message"), [("<uri", "not well-formed"), ('<uri name="a"/>', "<uri> needs the attribute uri")]
+)
+def test_a_broken_catalog_is_named_with_its_line(tmp_path, entries, message):
+    with pytest.raises(SchemaError, match=rf"catalog\.xml:2: .*{message}"):
+        Catalog.load(written(tmp_path / "catalog.xml", entries))
+
+
+def test_other_files_are_refused(tmp_path):
+    with pytest.raises(SchemaError, match="cannot be read"):
+        Catalog.load(tmp_path / "catalog.xml")
+    (tmp_path / "catalog.xml").write_text("<catalog/>")
+    with pytest.raises(SchemaError, match="not an OASIS XML catalog"):
+        Catalog.load(tmp_path / "catalog.xml")
