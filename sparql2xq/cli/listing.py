@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -15,8 +14,9 @@ _TITLES = {"documents": "Documents", "others": "Nodes with no class"}
 _BOLD, _DIM = "1", "2"
 _MOST_ALTERNATIVES = 3
 _MOST_ROOTS = 12
+_LIKELIEST_ROOTS = 3
 _FEWEST_SHARED = 3
-_WIDEST_COLUMN = 44
+_WIDEST_COLUMN = 56
 _SHORTEST_COMMENT = 30
 _COUNT_COLUMN = 3
 
@@ -43,8 +43,8 @@ class Listing:
 
     def _legend(self) -> str:
         counted = any(entry.count for subject in self._vocabulary.subjects for entry in subject.properties)
-        count = "count, " if counted else ""
-        return self._style(f"Columns: property, values, * if it can repeat, {count}XML", _DIM)
+        middle = "* if it repeats, count" if counted else "* if it can repeat"
+        return self._style(f"Columns: property, values, {middle}, XML", _DIM)
 
     def _section(self, subject: Subject) -> Iterator[str]:
         count = "" if subject.count is None else f"  {subject.count:,} node{'' if subject.count == 1 else 's'}"
@@ -66,7 +66,7 @@ class Listing:
         if any(entry.count for entry in entries):
             return "", entries
         if subject.kind == "documents" and len(entries) > _MOST_ROOTS:
-            return f"and {len(entries) - _MOST_ROOTS // 2:,} more global elements", entries[: _MOST_ROOTS // 2]
+            return f"and {len(entries) - _LIKELIEST_ROOTS:,} more global elements", entries[:_LIKELIEST_ROOTS]
         first = self._listed_for.setdefault(tuple(replace(entry, comment=None) for entry in entries), subject)
         if first is not subject and len(entries) >= _FEWEST_SHARED:
             return f"with the properties of {self._title(first)}", ()
@@ -125,6 +125,5 @@ def _alternatives(names: Sequence[str]) -> str:
 
 
 def _brief(comment: str, width: int) -> str:
-    """The first sentence, cut to fit."""
-    sentence = harmless(re.split(r"(?<=[a-z)]{2}\.) (?=[A-Z])", comment, maxsplit=1)[0])
-    return sentence if len(sentence) <= width else sentence[: max(width - 3, 0)].rsplit(" ", 1)[0] + "..."
+    text = harmless(comment)
+    return text if len(text) <= width else text[: max(width - 3, 0)].rsplit(" ", 1)[0] + "..."

@@ -10,6 +10,7 @@ from typing import NoReturn
 from sparql2xq.cli import dump, explain, generate, query, terms, translate, validate
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
+from sparql2xq.cli.output import write_text
 from sparql2xq.cli.process import discard_output, end_as_interrupted, private_temporary_folder
 from sparql2xq.errors import Sparql2xqError
 
@@ -84,9 +85,13 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise UsageError(message)
 
-    def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
-        sys.stdout.flush()
-        raise _Answered
+    def print_help(self, file: object = None) -> NoReturn:
+        _answer(self.format_help())
+
+
+def _answer(text: str) -> NoReturn:
+    write_text(text, None)
+    raise _Answered
 
 
 def _command_parser(command: Command) -> _Parser:
@@ -106,8 +111,9 @@ def _refuse_or_help(arguments: Sequence[str]) -> NoReturn:
     listing = "".join(f"\n  {command.name:<11}{command.summary}" for command in COMMANDS)
     description = f"Answer SPARQL over XML without converting it.\n\ncommands:{listing}"
     parser = _Parser("sparql2xq", description, _EPILOG, "sparql2xq COMMAND [options] ...")
-    parser.add_argument("--version", action="version", version=f"sparql2xq {version('sparql2xq')}")
-    parser.parse_known_args(arguments[:1])
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    if parser.parse_known_args(arguments[:1])[0].version:
+        _answer(f"sparql2xq {version('sparql2xq')}")
     names = [command.name for command in COMMANDS]
     if not arguments or arguments[0].startswith("-"):
         raise UsageError(f"start with a command:{listing}")

@@ -45,7 +45,10 @@ def write(pieces: Iterable[bytes], file: Path | None) -> None:
     if sys.stdout is None:
         raise Sparql2xqError("standard output is closed")
     try:
-        sys.stdout.buffer.writelines(pieces)
+        for piece in pieces:
+            # Under PYTHONUNBUFFERED the stream is a raw one, which may take only a part.
+            while piece:
+                piece = piece[sys.stdout.buffer.write(piece) :]
         sys.stdout.buffer.flush()
     except BrokenPipeError:
         raise

@@ -14,12 +14,14 @@ from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console, printable, takes_styles
 from sparql2xq.cli.output import add_output_arguments, is_for_a_person, output_file, write_text
 from sparql2xq.cli.process import ended_by_interrupt
+from sparql2xq.documents.discovery import find_documents
 
 if TYPE_CHECKING:
     from sparql2xq import Mapping
     from sparql2xq.vocabulary import Counts
 
 _FILE_WIDTH = 160
+_MOST_BYTES_COUNTED = 20_000_000
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
@@ -34,20 +36,30 @@ def _run(options: Namespace, console: Console) -> Exit:
 
     file = output_file(options)
     mapping = inputs.load_mapping(options, console)
-    terms = vocabulary(mapping._model, _counts(options, mapping, console) if options.data else None)
+    terms = vocabulary(mapping._model, _counts(options, mapping, console))
     width = shutil.get_terminal_size().columns if is_for_a_person(file) else _FILE_WIDTH
     listing = Listing(terms, width, styled=file is None and takes_styles(sys.stdout))
     write_text(listing.text(printable(_command_for(terms.first_query, options))), file)
     return Exit.SUCCESS
 
 
-def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts:
-    from sparql2xq.vocabulary import NODE_COUNTS, TRIPLE_COUNTS, Counts
+def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts | None:
+    from sparql2xq.vocabulary import Counts, counting_query
 
+    if not options.data:
+        return None
+    if not (options.schema or options.mapping) and _size(options.data) > _MOST_BYTES_COUNTED:
+        # An inferred mapping already lists only what occurs.
+        console.note("this much data takes long to count; name a part of it to see counts")
+        return None
     with inputs.open_data(options, mapping, console) as connection, ended_by_interrupt(), warnings.catch_warnings():
-        # Any warning would be about queries that the user did not write.
+        # Any warning would be about a query that the user did not write.
         warnings.simplefilter("ignore")
-        return Counts.from_rows(connection.query(NODE_COUNTS), connection.query(TRIPLE_COUNTS))
+        return Counts.from_rows(connection.query(counting_query(mapping._model)))
+
+
+def _size(data: list[str]) -> int:
+    return sum(source.path.stat().st_size for source in find_documents(data))
 
 
 def _command_for(query: str, options: Namespace) -> str:

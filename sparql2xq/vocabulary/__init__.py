@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from sparql2xq.mapping.model import MappingModel
-from sparql2xq.vocabulary.entries import NODE_COUNTS, TRIPLE_COUNTS, Counts, Property, Range, Subject, Vocabulary
+from sparql2xq.vocabulary.counts import Counts, counting_query
+from sparql2xq.vocabulary.entries import Property, Range, Subject, Vocabulary
 from sparql2xq.vocabulary.first_query import first_query
 from sparql2xq.vocabulary.subjects import subjects_of
 
-__all__ = ["NODE_COUNTS", "TRIPLE_COUNTS", "Counts", "Property", "Range", "Subject", "Vocabulary", "vocabulary"]
+__all__ = ["Counts", "Property", "Range", "Subject", "Vocabulary", "counting_query", "vocabulary"]
 
 
 def vocabulary(model: MappingModel, counts: Counts | None = None) -> Vocabulary:

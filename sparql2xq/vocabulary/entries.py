@@ -2,31 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 from typing import Literal as OneOf
+from typing import NamedTuple
 
 from sparql2xq.terms import RDF_VALUE
-
-NODE_COUNTS = "SELECT ?class (COUNT(*) AS ?n) { ?s a ?class } GROUP BY ?class"
-TRIPLE_COUNTS = "SELECT ?class ?p (COUNT(*) AS ?n) { ?s ?p ?o OPTIONAL { ?s a ?class } } GROUP BY ?class ?p"
-
-
-@dataclass(frozen=True)
-class Counts:
-    """What occurs in some data: the nodes of each class, and their triples by property. None stands for no class."""
-
-    nodes: Mapping[str, int]
-    triples: Mapping[str | None, Mapping[str, int]]
-
-    @staticmethod
-    def from_rows(node_rows: Iterable[Sequence[Any]], triple_rows: Iterable[Sequence[Any]]) -> Counts:
-        """From the answers to `NODE_COUNTS` and `TRIPLE_COUNTS`."""
-        triples: dict[str | None, dict[str, int]] = {}
-        for class_, predicate, count in triple_rows:
-            triples.setdefault(None if class_ is None else str(class_), {})[str(predicate)] = int(count)
-        return Counts({str(class_): int(count) for class_, count in node_rows}, triples)
 
 
 class Range(NamedTuple):
@@ -42,6 +23,7 @@ class Property:
     """None stands for all the properties that take their names from the data, as under a wildcard."""
     ranges: tuple[Range, ...] = ()
     repeats: bool = False
+    """Whether a subject can have several values or, with counts, whether one has."""
     steps: tuple[str, ...] = ()
     """Where its values are in the XML, seen from the subject."""
     comment: str | None = None

@@ -52,8 +52,7 @@ def _promise(subject: Subject, values: list[Property]) -> tuple[bool, int, int]:
 
 def _prominence(entry: Property, subject: Subject) -> tuple[int, bool]:
     """First what most nodes have, then what does not multiply the rows."""
-    count, nodes = entry.count or 0, subject.count or 0
-    return -min(count, nodes), count > nodes if nodes else entry.repeats
+    return -min(entry.count or 0, subject.count or 0), entry.repeats
 
 
 def _variable(iri: str, taken: Sequence[str]) -> str:

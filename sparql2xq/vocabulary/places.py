@@ -26,23 +26,27 @@ def classes_of(place: m.Place) -> tuple[str, ...]:
 class Places:
     def __init__(self, model: m.MappingModel) -> None:
         self.model = model
-        self.own_class = {name: next(iter(classes_of(place)), None) for name, place in model.places.items()}
+        self._own_class = {name: next(iter(classes_of(place)), None) for name, place in model.places.items()}
         self._xml_prefixes = {namespace: prefix for prefix, namespace in model.xml_prefixes.items()} | {XML: "xml"}
         self._links: dict[str, list[m.Link]] = defaultdict(list)
         for link in model.links:
             for name in {name for end in link.sources for name in end.places}:
                 self._links[name].append(link)
 
-    def outcomes(self, target: m.Target) -> list[m.Target]:
-        """The places and rules that a target may come to, the usual one first."""
+    def outcomes(self, edge: m.Edge, by_xsi_type: bool = True) -> list[m.Target]:
+        """The places and rules that an edge may lead to, the usual one first."""
+        # By xsi:type an element under a wildcard can be of every type in the schema, which says nothing.
+        return self._outcomes(edge.target, by_xsi_type and isinstance(edge.test, Name))
+
+    def _outcomes(self, target: m.Target | None, by_xsi_type: bool) -> list[m.Target]:
         if not isinstance(target, str) or target not in self.model.choices:
-            return [target]
+            return [] if target is None else [target]
         choice = self.model.choices[target]
-        if isinstance(choice.otherwise, m.LiteralRule) and all(isinstance(case[0], m.XsiType) for case in choice.cases):
-            # Documents hardly ever use xsi:type on an element of a simple type.
-            return [choice.otherwise]
-        branches = [choice.otherwise, *(branch for _, branch in choice.cases)]
-        return list(dict.fromkeys(end for branch in branches if branch is not None for end in self.outcomes(branch)))
+        # Documents hardly ever use xsi:type on an element of a simple type.
+        by_xsi_type = by_xsi_type and not isinstance(choice.otherwise, m.LiteralRule)
+        cases = (branch for guard, branch in choice.cases if by_xsi_type or not isinstance(guard, m.XsiType))
+        ends = (end for branch in (choice.otherwise, *cases) for end in self._outcomes(branch, by_xsi_type))
+        return list(dict.fromkeys(ends))
 
     def step(self, edge: m.Edge) -> str:
         name = "*"
@@ -54,7 +58,7 @@ class Places:
     def properties(self, place: m.Place, edges: Iterable[m.Edge]) -> Iterator[Property]:
         """One entry for each way in which a property arises."""
         for edge in edges:
-            ranges = tuple(kind for outcome in self.outcomes(edge.target) for kind in self._target_ranges(outcome))
+            ranges = tuple(kind for outcome in self.outcomes(edge) for kind in self._target_ranges(outcome))
             is_list = isinstance(edge.target, m.LiteralRule) and edge.target.is_list
             repeats = is_list or (edge.repeats and edge.axis == "child" and place.name != m.DOCUMENT)
             for name in edge.properties:
@@ -65,21 +69,22 @@ class Places:
         for assertion in place.assertions:
             yield from self._asserted(assertion)
         for link in self._links[place.name]:
-            targets = (Range("node", self.own_class[name]) for end in link.targets for name in end.places)
+            targets = (Range("node", self._own_class[name]) for end in link.targets for name in end.places)
             yield Property(link.predicate, tuple(targets), any(_repeats(f) for e in link.sources for f in e.fields))
 
     def _asserted(self, assertion: m.Assertion) -> Iterator[Property]:
         for predicate in assertion.predicates:
             for value in assertion.objects:
                 if predicate != _TYPE or not _constant_iri(value):
-                    yield Property(_constant_iri(predicate), self._ranges(value), _repeats(value), _steps(value))
+                    iri = _constant_iri(predicate)
+                    yield Property(iri, self._ranges(value), _repeats(value), _steps(value) if iri else ())
 
     def _target_ranges(self, target: m.Target) -> tuple[Range, ...]:
         if isinstance(target, m.LiteralRule):
             return tuple(Range("literal", datatype) for datatype in (*target.members, target.datatype))
         terms = self.model.places[target].terms or ()
         literals = tuple(kind for term in terms if isinstance(term, m.LiteralValue) for kind in self._ranges(term))
-        return literals or (Range("node", self.own_class[target]),)
+        return literals or (Range("node", self._own_class[target]),)
 
     def _ranges(self, value: m.Value) -> tuple[Range, ...]:
         match value:

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from sparql2xq.mapping import model as m
 from sparql2xq.terms import RDF_TYPE, RDFS, Iri, Literal
-from sparql2xq.vocabulary.entries import Counts, Property, Subject
+from sparql2xq.vocabulary.counts import Counts, group_of
+from sparql2xq.vocabulary.entries import Property, Subject
 from sparql2xq.vocabulary.paths import sample_paths
 from sparql2xq.vocabulary.places import Places, classes_of
 
 
 def subjects_of(model: m.MappingModel, counts: Counts | None) -> tuple[Subject, ...]:
     survey = _Survey(model, counts)
-    groups: dict[tuple[bool, str | None], list[m.Place]] = defaultdict(list)
+    groups: dict[str | None, list[m.Place]] = defaultdict(list)
     for name in survey.paths:
-        groups[name == m.DOCUMENT, survey.places.own_class[name]].append(model.places[name])
+        groups[group_of(model.places[name])].append(model.places[name])
     subjects = [survey.subject(group) for group in groups.values()]
     if counts:
         subjects = _occurring(subjects, counts)
@@ -29,15 +30,15 @@ class _Survey:
         self._model = model
         self._counts = counts
         self._comments = _comments(model)
-        self.places = Places(model)
-        self.paths = sample_paths(self.places, self._edges)
+        self._places = Places(model)
+        self.paths = sample_paths(self._places, self._edges)
 
     def subject(self, group: Sequence[m.Place]) -> Subject:
-        first = group[0]
+        first = group[0] if len(group) == 1 or group[0].name != m.DOCUMENT else group[1]
         iri, *superclasses = classes_of(first) or (None,)
         entries = [entry for place in group for entry in self._properties(place)]
         return Subject(
-            "class" if iri else "documents" if first.name == m.DOCUMENT else "others",
+            "class" if iri else "documents" if group_of(first) == m.DOCUMENT else "others",
             iri,
             tuple(replace(entry, comment=self._comments.get(entry.iri)) for entry in _merged(entries)),
             tuple(name for name in superclasses if name and all(name in classes_of(place) for place in group)),
@@ -49,7 +50,7 @@ class _Survey:
         """Without data, the declarations that a wildcard admits are left out: they can be the whole schema."""
         if self._counts is None:
             return place.edges if place.name != m.DOCUMENT else self._model.edges_of(place)
-        seen = self._counts.triples.get(self.places.own_class[place.name], {})
+        seen = self._counts.uses.get(group_of(place), {})
         return [
             edge
             for edge in self._model.edges_of(place)
@@ -57,10 +58,17 @@ class _Survey:
         ]
 
     def _properties(self, place: m.Place) -> list[Property]:
-        entries = _merged(self.places.properties(place, self._edges(place)), alternatives=False)
-        if place.shared and place.name != m.DOCUMENT:
+        edges = self._edges(place)
+        if place.name == m.DOCUMENT:
+            return _merged(self._places.properties(place, self._likeliest_first(edges)))
+        entries = _merged(self._places.properties(place, edges), alternatives=False)
+        if place.shared:
             entries.append(Property(None, repeats=True))
         return entries
+
+    def _likeliest_first(self, roots: Iterable[m.Edge]) -> list[m.Edge]:
+        ranks = {path: rank for rank, path in enumerate(self.paths.values())}
+        return sorted(roots, key=lambda edge: ranks.get("/" + self._places.step(edge), len(ranks)))
 
 
 def _merged(entries: Iterable[Property], alternatives: bool = True) -> list[Property]:
@@ -92,11 +100,10 @@ def _comments(model: m.MappingModel) -> dict[str | None, str]:
 def _occurring(subjects: list[Subject], counts: Counts) -> list[Subject]:
     known = {name for subject in subjects for name in (subject.iri, *subject.superclasses)}
     computed = [Subject("class", iri, (Property(None),)) for iri in sorted(counts.nodes.keys() - known)]
-    classless = {entry.iri for subject in subjects if not subject.iri for entry in subject.properties}
     return [
         replace(
             subject,
-            properties=_counted(subject, counts, set() if subject.iri else classless),
+            properties=_counted(subject, counts),
             count=counts.nodes.get(subject.iri or ""),
         )
         for subject in [*subjects, *computed]
@@ -104,16 +111,17 @@ def _occurring(subjects: list[Subject], counts: Counts) -> list[Subject]:
     ]
 
 
-def _counted(subject: Subject, counts: Counts, listed_elsewhere: set[str | None]) -> tuple[Property, ...]:
+def _counted(subject: Subject, counts: Counts) -> tuple[Property, ...]:
     """The properties that occur. Those that take their names from the data are spelled out."""
-    seen: Mapping[str, int] = counts.triples.get(subject.iri, {})
-    named = {entry.iri for entry in subject.properties} | listed_elsewhere | {RDF_TYPE}
+    seen = counts.uses.get(m.DOCUMENT if subject.kind == "documents" else subject.iri, {})
+    named = {entry.iri for entry in subject.properties} | {RDF_TYPE}
     entries: list[Property] = []
     for entry in subject.properties:
         ranges = tuple(
             kind for kind in entry.ranges if kind.kind == "literal" or not kind.iri or kind.iri in counts.nodes
         )
         for iri in [entry.iri] if entry.iri else sorted(seen.keys() - named):
-            if iri in seen:
-                entries.append(replace(entry, iri=iri, ranges=ranges, count=seen[iri]))
+            if use := seen.get(iri):
+                repeats = use.triples > use.subjects
+                entries.append(replace(entry, iri=iri, ranges=ranges, repeats=repeats, count=use.triples))
     return tuple(entries)

@@ -1,0 +1,125 @@
+"""The listing of what can be asked."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from tests.support.environment import PROJECT, outside_data
+
+SCHEMA = ("--schema", "persons.xsd")
+RML = """
+@prefix rml: <http://w3id.org/rml/> .
+@prefix foaf: <http://xmlns.com/foaf/0.1/> .
+<urn:people> a rml:TriplesMap ;
+  rml:logicalSource [
+    rml:source [ a rml:RelativePathSource ; rml:root rml:MappingDirectory ; rml:path "persons.xml" ] ;
+    rml:referenceFormulation rml:XPath ; rml:iterator "/Persons/*" ] ;
+  rml:subjectMap [ rml:template "http://example.org/{@id}" ; rml:class foaf:Person ] ;
+  rml:predicateObjectMap [ rml:predicate foaf:givenName ; rml:objectMap [ rml:reference "FirstName" ] ] .
+"""
+
+
+def sections(cli, *arguments):
+    """The lines of each section, with single spaces, by the first word of its title."""
+    code, out, err = cli("terms", *arguments)
+    assert code == 0, err
+    found = ([" ".join(line.split()) for line in section.splitlines()] for section in out.split("\n\n"))
+    return {lines[0].split()[0]: lines for lines in found}
+
+
+def suggested_rows(cli, *arguments):
+    command = cli("terms", *arguments).out.partition("A query to try\n")[2]
+    code, out, err = cli(*shlex.split(command)[1:], "--format", "tsv")
+    assert (code, err) == (0, "")
+    return [row for row in out.splitlines()[1:] if row.strip()]
+
+
+def test_a_schema_alone(cli):
+    listed = sections(cli, *SCHEMA)
+    assert listed["Prefixes,"][1] == ": urn:sparql2xq:vocab#"
+    assert listed[":Person_Type"][:4] == [
+        ":Person_Type at /Persons/Person",
+        "Someone in the directory.",
+        ":LastName xsd:string LastName",
+        ":FirstName xsd:string * FirstName",
+    ]
+    assert listed[":Employee_Type"][0] == ":Employee_Type at /Persons/Employee"
+    assert listed[":Employee_Type"][-3:] == [
+        ":Salary xsd:decimal Salary",
+        ":Manager xsd:string Manager",
+        "and the properties of :Person_Type",
+    ]
+
+
+def test_with_data_only_what_occurs_is_listed_and_counted(cli):
+    Path("few.xml").write_text(
+        "<Persons><Person><FirstName>A</FirstName><Email>b</Email><Email>c</Email></Person></Persons>"
+    )
+    listed = sections(cli, *SCHEMA, "few.xml")
+    assert listed[":Person_Type"][0] == ":Person_Type 1 node at /Persons/Person"
+    assert listed[":Person_Type"][2:] == [":FirstName xsd:string 1 FirstName", ":Email xsd:string * 2 Email"]
+    assert [title for title in listed if title.startswith(":")] == [":Persons_Type", ":Person_Type"]
+
+
+def test_wildcards_links_and_xsi_type(cli):
+    declared = sections(cli, "--schema", "library.xsd")
+    assert declared[":Book"][0].endswith(":item[@xsi:type]")
+    assert declared[":Item"][-1].startswith("(any name)")
+    assert any(line.startswith(":cites_target :Item | :Book") for line in declared[":Item"])
+    assert any(line.startswith(":price :Item_price_Type with rdf:value") for line in declared[":Item"])
+    counted = sections(cli, "--schema", "library.xsd", "library.xml")
+    assert any(line.startswith("<http://example.org/extra/loan>") for line in counted[":Book"])
+    assert [line.split()[0] for line in counted["Documents"][1:]] == [":shelf"]
+    assert [line.split()[0] for line in counted["Nodes"][1:]] == [
+        "<http://example.org/extra/days>",
+        "<http://example.org/extra/desk>",
+    ]
+
+
+def test_a_hand_written_mapping(cli):
+    Path("people.ttl").write_text(RML)
+    assert sections(cli, "--mapping", "people.ttl", "persons.xml")["foaf:Person"] == [
+        "foaf:Person 4 nodes at /Persons/*",
+        "foaf:givenName xsd:string * 5 FirstName",
+    ]
+
+
+def test_terms_that_the_data_itself_names(cli):
+    Path("graph.xml").write_text(
+        '<TriX xmlns="http://www.w3.org/2004/03/trix/trix-1/"><graph>'
+        "<triple><uri>urn:s</uri><uri>http://www.w3.org/1999/02/22-rdf-syntax-ns#type</uri><uri>urn:C</uri></triple>"
+        "<triple><uri>urn:s</uri><uri>urn:p</uri><plainLiteral>o</plainLiteral></triple></graph></TriX>"
+    )
+    listed = sections(cli, "--mapping", PROJECT / "mappings/trix.xml", "graph.xml")
+    assert listed["<urn:C>"] == ["<urn:C> 1 node", "<urn:p> 1"]
+
+
+def test_much_data_is_not_counted(cli, monkeypatch):
+    monkeypatch.setattr("sparql2xq.cli.terms._MOST_BYTES_COUNTED", 100)
+    _, out, err = cli("terms", "persons.xml")
+    assert ":Person_Type  at /Persons/Person\n" in out
+    assert err.startswith("note: this much data takes long to count")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("persons.xml",),
+        ("library.xml", "--strings", "--namespace", "urn:it's#"),
+        (*SCHEMA, "--naming", "xs2owl", "persons.xml"),
+        ("--schema", "library.xsd", "library.xml"),
+    ],
+)
+def test_the_suggested_command_returns_rows(cli, arguments):
+    assert suggested_rows(cli, *arguments)
+
+
+def test_a_large_schema_starts_from_its_real_root(cli):
+    folder = outside_data("real/ubl-invoice")
+    schema = ("--schema", folder / "schema/maindoc/UBL-Invoice-2.1.xsd")
+    listed = sections(cli, *schema)
+    assert listed["Documents"][1].startswith(":Invoice :InvoiceType")
+    assert re.fullmatch(r"cac:InvoiceLineType at /\w+:Invoice/cac:InvoiceLine", listed["cac:InvoiceLineType"][0])
+    assert suggested_rows(cli, *schema, folder / "instances/UBL-Invoice-2.1-Example.xml")
