@@ -100,7 +100,8 @@ def keyed(constraint):
         ('<xs:simpleType name="T"><xs:list itemType="Nope"/></xs:simpleType>', "Nope"),
         ('<xs:simpleType name="T"><xs:union memberTypes="xs:int Nope"/></xs:simpleType>', "Nope"),
         ('<xs:simpleType name="T"><xs:restriction base="T"/></xs:simpleType>', "(?i:circular|self)"),
-        ('<xs:complexType name="T"><xs:complexContent><xs:extension base="Nope"/></xs:complexContent></xs:complexType>', "Nope"),
+        ('<xs:complexType name="T"><xs:complexContent><xs:extension base="Nope"/></xs:complexContent>'
+         "</xs:complexType>", "Nope"),
         ('<xs:group name="G"><xs:sequence><xs:group ref="G"/></xs:sequence></xs:group>', "(?i:circular)"),
         ('<xs:element name="a" substitutionGroup="b"/><xs:element name="b" substitutionGroup="a"/>', "(?i:circular)"),
         ('<xs:element name="a" type="xs:int"/><xs:element name="a" type="xs:date"/>', "also defined"),
