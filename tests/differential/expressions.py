@@ -144,7 +144,7 @@ class Expressions:
         """Errors are kept from MIN, MAX and GROUP_CONCAT, and their answers from depending on the order of rows."""
         distinct = self.random.choice(("", "", "DISTINCT "))
         text = expression('COALESCE(STR({}), "")', self.variable())
-        number = expression("COALESCE({} * 1.0, 0.0)", self.variable(is_number))
+        number = expression("COALESCE({} + 0, 0) * 1.0", self.variable(is_number))
         extreme = self.random.choice(("MIN({})", "MAX({})"))
         form, *operands = self.random.choice(
             (

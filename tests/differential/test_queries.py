@@ -3,9 +3,11 @@
 For a long run, set SPARQL2XQ_RANDOM_QUERIES to the number of queries in all, and SPARQL2XQ_RANDOM_SEED to a number.
 It goes on after a failure, and appends each failing query, cut down, to the file that SPARQL2XQ_RANDOM_FAILURES names
 (`differential-failures.txt` in the current folder, by default), in the format of `regressions.txt`.
+An error that recurs is written once.
 """
 
 import os
+import re
 import textwrap
 from pathlib import Path
 
@@ -31,10 +33,22 @@ def faults_of(query, comparison):
     return comparison.faults(query.text(), query.text(for_oracle=True))
 
 
+def is_new(faults, errors):
+    """Whether there is a wrong answer, or an error that is not yet among `errors`, which it then joins."""
+    kinds = {re.sub(r"\d+", "", fault)[:160] for fault in faults.values()}
+    known = kinds <= errors
+    errors |= {kind for kind in kinds if not kind.startswith(("missing", "unexpected"))}
+    return not known
+
+
+def described(faults):
+    return "\n".join(f"{way}: {fault}" for way, fault in faults.items())
+
+
 def reported(title, query, comparison):
     """The smallest failing form of the query, and its faults."""
     query = shrunk(query, lambda cut: is_fit(cut, comparison.data) and faults_of(cut, comparison))
-    faults = "\n".join(f"{way}: {fault}" for way, fault in faults_of(query, comparison).items())
+    faults = described(faults_of(query, comparison))
     text, respelt = query.text(), query.text(for_oracle=True)
     return f"=== {title}\n{textwrap.indent(faults, '# ')}\n{text}{ORACLE_MARK + respelt if respelt != text else ''}\n\n"
 
@@ -42,7 +56,7 @@ def reported(title, query, comparison):
 @pytest.mark.parametrize("name", NAMES)
 def test_random_queries(name, comparison_on):
     comparison = comparison_on(name)
-    reports = []
+    reports, errors = [], set()
 
     # Cutting the query's own tree needs far fewer runs than Hypothesis's shrinking.
     @seed(f"{SEED} {name}")
@@ -50,7 +64,7 @@ def test_random_queries(name, comparison_on):
     @given(st.randoms(use_true_random=True).map(lambda random: random_query(random, comparison.data)))
     def compare(query):
         assume(is_fit(query, comparison.data))
-        if (LONG_RUN or not reports) and faults_of(query, comparison):
+        if (LONG_RUN or not reports) and is_new(faults_of(query, comparison), errors):
             reports.append(reported(f"{name}: seed {SEED}, failure {len(reports) + 1}", query, comparison))
             if LONG_RUN:
                 with FAILURES.open("a", encoding="utf-8") as failures:
@@ -63,4 +77,5 @@ def test_random_queries(name, comparison_on):
 @pytest.mark.parametrize("title", REGRESSIONS)
 def test_regression(title, comparison_on):
     query = "\n".join(line for line in REGRESSIONS[title].splitlines() if not line.startswith("#"))
-    assert comparison_on(title.partition(":")[0]).faults(*query.split(ORACLE_MARK)) == {}
+    faults = comparison_on(title.partition(":")[0]).faults(*query.split(ORACLE_MARK))
+    assert not faults, described(faults)
