@@ -100,10 +100,15 @@ def _comments(model: m.MappingModel) -> dict[str | None, str]:
 def _occurring(subjects: list[Subject], counts: Counts) -> list[Subject]:
     known = {name for subject in subjects for name in (subject.iri, *subject.superclasses)}
     computed = [Subject("class", iri, (Property(None),)) for iri in sorted(counts.nodes.keys() - known)]
+    # The counts of a class include its subclasses, whose own properties do not come from its wildcard.
+    declared_below: dict[str | None, set[str | None]] = defaultdict(set)
+    for subject in subjects:
+        for superclass in subject.superclasses:
+            declared_below[superclass].update(entry.iri for entry in subject.properties)
     return [
         replace(
             subject,
-            properties=_counted(subject, counts),
+            properties=_counted(subject, counts, declared_below[subject.iri]),
             count=counts.nodes.get(subject.iri or ""),
         )
         for subject in [*subjects, *computed]
@@ -111,10 +116,10 @@ def _occurring(subjects: list[Subject], counts: Counts) -> list[Subject]:
     ]
 
 
-def _counted(subject: Subject, counts: Counts) -> tuple[Property, ...]:
+def _counted(subject: Subject, counts: Counts, declared_below: set[str | None]) -> tuple[Property, ...]:
     """The properties that occur. Those that take their names from the data are spelled out."""
     seen = counts.uses.get(m.DOCUMENT if subject.kind == "documents" else subject.iri, {})
-    named = {entry.iri for entry in subject.properties} | {RDF_TYPE}
+    named = {entry.iri for entry in subject.properties} | declared_below | {RDF_TYPE}
     entries: list[Property] = []
     for entry in subject.properties:
         ranges = tuple(

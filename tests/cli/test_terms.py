@@ -71,6 +71,7 @@ def test_wildcards_links_and_xsi_type(cli):
     assert any(line.startswith(":price :Item_price_Type with rdf:value") for line in declared[":Item"])
     counted = sections(cli, "--schema", "library.xsd", "library.xml")
     assert any(line.startswith("<http://example.org/extra/loan>") for line in counted[":Book"])
+    assert not any(line.startswith(":pages") for line in counted[":Item"])
     assert [line.split()[0] for line in counted["Documents"][1:]] == [":shelf"]
     assert [line.split()[0] for line in counted["Nodes"][1:]] == [
         "<http://example.org/extra/days>",
