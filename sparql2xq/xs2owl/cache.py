@@ -6,6 +6,7 @@ import hashlib
 import io
 import os
 import pickle
+import re
 import sys
 import warnings
 import zlib
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 _PACKAGE = Path(__file__).parents[1]
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
 _MAXIMUM_ENTRIES = 100
+_DISTRIBUTION = re.compile(r"(xmlschema|sparql2xq)-.*\.(dist|egg)-info")
 _MODEL_CLASSES = [value for value in vars(model).values() if isinstance(value, type) and is_dataclass(value)]
 _PARTS: tuple[Any, ...] = (*_MODEL_CLASSES, names.Name, names.Wildcard, Iri, BlankNode, Literal, no_ontology)
 _LOADABLE = {(part.__module__, part.__name__): part for part in _PARTS}
@@ -79,7 +81,7 @@ def _code_digest() -> str:
     # The names of the metadata folders hold the versions; importlib.metadata is too slow to import.
     for folder in sys.path:
         with suppress(OSError):
-            installed = sorted(name for name in os.listdir(folder) if name.startswith(("xmlschema-", "sparql2xq-")))
+            installed = sorted(filter(_DISTRIBUTION.fullmatch, os.listdir(folder)))
             digest.update("".join(installed).encode())
     return digest.hexdigest()
 
