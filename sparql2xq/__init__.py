@@ -1,8 +1,8 @@
 """Answer SPARQL over XML without converting it."""
 
-from sparql2xq.api.connection import Connection, connect
-from sparql2xq.api.mapping import Mapping
-from sparql2xq.api.translation import Translation, translate
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from sparql2xq.errors import (
     DocumentError,
     MappingError,
@@ -12,9 +12,15 @@ from sparql2xq.errors import (
     Sparql2xqError,
     Sparql2xqWarning,
     StoreError,
+    TimeLimitError,
     UnsupportedQueryError,
 )
-from sparql2xq.results.result import Result
+
+if TYPE_CHECKING:
+    from sparql2xq.api.connection import Connection, connect
+    from sparql2xq.api.mapping import Mapping
+    from sparql2xq.api.translation import Translation, translate
+    from sparql2xq.results.result import Result
 
 __all__ = [
     "Connection",
@@ -28,8 +34,32 @@ __all__ = [
     "Sparql2xqError",
     "Sparql2xqWarning",
     "StoreError",
+    "TimeLimitError",
     "Translation",
     "UnsupportedQueryError",
     "connect",
     "translate",
 ]
+
+# Imported on first use, so that the command line can show help, and take Ctrl-C, before the compiler has loaded.
+_MODULES = {
+    "Connection": "api.connection",
+    "connect": "api.connection",
+    "Mapping": "api.mapping",
+    "Translation": "api.translation",
+    "translate": "api.translation",
+    "Result": "results.result",
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+        return globals()[name]

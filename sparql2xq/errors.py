@@ -64,6 +64,10 @@ class StoreError(Sparql2xqError):
     """The XQuery engine failed or is closed."""
 
 
+class TimeLimitError(StoreError):
+    """The query was ended because it passed its time limit."""
+
+
 class Sparql2xqWarning(UserWarning):
     """Something that may make an answer emptier than its author expects."""
 

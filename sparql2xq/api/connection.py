@@ -6,14 +6,11 @@ from types import TracebackType
 
 from sparql2xq.api.mapping import AnyPath, Mapping, Paths, Progress, listed, optional_path
 from sparql2xq.api.queries import Bindings, issue, read_query
-from sparql2xq.compiler.patterns.compilation import Strategy
-from sparql2xq.compiler.view.present import Present
-from sparql2xq.documents.discovery import find_documents
-from sparql2xq.documents.fit import root_check
 from sparql2xq.documents.options import ReadOptions
+from sparql2xq.engines.engine import Engine, Request
+from sparql2xq.engines.opening import Data, Limits, open_engine
 from sparql2xq.results.result import Result
 from sparql2xq.sparql.algebra import Query
-from sparql2xq.stores.saxon import SaxonStore
 
 _TRIPLES = "CONSTRUCT WHERE { ?subject ?predicate ?object }"
 _QUADS = """
@@ -23,21 +20,12 @@ SELECT ?subject ?predicate ?object ?graph
 
 
 class Connection:
-    """What `connect` returns. Use it in a `with` block, or call `close`."""
+    """What `connect` returns. Use it in a `with` block, or call `close`. Threads may share it."""
 
-    def __init__(self, paths: Paths, mapping: Mapping | None, base: str | None, options: ReadOptions) -> None:
-        self._paths = listed(paths)
-        self._base = base
-        documents = find_documents(self._paths, base)
-        if mapping is None:
-            from sparql2xq.xs2owl.infer import infer
-
-            mapping = Mapping(infer(documents, options))
+    def __init__(self, _engine: Engine, mapping: Mapping, _base: str | None) -> None:
+        self._engine = _engine
+        self._base = _base
         self.mapping = mapping
-        self._store = SaxonStore(documents, options, root_check(mapping._model))
-        self._present = self._survey()
-        self._has_answered = False
-        issue(self._store.warnings, 2)
 
     def query(self, query: str, bindings: Bindings | None = None, *, source: str = "query") -> Result:
         """Answer a SPARQL query. `bindings` gives variables values; `source` is what messages call the query."""
@@ -47,19 +35,18 @@ class Connection:
 
     def dump(self, named_graphs: bool = False) -> Result:
         """All triples of the default graph; with `named_graphs`, all statements of the dataset."""
-        parsed = read_query(_QUADS if named_graphs else _TRIPLES, self.mapping._model, self._base, None, "dump")
-        return self._answer(parsed, "dump", optimise=True, is_dump=True)
+        query = self._read(_QUADS if named_graphs else _TRIPLES, None, "dump")
+        reply = self._engine.answer(Request(query, "dump"))
+        return Result("CONSTRUCT", reply.columns, reply.output, query.prefixes)
 
     def refresh(self) -> bool:
         """Read the files that were changed or added, forget those that are gone, and tell whether there were any."""
-        changed = self._store.refresh(find_documents(self._paths, self._base))
-        if changed:
-            self._present = self._survey()
-        issue(self._store.warnings, 1)
+        changed = self._engine.refresh()
+        issue(self._engine.warnings, 1)
         return changed
 
     def close(self) -> None:
-        self._store.close()
+        self._engine.close()
 
     def __enter__(self) -> Connection:
         return self
@@ -69,25 +56,15 @@ class Connection:
     ) -> None:
         self.close()
 
-    def _survey(self) -> Present:
-        iris = frozenset(source.iri for source in self._store.sources)
-        return Present(self.mapping._compiler.sources.layout, self._store.run, iris)
+    def _read(self, text: str, bindings: Bindings | None, source: str) -> Query:
+        return read_query(text, self.mapping._model, self._base, bindings, source)
 
     def _query(
         self, text: str, bindings: Bindings | None = None, source: str = "query", optimise: bool = True
     ) -> Result:
-        return self._answer(read_query(text, self.mapping._model, self._base, bindings, source), source, optimise)
-
-    def _answer(self, query: Query, source: str, optimise: bool, is_dump: bool = False) -> Result:
-        # A single query, as on the command line, is answered sooner by a scan than by building an index.
-        strategy = Strategy(optimise, index_constants=self._has_answered)
-        self._has_answered = True
-        compiled = self.mapping._compiler.compile(query, source, strategy, self._present)
-        program, columns = compiled.program(keep_indexes=True)
-        output = self._store.run(program)
-        if is_dump:
-            return Result("CONSTRUCT", columns, output, query.prefixes)
-        return Result(query.form, columns, output, query.prefixes, compiled.warnings)
+        query = self._read(text, bindings, source)
+        reply = self._engine.answer(Request(query, source, optimise))
+        return Result(query.form, reply.columns, reply.output, query.prefixes, reply.warnings)
 
 
 def connect(
@@ -98,9 +75,24 @@ def connect(
     catalog: AnyPath | None = None,
     skip_invalid: bool = False,
     progress: Progress | None = None,
+    ontology: Paths = (),
+    rules: Paths = (),
+    timeout: float | None = None,
+    memory_limit: int | str | None = None,
+    cluster: str | None = None,
 ) -> Connection:
-    """Load XML files, folders or globs. With no mapping, one is inferred from them.
+    """Open XML files, folders or globs, or a `basex://` database. With no mapping, one is inferred from the data.
 
     `base` replaces the folder's `file:` URI in the documents' IRIs. `progress` is told bytes done and bytes in all.
+    Answers include what the `ontology` and `rules` files imply. A query is ended after `timeout` seconds. Data that
+    would not fit `memory_limit` (bytes, or text like "2GB") is queried in parts, as all data is on a Dask `cluster`.
     """
-    return Connection(paths, mapping, base, ReadOptions(optional_path(catalog), skip_invalid, progress))
+    limits = Limits.checked(timeout, memory_limit, cluster)
+    data = Data(listed(paths), base, ReadOptions(optional_path(catalog), skip_invalid, progress))
+    if mapping is None:
+        mapping = Mapping(data.infer())
+    if ontology or rules:
+        mapping = mapping._with_reasoning(ontology, rules)
+    engine = open_engine(data, mapping._compiler, limits)
+    issue(engine.warnings, 1)
+    return Connection(engine, mapping, base)

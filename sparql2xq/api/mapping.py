@@ -8,10 +8,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
+from sparql2xq.api.queries import issue
 from sparql2xq.compiler.pipeline import Compiler
-from sparql2xq.documents.discovery import find_documents
 from sparql2xq.documents.options import ReadOptions
-from sparql2xq.errors import MappingError, SchemaError
+from sparql2xq.engines.opening import Data
+from sparql2xq.errors import DocumentError, MappingError, SchemaError, located
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.xs2owl.options import SchemaOptions
 
@@ -68,10 +69,11 @@ class Mapping:
         progress: Progress | None = None,
     ) -> Mapping:
         """Derive the mapping from the documents themselves. With `strings`, no datatypes are guessed."""
-        from sparql2xq.xs2owl.infer import infer
-
-        options = ReadOptions(optional_path(catalog), skip_invalid, progress)
-        return cls(infer(find_documents(listed(paths)), options, strings, namespace))
+        data = Data(listed(paths), None, ReadOptions(optional_path(catalog), skip_invalid, progress))
+        skipped: list[DocumentError] = []
+        model = data.infer(strings, namespace, skipped.append)
+        issue((located(f"{each.cause}; skipped", each.source, each.line, each.column) for each in skipped), 1)
+        return cls(model)
 
     @classmethod
     def load(cls, path: Paths, *, schema: Mapping | None = None) -> Mapping:

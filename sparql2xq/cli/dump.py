@@ -16,6 +16,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
     inputs.add_data_argument(parser)
     inputs.add_base_argument(parser)
     inputs.add_mapping_arguments(parser)
+    inputs.add_engine_arguments(parser)
     names = [entry.name for entry in formats_for(Shape.GRAPH)]
     add_output_arguments(parser, names, "default: table on a terminal, else nt")
 

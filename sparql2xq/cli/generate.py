@@ -14,7 +14,7 @@ from sparql2xq.errors import Sparql2xqError
 def _add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("sources", nargs="*", metavar="XSD", help="XML Schemas, or with --infer the data")
     parser.add_argument("--infer", action="store_true", help="infer the mapping from XML files, folders or patterns")
-    inputs.add_mapping_arguments(parser)
+    inputs.add_mapping_arguments(parser, can_reason=False)
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", required=True, metavar="DIR", help="the folder to write to; it is made if need be")
     add("--ontology-format", choices=("turtle", "xml"), default="turtle", help="xml is RDF/XML (default: turtle)")

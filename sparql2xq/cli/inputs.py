@@ -12,11 +12,25 @@ from sparql2xq.cli.console import Console
 from sparql2xq.cli.process import ended_by_interrupt
 from sparql2xq.documents.discovery import find_documents
 from sparql2xq.documents.fit import schema_hint
+from sparql2xq.stores.store import address_among
 
 if TYPE_CHECKING:
     from sparql2xq import Connection, Mapping
 
 MAPPING_USAGE = "[--schema XSD] [--mapping FILE]"
+
+_MAPPING_OPTIONS = (
+    "schema",
+    "mapping",
+    "naming",
+    "namespace",
+    "strings",
+    "ontology",
+    "rules",
+    "catalog",
+    "allow-network",
+    "skip-invalid",
+)
 
 
 def text_argument(argument: str) -> str:
@@ -28,7 +42,9 @@ def text_argument(argument: str) -> str:
 
 
 def add_data_argument(parser: ArgumentParser, optional: bool = False) -> None:
-    help_text = "XML files (also .gz), folders or glob patterns; - is standard input"
+    help_text = (
+        "XML files (also .gz), folders or glob patterns; - is standard input; or basex://user@host:port/database"
+    )
     parser.add_argument("data", nargs="*" if optional else "+", metavar="DATA", help=help_text)
 
 
@@ -48,20 +64,32 @@ def add_reading_arguments(parser: ArgumentParser, can_skip: bool = True) -> None
         )
 
 
-def add_mapping_arguments(parser: ArgumentParser) -> None:
+def add_engine_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("resources").add_argument
+    add("--timeout", type=float, metavar="SECONDS", help="end a query that takes longer")
+    add("--memory-limit", metavar="SIZE", help="such as 2GB; data that would not fit is queried in parts")
+    add("--cluster", metavar="ADDRESS", help="query on a Dask cluster: tcp://host:8786, or local to start one here")
+
+
+def add_mapping_arguments(parser: ArgumentParser, can_reason: bool = True) -> None:
     add = parser.add_argument_group("mapping (inferred from the data if neither XSD nor FILE is given)").add_argument
     add("--schema", action="append", default=[], metavar="XSD", help="an XML Schema; may be repeated")
     add("--mapping", action="append", default=[], metavar="FILE", help="a mapping file; may be repeated")
     add("--naming", choices=("default", "xs2owl"), help="how the terms of a schema are named")
     add("--namespace", type=text_argument, metavar="IRI", help="the vocabulary of names that have no XML namespace")
     add("--strings", action="store_true", help="when inferring, do not guess datatypes")
+    parser.set_defaults(ontology=[], rules=[], timeout=None, memory_limit=None, cluster=None)
+    if can_reason:
+        add = parser.add_argument_group("reasoning").add_argument
+        add("--ontology", action="append", metavar="FILE", help="also answer with what it implies; may be repeated")
+        add("--rules", action="append", metavar="FILE", help="CONSTRUCT queries that imply triples; may be repeated")
     add_reading_arguments(parser)
 
 
 def mapping_arguments(options: Namespace) -> list[str]:
     """The arguments that would choose the same mapping and read the data in the same way."""
     words: list[str] = []
-    for name in ("schema", "mapping", "naming", "namespace", "strings", "catalog", "allow-network", "skip-invalid"):
+    for name in _MAPPING_OPTIONS:
         given = getattr(options, name.replace("-", "_"))
         for value in filter(None, given if isinstance(given, list) else [given]):
             words += [f"--{name}"] if value is True else [f"--{name}", value]
@@ -69,6 +97,15 @@ def mapping_arguments(options: Namespace) -> list[str]:
 
 
 def load_mapping(options: Namespace, console: Console) -> Mapping:
+    mapping = _plain_mapping(options, console)
+    return mapping._with_reasoning(options.ontology, options.rules) if options.ontology or options.rules else mapping
+
+
+def is_database(data: Sequence[str]) -> bool:
+    return address_among(data) is not None
+
+
+def _plain_mapping(options: Namespace, console: Console) -> Mapping:
     _refuse_idle_options(options)
     if not options.schema and not options.mapping:
         return _infer(options.data, options, console)
@@ -99,7 +136,7 @@ def _refuse_idle_options(options: Namespace) -> None:
 def _infer(data: Sequence[str], options: Namespace, console: Console) -> Mapping:
     if not data:
         raise UsageError("give --schema, --mapping, or DATA to infer a mapping from")
-    if hint := schema_hint(find_documents(data)):
+    if not is_database(data) and (hint := schema_hint(find_documents(data))):
         console.note(hint)
     with ended_by_interrupt():
         return sparql2xq.Mapping.infer(
@@ -121,6 +158,9 @@ def open_data(options: Namespace, mapping: Mapping, console: Console, base: str 
             catalog=options.catalog,
             skip_invalid=options.skip_invalid,
             progress=console.progress,
+            timeout=options.timeout,
+            memory_limit=options.memory_limit,
+            cluster=options.cluster,
         )
     console.clear_progress()
     return connection

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from sparql2xq.cli import dump, explain, generate, query, terms, translate, validate
+from sparql2xq.cli import classify, dump, explain, generate, load, query, serve, terms, translate, validate
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import write_text
@@ -17,11 +17,14 @@ from sparql2xq.errors import Sparql2xqError
 COMMANDS = (
     terms.COMMAND,
     query.COMMAND,
+    serve.COMMAND,
     translate.COMMAND,
     explain.COMMAND,
     dump.COMMAND,
+    classify.COMMAND,
     generate.COMMAND,
     validate.COMMAND,
+    load.COMMAND,
 )
 
 _EPILOG = """\

@@ -20,6 +20,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
     inputs.add_base_argument(parser)
     add_query_arguments(parser)
     inputs.add_mapping_arguments(parser)
+    inputs.add_engine_arguments(parser)
     add_output_arguments(parser, FORMAT_NAMES, "default: table on a terminal, else xml, or turtle for a graph")
 
 

@@ -113,12 +113,17 @@ def read_by(expression: Expression | None) -> Variables:
 
 def is_volatile(expression: Expression) -> bool:
     """Whether two evaluations may differ, so that it must stay where it is."""
-    match expression:
-        case Call(name, arguments):
-            return name in _VOLATILE or any(map(is_volatile, arguments))
-        case Exists(pattern):
-            return any(is_volatile(each) for part in descendants(pattern) for each in expressions(part))
-    return False
+    tested = (part for pattern in tested_by(expression) for part in descendants(pattern))
+    nested = [expression, *(each for part in tested for each in expressions(part))]
+    return any(call.name in _VOLATILE for each in nested for call in calls_in(each))
+
+
+def calls_in(expression: Expression) -> Iterator[Call]:
+    """The expression's operators and functions, apart from those inside EXISTS."""
+    if isinstance(expression, Call):
+        yield expression
+        for argument in expression.arguments:
+            yield from calls_in(argument)
 
 
 def conjuncts(condition: Expression) -> list[Expression]:

@@ -20,10 +20,19 @@ class Binding:
     domains: dict[Variable, Kinds]
 
 
-def bind(triples: Sequence[TriplePattern], given: Mapping[Variable, Kinds], sources: Sources) -> Binding:
-    """Narrow sources and variables by each other, to a fixed point. `given` bounds the variables that are bound."""
+def bind(
+    triples: Sequence[TriplePattern],
+    given: Mapping[Variable, Kinds],
+    sources: Sources,
+    find: Callable[[str], list[Source]] | None = None,
+) -> Binding:
+    """Narrow sources and variables by each other, to a fixed point. `given` bounds the variables that are bound.
+
+    `find` gives the sources of a predicate, if these are not to be all that `sources` has.
+    """
     domains = dict(given)
-    candidates = [_by_predicate(triple, domains, sources) for triple in triples]
+    find = find or sources.with_predicate
+    candidates = [find(each.predicate.value) if isinstance(each.predicate, Iri) else sources.all for each in triples]
     mentions: dict[Variable, list[int]] = {}
     for index, triple in enumerate(triples):
         for slot in slots_of(triple):
@@ -59,10 +68,6 @@ def _positions(sources: Sources) -> tuple[Callable[[Source], Kinds], ...]:
 
 def _domain(slot: Slot, domains: Mapping[Variable, Kinds]) -> Kinds | None:
     return domains.get(slot) if isinstance(slot, Variable) else constant(slot).kinds
-
-
-def _by_predicate(triple: TriplePattern, domains: Mapping[Variable, Kinds], sources: Sources) -> list[Source]:
-    return sources.with_predicate(triple.predicate.value) if isinstance(triple.predicate, Iri) else sources.all
 
 
 def _fitting(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -13,6 +13,7 @@ from sparql2xq.compiler.analysis import (
     tested_by,
 )
 from sparql2xq.compiler.binder import Binding, bind, slots_of
+from sparql2xq.compiler.canonical import canonical_form
 from sparql2xq.compiler.descriptions import describe_kinds
 from sparql2xq.compiler.kinds import NOTHING, Kinds, union_of
 from sparql2xq.compiler.ontology import names_ontology
@@ -105,23 +106,46 @@ class Diagnostics:
     def _check_triples(self, triples: tuple[TriplePattern, ...], given: Domains) -> Domains:
         if [triple for triple in triples if not self._has_known_terms(triple)]:
             return given
-        binding = bind(triples, given, self._declared)
+        binding = self._bind(triples, given)
         if all(binding.candidates):
             self._record(triples, binding, given)
             return binding.domains
         domains = given
         for count, triple in enumerate(triples, 1):
-            binding = bind(triples[:count], given, self._declared)
+            binding = self._bind(triples[:count], given)
             if not all(binding.candidates):
                 self._warn(f"{self._triple(triple)} can never match: {self._reason(triple, domains)}", triple.at)
                 break
             domains = binding.domains
         return given
 
+    def _bind(self, triples: Sequence[TriplePattern], given: Domains) -> Binding:
+        return bind(triples, given, self._declared, self._likely_sources)
+
+    def _likely_sources(self, iri: str) -> list[Source]:
+        """A wildcard can give any property. For a declared one, that counts only if the documents show it."""
+        sources = self._declared.with_predicate(iri)
+        if iri not in self._declared.by_predicate:
+            return sources
+        shown = () if self._present is None else self._actual.with_predicate(iri)
+        return [each for each in sources if not each.is_undeclared] + [each for each in shown if each.is_undeclared]
+
+    def _check_spelling(self, triple: TriplePattern, sources: Iterable[Source]) -> None:
+        """A pattern matches terms, not values, and the view writes each number in one way."""
+        literal = triple.object
+        if not isinstance(literal, Literal) or (usual := canonical_form(literal)) in (None, literal.lexical):
+            return
+        if not any(self._declared.object_kinds(each).uncanonical for each in sources):
+            suggestion = self._term(Literal(usual or "", literal.datatype))
+            self._warn(
+                f"{self._triple(triple)} can never match: the data writes this value as {suggestion}.", triple.at
+            )
+
     def _record(self, triples: tuple[TriplePattern, ...], binding: Binding, given: Domains) -> None:
         seen = set(given)
         for triple, sources in zip(triples, binding.candidates, strict=True):
             self._check_document(triple.subject, sources)
+            self._check_spelling(triple, sources)
             for position, slot in enumerate(slots_of(triple)):
                 if isinstance(slot, Variable) and slot not in seen:
                     seen.add(slot)
@@ -187,8 +211,8 @@ class Diagnostics:
     def _reason(self, triple: TriplePattern, domains: Domains) -> str:
         subject, predicate, object_ = slots_of(triple)
         anything = TriplePattern(Variable(".subject"), predicate, Variable(".object"))
-        [sources] = bind([anything], {}, self._declared).candidates
-        [from_subject] = bind([TriplePattern(subject, predicate, anything.object)], domains, self._declared).candidates
+        [sources] = self._bind([anything], {}).candidates
+        [from_subject] = self._bind([TriplePattern(subject, predicate, anything.object)], domains).candidates
         name = self._term(predicate)
         if not from_subject:
             holders = self._kinds(union_of(map(self._declared.subject_kinds, sources)))
@@ -222,7 +246,7 @@ def _nearest(iri: str, known: Iterable[str]) -> list[str]:
     for each in sorted(known):
         by_name.setdefault(_local_name(each), []).append(each)
     wanted = _local_name(iri)
-    names = [wanted] if wanted in by_name else get_close_matches(wanted, by_name, n=3)
+    names = [wanted] if wanted in by_name else get_close_matches(wanted, by_name, n=3, cutoff=0.65)
     return [each for name in names for each in by_name[name]][:3]
 
 

@@ -7,7 +7,7 @@ from itertools import count
 
 from sparql2xq.compiler.analysis import joined, with_children
 from sparql2xq.compiler.ontology import Ontology, names_ontology
-from sparql2xq.errors import Position, UnsupportedQueryError
+from sparql2xq.errors import Position
 from sparql2xq.sparql.algebra import (
     AlternativePath,
     Bgp,
@@ -26,7 +26,6 @@ from sparql2xq.sparql.algebra import (
     RepeatedPath,
     Select,
     SequencePath,
-    Service,
     Slot,
     TriplePattern,
     Union,
@@ -44,9 +43,9 @@ class _Reach:
     ontology: bool = False
 
 
-def normalize(query: Query, ontology: Ontology, source: str) -> Query:
+def normalize(query: Query, ontology: Ontology) -> Query:
     """DESCRIBE comes out as the CONSTRUCT that it stands for, with its form unchanged."""
-    normalizer = _Normalizer(ontology, query.dataset, source)
+    normalizer = _Normalizer(ontology, query.dataset)
     if query.form == "DESCRIBE":
         query = normalizer.description(query)
     select = normalizer.pattern(query.select, _Reach(ontology=ONTOLOGY_GRAPH in (query.dataset or Dataset()).default))
@@ -55,10 +54,9 @@ def normalize(query: Query, ontology: Ontology, source: str) -> Query:
 
 
 class _Normalizer:
-    def __init__(self, ontology: Ontology, dataset: Dataset | None, source: str) -> None:
+    def __init__(self, ontology: Ontology, dataset: Dataset | None) -> None:
         self._ontology = ontology
         self._has_ontology_graph = dataset is None or ONTOLOGY_GRAPH in dataset.named
-        self._source = source
         self._numbers = count(1)
 
     def _fresh(self, role: str) -> Variable:
@@ -86,12 +84,6 @@ class _Normalizer:
                 return self.pattern(inner, _Reach(data=False, ontology=True))
             case Graph(name, inner):
                 return Graph(name, self.pattern(inner, _Reach()))
-            case Service(at=at):
-                raise UnsupportedQueryError(
-                    "SERVICE is not supported: a query reads the connected XML and nothing else",
-                    self._source,
-                    *(at or (None, None)),
-                )
         return with_children(pattern, lambda child: self.pattern(child, reach))
 
     def _path(self, subject: Slot, path: Path | Variable, object_: Slot, reach: _Reach, at: Position | None) -> Pattern:

@@ -11,6 +11,7 @@ from sparql2xq.compiler.normalizer import normalize
 from sparql2xq.compiler.ontology import Ontology
 from sparql2xq.compiler.patterns.compilation import Compilation, Strategy
 from sparql2xq.compiler.patterns.translator import translate
+from sparql2xq.compiler.refusals import refuse_unsupported
 from sparql2xq.compiler.rules import rewrite_parts
 from sparql2xq.compiler.view.layout import Layout, Trust
 from sparql2xq.compiler.view.present import Present
@@ -58,7 +59,8 @@ class Compiler:
             warnings[located(message, source, *(at or ()))] = None
 
         sources = self.sources if present is None else present.sources
-        plan = normalize(query, self._ontology, source)
+        plan = normalize(query, self._ontology)
+        refuse_unsupported(plan.select, source)
         diagnostics = Diagnostics(plan, self.sources, present, warn)
         diagnostics.check_query()
         if strategy.optimise:

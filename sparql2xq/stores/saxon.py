@@ -32,6 +32,8 @@ _LEAST_INDEX_CAPACITY = 200_000
 class SaxonStore:
     """Safe to share between threads, whose queries take turns, and to query in a forked child."""
 
+    keeps_indexes = True
+
     def __init__(
         self, sources: Sequence[Source], options: ReadOptions | None = None, root_check: RootCheck | None = None
     ) -> None:
@@ -49,6 +51,10 @@ class SaxonStore:
             self._holdings.load(sources)
             self.warnings = self._holdings.warnings
             self._gather()
+
+    @property
+    def document_iris(self) -> list[str]:
+        return [source.iri for source in self.sources]
 
     def run(self, program: Program) -> Output:
         with LOCK:

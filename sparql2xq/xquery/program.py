@@ -13,7 +13,8 @@ class Program:
 
     It may declare two external variables, which the store binds:
 
-    - `$collection`: `map { "documents": document-node()*, "iris": xs:string* }`, both in the same order;
+    - `$collection`: `map { "documents": document-node()*, "iris": xs:string* }`, both in the same order. If the one
+      document is a run of records cut from a larger one, `"skipped"` says how many children of the root came before;
     - `$separator`: a string that occurs in no document and no query.
     """
 

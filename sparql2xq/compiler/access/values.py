@@ -137,10 +137,10 @@ class Values:
             case IriValue(text):
                 return Terms(self._iris(value), kinds, _is_single(text))
             case BlankValue(None):
-                return Terms(spelled('concat("_n", generate-id())'), kinds, single=True)
+                return Terms(spelled('concat("_n", local:iri(.))'), kinds, single=True)
             case BlankValue(label, per_document):
                 assert label is not None
-                start = 'concat("_d", generate-id(root()), " ")' if per_document else '"_g"'
+                start = 'concat("_d", local:iri(root()), " ")' if per_document else '"_g"'
                 labels = mapped(self._strings(label), spelled("concat($label-start, .)"))
                 return Terms(xq.flwor([xq.let_clause("$label-start", start)], labels), kinds, _is_single(label))
             case NodeValue(path, places):

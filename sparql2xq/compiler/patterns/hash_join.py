@@ -59,7 +59,7 @@ def matches(
             return flow.emptied(), {}
         probes = {variable: bound for variable, bound in probes.items() if variable in built.variables}
         rows = _found(context, built, probes, side, keep_keys)
-    flow = flow.noting(f"look up in {side.name}, computed once from", built)
+    flow = flow.noting(f"look up in a map ({side.name}) that is built once from", built)
     flow, cells = unpack(context, flow, rows)
     return flow, {variable: _seen_from(bound, built.graph, flow.graph) for variable, bound in cells.items()}
 

@@ -43,5 +43,6 @@ def _path_to(iri: str) -> str:
     found = _NODE_IRI.fullmatch(iri)
     if not found:
         return xq.EMPTY
-    steps = "".join(f"/*[{position}]" for position in (found[2] or "").split("/")[1:])
+    positions = (found[2] or "").split("/")[1:]
+    steps = "".join(f"/*[{each}{' - $skipped-records' if depth == 1 else ''}]" for depth, each in enumerate(positions))
     return f"$document-of-iri({xq.string(found[1])}){steps}"

@@ -71,7 +71,7 @@ def translate(context: Compilation, pattern: Pattern, flow: Flow, needed: Variab
         case Select():
             return select(context, pattern, flow, needed)
         case Service():
-            raise AssertionError("the normalizer refuses SERVICE")
+            raise AssertionError("SERVICE is refused before translation")
 
 
 def _parts(pattern: Pattern) -> tuple[Pattern, ...]:

@@ -42,6 +42,11 @@ class Source(NamedTuple):
     object: Arc | LinkTargets | Value
     graphs: tuple[Value, ...] | None = None
 
+    @property
+    def is_undeclared(self) -> bool:
+        """Whether its triples come from what stands under a wildcard."""
+        return isinstance(self.object, Arc) and any(isinstance(each, OwnName) for each in self.object.edge.properties)
+
 
 class Sources:
     def __init__(self, layout: Layout) -> None:

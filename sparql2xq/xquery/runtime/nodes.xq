@@ -6,11 +6,19 @@ declare variable $document-of-iri as map(*) := map:merge(
   for-each-pair($document-iris, $documents, map:entry#2)
 );
 
+(: A store that holds a part of a document declares this itself. :)
+declare variable $skipped-records as xs:integer := 0;
+
+declare function local:skipped-in($parent as node()?) as xs:integer {
+  if ($skipped-records ne 0 and $parent/.. instance of document-node()) then $skipped-records else 0
+};
+
 (: Counting preceding siblings is quadratic, so the children of wide elements are numbered once. :)
 declare variable $wide-positions as map(*) := map:merge(
   for $parent in $documents ! descendant::*[*[33]]
+  let $skipped := local:skipped-in($parent)
   for $child at $position in $parent/*
-  return map:entry(generate-id($child), $position)
+  return map:entry(generate-id($child), $position + $skipped)
 );
 
 declare variable $wide-children as map(*) := map:merge(
@@ -28,7 +36,7 @@ declare variable $open-iris as map(*) := map:merge(
 
 declare function local:position($element as element()) as xs:integer {
   let $known := $wide-positions(generate-id($element))
-  return if (exists($known)) then $known else count($element/preceding-sibling::*) + 1
+  return if (exists($known)) then $known else count($element/preceding-sibling::*) + 1 + local:skipped-in($element/..)
 };
 
 declare function local:open-iri($node as node()) as xs:string {
@@ -57,8 +65,10 @@ declare function local:node($term as item()?) as node()? {
 };
 
 declare function local:child-at($parent as node()?, $position as xs:integer) as element()? {
-  if ($position le 32) then $parent/*[$position]
-  else $parent ! $wide-children(generate-id(.))[$position le array:size(.)] ! .($position)
+  let $index := $position - local:skipped-in($parent)
+  return
+    if ($index le 32) then $parent/*[$index]
+    else $parent ! $wide-children(generate-id(.))[$index le array:size(.)] ! .($index)
 };
 
 declare function local:xsi-type($element as element()) as xs:QName? {

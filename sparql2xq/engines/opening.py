@@ -1,0 +1,100 @@
+"""Choosing the engine for some data."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sparql2xq.compiler.pipeline import Compiler
+from sparql2xq.documents.discovery import find_documents
+from sparql2xq.documents.fit import root_check
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.source import Source
+from sparql2xq.engines.direct import DirectEngine
+from sparql2xq.engines.engine import Engine
+from sparql2xq.engines.memory import fits_in_memory
+from sparql2xq.errors import DocumentError, Sparql2xqError
+from sparql2xq.mapping.model import MappingModel
+from sparql2xq.stores.store import address_among
+
+_SIZE = re.compile(r"\s*([0-9]+(?:\.[0-9]+)?)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Limits:
+    timeout: float | None = None
+    memory: int | None = None
+    """In bytes."""
+    cluster: str | None = None
+
+    @classmethod
+    def checked(cls, timeout: float | None, memory: int | str | None, cluster: str | None) -> Limits:
+        if timeout is not None and not 0 < timeout < math.inf:
+            raise Sparql2xqError(f"the time limit must be a number of seconds above 0, not {timeout}")
+        return cls(timeout, None if memory is None else byte_count(memory), cluster)
+
+
+def byte_count(size: int | str) -> int:
+    found = _SIZE.fullmatch(str(size))
+    if not found or not float(found[1]):
+        raise Sparql2xqError(f"the memory limit {size!r} is not a size", hint="Write it like 1500MB, 2GB or 4GiB.")
+    unit: int = (1024 if found[3] else 1000) ** ("kmgt".index(found[2].lower()) + 1) if found[2] else 1
+    return int(float(found[1]) * unit)
+
+
+@dataclass(frozen=True)
+class Data:
+    """Files, folders and globs, or the address of one database."""
+
+    paths: list[str]
+    base: str | None
+    options: ReadOptions
+
+    @property
+    def address(self) -> str | None:
+        return address_among(self.paths)
+
+    def find(self) -> list[Source]:
+        return find_documents(self.paths, self.base)
+
+    def infer(
+        self,
+        strings: bool = False,
+        namespace: str | None = None,
+        on_skip: Callable[[DocumentError], None] | None = None,
+    ) -> MappingModel:
+        from sparql2xq.xs2owl.infer import infer
+
+        if self.address is None:
+            return infer(self.find(), self.options, strings, namespace, on_skip)
+        from sparql2xq.stores.basex import exported
+
+        with exported(self.address) as sources:
+            return infer(sources, self.options, strings, namespace, on_skip)
+
+
+def open_engine(data: Data, compiler: Compiler, limits: Limits) -> Engine:
+    check = root_check(compiler.sources.layout.model)
+    if data.address is not None:
+        from sparql2xq.stores.basex import BasexStore
+
+        if limits.cluster is not None:
+            raise Sparql2xqError("a cluster reads files, not a database")
+        database = BasexStore(data.address, data.base, check, limits.timeout)
+        return DirectEngine(compiler, database, database.refresh)
+    sources = data.find()
+    if limits.cluster is not None or not fits_in_memory(sources, limits.memory):
+        from sparql2xq.sharding import ShardedEngine
+
+        return ShardedEngine(compiler, data, sources, limits)
+    from sparql2xq.stores.saxon import SaxonStore
+
+    store = SaxonStore(sources, data.options, check)
+    engine = DirectEngine(compiler, store, lambda: store.refresh(data.find()))
+    if limits.timeout is None:
+        return engine
+    from sparql2xq.workers import IsolatedEngine
+
+    return IsolatedEngine(engine, limits.timeout)
