@@ -13,7 +13,7 @@ _HEADER = ("Query", "Hand-written", "Generated", "Ratio")
 
 
 def measure(settings: Settings) -> Report:
-    dataset = Dataset(PERSONS, settings)
+    dataset = Dataset(PERSONS, settings, 0.25)
     if not (queries := [query for query in dataset.chosen if "iris" not in query.tags]):
         return Report()
     by_hand = Mapping.load(WORKLOAD_FILES / "persons-mapping.xml")
