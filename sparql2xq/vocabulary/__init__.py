@@ -1,4 +1,4 @@
-"""What can be asked of a mapping, as plain data: classes, their properties, and a query to start from."""
+"""What can be asked of a mapping, as plain data: classes, their properties, and queries to start from."""
 
 from __future__ import annotations
 
@@ -6,9 +6,21 @@ from sparql2xq.mapping.model import MappingModel
 from sparql2xq.vocabulary.counts import Counts, counting_query
 from sparql2xq.vocabulary.entries import Property, Range, Subject, Vocabulary
 from sparql2xq.vocabulary.first_query import first_query
+from sparql2xq.vocabulary.starters import Starter, class_queries, starter_candidates
 from sparql2xq.vocabulary.subjects import subjects_of
 
-__all__ = ["Counts", "Property", "Range", "Subject", "Vocabulary", "counting_query", "vocabulary"]
+__all__ = [
+    "Counts",
+    "Property",
+    "Range",
+    "Starter",
+    "Subject",
+    "Vocabulary",
+    "class_queries",
+    "counting_query",
+    "starter_candidates",
+    "vocabulary",
+]
 
 
 def vocabulary(model: MappingModel, counts: Counts | None = None) -> Vocabulary:

@@ -1,0 +1,63 @@
+"""The page for exploring: its files, and what it needs to know beyond the SPARQL protocol."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.routing import BaseRoute, Route
+
+from sparql2xq.endpoint.page.survey import Surveyor
+
+if TYPE_CHECKING:
+    from sparql2xq import Mapping, Result
+
+__all__ = ["Backend", "routes"]
+
+_STATIC = Path(__file__).with_name("static")
+# The system's own table is not to be trusted, and browsers refuse a module of the wrong type.
+_MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+
+
+class Backend(Protocol):
+    @property
+    def mapping(self) -> Mapping:
+        """The current mapping. An inferred one changes with the data."""
+
+    async def select(self, query: str) -> Result:
+        """The answer to a query of any form."""
+
+
+def routes(backend: Backend) -> list[BaseRoute]:
+    surveyor = Surveyor(backend)
+    assets = {path.name: path for path in _STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
+    index = assets.pop("index.html")
+
+    async def page(_request: Request) -> Response:
+        return _file(index)
+
+    async def asset(request: Request) -> Response:
+        if (path := assets.get(request.path_params["name"])) is None:
+            raise HTTPException(404)
+        return _file(path)
+
+    async def vocabulary(_request: Request) -> Response:
+        return JSONResponse(await surveyor.declared())
+
+    async def survey(_request: Request) -> Response:
+        return JSONResponse(await surveyor.found())
+
+    return [
+        Route("/", page),
+        Route("/static/{name}", asset),
+        Route("/page/vocabulary", vocabulary),
+        Route("/page/survey", survey),
+    ]
+
+
+def _file(path: Path) -> Response:
+    # Without no-cache, a browser could mix the modules of two releases.
+    return FileResponse(path, media_type=_MEDIA_TYPES[path.suffix], headers={"Cache-Control": "no-cache"})
