@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sparql2xq.mapping.model import Link
-from sparql2xq.terms import OWL, RDF, RDF_TYPE, RDFS, Triple
+from sparql2xq.terms import OWL, RDF, RDF_TYPE, RDFS, Iri, Triple
 from sparql2xq.xs2owl.components import ComplexType, Element, SchemaSet, SimpleType
 from sparql2xq.xs2owl.naming import Naming
-from sparql2xq.xs2owl.ontology.datatypes import constraints_beyond_owl, define_datatype, has_iri
+from sparql2xq.xs2owl.ontology.datatypes import add_datatype, constraints_beyond_owl, has_iri
 from sparql2xq.xs2owl.ontology.graph import CLASS, THING, Graph
 from sparql2xq.xs2owl.ontology.keys import Keys
 from sparql2xq.xs2owl.ontology.properties import ANY_LITERAL, Property, Survey
 from sparql2xq.xs2owl.ontology.restrictions import Restrictions
+
+_MANY_DATATYPES = 50
+"""HermiT tries every definition on every value, so past this number only the datatypes in use are defined."""
 
 
 def build_ontology(
@@ -32,8 +35,9 @@ def build_ontology(
         if identity.refers_to and naming.iri(identity.name) in survey.properties:
             graph.describe(naming.iri(identity.name), identity.name.local, identity.documentation)
     named = [type_ for type_ in schemas.types if isinstance(type_, SimpleType) and has_iri(type_, naming)]
+    used = {value for _, _, value in graph.triples}
     for type_ in sorted(named, key=naming.type_iri):
-        define_datatype(graph, type_, naming)
+        add_datatype(graph, type_, naming, len(named) <= _MANY_DATATYPES or Iri(naming.type_iri(type_)) in used)
     return tuple(graph.triples)
 
 

@@ -33,7 +33,8 @@ def data_range(type_: SimpleType, naming: Naming) -> Expression:
     if type_.item:
         return data_range(type_.item, naming)
     if has_iri(type_, naming):
-        return naming.type_iri(type_)
+        definition = _definition(type_)
+        return definition if isinstance(definition, str) else naming.type_iri(type_)
     if (
         not type_.name
         and not type_.facets
@@ -44,12 +45,13 @@ def data_range(type_: SimpleType, naming: Naming) -> Expression:
     return _definition(type_)
 
 
-def define_datatype(graph: Graph, type_: SimpleType, naming: Naming) -> None:
+def add_datatype(graph: Graph, type_: SimpleType, naming: Naming, is_defined: bool) -> None:
     """A list type stands for its items, since each is a literal of its own."""
     iri = naming.type_iri(type_)
     graph.add(iri, RDF_TYPE, DATATYPE)
     graph.describe(iri, naming.type_name(type_), type_.documentation)
-    graph.add(iri, OWL + "equivalentClass", data_range(type_.item, naming) if type_.item else _definition(type_))
+    if is_defined:
+        graph.add(iri, OWL + "equivalentClass", data_range(type_.item, naming) if type_.item else _definition(type_))
     for constraint in constraints_beyond_owl(type_):
         graph.add_constraint(iri, constraint)
 
