@@ -187,6 +187,9 @@ class _Build:
 def _is_harmless(error: Any) -> bool:
     if isinstance(error, xmlschema.XMLSchemaModelError) or _HARMLESS.search(error.message):
         return True
+    if head := re.match(r"unknown substitutionGroup '([^:']+)'", error.message):
+        # xmlschema seeks a head that is in no namespace in the member's namespace.
+        return error.validator.schema.resolve_qname(head[1]) in error.validator.maps.elements
     # Patterns and assertions never shape the view, so one that xmlschema cannot compile is no obstacle.
     return error.elem is not None and error.elem.tag in (IN_XS + "pattern", IN_XS + "assert", IN_XS + "assertion")
 

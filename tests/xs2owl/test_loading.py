@@ -164,6 +164,13 @@ def test_a_chameleon_serves_two_namespaces(tmp_path):
     assert model.prefixes[""] == "urn:a#"
 
 
+def test_a_member_in_a_namespace_may_have_a_head_in_none(tmp_path):
+    write_schema(tmp_path / "head.xsd", OTHER[0])
+    body = '<xs:import schemaLocation="head.xsd"/><xs:element name="m" substitutionGroup="other"/>'
+    member = roots(model_of(tmp_path, body, 'targetNamespace="urn:a"'))["m"]
+    assert (member.properties, member.target.datatype) == (("urn:a#m", "urn:sparql2xq:vocab#other"), INTEGER)
+
+
 def test_another_given_schema_supplies_an_import(tmp_path):
     main = write_schema(tmp_path / "main.xsd", importing("gone.xsd"), 'xmlns:b="urn:b"')
     assert set(roots(generate([main, write_schema(tmp_path / "b.xsd", *OTHER)], SchemaOptions()))) == {"r", "other"}
