@@ -1,7 +1,46 @@
 """`sparql2xq load`."""
 
-from sparql2xq.cli.command import Command, Exit
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from sparql2xq.cli.command import Command, Exit, UsageError
+from sparql2xq.cli.console import Console
+from sparql2xq.cli.inputs import is_database
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.errors import DocumentError, located
+
+
+def _add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("data", nargs="+", metavar="DATA", help="XML files (also .gz), folders or glob patterns; - is standard input")
+    add("--into", required=True, metavar="ADDRESS", help="basex://user@host:port/database; made if it is not there")
+    add("--catalog", metavar="FILE", help="an OASIS catalog with local copies of DTDs")
+    add("--skip-invalid", action="store_true", help="go on without the documents that cannot be read, and list them")
+
+
+def _run(options: Namespace, console: Console) -> Exit:
+    from sparql2xq.stores.basex.loading import load
+
+    def skipped(fault: DocumentError) -> None:
+        console.warn(located(f"{fault.cause}; skipped", fault.source, fault.line, fault.column))
+
+    if is_database(options.data):
+        raise UsageError("DATA must be files; the database goes after --into")
+    catalog = None if options.catalog is None else Path(options.catalog)
+    count = load(options.data, options.into, ReadOptions(catalog, options.skip_invalid, console.progress), skipped)
+    console.note(f"imported {count:,} document{'' if count == 1 else 's'}")
+    return Exit.SUCCESS
+
 
 COMMAND = Command(
-    "load", "import XML into a database", "", "", (), lambda _parser: None, lambda _options, _console: Exit.ERROR
+    name="load",
+    summary="import XML into a database",
+    details="A document replaces the one with the same path. If any fails, the database stays as it was.\n"
+    "The password is read from the variable SPARQL2XQ_BASEX_PASSWORD.",
+    usage="--into ADDRESS [options] DATA...",
+    examples=("--into basex://admin@localhost:1984/library folder/",),
+    add_arguments=_add_arguments,
+    run=_run,
 )

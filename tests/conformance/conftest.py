@@ -6,6 +6,6 @@ from tests.support.environment import PROJECT
 
 @pytest.fixture(scope="session")
 def connect():
-    """A function from a TriX file to a connection. To run the suite on another store, parametrise this fixture."""
+    """A function from a TriX file to a connection."""
     mapping = sparql2xq.Mapping.load(PROJECT / "mappings" / "trix.xml")
     return lambda file: sparql2xq.connect(file, mapping)

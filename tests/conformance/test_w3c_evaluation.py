@@ -2,21 +2,7 @@
 
 import pytest
 
-from tests.conformance.runner import CSV_FORMAT, SPARQL_10, SPARQL_11, run
-
-# A test may stand here only if it contradicts the SPARQL 1.1 Recommendation, or if XML cannot carry its data.
-EXCLUDED = {
-    "sparql11/cast/cast-decimal": "expects ?v to be 0.0 where the data has 0E1, which is another term",
-    "sparql11/csv-tsv-res/tsv03": "expects 1.0e6 where the data has 1.0E6, which is another term",
-}
-CASES = {case.name: case for case in SPARQL_10 + SPARQL_11 + CSV_FORMAT}
-
-
-def marked(name):
-    exclusion = (
-        [pytest.mark.xfail(reason=EXCLUDED[name], raises=AssertionError, strict=True)] if name in EXCLUDED else []
-    )
-    return pytest.param(name, marks=exclusion)
+from tests.conformance.runner import CASES, CSV_FORMAT, EXCLUDED, SPARQL_10, SPARQL_11, marked, run
 
 
 def test_no_test_is_lost():

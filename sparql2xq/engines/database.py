@@ -1,0 +1,35 @@
+"""Queries on a database, which others may change at any time."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sparql2xq.compiler.pipeline import Compiler
+from sparql2xq.engines.direct import DirectEngine
+from sparql2xq.engines.engine import Reply, Request
+from sparql2xq.errors import StoreError
+from sparql2xq.stores.basex import BasexStore, DatabaseChanged
+
+_ATTEMPTS = 5
+
+
+class DatabaseEngine(DirectEngine):
+    """A query that finds the database changed is compiled again, for what it holds now."""
+
+    def __init__(self, compiler: Compiler, store: BasexStore) -> None:
+        super().__init__(compiler, store, store.refresh)
+
+    def answer(self, request: Request) -> Reply:
+        known = set(self.warnings)
+        for _ in range(_ATTEMPTS):
+            try:
+                reply = super().answer(request)
+            except DatabaseChanged:
+                self.refresh()
+            else:
+                news = (warning for warning in self.warnings if warning not in known)
+                return replace(reply, warnings=(*news, *reply.warnings))
+        raise StoreError(
+            f"the database changed during each of {_ATTEMPTS} attempts at the query",
+            hint="Ask again when it is updated less often.",
+        )

@@ -1,0 +1,66 @@
+"""Running queries on a server, over a connection that is made again whenever it is gone."""
+
+from __future__ import annotations
+
+import secrets
+from contextlib import closing, suppress
+
+from sparql2xq.errors import StoreError, TimeLimitError
+from sparql2xq.stores.basex.address import Address
+from sparql2xq.stores.basex.contents import CHANGED_CODE, DatabaseChanged
+from sparql2xq.stores.basex.session import Overdue, Refusal, Session, Write
+
+_STOP_SECONDS = 5.0
+_CHANGES = (f"[{CHANGED_CODE}]", "[db:open]")
+
+
+def new_separator() -> str:
+    """BaseX refuses all characters that XML lacks, so this is a random word. Its first character is not repeated in
+    it, so no text can form it together with a part of itself."""
+    return "|" + secrets.token_urlsafe(9)
+
+
+class Client:
+    """For one thread at a time."""
+
+    def __init__(self, address: Address) -> None:
+        self.address = address
+        self._session: Session | None = Session(address)
+
+    def session(self) -> Session:
+        if self._session is None:
+            raise StoreError("the store is closed")
+        # A server ends a session that has been idle for some minutes.
+        if not self._session.is_alive():
+            self._session.close()
+            self._session = Session(self.address)
+        return self._session
+
+    def close(self) -> None:
+        if self._session is not None:
+            self._session.close()
+        self._session = None
+
+    def may_stop_queries(self) -> bool:
+        return self.session().execute('XQUERY user:list-details(user:current())/@permission = "admin"') == "true"
+
+    def query(self, text: str, write: Write, seconds: float | None = None) -> None:
+        label = secrets.token_hex(8)
+        try:
+            self.session().stream(f"XQUERY (: {label} :) {text}", write, seconds)
+        except Refusal as refusal:
+            if refusal.cause.startswith(_CHANGES):
+                raise DatabaseChanged("the database changed during the query", self.address.name) from None
+            raise StoreError(f"the XQuery failed: {refusal.cause}", self.address.name) from None
+        except Overdue:
+            self._stop(label)
+            raise TimeLimitError(f"the query passed its time limit of {seconds:g} s") from None
+        except KeyboardInterrupt:
+            self._stop(label)
+            raise
+
+    def _stop(self, label: str) -> None:
+        """A server does not notice that a client has gone until it has something to send."""
+        jobs = f'jobs:list-details()[contains(., "{label}")]/@id[. != jobs:current()]'
+        with suppress(StoreError, Overdue), closing(Session(self.address)) as session:
+            session.stream(f"XQUERY {jobs} ! jobs:stop(.)", len, _STOP_SECONDS)

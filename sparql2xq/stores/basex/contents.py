@@ -1,0 +1,88 @@
+"""What a database holds at one moment."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote
+
+from sparql2xq.documents.source import Source
+from sparql2xq.errors import DocumentError, StoreError
+from sparql2xq.mapping.names import Name
+from sparql2xq.stores.basex.session import Session
+from sparql2xq.xquery import syntax as xq
+
+WHITE_SPACE_MARK = "sparql2xq-keeps-white-space"
+"""The path of a binary resource in each database that `load` has made. BaseX itself records no such thing."""
+
+CHANGED_CODE = "local:database-changed"
+_SAMPLED_TEXTS = 10_000
+
+
+class DatabaseChanged(StoreError):
+    """A query was not run, because it was written for earlier contents."""
+
+
+@dataclass(frozen=True)
+class Contents:
+    database: str
+    stamp: str
+    roots: dict[str, Name]
+    """The name of each document's root element, by the document's path, in the database's order."""
+    seems_trimmed: bool
+
+    def guard(self) -> str:
+        """A declaration that fails a query unless these are still the contents. BaseX evaluates it before all else,
+        and while it holds the query's lock."""
+        is_current = f"{_stamp(self.database)} eq {xq.string(self.stamp)}"
+        return f'declare context item := {is_current} or error(xs:QName("{CHANGED_CODE}"));'
+
+    def source(self, path: str, base: str, label_start: str, file: Path | None = None) -> Source:
+        """Several documents count as found in a folder, where a schema among them is not taken for data."""
+        return Source(file or Path(path), base + quote(path), label_start + path, len(self.roots) == 1, spooled=True)
+
+
+def read_contents(session: Session) -> Contents:
+    address = session.address
+    found = json.loads(session.execute("XQUERY " + _contents_query(address.database)))
+    if found is None:
+        raise DocumentError(
+            f"there is no such database, or {address.user} may not read it",
+            address.name,
+            hint="Make one with: sparql2xq load DATA... --into ADDRESS",
+        )
+    roots = {path: Name(namespace, local) for path, namespace, local in found["documents"]}
+    if len(roots) < len(found["documents"]):
+        [(path, count)] = Counter(path for path, _, _ in found["documents"]).most_common(1)
+        raise DocumentError(
+            f"{count} documents have the path {path}, so they would have the same IRI",
+            address.name,
+            hint="Give each document a path of its own, as sparql2xq load does.",
+        )
+    return Contents(address.database, found["stamp"], roots, found["trimmed"])
+
+
+def _stamp(database: str) -> str:
+    """Each update sets `inputdate`, even before it reaches the disk. `timestamp` tells a database made anew."""
+    parts = (f'db:property({xq.string(database)}, "{name}")' for name in ("inputdate", "timestamp", "nodes"))
+    return f'string-join(({", ".join(parts)}), " ")'
+
+
+def _contents_query(database: str) -> str:
+    name = xq.string(database)
+    return rf"""
+    declare option output:method "json";
+    if (not(db:list() = {name})) then () else
+    let $texts := subsequence(db:open({name}) ! descendant::text(), 1, {_SAMPLED_TEXTS})
+    return map {{
+      "stamp": {_stamp(database)},
+      "documents": array {{
+        db:open({name}) ! [db:path(.), string(namespace-uri(*[1])), local-name(*[1])]
+      }},
+      "trimmed":
+        if (db:exists({name}, "{WHITE_SPACE_MARK}") or empty($texts)) then false()
+        else not(some $text in $texts satisfies matches($text, "^\s|\s$"))
+    }}
+    """

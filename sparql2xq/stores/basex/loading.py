@@ -1,0 +1,120 @@
+"""Importing documents. They are gathered in a database of their own, and only then put in place, in one step."""
+
+from __future__ import annotations
+
+import re
+import secrets
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from urllib.parse import unquote
+
+from sparql2xq.documents.discovery import find_documents
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.reader import Document, Reader, nothing_readable, with_progress
+from sparql2xq.documents.scanning import check
+from sparql2xq.documents.source import Source
+from sparql2xq.errors import DocumentError, StoreError
+from sparql2xq.stores.basex.address import Address
+from sparql2xq.stores.basex.client import Client
+from sparql2xq.stores.basex.contents import WHITE_SPACE_MARK
+from sparql2xq.stores.basex.expansion import without_dtd
+from sparql2xq.stores.basex.session import Refusal, Session
+from sparql2xq.xquery import syntax as xq
+
+# Set in full, as a server may have other defaults. The parser changes nothing and reads nothing else.
+_OPTIONS = {
+    "PARSER": "xml",
+    "INTPARSE": "false",
+    "CHOP": "false",
+    "STRIPNS": "false",
+    "DTD": "false",
+    "XINCLUDE": "false",
+    "ADDARCHIVES": "false",
+    "SKIPCORRUPT": "false",
+    "TEXTINDEX": "true",
+    "ATTRINDEX": "true",
+    "AUTOOPTIMIZE": "false",
+    "AUTOFLUSH": "false",
+}
+# BaseX would change or refuse such a path. U+FFFD stands for bytes that are not UTF-8.
+_UNFIT_PATH = re.compile(r"[\\\x00-\x1f\ufffd-\uffff]|\.\Z")
+
+
+def load(paths: Sequence[str], into: str, options: ReadOptions, on_skip: Callable[[DocumentError], None]) -> int:
+    """Add the documents, replacing those that have the same paths, and return their number."""
+    address = Address.parse(into)
+    sources = _find(paths, address)
+    draft = f"{address.database}-loading-{secrets.token_hex(4)}"
+    with closing(Client(address)) as client:
+        try:
+            session = client.session()
+            _create(session, draft)
+            count = _add_all(session, sources, options, on_skip)
+            _publish(session, draft)
+        except Refusal as refusal:
+            raise StoreError(f"nothing was imported: {refusal.cause}", address.name) from None
+        finally:
+            with suppress(StoreError):
+                client.session().execute(f"DROP DB {draft}")
+    return count
+
+
+def _find(paths: Sequence[str], address: Address) -> list[Source]:
+    try:
+        return find_documents(paths, address.base)
+    except DocumentError as error:
+        if error.hint and "--base" in error.hint:
+            raise DocumentError(error.cause, error.source, hint="Name a folder that holds both.") from None
+        raise
+
+
+def _create(session: Session, draft: str) -> None:
+    for name, value in _OPTIONS.items():
+        session.execute(f"SET {name} {value}")
+    session.execute(f"CREATE DB {draft}")
+
+
+def _add_all(
+    session: Session, sources: Sequence[Source], options: ReadOptions, on_skip: Callable[[DocumentError], None]
+) -> int:
+    reader = Reader(options)
+    faults: list[DocumentError] = []
+    for source in with_progress(sources, options):
+        try:
+            _add(session, reader.open(source))
+        except DocumentError as fault:
+            if not options.skip_invalid:
+                raise
+            faults.append(fault)
+    if len(faults) == len(sources):
+        raise nothing_readable(faults)
+    for skipped in faults:
+        on_skip(skipped)
+    return len(sources) - len(faults)
+
+
+def _add(session: Session, document: Document) -> None:
+    source = document.source
+    path = unquote(source.iri.removeprefix(session.address.base))
+    if _UNFIT_PATH.search(path):
+        raise DocumentError("BaseX cannot keep a document under this name", source.name, hint="Rename the file.")
+    check(document)
+    # Without the cache, the server builds the whole document in memory.
+    session.execute(f"SET ADDCACHE {'false' if document.is_small else 'true'}")
+    try:
+        session.add(path, without_dtd(document))
+    except Refusal as refusal:
+        raise DocumentError(f"BaseX cannot store it: {refusal.cause}", source.name) from None
+
+
+def _publish(session: Session, draft: str) -> None:
+    database = session.address.database
+    old, new = xq.string(database), xq.string(draft)
+    if session.execute(f"XQUERY db:exists({old})") == "true":
+        session.execute("CLOSE")
+        session.execute("SET AUTOFLUSH true")
+        session.execute(f"XQUERY db:open({new}) ! db:replace({old}, db:path(.), .), db:optimize({old})")
+    else:
+        session.execute(f'XQUERY db:store({new}, "{WHITE_SPACE_MARK}", "")')
+        for command in ("OPTIMIZE", "CLOSE", f"ALTER DB {draft} {database}"):
+            session.execute(command)

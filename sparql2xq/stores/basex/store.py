@@ -1,0 +1,124 @@
+"""Documents in a BaseX database, queried on its server."""
+
+from __future__ import annotations
+
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from threading import RLock
+
+from sparql2xq.documents.fit import Misfit, RootCheck
+from sparql2xq.documents.scanning import Root
+from sparql2xq.documents.spool import remove_own_file
+from sparql2xq.errors import DocumentError, StoreError, located
+from sparql2xq.stores.basex.address import Address
+from sparql2xq.stores.basex.binding import bound, declarations
+from sparql2xq.stores.basex.client import Client, new_separator
+from sparql2xq.stores.basex.contents import Contents, read_contents
+from sparql2xq.stores.output import adopt_output
+from sparql2xq.xquery.program import Output, Program
+
+_BASE = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|\\^`#]*')
+_TRIMMED = (
+    "no text in this database starts or ends with white space, so BaseX has probably dropped it (its option CHOP), "
+    "and strings may differ from those in the files. To keep it, import them with sparql2xq load."
+)
+_CANNOT_STOP = (
+    "BaseX lets only an admin stop a query, so one that passes the time limit fails here, "
+    "but runs on until the server's own TIMEOUT."
+)
+
+
+class BasexStore:
+    """Safe to share between threads, whose queries take turns.
+
+    Once the database has changed, `run` raises `DatabaseChanged` until `refresh` is called.
+    """
+
+    keeps_indexes = False
+
+    def __init__(self, address: str, base: str | None, root_check: RootCheck, timeout: float | None) -> None:
+        if base is not None and not _BASE.fullmatch(base):
+            raise DocumentError(
+                f"the base {base!r} is not an absolute IRI without a fragment",
+                hint="Give one like http://example.org/data/",
+            )
+        self._address = Address.parse(address)
+        self._base = self._address.base if base is None else base
+        self._root_check = root_check
+        self._timeout = timeout
+        self._separator = new_separator()
+        self._lock = RLock()
+        self._client = Client(self._address)
+        try:
+            self._cannot_stop = timeout is not None and not self._client.may_stop_queries()
+            self._adopt(read_contents(self._client.session()))
+            if self._misfits and not self.document_iris:
+                raise root_check.error(self._misfits)
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def warnings(self) -> list[str]:
+        notes = {
+            "the database holds no document.": not self._contents.roots,
+            _TRIMMED: self._contents.seems_trimmed,
+            _CANNOT_STOP: self._cannot_stop,
+        }
+        own = [located(note, self._address.name) for note, applies in notes.items() if applies]
+        return own + self._root_check.warnings(self._misfits)
+
+    def xquery(self, program: Program) -> str:
+        """The program as the server gets it."""
+        return bound(program, self._declarations)
+
+    def run(self, program: Program) -> Output:
+        try:
+            with self._lock:
+                return _Separated(self._output(self.xquery(program)), self._separator)
+        except OSError as error:
+            raise StoreError(
+                f"a temporary file cannot be written: {error.strerror}",
+                hint="Free some space, or set TMPDIR to another folder.",
+            ) from error
+
+    def refresh(self) -> bool:
+        """Follow the database, and tell whether it has changed."""
+        with self._lock:
+            before = self._contents
+            self._adopt(read_contents(self._client.session()))
+            return self._contents != before
+
+    def close(self) -> None:
+        with self._lock:
+            self._client.close()
+
+    def _adopt(self, contents: Contents) -> None:
+        fitting = set(filter(self._root_check.accepts, set(contents.roots.values())))
+        found = [(contents.source(path, self._base, self._address.base), root) for path, root in contents.roots.items()]
+        self.document_iris = [source.iri for source, root in found if root in fitting]
+        self._misfits = [Misfit(source, Root(root, 1, {})) for source, root in found if root not in fitting]
+        self._declarations = declarations(contents, fitting, self._base, self._separator)
+        self._contents = contents
+
+    def _output(self, query: str) -> Output:
+        descriptor, name = tempfile.mkstemp(prefix="sparql2xq-")
+        try:
+            with open(descriptor, "wb") as file:
+                self._client.query(query, file.write, self._timeout)
+            return adopt_output(name)
+        except BaseException:
+            remove_own_file(name, os.getpid())
+            raise
+
+
+@dataclass(frozen=True, slots=True)
+class _Separated:
+    text: Output
+    separator: str
+
+    def chunks(self) -> Iterator[str]:
+        return self.text.chunks()
