@@ -1,0 +1,48 @@
+// Showing one RDF term.
+
+import { html } from "./dom.js";
+import { isWritable, XSD } from "./terms.js";
+import { clipped, counted } from "./wording.js";
+
+const SHOWN_CHARACTERS = 300;
+const NUMERIC = new Set(["integer", "decimal", "double", "float"].map((name) => XSD + name));
+const POSITIONAL = /[^/]*#element\([\d/]+\)$/;
+
+/** `open` is called with the IRI of a node that the user wants to see. */
+export function cell(term, names, open) {
+  if (!term) return null;
+  if (term.iri !== undefined) return resource(term.iri, names, open);
+  return term.blank ? html("code", {}, term.blank) : literal(term, names);
+}
+
+export const shortName = (iri, names) => names.shorten(iri) ?? iri.match(POSITIONAL)?.[0] ?? iri;
+
+function resource(iri, names, open) {
+  const name = shortName(iri, names);
+  const label = clipped(name, SHOWN_CHARACTERS);
+  if (!isWritable(iri)) return html("code", {}, label);
+  const button = html("button", { class: "link resource", title: iri, click: () => open(iri) }, label);
+  const isWebAddress = name === iri && /^https?:\/\//i.test(iri) && !iri.startsWith(`${location.origin}/`);
+  const attributes = { href: iri, target: "_blank", rel: "noopener noreferrer", "aria-label": `Visit ${label}` };
+  return [button, isWebAddress && html("a", { class: "outward", ...attributes }, "↗")];
+}
+
+function literal({ text, language, datatype }, names) {
+  if (NUMERIC.has(datatype) && text.length < SHOWN_CHARACTERS && /^[+-]?[\d.]+(e[+-]?\d+)?$/i.test(text)) {
+    return html("span", { class: "number", title: names.show(datatype) }, text);
+  }
+  const annotation = language ? `@${language}` : datatype ? names.show(datatype) : text ? null : "empty";
+  const value = html("bdi", { class: "text" }, clipped(text, SHOWN_CHARACTERS));
+  return [value, text.length > SHOWN_CHARACTERS && expander(value, text), annotation && html("small", {}, annotation)];
+}
+
+function expander(value, text) {
+  const toggle = ({ currentTarget: button }) => {
+    const wasOpen = button.getAttribute("aria-expanded") === "true";
+    button.setAttribute("aria-expanded", !wasOpen);
+    button.textContent = wasOpen ? label : "less";
+    value.textContent = wasOpen ? clipped(text, SHOWN_CHARACTERS) : text;
+  };
+  const label = `all ${counted(text.length, "character")}`;
+  return html("button", { class: "link more", "aria-expanded": "false", click: toggle }, label);
+}

@@ -1,0 +1,31 @@
+// Shortening IRIs to prefixed names.
+
+import { declaredPrefixes } from "./syntax.js";
+
+const LOCAL_NAME = /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.-]*(?<!\.)$/u;
+
+export class Names {
+  #prefixes;
+  #shortestFirst;
+
+  constructor(prefixes) {
+    this.#prefixes = prefixes;
+    this.#shortestFirst = Object.entries(prefixes).sort(([a], [b]) => a.length - b.length);
+  }
+
+  /** The names as a query sees them: its own declarations win. */
+  within(query) {
+    return new Names({ ...this.#prefixes, ...declaredPrefixes(query) });
+  }
+
+  shorten(iri) {
+    const fits = ([, namespace]) => iri.startsWith(namespace) && LOCAL_NAME.test(iri.slice(namespace.length));
+    const [prefix, namespace] = this.#shortestFirst.find(fits) ?? [];
+    return namespace ? `${prefix}:${iri.slice(namespace.length)}` : null;
+  }
+
+  /** The IRI as a query would name it. */
+  show(iri) {
+    return this.shorten(iri) ?? `<${iri}>`;
+  }
+}
