@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from sparql2xq.compiler.access.steps import filtered
-from sparql2xq.compiler.analysis import NONE, mentioned, triple_variables
+from sparql2xq.compiler.analysis import NONE, descendants, expressions, is_volatile, mentioned, triple_variables
+from sparql2xq.compiler.binder import slots_of
 from sparql2xq.compiler.kinds import ANY_BLANK, UNBOUND, Operand
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import ActiveGraph, Bound, Flow
 from sparql2xq.compiler.patterns.modifiers import select
 from sparql2xq.compiler.representation import constant, is_native, spelled, tagged_text
-from sparql2xq.sparql.algebra import Bgp, Query, Slot, TriplePattern, Variable
-from sparql2xq.terms import LANG_STRING, BlankNode, Iri, datatype_tag
+from sparql2xq.sparql.algebra import Bgp, Group, Query, Select, Slot, TriplePattern
+from sparql2xq.terms import LANG_STRING, BlankNode, Iri, datatype_tag, tagged
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import SERIALIZATION, TEXT_OUTPUT
 from sparql2xq.xquery.program import Column
@@ -22,14 +24,16 @@ _XML_OUTPUT = (f'declare option Q{{{SERIALIZATION}}}method "xml";', f'declare op
 _POSITIONS = ("subject", "predicate", "object")
 
 
+_Row = tuple[str, Sequence[Bound]]
+
+
 @dataclass(frozen=True, slots=True)
 class Answer:
-    """Each solution of the flow gives one row for each entry of `rows` whose test holds."""
-
     form: str
     flow: Flow
     names: tuple[str, ...]
-    rows: Sequence[tuple[str, Sequence[Operand]]]
+    rows: Callable[[Flow], Sequence[_Row]]
+    """The rows that a solution gives, each if its test holds, in a leaf of the flow."""
     may_repeat: bool = False
     """The rows are triples, of which repeats must be dropped."""
 
@@ -38,38 +42,50 @@ def answer(context: Compilation, query: Query) -> Answer:
     given = {variable: Bound(constant(term)) for variable, term in query.bindings}
     graph = ActiveGraph(None if query.dataset is None else query.dataset.default)
     start = Flow(graph, (), given, given, is_start=True)
+    variables = query.select.variables
+    needed = {"ASK": NONE, "SELECT": frozenset(variables)}.get(query.form, triple_variables(query.template))
+    if context.strategy.optimise and _is_flat(query.select):
+        context.ignores_repeats = query.select.distinct
+        context.shown = NONE if query.select.distinct or query.select.limit is not None else needed
+    flow = select(context, query.select, start, needed)
     if query.form == "ASK":
-        return Answer("ASK", select(context, query.select, start, NONE), ("ask",), ())
+        return Answer("ASK", flow, ("ask",), lambda _leaf: ())
     if query.form == "SELECT":
-        variables = query.select.variables
-        flow = select(context, query.select, start, frozenset(variables))
-        operands = [_operand(flow, variable) for variable in variables]
-        return Answer("SELECT", flow, tuple(variable.name for variable in variables), [(xq.TRUE, operands)])
-    flow = select(context, query.select, start, triple_variables(query.template))
+        names = tuple(variable.name for variable in variables)
+        return Answer("SELECT", flow, names, lambda leaf: [(xq.TRUE, [_bound(leaf, each) for each in variables])])
     flow, blanks = _blank_nodes(context, flow, query.template)
-    rows = []
-    for triple in dict.fromkeys(query.template):
-        assert isinstance(triple.predicate, Iri | Variable)
-        terms = [blanks.get(slot) or _operand(flow, slot) for slot in (triple.subject, triple.predicate, triple.object)]
-        if (test := _is_triple(*terms)) != xq.FALSE:
-            rows.append((test, terms))
+    rows = partial(_triples, tuple(dict.fromkeys(query.template)), blanks)
     return Answer(query.form, flow, _POSITIONS, rows, may_repeat=not _gives_each_triple_once(query))
 
 
-def _operand(flow: Flow, slot: Slot) -> Operand:
-    bound = None if flow.empty else flow.get(slot)
-    return UNBOUND if bound is None else bound.operand
+def _is_flat(query: Select) -> bool:
+    """Whether solutions go straight to the answer: nothing counts them, and nothing makes a new value for each."""
+    return not any(
+        isinstance(part, Group | Select) or any(map(is_volatile, expressions(part)))
+        for part in descendants(query.pattern)
+    )
 
 
-def _blank_nodes(
-    context: Compilation, flow: Flow, template: Sequence[TriplePattern]
-) -> tuple[Flow, dict[Slot, Operand]]:
+def _triples(template: Sequence[TriplePattern], blanks: dict[Slot, Bound], flow: Flow) -> list[_Row]:
+    rows: list[_Row] = []
+    for triple in template:
+        terms = [blanks.get(slot) or _bound(flow, slot) for slot in slots_of(triple)]
+        if (test := _is_triple(*(term.operand for term in terms))) != xq.FALSE:
+            rows.append((test, terms))
+    return rows
+
+
+def _bound(flow: Flow, slot: Slot) -> Bound:
+    return (None if flow.empty else flow.get(slot)) or Bound(UNBOUND)
+
+
+def _blank_nodes(context: Compilation, flow: Flow, template: Sequence[TriplePattern]) -> tuple[Flow, dict[Slot, Bound]]:
     slots = (slot for triple in template for slot in (triple.subject, triple.object) if isinstance(slot, BlankNode))
     if not (labels := list(dict.fromkeys(slots))):
         return flow, {}
     solution = context.fresh("solution")
     return flow.clause(f"count {solution}"), {
-        label: Operand(spelled(f'concat("_t{number}x", {solution})'), ANY_BLANK, True)
+        label: Bound(Operand(spelled(f'concat("_t{number}x", {solution})'), ANY_BLANK, True))
         for number, label in enumerate(labels)
     }
 
@@ -104,41 +120,55 @@ def cells(answer: Answer) -> tuple[str, tuple[Column, ...]]:
     """The body that gives the answer as a store's cells, and their columns."""
     if answer.form == "ASK":
         return f"concat({answer.flow.has_solution()}, $separator)", (Column("ask", "#boolean "),)
-    tags = [_common_tag([operands[index] for _, operands in answer.rows]) for index in range(len(answer.names))]
-    rows = []
-    for test, operands in answer.rows:
-        texts = [_cell(operand, tag) for operand, tag in zip(operands, tags, strict=True)] or ['""']
-        rows.append(xq.conditional(test, xq.call("concat", *(part for text in texts for part in (text, "$separator")))))
-    return _all_rows(answer, rows), tuple(map(Column, answer.names, tags))
+    all_rows = [terms for leaf in answer.flow.leaves() for _, terms in answer.rows(leaf)]
+    tags = [_common_tag([terms[index] for terms in all_rows]) for index in range(len(answer.names))]
+
+    def row(terms: Sequence[Bound]) -> str:
+        texts = [_cell(term, tag) for term, tag in zip(terms, tags, strict=True)] or [['""']]
+        return xq.call("concat", *(part for text in texts for part in (*text, "$separator")))
+
+    return _all_rows(answer, row), tuple(map(Column, answer.names, tags))
 
 
-def _common_tag(operands: Sequence[Operand]) -> str | None:
-    tags = set(map(_tag, operands))
+def _common_tag(terms: Sequence[Bound]) -> str | None:
+    tags = {_tag(term.operand) for term in terms}
     return tags.pop() if len(tags) == 1 else None
 
 
 def _tag(operand: Operand) -> str | None:
     if not operand.certain:
         return None
-    if operand.kinds.only_nodes:
+    if operand.kinds.only_nodes or isinstance(operand.constant, Iri):
         return "<"
     datatype = operand.kinds.only_datatype
     return None if datatype in (None, LANG_STRING) else datatype_tag(datatype or "")
 
 
-def _cell(operand: Operand, tag: str | None) -> str:
-    code = operand.code
-    if tag is None:
-        return tagged_text(operand) if operand.kinds else '""'
-    if tag == "<":
-        return f"local:iri({code})"
+def _cell(term: Bound, tag: str | None) -> list[str]:
+    """The pieces of the term's tagged text, less the column's `tag`."""
+    operand, code = term.operand, term.operand.code
+    if operand.constant is not None:
+        return [xq.string(tagged(operand.constant).removeprefix(tag or ""))]
+    own = _tag(operand)
+    if own is None:
+        return [tagged_text(operand) if operand.kinds else '""']
+    start = [] if tag else [xq.string(own)]
+    if own == "<":
+        return [*start, f"local:iri({code})"] if term.open_iri is None else [*start, term.open_iri, '")"']
     if is_native(operand.kinds):
-        return code
-    return f'(if ({code} instance of xs:untypedAtomic) then substring-after(string({code}), " ") else {code})'
+        return [*start, code]
+    return [*start, f'(if ({code} instance of xs:untypedAtomic) then substring-after(string({code}), " ") else {code})']
 
 
-def _all_rows(answer: Answer, rows: Sequence[str]) -> str:
-    body = answer.flow.giving(xq.sequence(rows))
+def _tagged(term: Bound) -> str:
+    pieces = _cell(term, None) if term.open_iri else [tagged_text(term.operand)]
+    return xq.call("concat", *pieces) if len(pieces) > 1 else pieces[0]
+
+
+def _all_rows(answer: Answer, row: Callable[[Sequence[Bound]], str]) -> str:
+    body = answer.flow.giving_each(
+        lambda leaf: xq.sequence(xq.conditional(test, row(terms)) for test, terms in answer.rows(leaf))
+    )
     return xq.call("distinct-values", body) if answer.may_repeat else body
 
 
@@ -147,19 +177,15 @@ def document(answer: Answer) -> tuple[str, tuple[str, ...]]:
     if answer.form == "ASK":
         return _results([_element("head"), _element("boolean", answer.flow.has_solution())]), _XML_OUTPUT
     if answer.form != "SELECT":
-        rows = [
-            xq.conditional(test, xq.call("local:n-triple", *map(tagged_text, terms))) for test, terms in answer.rows
-        ]
-        return xq.call("string-join", _all_rows(answer, rows)), TEXT_OUTPUT
-    [(_, operands)] = answer.rows
+        lines = _all_rows(answer, lambda terms: xq.call("local:n-triple", *map(_tagged, terms)))
+        return xq.call("string-join", lines), TEXT_OUTPUT
+
+    def result(terms: Sequence[Bound]) -> str:
+        named = ((name, term) for name, term in zip(answer.names, terms, strict=True) if term.kinds)
+        return _element("result", *(xq.call("local:binding", xq.string(name), _tagged(term)) for name, term in named))
+
     head = [_element("variable", f"attribute name {{ {xq.string(name)} }}") for name in answer.names]
-    bindings = [
-        xq.call("local:binding", xq.string(name), tagged_text(operand))
-        for name, operand in zip(answer.names, operands, strict=True)
-        if operand.kinds
-    ]
-    results = _element("results", answer.flow.giving(_element("result", *bindings)))
-    return _results([_element("head", *head), results]), _XML_OUTPUT
+    return _results([_element("head", *head), _element("results", _all_rows(answer, result))]), _XML_OUTPUT
 
 
 def _element(name: str, *content: str) -> str:

@@ -60,7 +60,7 @@ def _term(rule: LiteralRule, string: str) -> str:
     for member in reversed(rule.members):
         datatype = member_datatype(member)
         if datatype in NATIVE_DATATYPES and rule.canonical:
-            accepted = _cast(datatype)
+            accepted = cast(datatype)
         else:
             accepted = string if datatype == STRING else _typed(datatype, rule.canonical)
         term = xq.conditional(_accepts(member), accepted, term)
@@ -73,10 +73,10 @@ def _typed(datatype: str, canonical: bool) -> str:
         native = datatype in NATIVE_DATATYPES
         return f"local:literal(., {xq.string(datatype)})" if native else spelled(f"concat({tag}, .)")
     tagged = f"local:typed({tag}, .)"
-    return xq.conditional(_accepts(datatype), _cast(datatype), tagged) if datatype in NATIVE_DATATYPES else tagged
+    return xq.conditional(_accepts(datatype), cast(datatype), tagged) if datatype in NATIVE_DATATYPES else tagged
 
 
-def _cast(datatype: str) -> str:
+def cast(datatype: str) -> str:
     # Saxon casts "3" to a decimal that is an xs:integer, which would be another term.
     return "xs:decimal(.) + 0.0" if datatype == DECIMAL else f"{_xs(datatype)}(.)"
 

@@ -34,6 +34,31 @@ class Places:
         elements = self._by_name(places - {DOCUMENT}, edges)
         return mapped(documents, xq.sequence([".", elements]) if DOCUMENT in places else elements)
 
+    def chain(self, places: frozenset[str]) -> list[tuple[str, frozenset[str]]] | None:
+        """The test and the places of each child step from the document, if one chain leads to all of the nodes."""
+        if not self._layout.disjoint or not self._has_few_paths(places):
+            return None
+        steps: list[tuple[str, frozenset[str]]] = []
+        while places != {DOCUMENT}:
+            arcs = by_rank(self._layout.arcs_into(places))
+            if DOCUMENT in places or len({arc.sources for arc in arcs}) != 1:
+                return None
+            steps.insert(0, (xq.any_of(self.leads_into(arc, places) for arc in arcs), places))
+            places = arcs[0].sources
+        return steps
+
+    def leads_into(self, arc: Arc, places: frozenset[str]) -> str:
+        """Whether the arc, from the parent of the context node, puts it in one of the places."""
+        return xq.all_of([self.steps.is_element([arc.edge.test]), self._arrives(arc, places)])
+
+    def are_all_below(self, places: frozenset[str], name: Name) -> bool:
+        """Whether every element of this name is a child of a node of the places, as measured in the documents."""
+        if self._layout.survey is None:
+            return False
+        step = self.steps.name(name)
+        reached, named = mapped(self.scan(places, "$documents"), step), f"$documents ! descendant::{step}"
+        return self._layout.survey.holds(self._module, f"count({reached}) eq count({named})")
+
     def came_by(self, arc: Arc, parents: frozenset[str], known: Known | None) -> str:
         """Whether the arc leads to the context node, from a node of `parents`."""
         test, leads_on = arc.edge.test, self._arrives(arc, self._layout.places)

@@ -29,7 +29,7 @@ class Properties:
         """The objects that the node has for one predicate."""
         merged = _merged(sources)
         options = [
-            self._objects_by(source, predicate, measure).of(node).only_if(self._applies(source, node, known))
+            self._objects_by(source, predicate, measure).of(node).only_if(self.applies(source, node, known))
             for source in merged
         ]
         terms = all_terms(options)
@@ -37,7 +37,7 @@ class Properties:
             return replace(terms, distinct=True)
         return terms
 
-    def _applies(self, source: Source, node: str, known: Known | None) -> str:
+    def applies(self, source: Source, node: str, known: Known | None) -> str:
         if isinstance(source.object, Arc):
             known = self._sources.layout.given_step(known, source.object.edge)
         return holds(node, self._places.test(source.places, known))
@@ -52,7 +52,9 @@ class Properties:
             nodes = filtered(
                 self._places.steps.along(source.object), f"{self._own_name(source.predicate)} eq {xq.string(predicate)}"
             )
-            return replace(terms, code=mapped(nodes, self._values.target(edge.target)))
+            return Terms(
+                mapped(nodes, self._values.target(edge.target)), self._sources.object_kinds(source), known=terms.known
+            )
         predicates = self._values.value(source.predicate)
         is_wanted = same_term(Operand(".", predicates.kinds, True), iri_constant(predicate))
         return terms.only_if(xq.call("exists", filtered(predicates.code, is_wanted)))
@@ -91,7 +93,7 @@ class Properties:
             options.append(replace(terms, code=mapped(objects, xq.array([iri_constant(predicate).code, "."]))))
         computed = [source for source in sources if not isinstance(source.predicate, str)]
         for source in computed:
-            options.append(self._computed(source).of(node).only_if(self._applies(source, node, known)))
+            options.append(self._computed(source).of(node).only_if(self.applies(source, node, known)))
         code = xq.sequence(each.code for each in options)
         kinds = union_of(each.kinds for each in options)
         if distinct and computed:

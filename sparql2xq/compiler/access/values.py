@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from sparql2xq.compiler.access.literals import literals
+from sparql2xq.compiler.access.measured import reading
 from sparql2xq.compiler.access.places import Places
-from sparql2xq.compiler.access.steps import filtered, mapped
+from sparql2xq.compiler.access.steps import filtered, holds, mapped
+from sparql2xq.compiler.keys import joint_key
 from sparql2xq.compiler.kinds import NOTHING, Kinds, Operand, union_of
-from sparql2xq.compiler.representation import compound_key, constant, distinct_terms, key, spelled
+from sparql2xq.compiler.representation import constant, distinct_terms, spelled
 from sparql2xq.compiler.view.layout import Arc, Known, known_of_any
 from sparql2xq.compiler.view.sources import LinkTargets, Source, Sources
 from sparql2xq.compiler.view.value_kinds import constant_start, node_kinds, target_kinds, value_kinds, values_kinds
@@ -21,18 +24,21 @@ from sparql2xq.mapping.model import (
     LiteralRule,
     LiteralValue,
     NodeValue,
+    Selection,
     Target,
     Template,
     Value,
     XPath,
 )
 from sparql2xq.mapping.names import Name
-from sparql2xq.mapping.xpath import at_most_one, is_simple_path
+from sparql2xq.mapping.xpath import PREDECLARED, at_most_one, is_simple_path
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
 
 _NO_NODES = Known(frozenset(), frozenset())
 _LONGEST_INLINE = 130
+_NOT_IN_IRIS = frozenset(' <>"{}|\\^`')
+_NAME_STEP = re.compile(r"(@)?(?:([A-Za-z_][\w.-]*):)?([A-Za-z_][\w.-]*)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,12 +52,22 @@ class Terms:
     distinct: bool = False
     known: Known | None = _NO_NODES
     """What is known of those terms that are nodes."""
+    text_of: str | None = None
+    """A step to the nodes whose string values the terms are, if they are just that."""
+    is_present: str | None = None
+    """A test of whether there is a term, if that is cheaper than making it."""
 
     def of(self, node: str) -> Terms:
-        return replace(self, code=mapped(node, self.code))
+        text_of = None if self.text_of is None else f"{xq.operand(node)}/{self.text_of}"
+        is_present = None if self.is_present is None else holds(node, self.is_present)
+        return Terms(mapped(node, self.code), self.kinds, self.single, self.distinct, self.known, text_of, is_present)
 
     def only_if(self, test: str) -> Terms:
-        return replace(self, code=xq.conditional(test, self.code))
+        return (
+            self
+            if test == xq.TRUE
+            else Terms(xq.conditional(test, self.code), self.kinds, self.single, self.distinct, self.known)
+        )
 
     def without_repeats(self) -> str:
         return self.code if self.single or self.distinct else distinct_terms(self.code, self.kinds)
@@ -85,7 +101,7 @@ class Values:
             case LinkTargets(link, fields):
                 return self._linked(link, fields, self._sources.object_kinds(source))
             case value:
-                return self.value(value)
+                return self.value(value, measure)
 
     def subjects(self, owner: str | None) -> Terms:
         """What the context node stands for, given the `owner` of its place."""
@@ -112,13 +128,14 @@ class Values:
         edge, layout = arc.edge, self._layout
         leaves = layout.leaves(edge.target)
         nodes = self._steps.along(arc)
+        if isinstance(edge.test, Name) and isinstance(edge.target, LiteralRule) and not edge.has_default:
+            return self._named(nodes, edge.test, edge.axis, edge.target, measure)
         one_node = isinstance(edge.test, Name) and edge.axis == "attribute"
         has_literals = any(isinstance(leaf, LiteralRule) for leaf in leaves)
-        if measure and has_literals and edge.axis == "child" and isinstance(edge.test, Name):
-            if one_node := not layout.repeats(edge.test):
-                nodes += "[1]"
-        elif one_node and isinstance(edge.target, LiteralRule) and edge.target.default is not None:
+        if one_node and isinstance(edge.target, LiteralRule) and edge.target.default is not None:
             nodes = f"({nodes}, text {{ {xq.string(edge.target.default)} }})[1]"
+        elif isinstance(edge.test, Name) and self._never_repeats(edge.test, edge.axis, measure):
+            nodes, one_node = nodes + "[1]" * (edge.axis == "child"), True
         kinds = target_kinds(layout, edge.target)
         owned = any(isinstance(leaf, str) and layout.model.places[leaf].terms is not None for leaf in leaves)
         one_each = not owned and not any(isinstance(leaf, LiteralRule) and leaf.is_list for leaf in leaves)
@@ -127,7 +144,33 @@ class Values:
         code = mapped(nodes, self.target(edge.target))
         return Terms(code, kinds, one_node and one_each, not (owned or has_literals), known)
 
-    def value(self, value: Value) -> Terms:
+    def by_name(self, arc: Arc, parents: frozenset[str], ignore_repeats: bool) -> Terms | None:
+        """All the arc's literals from a document, if its elements can be told by name and no twins count twice."""
+        name, rule = arc.edge.test, arc.edge.target
+        if not (isinstance(name, Name) and isinstance(rule, LiteralRule)) or arc.edge.axis != "child":
+            return None
+        if not ignore_repeats and (rule.is_list or not self._never_repeats(name, "child", measure=True)):
+            return None
+        if not self._places.are_all_below(parents, name):
+            return None
+        read = reading(rule, name, "child", self._layout.survey)
+        return Terms(mapped(f"descendant::{self._steps.name(name)}", read.code), read.kinds)
+
+    def _never_repeats(self, name: Name, axis: str, measure: bool) -> bool:
+        survey = self._layout.survey
+        return axis == "attribute" or (measure and survey is not None and not survey.repeats(name))
+
+    def _named(self, nodes: str, name: Name, axis: str, rule: LiteralRule, measure: bool) -> Terms:
+        read = reading(rule, name, axis, self._layout.survey if measure else None)
+        one_node = self._never_repeats(name, axis, measure)
+        code = read.code if len(read.code) <= _LONGEST_INLINE else self.target(rule)
+        code = mapped(nodes + "[1]" if one_node and axis == "child" else nodes, code)
+        return Terms(code, read.kinds, one_node and not rule.is_list, text_of=nodes if read.is_text else None)
+
+    def value(self, value: Value, measure: bool = False) -> Terms:
+        if isinstance(value, LiteralValue) and (step := _plain_step(value)) is not None:
+            nodes = ("@" if step[1] == "attribute" else "") + self._steps.name(step[0])
+            return self._named(nodes, *step, value.rule, measure)
         kinds = value_kinds(self._layout, value)
         match value:
             case Constant(term):
@@ -135,7 +178,7 @@ class Values:
             case LiteralValue(text, rule):
                 return Terms(self._literals(value), kinds, _is_single(text) and not rule.is_list)
             case IriValue(text):
-                return Terms(self._iris(value), kinds, _is_single(text))
+                return self._iris(value, kinds)
             case BlankValue(None):
                 return Terms(spelled('concat("_n", local:iri(.))'), kinds, single=True)
             case BlankValue(label, per_document):
@@ -146,13 +189,21 @@ class Values:
             case NodeValue(path, places):
                 return all_terms([self._nodes(path, *part) for part in self._sources.by_owner(places)])
 
+    def nodes_of(self, value: NodeValue, origins: frozenset[str]) -> Terms:
+        """The nodes that the value takes its terms from, each once, given that the context node is in `origins`."""
+        [place] = value.places
+        ways = self._layout.model.places[place].selections
+        is_its_way = all(Selection(value.path, origin) in ways for origin in origins)
+        test = xq.TRUE if is_its_way else self._places.test(frozenset(value.places), self._layout.any_node)
+        return Terms(filtered(self._steps.xpath(value.path), test), NOTHING, at_most_one(value.path))
+
     def _nodes(self, path: XPath, places: frozenset[str], owner: str | None) -> Terms:
         reached = self._steps.xpath(path, "." if is_simple_path(path) else "self::node()")
         nodes = filtered(reached, self._places.test(places, self._layout.any_node))
         if owner is None:
             return Terms(nodes, node_kinds(self._layout, places), at_most_one(path), known=Known(places))
         terms = self.subjects(owner)
-        return replace(terms.of(nodes), single=terms.single and at_most_one(path), distinct=False)
+        return Terms(mapped(nodes, terms.code), terms.kinds, terms.single and at_most_one(path), known=terms.known)
 
     def _literals(self, value: LiteralValue) -> str:
         clauses, language, datatype = [], None, None
@@ -173,15 +224,16 @@ class Values:
             items = mapped(self._strings(value.text), "text { . }")
         return xq.flwor(clauses, mapped(items, literals(value.rule, language, datatype)))
 
-    def _iris(self, value: IriValue) -> str:
-        texts = self._strings(value.text, "local:iri-safe(string())")
+    def _iris(self, value: IriValue, kinds: Kinds) -> Terms:
+        texts, is_present = self._strings(value.text, "local:iri-safe(string())"), None
         parts = value.text.parts if isinstance(value.text, Template) else ()
-        if constant_start(value) is None or any(
-            set(part) & set(' <>"{}|\\^`') for part in parts if isinstance(part, str)
-        ):
+        if constant_start(value) and not any(_NOT_IN_IRIS & set(part) for part in parts if isinstance(part, str)):
+            computed = (self._steps.xpath(part) for part in parts if isinstance(part, XPath))
+            is_present = xq.all_of(xq.call("exists", code) for code in computed)
+        else:
             base = xq.EMPTY if value.base is None else xq.string(value.base)
             texts = mapped(texts, f"local:absolute-iri(., {base})")
-        return mapped(texts, spelled('concat("<", .)'))
+        return Terms(mapped(texts, spelled('concat("<", .)')), kinds, _is_single(value.text), is_present=is_present)
 
     def _strings(self, text: XPath | Template, part_code: str = "string()") -> str:
         if isinstance(text, XPath):
@@ -218,7 +270,7 @@ class Values:
         targets = distinct_terms("$entry ! .(2)", kinds)
         table = xq.call("map:merge", xq.flwor(grouping, xq.call("map:entry", "$link-key", targets)))
         index = self._module.index("link", "targets", table)
-        one_key = all(self.value(field).single for field in fields)
+        one_key = all(self.value(field, measure=True).single for field in fields)
         known = Known(frozenset(places)) if kinds.only_nodes and self._all_positional(places) else None
         return Terms(mapped(self._keys(fields, among), f"{index}(.)"), kinds, distinct=one_key, known=known)
 
@@ -226,12 +278,25 @@ class Values:
         return all(self._layout.model.places[place].terms is None for place in places)
 
     def _keys(self, fields: tuple[Value, ...], among: list[Kinds]) -> str:
-        clauses, keys = [], []
+        clauses, parts = [], []
         for number, (field, kinds) in enumerate(zip(fields, among, strict=True), 1):
-            terms = self.value(field)
+            terms = self.value(field, measure=True)
             clauses.append(xq.for_clause(f"$field-{number}", terms.code))
-            keys.append(key(Operand(f"$field-{number}", terms.kinds, True), kinds))
-        return xq.flwor(clauses, compound_key(keys))
+            parts.append((Operand(f"$field-{number}", terms.kinds, True), kinds))
+        return xq.flwor(clauses, joint_key(parts))
+
+
+def _plain_step(value: LiteralValue) -> tuple[Name, str] | None:
+    """The name and the axis, if the value reads one named child or attribute just as an edge would."""
+    if not isinstance(value.text, XPath) or value.datatype or value.language or value.rule.default is not None:
+        return None
+    found = _NAME_STEP.fullmatch(value.text.text)
+    if not found:
+        return None
+    is_attribute, prefix, local = found.groups("")
+    namespaces = {**PREDECLARED, **dict(value.text.namespaces)}
+    namespace = namespaces.get(prefix, "") if prefix or not is_attribute else ""
+    return Name(namespace, local), "attribute" if is_attribute else "child"
 
 
 def _is_single(text: XPath | Template) -> bool:

@@ -46,6 +46,10 @@ class Compilation:
         self.places = Places(self.layout, self.module)
         self.values = Values(sources, self.places, self.module)
         self.properties = Properties(sources, self.places, self.values)
+        self.shown: frozenset[Variable] = frozenset()
+        """The variables that every solution shows in the answer, so that their IRIs will be needed."""
+        self.ignores_repeats = False
+        """It does not matter how often a solution comes, since DISTINCT follows with nothing that counts before it."""
         self._translate = translate
 
     def translate(self, pattern: Pattern, flow: Flow, needed: Variables) -> Flow:

@@ -4,8 +4,17 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
-from sparql2xq.compiler.analysis import NONE, Variables, is_volatile, mentioned, read_by, triple_variables
+from sparql2xq.compiler.analysis import (
+    NONE,
+    Variables,
+    is_volatile,
+    mentioned,
+    read_by,
+    triple_variables,
+    variables_among,
+)
 from sparql2xq.compiler.binder import Binding, bind
 from sparql2xq.compiler.kinds import Kinds
 from sparql2xq.compiler.patterns import navigation, triples
@@ -26,6 +35,8 @@ def conjunction(
     if not all(binding.candidates):
         return flow.emptied().noting("no solution: the triple patterns cannot match")
     goals = [Goal(triple, sources) for triple, sources in zip(all_triples, binding.candidates, strict=True)]
+    numbered = _numbered(context, goals, binding.domains)
+    goals = [replace(goal, numbered=numbered) for goal in goals] if numbered else goals
     parts = [Part(goal, triple_variables([goal.triple])) for goal in goals]
     parts += [Part(pattern, mentioned(pattern)) for pattern in patterns if not isinstance(pattern, Bgp)]
     pending = [(condition, read_by(condition)) for condition in conditions]
@@ -50,6 +61,15 @@ def _bind(context: Compilation, all_triples: list[TriplePattern], flow: Flow) ->
     variables = triple_variables(all_triples)
     given = {variable: flow.variables[variable].kinds for variable in variables if flow.is_certain(variable)}
     return bind(all_triples, given, context.sources)
+
+
+def _numbered(context: Compilation, goals: list[Goal], domains: dict[Variable, Kinds]) -> Variables:
+    """The variables that the answer shows as nodes, and those from which child steps lead to them."""
+    found = {variable for variable in context.shown if variable in domains and domains[variable].places}
+    steps = [goal.triple for goal in goals if found and navigation.leads_to_children(context, goal.sources)]
+    while parents := variables_among(triple.subject for triple in steps if triple.object in found) - found:
+        found |= parents
+    return frozenset(found)
 
 
 def _next_parts(context: Compilation, flow: Flow, parts: list[Part], filtered: Variables) -> list[Part]:

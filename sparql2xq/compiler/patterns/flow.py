@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 
 from sparql2xq.compiler.kinds import Kinds, Operand
 from sparql2xq.compiler.representation import constant
@@ -31,6 +31,8 @@ class Bound:
     """A graph that has the term as a subject or an object."""
     behind: tuple[str, str] | None = None
     """For a computed term, a place whose terms are unique, and the variable with the node that stands for it."""
+    open_iri: str | None = None
+    """Code for an element's IRI without its closing bracket, where that came cheaply on the way to it."""
 
     @property
     def certain(self) -> bool:
@@ -44,7 +46,7 @@ class Bound:
         return Bound(Operand(code, self.kinds, certain), self.known, self.seen_in)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Flow:
     """Translating a pattern into a flow joins the flow's solutions with the pattern's."""
 
@@ -64,19 +66,25 @@ class Flow:
     solution_id: str | None = None
     steps: tuple[str, ...] = ()
     """The plan in words, for `explain`."""
+    fork: tuple[Flow, tuple[Flow, ...]] | None = None
+    """A flow and its branches, if the clauses end in their union."""
 
     @property
     def repeats(self) -> bool:
         """Whether the next clause may be evaluated many times."""
         return self.nested or self.multiplies
 
+    def _with(self, **changes: object) -> Flow:
+        """As `dataclasses.replace`, which would take a good part of the time that a small query needs."""
+        changed = object.__new__(Flow)
+        changed.__dict__.update(self.__dict__, **changes)
+        return changed
+
     def each(self, variable: str, items: str, single: bool = False) -> Flow:
         if items == xq.EMPTY:
             return self.emptied()
-        clauses = (*self.clauses, xq.for_clause(variable, items))
-        return replace(
-            self, clauses=clauses, multiplies=self.multiplies or not single, is_start=False, solution_id=None
-        )
+        more = self.clause(xq.for_clause(variable, items))
+        return more._with(multiplies=self.multiplies or not single, solution_id=None)
 
     def let(self, variable: str, value: str) -> Flow:
         return self.clause(xq.let_clause(variable, value))
@@ -87,19 +95,19 @@ class Flow:
         return self if test == xq.TRUE else self.clause(xq.where_clause(test))
 
     def clause(self, clause: str) -> Flow:
-        return replace(self, clauses=(*self.clauses, clause), is_start=False)
+        return self._with(clauses=(*self.clauses, clause), is_start=False, fork=None)
 
     def emptied(self) -> Flow:
-        return replace(self, empty=True)
+        return self._with(empty=True)
 
     def bind(self, variable: Variable, bound: Bound) -> Flow:
-        return replace(self, variables={**self.variables, variable: bound}, is_start=False)
+        return self._with(variables={**self.variables, variable: bound}, is_start=False, fork=None)
 
     def keeping(self, variables: Iterable[Variable]) -> Flow:
-        return replace(self, variables={each: self.variables[each] for each in variables if each in self.variables})
+        return self._with(variables={each: self.variables[each] for each in variables if each in self.variables})
 
     def noting(self, step: str, *parts: Flow) -> Flow:
-        return replace(self, steps=(*self.steps, step, *("  " + line for part in parts for line in part.steps)))
+        return self._with(steps=(*self.steps, step, *("  " + line for part in parts for line in part.steps)))
 
     def inner(self) -> Flow:
         """The start of a subexpression that is evaluated for each solution."""
@@ -107,6 +115,21 @@ class Flow:
 
     def giving(self, result: str) -> str:
         return xq.EMPTY if self.empty else xq.flwor(self.clauses, result)
+
+    def leaves(self) -> list[Flow]:
+        """If the flow ends in a union, its branches; a result can be made in these, with no rows passed on."""
+        return [leaf for branch in self._branches() for leaf in branch.leaves()] or [self]
+
+    def giving_each(self, result: Callable[[Flow], str]) -> str:
+        """As `giving`, with a result for each of the `leaves`."""
+        if self.fork is None or not (branches := self._branches()):
+            return self.giving(result(self))
+        return self.fork[0].giving(xq.sequence(branch.giving_each(result) for branch in branches))
+
+    def _branches(self) -> list[Flow]:
+        if self.fork is None or self.empty:
+            return []
+        return [branch.keeping(self.variables) for branch in self.fork[1]]
 
     def has_solution(self) -> str:
         if self.empty:

@@ -55,7 +55,7 @@ def grouped_by(context: Compilation, flow: Flow, variables: Iterable[Variable]) 
             specs.append(f"{context.fresh('key')} := {xq.operand(key(bound.operand, bound.kinds))}")
             firsts.append(xq.let_clause(name, f"{bound.operand.code}[1]"))
     clause = "group by " + ", ".join(specs or [f"{context.fresh('key')} := {xq.TRUE}"])
-    return replace(flow, clauses=(*flow.clauses, clause, *firsts), variables=keys, solution_id=None)
+    return replace(flow, clauses=(*flow.clauses, clause, *firsts), variables=keys, solution_id=None, fork=None)
 
 
 def group(context: Compilation, pattern: Group, flow: Flow) -> Flow:

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 from sparql2xq.compiler.access.steps import mapped
 from sparql2xq.compiler.analysis import Variables
+from sparql2xq.compiler.keys import joint_key
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import ActiveGraph, Bound, Flow
 from sparql2xq.compiler.patterns.graphs import GRAPH, for_each_graph
 from sparql2xq.compiler.patterns.nodes import as_node
 from sparql2xq.compiler.patterns.rows import Rows, columns_of, pack, row_of, unify_all, unpack
-from sparql2xq.compiler.representation import compound_key, key
 from sparql2xq.sparql.algebra import Slot, Variable
 from sparql2xq.xquery import syntax as xq
 
@@ -76,18 +76,19 @@ def _found(context: Compilation, built: Flow, probes: dict[Variable, Bound], sid
     firm = [variable for variable, bound in probes.items() if bound.certain and built.is_certain(variable)]
     keys = firm or list(probes)[:1]
     columns = columns_of([built], side.slots.keys() - set(() if keep_keys else firm))
-    build_keys, probe_keys, may_be_absent = [], [], False
+    build_parts, probe_parts, may_be_absent, can_match = [], [], False, True
     for variable in keys:
         column, probe = built.variables[variable], probes[variable]
         found = as_node(context, probe).operand if column.kinds.only_nodes else probe.operand
         among = column.kinds | found.kinds
-        build_keys.append(key(column.operand, among))
-        probe_keys.append(key(found, among) if column.kinds.narrowed(found.kinds) else xq.EMPTY)
+        build_parts.append((column.operand, among))
+        probe_parts.append((found, among))
+        can_match &= bool(column.kinds.narrowed(found.kinds)) and found.code != xq.EMPTY
         may_be_absent |= not found.certain
-    if firm and xq.EMPTY in probe_keys:
+    if firm and not can_match:
         return Rows(xq.EMPTY, columns, True)
-    index = declare(side.name, "index", _grouped(context, built, build_keys, columns, bool(firm)))
-    probe_key = compound_key(probe_keys)
+    index = declare(side.name, "index", _grouped(context, built, joint_key(build_parts), columns, bool(firm)))
+    probe_key = joint_key(probe_parts) if can_match else xq.EMPTY
     code = mapped(probe_key, f"{index}(.)") if may_be_absent or not firm else f"{index}({probe_key})"
     if not firm:
         is_bound = xq.call("exists", probes[keys[0]].operand.code)
@@ -95,8 +96,8 @@ def _found(context: Compilation, built: Flow, probes: dict[Variable, Bound], sid
     return Rows(code, columns, single=False)
 
 
-def _grouped(context: Compilation, built: Flow, keys: list[str], columns: dict[Variable, Bound], firm: bool) -> str:
+def _grouped(context: Compilation, built: Flow, row_key: str, columns: dict[Variable, Bound], firm: bool) -> str:
     row, name = context.fresh("row"), context.fresh("key")
-    row_key = compound_key(keys) if firm else f"({keys[0]}, {_UNBOUND_KEY})[1]"
+    row_key = row_key if firm else f"({row_key}, {_UNBOUND_KEY})[1]"
     grouped = built.let(row, row_of(built, columns)).clause(f"group by {name} := {xq.operand(row_key)}")
     return xq.call("map:merge", grouped.giving(f"map:entry({name}, {row})"))

@@ -2,35 +2,34 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 from sparql2xq.compiler.access.steps import filtered, holds
 from sparql2xq.compiler.access.values import Terms
+from sparql2xq.compiler.analysis import triple_variables
 from sparql2xq.compiler.binder import slots_of
 from sparql2xq.compiler.kinds import Operand, union_of
 from sparql2xq.compiler.patterns import graphs
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.nodes import as_node
-from sparql2xq.compiler.patterns.rows import unify, unify_all
-from sparql2xq.compiler.representation import iri_constant, is_native, same_term
+from sparql2xq.compiler.patterns.numbering import Node, numbered_children, numbered_scan
+from sparql2xq.compiler.patterns.rows import unify, unify_all, union
+from sparql2xq.compiler.representation import constant, iri_constant, is_native, same_term
 from sparql2xq.compiler.view.layout import Arc, Known
 from sparql2xq.compiler.view.sources import Source
 from sparql2xq.compiler.view.value_kinds import node_kinds
-from sparql2xq.mapping.model import Constant
+from sparql2xq.mapping.model import DOCUMENT, Constant, NodeValue
 from sparql2xq.mapping.names import Name
+from sparql2xq.mapping.xpath import is_simple_path
 from sparql2xq.sparql.algebra import Slot, TriplePattern, Variable
-from sparql2xq.terms import Iri
+from sparql2xq.terms import STRING, Iri
 from sparql2xq.xquery import syntax as xq
 
-
-@dataclass(frozen=True, slots=True)
-class Node:
-    """A variable that holds one XML node."""
-
-    code: str
-    known: Known | None
+_MOST_PREDICATES_AS_BRANCHES = 60
 
 
 def places_of(sources: Sequence[Source]) -> frozenset[str]:
@@ -38,28 +37,47 @@ def places_of(sources: Sequence[Source]) -> frozenset[str]:
 
 
 def scan(
-    context: Compilation, flow: Flow, name: Slot | str, sources: Sequence[Source], documents: str
+    context: Compilation,
+    flow: Flow,
+    name: Slot | str,
+    sources: Sequence[Source],
+    documents: str,
+    numbered: bool = False,
 ) -> tuple[Flow, Node]:
-    """Go through the nodes from which the sources can give a triple."""
+    """Go through the nodes from which the sources can give a triple. `numbered` says that their IRIs are needed."""
     places, variable = places_of(sources), context.fresh(name)
+    if numbered and (found := numbered_scan(context, flow, variable, places, documents)):
+        return found
     edges = [source.object.edge for source in sources if isinstance(source.object, Arc)]
     is_required = len(edges) == len(sources) and all(
         isinstance(each.test, Name) and not each.has_default for each in edges
     )
-    hint = edges if is_required else []
-    return flow.each(variable, context.places.scan(places, documents, hint)), Node(variable, Known(places))
+    flow = flow.each(variable, context.places.scan(places, documents, edges if is_required else []))
+    if not numbered or DOCUMENT in places:
+        return flow, Node(variable, Known(places))
+    iri = context.fresh(variable + "_iri")
+    return flow.let(iri, f"local:open-iri({variable})"), Node(variable, Known(places), iri)
 
 
 def bind_subject(context: Compilation, flow: Flow, slot: Slot, node: Node, owner: str | None) -> Flow:
     """Join the slot with what the node stands for."""
     if owner is None:
-        assert node.known is not None
-        kinds = node_kinds(context.layout, node.known.places)
-        return unify(context, flow, slot, Bound(Operand(node.code, kinds, True), node.known, flow.graph))
+        return unify(context, flow, slot, _positional(context, flow, node))
     terms, name = context.values.subjects(owner).of(node.code), context.fresh(slot)
     is_unique = context.layout.model.places[owner].unique
+    if terms.single and terms.is_present is not None:
+        # An engine computes this only if something reads it, and navigating does not.
+        flow = flow.where(terms.is_present).let(name, terms.code)
+    else:
+        flow = flow.each(name, terms.without_repeats(), terms.single or is_unique)
     bound = Bound(Operand(name, terms.kinds, True), terms.known, flow.graph, (owner, node.code) if is_unique else None)
-    return unify(context, flow.each(name, terms.without_repeats(), terms.single or is_unique), slot, bound)
+    return unify(context, flow, slot, bound)
+
+
+def _positional(context: Compilation, flow: Flow, node: Node) -> Bound:
+    assert node.known is not None
+    kinds = node_kinds(context.layout, node.known.places)
+    return Bound(Operand(node.code, kinds, True), node.known, flow.graph, open_iri=node.open_iri)
 
 
 def locate(context: Compilation, flow: Flow, slot: Slot) -> tuple[Flow, Node]:
@@ -72,7 +90,7 @@ def locate(context: Compilation, flow: Flow, slot: Slot) -> tuple[Flow, Node]:
     if isinstance(slot, Variable):
         flow = flow.bind(slot, replace(bound, seen_in=flow.graph))
     code = bound.operand.code
-    return flow.where(graphs.is_in_documents(context, flow.graph, code)), Node(code, bound.known)
+    return flow.where(graphs.is_in_documents(context, flow.graph, code)), Node(code, bound.known, bound.open_iri)
 
 
 def from_subject(
@@ -82,24 +100,63 @@ def from_subject(
     sources: Sequence[Source],
     node: Node,
     distinct: bool = True,
+    numbered: bool = False,
+    measure: bool = True,
 ) -> Flow:
-    """Join the predicate and the object with those that the node has."""
+    """Join the predicate and the object with those that the node has. `numbered` is about the object."""
     if context.layout.disjoint and node.known is not None:
         sources = [source for source in sources if not source.places.isdisjoint(node.known.places)]
     if flow.empty or not sources:
         return flow.emptied()
     _, predicate, object_ = slots_of(triple)
     if isinstance(predicate, Variable):
-        return _pairs(context, flow, triple, sources, node, distinct)
+        return _any_predicate(context, flow, triple, sources, node, distinct, numbered)
     if is_plain_fact(triple, sources):
         return flow.where(holds(node.code, context.places.test(places_of(sources), node.known)))
-    terms = context.properties.objects(node.code, node.known, sources, predicate.value)
     wanted = flow.get(object_)
+    if wanted is None and numbered and leads_to_children(context, sources):
+        return _numbered_objects(context, flow, object_, sources, node)
+    if wanted is None and (behind := _unique_objects(context, flow, object_, sources, node)):
+        return behind
+    terms = context.properties.objects(node.code, node.known, sources, predicate.value, measure)
     if wanted is not None and wanted.certain:
         return flow.where(_contains(context, terms, wanted))
+    if isinstance(only := sources[0].object, Constant) and terms.code == constant(only.term).code:
+        return unify(context, flow, object_, Bound(constant(only.term), seen_in=flow.graph))
     name = context.fresh(object_)
     flow = flow.each(name, terms.without_repeats() if distinct else terms.code, terms.single)
     return unify(context, flow, object_, Bound(Operand(name, terms.kinds, True), terms.known, flow.graph))
+
+
+def _numbered_objects(context: Compilation, flow: Flow, slot: Slot, sources: Sequence[Source], node: Node) -> Flow:
+    arcs = [source.object for source in sources if isinstance(source.object, Arc)]
+    known = Known(context.layout.outcomes(arcs), frozenset(arcs))
+    child = Node(context.fresh(slot), known)
+    test = xq.any_of(
+        xq.all_of(
+            [
+                holds(child.code, context.places.leads_into(arc, known.places)),
+                context.properties.applies(source, node.code, node.known),
+            ]
+        )
+        for arc, source in zip(arcs, sources, strict=True)
+    )
+    flow, child = numbered_children(context, flow, node, child, test)
+    return unify(context, flow, slot, _positional(context, flow, child))
+
+
+def _unique_objects(context: Compilation, flow: Flow, slot: Slot, sources: Sequence[Source], node: Node) -> Flow | None:
+    """If the objects are the terms of one place with unique terms, go to its nodes, from where the query may go on."""
+    [source, *others] = sources
+    if others or not isinstance(source.predicate, str) or not isinstance(value := source.object, NodeValue):
+        return None
+    owner = context.layout.model.places.get(value.places[0]) if len(value.places) == 1 else None
+    if owner is None or not owner.unique or owner.terms is None or not is_simple_path(value.path):
+        return None
+    target = Node(context.fresh("node"), Known(frozenset(value.places)))
+    nodes = context.values.nodes_of(value, source.places).of(node.code)
+    nodes = nodes.only_if(context.properties.applies(source, node.code, node.known))
+    return bind_subject(context, flow.each(target.code, nodes.code, nodes.single), slot, target, owner.name)
 
 
 def is_plain_fact(triple: TriplePattern, sources: Sequence[Source]) -> bool:
@@ -116,10 +173,40 @@ def _contains(context: Compilation, terms: Terms, wanted: Bound) -> str:
     operand = as_node(context, wanted).operand if terms.kinds.only_nodes else wanted.operand
     if terms.code == xq.EMPTY or operand.code == xq.EMPTY:
         return xq.FALSE
+    if terms.text_of is not None and operand.kinds.only_datatype == STRING:
+        # In this form a database can use its own index.
+        return f"{terms.text_of} = {operand.code}"
     if is_native(terms.kinds | operand.kinds):
         return f"{xq.operand(terms.code)} = {operand.code}"
     found = filtered(terms.code, same_term(Operand(".", terms.kinds, True), operand))
     return xq.FALSE if found == xq.EMPTY else xq.call("exists", found)
+
+
+def _any_predicate(
+    context: Compilation,
+    flow: Flow,
+    triple: TriplePattern,
+    sources: Sequence[Source],
+    node: Node,
+    distinct: bool,
+    numbered: bool,
+) -> Flow:
+    """A branch for each predicate keeps its objects' own kinds. Many or computed predicates go in pairs instead."""
+    groups: dict[object, list[Source]] = defaultdict(list)
+    for source in sources:
+        groups[source.predicate].append(source)
+    if len(groups) > _MOST_PREDICATES_AS_BRANCHES or not all(isinstance(each, str) for each in groups):
+        return _pairs(context, flow, triple, sources, node, distinct)
+    subject, predicate, object_ = slots_of(triple)
+
+    def with_predicate(iri: Iri, group: list[Source], branch: Flow) -> Flow:
+        branch = unify(context, branch, predicate, Bound(constant(iri)))
+        return from_subject(
+            context, branch, TriplePattern(subject, iri, object_), group, node, distinct, numbered, False
+        )
+
+    branches = [partial(with_predicate, Iri(str(iri)), group) for iri, group in groups.items()]
+    return union(context, flow, branches, triple_variables([triple]))
 
 
 def _pairs(

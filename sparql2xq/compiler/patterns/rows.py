@@ -53,7 +53,7 @@ def pack(flows: Sequence[Flow], variables: Iterable[Variable]) -> Rows:
     """The solutions of all the flows."""
     live = [flow for flow in flows if not flow.empty]
     columns = columns_of(live, variables)
-    code = xq.sequence(flow.giving(row_of(flow, columns)) for flow in live)
+    code = xq.sequence(flow.giving_each(lambda leaf: row_of(leaf, columns)) for flow in live)
     return Rows(code, columns, single=len(live) == 1 and not live[0].multiplies)
 
 
@@ -134,8 +134,8 @@ def union(context: Compilation, flow: Flow, branches: Sequence[Callable[[Flow], 
         return continued(flow, live[0])
     for number, branch in enumerate(live):
         flow = flow.noting("or" if number else "either", branch)
-    flow, cells = unpack(context, flow, pack(live, newly_bound(flow, live, needed)))
-    return replace(flow, variables={**flow.variables, **cells})
+    merged, cells = unpack(context, flow, pack(live, newly_bound(flow, live, needed)))
+    return replace(merged, variables={**flow.variables, **cells}, fork=(flow, tuple(live)))
 
 
 def continued(flow: Flow, inner: Flow) -> Flow:
@@ -147,6 +147,7 @@ def continued(flow: Flow, inner: Flow) -> Flow:
         multiplies=flow.multiplies or inner.multiplies,
         empty=inner.empty,
         is_start=False,
+        fork=inner.fork and (continued(flow, inner.fork[0]), inner.fork[1]),
         solution_id=None,
         steps=flow.steps + inner.steps,
     )

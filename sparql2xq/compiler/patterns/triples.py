@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
 
-from sparql2xq.compiler.analysis import Variables, triple_variables
+from sparql2xq.compiler.analysis import NONE, Variables, triple_variables
 from sparql2xq.compiler.binder import slots_of
 from sparql2xq.compiler.kinds import Operand
 from sparql2xq.compiler.patterns import graphs, navigation
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.hash_join import Side, hash_join, matches
-from sparql2xq.compiler.patterns.navigation import Node
-from sparql2xq.compiler.patterns.rows import by_boundness, union
+from sparql2xq.compiler.patterns.numbering import Node
+from sparql2xq.compiler.patterns.rows import by_boundness, unify, union
 from sparql2xq.compiler.patterns.tables import OBJECT, PREDICATE, SUBJECT, match_table
-from sparql2xq.compiler.view.layout import Known
+from sparql2xq.compiler.view.layout import Arc, Known
 from sparql2xq.compiler.view.sources import Source
 from sparql2xq.compiler.view.value_kinds import node_kinds
 from sparql2xq.mapping.model import Constant
@@ -35,12 +35,16 @@ class Goal:
 
     triple: TriplePattern
     sources: Sequence[Source]
+    numbered: Variables = NONE
+    """The variables whose IRIs are needed, for the answer or for those of their children."""
 
 
 def match(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Flow:
     triple, sources = goal.triple, goal.sources
     if flow.empty or not sources:
         return flow.emptied()
+    if (only_objects := _objects_alone(context, goal, needed, flow)) is not None:
+        return only_objects
     needed |= triple_variables([triple])
     navigable = is_navigable(context, sources)
     for slot in (triple.subject, triple.object):
@@ -53,8 +57,31 @@ def match(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Fl
     owners: dict[str | None, list[Source]] = defaultdict(list)
     for source in sources:
         owners[source.owner].append(source)
-    branches = [partial(_navigate, context, Goal(triple, group), needed) for group in owners.values()]
+    branches = [partial(_navigate, context, replace(goal, sources=group), needed) for group in owners.values()]
     return union(context, flow, branches, needed)
+
+
+def _objects_alone(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Flow | None:
+    """Where nothing needs the subject, find the objects by their name, which a store has an index of."""
+    triple, [source, *others] = goal.triple, goal.sources
+    if others or triple.subject in needed or flow.get(triple.subject) or flow.get(triple.object):
+        return None
+    if not (context.strategy.optimise and isinstance(triple.predicate, Iri) and isinstance(source.predicate, str)):
+        return None
+    if source.owner is not None or not isinstance(arc := source.object, Arc) or triple.subject == triple.object:
+        return None
+    terms = (
+        context.values.by_name(arc, source.places, context.ignores_repeats)
+        if context.strategy.index_constants
+        else None
+    )
+    if terms is None:
+        return None
+    name = context.fresh(triple.object)
+    flow = _noting(context, flow, "find by name", triple).each(
+        name, terms.of(graphs.documents(context, flow.graph)).code
+    )
+    return unify(context, flow, triple.object, Bound(Operand(name, terms.kinds, True), terms.known, flow.graph))
 
 
 def is_navigable(context: Compilation, sources: Sequence[Source]) -> bool:
@@ -76,7 +103,7 @@ def _navigate(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -
         return navigation.from_object(context, _noting(context, flow, "go to the parent for", triple), triple, sources)
     if flow.is_certain(triple.subject):
         flow, node = _locate(context, _noting(context, flow, "navigate", triple), triple.subject, sources[0].owner)
-        return navigation.from_subject(context, flow, triple, sources, node)
+        return navigation.from_subject(context, flow, triple, sources, node, numbered=triple.object in goal.numbered)
     if wants_index(context, flow, goal):
         return by_index(context, flow, [goal])
     return _scan(context, goal, needed, _noting(context, flow, "scan for", triple))
@@ -108,10 +135,11 @@ def _locate(context: Compilation, flow: Flow, slot: Slot, owner: str | None) -> 
 def _scan(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Flow:
     def scan_places(sources: Sequence[Source], branch: Flow) -> Flow:
         documents = graphs.documents(context, branch.graph)
-        owner = sources[0].owner
-        branch, node = navigation.scan(context, branch, "node" if owner else goal.triple.subject, sources, documents)
-        branch = navigation.bind_subject(context, branch, goal.triple.subject, node, owner)
-        return navigation.from_subject(context, branch, goal.triple, sources, node)
+        triple, owner = goal.triple, sources[0].owner
+        name, numbered = "node" if owner else triple.subject, not owner and triple.subject in goal.numbered
+        branch, node = navigation.scan(context, branch, name, sources, documents, numbered)
+        branch = navigation.bind_subject(context, branch, triple.subject, node, owner)
+        return navigation.from_subject(context, branch, triple, sources, node, numbered=triple.object in goal.numbered)
 
     return union(context, flow, [partial(scan_places, part) for part in _alike(context, goal)], needed)
 

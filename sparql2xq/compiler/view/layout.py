@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from functools import cached_property
 
+from sparql2xq.compiler.view.survey import Survey
 from sparql2xq.mapping.model import DOCUMENT, Edge, LiteralRule, MappingModel, SharedEdges, Target, XsiType
 from sparql2xq.mapping.names import Name, NameTest, Wildcard
 
@@ -90,11 +91,12 @@ class Trust(IntEnum):
 
 
 class Layout:
-    def __init__(self, model: MappingModel, trust: Trust, repeats: Callable[[Name], bool] = lambda _name: True) -> None:
+    def __init__(self, model: MappingModel, trust: Trust, survey: Survey | None = None) -> None:
         self.model = model
         self.disjoint = model.exhaustive and not any(place.selections for place in model.places.values())
         self.trust = trust if self.disjoint else Trust.NONE
-        self.repeats = repeats
+        self.survey = survey
+        """Measures the documents, if they are at hand."""
         self.places = frozenset(model.places)
         self._leaves: dict[str, tuple[Target, ...]] = {}
 
@@ -192,6 +194,11 @@ class Layout:
     def any_node(self) -> Known | None:
         """What is known of a node that came from outside the mapping, such as by its IRI."""
         return Known(self.places | {NO_PLACE}) if self.trust >= Trust.ELEMENTS else None
+
+    @cached_property
+    def roots(self) -> frozenset[str]:
+        """The places that an edge can put a root element in."""
+        return self.outcomes(arc for arc in self.arcs if DOCUMENT in arc.sources)
 
     def ancestry(self, places: Iterable[str]) -> set[str]:
         """These places, and those that lead to them."""

@@ -22,4 +22,4 @@ class Present:
 
     @cached_property
     def sources(self) -> Sources:
-        return Sources(pruned_layout(self._whole, Survey(self._run)))
+        return Sources(pruned_layout(self._whole, Survey(self._run, len(self.document_iris))))

@@ -13,24 +13,29 @@ from sparql2xq.mapping.model import (
     Assertion,
     Choice,
     Edge,
+    Link,
+    LinkEnd,
     LiteralRule,
     LiteralValue,
     MappingModel,
+    NodeValue,
     Place,
     Target,
+    XPath,
     XsiType,
 )
 from sparql2xq.mapping.names import XML, XSI, Name, Wildcard
 
 _MOST_EDGES_OF_A_SIMPLE_MAPPING = 100
 _MOST_NAMES_FOR_A_WILDCARD = 100
+_OWN_DOCUMENT = NodeValue(XPath("root(.)"), (DOCUMENT,))
 
 
 def pruned_layout(whole: Layout, survey: Survey) -> Layout:
     pruner = _Pruner(whole.model, survey)
     if whole.disjoint and not _is_simple(whole):
-        return Layout(*pruner.follow_documents(), survey.repeats)
-    return Layout(pruner.keep_all_elements(), Trust.NONE, survey.repeats)
+        return Layout(*pruner.follow_documents(), survey)
+    return Layout(pruner.keep_all_elements(), Trust.NONE, survey)
 
 
 def _is_simple(layout: Layout) -> bool:
@@ -103,7 +108,13 @@ class _Pruner:
 
     def _with_children(self, children: dict[str, list[Edge]]) -> MappingModel:
         places = {name: self._place(self._model.places[name], edges) for name, edges in children.items()}
-        return replace(self._model, places=places, choices=self._choices, edge_groups={})
+        return replace(
+            self._model,
+            places=places,
+            choices=self._choices,
+            edge_groups={},
+            links=tuple(map(self._link, self._model.links)),
+        )
 
     def _place(self, place: Place, children: list[Edge]) -> Place:
         attributes = [
@@ -118,6 +129,19 @@ class _Pruner:
         if isinstance(edge.test, Name):
             return [edge] if edge.test in self._survey.attributes else []
         return _narrowed(edge, set(filter(edge.test.matches, self._survey.attributes)))
+
+    def _link(self, link: Link) -> Link:
+        """With one document, a field that keeps a link within its document tells nothing."""
+        ends = (*link.sources, *link.targets)
+        columns = zip(*(end.fields for end in ends), strict=True)
+        kept = [index for index, fields in enumerate(columns) if set(fields) != {_OWN_DOCUMENT}]
+        if self._survey.document_count > 1 or not kept:
+            return link
+
+        def shortened(end: LinkEnd) -> LinkEnd:
+            return LinkEnd(end.places, tuple(end.fields[index] for index in kept))
+
+        return replace(link, sources=tuple(map(shortened, link.sources)), targets=tuple(map(shortened, link.targets)))
 
     def _assertion(self, assertion: Assertion) -> Assertion:
         objects = tuple(

@@ -18,9 +18,10 @@ _NAME_CELLS = "(string(namespace-uri-from-QName(.)), $separator, local-name-from
 
 
 class Survey:
-    def __init__(self, run: Callable[[Program], Output]) -> None:
+    def __init__(self, run: Callable[[Program], Output], document_count: int) -> None:
         self._run = run
-        self._repeats: dict[Name, bool] = {}
+        self.document_count = document_count
+        self._answers: dict[object, bool] = {}
 
     @cached_property
     def attributes(self) -> frozenset[Name]:
@@ -52,17 +53,34 @@ class Survey:
 
     def repeats(self, name: Name) -> bool:
         """Whether some element has two children of this name."""
-        if name not in self._repeats:
+        return self._some(name, "child", "following-sibling::{name}")
+
+    def has_stray_space(self, name: Name, axis: str) -> bool:
+        """Whether collapsing white space would change the text of some element or attribute of this name."""
+        return self._some(name, axis, "string() ne normalize-space()")
+
+    def has_ill_typed(self, name: Name, axis: str, type_name: str) -> bool:
+        return self._some(name, axis, f"not(. castable as xs:{type_name})")
+
+    def holds(self, module: Module, test: str) -> bool:
+        """Whether a test on the documents is true. It is evaluated only the first time."""
+        program = module.program(f"{xq.call('boolean', test)}, $separator", keep_indexes=False)
+        if program not in self._answers:
+            self._answers[program] = self._cells(program) == ["true"]
+        return self._answers[program]
+
+    def _some(self, name: Name, axis: str, test: str) -> bool:
+        if (question := (name, axis, test)) not in self._answers:
             module = Module({})
-            test = f"{module.prefix_for(name.namespace)}:{name.local}" if name.namespace else name.local
-            twins = f"$documents ! descendant::{test}[following-sibling::{test}]"
-            self._repeats[name] = self._cells(module, f"{xq.call('exists', twins)}, $separator") == ["true"]
-        return self._repeats[name]
+            qname = f"{module.prefix_for(name.namespace)}:{name.local}" if name.namespace else name.local
+            nodes = f"descendant::{qname}" if axis == "child" else f"descendant::* ! @{qname}"
+            self._answers[question] = self.holds(module, f"exists($documents ! {nodes}[{test.format(name=qname)}])")
+        return self._answers[question]
 
     def _names(self, body: str) -> list[Name]:
-        cells = self._cells(Module({}), body)
+        cells = self._cells(Module({}).program(body, keep_indexes=False))
         return [Name(*pair) for pair in zip(cells[::2], cells[1::2], strict=True)]
 
-    def _cells(self, module: Module, body: str) -> list[str]:
-        output = self._run(module.program(body, keep_indexes=False))
+    def _cells(self, program: Program) -> list[str]:
+        output = self._run(program)
         return "".join(output.chunks()).split(output.separator)[:-1]

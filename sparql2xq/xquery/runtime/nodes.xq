@@ -71,7 +71,7 @@ declare function local:child-at($parent as node()?, $position as xs:integer) as 
     else $parent ! $wide-children(generate-id(.))[$index le array:size(.)] ! .($index)
 };
 
-declare function local:xsi-type($element as element()) as xs:QName? {
+declare function local:xsi-type($element as node()) as xs:QName? {
   $element/@xsi:type
   ! (try { resolve-QName(normalize-space(.), $element) } catch * { () })
 };

@@ -1,0 +1,53 @@
+"""Counting positions on the way down, for nodes whose IRIs the answer shows. That is far cheaper than looking back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from sparql2xq.compiler.access.steps import holds
+from sparql2xq.compiler.patterns.compilation import Compilation
+from sparql2xq.compiler.patterns.flow import Flow
+from sparql2xq.compiler.view.layout import Known
+from sparql2xq.mapping.model import DOCUMENT
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A variable that holds one XML node."""
+
+    code: str
+    known: Known | None
+    open_iri: str | None = None
+    """As in `Bound`."""
+
+
+def numbered_scan(
+    context: Compilation, flow: Flow, variable: str, places: frozenset[str], documents: str
+) -> tuple[Flow, Node] | None:
+    """Go through the nodes of the places, if one chain of child steps leads to them all."""
+    chain = context.places.chain(places)
+    if not chain:
+        return None
+    node = Node(context.fresh("document"), Known(frozenset({DOCUMENT})))
+    flow = flow.each(node.code, documents)
+    for depth, (test, reached) in enumerate(chain, 1):
+        child = Node(variable if depth == len(chain) else context.fresh("ancestor"), Known(reached))
+        flow, node = numbered_children(context, flow, node, child, holds(child.code, test))
+    return flow, node
+
+
+def numbered_children(context: Compilation, flow: Flow, parent: Node, child: Node, test: str) -> tuple[Flow, Node]:
+    """Go through the children that pass the test."""
+    start, iri = parent.open_iri or context.fresh("iri"), context.fresh(child.code + "_iri")
+    if parent.known == Known(frozenset({DOCUMENT})):
+        flow = flow.each(child.code, f"{parent.code}/*", single=True).where(test)
+        code = f'concat($iri-of-document(generate-id({parent.code})), "#element(/1")'
+        return flow.let(iri, code), Node(child.code, child.known, iri)
+    if parent.open_iri is None:
+        flow = flow.let(start, f"local:open-iri({parent.code})")
+    position = number = context.fresh("position")
+    if parent.known is None or not context.layout.disjoint or parent.known.places & context.layout.roots:
+        skipped = context.fresh("skipped")
+        flow, number = flow.let(skipped, f"local:skipped-in({parent.code})"), f"{position} + {skipped}"
+    flow = flow.each(f"{child.code} at {position}", f"{parent.code}/*").where(test)
+    return flow.let(iri, f'concat({start}, "/", {number})'), Node(child.code, child.known, iri)
