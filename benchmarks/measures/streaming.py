@@ -11,13 +11,14 @@ from benchmarks.report import Report, Table, megabytes, times, worst
 from benchmarks.settings import Settings
 from sparql2xq import Connection
 
-_ROWS_PER_RECORD = 5
+_ROWS_PER_RECORD = 10
 _FLAT = 1.5
 _HEADER = ("Output", "Lines, small", "Lines, large", "Peak, small", "Peak, large", "Ratio")
 
 
 def measure(settings: Settings) -> Report:
-    datasets = Dataset(PERSONS, settings, 0.1), Dataset(PERSONS, settings)
+    # Tracing is slow, and half of the records already give over a million triples.
+    datasets = Dataset(PERSONS, settings, 0.05), Dataset(PERSONS, settings, 0.5)
     connections = [(Ours(dataset).connection, dataset.size) for dataset in datasets]
     rows, ratios = [], {}
     for name, output in (("SELECT", _rows), ("dump", _dump)):
