@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from types import TracebackType
+from typing import TYPE_CHECKING
 
+from sparql2xq.api.desk import Question, Recipe
 from sparql2xq.api.mapping import AnyPath, Mapping, Paths, Progress, listed, optional_path
-from sparql2xq.api.queries import Bindings, issue, read_query
+from sparql2xq.api.queries import Bindings, _terms, issue
+from sparql2xq.api.session import Session
 from sparql2xq.documents.options import ReadOptions
-from sparql2xq.engines.engine import Engine, Request
-from sparql2xq.engines.opening import Data, Limits, open_engine
+from sparql2xq.engines.opening import Data, Limits
 from sparql2xq.results.result import Result
-from sparql2xq.sparql.algebra import Query
+
+if TYPE_CHECKING:
+    from sparql2xq.workers import WorkerLimits
 
 _TRIPLES = "CONSTRUCT WHERE { ?subject ?predicate ?object }"
 _QUADS = """
@@ -22,10 +27,13 @@ SELECT ?subject ?predicate ?object ?graph
 class Connection:
     """What `connect` returns. Use it in a `with` block, or call `close`. Threads may share it."""
 
-    def __init__(self, _engine: Engine, mapping: Mapping, _base: str | None) -> None:
-        self._engine = _engine
-        self._base = _base
-        self.mapping = mapping
+    def __init__(self, _session: Session) -> None:
+        self._session = _session
+
+    @property
+    def mapping(self) -> Mapping:
+        """If `connect` inferred it, `refresh` may replace it."""
+        return self._session.mapping
 
     def query(self, query: str, bindings: Bindings | None = None, *, source: str = "query") -> Result:
         """Answer a SPARQL query. `bindings` gives variables values; `source` is what messages call the query."""
@@ -35,18 +43,16 @@ class Connection:
 
     def dump(self, named_graphs: bool = False) -> Result:
         """All triples of the default graph; with `named_graphs`, all statements of the dataset."""
-        query = self._read(_QUADS if named_graphs else _TRIPLES, None, "dump")
-        reply = self._engine.answer(Request(query, "dump"))
-        return Result("CONSTRUCT", reply.columns, reply.output, query.prefixes)
+        return self._session.result(Question(_QUADS if named_graphs else _TRIPLES, source="dump", is_dump=True))
 
     def refresh(self) -> bool:
         """Read the files that were changed or added, forget those that are gone, and tell whether there were any."""
-        changed = self._engine.refresh()
-        issue(self._engine.warnings, 1)
+        changed = self._session.refresh()
+        issue(self._session.warnings, 1)
         return changed
 
     def close(self) -> None:
-        self._engine.close()
+        self._session.close()
 
     def __enter__(self) -> Connection:
         return self
@@ -56,15 +62,11 @@ class Connection:
     ) -> None:
         self.close()
 
-    def _read(self, text: str, bindings: Bindings | None, source: str) -> Query:
-        return read_query(text, self.mapping._model, self._base, bindings, source)
-
     def _query(
         self, text: str, bindings: Bindings | None = None, source: str = "query", optimise: bool = True
     ) -> Result:
-        query = self._read(text, bindings, source)
-        reply = self._engine.answer(Request(query, source, optimise))
-        return Result(query.form, reply.columns, reply.output, query.prefixes, reply.warnings)
+        terms = _terms(bindings, source) if bindings else ()
+        return self._session.result(Question(text, terms, source, optimise=optimise))
 
 
 def connect(
@@ -89,10 +91,14 @@ def connect(
     """
     limits = Limits.checked(timeout, memory_limit, cluster)
     data = Data(listed(paths), base, ReadOptions(optional_path(catalog), skip_invalid, progress))
-    if mapping is None:
-        mapping = Mapping(data.infer())
-    if ontology or rules:
-        mapping = mapping._with_reasoning(ontology, rules)
-    engine = open_engine(data, mapping._compiler, limits)
-    issue(engine.warnings, 1)
-    return Connection(engine, mapping, base)
+    session = Session(data, Recipe(mapping, listed(ontology), listed(rules)), limits, _workers_for(timeout))
+    issue(session.warnings, 1)
+    return Connection(session)
+
+
+def _workers_for(timeout: float | None) -> WorkerLimits | None:
+    if timeout is None:
+        return None
+    from sparql2xq.workers import WorkerLimits, usable_processors
+
+    return WorkerLimits(usable_processors(), timeout, math.inf)

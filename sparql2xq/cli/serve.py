@@ -1,7 +1,118 @@
 """`sparql2xq serve`."""
 
-from sparql2xq.cli.command import Command, Exit
+from __future__ import annotations
+
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sparql2xq.cli import inputs
+from sparql2xq.cli.command import Command, Exit, UsageError
+from sparql2xq.cli.console import Console, printable
+from sparql2xq.cli.output import write_text
+from sparql2xq.cli.process import ended_by_interrupt
+from sparql2xq.documents.discovery import find_documents
+from sparql2xq.documents.fit import schema_hint
+from sparql2xq.documents.options import ReadOptions
+
+if TYPE_CHECKING:
+    from sparql2xq.api.desk import Recipe
+    from sparql2xq.endpoint import Endpoint
+    from sparql2xq.endpoint.settings import Settings
+
+
+def _add_arguments(parser: ArgumentParser) -> None:
+    inputs.add_data_argument(parser)
+    inputs.add_base_argument(parser)
+    add = parser.add_argument_group("server").add_argument
+    add("--host", default="127.0.0.1", metavar="ADDRESS", help="listen here (default: 127.0.0.1, this machine only)")
+    add("--port", type=int, default=8000, metavar="N", help="0 takes a free one (default: 8000)")
+    add("--url", type=inputs.text_argument, help="where clients find the endpoint, if that is behind a proxy")
+    add("--cors", action="append", default=[], metavar="ORIGIN", help="let this site's scripts query; may be repeated")
+    add("--workers", type=int, metavar="N", help="queries that run at once (default: one a processor, from 2 to 8)")
+    add("--queue", type=int, metavar="N", help="queries that may wait for a worker (default: 64)")
+    add("--query-memory", metavar="SIZE", help="end a query that takes more (default: 1GB and twice the loaded data)")
+    inputs.add_mapping_arguments(parser)
+    inputs.add_engine_arguments(parser)
+
+
+def _run(options: Namespace, console: Console) -> Exit:
+    from sparql2xq.endpoint import server
+    from sparql2xq.endpoint.settings import TOKEN_VARIABLE
+
+    if options.port not in range(1 << 16):
+        raise UsageError("--port must be from 0 to 65535")
+    with server.listen(options.host, options.port) as listener:
+        own_url, is_local = server.own_url(listener, options.host), server.is_loopback(listener)
+        settings = _settings(options, options.url or own_url, [options.host if is_local else "*"])
+        if not is_local and settings.token is None:
+            console.warn(f"all who can reach this address can read the data. To require a token, set {TOKEN_VARIABLE}")
+        _log_to_standard_error()
+        endpoint = _open(options, settings, console)
+        try:
+            write_text(f"Endpoint: {own_url}sparql\nPage:     {own_url}", None)
+            server.serve(endpoint, listener, settings.workers.seconds)
+        finally:
+            endpoint.close()
+    return Exit.SUCCESS
+
+
+def _settings(options: Namespace, url: str, hosts: list[str]) -> Settings:
+    from sparql2xq.endpoint.settings import DEFAULT_QUEUE, DEFAULT_TIMEOUT, TOKEN_VARIABLE, checked_settings
+
+    queue = DEFAULT_QUEUE if options.queue is None else options.queue
+    timeout = DEFAULT_TIMEOUT if options.timeout is None else options.timeout
+    token = os.environ.get(TOKEN_VARIABLE)
+    return checked_settings(url, hosts, options.cors, token, options.workers, queue, timeout, options.query_memory)
+
+
+def _open(options: Namespace, settings: Settings, console: Console) -> Endpoint:
+    from sparql2xq.endpoint import Endpoint
+    from sparql2xq.engines.opening import Data, Limits
+
+    limits = Limits.checked(settings.workers.seconds, options.memory_limit, options.cluster)
+    reading = ReadOptions(options.catalog and Path(options.catalog), options.skip_invalid, console.progress)
+    data = Data(options.data, options.base or settings.documents_url, reading)
+    recipe = _recipe(options, console)
+    with ended_by_interrupt():
+        endpoint = Endpoint(data, recipe, limits, settings)
+    console.clear_progress()
+    return endpoint
+
+
+def _recipe(options: Namespace, console: Console) -> Recipe:
+    from sparql2xq.api.desk import Recipe
+
+    if options.schema or options.mapping or options.naming == "xs2owl":
+        return Recipe(inputs.load_mapping(options, console))
+    if not inputs.is_database(options.data) and (hint := schema_hint(find_documents(options.data))):
+        console.note(hint)
+    return Recipe(None, options.ontology, options.rules, options.strings, options.namespace)
+
+
+def _log_to_standard_error() -> None:
+    import logging
+
+    class Printable(logging.Formatter):
+        def format(self, record: logging.LogRecord) -> str:
+            return printable(super().format(record))
+
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(Printable("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
+    for name, level in (("sparql2xq.endpoint", logging.INFO), ("uvicorn", logging.WARNING)):
+        logging.getLogger(name).addHandler(handler)
+        logging.getLogger(name).setLevel(level)
+
 
 COMMAND = Command(
-    "serve", "run a SPARQL endpoint", "", "", (), lambda _parser: None, lambda _options, _console: Exit.ERROR
+    name="serve",
+    summary="run a SPARQL endpoint, with a page for exploring",
+    details="Changed files show in later answers. Queries are ended after 30 seconds, unless --timeout says otherwise.\n"
+    "If SPARQL2XQ_TOKEN is set, clients must send it as a bearer token.",
+    usage=f"{inputs.MAPPING_USAGE} [--port N] [options] DATA...",
+    examples=("folder/", "--schema schema.xsd --port 8080 --timeout 10 folder/"),
+    add_arguments=_add_arguments,
+    run=_run,
 )

@@ -15,7 +15,9 @@ from sparql2xq.stores.store import Store
 class DirectEngine:
     """`reload` brings the store up to date, and tells whether that changed it."""
 
-    def __init__(self, compiler: Compiler, store: Store, reload: Callable[[], bool]) -> None:
+    def __init__(self, compiler: Compiler, store: Store, reload: Callable[[], bool], can_fork: bool = False) -> None:
+        self.can_fork = can_fork
+        """Whether a forked child may use its copy."""
         self._compiler = compiler
         self._store = store
         self._reload = reload
@@ -38,9 +40,11 @@ class DirectEngine:
             program, columns = compiled.program(keeps_indexes)
             return Reply(columns, self._store.run(program), compiled.warnings)
 
-    def refresh(self) -> bool:
+    def refresh(self, compiler: Compiler | None = None) -> bool:
+        """A new `compiler` takes over at the same moment as the new documents."""
         with self._lock:
-            if changed := self._reload():
+            if changed := self._reload() or compiler not in (None, self._compiler):
+                self._compiler = compiler or self._compiler
                 self._present = self._survey()
             return changed
 

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 
 from sparql2xq.compiler.pipeline import Compiler
 from sparql2xq.documents.discovery import find_documents
-from sparql2xq.documents.fit import root_check
+from sparql2xq.documents.fit import RootCheck, root_check
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.source import Source
 from sparql2xq.engines.direct import DirectEngine
 from sparql2xq.engines.engine import Engine
+from sparql2xq.engines.finding import Finder
 from sparql2xq.engines.memory import fits_in_memory
 from sparql2xq.errors import DocumentError, Sparql2xqError
 from sparql2xq.mapping.model import MappingModel
@@ -75,8 +76,9 @@ class Data:
             return infer(sources, self.options, strings, namespace, on_skip)
 
 
-def open_engine(data: Data, compiler: Compiler, limits: Limits) -> Engine:
-    check = root_check(compiler.sources.layout.model)
+def open_engine(data: Data, compiler: Compiler, limits: Limits, any_root: bool = False) -> Engine:
+    """`any_root` is for a mapping that follows the data. The embedded store leaves the time limit to the caller."""
+    check = RootCheck() if any_root else root_check(compiler.sources.layout.model)
     if data.address is not None:
         from sparql2xq.stores.basex import BasexStore
 
@@ -91,10 +93,5 @@ def open_engine(data: Data, compiler: Compiler, limits: Limits) -> Engine:
         return ShardedEngine(compiler, data, sources, limits)
     from sparql2xq.stores.saxon import SaxonStore
 
-    store = SaxonStore(sources, data.options, check)
-    engine = DirectEngine(compiler, store, lambda: store.refresh(data.find()))
-    if limits.timeout is None:
-        return engine
-    from sparql2xq.workers import IsolatedEngine
-
-    return IsolatedEngine(engine, limits.timeout)
+    store, finder = SaxonStore(sources, data.options, check), Finder(data.paths, data.base, sources)
+    return DirectEngine(compiler, store, lambda: store.refresh(finder.find_again()), can_fork=True)

@@ -1,0 +1,111 @@
+"""A mapping and its engine: all that answering a query's text takes, and what worker processes inherit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from collections.abc import Mapping as Table
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from sparql2xq.api.mapping import Mapping
+from sparql2xq.api.queries import read_query
+from sparql2xq.compiler.patterns.compilation import Strategy
+from sparql2xq.compiler.pipeline import Compiled
+from sparql2xq.engines.direct import DirectEngine
+from sparql2xq.engines.engine import Request
+from sparql2xq.engines.opening import Data, Limits, open_engine
+from sparql2xq.results.result import Result
+from sparql2xq.sparql.algebra import Dataset, Query, Variable
+from sparql2xq.terms import Term
+from sparql2xq.xquery.program import Output
+
+if TYPE_CHECKING:
+    from sparql2xq.engines.inference import Findings
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    text: str
+    bindings: tuple[tuple[Variable, Term], ...] = ()
+    source: str = "query"
+    dataset: Dataset | None = None
+    """Replaces the query's FROM and FROM NAMED."""
+    prefixes: Table[str, str] | None = None
+    """Predeclared, over those of the mapping."""
+    optimise: bool = True
+    is_dump: bool = False
+    """The rows are statements."""
+
+
+@dataclass(frozen=True, slots=True)
+class Recipe:
+    """How a mapping is made."""
+
+    mapping: Mapping | None
+    """With None, it is inferred, and follows the data."""
+    ontology: Sequence[str] = ()
+    rules: Sequence[str] = ()
+    strings: bool = False
+    namespace: str | None = None
+
+    def made(self, findings: Findings | None) -> Mapping:
+        plain = Mapping(findings.model(self.namespace)) if findings else self.mapping
+        assert plain is not None
+        return plain._with_reasoning(self.ontology, self.rules) if self.ontology or self.rules else plain
+
+
+class Desk:
+    def __init__(self, data: Data, recipe: Recipe, limits: Limits, findings: Findings | None) -> None:
+        self._data = data
+        self._recipe = recipe
+        self._limits = limits
+        self._findings = findings
+        self.mapping = recipe.made(findings)
+        self.engine = open_engine(data, self.mapping._compiler, limits, any_root=findings is not None)
+        self._engines_mapping = self.mapping
+
+    @property
+    def base(self) -> str | None:
+        return self._data.base
+
+    @property
+    def can_fork(self) -> bool:
+        return isinstance(self.engine, DirectEngine) and self.engine.can_fork
+
+    def read(self, question: Question) -> Query:
+        model = self.mapping._model
+        if question.prefixes:
+            model = replace(model, prefixes={**model.prefixes, **question.prefixes})
+        query = read_query(question.text, model, self.base, None, question.source)
+        return replace(query, bindings=question.bindings, dataset=question.dataset or query.dataset)
+
+    def compile(self, question: Question) -> Compiled:
+        """For any documents: the engine is not asked."""
+        return self.mapping._compiler.compile(self.read(question), question.source, Strategy())
+
+    def answer(self, question: Question, query: Query, keep: Callable[[Output], Output] | None = None) -> Result:
+        """`keep` gives the form in which the result holds its output."""
+        reply = self.engine.answer(Request(query, question.source, question.optimise))
+        output = keep(reply.output) if keep else reply.output
+        if question.is_dump:
+            return Result("CONSTRUCT", reply.columns, output, dict(query.prefixes))
+        return Result(query.form, reply.columns, output, dict(query.prefixes), reply.warnings)
+
+    def remap(self, findings: Findings | None) -> bool:
+        """Take the mapping that these findings give, and tell whether it is a new one."""
+        if findings == self._findings:
+            return False
+        self.mapping, self._findings = self._recipe.made(findings), findings
+        return True
+
+    def refresh(self, findings: Findings | None) -> bool:
+        self.remap(findings)
+        if self.mapping is self._engines_mapping:
+            return self.engine.refresh()
+        if isinstance(self.engine, DirectEngine):
+            self.engine.refresh(self.mapping._compiler)
+        else:
+            former, self.engine = self.engine, open_engine(self._data, self.mapping._compiler, self._limits, True)
+            former.close()
+        self._engines_mapping = self.mapping
+        return True

@@ -1,0 +1,101 @@
+"""Putting the application together."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
+from starlette.middleware.gzip import GZipMiddleware
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from sparql2xq.api.desk import Recipe
+from sparql2xq.api.mapping import AnyPath, Mapping, Paths, listed, optional_path
+from sparql2xq.api.session import Session
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.endpoint import middleware, page
+from sparql2xq.endpoint.messages import WARNINGS_HEADER, Discretion
+from sparql2xq.endpoint.routes import Resources
+from sparql2xq.endpoint.service import Service
+from sparql2xq.endpoint.settings import DEFAULT_QUEUE, DEFAULT_TIMEOUT, TOKEN_VARIABLE, Settings, checked_settings
+from sparql2xq.engines.opening import Data, Limits
+from sparql2xq.errors import Sparql2xqError
+
+_COMPRESSION_LEVEL = 3
+
+
+class Endpoint:
+    """What `create_app` returns: an ASGI application."""
+
+    def __init__(self, _data: Data, _recipe: Recipe, _limits: Limits, _settings: Settings) -> None:
+        self._service = Service(Session(_data, _recipe, _limits, _settings.workers), _settings)
+        base = _data.base or _settings.documents_url
+        resources = Resources(self._service, _settings.url, base, Discretion(_data.paths, base))
+        application = Starlette(
+            routes=[*resources.routes(), *page.routes(self._service)],
+            exception_handlers=dict.fromkeys((HTTPException, Sparql2xqError, Exception), resources.on_error),
+            lifespan=self._lifespan,
+        )
+        self._app = _guarded(application, _settings)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self._app(scope, receive, send)
+
+    def close(self) -> None:
+        """End the worker processes. That also happens at the end of the ASGI lifespan, and of the program."""
+        self._service.close()
+
+    @asynccontextmanager
+    async def _lifespan(self, _app: Starlette) -> AsyncIterator[None]:
+        yield
+        self.close()
+
+
+def create_app(
+    paths: Paths,
+    mapping: Mapping | None = None,
+    base: str | None = None,
+    *,
+    url: str,
+    hosts: Sequence[str] = (),
+    origins: Sequence[str] = (),
+    workers: int | None = None,
+    queue: int = DEFAULT_QUEUE,
+    timeout: float = DEFAULT_TIMEOUT,
+    query_memory: int | str | None = None,
+    catalog: AnyPath | None = None,
+    skip_invalid: bool = False,
+    ontology: Paths = (),
+    rules: Paths = (),
+    memory_limit: int | str | None = None,
+    cluster: str | None = None,
+) -> Endpoint:
+    """Load the data, as `connect` does, and return the application that serves it.
+
+    `url` is where clients find it, with the path that it is mounted under. `hosts` are further names that they may use,
+    and `origins` the web sites whose scripts may read answers; in both, `*` allows all.
+    """
+    token = os.environ.get(TOKEN_VARIABLE)
+    settings = checked_settings(url, listed(hosts), listed(origins), token, workers, queue, timeout, query_memory)
+    data = Data(listed(paths), base or settings.documents_url, ReadOptions(optional_path(catalog), skip_invalid))
+    recipe = Recipe(mapping, listed(ontology), listed(rules))
+    return Endpoint(data, recipe, Limits.checked(timeout, memory_limit, cluster), settings)
+
+
+def _guarded(app: ASGIApp, settings: Settings) -> ASGIApp:
+    """From the inside out. A browser's preflight request has no token, so it is answered before that check."""
+    app = middleware.EndWhenClientGoes(GZipMiddleware(app, compresslevel=_COMPRESSION_LEVEL))
+    if settings.token is not None:
+        app = middleware.TokenCheck(app, settings.token)
+    if settings.origins:
+        app = CORSMiddleware(
+            app,
+            allow_origins=settings.origins,
+            allow_methods=("GET", "POST"),
+            allow_headers=("Authorization",),
+            expose_headers=(WARNINGS_HEADER, "Retry-After"),
+        )
+    return middleware.RequestLog(middleware.SecurityHeaders(middleware.HostCheck(app, settings.hosts)))

@@ -1,0 +1,53 @@
+"""Looking for changes to the data before a query is answered."""
+
+from __future__ import annotations
+
+import logging
+import threading
+import time
+from collections import deque
+
+from sparql2xq.api.session import Session
+from sparql2xq.errors import Sparql2xqError
+
+_LOG = logging.getLogger("sparql2xq.endpoint")
+_CHEAP_SECONDS = 0.02
+_PAUSE_PER_SECOND_OF_LOOKING = 5
+
+
+class Freshness:
+    """While looking is cheap, each query sees all that was written before it came. Else it takes a sixth of the time."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._lock = threading.Lock()
+        self._good_until = 0.0
+        # The least of these is what looking costs when nothing has to be read.
+        self._costs = deque([0.0], maxlen=5)
+        self.warnings: tuple[str, ...] = ()
+        self._take(session.warnings)
+
+    def ensure(self, arrival: float) -> None:
+        with self._lock:
+            if arrival < self._good_until:
+                return
+            start = time.monotonic()
+            self._refresh()
+            end = time.monotonic()
+            self._costs.append(end - start)
+            cost = min(self._costs)
+            self._good_until = start if cost < _CHEAP_SECONDS else end + cost * _PAUSE_PER_SECOND_OF_LOOKING
+
+    def _refresh(self) -> None:
+        try:
+            self._session.refresh()
+        except Sparql2xqError as error:
+            self._take((f"{error}; the answer may be out of date", *self._session.warnings))
+        else:
+            self._take(self._session.warnings)
+
+    def _take(self, warnings: tuple[str, ...]) -> None:
+        known, self.warnings = set(self.warnings), warnings
+        for warning in warnings:
+            if warning not in known:
+                _LOG.warning("%s", warning)

@@ -1,0 +1,74 @@
+"""Choosing a format from the `Accept` header and the `format` parameter."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from sparql2xq.errors import Sparql2xqError
+from sparql2xq.results.formats import Format, Shape, find_format, formats_for
+
+# What clients ask for when they do not know the exact type.
+_OTHER_NAMES = {
+    "application/sparql-results+xml": ("application/xml", "text/xml"),
+    "application/sparql-results+json": ("application/json",),
+    "application/rdf+xml": ("application/xml", "text/xml"),
+    "application/ld+json": ("application/json",),
+    "text/turtle": ("application/turtle", "application/x-turtle", "text/n3", "text/rdf+n3"),
+    "application/n-triples": ("text/plain",),
+}
+_WEIGHT = re.compile(r";\s*q\s*=\s*([0-9]*\.?[0-9]+)", re.IGNORECASE)
+_EXACT, _BY_OTHER_NAME, _BY_FAMILY, _ANY = 3, 2, 1, 0
+
+
+class NotAcceptable(Sparql2xqError):
+    """The answer cannot be given in any format that the client takes."""
+
+
+@dataclass(frozen=True, slots=True)
+class Preference:
+    accept: str = ""
+    names: tuple[str, ...] = ()
+    """The values of the `format` parameter."""
+
+    def choose(self, shape: Shape) -> Format:
+        fitting = formats_for(shape)
+        for name in self.names:
+            if named := [entry for entry in fitting if name in (entry.name, entry.media_type)]:
+                return named[0]
+        # Client libraries send `format` with names of their own, but then say in `Accept` what they mean.
+        offers = [entry.media_type for entry in fitting]
+        if (best := best_offer(self.accept, offers, named_only=bool(self.names))) is not None:
+            return fitting[offers.index(best)]
+        try:
+            find_format(self.names[0] if self.names else None, shape)
+        except Sparql2xqError as error:
+            raise NotAcceptable(error.cause, hint=error.hint) from None
+        hint = f"Accept one of: {', '.join(dict.fromkeys(offers))}."
+        raise NotAcceptable(f"no accepted media type can hold {shape.value}", hint=hint)
+
+
+def best_offer(accept: str, offers: Sequence[str], named_only: bool = False) -> str | None:
+    """Of offers that weigh the same, the one that is named most exactly wins, and then the first."""
+    ranges = list(_ranges(accept)) or [("*/*", 1.0)]
+    ratings = {offer: _rating(offer, ranges) for offer in offers}
+    least = _BY_OTHER_NAME if named_only else _ANY
+    taken = [offer for offer, (weight, exactness) in ratings.items() if weight and exactness >= least]
+    return max(taken, key=ratings.__getitem__, default=None)
+
+
+def _ranges(accept: str) -> Iterator[tuple[str, float]]:
+    for part in re.sub(r'"[^"]*"', "", accept).split(","):
+        if media_range := part.partition(";")[0].strip().lower():
+            weight = _WEIGHT.search(part)
+            yield "*/*" if media_range == "*" else media_range, min(float(weight[1]), 1.0) if weight else 1.0
+
+
+def _rating(offer: str, ranges: Sequence[tuple[str, float]]) -> tuple[float, int]:
+    """The weight of the most exact range that covers the offer, and how exact that is."""
+    covering = dict.fromkeys(_OTHER_NAMES.get(offer, ()), _BY_OTHER_NAME)
+    covering |= {offer: _EXACT, offer.partition("/")[0] + "/*": _BY_FAMILY, "*/*": _ANY}
+    matches = [(covering[media_range], weight) for media_range, weight in ranges if media_range in covering]
+    exactness, weight = max(matches, default=(_ANY, 0.0))
+    return weight, exactness

@@ -1,0 +1,110 @@
+"""Reading a request of the SPARQL 1.1 Protocol."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from email.message import Message
+from urllib.parse import parse_qs
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+
+from sparql2xq.api.desk import Question
+from sparql2xq.endpoint.negotiation import Preference
+from sparql2xq.endpoint.settings import LARGEST_REQUEST
+from sparql2xq.sparql.algebra import Dataset
+
+_FORM, _QUERY, _UPDATE = "application/x-www-form-urlencoded", "application/sparql-query", "application/sparql-update"
+_MOST_PARAMETERS = 10_000
+_IRI = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|\\^`\ufffe\uffff]*')
+
+Parameters = dict[str, list[str]]
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    question: Question | None
+    preference: Preference
+
+
+async def read_operation(request: Request) -> Operation:
+    parameters = _parameters(request.scope["query_string"])
+    if request.method == "POST":
+        for name, values in (await _posted(request)).items():
+            parameters.setdefault(name, []).extend(values)
+    if "update" in parameters:
+        raise HTTPException(403, "SPARQL Update is not supported: the data can only be read")
+    preference = Preference(accept_header(request), tuple(parameters.get("format", ())))
+    match parameters.get("query", []):
+        case [text]:
+            return Operation(Question(text, dataset=_dataset(parameters)), preference)
+        case []:
+            return Operation(None, preference)
+    raise HTTPException(400, "the request has more than one query")
+
+
+def required(question: Question | None) -> Question:
+    if question is None:
+        raise HTTPException(400, f"the request has no query: give the parameter query, or POST it as {_QUERY}")
+    return question
+
+
+def accept_header(request: Request) -> str:
+    return ",".join(request.headers.getlist("accept"))
+
+
+async def _posted(request: Request) -> Parameters:
+    content_type = Message()
+    content_type["content-type"] = request.headers.get("content-type", "")
+    media_type = content_type.get_content_type()
+    if media_type == _UPDATE:
+        return {"update": []}
+    if media_type not in (_FORM, _QUERY):
+        raise HTTPException(415, f"the Content-Type of a POST must be {_QUERY} or {_FORM}")
+    if request.headers.get("content-encoding", "identity").lower() != "identity":
+        raise HTTPException(415, "the request must not be compressed")
+    if media_type == _FORM:
+        return _parameters(await _body(request))
+    if content_type.get_content_charset("utf-8") not in ("utf-8", "utf8", "us-ascii"):
+        raise HTTPException(415, "the query must be in UTF-8")
+    return {"query": [_text(await _body(request))]}
+
+
+async def _body(request: Request) -> bytes:
+    body = bytearray()
+    async for piece in request.stream():
+        body += piece
+        if len(body) > LARGEST_REQUEST:
+            raise HTTPException(413, f"the request is larger than the limit of {LARGEST_REQUEST:,} bytes")
+    return bytes(body)
+
+
+def _text(content: bytes) -> str:
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        raise HTTPException(400, "the request is not valid UTF-8") from None
+
+
+def _parameters(encoded: bytes) -> Parameters:
+    try:
+        return parse_qs(_text(encoded), keep_blank_values=True, errors="strict", max_num_fields=_MOST_PARAMETERS)
+    except UnicodeDecodeError:
+        raise HTTPException(400, "a parameter is not valid UTF-8") from None
+    except ValueError:
+        raise HTTPException(400, f"the request has more than {_MOST_PARAMETERS:,} parameters") from None
+
+
+def _dataset(parameters: Parameters) -> Dataset | None:
+    default, named = _graphs(parameters, "default-graph-uri"), _graphs(parameters, "named-graph-uri")
+    return Dataset(default, named) if default or named else None
+
+
+def _graphs(parameters: Parameters, name: str) -> tuple[str, ...]:
+    # HTML forms send a field that was left empty.
+    iris = tuple(dict.fromkeys(filter(None, parameters.get(name, ()))))
+    for iri in iris:
+        if not _IRI.fullmatch(iri):
+            raise HTTPException(400, f"the {name} {iri!r} is not an absolute IRI")
+    return iris

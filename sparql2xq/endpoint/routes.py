@@ -1,0 +1,118 @@
+"""The endpoint's resources, and the status of each error."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import replace
+from functools import partial
+from urllib.parse import quote
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import PlainTextResponse, Response, StreamingResponse
+from starlette.routing import Route
+
+from sparql2xq.api.desk import Question
+from sparql2xq.endpoint import descriptions
+from sparql2xq.endpoint.messages import Discretion, error_response, warnings_header
+from sparql2xq.endpoint.negotiation import NotAcceptable, Preference, best_offer
+from sparql2xq.endpoint.protocol import accept_header, read_operation, required
+from sparql2xq.endpoint.service import Service
+from sparql2xq.endpoint.tasks import Written, write_answer, write_xquery
+from sparql2xq.errors import QueryError, Sparql2xqError, TimeLimitError
+from sparql2xq.sparql.algebra import Dataset
+
+_LOG = logging.getLogger("sparql2xq.endpoint")
+_EVERYTHING = "CONSTRUCT WHERE { ?subject ?predicate ?object }"
+
+
+class Resources:
+    def __init__(self, service: Service, url: str, base: str, discretion: Discretion) -> None:
+        self._service = service
+        self._url = url
+        self._base = base
+        self._discretion = discretion
+
+    def routes(self) -> list[Route]:
+        return [
+            Route("/sparql", self._sparql, methods=["GET", "POST"]),
+            Route("/sparql/", self._sparql, methods=["GET", "POST"]),
+            Route("/translate", self._translate, methods=["GET", "POST"]),
+            Route("/ontology", self._ontology),
+            Route("/mapping", self._mapping),
+            Route("/data/{path:path}", self._document),
+            Route("/health", self._health),
+        ]
+
+    async def on_error(self, request: Request, error: Exception) -> Response:
+        match error:
+            case HTTPException():
+                return error_response(error.status_code, Sparql2xqError(error.detail), request.headers, error.headers)
+            case QueryError() if error.source in (None, "query"):
+                return error_response(400, error, request.headers)
+            case NotAcceptable():
+                return error_response(406, error, request.headers)
+            case TimeLimitError():
+                return error_response(504, self._discretion.error(error), request.headers)
+            case Sparql2xqError():
+                _LOG.warning("%s", error)
+                return error_response(500, self._discretion.error(error), request.headers)
+        return error_response(500, Sparql2xqError("the server has a fault, which is in its log"), request.headers)
+
+    async def _sparql(self, request: Request) -> Response:
+        operation = await read_operation(request)
+        if operation.question is None and request.method != "POST":
+            return _response(
+                _readable(request, descriptions.service_description(self._url, _graph_preference(request)))
+            )
+        task = partial(write_answer, operation.preference)
+        return _response(await self._service.perform(task, required(operation.question)), self._data_warnings())
+
+    async def _translate(self, request: Request) -> Response:
+        operation = await read_operation(request)
+        return _response(await self._service.perform(write_xquery, required(operation.question)))
+
+    async def _ontology(self, request: Request) -> Response:
+        written = await self._service.from_mapping(partial(descriptions.ontology, _graph_preference(request)))
+        return _response(_readable(request, written))
+
+    async def _mapping(self, _request: Request) -> Response:
+        return _response(await self._service.from_mapping(descriptions.mapping_file))
+
+    async def _document(self, request: Request) -> Response:
+        iri = self._base + quote(request.path_params["path"], errors="replace")
+        question = Question(_EVERYTHING, dataset=Dataset(default=(iri,)))
+        written = await self._service.perform(partial(write_answer, _graph_preference(request)), question)
+        if written.is_empty:
+            raise HTTPException(404, f"there is no document <{iri}> with any triples")
+        return _response(_readable(request, written), self._data_warnings())
+
+    async def _health(self, _request: Request) -> Response:
+        return PlainTextResponse("ok\n")
+
+    def _data_warnings(self) -> tuple[str, ...]:
+        return tuple(map(self._discretion.reworded, self._service.warnings))
+
+
+def _is_from_a_browser(request: Request) -> bool:
+    offers = ("text/turtle", "application/rdf+xml", "application/ld+json", "application/n-triples", "text/html")
+    return "format" not in request.query_params and best_offer(accept_header(request), offers) == "text/html"
+
+
+def _graph_preference(request: Request) -> Preference:
+    accept = "" if _is_from_a_browser(request) else accept_header(request)
+    return Preference(accept, tuple(request.query_params.getlist("format")))
+
+
+def _readable(request: Request, written: Written) -> Written:
+    """A browser shows plain text, where it would download Turtle."""
+    return replace(written, media_type="text/plain") if _is_from_a_browser(request) else written
+
+
+def _response(written: Written, further_warnings: tuple[str, ...] = ()) -> Response:
+    body = written.body
+    warnings = warnings_header((*written.warnings, *further_warnings))
+    headers = {"Content-Length": str(body.size), "Vary": "Accept", **warnings}
+    if isinstance(body.content, bytes):
+        return Response(body.content, headers=headers, media_type=written.media_type)
+    return StreamingResponse(body.pieces(), headers=headers, media_type=written.media_type)

@@ -1,0 +1,83 @@
+"""From the event loop to the workers, through a bounded queue."""
+
+from __future__ import annotations
+
+import asyncio
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from starlette.exceptions import HTTPException
+
+from sparql2xq.api.desk import Desk, Question
+from sparql2xq.api.mapping import Mapping
+from sparql2xq.api.session import Session
+from sparql2xq.endpoint.freshness import Freshness
+from sparql2xq.endpoint.settings import Settings
+from sparql2xq.results.result import Result
+
+Value = TypeVar("Value")
+
+_RETRY_SECONDS = 1
+
+
+class Service:
+    """Cancelling one of its coroutines ends the query."""
+
+    def __init__(self, session: Session, settings: Settings) -> None:
+        self._session = session
+        self._freshness = Freshness(session)
+        self._longest_wait = settings.workers.seconds
+        self._places = threading.Semaphore(settings.workers.count + settings.queue)
+        self._threads = ThreadPoolExecutor(settings.workers.count, "sparql2xq")
+
+    @property
+    def mapping(self) -> Mapping:
+        return self._session.mapping
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """About the documents, in the server's own words."""
+        return self._freshness.warnings
+
+    async def select(self, query: str) -> Result:
+        return await self._queued(lambda cancelled: self._session.result(Question(query), cancelled))
+
+    async def perform(self, task: Callable[[Desk, Question], Value], question: Question) -> Value:
+        return await self._queued(lambda cancelled: self._session.perform(task, question, cancelled))
+
+    async def from_mapping(self, write: Callable[[Mapping], Value]) -> Value:
+        return await self._queued(lambda _cancelled: write(self.mapping))
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        self._session.close()
+
+    async def _queued(self, work: Callable[[threading.Event], Value]) -> Value:
+        if not self._places.acquire(blocking=False):
+            raise _busy()
+        arrival, cancelled = time.monotonic(), threading.Event()
+
+        def fresh_work() -> Value:
+            self._freshness.ensure(arrival)
+            return work(cancelled)
+
+        job = self._threads.submit(fresh_work)
+        job.add_done_callback(lambda _job: self._places.release())
+        outcome = asyncio.wrap_future(job)
+        try:
+            # A query that waits behind one runaway must still get its turn.
+            await asyncio.wait([outcome], timeout=2 * self._longest_wait)
+            if job.cancel():
+                raise _busy()
+            return await outcome
+        finally:
+            cancelled.set()
+            job.cancel()
+            outcome.cancel()
+
+
+def _busy() -> HTTPException:
+    return HTTPException(503, "the server is busy; try again shortly", {"Retry-After": str(_RETRY_SECONDS)})

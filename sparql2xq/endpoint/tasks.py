@@ -1,0 +1,30 @@
+"""What workers do for requests. An answer is written to its end before any of it is sent, so its status is true."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from sparql2xq.api.desk import Desk, Question
+from sparql2xq.endpoint.negotiation import Preference
+from sparql2xq.results.formats import Shape
+from sparql2xq.workers import Spool
+
+
+@dataclass(frozen=True, slots=True)
+class Written:
+    media_type: str
+    body: Spool
+    warnings: tuple[str, ...]
+    is_empty: bool = False
+
+
+def write_answer(preference: Preference, desk: Desk, question: Question) -> Written:
+    query = desk.read(question)
+    chosen = preference.choose(Shape.of(query.form))
+    result = desk.answer(question, query)
+    return Written(chosen.media_type, Spool.of(result.stream(chosen.name)), result.warnings, not result)
+
+
+def write_xquery(desk: Desk, question: Question) -> Written:
+    compiled = desk.compile(question)
+    return Written("text/plain", Spool.of([compiled.standalone(desk.base).encode()]), compiled.warnings)
