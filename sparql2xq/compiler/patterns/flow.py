@@ -10,6 +10,7 @@ from sparql2xq.compiler.representation import constant
 from sparql2xq.compiler.view.layout import Known
 from sparql2xq.sparql.algebra import Slot, Variable
 from sparql2xq.xquery import syntax as xq
+from sparql2xq.xquery.conditions import flwor
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,7 +115,7 @@ class Flow:
         return Flow(self.graph, (), self.variables, self.substituted, self.repeats, empty=self.empty)
 
     def giving(self, result: str) -> str:
-        return xq.EMPTY if self.empty else xq.flwor(self.clauses, result)
+        return xq.EMPTY if self.empty else flwor(self.clauses, result)
 
     def leaves(self) -> list[Flow]:
         """If the flow ends in a union, its branches; a result can be made in these, with no rows passed on."""
