@@ -56,7 +56,7 @@ class XmlStore(SimpleMemory):
             self._connection.close()
         self._connection = None
 
-    def query(  # type: ignore[override]
+    def query(
         self, query: Any, initNs: Mapping[str, Any], initBindings: Mapping[str, Any], queryGraph: Any, **_: Any
     ) -> rdflib.query.Result:
         if hasattr(query, "_original_args"):  # It comes from rdflib's prepareQuery.

@@ -32,7 +32,7 @@ class Session:
             from sparql2xq.engines import inference
 
             self._inference = inference.Inference(data, recipe.strings)
-        self._desk = Desk(data, recipe, limits, self._inference and self._inference.findings)
+        self._desk = Desk(data, recipe, limits, self._inference.findings if self._inference else None)
         self.warnings = tuple(self._desk.engine.warnings)
         """About the documents that are left out or out of date at present."""
         if workers is not None:

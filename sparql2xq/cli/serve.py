@@ -109,7 +109,7 @@ def _log_to_standard_error() -> None:
 COMMAND = Command(
     name="serve",
     summary="run a SPARQL endpoint, with a page for exploring",
-    details="Changed files show in later answers. Queries are ended after 30 seconds, unless --timeout says otherwise.\n"
+    details="Changed files show in later answers. The default for --timeout is 30 seconds.\n"
     "If SPARQL2XQ_TOKEN is set, clients must send it as a bearer token.",
     usage=f"{inputs.MAPPING_USAGE} [--port N] [options] DATA...",
     examples=("folder/", "--schema schema.xsd --port 8080 --timeout 10 folder/"),

@@ -7,7 +7,7 @@ from collections.abc import Mapping as Table
 
 from sparql2xq.api.mapping import Mapping
 from sparql2xq.endpoint.negotiation import Preference
-from sparql2xq.endpoint.tasks import Written
+from sparql2xq.endpoint.tasks import Written, write_result
 from sparql2xq.mapping.native_writer import native_text
 from sparql2xq.results.formats import Shape
 from sparql2xq.results.result import Result
@@ -50,4 +50,4 @@ def _graph(triples: Iterable[Triple], prefixes: Table[str, str], preference: Pre
     chosen = preference.choose(Shape.GRAPH)
     cells = "".join(tagged(term) + SEPARATOR for triple in dict.fromkeys(triples) for term in triple)
     result = Result("CONSTRUCT", _COLUMNS, TextOutput(cells), {**STANDARD_PREFIXES, **prefixes})
-    return Written(chosen.media_type, Spool.of(result.stream(chosen.name)), ())
+    return write_result(result, chosen)

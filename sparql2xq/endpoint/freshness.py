@@ -16,7 +16,7 @@ _PAUSE_PER_SECOND_OF_LOOKING = 5
 
 
 class Freshness:
-    """While looking is cheap, each query sees all that was written before it came. Else it takes a sixth of the time."""
+    """While looking is cheap, a query sees all that was written before it came. Else it gets a sixth of the time."""
 
     def __init__(self, session: Session) -> None:
         self._session = session

@@ -20,7 +20,7 @@ WARNINGS_HEADER = "Sparql2xq-Warnings"
 _LARGEST_HEADER = 2800
 _LONGEST_WARNING = 400
 _PLACE_IN_QUERY = re.compile(r"query(?::(\d+))?(?::(\d+))?: ")
-_FOLDERS = re.compile(r"""(?:file:/*|(?<![^\s'"(<=])(?:\.{0,2}|~))/(?:[^/\n:'"<>]*[^/\s:'"<>]/)+""")
+_FOLDERS = re.compile(r"""(?:file:/*|(?<![^\s'"(<=])(?:\.{0,2}|~))/(?:(?!\s)[^/\n:'"<>]*[^/\s:'"<>]/)+""")
 _DATABASE = re.compile(r"basex://\S*[^\s:.,]", re.IGNORECASE)
 
 

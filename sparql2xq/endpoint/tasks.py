@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from sparql2xq.api.desk import Desk, Question
-from sparql2xq.endpoint.negotiation import Preference
-from sparql2xq.results.formats import Shape
+from sparql2xq.endpoint.negotiation import NotAcceptable, Preference
+from sparql2xq.errors import Sparql2xqError, StoreError
+from sparql2xq.results.formats import Format, Shape
+from sparql2xq.results.result import Result
 from sparql2xq.workers import Spool
 
 
@@ -22,7 +24,17 @@ def write_answer(preference: Preference, desk: Desk, question: Question) -> Writ
     query = desk.read(question)
     chosen = preference.choose(Shape.of(query.form))
     result = desk.answer(question, query)
-    return Written(chosen.media_type, Spool.of(result.stream(chosen.name)), result.warnings, not result)
+    return write_result(result, chosen)
+
+
+def write_result(result: Result, chosen: Format) -> Written:
+    try:
+        body = Spool.of(result.stream(chosen.name))
+    except StoreError:
+        raise
+    except Sparql2xqError as error:
+        raise NotAcceptable(error.cause, hint=error.hint) from error
+    return Written(chosen.media_type, body, result.warnings, not result)
 
 
 def write_xquery(desk: Desk, question: Question) -> Written:

@@ -1,0 +1,81 @@
+import shutil
+import signal
+from urllib.parse import urlencode
+
+import psutil
+import pytest
+
+from tests.support.environment import EXAMPLES
+from tests.support.runaways import ENDLESS, GREEDY, busy_worker, eventually, is_over
+from tests.support.server import reply_on, serving
+
+DATA = EXAMPLES / "persons/persons.xml"
+RUNAWAY = "sparql?" + urlencode({"query": ENDLESS})
+AGES = "SELECT ?age { ?p :Age ?age }"
+ALL_AGES = ["034", "28", "51", "9"]
+
+
+def test_other_queries_go_on_while_one_runs_away_and_it_ends_when_its_client_goes():
+    with serving("--workers", 2, "--timeout", 600, DATA) as server:
+        runaway = server.send(RUNAWAY)
+        worker = busy_worker(server.process.pid)
+        assert server.column(AGES) == ALL_AGES
+        runaway.close()
+        eventually(lambda: is_over(worker) and " 499 " in server.log)
+        assert "Traceback" not in server.log
+
+
+def test_a_query_is_ended_at_its_memory_limit():
+    with serving("--workers", 1, "--timeout", 600, "--query-memory", "200MB", DATA) as server:
+        greedy = server.query(GREEDY)
+        assert (greedy.status, greedy.text) == (500, "the query passed the memory limit of 200 MB\n")
+        assert server.column(AGES) == ALL_AGES
+
+
+def test_a_full_queue_refuses_and_a_lost_worker_is_replaced():
+    with serving("--workers", 1, "--queue", 0, "--timeout", 600, DATA) as server:
+        runaway = server.send(RUNAWAY)
+        worker = busy_worker(server.process.pid)
+        refusal = server.query(AGES)
+        assert (refusal.status, refusal.headers["Retry-After"]) == (503, "1")
+        assert server.request("health").status == 200
+        worker.kill()
+        lost = reply_on(runaway)
+        assert (lost.status, lost.text) == (500, "the process that ran the query has ended unexpectedly\n")
+        assert server.column(AGES) == ALL_AGES
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGINT, signal.SIGKILL])
+def test_no_process_or_file_is_left_behind(ending, tmp_path):
+    with serving("--timeout", 3, DATA, environment={"TMPDIR": str(tmp_path)}) as server:
+        runaway = server.send(RUNAWAY)
+        busy_worker(server.process.pid)
+        family = psutil.Process(server.process.pid).children(recursive=True)
+        server.process.send_signal(ending)
+        if ending != signal.SIGKILL:
+            drained = reply_on(runaway)
+            assert (drained.status, drained.text) == (504, "the query passed the time limit of 3 s\n")
+            assert server.process.wait() == 0
+        eventually(lambda: all(map(is_over, family)))
+        assert list(tmp_path.iterdir()) == []
+        assert "Traceback" not in server.log
+
+
+def test_answers_follow_the_files(tmp_path):
+    shutil.copy(DATA, tmp_path)
+    more = tmp_path / "more.xml"
+    with serving(tmp_path) as server:
+        more.write_text("<Zoo><Lion><Age>1</Age><Mane>long</Mane></Lion></Zoo>")
+        assert server.column("SELECT ?mane { ?lion :Mane ?mane }") == ["long"]
+        assert "Mane" in server.request("ontology").text
+
+        more.write_text("<Zoo><Lion><Age>2</Age><Ma")
+        assert server.column("SELECT ?mane { ?lion :Mane ?mane ; :Age '1' }") == ["long"]
+        [warning] = server.query(AGES).warnings
+        assert warning["message"].startswith(server.url + "data/more.xml:1:")
+        assert "last good version" in warning["message"]
+        assert server.log.count(f"{more}:1:") == 1
+
+        more.unlink()
+        assert server.column(AGES) == ALL_AGES
+        assert server.query(AGES).warnings == []
