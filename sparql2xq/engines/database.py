@@ -18,6 +18,14 @@ class DatabaseEngine(DirectEngine):
 
     def __init__(self, compiler: Compiler, store: BasexStore) -> None:
         super().__init__(compiler, store, store.refresh)
+        self._has_untold_change = False
+
+    def refresh(self, compiler: Compiler | None = None) -> bool:
+        """A change counts even if a query has met it first, as an inferred mapping has yet to follow it."""
+        with self._lock:
+            changed = super().refresh(compiler) or self._has_untold_change
+            self._has_untold_change = False
+            return changed
 
     def answer(self, request: Request) -> Reply:
         known = set(self.warnings)
@@ -25,7 +33,8 @@ class DatabaseEngine(DirectEngine):
             try:
                 reply = super().answer(request)
             except DatabaseChanged:
-                self.refresh()
+                with self._lock:
+                    self._has_untold_change |= super().refresh()
             else:
                 news = (warning for warning in self.warnings if warning not in known)
                 return replace(reply, warnings=(*news, *reply.warnings))

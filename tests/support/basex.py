@@ -1,10 +1,12 @@
 """A BaseX server of our own, on a free loopback port and with a folder of its own."""
 
+import hashlib
 import os
 import secrets
 import socket
 import subprocess
 from contextlib import closing, contextmanager
+from pathlib import Path
 from unittest import mock
 
 from sparql2xq.documents.options import ReadOptions
@@ -22,16 +24,30 @@ def java_environment(folder, options=FOR_TESTS):
     return os.environ | {"JAVA_TOOL_OPTIONS": f"{options} -Dfile.encoding=UTF-8 -Dorg.basex.path={folder}/"}
 
 
+def _write_users(folder, password):
+    """So that the server never has its default password."""
+    digest = hashlib.md5(f"admin:BaseX:{password}".encode()).hexdigest()
+    salted = hashlib.sha256(f"0{password}".encode()).hexdigest()
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "users.xml").write_text(
+        f"""<users><user name="admin" permission="admin">
+        <password algorithm="digest"><hash>{digest}</hash></password>
+        <password algorithm="salted-sha256"><salt>0</salt><hash>{salted}</hash></password>
+        </user></users>"""
+    )
+
+
 class Server:
     def __init__(self, folder, java_options):
         self.password = secrets.token_hex()
+        _write_users(Path(folder, "data"), self.password)
         self._environment = java_environment(folder, java_options)
         with socket.create_server((HOST, 0)) as probe:
             self.port = probe.getsockname()[1]
 
     def start(self):
         self._process = subprocess.Popen(
-            ["basexserver", f"-n{HOST}", f"-p{self.port}", "-z", f"-cALTER PASSWORD admin {self.password}"],
+            ["basexserver", f"-n{HOST}", f"-p{self.port}", "-z"],
             env=self._environment,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,

@@ -74,10 +74,12 @@ def if_then_else(site: Site, test: Operand, then: Operand, otherwise: Operand) -
     truth = as_truth(site, test)
     if truth.code in (syntax.TRUE, syntax.FALSE):
         return then if truth.code == syntax.TRUE else otherwise
+    # `head` changes nothing, but tells xquery/shielding.py that a branch is a term, which may be compared.
+    branches = [syntax.call("head", term.code) if term.kinds else syntax.EMPTY for term in (then, otherwise)]
     return site.strict(
         [truth],
         then.kinds | otherwise.kinds,
-        lambda code: syntax.conditional(code, then.code, otherwise.code),
+        lambda code: syntax.conditional(code, *branches),
         total=then.certain and otherwise.certain,
     )
 

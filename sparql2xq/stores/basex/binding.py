@@ -14,6 +14,7 @@ from sparql2xq.stores.basex.contents import Contents
 from sparql2xq.stores.sealing import sealed
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.program import Program
+from sparql2xq.xquery.shielding import shielded
 
 _INPUT = re.compile(
     r"^declare variable \$(?:collection|separator|documents|document-iris|skipped-records) .*;$", re.MULTILINE
@@ -41,5 +42,5 @@ declare variable $separator := {xq.string(separator)};
 
 
 def bound(program: Program, declared: str) -> str:
-    heading, _, rest = sealed(program.text).partition("\n\n")
+    heading, _, rest = shielded(sealed(program.text)).partition("\n\n")
     return heading + declared + _VARIABLE.sub(_LAZY_VARIABLE, _INPUT.sub("", rest))

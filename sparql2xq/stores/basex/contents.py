@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
@@ -11,6 +12,7 @@ from urllib.parse import quote
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, StoreError
 from sparql2xq.mapping.names import Name
+from sparql2xq.stores.basex.address import Address
 from sparql2xq.stores.basex.session import Session
 from sparql2xq.xquery import syntax as xq
 
@@ -39,9 +41,11 @@ class Contents:
         is_current = f"{_stamp(self.database)} eq {xq.string(self.stamp)}"
         return f'declare context item := {is_current} or error(xs:QName("{CHANGED_CODE}"));'
 
-    def source(self, path: str, base: str, label_start: str, file: Path | None = None) -> Source:
-        """Several documents count as found in a folder, where a schema among them is not taken for data."""
-        return Source(file or Path(path), base + quote(path), label_start + path, len(self.roots) == 1, spooled=True)
+
+def sources_of(paths: Collection[str], address: Address, base: str | None = None) -> list[Source]:
+    """Several documents count as found in a folder, where a schema among them is not taken for data."""
+    start = address.base if base is None else base
+    return [Source(Path(path), start + quote(path), address.base + path, len(paths) == 1, True) for path in paths]
 
 
 def read_contents(session: Session) -> Contents:

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import mmap
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
+from urllib.parse import unquote
 
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, StoreError
 from sparql2xq.stores.basex.address import Address
 from sparql2xq.stores.basex.client import Client, new_separator
-from sparql2xq.stores.basex.contents import Contents, read_contents
+from sparql2xq.stores.basex.contents import read_contents, sources_of
 from sparql2xq.xquery import syntax as xq
 
 
@@ -32,29 +36,27 @@ def exported(address: str) -> Iterator[list[Source]]:
 
 
 def _export(client: Client, folder: Path) -> list[Source]:
-    base = client.address.base
-    contents = read_contents(client.session())
-    if not contents.roots:
-        raise DocumentError("the database holds no document", client.address.name)
-    sources = [contents.source(path, base, base, folder / f"{at}.xml") for at, path in enumerate(contents.roots)]
-    separator = new_separator()
+    address, separator = client.address, new_separator()
+    read_contents(client.session())  # For its errors.
     with tempfile.TemporaryFile(dir=folder) as whole:
-        client.query(_all_documents(contents, separator), whole.write)
+        client.query(_paths_and_documents(address.database, separator), whole.write)
+        if not whole.tell():
+            raise DocumentError("the database holds no document", address.name)
         whole.flush()
         with mmap.mmap(whole.fileno(), 0, access=mmap.ACCESS_READ) as text, memoryview(text) as view:
-            start = 0
-            for source in sources:
-                end = text.find(separator.encode(), start)
-                source.path.write_bytes(view[start:end])
-                start = end + len(separator)
-    return sources
+            ends = [(found.start(), found.end()) for found in re.finditer(re.escape(separator.encode()), text)]
+            parts = [slice(start, end) for (_, start), (end, _) in pairwise([(0, 0), *ends])]
+            files = {unquote(text[path]): folder / f"{number}.xml" for number, path in enumerate(parts[::2])}
+            for file, document in zip(files.values(), parts[1::2], strict=True):
+                file.write_bytes(view[document])
+    return [replace(source, path=file) for source, file in zip(sources_of(files, address), files.values(), strict=True)]
 
 
-def _all_documents(contents: Contents, separator: str) -> str:
+def _paths_and_documents(database: str, separator: str) -> str:
+    end = xq.string(separator)
     return f"""
     declare option output:method "xml";
     declare option output:indent "no";
     declare option output:item-separator "";
-    {contents.guard()}
-    db:open({xq.string(contents.database)}) ! (., {xq.string(separator)})
+    db:open({xq.string(database)}) ! (encode-for-uri(db:path(.)), {end}, ., {end})
     """

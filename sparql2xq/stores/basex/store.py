@@ -16,7 +16,7 @@ from sparql2xq.errors import DocumentError, StoreError, located
 from sparql2xq.stores.basex.address import Address
 from sparql2xq.stores.basex.binding import bound, declarations
 from sparql2xq.stores.basex.client import Client, new_separator
-from sparql2xq.stores.basex.contents import Contents, read_contents
+from sparql2xq.stores.basex.contents import Contents, read_contents, sources_of
 from sparql2xq.stores.output import adopt_output
 from sparql2xq.xquery.program import Output, Program
 
@@ -98,7 +98,7 @@ class BasexStore:
 
     def _adopt(self, contents: Contents) -> None:
         fitting = set(filter(self._root_check.accepts, set(contents.roots.values())))
-        found = [(contents.source(path, self._base, self._address.base), root) for path, root in contents.roots.items()]
+        found = list(zip(sources_of(contents.roots, self._address, self._base), contents.roots.values(), strict=True))
         self.document_iris = [source.iri for source, root in found if root in fitting]
         self._misfits = [Misfit(source, Root(root, 1, {})) for source, root in found if root not in fitting]
         self._declarations = declarations(contents, fitting, self._base, self._separator)

@@ -1,0 +1,110 @@
+"""Rewriting a query so that BaseX 9 leaves its meaning alone. The result is still standard XQuery.
+
+BaseX 9.7
+
+- takes `exists($a) and exists($b)` for `exists(($a, $b))`, also where it has itself joined two tests into one;
+- takes `(if ($c) then $a else $b) = $b` for `not($c)`, and likewise with the other comparisons;
+- takes `for $a in A for $b allowing empty in B` for `for $b allowing empty in A ! B`;
+- may read `b` in `(a, b) ! string()` with `a` as the context item, also where it has itself made a `!` of a `for`.
+  It keeps the context item of a sequence that passes through a function of unknown type.
+
+Inlining functions would bring such shapes about unseen, so it is switched off. The runtime library is written without
+them, and is left as it is.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from sparql2xq.xquery.library import library
+
+_OPTIONS = "\n".join(
+    f'declare option Q{{http://basex.org/modules/db}}{name} "0";' for name in ("inlinelimit", "unrolllimit")
+)
+_AS_IS = "local:as-is"
+_AS_IS_DECLARATION = f"declare function {_AS_IS}($items) {{ $items }};"
+_BARRIER = "for tumbling window $one-row in 1 start when true()"
+
+_STRING = r""""(?:[^"]|"")*+"|'(?:[^']|'')*+'"""
+_CONSTANT = rf"{_STRING}|-?[0-9][0-9.eE]*+|true\(\)|false\(\)|xs:\w+\((?:{_STRING}|[-0-9.]+)\)"
+_CONSTANTS = re.compile(rf"(?:{_CONSTANT}|[\s,])*+")
+_PLAIN_PATH = re.compile(r"[\w@:/*-]*")
+_TOKEN = re.compile(
+    rf"""
+      {_STRING} | \(:.*?:\) | Q\{{[^}}]*\}}
+    | (?P<branch>(?<=\s)(?:then|else)\s+)(?P<term>{_CONSTANT}|\$[\w-]++|\.)(?![\w.(\[/?:+-]|\ !)
+    | (?P<loop>for\ (?=\$)(?P<optional>\$\w+\ allowing\ empty\ )?)
+    | (?P<opening>(?:(?<![\w$:.-])[\w$:.-]++)?\(|[\[{{])
+    | (?P<closing>[)\]}}])
+    | ,
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_BRANCH_START = re.compile(r"\s(?:then|else)\s+\Z")
+_LAZY_CALLS = ("distinct-values(", "subsequence(", "tail(", "data(")
+
+
+@dataclass
+class _Group:
+    """What stands in one pair of brackets."""
+
+    opening: str
+    before: str = ""
+    """The last characters before it."""
+    pieces: list[str] = field(default_factory=list)
+    has_comma: bool = False
+    has_loop: bool = False
+
+    def closed(self, closing: str) -> str:
+        inside = "".join(self.pieces)
+        code = self.opening + inside + closing
+        if self.opening in ("exists(", "empty(") and not _PLAIN_PATH.fullmatch(inside):
+            return f"{'not' if self.opening == 'empty(' else ''}(head({inside}) instance of item())"
+        if self.opening == "head(" and _BRANCH_START.search(self.before):
+            return f"{_AS_IS}({code})"
+        if self._is_evaluated_in_steps() and not _CONSTANTS.fullmatch(inside):
+            return f"({code} ! {_AS_IS}(.))"
+        return code
+
+    def _is_evaluated_in_steps(self) -> bool:
+        if self.opening == "(" and not self.before.endswith((")", "]", "}", "?")):
+            return self.has_comma or self.has_loop
+        return self.has_loop and self.opening in _LAZY_CALLS
+
+
+def shielded(query: str) -> str:
+    """`query` is a main module from `Module`."""
+    if _OPTIONS in query:
+        return query
+    heading, *parts = query.split("\n\n")
+    shared = set(library().values())
+    code = "\n\n".join(part if part in shared else _rewritten(part) for part in parts)
+    helper = [_AS_IS_DECLARATION] if _AS_IS in code else []
+    return "\n\n".join([f"{heading}\n{_OPTIONS}", *helper, code])
+
+
+def _rewritten(code: str) -> str:
+    groups = [_Group("")]
+    done = 0
+    for token in _TOKEN.finditer(code):
+        group = groups[-1]
+        between = code[done : token.start()]
+        group.pieces.append(between)
+        done = token.end()
+        if token["opening"]:
+            groups.append(_Group(token[0], between or code[token.start() - 1 : token.start()]))
+        elif token["closing"]:
+            groups.pop()
+            groups[-1].pieces.append(group.closed(token[0]))
+        else:
+            group.has_comma |= token[0] == ","
+            group.has_loop |= bool(token["loop"])
+            group.pieces.append(_replacement(token))
+    return "".join(groups[0].pieces) + code[done:]
+
+
+def _replacement(token: re.Match[str]) -> str:
+    if token["term"]:
+        return f"{token['branch']}{_AS_IS}({token['term']})"
+    return f"{_BARRIER} {token[0]}" if token["optional"] else token[0]
