@@ -7,9 +7,11 @@ import os
 import re
 import stat
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
 
+from sparql2xq.documents.remote import find_remote
 from sparql2xq.documents.sniffing import holds_xml
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.spool import spool_pipe, spool_standard_input
@@ -36,7 +38,7 @@ def find_documents(paths: Sequence[str | Path], base: str | None = None) -> list
         for real_path, source in _expand(os.fspath(path), base):
             known = by_file.setdefault(real_path, source)
             if source.named and not known.named:
-                by_file[real_path] = Source(known.path, known.iri, known.label)
+                by_file[real_path] = replace(known, named=True)
     sources = list(by_file.values())
     _refuse_shared_iris(sources)
     return sources
@@ -67,7 +69,7 @@ def _expand(name: str, base: str | None) -> list[tuple[str, Source]]:
 
 def _expand_pattern(pattern: str, base: str | None) -> list[tuple[str, Source]]:
     if _URL.match(pattern):
-        raise DocumentError("only local files are read", pattern, hint="Download the document and name its file.")
+        return [(source.name, source) for source in find_remote(pattern, base)]
     wildcard = _WILDCARD.search(pattern)
     if not wildcard or "\0" in pattern:
         raise DocumentError("no such file or folder", pattern or '""')

@@ -7,6 +7,7 @@ import gzip
 import re
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, cast
 
@@ -14,7 +15,7 @@ from sparql2xq.errors import DocumentError
 
 CHUNK_SIZE = 1 << 18
 
-_GZIP_MAGIC = b"\x1f\x8b"
+GZIP_MAGIC = b"\x1f\x8b"
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -52,7 +53,7 @@ _ALIASES = {
 }
 
 
-def decoded_chunks(path: Path, name: str) -> Iterator[str]:
+def decoded_chunks(path: Path | str, name: str) -> Iterator[str]:
     """The file's text in pieces, without a byte-order mark. Errors call the file `name`."""
     try:
         with open_bytes(path) as stream:
@@ -102,13 +103,22 @@ def count_line_ends(text: str) -> int:
     return text.count("\n") + (text.count("\r") - text.count("\r\n") if "\r" in text else 0)
 
 
-def open_bytes(path: Path | str) -> BinaryIO:
+def open_raw(location: Path | str) -> BinaryIO:
+    """A string is a URL."""
+    if isinstance(location, Path):
+        return location.open("rb")
+    from sparql2xq.documents.remote import open_remote
+
+    return open_remote(location)
+
+
+@contextmanager
+def open_bytes(location: Path | str) -> Iterator[BinaryIO]:
     """The file's content, unpacked if it is gzip, whatever its name."""
-    stream = open(path, "rb")  # noqa: SIM115
-    if stream.peek(2)[:2] != _GZIP_MAGIC:
-        return stream
-    stream.close()
-    return cast(BinaryIO, gzip.open(path))
+    with open_raw(location) as stream:
+        is_packed = stream.read(len(GZIP_MAGIC)) == GZIP_MAGIC
+        stream.seek(0)
+        yield cast(BinaryIO, gzip.GzipFile(fileobj=stream)) if is_packed else stream
 
 
 def detect_encoding(head: bytes) -> tuple[str, int]:

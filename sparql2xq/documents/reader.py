@@ -60,7 +60,7 @@ class Document:
 
     def plain_file(self) -> Path | None:
         """The file, if a parser that reads it directly gets the same as from `chunks`."""
-        if self.prolog.doctype:
+        if self.prolog.doctype or self.source.url:
             return None
         try:
             with self.source.path.open("rb") as stream:
@@ -73,7 +73,7 @@ class Document:
         return not self.prolog.doctype or line > self.prolog.doctype_line + count_line_ends(self.prolog.doctype)
 
     def _read_again(self) -> tuple[Prolog, Iterator[str]]:
-        chunks = decoded_chunks(self.source.path, self.source.name)
+        chunks = decoded_chunks(self.source.location, self.source.name)
         prolog, _ = read_prolog(chunks, self.source.name)
         if prolog != self.prolog:
             raise DocumentError("the file changed while it was being read", self.source.name)
@@ -88,11 +88,11 @@ class Reader:
         self._subsets: dict[tuple[Path | None, str], Subset] = {}
 
     def open(self, source: Source) -> Document:
-        prolog, is_small = read_prolog(decoded_chunks(source.path, source.name), source.name)
+        prolog, is_small = read_prolog(decoded_chunks(source.location, source.name), source.name)
         return Document(source, self._subset(source, prolog) if prolog.doctype else _NO_SUBSET, prolog, is_small)
 
     def _subset(self, source: Source, prolog: Prolog) -> Subset:
-        folder = None if source.spooled else source.path.parent
+        folder = source.folder
         key = (folder, prolog.doctype)
         if key not in self._subsets:
             if len(self._subsets) >= _KEPT_SUBSETS:

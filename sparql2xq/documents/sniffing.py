@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import zlib
+from pathlib import Path
 
 from sparql2xq.documents.encodings import detect_encoding, open_bytes
 
@@ -40,7 +41,7 @@ def holds_xml(path: str) -> bool:
 def _first_markup(path: str) -> tuple[bool, str]:
     """Whether the file has an XML declaration, and the text after that and any comments."""
     for size in _HEAD_SIZES:
-        with open_bytes(path) as stream:
+        with open_bytes(Path(path)) as stream:
             head = stream.read(size)
         encoding, mark = detect_encoding(head)
         text = head[mark:].decode(encoding, "replace")

@@ -16,6 +16,21 @@ class Source:
     """False if it was only found by searching a folder."""
     spooled: bool = False
     """`path` is our copy of a stream, so the files beside it have nothing to do with it."""
+    url: str | None = None
+    """Where fsspec reads it, if it is no local file. Then `path` leads nowhere."""
+    original: Source | None = None
+    """The document of which `path` is our copy, in whole or in part."""
+
+    @property
+    def location(self) -> Path | str:
+        return self.url or self.path
+
+    @property
+    def folder(self) -> Path | None:
+        """Where its DTD is looked for."""
+        if self.original:
+            return self.original.folder
+        return None if self.spooled or self.url else self.path.parent
 
     @property
     def name(self) -> str:

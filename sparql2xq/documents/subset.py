@@ -38,6 +38,8 @@ class _Declaration:
 class Subset:
     def __init__(self, dtd: Dtd) -> None:
         self.stamps = tuple(dtd.stamps)
+        self.has_markup = any("<" in text for text in dtd.entities.values())
+        """Whether a reference to an entity may stand for elements."""
         self._dtd = dtd
         self._declarations = dict(_attribute_lists(dtd))
         self._refusals: dict[str, Refusal] = {}

@@ -1,0 +1,67 @@
+"""Documents behind a URL such as `s3://bucket/folder`, which fsspec lists and reads."""
+
+from __future__ import annotations
+
+import posixpath
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO, cast
+from urllib.parse import quote
+
+from sparql2xq.documents.source import Source
+from sparql2xq.errors import DocumentError
+
+_WEB = re.compile(r"(?:https?|ftp)://", re.IGNORECASE)
+_WILDCARD = re.compile(r"[*?[]")
+_XML_SUFFIXES = (".xml", ".xml.gz")
+
+
+def find_remote(url: str, base: str | None) -> list[Source]:
+    """A file; the files named as XML below a folder; or all the files that match a pattern."""
+    if _WEB.match(url):
+        raise DocumentError("only local files are read", url, hint="Download the document and name its file.")
+    with _file_system(url) as (system, path):
+        if wildcard := _WILDCARD.search(path):
+            top, found = posixpath.dirname(path[: wildcard.start()]), filter(system.isfile, system.glob(path))
+        elif system.isdir(path):
+            top, found = path, filter(lambda name: name.lower().endswith(_XML_SUFFIXES), system.find(path))
+        else:
+            top, found = posixpath.dirname(path), filter(system.isfile, [path])
+        sources = [
+            _source(system.unstrip_protocol(name), posixpath.relpath(name, top or "."), base, named=name == path)
+            for name in sorted(found)
+        ]
+    if not sources:
+        raise DocumentError("no XML document is found here", url)
+    return sources
+
+
+def _source(url: str, relative: str, base: str | None, named: bool) -> Source:
+    iri = quote(url, safe=":/@") if base is None else base + quote(relative)
+    return Source(Path(url), iri, url, named, url=url)
+
+
+def open_remote(url: str) -> BinaryIO:
+    with _file_system(url) as (system, path):
+        return cast(BinaryIO, system.open(path, "rb"))
+
+
+def remote_version(url: str) -> tuple[int, str]:
+    """The file's size, and a text that changes when it does."""
+    with _file_system(url) as (system, path):
+        system.invalidate_cache(path)
+        return system.size(path), str(system.ukey(path))
+
+
+@contextmanager
+def _file_system(url: str) -> Iterator[tuple[Any, str]]:
+    try:
+        from fsspec.core import url_to_fs  # type: ignore[import-untyped]
+    except ImportError:
+        raise DocumentError("a URL is read by fsspec", url, hint="pip install 'sparql2xq[cluster]'") from None
+    try:
+        yield url_to_fs(url)
+    except Exception as error:  # Each kind of storage has errors of its own.
+        raise DocumentError(f"cannot be read: {error}", url) from error

@@ -1,0 +1,98 @@
+"""What a plan needs of whatever runs its tasks. Functions and their arguments must be fit for pickling."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias, TypeVar
+
+from sparql2xq.engines.memory import Budget
+from sparql2xq.errors import TimeLimitError
+from sparql2xq.sharding.blocks import Block, Dealing, Header
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+Merge: TypeAlias = Callable[[int, list[Block]], Iterable[Block]]
+
+
+@dataclass(frozen=True, slots=True)
+class Batch:
+    """The blocks that some tasks gave."""
+
+    headers: list[Header]
+    stored: Any
+    """Where the backend keeps them."""
+
+
+class Watch:
+    """The time limit of one job, and its progress."""
+
+    def __init__(self, timeout: float | None, progress: Callable[[int, int], None] | None) -> None:
+        self._timeout = timeout
+        self._deadline = time.monotonic() + (timeout or math.inf)
+        self._progress = progress
+        self._done = self._total = 0
+
+    def seconds_left(self) -> float | None:
+        if self._timeout is None:
+            return None
+        if (left := self._deadline - time.monotonic()) <= 0:
+            raise self.overrun()
+        return left
+
+    def overrun(self) -> TimeLimitError:
+        return TimeLimitError(f"the query passed its time limit of {self._timeout:g} s")
+
+    def expect(self, weights: Sequence[int]) -> None:
+        self._done, self._total = 0, sum(weights)
+        self.advance(0)
+
+    def advance(self, weight: int) -> None:
+        self._done += weight
+        if self._progress and self._total:
+            self._progress(self._done, self._total)
+
+
+class Job(Protocol):
+    """`weights` tell how much of the progress each item stands for."""
+
+    @property
+    def may_repeat_tasks(self) -> bool:
+        """Whether blocks that are lost are made again."""
+
+    def each(self, function: Callable[[Item], Result], items: Sequence[Item], weights: Sequence[int]) -> list[Result]:
+        """For small results."""
+
+    def produce(
+        self, function: Callable[[Item], Iterable[Block]], items: Sequence[Item], weights: Sequence[int]
+    ) -> Batch: ...
+
+    def exchange(self, batches: Sequence[Batch], dealing: Dealing, merge: Merge) -> Batch:
+        """Deal the blocks, and call `merge` once for each partition, even one that gets none."""
+
+    def read(self, batch: Batch, table: int) -> Iterator[Block]:
+        """A task's blocks come in their order."""
+
+
+class Backend(Protocol):
+    @property
+    def budget(self) -> Budget: ...
+
+    def job(self, watch: Watch) -> AbstractContextManager[Job]:
+        """Leaving it ends its tasks and frees its batches."""
+
+    def close(self) -> None: ...
+
+
+# These two are for the cluster. They are here so that the process which calls them need not import Dask.
+def listed(function: Callable[[Item], Iterable[Result]], item: Item) -> list[Result]:
+    return list(function(item))
+
+
+def merged(merge: Merge, hand: tuple[int, list[tuple[int, Block | None]]]) -> list[Block]:
+    partition, dealt = hand
+    return list(merge(partition, [block for _, block in dealt if block]))

@@ -1,0 +1,180 @@
+"""Running tasks on a Dask cluster, which schedules, shuffles, spills and retries. Blocks are the items of its bags.
+
+A Dask worker hands each task to a process of its own. Saxon would otherwise hold the worker's interpreter, so that it
+missed its heartbeats, and keep memory that Dask cannot spill.
+"""
+
+from __future__ import annotations
+
+import logging
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import cache, partial
+from operator import itemgetter
+from typing import Any
+from uuid import uuid4
+
+from sparql2xq.engines.memory import Budget
+from sparql2xq.errors import StoreError
+from sparql2xq.sharding.backend import Batch, Item, Merge, Result, Watch, listed, merged
+from sparql2xq.sharding.blocks import Block, Dealing, Header
+from sparql2xq.sharding.processes import Overrun, Processes
+
+try:
+    import dask.bag
+    import distributed
+except ImportError:
+    raise StoreError("a cluster needs Dask", hint="pip install 'sparql2xq[cluster]'") from None
+
+bags: Any = dask.bag
+scheduling: Any = distributed
+
+_LOOPBACK = "127.0.0.1"
+_RETRIES = 2
+_SECONDS_TO_CONNECT = 10
+_SECONDS_FOR_A_WORKER = 60
+_ASSUMED_MEMORY_OF_A_THREAD = 2_000_000_000
+
+
+class Cluster:
+    """`limit` is for each thread of a worker; on a local cluster, for all processes together."""
+
+    def __init__(self, address: str, limit: int | None) -> None:
+        self._resources = ExitStack()
+        try:
+            own = Budget.of_machine(limit) if address == "local" else None
+            target = self._start_local(own) if own else address
+            client = scheduling.Client(target, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+            self._resources.callback(client.close)
+            self._client = client
+            client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
+            self.budget = own or self._budget(limit)
+        except (OSError, ValueError) as error:
+            self.close()
+            hint = "Give the address of a Dask scheduler that has workers, like tcp://host:8786, or local."
+            raise StoreError(f"the cluster cannot be used: {error}", address, hint=hint) from error
+
+    def _start_local(self, budget: Budget) -> Any:
+        self._resources.callback(lambda: _processes(budget.process).close())
+        cluster = scheduling.LocalCluster(
+            n_workers=budget.workers,
+            threads_per_worker=1,
+            processes=False,
+            protocol="tcp",
+            host=_LOOPBACK,
+            dashboard_address=None,
+            memory_limit=budget.process * budget.workers,
+            local_directory=self._resources.enter_context(tempfile.TemporaryDirectory(prefix="sparql2xq-")),
+            silence_logs=logging.CRITICAL,
+        )
+        return self._resources.enter_context(cluster)
+
+    def _budget(self, limit: int | None) -> Budget:
+        workers = self._client.scheduler_info(n_workers=-1)["workers"].values()
+        least = min((each["memory_limit"] or 0) // each["nthreads"] or _ASSUMED_MEMORY_OF_A_THREAD for each in workers)
+        # The other half is for the blocks that the Dask worker holds.
+        return Budget.of_workers(sum(each["nthreads"] for each in workers), limit or least // 2)
+
+    @contextmanager
+    def job(self, watch: Watch) -> Iterator[_Job]:
+        job = _Job(self._client, self.budget.process, watch)
+        try:
+            yield job
+        except (Overrun, TimeoutError):
+            raise watch.overrun() from None
+        except (scheduling.KilledWorker, scheduling.CancelledError, OSError, ImportError) as error:
+            hint = "Each worker needs the same release of sparql2xq, and enough memory."
+            raise StoreError(f"the cluster has failed: {error}", hint=hint) from error
+        finally:
+            job.release()
+
+    def close(self) -> None:
+        self._resources.close()
+
+
+class _Job:
+    may_repeat_tasks = True
+
+    def __init__(self, client: Any, largest: int, watch: Watch) -> None:
+        self._client = client
+        self._largest = largest
+        self._watch = watch
+        self._futures: list[Any] = []
+
+    def each(self, function: Callable[[Item], Result], items: Sequence[Item], weights: Sequence[int]) -> list[Result]:
+        if not items:
+            return []
+        futures = self._computed(_one_each(items).map(self._apart(function)), weights)[1]
+        return [result for [result] in self._client.gather(futures)]
+
+    def produce(
+        self, function: Callable[[Item], Iterable[Block]], items: Sequence[Item], weights: Sequence[int]
+    ) -> Batch:
+        if not items:
+            return Batch([], bags.from_sequence([], npartitions=1))
+        return self._batch(_one_each(items).map(self._apart(partial(listed, function))).flatten(), weights)
+
+    def exchange(self, batches: Sequence[Batch], dealing: Dealing, merge: Merge) -> Batch:
+        dealt = [batch.stored.map(partial(listed, dealing)).flatten() for batch in batches]
+        seeds = _one_each([(partition, None) for partition in range(dealing.partitions)])
+        hands = bags.concat([seeds, *dealt]).groupby(itemgetter(0), shuffle="tasks")
+        return self._batch(hands.map(self._apart(partial(merged, merge))).flatten(), ())
+
+    def read(self, batch: Batch, table: int) -> Iterator[Block]:
+        for future in scheduling.futures_of(batch.stored):
+            blocks = future.result(self._watch.seconds_left())
+            yield from (block for block in blocks if block.header.table == table)
+
+    def release(self) -> None:
+        if self._client.status == "running":
+            self._client.cancel(self._futures)
+
+    def _apart(self, function: Callable[[Any], Result]) -> Callable[[Any], Result]:
+        return _Apart(function, self._largest, self._watch.seconds_left())
+
+    def _batch(self, blocks: Any, weights: Sequence[int]) -> Batch:
+        stored, _ = self._computed(blocks, weights)
+        headers = self._client.gather(self._computed(stored.map(_header), ())[1])
+        return Batch([header for part in headers for header in part], stored)
+
+    def _computed(self, bag: Any, weights: Sequence[int]) -> tuple[Any, list[Any]]:
+        stored = self._client.persist(bag, retries=_RETRIES)
+        futures = sorted(scheduling.futures_of(stored), key=lambda future: future.key[1])
+        self._futures += futures
+        self._watch.expect(weights)
+        for future in scheduling.as_completed(futures, loop=self._client.loop, timeout=self._watch.seconds_left()):
+            if future.status in ("error", "cancelled"):
+                future.result()
+            self._watch.advance(weights[future.key[1]] if weights else 0)
+        return stored, futures
+
+
+def _one_each(items: Sequence[object]) -> Any:
+    return bags.from_sequence(items, partition_size=1)
+
+
+class _Apart:
+    """Calls a function in the worker's own process for Saxon."""
+
+    def __init__(self, function: Callable[[Any], Any], largest: int, seconds: float | None) -> None:
+        self._function = function
+        self._largest = largest
+        self._seconds = seconds
+        self._token = uuid4().hex
+
+    def __call__(self, argument: object) -> Any:
+        return _processes(self._largest).call(self._seconds, self._function, argument)
+
+    def __dask_tokenize__(self) -> str:
+        """The files may have changed, so no result of another job will do."""
+        return self._token
+
+
+@cache
+def _processes(largest: int) -> Processes:
+    return Processes(largest)
+
+
+def _header(block: Block) -> Header:
+    return block.header

@@ -1,0 +1,40 @@
+"""Planning DESCRIBE: every shard is told the resources, and gives what it has about them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from sparql2xq.compiler.analysis import Variables, possible
+from sparql2xq.compiler.view.value_kinds import ANY_ELEMENT
+from sparql2xq.mapping.model import DOCUMENT
+from sparql2xq.sharding.joins import Joins
+from sparql2xq.sharding.locality import Goal
+from sparql2xq.sharding.plan import Scan
+from sparql2xq.sharding.reach import Reach
+from sparql2xq.sharding.steps import Rows, Steps
+from sparql2xq.sparql.algebra import Bgp, Closure, Join, Pattern, Select
+
+
+def description(
+    select: Select, reach: Reach, steps: Steps, joins: Joins, rows: Callable[[Pattern, Variables], Rows]
+) -> Rows:
+    """For the pattern that the normalizer writes. No steps if a description may go on in another shard."""
+    match select.pattern:
+        case Join((Bgp((triple,)) as about, Select(Join((Select() as resources, Closure() as nested)), subjects))):
+            if not _nests_within_shards(reach):
+                return ()
+            named = steps.table(rows(resources, possible(resources)), resources.variables)
+            found = Select(Join((named.placeholder, nested)), subjects, distinct=True)
+            described: Rows = (Scan(Join((about, found)), inputs=(named,)),)
+            if linked := joins.linked(Goal(triple, reach.sources.all), None):
+                described += steps.join((Scan(found, inputs=(named,)),), linked, possible(about))
+            return steps.distinct(described, possible(about))
+    return ()
+
+
+def _nests_within_shards(reach: Reach) -> bool:
+    """A description follows blank nodes, and triples from an element to its child."""
+    sources, nodes = reach.sources, frozenset({DOCUMENT, ANY_ELEMENT})
+    return (sources.layout.disjoint or not reach.crossing) and not any(
+        sources.object_kinds(source).blank or sources.subject_kinds(source).may_spell(nodes) for source in sources.all
+    )

@@ -1,0 +1,113 @@
+"""Filling the tables of a plan. How rows are dealt is decided here, when their sizes are known."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from sparql2xq.compiler.analysis import with_children
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.engines.engine import Request
+from sparql2xq.engines.memory import Budget
+from sparql2xq.sharding.backend import Batch, Job
+from sparql2xq.sharding.blocks import Block, Dealing, Header
+from sparql2xq.sharding.plan import Plan, Scan, Stage, Step, Table, View
+from sparql2xq.sharding.shards import Shard
+from sparql2xq.sharding.tasks import Merging, Scanning, Work, too_many_rows
+from sparql2xq.sparql.algebra import Pattern, Values
+from sparql2xq.terms import from_tagged
+
+_MOST_TEXT_FOR_EVERY_SHARD = 1_000_000
+
+
+@dataclass(frozen=True, slots=True)
+class Setting:
+    shards: Sequence[Shard]
+    model_for: Callable[[View], bytes]
+    options: ReadOptions
+    budget: Budget
+
+
+class Execution:
+    def __init__(self, plan: Plan, request: Request, setting: Setting, job: Job) -> None:
+        self._plan = plan
+        self._request = request
+        self._setting = setting
+        self._job = job
+        self._batches: dict[int, list[Batch]] = defaultdict(list)
+
+    def answer(self) -> Iterator[Block]:
+        steps = [(table, number, step) for table in self._plan.tables for number, step in enumerate(table.steps)]
+        # Reading the shards takes the longest, so one reading serves all scans that wait for no table.
+        self._scan(
+            [(table, number, step) for table, number, step in steps if isinstance(step, Scan) and not step.inputs]
+        )
+        for table, number, step in steps:
+            if isinstance(step, Stage):
+                self._merge(table, number, step)
+            elif step.inputs:
+                self._scan([(table, number, replace(step, pattern=self._with_values(step.pattern, step.inputs)))])
+        return self._read(self._plan.answer)
+
+    def _scan(self, scans: Sequence[tuple[Table, int, Scan]]) -> None:
+        if not scans:
+            return
+        setting = self._setting
+        work = tuple((setting.model_for(scan.view), self._work(table, number, scan)) for table, number, scan in scans)
+        weights = [shard.size for shard in setting.shards]
+        batch = self._job.produce(Scanning(work, setting.options), list(enumerate(setting.shards)), weights)
+        for number in {table.number for table, _, _ in scans}:
+            self._batches[number].append(batch)
+
+    def _merge(self, table: Table, number: int, stage: Stage) -> None:
+        dealing, most = self._dealing(stage), self._setting.budget.largest // 2
+        if (size := sum(self._size(each) for each in stage.inputs if each.number in dealing.copied)) > most:
+            raise too_many_rows(size, table.number, "must all be")
+        batches = {id(batch): batch for each in stage.inputs for batch in self._batches[each.number]}
+        inputs = tuple(replace(each, steps=()) for each in stage.inputs)
+        merging = Merging(self._work(table, number, stage), inputs, most)
+        self._batches[table.number].append(self._job.exchange(list(batches.values()), dealing, merging))
+
+    def _work(self, table: Table, number: int, step: Step) -> Work:
+        return Work(table.number, number, self._plan.query(table, step), self._request.source, self._request.optimise)
+
+    def _dealing(self, stage: Stage) -> Dealing:
+        room = self._setting.budget.partition
+        sizes = {table.number: self._size(table) for table in stage.inputs}
+        total, everything = sum(sizes.values()), frozenset(sizes)
+        # A task that is run again would draw other random values, so its rows must all go the same way.
+        if total <= room or (self._plan.is_volatile and self._job.may_repeat_tasks):
+            return Dealing(1, {}, everything)
+        keys = self._keys(stage)
+        if stage.divisible:
+            largest = max((table.number for table in stage.divisible), key=sizes.__getitem__)
+            if not keys or total - sizes[largest] <= room // 2:
+                return Dealing(math.ceil(sizes[largest] / room), {largest: None}, everything - {largest})
+        return Dealing(math.ceil(total / room), keys, frozenset()) if keys else Dealing(1, {}, everything)
+
+    def _keys(self, stage: Stage) -> dict[int, tuple[int, ...] | None]:
+        keys = [key for key in stage.keys if all(key in table.columns for table in stage.inputs)]
+        for table in stage.inputs if len(stage.inputs) > 1 else ():
+            unbound = frozenset().union(*(header.unbound for header in self._headers(table)))
+            keys = [key for key in keys if table.columns.index(key) not in unbound]
+        return {table.number: tuple(map(table.columns.index, keys)) for table in stage.inputs if keys}
+
+    def _with_values(self, pattern: Pattern, tables: Sequence[Table]) -> Pattern:
+        for table in tables:
+            if pattern == table.placeholder:
+                if (size := self._size(table)) > _MOST_TEXT_FOR_EVERY_SHARD:
+                    raise too_many_rows(size, table.number, "must all be")
+                terms = (from_tagged(cell) if cell else None for block in self._read(table) for cell in block.cells())
+                return Values(table.columns, tuple(zip(*[terms] * len(table.columns), strict=True)))
+        return with_children(pattern, lambda child: self._with_values(child, tables))
+
+    def _read(self, table: Table) -> Iterator[Block]:
+        return (block for batch in self._batches[table.number] for block in self._job.read(batch, table.number))
+
+    def _headers(self, table: Table) -> Iterator[Header]:
+        return (each for batch in self._batches[table.number] for each in batch.headers if each.table == table.number)
+
+    def _size(self, table: Table) -> int:
+        return sum(header.size for header in self._headers(table))

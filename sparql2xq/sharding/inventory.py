@@ -1,0 +1,128 @@
+"""The documents of a sharded connection, and how they are shared out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from sparql2xq.documents.fit import Misfit, RootCheck
+from sparql2xq.documents.reader import nothing_readable
+from sparql2xq.documents.remote import remote_version
+from sparql2xq.documents.sizes import unpacked_size
+from sparql2xq.documents.source import Source
+from sparql2xq.documents.stamps import Stamp
+from sparql2xq.errors import DocumentError, located
+from sparql2xq.mapping.names import Name
+from sparql2xq.sharding.backend import Job
+from sparql2xq.sharding.shards import Finding, Inspector, Shard
+
+Item = TypeVar("Item")
+
+_MOST_FILES_IN_A_SHARD = 5000
+
+
+@dataclass(frozen=True, slots=True)
+class _Entry:
+    finding: Finding
+    stamp: Stamp | tuple[int, str]
+
+    def is_current(self, source: Source) -> bool:
+        if source != self.finding.source or not all(stamp.renewed() for stamp in self.finding.dtd_stamps):
+            return False
+        return bool(self.stamp.renewed()) if isinstance(self.stamp, Stamp) else self.stamp == _stamp(source)
+
+
+def _stamp(source: Source) -> Stamp | tuple[int, str]:
+    return remote_version(source.url) if source.url else Stamp.of(source.path)
+
+
+@dataclass(frozen=True)
+class Inventory:
+    inspector: Inspector
+    check: RootCheck
+    entries: tuple[_Entry, ...] = ()
+
+    def updated(self, sources: Sequence[Source], job: Job) -> Inventory:
+        """Look over the files that are new or have changed. A bad one is left out."""
+        known = {entry.finding.source.path: entry for entry in self.entries}
+        stale = [each for each in sources if each.path not in known or not known[each.path].is_current(each)]
+        stamps = {source.path: _stamp(source) for source in stale}
+        for finding in self._inspected(stale, job):
+            known[finding.source.path] = _Entry(finding, stamps[finding.source.path])
+        return replace(self, entries=tuple(known[source.path] for source in sources))
+
+    def _inspected(self, sources: Sequence[Source], job: Job) -> list[Finding]:
+        sizes = {source.path: unpacked_size(source) for source in sources}
+        groups = list(self._grouped(sources, lambda source: sizes[source.path]))
+        weights = [sum(sizes[source.path] for source in group) for group in groups]
+        findings = [each for group in job.each(self.inspector.inspect, groups, weights) for each in group]
+        runs = [run for finding in findings if self._fits(finding) for run in finding.runs]
+        faults: dict[str, DocumentError] = {}
+        for run, fault in zip(runs, job.each(self.inspector.check, runs, [run.size for run in runs]), strict=True):
+            if fault:
+                faults.setdefault(run.sources[0].iri, fault)
+        return [replace(each, fault=each.fault or faults.get(each.source.iri)) for each in findings]
+
+    def refuse_faults(self, skip_invalid: bool) -> None:
+        """At the first reading a bad file is an error, unless it may be skipped and some file is left."""
+        if (faults := self._faults()) and not skip_invalid:
+            raise faults[0][1]
+        if not self.usable:
+            raise nothing_readable([fault for _, fault in faults]) if faults else self.check.error(self._misfits())
+
+    @property
+    def usable(self) -> list[Finding]:
+        return [entry.finding for entry in self.entries if not entry.finding.fault and self._fits(entry.finding)]
+
+    @property
+    def warnings(self) -> list[str]:
+        skipped = [
+            located(f"{fault.cause}; skipped", fault.source, fault.line, fault.column)
+            if fault.source == source.name
+            else f"{source.name}: skipped: {located(fault.cause, fault.source, fault.line)}"
+            for source, fault in self._faults()
+        ]
+        return skipped + self.check.warnings(self._misfits())
+
+    @property
+    def cut_roots(self) -> frozenset[Name]:
+        return frozenset(finding.root.name for finding in self.usable if finding.runs and finding.root)
+
+    @property
+    def shared_nodes(self) -> list[str]:
+        """The IRIs of the nodes that are in several shards."""
+        return [each.source.iri + node for each in self.usable if each.runs for node in ("", "#element(/1)")]
+
+    def shards(self, is_cut: bool) -> list[Shard]:
+        runs = [run for finding in self.usable if is_cut for run in finding.runs]
+        whole = [finding for finding in self.usable if not (is_cut and finding.runs)]
+        return runs + [as_shard(group) for group in self._grouped(whole, lambda finding: finding.size)]
+
+    def _grouped(self, items: Iterable[Item], size_of: Callable[[Item], int]) -> Iterator[list[Item]]:
+        group: list[Item] = []
+        total = 0
+        for item in items:
+            size = size_of(item)
+            if group and (total + size > self.inspector.budget.shard or len(group) >= _MOST_FILES_IN_A_SHARD):
+                yield group
+                group, total = [], 0
+            group.append(item)
+            total += size
+        if group:
+            yield group
+
+    def _fits(self, finding: Finding) -> bool:
+        return finding.root is None or self.check.accepts(finding.root.name)
+
+    def _faults(self) -> list[tuple[Source, DocumentError]]:
+        findings = (entry.finding for entry in self.entries)
+        return [(each.source, each.fault) for each in findings if each.fault and self._fits(each)]
+
+    def _misfits(self) -> list[Misfit]:
+        findings = (entry.finding for entry in self.entries)
+        return [Misfit(each.source, each.root) for each in findings if each.root and not self._fits(each)]
+
+
+def as_shard(findings: Sequence[Finding]) -> Shard:
+    return Shard(tuple(finding.source for finding in findings), sum(finding.size for finding in findings))

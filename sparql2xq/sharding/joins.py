@@ -1,0 +1,137 @@
+"""Planning a join: its local parts are scanned, and their rows are joined in partitions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from sparql2xq.compiler.analysis import NONE, Variables, certain, is_volatile, possible, read_by
+from sparql2xq.compiler.view.sources import LinkTargets
+from sparql2xq.mapping.model import Link
+from sparql2xq.sharding import links
+from sparql2xq.sharding.locality import Goal, Item, Locality, items_of, pattern_of
+from sparql2xq.sharding.plan import Scan, View
+from sparql2xq.sharding.reach import Reach
+from sparql2xq.sharding.steps import Rows, Steps, bound_by, wrapped
+from sparql2xq.sparql import algebra as a
+from sparql2xq.terms import Iri
+
+GraphName = a.Variable | Iri | None
+
+
+class Joins:
+    """`shared_nodes` are the IRIs of the cut documents and of their roots. `rows` plans any other pattern."""
+
+    def __init__(
+        self, reach: Reach, steps: Steps, shared_nodes: Sequence[str], rows: Callable[[a.Pattern, Variables], Rows]
+    ) -> None:
+        self._reach = reach
+        self._steps = steps
+        self._shared_nodes = tuple(map(Iri, shared_nodes))
+        self._rows = rows
+
+    def locality(self, pattern: a.Pattern) -> Locality:
+        return Locality(self._reach, pattern, frozenset(variable for variable, _ in self._steps.bindings))
+
+    def local_parts(self, pattern: a.Pattern) -> tuple[list[a.Pattern], list[Item]]:
+        """The parts that are scanned, and the items that are in none of them."""
+        locality, items, parts = self.locality(pattern), items_of(pattern, self._reach), []
+        while taken := locality.largest_part(items)[0]:
+            parts.append(pattern_of(taken))
+            items = [item for item in items if not any(item is each for each in taken)]
+        return parts, items
+
+    def join(
+        self, pattern: a.Pattern, conditions: Sequence[a.Expression], needed: Variables, graph: GraphName = None
+    ) -> tuple[Rows, list[a.Expression]]:
+        """The rows, and the conditions that are still to be tested. In a named graph, the pattern is a BGP."""
+        parts, others = self.local_parts(pattern)
+        left = list(conditions)
+        scans = [(Scan(_in_graph(graph, self._filtered(part, left))),) for part in parts]
+        needed = needed.union(*map(read_by, left))
+        variables = [possible(part) for part in (*parts, *(pattern_of([item]) for item in others))]
+        joining = frozenset(each for each in NONE.union(*variables) if sum(each in own for own in variables) > 1)
+        goals = [item for item in others if isinstance(item, Goal)]
+        pending: list[Rows] = [*scans, *(self.triples(goal, graph) for goal in goals)]
+        for item in others:
+            if not isinstance(item, Goal):
+                known = [part for part in items_of(pattern, self._reach) if isinstance(part, Goal)]
+                pending.append(self._rows(_with_fewer_terms(item, known), needed | joining))
+        rows = pending.pop(0)
+        while pending:
+            index = max(range(len(pending)), key=lambda number: bool(bound_by(pending[number]) & bound_by(rows)))
+            right = pending.pop(index)
+            rows = self._steps.join(rows, right, needed.union(*map(bound_by, pending)))
+        return rows, left
+
+    def _filtered(self, part: a.Pattern, conditions: list[a.Expression]) -> a.Pattern:
+        """Take from the conditions those that the part can test."""
+        for condition in list(conditions):
+            filtered = a.Filter(part, condition)
+            if read_by(condition) <= certain(part) and not is_volatile(condition) and self._can_scan(filtered):
+                part = filtered
+                conditions.remove(condition)
+        return part
+
+    def _can_scan(self, pattern: a.Pattern) -> bool:
+        return self.locality(pattern).is_local()
+
+    def triples(self, goal: Goal, graph: GraphName) -> Rows:
+        """The solutions of a triple pattern whose triples several shards may give."""
+        pattern = _in_graph(graph, a.Bgp((goal.triple,)))
+        variables, subject = possible(pattern), goal.triple.subject
+        own = [source for source in goal.sources if not self._reach.crosses(source)]
+        linked = self.linked(goal, graph)
+        predicates = [link.predicate for _, link in self._links_of(goal)]
+        may_repeat_a_link = any(
+            self._reach.sources.predicate_kinds(source).allows_iri(each) for source in own for each in predicates
+        )
+        if not own or may_repeat_a_link or any(source.owner is not None for source in own):
+            return self._steps.distinct((Scan(pattern),) * bool(own) + linked, variables)
+        if not isinstance(subject, a.Variable) or not self._shared_nodes:
+            return self._steps.distinct((Scan(pattern), *linked), variables)
+        # Only the triples about a cut document or its root can come from two shards.
+        shared = a.Join((a.Values((subject,), tuple((node,) for node in self._shared_nodes)), pattern))
+        private = a.Filter(pattern, a.Call("NOT IN", (subject, *self._shared_nodes)))
+        return (Scan(private), *self._steps.distinct((Scan(shared), *linked), variables))
+
+    def linked(self, goal: Goal, graph: GraphName) -> Rows:
+        """The solutions that come from links between shards, with repeats."""
+        triple, rows = goal.triple, list[Rows]()
+        for number, link in self._links_of(goal):
+            links.check_keys(link, self._reach.sources.layout.model)
+            keys = [self._steps.fresh("key") for _ in link.sources[0].fields]
+            sources = _in_graph(graph, links.keys_of(View.LINK_SOURCES, number, link, triple.subject, keys))
+            if isinstance(triple.predicate, a.Variable):
+                sources = a.Join((sources, a.Values((triple.predicate,), ((Iri(link.predicate),),))))
+            targets = links.keys_of(View.LINK_TARGETS, number, link, triple.object, keys)
+            needed = (possible(sources) | possible(targets)).difference(keys)
+            both = self._steps.join((Scan(sources, View.LINK_SOURCES),), (Scan(targets, View.LINK_TARGETS),), needed)
+            rows.append(wrapped(both, partial(a.Select, variables=tuple(needed))))
+        return tuple(step for each in rows for step in each)
+
+    def _links_of(self, goal: Goal) -> Iterator[tuple[int, Link]]:
+        used = [source.object.link for source in goal.sources if isinstance(source.object, LinkTargets)]
+        return (
+            (number, link)
+            for number, link in enumerate(self._reach.crossing)
+            if link.targets and any(link is each for each in used)
+        )
+
+
+def _in_graph(name: GraphName, pattern: a.Pattern) -> a.Pattern:
+    return pattern if name is None else a.Graph(name, pattern)
+
+
+def _with_fewer_terms(pattern: a.Pattern, goals: Sequence[Goal]) -> a.Pattern:
+    """A path of no steps links every term to itself, but a join keeps only those that its triple patterns have."""
+    if not isinstance(pattern, a.Closure) or pattern.terms == a.Bgp():
+        return pattern
+    reverse = replace(pattern, subject=pattern.object, object=pattern.subject, start=pattern.end, end=pattern.start)
+    for path in (pattern, reverse):
+        for triple, _ in goals:
+            if isinstance(path.subject, a.Variable) and path.subject in (triple.subject, triple.object):
+                renamed = a.Extend(a.Bgp((triple,)), path.start, path.subject)
+                return replace(path, terms=a.Select(renamed, (path.start,)))
+    return pattern

@@ -1,0 +1,262 @@
+"""Which patterns have, over all the data, just the solutions that they have in the shards.
+
+An *anchor* is a variable or constant that is, in each solution, a node which only the solution's own shard holds.
+A triple pattern *starts* a local part if each of its triples is in one shard, and has an anchor. A pattern *follows*
+some anchors if all its solutions that agree with them are found in their shard. A local part is a start and what follows.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+from sparql2xq.compiler.analysis import (
+    Variables,
+    calls_in,
+    certain,
+    children,
+    descendants,
+    expressions,
+    is_volatile,
+    joined,
+    possible,
+    tested_by,
+)
+from sparql2xq.compiler.binder import bind
+from sparql2xq.compiler.kinds import Kinds
+from sparql2xq.compiler.view.sources import Source
+from sparql2xq.compiler.view.value_kinds import ANY_ELEMENT
+from sparql2xq.mapping.model import DOCUMENT
+from sparql2xq.sharding.reach import Reach
+from sparql2xq.sparql import algebra as a
+from sparql2xq.terms import SX, Iri
+
+Anchors: TypeAlias = frozenset[a.Slot]
+
+_PARENT = Iri(SX + "parent")
+_READING_CONTENT = (Iri(SX + "text"), Iri(SX + "xml"))
+_COUNTING_SIBLINGS = Iri(SX + "path")
+
+
+class Goal(NamedTuple):
+    """A triple pattern, and the sources that can give a solution of the whole BGP."""
+
+    triple: a.TriplePattern
+    sources: list[Source]
+
+
+Item: TypeAlias = Goal | a.Pattern
+
+
+def items_of(pattern: a.Pattern, reach: Reach) -> list[Item]:
+    """What is joined in a pattern."""
+    parts = pattern.patterns if isinstance(pattern, a.Join) else (pattern,)
+    triples = [triple for part in parts if isinstance(part, a.Bgp) for triple in part.triples]
+    goals = map(Goal, triples, bind(triples, {}, reach.sources).candidates)
+    return [*goals, *(part for part in parts if not isinstance(part, a.Bgp))]
+
+
+def pattern_of(items: Iterable[Item]) -> a.Pattern:
+    return joined(a.Bgp((item.triple,)) if isinstance(item, Goal) else item for item in items)
+
+
+def calls_below(pattern: a.Pattern) -> Iterator[a.Call]:
+    return (call for part in descendants(pattern) for each in expressions(part) for call in calls_in(each))
+
+
+def reads_xml(call: a.Call) -> bool:
+    return isinstance(call.name, Iri) and call.name.value.startswith(SX)
+
+
+def reads_data(pattern: a.Pattern) -> bool:
+    parts = descendants(pattern)
+    has_triples = any(isinstance(part, a.Graph) or (isinstance(part, a.Bgp) and part.triples) for part in parts)
+    return has_triples or any(map(reads_xml, calls_below(pattern)))
+
+
+def has_volatile(pattern: a.Pattern) -> bool:
+    return any(is_volatile(each) for part in descendants(pattern) for each in expressions(part))
+
+
+class Locality:
+    """Judges `whole` and its parts. `given` are the variables that the caller binds."""
+
+    def __init__(self, reach: Reach, whole: a.Pattern, given: Variables) -> None:
+        self._reach = reach
+        self._whole = whole
+        self._given = given
+        self._known: dict[tuple[int, Anchors | None], tuple[Item, Anchors | None]] = {}
+
+    def is_local(self) -> bool:
+        return bool(self._anchors(self._whole, None))
+
+    def largest_part(self, items: Sequence[Item], given: Anchors | None = None) -> tuple[list[Item], Anchors]:
+        """As many of the joined items as are local together, or follow what is given; and their anchors."""
+        if given is not None:
+            return self._grown([], given, items)
+        best: tuple[list[Item], Anchors] = [], frozenset()
+        for first in items:
+            if not any(first is item for item in best[0]) and (anchors := self._anchors(first, None)):
+                grown = self._grown([first], anchors, [item for item in items if item is not first])
+                best = max(best, grown, key=lambda part: len(part[0]))
+        return best
+
+    def _grown(self, taken: list[Item], anchors: Anchors, others: Sequence[Item]) -> tuple[list[Item], Anchors]:
+        while True:
+            left = []
+            for item in others:
+                if (more := self._anchors(item, anchors)) is None:
+                    left.append(item)
+                else:
+                    taken, anchors = [*taken, item], anchors | more
+            if len(left) == len(others):
+                return taken, anchors
+            others = left
+
+    def _anchors(self, item: Item, given: Anchors | None) -> Anchors | None:
+        """The anchors of an item that follows what is given, or starts if that is None. None if it does not."""
+        if (id(item), given) not in self._known:
+            found = self._of_goal(item, given) if isinstance(item, Goal) else self._of_pattern(item, given)
+            # Keeping the item keeps its id from being used again.
+            self._known[id(item), given] = item, (found or None) if given is None else found
+        return self._known[id(item), given][1]
+
+    def _of_goal(self, goal: Goal, given: Anchors | None) -> Anchors | None:
+        reach, sources, subject, object_ = self._reach, goal.sources, goal.triple.subject, goal.triple.object
+        if any(source.owner is not None or reach.crosses(source) for source in sources):
+            return None
+        if reach.is_cut:
+            is_inward = all(reach.sources.is_child_node(each) and DOCUMENT not in each.places for each in sources)
+        else:
+            is_inward = all(reach.sources.object_kinds(each).only_nodes for each in sources)
+        is_private = all(reach.shared.isdisjoint(source.places) for source in sources)
+        own = frozenset([subject] * is_private + [object_] * is_inward)
+        if given is None:
+            return own
+        return own | given if subject in given or (is_inward and object_ in given) else None
+
+    def _of_pattern(self, pattern: a.Pattern, given: Anchors | None) -> Anchors | None:
+        if not reads_data(pattern):
+            return None if has_volatile(pattern) else given
+        match pattern:
+            case a.Bgp() | a.Join():
+                items = items_of(pattern, self._reach)
+                taken, anchors = self.largest_part(items, given)
+                return anchors if len(taken) == len(items) else None
+            case a.Union(patterns):
+                options = [self._anchors(part, given) for part in patterns]
+                return None if None in options else frozenset.intersection(*(each or frozenset() for each in options))
+            case a.LeftJoin(inner) | a.Minus(inner) | a.Filter(inner) | a.Extend(inner):
+                return self._continued(pattern, self._anchors(inner, given))
+            case a.Graph(_, inner) if _needs_a_triple(inner):
+                return self._anchors(inner, given)
+            case a.Group(inner, kept) if kept:
+                return self._projected(pattern, inner, kept, given)
+            case a.Select(inner, kept, (), _, _, 0, None):
+                return self._projected(pattern, inner, kept, given)
+            case a.Closure():
+                return self._of_closure(pattern, given)
+        return None
+
+    def _projected(
+        self, pattern: a.Pattern, inner: a.Pattern, kept: tuple[a.Variable, ...], given: Anchors | None
+    ) -> Anchors | None:
+        found = self._continued(pattern, self._anchors(inner, None if given is None else _among(given, kept)))
+        return None if found is None else _among(found, kept) | (given or frozenset())
+
+    def _continued(self, pattern: a.Pattern, anchors: Anchors | None) -> Anchors | None:
+        """The anchors of an operator's first operand, if the second and the expressions follow them."""
+        if anchors is None:
+            return None
+        first, *others = children(pattern)
+        own = _among(anchors, certain(first))
+        tested = [part for each in expressions(pattern) for part in tested_by(each)]
+        if any(self._anchors(part, own) is None for part in (*others, *tested)):
+            return None
+        for expression in expressions(pattern):
+            if is_volatile(expression) and not (own and reads_data(first)):
+                return None
+            if not all(self._can_call(call, own) for call in calls_in(expression)):
+                return None
+        return anchors
+
+    def _of_closure(self, path: a.Closure, given: Anchors | None) -> Anchors | None:
+        if given is None:
+            # With no steps, a path links terms that no shard has to itself.
+            found = self._anchors(path.step, None) if path.modifier == "+" else None
+            return frozenset({path.subject, path.object}) if found and {path.start, path.end} <= found else None
+        for near, far, start, end in (
+            (path.subject, path.object, path.start, path.end),
+            (path.object, path.subject, path.end, path.start),
+        ):
+            found = self._anchors(path.step, frozenset({start})) if near in given else None
+            if found and end in found:
+                return given | {far}
+        return None
+
+    def _can_call(self, call: a.Call, anchors: Anchors) -> bool:
+        if not reads_xml(call):
+            # Only in a stage are new blank nodes told from those of the data, and given labels of their own.
+            return call.name != "BNODE"
+        if self._reach.is_cut and call.name == _COUNTING_SIBLINGS:
+            return False
+        needs_content = self._reach.is_cut and call.name in _READING_CONTENT
+        return all(self._is_here(argument, anchors, needs_content) for argument in call.arguments)
+
+    def _is_here(self, node: a.Expression, anchors: Anchors, needs_content: bool) -> bool:
+        """Whether the shard holds the node, if it is one."""
+        if isinstance(node, a.Call):
+            return node.name == _PARENT and not needs_content
+        if node in anchors:
+            return True
+        if not isinstance(node, a.Variable) or node in self._given or node not in self._origins:
+            return False
+        shared = self._reach.shared | {ANY_ELEMENT} if needs_content else frozenset()
+        every_node = frozenset({DOCUMENT, ANY_ELEMENT})
+        return all(
+            not origin.may_spell(every_node) and shared.isdisjoint(origin.places)
+            if isinstance(origin, Kinds)
+            else isinstance(origin, a.Call) and self._is_here(origin, anchors, needs_content)
+            for origin in self._origins[node]
+        )
+
+    @cached_property
+    def _origins(self) -> dict[a.Variable, list[Kinds | a.Expression | None]]:
+        """For each variable, all that may bind it: terms of triples, an expression, or something else."""
+        found: dict[a.Variable, list[Kinds | a.Expression | None]] = {}
+        for part in descendants(self._whole):
+            origins: Iterable[tuple[object, Kinds | a.Expression | None]] = ()
+            match part:
+                case a.Bgp(triples):
+                    origins = bind(triples, {}, self._reach.sources).domains.items()
+                case a.Extend(_, variable, expression):
+                    origins = [(variable, expression)]
+                case a.Graph(name):
+                    origins = [(name, None)]
+                case a.Group(_, _, aggregates):
+                    origins = [(variable, None) for variable, _ in aggregates]
+                case a.Values() | a.Closure():
+                    origins = [(variable, None) for variable in possible(part)]
+            for slot, origin in origins:
+                if isinstance(slot, a.Variable):
+                    found.setdefault(slot, []).append(origin)
+        return found
+
+
+def _among(anchors: Anchors, variables: Iterable[a.Variable]) -> Anchors:
+    return frozenset(each for each in anchors if not isinstance(each, a.Variable)) | anchors.intersection(variables)
+
+
+def _needs_a_triple(pattern: a.Pattern) -> bool:
+    """Whether each solution matches a triple of the active graph, so that the graphs of other shards give none."""
+    match pattern:
+        case a.Bgp(triples):
+            return bool(triples)
+        case a.Join(patterns):
+            return any(map(_needs_a_triple, patterns))
+        case a.Union(patterns):
+            return all(map(_needs_a_triple, patterns))
+        case a.LeftJoin(inner) | a.Minus(inner) | a.Filter(inner) | a.Extend(inner) | a.Select(inner):
+            return _needs_a_triple(inner)
+    return False

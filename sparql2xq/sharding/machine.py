@@ -1,0 +1,128 @@
+"""Running tasks on this machine's cores. Blocks wait in temporary files."""
+
+from __future__ import annotations
+
+import pickle
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from sparql2xq.engines.memory import Budget
+from sparql2xq.sharding.backend import Batch, Item, Merge, Result, Watch
+from sparql2xq.sharding.blocks import Block, Dealing, Header
+from sparql2xq.sharding.processes import Overrun, Processes
+
+
+class _Stored(NamedTuple):
+    header: Header
+    path: Path
+    offset: int
+
+
+class Machine:
+    """For one job at a time."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self._processes = Processes(budget.process)
+
+    @contextmanager
+    def job(self, watch: Watch) -> Iterator[_Job]:
+        with tempfile.TemporaryDirectory(prefix="sparql2xq-") as folder:
+            yield _Job(self._processes, self.budget.workers, watch, Path(folder))
+
+    def close(self) -> None:
+        self._processes.close()
+
+
+class _Job:
+    may_repeat_tasks = False
+
+    def __init__(self, processes: Processes, workers: int, watch: Watch, folder: Path) -> None:
+        self._processes = processes
+        self._workers = workers
+        self._watch = watch
+        self._paths = (folder / str(number) for number in count())
+
+    def each(self, function: Callable[[Item], Result], items: Sequence[Item], weights: Sequence[int]) -> list[Result]:
+        return self._all([partial(function, item) for item in items], weights)
+
+    def produce(
+        self, function: Callable[[Item], Iterable[Block]], items: Sequence[Item], weights: Sequence[int]
+    ) -> Batch:
+        return _batch(self._all([partial(_produce, function, item, next(self._paths)) for item in items], weights))
+
+    def exchange(self, batches: Sequence[Batch], dealing: Dealing, merge: Merge) -> Batch:
+        copied: list[_Stored] = []
+        by_file: dict[Path, list[_Stored]] = defaultdict(list)
+        for stored in (each for batch in batches for each in batch.stored):
+            if stored.header.table in dealing.copied:
+                copied.append(stored)
+            elif stored.header.table in dealing.keys:
+                by_file[stored.path].append(stored)
+        hands = [list(copied) for _ in range(dealing.partitions)]
+        for dealt in self._all([partial(_deal, dealing, blocks, next(self._paths)) for blocks in by_file.values()]):
+            for partition, stored in dealt:
+                hands[partition].append(stored)
+        calls = [partial(_merge, merge, number, hand, next(self._paths)) for number, hand in enumerate(hands)]
+        return _batch(self._all(calls, [sum(stored.header.size for stored in hand) for hand in hands]))
+
+    def read(self, batch: Batch, table: int) -> Iterator[Block]:
+        return (_load(stored) for stored in batch.stored if stored.header.table == table)
+
+    def _all(self, calls: Sequence[Callable[[], Result]], weights: Sequence[int] = ()) -> list[Result]:
+        self._watch.expect(weights)
+        with ThreadPoolExecutor(self._workers) as threads:
+            futures = {threads.submit(self._call, call): number for number, call in enumerate(calls)}
+            try:
+                for future in as_completed(futures):
+                    future.result()
+                    self._watch.advance(weights[futures[future]] if weights else 0)
+            except BaseException:
+                threads.shutdown(wait=False, cancel_futures=True)
+                self._processes.interrupt()
+                raise
+        return [future.result() for future in futures]
+
+    def _call(self, call: Callable[[], Result]) -> Result:
+        try:
+            return self._processes.call(self._watch.seconds_left(), call)
+        except Overrun:
+            raise self._watch.overrun() from None
+
+
+def _batch(outputs: list[list[_Stored]]) -> Batch:
+    blocks = [stored for output in outputs for stored in output]
+    return Batch([stored.header for stored in blocks], blocks)
+
+
+def _produce(function: Callable[[Item], Iterable[Block]], item: Item, path: Path) -> list[_Stored]:
+    return [_store(block, path) for block in function(item)]
+
+
+def _deal(dealing: Dealing, blocks: list[_Stored], path: Path) -> list[tuple[int, _Stored]]:
+    return [(partition, _store(part, path)) for stored in blocks for partition, part in dealing(_load(stored))]
+
+
+def _merge(merge: Merge, partition: int, hand: list[_Stored], path: Path) -> list[_Stored]:
+    return [_store(block, path) for block in merge(partition, list(map(_load, hand)))]
+
+
+def _store(block: Block, path: Path) -> _Stored:
+    with path.open("ab") as file:
+        offset = file.tell()
+        pickle.dump(block, file)
+    return _Stored(block.header, path, offset)
+
+
+def _load(stored: _Stored) -> Block:
+    with stored.path.open("rb") as file:
+        file.seek(stored.offset)
+        block: Block = pickle.load(file)
+    return block

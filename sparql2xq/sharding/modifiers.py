@@ -1,0 +1,98 @@
+"""Planning GROUP BY, DISTINCT, ORDER BY and LIMIT: each shard or partition does what it can, and a stage the rest."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+
+from sparql2xq.compiler.analysis import NONE, Variables, possible, read_by, variables_among
+from sparql2xq.sharding.aggregates import counts_each_once, halves, partial_group
+from sparql2xq.sharding.steps import Rows, Steps, in_order, is_gathered, wrapped
+from sparql2xq.sparql.algebra import Expression, Extend, Group, Pattern, Select, Variable
+
+
+class Modifiers:
+    """`rows` plans any pattern."""
+
+    def __init__(self, steps: Steps, rows: Callable[[Pattern, Variables], Rows]) -> None:
+        self._steps = steps
+        self._rows = rows
+
+    def select(self, query: Select, needed: Variables) -> Rows:
+        shown = tuple(each for each in query.variables if query.distinct or each in needed)
+        pattern, names = self._named(query.pattern, (key.expression for key in query.order))
+        order = tuple(replace(key, expression=names[key.expression]) for key in query.order)
+        columns = in_order([*shown, *names.values()])
+        rows = self._rows(pattern, frozenset(columns))
+
+        def whole(inner: Pattern) -> Pattern:
+            return replace(query, pattern=inner, order=order)
+
+        is_sliced = query.offset or query.limit is not None
+        if is_gathered(rows) or not (order or is_sliced or query.distinct):
+            return wrapped(rows, whole)
+        if query.distinct and (query.limit is None or len(columns) > len(shown)):
+            rows = self._steps.distinct(rows, columns)
+            if not (order or is_sliced):
+                return wrapped(rows, partial(Select, variables=query.variables))
+        elif query.limit is not None:
+            first = partial(Select, variables=self._steps.projection(columns), order=order, distinct=query.distinct)
+            rows = wrapped(rows, partial(first, limit=query.offset + query.limit))
+        return self._steps.gathered(rows, columns, whole)
+
+    def group(self, group: Group) -> Rows:
+        arguments = (each.argument for _, each in group.aggregates if each.argument is not None)
+        pattern, names = self._named(group.pattern, arguments)
+        aggregates = tuple(
+            (variable, each if each.argument is None else replace(each, argument=names[each.argument]))
+            for variable, each in group.aggregates
+        )
+        group = Group(pattern, group.keys, aggregates)
+        visible = frozenset(each for each in possible(pattern) if not each.hidden)
+        told_apart = {variables_among([each.argument]) or visible for _, each in aggregates if counts_each_once(each)}
+        rows = self._rows(pattern, NONE.union(group.keys, names.values(), *told_apart))
+        if is_gathered(rows):
+            return wrapped(rows, partial(_over, group))
+        if not told_apart:
+            return self._in_halves(rows, group)
+        return self._with_distinct(rows, group, told_apart)
+
+    def _in_halves(self, rows: Rows, group: Group) -> Rows:
+        split = halves(group.aggregates, self._steps.fresh)
+        counter = self._steps.fresh("rows")
+        rows = wrapped(rows, lambda inner: partial_group(inner, group.keys, split.partial, counter))
+        needed = (*group.keys, *(variable for variable, _ in split.partial))
+        return self._steps.keyed(
+            rows, needed, group.keys, lambda inner: split.finished(Group(inner, group.keys, split.merging))
+        )
+
+    def _with_distinct(self, rows: Rows, group: Group, told_apart: set[Variables]) -> Rows:
+        """Group by the DISTINCT arguments as well, and then by the keys alone."""
+        once = [(variable, each) for variable, each in group.aggregates if counts_each_once(each)]
+        split = halves([entry for entry in group.aggregates if entry not in once], self._steps.fresh)
+        finer = in_order(NONE.union(group.keys, *told_apart))
+        if not finer:
+            finer = (self._steps.fresh("nothing"),)
+        rows = self._in_halves(rows, Group(group.pattern, finer, split.partial))
+        if len(told_apart) == 1:
+            # No argument repeats within a group now, so the parts of a group can be counted apart.
+            plain = tuple((variable, replace(each, distinct=False)) for variable, each in once)
+            rows = self._in_halves(rows, replace(group, aggregates=plain + split.merging))
+        else:
+            needed = NONE.union(finer, *(read_by(each.argument) for _, each in split.merging))
+            merge = partial(_over, replace(group, aggregates=(*once, *split.merging)))
+            rows = self._steps.keyed(rows, needed, group.keys, merge)
+        return wrapped(rows, split.finished)
+
+    def _named(self, pattern: Pattern, values: Iterable[Expression]) -> tuple[Pattern, dict[Expression, Variable]]:
+        """Bind a variable to each value, so that it is computed where its data is."""
+        names = {}
+        for value in dict.fromkeys(values):
+            names[value] = value if isinstance(value, Variable) else self._steps.fresh("value")
+            pattern = pattern if isinstance(value, Variable) else Extend(pattern, names[value], value)
+        return pattern, names
+
+
+def _over(group: Group, pattern: Pattern) -> Pattern:
+    return replace(group, pattern=pattern)

@@ -1,0 +1,156 @@
+"""Processes to run Saxon in. One can be ended at a time limit, and replaced when it has grown.
+
+They are started as programs, not by `multiprocessing`, which would run the user's script again in each.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from sparql2xq.errors import StoreError
+
+Result = TypeVar("Result")
+
+_PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as module; module.serve()"
+_TASKS_IF_SIZE_IS_UNKNOWN = 4
+_FRAMES_FOR_THE_DEEPEST_PLAN = 8000
+
+
+class Overrun(Exception):
+    """A call was ended at its time limit."""
+
+
+class Processes:
+    """Safe to share between threads, each of which has a process to itself during a call."""
+
+    def __init__(self, largest: int) -> None:
+        self._largest = largest
+        self._lock = threading.Lock()
+        self._idle: list[_Process] = []
+        self._busy: set[_Process] = set()
+
+    def call(self, seconds: float | None, function: Callable[..., Result], *arguments: Any) -> Result:
+        with self._lock:
+            self._idle = [process for process in self._idle if process.is_alive()]
+            process = self._idle.pop() if self._idle else _Process()
+            self._busy.add(process)
+        is_reusable = False
+        try:
+            result, error, size = process.call(seconds, function, arguments)
+            is_reusable = process.calls < _TASKS_IF_SIZE_IS_UNKNOWN if size is None else size <= self._largest
+        finally:
+            with self._lock:
+                self._busy.remove(process)
+                self._idle += [process] * is_reusable
+            if not is_reusable:
+                process.close()
+        if error:
+            raise error
+        return result  # type: ignore[no-any-return]
+
+    def interrupt(self) -> None:
+        with self._lock:
+            for process in self._busy:
+                process.kill()
+
+    def close(self) -> None:
+        self.interrupt()
+        with self._lock:
+            while self._idle:
+                self._idle.pop().close()
+
+
+class _Process:
+    def __init__(self) -> None:
+        self.calls = 0
+        self._has_overrun = False
+        # What it leaves there when it is ended is removed with it.
+        self._scratch = tempfile.TemporaryDirectory(prefix="sparql2xq-")
+        self._child = subprocess.Popen(
+            [sys.executable, "-c", _PROGRAM, *sys.path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, "TMPDIR": self._scratch.name},
+        )
+
+    def call(
+        self, seconds: float | None, function: object, arguments: object
+    ) -> tuple[Any, Exception | None, int | None]:
+        """The result or the error, and the memory that the process now holds."""
+        assert self._child.stdin
+        assert self._child.stdout
+        self.calls += 1
+        timer = threading.Timer(seconds or threading.TIMEOUT_MAX, self._end_overrun)
+        timer.daemon = True
+        timer.start()
+        try:
+            pickle.dump((function, arguments), self._child.stdin)
+            self._child.stdin.flush()
+            return pickle.load(self._child.stdout)  # type: ignore[no-any-return]
+        except (OSError, EOFError, pickle.UnpicklingError):
+            if self._has_overrun:
+                raise Overrun from None
+            hint = "If the system ran out of memory, give a lower --memory-limit."
+            raise StoreError("a worker process has ended unexpectedly", hint=hint) from None
+        finally:
+            timer.cancel()
+
+    def _end_overrun(self) -> None:
+        self._has_overrun = True
+        self.kill()
+
+    def is_alive(self) -> bool:
+        if self._child.poll() is not None:
+            self.close()
+        return self._child.returncode is None
+
+    def kill(self) -> None:
+        self._child.kill()
+
+    def close(self) -> None:
+        self.kill()
+        with suppress(OSError), self._child:
+            pass
+        self._scratch.cleanup()
+
+
+def serve() -> None:
+    """Answer calls until the parent is gone."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.setrecursionlimit(_FRAMES_FOR_THE_DEEPEST_PLAN)
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            replies.write(_reply(*pickle.load(sys.stdin.buffer)))
+            replies.flush()
+    shutil.rmtree(os.environ["TMPDIR"], ignore_errors=True)
+    os._exit(0)
+
+
+def _reply(function: Callable[..., object], arguments: tuple[object, ...]) -> bytes:
+    try:
+        return pickle.dumps((function(*arguments), None, _resident_size()))
+    except OSError as error:
+        hint = "Free some space, or set TMPDIR to another folder."
+        return pickle.dumps((None, StoreError(f"a temporary file cannot be used: {error}", hint=hint), None))
+    except Exception as error:
+        error.add_note("".join(traceback.format_tb(error.__traceback__)))
+        return pickle.dumps((None, error, _resident_size()))
+
+
+def _resident_size() -> int | None:
+    with suppress(OSError), open("/proc/self/statm", "rb") as status:
+        return int(status.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    return None

@@ -1,0 +1,170 @@
+"""Rows as XML, with a mapping and patterns that give them back, so that a stage is compiled like any other query.
+
+A row is an element, and a cell an attribute whose name tells the column and the kind of term. The mapping has just
+the kinds that occur, so the XQuery is as simple as the rows allow.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import count
+from typing import TextIO
+
+from sparql2xq.compiler.analysis import with_children
+from sparql2xq.mapping import model as m
+from sparql2xq.mapping.names import Name
+from sparql2xq.sharding.blocks import Block
+from sparql2xq.sharding.plan import Table, Unsplittable, table_number
+from sparql2xq.sparql.algebra import Bgp, LeftJoin, Pattern, Service, TriplePattern, Values, Variable
+from sparql2xq.terms import RDF_TYPE, XSD, BlankNode, Iri, Term
+
+_VOCABULARY = "urn:sparql2xq:rows#"
+_FROM_A_LABEL = "_g"
+"""How the compiler starts a blank node that a mapping makes of a label."""
+_MOST_NAMED_DATATYPES = 4
+_TEXT = m.LiteralRule(canonical=False)
+_NO_IRI = re.compile(r'^(?![a-zA-Z][a-zA-Z0-9+.\-]*:)|[ \t\r\n<>"{}|\\^`]')
+_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"})
+_NEEDS_ESCAPE = re.compile(r'[&<"\t\n\r]')
+
+
+def as_read(term: Term) -> Term:
+    """A constant, as the term that it is in a stage."""
+    return BlankNode(_FROM_A_LABEL[1:] + term.label) if isinstance(term, BlankNode) else term
+
+
+def as_written(task: str, blank: str) -> str:
+    """A stage's blank node as a cell. Those that the task has made itself get labels that no other task gives."""
+    return "_" + blank.removeprefix(_FROM_A_LABEL) if blank.startswith(_FROM_A_LABEL) else f"_{task}{blank}"
+
+
+class _Column:
+    def __init__(self, index: int) -> None:
+        self._index = index
+        self._datatypes: dict[str, str] = {}
+        self.values: dict[str, m.Value] = {}
+        """By the name of the attribute that they are read from."""
+        self.is_optional = False
+
+    def attributes(self, cell: str) -> str:
+        if not cell:
+            self.is_optional = True
+            return ""
+        kind, text = cell[0], cell[1:]
+        if kind == '"':
+            return self._attribute("s", text)
+        if kind == "_":
+            return self._attribute("b", text)
+        if kind == "<":
+            return self._attribute("i", _checked_iri(text))
+        tag, _, text = text.partition(" ")
+        if kind == "@":
+            return f'{self._attribute("l", text)} of{self._index}="{tag}"'
+        datatype = XSD + tag if kind == "#" else tag
+        if datatype not in self._datatypes and len(self._datatypes) < _MOST_NAMED_DATATYPES:
+            name = self._datatypes[datatype] = f"d{len(self._datatypes)}-"
+            rule = m.LiteralRule(datatype=datatype, canonical=False)
+            self.values[name] = m.LiteralValue(m.XPath(f"@{name}{self._index}"), rule)
+        if name := self._datatypes.get(datatype, ""):
+            return self._attribute(name, text)
+        return f'{self._attribute("t", text)} of{self._index}="{_escaped(_checked_iri(datatype))}"'
+
+    def _attribute(self, name: str, text: str) -> str:
+        if name not in self.values:
+            own, other = m.XPath(f"@{name}{self._index}"), m.XPath(f"@of{self._index}")
+            kinds: dict[str, m.Value] = {
+                "s": m.LiteralValue(own, _TEXT),
+                "b": m.BlankValue(own, per_document=False),
+                "i": m.IriValue(own),
+                "l": m.LiteralValue(own, _TEXT, language=other),
+                "t": m.LiteralValue(own, _TEXT, datatype=other),
+            }
+            self.values[name] = kinds[name]
+        return f' {name}{self._index}="{_escaped(text)}"'
+
+
+def _escaped(text: str) -> str:
+    return text.translate(_ESCAPES) if _NEEDS_ESCAPE.search(text) else text
+
+
+def _checked_iri(iri: str) -> str:
+    if _NO_IRI.search(iri):
+        raise Unsplittable(f"<{iri}> is no absolute IRI, so it cannot pass between shards")
+    return iri
+
+
+class RowDocument:
+    """Write it first: the mapping and the patterns depend on what the rows hold."""
+
+    def __init__(self, tables: Sequence[Table]) -> None:
+        self._tables = {table.number: table for table in tables}
+        self._columns = {table.number: [_Column(index) for index, _ in enumerate(table.columns)] for table in tables}
+        self._filled: set[int] = set()
+        self._row_numbers = count(1)
+
+    def write(self, blocks: Iterable[Block], stream: TextIO) -> None:
+        stream.write("<rows>")
+        for block in blocks:
+            number, cells = block.header.table, block.cells()
+            self._filled.add(number)
+            columns = [
+                map(column.attributes, cells[index :: block.width])
+                for index, column in enumerate(self._columns[number])
+            ]
+            rows = map("".join, zip(*columns, strict=True)) if columns else cells
+            stream.write(f"<t{number}" + f"/><t{number}".join(rows) + "/>")
+        stream.write("</rows>")
+
+    def model(self) -> m.MappingModel:
+        places = [self._place(self._tables[number]) for number in sorted(self._filled)]
+        root = m.Place("rows", edges=tuple(m.Edge("child", Name("", place.name), place.name) for place in places))
+        document = m.Place(m.DOCUMENT, edges=(m.Edge("child", Name("", "rows"), "rows"),))
+        has_graphs = any(table.graph for table in self._tables.values())
+        # In an exhaustive mapping the document would be a named graph.
+        return m.MappingModel({place.name: place for place in (document, root, *places)}, exhaustive=not has_graphs)
+
+    def _place(self, table: Table) -> m.Place:
+        columns = dict(zip(table.columns, self._columns[table.number], strict=True))
+        names = tuple(columns.pop(table.graph).values.values()) if table.graph else ()
+        graphs: tuple[m.Value, ...] | None = names or None
+        if not names and any(each.graph for each in self._tables.values()):
+            graphs = (m.Constant(Iri(m.DEFAULT_GRAPH)),)
+        assertions = [m.Assertion((m.Constant(Iri(RDF_TYPE)),), (m.Constant(_class_of(table)),), graphs)]
+        assertions += (
+            m.Assertion((m.Constant(_property_of(table, variable)),), tuple(column.values.values()), graphs)
+            for variable, column in columns.items()
+        )
+        return m.Place(f"t{table.number}", assertions=tuple(assertions), graph_names=names)
+
+    def pattern(self, pattern: Pattern) -> Pattern:
+        """The stage's pattern, with triple patterns in the place of its tables."""
+        match pattern:
+            case Service():
+                return self._rows_of(self._tables[table_number(pattern)])
+            case Values(variables, rows):
+                return Values(variables, tuple(tuple(term and as_read(term) for term in row) for row in rows))
+        return with_children(pattern, self.pattern)
+
+    def _rows_of(self, table: Table) -> Pattern:
+        if table.number not in self._filled:
+            return table.placeholder.pattern
+        row = Variable(f"....row{next(self._row_numbers)}")
+        cells = [
+            (TriplePattern(row, _property_of(table, variable), variable), column.is_optional)
+            for variable, column in zip(table.columns, self._columns[table.number], strict=True)
+            if variable != table.graph
+        ]
+        required = tuple(triple for triple, is_optional in cells if not is_optional)
+        rows: Pattern = Bgp(required or (TriplePattern(row, Iri(RDF_TYPE), _class_of(table)),))
+        for triple, is_optional in cells:
+            rows = LeftJoin(rows, Bgp((triple,))) if is_optional else rows
+        return rows
+
+
+def _class_of(table: Table) -> Iri:
+    return Iri(f"{_VOCABULARY}t{table.number}")
+
+
+def _property_of(table: Table, column: Variable) -> Iri:
+    return Iri(f"{_VOCABULARY}t{table.number}c{table.columns.index(column)}")

@@ -1,0 +1,158 @@
+"""What a worker does with files: looking them over, and making documents of a shard."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from sparql2xq.documents.cutting import Run, find_runs, is_searchable, write_run, write_searchable
+from sparql2xq.documents.encodings import CHUNK_SIZE, decoded_chunks, open_bytes, open_raw
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.reader import Reader
+from sparql2xq.documents.remote import remote_version
+from sparql2xq.documents.scanning import Root, new_parser, read_root, scan
+from sparql2xq.documents.sizes import unpacked_size
+from sparql2xq.documents.source import Source
+from sparql2xq.documents.stamps import Stamp
+from sparql2xq.engines.memory import Budget
+from sparql2xq.errors import DocumentError, StoreError
+
+_MOST_RUNS_UNPACKED_IN_PLACE = 16
+"""To reach a run in a gzip file, all before it is unpacked. Beyond this many, an unpacked copy is cheaper."""
+
+
+@dataclass(frozen=True, slots=True)
+class Shard:
+    """Whole documents, or a run of the one source."""
+
+    sources: tuple[Source, ...]
+    size: int
+    run: Run | None = None
+    version: object = None
+    """Of the file in which the run's positions hold."""
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    source: Source
+    size: int = 0
+    root: Root | None = None
+    fault: DocumentError | None = None
+    dtd_stamps: tuple[Stamp, ...] = ()
+    runs: tuple[Shard, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Inspector:
+    options: ReadOptions
+    budget: Budget
+    copies: Path
+    """The folder for copies of the files that cannot be cut as they are."""
+
+    def inspect(self, sources: Sequence[Source]) -> list[Finding]:
+        """Cut the large files, whose runs are then to be checked. Check the others now."""
+        reader = Reader(self.options)
+        return [self._inspect(reader, source) for source in sources]
+
+    def check(self, shard: Shard) -> DocumentError | None:
+        try:
+            with as_documents(shard, self.options) as (source,):
+                scan(Reader(self.options).open(source), new_parser())
+        except DocumentError as error:
+            return error
+        return None
+
+    def _inspect(self, reader: Reader, source: Source) -> Finding:
+        finding = Finding(source, unpacked_size(source))
+        try:
+            document = reader.open(source)
+            finding = replace(finding, dtd_stamps=document.subset.stamps)
+            finding = replace(finding, root=read_root(document))
+            if finding.size > self.budget.shard and not document.subset.has_markup:
+                finding = replace(finding, runs=self._cut(source, finding.size))
+            if not finding.runs:
+                scan(document, new_parser())
+        except DocumentError as error:
+            return replace(finding, fault=error)
+        return finding
+
+    def _cut(self, source: Source, size: int) -> tuple[Shard, ...]:
+        with _reading(source), open_bytes(source.location) as unpacked, open_raw(source.location) as raw:
+            head = unpacked.read(CHUNK_SIZE)
+            is_slow_to_seek = raw.read(CHUNK_SIZE) != head and size > _MOST_RUNS_UNPACKED_IN_PLACE * self.budget.shard
+        if is_slow_to_seek or not is_searchable(head):
+            source = self._searchable_copy(source)
+        with _reading(source), open_bytes(source.location) as stream:
+            version = version_of(source)
+            runs = find_runs(stream, self.budget.shard, self.budget.largest)
+        return tuple(Shard((source,), run.end - run.start, run, version) for run in runs)
+
+    def _searchable_copy(self, source: Source) -> Source:
+        self.copies.mkdir(mode=0o700, exist_ok=True)
+        with tempfile.NamedTemporaryFile(dir=self.copies, delete=False) as copy:
+            write_searchable(decoded_chunks(source.location, source.name), copy.file)  # type: ignore[arg-type]
+        return _copy_of(source, Path(copy.name))
+
+
+def version_of(source: Source) -> object:
+    """Unlike a `Stamp`, it is the same on every machine that shares the file."""
+    if source.url:
+        return remote_version(source.url)
+    status = os.stat(source.path)
+    return status.st_size, status.st_mtime_ns
+
+
+def _copy_of(source: Source, path: Path) -> Source:
+    return Source(path, source.iri, source.name, source.named, original=source)
+
+
+@contextmanager
+def _reading(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except DocumentError:
+        raise
+    except Exception as error:
+        # Reading it all in the usual way words what is wrong with a gzip file.
+        for _ in decoded_chunks(source.location, source.name):
+            pass
+        raise DocumentError(f"cannot be read: {error}", source.name) from error
+
+
+@contextmanager
+def as_documents(shard: Shard, options: ReadOptions) -> Iterator[tuple[Source, ...]]:
+    """A run is written as a document of its own. An error in it comes out with its line in the whole file."""
+    if shard.run is None:
+        yield shard.sources
+        return
+    with tempfile.TemporaryDirectory(prefix="sparql2xq-") as folder:
+        document = _copy_of(shard.sources[0], Path(folder, "run.xml"))
+        _write(shard, document.path, keep_lines=False)
+        try:
+            yield (document,)
+        except DocumentError:
+            _write(shard, document.path, keep_lines=True)
+            try:
+                scan(Reader(options).open(document), new_parser())
+            except DocumentError as error:
+                # The run may start in the middle of a line.
+                raise DocumentError(error.cause, error.source, error.line, None, error.hint) from None
+            raise
+
+
+def _write(shard: Shard, path: Path, keep_lines: bool) -> None:
+    [source] = shard.sources
+    assert shard.run
+    if source.original and not source.path.exists():
+        hint = "On a cluster, set TMPDIR to a folder that all machines share."
+        raise StoreError("a worker cannot find the unpacked copy of this file", source.name, hint=hint)
+    with _reading(source):
+        if version_of(source) != shard.version:
+            hint = "Call refresh(), or run the command again."
+            raise DocumentError("the file has changed since it was opened", source.name, hint=hint)
+        with open_bytes(source.location) as file, path.open("wb") as document:
+            write_run(file, shard.run, document, keep_lines)

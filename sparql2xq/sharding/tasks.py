@@ -1,0 +1,122 @@
+"""What a worker does for a query: compile a step's algebra, and run it on a shard or on a partition of rows."""
+
+from __future__ import annotations
+
+import pickle
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from pathlib import Path
+
+from sparql2xq.compiler.patterns.compilation import Strategy
+from sparql2xq.compiler.pipeline import Compiler
+from sparql2xq.compiler.view.present import Present
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.source import Source
+from sparql2xq.errors import StoreError
+from sparql2xq.sharding.blocks import Block, blocks_of
+from sparql2xq.sharding.fresh_values import with_own_uuids
+from sparql2xq.sharding.plan import Table
+from sparql2xq.sharding.row_mapping import RowDocument, as_read, as_written
+from sparql2xq.sharding.shards import Shard, as_documents
+from sparql2xq.sparql.algebra import Query
+from sparql2xq.stores.saxon import SaxonStore
+
+_SKIPPING = """
+declare variable $collection external;
+map:put($collection, "skipped", {})
+"""
+
+
+@dataclass(frozen=True, slots=True)
+class Work:
+    """One step of one table."""
+
+    table: int
+    step: int
+    query: Query
+    source: str
+    optimise: bool
+
+    def run(
+        self, compiler: Compiler, store: SaxonStore, present: Present, task: int, relabel: Callable[[str], str] | None
+    ) -> Iterator[Block]:
+        select = replace(self.query.select, pattern=with_own_uuids(self.query.select.pattern))
+        compiled = compiler.compile(replace(self.query, select=select), self.source, Strategy(self.optimise), present)
+        program, columns = compiled.program(store.keeps_indexes)
+        return blocks_of(store.run(program), columns, self.table, (self.step, task), relabel)
+
+
+@dataclass(frozen=True, slots=True)
+class Scanning:
+    """All the scans that can be done with one reading of each shard."""
+
+    scans: tuple[tuple[bytes, Work], ...]
+    """Each with its mapping, pickled, by which a worker knows one that it has seen."""
+    options: ReadOptions
+
+    def __call__(self, task: tuple[int, Shard]) -> Iterator[Block]:
+        number, shard = task
+        with as_documents(shard, self.options) as sources:
+            store = _ShardStore(sources, self.options, shard.run.skipped if shard.run else 0)
+        with closing(store):
+            surveys = {model: _survey(_compiler(model), store) for model, _ in self.scans}
+            for model, work in self.scans:
+                yield from work.run(_compiler(model), store, surveys[model], number, None)
+
+
+@dataclass(frozen=True, slots=True)
+class Merging:
+    work: Work
+    inputs: tuple[Table, ...]
+    most_rows: int
+    """In bytes of text."""
+
+    def __call__(self, partition: int, blocks: list[Block]) -> Iterator[Block]:
+        if (size := sum(block.header.size for block in blocks)) > self.most_rows:
+            raise too_many_rows(size, self.work.table, "with the same key must be")
+        document = RowDocument(self.inputs)
+        with tempfile.TemporaryDirectory(prefix="sparql2xq-") as folder:
+            path = Path(folder, "rows.xml")
+            with path.open("w", encoding="utf-8") as stream:
+                document.write(sorted(blocks, key=lambda block: block.header[:2]), stream)
+            store = SaxonStore([Source(path, "urn:sparql2xq:rows")])
+        query, compiler = self.work.query, Compiler(document.model())
+        select = replace(query.select, pattern=document.pattern(query.select.pattern))
+        bindings = tuple((variable, as_read(term)) for variable, term in query.bindings)
+        work = replace(self.work, query=replace(query, select=select, bindings=bindings))
+        relabel = partial(as_written, f"s{work.table}x{work.step}x{partition}")
+        with closing(store):
+            yield from work.run(compiler, store, _survey(compiler, store), partition, relabel)
+
+
+def too_many_rows(size: int, table: int, why: str) -> StoreError:
+    return StoreError(
+        f"the query does not fit in memory: for table:{table}, {size / 1e6:,.0f} MB of rows {why} in one worker",
+        hint="`explain` shows the tables. Select less, add a LIMIT, or give a higher --memory-limit.",
+    )
+
+
+class _ShardStore(SaxonStore):
+    """Tells its queries how many records come before a run."""
+
+    def __init__(self, sources: Sequence[Source], options: ReadOptions, skipped: int) -> None:
+        self._skipped = skipped
+        super().__init__(sources, options)
+
+    def _gather(self) -> None:
+        super()._gather()
+        variables = self._standard_variables()
+        whole = {"collection": variables["collection"]}
+        variables["collection"] = self._engine.evaluate(_SKIPPING.format(self._skipped), whole)
+
+
+@lru_cache(maxsize=4)
+def _compiler(model: bytes) -> Compiler:
+    return Compiler(pickle.loads(model))
+
+
+def _survey(compiler: Compiler, store: SaxonStore) -> Present:
+    return Present(compiler.sources.layout, store.run, frozenset(store.document_iris))
