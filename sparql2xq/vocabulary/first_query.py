@@ -57,7 +57,7 @@ class Tables:
             is_usual = len(variables) == 1 and entry.count and _is_literal(entry)
             patterns.append(f"{pattern} ." if is_usual else f"OPTIONAL {{ {pattern} }}")
         lines = "".join(f"  {pattern}\n" for pattern in patterns)
-        return f"SELECT {' '.join([node, *variables] if with_node else variables)} {{\n{lines}}} LIMIT {limit}"
+        return f"SELECT {' '.join([*variables, node] if with_node else variables)} {{\n{lines}}} LIMIT {limit}"
 
     def _leads_to_text(self, entry: Property) -> bool:
         return _is_literal(entry) or all(self._text_ranges.get(kind.iri) for kind in entry.ranges)

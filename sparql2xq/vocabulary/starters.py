@@ -64,7 +64,7 @@ def _rankings(tables: Tables) -> Iterator[Starter]:
         value = variable_for(column, ["?node"])
         yield Starter(
             f"Highest {tables.name(column)}",
-            f"SELECT ?node {value} {_values(tables, subject, column, value)}\nORDER BY DESC({value})\nLIMIT 20",
+            f"SELECT {value} ?node {_values(tables, subject, column, value)}\nORDER BY DESC({value})\nLIMIT 20",
         )
 
 
@@ -88,7 +88,7 @@ def _joins(tables: Tables) -> Iterator[Starter]:
             value = variable_for(column, ["?node", other])
             yield Starter(
                 f"From {tables.name(subject)} along {tables.name(link)}",
-                f"SELECT ?node {other} {value} {{\n  ?node a {tables.name(subject)} ;\n"
+                f"SELECT {value} {other} ?node {{\n  ?node a {tables.name(subject)} ;\n"
                 f"    {tables.name(link)} {other} .\n  {other} {tables.path(column)} {value} .\n}} LIMIT 100",
             )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
@@ -44,18 +45,20 @@ def routes(backend: Backend) -> list[BaseRoute]:
             raise HTTPException(404)
         return _file(path)
 
-    async def vocabulary(_request: Request) -> Response:
-        return JSONResponse(await surveyor.declared())
-
-    async def survey(_request: Request) -> Response:
-        return JSONResponse(await surveyor.found())
-
     return [
         Route("/", page),
         Route("/static/{name}", asset),
-        Route("/page/vocabulary", vocabulary),
-        Route("/page/survey", survey),
+        _json_route("/page/declared", surveyor.declared),
+        _json_route("/page/counted", surveyor.counted),
+        _json_route("/page/starters", surveyor.starters),
     ]
+
+
+def _json_route(path: str, find: Callable[[], Awaitable[object]]) -> Route:
+    async def respond(_request: Request) -> Response:
+        return JSONResponse(await find())
+
+    return Route(path, respond)
 
 
 def _file(path: Path) -> Response:

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import asyncio
-from dataclasses import asdict
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
 from time import monotonic
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.terms import STANDARD_PREFIXES
 from sparql2xq.vocabulary import (
     Counts,
+    Property,
+    Range,
     Starter,
+    Subject,
     Vocabulary,
     class_queries,
     counting_query,
@@ -25,75 +31,90 @@ if TYPE_CHECKING:
 
 Json: TypeAlias = dict[str, Any]
 
-_REST = 20
-"""A survey is kept for this many times as long as it took, so that visitors cannot keep a worker busy with it."""
-
-
-class _Kept(NamedTuple):
-    model: MappingModel
-    value: Json
-    until: float = float("inf")
+_MOST_RANGES = 40
+_SECONDS_FOR_A_STARTER = 10
 
 
 class Surveyor:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
-        self._declared: _Kept | None = None
-        self._found: _Kept | None = None
-        self._surveying = asyncio.Lock()
-
-    async def declared(self) -> Json:
+        self.declared = _Kept(backend, self._declared, rest=inf)
         """All terms of the mapping. This reads no data, so the page can have it at once."""
-        model = self._backend.mapping._model
-        if not (self._declared and _holds(self._declared, model)):
-            self._declared = _Kept(model, await asyncio.to_thread(lambda: _described(vocabulary(model))))
-        return self._declared.value
+        self.counted = _Kept(backend, self._counted)
+        """The terms that occur, with starter queries on the commonest; None if they could not be counted."""
+        self.starters = _Kept(backend, self._starters)
+        """Starter queries found without counting, which takes long on much data."""
 
-    async def found(self) -> Json:
-        """Starter queries that return rows, and the terms that occur (None if they could not be counted)."""
-        async with self._surveying:
-            model = self._backend.mapping._model
-            if not (self._found and _holds(self._found, model)):
-                start = monotonic()
-                value = await self._survey(model)
-                end = monotonic()
-                self._found = _Kept(model, value, end + _REST * (end - start))
-            return self._found.value
+    async def _declared(self, model: MappingModel) -> Json:
+        return await asyncio.to_thread(lambda: _described(vocabulary(model)))
 
-    async def _survey(self, model: MappingModel) -> Json:
-        counts = await self._counts(model)
-        terms = await asyncio.to_thread(vocabulary, model, counts)
-        starters = [await self._first_with_rows(attempts) for attempts in starter_candidates(terms)]
-        return {
-            "starters": [starter._asdict() for starter in starters if starter],
-            "vocabulary": counts and await asyncio.to_thread(_described, terms),
-        }
-
-    async def _counts(self, model: MappingModel) -> Counts | None:
+    async def _counted(self, model: MappingModel) -> Json | None:
         try:
-            return await asyncio.to_thread(Counts.from_rows, await self._backend.select(counting_query(model)))
+            rows = await self._backend.select(counting_query(model))
         except Sparql2xqError:
             # Counting reads everything, so it can pass a limit on data that is fine to query.
             return None
+        # The query has made the server look at its files, which may have changed the mapping.
+        terms = await asyncio.to_thread(lambda: vocabulary(self._backend.mapping._model, Counts.from_rows(rows)))
+        return await asyncio.to_thread(_described, terms) | await self._with_rows(terms)
+
+    async def _starters(self, model: MappingModel) -> Json:
+        return await self._with_rows(await asyncio.to_thread(vocabulary, model))
+
+    async def _with_rows(self, terms: Vocabulary) -> Json:
+        starters = [await self._first_with_rows(attempts) for attempts in starter_candidates(terms)]
+        return {"starters": [starter._asdict() for starter in starters if starter]}
 
     async def _first_with_rows(self, attempts: list[Starter]) -> Starter | None:
-        for starter in attempts:
-            try:
-                if await self._backend.select(starter.query):
-                    return starter
-            except Sparql2xqError:
-                # The other attempts are of the same sort, and would pass the same limit.
-                break
+        with suppress(Sparql2xqError, TimeoutError):
+            async with asyncio.timeout(_SECONDS_FOR_A_STARTER):
+                for starter in attempts:
+                    if await self._backend.select(starter.query):
+                        return starter
         return None
 
 
-def _holds(kept: _Kept, model: MappingModel) -> bool:
-    return kept.model is model and monotonic() < kept.until
+class _Kept:
+    """A finding that all visitors share, until the mapping changes or for `rest` times as long as it took.
+
+    Thus one that is cheap is always fresh, and one that is not cannot keep a worker busy.
+    """
+
+    def __init__(
+        self, backend: Backend, find: Callable[[MappingModel], Awaitable[Json | None]], rest: float = 20
+    ) -> None:
+        self._backend = backend
+        self._find = find
+        self._rest = rest
+        self._finding = asyncio.Lock()
+        self._model: MappingModel | None = None
+        self._value: Json | None = None
+        self._until = 0.0
+
+    async def __call__(self) -> Json | None:
+        async with self._finding:
+            model, start = self._backend.mapping._model, monotonic()
+            if model is not self._model or start > self._until:
+                self._value = await self._find(model)
+                end = monotonic()
+                self._model, self._until = model, end + self._rest * (end - start)
+            return self._value
 
 
 def _described(terms: Vocabulary) -> Json:
     queries = class_queries(terms)
     return {
         "prefixes": {**STANDARD_PREFIXES, **terms.prefixes},
-        "subjects": [asdict(subject) | {"query": queries.get(subject.iri or "")} for subject in terms.subjects],
+        "subjects": [_subject(subject, queries.get(subject.iri or "")) for subject in terms.subjects],
     }
+
+
+def _subject(subject: Subject, query: str | None) -> Json:
+    return vars(subject) | {"query": query, "properties": [vars(_brief(entry)) for entry in subject.properties]}
+
+
+def _brief(entry: Property) -> Property:
+    """An element of `xs:anyType` can be of every class, and to list them says nothing."""
+    if len(entry.ranges) <= _MOST_RANGES:
+        return entry
+    return replace(entry, ranges=tuple(dict.fromkeys(Range(kind.kind) for kind in entry.ranges)))

@@ -14,9 +14,10 @@ export const getJson = async (path) => (await request(path, {})).json();
 
 export const send = (query, format, signal) => post(`sparql?format=${format}`, query, signal);
 
-export const translate = async (query) => (await post("translate", query)).text();
+export const translate = async (query, signal) => (await post("translate", query, signal)).text();
 
-export const warningsOf = (response) => JSON.parse(decodeURIComponent(response.headers.get("Sparql2xq-Warnings") ?? "[]"));
+export const warningsOf = (response) =>
+  JSON.parse(decodeURIComponent(response.headers.get("Sparql2xq-Warnings") ?? "[]"));
 
 const post = (path, body, signal) =>
   request(path, { method: "POST", body, signal }, { "Content-Type": "application/sparql-query" });

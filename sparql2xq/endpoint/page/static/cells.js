@@ -6,23 +6,29 @@ import { clipped, counted } from "./wording.js";
 
 const SHOWN_CHARACTERS = 300;
 const NUMERIC = new Set(["integer", "decimal", "double", "float"].map((name) => XSD + name));
-const POSITIONAL = /[^/]*#element\([\d/]+\)$/;
+const POSITIONAL = /#element\([\d/]+\)$/;
+const OWN_DOCUMENTS = new URL("data/", location.href).href;
 
-/** `open` is called with the IRI of a node that the user wants to see. */
-export function cell(term, names, open) {
+/** `open` is called with the IRI of a node that the user wants to see. Nodes in the document of `near` go without its name. */
+export function cell(term, names, open, near) {
   if (!term) return null;
-  if (term.iri !== undefined) return resource(term.iri, names, open);
+  if (term.iri !== undefined) return resource(term.iri, names, open, near);
   return term.blank ? html("code", {}, term.blank) : literal(term, names);
 }
 
-export const shortName = (iri, names) => names.shorten(iri) ?? iri.match(POSITIONAL)?.[0] ?? iri;
+export function shortName(iri, names) {
+  if (iri.startsWith(OWN_DOCUMENTS)) return iri.slice(OWN_DOCUMENTS.length) || iri;
+  return names.shorten(iri) ?? (POSITIONAL.test(iri) ? iri.slice(iri.lastIndexOf("/", iri.lastIndexOf("#")) + 1) : iri);
+}
 
-function resource(iri, names, open) {
-  const name = shortName(iri, names);
+function resource(iri, names, open, near) {
+  const nearDocument = near?.split("#")[0];
+  const name =
+    near && iri.startsWith(`${nearDocument}#element(`) ? iri.slice(nearDocument.length) : shortName(iri, names);
   const label = clipped(name, SHOWN_CHARACTERS);
   if (!isWritable(iri)) return html("code", {}, label);
   const button = html("button", { class: "link resource", title: iri, click: () => open(iri) }, label);
-  const isWebAddress = name === iri && /^https?:\/\//i.test(iri) && !iri.startsWith(`${location.origin}/`);
+  const isWebAddress = name === iri && /^https?:\/\//i.test(iri);
   const attributes = { href: iri, target: "_blank", rel: "noopener noreferrer", "aria-label": `Visit ${label}` };
   return [button, isWebAddress && html("a", { class: "outward", ...attributes }, "↗")];
 }

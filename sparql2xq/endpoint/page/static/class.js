@@ -36,14 +36,23 @@ function properties(subject, subjects, select, matches) {
   const range = ([kind, iri]) => {
     if (!iri) return html("span", { class: "note" }, kind);
     const name = catalogue.names.show(iri);
-    return classes.has(iri) ? html("button", { class: "link resource", click: () => select(iri) }, name) : html("code", {}, name);
+    return classes.has(iri)
+      ? html("button", { class: "link resource", click: () => select(iri) }, name)
+      : html("code", {}, name);
   };
   const isCounted = subject.properties.some(({ count }) => count);
   const row = (property) => [
     [html(matches(property) ? "mark" : "code", {}, nameOf(property)), property.comment && note(property.comment)],
-    [property.ranges.map((kind, index) => [index > 0 && ", ", range(kind)]), property.repeats && html("small", {}, "repeats")],
+    [
+      property.ranges.map((kind, index) => [index > 0 && ", ", range(kind)]),
+      property.repeats && html("small", {}, "repeats"),
+    ],
     html("code", {}, property.steps.join(", ")),
     ...(isCounted ? [html("span", { class: "number" }, number(property.count))] : []),
   ];
-  return table("Properties", ["Property", "Value", "XML", ...(isCounted ? ["Triples"] : [])], subject.properties.map(row));
+  return table(
+    "Properties",
+    ["Property", "Value", "XML", ...(isCounted ? ["Triples"] : [])],
+    subject.properties.map(row),
+  );
 }

@@ -10,9 +10,20 @@ const XML_RESULTS = ["xml", "XML", "srx"];
 
 /** Name, label and file extension, by the shape of the answer. */
 const FORMATS = {
-  rows: [["spreadsheet", "Spreadsheet", "csv"], ["csv", "CSV", "csv"], ["tsv", "TSV", "tsv"], JSON_RESULTS, XML_RESULTS],
+  rows: [
+    ["spreadsheet", "Spreadsheet", "csv"],
+    ["csv", "CSV", "csv"],
+    ["tsv", "TSV", "tsv"],
+    JSON_RESULTS,
+    XML_RESULTS,
+  ],
   truth: [JSON_RESULTS, XML_RESULTS],
-  graph: [["turtle", "Turtle", "ttl"], ["nt", "N-Triples", "nt"], ["json-ld", "JSON-LD", "jsonld"], ["xml", "RDF/XML", "rdf"]],
+  graph: [
+    ["turtle", "Turtle", "ttl"],
+    ["nt", "N-Triples", "nt"],
+    ["json-ld", "JSON-LD", "jsonld"],
+    ["xml", "RDF/XML", "rdf"],
+  ],
 };
 
 export function offerDownloads(query, shape) {

@@ -1,4 +1,4 @@
-// The query editor: a real textarea with transparent text, over a coloured mirror that wraps in the same way.
+// The query editor: a real textarea with transparent text, over a coloured mirror that gives it its size.
 
 import { byId, fill, html } from "./dom.js";
 import { SPARQL, tokens } from "./syntax.js";
@@ -20,7 +20,8 @@ export function setUpEditor() {
 export function replace(start, end, text) {
   input.focus();
   input.setSelectionRange(start, end);
-  if (!document.execCommand("insertText", false, text)) {
+  // The command types into whatever has the focus, which a hidden editor cannot take.
+  if (document.activeElement !== input || !document.execCommand("insertText", false, text)) {
     input.setRangeText(text, start, end, "end");
     input.dispatchEvent(new Event("input"));
   }
@@ -31,14 +32,16 @@ export function setQuery(text) {
   const focused = document.activeElement;
   replace(0, input.value.length, text);
   input.setSelectionRange(0, 0);
-  input.closest(".editor").scrollTop = 0;
+  input.closest(".editor").scrollTo(0, 0);
   if (focused !== input) input.blur();
   focused.focus();
 }
 
 export function mark(problems) {
   const placed = problems.filter(({ line }) => line);
-  marks = new Map(placed.map((problem) => [Math.min(offsetOf(problem), input.value.trimEnd().length - 1), problem.severity]));
+  marks = new Map(
+    placed.map((problem) => [Math.min(offsetOf(problem), input.value.trimEnd().length - 1), problem.severity]),
+  );
   paint();
 }
 

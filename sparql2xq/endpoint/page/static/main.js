@@ -7,6 +7,7 @@ import { byId, fill, html } from "./dom.js";
 import { input, setQuery, setUpEditor } from "./editor.js";
 import { setUpNode } from "./node.js";
 import { cancel, run } from "./results.js";
+import { setUpStarters } from "./starters.js";
 import { selectTab, setUpTabs } from "./tabs.js";
 import { copy } from "./toast.js";
 import { setUpVocabulary } from "./vocabulary.js";
@@ -19,12 +20,12 @@ function submit() {
 }
 
 function load(query) {
-  selectTab(byId("query-tab"));
   setQuery(query);
   run(input.value);
 }
 
 function tryQuery(query) {
+  selectTab(byId("query-tab"));
   putInAddress(query);
   load(query);
 }
@@ -47,19 +48,11 @@ function onKey(event) {
   }
 }
 
-function showStarters(starters) {
-  const item = ({ title, query }) => html("li", {}, html("button", { click: () => tryQuery(query) }, title));
-  fill(byId("starters"), starters.map(item));
-  byId("starters-note").textContent = starters.length ? "" : "No query that we tried returned rows.";
-  if (starters.length && !input.value) load(starters[0].query);
-}
-
 async function start() {
   try {
     // The prefixes come first, since answers are shown with them.
     await catalogue.loadMapping().finally(followAddress);
-    await catalogue.loadSurvey();
-    showStarters(catalogue.starters);
+    await catalogue.survey();
   } catch (error) {
     fill(byId("starters-note"), error.message, " ", html("button", { class: "link", click: start }, "Try again"));
   }
@@ -70,6 +63,7 @@ setUpEditor();
 setUpCompletion();
 setUpXQuery();
 setUpNode();
+setUpStarters({ tryQuery, load });
 setUpVocabulary((query) => {
   tryQuery(query);
   byId("run").focus();

@@ -7,6 +7,7 @@ const LOCAL_NAME = /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.-]*(?<!\.)$/u;
 export class Names {
   #prefixes;
   #shortestFirst;
+  #shown = new Map();
 
   constructor(prefixes) {
     this.#prefixes = prefixes;
@@ -15,7 +16,8 @@ export class Names {
 
   /** The names as a query sees them: its own declarations win. */
   within(query) {
-    return new Names({ ...this.#prefixes, ...declaredPrefixes(query) });
+    const declared = declaredPrefixes(query);
+    return Object.keys(declared).length ? new Names({ ...this.#prefixes, ...declared }) : this;
   }
 
   shorten(iri) {
@@ -24,8 +26,9 @@ export class Names {
     return namespace ? `${prefix}:${iri.slice(namespace.length)}` : null;
   }
 
-  /** The IRI as a query would name it. */
+  /** The IRI as a query would name it. Each keystroke asks this of a whole vocabulary, so it is remembered. */
   show(iri) {
-    return this.shorten(iri) ?? `<${iri}>`;
+    if (!this.#shown.has(iri)) this.#shown.set(iri, this.shorten(iri) ?? `<${iri}>`);
+    return this.#shown.get(iri);
   }
 }

@@ -9,6 +9,7 @@ import { counted } from "./wording.js";
 
 const MOST_TRIPLES = 200;
 const MOST_XML = 20_000;
+const RDF_VALUE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#value";
 
 const dialog = byId("node");
 let trail = [];
@@ -33,8 +34,8 @@ function show(nodes) {
   fill(
     byId("node-body"),
     html("p", { class: "note" }, html("code", {}, iri)),
-    section("Triples", triples(["property", "value"], `<${iri}> ?property ?value`, signal)),
-    section("Pointed at by", triples(["subject", "property"], `?subject ?property <${iri}>`, signal)),
+    section("Triples", outgoing(iri, signal)),
+    section("Pointed at by", incoming(iri, signal)),
     section("Source XML", source(iri, signal)),
   );
   if (!dialog.open) dialog.showModal();
@@ -47,10 +48,29 @@ function section(title, content) {
   return html("section", { "aria-label": title }, html("h3", {}, title), body);
 }
 
-async function triples(columns, pattern, signal) {
-  const answer = await answerTo(`SELECT ?${columns.join(" ?")} { ${pattern} } LIMIT ${MOST_TRIPLES + 1}`, signal);
+/** A child with text shows that text, which saves opening it. */
+function outgoing(iri, signal) {
+  const query = `SELECT ?property ?value (SAMPLE(?texts) AS ?text) {
+    { SELECT * { <${iri}> ?property ?value } LIMIT ${MOST_TRIPLES + 1} }
+    OPTIONAL { ?value <${RDF_VALUE}> ?texts }
+  } GROUP BY ?property ?value ORDER BY ?property ?value`;
+  return triples(["property", "value"], query, signal, ([property, value, text]) => [
+    shown(property),
+    [text && html("span", { class: "inner" }, shown(text)), shown(value)],
+  ]);
+}
+
+function incoming(iri, signal) {
+  const query = `SELECT ?property ?subject { ?subject ?property <${iri}> } LIMIT ${MOST_TRIPLES + 1}`;
+  return triples(["property", "subject"], query, signal, (terms) => terms.map(shown));
+}
+
+const shown = (term) => cell(term, catalogue.names, openNode, trail.at(-1));
+
+async function triples(columns, query, signal, cellsOf) {
+  const answer = await answerTo(query, signal);
   if (!answer.size) return note("None.");
-  const rows = answer.rows(0, MOST_TRIPLES).map((terms) => terms.map((term) => cell(term, catalogue.names, openNode)));
+  const rows = answer.rows(0, MOST_TRIPLES).map(cellsOf);
   return [table("Triples", columns, rows), answer.size > MOST_TRIPLES && note(`Only ${MOST_TRIPLES} are shown.`)];
 }
 

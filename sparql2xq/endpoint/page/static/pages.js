@@ -17,7 +17,9 @@ export function pagedTable(answer, showTerm) {
   function turnTo(wanted) {
     page = field.value = Math.max(1, Math.min(wanted, last));
     const start = (page - 1) * PAGE;
-    const rows = answer.rows(start, start + PAGE).map((terms, index) => [number(start + index + 1), ...terms.map(showTerm)]);
+    const rows = answer
+      .rows(start, start + PAGE)
+      .map((terms, index) => [number(start + index + 1), ...terms.map(showTerm)]);
     fill(frame, table("Results", ["#", ...answer.columns], rows)).scrollTop = 0;
     span.textContent = `${number(start + 1)}–${number(start + rows.length)} of ${number(answer.size)}`;
     // A button that is really disabled would drop the keyboard's focus.

@@ -16,7 +16,8 @@ function item(problem) {
   const { severity, message, line, column, hint } = problem;
   // A hint that ends in a caret only points at the place, which the editor does already.
   const advice = hint && !hint.trimEnd().endsWith("^") ? html("span", { class: "hint" }, hint) : null;
-  const place = line && html("button", { class: "link", click: () => goTo(problem) }, `line ${line}, column ${column ?? 1}`);
+  const place =
+    line && html("button", { class: "link", click: () => goTo(problem) }, `line ${line}, column ${column ?? 1}`);
   const label = html("strong", {}, severity === "error" ? "Error" : "Warning");
   return html("li", { "data-problem": severity }, label, " ", message, " ", place, advice);
 }

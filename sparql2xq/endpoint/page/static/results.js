@@ -31,14 +31,14 @@ export async function run(query) {
 
 /** Closing the connection makes the server end the query. */
 export function cancel() {
-  if (byId("cancel").disabled) return;
+  if (byId("cancel").hidden) return;
   running.abort();
   showNothing("Cancelled", "The query was cancelled.");
 }
 
 function setState(status, isRunning) {
   if (!isRunning && document.activeElement === byId("cancel")) byId("run").focus();
-  byId("cancel").disabled = !isRunning;
+  byId("cancel").hidden = !isRunning;
   byId("status").textContent = status;
   byId("answer").setAttribute("aria-busy", isRunning);
 }
@@ -65,7 +65,8 @@ function content(answer, names) {
   const reason = answer.warnings.length ? " The warning under the editor may say why." : "";
   if (answer.isWhole && !answer.size) return html("p", { class: "empty" }, `Nothing matches.${reason}`);
   return [
-    !answer.isWhole && html("p", { class: "partial" }, "The page holds only a part of this answer. A download has all of it."),
+    !answer.isWhole &&
+      html("p", { class: "partial" }, "The page holds only a part of this answer. A download has all of it."),
     answer.size > 0 && pagedTable(answer, (term) => cell(term, names, openNode)),
   ];
 }

@@ -24,7 +24,10 @@ export function suggestions(query, typed) {
     return (prefix && prefix !== ownPrefix ? 2 : 0) + Math.sign(position);
   };
   const ranked = candidates(query, typed).map((entry) => ({ ...entry, rank: rank(entry) }));
-  return ranked.filter((entry) => entry.rank !== null).sort((a, b) => a.rank - b.rank).slice(0, MOST);
+  return ranked
+    .filter((entry) => entry.rank !== null)
+    .sort((a, b) => a.rank - b.rank)
+    .slice(0, MOST);
 }
 
 const split = (name) => [name.slice(0, name.indexOf(":") + 1), name.slice(name.indexOf(":") + 1)];

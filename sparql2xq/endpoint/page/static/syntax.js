@@ -8,17 +8,26 @@ export const SPARQL_KEYWORDS = `
   GROUP_CONCAT STR LANG LANGMATCHES DATATYPE BOUND IRI URI BNODE RAND ABS CEIL FLOOR ROUND CONCAT SUBSTR STRLEN REPLACE
   UCASE LCASE ENCODE_FOR_URI CONTAINS STRSTARTS STRENDS STRBEFORE STRAFTER YEAR MONTH DAY HOURS MINUTES SECONDS TIMEZONE
   TZ NOW UUID STRUUID MD5 SHA1 SHA256 SHA384 SHA512 COALESCE IF STRLANG STRDT sameTerm isIRI isURI isBlank isLiteral
-  isNumeric REGEX`.trim().split(/\s+/);
+  isNumeric REGEX`
+  .trim()
+  .split(/\s+/);
 
 const XQUERY_KEYWORDS = `
   xquery version declare namespace option variable function external as for let where return in at group order by stable
   ascending descending allowing empty if then else some every satisfies and or is eq ne lt le gt ge instance of cast
-  castable try catch switch typeswitch case default`.trim().split(/\s+/);
+  castable try catch switch typeswitch case default`
+  .trim()
+  .split(/\s+/);
 
 const words = (list) => ({ source: `(?:${list.join("|")})(?![\\p{L}\\p{N}_-])` });
 
 const grammar = (kinds, flags = "") =>
-  new RegExp(Object.entries(kinds).map(([kind, { source }]) => `(?<${kind}>${source})`).join("|"), `gu${flags}`);
+  new RegExp(
+    Object.entries(kinds)
+      .map(([kind, { source }]) => `(?<${kind}>${source})`)
+      .join("|"),
+    `gu${flags}`,
+  );
 
 export const SPARQL = grammar(
   {
@@ -66,13 +75,17 @@ export function* tokens(text, language) {
 }
 
 export const highlighted = (text, language) =>
-  Array.from(tokens(text, language), ({ kind, text }) => (kind === "plain" ? text : html("span", { class: kind }, text)));
+  Array.from(tokens(text, language), ({ kind, text }) =>
+    kind === "plain" ? text : html("span", { class: kind }, text),
+  );
 
 const significant = (query) => [...tokens(query, SPARQL)].filter(({ kind }) => kind !== "plain" && kind !== "comment");
 
 /** SELECT, ASK, CONSTRUCT or DESCRIBE; undefined if the text is no query. */
 export const formOf = (query) =>
-  significant(query).find(({ text }) => /^(SELECT|ASK|CONSTRUCT|DESCRIBE)$/i.test(text))?.text.toUpperCase();
+  significant(query)
+    .find(({ text }) => /^(SELECT|ASK|CONSTRUCT|DESCRIBE)$/i.test(text))
+    ?.text.toUpperCase();
 
 export function declaredPrefixes(query) {
   const declarations = significant(query).flatMap(({ text }, index, all) => {

@@ -21,7 +21,11 @@ export function parseTerm(source) {
 
 export const parseRow = (line) => line.split("\t").map(parseTerm);
 
-export const parseTriple = (line) => line.match(/^(\S+) (\S+) (.*) \.$/s).slice(1).map(parseTerm);
+export const parseTriple = (line) =>
+  line
+    .match(/^(\S+) (\S+) (.*) \.$/s)
+    .slice(1)
+    .map(parseTerm);
 
 const unescaped = (text) =>
   text.replace(/\\(u[\dA-Fa-f]{4}|U[\dA-Fa-f]{8}|.)/g, (_, code) =>

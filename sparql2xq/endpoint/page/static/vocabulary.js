@@ -34,11 +34,13 @@ const matches = (property) => [nameOf(property), ...property.steps].some(holdsSe
 function search(subjects) {
   if (!searched()) return subjects;
   const tests = [
+    (subject) => titleOf(subject).toLowerCase().includes(`:${searched()}`),
     (subject) => holdsSearched(titleOf(subject)),
     (subject) => subject.properties.some(matches),
     (subject) => [subject, ...subject.properties].some(({ comment }) => holdsSearched(comment)),
   ];
-  return [...new Set(tests.flatMap((test) => subjects.filter(test)))];
+  const shortestFirst = subjects.toSorted((a, b) => titleOf(a).length - titleOf(b).length);
+  return [...new Set(tests.flatMap((test) => shortestFirst.filter(test)))];
 }
 
 function update() {

@@ -22,25 +22,38 @@ export function setUpXQuery() {
     update();
   });
   byId("xquery-copy").addEventListener("click", () =>
-    copy(listing.textContent, "The XQuery is copied.", "The browser does not allow that here. Select the text to copy it."),
+    copy(
+      listing.textContent,
+      "The XQuery is copied.",
+      "The browser does not allow that here. Select the text to copy it.",
+    ),
   );
   input.addEventListener("input", () => {
+    listing.setAttribute("aria-busy", true);
     clearTimeout(timer);
     timer = setTimeout(update, PAUSE_MS);
   });
 }
 
-/** An outdated request is left to finish: hanging up would cost the server a worker. */
 async function update() {
+  loading?.abort();
   if (card.hidden) return;
-  const request = (loading = translate(input.value));
-  const outcome = await request.catch((error) => error);
-  if (request !== loading) return;
+  const { signal } = (loading = new AbortController());
+  const outcome = await translate(input.value, signal).catch((error) => error);
+  if (signal.aborted) return;
+  listing.removeAttribute("aria-busy");
   const hasFailed = outcome instanceof Error;
   byId("xquery-copy").disabled = hasFailed;
   byId("xquery-note").textContent = hasFailed ? "" : counted(outcome.trimEnd().split("\n").length, "line");
   if (hasFailed) fill(listing, html("span", { class: "comment" }, `No XQuery yet: ${outcome.message}`));
   else fill(listing, outcome.length > MOST_COLOURED ? outcome : highlighted(outcome, XQUERY));
-  // What is particular to the query comes last, after the functions that it uses.
-  listing.scrollTop = listing.scrollHeight;
+  scrollToBody();
+}
+
+/** What answers the query comes last, after the declarations that it uses. */
+function scrollToBody() {
+  const text = listing.textContent;
+  const declarations = text.slice(0, text.lastIndexOf(";\n\n") + 1);
+  const lineHeight = parseFloat(getComputedStyle(listing).lineHeight);
+  listing.scrollTo(0, declarations ? (declarations.split("\n").length + 1) * lineHeight : 0);
 }
