@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from sparql2xq.compiler.kinds import Kinds, union_of
-from sparql2xq.compiler.representation import constant
+from sparql2xq.compiler.parameters import operand_of
 from sparql2xq.compiler.view.sources import Source, Sources
 from sparql2xq.mapping.model import Constant
 from sparql2xq.sparql.algebra import Slot, TriplePattern, Variable
@@ -67,7 +67,7 @@ def _positions(sources: Sources) -> tuple[Callable[[Source], Kinds], ...]:
 
 
 def _domain(slot: Slot, domains: Mapping[Variable, Kinds]) -> Kinds | None:
-    return domains.get(slot) if isinstance(slot, Variable) else constant(slot).kinds
+    return domains.get(slot) if isinstance(slot, Variable) else operand_of(slot).kinds
 
 
 def _fitting(

@@ -9,11 +9,12 @@ from functools import partial
 from sparql2xq.compiler.access.steps import filtered
 from sparql2xq.compiler.analysis import NONE, descendants, expressions, is_volatile, mentioned, triple_variables
 from sparql2xq.compiler.binder import slots_of
-from sparql2xq.compiler.kinds import ANY_BLANK, UNBOUND, Operand
+from sparql2xq.compiler.kinds import ANY_BLANK, UNBOUND, Kinds, Operand
+from sparql2xq.compiler.parameters import operand_of
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import ActiveGraph, Bound, Flow
 from sparql2xq.compiler.patterns.modifiers import select
-from sparql2xq.compiler.representation import constant, is_native, spelled, tagged_text
+from sparql2xq.compiler.representation import is_native, spelled, tagged_text
 from sparql2xq.sparql.algebra import Bgp, Group, Query, Select, Slot, TriplePattern
 from sparql2xq.terms import LANG_STRING, BlankNode, Iri, datatype_tag, tagged
 from sparql2xq.xquery import syntax as xq
@@ -39,7 +40,7 @@ class Answer:
 
 
 def answer(context: Compilation, query: Query) -> Answer:
-    given = {variable: Bound(constant(term)) for variable, term in query.bindings}
+    given = {variable: Bound(operand_of(term)) for variable, term in query.bindings}
     graph = ActiveGraph(None if query.dataset is None else query.dataset.default)
     start = Flow(graph, (), given, given, is_start=True)
     variables = query.select.variables
@@ -150,14 +151,21 @@ def _cell(term: Bound, tag: str | None) -> list[str]:
     if operand.constant is not None:
         return [xq.string(tagged(operand.constant).removeprefix(tag or ""))]
     own = _tag(operand)
+    if own is None and is_native(operand.kinds):
+        return [f"{code} ! {xq.string(datatype_tag(operand.kinds.only_datatype or ''))}", code]
     if own is None:
-        return [tagged_text(operand) if operand.kinds else '""']
+        # The row's concat makes a string of a term that is tagged already.
+        return ['""' if not operand.kinds else code if _is_tagged(operand.kinds) else tagged_text(operand)]
     start = [] if tag else [xq.string(own)]
     if own == "<":
-        return [*start, f"local:iri({code})"] if term.open_iri is None else [*start, term.open_iri, '")"']
+        return [*start, f"local:iri({code})"] if not term.open_iri else [*start, *term.open_iri, '")"']
     if is_native(operand.kinds):
-        return [*start, code]
+        return [*start, term.lexical or code]
     return [*start, f'(if ({code} instance of xs:untypedAtomic) then substring-after(string({code}), " ") else {code})']
+
+
+def _is_tagged(kinds: Kinds) -> bool:
+    return not kinds.places and kinds.datatypes <= {LANG_STRING}
 
 
 def _tagged(term: Bound) -> str:

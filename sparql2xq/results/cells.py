@@ -132,6 +132,11 @@ def _column(tag: str, cells: list[str]) -> Cells:
     first = _LEADING_TAG.match(joined, 1)
     if first and joined.count(GLUE + first[0]) == len(cells):
         return Cells(first[0], joined.split(GLUE + first[0])[1:])
+    usual = _LEADING_TAG.match(next(filter(None, cells), "")) if not tag else None
+    if usual and joined.count(GLUE + usual[0]) + cells.count("") == len(cells):
+        # One kind with gaps, as an OPTIONAL gives.
+        gapless, texts = usual[0], joined.replace(GLUE + usual[0], GLUE).split(GLUE)[1:]
+        return Cells([gapless if cell else cell for cell in cells], texts)
     parts = _CELL_START.split(joined)
     return Cells(parts[1::2], parts[2::2])
 

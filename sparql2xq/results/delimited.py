@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from sparql2xq.results.cells import GLUE, Answer, Kind, Writer, join_rows, wrap
+from sparql2xq.results.cells import GLUE, Answer, Cells, Kind, join_rows, wrap
 from sparql2xq.results.lexical import FINITE_NUMBER, is_numeric
 from sparql2xq.results.turtle import short_terms
 from sparql2xq.terms import BlankNode
@@ -23,22 +23,28 @@ def write_tsv(answer: Answer) -> Iterator[str]:
 
 
 def write_csv(answer: Answer) -> Iterator[str]:
-    return _comma_separated(answer, _csv_fields)
+    return _comma_separated(answer, _csv_column)
 
 
 def write_spreadsheet(answer: Answer) -> Iterator[str]:
     yield "\ufeff"
-    yield from _comma_separated(answer, _spreadsheet_fields)
+    yield from _comma_separated(answer, lambda cells: cells.write(_spreadsheet_fields))
 
 
-def _comma_separated(answer: Answer, writer: Writer[str]) -> Iterator[str]:
+def _comma_separated(answer: Answer, fields: Callable[[Cells], list[str]]) -> Iterator[str]:
     yield ",".join(answer.names) + "\r\n"
     for batch in answer.batches():
-        columns = batch.write(writer)
+        columns = list(map(fields, batch.columns))
         if len(columns) == 1:
             # Readers skip blank lines, which would lose the row.
             columns = [[field or '""' for field in columns[0]]]
         yield join_rows(batch.size, columns, ",", "\r\n")
+
+
+def _csv_column(cells: Cells) -> list[str]:
+    """CSV writes all kinds alike, but for blank nodes."""
+    has_blanks = cells.tags == "_" if isinstance(cells.tags, str) else "_" in cells.tags
+    return cells.write(_csv_fields) if has_blanks else _quoted(cells.texts, _CSV_SPECIALS)
 
 
 def _csv_fields(kind: Kind, texts: list[str]) -> list[str]:

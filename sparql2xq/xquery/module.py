@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count
 
@@ -47,6 +47,7 @@ class Module:
         self._locals = dict.fromkeys(_RESERVED_VARIABLES, 1)
         self._declarations: dict[str, str] = {}
         self._names_by_code: dict[str, str] = {}
+        self.holds_solutions = False
         self._indexes = set(_LIBRARY_INDEXES)
 
     def prefix_for(self, namespace: str) -> str:
@@ -99,6 +100,11 @@ class Module:
             self._declarations[name] = f"declare variable {name} :=\n{xq.indent(code)};"
         return self._names_by_code[key]
 
+    def solutions(self, noun: str, role: str, code: str) -> str:
+        """A global variable that holds a part of the answer."""
+        self.holds_solutions = True
+        return self.variable(noun, role, code)
+
     def index(self, noun: str, role: str, code: str) -> str:
         """A global map or array that depends on the documents alone, so that a store may keep it."""
         name = self.variable(noun, role, code)
@@ -127,6 +133,11 @@ class Module:
 
     def program(self, body: str, keep_indexes: bool) -> Program:
         return self._program(body, self._indexes if keep_indexes else set(), TEXT_OUTPUT)
+
+    def function_program(self, parameters: Sequence[str], body: str) -> Program:
+        """A program that returns a function of strings. Its global variables last as long as the function."""
+        signature = ", ".join(f"{name} as xs:string" for name in parameters)
+        return self._program(f"function({signature}) {{\n{xq.indent(body)}\n}}", self._indexes, ())
 
     def _program(self, body: str, kept: set[str], options: tuple[str, ...]) -> Program:
         def declaration_of(name: str) -> str | None:

@@ -12,6 +12,7 @@ from sparql2xq.mapping.model import LiteralRule
 from sparql2xq.terms import DECIMAL, STRING, XSD, datatype_tag
 from sparql2xq.xquery import syntax as xq
 
+_IS_NOT_BLANK = r'matches(., "\S")'
 _WHITESPACE = {
     "preserve": "string()",
     "replace": 'translate(., "&#9;&#10;&#13;", "   ")',
@@ -30,6 +31,8 @@ def literals(rule: LiteralRule, language: str | None = None, datatype: str | Non
     if language is None and datatype is None and rule.canonical and not gives_strings and not rule.members:
         # Casts and local:typed collapse white space themselves.
         return _chain(*(_texts(rule) if rule.is_list else _texts(rule)[:-1]), _term(rule, "."))
+    if rule == LiteralRule(skip_blank=True) and language is None and datatype is None:
+        return f"string()[{_IS_NOT_BLANK}]"
     term = _term(rule, ".")
     if datatype is not None:
         term = xq.conditional(f"exists({datatype})", f"local:literal(., {datatype})", term)
@@ -50,7 +53,7 @@ def _texts(rule: LiteralRule) -> list[str]:
     if rule.default is not None:
         steps.append(xq.conditional('. instance of element() and . = ""', xq.string(rule.default), "."))
     if rule.skip_blank:
-        steps.append(".[normalize-space()]")
+        steps.append(f".[{_IS_NOT_BLANK}]")
     return [*steps, "tokenize(.)" if rule.is_list else _WHITESPACE["collapse" if rule.members else rule.whitespace]]
 
 
@@ -76,9 +79,9 @@ def _typed(datatype: str, canonical: bool) -> str:
     return xq.conditional(_accepts(datatype), cast(datatype), tagged) if datatype in NATIVE_DATATYPES else tagged
 
 
-def cast(datatype: str) -> str:
+def cast(datatype: str, text: str = ".") -> str:
     # Saxon casts "3" to a decimal that is an xs:integer, which would be another term.
-    return "xs:decimal(.) + 0.0" if datatype == DECIMAL else f"{_xs(datatype)}(.)"
+    return f"xs:decimal({text}) + 0.0" if datatype == DECIMAL else f"{_xs(datatype)}({text})"
 
 
 def _accepts(datatype: str) -> str:

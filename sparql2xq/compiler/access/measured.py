@@ -18,19 +18,27 @@ class Reading:
     code: str
     """The literals of the context node."""
     kinds: Kinds
-    is_text: bool = False
-    """The literal is the node's string value, so that the node itself can be compared with a string."""
+    function: str | None = None
+    """If every node gives exactly one literal, its code, with `{}` for the node."""
+    keeps_text: bool = False
+    """The lexical form is the node's string value."""
 
 
-def reading(rule: LiteralRule, name: Name, axis: str, survey: Survey | None) -> Reading:
-    if rule == LiteralRule(whitespace=rule.whitespace, canonical=rule.canonical):
+_AS_TEXT = Reading("string()", literals_of(STRING), "string({})", keeps_text=True)
+
+
+def reading(rule: LiteralRule, name: Name, axis: str, survey: Survey | None, thorough: bool) -> Reading:
+    """`thorough` allows measurements that pay only if more queries follow."""
+    plain = replace(rule, whitespace="preserve")
+    if plain == LiteralRule(canonical=rule.canonical):
         if rule.whitespace == "preserve" or (survey is not None and not survey.has_stray_space(name, axis)):
-            return Reading("string()", literals_of(STRING), is_text=True)
-    elif (
-        survey is not None
-        and rule.datatype in NATIVE_DATATYPES
-        and replace(rule, whitespace="preserve") == LiteralRule(datatype=rule.datatype)
-        and not survey.has_ill_typed(name, axis, rule.datatype.removeprefix(XSD))
-    ):
-        return Reading(cast(rule.datatype), literals_of(rule.datatype))
+            return _AS_TEXT
+    elif survey is not None and thorough:
+        if plain == LiteralRule(is_list=True) and not survey.has_lists(name, axis):
+            return _AS_TEXT
+        type_name = rule.datatype.removeprefix(XSD)
+        is_native = rule.datatype in NATIVE_DATATYPES and plain == LiteralRule(datatype=rule.datatype)
+        if is_native and not survey.has_ill_typed(name, axis, type_name):
+            keeps_text = not survey.has_uncanonical(name, axis, type_name)
+            return Reading(cast(rule.datatype), literals_of(rule.datatype), cast(rule.datatype, "{}"), keeps_text)
     return Reading(literals(rule), rule_kinds(rule))

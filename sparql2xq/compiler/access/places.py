@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from urllib.parse import quote
 
 from sparql2xq.compiler.access.membership import Membership
@@ -53,11 +53,26 @@ class Places:
 
     def are_all_below(self, places: frozenset[str], name: Name) -> bool:
         """Whether every element of this name is a child of a node of the places, as measured in the documents."""
-        if self._layout.survey is None:
-            return False
-        step = self.steps.name(name)
-        reached, named = mapped(self.scan(places, "$documents"), step), f"$documents ! descendant::{step}"
-        return self._layout.survey.holds(self._module, f"count({reached}) eq count({named})")
+
+        def test() -> str:
+            step = self.steps.name(name)
+            reached = mapped(self.scan(places, "$documents"), step)
+            return f"count({reached}) eq count($documents ! descendant::{step})"
+
+        return self._measured(("all below", places, name), test)
+
+    def all_have(self, places: frozenset[str], step: str, source: object) -> bool:
+        """Whether the step leads somewhere from every node of the places, as measured in the documents.
+
+        `source` identifies the step, whose prefixes may differ between queries.
+        """
+        return self._measured(
+            ("all have", places, source), lambda: f"empty({filtered(self.scan(places, '$documents'), f'not({step})')})"
+        )
+
+    def _measured(self, question: object, test: Callable[[], str]) -> bool:
+        survey = self._layout.survey
+        return survey is not None and survey.remembered(question, lambda: survey.holds(self._module, test()))
 
     def came_by(self, arc: Arc, parents: frozenset[str], known: Known | None) -> str:
         """Whether the arc leads to the context node, from a node of `parents`."""

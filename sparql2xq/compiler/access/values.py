@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from sparql2xq.compiler.access.literals import literals
-from sparql2xq.compiler.access.measured import reading
+from sparql2xq.compiler.access.measured import Reading, reading
 from sparql2xq.compiler.access.places import Places
 from sparql2xq.compiler.access.steps import filtered, holds, mapped
 from sparql2xq.compiler.keys import joint_key
@@ -52,15 +52,15 @@ class Terms:
     distinct: bool = False
     known: Known | None = _NO_NODES
     """What is known of those terms that are nodes."""
-    text_of: str | None = None
-    """A step to the nodes whose string values the terms are, if they are just that."""
+    read: tuple[str, Reading] | None = None
+    """A step and how its nodes are read, if each of them gives exactly one of the terms."""
     is_present: str | None = None
     """A test of whether there is a term, if that is cheaper than making it."""
 
     def of(self, node: str) -> Terms:
-        text_of = None if self.text_of is None else f"{xq.operand(node)}/{self.text_of}"
+        read = None if self.read is None else (f"{xq.operand(node)}/{self.read[0]}", self.read[1])
         is_present = None if self.is_present is None else holds(node, self.is_present)
-        return Terms(mapped(node, self.code), self.kinds, self.single, self.distinct, self.known, text_of, is_present)
+        return Terms(mapped(node, self.code), self.kinds, self.single, self.distinct, self.known, read, is_present)
 
     def only_if(self, test: str) -> Terms:
         return (
@@ -86,12 +86,13 @@ def all_terms(options: Sequence[Terms]) -> Terms:
 
 
 class Values:
-    def __init__(self, sources: Sources, places: Places, module: Module) -> None:
+    def __init__(self, sources: Sources, places: Places, module: Module, thorough: bool) -> None:
         self._sources = sources
         self._layout = sources.layout
         self._places = places
         self._steps = places.steps
         self._module = module
+        self._thorough = thorough
 
     def objects(self, source: Source, measure: bool = True) -> Terms:
         """`measure` allows asking the store whether an element repeats, which costs a pass over those elements."""
@@ -135,7 +136,7 @@ class Values:
         if one_node and isinstance(edge.target, LiteralRule) and edge.target.default is not None:
             nodes = f"({nodes}, text {{ {xq.string(edge.target.default)} }})[1]"
         elif isinstance(edge.test, Name) and self._never_repeats(edge.test, edge.axis, measure):
-            nodes, one_node = nodes + "[1]" * (edge.axis == "child"), True
+            nodes, one_node = _first(nodes, edge.axis), True
         kinds = target_kinds(layout, edge.target)
         owned = any(isinstance(leaf, str) and layout.model.places[leaf].terms is not None for leaf in leaves)
         one_each = not owned and not any(isinstance(leaf, LiteralRule) and leaf.is_list for leaf in leaves)
@@ -153,7 +154,7 @@ class Values:
             return None
         if not self._places.are_all_below(parents, name):
             return None
-        read = reading(rule, name, "child", self._layout.survey)
+        read = reading(rule, name, "child", self._layout.survey, self._thorough)
         return Terms(mapped(f"descendant::{self._steps.name(name)}", read.code), read.kinds)
 
     def _never_repeats(self, name: Name, axis: str, measure: bool) -> bool:
@@ -161,11 +162,12 @@ class Values:
         return axis == "attribute" or (measure and survey is not None and not survey.repeats(name))
 
     def _named(self, nodes: str, name: Name, axis: str, rule: LiteralRule, measure: bool) -> Terms:
-        read = reading(rule, name, axis, self._layout.survey if measure else None)
+        read = reading(rule, name, axis, self._layout.survey if measure else None, self._thorough)
         one_node = self._never_repeats(name, axis, measure)
         code = read.code if len(read.code) <= _LONGEST_INLINE else self.target(rule)
-        code = mapped(nodes + "[1]" if one_node and axis == "child" else nodes, code)
-        return Terms(code, read.kinds, one_node and not rule.is_list, text_of=nodes if read.is_text else None)
+        code = mapped(_first(nodes, axis) if one_node else nodes, code)
+        is_single = one_node and (read.function is not None or not rule.is_list)
+        return Terms(code, read.kinds, is_single, read=(nodes, read) if read.function else None)
 
     def value(self, value: Value, measure: bool = False) -> Terms:
         if isinstance(value, LiteralValue) and (step := _plain_step(value)) is not None:
@@ -284,6 +286,11 @@ class Values:
             clauses.append(xq.for_clause(f"$field-{number}", terms.code))
             parts.append((Operand(f"$field-{number}", terms.kinds, True), kinds))
         return xq.flwor(clauses, joint_key(parts))
+
+
+def _first(nodes: str, axis: str) -> str:
+    """The search for a child stops at the first one. Saxon is quicker with this than with `[1]`."""
+    return f"head({nodes})" if axis == "child" else nodes
 
 
 def _plain_step(value: LiteralValue) -> tuple[Name, str] | None:

@@ -7,14 +7,17 @@ from functools import partial
 
 from sparql2xq.compiler.access.steps import mapped
 from sparql2xq.compiler.analysis import NONE, Variables, possible
+from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.kinds import Operand
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.hash_join import Side, hash_join, same_names
+from sparql2xq.compiler.patterns.navigation import leads_to_children
 from sparql2xq.compiler.patterns.rows import by_boundness, columns_of, unify
 from sparql2xq.compiler.representation import distinct_terms, key, key_function
 from sparql2xq.sparql.algebra import Bgp, Closure, Select, Variable
 from sparql2xq.sparql.printer import format_term
+from sparql2xq.terms import Iri
 from sparql2xq.xquery import syntax as xq
 
 
@@ -81,15 +84,29 @@ def _search(context: Compilation, flow: Flow, path: Closure, origin: Bound) -> F
     function = f"function({parameter}) {{\n{xq.indent(step.giving(reached.operand.code))}\n}}"
     name = context.fresh(path.object)
     flow = flow.noting(f"repeat ({path.modifier}) from {format_term(path.subject, context.prefixes)}", step)
-    flow = flow.each(name, _reach(path, origin.operand, function, found))
+    flow = flow.each(name, _reach(path, origin.operand, function, found, _is_tree_walk(context, path, origin)))
     return unify(context, flow, path.object, found.held_in(name, True))
 
 
-def _reach(path: Closure, origin: Operand, step: str, found: Bound) -> str:
+def _reach(path: Closure, origin: Operand, step: str, found: Bound, is_tree_walk: bool) -> str:
     if path.modifier == "?":
         return distinct_terms(xq.sequence([origin.code, mapped(origin.code, f"{step}(.)")]), found.kinds)
+    if is_tree_walk:
+        below = xq.call("local:walk", origin.code, step)
+        return below if path.modifier == "+" else xq.sequence([origin.code, below])
     before = "map {}" if path.modifier == "+" else f"map:entry({key(origin, found.kinds)}, {origin.code})"
     return xq.call("local:reach", origin.code, before, step, key_function(found.kinds))
+
+
+def _is_tree_walk(context: Compilation, path: Closure, origin: Bound) -> bool:
+    """Whether the step is one chain from parent to child, so that no node can be reached twice in either direction."""
+    if not (context.strategy.optimise and origin.kinds.only_nodes and isinstance(path.step, Bgp)):
+        return False
+    links = {triple.subject: triple.object for triple in path.step.triples}
+    is_chain = len(links) == len(set(links.values())) == len(path.step.triples)
+    candidates = bind(path.step.triples, {}, context.sources).candidates
+    is_constant = all(isinstance(triple.predicate, Iri) for triple in path.step.triples)
+    return is_chain and is_constant and all(leads_to_children(context, sources) for sources in candidates)
 
 
 def _any_of(flow: Flow, one: Bound, other: Bound) -> Bound:

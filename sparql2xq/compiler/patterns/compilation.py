@@ -21,7 +21,7 @@ class Strategy:
     optimise: bool = True
     """Without it, each triple pattern is a table of all its triples, and tables are joined in the order written."""
     index_constants: bool = False
-    """Look a constant up in an index instead of scanning for it. That pays only if the store keeps the index."""
+    """More queries will follow, on a store that keeps indexes: so look constants up in one, and measure more facts."""
 
 
 class Compilation:
@@ -44,7 +44,7 @@ class Compilation:
         self.warn = warn
         self.module = Module(self.layout.model.xml_prefixes)
         self.places = Places(self.layout, self.module)
-        self.values = Values(sources, self.places, self.module)
+        self.values = Values(sources, self.places, self.module, thorough=strategy.index_constants)
         self.properties = Properties(sources, self.places, self.values)
         self.shown: frozenset[Variable] = frozenset()
         """The variables that every solution shows in the answer, so that their IRIs will be needed."""

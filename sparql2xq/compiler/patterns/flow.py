@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from sparql2xq.compiler.kinds import Kinds, Operand
-from sparql2xq.compiler.representation import constant
+from sparql2xq.compiler.parameters import operand_of
 from sparql2xq.compiler.view.layout import Known
 from sparql2xq.sparql.algebra import Slot, Variable
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.conditions import flwor
+
+_PLAIN_FOR = re.compile(r"for (\$\w+) in ")
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,8 +35,10 @@ class Bound:
     """A graph that has the term as a subject or an object."""
     behind: tuple[str, str] | None = None
     """For a computed term, a place whose terms are unique, and the variable with the node that stands for it."""
-    open_iri: str | None = None
-    """Code for an element's IRI without its closing bracket, where that came cheaply on the way to it."""
+    open_iri: tuple[str, ...] = ()
+    """The pieces of an element's IRI without its closing bracket, where that came cheaply on the way to it."""
+    lexical: str | None = None
+    """Code for a literal's lexical form, where the XML has it just so."""
 
     @property
     def certain(self) -> bool:
@@ -138,10 +143,11 @@ class Flow:
         if all(clause.startswith("where ") for clause in self.clauses):
             test = xq.all_of(clause.removeprefix("where ") for clause in self.clauses)
             return test if test == xq.TRUE else xq.call("boolean", test)
-        return xq.call("exists", self.giving(xq.TRUE))
+        last = _PLAIN_FOR.match(self.clauses[-1])
+        return xq.call("exists", self.giving(last[1] if last else xq.TRUE))
 
     def get(self, slot: Slot) -> Bound | None:
-        return self.variables.get(slot) if isinstance(slot, Variable) else Bound(constant(slot))
+        return self.variables.get(slot) if isinstance(slot, Variable) else Bound(operand_of(slot))
 
     def is_certain(self, slot: Slot) -> bool:
         return not isinstance(slot, Variable) or (slot in self.variables and self.variables[slot].certain)

@@ -69,7 +69,7 @@ def _seen_from(bound: Bound, inner: ActiveGraph, outer: ActiveGraph) -> Bound:
 
 
 def _found(context: Compilation, built: Flow, probes: dict[Variable, Bound], side: Side, keep_keys: bool) -> Rows:
-    declare = context.module.index if side.is_index else context.module.variable
+    declare = context.module.index if side.is_index else context.module.solutions
     if not probes:
         rows = pack([built], side.slots)
         return replace(rows, code=declare(side.name, "rows", f"array {{ {rows.code} }}") + "?*")

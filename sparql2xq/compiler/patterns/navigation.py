@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from sparql2xq.compiler.access.steps import filtered, holds
+from sparql2xq.compiler.access.steps import filtered, holds, mapped
 from sparql2xq.compiler.access.values import Terms
 from sparql2xq.compiler.analysis import triple_variables
 from sparql2xq.compiler.binder import slots_of
@@ -26,10 +26,11 @@ from sparql2xq.mapping.model import DOCUMENT, Constant, NodeValue
 from sparql2xq.mapping.names import Name
 from sparql2xq.mapping.xpath import is_simple_path
 from sparql2xq.sparql.algebra import Slot, TriplePattern, Variable
-from sparql2xq.terms import STRING, Iri
+from sparql2xq.terms import STRING, Iri, tagged
 from sparql2xq.xquery import syntax as xq
 
 _MOST_PREDICATES_AS_BRANCHES = 60
+_MOST_PREDICATES_TO_MEASURE = 20
 
 
 def places_of(sources: Sequence[Source]) -> frozenset[str]:
@@ -56,7 +57,7 @@ def scan(
     if not numbered or DOCUMENT in places:
         return flow, Node(variable, Known(places))
     iri = context.fresh(variable + "_iri")
-    return flow.let(iri, f"local:open-iri({variable})"), Node(variable, Known(places), iri)
+    return flow.let(iri, f"local:open-iri({variable})"), Node(variable, Known(places), (iri,))
 
 
 def bind_subject(context: Compilation, flow: Flow, slot: Slot, node: Node, owner: str | None) -> Flow:
@@ -82,13 +83,15 @@ def _positional(context: Compilation, flow: Flow, node: Node) -> Bound:
 
 def locate(context: Compilation, flow: Flow, slot: Slot) -> tuple[Flow, Node]:
     """The node that a bound slot names, if that is in a document of the active graph."""
-    bound = flow.get(slot)
+    # A constant's node is remembered under a name that no query can spell.
+    name = slot if isinstance(slot, Variable) else Variable(f"..{tagged(slot)}")
+    bound = flow.get(name) or flow.get(slot)
     assert bound is not None
     if not bound.kinds.only_nodes:
-        found, name = as_node(context, bound), context.fresh(slot)
-        flow, bound = flow.each(name, found.operand.code, single=True), found.held_in(name, True)
-    if isinstance(slot, Variable):
-        flow = flow.bind(slot, replace(bound, seen_in=flow.graph))
+        found, variable = as_node(context, bound), context.fresh(slot)
+        flow, bound = flow.each(variable, found.operand.code, single=True), found.held_in(variable, True)
+    if bound.seen_in != flow.graph or bound is not flow.get(name):
+        flow = flow.bind(name, replace(bound, seen_in=flow.graph))
     code = bound.operand.code
     return flow.where(graphs.is_in_documents(context, flow.graph, code)), Node(code, bound.known, bound.open_iri)
 
@@ -121,11 +124,32 @@ def from_subject(
     terms = context.properties.objects(node.code, node.known, sources, predicate.value, measure)
     if wanted is not None and wanted.certain:
         return flow.where(_contains(context, terms, wanted))
-    if isinstance(only := sources[0].object, Constant) and terms.code == constant(only.term).code:
+    if isinstance(only := sources[0].object, Constant) and terms.code == mapped(node.code, constant(only.term).code):
         return unify(context, flow, object_, Bound(constant(only.term), seen_in=flow.graph))
+    if terms.single and terms.read is not None and context.strategy.index_constants:
+        return _one_literal(context, flow, object_, terms, sources[0] if len(sources) == 1 and measure else None, node)
     name = context.fresh(object_)
     flow = flow.each(name, terms.without_repeats() if distinct else terms.code, terms.single)
     return unify(context, flow, object_, Bound(Operand(name, terms.kinds, True), terms.known, flow.graph))
+
+
+def _one_literal(context: Compilation, flow: Flow, slot: Slot, terms: Terms, source: Source | None, node: Node) -> Flow:
+    """Keep the node apart from its value, which may never be needed; and do not loop over what is always there."""
+    assert terms.read is not None and terms.read[1].function is not None
+    nodes, read = terms.read
+    name = context.fresh(slot)
+    holder, step = context.fresh(name + "_node"), nodes.removeprefix(node.code + "/")
+    first = nodes if step.startswith("@") else xq.call("head", nodes)
+    is_sure = (
+        source is not None
+        and node.known is not None
+        and node.known.places <= context.layout.places
+        and context.places.all_have(node.known.places, step, source.object)
+    )
+    flow = flow.let(holder, first) if is_sure else flow.each(holder, first, single=True)
+    lexical = f"string({holder})" if read.keeps_text else None
+    bound = Bound(Operand(name, terms.kinds, True), terms.known, flow.graph, lexical=lexical)
+    return unify(context, flow.let(name, terms.read[1].function.format(holder)), slot, bound)
 
 
 def _numbered_objects(context: Compilation, flow: Flow, slot: Slot, sources: Sequence[Source], node: Node) -> Flow:
@@ -173,9 +197,9 @@ def _contains(context: Compilation, terms: Terms, wanted: Bound) -> str:
     operand = as_node(context, wanted).operand if terms.kinds.only_nodes else wanted.operand
     if terms.code == xq.EMPTY or operand.code == xq.EMPTY:
         return xq.FALSE
-    if terms.text_of is not None and operand.kinds.only_datatype == STRING:
+    if terms.read is not None and terms.kinds.only_datatype == operand.kinds.only_datatype == STRING:
         # In this form a database can use its own index.
-        return f"{terms.text_of} = {operand.code}"
+        return f"{terms.read[0]} = {operand.code}"
     if is_native(terms.kinds | operand.kinds):
         return f"{xq.operand(terms.code)} = {operand.code}"
     found = filtered(terms.code, same_term(Operand(".", terms.kinds, True), operand))
@@ -198,11 +222,12 @@ def _any_predicate(
     if len(groups) > _MOST_PREDICATES_AS_BRANCHES or not all(isinstance(each, str) for each in groups):
         return _pairs(context, flow, triple, sources, node, distinct)
     subject, predicate, object_ = slots_of(triple)
+    measure = context.strategy.index_constants and len(groups) <= _MOST_PREDICATES_TO_MEASURE
 
     def with_predicate(iri: Iri, group: list[Source], branch: Flow) -> Flow:
         branch = unify(context, branch, predicate, Bound(constant(iri)))
         return from_subject(
-            context, branch, TriplePattern(subject, iri, object_), group, node, distinct, numbered, False
+            context, branch, TriplePattern(subject, iri, object_), group, node, distinct, numbered, measure
         )
 
     branches = [partial(with_predicate, Iri(str(iri)), group) for iri, group in groups.items()]

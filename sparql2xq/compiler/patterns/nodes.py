@@ -29,7 +29,11 @@ def as_node(context: Compilation, bound: Bound) -> Bound:
     if not kinds.may_spell(everywhere.places):
         code = filtered(operand.code, ". instance of node()") if kinds.places else xq.EMPTY
         return Bound(Operand(code, Kinds(places=kinds.places)), bound.known, bound.seen_in)
-    code = _path_to(operand.constant.value) if isinstance(operand.constant, Iri) else f"local:node({operand.code})"
+    code = (
+        _path_to(operand.constant.value, context.layout.is_cut)
+        if isinstance(operand.constant, Iri)
+        else f"local:node({operand.code})"
+    )
     return Bound(Operand(code, everywhere.narrowed(kinds)), context.layout.any_node, bound.seen_in)
 
 
@@ -39,10 +43,12 @@ def as_document(context: Compilation, operand: Operand) -> str:
     return mapped(as_node(context, Bound(operand)).operand.code, "self::document-node()")
 
 
-def _path_to(iri: str) -> str:
+def _path_to(iri: str, is_cut: bool) -> str:
     found = _NODE_IRI.fullmatch(iri)
     if not found:
         return xq.EMPTY
     positions = (found[2] or "").split("/")[1:]
-    steps = "".join(f"/*[{each}{' - $skipped-records' if depth == 1 else ''}]" for depth, each in enumerate(positions))
+    steps = "".join(
+        f"/*[{each}{' - $skipped-records' if is_cut and depth == 1 else ''}]" for depth, each in enumerate(positions)
+    )
     return f"$document-of-iri({xq.string(found[1])}){steps}"

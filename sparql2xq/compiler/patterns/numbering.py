@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sparql2xq.compiler.access.steps import holds
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Flow
 from sparql2xq.compiler.view.layout import Known
 from sparql2xq.mapping.model import DOCUMENT
+from sparql2xq.xquery import syntax as xq
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,7 +18,7 @@ class Node:
 
     code: str
     known: Known | None
-    open_iri: str | None = None
+    open_iri: tuple[str, ...] = ()
     """As in `Bound`."""
 
 
@@ -38,16 +39,14 @@ def numbered_scan(
 
 def numbered_children(context: Compilation, flow: Flow, parent: Node, child: Node, test: str) -> tuple[Flow, Node]:
     """Go through the children that pass the test."""
-    start, iri = parent.open_iri or context.fresh("iri"), context.fresh(child.code + "_iri")
     if parent.known == Known(frozenset({DOCUMENT})):
         flow = flow.each(child.code, f"{parent.code}/*", single=True).where(test)
-        code = f'concat($iri-of-document(generate-id({parent.code})), "#element(/1")'
-        return flow.let(iri, code), Node(child.code, child.known, iri)
-    if parent.open_iri is None:
-        flow = flow.let(start, f"local:open-iri({parent.code})")
+        return flow, replace(child, open_iri=(f"$iri-of-document(generate-id({parent.code}))", '"#element(/1"'))
+    start = context.fresh(parent.code + "_iri")
     position = number = context.fresh("position")
-    if parent.known is None or not context.layout.disjoint or parent.known.places & context.layout.roots:
+    flow = flow.let(start, xq.call("concat", *(parent.open_iri or [f"local:open-iri({parent.code})"]), '"/"'))
+    if context.layout.is_cut:
         skipped = context.fresh("skipped")
         flow, number = flow.let(skipped, f"local:skipped-in({parent.code})"), f"{position} + {skipped}"
     flow = flow.each(f"{child.code} at {position}", f"{parent.code}/*").where(test)
-    return flow.let(iri, f'concat({start}, "/", {number})'), Node(child.code, child.known, iri)
+    return flow, replace(child, open_iri=(start, number))

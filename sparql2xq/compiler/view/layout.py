@@ -195,10 +195,10 @@ class Layout:
         """What is known of a node that came from outside the mapping, such as by its IRI."""
         return Known(self.places | {NO_PLACE}) if self.trust >= Trust.ELEMENTS else None
 
-    @cached_property
-    def roots(self) -> frozenset[str]:
-        """The places that an edge can put a root element in."""
-        return self.outcomes(arc for arc in self.arcs if DOCUMENT in arc.sources)
+    @property
+    def is_cut(self) -> bool:
+        """Whether the positions of the root's children start after `$skipped-records`."""
+        return self.survey is not None and self.survey.is_cut
 
     def ancestry(self, places: Iterable[str]) -> set[str]:
         """These places, and those that lead to them."""

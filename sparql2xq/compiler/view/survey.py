@@ -62,20 +62,35 @@ class Survey:
     def has_ill_typed(self, name: Name, axis: str, type_name: str) -> bool:
         return self._some(name, axis, f"not(. castable as xs:{type_name})")
 
+    def has_uncanonical(self, name: Name, axis: str, type_name: str) -> bool:
+        """Whether some text of this name, all of which are well-typed, is not written as XPath would write it."""
+        return self._some(name, axis, f"string() ne string(xs:{type_name}(.))")
+
+    def has_lists(self, name: Name, axis: str) -> bool:
+        """Whether some text of this name is anything but one token."""
+        return self._some(name, axis, 'not(matches(., "^\\S+$"))')
+
+    @cached_property
+    def is_cut(self) -> bool:
+        """Whether the one document is a later part of a larger one."""
+        return self.holds(Module({}), "$skipped-records ne 0")
+
     def holds(self, module: Module, test: str) -> bool:
-        """Whether a test on the documents is true. It is evaluated only the first time."""
-        program = module.program(f"{xq.call('boolean', test)}, $separator", keep_indexes=False)
-        if program not in self._answers:
-            self._answers[program] = self._cells(program) == ["true"]
-        return self._answers[program]
+        return self._cells(module.program(f"{xq.call('boolean', test)}, $separator", keep_indexes=False)) == ["true"]
+
+    def remembered(self, question: object, measure: Callable[[], bool]) -> bool:
+        if question not in self._answers:
+            self._answers[question] = measure()
+        return self._answers[question]
 
     def _some(self, name: Name, axis: str, test: str) -> bool:
-        if (question := (name, axis, test)) not in self._answers:
+        def measure() -> bool:
             module = Module({})
             qname = f"{module.prefix_for(name.namespace)}:{name.local}" if name.namespace else name.local
             nodes = f"descendant::{qname}" if axis == "child" else f"descendant::* ! @{qname}"
-            self._answers[question] = self.holds(module, f"exists($documents ! {nodes}[{test.format(name=qname)}])")
-        return self._answers[question]
+            return self.holds(module, f"exists($documents ! {nodes}[{test.format(name=qname)}])")
+
+        return self.remembered((name, axis, test), measure)
 
     def _names(self, body: str) -> list[Name]:
         cells = self._cells(Module({}).program(body, keep_indexes=False))

@@ -2,21 +2,21 @@
 declare function local:reach($frontier as item()*, $found as map(*), $step as function(*), $key as function(*)) as item()* {
   if (empty($frontier)) then $found?*
   else
-    let $new := map:merge(
-      for $term in $frontier ! $step(.)
-      let $id := $key($term)
-      where not(map:contains($found, $id))
-      return map:entry($id, $term)
-    )
-    return local:reach(
-      $new?*,
-      fold-left(map:keys($new), $found, function($all, $id) { map:put($all, $id, $new($id)) }),
-      $step,
-      $key
-    )
+    let $next := $frontier ! $step(.)
+    return
+      (: Along a chain there is one term at a time, and setting up a map for each would take most of the time. :)
+      if (count($next) eq 1) then
+        let $id := $key($next)
+        return
+          if (map:contains($found, $id)) then $found?*
+          else local:reach($next, map:put($found, $id, $next), $step, $key)
+      else
+        let $new := map:merge($next ! (let $id := $key(.) return map:entry($id, .)[not(map:contains($found, $id))]))
+        let $all := fold-left(map:keys($new), $found, function($map, $id) { map:put($map, $id, $new($id)) })
+        return local:reach($new?*, $all, $step, $key)
 };
 
-(: As local:reach, for steps that only go down the tree or only up, and so never meet a node twice. :)
+(: The same for steps that only go down the tree or only up, and so never meet a node twice. :)
 declare function local:walk($frontier as item()*, $step as function(*)) as item()* {
   let $next := $frontier ! $step(.)
   return if (empty($next)) then () else ($next, local:walk($next, $step))
