@@ -69,9 +69,9 @@ def read_contents(session: Session) -> Contents:
 
 
 def _stamp(database: str) -> str:
-    """Each update sets `inputdate`, even before it reaches the disk. `timestamp` tells a database made anew."""
-    parts = (f'db:property({xq.string(database)}, "{name}")' for name in ("inputdate", "timestamp", "nodes"))
-    return f'string-join(({", ".join(parts)}), " ")'
+    """Among these properties are the time of the last update, even if it has not reached the disk, the time at which
+    the database was last written, and the number of its nodes."""
+    return f"string(db:info({xq.string(database)}))"
 
 
 def _contents_query(database: str) -> str:

@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-import os
 import re
-import tempfile
-from collections.abc import Iterator
-from dataclasses import dataclass
 from threading import RLock
 
 from sparql2xq.documents.fit import Misfit, RootCheck
 from sparql2xq.documents.scanning import Root
-from sparql2xq.documents.spool import remove_own_file
-from sparql2xq.errors import DocumentError, StoreError, located
+from sparql2xq.errors import DocumentError, located
 from sparql2xq.stores.basex.address import Address
 from sparql2xq.stores.basex.binding import bound, declarations
 from sparql2xq.stores.basex.client import Client, new_separator
 from sparql2xq.stores.basex.contents import Contents, read_contents, sources_of
-from sparql2xq.stores.output import adopt_output
+from sparql2xq.stores.basex.receiving import received
 from sparql2xq.xquery.program import Output, Program
 
 _BASE = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|\\^`#]*')
@@ -76,14 +71,9 @@ class BasexStore:
         return bound(program, self._declarations)
 
     def run(self, program: Program) -> Output:
-        try:
-            with self._lock:
-                return _Separated(self._output(self.xquery(program)), self._separator)
-        except OSError as error:
-            raise StoreError(
-                f"a temporary file cannot be written: {error.strerror}",
-                hint="Free some space, or set TMPDIR to another folder.",
-            ) from error
+        with self._lock:
+            query = self.xquery(program)
+            return received(lambda write: self._client.query(query, write, self._timeout), self._separator)
 
     def refresh(self) -> bool:
         """Follow the database, and tell whether it has changed."""
@@ -103,22 +93,3 @@ class BasexStore:
         self._misfits = [Misfit(source, Root(root, 1, {})) for source, root in found if root not in fitting]
         self._declarations = declarations(contents, fitting, self._base, self._separator)
         self._contents = contents
-
-    def _output(self, query: str) -> Output:
-        descriptor, name = tempfile.mkstemp(prefix="sparql2xq-")
-        try:
-            with open(descriptor, "wb") as file:
-                self._client.query(query, file.write, self._timeout)
-            return adopt_output(name)
-        except BaseException:
-            remove_own_file(name, os.getpid())
-            raise
-
-
-@dataclass(frozen=True, slots=True)
-class _Separated:
-    text: Output
-    separator: str
-
-    def chunks(self) -> Iterator[str]:
-        return self.text.chunks()

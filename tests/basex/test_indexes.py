@@ -1,0 +1,52 @@
+"""Lookups use the database's indexes, as its query plans show, and only where the answer stays the same."""
+
+import re
+from contextlib import closing
+
+import pytest
+
+from sparql2xq.stores.basex import BasexStore
+from sparql2xq.xquery.syntax import string
+from tests.basex.helpers import PERSONS, Following, lines
+
+
+class Recording(BasexStore):
+    def run(self, program):
+        self.last = self.xquery(program)
+        return super().run(program)
+
+
+def answer_and_indexes(server, address, query):
+    with closing(Following(address, Recording)) as db:
+        answer = lines(db, query)
+    plan = server.execute(f"XQUERY xquery:parse({string(db.store.last)}, map {{ 'compile': true() }})")
+    return answer, re.findall(r'<ValueAccess index="(\w+)"', plan)
+
+
+@pytest.mark.parametrize(
+    ("query", "answer", "index"),
+    [
+        ('SELECT ?age { ?p :LastName "Birch" ; :Age ?age }', ["28"], "text"),
+        ('SELECT ?age { ?p :id "e1" ; :Age ?age }', ["51"], "attribute"),
+        ('SELECT ?age { ?p :FirstName "John" ; :Age ?age }', ["28", "34"], "text"),
+    ],
+)
+def test_a_lookup_uses_an_index(query, answer, index, server, database, write):
+    address = server.load([PERSONS, write("other.xml", "<other/>")], database)
+    assert answer_and_indexes(server, address, query) == (answer, [index])
+
+
+@pytest.mark.parametrize(
+    ("person", "pattern"),
+    [
+        ('<Person id=" x "><Age>1</Age></Person>', ':id "x"'),
+        ("<Person><LastName>a<!-- -->b</LastName><Age>1</Age></Person>", ':LastName "ab"'),
+        ("<Person><LastName/><Age>1</Age></Person>", ':LastName ""'),
+        ("<Person><LastName> </LastName><Age>1</Age></Person>", ':LastName " "'),
+        (f"<Person><LastName>{'é' * 90}</LastName><Age>1</Age></Person>", f':LastName "{"é" * 90}"'),
+    ],
+    ids=["collapsed", "split by a comment", "empty", "blank", "too long for the index"],
+)
+def test_what_an_index_lacks_is_still_found(person, pattern, server, database, write):
+    address = server.load([PERSONS, write("more.xml", f"<Persons>{person}</Persons>")], database)
+    assert answer_and_indexes(server, address, f"SELECT ?age {{ ?p {pattern} ; :Age ?age }}")[0] == ["1"]
