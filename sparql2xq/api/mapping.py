@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
@@ -18,6 +19,8 @@ from sparql2xq.xs2owl.options import SchemaOptions
 
 if TYPE_CHECKING:
     import rdflib
+
+    from sparql2xq.reasoning.reasoner import Reasoner
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 Paths: TypeAlias = AnyPath | Iterable[AnyPath]
@@ -37,6 +40,9 @@ class Mapping:
 
     def __init__(self, _model: MappingModel) -> None:
         self._model = _model
+        self._reasoner: Reasoner | None = None
+        self._reload: Callable[[list[Path]], MappingModel] | None = None
+        """Reads the mapping's files again, with ontologies whose ranges give path sets their datatypes."""
 
     @classmethod
     def from_schema(
@@ -82,7 +88,11 @@ class Mapping:
 
         if not (paths := [Path(each) for each in listed(path)]):
             raise MappingError("no mapping file was named")
-        return cls(load_mappings(paths, None if schema is None else schema._model))
+        schema_model = None if schema is None else schema._model
+        mapping = cls(load_mappings(paths, schema_model))
+        if not mapping._model.exhaustive:
+            mapping._reload = partial(load_mappings, [each.absolute() for each in paths], schema_model)
+        return mapping
 
     def save(self, path: AnyPath, ontology_format: Literal["turtle", "xml"] = "turtle") -> None:
         """Write the mapping file, and its ontology beside it."""
@@ -99,6 +109,21 @@ class Mapping:
 
         return as_graph(self._model.ontology(), self._model.prefixes)
 
+    def _with_reasoning(self, ontology_paths: Paths, rule_paths: Paths, magic_sets: bool = True) -> Mapping:
+        """This mapping, answering also with what the files imply."""
+        from sparql2xq.reasoning.reasoner import Reasoner
+        from sparql2xq.reasoning.theory import Theory, with_files
+
+        ontologies, rules = ([Path(each) for each in listed(paths)] for paths in (ontology_paths, rule_paths))
+        earlier = Theory() if self._reasoner is None else self._reasoner.theory
+        model, theory = with_files(self._model, earlier, ontologies, rules)
+        if ontologies and self._reload is not None:
+            model = replace(self._reload(list(theory.ontologies)), prefixes=model.prefixes, ontology=model.ontology)
+        mapping = Mapping(model)
+        mapping._reasoner, mapping._reload = Reasoner(theory, magic_sets), self._reload
+        issue(mapping._reasoner.warnings(mapping._compiler.sources, model.prefixes), 2)
+        return mapping
+
     @cached_property
     def _compiler(self) -> Compiler:
-        return Compiler(self._model)
+        return Compiler(self._model, self._reasoner)

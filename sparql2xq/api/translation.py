@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sparql2xq.api.mapping import Mapping
+from sparql2xq.api.mapping import Mapping, Paths
 from sparql2xq.api.queries import Bindings, issue, read_query
 from sparql2xq.compiler.explanation import explanation
 from sparql2xq.compiler.patterns.compilation import Strategy
@@ -13,7 +13,7 @@ class Translation:
 
     def __init__(self, query: str, mapping: Mapping, base: str | None, bindings: Bindings | None, source: str) -> None:
         self._query = read_query(query, mapping._model, base, bindings, source)
-        self._layout = mapping._compiler.sources.layout
+        self._compiler = mapping._compiler
         self._compiled = mapping._compiler.compile(self._query, source, Strategy())
         self.xquery = self._compiled.standalone(base)
         """An XQuery 3.1 main module over `$documents`. It returns SPARQL XML results, or N-Triples for a graph."""
@@ -21,13 +21,26 @@ class Translation:
 
     def explain(self) -> str:
         """Each stage of the translation, for people to read. The layout may change between releases."""
-        return explanation(self._query, self._compiled, self._layout, self.xquery)
+        reasoning = self._compiler.explain_reasoning(self._query)
+        return explanation(self._query, self._compiled, self._compiler.sources.layout, self.xquery, reasoning)
 
 
 def translate(
-    query: str, mapping: Mapping, *, base: str | None = None, bindings: Bindings | None = None, source: str = "query"
+    query: str,
+    mapping: Mapping,
+    *,
+    base: str | None = None,
+    bindings: Bindings | None = None,
+    source: str = "query",
+    ontology: Paths = (),
+    rules: Paths = (),
 ) -> Translation:
-    """Compile a SPARQL query to XQuery. `source` is what errors and warnings call the query."""
+    """Compile a SPARQL query to XQuery. `source` is what errors and warnings call the query.
+
+    The XQuery's answers include what the `ontology` and `rules` files imply.
+    """
+    if ontology or rules:
+        mapping = mapping._with_reasoning(ontology, rules)
     translation = Translation(query, mapping, base, bindings, source)
     issue(translation.warnings, 1)
     return translation

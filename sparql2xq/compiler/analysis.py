@@ -9,10 +9,12 @@ from sparql2xq.sparql.algebra import (
     Bgp,
     Call,
     Closure,
+    Distinct,
     Exists,
     Expression,
     Extend,
     Filter,
+    Fixpoint,
     Graph,
     Group,
     Join,
@@ -45,7 +47,7 @@ def triple_variables(triples: Iterable[TriplePattern]) -> Variables:
 def certain(pattern: Pattern) -> Variables:
     """The variables that every solution binds."""
     match pattern:
-        case Bgp() | Closure():
+        case Bgp() | Closure() | Distinct() | Fixpoint():
             return possible(pattern)
         case Join(patterns):
             return NONE.union(*map(certain, patterns))
@@ -80,7 +82,9 @@ def possible(pattern: Pattern) -> Variables:
             return possible(inner)
         case Extend(inner, variable) | Graph(variable, inner):
             return possible(inner) | variables_among([variable])
-        case Values(variables) | Select(_, variables):
+        case Fixpoint(goal):
+            return variables_among(goal.slots)
+        case Values(variables) | Select(_, variables) | Distinct(_, variables):
             return frozenset(variables)
         case Group(_, keys, aggregates):
             return frozenset(keys).union(variable for variable, _ in aggregates)
@@ -89,7 +93,7 @@ def possible(pattern: Pattern) -> Variables:
 def mentioned(pattern: Pattern) -> Variables:
     """The variables that the pattern binds or reads, apart from those that a subquery keeps to itself."""
     match pattern:
-        case Bgp() | Closure() | Values() | Select():
+        case Bgp() | Closure() | Values() | Select() | Distinct() | Fixpoint():
             return possible(pattern)
         case Extend(_, own) | Graph(own):
             found = variables_among([own])
@@ -134,7 +138,7 @@ def conjuncts(condition: Expression) -> list[Expression]:
 
 def children(pattern: Pattern) -> tuple[Pattern, ...]:
     match pattern:
-        case Bgp() | Values():
+        case Bgp() | Values() | Fixpoint():
             return ()
         case Closure():
             return pattern.step, pattern.terms
@@ -183,7 +187,7 @@ def with_children(pattern: Pattern, change: Callable[[Pattern], Pattern]) -> Pat
         return Exists(change(expression.pattern)) if isinstance(expression, Exists) else expression
 
     match pattern:
-        case Bgp() | Values():
+        case Bgp() | Values() | Fixpoint():
             return pattern
         case Closure():
             return replace(pattern, step=change(pattern.step), terms=change(pattern.terms))
@@ -197,7 +201,7 @@ def with_children(pattern: Pattern, change: Callable[[Pattern], Pattern]) -> Pat
             return Filter(change(inner), within(condition))
         case Extend(inner, variable, expression):
             return Extend(change(inner), variable, within(expression))
-        case Graph() | Service():
+        case Graph() | Service() | Distinct():
             return replace(pattern, pattern=change(pattern.pattern))
         case Group(inner, keys, aggregates):
             changed = tuple(

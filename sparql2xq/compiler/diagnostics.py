@@ -15,6 +15,7 @@ from sparql2xq.compiler.analysis import (
 from sparql2xq.compiler.binder import Binding, bind, slots_of
 from sparql2xq.compiler.canonical import canonical_form
 from sparql2xq.compiler.descriptions import describe_kinds
+from sparql2xq.compiler.entailment import Derived
 from sparql2xq.compiler.kinds import NOTHING, Kinds, union_of
 from sparql2xq.compiler.ontology import names_ontology
 from sparql2xq.compiler.unbound import unbound_variables
@@ -54,13 +55,19 @@ class Diagnostics:
     """`declared` is the whole mapping. `present` is what the documents hold of it, if they are at hand."""
 
     def __init__(
-        self, query: Query, declared: Sources, present: Present | None, warn: Callable[[str, Position | None], None]
+        self,
+        query: Query,
+        declared: Sources,
+        present: Present | None,
+        warn: Callable[[str, Position | None], None],
+        derived: Derived | None = None,
     ) -> None:
         self._query = query
         self._declared = declared
         self._present = present
         self._actual = declared if present is None else present.sources
         self._warn = warn
+        self._derived = derived
         self.domains: dict[Variable, Domain] = {}
         """What each variable of a triple pattern can be."""
 
@@ -104,6 +111,9 @@ class Diagnostics:
         return after
 
     def _check_triples(self, triples: tuple[TriplePattern, ...], given: Domains) -> Domains:
+        if self._derived is not None:
+            # What the mapping gives is no bound on what rules add.
+            triples = tuple(triple for triple in triples if not self._derived.may_match(triple))
         if [triple for triple in triples if not self._has_known_terms(triple)]:
             return given
         binding = self._bind(triples, given)
@@ -171,7 +181,8 @@ class Diagnostics:
         if not isinstance(predicate, Iri):
             return True
         sources = self._declared
-        if predicate.value not in sources.by_predicate:
+        is_derived_type = predicate.value == RDF_TYPE and self._derived is not None and self._derived.classes
+        if predicate.value not in sources.by_predicate and not is_derived_type:
             if names_ontology(triple) and not sources.with_predicate(predicate.value):
                 self._warn(f"{self._triple(triple)} matches nothing in the ontology or the mapping.", triple.at)
                 return False
@@ -197,15 +208,19 @@ class Diagnostics:
         return bool(matching)
 
     def _properties(self) -> set[str]:
-        return {*self._declared.by_predicate, *self._actual.by_predicate}
+        derived = self._derived.properties if self._derived else ()
+        return {*self._declared.by_predicate, *self._actual.by_predicate, *derived}
 
     def _classes(self) -> set[str]:
         objects = (source.object for source in self._declared.by_predicate.get(RDF_TYPE, ()))
-        return {each.term.value for each in objects if isinstance(each, Constant) and isinstance(each.term, Iri)}
+        mapped = {each.term.value for each in objects if isinstance(each, Constant) and isinstance(each.term, Iri)}
+        return mapped.union(self._derived.classes if self._derived else ())
 
     def _warn_unknown(self, iri: Iri, what: str, known: Iterable[str]) -> None:
         nearest = " or ".join(self._term(Iri(each)) for each in _nearest(iri.value, known))
         hint = f"Did you mean {nearest}?" if nearest else "`sparql2xq terms` lists what is."
+        if self._derived is not None and iri.value in self._derived.unfed:
+            hint = "The ontology or the rules name it, but nothing in the mapping implies it."
         self._warn(f"{self._term(iri)} {what}. {hint}", self._query.iri_positions.get(iri.value))
 
     def _reason(self, triple: TriplePattern, domains: Domains) -> str:

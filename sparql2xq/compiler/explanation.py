@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from sparql2xq.compiler.descriptions import describe_kinds, sample_paths
 from sparql2xq.compiler.pipeline import Compiled
@@ -11,10 +11,11 @@ from sparql2xq.sparql.algebra import Query
 from sparql2xq.sparql.printer import format_query, format_term
 
 
-def explanation(query: Query, compiled: Compiled, layout: Layout, xquery: str) -> str:
+def explanation(query: Query, compiled: Compiled, layout: Layout, xquery: str, reasoning: Mapping[str, str]) -> str:
     algebra, rewritten = format_query(query), format_query(compiled.plan)
     sections = {
         "Algebra": algebra,
+        **reasoning,
         "Algebra, normalized and rewritten": rewritten if rewritten != algebra else "",
         "Variables": "\n".join(_variables(query, compiled, layout)),
         "Plan": "\n".join(compiled.answer.flow.steps) or "nothing to evaluate",

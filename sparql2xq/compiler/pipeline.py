@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from sparql2xq.compiler import forms
 from sparql2xq.compiler.diagnostics import Diagnostics, Domain
+from sparql2xq.compiler.entailment import Entailment
 from sparql2xq.compiler.normalizer import normalize
 from sparql2xq.compiler.ontology import Ontology
 from sparql2xq.compiler.patterns.compilation import Compilation, Strategy
@@ -46,9 +47,21 @@ class Compiled:
 class Compiler:
     """Compiles queries for one mapping, whose indexes it builds when they are first needed."""
 
-    def __init__(self, model: MappingModel) -> None:
+    def __init__(self, model: MappingModel, entailment: Entailment | None = None) -> None:
         self.sources = Sources(Layout(model, Trust.VALID))
+        self.entailment = entailment
         self._ontology = Ontology(model.ontology)
+
+    @property
+    def reasons(self) -> bool:
+        """Whether answers include inferred triples, which may join facts from any parts of the data."""
+        return self.entailment is not None
+
+    def explain_reasoning(self, query: Query) -> dict[str, str]:
+        """Sections for `explain`, by title."""
+        if self.entailment is None:
+            return {}
+        return self.entailment.explanation(normalize(query, self._ontology), self.sources)
 
     def compile(self, query: Query, source: str, strategy: Strategy, present: Present | None = None) -> Compiled:
         """`present` is the mapping cut down to the documents that the XQuery will run on, if they are known."""
@@ -61,8 +74,11 @@ class Compiler:
         sources = self.sources if present is None else present.sources
         plan = normalize(query, self._ontology)
         refuse_unsupported(plan.select, source)
-        diagnostics = Diagnostics(plan, self.sources, present, warn)
+        derived = None if self.entailment is None else self.entailment.derived(self.sources)
+        diagnostics = Diagnostics(plan, self.sources, present, warn, derived)
         diagnostics.check_query()
+        if self.entailment is not None:
+            plan = self.entailment.rewrite(plan, sources)
         if strategy.optimise:
             plan = replace(plan, select=rewrite_parts(plan.select, sources))
         context = Compilation(plan, source, sources, strategy, translate, warn)

@@ -213,9 +213,86 @@ class Select:
     limit: int | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Distinct:
+    """Each combination of `variables` once, as reasoning needs it.
+
+    Every solution binds them all, and the pattern's other variables occur nowhere else. So, unlike a subquery, it may
+    be evaluated with what is already bound.
+    """
+
+    pattern: Pattern
+    variables: tuple[Variable, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Fact:
+    """A row of one of a `Fixpoint`'s relations."""
+
+    relation: str
+    slots: tuple[Slot, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Assignment:
+    """If it is not `required`, the slot is a new variable, which an error leaves unbound."""
+
+    slot: Slot
+    expression: Expression
+    required: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Condition:
+    expression: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Derivation:
+    """Gives the head for each solution of the steps, which are taken in order."""
+
+    head: Fact
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Component:
+    """Relations that depend on each other, and otherwise on earlier components alone."""
+
+    initial: tuple[Derivation, ...]
+    repeated: tuple[Derivation, ...]
+    """Applied until they give nothing new. The first step of each reads the facts that the last round added."""
+
+
+@dataclass(frozen=True, slots=True)
+class Fixpoint:
+    """Matches `goal` against the facts that a Datalog program derives from the active graph."""
+
+    goal: Fact
+    components: tuple[Component, ...]
+
+
 Pattern: TypeAlias = (
-    Bgp | Closure | Join | LeftJoin | Union | Minus | Filter | Extend | Graph | Service | Values | Group | Select
+    Bgp
+    | Closure
+    | Join
+    | LeftJoin
+    | Union
+    | Minus
+    | Filter
+    | Extend
+    | Graph
+    | Service
+    | Values
+    | Group
+    | Select
+    | Distinct
+    | Fixpoint
 )
+Step: TypeAlias = Fact | Assignment | Condition | Pattern
+
+RULE_BLANK = ".blank"
+"""The name of a call that gives the same blank node for the same arguments. It is only ever assigned as a whole."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -50,6 +50,17 @@ def format_triple(triple: a.TriplePattern, prefixes: Prefixes) -> str:
     return _terms((triple.subject, triple.predicate, triple.object), prefixes)
 
 
+def format_step(step: a.Step, prefixes: Prefixes) -> str:
+    match step:
+        case a.Fact(relation, slots):
+            return f"{relation}({_terms(slots, prefixes)})"
+        case a.Assignment(slot, expression):
+            return f"BIND({format_expression(expression, prefixes)} AS {format_term(slot, prefixes)})"
+        case a.Condition(expression):
+            return f"FILTER({format_expression(expression, prefixes)})"
+    return format_pattern(step, prefixes)
+
+
 def format_term(term: a.Slot | a.Path, prefixes: Prefixes) -> str:
     match term:
         case a.Variable(name):
@@ -125,6 +136,20 @@ def _parts(pattern: a.Pattern, prefixes: Prefixes) -> tuple[str, Sequence[str], 
             return f"Group by {_terms(keys, prefixes)}" if keys else "Group", details, (inner,)
         case a.Select(inner):
             return _select_heading(pattern, prefixes), (), (inner,)
+        case a.Distinct(inner, variables):
+            return _words("Distinct", _terms(variables, prefixes)), (), (inner,)
+        case a.Fixpoint(goal, components):
+            details = [line for component in components for line in _component(component, prefixes)]
+            return f"Fixpoint for {format_step(goal, prefixes)}", details, ()
+
+
+def _component(component: a.Component, prefixes: Prefixes) -> list[str]:
+    lines = []
+    for verb, derivations in (("Derive", component.initial), ("Repeat", component.repeated)):
+        for each in derivations:
+            steps = (line for step in each.steps for line in format_step(step, prefixes).split("\n"))
+            lines += [f"{verb} {format_step(each.head, prefixes)}", *_indented(steps)]
+    return ["Component", *_indented(lines)]
 
 
 def _select_heading(select: a.Select, prefixes: Prefixes) -> str:

@@ -32,7 +32,9 @@ def in_scope(pattern: a.Pattern) -> tuple[a.Variable, ...]:
             case a.Graph() | a.Service():
                 found.append(node.name)
                 pending.append(node.pattern)
-            case a.Values() | a.Select():
+            case a.Fixpoint():
+                found += node.goal.slots
+            case a.Values() | a.Select() | a.Distinct():
                 found += node.variables
             case a.Group():
                 found += (*node.keys, *(variable for variable, _ in node.aggregates))

@@ -13,10 +13,11 @@ from sparql2xq.compiler.analysis import Variables, certain, conjuncts, mentioned
 from sparql2xq.compiler.patterns.closure import closure
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.conjunction import conjunction
-from sparql2xq.compiler.patterns.evaluation import evaluate
+from sparql2xq.compiler.patterns.fixpoint import fixpoint
 from sparql2xq.compiler.patterns.flow import Flow
 from sparql2xq.compiler.patterns.grouping import group
 from sparql2xq.compiler.patterns.hash_join import Side, hash_join, same_names
+from sparql2xq.compiler.patterns.inferred import assigned, distinct_solutions
 from sparql2xq.compiler.patterns.inline_data import inline_data
 from sparql2xq.compiler.patterns.modifiers import select
 from sparql2xq.compiler.patterns.named_graph import named_graph
@@ -25,8 +26,10 @@ from sparql2xq.compiler.patterns.rows import join_rows, pack, unify, union
 from sparql2xq.sparql.algebra import (
     Bgp,
     Closure,
+    Distinct,
     Extend,
     Filter,
+    Fixpoint,
     Graph,
     Group,
     Join,
@@ -58,7 +61,7 @@ def translate(context: Compilation, pattern: Pattern, flow: Flow, needed: Variab
             flow = context.translate(inner, flow, needed | read_by(expression))
             if flow.empty:
                 return flow
-            flow, bound = evaluate(context, flow, expression, variable)
+            flow, bound = assigned(context, flow, expression, variable)
             return unify(context, flow, variable, bound) if bound.kinds else flow
         case Graph():
             return named_graph(context, pattern, flow, needed)
@@ -70,6 +73,10 @@ def translate(context: Compilation, pattern: Pattern, flow: Flow, needed: Variab
             return group(context, pattern, flow)
         case Select():
             return select(context, pattern, flow, needed)
+        case Distinct():
+            return distinct_solutions(context, pattern, needed, flow)
+        case Fixpoint():
+            return fixpoint(context, pattern, flow)
         case Service():
             raise AssertionError("SERVICE is refused before translation")
 

@@ -1,0 +1,177 @@
+"""A CONSTRUCT query as Datalog rules: one for each triple of its template and each way to match its pattern."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+from sparql2xq.compiler.analysis import conjuncts, descendants, possible
+from sparql2xq.compiler.binder import slots_of
+from sparql2xq.errors import UnsupportedQueryError
+from sparql2xq.reasoning.rules import (
+    PATH_PREFIX,
+    Atom,
+    Body,
+    Rule,
+    mapped_expression,
+    substituted,
+    unifier,
+    variables_in,
+    well_formed,
+)
+from sparql2xq.sparql import algebra as a
+from sparql2xq.terms import BlankNode, Iri, Literal, Term
+
+_MOST_WAYS = 512
+
+
+@dataclass(frozen=True, slots=True)
+class _Way:
+    body: Body = field(default_factory=Body)
+    same: tuple[tuple[a.Slot, a.Slot], ...] = ()
+    """The ends of paths of no steps."""
+
+    def __add__(self, other: _Way) -> _Way:
+        return _Way(self.body + other.body, self.same + other.same)
+
+    @property
+    def bound(self) -> list[a.Variable]:
+        return variables_in([*self.body.bound, *(end for ends in self.same for end in ends)])
+
+
+class Construct:
+    """`query` is normalized. `number` tells it from all other rules."""
+
+    def __init__(self, query: a.Query, number: int, source: str, line: int) -> None:
+        self._query = query
+        self._number = number
+        self._source, self._line = source, line
+        self._origin = f"{source}:{line}"
+        self._numbers = count(1)
+        self._path_rules: list[Rule] = []
+        parts = list(descendants(query.select.pattern))
+        self._binders = Counter(part.variable for part in parts if isinstance(part, a.Extend))
+        self._binders.update(
+            v for part in parts if isinstance(part, a.Bgp | a.Values | a.Closure) for v in possible(part)
+        )
+
+    def rules(self) -> list[Rule]:
+        ways = self._ways(self._query.select.pattern)
+        own = [rule for triple in self._query.template for way in ways for rule in self._rules(slots_of(triple), way)]
+        return own + self._path_rules
+
+    def _rules(self, slots: tuple[a.Slot, a.Slot, a.Slot], way: _Way) -> Iterator[Rule]:
+        if not set(variables_in(slots)) <= set(way.bound):
+            return
+        blanks = {slot: a.Variable(f".new-{slot.label}") for slot in slots if isinstance(slot, BlankNode)}
+        subject, predicate, object_ = (blanks[slot] if isinstance(slot, BlankNode) else slot for slot in slots)
+        assignments = (
+            *(replace(each, required=True) if each.slot in slots else each for each in way.body.assignments),
+            *(a.Assignment(variable, self._blank(blank)) for blank, variable in blanks.items()),
+        )
+        same = unifier(way.same)
+        for body in self._on_graph_terms(replace(way.body, assignments=assignments), way.same):
+            rule = well_formed(Atom((subject, predicate, object_)), body, self._origin)
+            if rule is not None and same is not None and (rule := substituted(rule, same)) is not None:
+                yield rule
+
+    def _blank(self, blank: BlankNode) -> a.Call:
+        return a.Call(a.RULE_BLANK, (Literal(f"{self._number} {blank.label}"), *self._query.select.variables))
+
+    def _on_graph_terms(self, body: Body, same: tuple[tuple[a.Slot, a.Slot], ...]) -> list[Body]:
+        """Between two variables, a path of no steps links only subjects and objects. Mostly an atom says so already."""
+        bodies = [body]
+        sure = {slot for atom in body.atoms for slot in (atom.slots[0], atom.slots[2])}
+        open_ends = [ends for ends in same if all(isinstance(end, a.Variable) for end in ends)]
+        while open_ends:
+            ends = next((each for each in open_ends if not sure.isdisjoint(each)), open_ends[0])
+            open_ends.remove(ends)
+            if sure.isdisjoint(ends):
+                predicate, other = self._fresh(), self._fresh()
+                atoms = Atom((ends[0], predicate, other)), Atom((other, predicate, ends[0]))
+                bodies = [each + Body((atom,)) for each in bodies for atom in atoms]
+            sure.update(ends)
+        return bodies
+
+    def _ways(self, pattern: a.Pattern) -> list[_Way]:
+        match pattern:
+            case a.Bgp(triples):
+                return [_Way(Body(tuple(Atom(slots_of(triple)) for triple in triples)))]
+            case a.Values():
+                return [_Way(Body(tables=(table,))) for table in _without_undef(pattern)]
+            case a.Union(patterns):
+                return self._few([way for part in patterns for way in self._ways(part)])
+            case a.Join(patterns):
+                ways = [_Way()]
+                for options in map(self._ways, patterns):
+                    ways = self._few([way + option for way in ways for option in options])
+                return ways
+            case a.Filter(inner, condition):
+                return [
+                    way + _Way(Body(conditions=tuple(conjuncts(_as_seen(condition, way))))) for way in self._ways(inner)
+                ]
+            case a.Extend(inner):
+                return self._few([way + each for way in self._ways(inner) for each in self._outcomes(pattern, way)])
+            case a.Closure():
+                return self._of_path(pattern)
+            case a.Select(inner):
+                # The normalizer's, for a triple that may be in the ontology or in the data.
+                return self._ways(inner)
+        raise AssertionError("what is not positive is refused on reading")
+
+    def _outcomes(self, bind: a.Extend, way: _Way) -> list[_Way]:
+        """Where another part may bind the same variable, an error leaves it to that part: a way of its own."""
+        expression = _as_seen(bind.expression, way)
+        if self._binders[bind.variable] == 1:
+            return [_Way(Body(assignments=(a.Assignment(bind.variable, expression, required=False),)))]
+        attempt = self._fresh()
+        fails = a.Call("!", (a.Call("BOUND", (attempt,)),))
+        return [
+            _Way(Body(assignments=(a.Assignment(bind.variable, expression),))),
+            _Way(Body(assignments=(a.Assignment(attempt, expression, required=False),), conditions=(fails,))),
+        ]
+
+    def _of_path(self, path: a.Closure) -> list[_Way]:
+        name = Iri(f"{PATH_PREFIX}{self._number}.{next(self._numbers)}")
+        for way in self._ways(path.step):
+            self._path_rules += self._rules((path.start, name, path.end), way)
+        if path.modifier != "?":
+            middle = self._fresh()
+            halves = Atom((path.start, name, middle)), Atom((middle, name, path.end))
+            self._path_rules.append(Rule(Atom((path.start, name, path.end)), Body(halves), origin=self._origin))
+        some_steps = _Way(Body((Atom((path.subject, name, path.object)),)))
+        return [some_steps] if path.modifier == "+" else [some_steps, _Way(same=((path.subject, path.object),))]
+
+    def _few(self, ways: list[_Way]) -> list[_Way]:
+        if len(ways) > _MOST_WAYS:
+            cause = f"this rule's unions and paths combine in more than {_MOST_WAYS} ways."
+            raise UnsupportedQueryError(cause, self._source, self._line, hint="Give a part of it a rule of its own.")
+        return ways
+
+    def _fresh(self) -> a.Variable:
+        return a.Variable(f".own{next(self._numbers)}")
+
+
+def _as_seen(expression: a.Expression, way: _Way) -> a.Expression:
+    """An expression sees only its own group: what that does not bind becomes a variable that nothing binds."""
+    bound = way.bound
+    return mapped_expression(expression, lambda slot: slot if slot in bound else a.Variable(".unbound"))
+
+
+def _without_undef(table: a.Values) -> list[a.Values]:
+    parts: dict[tuple[a.Variable, ...], list[tuple[Term, ...]]] = defaultdict(list)
+    for row in table.rows:
+        cells = {variable: term for variable, term in zip(table.variables, row, strict=True) if term is not None}
+        parts[tuple(cells)].append(tuple(cells.values()))
+    return [a.Values(variables, tuple(rows)) for variables, rows in parts.items()]
+
+
+def invents_terms(rule: Rule) -> bool:
+    """Whether the head may hold a term that is neither in the data nor in the rule."""
+    old = set(rule.body.matched)
+    for each in rule.body.assignments:
+        if isinstance(each.slot, a.Variable) and (each.expression in old or isinstance(each.expression, Iri | Literal)):
+            old.add(each.slot)
+    return not old.issuperset(variables_in(rule.head.slots))

@@ -1,0 +1,78 @@
+"""The order in which the parts of a rule's body pass bindings to each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeAlias
+
+from sparql2xq.compiler.analysis import read_by
+from sparql2xq.reasoning.rules import Atom, Shape, variables_in
+from sparql2xq.sparql.algebra import Assignment, Condition, Fact, Slot, Values, Variable
+
+Match: TypeAlias = Atom | Fact | Values
+Computation: TypeAlias = Assignment | Condition
+Part: TypeAlias = Match | Computation
+
+
+def columns(atom: Atom, shape: Shape) -> tuple[Slot, ...]:
+    """The slots that the shape leaves open."""
+    return tuple(slot for slot, fixed in zip(atom.slots, (None, *shape), strict=True) if fixed is None)
+
+
+def slots_in(part: Part) -> Sequence[Slot]:
+    """What the part binds or matches."""
+    match part:
+        case Atom():
+            return columns(part, part.shape)
+        case Fact(_, slots):
+            return slots
+        case Values(variables):
+            return variables
+        case Assignment(slot):
+            return (slot,)
+    return ()
+
+
+def ordered(parts: Sequence[Part], given: Iterable[Slot] = (), settled: Iterable[Slot] = ()) -> Iterator[Part]:
+    """Linked parts first. The variables in `given` and `settled` are bound already.
+
+    An expression waits until the body itself has bound or checked what it reads, which it has for `settled`: computing
+    from values that are merely asked for could go on without end.
+    """
+    matches = [part for part in parts if not isinstance(part, Computation)]
+    computations = [part for part in parts if isinstance(part, Computation)]
+    bound = {*given, *settled}
+    awaited = {slot for part in parts for slot in slots_in(part)} - set(settled)
+    while matches or computations:
+        part: Part | None = next((each for each in computations if awaited.isdisjoint(read_by(each.expression))), None)
+        if isinstance(part, Computation):
+            computations.remove(part)
+        else:
+            part = min(matches, key=lambda each: _rank(each, bound, matches))
+            matches.remove(part)
+        bound.update(slots_in(part))
+        awaited.difference_update(slots_in(part))
+        yield part
+
+
+def _rank(part: Match, bound: set[Slot], remaining: list[Match]) -> tuple[int, bool, bool]:
+    slots = slots_in(part)
+    variables = variables_in(slots)
+    is_inferred = isinstance(part, Fact) or (isinstance(part, Atom) and part.relation is not None)
+    if bound.issuperset(variables):
+        rank = 0
+    elif not bound.isdisjoint(variables):
+        rank = 1
+    elif isinstance(part, Values):
+        rank = 2 if is_anchor(part, remaining) else 4
+    else:
+        rank = 3 if all(isinstance(slot, Variable) for slot in slots) else 2
+    # Stored triples come before inferred ones, and those before a fact that may be a mere demand.
+    return rank, isinstance(part, Fact), is_inferred
+
+
+def is_anchor(table: Values, parts: Iterable[Part]) -> bool:
+    """Whether the table lists the values of one variable of an atom, as a constant would."""
+    return len(table.variables) == 1 and any(
+        table.variables[0] in slots_in(part) for part in parts if isinstance(part, Atom | Fact)
+    )

@@ -1,0 +1,98 @@
+"""All that the given ontology and rule files say."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+
+from sparql2xq.compiler.normalizer import normalize
+from sparql2xq.compiler.ontology import Ontology
+from sparql2xq.errors import UnsupportedQueryError
+from sparql2xq.mapping.model import MappingModel
+from sparql2xq.reasoning.axioms import Axioms
+from sparql2xq.reasoning.constructs import Construct, invents_terms
+from sparql2xq.reasoning.rule_base import RuleIndex
+from sparql2xq.reasoning.rule_files import read_rule_file
+from sparql2xq.reasoning.rules import TYPE, Rule
+from sparql2xq.sparql.algebra import Query
+from sparql2xq.terms import OWL, STANDARD_PREFIXES, BlankNode, Iri, Term, Triple
+
+
+@dataclass(frozen=True)
+class Theory:
+    ontologies: tuple[Path, ...] = ()
+    origins: Mapping[Triple, str] = field(default_factory=dict)
+    """The triples of the ontologies, each with the name of its file."""
+    queries: tuple[tuple[Query, str, int], ...] = ()
+    """The rules as written, each with its file and line."""
+    rules: tuple[Rule, ...] = ()
+    unused: tuple[str, ...] = ()
+
+
+def with_files(
+    model: MappingModel, theory: Theory, ontologies: Sequence[Path], rule_files: Sequence[Path]
+) -> tuple[MappingModel, Theory]:
+    """The model with the files' triples and prefixes, and the theory with their axioms and rules."""
+    prefixes = {**STANDARD_PREFIXES, **model.prefixes}
+    for path in ontologies:
+        theory, declared = _with_ontology(theory, path)
+        prefixes = {**declared, **prefixes}
+    for path in rule_files:
+        queries = [(query, str(path), line) for query, line in read_rule_file(path, prefixes)]
+        theory = replace(theory, queries=(*theory.queries, *queries))
+        prefixes = {**queries[-1][0].prefixes, **prefixes}
+    own, given = model.ontology, theory.origins
+    added = {prefix: iri for prefix, iri in prefixes.items() if prefix not in {*STANDARD_PREFIXES, *model.prefixes}}
+    model = replace(
+        model, prefixes={**model.prefixes, **added}, ontology=cache(lambda: tuple(dict.fromkeys([*own(), *given])))
+    )
+    axioms, ontology = Axioms(theory.origins, _names(theory), prefixes), Ontology(model.ontology)
+    rules = list(axioms.rules)
+    for number, (query, source, line) in enumerate(theory.queries, 1):
+        rules += Construct(normalize(query, ontology), number, source, line).rules()
+    _refuse_endless(rules)
+    return model, replace(theory, rules=tuple(dict.fromkeys(rules)), unused=tuple(axioms.unused))
+
+
+def _with_ontology(theory: Theory, path: Path) -> tuple[Theory, Mapping[str, str]]:
+    from sparql2xq.mapping.rdf_reader import read_rdf_file
+
+    if (location := path.resolve()) in theory.ontologies:
+        return theory, {}
+
+    def apart(term: Term) -> Term:
+        return BlankNode(f"given{len(theory.ontologies)}{term.label}") if isinstance(term, BlankNode) else term
+
+    file = read_rdf_file(path)
+    origins = {(apart(subject), predicate, apart(object_)): str(path) for subject, predicate, object_ in file.triples}
+    return replace(
+        theory, ontologies=(*theory.ontologies, location), origins={**theory.origins, **origins}
+    ), file.prefixes
+
+
+def _names(theory: Theory) -> frozenset[Term]:
+    """What an `owl:imports` may call the given ontologies."""
+    names: set[Term] = {Iri(path.as_uri()) for path in theory.ontologies}
+    for subject, predicate, object_ in theory.origins:
+        if (predicate, object_) == (TYPE, Iri(OWL + "Ontology")):
+            names.add(subject)
+        elif predicate == Iri(OWL + "versionIRI"):
+            names.add(object_)
+    return frozenset(names)
+
+
+def _refuse_endless(rules: Sequence[Rule]) -> None:
+    for component, is_recursive in RuleIndex(rules).components(filter(invents_terms, rules)):
+        if is_recursive and (rule := next(filter(invents_terms, component), None)):
+            source, _, line = rule.origin.rpartition(":")
+            others = sorted({each.origin for each in component} - {rule.origin})
+            through = f" (through {', '.join(others[:3])})" if others else ""
+            raise UnsupportedQueryError(
+                f"this rule makes new terms, by BIND or a blank node, and can match its own results{through}, "
+                "so it might never end.",
+                source,
+                int(line),
+                hint="Give its results a property or class that nothing in its WHERE depends on.",
+            )
