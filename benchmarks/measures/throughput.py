@@ -10,7 +10,7 @@ from benchmarks.datasets import PERSONS, Dataset
 from benchmarks.load.server import serving
 from benchmarks.report import Report, Table, Target, Unavailable, duration, times
 from benchmarks.settings import Settings
-from sparql2xq.workers import usable_processors
+from sparql2xq.engines.memory import usable_cores
 
 _CLIENTS = 4
 _QUERIES_PER_RUN = 8
@@ -22,7 +22,7 @@ SELECT ?first (AVG(?age) AS ?mean) (COUNT(DISTINCT ?last) AS ?families)
 
 
 def measure(settings: Settings) -> Report:
-    if usable_processors() < 2:
+    if usable_cores() < 2:
         raise Unavailable("it needs two processors")
     dataset, count = Dataset(PERSONS, settings, 0.25), _QUERIES_PER_RUN * settings.runs
     one, two = (_seconds(dataset, workers, count) for workers in (1, 2))

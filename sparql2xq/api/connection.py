@@ -11,6 +11,7 @@ from sparql2xq.api.mapping import AnyPath, Mapping, Paths, Progress, listed, opt
 from sparql2xq.api.queries import Bindings, _terms, issue
 from sparql2xq.api.session import Session
 from sparql2xq.documents.options import ReadOptions
+from sparql2xq.engines.memory import usable_cores
 from sparql2xq.engines.opening import Data, Limits
 from sparql2xq.results.result import Result
 
@@ -99,6 +100,6 @@ def connect(
 def _workers_for(timeout: float | None) -> WorkerLimits | None:
     if timeout is None:
         return None
-    from sparql2xq.workers import WorkerLimits, usable_processors
+    from sparql2xq.workers import WorkerLimits
 
-    return WorkerLimits(usable_processors(), timeout, math.inf)
+    return WorkerLimits(usable_cores(), timeout, math.inf)

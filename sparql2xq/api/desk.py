@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable, Sequence
 from collections.abc import Mapping as Table
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from sparql2xq.api.queries import read_query
 from sparql2xq.compiler.patterns.compilation import Strategy
 from sparql2xq.compiler.pipeline import Compiled
 from sparql2xq.engines.direct import DirectEngine
-from sparql2xq.engines.engine import Request
+from sparql2xq.engines.engine import Engine, Request
 from sparql2xq.engines.opening import Data, Limits, open_engine
 from sparql2xq.results.result import Result
 from sparql2xq.sparql.algebra import Dataset, Query, Variable
@@ -61,8 +62,12 @@ class Desk:
         self._limits = limits
         self._findings = findings
         self.mapping = recipe.made(findings)
-        self.engine = open_engine(data, self.mapping._compiler, limits, any_root=findings is not None)
+        self._lease = _Lease(open_engine(data, self.mapping._compiler, limits, any_root=findings is not None))
         self._engines_mapping = self.mapping
+
+    @property
+    def engine(self) -> Engine:
+        return self._lease.engine
 
     @property
     def base(self) -> str | None:
@@ -85,7 +90,8 @@ class Desk:
 
     def answer(self, question: Question, query: Query, keep: Callable[[Output], Output] | None = None) -> Result:
         """`keep` gives the form in which the result holds its output."""
-        reply = self.engine.answer(Request(query, question.source, question.optimise))
+        lease = self._lease
+        reply = lease.engine.answer(Request(query, question.source, question.optimise))
         output = keep(reply.output) if keep else reply.output
         if question.is_dump:
             return Result("CONSTRUCT", reply.columns, output, dict(query.prefixes))
@@ -105,7 +111,18 @@ class Desk:
         if isinstance(self.engine, DirectEngine):
             self.engine.refresh(self.mapping._compiler)
         else:
-            former, self.engine = self.engine, open_engine(self._data, self.mapping._compiler, self._limits, True)
-            former.close()
+            self._reopen()
         self._engines_mapping = self.mapping
         return True
+
+    def _reopen(self) -> None:
+        forgiving = replace(self._data, options=replace(self._data.options, skip_invalid=True))
+        former, self._lease = self._lease, _Lease(open_engine(forgiving, self.mapping._compiler, self._limits))
+        weakref.finalize(former, former.engine.close)
+
+
+@dataclass
+class _Lease:
+    """Held by each running query, so that an engine that is replaced closes only after the last of them."""
+
+    engine: Engine

@@ -74,6 +74,10 @@ class Discretion:
         message = _DATABASE.sub("the database", message)
         return _FOLDERS.sub("", self._tops.sub(lambda _: self._base, message))
 
+    def warning(self, message: str) -> str:
+        """What is said of the query quotes only the client and the mapping."""
+        return message if _PLACE_IN_QUERY.match(message) else self.reworded(message)
+
     def error(self, error: Sparql2xqError) -> Sparql2xqError:
         cause, _, hint = self.reworded(str(error)).partition("\n")
         return Sparql2xqError(cause, hint=hint or None)

@@ -66,11 +66,11 @@ class Resources:
                 _readable(request, descriptions.service_description(self._url, _graph_preference(request)))
             )
         task = partial(write_answer, operation.preference)
-        return _response(await self._service.perform(task, required(operation.question)), self._data_warnings())
+        return _response(self._with_warnings(await self._service.perform(task, required(operation.question))))
 
     async def _translate(self, request: Request) -> Response:
         operation = await read_operation(request)
-        return _response(await self._service.perform(write_xquery, required(operation.question)))
+        return _response(self._with_warnings(await self._service.perform(write_xquery, required(operation.question))))
 
     async def _ontology(self, request: Request) -> Response:
         written = await self._service.from_mapping(partial(descriptions.ontology, _graph_preference(request)))
@@ -85,13 +85,14 @@ class Resources:
         written = await self._service.perform(partial(write_answer, _graph_preference(request)), question)
         if written.is_empty:
             raise HTTPException(404, f"there is no document <{iri}> with any triples")
-        return _response(_readable(request, written), self._data_warnings())
+        return _response(self._with_warnings(_readable(request, written)))
 
     async def _health(self, _request: Request) -> Response:
         return PlainTextResponse("ok\n")
 
-    def _data_warnings(self) -> tuple[str, ...]:
-        return tuple(map(self._discretion.reworded, self._service.warnings))
+    def _with_warnings(self, written: Written) -> Written:
+        warnings = dict.fromkeys((*written.warnings, *self._service.warnings))
+        return replace(written, warnings=tuple(map(self._discretion.warning, warnings)))
 
 
 def _is_from_a_browser(request: Request) -> bool:
@@ -109,10 +110,9 @@ def _readable(request: Request, written: Written) -> Written:
     return replace(written, media_type="text/plain") if _is_from_a_browser(request) else written
 
 
-def _response(written: Written, further_warnings: tuple[str, ...] = ()) -> Response:
+def _response(written: Written) -> Response:
     body = written.body
-    warnings = warnings_header((*written.warnings, *further_warnings))
-    headers = {"Content-Length": str(body.size), "Vary": "Accept", **warnings}
+    headers = {"Content-Length": str(body.size), "Vary": "Accept", **warnings_header(written.warnings)}
     if isinstance(body.content, bytes):
         return Response(body.content, headers=headers, media_type=written.media_type)
     return StreamingResponse(body.pieces(), headers=headers, media_type=written.media_type)

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
+from sparql2xq.engines.memory import usable_cores
 from sparql2xq.engines.opening import Limits, byte_count
 from sparql2xq.errors import Sparql2xqError
-from sparql2xq.workers import WorkerLimits, usable_processors
+from sparql2xq.workers import WorkerLimits
 
 TOKEN_VARIABLE = "SPARQL2XQ_TOKEN"
 DEFAULT_TIMEOUT = 30.0
@@ -54,7 +55,7 @@ def checked_settings(
         raise Sparql2xqError(f"the token in {TOKEN_VARIABLE} must be printable ASCII, with no spaces, and not empty")
     if workers is None:
         # With two, one runaway query does not hold up all others.
-        workers = min(max(usable_processors(), _USUAL_WORKERS[0]), _USUAL_WORKERS[-1])
+        workers = min(max(usable_cores(), _USUAL_WORKERS[0]), _USUAL_WORKERS[-1])
     if workers < 1 or queue < 0:
         raise Sparql2xqError("there must be at least one worker, and the queue cannot be shorter than 0")
     Limits.checked(timeout, None, None)

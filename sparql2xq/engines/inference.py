@@ -70,12 +70,16 @@ class Inference:
             self.findings = self._load_database(data.address)
 
     def follow(self, has_changed: bool) -> None:
-        """Bring `findings` up to date. A database is read again only if it is known to have changed."""
-        if self._data.address is None:
-            if self._holdings.refresh(self._finder.find_again()):
-                self.findings = self._gather()
-        elif has_changed:
-            self.findings = self._load_database(self._data.address)
+        """Bring `findings` up to date. What is not in local files is read again, whole, if the engine saw a change."""
+        if self._data.address is not None:
+            if has_changed:
+                self.findings = self._load_database(self._data.address)
+            return
+        sources = self._finder.find_again()
+        if has_changed and any(source.url for source in sources):
+            self._holdings.clear()
+        if self._holdings.refresh(sources):
+            self.findings = self._gather()
 
     def _load_database(self, address: str) -> Findings:
         from sparql2xq.stores.basex import exported

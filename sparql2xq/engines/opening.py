@@ -80,12 +80,12 @@ def open_engine(data: Data, compiler: Compiler, limits: Limits, any_root: bool =
     """`any_root` is for a mapping that follows the data. The embedded store leaves the time limit to the caller."""
     check = RootCheck() if any_root else root_check(compiler.sources.layout.model)
     if data.address is not None:
+        from sparql2xq.engines.database import DatabaseEngine
         from sparql2xq.stores.basex import BasexStore
 
         if limits.cluster is not None:
             raise Sparql2xqError("a cluster reads files, not a database")
-        database = BasexStore(data.address, data.base, check, limits.timeout)
-        return DirectEngine(compiler, database, database.refresh)
+        return DatabaseEngine(compiler, BasexStore(data.address, data.base, check, limits.timeout))
     sources = data.find()
     if limits.cluster is not None or not fits_in_memory(sources, limits.memory):
         from sparql2xq.sharding import ShardedEngine

@@ -65,10 +65,10 @@ class Holdings(Generic[Tree]):
     def refresh(self, sources: Sequence[Source]) -> bool:
         """Follow the files, never failing over one of them. Tell whether the documents are now other ones."""
         before = self.loaded
-        known = {entry.source.path: entry for entry in self._entries}
+        known = {entry.source.location: entry for entry in self._entries}
         reader = Reader(self._options)
         renew = cache(Stamp.renewed)  # Many documents may share the files of a DTD.
-        self._entries = [self._current(reader, renew, source, known.get(source.path)) for source in sources]
+        self._entries = [self._current(reader, renew, source, known.get(source.location)) for source in sources]
         after = self.loaded
         return len(before) != len(after) or any(
             old.tree is not new.tree or old.source.iri != new.source.iri for old, new in zip(before, after, strict=True)

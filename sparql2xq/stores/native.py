@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import os
+import re
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import TypeVar
 
 Result = TypeVar("Result")
@@ -16,6 +19,8 @@ LOCK = threading.RLock()
 _STDERR = 2
 _PIPE_SIZE = 1 << 16
 _USUAL_STACK_SIZE = 8 << 20
+_BUSY_HOUSEKEEPER = re.compile(rb"ference Handler\) [RD]")
+_LONGEST_HOUSEKEEPING = 2.0
 
 
 def quietly(call: Callable[[], Result]) -> Result:
@@ -69,6 +74,23 @@ def has_free_descriptors(below: int) -> bool:
     return max(probes) < min(below, os.sysconf("SC_OPEN_MAX") // 2)
 
 
+def _before_fork() -> None:
+    """If Saxon's housekeeping thread were caught at work, the child's garbage collector would wait for it for ever."""
+    LOCK.acquire()
+    deadline = time.monotonic() + _LONGEST_HOUSEKEEPING
+    while _is_housekeeping() and time.monotonic() < deadline:
+        time.sleep(0.001)
+
+
+def _is_housekeeping() -> bool:
+    """Only Linux tells."""
+    for thread in Path("/proc/self/task").glob("*/stat"):
+        with suppress(OSError):
+            if _BUSY_HOUSEKEEPER.search(thread.read_bytes()):
+                return True
+    return False
+
+
 def _after_fork_in_child() -> None:
     """Saxon's housekeeping thread is gone now, but its garbage collector still walks that thread's stack. The C library
     would hand the stack to the next new thread, unless that asks for a larger one."""
@@ -80,4 +102,4 @@ def _after_fork_in_child() -> None:
 
 
 if os.name == "posix":
-    os.register_at_fork(before=LOCK.acquire, after_in_parent=LOCK.release, after_in_child=_after_fork_in_child)
+    os.register_at_fork(before=_before_fork, after_in_parent=LOCK.release, after_in_child=_after_fork_in_child)

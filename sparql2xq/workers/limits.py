@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 
 from sparql2xq.errors import StoreError
@@ -28,7 +27,3 @@ class WorkerLimits:
     def growth(self, size_at_start: int) -> float:
         # Saxon's garbage collector copies all that is alive, the documents included.
         return _ROOM_FOR_A_QUERY + 2 * size_at_start if self.memory is None else self.memory
-
-
-def usable_processors() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

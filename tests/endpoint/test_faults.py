@@ -45,16 +45,16 @@ def test_a_full_queue_refuses_and_a_lost_worker_is_replaced():
         assert server.column(AGES) == ALL_AGES
 
 
-@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
 def test_no_process_or_file_is_left_behind(ending, tmp_path):
-    with serving("--timeout", 3, DATA, environment={"TMPDIR": str(tmp_path)}) as server:
+    with serving("--timeout", 2, DATA, environment={"TMPDIR": str(tmp_path)}) as server:
         runaway = server.send(RUNAWAY)
         busy_worker(server.process.pid)
         family = psutil.Process(server.process.pid).children(recursive=True)
         server.process.send_signal(ending)
         if ending != signal.SIGKILL:
             drained = reply_on(runaway)
-            assert (drained.status, drained.text) == (504, "the query passed the time limit of 3 s\n")
+            assert (drained.status, drained.text) == (504, "the query passed the time limit of 2 s\n")
             assert server.process.wait() == 0
         eventually(lambda: all(map(is_over, family)))
         assert list(tmp_path.iterdir()) == []

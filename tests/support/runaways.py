@@ -35,4 +35,4 @@ def workers_of(pid):
 
 def busy_worker(pid):
     """Waits for a worker that has begun on a long query."""
-    return eventually(lambda: next((each for each in workers_of(pid) if each.cpu_times().user > 0.3), None))
+    return eventually(lambda: next((each for each in workers_of(pid) if each.cpu_times().user > 0.15), None))

@@ -1,0 +1,47 @@
+"""The endpoint on the engines that are not forked, and with reasoning."""
+
+import pytest
+
+from tests.support.basex import running_server
+from tests.support.environment import EXAMPLES, program
+from tests.support.runaways import ENDLESS
+from tests.support.server import serving
+
+PERSONS = EXAMPLES / "persons"
+MANES = "SELECT ?mane { ?lion :Mane ?mane }"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/zoo.xml").write_text("<Zoo><Lion><Age>3</Age></Lion></Zoo>")
+    return tmp_path / "data"
+
+
+def test_shards_follow_their_files(folder):
+    (folder / "large.xml").write_text(f"<Zoo>{'<Keeper>someone</Keeper>' * 1000}</Zoo>")
+    with serving("--memory-limit", "100kB", folder) as server:
+        assert server.column("SELECT ?lion { ?lion :Age 3 }") == [server.url + "data/zoo.xml#element(/1/1)"]
+        (folder / "more.xml").write_text("<Zoo><Lion><Mane>long</Mane></Lion></Zoo>")
+        assert server.column(MANES) == ["long"]
+        assert server.query("ASK {").status == 400
+
+
+def test_a_database_is_followed_and_its_queries_are_limited(folder, tmp_path):
+    program("basexserver")
+    (tmp_path / "basex").mkdir()
+    with (
+        running_server(tmp_path / "basex") as basex,
+        serving("--timeout", 3, basex.load([folder, PERSONS / "persons.xml"], "zoo")) as server,
+    ):
+        assert server.column("SELECT ?lion { ?zoo :Lion ?lion }") == [server.url + "data/zoo.xml#element(/1/1)"]
+        basex.execute("OPEN zoo", "ADD TO more.xml <Zoo><Lion><Mane>long</Mane></Lion></Zoo>")
+        assert server.column(MANES) == ["long"]
+        assert server.query(ENDLESS).status == 504
+
+
+def test_rules_also_apply_to_names_that_come_later(folder, tmp_path):
+    (tmp_path / "rules.rq").write_text("CONSTRUCT { ?lion :look ?mane } { ?lion :Mane ?mane }")
+    with serving("--rules", tmp_path / "rules.rq", folder) as server:
+        (folder / "more.xml").write_text("<Zoo><Lion><Mane>long</Mane></Lion></Zoo>")
+        assert server.column("SELECT ?look { ?lion :look ?look }") == ["long"]
