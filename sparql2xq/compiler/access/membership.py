@@ -35,6 +35,7 @@ class Membership:
         self._steps = steps
         self._listed = listed
         self._ignored = ignored
+        self._arcs: dict[Known, frozenset[Arc]] = {}
         self._answers: dict[_Question, str] = {}
         self._undefined: list[tuple[str, _Question]] = []
 
@@ -140,17 +141,17 @@ class Membership:
 
     def _leads_into(self, target: Target, places: frozenset[str], settled: frozenset[Name]) -> bool:
         """Whether an element of this target can be in the places without having one of the settled types."""
-        choice = self._layout.model.choices.get(target) if isinstance(target, str) else None
-        if choice is None:
-            return target in places
-        options = [
-            option for guard, option in choice.cases if not (isinstance(guard, XsiType) and guard.names <= settled)
-        ]
-        return any(self._leads_into(option, places, settled) for option in (*options, choice.otherwise) if option)
+        ways = self._layout.ways(target)
+        smaller, larger = (ways, places) if len(ways) < len(places) else (places, ways)
+        return any(not (types := ways[place]) or not types <= settled for place in smaller if place in larger)
 
     def _arcs_of(self, known: Known) -> frozenset[Arc]:
-        arcs = self._layout.arcs_into(known.places) if known.arcs is None else known.arcs
-        return frozenset(arc for arc in arcs if not arc.sources <= self._ignored) if self._ignored else arcs
+        if known not in self._arcs:
+            arcs = self._layout.arcs_into(known.places) if known.arcs is None else known.arcs
+            self._arcs[known] = (
+                frozenset(arc for arc in arcs if not arc.sources <= self._ignored) if self._ignored else arcs
+            )
+        return self._arcs[known]
 
     def _rivals(self, test: NameTest, possible: frozenset[Arc], known: Known | None) -> list[Arc]:
         if known is not None and known.arcs is not None:

@@ -29,7 +29,8 @@ class Places:
         """Each node of the places once. If `edges` are given, nodes from which none of them leads may be left out."""
         if self._has_few_paths(places):
             return mapped(documents, self._path(places))
-        if any(self._layout.model.places[place].selections for place in self._layout.ancestry(places)):
+        ancestry = self._layout.ancestry(places) if self._layout.has_selections else ()
+        if any(self._layout.model.places[place].selections for place in ancestry):
             return self._by_closure(places, documents)
         elements = self._by_name(places - {DOCUMENT}, edges)
         return mapped(documents, xq.sequence([".", elements]) if DOCUMENT in places else elements)

@@ -15,13 +15,18 @@ from sparql2xq.compiler.view.layout import Arc, Known, known_of_any, may_overlap
 from sparql2xq.compiler.view.sources import Source, Sources
 from sparql2xq.mapping.model import Constant, OwnName
 from sparql2xq.xquery import syntax as xq
+from sparql2xq.xquery.module import Module
+
+_MOST_SOURCES_INLINE = 200
 
 
 class Properties:
-    def __init__(self, sources: Sources, places: Places, values: Values) -> None:
+    def __init__(self, sources: Sources, places: Places, values: Values, module: Module) -> None:
         self._sources = sources
         self._places = places
         self._values = values
+        self._module = module
+        self._shared: dict[object, Terms] = {}
 
     def objects(
         self, node: str, known: Known | None, sources: Sequence[Source], predicate: str, measure: bool = True
@@ -82,24 +87,49 @@ class Properties:
 
     def pairs(self, node: str, known: Known | None, sources: Sequence[Source], distinct: bool) -> Terms:
         """An array `[predicate, object]` for each triple of the node. The rest of the result describes the objects."""
-        by_predicate: dict[str, list[Source]] = defaultdict(list)
+        by_holders: dict[frozenset[str] | None, list[Source]] = defaultdict(list)
         for source in sources:
             if isinstance(source.predicate, str):
-                by_predicate[source.predicate].append(source)
-        options = []
-        for predicate, group in by_predicate.items():
-            terms = self.objects(node, known, group, predicate, measure=False)
-            objects = terms.without_repeats() if distinct else terms.code
-            options.append(replace(terms, code=mapped(objects, xq.array([iri_constant(predicate).code, "."]))))
+                is_shared = len(sources) > _MOST_SOURCES_INLINE and known is not None and known.places <= source.places
+                by_holders[source.object.sources if is_shared and isinstance(source.object, Arc) else None].append(
+                    source
+                )
+        options = [
+            self._named_pairs(node, known, group, distinct) if holders is None else self._shared_pairs(group).of(node)
+            for holders, group in by_holders.items()
+        ]
         computed = [source for source in sources if not isinstance(source.predicate, str)]
         for source in computed:
             options.append(self._computed(source).of(node).only_if(self.applies(source, node, known)))
         code = xq.sequence(each.code for each in options)
         kinds = union_of(each.kinds for each in options)
-        if distinct and computed:
+        if distinct and (computed or set(by_holders) - {None}):
             pair_key = compound_key(["$pair(1)", key(Operand("$pair(2)", kinds, True), kinds)])
             code = xq.call("local:distinct-terms", code, f"function($pair) {{ {pair_key} }}")
         return Terms(code, kinds, distinct=distinct, known=known_of_any(each.known for each in options))
+
+    def _named_pairs(self, node: str, known: Known | None, sources: Sequence[Source], distinct: bool) -> Terms:
+        by_predicate: dict[str, list[Source]] = defaultdict(list)
+        for source in sources:
+            by_predicate[str(source.predicate)].append(source)
+        options = []
+        for predicate, group in by_predicate.items():
+            terms = self.objects(node, known, group, predicate, measure=False)
+            pair = xq.array([iri_constant(predicate).code, "."])
+            options.append(
+                Terms(mapped(terms.without_repeats() if distinct else terms.code, pair), terms.kinds, known=terms.known)
+            )
+        return all_terms(options)
+
+    def _shared_pairs(self, sources: Sequence[Source]) -> Terms:
+        """Each wildcard admits all global elements, so the code for these is a function that many places call."""
+        key = tuple((source.predicate, source.object) for source in sources)
+        if key not in self._shared:
+            # With no place left open, no source needs a test.
+            terms = self._named_pairs(".", Known(frozenset()), sources, distinct=False)
+            function = self._module.function("list", "properties", "array(*)*", terms.code)
+            self._shared[key] = Terms(f"{function}(.)", terms.kinds, known=terms.known)
+        return self._shared[key]
 
     def _computed(self, source: Source) -> Terms:
         terms = self._values.objects(source, measure=False)

@@ -45,7 +45,7 @@ class Compilation:
         self.module = Module(self.layout.model.xml_prefixes)
         self.places = Places(self.layout, self.module)
         self.values = Values(sources, self.places, self.module, thorough=strategy.index_constants)
-        self.properties = Properties(sources, self.places, self.values)
+        self.properties = Properties(sources, self.places, self.values, self.module)
         self.shown: frozenset[Variable] = frozenset()
         """The variables that every solution shows in the answer, so that their IRIs will be needed."""
         self.ignores_repeats = False

@@ -93,11 +93,13 @@ class Trust(IntEnum):
 class Layout:
     def __init__(self, model: MappingModel, trust: Trust, survey: Survey | None = None) -> None:
         self.model = model
-        self.disjoint = model.exhaustive and not any(place.selections for place in model.places.values())
+        self.has_selections = any(place.selections for place in model.places.values())
+        self.disjoint = model.exhaustive and not self.has_selections
         self.trust = trust if self.disjoint else Trust.NONE
         self.survey = survey
         """Measures the documents, if they are at hand."""
         self.places = frozenset(model.places)
+        self._ways: dict[str, dict[str, frozenset[Name]]] = {}
         self._leaves: dict[str, tuple[Target, ...]] = {}
 
     @cached_property
@@ -134,21 +136,39 @@ class Layout:
     def places_of(self, target: Target) -> frozenset[str]:
         return frozenset(leaf for leaf in self.leaves(target) if isinstance(leaf, str))
 
+    def ways(self, target: Target) -> dict[str, frozenset[Name]]:
+        """For each place that a target can turn out to be, the values of xsi:type that it takes; none if it needs none."""
+        if isinstance(target, LiteralRule) or target not in self.model.choices:
+            return {} if isinstance(target, LiteralRule) else {target: frozenset()}
+        if target not in self._ways:
+            choice = self.model.choices[target]
+            found: dict[str, frozenset[Name]] = {}
+            for guard, option in (*choice.cases, (None, choice.otherwise)):
+                for place, inner in self.ways(option).items() if option else ():
+                    types = guard.names if isinstance(guard, XsiType) else inner
+                    before = found.get(place, types)
+                    found[place] = before | types if before and types else frozenset()
+            self._ways[target] = found
+        return self._ways[target]
+
     def outcomes(self, arcs: Iterable[Arc]) -> frozenset[str]:
         """The places that the arcs lead to, and `NO_PLACE` if one may lead to a literal."""
         return frozenset(place_of(leaf) for arc in arcs for leaf in self.leaves(arc.edge.target))
 
     @cached_property
-    def _incoming(self) -> dict[str, list[Arc]]:
-        incoming = defaultdict(list)
+    def _incoming(self) -> dict[str, set[Arc]]:
+        by_target: dict[str, set[Arc]] = defaultdict(set)
         for arc in self.arcs:
-            for leaf in self.leaves(arc.edge.target):
-                if isinstance(leaf, str) or arc.edge.axis == "child":
-                    incoming[place_of(leaf)].append(arc)
+            if isinstance(arc.edge.target, str) or arc.edge.axis == "child":
+                by_target[place_of(arc.edge.target)].add(arc)
+        incoming: dict[str, set[Arc]] = defaultdict(set)
+        for target, arcs in by_target.items():
+            for leaf in self.leaves(target):
+                incoming[place_of(leaf)] |= arcs
         return dict(incoming)
 
     def arcs_into(self, places: Iterable[str]) -> frozenset[Arc]:
-        return frozenset(arc for place in places for arc in self._incoming.get(place, ()))
+        return frozenset().union(*(self._incoming.get(place, ()) for place in places))
 
     @cached_property
     def _by_name(self) -> dict[tuple[str, Name | None], list[Arc]]:
@@ -190,7 +210,7 @@ class Layout:
                 types[place].add(name)
         return dict(types)
 
-    @property
+    @cached_property
     def any_node(self) -> Known | None:
         """What is known of a node that came from outside the mapping, such as by its IRI."""
         return Known(self.places | {NO_PLACE}) if self.trust >= Trust.ELEMENTS else None

@@ -113,7 +113,7 @@ class Sources:
         for start in dict.fromkeys((vocabulary, own.vocabulary, self.layout.model.default_vocabulary)):
             if start and iri.startswith(start):
                 names.append(Name("", iri.removeprefix(start)))
-        return (name for name in names if test.matches(name) and re.fullmatch(_NCNAME, name.local))
+        return (name for name in names if test.matches(name) and _is_ncname(name.local))
 
     def subject_kinds(self, source: Source) -> Kinds:
         if source.owner is None:
@@ -187,6 +187,11 @@ class Sources:
             for end in link.sources:
                 for part, owner in self.by_owner(end.places):
                     yield Source(part, owner, link.predicate, LinkTargets(link, end.fields), link.graphs)
+
+
+def _is_ncname(text: str) -> bool:
+    # The full pattern takes long to compile.
+    return re.fullmatch(r"[A-Za-z_][\w.-]*" if text.isascii() else _NCNAME, text) is not None
 
 
 def _plain(predicate: Value) -> str | Value:
