@@ -4,6 +4,7 @@ BaseX 9.7
 
 - takes `exists($a) and exists($b)` for `exists(($a, $b))`, also where it has itself joined two tests into one;
 - takes `(if ($c) then $a else $b) = $b` for `not($c)`, and likewise with the other comparisons;
+- takes `($a * -2) < 4` for `$a < -2`, and likewise solves other formulas as if they were exact;
 - takes `for $a in A for $b allowing empty in B` for `for $b allowing empty in A ! B`;
 - may read `b` in `(a, b) ! string()` with `a` as the context item, also where it has itself made a `!` of a `for`.
   It keeps the context item of a sequence that passes through a function of unknown type.
@@ -37,6 +38,7 @@ _TOKEN = re.compile(
     | (?P<loop>for\ (?=\$)(?P<optional>\$\w+\ allowing\ empty\ )?)
     | (?P<opening>(?:(?<![\w$:.-])[\w$:.-]++)?\(|[\[{{])
     | (?P<closing>[)\]}}])
+    | (?P<operator>\ (?:[*+-]|div)\ )
     | ,
     """,
     re.VERBOSE | re.DOTALL,
@@ -55,6 +57,7 @@ class _Group:
     pieces: list[str] = field(default_factory=list)
     has_comma: bool = False
     has_loop: bool = False
+    has_operator: bool = False
 
     def closed(self, closing: str) -> str:
         inside = "".join(self.pieces)
@@ -65,10 +68,14 @@ class _Group:
             return f"{_AS_IS}({code})"
         if self._is_evaluated_in_steps() and not _CONSTANTS.fullmatch(inside):
             return f"({code} ! {_AS_IS}(.))"
-        return code
+        return _AS_IS + code if self._is_parenthesis() and self.has_operator else code
+
+    def _is_parenthesis(self) -> bool:
+        """Not the arguments of a call, nor the test of an `if`."""
+        return self.opening == "(" and not self.before.endswith((")", "]", "}", "?", "if ", "switch "))
 
     def _is_evaluated_in_steps(self) -> bool:
-        if self.opening == "(" and not self.before.endswith((")", "]", "}", "?")):
+        if self._is_parenthesis():
             return self.has_comma or self.has_loop
         return self.has_loop and self.opening in _LAZY_CALLS
 
@@ -89,18 +96,18 @@ def _rewritten(code: str) -> str:
     done = 0
     for token in _TOKEN.finditer(code):
         group = groups[-1]
-        between = code[done : token.start()]
-        group.pieces.append(between)
-        done = token.end()
+        group.pieces.append(code[done : token.start()])
         if token["opening"]:
-            groups.append(_Group(token[0], between or code[token.start() - 1 : token.start()]))
+            groups.append(_Group(token[0], code[max(0, done - 1) : token.start()]))
         elif token["closing"]:
             groups.pop()
             groups[-1].pieces.append(group.closed(token[0]))
         else:
             group.has_comma |= token[0] == ","
+            group.has_operator |= bool(token["operator"])
             group.has_loop |= bool(token["loop"])
             group.pieces.append(_replacement(token))
+        done = token.end()
     return "".join(groups[0].pieces) + code[done:]
 
 

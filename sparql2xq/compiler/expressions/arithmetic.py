@@ -33,13 +33,17 @@ def operator(site: Site, first: Operand, second: Operand | None = None) -> Opera
         code = syntax.call("local:as-decimal", code)
     if INTEGER in types or _is_guarded(left) or _is_guarded(right):
         return _guarded(code, types)
-    return Operand(code, literals_of(*types), left.certain and right.certain)
+    return _formula(code, types, left, right)
+
+
+def _formula(code: str, types: set[str], left: Operand, right: Operand) -> Operand:
+    """In parentheses, where xquery/shielding.py finds it."""
+    return Operand(syntax.operand(code), literals_of(*types), left.certain and right.certain)
 
 
 def _quotient(left: Operand, right: Operand, types: set[str]) -> Operand:
     if types.isdisjoint(EXACT):
-        code = f"{syntax.operand(left.code)} div {syntax.operand(right.code)}"
-        return Operand(code, literals_of(*types), left.certain and right.certain)
+        return _formula(f"{syntax.operand(left.code)} div {syntax.operand(right.code)}", types, left, right)
     kinds = literals_of(*(DECIMAL if datatype == INTEGER else datatype for datatype in types))
     return Operand(syntax.call("local:divide", left.code, right.code), kinds)
 

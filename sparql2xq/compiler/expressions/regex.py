@@ -24,7 +24,7 @@ def matches(site: Site, term: Operand, pattern: Operand, flags: Operand | None =
     source, options = _constant_text(pattern), _constant_text(flags) if flags else ""
     if source is not None:
         _check_pattern(site, source, options or "")
-    arguments = [text_argument(site, term), string_argument(site, pattern), *_flags(site, flags)]
+    arguments = [text_argument(site, term), _pattern(site, pattern, flags), *_flags(site, flags)]
     if source is not None and options is not None and "x" not in options and _PLAIN.fullmatch(source):
         return site.strict(arguments, BOOLEANS, lambda *codes: syntax.call("matches", *codes))
     return site.strict(arguments, BOOLEANS, lambda *codes: _guarded("matches", *codes), total=False)
@@ -36,8 +36,18 @@ def replace(site: Site, term: Operand, pattern: Operand, replacement: Operand, f
         site.warn(f'REPLACE always fails: the pattern "{source}" matches the empty string.')
     if "q" not in options and not _REPLACEMENT.fullmatch(_constant_text(replacement) or ""):
         site.warn(r"REPLACE always fails: in the replacement, $ needs a digit after it or \ before it, and \ is \\.")
-    others = [string_argument(site, pattern), string_argument(site, replacement), *_flags(site, flags)]
+    others = [_pattern(site, pattern, flags), string_argument(site, replacement), *_flags(site, flags)]
     return rewrite(site, term, others, lambda *codes: _guarded("replace", *codes), total=False)
+
+
+def _pattern(site: Site, pattern: Operand, flags: Operand | None) -> Operand:
+    """BaseX 9 refuses `[a-]`, so such a hyphen is escaped."""
+    text = string_argument(site, pattern)
+    source, options = _constant_text(pattern), _constant_text(flags) if flags else ""
+    if not text.kinds or (source is not None and "-]" not in source) or "q" in (options or ""):
+        return text
+    letters = string_argument(site, flags).code if flags and options is None else syntax.EMPTY
+    return Operand(syntax.call("local:portable-pattern", text.code, letters), text.kinds, text.certain)
 
 
 def _guarded(function: str, *arguments: str) -> str:

@@ -97,3 +97,10 @@ declare function local:join-terms($terms as item()*, $separator as xs:string) as
   where count($texts) eq count($terms)
   return string-join($texts, $separator)
 };
+
+(: The regular expression with each hyphen that ends a character class escaped. :)
+declare function local:portable-pattern($pattern as xs:string?, $flags as xs:string?) as xs:string? {
+  if (contains($pattern, "-]") and not(contains($flags, "q"))) then
+    replace($pattern, "([^\\\-]|\\.)-\]", "$1\\-]", "s")
+  else $pattern
+};
