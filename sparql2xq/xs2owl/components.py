@@ -169,6 +169,8 @@ class SchemaSet:
     """Each prefix with its namespace, in the order of the documents."""
     documentation: tuple[Documentation, ...]
     global_elements: tuple[Element, ...]
+    roots: tuple[Element, ...]
+    """Those that the ontology expects at the top: all of a schema's, or those that inference saw there."""
     global_attributes: tuple[Attribute, ...]
     elements: tuple[Element, ...]
     """Global and local."""

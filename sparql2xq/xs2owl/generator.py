@@ -28,13 +28,13 @@ def generate(paths: Sequence[Path], options: SchemaOptions) -> MappingModel:
 def generate_from(sources: Sources, options: SchemaOptions) -> MappingModel:
     bindings = tuple(binding for document in sources.documents.values() for binding in document.bindings)
     try:
-        return _mapping(read_components(build_schemas(sources), bindings), options)
+        return mapping_of(read_components(build_schemas(sources), bindings), options)
     except RecursionError as error:
         source = sources.documents[sources.given[0]].source
         raise SchemaError("its definitions are circular, or nest too deeply", source) from error
 
 
-def _mapping(schemas: SchemaSet, options: SchemaOptions) -> MappingModel:
+def mapping_of(schemas: SchemaSet, options: SchemaOptions) -> MappingModel:
     naming = Naming(schemas, options)
     layout = lay_out(schemas, naming)
     links = (*id_links(schemas, naming, layout), *keyref_links(naming, layout))
@@ -49,3 +49,6 @@ def _mapping(schemas: SchemaSet, options: SchemaOptions) -> MappingModel:
         exhaustive=True,
         ontology=cache(partial(build_ontology, schemas, naming, links, layout.types)),
     )
+
+
+_mapping = mapping_of  # The name by which engines/inference.py imports it.

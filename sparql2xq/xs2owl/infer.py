@@ -26,8 +26,8 @@ from sparql2xq.xs2owl.components import (
     SimpleType,
     Type,
 )
-from sparql2xq.xs2owl.generator import _mapping
-from sparql2xq.xs2owl.infer_datatypes import Guess
+from sparql2xq.xs2owl.generator import mapping_of
+from sparql2xq.xs2owl.infer_datatypes import widest
 from sparql2xq.xs2owl.infer_survey import Shape, Survey
 from sparql2xq.xs2owl.options import SchemaOptions
 
@@ -51,7 +51,12 @@ def infer(
                 on_skip(fault)
         # What a bad file showed before its fault must not count.
         return infer(sources, options, strings, namespace, on_skip)
-    return _mapping(_Components(survey).build(_main_namespace(sources, reader)), SchemaOptions(namespace=namespace))
+    return mapping_of_survey(survey, _main_namespace(sources, reader), namespace)
+
+
+def mapping_of_survey(survey: Survey, main_namespace: str, namespace: str | None) -> MappingModel:
+    """`main_namespace` is the XML namespace that queries call `:`; `namespace` is the vocabulary for names in none."""
+    return mapping_of(_Components(survey).build(main_namespace), SchemaOptions(namespace=namespace))
 
 
 def _survey(
@@ -85,29 +90,34 @@ class _Components:
         self._any_type = ComplexType(name=ANY_TYPE, namespace=XS, mixed=True)
         self._built_in: dict[str, SimpleType] = {}
         self._elements = {name: Element(name=name, namespace=name.namespace, nillable=True) for name in survey.shapes}
+        self._attribute_types: dict[str, str | None] = {}
+        for shape in survey.shapes.values():
+            for key, guess in shape.attributes.items():
+                self._attribute_types[key] = widest(self._attribute_types.get(key), guess.datatype)
 
     def build(self, namespace: str) -> SchemaSet:
         for name, shape in self._survey.shapes.items():
             self._elements[name].type = self._type(shape)
         elements = tuple(self._elements.values())
         classes = [element.type for element in elements if isinstance(element.type, ComplexType)]
+        roots = tuple(dict.fromkeys(self._elements[root.name] for root in self._survey.roots.values()))
         return SchemaSet(
             namespace=namespace,
             bindings=tuple(self._survey.bindings),
             documentation=(),
-            # Only these can be roots, which spares every query a look at the top for each other name.
-            global_elements=tuple(dict.fromkeys(self._elements[root.name] for root in self._survey.roots.values())),
+            global_elements=tuple(dict.fromkeys((*roots, *elements))),
+            roots=roots,
             global_attributes=(),
             elements=elements,
             types=(*classes, *self._built_in.values(), self._any_type),
         )
 
     def _type(self, shape: Shape) -> Type:
-        attributes = {split_name(key): guess for key, guess in shape.attributes.items()}
+        attributes = {split_name(key): self._attribute_types[key] for key in shape.attributes}
         if not shape.children and attributes.keys() <= {XML_LANG}:
             return self._simple_type(shape.text.datatype)
         type_ = ComplexType(name=None, namespace=shape.name.namespace, owner=self._elements[shape.name])
-        type_.attributes = tuple(self._attribute(name, guess, type_) for name, guess in attributes.items())
+        type_.attributes = tuple(self._attribute(name, guessed, type_) for name, guessed in attributes.items())
         if shape.children:
             # Any order and any number, since the next document may differ from those seen.
             children = tuple(Particle(self._elements[child.name]) for child in shape.children.values())
@@ -117,8 +127,8 @@ class _Components:
             type_.simple_content = self._simple_type(shape.text.datatype)
         return type_
 
-    def _attribute(self, name: Name, guess: Guess, holder: ComplexType) -> Attribute:
-        datatype = "ID" if name == XML_ID else None if name.namespace == XML else guess.datatype
+    def _attribute(self, name: Name, guessed: str | None, holder: ComplexType) -> Attribute:
+        datatype = "ID" if name == XML_ID else None if name.namespace == XML else guessed
         namespace = name.namespace or holder.namespace
         return Attribute(name=name, namespace=namespace, holder=holder, type=self._simple_type(datatype))
 

@@ -47,5 +47,12 @@ class Guess:
         self.covers = _ACCEPTS.get(self.datatype, _anything)
 
 
+def widest(first: str | None, second: str | None) -> str | None:
+    """The datatype for the values of two guesses together."""
+    if first is None or second is None or first == second:
+        return first or second
+    return "decimal" if {first, second} == {"integer", "decimal"} else "string"
+
+
 def _anything(text: str) -> bool:
     return True

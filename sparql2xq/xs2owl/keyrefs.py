@@ -6,7 +6,17 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import product
 
-from sparql2xq.mapping.model import Edge, Link, LiteralRule, LiteralValue, MappingModel, NodeValue, Target
+from sparql2xq.mapping.model import (
+    Edge,
+    Guard,
+    Link,
+    LiteralRule,
+    LiteralValue,
+    MappingModel,
+    NodeValue,
+    Target,
+    XsiType,
+)
 from sparql2xq.mapping.names import Name, NameTest
 from sparql2xq.terms import DECIMAL, INTEGER
 from sparql2xq.xs2owl.components import Element, Identity, Route
@@ -14,7 +24,9 @@ from sparql2xq.xs2owl.links import End, joined, with_default
 from sparql2xq.xs2owl.literals import INTEGER_TYPES
 from sparql2xq.xs2owl.naming import Naming
 from sparql2xq.xs2owl.places import Layout
-from sparql2xq.xs2owl.routes import PathWriter
+from sparql2xq.xs2owl.routes import PathWriter, admitted_by, guard_text
+
+_ALWAYS, _NEVER = "true()", "false()"
 
 
 def keyref_links(naming: Naming, layout: Layout) -> Iterator[Link]:
@@ -67,7 +79,7 @@ class _Walker:
     def _literal_fields(self, parent: str, test: NameTest, identity: Identity) -> Iterator[tuple[LiteralValue, ...]]:
         for edge in self._edges([parent], "child", test):
             if isinstance(rule := self._declared(edge.target), LiteralRule):
-                step = self._step(edge, test)
+                step = self._step(edge, test) + self._unless_node(edge.target)
                 yield from product(*([self._of_literal(step, rule, r) for r in routes] for routes in identity.fields))
 
     def _of_literal(self, step: str, rule: LiteralRule, route: Route) -> LiteralValue:
@@ -104,7 +116,25 @@ class _Walker:
         return LiteralValue(self._paths.xpath("/".join(steps) or "."), rule)
 
     def _step(self, edge: Edge, test: NameTest) -> str:
-        return self._paths.test(edge.test if isinstance(edge.test, Name) else test)
+        """Selects what passes both the test and the edge's own, since other names follow other edges."""
+        if isinstance(edge.test, Name):
+            return self._paths.test(edge.test)
+        return self._paths.test(test) + ("" if isinstance(test, Name) else admitted_by(edge.test))
+
+    def _unless_node(self, target: Target) -> str:
+        """A predicate that fails where a guard makes a node of an element that is otherwise a literal."""
+        test = self._is_node(target)
+        return "" if test == _NEVER else f"[not({test})]"
+
+    def _is_node(self, target: Target | None) -> str:
+        if not isinstance(target, str):
+            return _NEVER
+        if (choice := self._layout.choices.get(target)) is None:
+            return _ALWAYS
+        test = self._is_node(choice.otherwise)
+        for guard, case in reversed(_by_outcome([(guard, self._is_node(case)) for guard, case in choice.cases])):
+            test = test if case == test else f"(if ({guard_text(guard)}) then {case} else {test})"
+        return test
 
     def _text_rules(self, target: Target) -> list[LiteralRule]:
         if isinstance(target, LiteralRule):
@@ -148,6 +178,16 @@ class _Walker:
         for test in route.steps:
             reached = dict.fromkeys(self._children(reached, test))
         return reached
+
+
+def _by_outcome(cases: list[tuple[Guard, str]]) -> list[tuple[Guard, str]]:
+    """An element has one xsi:type, so the cases that test it can be merged."""
+    types: dict[str, frozenset[Name]] = {}
+    for guard, outcome in cases:
+        if not isinstance(guard, XsiType):
+            return cases
+        types[outcome] = types.get(outcome, frozenset()) | guard.names
+    return [(XsiType(names), outcome) for outcome, names in types.items()]
 
 
 def _may_overlap(first: NameTest, second: NameTest) -> bool:

@@ -10,6 +10,7 @@ from xml.parsers import expat
 from sparql2xq.documents.encodings import detect_encoding
 from sparql2xq.errors import SchemaError
 from sparql2xq.mapping.names import XML, XS
+from sparql2xq.xs2owl.prose import prose_of
 
 IN_XS = f"{{{XS}}}"
 _MAXIMUM_DEPTH = 200
@@ -72,6 +73,7 @@ class _Parser:
         self._bindings: list[tuple[str, str]] = []
         self._scopes: list[dict[str, str]] = [{"": ""}]
         self._declared: dict[str, str] = {}
+        self._prose = TreeBuilder()
         self._prose_depth = 0
         self._expat = parser = expat.ParserCreate(namespace_separator="}")
         parser.buffer_text = True
@@ -79,7 +81,7 @@ class _Parser:
         parser.StartNamespaceDeclHandler = self._declare
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end
-        parser.CharacterDataHandler = self._builder.data
+        parser.CharacterDataHandler = self._text
         parser.ExternalEntityRefHandler = self._external_entity
         parser.SkippedEntityHandler = self._unknown_entity
 
@@ -111,6 +113,7 @@ class _Parser:
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         if self._prose_depth:
             self._prose_depth += 1
+            self._prose.start(name, {})
             return
         if len(self._scopes) > _MAXIMUM_DEPTH:
             raise self._error(f"elements nest more than {_MAXIMUM_DEPTH} deep", "Give some inner types names.")
@@ -119,10 +122,18 @@ class _Parser:
         self._lines[element] = self._expat.CurrentLineNumber
         self._normalize(element.attrib)
         if element.tag in (IN_XS + "documentation", IN_XS + "appinfo"):
-            self._prose_depth = 1
+            self._prose, self._prose_depth = TreeBuilder(), 1
+            self._prose.start(name, {})
+
+    def _text(self, text: str) -> None:
+        (self._prose if self._prose_depth else self._builder).data(text)
 
     def _end(self, name: str) -> None:
-        self._prose_depth = max(self._prose_depth - 1, 0)
+        if self._prose_depth:
+            self._prose_depth -= 1
+            closed = self._prose.end(name)
+            if not self._prose_depth:
+                self._builder.data(prose_of(closed))
         if not self._prose_depth:
             self._builder.end(_tag(name))
             self._scopes.pop()

@@ -90,6 +90,7 @@ class _Reader:
             bindings=bindings,
             documentation=_documentation(self._schema.root),
             global_elements=elements,
+            roots=elements,
             global_attributes=attributes,
             elements=tuple(self._elements.values()),
             types=tuple(self._types.values()),

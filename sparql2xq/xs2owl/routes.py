@@ -3,11 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
-from sparql2xq.mapping.model import XPath
-from sparql2xq.mapping.names import XML, Name, NameTest, Wildcard
+from sparql2xq.mapping.model import Guard, XPath
+from sparql2xq.mapping.names import XML, XSI, Name, NameTest, Wildcard
+from sparql2xq.mapping.xpath import without_prefixes
+from sparql2xq.mapping.xpath_syntax import quoted
 from sparql2xq.xs2owl.components import Route
+
+_OWN_NAME = 'concat(namespace-uri(), " ", local-name())'
+# Unlike resolve-QName, this raises no error at a bad value, which would cost the element's siblings their keys.
+_TYPE_NAME = (
+    f'@Q{{{XSI}}}type/concat(namespace-uri-for-prefix(substring-before(normalize-space(), ":"), ..), " ", '
+    'replace(normalize-space(), ".*:", ""))'
+)
 
 
 def parse_routes(text: str, namespaces: Mapping[str, str], default_namespace: str) -> tuple[Route, ...]:
@@ -27,6 +36,27 @@ def _test(step: str, namespaces: Mapping[str, str], default_namespace: str) -> N
     prefix, _, local = step.rpartition(":")
     namespace = namespaces[prefix] if prefix else default_namespace
     return Wildcard(frozenset({namespace})) if local == "*" else Name(namespace, local)
+
+
+def admitted_by(wildcard: Wildcard) -> str:
+    """Predicates that an element or attribute passes if the wildcard admits it."""
+    tests = [] if wildcard.namespaces is None else [_is_among("namespace-uri()", wildcard.namespaces)]
+    if wildcard.not_namespaces:
+        tests.append(f"not({_is_among('namespace-uri()', wildcard.not_namespaces)})")
+    if wildcard.not_names:
+        tests.append(f"not({_is_among(_OWN_NAME, map(' '.join, wildcard.not_names))})")
+    return "".join(f"[{test}]" for test in tests)
+
+
+def guard_text(guard: Guard) -> str:
+    """The guard as an XPath that needs no prefixes."""
+    if isinstance(guard, XPath):
+        return without_prefixes(guard).text
+    return _is_among(_TYPE_NAME, map(" ".join, guard.names))
+
+
+def _is_among(expression: str, strings: Iterable[str]) -> str:
+    return f"{expression} = ({', '.join(map(quoted, sorted(strings)))})"
 
 
 class PathWriter:

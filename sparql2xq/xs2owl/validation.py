@@ -23,6 +23,7 @@ from sparql2xq.errors import DocumentError, located
 from sparql2xq.mapping.names import XS, XSI, Name
 from sparql2xq.xs2owl.loading import load_schemas
 from sparql2xq.xs2owl.options import SchemaOptions
+from sparql2xq.xs2owl.repairs import repair
 
 _XSI_TYPE = f"{{{XSI}}}type"
 _FRAMES_PER_LEVEL = 4
@@ -60,6 +61,7 @@ def validate(
 ) -> Iterator[Problem]:
     """The problems of each document by line. A file that cannot be read is one problem, and the others go on."""
     schema = load_schemas(schema_paths, schema_options)
+    repair(schema)
     roots = RootCheck(tuple(_name(e.name) for e in schema.maps.elements.values() if _may_be_root(e, schema)))
     reader = Reader(read_options)
     for source in with_progress(sources, read_options):
@@ -105,7 +107,7 @@ def _schema_findings(tree: Any, schema: Any) -> list[_Finding]:
     try:
         for error in schema.iter_errors(xmlschema.XMLResource(tree, allow="none"), use_location_hints=False):
             findings += _findings(error)
-    except (xmlschema.XMLSchemaException, ArithmeticError) as error:
+    except (xmlschema.XMLSchemaException, ArithmeticError, RecursionError) as error:
         findings.append((tree, f"cannot be validated: {error}", Effect.NONE))
     finally:
         sys.setrecursionlimit(usual_limit)

@@ -3,6 +3,7 @@ import itertools
 
 import pytest
 
+from sparql2xq import Mapping, connect
 from sparql2xq.documents import limits
 from sparql2xq.documents.discovery import find_documents
 from sparql2xq.documents.options import ReadOptions
@@ -147,3 +148,9 @@ def test_the_limit_on_depth(inferred):
     assert outline(inferred("<a>" * limits.MAX_DEPTH + "</a>" * limits.MAX_DEPTH)) == {"a_Type": {"a": "a_Type"}}
     with pytest.raises(DocumentError, match="nested deeper"):
         inferred("<a>" * (limits.MAX_DEPTH + 1) + "</a>" * (limits.MAX_DEPTH + 1))
+
+
+def test_any_element_may_be_the_root_of_a_later_document(tmp_path):
+    Mapping.infer(write(tmp_path, "all.xml", "<r><item><n>1</n></item></r>")).save(tmp_path / "mapping.xml")
+    with connect(write(tmp_path, "one.xml", "<item><n>2</n></item>"), Mapping.load(tmp_path / "mapping.xml")) as db:
+        assert [row.n.value for row in db.query("SELECT ?n { GRAPH ?d { ?d :item [ :n ?n ] } }")] == [2]

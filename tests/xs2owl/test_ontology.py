@@ -4,10 +4,11 @@ import os
 
 import owlready2
 import pytest
-from rdflib import OWL, RDF, RDFS, Literal
+from rdflib import OWL, RDF, RDFS, Literal, URIRef
 
 from sparql2xq.xs2owl.generator import generate
 from sparql2xq.xs2owl.options import SchemaOptions
+from tests.support.answers import mapping_of
 from tests.support.reasoner import unsatisfiable_classes
 from tests.support.reference import materialise, triples_of
 from tests.support.schemas import XSI, V, element, model_of, ontology_graph
@@ -103,7 +104,10 @@ def test_axioms(traps, pattern):
 
 def test_a_domain_holds_every_possible_subject(tmp_path):
     name = '<xs:element name="name" type="xs:string"/>'
-    model = model_of(tmp_path, element("a", name + '<xs:element ref="b"/>') + element("b", name))
+    literal = '<xs:element name="c" type="xs:int"/>'
+    references = '<xs:element ref="b"/><xs:element ref="c"/>'
+    model = model_of(tmp_path, element("a", name + references) + element("b", name) + literal)
+    assert holds(model, ":c rdfs:domain [ owl:unionOf (:a_Type owl:Thing) ]")
     assert holds(model, ":name rdfs:domain [ owl:unionOf (:a_Type :b_Type) ]")
     assert holds(model, ":b rdfs:domain [ owl:unionOf (:a_Type owl:Thing) ]")
 
@@ -122,6 +126,31 @@ def test_annotations_and_assertions(tmp_path):
     assert set(graph.objects(V.T)) == {OWL.Class, Literal("T"), Literal("A short note.", "en"), Literal("assert: @a")}
     assert (V.T, RDF.type, OWL.Class) in graph
     assert graph.value(V.T, RDFS.label) == Literal("T")
+
+
+@pytest.mark.parametrize(
+    ("content", "comment"),
+    [
+        ("<c><name>Order. Buyer_ Customer Party</name><Definition>The buyer.</Definition></c>", "The buyer."),
+        ("<kind>BBIE</kind> <remark>The day of issue.</remark> <occurs>1</occurs>", "The day of issue."),
+        ("<div><p>One.</p><p>And two.</p></div>", "One. And two."),
+        ("<p>One <i>or</i> two.</p>", "One or two."),
+    ],
+)
+def test_structured_documentation_gives_its_telling_part(tmp_path, content, comment):
+    note = f"<xs:annotation><xs:documentation>{content}</xs:documentation></xs:annotation>"
+    graph = ontology_graph(model_of(tmp_path, f'<xs:complexType name="T">{note}</xs:complexType>'))
+    assert graph.value(V.T, RDFS.comment) == Literal(comment)
+
+
+@pytest.mark.parametrize("name", ["library", "mets"])
+def test_owlready2_loads_the_saved_rdf_xml(name, tmp_path):
+    mapping = mapping_of(corpus(name))
+    mapping.save(tmp_path / "mapping.xml", ontology_format="xml")
+    loaded = owlready2.World().get_ontology((tmp_path / "ontology.rdf").as_uri()).load()
+    for kind, found in ((OWL.Class, loaded.classes()), (OWL.DatatypeProperty, loaded.data_properties())):
+        named = {str(iri) for iri in mapping.ontology.subjects(RDF.type, kind) if isinstance(iri, URIRef)}
+        assert {each.iri for each in found} == named != set()
 
 
 SLOW = pytest.mark.skipif(not os.environ.get("SPARQL2XQ_SLOW_REASONING"), reason="set SPARQL2XQ_SLOW_REASONING=1")

@@ -8,6 +8,7 @@ from sparql2xq.xs2owl.options import SchemaOptions
 from sparql2xq.xs2owl.validation import Effect, validate
 from tests.support.environment import EXAMPLES
 from tests.support.reading import write
+from tests.support.schemas import element, write_schema
 
 SCHEMA = f"""
 <xs:schema xmlns:xs="{XS}" targetNamespace="urn:t" xmlns="urn:t" elementFormDefault="qualified">
@@ -92,3 +93,36 @@ def test_the_deepest_document_is_validated(tmp_path):
 def test_a_valid_document_has_no_problems():
     folder = EXAMPLES / "persons"
     assert not list(validate(find_documents([folder]), [folder / "persons.xsd"], SchemaOptions(), ReadOptions()))
+
+
+def messages(folder, text):
+    path = write(folder, "a.xml", text)
+    found = validate(find_documents([path]), [folder / "main.xsd"], SchemaOptions(), ReadOptions())
+    return [problem.message for problem in found]
+
+
+def test_a_key_on_all_descendants_of_recursive_types(tmp_path):
+    write_schema(
+        tmp_path / "main.xsd",
+        """<xs:complexType name="T"><xs:attribute name="n" type="xs:int"/></xs:complexType>
+        <xs:complexType name="U"><xs:complexContent><xs:extension base="T"><xs:sequence>
+          <xs:element name="u" type="U" minOccurs="0"/>
+        </xs:sequence></xs:extension></xs:complexContent></xs:complexType>"""
+        + element(
+            "r",
+            '<xs:element name="t" type="T"/>',
+            extra='<xs:unique name="k"><xs:selector xpath=".//*"/><xs:field xpath="@n"/></xs:unique>',
+        ),
+    )
+    text = f'<r xmlns:xsi="{XSI}"><t n="1" xsi:type="U"><u n="2"><u n="LAST"/></u></t></r>'
+    assert messages(tmp_path, text.replace("LAST", "3")) == []
+    [message] = messages(tmp_path, text.replace("LAST", "01"))
+    assert "duplicated value" in message
+
+
+def test_a_member_in_a_namespace_may_stand_for_a_head_in_none(tmp_path):
+    write_schema(tmp_path / "head.xsd", '<xs:element name="head" type="xs:int"/>')
+    body = '<xs:import schemaLocation="head.xsd"/><xs:element name="m" substitutionGroup="head"/>'
+    write_schema(tmp_path / "main.xsd", body + element("r", '<xs:element ref="head"/>'), 'targetNamespace="urn:a"')
+    assert messages(tmp_path, '<r xmlns="urn:a"><m>1</m></r>') == []
+    assert messages(tmp_path, '<r xmlns="urn:a"><m>x</m></r>') == ["<m>: 'x' is not a valid xsd:integer"]

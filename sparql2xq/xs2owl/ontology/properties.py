@@ -165,9 +165,8 @@ class Survey:
     def _add_globals(self) -> None:
         """A global declaration also applies to the root of a document, and within undeclared content."""
         is_open = any(map(wildcards_of, self.types)) or any(e.type.name == ANY_TYPE for e in self.schemas.elements)
-        nested = {child for children in self.children.values() for child in children.values()}
-        for element in self.schemas.global_elements:
-            if not element.abstract and (is_open or not element.type.is_literal or element not in nested):
+        for element in self.schemas.roots:
+            if not element.abstract:
                 self._add_element(None, element)
         for attribute in self.schemas.global_attributes if is_open else ():
             self._add_attribute(None, attribute, self.naming.property_iri(attribute))

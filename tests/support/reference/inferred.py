@@ -41,12 +41,8 @@ class NameUse:
 
     def __init__(self, elements):
         self.child_properties = {iri(child.tag) for element in elements for child in children(element)}
-        values = defaultdict(list)
-        for element in elements:
-            for name, text in attributes(element).items():
-                values[name].append(text)
-        self.attribute_types = {name: guess(texts) for name, texts in values.items()}
-        self.is_node = bool(self.child_properties or values.keys() - {XML_LANG})
+        attribute_names = {name for element in elements for name in attributes(element)}
+        self.is_node = bool(self.child_properties or attribute_names - {XML_LANG})
         has_text = any(has_own_text(element) for element in elements)
         self.mixed = has_text and bool(self.child_properties)
         self.text = None
@@ -56,10 +52,13 @@ class NameUse:
 
 class InferredSchema:
     def __init__(self, roots):
-        elements = defaultdict(list)
+        elements, values = defaultdict(list), defaultdict(list)
         for root in roots:
             for element in root.iter(etree.Element):
                 elements[element.tag].append(element)
+                for name, text in attributes(element).items():
+                    values[name].append(text)
+        self.attribute_types = {name: guess(texts) for name, texts in values.items()}
         self.uses = {name: NameUse(found) for name, found in elements.items()}
 
     def read_root(self, element):
@@ -78,4 +77,4 @@ class InferredSchema:
         home = vocabulary(split(element.tag)[0])
         for name, text in attributes(element).items():
             prefix = "attr_" if iri(name, home) in use.child_properties else ""
-            yield Attribute(name, iri(name, home, prefix), use.attribute_types[name], text)
+            yield Attribute(name, iri(name, home, prefix), self.attribute_types[name], text)
