@@ -5,42 +5,61 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+import sparql2xq
 from sparql2xq.cli import inputs
-from sparql2xq.cli.command import Command, Exit
+from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, printable
 from sparql2xq.cli.output import add_output_arguments, output_file, write
 from sparql2xq.documents.discovery import find_documents
 from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.source import Source
+from sparql2xq.stores.store import address_among
 from sparql2xq.xs2owl.options import SchemaOptions
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
-    inputs.add_data_argument(parser)
-    parser.add_argument(
-        "--schema", action="append", required=True, metavar="XSD", help="an XML Schema; may be repeated"
-    )
+    add = parser.add_argument
+    add("data", nargs="*", metavar="DATA", help="XML files (also .gz), folders or glob patterns; - is standard input")
+    add("--schema", action="append", default=[], metavar="XSD", help="an XML Schema; may be repeated")
+    add("--mapping", action="append", default=[], metavar="FILE", help="a mapping file to check; may be repeated")
     inputs.add_reading_arguments(parser, can_skip=False)
     add_output_arguments(parser)
 
 
 def _run(options: Namespace, console: Console) -> Exit:
-    from sparql2xq.xs2owl.validation import validate
-
+    if not options.mapping and not (options.schema and options.data):
+        raise UsageError("give --schema and DATA, or --mapping")
+    if address_among(options.data):
+        raise UsageError("validate reads files, not a database")
     file = output_file(options)
-    sources = find_documents(options.data)
-    catalog = None if options.catalog is None else Path(options.catalog)
-    faults = list(
-        validate(
-            sources,
-            [Path(schema) for schema in options.schema],
-            SchemaOptions(catalog, options.allow_network),
-            ReadOptions(catalog, progress=console.progress),
-        )
-    )
+    sources = find_documents(options.data) if options.data else []
+    reading = ReadOptions(None if options.catalog is None else Path(options.catalog), progress=console.progress)
+    faults = _mapping_faults(options, sources, reading) if options.mapping else []
+    if options.schema and sources:
+        faults += _schema_faults(options, sources, reading)
     console.clear_progress()
     write((printable(f"{fault}\n").encode() for fault in faults), file)
-    console.note(f"{_counted(len(faults), 'fault')} in {_counted(len(sources), 'document')}")
+    checked = {"mapping": len(options.mapping), "document": len(sources)}
+    things = " and ".join(_counted(number, noun) for noun, number in checked.items() if number)
+    console.note(f"{_counted(len(faults), 'fault')} in {things}")
     return Exit.INVALID if faults else Exit.SUCCESS
+
+
+def _mapping_faults(options: Namespace, sources: list[Source], reading: ReadOptions) -> list[str]:
+    from sparql2xq.validation.mappings import mapping_faults
+
+    schema = None
+    if options.schema:
+        schema = sparql2xq.Mapping.from_schema(options.schema, options.catalog, allow_network=options.allow_network)
+    mapping = sparql2xq.Mapping.load(options.mapping, schema=schema)
+    return mapping_faults(mapping._model, None if schema is None else schema._model, sources, reading)
+
+
+def _schema_faults(options: Namespace, sources: list[Source], reading: ReadOptions) -> list[str]:
+    from sparql2xq.xs2owl.validation import validate
+
+    paths = [Path(schema) for schema in options.schema]
+    return list(map(str, validate(sources, paths, SchemaOptions(reading.catalog, options.allow_network), reading)))
 
 
 def _counted(number: int, noun: str) -> str:
@@ -49,10 +68,14 @@ def _counted(number: int, noun: str) -> str:
 
 COMMAND = Command(
     name="validate",
-    summary="report what breaks the schema",
+    summary="report what breaks the schema, and the faults of a mapping",
     details="A fault that hides content from queries says so. The exit code is 3 if there is any.",
-    usage="--schema XSD [options] DATA...",
-    examples=("--schema schema.xsd folder/", "--schema mets.xsd --schema mods.xsd --catalog catalog.xml record.xml"),
+    usage="(--schema XSD DATA... | --mapping FILE [--schema XSD] [DATA...]) [options]",
+    examples=(
+        "--schema schema.xsd folder/",
+        "--schema mets.xsd --schema mods.xsd --catalog catalog.xml record.xml",
+        "--mapping mapping.xml --schema schema.xsd folder/",
+    ),
     add_arguments=_add_arguments,
     run=_run,
 )

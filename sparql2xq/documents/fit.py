@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from urllib.parse import quote
 
 from sparql2xq.documents.dtd import local_file
 from sparql2xq.documents.options import ReadOptions
@@ -14,8 +15,9 @@ from sparql2xq.documents.reader import Reader
 from sparql2xq.documents.scanning import Root, read_root
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, located
-from sparql2xq.mapping.model import DOCUMENT, MappingModel
+from sparql2xq.mapping.model import DOCUMENT, MappingModel, Selection
 from sparql2xq.mapping.names import XS, XSI, Name, NameTest
+from sparql2xq.mapping.xpath import first_names
 
 _SUPPORT_ROOTS = frozenset(
     {
@@ -38,6 +40,8 @@ class Misfit:
 class RootCheck:
     roots: tuple[NameTest, ...] | None = None
     """None accepts any root."""
+    describer: str = "schema"
+    """What messages call the thing that says so."""
 
     def accepts(self, name: Name) -> bool:
         return self.roots is None or any(test.matches(name) for test in self.roots)
@@ -58,7 +62,7 @@ class RootCheck:
             self._cause(first.root.name) + others,
             first.source.name,
             first.root.line,
-            hint="Use the schema of this document, or leave out --schema and --mapping to infer one.",
+            hint=f"Use the {self.describer} of this document, or leave out --schema and --mapping to infer one.",
         )
 
     def _warning(self, group: Sequence[Misfit]) -> str:
@@ -73,16 +77,48 @@ class RootCheck:
         namesakes = [name for name in names if name.local == root.local]
         neighbours = [f"<{name.local}>" for name in names if name.namespace == root.namespace]
         if neighbours and not namesakes:
-            return f"{found}, where the schema knows only the roots {_some(neighbours)}."
+            return f"{found}, where the {self.describer} knows only the roots {_some(neighbours)}."
         expected = _some(_namespace(name.namespace) for name in namesakes or names)
-        return f"{found}, but the schema describes {expected or 'no root element'}."
+        if not expected and self.roots:
+            expected = "other roots"
+        return f"{found}, but the {self.describer} describes {expected or 'no root element'}."
 
 
 def root_check(model: MappingModel) -> RootCheck:
-    """Only an exhaustive mapping says which roots there may be."""
-    if not model.exhaustive:
+    """Refuses the roots of documents that could give no triple."""
+    document = model.places[DOCUMENT]
+    roots = [edge.test for edge in model.edges_of(document)]
+    if model.exhaustive:
+        return RootCheck(tuple(roots))
+    ends = (end for link in model.links for end in (*link.sources, *link.targets))
+    if document.classes or document.assertions or document.graph_names or any(DOCUMENT in end.places for end in ends):
         return RootCheck()
-    return RootCheck(tuple(edge.test for edge in model.edges_of(model.places[DOCUMENT])))
+    for selection in _selections(model):
+        if selection.origin == DOCUMENT:
+            if (names := first_names(selection.path)) is None:
+                return RootCheck()
+            roots += names
+    return RootCheck(tuple(dict.fromkeys(roots)), "mapping")
+
+
+def missing_documents(model: MappingModel, iris: Sequence[str]) -> list[DocumentError]:
+    """An error for each file name that the mapping reads from, but that none of the documents has."""
+    errors: dict[str, DocumentError] = {}
+    for selection in _selections(model):
+        name, origin = selection.document, selection.path.origin
+        if name is None or name in errors or any(iri.endswith("/" + quote(name)) for iri in iris):
+            continue
+        errors[name] = DocumentError(
+            f"{(origin and origin.part) or 'the mapping'} reads {name}, but no document of the data has that name",
+            origin.file if origin else None,
+            origin.line if origin else None,
+            hint="Name that file, or its folder, with the data.",
+        )
+    return list(errors.values())
+
+
+def _selections(model: MappingModel) -> Iterator[Selection]:
+    return (selection for place in model.places.values() for selection in place.selections)
 
 
 def is_support_file(source: Source, root: Name) -> bool:

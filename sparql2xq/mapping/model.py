@@ -19,11 +19,24 @@ DOCUMENT = "/"
 
 
 @dataclass(frozen=True, slots=True)
+class Origin:
+    """Where a mapping file says something. It serves messages alone."""
+
+    file: str
+    line: int | None = None
+    part: str | None = None
+    """What to call the spot in a format that has no lines."""
+    generated: bool = False
+    """The file covers all that a schema allows, so much of it is bound to match nothing."""
+
+
+@dataclass(frozen=True, slots=True)
 class XPath:
     """An XPath 3.1 expression with the prefixes that it uses. The empty prefix is the default element namespace."""
 
     text: str
     namespaces: tuple[tuple[str, str], ...] = ()
+    origin: Origin | None = field(default=None, compare=False, repr=False)
 
 
 SELF = XPath(".")
@@ -132,6 +145,7 @@ class Edge:
     properties: tuple[str | OwnName, ...] = ()
     repeats: bool = True
     """False if the schema allows one at most. Documents may break that, so answers never rely on it."""
+    origin: Origin | None = field(default=None, compare=False, repr=False)
 
     @property
     def has_default(self) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import graphlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
@@ -21,6 +21,7 @@ from sparql2xq.mapping.model import (
     LinkEnd,
     LiteralValue,
     NodeValue,
+    Origin,
     OwnName,
     Place,
     Selection,
@@ -48,13 +49,14 @@ _WILDCARD_ATTRIBUTES = frozenset(["namespaces", "not-namespaces", "not-names"])
 def read_native(root: Element, path: Path, assembly: Assembly, include: Callable[[Path], Definitions]) -> Definitions:
     """Adds the file to the assembly, and gives the names that a file which includes it may use."""
     validate(root, path)
-    return _Reader(path, assembly).read(root, include)
+    return _Reader(path, assembly, "exhaustive" in root.attrib).read(root, include)
 
 
 @dataclass
 class _Reader:
     path: Path
     assembly: Assembly
+    is_generated: bool
     names: dict[Element, str] = field(default_factory=dict)
     """The model's name for each place and choice of this file."""
     groups: dict[str, str] = field(default_factory=dict)
@@ -96,7 +98,10 @@ class _Reader:
 
     def within(self, element: Element, scope: Scope) -> Scope:
         own = self.declarations(element, "namespace", "prefix", "uri") if len(element) else None
-        return replace(scope, namespaces={**scope.namespaces, **own}) if own else scope
+        origin = Origin(str(self.path), element.sourceline, generated=self.is_generated)  # type: ignore[arg-type]
+        return Scope(
+            scope.prefixes, {**scope.namespaces, **own} if own else scope.namespaces, scope.definitions, origin
+        )
 
     def declarations(self, parent: Element, name: str, key: str, value: str) -> dict[str, str]:
         found: dict[str, str] = {}
@@ -187,7 +192,14 @@ class _Reader:
         test = _wildcard(element, scope) if name == "*" else read_name(name, scope.namespaces, is_attribute)
         target = _target(element, scope)
         self.edges.append(
-            Edge("attribute" if is_attribute else "child", test, target, properties, flag(element, "repeats"))
+            Edge(
+                "attribute" if is_attribute else "child",
+                test,
+                target,
+                properties,
+                flag(element, "repeats"),
+                scope.origin,
+            )
         )
         return self.edges[-1]
 
@@ -232,7 +244,9 @@ class _Reader:
 
 def _selection(element: Element, scope: Scope, origin: str = DOCUMENT) -> Selection:
     start = scope.place(element.get("from", "")) if "from" in element.attrib else origin
-    return Selection(checked_selection(element.get("path", ""), scope.namespaces), start, element.get("document"))
+    return Selection(
+        checked_selection(element.get("path", ""), scope.namespaces, scope.origin), start, element.get("document")
+    )
 
 
 def _target(element: Element, scope: Scope) -> Target:

@@ -18,6 +18,7 @@ from sparql2xq.mapping.model import (
     LiteralRule,
     LiteralValue,
     NodeValue,
+    Origin,
     Template,
     Value,
     XPath,
@@ -59,12 +60,13 @@ class Scope:
     prefixes: Prefixes
     namespaces: Mapping[str, str]
     definitions: Definitions = field(default_factory=dict)
+    origin: Origin | None = None
 
     def xpath(self, text: str) -> XPath:
-        return checked_xpath(text, self.namespaces)
+        return checked_xpath(text, self.namespaces, self.origin)
 
     def template(self, text: str) -> Template:
-        return read_template(text, self.namespaces)
+        return read_template(text, self.namespaces, self.origin)
 
     def iri_template(self, text: str) -> Template:
         """It may start with a prefix, unless it stands in angle brackets."""

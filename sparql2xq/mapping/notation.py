@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from sparql2xq.errors import MappingError
-from sparql2xq.mapping.model import Template, XPath
+from sparql2xq.mapping.model import Origin, Template, XPath
 from sparql2xq.mapping.names import Name
 from sparql2xq.mapping.xpath import PREDECLARED
 from sparql2xq.mapping.xpath_check import checked_xpath
@@ -109,7 +109,7 @@ def write_name(name: Name, namespaces: Mapping[str, str], is_attribute: bool = F
     return f"Q{{{name.namespace}}}{name.local}"
 
 
-def read_template(text: str, namespaces: Mapping[str, str]) -> Template:
+def read_template(text: str, namespaces: Mapping[str, str], origin: Origin | None = None) -> Template:
     """Text with XPath in braces. Doubled braces stand for themselves."""
     parts: list[str | XPath] = []
     fixed, position = "", 0
@@ -121,7 +121,7 @@ def read_template(text: str, namespaces: Mapping[str, str]) -> Template:
             if end is None:
                 hint = "Write {{ or }} for a brace that is text."
                 raise MappingError(f'the template "{text}" has an unmatched {brace[0]}', hint=hint)
-            parts += [fixed, checked_xpath(text[position:end], namespaces)]
+            parts += [fixed, checked_xpath(text[position:end], namespaces, origin)]
             fixed, position = "", end + 1
     return Template(tuple(part for part in (*parts, fixed + text[position:]) if part != ""))
 

@@ -20,6 +20,7 @@ from sparql2xq.mapping.model import (
     LiteralValue,
     MappingModel,
     NodeValue,
+    Origin,
     Place,
     Selection,
     Target,
@@ -43,6 +44,7 @@ class _Path(NamedTuple):
     """As written; `//` gives an empty step."""
     namespaces: Mapping[str, str]
     element: Element
+    origin: Origin
 
 
 def read_path_sets(
@@ -120,7 +122,8 @@ class _Reader:
                 if tree.kind != "root" and (tree.kind != "path" or tree.parts[0] not in ("/", "//")):
                     raise MappingError(f'"{_text(element)}" is not an absolute path')
             parts = [part for part in tree.parts if part != "/"] if tree.kind == "path" else []
-            yield _Path(tuple("" if part == "//" else written(part) for part in parts), namespaces, element)
+            steps = tuple("" if part == "//" else written(part) for part in parts)
+            yield _Path(steps, namespaces, element, Origin(str(self.path), element.sourceline))  # type: ignore[arg-type]
 
     def add_class(self, element: Element) -> None:
         for path in self.paths(element, "Xpath"):
@@ -144,7 +147,7 @@ class _Reader:
         if path.steps and path.steps[-1].startswith("@"):
             with located_at(self.path, path.element):
                 raise MappingError("an attribute is no resource, so it can only be the range of a DataTypeProperty")
-        xpath = checked_xpath("/" + "/".join(self.follow(path)[0]), path.namespaces)
+        xpath = checked_xpath("/" + "/".join(self.follow(path)[0]), path.namespaces, path.origin)
         if xpath not in self.places:
             self.places[xpath] = self.assembly.claim(xpath.text) if path.steps else DOCUMENT
             self.assembly.add_place(Place(self.places[xpath], selections=(Selection(xpath),) if path.steps else ()))
@@ -193,7 +196,7 @@ class _Reader:
 
 
 def _xpath(steps: Sequence[str], path: _Path) -> XPath:
-    return checked_xpath("/".join(steps if steps and steps[0] else [".", *steps]), path.namespaces)
+    return checked_xpath("/".join(steps if steps and steps[0] else [".", *steps]), path.namespaces, path.origin)
 
 
 def _narrowed(step: str, edges: list[Edge], namespaces: Mapping[str, str]) -> tuple[str, list[Edge]]:

@@ -21,6 +21,7 @@ from sparql2xq.mapping.model import (
     LinkEnd,
     LiteralRule,
     LiteralValue,
+    Origin,
     Place,
     Template,
     Value,
@@ -56,7 +57,7 @@ def read_rml(path: Path, assembly: Assembly) -> Definitions:
     maps: dict[Term, _TriplesMap] = {}
     for resource in described:
         with _inside(resource):
-            source, base = read_source(resource, path), resource.text("baseIRI") or document.base
+            source, base = read_source(resource, path, _name(resource)), resource.text("baseIRI") or document.base
             maps[resource.term] = _TriplesMap(resource, assembly.claim(_name(resource)), source, base, maps, path)
     for triples_map in maps.values():
         with _inside(triples_map.resource):
@@ -169,7 +170,7 @@ class _TriplesMap:
         if term_type == "BlankNode":
             return BlankValue(text, per_document=False)
         if isinstance(text, Template) and term_type != "IRI":
-            return IriValue(_concatenation(text, encode=term_type == "URI"), self.base)
+            return IriValue(_concatenation(text, term_type == "URI", self.source.origin), self.base)
         return IriValue(text, self.base)
 
     def literal(self, text: XPath | Template, term_map: Resource) -> LiteralValue:
@@ -227,7 +228,7 @@ def _link_predicate(predicate: Value) -> str:
     raise MappingError("a join with a computed predicate is not supported")
 
 
-def _concatenation(template: Template, encode: bool) -> XPath:
+def _concatenation(template: Template, encode: bool, origin: Origin) -> XPath:
     """A template as one XPath, to escape the IRI-safe encoding that the model gives to a template's parts."""
     text, pieces, namespaces = "", ['""'], set()
     for number, part in enumerate(template.parts):
@@ -237,4 +238,4 @@ def _concatenation(template: Template, encode: bool) -> XPath:
             text += f"for $part{number} in ({part.text}) return "
             pieces.append(f"encode-for-uri(string($part{number}))" if encode else f"$part{number}")
             namespaces |= set(part.namespaces)
-    return XPath(text + " || ".join(pieces), tuple(sorted(namespaces)))
+    return XPath(text + " || ".join(pieces), tuple(sorted(namespaces)), origin)

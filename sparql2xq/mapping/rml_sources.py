@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote, urlsplit
 
 from lxml import etree
 
 from sparql2xq.errors import MappingError, Sparql2xqWarning, located
-from sparql2xq.mapping.model import Selection, XPath
+from sparql2xq.mapping.model import Origin, Selection, XPath
 from sparql2xq.mapping.rml_graph import Resource, keyword
 from sparql2xq.mapping.xpath_check import checked_selection
 from sparql2xq.terms import Iri, Literal
@@ -22,21 +22,22 @@ class LogicalSource:
     file: PurePosixPath
     iterator: str
     namespaces: Mapping[str, str]
+    origin: Origin = field(compare=False)
 
     def selection(self, all_files: Collection[PurePosixPath]) -> Selection:
         """The data may lie anywhere, so no more of the file's path is required than tells it from the others."""
         parts, others = self.file.parts, [other.parts for other in all_files if other != self.file]
         length = next((n for n in range(1, len(parts)) if all(o[-n:] != parts[-n:] for o in others)), len(parts))
         # A place holds no document nodes, so the root element stands in for its document.
-        path = checked_selection("/*" if self.iterator == "/" else self.iterator, self.namespaces)
+        path = checked_selection("/*" if self.iterator == "/" else self.iterator, self.namespaces, self.origin)
         return Selection(path, document="/".join(part for part in parts[-length:] if part not in ("/", "..")))
 
     def reference(self, text: str) -> XPath:
-        xpath = checked_selection(text, self.namespaces)
-        return XPath(f".. ! ({text})", xpath.namespaces) if self.iterator == "/" else xpath
+        xpath = checked_selection(text, self.namespaces, self.origin)
+        return XPath(f".. ! ({text})", xpath.namespaces, self.origin) if self.iterator == "/" else xpath
 
 
-def read_source(triples_map: Resource, mapping_file: Path) -> LogicalSource:
+def read_source(triples_map: Resource, mapping_file: Path, name: str) -> LogicalSource:
     if triples_map.all("logicalTable"):
         raise MappingError("it reads a database table, but only XML sources can be queried")
     source = triples_map.one("logicalSource")
@@ -54,7 +55,8 @@ def read_source(triples_map: Resource, mapping_file: Path) -> LogicalSource:
         raise MappingError(f"its source is read as {kind}, but only XPath sources can be queried")
     found = _root_namespaces(mapping_file.parent / file)
     namespaces = found | {prefix: _as_in_source(uri, found, mapping_file) for prefix, uri in declared.items()}
-    return LogicalSource(file, (source.text("iterator") or "/").strip(), namespaces)
+    origin = Origin(str(mapping_file), part=f"the triples map {name}")
+    return LogicalSource(file, (source.text("iterator") or "/").strip(), namespaces, origin)
 
 
 def _file(source: Resource) -> PurePosixPath:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.model import XPath
-from sparql2xq.mapping.names import XML, XS, XSI
+from sparql2xq.mapping.names import XML, XS, XSI, Name
 from sparql2xq.mapping.xpath_syntax import Part, QName, Syntax, parse, quoted, walk
 from sparql2xq.xquery.syntax import string
 
@@ -170,6 +170,29 @@ def _is_root_call(part: Part) -> bool:
         case Syntax("call", (QName(_, None, None, "root"), Syntax(_, parts))):
             return parts[1:-1] in ((), (Syntax("dot", (".",)),))
     return False
+
+
+def first_names(xpath: XPath) -> list[Name] | None:
+    """The names that a root element must have for this to select anything from its document. None if any may do."""
+    return _first_names(parse(xpath.text), dict(xpath.namespaces))
+
+
+def _first_names(part: Part, namespaces: Mapping[str, str]) -> list[Name] | None:
+    match part:
+        case Syntax("step", ("" | "child::", QName() as name)) if "*" not in (name.prefix, name.local):
+            return [Name(namespace_of(name, namespaces), name.local)]
+        case Syntax("path", ("/", first, *_) | (Syntax("dot", (".",)), "/", first, *_) | (first, *_)) | Syntax(
+            "filter", (first, _)
+        ):
+            return _first_names(first, namespaces)
+        case Syntax("group", parts):
+            branches = parts[1:-1:2]
+        case Syntax("operation", parts) if set(parts[1::2]) <= {" | ", " union ", " intersect ", " except "}:
+            branches = parts[::2]
+        case _:
+            return None
+    found = [_first_names(branch, namespaces) for branch in branches]
+    return None if None in found else [name for names in found for name in names or ()]
 
 
 def at_most_one(xpath: XPath) -> bool:

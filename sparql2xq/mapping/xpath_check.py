@@ -8,12 +8,13 @@ from functools import lru_cache
 from itertools import count
 
 from sparql2xq.errors import MappingError, Sparql2xqError
-from sparql2xq.mapping.model import XPath
+from sparql2xq.mapping.model import Origin, XPath
 from sparql2xq.mapping.names import XS
 from sparql2xq.mapping.xpath import FUNCTIONS, PREDECLARED, bound, embed, namespace_of, qname_constant
 from sparql2xq.mapping.xpath_functions import ARITIES, ATOMIC_TYPES, OTHER_TYPES
 from sparql2xq.mapping.xpath_syntax import Part, QName, Syntax, parse, walk
 from sparql2xq.mapping.xpath_tokens import is_ncname
+from sparql2xq.mapping.xpath_types import check_types
 
 # The parser accepts only valid forms of these, so that they need no second opinion.
 _PLAIN_KINDS = frozenset(
@@ -22,19 +23,19 @@ _PLAIN_KINDS = frozenset(
 _STAND_INS = {"string": '"s"', "reference": "$f", "step": "n", "type": "item()?"}
 
 
-def checked_xpath(text: str, namespaces: Mapping[str, str]) -> XPath:
+def checked_xpath(text: str, namespaces: Mapping[str, str], origin: Origin | None = None) -> XPath:
     """The expression with the prefixes that it uses. A `MappingError` has no place yet: the caller knows it."""
     try:
         xpath = bound(text, namespaces)
         _check(xpath)
     except Sparql2xqError as error:
         raise MappingError(f'in the XPath "{" ".join(text.split())}": {error.cause}', hint=error.hint) from None
-    return xpath
+    return XPath(xpath.text, xpath.namespaces, origin)
 
 
-def checked_selection(text: str, namespaces: Mapping[str, str]) -> XPath:
+def checked_selection(text: str, namespaces: Mapping[str, str], origin: Origin | None = None) -> XPath:
     """As `checked_xpath`, for a path that must lead to nodes."""
-    xpath = checked_xpath(text, namespaces)
+    xpath = checked_xpath(text, namespaces, origin)
     if _gives_no_nodes(parse(text)):
         raise MappingError(f'the path "{text}" selects no elements or attributes')
     return xpath
@@ -64,6 +65,7 @@ def _check(xpath: XPath) -> None:
     embed(xpath, lambda _: "p")
     if not all(isinstance(part, QName) or _is_plain(part) for part in parts):
         _check_grammar(xpath)
+    check_types(xpath)
 
 
 def _is_plain(part: Syntax) -> bool:

@@ -9,6 +9,7 @@ import pytest
 import rdflib
 
 from tests.support.environment import EXAMPLES
+from tests.support.mapping_files import native
 
 SCHEMA = ("--schema", "persons.xsd")
 OLDEST = "SELECT ?name { ?p :LastName ?name ; :Age ?age FILTER(?age > 50) }"
@@ -178,6 +179,18 @@ def test_generate_leaves_nothing_after_an_error(cli):
     assert cli("generate", "missing.xsd", "-o", "out").code == 1
     assert not Path("out").exists()
     assert "cannot be made a folder" in cli("generate", "persons.xsd", "-o", "persons.xml").err
+
+
+def test_validate_a_mapping(cli):
+    native(Path("m.xml"), '<place path="/Persons/Person"><property name=":p" value="Pay"/></place>')
+    assert cli("validate", "--mapping", "m.xml") == (0, "", "note: 0 faults in 1 mapping\n")
+    assert cli("validate", "--mapping", "m.xml", "persons.xml") == (
+        3,
+        'm.xml:2: "Pay" matches nothing in the data\n',
+        "note: 1 fault in 1 mapping and 1 document\n",
+    )
+    assert cli("validate", "--mapping", "m.xml", *SCHEMA).out.startswith("m.xml:2: the schema rules out")
+    assert "the root <library>" in cli("validate", "--mapping", "m.xml", "library.xml").out
 
 
 def test_validate(cli):

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.environment import PROJECT, outside_data
+from tests.support.schemas import write_schema
 
 SCHEMA = ("--schema", "persons.xsd")
 RML = """
@@ -124,3 +125,9 @@ def test_a_large_schema_starts_from_its_real_root(cli):
     assert listed["Documents"][1].startswith(":Invoice :InvoiceType")
     assert re.fullmatch(r"cac:InvoiceLineType at /\w+:Invoice/cac:InvoiceLine", listed["cac:InvoiceLineType"][0])
     assert suggested_rows(cli, *schema, folder / "instances/UBL-Invoice-2.1-Example.xml")
+
+
+def test_a_union_is_listed_with_the_datatypes_that_it_gives(cli, tmp_path):
+    union = '<xs:simpleType><xs:union memberTypes="xs:byte xs:long xs:date"/></xs:simpleType>'
+    schema = write_schema(tmp_path / "union.xsd", f'<xs:element name="e">{union}</xs:element>')
+    assert "xsd:integer | xsd:date | xsd:string" in cli("terms", "--schema", schema).out

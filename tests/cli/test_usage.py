@@ -56,7 +56,7 @@ def test_the_manual_names_every_option(cli, command):
         ("terms --mapping m.xml --namespace urn:x#", "--namespace does not go with --mapping"),
         ("generate -o out", "name a schema"),
         ("generate --infer --schema persons.xsd persons.xml -o out", "--infer does not go with"),
-        ("validate persons.xml", "required: --schema"),
+        ("validate persons.xml", "give --schema and DATA, or --mapping"),
     ],
 )
 def test_wrong_usage(cli, line, message):

@@ -138,3 +138,13 @@ def test_one_query_over_mods_and_marcxml():
     wind = "Database-assisted design for wind: concepts, software, and examples for rigid and flexible buildings"
     history = "Forschungen zur osteuropa ischen Geschichte"
     assert answers(data, mappings, query) == [(wind, "2006", "text"), (history, "1954", "text")]
+
+
+def test_the_tutorials_query_on_real_records():
+    mods, marc = outside_data("real/mods/instances"), outside_data("real/marcxml/instances/dnb.xml")
+    mappings = [PROJECT / "mappings/mods-dc.xml", PROJECT / "mappings/marcxml-dc.xml"]
+    query = (EXAMPLES / "catalogue/works.rq").read_text("utf-8")
+    of_mods, of_marc = answers(mods, mappings[0], query), answers(marc, mappings[1], query)
+    assert ("2006", "Main, Joseph A.") in [row[:2] for row in of_mods]
+    assert ("1954", "Forschungen zur osteuropa ischen Geschichte") in [row[::2] for row in of_marc]
+    assert answers([mods, marc], mappings, query) == sorted(of_mods + of_marc)

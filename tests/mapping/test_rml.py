@@ -5,6 +5,7 @@ import pyoxigraph as ox
 import pytest
 
 from sparql2xq import Mapping, MappingError, Sparql2xqWarning
+from tests.mapping.checking import faults
 from tests.support.environment import outside_data
 from tests.support.mapping_files import canonical, statements, trig, write
 
@@ -68,8 +69,12 @@ def test_other_sources_are_refused(tmp_path):
         Mapping.load(write(path, path.read_text().replace("rml:XPath", "rml:JSONPath")))
 
 
-# Whether a reference or a source is absent depends on the data, which loading a mapping does not see.
-ABSENT_FROM_THE_DATA = {"RMLTC0002c-XML", "RMLTC0002e-XML", "RMLIOREGTC0003b"}
+# These errors depend on the data, which loading a mapping does not see.
+ABSENT_FROM_THE_DATA = {
+    "RMLTC0002c-XML": '"IDs" matches nothing',
+    "RMLTC0002e-XML": "reads student2.xml, but no document",
+    "RMLIOREGTC0003b": '"NON_EXISTING" matches nothing',
+}
 WARNINGS = {"RMLTC0007h-XML": "no IRI", "RMLIOREGTC0003d": "is read as http://example.org/"}
 
 
@@ -87,14 +92,20 @@ def expects_error(case):
 
 
 def test_the_published_cases(case, tmp_path, recwarn):
-    if expects_error(case) and case.name not in ABSENT_FROM_THE_DATA:
+    if case.name in ABSENT_FROM_THE_DATA:
+        [fault] = faults(case / "mapping.ttl", sorted(case.glob("*.xml")))
+        assert expects_error(case)
+        assert "the triples map TriplesMap1" in fault
+        assert ABSENT_FROM_THE_DATA[case.name] in fault
+        return
+    if expects_error(case):
         with pytest.raises(MappingError):
             Mapping.load(case / "mapping.ttl")
         return
     mapping = Mapping.load(case / "mapping.ttl")
     if case.name in WARNINGS:
         assert WARNINGS[case.name] in str(recwarn.pop(Sparql2xqWarning).message)
-    expected = [] if expects_error(case) else canonical(ox.parse(path=case / "output.nq"))
+    expected = canonical(ox.parse(path=case / "output.nq"))
     assert statements(sorted(case.glob("*.xml")), mapping, named_graphs=True) == expected
     mapping.save(tmp_path / "converted.xml")
     assert Mapping.load(tmp_path / "converted.xml")._model == mapping._model

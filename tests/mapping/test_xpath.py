@@ -172,7 +172,7 @@ def test_any_text_is_refused_or_prints_as_an_xpath_that_is_accepted(text):
         (".//a[1]", True, False),
         ("(a | b)/c[@d = ('x', 'y') and not(e)]", True, False),
         ("a[@n = 1]", False, False),
-        ("a[not(b) = 'x']", False, False),
+        ("a[not(b) = @x]", False, False),
         ("a[@n < @m]", False, False),
         ("a[contains(b, 'x')]", False, False),
         ("a/string()", False, False),
