@@ -64,6 +64,8 @@ class Cluster:
             protocol="tcp",
             host=_LOOPBACK,
             dashboard_address=None,
+            # Even with no dashboard, the scheduler would take the usual port for its health checks.
+            scheduler_kwargs={"dashboard_address": f"{_LOOPBACK}:0"},
             memory_limit=budget.process * budget.workers,
             local_directory=self._resources.enter_context(tempfile.TemporaryDirectory(prefix="sparql2xq-")),
             silence_logs=logging.CRITICAL,
@@ -103,51 +105,63 @@ class _Job:
         self._futures: list[Any] = []
 
     def each(self, function: Callable[[Item], Result], items: Sequence[Item], weights: Sequence[int]) -> list[Result]:
-        if not items:
-            return []
-        futures = self._computed(_one_each(items).map(self._apart(function)), weights)[1]
+        futures = self._computed(_one_each(items).map(self._apart(function)), weights) if items else []
         return [result for [result] in self._client.gather(futures)]
 
     def produce(
         self, function: Callable[[Item], Iterable[Block]], items: Sequence[Item], weights: Sequence[int]
     ) -> Batch:
         if not items:
-            return Batch([], bags.from_sequence([], npartitions=1))
+            return Batch([], [])
         return self._batch(_one_each(items).map(self._apart(partial(listed, function))).flatten(), weights)
 
     def exchange(self, batches: Sequence[Batch], dealing: Dealing, merge: Merge) -> Batch:
-        dealt = [batch.stored.map(partial(listed, dealing)).flatten() for batch in batches]
-        seeds = _one_each([(partition, None) for partition in range(dealing.partitions)])
-        hands = bags.concat([seeds, *dealt]).groupby(itemgetter(0), shuffle="tasks")
+        tables = dealing.copied.union(dealing.keys)
+        parts = [_one_each([(partition, None) for partition in range(dealing.partitions)])]
+        if futures := [future for batch in batches for future, held in batch.stored if held & tables]:
+            parts.append(bags.from_delayed(futures).map(partial(listed, dealing)).flatten())
+        dealt = bags.concat(parts)
+        if dealing.partitions == 1:
+            hands = dealt.repartition(npartitions=1).map_partitions(_as_one_hand)
+        else:
+            hands = dealt.groupby(itemgetter(0), shuffle="tasks")
         return self._batch(hands.map(self._apart(partial(merged, merge))).flatten(), ())
 
     def read(self, batch: Batch, table: int) -> Iterator[Block]:
-        for future in scheduling.futures_of(batch.stored):
+        for future in (future for future, held in batch.stored if table in held):
             blocks = future.result(self._watch.seconds_left())
             yield from (block for block in blocks if block.header.table == table)
 
     def release(self) -> None:
-        if self._client.status == "running":
-            self._client.cancel(self._futures)
+        for future in self._futures:
+            future.release()
 
     def _apart(self, function: Callable[[Any], Result]) -> Callable[[Any], Result]:
         return _Apart(function, self._largest, self._watch.seconds_left())
 
     def _batch(self, blocks: Any, weights: Sequence[int]) -> Batch:
-        stored, _ = self._computed(blocks, weights)
-        headers = self._client.gather(self._computed(stored.map(_header), ())[1])
+        """It stores each part of the bag as a future, with the tables that have blocks in it."""
+        futures = self._computed(blocks, weights)
+        headers = self._client.gather(self._finished(self._client.map(_headers, futures), ()))
+        stored = [(future, {each.table for each in part}) for future, part in zip(futures, headers, strict=True)]
         return Batch([header for part in headers for header in part], stored)
 
-    def _computed(self, bag: Any, weights: Sequence[int]) -> tuple[Any, list[Any]]:
-        stored = self._client.persist(bag, retries=_RETRIES)
-        futures = sorted(scheduling.futures_of(stored), key=lambda future: future.key[1])
+    def _computed(self, bag: Any, weights: Sequence[int]) -> list[Any]:
+        futures = scheduling.futures_of(self._client.persist(bag, retries=_RETRIES))
+        return self._finished(sorted(futures, key=lambda future: future.key[1]), weights)
+
+    def _finished(self, futures: list[Any], weights: Sequence[int]) -> list[Any]:
         self._futures += futures
         self._watch.expect(weights)
         for future in scheduling.as_completed(futures, loop=self._client.loop, timeout=self._watch.seconds_left()):
             if future.status in ("error", "cancelled"):
                 future.result()
             self._watch.advance(weights[future.key[1]] if weights else 0)
-        return stored, futures
+        return futures
+
+
+def _as_one_hand(dealt: Iterable[tuple[int, Block | None]]) -> list[tuple[int, list[tuple[int, Block | None]]]]:
+    return [(0, list(dealt))]
 
 
 def _one_each(items: Sequence[object]) -> Any:
@@ -176,5 +190,5 @@ def _processes(largest: int) -> Processes:
     return Processes(largest)
 
 
-def _header(block: Block) -> Header:
-    return block.header
+def _headers(blocks: list[Block]) -> list[Header]:
+    return [block.header for block in blocks]

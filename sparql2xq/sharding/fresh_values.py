@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from secrets import token_hex
 
-from sparql2xq.compiler.analysis import with_children
+from sparql2xq.sharding.walking import with_parts
 from sparql2xq.sparql.algebra import Call, Expression, Extend, Filter, Group, LeftJoin, Pattern, Select
 from sparql2xq.terms import INTEGER, XSD, Literal
 
@@ -43,7 +43,7 @@ def _with_calls(pattern: Pattern, change: Callable[[Call], Expression]) -> Patte
             return expression
         return change(replace(expression, arguments=tuple(map(within, expression.arguments))))
 
-    match pattern := with_children(pattern, lambda child: _with_calls(child, change)):
+    match pattern := with_parts(pattern, lambda child: _with_calls(child, change)):
         case Filter(_, condition) | LeftJoin(_, _, condition) if condition is not None:
             return replace(pattern, condition=within(condition))
         case Extend(_, _, expression):

@@ -8,10 +8,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from sparql2xq.compiler.analysis import Variables, certain, is_volatile, possible, read_by, tested_by, with_children
-from sparql2xq.sharding.locality import reads_data
+from sparql2xq.compiler.analysis import Variables, certain, is_volatile, possible, read_by, tested_by
 from sparql2xq.sharding.plan import Scan, Table
 from sparql2xq.sharding.steps import Rows, Steps
+from sparql2xq.sharding.walking import reads_data, with_parts
 from sparql2xq.sparql import algebra as a
 from sparql2xq.terms import Iri
 
@@ -48,8 +48,8 @@ class Gathering:
                 return a.Graph(name, self.over_tables(inner, name))
             case a.Select(_, variables):
                 with self._steps.seeing(variables):
-                    return with_children(pattern, lambda child: self.over_tables(child, graph))
-        return with_children(pattern, lambda child: self.over_tables(child, graph))
+                    return with_parts(pattern, lambda child: self.over_tables(child, graph))
+        return with_parts(pattern, lambda child: self.over_tables(child, graph))
 
     def _each_once(self, pattern: a.Pattern, kept: Variables) -> a.Pattern:
         if not reads_data(pattern):
@@ -78,7 +78,7 @@ class Gathering:
 def _ignores_substitution(pattern: a.Pattern) -> bool:
     """Whether giving its variables values is the same as joining its solutions with them."""
     match pattern:
-        case a.Bgp() | a.Graph(_, a.Bgp((_, *_))):
+        case a.Bgp() | a.Distinct() | a.Graph(_, a.Bgp((_, *_))):
             return True
         case a.Join(patterns) | a.Union(patterns):
             return all(map(_ignores_substitution, patterns))

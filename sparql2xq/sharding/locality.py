@@ -2,12 +2,13 @@
 
 An *anchor* is a variable or constant that is, in each solution, a node which only the solution's own shard holds.
 A triple pattern *starts* a local part if each of its triples is in one shard, and has an anchor. A pattern *follows*
-some anchors if all its solutions that agree with them are found in their shard. A local part is a start and what follows.
+some anchors if all its solutions that agree with them are found in their shard.
+A local part is a start with all that follows it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -29,6 +30,7 @@ from sparql2xq.compiler.view.sources import Source
 from sparql2xq.compiler.view.value_kinds import ANY_ELEMENT
 from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.sharding.reach import Reach
+from sparql2xq.sharding.walking import has_volatile, reads_data, reads_xml
 from sparql2xq.sparql import algebra as a
 from sparql2xq.terms import SX, Iri
 
@@ -59,24 +61,6 @@ def items_of(pattern: a.Pattern, reach: Reach) -> list[Item]:
 
 def pattern_of(items: Iterable[Item]) -> a.Pattern:
     return joined(a.Bgp((item.triple,)) if isinstance(item, Goal) else item for item in items)
-
-
-def calls_below(pattern: a.Pattern) -> Iterator[a.Call]:
-    return (call for part in descendants(pattern) for each in expressions(part) for call in calls_in(each))
-
-
-def reads_xml(call: a.Call) -> bool:
-    return isinstance(call.name, Iri) and call.name.value.startswith(SX)
-
-
-def reads_data(pattern: a.Pattern) -> bool:
-    parts = descendants(pattern)
-    has_triples = any(isinstance(part, a.Graph) or (isinstance(part, a.Bgp) and part.triples) for part in parts)
-    return has_triples or any(map(reads_xml, calls_below(pattern)))
-
-
-def has_volatile(pattern: a.Pattern) -> bool:
-    return any(is_volatile(each) for part in descendants(pattern) for each in expressions(part))
 
 
 class Locality:
@@ -153,7 +137,7 @@ class Locality:
                 return self._anchors(inner, given)
             case a.Group(inner, kept) if kept:
                 return self._projected(pattern, inner, kept, given)
-            case a.Select(inner, kept, (), _, _, 0, None):
+            case a.Select(inner, kept, (), _, _, 0, None) | a.Distinct(inner, kept):
                 return self._projected(pattern, inner, kept, given)
             case a.Closure():
                 return self._of_closure(pattern, given)
@@ -236,7 +220,7 @@ class Locality:
                     origins = [(name, None)]
                 case a.Group(_, _, aggregates):
                     origins = [(variable, None) for variable, _ in aggregates]
-                case a.Values() | a.Closure():
+                case a.Values() | a.Closure() | a.Fixpoint():
                     origins = [(variable, None) for variable in possible(part)]
             for slot, origin in origins:
                 if isinstance(slot, a.Variable):
@@ -257,6 +241,6 @@ def _needs_a_triple(pattern: a.Pattern) -> bool:
             return any(map(_needs_a_triple, patterns))
         case a.Union(patterns):
             return all(map(_needs_a_triple, patterns))
-        case a.LeftJoin(inner) | a.Minus(inner) | a.Filter(inner) | a.Extend(inner) | a.Select(inner):
-            return _needs_a_triple(inner)
+        case a.LeftJoin() | a.Minus() | a.Filter() | a.Extend() | a.Select() | a.Distinct():
+            return _needs_a_triple(children(pattern)[0])
     return False

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NoReturn
 
-from sparql2xq.compiler.diagnostics import Diagnostics
+from sparql2xq.compiler.analysis import descendants
 from sparql2xq.compiler.patterns.compilation import Strategy
 from sparql2xq.compiler.pipeline import Compiler
 from sparql2xq.compiler.view.layout import Layout, Trust
 from sparql2xq.compiler.view.present import Present
 from sparql2xq.compiler.view.sources import Sources
 from sparql2xq.engines.engine import Request
-from sparql2xq.errors import Position, StoreError, located
+from sparql2xq.errors import StoreError
 from sparql2xq.sharding.fresh_values import at_one_time
 from sparql2xq.sharding.inventory import Inventory, as_shard
 from sparql2xq.sharding.links import model_for
@@ -22,7 +22,8 @@ from sparql2xq.sharding.plan import Plan, Unsplittable, View
 from sparql2xq.sharding.reach import Reach
 from sparql2xq.sharding.shards import Shard
 from sparql2xq.sharding.splitter import split
-from sparql2xq.sparql.algebra import Query
+from sparql2xq.sparql.algebra import Bgp, Graph, Query
+from sparql2xq.terms import Iri
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,14 +57,14 @@ class Planner:
     def prepare(self, request: Request) -> Prepared:
         """The warnings are those that hold for any documents of these names."""
         compiled = self._compiler.compile(request.query, request.source, Strategy(request.optimise))
-        warnings = dict.fromkeys(compiled.warnings)
-
-        def warn(message: str, at: Position | None) -> None:
-            warnings[located(message, request.source, *(at or ()))] = None
-
-        Diagnostics(compiled.plan, self._compiler.sources, self._names_alone, warn).check_query()
+        warnings = compiled.warnings
+        if _names_documents(request.query):
+            knowing = self._compiler.compile(
+                request.query, request.source, Strategy(request.optimise), self._names_alone
+            )
+            warnings = tuple(dict.fromkeys(warnings + knowing.warnings))
         query = replace(compiled.plan, select=at_one_time(compiled.plan.select))
-        return Prepared(query, compiled.answer.names, compiled.answer.may_repeat, tuple(warnings))
+        return Prepared(query, compiled.answer.names, compiled.answer.may_repeat, warnings)
 
     def choose(self, prepared: Prepared) -> Choice:
         reason = None
@@ -116,6 +117,15 @@ class Planner:
         present = Present(self._compiler.sources.layout, _never_run, iris)
         present.sources = self._compiler.sources
         return present
+
+
+def _names_documents(query: Query) -> bool:
+    """Whether it is worth compiling again, to be warned of a document that is not there."""
+    return query.dataset is not None or any(
+        isinstance(part, Graph)
+        or (isinstance(part, Bgp) and any(isinstance(each.subject, Iri) for each in part.triples))
+        for part in descendants(query.select)
+    )
 
 
 def _never_run(_program: object) -> NoReturn:

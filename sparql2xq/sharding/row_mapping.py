@@ -8,15 +8,27 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import TextIO
 
-from sparql2xq.compiler.analysis import with_children
 from sparql2xq.mapping import model as m
 from sparql2xq.mapping.names import Name
 from sparql2xq.sharding.blocks import Block
 from sparql2xq.sharding.plan import Table, Unsplittable, table_number
-from sparql2xq.sparql.algebra import Bgp, LeftJoin, Pattern, Service, TriplePattern, Values, Variable
+from sparql2xq.sharding.walking import with_derivations, with_parts
+from sparql2xq.sparql.algebra import (
+    Bgp,
+    Derivation,
+    Fact,
+    Fixpoint,
+    LeftJoin,
+    Pattern,
+    Service,
+    TriplePattern,
+    Values,
+    Variable,
+)
 from sparql2xq.terms import RDF_TYPE, XSD, BlankNode, Iri, Term
 
 _VOCABULARY = "urn:sparql2xq:rows#"
@@ -32,6 +44,15 @@ _NEEDS_ESCAPE = re.compile(r'[&<"\t\n\r]')
 def as_read(term: Term) -> Term:
     """A constant, as the term that it is in a stage."""
     return BlankNode(_FROM_A_LABEL[1:] + term.label) if isinstance(term, BlankNode) else term
+
+
+def _fact_as_read(fact: Fact) -> Fact:
+    return Fact(fact.relation, tuple(slot if isinstance(slot, Variable) else as_read(slot) for slot in fact.slots))
+
+
+def _derivation_as_read(derivation: Derivation) -> Derivation:
+    steps = tuple(_fact_as_read(step) if isinstance(step, Fact) else step for step in derivation.steps)
+    return Derivation(_fact_as_read(derivation.head), steps)
 
 
 def as_written(task: str, blank: str) -> str:
@@ -144,7 +165,9 @@ class RowDocument:
                 return self._rows_of(self._tables[table_number(pattern)])
             case Values(variables, rows):
                 return Values(variables, tuple(tuple(term and as_read(term) for term in row) for row in rows))
-        return with_children(pattern, self.pattern)
+            case Fixpoint(goal):
+                pattern = with_derivations(replace(pattern, goal=_fact_as_read(goal)), _derivation_as_read)
+        return with_parts(pattern, self.pattern)
 
     def _rows_of(self, table: Table) -> Pattern:
         if table.number not in self._filled:

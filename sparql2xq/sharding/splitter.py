@@ -24,11 +24,12 @@ from sparql2xq.compiler.analysis import (
 from sparql2xq.sharding.descriptions import description
 from sparql2xq.sharding.gathering import Gathering
 from sparql2xq.sharding.joins import Joins
-from sparql2xq.sharding.locality import Goal, calls_below, has_volatile, items_of, pattern_of, reads_data, reads_xml
+from sparql2xq.sharding.locality import Goal, items_of, pattern_of
 from sparql2xq.sharding.modifiers import Modifiers
-from sparql2xq.sharding.plan import Plan, Scan, Stage, Table
+from sparql2xq.sharding.plan import Plan, Scan, Stage, Table, Unsplittable
 from sparql2xq.sharding.reach import Reach
 from sparql2xq.sharding.steps import Rows, Steps, in_order, is_gathered, wrapped
+from sparql2xq.sharding.walking import calls_below, has_volatile, reads_data, reads_xml, with_parts
 from sparql2xq.sparql import algebra as a
 from sparql2xq.terms import BlankNode
 
@@ -38,6 +39,8 @@ ASK = a.Variable("ask")
 
 def split(query: a.Query, may_repeat: bool, reach: Reach, shared_nodes: Sequence[str]) -> Plan:
     """`may_repeat` tells whether a template may give a triple twice. Raises `Unsplittable`."""
+    if any(call.name == a.RULE_BLANK for call in calls_below(query.select)):
+        raise Unsplittable("a rule makes blank nodes, which are the same only within one store")
     select = with_children(query.select, partial(_checked, reach))
     assert isinstance(select, a.Select)
     answer = _Splitter(query, reach, shared_nodes).answer(replace(query, select=select), may_repeat)
@@ -47,7 +50,7 @@ def split(query: a.Query, may_repeat: bool, reach: Reach, shared_nodes: Sequence
 def _checked(reach: Reach, pattern: a.Pattern) -> a.Pattern:
     """See that shards can give the triples, and drop the patterns that cannot match, of which nothing is known."""
     if not isinstance(pattern, a.Bgp | a.Join):
-        return with_children(pattern, partial(_checked, reach))
+        return with_parts(pattern, partial(_checked, reach))
     goals = [item for item in items_of(pattern, reach) if isinstance(item, Goal)]
     if not all(goal.sources for goal in goals):
         return a.Values(in_order(possible(pattern)), ())
@@ -109,6 +112,8 @@ class _Splitter:
                 return self.rows(lowered, needed)
             case a.Filter(inner) | a.Extend(inner) | a.LeftJoin(inner) | a.Minus(inner):
                 return self._continued(pattern, self.rows(inner, needed | _observed(pattern)), needed)
+            case a.Distinct(inner, variables):
+                return self._steps.distinct(self.rows(inner, frozenset(variables)), variables)
             case a.Group():
                 return self._modifiers.group(pattern)
             case a.Select(_, variables):

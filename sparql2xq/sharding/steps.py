@@ -9,8 +9,8 @@ from itertools import count
 from typing import TypeAlias
 
 from sparql2xq.compiler.analysis import possible
-from sparql2xq.sharding.locality import calls_below, reads_xml
 from sparql2xq.sharding.plan import Bindings, Stage, Step, Table, Unsplittable
+from sparql2xq.sharding.walking import calls_below, reads_xml
 from sparql2xq.sparql.algebra import Join, Pattern, Select, TriplePattern, Variable
 from sparql2xq.sparql.printer import format_expression
 from sparql2xq.terms import STANDARD_PREFIXES

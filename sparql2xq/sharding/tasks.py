@@ -41,7 +41,12 @@ class Work:
     optimise: bool
 
     def run(
-        self, compiler: Compiler, store: SaxonStore, present: Present, task: int, relabel: Callable[[str], str] | None
+        self,
+        compiler: Compiler,
+        store: SaxonStore,
+        present: Present | None,
+        task: int,
+        relabel: Callable[[str], str] | None,
     ) -> Iterator[Block]:
         select = replace(self.query.select, pattern=with_own_uuids(self.query.select.pattern))
         compiled = compiler.compile(replace(self.query, select=select), self.source, Strategy(self.optimise), present)
@@ -89,7 +94,7 @@ class Merging:
         work = replace(self.work, query=replace(query, select=select, bindings=bindings))
         relabel = partial(as_written, f"s{work.table}x{work.step}x{partition}")
         with closing(store):
-            yield from work.run(compiler, store, _survey(compiler, store), partition, relabel)
+            yield from work.run(compiler, store, None, partition, relabel)
 
 
 def too_many_rows(size: int, table: int, why: str) -> StoreError:

@@ -1,0 +1,71 @@
+import random
+import socket
+import sys
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+
+import sparql2xq
+from benchmarks.workloads import persons
+from tests.sharding.tiny import connect_in_shards, rows_of
+from tests.support.environment import EXAMPLES
+
+QUERY = "SELECT ?p ?boss { ?p :Manager ?id . ?boss :id ?id }"
+
+
+@pytest.fixture
+def file(tmp_path):
+    persons.generate(tmp_path, 60, random.Random(1))
+    return tmp_path / "persons.xml"
+
+
+@pytest.fixture(scope="module")
+def mapping():
+    return sparql2xq.Mapping.from_schema(EXAMPLES / "persons/persons.xsd")
+
+
+def test_a_worker_killed_in_mid_query_loses_and_repeats_no_row(file, mapping, tmp_path):
+    with sparql2xq.connect(file, mapping) as whole:
+        expected = rows_of(whole, QUERY)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path, "silence_logs": 50}
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        victims, killed = [], []
+
+        def kill_when_the_shards_are_read(done, total):
+            if victims and done == total:
+                holder = max(client.has_what().items(), key=lambda entry: len(entry[1]))[0]
+                killed.append(victims.pop()[holder])
+                psutil.Process(killed[0]).kill()
+
+        address = cluster.scheduler_address
+        with connect_in_shards([file], mapping, cluster=address, progress=kill_when_the_shards_are_read) as db:
+            victims.append({worker.worker_address: worker.pid for worker in cluster.workers.values()})
+            assert rows_of(db, QUERY) == expected != []
+        assert killed
+
+
+def test_a_local_cluster_listens_on_loopback_alone(file, mapping):
+    with connect_in_shards([file], mapping, shard=100_000, cluster="local"):
+        sockets = psutil.Process().net_connections()
+    assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+
+
+def test_a_cluster_that_is_not_there(file, mapping, monkeypatch):
+    monkeypatch.setattr("sparql2xq.sharding.cluster._SECONDS_TO_CONNECT", 0.2)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        with pytest.raises(sparql2xq.StoreError, match="the cluster cannot be used"):
+            sparql2xq.connect(file, mapping, cluster=f"tcp://127.0.0.1:{unused.getsockname()[1]}")
+
+
+def test_without_dask(file, mapping, monkeypatch):
+    monkeypatch.delitem(sys.modules, "sparql2xq.sharding.cluster", raising=False)
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(sparql2xq.StoreError, match=r"sparql2xq\[cluster\]"):
+        sparql2xq.connect(file, mapping, cluster="local")

@@ -1,0 +1,149 @@
+"""What a sharded connection does besides answering as one store would."""
+
+import random
+import shutil
+import subprocess
+import sys
+
+import pytest
+from rdflib import Literal, URIRef
+
+import sparql2xq
+from benchmarks.workloads import persons
+from tests.sharding.tiny import connect_in_shards, rows_of, split_of
+from tests.support.environment import EXAMPLES
+from tests.support.vocabularies import BASE
+
+FILE, SCHEMA = EXAMPLES / "persons/persons.xml", EXAMPLES / "persons/persons.xsd"
+ROOT = f"<{BASE}persons.xml#element(/1)>"
+AGES = "SELECT ?age { ?p :Age ?age }"
+
+
+@pytest.fixture(scope="module")
+def mapping():
+    return sparql2xq.Mapping.from_schema(SCHEMA)
+
+
+@pytest.fixture(scope="module")
+def whole(mapping):
+    with sparql2xq.connect(FILE, mapping, BASE) as db:
+        yield db
+
+
+@pytest.fixture(scope="module")
+def cut(mapping):
+    with connect_in_shards([FILE], mapping, shard=300, partition=300, base=BASE) as db:
+        yield db
+
+
+@pytest.mark.parametrize(
+    ("query", "bindings"),
+    [
+        ("SELECT DISTINCT ?name { ?p :FirstName ?name ; :Age ?age FILTER(?age > ?least) }", {"least": 30}),
+        ("SELECT ?n { ?p :Age ?age { SELECT (COUNT(*) AS ?n) { ?q :Age ?age } } }", {"age": Literal(51)}),
+        ("SELECT * { ?p ?has ?name . ?q :LastName ?name }", {"p": URIRef(f"{BASE}persons.xml#element(/1/2)")}),
+        (
+            f"SELECT ?g ?a FROM NAMED <{BASE}persons.xml> {{ {{ GRAPH ?g {{ ?p :Age ?a }} }} UNION {{ ?p :Age ?a }} }}",
+            {},
+        ),
+        (f"DESCRIBE ?p {ROOT} {{ ?p :Age 51 }}", {}),
+        ("CONSTRUCT { <urn:all> :name ?name } { ?p :FirstName ?name }", {}),
+        ("SELECT ?xml { ?p :FirstName ?name . ?q :LastName ?name BIND(sx:xml(?p) AS ?xml) }", {}),
+        ("SELECT (sx:path(?p) AS ?path) { ?p :Age ?age }", {}),
+        (f"SELECT (sx:text({ROOT}) AS ?text) {{}}", {}),
+        ("SELECT * { ?p :Age ?age VALUES ?x { <relative> } ?q :Salary ?s }", {}),
+    ],
+)
+def test_the_answer_is_that_of_one_store(whole, cut, query, bindings):
+    assert rows_of(cut, query, bindings) == rows_of(whole, query, bindings) != []
+
+
+def test_a_dump_has_each_statement_once(whole, cut):
+    ours, expected = (sorted(db.dump(named_graphs=True).serialize(format="nquads").splitlines()) for db in (cut, whole))
+    assert ours == expected
+
+
+def test_fresh_values_differ_between_shards_and_the_time_does_not(cut):
+    found = rows_of(
+        cut, "SELECT (BNODE() AS ?b) (UUID() AS ?u) (NOW() AS ?now) ?once { BIND(RAND() AS ?once) ?p :Age ?a }"
+    )
+    assert [len(set(column)) for column in zip(*found, strict=True)] == [len(found), len(found), 1, 1]
+    subjects = [row[0] for row in rows_of(cut, "CONSTRUCT { [] :age ?age } { ?p :Age ?age }")]
+    assert len(set(subjects)) == len(found) > 3
+
+
+def test_warnings_come_once_and_are_true_of_all_the_data(cut, recwarn):
+    assert not cut.query(f"ASK {{ <{BASE}persons.xml#element(/1/2)> :Salary ?s }}").warnings
+    [unknown] = cut.query("ASK { ?p :salary ?s }").warnings
+    [missing] = cut.query(f"ASK {{ GRAPH <{BASE}person.xml> {{ ?p :Age ?a }} }}").warnings
+    assert "Did you mean :Salary?" in unknown
+    assert "there is no document" in missing
+
+
+def test_recursive_rules_reach_across_shards(mapping, tmp_path):
+    rules = tmp_path / "rules.rq"
+    rules.write_text(
+        "CONSTRUCT { ?a :near ?b } WHERE { ?a :FirstName ?name . ?b :FirstName ?name }\n"
+        "CONSTRUCT { ?a :near ?c } WHERE { ?a :near ?b . ?b :near ?c }"
+    )
+    query = "SELECT * { ?a :near ?b }"
+    with sparql2xq.connect(FILE, mapping, rules=rules) as one, connect_in_shards([FILE], mapping, rules=rules) as db:
+        assert "because" not in split_of(db, query)
+        assert rows_of(db, query) == rows_of(one, query) != []
+
+
+def test_what_does_not_fit_says_why(mapping, tmp_path):
+    persons.generate(tmp_path, 100, random.Random(1))
+    with connect_in_shards([tmp_path / "persons.xml"], mapping, shard=8000, largest=10_000) as db:
+        assert len(rows_of(db, "SELECT ?p { ?p :Age ?age } ORDER BY ?age LIMIT 3")) == 3
+        with pytest.raises(sparql2xq.StoreError, match=r"does not fit in memory: for table:2"):
+            db.query("SELECT ?p { ?p :Age ?age } ORDER BY ?age")
+        with pytest.raises(sparql2xq.StoreError, match=r"does not fit in memory: .* because sx:path\(\?p\) reads XML"):
+            db.query("SELECT (sx:path(?p) AS ?path) { ?p :Age ?age }")
+
+
+def test_refresh_and_progress(mapping, tmp_path):
+    file, told = shutil.copy(FILE, tmp_path), []
+    with connect_in_shards([tmp_path], mapping, shard=500, progress=lambda *both: told.append(both)) as db:
+        assert told[-1][0] == told[-1][1] > 0
+        assert not db.refresh()
+        with open(file, "w") as stream:
+            stream.write("<Persons><Person><Age>1</Age></Person></Persons>")
+        with pytest.raises(sparql2xq.DocumentError, match="has changed since it was opened"):
+            db.query(AGES)
+        (tmp_path / "other.xml").write_text("<Places/>")
+        with pytest.warns(sparql2xq.Sparql2xqWarning, match="the root <Places>"):
+            assert db.refresh()
+        assert rows_of(db, AGES) == [("1",)]
+    with pytest.raises(sparql2xq.StoreError, match="closed"):
+        db.query(AGES)
+
+
+@pytest.mark.parametrize("cluster", [None, "local"])
+def test_a_time_limit_ends_the_workers_and_the_next_query_runs(mapping, cluster):
+    numbers = " ".join(map(str, range(300)))
+    tables = " ".join(f"VALUES ?{name} {{ {numbers} }}" for name in "abcd")
+    with connect_in_shards([FILE], mapping, shard=10_000, cluster=cluster) as db:
+        engine = db._session._desk.engine
+        engine._timeout = 0.5
+        with pytest.raises(sparql2xq.TimeLimitError):
+            db.query(f"ASK {{ ?p :Age ?age {tables} FILTER(?a + ?b + ?c + ?d + ?age < 0) }}")
+        engine._timeout = None
+        assert rows_of(db, AGES)
+
+
+def test_workers_read_urls(whole, mapping, tmp_path):
+    shutil.copy(FILE, tmp_path)
+    query = "SELECT * { ?p :Age ?age }"
+    with connect_in_shards([tmp_path.as_uri()], mapping, shard=500, base=BASE) as db:
+        assert rows_of(db, query) == rows_of(whole, query)
+        assert not db.refresh()
+    with pytest.raises(sparql2xq.DocumentError, match="no XML document is found here"):
+        sparql2xq.connect("memory://nothing/*.xml", mapping)
+
+
+def test_explain_shows_the_split():
+    arguments = ["explain", "--schema", SCHEMA, "--memory-limit", "1kB", "-q", AGES + " ORDER BY ?age LIMIT 2", FILE]
+    done = subprocess.run([sys.executable, "-m", "sparql2xq", *arguments], capture_output=True, text=True, check=True)
+    split = done.stdout.partition("== Split ==")[2]
+    assert split.index("on each shard:") < split.index("gathered in one worker:")
