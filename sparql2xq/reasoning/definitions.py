@@ -7,16 +7,17 @@ they lead to. Only the other rules, and transitive properties, make one relation
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import count
 
 from sparql2xq.reasoning.folding import folded
+from sparql2xq.reasoning.hierarchy import Hierarchy, is_subclass_rule
 from sparql2xq.reasoning.rule_base import FedRules, general_atom
 from sparql2xq.reasoning.rules import TYPE, Atom, Body, Relation, Rule, Shape, renamed, substituted, unifier
 from sparql2xq.sparql.algebra import Slot, Variable
 
-_MOST_RESTATEMENTS = 3000
+_MOST_RESTATEMENTS = 5000
 """All classes with all their superclasses can be quadratically many. Past this, the XQuery follows the hierarchy."""
 _INFERRED = Relation(Shape(None))
 """Marks the atoms that are to read inferred triples, until their shapes are settled."""
@@ -26,6 +27,7 @@ class Definitions:
     def __init__(self, rules: FedRules) -> None:
         self.rules = rules
         self._transitive = {rule.head.shape for rule in rules.kept if _is_transitivity(rule)}
+        self._hierarchy = Hierarchy(rules)
         self._known: dict[Relation, list[Rule]] = {}
 
     def reading(self, atom: Atom) -> Atom:
@@ -54,36 +56,41 @@ class Definitions:
         return [self._settled(rule) for rule in rules]
 
     def _followed(self, start: Rule, relation: Relation) -> list[Rule] | None:
+        """None if there would be too many rules."""
         found: list[Rule] = []
         seen: dict[tuple[Atom, Body], list[frozenset[Slot]]] = defaultdict(list)
-        pending = deque([start])
+        pending: deque[Iterable[tuple[Rule, bool]]] = deque([[(start, False)]])
         while pending:
-            current = pending.popleft()
-            earlier = seen[current.head, current.body]
-            if any(resources <= current.resources for resources in earlier):
-                continue
-            earlier.append(current.resources)
-            if relation.shape.is_open and len(seen) > _MOST_RESTATEMENTS:
-                return None
-            if current is not start and self._needs_closure(current, relation):
-                found.append(_inferred(current))
-                continue
-            if self.rules.is_stored(current.body.atoms[0].shape):
-                found.append(current)
-            for rule in self._resolved(current):
-                if rule.is_linear:
-                    pending.append(rule)
-                else:
-                    found.append(_inferred(rule))
+            for current, is_shortcut in pending.popleft():
+                earlier = seen[current.head, current.body]
+                if any(resources <= current.resources for resources in earlier):
+                    continue
+                earlier.append(current.resources)
+                if relation.shape.is_open and len(seen) > _MOST_RESTATEMENTS:
+                    return None
+                if not current.is_linear or (current is not start and self._needs_closure(current, relation)):
+                    found.append(_inferred(current))
+                    continue
+                if self.rules.is_stored(current.body.atoms[0].shape):
+                    found.append(current)
+                pending.append(self._restated(current, is_shortcut))
         return found
 
-    def _one_level(self, start: Rule) -> list[Rule]:
-        return [start, *map(_inferred, self._resolved(start))]
+    def _restated(self, linear: Rule, is_shortcut: bool) -> Iterator[tuple[Rule, bool]]:
+        """What the rule's atom follows from, and whether by a shortcut, below which there is no need to look again."""
+        shape = linear.body.atoms[0].shape
+        others = (rule for rule in self.rules.deriving(shape) if not is_subclass_rule(rule))
+        yield from ((rule, False) for rule in self._resolved(linear, others))
+        if not is_shortcut:
+            yield from ((rule, True) for rule in self._resolved(linear, self._hierarchy.shortcuts(shape)))
 
-    def _resolved(self, linear: Rule) -> Iterator[Rule]:
+    def _one_level(self, start: Rule) -> list[Rule]:
+        return [start, *map(_inferred, self._resolved(start, self.rules.deriving(start.head.shape)))]
+
+    def _resolved(self, linear: Rule, rules: Iterable[Rule]) -> Iterator[Rule]:
         """The linear rule with its one atom replaced by the body of each rule that derives it."""
         [atom] = linear.body.atoms
-        for each in self.rules.deriving(atom.shape):
+        for each in rules:
             # Transitivity only says here that the property is one to look at: `_needs_closure` does the rest.
             rule = Rule(each.head, Body((each.head,))) if _is_transitivity(each) else each
             rule = renamed(rule, _names("other"))

@@ -1,5 +1,6 @@
 """Small graphs written as TriG and queried as TriX, with answers in a short notation."""
 
+import warnings
 from xml.sax.saxutils import escape
 
 import rdflib
@@ -17,7 +18,8 @@ TRIX = sparql2xq.Mapping.load(PROJECT / "mappings" / "trix.xml")
 
 def trix_text(trig):
     dataset = rdflib.Dataset()
-    dataset.parse(data=PREFIXES + trig, format="trig")
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        dataset.parse(data=PREFIXES + trig, format="trig")
     graphs = []
     for graph in dataset.graphs():
         name = _element(graph.identifier) if graph.identifier.startswith(NAMESPACE) else ""

@@ -1,12 +1,14 @@
-"""A Datalog program as global variables, one a component, each evaluated semi-naively.
+"""A Datalog program as one global variable: each component in turn adds its facts to a map, semi-naively.
 
 Under GRAPH, every fact has its graph as one more term, so that one evaluation serves all graphs.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TypeAlias
 
 from sparql2xq.compiler.analysis import Variables, mentioned, read_by, variables_among
 from sparql2xq.compiler.kinds import Kinds, Operand, union_of
@@ -27,42 +29,31 @@ _FIRST_TERM = 3
 """Where a fact's terms start in its array: see runtime/fixpoint.xq."""
 
 
+_Index: TypeAlias = tuple[tuple[int, Kinds], ...]
+"""The columns by which facts are found, each with the kinds that its keys must tell apart."""
+
+
 @dataclass(slots=True)
 class _Relation:
     number: int
     columns: tuple[Bound, ...]
-    facts: str | None = None
-    """The global variable of its component, once that is complete."""
+    indexes: dict[_Index, str] = field(default_factory=dict)
+    """Each with the tag that starts its keys."""
 
     def among(self, facts: str) -> str:
         return f"{facts}[.(2) eq {self.number}]"
 
 
-@dataclass(frozen=True, slots=True)
-class _Index:
-    """Finds a relation's facts by some columns, each with the kinds that its keys must tell apart."""
-
-    relation: str
-    columns: tuple[tuple[int, Kinds], ...]
-
-
-@dataclass(slots=True)
-class _Round:
-    """The XQuery variables that a round of one component reads, and the indexes that it keeps."""
-
-    new: str
-    known: str
-    indexes: dict[_Index, int] = field(default_factory=dict)
-
-
 def fixpoint(context: Compilation, pattern: Fixpoint, flow: Flow) -> Flow:
-    program = _Program(context, flow.graph)
-    for component in pattern.components:
-        # With names of their own, equal components have equal text, and are evaluated once a query.
-        with context.module.own_locals():
-            plans = program.declare(component)
+    # With names of their own, equal programs have equal text, and are evaluated once a query.
+    with context.module.own_locals():
+        program = _Program(context, flow.graph)
+        flows = [program.translate(component) for component in pattern.components]
+        clauses = list(map(program.clause, pattern.components, flows))
+    for component, derivations in zip(pattern.components, flows, strict=True):
+        plans = [Flow(flow.graph).noting(program.text(each.head), plan) for each, plan in derivations.items()]
         flow = flow.noting("derive until nothing is new" if component.repeated else "derive once", *plans)
-    return program.look_up(flow, pattern.goal)
+    return program.join(flow, pattern.goal, clauses)
 
 
 class _Program:
@@ -70,42 +61,52 @@ class _Program:
         self._context = context
         self._graph = graph
         self._graph_slot: tuple[Slot, ...] = () if graph.name is None else (GRAPH,)
+        self._new, self._known, self._fact = map(context.fresh, ("new", "known", "fact"))
         self._relations: dict[str, _Relation] = {}
         """Those that can have facts."""
 
-    def declare(self, component: Component) -> list[Flow]:
-        """Declare the component's variable, and return the plans of its derivations."""
-        round_ = _Round(self._context.fresh("new"), self._context.fresh("known"))
-        flows = self._settled(component, round_)
-        initial, repeated = (
-            xq.sequence(self._facts(each.head, flows[each]) for each in derivations if each in flows)
-            for derivations in (component.initial, component.repeated)
-        )
-        if repeated == xq.EMPTY:
-            code = xq.call("local:distinct-facts", initial)
-        else:
-            step = f"function({round_.new}, {round_.known}) {{\n{xq.indent(repeated)}\n}}"
-            code = xq.call("local:saturate", initial, "map {}", step, self._index_keys(round_))
-        name = self._context.module.variable("derived", "facts", code)
-        for derivation in flows:
-            self._relations[derivation.head.relation].facts = name
-        return [Flow(self._graph).noting(self._text(each.head), flow) for each, flow in flows.items()]
-
-    def _settled(self, component: Component, round_: _Round) -> dict[Derivation, Flow]:
+    def translate(self, component: Component) -> dict[Derivation, Flow]:
         """Translate each derivation again whenever a relation that it reads turns out to hold more kinds of terms."""
         flows = {}
-        pending = dict.fromkeys(component.initial)
+        pending = dict.fromkeys(component.initial, False)
         while pending:
             derivation = next(iter(pending))
-            del pending[derivation]
-            flow = self._translate(derivation, round_)
+            flow = self._translate(derivation, is_repeated=pending.pop(derivation))
             if flow.empty:
                 continue
             flows[derivation] = flow
             if self._widen(derivation.head, flow):
                 readers = (each for each in component.repeated if derivation.head.relation in _read(each))
-                pending.update(dict.fromkeys(readers))
+                pending.update(dict.fromkeys(readers, True))
         return flows
+
+    def clause(self, component: Component, flows: dict[Derivation, Flow]) -> str:
+        """Adds the component's facts to what is known. Later components must have said which indexes they need."""
+        initial, repeated = (
+            xq.sequence(self._facts(each.head, flows[each]) for each in derivations if each in flows)
+            for derivations in (component.initial, component.repeated)
+        )
+        relations = (self._relations[name] for name in dict.fromkeys(each.head.relation for each in flows))
+        keys = xq.sequence(key for relation in relations for key in self._index_keys(relation))
+        step, index_keys = _function(f"{self._new}, {self._known}", repeated), _function(self._fact, keys)
+        return xq.let_clause(self._known, xq.call("local:saturate", initial, self._known, step, index_keys))
+
+    def join(self, flow: Flow, goal: Fact, clauses: Sequence[str]) -> Flow:
+        """Join with a relation of the program that the clauses evaluate."""
+        if (relation := self._relations.get(goal.relation)) is None:
+            return flow.emptied()
+        found = relation.among(f"{self._known}?*[. instance of array(*)]")
+        code = xq.flwor([xq.let_clause(self._known, "map {}"), *clauses], found)
+        facts = self._context.module.solutions("derived", "facts", code)
+
+        def each_fact(slots: Iterable[Slot], start: Flow) -> Flow:
+            start, terms = self._each(start.noting(f"take each {self.text(goal)}"), relation, facts)
+            return unify_all(self._context, start, zip((*slots, *self._graph_slot), terms, strict=True))
+
+        if not flow.repeats and not self._graph_slot:
+            return each_fact(goal.slots, flow)
+        slots = {Variable(f"term{number}"): slot for number, slot in enumerate(goal.slots, 1)}
+        return hash_join(self._context, flow, Side("facts", partial(each_fact, slots), slots, binds_graph=True))
 
     def _widen(self, head: Fact, flow: Flow) -> bool:
         terms = self._terms(head, flow)
@@ -117,25 +118,23 @@ class _Program:
         relation.columns = tuple(map(_column, zip(before, terms, strict=True)))
         return relation.columns != before
 
-    def _translate(self, derivation: Derivation, round_: _Round) -> Flow:
+    def _translate(self, derivation: Derivation, is_repeated: bool) -> Flow:
         flow, steps = Flow(self._graph), derivation.steps
-        if steps and isinstance(first := steps[0], Fact) and self._is_growing(first):
-            flow, steps = self._new_facts(first, round_), steps[1:]
+        if is_repeated:
+            assert isinstance(steps[0], Fact)
+            flow, steps = self._new_facts(steps[0]), steps[1:]
         elif self._graph_slot:
             flow = for_each_graph(self._context, flow, GRAPH)
         head = variables_among(derivation.head.slots + self._graph_slot)
         for number, step in enumerate(steps, 1):
             if not flow.empty:
-                flow = self._take(flow, step, head.union(*map(_variables, steps[number:])), round_)
+                flow = self._take(flow, step, head.union(*map(_variables, steps[number:])))
         return flow
 
-    def _is_growing(self, fact: Fact) -> bool:
-        return fact.relation in self._relations and self._relations[fact.relation].facts is None
-
-    def _take(self, flow: Flow, step: Step, needed: Variables, round_: _Round) -> Flow:
+    def _take(self, flow: Flow, step: Step, needed: Variables) -> Flow:
         match step:
             case Fact():
-                return self._known_facts(flow, step, round_) if self._is_growing(step) else self.look_up(flow, step)
+                return self._known_facts(flow, step)
             case Condition(expression):
                 return keep_if(self._context, flow, expression)
             case Assignment(slot, expression, required):
@@ -146,39 +145,25 @@ class _Program:
                 return unify(self._context, flow, slot, bound)
         return self._context.translate(step, flow, needed)
 
-    def _new_facts(self, fact: Fact, round_: _Round) -> Flow:
-        relation = self._relations[fact.relation]
-        flow = Flow(self._graph, nested=True).noting(f"take each new {self._text(fact)}")
-        flow, terms = self._each(flow, relation, relation.among(round_.new))
+    def _new_facts(self, fact: Fact) -> Flow:
+        flow = Flow(self._graph, nested=True).noting(f"take each new {self.text(fact)}")
+        if (relation := self._relations.get(fact.relation)) is None:
+            return flow.emptied()
+        flow, terms = self._each(flow, relation, relation.among(self._new))
         flow = unify_all(self._context, flow, zip(fact.slots + self._graph_slot, terms, strict=True))
         return replace(flow, graph=ActiveGraph(name=terms[-1].operand)) if self._graph_slot else flow
 
-    def _known_facts(self, flow: Flow, fact: Fact, round_: _Round) -> Flow:
-        """Join with what is known so far of a relation in the same component."""
-        relation, slots = self._relations[fact.relation], fact.slots + self._graph_slot
+    def _known_facts(self, flow: Flow, fact: Fact) -> Flow:
+        if (relation := self._relations.get(fact.relation)) is None:
+            return flow.emptied()
+        slots = fact.slots + self._graph_slot
         probes = {position: bound for position, slot in enumerate(slots) if (bound := flow.get(slot))}
         among = {position: relation.columns[position].kinds | bound.kinds for position, bound in probes.items()}
-        number = round_.indexes.setdefault(_Index(fact.relation, tuple(among.items())), len(round_.indexes))
-        probe = _key(f"index {number}", (key(bound.operand, among[position]) for position, bound in probes.items()))
-        flow, terms = self._each(flow.noting(f"look up {self._text(fact)}"), relation, f"{round_.known}({probe})?*")
+        tag = relation.indexes.setdefault(tuple(among.items()), f"{relation.number}.{len(relation.indexes) + 1}")
+        probe = _key(tag, (key(bound.operand, among[position]) for position, bound in probes.items()))
+        flow, terms = self._each(flow.noting(f"look up {self.text(fact)}"), relation, f"{self._known}({probe})?*")
         others = (pair for position, pair in enumerate(zip(slots, terms, strict=True)) if position not in probes)
         return unify_all(self._context, flow, others)
-
-    def look_up(self, flow: Flow, fact: Fact) -> Flow:
-        """Join with a relation that is complete."""
-        if (relation := self._relations.get(fact.relation)) is None or relation.facts is None:
-            return flow.emptied()
-        facts = relation.among(relation.facts)
-        slots = {Variable(f"term{number}"): slot for number, slot in enumerate(fact.slots, 1)}
-        if not flow.repeats and not self._graph_slot:
-            flow, terms = self._each(flow.noting(f"take each {self._text(fact)}"), relation, facts)
-            return unify_all(self._context, flow, zip(fact.slots, terms, strict=True))
-
-        def build(start: Flow) -> Flow:
-            start, terms = self._each(start.noting(self._text(fact)), relation, facts)
-            return unify_all(self._context, start, zip((*slots, *self._graph_slot), terms, strict=True))
-
-        return hash_join(self._context, flow, Side("facts", build, slots, binds_graph=True))
 
     def _each(self, flow: Flow, relation: _Relation, facts: str) -> tuple[Flow, list[Bound]]:
         fact = self._context.fresh("fact")
@@ -197,21 +182,20 @@ class _Program:
         number = str(relation.number)
         return flow.giving(xq.array([_key(number, keys), number, *(term.operand.code for term in terms)]))
 
-    def _index_keys(self, round_: _Round) -> str:
-        fact, keys = self._context.fresh("fact"), []
-        for index, number in round_.indexes.items():
-            relation = self._relations[index.relation]
-            terms = [each.held_in(f"{fact}({n})", True) for n, each in enumerate(relation.columns, _FIRST_TERM)]
-            # An index that was made before its relation was widened is no longer looked at.
-            if all(among | terms[position].kinds == among for position, among in index.columns):
-                code = _key(
-                    f"index {number}", (key(terms[position].operand, among) for position, among in index.columns)
-                )
-                keys.append(xq.conditional(f"{fact}(2) eq {relation.number}", code))
-        return f"function({fact}) {{\n{xq.indent(xq.sequence(keys))}\n}}"
+    def _index_keys(self, relation: _Relation) -> Iterator[str]:
+        terms = [each.held_in(f"{self._fact}({n})", True) for n, each in enumerate(relation.columns, _FIRST_TERM)]
+        for index, tag in relation.indexes.items():
+            # An index that was asked for before its relation was widened is no longer looked at.
+            if all(among | terms[position].kinds == among for position, among in index):
+                code = _key(tag, (key(terms[position].operand, among) for position, among in index))
+                yield xq.conditional(f"{self._fact}(2) eq {relation.number}", code)
 
-    def _text(self, fact: Fact) -> str:
+    def text(self, fact: Fact) -> str:
         return format_step(fact, self._context.prefixes)
+
+
+def _function(parameters: str, body: str) -> str:
+    return xq.enclose(f"function({parameters}) {{", [body], "}")
 
 
 def _column(terms: Sequence[Bound]) -> Bound:

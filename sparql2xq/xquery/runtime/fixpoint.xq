@@ -1,17 +1,13 @@
-(: A fact is an array: a key that tells it from all others, the number of its relation, then its terms. :)
-declare function local:distinct-facts($facts as array(*)*) as array(*)* {
-  map:merge($facts ! map:entry(.(1), .))?*
-};
-
-(: All facts that follow by $step, which is given the facts that are new and the map of what is known.
-   That map holds each fact under its own key, and in a map of facts under each of its $index-keys.
+(: $known with the $derived facts and all that follow by $step, which is given the new facts and all known so far.
+   A fact is an array: a key that tells it from all others, the number of its relation, then its terms.
+   $known holds each fact under its own key, and in a map of facts under each of its $index-keys.
    The call to itself is a tail call. :)
 declare function local:saturate(
   $derived as array(*)*, $known as map(*), $step as function(*), $index-keys as function(*)
-) as array(*)* {
-  let $new := local:distinct-facts($derived[not(map:contains($known, .(1)))])
+) as map(*) {
+  let $new := map:merge($derived[not(map:contains($known, .(1)))] ! map:entry(.(1), .))?*
   return
-    if (empty($new)) then $known?*[. instance of array(*)]
+    if (empty($new)) then $known
     else
       let $all := fold-left($new, $known, function($facts, $fact) { local:with-fact($facts, $fact, $index-keys($fact)) })
       return local:saturate($step($new, $all), $all, $step, $index-keys)
