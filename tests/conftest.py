@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -7,6 +8,8 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+# The compiler raises this limit, and Hypothesis warns if that happens during a test.
+sys.setrecursionlimit(4000)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -4,15 +4,19 @@ The first line of its docstring is its entry in `--help`. It runs in a process o
 """
 
 from benchmarks.measures import (
+    basex,
     first_answer,
     generation,
     large_schemas,
+    load,
     mapping,
     memory,
     morph_kgc,
+    reasoning,
     scaling,
     shortcuts,
     streaming,
+    throughput,
     translation,
     warm,
 )
@@ -29,4 +33,8 @@ MEASURES = (
     generation,
     large_schemas,
     mapping,
+    reasoning,
+    load,
+    throughput,
+    basex,
 )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from sparql2xq.api.desk import Question, Recipe
 from sparql2xq.api.mapping import AnyPath, Mapping, Paths, Progress, listed, optional_path
-from sparql2xq.api.queries import Bindings, _terms, issue
+from sparql2xq.api.queries import Bindings, bound_terms, issue
 from sparql2xq.api.session import Session
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.engines.memory import usable_cores
@@ -66,7 +66,7 @@ class Connection:
     def _query(
         self, text: str, bindings: Bindings | None = None, source: str = "query", optimise: bool = True
     ) -> Result:
-        terms = _terms(bindings, source) if bindings else ()
+        terms = bound_terms(bindings, source) if bindings else ()
         return self._session.result(Question(text, terms, source, optimise=optimise))
 
 

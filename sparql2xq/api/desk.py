@@ -6,6 +6,7 @@ import weakref
 from collections.abc import Callable, Sequence
 from collections.abc import Mapping as Table
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from sparql2xq.api.mapping import Mapping
@@ -22,6 +23,9 @@ from sparql2xq.xquery.program import Output
 
 if TYPE_CHECKING:
     from sparql2xq.engines.inference import Findings
+
+_MOST_REMEMBERED = 64
+_LONGEST_REMEMBERED = 10_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,9 +59,17 @@ class Recipe:
         return plain._with_reasoning(self.ontology, self.rules) if self.ontology or self.rules else plain
 
 
+def _parsed(mapping: Mapping, text: str, prefixes: tuple[tuple[str, str], ...], base: str | None, source: str) -> Query:
+    model = mapping._model
+    if prefixes:
+        model = replace(model, prefixes={**model.prefixes, **dict(prefixes)})
+    return read_query(text, model, base, None, source)
+
+
 class Desk:
     def __init__(self, data: Data, recipe: Recipe, limits: Limits, findings: Findings | None) -> None:
         self._data = data
+        self._remembered = lru_cache(_MOST_REMEMBERED)(_parsed)
         self._recipe = recipe
         self._limits = limits
         self._findings = findings
@@ -78,10 +90,13 @@ class Desk:
         return isinstance(self.engine, DirectEngine) and self.engine.can_fork
 
     def read(self, question: Question) -> Query:
-        model = self.mapping._model
-        if question.prefixes:
-            model = replace(model, prefixes={**model.prefixes, **question.prefixes})
-        query = read_query(question.text, model, self.base, None, question.source)
+        is_short = isinstance(question.text, str) and len(question.text) <= _LONGEST_REMEMBERED
+        prefixes = tuple((question.prefixes or {}).items())
+        query = (self._remembered if is_short else _parsed)(
+            self.mapping, question.text, prefixes, self.base, question.source
+        )
+        if not question.bindings and question.dataset is None:
+            return query
         return replace(query, bindings=question.bindings, dataset=question.dataset or query.dataset)
 
     def compile(self, question: Question) -> Compiled:

@@ -23,10 +23,10 @@ def read_query(text: str, model: MappingModel, base: str | None, bindings: Bindi
     if not isinstance(text, str):
         raise QueryError(f"a query is text, not {type(text).__name__}", source)
     query = parse_query(text, {**STANDARD_PREFIXES, **model.prefixes}, base, source)
-    return replace(query, bindings=_terms(bindings, source)) if bindings else query
+    return replace(query, bindings=bound_terms(bindings, source)) if bindings else query
 
 
-def _terms(bindings: Bindings, source: str) -> tuple[tuple[Variable, Term], ...]:
+def bound_terms(bindings: Bindings, source: str) -> tuple[tuple[Variable, Term], ...]:
     from sparql2xq.api.rdflib_bridge import our_term
 
     terms = {}

@@ -10,12 +10,13 @@ from sparql2xq.compiler.ontology import names_ontology
 from sparql2xq.compiler.parameters import parameter
 from sparql2xq.compiler.view.sources import Sources
 from sparql2xq.mapping.model import Constant
-from sparql2xq.sparql.algebra import Bgp, Graph, Pattern, Query, Select, Slot, TriplePattern, Variable
+from sparql2xq.sparql.algebra import Bgp, Graph, Pattern, Query, Select, Slot, TriplePattern, Values, Variable
 from sparql2xq.terms import INTEGER, STRING, Iri, Literal, Term
 from sparql2xq.xquery.syntax import string
 
 _ELEMENT_IRI = re.compile(r"[^#]*#element\((/[1-9][0-9]{0,8})+\)")
 _SMALL_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,15}")
+_MOST_ROWS_OF_VALUES = 1000
 _CHANGING = frozenset({"NOW", "RAND", "UUID", "STRUUID", "BNODE"})
 
 
@@ -23,6 +24,10 @@ def changes_by_itself(query: Query) -> bool:
     """Whether the answer depends on more than the documents, so that the XQuery must be started afresh each time."""
     parts = descendants(query.select)
     return any(call.name in _CHANGING for part in parts for each in expressions(part) for call in calls_in(each))
+
+
+def is_small(query: Query) -> bool:
+    return sum(len(part.rows) for part in descendants(query.select) if isinstance(part, Values)) <= _MOST_ROWS_OF_VALUES
 
 
 def shape_of(query: Query, sources: Sources) -> tuple[Query, list[str]]:

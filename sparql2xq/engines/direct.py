@@ -9,7 +9,8 @@ from sparql2xq.compiler.patterns.compilation import Strategy
 from sparql2xq.compiler.pipeline import Compiler
 from sparql2xq.compiler.view.present import Present
 from sparql2xq.engines.engine import Reply, Request
-from sparql2xq.stores.store import Store
+from sparql2xq.engines.prepared import PreparedQueries
+from sparql2xq.stores.store import PreparingStore, Store
 
 
 class DirectEngine:
@@ -18,38 +19,48 @@ class DirectEngine:
     def __init__(self, compiler: Compiler, store: Store, reload: Callable[[], bool], can_fork: bool = False) -> None:
         self.can_fork = can_fork
         """Whether a forked child may use its copy."""
-        self._compiler = compiler
         self._store = store
         self._reload = reload
         # What is measured of the documents must still be true when the query runs.
         self._lock = RLock()
-        self._present = self._survey()
         self._has_answered = False
+        self._prepared: PreparedQueries | None
+        self._start(compiler)
 
     @property
     def warnings(self) -> Sequence[str]:
         return self._store.warnings
 
     def answer(self, request: Request) -> Reply:
-        keeps_indexes = self._store.keeps_indexes
         with self._lock:
-            # A single query, as on the command line, is answered sooner by a scan than by building an index.
-            strategy = Strategy(request.optimise, index_constants=keeps_indexes and self._has_answered)
-            self._has_answered = True
-            compiled = self._compiler.compile(request.query, request.source, strategy, self._present)
-            program, columns = compiled.program(keeps_indexes)
-            return Reply(columns, self._store.run(program), compiled.warnings)
+            if self._prepared is None or not self._has_answered:
+                return self._answer_afresh(request)
+            return self._prepared.answer(request, self._answer_afresh)
+
+    def _answer_afresh(self, request: Request) -> Reply:
+        keeps_indexes = self._store.keeps_indexes
+        # A single query, as on the command line, is answered sooner by a scan than by building an index.
+        strategy = Strategy(request.optimise, index_constants=keeps_indexes and self._has_answered)
+        compiled = self._compiler.compile(request.query, request.source, strategy, self._present)
+        self._has_answered = True
+        program, columns = compiled.program(keeps_indexes)
+        return Reply(columns, self._store.run(program), compiled.warnings)
 
     def refresh(self, compiler: Compiler | None = None) -> bool:
         """A new `compiler` takes over at the same moment as the new documents."""
         with self._lock:
             if changed := self._reload() or compiler not in (None, self._compiler):
-                self._compiler = compiler or self._compiler
-                self._present = self._survey()
+                self._start(compiler or self._compiler)
             return changed
 
     def close(self) -> None:
+        self._prepared = None
         self._store.close()
 
-    def _survey(self) -> Present:
-        return Present(self._compiler.sources.layout, self._store.run, frozenset(self._store.document_iris))
+    def _start(self, compiler: Compiler) -> None:
+        store = self._store
+        self._compiler: Compiler = compiler
+        self._present = Present(compiler.sources.layout, store.run, frozenset(store.document_iris))
+        self._prepared = None
+        if isinstance(store, PreparingStore):
+            self._prepared = PreparedQueries(compiler, self._present, store.prepare)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from sparql2xq.documents.fit import RootCheck
 from sparql2xq.documents.options import ReadOptions
@@ -59,6 +59,16 @@ class SaxonStore:
     def run(self, program: Program) -> Output:
         with LOCK:
             return self._engine.serialize(program.text, self._variables_for(program))
+
+    def prepare(self, program: Program) -> Callable[[Sequence[str]], Output | None]:
+        with LOCK:
+            function = self._engine.evaluate(program.text, self._variables_for(program))
+
+        def call(arguments: Sequence[str]) -> Output | None:
+            with LOCK:
+                return self._engine.call(function, arguments)
+
+        return call
 
     def refresh(self, sources: Sequence[Source]) -> bool:
         """Hold these documents from now on, reading only new and changed files. Tell whether anything changed."""

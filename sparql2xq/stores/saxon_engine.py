@@ -85,6 +85,15 @@ class Engine:
             raise StoreError("the XQuery of an index must return one map or array")
         return value.head
 
+    def call(self, function: XdmValue, arguments: Iterable[str]) -> Output | None:
+        try:
+            value = quietly(lambda: function.call([self.string(argument) for argument in arguments]))
+        except saxonche.PySaxonApiError as error:
+            raise StoreError(f"the XQuery failed: {_one_line(error)}") from error
+        if value is None or not value.size:
+            return None
+        return TextOutput(value.head.get_string_value(encoding="UTF-8") or "")
+
     def serialize(self, query: str, variables: Mapping[str, XdmValue]) -> Output:
         """Saxon leaves each output file open until its garbage collector runs. While too many have piled up, and where
         it could not take the file's name, the output passes through memory."""

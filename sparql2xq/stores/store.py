@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from typing import Protocol, runtime_checkable
 
 from sparql2xq.errors import DocumentError
 from sparql2xq.xquery.program import Output, Program
@@ -25,6 +25,12 @@ class Store(Protocol):
         """Evaluate the program to its end. A failure is a `StoreError`, never a short output."""
 
     def close(self) -> None: ...
+
+
+@runtime_checkable
+class PreparingStore(Protocol):
+    def prepare(self, program: Program) -> Callable[[Sequence[str]], Output | None]:
+        """Keep the function of strings that the program returns. It gives one string, or nothing if it declines."""
 
 
 def address_among(paths: Sequence[str]) -> str | None:

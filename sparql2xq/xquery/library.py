@@ -22,13 +22,19 @@ def library() -> dict[str, str]:
     return declarations
 
 
+@cache
+def _mentions_in_library() -> dict[str, list[str]]:
+    return {text: list(dict.fromkeys(_MENTIONED.findall(text))) for text in library().values()}
+
+
 def linked(code: str, declaration_of: Callable[[str], str | None]) -> dict[str, str]:
     """The declarations that `code` needs, directly or not, by name."""
     needed: dict[str, str] = {}
     seen: set[str] = set()
     texts = [code]
     while texts:
-        for name in _MENTIONED.findall(texts.pop()):
+        text = texts.pop()
+        for name in _mentions_in_library().get(text) or _MENTIONED.findall(text):
             if name not in seen:
                 seen.add(name)
                 if (declaration := declaration_of(name)) is not None:

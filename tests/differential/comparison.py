@@ -41,6 +41,10 @@ class Comparison:
     def optimised(self, text, is_graph):
         return read_back(self.db.query(text), is_graph)
 
+    def again(self, text, is_graph):
+        """A query that comes a second time is prepared, with its constants as arguments."""
+        return self.optimised(text, is_graph)
+
     def unoptimised(self, text, is_graph):
         return read_back(self.db._query(text, optimise=False), is_graph)
 
@@ -54,7 +58,7 @@ class Comparison:
     def faults(self, text, oracle_text=None):
         """What is wrong, for each way of answering that is."""
         expected = rows(self.data.store.query(oracle_text or text))
-        ways = (self.optimised, self.unoptimised, self.standalone)
+        ways = (self.optimised, self.again, self.unoptimised, self.standalone)
         return {way.__name__: fault for way in ways if (fault := self.fault(way, text, expected))}
 
     def fault(self, way, text, expected):

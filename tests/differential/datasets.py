@@ -7,7 +7,7 @@ from pathlib import Path
 import pyoxigraph
 from lxml.builder import ElementMaker
 from lxml.etree import tostring
-from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode
+from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad
 
 import sparql2xq
 from tests.support.answers import mapping_of, oracle
@@ -15,7 +15,8 @@ from tests.support.environment import PROJECT
 from tests.support.vocabularies import Corpus, corpus, reference_quads
 
 DATA = Path(__file__).with_name("data")
-NAMES = ("persons", "library", "inferred", "w3c-ipo", "mets", "trix")
+NAMES = ("persons", "library", "inferred", "w3c-ipo", "mets", "trix", "keyed")
+VOCABULARY = "urn:sparql2xq:vocab#"
 TRIX = ElementMaker(namespace="http://www.w3.org/2004/03/trix/trix-1/")
 
 
@@ -47,8 +48,36 @@ def dataset(name, folder):
         (folder / "people.xml").write_bytes(as_trix(quads))
         mapping = PROJECT / "mappings" / "trix.xml"
         return Dataset([folder / "people.xml"], lambda: sparql2xq.Mapping.load(mapping), quads, union=False)
+    if name == "keyed":
+        source = xml_corpus("persons")
+        quads = list(keyed_quads(reference_quads(source)))
+        return Dataset(source.documents, lambda: sparql2xq.Mapping.load(DATA / "keyed.xml"), quads)
     source = xml_corpus(name)
     return Dataset(source.documents, lambda: mapping_of(source), reference_quads(source))
+
+
+def keyed_quads(quads):
+    """What data/keyed.xml makes of the persons: unique and shared IRI templates, positional nodes, and a link."""
+    values = {(quad.subject, quad.predicate.value.removeprefix(VOCABULARY)): quad.object.value for quad in quads}
+    people = {
+        node: NamedNode(f"urn:person:{key}-{values[node, 'LastName']}")
+        for (node, name), key in values.items()
+        if name == "id"
+    }
+    cities = {node: NamedNode(f"urn:city:{city}") for (node, name), city in values.items() if name == "City"}
+    for subject, predicate, value, graph in quads:
+        name = predicate.value.removeprefix(VOCABULARY)
+        if name == "Manager":
+            bosses = (iri for node, iri in people.items() if values[node, "id"] == value.value)
+            yield from (Quad(people[subject], predicate, boss, graph) for boss in bosses)
+        elif name == "City":
+            yield Quad(subject, predicate, cities[subject], graph)
+        elif name == "Street" and subject in cities:
+            yield Quad(cities[subject], predicate, value, graph)
+        elif name in ("id", "LastName", "FirstName", "Age", "Salary", "Address", "Number") or (
+            name.endswith("#type") and value.value != VOCABULARY + "Persons_Type"
+        ):
+            yield Quad(people.get(subject, subject), predicate, value, graph)
 
 
 def xml_corpus(name):

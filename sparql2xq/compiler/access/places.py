@@ -11,6 +11,7 @@ from sparql2xq.compiler.access.steps import Steps, filtered, holds, mapped, unio
 from sparql2xq.compiler.view.layout import Arc, Known, Layout, Trust, by_rank, known_of_any, may_overlap
 from sparql2xq.mapping.model import DOCUMENT, Edge, Selection
 from sparql2xq.mapping.names import Name
+from sparql2xq.mapping.xpath import is_simple_path
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
 
@@ -61,6 +62,15 @@ class Places:
             return f"count({reached}) eq count($documents ! descendant::{step})"
 
         return self._measured(("all below", places, name), test)
+
+    def is_within(self, place: str, other: str) -> bool:
+        """Whether every node of the place is in the other too, as measured in the documents."""
+
+        def test() -> str:
+            inner, outer = (xq.operand(self.scan(frozenset({each}), "$documents")) for each in (place, other))
+            return f"empty({inner} except {outer})"
+
+        return self._measured(("within", place, other), test)
 
     def all_have(self, places: frozenset[str], step: str, source: object) -> bool:
         """Whether the step leads somewhere from every node of the places, as measured in the documents.
@@ -121,6 +131,8 @@ class Places:
 
     def _selected(self, selection: Selection) -> str:
         origin = "."
+        if selection.document is None and is_simple_path(selection.path):
+            return xq.operand(self.steps.xpath(selection.path))
         if selection.document is not None:
             origin = f".[ends-with(local:iri(root(.)), {xq.string('/' + quote(selection.document))})]"
         return f"{origin}/{xq.operand(self.steps.xpath(selection.path, 'self::node()'))}"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -14,6 +13,7 @@ from sparql2xq.compiler.keys import joint_key
 from sparql2xq.compiler.kinds import NOTHING, Kinds, Operand, union_of
 from sparql2xq.compiler.representation import constant, distinct_terms, spelled
 from sparql2xq.compiler.view.layout import Arc, Known, known_of_any
+from sparql2xq.compiler.view.named_steps import named_step, step_of
 from sparql2xq.compiler.view.sources import LinkTargets, Source, Sources
 from sparql2xq.compiler.view.value_kinds import constant_start, node_kinds, target_kinds, value_kinds, values_kinds
 from sparql2xq.mapping.model import (
@@ -31,14 +31,13 @@ from sparql2xq.mapping.model import (
     XPath,
 )
 from sparql2xq.mapping.names import Name
-from sparql2xq.mapping.xpath import PREDECLARED, at_most_one, is_simple_path
+from sparql2xq.mapping.xpath import at_most_one, is_simple_path
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
 
 _NO_NODES = Known(frozenset(), frozenset())
 _LONGEST_INLINE = 130
 _NOT_IN_IRIS = frozenset(' <>"{}|\\^`')
-_NAME_STEP = re.compile(r"(@)?(?:([A-Za-z_][\w.-]*):)?([A-Za-z_][\w.-]*)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,7 +85,7 @@ def all_terms(options: Sequence[Terms]) -> Terms:
 
 
 class Values:
-    def __init__(self, sources: Sources, places: Places, module: Module, thorough: bool) -> None:
+    def __init__(self, sources: Sources, places: Places, module: Module, thorough: bool = False) -> None:
         self._sources = sources
         self._layout = sources.layout
         self._places = places
@@ -145,12 +144,18 @@ class Values:
         code = mapped(nodes, self.target(edge.target))
         return Terms(code, kinds, one_node and one_each, not (owned or has_literals), known)
 
-    def by_name(self, arc: Arc, parents: frozenset[str], ignore_repeats: bool) -> Terms | None:
-        """All the arc's literals from a document, if its elements can be told by name and no twins count twice."""
-        name, rule = arc.edge.test, arc.edge.target
-        if not (isinstance(name, Name) and isinstance(rule, LiteralRule)) or arc.edge.axis != "child":
+    def by_name(self, source: Source, ignore_repeats: bool) -> Terms | None:
+        """All the source's literals from a document, if its elements can be told by name and no twins count twice."""
+        step, parents = named_step(source), source.places
+        if step is None or step.axis != "child" or (rule := step.rule) is None:
             return None
+        name = step.name
         if not ignore_repeats and (rule.is_list or not self._never_repeats(name, "child", measure=True)):
+            return None
+        is_present = self.subjects(source.owner).is_present if source.owner else xq.TRUE
+        if is_present is None or (
+            is_present != xq.TRUE and not self._places.all_have(parents, is_present, source.owner)
+        ):
             return None
         if not self._places.are_all_below(parents, name):
             return None
@@ -170,9 +175,9 @@ class Values:
         return Terms(code, read.kinds, is_single, read=(nodes, read) if read.function else None)
 
     def value(self, value: Value, measure: bool = False) -> Terms:
-        if isinstance(value, LiteralValue) and (step := _plain_step(value)) is not None:
-            nodes = ("@" if step[1] == "attribute" else "") + self._steps.name(step[0])
-            return self._named(nodes, *step, value.rule, measure)
+        if isinstance(value, LiteralValue) and (step := step_of(value)) is not None:
+            nodes = ("@" if step.axis == "attribute" else "") + self._steps.name(step.name)
+            return self._named(nodes, step.name, step.axis, value.rule, measure)
         kinds = value_kinds(self._layout, value)
         match value:
             case Constant(term):
@@ -291,19 +296,6 @@ class Values:
 def _first(nodes: str, axis: str) -> str:
     """The search for a child stops at the first one. Saxon is quicker with this than with `[1]`."""
     return f"head({nodes})" if axis == "child" else nodes
-
-
-def _plain_step(value: LiteralValue) -> tuple[Name, str] | None:
-    """The name and the axis, if the value reads one named child or attribute just as an edge would."""
-    if not isinstance(value.text, XPath) or value.datatype or value.language or value.rule.default is not None:
-        return None
-    found = _NAME_STEP.fullmatch(value.text.text)
-    if not found:
-        return None
-    is_attribute, prefix, local = found.groups("")
-    namespaces = {**PREDECLARED, **dict(value.text.namespaces)}
-    namespace = namespaces.get(prefix, "") if prefix or not is_attribute else ""
-    return Name(namespace, local), "attribute" if is_attribute else "child"
 
 
 def _is_single(text: XPath | Template) -> bool:

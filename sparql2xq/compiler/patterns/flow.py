@@ -11,7 +11,7 @@ from sparql2xq.compiler.parameters import operand_of
 from sparql2xq.compiler.view.layout import Known
 from sparql2xq.sparql.algebra import Slot, Variable
 from sparql2xq.xquery import syntax as xq
-from sparql2xq.xquery.conditions import flwor
+from sparql2xq.xquery.flwor import flwor
 
 _PLAIN_FOR = re.compile(r"for (\$\w+) in ")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum, auto
 
@@ -10,6 +11,7 @@ from sparql2xq.compiler.patterns import navigation
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Flow
 from sparql2xq.compiler.patterns.triples import Goal
+from sparql2xq.compiler.view.named_steps import named_step
 from sparql2xq.sparql.algebra import Bgp, Closure, Extend, Group, Pattern, Select, Values, Variable
 from sparql2xq.terms import RDF_TYPE, Iri
 
@@ -56,7 +58,26 @@ def cheapest(context: Compilation, flow: Flow, parts: list[Part], filtered: Vari
             return _triple_cost(context, flow, part.item, filtered, part.item.triple.subject in objects)
         return _pattern_cost(flow, part.item)
 
-    return min(parts, key=cost)
+    costs = list(map(cost, parts))
+    least = min(costs)
+    tied = [part for part, each in zip(parts, costs, strict=True) if each == least]
+    if len(tied) == 1 or not context.strategy.index_constants:
+        return tied[0]
+    return min(tied, key=lambda part: _frequency(context, part))
+
+
+def _frequency(context: Compilation, part: Part) -> float:
+    """How many triples a pattern has at most. The rarest goes first, since it leaves the fewest solutions.
+
+    A class costs nothing to test.
+    """
+    survey = context.layout.survey
+    if survey is None or not isinstance(part.item, Goal) or isinstance(part.item.triple.predicate, Variable):
+        return math.inf
+    if navigation.is_plain_fact(part.item.triple, part.item.sources):
+        return 0
+    steps = set(map(named_step, part.item.sources))
+    return sum(survey.count(step.name, step.axis) if step else math.inf for step in steps)
 
 
 def _triple_cost(context: Compilation, flow: Flow, goal: Goal, filtered: Variables, is_inner: bool) -> _Cost:
@@ -77,7 +98,9 @@ def _triple_cost(context: Compilation, flow: Flow, goal: Goal, filtered: Variabl
         return _Cost.LOOKUP
     if isinstance(predicate, Variable):
         return _Cost.CLASS_JOIN if flow.is_certain(predicate) else _Cost.OPEN_SCAN
-    return _Cost.INNER_SCAN if is_inner else _Cost.FILTERED_SCAN if object_ in filtered else _Cost.SCAN
+    # Where places are disjoint, the binder has already cut every scan of the subject down to its class.
+    narrows = object_ in filtered or not (isinstance(object_, Variable) or context.layout.disjoint)
+    return _Cost.INNER_SCAN if is_inner else _Cost.FILTERED_SCAN if narrows else _Cost.SCAN
 
 
 def _pattern_cost(flow: Flow, pattern: Pattern) -> _Cost:

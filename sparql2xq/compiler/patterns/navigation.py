@@ -68,7 +68,9 @@ def bind_subject(context: Compilation, flow: Flow, slot: Slot, node: Node, owner
     is_unique = context.layout.model.places[owner].unique
     if terms.single and terms.is_present is not None:
         # An engine computes this only if something reads it, and navigating does not.
-        flow = flow.where(terms.is_present).let(name, terms.code)
+        is_present = context.values.subjects(owner).is_present or xq.TRUE
+        is_sure = context.strategy.index_constants and context.places.all_have(frozenset({owner}), is_present, owner)
+        flow = flow.where(xq.TRUE if is_sure else terms.is_present).let(name, terms.code)
     else:
         flow = flow.each(name, terms.without_repeats(), terms.single or is_unique)
     bound = Bound(Operand(name, terms.kinds, True), terms.known, flow.graph, (owner, node.code) if is_unique else None)

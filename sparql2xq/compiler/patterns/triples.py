@@ -18,7 +18,7 @@ from sparql2xq.compiler.patterns.hash_join import Side, hash_join, matches
 from sparql2xq.compiler.patterns.numbering import Node
 from sparql2xq.compiler.patterns.rows import by_boundness, unify, union
 from sparql2xq.compiler.patterns.tables import OBJECT, PREDICATE, SUBJECT, match_table
-from sparql2xq.compiler.view.layout import Arc, Known
+from sparql2xq.compiler.view.layout import Known
 from sparql2xq.compiler.view.sources import Source
 from sparql2xq.compiler.view.value_kinds import node_kinds
 from sparql2xq.mapping.model import Constant
@@ -26,7 +26,7 @@ from sparql2xq.sparql.algebra import Slot, TriplePattern, Variable
 from sparql2xq.sparql.printer import format_triple
 from sparql2xq.terms import RDF_TYPE, Iri
 
-_NODE = Variable("node")
+_NODE, _OWN_NODE = Variable("node"), Variable("..node")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -68,13 +68,9 @@ def _objects_alone(context: Compilation, goal: Goal, needed: Variables, flow: Fl
         return None
     if not (context.strategy.optimise and isinstance(triple.predicate, Iri) and isinstance(source.predicate, str)):
         return None
-    if source.owner is not None or not isinstance(arc := source.object, Arc) or triple.subject == triple.object:
+    if triple.subject == triple.object or not (context.strategy.index_constants and is_navigable(context, [source])):
         return None
-    terms = (
-        context.values.by_name(arc, source.places, context.ignores_repeats)
-        if context.strategy.index_constants
-        else None
-    )
+    terms = context.values.by_name(source, context.ignores_repeats)
     if terms is None:
         return None
     name = context.fresh(triple.object)
@@ -114,22 +110,28 @@ def _locate(context: Compilation, flow: Flow, slot: Slot, owner: str | None) -> 
         return navigation.locate(context, flow, slot)
     bound, known = flow.get(slot), Known(frozenset({owner}))
     assert bound is not None
-    if bound.behind is not None and bound.behind[0] == owner:
+    if bound.behind is not None and _stands_for_the_same(context, bound.behind[0], owner):
         return flow.where(graphs.is_in_documents(context, flow.graph, bound.behind[1])), Node(bound.behind[1], known)
 
     def build(start: Flow) -> Flow:
         node = Node(context.fresh(_NODE), known)
         start = start.each(node.code, context.places.scan(known.places, graphs.documents(context, start.graph)))
-        start = start.bind(_NODE, Bound(Operand(node.code, node_kinds(context.layout, known.places), True)))
+        start = start.bind(_NODE, _node_of(context, owner, node.code))
         return navigation.bind_subject(context, start.noting(f"all nodes of {owner}"), SUBJECT, node, owner)
 
-    side = Side(f"{owner} by term", build, {SUBJECT: slot, _NODE: Variable("..node")}, is_index=True)
+    side = Side(f"{owner} by term", build, {SUBJECT: slot, _NODE: _OWN_NODE}, is_index=True)
     found, cells = matches(context, flow, side)
     if found.empty:
         return found, Node("()", known)
     node = Node(cells[_NODE].operand.code, known)
     found = replace(found, multiplies=flow.multiplies)
     return found.bind(slot, replace(bound, behind=(owner, node.code))) if isinstance(slot, Variable) else found, node
+
+
+def _stands_for_the_same(context: Compilation, place: str, other: str) -> bool:
+    """Whether each node of the place is also the node of `other` that has its term."""
+    places = context.layout.model.places
+    return place == other or (places[place].terms == places[other].terms and context.places.is_within(place, other))
 
 
 def _scan(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Flow:
@@ -181,14 +183,30 @@ def by_index(context: Compilation, flow: Flow, goals: Sequence[Goal]) -> Flow:
         general.append(Goal(TriplePattern(SUBJECT, predicate, value), goal.sources))
         flow = _noting(context, flow, "join", goal.triple)
 
+    owner, *other_owners = {source.owner for goal in goals for source in goal.sources}
+    # The index of a computed subject holds its node, from which the query can go on.
+    by_node = owner is not None and not other_owners and goals[0].triple.subject not in list(slots.values())[1:]
+
     def build(start: Flow) -> Flow:
         for goal in general:
-            start = match(context, goal, frozenset(slots), start)
-        return start
+            start = match(context, goal, frozenset({SUBJECT, *slots}), start)
+        behind = start.variables[SUBJECT].behind if by_node and not start.empty else None
+        return start if behind is None else start.bind(_NODE, _node_of(context, *behind))
 
     predicate = slots_of(goals[0].triple)[1]
     name = predicate.value.replace("#", "/").rpartition("/")[2] if isinstance(predicate, Iri) else "object"
-    return hash_join(context, flow, Side(f"by {name}", build, slots, is_index=True))
+    if owner is None or not by_node:
+        return hash_join(context, flow, Side(f"by {name}", build, slots, is_index=True))
+    subject, slots[_NODE] = slots.pop(SUBJECT), _OWN_NODE
+    flow = hash_join(context, flow, Side(f"by {name}", build, slots, is_index=True))
+    if flow.empty:
+        return flow
+    node = Node(flow.variables[_OWN_NODE].operand.code, Known(frozenset({owner})))
+    return navigation.bind_subject(context, flow.keeping(flow.variables.keys() - {_OWN_NODE}), subject, node, owner)
+
+
+def _node_of(context: Compilation, place: str, code: str) -> Bound:
+    return Bound(Operand(code, node_kinds(context.layout, [place]), True))
 
 
 def _noting(context: Compilation, flow: Flow, action: str, triple: TriplePattern) -> Flow:

@@ -137,7 +137,7 @@ class Layout:
         return frozenset(leaf for leaf in self.leaves(target) if isinstance(leaf, str))
 
     def ways(self, target: Target) -> dict[str, frozenset[Name]]:
-        """For each place that a target can turn out to be, the values of xsi:type that it takes; none if it needs none."""
+        """For each place that a target can turn out to be, the values of xsi:type that lead there, if it needs one."""
         if isinstance(target, LiteralRule) or target not in self.model.choices:
             return {} if isinstance(target, LiteralRule) else {target: frozenset()}
         if target not in self._ways:

@@ -21,6 +21,7 @@ class Survey:
     def __init__(self, run: Callable[[Program], Output], document_count: int) -> None:
         self._run = run
         self.document_count = document_count
+        self._counts: dict[tuple[Name, str], int] = {}
         self._answers: dict[object, bool] = {}
 
     @cached_property
@@ -83,12 +84,19 @@ class Survey:
             self._answers[question] = measure()
         return self._answers[question]
 
+    def count(self, name: Name, axis: str) -> int:
+        if (name, axis) not in self._counts:
+            module = Module({})
+            body = f"count({_all_named(module, name, axis)}), $separator"
+            self._counts[name, axis] = int(*self._cells(module.program(body, keep_indexes=False)))
+        return self._counts[name, axis]
+
     def _some(self, name: Name, axis: str, test: str) -> bool:
         def measure() -> bool:
             module = Module({})
-            qname = f"{module.prefix_for(name.namespace)}:{name.local}" if name.namespace else name.local
-            nodes = f"descendant::{qname}" if axis == "child" else f"descendant::* ! @{qname}"
-            return self.holds(module, f"exists($documents ! {nodes}[{test.format(name=qname)}])")
+            return self.holds(
+                module, f"exists({_all_named(module, name, axis)}[{test.format(name=_qname(module, name))}])"
+            )
 
         return self.remembered((name, axis, test), measure)
 
@@ -99,3 +107,11 @@ class Survey:
     def _cells(self, program: Program) -> list[str]:
         output = self._run(program)
         return "".join(output.chunks()).split(output.separator)[:-1]
+
+
+def _qname(module: Module, name: Name) -> str:
+    return f"{module.prefix_for(name.namespace)}:{name.local}" if name.namespace else name.local
+
+
+def _all_named(module: Module, name: Name, axis: str) -> str:
+    return f"$documents ! descendant::{'' if axis == 'child' else '* ! @'}{_qname(module, name)}"

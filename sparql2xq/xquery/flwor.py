@@ -1,0 +1,51 @@
+"""A FLWOR expression in the form that Saxon runs rightly and quickly."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from sparql2xq.xquery import syntax as xq
+
+_RISKY = re.compile(r"where [^\[!/]*(?:try \{|[\[!/].*(?:\$|try \{))", re.DOTALL)
+_SLOW_BEFORE_WHERE = re.compile(r"let |for \$\w+ at ")
+_VARIABLE = re.compile(r"\$[\w-]+")
+_WHOLE_STREAM = ("order by ", "group by ", "count ")
+_DEEPEST = 8
+
+
+def flwor(clauses: Sequence[str], result: str) -> str:
+    return _with_conditionals(_without_unused_lets(clauses, result), result)
+
+
+def _without_unused_lets(clauses: Sequence[str], result: str) -> list[str]:
+    """Saxon would evaluate them if the expression sorts or groups."""
+    if not any(clause.startswith("let ") for clause in clauses):
+        return list(clauses)
+    kept, used = [], set(_VARIABLE.findall(result))
+    for clause in reversed(clauses):
+        if not clause.startswith("let ") or clause.split(" ", 2)[1] in used:
+            kept.append(clause)
+            used.update(_VARIABLE.findall(clause))
+    return kept[::-1]
+
+
+def _with_conditionals(kept: list[str], result: str) -> str:
+    """Write `if` for the `where` clauses that Saxon 13 handles badly.
+
+    It moves such a clause into a predicate, with `.` for its variable. That goes wrong if the clause has a `try` in it,
+    or uses a variable where `.` means something else. And one that it cannot move, after a `let` or a positional
+    variable, slows the whole expression by a third.
+    """
+    depth = 0
+    first_slow = next((index for index, clause in enumerate(kept) if _SLOW_BEFORE_WHERE.match(clause)), len(kept))
+    for index in reversed(range(len(kept))):
+        if not kept[index].startswith("where "):
+            continue
+        is_risky, test, rest = _RISKY.match(kept[index]), kept[index].removeprefix("where "), kept[index + 1 :]
+        if depth < _DEEPEST and not any(clause.startswith(_WHOLE_STREAM) for clause in rest):
+            if is_risky or index > first_slow:
+                kept, result, depth = kept[:index], xq.conditional(test, xq.flwor(rest, result)), depth + 1
+        elif is_risky:
+            kept[index] = xq.for_clause("$has-passed", xq.conditional(test, xq.TRUE))
+    return xq.flwor(kept, result)
