@@ -1,28 +1,30 @@
 """Lookups use the database's indexes, as its query plans show, and only where the answer stays the same."""
 
 import re
-from contextlib import closing
 
 import pytest
 
+import sparql2xq
 from sparql2xq.stores.basex import BasexStore
 from sparql2xq.xquery.syntax import string
-from tests.basex.helpers import PERSONS, Following, lines
+from tests.basex.helpers import PERSONS, lines, persons_mapping
 
 
-class Recording(BasexStore):
-    def run(self, program):
-        self.last = self.xquery(program)
-        return super().run(program)
+@pytest.fixture
+def answer_and_indexes(server, monkeypatch):
+    sent, xquery = [], BasexStore.xquery
+    monkeypatch.setattr(BasexStore, "xquery", lambda store, program: sent.append(xquery(store, program)) or sent[-1])
+
+    def ask(address, query):
+        with sparql2xq.connect(address, persons_mapping()) as db:
+            answer = lines(db, query)
+        plan = server.execute(f"XQUERY xquery:parse({string(sent[-1])}, map {{ 'compile': true() }})")
+        return answer, re.findall(r'<ValueAccess index="(\w+)"', plan)
+
+    return ask
 
 
-def answer_and_indexes(server, address, query):
-    with closing(Following(address, Recording)) as db:
-        answer = lines(db, query)
-    plan = server.execute(f"XQUERY xquery:parse({string(db.store.last)}, map {{ 'compile': true() }})")
-    return answer, re.findall(r'<ValueAccess index="(\w+)"', plan)
-
-
+@pytest.mark.filterwarnings("ignore:.*left out")
 @pytest.mark.parametrize(
     ("query", "answer", "index"),
     [
@@ -31,9 +33,9 @@ def answer_and_indexes(server, address, query):
         ('SELECT ?age { ?p :FirstName "John" ; :Age ?age }', ["28", "34"], "text"),
     ],
 )
-def test_a_lookup_uses_an_index(query, answer, index, server, database, write):
+def test_a_lookup_uses_an_index(query, answer, index, answer_and_indexes, server, database, write):
     address = server.load([PERSONS, write("other.xml", "<other/>")], database)
-    assert answer_and_indexes(server, address, query) == (answer, [index])
+    assert answer_and_indexes(address, query) == (answer, [index])
 
 
 @pytest.mark.parametrize(
@@ -47,6 +49,6 @@ def test_a_lookup_uses_an_index(query, answer, index, server, database, write):
     ],
     ids=["collapsed", "split by a comment", "empty", "blank", "too long for the index"],
 )
-def test_what_an_index_lacks_is_still_found(person, pattern, server, database, write):
+def test_what_an_index_lacks_is_still_found(person, pattern, answer_and_indexes, server, database, write):
     address = server.load([PERSONS, write("more.xml", f"<Persons>{person}</Persons>")], database)
-    assert answer_and_indexes(server, address, f"SELECT ?age {{ ?p {pattern} ; :Age ?age }}")[0] == ["1"]
+    assert answer_and_indexes(address, f"SELECT ?age {{ ?p {pattern} ; :Age ?age }}")[0] == ["1"]
