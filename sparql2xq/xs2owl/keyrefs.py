@@ -15,6 +15,7 @@ from sparql2xq.mapping.model import (
     MappingModel,
     NodeValue,
     Target,
+    XPath,
     XsiType,
 )
 from sparql2xq.mapping.names import Name, NameTest
@@ -66,6 +67,8 @@ class _Walker:
 
         for route in identity.selector:
             in_scope = scope_field(route.steps, route.descends)
+            if identity.refers_to is None and holder is scope and not route.descends and self._may_nest(scopes):
+                in_scope = replace(in_scope, path=self._with_outer_scopes(in_scope.path, identity, scope))
             for place in self._follow(starts, route):
                 for fields in product(*(self._field(place, routes) for routes in identity.fields)):
                     yield End(place, (*fields, in_scope))
@@ -75,6 +78,19 @@ class _Walker:
                 for parent in self._follow(starts, route._replace(steps=route.steps[:-1])):
                     for values in self._literal_fields(parent, route.steps[-1], identity):
                         yield End(parent, (*values, in_scope))
+
+    def _may_nest(self, places: tuple[str, ...]) -> bool:
+        return not set(places).isdisjoint(self._follow(self._children(places, None), Route(True, ())))
+
+    def _with_outer_scopes(self, own: XPath, key: Identity, scope: Element) -> XPath:
+        """A key also counts in the scopes around its own, as far as the first that has an equal key itself."""
+        fields = [f"{self._paths.routes(routes)} ! normalize-space()" for routes in key.fields]
+        is_equal = " and ".join(f"({field}) = ($row ! {field})" for field in fields)
+        outer = f"$own/ancestor::{self._paths.test(scope.name)}"
+        hiding = f"({outer}[{self._paths.routes(key.selector)}[{is_equal}]])[last()]"
+        return self._paths.xpath(
+            f"let $row := ., $own := {own.text}, $end := {hiding} return $own | {outer}[empty($end) or . >> $end]"
+        )
 
     def _literal_fields(self, parent: str, test: NameTest, identity: Identity) -> Iterator[tuple[LiteralValue, ...]]:
         for edge in self._edges([parent], "child", test):

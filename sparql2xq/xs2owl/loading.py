@@ -33,6 +33,8 @@ _HARMLESS = re.compile(
             r"is not derivable by|derivation not allowed|can't be substituted by|of the same or a derivation",
             r"derived a mixed content|an empty content derivation|base has a different content type",
             r"extension of a not empty 'all'|cannot extend .*(xs:all|'all')|xs:all cannot extend",
+            # xmlschema says this of a type that inherits the schema's default attributes from its base.
+            r"default attribute .* is already declared",
             r"base facet has|base type has|base restriction has|facet value is fixed|^duplicated value",
         )
     )
@@ -49,6 +51,9 @@ def build_schemas(sources: Sources) -> XMLSchemaBase:
     versions: list[type[XMLSchemaBase]] = [xmlschema.XMLSchema10, xmlschema.XMLSchema11]
     if any(map(_looks_like_1_1, sources.documents.values())):
         versions.reverse()
+    if any(map(_is_hidden_from_1_0, sources.documents.values())):
+        # As 1.0 it would load, but empty, which would hide why it fails as 1.1.
+        versions = [xmlschema.XMLSchema11]
     failures = []
     for version in versions:
         build = _Build(sources, version)
@@ -64,6 +69,10 @@ def build_schemas(sources: Sources) -> XMLSchemaBase:
 
 def _looks_like_1_1(document: SchemaDocument) -> bool:
     return _VERSIONING in document.namespaces.values() or any(e.tag in _ONLY_IN_1_1 for e in document.root.iter())
+
+
+def _is_hidden_from_1_0(document: SchemaDocument) -> bool:
+    return document.root.get(f"{{{_VERSIONING}}}minVersion", "").strip() == "1.1"
 
 
 class _Resource(XMLResource):

@@ -73,6 +73,15 @@ class PathWriter:
             return f"{self._prefixes[test.namespace]}:{test.local}"
         return f"Q{{{test.namespace}}}{test.local}" if test.namespace else test.local
 
+    def routes(self, routes: Iterable[Route]) -> str:
+        def written(route: Route) -> str:
+            attribute = [f"@{self.test(route.attribute)}"] if route.attribute else []
+            return "/".join(
+                ["./descendant-or-self::*" if route.descends else ".", *map(self.test, route.steps), *attribute]
+            )
+
+        return f"({' | '.join(map(written, routes))})"
+
     def xpath(self, text: str) -> XPath:
         used = set(re.findall(r"([\w.-]+):(?!:)", text)) - {"xml"}
         return XPath(text, tuple(binding for binding in sorted(self._namespaces.items()) if binding[0] in used))

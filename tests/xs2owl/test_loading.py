@@ -227,3 +227,17 @@ def test_the_network_when_it_is_allowed(tmp_path, server):
     write_schema(tmp_path / "served" / "main.xsd", *OTHER)
     assert "other" in roots(load())
     assert requests == ["/b.xsd", "/b.xsd", "/main.xsd"]
+
+
+def test_a_derived_type_inherits_the_default_attributes(tmp_path):
+    body = """<xs:attributeGroup name="meta"><xs:attribute name="rev" type="xs:int"/></xs:attributeGroup>
+        <xs:complexType name="A"/><xs:element name="r" type="B"/>
+        <xs:complexType name="B"><xs:complexContent><xs:extension base="A"/></xs:complexContent></xs:complexType>"""
+    model = model_of(tmp_path, body, 'defaultAttributes="meta"')
+    assert [edge.test.local for edge in model.places["B"].edges] == ["rev"]
+
+
+def test_a_fault_in_a_schema_that_is_only_for_1_1_is_reported(tmp_path):
+    only_1_1 = 'xmlns:vc="http://www.w3.org/2007/XMLSchema-versioning" vc:minVersion="1.1"'
+    with pytest.raises(SchemaError, match=r"main\.xsd:2: .*Missing"):
+        model_of(tmp_path, '<xs:element name="r" type="Missing"/>', only_1_1)

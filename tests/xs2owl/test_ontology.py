@@ -6,8 +6,6 @@ import owlready2
 import pytest
 from rdflib import OWL, RDF, RDFS, Literal, URIRef
 
-from sparql2xq.xs2owl.generator import generate
-from sparql2xq.xs2owl.options import SchemaOptions
 from tests.support.answers import mapping_of
 from tests.support.reasoner import unsatisfiable_classes
 from tests.support.reference import materialise, triples_of
@@ -163,10 +161,16 @@ def slow(*names):
 @pytest.mark.parametrize("name", ["persons", "w3c-ipo", "maven-pom", *slow("gpx", "mets", "mods")])
 def test_ontology_and_data_are_consistent(name):
     source = corpus(name)
-    model = generate([source.schema], SchemaOptions())
-    assert unsatisfiable_classes(model, triples_of(reference_quads(source))) == []
+    assert unsatisfiable_classes(mapping_of(source)._model, triples_of(reference_quads(source))) == []
 
 
-@pytest.mark.parametrize("name", ["library", *slow("marcxml", "bpmn", "hl7-cda", "ubl-invoice")])
+@pytest.mark.parametrize("name", slow("marcxml", "bpmn", "ubl-invoice"))
+def test_a_large_ontology_is_consistent_with_a_small_document(name):
+    source = corpus(name)
+    source = source._replace(documents=(min(source.documents, key=os.path.getsize),))
+    assert unsatisfiable_classes(mapping_of(source)._model, triples_of(reference_quads(source))) == []
+
+
+@pytest.mark.parametrize("name", ["library", *slow("hl7-cda")])
 def test_every_class_is_satisfiable(name):
-    assert unsatisfiable_classes(generate([corpus(name).schema], SchemaOptions())) == []
+    assert unsatisfiable_classes(mapping_of(corpus(name))._model) == []

@@ -35,12 +35,16 @@ class Links:
                 yield from self.follow(keyref, scope)
 
     def follow(self, keyref, scope):
-        # A key that is declared on an element below the keyref's is in scope too.
-        below = (element for element in scope.iter(etree.Element) if element in self.readings)
-        holders = [element for element in below if keyref.refer in self.readings[element].keys]
-        targets = [row for holder in holders for row in self.rows(keyref.refer, holder)]
+        targets = self.table(keyref.refer, scope)
         for source, wanted in self.rows(keyref, scope):
             yield from ((source, iri(keyref.name), target) for target, key in targets if key == wanted)
+
+    def table(self, key, element):
+        """The element's own rows of a key, and those from below it whose values it does not have itself."""
+        own = list(self.rows(key, element)) if key in self.readings[element].keys else []
+        taken = [values for _, values in own]
+        below = (child for child in element.iterchildren(etree.Element) if child in self.readings)
+        return own + [row for child in below for row in self.table(key, child) if row[1] not in taken]
 
     def rows(self, constraint, scope):
         for element in select(constraint.selector, scope):
