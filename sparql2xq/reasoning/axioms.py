@@ -23,6 +23,7 @@ def _iris(namespace: str, names: str) -> frozenset[Term]:
 
 
 _EVERYTHING = _iris(OWL, "Thing") | _iris(RDFS, "Resource")
+_TOP_PROPERTIES = _iris(OWL, "topObjectProperty topDataProperty")
 _DATATYPES = (
     _iris(RDFS, "Literal") | _iris(RDF, "langString PlainLiteral XMLLiteral HTML") | _iris(OWL, "real rational")
 )
@@ -40,6 +41,13 @@ _RELATING = _iris(RDFS, "subClassOf subPropertyOf domain range") | _iris(
     OWL, "equivalentClass equivalentProperty propertyChainAxiom disjointWith propertyDisjointWith"
 )
 _CHARACTERISTICS = _iris(OWL, "SymmetricProperty TransitiveProperty")
+
+
+def _says_nothing(predicate: Term, object_: Term) -> bool:
+    """A declaration, an annotation, or what is true of every property."""
+    if predicate == Iri(RDFS + "subPropertyOf"):
+        return object_ in _TOP_PROPERTIES
+    return predicate in _ANNOTATIONS or (predicate == TYPE and object_ in _SILENT_TYPES)
 
 
 class Axioms:
@@ -74,7 +82,7 @@ class Axioms:
     def _is_axiom(self, triple: Triple) -> bool:
         """Not so declarations, annotations, and the parts of an expression that some axiom holds."""
         subject, predicate, object_ = triple
-        if predicate in _ANNOTATIONS or (predicate == TYPE and object_ in _SILENT_TYPES):
+        if _says_nothing(predicate, object_):
             return False
         if predicate in _RELATING or (predicate == TYPE and object_ in _CHARACTERISTICS):
             return True
@@ -83,7 +91,7 @@ class Axioms:
                 return False
             # An expression is shown with the axiom that it is the subject of; any other node, once.
             about = self._about[subject]
-            first = next((p, o) for p, objects in about.items() for o in objects if p != TYPE or o not in _SILENT_TYPES)
+            first = next((p, o) for p, objects in about.items() for o in objects if not _says_nothing(p, o))
             return _RELATING.isdisjoint(about) and (predicate, object_) == first
         if isinstance(predicate, Iri) and predicate.value.startswith((OWL, RDF, RDFS)):
             return True

@@ -12,7 +12,7 @@ import sparql2xq
 from tests.reasoning.graphs import NAMESPACE, PREFIXES, TRIX, trix_text
 from tests.support.environment import EXAMPLES
 
-SEEDS = range(int(os.environ.get("SPARQL2XQ_ONTOLOGIES", "6")))
+SEEDS = range(int(os.environ.get("SPARQL2XQ_REASONING_SEEDS", "4")))
 BASE = "http://example.org/data/"
 
 

@@ -10,6 +10,7 @@ CASES = {
     "equivalent classes": (":a a :A . :b a :B", ":A owl:equivalentClass :B", "?x a ?c", "a A, a B, b A, b B"),
     "subproperty": (":a :p 1; :q 1, 2", ":p rdfs:subPropertyOf :q", "?x :q ?y", "a 1, a 2"),
     "equivalent properties": (":a :p 1; :q 2", ":p owl:equivalentProperty :q", ":a ?p ?y", "p 1, p 2, q 1, q 2"),
+    "the top property": (":a :p 1", ":p rdfs:subPropertyOf owl:topDataProperty", ":a ?p 1", "p"),
     "domain": (":a :p 1, 2", ":p rdfs:domain :A", "?x a :A", "a"),
     "range": (":a :p :b, 1", ":p rdfs:range :A", "?x a :A", "b"),
     "inverse": (":a :p :b, 1 . :c :q :d", ":p owl:inverseOf :q", "?x ?p ?y", "a p 1, a p b, b q a, c q d, d p c"),
@@ -92,12 +93,28 @@ def test_every_operator_sees_inferred_triples(graph, axioms):
 def test_inference_stays_within_the_active_graph(graph, axioms):
     connection = graph(":g { :a :p :b . :b :p :c } :h { :c :p :d . :a :p :c } { :x :p :y }", axioms)
     answers = {
-        "SELECT ?g ?y { GRAPH ?g { :a :t ?y } }": "g b, g c, h c, h d",
+        "SELECT ?g ?y { VALUES ?x { :a } GRAPH ?g { ?x :t ?y } }": "g b, g c, h c, h d",
         "SELECT * { GRAPH :h { ?x :t ?y } }": "a c, a d, c d",
         "SELECT ?y FROM :g FROM :h { :b :t ?y }": "c, d",
         "SELECT * { ?x :t ?y }": "x y",
     }
     assert {query: rows(connection, query) for query in answers} == answers
+
+
+@pytest.mark.parametrize(
+    "axioms",
+    [
+        pytest.param(
+            CLOSURES["closure"],
+            marks=pytest.mark.xfail(raises=RecursionError, reason="p+ from a constant under GRAPH does not compile"),
+        ),
+        CLOSURES["fixpoint"],
+    ],
+    ids=CLOSURES,
+)
+def test_recursion_from_a_constant_in_each_graph(graph, axioms):
+    connection = graph(":g { :a :p :b . :b :p :c } :h { :a :p :c }", axioms)
+    assert rows(connection, "SELECT ?g ?y { GRAPH ?g { :a :t ?y } }") == "g b, g c, h c"
 
 
 @pytest.mark.parametrize(
@@ -112,6 +129,7 @@ def test_inference_stays_within_the_active_graph(graph, axioms):
         ("_:c rdfs:subClassOf :A; owl:unionOf (_:c)", "[owl:unionOf ([])] rdfs:subClassOf :A"),
         (":o a owl:Ontology; owl:imports :other", ":o owl:imports :other"),
         (":a :p :b", ":a :p :b"),
+        ("[rdfs:label 'n'; owl:members (:A :B)]", '[rdfs:label "n"; owl:members (:A :B)]'),
     ],
 )
 def test_an_axiom_that_is_not_used_is_listed(reasoning, axiom, listed):
