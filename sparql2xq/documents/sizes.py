@@ -17,6 +17,9 @@ _GZIP_FORMAT = 31
 def unpacked_size(source: Source) -> int:
     """An estimate for gzip, whose own record of the size wraps at 4 GiB. A file that cannot be read holds nothing."""
     try:
+        # Opening each of many small files would slow every start.
+        if not source.url and source.path.suffix != ".gz" and (size := source.path.stat().st_size) < _SAMPLE_SIZE:
+            return size
         with open_raw(source.location) as stream:
             size = stream.seek(0, os.SEEK_END)
             stream.seek(0)

@@ -20,6 +20,7 @@ class Header(NamedTuple):
     table: int
     origin: tuple[int, int, int]
     """The step of the table, the shard or partition, and the block's place in that task's output."""
+    rows: int
     size: int
     """Of the text."""
     unbound: frozenset[int]
@@ -38,7 +39,7 @@ class Block:
     def of(cls, table: int, origin: tuple[int, int, int], width: int, cells: Sequence[str]) -> Block:
         text = (SEPARATOR.join(cells) + SEPARATOR).encode()
         unbound = frozenset(column for column in range(width) if "" in cells[column::width])
-        return cls(Header(table, origin, len(text), unbound), width, zlib.compress(text, _FASTEST))
+        return cls(Header(table, origin, len(cells) // width, len(text), unbound), width, zlib.compress(text, _FASTEST))
 
     def text(self) -> bytes:
         return zlib.decompress(self.packed)

@@ -42,6 +42,8 @@ class Cluster:
 
     def __init__(self, address: str, limit: int | None) -> None:
         self._resources = ExitStack()
+        # Local clusters share this process, and each ends only the processes of its own.
+        self._owner = uuid4().hex if address == "local" else ""
         try:
             own = Budget.of_machine(limit) if address == "local" else None
             target = self._start_local(own) if own else address
@@ -56,7 +58,7 @@ class Cluster:
             raise StoreError(f"the cluster cannot be used: {error}", address, hint=hint) from error
 
     def _start_local(self, budget: Budget) -> Any:
-        self._resources.callback(lambda: _processes(budget.process).close())
+        self._resources.callback(lambda: _processes(self._owner, budget.process).close())
         cluster = scheduling.LocalCluster(
             n_workers=budget.workers,
             threads_per_worker=1,
@@ -80,7 +82,7 @@ class Cluster:
 
     @contextmanager
     def job(self, watch: Watch) -> Iterator[_Job]:
-        job = _Job(self._client, self.budget.process, watch)
+        job = _Job(self._client, partial(_processes, self._owner, self.budget.process), watch)
         try:
             yield job
         except (Overrun, TimeoutError):
@@ -98,9 +100,9 @@ class Cluster:
 class _Job:
     may_repeat_tasks = True
 
-    def __init__(self, client: Any, largest: int, watch: Watch) -> None:
+    def __init__(self, client: Any, processes: Callable[[], Processes], watch: Watch) -> None:
         self._client = client
-        self._largest = largest
+        self._processes = processes
         self._watch = watch
         self._futures: list[Any] = []
 
@@ -137,7 +139,7 @@ class _Job:
             future.release()
 
     def _apart(self, function: Callable[[Any], Result]) -> Callable[[Any], Result]:
-        return _Apart(function, self._largest, self._watch.seconds_left())
+        return _Apart(function, self._processes, self._watch.seconds_left())
 
     def _batch(self, blocks: Any, weights: Sequence[int]) -> Batch:
         """It stores each part of the bag as a future, with the tables that have blocks in it."""
@@ -171,14 +173,16 @@ def _one_each(items: Sequence[object]) -> Any:
 class _Apart:
     """Calls a function in the worker's own process for Saxon."""
 
-    def __init__(self, function: Callable[[Any], Any], largest: int, seconds: float | None) -> None:
+    def __init__(
+        self, function: Callable[[Any], Any], processes: Callable[[], Processes], seconds: float | None
+    ) -> None:
         self._function = function
-        self._largest = largest
+        self._processes = processes
         self._seconds = seconds
         self._token = uuid4().hex
 
     def __call__(self, argument: object) -> Any:
-        return _processes(self._largest).call(self._seconds, self._function, argument)
+        return self._processes().call(self._seconds, self._function, argument)
 
     def __dask_tokenize__(self) -> str:
         """The files may have changed, so no result of another job will do."""
@@ -186,7 +190,7 @@ class _Apart:
 
 
 @cache
-def _processes(largest: int) -> Processes:
+def _processes(_owner: str, largest: int) -> Processes:
     return Processes(largest)
 
 

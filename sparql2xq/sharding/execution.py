@@ -20,6 +20,7 @@ from sparql2xq.sparql.algebra import Pattern, Values
 from sparql2xq.terms import from_tagged
 
 _MOST_TEXT_FOR_EVERY_SHARD = 1_000_000
+_GROWTH_OF_WAVES = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,23 +42,37 @@ class Execution:
     def answer(self) -> Iterator[Block]:
         steps = [(table, number, step) for table in self._plan.tables for number, step in enumerate(table.steps)]
         # Reading the shards takes the longest, so one reading serves all scans that wait for no table.
-        self._scan(
-            [(table, number, step) for table, number, step in steps if isinstance(step, Scan) and not step.inputs]
-        )
+        scans = [(table, number, step) for table, number, step in steps if isinstance(step, Scan) and not step.inputs]
+        if self._scan_until_enough(scans):
+            steps = [entry for entry in steps if entry[0] is self._plan.answer]
         for table, number, step in steps:
             if isinstance(step, Stage):
                 self._merge(table, number, step)
             elif step.inputs:
-                self._scan([(table, number, replace(step, pattern=self._with_values(step.pattern, step.inputs)))])
+                given = replace(step, pattern=self._with_values(step.pattern, step.inputs))
+                self._scan([(table, number, given)], range(len(self._setting.shards)))
         return self._read(self._plan.answer)
 
-    def _scan(self, scans: Sequence[tuple[Table, int, Scan]]) -> None:
+    def _scan_until_enough(self, scans: Sequence[tuple[Table, int, Scan]]) -> bool:
+        """Tell whether the answer needs only some rows of one table, and the scans have given them."""
+        left = range(len(self._setting.shards))
+        match self._plan.answer.steps:
+            case (Stage(inputs=(Table(enough=int(enough)) as table,)),) if any(each is table for each, _, _ in scans):
+                wave = self._setting.budget.workers
+                while left and sum(header.rows for header in self._headers(table)) < enough:
+                    self._scan(scans, left[:wave])
+                    left, wave = left[wave:], wave * _GROWTH_OF_WAVES
+                return sum(header.rows for header in self._headers(table)) >= enough
+        self._scan(scans, left)
+        return False
+
+    def _scan(self, scans: Sequence[tuple[Table, int, Scan]], shards: range) -> None:
         if not scans:
             return
         setting = self._setting
         work = tuple((setting.model_for(scan.view), self._work(table, number, scan)) for table, number, scan in scans)
-        weights = [shard.size for shard in setting.shards]
-        batch = self._job.produce(Scanning(work, setting.options), list(enumerate(setting.shards)), weights)
+        tasks = [(number, setting.shards[number]) for number in shards]
+        batch = self._job.produce(Scanning(work, setting.options), tasks, [shard.size for _, shard in tasks])
         for number in {table.number for table, _, _ in scans}:
             self._batches[number].append(batch)
 
@@ -84,7 +99,7 @@ class Execution:
         if stage.divisible:
             largest = max((table.number for table in stage.divisible), key=sizes.__getitem__)
             if not keys or total - sizes[largest] <= room // 2:
-                return Dealing(math.ceil(sizes[largest] / room), {largest: None}, everything - {largest})
+                return Dealing(math.ceil(sizes[largest] / room) or 1, {largest: None}, everything - {largest})
         return Dealing(math.ceil(total / room), keys, frozenset()) if keys else Dealing(1, {}, everything)
 
     def _keys(self, stage: Stage) -> dict[int, tuple[int, ...] | None]:

@@ -89,11 +89,6 @@ class Inventory:
     def cut_roots(self) -> frozenset[Name]:
         return frozenset(finding.root.name for finding in self.usable if finding.runs and finding.root)
 
-    @property
-    def shared_nodes(self) -> list[str]:
-        """The IRIs of the nodes that are in several shards."""
-        return [each.source.iri + node for each in self.usable if each.runs for node in ("", "#element(/1)")]
-
     def shards(self, is_cut: bool) -> list[Shard]:
         runs = [run for finding in self.usable if is_cut for run in finding.runs]
         whole = [finding for finding in self.usable if not (is_cut and finding.runs)]

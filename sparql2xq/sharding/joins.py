@@ -10,25 +10,22 @@ from sparql2xq.compiler.analysis import NONE, Variables, certain, is_volatile, p
 from sparql2xq.compiler.view.sources import LinkTargets
 from sparql2xq.mapping.model import Link
 from sparql2xq.sharding import links
-from sparql2xq.sharding.locality import Goal, Item, Locality, items_of, pattern_of
+from sparql2xq.sharding.locality import PARENT, Goal, Item, Locality, items_of, pattern_of
 from sparql2xq.sharding.plan import Scan, View
 from sparql2xq.sharding.reach import Reach
 from sparql2xq.sharding.steps import Rows, Steps, bound_by, wrapped
 from sparql2xq.sparql import algebra as a
-from sparql2xq.terms import Iri
+from sparql2xq.terms import BOOLEAN, Iri, Literal
 
 GraphName = a.Variable | Iri | None
 
 
 class Joins:
-    """`shared_nodes` are the IRIs of the cut documents and of their roots. `rows` plans any other pattern."""
+    """`rows` plans any other pattern."""
 
-    def __init__(
-        self, reach: Reach, steps: Steps, shared_nodes: Sequence[str], rows: Callable[[a.Pattern, Variables], Rows]
-    ) -> None:
+    def __init__(self, reach: Reach, steps: Steps, rows: Callable[[a.Pattern, Variables], Rows]) -> None:
         self._reach = reach
         self._steps = steps
-        self._shared_nodes = tuple(map(Iri, shared_nodes))
         self._rows = rows
 
     def locality(self, pattern: a.Pattern) -> Locality:
@@ -89,12 +86,12 @@ class Joins:
         )
         if not own or may_repeat_a_link or any(source.owner is not None for source in own):
             return self._steps.distinct((Scan(pattern),) * bool(own) + linked, variables)
-        if not isinstance(subject, a.Variable) or not self._shared_nodes:
+        if not isinstance(subject, a.Variable) or not self._reach.is_cut:
             return self._steps.distinct((Scan(pattern), *linked), variables)
-        # Only the triples about a cut document or its root can come from two shards.
-        shared = a.Join((a.Values((subject,), tuple((node,) for node in self._shared_nodes)), pattern))
-        private = a.Filter(pattern, a.Call("NOT IN", (subject, *self._shared_nodes)))
-        return (Scan(private), *self._steps.distinct((Scan(shared), *linked), variables))
+        # Only the triples about a document or its root can come from two shards.
+        is_in_a_record = a.Call("ISIRI", (a.Call(PARENT, (a.Call(PARENT, (subject,)),)),))
+        shared = a.Filter(pattern, a.Call("!", (a.Call("COALESCE", (is_in_a_record, Literal("false", BOOLEAN))),)))
+        return (Scan(a.Filter(pattern, is_in_a_record)), *self._steps.distinct((Scan(shared), *linked), variables))
 
     def linked(self, goal: Goal, graph: GraphName) -> Rows:
         """The solutions that come from links between shards, with repeats."""

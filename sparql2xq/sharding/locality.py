@@ -36,7 +36,7 @@ from sparql2xq.terms import SX, Iri
 
 Anchors: TypeAlias = frozenset[a.Slot]
 
-_PARENT = Iri(SX + "parent")
+PARENT = Iri(SX + "parent")
 _READING_CONTENT = (Iri(SX + "text"), Iri(SX + "xml"))
 _COUNTING_SIBLINGS = Iri(SX + "path")
 
@@ -191,7 +191,7 @@ class Locality:
     def _is_here(self, node: a.Expression, anchors: Anchors, needs_content: bool) -> bool:
         """Whether the shard holds the node, if it is one."""
         if isinstance(node, a.Call):
-            return node.name == _PARENT and not needs_content
+            return node.name == PARENT and not needs_content
         if node in anchors:
             return True
         if not isinstance(node, a.Variable) or node in self._given or node not in self._origins:

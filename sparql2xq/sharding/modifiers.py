@@ -8,6 +8,7 @@ from functools import partial
 
 from sparql2xq.compiler.analysis import NONE, Variables, possible, read_by, variables_among
 from sparql2xq.sharding.aggregates import counts_each_once, halves, partial_group
+from sparql2xq.sharding.plan import Stage
 from sparql2xq.sharding.steps import Rows, Steps, in_order, is_gathered, wrapped
 from sparql2xq.sparql.algebra import Expression, Extend, Group, Pattern, Select, Variable
 
@@ -32,6 +33,9 @@ class Modifiers:
         is_sliced = query.offset or query.limit is not None
         if is_gathered(rows) or not (order or is_sliced or query.distinct):
             return wrapped(rows, whole)
+        if query.limit is not None and not (order or query.distinct):
+            table = self._steps.first(rows, columns, query.offset + query.limit)
+            return (Stage(whole(table.placeholder), (table,)),)
         if query.distinct and (query.limit is None or len(columns) > len(shown)):
             rows = self._steps.distinct(rows, columns)
             if not (order or is_sliced):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum
@@ -13,6 +14,8 @@ from sparql2xq.sparql.printer import format_pattern, format_term
 from sparql2xq.terms import Iri, Term
 
 Bindings: TypeAlias = tuple[tuple[Variable, Term], ...]
+
+_PRINTED_PLACEHOLDER = re.compile(r"Service <(table:\d+)>\n *Values.*")
 
 
 class Unsplittable(Exception):
@@ -68,6 +71,8 @@ class Table:
     """With one, the rows are the triples that it gives for the solutions."""
     graph: Variable | None = None
     """The column that tells in which named graph a row holds."""
+    enough: int | None = None
+    """Any so many of its rows will do."""
 
     @property
     def placeholder(self) -> Service:
@@ -116,7 +121,8 @@ def describe(plan: Plan, prefixes: Mapping[str, str]) -> Iterator[str]:
         yield f"table:{table.number} ({columns})" + (", the answer" if table is plan.answer else "")
         for step in table.steps:
             yield f"  {_where(step, prefixes)}:"
-            yield from (f"    {line}" for line in format_pattern(step.pattern, prefixes).splitlines())
+            text = _PRINTED_PLACEHOLDER.sub(r"\1", format_pattern(step.pattern, prefixes))
+            yield from (f"    {line}" for line in text.splitlines())
 
 
 def _where(step: Step, prefixes: Mapping[str, str]) -> str:

@@ -69,9 +69,8 @@ class Planner:
     def choose(self, prepared: Prepared) -> Choice:
         reason = None
         for is_cut in (True, False) if self._inventory.cut_roots else (False,):
-            shared = self._inventory.shared_nodes if is_cut else []
             try:
-                plan = split(prepared.query, prepared.may_repeat, self._reach(is_cut), shared)
+                plan = split(prepared.query, prepared.may_repeat, self._reach(is_cut))
             except Unsplittable as error:
                 reason = str(error)
             else:

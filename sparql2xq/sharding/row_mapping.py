@@ -37,6 +37,7 @@ _FROM_A_LABEL = "_g"
 _MOST_NAMED_DATATYPES = 4
 _TEXT = m.LiteralRule(canonical=False)
 _NO_IRI = re.compile(r'^(?![a-zA-Z][a-zA-Z0-9+.\-]*:)|[ \t\r\n<>"{}|\\^`]')
+_LANGUAGE = re.compile(r"[a-z]{1,8}(-[a-z0-9]{1,8})*")
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"})
 _NEEDS_ESCAPE = re.compile(r'[&<"\t\n\r]')
 
@@ -81,6 +82,8 @@ class _Column:
             return self._attribute("i", _checked_iri(text))
         tag, _, text = text.partition(" ")
         if kind == "@":
+            if not _LANGUAGE.fullmatch(tag):
+                raise Unsplittable(f"@{tag} is no well-formed language tag, so it cannot pass between shards")
             return f'{self._attribute("l", text)} of{self._index}="{tag}"'
         datatype = XSD + tag if kind == "#" else tag
         if datatype not in self._datatypes and len(self._datatypes) < _MOST_NAMED_DATATYPES:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -37,13 +36,13 @@ TRIPLE = tuple(map(a.Variable, ("subject", "predicate", "object")))
 ASK = a.Variable("ask")
 
 
-def split(query: a.Query, may_repeat: bool, reach: Reach, shared_nodes: Sequence[str]) -> Plan:
+def split(query: a.Query, may_repeat: bool, reach: Reach) -> Plan:
     """`may_repeat` tells whether a template may give a triple twice. Raises `Unsplittable`."""
     if any(call.name == a.RULE_BLANK for call in calls_below(query.select)):
         raise Unsplittable("a rule makes blank nodes, which are the same only within one store")
     select = with_children(query.select, partial(_checked, reach))
     assert isinstance(select, a.Select)
-    answer = _Splitter(query, reach, shared_nodes).answer(replace(query, select=select), may_repeat)
+    answer = _Splitter(query, reach).answer(replace(query, select=select), may_repeat)
     return Plan(answer, reach.is_cut, has_volatile(select), query.dataset, query.base)
 
 
@@ -61,10 +60,10 @@ def _checked(reach: Reach, pattern: a.Pattern) -> a.Pattern:
 
 
 class _Splitter:
-    def __init__(self, query: a.Query, reach: Reach, shared_nodes: Sequence[str]) -> None:
+    def __init__(self, query: a.Query, reach: Reach) -> None:
         self._reach = reach
         self._steps = Steps(query.bindings)
-        self._joins = Joins(reach, self._steps, shared_nodes, self.rows)
+        self._joins = Joins(reach, self._steps, self.rows)
         self._modifiers = Modifiers(self._steps, self.rows)
 
     def answer(self, query: a.Query, may_repeat: bool) -> Table:
@@ -72,8 +71,7 @@ class _Splitter:
         if query.form == "SELECT":
             return steps.closed(self._outermost(select, frozenset(select.variables)), select.variables)
         if query.form == "ASK":
-            first = partial(a.Select, variables=steps.projection(()), limit=1)
-            found = steps.table(wrapped(self._outermost(select, NONE), first), ())
+            found = steps.first(self._outermost(select, NONE), (), 1)
             test = a.Extend(a.Bgp(), ASK, a.Exists(found.placeholder))
             return replace(steps.closed((Stage(test, (found,)),), (ASK,)), bindings=())
         needed = triple_variables(query.template)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import TypeAlias
 
@@ -80,6 +81,11 @@ class Steps:
 
     def gathered(self, rows: Rows, needed: Iterable[Variable], operator: Operator) -> Rows:
         return self.keyed(rows, needed, (), operator)
+
+    def first(self, rows: Rows, needed: Iterable[Variable], enough: int) -> Table:
+        kept = in_order(needed)
+        limited = wrapped(rows, partial(Select, variables=self.projection(kept), limit=enough))
+        return replace(self.table(limited, kept), enough=enough)
 
     def keyed(self, rows: Rows, needed: Iterable[Variable], keys: Iterable[Variable], operator: Operator) -> Rows:
         """The operator, applied where all rows with the same keys are together."""

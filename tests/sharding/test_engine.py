@@ -47,6 +47,7 @@ def cut(mapping):
             {},
         ),
         (f"DESCRIBE ?p {ROOT} {{ ?p :Age 51 }}", {}),
+        ("SELECT * { GRAPH ?g { SELECT (COUNT(*) AS ?n) { ?p :Age ?age } } }", {}),
         ("CONSTRUCT { <urn:all> :name ?name } { ?p :FirstName ?name }", {}),
         ("SELECT ?xml { ?p :FirstName ?name . ?q :LastName ?name BIND(sx:xml(?p) AS ?xml) }", {}),
         ("SELECT (sx:path(?p) AS ?path) { ?p :Age ?age }", {}),
@@ -100,6 +101,16 @@ def test_what_does_not_fit_says_why(mapping, tmp_path):
             db.query("SELECT ?p { ?p :Age ?age } ORDER BY ?age")
         with pytest.raises(sparql2xq.StoreError, match=r"does not fit in memory: .* because sx:path\(\?p\) reads XML"):
             db.query("SELECT (sx:path(?p) AS ?path) { ?p :Age ?age }")
+
+
+def test_a_limit_reads_no_more_shards_than_it_needs(mapping, tmp_path):
+    persons.generate(tmp_path, 100, random.Random(1))
+    file, totals = tmp_path / "persons.xml", []
+    with connect_in_shards([file], mapping, shard=2000, progress=lambda _, total: totals.append(total)) as db:
+        totals.clear()
+        assert len(set(rows_of(db, "SELECT * { ?s ?p ?o } OFFSET 2 LIMIT 10"))) == 10
+        assert max(totals) < file.stat().st_size / 3
+        assert db.query('ASK { ?p :id "p99" }')
 
 
 def test_refresh_and_progress(mapping, tmp_path):
