@@ -190,7 +190,7 @@ def test_validate_a_mapping(cli):
         "note: 1 fault in 1 mapping and 1 document\n",
     )
     assert cli("validate", "--mapping", "m.xml", *SCHEMA).out.startswith("m.xml:2: the schema rules out")
-    assert "the root <library>" in cli("validate", "--mapping", "m.xml", "library.xml").out
+    assert "the root <shelf>" in cli("validate", "--mapping", "m.xml", "library.xml").out
 
 
 def test_validate(cli):
