@@ -23,6 +23,7 @@ from sparql2xq.sparql.algebra import Query, Variable
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
 from sparql2xq.xquery.program import Column, Program
+from sparql2xq.xquery.shielding import shielded
 
 _FRAMES_FOR_THE_DEEPEST_QUERY = 4000
 
@@ -41,7 +42,7 @@ class Compiled:
 
     def standalone(self, base: str | None) -> str:
         body, options = forms.document(self.answer)
-        return self.module.standalone(body, _standalone_inputs(base), options)
+        return shielded(self.module.standalone(body, _standalone_inputs(base), options))
 
 
 class Compiler:

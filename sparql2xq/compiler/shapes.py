@@ -35,7 +35,7 @@ def shape_of(query: Query, sources: Sources) -> tuple[Query, list[str]]:
     arguments: list[str] = []
 
     def lift(term: Term) -> Term:
-        if isinstance(term, Literal) and (term.datatype == STRING or _is_small_integer(term)):
+        if isinstance(term, Literal) and ((term.datatype == STRING and term.lexical) or _is_small_integer(term)):
             string(term.lexical)  # Refuses the characters that compiling would.
             arguments.append(term.lexical)
         elif isinstance(term, Iri) and _ELEMENT_IRI.fullmatch(term.value):

@@ -10,7 +10,7 @@ from sparql2xq.compiler.pipeline import Compiler
 from sparql2xq.compiler.view.present import Present
 from sparql2xq.engines.engine import Reply, Request
 from sparql2xq.engines.prepared import PreparedQueries
-from sparql2xq.stores.store import PreparingStore, Store
+from sparql2xq.stores.store import Store
 
 
 class DirectEngine:
@@ -40,7 +40,7 @@ class DirectEngine:
     def _answer_afresh(self, request: Request) -> Reply:
         keeps_indexes = self._store.keeps_indexes
         # A single query, as on the command line, is answered sooner by a scan than by building an index.
-        strategy = Strategy(request.optimise, index_constants=keeps_indexes and self._has_answered)
+        strategy = Strategy(request.optimise, keeps_indexes and self._has_answered, self._store.indexes_text)
         compiled = self._compiler.compile(request.query, request.source, strategy, self._present)
         self._has_answered = True
         program, columns = compiled.program(keeps_indexes)
@@ -61,6 +61,4 @@ class DirectEngine:
         store = self._store
         self._compiler: Compiler = compiler
         self._present = Present(compiler.sources.layout, store.run, frozenset(store.document_iris))
-        self._prepared = None
-        if isinstance(store, PreparingStore):
-            self._prepared = PreparedQueries(compiler, self._present, store.prepare)
+        self._prepared = PreparedQueries(compiler, self._present, store)

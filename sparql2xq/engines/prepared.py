@@ -1,13 +1,13 @@
 """Keeping the compiled form of queries that come again, with the same or other constants. Never their answers.
 
 For a small answer, compiling takes most of the time: ours, and then the store's. So a shape of query that gave a small
-answer becomes a function in the store, which later queries of that shape only call.
+answer is prepared in the store, and later queries of that shape only pass their constants.
 """
 
 from __future__ import annotations
 
 from collections import OrderedDict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -19,13 +19,10 @@ from sparql2xq.compiler.shapes import changes_by_itself, is_small, shape_of
 from sparql2xq.compiler.view.present import Present
 from sparql2xq.engines.engine import Reply, Request
 from sparql2xq.sparql.algebra import Query
-from sparql2xq.xquery import syntax as xq
-from sparql2xq.xquery.program import Column, Output, Program
-
-Function = Callable[[Sequence[str]], Output | None]
+from sparql2xq.stores.store import SMALL_OUTPUT, Prepared, Store
+from sparql2xq.xquery.program import Column
 
 _MOST_SHAPES = 64
-_MOST_ROWS = 5000
 _MOST_CHARACTERS = 200_000
 
 
@@ -36,17 +33,17 @@ class _Mark(Enum):
 
 @dataclass(frozen=True, slots=True)
 class _Statement:
-    function: Function
+    function: Prepared
     columns: tuple[Column, ...]
 
 
 class PreparedQueries:
     """Good until the documents change."""
 
-    def __init__(self, compiler: Compiler, present: Present, prepare: Callable[[Program], Function]) -> None:
+    def __init__(self, compiler: Compiler, present: Present, store: Store) -> None:
         self._compiler = compiler
         self._present = present
-        self._prepare = prepare
+        self._store = store
         self._shapes: OrderedDict[Query, _Statement | _Mark] = OrderedDict()
 
     def answer(self, request: Request, afresh: Callable[[Request], Reply]) -> Reply:
@@ -70,14 +67,15 @@ class PreparedQueries:
         return reply
 
     def _statement(self, shape: Query, arity: int, source: str) -> _Statement | _Mark:
-        compiled = self._compiler.compile(shape, source, Strategy(index_constants=True), self._present)
+        compiled = self._compiler.compile(
+            shape, source, Strategy(True, self._store.keeps_indexes, self._store.indexes_text), self._present
+        )
         rows, columns = forms.cells(compiled.answer)
         if compiled.module.holds_solutions:
             return _Mark.UNFIT
-        first_rows = xq.let_clause("$first-rows", xq.call("subsequence", rows, "1", str(_MOST_ROWS + 1)))
-        body = xq.flwor([first_rows], f"if (count($first-rows) gt {_MOST_ROWS}) then () else string-join($first-rows)")
         parameters = [argument_name(number + 1) for number in range(arity)]
-        return _Statement(self._prepare(compiled.module.function_program(parameters, body)), columns)
+        routine = compiled.module.routine(parameters, rows, self._store.keeps_indexes)
+        return _Statement(self._store.prepare(routine), columns)
 
 
 def _is_fit(shape: Query, reply: Reply) -> bool:
@@ -89,4 +87,4 @@ def _is_fit(shape: Query, reply: Reply) -> bool:
         characters, cells = characters + len(chunk), cells + chunk.count(reply.output.separator)
         if characters > _MOST_CHARACTERS:
             return False
-    return cells <= _MOST_ROWS * max(len(reply.columns), 1)
+    return cells <= SMALL_OUTPUT * max(len(reply.columns), 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from sparql2xq.documents.fit import RootCheck
 from sparql2xq.documents.options import ReadOptions
@@ -13,13 +13,20 @@ from sparql2xq.stores.index_cache import IndexCache
 from sparql2xq.stores.native import LOCK
 from sparql2xq.stores.output import SEPARATOR
 from sparql2xq.stores.saxon_engine import XdmValue, shared_engine
-from sparql2xq.xquery.program import Output, Program
+from sparql2xq.stores.store import SMALL_OUTPUT, Prepared
+from sparql2xq.xquery.program import Output, Program, Routine
 
 # One map holds everything, because passing a sequence to a query takes time for each of its items.
 _COLLECTION = """
 declare variable $documents external := ();
 declare variable $iris external := ();
 map { "documents": $documents, "iris": $iris }
+"""
+_FUNCTION = """
+function({signature}) {{
+  let $first-rows := subsequence(({body}), 1, {most} + 1)
+  return if (count($first-rows) gt {most}) then () else string-join($first-rows)
+}}
 """
 _INDEX_SIZE = """
 declare variable $index external;
@@ -33,6 +40,7 @@ class SaxonStore:
     """Safe to share between threads, whose queries take turns, and to query in a forked child."""
 
     keeps_indexes = True
+    indexes_text = False
 
     def __init__(
         self, sources: Sequence[Source], options: ReadOptions | None = None, root_check: RootCheck | None = None
@@ -60,7 +68,11 @@ class SaxonStore:
         with LOCK:
             return self._engine.serialize(program.text, self._variables_for(program))
 
-    def prepare(self, program: Program) -> Callable[[Sequence[str]], Output | None]:
+    def prepare(self, routine: Routine) -> Prepared:
+        """Saxon can keep a compiled query only as a function, whose value must pass through memory."""
+        signature = ", ".join(f"{name} as xs:string" for name in routine.parameters)
+        text = _FUNCTION.format(signature=signature, body=routine.body, most=SMALL_OUTPUT)
+        program = Program(routine.prolog + text, routine.indexes)
         with LOCK:
             function = self._engine.evaluate(program.text, self._variables_for(program))
 

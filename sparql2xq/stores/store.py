@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
 from sparql2xq.errors import DocumentError
-from sparql2xq.xquery.program import Output, Program
+from sparql2xq.xquery.program import Output, Program, Routine
+
+Prepared = Callable[[Sequence[str]], Output | None]
+"""Runs a routine with these arguments. It may decline, with None, if the output is not small."""
+
+SMALL_OUTPUT = 5000
+"""In strings returned."""
 
 
 class Store(Protocol):
     @property
     def keeps_indexes(self) -> bool:
         """Whether it takes programs with `indexes`."""
+
+    @property
+    def indexes_text(self) -> bool:
+        """Whether it has an index of its own for `text() = "constant"`."""
 
     @property
     def document_iris(self) -> Sequence[str]: ...
@@ -24,13 +34,10 @@ class Store(Protocol):
     def run(self, program: Program) -> Output:
         """Evaluate the program to its end. A failure is a `StoreError`, never a short output."""
 
+    def prepare(self, routine: Routine) -> Prepared:
+        """Do once what each run of the routine would repeat. Its global variables may keep their values."""
+
     def close(self) -> None: ...
-
-
-@runtime_checkable
-class PreparingStore(Protocol):
-    def prepare(self, program: Program) -> Callable[[Sequence[str]], Output | None]:
-        """Keep the function of strings that the program returns. It gives one string, or nothing if it declines."""
 
 
 def address_among(paths: Sequence[str]) -> str | None:

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 
 from sparql2xq.xquery import syntax as xq
 
-_RISKY = re.compile(r"where [^\[!/]*(?:try \{|[\[!/].*(?:\$|try \{))", re.DOTALL)
-_SLOW_BEFORE_WHERE = re.compile(r"let |for \$\w+ at ")
+_RISKY = re.compile(r"where (?:.*try \{|(?>.*?(?:[\[!]|/\()).*\$)", re.DOTALL)
 _VARIABLE = re.compile(r"\$[\w-]+")
 _WHOLE_STREAM = ("order by ", "group by ", "count ")
 _DEEPEST = 8
@@ -34,18 +33,21 @@ def _with_conditionals(kept: list[str], result: str) -> str:
     """Write `if` for the `where` clauses that Saxon 13 handles badly.
 
     It moves such a clause into a predicate, with `.` for its variable. That goes wrong if the clause has a `try` in it,
-    or uses a variable where `.` means something else. And one that it cannot move, after a `let` or a positional
-    variable, slows the whole expression by a third.
+    or uses a variable where `.` means something else. And one that it cannot move, after a `let`, slows
+    the whole expression by a third.
     """
     depth = 0
-    first_slow = next((index for index, clause in enumerate(kept) if _SLOW_BEFORE_WHERE.match(clause)), len(kept))
     for index in reversed(range(len(kept))):
         if not kept[index].startswith("where "):
             continue
         is_risky, test, rest = _RISKY.match(kept[index]), kept[index].removeprefix("where "), kept[index + 1 :]
         if depth < _DEEPEST and not any(clause.startswith(_WHOLE_STREAM) for clause in rest):
-            if is_risky or index > first_slow:
+            if is_risky or _follows_let(kept[:index]):
                 kept, result, depth = kept[:index], xq.conditional(test, xq.flwor(rest, result)), depth + 1
         elif is_risky:
             kept[index] = xq.for_clause("$has-passed", xq.conditional(test, xq.TRUE))
     return xq.flwor(kept, result)
+
+
+def _follows_let(before: Sequence[str]) -> bool:
+    return next((clause for clause in reversed(before) if not clause.startswith("where ")), "").startswith("let ")

@@ -9,7 +9,7 @@ from itertools import count
 
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.library import library, linked
-from sparql2xq.xquery.program import Program
+from sparql2xq.xquery.program import Program, Routine
 
 SERIALIZATION = "http://www.w3.org/2010/xslt-xquery-serialization"
 TEXT_OUTPUT = (
@@ -134,10 +134,9 @@ class Module:
     def program(self, body: str, keep_indexes: bool) -> Program:
         return self._program(body, self._indexes if keep_indexes else set(), TEXT_OUTPUT)
 
-    def function_program(self, parameters: Sequence[str], body: str) -> Program:
-        """A program that returns a function of strings. Its global variables last as long as the function."""
-        signature = ", ".join(f"{name} as xs:string" for name in parameters)
-        return self._program(f"function({signature}) {{\n{xq.indent(body)}\n}}", self._indexes, ())
+    def routine(self, parameters: Sequence[str], body: str, keep_indexes: bool) -> Routine:
+        program = self.program(body, keep_indexes)
+        return Routine(program.text.removesuffix(body + "\n"), body, tuple(parameters), program.indexes)
 
     def _program(self, body: str, kept: set[str], options: tuple[str, ...]) -> Program:
         def declaration_of(name: str) -> str | None:

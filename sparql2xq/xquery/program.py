@@ -24,6 +24,16 @@ class Program:
     depends on the documents alone. The store may keep it until they change."""
 
 
+@dataclass(frozen=True)
+class Routine:
+    """A program to run many times. Its text is `prolog` and `body`, and the body reads a string from each parameter."""
+
+    prolog: str
+    body: str
+    parameters: tuple[str, ...]
+    indexes: tuple[tuple[str, Program], ...] = ()
+
+
 class Output(Protocol):
     """The strings that a program returned, with nothing between them. It can be read many times."""
 

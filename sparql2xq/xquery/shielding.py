@@ -17,6 +17,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from functools import cache, lru_cache
 
 from sparql2xq.xquery.library import library
 
@@ -24,7 +25,10 @@ _OPTIONS = "\n".join(
     f'declare option Q{{http://basex.org/modules/db}}{name} "0";' for name in ("inlinelimit", "unrolllimit")
 )
 _AS_IS = "local:as-is"
-_AS_IS_DECLARATION = f"declare function {_AS_IS}($items) {{ $items }};"
+_AS_IS_DECLARATION = (
+    "(: Calls of this, and windows of one row, change nothing. They keep BaseX 9 from rewriting the query wrongly. :)\n"
+    f"declare function {_AS_IS}($items) {{ $items }};"
+)
 _BARRIER = "for tumbling window $one-row in 1 start when true()"
 
 _STRING = r""""(?:[^"]|"")*+"|'(?:[^']|'')*+'"""
@@ -44,6 +48,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _BRANCH_START = re.compile(r"\s(?:then|else)\s+\Z")
+_LONGEST_REMEMBERED = 2000
 _LAZY_CALLS = ("distinct-values(", "subsequence(", "tail(", "data(")
 
 
@@ -85,10 +90,26 @@ def shielded(query: str) -> str:
     if _OPTIONS in query:
         return query
     heading, *parts = query.split("\n\n")
-    shared = set(library().values())
-    code = "\n\n".join(part if part in shared else _rewritten(part) for part in parts)
+    shared = _library_texts()
+    code = "\n\n".join(part if part in shared else _rewritten_part(part) for part in parts)
     helper = [_AS_IS_DECLARATION] if _AS_IS in code else []
     return "\n\n".join([f"{heading}\n{_OPTIONS}", *helper, code])
+
+
+@cache
+def _library_texts() -> frozenset[str]:
+    return frozenset(library().values())
+
+
+def _rewritten_part(code: str) -> str:
+    """Short declarations come again in query after query."""
+    is_usual = code.startswith("declare ") and len(code) <= _LONGEST_REMEMBERED
+    return _remembered(code) if is_usual else _rewritten(code)
+
+
+@lru_cache(maxsize=512)
+def _remembered(code: str) -> str:
+    return _rewritten(code)
 
 
 def _rewritten(code: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from sparql2xq.errors import UnsupportedQueryError
 
@@ -76,6 +77,15 @@ def chain_operand(code: str) -> str:
 
 
 def _outline(code: str) -> str:
+    return _short_outline(code) if len(code) <= _LINE_WIDTH * 3 else _outline_of(code)
+
+
+@lru_cache(maxsize=4096)
+def _short_outline(code: str) -> str:
+    return _outline_of(code)
+
+
+def _outline_of(code: str) -> str:
     """The code with a letter in the place of each string and of all that is in brackets."""
     depth, outline = 0, []
     for part in _BRACKET_OR_STRING.split(code):

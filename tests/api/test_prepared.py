@@ -11,7 +11,7 @@ BASE = "http://example.org/data/"
 NODES = [
     f"<persons.xml#element({path})>" for path in ("/1/1", "/1/2", "/1/3", "/1/4", "/1/9", "/1/1/8", "/1/1/1", "/1")
 ]
-NAMES = ['"Alice"', '"George"', '"John"', '"Nobody"', '""', '"Βλάχου & \\"co\\""', '"Maria"']
+NAMES = ['"Alice"', '"George"', '"John"', '"Nobody"', '"Βλάχου & \\"co\\""', '"Maria"']
 
 
 @pytest.fixture(scope="module")

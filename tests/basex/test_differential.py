@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 import sparql2xq
-from sparql2xq.xquery.shielding import shielded
 from tests.differential import test_queries as differential
 from tests.differential.comparison import Comparison
 from tests.differential.datasets import dataset
@@ -26,7 +25,7 @@ class OnBasex(Comparison):
         self.data, self.db, self.session = data, db, session
 
     def standalone(self, text, is_graph):
-        xquery = shielded(sparql2xq.translate(text, self.data.mapping, base=BASE).xquery)
+        xquery = sparql2xq.translate(text, self.data.mapping, base=BASE).xquery
         return parsed(self.session.execute("XQUERY " + xquery).encode(), is_graph)
 
 

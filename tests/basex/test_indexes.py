@@ -12,12 +12,18 @@ from tests.basex.helpers import PERSONS, lines, persons_mapping
 
 @pytest.fixture
 def answer_and_indexes(server, monkeypatch):
-    sent, xquery = [], BasexStore.xquery
-    monkeypatch.setattr(BasexStore, "xquery", lambda store, program: sent.append(xquery(store, program)) or sent[-1])
+    sent, send = [], BasexStore._answer
+    monkeypatch.setattr(BasexStore, "_answer", lambda store, xquery: sent.append(xquery) or send(store, xquery))
 
     def ask(address, query):
         with sparql2xq.connect(address, persons_mapping()) as db:
-            answer = lines(db, query)
+            # The third time, the query is prepared.
+            first, _, third = (asked(db, query) for _ in range(3))
+        assert first == third
+        return first
+
+    def asked(db, query):
+        answer = lines(db, query)
         plan = server.execute(f"XQUERY xquery:parse({string(sent[-1])}, map {{ 'compile': true() }})")
         return answer, re.findall(r'<ValueAccess index="(\w+)"', plan)
 
@@ -34,7 +40,7 @@ def answer_and_indexes(server, monkeypatch):
     ],
 )
 def test_a_lookup_uses_an_index(query, answer, index, answer_and_indexes, server, database, write):
-    address = server.load([PERSONS, write("other.xml", "<other/>")], database)
+    address = server.load([PERSONS, write("other.xml", "<other xmlns:n='urn:n'/>")], database)
     assert answer_and_indexes(address, query) == (answer, [index])
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import reduce
+from functools import lru_cache, reduce
 
 from sparql2xq.compiler.access.steps import mapped
 from sparql2xq.compiler.kinds import NATIVE_DATATYPES
@@ -20,6 +20,7 @@ _WHITESPACE = {
 }
 
 
+@lru_cache(maxsize=1024)
 def literals(rule: LiteralRule, language: str | None = None, datatype: str | None = None) -> str:
     """`language` and `datatype` are variables whose values, if any, override the rule's."""
     gives_strings = rule.datatype == STRING or STRING in rule.members

@@ -92,6 +92,7 @@ class Values:
         self._steps = places.steps
         self._module = module
         self._thorough = thorough
+        self._targets: dict[Target, str] = {}
 
     def objects(self, source: Source, measure: bool = True) -> Terms:
         """`measure` allows asking the store whether an element repeats, which costs a pass over those elements."""
@@ -112,7 +113,11 @@ class Values:
 
     def target(self, target: Target) -> str:
         """The terms of the context element or attribute."""
+        if target not in self._targets:
+            self._targets[target] = self._target(target)
+        return self._targets[target]
 
+    def _target(self, target: Target) -> str:
         def terms_of(leaf: Target) -> str:
             if isinstance(leaf, LiteralRule):
                 return literals(leaf)

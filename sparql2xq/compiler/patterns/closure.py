@@ -26,7 +26,12 @@ def closure(context: Compilation, path: Closure, needed: Variables, flow: Flow) 
     if _is_constant(flow, path.object) and not _is_constant(flow, path.subject):
         path = _reversed(path)
     if not isinstance(path.subject, Variable) and flow.repeats:
-        return hash_join(context, flow, Side("path", partial(closure, context, path, ends), same_names(ends)))
+        return hash_join(context, flow, Side("path", partial(_follow, context, path, ends), same_names(ends)))
+    return _follow(context, path, needed, flow)
+
+
+def _follow(context: Compilation, path: Closure, needed: Variables, flow: Flow) -> Flow:
+    ends = possible(path)
     for end in (path.subject, path.object):
         if isinstance(end, Variable) and flow.is_uncertain(end):
             return by_boundness(context, flow, end, partial(closure, context, path, needed), needed | ends)

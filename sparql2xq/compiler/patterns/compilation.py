@@ -22,6 +22,8 @@ class Strategy:
     """Without it, each triple pattern is a table of all its triples, and tables are joined in the order written."""
     index_constants: bool = False
     """More queries will follow, on a store that keeps indexes: so look constants up in one, and measure more facts."""
+    compare_text: bool = False
+    """The store has an index of text nodes, so compare these where that is the same as comparing their elements."""
 
 
 class Compilation:

@@ -67,6 +67,10 @@ class Survey:
         """Whether some text of this name, all of which are well-typed, is not written as XPath would write it."""
         return self._some(name, axis, f"string() ne string(xs:{type_name}(.))")
 
+    def has_markup(self, name: Name) -> bool:
+        """Whether the text of some element of this name is not simply its one text node."""
+        return self._some(name, "child", "node()[2] or *")
+
     def has_lists(self, name: Name, axis: str) -> bool:
         """Whether some text of this name is anything but one token."""
         return self._some(name, axis, 'not(matches(., "^\\S+$"))')

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from threading import RLock
 
 from sparql2xq.documents.fit import Misfit, RootCheck
@@ -13,9 +14,12 @@ from sparql2xq.stores.basex.binding import bound, declarations
 from sparql2xq.stores.basex.client import Client, new_separator
 from sparql2xq.stores.basex.contents import Contents, read_contents, sources_of
 from sparql2xq.stores.basex.receiving import received
-from sparql2xq.xquery.program import Output, Program
+from sparql2xq.stores.store import Prepared
+from sparql2xq.xquery import syntax as xq
+from sparql2xq.xquery.program import Output, Program, Routine
 
 _BASE = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|\\^`#]*')
+_ARGUMENT_OR_TEXT = re.compile(r"""(\$[\w-]+|"[^"]*"|'[^']*'|\(:.*?:\))""", re.DOTALL)
 _TRIMMED = (
     "no text in this database starts or ends with white space, so BaseX has probably dropped it (its option CHOP), "
     "and strings may differ from those in the files. To keep it, import them with sparql2xq load."
@@ -33,6 +37,7 @@ class BasexStore:
     """
 
     keeps_indexes = False
+    indexes_text = True
 
     def __init__(self, address: str, base: str | None, root_check: RootCheck, timeout: float | None) -> None:
         if base is not None and not _BASE.fullmatch(base):
@@ -72,8 +77,27 @@ class BasexStore:
 
     def run(self, program: Program) -> Output:
         with self._lock:
-            query = self.xquery(program)
-            return received(lambda write: self._client.query(query, write, self._timeout), self._separator)
+            return self._answer(self.xquery(program))
+
+    def prepare(self, routine: Routine) -> Prepared:
+        """The arguments go into the text, since BaseX chooses an index by their values."""
+        # Strings and comments are passed over: a parameter's name in one of these is just text.
+        pieces = _ARGUMENT_OR_TEXT.split(self.xquery(Program(routine.prolog + routine.body)))
+        slots = [
+            (index, routine.parameters.index(each)) for index, each in enumerate(pieces) if each in routine.parameters
+        ]
+
+        def call(arguments: Sequence[str]) -> Output:
+            filled = list(pieces)
+            for index, number in slots:
+                filled[index] = xq.string(arguments[number])
+            with self._lock:
+                return self._answer("".join(filled))
+
+        return call
+
+    def _answer(self, query: str) -> Output:
+        return received(lambda write: self._client.query(query, write, self._timeout), self._separator)
 
     def refresh(self) -> bool:
         """Follow the database, and tell whether it has changed."""
