@@ -101,17 +101,7 @@ def test_inference_stays_within_the_active_graph(graph, axioms):
     assert {query: rows(connection, query) for query in answers} == answers
 
 
-@pytest.mark.parametrize(
-    "axioms",
-    [
-        pytest.param(
-            CLOSURES["closure"],
-            marks=pytest.mark.xfail(raises=RecursionError, reason="p+ from a constant under GRAPH does not compile"),
-        ),
-        CLOSURES["fixpoint"],
-    ],
-    ids=CLOSURES,
-)
+@pytest.mark.parametrize("axioms", CLOSURES.values(), ids=CLOSURES)
 def test_recursion_from_a_constant_in_each_graph(graph, axioms):
     connection = graph(":g { :a :p :b . :b :p :c } :h { :a :p :c }", axioms)
     assert rows(connection, "SELECT ?g ?y { GRAPH ?g { :a :t ?y } }") == "g b, g c, h c"

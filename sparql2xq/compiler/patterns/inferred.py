@@ -7,9 +7,9 @@ from functools import partial
 from sparql2xq.compiler.analysis import Variables
 from sparql2xq.compiler.kinds import ANY_BLANK, Operand
 from sparql2xq.compiler.patterns.compilation import Compilation
+from sparql2xq.compiler.patterns.distinct import distinct
 from sparql2xq.compiler.patterns.evaluation import evaluate
 from sparql2xq.compiler.patterns.flow import Bound, Flow
-from sparql2xq.compiler.patterns.grouping import distinct
 from sparql2xq.compiler.patterns.hash_join import Side, hash_join, same_names
 from sparql2xq.compiler.patterns.rows import by_boundness, join_rows, pack
 from sparql2xq.compiler.representation import compound_key, spelled, tagged_text

@@ -7,9 +7,9 @@ from dataclasses import replace
 from sparql2xq.compiler import expressions
 from sparql2xq.compiler.analysis import NONE, Variables, is_volatile, read_by
 from sparql2xq.compiler.patterns.compilation import Compilation
+from sparql2xq.compiler.patterns.distinct import distinct, grouped_by, restarted
 from sparql2xq.compiler.patterns.evaluation import evaluate
 from sparql2xq.compiler.patterns.flow import Flow
-from sparql2xq.compiler.patterns.grouping import distinct, grouped_by, restarted
 from sparql2xq.compiler.patterns.rows import pack, unpack
 from sparql2xq.sparql.algebra import OrderKey, Select
 from sparql2xq.xquery import syntax as xq

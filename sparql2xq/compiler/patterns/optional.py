@@ -16,8 +16,11 @@ from sparql2xq.xquery import syntax as xq
 
 def left_join(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Variables) -> Flow:
     flow = context.translate(pattern.left, flow, needed | mentioned(pattern.right) | read_by(pattern.condition))
-    if flow.empty:
-        return flow
+    return flow if flow.empty else optionally(context, pattern, flow, needed)
+
+
+def optionally(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Variables) -> Flow:
+    """Continue a flow that has the left side's solutions."""
     parts = pattern.right.patterns if isinstance(pattern.right, Join) else (pattern.right,)
     conditions = () if pattern.condition is None else conjuncts(pattern.condition)
     right = conjunction(context, parts, conditions, flow.inner(), needed)

@@ -14,8 +14,8 @@ from sparql2xq.compiler.access.steps import filtered
 from sparql2xq.compiler.kinds import Operand
 from sparql2xq.compiler.patterns import graphs
 from sparql2xq.compiler.patterns.compilation import Compilation
+from sparql2xq.compiler.patterns.distinct import distinct
 from sparql2xq.compiler.patterns.flow import Bound, Flow
-from sparql2xq.compiler.patterns.grouping import distinct
 from sparql2xq.compiler.patterns.hash_join import Side, hash_join
 from sparql2xq.compiler.patterns.navigation import bind_subject, from_subject, scan
 from sparql2xq.compiler.patterns.rows import union

@@ -67,6 +67,16 @@ class Survey:
         """Whether some text of this name, all of which are well-typed, is not written as XPath would write it."""
         return self._some(name, axis, f"string() ne string(xs:{type_name}(.))")
 
+    def has_equals(self, name: Name, axis: str) -> bool:
+        """Whether two elements or attributes of this name have the same text."""
+
+        def measure() -> bool:
+            module = Module({})
+            nodes = _all_named(module, name, axis)
+            return self.holds(module, f"count(distinct-values({nodes} ! string())) lt count({nodes})")
+
+        return self.remembered((name, axis, "equals"), measure)
+
     def has_markup(self, name: Name) -> bool:
         """Whether the text of some element of this name is not simply its one text node."""
         return self._some(name, "child", "node()[2] or *")
