@@ -18,11 +18,9 @@ from sparql2xq.engines.opening import Data
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.mapping.names import Name
 from sparql2xq.stores.holdings import Holdings
-from sparql2xq.xs2owl.generator import _mapping
-from sparql2xq.xs2owl.infer import _Components
+from sparql2xq.xs2owl.infer import mapping_of_survey
 from sparql2xq.xs2owl.infer_datatypes import Guess
 from sparql2xq.xs2owl.infer_survey import Shape, Survey
-from sparql2xq.xs2owl.options import SchemaOptions
 
 # A guess that takes in one of these widens as it would by all values of that datatype.
 _SAMPLES = {
@@ -54,7 +52,7 @@ class Findings:
     main_namespace: str = ""
 
     def model(self, namespace: str | None) -> MappingModel:
-        return _mapping(_Components(_merged([self])).build(self.main_namespace), SchemaOptions(namespace=namespace))
+        return mapping_of_survey(_merged([self]), self.main_namespace, namespace)
 
 
 class Inference:

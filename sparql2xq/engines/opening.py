@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from sparql2xq.compiler.pipeline import Compiler
 from sparql2xq.documents.discovery import find_documents
-from sparql2xq.documents.fit import RootCheck, root_check
+from sparql2xq.documents.fit import RootCheck, missing_documents, root_check
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.source import Source
 from sparql2xq.engines.direct import DirectEngine
@@ -78,15 +78,22 @@ class Data:
 
 def open_engine(data: Data, compiler: Compiler, limits: Limits, any_root: bool = False) -> Engine:
     """`any_root` is for a mapping that follows the data. The embedded store leaves the time limit to the caller."""
-    check = RootCheck() if any_root else root_check(compiler.sources.layout.model)
+    model = compiler.sources.layout.model
+    check = RootCheck() if any_root else root_check(model)
     if data.address is not None:
         from sparql2xq.engines.database import DatabaseEngine
         from sparql2xq.stores.basex import BasexStore
 
         if limits.cluster is not None:
             raise Sparql2xqError("a cluster reads files, not a database")
-        return DatabaseEngine(compiler, BasexStore(data.address, data.base, check, limits.timeout))
+        database = BasexStore(data.address, data.base, check, limits.timeout)
+        if missing := missing_documents(model, database.document_iris):
+            database.close()
+            raise missing[0]
+        return DatabaseEngine(compiler, database)
     sources = data.find()
+    if missing := missing_documents(model, [source.iri for source in sources]):
+        raise missing[0]
     if limits.cluster is not None or not fits_in_memory(sources, limits.memory):
         from sparql2xq.sharding import ShardedEngine
 

@@ -49,6 +49,3 @@ def mapping_of(schemas: SchemaSet, options: SchemaOptions) -> MappingModel:
         exhaustive=True,
         ontology=cache(partial(build_ontology, schemas, naming, links, layout.types)),
     )
-
-
-_mapping = mapping_of  # The name by which engines/inference.py imports it.

@@ -5,7 +5,7 @@ import pytest
 from sparql2xq.documents.discovery import find_documents
 from sparql2xq.documents.fit import root_check, schema_hint
 from sparql2xq.errors import DocumentError
-from sparql2xq.mapping.model import DOCUMENT, Edge, LiteralRule, MappingModel, Place
+from sparql2xq.mapping.model import DOCUMENT, Edge, LiteralRule, MappingModel, Place, Selection, XPath
 from sparql2xq.mapping.names import XS, XSI, Name
 from tests.support.reading import store_of, text_of, write
 
@@ -50,8 +50,9 @@ def test_it_is_an_error_if_no_document_fits(tmp_path):
         store_of(tmp_path, check=root_check(MODEL))
 
 
-def test_other_mappings_accept_any_root(tmp_path):
-    store = store_of(write(tmp_path, "b.gpx", OLD), check=root_check(replace(MODEL, exhaustive=False)))
+def test_a_mapping_that_searches_the_whole_document_accepts_any_root(tmp_path):
+    places = {**MODEL.places, "point": Place("point", selections=(Selection(XPath("//point")),))}
+    store = store_of(write(tmp_path, "b.gpx", OLD), check=root_check(replace(MODEL, places=places, exhaustive=False)))
     assert (text_of(store), store.warnings) == ("old", [])
 
 

@@ -4,7 +4,7 @@ import re
 import pyoxigraph as ox
 import pytest
 
-from sparql2xq import Mapping, MappingError, Sparql2xqWarning
+from sparql2xq import DocumentError, Mapping, MappingError, Sparql2xqWarning
 from tests.mapping.checking import faults
 from tests.support.environment import outside_data
 from tests.support.mapping_files import canonical, statements, trig, write
@@ -61,6 +61,11 @@ def test_iterating_over_the_document_with_the_namespaces_of_its_source(tmp_path)
 def test_refused(tmp_path, object_map, message):
     with pytest.raises(MappingError, match=rf"mapping\.ttl: in the triples map Map: .*{message}"):
         Mapping.load(rml(tmp_path, object_map))
+
+
+def test_a_source_that_the_data_lacks_is_an_error(tmp_path):
+    with pytest.raises(DocumentError, match=r"mapping\.ttl: the triples map Map reads data\.xml, but no document"):
+        statements(write(tmp_path / "other.xml", DATA), rml(tmp_path, 'rml:reference "v"'))
 
 
 def test_other_sources_are_refused(tmp_path):

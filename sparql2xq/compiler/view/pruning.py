@@ -65,12 +65,14 @@ class _Pruner:
         self._targets: dict[str, Target] = {}
 
     def keep_all_elements(self) -> MappingModel:
-        return self._with_children(
-            {
-                name: [edge for edge in self._model.edges_of(place) if edge.axis == "child"]
-                for name, place in self._model.places.items()
-            }
-        )
+        """All but the roots that no document has, which are cheap to find out."""
+        children = {
+            name: [edge for edge in self._model.edges_of(place) if edge.axis == "child"]
+            for name, place in self._model.places.items()
+        }
+        if len(roots := children[DOCUMENT]) > 1:
+            children[DOCUMENT] = [edge for edge in roots if any(map(edge.test.matches, self._survey.roots))]
+        return self._with_children(children)
 
     def follow_documents(self) -> tuple[MappingModel, Trust]:
         """Keep the edges that parents' and children's names allow, and tell whether every child had an edge."""

@@ -36,6 +36,10 @@ class Survey:
         return frozenset(self._names(f"distinct-values($documents ! {typed} ! local:xsi-type(.)) ! {_NAME_CELLS}"))
 
     @cached_property
+    def roots(self) -> frozenset[Name]:
+        return frozenset(self._names(f"distinct-values($documents ! * ! node-name()) ! {_NAME_CELLS}"))
+
+    @cached_property
     def children(self) -> dict[Name, frozenset[Name]]:
         """For each element name, the names of the children that elements of this name have."""
         names = self._names(
