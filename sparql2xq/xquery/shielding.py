@@ -5,7 +5,6 @@ BaseX 9.7
 - takes `exists($a) and exists($b)` for `exists(($a, $b))`, also where it has itself joined two tests into one;
 - takes `(if ($c) then $a else $b) = $b` for `not($c)`, and likewise with the other comparisons;
 - takes `($a * -2) < 4` for `$a < -2`, and likewise solves other formulas as if they were exact;
-- takes `for $a in A for $b allowing empty in B` for `for $b allowing empty in A ! B`;
 - may read `b` in `(a, b) ! string()` with `a` as the context item, also where it has itself made a `!` of a `for`.
   It keeps the context item of a sequence that passes through a function of unknown type.
 
@@ -26,10 +25,9 @@ _OPTIONS = "\n".join(
 )
 _AS_IS = "local:as-is"
 _AS_IS_DECLARATION = (
-    "(: Calls of this, and windows of one row, change nothing. They keep BaseX 9 from rewriting the query wrongly. :)\n"
+    "(: This changes nothing. It keeps BaseX 9 from rewriting the query wrongly. :)\n"
     f"declare function {_AS_IS}($items) {{ $items }};"
 )
-_BARRIER = "for tumbling window $one-row in 1 start when true()"
 
 _STRING = r""""(?:[^"]|"")*+"|'(?:[^']|'')*+'"""
 _CONSTANT = rf"{_STRING}|-?[0-9][0-9.eE]*+|true\(\)|false\(\)|xs:\w+\((?:{_STRING}|[-0-9.]+)\)"
@@ -39,7 +37,7 @@ _TOKEN = re.compile(
     rf"""
       {_STRING} | \(:.*?:\) | Q\{{[^}}]*\}}
     | (?P<branch>(?<=\s)(?:then|else)\s+)(?P<term>{_CONSTANT}|\$[\w-]++|\.)(?![\w.(\[/?:+-]|\ !)
-    | (?P<loop>for\ (?=\$)(?P<optional>\$\w+\ allowing\ empty\ )?)
+    | (?P<loop>for\ (?=\$))
     | (?P<opening>(?:(?<![\w$:.-])[\w$:.-]++)?\(|[\[{{])
     | (?P<closing>[)\]}}])
     | (?P<operator>\ (?:[*+-]|div)\ )
@@ -135,4 +133,4 @@ def _rewritten(code: str) -> str:
 def _replacement(token: re.Match[str]) -> str:
     if token["term"]:
         return f"{token['branch']}{_AS_IS}({token['term']})"
-    return f"{_BARRIER} {token[0]}" if token["optional"] else token[0]
+    return token[0]

@@ -13,7 +13,7 @@ from sparql2xq.compiler.patterns.dependencies import identifies_solutions
 from sparql2xq.compiler.patterns.distinct import grouped_by, restarted
 from sparql2xq.compiler.patterns.evaluation import Scope, evaluate
 from sparql2xq.compiler.patterns.flow import Bound, Flow
-from sparql2xq.compiler.patterns.optional import optionally
+from sparql2xq.compiler.patterns.optional import matching, optionally
 from sparql2xq.compiler.representation import compound_key, key
 from sparql2xq.sparql.algebra import Aggregate, Bgp, Expression, Group, LeftJoin, Variable
 from sparql2xq.terms import INTEGER, STRING
@@ -62,7 +62,12 @@ def _owners_and_rows(context: Compilation, pattern: Group, flow: Flow, needed: V
     ):
         return None, context.translate(inner, flow, needed)
     owners = context.translate(inner.left, flow, possible(inner.left))
-    return owners, owners if owners.empty else optionally(context, inner, owners.inner(), needed)
+    counts_matches = all(
+        each.function == "COUNT" and isinstance(each.argument, Variable) and each.argument not in possible(inner.left)
+        for _, each in pattern.aggregates
+    )
+    rows = matching if counts_matches else optionally
+    return owners, owners if owners.empty else rows(context, inner, owners.inner(), needed)
 
 
 def _by_keys(

@@ -19,11 +19,16 @@ def left_join(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Varia
     return flow if flow.empty else optionally(context, pattern, flow, needed)
 
 
-def optionally(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Variables) -> Flow:
-    """Continue a flow that has the left side's solutions."""
+def matching(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Variables) -> Flow:
+    """Join the left side's solutions with the right side, under its condition."""
     parts = pattern.right.patterns if isinstance(pattern.right, Join) else (pattern.right,)
     conditions = () if pattern.condition is None else conjuncts(pattern.condition)
-    right = conjunction(context, parts, conditions, flow.inner(), needed)
+    return conjunction(context, parts, conditions, flow, needed)
+
+
+def optionally(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Variables) -> Flow:
+    """As `matching`, but a solution with no match stays."""
+    right = matching(context, pattern, flow.inner(), needed)
     if right.empty:
         return flow
     flow, cells = _each_or_none(
@@ -39,7 +44,12 @@ def _each_or_none(context: Compilation, flow: Flow, rows: Rows) -> tuple[Flow, d
     if rows.single and not rows.columns:
         return flow, {}
     row = context.fresh(next(iter(rows.columns)) if rows.are_terms else "row")
-    flow = flow.let(row, rows.code) if rows.single else flow.each(f"{row} allowing empty", rows.code)
+    if rows.single:
+        flow = flow.let(row, rows.code)
+    else:
+        # BaseX 9 rewrites `for … allowing empty` wrongly, and Saxon is slow with it.
+        found, index = context.fresh(row + "_matches"), context.fresh("index")
+        flow = flow.let(found, rows.code).each(index, f"1 to max((1, count({found})))").let(row, f"{found}[{index}]")
     cells = {}
     for number, (variable, column) in enumerate(rows.columns.items(), 1):
         name = row if rows.are_terms else context.fresh(variable)
