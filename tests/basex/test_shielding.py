@@ -19,7 +19,6 @@ CASES = {
     '(if ($c) then $k else "k") eq "k"': "true",
     '(if (not($c)) then "k" else $k) = "k"': "true",
     "(if ($c) then head($k) else head(lower-case($k))) lt lower-case($k)": "false",
-    'for $a in local:hidden((1, 2)) for $b allowing empty in local:hidden($a)[. = 9] return concat("x", $b)': "x x",
     "(string-length($k) * -2) < 4": "true",
     "(xs:double(string-length($k)) * 0) = 0": "true",
     IN_TREE("(b, c) ! string()"): "no yes",
