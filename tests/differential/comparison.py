@@ -30,9 +30,13 @@ def is_fit(query, data):
 
 
 class Comparison:
-    def __init__(self, data, db):
+    reconnect = None
+    """Opens another connection to the same data."""
+
+    def __init__(self, data, db, reconnect=None):
         self.data = data
         self.db = db
+        self.reconnect = reconnect
         self.saxon = PySaxonProcessor(license=False)
         self.documents = PyXdmValue(self.saxon)
         for path in data.documents:
@@ -45,6 +49,11 @@ class Comparison:
         """A query that comes a second time is prepared, with its constants as arguments."""
         return self.optimised(text, is_graph)
 
+    def first(self, text, is_graph):
+        """The first query of a connection measures less, and has no indexes."""
+        with self.reconnect() as db:
+            return read_back(db.query(text), is_graph)
+
     def unoptimised(self, text, is_graph):
         return read_back(self.db._query(text, optimise=False), is_graph)
 
@@ -55,10 +64,11 @@ class Comparison:
         output = processor.run_query_to_string(query_text=xquery, encoding="utf-8") or ""
         return parsed(output.encode(), is_graph)
 
-    def faults(self, text, oracle_text=None):
+    def faults(self, text, oracle_text=None, as_first=True):
         """What is wrong, for each way of answering that is."""
         expected = rows(self.data.store.query(oracle_text or text))
         ways = (self.optimised, self.again, self.unoptimised, self.standalone)
+        ways += (self.first,) if as_first and self.reconnect else ()
         return {way.__name__: fault for way in ways if (fault := self.fault(way, text, expected))}
 
     def fault(self, way, text, expected):

@@ -1,5 +1,5 @@
 from contextlib import ExitStack
-from functools import cache
+from functools import cache, partial
 
 import pytest
 
@@ -22,6 +22,7 @@ def comparison_on(connect, tmp_path_factory):
         @cache
         def comparison(name):
             data = dataset(name, tmp_path_factory.mktemp(name))
-            return Comparison(data, connections.enter_context(connect(data.documents, data.mapping, base=BASE)))
+            reconnect = partial(connect, data.documents, data.mapping, base=BASE)
+            return Comparison(data, connections.enter_context(reconnect()), reconnect)
 
         yield comparison

@@ -22,12 +22,16 @@ class Queries(Triples):
         self.named_graphs = data.graphs
 
     def expressions(self, seen):
-        variables = list(self.witnesses) if self.chance(0.1) else seen
+        variables = self.usable() if self.chance(0.1) else seen
         return Expressions(self.random, self.witnesses, list(variables) or ["?unbound"])
 
     def query(self):
         clauses, context = self.dataset()
         depth = self.random.choice((1, 2, 2, 3))
+        if self.chance(0.06):
+            return part("query", self.counted_matches(context, clauses))
+        if self.chance(0.06):
+            return part("query", "SELECT *", clauses, self.equality_join(context, []))
         if self.chance(0.8):
             return part("query", self.select(context, [], depth, clauses))
         seen = []
@@ -56,11 +60,9 @@ class Queries(Triples):
         return part("group", "{", *elements, "}", respell=None if context.in_exists else sealed)
 
     def element(self, context, seen, depth):
-        flat = [self.pattern, self.path_pattern, self.filter]
-        nested = [self.optional, self.optional, self.union, self.exists, self.nested_group]
-        if not context.in_exists:  # what substitution does to these is disputed
-            flat += [self.bind, self.values]
-            nested += [self.minus, self.graph, self.subquery]
+        flat = [self.pattern, self.path_pattern, self.filter, self.bind, self.values]
+        nested = [self.optional, self.optional, self.union, self.exists, self.nested_group, self.graph]
+        nested += [self.uncorrelated] if context.in_exists else [self.minus, self.subquery]
         if depth and self.chance(0.75):
             return self.random.choice(nested)(context, seen, self.random.randrange(depth))
         return self.random.choice(flat)(context, seen)
@@ -81,13 +83,56 @@ class Queries(Triples):
         return part("element", "MINUS", self.group(context, list(seen), depth))
 
     def exists(self, context, seen, depth):
+        before = set(self.witnesses)
         group = self.group(replace(context, in_exists=True), list(seen), depth)
+        if any(each.pieces[0] in ("BIND (", "VALUES", "MINUS", "SELECT") for each in group.below()):
+            self.hidden |= self.witnesses.keys() - before  # or a later pattern might bind them from outside
         test = part("expression", self.random.choice(("EXISTS", "NOT EXISTS")), group)
         if self.chance(0.15) and not context.in_exists:
             return self.bound_to_new(test, seen)
         if self.chance(0.2):
             test = part("expression", "(", test, "||", self.expressions(seen).condition(0), ")")
         return part("element", "FILTER (", test, ")")
+
+    def uncorrelated(self, context, seen, depth):
+        """MINUS or a subquery in EXISTS. Substitution into these is disputed, so only a filter looks outside."""
+        outside, own = set(self.usable()), []
+        self.hidden |= outside
+        if self.chance(0.5):
+            inner = self.subquery(replace(context, in_exists=False), own, depth)
+        else:
+            inner = part("fixed", "{", self.pattern(context, own), self.minus(context, own, depth), "}")
+        self.hidden -= outside
+        links = [(ours, theirs) for ours in own for theirs in seen if self.witnesses[ours] == self.witnesses[theirs]]
+        seen += own
+        return part("element", inner, "FILTER (sameTerm({}, {}))".format(*self.random.choice(links)) if links else "")
+
+    def equality_join(self, context, seen):
+        """Two patterns that only a filter joins."""
+        one = self.random.choice(context.triples)
+        other = self.random.choice([each for each in context.triples if each.object == one.object or self.chance(0.05)])
+        names = [self.new_variable(each.object) for each in (one, other)]
+        patterns = [
+            part("element", self.stand_in(triple.subject, seen, 0), triple.predicate, name, ".")
+            for triple, name in zip((one, other), names, strict=True)
+        ]
+        forms = ("{} = {}", "{} = {}", "STR({}) = STR({})", "{} = STR({})", "LCASE({}) = LCASE({})", "{} + 0 = {} * 1")
+        test = part("element", "FILTER (", self.random.choice(forms).format(*names), ")")
+        seen += names
+        more = [self.pattern(context, seen) for _ in range(self.random.randint(0, 2))]
+        right = part("group", "{", patterns[1], test, "}")
+        form = self.random.choice(("", "", "OPTIONAL", "FILTER EXISTS", "FILTER NOT EXISTS"))
+        rest = [part("element", form, right)] if form else [patterns[1], test]
+        return part("group", "{", patterns[0], *rest, *more, "}")
+
+    def counted_matches(self, context, dataset):
+        """GROUP BY over a BGP with an OPTIONAL, which needs no grouping if the keys tell the BGP's solutions apart."""
+        seen = []
+        left = [self.pattern(context, seen) for _ in range(self.random.randint(1, 2))]
+        keys = self.random.sample(seen, min(len(seen), self.random.randint(1, 2)))
+        where = part("group", "{", *left, self.optional(context, seen, self.random.randrange(2)), "}")
+        _, projection, grouping = self.grouped(seen, None, keys)
+        return part("select", "SELECT", *projection, dataset, "WHERE", where, *grouping)
 
     def filter(self, _context, seen):
         expressions = self.expressions(seen)
@@ -109,12 +154,12 @@ class Queries(Triples):
         return part("element", "BIND (", value, f"AS {seen[-1]} )")
 
     def values(self, context, seen):
-        names = self.random.sample(seen, min(len(seen), self.random.randint(1, 2)))
+        names = [] if context.in_exists else self.random.sample(seen, min(len(seen), self.random.randint(1, 2)))
         if not names or self.chance(0.3):
             seen.append(self.new_variable(self.random.choice(context.triples).object))
             names.append(seen[-1])
         rows = [" ".join(self.cell(context, name) for name in names) for _ in range(self.random.randint(1, 3))]
-        return part("element", f"VALUES ({' '.join(names)}) {{", *(part("clause", f"({row})") for row in rows), "}")
+        return part("element", "VALUES", f"({' '.join(names)}) {{", *(part("clause", f"({row})") for row in rows), "}")
 
     def cell(self, context, name):
         witness, other = self.witnesses[name], self.random.choice(context.triples)
@@ -145,6 +190,8 @@ class Queries(Triples):
         # Blank nodes have no order, so no slice of them may feed a join.
         can_sort = dataset is not None or not self.data.has_blank_nodes
         order = self.order(names, sortable and sortable[0]) if can_sort and self.chance(0.3) else ""
+        if order and projection == ["*"]:  # once cut down, `*` may show variables that the order leaves out
+            projection = [part("clause", name) for name in names]
         distinct = part("clause", "DISTINCT") if self.chance(0.25) else ""
         return part("select", "SELECT", distinct, *projection, dataset or "", "WHERE", where, *grouping, order)
 
@@ -170,9 +217,9 @@ class Queries(Triples):
             projection.append(part("clause", "(", value, f"AS {names[-1]} )"))
         return names, projection, []
 
-    def grouped(self, inner, sortable):
+    def grouped(self, inner, sortable, keys=None):
         expressions = self.expressions(inner)
-        keys = self.random.sample(inner, min(len(inner), self.random.choice((0, 1, 1, 2))))
+        keys = keys or self.random.sample(inner, min(len(inner), self.random.choice((0, 1, 1, 2))))
         aggregates = [expressions.aggregate() for _ in range(self.random.randint(1, 2))]
         aggregates += [f"{self.random.choice(('MIN', 'MAX'))}({sortable})"] if sortable else []
         aggregates += [f"SAMPLE({keys[0]})"] if keys and self.chance(0.1) else []

@@ -19,6 +19,7 @@ from tests.differential.comparison import is_fit
 from tests.differential.datasets import NAMES
 from tests.differential.parts import shrunk
 from tests.differential.queries import random_query
+from tests.differential.triples import with_other_constants
 from tests.support.sections import sections
 
 LONG_RUN = "SPARQL2XQ_RANDOM_QUERIES" in os.environ
@@ -29,8 +30,15 @@ REGRESSIONS = sections(Path(__file__).with_name("regressions.txt").read_text(enc
 ORACLE_MARK = "\n--- for pyoxigraph\n"
 
 
-def faults_of(query, comparison):
-    return comparison.faults(query.text(), query.text(for_oracle=True))
+def faults_of(query, comparison, as_first=True):
+    return comparison.faults(query.text(), query.text(for_oracle=True), as_first)
+
+
+def drawn(random, data):
+    """Queries that differ only in their constants, and whether to ask them of a new connection too."""
+    query = random_query(random, data)
+    variant = with_other_constants(query, random, data)
+    return [query, variant] if variant != query and random.random() < 0.5 else [query], random.random() < 0.25
 
 
 def is_new(faults, errors):
@@ -61,14 +69,16 @@ def test_random_queries(name, comparison_on):
     # Cutting the query's own tree needs far fewer runs than Hypothesis's shrinking.
     @seed(f"{SEED} {name}")
     @settings(max_examples=-(-COUNT // len(NAMES)), phases=[Phase.generate])
-    @given(st.randoms(use_true_random=True).map(lambda random: random_query(random, comparison.data)))
-    def compare(query):
-        assume(is_fit(query, comparison.data))
-        if (LONG_RUN or not reports) and is_new(faults_of(query, comparison), errors):
-            reports.append(reported(f"{name}: seed {SEED}, failure {len(reports) + 1}", query, comparison))
-            if LONG_RUN:
-                with FAILURES.open("a", encoding="utf-8") as failures:
-                    failures.write(reports[-1])
+    @given(st.randoms(use_true_random=True).map(lambda random: drawn(random, comparison.data)))
+    def compare(case):
+        queries, as_first = case
+        assume(all(is_fit(query, comparison.data) for query in queries))
+        for query in queries:
+            if (LONG_RUN or not reports) and is_new(faults_of(query, comparison, as_first), errors):
+                reports.append(reported(f"{name}: seed {SEED}, failure {len(reports) + 1}", query, comparison))
+                if LONG_RUN:
+                    with FAILURES.open("a", encoding="utf-8") as failures:
+                        failures.write(reports[-1])
 
     compare()
     assert not reports, f"{len(reports)} failed. The first:\n{reports[0]}"

@@ -1,10 +1,10 @@
 """Random triple patterns and paths, made by putting variables into triples of the data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pyoxigraph import BlankNode, Literal, NamedNode
 
-from tests.differential.parts import part
+from tests.differential.parts import Part, part
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,8 @@ class Triples:
         self.random = random
         self.data = data
         self.witnesses = {}
+        self.hidden = set()
+        """Variables that must not be used here."""
 
     def chance(self, probability):
         return self.random.random() < probability
@@ -32,9 +34,12 @@ class Triples:
         self.witnesses[name] = witness
         return name
 
+    def usable(self):
+        return [name for name in self.witnesses if name not in self.hidden]
+
     def variable_for(self, term, seen):
         """Often one that is used elsewhere in the query, whether or not that is in scope here."""
-        twins = [name for name, witness in self.witnesses.items() if witness == term]
+        twins = [name for name in self.usable() if self.witnesses[name] == term]
         if twins and self.chance(0.6):
             name = self.random.choice(twins)
         else:
@@ -114,6 +119,20 @@ class Triples:
         onward = [step for step in steps if not isinstance(step[1], Literal)]
         text, end = self.random.choice((self.chance(0.6) and onward) or steps or [("<urn:x>", start)])
         return self.negated(context) if in_closure and self.chance(0.1) else text, end
+
+
+def with_other_constants(query, random, data):
+    """The query with other constants in its triple patterns, which a prepared query takes as arguments."""
+    match query.pieces:
+        case (subject, NamedNode() as predicate, value, ".") if query.kind == "element":
+            quad = random.choice([quad for quad in data.quads if quad.predicate == predicate])
+            subject, value = (
+                new if isinstance(old, NamedNode | Literal) and not isinstance(new, BlankNode) else old
+                for old, new in ((subject, quad.subject), (value, quad.object))
+            )
+            return replace(query, pieces=(subject, predicate, value, "."))
+    pieces = (with_other_constants(each, random, data) if isinstance(each, Part) else each for each in query.pieces)
+    return replace(query, pieces=tuple(pieces))
 
 
 def as_union(subject, first, _bar, second, target, _dot):
