@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import pickle
 import re
 import sys
 import time
@@ -14,6 +15,7 @@ from benchmarks.measures import MEASURES
 from benchmarks.report import Report, Unavailable
 from benchmarks.settings import PROJECT, Settings
 from benchmarks.timing import in_fresh_process
+from sparql2xq.files import whole_file
 
 _BY_NAME = {module.__name__.rpartition(".")[2].replace("_", "-"): module for module in MEASURES}
 
@@ -23,12 +25,30 @@ def main() -> None:
     settings = Settings(options.runs, options.scale, options.only, tuple(options.workload), options.cpu_time)
     report = Report()
     for name in options.measures or _BY_NAME:
-        found = Report(omissions=[f"{name}, on request"]) if name in options.without else _run(name, settings)
+        found = (
+            Report(omissions=[f"{name}, on request"])
+            if name in options.without
+            else _report(name, settings, options.reuse)
+        )
         print(found.details(), flush=True)
         report.extend(found)
     print(report.summary())
     if options.write_docs:
         write_docs(PROJECT / "docs" / "performance.md", report, settings)
+
+
+def _report(name: str, settings: Settings, reuse: bool) -> Report:
+    """Each measure compares its contenders within one run, so the measures need not all be run at one sitting."""
+    saved = settings.folder / "reports" / f"{name}.pickle"
+    if reuse and saved.exists():
+        earlier_settings, earlier = pickle.loads(saved.read_bytes())
+        if earlier_settings == settings and isinstance(earlier, Report):
+            return earlier
+    report = _run(name, settings)
+    saved.parent.mkdir(parents=True, exist_ok=True)
+    with whole_file(saved) as stream:
+        pickle.dump((settings, report), stream)
+    return report
 
 
 def _run(name: str, settings: Settings) -> Report:
@@ -75,6 +95,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--runs", type=int, default=defaults.runs, metavar="N", help="timed runs of each query (default: %(default)s)")
     add("--scale", type=float, default=defaults.scale, metavar="F", help="multiply the size of the data by F")
     add("--cpu-time", action="store_true", help="measure CPU time, which is steadier on a busy machine")
+    add("--reuse", action="store_true", help="take the last report of each measure that has one with these settings")
     add("--write-docs", action="store_true", help="put the figures and the chart into docs/performance.md")
     return parser
 

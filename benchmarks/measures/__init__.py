@@ -7,6 +7,7 @@ from benchmarks.measures import (
     basex,
     first_answer,
     generation,
+    large_data,
     large_schemas,
     load,
     mapping,
@@ -37,4 +38,5 @@ MEASURES = (
     load,
     throughput,
     basex,
+    large_data,
 )

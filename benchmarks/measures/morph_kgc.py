@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import subprocess
 import sys
 import tempfile
@@ -16,7 +17,8 @@ from benchmarks.report import Report, Table, Target, Unavailable, duration
 from benchmarks.settings import Settings
 
 _REQUIREMENT = "morph-kgc==2.10.0"
-_TIME_LIMIT = 300
+_PATIENCE = 25
+"""Morph-KGC is stopped when it has taken this many times as long as we do."""
 _CONFIGURATION = """
 [CONFIGURATION]
 output_file: {triples}
@@ -35,13 +37,14 @@ def measure(settings: Settings) -> Report:
     (ours,) = median_usages([our_command(dataset, query)], settings)
     with tempfile.TemporaryDirectory() as scratch:
         triples = Path(scratch, "triples.nt")
-        conversion = _convert(python, dataset, triples, settings)
+        limit = math.ceil(_PATIENCE * ours.seconds)
+        conversion = _convert(python, dataset, triples, settings, limit)
         theirs, is_stopped = conversion.seconds, conversion.output is None
         if not is_stopped:
             answering = processes.run(oxigraph_command(triples, query), settings)
             check_equal(query, {"sparql2xq": ours.output or b"", "Morph-KGC": answering.output or b""})
             theirs += answering.seconds
-    note = f"Morph-KGC was stopped after {_TIME_LIMIT} s" if is_stopped else ""
+    note = f"Morph-KGC was stopped after {limit} s" if is_stopped else ""
     rows = [
         ("sparql2xq", duration(ours.seconds)),
         ("Morph-KGC, then Oxigraph", ("at least " if is_stopped else "") + duration(theirs)),
@@ -52,11 +55,11 @@ def measure(settings: Settings) -> Report:
     )
 
 
-def _convert(python: Path, dataset: Dataset, triples: Path, settings: Settings) -> Usage:
+def _convert(python: Path, dataset: Dataset, triples: Path, settings: Settings, limit: int) -> Usage:
     configuration = triples.with_name("configuration.ini")
     mapping, data = WORKLOAD_FILES / "persons-rml.ttl", dataset.xml() / "persons.xml"
     configuration.write_text(_CONFIGURATION.format(triples=triples, mapping=mapping, data=data), encoding="utf-8")
-    return processes.run([python, "-m", "morph_kgc", configuration], settings, _TIME_LIMIT)
+    return processes.run([python, "-m", "morph_kgc", configuration], settings, limit)
 
 
 def _installed(folder: Path) -> Path:
