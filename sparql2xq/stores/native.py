@@ -20,6 +20,8 @@ _STDERR = 2
 _PIPE_SIZE = 1 << 16
 _USUAL_STACK_SIZE = 8 << 20
 _BUSY_HOUSEKEEPER = re.compile(rb"ference Handler\) [RD]")
+# Saxon names each Unicode block when a regular expression first uses one.
+_UNICODE_BLOCK_NOTICE = re.compile(rb"^Loading [\w-]+\r?\n", re.MULTILINE)
 _LONGEST_HOUSEKEEPING = 2.0
 
 
@@ -60,7 +62,7 @@ def _review(printed: bytes) -> None:
         _, found, reason = printed.partition(b"IOException: ")
         raise OSError((reason if found else printed).partition(b"\n")[0].decode(errors="replace"))
     with suppress(OSError):
-        os.write(_STDERR, printed)
+        os.write(_STDERR, _UNICODE_BLOCK_NOTICE.sub(b"", printed))
 
 
 def has_free_descriptors(below: int) -> bool:

@@ -69,7 +69,12 @@ class Steps:
     def xpath(self, xpath: XPath, then: str = ".") -> str:
         """A mapping's own XPath, and `then` for each of its items. An error in it gives nothing."""
         code = mapped(embed(xpath, self._module.prefix_for), then)
-        return code if is_simple_path(xpath) else f"try {{ {code} }} catch * {{ () }}"
+        return code if is_simple_path(xpath) else self._or_on_error(code, "item()*", xq.EMPTY)
+
+    def _or_on_error(self, code: str, result_type: str, otherwise: str) -> str:
+        """Saxon moves what a loop does not change out of the loop, and of a `try` too. It cannot leave a function."""
+        function = self._module.function("evaluate", "xpath", result_type, code)
+        return f"try {{ {function}(.) }} catch * {{ {otherwise} }}"
 
     def choose(self, target: Target, code_of: Callable[[Target], str | None], otherwise: str) -> str | None:
         """The code of the place or rule that the context element turns out to have, or `otherwise` if it has none.
@@ -89,7 +94,9 @@ class Steps:
         if isinstance(guard, XsiType):
             return self._is_one_of("local:xsi-type(.)", guard.names)
         code = embed(guard, self._module.prefix_for)
-        return f"exists({code})" if is_simple_path(guard) else f"try {{ boolean({code}) }} catch * {{ false() }}"
+        if is_simple_path(guard):
+            return f"exists({code})"
+        return self._or_on_error(f"boolean({code})", "xs:boolean", xq.FALSE)
 
     def _wildcard(self, wildcard: Wildcard) -> str:
         tests = []
