@@ -83,6 +83,11 @@ def is_native(kinds: Kinds) -> bool:
     return datatype == STRING or (datatype in NATIVE_DATATYPES and not (kinds.ill_typed or kinds.uncanonical))
 
 
+def compares_natively(kinds: Kinds) -> bool:
+    """Whether all the terms are native values, and `=` holds exactly between the same. NaN is not equal to itself."""
+    return is_native(kinds) and is_own_key(kinds)
+
+
 def key(operand: Operand, among: Kinds) -> str:
     """An atomic value that is equal for two terms of `among` exactly if they are the same; none for no term."""
     if is_own_key(among):
@@ -131,7 +136,7 @@ def same_term(left: Operand, right: Operand) -> str:
     if left.kinds.only_nodes and right.kinds.only_nodes:
         return f"{xq.operand(left.code)} is {xq.operand(right.code)}"
     among = left.kinds | right.kinds
-    if is_native(among) or _all_tagged(among):
+    if compares_natively(among) or _all_tagged(among):
         return f"{xq.operand(left.code)} = {xq.operand(right.code)}"
     if is_own_key(among):
         # A tagged term starts with a sign that no number or boolean has.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from sparql2xq.xquery import syntax as xq
@@ -11,6 +12,7 @@ _RISKY = re.compile(r"where (?:.*try \{|(?>.*?(?:[\[!]|/\()).*\$)", re.DOTALL)
 _VARIABLE = re.compile(r"\$[\w-]+")
 _WHOLE_STREAM = ("order by ", "group by ", "count ")
 _DEEPEST = 8
+_MOST_USES = 100
 
 
 def flwor(clauses: Sequence[str], result: str) -> str:
@@ -43,10 +45,23 @@ def _with_conditionals(kept: list[str], result: str) -> str:
         is_risky, test, rest = _RISKY.match(kept[index]), kept[index].removeprefix("where "), kept[index + 1 :]
         if depth < _DEEPEST and not any(clause.startswith(_WHOLE_STREAM) for clause in rest):
             if is_risky or _follows_let(kept[:index]):
-                kept, result, depth = kept[:index], xq.conditional(test, xq.flwor(rest, result)), depth + 1
+                kept, result, depth = kept[:index], xq.conditional(test, _whole(rest, result)), depth + 1
         elif is_risky:
             kept[index] = xq.for_clause("$has-passed", xq.conditional(test, xq.TRUE))
-    return xq.flwor(kept, result)
+    return _whole(kept, result)
+
+
+def _whole(clauses: list[str], result: str) -> str:
+    """A `count` clause keeps Saxon from splitting the expression into a `let` for each variable with one value.
+
+    It counts the uses of such a `let` several times over, and takes a total of 10,000 for the mark of a variable that
+    must be indexed, which Saxon-HE then refuses to do.
+    """
+    if clauses and result.count("$") + sum(clause.count("$") for clause in clauses) > _MOST_USES:
+        uses = Counter(_VARIABLE.findall(" ".join([*clauses, result])))
+        if any(uses[clause.split(" ", 2)[1]] > _MOST_USES for clause in clauses if clause.startswith(("for ", "let "))):
+            clauses = [*clauses, "count $kept-whole"]
+    return xq.flwor(clauses, result)
 
 
 def _follows_let(before: Sequence[str]) -> bool:

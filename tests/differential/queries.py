@@ -101,7 +101,9 @@ class Queries(Triples):
         if self.chance(0.5):
             inner = self.subquery(replace(context, in_exists=False), own, depth)
         else:
-            inner = part("fixed", "{", self.pattern(context, own), self.minus(context, own, depth), "}")
+            # Without the subquery, pyoxigraph counts the outer variables as shared by both sides.
+            sides = self.pattern(context, own), self.minus(replace(context, in_exists=False), own, depth)
+            inner = part("difference", "{", *sides, "}", respell=lambda *texts: f"{{ SELECT * {' '.join(texts)} }}")
         self.hidden -= outside
         links = [(ours, theirs) for ours in own for theirs in seen if self.witnesses[ours] == self.witnesses[theirs]]
         seen += own

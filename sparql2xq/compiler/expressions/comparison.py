@@ -12,14 +12,16 @@ from sparql2xq.compiler.expressions.families import (
     EXACT,
     INSTANTS,
     ORDERED,
+    STRINGS,
     Family,
     families,
     is_native,
+    numeric_types,
     only_family,
 )
-from sparql2xq.compiler.expressions.site import Site
-from sparql2xq.compiler.kinds import UNBOUND, Operand
-from sparql2xq.terms import INTEGER, STRING
+from sparql2xq.compiler.expressions.site import Site, lifted
+from sparql2xq.compiler.kinds import UNBOUND, Kinds, Operand
+from sparql2xq.terms import FLOAT, INTEGER, STRING
 from sparql2xq.xquery import syntax
 
 ORDER_OPERATORS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
@@ -101,6 +103,17 @@ def _valued_family(term: Operand) -> Family | None:
     if family in _NATIVE_FAMILIES and (is_native(term.kinds) or values.comparable(term, family).certain):
         return family
     return None
+
+
+def equality_key(term: Operand) -> Operand:
+    """A string that equal terms have in common, if their kinds `share_keys`."""
+    return term if term.kinds.only_datatype == STRING else lifted("local:equality-key", term, STRINGS)
+
+
+def share_keys(left: Kinds, right: Kinds) -> bool:
+    """The float 0.1 equals the decimal 0.1, but as doubles, which their keys are, they differ."""
+    ours, theirs = numeric_types(left), numeric_types(right)
+    return not ((FLOAT in ours and theirs & EXACT) or (FLOAT in theirs and ours & EXACT))
 
 
 def one_of(site: Site, tested: Operand, *items: Operand, lenient: bool = False) -> Operand:

@@ -19,6 +19,7 @@ from sparql2xq.compiler.binder import Binding, bind
 from sparql2xq.compiler.kinds import Kinds
 from sparql2xq.compiler.patterns import navigation, triples
 from sparql2xq.compiler.patterns.compilation import Compilation
+from sparql2xq.compiler.patterns.equality_join import equality_join
 from sparql2xq.compiler.patterns.evaluation import keep_if
 from sparql2xq.compiler.patterns.flow import Flow
 from sparql2xq.compiler.patterns.join_order import Part, cheapest
@@ -46,10 +47,13 @@ def conjunction(
             flow, pending = _filter_early(context, flow, pending, mentions)
             flow = _assume_equalities(flow, pending, binding.domains)
         filtered = NONE.union(*(variables for _, variables in pending))
-        taken = _next_parts(context, flow, parts, filtered)
+        taken, joined = _next_parts(context, flow, parts, filtered), None
+        if pending and _makes_a_product(context, flow, taken[0]):
+            joined = equality_join(context, flow, parts, [condition for condition, _ in pending], needed | filtered)
+        taken = joined[1] if joined else taken
         parts = [part for part in parts if part not in taken]
         mentions -= Counter(variable for part in taken for variable in part.variables)
-        flow = _join(context, flow, taken, needed.union(filtered, mentions))
+        flow = joined[0] if joined else _join(context, flow, taken, needed.union(filtered, mentions))
     for condition, _ in pending:
         flow = keep_if(context, flow, condition)
     return flow
@@ -87,6 +91,10 @@ def _next_parts(context: Compilation, flow: Flow, parts: list[Part], filtered: V
         and (part.item.triple.subject, part.item.sources[0].owner) == (subject, owner)
         and _joins_by_value(context, flow, part.item)
     ]
+
+
+def _makes_a_product(context: Compilation, flow: Flow, part: Part) -> bool:
+    return context.strategy.optimise and flow.repeats and part.variables.isdisjoint(flow.variables)
 
 
 def _joins_by_value(context: Compilation, flow: Flow, goal: Goal) -> bool:

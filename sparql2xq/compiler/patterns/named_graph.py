@@ -3,16 +3,31 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from sparql2xq.compiler.analysis import Variables, children
-from sparql2xq.compiler.kinds import Operand
+from sparql2xq.compiler.kinds import UNBOUND, Operand
 from sparql2xq.compiler.patterns import graphs
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import ActiveGraph, Bound, Flow
 from sparql2xq.compiler.patterns.hash_join import Side, matches
 from sparql2xq.compiler.patterns.nodes import as_document, as_node
 from sparql2xq.compiler.patterns.rows import unify
-from sparql2xq.sparql.algebra import Bgp, Extend, Filter, Graph, Join, LeftJoin, Minus, Pattern, Slot, Variable
+from sparql2xq.compiler.patterns.tables import OBJECT, PREDICATE, SUBJECT
+from sparql2xq.sparql.algebra import (
+    Bgp,
+    Extend,
+    Filter,
+    Graph,
+    Join,
+    LeftJoin,
+    Minus,
+    Pattern,
+    Select,
+    TriplePattern,
+    Variable,
+)
+from sparql2xq.terms import Iri
 from sparql2xq.xquery import syntax as xq
 
 _NAME = Variable("..name")
@@ -42,7 +57,7 @@ def _choose(context: Compilation, flow: Flow, pattern: Graph) -> tuple[Flow, Bou
             graphs.is_among(name.operand, context.dataset.named)
         ), name
     if wanted is None or not wanted.certain:
-        return flow.each(variable, names.code), name
+        return _holding_a_bound_term(context, flow, pattern) or (flow.each(variable, names.code), name)
 
     def all_names(start: Flow) -> Flow:
         return start.each(variable, names.code).bind(_NAME, name)
@@ -57,19 +72,36 @@ def _only_document(context: Compilation, flow: Flow, pattern: Graph) -> str | No
     if (wanted := flow.get(pattern.name)) is not None and wanted.certain:
         return as_document(context, wanted.operand)
     if all(source.owner is None for source in context.sources.all):
-        for subject in _required_subjects(pattern.pattern):
-            if (bound := flow.get(subject)) is not None and bound.certain:
+        for triple in _required_triples(pattern.pattern):
+            if (bound := flow.get(triple.subject)) is not None and bound.certain:
                 node = as_node(context, bound).operand.code
                 return node if node == xq.EMPTY else xq.call("root", node)
     return None
 
 
-def _required_subjects(pattern: Pattern) -> list[Slot]:
+def _holding_a_bound_term(context: Compilation, flow: Flow, pattern: Graph) -> tuple[Flow, Bound] | None:
+    """To try each graph for each solution is quadratic. An index tells which of them have a triple that is required."""
+    if not (context.strategy.optimise and flow.repeats):
+        return None
+    for triple in _required_triples(pattern.pattern):
+        predicate = triple.predicate if isinstance(triple.predicate, Iri) else PREDICATE
+        for slot, column in ((triple.subject, SUBJECT), (triple.object, OBJECT)):
+            if isinstance(slot, Variable) and flow.is_certain(slot):
+                holders = Graph(_NAME, Bgp((TriplePattern(SUBJECT, predicate, OBJECT),)))
+                pairs = Select(holders, (_NAME, column), distinct=True)
+                build = partial(context.translate, pairs, needed=frozenset(pairs.variables))
+                side = Side("graphs by term", build, {column: slot, _NAME: _NAME}, is_index=True)
+                found, cells = matches(context, replace(flow, graph=ActiveGraph()), side)
+                return found, cells.get(_NAME, Bound(UNBOUND))
+    return None
+
+
+def _required_triples(pattern: Pattern) -> list[TriplePattern]:
     match pattern:
         case Bgp(triples):
-            return [triple.subject for triple in triples]
+            return list(triples)
         case Join(patterns):
-            return [subject for part in patterns for subject in _required_subjects(part)]
+            return [triple for part in patterns for triple in _required_triples(part)]
         case Filter() | Extend() | LeftJoin() | Minus():
-            return _required_subjects(children(pattern)[0])
+            return _required_triples(children(pattern)[0])
     return []

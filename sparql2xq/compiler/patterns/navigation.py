@@ -18,7 +18,7 @@ from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.nodes import as_node
 from sparql2xq.compiler.patterns.numbering import Node, numbered_children, numbered_scan
 from sparql2xq.compiler.patterns.rows import unify, unify_all, union
-from sparql2xq.compiler.representation import constant, iri_constant, is_native, same_term
+from sparql2xq.compiler.representation import compares_natively, constant, iri_constant, same_term
 from sparql2xq.compiler.view.layout import Arc, Known
 from sparql2xq.compiler.view.named_steps import named_step
 from sparql2xq.compiler.view.sources import Source
@@ -213,7 +213,7 @@ def _contains(context: Compilation, terms: Terms, wanted: Bound) -> str:
     if terms.read is not None and terms.kinds.only_datatype == operand.kinds.only_datatype == STRING:
         # In this form a database can use its own index.
         return f"{terms.read[0]} = {operand.code}"
-    if is_native(terms.kinds | operand.kinds):
+    if compares_natively(terms.kinds | operand.kinds):
         return f"{xq.operand(terms.code)} = {operand.code}"
     found = filtered(terms.code, same_term(Operand(".", terms.kinds, True), operand))
     return xq.FALSE if found == xq.EMPTY else xq.call("exists", found)

@@ -10,7 +10,7 @@ from sparql2xq.compiler.patterns.conjunction import conjunction
 from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.hash_join import Side, matches, same_names
 from sparql2xq.compiler.patterns.rows import Rows, compatible, either, newly_bound, pack, unpack
-from sparql2xq.sparql.algebra import Join, LeftJoin, Minus, Pattern, Variable
+from sparql2xq.sparql.algebra import Join, LeftJoin, Minus, Pattern, Union, Variable
 from sparql2xq.xquery import syntax as xq
 
 
@@ -60,6 +60,14 @@ def _each_or_none(context: Compilation, flow: Flow, rows: Rows) -> tuple[Flow, d
 
 def minus(context: Compilation, pattern: Minus, flow: Flow, needed: Variables) -> Flow:
     flow = context.translate(pattern.left, flow, needed | possible(pattern.right))
+    # The branches of a union may share different variables with the left side, so each gets its own key.
+    for right in pattern.right.patterns if isinstance(pattern.right, Union) else (pattern.right,):
+        flow = _without(context, Minus(pattern.left, right), flow)
+    return flow
+
+
+def _without(context: Compilation, pattern: Minus, flow: Flow) -> Flow:
+    """The flow already has the left side's solutions."""
     is_shared = {
         variable: _is_bound(flow.variables[variable])
         for variable in same_names(possible(pattern.right) & possible(pattern.left))

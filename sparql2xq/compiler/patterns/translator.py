@@ -98,6 +98,9 @@ def _must_stand_apart(pattern: Pattern, flow: Flow) -> bool:
     if not outer:
         return False
     match pattern:
+        case Extend(inner, variable) if variable in outer and flow.repeats and _is_unlinked(inner, flow):
+            # Only the new value joins it with the flow, so each solution would go through all of the pattern's.
+            return True
         case Filter(inner, expression) | Extend(inner, _, expression):
             observed = read_by(expression)
         case LeftJoin(inner, right, condition):
@@ -107,6 +110,11 @@ def _must_stand_apart(pattern: Pattern, flow: Flow) -> bool:
         case _:
             return False
     return bool(observed & outer) and not observed & outer <= certain(inner)
+
+
+def _is_unlinked(pattern: Pattern, flow: Flow) -> bool:
+    variables = mentioned(pattern)
+    return bool(variables) and variables.isdisjoint(flow.variables)
 
 
 def _apart(context: Compilation, pattern: Pattern, flow: Flow, needed: Variables) -> Flow:

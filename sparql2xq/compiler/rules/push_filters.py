@@ -2,9 +2,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from sparql2xq.compiler.analysis import certain, conjuncts, is_volatile, possible, read_by
+from sparql2xq.compiler.analysis import certain, conjuncts, is_volatile, possible, read_by, tested_by
 from sparql2xq.compiler.view.sources import Sources
-from sparql2xq.sparql.algebra import Call, Expression, Extend, Filter, LeftJoin, Minus, Pattern
+from sparql2xq.sparql.algebra import Bgp, Call, Expression, Extend, Filter, Join, LeftJoin, Minus, Pattern, Variable
 
 
 def push_filters(pattern: Pattern, sources: Sources) -> Pattern:
@@ -27,10 +27,22 @@ def push_filters(pattern: Pattern, sources: Sources) -> Pattern:
     late: list[Expression] = []
     for condition in conjuncts(pattern.condition):
         (late if is_volatile(condition) or read_by(condition) & unsettled else early).append(condition)
+    if isinstance(outer, Extend):
+        early += [each for condition in late if (each := _before_binding(condition, outer))]
     if not early:
         return pattern
     first = push_filters(_filtered(first, early), sources)
     return _filtered(replace(outer, pattern=first) if isinstance(outer, Extend) else replace(outer, left=first), late)
+
+
+def _before_binding(condition: Expression, binding: Extend) -> Expression | None:
+    """An equality of the new variable and another, as it reads before the BIND. There it may join two patterns."""
+    if not (isinstance(condition, Call) and condition.name == "=" and isinstance(binding.pattern, Join | Bgp)):
+        return None
+    value, others = binding.expression, [each for each in condition.arguments if each != binding.variable]
+    if len(others) != 1 or not isinstance(others[0], Variable) or is_volatile(value) or any(tested_by(value)):
+        return None
+    return Call("=", (others[0], value), condition.at)
 
 
 def _filtered(pattern: Pattern, conditions: list[Expression]) -> Pattern:

@@ -31,6 +31,17 @@ declare %Q{http://basex.org}inline(0) function local:equal($a as item()?, $b as 
     else ()
 };
 
+(: Equal terms have the same key, unless one is a float and the other a decimal. Other terms may have it too. :)
+declare function local:equality-key($term as item()?) as xs:string? {
+  typeswitch (local:value($term))
+    case empty-sequence() return $term ! local:tagged(.)
+    case $number as xs:numeric return string(abs(xs:double($number)))
+    case $plain as xs:string | xs:boolean return string($plain)
+    case xs:duration return ""
+    default return
+      string(adjust-dateTime-to-timezone(local:instant(local:as-tagged($term)), xs:dayTimeDuration("PT0S")))
+};
+
 (: IRIs, blank nodes and strings with a language are known to differ from every other term. :)
 declare function local:is-distinct($term as item()?) as xs:boolean {
   $term instance of node() or matches(local:as-tagged($term), "^[<_@]")

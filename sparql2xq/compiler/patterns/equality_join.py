@@ -1,0 +1,113 @@
+"""Patterns that only a filter joins, as in `FILTER(STR(?a) = LCASE(?b))`. A hash finds the pairs that may pass it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from sparql2xq.compiler.analysis import NONE, Variables, calls_in, certain, is_volatile, read_by, tested_by
+from sparql2xq.compiler.expressions.comparison import equality_key, share_keys
+from sparql2xq.compiler.kinds import NOTHING, Kinds, Operand
+from sparql2xq.compiler.patterns import triples
+from sparql2xq.compiler.patterns.compilation import Compilation
+from sparql2xq.compiler.patterns.evaluation import evaluate
+from sparql2xq.compiler.patterns.flow import Bound, Flow
+from sparql2xq.compiler.patterns.hash_join import Side, hash_join, same_names
+from sparql2xq.compiler.patterns.join_order import Part
+from sparql2xq.compiler.patterns.triples import Goal
+from sparql2xq.sparql.algebra import Call, Expression, Variable
+
+_KEY = Variable("..equal")
+
+
+@dataclass(frozen=True, slots=True)
+class _Equality:
+    ours: Expression
+    """The flow settles its value."""
+    theirs: Expression
+    parts: list[Part]
+    """They settle the value of `theirs`, and mention none of the flow's variables."""
+
+
+def equality_join(
+    context: Compilation, flow: Flow, parts: list[Part], conditions: Sequence[Expression], needed: Variables
+) -> tuple[Flow, list[Part]] | None:
+    """The flow joined with some of the parts, and these, if a condition links them. That is still to be tested."""
+    for equality in _equalities(flow, parts, conditions):
+        others = (part.variables for part in parts if part not in equality.parts)
+        if joined := _join(context, flow, equality, needed.union(*others)):
+            return joined, equality.parts
+    return None
+
+
+def _equalities(flow: Flow, parts: list[Part], conditions: Sequence[Expression]) -> Iterator[_Equality]:
+    unlinked = [part for part in parts if part.variables.isdisjoint(flow.variables)]
+    for condition in conditions:
+        if isinstance(condition, Call) and condition.name in ("=", "SAMETERM") and _reads_only_variables(condition):
+            for ours, theirs in (condition.arguments, condition.arguments[::-1]):
+                given = read_by(ours)
+                found = _star(unlinked, read_by(theirs)) or _pattern(unlinked, parts, read_by(theirs))
+                if found and given and all(flow.is_certain(each) or _is_final(each, flow, parts) for each in given):
+                    yield _Equality(ours, theirs, found)
+
+
+def _reads_only_variables(condition: Call) -> bool:
+    return not (
+        is_volatile(condition) or any(tested_by(condition)) or any(call.name == "NOW" for call in calls_in(condition))
+    )
+
+
+def _is_final(variable: Variable, flow: Flow, parts: list[Part]) -> bool:
+    return variable in flow.variables and all(variable not in part.variables for part in parts)
+
+
+def _star(parts: list[Part], variables: Variables) -> list[Part]:
+    """A triple pattern for each of the variables. They have one subject, so their solutions stay few."""
+    star: list[Part] = []
+    subject = None
+    for part in parts:
+        if isinstance(part.item, Goal) and part.variables & variables:
+            triple = part.item.triple
+            if {triple.subject, triple.object} <= part.variables and subject in (None, triple.subject):
+                star, subject, variables = [*star, part], triple.subject, variables - part.variables
+    return [] if variables else star
+
+
+def _pattern(unlinked: list[Part], parts: list[Part], variables: Variables) -> list[Part]:
+    """A pattern that has the last word on all the variables."""
+    for part in unlinked:
+        if not isinstance(part.item, Goal) and variables and variables <= part.variables:
+            unsure = variables - certain(part.item)
+            if all(unsure.isdisjoint(other.variables) for other in parts if other is not part):
+                return [part]
+    return []
+
+
+def _join(context: Compilation, flow: Flow, equality: _Equality, needed: Variables) -> Flow | None:
+    is_index = isinstance(equality.parts[0].item, Goal)
+    variables = NONE.union(*(part.variables for part in equality.parts))
+    variables = variables if is_index else variables & needed
+    theirs = NOTHING
+
+    def build(start: Flow) -> Flow:
+        nonlocal theirs
+        for item in (part.item for part in equality.parts):
+            if isinstance(item, Goal):
+                start = triples.match(context, Goal(item.triple, item.sources), variables, start)
+            else:
+                start = context.translate(item, start, variables)
+        start, theirs = _with_key(context, start, equality.theirs)
+        return start
+
+    flow, ours = _with_key(context, flow, equality.ours)
+    flow = hash_join(context, flow, Side("by value", build, same_names(variables | {_KEY}), is_index))
+    return flow.keeping(flow.variables.keys() - {_KEY}) if share_keys(ours, theirs) else None
+
+
+def _with_key(context: Compilation, flow: Flow, expression: Expression) -> tuple[Flow, Kinds]:
+    """Also the kinds of the expression. A solution for which that is an error cannot pass the filter."""
+    if flow.empty:
+        return flow, NOTHING
+    flow, value = evaluate(context, flow, expression, "value")
+    key, name = equality_key(value.operand), context.fresh("key")
+    return flow.each(name, key.code, single=True).bind(_KEY, Bound(Operand(name, key.kinds, True))), value.kinds
