@@ -80,8 +80,30 @@ class Diagnostics:
         for name in names:
             if isinstance(name, Iri) and name.value != ONTOLOGY_GRAPH:
                 self._check_document(name, self._declared.all)
+        self._check_dataset()
+        for resource in query.described:
+            self._check_described(resource)
         for message in unbound_variables(query):
             self._warn(message, None)
+
+    def _check_dataset(self) -> None:
+        dataset, select = self._query.dataset, self._query.select
+        if dataset is None:
+            return
+        if not dataset.default and _reads_default_graph(select):
+            self._warn("with FROM NAMED alone, the default graph is empty. Add FROM, or put patterns in GRAPH.", None)
+        if not dataset.named and any(isinstance(part, Graph) for part in descendants(select)):
+            self._warn("with FROM alone, there is no named graph for GRAPH to match. Add FROM NAMED.", None)
+
+    def _check_described(self, resource: Variable | Iri) -> None:
+        if isinstance(resource, Variable) or self._query.dataset is not None or self._derived is not None:
+            return
+        if resource.value in self._classes() | self._properties():
+            name = self._term(resource)
+            message = f"DESCRIBE reads the data. For the ontology, write GRAPH <{ONTOLOGY_GRAPH}> {{ {name} ?p ?o }}."
+            self._warn(message, self._query.iri_positions.get(resource.value))
+        else:
+            self._check_document(resource, self._declared.all)
 
     def check(self, pattern: Pattern, given: Domains) -> Domains:
         """Warn about the pattern, and say what more is known of the variables in its solutions."""
@@ -155,6 +177,8 @@ class Diagnostics:
         seen = set(given)
         for triple, sources in zip(triples, binding.candidates, strict=True):
             self._check_document(triple.subject, sources)
+            if isinstance(triple.object, Iri) and all(self._declared.object_kinds(each).only_nodes for each in sources):
+                self._check_document(triple.object, sources)
             self._check_spelling(triple, sources)
             for position, slot in enumerate(slots_of(triple)):
                 if isinstance(slot, Variable) and slot not in seen:
@@ -253,6 +277,13 @@ class Diagnostics:
 
     def _triple(self, triple: TriplePattern) -> str:
         return format_triple(triple, self._query.prefixes)
+
+
+def _reads_default_graph(pattern: Pattern) -> bool:
+    if isinstance(pattern, Bgp):
+        return not all(map(names_ontology, pattern.triples))
+    tested = (each for expression in expressions(pattern) for each in tested_by(expression))
+    return not isinstance(pattern, Graph) and any(map(_reads_default_graph, (*children(pattern), *tested)))
 
 
 def _nearest(iri: str, known: Iterable[str]) -> list[str]:
