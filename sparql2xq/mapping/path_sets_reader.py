@@ -53,11 +53,15 @@ def read_path_sets(
     """Adds the file to the assembly; a file that includes it calls its places by their paths."""
     vocabulary = "".join("".join(_text(each).split()) for each in _named(root, "OntologyURI")[:1])
     reader = _Reader(path, assembly, schema, _ranges(ontology), vocabulary)
-    for element in _named(root, "Class", "ObjectProperty", "DataTypeProperty"):
+    terms = _named(root, "Class", "ObjectProperty", "DataTypeProperty")
+    for element in terms:
         with located_at(path, element):
             (reader.add_class if local_name(element) == "Class" else reader.add_property)(element)
     if not reader.places:
         raise MappingError("maps no class and no property")
+    # An ontology's own IRI often lacks the # with which all its terms go on.
+    if vocabulary[-1:] not in "#/" and any(each.get("IRI", "").strip().startswith("#") for each in terms):
+        vocabulary += "#"
     assembly.add_prefixes({"": vocabulary} if vocabulary else {}, _prefixes(root))
     assembly.promises.append(False)
     if schema:

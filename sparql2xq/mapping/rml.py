@@ -31,6 +31,7 @@ from sparql2xq.mapping.rdf_reader import read_rdf_file
 from sparql2xq.mapping.rml_graph import NAMESPACES, Resource, keyword, resources
 from sparql2xq.mapping.rml_sources import LogicalSource, read_source
 from sparql2xq.mapping.xpath_syntax import quoted
+from sparql2xq.sparql.iris import is_absolute
 from sparql2xq.terms import RDF_TYPE, BlankNode, Iri, Literal, Term
 
 _EXPRESSIONS = ("constant", "reference", "template")
@@ -164,7 +165,8 @@ class _TriplesMap:
             return BlankValue()
         text = self.computed_text(term_map)
         if (constant := term_map.optional("constant")) and not is_annotated and term_type != "BlankNode":
-            return _constant(constant.term, role)
+            must_be_iri = role != "object" or term_map.keyword("termType") in _IRI_TYPES
+            return _constant(_as_iri(constant.term) if must_be_iri else constant.term, role)
         if term_type == "Literal":
             return self.literal(text, term_map)
         if term_type == "BlankNode":
@@ -211,6 +213,11 @@ class _TriplesMap:
 
 def _is_referencing(term_map: Resource) -> bool:
     return bool(term_map.all("parentTriplesMap"))
+
+
+def _as_iri(term: Term) -> Term:
+    """Tools that write RML often give a constant IRI as a string."""
+    return Iri(term.lexical) if isinstance(term, Literal) and is_absolute(term.lexical) else term
 
 
 def _constant(term: Term, role: str) -> Value:

@@ -13,7 +13,7 @@ from lxml import etree
 from sparql2xq.errors import MappingError, Sparql2xqWarning, located
 from sparql2xq.mapping.model import Origin, Selection, XPath
 from sparql2xq.mapping.rml_graph import Resource, keyword
-from sparql2xq.mapping.xpath_check import checked_selection
+from sparql2xq.mapping.xpath_check import checked_selection, checked_xpath
 from sparql2xq.terms import Iri, Literal
 
 
@@ -33,7 +33,7 @@ class LogicalSource:
         return Selection(path, document="/".join(part for part in parts[-length:] if part not in ("/", "..")))
 
     def reference(self, text: str) -> XPath:
-        xpath = checked_selection(text, self.namespaces, self.origin)
+        xpath = checked_xpath(text, self.namespaces, self.origin)
         return XPath(f".. ! ({text})", xpath.namespaces, self.origin) if self.iterator == "/" else xpath
 
 

@@ -1,11 +1,27 @@
-"""Resolving relative IRIs by RFC 3986. `urllib.parse.urljoin` does so only for the schemes that it knows."""
+"""Checking IRIs, and resolving them by RFC 3986. `urllib.parse.urljoin` does that only for the schemes it knows."""
 
 from __future__ import annotations
 
 import re
 
+from sparql2xq.errors import DocumentError
+
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
+_ABSOLUTE = re.compile(_SCHEME.pattern + r'[^\x00-\x20<>"{}|\\^`\ufffe\uffff]*')
 _PARTS = re.compile(r"(//[^/?#]*|)([^?#]*)(\?[^#]*|)(.*)", re.DOTALL)
+
+
+def is_absolute(text: str) -> bool:
+    return _ABSOLUTE.fullmatch(text) is not None
+
+
+def check_base(base: str | None) -> None:
+    """The start of the documents' IRIs."""
+    if base is not None and not (isinstance(base, str) and is_absolute(base) and "#" not in base):
+        raise DocumentError(
+            f"the base {base!r} is not an absolute IRI without a fragment",
+            hint="Give one like http://example.org/data/",
+        )
 
 
 def resolve(reference: str, base: str | None) -> str:

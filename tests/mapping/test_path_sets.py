@@ -107,3 +107,13 @@ def test_writing_says_why_it_cannot(tmp_path, body, message):
     with pytest.raises(MappingError, match=message):
         write_path_sets(load_mappings([native(tmp_path / "m.xml", body)]), tmp_path / "sets.xml")
     assert not (tmp_path / "sets.xml").exists()
+
+
+def test_the_empty_prefix_takes_in_the_hash_that_relative_iris_start_with(tmp_path):
+    (tmp_path / "sets.xml").write_text(
+        """<MappingFile xmlns="http://www.music.tuc.gr/SPARQL2XQuery/mappingfile">
+        <MappingInformation><OntologyURI>http://example.org/books.owl</OntologyURI></MappingInformation>
+        <Class IRI="#Book"><Xpath>/book</Xpath></Class></MappingFile>"""
+    )
+    model = load_mappings([tmp_path / "sets.xml"])
+    assert [place.classes for place in model.places.values() if place.classes] == [(model.prefixes[""] + "Book",)]

@@ -27,6 +27,8 @@ def rml(tmp_path, object_map, iterator="/r/a", subject='rml:template "http://ex.
         ('rml:reference "v"; rml:languageMap [ rml:reference "@lang" ]', '"x/é"@de, "y"@de'),
         ('rml:reference "v[2]"; rml:datatypeMap [ rml:template "http://ex.org/{@type}" ]', '"y"^^:date'),
         ('rml:template "0{@to}"; rml:datatype xsd:integer', "02"),
+        ('rml:reference "v/text()"', '"x/é", "y"'),
+        ('rml:template "{v[2]/text()}{count(v)}"; rml:termType rml:Literal', '"y2"'),
         ('rml:template "urn:{v[1]}"', "<urn:x%2Fé>"),
         ('rml:template "urn:{v[1]}"; rml:termType rml:URI', "<urn:x%2F%C3%A9>"),
         ('rml:template "urn:{v}"; rml:termType rml:UnsafeIRI', "<urn:x/é>, <urn:y>"),
@@ -39,6 +41,14 @@ def rml(tmp_path, object_map, iterator="/r/a", subject='rml:template "http://ex.
 def test_object_maps(tmp_path, object_map, expected):
     data = [write(tmp_path / "data.xml", DATA), write(tmp_path / "other.xml", DATA.replace('"1"', '"3"'))]
     assert statements(data, rml(tmp_path, object_map)) == trig(f":1 :p {expected} .")
+
+
+@pytest.mark.parametrize(
+    ("term_type", "expected"), [("", '"http://ex.org/o"'), ("; rml:termType rml:IRI", "<http://ex.org/o>")]
+)
+def test_a_string_constant_where_an_iri_is_meant(tmp_path, term_type, expected):
+    mapping = rml(tmp_path, f'rml:constant "http://ex.org/o"{term_type}', subject='rml:constant "http://ex.org/s"')
+    assert statements(write(tmp_path / "data.xml", DATA), mapping) == trig(f":s :p {expected} .")
 
 
 def test_iterating_over_the_document_with_the_namespaces_of_its_source(tmp_path):
