@@ -7,9 +7,8 @@ from dataclasses import replace
 
 from sparql2xq.results.prefixes import Prefixes
 from sparql2xq.results.table import display_width, harmless, pad
-from sparql2xq.terms import INTEGER, STANDARD_PREFIXES
+from sparql2xq.terms import STANDARD_PREFIXES
 from sparql2xq.vocabulary import Property, Range, Subject, Vocabulary
-from sparql2xq.xs2owl.literals import INTEGER_TYPES
 
 _TITLES = {"documents": "Documents", "others": "Nodes with no class"}
 _BOLD, _DIM = "1", "2"
@@ -80,7 +79,7 @@ class Listing:
     def _row(self, entry: Property) -> tuple[str, ...]:
         return (
             self._name(entry.iri) if entry.iri else "(any name)",
-            _alternatives([self._range(kind) for kind in _as_in_answers(entry.ranges)]),
+            _alternatives([self._range(kind) for kind in entry.ranges]),
             "*" if entry.repeats else "",
             "" if entry.count is None else f"{entry.count:,}",
             _alternatives([harmless(step) for step in entry.steps]),
@@ -117,13 +116,6 @@ def _aligned(rows: Sequence[tuple[str, ...]]) -> list[str]:
             width = max((width for width in map(display_width, cells) if width <= _WIDEST_COLUMN), default=0)
             columns.append([pad(cell, width, right_aligned=index == _COUNT_COLUMN) for cell in cells])
     return ["  " + "  ".join(cells) for cells in zip(*columns, strict=True)]
-
-
-def _as_in_answers(ranges: Sequence[Range]) -> Sequence[Range]:
-    """A union's member such as xs:byte decides which texts are numbers, but they all come out as xsd:integer."""
-    if len(ranges) == 1:
-        return ranges
-    return list(dict.fromkeys(Range(kind.kind, INTEGER) if kind.iri in INTEGER_TYPES else kind for kind in ranges))
 
 
 def _alternatives(names: Sequence[str]) -> str:

@@ -9,8 +9,9 @@ from collections.abc import Iterable, Iterator
 from sparql2xq.mapping import model as m
 from sparql2xq.mapping.names import XML, Name
 from sparql2xq.mapping.xpath import at_most_one
-from sparql2xq.terms import LANG_STRING, RDF_TYPE, Iri, Literal
+from sparql2xq.terms import INTEGER, LANG_STRING, RDF_TYPE, Iri, Literal
 from sparql2xq.vocabulary.entries import Property, Range
+from sparql2xq.xs2owl.literals import INTEGER_TYPES
 
 _TYPE = m.Constant(Iri(RDF_TYPE))
 _OWN_TEXT = re.compile(r"\.|self::\*\[[^/]*\]")
@@ -81,7 +82,9 @@ class Places:
 
     def _target_ranges(self, target: m.Target) -> tuple[Range, ...]:
         if isinstance(target, m.LiteralRule):
-            return tuple(Range("literal", datatype) for datatype in (*target.members, target.datatype))
+            # A member such as xs:byte decides which texts are numbers, but they all come out as xsd:integer.
+            members = (INTEGER if member in INTEGER_TYPES else member for member in target.members)
+            return tuple(Range("literal", datatype) for datatype in dict.fromkeys((*members, target.datatype)))
         terms = self.model.places[target].terms or ()
         literals = tuple(kind for term in terms if isinstance(term, m.LiteralValue) for kind in self._ranges(term))
         return literals or (Range("node", self._own_class[target]),)
