@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from sparql2xq.api.translation import Translation, translate
     from sparql2xq.results.result import Result
 
+    __version__: str
+
 __all__ = [
     "Connection",
     "DocumentError",
@@ -59,6 +61,8 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version(__name__)
         if name not in _MODULES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         globals()[name] = getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

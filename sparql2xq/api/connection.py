@@ -6,8 +6,9 @@ import math
 from types import TracebackType
 from typing import TYPE_CHECKING
 
+from sparql2xq.api.arguments import AnyPath, Paths, Progress, listed, optional_path
 from sparql2xq.api.desk import Question, Recipe
-from sparql2xq.api.mapping import AnyPath, Mapping, Paths, Progress, listed, optional_path
+from sparql2xq.api.mapping import Mapping
 from sparql2xq.api.queries import Bindings, bound_terms, issue
 from sparql2xq.api.session import Session
 from sparql2xq.documents.options import ReadOptions
@@ -44,7 +45,9 @@ class Connection:
 
     def dump(self, named_graphs: bool = False) -> Result:
         """All triples of the default graph; with `named_graphs`, all statements of the dataset."""
-        return self._session.result(Question(_QUADS if named_graphs else _TRIPLES, source="dump", is_dump=True))
+        result = self._session.result(Question(_QUADS if named_graphs else _TRIPLES, source="dump", is_dump=True))
+        issue(result.warnings, 1)
+        return result
 
     def refresh(self) -> bool:
         """Read the files that were changed or added, forget those that are gone, and tell whether there were any."""
@@ -72,7 +75,7 @@ class Connection:
 
 def connect(
     paths: Paths,
-    mapping: Mapping | None = None,
+    mapping: Mapping | Paths | None = None,
     base: str | None = None,
     *,
     catalog: AnyPath | None = None,
@@ -91,8 +94,8 @@ def connect(
     would not fit `memory_limit` (bytes, or text like "2GB") is queried in parts, as all data is on a Dask `cluster`.
     """
     limits = Limits.checked(timeout, memory_limit, cluster)
-    data = Data(listed(paths), base, ReadOptions(optional_path(catalog), skip_invalid, progress))
-    session = Session(data, Recipe(mapping, listed(ontology), listed(rules)), limits, _workers_for(timeout))
+    data = Data(listed(paths, "data"), base, ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress))
+    session = Session(data, Recipe.checked(mapping, ontology, rules), limits, _workers_for(timeout))
     issue(session.warnings, 1)
     return Connection(session)
 

@@ -9,7 +9,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from sparql2xq.api.mapping import Mapping
+from sparql2xq.api.advice import MissingData, misfit_bindings, unused_bindings
+from sparql2xq.api.arguments import Paths, check_namespace, listed
+from sparql2xq.api.mapping import Mapping, as_mapping
 from sparql2xq.api.queries import read_query
 from sparql2xq.compiler.patterns.compilation import Strategy
 from sparql2xq.compiler.pipeline import Compiled
@@ -53,6 +55,14 @@ class Recipe:
     strings: bool = False
     namespace: str | None = None
 
+    def __post_init__(self) -> None:
+        check_namespace(self.namespace)
+
+    @classmethod
+    def checked(cls, mapping: Mapping | Paths | None, ontology: Paths, rules: Paths) -> Recipe:
+        given = None if mapping is None else as_mapping(mapping)
+        return cls(given, listed(ontology, "ontology"), listed(rules, "rules"))
+
     def made(self, findings: Findings | None) -> Mapping:
         plain = Mapping(findings.model(self.namespace)) if findings else self.mapping
         assert plain is not None
@@ -76,6 +86,7 @@ class Desk:
         self.mapping = recipe.made(findings)
         self._lease = _Lease(open_engine(data, self.mapping._compiler, limits, any_root=findings is not None))
         self._engines_mapping = self.mapping
+        self._missing_data = MissingData(self.mapping._compiler)
 
     @property
     def engine(self) -> Engine:
@@ -108,9 +119,23 @@ class Desk:
         lease = self._lease
         reply = lease.engine.answer(Request(query, question.source, question.optimise))
         output = keep(reply.output) if keep else reply.output
-        if question.is_dump:
-            return Result("CONSTRUCT", reply.columns, output, dict(query.prefixes))
-        return Result(query.form, reply.columns, output, dict(query.prefixes), reply.warnings)
+        result = Result("CONSTRUCT" if question.is_dump else query.form, reply.columns, output, dict(query.prefixes))
+        warnings = () if question.is_dump else reply.warnings
+        if not warnings and not result:
+            warnings = self._why_empty(query, question.source, lease.engine)
+        result.warnings = (*unused_bindings(question.text, query, question.source), *warnings)
+        return result
+
+    def _why_empty(self, query: Query, source: str, engine: Engine) -> tuple[str, ...]:
+        def holds(ask: Query) -> bool:
+            reply = engine.answer(Request(ask, source))
+            return bool(Result("ASK", reply.columns, reply.output, {}))
+
+        misfits = misfit_bindings(query, source, self.mapping._compiler)
+        # Any other engine would read all the data again for each question.
+        if misfits or not isinstance(engine, DirectEngine):
+            return tuple(misfits)
+        return tuple(self._missing_data.warnings(query, source, holds))
 
     def remap(self, findings: Findings | None) -> bool:
         """Take the mapping that these findings give, and tell whether it is a new one."""
@@ -121,6 +146,11 @@ class Desk:
 
     def refresh(self, findings: Findings | None) -> bool:
         self.remap(findings)
+        if changed := self._refresh_engine():
+            self._missing_data = MissingData(self.mapping._compiler, may_have_no_document=True)
+        return changed
+
+    def _refresh_engine(self) -> bool:
         if self.mapping is self._engines_mapping:
             return self.engine.refresh()
         if isinstance(self.engine, DirectEngine):

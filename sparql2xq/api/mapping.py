@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal
 
+from sparql2xq.api.arguments import AnyPath, Paths, Progress, check_namespace, listed, one_path, optional_path
 from sparql2xq.api.queries import issue
 from sparql2xq.compiler.pipeline import Compiler
 from sparql2xq.documents.options import ReadOptions
@@ -22,23 +23,15 @@ if TYPE_CHECKING:
 
     from sparql2xq.reasoning.reasoner import Reasoner
 
-AnyPath: TypeAlias = str | os.PathLike[str]
-Paths: TypeAlias = AnyPath | Iterable[AnyPath]
-Progress: TypeAlias = Callable[[int, int], None]
-
-
-def listed(paths: Paths) -> list[str]:
-    return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
-
-
-def optional_path(path: AnyPath | None) -> Path | None:
-    return None if path is None else Path(path)
+_FILE_IN_A_FOLDER = "mapping.xml"
 
 
 class Mapping:
     """Says which triples XML documents stand for. Make one with `from_schema`, `infer` or `load`."""
 
     def __init__(self, _model: MappingModel) -> None:
+        if not isinstance(_model, MappingModel):
+            raise MappingError("a Mapping is made by Mapping.from_schema, Mapping.infer or Mapping.load")
         self._model = _model
         self._reasoner: Reasoner | None = None
         self._reload: Callable[[list[Path]], MappingModel] | None = None
@@ -59,9 +52,11 @@ class Mapping:
 
         if naming not in ("default", "xs2owl"):
             raise SchemaError(f"there is no naming {naming!r}", hint="Use 'default' or 'xs2owl'.")
-        if not (paths := [Path(path) for path in listed(xsd)]):
+        if not (paths := [Path(path) for path in listed(xsd, "schema")]):
             raise SchemaError("no schema was named")
-        return cls(cached_generate(paths, SchemaOptions(optional_path(catalog), allow_network, naming, namespace)))
+        check_namespace(namespace)
+        options = SchemaOptions(optional_path(catalog, "catalog"), allow_network, naming, namespace)
+        return cls(cached_generate(paths, options))
 
     @classmethod
     def infer(
@@ -75,19 +70,22 @@ class Mapping:
         progress: Progress | None = None,
     ) -> Mapping:
         """Derive the mapping from the documents themselves. With `strings`, no datatypes are guessed."""
-        data = Data(listed(paths), None, ReadOptions(optional_path(catalog), skip_invalid, progress))
+        check_namespace(namespace)
+        data = Data(listed(paths, "data"), None, ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress))
         skipped: list[DocumentError] = []
         model = data.infer(strings, namespace, skipped.append)
         issue((located(f"{each.cause}; skipped", each.source, each.line, each.column) for each in skipped), 1)
         return cls(model)
 
     @classmethod
-    def load(cls, path: Paths, *, schema: Mapping | None = None) -> Mapping:
-        """Read one or several mapping files. `schema` gives datatypes to a format that has none of its own."""
+    def load(cls, path: Paths, *, schema: Mapping | Paths | None = None) -> Mapping:
+        """Read mapping files, or folders that `save` wrote. `schema` gives datatypes to a format that has none."""
         from sparql2xq.mapping.files import load_mappings
 
-        if not (paths := [Path(each) for each in listed(path)]):
+        if not (paths := [_mapping_file(Path(each)) for each in listed(path, "mapping")]):
             raise MappingError("no mapping file was named")
+        if schema is not None and not isinstance(schema, Mapping):
+            schema = cls.from_schema(schema)
         schema_model = None if schema is None else schema._model
         mapping = cls(load_mappings(paths, schema_model))
         if not mapping._model.exhaustive:
@@ -95,12 +93,14 @@ class Mapping:
         return mapping
 
     def save(self, path: AnyPath, ontology_format: Literal["turtle", "xml"] = "turtle") -> None:
-        """Write the mapping file, and its ontology beside it."""
+        """Write the mapping, and its ontology beside it. A folder gets `mapping.xml`. Missing folders are made."""
         from sparql2xq.mapping.files import save_mapping
 
         if ontology_format not in ("turtle", "xml"):
             raise MappingError(f"there is no ontology format {ontology_format!r}", hint="Use 'turtle' or 'xml'.")
-        save_mapping(self._model, Path(path), ontology_format)
+        target = one_path(path, "mapping")
+        is_folder = os.fsdecode(path).endswith(("/", os.sep)) or not (target.suffix or os.path.exists(target))
+        save_mapping(self._model, target / _FILE_IN_A_FOLDER if is_folder else _mapping_file(target), ontology_format)
 
     @cached_property
     def ontology(self) -> rdflib.Graph:
@@ -114,7 +114,8 @@ class Mapping:
         from sparql2xq.reasoning.reasoner import Reasoner
         from sparql2xq.reasoning.theory import Theory, with_files
 
-        ontologies, rules = ([Path(each) for each in listed(paths)] for paths in (ontology_paths, rule_paths))
+        ontologies = [Path(each) for each in listed(ontology_paths, "ontology")]
+        rules = [Path(each) for each in listed(rule_paths, "rules")]
         earlier = Theory() if self._reasoner is None else self._reasoner.theory
         model, theory = with_files(self._model, earlier, ontologies, rules)
         if ontologies and self._reload is not None:
@@ -127,3 +128,11 @@ class Mapping:
     @cached_property
     def _compiler(self) -> Compiler:
         return Compiler(self._model, self._reasoner)
+
+
+def as_mapping(given: Mapping | Paths) -> Mapping:
+    return given if isinstance(given, Mapping) else Mapping.load(given)
+
+
+def _mapping_file(path: Path) -> Path:
+    return path / _FILE_IN_A_FOLDER if os.path.isdir(path) else path

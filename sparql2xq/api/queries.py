@@ -19,9 +19,13 @@ Bindings: TypeAlias = abc.Mapping[Any, Any]
 _NOT_IN_AN_IRI = re.compile(r'[\x00-\x20<>"{}|\\^`]')
 
 
+def check_text(query: object, source: str) -> None:
+    if not isinstance(query, str):
+        raise QueryError(f"a query is text, not {type(query).__name__}", source)
+
+
 def read_query(text: str, model: MappingModel, base: str | None, bindings: Bindings | None, source: str) -> Query:
-    if not isinstance(text, str):
-        raise QueryError(f"a query is text, not {type(text).__name__}", source)
+    check_text(text, source)
     query = parse_query(text, {**STANDARD_PREFIXES, **model.prefixes}, base, source)
     return replace(query, bindings=bound_terms(bindings, source)) if bindings else query
 
@@ -29,6 +33,8 @@ def read_query(text: str, model: MappingModel, base: str | None, bindings: Bindi
 def bound_terms(bindings: Bindings, source: str) -> tuple[tuple[Variable, Term], ...]:
     from sparql2xq.api.rdflib_bridge import our_term
 
+    if not isinstance(bindings, abc.Mapping):
+        raise QueryError(f"the bindings must be a dict of names and values, not a {type(bindings).__name__}", source)
     terms = {}
     for key, value in bindings.items():
         name = str(key).lstrip("?$")

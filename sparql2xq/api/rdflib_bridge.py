@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 
 import rdflib
 
+from sparql2xq.compiler.canonical import canonical_form
 from sparql2xq.results.rdflib_terms import rdflib_term
 from sparql2xq.terms import LANG_STRING, STRING, BlankNode, Iri, Literal, Term, Triple
 
@@ -30,4 +31,6 @@ def our_term(value: object) -> Term | None:
         return None
     if literal.language:
         return Literal(str(literal), LANG_STRING, literal.language.lower())
-    return Literal(str(literal), str(literal.datatype or STRING))
+    term = Literal(str(literal), str(literal.datatype or STRING))
+    # A Python number has no spelling of its own, so it gets the one that the view uses.
+    return term if literal is value else Literal(canonical_form(term) or term.lexical, term.datatype)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from sparql2xq.api.mapping import Mapping, Paths
-from sparql2xq.api.queries import Bindings, issue, read_query
+from sparql2xq.api.advice import unused_bindings
+from sparql2xq.api.arguments import Paths
+from sparql2xq.api.mapping import Mapping, as_mapping
+from sparql2xq.api.queries import Bindings, check_text, issue, read_query
 from sparql2xq.compiler.explanation import explanation
 from sparql2xq.compiler.patterns.compilation import Strategy
+from sparql2xq.sparql.iris import check_base
 
 
 class Translation:
@@ -17,7 +20,7 @@ class Translation:
         self._compiled = mapping._compiler.compile(self._query, source, Strategy())
         self.xquery = self._compiled.standalone(base)
         """An XQuery 3.1 main module over `$documents`. It returns SPARQL XML results, or N-Triples for a graph."""
-        self.warnings = self._compiled.warnings
+        self.warnings = (*unused_bindings(query, self._query, source), *self._compiled.warnings)
 
     def explain(self) -> str:
         """Each stage of the translation, for people to read. The layout may change between releases."""
@@ -27,7 +30,7 @@ class Translation:
 
 def translate(
     query: str,
-    mapping: Mapping,
+    mapping: Mapping | Paths,
     *,
     base: str | None = None,
     bindings: Bindings | None = None,
@@ -39,6 +42,9 @@ def translate(
 
     The XQuery's answers include what the `ontology` and `rules` files imply.
     """
+    check_text(query, source)
+    check_base(base)
+    mapping = as_mapping(mapping)
     if ontology or rules:
         mapping = mapping._with_reasoning(ontology, rules)
     translation = Translation(query, mapping, base, bindings, source)

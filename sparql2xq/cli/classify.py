@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from sparql2xq.cli import inputs
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
-from sparql2xq.cli.output import add_output_arguments, is_for_a_person, output_file, write
+from sparql2xq.cli.output import add_output_arguments, chosen_format, output_file, write
 from sparql2xq.cli.process import ended_by_interrupt
 from sparql2xq.results.formats import Shape, formats_for
 
@@ -19,7 +19,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
     inputs.add_base_argument(parser)
     inputs.add_mapping_arguments(parser)
     inputs.add_engine_arguments(parser)
-    names = [entry.name for entry in formats_for(Shape.of("SELECT"))]
+    names = [entry.name for entry in formats_for(Shape.ROWS)]
     add_output_arguments(parser, names, "default: table on a terminal, else tsv")
 
 
@@ -27,7 +27,7 @@ def _run(options: Namespace, console: Console) -> Exit:
     if not options.ontology and not options.rules:
         raise UsageError("give --ontology or --rules to infer classes from")
     file = output_file(options)
-    format_name = options.format or ("table" if is_for_a_person(file) else "tsv")
+    format_name = chosen_format(options, Shape.ROWS, console, "tsv")
     mapping = inputs.load_mapping(options, console)
     with inputs.open_data(options, mapping, console, options.base) as connection:
         with ended_by_interrupt():

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from sparql2xq.cli import inputs
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console
-from sparql2xq.cli.output import add_output_arguments, is_for_a_person, output_file, write
+from sparql2xq.cli.output import add_output_arguments, chosen_format, output_file, write
 from sparql2xq.cli.process import ended_by_interrupt
 from sparql2xq.results.formats import Shape, formats_for
 
@@ -23,7 +23,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
 
 def _run(options: Namespace, console: Console) -> Exit:
     file = output_file(options)
-    format_name = options.format or ("table" if is_for_a_person(file) else "nt")
+    format_name = chosen_format(options, Shape.GRAPH, console, "nt")
     mapping = inputs.load_mapping(options, console)
     with inputs.open_data(options, mapping, console, options.base) as connection:
         with ended_by_interrupt():

@@ -8,7 +8,6 @@ from pathlib import Path
 from sparql2xq.cli import inputs
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
-from sparql2xq.errors import Sparql2xqError
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
@@ -30,15 +29,12 @@ def _run(options: Namespace, console: Console) -> Exit:
     options.schema = options.schema if options.infer else [*options.sources, *options.schema]
     mapping = inputs.load_mapping(options, console)
     folder = Path(options.output)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise Sparql2xqError(f"cannot be made a folder: {error.strerror}", str(folder)) from error
-    mapping.save(folder / "mapping.xml", ontology_format=options.ontology_format)
+    # These come first because many mappings have none, and then nothing is to be written.
     if options.path_sets:
         from sparql2xq.mapping.path_sets import write_path_sets
 
         write_path_sets(mapping._model, folder / "path-sets.xml")
+    mapping.save(folder / "mapping.xml", ontology_format=options.ontology_format)
     return Exit.SUCCESS
 
 

@@ -136,8 +136,7 @@ def _refuse_idle_options(options: Namespace) -> None:
 def _infer(data: Sequence[str], options: Namespace, console: Console) -> Mapping:
     if not data:
         raise UsageError("give --schema, --mapping, or DATA to infer a mapping from")
-    if not is_database(data) and (hint := schema_hint(find_documents(data))):
-        console.note(hint)
+    mention_schemas(data, console)
     with ended_by_interrupt():
         return sparql2xq.Mapping.infer(
             data,
@@ -147,6 +146,17 @@ def _infer(data: Sequence[str], options: Namespace, console: Console) -> Mapping
             skip_invalid=options.skip_invalid,
             progress=console.progress,
         )
+
+
+def mention_schemas(data: Sequence[str], console: Console) -> None:
+    """Before inferring, point to a schema that the user may have meant to use."""
+    if is_database(data):
+        return
+    sources = find_documents(data)
+    if schema := next((each.name for each in sources if each.named and each.name.lower().endswith(".xsd")), None):
+        console.note(f"{schema} is read as data. To use it as the schema, put --schema before it")
+    elif hint := schema_hint(sources):
+        console.note(hint)
 
 
 def open_data(options: Namespace, mapping: Mapping, console: Console, base: str | None = None) -> Connection:

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from sparql2xq.cli.console import is_terminal
+from sparql2xq.cli.command import UsageError
+from sparql2xq.cli.console import Console, is_terminal
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.files import whole_file
+from sparql2xq.results.formats import Shape, find_format, formats_for, usual_name
+
+_INPUT_OPTIONS = ("data", "schema", "mapping", "file", "ontology", "rules", "catalog")
 
 
 def add_output_arguments(parser: ArgumentParser, formats: Sequence[str] = (), default: str = "") -> None:
     group = parser.add_argument_group("output")
     if formats:
-        group.add_argument("--format", choices=formats, metavar="FORMAT", help=f"{', '.join(formats)} ({default})")
+        help_text = f"{', '.join(formats)} ({default})"
+        group.add_argument("--format", type=usual_name, choices=formats, metavar="FORMAT", help=help_text)
     group.add_argument("-o", "--output", metavar="FILE", help="write to FILE, whole or not at all")
 
 
@@ -30,7 +36,24 @@ def output_file(options: Namespace) -> Path | None:
         path.parent.stat()
     except OSError as error:
         raise Sparql2xqError(f"cannot be written: {error.strerror}", str(path)) from error
+    if path.is_file() and any(os.path.exists(each) and path.samefile(each) for each in _named_inputs(options)):
+        raise UsageError(f"-o would replace {path}, which this command reads")
     return path
+
+
+def _named_inputs(options: Namespace) -> list[str]:
+    given = (getattr(options, name, None) or [] for name in _INPUT_OPTIONS)
+    return [path for each in given for path in ([each] if isinstance(each, str) else each)]
+
+
+def chosen_format(options: Namespace, shape: Shape, console: Console, default: str | None = None) -> str:
+    """The name of the format to write, which is sure to fit the shape."""
+    file = output_file(options)
+    name = find_format(options.format or ("table" if is_for_a_person(file) else default), shape).name
+    suggested = usual_name(file.suffix[1:]) if file and not options.format else name
+    if suggested != name and any(entry.name == suggested for entry in formats_for(shape)):
+        console.note(f"{file} gets the format {name}. For {suggested}, add --format {suggested}")
+    return name
 
 
 def is_for_a_person(file: Path | None) -> bool:

@@ -7,10 +7,10 @@ from argparse import ArgumentParser, Namespace
 from sparql2xq.cli import inputs
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console
-from sparql2xq.cli.output import add_output_arguments, is_for_a_person, output_file, write
+from sparql2xq.cli.output import add_output_arguments, chosen_format, output_file, write
 from sparql2xq.cli.process import ended_by_interrupt
 from sparql2xq.cli.query_text import QUERY_USAGE, add_query_arguments, read_query
-from sparql2xq.results.formats import FORMAT_NAMES, Shape, find_format
+from sparql2xq.results.formats import FORMAT_NAMES, Shape
 from sparql2xq.sparql.parser import parse_query
 from sparql2xq.terms import STANDARD_PREFIXES
 
@@ -27,8 +27,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
 def _run(options: Namespace, console: Console) -> Exit:
     file = output_file(options)
     query = read_query(options)
-    format_name = options.format or ("table" if is_for_a_person(file) else None)
-    find_format(format_name, Shape.of(query.form))
+    format_name = chosen_format(options, Shape.of(query.form), console)
     mapping = inputs.load_mapping(options, console)
     # An unknown prefix shows only now, and should not wait for the data either.
     parse_query(query.text, {**STANDARD_PREFIXES, **mapping._model.prefixes}, source=query.source)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
@@ -53,6 +54,8 @@ def _prefixes_in(text: str) -> set[str]:
 
 def _read(options: Namespace) -> tuple[str, str]:
     if options.query is not None:
+        if "{" not in options.query and os.path.isfile(options.query):
+            raise UsageError(f"-q takes the text of a query. For a file, write -f {options.query}")
         return options.query, "query"
     if options.file is None:
         raise UsageError("give a query, with -q TEXT or -f FILE")

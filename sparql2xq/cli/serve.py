@@ -13,8 +13,6 @@ from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, printable
 from sparql2xq.cli.output import write_text
 from sparql2xq.cli.process import ended_by_interrupt
-from sparql2xq.documents.discovery import find_documents
-from sparql2xq.documents.fit import schema_hint
 from sparql2xq.documents.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -87,8 +85,7 @@ def _recipe(options: Namespace, console: Console) -> Recipe:
 
     if options.schema or options.mapping or options.naming == "xs2owl":
         return Recipe(inputs.load_mapping(options, console))
-    if not inputs.is_database(options.data) and (hint := schema_hint(find_documents(options.data))):
-        console.note(hint)
+    inputs.mention_schemas(options.data, console)
     return Recipe(None, options.ontology, options.rules, options.strings, options.namespace)
 
 

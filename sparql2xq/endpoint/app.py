@@ -12,8 +12,9 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.middleware.gzip import GZipMiddleware
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from sparql2xq.api.arguments import AnyPath, Paths, listed, optional_path
 from sparql2xq.api.desk import Recipe
-from sparql2xq.api.mapping import AnyPath, Mapping, Paths, listed, optional_path
+from sparql2xq.api.mapping import Mapping
 from sparql2xq.api.session import Session
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.endpoint import middleware, page
@@ -56,7 +57,7 @@ class Endpoint:
 
 def create_app(
     paths: Paths,
-    mapping: Mapping | None = None,
+    mapping: Mapping | Paths | None = None,
     base: str | None = None,
     *,
     url: str,
@@ -79,9 +80,11 @@ def create_app(
     and `origins` the web sites whose scripts may read answers; in both, `*` allows all.
     """
     token = os.environ.get(TOKEN_VARIABLE)
-    settings = checked_settings(url, listed(hosts), listed(origins), token, workers, queue, timeout, query_memory)
-    data = Data(listed(paths), base or settings.documents_url, ReadOptions(optional_path(catalog), skip_invalid))
-    recipe = Recipe(mapping, listed(ontology), listed(rules))
+    hosts, origins = listed(hosts, "hosts"), listed(origins, "origins")
+    settings = checked_settings(url, hosts, origins, token, workers, queue, timeout, query_memory)
+    reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid)
+    data = Data(listed(paths, "data"), base or settings.documents_url, reading)
+    recipe = Recipe.checked(mapping, ontology, rules)
     return Endpoint(data, recipe, Limits.checked(timeout, memory_limit, cluster), settings)
 
 

@@ -8,7 +8,7 @@ import time
 from collections import deque
 
 from sparql2xq.api.session import Session
-from sparql2xq.errors import Sparql2xqError
+from sparql2xq.errors import Sparql2xqError, located
 
 _LOG = logging.getLogger("sparql2xq.endpoint")
 _CHEAP_SECONDS = 0.02
@@ -42,7 +42,8 @@ class Freshness:
         try:
             self._session.refresh()
         except Sparql2xqError as error:
-            self._take((f"{error}; the answer may be out of date", *self._session.warnings))
+            cause = located(f"{error.cause}; the answer may be out of date", error.source, error.line, error.column)
+            self._take((cause, *self._session.warnings))
         else:
             self._take(self._session.warnings)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from sparql2xq.errors import Sparql2xqError
-from sparql2xq.results.formats import Format, Shape, find_format, formats_for
+from sparql2xq.results.formats import Format, Shape, find_format, formats_for, usual_name
 
 # What clients ask for when they do not know the exact type.
 _OTHER_NAMES = {
@@ -35,7 +35,7 @@ class Preference:
     def choose(self, shape: Shape) -> Format:
         fitting = formats_for(shape)
         for name in self.names:
-            if named := [entry for entry in fitting if name in (entry.name, entry.media_type)]:
+            if named := [entry for entry in fitting if usual_name(name) in (entry.name, entry.media_type)]:
                 return named[0]
         # Client libraries send `format` with names of their own, but then say in `Accept` what they mean.
         offers = [entry.media_type for entry in fitting]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from email.message import Message
 from urllib.parse import parse_qs
@@ -14,10 +13,10 @@ from sparql2xq.api.desk import Question
 from sparql2xq.endpoint.negotiation import Preference
 from sparql2xq.endpoint.settings import LARGEST_REQUEST
 from sparql2xq.sparql.algebra import Dataset
+from sparql2xq.sparql.iris import is_absolute
 
 _FORM, _QUERY, _UPDATE = "application/x-www-form-urlencoded", "application/sparql-query", "application/sparql-update"
 _MOST_PARAMETERS = 10_000
-_IRI = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|\\^`\ufffe\uffff]*')
 
 Parameters = dict[str, list[str]]
 
@@ -105,6 +104,6 @@ def _graphs(parameters: Parameters, name: str) -> tuple[str, ...]:
     # HTML forms send a field that was left empty.
     iris = tuple(dict.fromkeys(filter(None, parameters.get(name, ()))))
     for iri in iris:
-        if not _IRI.fullmatch(iri):
+        if not is_absolute(iri):
             raise HTTPException(400, f"the {name} {iri!r} is not an absolute IRI")
     return iris

@@ -18,6 +18,7 @@ from sparql2xq.engines.finding import Finder
 from sparql2xq.engines.memory import fits_in_memory
 from sparql2xq.errors import DocumentError, Sparql2xqError
 from sparql2xq.mapping.model import MappingModel
+from sparql2xq.sparql.iris import check_base
 from sparql2xq.stores.store import address_among
 
 _SIZE = re.compile(r"\s*([0-9]+(?:\.[0-9]+)?)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
@@ -32,8 +33,8 @@ class Limits:
 
     @classmethod
     def checked(cls, timeout: float | None, memory: int | str | None, cluster: str | None) -> Limits:
-        if timeout is not None and not 0 < timeout < math.inf:
-            raise Sparql2xqError(f"the time limit must be a number of seconds above 0, not {timeout}")
+        if timeout is not None and not (isinstance(timeout, int | float) and 0 < timeout < math.inf):
+            raise Sparql2xqError(f"the time limit must be a number of seconds above 0, not {timeout!r}")
         return cls(timeout, None if memory is None else byte_count(memory), cluster)
 
 
@@ -52,6 +53,9 @@ class Data:
     paths: list[str]
     base: str | None
     options: ReadOptions
+
+    def __post_init__(self) -> None:
+        check_base(self.base)
 
     @property
     def address(self) -> str | None:

@@ -13,12 +13,13 @@ from sparql2xq.errors import MappingError
 from sparql2xq.files import whole_file
 from sparql2xq.mapping.assembly import Assembly, Definitions
 from sparql2xq.mapping.model import MappingModel
+from sparql2xq.mapping.names import XS
 from sparql2xq.mapping.native_reader import read_native
 from sparql2xq.mapping.native_schema import NAMESPACE, VERSION, tag
 from sparql2xq.mapping.native_writer import native_text
 from sparql2xq.mapping.ontology_files import RDF_XML_ROOT, rdf_xml_text, read_rdf, turtle_text
 from sparql2xq.mapping.path_sets import PATH_SETS_ROOT, read_path_sets
-from sparql2xq.mapping.xml_files import is_xml, located_at, parse_xml, read_bytes
+from sparql2xq.mapping.xml_files import is_xml, located_at, make_folder, parse_xml, read_bytes
 from sparql2xq.terms import Triple
 
 _ONTOLOGY_FORMATS = {"turtle": ("ttl", turtle_text), "xml": ("rdf", rdf_xml_text)}
@@ -75,6 +76,8 @@ class _Loader:
             from sparql2xq.mapping.rml import read_rml
 
             return read_rml(path, self.assembly)
+        if root.tag == f"{{{XS}}}schema":
+            raise MappingError("is a schema, not a mapping", hint="Give it to --schema, or to Mapping.from_schema.")
         raise MappingError(
             f"is not a mapping: its root element is {root.tag}",
             hint=f'A mapping starts with <mapping xmlns="{NAMESPACE}" version="{VERSION}">, or is RML or path sets.',
@@ -89,13 +92,12 @@ def ontology_path(path: Path, ontology_format: OneOf["turtle", "xml"] = "turtle"
 
 def save_mapping(model: MappingModel, path: Path, ontology_format: OneOf["turtle", "xml"] = "turtle") -> None:
     """Writes the mapping and, if it has one, its ontology beside it. Neither is touched until both are ready."""
-    if path.is_dir():
-        raise MappingError("is a folder", str(path), hint=f"Name a file, such as {path / 'mapping.xml'}.")
     triples, beside = model.ontology(), ontology_path(path, ontology_format)
     with located_at(path):
         contents = {path: native_text(model, beside.name if triples else None)}
         if triples:
             contents[beside] = _ONTOLOGY_FORMATS[ontology_format][1](triples, model.prefixes).encode()
+    make_folder(path.parent)
     with ExitStack() as files:
         for target, content in contents.items():
             stream = files.enter_context(whole_file(target))

@@ -27,7 +27,7 @@ from sparql2xq.mapping.model import (
 )
 from sparql2xq.mapping.names import XML, Name
 from sparql2xq.mapping.path_sets_reader import PATH_SETS_NAMESPACE
-from sparql2xq.mapping.xml_files import Element, located_at
+from sparql2xq.mapping.xml_files import Element, located_at, make_folder
 from sparql2xq.terms import Iri
 
 MAX_PATHS = 10_000
@@ -45,6 +45,7 @@ def write_path_sets(model: MappingModel, path: Path, schema_name: str = "") -> N
             root = listing.document(schema_name)
         except ValueError as error:
             raise MappingError(f"path sets cannot hold this mapping: {error}", hint=_INSTEAD) from None
+    make_folder(path.parent)
     with whole_file(path) as stream:
         stream.write(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))
     if left_out := sorted(listing.left_out | ({"links"} if model.links else set())):

@@ -14,17 +14,34 @@ from typing import Any, NamedTuple
 
 import rdflib
 from lxml import etree
+from rdflib.exceptions import ParserError
 from rdflib.plugins.parsers.notation3 import BadSyntax, RDFSink, SinkParser
 from rdflib.plugins.stores.memory import Memory
 
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.names import XML
 from sparql2xq.mapping.xml_files import encoding_of, is_xml, parse_xml, read_bytes
-from sparql2xq.terms import DECIMAL, DOUBLE, INTEGER, LANG_STRING, STRING, BlankNode, Iri, Literal, Term, Triple
+from sparql2xq.terms import (
+    DECIMAL,
+    DOUBLE,
+    INTEGER,
+    LANG_STRING,
+    OWL,
+    RDF,
+    STRING,
+    BlankNode,
+    Iri,
+    Literal,
+    Term,
+    Triple,
+)
 
 _DATASET_FORMATS = {".trig": "trig", ".nq": "nquads"}
 _JSON_START = re.compile(r'\s*(\[\s*)?\{\s*"')
 _NUMBER = re.compile(r"[-+]?(?:(?P<double>(?:\d+\.?\d*|\.\d+)[eE][-+]?\d+)|(?P<decimal>\d*\.\d+)|\d+)", re.ASCII)
+# rdflib parses a copy of an XML file, in which lines differ.
+_PLACE_IN_COPY = re.compile(r"^None:\d+:\d+: ")
+_OWL_XML_ROOT = f"{{{OWL}}}Ontology"
 _SETTINGS_LOCK = threading.Lock()
 
 
@@ -48,6 +65,8 @@ def read_rdf_file(path: Path) -> RdfFile:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise MappingError("is not in UTF-8", str(path), line, hint="Save it as UTF-8.") from None
+    except ParserError as error:
+        raise MappingError(f"is not valid RDF: {_PLACE_IN_COPY.sub('', error.msg)}", str(path)) from None
     except Exception as error:  # On bad input, rdflib's parsers raise errors of every class.
         raise MappingError(f"is not valid RDF: {error}", str(path)) from None
 
@@ -55,6 +74,8 @@ def read_rdf_file(path: Path) -> RdfFile:
 def _read(content: bytes, path: Path, location: str) -> RdfFile:
     if is_xml(content):
         root = parse_xml(content, path)
+        if root.tag == _OWL_XML_ROOT and f"{{{RDF}}}about" not in root.attrib:
+            raise MappingError("is OWL/XML, which is not RDF", str(path), hint="Save it as Turtle or RDF/XML.")
         prefixes = {prefix or "": uri for prefix, uri in root.nsmap.items()}
         return RdfFile(_parsed(etree.tostring(root), "xml", location), prefixes, root.get(f"{{{XML}}}base"))
     text = content.decode(encoding_of(content))

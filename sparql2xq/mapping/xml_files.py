@@ -70,3 +70,10 @@ def located_at(path: Path, element: Element | None = None) -> Iterator[None]:
         yield
     except MappingError as error:
         raise placed(error, path, element) from None
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise MappingError(f"cannot be made a folder: {error.strerror}", str(folder)) from error

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sparql2xq.compiler.normalizer import normalize
 from sparql2xq.compiler.ontology import Ontology
-from sparql2xq.errors import UnsupportedQueryError
+from sparql2xq.errors import MappingError, UnsupportedQueryError
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.reasoning.axioms import Axioms
 from sparql2xq.reasoning.constructs import Construct, invents_terms
@@ -66,6 +66,8 @@ def _with_ontology(theory: Theory, path: Path) -> tuple[Theory, Mapping[str, str
         return BlankNode(f"given{len(theory.ontologies)}{term.label}") if isinstance(term, BlankNode) else term
 
     file = read_rdf_file(path)
+    if not file.triples:
+        raise MappingError("holds no triples, so it is no ontology", str(path))
     origins = {(apart(subject), predicate, apart(object_)): str(path) for subject, predicate, object_ in file.triples}
     return replace(
         theory, ontologies=(*theory.ontologies, location), origins={**theory.origins, **origins}

@@ -55,6 +55,16 @@ FORMATS = (
 """In order of preference: the first that fits a shape is its default, and so is the first with a media type."""
 
 FORMAT_NAMES = tuple(dict.fromkeys(entry.name for entry in FORMATS))
+_SPELLINGS = {name.replace("-", ""): name for name in FORMAT_NAMES} | {
+    "ttl": "turtle",
+    "ntriples": "nt",
+    "nq": "nquads",
+}
+
+
+def usual_name(name: str) -> str:
+    """Our name for a format that may be spelt as in rdflib or as a file's extension. An unknown one stays."""
+    return _SPELLINGS.get(str(name).lower().replace("-", ""), name)
 
 
 def formats_for(shape: Shape) -> list[Format]:
@@ -62,7 +72,7 @@ def formats_for(shape: Shape) -> list[Format]:
 
 
 def find_format(name: str | None, shape: Shape) -> Format:
-    fitting = formats_for(shape)
+    fitting, name = formats_for(shape), name and usual_name(name)
     for entry in fitting:
         if name in (None, entry.name):
             return entry

@@ -17,6 +17,7 @@ _MAXIMUM_DEPTH = 200
 _QNAME_ATTRIBUTES = ("type", "ref", "base", "itemType", "memberTypes", "substitutionGroup", "refer", "notQName")
 _XPATH_ATTRIBUTES = ("xpath", "test")
 _TOKEN_ATTRIBUTES = ("name", "form", "use", "mixed", "processContents", "elementFormDefault", "attributeFormDefault")
+_FOR_A_DTD = "A DTD cannot serve as the schema. Leave out --schema, and the documents supply the mapping."
 
 
 @dataclass(eq=False)
@@ -90,7 +91,8 @@ class _Parser:
             self._expat.Parse(text, True)
         except expat.ExpatError as error:
             cause = f"not well-formed XML: {expat.ErrorString(error.code)}"
-            raise SchemaError(cause, self._source, error.lineno, error.offset + 1) from error
+            hint = _FOR_A_DTD if self._source.lower().endswith(".dtd") else None
+            raise SchemaError(cause, self._source, error.lineno, error.offset + 1, hint) from error
         return SchemaDocument(self._source, self._builder.close(), self._lines, self._namespaces, self._bindings)
 
     def _error(self, cause: str, hint: str | None = None) -> SchemaError:

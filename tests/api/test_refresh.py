@@ -70,7 +70,8 @@ def test_all_files_may_go_and_come_back(tmp_path, timeout):
         named.unlink()
         assert db.refresh() and values(db, "?r :n ?x") == [1]
         shutil.rmtree(folder)
-        assert db.refresh() and len(db.dump()) == 0
+        with pytest.warns(sparql2xq.Sparql2xqWarning, match="no document is left"):
+            assert db.refresh() and len(db.dump()) == 0
         named.write_text("<r><n>3</n></r>")
         assert db.refresh() and values(db, "?r :n ?x") == [3]
 

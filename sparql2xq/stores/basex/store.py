@@ -8,7 +8,7 @@ from threading import RLock
 
 from sparql2xq.documents.fit import Misfit, RootCheck
 from sparql2xq.documents.scanning import Root
-from sparql2xq.errors import DocumentError, located
+from sparql2xq.errors import located
 from sparql2xq.stores.basex.address import Address
 from sparql2xq.stores.basex.binding import bound, declarations
 from sparql2xq.stores.basex.client import Client, new_separator
@@ -18,7 +18,6 @@ from sparql2xq.stores.store import Prepared
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.program import Output, Program, Routine
 
-_BASE = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|\\^`#]*')
 _ARGUMENT_OR_TEXT = re.compile(r"""(\$[\w-]+|"[^"]*"|'[^']*'|\(:.*?:\))""", re.DOTALL)
 _TRIMMED = (
     "no text in this database starts or ends with white space, so BaseX has probably dropped it (its option CHOP), "
@@ -40,11 +39,6 @@ class BasexStore:
     indexes_text = True
 
     def __init__(self, address: str, base: str | None, root_check: RootCheck, timeout: float | None) -> None:
-        if base is not None and not _BASE.fullmatch(base):
-            raise DocumentError(
-                f"the base {base!r} is not an absolute IRI without a fragment",
-                hint="Give one like http://example.org/data/",
-            )
         self._address = Address.parse(address)
         self._base = self._address.base if base is None else base
         self._root_check = root_check
