@@ -15,6 +15,7 @@ from sparql2xq.cli.console import Console, printable, takes_styles
 from sparql2xq.cli.output import add_output_arguments, is_for_a_person, output_file, write_text
 from sparql2xq.cli.process import ended_by_interrupt
 from sparql2xq.documents.discovery import find_documents
+from sparql2xq.documents.sizes import unpacked_size
 
 if TYPE_CHECKING:
     from sparql2xq import Mapping
@@ -62,7 +63,7 @@ def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts | 
 
 
 def _size(data: list[str]) -> int:
-    return sum(source.path.stat().st_size for source in find_documents(data))
+    return sum(map(unpacked_size, find_documents(data)))
 
 
 def _command_for(query: str, options: Namespace) -> str:

@@ -16,21 +16,17 @@ from sparql2xq.documents.sniffing import holds_xml
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.spool import spool_pipe, spool_standard_input
 from sparql2xq.errors import DocumentError
+from sparql2xq.sparql.iris import check_base
 
 __all__ = ["Source", "find_documents"]
 
 _WILDCARD = re.compile(r"[*?[]")
-_BASE = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|\\^`#]*')
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 
 
 def find_documents(paths: Sequence[str | Path], base: str | None = None) -> list[Source]:
     """The documents in the order of `paths`, and by name within a folder or pattern. `-` is standard input."""
-    if base is not None and not _BASE.fullmatch(base):
-        raise DocumentError(
-            f"the base {base!r} is not an absolute IRI without a fragment",
-            hint="Give one like http://example.org/data/",
-        )
+    check_base(base)
     if not paths:
         raise DocumentError("no data is named", hint="Name an XML file, a folder or a pattern.")
     by_file: dict[str, Source] = {}
@@ -46,6 +42,10 @@ def find_documents(paths: Sequence[str | Path], base: str | None = None) -> list
 
 def _expand(name: str, base: str | None) -> list[tuple[str, Source]]:
     """The sources that one argument names, each after the real path of its file."""
+    if name.startswith("file:///") and not os.path.exists(name):
+        from urllib.request import url2pathname
+
+        name = url2pathname(name.removeprefix("file://"))
     if name == "-":
         copy = spool_standard_input()
         iri = "file:///dev/stdin" if base is None else base + "stdin"

@@ -14,12 +14,16 @@ from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError
 
 _WEB = re.compile(r"(?:https?|ftp)://", re.IGNORECASE)
+_PASSWORD = re.compile(r"([^:]*://[^:/@]*):(?![0-9]+/).*@")
 _WILDCARD = re.compile(r"[*?[]")
 _XML_SUFFIXES = (".xml", ".xml.gz")
 
 
 def find_remote(url: str, base: str | None) -> list[Source]:
     """A file; the files named as XML below a folder; or all the files that match a pattern."""
+    if _PASSWORD.match(url):
+        hint = "A database's address starts with basex://. Give passwords through the environment."
+        raise DocumentError("an address may not hold a password", _PASSWORD.sub(r"\1:...@", url, count=1), hint=hint)
     if _WEB.match(url):
         raise DocumentError("only local files are read", url, hint="Download the document and name its file.")
     with _file_system(url) as (system, path):

@@ -112,3 +112,16 @@ def test_a_named_pipe_can_be_found_again(tmp_path):
     os.mkfifo(pipe)
     threading.Thread(target=pipe.write_text, args=["<a/>"]).start()
     assert [find_documents([pipe])[0].path.read_text() for _ in range(2)] == ["<a/>", "<a/>"]
+
+
+def test_a_file_uri_names_a_local_file(tmp_path):
+    file = tmp_path / "a b.xml"
+    file.write_text("<a/>")
+    [source] = find_documents([file.as_uri()])
+    assert (source.path, source.url, source.iri) == (file, None, file.as_uri())
+
+
+def test_a_password_in_an_address_is_never_shown():
+    with pytest.raises(DocumentError, match="may not hold a password") as caught:
+        find_documents(["basx://admin:s3/cr@t@127.0.0.1/db"])
+    assert caught.value.source == "basx://admin:...@127.0.0.1/db"

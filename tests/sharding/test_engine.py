@@ -146,7 +146,7 @@ def test_a_time_limit_ends_the_workers_and_the_next_query_runs(mapping, cluster)
 def test_workers_read_urls(whole, mapping, tmp_path):
     shutil.copy(FILE, tmp_path)
     query = "SELECT * { ?p :Age ?age }"
-    with connect_in_shards([tmp_path.as_uri()], mapping, shard=500, base=BASE) as db:
+    with connect_in_shards([f"local://{tmp_path}"], mapping, shard=500, base=BASE) as db:
         assert rows_of(db, query) == rows_of(whole, query)
         assert not db.refresh()
     with pytest.raises(sparql2xq.DocumentError, match="no XML document is found here"):
