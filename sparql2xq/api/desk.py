@@ -18,6 +18,7 @@ from sparql2xq.compiler.pipeline import Compiled
 from sparql2xq.engines.direct import DirectEngine
 from sparql2xq.engines.engine import Engine, Request
 from sparql2xq.engines.opening import Data, Limits, open_engine
+from sparql2xq.errors import MappingError
 from sparql2xq.results.result import Result
 from sparql2xq.sparql.algebra import Dataset, Query, Variable
 from sparql2xq.terms import Term
@@ -76,6 +77,15 @@ def _parsed(mapping: Mapping, text: str, prefixes: tuple[tuple[str, str], ...], 
     return read_query(text, model, base, None, source)
 
 
+def _refuse_barren_mapping(engine: Engine) -> None:
+    """Data with no records gives an empty dump. Records that give no triple at all show a fault in the mapping."""
+    if isinstance(engine, DirectEngine) and engine.finds_subjects():
+        raise MappingError(
+            "the mapping selects nodes in this data, but gives no triple for any of them",
+            hint="`sparql2xq validate --mapping FILE DATA` lists the paths that match nothing.",
+        )
+
+
 class Desk:
     def __init__(self, data: Data, recipe: Recipe, limits: Limits, findings: Findings | None) -> None:
         self._data = data
@@ -123,6 +133,8 @@ class Desk:
         warnings = () if question.is_dump else reply.warnings
         if not warnings and not result:
             warnings = self._why_empty(query, question.source, lease.engine)
+            if warnings and question.is_dump:
+                _refuse_barren_mapping(lease.engine)
         result.warnings = (*unused_bindings(question.text, query, question.source), *warnings)
         return result
 

@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from threading import RLock
 
+from sparql2xq.compiler.access.places import Places
 from sparql2xq.compiler.patterns.compilation import Strategy
 from sparql2xq.compiler.pipeline import Compiler
 from sparql2xq.compiler.view.present import Present
 from sparql2xq.engines.engine import Reply, Request
 from sparql2xq.engines.prepared import PreparedQueries
+from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.stores.store import Store
+from sparql2xq.xquery.module import Module
 
 
 class DirectEngine:
@@ -45,6 +48,14 @@ class DirectEngine:
         self._has_answered = True
         program, columns = compiled.program(keeps_indexes)
         return Reply(columns, self._store.run(program), compiled.warnings)
+
+    def finds_subjects(self) -> bool:
+        """Whether the documents have any node that the mapping would give triples from."""
+        with self._lock:
+            sources, module = self._present.sources, Module({})
+            places = frozenset().union(*(source.places for source in sources.all)) - {DOCUMENT}
+            nodes = Places(sources.layout, module).scan(places, "$documents")
+            return self._present.survey.holds(module, f"exists({nodes})")
 
     def refresh(self, compiler: Compiler | None = None) -> bool:
         """A new `compiler` takes over at the same moment as the new documents."""

@@ -112,6 +112,8 @@ def test_the_published_cases(case, tmp_path, recwarn):
         assert expects_error(case)
         assert "the triples map TriplesMap1" in fault
         assert ABSENT_FROM_THE_DATA[case.name] in fault
+        with pytest.raises((MappingError, DocumentError), match=r"gives no triple for any|but no document"):
+            statements(sorted(case.glob("*.xml")), Mapping.load(case / "mapping.ttl"))
         return
     if expects_error(case):
         with pytest.raises(MappingError):

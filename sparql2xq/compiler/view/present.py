@@ -21,5 +21,9 @@ class Present:
         self.document_iris = document_iris
 
     @cached_property
+    def survey(self) -> Survey:
+        return Survey(self._run, len(self.document_iris))
+
+    @cached_property
     def sources(self) -> Sources:
-        return Sources(pruned_layout(self._whole, Survey(self._run, len(self.document_iris))))
+        return Sources(pruned_layout(self._whole, self.survey))
