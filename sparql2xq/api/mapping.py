@@ -56,7 +56,9 @@ class Mapping:
             raise SchemaError("no schema was named")
         check_namespace(namespace)
         options = SchemaOptions(optional_path(catalog, "catalog"), allow_network, naming, namespace)
-        return cls(cached_generate(paths, options))
+        mapping = cls(cached_generate(paths, options))
+        mapping._compiler.build_indexes()
+        return mapping
 
     @classmethod
     def infer(
@@ -88,6 +90,7 @@ class Mapping:
             schema = cls.from_schema(schema)
         schema_model = None if schema is None else schema._model
         mapping = cls(load_mappings(paths, schema_model))
+        mapping._compiler.build_indexes()
         if not mapping._model.exhaustive:
             mapping._reload = partial(load_mappings, [each.absolute() for each in paths], schema_model)
         return mapping

@@ -183,7 +183,7 @@ def _all_rows(answer: Answer, row: Callable[[Sequence[Bound]], str]) -> str:
 def document(answer: Answer) -> tuple[str, tuple[str, ...]]:
     """The body that gives SPARQL XML results, or N-Triples for a graph, and its serialization options."""
     if answer.form == "ASK":
-        return _results([_element("head"), _element("boolean", answer.flow.has_solution())]), _XML_OUTPUT
+        return _results(["local:results-head(())", _element("boolean", answer.flow.has_solution())]), _XML_OUTPUT
     if answer.form != "SELECT":
         lines = _all_rows(answer, lambda terms: xq.call("local:n-triple", *map(_tagged, terms)))
         return xq.call("string-join", lines), TEXT_OUTPUT
@@ -192,8 +192,8 @@ def document(answer: Answer) -> tuple[str, tuple[str, ...]]:
         named = ((name, term) for name, term in zip(answer.names, terms, strict=True) if term.kinds)
         return _element("result", *(xq.call("local:binding", xq.string(name), _tagged(term)) for name, term in named))
 
-    head = [_element("variable", f"attribute name {{ {xq.string(name)} }}") for name in answer.names]
-    return _results([_element("head", *head), _element("results", _all_rows(answer, result))]), _XML_OUTPUT
+    head = xq.call("local:results-head", xq.sequence(map(xq.string, answer.names)))
+    return _results([head, _element("results", _all_rows(answer, result))]), _XML_OUTPUT
 
 
 def _element(name: str, *content: str) -> str:

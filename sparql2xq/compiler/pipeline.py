@@ -21,6 +21,7 @@ from sparql2xq.errors import Position, located
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.sparql.algebra import Query, Variable
 from sparql2xq.xquery import syntax as xq
+from sparql2xq.xquery.library import library
 from sparql2xq.xquery.module import Module
 from sparql2xq.xquery.program import Column, Program
 from sparql2xq.xquery.shielding import shielded
@@ -57,6 +58,11 @@ class Compiler:
     def reasons(self) -> bool:
         """Whether answers include inferred triples, which may join facts from any parts of the data."""
         return self.entailment is not None
+
+    def build_indexes(self) -> None:
+        """Do now what would make the first query on a large mapping slower than the rest."""
+        self.sources.layout.build_indexes()
+        _ = self.sources.by_predicate, self.sources.computed, library()
 
     def explain_reasoning(self, query: Query) -> dict[str, str]:
         """Sections for `explain`, by title."""

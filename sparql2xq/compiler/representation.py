@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from sparql2xq.compiler.kinds import ANY_BLANK, ANY_DATATYPE, NATIVE_DATATYPES, Kinds, Operand, literals_of
 from sparql2xq.terms import (
@@ -103,6 +104,7 @@ def compound_key(keys: Sequence[str]) -> str:
     return keys[0] if len(keys) == 1 else xq.call("local:compound-key", xq.array(keys))
 
 
+@lru_cache(maxsize=256)
 def key_function(kinds: Kinds) -> str:
     return f"function($term) {{ {key(Operand('$term', kinds, True), kinds)} }}"
 

@@ -35,13 +35,15 @@ _CONSTANTS = re.compile(rf"(?:{_CONSTANT}|[\s,])*+")
 _PLAIN_PATH = re.compile(r"[\w@:/*-]*")
 _TOKEN = re.compile(
     rf"""
+    # Most characters start no token, and this is the quickest way to tell.
+    (?=["'(\[{{)\]}},] | (?<![\w$:.-])[\w$:.-] | \ [*+d-]) (?:
       {_STRING} | \(:.*?:\) | Q\{{[^}}]*\}}
     | (?P<branch>(?<=\s)(?:then|else)\s+)(?P<term>{_CONSTANT}|\$[\w-]++|\.)(?![\w.(\[/?:+-]|\ !)
     | (?P<loop>for\ (?=\$))
     | (?P<opening>(?:(?<![\w$:.-])[\w$:.-]++)?\(|[\[{{])
     | (?P<closing>[)\]}}])
     | (?P<operator>\ (?:[*+-]|div)\ )
-    | ,
+    | , )
     """,
     re.VERBOSE | re.DOTALL,
 )

@@ -123,6 +123,10 @@ class Layout:
                 sources[repeating] |= sources.pop(edge)
         return [Arc(edge, frozenset(places), rank) for rank, (edge, places) in enumerate(sources.items())]
 
+    def build_indexes(self) -> None:
+        """They are otherwise built when first needed."""
+        _ = self._incoming, self._by_name, self.selected_by_type, self.opaque, self.any_node
+
     def leaves(self, target: Target) -> tuple[Target, ...]:
         """The places and literal rules that a target can turn out to be."""
         if isinstance(target, LiteralRule) or target not in self.model.choices:

@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from sparql2xq.compiler.kinds import ANY_IRI, Kinds, union_of
@@ -17,6 +17,7 @@ from sparql2xq.mapping.names import Name, NameTest, vocabulary_of
 from sparql2xq.terms import RDF_TYPE, Iri
 
 _MOST_TYPES = 50
+_MOST_REMEMBERED = 1024
 _NAME_START = (
     "A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef"
     "\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
@@ -53,6 +54,7 @@ class Sources:
         self.layout = layout
         self._owned = frozenset(name for name, place in layout.model.places.items() if place.terms is not None)
         self._object_kinds: dict[object, Kinds] = {}
+        self.with_predicate = lru_cache(_MOST_REMEMBERED)(self._with_predicate)
 
     @cached_property
     def all(self) -> list[Source]:
@@ -71,7 +73,7 @@ class Sources:
         """The sources whose predicates come from the data."""
         return [source for source in self.all if not isinstance(source.predicate, str)]
 
-    def with_predicate(self, iri: str) -> list[Source]:
+    def _with_predicate(self, iri: str) -> list[Source]:
         """The sources that can have this predicate. A wildcard among them is cut down to the names that give it."""
         found = list(self.by_predicate.get(iri, ()))
         undeclared: dict[tuple[object, ...], Source] = {}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from sparql2xq.compiler.kinds import (
     ANY_BLANK,
@@ -57,6 +58,7 @@ def node_kinds(layout: Layout, places: Iterable[str]) -> Kinds:
     return Kinds(places=frozenset(place if place == DOCUMENT else ANY_ELEMENT for place in places))
 
 
+@lru_cache(maxsize=1024)
 def rule_kinds(rule: LiteralRule) -> Kinds:
     datatypes = {rule.datatype, *map(member_datatype, rule.members)}
     if rule.own_language and STRING in datatypes:

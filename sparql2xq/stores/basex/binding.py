@@ -19,6 +19,7 @@ from sparql2xq.xquery.shielding import shielded
 _INPUT = re.compile(
     r"^declare variable \$(?:collection|separator|documents|document-iris|skipped-records) .*;$", re.MULTILINE
 )
+_SELDOM_USED = re.compile(r"^declare .*?variable (\$document-iris|\$skipped-records) .*\n", re.MULTILINE)
 _VARIABLE = re.compile(r"^declare variable ", re.MULTILINE)
 # Otherwise BaseX computes every variable that a query mentions, needed or not.
 _LAZY_VARIABLE = "declare %basex:lazy variable "
@@ -43,4 +44,6 @@ declare variable $separator := {xq.string(separator)};
 
 def bound(program: Program, declared: str) -> str:
     heading, _, rest = shielded(sealed(program.text)).partition("\n\n")
-    return heading + declared + _VARIABLE.sub(_LAZY_VARIABLE, _INPUT.sub("", rest))
+    rest = _VARIABLE.sub(_LAZY_VARIABLE, _INPUT.sub("", rest))
+    # Reading the query is much of a lookup's time on the server.
+    return heading + _SELDOM_USED.sub(lambda found: found[0] if found[1] in rest else "", declared) + rest

@@ -9,6 +9,10 @@ declare function local:blank-label($tagged as xs:string) as xs:string {
   concat("b", string-join(string-to-codepoints(substring($tagged, 2)) ! string(), "x"))
 };
 
+declare function local:results-head($names as xs:string*) as element() {
+  <head xmlns="http://www.w3.org/2005/sparql-results#">{ for $name in $names return <variable name="{ $name }"/> }</head>
+};
+
 declare function local:binding($name as xs:string, $tagged as xs:string?) as element()? {
   for $term in $tagged
   return <binding xmlns="http://www.w3.org/2005/sparql-results#" name="{ $name }">{
