@@ -15,7 +15,8 @@ def reasoning(tmp_path):
         (tmp_path / "ontology.ttl").write_text(PREFIXES + axioms)
         (tmp_path / "rules.rq").write_text(rules)
         rule_files = [tmp_path / "rules.rq"] if rules else []
-        return mapping._with_reasoning(tmp_path / "ontology.ttl", rule_files, magic_sets)
+        ontologies = [tmp_path / "ontology.ttl"] if axioms else []
+        return mapping._with_reasoning(ontologies, rule_files, magic_sets)
 
     return make
 
