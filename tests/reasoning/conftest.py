@@ -12,11 +12,11 @@ def reasoning(tmp_path):
     """A mapping with the axioms (Turtle) and rules. By default it is the mapping of TriX."""
 
     def make(axioms="", rules="", mapping=TRIX, magic_sets=True):
-        (tmp_path / "ontology.ttl").write_text(PREFIXES + axioms)
+        # The rules take their prefixes from this file, and one with no triple is refused.
+        (tmp_path / "ontology.ttl").write_text(PREFIXES + (axioms or ":ontology a owl:Ontology ."))
         (tmp_path / "rules.rq").write_text(rules)
         rule_files = [tmp_path / "rules.rq"] if rules else []
-        ontologies = [tmp_path / "ontology.ttl"] if axioms else []
-        return mapping._with_reasoning(ontologies, rule_files, magic_sets)
+        return mapping._with_reasoning(tmp_path / "ontology.ttl", rule_files, magic_sets)
 
     return make
 
