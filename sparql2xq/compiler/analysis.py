@@ -33,7 +33,7 @@ from sparql2xq.sparql.algebra import (
 Variables = frozenset[Variable]
 NONE: Variables = frozenset()
 
-_VOLATILE = frozenset({"RAND", "UUID", "STRUUID", "BNODE"})
+VOLATILE = frozenset({"RAND", "UUID", "STRUUID", "BNODE"})
 
 
 def variables_among(slots: Iterable[object]) -> Variables:
@@ -119,7 +119,7 @@ def is_volatile(expression: Expression) -> bool:
     """Whether two evaluations may differ, so that it must stay where it is."""
     tested = (part for pattern in tested_by(expression) for part in descendants(pattern))
     nested = [expression, *(each for part in tested for each in expressions(part))]
-    return any(call.name in _VOLATILE for each in nested for call in calls_in(each))
+    return any(call.name in VOLATILE for each in nested for call in calls_in(each))
 
 
 def calls_in(expression: Expression) -> Iterator[Call]:

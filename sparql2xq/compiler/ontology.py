@@ -53,10 +53,6 @@ class Ontology:
             found[triple[1]].append(triple)
         return dict(found)
 
-    @cached_property
-    def iris(self) -> frozenset[str]:
-        return frozenset(term.value for triple in self._read() for term in triple if isinstance(term, Iri))
-
     def matches(self, pattern: TriplePattern) -> Values:
         slots = slots_of(pattern)
         variables = tuple(dict.fromkeys(slot for slot in slots if isinstance(slot, Variable)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from sparql2xq.compiler.analysis import calls_in, descendants, expressions, with_children
+from sparql2xq.compiler.analysis import VOLATILE, calls_in, descendants, expressions, with_children
 from sparql2xq.compiler.ontology import names_ontology
 from sparql2xq.compiler.parameters import parameter
 from sparql2xq.compiler.view.sources import Sources
@@ -17,7 +17,7 @@ from sparql2xq.xquery.syntax import string
 _ELEMENT_IRI = re.compile(r"[^#]*#element\((/[1-9][0-9]{0,8})+\)")
 _SMALL_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,15}")
 _MOST_ROWS_OF_VALUES = 1000
-_CHANGING = frozenset({"NOW", "RAND", "UUID", "STRUUID", "BNODE"})
+_CHANGING = VOLATILE | {"NOW"}
 
 
 def changes_by_itself(query: Query) -> bool:
