@@ -75,6 +75,7 @@ class _Process:
     def __init__(self) -> None:
         self.calls = 0
         self._has_overrun = False
+        self._was_killed = False
         # What it leaves there when it is ended is removed with it.
         self._scratch = tempfile.TemporaryDirectory(prefix="sparql2xq-")
         self._child = subprocess.Popen(
@@ -111,11 +112,13 @@ class _Process:
         self.kill()
 
     def is_alive(self) -> bool:
-        if self._child.poll() is not None:
+        # One that is killed just after it has answered goes back among the idle, and takes a moment to end.
+        if self._was_killed or self._child.poll() is not None:
             self.close()
         return self._child.returncode is None
 
     def kill(self) -> None:
+        self._was_killed = True
         self._child.kill()
 
     def close(self) -> None:
