@@ -13,10 +13,11 @@ from sparql2xq.api.advice import MissingData, misfit_bindings, unused_bindings
 from sparql2xq.api.arguments import Paths, check_namespace, listed
 from sparql2xq.api.mapping import Mapping, as_mapping
 from sparql2xq.api.queries import read_query
+from sparql2xq.api.templates import Shaped, Templates
 from sparql2xq.compiler.patterns.compilation import Strategy
 from sparql2xq.compiler.pipeline import Compiled
 from sparql2xq.engines.direct import DirectEngine
-from sparql2xq.engines.engine import Engine, Request
+from sparql2xq.engines.engine import Engine, Reply, Request
 from sparql2xq.engines.opening import Data, Limits, open_engine
 from sparql2xq.errors import MappingError
 from sparql2xq.results.result import Result
@@ -26,6 +27,8 @@ from sparql2xq.xquery.program import Output
 
 if TYPE_CHECKING:
     from sparql2xq.engines.inference import Findings
+
+Keep = Callable[[Output], Output]
 
 _MOST_REMEMBERED = 64
 _LONGEST_REMEMBERED = 10_000
@@ -43,6 +46,12 @@ class Question:
     optimise: bool = True
     is_dump: bool = False
     """The rows are statements."""
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the text alone decides the answer."""
+        has_more = self.bindings or self.dataset or self.prefixes or self.is_dump
+        return isinstance(self.text, str) and self.optimise and not has_more
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +86,11 @@ def _parsed(mapping: Mapping, text: str, prefixes: tuple[tuple[str, str], ...], 
     return read_query(text, model, base, None, source)
 
 
+def _result(question: Question, query: Query, reply: Reply, keep: Keep | None) -> Result:
+    output = keep(reply.output) if keep else reply.output
+    return Result("CONSTRUCT" if question.is_dump else query.form, reply.columns, output, dict(query.prefixes))
+
+
 def _refuse_barren_mapping(engine: Engine) -> None:
     """Data with no records gives an empty dump. Records that give no triple at all show a fault in the mapping."""
     if isinstance(engine, DirectEngine) and engine.finds_subjects():
@@ -97,6 +111,7 @@ class Desk:
         self._lease = _Lease(open_engine(data, self.mapping._compiler, limits, any_root=findings is not None))
         self._engines_mapping = self.mapping
         self._missing_data = MissingData(self.mapping._compiler)
+        self._templates = Templates()
 
     @property
     def engine(self) -> Engine:
@@ -124,12 +139,22 @@ class Desk:
         """For any documents: the engine is not asked."""
         return self.mapping._compiler.compile(self.read(question), question.source, Strategy())
 
-    def answer(self, question: Question, query: Query, keep: Callable[[Output], Output] | None = None) -> Result:
+    def result(self, question: Question, keep: Keep | None = None) -> Result:
         """`keep` gives the form in which the result holds its output."""
-        lease = self._lease
+        known = self._templates.answer(question.text) if question.is_plain else None
+        if known is None:
+            return self.answer(question, self.read(question), keep)
+        result = _result(question, *known, keep)
+        result.warnings = () if result else self._why_empty(self.read(question), question.source, self.engine)
+        return result
+
+    def answer(self, question: Question, query: Query, keep: Keep | None = None) -> Result:
+        """As `result`, for a question that has been read."""
+        lease, templates = self._lease, self._templates
         reply = lease.engine.answer(Request(query, question.source, question.optimise))
-        output = keep(reply.output) if keep else reply.output
-        result = Result("CONSTRUCT" if question.is_dump else query.form, reply.columns, output, dict(query.prefixes))
+        if reply.again and question.is_plain:
+            templates.learn(question.text, reply.again, self._shaped)
+        result = _result(question, query, reply, keep)
         warnings = () if question.is_dump else reply.warnings
         if not warnings and not result:
             warnings = self._why_empty(query, question.source, lease.engine)
@@ -137,6 +162,10 @@ class Desk:
                 _refuse_barren_mapping(lease.engine)
         result.warnings = (*unused_bindings(question.text, query, question.source), *warnings)
         return result
+
+    def _shaped(self, text: str) -> Shaped:
+        assert isinstance(self.engine, DirectEngine)
+        return self.engine.shape_of(_parsed(self.mapping, text, (), self.base, "query"))
 
     def _why_empty(self, query: Query, source: str, engine: Engine) -> tuple[str, ...]:
         def holds(ask: Query) -> bool:
@@ -160,6 +189,7 @@ class Desk:
         self.remap(findings)
         if changed := self._refresh_engine():
             self._missing_data = MissingData(self.mapping._compiler, may_have_no_document=True)
+            self._templates = Templates()
         return changed
 
     def _refresh_engine(self) -> bool:

@@ -112,13 +112,13 @@ def _apply(task: Callable[[Desk, Question], Value], question: Question, desk: De
 
 
 def _result(desk: Desk, question: Question) -> Result:
-    return desk.answer(question, desk.read(question))
+    return desk.result(question)
 
 
 def _spooled_result(desk: Desk, question: Question) -> Result:
     from sparql2xq.workers import SpooledOutput
 
-    return desk.answer(question, desk.read(question), SpooledOutput.of)
+    return desk.result(question, SpooledOutput.of)
 
 
 def _try_compiling(question: Question, desk: Desk) -> None:

@@ -30,15 +30,18 @@ def is_small(query: Query) -> bool:
     return sum(len(part.rows) for part in descendants(query.select) if isinstance(part, Values)) <= _MOST_ROWS_OF_VALUES
 
 
-def shape_of(query: Query, sources: Sources) -> tuple[Query, list[str]]:
-    """The shape and its arguments. A constant stays wherever the compiler might look at its value."""
+def shape_of(query: Query, sources: Sources, with_elements: bool) -> tuple[Query, list[str]]:
+    """The shape and its arguments. A constant stays wherever the compiler might look at its value.
+
+    `with_elements` makes arguments of the IRIs of elements too. Finding such an element takes an index that is kept.
+    """
     arguments: list[str] = []
 
     def lift(term: Term) -> Term:
         if isinstance(term, Literal) and ((term.datatype == STRING and term.lexical) or _is_small_integer(term)):
             string(term.lexical)  # Refuses the characters that compiling would.
             arguments.append(term.lexical)
-        elif isinstance(term, Iri) and _ELEMENT_IRI.fullmatch(term.value):
+        elif with_elements and isinstance(term, Iri) and _ELEMENT_IRI.fullmatch(term.value):
             arguments.append(term.value)
         else:
             return term

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from sparql2xq.compiler.pipeline import Compiler
 from sparql2xq.engines.direct import DirectEngine
-from sparql2xq.engines.engine import Reply, Request
+from sparql2xq.engines.engine import Again, Reply, Request
+from sparql2xq.engines.prepared import PreparedQueries
 from sparql2xq.errors import StoreError
 from sparql2xq.stores.basex import BasexStore, DatabaseChanged
 
@@ -42,3 +44,9 @@ class DatabaseEngine(DirectEngine):
             f"the database changed during each of {_ATTEMPTS} attempts at the query",
             hint="Ask again when it is updated less often.",
         )
+
+    def _again(self, prepared: PreparedQueries, again: Again, arguments: Sequence[str]) -> Reply | None:
+        try:
+            return super()._again(prepared, again, arguments)
+        except DatabaseChanged:
+            return None

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from threading import RLock
 
 from sparql2xq.compiler.access.places import Places
 from sparql2xq.compiler.patterns.compilation import Strategy
 from sparql2xq.compiler.pipeline import Compiler
+from sparql2xq.compiler.shapes import shape_of
 from sparql2xq.compiler.view.present import Present
-from sparql2xq.engines.engine import Reply, Request
+from sparql2xq.engines.engine import Again, Reply, Request
 from sparql2xq.engines.prepared import PreparedQueries
 from sparql2xq.mapping.model import DOCUMENT
+from sparql2xq.sparql.algebra import Query
 from sparql2xq.stores.store import Store
 from sparql2xq.xquery.module import Module
 
@@ -38,12 +42,20 @@ class DirectEngine:
         with self._lock:
             if self._prepared is None or not self._has_answered:
                 return self._answer_afresh(request)
-            return self._prepared.answer(request, self._answer_afresh)
+            reply = self._prepared.answer(request, self._answer_afresh)
+            return replace(reply, again=partial(self._again, self._prepared, reply.again)) if reply.again else reply
+
+    def shape_of(self, query: Query) -> tuple[Query, list[str]]:
+        return shape_of(query, self._compiler.sources, self._store.keeps_indexes)
+
+    def _again(self, prepared: PreparedQueries, again: Again, arguments: Sequence[str]) -> Reply | None:
+        with self._lock:
+            return again(arguments) if prepared is self._prepared else None
 
     def _answer_afresh(self, request: Request) -> Reply:
         keeps_indexes = self._store.keeps_indexes
         # A single query, as on the command line, is answered sooner by a scan than by building an index.
-        strategy = Strategy(request.optimise, keeps_indexes and self._has_answered, self._store.indexes_text)
+        strategy = Strategy(request.optimise, keeps_indexes and self._has_answered, self._store.value_index)
         compiled = self._compiler.compile(request.query, request.source, strategy, self._present)
         self._has_answered = True
         program, columns = compiled.program(keeps_indexes)
@@ -71,5 +83,5 @@ class DirectEngine:
     def _start(self, compiler: Compiler) -> None:
         store = self._store
         self._compiler: Compiler = compiler
-        self._present = Present(compiler.sources.layout, store.run, frozenset(store.document_iris))
+        self._present = Present(compiler.sources.layout, store.measure, frozenset(store.document_iris))
         self._prepared = PreparedQueries(compiler, self._present, store)

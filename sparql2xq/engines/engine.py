@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -23,6 +23,12 @@ class Reply:
     columns: tuple[Column, ...]
     output: Output
     warnings: tuple[str, ...]
+    again: Again | None = None
+    """If the query was prepared."""
+
+
+Again = Callable[[Sequence[str]], Reply | None]
+"""Answers the query of the same shape that has these arguments. None says that it is no longer prepared."""
 
 
 class Engine(Protocol):

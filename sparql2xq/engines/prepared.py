@@ -7,7 +7,7 @@ answer is prepared in the store, and later queries of that shape only pass their
 from __future__ import annotations
 
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -36,6 +36,10 @@ class _Statement:
     function: Prepared
     columns: tuple[Column, ...]
 
+    def answer(self, arguments: Sequence[str]) -> Reply | None:
+        output = self.function(arguments)
+        return None if output is None else Reply(self.columns, output, (), self.answer)
+
 
 class PreparedQueries:
     """Good until the documents change."""
@@ -50,14 +54,14 @@ class PreparedQueries:
         # Rules and axioms are unfolded around the query's constants.
         if self._compiler.reasons or not request.optimise:
             return afresh(request)
-        shape, arguments = shape_of(request.query, self._compiler.sources)
+        shape, arguments = shape_of(request.query, self._compiler.sources, self._store.keeps_indexes)
         known = self._shapes.get(shape)
         if known is _Mark.SEEN:
             known = self._shapes[shape] = self._statement(shape, len(arguments), request.source)
         if isinstance(known, _Statement):
             self._shapes.move_to_end(shape)
-            if (output := known.function(arguments)) is not None:
-                return Reply(known.columns, output, ())
+            if reply := known.answer(arguments):
+                return reply
             self._shapes[shape] = _Mark.UNFIT
         reply = afresh(request)
         if known is None and _is_fit(shape, reply):
@@ -68,7 +72,7 @@ class PreparedQueries:
 
     def _statement(self, shape: Query, arity: int, source: str) -> _Statement | _Mark:
         compiled = self._compiler.compile(
-            shape, source, Strategy(True, self._store.keeps_indexes, self._store.indexes_text), self._present
+            shape, source, Strategy(True, self._store.keeps_indexes, self._store.value_index), self._present
         )
         rows, columns = forms.cells(compiled.answer)
         if compiled.module.holds_solutions:

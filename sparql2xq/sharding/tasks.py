@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pickle
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -23,11 +23,6 @@ from sparql2xq.sharding.row_mapping import RowDocument, as_read, as_written
 from sparql2xq.sharding.shards import Shard, as_documents
 from sparql2xq.sparql.algebra import Query
 from sparql2xq.stores.saxon import SaxonStore
-
-_SKIPPING = """
-declare variable $collection external;
-map:put($collection, "skipped", {})
-"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +60,7 @@ class Scanning:
     def __call__(self, task: tuple[int, Shard]) -> Iterator[Block]:
         number, shard = task
         with as_documents(shard, self.options) as sources:
-            store = _ShardStore(sources, self.options, shard.run.skipped if shard.run else 0)
+            store = SaxonStore(sources, self.options, skipped_records=shard.run.skipped if shard.run else 0)
         with closing(store):
             surveys = {model: _survey(_compiler(model), store) for model, _ in self.scans}
             for model, work in self.scans:
@@ -102,20 +97,6 @@ def too_many_rows(size: int, table: int, why: str) -> StoreError:
         f"the query does not fit in memory: for table:{table}, {size / 1e6:,.0f} MB of rows {why} in one worker",
         hint="`explain` shows the tables. Select less, add a LIMIT, or give a higher --memory-limit.",
     )
-
-
-class _ShardStore(SaxonStore):
-    """Tells its queries how many records come before a run."""
-
-    def __init__(self, sources: Sequence[Source], options: ReadOptions, skipped: int) -> None:
-        self._skipped = skipped
-        super().__init__(sources, options)
-
-    def _gather(self) -> None:
-        super()._gather()
-        variables = self._standard_variables()
-        whole = {"collection": variables["collection"]}
-        variables["collection"] = self._engine.evaluate(_SKIPPING.format(self._skipped), whole)
 
 
 @lru_cache(maxsize=4)

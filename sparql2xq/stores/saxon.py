@@ -20,7 +20,7 @@ from sparql2xq.xquery.program import Output, Program, Routine
 _COLLECTION = """
 declare variable $documents external := ();
 declare variable $iris external := ();
-map { "documents": $documents, "iris": $iris }
+map {{ "documents": $documents, "iris": $iris, "skipped": {skipped} }}
 """
 _FUNCTION = """
 function({signature}) {{
@@ -37,14 +37,22 @@ _LEAST_INDEX_CAPACITY = 200_000
 
 
 class SaxonStore:
-    """Safe to share between threads, whose queries take turns, and to query in a forked child."""
+    """Safe to share between threads, whose queries take turns, and to query in a forked child.
+
+    If the one document is a run of records from a larger one, `skipped_records` came before it.
+    """
 
     keeps_indexes = True
-    indexes_text = False
+    value_index = None
 
     def __init__(
-        self, sources: Sequence[Source], options: ReadOptions | None = None, root_check: RootCheck | None = None
+        self,
+        sources: Sequence[Source],
+        options: ReadOptions | None = None,
+        root_check: RootCheck | None = None,
+        skipped_records: int = 0,
     ) -> None:
+        self._skipped_records = skipped_records
         self.sources: list[Source] = []
         """Those that are loaded."""
         self.size = 0
@@ -67,6 +75,8 @@ class SaxonStore:
     def run(self, program: Program) -> Output:
         with LOCK:
             return self._engine.serialize(program.text, self._variables_for(program))
+
+    measure = run
 
     def prepare(self, routine: Routine) -> Prepared:
         """Saxon can keep a compiled query only as a function, whose value must pass through memory."""
@@ -106,7 +116,7 @@ class SaxonStore:
             "documents": engine.sequence(entry.tree for entry in loaded),
             "iris": engine.sequence(engine.string(source.iri) for source in self.sources),
         }
-        collection = engine.evaluate(_COLLECTION, members if loaded else {})
+        collection = engine.evaluate(_COLLECTION.format(skipped=self._skipped_records), members if loaded else {})
         self._variables = {"collection": collection, "separator": engine.string(SEPARATOR)}
         self._indexes = IndexCache(_LEAST_INDEX_CAPACITY + self.size // _BYTES_PER_INDEX_ENTRY)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from sparql2xq.errors import DocumentError
-from sparql2xq.xquery.program import Output, Program, Routine
+from sparql2xq.xquery.program import Output, Program, Routine, ValueIndex
 
 Prepared = Callable[[Sequence[str]], Output | None]
 """Runs a routine with these arguments. It may decline, with None, if the output is not small."""
@@ -21,8 +21,7 @@ class Store(Protocol):
         """Whether it takes programs with `indexes`."""
 
     @property
-    def indexes_text(self) -> bool:
-        """Whether it has an index of its own for `text() = "constant"`."""
+    def value_index(self) -> ValueIndex | None: ...
 
     @property
     def document_iris(self) -> Sequence[str]: ...
@@ -33,6 +32,9 @@ class Store(Protocol):
 
     def run(self, program: Program) -> Output:
         """Evaluate the program to its end. A failure is a `StoreError`, never a short output."""
+
+    def measure(self, program: Program) -> Output:
+        """As `run`, for a small fact about the documents, which the store may remember until they change."""
 
     def prepare(self, routine: Routine) -> Prepared:
         """Do once what each run of the routine would repeat. Its global variables may keep their values."""

@@ -21,7 +21,7 @@ _STORE_INPUTS = {
     "$collection": "declare variable $collection as map(*) external;",
     "$separator": "declare variable $separator as xs:string external;",
     "$documents": "declare variable $documents as document-node()* := $collection?documents;",
-    "$skipped-records": "declare variable $skipped-records as xs:integer := ($collection?skipped, 0)[1];",
+    "$skipped-records": "declare variable $skipped-records as xs:integer := $collection?skipped;",
     "$document-iris": "declare variable $document-iris as xs:string* := $collection?iris;",
 }
 _LIBRARY_INDEXES = ("$iri-of-document", "$document-of-iri", "$wide-positions", "$wide-children", "$open-iris")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -13,8 +13,8 @@ class Program:
 
     It may declare two external variables, which the store binds:
 
-    - `$collection`: `map { "documents": document-node()*, "iris": xs:string* }`, both in the same order. If the one
-      document is a run of records cut from a larger one, `"skipped"` says how many children of the root came before;
+    - `$collection`: `map { "documents": document-node()*, "iris": xs:string*, "skipped": xs:integer }`. The first two
+      have the same order. `"skipped"` counts the root's earlier children, if the document is cut from a larger one;
     - `$separator`: a string that occurs in no document and no query.
     """
 
@@ -32,6 +32,16 @@ class Routine:
     body: str
     parameters: tuple[str, ...]
     indexes: tuple[tuple[str, Program], ...] = ()
+
+
+@dataclass(frozen=True)
+class ValueIndex:
+    """A store's own index from a string to the nodes that have it, as XQuery with `{}` for the string."""
+
+    finders: Mapping[str, str]
+    """By axis, those that there are: for "child" it gives text nodes, and for "attribute" attributes."""
+    fits: str
+    """Whether the string is short enough to be found without a scan."""
 
 
 class Output(Protocol):

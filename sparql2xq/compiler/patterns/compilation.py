@@ -14,6 +14,7 @@ from sparql2xq.compiler.view.sources import Sources
 from sparql2xq.errors import Position
 from sparql2xq.sparql.algebra import Pattern, Query, Slot, Variable
 from sparql2xq.xquery.module import Module
+from sparql2xq.xquery.program import ValueIndex
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,8 +23,7 @@ class Strategy:
     """Without it, each triple pattern is a table of all its triples, and tables are joined in the order written."""
     index_constants: bool = False
     """More queries will follow, on a store that keeps indexes: so look constants up in one, and measure more facts."""
-    compare_text: bool = False
-    """The store has an index of text nodes, so compare these where that is the same as comparing their elements."""
+    value_index: ValueIndex | None = None
 
 
 class Compilation:
@@ -52,6 +52,8 @@ class Compilation:
         """The variables that every solution shows in the answer, so that their IRIs will be needed."""
         self.ignores_repeats = False
         """It does not matter how often a solution comes, since DISTINCT follows with nothing that counts before it."""
+        self.has_scanned = False
+        """Some pattern so far goes through all of its nodes, so there may be very many solutions."""
         self._translate = translate
 
     def translate(self, pattern: Pattern, flow: Flow, needed: Variables) -> Flow:

@@ -20,14 +20,13 @@ from sparql2xq.compiler.patterns.numbering import Node, numbered_children, numbe
 from sparql2xq.compiler.patterns.rows import unify, unify_all, union
 from sparql2xq.compiler.representation import compares_natively, constant, iri_constant, same_term
 from sparql2xq.compiler.view.layout import Arc, Known
-from sparql2xq.compiler.view.named_steps import named_step
 from sparql2xq.compiler.view.sources import Source
 from sparql2xq.compiler.view.value_kinds import node_kinds
 from sparql2xq.mapping.model import DOCUMENT, Constant, NodeValue
 from sparql2xq.mapping.names import Name
 from sparql2xq.mapping.xpath import is_simple_path
 from sparql2xq.sparql.algebra import Slot, TriplePattern, Variable
-from sparql2xq.terms import STRING, Iri, Literal, tagged
+from sparql2xq.terms import STRING, Iri, tagged
 from sparql2xq.xquery import syntax as xq
 
 _MOST_PREDICATES_AS_BRANCHES = 60
@@ -126,7 +125,7 @@ def from_subject(
         return behind
     terms = context.properties.objects(node.code, node.known, sources, predicate.value, measure)
     if wanted is not None and wanted.certain:
-        return flow.where(_contains(context, _by_text_nodes(context, terms, sources, object_), wanted))
+        return flow.where(_contains(context, terms, wanted))
     if isinstance(only := sources[0].object, Constant) and terms.code == mapped(node.code, constant(only.term).code):
         return unify(context, flow, object_, Bound(constant(only.term), seen_in=flow.graph))
     if terms.single and terms.read is not None and context.strategy.index_constants:
@@ -196,22 +195,11 @@ def is_plain_fact(triple: TriplePattern, sources: Sequence[Source]) -> bool:
     )
 
 
-def _by_text_nodes(context: Compilation, terms: Terms, sources: Sequence[Source], wanted: Slot) -> Terms:
-    """An element equals a string that is not empty exactly if its one text node does."""
-    survey, step = context.layout.survey, named_step(sources[0])
-    if not (context.strategy.compare_text and survey and terms.read and len(sources) == 1 and step):
-        return terms
-    if step.axis != "child" or not isinstance(wanted, Literal) or not wanted.lexical or survey.has_markup(step.name):
-        return terms
-    return replace(terms, read=(terms.read[0] + "/text()", terms.read[1]))
-
-
 def _contains(context: Compilation, terms: Terms, wanted: Bound) -> str:
     operand = as_node(context, wanted).operand if terms.kinds.only_nodes else wanted.operand
     if terms.code == xq.EMPTY or operand.code == xq.EMPTY:
         return xq.FALSE
     if terms.read is not None and terms.kinds.only_datatype == operand.kinds.only_datatype == STRING:
-        # In this form a database can use its own index.
         return f"{terms.read[0]} = {operand.code}"
     if compares_natively(terms.kinds | operand.kinds):
         return f"{xq.operand(terms.code)} = {operand.code}"

@@ -15,6 +15,7 @@ from sparql2xq.compiler.patterns import graphs, navigation
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.hash_join import Side, hash_join, matches
+from sparql2xq.compiler.patterns.lookups import Lookup, lookup
 from sparql2xq.compiler.patterns.numbering import Node
 from sparql2xq.compiler.patterns.rows import by_boundness, unify, union
 from sparql2xq.compiler.patterns.tables import OBJECT, PREDICATE, SUBJECT, match_table
@@ -25,6 +26,7 @@ from sparql2xq.mapping.model import Constant
 from sparql2xq.sparql.algebra import Slot, TriplePattern, Variable
 from sparql2xq.sparql.printer import format_triple
 from sparql2xq.terms import RDF_TYPE, Iri
+from sparql2xq.xquery import syntax as xq
 
 _NODE, _OWN_NODE = Variable("node"), Variable("..node")
 
@@ -53,6 +55,7 @@ def match(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Fl
         if flow.is_certain(slot):
             break
     if not navigable:
+        context.has_scanned = True
         return match_table(context, _noting(context, flow, "join", triple), triple, sources)
     owners: dict[str | None, list[Source]] = defaultdict(list)
     for source in sources:
@@ -100,9 +103,34 @@ def _navigate(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -
     if flow.is_certain(triple.subject):
         flow, node = _locate(context, _noting(context, flow, "navigate", triple), triple.subject, sources[0].owner)
         return navigation.from_subject(context, flow, triple, sources, node, numbered=triple.object in goal.numbered)
+    found = lookup(context, flow, triple.object, sources)
+    if found is None:
+        return _search(context, goal, needed, flow)
+    branches = [partial(_look_up, context, goal, found), partial(_unless_looked_up, context, goal, found, needed)]
+    return union(context, flow, branches[: 1 if found.applies == xq.TRUE else 2], needed)
+
+
+def _look_up(context: Compilation, goal: Goal, found: Lookup, flow: Flow) -> Flow:
+    triple, owner = goal.triple, goal.sources[0].owner
+    flow = _noting(context, flow, "look up in the database's index", triple).where(found.applies)
+    numbered = not owner and triple.subject in goal.numbered
+    flow, node = found.each(context, flow, "node" if owner else triple.subject, numbered)
+    flow = navigation.bind_subject(context, flow, triple.subject, node, owner)
+    return navigation.from_subject(context, flow, triple, goal.sources, node)
+
+
+def _unless_looked_up(context: Compilation, goal: Goal, found: Lookup, needed: Variables, flow: Flow) -> Flow:
+    # This branch is seldom taken, so its scan says nothing of the number of solutions.
+    has_scanned, flow = context.has_scanned, flow.where(xq.negate(found.applies))
+    flow = _search(context, goal, needed, flow)
+    context.has_scanned = has_scanned
+    return flow
+
+
+def _search(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Flow:
     if wants_index(context, flow, goal):
         return by_index(context, flow, [goal])
-    return _scan(context, goal, needed, _noting(context, flow, "scan for", triple))
+    return _scan(context, goal, needed, _noting(context, flow, "scan for", goal.triple))
 
 
 def _locate(context: Compilation, flow: Flow, slot: Slot, owner: str | None) -> tuple[Flow, Node]:
@@ -143,6 +171,7 @@ def _scan(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Fl
         branch = navigation.bind_subject(context, branch, triple.subject, node, owner)
         return navigation.from_subject(context, branch, triple, sources, node, numbered=triple.object in goal.numbered)
 
+    context.has_scanned = True
     return union(context, flow, [partial(scan_places, part) for part in _alike(context, goal)], needed)
 
 

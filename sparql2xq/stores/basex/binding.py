@@ -1,6 +1,6 @@
 """Binding a program to a database.
 
-The store's variables are given their values in the query's text, because BaseX uses its indexes only on a database
+The store's variables are given their values in the query's text, because BaseX optimises paths only on a database
 that it knows when it compiles the query.
 """
 
@@ -13,37 +13,55 @@ from sparql2xq.mapping.names import Name
 from sparql2xq.stores.basex.contents import Contents
 from sparql2xq.stores.sealing import sealed
 from sparql2xq.xquery import syntax as xq
-from sparql2xq.xquery.program import Program
+from sparql2xq.xquery.program import Program, ValueIndex
 from sparql2xq.xquery.shielding import shielded
 
 _INPUT = re.compile(
     r"^declare variable \$(?:collection|separator|documents|document-iris|skipped-records) .*;$", re.MULTILINE
 )
-_SELDOM_USED = re.compile(r"^declare .*?variable (\$document-iris|\$skipped-records) .*\n", re.MULTILINE)
+# Reading the query is much of a lookup's time on the server, so it gets no option that the session has, no comment of
+# the library, and no declaration that it does not use.
+_NEEDLESS = re.compile(r"^(?:xquery version .*;|declare option .*;|\(: .* :\)(?=\ndeclare ))$\n?", re.MULTILINE)
 _VARIABLE = re.compile(r"^declare variable ", re.MULTILINE)
 # Otherwise BaseX computes every variable that a query mentions, needed or not.
 _LAZY_VARIABLE = "declare %basex:lazy variable "
+_AXES = {"text": "child", "attribute": "attribute"}
 
 
-def declarations(contents: Contents, roots: Collection[Name], base: str, separator: str) -> str:
-    """For the documents that have one of the roots."""
-    documents = f"db:open({xq.string(contents.database)})"
-    if len(roots) < len(set(contents.roots.values())):
-        names = (xq.call("QName", xq.string(root.namespace), xq.string(root.local)) for root in sorted(roots, key=str))
-        documents += f"[node-name(*[1]) = {xq.sequence(names)}]"
-    iri = f'concat({xq.string(base)}, replace(encode-for-uri(db:path(.)), "%2F", "/"))'
-    return f"""
-{contents.guard()}
-declare option Q{{http://www.w3.org/2010/xslt-xquery-serialization}}newline "\\n";
-declare variable $documents as document-node()* := {documents};
-{_LAZY_VARIABLE}$document-iris as xs:string* := $documents ! {iri};
-declare variable $skipped-records := 0;
-declare variable $separator := {xq.string(separator)};
-"""
+class Binding:
+    """To the documents that have one of the roots."""
+
+    def __init__(self, contents: Contents, roots: Collection[Name], base: str, separator: str) -> None:
+        self._guard = contents.guard()
+        database, fits = xq.string(contents.database), _root_test(contents, roots)
+        self.documents = f"db:open({database}){fits}"
+        iri = f'concat({xq.string(base)}, replace(encode-for-uri(db:path(.)), "%2F", "/"))'
+        self._inputs = {
+            "$documents": f"declare variable $documents as document-node()* := {self.documents};",
+            "$document-iris": f"{_LAZY_VARIABLE}$document-iris as xs:string* := {self.documents} ! {iri};",
+            "$skipped-records": "declare variable $skipped-records := 0;",
+            "$separator": f"declare variable $separator := {xq.string(separator)};",
+        }
+        self.value_index = ValueIndex(
+            {_AXES[name]: f"db:{name}({database}, {{}}){_braces_doubled(fits)}" for name in contents.indexes},
+            # Encoded, a string has no fewer characters than it has bytes.
+            f"string-length(encode-for-uri({{}})) le {contents.longest_indexed}",
+        )
+
+    def bound(self, program: Program) -> str:
+        heading, _, rest = shielded(sealed(program.text)).partition("\n\n")
+        rest = _VARIABLE.sub(_LAZY_VARIABLE, _INPUT.sub("", rest))
+        inputs = (declaration for name, declaration in self._inputs.items() if name in rest)
+        return _NEEDLESS.sub("", "\n".join([heading, self._guard, *inputs, rest]))
 
 
-def bound(program: Program, declared: str) -> str:
-    heading, _, rest = shielded(sealed(program.text)).partition("\n\n")
-    rest = _VARIABLE.sub(_LAZY_VARIABLE, _INPUT.sub("", rest))
-    # Reading the query is much of a lookup's time on the server.
-    return heading + _SELDOM_USED.sub(lambda found: found[0] if found[1] in rest else "", declared) + rest
+def _root_test(contents: Contents, roots: Collection[Name]) -> str:
+    """A predicate for any node, if some documents are left out."""
+    if len(roots) == len(set(contents.roots.values())):
+        return ""
+    names = (xq.call("QName", xq.string(root.namespace), xq.string(root.local)) for root in sorted(roots, key=str))
+    return f"[node-name(root()/*[1]) = {xq.sequence(names)}]"
+
+
+def _braces_doubled(code: str) -> str:
+    return code.replace("{", "{{").replace("}", "}}")

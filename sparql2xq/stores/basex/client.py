@@ -11,7 +11,10 @@ from sparql2xq.stores.basex.contents import CHANGED_CODE, DatabaseChanged
 from sparql2xq.stores.basex.session import Overdue, Refusal, Session, Write
 
 _STOP_SECONDS = 5.0
-_CHANGES = (f"[{CHANGED_CODE}]", "[db:open]")
+_CHANGES = (f"[{CHANGED_CODE}]", "[db:open]", "[db:no-index]")
+# Set once for the session, since reading them would take a good part of each lookup's time. For the limits, see
+# `xquery.shielding`.
+_OPTIONS = {"SERIALIZER": r"method=text,item-separator=,newline=\n", "INLINELIMIT": 0, "UNROLLLIMIT": 0}
 
 
 def new_separator() -> str:
@@ -25,7 +28,7 @@ class Client:
 
     def __init__(self, address: Address) -> None:
         self.address = address
-        self._session: Session | None = Session(address)
+        self._session: Session | None = self._new_session()
 
     def session(self) -> Session:
         if self._session is None:
@@ -33,7 +36,7 @@ class Client:
         # A server ends a session that has been idle for some minutes.
         if not self._session.is_alive():
             self._session.close()
-            self._session = Session(self.address)
+            self._session = self._new_session()
         return self._session
 
     def close(self) -> None:
@@ -58,6 +61,12 @@ class Client:
         except KeyboardInterrupt:
             self._stop(label)
             raise
+
+    def _new_session(self) -> Session:
+        session = Session(self.address)
+        for name, value in _OPTIONS.items():
+            session.execute(f"SET {name} {value}")
+        return session
 
     def _stop(self, label: str) -> None:
         """A server does not notice that a client has gone until it has something to send."""

@@ -20,6 +20,7 @@ WHITE_SPACE_MARK = "sparql2xq-keeps-white-space"
 """The path of a binary resource in each database that `load` has made. BaseX itself records no such thing."""
 
 CHANGED_CODE = "local:database-changed"
+_CHANGING_PROPERTIES = ("inputdate", "timestamp", "nodes")
 _SAMPLED_TEXTS = 10_000
 
 
@@ -34,6 +35,10 @@ class Contents:
     roots: dict[str, Name]
     """The name of each document's root element, by the document's path, in the database's order."""
     seems_trimmed: bool
+    indexes: tuple[str, ...]
+    """Of "text" and "attribute", those that are up to date and leave out no name."""
+    longest_indexed: int
+    """In bytes."""
 
     def guard(self) -> str:
         """A declaration that fails a query unless these are still the contents. BaseX evaluates it before all else,
@@ -65,13 +70,15 @@ def read_contents(session: Session) -> Contents:
             address.name,
             hint="Give each document a path of its own, as sparql2xq load does.",
         )
-    return Contents(address.database, found["stamp"], roots, found["trimmed"])
+    return Contents(
+        address.database, found["stamp"], roots, found["trimmed"], tuple(found["indexes"]), found["longest"]
+    )
 
 
 def _stamp(database: str) -> str:
-    """Among these properties are the time of the last update, even if it has not reached the disk, the time at which
-    the database was last written, and the number of its nodes."""
-    return f"string(db:info({xq.string(database)}))"
+    """The time of the last update, even if it has not reached the disk, the time at which the database was last
+    written, and the number of its nodes."""
+    return " || ".join(f'db:property({xq.string(database)}, "{name}")' for name in _CHANGING_PROPERTIES)
 
 
 def _contents_query(database: str) -> str:
@@ -85,6 +92,11 @@ def _contents_query(database: str) -> str:
       "documents": array {{
         db:open({name}) ! [db:path(.), string(namespace-uri(*[1])), local-name(*[1])]
       }},
+      "indexes": array {{
+        "text"[db:property({name}, "textindex") and db:property({name}, "textinclude") eq ""],
+        "attribute"[db:property({name}, "attrindex") and db:property({name}, "attrinclude") eq ""]
+      }},
+      "longest": db:property({name}, "maxlen"),
       "trimmed":
         if (db:exists({name}, "{WHITE_SPACE_MARK}") or empty($texts)) then false()
         else not(some $text in $texts satisfies matches($text, "^\s|\s$"))

@@ -10,13 +10,14 @@ from sparql2xq.documents.fit import Misfit, RootCheck
 from sparql2xq.documents.scanning import Root
 from sparql2xq.errors import located
 from sparql2xq.stores.basex.address import Address
-from sparql2xq.stores.basex.binding import bound, declarations
+from sparql2xq.stores.basex.binding import Binding
 from sparql2xq.stores.basex.client import Client, new_separator
 from sparql2xq.stores.basex.contents import Contents, read_contents, sources_of
+from sparql2xq.stores.basex.facts import Facts
 from sparql2xq.stores.basex.receiving import received
 from sparql2xq.stores.store import Prepared
 from sparql2xq.xquery import syntax as xq
-from sparql2xq.xquery.program import Output, Program, Routine
+from sparql2xq.xquery.program import Output, Program, Routine, ValueIndex
 
 _ARGUMENT_OR_TEXT = re.compile(r"""(\$[\w-]+|"[^"]*"|'[^']*'|\(:.*?:\))""", re.DOTALL)
 _TRIMMED = (
@@ -36,7 +37,6 @@ class BasexStore:
     """
 
     keeps_indexes = False
-    indexes_text = True
 
     def __init__(self, address: str, base: str | None, root_check: RootCheck, timeout: float | None) -> None:
         self._address = Address.parse(address)
@@ -65,18 +65,22 @@ class BasexStore:
         own = [located(note, self._address.name) for note, applies in notes.items() if applies]
         return own + self._root_check.warnings(self._misfits)
 
-    def xquery(self, program: Program) -> str:
-        """The program as the server gets it."""
-        return bound(program, self._declarations)
+    @property
+    def value_index(self) -> ValueIndex:
+        return self._binding.value_index
 
     def run(self, program: Program) -> Output:
         with self._lock:
-            return self._answer(self.xquery(program))
+            return self._answer(self._binding.bound(program))
+
+    def measure(self, program: Program) -> Output:
+        with self._lock:
+            return self._facts.measure(program)
 
     def prepare(self, routine: Routine) -> Prepared:
-        """The arguments go into the text, since BaseX chooses an index by their values."""
+        """The arguments go into the text, since BaseX 9 parses a query for each run in any case."""
         # Strings and comments are passed over: a parameter's name in one of these is just text.
-        pieces = _ARGUMENT_OR_TEXT.split(self.xquery(Program(routine.prolog + routine.body)))
+        pieces = _ARGUMENT_OR_TEXT.split(self._binding.bound(Program(routine.prolog + routine.body)))
         slots = [
             (index, routine.parameters.index(each)) for index, each in enumerate(pieces) if each in routine.parameters
         ]
@@ -109,5 +113,6 @@ class BasexStore:
         found = list(zip(sources_of(contents.roots, self._address, self._base), contents.roots.values(), strict=True))
         self.document_iris = [source.iri for source, root in found if root in fitting]
         self._misfits = [Misfit(source, Root(root, 1, {})) for source, root in found if root not in fitting]
-        self._declarations = declarations(contents, fitting, self._base, self._separator)
+        self._binding = Binding(contents, fitting, self._base, self._separator)
+        self._facts = Facts(f"{self._address.base} {self._binding.documents}", contents.stamp, self.run)
         self._contents = contents
