@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,7 +14,7 @@ from sparql2xq.sharding import links
 from sparql2xq.sharding.locality import PARENT, Goal, Item, Locality, items_of, pattern_of
 from sparql2xq.sharding.plan import Scan, View
 from sparql2xq.sharding.reach import Reach
-from sparql2xq.sharding.steps import Rows, Steps, bound_by, wrapped
+from sparql2xq.sharding.steps import Rows, Steps, bound_by, in_order, wrapped
 from sparql2xq.sparql import algebra as a
 from sparql2xq.terms import BOOLEAN, Iri, Literal
 
@@ -94,19 +95,29 @@ class Joins:
         return (Scan(a.Filter(pattern, is_in_a_record)), *self._steps.distinct((Scan(shared), *linked), variables))
 
     def linked(self, goal: Goal, graph: GraphName) -> Rows:
-        """The solutions that come from links between shards, with repeats."""
-        triple, rows = goal.triple, list[Rows]()
+        """The solutions that come from links between shards, with repeats. Links with the same targets, as all
+        references to IDs are, share one join."""
+        by_targets: dict[int, list[int]] = defaultdict(list)
         for number, link in self._links_of(goal):
             links.check_keys(link, self._reach.sources.layout.model)
-            keys = [self._steps.fresh("key") for _ in link.sources[0].fields]
-            sources = _in_graph(graph, links.keys_of(View.LINK_SOURCES, number, link, triple.subject, keys))
-            if isinstance(triple.predicate, a.Variable):
-                sources = a.Join((sources, a.Values((triple.predicate,), ((Iri(link.predicate),),))))
-            targets = links.keys_of(View.LINK_TARGETS, number, link, triple.object, keys)
-            needed = (possible(sources) | possible(targets)).difference(keys)
-            both = self._steps.join((Scan(sources, View.LINK_SOURCES),), (Scan(targets, View.LINK_TARGETS),), needed)
-            rows.append(wrapped(both, partial(a.Select, variables=tuple(needed))))
-        return tuple(step for each in rows for step in each)
+            by_targets[links.first_with_targets_of(link, self._reach.crossing)].append(number)
+        return tuple(step for each in by_targets.items() for step in self._link_join(goal.triple, graph, *each))
+
+    def _link_join(self, triple: a.TriplePattern, graph: GraphName, first: int, numbers: Sequence[int]) -> Rows:
+        crossing = self._reach.crossing
+        keys = [self._steps.fresh("key") for _ in crossing[first].targets[0].fields]
+
+        def sources_of(number: int) -> a.Pattern:
+            found = _in_graph(graph, links.keys_of(View.LINK_SOURCES, number, crossing[number], triple.subject, keys))
+            if not isinstance(triple.predicate, a.Variable):
+                return found
+            return a.Join((found, a.Values((triple.predicate,), ((Iri(crossing[number].predicate),),))))
+
+        sources = a.Union(tuple(map(sources_of, numbers)))
+        targets = links.keys_of(View.LINK_TARGETS, first, crossing[first], triple.object, keys)
+        needed = (possible(sources) | possible(targets)).difference(keys)
+        both = self._steps.join((Scan(sources, View.LINK_SOURCES),), (Scan(targets, View.LINK_TARGETS),), needed)
+        return wrapped(both, partial(a.Select, variables=in_order(needed)))
 
     def _links_of(self, goal: Goal) -> Iterator[tuple[int, Link]]:
         used = [source.object.link for source in goal.sources if isinstance(source.object, LinkTargets)]

@@ -16,6 +16,8 @@ def model_for(view: View, model: MappingModel, crossing: Sequence[Link]) -> Mapp
     links = tuple(link for link in model.links if not any(link is each for each in crossing))
     places = dict(model.places)
     for number, link in enumerate(() if view is View.DATA else crossing):
+        if view is View.LINK_TARGETS and number != first_with_targets_of(link, crossing):
+            continue
         graphs = link.graphs if view is View.LINK_SOURCES else None
         for end, predicates in _ends(view, number, link):
             fields = zip(predicates, end.fields, strict=True)
@@ -23,6 +25,10 @@ def model_for(view: View, model: MappingModel, crossing: Sequence[Link]) -> Mapp
             for name in places.keys() & end.places:
                 places[name] = replace(places[name], assertions=places[name].assertions + keys)
     return replace(model, places=places, links=links, ontology=no_ontology)
+
+
+def first_with_targets_of(link: Link, crossing: Sequence[Link]) -> int:
+    return [each.targets for each in crossing].index(link.targets)
 
 
 def keys_of(view: View, number: int, link: Link, node: Slot, keys: Sequence[Variable]) -> Pattern:
