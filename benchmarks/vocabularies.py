@@ -1,4 +1,4 @@
-"""The real schemas of the public test data."""
+"""Finding the real schemas of the public test data."""
 
 from __future__ import annotations
 
@@ -7,19 +7,9 @@ from pathlib import Path
 
 from benchmarks.report import Unavailable
 from sparql2xq import Mapping
+from tests.support.real_schemas import MAIN_SCHEMAS
 
 _DATA_VARIABLE = "SPARQL2XQ_TEST_DATA"
-MAIN_SCHEMAS = {
-    "bpmn": "BPMN20.xsd",
-    "gpx": "gpx.xsd",
-    "hl7-cda": "infrastructure/cda/CDA_SDTC.xsd",
-    "marcxml": "MARC21slim.xsd",
-    "maven-pom": "maven-4.0.0.xsd",
-    "mets": "mets.xsd",
-    "mods": "mods-3-7.xsd",
-    "ubl-invoice": "maindoc/UBL-Invoice-2.1.xsd",
-    "w3c-ipo": "ipo.xsd",
-}
 
 
 def schema_of(name: str) -> Path:

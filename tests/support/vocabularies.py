@@ -5,24 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tests.support.environment import EXAMPLES, outside_data
+from tests.support.real_schemas import MAIN_SCHEMAS
 from tests.support.reference import materialise
 
 BASE = "http://example.org/data/"
 EXAMPLE_NAMES = ("persons", "library")
-REAL_SCHEMAS = {
-    "bpmn": "BPMN20.xsd",
-    "dblp": None,
-    "gpx": "gpx.xsd",
-    "hl7-cda": "infrastructure/cda/CDA_SDTC.xsd",
-    "marcxml": "MARC21slim.xsd",
-    "maven-pom": "maven-4.0.0.xsd",
-    "mets": "mets.xsd",
-    "mods": "mods-3-7.xsd",
-    "ubl-invoice": "maindoc/UBL-Invoice-2.1.xsd",
-    "w3c-ipo": "ipo.xsd",
-    "w3c-ipo/redefine-variant": "ipo.xsd",
-    "xmark": None,
-}
+REAL_SCHEMAS = MAIN_SCHEMAS | {"w3c-ipo/redefine-variant": "ipo.xsd", "dblp": None, "xmark": None}
 
 
 class Corpus(NamedTuple):
