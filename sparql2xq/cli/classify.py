@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from sparql2xq.cli import inputs
+from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import add_output_arguments, chosen_format, output_file, write
@@ -15,10 +15,10 @@ _CLASSES = "SELECT ?resource ?class { ?resource a ?class } ORDER BY ?resource ?c
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
-    inputs.add_data_argument(parser)
-    inputs.add_base_argument(parser)
-    inputs.add_mapping_arguments(parser)
-    inputs.add_engine_arguments(parser)
+    arguments.add_data_argument(parser)
+    arguments.add_base_argument(parser)
+    arguments.add_mapping_arguments(parser)
+    arguments.add_engine_arguments(parser)
     names = [entry.name for entry in formats_for(Shape.ROWS)]
     add_output_arguments(parser, names, "default: table on a terminal, else tsv")
 
@@ -29,7 +29,7 @@ def _run(options: Namespace, console: Console) -> Exit:
     file = output_file(options)
     format_name = chosen_format(options, Shape.ROWS, console, "tsv")
     mapping = inputs.load_mapping(options, console)
-    with inputs.open_data(options, mapping, console, options.base) as connection:
+    with inputs.open_data(options, mapping, console) as connection:
         with ended_by_interrupt():
             result = connection.query(_CLASSES, source="classify")
         write(result.stream(format_name), file)
@@ -40,7 +40,7 @@ COMMAND = Command(
     name="classify",
     summary="list each resource's inferred classes",
     details="One row for each resource and class: those that the mapping gives, and all that follow.",
-    usage=f"{inputs.MAPPING_USAGE} [--ontology FILE] [--rules FILE] [options] DATA...",
+    usage=f"{arguments.MAPPING_USAGE} [--ontology FILE] [--rules FILE] [options] DATA...",
     examples=("--ontology ontology.ttl data.xml", "--schema schema.xsd --rules rules.rq --format csv folder/"),
     add_arguments=_add_arguments,
     run=_run,

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 import sparql2xq
-from sparql2xq.cli import inputs, translate
+from sparql2xq.cli import arguments, inputs, translate
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import output_file, write_text
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 def _add_arguments(parser: ArgumentParser) -> None:
     translate.add_arguments(parser)
-    inputs.add_engine_arguments(parser)
+    arguments.add_engine_arguments(parser)
 
 
 def _run(options: Namespace, console: Console) -> Exit:
@@ -38,7 +38,7 @@ def _with_split(options: Namespace, console: Console) -> str:
     query = read_query(options)
     mapping = inputs.load_mapping(options, console)
     stages = sparql2xq.translate(query.text, mapping, base=options.base, source=query.source).explain()
-    with inputs.open_data(options, mapping, console, options.base) as connection:
+    with inputs.open_data(options, mapping, console) as connection:
         split = connection._session.perform(_split, Question(query.text, source=query.source))
     return f"{stages}\n== Split ==\n{split}\n"
 

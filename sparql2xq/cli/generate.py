@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from sparql2xq.cli import inputs
+from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
 
@@ -13,7 +13,7 @@ from sparql2xq.cli.console import Console
 def _add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("sources", nargs="*", metavar="XSD", help="XML Schemas, or with --infer the data")
     parser.add_argument("--infer", action="store_true", help="infer the mapping from XML files, folders or patterns")
-    inputs.add_mapping_arguments(parser, can_reason=False)
+    arguments.add_mapping_arguments(parser, can_reason=False)
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", required=True, metavar="DIR", help="the folder to write to; it is made if need be")
     add("--ontology-format", choices=("turtle", "xml"), default="turtle", help="xml is RDF/XML (default: turtle)")

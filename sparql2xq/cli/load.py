@@ -5,6 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from sparql2xq.cli.arguments import FILES_HELP, SKIP_HELP
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.inputs import is_database
@@ -14,10 +15,10 @@ from sparql2xq.errors import DocumentError, located
 
 def _add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("data", nargs="+", metavar="DATA", help="XML files (also .gz), folders or glob patterns; - is standard input")
+    add("data", nargs="+", metavar="DATA", help=FILES_HELP)
     add("--into", required=True, metavar="ADDRESS", help="basex://user@host:port/database; made if it is not there")
     add("--catalog", metavar="FILE", help="an OASIS catalog with local copies of DTDs")
-    add("--skip-invalid", action="store_true", help="go on without the documents that cannot be read, and list them")
+    add("--skip-invalid", action="store_true", help=SKIP_HELP)
 
 
 def _run(options: Namespace, console: Console) -> Exit:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from sparql2xq.cli import inputs
+from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import add_output_arguments, chosen_format, output_file, write
@@ -16,11 +16,11 @@ from sparql2xq.terms import STANDARD_PREFIXES
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
-    inputs.add_data_argument(parser)
-    inputs.add_base_argument(parser)
+    arguments.add_data_argument(parser)
+    arguments.add_base_argument(parser)
     add_query_arguments(parser)
-    inputs.add_mapping_arguments(parser)
-    inputs.add_engine_arguments(parser)
+    arguments.add_mapping_arguments(parser)
+    arguments.add_engine_arguments(parser)
     add_output_arguments(parser, FORMAT_NAMES, "default: table on a terminal, else xml, or turtle for a graph")
 
 
@@ -31,7 +31,7 @@ def _run(options: Namespace, console: Console) -> Exit:
     mapping = inputs.load_mapping(options, console)
     # An unknown prefix shows only now, and should not wait for the data either.
     parse_query(query.text, {**STANDARD_PREFIXES, **mapping._model.prefixes}, source=query.source)
-    with inputs.open_data(options, mapping, console, options.base) as connection:
+    with inputs.open_data(options, mapping, console) as connection:
         with ended_by_interrupt():
             result = connection.query(query.text, source=query.source)
         write(result.stream(format_name), file)
@@ -42,7 +42,7 @@ COMMAND = Command(
     name="query",
     summary="answer a SPARQL query",
     details="Run 'sparql2xq terms' to see the names and prefixes that a query can use.",
-    usage=f"{inputs.MAPPING_USAGE} {QUERY_USAGE} [options] DATA...",
+    usage=f"{arguments.MAPPING_USAGE} {QUERY_USAGE} [options] DATA...",
     examples=(
         "-q 'SELECT * { ?s ?p ?o } LIMIT 10' data.xml",
         "--schema schema.xsd -f query.rq --format csv -o answer.csv folder/",

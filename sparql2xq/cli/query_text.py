@@ -8,8 +8,8 @@ from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from typing import NamedTuple
 
+from sparql2xq.cli.arguments import text_argument
 from sparql2xq.cli.command import UsageError
-from sparql2xq.cli.inputs import text_argument
 from sparql2xq.errors import QueryError
 from sparql2xq.sparql.grammar.lexer import Tokens
 from sparql2xq.sparql.grammar.text import QueryText

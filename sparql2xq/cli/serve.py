@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sparql2xq.cli import inputs
+from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, printable
 from sparql2xq.cli.output import write_text
@@ -22,18 +22,18 @@ if TYPE_CHECKING:
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
-    inputs.add_data_argument(parser)
-    inputs.add_base_argument(parser)
+    arguments.add_data_argument(parser)
+    arguments.add_base_argument(parser)
     add = parser.add_argument_group("server").add_argument
     add("--host", default="127.0.0.1", metavar="ADDRESS", help="listen here (default: 127.0.0.1, this machine only)")
     add("--port", type=int, default=8000, metavar="N", help="0 takes a free one (default: 8000)")
-    add("--url", type=inputs.text_argument, help="where clients find the endpoint, if that is behind a proxy")
+    add("--url", type=arguments.text_argument, help="where clients find the endpoint, if that is behind a proxy")
     add("--cors", action="append", default=[], metavar="ORIGIN", help="let this site's scripts query; may be repeated")
     add("--workers", type=int, metavar="N", help="queries that run at once (default: one a processor, from 2 to 8)")
     add("--queue", type=int, metavar="N", help="queries that may wait for a worker (default: 64)")
     add("--query-memory", metavar="SIZE", help="end a query that takes more (default: 1GB and twice the loaded data)")
-    inputs.add_mapping_arguments(parser)
-    inputs.add_engine_arguments(parser)
+    arguments.add_mapping_arguments(parser)
+    arguments.add_engine_arguments(parser)
 
 
 def _run(options: Namespace, console: Console) -> Exit:
@@ -108,7 +108,7 @@ COMMAND = Command(
     summary="run a SPARQL endpoint, with a page for exploring",
     details="Changed files show in later answers. The default for --timeout is 30 seconds.\n"
     "If SPARQL2XQ_TOKEN is set, clients must send it as a bearer token.",
-    usage=f"{inputs.MAPPING_USAGE} [--port N] [options] DATA...",
+    usage=f"{arguments.MAPPING_USAGE} [--port N] [options] DATA...",
     examples=("folder/", "--schema schema.xsd --port 8080 --timeout 10 folder/"),
     add_arguments=_add_arguments,
     run=_run,

@@ -9,7 +9,7 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from sparql2xq.cli import inputs
+from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console, printable, takes_styles
 from sparql2xq.cli.output import add_output_arguments, is_for_a_person, output_file, write_text
@@ -26,8 +26,8 @@ _MOST_BYTES_COUNTED = 20_000_000
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
-    inputs.add_data_argument(parser, optional=True)
-    inputs.add_mapping_arguments(parser)
+    arguments.add_data_argument(parser, optional=True)
+    arguments.add_mapping_arguments(parser)
     add_output_arguments(parser)
 
 
@@ -68,7 +68,7 @@ def _size(data: list[str]) -> int:
 
 def _command_for(query: str, options: Namespace) -> str:
     """The command line that runs a query with the same mapping and data."""
-    words = ["sparql2xq", "query", *inputs.mapping_arguments(options), *(options.data or ["DATA"])]
+    words = ["sparql2xq", "query", *arguments.same_mapping_words(options), *(options.data or ["DATA"])]
     return shlex.join([*words, "-q", query])
 
 
@@ -76,7 +76,7 @@ COMMAND = Command(
     name="terms",
     summary="list what can be asked: classes, properties and their XML",
     details="With DATA, it lists only what occurs there, with counts.",
-    usage=f"{inputs.MAPPING_USAGE} [options] [DATA...]",
+    usage=f"{arguments.MAPPING_USAGE} [options] [DATA...]",
     examples=("data.xml", "--schema schema.xsd", "--schema schema.xsd folder/"),
     add_arguments=_add_arguments,
     run=_run,

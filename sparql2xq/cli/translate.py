@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 import sparql2xq
-from sparql2xq.cli import inputs
+from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import add_output_arguments, output_file, write_text
@@ -15,14 +15,14 @@ from sparql2xq.cli.query_text import QUERY_USAGE, add_query_arguments, read_quer
 if TYPE_CHECKING:
     from sparql2xq import Translation
 
-USAGE = f"{inputs.MAPPING_USAGE} {QUERY_USAGE} [options] [DATA...]"
+USAGE = f"{arguments.MAPPING_USAGE} {QUERY_USAGE} [options] [DATA...]"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    inputs.add_data_argument(parser, optional=True)
-    inputs.add_base_argument(parser)
+    arguments.add_data_argument(parser, optional=True)
+    arguments.add_base_argument(parser)
     add_query_arguments(parser)
-    inputs.add_mapping_arguments(parser)
+    arguments.add_mapping_arguments(parser)
     add_output_arguments(parser)
 
 

@@ -6,30 +6,29 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import sparql2xq
-from sparql2xq.cli import inputs
+from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, printable
 from sparql2xq.cli.output import add_output_arguments, output_file, write
 from sparql2xq.documents.discovery import find_documents
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.source import Source
-from sparql2xq.stores.store import address_among
 from sparql2xq.xs2owl.options import SchemaOptions
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("data", nargs="*", metavar="DATA", help="XML files (also .gz), folders or glob patterns; - is standard input")
+    add("data", nargs="*", metavar="DATA", help=arguments.FILES_HELP)
     add("--schema", action="append", default=[], metavar="XSD", help="an XML Schema; may be repeated")
     add("--mapping", action="append", default=[], metavar="FILE", help="a mapping file to check; may be repeated")
-    inputs.add_reading_arguments(parser, can_skip=False)
+    arguments.add_reading_arguments(parser, can_skip=False)
     add_output_arguments(parser)
 
 
 def _run(options: Namespace, console: Console) -> Exit:
     if not options.mapping and not (options.schema and options.data):
         raise UsageError("give --schema and DATA, or --mapping")
-    if address_among(options.data):
+    if inputs.is_database(options.data):
         raise UsageError("validate reads files, not a database")
     file = output_file(options)
     sources = find_documents(options.data) if options.data else []

@@ -1,0 +1,82 @@
+"""Declaring the arguments that most commands share. `inputs` acts on them."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+
+MAPPING_USAGE = "[--schema XSD] [--mapping FILE]"
+FILES_HELP = "XML files (also .gz), folders or glob patterns; - is standard input"
+SKIP_HELP = "go on without the documents that cannot be read, and list them"
+
+_MAPPING_OPTIONS = (
+    "schema",
+    "mapping",
+    "naming",
+    "namespace",
+    "strings",
+    "ontology",
+    "rules",
+    "catalog",
+    "allow-network",
+    "skip-invalid",
+)
+
+
+def text_argument(argument: str) -> str:
+    """An argument that is text and not a file name. Bytes that the locale could not decode are read as UTF-8."""
+    try:
+        return argument.encode(errors="surrogateescape").decode()
+    except UnicodeError:
+        raise ArgumentTypeError("this is not valid UTF-8") from None
+
+
+def add_data_argument(parser: ArgumentParser, optional: bool = False) -> None:
+    help_text = f"{FILES_HELP}; or basex://user@host:port/database"
+    parser.add_argument("data", nargs="*" if optional else "+", metavar="DATA", help=help_text)
+
+
+def add_base_argument(parser: ArgumentParser) -> None:
+    help_text = "start the IRIs of documents with this in the place of file:///..."
+    parser.add_argument("--base", type=text_argument, metavar="IRI", help=help_text)
+
+
+def add_reading_arguments(parser: ArgumentParser, can_skip: bool = True) -> None:
+    """How schemas and documents are found and read."""
+    add = parser.add_argument_group("reading").add_argument
+    add("--catalog", metavar="FILE", help="an OASIS catalog with local copies of imported schemas and of DTDs")
+    add("--allow-network", action="store_true", help="download the imported schemas that are not found locally")
+    if can_skip:
+        add("--skip-invalid", action="store_true", help=SKIP_HELP)
+
+
+def add_engine_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("resources").add_argument
+    add("--timeout", type=float, metavar="SECONDS", help="end a query that takes longer")
+    add("--memory-limit", metavar="SIZE", help="such as 2GB; data that would not fit is queried in parts")
+    add("--cluster", metavar="ADDRESS", help="query on a Dask cluster: tcp://host:8786, or local to start one here")
+
+
+def add_mapping_arguments(parser: ArgumentParser, can_reason: bool = True) -> None:
+    add = parser.add_argument_group("mapping (inferred from the data if neither XSD nor FILE is given)").add_argument
+    add("--schema", action="append", default=[], metavar="XSD", help="an XML Schema; may be repeated")
+    add("--mapping", action="append", default=[], metavar="FILE", help="a mapping file; may be repeated")
+    add("--naming", choices=("default", "xs2owl"), help="how the terms of a schema are named")
+    add("--namespace", type=text_argument, metavar="IRI", help="the vocabulary of names that have no XML namespace")
+    add("--strings", action="store_true", help="when inferring, do not guess datatypes")
+    # `inputs` reads these, also for a command that does not offer them.
+    parser.set_defaults(ontology=[], rules=[], base=None, timeout=None, memory_limit=None, cluster=None)
+    if can_reason:
+        add = parser.add_argument_group("reasoning").add_argument
+        add("--ontology", action="append", metavar="FILE", help="also answer with what it implies; may be repeated")
+        add("--rules", action="append", metavar="FILE", help="CONSTRUCT queries that imply triples; may be repeated")
+    add_reading_arguments(parser)
+
+
+def same_mapping_words(options: Namespace) -> list[str]:
+    """The arguments that would choose the same mapping and read the data in the same way."""
+    words: list[str] = []
+    for name in _MAPPING_OPTIONS:
+        given = getattr(options, name.replace("-", "_"))
+        for value in filter(None, given if isinstance(given, list) else [given]):
+            words += [f"--{name}"] if value is True else [f"--{name}", value]
+    return words
