@@ -5,13 +5,14 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from sparql2xq.cli import arguments, inputs
+from sparql2xq.cli.answering import write_answer
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
-from sparql2xq.cli.output import add_output_arguments, chosen_format, output_file, write
-from sparql2xq.cli.process import ended_by_interrupt
-from sparql2xq.results.formats import Shape, formats_for
+from sparql2xq.cli.output import add_output_arguments, destination, format_names
+from sparql2xq.results.formats import Shape
 
 _CLASSES = "SELECT ?resource ?class { ?resource a ?class } ORDER BY ?resource ?class"
+_WHEN_PIPED = "tsv"
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
@@ -19,20 +20,15 @@ def _add_arguments(parser: ArgumentParser) -> None:
     arguments.add_base_argument(parser)
     arguments.add_mapping_arguments(parser)
     arguments.add_engine_arguments(parser)
-    names = [entry.name for entry in formats_for(Shape.ROWS)]
-    add_output_arguments(parser, names, "default: table on a terminal, else tsv")
+    add_output_arguments(parser, format_names(Shape.ROWS), _WHEN_PIPED)
 
 
 def _run(options: Namespace, console: Console) -> Exit:
     if not options.ontology and not options.rules:
         raise UsageError("give --ontology or --rules to infer classes from")
-    file = output_file(options)
-    format_name = chosen_format(options, Shape.ROWS, console, "tsv")
+    to = destination(options, Shape.ROWS, console, _WHEN_PIPED)
     mapping = inputs.load_mapping(options, console)
-    with inputs.open_data(options, mapping, console) as connection:
-        with ended_by_interrupt():
-            result = connection.query(_CLASSES, source="classify")
-        write(result.stream(format_name), file)
+    write_answer(options, console, mapping, lambda connection: connection.query(_CLASSES, source="classify"), to)
     return Exit.SUCCESS
 
 

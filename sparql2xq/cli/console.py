@@ -1,4 +1,4 @@
-"""Everything that goes to standard error: warnings, errors and progress."""
+"""Text for people, and everything that goes to standard error: warnings, errors and progress."""
 
 from __future__ import annotations
 
@@ -34,6 +34,10 @@ def printable(text: str) -> str:
     except UnicodeEncodeError:
         text = text.encode(errors="backslashreplace").decode()
     return "\n".join("\t".join(map(harmless, line.split("\t"))) for line in text.split("\n"))
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 class Console:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from sparql2xq.cli import arguments, inputs
+from sparql2xq.cli.answering import write_answer
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console
-from sparql2xq.cli.output import add_output_arguments, chosen_format, output_file, write
-from sparql2xq.cli.process import ended_by_interrupt
-from sparql2xq.results.formats import Shape, formats_for
+from sparql2xq.cli.output import add_output_arguments, destination, format_names
+from sparql2xq.results.formats import Shape
+
+_WHEN_PIPED = "nt"
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
@@ -17,18 +19,13 @@ def _add_arguments(parser: ArgumentParser) -> None:
     arguments.add_base_argument(parser)
     arguments.add_mapping_arguments(parser)
     arguments.add_engine_arguments(parser)
-    names = [entry.name for entry in formats_for(Shape.GRAPH)]
-    add_output_arguments(parser, names, "default: table on a terminal, else nt")
+    add_output_arguments(parser, format_names(Shape.GRAPH), _WHEN_PIPED)
 
 
 def _run(options: Namespace, console: Console) -> Exit:
-    file = output_file(options)
-    format_name = chosen_format(options, Shape.GRAPH, console, "nt")
+    to = destination(options, Shape.GRAPH, console, _WHEN_PIPED)
     mapping = inputs.load_mapping(options, console)
-    with inputs.open_data(options, mapping, console) as connection:
-        with ended_by_interrupt():
-            result = connection.dump(named_graphs=format_name == "nquads")
-        write(result.stream(format_name), file)
+    write_answer(options, console, mapping, lambda connection: connection.dump(named_graphs=to.format == "nquads"), to)
     return Exit.SUCCESS
 
 

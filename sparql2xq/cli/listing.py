@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from sparql2xq.cli.console import counted
 from sparql2xq.results.prefixes import Prefixes
 from sparql2xq.results.table import display_width, harmless, pad
 from sparql2xq.terms import STANDARD_PREFIXES
@@ -42,12 +43,12 @@ class Listing:
         return "\n".join([self._style("Prefixes, which a query need not declare", _BOLD), *rows]) if used else ""
 
     def _legend(self) -> str:
-        counted = any(entry.count for subject in self._vocabulary.subjects for entry in subject.properties)
-        middle = "* if it repeats, count" if counted else "* if it can repeat"
+        has_counts = any(entry.count for subject in self._vocabulary.subjects for entry in subject.properties)
+        middle = "* if it repeats, count" if has_counts else "* if it can repeat"
         return self._style(f"Columns: property, values, {middle}, XML", _DIM)
 
     def _section(self, subject: Subject) -> Iterator[str]:
-        count = "" if subject.count is None else f"  {subject.count:,} node{'' if subject.count == 1 else 's'}"
+        count = "" if subject.count is None else "  " + counted(subject.count, "node")
         path = f"  at {harmless(subject.path)}" if subject.path and subject.kind != "documents" else ""
         yield self._style(self._title(subject), _BOLD) + count + path
         if subject.comment:
@@ -79,17 +80,17 @@ class Listing:
     def _row(self, entry: Property) -> tuple[str, ...]:
         return (
             self._name(entry.iri) if entry.iri else "(any name)",
-            _alternatives([self._range(kind) for kind in entry.ranges]),
+            _alternatives([self._range(range_) for range_ in entry.ranges]),
             "*" if entry.repeats else "",
             "" if entry.count is None else f"{entry.count:,}",
             _alternatives([harmless(step) for step in entry.steps]),
         )
 
-    def _range(self, kind: Range) -> str:
-        if kind.iri is None:
-            return kind.kind
-        has_text = kind.iri in self._classes and self._classes[kind.iri].text_ranges
-        return self._name(kind.iri) + (" with rdf:value" if has_text else "")
+    def _range(self, range_: Range) -> str:
+        if range_.iri is None:
+            return range_.kind
+        has_text = range_.iri in self._classes and self._classes[range_.iri].text_ranges
+        return self._name(range_.iri) + (" with rdf:value" if has_text else "")
 
     def _with_comment(self, line: str, comment: str | None) -> str:
         if not comment:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sparql2xq.cli.arguments import FILES_HELP, SKIP_HELP
 from sparql2xq.cli.command import Command, Exit, UsageError
-from sparql2xq.cli.console import Console
+from sparql2xq.cli.console import Console, counted
 from sparql2xq.cli.inputs import is_database
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.errors import DocumentError, located
@@ -31,7 +31,7 @@ def _run(options: Namespace, console: Console) -> Exit:
         raise UsageError("DATA must be files; the database goes after --into")
     catalog = None if options.catalog is None else Path(options.catalog)
     count = load(options.data, options.into, ReadOptions(catalog, options.skip_invalid, console.progress), skipped)
-    console.note(f"imported {count:,} document{'' if count == 1 else 's'}")
+    console.note(f"imported {counted(count, 'document')}")
     return Exit.SUCCESS
 
 

@@ -7,6 +7,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from sparql2xq.cli.command import UsageError
 from sparql2xq.cli.console import Console, is_terminal
@@ -17,10 +18,17 @@ from sparql2xq.results.formats import Shape, find_format, formats_for, usual_nam
 _INPUT_OPTIONS = ("data", "schema", "mapping", "file", "ontology", "rules", "catalog")
 
 
-def add_output_arguments(parser: ArgumentParser, formats: Sequence[str] = (), default: str = "") -> None:
+class Destination(NamedTuple):
+    file: Path | None
+    """None is standard output."""
+    format: str
+
+
+def add_output_arguments(parser: ArgumentParser, formats: Sequence[str] = (), when_piped: str = "") -> None:
+    """`when_piped` is what the help calls the default format for anything but a terminal."""
     group = parser.add_argument_group("output")
     if formats:
-        help_text = f"{', '.join(formats)} ({default})"
+        help_text = f"{', '.join(formats)} (default: table on a terminal, else {when_piped})"
         group.add_argument("--format", type=usual_name, choices=formats, metavar="FORMAT", help=help_text)
     group.add_argument("-o", "--output", metavar="FILE", help="write to FILE, whole or not at all")
 
@@ -46,14 +54,18 @@ def _named_inputs(options: Namespace) -> list[str]:
     return [path for each in given for path in ([each] if isinstance(each, str) else each)]
 
 
-def chosen_format(options: Namespace, shape: Shape, console: Console, default: str | None = None) -> str:
-    """The name of the format to write, which is sure to fit the shape."""
+def destination(options: Namespace, shape: Shape, console: Console, when_piped: str | None = None) -> Destination:
+    """Where the answer goes, and in a format that is sure to fit the shape."""
     file = output_file(options)
-    name = find_format(options.format or ("table" if is_for_a_person(file) else default), shape).name
+    name = find_format(options.format or ("table" if is_for_a_person(file) else when_piped), shape).name
     suggested = usual_name(file.suffix[1:]) if file and not options.format else name
-    if suggested != name and any(entry.name == suggested for entry in formats_for(shape)):
+    if suggested != name and suggested in format_names(shape):
         console.note(f"{file} gets the format {name}. For {suggested}, add --format {suggested}")
-    return name
+    return Destination(file, name)
+
+
+def format_names(shape: Shape) -> list[str]:
+    return [entry.name for entry in formats_for(shape)]
 
 
 def is_for_a_person(file: Path | None) -> bool:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from sparql2xq.cli import arguments, inputs
+from sparql2xq.cli.answering import write_answer
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console
-from sparql2xq.cli.output import add_output_arguments, chosen_format, output_file, write
-from sparql2xq.cli.process import ended_by_interrupt
+from sparql2xq.cli.output import add_output_arguments, destination
 from sparql2xq.cli.query_text import QUERY_USAGE, add_query_arguments, read_query
 from sparql2xq.results.formats import FORMAT_NAMES, Shape
 from sparql2xq.sparql.parser import parse_query
@@ -21,20 +21,16 @@ def _add_arguments(parser: ArgumentParser) -> None:
     add_query_arguments(parser)
     arguments.add_mapping_arguments(parser)
     arguments.add_engine_arguments(parser)
-    add_output_arguments(parser, FORMAT_NAMES, "default: table on a terminal, else xml, or turtle for a graph")
+    add_output_arguments(parser, FORMAT_NAMES, "xml, or turtle for a graph")
 
 
 def _run(options: Namespace, console: Console) -> Exit:
-    file = output_file(options)
     query = read_query(options)
-    format_name = chosen_format(options, Shape.of(query.form), console)
+    to = destination(options, Shape.of(query.form), console)
     mapping = inputs.load_mapping(options, console)
     # An unknown prefix shows only now, and should not wait for the data either.
     parse_query(query.text, {**STANDARD_PREFIXES, **mapping._model.prefixes}, source=query.source)
-    with inputs.open_data(options, mapping, console) as connection:
-        with ended_by_interrupt():
-            result = connection.query(query.text, source=query.source)
-        write(result.stream(format_name), file)
+    write_answer(options, console, mapping, lambda connection: connection.query(query.text, source=query.source), to)
     return Exit.SUCCESS
 
 

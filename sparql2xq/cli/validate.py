@@ -8,7 +8,7 @@ from pathlib import Path
 import sparql2xq
 from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit, UsageError
-from sparql2xq.cli.console import Console, printable
+from sparql2xq.cli.console import Console, counted, printable
 from sparql2xq.cli.output import add_output_arguments, output_file, write
 from sparql2xq.documents.discovery import find_documents
 from sparql2xq.documents.options import ReadOptions
@@ -39,8 +39,8 @@ def _run(options: Namespace, console: Console) -> Exit:
     console.clear_progress()
     write((printable(f"{fault}\n").encode() for fault in faults), file)
     checked = {"mapping": len(options.mapping), "document": len(sources)}
-    things = " and ".join(_counted(number, noun) for noun, number in checked.items() if number)
-    console.note(f"{_counted(len(faults), 'fault')} in {things}")
+    things = " and ".join(counted(number, noun) for noun, number in checked.items() if number)
+    console.note(f"{counted(len(faults), 'fault')} in {things}")
     return Exit.INVALID if faults else Exit.SUCCESS
 
 
@@ -59,10 +59,6 @@ def _schema_faults(options: Namespace, sources: list[Source], reading: ReadOptio
 
     paths = [Path(schema) for schema in options.schema]
     return list(map(str, validate(sources, paths, SchemaOptions(reading.catalog, options.allow_network), reading)))
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 COMMAND = Command(

@@ -1,0 +1,25 @@
+"""What `query`, `dump` and `classify` have in common: open the data, ask it one thing, and write the answer."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from sparql2xq.cli.console import Console
+from sparql2xq.cli.inputs import open_data
+from sparql2xq.cli.output import Destination, write
+from sparql2xq.cli.process import ended_by_interrupt
+
+if TYPE_CHECKING:
+    from sparql2xq import Connection, Mapping, Result
+
+
+def write_answer(
+    options: Namespace, console: Console, mapping: Mapping, ask: Callable[[Connection], Result], to: Destination
+) -> None:
+    with open_data(options, mapping, console) as connection:
+        with ended_by_interrupt():
+            result = ask(connection)
+        # Here Ctrl-C must unwind as usual, so that a half-written file is removed.
+        write(result.stream(to.format), to.file)
