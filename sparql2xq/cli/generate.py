@@ -25,11 +25,13 @@ def _run(options: Namespace, console: Console) -> Exit:
         raise UsageError("--infer does not go with --schema or --mapping")
     if not (options.sources or options.schema or options.mapping):
         raise UsageError("name a schema, or give --infer DATA or --mapping FILE")
-    options.data = options.sources if options.infer else []
-    options.schema = options.schema if options.infer else [*options.sources, *options.schema]
+    if options.infer:
+        options.data = options.sources
+    else:
+        options.data, options.schema = [], [*options.sources, *options.schema]
     mapping = inputs.load_mapping(options, console)
     folder = Path(options.output)
-    # These come first because many mappings have none, and then nothing is to be written.
+    # Many mappings cannot be written as path sets. Trying those first leaves no other file behind.
     if options.path_sets:
         from sparql2xq.mapping.path_sets import write_path_sets
 

@@ -11,7 +11,7 @@ from sparql2xq.cli import classify, dump, explain, generate, load, query, serve,
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import write_text
-from sparql2xq.cli.process import discard_output, end_as_interrupted, private_temporary_folder
+from sparql2xq.cli.process import end_as_interrupted, flush_or_discard_output, use_private_temporary_folder
 from sparql2xq.errors import Sparql2xqError
 
 COMMANDS = (
@@ -43,13 +43,13 @@ Run 'sparql2xq COMMAND --help' for the options of a command.
 def main() -> NoReturn:
     """Run a command as a process of its own."""
     try:
-        private_temporary_folder()
+        use_private_temporary_folder()
         code = run(sys.argv[1:])
     except KeyboardInterrupt:
         end_as_interrupted()
     except BrokenPipeError:
         code = Exit.CLOSED_PIPE
-    discard_output()
+    flush_or_discard_output()
     sys.exit(code)
 
 

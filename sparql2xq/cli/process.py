@@ -38,7 +38,7 @@ def end_as_interrupted() -> NoReturn:
     sys.exit(128 + signal.SIGINT)
 
 
-def discard_output() -> None:
+def flush_or_discard_output() -> None:
     """Keep Python from complaining at exit about output that could not be written."""
     for stream in filter(None, (sys.stdout, sys.stderr)):
         try:
@@ -47,7 +47,7 @@ def discard_output() -> None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def private_temporary_folder() -> None:
+def use_private_temporary_folder() -> None:
     """Put all temporary files in one folder, which a small child process removes however this process ends."""
     if not hasattr(os, "fork"):
         return
@@ -67,6 +67,7 @@ def private_temporary_folder() -> None:
 
 
 def _remove_afterwards(folder: str, ended: int, alive: int) -> NoReturn:
+    """Reading `ended` waits until the parent writes to `alive`, the other end of the pipe, or dies."""
     try:
         os.close(alive)
         os.read(ended, 1)

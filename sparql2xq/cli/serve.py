@@ -81,8 +81,10 @@ def _open(options: Namespace, settings: Settings, console: Console) -> Endpoint:
 
 
 def _recipe(options: Namespace, console: Console) -> Recipe:
+    """An inferred mapping is left to the endpoint, which infers it again when the files change."""
     from sparql2xq.api.desk import Recipe
 
+    # With no schema, `--naming xs2owl` is a mistake, which `load_mapping` reports.
     if options.schema or options.mapping or options.naming == "xs2owl":
         return Recipe(inputs.load_mapping(options, console))
     inputs.mention_schemas(options.data, console)

@@ -49,10 +49,8 @@ def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts | 
 
     if not options.data:
         return None
-    if (
-        not (options.schema or options.mapping or inputs.is_database(options.data))
-        and _size(options.data) > _MOST_BYTES_COUNTED
-    ):
+    is_inferred = not (options.schema or options.mapping)
+    if is_inferred and not inputs.is_database(options.data) and _size(options.data) > _MOST_BYTES_COUNTED:
         # An inferred mapping already lists only what occurs.
         console.note("this much data takes long to count; name a part of it to see counts")
         return None
