@@ -8,6 +8,7 @@ from pathlib import Path
 from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
+from sparql2xq.cli.output import MAPPING_FILE, refuse_replacing_input
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
@@ -21,6 +22,8 @@ def _add_arguments(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace, console: Console) -> Exit:
+    from sparql2xq.mapping.files import ontology_path
+
     if options.infer and (options.schema or options.mapping):
         raise UsageError("--infer does not go with --schema or --mapping")
     if not (options.sources or options.schema or options.mapping):
@@ -29,14 +32,18 @@ def _run(options: Namespace, console: Console) -> Exit:
         options.data = options.sources
     else:
         options.data, options.schema = [], [*options.sources, *options.schema]
+    mapping_file, path_sets_file = Path(options.output, MAPPING_FILE), Path(options.output, "path-sets.xml")
+    refuse_replacing_input(mapping_file, options)
+    refuse_replacing_input(ontology_path(mapping_file, options.ontology_format), options)
+    if options.path_sets:
+        refuse_replacing_input(path_sets_file, options)
     mapping = inputs.load_mapping(options, console)
-    folder = Path(options.output)
     # Many mappings cannot be written as path sets. Trying those first leaves no other file behind.
     if options.path_sets:
         from sparql2xq.mapping.path_sets import write_path_sets
 
-        write_path_sets(mapping._model, folder / "path-sets.xml")
-    mapping.save(folder / "mapping.xml", ontology_format=options.ontology_format)
+        write_path_sets(mapping._model, path_sets_file)
+    mapping.save(mapping_file, ontology_format=options.ontology_format)
     return Exit.SUCCESS
 
 

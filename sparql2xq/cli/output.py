@@ -15,6 +15,7 @@ from sparql2xq.errors import Sparql2xqError
 from sparql2xq.files import whole_file
 from sparql2xq.results.formats import Shape, find_format, formats_for, usual_name
 
+MAPPING_FILE = "mapping.xml"
 _INPUT_OPTIONS = ("data", "schema", "mapping", "file", "ontology", "rules", "catalog")
 
 
@@ -44,14 +45,20 @@ def output_file(options: Namespace) -> Path | None:
         path.parent.stat()
     except OSError as error:
         raise Sparql2xqError(f"cannot be written: {error.strerror}", str(path)) from error
-    if path.is_file() and any(os.path.exists(each) and path.samefile(each) for each in _named_inputs(options)):
-        raise UsageError(f"-o would replace {path}, which this command reads")
+    refuse_replacing_input(path, options)
     return path
+
+
+def refuse_replacing_input(path: Path, options: Namespace) -> None:
+    if os.path.isfile(path) and any(os.path.exists(each) and path.samefile(each) for each in _named_inputs(options)):
+        raise UsageError(f"-o would replace {path}, which this command reads")
 
 
 def _named_inputs(options: Namespace) -> list[str]:
     given = (getattr(options, name, None) or [] for name in _INPUT_OPTIONS)
-    return [path for each in given for path in ([each] if isinstance(each, str) else each)]
+    paths = [path for each in given for path in ([each] if isinstance(each, str) else each)]
+    # `--mapping` may name the folder that `generate` wrote.
+    return paths + [os.path.join(folder, MAPPING_FILE) for folder in options.mapping]
 
 
 def destination(options: Namespace, shape: Shape, console: Console, when_piped: str | None = None) -> Destination:

@@ -1,3 +1,5 @@
+"""Likely slips on the command line, each of which is forgiven, noted or refused."""
+
 from pathlib import Path
 
 import pytest
@@ -11,6 +13,31 @@ def test_the_output_cannot_replace_an_input(cli, output):
     code, _, err = cli("query", *ASK, "--schema", "persons.xsd", "-o", output, "persons.xml")
     assert (code, Path(output).read_bytes()) == (2, before)
     assert "which this command reads" in err
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "generate --mapping out/mapping.xml -o out",
+        "generate --mapping out -o out/.",
+        "generate --mapping out/path-sets.xml --schema persons.xsd --path-sets -o out",
+        "generate --infer out/mapping.xml -o out",
+        "dump --mapping out -o out/mapping.xml persons.xml",
+    ],
+)
+def test_no_command_replaces_the_mapping_that_it_reads(cli, line):
+    cli("generate", "persons.xsd", "--path-sets", "-o", "out")
+    with Path("out/mapping.xml").open("a") as mapping:
+        mapping.write("<!-- Edited by hand. -->")
+    before = {path: path.read_bytes() for path in Path("out").iterdir()}
+    code, _, err = cli(*line.split())
+    assert (code, {path: path.read_bytes() for path in Path("out").iterdir()}) == (2, before)
+    assert "which this command reads" in err
+
+
+def test_generating_again_replaces_the_earlier_files(cli):
+    assert [cli("generate", schema, "-o", "out").code for schema in ("persons.xsd", "library.xsd")] == [0, 0]
+    assert "shelf" in Path("out/mapping.xml").read_text()
 
 
 @pytest.mark.parametrize(("output", "is_noted"), [("out.json", True), ("out.xml", False), ("out.srx", False)])
