@@ -49,6 +49,9 @@ class Template:
     parts: tuple[str | XPath, ...]
 
 
+Whitespace: TypeAlias = OneOf["preserve", "replace", "collapse"]
+
+
 @dataclass(frozen=True, slots=True)
 class LiteralRule:
     """How the text of a node becomes literals. The steps apply in the order of the fields."""
@@ -59,7 +62,7 @@ class LiteralRule:
     """Stands for an element with no text, or for the absent attribute of an `Edge`."""
     skip_blank: bool = False
     """Text that is all white space gives nothing."""
-    whitespace: OneOf["preserve", "replace", "collapse"] = "preserve"
+    whitespace: Whitespace = "preserve"
     is_list: bool = False
     """Each token gives a literal."""
     members: tuple[str, ...] = ()
@@ -114,6 +117,9 @@ class NodeValue:
     path: XPath
     places: tuple[str, ...]
 
+
+SAME_DOCUMENT = NodeValue(XPath("root(.)"), (DOCUMENT,))
+"""The node's document. As a field of a link's ends, it keeps the link within one document."""
 
 Value: TypeAlias = Constant | LiteralValue | IriValue | BlankValue | NodeValue
 """Any number of terms, computed from a node."""
@@ -234,7 +240,7 @@ class LinkEnd:
 class Link:
     """A triple from each source to each target that shares a key with it.
 
-    A scope is one more field: `NodeValue(XPath("root(.)"), (DOCUMENT,))` keeps a link within its document.
+    A scope is one more field, such as `SAME_DOCUMENT`.
     """
 
     predicate: str

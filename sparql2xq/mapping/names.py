@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 XML = "http://www.w3.org/XML/1998/namespace"
 XS = "http://www.w3.org/2001/XMLSchema"
 XSI = "http://www.w3.org/2001/XMLSchema-instance"
+
+_LETTERS = (
+    "A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef"
+    "\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
+)
+_ASCII_NCNAME = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*")
 
 
 class Name(NamedTuple):
@@ -40,3 +48,20 @@ NameTest: TypeAlias = Name | Wildcard
 
 def vocabulary_of(namespace: str) -> str:
     return namespace if namespace.endswith(("#", "/")) else namespace + "#"
+
+
+def from_clark(text: str) -> Name:
+    """The name that ElementTree and lxml write as `{namespace}local`."""
+    namespace, _, local = text.rpartition("}")
+    return Name(namespace[1:], local)
+
+
+def is_ncname(text: str) -> bool:
+    """Whether the text is an XML name with no colon."""
+    return bool((_ASCII_NCNAME if text.isascii() else _any_ncname()).fullmatch(text))
+
+
+@cache
+def _any_ncname() -> re.Pattern[str]:
+    # Compiling these ranges takes milliseconds, which most runs can save.
+    return re.compile(f"[{_LETTERS}_][{_LETTERS}_0-9.\xb7\u0300-\u036f\u203f\u2040-]*")

@@ -12,6 +12,7 @@ from sparql2xq.errors import MappingError
 from sparql2xq.mapping.assembly import Assembly, Definition, Definitions
 from sparql2xq.mapping.model import (
     DOCUMENT,
+    SAME_DOCUMENT,
     Assertion,
     Choice,
     Constant,
@@ -28,21 +29,18 @@ from sparql2xq.mapping.model import (
     SharedEdges,
     Target,
     Value,
-    XPath,
     XsiType,
 )
 from sparql2xq.mapping.names import Wildcard
 from sparql2xq.mapping.native_schema import leads_to_elements, structure_digest, tag, validate
 from sparql2xq.mapping.native_values import RULE_ATTRIBUTES, Scope, flag, read_rule, read_value
-from sparql2xq.mapping.notation import Prefixes, read_name, read_words, tokens
+from sparql2xq.mapping.notation import NO_NAMESPACE, Prefixes, read_name, read_words, tokens
 from sparql2xq.mapping.ontology_files import read_rdf
 from sparql2xq.mapping.xml_files import Element, local_name, located_at, placed
 from sparql2xq.mapping.xpath_check import checked_selection
 from sparql2xq.terms import Iri
 
 T = TypeVar("T")
-NO_NAMESPACE = "##local"
-SAME_DOCUMENT = NodeValue(XPath("root(.)"), (DOCUMENT,))
 _WILDCARD_ATTRIBUTES = frozenset(["namespaces", "not-namespaces", "not-names"])
 
 
@@ -78,9 +76,7 @@ class _Reader:
             _refuse_cycles(self.assembly)
             self.assembly.add_vocabulary(root.get("vocabulary"), self.edges)
         if leads_to_elements(root) or root.get("exhaustive"):
-            self.assembly.promises.append(
-                "exhaustive" in root.attrib and root.get("exhaustive") == structure_digest(root)
-            )
+            self.assembly.promises.append(self.is_generated and root.get("exhaustive") == structure_digest(root))
         if relative := root.get("ontology"):
             ontology = (self.path.resolve().parent / relative).resolve()
             self.assembly.ontologies[ontology] = lambda: read_rdf(ontology)
@@ -190,18 +186,10 @@ class _Reader:
         if is_attribute and "to" in element.attrib and scope.definition(element.get("to", "")).is_choice:
             raise MappingError("an attribute cannot lead to a choice")
         test = _wildcard(element, scope) if name == "*" else read_name(name, scope.namespaces, is_attribute)
-        target = _target(element, scope)
-        self.edges.append(
-            Edge(
-                "attribute" if is_attribute else "child",
-                test,
-                target,
-                properties,
-                flag(element, "repeats"),
-                scope.origin,
-            )
-        )
-        return self.edges[-1]
+        target, repeats = _target(element, scope), flag(element, "repeats")
+        edge = Edge("attribute" if is_attribute else "child", test, target, properties, repeats, scope.origin)
+        self.edges.append(edge)
+        return edge
 
     def shared_edges(self, element: Element, scope: Scope) -> SharedEdges:
         if (name := element.get("group", "")) not in self.groups:

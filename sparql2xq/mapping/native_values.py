@@ -6,7 +6,7 @@ import difflib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal as OneOf
+from typing import cast
 
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.assembly import Definition, Definitions
@@ -21,6 +21,7 @@ from sparql2xq.mapping.model import (
     Origin,
     Template,
     Value,
+    Whitespace,
     XPath,
 )
 from sparql2xq.mapping.notation import Prefixes, read_template, read_words
@@ -31,7 +32,7 @@ from sparql2xq.terms import LANG_STRING, STRING, BlankNode, Iri, Literal
 RULE_ATTRIBUTES = frozenset(
     ["datatype", "whitespace", "list", "union", "default", "nillable", "skip-blank", "canonical", "own-language"]
 )
-LANGUAGE_TAG = re.compile(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
+_LANGUAGE_TAG = re.compile(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
 _LITERAL_OPTIONS = RULE_ATTRIBUTES | {"datatype-value", "datatype-template", "language", "language-value"}
 _OPTIONS: Mapping[str, frozenset[str]] = {
     "value": _LITERAL_OPTIONS,
@@ -46,11 +47,6 @@ _OPTIONS: Mapping[str, frozenset[str]] = {
 }
 """Each attribute that makes a value, with those that may go with it."""
 _ALL_OPTIONS = frozenset().union(*_OPTIONS.values())
-_WHITESPACE: Mapping[str, OneOf["preserve", "replace", "collapse"]] = {
-    "preserve": "preserve",
-    "replace": "replace",
-    "collapse": "collapse",
-}
 
 
 @dataclass(frozen=True)
@@ -104,7 +100,7 @@ def flag(element: Element, name: str, default: bool = False) -> bool:
     return default if text is None else text.strip() in ("true", "1")
 
 
-def usual_whitespace(rule: LiteralRule) -> OneOf["preserve", "collapse"]:
+def usual_whitespace(rule: LiteralRule) -> Whitespace:
     return "preserve" if rule.datatype == STRING and not rule.is_list and not rule.members else "collapse"
 
 
@@ -119,7 +115,9 @@ def read_rule(element: Element, scope: Scope) -> LiteralRule:
         canonical=flag(element, "canonical", True),
         own_language=flag(element, "own-language"),
     )
-    return replace(rule, whitespace=_WHITESPACE[element.get("whitespace") or usual_whitespace(rule)])
+    # The format's schema allows no other values.
+    stated = cast("Whitespace | None", element.get("whitespace"))
+    return replace(rule, whitespace=stated or usual_whitespace(rule))
 
 
 def read_value(element: Element, scope: Scope, ignored: frozenset[str] = frozenset()) -> tuple[Value, ...]:
@@ -179,6 +177,6 @@ def _literal(text: str, element: Element, scope: Scope) -> Literal:
 
 
 def _check_language(tag: str) -> str:
-    if not LANGUAGE_TAG.fullmatch(tag):
+    if not _LANGUAGE_TAG.fullmatch(tag):
         raise MappingError(f'"{tag}" is not a language tag', hint="To compute the language, write language-value.")
     return tag

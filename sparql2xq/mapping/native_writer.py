@@ -12,6 +12,7 @@ from lxml import etree
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.model import (
     DOCUMENT,
+    SAME_DOCUMENT,
     Assertion,
     BlankValue,
     Choice,
@@ -35,10 +36,9 @@ from sparql2xq.mapping.model import (
     XsiType,
 )
 from sparql2xq.mapping.names import Name, Wildcard
-from sparql2xq.mapping.native_reader import NO_NAMESPACE, SAME_DOCUMENT
 from sparql2xq.mapping.native_schema import NAMESPACE, VERSION, structure_digest, tag
 from sparql2xq.mapping.native_values import usual_whitespace
-from sparql2xq.mapping.notation import Prefixes, write_name, write_template, write_words
+from sparql2xq.mapping.notation import NO_NAMESPACE, Prefixes, write_name, write_template, write_words
 from sparql2xq.mapping.xml_files import Element
 from sparql2xq.mapping.xpath import PREDECLARED, bindings_of, without_prefixes
 from sparql2xq.terms import DEFAULT_VOCABULARY, STRING, BlankNode, Iri, Literal

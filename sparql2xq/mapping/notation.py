@@ -8,12 +8,14 @@ from functools import lru_cache
 
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.model import Origin, Template, XPath
-from sparql2xq.mapping.names import Name
+from sparql2xq.mapping.names import Name, is_ncname
 from sparql2xq.mapping.xpath import PREDECLARED
 from sparql2xq.mapping.xpath_check import checked_xpath
-from sparql2xq.mapping.xpath_tokens import closing_brace, is_ncname
+from sparql2xq.mapping.xpath_tokens import closing_brace
 from sparql2xq.terms import STANDARD_PREFIXES
 
+NO_NAMESPACE = "##local"
+"""Stands for the empty string in a list of namespaces."""
 _TOKEN = re.compile(r"<[^>]*>(?![^ \t\r\n])|[^ \t\r\n]+")
 _PLAIN_TOKEN = re.compile(r"[^<\s]\S*")
 _FULL_IRI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*://|urn:|mailto:|tag:|file:")

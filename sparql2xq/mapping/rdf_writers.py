@@ -12,8 +12,7 @@ from functools import cache
 from itertools import count
 
 from sparql2xq.errors import MappingError
-from sparql2xq.mapping.names import XML
-from sparql2xq.mapping.xpath_tokens import is_ncname
+from sparql2xq.mapping.names import XML, is_ncname
 from sparql2xq.terms import (
     INTEGER,
     OWL,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.model import XPath
 from sparql2xq.mapping.names import XML, XS, XSI, Name
-from sparql2xq.mapping.xpath_syntax import Part, QName, Syntax, parse, quoted, walk
+from sparql2xq.mapping.xpath_syntax import SET_OPERATORS, Part, QName, Syntax, parse, quoted, walk
 from sparql2xq.xquery.syntax import string
 
 FUNCTIONS = "http://www.w3.org/2005/xpath-functions"
@@ -124,9 +124,7 @@ def _gives_nodes(part: Part) -> bool:
         case Syntax("group", (_, inner, _)):
             return _gives_nodes(inner)
         case Syntax("operation", parts):
-            return set(parts[1::2]) <= {" | ", " union ", " intersect ", " except "} and all(
-                map(_gives_nodes, parts[::2])
-            )
+            return set(parts[1::2]) <= SET_OPERATORS and all(map(_gives_nodes, parts[::2]))
     return _is_root_call(part)
 
 
@@ -181,13 +179,13 @@ def _first_names(part: Part, namespaces: Mapping[str, str]) -> list[Name] | None
     match part:
         case Syntax("step", ("" | "child::", QName() as name)) if "*" not in (name.prefix, name.local):
             return [Name(namespace_of(name, namespaces), name.local)]
-        case Syntax("path", ("/", first, *_) | (Syntax("dot", (".",)), "/", first, *_) | (first, *_)) | Syntax(
-            "filter", (first, _)
-        ):
+        case Syntax("path", ("/", first, *_) | (Syntax("dot", (".",)), "/", first, *_) | (first, *_)):
+            return _first_names(first, namespaces)
+        case Syntax("filter", (first, _)):
             return _first_names(first, namespaces)
         case Syntax("group", parts):
             branches = parts[1:-1:2]
-        case Syntax("operation", parts) if set(parts[1::2]) <= {" | ", " union ", " intersect ", " except "}:
+        case Syntax("operation", parts) if set(parts[1::2]) <= SET_OPERATORS:
             branches = parts[::2]
         case _:
             return None

@@ -9,11 +9,10 @@ from itertools import count
 
 from sparql2xq.errors import MappingError, Sparql2xqError
 from sparql2xq.mapping.model import Origin, XPath
-from sparql2xq.mapping.names import XS
+from sparql2xq.mapping.names import XS, is_ncname
 from sparql2xq.mapping.xpath import FUNCTIONS, PREDECLARED, bound, embed, namespace_of, qname_constant
 from sparql2xq.mapping.xpath_functions import ARITIES, ATOMIC_TYPES, OTHER_TYPES
 from sparql2xq.mapping.xpath_syntax import Part, QName, Syntax, parse, walk
-from sparql2xq.mapping.xpath_tokens import is_ncname
 from sparql2xq.mapping.xpath_types import check_types
 
 # The parser accepts only valid forms of these, so that they need no second opinion.

@@ -33,6 +33,9 @@ class Syntax(NamedTuple):
 
 Part: TypeAlias = str | QName | Syntax
 
+SET_OPERATORS = frozenset({" | ", " union ", " intersect ", " except "})
+"""As they stand between the operands of an `operation`."""
+
 _OPERATORS = frozenset(
     "or and eq ne lt le gt ge is to div idiv mod union intersect except = != < <= > >= << >> || + - * | !".split()  # noqa: SIM905
 )

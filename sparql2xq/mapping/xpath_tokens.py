@@ -7,12 +7,7 @@ from collections.abc import Iterator
 
 from sparql2xq.errors import MappingError
 
-_START = (
-    "A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef"
-    "\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
-)
-_NCNAME = f"[{_START}][{_START}0-9.\xb7\u0300-\u036f\u203f\u2040-]*"
-# The exact classes are slow to compile, so a token may hold any non-ASCII character; `is_ncname` is exact.
+# The exact classes are slow to compile, so a token may hold any non-ASCII character; `names.is_ncname` is exact.
 WORD = r"[^\x00-@\[-^`{-\x7f][^\x00-,/:-@\[-^`{-\x7f]*"
 NAME = re.compile(rf"(?:Q\{{([^{{}}]*)\}}|({WORD}|\*(?!:\*)):)?({WORD}|\*)")
 STRING = re.compile(r"""(?:"[^"]*")+|(?:'[^']*')+""")
@@ -20,10 +15,6 @@ NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 SYMBOL = re.compile(r"::|:=|\.\.|//|!=|<=|>=|<<|>>|=>|\|\||[-+=<>|!/.,:?@$#()\[\]{}]")
 _SPACE = re.compile(r"[ \t\r\n]*")
 _COMMENT_MARK = re.compile(r"\(:|:\)")
-
-
-def is_ncname(text: str) -> bool:
-    return bool(re.fullmatch(WORD if text.isascii() else _NCNAME, text))
 
 
 def closing_brace(text: str, start: int) -> int | None:

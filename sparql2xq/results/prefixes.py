@@ -2,33 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
-from functools import cache
 
+from sparql2xq.mapping.names import is_ncname
 from sparql2xq.terms import STANDARD_PREFIXES
-
-_LETTERS = (
-    "A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef"
-    "\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
-)
-_ASCII_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*")
-
-
-@cache
-def _any_name() -> re.Pattern[str]:
-    # Compiling these ranges takes milliseconds, which most runs can save.
-    return re.compile(f"[{_LETTERS}_][{_LETTERS}_0-9.\xb7\u0300-\u036f\u203f\u2040-]*")
-
-
-def is_xml_name(text: str) -> bool:
-    """Whether the text is an NCName."""
-    return bool((_ASCII_NAME if text.isascii() else _any_name()).fullmatch(text))
 
 
 def _is_local_name(text: str) -> bool:
     """Whether Turtle and SPARQL allow the text after a prefix without escapes."""
-    return not text or (is_xml_name(text) and not text.endswith("."))
+    return not text or (is_ncname(text) and not text.endswith("."))
 
 
 class Prefixes:

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from sparql2xq.errors import Sparql2xqError
+from sparql2xq.mapping.names import XML, is_ncname
 from sparql2xq.results.cells import GLUE, Answer, Kind, escape, escape_all, join_rows, wrap
-from sparql2xq.results.prefixes import is_xml_name
 from sparql2xq.results.turtle import by_subject
 from sparql2xq.terms import RDF, STANDARD_PREFIXES, STRING, BlankNode, Iri, Literal
 
@@ -17,7 +17,7 @@ _RESULTS_START = _DECLARATION + '<sparql xmlns="http://www.w3.org/2005/sparql-re
 _TEXT_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"}
 _ATTRIBUTE_ESCAPES = _TEXT_ESCAPES | {'"': "&quot;", "\t": "&#9;", "\n": "&#10;"}
 _ONLY_IN_XML_1_1 = [chr(code) for code in range(1, 32) if chr(code) not in "\t\n\r"]
-_RESERVED_NAMESPACES = ("", "http://www.w3.org/2000/xmlns/", "http://www.w3.org/XML/1998/namespace")
+_RESERVED_NAMESPACES = ("", "http://www.w3.org/2000/xmlns/", XML)
 _SYNTAX_NAMES = frozenset(
     RDF + name
     for name in (
@@ -108,7 +108,7 @@ def _split(predicate: str) -> tuple[str, str]:
     """A namespace and the longest local name that together give the predicate."""
     if predicate not in _SYNTAX_NAMES:
         for start in range(max(map(predicate.rfind, "#/:")) + 1, len(predicate)):
-            if is_xml_name(predicate[start:]) and predicate[:start] not in _RESERVED_NAMESPACES:
+            if is_ncname(predicate[start:]) and predicate[:start] not in _RESERVED_NAMESPACES:
                 return predicate[:start], predicate[start:]
     raise Sparql2xqError(
         f"RDF/XML has no element name for the predicate <{predicate}>", hint="Use the format turtle, nt or json-ld."
@@ -120,7 +120,7 @@ def _choose_prefixes(namespaces: list[str], known: Mapping[str, str]) -> dict[st
     usable = {
         namespace: prefix
         for prefix, namespace in {**STANDARD_PREFIXES, **known}.items()
-        if is_xml_name(prefix) and prefix != "rdf" and not prefix.lower().startswith("xml")
+        if is_ncname(prefix) and prefix != "rdf" and not prefix.lower().startswith("xml")
     }
     spare = (f"ns{number}" for number in range(1, len(namespaces) + len(known) + 1) if f"ns{number}" not in known)
     chosen = {RDF: "rdf"}

@@ -11,10 +11,8 @@ from sparql2xq.compiler.view.layout import Arc, Layout, Trust
 from sparql2xq.mapping.model import DOCUMENT, MappingModel, XPath
 from sparql2xq.mapping.names import XSI, Name, NameTest, Wildcard
 from sparql2xq.mapping.xpath import namespace_of
-from sparql2xq.mapping.xpath_syntax import Part, QName, Syntax, parse, written
+from sparql2xq.mapping.xpath_syntax import SET_OPERATORS, Part, QName, Syntax, parse, written
 from sparql2xq.validation.uses import Fault, shown, uses_of
-
-_SET_OPERATORS = frozenset({" | ", " union ", " intersect ", " except "})
 
 
 class _Spot(NamedTuple):
@@ -168,7 +166,7 @@ class _Walk:
         results = [self.follow(parts[0], spots)]
         for operator, operand in zip(parts[1::2], parts[2::2], strict=True):
             results.append(self.follow(operand, results.pop() if operator == " ! " else spots))
-        return _union(results) if set(parts[1::2]) <= _SET_OPERATORS | {" ! "} else None
+        return _union(results) if set(parts[1::2]) <= SET_OPERATORS | {" ! "} else None
 
     def _step(self, axis: str, name: QName, spots: frozenset[_Spot]) -> _Spots:
         namespace = (

@@ -122,4 +122,4 @@ def _steps(value: m.Value) -> tuple[str, ...]:
 def _repeats(value: m.Value) -> bool:
     if isinstance(value, m.LiteralValue) and value.rule.is_list:
         return True
-    return not all(path.text == "root(.)" or at_most_one(path) for path in _paths(value))
+    return not all(at_most_one(path) for path in _paths(value))

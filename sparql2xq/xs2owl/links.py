@@ -6,8 +6,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from sparql2xq.mapping.model import DOCUMENT, SELF, Edge, Link, LinkEnd, LiteralRule, LiteralValue, NodeValue, XPath
-from sparql2xq.mapping.model import Value as Field
+from sparql2xq.mapping.model import (
+    DOCUMENT,
+    SAME_DOCUMENT,
+    SELF,
+    Edge,
+    Link,
+    LinkEnd,
+    LiteralRule,
+    LiteralValue,
+    Value,
+    XPath,
+)
 from sparql2xq.mapping.names import Name
 from sparql2xq.xs2owl.components import XML_ID, Attribute, Element, SchemaSet, SimpleType
 from sparql2xq.xs2owl.content import children_of
@@ -16,17 +26,16 @@ from sparql2xq.xs2owl.naming import Naming
 from sparql2xq.xs2owl.places import Layout
 from sparql2xq.xs2owl.routes import PathWriter
 
-_SAME_DOCUMENT = NodeValue(XPath("root(.)"), (DOCUMENT,))
 _TOKENS = LiteralRule(whitespace="collapse", is_list=True)
 
 
 class End(NamedTuple):
     place: str
-    fields: tuple[Field, ...]
+    fields: tuple[Value, ...]
 
 
 def joined(ends: Iterable[End]) -> tuple[LinkEnd, ...]:
-    places: dict[tuple[Field, ...], dict[str, None]] = {}
+    places: dict[tuple[Value, ...], dict[str, None]] = {}
     for end in ends:
         places.setdefault(end.fields, {})[end.place] = None
     return tuple(LinkEnd(tuple(names), fields) for fields, names in places.items())
@@ -43,7 +52,7 @@ def id_links(schemas: SchemaSet, naming: Naming, layout: Layout) -> Iterator[Lin
     targets: list[End] = []
     for name in layout.places:
         for use in finder.uses(name):
-            end = End(name, (use.value, _SAME_DOCUMENT))
+            end = End(name, (use.value, SAME_DOCUMENT))
             if use.is_id:
                 targets.append(end)
             for property_iri in () if use.is_id else use.properties:

@@ -12,7 +12,7 @@ from xmlschema import XMLSchemaBase
 from xmlschema.validators import XsdAnyElement, XsdAttribute, XsdComplexType, XsdElement, XsdGroup, XsdList, XsdUnion
 
 from sparql2xq.mapping.model import XPath
-from sparql2xq.mapping.names import XML, XS, XSI, Name, Wildcard
+from sparql2xq.mapping.names import XML, XS, XSI, Name, Wildcard, from_clark
 from sparql2xq.xs2owl.components import (
     ANY_TYPE,
     UNBOUNDED,
@@ -37,11 +37,6 @@ _STRING_OR_ATTRIBUTE = re.compile(r"""'[^']*'|"[^"]*"|@\s*((?:[\w.-]+:)?[\w.-]+)
 
 def read_components(schema: XMLSchemaBase, bindings: tuple[tuple[str, str], ...]) -> SchemaSet:
     return _Reader(schema).read(bindings)
-
-
-def _name(clark: str) -> Name:
-    namespace, _, local = clark.rpartition("}")
-    return Name(namespace[1:], local)
 
 
 def _documentation(element: Any) -> tuple[Documentation, ...]:
@@ -72,7 +67,9 @@ class _Reader:
     @cached_property
     def _inheritable(self) -> set[Name]:
         return {
-            _name(attribute.name) for attribute in self._maps.iter_components(XsdAttribute) if attribute.inheritable
+            from_clark(attribute.name)
+            for attribute in self._maps.iter_components(XsdAttribute)
+            if attribute.inheritable
         }
 
     def read(self, bindings: tuple[tuple[str, str], ...]) -> SchemaSet:
@@ -101,7 +98,7 @@ class _Reader:
         hidden = {XS, XSI} - {self._schema.target_namespace}
         if not any(XML in (s.target_namespace, *s.imported_namespaces) for s in self._maps.owned_schemas):
             hidden.add(XML)
-        return [table[name] for name in sorted(table, key=_name) if _name(name).namespace not in hidden]
+        return [table[name] for name in sorted(table, key=from_clark) if from_clark(name).namespace not in hidden]
 
     def _join_substitution_groups(self) -> None:
         for member in self._globals(self._maps.elements):
@@ -127,7 +124,7 @@ class _Reader:
         # Built-in types can exist twice in xmlschema. A redefined type's original shares its name, but is its base.
         key = source.name if source.name and not is_original else id(source)
         if key not in self._types:
-            name = _name(source.name) if source.name and not is_original else None
+            name = from_clark(source.name) if source.name and not is_original else None
             kind = SimpleType if source.is_simple() else ComplexType
             result = self._types[key] = kind(name=name, namespace=source.target_namespace)
             if isinstance(result, SimpleType):
@@ -175,7 +172,9 @@ class _Reader:
             result.content = self._content(source)
         else:
             result.simple_content = self._simple_type(source.content)
-        uses = sorted((name, use) for name, use in source.attributes.items() if name and _name(name).namespace != XSI)
+        uses = sorted(
+            (name, use) for name, use in source.attributes.items() if name and from_clark(name).namespace != XSI
+        )
         result.attributes = tuple(self._attribute(use) for _, use in uses if use.use != "prohibited")
         if None in source.attributes:
             wildcard = self._wildcard(source.attributes[None], self._maps.attributes)
@@ -206,7 +205,7 @@ class _Reader:
         names = {name for name in source.not_qname if not name.startswith("##")}
         if "##defined" in source.not_qname:
             names.update(component.name for component in self._globals(declared))
-        excluded = frozenset(map(_name, names))
+        excluded = frozenset(map(from_clark, names))
         if source.not_namespace or "##any" in source.namespace:
             test = Wildcard(None, frozenset(source.not_namespace), excluded)
         elif "##other" in source.namespace:
@@ -219,7 +218,7 @@ class _Reader:
         if id(use) not in self._attributes:
             source = use if use.ref is None else use.ref
             attribute = self._attributes[id(use)] = Attribute(
-                name=_name(use.name),
+                name=from_clark(use.name),
                 namespace=source.schema.target_namespace,
                 type=self._simple_type(use.type),
                 default=use.value_constraint,
@@ -236,7 +235,7 @@ class _Reader:
             source = self._maps.elements[source.name]
         if id(source) not in self._elements:
             element = self._elements[id(source)] = Element(
-                name=_name(source.name),
+                name=from_clark(source.name),
                 namespace=source.schema.target_namespace,
                 default=source.value_constraint,
                 abstract=source.abstract,
@@ -266,7 +265,7 @@ class _Reader:
                 holder = self._type(self._maps.types[source.name] if source.name else source)
                 return holder if isinstance(holder, ComplexType) else None
             if source.name and source.parent is None:
-                return _name(source.name)
+                return from_clark(source.name)
         return None
 
     def _test(self, alternative: Any) -> XPath | None:
@@ -303,9 +302,9 @@ def _identity(source: Any) -> Identity:
 
     key = getattr(source, "refer", None)
     return Identity(
-        name=_name(source.name),
+        name=from_clark(source.name),
         selector=routes(source.selector),
         fields=tuple(map(routes, source.fields)),
-        refers_to=None if key is None else _name(getattr(key, "name", key)),
+        refers_to=None if key is None else from_clark(getattr(key, "name", key)),
         documentation=_documentation(source.elem),
     )

@@ -20,7 +20,7 @@ from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.reader import Document, Reader, with_progress
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, located
-from sparql2xq.mapping.names import XS, XSI, Name
+from sparql2xq.mapping.names import XS, XSI, from_clark
 from sparql2xq.xs2owl.loading import load_schemas
 from sparql2xq.xs2owl.options import SchemaOptions
 from sparql2xq.xs2owl.repairs import repair
@@ -62,7 +62,7 @@ def validate(
     """The problems of each document by line. A file that cannot be read is one problem, and the others go on."""
     schema = load_schemas(schema_paths, schema_options)
     repair(schema)
-    roots = RootCheck(tuple(_name(e.name) for e in schema.maps.elements.values() if _may_be_root(e, schema)))
+    roots = RootCheck(tuple(from_clark(e.name) for e in schema.maps.elements.values() if _may_be_root(e, schema)))
     reader = Reader(read_options)
     for source in with_progress(sources, read_options):
         try:
@@ -150,8 +150,8 @@ def _has_place(tag: str, content: Any) -> bool:
 
 
 def _namespace_note(child: Any, error: Any) -> str:
-    name = _name(child.tag)
-    declared = (_name(e.name) for e in error.validator.iter_elements() if not isinstance(e, XsdAnyElement))
+    name = from_clark(child.tag)
+    declared = (from_clark(e.name) for e in error.validator.iter_elements() if not isinstance(e, XsdAnyElement))
     namesake = next((other for other in declared if other.local == name.local and other != name), None)
     return f", which expects it in {namesake.namespace or 'no namespace'}" if namesake else ""
 
@@ -185,11 +185,6 @@ def _rejecting_datatype(error: Any) -> str | None:
     built_in: Any = integer if type_.is_derived(integer) else type_.root_type
     is_accepted = built_in.local_name in ("string", "QName", "NOTATION") or built_in.is_valid(error.obj)
     return None if is_accepted else str(built_in.local_name)
-
-
-def _name(clark: str) -> Name:
-    namespace, _, local = clark.rpartition("}")
-    return Name(namespace[1:], local)
 
 
 def _tidy(message: str) -> str:
