@@ -40,7 +40,7 @@ def _run(options: Namespace, console: Console) -> Exit:
     mapping = inputs.load_mapping(options, console)
     # Many mappings cannot be written as path sets. Trying those first leaves no other file behind.
     if options.path_sets:
-        from sparql2xq.mapping.path_sets import write_path_sets
+        from sparql2xq.mapping.path_sets_writer import write_path_sets
 
         write_path_sets(mapping._model, path_sets_file)
     mapping.save(mapping_file, ontology_format=options.ontology_format)

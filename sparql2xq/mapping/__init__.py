@@ -1,1 +1,11 @@
-"""The mapping model and its file formats."""
+"""The mapping model and its file formats.
+
+`model`, `names` and `datatypes` are what the rest of the project builds on. `files` loads and saves: it tells a file's
+format, and that format's reader adds to an `assembly`, which gives one model for all the files.
+
+- `native_*` and `notation`: our own format.
+- `rml*` and `path_sets*`: the formats of other systems.
+- `ontology_files` and `rdf_*`: the RDF that ontologies and RML are written in.
+- `xpath*`: a mapping's XPaths. `xpath_syntax` parses, `xpath_check` refuses, and `xpath` serves the compiler.
+- `xml_files`: reading any of these files, and giving errors their place.
+"""

@@ -17,12 +17,15 @@ from sparql2xq.mapping.names import XS
 from sparql2xq.mapping.native_reader import read_native
 from sparql2xq.mapping.native_schema import NAMESPACE, VERSION, tag
 from sparql2xq.mapping.native_writer import native_text
-from sparql2xq.mapping.ontology_files import RDF_XML_ROOT, rdf_xml_text, read_rdf, turtle_text
-from sparql2xq.mapping.path_sets import PATH_SETS_ROOT, read_path_sets
+from sparql2xq.mapping.ontology_files import RDF_XML_ROOT, read_rdf
+from sparql2xq.mapping.path_sets import PATH_SETS_ROOT
+from sparql2xq.mapping.path_sets_reader import read_path_sets
+from sparql2xq.mapping.rdf_writers import rdf_xml_text, turtle_text
 from sparql2xq.mapping.xml_files import is_xml, located_at, make_folder, parse_xml, read_bytes
 from sparql2xq.terms import Triple
 
-_ONTOLOGY_FORMATS = {"turtle": ("ttl", turtle_text), "xml": ("rdf", rdf_xml_text)}
+_ONTOLOGY_SUFFIXES = {"turtle": "ttl", "xml": "rdf"}
+_ONTOLOGY_WRITERS = {"turtle": turtle_text, "xml": rdf_xml_text}
 _MAX_INCLUDE_DEPTH = 50
 
 
@@ -86,7 +89,7 @@ class _Loader:
 
 def ontology_path(path: Path, ontology_format: OneOf["turtle", "xml"] = "turtle") -> Path:
     """Where the ontology of the mapping at `path` is saved."""
-    suffix = _ONTOLOGY_FORMATS[ontology_format][0]
+    suffix = _ONTOLOGY_SUFFIXES[ontology_format]
     return path.with_name(f"ontology.{suffix}" if path.name == "mapping.xml" else f"{path.stem}.ontology.{suffix}")
 
 
@@ -96,7 +99,7 @@ def save_mapping(model: MappingModel, path: Path, ontology_format: OneOf["turtle
     with located_at(path):
         contents = {path: native_text(model, beside.name if triples else None)}
         if triples:
-            contents[beside] = _ONTOLOGY_FORMATS[ontology_format][1](triples, model.prefixes).encode()
+            contents[beside] = _ONTOLOGY_WRITERS[ontology_format](triples, model.prefixes).encode()
     make_folder(path.parent)
     with ExitStack() as files:
         for target, content in contents.items():

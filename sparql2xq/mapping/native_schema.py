@@ -34,7 +34,7 @@ def tag(name: str) -> str:
     return f"{{{NAMESPACE}}}{name}"
 
 
-def schema_file() -> Path:
+def _schema_file() -> Path:
     """A wheel holds the schema in this package; a checkout has it in schemas/."""
     packaged = Path(__file__).with_name("mapping.xsd")
     return packaged if packaged.exists() else Path(__file__).parents[2] / "schemas" / "mapping.xsd"
@@ -42,7 +42,7 @@ def schema_file() -> Path:
 
 @cache
 def _schema_tree() -> Element:
-    return etree.fromstring(schema_file().read_bytes())
+    return etree.fromstring(_schema_file().read_bytes())
 
 
 def validate(root: Element, path: Path) -> None:

@@ -1,14 +1,11 @@
-"""Reading and writing ontologies. Only reading needs rdflib, which is imported then."""
+"""Reading ontologies, with rdflib imported only when one is read."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
 
-from sparql2xq.mapping.rdf_writers import rdf_xml_text, turtle_text
 from sparql2xq.terms import RDF, Triple
-
-__all__ = ["RDF_XML_ROOT", "rdf_xml_text", "read_rdf", "turtle_text"]
 
 RDF_XML_ROOT = f"{{{RDF}}}RDF"
 

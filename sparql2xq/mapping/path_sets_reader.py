@@ -29,13 +29,12 @@ from sparql2xq.mapping.model import (
 )
 from sparql2xq.mapping.names import Name
 from sparql2xq.mapping.notation import read_name, write_name
+from sparql2xq.mapping.path_sets import PATH_SETS_NAMESPACE
 from sparql2xq.mapping.xml_files import Element, local_name, located_at
 from sparql2xq.mapping.xpath_check import checked_xpath
 from sparql2xq.mapping.xpath_syntax import parse, written
 from sparql2xq.terms import INTEGER, RDFS, STRING, XSD, Iri, Triple
 
-PATH_SETS_NAMESPACE = "http://www.music.tuc.gr/SPARQL2XQuery/mappingfile"
-PATH_SETS_ROOT = f"{{{PATH_SETS_NAMESPACE}}}MappingFile"
 _NAME_STEP = re.compile(r"(@?)([^\W\d][\w.:-]*)(\[.*\])?", re.DOTALL)
 
 
@@ -51,7 +50,8 @@ def read_path_sets(
     root: Element, path: Path, assembly: Assembly, schema: MappingModel | None, ontology: Sequence[Triple]
 ) -> Definitions:
     """Adds the file to the assembly; a file that includes it calls its places by their paths."""
-    vocabulary = "".join("".join(_text(each).split()) for each in _named(root, "OntologyURI")[:1])
+    stated = _named(root, "OntologyURI")
+    vocabulary = "".join(_text(stated[0]).split()) if stated else ""
     reader = _Reader(path, assembly, schema, _ranges(ontology), vocabulary)
     terms = _named(root, "Class", "ObjectProperty", "DataTypeProperty")
     for element in terms:
@@ -60,7 +60,8 @@ def read_path_sets(
     if not reader.places:
         raise MappingError("maps no class and no property")
     # An ontology's own IRI often lacks the # with which all its terms go on.
-    if vocabulary[-1:] not in "#/" and any(each.get("IRI", "").strip().startswith("#") for each in terms):
+    has_fragments = any(each.get("IRI", "").strip().startswith("#") for each in terms)
+    if has_fragments and vocabulary and not vocabulary.endswith(("#", "/")):
         vocabulary += "#"
     assembly.add_prefixes({"": vocabulary} if vocabulary else {}, _prefixes(root))
     assembly.promises.append(False)

@@ -19,30 +19,29 @@ from sparql2xq.mapping.model import (
     Assertion,
     Constant,
     Edge,
-    LiteralRule,
     LiteralValue,
     MappingModel,
     Place,
     Target,
 )
 from sparql2xq.mapping.names import XML, Name
-from sparql2xq.mapping.path_sets_reader import PATH_SETS_NAMESPACE
+from sparql2xq.mapping.path_sets import PATH_SETS_NAMESPACE, PATH_SETS_ROOT
 from sparql2xq.mapping.xml_files import Element, located_at, make_folder
 from sparql2xq.terms import Iri
 
-MAX_PATHS = 10_000
+_MAX_PATHS = 10_000
 _INSTEAD = "The native format has no such limit."
 
 
-def write_path_sets(model: MappingModel, path: Path, schema_name: str = "") -> None:
-    """Warns of what the format cannot say. `schema_name` is recorded as the XMLSchemaURI."""
+def write_path_sets(model: MappingModel, path: Path) -> None:
+    """Warns of what the format cannot say."""
     listing = _Listing(model, {uri: prefix for prefix, uri in sorted(model.xml_prefixes.items(), reverse=True)})
     with located_at(path):
         if any(place.selections or place.terms is not None for place in model.places.values()):
             raise MappingError("path sets cannot hold places that have their own XPaths or IRIs", hint=_INSTEAD)
         listing.list_paths()
         try:
-            root = listing.document(schema_name)
+            root = listing.document()
         except ValueError as error:
             raise MappingError(f"path sets cannot hold this mapping: {error}", hint=_INSTEAD) from None
     make_folder(path.parent)
@@ -69,8 +68,8 @@ class _Listing:
         while pending:
             path, trail = pending.pop()
             steps = list(self.visit(self.model.places[trail[-1]], path))
-            if (paths := paths + len(steps)) > MAX_PATHS:
-                raise MappingError(f"there are more than {MAX_PATHS:,} paths, too many for path sets", hint=_INSTEAD)
+            if (paths := paths + len(steps)) > _MAX_PATHS:
+                raise MappingError(f"there are more than {_MAX_PATHS:,} paths, too many for path sets", hint=_INSTEAD)
             for below, target in reversed(steps):
                 if target in trail:
                     cause = f"{target} can hold itself, as at {below}, so there is no end to the paths"
@@ -105,7 +104,7 @@ class _Listing:
         while isinstance(target, str) and target in self.model.choices:
             self.left_out.add("types chosen by xsi:type or a condition")
             target = self.model.choices[target].otherwise
-        if edge.axis == "attribute" and isinstance(target, LiteralRule) and target.default is not None:
+        if edge.has_default:
             self.left_out.add("defaults of attributes")
         return target
 
@@ -115,12 +114,12 @@ class _Listing:
         fresh = (f"ns{number}" for number in count(1) if f"ns{number}" not in self.prefixes.values())
         return f"{self.prefixes.setdefault(name.namespace, next(fresh))}:{name.local}"
 
-    def document(self, schema_name: str) -> Element:
+    def document(self) -> Element:
         declared = {prefix: uri for uri, prefix in sorted(self.prefixes.items()) if uri != XML}
-        root = etree.Element(_tag("MappingFile"), nsmap={None: PATH_SETS_NAMESPACE, **declared})  # type: ignore[dict-item]
+        root = etree.Element(PATH_SETS_ROOT, nsmap={None: PATH_SETS_NAMESPACE, **declared})  # type: ignore[dict-item]
         information = _add(root, "MappingInformation")
         _add(information, "OntologyURI", self.model.prefixes.get("", self.model.default_vocabulary))
-        _add(information, "XMLSchemaURI", schema_name)
+        _add(information, "XMLSchemaURI", "")
         for iri, paths in sorted(self.classes.items()):
             element = _add(root, "Class", IRI=iri)
             for path in paths:
@@ -133,11 +132,7 @@ class _Listing:
         return root
 
 
-def _tag(name: str) -> str:
-    return f"{{{PATH_SETS_NAMESPACE}}}{name}"
-
-
 def _add(parent: Element, name: str, text: str | None = None, **attributes: str) -> Element:
-    element = etree.SubElement(parent, _tag(name), attributes)
+    element = etree.SubElement(parent, f"{{{PATH_SETS_NAMESPACE}}}{name}", attributes)
     element.text = text
     return element

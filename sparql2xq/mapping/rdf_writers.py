@@ -68,15 +68,18 @@ class _Outline:
         return subject in self.nested, not is_header, isinstance(subject, BlankNode), tagged(subject)
 
     def _plant(self, first: Term) -> None:
+        """Make a root of the node, and of each nested one that would lie `_MAX_DEPTH` below a root."""
         pending = [(first, _MAX_DEPTH)]
         while pending:
             node, depth = pending.pop()
             self._seen.add(node)
             if depth == _MAX_DEPTH:
                 self.nested.discard(node)
-                self.roots += [node] if node in self.properties else []
+                if node in self.properties:
+                    self.roots.append(node)
                 depth = 0
-            values = (depth and self._list_at(node)) or [value for _, values in self.of(node) for value in values]
+            items = self._list_at(node) if depth else []
+            values = items or [value for _, values in self.of(node) for value in values]
             pending += [(value, depth + 1) for value in values if value in self.nested and value not in self._seen]
 
     def _list_at(self, head: Term) -> list[Term]:

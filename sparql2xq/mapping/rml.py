@@ -69,7 +69,8 @@ def read_rml(path: Path, assembly: Assembly) -> Definitions:
 
 
 def _name(resource: Resource) -> str:
-    return (isinstance(resource.term, Iri) and re.split("[/#:]", resource.term.value)[-1]) or "TriplesMap"
+    iri = resource.term.value if isinstance(resource.term, Iri) else ""
+    return re.split("[/#:]", iri)[-1] or "TriplesMap"
 
 
 @contextmanager
@@ -96,10 +97,10 @@ class _TriplesMap:
         graphs = self.values(subject_map, "graph") if subject_map else ()
         classes = tuple(_constant(each.term, "class") for each in subject_map.all("class")) if subject_map else ()
         assertions = []
-        if classes and self.are_iris(graphs):
+        if classes and self.accepts_graphs(graphs):
             assertions.append(Assertion((Constant(Iri(RDF_TYPE)),), classes, graphs))
         for pair in self.resource.all("predicateObjectMap"):
-            if self.are_iris(all_graphs := tuple(dict.fromkeys(graphs + self.values(pair, "graph")))):
+            if self.accepts_graphs(all_graphs := tuple(dict.fromkeys(graphs + self.values(pair, "graph")))):
                 assertions += self.assertions(pair, all_graphs, assembly.links)
         selection = self.source.selection({each.source.file for each in self.others.values()})
         assembly.add_place(Place(self.place, (subject,), selections=(selection,), assertions=tuple(assertions)))
@@ -110,7 +111,8 @@ class _TriplesMap:
             raise MappingError(f"there must be one subject map, not {len(subjects)}")
         return subjects[0]
 
-    def are_iris(self, graphs: tuple[Value, ...]) -> bool:
+    def accepts_graphs(self, graphs: tuple[Value, ...]) -> bool:
+        """Warns if not."""
         if any(isinstance(graph, Constant) and not isinstance(graph.term, Iri) for graph in graphs):
             message = f"the triples map {_name(self.resource)} names a graph by a constant that is no IRI"
             warnings.warn(located(f"{message}, so those triples are left out", str(self.path)), Sparql2xqWarning, 1)

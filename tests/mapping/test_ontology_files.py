@@ -4,7 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sparql2xq.errors import MappingError
-from sparql2xq.mapping.ontology_files import rdf_xml_text, read_rdf, turtle_text
+from sparql2xq.mapping.ontology_files import read_rdf
+from sparql2xq.mapping.rdf_writers import rdf_xml_text, turtle_text
 from sparql2xq.terms import DECIMAL, DOUBLE, INTEGER, LANG_STRING, OWL, RDF, XSD, BlankNode, Iri, Literal
 from tests.support.mapping_files import EX, canonical, write
 

@@ -2,7 +2,7 @@ import pytest
 
 from sparql2xq import Mapping, MappingError, Sparql2xqWarning
 from sparql2xq.mapping.files import load_mappings
-from sparql2xq.mapping.path_sets import write_path_sets
+from sparql2xq.mapping.path_sets_writer import write_path_sets
 from tests.support.environment import EXAMPLES
 from tests.support.mapping_files import native, statements, trig, write
 
