@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.assembly import Assembly, Definition, Definitions
+from sparql2xq.mapping.datatypes import rule_for
 from sparql2xq.mapping.model import (
     DOCUMENT,
     SELF,
@@ -33,7 +34,7 @@ from sparql2xq.mapping.path_sets import PATH_SETS_NAMESPACE
 from sparql2xq.mapping.xml_files import Element, local_name, located_at
 from sparql2xq.mapping.xpath_check import checked_xpath
 from sparql2xq.mapping.xpath_syntax import parse, written
-from sparql2xq.terms import INTEGER, RDFS, STRING, XSD, Iri, Triple
+from sparql2xq.terms import RDFS, XSD, Iri, Triple
 
 _NAME_STEP = re.compile(r"(@?)([^\W\d][\w.:-]*)(\[.*\])?", re.DOTALL)
 
@@ -84,21 +85,11 @@ def _prefixes(element: Element) -> dict[str, str]:
 
 def _ranges(ontology: Sequence[Triple]) -> dict[str, LiteralRule]:
     return {
-        subject.value: _rule_for(value.value.removeprefix(XSD))
+        subject.value: rule_for(value.value.removeprefix(XSD))
         for subject, predicate, value in ontology
         if predicate == Iri(RDFS + "range") and isinstance(subject, Iri) and isinstance(value, Iri)
         if value.value.startswith(XSD)
     }
-
-
-def _rule_for(built_in: str) -> LiteralRule:
-    """As for an element of that type: all kinds of integer give `xsd:integer`, and all kinds of string `xsd:string`."""
-    if re.fullmatch("(?i).*integer|(unsigned)?(long|int|short|byte)", built_in):
-        return LiteralRule(whitespace="collapse", datatype=INTEGER)
-    if built_in in ("string", "normalizedString"):
-        return LiteralRule(whitespace="preserve" if built_in == "string" else "replace")
-    is_token = built_in in ("token", "language", "Name", "NCName", "NMTOKEN", "ID", "IDREF")
-    return LiteralRule(whitespace="collapse", datatype=STRING if is_token else XSD + built_in)
 
 
 @dataclass

@@ -4,15 +4,9 @@ from __future__ import annotations
 
 import re
 
-from sparql2xq.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, XSD, Literal, Term
+from sparql2xq.mapping.datatypes import INTEGER_TYPES
+from sparql2xq.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, Literal, Term
 
-INTEGER_TYPES = frozenset(
-    XSD + name
-    for name in (
-        *("integer", "nonNegativeInteger", "positiveInteger", "nonPositiveInteger", "negativeInteger"),
-        *("long", "int", "short", "byte", "unsignedLong", "unsignedInt", "unsignedShort", "unsignedByte"),
-    )
-)
 NUMERIC_TYPES = INTEGER_TYPES | {DECIMAL, FLOAT, DOUBLE}
 
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"

@@ -7,11 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from sparql2xq.mapping import model as m
+from sparql2xq.mapping.datatypes import INTEGER_TYPES
 from sparql2xq.mapping.names import XML, Name
 from sparql2xq.mapping.xpath import at_most_one
 from sparql2xq.terms import INTEGER, LANG_STRING, RDF_TYPE, Iri, Literal
 from sparql2xq.vocabulary.entries import Property, Range
-from sparql2xq.xs2owl.literals import INTEGER_TYPES
 
 _TYPE = m.Constant(Iri(RDF_TYPE))
 _OWN_TEXT = re.compile(r"\.|self::\*\[[^/]*\]")

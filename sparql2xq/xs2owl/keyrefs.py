@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import product
 
+from sparql2xq.mapping.datatypes import INTEGER_TYPES
 from sparql2xq.mapping.model import (
     Edge,
     Guard,
@@ -22,7 +23,6 @@ from sparql2xq.mapping.names import Name, NameTest
 from sparql2xq.terms import DECIMAL, INTEGER
 from sparql2xq.xs2owl.components import Element, Identity, Route
 from sparql2xq.xs2owl.links import End, joined, with_default
-from sparql2xq.xs2owl.literals import INTEGER_TYPES
 from sparql2xq.xs2owl.naming import Naming
 from sparql2xq.xs2owl.places import Layout
 from sparql2xq.xs2owl.routes import PathWriter, admitted_by, guard_text

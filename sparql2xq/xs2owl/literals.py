@@ -5,26 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
-from typing import Literal
 
-from sparql2xq.mapping.model import LiteralRule
-from sparql2xq.terms import INTEGER, STRING, XSD
+from sparql2xq.mapping.datatypes import datatype_for, whitespace_for
+from sparql2xq.mapping.model import LiteralRule, Whitespace
+from sparql2xq.terms import STRING, XSD
 from sparql2xq.xs2owl.components import ComplexType, SimpleType, Type
-
-_UNTOUCHED = ("anySimpleType", "anyAtomicType", "string")
-_TOKENS = ("token", "language", "Name", "NCName", "ID", "IDREF", "ENTITY", "NMTOKEN", "QName", "NOTATION")
-_STRINGS = (*_UNTOUCHED, "normalizedString", *_TOKENS, "IDREFS", "ENTITIES", "NMTOKENS")
-_INTEGERS = (
-    *("integer", "nonPositiveInteger", "negativeInteger", "nonNegativeInteger", "positiveInteger"),
-    *("long", "int", "short", "byte", "unsignedLong", "unsignedInt", "unsignedShort", "unsignedByte"),
-)
-_OTHERS = (
-    *("decimal", "float", "double", "boolean", "anyURI", "hexBinary", "base64Binary"),
-    *("dateTime", "dateTimeStamp", "date", "time", "gYear", "gYearMonth", "gMonth", "gMonthDay", "gDay"),
-    *("duration", "dayTimeDuration", "yearMonthDuration"),
-)
-BUILT_IN_TYPES = (*_STRINGS, *_INTEGERS, *_OTHERS)
-INTEGER_TYPES = frozenset(XSD + name for name in _INTEGERS)
 
 ANY_TEXT = LiteralRule(nillable=True, own_language=True)
 """For an element whose text has no type."""
@@ -35,9 +20,7 @@ def text_type(type_: Type) -> SimpleType | None:
 
 
 def datatype_of(atomic: SimpleType) -> str:
-    if atomic.builtin in _STRINGS:
-        return STRING
-    return INTEGER if atomic.builtin in _INTEGERS else XSD + atomic.builtin
+    return datatype_for(atomic.builtin)
 
 
 def attribute_rule(type_: SimpleType, default: str | None = None) -> LiteralRule:
@@ -46,7 +29,7 @@ def attribute_rule(type_: SimpleType, default: str | None = None) -> LiteralRule
     if type_.members:
         # A member keeps its own built-in type, since xs:byte does not accept all that xs:integer does.
         names = dict.fromkeys(member.builtin for member in atomic_members(type_) if not member.item)
-        members = tuple(XSD + name for name in names if name not in (*_STRINGS, "anyURI"))
+        members = tuple(XSD + name for name in names if datatype_for(name) != STRING and name != "anyURI")
         return LiteralRule(default=default, whitespace="collapse", members=members)
     return LiteralRule(default=default, whitespace=_whitespace(type_), datatype=datatype_of(type_))
 
@@ -65,8 +48,9 @@ def atomic_members(union: SimpleType) -> Iterator[SimpleType]:
         yield from atomic_members(member) if member.members else (member,)
 
 
-def _whitespace(atomic: SimpleType) -> Literal["preserve", "replace", "collapse"]:
-    stated = "".join(atomic.facet("whiteSpace")).strip()
-    if stated == "collapse" or atomic.builtin not in (*_UNTOUCHED, "normalizedString"):
+def _whitespace(atomic: SimpleType) -> Whitespace:
+    """A facet can only be stricter than the built-in type."""
+    stated, usual = "".join(atomic.facet("whiteSpace")).strip(), whitespace_for(atomic.builtin)
+    if "collapse" in (stated, usual):
         return "collapse"
-    return "replace" if stated == "replace" or atomic.builtin == "normalizedString" else "preserve"
+    return "replace" if stated == "replace" else usual

@@ -11,6 +11,7 @@ from typing import Any
 from xmlschema import XMLSchemaBase
 from xmlschema.validators import XsdAnyElement, XsdAttribute, XsdComplexType, XsdElement, XsdGroup, XsdList, XsdUnion
 
+from sparql2xq.mapping.datatypes import BUILT_IN_TYPES
 from sparql2xq.mapping.model import XPath
 from sparql2xq.mapping.names import XML, XS, XSI, Name, Wildcard, from_clark
 from sparql2xq.xs2owl.components import (
@@ -28,7 +29,6 @@ from sparql2xq.xs2owl.components import (
     SimpleType,
     Type,
 )
-from sparql2xq.xs2owl.literals import BUILT_IN_TYPES
 from sparql2xq.xs2owl.parsing import IN_XS
 from sparql2xq.xs2owl.routes import parse_routes
 

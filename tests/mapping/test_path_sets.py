@@ -3,8 +3,10 @@ import pytest
 from sparql2xq import Mapping, MappingError, Sparql2xqWarning
 from sparql2xq.mapping.files import load_mappings
 from sparql2xq.mapping.path_sets_writer import write_path_sets
+from sparql2xq.terms import RDFS, XSD
 from tests.support.environment import EXAMPLES
 from tests.support.mapping_files import native, statements, trig, write
+from tests.support.schemas import element, write_schema
 
 SCHEMA = """<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema" targetNamespace="urn:t">
   <xs:element name="r"><xs:complexType><xs:sequence>
@@ -59,11 +61,27 @@ def test_a_schema_gives_datatypes_and_namespaces(tmp_path):
     assert statements(data, mapping) == trig(f'{R} :p 7, "a b", "1", true.')
 
 
-def test_an_ontology_gives_datatypes(tmp_path):
-    axiom = "<http://ex.org/p> <http://www.w3.org/2000/01/rdf-schema#range> <http://www.w3.org/2001/XMLSchema#int> ."
-    sets, ontology = path_sets(tmp_path, paths("DataType", "/r", "/r/n")), write(tmp_path / "o.ttl", axiom)
-    mapping = Mapping(load_mappings([sets], ontologies=[ontology]))
-    assert statements(write(tmp_path / "d.xml", "<r><n> 7 </n></r>"), mapping) == trig(f"{R} :p 7.")
+@pytest.mark.parametrize(
+    ("builtin", "text", "expected"),
+    [
+        ("int", " 7 ", "7"),
+        ("date", " 2020-01-31 ", '"2020-01-31"^^xsd:date'),
+        ("normalizedString", " a\tb", '" a b"'),
+        ("anySimpleType", " a ", '" a "'),
+        ("QName", " a ", '"a"'),
+        ("ENTITY", " a ", '"a"'),
+        ("NMTOKENS", " a  b ", '"a", "b"'),
+    ],
+)
+def test_a_range_in_an_ontology_gives_the_literals_that_a_schema_would(tmp_path, builtin, text, expected):
+    sets, data = (
+        path_sets(tmp_path, paths("DataType", "/r", "/r/n")),
+        write(tmp_path / "d.xml", f"<r><n>{text}</n></r>"),
+    )
+    ontology = write(tmp_path / "o.ttl", f"<http://ex.org/p> <{RDFS}range> <{XSD}{builtin}> .")
+    schema = write_schema(tmp_path / "s.xsd", element("r", f'<xs:element name="n" type="xs:{builtin}"/>'))
+    for mapping in (Mapping(load_mappings([sets], ontologies=[ontology])), Mapping.load(sets, schema=schema)):
+        assert statements(data, mapping) == trig(f"{R} :p {expected} .")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,40 @@
+"""XML Schema's built-in simple types, by local name, and the literals that each gives."""
+
+from __future__ import annotations
+
+from sparql2xq.mapping.model import LiteralRule, Whitespace
+from sparql2xq.terms import INTEGER, STRING, XSD
+
+_UNTOUCHED = ("anySimpleType", "anyAtomicType", "string")
+_TOKENS = ("token", "language", "Name", "NCName", "ID", "IDREF", "ENTITY", "NMTOKEN", "QName", "NOTATION")
+_LISTS = ("IDREFS", "ENTITIES", "NMTOKENS")
+_STRINGS = (*_UNTOUCHED, "normalizedString", *_TOKENS, *_LISTS)
+_INTEGERS = (
+    *("integer", "nonPositiveInteger", "negativeInteger", "nonNegativeInteger", "positiveInteger"),
+    *("long", "int", "short", "byte", "unsignedLong", "unsignedInt", "unsignedShort", "unsignedByte"),
+)
+_OTHERS = (
+    *("decimal", "float", "double", "boolean", "anyURI", "hexBinary", "base64Binary"),
+    *("dateTime", "dateTimeStamp", "date", "time", "gYear", "gYearMonth", "gMonth", "gMonthDay", "gDay"),
+    *("duration", "dayTimeDuration", "yearMonthDuration"),
+)
+BUILT_IN_TYPES = (*_STRINGS, *_INTEGERS, *_OTHERS)
+INTEGER_TYPES = frozenset(XSD + name for name in _INTEGERS)
+"""As IRIs."""
+
+
+def datatype_for(builtin: str) -> str:
+    """All kinds of string give `xsd:string`, and all kinds of integer `xsd:integer`."""
+    if builtin in _STRINGS:
+        return STRING
+    return INTEGER if builtin in _INTEGERS else XSD + builtin
+
+
+def whitespace_for(builtin: str) -> Whitespace:
+    if builtin in _UNTOUCHED:
+        return "preserve"
+    return "replace" if builtin == "normalizedString" else "collapse"
+
+
+def rule_for(builtin: str) -> LiteralRule:
+    return LiteralRule(whitespace=whitespace_for(builtin), is_list=builtin in _LISTS, datatype=datatype_for(builtin))
