@@ -43,12 +43,14 @@ def cached_generate(paths: Sequence[Path], options: SchemaOptions) -> MappingMod
     if entry and (found := _load(entry)):
         return found
 
-    from sparql2xq.xs2owl.generator import generate_from
+    from sparql2xq.xs2owl.generator import generate, generate_from
     from sparql2xq.xs2owl.sources import read_sources
 
+    if entry is None:
+        return generate(paths, options)
     sources = read_sources(paths, options)
     mapping = generate_from(sources, options)
-    if entry and not sources.downloaded:
+    if not sources.downloaded:
         with suppress(OSError, Sparql2xqError):
             _store(entry, mapping, sources)
     return mapping

@@ -176,3 +176,10 @@ class SchemaSet:
     """Global and local."""
     types: tuple[Type, ...]
     """Named, built-in and anonymous."""
+
+    def declarations(self) -> list[Element | Attribute]:
+        """All elements and attributes, global and local."""
+        in_types = [
+            attribute for type_ in self.types if isinstance(type_, ComplexType) for attribute in type_.attributes
+        ]
+        return [*self.elements, *self.global_attributes, *in_types]

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from functools import cache, partial
 from pathlib import Path
 
-from sparql2xq.errors import SchemaError
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.xs2owl.components import SchemaSet
 from sparql2xq.xs2owl.keyrefs import keyref_links
@@ -30,8 +29,7 @@ def generate_from(sources: Sources, options: SchemaOptions) -> MappingModel:
     try:
         return mapping_of(read_components(build_schemas(sources), bindings), options)
     except RecursionError as error:
-        source = sources.documents[sources.given[0]].source
-        raise SchemaError("its definitions are circular, or nest too deeply", source) from error
+        raise sources.too_deep() from error
 
 
 def mapping_of(schemas: SchemaSet, options: SchemaOptions) -> MappingModel:

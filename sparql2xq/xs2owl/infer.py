@@ -128,7 +128,9 @@ class _Components:
         return type_
 
     def _attribute(self, name: Name, guessed: str | None, holder: ComplexType) -> Attribute:
-        datatype = "ID" if name == XML_ID else None if name.namespace == XML else guessed
+        datatype = guessed
+        if name.namespace == XML:
+            datatype = "ID" if name == XML_ID else "string"
         namespace = name.namespace or holder.namespace
         return Attribute(name=name, namespace=namespace, holder=holder, type=self._simple_type(datatype))
 

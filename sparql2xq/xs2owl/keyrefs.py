@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
@@ -13,7 +13,6 @@ from sparql2xq.mapping.model import (
     Link,
     LiteralRule,
     LiteralValue,
-    MappingModel,
     NodeValue,
     Target,
     XPath,
@@ -26,6 +25,7 @@ from sparql2xq.xs2owl.links import End, joined, with_default
 from sparql2xq.xs2owl.naming import Naming
 from sparql2xq.xs2owl.places import Layout
 from sparql2xq.xs2owl.routes import PathWriter, admitted_by, guard_text
+from sparql2xq.xs2owl.walking import Walker
 
 _ALWAYS, _NEVER = "true()", "false()"
 
@@ -35,28 +35,27 @@ def keyref_links(naming: Naming, layout: Layout) -> Iterator[Link]:
     for element in layout.targets:
         for identity in element.identities:
             keys.setdefault(identity.name, []).append((element, identity))
-    walker = _Walker(layout, PathWriter(naming.xml_prefixes))
+    ends = _Ends(layout, PathWriter(naming.xml_prefixes))
     for scope, keyref in (use for uses in keys.values() for use in uses):
         if keyref.refers_to in keys:
-            sources = joined(walker.ends(keyref, scope, scope))
-            targets = joined(end for holder, key in keys[keyref.refers_to] for end in walker.ends(key, holder, scope))
+            sources = joined(ends.of(keyref, scope, scope))
+            targets = joined(end for holder, key in keys[keyref.refers_to] for end in ends.of(key, holder, scope))
             if sources and targets:
                 yield Link(naming.iri(keyref.name), sources, targets)
 
 
-class _Walker:
-    """Follows selectors and fields through the places."""
+class _Ends:
+    """Makes the ends of links from selectors and fields."""
 
     def __init__(self, layout: Layout, paths: PathWriter) -> None:
         self._layout = layout
-        self._model = MappingModel(layout.places, layout.choices, layout.edge_groups)
+        self._walker = Walker(layout)
         self._paths = paths
-        self._known_places: dict[Target, tuple[str, ...]] = {}
 
-    def ends(self, identity: Identity, holder: Element, scope: Element) -> Iterator[End]:
+    def of(self, identity: Identity, holder: Element, scope: Element) -> Iterator[End]:
         """What `identity` selects from `holder`, which is `scope` or lies below it."""
-        starts = self._places([self._layout.targets[holder]])
-        scopes = self._places([self._layout.targets[scope]])
+        starts = self._walker.places([self._layout.targets[holder]])
+        scopes = self._walker.places([self._layout.targets[scope]])
         above = [] if holder is scope else [f"ancestor::{self._paths.test(scope.name)}"]
 
         def scope_field(tests: tuple[NameTest, ...], descends: bool) -> NodeValue:
@@ -67,20 +66,17 @@ class _Walker:
 
         for route in identity.selector:
             in_scope = scope_field(route.steps, route.descends)
-            if identity.refers_to is None and holder is scope and not route.descends and self._may_nest(scopes):
+            if identity.refers_to is None and holder is scope and not route.descends and self._walker.may_nest(scopes):
                 in_scope = replace(in_scope, path=self._with_outer_scopes(in_scope.path, identity, scope))
-            for place in self._follow(starts, route):
+            for place in self._walker.follow(starts, route):
                 for fields in product(*(self._field(place, routes) for routes in identity.fields)):
                     yield End(place, (*fields, in_scope))
             if route.steps:
                 # A selected element that is a literal is no node, so its parent stands for it.
                 in_scope = scope_field(route.steps[:-1], route.descends)
-                for parent in self._follow(starts, route._replace(steps=route.steps[:-1])):
+                for parent in self._walker.follow(starts, route._replace(steps=route.steps[:-1])):
                     for values in self._literal_fields(parent, route.steps[-1], identity):
                         yield End(parent, (*values, in_scope))
-
-    def _may_nest(self, places: tuple[str, ...]) -> bool:
-        return not set(places).isdisjoint(self._follow(self._children(places, None), Route(True, ())))
 
     def _with_outer_scopes(self, own: XPath, key: Identity, scope: Element) -> XPath:
         """A key also counts in the scopes around its own, as far as the first that has an equal key itself."""
@@ -93,8 +89,8 @@ class _Walker:
         )
 
     def _literal_fields(self, parent: str, test: NameTest, identity: Identity) -> Iterator[tuple[LiteralValue, ...]]:
-        for edge in self._edges([parent], "child", test):
-            if isinstance(rule := self._declared(edge.target), LiteralRule):
+        for edge in self._walker.edges([parent], "child", test):
+            if isinstance(rule := self._walker.declared(edge.target), LiteralRule):
                 step = self._step(edge, test) + self._unless_node(edge.target)
                 yield from product(*([self._of_literal(step, rule, r) for r in routes] for routes in identity.fields))
 
@@ -110,17 +106,17 @@ class _Walker:
     def _field_values(self, place: str, route: Route) -> Iterator[LiteralValue]:
         steps = [*(["descendant-or-self::*"] if route.descends else []), *map(self._paths.test, route.steps)]
         if route.attribute:
-            for edge in self._edges(self._follow([place], route), "attribute", route.attribute):
+            for edge in self._walker.edges(self._walker.follow([place], route), "attribute", route.attribute):
                 if isinstance(rule := edge.target, LiteralRule):
                     step = with_default(f"@{self._step(edge, route.attribute)}", rule.default)
                     yield self._value([*steps, step], replace(rule, default=None))
         elif route.steps:
-            parents = self._follow([place], route._replace(steps=route.steps[:-1]))
-            for edge in self._edges(parents, "child", route.steps[-1]):
-                for rule in self._text_rules(self._declared(edge.target)):
+            parents = self._walker.follow([place], route._replace(steps=route.steps[:-1]))
+            for edge in self._walker.edges(parents, "child", route.steps[-1]):
+                for rule in self._walker.text_rules(self._walker.declared(edge.target)):
                     yield self._value([*steps[:-1], self._step(edge, route.steps[-1])], rule)
         else:
-            yield from (self._value(steps, rule) for rule in self._text_rules(place))
+            yield from (self._value(steps, rule) for rule in self._walker.text_rules(place))
 
     def _value(self, steps: list[str], rule: LiteralRule) -> LiteralValue:
         """Keys are equal by value: the integer 1 is the decimal 1, languages do not count, a list is one value."""
@@ -152,49 +148,6 @@ class _Walker:
             test = test if case == test else f"(if ({guard_text(guard)}) then {case} else {test})"
         return test
 
-    def _text_rules(self, target: Target) -> list[LiteralRule]:
-        if isinstance(target, LiteralRule):
-            return [target]
-        values = (value for assertion in self._layout.places[target].assertions for value in assertion.objects)
-        return [value.rule for value in values if isinstance(value, LiteralValue)]
-
-    def _declared(self, target: Target) -> Target:
-        """Where an element goes when no guard is true of it."""
-        while isinstance(target, str) and (choice := self._layout.choices.get(target)) and choice.otherwise:
-            target = choice.otherwise
-        return target
-
-    def _places(self, targets: Iterable[Target]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(place for target in dict.fromkeys(targets) for place in self._places_of(target)))
-
-    def _places_of(self, target: Target) -> tuple[str, ...]:
-        if isinstance(target, LiteralRule):
-            return ()
-        if target not in self._known_places:
-            choice = self._layout.choices.get(target)
-            inner = [*(case for _, case in choice.cases), *filter(None, [choice.otherwise])] if choice else None
-            self._known_places[target] = (target,) if inner is None else self._places(inner)
-        return self._known_places[target]
-
-    def _edges(self, places: Iterable[str], axis: str, test: NameTest | None) -> Iterator[Edge]:
-        for place in places:
-            for edge in self._model.edges_of(self._layout.places[place]):
-                if edge.axis == axis and (test is None or _may_overlap(edge.test, test)):
-                    yield edge
-
-    def _children(self, places: Iterable[str], test: NameTest | None) -> tuple[str, ...]:
-        return self._places(edge.target for edge in self._edges(places, "child", test))
-
-    def _follow(self, starts: Iterable[str], route: Route) -> Iterable[str]:
-        reached = dict.fromkeys(starts)
-        fresh = list(reached) if route.descends else []
-        while fresh:
-            fresh = [place for place in self._children(fresh, None) if place not in reached]
-            reached.update(dict.fromkeys(fresh))
-        for test in route.steps:
-            reached = dict.fromkeys(self._children(reached, test))
-        return reached
-
 
 def _by_outcome(cases: list[tuple[Guard, str]]) -> list[tuple[Guard, str]]:
     """An element has one xsi:type, so the cases that test it can be merged."""
@@ -204,11 +157,3 @@ def _by_outcome(cases: list[tuple[Guard, str]]) -> list[tuple[Guard, str]]:
             return cases
         types[outcome] = types.get(outcome, frozenset()) | guard.names
     return [(XsiType(names), outcome) for outcome, names in types.items()]
-
-
-def _may_overlap(first: NameTest, second: NameTest) -> bool:
-    if isinstance(first, Name):
-        return second.matches(first)
-    if isinstance(second, Name):
-        return first.matches(second)
-    return second.namespaces is None or any(map(first.allows_namespace, second.namespaces))

@@ -7,7 +7,7 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 import xmlschema
@@ -75,6 +75,14 @@ def _is_hidden_from_1_0(document: SchemaDocument) -> bool:
     return document.root.get(f"{{{_VERSIONING}}}minVersion", "").strip() == "1.1"
 
 
+class _Origin(NamedTuple):
+    """Where an element was written. Faults are sorted by this."""
+
+    load_order: int
+    key: str
+    line: int
+
+
 class _Resource(XMLResource):
     """A tree from `parsing`, which has lost its namespace declarations."""
 
@@ -92,8 +100,7 @@ class _Build:
         self._sources = sources
         self._version = version
         self._resources: dict[tuple[str, str], _Resource] = {}
-        self._origins: dict[Element, tuple[int, str, int]] = {}
-        self._first = sources.documents[sources.given[0]].source
+        self._origins: dict[Element, _Origin] = {}
         self.warnings: list[str] = []
 
     def run(self) -> list[SchemaError]:
@@ -102,7 +109,7 @@ class _Build:
                 warnings.simplefilter("ignore")
                 self._load()
         except RecursionError:
-            return [SchemaError("its definitions are circular, or nest too deeply", self._first)]
+            return [self._sources.too_deep()]
         except Exception as error:
             # xmlschema goes on after a fault, and may then trip over it with an exception of any type.
             earlier = self._document_errors() if hasattr(self, "schema") else []
@@ -124,7 +131,7 @@ class _Build:
         if identity not in self._resources:
             resource = self._resources[identity] = _Resource(document)
             for element, original in zip(resource.root.iter(), document.root.iter(), strict=True):
-                self._origins[element] = len(self._resources), key, document.lines[original]
+                self._origins[element] = _Origin(len(self._resources), key, document.lines[original])
         return self._resources[identity]
 
     def _loader(self) -> type[xmlschema.SchemaLoader]:
@@ -175,12 +182,12 @@ class _Build:
         else:
             yield SchemaError(cause, source, line)
 
-    def _origin(self, error: Exception) -> tuple[int, str, int]:
+    def _origin(self, error: Exception) -> _Origin:
         validator = getattr(error, "validator", None)
         elements = (getattr(holder, "elem", None) for holder in (error, validator, getattr(validator, "parent", None)))
         element = next((element for element in elements if element in self._origins), None)
         if element is None:
-            return 0, self._sources.given[0], 0
+            return _Origin(0, self._sources.given[0], 0)
         # A child that is out of place is reported on its parent, by its position.
         child = re.match(r"Unexpected child .* at position (\d+)", str(getattr(error, "message", "")))
         return self._origins.get(element[int(child[1]) - 1] if child else element, self._origins[element])

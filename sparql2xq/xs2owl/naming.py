@@ -82,10 +82,8 @@ class Naming:
     @cached_property
     def property_iris(self) -> set[str]:
         schemas = self._schemas
-        attributes = [a for type_ in schemas.types if isinstance(type_, ComplexType) for a in type_.attributes]
         keyrefs = {self.iri(key.name) for element in schemas.elements for key in element.identities if key.refers_to}
-        declarations: list[Element | Attribute] = [*schemas.elements, *schemas.global_attributes, *attributes]
-        return keyrefs | set(map(self.property_iri, declarations))
+        return keyrefs | set(map(self.property_iri, schemas.declarations()))
 
     def element_properties(self, element: Element) -> tuple[str, ...]:
         return tuple(dict.fromkeys(map(self.property_iri, (element, *element.heads))))
@@ -111,8 +109,7 @@ class Naming:
     def _namespaces(self) -> list[str]:
         """Those with names in them, the main one first."""
         schemas = self._schemas
-        used = [a for type_ in schemas.types if isinstance(type_, ComplexType) for a in type_.attributes]
-        found = {d.name.namespace for d in (*schemas.elements, *schemas.global_attributes, *used)}
+        found = {declaration.name.namespace for declaration in schemas.declarations()}
         found |= {type_.namespace for type_ in schemas.types}
         return [namespace for namespace in dict.fromkeys((schemas.namespace, *sorted(found))) if namespace]
 

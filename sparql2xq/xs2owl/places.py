@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -31,8 +31,8 @@ from sparql2xq.xs2owl.components import ANY_TYPE, AnyName, Attribute, ComplexTyp
 from sparql2xq.xs2owl.literals import ANY_TEXT, attribute_rule, element_rule, text_type
 from sparql2xq.xs2owl.naming import Naming, unused
 
-GLOBAL_ELEMENTS = "global-elements"
-GLOBAL_ATTRIBUTES = "global-attributes"
+_GLOBAL_ELEMENTS = "global-elements"
+_GLOBAL_ATTRIBUTES = "global-attributes"
 _HAS_STRUCTURE = XPath("* or (@* except @xsi:*)", (("xsi", XSI),))
 _OWN_TEXT = XPath("self::*[text()[normalize-space()]]")
 _NOT_BLANK = replace(ANY_TEXT, skip_blank=True)
@@ -80,8 +80,8 @@ class _Builder:
 
     def build(self) -> Layout:
         layout = self._layout
-        layout.places[DOCUMENT] = Place(DOCUMENT, shared=(SharedEdges(GLOBAL_ELEMENTS, Wildcard()),))
-        layout.edge_groups[GLOBAL_ELEMENTS] = tuple(self._child_edge(element, True) for element in self._roots)
+        layout.places[DOCUMENT] = Place(DOCUMENT, shared=(SharedEdges(_GLOBAL_ELEMENTS, Wildcard()),))
+        layout.edge_groups[_GLOBAL_ELEMENTS] = tuple(self._child_edge(element, True) for element in self._roots)
         while self._unbuilt:
             self._build_place(*self._unbuilt.popleft())
         return layout
@@ -133,10 +133,10 @@ class _Builder:
                 groups.setdefault(target, set()).add(type_.name)
         return [(XsiType(frozenset(names)), target) for target, names in groups.items()]
 
-    def _choice(self, name: str, cases: Iterable[tuple[Guard, Target]], otherwise: Target) -> Target:
-        key = tuple(cases), otherwise
-        if all(target == otherwise for _, target in key[0]):
+    def _choice(self, name: str, cases: Sequence[tuple[Guard, Target]], otherwise: Target) -> Target:
+        if all(target == otherwise for _, target in cases):
             return otherwise
+        key = tuple(cases), otherwise
         if key not in self._known:
             name = self._known[key] = self._new_name(name)
             self._layout.choices[name] = Choice(name, *key)
@@ -207,7 +207,7 @@ class _Builder:
         candidates = self._roots if axis == "child" else self._schemas.global_attributes
         admitted = [] if wildcard.skip else [d.name for d in candidates if test.matches(d.name)]
         if admitted:
-            yield SharedEdges(GLOBAL_ELEMENTS if axis == "child" else self._global_attributes(), test)
+            yield SharedEdges(_GLOBAL_ELEMENTS if axis == "child" else self._global_attributes(), test)
         test = content.excluding(test, admitted)
         if axis == "attribute":
             if not content.is_empty(test):
@@ -220,13 +220,13 @@ class _Builder:
                 yield Edge(axis, part, self._undeclared(wildcard.skip, inherited), (OwnName(inherited),))
 
     def _global_attributes(self) -> str:
-        if GLOBAL_ATTRIBUTES not in self._layout.edge_groups:
+        if _GLOBAL_ATTRIBUTES not in self._layout.edge_groups:
             # A wildcard supplies no default for an attribute that is absent.
-            self._layout.edge_groups[GLOBAL_ATTRIBUTES] = tuple(
+            self._layout.edge_groups[_GLOBAL_ATTRIBUTES] = tuple(
                 self._attribute_edge(replace(attribute, default=None), set())
                 for attribute in self._schemas.global_attributes
             )
-        return GLOBAL_ATTRIBUTES
+        return _GLOBAL_ATTRIBUTES
 
     def _undeclared(self, skip: bool, vocabulary: str | None) -> Target:
         key = "undeclared", skip, vocabulary

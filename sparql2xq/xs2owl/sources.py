@@ -38,6 +38,10 @@ class Sources:
     downloaded: bool = False
     warnings: list[str] = field(default_factory=list)
 
+    def too_deep(self) -> SchemaError:
+        """What a `RecursionError` means to the user."""
+        return SchemaError("its definitions are circular, or nest too deeply", self.documents[self.given[0]].source)
+
 
 def read_sources(paths: Sequence[Path], options: SchemaOptions) -> Sources:
     if not paths:
@@ -134,9 +138,8 @@ class _Finder:
         self._sources.documents[key] = document
         for element in document.root:
             if element.tag in _REFERENCES:
-                self._pending.append(
-                    _Reference(key, document, element, element.attrib.pop("schemaLocation", "").strip())
-                )
+                location = element.attrib.pop("schemaLocation", "").strip()
+                self._pending.append(_Reference(key, document, element, location))
         return key
 
     def _connect(self, reference: _Reference, key: str) -> None:
@@ -151,9 +154,8 @@ class _Finder:
                 f"{found.source} has the target namespace '{found.target_namespace}', not '{expected}'"
             )
         reference.element.set("schemaLocation", key)
-        if key not in self._sources.given and (
-            reference.namespace is not None or reference.key in self._sources.imported
-        ):
+        is_imported = reference.namespace is not None or reference.key in self._sources.imported
+        if is_imported and key not in self._sources.given:
             self._sources.imported.add(key)
 
     def _settle(self, reference: _Reference) -> None:

@@ -58,8 +58,7 @@ def _add_classes(graph: Graph, survey: Survey) -> None:
 
 def _add_property(graph: Graph, survey: Survey, iri: str) -> None:
     found = survey.properties[iri]
-    kinds = found.kinds
-    kind = OWL + ("ObjectProperty" if True in kinds else "DatatypeProperty")
+    kind = OWL + ("ObjectProperty" if found.has_nodes else "DatatypeProperty")
     graph.add(iri, RDF_TYPE, kind if survey.is_owl_property(iri) else RDF + "Property")
     for declaration in found.declarations:
         graph.describe(iri, declaration.name.local, declaration.documentation)
@@ -68,7 +67,7 @@ def _add_property(graph: Graph, survey: Survey, iri: str) -> None:
                 graph.add_constraint(iri, constraint)
     for head in _heads(found, survey):
         graph.add(iri, RDFS + "subPropertyOf", head)
-    if len(kinds) > 1:
+    if found.kind_count > 1:
         return
     domain = survey.class_union(survey.classes[type_][0] if type_ else THING for type_ in found.values)
     if domain != THING:

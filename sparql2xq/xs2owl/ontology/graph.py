@@ -13,7 +13,7 @@ from sparql2xq.xs2owl.components import Documentation
 CLASS = OWL + "Class"
 DATATYPE = RDFS + "Datatype"
 THING = OWL + "Thing"
-CONSTRAINT = "urn:sparql2xq:ontology#constraint"
+_CONSTRAINT = "urn:sparql2xq:ontology#constraint"
 """The annotation for a rule of the schema that OWL cannot state."""
 
 
@@ -61,8 +61,8 @@ class Graph:
             self.add(subject, RDFS + "comment", Literal(text, LANG_STRING, language) if language else Literal(text))
 
     def add_constraint(self, subject: str, text: str) -> None:
-        self.add(CONSTRAINT, RDF_TYPE, OWL + "AnnotationProperty")
-        self.add(subject, CONSTRAINT, Literal(text))
+        self.add(_CONSTRAINT, RDF_TYPE, OWL + "AnnotationProperty")
+        self.add(subject, _CONSTRAINT, Literal(text))
 
     def _iri(self, iri: str) -> Iri:
         return self._iris.get(iri) or self._iris.setdefault(iri, Iri(iri))

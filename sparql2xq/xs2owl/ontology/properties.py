@@ -57,9 +57,13 @@ class Property:
         return values + [value for value in self.undeclared if value.is_node == values[0].is_node]
 
     @property
-    def kinds(self) -> set[bool]:
-        """True if it has nodes, False if it has literals."""
-        return {value.is_node for value in self.all_values}
+    def has_nodes(self) -> bool:
+        return any(value.is_node for value in self.all_values)
+
+    @property
+    def kind_count(self) -> int:
+        """How many of the two kinds of value, nodes and literals, it has."""
+        return len({value.is_node for value in self.all_values})
 
 
 class Survey:
@@ -89,7 +93,7 @@ class Survey:
 
     def is_owl_property(self, iri: str) -> bool:
         """OWL needs values of one kind, and owlready2 refuses an OWL property that is also a class."""
-        return iri in self.properties and len(self.properties[iri].kinds) == 1 and iri not in self.families
+        return iri in self.properties and self.properties[iri].kind_count == 1 and iri not in self.families
 
     def class_union(self, classes: Iterable[Expression]) -> Expression:
         found = dict.fromkeys(classes)

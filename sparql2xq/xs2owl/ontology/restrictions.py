@@ -31,7 +31,7 @@ class Restrictions:
 
     def __init__(self, survey: Survey) -> None:
         self._survey = survey
-        self._has_nodes = {iri: True in p.kinds for iri, p in survey.properties.items() if survey.is_owl_property(iri)}
+        self._has_nodes = {iri: p.has_nodes for iri, p in survey.properties.items() if survey.is_owl_property(iri)}
         """For each property that may stand in a restriction."""
         self._ranges: dict[str, Expression] = {}
         nillable = {type_ for e in survey.schemas.elements if e.nillable for type_ in (e.type, *e.types)}
