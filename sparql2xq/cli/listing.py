@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from sparql2xq.cli.console import counted
 from sparql2xq.results.prefixes import Prefixes
-from sparql2xq.results.table import display_width, harmless, pad
+from sparql2xq.results.terminal import display_width, harmless, pad
 from sparql2xq.terms import STANDARD_PREFIXES
 from sparql2xq.vocabulary import Property, Range, Subject, Vocabulary
 

@@ -6,10 +6,11 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, repeat
+from itertools import repeat
 from typing import TypeAlias, TypeVar
 
 from sparql2xq.errors import StoreError
+from sparql2xq.results.texts import GLUE, wrap
 from sparql2xq.terms import Term, from_tagged
 from sparql2xq.xquery.program import Column, Output
 
@@ -20,9 +21,6 @@ Kind: TypeAlias = Term | None
 
 Writer: TypeAlias = Callable[[Kind, list[str]], list[T]]
 """Turns the texts of cells of one kind into as many values."""
-
-GLUE = "\0"
-"""Joins cells while they are handled as one string. No version of XML can hold it, so no cell does."""
 
 _TAG = '[<_"]|[@#^][^ \0]* '
 _LEADING_TAG = re.compile(_TAG)
@@ -81,6 +79,11 @@ class Answer:
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 
+    @property
+    def has_graph_column(self) -> bool:
+        """For an answer of statements, whether they are quads."""
+        return len(self.columns) == 4
+
     def batches(self) -> Iterator[Batch]:
         width = len(self.columns) or 1
         for cells in _whole_rows(self.output, width):
@@ -126,6 +129,7 @@ def _finished_cells(output: Output) -> Iterator[list[str]]:
 
 
 def _column(tag: str, cells: list[str]) -> Cells:
+    """`tag` is what the query left off the start of each cell. The cases go from the fastest to the most general."""
     if _LEADING_TAG.fullmatch(tag):
         return Cells(tag, cells)
     joined = GLUE + tag + (GLUE + tag).join(cells)
@@ -149,30 +153,3 @@ def _valid_labels(labels: list[str]) -> list[str]:
     """Blank node labels that every format accepts. Different labels stay different."""
     escaped = _NOT_IN_LABEL.sub(lambda found: f"_{ord(found[0]):x}_", GLUE.join(labels))
     return wrap("b", escaped.split(GLUE))
-
-
-def escape(text: str, escapes: Mapping[str, str]) -> str:
-    """Replace characters in the table's order, so the character that escapes start with must come first."""
-    for character, replacement in escapes.items():
-        if character in text:
-            text = text.replace(character, replacement)
-    return text
-
-
-def escape_all(texts: list[str], escapes: Mapping[str, str]) -> list[str]:
-    joined = GLUE.join(texts)
-    escaped = escape(joined, escapes)
-    return texts if escaped is joined else escaped.split(GLUE)
-
-
-def wrap(before: str, texts: list[str], after: str = "") -> list[str]:
-    return [f"{before}{text}{after}" for text in texts]
-
-
-def join_rows(size: int, columns: list[list[str]], between: str, end: str, start: str = "") -> str:
-    """`size` rows as one text: each is `start`, its cells with `between` them, and `end`."""
-    row = [start, *chain.from_iterable(("", between) for _ in columns[1:]), "", end]
-    parts = row * size
-    for index, column in enumerate(columns):
-        parts[2 * index + 1 :: len(row)] = column
-    return "".join(parts)

@@ -10,8 +10,9 @@ from typing import Any
 import pandas
 
 from sparql2xq.mapping.datatypes import INTEGER_TYPES
-from sparql2xq.results.cells import Answer, Kind, wrap
+from sparql2xq.results.cells import Answer, Kind
 from sparql2xq.results.lexical import NUMERIC_TYPES, lexical_form
+from sparql2xq.results.texts import wrap
 from sparql2xq.terms import BOOLEAN, XSD, BlankNode, Literal
 
 _DAY = "[0-9]{4}-[0-9]{2}-[0-9]{2}"

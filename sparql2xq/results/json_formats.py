@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from sparql2xq.results.cells import Answer, Batch, Kind, escape, escape_all, join_rows, wrap
+from sparql2xq.results.cells import Answer, Batch, Kind
+from sparql2xq.results.texts import escape, escape_all, join_rows, wrap
 from sparql2xq.results.turtle import STRING_ESCAPES, by_subject
 from sparql2xq.terms import RDF_TYPE, STRING, BlankNode, Iri, Literal
 

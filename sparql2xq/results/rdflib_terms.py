@@ -28,7 +28,7 @@ def result_rows(answer: Answer) -> Iterator[ResultRow]:
 
 
 def to_graph(answer: Answer) -> rdflib.Graph:
-    graph = rdflib.Dataset() if len(answer.columns) == 4 else rdflib.Graph()
+    graph = rdflib.Dataset() if answer.has_graph_column else rdflib.Graph()
     for prefix, namespace in answer.prefixes.items():
         graph.bind(prefix, namespace, replace=True)
     for statement in statements(answer):

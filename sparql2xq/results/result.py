@@ -33,8 +33,8 @@ class Result:
         self.type = form
         self.warnings = tuple(warnings)
         """Reasons why the answer may be emptier than the query's author expects."""
-        self._shape = Shape.of(form, named_graphs=len(columns) == 4)
         self._answer = Answer(tuple(columns), output, prefixes)
+        self._shape = Shape.of(form, named_graphs=self._answer.has_graph_column)
 
     def __iter__(self) -> Iterator[Any]:
         """A `ResultRow` for each row, one bool for ASK, or a tuple for each triple or quad."""

@@ -2,41 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import chain, islice
 
-from sparql2xq.results.cells import GLUE, Answer, Kind, wrap
+from sparql2xq.results.cells import Answer, Kind
 from sparql2xq.results.lexical import is_numeric
 from sparql2xq.results.prefixes import Prefixes
+from sparql2xq.results.terminal import display_width, harmless, pad
+from sparql2xq.results.texts import GLUE, wrap
 from sparql2xq.terms import BlankNode, Iri, Literal
 
 _WIDEST_COLUMN = 100
 """A longer cell is shown whole, but does not widen the other rows."""
 _HTML_ROWS = 100
-# Control characters, line breaks, and the marks that reorder the text after them.
-_DISRUPTIVE = re.compile("[\x01-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-_SHORT_ESCAPES = {"\t": "\\t", "\n": "\\n", "\r": "\\r"}
-
-
-def harmless(text: str) -> str:
-    """The text on one line, with nothing that a terminal would obey."""
-    return _DISRUPTIVE.sub(lambda found: _SHORT_ESCAPES.get(found[0]) or f"\\u{ord(found[0]):04X}", text)
-
-
-def display_width(text: str) -> int:
-    """The number of terminal columns that harmless text takes."""
-    if text.isascii():
-        return len(text)
-    from wcwidth import wcswidth
-
-    return wcswidth(text)
-
-
-def pad(text: str, width: int, right_aligned: bool = False) -> str:
-    filling = " " * (width - display_width(text))
-    return filling + text if right_aligned else text + filling
 
 
 def write_table(answer: Answer) -> Iterator[str]:

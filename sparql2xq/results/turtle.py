@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from sparql2xq.results.cells import Answer, Kind, escape, escape_all, join_rows, wrap
+from sparql2xq.results.cells import Answer, Kind
 from sparql2xq.results.prefixes import Prefixes
+from sparql2xq.results.texts import escape, escape_all, join_rows, wrap
 from sparql2xq.terms import BOOLEAN, DECIMAL, DOUBLE, INTEGER, RDF_TYPE, STRING, BlankNode, Iri, Literal
 
 _CONTROLS = {chr(code): f"\\u{code:04X}" for code in range(1, 32)}
@@ -25,7 +26,7 @@ def write_ntriples(answer: Answer) -> Iterator[str]:
     """N-Triples, or N-Quads if the answer has a column of graph names."""
     for batch in answer.batches():
         columns = batch.write(_full_terms)
-        if len(columns) == 4:
+        if answer.has_graph_column:
             graphs = columns.pop()
             columns[2] = [
                 f"{value} {graph}" if graph else value for value, graph in zip(columns[2], graphs, strict=True)
@@ -60,7 +61,7 @@ def _statement(subject: str, properties: dict[str, list[str]]) -> str:
     return f"\n{subject}\n    {lines} .\n"
 
 
-def _verbs(kind: Kind, texts: list[str], prefixes: Prefixes) -> list[str]:
+def _verbs(_kind: Kind, texts: list[str], prefixes: Prefixes) -> list[str]:
     verbs = {text: "a" if text == RDF_TYPE else _iri(text, prefixes) for text in dict.fromkeys(texts)}
     return [verbs[text] for text in texts]
 

@@ -7,7 +7,8 @@ from functools import partial
 
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.mapping.names import XML, is_ncname
-from sparql2xq.results.cells import GLUE, Answer, Kind, escape, escape_all, join_rows, wrap
+from sparql2xq.results.cells import Answer, Kind
+from sparql2xq.results.texts import GLUE, escape, escape_all, join_rows, wrap
 from sparql2xq.results.turtle import by_subject
 from sparql2xq.terms import RDF, STANDARD_PREFIXES, STRING, BlankNode, Iri, Literal
 
