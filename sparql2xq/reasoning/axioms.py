@@ -95,9 +95,8 @@ class Axioms:
             return _RELATING.isdisjoint(about) and (predicate, object_) == first
         if isinstance(predicate, Iri) and predicate.value.startswith((OWL, RDF, RDFS)):
             return True
-        return not self._has_type(subject, _DECLARATIONS) and not self._has_type(
-            predicate, _iris(OWL, "AnnotationProperty")
-        )
+        is_annotation = self._has_type(predicate, _iris(OWL, "AnnotationProperty"))
+        return not (is_annotation or self._has_type(subject, _DECLARATIONS))
 
     def _implications(self, subject: Term, predicate: Term, object_: Term) -> Iterator[tuple[Atom, list[Atom]]]:
         name = predicate.value.removeprefix(OWL).removeprefix(RDFS) if isinstance(predicate, Iri) else ""
@@ -203,6 +202,7 @@ class Axioms:
         return self._unsupported()
 
     def _unsupported(self) -> list[Any]:
+        """Note that the axiom being read cannot be used in full, and give nothing for this part of it."""
         self._is_complete = False
         return []
 

@@ -10,6 +10,7 @@ from itertools import count
 from sparql2xq.compiler.analysis import conjuncts, descendants, possible
 from sparql2xq.compiler.binder import slots_of
 from sparql2xq.errors import UnsupportedQueryError
+from sparql2xq.reasoning.rule_files import WrittenRule
 from sparql2xq.reasoning.rules import (
     PATH_PREFIX,
     Atom,
@@ -42,13 +43,12 @@ class _Way:
 
 
 class Construct:
-    """`query` is normalized. `number` tells it from all other rules."""
+    """`query` is the written one, normalized. `number` tells it from all other rules."""
 
-    def __init__(self, query: a.Query, number: int, source: str, line: int) -> None:
+    def __init__(self, written: WrittenRule, query: a.Query, number: int) -> None:
+        self._written = written
         self._query = query
         self._number = number
-        self._source, self._line = source, line
-        self._origin = f"{source}:{line}"
         self._numbers = count(1)
         self._path_rules: list[Rule] = []
         parts = list(descendants(query.select.pattern))
@@ -73,7 +73,7 @@ class Construct:
         )
         same = unifier(way.same)
         for body in self._on_graph_terms(replace(way.body, assignments=assignments), way.same):
-            rule = well_formed(Atom((subject, predicate, object_)), body, self._origin)
+            rule = well_formed(Atom((subject, predicate, object_)), body, self._written.origin)
             if rule is not None and same is not None and (rule := substituted(rule, same)) is not None:
                 yield rule
 
@@ -102,18 +102,20 @@ class Construct:
             case a.Values():
                 return [_Way(Body(tables=(table,))) for table in _without_undef(pattern)]
             case a.Union(patterns):
-                return self._few([way for part in patterns for way in self._ways(part)])
+                return self._within_limit([way for part in patterns for way in self._ways(part)])
             case a.Join(patterns):
                 ways = [_Way()]
                 for options in map(self._ways, patterns):
-                    ways = self._few([way + option for way in ways for option in options])
+                    ways = self._within_limit([way + option for way in ways for option in options])
                 return ways
             case a.Filter(inner, condition):
                 return [
                     way + _Way(Body(conditions=tuple(conjuncts(_as_seen(condition, way))))) for way in self._ways(inner)
                 ]
             case a.Extend(inner):
-                return self._few([way + each for way in self._ways(inner) for each in self._outcomes(pattern, way)])
+                return self._within_limit(
+                    [way + each for way in self._ways(inner) for each in self._outcomes(pattern, way)]
+                )
             case a.Closure():
                 return self._of_path(pattern)
             case a.Select(inner):
@@ -140,14 +142,15 @@ class Construct:
         if path.modifier != "?":
             middle = self._fresh()
             halves = Atom((path.start, name, middle)), Atom((middle, name, path.end))
-            self._path_rules.append(Rule(Atom((path.start, name, path.end)), Body(halves), origin=self._origin))
+            self._path_rules.append(Rule(Atom((path.start, name, path.end)), Body(halves), origin=self._written.origin))
         some_steps = _Way(Body((Atom((path.subject, name, path.object)),)))
         return [some_steps] if path.modifier == "+" else [some_steps, _Way(same=((path.subject, path.object),))]
 
-    def _few(self, ways: list[_Way]) -> list[_Way]:
+    def _within_limit(self, ways: list[_Way]) -> list[_Way]:
         if len(ways) > _MOST_WAYS:
             cause = f"this rule's unions and paths combine in more than {_MOST_WAYS} ways."
-            raise UnsupportedQueryError(cause, self._source, self._line, hint="Give a part of it a rule of its own.")
+            hint = "Give a part of it a rule of its own."
+            raise UnsupportedQueryError(cause, self._written.source, self._written.line, hint=hint)
         return ways
 
     def _fresh(self) -> a.Variable:

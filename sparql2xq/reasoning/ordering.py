@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from enum import IntEnum, auto
 from typing import TypeAlias
 
 from sparql2xq.compiler.analysis import read_by
@@ -55,18 +56,28 @@ def ordered(parts: Sequence[Part], given: Iterable[Slot] = (), settled: Iterable
         yield part
 
 
-def _rank(part: Match, bound: set[Slot], remaining: list[Match]) -> tuple[int, bool, bool]:
+class _Rank(IntEnum):
+    """From the part to take first to the one to take last."""
+
+    ALL_BOUND = auto()
+    LINKED = auto()
+    ANCHORED = auto()
+    OPEN = auto()
+    OPEN_TABLE = auto()
+
+
+def _rank(part: Match, bound: set[Slot], remaining: list[Match]) -> tuple[_Rank, bool, bool]:
     slots = slots_in(part)
     variables = variables_in(slots)
     is_inferred = isinstance(part, Fact) or (isinstance(part, Atom) and part.relation is not None)
     if bound.issuperset(variables):
-        rank = 0
+        rank = _Rank.ALL_BOUND
     elif not bound.isdisjoint(variables):
-        rank = 1
+        rank = _Rank.LINKED
     elif isinstance(part, Values):
-        rank = 2 if is_anchor(part, remaining) else 4
+        rank = _Rank.ANCHORED if is_anchor(part, remaining) else _Rank.OPEN_TABLE
     else:
-        rank = 3 if all(isinstance(slot, Variable) for slot in slots) else 2
+        rank = _Rank.OPEN if all(isinstance(slot, Variable) for slot in slots) else _Rank.ANCHORED
     # Stored triples come before inferred ones, and those before a fact that may be a mere demand.
     return rank, isinstance(part, Fact), is_inferred
 

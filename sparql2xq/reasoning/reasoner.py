@@ -44,18 +44,10 @@ class Reasoner:
             yield f"reasoning does not use this axiom: {first}{others}."
         rules = self.derived(sources)
         applied = {rule.origin for rule in rules.kept if not rule.head.shape.is_path}
-        for _, source, line in self.theory.queries:
-            if (origin := f"{source}:{line}") not in applied:
-                shapes = (atom.shape for rule in rules.dropped if rule.origin == origin for atom in rule.body.atoms)
-                missing = (
-                    shape.class_ or shape.predicate for shape in shapes if not (shape.is_path or rules.is_fed(shape))
-                )
-                if term := next(missing, None):
-                    name = format_term(term, {**STANDARD_PREFIXES, **prefixes})
-                    reason = f"{name} is not in the mapping, and nothing implies it"
-                else:
-                    reason = "its pattern cannot make a triple of its template"
-                yield located(f"this rule never applies: {reason}.", source, line)
+        for written in self.theory.written:
+            if written.origin not in applied:
+                reason = _why_unapplied(written.origin, rules, prefixes)
+                yield located(f"this rule never applies: {reason}.", written.source, written.line)
 
     def explanation(self, query: Query, sources: Sources) -> dict[str, str]:
         rules = self.derived(sources)
@@ -66,6 +58,14 @@ class Reasoner:
             lines.append(f"component {number}{', recursive' if is_recursive else ''}")
             lines += [f"  {_text(rule, query.prefixes)}  # {rule.origin}" for rule in component]
         return {"Rules": "\n".join(lines) or "none applies", "Axioms not used": "\n".join(self.theory.unused)}
+
+
+def _why_unapplied(origin: str, rules: FedRules, prefixes: Mapping[str, str]) -> str:
+    shapes = (atom.shape for rule in rules.dropped if rule.origin == origin for atom in rule.body.atoms)
+    missing = (shape.class_ or shape.predicate for shape in shapes if not (shape.is_path or rules.is_fed(shape)))
+    if term := next(missing, None):
+        return f"{format_term(term, {**STANDARD_PREFIXES, **prefixes})} is not in the mapping, and nothing implies it"
+    return "its pattern cannot make a triple of its template"
 
 
 def _text(rule: Rule, prefixes: Mapping[str, str]) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from itertools import accumulate, pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from sparql2xq.compiler.refusals import refuse_unsupported
 from sparql2xq.errors import Position, QueryError, UnsupportedQueryError
@@ -24,8 +25,20 @@ _REFUSED = {
 _HINT = "A rule is a CONSTRUCT query made of triple patterns, paths, UNION, VALUES, FILTER and BIND."
 
 
-def read_rule_file(path: Path, prefixes: Mapping[str, str]) -> Iterator[tuple[Query, int]]:
-    """Each query with the line of its CONSTRUCT. A PREFIX or BASE holds for the rest of the file."""
+class WrittenRule(NamedTuple):
+    query: Query
+    source: str
+    line: int
+    """That of its CONSTRUCT."""
+
+    @property
+    def origin(self) -> str:
+        """The `origin` of the Datalog rules that it gives."""
+        return f"{self.source}:{self.line}"
+
+
+def read_rule_file(path: Path, prefixes: Mapping[str, str]) -> Iterator[WrittenRule]:
+    """A PREFIX or BASE holds for the rest of the file."""
     try:
         text = read_query_file(path)
     except QueryError as error:
@@ -39,7 +52,7 @@ def read_rule_file(path: Path, prefixes: Mapping[str, str]) -> Iterator[tuple[Qu
         query = parse_query(piece, prefixes, base, source)
         refuse_unsupported(query.select, source)
         prefixes, base = query.prefixes, query.base
-        yield query, line
+        yield WrittenRule(query, source, line)
 
 
 def _outline(text: str, source: str) -> tuple[list[Position], list[int]]:

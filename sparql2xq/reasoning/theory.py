@@ -14,9 +14,8 @@ from sparql2xq.mapping.model import MappingModel
 from sparql2xq.reasoning.axioms import Axioms
 from sparql2xq.reasoning.constructs import Construct, invents_terms
 from sparql2xq.reasoning.rule_base import RuleIndex
-from sparql2xq.reasoning.rule_files import read_rule_file
+from sparql2xq.reasoning.rule_files import WrittenRule, read_rule_file
 from sparql2xq.reasoning.rules import TYPE, Rule
-from sparql2xq.sparql.algebra import Query
 from sparql2xq.terms import OWL, STANDARD_PREFIXES, BlankNode, Iri, Term, Triple
 
 
@@ -25,8 +24,7 @@ class Theory:
     ontologies: tuple[Path, ...] = ()
     origins: Mapping[Triple, str] = field(default_factory=dict)
     """The triples of the ontologies, each with the name of its file."""
-    queries: tuple[tuple[Query, str, int], ...] = ()
-    """The rules as written, each with its file and line."""
+    written: tuple[WrittenRule, ...] = ()
     rules: tuple[Rule, ...] = ()
     unused: tuple[str, ...] = ()
 
@@ -40,20 +38,22 @@ def with_files(
         theory, declared = _with_ontology(theory, path)
         prefixes = {**declared, **prefixes}
     for path in rule_files:
-        queries = [(query, str(path), line) for query, line in read_rule_file(path, prefixes)]
-        theory = replace(theory, queries=(*theory.queries, *queries))
-        prefixes = {**queries[-1][0].prefixes, **prefixes}
-    own, given = model.ontology, theory.origins
-    added = {prefix: iri for prefix, iri in prefixes.items() if prefix not in {*STANDARD_PREFIXES, *model.prefixes}}
-    model = replace(
-        model, prefixes={**model.prefixes, **added}, ontology=cache(lambda: tuple(dict.fromkeys([*own(), *given])))
-    )
+        theory = replace(theory, written=(*theory.written, *read_rule_file(path, prefixes)))
+        prefixes = {**theory.written[-1].query.prefixes, **prefixes}
+    model = _extended(model, theory, prefixes)
     axioms, ontology = Axioms(theory.origins, _names(theory), prefixes), Ontology(model.ontology)
     rules = list(axioms.rules)
-    for number, (query, source, line) in enumerate(theory.queries, 1):
-        rules += Construct(normalize(query, ontology), number, source, line).rules()
-    _refuse_endless(rules)
+    for number, written in enumerate(theory.written, 1):
+        rules += Construct(written, normalize(written.query, ontology), number).rules()
+    _refuse_endless(rules, theory.written)
     return model, replace(theory, rules=tuple(dict.fromkeys(rules)), unused=tuple(axioms.unused))
+
+
+def _extended(model: MappingModel, theory: Theory, prefixes: Mapping[str, str]) -> MappingModel:
+    own, given = model.ontology, theory.origins
+    added = {prefix: iri for prefix, iri in prefixes.items() if prefix not in {*STANDARD_PREFIXES, *model.prefixes}}
+    ontology = cache(lambda: tuple(dict.fromkeys([*own(), *given])))
+    return replace(model, prefixes={**model.prefixes, **added}, ontology=ontology)
 
 
 def _with_ontology(theory: Theory, path: Path) -> tuple[Theory, Mapping[str, str]]:
@@ -69,9 +69,8 @@ def _with_ontology(theory: Theory, path: Path) -> tuple[Theory, Mapping[str, str
     if not file.triples:
         raise MappingError("holds no triples, so it is no ontology", str(path))
     origins = {(apart(subject), predicate, apart(object_)): str(path) for subject, predicate, object_ in file.triples}
-    return replace(
-        theory, ontologies=(*theory.ontologies, location), origins={**theory.origins, **origins}
-    ), file.prefixes
+    larger = replace(theory, ontologies=(*theory.ontologies, location), origins={**theory.origins, **origins})
+    return larger, file.prefixes
 
 
 def _names(theory: Theory) -> frozenset[Term]:
@@ -85,16 +84,16 @@ def _names(theory: Theory) -> frozenset[Term]:
     return frozenset(names)
 
 
-def _refuse_endless(rules: Sequence[Rule]) -> None:
+def _refuse_endless(rules: Sequence[Rule], written: Sequence[WrittenRule]) -> None:
     for component, is_recursive in RuleIndex(rules).components(filter(invents_terms, rules)):
         if is_recursive and (rule := next(filter(invents_terms, component), None)):
-            source, _, line = rule.origin.rpartition(":")
+            culprit = next(each for each in written if each.origin == rule.origin)
             others = sorted({each.origin for each in component} - {rule.origin})
             through = f" (through {', '.join(others[:3])})" if others else ""
             raise UnsupportedQueryError(
                 f"this rule makes new terms, by BIND or a blank node, and can match its own results{through}, "
                 "so it might never end.",
-                source,
-                int(line),
+                culprit.source,
+                culprit.line,
                 hint="Give its results a property or class that nothing in its WHERE depends on.",
             )
