@@ -169,11 +169,8 @@ class _Walk:
         return _union(results) if set(parts[1::2]) <= SET_OPERATORS | {" ! "} else None
 
     def _step(self, axis: str, name: QName, spots: frozenset[_Spot]) -> _Spots:
-        namespace = (
-            None
-            if name.prefix == "*" or (name.local == "*" and name.prefix is None and name.uri is None)
-            else namespace_of(name, self._namespaces)
-        )
+        in_any_namespace = name.prefix == "*" or (name.local == "*" and name.prefix is None and name.uri is None)
+        namespace = None if in_any_namespace else namespace_of(name, self._namespaces)
         # The view says nothing of xsi: attributes, nor of those that a literal may have.
         if name.role == "attribute" and namespace != "" and (namespace == XSI or any(not spot.place for spot in spots)):
             return None

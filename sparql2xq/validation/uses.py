@@ -22,6 +22,8 @@ from sparql2xq.mapping.model import (
 from sparql2xq.mapping.names import Name
 from sparql2xq.mapping.notation import write_name
 
+_LONGEST_SHOWN = 100
+
 
 @dataclass(frozen=True, slots=True)
 class Use:
@@ -80,7 +82,7 @@ def paths_of(value: Value) -> list[XPath]:
 
 def shown(xpath: XPath) -> str:
     text = " ".join(xpath.text.split())
-    return f'"{text}"' if len(text) <= 100 else f'"{text[:97]}..."'
+    return f'"{text}"' if len(text) <= _LONGEST_SHOWN else f'"{text[: _LONGEST_SHOWN - 3]}..."'
 
 
 def _uses(places: frozenset[str], paths: Iterable[XPath], document: str | None = None) -> list[Use]:

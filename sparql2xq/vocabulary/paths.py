@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
 from typing import NamedTuple
 
 from sparql2xq.mapping import model as m
@@ -40,7 +39,7 @@ def _steps(places: Places, edges: Iterable[m.Edge]) -> Iterator[_Step]:
                 yield _Step(places.step(edge) + ("" if end in declared else "[@xsi:type]"), end, end not in declared)
 
 
-def _spread(root: _Step, onward: dict[str, list[_Step]], paths: dict[str, str]) -> dict[str, str]:
+def _spread(root: _Step, onward: dict[str, list[_Step]], paths: dict[str, str]) -> None:
     """Add the places that a root leads to. A step that needs `xsi:type` is taken only when no other is left."""
     usual: deque[tuple[str, _Step]] = deque([("", root)])
     unusual: deque[tuple[str, _Step]] = deque()
@@ -50,7 +49,6 @@ def _spread(root: _Step, onward: dict[str, list[_Step]], paths: dict[str, str]) 
             paths[step.place] = path = _below(start, step.text)
             for following in onward[step.place]:
                 (unusual if following.needs_xsi_type else usual).append((path, following))
-    return paths
 
 
 def _below(path: str, step: str) -> str:
@@ -63,10 +61,13 @@ def _likeliest_first(places: Places, roots: Iterable[m.Edge], onward: dict[str, 
     nested = {edge.test for place in model.places.values() if place.name != m.DOCUMENT for edge in place.edges}
 
     def rank(edge: m.Edge) -> tuple[bool, bool, int]:
-        named_elsewhere = isinstance(edge.test, Name) and edge.test.namespace
-        foreign = bool(named_elsewhere and vocabulary_of(named_elsewhere) != model.prefixes.get(""))
+        namespace = edge.test.namespace if isinstance(edge.test, Name) else ""
+        foreign = bool(namespace) and vocabulary_of(namespace) != model.prefixes.get("")
         if foreign or edge.test in nested:
             return foreign, edge.test in nested, 0
-        return False, False, -sum(len(_spread(step, onward, {})) for step in islice(_steps(places, [edge]), 1))
+        reached: dict[str, str] = {}
+        if usual := next(_steps(places, [edge]), None):
+            _spread(usual, onward, reached)
+        return False, False, -len(reached)
 
     return list(_steps(places, sorted(roots, key=rank)))

@@ -59,14 +59,14 @@ class Places:
     def properties(self, place: m.Place, edges: Iterable[m.Edge]) -> Iterator[Property]:
         """One entry for each way in which a property arises."""
         for edge in edges:
-            ranges = tuple(kind for outcome in self.outcomes(edge) for kind in self._target_ranges(outcome))
+            ranges = tuple(range_ for outcome in self.outcomes(edge) for range_ in self._target_ranges(outcome))
             is_list = isinstance(edge.target, m.LiteralRule) and edge.target.is_list
             repeats = is_list or (edge.repeats and edge.axis == "child" and place.name != m.DOCUMENT)
             for name in edge.properties:
                 if isinstance(name, str):
                     yield Property(name, ranges, repeats, (self.step(edge),))
                 else:
-                    yield Property(None, tuple(Range(kind.kind) for kind in ranges), repeats, (self.step(edge),))
+                    yield Property(None, tuple(Range(range_.kind) for range_ in ranges), repeats, (self.step(edge),))
         for assertion in place.assertions:
             yield from self._asserted(assertion)
         for link in self._links[place.name]:
@@ -86,7 +86,7 @@ class Places:
             members = (INTEGER if member in INTEGER_TYPES else member for member in target.members)
             return tuple(Range("literal", datatype) for datatype in dict.fromkeys((*members, target.datatype)))
         terms = self.model.places[target].terms or ()
-        literals = tuple(kind for term in terms if isinstance(term, m.LiteralValue) for kind in self._ranges(term))
+        literals = tuple(range_ for term in terms if isinstance(term, m.LiteralValue) for range_ in self._ranges(term))
         return literals or (Range("node", self._own_class[target]),)
 
     def _ranges(self, value: m.Value) -> tuple[Range, ...]:
@@ -98,7 +98,7 @@ class Places:
             case m.LiteralValue(datatype=computed):
                 return (Range("literal", None if computed else LANG_STRING),)
             case m.NodeValue(places=places):
-                return tuple(kind for name in places for kind in self._target_ranges(name))
+                return tuple(range_ for name in places for range_ in self._target_ranges(name))
         return (Range("node"),)
 
 

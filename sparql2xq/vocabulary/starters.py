@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sparql2xq.terms import XSD
 from sparql2xq.vocabulary.entries import Property, Subject, Vocabulary
-from sparql2xq.vocabulary.first_query import Tables, variable_for
+from sparql2xq.vocabulary.tables import Tables, variable_for
 
 _ATTEMPTS = 3
 _ORDERED = {XSD + name for name in ("integer", "decimal", "double", "float", "date", "dateTime", "gYear")}
@@ -72,7 +72,7 @@ def _columns(tables: Tables, ordered: bool) -> Iterator[tuple[Subject, Property]
     """The columns that hold numbers or dates, or else the others."""
     for subject in tables.most_promising():
         for column in tables.columns(subject):
-            if all(kind.iri in _ORDERED for kind in tables.ranges(column)) == ordered:
+            if all(range_.iri in _ORDERED for range_ in tables.ranges(column)) == ordered:
                 yield subject, column
 
 
@@ -96,7 +96,7 @@ def _joins(tables: Tables) -> Iterator[Starter]:
 def _links_to(tables: Tables, target: Subject) -> Iterator[tuple[Subject, Property]]:
     for subject in tables.classes.values():
         for entry in subject.properties:
-            if entry.iri and any(kind.iri == target.iri for kind in entry.ranges):
+            if entry.iri and any(range_.iri == target.iri for range_ in entry.ranges):
                 yield subject, entry
 
 

@@ -79,7 +79,11 @@ def _merged(entries: Iterable[Property], alternatives: bool = True) -> list[Prop
     return [
         Property(
             iri,
-            tuple(sorted(dict.fromkeys(kind for way in ways for kind in way.ranges), key=lambda kind: not kind.iri)),
+            tuple(
+                sorted(
+                    dict.fromkeys(range_ for way in ways for range_ in way.ranges), key=lambda range_: not range_.iri
+                )
+            ),
             any(way.repeats for way in ways) or (len(ways) > 1 and not alternatives),
             tuple(dict.fromkeys(step for way in ways for step in way.steps)),
         )
@@ -123,7 +127,9 @@ def _counted(subject: Subject, counts: Counts, declared_below: set[str | None]) 
     entries: list[Property] = []
     for entry in subject.properties:
         ranges = tuple(
-            kind for kind in entry.ranges if kind.kind == "literal" or not kind.iri or kind.iri in counts.nodes
+            range_
+            for range_ in entry.ranges
+            if range_.kind == "literal" or not range_.iri or range_.iri in counts.nodes
         )
         for iri in [entry.iri] if entry.iri else sorted(seen.keys() - named):
             if use := seen.get(iri):
