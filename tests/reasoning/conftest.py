@@ -5,6 +5,12 @@ import pytest
 
 import sparql2xq
 from tests.reasoning.graphs import PREFIXES, TRIX, trix_text
+from tests.support.environment import EXAMPLES
+
+
+@pytest.fixture(scope="module")
+def persons():
+    return sparql2xq.Mapping.from_schema(EXAMPLES / "persons" / "persons.xsd")
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 import os
 import random
 from collections import Counter
+from functools import partial
 
 import owlrl
 import pytest
@@ -11,17 +12,17 @@ import rdflib
 import sparql2xq
 from tests.reasoning.graphs import NAMESPACE, PREFIXES, TRIX, trix_text
 from tests.support.environment import EXAMPLES
+from tests.support.vocabularies import BASE
 
 SEEDS = range(int(os.environ.get("SPARQL2XQ_REASONING_SEEDS", "4")))
-BASE = "http://example.org/data/"
 
 
 class Draw:
     def __init__(self, seed, classes, properties, individuals):
         self.random = random.Random(seed)
-        self.class_, self.property, self.individual = (
-            (lambda names=names: self.random.choice(names)) for names in (classes, properties, individuals)
-        )
+        self.class_ = partial(self.random.choice, classes)
+        self.property = partial(self.random.choice, properties)
+        self.individual = partial(self.random.choice, individuals)
 
     def left(self, depth=2):
         kind = self.random.randrange(6) if depth else 0
@@ -97,13 +98,10 @@ def test_on_trix(reasoning, tmp_path, seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_on_a_generated_mapping(reasoning, seed):
+def test_on_a_generated_mapping(reasoning, persons, seed):
     folder = EXAMPLES / "persons"
     nodes = [f"<{BASE}persons.xml#element({path})>" for path in ("/1", "/1/1", "/1/2", "/1/1/8", "/1/4")]
-    classes, properties = (
-        [":Person_Type", ":Employee_Type", ":A", ":B"],
-        [":Person", ":Employee", ":Address", ":p", ":q"],
-    )
+    classes = [":Person_Type", ":Employee_Type", ":A", ":B"]
+    properties = [":Person", ":Employee", ":Address", ":p", ":q"]
     data = rdflib.Graph().parse(folder / "expected.nt")
-    mapping = sparql2xq.Mapping.from_schema(folder / "persons.xsd")
-    compare(reasoning, Draw(seed, classes, properties, nodes), data, folder / "persons.xml", mapping)
+    compare(reasoning, Draw(seed, classes, properties, nodes), data, folder / "persons.xml", persons)

@@ -1,5 +1,7 @@
 """Reasoning through `connect`, `translate` and the command line."""
 
+from collections import Counter
+
 import pytest
 import rdflib
 
@@ -9,11 +11,13 @@ from tests.reasoning.graphs import NAMESPACE, PREFIXES, rows
 from tests.support.basex import running_server
 from tests.support.environment import EXAMPLES, program
 from tests.support.standalone import run_standalone
+from tests.support.vocabularies import BASE
 
 pytestmark = pytest.mark.filterwarnings("error::sparql2xq.Sparql2xqWarning")
 
 DATA, SCHEMA = EXAMPLES / "persons" / "persons.xml", EXAMPLES / "persons" / "persons.xsd"
-ONTOLOGY = """@prefix ex: <http://example.org/terms#> .
+TERMS = "http://example.org/terms#"
+ONTOLOGY = f"""@prefix ex: <{TERMS}> .
 :Salary rdfs:domain ex:Earner . ex:Robot rdfs:subClassOf ex:Machine . :Email rdfs:subPropertyOf ex:contact ."""
 RULES = """CONSTRUCT { ?a ex:above ?b } { ?a :Age ?x . ?b :Age ?y FILTER(?x > ?y && ?x - ?y < 20) }
 CONSTRUCT { ?a ex:above ?c } { ?a ex:above ?b . ?b :Age ?y . ?c :Age ?z FILTER(?y > ?z && ?y - ?z < 20) }"""
@@ -27,16 +31,13 @@ def files(tmp_path):
     return {"ontology": tmp_path / "terms.ttl", "rules": [tmp_path / "rules.rq"]}
 
 
-@pytest.fixture(scope="module")
-def persons():
-    return sparql2xq.Mapping.from_schema(SCHEMA)
-
-
 def test_dump_has_each_inferred_triple_once(persons, files):
-    with sparql2xq.connect(DATA, persons, **files) as connection:
+    with sparql2xq.connect(DATA, persons, BASE, **files) as connection:
         lines = b"".join(connection.dump().stream("nt")).decode().splitlines()
     stored = (EXAMPLES / "persons" / "expected.nt").read_text().splitlines()
-    assert len(lines) == len(set(lines)) == len(stored) + 2 + 3 + 6
+    inferred = Counter(line.split()[1] for line in set(lines) - set(stored))
+    assert len(lines) == len(set(lines)) == len(stored) + inferred.total()
+    assert inferred == {f"<{rdflib.RDF.type}>": 2, f"<{TERMS}contact>": 3, f"<{TERMS}above>": 6}
 
 
 def test_the_given_mapping_stays_as_it_was(persons, files):
@@ -115,7 +116,7 @@ def test_classify(files, capsys):
     lines = capsys.readouterr().out.splitlines()
     assert lines[0] == "?resource\t?class"
     assert [line.split("\t")[1] for line in lines if "#element(/1/4)>" in line] == [
-        "<http://example.org/terms#Earner>",
+        f"<{TERMS}Earner>",
         f"<{NAMESPACE}Employee_Type>",
         f"<{NAMESPACE}Person_Type>",
     ]

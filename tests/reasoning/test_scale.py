@@ -23,11 +23,6 @@ CHAIN = """
 </mapping>"""
 
 
-@pytest.fixture(scope="module")
-def persons():
-    return sparql2xq.Mapping.from_schema(PERSONS / "persons.xsd")
-
-
 @pytest.mark.parametrize("axioms", HIERARCHIES.values(), ids=HIERARCHIES)
 def test_a_hierarchy_is_followed_while_compiling(reasoning, persons, axioms):
     mapping = reasoning(EMPLOYEES + axioms, mapping=persons)
