@@ -76,19 +76,14 @@ def _merged(entries: Iterable[Property], alternatives: bool = True) -> list[Prop
     by_iri: dict[str | None, list[Property]] = defaultdict(list)
     for entry in entries:
         by_iri[entry.iri].append(entry)
-    return [
-        Property(
-            iri,
-            tuple(
-                sorted(
-                    dict.fromkeys(range_ for way in ways for range_ in way.ranges), key=lambda range_: not range_.iri
-                )
-            ),
-            any(way.repeats for way in ways) or (len(ways) > 1 and not alternatives),
-            tuple(dict.fromkeys(step for way in ways for step in way.steps)),
-        )
-        for iri, ways in sorted(by_iri.items(), key=lambda item: item[0] is None)
-    ]
+    merged = []
+    for iri, ways in sorted(by_iri.items(), key=lambda item: item[0] is None):
+        ranges = dict.fromkeys(range_ for way in ways for range_ in way.ranges)
+        named_first = tuple(sorted(ranges, key=lambda range_: not range_.iri))
+        repeats = any(way.repeats for way in ways) or (len(ways) > 1 and not alternatives)
+        steps = tuple(dict.fromkeys(step for way in ways for step in way.steps))
+        merged.append(Property(iri, named_first, repeats, steps))
+    return merged
 
 
 def _comments(model: m.MappingModel) -> dict[str | None, str]:

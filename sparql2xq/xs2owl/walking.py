@@ -29,15 +29,17 @@ class Walker:
         return target
 
     def places(self, targets: Iterable[Target]) -> tuple[str, ...]:
+        """Those that the targets may lead to, through any choices."""
         return tuple(dict.fromkeys(place for target in dict.fromkeys(targets) for place in self._places_of(target)))
 
     def _places_of(self, target: Target) -> tuple[str, ...]:
         if isinstance(target, LiteralRule):
             return ()
+        if (choice := self._layout.choices.get(target)) is None:
+            return (target,)
         if target not in self._known_places:
-            choice = self._layout.choices.get(target)
-            inner = [*(case for _, case in choice.cases), *filter(None, [choice.otherwise])] if choice else None
-            self._known_places[target] = (target,) if inner is None else self.places(inner)
+            branches = [*(case for _, case in choice.cases), *filter(None, [choice.otherwise])]
+            self._known_places[target] = self.places(branches)
         return self._known_places[target]
 
     def edges(self, places: Iterable[str], axis: str, test: NameTest | None) -> Iterator[Edge]:
