@@ -51,7 +51,8 @@ def test_the_readme_query_runs_after_installing(source, tmp_path):
     )
     command, expected = next(pair for pair in shown if "sparql2xq query" in pair[0])
     assert matches(expected, run("bash", "-c", command, env=environment))
-    assert run(prefix / "bin/python", "-c", "import sparql2xq; print(sparql2xq.__file__)").startswith(str(prefix))
+    imported = run(prefix / "bin/python", "-c", "import sparql2xq; print(sparql2xq.__file__)", env=environment)
+    assert imported.startswith(str(prefix))
     # Reading a mapping file needs the schema that the package carries.
     run("sparql2xq", "generate", "persons.xsd", "-o", "generated", env=environment)
     assert ":LastName" in run("sparql2xq", "terms", "--mapping", "generated/mapping.xml", env=environment)
