@@ -1,4 +1,4 @@
-"""Everything that goes to standard error: warnings, errors and progress."""
+"""Text for people, and everything that goes to standard error: warnings, errors and progress."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from sparql2xq.errors import Sparql2xqWarning
-from sparql2xq.results.table import harmless
+from sparql2xq.results.terminal import harmless
 
 _PATIENCE_SECONDS = 0.5
 _LONG_LOAD_BYTES = 10_000_000
@@ -34,6 +34,10 @@ def printable(text: str) -> str:
     except UnicodeEncodeError:
         text = text.encode(errors="backslashreplace").decode()
     return "\n".join("\t".join(map(harmless, line.split("\t"))) for line in text.split("\n"))
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 class Console:

@@ -5,15 +5,16 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from sparql2xq.cli import inputs
+from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
+from sparql2xq.cli.output import MAPPING_FILE, refuse_replacing_input
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("sources", nargs="*", metavar="XSD", help="XML Schemas, or with --infer the data")
     parser.add_argument("--infer", action="store_true", help="infer the mapping from XML files, folders or patterns")
-    inputs.add_mapping_arguments(parser, can_reason=False)
+    arguments.add_mapping_arguments(parser, can_reason=False)
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", required=True, metavar="DIR", help="the folder to write to; it is made if need be")
     add("--ontology-format", choices=("turtle", "xml"), default="turtle", help="xml is RDF/XML (default: turtle)")
@@ -21,20 +22,28 @@ def _add_arguments(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace, console: Console) -> Exit:
+    from sparql2xq.mapping.files import ontology_path
+
     if options.infer and (options.schema or options.mapping):
         raise UsageError("--infer does not go with --schema or --mapping")
     if not (options.sources or options.schema or options.mapping):
         raise UsageError("name a schema, or give --infer DATA or --mapping FILE")
-    options.data = options.sources if options.infer else []
-    options.schema = options.schema if options.infer else [*options.sources, *options.schema]
-    mapping = inputs.load_mapping(options, console)
-    folder = Path(options.output)
-    # These come first because many mappings have none, and then nothing is to be written.
+    if options.infer:
+        options.data = options.sources
+    else:
+        options.data, options.schema = [], [*options.sources, *options.schema]
+    mapping_file, path_sets_file = Path(options.output, MAPPING_FILE), Path(options.output, "path-sets.xml")
+    refuse_replacing_input(mapping_file, options)
+    refuse_replacing_input(ontology_path(mapping_file, options.ontology_format), options)
     if options.path_sets:
-        from sparql2xq.mapping.path_sets import write_path_sets
+        refuse_replacing_input(path_sets_file, options)
+    mapping = inputs.load_mapping(options, console)
+    # Many mappings cannot be written as path sets. Trying those first leaves no other file behind.
+    if options.path_sets:
+        from sparql2xq.mapping.path_sets_writer import write_path_sets
 
-        write_path_sets(mapping._model, folder / "path-sets.xml")
-    mapping.save(folder / "mapping.xml", ontology_format=options.ontology_format)
+        write_path_sets(mapping._model, path_sets_file)
+    mapping.save(mapping_file, ontology_format=options.ontology_format)
     return Exit.SUCCESS
 
 

@@ -6,30 +6,29 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import sparql2xq
-from sparql2xq.cli import inputs
+from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit, UsageError
-from sparql2xq.cli.console import Console, printable
+from sparql2xq.cli.console import Console, counted, printable
 from sparql2xq.cli.output import add_output_arguments, output_file, write
 from sparql2xq.documents.discovery import find_documents
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.source import Source
-from sparql2xq.stores.store import address_among
 from sparql2xq.xs2owl.options import SchemaOptions
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("data", nargs="*", metavar="DATA", help="XML files (also .gz), folders or glob patterns; - is standard input")
+    add("data", nargs="*", metavar="DATA", help=arguments.FILES_HELP)
     add("--schema", action="append", default=[], metavar="XSD", help="an XML Schema; may be repeated")
     add("--mapping", action="append", default=[], metavar="FILE", help="a mapping file to check; may be repeated")
-    inputs.add_reading_arguments(parser, can_skip=False)
+    arguments.add_reading_arguments(parser, can_skip=False)
     add_output_arguments(parser)
 
 
 def _run(options: Namespace, console: Console) -> Exit:
     if not options.mapping and not (options.schema and options.data):
         raise UsageError("give --schema and DATA, or --mapping")
-    if address_among(options.data):
+    if inputs.is_database(options.data):
         raise UsageError("validate reads files, not a database")
     file = output_file(options)
     sources = find_documents(options.data) if options.data else []
@@ -40,8 +39,8 @@ def _run(options: Namespace, console: Console) -> Exit:
     console.clear_progress()
     write((printable(f"{fault}\n").encode() for fault in faults), file)
     checked = {"mapping": len(options.mapping), "document": len(sources)}
-    things = " and ".join(_counted(number, noun) for noun, number in checked.items() if number)
-    console.note(f"{_counted(len(faults), 'fault')} in {things}")
+    things = " and ".join(counted(number, noun) for noun, number in checked.items() if number)
+    console.note(f"{counted(len(faults), 'fault')} in {things}")
     return Exit.INVALID if faults else Exit.SUCCESS
 
 
@@ -60,10 +59,6 @@ def _schema_faults(options: Namespace, sources: list[Source], reading: ReadOptio
 
     paths = [Path(schema) for schema in options.schema]
     return list(map(str, validate(sources, paths, SchemaOptions(reading.catalog, options.allow_network), reading)))
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 COMMAND = Command(

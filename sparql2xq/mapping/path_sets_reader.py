@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.assembly import Assembly, Definition, Definitions
+from sparql2xq.mapping.datatypes import rule_for
 from sparql2xq.mapping.model import (
     DOCUMENT,
     SELF,
@@ -29,13 +30,12 @@ from sparql2xq.mapping.model import (
 )
 from sparql2xq.mapping.names import Name
 from sparql2xq.mapping.notation import read_name, write_name
+from sparql2xq.mapping.path_sets import PATH_SETS_NAMESPACE
 from sparql2xq.mapping.xml_files import Element, local_name, located_at
 from sparql2xq.mapping.xpath_check import checked_xpath
 from sparql2xq.mapping.xpath_syntax import parse, written
-from sparql2xq.terms import INTEGER, RDFS, STRING, XSD, Iri, Triple
+from sparql2xq.terms import RDFS, XSD, Iri, Triple
 
-PATH_SETS_NAMESPACE = "http://www.music.tuc.gr/SPARQL2XQuery/mappingfile"
-PATH_SETS_ROOT = f"{{{PATH_SETS_NAMESPACE}}}MappingFile"
 _NAME_STEP = re.compile(r"(@?)([^\W\d][\w.:-]*)(\[.*\])?", re.DOTALL)
 
 
@@ -51,7 +51,8 @@ def read_path_sets(
     root: Element, path: Path, assembly: Assembly, schema: MappingModel | None, ontology: Sequence[Triple]
 ) -> Definitions:
     """Adds the file to the assembly; a file that includes it calls its places by their paths."""
-    vocabulary = "".join("".join(_text(each).split()) for each in _named(root, "OntologyURI")[:1])
+    stated = _named(root, "OntologyURI")
+    vocabulary = "".join(_text(stated[0]).split()) if stated else ""
     reader = _Reader(path, assembly, schema, _ranges(ontology), vocabulary)
     terms = _named(root, "Class", "ObjectProperty", "DataTypeProperty")
     for element in terms:
@@ -60,7 +61,8 @@ def read_path_sets(
     if not reader.places:
         raise MappingError("maps no class and no property")
     # An ontology's own IRI often lacks the # with which all its terms go on.
-    if vocabulary[-1:] not in "#/" and any(each.get("IRI", "").strip().startswith("#") for each in terms):
+    has_fragments = any(each.get("IRI", "").strip().startswith("#") for each in terms)
+    if has_fragments and vocabulary and not vocabulary.endswith(("#", "/")):
         vocabulary += "#"
     assembly.add_prefixes({"": vocabulary} if vocabulary else {}, _prefixes(root))
     assembly.promises.append(False)
@@ -83,21 +85,11 @@ def _prefixes(element: Element) -> dict[str, str]:
 
 def _ranges(ontology: Sequence[Triple]) -> dict[str, LiteralRule]:
     return {
-        subject.value: _rule_for(value.value.removeprefix(XSD))
+        subject.value: rule_for(value.value.removeprefix(XSD))
         for subject, predicate, value in ontology
         if predicate == Iri(RDFS + "range") and isinstance(subject, Iri) and isinstance(value, Iri)
         if value.value.startswith(XSD)
     }
-
-
-def _rule_for(built_in: str) -> LiteralRule:
-    """As for an element of that type: all kinds of integer give `xsd:integer`, and all kinds of string `xsd:string`."""
-    if re.fullmatch("(?i).*integer|(unsigned)?(long|int|short|byte)", built_in):
-        return LiteralRule(whitespace="collapse", datatype=INTEGER)
-    if built_in in ("string", "normalizedString"):
-        return LiteralRule(whitespace="preserve" if built_in == "string" else "replace")
-    is_token = built_in in ("token", "language", "Name", "NCName", "NMTOKEN", "ID", "IDREF")
-    return LiteralRule(whitespace="collapse", datatype=STRING if is_token else XSD + built_in)
 
 
 @dataclass
