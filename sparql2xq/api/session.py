@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from sparql2xq.api.desk import Desk, Question, Recipe
 from sparql2xq.api.mapping import Mapping
+from sparql2xq.cancellation import cancelled_by
 from sparql2xq.engines.opening import Data, Limits
 from sparql2xq.results.result import Result
 
@@ -55,7 +56,8 @@ class Session:
             return self._pool.run(partial(_apply, task, question), cancelled)
         # Such an engine limits only the running of a query, so a worker first shows that compiling it comes to an end.
         self._pool.run(partial(_try_compiling, question), cancelled)
-        return task(self._desk, question)
+        with cancelled_by(cancelled):
+            return task(self._desk, question)
 
     def refresh(self) -> bool:
         with self._refreshing:

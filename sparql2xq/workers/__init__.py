@@ -4,8 +4,8 @@ Saxon holds the GIL and cannot be cancelled, so a query with a limit needs a pro
 caller. It forks one keeper, which has a single thread and holds the documents, and the keeper forks the workers.
 """
 
-from sparql2xq.workers.limits import Cancelled, MemoryLimitError, WorkerLimits
+from sparql2xq.workers.limits import MemoryLimitError, WorkerLimits
 from sparql2xq.workers.pool import Pool
 from sparql2xq.workers.spool import Spool, SpooledOutput
 
-__all__ = ["Cancelled", "MemoryLimitError", "Pool", "Spool", "SpooledOutput", "WorkerLimits"]
+__all__ = ["MemoryLimitError", "Pool", "Spool", "SpooledOutput", "WorkerLimits"]

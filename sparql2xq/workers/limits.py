@@ -13,10 +13,6 @@ class MemoryLimitError(StoreError):
     """The query was ended because it passed its memory limit."""
 
 
-class Cancelled(StoreError):
-    """The query was ended because nobody waits for its answer any more."""
-
-
 @dataclass(frozen=True, slots=True)
 class WorkerLimits:
     count: int

@@ -16,10 +16,11 @@ from typing import Any, Generic, TypeVar
 
 import psutil
 
+from sparql2xq.cancellation import Cancelled
 from sparql2xq.errors import StoreError, TimeLimitError
 from sparql2xq.workers.channel import Channel
 from sparql2xq.workers.children import Order, Outcome, fork_keeper
-from sparql2xq.workers.limits import Cancelled, MemoryLimitError, WorkerLimits
+from sparql2xq.workers.limits import MemoryLimitError, WorkerLimits
 
 State = TypeVar("State")
 Value = TypeVar("Value")

@@ -7,6 +7,7 @@ import time
 import pytest
 
 import sparql2xq
+from sparql2xq.api.desk import Question
 from sparql2xq.cli.main import run
 from sparql2xq.documents.fit import RootCheck
 from sparql2xq.errors import DocumentError, Sparql2xqWarning, StoreError, TimeLimitError
@@ -129,6 +130,28 @@ def test_a_time_limit_stops_the_query_on_the_server(server, database, write):
             db.query(ENDLESS)
         assert soon(lambda: server.execute("XQUERY count(jobs:list())") == "1")
         assert lines(db, "SELECT (COUNT(*) AS ?n) { ?r :t ?t }") == ["400"]
+
+
+def test_a_query_for_which_nobody_waits_is_stopped_on_the_server(server, database, write):
+    file = write("r.xml", "<r>" + "".join(f"<t>t{number}</t>" for number in range(400)) + "</r>")
+    gone = threading.Event()
+    leaving = threading.Thread(target=lambda: soon(running) and gone.set())
+
+    def running():
+        return server.execute("XQUERY jobs:list-details()[@id != jobs:current()][@state = 'running']/@id/string()")
+
+    with sparql2xq.connect(server.load([file], database), timeout=600) as db:
+        leaving.start()
+        with pytest.raises(StoreError, match="cancelled"):
+            db._session.result(Question(ENDLESS), gone)
+        leaving.join()
+        assert soon(lambda: not running())
+        assert lines(db, "SELECT (COUNT(*) AS ?n) { ?r :t ?t }") == ["400"]
+
+
+def test_a_server_that_lacks_an_option_is_named_as_another_version(server):
+    with server.session() as session, pytest.raises(StoreError, match=r"not a BaseX 9\.7: .*GONE"):
+        session.set_options({"GONE": 1})
 
 
 def test_a_reader_may_query_but_cannot_stop_a_query(server, database, address):

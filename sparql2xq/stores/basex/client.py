@@ -5,6 +5,7 @@ from __future__ import annotations
 import secrets
 from contextlib import closing, suppress
 
+from sparql2xq.cancellation import Cancelled, cancelled_by
 from sparql2xq.errors import StoreError, TimeLimitError
 from sparql2xq.stores.basex.address import Address
 from sparql2xq.stores.basex.contents import CHANGED_CODE, DatabaseChanged
@@ -58,18 +59,17 @@ class Client:
         except Overdue:
             self._stop(label)
             raise TimeLimitError(f"the query passed its time limit of {seconds:g} s") from None
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, Cancelled):
             self._stop(label)
             raise
 
     def _new_session(self) -> Session:
         session = Session(self.address)
-        for name, value in _OPTIONS.items():
-            session.execute(f"SET {name} {value}")
+        session.set_options(_OPTIONS)
         return session
 
     def _stop(self, label: str) -> None:
         """A server does not notice that a client has gone until it has something to send."""
         jobs = f'jobs:list-details()[contains(., "{label}")]/@id[. != jobs:current()]'
-        with suppress(StoreError, Overdue), closing(Session(self.address)) as session:
+        with cancelled_by(None), suppress(StoreError, Overdue), closing(Session(self.address)) as session:
             session.stream(f"XQUERY {jobs} ! jobs:stop(.)", len, _STOP_SECONDS)

@@ -13,7 +13,7 @@ from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, StoreError
 from sparql2xq.mapping.names import Name
 from sparql2xq.stores.basex.address import Address
-from sparql2xq.stores.basex.session import Session
+from sparql2xq.stores.basex.session import Session, on_basex_9
 from sparql2xq.xquery import syntax as xq
 
 WHITE_SPACE_MARK = "sparql2xq-keeps-white-space"
@@ -55,7 +55,8 @@ def sources_of(paths: Collection[str], address: Address, base: str | None = None
 
 def read_contents(session: Session) -> Contents:
     address = session.address
-    found = json.loads(session.execute("XQUERY " + _contents_query(address.database)))
+    with on_basex_9(address):
+        found = json.loads(session.execute("XQUERY " + _contents_query(address.database)))
     if found is None:
         raise DocumentError(
             f"there is no such database, or {address.user} may not read it",

@@ -69,8 +69,7 @@ def _find(paths: Sequence[str], address: Address) -> list[Source]:
 
 
 def _create(session: Session, draft: str) -> None:
-    for name, value in _OPTIONS.items():
-        session.execute(f"SET {name} {value}")
+    session.set_options(_OPTIONS)
     session.execute(f"CREATE DB {draft}")
 
 

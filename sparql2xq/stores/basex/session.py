@@ -9,9 +9,10 @@ from __future__ import annotations
 import hashlib
 import socket
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
+from sparql2xq.cancellation import patience
 from sparql2xq.errors import StoreError
 from sparql2xq.stores.basex.address import PASSWORD_VARIABLE, Address
 
@@ -76,6 +77,11 @@ class Session:
         self.stream(command, blocks.append)
         return b"".join(blocks).decode()
 
+    def set_options(self, options: Mapping[str, object]) -> None:
+        with on_basex_9(self.address):
+            for name, value in options.items():
+                self.execute(f"SET {name} {value}")
+
     def stream(self, command: str, write: Write, seconds: float | None = None) -> None:
         """Write the result of a command as it arrives. Whether it is whole is known only at its end."""
         with self._exchange(seconds):
@@ -118,29 +124,32 @@ class Session:
             self.close()
             raise
 
-    @contextmanager
-    def _on_the_wire(self) -> Iterator[None]:
+    def _seconds_left(self) -> float | None:
         left = None if self._deadline is None else self._deadline - time.monotonic()
         if left is not None and left <= 0:
             raise Overdue
-        try:
-            self._socket.settimeout(left)
-            yield
-        except OSError as error:
-            if left is not None and isinstance(error, TimeoutError):
-                raise Overdue from None
-            raise ConnectionLost(f"the connection was lost: {_reason(error)}", self.address.name) from None
+        return left
+
+    def _lost(self, error: OSError) -> ConnectionLost:
+        return ConnectionLost(f"the connection was lost: {_reason(error)}", self.address.name)
 
     def _send(self, data: bytes) -> None:
-        with self._on_the_wire():
+        try:
+            self._socket.settimeout(self._seconds_left())
             self._socket.sendall(data)
+        except OSError as error:
+            raise Overdue if _is_our_timeout(error) else self._lost(error) from None
 
     def _receive(self) -> bytes:
         block, self._unread = self._unread, b""
-        if not block:
-            with self._on_the_wire():
+        while not block:
+            try:
+                self._socket.settimeout(patience(self._seconds_left()))
                 if not (block := self._socket.recv(_BLOCK_SIZE)):
                     raise ConnectionError("the server closed it")
+            except OSError as error:
+                if not _is_our_timeout(error):
+                    raise self._lost(error) from None
         return block
 
     def _string_blocks(self) -> Iterator[bytes]:
@@ -163,10 +172,26 @@ class Session:
             raise Refusal(_cause(message), self.address.name)
 
 
+@contextmanager
+def on_basex_9(address: Address) -> Iterator[None]:
+    """Later versions have renamed functions and options that we use."""
+    try:
+        yield
+    except Refusal as refusal:
+        if not refusal.cause.startswith(("[XPST0017]", "Unknown option")):
+            raise
+        raise StoreError(f"the server is not a BaseX 9.7: {refusal.cause}", address.name) from None
+
+
 def _cause(message: str) -> str:
     """The server's message, less the place in its own folder and the stack trace."""
     lines = message.partition("\nStack Trace:")[0].splitlines()
     return " ".join(line.strip() for line in lines if line.strip() and not line.startswith("Stopped at "))
+
+
+def _is_our_timeout(error: OSError) -> bool:
+    """The system's own, for a peer that has vanished, has a number."""
+    return isinstance(error, TimeoutError) and error.errno is None
 
 
 def _md5(text: str) -> str:
