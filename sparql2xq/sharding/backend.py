@@ -5,16 +5,21 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from concurrent.futures import Future
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
+from functools import partial
+from queue import Empty, SimpleQueue
 from typing import Any, Protocol, TypeAlias, TypeVar
 
+from sparql2xq.cancellation import patience
 from sparql2xq.engines.memory import Budget
 from sparql2xq.errors import TimeLimitError
 from sparql2xq.sharding.blocks import Block, Dealing, Header
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Task = TypeVar("Task", bound="Future[Any]")
 
 Merge: TypeAlias = Callable[[int, list[Block]], Iterable[Block]]
 
@@ -35,7 +40,6 @@ class Watch:
         self._timeout = timeout
         self._deadline = time.monotonic() + (timeout or math.inf)
         self._progress = progress
-        self._done = self._total = 0
 
     def seconds_left(self) -> float | None:
         if self._timeout is None:
@@ -47,14 +51,26 @@ class Watch:
     def overrun(self) -> TimeLimitError:
         return TimeLimitError(f"the query passed its time limit of {self._timeout:g} s")
 
-    def expect(self, weights: Sequence[int]) -> None:
-        self._done, self._total = 0, sum(weights)
-        self.advance(0)
+    def finished(self, futures: Sequence[Task], weights: Sequence[int]) -> Iterator[Task]:
+        """Each as it ends. `weights`, if any, tell how much of the progress each stands for."""
+        ended: SimpleQueue[int] = SimpleQueue()
+        for number, future in enumerate(futures):
+            future.add_done_callback(partial(lambda number, _future: ended.put(number), number))
+        done, total = 0, sum(weights)
+        self._report(done, total)
+        for _ in futures:
+            yield futures[number := self._next(ended)]
+            done += weights[number] if weights else 0
+            self._report(done, total)
 
-    def advance(self, weight: int) -> None:
-        self._done += weight
-        if self._progress and self._total:
-            self._progress(self._done, self._total)
+    def _next(self, ended: SimpleQueue[int]) -> int:
+        while True:
+            with suppress(Empty):
+                return ended.get(timeout=patience(self.seconds_left()))
+
+    def _report(self, done: int, total: int) -> None:
+        if self._progress and total:
+            self._progress(done, total)
 
 
 class Job(Protocol):

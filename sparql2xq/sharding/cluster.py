@@ -8,15 +8,17 @@ from __future__ import annotations
 
 import logging
 import tempfile
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
 from functools import cache, partial
 from operator import itemgetter
 from typing import Any
 from uuid import uuid4
 
 from sparql2xq.engines.memory import Budget
-from sparql2xq.errors import StoreError
+from sparql2xq.errors import Sparql2xqWarning, StoreError, located
 from sparql2xq.sharding.backend import Batch, Item, Merge, Result, Watch, listed, merged
 from sparql2xq.sharding.blocks import Block, Dealing, Header
 from sparql2xq.sharding.processes import Overrun, Processes
@@ -33,6 +35,7 @@ scheduling: Any = distributed
 _LOOPBACK = "127.0.0.1"
 _RETRIES = 2
 _SECONDS_TO_CONNECT = 10
+_SECONDS_IN_SILENCE = 2
 _SECONDS_FOR_A_WORKER = 60
 _ASSUMED_MEMORY_OF_A_THREAD = 2_000_000_000
 
@@ -50,12 +53,25 @@ class Cluster:
             client = scheduling.Client(target, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
             self._resources.callback(client.close)
             self._client = client
-            client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
+            self._wait_for_a_worker(address)
             self.budget = own or self._budget(limit)
-        except (OSError, ValueError) as error:
+        except BaseException as error:
             self.close()
+            if not isinstance(error, OSError | ValueError):
+                raise
             hint = "Give the address of a Dask scheduler that has workers, like tcp://host:8786, or local."
             raise StoreError(f"the cluster cannot be used: {error}", address, hint=hint) from error
+
+    def _wait_for_a_worker(self, address: str) -> None:
+        with suppress(TimeoutError):
+            self._client.wait_for_workers(1, timeout=_SECONDS_IN_SILENCE)
+            return
+        note = f"the cluster has no worker; waiting up to {_SECONDS_FOR_A_WORKER:g} s for one."
+        warnings.warn(located(note, address), Sparql2xqWarning, stacklevel=2)
+        try:
+            self._client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
+        except TimeoutError:
+            raise TimeoutError("no worker has joined it") from None
 
     def _start_local(self, budget: Budget) -> Any:
         self._resources.callback(lambda: _processes(self._owner, budget.process).close())
@@ -84,14 +100,13 @@ class Cluster:
     def job(self, watch: Watch) -> Iterator[_Job]:
         job = _Job(self._client, partial(_processes, self._owner, self.budget.process), watch)
         try:
-            yield job
+            with job:
+                yield job
         except (Overrun, TimeoutError):
             raise watch.overrun() from None
         except (scheduling.KilledWorker, scheduling.CancelledError, OSError, ImportError) as error:
             hint = "Each worker needs the same release of sparql2xq, and enough memory."
             raise StoreError(f"the cluster has failed: {error}", hint=hint) from error
-        finally:
-            job.release()
 
     def close(self) -> None:
         self._resources.close()
@@ -105,6 +120,18 @@ class _Job:
         self._processes = processes
         self._watch = watch
         self._futures: list[Any] = []
+        self._name = uuid4().hex
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: type[BaseException] | None, *_details: object) -> None:
+        for future in self._futures:
+            future.release()
+        # Dask cannot end a task that has started.
+        if kind is not None and self._client.status == "running":
+            with suppress(OSError):
+                self._client.run(_abandon, self._processes, self._name, on_error="ignore")
 
     def each(self, function: Callable[[Item], Result], items: Sequence[Item], weights: Sequence[int]) -> list[Result]:
         futures = self._computed(_one_each(items).map(self._apart(function)), weights) if items else []
@@ -134,12 +161,8 @@ class _Job:
             blocks = future.result(self._watch.seconds_left())
             yield from (block for block in blocks if block.header.table == table)
 
-    def release(self) -> None:
-        for future in self._futures:
-            future.release()
-
     def _apart(self, function: Callable[[Any], Result]) -> Callable[[Any], Result]:
-        return _Apart(function, self._processes, self._watch.seconds_left())
+        return _Apart(function, self._processes, self._name, self._watch.seconds_left())
 
     def _batch(self, blocks: Any, weights: Sequence[int]) -> Batch:
         """It stores each part of the bag as a future, with the tables that have blocks in it."""
@@ -154,11 +177,9 @@ class _Job:
 
     def _finished(self, futures: list[Any], weights: Sequence[int]) -> list[Any]:
         self._futures += futures
-        self._watch.expect(weights)
-        for future in scheduling.as_completed(futures, loop=self._client.loop, timeout=self._watch.seconds_left()):
+        for future in self._watch.finished(futures, weights):
             if future.status in ("error", "cancelled"):
                 future.result()
-            self._watch.advance(weights[future.key[1]] if weights else 0)
         return futures
 
 
@@ -170,28 +191,31 @@ def _one_each(items: Sequence[object]) -> Any:
     return bags.from_sequence(items, partition_size=1)
 
 
+@dataclass(frozen=True)
 class _Apart:
     """Calls a function in the worker's own process for Saxon."""
 
-    def __init__(
-        self, function: Callable[[Any], Any], processes: Callable[[], Processes], seconds: float | None
-    ) -> None:
-        self._function = function
-        self._processes = processes
-        self._seconds = seconds
-        self._token = uuid4().hex
+    function: Callable[[Any], Any]
+    processes: Callable[[], Processes]
+    job: str
+    seconds: float | None
+    token: str = field(default_factory=lambda: uuid4().hex)
 
     def __call__(self, argument: object) -> Any:
-        return self._processes().call(self._seconds, self._function, argument)
+        return self.processes().call(self.job, self.seconds, self.function, argument)
 
     def __dask_tokenize__(self) -> str:
         """The files may have changed, so no result of another job will do."""
-        return self._token
+        return self.token
 
 
 @cache
 def _processes(_owner: str, largest: int) -> Processes:
     return Processes(largest)
+
+
+def _abandon(processes: Callable[[], Processes], job: str) -> None:
+    processes().abandon(job)
 
 
 def _headers(blocks: list[Block]) -> list[Header]:

@@ -6,7 +6,7 @@ import pickle
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from itertools import count
@@ -48,6 +48,7 @@ class _Job:
         self._processes = processes
         self._workers = workers
         self._watch = watch
+        self._name = folder.name
         self._paths = (folder / str(number) for number in count())
 
     def each(self, function: Callable[[Item], Result], items: Sequence[Item], weights: Sequence[int]) -> list[Result]:
@@ -77,22 +78,20 @@ class _Job:
         return (_load(stored) for stored in batch.stored if stored.header.table == table)
 
     def _all(self, calls: Sequence[Callable[[], Result]], weights: Sequence[int] = ()) -> list[Result]:
-        self._watch.expect(weights)
         with ThreadPoolExecutor(self._workers) as threads:
-            futures = {threads.submit(self._call, call): number for number, call in enumerate(calls)}
+            futures = [threads.submit(self._call, call) for call in calls]
             try:
-                for future in as_completed(futures):
+                for future in self._watch.finished(futures, weights):
                     future.result()
-                    self._watch.advance(weights[futures[future]] if weights else 0)
             except BaseException:
                 threads.shutdown(wait=False, cancel_futures=True)
-                self._processes.interrupt()
+                self._processes.abandon(self._name)
                 raise
         return [future.result() for future in futures]
 
     def _call(self, call: Callable[[], Result]) -> Result:
         try:
-            return self._processes.call(self._watch.seconds_left(), call)
+            return self._processes.call(self._name, self._watch.seconds_left(), call)
         except Overrun:
             raise self._watch.overrun() from None
 

@@ -14,16 +14,19 @@ import sys
 import tempfile
 import threading
 import traceback
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
+from sparql2xq.cancellation import Cancelled
 from sparql2xq.errors import StoreError
 
 Result = TypeVar("Result")
 
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as module; module.serve()"
 _TASKS_IF_SIZE_IS_UNKNOWN = 4
+_MOST_ABANDONED_JOBS = 1000
 _FRAMES_FOR_THE_DEEPEST_PLAN = 8000
 
 
@@ -38,20 +41,24 @@ class Processes:
         self._largest = largest
         self._lock = threading.Lock()
         self._idle: list[_Process] = []
-        self._busy: set[_Process] = set()
+        self._busy: dict[_Process, str] = {}
+        """With the name of the job that it works for."""
+        self._abandoned: deque[str] = deque(maxlen=_MOST_ABANDONED_JOBS)
 
-    def call(self, seconds: float | None, function: Callable[..., Result], *arguments: Any) -> Result:
+    def call(self, job: str, seconds: float | None, function: Callable[..., Result], *arguments: Any) -> Result:
         with self._lock:
+            if job in self._abandoned:
+                raise Cancelled("the query was cancelled")
             self._idle = [process for process in self._idle if process.is_alive()]
             process = self._idle.pop() if self._idle else _Process()
-            self._busy.add(process)
+            self._busy[process] = job
         is_reusable = False
         try:
             result, error, size = process.call(seconds, function, arguments)
             is_reusable = process.calls < _TASKS_IF_SIZE_IS_UNKNOWN if size is None else size <= self._largest
         finally:
             with self._lock:
-                self._busy.remove(process)
+                del self._busy[process]
                 self._idle += [process] * is_reusable
             if not is_reusable:
                 process.close()
@@ -59,14 +66,17 @@ class Processes:
             raise error
         return result  # type: ignore[no-any-return]
 
-    def interrupt(self) -> None:
+    def abandon(self, job: str) -> None:
+        """End its calls, also those that are yet to come."""
         with self._lock:
-            for process in self._busy:
+            self._abandoned.append(job)
+            for process in (each for each, own in self._busy.items() if own == job):
                 process.kill()
 
     def close(self) -> None:
-        self.interrupt()
         with self._lock:
+            for process in self._busy:
+                process.kill()
             while self._idle:
                 self._idle.pop().close()
 

@@ -12,6 +12,12 @@ from tests.sharding.tiny import connect_in_shards, rows_of
 from tests.support.environment import EXAMPLES
 
 QUERY = "SELECT ?p ?boss { ?p :Manager ?id . ?boss :id ?id }"
+ON_LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    "silence_logs": 50,
+}
 
 
 @pytest.fixture
@@ -28,11 +34,8 @@ def mapping():
 def test_a_worker_killed_in_mid_query_loses_and_repeats_no_row(file, mapping, tmp_path):
     with sparql2xq.connect(file, mapping) as whole:
         expected = rows_of(whole, QUERY)
-    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path, "silence_logs": 50}
     with (
-        LocalCluster(
-            n_workers=2, threads_per_worker=1, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options
-        ) as cluster,
+        LocalCluster(n_workers=2, threads_per_worker=1, local_directory=tmp_path, **ON_LOOPBACK) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
         victims, killed = [], []
@@ -62,6 +65,17 @@ def test_a_cluster_that_is_not_there(file, mapping, monkeypatch):
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(sparql2xq.StoreError, match="the cluster cannot be used"):
             sparql2xq.connect(file, mapping, cluster=f"tcp://127.0.0.1:{unused.getsockname()[1]}")
+
+
+def test_a_cluster_with_no_worker_says_that_it_waits(file, mapping, monkeypatch):
+    monkeypatch.setattr("sparql2xq.sharding.cluster._SECONDS_IN_SILENCE", 0.1)
+    monkeypatch.setattr("sparql2xq.sharding.cluster._SECONDS_FOR_A_WORKER", 0.1)
+    with (
+        LocalCluster(n_workers=0, **ON_LOOPBACK) as cluster,
+        pytest.warns(sparql2xq.Sparql2xqWarning, match="has no worker; waiting up to 0.1 s"),
+        pytest.raises(sparql2xq.StoreError, match="no worker has joined it"),
+    ):
+        sparql2xq.connect(file, mapping, cluster=cluster.scheduler_address)
 
 
 def test_without_dask(file, mapping, monkeypatch):

@@ -4,12 +4,14 @@ import random
 import shutil
 import subprocess
 import sys
+import threading
 
 import pytest
 from rdflib import Literal, URIRef
 
 import sparql2xq
 from benchmarks.workloads import persons
+from sparql2xq.api.desk import Question
 from tests.sharding.tiny import connect_in_shards, rows_of, split_of
 from tests.support.environment import EXAMPLES
 from tests.support.vocabularies import BASE
@@ -17,6 +19,8 @@ from tests.support.vocabularies import BASE
 FILE, SCHEMA = EXAMPLES / "persons/persons.xml", EXAMPLES / "persons/persons.xsd"
 ROOT = f"<{BASE}persons.xml#element(/1)>"
 AGES = "SELECT ?age { ?p :Age ?age }"
+TABLES = " ".join(f"VALUES ?{name} {{ {' '.join(map(str, range(300)))} }}" for name in "abcd")
+ENDLESS = f"ASK {{ ?p :Age ?age {TABLES} FILTER(?a + ?b + ?c + ?d + ?age < 0) }}"
 
 
 @pytest.fixture(scope="module")
@@ -132,14 +136,23 @@ def test_refresh_and_progress(mapping, tmp_path):
 
 @pytest.mark.parametrize("cluster", [None, "local"])
 def test_a_time_limit_ends_the_workers_and_the_next_query_runs(mapping, cluster):
-    numbers = " ".join(map(str, range(300)))
-    tables = " ".join(f"VALUES ?{name} {{ {numbers} }}" for name in "abcd")
     with connect_in_shards([FILE], mapping, shard=10_000, cluster=cluster) as db:
         engine = db._session._desk.engine
         engine._timeout = 0.5
         with pytest.raises(sparql2xq.TimeLimitError):
-            db.query(f"ASK {{ ?p :Age ?age {tables} FILTER(?a + ?b + ?c + ?d + ?age < 0) }}")
+            db.query(ENDLESS)
         engine._timeout = None
+        assert rows_of(db, AGES)
+
+
+@pytest.mark.parametrize("cluster", [None, "local"])
+def test_a_query_for_which_nobody_waits_makes_way_for_the_next(mapping, cluster):
+    gone = threading.Event()
+    options = {"cluster": cluster, "timeout": 600, "progress": lambda *_: gone.set()}
+    with connect_in_shards([FILE], mapping, shard=10_000, **options) as db:
+        gone.clear()
+        with pytest.raises(sparql2xq.StoreError, match="cancelled"):
+            db._session.result(Question(ENDLESS), gone)
         assert rows_of(db, AGES)
 
 
