@@ -8,11 +8,12 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from sparql2xq.compiler.analysis import children, descendants
-from sparql2xq.compiler.diagnostics import Diagnostics
+from sparql2xq.compiler.diagnostics import Inquiry
+from sparql2xq.compiler.diagnostics.patterns import PatternCheck
 from sparql2xq.compiler.normalizer import normalize
 from sparql2xq.compiler.ontology import Ontology, names_ontology
 from sparql2xq.compiler.pipeline import Compiler
-from sparql2xq.errors import located
+from sparql2xq.errors import Position, located
 from sparql2xq.mapping.model import no_ontology
 from sparql2xq.sparql.algebra import Bgp, Graph, Pattern, Query, Select, TriplePattern, Union, Variable
 from sparql2xq.sparql.printer import format_term
@@ -37,13 +38,14 @@ def misfit_bindings(query: Query, source: str, compiler: Compiler) -> list[str]:
     if not query.bindings:
         return []
     found: list[str] = []
-    derived = None if compiler.entailment is None else compiler.entailment.derived(compiler.sources)
-    diagnostics = Diagnostics(
-        query, compiler.sources, None, lambda message, at: found.append(located(message, source, *(at or ()))), derived
-    )
+
+    def warn(message: str, at: Position | None) -> None:
+        found.append(located(message, source, *(at or ())))
+
+    patterns = PatternCheck(Inquiry(query, compiler.sources, None, compiler.derived, warn))
     for triple in _with_values(_plan(query), dict(query.bindings)):
         if _is_mapped(triple, compiler):
-            diagnostics.check(Bgp((triple,)), {})
+            patterns.check(Bgp((triple,)), {})
     return found
 
 

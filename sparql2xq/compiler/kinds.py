@@ -14,6 +14,7 @@ So a term has one representation, except that a node's IRI may also be spelled o
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -23,6 +24,8 @@ from sparql2xq.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, Term
 ANY_DATATYPE = "*"
 NATIVE_DATATYPES = frozenset({INTEGER, DECIMAL, FLOAT, DOUBLE, BOOLEAN})
 ELEMENT_FRAGMENT = "#element(/"
+ELEMENT_IRI = re.compile(r"(?P<document>[^#]*)#element\(/(?P<steps>1(?:/[1-9][0-9]{0,8})*)\)")
+"""All IRIs that an element can have. `local:node` is the same test at run time."""
 
 _NONE: frozenset[str] = frozenset()
 

@@ -6,11 +6,13 @@ import sys
 from dataclasses import dataclass, replace
 
 from sparql2xq.compiler import forms
-from sparql2xq.compiler.diagnostics import Diagnostics, Domain
-from sparql2xq.compiler.entailment import Entailment
+from sparql2xq.compiler.diagnostics import Domain, Inquiry, check_query
+from sparql2xq.compiler.diagnostics.graph_forms import check_described_variables, check_template
+from sparql2xq.compiler.entailment import Derived, Entailment
 from sparql2xq.compiler.normalizer import normalize
 from sparql2xq.compiler.ontology import Ontology
 from sparql2xq.compiler.patterns.compilation import Compilation, Strategy
+from sparql2xq.compiler.patterns.flow import Flow
 from sparql2xq.compiler.patterns.translator import translate
 from sparql2xq.compiler.refusals import refuse_unsupported
 from sparql2xq.compiler.rules import rewrite_parts
@@ -59,6 +61,10 @@ class Compiler:
         """Whether answers include inferred triples, which may join facts from any parts of the data."""
         return self.entailment is not None
 
+    @property
+    def derived(self) -> Derived | None:
+        return None if self.entailment is None else self.entailment.derived(self.sources)
+
     def build_indexes(self) -> None:
         """Do now what would make the first query on a large mapping slower than the rest."""
         self.sources.layout.build_indexes()
@@ -79,18 +85,27 @@ class Compiler:
             warnings[located(message, source, *(at or ()))] = None
 
         sources = self.sources if present is None else present.sources
-        plan = normalize(query, self._ontology)
-        refuse_unsupported(plan.select, source)
-        derived = None if self.entailment is None else self.entailment.derived(self.sources)
-        diagnostics = Diagnostics(plan, self.sources, present, warn, derived)
-        diagnostics.check_query()
-        if self.entailment is not None:
-            plan = self.entailment.rewrite(plan, sources)
-        if strategy.optimise:
-            plan = replace(plan, select=rewrite_parts(plan.select, sources))
-        context = Compilation(plan, source, sources, strategy, translate, warn)
-        answer = forms.answer(context, plan)
-        return Compiled(plan, diagnostics.domains, answer, context.module, tuple(warnings))
+
+        def translated(plan: Query) -> tuple[Query, forms.Answer, Module]:
+            if self.entailment is not None:
+                plan = self.entailment.rewrite(plan, sources)
+            if strategy.optimise:
+                plan = replace(plan, select=rewrite_parts(plan.select, sources))
+            context = Compilation(plan, source, sources, strategy, translate, warn)
+            return plan, forms.answer(context, plan), context.module
+
+        def solutions() -> Flow:
+            return translated(normalize(replace(query, form="SELECT"), self._ontology))[1].flow
+
+        inquiry = Inquiry(normalize(query, self._ontology), self.sources, present, self.derived, warn)
+        refuse_unsupported(inquiry.query.select, source)
+        domains = check_query(inquiry)
+        plan, answer, module = translated(inquiry.query)
+        if query.form == "CONSTRUCT":
+            check_template(inquiry, answer.flow)
+        elif query.form == "DESCRIBE":
+            check_described_variables(inquiry, domains, solutions)
+        return Compiled(plan, domains, answer, module, tuple(warnings))
 
 
 def _standalone_inputs(base: str | None) -> dict[str, str]:

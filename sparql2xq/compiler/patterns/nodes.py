@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-import re
-
 from sparql2xq.compiler.access.steps import filtered, mapped
-from sparql2xq.compiler.kinds import Kinds, Operand
+from sparql2xq.compiler.kinds import ELEMENT_IRI, Kinds, Operand
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Bound
 from sparql2xq.compiler.view.value_kinds import node_kinds
 from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.terms import Iri
 from sparql2xq.xquery import syntax as xq
-
-_NODE_IRI = re.compile(r"([^#]*)(?:#element\(((?:/[1-9][0-9]{0,8})+)\))?")
 
 
 def any_node_kinds(context: Compilation) -> Kinds:
@@ -44,11 +40,12 @@ def as_document(context: Compilation, operand: Operand) -> str:
 
 
 def _path_to(iri: str, is_cut: bool) -> str:
-    found = _NODE_IRI.fullmatch(iri)
-    if not found:
+    if "#" not in iri:
+        return f"$document-of-iri({xq.string(iri)})"
+    if not (found := ELEMENT_IRI.fullmatch(iri)):
         return xq.EMPTY
-    positions = (found[2] or "").split("/")[1:]
+    positions = found["steps"].split("/")
     steps = "".join(
         f"/*[{each}{' - $skipped-records' if is_cut and depth == 1 else ''}]" for depth, each in enumerate(positions)
     )
-    return f"$document-of-iri({xq.string(found[1])}){steps}"
+    return f"$document-of-iri({xq.string(found['document'])}){steps}"

@@ -54,7 +54,7 @@ declare function local:node($term as item()?) as node()? {
   typeswitch ($term)
     case node() return $term
     case xs:untypedAtomic return
-      if (matches($term, "^<[^#]*#element\((/[1-9][0-9]{0,8})+\)$")) then
+      if (matches($term, "^<[^#]*#element\(/1(/[1-9][0-9]{0,8})*\)$")) then
         fold-left(
           tokenize(substring-after($term, "#element(/"), "[/)]")[.] ! xs:integer(.),
           $document-of-iri(substring(substring-before($term, "#"), 2)),

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from difflib import get_close_matches
 
 from sparql2xq.compiler.analysis import (
     NONE,
-    descendants,
     expressions,
     possible,
     read_by,
     triple_variables,
     variables_among,
 )
-from sparql2xq.sparql.algebra import Bgp, Closure, Extend, Filter, Graph, Group, Query, Values
+from sparql2xq.compiler.diagnostics.inquiry import Inquiry
+from sparql2xq.sparql.algebra import Bgp, Closure, Extend, Filter, Graph, Group, Values
 
 
-def unbound_variables(query: Query) -> Iterator[str]:
-    """A warning for each variable that is shown, tested or sorted by where nothing can have bound it: often a typo."""
-    parts = list(descendants(query.select))
+def check_variables(inquiry: Inquiry) -> None:
+    """Warn of each variable that is shown, tested or sorted by where nothing can have bound it: often a typo."""
+    query, parts = inquiry.query, inquiry.parts
     own = (part for part in parts if isinstance(part, Bgp | Closure | Values))
     bound = NONE.union(*map(possible, own), (variable for variable, _ in query.bindings))
     bound |= variables_among(part.name for part in parts if isinstance(part, Graph))
@@ -31,8 +30,8 @@ def unbound_variables(query: Query) -> Iterator[str]:
     names = [variable.name for variable in bound if not variable.hidden]
     for name in sorted(variable.name for variable in used - bound if not variable.hidden):
         hint = "".join(f" Did you mean ?{each}?" for each in get_close_matches(name, sorted(names), n=1))
-        yield (f"?{name} is never bound.{hint}")
+        inquiry.warn(f"?{name} is never bound.{hint}", None)
     for part in parts:
         if isinstance(part, Filter) and isinstance(part.pattern, Group):
             for name in sorted(each.name for each in read_by(part.condition) & computed - possible(part)):
-                yield (f"HAVING comes before SELECT binds ?{name}. Repeat its expression there.")
+                inquiry.warn(f"HAVING comes before SELECT binds ?{name}. Repeat its expression there.", None)

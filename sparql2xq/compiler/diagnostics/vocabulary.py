@@ -1,0 +1,84 @@
+"""Classes and properties that the mapping does not have."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from sparql2xq.compiler.binder import bind, slots_of
+from sparql2xq.compiler.diagnostics.inquiry import Inquiry
+from sparql2xq.compiler.ontology import names_ontology
+from sparql2xq.mapping.model import Constant
+from sparql2xq.sparql.algebra import TriplePattern
+from sparql2xq.terms import RDF_TYPE, Iri
+
+
+def known_properties(inquiry: Inquiry) -> set[str]:
+    derived = inquiry.derived.properties if inquiry.derived else ()
+    return {*inquiry.declared.by_predicate, *inquiry.actual.by_predicate, *derived}
+
+
+def known_classes(inquiry: Inquiry) -> set[str]:
+    objects = (source.object for source in inquiry.declared.by_predicate.get(RDF_TYPE, ()))
+    mapped = {each.term.value for each in objects if isinstance(each, Constant) and isinstance(each.term, Iri)}
+    return mapped.union(inquiry.derived.classes if inquiry.derived else ())
+
+
+def check_terms(inquiry: Inquiry, triple: TriplePattern) -> bool:
+    """Warn of an unknown property or class, and tell whether the pattern can match for all that."""
+    _, predicate, object_ = slots_of(triple)
+    if not isinstance(predicate, Iri):
+        return True
+    sources = inquiry.declared
+    is_derived_type = predicate.value == RDF_TYPE and inquiry.derived is not None and inquiry.derived.classes
+    if predicate.value not in sources.by_predicate and not is_derived_type:
+        if names_ontology(triple) and not sources.with_predicate(predicate.value):
+            _warn_of_ontology(inquiry, triple)
+            return False
+        return _check_undeclared(inquiry, predicate)
+    if predicate.value == RDF_TYPE and isinstance(object_, Iri) and not bind([triple], {}, sources).candidates[0]:
+        if names_ontology(triple):
+            _warn_of_ontology(inquiry, triple)
+            return False
+        if object_.value not in (classes := known_classes(inquiry)):
+            _warn_unknown(inquiry, object_, "is not a class in the mapping", classes)
+            return False
+    return True
+
+
+def _check_undeclared(inquiry: Inquiry, predicate: Iri) -> bool:
+    """A wildcard, or a predicate computed from the data, may give a property that the mapping does not name."""
+    matching = inquiry.actual.with_predicate(predicate.value)
+    if not matching:
+        what = "is a class, not a property" if predicate.value in known_classes(inquiry) else "is not in the mapping"
+        _warn_unknown(inquiry, predicate, what, known_properties(inquiry))
+    elif inquiry.present is None and inquiry.declared.layout.disjoint:
+        what = "is not in the mapping, so only a wildcard can match it"
+        _warn_unknown(inquiry, predicate, what, known_properties(inquiry))
+    return bool(matching)
+
+
+def _warn_of_ontology(inquiry: Inquiry, triple: TriplePattern) -> None:
+    inquiry.warn(f"{inquiry.triple(triple)} matches nothing in the ontology or the mapping.", triple.at)
+
+
+def _warn_unknown(inquiry: Inquiry, iri: Iri, what: str, known: Iterable[str]) -> None:
+    nearest = " or ".join(inquiry.term(Iri(each)) for each in _nearest(iri.value, known))
+    hint = f"Did you mean {nearest}?" if nearest else "`sparql2xq terms` lists what is."
+    if inquiry.derived is not None and iri.value in inquiry.derived.unfed:
+        hint = "The ontology or the rules name it, but nothing in the mapping implies it."
+    inquiry.warn_of(iri, f"{inquiry.term(iri)} {what}. {hint}")
+
+
+def _nearest(iri: str, known: Iterable[str]) -> list[str]:
+    """By local name and without case, since a wrong namespace or capital is the usual slip."""
+    by_name: dict[str, list[str]] = {}
+    for each in sorted(known):
+        by_name.setdefault(_local_name(each), []).append(each)
+    wanted = _local_name(iri)
+    names = [wanted] if wanted in by_name else get_close_matches(wanted, by_name, n=3, cutoff=0.65)
+    return [each for name in names for each in by_name[name]][:3]
+
+
+def _local_name(iri: str) -> str:
+    return iri[max(map(iri.rfind, "#/:")) + 1 :].lower()
