@@ -105,15 +105,20 @@ def _valued_family(term: Operand) -> Family | None:
     return None
 
 
-def equality_key(term: Operand) -> Operand:
+def equality_key(term: Operand) -> str:
     """A string that equal terms have in common, if their kinds `share_keys`."""
-    return term if term.kinds.only_datatype == STRING else lifted("local:equality-key", term, STRINGS)
+    return term.code if term.kinds.only_datatype == STRING else lifted("local:equality-key", term, STRINGS).code
 
 
 def share_keys(left: Kinds, right: Kinds) -> bool:
     """The float 0.1 equals the decimal 0.1, but as doubles, which their keys are, they differ."""
     ours, theirs = numeric_types(left), numeric_types(right)
     return not ((FLOAT in ours and theirs & EXACT) or (FLOAT in theirs and ours & EXACT))
+
+
+def equality_keys(term: Operand, is_left: bool) -> str:
+    """For any kinds: strings of which a term on the left shares exactly one with each equal term on the right."""
+    return syntax.call("local:equality-keys", term.code, *(('"l"', '"r"') if is_left else ('"r"', '"l"')))
 
 
 def one_of(site: Site, tested: Operand, *items: Operand, lenient: bool = False) -> Operand:

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from sparql2xq.compiler.analysis import NONE, Variables, calls_in, certain, is_volatile, read_by, tested_by
-from sparql2xq.compiler.expressions.comparison import equality_key, share_keys
+from sparql2xq.compiler.expressions.comparison import equality_key, equality_keys, share_keys
+from sparql2xq.compiler.expressions.families import STRINGS
 from sparql2xq.compiler.kinds import NOTHING, Kinds, Operand
 from sparql2xq.compiler.patterns import triples
 from sparql2xq.compiler.patterns.compilation import Compilation
@@ -33,11 +34,16 @@ def equality_join(
     context: Compilation, flow: Flow, parts: list[Part], conditions: Sequence[Expression], needed: Variables
 ) -> tuple[Flow, list[Part]] | None:
     """The flow joined with some of the parts, and these, if a condition links them. That is still to be tested."""
-    for equality in _equalities(flow, parts, conditions):
-        others = (part.variables for part in parts if part not in equality.parts)
-        if joined := _join(context, flow, equality, needed.union(*others)):
-            return joined, equality.parts
-    return None
+    equality = next(_equalities(flow, parts, conditions), None)
+    if equality is None:
+        return None
+    others = (part.variables for part in parts if part not in equality.parts)
+    needed = needed.union(*others)
+    # One key for each term is quicker, but only translating the parts tells whether that will do.
+    joined, ours, theirs = _join(context, flow, equality, needed, one_key=True)
+    if not share_keys(ours, theirs):
+        joined, _, _ = _join(context, flow, equality, needed, one_key=False)
+    return joined, equality.parts
 
 
 def _equalities(flow: Flow, parts: list[Part], conditions: Sequence[Expression]) -> Iterator[_Equality]:
@@ -83,7 +89,10 @@ def _pattern(unlinked: list[Part], parts: list[Part], variables: Variables) -> l
     return []
 
 
-def _join(context: Compilation, flow: Flow, equality: _Equality, needed: Variables) -> Flow | None:
+def _join(
+    context: Compilation, flow: Flow, equality: _Equality, needed: Variables, one_key: bool
+) -> tuple[Flow, Kinds, Kinds]:
+    """Also the kinds of the two expressions."""
     is_index = isinstance(equality.parts[0].item, Goal)
     variables = NONE.union(*(part.variables for part in equality.parts))
     variables = variables if is_index else variables & needed
@@ -96,18 +105,20 @@ def _join(context: Compilation, flow: Flow, equality: _Equality, needed: Variabl
                 start = triples.match(context, Goal(item.triple, item.sources), variables, start)
             else:
                 start = context.translate(item, start, variables)
-        start, theirs = _with_key(context, start, equality.theirs)
+        start, theirs = _with_key(context, start, equality.theirs, one_key, is_left=False)
         return start
 
-    flow, ours = _with_key(context, flow, equality.ours)
+    flow, ours = _with_key(context, flow, equality.ours, one_key, is_left=True)
     flow = hash_join(context, flow, Side("by value", build, same_names(variables | {_KEY}), is_index))
-    return flow.keeping(flow.variables.keys() - {_KEY}) if share_keys(ours, theirs) else None
+    return flow.keeping(flow.variables.keys() - {_KEY}), ours, theirs
 
 
-def _with_key(context: Compilation, flow: Flow, expression: Expression) -> tuple[Flow, Kinds]:
+def _with_key(
+    context: Compilation, flow: Flow, expression: Expression, one_key: bool, is_left: bool
+) -> tuple[Flow, Kinds]:
     """Also the kinds of the expression. A solution for which that is an error cannot pass the filter."""
     if flow.empty:
         return flow, NOTHING
     flow, value = evaluate(context, flow, expression, "value")
-    key, name = equality_key(value.operand), context.fresh("key")
-    return flow.each(name, key.code, single=True).bind(_KEY, Bound(Operand(name, key.kinds, True))), value.kinds
+    keys, name = equality_key(value.operand) if one_key else equality_keys(value.operand, is_left), context.fresh("key")
+    return flow.each(name, keys, single=one_key).bind(_KEY, Bound(Operand(name, STRINGS, True))), value.kinds

@@ -6,18 +6,15 @@ from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
-from sparql2xq.compiler.access.steps import mapped
 from sparql2xq.compiler.analysis import Variables
-from sparql2xq.compiler.keys import joint_key
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import ActiveGraph, Bound, Flow
 from sparql2xq.compiler.patterns.graphs import GRAPH, for_each_graph
+from sparql2xq.compiler.patterns.join_keys import MOST_LOOSE_PAIRS, JoinKeys, Pair
 from sparql2xq.compiler.patterns.nodes import as_node
 from sparql2xq.compiler.patterns.rows import Rows, columns_of, pack, row_of, unify_all, unpack
 from sparql2xq.sparql.algebra import Slot, Variable
 from sparql2xq.xquery import syntax as xq
-
-_UNBOUND_KEY = 'xs:QName("unbound")'
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +30,8 @@ class Side:
     """It depends on the documents alone, so a store may keep it."""
     binds_graph: bool = False
     """Under GRAPH, `build` finds the graph of each solution itself."""
+    must_overlap: bool = False
+    """A solution may be left out if it binds none of the variables that the flow's solution binds."""
 
 
 def same_names(variables: Variables) -> dict[Variable, Slot]:
@@ -73,31 +72,21 @@ def _found(context: Compilation, built: Flow, probes: dict[Variable, Bound], sid
     if not probes:
         rows = pack([built], side.slots)
         return replace(rows, code=declare(side.name, "rows", f"array {{ {rows.code} }}") + "?*")
-    firm = [variable for variable, bound in probes.items() if bound.certain and built.is_certain(variable)]
-    keys = firm or list(probes)[:1]
+    pairs = {variable: _pair(context, built.variables[variable], probe) for variable, probe in probes.items()}
+    firm = {variable: pair for variable, pair in pairs.items() if pair.is_firm}
     columns = columns_of([built], side.slots.keys() - set(() if keep_keys else firm))
-    build_parts, probe_parts, may_be_absent, can_match = [], [], False, True
-    for variable in keys:
-        column, probe = built.variables[variable], probes[variable]
-        found = as_node(context, probe).operand if column.kinds.only_nodes else probe.operand
-        among = column.kinds | found.kinds
-        build_parts.append((column.operand, among))
-        probe_parts.append((found, among))
-        can_match &= bool(column.kinds.narrowed(found.kinds)) and found.code != xq.EMPTY
-        may_be_absent |= not found.certain
-    if firm and not can_match:
+    if not all(pair.can_match for pair in firm.values()):
         return Rows(xq.EMPTY, columns, True)
-    index = declare(side.name, "index", _grouped(context, built, joint_key(build_parts), columns, bool(firm)))
-    probe_key = joint_key(probe_parts) if can_match else xq.EMPTY
-    code = mapped(probe_key, f"{index}(.)") if may_be_absent or not firm else f"{index}({probe_key})"
-    if not firm:
-        is_bound = xq.call("exists", probes[keys[0]].operand.code)
-        code = xq.conditional(is_bound, xq.sequence([code, f"{index}({_UNBOUND_KEY})"]), f"{index}?*")
-    return Rows(code, columns, single=False)
-
-
-def _grouped(context: Compilation, built: Flow, row_key: str, columns: dict[Variable, Bound], firm: bool) -> str:
+    # A firm variable makes a good enough key, but the graph does not.
+    loose = [pair for pair in pairs.values() if not pair.is_firm] if firm.keys() <= {GRAPH} else []
+    keys = JoinKeys(list(firm.values()), loose[:MOST_LOOSE_PAIRS], side.must_overlap and len(loose) <= MOST_LOOSE_PAIRS)
     row, name = context.fresh("row"), context.fresh("key")
-    row_key = row_key if firm else f"({row_key}, {_UNBOUND_KEY})[1]"
-    grouped = built.let(row, row_of(built, columns)).clause(f"group by {name} := {xq.operand(row_key)}")
-    return xq.call("map:merge", grouped.giving(f"map:entry({name}, {row})"))
+    filed, row_key = keys.of_rows(built.let(row, row_of(built, columns)))
+    grouped = filed.clause(f"group by {name} := {xq.operand(row_key)}")
+    index = declare(side.name, "index", xq.call("map:merge", grouped.giving(f"map:entry({name}, {row})")))
+    return Rows(keys.look_up(index), columns, single=False)
+
+
+def _pair(context: Compilation, column: Bound, probe: Bound) -> Pair:
+    sought = as_node(context, probe) if column.kinds.only_nodes else probe
+    return Pair(column.operand, probe.operand, sought.operand)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from sparql2xq.compiler.analysis import NONE, Variables, certain, conjuncts, mentioned, possible, read_by
 from sparql2xq.compiler.patterns.compilation import Compilation
@@ -94,7 +95,8 @@ def _overlapping(context: Compilation, flow: Flow, right: Pattern, is_shared: di
     """The solutions of `right` that agree with the flow's, and bind a variable that it binds too."""
     variables = frozenset(is_shared)
     if mentioned(right).isdisjoint(flow.substituted):
-        side = Side("minus", lambda start: context.translate(right, start, variables), same_names(variables))
+        build = partial(context.translate, right, needed=variables)
+        side = Side("minus", build, same_names(variables), must_overlap=True)
         found, cells = matches(context, flow.inner(), side, keep_keys=True)
     else:
         apart = context.translate(right, replace(flow.inner(), variables=flow.substituted), variables)

@@ -35,11 +35,31 @@ declare %Q{http://basex.org}inline(0) function local:equal($a as item()?, $b as 
 declare function local:equality-key($term as item()?) as xs:string? {
   typeswitch (local:value($term))
     case empty-sequence() return $term ! local:tagged(.)
-    case $number as xs:numeric return string(abs(xs:double($number)))
+    case $number as xs:numeric return local:number-key($number)
     case $plain as xs:string | xs:boolean return string($plain)
-    case xs:duration return ""
+    (: Of all durations, only zero has two canonical forms. :)
+    case $duration as xs:duration return replace(string($duration), "^P0M$", "PT0S")
     default return
       string(adjust-dateTime-to-timezone(local:instant(local:as-tagged($term)), xs:dayTimeDuration("PT0S")))
+};
+
+declare function local:number-key($number as xs:numeric) as xs:string {
+  string(abs(xs:double($number)))
+};
+
+(: A decimal also equals the float that it rounds to, so these two get a second key. The sides of a join swap the
+   marks, so that this key pairs a float only with a decimal, and only with one that its first key does not find. :)
+declare function local:equality-keys(
+  $term as item()?, $float-mark as xs:string, $decimal-mark as xs:string
+) as xs:string* {
+  for $key in local:equality-key($term)
+  return
+    typeswitch (local:number-value($term))
+      case xs:float return ($key, $float-mark || $key)
+      case $exact as xs:decimal return
+        let $rounded := local:convert($exact, "float") ! local:number-key(.)
+        return if ($rounded ne $key) then ($key, $decimal-mark || $rounded) else $key
+      default return $key
 };
 
 (: IRIs, blank nodes and strings with a language are known to differ from every other term. :)
