@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -23,6 +24,8 @@ INTEGER = XSD + "integer"
 DECIMAL = XSD + "decimal"
 FLOAT = XSD + "float"
 DOUBLE = XSD + "double"
+
+NOT_IN_IRIS = re.compile(r'[\x00-\x20<>"{}|\\^`]')
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from collections import abc
 from dataclasses import replace
@@ -12,11 +11,9 @@ from sparql2xq.errors import QueryError, Sparql2xqWarning
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.sparql.algebra import Query, Variable
 from sparql2xq.sparql.parser import parse_query
-from sparql2xq.terms import STANDARD_PREFIXES, Iri, Literal, Term
+from sparql2xq.terms import NOT_IN_IRIS, STANDARD_PREFIXES, Iri, Literal, Term
 
 Bindings: TypeAlias = abc.Mapping[Any, Any]
-
-_NOT_IN_AN_IRI = re.compile(r'[\x00-\x20<>"{}|\\^`]')
 
 
 def check_text(query: object, source: str) -> None:
@@ -47,7 +44,7 @@ def bound_terms(bindings: Bindings, source: str) -> tuple[tuple[Variable, Term],
             cause = f"?{name} is bound to a {type(value).__name__}, which is not an RDF term"
             raise QueryError(cause, source, hint="Use an rdflib URIRef or Literal, a string, a number or a date.")
         iri = term.value if isinstance(term, Iri) else term.datatype if isinstance(term, Literal) else ""
-        if _NOT_IN_AN_IRI.search(iri):
+        if NOT_IN_IRIS.search(iri):
             raise QueryError(f"the binding of ?{name} has {iri!r}, which is not an IRI", source)
         terms[Variable(name)] = term
     return tuple(terms.items())

@@ -9,12 +9,12 @@ from functools import partial
 from sparql2xq.compiler.access.steps import filtered
 from sparql2xq.compiler.analysis import NONE, descendants, expressions, is_volatile, mentioned, triple_variables
 from sparql2xq.compiler.binder import slots_of
-from sparql2xq.compiler.kinds import ANY_BLANK, UNBOUND, Kinds, Operand
+from sparql2xq.compiler.kinds import ANY_BLANK, UNBOUND, Operand
 from sparql2xq.compiler.parameters import operand_of
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import ActiveGraph, Bound, Flow
 from sparql2xq.compiler.patterns.modifiers import select
-from sparql2xq.compiler.representation import is_native, spelled, tagged_text
+from sparql2xq.compiler.representation import all_tagged, is_native, spelled, tagged_text
 from sparql2xq.sparql.algebra import Bgp, Group, Query, Select, Slot, TriplePattern
 from sparql2xq.terms import LANG_STRING, BlankNode, Iri, datatype_tag, tagged
 from sparql2xq.xquery import syntax as xq
@@ -155,17 +155,13 @@ def _cell(term: Bound, tag: str | None) -> list[str]:
         return [f"{code} ! {xq.string(datatype_tag(operand.kinds.only_datatype or ''))}", code]
     if own is None:
         # The row's concat makes a string of a term that is tagged already.
-        return ['""' if not operand.kinds else code if _is_tagged(operand.kinds) else tagged_text(operand)]
+        return ['""' if not operand.kinds else code if all_tagged(operand.kinds) else tagged_text(operand)]
     start = [] if tag else [xq.string(own)]
     if own == "<":
         return [*start, f"local:iri({code})"] if not term.open_iri else [*start, *term.open_iri, '")"']
     if is_native(operand.kinds):
         return [*start, term.lexical or code]
     return [*start, f'(if ({code} instance of xs:untypedAtomic) then substring-after(string({code}), " ") else {code})']
-
-
-def _is_tagged(kinds: Kinds) -> bool:
-    return not kinds.places and kinds.datatypes <= {LANG_STRING}
 
 
 def _tagged(term: Bound) -> str:

@@ -65,7 +65,8 @@ def spelled(tagged_code: str) -> str:
     return xq.call("xs:untypedAtomic", tagged_code)
 
 
-def _all_tagged(kinds: Kinds) -> bool:
+def all_tagged(kinds: Kinds) -> bool:
+    """Whether all the terms are held as their tagged text."""
     return not kinds.places and kinds.datatypes.isdisjoint({STRING, ANY_DATATYPE, *NATIVE_DATATYPES})
 
 
@@ -101,7 +102,12 @@ def key(operand: Operand, among: Kinds) -> str:
 
 
 def compound_key(keys: Sequence[str]) -> str:
-    return keys[0] if len(keys) == 1 else xq.call("local:compound-key", xq.array(keys))
+    """One key for several; none if one of them is absent. The lengths keep ("a", "bc") apart from ("ab", "c")."""
+    if len(keys) == 1:
+        return keys[0]
+    names = [f"$key-part-{number}" for number, _ in enumerate(keys, 1)]
+    pieces = [piece for name in names[:-1] for piece in (f"string-length(string({name}))", '":"', name)]
+    return xq.flwor(list(map(xq.for_clause, names, keys)), xq.call("concat", *pieces, names[-1]))
 
 
 @lru_cache(maxsize=256)
@@ -116,7 +122,7 @@ def tagged_text(operand: Operand) -> str:
         return xq.string(tagged(operand.constant))
     if kinds.only_nodes:
         return _applied('concat("<", local:iri({}))', operand)
-    if _all_tagged(kinds):
+    if all_tagged(kinds):
         return _applied("string({})", operand)
     if is_native(kinds) and kinds.only_datatype:
         return _applied(f"concat({xq.string(datatype_tag(kinds.only_datatype))}, {{}})", operand)
@@ -138,7 +144,7 @@ def same_term(left: Operand, right: Operand) -> str:
     if left.kinds.only_nodes and right.kinds.only_nodes:
         return f"{xq.operand(left.code)} is {xq.operand(right.code)}"
     among = left.kinds | right.kinds
-    if compares_natively(among) or _all_tagged(among):
+    if compares_natively(among) or all_tagged(among):
         return f"{xq.operand(left.code)} = {xq.operand(right.code)}"
     if is_own_key(among):
         # A tagged term starts with a sign that no number or boolean has.

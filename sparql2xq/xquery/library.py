@@ -41,7 +41,3 @@ def linked(code: str, declaration_of: Callable[[str], str | None]) -> dict[str, 
                     needed[name] = declaration
                     texts.append(declaration)
     return dict(reversed(needed.items()))
-
-
-def declarations_for(code: str) -> list[str]:
-    return list(linked(code, library().get).values())

@@ -16,7 +16,7 @@ from sparql2xq.sparql.algebra import Call, Variable
 from sparql2xq.sparql.parser import parse_query
 from sparql2xq.terms import STANDARD_PREFIXES, BlankNode, Iri, Literal, tagged
 from sparql2xq.xquery import syntax
-from sparql2xq.xquery.library import declarations_for
+from sparql2xq.xquery.library import library, linked
 from tests.support.environment import program
 
 ELEMENTS = Kinds(places=frozenset({"element"}))
@@ -95,9 +95,6 @@ class Scope:
     def solution_id(self):
         return self.row
 
-    def parent_kinds(self, kinds):
-        return NODES
-
     def node_kinds(self):
         return NODES
 
@@ -118,7 +115,7 @@ def module(codes):
     """A query that writes, for each code, the tagged forms of its terms with `|` between them."""
     cells = [f'string-join(({code}) ! local:tagged(.), "|")' for code in codes]
     body = f'string-join({syntax.sequence(cells)}, "{_END}")'
-    return "\n".join([_PROLOG, *declarations_for(body), body])
+    return "\n".join([_PROLOG, *linked(body, library().get).values(), body])
 
 
 @cache

@@ -9,9 +9,8 @@ from sparql2xq.compiler.access.literals import literals
 from sparql2xq.compiler.access.measured import Reading, reading
 from sparql2xq.compiler.access.places import Places
 from sparql2xq.compiler.access.steps import filtered, holds, mapped
-from sparql2xq.compiler.keys import joint_key
 from sparql2xq.compiler.kinds import NOTHING, Kinds, Operand, union_of
-from sparql2xq.compiler.representation import constant, distinct_terms, spelled
+from sparql2xq.compiler.representation import compound_key, constant, distinct_terms, key, spelled
 from sparql2xq.compiler.view.layout import Arc, Known, known_of_any
 from sparql2xq.compiler.view.named_steps import named_step, step_of
 from sparql2xq.compiler.view.sources import LinkTargets, Source, Sources
@@ -32,12 +31,12 @@ from sparql2xq.mapping.model import (
 )
 from sparql2xq.mapping.names import Name
 from sparql2xq.mapping.xpath import at_most_one, is_simple_path
+from sparql2xq.terms import NOT_IN_IRIS
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
 
 _NO_NODES = Known(frozenset(), frozenset())
 _LONGEST_INLINE = 130
-_NOT_IN_IRIS = frozenset(' <>"{}|\\^`')
 
 
 @dataclass(frozen=True, slots=True)
@@ -239,7 +238,7 @@ class Values:
     def _iris(self, value: IriValue, kinds: Kinds) -> Terms:
         texts, is_present = self._strings(value.text, "local:iri-safe(string())"), None
         parts = value.text.parts if isinstance(value.text, Template) else ()
-        if constant_start(value) and not any(_NOT_IN_IRIS & set(part) for part in parts if isinstance(part, str)):
+        if constant_start(value) and not any(NOT_IN_IRIS.search(part) for part in parts if isinstance(part, str)):
             computed = (self._steps.xpath(part) for part in parts if isinstance(part, XPath))
             is_present = xq.all_of(xq.call("exists", code) for code in computed)
         else:
@@ -294,8 +293,8 @@ class Values:
         for number, (field, kinds) in enumerate(zip(fields, among, strict=True), 1):
             terms = self.value(field, measure=True)
             clauses.append(xq.for_clause(f"$field-{number}", terms.code))
-            parts.append((Operand(f"$field-{number}", terms.kinds, True), kinds))
-        return xq.flwor(clauses, joint_key(parts))
+            parts.append(key(Operand(f"$field-{number}", terms.kinds, True), kinds))
+        return xq.flwor(clauses, compound_key(parts))
 
 
 def _first(nodes: str, axis: str) -> str:

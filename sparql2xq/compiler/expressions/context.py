@@ -29,8 +29,6 @@ class Context(Protocol):
     def solution_id(self) -> str:
         """Code for a string, fit for a blank node's label, that is different for each solution."""
 
-    def parent_kinds(self, kinds: Kinds, /) -> Kinds: ...
-
     def node_kinds(self) -> Kinds:
         """The kinds of any node."""
 

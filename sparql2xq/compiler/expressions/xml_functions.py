@@ -39,7 +39,7 @@ def node_property(site: Site, term: Operand) -> Operand:
 
 def parent(site: Site, term: Operand) -> Operand:
     node = _node(site, term)
-    kinds = site.context.parent_kinds(node.kinds) if node.kinds else node.kinds
-    if not kinds:
+    if not node.kinds:
         return UNBOUND
-    return Operand(f"{syntax.operand(node.code)}/..", kinds, node.certain and DOCUMENT not in node.kinds.places)
+    has_parent = node.certain and DOCUMENT not in node.kinds.places
+    return Operand(f"{syntax.operand(node.code)}/..", site.context.node_kinds(), has_parent)

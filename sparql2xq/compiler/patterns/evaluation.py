@@ -43,9 +43,6 @@ class Scope:
         assert self.flow.solution_id is not None
         return self.flow.solution_id
 
-    def parent_kinds(self, kinds: Kinds) -> Kinds:
-        return self.node_kinds()
-
     def node_kinds(self) -> Kinds:
         return any_node_kinds(self._context)
 

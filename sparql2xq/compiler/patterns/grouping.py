@@ -31,8 +31,8 @@ def group(context: Compilation, pattern: Group, flow: Flow) -> Flow:
         rows, arguments[argument] = evaluate(context, rows, argument, "value")
     # None stands for the row itself. Its value tells rows apart only if some aggregate needs that.
     if any(each.argument is None or each.function != "COUNT" for each in aggregates) or not aggregates:
-        keys = [key(bound.operand, bound.kinds) for variable, bound in rows.variables.items() if variable in visible]
-        arguments[None] = Bound(Operand(compound_key([*keys, '""']) if keys else '""', literals_of(STRING), True))
+        keys = [_key_or_blank(bound) for variable, bound in rows.variables.items() if variable in visible]
+        arguments[None] = Bound(Operand(compound_key(keys) if keys else '""', literals_of(STRING), True))
     if owners is not None:
         groups, values = _as_one(
             context, owners.keeping([*owners.substituted, *pattern.keys]).noting("for each", rows), rows, arguments
@@ -44,6 +44,10 @@ def group(context: Compilation, pattern: Group, flow: Flow) -> Flow:
     for variable, aggregate in pattern.aggregates:
         groups = _bind_aggregate(context, groups, variable, aggregate, arguments, values)
     return replace(groups, is_start=False).noting("group")
+
+
+def _key_or_blank(bound: Bound) -> str:
+    return xq.call("string", mapped(key(bound.operand, bound.kinds), 'concat("=", .)'))
 
 
 def _owners_and_rows(context: Compilation, pattern: Group, flow: Flow, needed: Variables) -> tuple[Flow | None, Flow]:

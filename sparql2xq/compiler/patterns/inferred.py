@@ -57,7 +57,9 @@ def assigned(context: Compilation, flow: Flow, expression: Expression, name: Var
     texts = []
     for argument in expression.arguments:
         flow, bound = evaluate(context, flow, argument, "argument")
-        texts.append(tagged_text(bound.operand) if bound.kinds else xq.EMPTY)
+        text = tagged_text(bound.operand) if bound.kinds else xq.EMPTY
+        # No tagged text is empty, so "" can stand for no term.
+        texts.append(text if bound.certain else xq.call("string", text))
     label = xq.call("concat", '"_r"', compound_key(texts))
     variable = context.fresh(name)
     return flow.let(variable, spelled(label)), Bound(Operand(variable, ANY_BLANK, True))

@@ -11,22 +11,19 @@ row and a probe each have up to two parts, of which they share exactly one if th
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sparql2xq.compiler.access.steps import mapped
-from sparql2xq.compiler.keys import joint_key
-from sparql2xq.compiler.kinds import Kinds, Operand, literals_of
+from sparql2xq.compiler.kinds import Kinds, Operand
 from sparql2xq.compiler.patterns.flow import Flow
-from sparql2xq.compiler.representation import key
-from sparql2xq.terms import STRING
+from sparql2xq.compiler.representation import compound_key, key
 from sparql2xq.xquery import syntax as xq
 
 MOST_LOOSE_PAIRS = 3
 """Each may double the keys of a row."""
 
 _TERM, _NONE, _ANY = '"="', '"none"', '"any"'
-_STRINGS = literals_of(STRING)
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,11 +60,11 @@ class JoinKeys:
         names = self._names()
         for name, pair in zip(names, self.loose, strict=True):
             rows = rows.each(name, _filed_under(pair))
-        return rows, self._key(lambda pair: pair.column, names)
+        return rows, compound_key([*(key(pair.column, pair.among) for pair in self.firm), *names])
 
     def look_up(self, index: str) -> str:
         names = self._names()
-        probe_key = self._key(lambda pair: pair.sought, names)
+        probe_key = compound_key([*(key(pair.sought, pair.among) for pair in self.firm), *names])
         is_certain = all(pair.sought.certain for pair in self.firm)
         rows = f"{index}({probe_key})" if is_certain else mapped(probe_key, f"{index}(.)")
         if self.must_overlap and names:
@@ -76,10 +73,6 @@ class JoinKeys:
 
     def _names(self) -> list[str]:
         return [f"$loose-part-{number}" for number, _ in enumerate(self.loose, 1)]
-
-    def _key(self, side: Callable[[Pair], Operand], names: list[str]) -> str:
-        firm = [(side(pair), pair.among) for pair in self.firm]
-        return joint_key([*firm, *((Operand(name, _STRINGS, True), _STRINGS) for name in names)])
 
 
 def _filed_under(pair: Pair) -> str:

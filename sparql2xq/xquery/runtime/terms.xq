@@ -30,14 +30,6 @@ declare function local:term-key($term as item()?) as xs:string? {
   if ($term instance of node()) then generate-id($term) else local:tagged-atom($term)
 };
 
-(: Each part's length keeps ("a", "bc") apart from ("ab", "c"). :)
-declare function local:compound-key($parts as array(*)) as xs:string {
-  string-join(
-    for $index in 1 to array:size($parts)
-    return $parts($index) ! string() ! concat($index, ":", string-length(.), ":", .)
-  )
-};
-
 declare function local:same-term($left as item()?, $right as item()?) as xs:boolean {
   if ($left instance of node() and $right instance of node()) then $left is $right
   else local:tagged($left) = local:tagged($right)
