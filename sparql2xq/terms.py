@@ -24,6 +24,13 @@ INTEGER = XSD + "integer"
 DECIMAL = XSD + "decimal"
 FLOAT = XSD + "float"
 DOUBLE = XSD + "double"
+DERIVED_INTEGERS = tuple(
+    XSD + name
+    for name in (
+        *("long", "int", "short", "byte", "unsignedLong", "unsignedInt", "unsignedShort", "unsignedByte"),
+        *("nonNegativeInteger", "positiveInteger", "nonPositiveInteger", "negativeInteger"),
+    )
+)
 
 NOT_IN_IRIS = re.compile(r'[\x00-\x20<>"{}|\\^`]')
 

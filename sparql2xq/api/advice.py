@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from difflib import get_close_matches
 
 from sparql2xq.compiler.analysis import children, descendants
 from sparql2xq.compiler.diagnostics import Inquiry
 from sparql2xq.compiler.diagnostics.patterns import PatternCheck
+from sparql2xq.compiler.diagnostics.unbound import variable_hint
 from sparql2xq.compiler.normalizer import normalize
 from sparql2xq.compiler.ontology import Ontology, names_ontology
 from sparql2xq.compiler.pipeline import Compiler
@@ -29,7 +29,7 @@ def unused_bindings(text: str, query: Query, source: str) -> Iterator[str]:
     """A misspelt name leaves its variable free, so the answer would have too many rows."""
     names = set(_VARIABLE.findall(text)) if query.bindings else set()
     for name in (variable.name for variable, _ in query.bindings if variable.name not in names):
-        hint = "".join(f" Did you mean ?{each}?" for each in get_close_matches(name, sorted(names), n=1))
+        hint = variable_hint(name, names)
         yield located(f"the bindings give a value to ?{name}, which the query does not have.{hint}", source)
 
 

@@ -214,12 +214,16 @@ def with_children(pattern: Pattern, change: Callable[[Pattern], Pattern]) -> Pat
             return replace(pattern, pattern=change(pattern.pattern), order=order)
 
 
+def join_parts(pattern: Pattern) -> tuple[Pattern, ...]:
+    return pattern.patterns if isinstance(pattern, Join) else (pattern,)
+
+
 def joined(patterns: Iterable[Pattern]) -> Pattern:
     """A join with no join directly in it, and with all its triple patterns in one BGP."""
     triples: list[TriplePattern] = []
     others: list[Pattern] = []
     for pattern in patterns:
-        for part in pattern.patterns if isinstance(pattern, Join) else (pattern,):
+        for part in join_parts(pattern):
             if isinstance(part, Bgp):
                 triples.extend(part.triples)
             else:

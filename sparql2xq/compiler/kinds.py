@@ -149,6 +149,12 @@ def literals_of(*datatypes: str, ill_typed: bool = False) -> Kinds:
     return Kinds(datatypes=frozenset(datatypes), ill_typed=ill_typed)
 
 
+def any_literals_of(datatype: str) -> Kinds:
+    """With any lexical form."""
+    is_native = datatype in NATIVE_DATATYPES
+    return Kinds(datatypes=frozenset({datatype}), ill_typed=is_native, uncanonical=is_native)
+
+
 @dataclass(frozen=True, slots=True)
 class Operand:
     """XQuery code that gives one term or none."""

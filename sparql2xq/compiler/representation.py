@@ -6,7 +6,15 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from sparql2xq.compiler.kinds import ANY_BLANK, ANY_DATATYPE, NATIVE_DATATYPES, Kinds, Operand, literals_of
+from sparql2xq.compiler.kinds import (
+    ANY_BLANK,
+    ANY_DATATYPE,
+    NATIVE_DATATYPES,
+    Kinds,
+    Operand,
+    any_literals_of,
+    literals_of,
+)
 from sparql2xq.terms import (
     BOOLEAN,
     DECIMAL,
@@ -48,8 +56,7 @@ def _literal(term: Literal) -> Operand:
         else:
             code = lexical + ".0" if datatype == DECIMAL and "." not in lexical else lexical
         return Operand(xq.operand(code), literals_of(datatype), True, term)
-    native = datatype in NATIVE_DATATYPES
-    kinds = Kinds(datatypes=frozenset({datatype}), ill_typed=native, uncanonical=native)
+    kinds = any_literals_of(datatype)
     if datatype in (FLOAT, DOUBLE) or _is_huge(term):
         # Only the engine knows which digits it would write, and how large its integers get.
         return Operand(xq.call("local:literal", xq.string(lexical), xq.string(datatype)), kinds, True, term)

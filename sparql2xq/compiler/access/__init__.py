@@ -1,1 +1,11 @@
-"""XQuery that reaches the nodes of a place, tells which place a node is in, and makes terms of nodes."""
+"""XQuery that reads the XML as the mapping says. It knows nothing of solutions, and mostly works on the context item.
+
+Each of these builds on those before it:
+
+- `steps`: names, wildcards and choices as XPath.
+- `membership`: which place a node is in.
+- `places`: all the nodes of a place.
+- `literals`: text to literals; `measured` does that more cheaply where the survey allows.
+- `values`: the terms that a node gives for one source.
+- `properties`: the same for all sources of a triple pattern.
+"""

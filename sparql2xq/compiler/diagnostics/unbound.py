@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from difflib import get_close_matches
 
 from sparql2xq.compiler.analysis import (
@@ -29,9 +30,12 @@ def check_variables(inquiry: Inquiry) -> None:
     )
     names = [variable.name for variable in bound if not variable.hidden]
     for name in sorted(variable.name for variable in used - bound if not variable.hidden):
-        hint = "".join(f" Did you mean ?{each}?" for each in get_close_matches(name, sorted(names), n=1))
-        inquiry.warn(f"?{name} is never bound.{hint}", None)
+        inquiry.warn(f"?{name} is never bound.{variable_hint(name, names)}", None)
     for part in parts:
         if isinstance(part, Filter) and isinstance(part.pattern, Group):
             for name in sorted(each.name for each in read_by(part.condition) & computed - possible(part)):
                 inquiry.warn(f"HAVING comes before SELECT binds ?{name}. Repeat its expression there.", None)
+
+
+def variable_hint(name: str, known: Iterable[str]) -> str:
+    return "".join(f" Did you mean ?{each}?" for each in get_close_matches(name, sorted(known), n=1))

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from sparql2xq.compiler.expressions import logic, values
-from sparql2xq.compiler.expressions.families import BOOLEANS, LITERALS, STRINGS, Family, families, is_native
+from sparql2xq.compiler.expressions.families import BOOLEANS, LITERALS, STRINGS, Family, all_native, families
 from sparql2xq.compiler.expressions.site import Site, lifted
 from sparql2xq.compiler.expressions.strings import calling, string_argument
 from sparql2xq.compiler.kinds import (
     ANY_DATATYPE,
     ANY_IRI,
     ANY_LITERAL,
-    NATIVE_DATATYPES,
     UNBOUND,
     Kinds,
     Operand,
+    any_literals_of,
     literals_of,
 )
+from sparql2xq.compiler.representation import all_tagged
 from sparql2xq.terms import LANG_STRING, STRING, Iri, Literal
 from sparql2xq.xquery import syntax
 
@@ -24,7 +25,6 @@ KIND_TESTS = {
     "ISBLANK": ("local:is-blank", frozenset({Family.BLANK})),
     "ISLITERAL": ("local:is-literal", LITERALS),
 }
-_UNTAGGED = NATIVE_DATATYPES | {STRING, ANY_DATATYPE}
 
 
 def _if_bound(term: Operand, result: Operand) -> Operand:
@@ -52,9 +52,9 @@ def lexical_form(site: Site, term: Operand) -> Operand:
             return Operand(syntax.string(text), STRINGS, True, Literal(text))
     if term.kinds.only_datatype == STRING:
         return term
-    if term.certain and (is_native(term.kinds) or term.kinds.only_nodes):
+    if term.certain and (all_native(term.kinds) or term.kinds.only_nodes):
         return lifted("local:iri" if term.kinds.only_nodes else "string", term, STRINGS)
-    if term.certain and term.kinds.only_literals and term.kinds.datatypes.isdisjoint(_UNTAGGED):
+    if term.certain and term.kinds.only_literals and all_tagged(term.kinds):
         return Operand(syntax.call("substring-after", term.code, '" "'), STRINGS, True)
     return lifted("local:str", term, STRINGS, total=not term.kinds.blank)
 
@@ -102,8 +102,7 @@ def with_datatype(site: Site, text: Operand, datatype: Operand) -> Operand:
     site.expect(datatype, {Family.IRI}, "an IRI")
     lexical = string_argument(site, text)
     if isinstance(datatype.constant, Iri) and (name := datatype.constant.value) != LANG_STRING:
-        native = name in NATIVE_DATATYPES
-        kinds = Kinds(datatypes=frozenset({name}), ill_typed=native, uncanonical=native)
+        kinds = any_literals_of(name)
         return site.strict([lexical], kinds, lambda code: syntax.call("local:literal", code, syntax.string(name)))
     iri = Operand(f"{syntax.operand(datatype.code)}[local:is-iri(.)] ! local:str(.)", STRINGS)
     return site.strict([lexical, iri], ANY_LITERAL, calling("local:with-datatype"), total=False)

@@ -9,7 +9,7 @@ from sparql2xq.compiler.expressions.families import (
     INTEGERS,
     STRINGS,
     Family,
-    is_native,
+    all_native,
     numeric_types,
     only_family,
 )
@@ -51,7 +51,7 @@ def aggregate(function: Aggregate, values: str, kinds: Kinds, has_errors: str, c
 def _total(site: Site, values: str, kinds: Kinds) -> Operand:
     site.expect(Operand(values, kinds), {Family.NUMBER}, "numbers")
     types = numeric_types(kinds)
-    native = is_native(kinds) and only_family(kinds) is Family.NUMBER
+    native = all_native(kinds) and only_family(kinds) is Family.NUMBER
     # No values give the integer 0, and a sum of integers may overflow.
     if site.name == "AVG":
         averages = {DECIMAL if datatype == INTEGER else datatype for datatype in types}
@@ -73,7 +73,7 @@ def _extreme(site: Site, values: str, kinds: Kinds) -> Operand:
     if site.name == "MAX" and kinds.datatypes & {FLOAT, DOUBLE}:
         # NaN is the least number in the order, but fn:max lets it win.
         native = f"(max({values}[. eq .]), {values})[1]"
-    if is_native(kinds):
+    if all_native(kinds):
         return Operand(native, kinds)
     ill_typed = f"some {item} in {values} satisfies {item} instance of xs:untypedAtomic"
     return Operand(syntax.conditional(ill_typed, first, native), kinds)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sparql2xq.compiler.expressions import accessors, values
-from sparql2xq.compiler.expressions.families import DATATYPES, ORDERED, STRINGS, Family, families, is_native
+from sparql2xq.compiler.expressions.families import DATATYPES, ORDERED, STRINGS, Family, all_native, families
 from sparql2xq.compiler.expressions.site import Site, lifted
 from sparql2xq.compiler.kinds import NATIVE_DATATYPES, UNBOUND, Operand, literals_of
 from sparql2xq.terms import DOUBLE, STRING, XSD
@@ -33,17 +33,17 @@ def cast(site: Site, term: Operand) -> Operand:
     site.expect(term, sources, " or ".join(family.value for family in Family if family in sources))
     if families(term.kinds).isdisjoint(sources):
         return UNBOUND
-    if is_native(term.kinds) and term.kinds.only_datatype == datatype:
+    if all_native(term.kinds) and term.kinds.only_datatype == datatype:
         return term
     if datatype == DOUBLE and families(term.kinds) == {Family.NUMBER}:
         return lifted("xs:double", values.number(term), literals_of(DOUBLE))
-    value = term.code if is_native(term.kinds) else syntax.call("local:value", term.code)
+    value = term.code if all_native(term.kinds) else syntax.call("local:value", term.code)
     result = Operand(syntax.call("local:convert", value, syntax.string(name)), literals_of(datatype))
     return result if datatype in NATIVE_DATATYPES else values.tagged_as(datatype, result)
 
 
 def _to_string(site: Site, term: Operand) -> Operand:
     """Unlike STR, the cast writes a value in its canonical form."""
-    if is_native(term.kinds) or families(term.kinds).isdisjoint(ORDERED):
+    if all_native(term.kinds) or families(term.kinds).isdisjoint(ORDERED):
         return accessors.lexical_form(site, term)
     return lifted("local:cast-to-string", term, STRINGS, total=not term.kinds.blank)

@@ -14,8 +14,8 @@ from sparql2xq.compiler.expressions.families import (
     ORDERED,
     STRINGS,
     Family,
+    all_native,
     families,
-    is_native,
     numeric_types,
     only_family,
 )
@@ -100,7 +100,7 @@ def _equal(site: Site, left: Operand, right: Operand, lenient: bool) -> Operand:
 def _valued_family(term: Operand) -> Family | None:
     """The one family of a string, number or boolean that cannot be ill-typed."""
     family = only_family(term.kinds)
-    if family in _NATIVE_FAMILIES and (is_native(term.kinds) or values.comparable(term, family).certain):
+    if family in _NATIVE_FAMILIES and (all_native(term.kinds) or values.comparable(term, family).certain):
         return family
     return None
 

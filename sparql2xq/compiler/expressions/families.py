@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import Enum
 
 from sparql2xq.compiler.kinds import ANY_DATATYPE, NATIVE_DATATYPES, Kinds, literals_of
-from sparql2xq.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, LANG_STRING, STRING, XSD
+from sparql2xq.terms import BOOLEAN, DECIMAL, DERIVED_INTEGERS, DOUBLE, FLOAT, INTEGER, LANG_STRING, STRING, XSD
 
 
 class Family(Enum):
@@ -33,10 +33,6 @@ def _xsd(*names: str) -> tuple[str, ...]:
     return tuple(XSD + name for name in names)
 
 
-DERIVED_INTEGERS = _xsd(
-    *("long", "int", "short", "byte", "unsignedLong", "unsignedInt", "unsignedShort", "unsignedByte"),
-    *("nonNegativeInteger", "positiveInteger", "nonPositiveInteger", "negativeInteger"),
-)
 PROMOTION_ORDER = (INTEGER, DECIMAL, FLOAT, DOUBLE)
 EXACT = frozenset({INTEGER, DECIMAL})
 DATATYPES = {
@@ -85,14 +81,14 @@ def only_family(kinds: Kinds) -> Family | None:
     return next(iter(found)) if len(found) == 1 else None
 
 
-def is_native(kinds: Kinds) -> bool:
-    """Whether every term is held as its value: an XQuery string, number or boolean."""
+def all_native(kinds: Kinds) -> bool:
+    """Whether every term is held as its value: an XQuery string, number or boolean, of any mix of types."""
     if kinds.only_datatype == STRING:
         return True
-    return values_are_native(kinds) and not kinds.ill_typed
+    return native_or_ill_typed(kinds) and not kinds.ill_typed
 
 
-def values_are_native(kinds: Kinds) -> bool:
+def native_or_ill_typed(kinds: Kinds) -> bool:
     """Whether every term is held as its value, or else is an ill-typed number or boolean."""
     return kinds.only_literals and kinds.datatypes <= NATIVE_DATATYPES | {STRING} and not kinds.uncanonical
 

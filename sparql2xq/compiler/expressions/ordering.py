@@ -12,10 +12,10 @@ from sparql2xq.compiler.expressions.families import (
     INSTANTS,
     TEXTS,
     Family,
+    all_native,
     families,
-    is_native,
+    native_or_ill_typed,
     only_family,
-    values_are_native,
 )
 from sparql2xq.compiler.kinds import Kinds, Operand
 from sparql2xq.terms import DOUBLE, FLOAT
@@ -36,12 +36,12 @@ def order_specs(operand: Operand, descending: bool) -> list[str]:
 
 def orders_natively(kinds: Kinds) -> bool:
     """Whether XQuery orders the values without promoting any to a type that loses digits."""
-    return values_are_native(kinds) and (kinds.datatypes <= EXACT or len(kinds.datatypes) == 1)
+    return native_or_ill_typed(kinds) and (kinds.datatypes <= EXACT or len(kinds.datatypes) == 1)
 
 
 def _keys(term: Operand) -> list[str]:
     code, kinds, family = syntax.operand(term.code), term.kinds, only_family(term.kinds)
-    if is_native(kinds) and orders_natively(kinds):
+    if all_native(kinds) and orders_natively(kinds):
         return [code]
     if family and orders_natively(kinds):
         return [values.comparable(term, family).code, values.instances(code, "xs:untypedAtomic")]

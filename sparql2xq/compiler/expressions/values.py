@@ -14,11 +14,11 @@ from sparql2xq.compiler.expressions.families import (
     STRINGS,
     TEXTS,
     Family,
+    all_native,
     families,
-    is_native,
+    native_or_ill_typed,
     numeric_types,
     only_family,
-    values_are_native,
 )
 from sparql2xq.compiler.expressions.site import lifted
 from sparql2xq.compiler.kinds import UNBOUND, Kinds, Operand, literals_of
@@ -47,11 +47,11 @@ def number(term: Operand) -> Operand:
     if not kinds:
         return UNBOUND
     if only_family(term.kinds) is Family.NUMBER:
-        if is_native(term.kinds):
+        if all_native(term.kinds):
             return term
         if isinstance(term.constant, Literal) and (code := _number_constant(term.constant)):
             return Operand(code, kinds, True)
-        if values_are_native(term.kinds):
+        if native_or_ill_typed(term.kinds):
             return Operand(instances(term.code, "xs:decimal" if kinds.datatypes <= EXACT else "xs:numeric"), kinds)
     return lifted("local:number-value", term, kinds, total=False)
 
@@ -87,7 +87,7 @@ def string(term: Operand) -> Operand:
 def _native(term: Operand, family: Family, function: str, kinds: Kinds) -> Operand:
     if family not in families(term.kinds):
         return UNBOUND
-    if only_family(term.kinds) is family and is_native(term.kinds):
+    if only_family(term.kinds) is family and all_native(term.kinds):
         return term
     return lifted(function, term, kinds, total=False)
 
@@ -143,7 +143,7 @@ def truth(term: Operand) -> Operand:
     """The effective boolean value."""
     if families(term.kinds).isdisjoint(TEXTS | {Family.NUMBER, Family.BOOLEAN}):
         return UNBOUND
-    if is_native(term.kinds):
+    if all_native(term.kinds):
         if term.kinds.only_datatype == BOOLEAN:
             return term
         if term.certain:

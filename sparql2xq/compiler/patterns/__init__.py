@@ -1,1 +1,13 @@
-"""Graph patterns to FLWOR clauses."""
+"""Graph patterns to FLWOR clauses. Start at `flow`, the stream of solutions, and then `translator`, which continues it.
+
+| Job | Modules |
+|---|---|
+| One operator each | `optional`, `grouping`, `modifiers`, `closure`, `named_graph`, `inline_data` |
+| Joins, with their filters | `conjunction` takes parts in `join_order`, or several by an `equality_join` |
+| One triple pattern | `triples` chooses between `navigation`, with its `numbering`, and `tables` |
+| Solutions that leave their FLWOR | `rows`; `hash_join` finds them again by their `join_keys` |
+| Rules | `inferred`, `fixpoint` |
+| Shared by these | `compilation`, `evaluation`, `distinct`, `dependencies`, `graphs`, `nodes` |
+
+Operators translate their parts by `Compilation.translate`, since `translator` imports them all.
+"""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sparql2xq.compiler.analysis import NONE, Variables, calls_in, certain, is_volatile, read_by, tested_by
@@ -34,8 +34,7 @@ def equality_join(
     context: Compilation, flow: Flow, parts: list[Part], conditions: Sequence[Expression], needed: Variables
 ) -> tuple[Flow, list[Part]] | None:
     """The flow joined with some of the parts, and these, if a condition links them. That is still to be tested."""
-    equality = next(_equalities(flow, parts, conditions), None)
-    if equality is None:
+    if (equality := _linking_equality(flow, parts, conditions)) is None:
         return None
     others = (part.variables for part in parts if part not in equality.parts)
     needed = needed.union(*others)
@@ -46,7 +45,7 @@ def equality_join(
     return joined, equality.parts
 
 
-def _equalities(flow: Flow, parts: list[Part], conditions: Sequence[Expression]) -> Iterator[_Equality]:
+def _linking_equality(flow: Flow, parts: list[Part], conditions: Sequence[Expression]) -> _Equality | None:
     unlinked = [part for part in parts if part.variables.isdisjoint(flow.variables)]
     for condition in conditions:
         if isinstance(condition, Call) and condition.name in ("=", "SAMETERM") and _reads_only_variables(condition):
@@ -54,7 +53,8 @@ def _equalities(flow: Flow, parts: list[Part], conditions: Sequence[Expression])
                 given = read_by(ours)
                 found = _star(unlinked, read_by(theirs)) or _pattern(unlinked, parts, read_by(theirs))
                 if found and given and all(flow.is_certain(each) or _is_final(each, flow, parts) for each in given):
-                    yield _Equality(ours, theirs, found)
+                    return _Equality(ours, theirs, found)
+    return None
 
 
 def _reads_only_variables(condition: Call) -> bool:

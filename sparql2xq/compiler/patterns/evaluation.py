@@ -37,11 +37,11 @@ class Scope:
         return self._context.fresh(hint)
 
     def solution_id(self) -> str:
-        if self.flow.solution_id is None:
-            name = self.fresh("solution")
-            self.flow = replace(self.flow.let(name, "generate-id(<solution/>)"), solution_id=name)
-        assert self.flow.solution_id is not None
-        return self.flow.solution_id
+        if self.flow.solution_id is not None:
+            return self.flow.solution_id
+        name = self.fresh("solution")
+        self.flow = replace(self.flow.let(name, "generate-id(<solution/>)"), solution_id=name)
+        return name
 
     def node_kinds(self) -> Kinds:
         return any_node_kinds(self._context)

@@ -53,9 +53,9 @@ def _choose(context: Compilation, flow: Flow, pattern: Graph) -> tuple[Flow, Bou
     wanted = flow.get(pattern.name)
     if names.kinds == graphs.DOCUMENT_KINDS and (document := _only_document(context, flow, pattern)) is not None:
         flow = flow.each(variable, document, single=True)
-        return flow if context.dataset is None else flow.where(
-            graphs.is_among(name.operand, context.dataset.named)
-        ), name
+        if context.dataset is not None:
+            flow = flow.where(graphs.is_among(name.operand, context.dataset.named))
+        return flow, name
     if wanted is None or not wanted.certain:
         return _holding_a_bound_term(context, flow, pattern) or (flow.each(variable, names.code), name)
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from sparql2xq.compiler.analysis import NONE, Variables, certain, conjuncts, mentioned, possible, read_by
+from sparql2xq.compiler.analysis import NONE, Variables, certain, conjuncts, join_parts, mentioned, possible, read_by
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.conjunction import conjunction
 from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.hash_join import Side, matches, same_names
 from sparql2xq.compiler.patterns.rows import Rows, compatible, either, newly_bound, pack, unpack
-from sparql2xq.sparql.algebra import Join, LeftJoin, Minus, Pattern, Union, Variable
+from sparql2xq.sparql.algebra import LeftJoin, Minus, Pattern, Union, Variable
 from sparql2xq.xquery import syntax as xq
 
 
@@ -22,9 +22,8 @@ def left_join(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Varia
 
 def matching(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Variables) -> Flow:
     """Join the left side's solutions with the right side, under its condition."""
-    parts = pattern.right.patterns if isinstance(pattern.right, Join) else (pattern.right,)
     conditions = () if pattern.condition is None else conjuncts(pattern.condition)
-    return conjunction(context, parts, conditions, flow, needed)
+    return conjunction(context, join_parts(pattern.right), conditions, flow, needed)
 
 
 def optionally(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Variables) -> Flow:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from sparql2xq.compiler.analysis import Variables, certain, conjuncts, mentioned, possible, read_by
+from sparql2xq.compiler.analysis import Variables, certain, conjuncts, join_parts, mentioned, possible, read_by
 from sparql2xq.compiler.patterns.closure import closure
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.conjunction import conjunction
@@ -48,9 +48,9 @@ def translate(context: Compilation, pattern: Pattern, flow: Flow, needed: Variab
         return _apart(context, pattern, flow, needed)
     match pattern:
         case Bgp() | Join():
-            return conjunction(context, _parts(pattern), (), flow, needed)
+            return conjunction(context, join_parts(pattern), (), flow, needed)
         case Filter(inner, condition):
-            return conjunction(context, _parts(inner), conjuncts(condition), flow, needed)
+            return conjunction(context, join_parts(inner), conjuncts(condition), flow, needed)
         case Union(patterns):
             return union(context, flow, [_continuation(context, part, needed) for part in patterns], needed)
         case LeftJoin():
@@ -79,10 +79,6 @@ def translate(context: Compilation, pattern: Pattern, flow: Flow, needed: Variab
             return fixpoint(context, pattern, flow)
         case Service():
             raise AssertionError("SERVICE is refused before translation")
-
-
-def _parts(pattern: Pattern) -> tuple[Pattern, ...]:
-    return pattern.patterns if isinstance(pattern, Join) else (pattern,)
 
 
 def _continuation(context: Compilation, pattern: Pattern, needed: Variables) -> Callable[[Flow], Flow]:

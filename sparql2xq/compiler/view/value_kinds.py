@@ -30,19 +30,16 @@ from sparql2xq.mapping.model import (
     Template,
     Value,
 )
-from sparql2xq.terms import INTEGER, LANG_STRING, STRING, XSD
+from sparql2xq.terms import DERIVED_INTEGERS, INTEGER, LANG_STRING, STRING
 
 ANY_ELEMENT = "*"
 """Stands for all places of elements in `Kinds`, where an element may be in several."""
 
 _SCHEME = re.compile(r"[a-zA-Z][a-zA-Z0-9+.\-]*:")
-_DERIVED_INTEGER = re.compile(
-    re.escape(XSD) + "(long|int|short|byte|unsigned(Long|Int|Short|Byte)|(non(Posi|Nega)|posi|nega)tiveInteger)"
-)
 
 
 def member_datatype(member: str) -> str:
-    return INTEGER if _DERIVED_INTEGER.fullmatch(member) else member
+    return INTEGER if member in DERIVED_INTEGERS else member
 
 
 def constant_start(value: IriValue) -> str | None:
