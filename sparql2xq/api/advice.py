@@ -5,14 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from difflib import get_close_matches
 
 from sparql2xq.compiler.analysis import children, descendants
-from sparql2xq.compiler.diagnostics import Diagnostics
+from sparql2xq.compiler.diagnostics import Inquiry
+from sparql2xq.compiler.diagnostics.patterns import PatternCheck
+from sparql2xq.compiler.diagnostics.unbound import variable_hint
 from sparql2xq.compiler.normalizer import normalize
 from sparql2xq.compiler.ontology import Ontology, names_ontology
 from sparql2xq.compiler.pipeline import Compiler
-from sparql2xq.errors import located
+from sparql2xq.errors import Position, located
 from sparql2xq.mapping.model import no_ontology
 from sparql2xq.sparql.algebra import Bgp, Graph, Pattern, Query, Select, TriplePattern, Union, Variable
 from sparql2xq.sparql.printer import format_term
@@ -28,7 +29,7 @@ def unused_bindings(text: str, query: Query, source: str) -> Iterator[str]:
     """A misspelt name leaves its variable free, so the answer would have too many rows."""
     names = set(_VARIABLE.findall(text)) if query.bindings else set()
     for name in (variable.name for variable, _ in query.bindings if variable.name not in names):
-        hint = "".join(f" Did you mean ?{each}?" for each in get_close_matches(name, sorted(names), n=1))
+        hint = variable_hint(name, names)
         yield located(f"the bindings give a value to ?{name}, which the query does not have.{hint}", source)
 
 
@@ -37,13 +38,14 @@ def misfit_bindings(query: Query, source: str, compiler: Compiler) -> list[str]:
     if not query.bindings:
         return []
     found: list[str] = []
-    derived = None if compiler.entailment is None else compiler.entailment.derived(compiler.sources)
-    diagnostics = Diagnostics(
-        query, compiler.sources, None, lambda message, at: found.append(located(message, source, *(at or ()))), derived
-    )
+
+    def warn(message: str, at: Position | None) -> None:
+        found.append(located(message, source, *(at or ())))
+
+    patterns = PatternCheck(Inquiry(query, compiler.sources, None, compiler.derived, warn))
     for triple in _with_values(_plan(query), dict(query.bindings)):
         if _is_mapped(triple, compiler):
-            diagnostics.check(Bgp((triple,)), {})
+            patterns.check(Bgp((triple,)), {})
     return found
 
 

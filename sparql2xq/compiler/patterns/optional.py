@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
-from sparql2xq.compiler.analysis import NONE, Variables, certain, conjuncts, mentioned, possible, read_by
+from sparql2xq.compiler.analysis import NONE, Variables, certain, conjuncts, join_parts, mentioned, possible, read_by
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.conjunction import conjunction
 from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.hash_join import Side, matches, same_names
 from sparql2xq.compiler.patterns.rows import Rows, compatible, either, newly_bound, pack, unpack
-from sparql2xq.sparql.algebra import Join, LeftJoin, Minus, Pattern, Union, Variable
+from sparql2xq.sparql.algebra import LeftJoin, Minus, Pattern, Union, Variable
 from sparql2xq.xquery import syntax as xq
 
 
@@ -21,9 +22,8 @@ def left_join(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Varia
 
 def matching(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Variables) -> Flow:
     """Join the left side's solutions with the right side, under its condition."""
-    parts = pattern.right.patterns if isinstance(pattern.right, Join) else (pattern.right,)
     conditions = () if pattern.condition is None else conjuncts(pattern.condition)
-    return conjunction(context, parts, conditions, flow, needed)
+    return conjunction(context, join_parts(pattern.right), conditions, flow, needed)
 
 
 def optionally(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Variables) -> Flow:
@@ -94,7 +94,8 @@ def _overlapping(context: Compilation, flow: Flow, right: Pattern, is_shared: di
     """The solutions of `right` that agree with the flow's, and bind a variable that it binds too."""
     variables = frozenset(is_shared)
     if mentioned(right).isdisjoint(flow.substituted):
-        side = Side("minus", lambda start: context.translate(right, start, variables), same_names(variables))
+        build = partial(context.translate, right, needed=variables)
+        side = Side("minus", build, same_names(variables), must_overlap=True)
         found, cells = matches(context, flow.inner(), side, keep_keys=True)
     else:
         apart = context.translate(right, replace(flow.inner(), variables=flow.substituted), variables)
