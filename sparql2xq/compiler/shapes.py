@@ -6,6 +6,7 @@ import re
 from dataclasses import replace
 
 from sparql2xq.compiler.analysis import VOLATILE, calls_in, descendants, expressions, with_children
+from sparql2xq.compiler.kinds import ELEMENT_IRI
 from sparql2xq.compiler.ontology import names_ontology
 from sparql2xq.compiler.parameters import parameter
 from sparql2xq.compiler.view.sources import Sources
@@ -14,7 +15,6 @@ from sparql2xq.sparql.algebra import Bgp, Graph, Pattern, Query, Select, Slot, T
 from sparql2xq.terms import INTEGER, STRING, Iri, Literal, Term
 from sparql2xq.xquery.syntax import string
 
-_ELEMENT_IRI = re.compile(r"[^#]*#element\((/[1-9][0-9]{0,8})+\)")
 _SMALL_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,15}")
 _MOST_ROWS_OF_VALUES = 1000
 _CHANGING = VOLATILE | {"NOW"}
@@ -41,7 +41,7 @@ def shape_of(query: Query, sources: Sources, with_elements: bool) -> tuple[Query
         if isinstance(term, Literal) and ((term.datatype == STRING and term.lexical) or _is_small_integer(term)):
             string(term.lexical)  # Refuses the characters that compiling would.
             arguments.append(term.lexical)
-        elif with_elements and isinstance(term, Iri) and _ELEMENT_IRI.fullmatch(term.value):
+        elif with_elements and isinstance(term, Iri) and ELEMENT_IRI.fullmatch(term.value):
             arguments.append(term.value)
         else:
             return term

@@ -10,6 +10,7 @@ from sparql2xq.compiler.view.layout import Layout, Trust
 from sparql2xq.compiler.view.survey import NO_NAME, Survey
 from sparql2xq.mapping.model import (
     DOCUMENT,
+    SAME_DOCUMENT,
     Assertion,
     Choice,
     Edge,
@@ -18,17 +19,14 @@ from sparql2xq.mapping.model import (
     LiteralRule,
     LiteralValue,
     MappingModel,
-    NodeValue,
     Place,
     Target,
-    XPath,
     XsiType,
 )
 from sparql2xq.mapping.names import XML, XSI, Name, Wildcard
 
 _MOST_EDGES_OF_A_SIMPLE_MAPPING = 100
 _MOST_NAMES_FOR_A_WILDCARD = 100
-_OWN_DOCUMENT = NodeValue(XPath("root(.)"), (DOCUMENT,))
 
 
 def pruned_layout(whole: Layout, survey: Survey) -> Layout:
@@ -136,7 +134,7 @@ class _Pruner:
         """With one document, a field that keeps a link within its document tells nothing."""
         ends = (*link.sources, *link.targets)
         columns = zip(*(end.fields for end in ends), strict=True)
-        kept = [index for index, fields in enumerate(columns) if set(fields) != {_OWN_DOCUMENT}]
+        kept = [index for index, fields in enumerate(columns) if set(fields) != {SAME_DOCUMENT}]
         if self._survey.document_count > 1 or not kept:
             return link
 
