@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+RUNNABLE := .venv/.runnable
 READY := .venv/.installed
 
 .PHONY: demo test lint bench
 
-demo: $(READY)
+demo: $(RUNNABLE)
 	$(BIN)/sparql2xq query --schema examples/persons/persons.xsd --format table \
 		-q 'SELECT ?name ?age { ?p :LastName ?name ; :Age ?age FILTER(?age > 30) } ORDER BY ?age' \
 		examples/persons/persons.xml
@@ -20,7 +21,12 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python -m benchmarks
 
+$(RUNNABLE): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e .
+	touch $@
+
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e '.[dev]'
-	touch $@
+	touch $(RUNNABLE) $@
