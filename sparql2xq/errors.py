@@ -75,3 +75,10 @@ class Sparql2xqWarning(UserWarning):
 def located(message: str, source: str | None, line: int | None = None, column: int | None = None) -> str:
     place = ":".join(str(part) for part in (source, line, column) if part is not None)
     return f"{place}: {message}" if place else message
+
+
+def fault_warning(fault: DocumentError, document: str | None = None, outcome: str = "skipped") -> str:
+    """Says what became of a document that cannot be read. The fault may lie in another file, such as its DTD."""
+    if document not in (None, fault.source):
+        return f"{document}: {outcome}: {located(fault.cause, fault.source, fault.line)}"
+    return located(f"{fault.cause}; {outcome}", fault.source, fault.line, fault.column)

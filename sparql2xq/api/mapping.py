@@ -14,7 +14,7 @@ from sparql2xq.api.queries import issue
 from sparql2xq.compiler.pipeline import Compiler
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.engines.opening import Data
-from sparql2xq.errors import DocumentError, MappingError, SchemaError, located
+from sparql2xq.errors import DocumentError, MappingError, SchemaError, fault_warning
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.xs2owl.options import SchemaOptions
 
@@ -76,7 +76,7 @@ class Mapping:
         data = Data(listed(paths, "data"), None, ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress))
         skipped: list[DocumentError] = []
         model = data.infer(strings, namespace, skipped.append)
-        issue((located(f"{each.cause}; skipped", each.source, each.line, each.column) for each in skipped), 1)
+        issue(map(fault_warning, skipped), 1)
         return cls(model)
 
     @classmethod

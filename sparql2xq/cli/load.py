@@ -10,7 +10,7 @@ from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, counted
 from sparql2xq.cli.inputs import is_database
 from sparql2xq.documents.options import ReadOptions
-from sparql2xq.errors import DocumentError, located
+from sparql2xq.errors import DocumentError, fault_warning
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
@@ -25,7 +25,7 @@ def _run(options: Namespace, console: Console) -> Exit:
     from sparql2xq.stores.basex.loading import load
 
     def skipped(fault: DocumentError) -> None:
-        console.warn(located(f"{fault.cause}; skipped", fault.source, fault.line, fault.column))
+        console.warn(fault_warning(fault))
 
     if is_database(options.data):
         raise UsageError("DATA must be files; the database goes after --into")
