@@ -17,9 +17,9 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sparql2xq.caching import read_entry, write_entry
 from sparql2xq.documents.catalog import Catalog
-from sparql2xq.errors import Sparql2xqError, Sparql2xqWarning
-from sparql2xq.files import whole_file
+from sparql2xq.errors import Sparql2xqWarning
 from sparql2xq.mapping import model, names
 from sparql2xq.mapping.model import MappingModel, no_ontology
 from sparql2xq.terms import BlankNode, Iri, Literal, Triple
@@ -29,8 +29,7 @@ if TYPE_CHECKING:
     from sparql2xq.xs2owl.sources import Sources
 
 _PACKAGE = Path(__file__).parents[1]
-_CHECKSUM_SIZE = hashlib.sha256().digest_size
-_MAXIMUM_ENTRIES = 100
+_SUFFIX = ".mapping"
 _DISTRIBUTION = re.compile(r"(xmlschema|sparql2xq)-.*\.(dist|egg)-info")
 _MODEL_CLASSES = [value for value in vars(model).values() if isinstance(value, type) and is_dataclass(value)]
 _PARTS: tuple[Any, ...] = (*_MODEL_CLASSES, names.Name, names.Wildcard, Iri, BlankNode, Literal, no_ontology)
@@ -39,38 +38,32 @@ _LOADABLE = {(part.__module__, part.__name__): part for part in _PARTS}
 
 def cached_generate(paths: Sequence[Path], options: SchemaOptions) -> MappingModel:
     """As `generator.generate`. A hit imports no xmlschema, and unpacks the ontology only when it is asked for."""
-    entry = _entry_path(paths, options)
-    if entry and (found := _load(entry)):
+    key = _key(paths, options)
+    if key and (entry := read_entry(key, _SUFFIX)) and (found := _unpacked(entry)):
         return found
 
     from sparql2xq.xs2owl.generator import generate, generate_from
     from sparql2xq.xs2owl.sources import read_sources
 
-    if entry is None:
+    if key is None:
         return generate(paths, options)
     sources = read_sources(paths, options)
     mapping = generate_from(sources, options)
     if not sources.downloaded:
-        with suppress(OSError, Sparql2xqError):
-            _store(entry, mapping, sources)
+        write_entry(key, _SUFFIX, _packed(mapping, sources))
     return mapping
 
 
-def _entry_path(paths: Sequence[Path], options: SchemaOptions) -> Path | None:
-    """None if there is no folder to use, or if a schema is a pipe, which cannot be read again to check it."""
+def _key(paths: Sequence[Path], options: SchemaOptions) -> str | None:
+    """None if a schema is a pipe, which cannot be read again to check it, or if the working folder is gone."""
     if not all(map(os.path.isfile, paths)):
         return None
     try:
-        shared = os.environ.get("XDG_CACHE_HOME", "")
-        folder = os.environ.get("SPARQL2XQ_CACHE") or Path(
-            shared if os.path.isabs(shared) else Path.home() / ".cache", "sparql2xq"
-        )
         files = [(str(Path(path).absolute()), os.path.realpath(path)) for path in paths]
-    except (OSError, RuntimeError):
+    except OSError:
         return None
     catalog = Catalog.load(options.catalog) if options.catalog else None
-    key = ascii((_code_digest(), files, catalog, replace(options, catalog=None)))
-    return Path(folder, hashlib.sha256(key.encode()).hexdigest() + ".mapping")
+    return ascii((_code_digest(), files, catalog, replace(options, catalog=None)))
 
 
 @cache
@@ -88,24 +81,14 @@ def _code_digest() -> str:
     return digest.hexdigest()
 
 
-def _store(entry: Path, mapping: MappingModel, sources: Sources) -> None:
-    entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with whole_file(entry) as stream:
-        ontology = zlib.compress(pickle.dumps(tuple(mapping.ontology())), 1)
-        body = pickle.dumps((sources.digests, sources.warnings, replace(mapping, ontology=no_ontology), ontology))
-        stream.write(hashlib.sha256(body).digest() + body)
-    entries = sorted(entry.parent.glob("[0-9a-f]" * 64 + ".mapping"), key=os.path.getmtime, reverse=True)
-    for oldest in entries[_MAXIMUM_ENTRIES:]:
-        oldest.unlink()
+def _packed(mapping: MappingModel, sources: Sources) -> bytes:
+    ontology = zlib.compress(pickle.dumps(tuple(mapping.ontology())), 1)
+    return pickle.dumps((sources.digests, sources.warnings, replace(mapping, ontology=no_ontology), ontology))
 
 
-def _load(entry: Path) -> MappingModel | None:
+def _unpacked(entry: bytes) -> MappingModel | None:
     try:
-        content = entry.read_bytes()
-        checksum, body = content[:_CHECKSUM_SIZE], content[_CHECKSUM_SIZE:]
-        if hashlib.sha256(body).digest() != checksum:
-            return None
-        digests, messages, mapping, ontology = _Unpickler(io.BytesIO(body)).load()
+        digests, messages, mapping, ontology = _Unpickler(io.BytesIO(entry)).load()
         if any(_file_digest(path) != digest for path, digest in digests.items()):
             return None
         found: MappingModel = replace(mapping, ontology=cache(partial(_unpack_ontology, ontology)))
