@@ -58,12 +58,13 @@ class RootCheck:
         """For when these are all the documents there are."""
         first = min(misfits, key=lambda misfit: is_support_file(misfit.source, misfit.root.name))
         others = "" if len(misfits) == 1 else f" None of the {len(misfits):,} documents fits."
-        return DocumentError(
-            self._cause(first.root.name) + others,
-            first.source.name,
-            first.root.line,
-            hint=f"Use the {self.describer} of this document, or leave out --schema and --mapping to infer one.",
-        )
+        advice = f"Use the {self.describer} of this document, or leave out --schema and --mapping to infer one."
+        hint = None if self._lacks_namespace(first.root.name) else advice
+        return DocumentError(self._cause(first.root.name) + others, first.source.name, first.root.line, hint=hint)
+
+    def _lacks_namespace(self, root: Name) -> bool:
+        """Whether a mapping's path names the root, but without its namespace."""
+        return self.describer == "mapping" and Name("", root.local) in (self.roots or ())
 
     def _warning(self, group: Sequence[Misfit]) -> str:
         first = group[0]
@@ -74,6 +75,9 @@ class RootCheck:
     def _cause(self, root: Name) -> str:
         names = [test for test in self.roots or () if isinstance(test, Name)]
         found = f"the root <{root.local}> is in {_namespace(root.namespace)}"
+        if self._lacks_namespace(root):
+            remedy = f'Add <namespace uri="{root.namespace}"/> to it, or in RML an rml:namespace.'
+            return f"{found}, but the mapping's paths name it in no namespace. {remedy}"
         namesakes = [name for name in names if name.local == root.local]
         neighbours = [f"<{name.local}>" for name in names if name.namespace == root.namespace]
         if neighbours and not namesakes:

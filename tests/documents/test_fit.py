@@ -56,6 +56,13 @@ def test_a_mapping_that_searches_the_whole_document_accepts_any_root(tmp_path):
     assert (text_of(store), store.warnings) == ("old", [])
 
 
+def test_a_path_that_lacks_the_namespace_of_the_root_gets_advice(tmp_path):
+    places = {DOCUMENT: Place(DOCUMENT), "root": Place("root", selections=(Selection(XPath("/gpx")),))}
+    with pytest.raises(DocumentError, match=r'Add <namespace uri="urn:gpx:1\.0"/>') as raised:
+        store_of(write(tmp_path, "b.gpx", OLD), check=root_check(MappingModel(places)))
+    assert "leave out" not in str(raised.value)
+
+
 @pytest.mark.parametrize(
     ("attribute", "is_hinted"),
     [
