@@ -35,9 +35,9 @@ _LONGEST_MESSAGE, _LONGEST_VALUE = 400, 80
 class Effect(Enum):
     """What a problem means for queries."""
 
-    NONE = "the content is still in the view"
+    NONE = "queries still see the content"
     ILL_TYPED = "the value stays as an ill-typed literal"
-    OUTSIDE = "this lies outside the view"
+    OUTSIDE = "queries do not see it"
 
 
 _Finding: TypeAlias = tuple[Any, str, Effect]

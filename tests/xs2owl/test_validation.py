@@ -68,11 +68,10 @@ def test_every_stranger_and_every_file_is_reported(tmp_path):
     write(tmp_path, "b.xml", "<r/>")
     write(tmp_path, "c.xml", document("<x/>\n<byte>1</byte>\n<y/>"))
     assert [str(problem).removeprefix(f"{tmp_path}/") for problem in problems(tmp_path)] == [
-        "a.xml:1: the file is empty; this lies outside the view",
-        "b.xml:1: the root <r> is in no namespace, but the schema describes namespace urn:t; "
-        "this lies outside the view",
-        "c.xml:2: <x> is not allowed in <r>; this lies outside the view",
-        "c.xml:4: <y> is not allowed in <r>; this lies outside the view",
+        "a.xml:1: the file is empty; queries do not see it",
+        "b.xml:1: the root <r> is in no namespace, but the schema describes namespace urn:t; queries do not see it",
+        "c.xml:2: <x> is not allowed in <r>; queries do not see it",
+        "c.xml:4: <y> is not allowed in <r>; queries do not see it",
     ]
 
 
