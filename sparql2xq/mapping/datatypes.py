@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import difflib
+
 from sparql2xq.mapping.model import LiteralRule, Whitespace
 from sparql2xq.terms import INTEGER, STRING, XSD
 
@@ -38,3 +40,15 @@ def whitespace_for(builtin: str) -> Whitespace:
 
 def rule_for(builtin: str) -> LiteralRule:
     return LiteralRule(whitespace=whitespace_for(builtin), is_list=builtin in _LISTS, datatype=datatype_for(builtin))
+
+
+def is_misspelt(datatype: str) -> bool:
+    """Whether the IRI is in the namespace of XML Schema, but names none of its types."""
+    return datatype.startswith(XSD) and datatype.removeprefix(XSD) not in BUILT_IN_TYPES
+
+
+def misspelling(datatype: str) -> str:
+    """What to say of such an IRI."""
+    name, known = datatype.removeprefix(XSD), {each.lower(): each for each in BUILT_IN_TYPES}
+    similar = difflib.get_close_matches(name.lower(), known, n=1)
+    return f"XML Schema has no datatype xsd:{name}" + (f". Did you mean xsd:{known[similar[0]]}?" if similar else "")

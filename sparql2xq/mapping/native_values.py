@@ -24,7 +24,7 @@ from sparql2xq.mapping.model import (
     Whitespace,
     XPath,
 )
-from sparql2xq.mapping.notation import Prefixes, read_template, read_words
+from sparql2xq.mapping.notation import Prefixes, read_template, read_words, tokens
 from sparql2xq.mapping.xml_files import Element
 from sparql2xq.mapping.xpath_check import checked_xpath
 from sparql2xq.terms import LANG_STRING, STRING, BlankNode, Iri, Literal
@@ -110,8 +110,8 @@ def read_rule(element: Element, scope: Scope) -> LiteralRule:
         default=element.get("default"),
         skip_blank=flag(element, "skip-blank"),
         is_list=flag(element, "list"),
-        members=scope.prefixes.read_all(element.get("union", "")),
-        datatype=scope.prefixes.read(element.get("datatype", f"<{STRING}>")),
+        members=tuple(map(scope.prefixes.read_datatype, tokens(element.get("union", "")))),
+        datatype=scope.prefixes.read_datatype(element.get("datatype", f"<{STRING}>")),
         canonical=flag(element, "canonical", True),
         own_language=flag(element, "own-language"),
     )

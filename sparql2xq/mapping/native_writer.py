@@ -139,8 +139,8 @@ class _Writer:
 
     def rule(self, rule: LiteralRule) -> Attributes:
         return {
-            "datatype": rule.datatype != STRING and self.prefixes.write(rule.datatype),
-            "union": self.prefixes.write_all(rule.members) or None,
+            "datatype": rule.datatype != STRING and self.prefixes.write_datatype(rule.datatype),
+            "union": " ".join(map(self.prefixes.write_datatype, rule.members)) or None,
             "list": rule.is_list,
             "whitespace": rule.whitespace != usual_whitespace(rule) and rule.whitespace,
             "default": rule.default,
@@ -201,7 +201,7 @@ class _Writer:
                 return {
                     "literal": lexical,
                     "language": language,
-                    "datatype": is_typed and self.prefixes.write(datatype),
+                    "datatype": is_typed and self.prefixes.write_datatype(datatype),
                 }
             case LiteralValue(text, rule, computed_datatype, computed_language):
                 return {

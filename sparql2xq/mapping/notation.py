@@ -7,9 +7,10 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from sparql2xq.errors import MappingError
+from sparql2xq.mapping.datatypes import is_misspelt, misspelling
 from sparql2xq.mapping.model import Origin, Template, XPath
 from sparql2xq.mapping.names import Name, is_ncname
-from sparql2xq.mapping.xpath import PREDECLARED
+from sparql2xq.mapping.xpath import PREDECLARED, undeclared_prefix
 from sparql2xq.mapping.xpath_check import checked_xpath
 from sparql2xq.mapping.xpath_tokens import closing_brace
 from sparql2xq.terms import STANDARD_PREFIXES
@@ -74,6 +75,15 @@ class Prefixes:
     def read_all(self, text: str) -> tuple[str, ...]:
         return tuple(map(self.read, tokens(text)))
 
+    def read_datatype(self, token: str) -> str:
+        """Angle brackets let an unknown `xsd:` name pass, so that a mapping of any format can be saved."""
+        if is_misspelt(iri := self.read(token)) and not _is_bracketed(token.strip()):
+            raise MappingError(misspelling(iri))
+        return iri
+
+    def write_datatype(self, iri: str) -> str:
+        return _bracketed(iri) if is_misspelt(iri) else self.write(iri)
+
     def write(self, iri: str) -> str:
         for prefix, start in self._longest_first:
             if iri.startswith(start) and re.fullmatch(r"[\w.-]+", iri[len(start) :]) and prefix != "_":
@@ -98,7 +108,7 @@ def read_name(text: str, namespaces: Mapping[str, str], is_attribute: bool = Fal
     if prefix is None:
         return Name(uri if uri is not None else "" if is_attribute else namespaces.get("", ""), local)
     if not (namespace := namespaces.get(prefix) or PREDECLARED.get(prefix)):
-        raise MappingError(f"the namespace prefix {prefix} is not declared")
+        raise undeclared_prefix(prefix)
     return Name(namespace, local)
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from sparql2xq.errors import MappingError, Sparql2xqWarning, located
 from sparql2xq.mapping.assembly import Assembly, Definition, Definitions
+from sparql2xq.mapping.datatypes import is_misspelt, misspelling
 from sparql2xq.mapping.model import (
     DEFAULT_GRAPH,
     Assertion,
@@ -185,6 +186,9 @@ class _TriplesMap:
             case Template((str(tag),)), _ if not _LANGUAGE_TAG.fullmatch(tag):
                 raise MappingError(f'"{tag}" is not a language tag', hint='Use a code such as "en" or "pt-BR".')
             case _, Template((str(iri),)):
+                if is_misspelt(iri):  # RML allows any IRI, so this is no error.
+                    message = f"in the triples map {_name(self.resource)}: {misspelling(iri)}"
+                    warnings.warn(located(message, str(self.path)), Sparql2xqWarning, 1)
                 return LiteralValue(text, LiteralRule(datatype=iri, canonical=False))
         return LiteralValue(text, LiteralRule(canonical=False), datatype, language)
 

@@ -61,8 +61,16 @@ def namespace_of(name: QName, namespaces: Mapping[str, str]) -> str:
         return name.uri if name.uri is not None else FUNCTIONS if name.role == "function" else ""
     namespace = namespaces.get(prefix) or PREDECLARED.get(prefix, "")
     if prefix and not namespace:
-        raise MappingError(f"the namespace prefix {prefix} is not declared")
+        raise undeclared_prefix(prefix)
     return namespace
+
+
+def undeclared_prefix(prefix: str) -> MappingError:
+    return MappingError(
+        f"the namespace prefix {prefix} is not declared",
+        hint=f'Add <namespace prefix="{prefix}" uri="..."/>: xmlns:{prefix} does not count, except in path sets. '
+        "RML has rml:namespace.",
+    )
 
 
 def qname_constant(part: Part, namespaces: Mapping[str, str]) -> QName | None:

@@ -126,3 +126,11 @@ def test_the_published_cases(case, tmp_path, recwarn):
     assert statements(sorted(case.glob("*.xml")), mapping, named_graphs=True) == expected
     mapping.save(tmp_path / "converted.xml")
     assert Mapping.load(tmp_path / "converted.xml")._model == mapping._model
+
+
+def test_a_misspelt_datatype_gets_a_warning_and_can_be_saved(tmp_path):
+    with pytest.warns(Sparql2xqWarning, match="triples map Map: .* Did you mean xsd:integer"):
+        mapping = Mapping.load(rml(tmp_path, 'rml:reference "@to"; rml:datatype xsd:interger'))
+    mapping.save(tmp_path / "saved.xml")
+    data = write(tmp_path / "data.xml", DATA)
+    assert statements(data, tmp_path / "saved.xml") == trig(':1 :p "2"^^xsd:interger .')
