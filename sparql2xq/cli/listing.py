@@ -12,6 +12,8 @@ from sparql2xq.terms import STANDARD_PREFIXES
 from sparql2xq.vocabulary import Property, Range, Subject, Vocabulary
 
 _TITLES = {"documents": "Documents", "others": "Nodes with no class"}
+_OPEN_STEPS = {"*": "any element", "@*": "any attribute"}
+_OPEN_RANGES = "literal, node: a value with no fixed datatype, or with no class"
 _BOLD, _DIM = "1", "2"
 _MOST_ALTERNATIVES = 3
 _MOST_ROOTS = 12
@@ -43,9 +45,12 @@ class Listing:
         return "\n".join([self._style("Prefixes, which a query need not declare", _BOLD), *rows]) if used else ""
 
     def _legend(self) -> str:
-        has_counts = any(entry.count for subject in self._vocabulary.subjects for entry in subject.properties)
-        middle = "* if it repeats, count" if has_counts else "* if it can repeat"
-        return self._style(f"Columns: property, values, {middle}, XML", _DIM)
+        entries = [entry for subject in self._vocabulary.subjects for entry in subject.properties]
+        middle = "* if it repeats, count" if any(entry.count for entry in entries) else "* if it can repeat"
+        lines = [f"Columns: property, values, {middle}, XML"]
+        if any(range_.iri is None for entry in entries for range_ in entry.ranges):
+            lines.append(_OPEN_RANGES)
+        return "\n".join(self._style(line, _DIM) for line in lines)
 
     def _section(self, subject: Subject) -> Iterator[str]:
         count = "" if subject.count is None else "  " + counted(subject.count, "node")
@@ -83,7 +88,7 @@ class Listing:
             _alternatives([self._range(range_) for range_ in entry.ranges]),
             "*" if entry.repeats else "",
             "" if entry.count is None else f"{entry.count:,}",
-            _alternatives([harmless(step) for step in entry.steps]),
+            _alternatives([_OPEN_STEPS.get(step) or harmless(step) for step in entry.steps]),
         )
 
     def _range(self, range_: Range) -> str:

@@ -9,6 +9,7 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
+import sparql2xq
 from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console, printable, takes_styles
@@ -16,6 +17,7 @@ from sparql2xq.cli.output import add_output_arguments, is_for_a_person, output_f
 from sparql2xq.cli.process import ended_by_interrupt
 from sparql2xq.documents.discovery import find_documents
 from sparql2xq.documents.sizes import unpacked_size
+from sparql2xq.errors import TimeLimitError
 
 if TYPE_CHECKING:
     from sparql2xq import Mapping
@@ -28,6 +30,7 @@ _MOST_BYTES_COUNTED = 20_000_000
 def _add_arguments(parser: ArgumentParser) -> None:
     arguments.add_data_argument(parser, optional=True)
     arguments.add_mapping_arguments(parser)
+    arguments.add_engine_arguments(parser)
     add_output_arguments(parser)
 
 
@@ -45,8 +48,6 @@ def _run(options: Namespace, console: Console) -> Exit:
 
 
 def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts | None:
-    from sparql2xq.vocabulary import Counts, counting_query
-
     if not options.data:
         return None
     is_inferred = not (options.schema or options.mapping)
@@ -54,7 +55,19 @@ def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts | 
         # An inferred mapping already lists only what occurs.
         console.note("this much data takes long to count; name a part of it to see counts")
         return None
-    with inputs.open_data(options, mapping, console) as connection, ended_by_interrupt(), warnings.catch_warnings():
+    try:
+        return _count(options, mapping, console)
+    except TimeLimitError:
+        console.warn("counting passed the time limit, so all terms are listed, without counts")
+        return None
+
+
+def _count(options: Namespace, mapping: Mapping, console: Console) -> Counts:
+    from sparql2xq.vocabulary import Counts, counting_query, with_probes
+
+    probed = sparql2xq.Mapping(with_probes(mapping._model))
+    probed._reasoner = mapping._reasoner
+    with inputs.open_data(options, probed, console) as connection, ended_by_interrupt(), warnings.catch_warnings():
         # Any warning would be about a query that the user did not write.
         warnings.simplefilter("ignore")
         return Counts.from_rows(connection.query(counting_query(mapping._model)))

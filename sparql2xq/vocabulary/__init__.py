@@ -1,7 +1,7 @@
 """What can be asked of a mapping, as plain data: classes, their properties, and queries to start from.
 
 `subjects` builds the `entries`, from what `places` says of each place, a sample from `paths`, and any `counts` of the
-data. `first_query` and `starters` write queries for them, by way of `tables`.
+data, which `repetition` refines. `first_query` and `starters` write queries for them, by way of `tables`.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from sparql2xq.mapping.model import MappingModel
 from sparql2xq.vocabulary.counts import Counts, counting_query
 from sparql2xq.vocabulary.entries import Property, Range, Subject, Vocabulary
 from sparql2xq.vocabulary.first_query import first_query
+from sparql2xq.vocabulary.repetition import with_probes
 from sparql2xq.vocabulary.starters import Starter, class_queries, starter_candidates
 from sparql2xq.vocabulary.subjects import subjects_of
 
@@ -24,6 +25,7 @@ __all__ = [
     "counting_query",
     "starter_candidates",
     "vocabulary",
+    "with_probes",
 ]
 
 

@@ -23,7 +23,7 @@ class Property:
     """None stands for all the properties that take their names from the data, as under a wildcard."""
     ranges: tuple[Range, ...] = ()
     repeats: bool = False
-    """Whether a subject can have several values or, with counts, whether one has."""
+    """Whether a subject can have several values or, with counts, whether one has, equal ones included."""
     steps: tuple[str, ...] = ()
     """Where its values are in the XML, seen from the subject."""
     comment: str | None = None

@@ -128,6 +128,5 @@ def _counted(subject: Subject, counts: Counts, declared_below: set[str | None]) 
         )
         for iri in [entry.iri] if entry.iri else sorted(seen.keys() - named):
             if use := seen.get(iri):
-                repeats = use.triples > use.subjects
-                entries.append(replace(entry, iri=iri, ranges=ranges, repeats=repeats, count=use.triples))
+                entries.append(replace(entry, iri=iri, ranges=ranges, repeats=use.repeats, count=use.triples))
     return tuple(entries)

@@ -131,3 +131,33 @@ def test_a_union_is_listed_with_the_datatypes_that_it_gives(cli, tmp_path):
     union = '<xs:simpleType><xs:union memberTypes="xs:byte xs:long xs:date"/></xs:simpleType>'
     schema = write_schema(tmp_path / "union.xsd", f'<xs:element name="e">{union}</xs:element>')
     assert "xsd:integer | xsd:date | xsd:string" in cli("terms", "--schema", schema).out
+
+
+@pytest.mark.parametrize("options", [(), SCHEMA, (*SCHEMA, "--memory-limit", "0.1kB"), (*SCHEMA, "--timeout", "60")])
+def test_an_element_that_repeats_with_equal_values_has_a_star(cli, options):
+    person = "<Person><FirstName>A</FirstName><Email>b</Email><Email>b</Email></Person>"
+    Path("few.xml").write_text(f"<Persons>{person * 2}</Persons>")
+    listed = sections(cli, *options, "few.xml")
+    assert listed[":Person_Type"][-2:] == [":FirstName xsd:string 2 FirstName", ":Email xsd:string * 2 Email"]
+
+
+def test_so_has_one_that_xsi_type_could_make_a_node(cli, tmp_path):
+    body = """<xs:element name="r"><xs:complexType><xs:sequence><xs:element name="n" type="xs:int" maxOccurs="9"/>
+        </xs:sequence></xs:complexType></xs:element><xs:complexType name="T"><xs:simpleContent>
+        <xs:extension base="xs:int"><xs:attribute name="a"/></xs:extension></xs:simpleContent></xs:complexType>"""
+    Path("r.xml").write_text("<r><n>1</n><n>01</n></r>")
+    listed = sections(cli, "--schema", write_schema(tmp_path / "r.xsd", body), "r.xml")
+    assert listed[":r_Type"][1:] == [":n xsd:integer * 1 n"]
+
+
+def test_what_a_wildcard_admits_is_put_in_words(cli):
+    listed = sections(cli, "--schema", "library.xsd", "library.xml")
+    assert listed["Columns:"][1].startswith("literal, node: ")
+    assert listed["Nodes"][1].endswith("any element | any attribute")
+
+
+def test_the_terms_are_listed_when_counting_passes_the_time_limit(cli):
+    code, out, err = cli("terms", *SCHEMA, "--timeout", "1e-9", "persons.xml")
+    assert (code, ":Person_Type  at /Persons/Person\n" in out) == (0, True)
+    assert "counting passed the time limit" in err
+    assert "--timeout 1e-09" in out.partition("A query to try")[2]
