@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 import re
+import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TypeAlias
@@ -23,6 +24,12 @@ def listed(paths: Paths | None, role: str) -> list[str]:
     """`role` is what messages call the argument."""
     if paths is None:
         return []
+    # A graph is iterable, but not of paths. There can be none unless rdflib is loaded.
+    if isinstance(paths, getattr(sys.modules.get("rdflib"), "Graph", ())):
+        raise Sparql2xqError(
+            f"the {role} must be named by a str or Path, not by an rdflib Graph",
+            hint='Write it to a file, as with graph.serialize("terms.ttl").',
+        )
     is_several = isinstance(paths, Iterable) and not isinstance(paths, str | bytes | os.PathLike | io.IOBase)
     return [_path(path, role) for path in (paths if is_several else [paths])]  # type: ignore[union-attr]
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from sparql2xq.api.arguments import AnyPath, Paths, Progress, check_namespace, listed, one_path, optional_path
 from sparql2xq.api.queries import issue
@@ -15,6 +14,7 @@ from sparql2xq.compiler.pipeline import Compiler
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.engines.opening import Data
 from sparql2xq.errors import DocumentError, MappingError, SchemaError, fault_warning
+from sparql2xq.mapping.locations import MAPPING_FILE, mapping_file, ontology_format_named
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.xs2owl.options import SchemaOptions
 
@@ -22,8 +22,19 @@ if TYPE_CHECKING:
     import rdflib
 
     from sparql2xq.reasoning.reasoner import Reasoner
+    from sparql2xq.reasoning.theory import Theory
 
-_FILE_IN_A_FOLDER = "mapping.xml"
+_IDLE_SCHEMA = (
+    "the schema has no effect: beside a mapping, it only gives path sets their datatypes. "
+    "To have its terms too, generate its mapping and use both"
+)
+
+
+class _PathSets(NamedTuple):
+    """How to load a mapping again, with ontologies whose ranges give its path sets their datatypes."""
+
+    files: list[Path]
+    schema: Mapping | None
 
 
 class Mapping:
@@ -34,8 +45,12 @@ class Mapping:
             raise MappingError("a Mapping is made by Mapping.from_schema, Mapping.infer or Mapping.load")
         self._model = _model
         self._reasoner: Reasoner | None = None
-        self._reload: Callable[[list[Path]], MappingModel] | None = None
-        """Reads the mapping's files again, with ontologies whose ranges give path sets their datatypes."""
+        self._path_sets: _PathSets | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leaves out all caches, and takes the ontology along: its files may be out of the receiver's reach."""
+        model = replace(self._model, ontology=partial(tuple, self._model.ontology()))
+        return _assembled, (model, self._reasoner and self._reasoner.theory, self._path_sets)
 
     @classmethod
     def from_schema(
@@ -81,29 +96,30 @@ class Mapping:
 
     @classmethod
     def load(cls, path: Paths, *, schema: Mapping | Paths | None = None) -> Mapping:
-        """Read mapping files, or folders that `save` wrote. `schema` gives datatypes to a format that has none."""
-        from sparql2xq.mapping.files import load_mappings
+        """Read mapping files, or folders that `save` wrote. `schema` gives path sets their datatypes."""
+        from sparql2xq.mapping.files import load_files
 
-        if not (paths := [_mapping_file(Path(each)) for each in listed(path, "mapping")]):
+        if not (paths := [Path(each) for each in listed(path, "mapping")]):
             raise MappingError("no mapping file was named")
         if schema is not None and not isinstance(schema, Mapping):
             schema = cls.from_schema(schema)
-        schema_model = None if schema is None else schema._model
-        mapping = cls(load_mappings(paths, schema_model))
+        model, has_path_sets = load_files(paths, None if schema is None else schema._model)
+        mapping = cls(model)
         mapping._compiler.build_indexes()
-        if not mapping._model.exhaustive:
-            mapping._reload = partial(load_mappings, [each.absolute() for each in paths], schema_model)
+        if has_path_sets:
+            mapping._path_sets = _PathSets([each.absolute() for each in paths], schema)
+        elif schema is not None:
+            issue([_IDLE_SCHEMA], 1)
         return mapping
 
-    def save(self, path: AnyPath, ontology_format: Literal["turtle", "xml"] = "turtle") -> None:
+    def save(self, path: AnyPath, ontology_format: Literal["turtle", "ttl", "xml", "rdf"] = "turtle") -> None:
         """Write the mapping, and its ontology beside it. A folder gets `mapping.xml`. Missing folders are made."""
         from sparql2xq.mapping.files import save_mapping
 
-        if ontology_format not in ("turtle", "xml"):
-            raise MappingError(f"there is no ontology format {ontology_format!r}", hint="Use 'turtle' or 'xml'.")
         target = one_path(path, "mapping")
         is_folder = os.fsdecode(path).endswith(("/", os.sep)) or not (target.suffix or os.path.exists(target))
-        save_mapping(self._model, target / _FILE_IN_A_FOLDER if is_folder else _mapping_file(target), ontology_format)
+        file = target / MAPPING_FILE if is_folder else mapping_file(target)
+        save_mapping(self._model, file, ontology_format_named(ontology_format))
 
     @cached_property
     def ontology(self) -> rdflib.Graph:
@@ -114,6 +130,7 @@ class Mapping:
 
     def _with_reasoning(self, ontology_paths: Paths, rule_paths: Paths, magic_sets: bool = True) -> Mapping:
         """This mapping, answering also with what the files imply."""
+        from sparql2xq.mapping.files import load_mappings
         from sparql2xq.reasoning.reasoner import Reasoner
         from sparql2xq.reasoning.theory import Theory, with_files
 
@@ -121,10 +138,12 @@ class Mapping:
         rules = [Path(each) for each in listed(rule_paths, "rules")]
         earlier = Theory() if self._reasoner is None else self._reasoner.theory
         model, theory = with_files(self._model, earlier, ontologies, rules)
-        if ontologies and self._reload is not None:
-            model = replace(self._reload(list(theory.ontologies)), prefixes=model.prefixes, ontology=model.ontology)
+        if ontologies and self._path_sets is not None:
+            files, schema = self._path_sets
+            typed = load_mappings(files, None if schema is None else schema._model, theory.ontologies)
+            model = replace(typed, prefixes=model.prefixes, ontology=model.ontology)
         mapping = Mapping(model)
-        mapping._reasoner, mapping._reload = Reasoner(theory, magic_sets), self._reload
+        mapping._reasoner, mapping._path_sets = Reasoner(theory, magic_sets), self._path_sets
         issue(mapping._reasoner.warnings(mapping._compiler.sources, model.prefixes), 2)
         return mapping
 
@@ -137,5 +156,11 @@ def as_mapping(given: Mapping | Paths) -> Mapping:
     return given if isinstance(given, Mapping) else Mapping.load(given)
 
 
-def _mapping_file(path: Path) -> Path:
-    return path / _FILE_IN_A_FOLDER if os.path.isdir(path) else path
+def _assembled(model: MappingModel, theory: Theory | None, path_sets: _PathSets | None) -> Mapping:
+    mapping = Mapping(model)
+    mapping._path_sets = path_sets
+    if theory is not None:
+        from sparql2xq.reasoning.reasoner import Reasoner
+
+        mapping._reasoner = Reasoner(theory)
+    return mapping

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sparql2xq.api.advice import unused_bindings
-from sparql2xq.api.arguments import Paths
+from sparql2xq.api.arguments import Paths, listed
 from sparql2xq.api.mapping import Mapping, as_mapping
 from sparql2xq.api.queries import Bindings, check_text, issue, read_query
 from sparql2xq.compiler.explanation import explanation
@@ -45,6 +45,7 @@ def translate(
     check_text(query, source)
     check_base(base)
     mapping = as_mapping(mapping)
+    ontology, rules = listed(ontology, "ontology"), listed(rules, "rules")
     if ontology or rules:
         mapping = mapping._with_reasoning(ontology, rules)
     translation = Translation(query, mapping, base, bindings, source)

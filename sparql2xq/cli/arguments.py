@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
+
+from sparql2xq.cli import values
 
 MAPPING_USAGE = "[--schema XSD] [--mapping FILE]"
 FILES_HELP = "XML files (also .gz), folders or glob patterns; - is standard input"
 SKIP_HELP = "go on without the documents that cannot be read, and list them"
 
-_MAPPING_OPTIONS = (
+_SHARED_OPTIONS = (
     "schema",
     "mapping",
     "naming",
@@ -19,15 +21,10 @@ _MAPPING_OPTIONS = (
     "catalog",
     "allow-network",
     "skip-invalid",
+    "timeout",
+    "memory-limit",
+    "cluster",
 )
-
-
-def text_argument(argument: str) -> str:
-    """An argument that is text and not a file name. Bytes that the locale could not decode are read as UTF-8."""
-    try:
-        return argument.encode(errors="surrogateescape").decode()
-    except UnicodeError:
-        raise ArgumentTypeError("this is not valid UTF-8") from None
 
 
 def add_data_argument(parser: ArgumentParser, optional: bool = False) -> None:
@@ -37,7 +34,7 @@ def add_data_argument(parser: ArgumentParser, optional: bool = False) -> None:
 
 def add_base_argument(parser: ArgumentParser) -> None:
     help_text = "start the IRIs of documents with this in the place of file:///..."
-    parser.add_argument("--base", type=text_argument, metavar="IRI", help=help_text)
+    parser.add_argument("--base", type=values.base, metavar="IRI", help=help_text)
 
 
 def add_reading_arguments(parser: ArgumentParser, can_skip: bool = True) -> None:
@@ -51,8 +48,8 @@ def add_reading_arguments(parser: ArgumentParser, can_skip: bool = True) -> None
 
 def add_engine_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("resources").add_argument
-    add("--timeout", type=float, metavar="SECONDS", help="end a query that takes longer")
-    add("--memory-limit", metavar="SIZE", help="such as 2GB; data that would not fit is queried in parts")
+    add("--timeout", type=values.seconds, metavar="SECONDS", help="end a query that takes longer")
+    add("--memory-limit", type=values.size, metavar="SIZE", help="such as 2GB; larger data is queried in shards")
     add("--cluster", metavar="ADDRESS", help="query on a Dask cluster: tcp://host:8786, or local to start one here")
 
 
@@ -61,7 +58,7 @@ def add_mapping_arguments(parser: ArgumentParser, can_reason: bool = True) -> No
     add("--schema", action="append", default=[], metavar="XSD", help="an XML Schema; may be repeated")
     add("--mapping", action="append", default=[], metavar="FILE", help="a mapping file; may be repeated")
     add("--naming", choices=("default", "xs2owl"), help="how the terms of a schema are named")
-    add("--namespace", type=text_argument, metavar="IRI", help="the vocabulary of names that have no XML namespace")
+    add("--namespace", type=values.namespace, metavar="IRI", help="the vocabulary of names that have no XML namespace")
     add("--strings", action="store_true", help="when inferring, do not guess datatypes")
     # `inputs` reads these, also for a command that does not offer them.
     parser.set_defaults(ontology=[], rules=[], base=None, timeout=None, memory_limit=None, cluster=None)
@@ -75,8 +72,8 @@ def add_mapping_arguments(parser: ArgumentParser, can_reason: bool = True) -> No
 def same_mapping_words(options: Namespace) -> list[str]:
     """The arguments that would choose the same mapping and read the data in the same way."""
     words: list[str] = []
-    for name in _MAPPING_OPTIONS:
+    for name in _SHARED_OPTIONS:
         given = getattr(options, name.replace("-", "_"))
         for value in filter(None, given if isinstance(given, list) else [given]):
-            words += [f"--{name}"] if value is True else [f"--{name}", value]
+            words += [f"--{name}"] if value is True else [f"--{name}", str(value)]
     return words

@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
+import os
 from argparse import ArgumentParser, Namespace
+from itertools import count
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from sparql2xq.cli import arguments, inputs
+from sparql2xq.cli import arguments, inputs, values
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
-from sparql2xq.cli.output import MAPPING_FILE, refuse_replacing_input
+from sparql2xq.cli.output import refuse_replacing_input
+from sparql2xq.errors import SchemaError
+from sparql2xq.files import whole_file
+from sparql2xq.mapping.locations import MAPPING_FILE, companion_path, mapping_file, ontology_path
+
+if TYPE_CHECKING:
+    from sparql2xq import Mapping
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
@@ -16,13 +25,15 @@ def _add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--infer", action="store_true", help="infer the mapping from XML files, folders or patterns")
     arguments.add_mapping_arguments(parser, can_reason=False)
     add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", required=True, metavar="DIR", help="the folder to write to; it is made if need be")
-    add("--ontology-format", choices=("turtle", "xml"), default="turtle", help="xml is RDF/XML (default: turtle)")
+    add("-o", "--output", required=True, metavar="DIR", help="the folder, which is made if need be; or a file NAME.xml")
+    formats = "turtle (the default), or xml for RDF/XML"
+    add("--ontology-format", type=values.ontology_format, default="turtle", metavar="FORMAT", help=formats)
     add("--path-sets", action="store_true", help="also write path-sets.xml, with the XPaths of each class and property")
 
 
 def _run(options: Namespace, console: Console) -> Exit:
-    from sparql2xq.mapping.files import ontology_path
+    from sparql2xq.mapping.files import mapping_contents
+    from sparql2xq.mapping.path_sets_writer import path_sets_text
 
     if options.infer and (options.schema or options.mapping):
         raise UsageError("--infer does not go with --schema or --mapping")
@@ -32,25 +43,66 @@ def _run(options: Namespace, console: Console) -> Exit:
         options.data = options.sources
     else:
         options.data, options.schema = [], [*options.sources, *options.schema]
-    mapping_file, path_sets_file = Path(options.output, MAPPING_FILE), Path(options.output, "path-sets.xml")
-    refuse_replacing_input(mapping_file, options)
-    refuse_replacing_input(ontology_path(mapping_file, options.ontology_format), options)
-    if options.path_sets:
-        refuse_replacing_input(path_sets_file, options)
-    mapping = inputs.load_mapping(options, console)
-    # Many mappings cannot be written as path sets. Trying those first leaves no other file behind.
-    if options.path_sets:
-        from sparql2xq.mapping.path_sets_writer import write_path_sets
-
-        write_path_sets(mapping._model, path_sets_file)
-    mapping.save(mapping_file, ontology_format=options.ontology_format)
+    target = _target(options.output)
+    path_sets = [companion_path(target, "path-sets.xml")] if options.path_sets else []
+    for path in (target, ontology_path(target, options.ontology_format), *path_sets):
+        refuse_replacing_input(path, options)
+    model = _mapping(options, console)._model
+    contents = mapping_contents(model, target, options.ontology_format)
+    _write(contents | {path: path_sets_text(model, path) for path in path_sets}, console)
     return Exit.SUCCESS
+
+
+def _target(output: str) -> Path:
+    """The mapping's file. A file that holds something else, such as data, is never taken for it."""
+    from sparql2xq.mapping.native_schema import NAMESPACE
+    from sparql2xq.mapping.xml_files import read_bytes
+
+    if output == "-":
+        raise UsageError("-o must name a folder or a file, since there is more to write than one stream")
+    path = Path(output)
+    if output.lower().endswith(".xml") and (not os.path.isfile(path) or NAMESPACE.encode() in read_bytes(path)):
+        return mapping_file(path)
+    return path / MAPPING_FILE
+
+
+def _mapping(options: Namespace, console: Console) -> Mapping:
+    try:
+        return inputs.load_mapping(options, console)
+    except SchemaError as error:
+        source = Path(error.source or "")
+        if source not in map(Path, options.sources) or source.suffix.lower() == ".xsd":
+            raise
+        hint = " ".join(filter(None, [error.hint, "For data, use --infer."]))
+        raise SchemaError(error.cause, error.source, error.line, error.column, hint) from error
+
+
+def _write(contents: dict[Path, bytes], console: Console) -> None:
+    from sparql2xq.mapping.files import write_files
+    from sparql2xq.mapping.seals import is_sealed
+    from sparql2xq.mapping.xml_files import read_bytes
+
+    earlier = {path: read_bytes(path) for path in contents if os.path.isfile(path)}
+    for path, content in earlier.items():
+        if content and not is_sealed(content):
+            console.warn(f"{path} was written or edited by hand, and is kept as {_back_up(path, content)}")
+    write_files(contents)
+    console.note(", ".join(f"{'replaced' if path in earlier else 'wrote'} {path}" for path in contents))
+
+
+def _back_up(path: Path, content: bytes) -> Path:
+    names = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
+    copy = next(name for name in names if not os.path.lexists(name))
+    with whole_file(copy) as stream:
+        stream.write(content)
+    return copy
 
 
 COMMAND = Command(
     name="generate",
     summary="write a mapping and its ontology",
-    details="They are DIR/mapping.xml and DIR/ontology.ttl. With --mapping, it converts a mapping to that form.",
+    details="They are DIR/mapping.xml and DIR/ontology.ttl. With --mapping, it converts a mapping to that form.\n"
+    "A file that was written or edited by hand is kept as NAME.1.bak.",
     usage="(XSD... | --infer DATA... | --mapping FILE) -o DIR [options]",
     examples=("schema.xsd -o generated/", "--infer folder/ -o generated/", "--mapping rules.rml.ttl -o converted/"),
     add_arguments=_add_arguments,

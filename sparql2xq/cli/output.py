@@ -13,9 +13,9 @@ from sparql2xq.cli.command import UsageError
 from sparql2xq.cli.console import Console, is_terminal
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.files import whole_file
+from sparql2xq.mapping.locations import MAPPING_FILE
 from sparql2xq.results.formats import Shape, find_format, formats_for, usual_name
 
-MAPPING_FILE = "mapping.xml"
 _INPUT_OPTIONS = ("data", "schema", "mapping", "file", "ontology", "rules", "catalog")
 
 
@@ -31,7 +31,9 @@ def add_output_arguments(parser: ArgumentParser, formats: Sequence[str] = (), wh
     if formats:
         help_text = f"{', '.join(formats)} (default: table on a terminal, else {when_piped})"
         group.add_argument("--format", type=usual_name, choices=formats, metavar="FORMAT", help=help_text)
-    group.add_argument("-o", "--output", metavar="FILE", help="write to FILE, whole or not at all")
+    group.add_argument(
+        "-o", "--output", metavar="FILE", help="write to FILE, whole or not at all; - is standard output"
+    )
 
 
 def output_file(options: Namespace) -> Path | None:

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from typing import NamedTuple
 
-from sparql2xq.cli.arguments import text_argument
+from sparql2xq.cli import values
 from sparql2xq.cli.command import UsageError
 from sparql2xq.errors import QueryError
 from sparql2xq.sparql.grammar.lexer import Tokens
@@ -29,7 +29,7 @@ class GivenQuery(NamedTuple):
 
 def add_query_arguments(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("query").add_mutually_exclusive_group()
-    group.add_argument("-q", "--query", type=text_argument, metavar="TEXT", help="the SPARQL query")
+    group.add_argument("-q", "--query", type=values.text, metavar="TEXT", help="the SPARQL query")
     group.add_argument("-f", "--file", metavar="FILE", help="a file that holds the query; - is standard input")
 
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import sys
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sparql2xq.cli import arguments, inputs
+from sparql2xq.cli import arguments, inputs, values
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, printable
 from sparql2xq.cli.output import write_text
@@ -27,11 +28,12 @@ def _add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("server").add_argument
     add("--host", default="127.0.0.1", metavar="ADDRESS", help="listen here (default: 127.0.0.1, this machine only)")
     add("--port", type=int, default=8000, metavar="N", help="0 takes a free one (default: 8000)")
-    add("--url", type=arguments.text_argument, help="where clients find the endpoint, if that is behind a proxy")
+    add("--url", type=values.text, help="where clients find the endpoint, if that is behind a proxy")
     add("--cors", action="append", default=[], metavar="ORIGIN", help="let this site's scripts query; may be repeated")
     add("--workers", type=int, metavar="N", help="queries that run at once (default: one a processor, from 2 to 8)")
     add("--queue", type=int, metavar="N", help="queries that may wait for a worker (default: 64)")
-    add("--query-memory", metavar="SIZE", help="end a query that takes more (default: 1GB and twice the loaded data)")
+    memory_help = "end a query that takes more (default: 1GB and twice the loaded data)"
+    add("--query-memory", type=values.size, metavar="SIZE", help=memory_help)
     arguments.add_mapping_arguments(parser)
     arguments.add_engine_arguments(parser)
 
@@ -62,8 +64,12 @@ def _settings(options: Namespace, url: str, hosts: list[str]) -> Settings:
 
     queue = DEFAULT_QUEUE if options.queue is None else options.queue
     timeout = DEFAULT_TIMEOUT if options.timeout is None else options.timeout
-    token = os.environ.get(TOKEN_VARIABLE)
-    return checked_settings(url, hosts, options.cors, token, options.workers, queue, timeout, options.query_memory)
+    limits = options.workers, queue, timeout, options.query_memory
+    with_token = partial(checked_settings, url, hosts, options.cors)
+    # The token is no part of the command line, so a bad one is not wrong usage.
+    with values.reported_as(UsageError):
+        with_token(None, *limits)
+    return with_token(os.environ.get(TOKEN_VARIABLE), *limits)
 
 
 def _open(options: Namespace, settings: Settings, console: Console) -> Endpoint:

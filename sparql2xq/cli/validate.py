@@ -45,13 +45,14 @@ def _run(options: Namespace, console: Console) -> Exit:
 
 
 def _mapping_faults(options: Namespace, sources: list[Source], reading: ReadOptions) -> list[str]:
+    from sparql2xq.mapping.files import load_mappings
     from sparql2xq.validation.mappings import mapping_faults
 
     schema = None
     if options.schema:
-        schema = sparql2xq.Mapping.from_schema(options.schema, options.catalog, allow_network=options.allow_network)
-    mapping = sparql2xq.Mapping.load(options.mapping, schema=schema)
-    return mapping_faults(mapping._model, None if schema is None else schema._model, sources, reading)
+        generated = sparql2xq.Mapping.from_schema(options.schema, options.catalog, allow_network=options.allow_network)
+        schema = generated._model
+    return mapping_faults(load_mappings([Path(each) for each in options.mapping], schema), schema, sources, reading)
 
 
 def _schema_faults(options: Namespace, sources: list[Source], reading: ReadOptions) -> list[str]:

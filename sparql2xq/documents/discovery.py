@@ -16,7 +16,7 @@ from sparql2xq.documents.sniffing import holds_xml
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.spool import spool_pipe, spool_standard_input
 from sparql2xq.errors import DocumentError
-from sparql2xq.sparql.iris import check_base
+from sparql2xq.sparql.iris import refuse_bad_base
 
 __all__ = ["Source", "find_documents"]
 
@@ -26,7 +26,7 @@ _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 
 def find_documents(paths: Sequence[str | Path], base: str | None = None) -> list[Source]:
     """The documents in the order of `paths`, and by name within a folder or pattern. `-` is standard input."""
-    check_base(base)
+    refuse_bad_base(base)
     if not paths:
         raise DocumentError("no data is named", hint="Name an XML file, a folder or a pattern.")
     by_file: dict[str, Source] = {}

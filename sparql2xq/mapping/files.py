@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
-from typing import Literal as OneOf
+from typing import NamedTuple
 
 from sparql2xq.errors import MappingError
 from sparql2xq.files import whole_file
 from sparql2xq.mapping.assembly import Assembly, Definitions
+from sparql2xq.mapping.locations import OntologyFormat, mapping_file, ontology_path
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.mapping.names import XS
 from sparql2xq.mapping.native_reader import read_native
@@ -21,12 +22,17 @@ from sparql2xq.mapping.ontology_files import RDF_XML_ROOT, read_rdf
 from sparql2xq.mapping.path_sets import PATH_SETS_ROOT
 from sparql2xq.mapping.path_sets_reader import read_path_sets
 from sparql2xq.mapping.rdf_writers import rdf_xml_text, turtle_text
+from sparql2xq.mapping.seals import sealed
 from sparql2xq.mapping.xml_files import is_xml, located_at, make_folder, parse_xml, read_bytes
 from sparql2xq.terms import Triple
 
-_ONTOLOGY_SUFFIXES = {"turtle": "ttl", "xml": "rdf"}
 _ONTOLOGY_WRITERS = {"turtle": turtle_text, "xml": rdf_xml_text}
 _MAX_INCLUDE_DEPTH = 50
+
+
+class Loaded(NamedTuple):
+    model: MappingModel
+    has_path_sets: bool
 
 
 def load_mappings(
@@ -36,13 +42,17 @@ def load_mappings(
 
     `schema` serves only to give path sets their datatypes. `ontologies` do that too, and join the model's ontology.
     """
+    return load_files(paths, schema, ontologies).model
+
+
+def load_files(paths: Sequence[Path], schema: MappingModel | None, ontologies: Sequence[Path] = ()) -> Loaded:
     assembly = Assembly()
     readers = {ontology.resolve(): cache(partial(read_rdf, ontology.absolute())) for ontology in ontologies}
     assembly.ontologies.update(readers.items())
     loader = _Loader(assembly, schema, lambda: [triple for read in readers.values() for triple in read()])
     for path in paths:
-        loader.load(path)
-    return assembly.model()
+        loader.load(mapping_file(path))
+    return Loaded(assembly.model(), loader.has_path_sets)
 
 
 @dataclass
@@ -52,6 +62,7 @@ class _Loader:
     given_ontology: Callable[[], Sequence[Triple]]
     loaded: dict[Path, Definitions] = field(default_factory=dict)
     open_files: list[Path] = field(default_factory=list)
+    has_path_sets: bool = False
 
     def load(self, path: Path) -> Definitions:
         content, identity = read_bytes(path), path.resolve()
@@ -74,6 +85,7 @@ class _Loader:
         if root is not None and root.tag == tag("mapping"):
             return read_native(root, path, self.assembly, self.load)
         if root is not None and root.tag == PATH_SETS_ROOT:
+            self.has_path_sets = True
             return read_path_sets(root, path, self.assembly, self.schema, self.given_ontology())
         if root is None or root.tag == RDF_XML_ROOT:
             from sparql2xq.mapping.rml import read_rml
@@ -87,22 +99,25 @@ class _Loader:
         )
 
 
-def ontology_path(path: Path, ontology_format: OneOf["turtle", "xml"] = "turtle") -> Path:
-    """Where the ontology of the mapping at `path` is saved."""
-    suffix = _ONTOLOGY_SUFFIXES[ontology_format]
-    return path.with_name(f"ontology.{suffix}" if path.name == "mapping.xml" else f"{path.stem}.ontology.{suffix}")
+def save_mapping(model: MappingModel, path: Path, ontology_format: OntologyFormat = "turtle") -> None:
+    write_files(mapping_contents(model, path, ontology_format))
 
 
-def save_mapping(model: MappingModel, path: Path, ontology_format: OneOf["turtle", "xml"] = "turtle") -> None:
-    """Writes the mapping and, if it has one, its ontology beside it. Neither is touched until both are ready."""
+def mapping_contents(model: MappingModel, path: Path, ontology_format: OntologyFormat) -> dict[Path, bytes]:
+    """The mapping and, if it has one, its ontology beside it."""
     triples, beside = model.ontology(), ontology_path(path, ontology_format)
     with located_at(path):
         contents = {path: native_text(model, beside.name if triples else None)}
         if triples:
             contents[beside] = _ONTOLOGY_WRITERS[ontology_format](triples, model.prefixes).encode()
-    make_folder(path.parent)
+    return contents
+
+
+def write_files(contents: Mapping[Path, bytes]) -> None:
+    """None is touched until all are ready."""
     with ExitStack() as files:
         for target, content in contents.items():
+            make_folder(target.parent)
             stream = files.enter_context(whole_file(target))
-            stream.write(content)
+            stream.write(sealed(content))
             stream.flush()

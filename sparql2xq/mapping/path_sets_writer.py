@@ -12,7 +12,6 @@ from pathlib import Path
 from lxml import etree
 
 from sparql2xq.errors import MappingError, Sparql2xqWarning, located
-from sparql2xq.files import whole_file
 from sparql2xq.mapping.model import (
     DOCUMENT,
     SELF,
@@ -26,15 +25,15 @@ from sparql2xq.mapping.model import (
 )
 from sparql2xq.mapping.names import XML, Name
 from sparql2xq.mapping.path_sets import PATH_SETS_NAMESPACE, PATH_SETS_ROOT
-from sparql2xq.mapping.xml_files import Element, located_at, make_folder
+from sparql2xq.mapping.xml_files import Element, located_at
 from sparql2xq.terms import Iri
 
 _MAX_PATHS = 10_000
 _INSTEAD = "The native format has no such limit."
 
 
-def write_path_sets(model: MappingModel, path: Path) -> None:
-    """Warns of what the format cannot say."""
+def path_sets_text(model: MappingModel, path: Path) -> bytes:
+    """The content for the file at `path`. Warns of what the format cannot say."""
     listing = _Listing(model, {uri: prefix for prefix, uri in sorted(model.xml_prefixes.items(), reverse=True)})
     with located_at(path):
         if any(place.selections or place.terms is not None for place in model.places.values()):
@@ -44,12 +43,10 @@ def write_path_sets(model: MappingModel, path: Path) -> None:
             root = listing.document()
         except ValueError as error:
             raise MappingError(f"path sets cannot hold this mapping: {error}", hint=_INSTEAD) from None
-    make_folder(path.parent)
-    with whole_file(path) as stream:
-        stream.write(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))
     if left_out := sorted(listing.left_out | ({"links"} if model.links else set())):
         message = f"path sets cannot express these, which are left out: {', '.join(left_out)}"
         warnings.warn(located(message, str(path)), Sparql2xqWarning, stacklevel=2)
+    return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
 
 
 @dataclass

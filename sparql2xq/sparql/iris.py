@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+import warnings
 
-from sparql2xq.errors import DocumentError
+from sparql2xq.errors import DocumentError, Sparql2xqWarning
 
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 _ABSOLUTE = re.compile(_SCHEME.pattern + r'[^\x00-\x20<>"{}|\\^`\ufffe\uffff]*')
@@ -16,7 +17,14 @@ def is_absolute(text: str) -> bool:
 
 
 def check_base(base: str | None) -> None:
-    """The start of the documents' IRIs."""
+    """The start of the documents' IRIs. Their paths are appended to it as it is, so a missing slash gets a warning."""
+    refuse_bad_base(base)
+    if base is not None and base[-1].isalnum():
+        message = f"the base does not end in /, so a.xml is named <{base}a.xml>. Did you mean {base}/?"
+        warnings.warn(message, Sparql2xqWarning, stacklevel=3)
+
+
+def refuse_bad_base(base: str | None) -> None:
     if base is not None and not (isinstance(base, str) and is_absolute(base) and "#" not in base):
         raise DocumentError(
             f"the base {base!r} is not an absolute IRI without a fragment",

@@ -1,14 +1,24 @@
 import io
+import multiprocessing
+import pickle
+from concurrent.futures import ProcessPoolExecutor
+from operator import attrgetter
 
 import pytest
 import rdflib
 
 import sparql2xq
-from sparql2xq import Mapping, MappingError, Sparql2xqError, connect, translate
+from sparql2xq import Mapping, MappingError, Sparql2xqError, Sparql2xqWarning, connect, translate
 from tests.support.environment import EXAMPLES
 
 SCHEMA, DATA = EXAMPLES / "persons" / "persons.xsd", EXAMPLES / "persons" / "persons.xml"
 OLDEST = "ASK { ?p :Age 51 }"
+AGES = "SELECT * { ?p :Age ?age }"
+PATH_SETS = """<MappingFile xmlns="http://www.music.tuc.gr/SPARQL2XQuery/mappingfile">
+  <MappingInformation><OntologyURI>urn:terms#</OntologyURI></MappingInformation>
+  <DataTypeProperty IRI="Age"><Xpaths>
+    <Domain_Xpath>/Persons/Employee</Domain_Xpath><Range_Xpath>/Persons/Employee/Age</Range_Xpath>
+  </Xpaths></DataTypeProperty></MappingFile>"""
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +46,33 @@ def test_a_path_can_stand_for_a_mapping_or_a_schema(mapping, tmp_path):
     mapping.save(tmp_path)
     with connect(DATA, tmp_path / "mapping.xml", ontology=None) as db:
         assert db.query(OLDEST)
-    assert translate(OLDEST, str(tmp_path)).xquery == translate(OLDEST, Mapping.load(tmp_path, schema=SCHEMA)).xquery
+    with pytest.warns(Sparql2xqWarning, match="the schema has no effect"):
+        loaded = Mapping.load(tmp_path, schema=SCHEMA)
+    assert translate(OLDEST, str(tmp_path)).xquery == translate(OLDEST, loaded).xquery
+
+
+@pytest.mark.parametrize(("name", "suffix"), [("ttl", "ttl"), ("Turtle", "ttl"), ("rdf", "rdf")])
+def test_other_spellings_of_an_ontology_format(mapping, tmp_path, name, suffix):
+    mapping.save(tmp_path, ontology_format=name)
+    assert rdflib.Graph().parse(tmp_path / f"ontology.{suffix}").isomorphic(mapping.ontology)
+
+
+def test_a_mapping_of_any_origin_can_be_pickled(mapping, tmp_path):
+    mapping.save(tmp_path)
+    (tmp_path / "sets.xml").write_text(PATH_SETS)
+    (tmp_path / "rules.rq").write_text("CONSTRUCT { ?p :years ?age } { ?p :Age ?age }")
+    with connect(DATA, mapping, rules=tmp_path / "rules.rq") as db:
+        assert pickle.loads(pickle.dumps(db.mapping)).ontology.isomorphic(mapping.ontology)
+        with connect(DATA, pickle.loads(pickle.dumps(db.mapping))) as other:
+            assert other.query("ASK { ?p :years 51 }")
+    path_sets = Mapping.load(tmp_path / "sets.xml", schema=mapping)
+    for each in (mapping, Mapping.infer(DATA), Mapping.load(tmp_path), path_sets):
+        assert translate(AGES, pickle.loads(pickle.dumps(each))).xquery == translate(AGES, each).xquery
+
+
+def test_a_mapping_reaches_a_new_process(mapping):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert pool.submit(attrgetter("ontology"), mapping).result().isomorphic(mapping.ontology)
 
 
 @pytest.mark.parametrize(
@@ -49,7 +85,9 @@ def test_a_path_can_stand_for_a_mapping_or_a_schema(mapping, tmp_path):
         (lambda m: connect(DATA, SCHEMA), "is a schema, not a mapping"),
         (lambda m: connect(DATA, m, base=DATA), "is not an absolute IRI"),
         (lambda m: connect(DATA, m, timeout="5"), "number of seconds"),
-        (lambda m: connect(DATA, m, ontology=m.ontology), "the ontology must be named by"),
+        (lambda m: connect(DATA, m, ontology=m.ontology), "the ontology must be named by .* not by an rdflib Graph"),
+        (lambda m: connect(DATA, m, rules=rdflib.Dataset()), "not by an rdflib Graph"),
+        (lambda m: translate(OLDEST, m, ontology=rdflib.Graph()), "not by an rdflib Graph"),
         (lambda m: translate(m, OLDEST), "a query is text"),
         (lambda m: translate(OLDEST, m, base="my data"), "is not an absolute IRI"),
         (lambda m: translate(OLDEST, m, bindings=[("p", 1)]), "must be a dict"),

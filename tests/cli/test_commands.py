@@ -155,7 +155,7 @@ def test_dump_as_n_quads_names_the_graphs(cli):
 
 @pytest.mark.parametrize("source", [("persons.xsd",), SCHEMA, ("--infer", "persons.xml")])
 def test_a_generated_mapping_answers_queries(cli, source):
-    assert cli("generate", *source, "-o", "new/folder") == (0, "", "")
+    assert cli("generate", *source, "-o", "new/folder")[:2] == (0, "")
     assert sorted(os.listdir("new/folder")) == ["mapping.xml", "ontology.ttl"]
     query = "SELECT ?name { ?p :LastName ?name ; :Manager [] }"
     done = cli("query", "--mapping", "new/folder/mapping.xml", "-q", query, "--format", "csv", "persons.xml")

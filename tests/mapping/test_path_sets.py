@@ -2,7 +2,7 @@ import pytest
 
 from sparql2xq import Mapping, MappingError, Sparql2xqWarning
 from sparql2xq.mapping.files import load_mappings
-from sparql2xq.mapping.path_sets_writer import write_path_sets
+from sparql2xq.mapping.path_sets_writer import path_sets_text
 from sparql2xq.terms import RDFS, XSD
 from tests.support.environment import EXAMPLES
 from tests.support.mapping_files import native, statements, trig, write
@@ -102,7 +102,7 @@ def test_mistakes(tmp_path, body, message):
 def test_written_path_sets_give_the_triples_of_the_generated_mapping(tmp_path):
     schema, data = Mapping.from_schema(EXAMPLES / "persons/persons.xsd"), EXAMPLES / "persons/persons.xml"
     with pytest.warns(Sparql2xqWarning, match="xsi:type"):
-        write_path_sets(schema._model, tmp_path / "sets.xml")
+        (tmp_path / "sets.xml").write_bytes(path_sets_text(schema._model, tmp_path / "sets.xml"))
     assert statements(data, Mapping.load(tmp_path / "sets.xml", schema=schema)) == statements(data, schema)
 
 
@@ -123,8 +123,7 @@ DOUBLING = "".join(
 )
 def test_writing_says_why_it_cannot(tmp_path, body, message):
     with pytest.raises(MappingError, match=message):
-        write_path_sets(load_mappings([native(tmp_path / "m.xml", body)]), tmp_path / "sets.xml")
-    assert not (tmp_path / "sets.xml").exists()
+        path_sets_text(load_mappings([native(tmp_path / "m.xml", body)]), tmp_path / "sets.xml")
 
 
 def test_the_empty_prefix_takes_in_the_hash_that_relative_iris_start_with(tmp_path):
