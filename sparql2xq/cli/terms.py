@@ -20,7 +20,7 @@ from sparql2xq.documents.sizes import unpacked_size
 from sparql2xq.errors import TimeLimitError
 
 if TYPE_CHECKING:
-    from sparql2xq import Mapping
+    from sparql2xq import Mapping, Result
     from sparql2xq.vocabulary import Counts
 
 _FILE_WIDTH = 160
@@ -63,14 +63,16 @@ def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts | 
 
 
 def _count(options: Namespace, mapping: Mapping, console: Console) -> Counts:
-    from sparql2xq.vocabulary import Counts, counting_query, with_probes
+    from sparql2xq.vocabulary import Counts, counting_query, with_equal_repeats
 
-    probed = sparql2xq.Mapping(with_probes(mapping._model))
-    probed._reasoner = mapping._reasoner
-    with inputs.open_data(options, probed, console) as connection, ended_by_interrupt(), warnings.catch_warnings():
-        # Any warning would be about a query that the user did not write.
-        warnings.simplefilter("ignore")
-        return Counts.from_rows(connection.query(counting_query(mapping._model)))
+    def rows(through: Mapping, query: str) -> Result:
+        with inputs.open_data(options, through, console) as connection, ended_by_interrupt(), warnings.catch_warnings():
+            # Any warning would be about a query that the user did not write.
+            warnings.simplefilter("ignore")
+            return connection.query(query)
+
+    counts = Counts.from_rows(rows(mapping, counting_query(mapping._model)))
+    return with_equal_repeats(counts, mapping._model, lambda model, query: rows(sparql2xq.Mapping(model), query))
 
 
 def _size(data: list[str]) -> int:

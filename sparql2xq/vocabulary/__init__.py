@@ -10,7 +10,7 @@ from sparql2xq.mapping.model import MappingModel
 from sparql2xq.vocabulary.counts import Counts, counting_query
 from sparql2xq.vocabulary.entries import Property, Range, Subject, Vocabulary
 from sparql2xq.vocabulary.first_query import first_query
-from sparql2xq.vocabulary.repetition import with_probes
+from sparql2xq.vocabulary.repetition import with_equal_repeats
 from sparql2xq.vocabulary.starters import Starter, class_queries, starter_candidates
 from sparql2xq.vocabulary.subjects import subjects_of
 
@@ -25,7 +25,7 @@ __all__ = [
     "counting_query",
     "starter_candidates",
     "vocabulary",
-    "with_probes",
+    "with_equal_repeats",
 ]
 
 

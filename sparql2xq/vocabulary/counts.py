@@ -10,17 +10,11 @@ from typing import Any, NamedTuple
 from sparql2xq.mapping.model import DOCUMENT, MappingModel, Place
 from sparql2xq.terms import RDF_TYPE
 from sparql2xq.vocabulary.places import classes_of
-from sparql2xq.vocabulary.repetition import PROBE
 
 
 class Use(NamedTuple):
     triples: int
     subjects: int
-    element_repeats: bool = False
-
-    @property
-    def repeats(self) -> bool:
-        return self.element_repeats or self.triples > self.subjects
 
 
 def group_of(place: Place) -> str | None:
@@ -42,10 +36,12 @@ def counting_query(model: MappingModel) -> str:
 class Counts:
     uses: Mapping[str | None, Mapping[str, Use]]
     """By group, then by property."""
+    repeated: frozenset[tuple[str | None, str]] = frozenset()
+    """Groups and properties whose element is known to repeat, though its values may be equal."""
 
     @staticmethod
     def from_rows(rows: Iterable[Sequence[Any]]) -> Counts:
-        """From the answer to `counting_query`, over a mapping that may have probes."""
+        """From the answer to `counting_query`."""
         uses: dict[str | None, dict[str, Use]] = {}
         for group, predicate, triples, subjects in rows:
             use = Use(int(triples), int(subjects))
@@ -55,17 +51,13 @@ class Counts:
             both = uses[None].pop(predicate, use)
             if both.triples > use.triples:
                 uses[None][predicate] = Use(both.triples - use.triples, both.subjects - use.subjects)
-        return Counts({group: _without_probes(found) for group, found in uses.items()})
+        return Counts(uses)
+
+    def repeats(self, group: str | None, iri: str) -> bool:
+        use = self.uses[group][iri]
+        return use.triples > use.subjects or (group, iri) in self.repeated
 
     @cached_property
     def nodes(self) -> dict[str, int]:
         """The size of each class that occurs."""
         return {group: uses[RDF_TYPE].subjects for group, uses in self.uses.items() if group and RDF_TYPE in uses}
-
-
-def _without_probes(uses: Mapping[str, Use]) -> dict[str, Use]:
-    return {
-        name: use._replace(element_repeats=uses.get(PROBE + name, use).repeats)
-        for name, use in uses.items()
-        if not name.startswith(PROBE)
-    }

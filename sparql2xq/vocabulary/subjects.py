@@ -117,7 +117,8 @@ def _occurring(subjects: list[Subject], counts: Counts) -> list[Subject]:
 
 def _counted(subject: Subject, counts: Counts, declared_below: set[str | None]) -> tuple[Property, ...]:
     """The properties that occur. Those that take their names from the data are spelled out."""
-    seen = counts.uses.get(m.DOCUMENT if subject.kind == "documents" else subject.iri, {})
+    group = m.DOCUMENT if subject.kind == "documents" else subject.iri
+    seen = counts.uses.get(group, {})
     named = {entry.iri for entry in subject.properties} | declared_below | {RDF_TYPE}
     entries: list[Property] = []
     for entry in subject.properties:
@@ -128,5 +129,6 @@ def _counted(subject: Subject, counts: Counts, declared_below: set[str | None]) 
         )
         for iri in [entry.iri] if entry.iri else sorted(seen.keys() - named):
             if use := seen.get(iri):
-                entries.append(replace(entry, iri=iri, ranges=ranges, repeats=use.repeats, count=use.triples))
+                repeats = counts.repeats(group, iri)
+                entries.append(replace(entry, iri=iri, ranges=ranges, repeats=repeats, count=use.triples))
     return tuple(entries)

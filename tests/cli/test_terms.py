@@ -161,3 +161,10 @@ def test_the_terms_are_listed_when_counting_passes_the_time_limit(cli):
     assert (code, ":Person_Type  at /Persons/Person\n" in out) == (0, True)
     assert "counting passed the time limit" in err
     assert "--timeout 1e-09" in out.partition("A query to try")[2]
+
+
+def test_literals_that_never_repeat_have_no_star_in_real_data(cli):
+    folder = outside_data("real/xmark/instances")
+    listed = sections(cli, folder)
+    assert ":phone xsd:string 124 phone" in listed[":person_Type"]
+    assert ":name xsd:string 255 name" in listed[":person_Type"]
