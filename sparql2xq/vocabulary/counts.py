@@ -36,6 +36,8 @@ def counting_query(model: MappingModel) -> str:
 class Counts:
     uses: Mapping[str | None, Mapping[str, Use]]
     """By group, then by property."""
+    repeated: frozenset[tuple[str | None, str]] = frozenset()
+    """Groups and properties whose element is known to repeat, though its values may be equal."""
 
     @staticmethod
     def from_rows(rows: Iterable[Sequence[Any]]) -> Counts:
@@ -50,6 +52,10 @@ class Counts:
             if both.triples > use.triples:
                 uses[None][predicate] = Use(both.triples - use.triples, both.subjects - use.subjects)
         return Counts(uses)
+
+    def repeats(self, group: str | None, iri: str) -> bool:
+        use = self.uses[group][iri]
+        return use.triples > use.subjects or (group, iri) in self.repeated
 
     @cached_property
     def nodes(self) -> dict[str, int]:
