@@ -82,3 +82,10 @@ def fault_warning(fault: DocumentError, document: str | None = None, outcome: st
     if document not in (None, fault.source):
         return f"{document}: {outcome}: {located(fault.cause, fault.source, fault.line)}"
     return located(f"{fault.cause}; {outcome}", fault.source, fault.line, fault.column)
+
+
+def temporary_file_error(error: OSError) -> StoreError:
+    return StoreError(
+        f"a temporary file cannot be written: {error.strerror or error}",
+        hint="Free some space, or set TMPDIR to another folder.",
+    )

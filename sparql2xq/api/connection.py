@@ -91,7 +91,7 @@ def connect(
 
     `base` replaces the folder's `file:` URI in the documents' IRIs. `progress` is told bytes done and bytes in all.
     Answers include what the `ontology` and `rules` files imply. A query is ended after `timeout` seconds. Data that
-    would not fit `memory_limit` (bytes, or text like "2GB") is queried in parts, as all data is on a Dask `cluster`.
+    would not fit `memory_limit` (bytes, or text like "2GB") is queried in shards, as all data is on a Dask `cluster`.
     """
     limits = Limits.checked(timeout, memory_limit, cluster)
     data = Data(listed(paths, "data"), base, ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress))

@@ -43,6 +43,11 @@ class Session:
     def mapping(self) -> Mapping:
         return self._desk.mapping
 
+    @property
+    def is_embedded(self) -> bool:
+        """Whether the documents are in this process's memory."""
+        return self._desk.can_fork
+
     def result(self, question: Question, cancelled: threading.Event | None = None) -> Result:
         return self.perform(_spooled_result if self._answers_in_workers else _result, question, cancelled)
 

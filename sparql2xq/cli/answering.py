@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.inputs import open_data
 from sparql2xq.cli.output import Destination, write
-from sparql2xq.cli.process import ended_by_interrupt
+from sparql2xq.cli.process import interruptible
 
 if TYPE_CHECKING:
     from sparql2xq import Connection, Mapping, Result
@@ -19,7 +19,7 @@ def write_answer(
     options: Namespace, console: Console, mapping: Mapping, ask: Callable[[Connection], Result], to: Destination
 ) -> None:
     with open_data(options, mapping, console) as connection:
-        with ended_by_interrupt():
+        with interruptible(connection):
             result = ask(connection)
         # Here Ctrl-C must unwind as usual, so that a half-written file is removed.
         write(result.stream(to.format), to.file)

@@ -10,8 +10,11 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import NoReturn
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import TYPE_CHECKING, NoReturn
+
+if TYPE_CHECKING:
+    from sparql2xq import Connection
 
 
 @contextmanager
@@ -29,6 +32,11 @@ def ended_by_interrupt() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, usual)
+
+
+def interruptible(connection: Connection) -> AbstractContextManager[None]:
+    """For a query. Where it runs elsewhere, Ctrl-C must unwind, so that it is stopped there."""
+    return ended_by_interrupt() if connection._session.is_embedded else nullcontext()
 
 
 def end_as_interrupted() -> NoReturn:

@@ -14,7 +14,7 @@ from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console, printable, takes_styles
 from sparql2xq.cli.output import add_output_arguments, is_for_a_person, output_file, write_text
-from sparql2xq.cli.process import ended_by_interrupt
+from sparql2xq.cli.process import interruptible
 from sparql2xq.documents.discovery import find_documents
 from sparql2xq.documents.sizes import unpacked_size
 from sparql2xq.errors import TimeLimitError
@@ -66,7 +66,11 @@ def _count(options: Namespace, mapping: Mapping, console: Console) -> Counts:
     from sparql2xq.vocabulary import Counts, counting_query, with_equal_repeats
 
     def rows(through: Mapping, query: str) -> Result:
-        with inputs.open_data(options, through, console) as connection, ended_by_interrupt(), warnings.catch_warnings():
+        with (
+            inputs.open_data(options, through, console) as connection,
+            interruptible(connection),
+            warnings.catch_warnings(),
+        ):
             # Any warning would be about a query that the user did not write.
             warnings.simplefilter("ignore")
             return connection.query(query)

@@ -68,4 +68,8 @@ def _file_system(url: str) -> Iterator[tuple[Any, str]]:
     try:
         yield url_to_fs(url)
     except Exception as error:  # Each kind of storage has errors of its own.
-        raise DocumentError(f"cannot be read: {error}", url) from error
+        raise DocumentError(f"cannot be read: {_reason(error)}", url) from error
+
+
+def _reason(error: Exception) -> str:
+    return "there is no such file" if isinstance(error, FileNotFoundError) else str(error)

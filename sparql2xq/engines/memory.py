@@ -53,7 +53,12 @@ class Budget:
     partition: int
     """How much text of rows it should take."""
     largest: int
-    """How much XML it can take, where that cannot be parted. A row's text takes twice as much memory as XML."""
+    """How much XML it can take, where that cannot be parted."""
+
+    @property
+    def most_rows(self) -> int:
+        """Likewise for the text of rows, which takes twice as much memory as XML."""
+        return self.largest // 2
 
     @classmethod
     def of_machine(cls, limit: int | None) -> Budget:

@@ -39,11 +39,11 @@ class Limits:
 
 
 def byte_count(size: int | str) -> int:
-    found = _SIZE.fullmatch(str(size))
-    if not found or not float(found[1]):
-        raise Sparql2xqError(f"the memory limit {size!r} is not a size", hint="Write it like 1500MB, 2GB or 4GiB.")
-    unit: int = (1024 if found[3] else 1000) ** ("kmgt".index(found[2].lower()) + 1) if found[2] else 1
-    return int(float(found[1]) * unit)
+    if found := _SIZE.fullmatch(str(size)):
+        unit: int = (1024 if found[3] else 1000) ** ("kmgt".index(found[2].lower()) + 1) if found[2] else 1
+        if count := int(float(found[1]) * unit):
+            return count
+    raise Sparql2xqError(f"the memory limit {size!r} is not a size", hint="Write it like 1500MB, 2GB or 4GiB.")
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ format, and that format's reader adds to an `assembly`, which gives one model fo
 - `native_*` and `notation`: our own format.
 - `rml*` and `path_sets*`: the formats of other systems.
 - `ontology_files` and `rdf_*`: the RDF that ontologies and RML are written in.
-- `xpath*`: a mapping's XPaths. `xpath_syntax` parses, `xpath_check` refuses, and `xpath` serves the compiler.
+- `xpath*`: a mapping's XPaths. `xpath_syntax` parses and `xpath_check` refuses. For the compiler, `xpath` resolves
+  names, `xpath_facts` analyses and `xpath_errors` adds guards.
 - `locations` and `seals`: where saved files go, and whether one was edited since.
 - `xml_files`: reading any of these files, and giving errors their place.
 """

@@ -1,4 +1,4 @@
-"""What the compiler needs of a mapping's XPath: its text as XQuery, and a few facts about it."""
+"""The names in a mapping's XPath, and its text with them resolved."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.model import XPath
 from sparql2xq.mapping.names import XML, XS, XSI, Name
+from sparql2xq.mapping.xpath_errors import confined
 from sparql2xq.mapping.xpath_syntax import SET_OPERATORS, Part, QName, Syntax, parse, quoted, walk
 from sparql2xq.xquery.syntax import string
 
@@ -23,17 +24,20 @@ PREDECLARED = {prefix: namespace for namespace, prefix in _QUERY_PREFIXES.items(
 """The prefixes that any XPath may use undeclared."""
 
 
-def embed(xpath: XPath, prefix_for: Callable[[str], str]) -> str:
+def embed(xpath: XPath, prefix_for: Callable[[str], str], confine_errors: bool = False) -> str:
     """One line of XQuery with the same meaning, fit to be a function's argument; an operator needs it in parentheses.
 
     The query must have no default element namespace, and must bind each prefix that `prefix_for` returns.
     """
-    return _print(xpath, lambda uri: uri and (_QUERY_PREFIXES.get(uri) or prefix_for(uri)) + ":", string)
+    tree = confined(parse(xpath.text)) if confine_errors else parse(xpath.text)
+    return _print(
+        tree, dict(xpath.namespaces), lambda uri: uri and (_QUERY_PREFIXES.get(uri) or prefix_for(uri)) + ":", string
+    )
 
 
 def without_prefixes(xpath: XPath) -> XPath:
     """The same expression with its namespaces spelled out, so that it needs no declarations."""
-    return XPath(_print(xpath, lambda namespace: f"Q{{{namespace}}}", quoted))
+    return XPath(_print(parse(xpath.text), dict(xpath.namespaces), lambda namespace: f"Q{{{namespace}}}", quoted))
 
 
 def bindings_of(text: str, namespaces: Mapping[str, str]) -> dict[str, str]:
@@ -88,9 +92,9 @@ def _prefix_needed(name: QName) -> str | None:
     return name.prefix
 
 
-def _print(xpath: XPath, qualifier: Callable[[str], str], quote: Callable[[str], str]) -> str:
-    namespaces = dict(xpath.namespaces)
-
+def _print(
+    tree: Part, namespaces: Mapping[str, str], qualifier: Callable[[str], str], quote: Callable[[str], str]
+) -> str:
     def text_of(part: Part) -> str:
         if isinstance(part, str):
             return part
@@ -113,69 +117,7 @@ def _print(xpath: XPath, qualifier: Callable[[str], str], quote: Callable[[str],
             return "*" if name.uri is None else "Q{}*"
         return qualifier(namespace) + name.local
 
-    return text_of(parse(xpath.text))
-
-
-def is_simple_path(xpath: XPath) -> bool:
-    """Whether, from any node, it gives only nodes and can raise no error."""
-    return _gives_nodes(parse(xpath.text))
-
-
-def _gives_nodes(part: Part) -> bool:
-    match part:
-        case Syntax("dot" | "step" | "root"):
-            return True
-        case Syntax("path", parts):
-            return all(isinstance(step, str) or _gives_nodes(step) for step in parts)
-        case Syntax("filter", (base, Syntax(_, (_, test, _)))):
-            return _gives_nodes(base) and (_is_position(test) or _is_safe_test(test))
-        case Syntax("group", (_, inner, _)):
-            return _gives_nodes(inner)
-        case Syntax("operation", parts):
-            return set(parts[1::2]) <= SET_OPERATORS and all(map(_gives_nodes, parts[::2]))
-    return _is_root_call(part)
-
-
-def _is_safe_test(part: Part) -> bool:
-    match part:
-        case Syntax("operation", parts) if not _gives_nodes(part):
-            # Nodes are untyped, so comparing them with each other or with strings casts nothing.
-            operators = parts[1::2]
-            if not set(operators) <= {" and ", " or ", " = ", " != "}:
-                return False
-            beside = ("", *operators, "")
-            return all(
-                _is_text(operand) if {" = ", " != "} & set(beside[index : index + 2]) else _is_safe_test(operand)
-                for index, operand in enumerate(parts[::2])
-            )
-        case Syntax("group", (_, inner, _)):
-            return _is_safe_test(inner)
-        case Syntax("call", (QName(_, None, None, "not" | "exists" | "empty"), Syntax(_, (_, inner, _)))):
-            return _is_safe_test(inner)
-    return _gives_nodes(part)
-
-
-def _is_text(part: Part) -> bool:
-    match part:
-        case Syntax("string"):
-            return True
-        case Syntax("group", parts):
-            return all(isinstance(item, str) or _is_text(item) for item in parts)
-    return _gives_nodes(part)
-
-
-def _is_position(part: Part) -> bool:
-    match part:
-        case Syntax("number") | Syntax("call", (QName(_, None, None, "last"), Syntax(_, ("(", ")")))):
-            return True
-    return False
-
-
-def _is_root_call(part: Part) -> bool:
-    match part:
-        case Syntax("call", (QName(_, None, None, "root"), Syntax(_, parts))):
-            return parts[1:-1] in ((), (Syntax("dot", (".",)),))
-    return False
+    return text_of(tree)
 
 
 def first_names(xpath: XPath) -> list[Name] | None:
@@ -199,32 +141,3 @@ def _first_names(part: Part, namespaces: Mapping[str, str]) -> list[Name] | None
             return None
     found = [_first_names(branch, namespaces) for branch in branches]
     return None if None in found else [name for names in found for name in names or ()]
-
-
-def at_most_one(xpath: XPath) -> bool:
-    """True only if it never gives more than one item from one node."""
-    return _is_single(parse(xpath.text))
-
-
-_SINGLE_VALUED = frozenset(
-    ["concat", "count", "generate-id", "head", "local-name", "lower-case", "name", "namespace-uri", "normalize-space",
-     "replace", "root", "string", "string-join", "substring", "substring-after", "substring-before", "translate",
-     "upper-case"]
-)  # fmt: skip
-
-
-def _is_single(part: Part) -> bool:
-    match part:
-        case Syntax("dot" | "root" | "string" | "number") | Syntax("step", ("self::" | "parent::", _)):
-            return True
-        case Syntax("step", ("@" | "attribute::", QName() as name)):
-            return "*" not in (name.prefix, name.local)
-        case Syntax("path", parts):
-            return all(step == "/" or _is_single(step) for step in parts)
-        case Syntax("filter", (base, Syntax(_, (_, test, _)))):
-            return _is_position(test) or _is_single(base)
-        case Syntax("group", (_, inner, _)):
-            return _is_single(inner)
-        case Syntax("call", (QName(_, None, None, local), _)):
-            return local in _SINGLE_VALUED
-    return False

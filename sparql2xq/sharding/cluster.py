@@ -7,6 +7,7 @@ missed its heartbeats, and keep memory that Dask cannot spill.
 from __future__ import annotations
 
 import logging
+import re
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -18,7 +19,7 @@ from typing import Any
 from uuid import uuid4
 
 from sparql2xq.engines.memory import Budget
-from sparql2xq.errors import Sparql2xqWarning, StoreError, located
+from sparql2xq.errors import Sparql2xqError, Sparql2xqWarning, StoreError, located
 from sparql2xq.sharding.backend import Batch, Item, Merge, Result, Watch, listed, merged
 from sparql2xq.sharding.blocks import Block, Dealing, Header
 from sparql2xq.sharding.processes import Overrun, Processes
@@ -33,6 +34,8 @@ bags: Any = dask.bag
 scheduling: Any = distributed
 
 _LOOPBACK = "127.0.0.1"
+_ADDRESS = re.compile(r"(?:(?:tcp|tls|wss?)://)?(?:[\w.-]+|\[[0-9A-Fa-f:.]+\]):[0-9]{1,5}")
+_ADDRESS_HINT = "Give the address of a Dask scheduler that has workers, like tcp://host:8786, or local."
 _RETRIES = 2
 _SECONDS_TO_CONNECT = 10
 _SECONDS_IN_SILENCE = 2
@@ -44,32 +47,38 @@ class Cluster:
     """`limit` is for each thread of a worker; on a local cluster, for all processes together."""
 
     def __init__(self, address: str, limit: int | None) -> None:
+        if address != "local" and not _ADDRESS.fullmatch(address):
+            raise StoreError("this is not the address of a cluster", address, hint=_ADDRESS_HINT)
         self._resources = ExitStack()
+        self._name = address
         # Local clusters share this process, and each ends only the processes of its own.
         self._owner = uuid4().hex if address == "local" else ""
         try:
             own = Budget.of_machine(limit) if address == "local" else None
-            target = self._start_local(own) if own else address
-            client = scheduling.Client(target, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-            self._resources.callback(client.close)
-            self._client = client
-            self._wait_for_a_worker(address)
+            self._address = self._start_local(own).scheduler_address if own else address
+            self._client = self._connect()
             self.budget = own or self._budget(limit)
-        except BaseException as error:
+        except BaseException:
             self.close()
-            if not isinstance(error, OSError | ValueError):
-                raise
-            hint = "Give the address of a Dask scheduler that has workers, like tcp://host:8786, or local."
-            raise StoreError(f"the cluster cannot be used: {error}", address, hint=hint) from error
+            raise
 
-    def _wait_for_a_worker(self, address: str) -> None:
+    def _connect(self) -> Any:
+        try:
+            client = scheduling.Client(self._address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+            self._resources.callback(client.close)
+            self._wait_for_a_worker(client)
+        except (OSError, ValueError) as error:
+            raise StoreError(f"the cluster cannot be used: {error}", self._name, hint=_ADDRESS_HINT) from error
+        return client
+
+    def _wait_for_a_worker(self, client: Any) -> None:
         with suppress(TimeoutError):
-            self._client.wait_for_workers(1, timeout=_SECONDS_IN_SILENCE)
+            client.wait_for_workers(1, timeout=_SECONDS_IN_SILENCE)
             return
         note = f"the cluster has no worker; waiting up to {_SECONDS_FOR_A_WORKER:g} s for one."
-        warnings.warn(located(note, address), Sparql2xqWarning, stacklevel=2)
+        warnings.warn(located(note, self._name), Sparql2xqWarning, stacklevel=2)
         try:
-            self._client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
+            client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
         except TimeoutError:
             raise TimeoutError("no worker has joined it") from None
 
@@ -98,15 +107,32 @@ class Cluster:
 
     @contextmanager
     def job(self, watch: Watch) -> Iterator[_Job]:
+        if self._client.status != "running":
+            self._client.close()
+            self._client = self._connect()
         job = _Job(self._client, partial(_processes, self._owner, self.budget.process), watch)
         try:
-            with job:
-                yield job
-        except (Overrun, TimeoutError):
-            raise watch.overrun() from None
-        except (scheduling.KilledWorker, scheduling.CancelledError, OSError, ImportError) as error:
+            yield job
+        except BaseException as error:
+            job.abandon()
+            if explained := self._explained(error, watch):
+                raise explained from error
+            raise
+        job.release()
+
+    def _explained(self, error: BaseException, watch: Watch) -> StoreError | None:
+        if isinstance(error, Sparql2xqError | KeyboardInterrupt):
+            return None
+        # Dask shows the loss of its scheduler by errors of many kinds.
+        if self._client.status != "running" or getattr(error, "reason", None) == "scheduler-connection-lost":
+            hint = "The next query connects again."
+            return StoreError("the connection to the scheduler was lost", self._name, hint=hint)
+        if isinstance(error, Overrun | TimeoutError):
+            return watch.overrun()
+        if isinstance(error, (scheduling.KilledWorker, scheduling.CancelledError, OSError, ImportError)):
             hint = "Each worker needs the same release of sparql2xq, and enough memory."
-            raise StoreError(f"the cluster has failed: {error}", hint=hint) from error
+            return StoreError(f"the cluster has failed: {error}", self._name, hint=hint)
+        return None
 
     def close(self) -> None:
         self._resources.close()
@@ -122,14 +148,14 @@ class _Job:
         self._futures: list[Any] = []
         self._name = uuid4().hex
 
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, kind: type[BaseException] | None, *_details: object) -> None:
+    def release(self) -> None:
         for future in self._futures:
             future.release()
-        # Dask cannot end a task that has started.
-        if kind is not None and self._client.status == "running":
+
+    def abandon(self) -> None:
+        """Dask cannot end a task that has started, so the workers are told to."""
+        self.release()
+        if self._client.status == "running":
             with suppress(OSError):
                 self._client.run(_abandon, self._processes, self._name, on_error="ignore")
 

@@ -19,7 +19,7 @@ from sparql2xq.engines.engine import Reply, Request
 from sparql2xq.engines.finding import Finder
 from sparql2xq.engines.memory import Budget
 from sparql2xq.engines.opening import Data, Limits
-from sparql2xq.errors import StoreError
+from sparql2xq.errors import StoreError, temporary_file_error
 from sparql2xq.sharding.backend import Backend, Job, Watch
 from sparql2xq.sharding.blocks import Block
 from sparql2xq.sharding.execution import Execution, Setting
@@ -52,11 +52,11 @@ class ShardedEngine:
             copies = Path(resources.enter_context(tempfile.TemporaryDirectory(prefix="sparql2xq-")))
             self._backend = _backend(limits)
             resources.callback(self._backend.close)
-            inspector = Inspector(self._options, self._backend.budget, copies)
+            inspector = Inspector(self._options, self._backend.budget, copies, data.options.skip_invalid)
             self._inventory = Inventory(inspector, root_check(compiler.sources.layout.model))
             with self._job(None) as job:
                 self._inventory = self._inventory.updated(sources, job)
-            self._inventory.refuse_faults(data.options.skip_invalid)
+            self._inventory.refuse_faults()
             self._planner = Planner(compiler, self._inventory)
             self._resources = resources.pop_all()
 
@@ -66,6 +66,7 @@ class ShardedEngine:
 
     def answer(self, request: Request) -> Reply:
         with self._job(self._timeout) as job:
+            self._inventory.refuse_broken_files()
             prepared = self._planner.prepare(request)
             try:
                 output = _written(self._blocks(request, prepared, self._planner.choose(prepared), job))
@@ -79,13 +80,18 @@ class ShardedEngine:
     def explain(self, request: Request) -> str:
         with self._lock:
             choice = self._planner.choose(self._planner.prepare(request))
-        runs, largest = sum(bool(each.run) for each in choice.shards), max(each.size for each in choice.shards)
+        runs, largest = (
+            sum(bool(each.run) for each in choice.shards),
+            max((each.size for each in choice.shards), default=0),
+        )
         lines = [
             f"shards: {len(choice.shards):,}, of up to {largest / 1e6:,.1f} MB; runs of records among them: {runs:,}",
             f"workers: {self._backend.budget.workers:,}",
         ]
         if choice.reason:
             lines.append(f"{'no file is cut' if choice.plan else 'the query is not split'}, because {choice.reason}")
+        if error := self._planner.misfit(choice):
+            lines.append(error.cause)
         return "\n".join([*lines, *(describe(choice.plan, request.query.prefixes) if choice.plan else ())])
 
     def refresh(self) -> bool:
@@ -110,12 +116,13 @@ class ShardedEngine:
             with self._backend.job(watch) as job:
                 yield job
         except OSError as error:
-            hint = "Free some space, or set TMPDIR to another folder."
-            raise StoreError(f"a temporary file cannot be used: {error}", hint=hint) from error
+            raise temporary_file_error(error) from error
         finally:
             self._lock.release()
 
     def _blocks(self, request: Request, prepared: Prepared, choice: Choice, job: Job) -> Iterator[Block]:
+        if error := self._planner.misfit(choice):
+            raise error
         model_for = partial(self._planner.model, choice.plan)
         if choice.plan:
             setting = Setting(choice.shards, model_for, self._options, self._backend.budget)

@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from sparql2xq.compiler.analysis import with_children
 from sparql2xq.documents.options import ReadOptions
@@ -17,7 +18,7 @@ from sparql2xq.sharding.plan import Plan, Scan, Stage, Step, Table, View
 from sparql2xq.sharding.shards import Shard
 from sparql2xq.sharding.tasks import Merging, Scanning, Work, too_many_rows
 from sparql2xq.sparql.algebra import Pattern, Values
-from sparql2xq.terms import from_tagged
+from sparql2xq.terms import Term, from_tagged
 
 _MOST_TEXT_FOR_EVERY_SHARD = 1_000_000
 _GROWTH_OF_WAVES = 4
@@ -49,8 +50,9 @@ class Execution:
             if isinstance(step, Stage):
                 self._merge(table, number, step)
             elif step.inputs:
-                given = replace(step, pattern=self._with_values(step.pattern, step.inputs))
-                self._scan([(table, number, given)], range(len(self._setting.shards)))
+                for values in self._parts(step.inputs[0]):
+                    given = replace(step, pattern=_substituted(step.inputs[0].placeholder, values, step.pattern))
+                    self._scan([(table, number, given)], range(len(self._setting.shards)))
         return self._read(self._plan.answer)
 
     def _scan_until_enough(self, scans: Sequence[tuple[Table, int, Scan]]) -> bool:
@@ -77,7 +79,7 @@ class Execution:
             self._batches[number].append(batch)
 
     def _merge(self, table: Table, number: int, stage: Stage) -> None:
-        dealing, most = self._dealing(stage), self._setting.budget.largest // 2
+        dealing, most = self._dealing(stage), self._setting.budget.most_rows
         if (size := sum(self._size(each) for each in stage.inputs if each.number in dealing.copied)) > most:
             raise too_many_rows(size, table.number, "must all be")
         batches = {id(batch): batch for each in stage.inputs for batch in self._batches[each.number]}
@@ -109,14 +111,18 @@ class Execution:
             keys = [key for key in keys if table.columns.index(key) not in unbound]
         return {table.number: tuple(map(table.columns.index, keys)) for table in stage.inputs if keys}
 
-    def _with_values(self, pattern: Pattern, tables: Sequence[Table]) -> Pattern:
-        for table in tables:
-            if pattern == table.placeholder:
-                if (size := self._size(table)) > _MOST_TEXT_FOR_EVERY_SHARD:
-                    raise too_many_rows(size, table.number, "must all be")
-                terms = (from_tagged(cell) if cell else None for block in self._read(table) for cell in block.cells())
-                return Values(table.columns, tuple(zip(*[terms] * len(table.columns), strict=True)))
-        return with_children(pattern, lambda child: self._with_values(child, tables))
+    def _parts(self, table: Table) -> Iterator[Values]:
+        """Each is short enough to be written into a query."""
+        rows: list[tuple[Term | None, ...]] = []
+        size, most = 0, min(self._setting.budget.partition, _MOST_TEXT_FOR_EVERY_SHARD)
+        for block in self._read(table):
+            for cells in zip(*[iter(block.cells())] * block.width, strict=True):
+                if size > most:
+                    yield Values(table.columns, tuple(rows))
+                    rows, size = [], 0
+                rows.append(tuple(from_tagged(cell) if cell else None for cell in cells))
+                size += sum(map(len, cells))
+        yield Values(table.columns, tuple(rows))
 
     def _read(self, table: Table) -> Iterator[Block]:
         return (block for batch in self._batches[table.number] for block in self._job.read(batch, table.number))
@@ -126,3 +132,7 @@ class Execution:
 
     def _size(self, table: Table) -> int:
         return sum(header.size for header in self._headers(table))
+
+
+def _substituted(old: Pattern, new: Pattern, pattern: Pattern) -> Pattern:
+    return new if pattern == old else with_children(pattern, partial(_substituted, old, new))

@@ -12,7 +12,7 @@ from sparql2xq.documents.remote import remote_version
 from sparql2xq.documents.sizes import unpacked_size
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
-from sparql2xq.errors import DocumentError, located
+from sparql2xq.errors import DocumentError, fault_warning
 from sparql2xq.mapping.names import Name
 from sparql2xq.sharding.backend import Job
 from sparql2xq.sharding.shards import Finding, Inspector, Shard
@@ -26,6 +26,8 @@ _MOST_FILES_IN_A_SHARD = 5000
 class _Entry:
     finding: Finding
     stamp: Stamp | tuple[int, str]
+    was_usable: bool
+    """This version of the file, or an earlier one."""
 
     def is_current(self, source: Source) -> bool:
         if source != self.finding.source or not all(stamp.renewed() for stamp in self.finding.dtd_stamps):
@@ -49,8 +51,12 @@ class Inventory:
         stale = [each for each in sources if each.path not in known or not known[each.path].is_current(each)]
         stamps = {source.path: _stamp(source) for source in stale}
         for finding in self._inspected(stale, job):
-            known[finding.source.path] = _Entry(finding, stamps[finding.source.path])
-        return replace(self, entries=tuple(known[source.path] for source in sources))
+            path = finding.source.path
+            was_usable = known[path].was_usable if finding.fault and path in known else not finding.fault
+            known[path] = _Entry(finding, stamps[path], was_usable and self._fits(finding))
+        entries = tuple(known[source.path] for source in sources)
+        self.inspector.keep_copies_for(entry.finding for entry in entries)
+        return replace(self, entries=entries)
 
     def _inspected(self, sources: Sequence[Source], job: Job) -> list[Finding]:
         sizes = {source.path: unpacked_size(source) for source in sources}
@@ -64,12 +70,21 @@ class Inventory:
                 faults.setdefault(run.sources[0].iri, fault)
         return [replace(each, fault=each.fault or faults.get(each.source.iri)) for each in findings]
 
-    def refuse_faults(self, skip_invalid: bool) -> None:
+    def refuse_faults(self) -> None:
         """At the first reading a bad file is an error, unless it may be skipped and some file is left."""
-        if (faults := self._faults()) and not skip_invalid:
+        if (faults := self._faults()) and not self.inspector.may_skip:
             raise faults[0][1]
         if not self.usable:
             raise nothing_readable([fault for _, fault in faults]) if faults else self.check.error(self._misfits())
+
+    def refuse_broken_files(self) -> None:
+        """No last good version of a file is at hand, and an answer without it would pass for whole."""
+        if broken := self._broken():
+            raise broken[0]
+
+    def _broken(self) -> list[DocumentError]:
+        faults = (entry.finding.fault for entry in self.entries if entry.was_usable)
+        return [] if self.inspector.may_skip else list(filter(None, faults))
 
     @property
     def usable(self) -> list[Finding]:
@@ -77,10 +92,9 @@ class Inventory:
 
     @property
     def warnings(self) -> list[str]:
+        broken = self._broken()
         skipped = [
-            located(f"{fault.cause}; skipped", fault.source, fault.line, fault.column)
-            if fault.source == source.name
-            else f"{source.name}: skipped: {located(fault.cause, fault.source, fault.line)}"
+            fault_warning(fault, source.name, "queries fail until it is mended" if fault in broken else "skipped")
             for source, fault in self._faults()
         ]
         return skipped + self.check.warnings(self._misfits())

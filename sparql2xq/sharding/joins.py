@@ -3,11 +3,21 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from sparql2xq.compiler.analysis import NONE, Variables, certain, is_volatile, possible, read_by
+from sparql2xq.compiler.analysis import (
+    NONE,
+    Variables,
+    certain,
+    is_volatile,
+    joined,
+    possible,
+    read_by,
+    triple_variables,
+)
+from sparql2xq.compiler.binder import slots_of
 from sparql2xq.compiler.view.sources import LinkTargets
 from sparql2xq.mapping.model import Link
 from sparql2xq.sharding import links
@@ -55,7 +65,7 @@ class Joins:
         for item in others:
             if not isinstance(item, Goal):
                 known = [part for part in items_of(pattern, self._reach) if isinstance(part, Goal)]
-                pending.append(self._rows(_with_fewer_terms(item, known), needed | joining))
+                pending.append(self._rows(_with_fewer_terms(item, known, self._steps.fresh), needed | joining))
         rows = pending.pop(0)
         while pending:
             index = max(range(len(pending)), key=lambda number: bool(bound_by(pending[number]) & bound_by(rows)))
@@ -67,13 +77,14 @@ class Joins:
         """Take from the conditions those that the part can test."""
         for condition in list(conditions):
             filtered = a.Filter(part, condition)
-            if read_by(condition) <= certain(part) and not is_volatile(condition) and self._can_scan(filtered):
+            if (
+                read_by(condition) <= certain(part)
+                and not is_volatile(condition)
+                and self.locality(filtered).is_local()
+            ):
                 part = filtered
                 conditions.remove(condition)
         return part
-
-    def _can_scan(self, pattern: a.Pattern) -> bool:
-        return self.locality(pattern).is_local()
 
     def triples(self, goal: Goal, graph: GraphName) -> Rows:
         """The solutions of a triple pattern whose triples several shards may give."""
@@ -132,14 +143,22 @@ def _in_graph(name: GraphName, pattern: a.Pattern) -> a.Pattern:
     return pattern if name is None else a.Graph(name, pattern)
 
 
-def _with_fewer_terms(pattern: a.Pattern, goals: Sequence[Goal]) -> a.Pattern:
-    """A path of no steps links every term to itself, but a join keeps only those that its triple patterns have."""
+def _with_fewer_terms(pattern: a.Pattern, goals: Sequence[Goal], fresh: Callable[[str], a.Variable]) -> a.Pattern:
+    """A join keeps only the paths from those terms that its triple patterns have."""
     if not isinstance(pattern, a.Closure) or pattern.terms == a.Bgp():
         return pattern
     reverse = replace(pattern, subject=pattern.object, object=pattern.subject, start=pattern.end, end=pattern.start)
     for path in (pattern, reverse):
         for triple, _ in goals:
             if isinstance(path.subject, a.Variable) and path.subject in (triple.subject, triple.object):
-                renamed = a.Extend(a.Bgp((triple,)), path.start, path.subject)
-                return replace(path, terms=a.Select(renamed, (path.start,)))
+                names = {each: fresh("other") for each in triple_variables([triple])} | {path.subject: path.start}
+                starts = a.Bgp((_renamed(triple, names),))
+                step = joined([starts, path.step]) if path.modifier == "?" else path.step
+                return replace(path, terms=a.Select(starts, (path.start,)), step=step)
     return pattern
+
+
+def _renamed(triple: a.TriplePattern, names: Mapping[a.Variable, a.Variable]) -> a.TriplePattern:
+    subject, predicate, object_ = (names[each] if isinstance(each, a.Variable) else each for each in slots_of(triple))
+    assert isinstance(predicate, a.Variable | Iri)
+    return a.TriplePattern(subject, predicate, object_)

@@ -111,10 +111,11 @@ class Locality:
         if any(source.owner is not None or reach.crosses(source) for source in sources):
             return None
         if reach.is_cut:
-            is_inward = all(reach.sources.is_child_node(each) and DOCUMENT not in each.places for each in sources)
+            is_inward = all(map(reach.sources.is_child_node, sources))
+            is_inward &= not any(map(reach.starts_at_a_cut_document, sources))
         else:
             is_inward = all(reach.sources.object_kinds(each).only_nodes for each in sources)
-        is_private = all(reach.shared.isdisjoint(source.places) for source in sources)
+        is_private = not any(map(reach.has_shared_subjects, sources))
         own = frozenset([subject] * is_private + [object_] * is_inward)
         if given is None:
             return own

@@ -36,8 +36,8 @@ class Scan:
 
     pattern: Pattern
     view: View = View.DATA
-    inputs: tuple[Table, ...] = ()
-    """Small tables, which every shard is given."""
+    inputs: tuple[()] | tuple[Table] = ()
+    """A table that every shard is given. A large one comes in parts, so solutions may then repeat."""
 
 
 @dataclass(frozen=True, slots=True)

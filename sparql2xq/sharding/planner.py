@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NoReturn
 
-from sparql2xq.compiler.analysis import descendants
 from sparql2xq.compiler.patterns.compilation import Strategy
 from sparql2xq.compiler.pipeline import Compiler
 from sparql2xq.compiler.view.layout import Layout, Trust
@@ -22,8 +21,7 @@ from sparql2xq.sharding.plan import Plan, Unsplittable, View
 from sparql2xq.sharding.reach import Reach
 from sparql2xq.sharding.shards import Shard
 from sparql2xq.sharding.splitter import split
-from sparql2xq.sparql.algebra import Bgp, Graph, Query
-from sparql2xq.terms import Iri
+from sparql2xq.sparql.algebra import Query
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,13 +54,11 @@ class Planner:
 
     def prepare(self, request: Request) -> Prepared:
         """The warnings are those that hold for any documents of these names."""
-        compiled = self._compiler.compile(request.query, request.source, Strategy(request.optimise))
-        warnings = compiled.warnings
-        if _names_documents(request.query):
-            knowing = self._compiler.compile(
-                request.query, request.source, Strategy(request.optimise), self._names_alone
-            )
-            warnings = tuple(dict.fromkeys(warnings + knowing.warnings))
+        strategy = Strategy(request.optimise)
+        compiled = self._compiler.compile(request.query, request.source, strategy)
+        # Knowing the documents' names gives a warning about one that is not there.
+        knowing = self._compiler.compile(request.query, request.source, strategy, self._names_alone)
+        warnings = tuple(dict.fromkeys(compiled.warnings + knowing.warnings))
         query = replace(compiled.plan, select=at_one_time(compiled.plan.select))
         return Prepared(query, compiled.answer.names, compiled.answer.may_repeat, warnings)
 
@@ -74,11 +70,11 @@ class Planner:
             except Unsplittable as error:
                 reason = str(error)
             else:
-                return self._fitting(Choice(plan, self._inventory.shards(is_cut), reason))
+                return Choice(plan, self._inventory.shards(is_cut), reason)
         return self.all_in_one(reason)
 
     def all_in_one(self, reason: str | None) -> Choice:
-        return self._fitting(Choice(None, [as_shard(self._inventory.usable)], reason))
+        return Choice(None, [as_shard(self._inventory.usable)], reason)
 
     def model(self, plan: Plan | None, view: View) -> bytes:
         """The mapping for a scan, pickled."""
@@ -88,17 +84,18 @@ class Planner:
             self._models[key] = pickle.dumps(model_for(view, self._model, crossing))
         return self._models[key]
 
-    def _fitting(self, choice: Choice) -> Choice:
+    def misfit(self, choice: Choice) -> StoreError | None:
+        """The error to give if a shard is too large for a worker."""
         for shard in choice.shards:
             if shard.size > (largest := self._inventory.inspector.budget.largest):
-                raise StoreError(
+                return StoreError(
                     f"the query does not fit in memory: one worker would have to hold {shard.size / 1e6:,.1f} MB of "
                     f"XML, and has room for {largest / 1e6:,.1f} MB, because "
                     + (choice.reason or "the file cannot be cut into records that are small enough"),
                     shard.sources[0].name if len(shard.sources) == 1 else None,
                     hint="Give a higher --memory-limit, or load the data into BaseX.",
                 )
-        return choice
+        return None
 
     def _reach(self, is_cut: bool) -> Reach:
         if is_cut not in self._reaches:
@@ -116,15 +113,6 @@ class Planner:
         present = Present(self._compiler.sources.layout, _never_run, iris)
         present.sources = self._compiler.sources
         return present
-
-
-def _names_documents(query: Query) -> bool:
-    """Whether it is worth compiling again, to be warned of a document that is not there."""
-    return query.dataset is not None or any(
-        isinstance(part, Graph)
-        or (isinstance(part, Bgp) and any(isinstance(each.subject, Iri) for each in part.triples))
-        for part in descendants(query.select)
-    )
 
 
 def _never_run(_program: object) -> NoReturn:

@@ -15,12 +15,12 @@ import tempfile
 import threading
 import traceback
 from collections import deque
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from sparql2xq.cancellation import Cancelled
-from sparql2xq.errors import StoreError
+from sparql2xq.errors import StoreError, temporary_file_error
 
 Result = TypeVar("Result")
 
@@ -37,8 +37,8 @@ class Overrun(Exception):
 class Processes:
     """Safe to share between threads, each of which has a process to itself during a call."""
 
-    def __init__(self, largest: int) -> None:
-        self._largest = largest
+    def __init__(self, most_memory: int) -> None:
+        self._most_memory = most_memory
         self._lock = threading.Lock()
         self._idle: list[_Process] = []
         self._busy: dict[_Process, str] = {}
@@ -55,7 +55,7 @@ class Processes:
         is_reusable = False
         try:
             result, error, size = process.call(seconds, function, arguments)
-            is_reusable = process.calls < _TASKS_IF_SIZE_IS_UNKNOWN if size is None else size <= self._largest
+            is_reusable = process.calls < _TASKS_IF_SIZE_IS_UNKNOWN if size is None else size <= self._most_memory
         finally:
             with self._lock:
                 del self._busy[process]
@@ -146,18 +146,38 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     with suppress(EOFError, BrokenPipeError):
         while True:
-            replies.write(_reply(*pickle.load(sys.stdin.buffer)))
+            function, arguments = pickle.load(sys.stdin.buffer)
+            with _ended_if_unread(replies.fileno()):
+                reply = _reply(function, arguments)
+            replies.write(reply)
             replies.flush()
     shutil.rmtree(os.environ["TMPDIR"], ignore_errors=True)
     os._exit(0)
+
+
+@contextmanager
+def _ended_if_unread(pipe: int) -> Iterator[None]:
+    """Have Linux end this process if the parent dies. No thread could, since Saxon holds the GIL."""
+    if sys.platform != "linux":
+        yield
+        return
+    import fcntl
+
+    flags = fcntl.fcntl(pipe, fcntl.F_GETFL)
+    signal.signal(signal.SIGIO, signal.SIG_DFL)
+    fcntl.fcntl(pipe, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(pipe, fcntl.F_SETFL, flags | os.O_ASYNC)
+    try:
+        yield
+    finally:
+        fcntl.fcntl(pipe, fcntl.F_SETFL, flags)
 
 
 def _reply(function: Callable[..., object], arguments: tuple[object, ...]) -> bytes:
     try:
         return pickle.dumps((function(*arguments), None, _resident_size()))
     except OSError as error:
-        hint = "Free some space, or set TMPDIR to another folder."
-        return pickle.dumps((None, StoreError(f"a temporary file cannot be used: {error}", hint=hint), None))
+        return pickle.dumps((None, temporary_file_error(error), None))
     except Exception as error:
         error.add_note("".join(traceback.format_tb(error.__traceback__)))
         return pickle.dumps((None, error, _resident_size()))

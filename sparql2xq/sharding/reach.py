@@ -22,8 +22,8 @@ from sparql2xq.mapping.model import (
 )
 from sparql2xq.mapping.names import Name
 from sparql2xq.mapping.xpath_syntax import parse
-from sparql2xq.sharding.paths import RECORD_DEPTH, functions_in, goes_only_up, is_inherited_attribute, landing
 from sparql2xq.sharding.plan import Unsplittable
+from sparql2xq.sharding.xpaths import RECORD_DEPTH, functions_in, goes_only_up, is_inherited, landing
 
 
 class Reach:
@@ -51,6 +51,17 @@ class Reach:
     def crosses(self, source: Source) -> bool:
         return isinstance(source.object, LinkTargets) and any(source.object.link is link for link in self.crossing)
 
+    def has_shared_subjects(self, source: Source) -> bool:
+        """Whether several shards may hold a node from which the source gives a triple."""
+        shared = self.shared & source.places
+        return bool(shared - {DOCUMENT}) or self.starts_at_a_cut_document(source)
+
+    def starts_at_a_cut_document(self, source: Source) -> bool:
+        """Any global element may be a root, but those of the cut files are known."""
+        if not self.is_cut or DOCUMENT not in source.places:
+            return False
+        return not isinstance(source.object, Arc) or any(map(source.object.edge.test.matches, self._roots))
+
     def check(self, source: Source) -> None:
         """Raise unless the shards together give the source's triples, or the keys of its link."""
         depth = min((self._depths.get(place, math.inf) for place in source.places), default=math.inf)
@@ -71,7 +82,7 @@ class Reach:
         paths = list(_xpaths(value))
         for path in paths if depth < math.inf else ():
             tree = parse(path.text)
-            if is_inherited_attribute(tree) or (isinstance(value, NodeValue) and goes_only_up(tree)):
+            if is_inherited(tree) or (isinstance(value, NodeValue) and goes_only_up(tree)):
                 continue
             is_decided_here = depth >= RECORD_DEPTH or (may_spread and len(paths) == 1)
             if not is_decided_here or (landing(tree, depth, self._root_names) or 0) < RECORD_DEPTH:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,9 +12,9 @@ from pathlib import Path
 from sparql2xq.documents.cutting import Run, find_runs, is_searchable, write_run, write_searchable
 from sparql2xq.documents.encodings import CHUNK_SIZE, decoded_chunks, open_bytes, open_raw
 from sparql2xq.documents.options import ReadOptions
-from sparql2xq.documents.reader import Reader
+from sparql2xq.documents.reader import Document, Reader
 from sparql2xq.documents.remote import remote_version
-from sparql2xq.documents.scanning import Root, new_parser, read_root, scan
+from sparql2xq.documents.scanning import Root, check, new_parser, read_root, scan
 from sparql2xq.documents.sizes import unpacked_size
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
@@ -52,6 +52,8 @@ class Inspector:
     budget: Budget
     copies: Path
     """The folder for copies of the files that cannot be cut as they are."""
+    may_skip: bool
+    """Bad files are left out, so even those must be found now that only a query would trip on."""
 
     def inspect(self, sources: Sequence[Source]) -> list[Finding]:
         """Cut the large files, whose runs are then to be checked. Check the others now."""
@@ -61,10 +63,22 @@ class Inspector:
     def check(self, shard: Shard) -> DocumentError | None:
         try:
             with as_documents(shard, self.options) as (source,):
-                scan(Reader(self.options).open(source), new_parser())
+                self._look_over(Reader(self.options).open(source))
         except DocumentError as error:
             return error
         return None
+
+    def keep_copies_for(self, findings: Iterable[Finding]) -> None:
+        """Remove the copies of files that have changed or gone."""
+        needed = {run.sources[0].path for finding in findings for run in finding.runs}
+        for copy in set(self.copies.glob("*")) - needed:
+            copy.unlink()
+
+    def _look_over(self, document: Document) -> None:
+        if self.may_skip:
+            check(document)
+        else:
+            scan(document, new_parser())
 
     def _inspect(self, reader: Reader, source: Source) -> Finding:
         finding = Finding(source, unpacked_size(source))
@@ -75,7 +89,7 @@ class Inspector:
             if finding.size > self.budget.shard and not document.subset.has_markup:
                 finding = replace(finding, runs=self._cut(source, finding.size))
             if not finding.runs:
-                scan(document, new_parser())
+                self._look_over(document)
         except DocumentError as error:
             return replace(finding, fault=error)
         return finding

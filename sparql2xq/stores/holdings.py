@@ -13,7 +13,7 @@ from sparql2xq.documents.reader import Document, Reader, nothing_readable, with_
 from sparql2xq.documents.scanning import read_root
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
-from sparql2xq.errors import DocumentError, located
+from sparql2xq.errors import DocumentError, fault_warning
 
 Tree = TypeVar("Tree")
 
@@ -109,6 +109,4 @@ class Holdings(Generic[Tree]):
 
 def _fault_warning(fault: DocumentError, entry: Entry[Tree]) -> str:
     outcome = "skipped" if entry.tree is None else "its last good version is kept"
-    if fault.source != entry.source.name:
-        return f"{entry.source.name}: {outcome}: {located(fault.cause, fault.source, fault.line)}"
-    return located(f"{fault.cause}; {outcome}", fault.source, fault.line, fault.column)
+    return fault_warning(fault, entry.source.name, outcome)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -14,7 +15,7 @@ import saxonche
 from sparql2xq.documents import limits, scanning
 from sparql2xq.documents.reader import Document
 from sparql2xq.documents.spool import remove_own_file
-from sparql2xq.errors import DocumentError, StoreError
+from sparql2xq.errors import DocumentError, StoreError, temporary_file_error
 from sparql2xq.stores.native import has_free_descriptors, quietly
 from sparql2xq.stores.output import TextOutput, adopt_output
 from sparql2xq.stores.sealing import sealed
@@ -45,6 +46,7 @@ _CONFIGURATION = {
     **{f"parserFeature?uri={name}": "false" for name in _PARSER_FEATURES_OFF},
 }
 _DESCRIPTORS_FOR_OUTPUT = 256
+_STACK_TRACE = re.compile(r"\n\s*(?:During lazy evaluation|invoked by function call) ")
 
 
 @cache
@@ -76,7 +78,7 @@ class Engine:
             scanning.check(document)
             raise DocumentError(f"cannot be loaded: {_one_line(error)}", document.source.name) from error
         except OSError as error:
-            raise _temporary_file_error(error) from error
+            raise temporary_file_error(error) from error
 
     def evaluate(self, query: str, variables: Mapping[str, XdmValue]) -> XdmValue:
         """The one item that the query returns."""
@@ -102,7 +104,7 @@ class Engine:
                 return self._serialize_to_file(query, variables)
             return TextOutput(self._execute("run_query_to_string", query, variables) or "")
         except OSError as error:
-            raise _temporary_file_error(error) from error
+            raise temporary_file_error(error) from error
 
     def _serialize_to_file(self, query: str, variables: Mapping[str, XdmValue]) -> Output:
         descriptor, name = tempfile.mkstemp(prefix="sparql2xq-")
@@ -160,13 +162,6 @@ class Engine:
 
 
 def _one_line(error: Exception) -> str:
-    """Saxon's message, less the working folder that it gives as the query's location."""
-    words = str(error).split()
+    """Saxon's message, less its stack trace, and the working folder that it gives as the query's location."""
+    words = _STACK_TRACE.split(str(error), maxsplit=1)[0].split()
     return " ".join(words).replace(f" of {next((word for word in words if word.startswith('file:')), '?')}", ":")
-
-
-def _temporary_file_error(error: OSError) -> StoreError:
-    return StoreError(
-        f"a temporary file cannot be written: {error.strerror or error}",
-        hint="Free some space, or set TMPDIR to another folder.",
-    )

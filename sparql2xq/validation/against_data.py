@@ -6,16 +6,17 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from urllib.parse import quote
 
+from sparql2xq.compiler import representation
 from sparql2xq.compiler.access.places import Places
 from sparql2xq.compiler.access.steps import filtered, mapped
 from sparql2xq.compiler.access.values import Values
-from sparql2xq.compiler.keys import joint_key
 from sparql2xq.compiler.kinds import Operand
 from sparql2xq.compiler.view.layout import Layout, Trust
 from sparql2xq.compiler.view.present import Present
 from sparql2xq.errors import StoreError
 from sparql2xq.mapping.model import IriValue, MappingModel, Origin, Place, Template, XPath
-from sparql2xq.mapping.xpath import embed, is_simple_path
+from sparql2xq.mapping.xpath import embed
+from sparql2xq.mapping.xpath_facts import is_simple_path
 from sparql2xq.mapping.xpath_syntax import Part, Syntax, parse, written
 from sparql2xq.validation.uses import Fault, Use, paths_of, shown, uses_of, values_of
 from sparql2xq.xquery import syntax as xq
@@ -94,7 +95,7 @@ class _Checks:
         if origin is None or (nodes := self._nodes(frozenset({place.name}))) is None:
             return
         terms = self._values.subjects(place.name)
-        key = joint_key([(Operand("$term", terms.kinds, True), terms.kinds)])
+        key = representation.key(Operand("$term", terms.kinds, True), terms.kinds)
         subjects = f"for $term in {mapped('$node', terms.without_repeats())}"
         label = """(if ($term[1] instance of node()) then "<" || local:iri($term[1]) else string($term[1]))"""
         checks = {

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from sparql2xq.mapping import model as m
 from sparql2xq.mapping.datatypes import INTEGER_TYPES
 from sparql2xq.mapping.names import XML, Name
-from sparql2xq.mapping.xpath import at_most_one
+from sparql2xq.mapping.xpath_facts import at_most_one
 from sparql2xq.terms import INTEGER, LANG_STRING, RDF_TYPE, Iri, Literal
 from sparql2xq.vocabulary.entries import Property, Range
 

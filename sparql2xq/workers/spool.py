@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 
-from sparql2xq.errors import StoreError
+from sparql2xq.errors import StoreError, temporary_file_error
 from sparql2xq.xquery.program import Output
 
 _PIECE_SIZE = 1 << 18
@@ -48,8 +48,7 @@ class Spool:
                 file.flush()
                 return cls(Descriptor(os.dup(file.fileno())), file.tell())
         except OSError as error:
-            hint = "Free some space, or set TMPDIR to another folder."
-            raise StoreError(f"a temporary file cannot be written: {error.strerror}", hint=hint) from error
+            raise temporary_file_error(error) from error
 
     def pieces(self) -> Iterator[bytes]:
         if isinstance(self.content, bytes):

@@ -2,7 +2,6 @@
 
 import socket
 import threading
-import time
 
 import pytest
 
@@ -16,6 +15,7 @@ from sparql2xq.stores.basex.address import PASSWORD_VARIABLE, Address
 from sparql2xq.xquery.module import Module
 from tests.basex.helpers import BASE, PERSONS, lines, persons_mapping
 from tests.support.basex import HOST
+from tests.support.waiting import soon
 
 pytestmark = pytest.mark.filterwarnings("error::sparql2xq.errors.Sparql2xqWarning")
 
@@ -31,11 +31,6 @@ def address(server, database):
 
 def connected(address):
     return sparql2xq.connect(address, persons_mapping())
-
-
-def soon(condition):
-    """For what the server does in a thread of its own."""
-    return any(condition() or time.sleep(0.05) for _ in range(400))
 
 
 def test_documents_are_named_by_the_base_or_else_the_address(server, database, address):

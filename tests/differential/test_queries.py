@@ -63,12 +63,16 @@ def reported(title, query, comparison):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_random_queries(name, comparison_on):
-    comparison = comparison_on(name)
+    compare_random_queries(name, comparison_on(name), COUNT)
+
+
+def compare_random_queries(name, comparison, count):
+    """`count` is for all datasets together."""
     reports, errors = [], set()
 
     # Cutting the query's own tree needs far fewer runs than Hypothesis's shrinking.
     @seed(f"{SEED} {name}")
-    @settings(max_examples=-(-COUNT // len(NAMES)), phases=[Phase.generate])
+    @settings(max_examples=-(-count // len(NAMES)), phases=[Phase.generate])
     @given(st.randoms(use_true_random=True).map(lambda random: drawn(random, comparison.data)))
     def compare(case):
         queries, as_first = case

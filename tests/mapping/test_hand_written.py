@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from sparql2xq import Mapping
+from sparql2xq import Mapping, StoreError, connect
 from tests.support.environment import EXAMPLES, PROJECT, outside_data
 from tests.support.mapping_files import EX, answers, native, statements, trig, write
 
@@ -148,3 +148,11 @@ def test_the_tutorials_query_on_real_records():
     assert ("2006", "Main, Joseph A.") in [row[:2] for row in of_mods]
     assert ("1954", "Forschungen zur osteuropa ischen Geschichte") in [row[::2] for row in of_marc]
     assert answers([mods, marc], mappings, query) == sorted(of_mods + of_marc)
+
+
+def test_an_attribute_cannot_be_its_own_subject(tmp_path):
+    (tmp_path / "staff.xml").write_text(STAFF)
+    (tmp_path / "mapping.xml").write_text(native('<place path="//@id"><property name=":p" value="."/></place>'))
+    with connect(tmp_path / "staff.xml", tmp_path / "mapping.xml") as db, pytest.raises(StoreError) as caught:
+        db.dump()
+    assert caught.value.cause.endswith("which have no IRIs. Give it iri or blank.")

@@ -7,8 +7,9 @@ from saxonche import PySaxonProcessor
 
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.model import XPath
-from sparql2xq.mapping.xpath import at_most_one, embed, is_simple_path, without_prefixes
+from sparql2xq.mapping.xpath import embed, without_prefixes
 from sparql2xq.mapping.xpath_check import checked_xpath
+from sparql2xq.mapping.xpath_facts import at_most_one, is_simple_path
 from sparql2xq.mapping.xpath_functions import ARITIES
 
 NAMESPACES = {"": "urn:d", "p": "urn:p", "s": "http://www.w3.org/2001/XMLSchema", "math": "urn:p"}

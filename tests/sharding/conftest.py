@@ -14,9 +14,11 @@ def comparison_on(tmp_path_factory):
     with ExitStack() as connections:
 
         @cache
-        def comparison(name, cluster=None):
+        def comparison(name, cluster):
             data = dataset(name, tmp_path_factory.mktemp(name))
-            db = connect_in_shards(data.documents, data.mapping, base=BASE, cluster=cluster)
+            # A table with a row for each quad then has about ten partitions.
+            partition = max(2000, 20 * len(data.quads))
+            db = connect_in_shards(data.documents, data.mapping, partition=partition, base=BASE, cluster=cluster)
             return ShardedComparison(data, connections.enter_context(db))
 
         yield comparison

@@ -67,6 +67,36 @@ def test_a_cluster_that_is_not_there(file, mapping, monkeypatch):
             sparql2xq.connect(file, mapping, cluster=f"tcp://127.0.0.1:{unused.getsockname()[1]}")
 
 
+@pytest.mark.parametrize("address", ["Local", "foo://127.0.0.1:1", "tcp://127.0.0.1", ""])
+def test_what_is_no_address_is_refused_at_once(address, file, mapping):
+    with pytest.raises(sparql2xq.StoreError, match="not the address of a cluster"):
+        sparql2xq.connect(file, mapping, cluster=address)
+
+
+def test_the_next_query_connects_to_a_scheduler_that_is_back(file, mapping, tmp_path, monkeypatch):
+    def start(port):
+        options = {"processes": False, "protocol": "tcp", "local_directory": tmp_path, "scheduler_port": port}
+        return LocalCluster(n_workers=1, threads_per_worker=1, **options, **ON_LOOPBACK)
+
+    def stop_in_mid_query(done, total):
+        while doomed:
+            doomed.pop().close()
+
+    monkeypatch.setattr("sparql2xq.sharding.cluster._SECONDS_TO_CONNECT", 1)
+    doomed = []
+    with start(0) as first:
+        address = first.scheduler_address
+        with connect_in_shards([file], mapping, cluster=address, progress=stop_in_mid_query) as db:
+            expected = rows_of(db, QUERY)
+            doomed.append(first)
+            with pytest.raises(sparql2xq.StoreError, match="connection to the scheduler was lost"):
+                db.query(QUERY)
+            with pytest.raises(sparql2xq.StoreError, match="the cluster cannot be used"):
+                db.refresh()
+            with start(int(address.rpartition(":")[2])):
+                assert rows_of(db, QUERY) == expected != []
+
+
 def test_a_cluster_with_no_worker_says_that_it_waits(file, mapping, monkeypatch):
     monkeypatch.setattr("sparql2xq.sharding.cluster._SECONDS_IN_SILENCE", 0.1)
     monkeypatch.setattr("sparql2xq.sharding.cluster._SECONDS_FOR_A_WORKER", 0.1)

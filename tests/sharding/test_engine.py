@@ -2,10 +2,14 @@
 
 import random
 import shutil
+import signal
 import subprocess
 import sys
 import threading
+from contextlib import nullcontext, suppress
+from pathlib import Path
 
+import psutil
 import pytest
 from rdflib import Literal, URIRef
 
@@ -15,6 +19,7 @@ from sparql2xq.api.desk import Question
 from tests.sharding.tiny import connect_in_shards, rows_of, split_of
 from tests.support.environment import EXAMPLES
 from tests.support.vocabularies import BASE
+from tests.support.waiting import soon
 
 FILE, SCHEMA = EXAMPLES / "persons/persons.xml", EXAMPLES / "persons/persons.xsd"
 ROOT = f"<{BASE}persons.xml#element(/1)>"
@@ -50,6 +55,8 @@ def cut(mapping):
             f"SELECT ?g ?a FROM NAMED <{BASE}persons.xml> {{ {{ GRAPH ?g {{ ?p :Age ?a }} }} UNION {{ ?p :Age ?a }} }}",
             {},
         ),
+        ("SELECT ?a ?b { ?a :Age 34 . ?a (:FirstName/^:FirstName)? ?b }", {}),
+        ("SELECT ?a ?b { ?b :Salary ?s . ?a (:FirstName/^:FirstName)? ?b }", {}),
         (f"DESCRIBE ?p {ROOT} {{ ?p :Age 51 }}", {}),
         ("SELECT * { GRAPH ?g { SELECT (COUNT(*) AS ?n) { ?p :Age ?age } } }", {}),
         ("CONSTRUCT { <urn:all> :name ?name } { ?p :FirstName ?name }", {}),
@@ -105,6 +112,7 @@ def test_what_does_not_fit_says_why(mapping, tmp_path):
             db.query("SELECT ?p { ?p :Age ?age } ORDER BY ?age")
         with pytest.raises(sparql2xq.StoreError, match=r"does not fit in memory: .* because sx:path\(\?p\) reads XML"):
             db.query("SELECT (sx:path(?p) AS ?path) { ?p :Age ?age }")
+        assert "does not fit in memory" in split_of(db, "SELECT (sx:path(?p) AS ?path) { ?p :Age ?age }")
 
 
 def test_a_limit_reads_no_more_shards_than_it_needs(mapping, tmp_path):
@@ -134,6 +142,60 @@ def test_refresh_and_progress(mapping, tmp_path):
         db.query(AGES)
 
 
+@pytest.mark.parametrize("skip_invalid", [False, True])
+def test_a_file_that_breaks_is_never_silently_left_out(skip_invalid, mapping, tmp_path):
+    file = Path(shutil.copy(FILE, tmp_path))
+    with connect_in_shards([file], mapping, skip_invalid=skip_invalid) as db:
+        for half in ("<Persons><Person>", "<Persons><Person><Age>"):
+            file.write_text(half)
+            with pytest.warns(sparql2xq.Sparql2xqWarning, match="skipped" if skip_invalid else "queries fail until"):
+                db.refresh()
+            with nullcontext() if skip_invalid else pytest.raises(sparql2xq.DocumentError, match=r"persons\.xml:1"):
+                assert rows_of(db, AGES) == []
+            assert "shards: 0" in split_of(db, AGES)
+        shutil.copy(FILE, file)
+        db.refresh()
+        assert len(rows_of(db, AGES)) == 4
+
+
+def test_a_file_that_is_nested_too_deep_can_be_skipped(mapping, tmp_path):
+    (deep := tmp_path / "deep.xml").write_text(f"<Persons>{'<a>' * 2100}{'</a>' * 2100}</Persons>")
+    with pytest.warns(sparql2xq.Sparql2xqWarning, match="nested deeper.*skipped"):
+        db = connect_in_shards([FILE, deep], mapping, shard=5000, skip_invalid=True)
+    with db:
+        assert len(rows_of(db, AGES)) == 4
+
+
+def test_a_changed_file_leaves_no_old_copy(mapping, tmp_path):
+    file = tmp_path / "persons.xml"
+    file.write_text(f"<Persons>{'<Person><Age>1</Age></Person>' * 9}</Persons>", encoding="utf-16")
+    with connect_in_shards([file], mapping) as db:
+        file.write_text(f"<Persons>{'<Person><Age>2</Age></Person>' * 8}</Persons>", encoding="utf-16")
+        assert db.refresh()
+        assert rows_of(db, AGES) == [("2",)] * 8
+        assert len(list(db._session._desk.engine._inventory.inspector.copies.iterdir())) == 1
+
+
+def test_records_whose_elements_could_be_roots_are_still_local():
+    """As in every inferred mapping, and in a schema of global elements."""
+    query = "SELECT (sx:text(?p) AS ?text) ?age { ?p :Age ?age ; :LastName ?name }"
+    with sparql2xq.connect(FILE) as whole, connect_in_shards([FILE]) as db:
+        assert split_of(db, query).count("table:") == 1
+        assert rows_of(db, query) == rows_of(whole, query) != []
+
+
+def test_a_resource_that_is_not_always_bound_is_described(whole, cut):
+    described = "DESCRIBE ?address {{ ?p :Age ?age {} {{ ?p :Address ?address }} }}".format
+    expected = rows_of(whole, described(""))
+    assert rows_of(whole, described("OPTIONAL")) == rows_of(cut, described("OPTIONAL")) == expected != []
+
+
+def test_many_resources_are_described_in_parts(whole, mapping):
+    query = "DESCRIBE ?p ?address { ?p :Age ?age OPTIONAL { ?p :Address ?address } }"
+    with connect_in_shards([FILE], mapping, partition=100, base=BASE) as db:
+        assert rows_of(db, query) == rows_of(whole, query) != []
+
+
 @pytest.mark.parametrize("cluster", [None, "local"])
 def test_a_time_limit_ends_the_workers_and_the_next_query_runs(mapping, cluster):
     with connect_in_shards([FILE], mapping, shard=10_000, cluster=cluster) as db:
@@ -154,6 +216,24 @@ def test_a_query_for_which_nobody_waits_makes_way_for_the_next(mapping, cluster)
         with pytest.raises(sparql2xq.StoreError, match="cancelled"):
             db._session.result(Question(ENDLESS), gone)
         assert rows_of(db, AGES)
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_no_worker_outlives_the_command(ending):
+    def is_running(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.status() != psutil.STATUS_ZOMBIE
+
+    def is_busy(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.cpu_times().user > 2
+
+    arguments = ["query", "--schema", SCHEMA, "--memory-limit", "1kB", "-q", ENDLESS, FILE]
+    with psutil.Popen([sys.executable, "-m", "sparql2xq", *arguments], stderr=subprocess.DEVNULL) as command:
+        assert soon(lambda: any(map(is_busy, command.children())))
+        children = command.children()
+        command.send_signal(ending)
+    assert soon(lambda: not any(map(is_running, children)))
 
 
 def test_workers_read_urls(whole, mapping, tmp_path):

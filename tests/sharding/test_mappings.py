@@ -8,7 +8,7 @@ import sparql2xq
 from benchmarks.datasets import WORKLOAD_FILES
 from benchmarks.workloads import persons
 from sparql2xq.mapping.xpath_syntax import parse
-from sparql2xq.sharding.paths import landing
+from sparql2xq.sharding.xpaths import landing
 from tests.sharding.tiny import connect_in_shards, rows_of, split_of
 
 EVERYTHING = "SELECT * { ?s ?p ?o }"
@@ -65,3 +65,32 @@ def test_subjects_that_repeat_and_a_path_that_leaves_its_record(tmp_path):
         assert rows_of(db, years) == [("urn:author:a", "1999"), ("urn:author:b", "1999")]
         assert "no file is cut, because the mapping's path count(../entry)" in split_of(db, counts)
         assert rows_of(db, counts) == [("urn:author:a", "10"), ("urn:author:b", "10")]
+
+
+@pytest.mark.parametrize(
+    ("place", "value", "expected"),
+    [
+        ('path="/all/e[@n > 2]"', "@n", ["3", "4", "5"]),
+        ('path="/all/e[xs:integer(@n) = (1, 4)]/t"', "../@n", ["1", "4"]),
+        ('path="/all"', "e/xs:integer(@n)", ["1", "2", "3", "4", "5"]),
+        ('path="/all"', "e/@n[xs:integer(.)]", ["1"]),
+        ("path=\"/all/e[@n = '1']\"", "/all/@year", ["1999"]),
+        ("path=\"/all/e[@n = '1']\"", "name(..)", ["all"]),
+        ('path="/all/e/t"', "ancestor-or-self::*[@xml:lang][1]/@xml:lang", ["de", *["en"] * 5]),
+        ('path="/all/e/@n" blank=""', ".", ["1", "2", "3", "4", "5", "x"]),
+        ('path="/all/e/t/node()" blank=""', ".", [""] * 6 + ["a"] * 6 + ["b"] * 6),
+    ],
+)
+def test_a_path_gives_the_same_whether_or_not_its_file_is_cut(place, value, expected, tmp_path):
+    """An error drops only the node that causes it."""
+    entries = (f"<e n={n}><t>a<!---->b</t></e>" for n in ("'1'", "'2'", "'x' xml:lang='de'", "'3'", "'4'", "'5'"))
+    (file := tmp_path / "a.xml").write_text(f"<all year='1999' xml:lang='en'>{''.join(entries)}</all>")
+    (mapping := tmp_path / "mapping.xml").write_text(
+        f"""<mapping xmlns="urn:sparql2xq:mapping" version="1">
+          <place {place}><property name="&lt;urn:value>" value="{value}"/></place>
+        </mapping>"""
+    )
+    query = "SELECT ?o { ?s ?p ?o }"
+    with sparql2xq.connect(file, mapping) as whole, connect_in_shards([file], mapping, shard=80) as cut:
+        assert "because" not in split_of(cut, query)
+        assert rows_of(cut, query) == rows_of(whole, query) == [(each,) for each in expected]

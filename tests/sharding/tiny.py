@@ -37,6 +37,7 @@ class ShardedComparison(Comparison):
         self.data = data
         self.db = db
 
-    def faults(self, text, oracle_text=None):
+    def faults(self, text, oracle_text=None, as_first=False):
+        """Shards keep nothing between queries, so there is just one way of answering."""
         fault = self.fault(self.optimised, text, rows(self.data.store.query(oracle_text or text)))
         return {"sharded": fault} if fault else {}

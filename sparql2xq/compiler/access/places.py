@@ -11,7 +11,7 @@ from sparql2xq.compiler.access.steps import Steps, filtered, holds, mapped, unio
 from sparql2xq.compiler.view.layout import Arc, Known, Layout, Trust, by_rank, known_of_any, may_overlap
 from sparql2xq.mapping.model import DOCUMENT, Edge, Selection
 from sparql2xq.mapping.names import Name
-from sparql2xq.mapping.xpath import is_simple_path
+from sparql2xq.mapping.xpath_facts import is_simple_path
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
 

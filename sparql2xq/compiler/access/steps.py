@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable
 from sparql2xq.compiler.view.layout import Arc, Layout
 from sparql2xq.mapping.model import Edge, Guard, LiteralRule, Target, XPath, XsiType
 from sparql2xq.mapping.names import Name, NameTest, Wildcard
-from sparql2xq.mapping.xpath import embed, is_simple_path
+from sparql2xq.mapping.xpath import embed
+from sparql2xq.mapping.xpath_facts import is_simple_path
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
 
@@ -67,8 +68,8 @@ class Steps:
         return xq.any_of(f"self::{self.node_test(test)}" for test in all_tests)
 
     def xpath(self, xpath: XPath, then: str = ".") -> str:
-        """A mapping's own XPath, and `then` for each of its items. An error in it gives nothing."""
-        code = mapped(embed(xpath, self._module.prefix_for), then)
+        """A mapping's own XPath, and `then` for each of its items. What fails gives nothing."""
+        code = mapped(embed(xpath, self._module.prefix_for, confine_errors=True), then)
         return code if is_simple_path(xpath) else self._or_on_error(code, "item()*", xq.EMPTY)
 
     def _or_on_error(self, code: str, result_type: str, otherwise: str) -> str:

@@ -30,7 +30,7 @@ from sparql2xq.mapping.model import (
     XPath,
 )
 from sparql2xq.mapping.names import Name
-from sparql2xq.mapping.xpath import at_most_one, is_simple_path
+from sparql2xq.mapping.xpath_facts import at_most_one, is_simple_path
 from sparql2xq.terms import NOT_IN_IRIS
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
@@ -191,7 +191,7 @@ class Values:
             case IriValue(text):
                 return self._iris(value, kinds)
             case BlankValue(None):
-                return Terms(spelled('concat("_n", local:iri(.))'), kinds, single=True)
+                return Terms(spelled('concat("_n", local:node-label(.))'), kinds, single=True)
             case BlankValue(label, per_document):
                 assert label is not None
                 start = 'concat("_d", local:iri(root()), " ")' if per_document else '"_g"'

@@ -4,7 +4,7 @@
 |---|---|
 | One operator each | `optional`, `grouping`, `modifiers`, `closure`, `named_graph`, `inline_data` |
 | Joins, with their filters | `conjunction` takes parts in `join_order`, or several by an `equality_join` |
-| One triple pattern | `triples` chooses between `navigation`, with its `numbering`, a database's `lookups`, and `tables` |
+| One triple pattern | `triples` chooses between `navigation` (with `numbering`), a database's `lookups`, and `tables` |
 | Solutions that leave their FLWOR | `rows`; `hash_join` finds them again by their `join_keys` |
 | Rules | `inferred`, `fixpoint` |
 | Shared by these | `compilation`, `evaluation`, `distinct`, `dependencies`, `graphs`, `nodes` |

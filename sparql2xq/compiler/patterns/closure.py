@@ -38,6 +38,9 @@ def _follow(context: Compilation, path: Closure, needed: Variables, flow: Flow) 
     if not flow.is_certain(path.subject) and flow.is_certain(path.object):
         path = _reversed(path)
     origin = flow.get(path.subject)
+    if origin is None and path.terms == Bgp() and path.modifier != "+":
+        # With no terms of its own to start from, it describes a resource, and this solution has none.
+        return flow.emptied()
     if origin is None:
         starts = Select(path.step if path.modifier == "+" else path.terms, (path.start,), distinct=True)
         flow = context.translate(starts, flow, frozenset({path.start}))

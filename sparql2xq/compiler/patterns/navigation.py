@@ -24,7 +24,7 @@ from sparql2xq.compiler.view.sources import Source
 from sparql2xq.compiler.view.value_kinds import node_kinds
 from sparql2xq.mapping.model import DOCUMENT, Constant, NodeValue
 from sparql2xq.mapping.names import Name
-from sparql2xq.mapping.xpath import is_simple_path
+from sparql2xq.mapping.xpath_facts import is_simple_path
 from sparql2xq.sparql.algebra import Slot, TriplePattern, Variable
 from sparql2xq.terms import STRING, Iri, tagged
 from sparql2xq.xquery import syntax as xq

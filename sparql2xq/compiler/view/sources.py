@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -13,16 +12,11 @@ from sparql2xq.compiler.kinds import ANY_IRI, Kinds, union_of
 from sparql2xq.compiler.view.layout import Arc, Layout, Trust
 from sparql2xq.compiler.view.value_kinds import node_kinds, place_kinds, target_kinds, value_kinds
 from sparql2xq.mapping.model import Assertion, Constant, Link, OwnName, Value, XsiType
-from sparql2xq.mapping.names import Name, NameTest, vocabulary_of
+from sparql2xq.mapping.names import Name, NameTest, is_ncname, vocabulary_of
 from sparql2xq.terms import RDF_TYPE, Iri
 
 _MOST_TYPES = 50
 _MOST_REMEMBERED = 1024
-_NAME_START = (
-    "A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef"
-    "\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
-)
-_NCNAME = f"[{_NAME_START}][{_NAME_START}.0-9\xb7\u0300-\u036f\u203f\u2040-]*"
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -115,7 +109,7 @@ class Sources:
         for start in dict.fromkeys((vocabulary, own.vocabulary, self.layout.model.default_vocabulary)):
             if start and iri.startswith(start):
                 names.append(Name("", iri.removeprefix(start)))
-        return (name for name in names if test.matches(name) and _is_ncname(name.local))
+        return (name for name in names if test.matches(name) and is_ncname(name.local))
 
     def subject_kinds(self, source: Source) -> Kinds:
         if source.owner is None:
@@ -189,11 +183,6 @@ class Sources:
             for end in link.sources:
                 for part, owner in self.by_owner(end.places):
                     yield Source(part, owner, link.predicate, LinkTargets(link, end.fields), link.graphs)
-
-
-def _is_ncname(text: str) -> bool:
-    # The full pattern takes long to compile.
-    return re.fullmatch(r"[A-Za-z_][\w.-]*" if text.isascii() else _NCNAME, text) is not None
 
 
 def _plain(predicate: Value) -> str | Value:

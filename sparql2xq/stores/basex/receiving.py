@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import BinaryIO
 
 from sparql2xq.documents.spool import remove_own_file
-from sparql2xq.errors import StoreError
+from sparql2xq.errors import temporary_file_error
 from sparql2xq.stores.basex.session import Write
 from sparql2xq.stores.output import TextOutput, adopt_output
 from sparql2xq.xquery.program import Output
@@ -45,10 +45,7 @@ def received(produce: Callable[[Write], None], separator: str) -> Output:
             on_failure.pop_all()
         return _Separated(adopt_output(name), separator)
     except OSError as error:
-        raise StoreError(
-            f"a temporary file cannot be written: {error.strerror}",
-            hint="Free some space, or set TMPDIR to another folder.",
-        ) from error
+        raise temporary_file_error(error) from error
 
 
 @dataclass(frozen=True, slots=True)

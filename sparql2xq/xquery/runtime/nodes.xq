@@ -34,9 +34,13 @@ declare variable $open-iris as map(*) := map:merge(
   return map:entry(generate-id($node), string-join(($start, $steps)))
 );
 
-declare function local:position($element as element()) as xs:integer {
+declare function local:position($element as node()) as xs:integer {
   let $known := $wide-positions(generate-id($element))
-  return if (exists($known)) then $known else count($element/preceding-sibling::*) + 1 + local:skipped-in($element/..)
+  return
+    if (exists($known)) then $known
+    else if ($element instance of element()) then
+      count($element/preceding-sibling::*) + 1 + local:skipped-in($element/..)
+    else error((), "the mapping has a place of attributes or text, which have no IRIs. Give it iri or blank.")
 };
 
 declare function local:open-iri($node as node()) as xs:string {
@@ -47,6 +51,17 @@ declare function local:open-iri($node as node()) as xs:string {
 declare function local:iri($node as node()) as xs:string {
   if ($node instance of element()) then concat(local:open-iri($node/..), "/", local:position($node), ")")
   else $iri-of-document(generate-id($node))
+};
+
+(: Tells any node from all others, though only documents and elements have IRIs. :)
+declare function local:node-label($node as node()) as xs:string {
+  if ($node instance of element() or empty($node/..)) then local:iri($node)
+  else if ($node instance of attribute()) then concat(local:iri($node/..), namespace-uri($node), "@", local-name($node))
+  else
+    let $element := $node/preceding-sibling::*[1]
+    let $position := if (exists($element)) then local:position($element) else local:skipped-in($node/..)
+    let $between := $node/preceding-sibling::node()[not(. is $element or . << $element)]
+    return concat(local:iri($node/..), $position, "+", count($between))
 };
 
 (: The node that a term names, if any. :)

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Set
 
+from sparql2xq.mapping.xpath_facts import is_boolean
 from sparql2xq.mapping.xpath_syntax import Part, QName, Syntax, walk
 
 RECORD_DEPTH = 2
@@ -16,8 +17,6 @@ _UPWARDS = frozenset({"self::", "parent::", "ancestor::", "ancestor-or-self::"})
 _ONE_LEVEL_UP = frozenset({"parent::", "following-sibling::", "preceding-sibling::"})
 _ANYWHERE = frozenset({"ancestor::", "ancestor-or-self::", "following::", "preceding::"})
 _SEARCHING_FUNCTIONS = frozenset({"root", "id", "idref", "element-with-id", "lang", "path", "base-uri"})
-_BOOLEAN_OPERATORS = frozenset({"or", "and", "=", "!=", "<", "<=", ">", ">=", "eq", "ne", "lt", "le", "gt", "ge"})
-_BOOLEAN_FUNCTIONS = frozenset({"not", "exists", "empty", "contains", "starts-with", "ends-with", "matches"})
 
 
 def functions_in(part: Part) -> set[str]:
@@ -50,7 +49,7 @@ def landing(part: Part, depth: float, roots: Set[str]) -> float | None:
             return None if None in options else min(option or 0 for option in options)
         case Syntax("filter", (base, Syntax(_, (_, test, _)))) if depth < RECORD_DEPTH:
             reached = landing(base, depth, roots)
-            return reached if reached and _is_boolean(test) and reached - _climb(test) >= RECORD_DEPTH else None
+            return reached if reached and is_boolean(test) and reached - _climb(test) >= RECORD_DEPTH else None
     return depth - _climb(part) if depth - _climb(part) >= RECORD_DEPTH else None
 
 
@@ -60,16 +59,22 @@ def goes_only_up(part: Part) -> bool:
             return all(step == "/" or goes_only_up(step) for step in steps)
         case Syntax("step", (axis, _)):
             return axis in _UPWARDS
+        case Syntax("filter", (base, Syntax(_, (_, test, _)))):
+            return goes_only_up(base) and (is_inherited(test) or (isinstance(test, Syntax) and test.kind == "number"))
         case Syntax("call", (QName(local="root"), Syntax(_, arguments))):
             return all(map(goes_only_up, arguments[1:-1]))
     return isinstance(part, Syntax) and part.kind == "dot"
 
 
-def is_inherited_attribute(part: Part) -> bool:
-    """Whether it is an attribute of the node or of an ancestor."""
+def is_inherited(part: Part) -> bool:
+    """Whether it is an attribute or the name of the node or of an ancestor, which every shard has."""
     match part:
+        case Syntax("path", ("/", Syntax("step", ("" | "child::", QName())), "/", Syntax("step", ("@", _)))):
+            return True
+        case Syntax("call", (QName(local="name" | "local-name" | "namespace-uri"), Syntax(_, (_, node, _)))):
+            return goes_only_up(node)
         case Syntax("path", (*steps, "/", last)):
-            return goes_only_up(Syntax("path", tuple(steps))) and is_inherited_attribute(last)
+            return goes_only_up(Syntax("path", tuple(steps))) and is_inherited(last)
         case Syntax("step", ("@" | "attribute::", _)):
             return True
     return False
@@ -91,15 +96,3 @@ def _climb(part: Part) -> float:
             case Syntax("dot", ("..",)):
                 levels += 1
     return levels
-
-
-def _is_boolean(test: Part) -> bool:
-    """Whether a predicate is sure not to be a number, which would select by position."""
-    match test:
-        case Syntax("operation", parts):
-            return any(isinstance(part, str) and part.strip() in _BOOLEAN_OPERATORS for part in parts)
-        case Syntax("call", (QName(local=name), _)):
-            return name in _BOOLEAN_FUNCTIONS
-        case Syntax("path", steps):
-            return _is_boolean(steps[-1])
-    return isinstance(test, Syntax) and test.kind == "step"
