@@ -1,4 +1,4 @@
-"""Planning DESCRIBE: every shard is told the resources, and gives what it has about them."""
+"""Planning DESCRIBE: every shard finds or is told the resources, and gives what it has about them."""
 
 from __future__ import annotations
 
@@ -23,11 +23,13 @@ def description(
         case Join((Bgp((triple,)) as about, Select(Join((Select() as resources, Closure() as nested)), subjects))):
             if not _nests_within_shards(reach):
                 return ()
-            named = steps.table(rows(resources, possible(resources)), resources.variables)
-            found = Select(Join((named.placeholder, nested)), subjects, distinct=True)
-            described: Rows = (Scan(Join((about, found)), inputs=(named,)),)
+            # A resource that only its own shard holds is described right where it is found.
+            is_local = joins.locality(resources).anchors() >= set(resources.variables)
+            given = () if is_local else (steps.table(rows(resources, possible(resources)), resources.variables),)
+            found = Select(Join((given[0].placeholder if given else resources, nested)), subjects, distinct=True)
+            described: Rows = (Scan(Join((about, found)), inputs=given),)
             if linked := joins.linked(Goal(triple, reach.sources.all), None):
-                described += steps.join((Scan(found, inputs=(named,)),), linked, possible(about))
+                described += steps.join((Scan(found, inputs=given),), linked, possible(about))
             return steps.distinct(described, possible(about))
     return ()
 

@@ -73,7 +73,10 @@ class Locality:
         self._known: dict[tuple[int, Anchors | None], tuple[Item, Anchors | None]] = {}
 
     def is_local(self) -> bool:
-        return bool(self._anchors(self._whole, None))
+        return bool(self.anchors())
+
+    def anchors(self) -> Anchors:
+        return self._anchors(self._whole, None) or frozenset()
 
     def largest_part(self, items: Sequence[Item], given: Anchors | None = None) -> tuple[list[Item], Anchors]:
         """As many of the joined items as are local together, or follow what is given; and their anchors."""
@@ -164,6 +167,8 @@ class Locality:
                 return None
             if not all(self._can_call(call, own) for call in calls_in(expression)):
                 return None
+        if isinstance(pattern, a.Extend) and pattern.expression in own:
+            return anchors | {pattern.variable}
         return anchors
 
     def _of_closure(self, path: a.Closure, given: Anchors | None) -> Anchors | None:

@@ -152,7 +152,7 @@ def test_the_tutorials_query_on_real_records():
 
 def test_an_attribute_cannot_be_its_own_subject(tmp_path):
     (tmp_path / "staff.xml").write_text(STAFF)
-    (tmp_path / "mapping.xml").write_text(native('<place path="//@id"><property name=":p" value="."/></place>'))
-    with connect(tmp_path / "staff.xml", tmp_path / "mapping.xml") as db, pytest.raises(StoreError) as caught:
+    mapping = native(tmp_path / "m.xml", '<place path="//@id"><property name=":p" value="."/></place>')
+    with connect(tmp_path / "staff.xml", mapping) as db, pytest.raises(StoreError) as caught:
         db.dump()
     assert caught.value.cause.endswith("which have no IRIs. Give it iri or blank.")

@@ -57,6 +57,8 @@ def cut(mapping):
         ),
         ("SELECT ?a ?b { ?a :Age 34 . ?a (:FirstName/^:FirstName)? ?b }", {}),
         ("SELECT ?a ?b { ?b :Salary ?s . ?a (:FirstName/^:FirstName)? ?b }", {}),
+        ("DESCRIBE ?p ?address { ?p :Address ?address }", {}),
+        ("DESCRIBE ?all { ?all :Person/:Age 9 }", {}),
         (f"DESCRIBE ?p {ROOT} {{ ?p :Age 51 }}", {}),
         ("SELECT * { GRAPH ?g { SELECT (COUNT(*) AS ?n) { ?p :Age ?age } } }", {}),
         ("CONSTRUCT { <urn:all> :name ?name } { ?p :FirstName ?name }", {}),
@@ -188,6 +190,10 @@ def test_a_resource_that_is_not_always_bound_is_described(whole, cut):
     described = "DESCRIBE ?address {{ ?p :Age ?age {} {{ ?p :Address ?address }} }}".format
     expected = rows_of(whole, described(""))
     assert rows_of(whole, described("OPTIONAL")) == rows_of(cut, described("OPTIONAL")) == expected != []
+
+
+def test_records_are_described_in_one_reading(cut):
+    assert split_of(cut, "DESCRIBE ?p { ?p :Age ?age FILTER(?age > 30) }").count("on each shard") == 1
 
 
 def test_many_resources_are_described_in_parts(whole, mapping):
