@@ -127,8 +127,11 @@ class _Normalizer:
     def description(self, query: Query) -> Query:
         """The triples of each described resource, of the elements nested in it, and of the blank nodes it leads to."""
         resource, start, end = self._fresh("resource"), self._fresh("from"), self._fresh("to")
+        # A subquery sees only those of the caller's bindings that it projects.
+        given = tuple(variable for variable, _ in query.bindings)
+        solutions = replace(query.select, variables=tuple(dict.fromkeys((*query.select.variables, *given))))
         resources: list[Pattern] = [
-            Values((resource,), ((each,),)) if isinstance(each, Iri) else _renamed(query.select, each, resource)
+            Values((resource,), ((each,),)) if isinstance(each, Iri) else _renamed(solutions, each, resource, given)
             for each in query.described
         ]
         parent = Call(Iri(SX + "parent"), (end,))
@@ -136,12 +139,12 @@ class _Normalizer:
         step = Filter(Bgp((TriplePattern(start, self._fresh("predicate"), end),)), is_nested)
         subject, predicate, object_ = (self._fresh(role) for role in ("subject", "predicate", "object"))
         nested = Closure(resource, subject, "*", start, end, step, Bgp())
-        distinct_resources = Select(Union(tuple(resources)), (resource,), distinct=True)
-        subjects = Select(Join((distinct_resources, nested)), (subject,), distinct=True)
+        distinct_resources = Select(Union(tuple(resources)), (resource, *given), distinct=True)
+        subjects = Select(Join((distinct_resources, nested)), (subject, *given), distinct=True)
         triple = TriplePattern(subject, predicate, object_)
         select = Select(Join((subjects, Bgp((triple,)))), (subject, predicate, object_))
         return replace(query, select=select, template=(triple,))
 
 
-def _renamed(select: Select, variable: Variable, new: Variable) -> Pattern:
-    return Select(Filter(Extend(select, new, variable), Call("BOUND", (new,))), (new,))
+def _renamed(select: Select, variable: Variable, new: Variable, kept: tuple[Variable, ...]) -> Pattern:
+    return Select(Filter(Extend(select, new, variable), Call("BOUND", (new,))), (new, *kept))

@@ -24,8 +24,8 @@ def description(
             if not _nests_within_shards(reach):
                 return ()
             # A resource that only its own shard holds is described right where it is found.
-            is_local = joins.locality(resources).anchors() >= set(resources.variables)
-            given = () if is_local else (steps.table(rows(resources, possible(resources)), resources.variables),)
+            is_local = nested.subject in joins.locality(resources).anchors()
+            given = () if is_local else (steps.table(rows(resources, possible(resources)), resources.variables[:1]),)
             found = Select(Join((given[0].placeholder if given else resources, nested)), subjects, distinct=True)
             described: Rows = (Scan(Join((about, found)), inputs=given),)
             if linked := joins.linked(Goal(triple, reach.sources.all), None):

@@ -192,6 +192,23 @@ def test_a_resource_that_is_not_always_bound_is_described(whole, cut):
     assert rows_of(whole, described("OPTIONAL")) == rows_of(cut, described("OPTIONAL")) == expected != []
 
 
+@pytest.mark.parametrize(
+    ("query", "bindings"),
+    [
+        ("DESCRIBE ?p { ?p :Age ?age }", {"age": 9}),
+        ("DESCRIBE ?p { ?p :Age ?age FILTER(?age < ?most) }", {"most": 10}),
+        ("DESCRIBE ?p { ?p :Age ?age } ORDER BY ?age LIMIT 3", {"age": 9}),
+        ("DESCRIBE ?p", {"p": URIRef(f"{BASE}persons.xml#element(/1/3)")}),
+        ("DESCRIBE * { ?p :Age ?age }", {"p": URIRef(f"{BASE}persons.xml#element(/1/3)")}),
+    ],
+)
+def test_a_description_sees_the_bindings(whole, cut, query, bindings):
+    expected = rows_of(whole, "DESCRIBE ?p { ?p :Age 9 }")
+    # The later times, the query is prepared.
+    assert [sorted(rows_of(db, query, bindings)) for db in (whole, whole, whole, cut)] == [expected] * 4
+    assert len(expected) == 6
+
+
 def test_records_are_described_in_one_reading(cut):
     assert split_of(cut, "DESCRIBE ?p { ?p :Age ?age FILTER(?age > 30) }").count("on each shard") == 1
 
