@@ -1,4 +1,4 @@
-"""A grouping query over more XML than fits in memory: as one file and as many, on one core and on two."""
+"""A grouping query over more XML than fits in memory: as one file, as many and on Dask, on one core and on two."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -31,11 +30,11 @@ _SECONDS_BETWEEN_SAMPLES = 0.05
 
 _PROGRAM = """
 import os, sys, time
-cores, schema, data, limit = sys.argv[1:]
+cores, schema, data, limit, cluster = sys.argv[1:]
 os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(cores)])
 import sparql2xq
 mapping, start = sparql2xq.Mapping.from_schema(schema), time.perf_counter()
-with sparql2xq.connect(data, mapping, memory_limit=limit) as connection:
+with sparql2xq.connect(data, mapping, memory_limit=limit, cluster=cluster or None) as connection:
     opened = time.perf_counter()
     result = connection.query('''
         SELECT ?name (COUNT(*) AS ?people) (AVG(?age) AS ?mean)
@@ -67,8 +66,8 @@ def measure(settings: Settings) -> Report:
         one, many = _generated(Path(scratch), max(round(_RECORDS_IN_TWO_GIGABYTES * settings.scale), _LEAST_RECORDS))
         size = one.stat().st_size
         limit = min(_LIMIT, size * _LIMIT_FOR_EACH_BYTE_OF_LESS_DATA)
-        forms = {"one file": one, "many files": many}
-        runs = {(form, cores): _run(path, cores, limit) for form, path in forms.items() for cores in (1, 2)}
+        forms = {"one file": (one, ""), "many files": (many, ""), "many files on Dask": (many, "local")}
+        runs = {(form, cores): _run(*where, cores, limit) for form, where in forms.items() for cores in (1, 2)}
     if len({run.answer for run in runs.values()}) > 1:
         raise Disagreement("the grouping query")
     return Report([target for form in forms for target in _targets(form, size, runs)], [_table(size, limit, runs)])
@@ -113,8 +112,8 @@ def _generated(folder: Path, records: int) -> tuple[Path, Path]:
     return one, many
 
 
-def _run(data: Path, cores: int, limit: int) -> _Run:
-    command: Sequence[str | Path] = [sys.executable, "-c", _PROGRAM, str(cores), PERSONS.schema, data, str(limit)]
+def _run(data: Path, cluster: str, cores: int, limit: int) -> _Run:
+    command = [sys.executable, "-c", _PROGRAM, *map(str, (cores, PERSONS.schema, data, limit, cluster))]
     with tempfile.TemporaryFile() as output, subprocess.Popen(command, stdout=output) as child:
         process, peak = psutil.Process(child.pid), 0
         while child.poll() is None:
