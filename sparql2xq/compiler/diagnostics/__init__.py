@@ -3,6 +3,8 @@
 Each module makes one kind of check of an `Inquiry`:
 
 - `patterns`: patterns that cannot match what is bound around them. It asks `vocabulary` about classes and properties.
+  `reasons` puts the cause into words, and `constants` finds the literal that was meant.
+- `node_joins`: joins on an element where its text was meant.
 - `documents`: IRIs that name no document or element, and FROM clauses that leave a graph empty.
 - `unbound`: variables that nothing binds.
 - `graph_forms`: DESCRIBE and CONSTRUCT of terms that give no triple. Variables are checked after translation.
@@ -15,6 +17,7 @@ from __future__ import annotations
 from sparql2xq.compiler.diagnostics.documents import check_dataset, check_graph_names, check_node_iris
 from sparql2xq.compiler.diagnostics.graph_forms import check_described_iris
 from sparql2xq.compiler.diagnostics.inquiry import Inquiry
+from sparql2xq.compiler.diagnostics.node_joins import check_node_joins
 from sparql2xq.compiler.diagnostics.patterns import Domain, PatternCheck
 from sparql2xq.compiler.diagnostics.unbound import check_variables
 from sparql2xq.sparql.algebra import Variable
@@ -27,6 +30,7 @@ def check_query(inquiry: Inquiry) -> dict[Variable, Domain]:
     check_node_iris(inquiry)
     patterns = PatternCheck(inquiry)
     patterns.check(inquiry.query.select, {})
+    check_node_joins(inquiry)
     check_graph_names(inquiry)
     check_dataset(inquiry)
     check_described_iris(inquiry)

@@ -13,8 +13,8 @@ from sparql2xq.compiler.kinds import Kinds
 from sparql2xq.compiler.view.present import Present
 from sparql2xq.compiler.view.sources import Sources
 from sparql2xq.errors import Position
-from sparql2xq.sparql.algebra import Pattern, Query, Slot, TriplePattern
-from sparql2xq.sparql.printer import format_term, format_triple
+from sparql2xq.sparql.algebra import Bgp, Pattern, Query, Slot, TriplePattern, Variable
+from sparql2xq.sparql.printer import format_term
 from sparql2xq.terms import Iri
 
 
@@ -41,6 +41,10 @@ class Inquiry:
     def parts(self) -> list[Pattern]:
         return list(descendants(self.query.select))
 
+    @cached_property
+    def triples(self) -> list[TriplePattern]:
+        return [triple for part in self.parts if isinstance(part, Bgp) for triple in part.triples]
+
     def warn_of(self, iri: Iri, message: str) -> None:
         """Warn at the place where the IRI is first written."""
         self.warn(message, self.query.iri_positions.get(iri.value))
@@ -49,7 +53,27 @@ class Inquiry:
         return describe_kinds(kinds, self.query.prefixes)
 
     def term(self, term: Slot) -> str:
-        return format_term(term, self.query.prefixes)
+        return "[]" if isinstance(term, Variable) and term.hidden else format_term(term, self.query.prefixes)
 
     def triple(self, triple: TriplePattern) -> str:
-        return format_triple(triple, self.query.prefixes)
+        """As it is written: a step of a path comes with the other steps."""
+        chain = self.steps_up_to(triple)
+        while after := self._step_at(chain[-1].object, "subject"):
+            chain.append(after)
+        path = "/".join(format_term(each.predicate, self.query.prefixes) for each in chain)
+        if isinstance(triple.predicate, Variable) and triple.predicate.hidden:
+            path = "!(…)"
+        return f"{self.term(chain[0].subject)} {path} {self.term(chain[-1].object)}"
+
+    def steps_up_to(self, triple: TriplePattern) -> list[TriplePattern]:
+        chain = [triple]
+        while before := self._step_at(chain[0].subject, "object"):
+            chain.insert(0, before)
+        return chain
+
+    def _step_at(self, stop: Slot, end: str) -> TriplePattern | None:
+        """The one step of a path that has this stop at that end. The normalizer's variables have two dots."""
+        if not (isinstance(stop, Variable) and stop.name.startswith("..")):
+            return None
+        steps = [each for each in self.triples if getattr(each, end) == stop and isinstance(each.predicate, Iri)]
+        return steps[0] if len(steps) == 1 else None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from sparql2xq.compiler.analysis import children, expressions, tested_by
@@ -10,8 +10,9 @@ from sparql2xq.compiler.binder import Binding, bind, slots_of
 from sparql2xq.compiler.canonical import canonical_form
 from sparql2xq.compiler.diagnostics.documents import check_document
 from sparql2xq.compiler.diagnostics.inquiry import Inquiry
+from sparql2xq.compiler.diagnostics.reasons import Domains, Reason
 from sparql2xq.compiler.diagnostics.vocabulary import check_terms
-from sparql2xq.compiler.kinds import NOTHING, Kinds, union_of
+from sparql2xq.compiler.kinds import NOTHING, Kinds
 from sparql2xq.compiler.ontology import names_ontology
 from sparql2xq.compiler.representation import constant
 from sparql2xq.compiler.view.sources import Source
@@ -28,9 +29,7 @@ from sparql2xq.sparql.algebra import (
     Values,
     Variable,
 )
-from sparql2xq.terms import RDF_VALUE, STRING, Iri, Literal
-
-Domains = Mapping[Variable, Kinds]
+from sparql2xq.terms import Iri, Literal
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,7 +105,7 @@ class PatternCheck:
         for count, triple in enumerate(triples, 1):
             binding = self._bind(triples[:count], given)
             if not all(binding.candidates):
-                self._warn(triple, self._reason(triple, domains))
+                self._warn(triple, Reason(self._inquiry, self._bind, triple, domains).text())
                 break
             domains = binding.domains
         return given
@@ -147,26 +146,3 @@ class PatternCheck:
 
     def _warn(self, triple: TriplePattern, reason: str) -> None:
         self._inquiry.warn(f"{self._inquiry.triple(triple)} can never match: {reason}", triple.at)
-
-    def _reason(self, triple: TriplePattern, domains: Domains) -> str:
-        term, kinds = self._inquiry.term, self._inquiry.kinds
-        subject, predicate, object_ = slots_of(triple)
-        anything = TriplePattern(Variable(".subject"), predicate, Variable(".object"))
-        [sources] = self._bind([anything], {}).candidates
-        [from_subject] = self._bind([TriplePattern(subject, predicate, anything.object)], domains).candidates
-        name = term(predicate)
-        if not from_subject:
-            holders = kinds(union_of(map(self._declared.subject_kinds, sources)))
-            if isinstance(subject, Variable) and subject in domains:
-                return f"{term(subject)} is {kinds(domains[subject])}, and only {holders} has {name}."
-            return f"only {holders} has {name}."
-        objects = union_of(map(self._declared.object_kinds, from_subject))
-        gives = f"{name} gives {kinds(objects)}"
-        if isinstance(object_, Variable) and object_ in domains:
-            return f"{term(object_)} is {kinds(domains[object_])}, and {gives}."
-        if isinstance(object_, Literal) and objects.places and RDF_VALUE in self._declared.by_predicate:
-            return f"{gives}. For its text, write {name}/rdf:value."
-        if isinstance(object_, Literal) and objects.datatypes:
-            datatype = STRING if STRING in objects.datatypes else min(objects.datatypes)
-            return f"{gives}. Did you mean {term(Literal(object_.lexical, datatype))}?"
-        return f"{gives}."

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence, Set
 from difflib import get_close_matches
 
 from sparql2xq.compiler.binder import bind, slots_of
 from sparql2xq.compiler.diagnostics.inquiry import Inquiry
 from sparql2xq.compiler.ontology import names_ontology
+from sparql2xq.compiler.view.layout import Arc, Layout
 from sparql2xq.mapping.model import Constant
 from sparql2xq.sparql.algebra import TriplePattern
 from sparql2xq.terms import RDF_TYPE, Iri
+
+_MOST_SUGGESTED = 3
 
 
 def known_properties(inquiry: Inquiry) -> set[str]:
@@ -41,7 +44,7 @@ def check_terms(inquiry: Inquiry, triple: TriplePattern) -> bool:
             _warn_of_ontology(inquiry, triple)
             return False
         if object_.value not in (classes := known_classes(inquiry)):
-            _warn_unknown(inquiry, object_, "is not a class in the mapping", classes)
+            _warn_unknown(inquiry, object_, "is not a class in the mapping", classes, _classes_of(inquiry, object_))
             return False
     return True
 
@@ -62,23 +65,46 @@ def _warn_of_ontology(inquiry: Inquiry, triple: TriplePattern) -> None:
     inquiry.warn(f"{inquiry.triple(triple)} matches nothing in the ontology or the mapping.", triple.at)
 
 
-def _warn_unknown(inquiry: Inquiry, iri: Iri, what: str, known: Iterable[str]) -> None:
-    nearest = " or ".join(inquiry.term(Iri(each)) for each in _nearest(iri.value, known))
+def _classes_of(inquiry: Inquiry, element: Iri) -> list[str]:
+    """An element's name is a property. These are the classes of the nodes that it leads to."""
+    for sources in (inquiry.actual, inquiry.declared):
+        for name in namesakes(element.value, sources.by_predicate):
+            arcs = (each.object for each in sources.by_predicate[name] if isinstance(each.object, Arc))
+            if classes := {iri for arc in arcs for iri in _declared_class(sources.layout, arc)}:
+                return sorted(classes)
+    return []
+
+
+def _declared_class(layout: Layout, arc: Arc) -> list[str]:
+    """The last leaf is the place of an element with no xsi:type, and the first class of a place is its own."""
+    places = (leaf for leaf in layout.leaves(arc.edge.target)[-1:] if isinstance(leaf, str))
+    return [iri for place in places for iri in layout.model.places[place].classes[:1]]
+
+
+def _warn_unknown(inquiry: Inquiry, iri: Iri, what: str, known: Set[str], likely: Sequence[str] = ()) -> None:
+    meant = namesakes(iri.value, known) or likely or _nearest(iri.value, known)
+    nearest = " or ".join(inquiry.term(Iri(each)) for each in meant[:_MOST_SUGGESTED])
     hint = f"Did you mean {nearest}?" if nearest else "`sparql2xq terms` lists what is."
     if inquiry.derived is not None and iri.value in inquiry.derived.unfed:
         hint = "The ontology or the rules name it, but nothing in the mapping implies it."
     inquiry.warn_of(iri, f"{inquiry.term(iri)} {what}. {hint}")
 
 
+def namesakes(iri: str, known: Iterable[str]) -> list[str]:
+    """Those with the same local name, or else the same but for case: a wrong namespace or capital is the usual slip."""
+    wanted = _local_name(iri)
+    alike = sorted(each for each in known if _local_name(each).lower() == wanted.lower())
+    exact = [each for each in alike if _local_name(each) == wanted]
+    return sorted(exact or alike, key=lambda each: each.removesuffix(_local_name(each)) + wanted != iri)
+
+
 def _nearest(iri: str, known: Iterable[str]) -> list[str]:
-    """By local name and without case, since a wrong namespace or capital is the usual slip."""
     by_name: dict[str, list[str]] = {}
     for each in sorted(known):
-        by_name.setdefault(_local_name(each), []).append(each)
-    wanted = _local_name(iri)
-    names = [wanted] if wanted in by_name else get_close_matches(wanted, by_name, n=3, cutoff=0.65)
-    return [each for name in names for each in by_name[name]][:3]
+        by_name.setdefault(_local_name(each).lower(), []).append(each)
+    names = get_close_matches(_local_name(iri).lower(), by_name, n=_MOST_SUGGESTED, cutoff=0.65)
+    return [each for name in names for each in by_name[name]]
 
 
 def _local_name(iri: str) -> str:
-    return iri[max(map(iri.rfind, "#/:")) + 1 :].lower()
+    return iri[max(map(iri.rfind, "#/:")) + 1 :]

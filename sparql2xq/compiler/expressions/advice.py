@@ -8,7 +8,7 @@ from operator import or_
 
 from sparql2xq.compiler.expressions.families import DATATYPES, INSTANTS, ORDERED, TEXTS, Family, families, only_family
 from sparql2xq.compiler.expressions.site import NODE_ADVICE, Site, describe
-from sparql2xq.compiler.kinds import Kinds, Operand
+from sparql2xq.compiler.kinds import Kinds, Operand, literals_of
 from sparql2xq.terms import XSD, Literal
 
 _YEAR, _MONTH, _DAY = r"-?\d{4,}", "(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
@@ -40,13 +40,18 @@ def check_equality(site: Site, left: Operand, *candidates: Operand) -> None:
         site.warn(f"{site.name} is never true for {describe(right)}, whose value is unknown. Compare STR(...) instead.")
 
 
+def is_misspelt_time(literal: Literal) -> bool:
+    """Whether it has a type of date or time, and does not look like one."""
+    family = only_family(literals_of(literal.datatype))
+    return family in _SHAPES and not re.fullmatch(_SHAPES[family][0] + _ZONE, literal.lexical)
+
+
 def _check_spelling(site: Site, *terms: Operand) -> None:
     for term in terms:
         family = only_family(term.kinds)
-        if isinstance(term.constant, Literal) and family in _SHAPES:
-            shape, example = _SHAPES[family]
-            if not re.fullmatch(shape + _ZONE, term.constant.lexical):
-                site.warn(f'"{term.constant.lexical}" has no value to compare: {family.value} looks like {example}.')
+        if isinstance(term.constant, Literal) and family in _SHAPES and is_misspelt_time(term.constant):
+            example = _SHAPES[family][1]
+            site.warn(f'"{term.constant.lexical}" has no value to compare: {family.value} looks like {example}.')
 
 
 def _way_out(left: Kinds, right: Kinds) -> str:

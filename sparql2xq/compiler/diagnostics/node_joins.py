@@ -1,0 +1,111 @@
+"""Joins on an element where its text was meant. An element has one parent, so it joins only that parent to itself."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence, Set
+
+from sparql2xq.compiler.analysis import children, conjuncts, expressions, tested_by
+from sparql2xq.compiler.diagnostics.inquiry import Inquiry
+from sparql2xq.sparql.algebra import (
+    Bgp,
+    Call,
+    Expression,
+    Filter,
+    Join,
+    LeftJoin,
+    Minus,
+    Pattern,
+    Select,
+    TriplePattern,
+    Union,
+    Variable,
+)
+from sparql2xq.terms import RDF_VALUE, Iri
+
+Triples = tuple[TriplePattern, ...]
+
+
+def check_node_joins(inquiry: Inquiry) -> None:
+    uses = Counter(each.object for each in inquiry.triples if isinstance(each.object, Variable))
+    conditions = (each for part in inquiry.parts for each in expressions(part))
+    uses.update(variable for condition in conditions for pair in _equated(condition) for variable in pair)
+    if inquiry.declared.layout.disjoint and (shared := {variable for variable, count in uses.items() if count > 1}):
+        _NodeJoins(inquiry, shared).check(inquiry.query.select, ())
+
+
+class _NodeJoins:
+    def __init__(self, inquiry: Inquiry, shared: Set[Variable]) -> None:
+        self._inquiry = inquiry
+        self._shared = shared
+
+    def check(self, pattern: Pattern, around: Triples) -> Triples:
+        """`around` has the triple patterns that hold where the pattern is matched. Gives those that hold after it."""
+        after = inside = around
+        match pattern:
+            case Bgp(triples):
+                for triple in filter(
+                    self._gives_child_with_text, (each for each in triples if each.object in self._shared)
+                ):
+                    self._check_pairs([each for each in after if each.object == triple.object], [triple])
+                    after += (triple,)
+            case Join(patterns):
+                for part in patterns:
+                    after = self.check(part, after)
+            case Union(patterns):
+                for part in patterns:
+                    self.check(part, around)
+            case LeftJoin(left, right) | Minus(left, right):
+                after = self.check(left, around)
+                inside = self.check(right, after)
+            case Select(inner):
+                inside = self.check(inner, ())
+            case _ if children(pattern):
+                after = inside = self.check(children(pattern)[0], around)
+        for expression in expressions(pattern):
+            for pair in _equated(expression) if isinstance(pattern, Filter | LeftJoin) else ():
+                self._check_pairs(*([each for each in inside if each.object == variable] for variable in pair))
+            for tested in tested_by(expression):
+                self.check(tested, inside)
+        return after
+
+    def _check_pairs(self, earlier: Sequence[TriplePattern], later: Sequence[TriplePattern]) -> None:
+        for second in later:
+            for first in earlier:
+                if self._is_slip(first, second):
+                    self._warn(first, second)
+                    break
+
+    def _is_slip(self, first: TriplePattern, second: TriplePattern) -> bool:
+        """Not if a path is used to name the one parent, as in `?shop :item/:price ?p . ?item :price ?p`."""
+        one, other = self._inquiry.steps_up_to(first), self._inquiry.steps_up_to(second)
+        starts = {one[0].subject, other[0].subject}
+        named = [each for each in starts if not (isinstance(each, Variable) and each.hidden)]
+        return len(one) == len(other) and len(named) == 2
+
+    def _gives_child_with_text(self, triple: TriplePattern) -> bool:
+        derived = self._inquiry.derived
+        if not isinstance(triple.predicate, Iri) or (derived is not None and derived.may_match(triple)):
+            return False
+        actual = self._inquiry.actual
+        sources = actual.by_predicate.get(triple.predicate.value, ())
+        if not sources or not all(each.owner is None and actual.is_child_node(each) for each in sources):
+            return False
+        with_text = {place for each in actual.by_predicate.get(RDF_VALUE, ()) for place in each.places}
+        return any(actual.object_kinds(each).places & with_text for each in sources)
+
+    def _warn(self, first: TriplePattern, second: TriplePattern) -> None:
+        one, other = self._inquiry.triple(first), self._inquiry.triple(second)
+        assert isinstance(second.predicate, Iri)
+        self._inquiry.warn(
+            f"{one} and {other} join on an element, not on its text, and an element has only one parent. "
+            f"To join on the text, write {self._inquiry.term(second.predicate)}/rdf:value.",
+            second.at,
+        )
+
+
+def _equated(condition: Expression) -> Iterator[tuple[Variable, Variable]]:
+    for part in conjuncts(condition):
+        match part:
+            case Call("=" | "SAMETERM", (Variable() as one, Variable() as other)):
+                yield one, other

@@ -1,0 +1,132 @@
+"""Why a triple pattern cannot match, and what may have been meant."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from sparql2xq.compiler.binder import Binding, slots_of
+from sparql2xq.compiler.diagnostics.constants import retyped
+from sparql2xq.compiler.diagnostics.inquiry import Inquiry
+from sparql2xq.compiler.diagnostics.vocabulary import namesakes
+from sparql2xq.compiler.kinds import Kinds, union_of
+from sparql2xq.compiler.view.layout import Arc
+from sparql2xq.compiler.view.sources import LinkTargets, Source
+from sparql2xq.mapping.model import DOCUMENT, LiteralValue, XPath
+from sparql2xq.sparql.algebra import Slot, TriplePattern, Variable
+from sparql2xq.terms import RDF_TYPE, RDF_VALUE, Iri, Literal
+
+Domains = Mapping[Variable, Kinds]
+Binder = Callable[[Sequence[TriplePattern], Domains], Binding]
+
+_OBJECT = Variable(".object")
+_LAST_NAME = re.compile(r"[\w.-]*$")
+
+
+class Reason:
+    """For one pattern that has no source, given the `domains` of the variables that are bound before it."""
+
+    def __init__(self, inquiry: Inquiry, bind: Binder, triple: TriplePattern, domains: Domains) -> None:
+        self._inquiry = inquiry
+        self._declared = inquiry.declared
+        self._bind = bind
+        self._triple = triple
+        self._domains = domains
+        self._subject, self._predicate, self._object = slots_of(triple)
+        self._name = inquiry.term(self._predicate)
+
+    def text(self) -> str:
+        sources = self._sources(self._subject, self._predicate)
+        return " ".join(filter(None, self._of_object(sources) if sources else self._of_subject()))
+
+    def _sources(self, subject: Slot, predicate: Variable | Iri) -> list[Source]:
+        return self._bind([TriplePattern(subject, predicate, _OBJECT)], self._domains).candidates[0]
+
+    def _of_subject(self) -> tuple[str, str]:
+        subject = self._subject
+        if isinstance(subject, Variable) and subject in self._domains:
+            fault = f"{self._describe(subject)}, which has no {self._name}."
+            return fault, self._link_hint(subject) or self._namesake_hint() or self._holder_hint()
+        return f"{self._inquiry.term(subject)} has no {self._name}.", self._holder_hint()
+
+    def _of_object(self, sources: list[Source]) -> tuple[str, str]:
+        objects, object_ = union_of(map(self._declared.object_kinds, sources)), self._object
+        gives = f"{self._name} gives {self._inquiry.kinds(objects)}."
+        if isinstance(object_, Variable) and object_ in self._domains:
+            hint = self._link_to_follow([self._triple]) if self._domains[object_].places else self._link_hint(object_)
+            return f"{self._describe(object_)}, and {gives}", hint
+        if isinstance(object_, Literal):
+            return gives, self._literal_hint(object_, objects)
+        return gives, self._link_to_follow([self._triple]) if objects.only_literals else ""
+
+    def _describe(self, variable: Variable) -> str:
+        kinds = self._inquiry.kinds(self._domains[variable])
+        if not variable.hidden:
+            return f"{self._inquiry.term(variable)} is {kinds}"
+        match self._giving(variable):
+            case [triple]:
+                return f"{self._inquiry.term(slots_of(triple)[1])} gives {kinds}"
+        return f"[] is {kinds}"
+
+    def _giving(self, variable: Variable) -> list[TriplePattern]:
+        return [each for each in self._inquiry.triples if each.object == variable and each != self._triple]
+
+    def _literal_hint(self, literal: Literal, objects: Kinds) -> str:
+        if meant := retyped(literal, objects.datatypes):
+            return f"Did you mean {self._inquiry.term(meant[0])}?"
+        with_text = map(self._declared.subject_kinds, self._declared.by_predicate.get(RDF_VALUE, ()))
+        return f"For its text, write {self._name}/rdf:value." if any(map(objects.narrowed, with_text)) else ""
+
+    def _namesake_hint(self) -> str:
+        """An attribute often has another namespace than its element, which no document shows."""
+        if not isinstance(self._predicate, Iri):
+            return ""
+        alike = map(Iri, namesakes(self._predicate.value, self._declared.by_predicate))
+        own = next((each for each in alike if self._sources(self._subject, each)), None)
+        return "" if own is None else f"Did you mean {self._inquiry.term(own)}?"
+
+    def _holder_hint(self) -> str:
+        if self._predicate == Iri(RDF_TYPE) or not isinstance(self._predicate, Iri):
+            return ""
+        sources = self._declared.by_predicate.get(self._predicate.value, ())
+        holders = union_of(
+            self._declared.subject_kinds(each) for each in map(self._where_named, sources) if each.places
+        )
+        if holders.places - {DOCUMENT}:
+            # Any global element may be a root, but few are meant as one.
+            holders = Kinds(holders.places - {DOCUMENT}, holders.iris, holders.iri_prefixes, holders.blank)
+        return f"That belongs to {self._inquiry.kinds(holders)}." if holders else ""
+
+    def _where_named(self, source: Source) -> Source:
+        """Without the places that only admit it under a wildcard."""
+        if not isinstance(source.object, Arc):
+            return source
+        places, test = self._declared.layout.model.places, source.object.edge.test
+        named = (each for each in source.places if each == DOCUMENT or test in (e.test for e in places[each].edges))
+        return source._replace(places=frozenset(named))
+
+    def _link_hint(self, variable: Variable) -> str:
+        return self._link_to_follow(self._giving(variable)) if self._domains[variable].only_literals else ""
+
+    def _link_to_follow(self, triples: Sequence[TriplePattern]) -> str:
+        """A reference is a literal, and another property leads to what it names."""
+        for triple in triples:
+            for link in self._links_from(triple):
+                return f"For the node that it refers to, write {self._inquiry.term(link)}."
+        return ""
+
+    def _links_from(self, triple: TriplePattern) -> Iterator[Iri]:
+        subject, predicate, _ = slots_of(triple)
+        if not isinstance(predicate, Iri):
+            return
+        for link in dict.fromkeys(Iri(each.predicate) for each in self._declared.layout.model.links):
+            sources = self._sources(subject, link)
+            if sources and (link.value == f"{predicate.value}_target" or _have_key(sources, predicate)):
+                yield link
+
+
+def _have_key(sources: Sequence[Source], predicate: Iri) -> bool:
+    """Whether the links among the sources take a key from an element or attribute that is named like the property."""
+    fields = (field for each in sources if isinstance(each.object, LinkTargets) for field in each.object.fields)
+    paths = (field.text.text for field in fields if isinstance(field, LiteralValue) and isinstance(field.text, XPath))
+    return any(_LAST_NAME.findall(path)[0] == _LAST_NAME.findall(predicate.value)[0] for path in paths)
