@@ -1,28 +1,31 @@
-"""Warnings that the compiler cannot give, since they depend on the caller's bindings or on running a query."""
+"""Warnings that the compiler cannot give, since they depend on the caller's bindings or on running a query.
+
+The `Adviser` asks the data by `probing`: about `absences` and `near_misses` after an empty answer, and about `totals`.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from sparql2xq.compiler.analysis import children, descendants
+from sparql2xq.api.absences import Absences
+from sparql2xq.api.near_misses import collapsed, may_miss_narrowly, near_misses
+from sparql2xq.api.probing import Prober, is_mapped, plan_of
+from sparql2xq.api.totals import total_warnings
+from sparql2xq.compiler.analysis import children
 from sparql2xq.compiler.diagnostics import Inquiry
 from sparql2xq.compiler.diagnostics.patterns import PatternCheck
 from sparql2xq.compiler.diagnostics.unbound import variable_hint
-from sparql2xq.compiler.normalizer import normalize
-from sparql2xq.compiler.ontology import Ontology, names_ontology
 from sparql2xq.compiler.pipeline import Compiler
-from sparql2xq.errors import Position, located
-from sparql2xq.mapping.model import no_ontology
-from sparql2xq.sparql.algebra import Bgp, Graph, Pattern, Query, Select, TriplePattern, Union, Variable
-from sparql2xq.sparql.printer import format_term
-from sparql2xq.terms import RDF_TYPE, Iri, Term
+from sparql2xq.engines.direct import DirectEngine
+from sparql2xq.engines.engine import Reply
+from sparql2xq.errors import Position, StoreError, located
+from sparql2xq.sparql.algebra import Bgp, Extend, Group, Pattern, Query, Select, TriplePattern, Union, Variable
+from sparql2xq.terms import DOUBLE, Literal, Term
 
 _VARIABLE = re.compile(r"[?$]([\w\xb7\u0300-\u036f\u203f\u2040]+)")
-_SUBJECT, _PREDICATE, _OBJECT, _GRAPH = map(Variable, "spog")
-_MOST_PROBES = 20
-_ANY_GRAPH = Query("ASK", Select(Graph(_GRAPH, Bgp()), ()))
+_DECIMAL_MEANT = re.compile(r"Did you mean (-?[0-9]+\.[0-9]+|.*xsd:decimal)\?$")
 
 
 def unused_bindings(text: str, query: Query, source: str) -> Iterator[str]:
@@ -42,73 +45,90 @@ def misfit_bindings(query: Query, source: str, compiler: Compiler) -> list[str]:
     def warn(message: str, at: Position | None) -> None:
         found.append(located(message, source, *(at or ())))
 
-    patterns = PatternCheck(Inquiry(query, compiler.sources, None, compiler.derived, warn))
-    for triple in _with_values(_plan(query), dict(query.bindings)):
-        if _is_mapped(triple, compiler):
-            patterns.check(Bgp((triple,)), {})
+    groups = tuple(_with_values(plan_of(query), dict(query.bindings), compiler))
+    filled = replace(query, select=Select(Union(groups), ()))
+    PatternCheck(Inquiry(filled, compiler.sources, None, compiler.derived, warn)).check(filled.select, {})
+    if any(isinstance(term, Literal) and term.datatype == DOUBLE for _, term in query.bindings):
+        return [_DECIMAL_MEANT.sub(r"\g<0> In Python, that is a Decimal and not a float.", each) for each in found]
     return found
 
 
-def _with_values(pattern: Pattern, values: dict[Variable, Term]) -> Iterator[TriplePattern]:
-    for triple in pattern.triples if isinstance(pattern, Bgp) else ():
-        ends = {"subject": triple.subject, "object": triple.object}
-        if bound := {end: values[slot] for end, slot in ends.items() if isinstance(slot, Variable) and slot in values}:
-            yield replace(triple, **bound)  # type: ignore[arg-type]
+def _with_values(pattern: Pattern, values: dict[Variable, Term], compiler: Compiler) -> Iterator[Bgp]:
+    """Each triple pattern that takes a value, with the other steps of its path."""
+    triples = [each for each in pattern.triples if is_mapped(each, compiler)] if isinstance(pattern, Bgp) else []
+    for at in dict.fromkeys(each.at for each in triples if each.subject in values or each.object in values):
+        yield Bgp(tuple(_filled(each, values) for each in triples if each.at == at))
     for child in children(pattern):
         seen = values.keys() & child.variables if isinstance(child, Select) else values
-        yield from _with_values(child, {variable: values[variable] for variable in seen})
+        yield from _with_values(child, {variable: values[variable] for variable in seen}, compiler)
 
 
-class MissingData:
-    """Finds what the data lacks altogether, by asking it. Good until the documents change."""
-
-    def __init__(self, compiler: Compiler, may_have_no_document: bool = False) -> None:
-        self._compiler = compiler
-        self._may_have_no_document = may_have_no_document
-        self._matched: set[TriplePattern] = set()
-
-    def warnings(self, query: Query, source: str, holds: Callable[[Query], bool]) -> Iterator[str]:
-        """`holds` answers an ASK query."""
-        if not self._compiler.sources.layout.model.exhaustive:
-            yield from self._unmatched_term(query, source, holds)
-        elif self._may_have_no_document:
-            self._may_have_no_document = not holds(_ANY_GRAPH)
-            if self._may_have_no_document:
-                yield located("no document is left in the data.", source)
-
-    def _unmatched_term(self, query: Query, source: str, holds: Callable[[Query], bool]) -> Iterator[str]:
-        """A slip in an XPath of a hand-written mapping leaves a class or property with no triple."""
-        for probe in list(dict.fromkeys(self._probes(query)))[:_MOST_PROBES]:
-            if probe in self._matched or holds(_anywhere(probe)):
-                self._matched.add(probe)
-                continue
-            term = next((each for each in (probe.object, probe.predicate) if isinstance(each, Iri)), None)
-            what = "triple" if term is None else format_term(term, query.prefixes)
-            at = None if term is None else query.iri_positions.get(term.value)
-            hint = "`sparql2xq validate --mapping FILE DATA` lists the paths that match nothing."
-            yield located(f"the mapping gives no {what} for this data. {hint}", source, *(at or ()))
-            return
-
-    def _probes(self, query: Query) -> Iterable[TriplePattern]:
-        for triple in (each for part in descendants(_plan(query)) if isinstance(part, Bgp) for each in part.triples):
-            if isinstance(triple.predicate, Variable):
-                yield TriplePattern(_SUBJECT, _PREDICATE, _OBJECT)
-            elif _is_mapped(triple, self._compiler):
-                is_class = triple.predicate == Iri(RDF_TYPE) and isinstance(triple.object, Iri)
-                yield TriplePattern(_SUBJECT, triple.predicate, triple.object if is_class else _OBJECT)
-
-
-def _anywhere(triple: TriplePattern) -> Query:
-    return Query("ASK", Select(Union((Bgp((triple,)), Graph(_GRAPH, Bgp((triple,))))), ()))
-
-
-def _plan(query: Query) -> Select:
-    """With its property paths taken apart."""
-    return normalize(query, Ontology(no_ontology)).select
-
-
-def _is_mapped(triple: TriplePattern, compiler: Compiler) -> bool:
-    predicate = triple.predicate
-    return (
-        isinstance(predicate, Iri) and predicate.value in compiler.sources.by_predicate and not names_ontology(triple)
+def _filled(triple: TriplePattern, values: dict[Variable, Term]) -> TriplePattern:
+    subject, object_ = (
+        values.get(end, end) if isinstance(end, Variable) else end for end in (triple.subject, triple.object)
     )
+    return replace(triple, subject=subject, object=object_)
+
+
+class Adviser:
+    """Finds in the data why an answer may mislead. An answer stands even if the store fails at that."""
+
+    def __init__(self, compiler: Compiler, engine: DirectEngine) -> None:
+        self._prober = Prober(compiler, engine)
+
+    def on_empty(self, query: Query, source: str, reply: Reply) -> list[str]:
+        prober = self._prober
+        if not prober.measured("has documents", lambda present: bool(present.document_iris)):
+            return [located("no document is left in the data.", source)]
+        try:
+            return (
+                prober.about(query, "empty", lambda: Absences(prober, query, source).of_empty_answer())
+                or list(near_misses(prober, query, source))
+                or self._on_totals(query, source, reply)
+            )
+        except StoreError:
+            return []
+
+    def is_plain_miss(self, shape: Query, text: str, read: Callable[[], Query], reply: Reply) -> bool:
+        """Whether an empty answer to a text that differs only in its strings needs no advice, and so no parsing."""
+
+        def has_no_advice() -> bool:
+            return not self.on_empty(query := read(), "query", reply) and not may_miss_narrowly(self._prober, query)
+
+        try:
+            is_tidy = all(each == collapsed(each) for each in text.split('"')[1::2])
+            return is_tidy and self._prober.about(shape, "plain miss", has_no_advice)
+        except StoreError:
+            return False
+
+    def on_rows(self, query: Query, source: str, reply: Reply) -> list[str]:
+        """The shape of a query gives the same warnings, but perhaps at other positions."""
+        prober = self._prober
+        try:
+            is_zero = _is_zero(query, reply)
+            found = prober.about(query, "zero", lambda: Absences(prober, query, source).of_zero()) if is_zero else []
+            return found or self._on_totals(query, source, reply)
+        except StoreError:
+            return []
+
+    def _on_totals(self, query: Query, source: str, reply: Reply) -> list[str]:
+        if not _has_total(query.select):
+            return []
+        return [located(each, source) for each in dict.fromkeys(total_warnings(self._prober, query, reply))]
+
+
+def _has_total(pattern: Pattern) -> bool:
+    if isinstance(pattern, Group) and any(each.function in ("SUM", "AVG") for _, each in pattern.aggregates):
+        return True
+    return any(map(_has_total, children(pattern)))
+
+
+def _is_zero(query: Query, reply: Reply) -> bool:
+    """Whether the answer is the one row that aggregates give when nothing matches."""
+    pattern = query.select.pattern
+    while isinstance(pattern, Extend):
+        pattern = pattern.pattern
+    if query.form != "SELECT" or not isinstance(pattern, Group) or pattern.keys:
+        return False
+    cells = "".join(reply.output.chunks()).split(reply.output.separator)
+    return all(cell in ("", '"', "0", "#integer 0") for cell in cells)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from sparql2xq.api.advice import MissingData, misfit_bindings, unused_bindings
+from sparql2xq.api.advice import Adviser, misfit_bindings, unused_bindings
 from sparql2xq.api.arguments import Paths, check_namespace, listed
 from sparql2xq.api.mapping import Mapping, as_mapping
 from sparql2xq.api.queries import read_query
@@ -110,7 +110,7 @@ class Desk:
         self.mapping = recipe.made(findings)
         self._lease = _Lease(open_engine(data, self.mapping._compiler, limits, any_root=findings is not None))
         self._engines_mapping = self.mapping
-        self._missing_data = MissingData(self.mapping._compiler)
+        self._adviser = self._new_adviser()
         self._templates = Templates()
 
     @property
@@ -144,8 +144,11 @@ class Desk:
         known = self._templates.answer(question.text) if question.is_plain else None
         if known is None:
             return self.answer(question, self.read(question), keep)
-        result = _result(question, *known, keep)
-        result.warnings = () if result else self._why_empty(self.read(question), question.source, self.engine)
+        shape, reply = known
+        result = _result(question, shape, reply, keep)
+        is_empty = not result
+        if self._may_need_advice(question, shape, reply, is_empty):
+            result.warnings = self._advice(self.read(question), question.source, reply, is_empty)
         return result
 
     def answer(self, question: Question, query: Query, keep: Keep | None = None) -> Result:
@@ -156,8 +159,8 @@ class Desk:
             templates.learn(question.text, reply.again, self._shaped)
         result = _result(question, query, reply, keep)
         warnings = () if question.is_dump else reply.warnings
-        if not warnings and not result:
-            warnings = self._why_empty(query, question.source, lease.engine)
+        if not warnings:
+            warnings = self._advice(query, question.source, reply, not result)
             if warnings and question.is_dump:
                 _refuse_barren_mapping(lease.engine)
         result.warnings = (*unused_bindings(question.text, query, question.source), *warnings)
@@ -167,16 +170,23 @@ class Desk:
         assert isinstance(self.engine, DirectEngine)
         return self.engine.shape_of(_parsed(self.mapping, text, (), self.base, "query"))
 
-    def _why_empty(self, query: Query, source: str, engine: Engine) -> tuple[str, ...]:
-        def holds(ask: Query) -> bool:
-            reply = engine.answer(Request(ask, source))
-            return bool(Result("ASK", reply.columns, reply.output, {}))
-
-        misfits = misfit_bindings(query, source, self.mapping._compiler)
+    def _new_adviser(self) -> Adviser | None:
         # Any other engine would read all the data again for each question.
-        if misfits or not isinstance(engine, DirectEngine):
+        return Adviser(self.mapping._compiler, self.engine) if isinstance(self.engine, DirectEngine) else None
+
+    def _may_need_advice(self, question: Question, shape: Query, reply: Reply, is_empty: bool) -> bool:
+        """Told without parsing the question."""
+        assert self._adviser is not None, "only a direct engine prepares queries"
+        if is_empty:
+            return not self._adviser.is_plain_miss(shape, question.text, lambda: self.read(question), reply)
+        return bool(self._adviser.on_rows(shape, question.source, reply))
+
+    def _advice(self, query: Query, source: str, reply: Reply, is_empty: bool) -> tuple[str, ...]:
+        adviser = self._adviser
+        misfits = misfit_bindings(query, source, self.mapping._compiler) if is_empty else []
+        if misfits or adviser is None:
             return tuple(misfits)
-        return tuple(self._missing_data.warnings(query, source, holds))
+        return tuple((adviser.on_empty if is_empty else adviser.on_rows)(query, source, reply))
 
     def remap(self, findings: Findings | None) -> bool:
         """Take the mapping that these findings give, and tell whether it is a new one."""
@@ -188,7 +198,7 @@ class Desk:
     def refresh(self, findings: Findings | None) -> bool:
         self.remap(findings)
         if changed := self._refresh_engine():
-            self._missing_data = MissingData(self.mapping._compiler, may_have_no_document=True)
+            self._adviser = self._new_adviser()
             self._templates = Templates()
         return changed
 

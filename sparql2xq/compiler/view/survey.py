@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from sparql2xq.mapping.names import XSI, Name
+from sparql2xq.terms import Literal, from_tagged
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
 from sparql2xq.xquery.program import Output, Program
@@ -14,6 +15,8 @@ XSI_TYPE = Name(XSI, "type")
 NO_NAME = Name("", "")
 """Stands for the document node, as a parent."""
 
+_MOST_TEXTS_READ = 50_000
+_LONGEST_ODD_TEXT = 500
 _NAME_CELLS = "(string(namespace-uri-from-QName(.)), $separator, local-name-from-QName(.), $separator)"
 
 
@@ -88,6 +91,21 @@ class Survey:
     def has_lists(self, name: Name, axis: str) -> bool:
         """Whether some text of this name is anything but one token."""
         return self._some(name, axis, 'not(matches(., "^\\S+$"))')
+
+    def odd_texts(self, module: Module, terms: str) -> list[Literal]:
+        """The short strings that have a language or stray white space, among the first terms that the code gives.
+
+        A database finds one value by its index, and must not be read whole to explain why it did not.
+        """
+        body = f"""
+            for $term in subsequence({xq.operand(terms)}, 1, {_MOST_TEXTS_READ})
+            where if ($term instance of xs:string) then $term ne normalize-space($term)
+              else $term instance of xs:untypedAtomic and starts-with($term, "@")
+            where string-length($term) le {_LONGEST_ODD_TEXT}
+            return (if ($term instance of xs:string) then '"' else (), string($term), $separator)
+            """
+        found = map(from_tagged, self._cells(module.program(body, keep_indexes=False)))
+        return [each for each in found if isinstance(each, Literal)]
 
     @cached_property
     def is_cut(self) -> bool:
