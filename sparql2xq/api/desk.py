@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from sparql2xq.api.advice import Adviser, misfit_bindings, unused_bindings
+from sparql2xq.advice.adviser import Adviser
+from sparql2xq.advice.bindings import misfit_bindings, unused_bindings
 from sparql2xq.api.arguments import Paths, check_namespace, listed
 from sparql2xq.api.mapping import Mapping, as_mapping
 from sparql2xq.api.queries import read_query

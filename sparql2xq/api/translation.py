@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sparql2xq.api.advice import unused_bindings
+from sparql2xq.advice.bindings import unused_bindings
 from sparql2xq.api.arguments import Paths, listed
 from sparql2xq.api.mapping import Mapping, as_mapping
 from sparql2xq.api.queries import Bindings, check_text, issue, read_query

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from threading import RLock
+from typing import TypeVar
 
 from sparql2xq.compiler.access.places import Places
 from sparql2xq.compiler.patterns.compilation import Strategy
@@ -18,6 +19,8 @@ from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.sparql.algebra import Query
 from sparql2xq.stores.store import Store
 from sparql2xq.xquery.module import Module
+
+Fact = TypeVar("Fact")
 
 
 class DirectEngine:
@@ -56,18 +59,22 @@ class DirectEngine:
         keeps_indexes = self._store.keeps_indexes
         # A single query, as on the command line, is answered sooner by a scan than by building an index.
         strategy = Strategy(request.optimise, keeps_indexes and self._has_answered, self._store.value_index)
-        compiled = self._compiler.compile(request.query, request.source, strategy, self._present)
+        compiled = self._compiler.compile(request.query, request.source, strategy, self.present)
         self._has_answered = True
         program, columns = compiled.program(keeps_indexes)
         return Reply(columns, self._store.run(program), compiled.warnings)
 
+    def measure(self, measure: Callable[[Present], Fact]) -> Fact:
+        with self._lock:
+            return measure(self.present)
+
     def finds_subjects(self) -> bool:
         """Whether the documents have any node that the mapping would give triples from."""
         with self._lock:
-            sources, module = self._present.sources, Module({})
+            sources, module = self.present.sources, Module({})
             places = frozenset().union(*(source.places for source in sources.all)) - {DOCUMENT}
             nodes = Places(sources.layout, module).scan(places, "$documents")
-            return self._present.survey.holds(module, f"exists({nodes})")
+            return self.present.survey.holds(module, f"exists({nodes})")
 
     def refresh(self, compiler: Compiler | None = None) -> bool:
         """A new `compiler` takes over at the same moment as the new documents."""
@@ -83,5 +90,6 @@ class DirectEngine:
     def _start(self, compiler: Compiler) -> None:
         store = self._store
         self._compiler: Compiler = compiler
-        self._present = Present(compiler.sources.layout, store.measure, frozenset(store.document_iris))
-        self._prepared = PreparedQueries(compiler, self._present, store)
+        self.present = Present(compiler.sources.layout, store.measure, frozenset(store.document_iris))
+        """A new one comes with each change of the documents."""
+        self._prepared = PreparedQueries(compiler, self.present, store)

@@ -172,8 +172,12 @@ class _Job:
 
     def exchange(self, batches: Sequence[Batch], dealing: Dealing, merge: Merge) -> Batch:
         tables = dealing.copied.union(dealing.keys)
-        parts = [_one_each([(partition, None) for partition in range(dealing.partitions)])]
-        if futures := [future for batch in batches for future, held in batch.stored if held & tables]:
+        futures = [future for batch in batches for future, held in batch.stored if held & tables]
+        # These see to it that each partition is merged, even an empty one. A shuffle gives as many parts as it takes,
+        # and its cost grows faster than their number, so there are only as many as the partitions need.
+        markers = [(partition, None) for partition in range(dealing.partitions)]
+        parts = [bags.from_sequence(markers, npartitions=max(1, dealing.partitions - len(futures)))]
+        if futures:
             parts.append(bags.from_delayed(futures).map(partial(listed, dealing)).flatten())
         dealt = bags.concat(parts)
         if dealing.partitions == 1:

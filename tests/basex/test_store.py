@@ -67,10 +67,10 @@ def test_a_query_sees_changes_that_undo_what_was_measured(flush, server, databas
         assert lines(db, 'SELECT ?name { ?p :id "x" ; :LastName ?name }') == ["Alder"]
 
 
-@pytest.mark.filterwarnings("ignore::sparql2xq.errors.Sparql2xqWarning")
 def test_a_query_that_could_match_nothing_sees_new_documents(server, database, write):
     with connected(server.load([write("none.xml", "<Persons/>")], database)) as db:
-        assert lines(db, NAMES) == []
+        with pytest.warns(sparql2xq.Sparql2xqWarning, match="the data has no :LastName"):
+            assert lines(db, NAMES) == []
         server.load([PERSONS], database)
         assert lines(db, NAMES) == ALL_NAMES
         assert [db.refresh(), db.refresh()] == [True, False]

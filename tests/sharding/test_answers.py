@@ -20,17 +20,15 @@ from tests.support.sections import sections
 CASES = sections(Path(__file__).with_name("queries.txt").read_text(encoding="utf-8"), "===")
 RANDOM_QUERIES = differential.COUNT if differential.LONG_RUN else 2 * len(NAMES)
 
-pytestmark = pytest.mark.parametrize("cluster", [None, "local"], ids=["machine", "dask"])
-
 
 def sample(cases, step):
     return list(cases)[:: 1 if differential.LONG_RUN else step]
 
 
 @pytest.mark.parametrize("title", CASES)
-def test_query(title, cluster, comparison_on):
+def test_query(title, comparison_on):
     """A comment in the query is a line of its split."""
-    comparison = comparison_on(title.partition(":")[0], cluster)
+    comparison = comparison_on(title.partition(":")[0])
     text = f"PREFIX : <{DEFAULT_VOCABULARY}>\n{CASES[title]}"
     split = split_of(comparison.db, text)
     assert "because" not in split
@@ -39,13 +37,13 @@ def test_query(title, cluster, comparison_on):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_random_queries(name, cluster, comparison_on):
-    differential.compare_random_queries(name, comparison_on(name, cluster), RANDOM_QUERIES)
+def test_random_queries(name, comparison_on):
+    differential.compare_random_queries(name, comparison_on(name), RANDOM_QUERIES)
 
 
 @pytest.mark.parametrize("title", sample(differential.REGRESSIONS, 8))
-def test_regression(title, cluster, comparison_on):
-    differential.test_regression(title, lambda name: comparison_on(name, cluster))
+def test_regression(title, comparison_on):
+    differential.test_regression(title, comparison_on)
 
 
 @pytest.mark.parametrize("name", sample(W3C, 200))

@@ -4,20 +4,14 @@ import sys
 
 import psutil
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client
 
 import sparql2xq
 from benchmarks.workloads import persons
-from tests.sharding.tiny import connect_in_shards, rows_of
+from tests.sharding.tiny import connect_in_shards, dask_cluster, rows_of
 from tests.support.environment import EXAMPLES
 
 QUERY = "SELECT ?p ?boss { ?p :Manager ?id . ?boss :id ?id }"
-ON_LOOPBACK = {
-    "host": "127.0.0.1",
-    "dashboard_address": None,
-    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    "silence_logs": 50,
-}
 
 
 @pytest.fixture
@@ -35,7 +29,7 @@ def test_a_worker_killed_in_mid_query_loses_and_repeats_no_row(file, mapping, tm
     with sparql2xq.connect(file, mapping) as whole:
         expected = rows_of(whole, QUERY)
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, local_directory=tmp_path, **ON_LOOPBACK) as cluster,
+        dask_cluster(n_workers=2, local_directory=tmp_path) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
         victims, killed = [], []
@@ -75,8 +69,7 @@ def test_what_is_no_address_is_refused_at_once(address, file, mapping):
 
 def test_the_next_query_connects_to_a_scheduler_that_is_back(file, mapping, tmp_path, monkeypatch):
     def start(port):
-        options = {"processes": False, "protocol": "tcp", "local_directory": tmp_path, "scheduler_port": port}
-        return LocalCluster(n_workers=1, threads_per_worker=1, **options, **ON_LOOPBACK)
+        return dask_cluster(n_workers=1, processes=False, local_directory=tmp_path, scheduler_port=port)
 
     def stop_in_mid_query(done, total):
         while doomed:
@@ -101,7 +94,7 @@ def test_a_cluster_with_no_worker_says_that_it_waits(file, mapping, monkeypatch)
     monkeypatch.setattr("sparql2xq.sharding.cluster._SECONDS_IN_SILENCE", 0.1)
     monkeypatch.setattr("sparql2xq.sharding.cluster._SECONDS_FOR_A_WORKER", 0.1)
     with (
-        LocalCluster(n_workers=0, **ON_LOOPBACK) as cluster,
+        dask_cluster(n_workers=0) as cluster,
         pytest.warns(sparql2xq.Sparql2xqWarning, match="has no worker; waiting up to 0.1 s"),
         pytest.raises(sparql2xq.StoreError, match="no worker has joined it"),
     ):

@@ -219,7 +219,6 @@ def test_many_resources_are_described_in_parts(whole, mapping):
         assert rows_of(db, query) == rows_of(whole, query) != []
 
 
-@pytest.mark.parametrize("cluster", [None, "local"])
 def test_a_time_limit_ends_the_workers_and_the_next_query_runs(mapping, cluster):
     with connect_in_shards([FILE], mapping, shard=10_000, cluster=cluster) as db:
         engine = db._session._desk.engine
@@ -230,7 +229,6 @@ def test_a_time_limit_ends_the_workers_and_the_next_query_runs(mapping, cluster)
         assert rows_of(db, AGES)
 
 
-@pytest.mark.parametrize("cluster", [None, "local"])
 def test_a_query_for_which_nobody_waits_makes_way_for_the_next(mapping, cluster):
     gone = threading.Event()
     options = {"cluster": cluster, "timeout": 600, "progress": lambda *_: gone.set()}

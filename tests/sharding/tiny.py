@@ -3,6 +3,8 @@
 from pathlib import Path
 from unittest.mock import patch
 
+from distributed import LocalCluster
+
 import sparql2xq
 from sparql2xq.api.desk import Question
 from sparql2xq.engines.engine import Request
@@ -19,6 +21,13 @@ def connect_in_shards(paths, mapping=None, shard=None, partition=2000, largest=2
     budget = Budget(workers=2, process=400_000_000, shard=shard, partition=partition, largest=largest)
     with patch.object(Budget, "of_workers", return_value=budget):
         return sparql2xq.connect(paths, mapping, memory_limit=1, **options)
+
+
+def dask_cluster(**options):
+    """On loopback alone."""
+    addresses = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    scheduler = {"dashboard_address": "127.0.0.1:0"}
+    return LocalCluster(threads_per_worker=1, scheduler_kwargs=scheduler, silence_logs=50, **addresses, **options)
 
 
 def rows_of(db, text, bindings=None):

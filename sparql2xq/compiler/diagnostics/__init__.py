@@ -9,7 +9,7 @@ Each module makes one kind of check of an `Inquiry`:
 - `unbound`: variables that nothing binds.
 - `graph_forms`: DESCRIBE and CONSTRUCT of terms that give no triple. Variables are checked after translation.
 
-Expressions warn while they are translated (`expressions/site.py`), and `api/advice.py` has the checks that run a query.
+Expressions warn while they are translated (`expressions/site.py`), and `advice` has the checks that run a query.
 """
 
 from __future__ import annotations

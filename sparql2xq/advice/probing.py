@@ -66,17 +66,12 @@ class Prober:
 
     def _follow_documents(self) -> None:
         """A database may change between two refreshes."""
-        if self._present is not (present := self._engine._present):
+        if self._present is not (present := self._engine.present):
             self._present, self._of_data, self._of_queries = present, _Memory(), _Memory()
 
     def measured(self, question: Hashable, measure: Callable[[Present], Fact]) -> Fact:
         """For what no SPARQL can ask, since the RDF view does not show it."""
-
-        def find() -> Fact:
-            with self._engine._lock:
-                return measure(self._engine._present)
-
-        return self.remembered(question, find)
+        return self.remembered(question, lambda: self._engine.measure(measure))
 
     def holds(self, pattern: Pattern) -> bool:
         """Whether it matches in any graph."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from sparql2xq.api.probing import OBJECT, Prober, is_mapped, reading, sources_of, values_of
+from sparql2xq.advice.probing import OBJECT, Prober, is_mapped, reading, sources_of, values_of
 from sparql2xq.compiler.access.steps import filtered
 from sparql2xq.compiler.analysis import conjuncts, descendants, expressions, read_by
 from sparql2xq.compiler.representation import distinct_terms

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable, Iterator, Set
 
-from sparql2xq.api.probing import OBJECT, PREDICATE, SUBJECT, Prober, is_mapped
+from sparql2xq.advice.probing import OBJECT, PREDICATE, SUBJECT, Prober, is_mapped
 from sparql2xq.compiler.analysis import children, conjuncts, descendants
 from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.diagnostics.vocabulary import namesakes

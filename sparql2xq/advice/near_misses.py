@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-from sparql2xq.api.probing import OBJECT, Prober, is_mapped, reading, sources_of, values_of
+from sparql2xq.advice.probing import OBJECT, Prober, is_mapped, reading, sources_of, values_of
 from sparql2xq.compiler.access.steps import mapped
 from sparql2xq.compiler.analysis import calls_in, descendants, expressions
 from sparql2xq.compiler.diagnostics.constants import retyped
