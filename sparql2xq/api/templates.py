@@ -68,7 +68,8 @@ def _parts(text: str) -> tuple[_Frame, list[str]]:
 
 def _template(text: str, frame: _Frame, again: Again, shaped: Callable[[str], Shaped]) -> _Template | None:
     """What is between quotes may be a comment, or decide the shape. Parsing with other strings there shows that."""
-    probes = [os.urandom(8).hex() for _ in frame[1:]]
+    # The letter keeps a probe from passing for a number.
+    probes = ["x" + os.urandom(8).hex() for _ in frame[1:]]
     try:
         shape, arguments = shaped(frame[0] + "".join(map('"{}"{}'.format, probes, frame[1:])))
     except QueryError:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from sparql2xq.compiler.analysis import joined, with_children
@@ -41,6 +42,18 @@ class _Reach:
 
     data: bool = True
     ontology: bool = False
+    given: Mapping[Variable, Iri] = field(default_factory=dict)
+    """The IRIs that the caller has bound to variables which can be seen here."""
+
+    def resolved(self, triple: TriplePattern) -> TriplePattern:
+        if not self.given:
+            return triple
+        predicate, object_ = triple.predicate, triple.object
+        return replace(
+            triple,
+            predicate=self.given.get(predicate, predicate) if isinstance(predicate, Variable) else predicate,
+            object=self.given.get(object_, object_) if isinstance(object_, Variable) else object_,
+        )
 
 
 def normalize(query: Query, ontology: Ontology) -> Query:
@@ -48,7 +61,9 @@ def normalize(query: Query, ontology: Ontology) -> Query:
     normalizer = _Normalizer(ontology, query.dataset)
     if query.form == "DESCRIBE":
         query = normalizer.description(query)
-    select = normalizer.pattern(query.select, _Reach(ontology=ONTOLOGY_GRAPH in (query.dataset or Dataset()).default))
+    given = {variable: term for variable, term in query.bindings if isinstance(term, Iri)}
+    reach = _Reach(ontology=ONTOLOGY_GRAPH in (query.dataset or Dataset()).default, given=given)
+    select = with_children(query.select, lambda child: normalizer.pattern(child, reach))
     assert isinstance(select, Select)
     return replace(query, select=select)
 
@@ -71,7 +86,7 @@ class _Normalizer:
                         each.subject,
                         each.predicate,
                         each.object,
-                        replace(reach, ontology=True) if names_ontology(each) else reach,
+                        replace(reach, ontology=True) if names_ontology(reach.resolved(each)) else reach,
                         each.at,
                     )
                     for each in triples
@@ -80,10 +95,13 @@ class _Normalizer:
                 return with_children(pattern, lambda child: self.pattern(child, reach))
             case Join(patterns):
                 return joined([self.pattern(part, reach) for part in patterns])
-            case Graph(Iri(name), inner) if name == ONTOLOGY_GRAPH and self._has_ontology_graph:
-                return self.pattern(inner, _Reach(data=False, ontology=True))
             case Graph(name, inner):
-                return Graph(name, self.pattern(inner, _Reach()))
+                iri = reach.given.get(name) if isinstance(name, Variable) else name
+                if iri == Iri(ONTOLOGY_GRAPH) and self._has_ontology_graph:
+                    return self.pattern(inner, _Reach(data=False, ontology=True, given=reach.given))
+                return Graph(name, self.pattern(inner, _Reach(given=reach.given)))
+            case Select(_, variables) if reach.given:
+                reach = replace(reach, given={each: reach.given[each] for each in variables if each in reach.given})
         return with_children(pattern, lambda child: self.pattern(child, reach))
 
     def _path(self, subject: Slot, path: Path | Variable, object_: Slot, reach: _Reach, at: Position | None) -> Pattern:
@@ -116,7 +134,7 @@ class _Normalizer:
     def _triple(self, triple: TriplePattern, reach: _Reach) -> Pattern:
         if not reach.ontology:
             return Bgp((triple,))
-        table = self._ontology.matches(triple)
+        table = self._ontology.matches(reach.resolved(triple))
         if not reach.data:
             return table
         if not table.rows:

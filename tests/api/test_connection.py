@@ -113,3 +113,22 @@ def test_the_dump_of_a_dataset_has_each_triple_in_its_graph_and_in_the_default_o
     triples = set(db.dump())
     graph = rdflib.URIRef((PERSONS / "persons.xml").as_uri())
     assert set(db.dump(named_graphs=True)) == {(*triple, name) for triple in triples for name in (graph, None)}
+
+
+@pytest.mark.parametrize(
+    ("query", "iri"),
+    [
+        ("SELECT ?s ?o { ?s ?x ?o }", "http://www.w3.org/2000/01/rdf-schema#subClassOf"),
+        ("SELECT ?s { ?s a ?x }", "http://www.w3.org/2002/07/owl#Class"),
+        ("SELECT ?s { { SELECT ?s ?x { ?s a ?x } } }", "http://www.w3.org/2002/07/owl#Class"),
+        ("SELECT ?s ?p { GRAPH ?x { ?s ?p ?o } }", "urn:sparql2xq:ontology"),
+    ],
+)
+def test_a_binding_reaches_the_ontology_as_a_constant_does(query, iri, db):
+    written = sorted(db.query(query.replace("?s ?x {", "?s {").replace("?x", f"<{iri}>")))
+    assert [sorted(db.query(query, {"x": rdflib.URIRef(iri)})) for _ in range(3)] == [written] * 3
+    assert written
+
+
+def test_a_subquerys_own_variable_does_not_reach_the_ontology(db):
+    assert not db.query("ASK { { SELECT ?s { ?s a ?x } } FILTER(?s = :Person_Type) }", {"x": rdflib.OWL.Class})

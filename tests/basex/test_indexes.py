@@ -118,3 +118,13 @@ def test_a_later_connection_measures_nothing_again_until_the_database_changes(se
     assert answer_and_requests() == (["51"], 1)
     server.load([write("more.xml", "<Persons><Person id=' e1'><Age>7</Age><Age>8</Age></Person></Persons>")], database)
     assert answer_and_requests()[0] == ["51", "7", "8"]
+
+
+def test_what_was_measured_with_another_base_is_not_used(server, database, sent):
+    """A mapping can choose documents by their IRIs."""
+    address = server.load([PERSONS], database)
+    for base in (None, BASE):
+        sent.clear()
+        with sparql2xq.connect(address, persons_mapping(), base) as db:
+            assert lines(db, 'SELECT ?age { ?p :id "e1" ; :Age ?age }') == ["51"]
+        assert len(sent) > 1

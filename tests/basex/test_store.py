@@ -15,6 +15,7 @@ from sparql2xq.stores.basex.address import PASSWORD_VARIABLE, Address
 from sparql2xq.xquery.module import Module
 from tests.basex.helpers import BASE, PERSONS, lines, persons_mapping
 from tests.support.basex import HOST
+from tests.support.failing_paths import each_failing_path, files_for, ids_in
 from tests.support.waiting import soon
 
 pytestmark = pytest.mark.filterwarnings("error::sparql2xq.errors.Sparql2xqWarning")
@@ -232,3 +233,10 @@ def test_a_bad_address_is_not_repeated(text, message):
     with pytest.raises(StoreError, match=message) as caught:
         Address.parse(text)
     assert "ame" not in str(caught.value).replace("name", "")
+
+
+@each_failing_path
+def test_an_error_in_an_xpath_drops_the_same_nodes_as_in_memory(path, ids, server, database, tmp_path):
+    document, mapping = files_for(path, tmp_path)
+    with sparql2xq.connect(server.load([document], database), mapping) as db:
+        assert ids_in(db) == ids

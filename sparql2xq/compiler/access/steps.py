@@ -75,7 +75,9 @@ class Steps:
     def _or_on_error(self, code: str, result_type: str, otherwise: str) -> str:
         """Saxon moves what a loop does not change out of the loop, and of a `try` too. It cannot leave a function."""
         function = self._module.function("evaluate", "xpath", result_type, code)
-        return f"try {{ {function}(.) }} catch * {{ {otherwise} }}"
+        # Nor can it catch an error once it has passed an item on, so they wait in an array.
+        call = f"array {{ {function}(.) }}?*" if result_type.endswith("*") else f"{function}(.)"
+        return f"try {{ {call} }} catch * {{ {otherwise} }}"
 
     def choose(self, target: Target, code_of: Callable[[Target], str | None], otherwise: str) -> str | None:
         """The code of the place or rule that the context element turns out to have, or `otherwise` if it has none.

@@ -114,5 +114,5 @@ class BasexStore:
         self.document_iris = [source.iri for source, root in found if root in fitting]
         self._misfits = [Misfit(source, Root(root, 1, {})) for source, root in found if root not in fitting]
         self._binding = Binding(contents, fitting, self._base, self._separator)
-        self._facts = Facts(f"{self._address.base} {self._binding.documents}", contents.stamp, self.run)
+        self._facts = Facts(f"{self._address.base} {self._base} {self._binding.documents}", contents.stamp, self.run)
         self._contents = contents

@@ -49,8 +49,8 @@ declare function local:open-iri($node as node()) as xs:string {
 };
 
 declare function local:iri($node as node()) as xs:string {
-  if ($node instance of element()) then concat(local:open-iri($node/..), "/", local:position($node), ")")
-  else $iri-of-document(generate-id($node))
+  if ($node instance of document-node()) then $iri-of-document(generate-id($node))
+  else concat(local:open-iri($node/..), "/", local:position($node), ")")
 };
 
 (: Tells any node from all others, though only documents and elements have IRIs. :)
