@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from sparql2xq.compiler.analysis import joined, with_children
+from sparql2xq.compiler.kinds import ELEMENT_FRAGMENT
 from sparql2xq.compiler.ontology import Ontology, names_ontology
 from sparql2xq.errors import Position
 from sparql2xq.sparql.algebra import (
@@ -61,7 +62,10 @@ def normalize(query: Query, ontology: Ontology) -> Query:
     normalizer = _Normalizer(ontology, query.dataset)
     if query.form == "DESCRIBE":
         query = normalizer.description(query)
-    given = {variable: term for variable, term in query.bindings if isinstance(term, Iri)}
+    # The IRI of an element may be a parameter, whose value is not known yet.
+    given = {
+        name: term for name, term in query.bindings if isinstance(term, Iri) and ELEMENT_FRAGMENT not in term.value
+    }
     reach = _Reach(ontology=ONTOLOGY_GRAPH in (query.dataset or Dataset()).default, given=given)
     select = with_children(query.select, lambda child: normalizer.pattern(child, reach))
     assert isinstance(select, Select)
@@ -134,7 +138,7 @@ class _Normalizer:
     def _triple(self, triple: TriplePattern, reach: _Reach) -> Pattern:
         if not reach.ontology:
             return Bgp((triple,))
-        table = self._ontology.matches(reach.resolved(triple))
+        table = self._ontology.matches(triple, reach.given)
         if not reach.data:
             return table
         if not table.rows:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from sparql2xq.compiler.binder import slots_of
@@ -53,17 +53,18 @@ class Ontology:
             found[triple[1]].append(triple)
         return dict(found)
 
-    def matches(self, pattern: TriplePattern) -> Values:
+    def matches(self, pattern: TriplePattern, given: Mapping[Variable, Iri]) -> Values:
+        """Only the rows that agree with what is `given`."""
         slots = slots_of(pattern)
         variables = tuple(dict.fromkeys(slot for slot in slots if isinstance(slot, Variable)))
         groups = [self._by_predicate.get(slots[1], [])] if isinstance(slots[1], Iri) else self._by_predicate.values()
         rows = []
         for group in groups:
             for triple in group:
-                row: dict[Variable, Term] = {}
+                row: dict[Variable, Term] = dict(given)
                 if all(
                     term == (row.setdefault(slot, term) if isinstance(slot, Variable) else slot)
                     for slot, term in zip(slots, triple, strict=True)
                 ):
-                    rows.append(tuple(row.values()))
+                    rows.append(tuple(row[each] for each in variables))
         return Values(variables, tuple(rows))
