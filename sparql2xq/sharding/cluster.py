@@ -173,15 +173,15 @@ class _Job:
     def exchange(self, batches: Sequence[Batch], dealing: Dealing, merge: Merge) -> Batch:
         tables = dealing.copied.union(dealing.keys)
         futures = [future for batch in batches for future, held in batch.stored if held & tables]
-        # These see to it that each partition is merged, even an empty one. A shuffle gives as many parts as it takes,
-        # and its cost grows faster than their number, so there are only as many as the partitions need.
+        # These see to it that each partition is merged, even an empty one.
         markers = [(partition, None) for partition in range(dealing.partitions)]
         parts = [bags.from_sequence(markers, npartitions=max(1, dealing.partitions - len(futures)))]
         if futures:
-            parts.append(bags.from_delayed(futures).map(partial(listed, dealing)).flatten())
-        dealt = bags.concat(parts)
+            parts.append(bags.from_delayed(futures).map(self._apart(partial(listed, dealing))).flatten())
+        # The tasks of a shuffle grow faster than its parts, so it gets one for each partition and not for each shard.
+        dealt = bags.concat(parts).repartition(npartitions=dealing.partitions)
         if dealing.partitions == 1:
-            hands = dealt.repartition(npartitions=1).map_partitions(_as_one_hand)
+            hands = dealt.map_partitions(_as_one_hand)
         else:
             hands = dealt.groupby(itemgetter(0), shuffle="tasks")
         return self._batch(hands.map(self._apart(partial(merged, merge))).flatten(), ())
