@@ -80,6 +80,8 @@ def connect(
     *,
     catalog: AnyPath | None = None,
     skip_invalid: bool = False,
+    xinclude: bool = False,
+    recover: bool = False,
     progress: Progress | None = None,
     ontology: Paths = (),
     rules: Paths = (),
@@ -94,7 +96,8 @@ def connect(
     would not fit `memory_limit` (bytes, or text like "2GB") is queried in shards, as all data is on a Dask `cluster`.
     """
     limits = Limits.checked(timeout, memory_limit, cluster)
-    data = Data(listed(paths, "data"), base, ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress))
+    reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress, xinclude, recover)
+    data = Data(listed(paths, "data"), base, reading)
     session = Session(data, Recipe.checked(mapping, ontology, rules), limits, _workers_for(timeout))
     issue(session.warnings, 1)
     return Connection(session)

@@ -84,11 +84,14 @@ class Mapping:
         namespace: str | None = None,
         catalog: AnyPath | None = None,
         skip_invalid: bool = False,
+        xinclude: bool = False,
+        recover: bool = False,
         progress: Progress | None = None,
     ) -> Mapping:
         """Derive the mapping from the documents themselves. With `strings`, no datatypes are guessed."""
         check_namespace(namespace)
-        data = Data(listed(paths, "data"), None, ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress))
+        reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress, xinclude, recover)
+        data = Data(listed(paths, "data"), None, reading)
         skipped: list[DocumentError] = []
         model = data.infer(strings, namespace, skipped.append)
         issue(map(fault_warning, skipped), 1)

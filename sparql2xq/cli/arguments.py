@@ -8,7 +8,6 @@ from sparql2xq.cli import values
 
 MAPPING_USAGE = "[--schema XSD] [--mapping FILE]"
 FILES_HELP = "XML files (also .gz), folders or glob patterns; - is standard input"
-SKIP_HELP = "go on without the documents that cannot be read, and list them"
 
 _SHARED_OPTIONS = (
     "schema",
@@ -21,6 +20,8 @@ _SHARED_OPTIONS = (
     "catalog",
     "allow-network",
     "skip-invalid",
+    "xinclude",
+    "recover",
     "timeout",
     "memory-limit",
     "cluster",
@@ -37,13 +38,17 @@ def add_base_argument(parser: ArgumentParser) -> None:
     parser.add_argument("--base", type=values.base, metavar="IRI", help=help_text)
 
 
-def add_reading_arguments(parser: ArgumentParser, can_skip: bool = True) -> None:
+def add_reading_arguments(parser: ArgumentParser, can_skip: bool = True, has_schemas: bool = True) -> None:
     """How schemas and documents are found and read."""
     add = parser.add_argument_group("reading").add_argument
     add("--catalog", metavar="FILE", help="an OASIS catalog with local copies of imported schemas and of DTDs")
-    add("--allow-network", action="store_true", help="download the imported schemas that are not found locally")
+    if has_schemas:
+        add("--allow-network", action="store_true", help="download the imported schemas that are not found locally")
+    add("--xinclude", action="store_true", help="follow XIncludes of files within the data's folders")
+    add("--recover", action="store_true", help="read XML with common faults, such as a bare &, and list the repairs")
+    parser.set_defaults(skip_invalid=False)
     if can_skip:
-        add("--skip-invalid", action="store_true", help=SKIP_HELP)
+        add("--skip-invalid", action="store_true", help="go on without documents that cannot be read, and list them")
 
 
 def add_engine_arguments(parser: ArgumentParser) -> None:

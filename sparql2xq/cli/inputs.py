@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import sparql2xq
@@ -12,6 +13,7 @@ from sparql2xq.cli.console import Console
 from sparql2xq.cli.process import ended_by_interrupt
 from sparql2xq.documents.discovery import find_documents
 from sparql2xq.documents.fit import schema_hint
+from sparql2xq.documents.options import ReadOptions
 from sparql2xq.stores.store import address_among
 
 if TYPE_CHECKING:
@@ -21,6 +23,11 @@ if TYPE_CHECKING:
 def load_mapping(options: Namespace, console: Console) -> Mapping:
     mapping = _plain_mapping(options, console)
     return mapping._with_reasoning(options.ontology, options.rules) if options.ontology or options.rules else mapping
+
+
+def read_options(options: Namespace, console: Console) -> ReadOptions:
+    catalog = None if options.catalog is None else Path(options.catalog)
+    return ReadOptions(catalog, options.skip_invalid, console.progress, options.xinclude, options.recover)
 
 
 def is_database(data: Sequence[str]) -> bool:
@@ -66,6 +73,8 @@ def _infer(options: Namespace, console: Console) -> Mapping:
             namespace=options.namespace,
             catalog=options.catalog,
             skip_invalid=options.skip_invalid,
+            xinclude=options.xinclude,
+            recover=options.recover,
             progress=console.progress,
         )
 
@@ -89,6 +98,8 @@ def open_data(options: Namespace, mapping: Mapping, console: Console) -> Connect
             options.base,
             catalog=options.catalog,
             skip_invalid=options.skip_invalid,
+            xinclude=options.xinclude,
+            recover=options.recover,
             progress=console.progress,
             timeout=options.timeout,
             memory_limit=options.memory_limit,

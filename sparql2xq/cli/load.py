@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
-from sparql2xq.cli.arguments import FILES_HELP, SKIP_HELP
+from sparql2xq.cli.arguments import FILES_HELP, add_reading_arguments
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, counted
-from sparql2xq.cli.inputs import is_database
-from sparql2xq.documents.options import ReadOptions
+from sparql2xq.cli.inputs import is_database, read_options
 from sparql2xq.errors import DocumentError, fault_warning
 
 
@@ -17,8 +15,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("data", nargs="+", metavar="DATA", help=FILES_HELP)
     add("--into", required=True, metavar="ADDRESS", help="basex://user@host:port/database; made if it is not there")
-    add("--catalog", metavar="FILE", help="an OASIS catalog with local copies of DTDs")
-    add("--skip-invalid", action="store_true", help=SKIP_HELP)
+    add_reading_arguments(parser, has_schemas=False)
 
 
 def _run(options: Namespace, console: Console) -> Exit:
@@ -29,8 +26,7 @@ def _run(options: Namespace, console: Console) -> Exit:
 
     if is_database(options.data):
         raise UsageError("DATA must be files; the database goes after --into")
-    catalog = None if options.catalog is None else Path(options.catalog)
-    count = load(options.data, options.into, ReadOptions(catalog, options.skip_invalid, console.progress), skipped)
+    count = load(options.data, options.into, read_options(options, console), skipped)
     console.note(f"imported {counted(count, 'document')}")
     return Exit.SUCCESS
 

@@ -35,9 +35,18 @@ def find_documents(paths: Sequence[str | Path], base: str | None = None) -> list
             known = by_file.setdefault(real_path, source)
             if source.named and not known.named:
                 by_file[real_path] = replace(known, named=True)
-    sources = list(by_file.values())
+    folders = tuple(dict.fromkeys(filter(None, map(_folder_of, map(os.fspath, paths)))))
+    sources = [replace(source, data_folders=folders) for source in by_file.values()]
     _refuse_shared_iris(sources)
     return sources
+
+
+def _folder_of(name: str) -> Path | None:
+    if name == "-" or _URL.match(name):
+        return None
+    if not os.path.exists(name) and (wildcard := _WILDCARD.search(name)):
+        name = os.path.dirname(name[: wildcard.start()]) or os.curdir
+    return Path(os.path.realpath(name if os.path.isdir(name) else os.path.dirname(name)))
 
 
 def _expand(name: str, base: str | None) -> list[tuple[str, Source]]:

@@ -15,3 +15,7 @@ class ReadOptions:
     """Leave out a document that cannot be read, where it would otherwise be an error."""
     progress: Callable[[int, int], None] | None = None
     """Called now and then with the bytes done and the bytes in all."""
+    xinclude: bool = False
+    """Follow the includes that stay within a source's `data_folders`."""
+    recover: bool = False
+    """Mend what is common although not well-formed."""

@@ -20,6 +20,8 @@ class Source:
     """Where fsspec reads it, if it is no local file. Then `path` leads nowhere."""
     original: Source | None = None
     """The document of which `path` is our copy, in whole or in part."""
+    data_folders: tuple[Path, ...] = ()
+    """The real paths of the folders that the user named as data, or named files in. Includes stay within them."""
 
     @property
     def location(self) -> Path | str:
