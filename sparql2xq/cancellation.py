@@ -1,10 +1,11 @@
-"""Giving up a query for which nobody waits any more.
+"""Giving up a query for which nobody waits any more, or whose answer is too large.
 
 The caller's wish goes with the thread, since the stores that must heed it lie several layers down.
 """
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,10 +15,16 @@ from sparql2xq.errors import StoreError
 
 _SECONDS_BETWEEN_LOOKS = 0.1
 _SIGNAL: ContextVar[threading.Event | None] = ContextVar("cancelled", default=None)
+_LARGEST_ANSWER = ContextVar("largest_answer", default=math.inf)
+_LEEWAY = 1 << 20
 
 
 class Cancelled(StoreError):
     """The query was ended because nobody waits for its answer any more."""
+
+
+class AnswerSizeError(StoreError):
+    """The query was ended because its answer passed the size limit."""
 
 
 @contextmanager
@@ -37,3 +44,28 @@ def patience(seconds: float | None) -> float | None:
     if signal.is_set():
         raise Cancelled("the query was cancelled")
     return _SECONDS_BETWEEN_LOOKS if seconds is None else min(seconds, _SECONDS_BETWEEN_LOOKS)
+
+
+@contextmanager
+def answers_up_to(size: float) -> Iterator[None]:
+    token = _LARGEST_ANSWER.set(size)
+    try:
+        yield
+    finally:
+        _LARGEST_ANSWER.reset(token)
+
+
+def largest_answer() -> float:
+    return _LARGEST_ANSWER.get()
+
+
+def check_answer_size(size: int) -> None:
+    if size > (most := largest_answer()):
+        limit = f"{most / 1e6:,g} MB" if most >= 1e6 else f"{most:,.0f} bytes"
+        hint = "Ask for less, as with LIMIT, or start the server with a larger --answer-size."
+        raise AnswerSizeError(f"the answer passed the size limit of {limit}", hint=hint)
+
+
+def check_output_size(size: int) -> None:
+    """For what a store writes. That is not yet in the answer's format, and may be the larger of the two."""
+    check_answer_size(size - _LEEWAY)
