@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
+import signal
+import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from sparql2xq.errors import Sparql2xqError
 
+_ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK") if hasattr(signal, name)]
 _OUTPUTS = "SPARQL2XQ_OUTPUTS"
 """The files that are to be replaced. They are kept in the environment, which every process that reads for us gets."""
 
@@ -58,15 +62,58 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
             return
         target = path.resolve()
         draft = target.with_name(f".{os.urandom(8).hex()}.part")
-        try:
-            with draft.open("xb") as stream:
-                yield stream
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        with _unwound_by_signals():
+            try:
+                with _drafted(draft) as stream:
+                    yield stream
+                if target.exists():
+                    draft.chmod(target.stat().st_mode)
+                draft.replace(target)
+            finally:
+                draft.unlink(missing_ok=True)
     except BrokenPipeError:
         raise
     except OSError as error:
         raise Sparql2xqError(f"cannot be written: {error.strerror or error}", str(path)) from error
+
+
+@contextmanager
+def _drafted(draft: Path) -> Iterator[BinaryIO]:
+    """Where the system allows it, the file gets its name only when it is whole, so even SIGKILL leaves nothing."""
+    descriptor = None
+    if nameless := getattr(os, "O_TMPFILE", 0):
+        with suppress(OSError):
+            descriptor = os.open(draft.parent, nameless | os.O_RDWR, 0o666)
+    with draft.open("xb") if descriptor is None else open(descriptor, "r+b") as stream:
+        yield stream
+        if descriptor is not None:
+            stream.seek(0)
+            try:
+                # Only with a descriptor, which an absolute path leaves unused, does Python follow the link.
+                os.link(f"/proc/self/fd/{descriptor}", draft, src_dir_fd=descriptor)
+            except OSError:
+                with draft.open("xb") as copy:
+                    shutil.copyfileobj(stream, copy)
+
+
+@contextmanager
+def _unwound_by_signals() -> Iterator[None]:
+    """A signal that would end the process at once does so only after the block has cleaned up."""
+    received: list[int] = []
+
+    def unwind(number: int, _frame: object) -> None:
+        received.append(number)
+        if len(received) == 1:
+            raise SystemExit(128 + number)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    fatal = [number for number in _ENDINGS if is_main and signal.getsignal(number) == signal.SIG_DFL]
+    try:
+        for number in fatal:
+            signal.signal(number, unwind)
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
+        if received:
+            signal.raise_signal(received[0])

@@ -6,8 +6,10 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
+from pathlib import Path
 
 from sparql2xq.cli.console import Console
+from sparql2xq.files import OutputIsInput, replacing
 
 
 class Exit(IntEnum):
@@ -32,3 +34,12 @@ class Command:
     """Arguments for the help to show."""
     add_arguments: Callable[[ArgumentParser], None]
     run: Callable[[Namespace, Console], Exit]
+
+    def execute(self, options: Namespace, console: Console) -> Exit:
+        """Run it, refusing to read the file that it is to write."""
+        output = getattr(options, "output", None)
+        try:
+            with replacing([] if output in (None, "-") else [Path(output)]):
+                return self.run(options, console)
+        except OutputIsInput as error:
+            raise UsageError(error.cause) from None

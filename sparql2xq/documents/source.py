@@ -22,6 +22,8 @@ class Source:
     """The document of which `path` is our copy, in whole or in part."""
     data_folders: tuple[Path, ...] = ()
     """The real paths of the folders that the user named as data, or named files in. Includes stay within them."""
+    fault: tuple[str, str | None] | None = None
+    """A cause and a hint, if finding it has shown that it cannot be read."""
 
     @property
     def location(self) -> Path | str:
