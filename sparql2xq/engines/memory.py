@@ -18,7 +18,6 @@ _LEAST_FOR_A_WORKER = 250 * _MB
 _LARGEST_SHARD = 32 * _MB
 _SHARDS_IN_THE_LARGEST_PART = 4
 _USABLE_SHARE_OF_THE_MACHINE = 0.75
-_ASSUMED_MACHINE = 8_000 * _MB
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -30,9 +29,12 @@ def fits_in_memory(sources: Sequence[Source], limit: int | None) -> bool:
 
 
 def usable_memory() -> int:
-    total = _ASSUMED_MACHINE
-    with suppress(AttributeError, ValueError, OSError):
+    try:
         total = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):
+        import psutil
+
+        total = psutil.virtual_memory().total
     for name in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
             total = min(total, int(Path(name).read_bytes()))

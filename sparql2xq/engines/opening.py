@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from sparql2xq.compiler.pipeline import Compiler
 from sparql2xq.documents.discovery import find_documents
@@ -80,8 +81,13 @@ class Data:
             return infer(sources, self.options, strings, namespace, on_skip)
 
 
-def open_engine(data: Data, compiler: Compiler, limits: Limits, any_root: bool = False) -> Engine:
-    """`any_root` is for a mapping that follows the data. The embedded store leaves the time limit to the caller."""
+def open_engine(
+    data: Data, compiler: Compiler, limits: Limits, any_root: bool = False, embedded: Callable[..., Any] | None = None
+) -> Engine:
+    """`any_root` is for a mapping that follows the data. The embedded store leaves the time limit to the caller.
+
+    `embedded` stands in for `SaxonStore`.
+    """
     model = compiler.sources.layout.model
     check = RootCheck() if any_root else root_check(model)
     if data.address is not None:
@@ -104,5 +110,5 @@ def open_engine(data: Data, compiler: Compiler, limits: Limits, any_root: bool =
         return ShardedEngine(compiler, data, sources, limits)
     from sparql2xq.stores.saxon import SaxonStore
 
-    store, finder = SaxonStore(sources, data.options, check), Finder(data.paths, data.base, sources)
+    store, finder = (embedded or SaxonStore)(sources, data.options, check), Finder(data.paths, data.base, sources)
     return DirectEngine(compiler, store, lambda: store.refresh(finder.find_again()), can_fork=True)
