@@ -11,12 +11,13 @@ from urllib.parse import quote
 
 from sparql2xq.documents.dtd import local_file
 from sparql2xq.documents.options import ReadOptions
-from sparql2xq.documents.reader import Reader
-from sparql2xq.documents.scanning import Root, read_root
+from sparql2xq.documents.reader import Document, Reader
+from sparql2xq.documents.scanning import Root, new_parser, read_root, scan, split_name
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, located
+from sparql2xq.mapping.envelopes import describes_documents, payload_names
 from sparql2xq.mapping.model import DOCUMENT, MappingModel, Selection
-from sparql2xq.mapping.names import XS, XSI, Name, NameTest
+from sparql2xq.mapping.names import WSDL, XS, XSI, Name, NameTest
 from sparql2xq.mapping.xpath import first_names
 
 _SUPPORT_ROOTS = frozenset(
@@ -24,7 +25,16 @@ _SUPPORT_ROOTS = frozenset(
         Name(XS, "schema"),
         Name("urn:oasis:names:tc:entity:xmlns:xml:catalog", "catalog"),
         Name("urn:sparql2xq:mapping", "mapping"),
+        *WSDL,
     }
+)
+_ACCESSORY_NAMESPACES = (
+    "http://www.w3.org/2000/svg",
+    "http://www.w3.org/1999/XSL/",
+    "http://www.w3.org/TR/WD-xsl",
+    "http://relaxng.org/ns/structure/",
+    "http://purl.oclc.org/dsdl/",
+    "http://www.ascc.net/xml/schematron",
 )
 _SHOWN = 3
 _SEARCHED_FOR_HINT = 20
@@ -34,6 +44,12 @@ _SEARCHED_FOR_HINT = 20
 class Misfit:
     source: Source
     root: Root
+    payload: Name | None = None
+    """The first declared element inside. With one, the root is an envelope, and the document is not left out."""
+
+
+class _PayloadFound(Exception):
+    pass
 
 
 @dataclass(frozen=True)
@@ -42,17 +58,58 @@ class RootCheck:
     """None accepts any root."""
     describer: str = "schema"
     """What messages call the thing that says so."""
+    payloads: frozenset[Name] = frozenset()
+    """The elements that are also taken from inside another root."""
 
     def accepts(self, name: Name) -> bool:
         return self.roots is None or any(test.matches(name) for test in self.roots)
 
-    def warnings(self, misfits: Iterable[Misfit]) -> list[str]:
+    def may_be_envelope(self, root: Name) -> bool:
+        """A stylesheet or a schema that spells a declared element holds no data."""
+        return bool(self.payloads) and not (self.accepts(root) or root in _SUPPORT_ROOTS or is_accessory(root))
+
+    def misfit(self, document: Document, root: Root) -> Misfit | None:
+        """None if the root fits."""
+
+        def start(key: str, _attributes: object) -> None:
+            if key not in seen and (name := split_name(key)) in self.payloads:
+                raise _PayloadFound(name)
+            seen.add(key)
+
+        if self.may_be_envelope(root.name):
+            seen: set[str] = set()
+            parser = new_parser()
+            parser.StartElementHandler = start
+            try:
+                scan(document, parser)
+            except _PayloadFound as found:
+                return Misfit(document.source, root, found.args[0])
+            except DocumentError:
+                pass  # It is left out in any case.
+        return None if self.accepts(root.name) else Misfit(document.source, root)
+
+    def warnings(self, misfits: Sequence[Misfit]) -> list[str]:
         """One for all the documents that have the same root."""
-        groups = _by_root(misfit for misfit in misfits if not is_support_file(misfit.source, misfit.root.name))
+        groups = _by_root(
+            each for each in misfits if not (each.payload or is_support_file(each.source, each.root.name))
+        )
         warnings = [self._warning(group) for group in groups[:_SHOWN]]
         if further := sum(map(len, groups[_SHOWN:])):
             warnings.append(f"left out with other roots that the mapping does not know: {further:,} more")
-        return warnings
+        return warnings + self.notes(misfits)
+
+    def notes(self, misfits: Iterable[Misfit]) -> list[str]:
+        """One for all the envelopes."""
+        envelopes = [(each, each.payload) for each in misfits if each.payload]
+        if not envelopes:
+            return []
+        first, payload = envelopes[0]
+        alike = f", as in {len(envelopes) - 1:,} more of the documents" if len(envelopes) > 1 else ""
+        message = (
+            f"the {self.describer} does not declare the root <{first.root.name.local}>, "
+            f"so the outermost declared elements inside it are taken, such as <{payload.local}>{alike}."
+        )
+        return [located(message, first.source.name, first.root.line)]
 
     def error(self, misfits: Sequence[Misfit]) -> DocumentError:
         """For when these are all the documents there are."""
@@ -90,19 +147,17 @@ class RootCheck:
 
 def root_check(model: MappingModel) -> RootCheck:
     """Refuses the roots of documents that could give no triple."""
-    document = model.places[DOCUMENT]
-    roots = [edge.test for edge in model.edges_of(document)]
+    roots = [edge.test for edge in model.edges_of(model.places[DOCUMENT])]
     if model.exhaustive:
-        return RootCheck(tuple(roots))
-    ends = (end for link in model.links for end in (*link.sources, *link.targets))
-    if document.classes or document.assertions or document.graph_names or any(DOCUMENT in end.places for end in ends):
+        return RootCheck(tuple(roots), "schema", payload_names(model))
+    if describes_documents(model):
         return RootCheck()
     for selection in _selections(model):
         if selection.origin == DOCUMENT:
             if (names := first_names(selection.path)) is None:
                 return RootCheck()
             roots += names
-    return RootCheck(tuple(dict.fromkeys(roots)), "mapping")
+    return RootCheck(tuple(dict.fromkeys(roots)), "mapping", payload_names(model))
 
 
 def missing_documents(model: MappingModel, iris: Sequence[str]) -> list[DocumentError]:
@@ -130,9 +185,14 @@ def is_support_file(source: Source, root: Name) -> bool:
     return not source.named and root in _SUPPORT_ROOTS
 
 
+def is_accessory(root: Name) -> bool:
+    """True of an image, a stylesheet, or a schema in another language than XSD."""
+    return root.namespace.startswith(_ACCESSORY_NAMESPACES) or root == Name("", "svg")
+
+
 def schema_hint(sources: Sequence[Source]) -> str | None:
     """A sentence about a local schema that one of the first documents names. The schema itself is not opened."""
-    reader = Reader(ReadOptions())
+    reader = Reader(ReadOptions(recover=True))
     for source in islice(sources, _SEARCHED_FOR_HINT):
         try:
             root = read_root(reader.open(source))

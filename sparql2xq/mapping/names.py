@@ -28,6 +28,10 @@ class Name(NamedTuple):
         return self == name
 
 
+WSDL = (Name("http://schemas.xmlsoap.org/wsdl/", "definitions"), Name("http://www.w3.org/ns/wsdl", "description"))
+"""The roots of versions 1.1 and 2.0."""
+
+
 @dataclass(frozen=True, slots=True)
 class Wildcard:
     """Any name in `namespaces` (in any, if that is None) that is not excluded."""
