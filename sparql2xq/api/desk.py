@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from sparql2xq.engines.inference import Findings
 
 Keep = Callable[[Output], Output]
+Opener = Callable[..., Engine]
 
 _MOST_REMEMBERED = 64
 _LONGEST_REMEMBERED = 10_000
@@ -102,14 +103,17 @@ def _refuse_barren_mapping(engine: Engine) -> None:
 
 
 class Desk:
-    def __init__(self, data: Data, recipe: Recipe, limits: Limits, findings: Findings | None) -> None:
+    def __init__(
+        self, data: Data, recipe: Recipe, limits: Limits, findings: Findings | None, opener: Opener = open_engine
+    ) -> None:
+        self._open_engine = opener
         self._data = data
         self._remembered = lru_cache(_MOST_REMEMBERED)(_parsed)
         self._recipe = recipe
         self._limits = limits
         self._findings = findings
         self.mapping = recipe.made(findings)
-        self._lease = _Lease(open_engine(data, self.mapping._compiler, limits, any_root=findings is not None))
+        self._lease = _Lease(self._open_engine(data, self.mapping._compiler, limits, any_root=findings is not None))
         self._engines_mapping = self.mapping
         self._adviser = self._new_adviser()
         self._templates = Templates()
@@ -215,7 +219,7 @@ class Desk:
 
     def _reopen(self) -> None:
         forgiving = replace(self._data, options=replace(self._data.options, skip_invalid=True))
-        former, self._lease = self._lease, _Lease(open_engine(forgiving, self.mapping._compiler, self._limits))
+        former, self._lease = self._lease, _Lease(self._open_engine(forgiving, self.mapping._compiler, self._limits))
         weakref.finalize(former, former.engine.close)
 
 

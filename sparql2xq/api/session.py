@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, TypeVar
 from sparql2xq.api.desk import Desk, Question, Recipe
 from sparql2xq.api.mapping import Mapping
 from sparql2xq.cancellation import cancelled_by
-from sparql2xq.engines.opening import Data, Limits
+from sparql2xq.engines.opening import Data, Limits, open_engine
 from sparql2xq.results.result import Result
 
 if TYPE_CHECKING:
+    from sparql2xq.api.replicas import Replicas
     from sparql2xq.engines.inference import Findings, Inference
     from sparql2xq.workers import Pool, WorkerLimits
 
@@ -33,11 +34,13 @@ class Session:
             from sparql2xq.engines import inference
 
             self._inference = inference.Inference(data, recipe.strings)
-        self._desk = Desk(data, recipe, limits, self._inference.findings if self._inference else None)
+        self._replicas = _replicas_if_needed() if workers else None
+        opener = self._replicas.open_engine if self._replicas else open_engine
+        self._desk = Desk(data, recipe, limits, self._inference.findings if self._inference else None, opener)
         self.warnings = tuple(self._desk.engine.warnings)
         """About the documents that are left out or out of date at present."""
         if workers is not None:
-            self._start(workers)
+            self._start(workers, limits)
 
     @property
     def mapping(self) -> Mapping:
@@ -85,13 +88,20 @@ class Session:
     def _answers_in_workers(self) -> bool:
         return self._pool is not None and self._desk.can_fork
 
-    def _start(self, workers: WorkerLimits) -> None:
+    def _start(self, workers: WorkerLimits, limits: Limits) -> None:
         from sparql2xq.workers import Pool
 
+        desk = self._desk
         try:
-            if self._desk.can_fork:
-                _warm_up(self._desk)
-            self._pool = Pool(self._desk, workers)
+            if not desk.can_fork:  # Opening such an engine may have started threads.
+                self._replicas = self._replicas or _replicas_if_needed()
+            if self._replicas:
+                self._pool = self._replicas.pool(desk, workers, limits.memory)
+                self._replicas.update(desk, self._pool)
+                return
+            if desk.can_fork:
+                _warm_up(desk)
+            self._pool = Pool(lambda: desk, workers, inherit=True)
         except BaseException:
             self.close()
             raise
@@ -103,15 +113,27 @@ class Session:
         return self._inference.findings
 
     def _update(self, findings: Findings | None) -> bool:
-        if self._pool is not None and self._desk.can_fork:
+        if self._pool is not None and self._desk.can_fork and not self._replicas:
             changed, self.warnings = self._pool.update(partial(_refresh, findings))
             self._desk.remap(findings)
             return changed
         changed = self._desk.refresh(findings)
         self.warnings = tuple(self._desk.engine.warnings)
-        if self._pool is not None and changed:
+        if self._pool is not None and self._replicas:
+            self._replicas.update(self._desk, self._pool)
+        elif self._pool is not None and changed:
             self._pool.update(partial(_remap, findings))
         return changed
+
+
+def _replicas_if_needed() -> Replicas | None:
+    from sparql2xq.workers import may_fork
+
+    if may_fork():
+        return None
+    from sparql2xq.api.replicas import Replicas
+
+    return Replicas()
 
 
 def _apply(task: Callable[[Desk, Question], Value], question: Question, desk: Desk) -> Value:

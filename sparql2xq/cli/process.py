@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import atexit
 import os
-import shutil
 import signal
 import sys
 import tempfile
@@ -12,6 +11,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import TYPE_CHECKING, NoReturn
+
+from sparql2xq.janitor import Scratch
 
 if TYPE_CHECKING:
     from sparql2xq import Connection
@@ -56,35 +57,9 @@ def flush_or_discard_output() -> None:
 
 
 def use_private_temporary_folder() -> None:
-    """Put all temporary files in one folder, which a small child process removes however this process ends."""
-    if not hasattr(os, "fork"):
-        return
+    """Put all temporary files in one folder, which is removed however this process ends."""
     # If this fails, whatever needs a temporary file reports its own error.
     with suppress(OSError):
-        tempfile.tempdir = folder = tempfile.mkdtemp(prefix="sparql2xq-")
-        ended, alive = os.pipe()
-        endings = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT}
-        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, endings)
-        try:
-            if (cleaner := os.fork()) == 0:
-                _remove_afterwards(folder, ended, alive)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
-        os.close(ended)
-        atexit.register(_wait_for_removal, cleaner, alive)
-
-
-def _remove_afterwards(folder: str, ended: int, alive: int) -> NoReturn:
-    """Reading `ended` waits until the parent writes to `alive`, the other end of the pipe, or dies."""
-    try:
-        os.close(alive)
-        os.read(ended, 1)
-        shutil.rmtree(folder, ignore_errors=True)
-    finally:
-        os._exit(0)
-
-
-def _wait_for_removal(cleaner: int, alive: int) -> None:
-    with suppress(OSError):
-        os.write(alive, b".")
-        os.waitpid(cleaner, 0)
+        folder = Scratch()
+        tempfile.tempdir = folder.path
+        atexit.register(lambda: folder.remove())

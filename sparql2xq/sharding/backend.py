@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
@@ -12,16 +13,19 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol, TypeAlias, TypeVar
 
-from sparql2xq.cancellation import patience
+from sparql2xq.cancellation import answers_up_to, patience
 from sparql2xq.engines.memory import Budget
-from sparql2xq.errors import TimeLimitError
+from sparql2xq.errors import StoreError, TimeLimitError, temporary_file_error
 from sparql2xq.sharding.blocks import Block, Dealing, Header
+from sparql2xq.workers import Pool, WorkerLimits, WorkerLost
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Task = TypeVar("Task", bound="Future[Any]")
 
 Merge: TypeAlias = Callable[[int, list[Block]], Iterable[Block]]
+
+_MOST_THREADS = 1024
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +75,24 @@ class Watch:
     def _report(self, done: int, total: int) -> None:
         if self._progress and total:
             self._progress(done, total)
+
+
+def shard_workers(worn: int) -> Pool[None]:
+    """Processes to run Saxon in, as many as there are threads that call."""
+    return Pool(None, WorkerLimits(_MOST_THREADS, math.inf, math.inf, worn))
+
+
+def call_apart(
+    pool: Pool[None], call: Callable[[], Result], abandoned: threading.Event, seconds: float | None, largest: float
+) -> Result:
+    try:
+        with answers_up_to(largest):
+            return pool.call(call, abandoned, seconds)
+    except WorkerLost:
+        hint = "If the system ran out of memory, give a lower --memory-limit."
+        raise StoreError("a worker process has ended unexpectedly", hint=hint) from None
+    except OSError as error:
+        raise temporary_file_error(error) from error
 
 
 class Job(Protocol):

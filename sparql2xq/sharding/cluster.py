@@ -9,26 +9,28 @@ from __future__ import annotations
 import logging
 import re
 import tempfile
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from operator import itemgetter
 from typing import Any
 from uuid import uuid4
 
+from sparql2xq.cancellation import check_output_size, largest_answer
 from sparql2xq.engines.memory import Budget
-from sparql2xq.errors import Sparql2xqError, Sparql2xqWarning, StoreError, located
-from sparql2xq.sharding.backend import Batch, Item, Merge, Result, Watch, listed, merged
+from sparql2xq.errors import Sparql2xqError, Sparql2xqWarning, StoreError, TimeLimitError, located
+from sparql2xq.sharding.backend import Batch, Item, Merge, Result, Watch, call_apart, listed, merged, shard_workers
 from sparql2xq.sharding.blocks import Block, Dealing, Header
-from sparql2xq.sharding.processes import Overrun, Processes
+from sparql2xq.workers import Pool
 
 try:
     import dask.bag
     import distributed
 except ImportError:
-    raise StoreError("a cluster needs Dask", hint="pip install 'sparql2xq[cluster]'") from None
+    raise StoreError("a cluster needs Dask", hint="pip install 'dask[distributed]' fsspec") from None
 
 bags: Any = dask.bag
 scheduling: Any = distributed
@@ -41,6 +43,7 @@ _SECONDS_TO_CONNECT = 10
 _SECONDS_IN_SILENCE = 2
 _SECONDS_FOR_A_WORKER = 60
 _ASSUMED_MEMORY_OF_A_THREAD = 2_000_000_000
+_LOCK = threading.Lock()
 
 
 class Cluster:
@@ -121,13 +124,15 @@ class Cluster:
         job.release()
 
     def _explained(self, error: BaseException, watch: Watch) -> StoreError | None:
+        if isinstance(error, TimeLimitError):
+            return watch.overrun()
         if isinstance(error, Sparql2xqError | KeyboardInterrupt):
             return None
         # Dask shows the loss of its scheduler by errors of many kinds.
         if self._client.status != "running" or getattr(error, "reason", None) == "scheduler-connection-lost":
             hint = "The next query connects again."
             return StoreError("the connection to the scheduler was lost", self._name, hint=hint)
-        if isinstance(error, Overrun | TimeoutError):
+        if isinstance(error, TimeoutError):
             return watch.overrun()
         if isinstance(error, (scheduling.KilledWorker, scheduling.CancelledError, OSError, ImportError)):
             hint = "Each worker needs the same release of sparql2xq, and enough memory."
@@ -141,7 +146,7 @@ class Cluster:
 class _Job:
     may_repeat_tasks = True
 
-    def __init__(self, client: Any, processes: Callable[[], Processes], watch: Watch) -> None:
+    def __init__(self, client: Any, processes: Callable[[], Pool[None]], watch: Watch) -> None:
         self._client = client
         self._processes = processes
         self._watch = watch
@@ -157,7 +162,7 @@ class _Job:
         self.release()
         if self._client.status == "running":
             with suppress(OSError):
-                self._client.run(_abandon, self._processes, self._name, on_error="ignore")
+                self._client.run(_abandon, self._name, on_error="ignore")
 
     def each(self, function: Callable[[Item], Result], items: Sequence[Item], weights: Sequence[int]) -> list[Result]:
         futures = self._computed(_one_each(items).map(self._apart(function)), weights) if items else []
@@ -192,12 +197,13 @@ class _Job:
             yield from (block for block in blocks if block.header.table == table)
 
     def _apart(self, function: Callable[[Any], Result]) -> Callable[[Any], Result]:
-        return _Apart(function, self._processes, self._name, self._watch.seconds_left())
+        return _Apart(function, self._processes, self._name, self._watch.seconds_left(), largest_answer())
 
     def _batch(self, blocks: Any, weights: Sequence[int]) -> Batch:
         """It stores each part of the bag as a future, with the tables that have blocks in it."""
         futures = self._computed(blocks, weights)
         headers = self._client.gather(self._finished(self._client.map(_headers, futures), ()))
+        check_output_size(sum(header.size for part in headers for header in part))
         stored = [(future, {each.table for each in part}) for future, part in zip(futures, headers, strict=True)]
         return Batch([header for part in headers for header in part], stored)
 
@@ -226,13 +232,15 @@ class _Apart:
     """Calls a function in the worker's own process for Saxon."""
 
     function: Callable[[Any], Any]
-    processes: Callable[[], Processes]
+    processes: Callable[[], Pool[None]]
     job: str
     seconds: float | None
+    largest: float
     token: str = field(default_factory=lambda: uuid4().hex)
 
     def __call__(self, argument: object) -> Any:
-        return self.processes().call(self.job, self.seconds, self.function, argument)
+        call = partial(self.function, argument)
+        return call_apart(self.processes(), call, _abandonment(self.job), self.seconds, self.largest)
 
     def __dask_tokenize__(self) -> str:
         """The files may have changed, so no result of another job will do."""
@@ -240,12 +248,23 @@ class _Apart:
 
 
 @cache
-def _processes(_owner: str, largest: int) -> Processes:
-    return Processes(largest)
+def _processes(_owner: str, largest: int) -> Pool[None]:
+    return shard_workers(largest)
 
 
-def _abandon(processes: Callable[[], Processes], job: str) -> None:
-    processes().abandon(job)
+def _abandonment(job: str) -> threading.Event:
+    with _LOCK:
+        return _event_of(job)
+
+
+@lru_cache(maxsize=1000)
+def _event_of(_job: str) -> threading.Event:
+    return threading.Event()
+
+
+def _abandon(job: str) -> None:
+    """End its calls, also those that are yet to come."""
+    _abandonment(job).set()
 
 
 def _headers(blocks: list[Block]) -> list[Header]:

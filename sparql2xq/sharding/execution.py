@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import partial
 
+from sparql2xq.cancellation import answers_up_to, check_output_size, largest_answer
 from sparql2xq.compiler.analysis import with_children
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.engines.engine import Request
@@ -53,6 +55,7 @@ class Execution:
                 for values in self._parts(step.inputs[0]):
                     given = replace(step, pattern=_substituted(step.inputs[0].placeholder, values, step.pattern))
                     self._scan([(table, number, given)], range(len(self._setting.shards)))
+        check_output_size(self._size(self._plan.answer))
         return self._read(self._plan.answer)
 
     def _scan_until_enough(self, scans: Sequence[tuple[Table, int, Scan]]) -> bool:
@@ -74,7 +77,8 @@ class Execution:
         setting = self._setting
         work = tuple((setting.model_for(scan.view), self._work(table, number, scan)) for table, number, scan in scans)
         tasks = [(number, setting.shards[number]) for number in shards]
-        batch = self._job.produce(Scanning(work, setting.options), tasks, [shard.size for _, shard in tasks])
+        with self._limit([table for table, _, _ in scans]):
+            batch = self._job.produce(Scanning(work, setting.options), tasks, [shard.size for _, shard in tasks])
         for number in {table.number for table, _, _ in scans}:
             self._batches[number].append(batch)
 
@@ -85,7 +89,13 @@ class Execution:
         batches = {id(batch): batch for each in stage.inputs for batch in self._batches[each.number]}
         inputs = tuple(replace(each, steps=()) for each in stage.inputs)
         merging = Merging(self._work(table, number, stage), inputs, most)
-        self._batches[table.number].append(self._job.exchange(list(batches.values()), dealing, merging))
+        with self._limit([table]):
+            self._batches[table.number].append(self._job.exchange(list(batches.values()), dealing, merging))
+
+    def _limit(self, tables: Sequence[Table]) -> AbstractContextManager[None]:
+        """The tables that lead to the answer may well be larger than it."""
+        is_answer = all(table is self._plan.answer for table in tables)
+        return answers_up_to(largest_answer() if is_answer else math.inf)
 
     def _work(self, table: Table, number: int, step: Step) -> Work:
         return Work(table.number, number, self._plan.query(table, step), self._request.source, self._request.optimise)

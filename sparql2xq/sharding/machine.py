@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pickle
 import tempfile
+import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -13,10 +14,12 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from sparql2xq.cancellation import check_output_size, largest_answer
 from sparql2xq.engines.memory import Budget
-from sparql2xq.sharding.backend import Batch, Item, Merge, Result, Watch
+from sparql2xq.errors import TimeLimitError
+from sparql2xq.sharding.backend import Batch, Item, Merge, Result, Watch, call_apart, shard_workers
 from sparql2xq.sharding.blocks import Block, Dealing, Header
-from sparql2xq.sharding.processes import Overrun, Processes
+from sparql2xq.workers import Pool
 
 
 class _Stored(NamedTuple):
@@ -30,25 +33,25 @@ class Machine:
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
-        self._processes = Processes(budget.process)
+        self._pool = shard_workers(budget.process)
 
     @contextmanager
     def job(self, watch: Watch) -> Iterator[_Job]:
         with tempfile.TemporaryDirectory(prefix="sparql2xq-") as folder:
-            yield _Job(self._processes, self.budget.workers, watch, Path(folder))
+            yield _Job(self._pool, self.budget.workers, watch, Path(folder))
 
     def close(self) -> None:
-        self._processes.close()
+        self._pool.close()
 
 
 class _Job:
     may_repeat_tasks = False
 
-    def __init__(self, processes: Processes, workers: int, watch: Watch, folder: Path) -> None:
-        self._processes = processes
+    def __init__(self, pool: Pool[None], workers: int, watch: Watch, folder: Path) -> None:
+        self._pool = pool
         self._workers = workers
         self._watch = watch
-        self._name = folder.name
+        self._abandoned = threading.Event()
         self._paths = (folder / str(number) for number in count())
 
     def each(self, function: Callable[[Item], Result], items: Sequence[Item], weights: Sequence[int]) -> list[Result]:
@@ -57,7 +60,7 @@ class _Job:
     def produce(
         self, function: Callable[[Item], Iterable[Block]], items: Sequence[Item], weights: Sequence[int]
     ) -> Batch:
-        return _batch(self._all([partial(_produce, function, item, next(self._paths)) for item in items], weights))
+        return self._batch([partial(_produce, function, item, next(self._paths)) for item in items], weights)
 
     def exchange(self, batches: Sequence[Batch], dealing: Dealing, merge: Merge) -> Batch:
         copied: list[_Stored] = []
@@ -72,33 +75,40 @@ class _Job:
             for partition, stored in dealt:
                 hands[partition].append(stored)
         calls = [partial(_merge, merge, number, hand, next(self._paths)) for number, hand in enumerate(hands)]
-        return _batch(self._all(calls, [sum(stored.header.size for stored in hand) for hand in hands]))
+        return self._batch(calls, [sum(stored.header.size for stored in hand) for hand in hands])
 
     def read(self, batch: Batch, table: int) -> Iterator[Block]:
         return (_load(stored) for stored in batch.stored if stored.header.table == table)
 
-    def _all(self, calls: Sequence[Callable[[], Result]], weights: Sequence[int] = ()) -> list[Result]:
+    def _batch(self, calls: Sequence[Callable[[], list[_Stored]]], weights: Sequence[int]) -> Batch:
+        size = 0
+
+        def weigh(output: list[_Stored]) -> None:
+            nonlocal size
+            check_output_size(size := size + sum(stored.header.size for stored in output))
+
+        blocks = [stored for output in self._all(calls, weights, weigh) for stored in output]
+        return Batch([stored.header for stored in blocks], blocks)
+
+    def _all(
+        self, calls: Sequence[Callable[[], Result]], weights: Sequence[int] = (), see: Callable[[Result], object] = id
+    ) -> list[Result]:
         with ThreadPoolExecutor(self._workers) as threads:
-            futures = [threads.submit(self._call, call) for call in calls]
+            futures = [threads.submit(self._call, call, largest_answer()) for call in calls]
             try:
                 for future in self._watch.finished(futures, weights):
-                    future.result()
+                    see(future.result())
             except BaseException:
                 threads.shutdown(wait=False, cancel_futures=True)
-                self._processes.abandon(self._name)
+                self._abandoned.set()
                 raise
         return [future.result() for future in futures]
 
-    def _call(self, call: Callable[[], Result]) -> Result:
+    def _call(self, call: Callable[[], Result], largest: float) -> Result:
         try:
-            return self._processes.call(self._name, self._watch.seconds_left(), call)
-        except Overrun:
+            return call_apart(self._pool, call, self._abandoned, self._watch.seconds_left(), largest)
+        except TimeLimitError:
             raise self._watch.overrun() from None
-
-
-def _batch(outputs: list[list[_Stored]]) -> Batch:
-    blocks = [stored for output in outputs for stored in output]
-    return Batch([stored.header for stored in blocks], blocks)
 
 
 def _produce(function: Callable[[Item], Iterable[Block]], item: Item, path: Path) -> list[_Stored]:

@@ -1,148 +1,139 @@
-"""The lives of the forked processes: the keeper, and the workers that it forks."""
+"""The life of a keeper or a worker, from the inside."""
 
 from __future__ import annotations
 
 import gc
-import math
 import os
-import shutil
+import pickle
 import signal
 import socket
 import stat
+import sys
 import tempfile
 import traceback
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from multiprocessing import connection, reduction
+from typing import Any, NoReturn, TypeAlias
 
+from sparql2xq.cancellation import answers_up_to
 from sparql2xq.errors import Sparql2xqError, StoreError
-from sparql2xq.workers.channel import Channel
-from sparql2xq.workers.spool import Descriptor
 
-_GRACE_SECONDS = 5
-_LONGEST_ALARM = 2**31 - 1
+Channel: TypeAlias = "connection.Connection[Any, Any]"
 
-
-@dataclass(frozen=True, slots=True)
-class Order:
-    """For the keeper."""
-
-    task: Callable[[Any], object] | None
-    """What to do with the state. None asks for a new worker."""
-    ended: tuple[int, ...]
-    """Workers that the pool has killed. Only now are they reaped, so that it never signals a reused process id."""
+_FRAMES_FOR_THE_DEEPEST_PLAN = 8000
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
-    value: Any = None
-    error: Exception | None = None
+class Begin:
+    """Make the state."""
 
-    @classmethod
-    def of(cls, work: Callable[[], object]) -> Outcome:
+    make: Callable[[], object]
+
+
+@dataclass(frozen=True, slots=True)
+class Perform:
+    task: Callable[[Any], object]
+    largest_answer: float
+
+
+@dataclass(frozen=True, slots=True)
+class Fork:
+    """The new worker's channel follows."""
+
+    folder: str
+
+
+def live_afresh(handle: int, folder: str) -> NoReturn:
+    """The main function of a process that was started as a program. Except on Windows, `handle` is standard input."""
+    _ignore_endings()
+    sys.setrecursionlimit(_FRAMES_FOR_THE_DEEPEST_PLAN)
+    if sys.platform == "win32":
+        _live(connection.PipeConnection(handle), None, folder)
+    nothing = os.open(os.devnull, os.O_RDWR)
+    channel = connection.Connection(os.dup(handle))
+    os.dup2(nothing, handle)
+    _live(channel, None, folder)
+
+
+def fork(life: Callable[[], object]) -> int:
+    with warnings.catch_warnings():
+        # Python counts Saxon's own thread, for which `stores/native.py` provides.
+        warnings.filterwarnings("ignore", r".*\bfork\(\)", DeprecationWarning)
+        pid = os.fork()
+    if pid == 0:
         try:
-            return cls(work())
-        except Sparql2xqError as error:
-            return cls(error=error)
-        except MemoryError:
-            return cls(error=StoreError("there is not enough memory"))
-        except Exception:
-            return cls(error=RuntimeError(f"a fault in a worker process:\n{traceback.format_exc()}"))
-
-    def unwrap(self) -> Any:
-        if self.error is not None:
-            raise self.error
-        return self.value
-
-
-def fork_keeper(state: object, seconds: float, folder: str) -> tuple[int, Channel]:
-    """The keeper ends its workers, and removes `folder`, when the channel closes, however that comes about."""
-    ours, theirs = socket.socketpair()
-    with theirs:
-        if (pid := os.fork()) == 0:
-            _live(lambda: _Keeper(state, seconds, folder, theirs).serve())
-    return pid, Channel(ours)
-
-
-def _live(life: Callable[[], None]) -> NoReturn:
-    """A child must never return into its parent's code, nor run its exit handlers."""
-    try:
-        life()
-    finally:
-        os._exit(0)
-
-
-class _Keeper:
-    def __init__(self, state: object, seconds: float, folder: str, end: socket.socket) -> None:
-        _part_from_parent(end.fileno())
-        self._state = state
-        self._seconds = seconds
-        self._folder = tempfile.tempdir = folder
-        self._channel = Channel(end)
-        self._workers: set[int] = set()
-
-    def serve(self) -> None:
-        try:
-            while True:
-                self._obey(self._channel.receive())
+            life()
         finally:
-            for pid in list(self._workers):
-                self._remove(pid)
-            shutil.rmtree(self._folder, ignore_errors=True)
-
-    def _obey(self, order: Order) -> None:
-        for pid in self._workers.intersection(order.ended):
-            self._remove(pid)
-        self._channel.send(Outcome.of(lambda: order.task(self._state) if order.task else self._fork_worker()))
-
-    def _fork_worker(self) -> tuple[int, Descriptor]:
-        try:
-            pools, workers = socket.socketpair()
-            with pools, workers:
-                if (pid := os.fork()) == 0:
-                    _live(lambda: self._become_worker(workers, pools))
-                self._workers.add(pid)
-                return pid, Descriptor(pools.detach())
-        except OSError as error:
-            raise StoreError(f"a worker process cannot be started: {error.strerror}") from error
-
-    def _become_worker(self, end: socket.socket, other_end: socket.socket) -> None:
-        other_end.close()
-        self._channel.close()
-        tempfile.tempdir = self._folder_of(os.getpid())
-        os.makedirs(tempfile.tempdir, 0o700, exist_ok=True)
-        channel = Channel(end)
-        while True:
-            self._work(channel, channel.receive())
-
-    def _work(self, channel: Channel, task: Callable[[Any], object]) -> None:
-        # The alarm ends a runaway query even if the pool and the keeper have both been killed.
-        signal.alarm(min(math.ceil(self._seconds) + _GRACE_SECONDS, _LONGEST_ALARM))
-        outcome = Outcome.of(lambda: task(self._state))
-        signal.alarm(0)
-        channel.send(outcome)
-
-    def _remove(self, pid: int) -> None:
-        os.kill(pid, signal.SIGKILL)
-        os.waitpid(pid, 0)
-        self._workers.remove(pid)
-        shutil.rmtree(self._folder_of(pid), ignore_errors=True)
-
-    def _folder_of(self, pid: int) -> str:
-        return os.path.join(self._folder, str(pid))
+            os._exit(1)  # A child must never return into its parent's code.
+    return pid
 
 
-def _part_from_parent(own_descriptor: int) -> None:
+def live_as_copy(channel: Channel, make: Callable[[], object], folder: str) -> NoReturn:
+    """The main function of a keeper that was forked from the caller."""
     # Collecting the parent's objects would run their finalizers, and copy the pages that they are on.
     gc.freeze()
     signal.set_wakeup_fd(-1)
-    # Ctrl-C and service managers signal a whole group, but it is for the parent to say when the work is over.
-    for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(ending, signal.SIG_IGN)
-    for usual in (signal.SIGALRM, signal.SIGCHLD):
-        signal.signal(usual, signal.SIG_DFL)
-    _let_go_of_descriptors({own_descriptor, 2})
+    _ignore_endings()
+    _let_go_of_descriptors({channel.fileno(), 2})
+    _live(channel, make(), folder)
+
+
+def _live(channel: Channel, state: object, folder: str) -> NoReturn:
+    tempfile.tempdir = folder
+
+    def obey(order: Begin | Perform | Fork) -> object:
+        nonlocal state
+        match order:
+            case Begin(make):
+                state = make()
+                return None
+            case Perform(task, largest_answer):
+                with answers_up_to(largest_answer):
+                    return task(state)
+            case Fork(own_folder):
+                return _fork_worker(channel, state, own_folder)
+
+    with suppress(EOFError, OSError):
+        while True:
+            channel.send_bytes(_outcome(obey, channel.recv_bytes()))
+    os._exit(0)
+
+
+def _outcome(obey: Callable[[Any], object], order: bytes) -> bytes:
+    """The value and the error, pickled."""
+    try:
+        return pickle.dumps((obey(pickle.loads(order)), None))
+    except Sparql2xqError as error:
+        return pickle.dumps((None, error))
+    except MemoryError:
+        return pickle.dumps((None, StoreError("there is not enough memory")))
+    except Exception as error:
+        error.add_note(fault := f"in a worker process:\n{traceback.format_exc()}")
+        with suppress(Exception):
+            pickle.loads(outcome := pickle.dumps((None, error)))
+            return outcome
+        return pickle.dumps((None, RuntimeError(fault)))
+
+
+def _fork_worker(keepers: Channel, state: object, folder: str) -> int:
+    def life() -> None:
+        keepers.close()
+        _live(channel, state, folder)
+
+    socket.setdefaulttimeout(None)
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # So the system reaps the workers.
+    gc.freeze()
+    with connection.Connection(reduction.recv_handle(keepers)) as channel:
+        return fork(life)
+
+
+def _ignore_endings() -> None:
+    """Ctrl-C and service managers signal a whole group, but it is for the parent to say when the work is over."""
+    for name in {"SIGINT", "SIGTERM", "SIGHUP"}.intersection(dir(signal)):
+        signal.signal(getattr(signal, name), signal.SIG_IGN)
 
 
 def _let_go_of_descriptors(kept: set[int]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from sparql2xq.errors import StoreError
@@ -19,6 +20,8 @@ class WorkerLimits:
     seconds: float
     memory: float | None = None
     """The bytes by which a worker may grow. With None, that follows the size of the data."""
+    worn: float = math.inf
+    """A worker of this size is replaced after its task, since Saxon seldom gives memory back."""
 
     def growth(self, size_at_start: int) -> float:
         # Saxon's garbage collector copies all that is alive, the documents included.

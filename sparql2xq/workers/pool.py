@@ -1,241 +1,245 @@
-"""The caller's side: handing tasks to workers, and ending those that pass a limit."""
+"""The one supervisor: it hands tasks to workers, and ends those that pass a limit."""
 
 from __future__ import annotations
 
+import math
 import os
-import shutil
-import signal
-import socket
-import tempfile
 import threading
 import time
+import warnings
 import weakref
 from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
 from typing import Any, Generic, TypeVar
 
-import psutil
-
-from sparql2xq.cancellation import Cancelled
-from sparql2xq.errors import StoreError, TimeLimitError
-from sparql2xq.workers.channel import Channel
-from sparql2xq.workers.children import Order, Outcome, fork_keeper
+from sparql2xq.cancellation import AnswerSizeError, Cancelled, check_output_size, largest_answer
+from sparql2xq.errors import Sparql2xqWarning, StoreError, TimeLimitError
+from sparql2xq.workers.children import Begin, Perform
 from sparql2xq.workers.limits import MemoryLimitError, WorkerLimits
+from sparql2xq.workers.processes import Process, Start, forked, fresh, workers_share_memory
 
 State = TypeVar("State")
 Value = TypeVar("Value")
 
-_WATCH_SECONDS = 0.05
-_LOST = (EOFError, OSError)
 _POOLS: weakref.WeakSet[Pool[Any]] = weakref.WeakSet()
 
 
 class Pool(Generic[State]):
-    """Runs tasks on copies of `state`. Tasks and what they return must be picklable. Safe to share between threads."""
+    """Runs tasks on the state that `make` gives, if any. Safe to share between threads.
 
-    def __init__(self, state: State, limits: WorkerLimits) -> None:
-        if not hasattr(os, "fork"):
-            raise StoreError("time limits and the endpoint need fork(), which this system lacks", hint="Use WSL.")
-        self._state = state
+    With `inherit`, which needs `may_fork`, the keeper is a copy of this process. Else `make` must be picklable, as
+    tasks and their values always must.
+    """
+
+    def __init__(self, make: Callable[[], State] | None, limits: WorkerLimits, inherit: bool = False) -> None:
+        self._make = make
         self._limits = limits
-        self._last_update: Callable[[State], object] | None = None
+        self._inherit = inherit
+        self._has_keeper = make is not None and workers_share_memory()
+        self._latest: tuple[int, Callable[[State], object] | None] = (0, None)
+        """The version of the state, and the update that leads to it."""
         self._closed = False
-        self._keeper = _Keeper(state, limits)
         self._start_afresh()
         _POOLS.add(self)
+        if inherit:
+            self._live_keeper()
 
     def _start_afresh(self) -> None:
         self._turns = threading.Semaphore(self._limits.count)
+        self._keeper: Process | None = None
         self._keeper_lock = threading.Lock()
         self._lock = threading.Lock()
         """For the fields below. It is never held for long, so idle workers are at hand while the keeper is busy."""
-        self._idle: list[_Worker] = []
-        self._current: set[_Worker] = set()
-        """Those, idle or busy, that were forked since the last change."""
+        self._idle: list[Process] = []
+        self._all: weakref.WeakSet[Process] = weakref.WeakSet()
 
-    def run(self, task: Callable[[State], Value], cancelled: threading.Event | None = None) -> Value:
-        """The task's value or error. Its time starts when it has a worker."""
+    def run(
+        self, task: Callable[[State], Value], cancelled: threading.Event | None = None, seconds: float | None = None
+    ) -> Value:
+        """The task's value or error. Its time, by default the pool's, starts when a worker is ready for it."""
         with self._turns:
-            worker = self._idle_worker() or self._new_worker()
+            _heed(cancelled)
+            worker = None
             try:
-                outcome = worker.perform(task, cancelled)
-            except BaseException:
-                self._end(worker)
+                worker = self._worker(task)
+                limit = seconds or self._limits.seconds
+                deadline = time.monotonic() + limit
+                watch = partial(self._enforce_limits, worker, deadline, limit, cancelled)
+                value: Value = worker.ask(Perform(task, largest_answer()), watch, deadline)
+                return value
+            except StoreError as error:
+                if worker and isinstance(error, AnswerSizeError):
+                    worker.kill()
                 self._refuse_if_closed()
                 raise
-            self._release(worker)
-        value: Value = outcome.unwrap()
-        return value
+            finally:
+                if worker:
+                    self._release(worker)
+
+    def call(
+        self, function: Callable[[], Value], cancelled: threading.Event | None = None, seconds: float | None = None
+    ) -> Value:
+        """As `run`, for work that needs no state."""
+        return self.run(partial(_without_state, function), cancelled, seconds)
 
     def update(self, task: Callable[[State], tuple[bool, Value]]) -> tuple[bool, Value]:
-        """Run a task on the keeper's state, with no limit. If it tells of a change, later tasks get new workers.
+        """Run a task that may change the state, with no limit. If it tells of a change, all later tasks see that.
 
-        It must bring any earlier state up to date: when the keeper is lost, the next starts from the first state.
+        It must bring any earlier state up to date, since each process that is behind runs only the latest.
         """
         with self._keeper_lock:
-            changed, value = self._ask_keeper(task)
-            self._last_update = task
-            if changed:
-                self._retire_workers()
-            return changed, value
+            process = self._live_keeper() if self._has_keeper else self._idle_worker() or self._new_process()
+            try:
+                changed, value = process.ask(Perform(task, math.inf))
+            except BaseException:
+                if not self._inherit:  # There the update would only fail again, and the last good state be lost.
+                    process.kill()
+                raise
+            process.version = self._latest[0] + changed
+            self._latest = process.version, task
+        if not self._has_keeper:
+            process.size_at_start = process.size()
+            self._release(process)
+        elif changed:
+            with self._lock:
+                outdated, self._idle = self._idle, []
+            for worker in outdated:
+                worker.kill()
+        return changed, value
 
     def close(self) -> None:
         with self._lock:
             self._closed = True
-        with self._keeper_lock:
-            self._retire_workers()
-            self._keeper.stop()
+            processes = sorted(self._all, key=lambda process: process is self._keeper)
+            self._idle, self._keeper = [], None
+        for process in processes:
+            process.kill()
 
     def _leave_to_parent(self) -> None:
         """If a forked copy of the caller shared the channels, it could take the parent's answers for its own."""
-        self._keeper.disown()
+        for process in self._all:
+            process.leave_to_parent()
         self._start_afresh()
 
     def _refuse_if_closed(self) -> None:
         if self._closed:
             raise StoreError("the store is closed")
 
-    def _idle_worker(self) -> _Worker | None:
+    def _worker(self, task: object) -> Process:
+        worker = self._idle_worker() or (self._forked_worker() if self._has_keeper else self._new_process())
+        if not self._has_keeper:
+            self._catch_up(worker)
+        if not self._inherit and not worker.has_worked and self._limits.seconds < math.inf:
+            worker.ask(Perform(partial(_import_for, task), math.inf))
+        worker.has_worked = True
+        worker.size_at_start = worker.size_at_start or worker.size()
+        return worker
+
+    def _forked_worker(self) -> Process:
+        with self._keeper_lock:
+            keeper = self._live_keeper()
+            worker = self._started(keeper.fork_worker)
+            worker.version = keeper.version
+            return worker
+
+    def _idle_worker(self) -> Process | None:
         while True:
             with self._lock:
                 if not self._idle:
                     return None
                 # The one used last has the most indexes and the warmest caches.
                 worker = self._idle.pop()
-            if worker.is_alive():
+            if worker.is_alive() and not self._is_outdated(worker):
                 return worker
-            self._end(worker)
+            worker.kill()
 
-    def _new_worker(self) -> _Worker:
-        with self._keeper_lock:
-            pid, end = self._ask_keeper(None)
-            worker = _Worker(pid, Channel(socket.socket(fileno=os.dup(end.number))), self._limits)
-            with self._lock:
-                self._current.add(worker)
-            return worker
+    def _is_outdated(self, worker: Process) -> bool:
+        """Forking is quicker than catching up."""
+        return self._has_keeper and worker.version != self._latest[0]
 
-    def _release(self, worker: _Worker) -> None:
-        is_worn = worker.is_worn()
+    def _live_keeper(self) -> Process:
+        if (keeper := self._keeper) is None or not keeper.is_alive():
+            keeper = self._new_process()
+            self._catch_up(keeper)
+            self._keeper = keeper
+        return keeper
+
+    def _new_process(self) -> Process:
+        if self._make and self._inherit:
+            return self._started(partial(forked, self._make))
+        process = self._started(fresh)
+        if self._make:
+            process.ask(Begin(self._make))
+        return process
+
+    def _started(self, start: Start) -> Process:
+        self._refuse_if_closed()
+        process = Process(start)
         with self._lock:
-            if worker in self._current and not is_worn:
+            self._all.add(process)
+        if self._closed:
+            process.kill()
+        return process
+
+    def _catch_up(self, process: Process) -> None:
+        version, update = self._latest
+        if update and process.version != version:
+            try:
+                process.ask(Perform(update, math.inf))
+            except BaseException:
+                process.kill()
+                raise
+            process.version, process.size_at_start = version, 0
+
+    def _release(self, worker: Process) -> None:
+        size, limits = worker.size(), self._limits
+        # What one query took must not count against the next.
+        is_worn = size > min(limits.worn, worker.size_at_start + limits.growth(worker.size_at_start) / 2)
+        with self._lock:
+            if worker.kill.alive and not (is_worn or self._is_outdated(worker)) and len(self._idle) < limits.count:
                 self._idle.append(worker)
                 return
-        self._end(worker)
-
-    def _end(self, worker: _Worker) -> None:
         worker.kill()
-        with self._lock:
-            self._current.discard(worker)
-        self._keeper.ended.append(worker.pid)
 
-    def _retire_workers(self) -> None:
-        """Those that are busy finish their task first."""
-        with self._lock:
-            idle, self._idle, self._current = self._idle, [], set()
-        for worker in idle:
-            self._end(worker)
-
-    def _ask_keeper(self, task: Callable[[State], object] | None) -> Any:
-        self._refuse_if_closed()
-        try:
-            if not self._keeper.is_alive():
-                self._replace_keeper()
-            return self._keeper.ask(task)
-        except _LOST as error:
-            raise StoreError("the process that holds the documents has ended unexpectedly") from error
-
-    def _replace_keeper(self) -> None:
-        self._retire_workers()
-        self._keeper.stop()
-        self._keeper = _Keeper(self._state, self._limits)
-        if self._last_update:
-            try:
-                self._keeper.ask(self._last_update)
-            except BaseException:
-                self._keeper.stop()  # It must not answer from the first state.
-                raise
-
-
-class _Keeper:
-    def __init__(self, state: object, limits: WorkerLimits) -> None:
-        try:
-            folder = tempfile.mkdtemp(prefix="sparql2xq-")
-            pid, self._channel = fork_keeper(state, limits.seconds, folder)
-        except OSError as error:
-            raise StoreError(f"a worker process cannot be started: {error.strerror}") from error
-        self.stop = weakref.finalize(self, _stop_keeper, pid, self._channel, folder)
-        self.ended: list[int] = []
-
-    def is_alive(self) -> bool:
-        return self.stop.alive and not self._channel.has_news(0)
-
-    def disown(self) -> None:
-        self.stop.detach()
-        self._channel.close()
-
-    def ask(self, task: Callable[[Any], object] | None) -> Any:
-        ended = tuple(self.ended.pop() for _ in range(len(self.ended)))
-        try:
-            self._channel.send(Order(task, ended))
-            outcome: Outcome = self._channel.receive()
-        except BaseException:
-            self.stop()  # Its reply would be taken for that to the next order.
-            raise
-        return outcome.unwrap()
-
-
-def _stop_keeper(pid: int, channel: Channel, folder: str) -> None:
-    channel.hang_up()
-    with suppress(ChildProcessError):
-        os.waitpid(pid, 0)
-    shutil.rmtree(folder, ignore_errors=True)
-
-
-class _Worker:
-    def __init__(self, pid: int, channel: Channel, limits: WorkerLimits) -> None:
-        self.pid = pid
-        self._channel = channel
-        self._seconds = limits.seconds
-        self._size_at_start = self._size()
-        self._allowed_growth = limits.growth(self._size_at_start)
-
-    def perform(self, task: Callable[[Any], object], cancelled: threading.Event | None) -> Outcome:
-        deadline = time.monotonic() + self._seconds
-        try:
-            self._channel.send(task)
-            while not self._channel.has_news(min(_WATCH_SECONDS, deadline - time.monotonic())):
-                self._enforce_limits(deadline, cancelled)
-            outcome: Outcome = self._channel.receive()
-        except _LOST as error:
-            raise StoreError("the process that ran the query has ended unexpectedly") from error
-        return outcome
-
-    def is_alive(self) -> bool:
-        return not self._channel.has_news(0)
-
-    def is_worn(self) -> bool:
-        """Saxon seldom gives memory back, and what one query took must not count against the next."""
-        return self._size() - self._size_at_start > self._allowed_growth / 2
-
-    def kill(self) -> None:
-        if not self._channel.is_lost():
-            with suppress(ProcessLookupError):
-                os.kill(self.pid, signal.SIGKILL)
-        self._channel.close()
-
-    def _enforce_limits(self, deadline: float, cancelled: threading.Event | None) -> None:
-        if cancelled is not None and cancelled.is_set():
-            raise Cancelled("the query was cancelled")
+    def _enforce_limits(
+        self, worker: Process, deadline: float, seconds: float, cancelled: threading.Event | None
+    ) -> None:
+        _heed(cancelled)
         if time.monotonic() >= deadline:
-            raise TimeLimitError(f"the query passed the time limit of {self._seconds:g} s")
-        if self._size() - self._size_at_start > self._allowed_growth:
-            raise MemoryLimitError(f"the query passed the memory limit of {self._allowed_growth / 1e6:,.0f} MB")
+            raise TimeLimitError(f"the query passed the time limit of {seconds:g} s")
+        if worker.size() - worker.size_at_start > (growth := self._limits.growth(worker.size_at_start)):
+            raise MemoryLimitError(f"the query passed the memory limit of {growth / 1e6:,.0f} MB")
+        check_output_size(worker.largest_file())
 
-    def _size(self) -> int:
-        try:
-            return psutil.Process(self.pid).memory_info().rss
-        except psutil.Error:
-            return 0
+
+def run_limited(function: Callable[[], Value], seconds: float) -> Value:
+    """Call it in a process of its own, which is ended after `seconds`. It and its value must be picklable."""
+    pool: Pool[None] = Pool(None, WorkerLimits(1, seconds, math.inf))
+    try:
+        value, messages = pool.call(partial(_with_warnings, function))
+    finally:
+        pool.close()
+    for message in messages:
+        warnings.warn(message, Sparql2xqWarning, stacklevel=2)
+    return value
+
+
+def _with_warnings(function: Callable[[], Value]) -> tuple[Value, list[str]]:
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        return function(), [str(each.message) for each in caught if each.category is Sparql2xqWarning]
+
+
+def _without_state(function: Callable[[], Value], _state: object) -> Value:
+    return function()
+
+
+def _import_for(_task: object, _state: object) -> None:
+    """Unpickling a task imports its modules, which must not take from its time."""
+
+
+def _heed(cancelled: threading.Event | None) -> None:
+    if cancelled is not None and cancelled.is_set():
+        raise Cancelled("the query was cancelled")
 
 
 def _after_fork_in_child() -> None:

@@ -104,5 +104,5 @@ def test_a_cluster_with_no_worker_says_that_it_waits(file, mapping, monkeypatch)
 def test_without_dask(file, mapping, monkeypatch):
     monkeypatch.delitem(sys.modules, "sparql2xq.sharding.cluster", raising=False)
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(sparql2xq.StoreError, match=r"sparql2xq\[cluster\]"):
+    with pytest.raises(sparql2xq.StoreError, match=r"dask\[distributed\]"):
         sparql2xq.connect(file, mapping, cluster="local")

@@ -1,0 +1,177 @@
+"""What a worker that starts afresh has in place of the caller's memory.
+
+The caller reads the files, and keeps a plain copy of each document as it read it. Workers load only those. So one that
+starts late has the same documents as the others, whatever has become of the files or of standard input since.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import weakref
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from sparql2xq.api.desk import Desk, Question, Recipe
+from sparql2xq.api.mapping import Mapping
+from sparql2xq.documents.fit import RootCheck
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.reader import Document, Reader
+from sparql2xq.documents.source import Source
+from sparql2xq.documents.spool import remove_own_file
+from sparql2xq.engines.direct import DirectEngine
+from sparql2xq.engines.memory import fits_in_memory
+from sparql2xq.engines.opening import Data, Limits, open_engine
+from sparql2xq.errors import DocumentError, StoreError, temporary_file_error
+from sparql2xq.janitor import Scratch
+from sparql2xq.stores.holdings import Holdings
+from sparql2xq.stores.native import LOCK
+from sparql2xq.stores.saxon import SaxonStore
+from sparql2xq.stores.saxon_engine import shared_engine
+from sparql2xq.workers import Pool, WorkerLimits, workers_share_memory
+
+
+@dataclass(frozen=True)
+class _Copy:
+    """Its file lasts as long as the caller holds this object."""
+
+    path: Path
+
+    def source(self, iri: str, name: str) -> Source:
+        return Source(self.path, iri, name, spooled=True)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    mapping: bytes = field(repr=False)
+    documents: tuple[tuple[_Copy, str], ...] = ()
+    """Each with its IRI."""
+
+
+class CopiedStore:
+    """The caller's stand-in for the embedded store. It follows the files as that does, but runs no query."""
+
+    keeps_indexes = False
+    value_index = None
+
+    def __init__(self, sources: Sequence[Source], options: ReadOptions, root_check: RootCheck) -> None:
+        try:
+            self._folder = Scratch()
+        except OSError as error:
+            raise temporary_file_error(error) from error
+        self._numbers = count()
+        self._holdings = Holdings(self._copy, options, root_check)
+        self._holdings.load(sources)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._holdings.warnings
+
+    @property
+    def sources(self) -> list[Source]:
+        return [entry.source for entry in self._holdings.loaded]
+
+    @property
+    def document_iris(self) -> list[str]:
+        return [source.iri for source in self.sources]
+
+    @property
+    def documents(self) -> tuple[tuple[_Copy, str], ...]:
+        return tuple((entry.tree, entry.source.iri) for entry in self._holdings.loaded if entry.tree)
+
+    def measure(self, _program: object) -> Any:
+        raise StoreError("only the workers hold the documents")
+
+    def refresh(self, sources: Sequence[Source]) -> bool:
+        if not self._folder.remove.alive:
+            raise StoreError("the store is closed")
+        return self._holdings.refresh(sources)
+
+    def close(self) -> None:
+        self._holdings.clear()
+        self._folder.remove()
+
+    def _copy(self, document: Document) -> _Copy:
+        copy = _Copy(Path(self._folder.path, f"{next(self._numbers)}.xml"))
+        weakref.finalize(copy, remove_own_file, str(copy.path), os.getpid())
+        try:
+            with copy.path.open("w", encoding="utf-8", newline="") as stream:
+                stream.writelines(document.chunks())
+        except OSError as error:
+            raise temporary_file_error(error) from error
+        with LOCK:
+            try:
+                shared_engine().parse(
+                    Reader(ReadOptions()).open(copy.source(document.source.iri, document.source.name))
+                )
+            except DocumentError:
+                shared_engine().parse(document)  # For the fault's place in the file itself.
+                raise
+        return copy
+
+
+class Replica(Desk):
+    """It has no documents until it follows a snapshot."""
+
+    def __init__(self, base: str | None, mapping: bytes) -> None:
+        self._snapshot = Snapshot(mapping)
+        self._store = SaxonStore([])
+        super().__init__(Data([], base, ReadOptions()), Recipe(pickle.loads(mapping)), Limits(), None, self._open)
+
+    def _open(self, *_arguments: object, **_options: object) -> DirectEngine:
+        return DirectEngine(self.mapping._compiler, self._store, self._load)
+
+    def _load(self) -> bool:
+        sources = [copy.source(iri, iri) for copy, iri in self._snapshot.documents]
+        changed = self._store.refresh(sources)
+        if len(self._store.sources) < len(sources):
+            raise StoreError(f"a worker cannot load its copy of a document: {self._store.warnings[0]}")
+        return changed
+
+    def follow(self, snapshot: Snapshot) -> None:
+        if snapshot.mapping != self._snapshot.mapping:
+            self.mapping = pickle.loads(snapshot.mapping)
+        self._snapshot = snapshot
+        self.refresh(None)
+        self.result(Question("ASK {}"))  # The first query surveys the data, and imports much.
+
+
+class Replicas:
+    """The caller's side. `open_engine` is for its own desk."""
+
+    def __init__(self) -> None:
+        self.open_engine = partial(open_engine, embedded=self._open_store)
+        self._store: CopiedStore | None = None
+        self._mapping: tuple[Mapping | None, bytes] = (None, b"")
+        self._followed: Snapshot | None = None
+
+    def pool(self, desk: Desk, workers: WorkerLimits, memory: int | None) -> Pool[Any]:
+        if self._store and not workers_share_memory():
+            sources, most = self._store.sources, workers.count
+            fitting = (number for number in range(most, 1, -1) if fits_in_memory(sources * number, memory))
+            workers = replace(workers, count=next(fitting, 1))
+        return Pool(partial(Replica, desk.base, self._pickled(desk.mapping)), workers)
+
+    def update(self, desk: Desk, pool: Pool[Any]) -> None:
+        snapshot = Snapshot(self._pickled(desk.mapping), self._store.documents if self._store else ())
+        if snapshot != self._followed:
+            pool.update(partial(_follow, snapshot))
+            self._followed = snapshot
+
+    def _open_store(self, sources: Sequence[Source], options: ReadOptions, root_check: RootCheck) -> CopiedStore:
+        self._store = CopiedStore(sources, options, root_check)
+        return self._store
+
+    def _pickled(self, mapping: Mapping) -> bytes:
+        if mapping is not self._mapping[0]:
+            self._mapping = mapping, pickle.dumps(mapping)
+        return self._mapping[1]
+
+
+def _follow(snapshot: Snapshot, replica: Replica) -> tuple[bool, None]:
+    replica.follow(snapshot)
+    return True, None
