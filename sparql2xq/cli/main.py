@@ -61,7 +61,7 @@ def run(arguments: Sequence[str]) -> int:
         with console.showing_warnings():
             if command is None:
                 _refuse_or_help(arguments)
-            return command.run(_command_parser(command).parse_intermixed_args(arguments[1:]), console)
+            return command.execute(_command_parser(command).parse_intermixed_args(arguments[1:]), console)
     except _Answered:
         return Exit.SUCCESS
     except UsageError as error:

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import os
 import re
+import sys
+import tempfile
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import IO, TypeVar
 
 Result = TypeVar("Result")
 
@@ -32,21 +35,46 @@ def quietly(call: Callable[[], Result]) -> Result:
     printed during a good call is from other threads, and is passed on.
     """
     original = _duplicate_standard_error()
-    reading_end, writing_end = os.pipe()
     try:
-        os.set_blocking(writing_end, False)
-        os.dup2(writing_end, _STDERR)
-        try:
-            result = call()
-        finally:
-            os.dup2(original, _STDERR)
-        os.set_blocking(reading_end, False)
-        with suppress(BlockingIOError):
-            _review(os.read(reading_end, _PIPE_SIZE))
+        with _sink() as (descriptor, read):
+            os.dup2(descriptor, _STDERR)
+            try:
+                result = call()
+            finally:
+                os.dup2(original, _STDERR)
+            _review(read())
         return result
     finally:
-        for descriptor in (original, reading_end, writing_end):
-            os.close(descriptor)
+        os.close(original)
+
+
+@contextmanager
+def _sink() -> Iterator[tuple[int, Callable[[], bytes]]]:
+    """Where writing never waits, and how to read what was written. A pipe works even when the disk is full."""
+    if sys.platform == "win32":
+        file = _sink_file()
+        file.truncate(file.seek(0))
+        yield file.fileno(), lambda: file.read(_PIPE_SIZE) if file.seek(0) == 0 else b""
+        return
+    ends = os.pipe()
+
+    def read() -> bytes:
+        with suppress(BlockingIOError):
+            return os.read(ends[0], _PIPE_SIZE)
+        return b""
+
+    try:
+        for end in ends:
+            os.set_blocking(end, False)
+        yield ends[1], read
+    finally:
+        for end in ends:
+            os.close(end)
+
+
+@cache
+def _sink_file() -> IO[bytes]:
+    return tempfile.TemporaryFile(buffering=0)
 
 
 def _duplicate_standard_error() -> int:
