@@ -33,6 +33,21 @@ DERIVED_INTEGERS = tuple(
 )
 
 NOT_IN_IRIS = re.compile(r'[\x00-\x20<>"{}|\\^`]')
+# RFC 3987, as in local:is-valid-iri.
+_IRI_FAULT = re.compile(
+    r'[\x00-\x20<>"{}|\\^`\x7f-\x9f\ud800-\uf8ff\ufdd0-\ufdef\ufff0-\uffff\U000e0000-\U000e0fff\U000efffe-\U0010ffff]'
+    r"|%(?![0-9A-Fa-f]{2})"
+)
+_IRI = re.compile(
+    r"[A-Za-z][A-Za-z0-9+.-]*:"
+    r"(//([^/?#@\[\]]*@)?(\[[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]*\]|[^/?#@:\[\]]*)(:[0-9]*)?([/?][^#\[\]]*)?"
+    r"|/?([^/#\[\]][^#\[\]]*)?)(#[^#\[\]]*)?"
+)
+
+
+def is_iri(text: str) -> bool:
+    """Whether the text is a valid, absolute IRI."""
+    return _IRI.fullmatch(text) is not None and not _IRI_FAULT.search(text)
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.model import DOCUMENT, Choice, Edge, Link, MappingModel, OwnName, Place
-from sparql2xq.mapping.names import Name, NameTest, Wildcard
+from sparql2xq.mapping.names import Name, NameTest, Wildcard, valid_iri
 from sparql2xq.terms import DEFAULT_VOCABULARY, BlankNode, Term, Triple
 
 
@@ -51,9 +51,10 @@ class Assembly:
 
     def add_prefixes(self, prefixes: Mapping[str, str], xml_prefixes: Mapping[str, str]) -> None:
         """The first file to bind a prefix keeps it."""
-        for known, new in ((self.prefixes, prefixes), (self.xml_prefixes, xml_prefixes)):
-            for prefix, namespace in new.items():
-                known.setdefault(prefix, namespace)
+        for prefix, iri in prefixes.items():
+            self.prefixes.setdefault(prefix, valid_iri(iri))
+        for prefix, namespace in xml_prefixes.items():
+            self.xml_prefixes.setdefault(prefix, namespace)
 
     def add_vocabulary(self, stated: str | None, edges: Iterable[Edge]) -> None:
         """The model has one default vocabulary, so files whose wildcards use it must agree on it."""

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
+from urllib.parse import quote, unquote
+
+from sparql2xq.terms import is_iri
 
 XML = "http://www.w3.org/XML/1998/namespace"
 XS = "http://www.w3.org/2001/XMLSchema"
 XSI = "http://www.w3.org/2001/XMLSchema-instance"
 
+_ESCAPED = "urn:sparql2xq:ns:"
 _LETTERS = (
     "A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef"
     "\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
@@ -50,8 +54,28 @@ class Wildcard:
 NameTest: TypeAlias = Name | Wildcard
 
 
+@lru_cache(maxsize=1024)
 def vocabulary_of(namespace: str) -> str:
-    return namespace if namespace.endswith(("#", "/")) else namespace + "#"
+    """As in local:own-name. One that would be no IRI is escaped whole, since `a b` must stay apart from `a%20b`."""
+    plain = namespace if namespace.endswith(("#", "/")) else namespace + "#"
+    return plain if is_iri(plain) else f"{_ESCAPED}{quote(plain.removesuffix('#'), safe='')}#"
+
+
+def namespaces_of(vocabulary: str) -> list[str]:
+    plain = unquote(vocabulary.removeprefix(_ESCAPED)) if vocabulary.startswith(_ESCAPED) else vocabulary
+    return [each for each in (plain, plain[:-1]) if each and vocabulary_of(each) == vocabulary]
+
+
+@lru_cache(maxsize=8192)
+def valid_iri(text: str) -> str:
+    """An IRI from a file, which may have been saved when every namespace was its own vocabulary."""
+    if is_iri(text):
+        return text
+    if not (end := max(text.rfind("#"), text.rfind("/")) + 1):
+        return vocabulary_of(text).removesuffix("#")
+    return vocabulary_of(text[:end]) + "".join(
+        c if is_iri(f"a://{c}") and c not in ":@" else quote(c) for c in text[end:]
+    )
 
 
 def from_clark(text: str) -> Name:

@@ -31,7 +31,7 @@ from sparql2xq.mapping.model import (
     Value,
     XsiType,
 )
-from sparql2xq.mapping.names import Wildcard
+from sparql2xq.mapping.names import Wildcard, valid_iri
 from sparql2xq.mapping.native_schema import leads_to_elements, structure_digest, tag, validate
 from sparql2xq.mapping.native_values import RULE_ATTRIBUTES, Scope, flag, read_rule, read_value
 from sparql2xq.mapping.notation import NO_NAMESPACE, Prefixes, read_name, read_words, tokens
@@ -74,7 +74,7 @@ class _Reader:
         self.assembly.links += self.each(root, scope, self.link, "link")
         with located_at(self.path):
             _refuse_cycles(self.assembly)
-            self.assembly.add_vocabulary(root.get("vocabulary"), self.edges)
+            self.assembly.add_vocabulary(_vocabulary(root), self.edges)
         if leads_to_elements(root) or root.get("exhaustive"):
             self.assembly.promises.append(self.is_generated and root.get("exhaustive") == structure_digest(root))
         if relative := root.get("ontology"):
@@ -180,7 +180,7 @@ class _Reader:
         if name != "*" and not _WILDCARD_ATTRIBUTES.isdisjoint(element.attrib):
             raise MappingError('namespaces, not-namespaces and not-names go only with name="*"')
         properties = tuple(
-            OwnName(element.get("vocabulary")) if token == "*" else scope.prefixes.read(token)
+            OwnName(_vocabulary(element)) if token == "*" else scope.prefixes.read(token)
             for token in tokens(element.get("property", ""))
         )
         if is_attribute and "to" in element.attrib and scope.definition(element.get("to", "")).is_choice:
@@ -228,6 +228,10 @@ class _Reader:
             raise MappingError("the sources and targets of a link must all have the same number of keys")
         predicate = scope.prefixes.read(element.get("property", ""))
         return Link(predicate, sources, targets, self.values(element, scope, "graph"))
+
+
+def _vocabulary(element: Element) -> str | None:
+    return (stated := element.get("vocabulary")) and valid_iri(stated)
 
 
 def _selection(element: Element, scope: Scope, origin: str = DOCUMENT) -> Selection:

@@ -9,7 +9,7 @@ from functools import lru_cache
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.datatypes import is_misspelt, misspelling
 from sparql2xq.mapping.model import Origin, Template, XPath
-from sparql2xq.mapping.names import Name, is_ncname
+from sparql2xq.mapping.names import Name, is_ncname, valid_iri
 from sparql2xq.mapping.xpath import PREDECLARED, undeclared_prefix
 from sparql2xq.mapping.xpath_check import checked_xpath
 from sparql2xq.mapping.xpath_tokens import closing_brace
@@ -58,7 +58,9 @@ class Prefixes:
         return self._iris[prefix] + rest if colon and prefix in self._iris and not rest.startswith("//") else None
 
     def read(self, token: str) -> str:
-        token = token.strip(" \t\r\n")
+        return valid_iri(self._as_written(token.strip(" \t\r\n")))
+
+    def _as_written(self, token: str) -> str:
         if _is_bracketed(token):
             return token[1:-1]
         if (iri := self.expand(token)) is not None:

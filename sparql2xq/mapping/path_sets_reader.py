@@ -28,7 +28,7 @@ from sparql2xq.mapping.model import (
     Value,
     XPath,
 )
-from sparql2xq.mapping.names import Name
+from sparql2xq.mapping.names import Name, valid_iri
 from sparql2xq.mapping.notation import read_name, write_name
 from sparql2xq.mapping.path_sets import PATH_SETS_NAMESPACE
 from sparql2xq.mapping.xml_files import Element, local_name, located_at
@@ -105,10 +105,10 @@ class _Reader:
         if not (iri := "".join(element.get("IRI", "").split())):
             raise MappingError(f"<{local_name(element)}> has no IRI attribute")
         if re.match("[A-Za-z][A-Za-z0-9+.-]*:", iri):
-            return iri
+            return valid_iri(iri)
         if not self.vocabulary:
             raise MappingError(f"the IRI {iri} is relative, but there is no OntologyURI to append it to")
-        return self.vocabulary + (iri.removeprefix("#") if self.vocabulary.endswith("#") else iri)
+        return valid_iri(self.vocabulary + (iri.removeprefix("#") if self.vocabulary.endswith("#") else iri))
 
     def paths(self, parent: Element, name: str) -> Iterator[_Path]:
         for element in _named(parent, name):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import json
 import logging
 import re
@@ -19,7 +20,8 @@ from rdflib.plugins.parsers.notation3 import BadSyntax, RDFSink, SinkParser
 from rdflib.plugins.stores.memory import Memory
 
 from sparql2xq.errors import MappingError
-from sparql2xq.mapping.names import XML
+from sparql2xq.mapping.names import XML, valid_iri
+from sparql2xq.mapping.seals import is_sealed
 from sparql2xq.mapping.xml_files import encoding_of, is_xml, parse_xml, read_bytes
 from sparql2xq.terms import (
     DECIMAL,
@@ -42,6 +44,9 @@ _NUMBER = re.compile(r"[-+]?(?:(?P<double>(?:\d+\.?\d*|\.\d+)[eE][-+]?\d+)|(?P<d
 # rdflib parses a copy of an XML file, in which lines differ.
 _PLACE_IN_COPY = re.compile(r"^None:\d+:\d+: ")
 _OWL_XML_ROOT = f"{{{OWL}}}Ontology"
+_IRI_IN_TURTLE = re.compile(r'"(?:[^"\\]|\\.)*+"|(?P<start><)(?P<iri>[^>]*)>')
+_IRI_IN_XML = re.compile(r'(?P<start> rdf:(?:about|resource|datatype)=")(?P<iri>[^"]*)"(?=[^<>]*>)')
+_UNICODE_ESCAPE = re.compile(r"\\u([0-9A-F]{4})")
 _SETTINGS_LOCK = threading.Lock()
 
 
@@ -72,6 +77,8 @@ def read_rdf_file(path: Path) -> RdfFile:
 
 
 def _read(content: bytes, path: Path, location: str) -> RdfFile:
+    if is_sealed(content):
+        content = _without_relative_iris(content)
     if is_xml(content):
         root = parse_xml(content, path)
         if root.tag == _OWL_XML_ROOT and f"{{{RDF}}}about" not in root.attrib:
@@ -91,7 +98,27 @@ def _read(content: bytes, path: Path, location: str) -> RdfFile:
     # rdflib takes no lone carriage return for the end of a line.
     parser.loadBuf((text if "\n" in text else text.replace("\r", "\n")) + "\n")
     base = None if parser._baseURI == location else str(parser._baseURI)
-    return RdfFile(sink.collector.triples(), {prefix: str(iri) for prefix, iri in parser._bindings.items()}, base)
+    return RdfFile(
+        sink.collector.triples(), {prefix: valid_iri(str(iri)) for prefix, iri in parser._bindings.items()}, base
+    )
+
+
+def _without_relative_iris(content: bytes) -> bytes:
+    """In a file of ours they come from a relative namespace, and are not meant to be resolved."""
+
+    in_xml = is_xml(content)
+
+    def mended(found: re.Match[str]) -> str:
+        if found["iri"] is None:
+            return found[0]
+        iri = valid_iri(html.unescape(found["iri"]) if in_xml else _UNICODE_ESCAPE.sub(_character, found["iri"]))
+        return found["start"] + (html.escape(iri) if in_xml else iri) + found[0][-1]
+
+    return (_IRI_IN_XML if in_xml else _IRI_IN_TURTLE).sub(mended, content.decode()).encode()
+
+
+def _character(escape: re.Match[str]) -> str:
+    return chr(int(escape[1], 16))
 
 
 @contextmanager
@@ -134,14 +161,16 @@ class _Collector:
             case Literal():
                 return node
             case rdflib.URIRef():
-                return Iri(str(node))
+                return Iri(valid_iri(str(node)))
             case rdflib.Literal():
                 return _literal(str(node), node.datatype, node.language)
         return self._blank_nodes.setdefault(str(node), BlankNode(f"b{len(self._blank_nodes)}"))
 
 
 def _literal(text: str, datatype: str | None, language: str | None) -> Literal:
-    return Literal(text, LANG_STRING, language.lower()) if language else Literal(text, str(datatype or STRING))
+    return (
+        Literal(text, LANG_STRING, language.lower()) if language else Literal(text, valid_iri(str(datatype or STRING)))
+    )
 
 
 def _parsed(data: str | bytes, rdflib_format: str, location: str) -> tuple[Triple, ...]:

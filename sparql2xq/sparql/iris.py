@@ -6,14 +6,14 @@ import re
 import warnings
 
 from sparql2xq.errors import DocumentError, Sparql2xqWarning
+from sparql2xq.terms import is_iri
 
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
-_ABSOLUTE = re.compile(_SCHEME.pattern + r'[^\x00-\x20<>"{}|\\^`\ufffe\uffff]*')
 _PARTS = re.compile(r"(//[^/?#]*|)([^?#]*)(\?[^#]*|)(.*)", re.DOTALL)
 
 
 def is_absolute(text: str) -> bool:
-    return _ABSOLUTE.fullmatch(text) is not None
+    return is_iri(text)
 
 
 def check_base(base: str | None) -> None:
@@ -30,6 +30,8 @@ def refuse_bad_base(base: str | None) -> None:
             f"the base {base!r} is not an absolute IRI without a fragment",
             hint="Give one like http://example.org/data/",
         )
+    if base is not None and not is_iri(base + "a.xml"):
+        raise DocumentError(f"the base would name a.xml <{base}a.xml>, which is no IRI", hint=f"Give {base}/")
 
 
 def resolve(reference: str, base: str | None) -> str:

@@ -22,7 +22,7 @@ def maybe(items):
 
 texts = st.text(" \t\n\r{}<>&'\":aé", max_size=4)
 iris = st.sampled_from(
-    ["http://ex.org/a", "http://ex.org/b/c", "urn:x:y", "ex:odd", "relative#a", "urn:a b", "_:x", "*"]
+    ["http://ex.org/a", "http://ex.org/b/c", "urn:x:y", "ex:odd", "a:b#c", "urn:a%20b", "x:", "tel:*"]
 )
 namespaces = st.sampled_from(["", "urn:a", "urn:b", "with space", XML])
 names = st.builds(Name, namespaces, st.sampled_from(["a", "é-1"]))

@@ -31,7 +31,7 @@ from sparql2xq.mapping.model import (
 )
 from sparql2xq.mapping.names import Name
 from sparql2xq.mapping.xpath_facts import at_most_one, is_simple_path
-from sparql2xq.terms import NOT_IN_IRIS
+from sparql2xq.terms import is_iri
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
 
@@ -238,7 +238,7 @@ class Values:
     def _iris(self, value: IriValue, kinds: Kinds) -> Terms:
         texts, is_present = self._strings(value.text, "local:iri-safe(string())"), None
         parts = value.text.parts if isinstance(value.text, Template) else ()
-        if constant_start(value) and not any(NOT_IN_IRIS.search(part) for part in parts if isinstance(part, str)):
+        if constant_start(value) and _is_always_iri(parts):
             computed = (self._steps.xpath(part) for part in parts if isinstance(part, XPath))
             is_present = xq.all_of(xq.call("exists", code) for code in computed)
         else:
@@ -300,6 +300,11 @@ class Values:
 def _first(nodes: str, axis: str) -> str:
     """The search for a child stops at the first one. Saxon is quicker with this than with `[1]`."""
     return f"head({nodes})" if axis == "child" else nodes
+
+
+def _is_always_iri(parts: Sequence[str | XPath]) -> bool:
+    """What a template computes is percent-encoded, or empty."""
+    return all(is_iri("".join(part if isinstance(part, str) else text for part in parts)) for text in ("", "%20"))
 
 
 def _is_single(text: XPath | Template) -> bool:

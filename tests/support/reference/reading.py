@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
+from urllib.parse import quote
 
 from lxml import etree
+from pyoxigraph import NamedNode
 
 from tests.support.reference.literals import TextType, collapse
 
@@ -46,7 +48,11 @@ def split(name):
 def vocabulary(namespace, otherwise=DEFAULT_VOCABULARY):
     if not namespace:
         return otherwise
-    return namespace if namespace[-1] in "#/" else namespace + "#"
+    plain = namespace if namespace[-1] in "#/" else namespace + "#"
+    try:
+        return NamedNode(plain).value
+    except ValueError:
+        return "urn:sparql2xq:ns:" + quote(plain.removesuffix("#"), safe="") + "#"
 
 
 def iri(name, otherwise=DEFAULT_VOCABULARY, prefix=""):
