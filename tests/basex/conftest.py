@@ -3,14 +3,12 @@ import itertools
 import pytest
 
 from tests.support.basex import running_server
-from tests.support.environment import program
 
 _NUMBERS = itertools.count()
 
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    program("basexserver")
     with running_server(tmp_path_factory.mktemp("basex")) as running:
         yield running
 

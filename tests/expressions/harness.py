@@ -17,7 +17,7 @@ from sparql2xq.sparql.parser import parse_query
 from sparql2xq.terms import STANDARD_PREFIXES, BlankNode, Iri, Literal, tagged
 from sparql2xq.xquery import syntax
 from sparql2xq.xquery.library import library, linked
-from tests.support.environment import program
+from tests.support.basex import command
 
 ELEMENTS = Kinds(places=frozenset({"element"}))
 NODES = ELEMENTS | Kinds(places=frozenset({DOCUMENT}))
@@ -134,6 +134,6 @@ def on_basex(codes, folder):
     query.write_text(module(codes), encoding="utf-8")
     java = "-Duser.timezone=Pacific/Auckland -Duser.language=tr -Dfile.encoding=UTF-8 -XX:TieredStopAtLevel=1"
     environment = {**os.environ, "JAVA_TOOL_OPTIONS": f"{java} -Dorg.basex.path={folder}/"}
-    done = subprocess.run([program("basex"), query], capture_output=True, encoding="utf-8", env=environment)
+    done = subprocess.run([*command("basex"), query], capture_output=True, encoding="utf-8", env=environment)
     assert done.returncode == 0, done.stderr
     return done.stdout.split(_END)

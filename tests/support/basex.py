@@ -13,10 +13,19 @@ from sparql2xq.documents.options import ReadOptions
 from sparql2xq.stores.basex.address import PASSWORD_VARIABLE, Address
 from sparql2xq.stores.basex.loading import load
 from sparql2xq.stores.basex.session import Session
+from tests.support.environment import program
 
 HOST = "127.0.0.1"
+JAR_VARIABLE = "SPARQL2XQ_BASEX_JAR"
 # A zone far from UTC would show any dependence on the machine.
 FOR_TESTS = "-Duser.timezone=Pacific/Auckland -XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+
+
+def command(name):
+    """`basex` or `basexserver`: from the jar that the variable names, or else the installed one."""
+    if jar := os.environ.get(JAR_VARIABLE):
+        return [program("java"), "-cp", jar, {"basex": "org.basex.BaseX", "basexserver": "org.basex.BaseXServer"}[name]]
+    return [program(name)]
 
 
 def java_environment(folder, options=FOR_TESTS):
@@ -47,7 +56,7 @@ class Server:
 
     def start(self):
         self._process = subprocess.Popen(
-            ["basexserver", f"-n{HOST}", f"-p{self.port}", "-z"],
+            [*command("basexserver"), f"-n{HOST}", f"-p{self.port}", "-z"],
             env=self._environment,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
