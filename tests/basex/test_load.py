@@ -27,7 +27,7 @@ def load(*arguments, into):
 
 
 def contents(server, database):
-    return server.execute(f'XQUERY db:open("{database}") ! (db:path(.) || "=" || .)').split()
+    return server.execute(f'XQUERY {server.dialect.get}("{database}") ! (db:path(.) || "=" || .)').split()
 
 
 def test_a_database_gives_the_triples_of_the_files(server, database, write, tmp_path, capfd):

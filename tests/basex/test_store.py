@@ -12,6 +12,7 @@ from sparql2xq.documents.fit import RootCheck
 from sparql2xq.errors import DocumentError, Sparql2xqWarning, StoreError, TimeLimitError
 from sparql2xq.stores.basex import BasexStore
 from sparql2xq.stores.basex.address import PASSWORD_VARIABLE, Address
+from sparql2xq.stores.basex.dialect import Dialect
 from sparql2xq.xquery.module import Module
 from tests.basex.helpers import BASE, PERSONS, lines, persons_mapping
 from tests.support.basex import HOST
@@ -111,10 +112,10 @@ def test_two_documents_may_not_share_a_path(server, database):
 
 def test_dropped_white_space_is_reported(server, database, write):
     text = "<r> <t> a </t> </r>"
-    server.execute("SET CHOP true", f"CREATE DB {database} {text}")
-    with pytest.warns(Sparql2xqWarning, match="probably dropped"):
+    server.execute(f"SET {server.dialect.trimming} true", f"CREATE DB {database} {text}")
+    with pytest.warns(Sparql2xqWarning, match="may have dropped"):
         sparql2xq.connect(server.address(database)).close()
-    server.execute("SET CHOP false", f"CREATE DB {database} {text}")
+    server.execute(f"SET {server.dialect.trimming} false", f"CREATE DB {database} {text}")
     sparql2xq.connect(server.address(database)).close()
     sparql2xq.connect(server.load([write("r.xml", "<r><t>a</t></r>")], database + "-compact")).close()
 
@@ -124,7 +125,7 @@ def test_a_time_limit_stops_the_query_on_the_server(server, database, write):
     with sparql2xq.connect(server.load([file], database), timeout=2) as db:
         with pytest.raises(TimeLimitError, match="time limit of 2 s"):
             db.query(ENDLESS)
-        assert soon(lambda: server.execute("XQUERY count(jobs:list())") == "1")
+        assert soon(lambda: server.execute(f"XQUERY count({server.dialect.jobs}:list())") == "1")
         assert lines(db, "SELECT (COUNT(*) AS ?n) { ?r :t ?t }") == ["400"]
 
 
@@ -134,7 +135,8 @@ def test_a_query_for_which_nobody_waits_is_stopped_on_the_server(server, databas
     leaving = threading.Thread(target=lambda: soon(running) and gone.set())
 
     def running():
-        return server.execute("XQUERY jobs:list-details()[@id != jobs:current()][@state = 'running']/@id/string()")
+        jobs = server.dialect.jobs
+        return server.execute(f"XQUERY {jobs}:list-details()[@id != {jobs}:current()][@state = 'running']/@id/string()")
 
     with sparql2xq.connect(server.load([file], database), timeout=600) as db:
         leaving.start()
@@ -145,9 +147,15 @@ def test_a_query_for_which_nobody_waits_is_stopped_on_the_server(server, databas
         assert lines(db, "SELECT (COUNT(*) AS ?n) { ?r :t ?t }") == ["400"]
 
 
-def test_a_server_that_lacks_an_option_is_named_as_another_version(server):
-    with server.session() as session, pytest.raises(StoreError, match=r"not a BaseX 9\.7: .*GONE"):
-        session.set_options({"GONE": 1})
+@pytest.mark.parametrize("version", ["8.6.7", "9.6.4"])
+def test_an_older_version_is_refused(version):
+    with pytest.raises(StoreError, match=f"the server is BaseX {version}, and sparql2xq needs 9.7 to 12"):
+        Dialect.of(version, "server")
+
+
+def test_a_newer_version_gets_a_warning():
+    assert [Dialect.of(version, "server").warning for version in ("9.7", "10.0", "11.9", "12.4 beta")] == [None] * 4
+    assert "BaseX 13.0 beta. sparql2xq is made for 9.7 to 12" in Dialect.of("13.0 beta", "server").warning
 
 
 def test_a_reader_may_query_but_cannot_stop_a_query(server, database, address):
@@ -166,7 +174,7 @@ def test_the_next_query_reconnects(server, database, address):
     assert "".join(store.run(answer).chunks()) == "1"
 
     def cut_off():
-        soon(lambda: database in server.execute("XQUERY jobs:list-details()/@user/string()"))
+        soon(lambda: database in server.execute(f"XQUERY {server.dialect.jobs}:list-details()/@user/string()"))
         server.execute(f"KILL {database}")
 
     cutter = threading.Thread(target=cut_off)

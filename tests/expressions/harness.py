@@ -136,4 +136,4 @@ def on_basex(codes, folder):
     environment = {**os.environ, "JAVA_TOOL_OPTIONS": f"{java} -Dorg.basex.path={folder}/"}
     done = subprocess.run([*command("basex"), query], capture_output=True, encoding="utf-8", env=environment)
     assert done.returncode == 0, done.stderr
-    return done.stdout.split(_END)
+    return done.stdout.removesuffix("\n").split(_END)

@@ -67,6 +67,8 @@ class Server:
         for line in self._process.stdout:
             said.append(line)
             if f"port: {self.port}" in line:
+                with mock.patch.dict(os.environ, {PASSWORD_VARIABLE: self.password}), self.session() as session:
+                    self.dialect = session.dialect
                 return
         raise RuntimeError("basexserver did not start:\n" + "".join(said))
 

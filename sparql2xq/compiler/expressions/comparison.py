@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from sparql2xq.compiler import representation
@@ -12,6 +13,7 @@ from sparql2xq.compiler.expressions.families import (
     EXACT,
     INSTANTS,
     ORDERED,
+    PROMOTION_ORDER,
     STRINGS,
     Family,
     all_native,
@@ -21,7 +23,7 @@ from sparql2xq.compiler.expressions.families import (
 )
 from sparql2xq.compiler.expressions.site import Site, lifted
 from sparql2xq.compiler.kinds import UNBOUND, Kinds, Operand
-from sparql2xq.terms import FLOAT, INTEGER, STRING
+from sparql2xq.terms import FLOAT, INTEGER, STRING, XSD
 from sparql2xq.xquery import syntax
 
 ORDER_OPERATORS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
@@ -29,6 +31,7 @@ ORDER_OPERATORS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 _EQUAL_ONLY_TO_ITSELF = frozenset({Family.IRI, Family.BLANK, Family.LANG_STRING})
 _NATIVE_FAMILIES = (Family.STRING, Family.NUMBER, Family.BOOLEAN)
 _LONGEST_SCANNED_LIST = 8
+_EXACT_IN_ANY_TYPE = re.compile(r"[0-9]{1,7}")
 
 
 def order(site: Site, left: Operand, right: Operand) -> Operand:
@@ -53,8 +56,20 @@ def _has_operators(family: Family, *terms: Operand) -> bool:
 def _infix(left: Operand, operator: str, right: Operand) -> Operand:
     if not (left.kinds and right.kinds):
         return UNBOUND
-    code = f"{syntax.operand(left.code)} {operator} {syntax.operand(right.code)}"
+    first, second = _promoted(left, right), _promoted(right, left)
+    if first is None or second is None:
+        first, second = syntax.call("local:compare-numbers", left.code, right.code), "0"
+    code = f"{syntax.operand(first)} {operator} {syntax.operand(second)}"
     return Operand(code, BOOLEANS, left.certain and right.certain)
+
+
+def _promoted(value: Operand, other: Operand) -> str | None:
+    """The value in the type in which SPARQL compares the two, if that is known. XQuery 4 would compare them exactly."""
+    ours, theirs = numeric_types(value.kinds), numeric_types(other.kinds)
+    wider = {max(a, b, key=PROMOTION_ORDER.index) for a in ours for b in theirs}
+    if theirs <= EXACT or (len(ours) == 1 and wider == ours) or _EXACT_IN_ANY_TYPE.fullmatch(value.code):
+        return value.code
+    return syntax.call("xs:" + wider.pop().removeprefix(XSD), value.code) if len(wider) == 1 else None
 
 
 def same_term(site: Site, left: Operand, right: Operand, lenient: bool = False) -> Operand:
@@ -144,8 +159,10 @@ def _search(site: Site, term: Operand, items: Sequence[Operand], lenient: bool) 
         codes = [one.code for one in listed]
         if is_long and _fit_for_a_map(value, listed):
             return site.strict([value], BOOLEANS, lambda code: _look_up(code, codes))
-        options = syntax.operand(syntax.sequence(codes))
-        return site.strict([value], BOOLEANS, lambda code: f"{syntax.operand(code)} = {options}")
+        promoted = [_promoted(one, value) or "" for one in listed]
+        if all(promoted) and all(_promoted(value, one) == value.code for one in listed):
+            options = syntax.operand(syntax.sequence(promoted))
+            return site.strict([value], BOOLEANS, lambda code: f"{syntax.operand(code)} = {options}")
     if not is_long:
         return logic.disjunction([_equal(site, term, item, lenient) for item in items])
     tests = f"{syntax.sequence(item.code for item in items)} ! local:equal({term.code}, .)"

@@ -17,6 +17,7 @@ _PATTERN_ERRORS = "*:FORX0002 | *:FORX0003 | *:FORX0004"
 # Patterns that are plainly valid, in XPath and in Python alike.
 _ATOM = r"([^\\\[\](){}?*+^$|]|\\[dswDSW.\\()\[\]?*+|]|\[\^?(a-z|A-Z|0-9|[\w .,])+\])"
 _PLAIN = re.compile(rf"([$^|]|{_ATOM}([?*+]|\{{[0-9]{{1,3}}\}})?)*")
+_UNPORTABLE = re.compile(r"-\]|\\\s*[bB]|\(\s*\?(?!:)")
 _REPLACEMENT = re.compile(r"([^\\$]|\\[\\$]|\$[0-9])*")
 
 
@@ -25,29 +26,37 @@ def matches(site: Site, term: Operand, pattern: Operand, flags: Operand | None =
     if source is not None:
         _check_pattern(site, source, options or "")
     arguments = [text_argument(site, term), _pattern(site, pattern, flags), *_flags(site, flags)]
-    if source is not None and options is not None and "x" not in options and _PLAIN.fullmatch(source):
+    if _is_plain(pattern, flags):
         return site.strict(arguments, BOOLEANS, lambda *codes: syntax.call("matches", *codes))
     return site.strict(arguments, BOOLEANS, lambda *codes: _guarded("matches", *codes), total=False)
 
 
 def replace(site: Site, term: Operand, pattern: Operand, replacement: Operand, flags: Operand | None = None) -> Operand:
     source, options = _constant_text(pattern), (_constant_text(flags) if flags else None) or ""
-    if source is not None and (compiled := _check_pattern(site, source, options)) and compiled.search(""):
+    compiled = None if source is None else _check_pattern(site, source, options)
+    if matches_empty := compiled and compiled.search(""):
         site.warn(f'REPLACE always fails: the pattern "{source}" matches the empty string.')
     if "q" not in options and not _REPLACEMENT.fullmatch(_constant_text(replacement) or ""):
         site.warn(r"REPLACE always fails: in the replacement, $ needs a digit after it or \ before it, and \ is \\.")
     others = [_pattern(site, pattern, flags), string_argument(site, replacement), *_flags(site, flags)]
-    return rewrite(site, term, others, lambda *codes: _guarded("replace", *codes), total=False)
+    if _is_plain(pattern, flags) and not matches_empty:
+        return rewrite(site, term, others, lambda *codes: _guarded("replace", *codes), total=False)
+    no_flags = [] if flags else ['""']
+    return rewrite(site, term, others, lambda *codes: _guarded("local:replace", *codes, *no_flags), total=False)
+
+
+def _is_plain(pattern: Operand, flags: Operand | None) -> bool:
+    source, options = _constant_text(pattern), _constant_text(flags) if flags else ""
+    return source is not None and options is not None and "x" not in options and bool(_PLAIN.fullmatch(source))
 
 
 def _pattern(site: Site, pattern: Operand, flags: Operand | None) -> Operand:
-    """BaseX 9 refuses `[a-]`, so such a hyphen is escaped."""
     text = string_argument(site, pattern)
     source, options = _constant_text(pattern), _constant_text(flags) if flags else ""
-    if not text.kinds or (source is not None and "-]" not in source) or "q" in (options or ""):
+    if not text.kinds or (source is not None and not _UNPORTABLE.search(source)) or "q" in (options or ""):
         return text
-    letters = string_argument(site, flags).code if flags and options is None else syntax.EMPTY
-    return Operand(syntax.call("local:portable-pattern", text.code, letters), text.kinds, text.certain)
+    letters = string_argument(site, flags).code if flags else syntax.EMPTY
+    return Operand(syntax.call("local:portable-pattern", text.code, letters), text.kinds)
 
 
 def _guarded(function: str, *arguments: str) -> str:

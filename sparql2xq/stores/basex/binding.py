@@ -34,7 +34,7 @@ class Binding:
     def __init__(self, contents: Contents, roots: Collection[Name], base: str, separator: str) -> None:
         self._guard = contents.guard()
         database, fits = xq.string(contents.database), _root_test(contents, roots)
-        self.documents = f"db:open({database}){fits}"
+        self.documents = f"{contents.dialect.get}({database}){fits}"
         iri = f'concat({xq.string(base)}, replace(encode-for-uri(db:path(.)), "%2F", "/"))'
         self._inputs = {
             "$documents": f"declare variable $documents as document-node()* := {self.documents};",

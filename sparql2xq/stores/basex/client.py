@@ -12,7 +12,7 @@ from sparql2xq.stores.basex.contents import CHANGED_CODE, DatabaseChanged
 from sparql2xq.stores.basex.session import Overdue, Refusal, Session, Write
 
 _STOP_SECONDS = 5.0
-_CHANGES = (f"[{CHANGED_CODE}]", "[db:open]", "[db:no-index]")
+_CHANGES = (f"[{CHANGED_CODE}]", "[db:open]", "[db:get]", "[db:no-index]")
 # Set once for the session, since reading them would take a good part of each lookup's time. For the limits, see
 # `xquery.shielding`.
 _OPTIONS = {"SERIALIZER": r"method=text,item-separator=,newline=\n", "INLINELIMIT": 0, "UNROLLLIMIT": 0}
@@ -70,6 +70,7 @@ class Client:
 
     def _stop(self, label: str) -> None:
         """A server does not notice that a client has gone until it has something to send."""
-        jobs = f'jobs:list-details()[contains(., "{label}")]/@id[. != jobs:current()]'
         with cancelled_by(None), suppress(StoreError, Overdue), closing(Session(self.address)) as session:
-            session.stream(f"XQUERY {jobs} ! jobs:stop(.)", len, _STOP_SECONDS)
+            jobs = session.dialect.jobs
+            labelled = f'{jobs}:list-details()[contains(., "{label}")]/@id[. != {jobs}:current()]'
+            session.stream(f"XQUERY {labelled} ! {session.dialect.stop}(.)", len, _STOP_SECONDS)

@@ -13,7 +13,8 @@ from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, StoreError
 from sparql2xq.mapping.names import Name
 from sparql2xq.stores.basex.address import Address
-from sparql2xq.stores.basex.session import Session, on_basex_9
+from sparql2xq.stores.basex.dialect import Dialect
+from sparql2xq.stores.basex.session import Session
 from sparql2xq.xquery import syntax as xq
 
 WHITE_SPACE_MARK = "sparql2xq-keeps-white-space"
@@ -31,6 +32,7 @@ class DatabaseChanged(StoreError):
 @dataclass(frozen=True)
 class Contents:
     database: str
+    dialect: Dialect
     stamp: str
     roots: dict[str, Name]
     """The name of each document's root element, by the document's path, in the database's order."""
@@ -55,8 +57,9 @@ def sources_of(paths: Collection[str], address: Address, base: str | None = None
 
 def read_contents(session: Session) -> Contents:
     address = session.address
-    with on_basex_9(address):
-        found = json.loads(session.execute("XQUERY " + _contents_query(address.database)))
+    # BaseX 10 writes its list of paths at the first look after a change, and so changes the stamp once more.
+    session.execute(f'XQUERY db:list()[. = {xq.string(address.database)}] ! db:exists(., "{WHITE_SPACE_MARK}")')
+    found = json.loads(session.execute("XQUERY " + _contents_query(address.database, session.dialect)))
     if found is None:
         raise DocumentError(
             f"there is no such database, or {address.user} may not read it",
@@ -71,8 +74,9 @@ def read_contents(session: Session) -> Contents:
             address.name,
             hint="Give each document a path of its own, as sparql2xq load does.",
         )
+    indexes = tuple(found["indexes"])
     return Contents(
-        address.database, found["stamp"], roots, found["trimmed"], tuple(found["indexes"]), found["longest"]
+        address.database, session.dialect, found["stamp"], roots, found["trimmed"], indexes, found["longest"]
     )
 
 
@@ -82,16 +86,16 @@ def _stamp(database: str) -> str:
     return " || ".join(f'db:property({xq.string(database)}, "{name}")' for name in _CHANGING_PROPERTIES)
 
 
-def _contents_query(database: str) -> str:
+def _contents_query(database: str, dialect: Dialect) -> str:
     name = xq.string(database)
     return rf"""
     declare option output:method "json";
     if (not(db:list() = {name})) then () else
-    let $texts := subsequence(db:open({name}) ! descendant::text(), 1, {_SAMPLED_TEXTS})
+    let $texts := subsequence({dialect.get}({name}) ! descendant::text(), 1, {_SAMPLED_TEXTS})
     return map {{
       "stamp": {_stamp(database)},
       "documents": array {{
-        db:open({name}) ! [db:path(.), string(namespace-uri(*[1])), local-name(*[1])]
+        {dialect.get}({name}) ! [db:path(.), string(namespace-uri(*[1])), local-name(*[1])]
       }},
       "indexes": array {{
         "text"[db:property({name}, "textindex") and db:property({name}, "textinclude") eq ""],

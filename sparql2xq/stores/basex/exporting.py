@@ -16,7 +16,7 @@ from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, StoreError
 from sparql2xq.stores.basex.address import Address
 from sparql2xq.stores.basex.client import Client, new_separator
-from sparql2xq.stores.basex.contents import read_contents, sources_of
+from sparql2xq.stores.basex.contents import Contents, read_contents, sources_of
 from sparql2xq.xquery import syntax as xq
 
 
@@ -37,9 +37,9 @@ def exported(address: str) -> Iterator[list[Source]]:
 
 def _export(client: Client, folder: Path) -> list[Source]:
     address, separator = client.address, new_separator()
-    read_contents(client.session())  # For its errors.
+    contents = read_contents(client.session())
     with tempfile.TemporaryFile(dir=folder) as whole:
-        client.query(_paths_and_documents(address.database, separator), whole.write)
+        client.query(_paths_and_documents(contents, separator), whole.write)
         if not whole.tell():
             raise DocumentError("the database holds no document", address.name)
         whole.flush()
@@ -52,11 +52,11 @@ def _export(client: Client, folder: Path) -> list[Source]:
     return [replace(source, path=file) for source, file in zip(sources_of(files, address), files.values(), strict=True)]
 
 
-def _paths_and_documents(database: str, separator: str) -> str:
+def _paths_and_documents(contents: Contents, separator: str) -> str:
     end = xq.string(separator)
     return f"""
     declare option output:method "xml";
     declare option output:indent "no";
     declare option output:item-separator "";
-    db:open({xq.string(database)}) ! (encode-for-uri(db:path(.)), {end}, ., {end})
+    {contents.dialect.get}({xq.string(contents.database)}) ! (encode-for-uri(db:path(.)), {end}, ., {end})
     """

@@ -25,7 +25,6 @@ from sparql2xq.xquery import syntax as xq
 _OPTIONS = {
     "PARSER": "xml",
     "INTPARSE": "false",
-    "CHOP": "false",
     "STRIPNS": "false",
     "DTD": "false",
     "XINCLUDE": "false",
@@ -36,6 +35,7 @@ _OPTIONS = {
     "AUTOOPTIMIZE": "false",
     "AUTOFLUSH": "false",
 }
+_OPTIONS_OF_LATER_VERSIONS = {"DTDVALIDATION": "false", "XSDVALIDATION": "skip", "REPLACE": "true"}
 # BaseX would change or refuse such a path. U+FFFD stands for bytes that are not UTF-8.
 _UNFIT_PATH = re.compile(r"[\\\x00-\x1f\ufffd-\uffff]|\.\Z")
 
@@ -69,7 +69,10 @@ def _find(paths: Sequence[str], address: Address) -> list[Source]:
 
 
 def _create(session: Session, draft: str) -> None:
-    session.set_options(_OPTIONS)
+    session.set_options(_OPTIONS | {session.dialect.trimming: "false"})
+    for name, value in _OPTIONS_OF_LATER_VERSIONS.items():
+        with suppress(Refusal):
+            session.set_options({name: value})
     session.execute(f"CREATE DB {draft}")
 
 
@@ -107,13 +110,14 @@ def _add(session: Session, document: Document) -> None:
 
 
 def _publish(session: Session, draft: str) -> None:
-    database = session.address.database
+    database, dialect = session.address.database, session.dialect
     old, new = xq.string(database), xq.string(draft)
     if session.execute(f"XQUERY db:exists({old})") == "true":
         session.execute("CLOSE")
         session.execute("SET AUTOFLUSH true")
-        session.execute(f"XQUERY db:open({new}) ! db:replace({old}, db:path(.), .), db:optimize({old})")
+        put = dialect.put.format(database=old, path="db:path(.)", content=".")
+        session.execute(f"XQUERY {dialect.get}({new}) ! {put}, db:optimize({old})")
     else:
-        session.execute(f'XQUERY db:store({new}, "{WHITE_SPACE_MARK}", "")')
-        for command in ("OPTIMIZE", "CLOSE", f"ALTER DB {draft} {database}"):
+        mark = dialect.put_binary.format(database=new, path=xq.string(WHITE_SPACE_MARK), content='xs:hexBinary("")')
+        for command in (f"XQUERY {mark}", "OPTIMIZE", "CLOSE", f"ALTER DB {draft} {database}"):
             session.execute(command)

@@ -15,6 +15,7 @@ from contextlib import contextmanager
 from sparql2xq.cancellation import patience
 from sparql2xq.errors import StoreError
 from sparql2xq.stores.basex.address import PASSWORD_VARIABLE, Address
+from sparql2xq.stores.basex.dialect import Dialect
 
 Write = Callable[[bytes], object]
 
@@ -59,6 +60,11 @@ class Session:
             self._log_in(password)
         except (ConnectionLost, Overdue):
             raise StoreError("what answers at this port is not a BaseX server", address.name) from None
+        try:
+            self.dialect = Dialect.of(self.execute("XQUERY db:system()//version/string()"), address.name)
+        except StoreError:
+            self.close()
+            raise
 
     def is_alive(self) -> bool:
         """Between requests a server sends nothing, unless it is the end of the connection."""
@@ -78,9 +84,8 @@ class Session:
         return b"".join(blocks).decode()
 
     def set_options(self, options: Mapping[str, object]) -> None:
-        with on_basex_9(self.address):
-            for name, value in options.items():
-                self.execute(f"SET {name} {value}")
+        for name, value in options.items():
+            self.execute(f"SET {name} {value}")
 
     def stream(self, command: str, write: Write, seconds: float | None = None) -> None:
         """Write the result of a command as it arrives. Whether it is whole is known only at its end."""
@@ -170,17 +175,6 @@ class Session:
         message = self._read_string()
         if self._read_byte() != _SUCCESS:
             raise Refusal(_cause(message), self.address.name)
-
-
-@contextmanager
-def on_basex_9(address: Address) -> Iterator[None]:
-    """Later versions have renamed functions and options that we use."""
-    try:
-        yield
-    except Refusal as refusal:
-        if not refusal.cause.startswith(("[XPST0017]", "Unknown option")):
-            raise
-        raise StoreError(f"the server is not a BaseX 9.7: {refusal.cause}", address.name) from None
 
 
 def _cause(message: str) -> str:

@@ -21,7 +21,7 @@ from sparql2xq.xquery.program import Output, Program, Routine, ValueIndex
 
 _ARGUMENT_OR_TEXT = re.compile(r"""(\$[\w-]+|"[^"]*"|'[^']*'|\(:.*?:\))""", re.DOTALL)
 _TRIMMED = (
-    "no text in this database starts or ends with white space, so BaseX has probably dropped it (its option CHOP), "
+    "no text in this database starts or ends with white space, so BaseX may have dropped it (its option {}), "
     "and strings may differ from those in the files. To keep it, import them with sparql2xq load."
 )
 _CANNOT_STOP = (
@@ -57,9 +57,11 @@ class BasexStore:
 
     @property
     def warnings(self) -> list[str]:
+        dialect = self._contents.dialect
         notes = {
+            dialect.warning or "": dialect.warning,
             "the database holds no document.": not self._contents.roots,
-            _TRIMMED: self._contents.seems_trimmed,
+            _TRIMMED.format(dialect.trimming): self._contents.seems_trimmed,
             _CANNOT_STOP: self._cannot_stop,
         }
         own = [located(note, self._address.name) for note, applies in notes.items() if applies]
@@ -78,7 +80,7 @@ class BasexStore:
             return self._facts.measure(program)
 
     def prepare(self, routine: Routine) -> Prepared:
-        """The arguments go into the text, since BaseX 9 parses a query for each run in any case."""
+        """The arguments go into the text, since BaseX parses a query for each run in any case."""
         # Strings and comments are passed over: a parameter's name in one of these is just text.
         pieces = _ARGUMENT_OR_TEXT.split(self._binding.bound(Program(routine.prolog + routine.body)))
         slots = [

@@ -98,9 +98,19 @@ declare function local:join-terms($terms as item()*, $separator as xs:string) as
   return string-join($texts, $separator)
 };
 
-(: The regular expression with each hyphen that ends a character class escaped. :)
+(: The regular expression as all engines read it alike. BaseX 9 needs a hyphen that ends a class escaped.
+   Word boundaries and look-arounds give nothing, since only XQuery 4 has them. :)
 declare function local:portable-pattern($pattern as xs:string?, $flags as xs:string?) as xs:string? {
-  if (contains($pattern, "-]") and not(contains($flags, "q"))) then
-    replace($pattern, "([^\\\-]|\\.)-\]", "$1\\-]", "s")
-  else $pattern
+  let $read := if (contains($flags, "x")) then replace($pattern, "\s", "") else $pattern
+  return
+    if (contains($flags, "q")) then $pattern
+    else if (matches(replace($read, "\\[^bB]|\[(\\[^bB]|[^\]\\])*\]", "_"), "\\[bB]|\(\?[^:]")) then ()
+    else $pattern ! replace(., "([^\\\-]|\\.)-\]", "$1\\-]", "s")
+};
+
+(: A pattern that matches the empty string is an error, which it no longer is in XQuery 4. :)
+declare function local:replace(
+  $text as xs:string, $pattern as xs:string, $replacement as xs:string, $flags as xs:string
+) as xs:string? {
+  if (matches("", $pattern, $flags)) then () else replace($text, $pattern, $replacement, $flags)
 };

@@ -24,7 +24,8 @@ declare %Q{http://basex.org}inline(0) function local:equal($a as item()?, $b as 
     if (count(($x, $y)) eq 2) then
       if (local:family($x) ne local:family($y)) then false()
       else if (local:family($x) = (10 to 17)) then local:equal-instants(local:as-tagged($a), local:as-tagged($b))
-      else deep-equal($x, $y) and not($x instance of xs:numeric and string($x) eq "NaN")
+      else if ($x instance of xs:numeric) then local:compare-numbers(local:number-value($x), local:number-value($y)) eq 0
+      else deep-equal($x, $y)
     else if (count(($a, $b)) lt 2) then ()
     else if (local:same-term($a, $b)) then true()
     else if (local:is-distinct($a) or local:is-distinct($b)) then false()
@@ -79,15 +80,25 @@ declare %Q{http://basex.org}inline(0) function local:compare($a as item()?, $b a
   where local:family($x) eq local:family($y)
   return
     typeswitch ($x)
-      case $p as xs:numeric return
-        for $q in local:number-value($y)
-        return if ($p lt $q) then -1 else if ($p gt $q) then 1 else if ($p eq $q) then 0 else xs:double("NaN")
+      case $p as xs:numeric return local:compare-numbers($p, local:number-value($y))
       case xs:string | xs:boolean return compare(string($x), string($y))
       case $p as xs:duration return
         typeswitch ($y) case $q as xs:duration return local:compare-durations($p, $q) default return ()
       default return
         for $p in local:instant(local:as-tagged($a)), $q in local:instant(local:as-tagged($b))
         return if ($p lt $q) then -1 else if ($p gt $q) then 1 else 0
+};
+
+declare %Q{http://basex.org}inline(0) function local:compare-numbers($a as xs:numeric?, $b as xs:numeric?) as xs:numeric? {
+  for $p in local:promoted($a, $b), $q in local:promoted($b, $a)
+  return if ($p lt $q) then -1 else if ($p gt $q) then 1 else if ($p eq $q) then 0 else xs:double("NaN")
+};
+
+(: SPARQL compares two numbers in the wider of their types. XQuery 4 and BaseX would compare them exactly. :)
+declare function local:promoted($number as xs:numeric?, $other as xs:numeric?) as xs:numeric? {
+  if ($other instance of xs:double) then xs:double($number)
+  else if ($other instance of xs:float and $number instance of xs:decimal) then xs:float($number)
+  else $number
 };
 
 (: || of $count operands, of which those that are errors are missing from $truths. :)

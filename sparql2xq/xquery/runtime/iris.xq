@@ -19,10 +19,11 @@ declare function local:resolve($reference as xs:string, $base as xs:string) as x
   return $b?scheme || (if ($r?authority) then $r?authority else $b?authority) || $path || $query || $r?fragment
 };
 
-(: Each part keeps its delimiter, so that an empty part differs from an absent one. :)
+(: Each part keeps its delimiter, so that an empty part differs from an absent one.
+   BaseX 12 would drop the empty parts if the separator were a plain space. :)
 declare function local:iri-parts($iri as xs:string) as map(xs:string, xs:string) {
   let $pattern := "^ ([^:/?#]+:)?(//[^/?#]*)?([^?#]*)(\?[^#]*)?(#.*)?$"
-  let $parts := tokenize(replace(" " || $iri, $pattern, "$1 $2 $3 $4 $5"), " ")
+  let $parts := tokenize(replace(" " || $iri, $pattern, "$1 $2 $3 $4 $5"), "[ ]")
   return map {
     "scheme": $parts[1], "authority": $parts[2], "path": $parts[3], "query": $parts[4], "fragment": $parts[5]
   }
