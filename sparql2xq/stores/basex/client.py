@@ -5,7 +5,7 @@ from __future__ import annotations
 import secrets
 from contextlib import closing, suppress
 
-from sparql2xq.cancellation import Cancelled, cancelled_by
+from sparql2xq.cancellation import AnswerSizeError, Cancelled, cancelled_by
 from sparql2xq.errors import StoreError, TimeLimitError
 from sparql2xq.stores.basex.address import Address
 from sparql2xq.stores.basex.contents import CHANGED_CODE, DatabaseChanged
@@ -59,7 +59,7 @@ class Client:
         except Overdue:
             self._stop(label)
             raise TimeLimitError(f"the query passed its time limit of {seconds:g} s") from None
-        except (KeyboardInterrupt, Cancelled):
+        except (KeyboardInterrupt, Cancelled, AnswerSizeError):
             self._stop(label)
             raise
 

@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from sparql2xq.cancellation import check_output_size
 from sparql2xq.documents.spool import remove_own_file
 from sparql2xq.errors import temporary_file_error
 from sparql2xq.stores.basex.session import Write
@@ -28,6 +29,7 @@ def received(produce: Callable[[Write], None], separator: str) -> Output:
         nonlocal file, name
         if file:
             file.write(block)
+            check_output_size(file.tell())
             return
         start.extend(block)
         if len(start) > _MOST_BYTES_IN_MEMORY:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Sequence
 from threading import RLock
@@ -9,6 +10,7 @@ from threading import RLock
 from sparql2xq.documents.fit import Misfit, RootCheck
 from sparql2xq.documents.scanning import Root
 from sparql2xq.errors import located
+from sparql2xq.mapping.names import Name
 from sparql2xq.stores.basex.address import Address
 from sparql2xq.stores.basex.binding import Binding
 from sparql2xq.stores.basex.client import Client, new_separator
@@ -102,19 +104,39 @@ class BasexStore:
     def refresh(self) -> bool:
         """Follow the database, and tell whether it has changed."""
         with self._lock:
-            before = self._contents
-            self._adopt(read_contents(self._client.session()))
-            return self._contents != before
+            contents = read_contents(self._client.session())
+            if changed := contents != self._contents:
+                self._adopt(contents)
+            return changed
 
     def close(self) -> None:
         with self._lock:
             self._client.close()
 
     def _adopt(self, contents: Contents) -> None:
-        fitting = set(filter(self._root_check.accepts, set(contents.roots.values())))
-        found = list(zip(sources_of(contents.roots, self._address, self._base), contents.roots.values(), strict=True))
-        self.document_iris = [source.iri for source, root in found if root in fitting]
-        self._misfits = [Misfit(source, Root(root, 1, {})) for source, root in found if root not in fitting]
+        found = list(zip(sources_of(contents.roots, self._address, self._base), contents.roots.items(), strict=True))
+        declared = set(filter(self._root_check.accepts, set(contents.roots.values())))
+        payloads = self._payloads(contents)
+        fitting = declared | {contents.roots[path] for path in payloads}
+        self.document_iris = [source.iri for source, (_, root) in found if root in fitting]
+        self._misfits = [
+            Misfit(source, Root(root, 1, {}), payloads.get(path))
+            for source, (path, root) in found
+            if root not in declared
+        ]
         self._binding = Binding(contents, fitting, self._base, self._separator)
         self._facts = Facts(f"{self._address.base} {self._base} {self._binding.documents}", contents.stamp, self.run)
-        self._contents = contents
+        self._contents: Contents = contents
+
+    def _payloads(self, contents: Contents) -> dict[str, Name]:
+        """The first declared element of each envelope, by the document's path."""
+        if not (roots := set(filter(self._root_check.may_be_envelope, set(contents.roots.values())))):
+            return {}
+        names = (xq.call("QName", *map(xq.string, name)) for name in self._root_check.payloads)
+        query = f"""XQUERY declare option output:method "json";
+        let $declared := map:merge({xq.sequence(names)} ! map:entry(., true()))
+        return array {{
+          {Binding(contents, roots, self._base, self._separator).documents} ! descendant::*[$declared(node-name())][1]
+          ! [db:path(.), string(namespace-uri()), local-name()]
+        }}"""
+        return {path: Name(*name) for path, *name in json.loads(self._client.session().execute(query))}
