@@ -12,10 +12,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from sparql2xq.documents.charsets import has_one_byte_each, shown
 from sparql2xq.documents.encodings import CHUNK_SIZE, detect_encoding
 from sparql2xq.documents.prolog import read_prolog
 
-_SEARCHABLE = re.compile(r"utf-8|ascii|iso8859-\d+|cp125\d|koi8-.|mac-roman|euc_(jp|kr)")
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _READ_SIZE = 1 << 22
 
@@ -48,7 +48,8 @@ class Run:
 
 def is_searchable(head: bytes) -> bool:
     """Whether, in a file that starts like this, a byte that looks like markup is markup."""
-    return bool(_SEARCHABLE.fullmatch(detect_encoding(head)[0]))
+    codec, _ = detect_encoding(head)
+    return has_one_byte_each(codec) or shown(codec) in ("UTF-8", "EUC-JP", "EUC-KR")
 
 
 def write_searchable(chunks: Iterator[str], stream: BinaryIO) -> None:

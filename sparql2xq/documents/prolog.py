@@ -13,10 +13,11 @@ from sparql2xq.errors import DocumentError
 _QUOTED = r""""[^"]*+"|'[^']*+'"""
 _COMMENT_OR_INSTRUCTION = r"<!--.*?-->|<\?.*?\?>"
 _INTERNAL_SUBSET = rf"""\[(?:[^"'\]<]++|{_QUOTED}|{_COMMENT_OR_INSTRUCTION}|<(?!!--|\?))*+\]"""
+DOCTYPE = rf"""<!DOCTYPE(?:[^"'\[<>]++|{_QUOTED}|{_INTERNAL_SUBSET})*+>"""
 _PROLOG = re.compile(
     r"(?P<declaration>[\ufeff \t\r\n]*+(?:<\?xml\s[^<>]*\?>)?)"
     rf"(?P<comments>(?:\s++|{_COMMENT_OR_INSTRUCTION})*+)"
-    rf"""(?P<doctype><!DOCTYPE(?:[^"'\[<>]++|{_QUOTED}|{_INTERNAL_SUBSET})*+>)?""",
+    rf"(?P<doctype>{DOCTYPE})?",
     re.DOTALL,
 )
 _UNFINISHED = ("<!DOCTYPE", "<!--", "<?")
@@ -37,9 +38,9 @@ class Prolog:
         return 1 + count_line_ends(self.declaration + self.comments)
 
     def replaced(self, doctype: str) -> str:
-        """The text with no declaration and another DOCTYPE. What follows them stays on its line."""
+        """The prolog with no declaration and another DOCTYPE. What follows it stays on its line."""
         line_ends = "\n" * count_line_ends(self.doctype)
-        return _NOT_LINE_END.sub(" ", self.declaration) + self.comments + doctype + line_ends + self.rest
+        return _NOT_LINE_END.sub(" ", self.declaration) + self.comments + doctype + line_ends
 
 
 def read_prolog(chunks: Iterator[str], name: str) -> tuple[Prolog, bool]:

@@ -1,24 +1,29 @@
 """The one way into a document, so that stores, inference and validation all see the same content.
 
-A `Document` gives its text decoded, unpacked, and with its DTD folded in as a safe internal subset. Lines keep their
-numbers. A parser that takes this text needs no other file, and cannot be made to expand it beyond the limits.
+The stages are: decoding; with `recover`, repairs; folding in the DTD; and, only for a document that needs it, composing
+one text from its includes or from the several documents in its file.
 """
 
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import chain
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sparql2xq.documents import limits
+from sparql2xq.documents import scanning
+from sparql2xq.documents.document import XINCLUDE, Document
 from sparql2xq.documents.dtd import Dtd, read_dtd
-from sparql2xq.documents.encodings import count_line_ends, decoded_chunks
+from sparql2xq.documents.encodings import count_line_ends, decoded_chunks, refuse_other_encoding, without_padding
+from sparql2xq.documents.notices import Account, Accounts, Note, Notice
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.prolog import Prolog, read_prolog
+from sparql2xq.documents.rewriting import Event, Kind, Place, events_of, written
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.subset import Subset
 from sparql2xq.errors import DocumentError
@@ -26,70 +31,122 @@ from sparql2xq.errors import DocumentError
 if TYPE_CHECKING:
     from sparql2xq.documents.catalog import Catalog
 
+__all__ = ["Composed", "Document", "Reader", "nothing_readable", "reviewed", "with_progress"]
+
 _NO_SUBSET = Subset(Dtd())
 _KEPT_SUBSETS = 32
-_PLAIN_START = re.compile(
-    rb"""(\xef\xbb\xbf)?(<\?xml\s+version=["']1\.0["'](\s+encoding=["'](?i:utf-8)["'])?"""
-    rb"""(\s+standalone=["'](yes|no)["'])?\s*\?>|\s*<(?!\?xml)[^\0])"""
-)
+_JOINED = "joined-documents"
+_SEVERAL = Notice(f"recovered: another document starts here; all are read as the children of one root, <{_JOINED}>.")
+_NOT_FOLLOWED = Notice("this include is not followed, so its content is not in the answers. Add --xinclude.")
 
 
-@dataclass(frozen=True)
-class Document:
-    source: Source
-    subset: Subset = field(repr=False)
-    prolog: Prolog = field(repr=False)
-    is_small: bool
-    """All of it is in memory already."""
+class Composed(Document):
+    """Its text is written from events, which may come from several files."""
 
-    def chunks(self) -> Iterator[str]:
-        """The text, which declares no encoding, in pieces of bounded size."""
-        prolog, later = (self.prolog, iter(())) if self.is_small else self._read_again()
-        doctype = self.subset.doctype(prolog.rest if self.is_small else None)
-        allowance = limits.MAX_EXPANSION
-        for number, chunk in enumerate(chain([prolog.rest], later)):
-            allowance += limits.MAX_AMPLIFICATION * len(chunk) - self.subset.expansion(chunk)
-            if allowance < 0:
-                raise DocumentError(
-                    f"entities or attribute defaults make the document more than {limits.MAX_AMPLIFICATION} times "
-                    "as long (an entity bomb?)",
-                    self.source.name,
-                    prolog.doctype_line,
-                )
-            yield chunk if number else prolog.replaced(doctype)
+    def __init__(self, first: Document, events: Callable[[], Iterator[Event]]) -> None:
+        prolog = Prolog("", "", "", "")
+        super().__init__(first.source, _NO_SUBSET, prolog, False, first.decode, first.account, first.mend)
+        self._events = events
+        self._places: list[Place] = []
+        self.size = 0
+        """Of the text, once all of it has been read."""
 
-    def plain_file(self) -> Path | None:
-        """The file, if a parser that reads it directly gets the same as from `chunks`."""
-        if self.prolog.doctype or self.source.url:
-            return None
-        try:
-            with self.source.path.open("rb") as stream:
-                return self.source.path if _PLAIN_START.match(stream.read(256)) else None
-        except OSError:
-            return None
+    def plain_file(self) -> None:
+        return None
 
     def keeps_columns(self, line: int) -> bool:
-        """False for the line on which the DOCTYPE was replaced."""
-        return not self.prolog.doctype or line > self.prolog.doctype_line + count_line_ends(self.prolog.doctype)
+        return False
 
-    def _read_again(self) -> tuple[Prolog, Iterator[str]]:
-        chunks = decoded_chunks(self.source.location, self.source.name)
-        prolog, _ = read_prolog(chunks, self.source.name)
-        if prolog != self.prolog:
-            raise DocumentError("the file changed while it was being read", self.source.name)
-        return prolog, chunks
+    def place(self, line: int | None) -> tuple[str, int | None]:
+        if line is None or not (count := bisect_right(self._places, line, key=lambda place: place[0])):
+            return self.source.name, line
+        start, file, file_line = self._places[count - 1]
+        return file, file_line + line - start
+
+    def _chunks(self) -> Iterator[str]:
+        self._places, size = [], 0
+        for chunk in written(self._events(), self._places):
+            size += len(chunk)
+            yield chunk
+        self.size = size
 
 
 class Reader:
     """Opens documents for one pass over them. A DTD that many of them share is read once."""
 
     def __init__(self, options: ReadOptions) -> None:
+        self._options = options
         self._catalog = _load_catalog(options.catalog) if options.catalog else None
         self._subsets: dict[tuple[Path | None, str], Subset] = {}
 
     def open(self, source: Source) -> Document:
-        prolog, is_small = read_prolog(decoded_chunks(source.location, source.name), source.name)
-        return Document(source, self._subset(source, prolog) if prolog.doctype else _NO_SUBSET, prolog, is_small)
+        account = Account()
+        document = self._open_file(source, account)
+        if not (self._options.xinclude and document.may_include()):
+            return document
+        from sparql2xq.documents.inclusion import with_includes
+
+        return Composed(document, partial(with_includes, document, partial(self._open_file, account=account)))
+
+    def account_of(self, document: Document) -> Account:
+        """The whole of it. What has not been read yet is read now."""
+        if document.may_include() and not self._options.xinclude:
+            parser, note = scanning.new_parser(), document.account.noting(document.source.name)
+
+            def start(name: str, _: object) -> None:
+                if scanning.split_name(name) == (XINCLUDE, "include"):
+                    note(_NOT_FOLLOWED, document.place(parser.CurrentLineNumber)[1] or 1)
+
+            parser.StartElementHandler = start
+            scanning.scan(document, parser)
+        return document.account
+
+    def _open_file(self, source: Source, account: Account) -> Document:
+        note = account.noting(source.name)
+        decode = partial(decoded_chunks, source.location, source.name, note)
+        if not self._options.recover:
+            document = self._document(source, lambda: without_padding(decode()), account, note)
+            document.recovered = lambda: Reader(replace(self._options, recover=True)).open(source)
+            return document
+        from sparql2xq.documents.recovery import documents_in
+
+        first = self._document(source, lambda: without_padding(next(documents_in(decode()))), account, note)
+        if any(islice(documents_in(decode()), 1, None)):
+            return Composed(first, lambda: _joined(self._parts(first, documents_in(decode()))))
+        return first
+
+    def _document(self, source: Source, decode: Callable[[], Iterator[str]], account: Account, note: Note) -> Document:
+        if self._options.recover:
+            from sparql2xq.documents import recovery
+
+            decode = partial(lambda raw: recovery.mend_characters(raw(), note), decode)
+        prolog, is_small = read_prolog(decode(), source.name)
+        subset = self._subset(source, prolog) if prolog.doctype else _NO_SUBSET
+        document = Document(source, subset, prolog, is_small, decode, account)
+        account.stamps.update((stamp.path, stamp) for stamp in subset.stamps if stamp.path not in account.stamps)
+        for notice in subset.notices:
+            note(notice, prolog.doctype_line)
+        if self._options.recover:
+            line = prolog.doctype_line + count_line_ends(prolog.doctype)
+            document.mend = partial(recovery.mend_references, subset=subset, note=note, line=line)
+        return document
+
+    def _parts(self, first: Document, texts: Iterator[Iterator[str]]) -> Iterator[Event]:
+        """The events of the documents in one file, of which one at a time is in memory."""
+        source, lines_before = first.source, 0
+        for number, pieces in enumerate(texts):
+            text, note = "".join(pieces), first.account.noting(source.name, lines_before)
+            try:
+                if number:
+                    note(_SEVERAL, 1)
+                    refuse_other_encoding(first.prolog.declaration, text, source.name)
+                unpadded = "".join(without_padding(iter([text])))
+                yield from events_of(self._document(source, [unpadded].__iter__, first.account, note), lines_before)
+            except DocumentError as error:
+                if error.source != source.name:
+                    raise
+                raise DocumentError(error.cause, source.name, lines_before + (error.line or 1), None, error.hint) from None
+            lines_before += count_line_ends(text)
 
     def _subset(self, source: Source, prolog: Prolog) -> Subset:
         folder = source.folder
@@ -100,6 +157,31 @@ class Reader:
             dtd = read_dtd(prolog.doctype, folder, self._catalog, source.name, prolog.doctype_line)
             self._subsets[key] = Subset(dtd)
         return self._subsets[key]
+
+
+def _joined(events: Iterator[Event]) -> Iterator[Event]:
+    """The new root is in the namespace of the first, which so keeps the prefix `:`."""
+    root, depth = "", 0
+    for event in events:
+        if event.kind is Kind.START and not depth:
+            if not root:
+                prefix, colon, _ = event.text.rpartition(":")
+                root, key = prefix + colon + _JOINED, "xmlns" + colon + prefix
+                yield event._replace(text=root, attributes={key: event.attributes.get(key, "")})
+            event = event._replace(attributes={"xmlns": "", **event.attributes})
+        depth += (event.kind is Kind.START) - (event.kind is Kind.END)
+        yield event
+    yield Event(Kind.END, root)
+
+
+def reviewed(sources: Sequence[Source], options: ReadOptions) -> tuple[list[Source], list[str]]:
+    """For those who read documents only once: the sources that no other includes, and the warnings about all."""
+    reader, each = Reader(options), []
+    for source in sources:
+        with suppress(DocumentError):  # The caller meets it too.
+            each.append((source, reader.account_of(reader.open(source))))
+    accounts = Accounts(each)
+    return [source for source in sources if source not in accounts.included], accounts.warnings
 
 
 def with_progress(sources: Sequence[Source], options: ReadOptions) -> Iterator[Source]:

@@ -18,7 +18,7 @@ from sparql2xq.documents.dtd import AttributeRule, Dtd
 _USE = re.compile(r"&[^\s&#;<>]+;|<[^\s&/<>!?]+")
 _UNPARSED = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)", re.DOTALL)
 _PREDEFINED = frozenset({"&amp;", "&lt;", "&gt;", "&quot;", "&apos;"})
-_UNSAFE_IN_LITERAL = re.compile(r'[^ -~]|["%&<]')
+_UNSAFE_IN_LITERAL = re.compile(r'[^ -~\xa0-\ud7ff]|["%&<\u2028]')
 
 
 class Refusal(NamedTuple):
@@ -38,6 +38,9 @@ class _Declaration:
 class Subset:
     def __init__(self, dtd: Dtd) -> None:
         self.stamps = tuple(dtd.stamps)
+        self.notices = tuple(dtd.notices)
+        self.is_partial = bool(dtd.passed_over)
+        self.identifiers = dtd.identifiers
         self.has_markup = any("<" in text for text in dtd.entities.values())
         """Whether a reference to an entity may stand for elements."""
         self._dtd = dtd
@@ -56,6 +59,9 @@ class Subset:
         uses = self._declarations if body is None or not self._declarations else self._needed(_USE.findall(body))
         text = "".join(self._declarations[use].text for use in uses)
         return f"<!DOCTYPE root [{text}]>" if text else ""
+
+    def declares(self, reference: str) -> bool:
+        return reference[1:-1] in self._dtd.entities or reference[1:-1] in self._dtd.external_entities
 
     def expansion(self, text: str) -> int:
         """What `text` gains from the declarations that could amplify it beyond the limit."""

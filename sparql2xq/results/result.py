@@ -95,7 +95,7 @@ class Result:
     def to_pandas(self) -> pandas.DataFrame:
         """A column for each variable, with a nullable dtype that fits its values."""
         if find_spec("pandas") is None:
-            raise Sparql2xqError("pandas is not installed", hint="Run: pip install 'sparql2xq[pandas]'")
+            raise Sparql2xqError("pandas is not installed", hint="Run: pip install pandas")
         import pandas
 
         from sparql2xq.results.frames import to_frame

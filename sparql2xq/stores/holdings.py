@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Generic, TypeVar
 
 from sparql2xq.documents.fit import Misfit, RootCheck
+from sparql2xq.documents.notices import Account, Accounts
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.reader import Document, Reader, nothing_readable, with_progress
 from sparql2xq.documents.scanning import read_root
@@ -24,12 +25,14 @@ class Entry(Generic[Tree]):
 
     source: Source
     stamps: tuple[Stamp, ...]
-    """Of the file and its DTD."""
+    """Of the file, its DTD and what it includes."""
     tree: Tree | None = None
     """The last good version."""
     size: int = 0
     fault: DocumentError | None = None
     misfit: Misfit | None = None
+    account: Account = field(default_factory=Account)
+    """Of the last good version."""
 
 
 class Holdings(Generic[Tree]):
@@ -43,12 +46,15 @@ class Holdings(Generic[Tree]):
 
     @property
     def loaded(self) -> list[Entry[Tree]]:
-        return [entry for entry in self._entries if entry.tree is not None]
+        entries, included = [entry for entry in self._entries if entry.tree is not None], self._accounts().included
+        return [entry for entry in entries if entry.source not in included] if included else entries
 
     @property
     def warnings(self) -> list[str]:
+        accounts = self._accounts()
         faults = [_fault_warning(entry.fault, entry) for entry in self._entries if entry.fault]
-        return faults + self._root_check.warnings(self._misfits())
+        misfits = [misfit for misfit in self._misfits() if misfit.source not in accounts.included]
+        return faults + self._root_check.warnings(misfits) + accounts.warnings
 
     def load(self, sources: Sequence[Source]) -> None:
         """The first reading, at which a bad file is an error unless the options say otherwise."""
@@ -88,20 +94,25 @@ class Holdings(Generic[Tree]):
 
     def _read(self, reader: Reader, source: Source, known: Entry[Tree] | None) -> Entry[Tree]:
         stamp = Stamp.of(source.path)
-        # With no stamps, a file that could not even be opened is tried at each refresh: the fault may be in its DTD.
-        stamps: tuple[Stamp, ...] = ()
+        document = None
         try:
             document = reader.open(source)
-            stamps = (stamp, *document.subset.stamps)
             if self._root_check.roots is not None:
                 root = read_root(document)
                 if not self._root_check.accepts(root.name):
-                    return Entry(source, stamps, misfit=Misfit(source, root))
-            return Entry(source, stamps, self._parse(document), stamp.size)
+                    return Entry(source, (stamp, *document.account.stamps.values()), misfit=Misfit(source, root))
+            tree, account = self._parse(document), reader.account_of(document)
+            size = stamp.size + sum(account.stamps[path].size for path in account.included)
+            return Entry(source, (stamp, *account.stamps.values()), tree, size, account=account)
         except DocumentError as error:
             # A copy, since the traceback would keep the document's text alive.
             fault = DocumentError(*error.args)
-        return Entry(source, stamps, known.tree if known else None, known.size if known else 0, fault)
+        # With no stamps, a file that could not even be opened is tried at each refresh: the fault may be in its DTD.
+        stamps = (stamp, *document.account.stamps.values()) if document else ()
+        return replace(known or Entry(source, ()), source=source, stamps=stamps, fault=fault, misfit=None)
+
+    def _accounts(self) -> Accounts:
+        return Accounts((entry.source, entry.account) for entry in self._entries)
 
     def _misfits(self) -> list[Misfit]:
         return [entry.misfit for entry in self._entries if entry.misfit]

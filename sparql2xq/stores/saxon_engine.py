@@ -14,6 +14,7 @@ import saxonche
 
 from sparql2xq.documents import limits, scanning
 from sparql2xq.documents.reader import Document
+from sparql2xq.documents.rewriting import for_java
 from sparql2xq.documents.spool import remove_own_file
 from sparql2xq.errors import DocumentError, StoreError, temporary_file_error
 from sparql2xq.stores.native import has_free_descriptors, quietly
@@ -75,7 +76,10 @@ class Engine:
         try:
             return self._parse_text(document) if document.is_small else self._parse_large(document)
         except saxonche.PySaxonApiError as error:
+            had_new_names = document.has_new_names
             scanning.check(document)
+            if document.has_new_names and not had_new_names:
+                return self.parse(document)
             raise DocumentError(f"cannot be loaded: {_one_line(error)}", document.source.name) from error
         except OSError as error:
             raise temporary_file_error(error) from error
@@ -145,20 +149,24 @@ class Engine:
 
     def _parse_large(self, document: Document) -> XdmValue:
         # Saxon takes only ASCII file names in some locales.
-        if (path := document.plain_file()) and str(path).isascii():
+        if not document.has_new_names and (path := document.plain_file()) and str(path).isascii():
             return quietly(lambda: self._processor.parse_xml(xml_file_name=str(path)))
         with tempfile.TemporaryDirectory(prefix="sparql2xq-") as folder:
             if not folder.isascii():
                 return self._parse_text(document)
             name = os.path.join(folder, "document.xml")
             with open(name, "w", encoding="utf-8", newline="") as copy:
-                copy.writelines(document.chunks())
+                copy.writelines(_text(document))
             return quietly(lambda: self._processor.parse_xml(xml_file_name=name))
 
     def _parse_text(self, document: Document) -> XdmValue:
         # Saxon would take U+0000 for the end of the text; U+0001 is just as illegal, and it notices that.
-        text = "".join(document.chunks()).replace("\0", "\x01")
+        text = "".join(_text(document)).replace("\0", "\x01")
         return quietly(lambda: self._processor.parse_xml(xml_text=text, encoding="UTF-8"))
+
+
+def _text(document: Document) -> Iterable[str]:
+    return for_java(document) if document.has_new_names else document.chunks()
 
 
 def _one_line(error: Exception) -> str:

@@ -15,6 +15,8 @@ _WIDE_LETTERS = (
     r"\u3001-\uD7FF\uF900-\uFDCF\uFDF0-\uFFFD\U00010000-\U000EFFFF"
 )
 _WIDE_MARKS = r"\u00B7\u0300-\u036F\u203F\u2040"
+# Web pages and word processors put no-break spaces into a query that is copied from them.
+_SPACES = r"[ \t\r\n\u00A0\u2007\u202F]*+"
 # Every keyword is first tried as the start of a prefix; with no bound, `true.5true.5...` would take quadratic time.
 _LONGEST_PREFIX = 256
 _LONGEST_QUOTATION = 40
@@ -51,7 +53,7 @@ def _token_pattern(ascii_only: bool) -> re.Pattern[str]:
         "invalid": ".",
     }
     tokens = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds.items())
-    return re.compile(rf"[ \t\r\n]*+(?:#[^\r\n]*+[ \t\r\n]*+)*(?:{tokens})", re.DOTALL)
+    return re.compile(rf"{_SPACES}(?:#[^\r\n]*+{_SPACES})*(?:{tokens})", re.DOTALL)
 
 
 class Tokens:
