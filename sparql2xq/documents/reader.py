@@ -80,6 +80,8 @@ class Reader:
         self._subsets: dict[tuple[Path | None, str], Subset] = {}
 
     def open(self, source: Source) -> Document:
+        if source.fault:
+            raise DocumentError(source.fault[0], source.name, hint=source.fault[1])
         account = Account()
         document = self._open_file(source, account)
         if not (self._options.xinclude and document.may_include()):

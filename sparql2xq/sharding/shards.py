@@ -6,13 +6,16 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from sparql2xq.documents.compression import is_compressed, open_content
 from sparql2xq.documents.cutting import Run, find_runs, is_searchable, write_run, write_searchable
-from sparql2xq.documents.encodings import CHUNK_SIZE, decoded_chunks, open_bytes, open_raw
+from sparql2xq.documents.encodings import CHUNK_SIZE
+from sparql2xq.documents.fit import Misfit, RootCheck
+from sparql2xq.documents.notices import Account
 from sparql2xq.documents.options import ReadOptions
-from sparql2xq.documents.reader import Document, Reader
+from sparql2xq.documents.reader import Composed, Document, Reader
 from sparql2xq.documents.remote import remote_version
 from sparql2xq.documents.scanning import Root, check, new_parser, read_root, scan
 from sparql2xq.documents.sizes import unpacked_size
@@ -22,7 +25,7 @@ from sparql2xq.engines.memory import Budget
 from sparql2xq.errors import DocumentError, StoreError
 
 _MOST_RUNS_UNPACKED_IN_PLACE = 16
-"""To reach a run in a gzip file, all before it is unpacked. Beyond this many, an unpacked copy is cheaper."""
+"""To reach a run in a compressed file, all before it is unpacked. Beyond this many, an unpacked copy is cheaper."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +38,10 @@ class Shard:
     version: object = None
     """Of the file in which the run's positions hold."""
 
+    def reading(self, options: ReadOptions) -> ReadOptions:
+        """A run is cut from text whose repairs are made and whose includes are in place."""
+        return replace(options, recover=False, xinclude=False) if self.run else options
+
 
 @dataclass(frozen=True, slots=True)
 class Finding:
@@ -44,6 +51,8 @@ class Finding:
     fault: DocumentError | None = None
     dtd_stamps: tuple[Stamp, ...] = ()
     runs: tuple[Shard, ...] = ()
+    misfit: Misfit | None = None
+    account: Account = field(default_factory=Account)
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,15 +64,15 @@ class Inspector:
     may_skip: bool
     """Bad files are left out, so even those must be found now that only a query would trip on."""
 
-    def inspect(self, sources: Sequence[Source]) -> list[Finding]:
+    def inspect(self, sources: Sequence[Source], root_check: RootCheck | None = None) -> list[Finding]:
         """Cut the large files, whose runs are then to be checked. Check the others now."""
         reader = Reader(self.options)
-        return [self._inspect(reader, source) for source in sources]
+        return [self._inspect(reader, source, root_check or RootCheck()) for source in sources]
 
     def check(self, shard: Shard) -> DocumentError | None:
         try:
             with as_documents(shard, self.options) as (source,):
-                self._look_over(Reader(self.options).open(source))
+                self._look_over(Reader(shard.reading(self.options)).open(source))
         except DocumentError as error:
             return error
         return None
@@ -80,36 +89,44 @@ class Inspector:
         else:
             scan(document, new_parser())
 
-    def _inspect(self, reader: Reader, source: Source) -> Finding:
+    def _inspect(self, reader: Reader, source: Source, root_check: RootCheck) -> Finding:
         finding = Finding(source, unpacked_size(source))
         try:
             document = reader.open(source)
-            finding = replace(finding, dtd_stamps=document.subset.stamps)
-            finding = replace(finding, root=read_root(document))
+            finding = replace(finding, account=document.account)
+            root = read_root(document)
+            finding = replace(finding, root=root, misfit=root_check.misfit(document, root))
+            reader.account_of(document)
+            if isinstance(document, Composed):
+                finding = replace(finding, size=document.size)
             if finding.size > self.budget.shard and not document.subset.has_markup:
-                finding = replace(finding, runs=self._cut(source, finding.size))
+                finding = replace(finding, runs=self._cut(document, finding.size))
             if not finding.runs:
                 self._look_over(document)
         except DocumentError as error:
-            return replace(finding, fault=error)
-        return finding
+            finding = replace(finding, fault=error)
+        return replace(finding, dtd_stamps=tuple(finding.account.stamps.values()))
 
-    def _cut(self, source: Source, size: int) -> tuple[Shard, ...]:
-        with _reading(source), open_bytes(source.location) as unpacked, open_raw(source.location) as raw:
-            head = unpacked.read(CHUNK_SIZE)
-            is_slow_to_seek = raw.read(CHUNK_SIZE) != head and size > _MOST_RUNS_UNPACKED_IN_PLACE * self.budget.shard
-        if is_slow_to_seek or not is_searchable(head):
-            source = self._searchable_copy(source)
-        with _reading(source), open_bytes(source.location) as stream:
+    def _cut(self, document: Document, size: int) -> tuple[Shard, ...]:
+        source = document.source
+        with open_content(source.location, source.name) as stream:
+            head = stream.read(CHUNK_SIZE)
+            is_slow_to_seek = is_compressed(source.location) and size > _MOST_RUNS_UNPACKED_IN_PLACE * self.budget.shard
+        is_changed = isinstance(document, Composed) or (document.mend and document.account.notices)
+        if is_changed or is_slow_to_seek or not is_searchable(head):
+            source = self._searchable_copy(document)
+        with open_content(source.location, source.name) as stream:
             version = version_of(source)
             runs = find_runs(stream, self.budget.shard, self.budget.largest)
         return tuple(Shard((source,), run.end - run.start, run, version) for run in runs)
 
-    def _searchable_copy(self, source: Source) -> Source:
+    def _searchable_copy(self, document: Document) -> Source:
         self.copies.mkdir(mode=0o700, exist_ok=True)
+        # With its own DOCTYPE, a run can still tell why an entity is refused.
+        chunks = document.chunks() if document.mend or isinstance(document, Composed) else document.decode()
         with tempfile.NamedTemporaryFile(dir=self.copies, delete=False) as copy:
-            write_searchable(decoded_chunks(source.location, source.name), copy.file)  # type: ignore[arg-type]
-        return _copy_of(source, Path(copy.name))
+            write_searchable(chunks, copy.file)  # type: ignore[arg-type]
+        return _copy_of(document.source, Path(copy.name))
 
 
 def version_of(source: Source) -> object:
@@ -122,19 +139,6 @@ def version_of(source: Source) -> object:
 
 def _copy_of(source: Source, path: Path) -> Source:
     return Source(path, source.iri, source.name, source.named, original=source)
-
-
-@contextmanager
-def _reading(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except DocumentError:
-        raise
-    except Exception as error:
-        # Reading it all in the usual way words what is wrong with a gzip file.
-        for _ in decoded_chunks(source.location, source.name):
-            pass
-        raise DocumentError(f"cannot be read: {error}", source.name) from error
 
 
 @contextmanager
@@ -151,7 +155,7 @@ def as_documents(shard: Shard, options: ReadOptions) -> Iterator[tuple[Source, .
         except DocumentError:
             _write(shard, document.path, keep_lines=True)
             try:
-                scan(Reader(options).open(document), new_parser())
+                scan(Reader(shard.reading(options)).open(document), new_parser())
             except DocumentError as error:
                 # The run may start in the middle of a line.
                 raise DocumentError(error.cause, error.source, error.line, None, error.hint) from None
@@ -164,9 +168,9 @@ def _write(shard: Shard, path: Path, keep_lines: bool) -> None:
     if source.original and not source.path.exists():
         hint = "On a cluster, set TMPDIR to a folder that all machines share."
         raise StoreError("a worker cannot find the unpacked copy of this file", source.name, hint=hint)
-    with _reading(source):
+    with open_content(source.location, source.name) as file:
         if version_of(source) != shard.version:
             hint = "Call refresh(), or run the command again."
             raise DocumentError("the file has changed since it was opened", source.name, hint=hint)
-        with open_bytes(source.location) as file, path.open("wb") as document:
+        with path.open("wb") as document:
             write_run(file, shard.run, document, keep_lines)

@@ -60,7 +60,8 @@ class Scanning:
     def __call__(self, task: tuple[int, Shard]) -> Iterator[Block]:
         number, shard = task
         with as_documents(shard, self.options) as sources:
-            store = SaxonStore(sources, self.options, skipped_records=shard.run.skipped if shard.run else 0)
+            skipped = shard.run.skipped if shard.run else 0
+            store = SaxonStore(sources, shard.reading(self.options), skipped_records=skipped)
         with closing(store):
             surveys = {model: _survey(_compiler(model), store) for model, _ in self.scans}
             for model, work in self.scans:

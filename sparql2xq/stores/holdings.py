@@ -97,13 +97,12 @@ class Holdings(Generic[Tree]):
         document = None
         try:
             document = reader.open(source)
-            if self._root_check.roots is not None:
-                root = read_root(document)
-                if not self._root_check.accepts(root.name):
-                    return Entry(source, (stamp, *document.account.stamps.values()), misfit=Misfit(source, root))
+            misfit = None if self._root_check.roots is None else self._root_check.misfit(document, read_root(document))
+            if misfit and not misfit.payload:
+                return Entry(source, (stamp, *document.account.stamps.values()), misfit=misfit)
             tree, account = self._parse(document), reader.account_of(document)
             size = stamp.size + sum(account.stamps[path].size for path in account.included)
-            return Entry(source, (stamp, *account.stamps.values()), tree, size, account=account)
+            return Entry(source, (stamp, *account.stamps.values()), tree, size, misfit=misfit, account=account)
         except DocumentError as error:
             # A copy, since the traceback would keep the document's text alive.
             fault = DocumentError(*error.args)

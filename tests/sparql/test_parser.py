@@ -46,7 +46,7 @@ def test_message(text, message):
 
 @pytest.mark.parametrize(
     ("character", "advice"),
-    [("\xa0", "NO-BREAK SPACE. Replace it"), ("\u200b", "ZERO WIDTH SPACE. Delete it"), ("\udce9", "UTF-8")],
+    [("\u2003", "EM SPACE. Replace it"), ("\u200b", "ZERO WIDTH SPACE. Delete it"), ("\udce9", "UTF-8")],
     ids=ascii,
 )
 def test_invisible_character_is_named(character, advice):
