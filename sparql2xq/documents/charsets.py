@@ -36,7 +36,10 @@ _NEAREST = {
 # The characters of the nearest codec in whose place the standard has others, and those others.
 _JAPANESE = ("\u301c\u2016\u2212\xa2\xa3\xac", "\uff5e\u2225\uff0d\uffe0\uffe1\uffe2")
 _DIFFERENCES = {
-    "big5hkscs": ("\u2022\uff64\u203e\u223c\u2641\u2609\xa5\xa2\xa3", "\u2027\ufe51\xaf\uff5e\u2295\u2299\uffe5\uffe0\uffe1"),
+    "big5hkscs": (
+        "\u2022\uff64\u203e\u223c\u2641\u2609\xa5\xa2\xa3",
+        "\u2027\ufe51\xaf\uff5e\u2295\u2299\uffe5\uffe0\uffe1",
+    ),
     "euc_jp": _JAPANESE,
     "gb18030": (
         "\ue5e5\ue7c7\ue78d\ue78e\ue78f\ue790\ue791\ue792\ue793\ue794\ue795\ue796"
@@ -107,7 +110,9 @@ def _lacking(standard: str, error: UnicodeError) -> tuple[str, int]:
         return chr(pair[0]), error.start + 1
     if standard == "x_user_defined":
         return chr(0xF700 + pair[0]), error.start + 1
-    if single := {("windows_1255", 0xCA): "\u05ba", ("gbk", 0x80): "€", ("gb18030", 0x80): "€"}.get((standard, pair[0])):
+    if single := {("windows_1255", 0xCA): "\u05ba", ("gbk", 0x80): "€", ("gb18030", 0x80): "€"}.get(
+        (standard, pair[0])
+    ):
         return single, error.start + 1
     with suppress(ValueError):
         if standard == "big5":

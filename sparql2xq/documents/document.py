@@ -55,7 +55,9 @@ class Document:
         for chunk in self._chunks():
             for text in (border + chunk[: len(XINCLUDE)], chunk):
                 has_namespace = has_namespace or XINCLUDE in text
-                has_tag = has_tag or (has_namespace and (":include" in text or "include " in text or "<include" in text))
+                has_tag = has_tag or (
+                    has_namespace and (":include" in text or "include " in text or "<include" in text)
+                )
             border = chunk[-len(XINCLUDE) :]
             yield chunk
         self._may_include = has_tag

@@ -103,7 +103,9 @@ class _DtdReader:
 
     def _declare_attribute(self, element: str, name: str, kind: str, default: str | None, required: bool) -> None:
         if location := self._withheld_in(default or ""):
-            raise self._refusal(f'the default of {name} is external ("{location}"), and external entities are never read')
+            raise self._refusal(
+                f'the default of {name} is external ("{location}"), and external entities are never read'
+            )
         if kind == "ID":
             self.dtd.identifiers.add((element, name))
         self.dtd.attributes.setdefault(element, {}).setdefault(name, AttributeRule(kind != "CDATA", default))
@@ -125,7 +127,10 @@ class _DtdReader:
             parser.Parse(escaped(self._text_of(path)) if path else " ", True)
         except expat.ExpatError as error:
             # A DTD that lacks one of its parts may well make no sense from there on.
-            lacking = [*self.dtd.passed_over, *(f'"{each}" is never read into a value' for each in self._withheld.values())]
+            lacking = [
+                *self.dtd.passed_over,
+                *(f'"{each}" is never read into a value' for each in self._withheld.values()),
+            ]
             if not lacking or error.code == _TOO_AMPLIFIED:
                 raise self._fault(f"the DTD {path}, line {error.lineno},", error, self._line) from error
             cause = f'the DTD "{location}" cannot be read beyond line {error.lineno}'

@@ -173,9 +173,7 @@ class _Inclusion:
         name = os.path.join(os.path.dirname(context.source.name), os.path.relpath(path, folder.resolve()))
         return Source(path, path.as_uri(), os.path.normpath(name))
 
-    def _part(
-        self, source: Source, pointer: str, within: _Way, tag: Event
-    ) -> Iterator[Event]:
+    def _part(self, source: Source, pointer: str, within: _Way, tag: Event) -> Iterator[Event]:
         path = within[-1][0]
         if (tree := self._trees.pop(path, None)) is None:
             document = self._open(source)

@@ -147,7 +147,9 @@ class Reader:
             except DocumentError as error:
                 if error.source != source.name:
                     raise
-                raise DocumentError(error.cause, source.name, lines_before + (error.line or 1), None, error.hint) from None
+                raise DocumentError(
+                    error.cause, source.name, lines_before + (error.line or 1), None, error.hint
+                ) from None
             lines_before += count_line_ends(text)
 
     def _subset(self, source: Source, prolog: Prolog) -> Subset:

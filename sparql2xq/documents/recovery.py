@@ -22,10 +22,13 @@ _PAIR = Notice("recovered: two references to a surrogate pair are read as one ch
 
 _UNPARSED = r"<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>"
 _WHOLE_MARKUP = re.compile(rf"(?:[^<]*+(?:<(?![!?])[^<]*+(?=<)|{_UNPARSED}|{DOCTYPE}))*+", re.DOTALL)
-_SURROGATE_PAIR = r"#(?:x0*[Dd][89ABab][0-9A-Fa-f]{2}|0*5[56][0-9]{3});&#(?:x0*[Dd][C-Fc-f][0-9A-Fa-f]{2}|0*5[67][0-9]{3});"
+_SURROGATE_PAIR = (
+    r"#(?:x0*[Dd][89ABab][0-9A-Fa-f]{2}|0*5[56][0-9]{3});&#(?:x0*[Dd][C-Fc-f][0-9A-Fa-f]{2}|0*5[67][0-9]{3});"
+)
 _NUMBER = r"#(?:x0*[0-9A-Fa-f]{1,6}|0*[0-9]{1,7});"
 _REFERENCE = re.compile(
-    rf"""{_UNPARSED}|<[!?].*|&(?!(?:amp|lt|gt|quot|apos);)(?:{_SURROGATE_PAIR}|{_NUMBER}|[^\s&#;<>"'=/?]+;)?""", re.DOTALL
+    rf"""{_UNPARSED}|<[!?].*|&(?!(?:amp|lt|gt|quot|apos);)(?:{_SURROGATE_PAIR}|{_NUMBER}|[^\s&#;<>"'=/?]+;)?""",
+    re.DOTALL,
 )
 _TAG = re.compile(
     rf"""{_UNPARSED}|{DOCTYPE}|<(?P<end>/)?(?P<name>[^\s<>/!?]++)(?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+')*+(?P<empty>/)?>"""
@@ -92,7 +95,11 @@ def _whole_markup(chunks: Iterator[str]) -> Iterator[str]:
 
 
 def _mended(
-    chunks: Iterator[str], fault: re.Pattern[str], repair: Callable[[str], tuple[str, Notice | None]], note: Note, line: int
+    chunks: Iterator[str],
+    fault: re.Pattern[str],
+    repair: Callable[[str], tuple[str, Notice | None]],
+    note: Note,
+    line: int,
 ) -> Iterator[str]:
     counted = 0
 

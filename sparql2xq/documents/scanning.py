@@ -20,7 +20,15 @@ RECOVER_HINT = "--recover reads this, and changes no file."
 _NAMESPACE_END = "\x01"
 _HANDLERS = [
     f"{event}Handler"
-    for event in ("StartElement", "EndElement", "CharacterData", "StartNamespaceDecl", "EndNamespaceDecl", "Comment", "ProcessingInstruction")
+    for event in (
+        "StartElement",
+        "EndElement",
+        "CharacterData",
+        "StartNamespaceDecl",
+        "EndNamespaceDecl",
+        "Comment",
+        "ProcessingInstruction",
+    )
 ]
 _CODES = expat.errors.codes
 _CUT_SHORT = {

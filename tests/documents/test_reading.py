@@ -8,27 +8,8 @@ import threading
 import pytest
 
 from sparql2xq.documents import limits
-from sparql2xq.documents.discovery import find_documents
-from sparql2xq.documents.encodings import CHUNK_SIZE
-from sparql2xq.documents.options import ReadOptions
-from sparql2xq.documents.reader import Reader
-from sparql2xq.documents.scanning import check, new_parser, scan
 from sparql2xq.errors import DocumentError
-from tests.support.reading import store_of, text_of, write
-
-
-def by_saxon(path, **options):
-    return text_of(store_of(path, **options), "$collection?documents ! (//@* ! ('[' || . || ']'), string())")
-
-
-def by_expat(path, **options):
-    document = Reader(ReadOptions(**options)).open(find_documents([path])[0])
-    check(document)
-    parser, attributes, text = new_parser(), [], []
-    parser.StartElementHandler = lambda name, found: attributes.extend(f"[{value}]" for value in found.values())
-    parser.CharacterDataHandler = text.append
-    scan(document, parser)
-    return "".join(attributes + text)
+from tests.support.reading import LARGE, by_expat, by_saxon, write
 
 
 @pytest.fixture(params=[by_saxon, by_expat])
@@ -36,7 +17,7 @@ def engine(request):
     return request.param
 
 
-@pytest.fixture(params=["", "<!--" + " " * 2 * CHUNK_SIZE + "-->"], ids=["small", "large"])
+@pytest.fixture(params=["", LARGE], ids=["small", "large"])
 def read(request, engine, tmp_path):
     """The attribute values and the text of a document."""
 

@@ -1,9 +1,15 @@
 """Writing documents, and seeing what the store makes of them."""
 
 from sparql2xq.documents.discovery import find_documents
+from sparql2xq.documents.encodings import CHUNK_SIZE
 from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.reader import Reader
+from sparql2xq.documents.scanning import check, new_parser, scan
 from sparql2xq.stores.saxon import SaxonStore
 from sparql2xq.xquery.program import Program
+
+LARGE = "<!--" + " " * 2 * CHUNK_SIZE + "-->"
+"""A document with this in it is read in pieces."""
 
 _PROLOG = """
 declare namespace output = "http://www.w3.org/2010/xslt-xquery-serialization";
@@ -32,3 +38,17 @@ def text_of(store, body="$collection?documents ! string()", **indexes):
 
 def store_of(*paths, check=None, **options):
     return SaxonStore(find_documents(paths), ReadOptions(**options), check)
+
+
+def by_saxon(path, **options):
+    return text_of(store_of(path, **options), "$collection?documents ! (//@* ! ('[' || . || ']'), string())")
+
+
+def by_expat(path, **options):
+    document = Reader(ReadOptions(**options)).open(find_documents([path])[0])
+    check(document)
+    parser, attributes, text = new_parser(), [], []
+    parser.StartElementHandler = lambda name, found: attributes.extend(f"[{value}]" for value in found.values())
+    parser.CharacterDataHandler = text.append
+    scan(document, parser)
+    return "".join(attributes + text)
