@@ -5,12 +5,15 @@ from __future__ import annotations
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
 from sparql2xq.documents.charsets import codec_of, has_one_byte_each, shown
+from sparql2xq.documents.compression import GZIP_MAGIC as GZIP_MAGIC
 from sparql2xq.documents.compression import open_content
+from sparql2xq.documents.compression import open_raw as open_raw
 from sparql2xq.documents.notices import Note, Notice
 from sparql2xq.errors import DocumentError
 
@@ -118,6 +121,10 @@ def _undecodable(error: UnicodeDecodeError, encoding: str, name: str, line: int)
 
 def count_line_ends(text: str) -> int:
     return text.count("\n") + (text.count("\r") - text.count("\r\n") if "\r" in text else 0)
+
+
+def open_bytes(location: Path | str) -> AbstractContextManager[BinaryIO]:
+    return open_content(location, str(location))
 
 
 def detect_encoding(head: bytes, label: str | None = None) -> tuple[str, int]:

@@ -7,6 +7,7 @@ one text from its includes or from the several documents in its file.
 from __future__ import annotations
 
 import os
+import warnings
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -26,7 +27,7 @@ from sparql2xq.documents.prolog import Prolog, read_prolog
 from sparql2xq.documents.rewriting import Event, Kind, Place, events_of, written
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.subset import Subset
-from sparql2xq.errors import DocumentError
+from sparql2xq.errors import DocumentError, Sparql2xqWarning
 
 if TYPE_CHECKING:
     from sparql2xq.documents.catalog import Catalog
@@ -178,14 +179,16 @@ def _joined(events: Iterator[Event]) -> Iterator[Event]:
     yield Event(Kind.END, root)
 
 
-def reviewed(sources: Sequence[Source], options: ReadOptions) -> tuple[list[Source], list[str]]:
-    """For those who read documents only once: the sources that no other includes, and the warnings about all."""
+def reviewed(sources: Sequence[Source], options: ReadOptions) -> list[Source]:
+    """For those who keep no documents: issue the warnings about them, and leave out those that others include."""
     reader, each = Reader(options), []
     for source in sources:
         with suppress(DocumentError):  # The caller meets it too.
             each.append((source, reader.account_of(reader.open(source))))
     accounts = Accounts(each)
-    return [source for source in sources if source not in accounts.included], accounts.warnings
+    for message in accounts.warnings:
+        warnings.warn(message, Sparql2xqWarning, stacklevel=2)
+    return [source for source in sources if source not in accounts.included]
 
 
 def with_progress(sources: Sequence[Source], options: ReadOptions) -> Iterator[Source]:

@@ -50,11 +50,15 @@ class Holdings(Generic[Tree]):
         return [entry for entry in entries if entry.source not in included] if included else entries
 
     @property
-    def warnings(self) -> list[str]:
-        accounts = self._accounts()
+    def problems(self) -> list[str]:
+        """Those of the warnings that tell of faults and misfits."""
+        included = self._accounts().included
         faults = [_fault_warning(entry.fault, entry) for entry in self._entries if entry.fault]
-        misfits = [misfit for misfit in self._misfits() if misfit.source not in accounts.included]
-        return faults + self._root_check.warnings(misfits) + accounts.warnings
+        return faults + self._root_check.warnings([each for each in self._misfits() if each.source not in included])
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.problems + self._accounts().warnings
 
     def load(self, sources: Sequence[Source]) -> None:
         """The first reading, at which a bad file is an error unless the options say otherwise."""

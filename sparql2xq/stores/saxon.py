@@ -58,7 +58,7 @@ class SaxonStore:
         self.size = 0
         """Of their files, in bytes."""
         self.warnings: list[str] = []
-        """About the files that are left out or out of date at present."""
+        """About the files as they are at present."""
         self._variables: dict[str, XdmValue] | None = None
         self._indexes: IndexCache[XdmValue] = IndexCache(0)
         with LOCK:
@@ -71,6 +71,10 @@ class SaxonStore:
     @property
     def document_iris(self) -> list[str]:
         return [source.iri for source in self.sources]
+
+    @property
+    def problems(self) -> list[str]:
+        return self._holdings.problems
 
     def run(self, program: Program) -> Output:
         with LOCK:
