@@ -29,7 +29,8 @@ def host(tmp_path):
 
 
 def outline(store):
-    return text_of(store, "$collection?documents//(* ! ('{' || namespace-uri() || '}' || local-name()), text())")
+    name = "'{' || namespace-uri() || '}' || local-name()"
+    return text_of(store, f"$collection?documents//(* | text()) ! (if (self::*) then {name} else string())")
 
 
 @pytest.mark.parametrize(
