@@ -14,6 +14,7 @@ from sparql2xq.compiler.view.present import Present
 from sparql2xq.compiler.view.sources import Sources
 from sparql2xq.engines.engine import Request
 from sparql2xq.errors import StoreError
+from sparql2xq.mapping.envelopes import with_envelopes
 from sparql2xq.sharding.fresh_values import at_one_time
 from sparql2xq.sharding.inventory import Inventory, as_shard
 from sparql2xq.sharding.links import model_for
@@ -47,7 +48,8 @@ class Planner:
 
     def __init__(self, compiler: Compiler, inventory: Inventory) -> None:
         self._compiler = compiler
-        self._model = compiler.sources.layout.model
+        roots = (finding.root.name for finding in inventory.usable if finding.root)
+        self._model = with_envelopes(compiler.sources.layout.model, roots)
         self._inventory = inventory
         self._reaches: dict[bool, Reach] = {}
         self._models: dict[tuple[bool | None, View], bytes] = {}

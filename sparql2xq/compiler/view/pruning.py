@@ -8,6 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from sparql2xq.compiler.view.layout import Layout, Trust
 from sparql2xq.compiler.view.survey import NO_NAME, Survey
+from sparql2xq.mapping.envelopes import with_envelopes
 from sparql2xq.mapping.model import (
     DOCUMENT,
     SAME_DOCUMENT,
@@ -30,6 +31,8 @@ _MOST_NAMES_FOR_A_WILDCARD = 100
 
 
 def pruned_layout(whole: Layout, survey: Survey) -> Layout:
+    if whole.model.places[DOCUMENT].shared and (model := with_envelopes(whole.model, survey.roots)) is not whole.model:
+        whole = Layout(model, whole.trust)
     pruner = _Pruner(whole.model, survey)
     if whole.disjoint and not _is_simple(whole):
         return Layout(*pruner.follow_documents(), survey)

@@ -12,7 +12,7 @@ from sparql2xq.compiler.kinds import ANY_IRI, Kinds, union_of
 from sparql2xq.compiler.view.layout import Arc, Layout, Trust
 from sparql2xq.compiler.view.value_kinds import node_kinds, place_kinds, target_kinds, value_kinds
 from sparql2xq.mapping.model import Assertion, Constant, Link, OwnName, Value, XsiType
-from sparql2xq.mapping.names import Name, NameTest, is_ncname, vocabulary_of
+from sparql2xq.mapping.names import Name, NameTest, is_ncname, namespaces_of, vocabulary_of
 from sparql2xq.terms import RDF_TYPE, Iri
 
 _MOST_TYPES = 50
@@ -101,11 +101,7 @@ class Sources:
 
     def _names_giving(self, iri: str, test: NameTest, own: OwnName) -> Iterator[Name]:
         vocabulary = iri[: max(iri.rfind("#"), iri.rfind("/")) + 1]
-        names = [
-            Name(namespace, iri.removeprefix(vocabulary))
-            for namespace in (vocabulary, vocabulary[:-1])
-            if namespace and vocabulary_of(namespace) == vocabulary
-        ]
+        names = [Name(namespace, iri.removeprefix(vocabulary)) for namespace in namespaces_of(vocabulary)]
         for start in dict.fromkeys((vocabulary, own.vocabulary, self.layout.model.default_vocabulary)):
             if start and iri.startswith(start):
                 names.append(Name("", iri.removeprefix(start)))
