@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
@@ -24,6 +26,7 @@ from sparql2xq.errors import DocumentError
 
 _COST_OF_AN_EVENT, _COST_OF_AN_INCLUDE = 20, 500
 _KEPT_TREES = 16
+_HREF = re.compile(r"""include\s[^<>]*?href\s*=\s*["']([^"'<>]+)""")
 _OUTSIDE = "is outside the data's folders"
 
 _Way = tuple[tuple[Path, str | None], ...]
@@ -72,6 +75,20 @@ def with_includes(host: Document, open_document: Callable[[Source], Document]) -
         yield event
     if roots != 1:
         raise DocumentError("an include in place of the root must give one element", host.source.name)
+
+
+def with_likely_includes(sources: Sequence[Source]) -> list[Source]:
+    """With the files that they seem to include. This is a quick search, to estimate the size of the data."""
+    found = list(sources)
+    known = {source.path.resolve() for source in found}
+    for source in found:
+        with suppress(DocumentError):
+            for chunk in decoded_chunks(source.path, source.name) if source.folder else ():
+                for path in (local_file(href, source.path.parent) for href in _HREF.findall(chunk)):
+                    if path and path not in known and any(map(path.is_relative_to, source.data_folders)):
+                        known.add(path)
+                        found += [replace(source, path=path)] if os.path.isfile(path) else []
+    return found
 
 
 class _Inclusion:
