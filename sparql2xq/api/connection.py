@@ -11,6 +11,7 @@ from sparql2xq.api.desk import Question, Recipe
 from sparql2xq.api.mapping import Mapping
 from sparql2xq.api.queries import Bindings, bound_terms, issue
 from sparql2xq.api.session import Session
+from sparql2xq.documents.discovery import PASSED_OVER
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.engines.memory import usable_cores
 from sparql2xq.engines.opening import Data, Limits
@@ -51,8 +52,9 @@ class Connection:
 
     def refresh(self) -> bool:
         """Read the files that were changed or added, forget those that are gone, and tell whether there were any."""
+        said = [each for each in self._session.warnings if each.startswith(PASSED_OVER)]
         changed = self._session.refresh()
-        issue(self._session.warnings, 1)
+        issue((each for each in self._session.warnings if each not in said), 1)
         return changed
 
     def close(self) -> None:

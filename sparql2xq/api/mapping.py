@@ -93,8 +93,9 @@ class Mapping:
         reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress, xinclude, recover)
         data = Data(listed(paths, "data"), None, reading)
         skipped: list[DocumentError] = []
-        model = data.infer(strings, namespace, skipped.append)
-        issue(map(fault_warning, skipped), 1)
+        notes: list[str] = []
+        model = data.infer(strings, namespace, skipped.append, notes.extend)
+        issue([*notes, *map(fault_warning, skipped)], 1)
         return cls(model)
 
     @classmethod

@@ -10,6 +10,7 @@ from sparql2xq.cli.console import Console
 from sparql2xq.cli.inputs import open_data
 from sparql2xq.cli.output import Destination, write
 from sparql2xq.cli.process import interruptible
+from sparql2xq.mapping.seals import sealing
 
 if TYPE_CHECKING:
     from sparql2xq import Connection, Mapping, Result
@@ -22,4 +23,6 @@ def write_answer(
         with interruptible(connection):
             result = ask(connection)
         # Here Ctrl-C must unwind as usual, so that a half-written file is removed.
-        write(result.stream(to.format), to.file)
+        pieces = result.stream(to.format)
+        # Only this seal tells our RDF/XML from a user's own, when it is later found among the data.
+        write(sealing(pieces) if to.format == "xml" and result.type in ("CONSTRUCT", "DESCRIBE") else pieces, to.file)

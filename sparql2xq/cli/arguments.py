@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from sparql2xq.cli import values
 
 MAPPING_USAGE = "[--schema XSD] [--mapping FILE]"
-FILES_HELP = "XML files (also .gz), folders or glob patterns; - is standard input"
+FILES_HELP = "XML files (also compressed), folders, archives or glob patterns; - is standard input"
 
 _SHARED_OPTIONS = (
     "schema",

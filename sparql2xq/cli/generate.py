@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from argparse import ArgumentParser, Namespace
+from io import BytesIO
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,9 +12,9 @@ from typing import TYPE_CHECKING
 from sparql2xq.cli import arguments, inputs, values
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
-from sparql2xq.cli.output import refuse_replacing_input
+from sparql2xq.cli.output import note_named_inputs
 from sparql2xq.errors import SchemaError
-from sparql2xq.files import whole_file
+from sparql2xq.files import replacing, whole_file
 from sparql2xq.mapping.locations import MAPPING_FILE, companion_path, mapping_file, ontology_path
 
 if TYPE_CHECKING:
@@ -25,7 +26,8 @@ def _add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--infer", action="store_true", help="infer the mapping from XML files, folders or patterns")
     arguments.add_mapping_arguments(parser, can_reason=False)
     add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", required=True, metavar="DIR", help="the folder, which is made if need be; or a file NAME.xml")
+    target_help = "the folder, which is made if need be; or a file NAME.xml"
+    add("-o", "--output", dest="target", required=True, metavar="DIR", help=target_help)
     formats = "turtle (the default), or xml for RDF/XML"
     add("--ontology-format", type=values.ontology_format, default="turtle", metavar="FORMAT", help=formats)
     add("--path-sets", action="store_true", help="also write path-sets.xml, with the XPaths of each class and property")
@@ -43,12 +45,12 @@ def _run(options: Namespace, console: Console) -> Exit:
         options.data = options.sources
     else:
         options.data, options.schema = [], [*options.sources, *options.schema]
-    target = _target(options.output)
+    target = _target(options.target)
     path_sets = [companion_path(target, "path-sets.xml")] if options.path_sets else []
-    for path in (target, ontology_path(target, options.ontology_format), *path_sets):
-        refuse_replacing_input(path, options)
-    model = _mapping(options, console)._model
-    contents = mapping_contents(model, target, options.ontology_format)
+    with replacing([target, ontology_path(target, options.ontology_format), *path_sets]):
+        note_named_inputs(options)
+        model = _mapping(options, console)._model
+        contents = mapping_contents(model, target, options.ontology_format)
     _write(contents | {path: path_sets_text(model, path) for path in path_sets}, console)
     return Exit.SUCCESS
 
@@ -84,7 +86,7 @@ def _write(contents: dict[Path, bytes], console: Console) -> None:
 
     earlier = {path: read_bytes(path) for path in contents if os.path.isfile(path)}
     for path, content in earlier.items():
-        if content and not is_sealed(content):
+        if content and not is_sealed(BytesIO(content)):
             console.warn(f"{path} was written or edited by hand, and is kept as {_back_up(path, content)}")
     write_files(contents)
     console.note(", ".join(f"{'replaced' if path in earlier else 'wrote'} {path}" for path in contents))

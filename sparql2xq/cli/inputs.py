@@ -11,7 +11,7 @@ import sparql2xq
 from sparql2xq.cli.command import UsageError
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.process import ended_by_interrupt
-from sparql2xq.documents.discovery import find_documents
+from sparql2xq.documents.discovery import Search, Source, find_documents
 from sparql2xq.documents.fit import schema_hint
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.stores.store import address_among
@@ -28,6 +28,13 @@ def load_mapping(options: Namespace, console: Console) -> Mapping:
 def read_options(options: Namespace, console: Console) -> ReadOptions:
     catalog = None if options.catalog is None else Path(options.catalog)
     return ReadOptions(catalog, options.skip_invalid, console.progress, options.xinclude, options.recover)
+
+
+def find_data(options: Namespace, console: Console) -> list[Source]:
+    search = Search(options.data)
+    for note in search.notes:
+        console.warn(note)
+    return search.sources
 
 
 def is_database(data: Sequence[str]) -> bool:
@@ -83,7 +90,7 @@ def mention_schemas(data: Sequence[str], console: Console) -> None:
     """Before inferring, point to a schema that the user may have meant to use."""
     if is_database(data):
         return
-    sources = find_documents(data)
+    sources = [source for source in find_documents(data) if not source.archive]
     if schema := next((each.name for each in sources if each.named and each.name.lower().endswith(".xsd")), None):
         console.note(f"{schema} is read as data. To use it as the schema, put --schema before it")
     elif hint := schema_hint(sources):

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from sparql2xq.cli.arguments import FILES_HELP, add_reading_arguments
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, counted
-from sparql2xq.cli.inputs import is_database, read_options
+from sparql2xq.cli.inputs import find_data, is_database, read_options
 from sparql2xq.errors import DocumentError, fault_warning
 
 
@@ -26,6 +26,7 @@ def _run(options: Namespace, console: Console) -> Exit:
 
     if is_database(options.data):
         raise UsageError("DATA must be files; the database goes after --into")
+    find_data(options, console)
     count = load(options.data, options.into, read_options(options, console), skipped)
     console.note(f"imported {counted(count, 'document')}")
     return Exit.SUCCESS

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from sparql2xq.cli.command import UsageError
 from sparql2xq.cli.console import Console, is_terminal
-from sparql2xq.errors import Sparql2xqError
-from sparql2xq.files import whole_file
-from sparql2xq.mapping.locations import MAPPING_FILE
+from sparql2xq.documents.discovery import find_documents
+from sparql2xq.errors import DocumentError, Sparql2xqError
+from sparql2xq.files import note_read, whole_file
 from sparql2xq.results.formats import Shape, find_format, formats_for, usual_name
 
 _INPUT_OPTIONS = ("data", "schema", "mapping", "file", "ontology", "rules", "catalog")
@@ -47,20 +46,19 @@ def output_file(options: Namespace) -> Path | None:
         path.parent.stat()
     except OSError as error:
         raise Sparql2xqError(f"cannot be written: {error.strerror}", str(path)) from error
-    refuse_replacing_input(path, options)
+    if path.is_file():
+        note_named_inputs(options)
     return path
 
 
-def refuse_replacing_input(path: Path, options: Namespace) -> None:
-    if os.path.isfile(path) and any(os.path.exists(each) and path.samefile(each) for each in _named_inputs(options)):
-        raise UsageError(f"-o would replace {path}, which this command reads")
-
-
-def _named_inputs(options: Namespace) -> list[str]:
-    given = (getattr(options, name, None) or [] for name in _INPUT_OPTIONS)
-    paths = [path for each in given for path in ([each] if isinstance(each, str) else each)]
-    # `--mapping` may name the folder that `generate` wrote.
-    return paths + [os.path.join(folder, MAPPING_FILE) for folder in options.mapping]
+def note_named_inputs(options: Namespace) -> None:
+    """Now, although some of them would be read only much later, or not at all."""
+    for name in _INPUT_OPTIONS:
+        given = getattr(options, name, None) or []
+        for path in [given] if isinstance(given, str) else given:
+            note_read(0 if path == "-" else path)
+    with suppress(DocumentError):  # It is reported in its turn.
+        find_documents([each for each in options.data if each != "-"])
 
 
 def destination(options: Namespace, shape: Shape, console: Console, when_piped: str | None = None) -> Destination:

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote, unquote, urljoin, urlsplit
 
-from sparql2xq.errors import SchemaError
+from sparql2xq.errors import SchemaError, Sparql2xqWarning, located
+from sparql2xq.files import note_read
 
 if TYPE_CHECKING:
     from lxml.etree import _Element
 
 _CATALOG = "{urn:oasis:names:tc:entity:xmlns:xml:catalog}"
 _XML_BASE = "{http://www.w3.org/XML/1998/namespace}base"
+_PUBLIC_URN = "urn:publicid:"
+_URN_SPELLINGS = {"+": " ", ":": "//", ";": "::"} | {f"%{ord(each):02X}": each for each in "+:/;'?#%"}
 
 # For each element: how it matches, the attribute to match, and the attribute that holds the answer.
 _ENTRY_FORMS = {
@@ -39,6 +44,7 @@ class _Entry:
     kind: str
     key: str
     target: str
+    prefers_public: bool
 
 
 @dataclass(frozen=True)
@@ -55,8 +61,8 @@ class Catalog:
         while pending:
             file = pending.pop()
             if file.resolve() not in entries:
-                found = entries[file.resolve()] = _read(file)
-                # The standard has a resolver pass over a further catalog that is not there.
+                found = entries[file.resolve()] = _read_further(file) if entries else _read(file)
+                # The standard has a resolver pass over a further catalog that is not there, or is broken.
                 pending += [further for entry in found if (further := _further_catalog(entry))]
         return cls(entries)
 
@@ -66,43 +72,70 @@ class Catalog:
 
     def resolve(self, location: str | None, public_id: str | None = None) -> Path | None:
         """The local file that the catalog gives, whether or not it exists."""
+        # A namespace is looked up as both, and is no system identifier that `prefer` could favour.
+        is_system = bool(location) and location != public_id
+        if location and location.lower().startswith(_PUBLIC_URN):
+            location, public_id, is_system = None, public_id or location, False
         location = _escaped(location) if location else None
-        public_id = " ".join(public_id.split()) if public_id else None
-        return next(filter(None, map(local_path, self._answers(self.files[0], location, public_id, set()))), None)
+        public_id = _public_id(public_id) if public_id else None
+        answers = self._answers(self.files[0], location, public_id, is_system, set())
+        return next(filter(None, map(local_path, takewhile(bool, answers))), None)
 
-    def _answers(self, file: Path, location: str | None, public_id: str | None, seen: set[Path]) -> Iterator[str]:
-        """All that matches, in the standard's order of precedence."""
-        seen.add(file)
+    def _answers(
+        self, file: Path | None, location: str | None, public_id: str | None, is_system: bool, seen: set[object]
+    ) -> Iterator[str]:
+        """All that matches, in the standard's order of precedence. An empty text ends the search."""
+        if file is None or file not in self.entries or (file, location, public_id) in seen:
+            return
+        seen.add((file, location, public_id))
         entries = sorted(self.entries[file], key=lambda entry: -len(entry.key))
 
         def of(kind: str) -> Iterator[_Entry]:
-            return (entry for entry in entries if entry.kind == kind)
+            is_passed_over = is_system and kind.endswith("public")
+            return (each for each in entries if each.kind == kind and (each.prefers_public or not is_passed_over))
 
-        further: list[_Entry] = []
+        def delegated(kind: str, location: str | None, public_id: str | None) -> Iterator[str]:
+            """Only those catalogs are asked, and only for that one identifier."""
+            if delegates := [each for each in of(kind) if (location or public_id or "").startswith(each.key)]:
+                for each in delegates:
+                    yield from takewhile(bool, self._answers(_further_catalog(each), location, public_id, False, seen))
+                yield ""
+
         if location:
             yield from (e.target for e in of("exact") if e.key == location)
             yield from (e.target + location[len(e.key) :] for e in of("prefix") if location.startswith(e.key))
             yield from (e.target for e in of("suffix") if location.endswith(e.key))
-            further += [e for e in of("delegate") if location.startswith(e.key)]
+            yield from delegated("delegate", location, None)
         if public_id:
             yield from (e.target for e in of("public") if e.key == public_id)
-            further += [e for e in of("delegate-public") if public_id.startswith(e.key)]
-        for entry in [*further, *of("next")]:
-            path = _further_catalog(entry)
-            if path in self.entries and path not in seen:
-                yield from self._answers(path, location, public_id, seen)
+            yield from delegated("delegate-public", None, public_id)
+        for entry in of("next"):
+            yield from self._answers(_further_catalog(entry), location, public_id, is_system, seen)
 
 
 def local_path(uri: str) -> Path | None:
-    """The file that a `file:` URI names on this machine."""
+    """The file that a `file:` URI names on this machine, or on Windows on another's share."""
     try:
         parts = urlsplit(uri)
     except ValueError:
         return None
-    if parts.scheme != "file" or parts.netloc not in ("", "localhost"):
+    host = "" if parts.netloc.lower() == "localhost" else parts.netloc
+    if parts.scheme != "file" or (host and os.name != "nt"):
         return None
     path = os.fsdecode(unquote(parts.path, errors="surrogateescape").encode(errors="surrogateescape"))
-    return Path(path[1:] if re.match(r"/[A-Za-z]:/", path) and os.name == "nt" else path)
+    return Path(_windows_path(host, path) if os.name == "nt" else path)
+
+
+def _windows_path(host: str, path: str) -> str:
+    """RFC 8089 lists the spellings: a drive may stand as the host or have a bar, and a server may start the path."""
+    whole = f"//{host}{path}" if host else re.sub("^//+", "//", path)
+    return re.sub(r"^/*([A-Za-z])[:|](?=[/\\]|$)", r"\1:", whole)
+
+
+def _public_id(text: str) -> str:
+    if text.lower().startswith(_PUBLIC_URN):
+        text = re.sub("%..|.", lambda found: _URN_SPELLINGS.get(found[0].upper(), found[0]), text[len(_PUBLIC_URN) :])
+    return " ".join(text.split())
 
 
 def _further_catalog(entry: _Entry) -> Path | None:
@@ -114,9 +147,19 @@ def _escaped(uri: str) -> str:
     return quote(uri.strip(), safe="!#$%&'()*+,/:;=?@[]~", errors="surrogateescape")
 
 
+def _read_further(path: Path) -> tuple[_Entry, ...]:
+    try:
+        return _read(path)
+    except SchemaError as error:
+        message = located(f"{error.cause}; it is passed over", error.source, error.line)
+        warnings.warn(message, Sparql2xqWarning, stacklevel=1)
+        return ()
+
+
 def _read(path: Path) -> tuple[_Entry, ...]:
     from lxml import etree
 
+    note_read(path)
     parser = etree.XMLParser(resolve_entities="internal", no_network=True, load_dtd=False)  # type: ignore[arg-type]
     try:
         # Blank lines before the declaration move behind it, which keeps the line numbers.
@@ -129,23 +172,25 @@ def _read(path: Path) -> tuple[_Entry, ...]:
     if root.tag != _CATALOG + "catalog":
         hint = f'Its root must be <catalog xmlns="{_CATALOG[1:-1]}">.'
         raise SchemaError("this is not an OASIS XML catalog", str(path), hint=hint)
-    return tuple(_entries(root, path.resolve().as_uri(), path))
+    return tuple(_entries(root, path.resolve().as_uri(), path, True))
 
 
-def _entries(group: _Element, base: str, path: Path) -> Iterator[_Entry]:
+def _entries(group: _Element, base: str, path: Path, prefers_public: bool) -> Iterator[_Entry]:
+    prefers_public = {"public": True, "system": False}.get(group.get("prefer", ""), prefers_public)
     base = urljoin(base, group.get(_XML_BASE, ""))
     for element in group.iterchildren(_CATALOG + "*"):
         name = element.tag.removeprefix(_CATALOG)
         if name == "group":
-            yield from _entries(element, base, path)
+            yield from _entries(element, base, path, prefers_public)
         elif name in _ENTRY_FORMS:
             kind, key_attribute, target_attribute = _ENTRY_FORMS[name]
             key = _required(element, key_attribute, path) if key_attribute else ""
             target = _escaped(_required(element, target_attribute, path))
             yield _Entry(
                 kind,
-                " ".join(key.split()) if kind.endswith("public") else _escaped(key),
+                _public_id(key) if kind.endswith("public") else _escaped(key),
                 urljoin(urljoin(base, element.get(_XML_BASE, "")), target or "."),
+                prefers_public,
             )
 
 

@@ -12,21 +12,32 @@ from urllib.parse import quote
 
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError
+from sparql2xq.files import note_read
 
-_WEB = re.compile(r"(?:https?|ftp)://", re.IGNORECASE)
-_PASSWORD = re.compile(r"([^:]*://[^:/@]*):(?![0-9]+/).*@")
+# One letter would be a drive.
+_URL = re.compile(r"(?:[A-Za-z][A-Za-z0-9+.-]+::)*[A-Za-z][A-Za-z0-9+.-]+://|(?:(?:simple|file|block)cache|zip|tar)::")
+_WEB = re.compile(r"(?:^|::)(?:https?|ftp)://", re.IGNORECASE)
+_PASSWORD = re.compile(r"(://[^:/@]*):(?!:|[0-9]+/).*@")
 _WILDCARD = re.compile(r"[*?[]")
-_XML_SUFFIXES = (".xml", ".xml.gz")
+_XML_SUFFIXES = (".xml", ".xml.gz", ".xml.bz2", ".xml.xz")
+
+
+def is_url(name: str) -> bool:
+    return bool(_URL.match(name))
 
 
 def find_remote(url: str, base: str | None) -> list[Source]:
     """A file; the files named as XML below a folder; or all the files that match a pattern."""
-    if _PASSWORD.match(url):
+    if _PASSWORD.search(url):
         hint = "A database's address starts with basex://. Give passwords through the environment."
         raise DocumentError("an address may not hold a password", _PASSWORD.sub(r"\1:...@", url, count=1), hint=hint)
-    if _WEB.match(url):
+    if _WEB.search(url):
         raise DocumentError("only local files are read", url, hint="Download the document and name its file.")
-    with _file_system(url) as (system, path):
+    # In a chain such as simplecache::zip://*.xml::s3://bucket/a.zip, the first link with a path names the documents.
+    links = url.split("::")
+    at = next((number for number, link in enumerate(links) if "://" in link), len(links) - 1)
+    before, after = "".join(f"{link}::" for link in links[:at]), "".join(f"::{link}" for link in links[at + 1 :])
+    with _file_system(url.removeprefix(before) if "cache::" in before else url) as (system, path):
         if wildcard := _WILDCARD.search(path):
             top, found = posixpath.dirname(path[: wildcard.start()]), filter(system.isfile, system.glob(path))
         elif system.isdir(path):
@@ -34,16 +45,16 @@ def find_remote(url: str, base: str | None) -> list[Source]:
         else:
             top, found = posixpath.dirname(path), filter(system.isfile, [path])
         sources = [
-            _source(system.unstrip_protocol(name), posixpath.relpath(name, top or "."), base, named=name == path)
+            _source(before + system.unstrip_protocol(name) + after, name.removeprefix(top), base, named=name == path)
             for name in sorted(found)
         ]
-    if not sources:
-        raise DocumentError("no XML document is found here", url)
+    for source in sources:
+        note_read(re.sub("^(?:file|local)://", "", source.name.rpartition("::")[2]))
     return sources
 
 
 def _source(url: str, relative: str, base: str | None, named: bool) -> Source:
-    iri = quote(url, safe=":/@") if base is None else base + quote(relative)
+    iri = quote(url, safe=":/@") if base is None else base + quote(relative.lstrip("/"))
     return Source(Path(url), iri, url, named, url=url)
 
 
@@ -64,7 +75,7 @@ def _file_system(url: str) -> Iterator[tuple[Any, str]]:
     try:
         from fsspec.core import url_to_fs  # type: ignore[import-untyped]
     except ImportError:
-        raise DocumentError("a URL is read by fsspec", url, hint="pip install 'sparql2xq[cluster]'") from None
+        raise DocumentError("a URL is read by fsspec", url, hint="Run: pip install fsspec") from None
     try:
         yield url_to_fs(url)
     except Exception as error:  # Each kind of storage has errors of its own.

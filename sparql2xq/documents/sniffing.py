@@ -4,48 +4,156 @@ from __future__ import annotations
 
 import os
 import re
-import zlib
+from contextlib import suppress
+from enum import Enum
+from functools import lru_cache
 from pathlib import Path
+from typing import BinaryIO, TypeAlias
 
-from sparql2xq.documents.encodings import detect_encoding, open_bytes
+from sparql2xq.documents.compression import ARCHIVES, MAX_RATIO, decompressed, format_of, open_raw
+from sparql2xq.documents.encodings import detect_encoding
+from sparql2xq.errors import DocumentError
+from sparql2xq.mapping.seals import SEAL_START, is_sealed
 
+
+class Kind(Enum):
+    """A search takes the first, and says nothing of the second. The values are what its note calls the others."""
+
+    XML = "XML"
+    OTHER = "other"
+    ARCHIVE = "archive"
+    BACKUP = "backup or lock file"
+    TEXT = "text that is not XML"
+    HTML = "HTML"
+    ANSWER = "earlier answer"
+    UNREADABLE = "unreadable"
+    LINK = "link in an archive"
+    REPLACED = "earlier member of that name"
+
+
+Verdict: TypeAlias = tuple[Kind, DocumentError | None]
+
+_COMPRESSED = re.compile(r"\.(?:gz|bz2|xz|lzma)\Z")
+_BACKUP = re.compile(
+    r"(?:~|#|\.(?:bak\d*|backup|bkp|orig|old|save|swp|tmp|part|crdownload|dpkg-\w+|rpm(?:save|new|orig)))\Z|\A~\$"
+)
+_XML_SUFFIXES = (".xml", ".xhtml")
 _DTD_SUFFIXES = (".dtd", ".ent")
+_TEXT_SUFFIXES = (".txt", ".text", ".rst", ".org")
 # These may start with something like a tag. They count as XML only if they declare it.
 _LOOKALIKE_SUFFIXES = (".htm", ".html", ".markdown", ".md", ".n3", ".nq", ".nt", ".php", ".trig", ".ttl", ".vue")
-_HEAD_SIZES = (1 << 12, 1 << 20)
+_READ_AHEAD = 1 << 17
+"""A decompressor may have taken this many bytes that it has not yet unpacked."""
+_SMALL_HEAD, _LARGE_HEAD = 1 << 12, 1 << 20
 _BEFORE_MARKUP = re.compile(r"(?:\s++|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
 _DECLARATION = re.compile(r"\s*<\?xml\s")
 _DTD = re.compile(r"<!(?:ELEMENT|ATTLIST|ENTITY|NOTATION|\[)|%")
 _HTML = re.compile(r"<!DOCTYPE\s+html|<html(?![^>]*xmlns)[\s>]", re.IGNORECASE)
-_DOCUMENT = re.compile(r"<!DOCTYPE\s|<[^\W\d][\w.:\u00b7-]*(?:\s|/?>)")
+_XHTML = re.compile(r"(?:<!DOCTYPE[^>]*>\s*)?<html\s[^>]*xmlns", re.IGNORECASE)
+_DOCUMENT = re.compile(r"<!DOCTYPE\s|<([^\W\d][\w.:\u00b7-]*)(?:\s|/?>)")
+_TAG_THEN_TEXT = re.compile(r"<(?![^>]*xmlns)[^>]*>\s*[^<\s\0\x1a]")
+# Other programs indent their results, or leave out every line break.
+_OUR_RESULTS = re.compile(
+    rb'<\?xml version="1\.0" encoding="UTF-8"\?>\r?\n<sparql xmlns="http://www\.w3\.org/2005/sparql-results#">\r?\n'
+    rb'<head(?:/>\r?\n<boolean>\w+</boolean>\r?\n</sparql>\s*\Z|>(?:<variable name="[^"]*"/>)*</head>\r?\n<results>\r?\n'
+    rb"(?:<result>|</results>))"
+)
 
 
-def holds_xml(path: str) -> bool:
-    """True also of a file that cannot be told or is broken but named as XML, so that reading it reports the fault."""
-    name = path.lower().removesuffix(".gz")
-    if not os.path.isfile(path):
-        return name.endswith(".xml") and not os.path.exists(path)
-    if name.endswith((".xml", *_DTD_SUFFIXES)):
-        return name.endswith(".xml")
+def is_backup(path: str) -> bool:
+    return bool(_BACKUP.search(_COMPRESSED.sub("", os.path.basename(path).lower())))
+
+
+def sniff(location: Path | str, name: str) -> Verdict:
+    """What the file holds, and why it cannot be read. One that is named as XML counts as such even if it is broken."""
+    name = _COMPRESSED.sub("", name.lower())
     try:
-        declared, markup = _first_markup(path)
-    except (LookupError, PermissionError):
-        return True
-    except (OSError, EOFError, zlib.error):
-        return False
+        with open_raw(location) as raw:
+            head = raw.read(_SMALL_HEAD)
+            raw.seek(0)
+            if isinstance(location, Path) and (format_of(raw) or _ends_with_seal(raw, head)):
+                status = os.fstat(raw.fileno())
+                return _remembered(location, name, (status.st_ino, status.st_ctime_ns, status.st_mtime_ns, hash(head)))
+            if not head and _is_standard_output(raw):
+                return Kind.ANSWER, None
+            return _verdict(raw, name)
+    except PermissionError:
+        return Kind.XML, None
+    except OSError:
+        return Kind.XML if name.endswith(_XML_SUFFIXES) else Kind.OTHER, None
+
+
+def _ends_with_seal(raw: BinaryIO, head: bytes) -> bool:
+    if len(head) == _SMALL_HEAD:
+        raw.seek(-64, os.SEEK_END)
+        head = raw.read()
+        raw.seek(0)
+    return SEAL_START in head[-64:]
+
+
+def _is_standard_output(raw: BinaryIO) -> bool:
+    """As after `> folder/answer.xml`."""
+    with suppress(OSError, ValueError):
+        return bool(os.fstat(1).st_ino) and os.path.sameopenfile(raw.fileno(), 1)
+    return False
+
+
+@lru_cache(maxsize=1 << 16)
+def _remembered(path: Path, name: str, _version: object) -> Verdict:
+    """These take long to tell, and each refresh asks again."""
+    with path.open("rb") as raw:
+        kind, fault = _verdict(raw, name)
+        raw.seek(0)
+        if kind is Kind.XML and not format_of(raw) and is_sealed(raw):
+            raw.seek(0)
+            return Kind.ANSWER if b"\n<rdf:RDF" in raw.read(64) else Kind.OTHER, None
+        return kind, fault
+
+
+def _verdict(raw: BinaryIO, name: str) -> Verdict:
+    kind = Kind.XML if name.endswith(_XML_SUFFIXES) else Kind.UNREADABLE
+    try:
+        stream = decompressed(raw, name)
+        kind = Kind.ARCHIVE if format_of(stream) in ARCHIVES else _kind_of_text(stream, name)
+        # A bomb is found out much sooner here than by parsing it.
+        while kind is Kind.XML and stream is not raw and stream.read(_LARGE_HEAD):
+            if stream.tell() < MAX_RATIO * (raw.tell() - _READ_AHEAD):
+                break
+    except DocumentError as error:
+        return kind, DocumentError(error.cause, hint=error.hint)
+    return kind, None
+
+
+def _kind_of_text(stream: BinaryIO, name: str) -> Kind:
+    head = stream.read(_SMALL_HEAD)
+    if _OUR_RESULTS.match(head):
+        return Kind.ANSWER
+    if name.endswith(_XML_SUFFIXES + _DTD_SUFFIXES):
+        return Kind.XML if name.endswith(_XML_SUFFIXES) else Kind.OTHER
+    try:
+        declared, markup = _first_markup(head)
+        if len(markup) < 256 or markup.startswith(("<!--", "<?")) or (markup[0] == "<" and not declared):
+            declared, markup = _first_markup(head := head + stream.read(_LARGE_HEAD))
+    except LookupError:
+        return Kind.XML
     if declared:
-        return not _DTD.match(markup)
-    return bool(_DOCUMENT.match(markup)) and not _HTML.match(markup) and not name.endswith(_LOOKALIKE_SUFFIXES)
+        return Kind.OTHER if _DTD.match(markup) else Kind.XML
+    if not (start := _DOCUMENT.match(markup)) or _HTML.match(markup) or name.endswith(_LOOKALIKE_SUFFIXES):
+        return Kind.HTML if _XHTML.match(markup) else Kind.OTHER
+    if start[1] and len(head) < _LARGE_HEAD and (name.endswith(_TEXT_SUFFIXES) or _TAG_THEN_TEXT.match(markup)):
+        return Kind.XML if _is_closed(markup, start[1]) else Kind.TEXT
+    return Kind.XML
 
 
-def _first_markup(path: str) -> tuple[bool, str]:
+def _first_markup(head: bytes) -> tuple[bool, str]:
     """Whether the file has an XML declaration, and the text after that and any comments."""
-    for size in _HEAD_SIZES:
-        with open_bytes(Path(path)) as stream:
-            head = stream.read(size)
-        encoding, mark = detect_encoding(head)
-        text = head[mark:].decode(encoding, "replace")
-        markup = _BEFORE_MARKUP.sub("", text, count=1)
-        if len(head) < size or (len(markup) > 256 and not markup.startswith(("<!--", "<?"))):
-            break
-    return bool(_DECLARATION.match(text)), markup
+    encoding, mark = detect_encoding(head)
+    text = head[mark:].decode(encoding, "replace")
+    return bool(_DECLARATION.match(text)), _BEFORE_MARKUP.sub("", text, count=1)
+
+
+def _is_closed(markup: str, root: str) -> bool:
+    """Whether it ends where its first element does."""
+    end = markup.rfind(f"</{root}")
+    tag, _, rest = markup[max(end, 0) :].partition(">")
+    return (end > 0 or tag.endswith("/")) and not _BEFORE_MARKUP.sub("", rest, count=1).strip("\0\x1a \r\n")

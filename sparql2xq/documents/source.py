@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sparql2xq.documents.archives import Unpacked
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +28,8 @@ class Source:
     """The real paths of the folders that the user named as data, or named files in. Includes stay within them."""
     fault: tuple[str, str | None] | None = None
     """A cause and a hint, if finding it has shown that it cannot be read."""
+    archive: Unpacked | None = field(default=None, compare=False, repr=False)
+    """If it is a member of one. This keeps its file in being."""
 
     @property
     def location(self) -> Path | str:

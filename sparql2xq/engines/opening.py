@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sparql2xq.compiler.pipeline import Compiler
-from sparql2xq.documents.discovery import find_documents
+from sparql2xq.documents.discovery import Search, find_documents
 from sparql2xq.documents.fit import RootCheck, missing_documents, root_check
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.source import Source
@@ -21,6 +21,9 @@ from sparql2xq.errors import DocumentError, Sparql2xqError
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.sparql.iris import check_base
 from sparql2xq.stores.store import address_among
+
+if TYPE_CHECKING:
+    from sparql2xq.stores.saxon import SaxonStore
 
 _SIZE = re.compile(r"\s*([0-9]+(?:\.[0-9]+)?)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
 
@@ -70,11 +73,15 @@ class Data:
         strings: bool = False,
         namespace: str | None = None,
         on_skip: Callable[[DocumentError], None] | None = None,
+        on_notes: Callable[[list[str]], None] | None = None,
     ) -> MappingModel:
         from sparql2xq.xs2owl.infer import infer
 
         if self.address is None:
-            return infer(self.find(), self.options, strings, namespace, on_skip)
+            search = Search(self.paths, self.base)
+            if on_notes:
+                on_notes(search.notes)
+            return infer(search.sources, self.options, strings, namespace, on_skip)
         from sparql2xq.stores.basex import exported
 
         with exported(self.address) as sources:
@@ -101,14 +108,25 @@ def open_engine(
             database.close()
             raise missing[0]
         return DatabaseEngine(compiler, database)
-    sources = data.find()
+    search = Search(data.paths, data.base)
+    sources = search.sources
+    finder = Finder(data.paths, data.base, sources, search.notes)
     if missing := missing_documents(model, [source.iri for source in sources]):
         raise missing[0]
     if limits.cluster is not None or not fits_in_memory(sources, limits.memory):
         from sparql2xq.sharding import ShardedEngine
 
-        return ShardedEngine(compiler, data, sources, limits)
+        return ShardedEngine(compiler, data, sources, limits, finder)
     from sparql2xq.stores.saxon import SaxonStore
 
-    store, finder = (embedded or SaxonStore)(sources, data.options, check), Finder(data.paths, data.base, sources)
-    return DirectEngine(compiler, store, lambda: store.refresh(finder.find_again()), can_fork=True)
+    return _FileEngine(compiler, (embedded or SaxonStore)(sources, data.options, check), finder)
+
+
+class _FileEngine(DirectEngine):
+    def __init__(self, compiler: Compiler, store: SaxonStore, finder: Finder) -> None:
+        super().__init__(compiler, store, lambda: store.refresh(finder.find_again()), can_fork=True)
+        self._finder = finder
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        return [*self._finder.warnings, *super().warnings]

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sparql2xq.errors import MappingError
-from sparql2xq.files import whole_file
+from sparql2xq.files import note_read, whole_file
 from sparql2xq.mapping.assembly import Assembly, Definitions
 from sparql2xq.mapping.locations import OntologyFormat, mapping_file, ontology_path
 from sparql2xq.mapping.model import MappingModel
@@ -52,6 +52,9 @@ def load_files(paths: Sequence[Path], schema: MappingModel | None, ontologies: S
     loader = _Loader(assembly, schema, lambda: [triple for read in readers.values() for triple in read()])
     for path in paths:
         loader.load(mapping_file(path))
+    for ontology in assembly.ontologies:
+        if isinstance(ontology, Path):
+            note_read(ontology)  # It is part of the mapping, although it is read only on demand.
     return Loaded(assembly.model(), loader.has_path_sets)
 
 

@@ -3,16 +3,36 @@
 from __future__ import annotations
 
 import hashlib
+from collections import deque
+from collections.abc import Iterable, Iterator
+
+SEAL_START = b"Written by sparql2xq, checksum "
+
+
+def sealing(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """XML with a declaration, or Turtle, and after its last line break a comment."""
+    digest, first = hashlib.sha256(), b""
+    for piece in pieces:
+        first = first or piece
+        digest.update(piece)
+        yield piece
+    yield (b"<!-- %s -->\n" if first.startswith(b"<?xml") else b"# %s\n") % (
+        SEAL_START + digest.hexdigest()[:16].encode()
+    )
 
 
 def sealed(content: bytes) -> bytes:
-    """XML with a declaration, or Turtle, and after its last line break a comment."""
-    comment = b"<!-- %s -->\n" if content.startswith(b"<?xml") else b"# %s\n"
-    checksum = hashlib.sha256(content).hexdigest()[:16]
-    return content + comment % f"Written by sparql2xq, checksum {checksum}".encode()
+    return b"".join(sealing([content]))
 
 
-def is_sealed(content: bytes) -> bool:
-    # A version control system may have changed the line breaks.
-    content = content.replace(b"\r\n", b"\n")
-    return sealed(content[: content.rfind(b"\n", 0, -1) + 1]) == content
+def is_sealed(lines: Iterable[bytes]) -> bool:
+    last = b""
+
+    def all_but_last() -> Iterator[bytes]:
+        nonlocal last
+        for line in lines:
+            yield last
+            # A version control system may have changed the line breaks.
+            last = line.replace(b"\r\n", b"\n")
+
+    return deque(sealing(all_but_last()), maxlen=1)[0] == last

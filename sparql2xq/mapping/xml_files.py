@@ -12,6 +12,7 @@ from typing import TypeAlias
 from lxml import etree
 
 from sparql2xq.errors import MappingError
+from sparql2xq.files import note_read
 
 Element: TypeAlias = etree._Element
 
@@ -28,6 +29,7 @@ _MARKS = {
 
 
 def read_bytes(path: Path) -> bytes:
+    note_read(path)
     try:
         return path.read_bytes()
     except OSError as error:

@@ -37,7 +37,7 @@ from sparql2xq.xquery.program import Column, Output
 class ShardedEngine:
     """Queries take turns, since each uses all workers. No document is kept: each query reads the files again."""
 
-    def __init__(self, compiler: Compiler, data: Data, sources: Sequence[Source], limits: Limits) -> None:
+    def __init__(self, compiler: Compiler, data: Data, sources: Sequence[Source], limits: Limits, finder: Finder) -> None:
         self._compiler = compiler
         self._timeout = limits.timeout
         self._progress = data.options.progress
@@ -45,7 +45,7 @@ class ShardedEngine:
         self._options = replace(data.options, skip_invalid=False, progress=None)
         if data.options.catalog:
             self._options = replace(self._options, catalog=data.options.catalog.absolute())
-        self._finder = Finder(data.paths, data.base, sources)
+        self._finder = finder
         self._lock = threading.Lock()
         self._is_closed = False
         with ExitStack() as resources:
@@ -62,7 +62,7 @@ class ShardedEngine:
 
     @property
     def warnings(self) -> Sequence[str]:
-        return self._inventory.warnings
+        return [*self._finder.warnings, *self._inventory.warnings]
 
     def answer(self, request: Request) -> Reply:
         with self._job(self._timeout) as job:

@@ -13,6 +13,7 @@ from sparql2xq.documents.sizes import unpacked_size
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
 from sparql2xq.errors import DocumentError, fault_warning
+from sparql2xq.files import note_read
 from sparql2xq.mapping.names import Name
 from sparql2xq.sharding.backend import Job
 from sparql2xq.sharding.shards import Finding, Inspector, Shard
@@ -52,6 +53,8 @@ class Inventory:
         stamps = {source.path: _stamp(source) for source in stale}
         for finding in self._inspected(stale, job):
             path = finding.source.path
+            for stamp in finding.dtd_stamps:
+                note_read(stamp.path)  # A cluster's workers do not know what is to be written here.
             was_usable = known[path].was_usable if finding.fault and path in known else not finding.fault
             known[path] = _Entry(finding, stamps[path], was_usable and self._fits(finding))
         entries = tuple(known[source.path] for source in sources)
