@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TypeAlias
 
+from sparql2xq.documents.catalog import path_named
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.sparql.iris import is_absolute
 
@@ -48,7 +49,7 @@ def _path(given: object, role: str) -> str:
     path = os.fsdecode(given)
     if _MARKUP.match(path) and not os.path.lexists(path):
         raise Sparql2xqError(f"the {role} must be named by a path, but this is XML", hint="Write it to a file.")
-    return path
+    return path_named(path)
 
 
 def check_namespace(namespace: str | None) -> None:

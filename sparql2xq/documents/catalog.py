@@ -126,6 +126,14 @@ def local_path(uri: str) -> Path | None:
     return Path(_windows_path(host, path) if os.name == "nt" else path)
 
 
+def path_named(name: str) -> str:
+    """The path for what a user has typed, which may be a `file:` URI."""
+    is_uri = name[:5].lower() == "file:" and not os.path.exists(name)
+    # These mean themselves in a name or pattern, where a URI's parser would cut it short.
+    path = local_path(name.replace("?", "%3F").replace("#", "%23")) if is_uri else None
+    return name if path is None else str(path)
+
+
 def _windows_path(host: str, path: str) -> str:
     """RFC 8089 lists the spellings: a drive may stand as the host or have a bar, and a server may start the path."""
     whole = f"//{host}{path}" if host else re.sub("^//+", "//", path)

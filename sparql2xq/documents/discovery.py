@@ -14,7 +14,7 @@ from urllib.parse import quote
 from weakref import WeakValueDictionary
 
 from sparql2xq.documents.archives import Unpacked
-from sparql2xq.documents.catalog import local_path
+from sparql2xq.documents.catalog import path_named
 from sparql2xq.documents.remote import find_remote, is_url
 from sparql2xq.documents.sniffing import Kind, is_backup, sniff
 from sparql2xq.documents.source import Source
@@ -60,7 +60,7 @@ class Search:
         self._by_file: dict[str, Source] = {}
         self._passed: dict[str, tuple[str, str]] = {}
         """By file, its name and what it is."""
-        names = [_local_name(os.fspath(path)) for path in paths]
+        names = [path_named(os.fspath(path)) for path in paths]
         self._folders = tuple(dict.fromkeys(filter(None, map(_folder_of, names))))
         for name in names:
             try:
@@ -241,13 +241,6 @@ class Search:
         path = Path(os.path.realpath(name) if has_dots else os.path.abspath(name))
         iri = path.as_uri() if self._base is None else self._base + quote(os.fsencode(relative.replace(os.sep, "/")))
         return Source(path, iri, name, named, data_folders=self._folders)
-
-
-def _local_name(name: str) -> str:
-    is_uri = name[:5].lower() == "file:" and not os.path.exists(name)
-    # These mean themselves in a name or pattern, where a URI's parser would cut it short.
-    path = local_path(name.replace("?", "%3F").replace("#", "%23")) if is_uri else None
-    return name if path is None else str(path)
 
 
 def _split_at_folder(pattern: str) -> tuple[str, list[str]]:

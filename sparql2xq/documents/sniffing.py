@@ -55,7 +55,8 @@ _TAG_THEN_TEXT = re.compile(r"<(?![^>]*xmlns)[^>]*>\s*[^<\s\0\x1a]")
 # Other programs indent their results, or leave out every line break.
 _OUR_RESULTS = re.compile(
     rb'<\?xml version="1\.0" encoding="UTF-8"\?>\r?\n<sparql xmlns="http://www\.w3\.org/2005/sparql-results#">\r?\n'
-    rb'<head(?:/>\r?\n<boolean>\w+</boolean>\r?\n</sparql>\s*\Z|>(?:<variable name="[^"]*"/>)*</head>\r?\n<results>\r?\n'
+    rb"<head(?:/>\r?\n<boolean>\w+</boolean>\r?\n</sparql>\s*\Z"
+    rb'|>(?:<variable name="[^"]*"/>)*</head>\r?\n<results>\r?\n'
     rb"(?:<result>|</results>))"
 )
 

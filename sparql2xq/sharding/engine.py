@@ -37,7 +37,9 @@ from sparql2xq.xquery.program import Column, Output
 class ShardedEngine:
     """Queries take turns, since each uses all workers. No document is kept: each query reads the files again."""
 
-    def __init__(self, compiler: Compiler, data: Data, sources: Sequence[Source], limits: Limits, finder: Finder) -> None:
+    def __init__(
+        self, compiler: Compiler, data: Data, sources: Sequence[Source], limits: Limits, finder: Finder
+    ) -> None:
         self._compiler = compiler
         self._timeout = limits.timeout
         self._progress = data.options.progress

@@ -1,7 +1,7 @@
 import pytest
 
-from sparql2xq.documents.catalog import Catalog
-from sparql2xq.errors import SchemaError
+from sparql2xq.documents.catalog import Catalog, _windows_path
+from sparql2xq.errors import SchemaError, Sparql2xqWarning
 
 
 def written(path, entries):
@@ -56,3 +56,45 @@ def test_other_files_are_refused(tmp_path):
     (tmp_path / "catalog.xml").write_text("<catalog/>")
     with pytest.raises(SchemaError, match="not an OASIS XML catalog"):
         Catalog.load(tmp_path / "catalog.xml")
+
+
+@pytest.mark.parametrize(
+    ("location", "public_id", "expected"),
+    [
+        ("a.dtd", "-//A//Shy", None),
+        (None, "-//A//Shy", "shy.dtd"),
+        ("a.dtd", "-//A//DTD b:c+", "b.dtd"),
+        ("urn:publicid:-:A:Shy", None, "shy.dtd"),
+        ("a.dtd", "URN:publicid:-:A:DTD+b%3ac%2B", "b.dtd"),
+        ("urn:publicid:-:A:Shy", "-//A//DTD b:c+", "b.dtd"),
+        ("http://delegated/known", None, "known.dtd"),
+        ("http://delegated/unknown", "-//A//DTD b:c+", None),
+        ("urn:last", None, "last.dtd"),
+    ],
+)
+def test_prefer_urns_delegation_and_a_broken_further_catalog(tmp_path, location, public_id, expected):
+    (tmp_path / "broken.xml").write_text("<catalog")
+    written(tmp_path / "delegate.xml", '<system systemId="http://delegated/known" uri="known.dtd"/>')
+    written(tmp_path / "last.xml", '<uri name="urn:last" uri="last.dtd"/><uriSuffix uriSuffix="known" uri="no"/>')
+    entries = """
+        <group prefer="system"><public publicId="-//A//Shy" uri="shy.dtd"/></group>
+        <public publicId="-//A//DTD b:c+" uri="b.dtd"/>
+        <delegateSystem systemIdStartString="http://delegated/" catalog="delegate.xml"/>
+        <nextCatalog catalog="broken.xml"/><nextCatalog catalog="last.xml"/>"""
+    with pytest.warns(Sparql2xqWarning, match=r"broken\.xml:1: .*not well-formed.*passed over"):
+        catalog = Catalog.load(written(tmp_path / "catalog.xml", entries))
+    assert catalog.resolve(location, public_id) == (expected and tmp_path.resolve() / expected)
+
+
+@pytest.mark.parametrize(
+    ("host", "path", "expected"),
+    [
+        ("", "/C:/a b", "C:/a b"),
+        ("", "/c|/a", "c:/a"),
+        ("C:", "/a", "C:/a"),
+        ("server", "/share/a", "//server/share/a"),
+        ("", "///server/share/a", "//server/share/a"),
+    ],
+)
+def test_file_uris_on_windows(host, path, expected):
+    assert _windows_path(host, path) == expected

@@ -5,7 +5,8 @@ import threading
 
 import pytest
 
-from sparql2xq.documents.discovery import find_documents
+import sparql2xq
+from sparql2xq.documents.discovery import Search, find_documents
 from sparql2xq.errors import DocumentError
 from tests.support.reading import write
 
@@ -25,6 +26,9 @@ def names(*paths):
         ("packed.gz", gzip.compress(b"<a/>", mtime=0)),
         ("typed.sgm", '<!DOCTYPE a SYSTEM "a.dtd"><a/>'),
         ("page.html", '<?xml version="1.0"?><html/>'),
+        ("data.txt", "<a>this & that</a>\n<!-- end -->\n"),
+        ("cut.gpx", "<gpx><trk><na"),
+        ("chapter.xhtml", "<!DOCTYPE html><html/>"),
         ("empty.xml", ""),
         ("broken.XML", "not XML"),
         ("broken.xml.gz", b"\x1f\x8b"),
@@ -125,3 +129,77 @@ def test_a_password_in_an_address_is_never_shown():
     with pytest.raises(DocumentError, match="may not hold a password") as caught:
         find_documents(["basx://admin:s3/cr@t@127.0.0.1/db"])
     assert caught.value.source == "basx://admin:...@127.0.0.1/db"
+
+
+@pytest.mark.parametrize("start", ["file:", "file://localhost", "FILE://"])
+def test_other_spellings_of_a_file_uri(tmp_path, start):
+    write(tmp_path, "a b.xml", "<a/>")
+    assert names(f"{start}{tmp_path}/a%20b.xml") == names(f"{start}{tmp_path}/a?b.*") == ["a%20b.xml"]
+
+
+def test_a_pattern_may_start_with_a_folder_that_has_brackets(tmp_path):
+    write(tmp_path, "[2020]/a.xml", "<a/>")
+    assert names(f"{tmp_path}/[2020]/*.xml") == ["a.xml"]
+
+
+def test_a_pattern_is_no_valid_path_on_windows(tmp_path, monkeypatch):
+    def stat(path, real=os.stat, **options):
+        if "*" in str(path):
+            error = OSError(22, "The filename, directory name, or volume label syntax is incorrect")
+            error.winerror = 123
+            raise error
+        return real(path, **options)
+
+    write(tmp_path, "persons.xml", "<a/>")
+    monkeypatch.setattr(os, "stat", stat)
+    assert names(f"{tmp_path}/pers*.xml") == ["persons.xml"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "kind"),
+    [
+        *((name, "<a/>", "backup or lock file") for name in ("a.xml~", "#a.xml#", "a.BAK", "a.xml.orig.gz", "~$a.xml")),
+        ("notes.txt", "<todo> check these files", "text that is not XML"),
+        ("notes", "<b>Note</b> this", "text that is not XML"),
+        ("list.txt", "<p><b>One</b> two", "text that is not XML"),
+        ("page.html", '<!DOCTYPE html><html xmlns="http://www.w3.org/1999/xhtml"/>', "HTML"),
+        ("a.gpx.gz", gzip.compress(b"<a/>")[:-9], "the gzip file is cut short"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_might_be_data_is_passed_over_with_a_note(tmp_path, name, content, kind):
+    write(tmp_path, "a.xml", "<a/>")
+    path = write(tmp_path, name, content)
+    search = Search([tmp_path])
+    [note] = search.notes
+    assert len(search.sources) == 1 and f"{path} ({kind})" in note
+    search = Search([tmp_path, path])
+    assert (len(search.sources), search.notes) == (2, [])
+
+
+def test_a_pattern_takes_backups_only_if_it_asks_for_them(tmp_path):
+    for name in ("a.xml", "a.xml.bak"):
+        write(tmp_path, name, "<a/>")
+    assert (names(f"{tmp_path}/a.*"), names(f"{tmp_path}/*.bak")) == (["a.xml"], ["a.xml.bak"])
+
+
+@pytest.mark.parametrize("options", [{}, {"timeout": 60}, {"memory_limit": 1}], ids=["plain", "workers", "shards"])
+def test_a_connection_gives_the_note_once_and_reports_what_has_gone(tmp_path, options):
+    for name in ("d/a.xml", "d/a.xml~", "b.xml"):
+        write(tmp_path, name, "<a/>")
+    with pytest.warns(sparql2xq.Sparql2xqWarning, match="passed over") as caught:
+        db = sparql2xq.connect([tmp_path / "d", tmp_path / "b.xml"], **options)
+    with db:
+        assert len(caught) == 1 and not db.refresh()
+        (tmp_path / "d").rename(tmp_path / "away")
+        with pytest.warns(sparql2xq.Sparql2xqWarning, match="d: no such file or folder; its documents are gone"):
+            assert db.refresh()
+
+
+def test_a_change_of_the_working_folder_loses_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(write(tmp_path, "d/a.xml", "<a/>").parent)
+    with sparql2xq.connect("*.xml") as db:
+        monkeypatch.chdir(tmp_path)
+        assert not db.refresh()
+        write(tmp_path, "d/b.xml", "<a/>")
+        assert db.refresh()
