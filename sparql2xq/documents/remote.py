@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import posixpath
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 from urllib.parse import quote
@@ -60,7 +62,9 @@ def _source(url: str, relative: str, base: str | None, named: bool) -> Source:
 
 def open_remote(url: str) -> BinaryIO:
     with _file_system(url) as (system, path):
-        return cast(BinaryIO, system.open(path, "rb"))
+        stream = system.open(path, "rb")
+        stream.kept_open_by = system  # That of an archive closes its members when it is dropped.
+        return cast(BinaryIO, stream)
 
 
 def remote_version(url: str) -> tuple[int, str]:
@@ -76,10 +80,25 @@ def _file_system(url: str) -> Iterator[tuple[Any, str]]:
         from fsspec.core import url_to_fs  # type: ignore[import-untyped]
     except ImportError:
         raise DocumentError("a URL is read by fsspec", url, hint="Run: pip install fsspec") from None
+    link, _, holder = url.partition("::")
     try:
-        yield url_to_fs(url)
+        if holder and link.startswith(("zip://", "tar://")):
+            system = _archive_system(f"{link[:6]}::{holder}", remote_version(holder), os.getpid())
+            yield system, link[6:].lstrip("/")
+        else:
+            yield url_to_fs(url)
+    except DocumentError:
+        raise
     except Exception as error:  # Each kind of storage has errors of its own.
         raise DocumentError(f"cannot be read: {_reason(error)}", url) from error
+
+
+@lru_cache(maxsize=4)
+def _archive_system(url: str, _version: object, _process: int) -> Any:
+    """Opening it for each member would read the list of all members each time."""
+    from fsspec.core import url_to_fs
+
+    return url_to_fs(url)[0]
 
 
 def _reason(error: Exception) -> str:

@@ -68,7 +68,7 @@ def test_compression_is_told_by_content(tmp_path, packing):
     with pytest.raises(DocumentError, match=f"cut.xml: the {packing} file is cut short"):
         answer(write(tmp_path, "cut.xml", pack(b"<r/>")[:-6]))
     with pytest.raises(DocumentError, match=f"bad.xml: the {packing} file is damaged"):
-        answer(write(tmp_path, "bad.xml", content[:12] + bytes(range(255, 200, -1)) + content[12:]))
+        answer(write(tmp_path, "bad.xml", content[:10] + bytes(range(255, 200, -1)) + content[10:]))
 
 
 @pytest.mark.parametrize("packing", PACKERS)
