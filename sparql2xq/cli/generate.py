@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from argparse import ArgumentParser, Namespace
-from io import BytesIO
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -86,7 +85,7 @@ def _write(contents: dict[Path, bytes], console: Console) -> None:
 
     earlier = {path: read_bytes(path) for path in contents if os.path.isfile(path)}
     for path, content in earlier.items():
-        if content and not is_sealed(BytesIO(content)):
+        if content and not is_sealed(content):
             console.warn(f"{path} was written or edited by hand, and is kept as {_back_up(path, content)}")
     write_files(contents)
     console.note(", ".join(f"{'replaced' if path in earlier else 'wrote'} {path}" for path in contents))

@@ -5,6 +5,8 @@ from __future__ import annotations
 import hashlib
 from collections import deque
 from collections.abc import Iterable, Iterator
+from io import BytesIO
+from typing import BinaryIO
 
 SEAL_START = b"Written by sparql2xq, checksum "
 
@@ -25,12 +27,12 @@ def sealed(content: bytes) -> bytes:
     return b"".join(sealing([content]))
 
 
-def is_sealed(lines: Iterable[bytes]) -> bool:
+def is_sealed(content: bytes | BinaryIO) -> bool:
     last = b""
 
     def all_but_last() -> Iterator[bytes]:
         nonlocal last
-        for line in lines:
+        for line in BytesIO(content) if isinstance(content, bytes) else content:
             yield last
             # A version control system may have changed the line breaks.
             last = line.replace(b"\r\n", b"\n")

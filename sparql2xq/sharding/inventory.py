@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeVar
 
 from sparql2xq.documents.fit import Misfit, RootCheck
@@ -65,7 +66,8 @@ class Inventory:
         sizes = {source.path: unpacked_size(source) for source in sources}
         groups = list(self._grouped(sources, lambda source: sizes[source.path]))
         weights = [sum(sizes[source.path] for source in group) for group in groups]
-        findings = [each for group in job.each(self.inspector.inspect, groups, weights) for each in group]
+        inspect = partial(self.inspector.inspect, root_check=self.check)
+        findings = [each for group in job.each(inspect, groups, weights) for each in group]
         runs = [run for finding in findings if self._fits(finding) for run in finding.runs]
         faults: dict[str, DocumentError] = {}
         for run, fault in zip(runs, job.each(self.inspector.check, runs, [run.size for run in runs]), strict=True):
@@ -125,15 +127,14 @@ class Inventory:
             yield group
 
     def _fits(self, finding: Finding) -> bool:
-        return finding.root is None or self.check.accepts(finding.root.name)
+        return finding.misfit is None or finding.misfit.payload is not None
 
     def _faults(self) -> list[tuple[Source, DocumentError]]:
         findings = (entry.finding for entry in self.entries)
         return [(each.source, each.fault) for each in findings if each.fault and self._fits(each)]
 
     def _misfits(self) -> list[Misfit]:
-        findings = (entry.finding for entry in self.entries)
-        return [Misfit(each.source, each.root) for each in findings if each.root and not self._fits(each)]
+        return [entry.finding.misfit for entry in self.entries if entry.finding.misfit]
 
 
 def as_shard(findings: Sequence[Finding]) -> Shard:
