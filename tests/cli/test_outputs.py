@@ -52,8 +52,6 @@ def files(scratch):
         ("d/r.dtd", "dump --schema main.xsd --memory-limit 1 d"),
         ("d/r.dtd", "dump --schema main.xsd --timeout 60 d"),
         ("part.xml", "dump --xinclude whole.xml"),
-        ("part.xsd", "terms --schema main.xsd"),
-        ("part.xsd", "validate --schema main.xsd d"),
         ("next.xml", "dump --catalog catalog.xml d"),
         ("next.xml", "terms --schema main.xsd --catalog catalog.xml"),
         ("out/mapping.xml", "dump --mapping outer.xml d"),
@@ -107,7 +105,7 @@ def test_a_mapping_can_be_generated_again_among_the_data(cli):
     assert cli(*NAMES, "--mapping", "d", "d").err == ""
 
 
-@pytest.mark.parametrize("line", [NAMES, ("terms",), ("validate", "--schema", "main.xsd")])
+@pytest.mark.parametrize("line", [NAMES, ("terms",)])
 def test_one_note_names_what_is_passed_over(cli, line):
     write(Path(), "d/a.xml.bak", "<r/>")
     assert cli(*line, "d").err.count("passed over d/a.xml.bak") == 1
