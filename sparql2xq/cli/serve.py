@@ -6,7 +6,6 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sparql2xq.cli import arguments, inputs, values
@@ -14,7 +13,6 @@ from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, printable
 from sparql2xq.cli.output import write_text
 from sparql2xq.cli.process import ended_by_interrupt
-from sparql2xq.documents.options import ReadOptions
 
 if TYPE_CHECKING:
     from sparql2xq.api.desk import Recipe
@@ -34,6 +32,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
     add("--queue", type=int, metavar="N", help="queries that may wait for a worker (default: 64)")
     memory_help = "end a query that takes more (default: 1GB and twice the loaded data)"
     add("--query-memory", type=values.size, metavar="SIZE", help=memory_help)
+    add("--answer-size", type=values.size, metavar="SIZE", help="end a query whose answer is larger (default: 100MB)")
     arguments.add_mapping_arguments(parser)
     arguments.add_engine_arguments(parser)
 
@@ -60,11 +59,17 @@ def _run(options: Namespace, console: Console) -> Exit:
 
 
 def _settings(options: Namespace, url: str, hosts: list[str]) -> Settings:
-    from sparql2xq.endpoint.settings import DEFAULT_QUEUE, DEFAULT_TIMEOUT, TOKEN_VARIABLE, checked_settings
+    from sparql2xq.endpoint.settings import (
+        DEFAULT_ANSWER_SIZE,
+        DEFAULT_QUEUE,
+        DEFAULT_TIMEOUT,
+        TOKEN_VARIABLE,
+        checked_settings,
+    )
 
     queue = DEFAULT_QUEUE if options.queue is None else options.queue
     timeout = DEFAULT_TIMEOUT if options.timeout is None else options.timeout
-    limits = options.workers, queue, timeout, options.query_memory
+    limits = options.workers, queue, timeout, options.query_memory, options.answer_size or DEFAULT_ANSWER_SIZE
     with_token = partial(checked_settings, url, hosts, options.cors)
     # The token is no part of the command line, so a bad one is not wrong usage.
     with values.reported_as(UsageError):
@@ -77,8 +82,7 @@ def _open(options: Namespace, settings: Settings, console: Console) -> Endpoint:
     from sparql2xq.engines.opening import Data, Limits
 
     limits = Limits.checked(settings.workers.seconds, options.memory_limit, options.cluster)
-    reading = ReadOptions(options.catalog and Path(options.catalog), options.skip_invalid, console.progress)
-    data = Data(options.data, options.base or settings.documents_url, reading)
+    data = Data(options.data, options.base or settings.documents_url, inputs.read_options(options, console))
     recipe = _recipe(options, console)
     with ended_by_interrupt():
         endpoint = Endpoint(data, recipe, limits, settings)
@@ -102,7 +106,8 @@ def _log_to_standard_error() -> None:
 
     class Printable(logging.Formatter):
         def format(self, record: logging.LogRecord) -> str:
-            return printable(super().format(record))
+            # Only a traceback has several lines, and they are indented.
+            return printable(super().format(record)).replace("\n", "\n    ")
 
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(Printable("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))

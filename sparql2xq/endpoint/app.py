@@ -21,7 +21,14 @@ from sparql2xq.endpoint import middleware, page
 from sparql2xq.endpoint.messages import WARNINGS_HEADER, Discretion
 from sparql2xq.endpoint.routes import Resources
 from sparql2xq.endpoint.service import Service
-from sparql2xq.endpoint.settings import DEFAULT_QUEUE, DEFAULT_TIMEOUT, TOKEN_VARIABLE, Settings, checked_settings
+from sparql2xq.endpoint.settings import (
+    DEFAULT_ANSWER_SIZE,
+    DEFAULT_QUEUE,
+    DEFAULT_TIMEOUT,
+    TOKEN_VARIABLE,
+    Settings,
+    checked_settings,
+)
 from sparql2xq.engines.opening import Data, Limits
 from sparql2xq.errors import Sparql2xqError
 
@@ -73,6 +80,9 @@ def create_app(
     rules: Paths = (),
     memory_limit: int | str | None = None,
     cluster: str | None = None,
+    answer_size: int | str = DEFAULT_ANSWER_SIZE,
+    xinclude: bool = False,
+    recover: bool = False,
 ) -> Endpoint:
     """Load the data, as `connect` does, and return the application that serves it.
 
@@ -81,8 +91,8 @@ def create_app(
     """
     token = os.environ.get(TOKEN_VARIABLE)
     hosts, origins = listed(hosts, "hosts"), listed(origins, "origins")
-    settings = checked_settings(url, hosts, origins, token, workers, queue, timeout, query_memory)
-    reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid)
+    settings = checked_settings(url, hosts, origins, token, workers, queue, timeout, query_memory, answer_size)
+    reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, xinclude=xinclude, recover=recover)
     data = Data(listed(paths, "data"), base or settings.documents_url, reading)
     recipe = Recipe.checked(mapping, ontology, rules)
     return Endpoint(data, recipe, Limits.checked(timeout, memory_limit, cluster), settings)
@@ -98,7 +108,8 @@ def _guarded(app: ASGIApp, settings: Settings) -> ASGIApp:
             app,
             allow_origins=settings.origins,
             allow_methods=("GET", "POST"),
-            allow_headers=("Authorization",),
+            allow_headers=("Authorization", "X-Requested-With"),
+            allow_private_network=True,
             expose_headers=(WARNINGS_HEADER, "Retry-After"),
         )
     return middleware.RequestLog(middleware.SecurityHeaders(middleware.HostCheck(app, settings.hosts)))

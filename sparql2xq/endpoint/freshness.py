@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import logging
 import threading
 import time
 from collections import deque
 
 from sparql2xq.api.session import Session
+from sparql2xq.endpoint.log import log_warning
 from sparql2xq.errors import Sparql2xqError, located
 
-_LOG = logging.getLogger("sparql2xq.endpoint")
 _CHEAP_SECONDS = 0.02
 _PAUSE_PER_SECOND_OF_LOOKING = 5
 
@@ -51,4 +50,4 @@ class Freshness:
         known, self.warnings = set(self.warnings), warnings
         for warning in warnings:
             if warning not in known:
-                _LOG.warning("%s", warning)
+                log_warning(warning)

@@ -20,7 +20,10 @@ WARNINGS_HEADER = "Sparql2xq-Warnings"
 _LARGEST_HEADER = 2800
 _LONGEST_WARNING = 400
 _PLACE_IN_QUERY = re.compile(r"query(?::(\d+))?(?::(\d+))?: ")
-_FOLDERS = re.compile(r"""(?:file:/*|(?<![^\s'"(<=])(?:\.{0,2}|~))/(?:(?!\s)[^/\n:'"<>]*[^/\s:'"<>]/)+""")
+_FOLDERS = re.compile(
+    r"""(?:file:/*(?:[A-Za-z]:)?|(?<![^\s'"(<=])(?:\.{0,2}|~))/(?:(?!\s)[^/\n:'"<>]*[^/\s:'"<>]/)+"""
+    r"""|(?<![^\s'"(<=])(?:[A-Za-z]:|\\|\.{1,2})[\\/](?:(?!\s)[^\\/\n:'"<>]*[^\\/\s:'"<>][\\/])+"""
+)
 _DATABASE = re.compile(r"basex://\S*[^\s:.,]", re.IGNORECASE)
 
 
@@ -67,12 +70,14 @@ class Discretion:
     def __init__(self, paths: Sequence[str], base: str) -> None:
         tops = {_top(path) for path in paths} - {"", os.sep}
         spellings = sorted({os.path.join(each, "") for top in tops for each in (top, os.path.abspath(top))}, key=len)
-        self._tops = re.compile(rf"""(?<![^\s'"(<])(?:{"|".join(map(re.escape, reversed(spellings))) or "(?!)"})""")
+        self._tops = re.compile(
+            rf"""(?<![^\s'"(<])(?:{"|".join(map(re.escape, reversed(spellings))) or "(?!)"})(\S*)"""
+        )
         self._base = base
 
     def reworded(self, message: str) -> str:
         message = _DATABASE.sub("the database", message)
-        return _FOLDERS.sub("", self._tops.sub(lambda _: self._base, message))
+        return _FOLDERS.sub("", self._tops.sub(lambda found: self._base + found[1].replace(os.sep, "/"), message))
 
     def warning(self, message: str) -> str:
         """What is said of the query quotes only the client and the mapping."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 import hmac
-import logging
 import re
 import time
 from urllib.parse import quote
@@ -13,10 +12,10 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from sparql2xq.endpoint.log import LOG
 from sparql2xq.endpoint.messages import error_response
 from sparql2xq.errors import Sparql2xqError
 
-_LOG = logging.getLogger("sparql2xq.endpoint")
 _CLIENT_GONE = 499
 _HOST = re.compile(r"(?:\[(.*)\]|([^:]*))(?::\d*)?")
 _OPEN_PATH = re.compile(r"/?|/health|/static/[^/]*")
@@ -60,7 +59,7 @@ class RequestLog(_HttpMiddleware):
         finally:
             client, path = (scope.get("client") or "-")[0], quote(scope["path"], errors="replace")
             milliseconds = (time.monotonic() - start) * 1000
-            _LOG.info("%s %s %s %d %d bytes %.0f ms", client, scope["method"], path, status, size, milliseconds)
+            LOG.info("%s %s %s %d %d bytes %.0f ms", client, scope["method"], path, status, size, milliseconds)
 
 
 class SecurityHeaders(_HttpMiddleware):

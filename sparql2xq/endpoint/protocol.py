@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
 from sparql2xq.api.desk import Question
-from sparql2xq.endpoint.negotiation import Preference
+from sparql2xq.endpoint.negotiation import FORMAT_PARAMETERS, Preference
 from sparql2xq.endpoint.settings import LARGEST_REQUEST
 from sparql2xq.sparql.algebra import Dataset
 from sparql2xq.sparql.iris import is_absolute
@@ -34,7 +34,8 @@ async def read_operation(request: Request) -> Operation:
             parameters.setdefault(name, []).extend(values)
     if "update" in parameters:
         raise HTTPException(403, "SPARQL Update is not supported: the data can only be read")
-    preference = Preference(accept_header(request), tuple(parameters.get("format", ())))
+    names = tuple(name for key in FORMAT_PARAMETERS for name in parameters.get(key, ()) if name)
+    preference = Preference(accept_header(request), names)
     match parameters.get("query", []):
         case [text]:
             return Operation(Question(text, dataset=_dataset(parameters)), preference)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from dataclasses import replace
 from functools import partial
 from urllib.parse import quote
@@ -11,18 +10,20 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response, StreamingResponse
 from starlette.routing import Route
+from starlette.types import Receive, Scope, Send
 
 from sparql2xq.api.desk import Question
 from sparql2xq.endpoint import descriptions
+from sparql2xq.endpoint.log import log_warning
 from sparql2xq.endpoint.messages import Discretion, error_response, warnings_header
-from sparql2xq.endpoint.negotiation import NotAcceptable, Preference, best_offer
+from sparql2xq.endpoint.negotiation import FORMAT_PARAMETERS, NotAcceptable, Preference, best_offer
 from sparql2xq.endpoint.protocol import accept_header, read_operation, required
 from sparql2xq.endpoint.service import Service
 from sparql2xq.endpoint.tasks import Written, write_answer, write_xquery
 from sparql2xq.errors import QueryError, Sparql2xqError, TimeLimitError
 from sparql2xq.sparql.algebra import Dataset
+from sparql2xq.workers import Spool
 
-_LOG = logging.getLogger("sparql2xq.endpoint")
 _EVERYTHING = "CONSTRUCT WHERE { ?subject ?predicate ?object }"
 
 
@@ -55,7 +56,7 @@ class Resources:
             case TimeLimitError():
                 return error_response(504, self._discretion.error(error), request.headers)
             case Sparql2xqError():
-                _LOG.warning("%s", error)
+                log_warning(error)
                 return error_response(500, self._discretion.error(error), request.headers)
         return error_response(500, Sparql2xqError("the server has a fault, which is in its log"), request.headers)
 
@@ -97,12 +98,16 @@ class Resources:
 
 def _is_from_a_browser(request: Request) -> bool:
     offers = ("text/turtle", "application/rdf+xml", "application/ld+json", "application/n-triples", "text/html")
-    return "format" not in request.query_params and best_offer(accept_header(request), offers) == "text/html"
+    return not _format_names(request) and best_offer(accept_header(request), offers) == "text/html"
 
 
 def _graph_preference(request: Request) -> Preference:
     accept = "" if _is_from_a_browser(request) else accept_header(request)
-    return Preference(accept, tuple(request.query_params.getlist("format")))
+    return Preference(accept, _format_names(request))
+
+
+def _format_names(request: Request) -> tuple[str, ...]:
+    return tuple(name for key in FORMAT_PARAMETERS for name in request.query_params.getlist(key) if name)
 
 
 def _readable(request: Request, written: Written) -> Written:
@@ -115,4 +120,16 @@ def _response(written: Written) -> Response:
     headers = {"Content-Length": str(body.size), "Vary": "Accept", **warnings_header(written.warnings)}
     if isinstance(body.content, bytes):
         return Response(body.content, headers=headers, media_type=written.media_type)
-    return StreamingResponse(body.pieces(), headers=headers, media_type=written.media_type)
+    return _SpoolResponse(body, headers, written.media_type)
+
+
+class _SpoolResponse(StreamingResponse):
+    def __init__(self, spool: Spool, headers: dict[str, str], media_type: str) -> None:
+        super().__init__(spool.pieces(), headers=headers, media_type=media_type)
+        self._spool = spool
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            self._spool.discard()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import threading
 import time
+import traceback
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -14,6 +15,7 @@ from starlette.exceptions import HTTPException
 from sparql2xq.api.desk import Desk, Question
 from sparql2xq.api.mapping import Mapping
 from sparql2xq.api.session import Session
+from sparql2xq.cancellation import answers_up_to
 from sparql2xq.endpoint.freshness import Freshness
 from sparql2xq.endpoint.settings import Settings
 from sparql2xq.results.result import Result
@@ -30,6 +32,7 @@ class Service:
         self._session = session
         self._freshness = Freshness(session)
         self._longest_wait = settings.workers.seconds
+        self._answer_size = settings.answer_size
         self._places = threading.Semaphore(settings.workers.count + settings.queue)
         self._threads = ThreadPoolExecutor(settings.workers.count, "sparql2xq")
 
@@ -46,7 +49,15 @@ class Service:
         return await self._queued(lambda cancelled: self._session.result(Question(query), cancelled))
 
     async def perform(self, task: Callable[[Desk, Question], Value], question: Question) -> Value:
-        return await self._queued(lambda cancelled: self._session.perform(task, question, cancelled))
+        def limited(cancelled: threading.Event) -> Value:
+            try:
+                with answers_up_to(self._answer_size):
+                    return self._session.perform(task, question, cancelled)
+            except Exception as error:
+                _let_go_of_outputs(error)
+                raise
+
+        return await self._queued(limited)
 
     async def from_mapping(self, write: Callable[[Mapping], Value]) -> Value:
         return await self._queued(lambda _cancelled: write(self.mapping))
@@ -77,6 +88,13 @@ class Service:
             cancelled.set()
             job.cancel()
             outcome.cancel()
+
+
+def _let_go_of_outputs(error: BaseException | None) -> None:
+    """Its frames would keep their temporary files until the garbage collector came by."""
+    while error is not None:
+        traceback.clear_frames(error.__traceback__)
+        error = error.__context__
 
 
 def _busy() -> HTTPException:

@@ -15,6 +15,7 @@ from sparql2xq.workers import WorkerLimits
 TOKEN_VARIABLE = "SPARQL2XQ_TOKEN"
 DEFAULT_TIMEOUT = 30.0
 DEFAULT_QUEUE = 64
+DEFAULT_ANSWER_SIZE = "100MB"
 LARGEST_REQUEST = 1 << 20
 """Of the body, in bytes."""
 
@@ -33,6 +34,7 @@ class Settings:
     token: str | None
     workers: WorkerLimits
     queue: int
+    answer_size: int
 
     @property
     def documents_url(self) -> str:
@@ -48,6 +50,7 @@ def checked_settings(
     queue: int,
     timeout: float,
     query_memory: int | str | None,
+    answer_size: int | str,
 ) -> Settings:
     if not _URL.fullmatch(url):
         raise Sparql2xqError(f"{url!r} is not an address", hint="Give one like https://example.org/books/")
@@ -61,7 +64,12 @@ def checked_settings(
     Limits.checked(timeout, None, None)
     names = (*_LOOPBACK_NAMES, urlsplit(url).hostname or "", *map(str.lower, hosts))
     limits = WorkerLimits(workers, timeout, None if query_memory is None else byte_count(query_memory))
-    return Settings(url.removesuffix("/") + "/", frozenset(names), tuple(map(_origin, origins)), token, limits, queue)
+    try:
+        largest = byte_count(answer_size)
+    except Sparql2xqError as error:
+        raise Sparql2xqError(f"the answer size {answer_size!r} is not a size", hint=error.hint) from None
+    sites = tuple(map(_origin, origins))
+    return Settings(url.removesuffix("/") + "/", frozenset(names), sites, token, limits, queue, largest)
 
 
 def _origin(given: str) -> str:

@@ -60,6 +60,18 @@ def test_other_sites_cannot_read_unless_they_are_named(plain, guarded):
     assert guarded.request("sparql", "OPTIONS", headers={"Origin": SITE, **asking}).status == 200
 
 
+def test_a_named_site_may_ask_from_outside_the_private_network(guarded):
+    asking = {"Access-Control-Request-Method": "POST", "Access-Control-Request-Private-Network": "true"}
+    named, other = (guarded.request("sparql", "OPTIONS", headers={"Origin": each, **asking}) for each in (SITE, "null"))
+    assert (named.status, named.headers["Access-Control-Allow-Private-Network"]) == (200, "true")
+    assert (other.status, other.headers["Access-Control-Allow-Origin"]) == (400, None)
+
+
+def test_clients_see_no_folders_of_windows():
+    reworded = Discretion([], "http://x/").reworded
+    assert reworded(r"C:\Users\Jo Ann\a.dtd: see \\server\share\b.xsd") == "a.dtd: see b.xsd"
+
+
 @pytest.mark.parametrize("path", PRIVATE)
 def test_data_needs_the_token(guarded, path):
     for headers in ({}, {"Authorization": "Bearer s3cre"}, {"Authorization": "Bearer é"}):

@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.basex import running_server
 from tests.support.environment import EXAMPLES, program
-from tests.support.runaways import ENDLESS
+from tests.support.runaways import ENDLESS, HUGE, eventually, held_in
 from tests.support.server import serving
 
 PERSONS = EXAMPLES / "persons"
@@ -18,13 +18,18 @@ def folder(tmp_path):
     return tmp_path / "data"
 
 
-def test_shards_follow_their_files(folder):
+def test_shards_follow_their_files_and_their_answers_are_limited(folder, tmp_path):
     (folder / "large.xml").write_text(f"<Zoo>{'<Keeper>someone</Keeper>' * 1000}</Zoo>")
-    with serving("--memory-limit", "100kB", folder) as server:
+    (temporary := tmp_path / "temporary").mkdir()
+    options = "--memory-limit", "100kB", "--answer-size", "1MB"
+    with serving(*options, folder, environment={"TMPDIR": str(temporary)}) as server:
         assert server.column("SELECT ?lion { ?lion :Age 3 }") == [server.url + "data/zoo.xml#element(/1/1)"]
         (folder / "more.xml").write_text("<Zoo><Lion><Mane>long</Mane></Lion></Zoo>")
         assert server.column(MANES) == ["long"]
         assert server.query("ASK {").status == 400
+        for query in HUGE, "SELECT ?k ?x { ?k a :Zoo_Type } VALUES ?x {" + " 1" * 5000 + "}":
+            assert server.query(query).text.startswith("the answer passed the size limit of 1 MB\n")
+            assert eventually(lambda: held_in(temporary, server.process.pid) < 100_000)
 
 
 def test_a_database_is_followed_and_its_queries_are_limited(folder, tmp_path):
@@ -32,11 +37,12 @@ def test_a_database_is_followed_and_its_queries_are_limited(folder, tmp_path):
     (tmp_path / "basex").mkdir()
     with (
         running_server(tmp_path / "basex") as basex,
-        serving("--timeout", 3, basex.load([folder, PERSONS / "persons.xml"], "zoo")) as server,
+        serving("--timeout", 3, "--answer-size", "1MB", basex.load([folder, PERSONS / "persons.xml"], "zoo")) as server,
     ):
         assert server.column("SELECT ?lion { ?zoo :Lion ?lion }") == [server.url + "data/zoo.xml#element(/1/1)"]
         basex.execute("OPEN zoo", "ADD TO more.xml <Zoo><Lion><Mane>long</Mane></Lion></Zoo>")
         assert server.column(MANES) == ["long"]
+        assert server.query(HUGE).text.startswith("the answer passed the size limit of 1 MB\n")
         assert server.query(ENDLESS).status == 504
 
 

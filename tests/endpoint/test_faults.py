@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from tests.support.environment import EXAMPLES
-from tests.support.runaways import ENDLESS, GREEDY, busy_worker, eventually, is_over
+from tests.support.runaways import ENDLESS, GREEDY, HUGE, busy_worker, eventually, held_in, is_over
 from tests.support.server import reply_on, serving
 
 DATA = EXAMPLES / "persons/persons.xml"
@@ -25,8 +25,19 @@ def test_other_queries_go_on_while_one_runs_away_and_it_ends_when_its_client_goe
         assert "Traceback" not in server.log
 
 
-def test_a_query_is_ended_at_its_memory_limit():
-    with serving("--workers", 1, "--timeout", 600, "--query-memory", "200MB", DATA) as server:
+def test_a_query_is_ended_at_its_limits_and_its_disk_is_freed(tmp_path):
+    options = "--workers", 1, "--timeout", 600, "--query-memory", "200MB", "--answer-size", "12MB"
+    with serving(*options, DATA, environment={"TMPDIR": str(tmp_path)}) as server:
+        # The store's own output of the second is small enough. Only its format makes it too large.
+        for query in HUGE, HUGE.replace("x" * 9999, "x"):
+            huge = server.query(query)
+            assert (huge.status, huge.text.splitlines()[0]) == (500, "the answer passed the size limit of 12 MB")
+            assert held_in(tmp_path, server.process.pid) == 0
+        unread = server.send("sparql?" + urlencode({"query": HUGE + " LIMIT 1100"}))
+        assert unread.getresponse().status == 200
+        unread.close()
+        eventually(lambda: held_in(tmp_path, server.process.pid) == 0)
+
         greedy = server.query(GREEDY)
         assert (greedy.status, greedy.text) == (500, "the query passed the memory limit of 200 MB\n")
         assert server.column(AGES) == ALL_AGES
@@ -45,8 +56,9 @@ def test_a_full_queue_refuses_and_a_lost_worker_is_replaced():
         assert server.column(AGES) == ALL_AGES
 
 
-@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
-def test_no_process_or_file_is_left_behind(ending, tmp_path):
+@pytest.mark.parametrize(("ending", "workers"), [(signal.SIGTERM, ""), (signal.SIGKILL, ""), (signal.SIGKILL, "fresh")])
+def test_no_process_or_file_is_left_behind(ending, workers, tmp_path, monkeypatch):
+    monkeypatch.setenv("SPARQL2XQ_WORKERS", workers)
     with serving("--timeout", 2, DATA, environment={"TMPDIR": str(tmp_path)}) as server:
         runaway = server.send(RUNAWAY)
         busy_worker(server.process.pid)
@@ -79,3 +91,7 @@ def test_answers_follow_the_files(tmp_path):
         more.unlink()
         assert server.column(AGES) == ALL_AGES
         assert server.query(AGES).warnings == []
+
+        (tmp_path / "x\n2026 INFO forged.xml").write_text("<r>")
+        assert server.query(AGES).warnings
+        assert "x\\n2026 INFO forged.xml:1:" in server.log

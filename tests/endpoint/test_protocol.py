@@ -19,6 +19,7 @@ GRAPH = "CONSTRUCT WHERE { ?p :Age ?age }"
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 DIRECT = {"Content-Type": "application/sparql-query"}
 BROWSER = "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8"
+AXIOS = "application/json, text/plain, */*"
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +40,15 @@ def server():
         (ROWS, "text/html, image/gif, *; q=.2, */*; q=.2", "application/sparql-results+xml"),
         (ROWS, BROWSER, "application/sparql-results+xml"),
         ("ASK {}", "text/csv, application/sparql-results+json;q=0.1", "application/sparql-results+json"),
+        (ROWS, AXIOS, "application/sparql-results+json"),
+        ("ASK {}", AXIOS, "application/sparql-results+json"),
+        (GRAPH, AXIOS, "application/ld+json"),
+        (ROWS, "application/json, text/javascript, */*; q=0.01", "application/sparql-results+json"),
+        (ROWS, "text/plain, application/xml", "application/sparql-results+xml"),
+        (ROWS, "text/plain, application/json;q=0.9", "text/plain"),
+        (ROWS, "text/plain, */*", "text/plain"),
+        (GRAPH, "text/plain", "application/n-triples"),
+        (GRAPH, "text/plain, application/x-turtle", "text/turtle"),
         (GRAPH, "*/*", "text/turtle"),
         (GRAPH, "application/sparql-results+json, application/rdf+xml;q=0.2", "application/rdf+xml"),
     ],
@@ -55,6 +65,26 @@ def test_negotiation(server, query, accept, expected):
 def test_each_graph_format_holds_the_graph(server, media_type):
     graph = rdflib.Graph().parse(data=server.query(GRAPH, media_type).body, format=media_type)
     assert sorted(age.value for age in graph.objects()) == [9, 28, 34, 51]
+
+
+@pytest.mark.parametrize("parameter", ["format", "output"])
+@pytest.mark.parametrize(
+    ("path", "value", "expected"),
+    [
+        ("sparql?query=ASK{}&", "json", "application/sparql-results+json"),
+        ("sparql?query=ASK{}&", "application/json", "application/sparql-results+json"),
+        ("sparql?query=ASK{}&", "application/sparql-results+json", "application/sparql-results+json"),
+        ("sparql?query=ASK{}&", "application/sparql-results%2Bjson", "application/sparql-results+json"),
+        ("sparql?query=SELECT*{}&", "Text/CSV;charset=utf-8", "text/csv"),
+        ("sparql?query=SELECT*{}&", "", "application/sparql-results+xml"),
+        ("ontology?", "text/plain", "application/n-triples"),
+        ("data/persons.xml?", "application/ld+json", "application/ld+json"),
+        ("data/persons.xml?", "table", "text/plain"),
+    ],
+)
+def test_a_parameter_names_a_format_or_a_media_type(server, parameter, path, value, expected):
+    reply = server.request(f"{path}{parameter}={value}", headers={"Accept": BROWSER})
+    assert (reply.status, reply.headers.get_content_type()) == (200, expected)
 
 
 def test_the_format_parameter_overrides_accept(server):
@@ -93,8 +123,9 @@ def test_refusals_are_readable(server, request_, status, words):
     assert words in reply.text
 
 
-def test_an_error_is_json_for_those_who_prefer_it(server):
-    error = json.loads(server.query("ASK {\n ?s ?p }", "application/json").body)
+@pytest.mark.parametrize("accept", ["application/json", AXIOS])
+def test_an_error_is_json_for_those_who_prefer_it(server, accept):
+    error = json.loads(server.query("ASK {\n ?s ?p }", accept).body)
     assert (error["line"], error["column"], error["hint"]) == (2, 8, " ?s ?p }\n       ^")
     assert error["message"].startswith("expected")
 

@@ -1,6 +1,9 @@
 """Queries that do not end on the example of persons, and the processes that run them."""
 
+import os
 import time
+from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
@@ -8,6 +11,7 @@ ENDLESS = """
 SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?o ?p . ?q ?r ?s .
   FILTER(STRLEN(CONCAT(STR(?c), STR(?f), STR(?i), STR(?l), STR(?p), STR(?s))) = 3) }
 """
+HUGE = f"SELECT ?x {{ VALUES ?a {{ {' 1' * 999} }} VALUES ?b {{ {' 1' * 999} }} BIND('{'x' * 9999}' AS ?x) }}"
 _DOUBLINGS = " ".join(f"BIND(CONCAT(?v{step}, UCASE(?v{step})) AS ?v{step + 1})" for step in range(29))
 GREEDY = f"SELECT (MD5(?v29) AS ?n) {{ ?p :LastName ?v0 {_DOUBLINGS} }}"
 
@@ -29,10 +33,31 @@ def is_over(process):
 
 
 def workers_of(pid):
-    """They are its grandchildren."""
-    return [each for child in psutil.Process(pid).children() for each in child.children() if not is_over(each)]
+    """Those that start afresh are its children, beside the janitor. Forked ones are its grandchildren."""
+    children = [child for child in psutil.Process(pid).children() if not is_over(child)]
+    if os.environ.get("SPARQL2XQ_WORKERS"):
+        return [child for child in children if "live_afresh" in "".join(child.cmdline())]
+    return [each for child in children for each in child.children() if not is_over(each)]
+
+
+def held_in(folder, pid):
+    """The bytes in this folder, with those of deleted files that the process or its family keep open."""
+    files = list(folder.rglob("*"))
+    for process in psutil.Process(pid), *psutil.Process(pid).children(recursive=True):
+        with suppress(OSError):
+            files += Path(f"/proc/{process.pid}/fd").iterdir()
+    size = 0
+    for file in files:
+        with suppress(OSError):
+            size += file.stat().st_size if file.is_file() and file.resolve().is_relative_to(folder) else 0
+    return size
 
 
 def busy_worker(pid):
     """Waits for a worker that has begun on a long query."""
-    return eventually(lambda: next((each for each in workers_of(pid) if each.cpu_times().user > 0.15), None))
+    before = {each: each.cpu_times().user for each in workers_of(pid)}
+
+    def is_busy(worker):
+        return worker.cpu_times().user > before.get(worker, 0) + 0.15
+
+    return eventually(lambda: next(filter(is_busy, workers_of(pid)), None))

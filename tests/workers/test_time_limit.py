@@ -22,7 +22,8 @@ def ids(db, pattern="?p :id ?id"):
 
 
 @pytest.fixture
-def db():
+def db(monkeypatch):
+    monkeypatch.delenv("SPARQL2XQ_WORKERS", raising=False)
     with sparql2xq.connect(DATA, base=BASE, timeout=600) as connection:
         yield connection
 
@@ -73,7 +74,8 @@ def test_closing_ends_a_running_query_and_every_process(db):
     assert not psutil.pid_exists(worker.pid) and not psutil.pid_exists(keeper.pid)
 
 
-def test_a_lost_keeper_is_replaced_by_one_that_has_the_present_files(tmp_path):
+def test_a_lost_keeper_is_replaced_by_one_that_has_the_present_files(tmp_path, monkeypatch):
+    monkeypatch.delenv("SPARQL2XQ_WORKERS", raising=False)
     shutil.copy(DATA, tmp_path)
     with sparql2xq.connect(tmp_path, timeout=600) as db:
         (tmp_path / "more.xml").write_text("<Zoo id='z' open='true'/>")
