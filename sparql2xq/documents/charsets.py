@@ -50,6 +50,14 @@ _DIFFERENCES = {
     "iso2022_jp_ext": _JAPANESE,
     "koi8_u": ("\u255d\u256c", "\u045e\u040e"),
 }
+# What the nearest codec lacks, beside the ranges that `_lacking` computes.
+_LACKING = {
+    "big5": {b"\xa3\xe1": "€"}
+    | {bytes([0xC6, low]): each for low, each in zip(b"\xcf\xd3\xd5\xd7\xde\xdf", "廴无癶隶〃仝", strict=True)},
+    "gb18030": {b"\x80": "€"},
+    "gbk": {b"\x80": "€"},
+    "windows_1255": {b"\xca": "\u05ba"},
+}
 
 
 def codec_of(label: str) -> str:
@@ -110,13 +118,10 @@ def _lacking(standard: str, error: UnicodeError) -> tuple[str, int]:
         return chr(pair[0]), error.start + 1
     if standard == "x_user_defined":
         return chr(0xF700 + pair[0]), error.start + 1
-    if single := {("windows_1255", 0xCA): "\u05ba", ("gbk", 0x80): "€", ("gb18030", 0x80): "€"}.get(
-        (standard, pair[0])
-    ):
-        return single, error.start + 1
+    for sequence, character in _LACKING.get(standard, {}).items():
+        if pair.startswith(sequence):
+            return character, error.start + len(sequence)
     with suppress(ValueError):
-        if standard == "big5":
-            return pair.decode("cp950"), error.start + 2
         if first := {"euc_jp": 0xA1, "iso_2022_jp": 0x21}.get(standard):
             row, cell = (range(first, first + 94).index(byte) for byte in pair)
             lead, trail = divmod(94 * row + cell, 188)
