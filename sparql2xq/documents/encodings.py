@@ -5,15 +5,12 @@ from __future__ import annotations
 import codecs
 import re
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
 from sparql2xq.documents.charsets import codec_of, has_one_byte_each, shown
-from sparql2xq.documents.compression import GZIP_MAGIC as GZIP_MAGIC
 from sparql2xq.documents.compression import open_content
-from sparql2xq.documents.compression import open_raw as open_raw
 from sparql2xq.documents.notices import Note, Notice
 from sparql2xq.errors import DocumentError
 
@@ -51,10 +48,10 @@ def decoded_chunks(path: Path | str, name: str, note: Note | None = None, label:
             encoding, mark = detect_encoding(data, label)
         except LookupError as error:
             raise DocumentError(f"the declared encoding {error.args[0]!r} is unknown", name, 1) from error
-        yield from _decode(data[mark:], stream, encoding, name, note)
+        yield from _decode(data[mark:], stream, encoding, name, note, is_xml=label is None)
 
 
-def _decode(data: bytes, stream: BinaryIO, encoding: str, name: str, note: Note | None) -> Iterator[str]:
+def _decode(data: bytes, stream: BinaryIO, encoding: str, name: str, note: Note | None, is_xml: bool) -> Iterator[str]:
     decoder = codecs.getincrementaldecoder(encoding)()
     as_utf8 = codecs.getincrementaldecoder("utf-8")() if note and has_one_byte_each(encoding) else None
     line, first_beyond_ascii = 1, None
@@ -64,8 +61,8 @@ def _decode(data: bytes, stream: BinaryIO, encoding: str, name: str, note: Note 
         except UnicodeDecodeError as error:
             text = error.object[: error.start].decode(encoding, "replace")
             rest = chain([error.object[error.start :]], iter(lambda: stream.read(CHUNK_SIZE), b""))
-            if any(each.strip(_PADDING) for each in rest):
-                raise _undecodable(error, encoding, name, line + count_line_ends(text)) from error
+            if not is_xml or not encoding.startswith("utf") or any(each.strip(_PADDING) for each in rest):
+                raise _undecodable(error, encoding, name, line + count_line_ends(text), is_xml) from error
             data = b""
         if as_utf8:
             if not first_beyond_ascii and (found := not text.isascii() and _NOT_ASCII.search(text)):
@@ -108,23 +105,20 @@ def refuse_other_encoding(first: str, later: str, name: str) -> None:
         raise DocumentError(f"this document declares another encoding, {labels[1]!r}, than the first in the file", name)
 
 
-def _undecodable(error: UnicodeDecodeError, encoding: str, name: str, line: int) -> DocumentError:
+def _undecodable(error: UnicodeDecodeError, encoding: str, name: str, line: int, is_xml: bool) -> DocumentError:
     if error.reason.startswith(("unexpected end", "truncated", "incomplete")):
         return DocumentError("the file is cut short in the middle of a character", name, line)
+    declaration = '<?xml version="1.0" encoding="windows-1252"?>' if is_xml else '<xi:include encoding="windows-1252" …'
     return DocumentError(
         f"the byte 0x{error.object[error.start]:02X} is not valid in the encoding {shown(encoding)}",
         name,
         line,
-        hint='Save the file as UTF-8, or declare its real encoding: <?xml version="1.0" encoding="windows-1252"?>',
+        hint=f"Save the file as UTF-8, or declare its real encoding: {declaration}",
     )
 
 
 def count_line_ends(text: str) -> int:
     return text.count("\n") + (text.count("\r") - text.count("\r\n") if "\r" in text else 0)
-
-
-def open_bytes(location: Path | str) -> AbstractContextManager[BinaryIO]:
-    return open_content(location, str(location))
 
 
 def detect_encoding(head: bytes, label: str | None = None) -> tuple[str, int]:

@@ -56,6 +56,11 @@ class _Context:
         passed = {key: value for key, value in own.items() if key.partition(":")[0] == "xmlns" or key == "xml:lang"}
         return _Context(self.source, base, {**self.inherited, **passed}, self.within)
 
+    def moved_into(self, host: _Context) -> _Context:
+        """A language need not be stated where the new parent has it too."""
+        language = ("xml:lang", host.inherited.get("xml:lang"))
+        return replace(self, inherited=dict(item for item in self.inherited.items() if item != language))
+
     def instruction(self, name: str) -> str | None:
         """The local name of an element of XInclude."""
         prefix, _, local = name.rpartition(":")
@@ -144,7 +149,9 @@ class _Inclusion:
             if inner.instruction(child.text) == "fallback":
                 notice = Notice(f"{cause}, so its fallback is used.", "fallback")
                 self._host.account.noting(tag.file)(notice, tag.line)
-                return self._expanded(iter(events), replace(inner, within=(*inner.within, (Path(), None))))
+                return self._expanded(
+                    iter(events), replace(inner.moved_into(context), within=(*inner.within, (Path(), None)))
+                )
         raise _fault(tag, cause, hint)
 
     def _resource(self, tag: Event, context: _Context) -> Iterator[Event]:
@@ -167,7 +174,7 @@ class _Inclusion:
         elif pointer is None:
             events = self.whole(self._open(source), within)
         else:
-            events = self._part(source, pointer, within, tag)
+            events = self._part(source, pointer, within, tag, context)
         if path != context.within[0][0]:
             included = self._host.account.included
             included[path] = included.get(path, False) or (parse == "xml" and pointer is None)
@@ -188,9 +195,9 @@ class _Inclusion:
         if not os.path.isfile(path):
             raise _Unavailable("finds no such file")
         name = os.path.join(os.path.dirname(context.source.name), os.path.relpath(path, folder.resolve()))
-        return Source(path, path.as_uri(), os.path.normpath(name))
+        return Source(path, path.as_uri(), os.path.normpath(name), data_folders=tuple(self._folders))
 
-    def _part(self, source: Source, pointer: str, within: _Way, tag: Event) -> Iterator[Event]:
+    def _part(self, source: Source, pointer: str, within: _Way, tag: Event, host: _Context) -> Iterator[Event]:
         path = within[-1][0]
         if (tree := self._trees.pop(path, None)) is None:
             document = self._open(source)
@@ -206,7 +213,7 @@ class _Inclusion:
         context = _start(source, within)
         for ancestor in ancestors:
             context = context.inside(ancestor.attributes)
-        return self._expanded(iter(events), context)
+        return self._expanded(iter(events), context.moved_into(host))
 
     def _text(self, source: Source, label: str) -> Iterator[Event]:
         note = self._host.account.noting(source.name)

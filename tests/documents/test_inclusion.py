@@ -60,6 +60,8 @@ def test_included_elements_keep_their_namespace_and_language(host, tmp_path):
     write(tmp_path, "data/z.gz", gzip.compress('<z xml:lang="ro"><ț id="t"/></z>'.encode()))
     store = store_of(host('<e xmlns="u"><xi:include href="z.gz" xpointer="t"/></e>'), xinclude=True)
     assert (outline(store), text_of(store, "string($collection?documents//@xml:lang)")) == ("{}a{u}e{}ț", "ro")
+    store = store_of(host('<e xml:lang="ro"><xi:include href="z.gz" xpointer="t"/></e>'), xinclude=True)
+    assert text_of(store, "count($collection?documents//@xml:lang)") == "1"
 
 
 @pytest.mark.parametrize(
