@@ -120,7 +120,7 @@ def local_path(uri: str) -> Path | None:
     except ValueError:
         return None
     host = "" if parts.netloc.lower() == "localhost" else parts.netloc
-    if parts.scheme != "file" or (host and os.name != "nt"):
+    if parts.scheme != "file" or not parts.path or (host and os.name != "nt"):
         return None
     path = os.fsdecode(unquote(parts.path, errors="surrogateescape").encode(errors="surrogateescape"))
     return Path(_windows_path(host, path) if os.name == "nt" else path)

@@ -143,6 +143,8 @@ class Search:
         for length in range(len(parts), 0, -1):
             outer, inner = parts[:length], parts[length:]
             is_literal = os.path.exists(os.path.join(top, *outer))
+            if inner and not is_literal and "." not in outer[-1]:
+                continue  # Such a step is meant for folders, and must not fall back on their backups.
             matches = [os.path.join(*outer)] if is_literal else _matches(top, os.path.join(*outer))
             is_found = False
             for match in matches:
@@ -191,10 +193,8 @@ class Search:
         fault = None
         if not (source.named or wants_backups) and is_backup(source.name):
             kind = Kind.BACKUP
-        elif not source.url and not os.path.isfile(file) and os.path.exists(file):
-            kind = Kind.OTHER  # Opening a pipe would wait for ever.
         else:
-            kind, fault = sniff(source.location, source.name.partition("::")[0])
+            kind, fault = sniff(source.location, source.name.partition("::")[0] if source.url else source.name)
         if kind is Kind.ARCHIVE and not merely_there:
             self._passed[file] = "", ""
             yield from self._archive(file, source, inner)

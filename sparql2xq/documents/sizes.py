@@ -15,6 +15,9 @@ _MOST_OF_A_SAMPLE = 1 << 24
 def unpacked_size(source: Source) -> int:
     """An estimate for a large compressed file. A file that cannot be read holds nothing."""
     try:
+        # Opening each of many small files would slow every start.
+        if not source.url and source.path.suffix == ".xml" and (size := source.path.stat().st_size) < _SAMPLE_SIZE:
+            return size
         with open_raw(source.location) as raw:
             size = raw.seek(0, os.SEEK_END)
             raw.seek(max(size - 4, 0))

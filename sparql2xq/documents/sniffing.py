@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import stat
 from contextlib import suppress
 from enum import Enum
 from functools import lru_cache
@@ -12,6 +13,7 @@ from typing import BinaryIO, TypeAlias
 
 from sparql2xq.documents.compression import ARCHIVES, MAX_RATIO, decompressed, format_of, open_raw
 from sparql2xq.documents.encodings import detect_encoding
+from sparql2xq.documents.stamps import is_fresh
 from sparql2xq.errors import DocumentError
 from sparql2xq.mapping.seals import SEAL_START, is_sealed
 
@@ -44,6 +46,7 @@ _TEXT_SUFFIXES = (".txt", ".text", ".rst", ".org")
 _LOOKALIKE_SUFFIXES = (".htm", ".html", ".markdown", ".md", ".n3", ".nq", ".nt", ".php", ".trig", ".ttl", ".vue")
 _READ_AHEAD = 1 << 17
 """A decompressor may have taken this many bytes that it has not yet unpacked."""
+_SEAL_SIZE = 64
 _SMALL_HEAD, _LARGE_HEAD = 1 << 12, 1 << 20
 _BEFORE_MARKUP = re.compile(r"(?:\s++|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
 _DECLARATION = re.compile(r"\s*<\?xml\s")
@@ -69,45 +72,46 @@ def sniff(location: Path | str, name: str) -> Verdict:
     """What the file holds, and why it cannot be read. One that is named as XML counts as such even if it is broken."""
     name = _COMPRESSED.sub("", name.lower())
     try:
-        with open_raw(location) as raw:
-            head = raw.read(_SMALL_HEAD)
-            raw.seek(0)
-            if isinstance(location, Path) and (format_of(raw) or _ends_with_seal(raw, head)):
-                status = os.fstat(raw.fileno())
-                return _remembered(location, name, (status.st_ino, status.st_ctime_ns, status.st_mtime_ns, hash(head)))
-            if not head and _is_standard_output(raw):
-                return Kind.ANSWER, None
-            return _verdict(raw, name)
+        if isinstance(location, str):
+            with open_raw(location) as raw:
+                return _verdict(raw, name)
+        status = os.stat(location)
+        if not stat.S_ISREG(status.st_mode):
+            return Kind.OTHER, None  # Opening a pipe would wait for ever.
+        if not status.st_size and _is_standard_output(status):
+            return Kind.ANSWER, None
+        if is_fresh(status):
+            return _local_verdict(str(location), name)
+        return _remembered(str(location), name, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     except PermissionError:
         return Kind.XML, None
     except OSError:
         return Kind.XML if name.endswith(_XML_SUFFIXES) else Kind.OTHER, None
 
 
-def _ends_with_seal(raw: BinaryIO, head: bytes) -> bool:
-    if len(head) == _SMALL_HEAD:
-        raw.seek(-64, os.SEEK_END)
-        head = raw.read()
-        raw.seek(0)
-    return SEAL_START in head[-64:]
-
-
-def _is_standard_output(raw: BinaryIO) -> bool:
+def _is_standard_output(status: os.stat_result) -> bool:
     """As after `> folder/answer.xml`."""
-    with suppress(OSError, ValueError):
-        return bool(os.fstat(1).st_ino) and os.path.sameopenfile(raw.fileno(), 1)
+    with suppress(OSError):
+        return bool(status.st_ino) and os.path.samestat(status, os.fstat(1))
     return False
 
 
-@lru_cache(maxsize=1 << 16)
-def _remembered(path: Path, name: str, _version: object) -> Verdict:
-    """These take long to tell, and each refresh asks again."""
-    with path.open("rb") as raw:
+@lru_cache(maxsize=1 << 17)
+def _remembered(path: str, name: str, *_version: int) -> Verdict:
+    """A command searches more than once, and each refresh does so again."""
+    return _local_verdict(path, name)
+
+
+def _local_verdict(path: str, name: str) -> Verdict:
+    with open(path, "rb", buffering=_SMALL_HEAD) as raw:
         kind, fault = _verdict(raw, name)
-        raw.seek(0)
-        if kind is Kind.XML and not format_of(raw) and is_sealed(raw):
+        raw.seek(max(raw.seek(0, os.SEEK_END) - _SEAL_SIZE, 0))
+        if kind is Kind.XML and SEAL_START in raw.read():
             raw.seek(0)
-            return Kind.ANSWER if b"\n<rdf:RDF" in raw.read(64) else Kind.OTHER, None
+            is_rdf = b"\n<rdf:RDF" in raw.read(_SEAL_SIZE)
+            raw.seek(0)
+            if is_sealed(raw):
+                return Kind.ANSWER if is_rdf else Kind.OTHER, None
         return kind, fault
 
 

@@ -27,10 +27,8 @@ class Stamp:
             status = os.stat(path)
         except OSError:
             return cls(path)
-        tick = _FINE_TICK if status.st_mtime_ns % _SECOND else _COARSE_TICK
-        is_fresh = abs(time.time_ns() - status.st_ctime_ns) < tick
         identity = (status.st_ino, status.st_mtime_ns, status.st_ctime_ns)
-        return cls(path, status.st_size, identity, _checksum(path) if is_fresh else None)
+        return cls(path, status.st_size, identity, _checksum(path) if is_fresh(status) else None)
 
     def renewed(self) -> Stamp | None:
         """The stamp to keep from now on, or None if the file has changed."""
@@ -38,6 +36,13 @@ class Stamp:
         if (now.size, now.identity) != (self.size, self.identity):
             return None
         return now if self.checksum is None or self.checksum == _checksum(self.path) else None
+
+
+def is_fresh(status: os.stat_result) -> bool:
+    """Whether the file could be written again with no change to its times."""
+    tick = _FINE_TICK if status.st_mtime_ns % _SECOND else _COARSE_TICK
+    # On Windows the second is the time of its creation.
+    return any(abs(time.time_ns() - moment) < tick for moment in (status.st_mtime_ns, status.st_ctime_ns))
 
 
 def _checksum(path: Path) -> int:

@@ -12,6 +12,7 @@ from sparql2xq.compiler.pipeline import Compiler
 from sparql2xq.documents.discovery import Search, find_documents
 from sparql2xq.documents.fit import RootCheck, missing_documents, root_check
 from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.reader import reviewed
 from sparql2xq.documents.source import Source
 from sparql2xq.engines.direct import DirectEngine
 from sparql2xq.engines.engine import Engine
@@ -81,7 +82,7 @@ class Data:
             search = Search(self.paths, self.base)
             if on_notes:
                 on_notes(search.notes)
-            return infer(search.sources, self.options, strings, namespace, on_skip)
+            return infer(reviewed(search.sources, self.options), self.options, strings, namespace, on_skip)
         from sparql2xq.stores.basex import exported
 
         with exported(self.address) as sources:
@@ -113,13 +114,21 @@ def open_engine(
     finder = Finder(data.paths, data.base, sources, search.notes)
     if missing := missing_documents(model, [source.iri for source in sources]):
         raise missing[0]
-    if limits.cluster is not None or not fits_in_memory(sources, limits.memory):
+    if limits.cluster is not None or not fits_in_memory(_with_includes(sources, data.options), limits.memory):
         from sparql2xq.sharding import ShardedEngine
 
         return ShardedEngine(compiler, data, sources, limits, finder)
     from sparql2xq.stores.saxon import SaxonStore
 
     return _FileEngine(compiler, (embedded or SaxonStore)(sources, data.options, check), finder)
+
+
+def _with_includes(sources: list[Source], options: ReadOptions) -> list[Source]:
+    if not options.xinclude:
+        return sources
+    from sparql2xq.documents.inclusion import with_likely_includes
+
+    return with_likely_includes(sources)
 
 
 class _FileEngine(DirectEngine):

@@ -8,6 +8,7 @@ from functools import partial
 from typing import TypeVar
 
 from sparql2xq.documents.fit import Misfit, RootCheck
+from sparql2xq.documents.notices import Account, Accounts
 from sparql2xq.documents.reader import nothing_readable
 from sparql2xq.documents.remote import remote_version
 from sparql2xq.documents.sizes import unpacked_size
@@ -93,7 +94,8 @@ class Inventory:
 
     @property
     def usable(self) -> list[Finding]:
-        return [entry.finding for entry in self.entries if not entry.finding.fault and self._fits(entry.finding)]
+        included = self._accounts().included
+        return [finding for finding in self._readable() if finding.source not in included]
 
     @property
     def warnings(self) -> list[str]:
@@ -102,7 +104,9 @@ class Inventory:
             fault_warning(fault, source.name, "queries fail until it is mended" if fault in broken else "skipped")
             for source, fault in self._faults()
         ]
-        return skipped + self.check.warnings(self._misfits())
+        accounts = self._accounts()
+        misfits = [misfit for misfit in self._misfits() if misfit.source not in accounts.included]
+        return skipped + self.check.warnings(misfits) + accounts.warnings
 
     @property
     def cut_roots(self) -> frozenset[Name]:
@@ -112,6 +116,13 @@ class Inventory:
         runs = [run for finding in self.usable if is_cut for run in finding.runs]
         whole = [finding for finding in self.usable if not (is_cut and finding.runs)]
         return runs + [as_shard(group) for group in self._grouped(whole, lambda finding: finding.size)]
+
+    def _readable(self) -> list[Finding]:
+        return [entry.finding for entry in self.entries if not entry.finding.fault and self._fits(entry.finding)]
+
+    def _accounts(self) -> Accounts:
+        findings = (entry.finding for entry in self.entries if not entry.finding.fault)
+        return Accounts((each.source, each.account if self._fits(each) else Account()) for each in findings)
 
     def _grouped(self, items: Iterable[Item], size_of: Callable[[Item], int]) -> Iterator[list[Item]]:
         group: list[Item] = []

@@ -102,6 +102,8 @@ def test_an_archive_in_a_searched_folder_is_passed_over(tmp_path):
     archive = write(tmp_path, "old.xml", zipped(MEMBERS))
     with pytest.raises(DocumentError, match=r"holds no XML document\n.*old\.xml \(archive\)"):
         answer(tmp_path)
+    with pytest.raises(DocumentError, match="no XML document matches"):
+        answer(f"{tmp_path}/**/*.kml")
     write(tmp_path, "new.xml", "<r><n>3</n></r>")
     with pytest.warns(Sparql2xqWarning, match=r"old\.xml \(archive\)\. Any archive is read if you name it"):
         assert answer(tmp_path) == [3]
