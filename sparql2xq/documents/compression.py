@@ -27,7 +27,6 @@ _MAGIC = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _MAGIC_SIZE = 265
-GZIP_MAGIC = b"\x1f\x8b"
 _MODULES = {"gzip": "gzip", "bzip2": "bz2", "xz": "lzma", "lzma": "lzma"}
 ARCHIVES = ("zip", "tar")
 
