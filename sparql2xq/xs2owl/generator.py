@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
+import warnings
 from collections.abc import Sequence
 from functools import cache, partial
 from pathlib import Path
 
+from sparql2xq.errors import Sparql2xqWarning
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.xs2owl.components import SchemaSet
 from sparql2xq.xs2owl.keyrefs import keyref_links
@@ -19,6 +22,14 @@ from sparql2xq.xs2owl.reading import read_components
 from sparql2xq.xs2owl.sources import Sources, read_sources
 
 
+def _namespace_warnings(schemas: SchemaSet) -> list[str]:
+    return [
+        f"queries do not see the names in the namespace {namespace!r}, since XQuery collapses its white space"
+        for namespace in dict.fromkeys(declaration.name.namespace for declaration in schemas.declarations())
+        if re.search("  |[\t\r\n]", namespace)
+    ]
+
+
 def generate(paths: Sequence[Path], options: SchemaOptions) -> MappingModel:
     """The mapping of the schemas as one set. Its ontology is built on demand, without the files."""
     return generate_from(read_sources(paths, options), options)
@@ -27,12 +38,16 @@ def generate(paths: Sequence[Path], options: SchemaOptions) -> MappingModel:
 def generate_from(sources: Sources, options: SchemaOptions) -> MappingModel:
     bindings = tuple(binding for document in sources.documents.values() for binding in document.bindings)
     try:
-        return mapping_of(read_components(build_schemas(sources), bindings), options)
+        schemas = read_components(build_schemas(sources), bindings)
+        sources.warnings += _namespace_warnings(schemas)
+        return mapping_of(schemas, options)
     except RecursionError as error:
         raise sources.too_deep() from error
 
 
 def mapping_of(schemas: SchemaSet, options: SchemaOptions) -> MappingModel:
+    for message in _namespace_warnings(schemas):
+        warnings.warn(message, Sparql2xqWarning, stacklevel=2)
     naming = Naming(schemas, options)
     layout = lay_out(schemas, naming)
     links = (*id_links(schemas, naming, layout), *keyref_links(naming, layout))

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
-from sparql2xq.documents.fit import is_support_file
+from sparql2xq.documents.fit import is_accessory
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.reader import Reader, nothing_readable, with_progress
-from sparql2xq.documents.scanning import read_root, split_name
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError
 from sparql2xq.mapping.model import MappingModel
@@ -28,8 +28,50 @@ from sparql2xq.xs2owl.components import (
 )
 from sparql2xq.xs2owl.generator import mapping_of
 from sparql2xq.xs2owl.infer_datatypes import widest
-from sparql2xq.xs2owl.infer_survey import Shape, Survey
+from sparql2xq.xs2owl.infer_observer import Head, Observer, Usage
 from sparql2xq.xs2owl.options import SchemaOptions
+
+
+class Findings(NamedTuple):
+    """What one document or many show, as a value that can be compared and sent to another process."""
+
+    usages: tuple[Usage, ...]
+    heads: tuple[Head, ...]
+
+    @property
+    def main_namespace(self) -> str:
+        """That of the first root, but not of a schema or an image that lies among the data."""
+        heads = sorted(self.heads, key=lambda head: (head.is_support, is_accessory(head.root)))
+        return heads[0].root.namespace if heads else ""
+
+    @property
+    def bindings(self) -> tuple[tuple[str, str], ...]:
+        heads = sorted(self.heads, key=lambda head: is_accessory(head.root))
+        return tuple(dict.fromkeys(binding for head in heads for binding in head.bindings))
+
+    def model(self, namespace: str | None) -> MappingModel:
+        """`namespace` is the vocabulary for names in none."""
+        return mapping_of(_Components(self).build(), SchemaOptions(namespace=namespace))
+
+
+def merged(parts: Iterable[Findings]) -> Findings:
+    usages: dict[Name, Usage] = {}
+    heads: dict[Head, None] = {}
+    for part in parts:
+        heads.update(dict.fromkeys(part.heads))
+        for new in part.usages:
+            if (old := usages.setdefault(new.name, new)) != new:
+                children = tuple(dict.fromkeys(old.children + new.children))
+                attributes = tuple(_widest_by_name(old.attributes + new.attributes).items())
+                usages[new.name] = Usage(new.name, widest(old.datatype, new.datatype), children, attributes)
+    return Findings(tuple(usages.values()), tuple(heads))
+
+
+def _widest_by_name(guesses: Iterable[tuple[Name, str | None]]) -> dict[Name, str | None]:
+    datatypes: dict[Name, str | None] = {}
+    for name, datatype in guesses:
+        datatypes[name] = widest(datatypes.get(name), datatype)
+    return datatypes
 
 
 def infer(
@@ -40,70 +82,43 @@ def infer(
     on_skip: Callable[[DocumentError], None] | None = None,
 ) -> MappingModel:
     """`strings` turns the guessing of datatypes off. `on_skip` hears of each file that `skip_invalid` leaves out."""
-    reader = Reader(options)
-    survey, faults = _survey(sources, reader, options, strings)
-    if faults:
-        sources = [source for source in sources if source not in faults]
-        if not sources:
-            raise nothing_readable(list(faults.values()))
-        if on_skip:
-            for fault in faults.values():
-                on_skip(fault)
-        # What a bad file showed before its fault must not count.
-        return infer(sources, options, strings, namespace, on_skip)
-    return mapping_of_survey(survey, _main_namespace(sources, reader), namespace)
-
-
-def mapping_of_survey(survey: Survey, main_namespace: str, namespace: str | None) -> MappingModel:
-    """`main_namespace` is the XML namespace that queries call `:`; `namespace` is the vocabulary for names in none."""
-    return mapping_of(_Components(survey).build(main_namespace), SchemaOptions(namespace=namespace))
-
-
-def _survey(
-    sources: Sequence[Source], reader: Reader, options: ReadOptions, strings: bool
-) -> tuple[Survey, dict[Source, DocumentError]]:
-    survey, faults = Survey(strings), {}
+    reader, observer, faults = Reader(options), Observer(strings), {}
     for source in with_progress(sources, options):
         try:
-            survey.add(reader.open(source))
+            observer.add(reader.open(source))
         except DocumentError as error:
             if not options.skip_invalid:
                 raise
             faults[source] = DocumentError(*error.args)
-    return survey, faults
-
-
-def _main_namespace(sources: Sequence[Source], reader: Reader) -> str:
-    """That of the first root, but not of a schema or mapping that lies in the same folder as the data."""
-    first = None
-    for source in sources:
-        root = read_root(reader.open(source)).name
-        if not is_support_file(source, root):
-            return root.namespace
-        first = first or root
-    return first.namespace if first else ""
+    if not faults:
+        return Findings(*observer.seen()).model(namespace)
+    if not (sources := [source for source in sources if source not in faults]):
+        raise nothing_readable(list(faults.values()))
+    if on_skip:
+        for fault in faults.values():
+            on_skip(fault)
+    # What a bad file showed before its fault must not count.
+    return infer(sources, options, strings, namespace, on_skip)
 
 
 class _Components:
-    def __init__(self, survey: Survey) -> None:
-        self._survey = survey
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
         self._any_type = ComplexType(name=ANY_TYPE, namespace=XS, mixed=True)
         self._built_in: dict[str, SimpleType] = {}
-        self._elements = {name: Element(name=name, namespace=name.namespace, nillable=True) for name in survey.shapes}
-        self._attribute_types: dict[str, str | None] = {}
-        for shape in survey.shapes.values():
-            for key, guess in shape.attributes.items():
-                self._attribute_types[key] = widest(self._attribute_types.get(key), guess.datatype)
+        names = (usage.name for usage in findings.usages)
+        self._elements = {name: Element(name=name, namespace=name.namespace, nillable=True) for name in names}
+        self._attribute_types = _widest_by_name(each for usage in findings.usages for each in usage.attributes)
 
-    def build(self, namespace: str) -> SchemaSet:
-        for name, shape in self._survey.shapes.items():
-            self._elements[name].type = self._type(shape)
+    def build(self) -> SchemaSet:
+        for usage in self._findings.usages:
+            self._elements[usage.name].type = self._type(usage)
         elements = tuple(self._elements.values())
         classes = [element.type for element in elements if isinstance(element.type, ComplexType)]
-        roots = tuple(dict.fromkeys(self._elements[root.name] for root in self._survey.roots.values()))
+        roots = tuple(dict.fromkeys(self._elements[head.root] for head in self._findings.heads))
         return SchemaSet(
-            namespace=namespace,
-            bindings=tuple(self._survey.bindings),
+            namespace=self._findings.main_namespace,
+            bindings=self._findings.bindings,
             documentation=(),
             global_elements=tuple(dict.fromkeys((*roots, *elements))),
             roots=roots,
@@ -112,19 +127,19 @@ class _Components:
             types=(*classes, *self._built_in.values(), self._any_type),
         )
 
-    def _type(self, shape: Shape) -> Type:
-        attributes = {split_name(key): self._attribute_types[key] for key in shape.attributes}
-        if not shape.children and attributes.keys() <= {XML_LANG}:
-            return self._simple_type(shape.text.datatype)
-        type_ = ComplexType(name=None, namespace=shape.name.namespace, owner=self._elements[shape.name])
+    def _type(self, usage: Usage) -> Type:
+        attributes = {name: self._attribute_types[name] for name, _ in usage.attributes}
+        if not usage.children and attributes.keys() <= {XML_LANG}:
+            return self._simple_type(usage.datatype)
+        type_ = ComplexType(name=None, namespace=usage.name.namespace, owner=self._elements[usage.name])
         type_.attributes = tuple(self._attribute(name, guessed, type_) for name, guessed in attributes.items())
-        if shape.children:
+        if usage.children:
             # Any order and any number, since the next document may differ from those seen.
-            children = tuple(Particle(self._elements[child.name]) for child in shape.children.values())
+            children = tuple(Particle(self._elements[child]) for child in usage.children)
             type_.content = Particle(Group(True, children), 0, UNBOUNDED)
-            type_.mixed = shape.text.datatype is not None
-        elif shape.text.datatype:
-            type_.simple_content = self._simple_type(shape.text.datatype)
+            type_.mixed = usage.datatype is not None
+        elif usage.datatype:
+            type_.simple_content = self._simple_type(usage.datatype)
         return type_
 
     def _attribute(self, name: Name, guessed: str | None, holder: ComplexType) -> Attribute:

@@ -125,13 +125,23 @@ class Naming:
         return {prefix: namespace for prefix, namespace in sorted(prefixes.items()) if prefix != "xml"}
 
     def sparql_prefixes(self) -> dict[str, str]:
+        """The authors' own, and a made-up one for each vocabulary that these leave without."""
         with_terms = set(self._namespaces()) - {XS}
         prefixes = {"": self.vocabulary(self._schemas.namespace)}
         for prefix, namespace in (*self._schemas.bindings, ("xml", XML)):
-            is_lawful = not prefix.startswith("_") and not prefix.endswith(".")
-            if namespace in with_terms and is_lawful and prefix not in STANDARD_PREFIXES:
+            if namespace in with_terms and _is_lawful(prefix):
                 prefixes.setdefault(prefix, vocabulary_of(namespace))
+        shown = {vocabulary_of(uri): prefix for prefix, uri in self.xml_prefixes.items() if _is_lawful(prefix)}
+        used = {*map(self.vocabulary_of, self._schemas.declarations())}
+        used.update(self.vocabulary(type_.namespace) for type_ in self._schemas.types)
+        for vocabulary in sorted(used - {*prefixes.values(), *STANDARD_PREFIXES.values()}):
+            prefix = shown.get(vocabulary) or _suggested_prefix(vocabulary)
+            prefixes[unused(prefix, prefixes | STANDARD_PREFIXES)] = vocabulary
         return dict(sorted(prefixes.items()))
+
+
+def _is_lawful(prefix: str) -> bool:
+    return not prefix.startswith("_") and not prefix.endswith(".") and prefix not in STANDARD_PREFIXES
 
 
 def _suggested_prefix(namespace: str) -> str:

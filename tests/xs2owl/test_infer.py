@@ -154,3 +154,27 @@ def test_any_element_may_be_the_root_of_a_later_document(tmp_path):
     Mapping.infer(write(tmp_path, "all.xml", "<r><item><n>1</n></item></r>")).save(tmp_path / "mapping.xml")
     with connect(write(tmp_path, "one.xml", "<item><n>2</n></item>"), Mapping.load(tmp_path / "mapping.xml")) as db:
         assert [row.n.value for row in db.query("SELECT ?n { GRAPH ?d { ?d :item [ :n ?n ] } }")] == [2]
+
+
+@pytest.mark.parametrize("namespace", ["http://www.w3.org/2000/svg", "http://www.w3.org/1999/XSL/Transform"])
+def test_an_image_or_stylesheet_takes_no_prefix_from_the_data(tmp_path, namespace):
+    write(tmp_path, "data.xml", '<r xmlns:p="urn:data" p:k="1"><name>A</name></r>')
+    with connect(tmp_path) as db:
+        stray = write(tmp_path, "a.xml", f'<s xmlns="{namespace}" xmlns:p="urn:stray" p:k="2"/>')
+        db.refresh()
+        assert [tuple(map(str, row)) for row in db.query("SELECT ?n ?k { ?r :name ?n ; p:k ?k }")] == [("A", "1")]
+        assert Mapping.infer(sorted(tmp_path.iterdir()))._model.prefixes == db.mapping._model.prefixes
+    assert Mapping.infer(stray)._model.prefixes[""] == namespace + "#"
+
+
+def test_every_vocabulary_has_a_prefix(inferred):
+    inner = '<a xmlns="urn:shop"/><a xmlns="urn:x:shop"/><rdf:a xmlns:rdf="urn:owl"/><_:a xmlns:_="1"/>'
+    assert inferred(f'<m:Message xmlns:m="urn:msg"><Obs VALUE="4"/>{inner}</m:Message>').prefixes == {
+        "": "urn:msg#",
+        "m": "urn:msg#",
+        "vocab": DEFAULT_VOCABULARY,
+        "shop": "urn:shop#",
+        "shop2": "urn:x:shop#",
+        "owl2": "urn:owl#",
+        "sparql2xq": "urn:sparql2xq:ns:1#",
+    }

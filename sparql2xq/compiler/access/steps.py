@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable
 
 from sparql2xq.compiler.view.layout import Arc, Layout
-from sparql2xq.errors import UnsupportedQueryError
 from sparql2xq.mapping.model import Edge, Guard, LiteralRule, Target, XPath, XsiType
 from sparql2xq.mapping.names import Name, NameTest, Wildcard
 from sparql2xq.mapping.xpath import embed
@@ -15,7 +13,6 @@ from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
 
 _MOST_NAMES_INLINE = 12
-_COLLAPSIBLE = re.compile("  |[\t\r\n]")
 
 
 def filtered(items: str, test: str) -> str:
@@ -50,11 +47,6 @@ class Steps:
         self._module = module
 
     def name(self, name: Name) -> str:
-        if _COLLAPSIBLE.search(name.namespace):
-            raise UnsupportedQueryError(
-                f"XQuery cannot name <{name.local}>, since it collapses the white space in its namespace "
-                f"{name.namespace!r}"
-            )
         return f"{self._module.prefix_for(name.namespace)}:{name.local}" if name.namespace else name.local
 
     def step(self, edge: Edge) -> str:
