@@ -12,10 +12,12 @@ from xml.etree.ElementTree import Element
 
 import xmlschema
 from xmlschema import XMLResource, XMLSchemaBase
+from xmlschema.validators import XsdBuilders
 
 from sparql2xq.errors import SchemaError, Sparql2xqWarning, located
 from sparql2xq.xs2owl.options import SchemaOptions
 from sparql2xq.xs2owl.parsing import IN_XS, SchemaDocument
+from sparql2xq.xs2owl.patterns import LinearPatternFacets
 from sparql2xq.xs2owl.sources import SUPPLY_HINT, Sources, read_sources
 
 _VERSIONING = "http://www.w3.org/2007/XMLSchema-versioning"
@@ -41,6 +43,14 @@ _HARMLESS = re.compile(
 )
 
 
+class _Schema10(xmlschema.XMLSchema10):
+    builders = XsdBuilders("1.0", LinearPatternFacets)
+
+
+class _Schema11(xmlschema.XMLSchema11):
+    builders = XsdBuilders("1.1", LinearPatternFacets)
+
+
 def load_schemas(paths: Sequence[Path], options: SchemaOptions) -> XMLSchemaBase:
     """The first schema, whose `maps` hold the components of all."""
     return build_schemas(read_sources(paths, options))
@@ -48,12 +58,12 @@ def load_schemas(paths: Sequence[Path], options: SchemaOptions) -> XMLSchemaBase
 
 def build_schemas(sources: Sources) -> XMLSchemaBase:
     """As XSD 1.0, unless the documents need 1.1. The two differ in a few things that 1.0 alone allows."""
-    versions: list[type[XMLSchemaBase]] = [xmlschema.XMLSchema10, xmlschema.XMLSchema11]
+    versions: list[type[XMLSchemaBase]] = [_Schema10, _Schema11]
     if any(map(_looks_like_1_1, sources.documents.values())):
         versions.reverse()
     if any(map(_is_hidden_from_1_0, sources.documents.values())):
         # As 1.0 it would load, but empty, which would hide why it fails as 1.1.
-        versions = [xmlschema.XMLSchema11]
+        versions = [_Schema11]
     failures = []
     for version in versions:
         build = _Build(sources, version)
