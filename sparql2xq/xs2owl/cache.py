@@ -17,9 +17,11 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import sparql2xq
 from sparql2xq.caching import read_entry, write_entry
 from sparql2xq.documents.catalog import Catalog
 from sparql2xq.errors import Sparql2xqWarning
+from sparql2xq.files import note_read
 from sparql2xq.mapping import model, names
 from sparql2xq.mapping.model import MappingModel, no_ontology
 from sparql2xq.terms import BlankNode, Iri, Literal, Triple
@@ -28,7 +30,7 @@ from sparql2xq.xs2owl.options import SchemaOptions
 if TYPE_CHECKING:
     from sparql2xq.xs2owl.sources import Sources
 
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(sparql2xq.__file__).parent
 _SUFFIX = ".mapping"
 _DISTRIBUTION = re.compile(r"(xmlschema|sparql2xq)-.*\.(dist|egg)-info")
 _MODEL_CLASSES = [value for value in vars(model).values() if isinstance(value, type) and is_dataclass(value)]
@@ -70,9 +72,10 @@ def _key(paths: Sequence[Path], options: SchemaOptions) -> str | None:
 def _code_digest() -> str:
     """Changes with whatever could change a mapping: our code, and the installed versions of it and of xmlschema."""
     digest = hashlib.sha256(sys.version.encode())
-    code = [path for folder in ("xs2owl", "mapping", "documents") for path in (_PACKAGE / folder).rglob("*.py")]
-    for path in sorted([*code, *_PACKAGE.glob("*.py")]):
-        digest.update(path.read_bytes())
+    # Sizes and times, since reading all the code would slow every hit.
+    for folder, _, files in sorted(os.walk(_PACKAGE)):
+        for status in (os.stat(os.path.join(folder, name)) for name in sorted(files) if name.endswith(".py")):
+            digest.update(f"{status.st_size} {status.st_mtime_ns} ".encode())
     # The names of the metadata folders hold the versions; importlib.metadata is too slow to import.
     for folder in sys.path:
         with suppress(OSError):
@@ -95,6 +98,8 @@ def _unpacked(entry: bytes) -> MappingModel | None:
     except Exception:
         # Unpickling what we did not write can raise an exception of any type.
         return None
+    for path in filter(digests.get, digests):
+        note_read(path)
     for message in messages:
         warnings.warn(message, Sparql2xqWarning, stacklevel=3)
     return found

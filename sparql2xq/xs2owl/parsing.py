@@ -9,10 +9,11 @@ from xml.parsers import expat
 
 from sparql2xq.documents.encodings import detect_encoding
 from sparql2xq.errors import SchemaError
-from sparql2xq.mapping.names import XML, XS
+from sparql2xq.mapping.names import WSDL, XML, XS
 from sparql2xq.xs2owl.prose import prose_of
 
 IN_XS = f"{{{XS}}}"
+_WSDL_ROOTS = tuple(f"{{{namespace}}}{local}" for namespace, local in WSDL)
 _MAXIMUM_DEPTH = 200
 _QNAME_ATTRIBUTES = ("type", "ref", "base", "itemType", "memberTypes", "substitutionGroup", "refer", "notQName")
 _XPATH_ATTRIBUTES = ("xpath", "test")
@@ -30,6 +31,12 @@ class SchemaDocument:
     """One set of prefixes that holds throughout the tree."""
     bindings: list[tuple[str, str]] = field(default_factory=list)
     """The prefixes as its author declared them."""
+    embedded: list[SchemaDocument] = field(default_factory=list)
+    """The schemas in a WSDL."""
+
+    @property
+    def is_wsdl(self) -> bool:
+        return self.root.tag in _WSDL_ROOTS
 
     @property
     def target_namespace(self) -> str:
@@ -38,8 +45,8 @@ class SchemaDocument:
 
 def parse_schema(content: bytes, source: str) -> SchemaDocument:
     document = _Parser(source).parse(_decoded(content, source))
-    if document.root.tag != IN_XS + "schema":
-        cause = f"this is not an XML Schema: its root is <{document.root.tag}>"
+    if document.root.tag != IN_XS + "schema" and not document.is_wsdl:
+        cause = f"this is not an XML Schema or a WSDL: its root is <{document.root.tag}>"
         hint = f"The root of a schema is <schema> in the namespace {XS}."
         raise SchemaError(cause, source, document.lines[document.root], hint=hint)
     return document
@@ -74,6 +81,7 @@ class _Parser:
         self._bindings: list[tuple[str, str]] = []
         self._scopes: list[dict[str, str]] = [{"": ""}]
         self._declared: dict[str, str] = {}
+        self._embedded: list[SchemaDocument] = []
         self._prose = TreeBuilder()
         self._prose_depth = 0
         self._expat = parser = expat.ParserCreate(namespace_separator="}")
@@ -93,7 +101,8 @@ class _Parser:
             cause = f"not well-formed XML: {expat.ErrorString(error.code)}"
             hint = _FOR_A_DTD if self._source.lower().endswith(".dtd") else None
             raise SchemaError(cause, self._source, error.lineno, error.offset + 1, hint) from error
-        return SchemaDocument(self._source, self._builder.close(), self._lines, self._namespaces, self._bindings)
+        root = self._builder.close()
+        return SchemaDocument(self._source, root, self._lines, self._namespaces, self._bindings, self._embedded)
 
     def _error(self, cause: str, hint: str | None = None) -> SchemaError:
         return SchemaError(cause, self._source, self._expat.CurrentLineNumber, hint=hint)
@@ -119,8 +128,12 @@ class _Parser:
             return
         if len(self._scopes) > _MAXIMUM_DEPTH:
             raise self._error(f"elements nest more than {_MAXIMUM_DEPTH} deep", "Give some inner types names.")
-        self._open_scope()
         element = self._builder.start(_tag(name), {_tag(key): value for key, value in attributes.items()})
+        if element.tag == IN_XS + "schema" and len(self._scopes) == 3:
+            # In a WSDL's <types>, a schema starts with the prefixes of its ancestors, not of its siblings.
+            self._namespaces = {"xml": XML} | self._scopes[-1] | self._declared
+            self._embedded.append(SchemaDocument(self._source, element, self._lines, self._namespaces))
+        self._open_scope()
         self._lines[element] = self._expat.CurrentLineNumber
         self._normalize(element.attrib)
         if element.tag in (IN_XS + "documentation", IN_XS + "appinfo"):
@@ -144,7 +157,7 @@ class _Parser:
         self._scopes.append(self._scopes[-1] | self._declared if self._declared else self._scopes[-1])
         self._bindings += [binding for binding in self._declared.items() if binding[0]]
         if self._declared or len(self._scopes) == 2:
-            self._namespaces = self._scopes[-1] | self._namespaces
+            self._namespaces |= self._scopes[-1] | self._namespaces
         self._declared = {}
 
     def _normalize(self, attributes: dict[str, str]) -> None:

@@ -4,24 +4,32 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePath
+from typing import TypeVar
 from urllib.parse import quote, unquote, urljoin, urlsplit
 from xml.etree.ElementTree import Element
 
 from sparql2xq.documents.catalog import Catalog, local_path
 from sparql2xq.errors import SchemaError, located
-from sparql2xq.mapping.names import XML, XS, XSI
+from sparql2xq.files import note_read
+from sparql2xq.mapping.names import WSDL, XML, XS, XSI
 from sparql2xq.xs2owl.options import SchemaOptions
 from sparql2xq.xs2owl.parsing import IN_XS, SchemaDocument, parse_schema
 
 _REFERENCES = tuple(IN_XS + name for name in ("import", "include", "redefine", "override"))
+_WSDL_REFERENCES = tuple(f"{{{root.namespace}}}{name}" for root in WSDL for name in ("import", "include"))
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
+"""One letter is a drive."""
 _BUILT_IN = (XML, XS, XSI)
 _TIMEOUT_SECONDS = 30
 _MAXIMUM_DOWNLOAD = 64 * 2**20
 SUPPLY_HINT = "Put a copy beside the schema, map it to one with --catalog, or give it as another --schema."
+
+AnyPath = TypeVar("AnyPath", bound=PurePath)
 
 
 @dataclass
@@ -49,6 +57,18 @@ def read_sources(paths: Sequence[Path], options: SchemaOptions) -> Sources:
     return _Finder([Path(path) for path in paths], options).find_all()
 
 
+def paths_beside(holder: AnyPath, location: str) -> list[AnyPath]:
+    """What a location that is no URL may name: as a URI reference, or as it is."""
+    texts = () if _URL.match(location) else (unquote(location, errors="surrogateescape"), location)
+    return [holder.parent / text.replace("\\", "/") for text in texts]
+
+
+def is_on_another_server(path: PurePath, holder: PurePath) -> bool:
+    """Even to look for such a file is a use of the network."""
+    server, own = (each.drive.lower().rpartition("\\")[0] for each in (path, holder))
+    return server not in ("", own)
+
+
 @dataclass(frozen=True)
 class _Reference:
     key: str
@@ -59,7 +79,11 @@ class _Reference:
     @property
     def namespace(self) -> str | None:
         """None unless it is an import."""
-        return self.element.get("namespace", "").strip() if self.element.tag == IN_XS + "import" else None
+        return self.element.get("namespace", "").strip() if self.element.tag.endswith("}import") else None
+
+    @property
+    def kind(self) -> str:
+        return ("xs:" if self.element.tag in _REFERENCES else "wsdl:") + self.element.tag.rpartition("}")[2]
 
     def error(self, cause: str, hint: str | None = None) -> SchemaError:
         return SchemaError(cause, self.document.source, self.document.lines[self.element], hint=hint)
@@ -72,11 +96,15 @@ class _Finder:
         self._catalog = Catalog.load(options.catalog) if options.catalog else None
         self._sources = Sources()
         self._keys: dict[str, str] = {}
-        self._addresses: dict[str, str] = {}
+        self._read_documents: dict[str, SchemaDocument] = {}
+        self._places: dict[str, Path | str] = {}
+        """The file or the address of each."""
         self._pending: deque[_Reference] = deque()
 
     def find_all(self) -> Sources:
-        self._sources.given = list(dict.fromkeys(self._read(path, str(path)) for path in self._paths))
+        sources = self._sources
+        first, *others = given = list(dict.fromkeys(self._read(path, str(path)) for path in self._paths))
+        sources.given[:0] = [key for key in given if key in sources.documents]
         # What is not at hand waits, since another document may yet bring its namespace.
         missing: deque[_Reference] = deque()
         while self._pending or missing:
@@ -91,26 +119,44 @@ class _Finder:
                 missing.appendleft(reference)
             else:
                 missing.append(reference)
-        return self._sources
+        main = self._main_schema(wsdl, others) if (wsdl := self._read_documents[first]).is_wsdl else first
+        sources.given = list(dict.fromkeys([main, *sources.given]))
+        return sources
+
+    def _main_schema(self, wsdl: SchemaDocument, others: list[str]) -> str:
+        """An embedded schema often does nothing but import the real one."""
+
+        def rank(key: str) -> tuple[bool, bool, bool]:
+            schema = self._sources.documents[key]
+            has_elements = schema.root.find(IN_XS + "element") is not None
+            is_chameleon = not schema.target_namespace and key not in self._sources.given
+            return key in others, is_chameleon or not has_elements, schema.target_namespace != wsdl.target_namespace
+
+        if not self._sources.documents:
+            raise SchemaError("this WSDL holds no XML Schema, and imports none", wsdl.source)
+        return min(self._sources.documents, key=rank)
 
     def _address(self, reference: _Reference) -> str:
         location = quote(reference.location.replace("\\", "/"), safe="!$%&'()*+,/:;=?@[]~")
+        holder = self._places[reference.key]
         try:
-            return urljoin(self._addresses[reference.key], location)
+            return urljoin(holder.as_uri() if isinstance(holder, Path) else holder, location)
         except ValueError as error:
             raise reference.error(f"the schemaLocation {reference.location} is no URI") from error
 
     def _candidates(self, reference: _Reference) -> Iterator[Path]:
-        address = self._address(reference) if reference.location else None
+        location, holder = reference.location, self._places[reference.key]
+        address = self._address(reference) if location else None
         if self._catalog:
-            yield from filter(None, map(self._catalog.resolve, (reference.location, address)))
-        holder = local_path(self._addresses[reference.key])
-        if address and holder and (path := local_path(address)):
-            yield path
-            yield holder.resolve().parent / reference.location
+            yield from filter(None, map(self._catalog.resolve, (location, address)))
+        if address and isinstance(holder, Path):
+            real = holder.resolve()
+            for near in filter(None, [local_path(address), *paths_beside(real, location)]):
+                if self._allow_network or not (is_on_another_server(near, holder) and is_on_another_server(near, real)):
+                    yield near
         if self._catalog and (path := self._catalog.resolve(reference.namespace, reference.namespace)):
             yield path
-        if address and holder and not local_path(address):
+        if address and isinstance(holder, Path) and not local_path(address):
             name = unquote(urlsplit(address).path).rpartition("/")[2]
             schemas = [holder, *(path.absolute() for path in self._paths)]
             yield from (path for schema in schemas if (path := schema.parent / name) not in schemas)
@@ -125,25 +171,40 @@ class _Finder:
         identity = os.path.realpath(path)
         if identity in self._keys:
             return self._keys[identity]
+        note_read(path)
         try:
             content = path.read_bytes()
         except OSError as error:
             raise SchemaError(f"the schema cannot be read: {error.strerror}", source) from error
         self._sources.digests[str(path.absolute())] = hashlib.sha256(content).hexdigest()
-        return self._add(parse_schema(content, source), identity, path.absolute().as_uri())
+        return self._add(parse_schema(content, source), identity, path.absolute())
 
-    def _add(self, document: SchemaDocument, identity: str, address: str) -> str:
+    def _add(self, document: SchemaDocument, identity: str, place: Path | str) -> str:
         key = self._keys[identity] = f"source://set/{len(self._keys)}"
-        self._addresses[key] = address
-        self._sources.documents[key] = document
-        for element in document.root:
-            if element.tag in _REFERENCES:
-                location = element.attrib.pop("schemaLocation", "").strip()
-                self._pending.append(_Reference(key, document, element, location))
+        self._places[key], self._read_documents[key] = place, document
+        if not document.is_wsdl:
+            self._sources.documents[key] = document
+        for element in (*document.root, *document.root.iterfind("{*}types/" + IN_XS + "import")):
+            if element.tag in _REFERENCES + _WSDL_REFERENCES:
+                location = element.attrib.pop("schemaLocation", "") or element.get("location", "")
+                self._pending.append(_Reference(key, document, element, location.strip()))
+        namespaces = dict.fromkeys(schema.target_namespace for schema in document.embedded)
+        for number, schema in enumerate(document.embedded):
+            schema.bindings = document.bindings
+            self._sources.given.append(self._add(schema, f"{identity}\0{number}", place))
+            # Tools that write a WSDL often leave out the imports between its schemas.
+            for namespace in filter(None, namespaces.keys() - {schema.target_namespace}):
+                schema.root.insert(0, Element(IN_XS + "import", namespace=namespace))
+                schema.lines[schema.root[0]] = schema.lines[schema.root]
         return key
 
     def _connect(self, reference: _Reference, key: str) -> None:
-        found = self._sources.documents[key]
+        found = self._read_documents[key]
+        if found.is_wsdl:
+            return
+        if reference.document.is_wsdl:
+            self._sources.given.append(key)
+            return
         if reference.namespace is not None:
             expected, fits = reference.namespace, found.target_namespace == reference.namespace
         else:
@@ -161,13 +222,16 @@ class _Finder:
     def _settle(self, reference: _Reference) -> None:
         """Deal with a reference that no local file answers."""
         namespace = reference.namespace
-        others = (document for document in self._sources.documents.values() if document is not reference.document)
+        # A schema with the namespace of a missing WSDL need not be all that the WSDL would bring.
+        documents = self._read_documents.values()
+        others = (
+            d for d in documents if d is not reference.document and d.is_wsdl == reference.kind.startswith("wsdl")
+        )
         if namespace in _BUILT_IN or any(document.target_namespace == namespace for document in others):
             return
-        kind = reference.element.tag.removeprefix(IN_XS)
         if not reference.location:
             if namespace is None:
-                raise reference.error(f"xs:{kind} needs a schemaLocation")
+                raise reference.error(f"{reference.kind} needs a schemaLocation")
             # Such an import is lawful, and harmless unless something refers to the namespace.
             self._sources.absent_namespaces.append(namespace)
             message = f"no schema was found for the imported namespace '{namespace}', so its names are undeclared"
@@ -181,7 +245,7 @@ class _Finder:
             return
         of_namespace = f" (namespace {namespace})" if namespace else ""
         hint = SUPPLY_HINT + (" Or pass --allow-network to download it." if is_remote else "")
-        raise reference.error(f"the xs:{kind} of {reference.location}{of_namespace} cannot be found", hint)
+        raise reference.error(f"the {reference.kind} of {reference.location}{of_namespace} cannot be found", hint)
 
     def _download(self, reference: _Reference, address: str) -> str:
         from http.client import HTTPException
