@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import sparql2xq
-from sparql2xq.cli import arguments, inputs
+from sparql2xq.cli import arguments, inputs, values
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, counted, printable
 from sparql2xq.cli.output import add_output_arguments, output_file, write
-from sparql2xq.documents.discovery import find_documents
 from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.reader import reviewed
 from sparql2xq.documents.source import Source
+from sparql2xq.errors import TimeLimitError
 from sparql2xq.xs2owl.options import SchemaOptions
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("data", nargs="*", metavar="DATA", help=arguments.FILES_HELP)
-    add("--schema", action="append", default=[], metavar="XSD", help="an XML Schema; may be repeated")
+    add("--schema", action="append", default=[], metavar="XSD", help="an XML Schema or a WSDL; may be repeated")
     add("--mapping", action="append", default=[], metavar="FILE", help="a mapping file to check; may be repeated")
+    add("--timeout", type=values.seconds, metavar="SECONDS", help="give up if all the checks take longer")
     arguments.add_reading_arguments(parser, can_skip=False)
     add_output_arguments(parser)
 
@@ -31,17 +35,35 @@ def _run(options: Namespace, console: Console) -> Exit:
     if inputs.is_database(options.data):
         raise UsageError("validate reads files, not a database")
     file = output_file(options)
-    sources = find_documents(options.data) if options.data else []
-    reading = ReadOptions(None if options.catalog is None else Path(options.catalog), progress=console.progress)
-    faults = _mapping_faults(options, sources, reading) if options.mapping else []
-    if options.schema and sources:
-        faults += _schema_faults(options, sources, reading)
+    sources = inputs.find_data(options, console) if options.data else []
+    reading = inputs.read_options(options, console)
+    task = Namespace(**{name: getattr(options, name) for name in ("schema", "mapping", "catalog", "allow_network")})
+    if options.timeout is None:
+        faults, documents = _faults(task, sources, reading)
+    else:
+        from sparql2xq.workers import run_limited
+
+        try:
+            faults, documents = run_limited(
+                partial(_faults, task, sources, replace(reading, progress=None)), options.timeout
+            )
+        except TimeLimitError:
+            raise TimeLimitError(f"validation passed the time limit of {options.timeout:g} s") from None
     console.clear_progress()
     write((printable(f"{fault}\n").encode() for fault in faults), file)
-    checked = {"mapping": len(options.mapping), "document": len(sources)}
+    checked = {"mapping": len(options.mapping), "document": documents}
     things = " and ".join(counted(number, noun) for noun, number in checked.items() if number)
     console.note(f"{counted(len(faults), 'fault')} in {things}")
     return Exit.INVALID if faults else Exit.SUCCESS
+
+
+def _faults(options: Namespace, found: list[Source], reading: ReadOptions) -> tuple[list[str], int]:
+    """And the number of documents."""
+    sources = reviewed(found, reading)
+    faults = _mapping_faults(options, sources, reading) if options.mapping else []
+    if options.schema and sources:
+        faults += _schema_faults(options, sources, reading)
+    return faults, len(sources)
 
 
 def _mapping_faults(options: Namespace, sources: list[Source], reading: ReadOptions) -> list[str]:

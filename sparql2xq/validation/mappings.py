@@ -40,7 +40,7 @@ def _against_data(
         return [*missing, _line(error)], []
     with closing(store):
         names = {source.iri: source.name for source in store.sources}
-        return [*missing, *store.warnings], list(faults_against_data(model, store.run, names))
+        return [*missing, *store.problems], list(faults_against_data(model, store.run, names))
 
 
 def _line(error: DocumentError) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
@@ -19,7 +20,7 @@ from sparql2xq.documents.fit import Misfit, RootCheck, is_support_file
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.reader import Document, Reader, with_progress
 from sparql2xq.documents.source import Source
-from sparql2xq.errors import DocumentError, located
+from sparql2xq.errors import DocumentError, Sparql2xqWarning, located
 from sparql2xq.mapping.names import XS, XSI, from_clark
 from sparql2xq.xs2owl.loading import load_schemas
 from sparql2xq.xs2owl.options import SchemaOptions
@@ -57,18 +58,30 @@ class Problem:
 
 
 def validate(
-    sources: Sequence[Source], schema_paths: Sequence[Path], schema_options: SchemaOptions, read_options: ReadOptions
+    sources: Sequence[Source],
+    schema_paths: Sequence[Path],
+    schema_options: SchemaOptions,
+    read_options: ReadOptions,
 ) -> Iterator[Problem]:
     """The problems of each document by line. A file that cannot be read is one problem, and the others go on."""
     schema = load_schemas(schema_paths, schema_options)
     repair(schema)
-    roots = RootCheck(tuple(from_clark(e.name) for e in schema.maps.elements.values() if _may_be_root(e, schema)))
-    reader = Reader(read_options)
+    names = [from_clark(e.name) for e in schema.maps.elements.values() if _may_be_root(e, schema)]
+    roots, reader = RootCheck(tuple(names), payloads=frozenset(names)), Reader(read_options)
+    envelopes: list[Misfit] = []
     for source in with_progress(sources, read_options):
         try:
-            yield from _problems_of(reader.open(source), schema, roots)
+            document = reader.open(source)
+            misfit = roots.misfit(document, scanning.read_root(document))
+            if misfit is None or misfit.payload:
+                envelopes += filter(None, [misfit])
+                yield from _problems_of(document, schema, roots)
+            elif not is_support_file(source, misfit.root.name):
+                raise roots.error([misfit])
         except DocumentError as error:
             yield Problem(error.source or source.name, error.line, error.cause.removesuffix("."), Effect.OUTSIDE)
+    for note in roots.notes(envelopes):
+        warnings.warn(note, Sparql2xqWarning, stacklevel=2)
 
 
 def _may_be_root(element: Any, schema: Any) -> bool:
@@ -77,22 +90,28 @@ def _may_be_root(element: Any, schema: Any) -> bool:
 
 
 def _problems_of(document: Document, schema: Any, roots: RootCheck) -> list[Problem]:
-    source, root = document.source, scanning.read_root(document)
-    if not roots.accepts(root.name):
-        if is_support_file(source, root.name):
-            return []
-        raise roots.error([Misfit(source, root)])
-    try:
-        findings = _schema_findings(_parse(document), schema)
-    except etree.XMLSyntaxError as error:
-        return [Problem(source.name, error.lineno, f"cannot be validated: {error.msg}", Effect.NONE)]
-    problems = (Problem(source.name, at.sourceline, _tidy(message), effect) for at, message, effect in findings)
+    scanning.check(document)
+    # libxml2 must be told to go on after a namespace that is no URI. What it cannot read is still reported.
+    parser: Any = etree.XMLParser(
+        attribute_defaults=True, huge_tree=True, remove_comments=True, remove_pis=True, collect_ids=False, recover=True
+    )
+    for chunk in document.chunks():
+        parser.feed(chunk.encode())
+    pending, findings = [parser.close()], list[_Finding]()
+    for error in parser.feed_error_log.filter_from_fatals():
+        return [Problem(*document.place(error.line), f"cannot be validated: {error.message}", Effect.NONE)]
+    while pending:
+        if from_clark((element := pending.pop()).tag) in roots.payloads:
+            findings += _schema_findings(element, schema)
+        else:
+            pending += reversed(element)
+    problems = (Problem(*document.place(at.sourceline), _tidy(message), effect) for at, message, effect in findings)
     return sorted(dict.fromkeys(problems), key=lambda problem: problem.line or 0)
 
 
 def _remove_unknown_types(tree: Any, schema: Any) -> Iterator[_Finding]:
     """xmlschema gives up at an `xsi:type` that names no type, where the view uses the declared type."""
-    for element in tree.xpath("//*[@xsi:type]", namespaces={"xsi": XSI}):
+    for element in tree.xpath("descendant-or-self::*[@xsi:type]", namespaces={"xsi": XSI}):
         prefix, _, local = element.get(_XSI_TYPE).strip().rpartition(":")
         namespace = element.nsmap.get(prefix or None)
         if (f"{{{namespace}}}{local}" if namespace else local) not in schema.maps.types or (prefix and not namespace):
@@ -102,26 +121,18 @@ def _remove_unknown_types(tree: Any, schema: Any) -> Iterator[_Finding]:
 
 def _schema_findings(tree: Any, schema: Any) -> list[_Finding]:
     findings = list(_remove_unknown_types(tree, schema))
+    resource = xmlschema.XMLResource(tree, allow="none")
+    inherited = {prefix or "": namespace for prefix, namespace in tree.nsmap.items()}
     usual_limit = sys.getrecursionlimit()
     sys.setrecursionlimit(usual_limit + _FRAMES_PER_LEVEL * limits.MAX_DEPTH)
     try:
-        for error in schema.iter_errors(xmlschema.XMLResource(tree, allow="none"), use_location_hints=False):
+        for error in schema.iter_errors(resource, use_location_hints=False, namespaces=inherited):
             findings += _findings(error)
     except (xmlschema.XMLSchemaException, ArithmeticError, RecursionError) as error:
         findings.append((tree, f"cannot be validated: {error}", Effect.NONE))
     finally:
         sys.setrecursionlimit(usual_limit)
     return findings
-
-
-def _parse(document: Document) -> Any:
-    scanning.check(document)
-    parser = etree.XMLParser(
-        attribute_defaults=True, huge_tree=True, remove_comments=True, remove_pis=True, collect_ids=False
-    )
-    for chunk in document.chunks():
-        parser.feed(chunk.encode())
-    return parser.close()
 
 
 def _findings(error: Any) -> Iterator[_Finding]:
