@@ -133,7 +133,7 @@ def _check_grammar(xpath: XPath) -> None:
 
 
 def _outline(part: Part, numbers: Iterator[int]) -> str:
-    """The expression less its names, which are checked already: elementpath refuses some valid ones, such as `@for`."""
+    """The expression less its names, which are checked already and for which elementpath lacks the context."""
     match part:
         case str():
             return part

@@ -13,22 +13,22 @@ from sparql2xq.terms import OWL
 from sparql2xq.xs2owl.components import ComplexType, Element, Identity, Route
 from sparql2xq.xs2owl.literals import text_type
 from sparql2xq.xs2owl.ontology.graph import Anonymous, Expression
-from sparql2xq.xs2owl.ontology.properties import Survey
+from sparql2xq.xs2owl.ontology.properties import Signature
 
 
 class Keys:
-    def __init__(self, survey: Survey) -> None:
-        self._survey = survey
+    def __init__(self, signature: Signature) -> None:
+        self._signature = signature
         self._parents: dict[Element, list[Element]] = {}
-        for parent in survey.schemas.elements:
-            classes = [survey.classes[t][0] for t in (parent.type, *parent.types) if t in survey.classes]
-            family = dict.fromkeys(member for iri in classes for member in survey.families[iri])
-            for child in (child for member in family for child in survey.children[member].values()):
+        for parent in signature.schemas.elements:
+            classes = [signature.classes[t][0] for t in (parent.type, *parent.types) if t in signature.classes]
+            family = dict.fromkeys(member for iri in classes for member in signature.families[iri])
+            for child in (child for member in family for child in signature.children[member].values()):
                 self._parents.setdefault(child, []).append(parent)
 
     def __iter__(self) -> Iterator[tuple[str, tuple[Expression, ...]]]:
         """Each class with the properties of a key."""
-        for scope in self._survey.schemas.elements:
+        for scope in self._signature.schemas.elements:
             for key in scope.identities:
                 for route in key.selector if key.refers_to is None else ():
                     yield from self._of_route(scope, key, route)
@@ -37,17 +37,17 @@ class Keys:
         for element in self._parents:
             type_ = element.type
             if isinstance(type_, ComplexType) and type_.is_class and self._is_always_selected(element, scope, route):
-                iri = self._survey.naming.property_iri(element)
+                iri = self._signature.naming.property_iri(element)
                 fields = [self._field(type_, routes) for routes in key.fields]
                 if all(fields) and self._has_one_source(iri, element):
                     parent = Anonymous(((OWL + "inverseOf", iri),))
-                    yield self._survey.classes[type_][0], (*filter(None, fields), parent)
+                    yield self._signature.classes[type_][0], (*filter(None, fields), parent)
 
     def _has_one_source(self, iri: str, element: Element) -> bool:
         """Any other use of the property could put two nodes with equal fields under one parent."""
-        found = self._survey.properties[iri]
+        found = self._signature.properties[iri]
         is_alone = list(found.declarations) == [element] and not element.members and not found.undeclared
-        return is_alone and self._survey.is_owl_property(iri)
+        return is_alone and self._signature.is_owl_property(iri)
 
     def _is_always_selected(self, element: Element, scope: Element, route: Route) -> bool:
         level = {element}
@@ -69,13 +69,13 @@ class Keys:
 
     def _field(self, type_: ComplexType, routes: tuple[Route, ...]) -> str | None:
         """The property, if it has the field's one literal and nothing else."""
-        survey = self._survey
+        signature = self._signature
         match routes:
             case (Route(False, (), Name() as name),):
-                found = [(a.type, iri) for a, iri in survey.attributes[type_].items() if a.name == name]
-            case (Route(False, (Name() as name,), None),) if child := survey.children[type_].get(name):
+                found = [(a.type, iri) for a, iri in signature.attributes[type_].items() if a.name == name]
+            case (Route(False, (Name() as name,), None),) if child := signature.children[type_].get(name):
                 text = text_type(child.type) if child.type.is_literal and not child.members else None
-                found = [(text, survey.naming.property_iri(child))] if text else []
+                found = [(text, signature.naming.property_iri(child))] if text else []
             case _:
                 return None
-        return next((iri for text, iri in found if not text.item and survey.is_owl_property(iri)), None)
+        return next((iri for text, iri in found if not text.item and signature.is_owl_property(iri)), None)

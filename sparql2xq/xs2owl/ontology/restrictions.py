@@ -11,7 +11,7 @@ from sparql2xq.xs2owl.components import UNBOUNDED, ComplexType, Element, Group, 
 from sparql2xq.xs2owl.content import NEVER, Occurs, all_of, count, one_of
 from sparql2xq.xs2owl.literals import atomic_members, text_type
 from sparql2xq.xs2owl.ontology.graph import CLASS, THING, Anonymous, Expression, anonymous, intersection, union
-from sparql2xq.xs2owl.ontology.properties import ANY_LITERAL, Survey
+from sparql2xq.xs2owl.ontology.properties import ANY_LITERAL, Signature
 
 _LARGEST_NUMBER = 100
 """A reasoner's work grows steeply with the numbers in restrictions, and schemas write 9999 to mean many."""
@@ -29,14 +29,16 @@ _Needs: TypeAlias = tuple[str | _Either, ...]
 class Restrictions:
     """A restriction binds the instances of all subclasses too, so each is weakened until it fits the whole family."""
 
-    def __init__(self, survey: Survey) -> None:
-        self._survey = survey
-        self._has_nodes = {iri: p.has_nodes for iri, p in survey.properties.items() if survey.is_owl_property(iri)}
+    def __init__(self, signature: Signature) -> None:
+        self._signature = signature
+        self._has_nodes = {
+            iri: p.has_nodes for iri, p in signature.properties.items() if signature.is_owl_property(iri)
+        }
         """For each property that may stand in a restriction."""
         self._ranges: dict[str, Expression] = {}
-        nillable = {type_ for e in survey.schemas.elements if e.nillable for type_ in (e.type, *e.types)}
-        self._may_be_nil = {type_ for type_ in survey.types if not nillable.isdisjoint(_named_bases(type_))}
-        self._counts = {type_: self._count(type_) for type_ in survey.types}
+        nillable = {type_ for e in signature.schemas.elements if e.nillable for type_ in (e.type, *e.types)}
+        self._may_be_nil = {type_ for type_ in signature.types if not nillable.isdisjoint(_named_bases(type_))}
+        self._counts = {type_: self._count(type_) for type_ in signature.types}
         self._known: dict[ComplexType, list[tuple[bool, Expression]]] = {}
 
     def superclasses(self, type_: ComplexType) -> Iterator[Expression]:
@@ -50,9 +52,9 @@ class Restrictions:
 
     def _all(self, type_: ComplexType) -> list[tuple[bool, Expression]]:
         if type_ not in self._known:
-            family = self._survey.families[self._survey.classes[type_][0]]
+            family = self._signature.families[self._signature.classes[type_][0]]
             counts = one_of([self._counts[member] for member in family])
-            attributes = set(self._survey.attributes[type_].values())
+            attributes = set(self._signature.attributes[type_].values())
             self._known[type_] = [
                 (iri in attributes, restriction)
                 for iri in self._counts[type_]
@@ -67,9 +69,9 @@ class Restrictions:
             children = one_of([children, {}])
         attributes = [
             {iri: _occurs(attribute.type, attribute.required or attribute.default is not None)}
-            for attribute, iri in self._survey.attributes[type_].items()
+            for attribute, iri in self._signature.attributes[type_].items()
         ]
-        unlimited = self._survey.unlimited[type_]
+        unlimited = self._signature.unlimited[type_]
         return {
             # Equal literals are one triple, so several elements promise only one.
             iri: Occurs(low if self._has_nodes[iri] else min(low, 1), UNBOUNDED if iri in unlimited else high)
@@ -81,7 +83,7 @@ class Restrictions:
         return one_of(
             [
                 dict.fromkeys(
-                    self._survey.naming.element_properties(element),
+                    self._signature.naming.element_properties(element),
                     _occurs(type_, not (element.nillable and type_.is_literal)),
                 )
                 for element in head.substitutes
@@ -90,12 +92,12 @@ class Restrictions:
         )
 
     def _local_range(self, iri: str, family: list[ComplexType]) -> Iterator[Expression]:
-        found = self._survey.properties[iri]
+        found = self._signature.properties[iri]
         if iri not in self._ranges:
-            self._ranges[iri] = self._survey.range_of(found.stated_values)
+            self._ranges[iri] = self._signature.range_of(found.stated_values)
         values = [value for member in family for value in found.values.get(member, ())]
-        if values and not any(iri in self._survey.unlimited[member] for member in family):
-            local = self._survey.range_of(values)
+        if values and not any(iri in self._signature.unlimited[member] for member in family):
+            local = self._signature.range_of(values)
             if local not in (self._ranges[iri], THING, ANY_LITERAL):
                 yield _restriction(iri, allValuesFrom=local)
 
