@@ -17,7 +17,7 @@ from sparql2xq.documents.dtd import local_file
 from sparql2xq.documents.encodings import NOT_XML_CHARACTER, count_line_ends, decoded_chunks
 from sparql2xq.documents.notices import Notice
 from sparql2xq.documents.recovery import mend_characters
-from sparql2xq.documents.rewriting import Event, Kind, events_of
+from sparql2xq.documents.rewriting import Event, Kind, coarse_events_of, events_of
 from sparql2xq.documents.scanning import RECOVER_HINT
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
@@ -106,7 +106,7 @@ class _Inclusion:
         self._trees: dict[Path, Tree] = {}
 
     def whole(self, document: Document, within: _Way) -> Iterator[Event]:
-        events = self._credited(within[-1][0], events_of(document))
+        events = self._credited(within[-1][0], coarse_events_of(document))
         return self._expanded(events, _start(document.source, within))
 
     def _expanded(self, events: Iterator[Event], outer: _Context) -> Iterator[Event]:

@@ -24,7 +24,8 @@ from sparql2xq.documents.encodings import count_line_ends, decoded_chunks, refus
 from sparql2xq.documents.notices import Account, Accounts, Note, Notice
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.prolog import Prolog, read_prolog
-from sparql2xq.documents.rewriting import Event, Kind, Place, events_of, written
+from sparql2xq.documents.recovery import documents_in, mend_characters, mend_references
+from sparql2xq.documents.rewriting import Event, Kind, Place, coarse_events_of, written
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.subset import Subset
 from sparql2xq.errors import DocumentError, Sparql2xqWarning
@@ -107,22 +108,17 @@ class Reader:
     def _open_file(self, source: Source, account: Account) -> Document:
         note = account.noting(source.name)
         decode = partial(decoded_chunks, source.location, source.name, note)
-        if not self._options.recover:
+        if not (self._options.recover and any(islice(documents_in(decode()), 1, None))):
             document = self._document(source, lambda: without_padding(decode()), account, note)
-            document.recovered = lambda: Reader(replace(self._options, recover=True)).open(source)
+            if not self._options.recover:
+                document.recovered = lambda: Reader(replace(self._options, recover=True)).open(source)
             return document
-        from sparql2xq.documents.recovery import documents_in
-
         first = self._document(source, lambda: without_padding(next(documents_in(decode()))), account, note)
-        if any(islice(documents_in(decode()), 1, None)):
-            return Composed(first, lambda: _joined(self._parts(first, documents_in(decode()))))
-        return first
+        return Composed(first, lambda: _joined(self._parts(first, documents_in(decode()))))
 
     def _document(self, source: Source, decode: Callable[[], Iterator[str]], account: Account, note: Note) -> Document:
         if self._options.recover:
-            from sparql2xq.documents import recovery
-
-            decode = partial(lambda raw: recovery.mend_characters(raw(), note), decode)
+            decode = partial(lambda raw: mend_characters(raw(), note), decode)
         prolog, is_small = read_prolog(decode(), source.name)
         subset = self._subset(source, prolog) if prolog.doctype else _NO_SUBSET
         document = Document(source, subset, prolog, is_small, decode, account)
@@ -131,7 +127,7 @@ class Reader:
             note(notice, prolog.doctype_line)
         if self._options.recover:
             line = prolog.doctype_line + count_line_ends(prolog.doctype)
-            document.mend = partial(recovery.mend_references, subset=subset, note=note, line=line)
+            document.mend = partial(mend_references, subset=subset, note=note, line=line)
         return document
 
     def _parts(self, first: Document, texts: Iterator[Iterator[str]]) -> Iterator[Event]:
@@ -144,7 +140,9 @@ class Reader:
                     note(_SEVERAL, 1)
                     refuse_other_encoding(first.prolog.declaration, text, source.name)
                 unpadded = "".join(without_padding(iter([text])))
-                yield from events_of(self._document(source, [unpadded].__iter__, first.account, note), lines_before)
+                yield from coarse_events_of(
+                    self._document(source, [unpadded].__iter__, first.account, note), lines_before
+                )
             except DocumentError as error:
                 if error.source != source.name:
                     raise

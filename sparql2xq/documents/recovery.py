@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Callable, Iterator
-from html.entities import html5
+from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
 
@@ -21,20 +21,14 @@ _AMPERSAND = Notice("recovered: an & that starts no reference is read as text.")
 _PAIR = Notice("recovered: two references to a surrogate pair are read as one character.")
 
 _UNPARSED = r"<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>"
-_WHOLE_MARKUP = re.compile(rf"(?:[^<]*+(?:<(?![!?])[^<]*+(?=<)|{_UNPARSED}|{DOCTYPE}))*+", re.DOTALL)
+# These are compiled when they are first used, which most runs never come to.
+_SECTION = rf"(?s){_UNPARSED}|{DOCTYPE}|<(?P<unfinished>[!?])"
 _SURROGATE_PAIR = (
     r"#(?:x0*[Dd][89ABab][0-9A-Fa-f]{2}|0*5[56][0-9]{3});&#(?:x0*[Dd][C-Fc-f][0-9A-Fa-f]{2}|0*5[67][0-9]{3});"
 )
 _NUMBER = r"#(?:x0*[0-9A-Fa-f]{1,6}|0*[0-9]{1,7});"
-_REFERENCE = re.compile(
-    rf"""{_UNPARSED}|<[!?].*|&(?!(?:amp|lt|gt|quot|apos);)(?:{_SURROGATE_PAIR}|{_NUMBER}|[^\s&#;<>"'=/?]+;)?""",
-    re.DOTALL,
-)
-_TAG = re.compile(
-    rf"""{_UNPARSED}|{DOCTYPE}|<(?P<end>/)?(?P<name>[^\s<>/!?]++)(?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+')*+(?P<empty>/)?>"""
-    r"|<[!?].*",
-    re.DOTALL,
-)
+_NAMED = r"""[^\s&#;<>"'=/?]+;"""
+_REFERENCE = rf"""(?s){_UNPARSED}|<[!?].*|&(?!(?:amp|lt|gt|quot|apos);)(?:{_SURROGATE_PAIR}|{_NUMBER}|{_NAMED})?"""
 _OPENING = re.compile(r"<\?xml\s|<!DOCTYPE|<[^/!?]")
 _HIGH, _LOW = range(0xD800, 0xDC00), range(0xDC00, 0xE000)
 
@@ -45,6 +39,7 @@ def mend_characters(chunks: Iterator[str], note: Note) -> Iterator[str]:
 
 def mend_references(chunks: Iterator[str], subset: Subset, note: Note, line: int) -> Iterator[str]:
     """The text starts after the prolog, on `line`."""
+    from html.entities import html5
 
     def repair(text: str) -> tuple[str, Notice | None]:
         if text.startswith("<") or subset.declares(text):
@@ -58,7 +53,7 @@ def mend_references(chunks: Iterator[str], subset: Subset, note: Note, line: int
             return text, None
         return "&amp;" + text[1:], _AMPERSAND
 
-    return _mended(_whole_markup(chunks), _REFERENCE, repair, note, line)
+    return _mended(_whole_markup(chunks), re.compile(_REFERENCE), repair, note, line)
 
 
 def documents_in(chunks: Iterator[str]) -> Iterator[Iterator[str]]:
@@ -69,15 +64,24 @@ def documents_in(chunks: Iterator[str]) -> Iterator[Iterator[str]]:
 def _numbered(chunks: Iterator[str]) -> Iterator[tuple[int, str]]:
     number, depth, root = 0, 0, None
     for text in _whole_markup(chunks):
-        start = 0
-        for tag in _TAG.finditer(text):
+        start = position = 0
+        # Within the root only tags of its name count, so that a fault among the others is reported where it is.
+        while tag := _markup(root if depth else None).search(text, position):
+            position = tag.end()
             if root and not depth and _OPENING.match(tag[0]):
                 yield number, text[start : tag.start()]
                 number, start, root = number + 1, tag.start(), None
-            # Only tags of the root's name count, so that a fault among the others is reported where it is.
-            if tag["name"] and tag["name"] == (root := root or tag["name"]):
+            if tag["name"]:
+                root = tag["name"]
                 depth += -1 if tag["end"] else 0 if tag["empty"] else 1
         yield number, text[start:]
+
+
+@lru_cache(maxsize=64)
+def _markup(name: str | None) -> re.Pattern[str]:
+    names = re.escape(name) + r"(?=[\s/>])" if name else r"[^\s<>/!?]++"
+    tag = rf"""<(?P<end>/)?(?P<name>{names})(?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+')*+(?P<empty>/)?>"""
+    return re.compile(rf"{tag}|{_UNPARSED}|{DOCTYPE}|<[!?].*", re.DOTALL)
 
 
 def _whole_markup(chunks: Iterator[str]) -> Iterator[str]:
@@ -85,13 +89,21 @@ def _whole_markup(chunks: Iterator[str]) -> Iterator[str]:
     text, tried = "", 0
     for chunk in chunks:
         if len(text) > 2 * tried:
-            found = _WHOLE_MARKUP.match(text)
-            if end := found.end() if found else 0:
+            if end := _end_of_whole_markup(text):
                 yield text[:end]
             text = text[end:]
             tried = len(text)
         text += chunk
     yield text
+
+
+def _end_of_whole_markup(text: str) -> int:
+    end = 0
+    for section in re.finditer(_SECTION, text):
+        if section["unfinished"]:
+            return section.start()
+        end = section.end()
+    return max(end, text.rfind("<"))
 
 
 def _mended(

@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum, auto
+from itertools import chain
 from types import MappingProxyType
 from typing import NamedTuple
 from xml.parsers import expat
 
-from sparql2xq.documents import limits, scanning
+from sparql2xq.documents import limits, new_names, scanning
 from sparql2xq.documents.document import Document
-from sparql2xq.documents.encodings import CHUNK_SIZE
+from sparql2xq.documents.encodings import CHUNK_SIZE, count_line_ends
 
 # XML 1.1 takes some of these for line ends, and allows the others only as references.
 _SPECIAL = r"&<>\r\x7f-\x9f\u2028"
 _IN_TEXT, _IN_ATTRIBUTE = re.compile(f"[{_SPECIAL}]"), re.compile(f'[{_SPECIAL}"\t\n]')
 _IN_COMMENT = re.compile(r"[\x7f-\x84\x86-\x9f]")
+_START_TAG = re.compile(
+    r"""\s*+((?:(?:<!--.*?-->|<\?.*?\?>)\s*+)*+)(<(?![!?])(?:[^"'>]++|"[^"]*+"|'[^']*+')*+(?<!/))>""", re.DOTALL
+)
+_LAST_TAG = re.compile(r"</[^\s<>]+(?<!--)(?<!\?)\s*>\s*\Z")
+_LONGEST_END = 256
 
 
 class Kind(Enum):
@@ -24,7 +31,7 @@ class Kind(Enum):
     END = auto()
     TEXT = auto()
     OTHER = auto()
-    """A comment or a processing instruction, as it is written."""
+    """Markup as it is written: a comment, a processing instruction, or content that need not be looked into."""
 
 
 class Event(NamedTuple):
@@ -70,6 +77,30 @@ def events_of(document: Document, lines_before: int = 0) -> Iterator[Event]:
             events.clear()
     except expat.ExpatError:
         raise scanning.changed(document) from None
+
+
+def coarse_events_of(document: Document, lines_before: int = 0) -> Iterator[Event]:
+    """Much faster, since the root's content stays as it is written, unless a DTD or an include may change it."""
+    chunks = document.chunks()
+    first, end = next(chunks), "".join(deque(document.chunks(), 2))[-_LONGEST_END:]
+    tag = _START_TAG.match(first)
+    if not tag or not _LAST_TAG.search(end) or document.may_include():
+        yield from events_of(document, lines_before)
+        return
+    scanning.scan(document, scanning.new_parser())
+    starts: list[tuple[str, dict[str, str]]] = []
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = new_names.unescaping(lambda *start: starts.append(start))
+    parser.Parse(new_names.escaped(tag[2] + "/>"), True)
+    yield from (Event(Kind.OTHER, each) for each in re.findall(r"(?s)<!--.*?-->|<\?.*?\?>", tag[1]))
+    yield Event(Kind.START, *starts[0], document.source.name, lines_before + 1 + count_line_ends(first[: tag.end()]))
+    held = ""
+    for chunk in chain([first[tag.end() :]], chunks):
+        text = held + chunk
+        held = text[-_LONGEST_END:]
+        yield Event(Kind.OTHER, text[:-_LONGEST_END])
+    yield Event(Kind.OTHER, held.rpartition("</")[0])
+    yield Event(Kind.END, starts[0][0])
 
 
 def written(events: Iterable[Event], places: list[Place] | None = None) -> Iterator[str]:

@@ -106,6 +106,13 @@ def test_an_include_bomb(tmp_path):
         store_of(path, xinclude=True)
 
 
+@pytest.mark.parametrize("around", ["", "<!-- <x> </x -->", "<?p </x?>"])
+@pytest.mark.parametrize("filler", ["", LARGE], ids=["small", "large"])
+def test_what_lies_around_an_included_root_is_no_text(host, tmp_path, around, filler):
+    write(tmp_path, "data/b.xml", f'\n{around}\n<ț\nk="/>">1<![CDATA[</]]>{filler}\r\n</ț >\n{around}\n')
+    assert by_saxon(host('(<xi:include href="b.xml"/>)'), xinclude=True) == "[/>](1</\n)"
+
+
 def test_an_include_as_the_root(host, tmp_path):
     assert by_saxon(write(tmp_path, "data/r.xml", f'<xi:include {XI} href="latin.xml"/>'), xinclude=True) == "é"
     with pytest.raises(DocumentError, match="must give one element"):

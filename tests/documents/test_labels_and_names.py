@@ -79,7 +79,7 @@ def test_padding_after_the_root(engine, tmp_path, filler, encoding, padding):
 
 def test_a_hole_is_no_padding(tmp_path):
     with pytest.raises(DocumentError, match=r"U\+0000"):
-        store_of(write(tmp_path, "a.xml", "<a>" + "\0" * 3 * CHUNK_SIZE + "</a>"))
+        store_of(write(tmp_path, "a.xml", "<a>" + "\0" * CHUNK_SIZE + "</a>"))
 
 
 @engines
