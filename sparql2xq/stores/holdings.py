@@ -53,12 +53,13 @@ class Holdings(Generic[Tree]):
     def problems(self) -> list[str]:
         """Those of the warnings that tell of faults and misfits."""
         included = self._accounts().included
+        left_out = [each for each in self._misfits() if not (each.payload or each.source in included)]
         faults = [_fault_warning(entry.fault, entry) for entry in self._entries if entry.fault]
-        return faults + self._root_check.warnings([each for each in self._misfits() if each.source not in included])
+        return faults + self._root_check.warnings(left_out)
 
     @property
     def warnings(self) -> list[str]:
-        return self.problems + self._accounts().warnings
+        return self.problems + self._root_check.notes(self._misfits()) + self._accounts().warnings
 
     def load(self, sources: Sequence[Source]) -> None:
         """The first reading, at which a bad file is an error unless the options say otherwise."""
