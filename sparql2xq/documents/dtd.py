@@ -6,28 +6,26 @@ import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 from xml.parsers import expat
 
 from sparql2xq.documents import limits
+from sparql2xq.documents.catalog import Catalog, local_path
 from sparql2xq.documents.encodings import count_line_ends, decoded_chunks
 from sparql2xq.documents.new_names import escaped, unescaping
 from sparql2xq.documents.notices import Notice
+from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
 from sparql2xq.errors import DocumentError
 from sparql2xq.files import note_read
 
-if TYPE_CHECKING:
-    from sparql2xq.documents.catalog import Catalog
-
 _TEXT_DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
 _NAMED_REFERENCE = re.compile(r"[&%][^\s&%#;<>]+;")
-_LOCAL_FILE_URI = re.compile(r"\Afile:(?://(?:localhost)?)?(?=/(?!/))", re.IGNORECASE)
 _REMOTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:|//")
 _TOO_AMPLIFIED = 43  # Expat's code, which Python does not name in every release.
 _STAND_IN = "sparql2xq-withheld-"
 _WITHHELD = re.compile(_STAND_IN + "([0-9]{9})")
+_IN_ATTRIBUTE = str.maketrans({"&": "&amp;", "<": "&lt;", '"': "&quot;"})
 _UNREAD = "so its attribute defaults and entities are not used."
 
 
@@ -57,20 +55,23 @@ class Dtd:
     """Of the files read, and those that would have been if they were there."""
 
 
-def read_dtd(doctype: str, folder: Path | None, catalog: Catalog | None, name: str, line: int) -> Dtd:
-    """The DTD of the document `name` in `folder`, whose `<!DOCTYPE …>` starts on `line`."""
-    reader = _DtdReader(folder, catalog, name, line)
+def read_dtd(doctype: str, source: Source, catalog: Catalog | None, line: int) -> Dtd:
+    """The DTD of a document whose `<!DOCTYPE …>` starts on `line`."""
+    reader = _DtdReader(source, catalog, line)
     reader.read(doctype)
     return reader.dtd
 
 
 class _DtdReader:
-    def __init__(self, folder: Path | None, catalog: Catalog | None, name: str, line: int) -> None:
+    def __init__(self, source: Source, catalog: Catalog | None, line: int) -> None:
+        folder, original = source.folder, source.original or source
         self.dtd = Dtd()
         self._catalog = catalog
-        self._name = name
+        self._name = source.name
         self._line = line
         self._allowed_folders = [Path(os.path.realpath(folder))] if folder else []
+        if original.archive:  # It holds only what was sent with the document.
+            self._allowed_folders += original.data_folders
         self._nesting_entities = 0
         self._withheld: dict[str, str] = {}
         parser = expat.ParserCreate()
@@ -175,11 +176,16 @@ class _DtdReader:
         """Warn if the file is there, or if one of its name lies in `folder`."""
         self.dtd.passed_over.append(f'the DTD "{location}" {reason}')
         names = (location, re.split(r"[/\\]", location)[-1]) if folder else ()
-        paths = (local_file(name, folder or Path()) for name in names)
-        if path := next((path for path in paths if path and os.path.isfile(path)), None):
+        here = (folder or Path()).resolve()
+        paths = (local_file(name, here) for name in names)
+        if path := next((path for path in paths if path and path.drive == here.drive and os.path.isfile(path)), None):
             note_read(path)
-            entry = f'<system systemId="{location}" uri="{path.as_uri()}"/>'
-            advice = f"To use {path.name}, give --catalog an OASIS catalog with {entry}."
+            # The endpoint's clients see warnings too, so no folder of this machine is named.
+            home = self._folders[None]
+            uri = quote(os.fsencode(os.path.relpath(path, os.path.realpath(home or ".")).replace(os.sep, "/")))
+            entry = f'<system systemId="{location.translate(_IN_ATTRIBUTE)}" uri="{uri}"/>'
+            where = "beside the document" if home else "in the working folder"
+            advice = f"To use it, put an OASIS catalog with {entry} {where}, and name that with --catalog."
             self.dtd.notices.append(Notice(f"{self.dtd.passed_over[-1]}, {_UNREAD} {advice}", "DTD"))
         return None
 
@@ -202,7 +208,13 @@ class _DtdReader:
 
 def local_file(location: str, folder: Path) -> Path | None:
     """The real path that a URI names, unless it is remote. People also write paths as Windows has them."""
-    if _REMOTE.match(location) and not _LOCAL_FILE_URI.match(location):
+    location = location.replace("\\", "/").replace("\0", "").replace("%00", "")
+    if location[:5].lower() == "file:":
+        path = local_path(location.replace("?", "%3F").replace("#", "%23"))
+    else:
+        text = unquote(location, errors="surrogateescape").encode(errors="surrogateescape")
+        path = None if _REMOTE.match(location) else Path(os.fsdecode(text))
+    # On Windows, merely looking at another share would call its server.
+    if path is None or (path.drive.startswith("\\") and path.drive.lower() != folder.drive.lower()):
         return None
-    text = unquote(_LOCAL_FILE_URI.sub("", location, count=1).replace("\\", "/"), errors="surrogateescape")
-    return Path(os.path.realpath(folder / os.fsdecode(text.replace("\0", "").encode(errors="surrogateescape"))))
+    return Path(os.path.realpath(folder / path))

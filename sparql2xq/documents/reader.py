@@ -15,9 +15,9 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from sparql2xq.documents import scanning
+from sparql2xq.documents.catalog import Catalog
 from sparql2xq.documents.document import XINCLUDE, Document
 from sparql2xq.documents.dtd import Dtd, read_dtd
 from sparql2xq.documents.encodings import count_line_ends, decoded_chunks, refuse_other_encoding, without_padding
@@ -30,16 +30,13 @@ from sparql2xq.documents.source import Source
 from sparql2xq.documents.subset import Subset
 from sparql2xq.errors import DocumentError, Sparql2xqWarning
 
-if TYPE_CHECKING:
-    from sparql2xq.documents.catalog import Catalog
-
 __all__ = ["Composed", "Document", "Reader", "nothing_readable", "reviewed", "with_progress"]
 
 _NO_SUBSET = Subset(Dtd())
 _KEPT_SUBSETS = 32
 _JOINED = "joined-documents"
 _SEVERAL = Notice(f"recovered: another document starts here; all are read as the children of one root, <{_JOINED}>.")
-_NOT_FOLLOWED = Notice("this include is not followed, so its content is not in the answers. Add --xinclude.")
+_NOT_FOLLOWED = "this include is not followed, so its content is not in the answers."
 
 
 class Composed(Document):
@@ -78,7 +75,7 @@ class Reader:
 
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
-        self._catalog = _load_catalog(options.catalog) if options.catalog else None
+        self._catalog = Catalog.load(options.catalog) if options.catalog else None
         self._subsets: dict[tuple[Path | None, str], Subset] = {}
 
     def open(self, source: Source) -> Document:
@@ -96,10 +93,12 @@ class Reader:
         """The whole of it. What has not been read yet is read now."""
         if document.may_include() and not self._options.xinclude:
             parser, note = scanning.new_parser(), document.account.noting(document.source.name)
+            advice = "Add" if document.source.folder else "Name the document as a local file, and add"
+            notice = Notice(f"{_NOT_FOLLOWED} {advice} --xinclude.")
 
             def start(name: str, _: object) -> None:
                 if scanning.split_name(name) == (XINCLUDE, "include"):
-                    note(_NOT_FOLLOWED, document.place(parser.CurrentLineNumber)[1] or 1)
+                    note(notice, document.place(parser.CurrentLineNumber)[1] or 1)
 
             parser.StartElementHandler = start
             scanning.scan(document, parser)
@@ -152,12 +151,11 @@ class Reader:
             lines_before += count_line_ends(text)
 
     def _subset(self, source: Source, prolog: Prolog) -> Subset:
-        folder = source.folder
-        key = (folder, prolog.doctype)
+        key = (source.folder, prolog.doctype)
         if key not in self._subsets:
             if len(self._subsets) >= _KEPT_SUBSETS:
                 del self._subsets[next(iter(self._subsets))]
-            dtd = read_dtd(prolog.doctype, folder, self._catalog, source.name, prolog.doctype_line)
+            dtd = read_dtd(prolog.doctype, source, self._catalog, prolog.doctype_line)
             self._subsets[key] = Subset(dtd)
         return self._subsets[key]
 
@@ -207,9 +205,3 @@ def nothing_readable(faults: Sequence[DocumentError]) -> DocumentError:
     """The error for when skipping bad files has left none."""
     first = faults[0]
     return DocumentError(f"{first.cause}; no document is left to read", *first.args[1:])
-
-
-def _load_catalog(path: Path) -> Catalog:
-    from sparql2xq.documents.catalog import Catalog
-
-    return Catalog.load(path)

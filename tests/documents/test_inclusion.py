@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import shutil
 
 import pytest
 from lxml import etree
@@ -173,9 +174,19 @@ def test_the_advice_about_a_dtd_that_is_passed_over_works(tmp_path, location, fi
     assert store_of(path).warnings == []
     write(tmp_path, file, '<!ATTLIST a b CDATA "default">')
     [warning] = store_of(path).warnings
+    assert str(tmp_path) not in warning.removeprefix(str(path))
     entry = re.search("<system .*/>", warning)[0]
-    catalog = write(tmp_path, "c", f'<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">{entry}</catalog>')
+    catalog = write(
+        tmp_path, "data/c", f'<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">{entry}</catalog>'
+    )
     assert (by_saxon(path, catalog=catalog), store_of(path, catalog=catalog).warnings) == ("[default]", [])
+
+
+def test_an_archive_supplies_its_own_dtds_and_includes(tmp_path):
+    write(tmp_path, "z/x.dtd", '<!ATTLIST a b CDATA "default">')
+    write(tmp_path, "z/b.xml", "<b>x</b>")
+    write(tmp_path, "z/d/a.xml", f'<!DOCTYPE a SYSTEM "../x.dtd"><a {XI}><xi:include href="../b.xml"/></a>')
+    assert by_saxon(shutil.make_archive(tmp_path / "z", "zip", tmp_path / "z"), xinclude=True) == "[default]x"
 
 
 def test_a_dtd_that_breaks_off_for_lack_of_a_part(tmp_path):
