@@ -60,7 +60,7 @@ def add_engine_arguments(parser: ArgumentParser) -> None:
 
 def add_mapping_arguments(parser: ArgumentParser, can_reason: bool = True) -> None:
     add = parser.add_argument_group("mapping (inferred from the data if neither XSD nor FILE is given)").add_argument
-    add("--schema", action="append", default=[], metavar="XSD", help="an XML Schema; may be repeated")
+    add("--schema", action="append", default=[], metavar="XSD", help="an XML Schema or a WSDL; may be repeated")
     add("--mapping", action="append", default=[], metavar="FILE", help="a mapping file; may be repeated")
     add("--naming", choices=("default", "xs2owl"), help="how the terms of a schema are named")
     add("--namespace", type=values.namespace, metavar="IRI", help="the vocabulary of names that have no XML namespace")

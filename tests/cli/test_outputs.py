@@ -52,6 +52,8 @@ def files(scratch):
         ("d/r.dtd", "dump --schema main.xsd --memory-limit 1 d"),
         ("d/r.dtd", "dump --schema main.xsd --timeout 60 d"),
         ("part.xml", "dump --xinclude whole.xml"),
+        ("part.xsd", "terms --schema main.xsd"),
+        ("part.xsd", "validate --schema main.xsd d"),
         ("next.xml", "dump --catalog catalog.xml d"),
         ("next.xml", "terms --schema main.xsd --catalog catalog.xml"),
         ("out/mapping.xml", "dump --mapping outer.xml d"),
@@ -88,7 +90,7 @@ def test_an_earlier_answer_is_not_data(cli, line):
     first = cli(*line, "-o", "d/0.xml", "d"), Path("d/0.xml").read_bytes()
     second = cli(*line, "-o", "d/0.xml", "d"), Path("d/0.xml").read_bytes()
     assert (first[0].code, second[0].code, first[1]) == (0, 0, second[1])
-    assert second[0].err.count("d/0.xml (earlier answer)") == 1
+    assert second[0].err.count("0.xml (earlier answer)") == 1
     assert cli(*line, "-o", "d/0.xml", "d/0.xml").code == 2
 
 
@@ -105,10 +107,10 @@ def test_a_mapping_can_be_generated_again_among_the_data(cli):
     assert cli(*NAMES, "--mapping", "d", "d").err == ""
 
 
-@pytest.mark.parametrize("line", [NAMES, ("terms",)])
+@pytest.mark.parametrize("line", [NAMES, ("terms",), ("validate", "--schema", "main.xsd")])
 def test_one_note_names_what_is_passed_over(cli, line):
     write(Path(), "d/a.xml.bak", "<r/>")
-    assert cli(*line, "d").err.count("passed over d/a.xml.bak") == 1
+    assert cli(*line, "d").err.count("a.xml.bak (backup") == 1
 
 
 _WRITER = """
