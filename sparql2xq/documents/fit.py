@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -15,7 +16,7 @@ from sparql2xq.documents.reader import Document, Reader
 from sparql2xq.documents.scanning import Root, new_parser, read_root, scan, split_name
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, located
-from sparql2xq.mapping.envelopes import describes_documents, payload_names
+from sparql2xq.mapping.envelopes import describes_documents, payload_names, with_envelopes
 from sparql2xq.mapping.model import DOCUMENT, MappingModel, Selection
 from sparql2xq.mapping.names import WSDL, XS, XSI, Name, NameTest
 from sparql2xq.mapping.xpath import first_names
@@ -158,6 +159,15 @@ def root_check(model: MappingModel) -> RootCheck:
                 return RootCheck()
             roots += names
     return RootCheck(tuple(dict.fromkeys(roots)), "mapping", payload_names(model))
+
+
+def fitted(model: MappingModel, sources: Sequence[Source], options: ReadOptions) -> MappingModel:
+    """The mapping with the envelopes of these documents, for XQuery that is written without a store."""
+    check, reader, roots = root_check(model), Reader(options), set()
+    for source in sources if check.payloads else ():
+        with suppress(DocumentError):
+            roots.add(read_root(reader.open(source)).name)
+    return with_envelopes(model, filter(check.may_be_envelope, roots))
 
 
 def missing_documents(model: MappingModel, iris: Sequence[str]) -> list[DocumentError]:

@@ -13,6 +13,7 @@ from sparql2xq.mapping.model import (
     SAME_DOCUMENT,
     Edge,
     LinkEnd,
+    LiteralRule,
     MappingModel,
     NodeValue,
     Target,
@@ -49,11 +50,12 @@ def with_envelopes(model: MappingModel, roots: Iterable[Name]) -> MappingModel:
     strangers = sorted(root for root in set(roots) if not any(edge.test.matches(root) for edge in edges))
     if not strangers or not (names := payload_names(model)):
         return model
-    deeper = Edge("child", Wildcard(not_names=names), _ENVELOPE)
+    # The envelope's attributes give nothing, but an exhaustive mapping must reach them.
+    passing = Edge("child", Wildcard(not_names=names), _ENVELOPE), Edge("attribute", Wildcard(), LiteralRule())
     places = {
         **model.places,
         DOCUMENT: replace(document, edges=(*document.edges, *(Edge("child", root, _ENVELOPE) for root in strangers))),
-        _ENVELOPE: replace(document, name=_ENVELOPE, terms=(SAME_DOCUMENT,), edges=(*document.edges, deeper)),
+        _ENVELOPE: replace(document, name=_ENVELOPE, terms=(SAME_DOCUMENT,), edges=(*document.edges, *passing)),
     }
     # The records of one envelope often use the same IDs.
     tops = dict.fromkeys(place for edge in edges for place in _places_of(edge.target, model))

@@ -11,6 +11,7 @@ from urllib.parse import unquote, urlsplit
 from lxml import etree
 
 from sparql2xq.errors import MappingError, Sparql2xqWarning, located
+from sparql2xq.files import note_read
 from sparql2xq.mapping.model import Origin, Selection, XPath
 from sparql2xq.mapping.rml_graph import Resource, keyword
 from sparql2xq.mapping.xpath_check import checked_selection, checked_xpath
@@ -72,6 +73,7 @@ def _file(source: Resource) -> PurePosixPath:
 
 def _root_namespaces(file: Path) -> dict[str, str]:
     """What the source declares on its root, if it lies where the mapping says. Older RML cannot declare any itself."""
+    note_read(file)
     try:
         if not file.is_file():
             return {}

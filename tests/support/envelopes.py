@@ -11,7 +11,8 @@ _SOAP = '<Envelope xmlns="urn:soap"><Header/><Body>{}</Body></Envelope>'
 _FILES = {
     "bare.xml": RECORD.format(1),
     "fault.xml": _SOAP.format("<Fault/>"),
-    "list.xml": f'<list><r>{RECORD.format(2)}</r><r><x/>{RECORD.format(3)}</r><note xmlns="urn:shop">n</note></list>',
+    "list.xml": f'<list><r id="a" of="a">{RECORD.format(2)}</r><r><x/>{RECORD.format(3)}</r>'
+    '<note xmlns="urn:shop">n</note></list>',
     "soap.xml": _SOAP.format(RECORD.format(4).replace("</Stock>", "<note>inner</note></Stock>")),
     "view.xsl": f'<stylesheet xmlns="http://www.w3.org/1999/XSL/Transform">{RECORD.format(5)}</stylesheet>',
 }
