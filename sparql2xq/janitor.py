@@ -51,7 +51,7 @@ def start_python(flags: list[str], program: str, **options: Any) -> subprocess.P
         options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
     else:
         options["start_new_session"] = True
-    if not os.path.basename(python).lower().startswith("python"):  # A program that embeds it, such as a web server.
+    if "python" not in os.path.basename(python).lower():  # A program that embeds it, such as a web server.
         python = os.path.join(sys.exec_prefix, "python.exe" if sys.platform == "win32" else "bin/python3")
     command = [python, *flags, "-c", program, *map(str, sys.path), os.path.dirname(os.path.dirname(__file__))]
     return subprocess.Popen(command, stdout=subprocess.DEVNULL, **options)

@@ -42,8 +42,9 @@ def interruptible(connection: Connection) -> AbstractContextManager[None]:
 
 def end_as_interrupted() -> NoReturn:
     """Die of the signal, which tells a shell to stop the loop or script that it is running."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    signal.raise_signal(signal.SIGINT)
+    if sys.platform != "win32":  # There it would be exit code 3, which means something else.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGINT)
     sys.exit(128 + signal.SIGINT)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import ipaddress
 import math
-import os
 import signal
 import socket
 from contextlib import suppress
@@ -23,8 +22,7 @@ def listen(host: str, port: int) -> socket.socket:
         family, kind, protocol, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         bound = socket.create_server(address[:2], family=family)
     except (OSError, OverflowError, UnicodeError) as error:
-        number = getattr(error, "errno", None) or 0
-        reason = os.strerror(number) if number > 0 else getattr(error, "strerror", error)
+        reason = str(getattr(error, "strerror", None) or error).partition(" (while ")[0]
         hint = "Choose another with --host or --port."
         raise Sparql2xqError(f"cannot listen on {host}, port {port}: {reason}", hint=hint) from error
     # asyncio turns off Nagle's algorithm, which would delay each answer by 40 ms, only if the socket says it is TCP.

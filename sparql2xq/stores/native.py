@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import sys
@@ -13,6 +14,8 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import IO, TypeVar
+
+from sparql2xq.cancellation import largest_answer
 
 Result = TypeVar("Result")
 
@@ -95,13 +98,26 @@ def _review(printed: bytes) -> None:
 
 def has_free_descriptors(below: int) -> bool:
     """Whether a file that is opened during `quietly` gets a number this low, which is also well within the limit."""
-    if os.name != "posix":
-        return False
+    if sys.platform == "win32":
+        # Files pile up there too, so they are worth it only in a worker whose output is watched.
+        return largest_answer() < math.inf and _sweep_outputs() < below
     # Each new descriptor has the lowest free number, and `quietly` takes three.
     probes = [*os.pipe(), *os.pipe()]
     for descriptor in probes:
         os.close(descriptor)
     return max(probes) < min(below, os.sysconf("SC_OPEN_MAX") // 2)
+
+
+def _sweep_outputs() -> int:
+    """Windows lets an output be emptied, but not removed until Saxon has closed it. Tell how many are left."""
+    left = 0
+    for file in Path(tempfile.gettempdir()).glob("sparql2xq-*"):
+        try:
+            if file.is_file() and not file.stat().st_size:
+                file.unlink()
+        except OSError:
+            left += 1
+    return left
 
 
 def _before_fork() -> None:

@@ -50,7 +50,7 @@ class Process:
             self._scratch = Scratch()
             self._channel, theirs = Pipe()
             with theirs:
-                child = start(theirs, self._scratch.path)
+                self._child = child = start(theirs, self._scratch.path)
         except OSError as error:
             raise StoreError(f"a worker process cannot be started: {error.strerror}") from error
         pid = child if isinstance(child, int) else child.pid
@@ -112,6 +112,8 @@ class Process:
         return 0
 
     def leave_to_parent(self) -> None:
+        if isinstance(self._child, subprocess.Popen):
+            self._child.returncode = 0  # Else it would warn that nobody waits for it.
         self.kill.detach()
         self._channel.close()
 

@@ -5,6 +5,7 @@ from urllib.parse import urlencode
 import psutil
 import pytest
 
+from sparql2xq.engines.finding import GONE
 from tests.support.environment import EXAMPLES
 from tests.support.runaways import ENDLESS, GREEDY, HUGE, busy_worker, eventually, held_in, is_over
 from tests.support.server import reply_on, serving
@@ -28,15 +29,16 @@ def test_other_queries_go_on_while_one_runs_away_and_it_ends_when_its_client_goe
 def test_a_query_is_ended_at_its_limits_and_its_disk_is_freed(tmp_path):
     options = "--workers", 1, "--timeout", 600, "--query-memory", "200MB", "--answer-size", "12MB"
     with serving(*options, DATA, environment={"TMPDIR": str(tmp_path)}) as server:
+        at_rest = held_in(tmp_path, server.process.pid)
         # The store's own output of the second is small enough. Only its format makes it too large.
         for query in HUGE, HUGE.replace("x" * 9999, "x"):
             huge = server.query(query)
             assert (huge.status, huge.text.splitlines()[0]) == (500, "the answer passed the size limit of 12 MB")
-            assert held_in(tmp_path, server.process.pid) == 0
+            assert held_in(tmp_path, server.process.pid) == at_rest
         unread = server.send("sparql?" + urlencode({"query": HUGE + " LIMIT 1100"}))
         assert unread.getresponse().status == 200
         unread.close()
-        eventually(lambda: held_in(tmp_path, server.process.pid) == 0)
+        eventually(lambda: held_in(tmp_path, server.process.pid) == at_rest)
 
         greedy = server.query(GREEDY)
         assert (greedy.status, greedy.text) == (500, "the query passed the memory limit of 200 MB\n")
@@ -74,9 +76,10 @@ def test_no_process_or_file_is_left_behind(ending, workers, tmp_path, monkeypatc
 
 
 def test_answers_follow_the_files(tmp_path):
-    shutil.copy(DATA, tmp_path)
-    more = tmp_path / "more.xml"
-    with serving(tmp_path) as server:
+    (folder := tmp_path / "data").mkdir()
+    shutil.copy(DATA, folder)
+    more = folder / "more.xml"
+    with serving(folder) as server:
         more.write_text("<Zoo><Lion><Age>1</Age><Mane>long</Mane></Lion></Zoo>")
         assert server.column("SELECT ?mane { ?lion :Mane ?mane }") == ["long"]
         assert "Mane" in server.request("ontology").text
@@ -92,6 +95,11 @@ def test_answers_follow_the_files(tmp_path):
         assert server.column(AGES) == ALL_AGES
         assert server.query(AGES).warnings == []
 
-        (tmp_path / "x\n2026 INFO forged.xml").write_text("<r>")
+        (folder / "x\n2026 INFO forged.xml").write_text("<r>")
         assert server.query(AGES).warnings
         assert "x\\n2026 INFO forged.xml:1:" in server.log
+
+        folder.rename(tmp_path / "away")
+        [warning] = server.query("ASK {}").warnings
+        assert warning["message"] == "data: no such file or folder" + GONE
+        assert f"{folder}: no such file or folder" in server.log

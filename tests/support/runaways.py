@@ -27,17 +27,21 @@ def eventually(condition):
 
 def is_over(process):
     try:
-        return process.status() == psutil.STATUS_ZOMBIE
+        return process.status() == psutil.STATUS_ZOMBIE and process.num_threads() <= 1
     except psutil.NoSuchProcess:
         return True
 
 
 def workers_of(pid):
     """Those that start afresh are its children, beside the janitor. Forked ones are its grandchildren."""
-    children = [child for child in psutil.Process(pid).children() if not is_over(child)]
-    if os.environ.get("SPARQL2XQ_WORKERS"):
-        return [child for child in children if "live_afresh" in "".join(child.cmdline())]
-    return [each for child in children for each in child.children() if not is_over(each)]
+    found = []
+    for child in psutil.Process(pid).children():
+        with suppress(psutil.NoSuchProcess):
+            if not os.environ.get("SPARQL2XQ_WORKERS"):
+                found += child.children()
+            elif "live_afresh" in "".join(child.cmdline()):
+                found.append(child)
+    return [each for each in found if not is_over(each)]
 
 
 def held_in(folder, pid):

@@ -15,7 +15,7 @@ import pytest
 import sparql2xq
 from sparql2xq.workers import Pool, WorkerLimits, run_limited
 from tests.support.environment import EXAMPLES
-from tests.support.runaways import ENDLESS, eventually, workers_of
+from tests.support.runaways import ENDLESS, eventually, is_over, workers_of
 
 SCRIPT = """
 import sparql2xq
@@ -32,7 +32,7 @@ def manes(db):
 def lose_workers():
     for worker in workers_of(os.getpid()):
         worker.kill()
-    eventually(lambda: not workers_of(os.getpid()))
+        eventually(partial(is_over, worker))
 
 
 def test_a_late_worker_has_the_documents_of_the_last_refresh(tmp_path, monkeypatch):

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import psutil
 import pytest
@@ -97,7 +98,7 @@ def test_workers_do_not_repeat_each_others_random_values(tmp_path):
             values |= {row.u for row in db.query("SELECT (UUID() AS ?u) {}")}
             [worker] = workers_of(os.getpid())
             worker.kill()
-            eventually(lambda: not workers_of(os.getpid()))
+            eventually(partial(is_over, worker))
     assert len(values) == 4
 
 
