@@ -9,6 +9,7 @@ from functools import partial
 from sparql2xq.compiler.access.steps import filtered
 from sparql2xq.compiler.analysis import NONE, descendants, expressions, is_volatile, mentioned, triple_variables
 from sparql2xq.compiler.binder import slots_of
+from sparql2xq.compiler.expressions.values import atomic
 from sparql2xq.compiler.kinds import ANY_BLANK, UNBOUND, Operand
 from sparql2xq.compiler.parameters import operand_of
 from sparql2xq.compiler.patterns.compilation import Compilation
@@ -17,11 +18,12 @@ from sparql2xq.compiler.patterns.modifiers import select
 from sparql2xq.compiler.representation import all_tagged, is_native, spelled, tagged_text
 from sparql2xq.sparql.algebra import Bgp, Group, Query, Select, Slot, TriplePattern
 from sparql2xq.terms import LANG_STRING, BlankNode, Iri, datatype_tag, tagged
+from sparql2xq.xquery import shielding
 from sparql2xq.xquery import syntax as xq
-from sparql2xq.xquery.module import SERIALIZATION, TEXT_OUTPUT
+from sparql2xq.xquery.module import ANSWER, output_options
 from sparql2xq.xquery.program import Column
 
-_XML_OUTPUT = (f'declare option Q{{{SERIALIZATION}}}method "xml";', f'declare option Q{{{SERIALIZATION}}}indent "no";')
+_RESULTS = '<sparql xmlns="http://www.w3.org/2005/sparql-results#">'
 _POSITIONS = ("subject", "predicate", "object")
 
 
@@ -164,9 +166,9 @@ def _cell(term: Bound, tag: str | None) -> list[str]:
     return [*start, f'(if ({code} instance of xs:untypedAtomic) then substring-after(string({code}), " ") else {code})']
 
 
-def _tagged(term: Bound) -> str:
-    pieces = _cell(term, None) if term.open_iri else [tagged_text(term.operand)]
-    return xq.call("concat", *pieces) if len(pieces) > 1 else pieces[0]
+def _atom(term: Bound) -> str:
+    """The term, with a node's IRI spelled out."""
+    return spelled(xq.call("concat", *_cell(term, None))) if term.open_iri else atomic(term.operand).code
 
 
 def _all_rows(answer: Answer, row: Callable[[Sequence[Bound]], str]) -> str:
@@ -176,26 +178,32 @@ def _all_rows(answer: Answer, row: Callable[[Sequence[Bound]], str]) -> str:
     return xq.call("distinct-values", body) if answer.may_repeat else body
 
 
-def document(answer: Answer) -> tuple[str, tuple[str, ...]]:
-    """The body that gives SPARQL XML results, or N-Triples for a graph, and its serialization options."""
+def document(answer: Answer) -> tuple[str, str]:
+    """The answer's rows, and the end of a query that writes them as SPARQL XML results, or a graph as N-Triples."""
     if answer.form == "ASK":
-        return _results(["local:results-head(())", _element("boolean", answer.flow.has_solution())]), _XML_OUTPUT
+        return answer.flow.has_solution(), _results("<head/>", f"<boolean>{{ {ANSWER} }}</boolean>")
     if answer.form != "SELECT":
-        lines = _all_rows(answer, lambda terms: xq.call("local:n-triple", *map(_tagged, terms)))
-        return xq.call("string-join", lines), TEXT_OUTPUT
+        lines = _all_rows(answer, lambda terms: xq.call("local:n-triple", *map(_atom, terms)))
+        return lines, _ending(f"string-join({ANSWER})", {"method": "text"})
 
     def result(terms: Sequence[Bound]) -> str:
         named = ((name, term) for name, term in zip(answer.names, terms, strict=True) if term.kinds)
-        return _element("result", *(xq.call("local:binding", xq.string(name), _tagged(term)) for name, term in named))
+        bindings = [xq.call("local:binding", xq.string(name), _atom(term)) for name, term in named]
+        return xq.call("local:result", xq.array(bindings))
 
-    head = xq.call("local:results-head", xq.sequence(map(xq.string, answer.names)))
-    return _results([head, _element("results", _all_rows(answer, result))]), _XML_OUTPUT
-
-
-def _element(name: str, *content: str) -> str:
-    """A computed constructor: a direct one would make its namespace the default of all the paths inside it."""
-    return xq.enclose(f'element {{ QName($results-namespace, "{name}") }} {{', content, "}")
+    names = xq.array(list(map(xq.string, answer.names)))
+    head = f'<head>{{ {names}?* ! <variable name="{{ . }}"/> }}</head>'
+    return _all_rows(answer, result), _results(head, f"<results>{{ {ANSWER} }}</results>")
 
 
-def _results(content: list[str]) -> str:
-    return f"document {{ {_element('sparql', *content)} }}"
+def _results(head: str, content: str) -> str:
+    """The answer is a function of its own, or this namespace would be the default of all its paths."""
+    element = "\n".join([_RESULTS, xq.indent(head), xq.indent(content), "</sparql>"])
+    return _ending(f"document {{\n{xq.indent(element)}\n}}", {"method": "xml", "indent": "no"})
+
+
+def _ending(body: str, output: dict[str, str]) -> str:
+    for_basex = (
+        f'declare option Q{{http://basex.org/modules/db}}{name} "{limit}";' for name, limit in shielding.OPTIONS.items()
+    )
+    return "\n".join([*output_options(output), *for_basex, "", body])

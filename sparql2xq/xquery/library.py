@@ -7,18 +7,18 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
-_DECLARED = re.compile(r"^declare (?:%\S+ )?(?:function|variable) (local:[\w-]+|\$[\w-]+)", re.MULTILINE)
+DECLARED = re.compile(r"^declare (?:%\S+ )?(?:function|variable) (local:[\w-]+|\$[\w-]+)", re.MULTILINE)
 _MENTIONED = re.compile(r"local:[\w-]+|\$[\w-]+")
 
 
 @cache
-def library() -> dict[str, str]:
-    """Each declaration, with its comment, by name: `local:iri`, `$wide-positions`. Blank lines part them."""
+def library(comments: bool = False) -> dict[str, str]:
+    """Each declaration by name: `local:iri`, `$wide-positions`. Blank lines part them."""
     declarations: dict[str, str] = {}
     for file in sorted(Path(__file__).with_name("runtime").glob("*.xq")):
         for block in file.read_text(encoding="utf-8").split("\n\n"):
-            if found := _DECLARED.search(block):
-                declarations[found[1]] = block.strip()
+            if found := DECLARED.search(block):
+                declarations[found[1]] = block[0 if comments else found.start() :].strip()
     return declarations
 
 
@@ -28,16 +28,15 @@ def _mentions_in_library() -> dict[str, list[str]]:
 
 
 def linked(code: str, declaration_of: Callable[[str], str | None]) -> dict[str, str]:
-    """The declarations that `code` needs, directly or not, by name."""
+    """The declarations that `code` needs, directly or not, by name. Each comes after the first that uses it."""
     needed: dict[str, str] = {}
     seen: set[str] = set()
     texts = [code]
-    while texts:
-        text = texts.pop()
+    for text in texts:
         for name in _mentions_in_library().get(text) or _MENTIONED.findall(text):
             if name not in seen:
                 seen.add(name)
                 if (declaration := declaration_of(name)) is not None:
                     needed[name] = declaration
                     texts.append(declaration)
-    return dict(reversed(needed.items()))
+    return needed

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count
 
@@ -12,10 +12,7 @@ from sparql2xq.xquery.library import library, linked
 from sparql2xq.xquery.program import Program, Routine
 
 SERIALIZATION = "http://www.w3.org/2010/xslt-xquery-serialization"
-TEXT_OUTPUT = (
-    f'declare option Q{{{SERIALIZATION}}}method "text";',
-    f'declare option Q{{{SERIALIZATION}}}item-separator "";',
-)
+ANSWER = "local:answer()"
 
 _STORE_INPUTS = {
     "$collection": "declare variable $collection as map(*) external;",
@@ -36,8 +33,16 @@ _PLAIN_PREFIX = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _PREFIX_IN_USE = re.compile(r"([A-Za-z][A-Za-z0-9_]*):")
 
 
+def output_options(options: Mapping[str, str]) -> list[str]:
+    return [f'declare option Q{{{SERIALIZATION}}}{name} "{value}";' for name, value in options.items()]
+
+
 def _heading(title: str) -> str:
     return f"(: ---- {title} ---- :)"
+
+
+def _lines(lines: Iterable[str]) -> str:
+    return "".join(line + "\n" for line in lines)
 
 
 class Module:
@@ -117,46 +122,43 @@ class Module:
         self._declarations[name] = ""
         return name
 
-    def standalone(self, body: str, inputs: Mapping[str, str], options: tuple[str, ...]) -> str:
-        """A whole query. `inputs` declares `$documents`, which the query always has, and what else it may need."""
-        needed = linked("$documents " + body, lambda name: inputs.get(name) or self._declaration(name))
-        first = [needed.pop(name) for name in inputs if name in needed]
-        shared = sorted(needed.keys() & library().keys())
-        own = [code for name, code in needed.items() if name not in shared]
-        sections = [
-            "\n".join(first),
-            _heading("Runtime library"),
-            *(needed[name] for name in shared),
-            _heading("Query"),
-        ]
-        return self._text(body, sections + own, options)
+    def standalone(self, body: str, inputs: Mapping[str, str], ending: str) -> str:
+        """A whole query for people to read: `body` first, as the function that `ending` calls, and helpers after it.
+
+        `inputs` declares `$documents`, which the query always has, and what else it may need.
+        """
+        needed = linked(f"{body} $documents {ending}", lambda name: inputs.get(name) or self._declaration(name))
+        given = [needed.pop(name) for name in inputs if name in needed]
+        own = [code for name, code in needed.items() if name not in library()]
+        shared = [library(comments=True)[name] for name in needed if name in library()]
+        answer = f"declare function {ANSWER} {{\n{xq.indent(body)}\n}};"
+        helpers = [_heading("Helpers"), *shared] if shared else []
+        code = "\n\n".join([answer, *own, "\n".join(given), *helpers, ending])
+        return f'xquery version "3.1";\n{self._namespaces(code)}\n{code}\n'
 
     def program(self, body: str, keep_indexes: bool) -> Program:
-        return self._program(body, self._indexes if keep_indexes else set(), TEXT_OUTPUT)
+        options = output_options({"method": "text", "item-separator": ""})
+        return self._program(body, self._indexes if keep_indexes else set(), options)
 
     def routine(self, parameters: Sequence[str], body: str, keep_indexes: bool) -> Routine:
-        program = self.program(body, keep_indexes)
-        return Routine(program.text.removesuffix(body + "\n"), body, tuple(parameters), program.indexes)
+        return Routine(self.program(body, keep_indexes), body, tuple(parameters))
 
-    def _program(self, body: str, kept: set[str], options: tuple[str, ...]) -> Program:
+    def _program(self, body: str, kept: set[str], options: list[str]) -> Program:
         def declaration_of(name: str) -> str | None:
             if name in kept:
                 return f"declare variable {name} as function(*) external;"
             return _STORE_INPUTS.get(name) or self._declaration(name)
 
         needed = linked(body, declaration_of)
-        indexes = tuple((name[1:], self._program(name, kept - {name}, ())) for name in needed if name in kept)
-        return Program(self._text(body, list(needed.values()), options), indexes)
+        indexes = tuple((name[1:], self._program(name, kept - {name}, [])) for name in needed if name in kept)
+        interface = _lines([*options, *(needed.pop(name) for name in _STORE_INPUTS if name in needed)])
+        code = "\n\n".join([*reversed(needed.values()), body])
+        return Program(code, indexes, self._namespaces(code), interface)
 
     def _declaration(self, name: str) -> str | None:
         return self._declarations.get(name) or library().get(name)
 
-    def _text(self, body: str, declarations: list[str], options: tuple[str, ...]) -> str:
-        code = "\n\n".join([*declarations, body])
+    def _namespaces(self, code: str) -> str:
         used = set(_PREFIX_IN_USE.findall(code)) - _RESERVED_PREFIXES if self._prefixes != _PREDECLARED else set()
-        namespaces = sorted(
-            f"declare namespace {prefix} = {xq.string(namespace)};"
-            for namespace, prefix in self._prefixes.items()
-            if prefix in used
-        )
-        return "\n".join(['xquery version "3.1";', *namespaces, *options]) + f"\n\n{code}\n"
+        declared = sorted((prefix, namespace) for namespace, prefix in self._prefixes.items() if prefix in used)
+        return _lines(f"declare namespace {prefix} = {xq.string(namespace)};" for prefix, namespace in declared)

@@ -18,20 +18,35 @@ class Program:
     - `$separator`: a string that occurs in no document and no query.
     """
 
-    text: str
+    code: str
+    """Declarations, and last the body, with blank lines between them."""
     indexes: tuple[tuple[str, Program], ...] = ()
     """More external variables, by name without `$`, each with the program that computes it: one map or array, which
     depends on the documents alone. The store may keep it until they change."""
+    namespaces: str = ""
+    interface: str = ""
+    """Declares the output as text, and the variables that come from the store. A store may write its own instead."""
+
+    @property
+    def text(self) -> str:
+        return self.namespaces + self.interface + self.code
 
 
 @dataclass(frozen=True)
 class Routine:
-    """A program to run many times. Its text is `prolog` and `body`, and the body reads a string from each parameter."""
+    """A program to run many times, whose body reads a string from each parameter."""
 
-    prolog: str
+    program: Program
     body: str
     parameters: tuple[str, ...]
-    indexes: tuple[tuple[str, Program], ...] = ()
+
+    @property
+    def prolog(self) -> str:
+        return self.program.text.removesuffix(self.body)
+
+    @property
+    def indexes(self) -> tuple[tuple[str, Program], ...]:
+        return self.program.indexes
 
 
 @dataclass(frozen=True)

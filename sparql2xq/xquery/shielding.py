@@ -16,13 +16,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import lru_cache
 
-from sparql2xq.xquery.library import library
+from sparql2xq.xquery.library import DECLARED, library
 
-_OPTIONS = "\n".join(
-    f'declare option Q{{http://basex.org/modules/db}}{name} "0";' for name in ("inlinelimit", "unrolllimit")
-)
+OPTIONS = {"inlinelimit": 0, "unrolllimit": 0}
 _AS_IS = "local:as-is"
 _AS_IS_DECLARATION = (
     "(: This changes nothing. It keeps BaseX 9 from rewriting the query wrongly. :)\n"
@@ -85,26 +83,19 @@ class _Group:
         return self.has_loop and self.opening in _LAZY_CALLS
 
 
-def shielded(query: str) -> str:
-    """`query` is a main module from `Module`."""
-    if _OPTIONS in query:
-        return query
-    heading, *parts = query.split("\n\n")
-    shared = _library_texts()
-    code = "\n\n".join(part if part in shared else _rewritten_part(part) for part in parts)
-    helper = [_AS_IS_DECLARATION] if _AS_IS in code else []
-    return "\n\n".join([f"{heading}\n{_OPTIONS}", *helper, code])
-
-
-@cache
-def _library_texts() -> frozenset[str]:
-    return frozenset(library().values())
+def shielded(code: str) -> str:
+    """`code` is declarations and last a body, with blank lines between them. It must run with `OPTIONS`."""
+    *parts, body = map(_rewritten_part, code.split("\n\n"))
+    is_used = any(_AS_IS in part for part in (*parts, body))
+    return "\n\n".join([*parts, *[_AS_IS_DECLARATION] * is_used, body])
 
 
 def _rewritten_part(code: str) -> str:
     """Short declarations come again in query after query."""
-    is_usual = code.startswith("declare ") and len(code) <= _LONGEST_REMEMBERED
-    return _remembered(code) if is_usual else _rewritten(code)
+    declared = DECLARED.search(code)
+    if declared and declared[1] in library():
+        return code
+    return _remembered(code) if declared and len(code) <= _LONGEST_REMEMBERED else _rewritten(code)
 
 
 @lru_cache(maxsize=512)

@@ -1,4 +1,4 @@
-"""Building XQuery text. All text from users enters a query through `string` or `identifier`."""
+"""Building XQuery text. All text from users enters a query through `string`, `comment` or `identifier`."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ _LINE_WIDTH = 100
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # An XQuery parser normalises line ends, and `indent` would pad them.
 _ESCAPES = {ord("&"): "&amp;", ord('"'): '""'} | {code: f"&#{code};" for code in (9, 10, 13, 0x85, 0x2028)}
+_UNSHOWN = re.compile(_NOT_XML.pattern + "|[\x7f-\x9f\u2028\u2029]")
+_IN_COMMENT_SIGN = re.compile(r"(?<=\()(?=:)|(?<=:)(?=\))")
 _BRACKET_OR_STRING = re.compile(r"""([()\[\]{}]|"[^"]*"|'[^']*')""")
 _OPERAND = re.compile(r"(?:[\w$.:@/?#-]|(?<![^/:@])\*)+")
 
@@ -26,6 +28,12 @@ def string(text: str) -> str:
             f"the character U+{ord(found[0]):04X} cannot occur in XML, so not in a query either"
         )
     return '"' + text.translate(_ESCAPES) + '"'
+
+
+def comment(text: str) -> str:
+    """A space breaks what would open or close a comment. What XML forbids, or a terminal would obey, is spelled out."""
+    shown = _UNSHOWN.sub(lambda found: f"\\u{ord(found[0]):04X}", re.sub(r"\r\n?", "\n", text.strip()))
+    return f"(:\n{indent(_IN_COMMENT_SIGN.sub(' ', shown))}\n:)\n"
 
 
 def identifier(hint: str) -> str:

@@ -3,15 +3,15 @@
 import pytest
 
 from sparql2xq.xquery.module import Module
-from sparql2xq.xquery.shielding import shielded
+from sparql2xq.xquery.shielding import OPTIONS, shielded
 
 # BaseX cannot see through these.
 GIVEN = """
 declare %basex:inline(0) function local:hidden($items) { $items };
 declare %basex:inline(0) function local:tree() as element()* { <a><b><c>no</c></b><c>yes</c></a> };
 declare %basex:inline(0) function local:case($c as xs:boolean, $k as xs:string, $none as item()?) { CASE };
-string-join(local:case(true(), "k", ()), " ")
-"""
+
+string-join(local:case(true(), "k", ()), " ")"""
 IN_TREE = "local:tree() ! local:hidden({})".format
 CASES = {
     "exists($k[$c]) and exists($none)": "false",
@@ -35,5 +35,5 @@ CASES = {
 
 @pytest.mark.parametrize("code", CASES)
 def test_the_meaning_is_kept(code, server):
-    query = shielded(Module({}).program(GIVEN.replace("CASE", code), keep_indexes=False).text)
-    assert server.execute("XQUERY " + query) == CASES[code]
+    query = shielded(Module({}).program(GIVEN.replace("CASE", code), keep_indexes=False).code)
+    assert server.execute(*(f"SET {name} {value}" for name, value in OPTIONS.items()), "XQUERY " + query) == CASES[code]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sparql2xq.compiler.expressions import logic, values
 from sparql2xq.compiler.expressions.families import BOOLEANS, LITERALS, STRINGS, Family, all_native, families
-from sparql2xq.compiler.expressions.site import Site, lifted
+from sparql2xq.compiler.expressions.invocation import Invocation, lifted
 from sparql2xq.compiler.expressions.strings import calling, string_argument
 from sparql2xq.compiler.kinds import (
     ANY_DATATYPE,
@@ -33,20 +33,20 @@ def _if_bound(term: Operand, result: Operand) -> Operand:
     return Operand(syntax.conditional(logic.present(term).code, result.code), result.kinds)
 
 
-def is_kind(site: Site, term: Operand) -> Operand:
-    function, wanted = KIND_TESTS[site.name]
+def is_kind(call: Invocation, term: Operand) -> Operand:
+    function, wanted = KIND_TESTS[call.name]
     found = families(term.kinds)
     if found and (found <= wanted or found.isdisjoint(wanted)):
         return _if_bound(term, values.known(found <= wanted))
     return lifted(function, term, BOOLEANS)
 
 
-def is_numeric(site: Site, term: Operand) -> Operand:
-    return site.sharing([term], lambda one: logic.present(values.number(one)))
+def is_numeric(call: Invocation, term: Operand) -> Operand:
+    return call.sharing([term], lambda one: logic.present(values.number(one)))
 
 
-def lexical_form(site: Site, term: Operand) -> Operand:
-    site.expect(term, LITERALS | {Family.IRI}, "a literal or an IRI")
+def lexical_form(call: Invocation, term: Operand) -> Operand:
+    call.expect(term, LITERALS | {Family.IRI}, "a literal or an IRI")
     match term.constant:
         case Iri(text) | Literal(text):
             return Operand(syntax.string(text), STRINGS, True, Literal(text))
@@ -56,30 +56,30 @@ def lexical_form(site: Site, term: Operand) -> Operand:
         return lifted("local:iri" if term.kinds.only_nodes else "string", term, STRINGS)
     if term.certain and term.kinds.only_literals and all_tagged(term.kinds):
         return Operand(syntax.call("substring-after", term.code, '" "'), STRINGS, True)
-    return lifted("local:str", term, STRINGS, total=not term.kinds.blank)
+    return lifted("local:str", values.atomic(term), STRINGS, total=not term.kinds.blank)
 
 
-def language(site: Site, term: Operand) -> Operand:
-    site.expect(term, LITERALS, "a literal")
+def language(call: Invocation, term: Operand) -> Operand:
+    call.expect(term, LITERALS, "a literal")
     if term.kinds.only_literals and Family.LANG_STRING not in families(term.kinds):
         return _if_bound(term, Operand('""', STRINGS, True))
     return lifted("local:language", term, STRINGS, total=term.kinds.only_literals)
 
 
-def datatype(site: Site, term: Operand) -> Operand:
-    site.expect(term, LITERALS, "a literal")
+def datatype(call: Invocation, term: Operand) -> Operand:
+    call.expect(term, LITERALS, "a literal")
     if not term.kinds.datatypes:
         return UNBOUND
     kinds = ANY_IRI if ANY_DATATYPE in term.kinds.datatypes else Kinds(iris=term.kinds.datatypes)
     return lifted("local:datatype", term, kinds, total=term.kinds.only_literals)
 
 
-def make_iri(site: Site, term: Operand) -> Operand:
-    site.expect(term, {Family.STRING, Family.IRI}, "a string without a language tag, or an IRI")
-    base = syntax.EMPTY if site.context.base is None else syntax.string(site.context.base)
+def make_iri(call: Invocation, term: Operand) -> Operand:
+    call.expect(term, {Family.STRING, Family.IRI}, "a string without a language tag, or an IRI")
+    base = syntax.EMPTY if call.context.base is None else syntax.string(call.context.base)
 
     def from_string(source: Operand) -> Operand:
-        return site.strict(
+        return call.strict(
             [values.string(source)], ANY_IRI, lambda text: syntax.call("local:make-iri", text, base), False
         )
 
@@ -90,19 +90,19 @@ def make_iri(site: Site, term: Operand) -> Operand:
     found = families(term.kinds)
     if Family.IRI not in found:
         return from_string(term)
-    return term if len(found) == 1 else site.sharing([term], from_any)
+    return term if len(found) == 1 else call.sharing([term], from_any)
 
 
-def with_language(site: Site, text: Operand, tag: Operand) -> Operand:
-    arguments = [string_argument(site, text), string_argument(site, tag)]
-    return site.strict(arguments, literals_of(LANG_STRING), calling("local:with-language"), total=False)
+def with_language(call: Invocation, text: Operand, tag: Operand) -> Operand:
+    arguments = [string_argument(call, text), string_argument(call, tag)]
+    return call.strict(arguments, literals_of(LANG_STRING), calling("local:with-language"), total=False)
 
 
-def with_datatype(site: Site, text: Operand, datatype: Operand) -> Operand:
-    site.expect(datatype, {Family.IRI}, "an IRI")
-    lexical = string_argument(site, text)
+def with_datatype(call: Invocation, text: Operand, datatype: Operand) -> Operand:
+    call.expect(datatype, {Family.IRI}, "an IRI")
+    lexical = string_argument(call, text)
     if isinstance(datatype.constant, Iri) and (name := datatype.constant.value) != LANG_STRING:
         kinds = any_literals_of(name)
-        return site.strict([lexical], kinds, lambda code: syntax.call("local:literal", code, syntax.string(name)))
-    iri = Operand(f"{syntax.operand(datatype.code)}[local:is-iri(.)] ! local:str(.)", STRINGS)
-    return site.strict([lexical, iri], ANY_LITERAL, calling("local:with-datatype"), total=False)
+        return call.strict([lexical], kinds, lambda code: syntax.call("local:literal", code, syntax.string(name)))
+    iri = Operand(f"{syntax.operand(values.atomic(datatype).code)}[local:is-iri(.)] ! local:str(.)", STRINGS)
+    return call.strict([lexical, iri], ANY_LITERAL, calling("local:with-datatype"), total=False)

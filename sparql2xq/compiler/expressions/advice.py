@@ -7,7 +7,7 @@ from functools import reduce
 from operator import or_
 
 from sparql2xq.compiler.expressions.families import DATATYPES, INSTANTS, ORDERED, TEXTS, Family, families, only_family
-from sparql2xq.compiler.expressions.site import NODE_ADVICE, Site, describe
+from sparql2xq.compiler.expressions.invocation import NODE_ADVICE, Invocation, describe
 from sparql2xq.compiler.kinds import Kinds, Operand, literals_of
 from sparql2xq.terms import XSD, Literal
 
@@ -22,22 +22,22 @@ _SHAPES = {
 }
 
 
-def check_order(site: Site, left: Operand, right: Operand) -> None:
-    _check_spelling(site, left, right)
+def check_order(call: Invocation, left: Operand, right: Operand) -> None:
+    _check_spelling(call, left, right)
     if left.kinds and right.kinds and not families(left.kinds) & families(right.kinds) & ORDERED:
-        problem = f"{site.name} always fails: it cannot compare {describe(left.kinds)} with {describe(right.kinds)}."
-        site.warn(f"{problem} {_way_out(left.kinds, right.kinds)}")
+        problem = f"{call.name} always fails: it cannot compare {describe(left.kinds)} with {describe(right.kinds)}."
+        call.warn(f"{problem} {_way_out(left.kinds, right.kinds)}")
 
 
-def check_equality(site: Site, left: Operand, *candidates: Operand) -> None:
-    _check_spelling(site, left, *candidates)
+def check_equality(call: Invocation, left: Operand, *candidates: Operand) -> None:
+    _check_spelling(call, left, *candidates)
     right = reduce(or_, (candidate.kinds for candidate in candidates))
     ours, theirs = families(left.kinds), families(right)
     if ours and theirs and ours.isdisjoint(theirs):
-        problem = f"{site.name} compares {describe(left.kinds)} with {describe(right)}, which are never equal."
-        site.warn(f"{problem} {_way_out(left.kinds, right)}")
-    elif ours == theirs == {Family.OTHER} and site.name in ("!=", "NOT IN"):
-        site.warn(f"{site.name} is never true for {describe(right)}, whose value is unknown. Compare STR(...) instead.")
+        problem = f"{call.name} compares {describe(left.kinds)} with {describe(right)}, which are never equal."
+        call.warn(f"{problem} {_way_out(left.kinds, right)}")
+    elif ours == theirs == {Family.OTHER} and call.name in ("!=", "NOT IN"):
+        call.warn(f"{call.name} is never true for {describe(right)}, whose value is unknown. Compare STR(...) instead.")
 
 
 def is_misspelt_time(literal: Literal) -> bool:
@@ -46,12 +46,12 @@ def is_misspelt_time(literal: Literal) -> bool:
     return family in _SHAPES and not re.fullmatch(_SHAPES[family][0] + _ZONE, literal.lexical)
 
 
-def _check_spelling(site: Site, *terms: Operand) -> None:
+def _check_spelling(call: Invocation, *terms: Operand) -> None:
     for term in terms:
         family = only_family(term.kinds)
         if isinstance(term.constant, Literal) and family in _SHAPES and is_misspelt_time(term.constant):
             example = _SHAPES[family][1]
-            site.warn(f'"{term.constant.lexical}" has no value to compare: {family.value} looks like {example}.')
+            call.warn(f'"{term.constant.lexical}" has no value to compare: {family.value} looks like {example}.')
 
 
 def _way_out(left: Kinds, right: Kinds) -> str:

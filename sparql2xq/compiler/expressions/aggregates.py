@@ -13,8 +13,8 @@ from sparql2xq.compiler.expressions.families import (
     numeric_types,
     only_family,
 )
+from sparql2xq.compiler.expressions.invocation import NODE_ADVICE, Invocation
 from sparql2xq.compiler.expressions.ordering import order_specs, orders_natively
-from sparql2xq.compiler.expressions.site import NODE_ADVICE, Site
 from sparql2xq.compiler.kinds import UNBOUND, Kinds, Operand, literals_of
 from sparql2xq.errors import UnsupportedQueryError
 from sparql2xq.sparql.algebra import Aggregate
@@ -29,48 +29,48 @@ def aggregate(function: Aggregate, values: str, kinds: Kinds, has_errors: str, c
             f"the custom aggregate <{function.function.value}> is not supported",
             hint="The aggregates are COUNT, SUM, AVG, MIN, MAX, SAMPLE and GROUP_CONCAT.",
         )
-    site = Site(function.function, context)
-    if function.distinct and kinds and site.name not in ("MIN", "MAX", "SAMPLE"):
+    call = Invocation(function.function, context)
+    if function.distinct and kinds and call.name not in ("MIN", "MAX", "SAMPLE"):
         values = representation.distinct_terms(values, kinds)
-    match site.name:
+    match call.name:
         case "COUNT":
             return Operand(syntax.call("count", values), INTEGERS, True)
         case "SAMPLE":
             return Operand(f"{values}[1]", kinds) if kinds else UNBOUND
         case "MIN" | "MAX":
-            result = _extreme(site, values, kinds) if kinds else UNBOUND
+            result = _extreme(call, values, kinds) if kinds else UNBOUND
         case "SUM" | "AVG":
-            result = _total(site, values, kinds)
+            result = _total(call, values, kinds)
         case _:
-            result = _joined(site, values, kinds, function.separator)
+            result = _joined(call, values, kinds, function.separator)
     if has_errors == syntax.FALSE or not result.kinds:
         return result
     return Operand(syntax.conditional(has_errors, syntax.EMPTY, result.code), result.kinds)
 
 
-def _total(site: Site, values: str, kinds: Kinds) -> Operand:
-    site.expect(Operand(values, kinds), {Family.NUMBER}, "numbers")
+def _total(call: Invocation, values: str, kinds: Kinds) -> Operand:
+    call.expect(Operand(values, kinds), {Family.NUMBER}, "numbers")
     types = numeric_types(kinds)
     native = all_native(kinds) and only_family(kinds) is Family.NUMBER
     # No values give the integer 0, and a sum of integers may overflow.
-    if site.name == "AVG":
+    if call.name == "AVG":
         averages = {DECIMAL if datatype == INTEGER else datatype for datatype in types}
         return Operand(syntax.call("local:average", values), literals_of(INTEGER, *averages))
     plain = native and INTEGER not in types
     return Operand(syntax.call("sum" if plain else "local:sum", values), literals_of(INTEGER, *types), plain)
 
 
-def _extreme(site: Site, values: str, kinds: Kinds) -> Operand:
+def _extreme(call: Invocation, values: str, kinds: Kinds) -> Operand:
     if kinds.only_nodes:
-        site.warn(f"{site.name} compares the IRIs of nodes. {NODE_ADVICE}")
-    item = site.context.fresh("item")
-    specs = order_specs(Operand(item, kinds, True), descending=site.name == "MAX")
+        call.warn(f"{call.name} compares the IRIs of nodes. {NODE_ADVICE}")
+    item = call.context.fresh("item")
+    specs = order_specs(Operand(item, kinds, True), descending=call.name == "MAX")
     ordered = syntax.flwor([syntax.for_clause(item, values), "order by " + ", ".join(specs)], item)
     first = syntax.call("head", ordered)
     if not orders_natively(kinds):
         return Operand(first, kinds)
-    native = syntax.call(site.name.lower(), values)
-    if site.name == "MAX" and kinds.datatypes & {FLOAT, DOUBLE}:
+    native = syntax.call(call.name.lower(), values)
+    if call.name == "MAX" and kinds.datatypes & {FLOAT, DOUBLE}:
         # NaN is the least number in the order, but fn:max lets it win.
         native = f"(max({values}[. eq .]), {values})[1]"
     if all_native(kinds):
@@ -79,12 +79,13 @@ def _extreme(site: Site, values: str, kinds: Kinds) -> Operand:
     return Operand(syntax.conditional(ill_typed, first, native), kinds)
 
 
-def _joined(site: Site, values: str, kinds: Kinds, separator: str) -> Operand:
+def _joined(call: Invocation, values: str, kinds: Kinds, separator: str) -> Operand:
     if kinds.only_nodes:
-        site.warn(f"GROUP_CONCAT joins the IRIs of nodes. {NODE_ADVICE}")
+        call.warn(f"GROUP_CONCAT joins the IRIs of nodes. {NODE_ADVICE}")
     mark = syntax.string(separator)
     if not kinds.blank:
-        text = accessors.lexical_form(site, Operand(".", kinds, True)).code
+        text = accessors.lexical_form(call, Operand(".", kinds, True)).code
         texts = values if text == "." else f"{syntax.operand(values)} ! {text}"
         return Operand(syntax.call("string-join", texts, mark), STRINGS, True)
-    return Operand(syntax.call("local:join-terms", values, mark), STRINGS)
+    atoms = f"{syntax.operand(values)} ! local:atom(.)" if kinds.places else values
+    return Operand(syntax.call("local:join-terms", atoms, mark), STRINGS)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sparql2xq.compiler.expressions import values
 from sparql2xq.compiler.expressions.families import EXACT, PROMOTION_ORDER, Family
-from sparql2xq.compiler.expressions.site import Site, lifted
+from sparql2xq.compiler.expressions.invocation import Invocation, lifted
 from sparql2xq.compiler.kinds import UNBOUND, Operand, literals_of
 from sparql2xq.terms import DECIMAL, INTEGER
 from sparql2xq.xquery import syntax
@@ -13,21 +13,21 @@ ROUNDINGS = {"ABS": "abs", "CEIL": "ceiling", "FLOOR": "floor", "ROUND": "round"
 _GUARD_START, _GUARD_END = "try { ", " } catch *:FOAR0002 { () }"
 
 
-def _number(site: Site, term: Operand) -> Operand:
-    site.expect(term, {Family.NUMBER}, "a number")
+def _number(call: Invocation, term: Operand) -> Operand:
+    call.expect(term, {Family.NUMBER}, "a number")
     return values.number(term)
 
 
-def operator(site: Site, first: Operand, second: Operand | None = None) -> Operand:
+def operator(call: Invocation, first: Operand, second: Operand | None = None) -> Operand:
     if second is None:
-        return _sign(site, _number(site, first))
-    left, right = _number(site, first), _number(site, second)
+        return _sign(call, _number(call, first))
+    left, right = _number(call, first), _number(call, second)
     types = {max(a, b, key=PROMOTION_ORDER.index) for a in left.kinds.datatypes for b in right.kinds.datatypes}
     if not types:
         return UNBOUND
-    if site.name == "/":
+    if call.name == "/":
         return _quotient(left, right, types)
-    code = f"{syntax.operand(_unguarded(left))} {site.name} {syntax.operand(_unguarded(right))}"
+    code = f"{syntax.operand(_unguarded(left))} {call.name} {syntax.operand(_unguarded(right))}"
     if types == {DECIMAL} and INTEGER in left.kinds.datatypes | right.kinds.datatypes:
         # BaseX drops `* 1.0` and `+ 0.0`, and the promotion with them.
         code = syntax.call("local:as-decimal", code)
@@ -48,16 +48,16 @@ def _quotient(left: Operand, right: Operand, types: set[str]) -> Operand:
     return Operand(syntax.call("local:divide", left.code, right.code), kinds)
 
 
-def _sign(site: Site, number: Operand) -> Operand:
-    if not number.kinds or site.name == "+":
+def _sign(call: Invocation, number: Operand) -> Operand:
+    if not number.kinds or call.name == "+":
         return number
     return _unary("-" + syntax.operand(number.code), number)
 
 
-def rounding(site: Site, term: Operand) -> Operand:
-    number = _number(site, term)
-    result = lifted(ROUNDINGS[site.name], number, number.kinds)
-    return _unary(result.code, number) if site.name == "ABS" else result
+def rounding(call: Invocation, term: Operand) -> Operand:
+    number = _number(call, term)
+    result = lifted(ROUNDINGS[call.name], number, number.kinds)
+    return _unary(result.code, number) if call.name == "ABS" else result
 
 
 def _unary(code: str, number: Operand) -> Operand:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sparql2xq.compiler.expressions import accessors, values
 from sparql2xq.compiler.expressions.families import DATATYPES, ORDERED, STRINGS, Family, all_native, families
-from sparql2xq.compiler.expressions.site import Site, lifted
+from sparql2xq.compiler.expressions.invocation import Invocation, lifted
 from sparql2xq.compiler.kinds import NATIVE_DATATYPES, UNBOUND, Operand, literals_of
 from sparql2xq.terms import DOUBLE, STRING, XSD
 from sparql2xq.xquery import syntax
@@ -22,15 +22,15 @@ def _sources(target: Family) -> set[Family]:
     return {Family.STRING, target, Family.DATE_TIME} | (set() if target is Family.TIME else {Family.DATE})
 
 
-def cast(site: Site, term: Operand) -> Operand:
-    name = site.name.removeprefix("xsd:")
+def cast(call: Invocation, term: Operand) -> Operand:
+    name = call.name.removeprefix("xsd:")
     datatype = XSD + name
     if datatype == _ANY_URI:
-        return values.tagged_as(datatype, accessors.lexical_form(site, term))
+        return values.tagged_as(datatype, accessors.lexical_form(call, term))
     if datatype == STRING:
-        return _to_string(site, term)
+        return _to_string(call, term)
     sources = _sources(_TARGETS[datatype])
-    site.expect(term, sources, " or ".join(family.value for family in Family if family in sources))
+    call.expect(term, sources, " or ".join(family.value for family in Family if family in sources))
     if families(term.kinds).isdisjoint(sources):
         return UNBOUND
     if all_native(term.kinds) and term.kinds.only_datatype == datatype:
@@ -42,8 +42,8 @@ def cast(site: Site, term: Operand) -> Operand:
     return result if datatype in NATIVE_DATATYPES else values.tagged_as(datatype, result)
 
 
-def _to_string(site: Site, term: Operand) -> Operand:
+def _to_string(call: Invocation, term: Operand) -> Operand:
     """Unlike STR, the cast writes a value in its canonical form."""
     if all_native(term.kinds) or families(term.kinds).isdisjoint(ORDERED):
-        return accessors.lexical_form(site, term)
-    return lifted("local:cast-to-string", term, STRINGS, total=not term.kinds.blank)
+        return accessors.lexical_form(call, term)
+    return lifted("local:cast-to-string", values.atomic(term), STRINGS, total=not term.kinds.blank)

@@ -21,7 +21,7 @@ from sparql2xq.compiler.expressions.families import (
     numeric_types,
     only_family,
 )
-from sparql2xq.compiler.expressions.site import Site, lifted
+from sparql2xq.compiler.expressions.invocation import Invocation, lifted
 from sparql2xq.compiler.kinds import UNBOUND, Kinds, Operand
 from sparql2xq.terms import FLOAT, INTEGER, STRING, XSD
 from sparql2xq.xquery import syntax
@@ -34,9 +34,9 @@ _LONGEST_SCANNED_LIST = 8
 _EXACT_IN_ANY_TYPE = re.compile(r"[0-9]{1,7}")
 
 
-def order(site: Site, left: Operand, right: Operand) -> Operand:
-    check_order(site, left, right)
-    operator = ORDER_OPERATORS[site.name]
+def order(call: Invocation, left: Operand, right: Operand) -> Operand:
+    check_order(call, left, right)
+    operator = ORDER_OPERATORS[call.name]
     shared = families(left.kinds) & families(right.kinds) & ORDERED
     if not shared:
         return UNBOUND
@@ -72,44 +72,50 @@ def _promoted(value: Operand, other: Operand) -> str | None:
     return syntax.call("xs:" + wider.pop().removeprefix(XSD), value.code) if len(wider) == 1 else None
 
 
-def same_term(site: Site, left: Operand, right: Operand, lenient: bool = False) -> Operand:
-    check_equality(site, left, right)
-    return _same_term(site, left, right, lenient)
+def same_term(call: Invocation, left: Operand, right: Operand, lenient: bool = False) -> Operand:
+    check_equality(call, left, right)
+    return _same_term(call, left, right, lenient)
 
 
-def _same_term(site: Site, left: Operand, right: Operand, lenient: bool) -> Operand:
+def _same_term(call: Invocation, left: Operand, right: Operand, lenient: bool) -> Operand:
     if lenient:
         return Operand(representation.same_term(left, right), BOOLEANS)
-    return site.sharing([left, right], lambda a, b: logic.of_test(representation.same_term(a, b)))
+    return call.sharing([left, right], lambda a, b: logic.of_test(representation.same_term(a, b)))
 
 
-def equal(site: Site, left: Operand, right: Operand, lenient: bool = False) -> Operand:
+def equal(call: Invocation, left: Operand, right: Operand, lenient: bool = False) -> Operand:
     """With `lenient`, only whether the result is true matters: false and an error may stand for each other."""
-    check_equality(site, left, right)
-    return _equal(site, left, right, lenient)
+    check_equality(call, left, right)
+    return _equal(call, left, right, lenient)
 
 
-def not_equal(site: Site, left: Operand, right: Operand) -> Operand:
-    return logic.negation(equal(site, left, right))
+def not_equal(call: Invocation, left: Operand, right: Operand) -> Operand:
+    return logic.negation(equal(call, left, right))
 
 
-def _equal(site: Site, left: Operand, right: Operand, lenient: bool) -> Operand:
+def _equal(call: Invocation, left: Operand, right: Operand, lenient: bool) -> Operand:
     ours, theirs = families(left.kinds), families(right.kinds)
     if not (ours and theirs):
         return UNBOUND
     if ours <= _EQUAL_ONLY_TO_ITSELF or theirs <= _EQUAL_ONLY_TO_ITSELF:
-        return _same_term(site, left, right, lenient)
+        return _same_term(call, left, right, lenient)
     if lenient and ours.isdisjoint(theirs):
         return values.known(False)
     if lenient and not ours & theirs & ORDERED:
-        return _same_term(site, left, right, lenient)
+        return _same_term(call, left, right, lenient)
     # Two ill-typed literals are equal if they are the same term, so one side must have a value.
     family = _valued_family(left) or _valued_family(right)
     if family and (lenient or ours == theirs) and _has_operators(family, left, right):
         return _infix(values.comparable(left, family), "eq", values.comparable(right, family))
+    if ours | theirs <= _EQUAL_ONLY_TO_ITSELF | {Family.STRING}:
+        return _same_term(call, left, right, lenient)
     if ours == theirs and only_family(left.kinds) in INSTANTS:
-        return site.strict([left, right], BOOLEANS, lambda a, b: syntax.call("local:equal-instants", a, b), False)
-    return Operand(syntax.call("local:equal", left.code, right.code), BOOLEANS)
+        return call.strict([left, right], BOOLEANS, lambda a, b: syntax.call("local:equal-instants", a, b), False)
+    return Operand(syntax.call(_general_equality(left, right), left.code, right.code), BOOLEANS)
+
+
+def _general_equality(*terms: Operand) -> str:
+    return "local:equal-terms" if any(term.kinds.places for term in terms) else "local:equal"
 
 
 def _valued_family(term: Operand) -> Family | None:
@@ -122,7 +128,9 @@ def _valued_family(term: Operand) -> Family | None:
 
 def equality_key(term: Operand) -> str:
     """A string that equal terms have in common, if their kinds `share_keys`."""
-    return term.code if term.kinds.only_datatype == STRING else lifted("local:equality-key", term, STRINGS).code
+    if term.kinds.only_datatype == STRING:
+        return term.code
+    return lifted("local:equality-key", values.atomic(term), STRINGS).code
 
 
 def share_keys(left: Kinds, right: Kinds) -> bool:
@@ -133,21 +141,23 @@ def share_keys(left: Kinds, right: Kinds) -> bool:
 
 def equality_keys(term: Operand, is_left: bool) -> str:
     """For any kinds: strings of which a term on the left shares exactly one with each equal term on the right."""
-    return syntax.call("local:equality-keys", term.code, *(('"l"', '"r"') if is_left else ('"r"', '"l"')))
+    return syntax.call(
+        "local:equality-keys", values.atomic(term).code, *(('"l"', '"r"') if is_left else ('"r"', '"l"'))
+    )
 
 
-def one_of(site: Site, tested: Operand, *items: Operand, lenient: bool = False) -> Operand:
+def one_of(call: Invocation, tested: Operand, *items: Operand, lenient: bool = False) -> Operand:
     if not items:
         return values.known(False)
-    check_equality(site, tested, *items)
-    return site.sharing([tested], lambda term: _search(site, term, items, lenient))
+    check_equality(call, tested, *items)
+    return call.sharing([tested], lambda term: _search(call, term, items, lenient))
 
 
-def none_of(site: Site, tested: Operand, *items: Operand) -> Operand:
-    return logic.negation(one_of(site, tested, *items))
+def none_of(call: Invocation, tested: Operand, *items: Operand) -> Operand:
+    return logic.negation(one_of(call, tested, *items))
 
 
-def _search(site: Site, term: Operand, items: Sequence[Operand], lenient: bool) -> Operand:
+def _search(call: Invocation, term: Operand, items: Sequence[Operand], lenient: bool) -> Operand:
     family = only_family(items[0].kinds)
     uniform = all(item.constant and only_family(item.kinds) is family for item in items)
     is_long = len(items) > _LONGEST_SCANNED_LIST
@@ -158,14 +168,14 @@ def _search(site: Site, term: Operand, items: Sequence[Operand], lenient: bool) 
         value, *listed = (values.comparable(one, family) for one in (term, *items))
         codes = [one.code for one in listed]
         if is_long and _fit_for_a_map(value, listed):
-            return site.strict([value], BOOLEANS, lambda code: _look_up(code, codes))
+            return call.strict([value], BOOLEANS, lambda code: _look_up(code, codes))
         promoted = [_promoted(one, value) or "" for one in listed]
         if all(promoted) and all(_promoted(value, one) == value.code for one in listed):
             options = syntax.operand(syntax.sequence(promoted))
-            return site.strict([value], BOOLEANS, lambda code: f"{syntax.operand(code)} = {options}")
+            return call.strict([value], BOOLEANS, lambda code: f"{syntax.operand(code)} = {options}")
     if not is_long:
-        return logic.disjunction([_equal(site, term, item, lenient) for item in items])
-    tests = f"{syntax.sequence(item.code for item in items)} ! local:equal({term.code}, .)"
+        return logic.disjunction([_equal(call, term, item, lenient) for item in items])
+    tests = f"{syntax.sequence(item.code for item in items)} ! {_general_equality(term, *items)}({term.code}, .)"
     return Operand(syntax.call("local:any-true", tests, str(len(items))), BOOLEANS)
 
 

@@ -7,7 +7,7 @@ and of the call.
 from __future__ import annotations
 
 from sparql2xq.compiler.expressions.families import STRINGS
-from sparql2xq.compiler.expressions.site import Site
+from sparql2xq.compiler.expressions.invocation import Invocation
 from sparql2xq.compiler.expressions.strings import string_argument
 from sparql2xq.compiler.kinds import ANY_BLANK, Kinds, Operand, literals_of
 from sparql2xq.terms import DOUBLE
@@ -16,27 +16,27 @@ from sparql2xq.xquery import syntax
 _UUID_SCHEME = "urn:uuid:"
 
 
-def _seed(site: Site) -> str:
-    call = "_" + syntax.identifier(site.context.fresh("call"))
-    return f"{syntax.operand(site.context.solution_id())} || {syntax.string(call)}"
+def _seed(call: Invocation) -> str:
+    call = "_" + syntax.identifier(call.context.fresh("call"))
+    return f"{syntax.operand(call.context.solution_id())} || {syntax.string(call)}"
 
 
-def random_number(site: Site) -> Operand:
-    return Operand(syntax.call("local:random", _seed(site)), literals_of(DOUBLE), True)
+def random_number(call: Invocation) -> Operand:
+    return Operand(syntax.call("local:random", _seed(call)), literals_of(DOUBLE), True)
 
 
-def uuid_string(site: Site) -> Operand:
-    return Operand(syntax.call("local:uuid", _seed(site)), STRINGS, True)
+def uuid_string(call: Invocation) -> Operand:
+    return Operand(syntax.call("local:uuid", _seed(call)), STRINGS, True)
 
 
-def uuid_iri(site: Site) -> Operand:
-    code = syntax.call("xs:untypedAtomic", f'"<{_UUID_SCHEME}" || {uuid_string(site).code}')
+def uuid_iri(call: Invocation) -> Operand:
+    code = syntax.call("xs:untypedAtomic", f'"<{_UUID_SCHEME}" || {uuid_string(call).code}')
     return Operand(code, Kinds(iri_prefixes=frozenset({_UUID_SCHEME})), True)
 
 
-def blank_node(site: Site, name: Operand | None = None) -> Operand:
+def blank_node(call: Invocation, name: Operand | None = None) -> Operand:
     if name is None:
-        return Operand(syntax.call("xs:untypedAtomic", f'"_f" || {_seed(site)}'), ANY_BLANK, True)
-    solution = site.context.solution_id()
-    arguments = [string_argument(site, name)]
-    return site.strict(arguments, ANY_BLANK, lambda text: syntax.call("local:named-blank", solution, text))
+        return Operand(syntax.call("xs:untypedAtomic", f'"_f" || {_seed(call)}'), ANY_BLANK, True)
+    solution = call.context.solution_id()
+    arguments = [string_argument(call, name)]
+    return call.strict(arguments, ANY_BLANK, lambda text: syntax.call("local:named-blank", solution, text))

@@ -25,12 +25,12 @@ from sparql2xq.sparql.algebra import Call
 from sparql2xq.terms import SX, XSD, Iri
 
 Function: TypeAlias = Callable[..., Operand]
-"""It takes a `Site`, then an `Operand` for each argument."""
+"""It takes an `Invocation`, then an `Operand` for each argument."""
 
 FUNCTIONS: dict[str, Function] = {
-    "||": lambda site, *terms: logic.disjunction([logic.as_truth(site, term) for term in terms]),
-    "&&": lambda site, *terms: logic.conjunction([logic.as_truth(site, term) for term in terms]),
-    "!": lambda site, term: logic.negation(logic.as_truth(site, term)),
+    "||": lambda call, *terms: logic.disjunction([logic.as_truth(call, term) for term in terms]),
+    "&&": lambda call, *terms: logic.conjunction([logic.as_truth(call, term) for term in terms]),
+    "!": lambda call, term: logic.negation(logic.as_truth(call, term)),
     "BOUND": lambda _, term: logic.present(term),
     "IF": logic.if_then_else,
     "COALESCE": logic.coalesce,

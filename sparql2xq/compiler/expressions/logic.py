@@ -8,7 +8,7 @@ from operator import or_
 
 from sparql2xq.compiler.expressions import values
 from sparql2xq.compiler.expressions.families import BOOLEANS, TEXTS, Family
-from sparql2xq.compiler.expressions.site import Site
+from sparql2xq.compiler.expressions.invocation import Invocation
 from sparql2xq.compiler.kinds import NOTHING, UNBOUND, Operand
 from sparql2xq.xquery import syntax
 
@@ -16,8 +16,8 @@ from sparql2xq.xquery import syntax
 _LONGEST_CHAIN = 32
 
 
-def as_truth(site: Site, term: Operand) -> Operand:
-    site.expect(term, TEXTS | {Family.BOOLEAN, Family.NUMBER}, "a boolean, a number or a string")
+def as_truth(call: Invocation, term: Operand) -> Operand:
+    call.expect(term, TEXTS | {Family.BOOLEAN, Family.NUMBER}, "a boolean, a number or a string")
     return values.truth(term)
 
 
@@ -70,13 +70,13 @@ def present(term: Operand) -> Operand:
     return of_test(f"{syntax.operand(term.code)} instance of item()")
 
 
-def if_then_else(site: Site, test: Operand, then: Operand, otherwise: Operand) -> Operand:
-    truth = as_truth(site, test)
+def if_then_else(call: Invocation, test: Operand, then: Operand, otherwise: Operand) -> Operand:
+    truth = as_truth(call, test)
     if truth.code in (syntax.TRUE, syntax.FALSE):
         return then if truth.code == syntax.TRUE else otherwise
     # `head` changes nothing, but tells xquery/shielding.py that a branch is a term, which may be compared.
     branches = [syntax.call("head", term.code) if term.kinds else syntax.EMPTY for term in (then, otherwise)]
-    return site.strict(
+    return call.strict(
         [truth],
         then.kinds | otherwise.kinds,
         lambda code: syntax.conditional(code, *branches),
@@ -84,7 +84,7 @@ def if_then_else(site: Site, test: Operand, then: Operand, otherwise: Operand) -
     )
 
 
-def coalesce(_: Site, *terms: Operand) -> Operand:
+def coalesce(_: Invocation, *terms: Operand) -> Operand:
     candidates: list[Operand] = []
     for term in terms:
         if term.kinds:

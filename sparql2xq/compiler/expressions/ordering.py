@@ -52,6 +52,7 @@ def _keys(term: Operand) -> list[str]:
         return [f"{code} ! local:iri(.)"]
     if family in (Family.IRI, Family.BLANK, Family.OTHER) and not kinds.places:
         return [code]
+    code = values.atomic(term).code
     if family is Family.IRI or families(kinds) <= TEXTS:
         return [syntax.call("local:order-text", code)]
     return [syntax.call(f"local:order-{key}", code) for key in ("rank", "magnitude", "text")]

@@ -6,7 +6,7 @@ import re
 import warnings
 
 from sparql2xq.compiler.expressions.families import BOOLEANS
-from sparql2xq.compiler.expressions.site import Site
+from sparql2xq.compiler.expressions.invocation import Invocation
 from sparql2xq.compiler.expressions.strings import rewrite, string_argument, text_argument
 from sparql2xq.compiler.kinds import UNBOUND, Operand
 from sparql2xq.terms import Literal
@@ -21,28 +21,30 @@ _UNPORTABLE = re.compile(r"-\]|\\\s*[bB]|\(\s*\?(?!:)")
 _REPLACEMENT = re.compile(r"([^\\$]|\\[\\$]|\$[0-9])*")
 
 
-def matches(site: Site, term: Operand, pattern: Operand, flags: Operand | None = None) -> Operand:
+def matches(call: Invocation, term: Operand, pattern: Operand, flags: Operand | None = None) -> Operand:
     source, options = _constant_text(pattern), _constant_text(flags) if flags else ""
     if source is not None:
-        _check_pattern(site, source, options or "")
-    arguments = [text_argument(site, term), _pattern(site, pattern, flags), *_flags(site, flags)]
+        _check_pattern(call, source, options or "")
+    arguments = [text_argument(call, term), _pattern(call, pattern, flags), *_flags(call, flags)]
     if _is_plain(pattern, flags):
-        return site.strict(arguments, BOOLEANS, lambda *codes: syntax.call("matches", *codes))
-    return site.strict(arguments, BOOLEANS, lambda *codes: _guarded("matches", *codes), total=False)
+        return call.strict(arguments, BOOLEANS, lambda *codes: syntax.call("matches", *codes))
+    return call.strict(arguments, BOOLEANS, lambda *codes: _guarded("matches", *codes), total=False)
 
 
-def replace(site: Site, term: Operand, pattern: Operand, replacement: Operand, flags: Operand | None = None) -> Operand:
+def replace(
+    call: Invocation, term: Operand, pattern: Operand, replacement: Operand, flags: Operand | None = None
+) -> Operand:
     source, options = _constant_text(pattern), (_constant_text(flags) if flags else None) or ""
-    compiled = None if source is None else _check_pattern(site, source, options)
+    compiled = None if source is None else _check_pattern(call, source, options)
     if matches_empty := compiled and compiled.search(""):
-        site.warn(f'REPLACE always fails: the pattern "{source}" matches the empty string.')
+        call.warn(f'REPLACE always fails: the pattern "{source}" matches the empty string.')
     if "q" not in options and not _REPLACEMENT.fullmatch(_constant_text(replacement) or ""):
-        site.warn(r"REPLACE always fails: in the replacement, $ needs a digit after it or \ before it, and \ is \\.")
-    others = [_pattern(site, pattern, flags), string_argument(site, replacement), *_flags(site, flags)]
+        call.warn(r"REPLACE always fails: in the replacement, $ needs a digit after it or \ before it, and \ is \\.")
+    others = [_pattern(call, pattern, flags), string_argument(call, replacement), *_flags(call, flags)]
     if _is_plain(pattern, flags) and not matches_empty:
-        return rewrite(site, term, others, lambda *codes: _guarded("replace", *codes), total=False)
+        return rewrite(call, term, others, lambda *codes: _guarded("replace", *codes), total=False)
     no_flags = [] if flags else ['""']
-    return rewrite(site, term, others, lambda *codes: _guarded("local:replace", *codes, *no_flags), total=False)
+    return rewrite(call, term, others, lambda *codes: _guarded("local:replace", *codes, *no_flags), total=False)
 
 
 def _is_plain(pattern: Operand, flags: Operand | None) -> bool:
@@ -50,12 +52,12 @@ def _is_plain(pattern: Operand, flags: Operand | None) -> bool:
     return source is not None and options is not None and "x" not in options and bool(_PLAIN.fullmatch(source))
 
 
-def _pattern(site: Site, pattern: Operand, flags: Operand | None) -> Operand:
-    text = string_argument(site, pattern)
+def _pattern(call: Invocation, pattern: Operand, flags: Operand | None) -> Operand:
+    text = string_argument(call, pattern)
     source, options = _constant_text(pattern), _constant_text(flags) if flags else ""
     if not text.kinds or (source is not None and not _UNPORTABLE.search(source)) or "q" in (options or ""):
         return text
-    letters = string_argument(site, flags).code if flags else syntax.EMPTY
+    letters = string_argument(call, flags).code if flags else syntax.EMPTY
     return Operand(syntax.call("local:portable-pattern", text.code, letters), text.kinds)
 
 
@@ -68,20 +70,20 @@ def _constant_text(term: Operand) -> str | None:
     return term.constant.lexical if isinstance(term.constant, Literal) else None
 
 
-def _flags(site: Site, flags: Operand | None) -> list[Operand]:
+def _flags(call: Invocation, flags: Operand | None) -> list[Operand]:
     """Engines have flags of their own, which must not get through."""
     if flags is None:
         return []
-    letters, constant = string_argument(site, flags), _constant_text(flags)
+    letters, constant = string_argument(call, flags), _constant_text(flags)
     if constant is None and letters.kinds:
         return [Operand(f'{syntax.operand(letters.code)}[translate(., "{_FLAGS}", "") eq ""]', letters.kinds)]
     if constant and constant.strip(_FLAGS):
-        site.warn(f'{site.name} always fails: its flags may be {", ".join(_FLAGS)}, but are "{constant}".')
+        call.warn(f'{call.name} always fails: its flags may be {", ".join(_FLAGS)}, but are "{constant}".')
         return [UNBOUND]
     return [letters]
 
 
-def _check_pattern(site: Site, source: str, flags: str) -> re.Pattern[str] | None:
+def _check_pattern(call: Invocation, source: str, flags: str) -> re.Pattern[str] | None:
     """Warn of an invalid pattern. The engine has the last word: this never changes an answer."""
     if "q" in flags:
         return re.compile(re.escape(source))
@@ -96,5 +98,5 @@ def _check_pattern(site: Site, source: str, flags: str) -> re.Pattern[str] | Non
         with warnings.catch_warnings(action="ignore"):
             return re.compile(translate_pattern(source))
     except (RegexError, re.error, OverflowError, RecursionError) as error:
-        site.warn(f'{site.name} always fails: "{source}" is not an XPath regular expression ({error}).')
+        call.warn(f'{call.name} always fails: "{source}" is not an XPath regular expression ({error}).')
         return None

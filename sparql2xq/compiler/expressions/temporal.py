@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sparql2xq.compiler.expressions import values
 from sparql2xq.compiler.expressions.families import INSTANTS, INTEGERS, STRINGS, Family
-from sparql2xq.compiler.expressions.site import Site, lifted
+from sparql2xq.compiler.expressions.invocation import Invocation, lifted
 from sparql2xq.compiler.kinds import Operand, literals_of
 from sparql2xq.terms import DECIMAL, XSD
 
@@ -20,30 +20,30 @@ FIELDS = {
 }
 
 
-def field(site: Site, term: Operand) -> Operand:
-    wanted = FIELDS[site.name]
-    site.expect(term, wanted, "an xsd:dateTime or " + ("an xsd:time" if wanted == _TIMED else "an xsd:date"))
-    kinds = literals_of(DECIMAL) if site.name == "SECONDS" else INTEGERS
-    value = lifted(f"{site.name.lower()}-from-dateTime", values.instant(term, wanted), kinds)
-    return lifted("local:as-decimal", value, kinds) if site.name == "SECONDS" else value
+def field(call: Invocation, term: Operand) -> Operand:
+    wanted = FIELDS[call.name]
+    call.expect(term, wanted, "an xsd:dateTime or " + ("an xsd:time" if wanted == _TIMED else "an xsd:date"))
+    kinds = literals_of(DECIMAL) if call.name == "SECONDS" else INTEGERS
+    value = lifted(f"{call.name.lower()}-from-dateTime", values.instant(term, wanted), kinds)
+    return lifted("local:as-decimal", value, kinds) if call.name == "SECONDS" else value
 
 
-def _zoned(site: Site, term: Operand) -> Operand:
-    site.expect(term, INSTANTS, "a date or a time")
+def _zoned(call: Invocation, term: Operand) -> Operand:
+    call.expect(term, INSTANTS, "a date or a time")
     return values.temporal(term, INSTANTS)
 
 
-def zone_text(site: Site, term: Operand) -> Operand:
-    return lifted("local:zone", _zoned(site, term), STRINGS, total=False)
+def zone_text(call: Invocation, term: Operand) -> Operand:
+    return lifted("local:zone", _zoned(call, term), STRINGS, total=False)
 
 
-def zone_offset(site: Site, term: Operand) -> Operand:
+def zone_offset(call: Invocation, term: Operand) -> Operand:
     datatype = XSD + "dayTimeDuration"
-    offset = lifted("local:zone-offset", _zoned(site, term), literals_of(datatype), total=False)
+    offset = lifted("local:zone-offset", _zoned(call, term), literals_of(datatype), total=False)
     return values.tagged_as(datatype, offset)
 
 
-def now(_: Site) -> Operand:
+def now(_: Invocation) -> Operand:
     datatype = XSD + "dateTime"
     code = 'adjust-dateTime-to-timezone(current-dateTime(), xs:dayTimeDuration("PT0S"))'
     return values.tagged_as(datatype, Operand(code, literals_of(datatype), True))

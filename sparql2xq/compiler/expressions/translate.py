@@ -6,7 +6,7 @@ from sparql2xq.compiler import representation
 from sparql2xq.compiler.expressions import comparison, logic
 from sparql2xq.compiler.expressions.context import Context
 from sparql2xq.compiler.expressions.functions import FUNCTIONS, Function, name_of
-from sparql2xq.compiler.expressions.site import Site
+from sparql2xq.compiler.expressions.invocation import Invocation
 from sparql2xq.compiler.kinds import UNBOUND, Operand
 from sparql2xq.sparql.algebra import Call, Exists, Expression, Variable
 from sparql2xq.xquery import syntax
@@ -30,7 +30,9 @@ def term(expression: Expression, context: Context) -> Operand:
             return logic.of_test(context.exists(pattern))
         case Call(_, arguments, at):
             name = name_of(expression, context.source)
-            result = FUNCTIONS[name](Site(name, context, at), *[term(argument, context) for argument in arguments])
+            result = FUNCTIONS[name](
+                Invocation(name, context, at), *[term(argument, context) for argument in arguments]
+            )
             return result if result.kinds else UNBOUND
         case _:
             return representation.constant(expression)
@@ -39,20 +41,20 @@ def term(expression: Expression, context: Context) -> Operand:
 def condition(expression: Expression, context: Context) -> str:
     """Code whose effective boolean value is true exactly when a FILTER on the expression passes."""
     at = expression.at if isinstance(expression, Call) else None
-    return _test(expression, True, Site("FILTER", context, at))
+    return _test(expression, True, Invocation("FILTER", context, at))
 
 
-def _test(expression: Expression, wanted: bool, site: Site) -> str:
+def _test(expression: Expression, wanted: bool, call: Invocation) -> str:
     """A test of whether the expression is true, or of whether it is false. Neither needs a third value for errors."""
-    context = site.context
+    context = call.context
     match expression:
         case Call("!", (argument,), at):
-            return _test(argument, not wanted, Site("!", context, at))
+            return _test(argument, not wanted, Invocation("!", context, at))
         case Call("||" | "&&" as name, arguments, at):
-            tests = [_test(argument, wanted, Site(name, context, at)) for argument in arguments]
+            tests = [_test(argument, wanted, Invocation(name, context, at)) for argument in arguments]
             return logic.chain(syntax.any_of if (name == "||") == wanted else syntax.all_of, tests)
         case Call(str(name), arguments, at) if (name, wanted) in _EQUALITIES:
             terms = [term(argument, context) for argument in arguments]
-            return logic.holds(_EQUALITIES[name, wanted](Site(name, context, at), *terms, lenient=True), True)
+            return logic.holds(_EQUALITIES[name, wanted](Invocation(name, context, at), *terms, lenient=True), True)
         case _:
-            return logic.holds(logic.as_truth(site, term(expression, context)), wanted)
+            return logic.holds(logic.as_truth(call, term(expression, context)), wanted)

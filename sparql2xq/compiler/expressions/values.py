@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import datetime
 
 from sparql2xq.compiler.expressions.families import (
@@ -20,8 +21,8 @@ from sparql2xq.compiler.expressions.families import (
     numeric_types,
     only_family,
 )
-from sparql2xq.compiler.expressions.site import lifted
-from sparql2xq.compiler.kinds import UNBOUND, Kinds, Operand, literals_of
+from sparql2xq.compiler.expressions.invocation import lifted
+from sparql2xq.compiler.kinds import ANY_IRI, UNBOUND, Kinds, Operand, literals_of
 from sparql2xq.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, XSD, Literal
 from sparql2xq.xquery import syntax
 
@@ -40,6 +41,13 @@ _COMMON_INSTANT = re.compile(
 
 def known(truth: bool) -> Operand:
     return Operand(syntax.TRUE if truth else syntax.FALSE, BOOLEANS, True, Literal(str(truth).lower(), BOOLEAN))
+
+
+def atomic(term: Operand) -> Operand:
+    """The term with a node's IRI spelled out, for the many helpers that take no nodes and so need no code for IRIs."""
+    if not term.kinds.places:
+        return term
+    return lifted("local:atom", term, replace(term.kinds, places=frozenset()) | ANY_IRI)
 
 
 def number(term: Operand) -> Operand:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sparql2xq.compiler.expressions.families import INTEGERS, STRINGS, Family, families
-from sparql2xq.compiler.expressions.site import Site
+from sparql2xq.compiler.expressions.invocation import Invocation
 from sparql2xq.compiler.kinds import UNBOUND, Operand, literals_of
 from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.terms import RDF
@@ -19,27 +19,27 @@ PROPERTIES = {
 }
 
 
-def _node(site: Site, term: Operand) -> Operand:
+def _node(call: Invocation, term: Operand) -> Operand:
     if term.kinds.only_nodes:
         return term
     if Family.IRI not in families(term.kinds):
         if term.kinds:
-            site.warn(f"{site.name} always fails: it needs a node, and an element of simple type is only a literal.")
+            call.warn(f"{call.name} always fails: it needs a node, and an element of simple type is only a literal.")
         return UNBOUND
-    return Operand(syntax.call("local:node", term.code), site.context.node_kinds())
+    return Operand(syntax.call("local:node", term.code), call.context.node_kinds())
 
 
-def node_property(site: Site, term: Operand) -> Operand:
-    function, kinds, of_documents = PROPERTIES[site.name]
-    node = _node(site, term)
+def node_property(call: Invocation, term: Operand) -> Operand:
+    function, kinds, of_documents = PROPERTIES[call.name]
+    node = _node(call, term)
     if DOCUMENT in node.kinds.places and not of_documents:
         node = Operand(f"{syntax.operand(node.code)}/self::*", node.kinds)
-    return site.strict([node], kinds, lambda code: syntax.call(function, code))
+    return call.strict([node], kinds, lambda code: syntax.call(function, code))
 
 
-def parent(site: Site, term: Operand) -> Operand:
-    node = _node(site, term)
+def parent(call: Invocation, term: Operand) -> Operand:
+    node = _node(call, term)
     if not node.kinds:
         return UNBOUND
     has_parent = node.certain and DOCUMENT not in node.kinds.places
-    return Operand(f"{syntax.operand(node.code)}/..", site.context.node_kinds(), has_parent)
+    return Operand(f"{syntax.operand(node.code)}/..", call.context.node_kinds(), has_parent)

@@ -16,12 +16,6 @@ from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.program import Program, ValueIndex
 from sparql2xq.xquery.shielding import shielded
 
-_INPUT = re.compile(
-    r"^declare variable \$(?:collection|separator|documents|document-iris|skipped-records) .*;$", re.MULTILINE
-)
-# Reading the query is much of a lookup's time on the server, so it gets no option that the session has, no comment of
-# the library, and no declaration that it does not use.
-_NEEDLESS = re.compile(r"^(?:xquery version .*;|declare option .*;|\(: .* :\)(?=\ndeclare ))$\n?", re.MULTILINE)
 _VARIABLE = re.compile(r"^declare variable ", re.MULTILINE)
 # Otherwise BaseX computes every variable that a query mentions, needed or not.
 _LAZY_VARIABLE = "declare %basex:lazy variable "
@@ -49,10 +43,10 @@ class Binding:
         )
 
     def bound(self, program: Program) -> str:
-        heading, _, rest = shielded(sealed(program.text)).partition("\n\n")
-        rest = _VARIABLE.sub(_LAZY_VARIABLE, _INPUT.sub("", rest))
-        inputs = (declaration for name, declaration in self._inputs.items() if name in rest)
-        return _NEEDLESS.sub("", "\n".join([heading, self._guard, *inputs, rest]))
+        """Reading the query is much of a lookup's time on the server, so it gets no declaration that it does not use."""
+        code = _VARIABLE.sub(_LAZY_VARIABLE, shielded(sealed(program.code)))
+        inputs = (declaration for name, declaration in self._inputs.items() if name in code)
+        return program.namespaces + "\n".join([self._guard, *inputs, code])
 
 
 def _root_test(contents: Contents, roots: Collection[Name]) -> str:

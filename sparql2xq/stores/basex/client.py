@@ -10,12 +10,12 @@ from sparql2xq.errors import StoreError, TimeLimitError
 from sparql2xq.stores.basex.address import Address
 from sparql2xq.stores.basex.contents import CHANGED_CODE, DatabaseChanged
 from sparql2xq.stores.basex.session import Overdue, Refusal, Session, Write
+from sparql2xq.xquery import shielding
 
 _STOP_SECONDS = 5.0
 _CHANGES = (f"[{CHANGED_CODE}]", "[db:open]", "[db:get]", "[db:no-index]")
-# Set once for the session, since reading them would take a good part of each lookup's time. For the limits, see
-# `xquery.shielding`.
-_OPTIONS = {"SERIALIZER": r"method=text,item-separator=,newline=\n", "INLINELIMIT": 0, "UNROLLLIMIT": 0}
+# Set once for the session, since reading them would take a good part of each lookup's time.
+_OPTIONS = {"SERIALIZER": r"method=text,item-separator=,newline=\n", **shielding.OPTIONS}
 
 
 def new_separator() -> str:

@@ -84,7 +84,7 @@ class BasexStore:
     def prepare(self, routine: Routine) -> Prepared:
         """The arguments go into the text, since BaseX parses a query for each run in any case."""
         # Strings and comments are passed over: a parameter's name in one of these is just text.
-        pieces = _ARGUMENT_OR_TEXT.split(self._binding.bound(Program(routine.prolog + routine.body)))
+        pieces = _ARGUMENT_OR_TEXT.split(self._binding.bound(routine.program))
         slots = [
             (index, routine.parameters.index(each)) for index, each in enumerate(pieces) if each in routine.parameters
         ]

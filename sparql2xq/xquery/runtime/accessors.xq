@@ -20,7 +20,6 @@ declare function local:is-literal($term as item()?) as xs:boolean? {
 
 declare function local:str($term as item()?) as xs:string? {
   typeswitch ($term)
-    case $node as node() return local:iri($node)
     case $tagged as xs:untypedAtomic return
       if (starts-with($tagged, "<")) then substring($tagged, 2)
       else if (starts-with($tagged, "_")) then ()
@@ -39,7 +38,7 @@ declare function local:language($term as item()?) as xs:string? {
 };
 
 declare function local:datatype($term as item()?) as xs:untypedAtomic? {
-  for $tagged in (if (local:is-literal($term)) then local:tagged($term) else ())
+  for $tagged in (if (local:is-literal($term)) then local:tagged-atom($term) else ())
   let $name := substring(substring-before($tagged, " "), 2)
   return xs:untypedAtomic(
     switch (substring($tagged, 1, 1))

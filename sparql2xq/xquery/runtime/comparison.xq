@@ -27,7 +27,7 @@ declare %Q{http://basex.org}inline(0) function local:equal($a as item()?, $b as 
       else if ($x instance of xs:numeric) then local:compare-numbers(local:number-value($x), local:number-value($y)) eq 0
       else deep-equal($x, $y)
     else if (count(($a, $b)) lt 2) then ()
-    else if (local:same-term($a, $b)) then true()
+    else if (local:tagged-atom($a) eq local:tagged-atom($b)) then true()
     else if (local:is-distinct($a) or local:is-distinct($b)) then false()
     else ()
 };
@@ -35,7 +35,7 @@ declare %Q{http://basex.org}inline(0) function local:equal($a as item()?, $b as 
 (: Equal terms have the same key, unless one is a float and the other a decimal. Other terms may have it too. :)
 declare function local:equality-key($term as item()?) as xs:string? {
   typeswitch (local:value($term))
-    case empty-sequence() return $term ! local:tagged(.)
+    case empty-sequence() return local:tagged-atom($term)
     case $number as xs:numeric return local:number-key($number)
     case $plain as xs:string | xs:boolean return string($plain)
     (: Of all durations, only zero has two canonical forms. :)
@@ -65,7 +65,7 @@ declare function local:equality-keys(
 
 (: IRIs, blank nodes and strings with a language are known to differ from every other term. :)
 declare function local:is-distinct($term as item()?) as xs:boolean {
-  $term instance of node() or matches(local:as-tagged($term), "^[<_@]")
+  matches(local:as-tagged($term), "^[<_@]")
 };
 
 declare function local:as-tagged($term as item()?) as xs:untypedAtomic? {
@@ -146,6 +146,5 @@ declare function local:order-text($term as item()?) as xs:string? {
       if (starts-with($tagged, "@")) then substring-after($tagged, " ") || "&#9;" || local:language($tagged)
       else if (exists(local:value($tagged))) then ()
       else string($tagged)
-    case $node as node() return "<" || local:iri($node)
     default return ()
 };

@@ -1,5 +1,3 @@
-declare variable $results-namespace := "http://www.w3.org/2005/sparql-results#";
-
 declare function local:datatype-of-tag($tagged as xs:string) as xs:string {
   concat("http://www.w3.org/2001/XMLSchema#"[starts-with($tagged, "#")], substring(substring-before($tagged, " "), 2))
 };
@@ -9,12 +7,12 @@ declare function local:blank-label($tagged as xs:string) as xs:string {
   concat("b", string-join(string-to-codepoints(substring($tagged, 2)) ! string(), "x"))
 };
 
-declare function local:results-head($names as xs:string*) as element() {
-  <head xmlns="http://www.w3.org/2005/sparql-results#">{ for $name in $names return <variable name="{ $name }"/> }</head>
+declare function local:result($bindings as array(*)) as element() {
+  <result xmlns="http://www.w3.org/2005/sparql-results#">{ $bindings?* }</result>
 };
 
-declare function local:binding($name as xs:string, $tagged as xs:string?) as element()? {
-  for $term in $tagged
+declare function local:binding($name as xs:string, $value as xs:anyAtomicType?) as element()? {
+  for $term in local:tagged-atom($value)
   return <binding xmlns="http://www.w3.org/2005/sparql-results#" name="{ $name }">{
     switch (substring($term, 1, 1))
       case "<" return <uri>{ substring($term, 2) }</uri>
@@ -39,6 +37,6 @@ declare function local:n-triples-term($tagged as xs:string) as xs:string {
     default return concat(local:quoted(substring-after($tagged, " ")), "^^<", local:datatype-of-tag($tagged), ">")
 };
 
-declare function local:n-triple($subject as xs:string, $predicate as xs:string, $object as xs:string) as xs:string {
-  concat(string-join(($subject, $predicate, $object) ! local:n-triples-term(.), " "), " .&#10;")
+declare function local:n-triple($subject as item(), $predicate as item(), $object as item()) as xs:string {
+  concat(string-join(($subject, $predicate, $object) ! local:n-triples-term(local:tagged-atom(.)), " "), " .&#10;")
 };

@@ -1,18 +1,17 @@
-(: A term as one string: <iri _label "text @en text #date 2020-01-31 ^datatype text :)
+(: The term, with a node's IRI spelled out. Only a query that calls this, or local:iri, needs the code for IRIs. :)
+declare function local:atom($term as item()?) as xs:anyAtomicType? {
+  typeswitch ($term) case $node as node() return xs:untypedAtomic("<" || local:iri($node)) default return data($term)
+};
+
 declare function local:tagged($term as item()?) as xs:string? {
   typeswitch ($term)
     case xs:untypedAtomic return string($term)
     case xs:string return concat('"', $term)
     case node() return concat("<", local:iri($term))
-    case xs:integer return concat("#integer ", $term)
-    case xs:decimal return concat("#decimal ", $term)
-    case xs:double return concat("#double ", $term)
-    case xs:float return concat("#float ", $term)
-    case xs:boolean return concat("#boolean ", $term)
-    default return ()
+    default return local:tagged-atom($term)
 };
 
-(: The same for a term that is no node, without the functions that build IRIs. :)
+(: A term as one string: <iri _label "text @en text #date 2020-01-31 ^datatype text :)
 declare function local:tagged-atom($term as item()?) as xs:string? {
   typeswitch ($term)
     case xs:untypedAtomic return string($term)
@@ -30,9 +29,10 @@ declare function local:term-key($term as item()?) as xs:string? {
   if ($term instance of node()) then generate-id($term) else local:tagged-atom($term)
 };
 
-declare function local:same-term($left as item()?, $right as item()?) as xs:boolean {
+(: SPARQL's = for terms that may be nodes. :)
+declare function local:equal-terms($left as item()?, $right as item()?) as xs:boolean? {
   if ($left instance of node() and $right instance of node()) then $left is $right
-  else local:tagged($left) = local:tagged($right)
+  else local:equal(local:atom($left), local:atom($right))
 };
 
 (: A number or a boolean is native only if that keeps its lexical form. Saxon casts "3" to an integer, hence 0.0. :)

@@ -1,4 +1,4 @@
-"""The place where a function is called: it passes errors on, and warns of arguments that can never do."""
+"""One call of a function or operator: it passes errors on, and warns of arguments that can never do."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ NODE_ADVICE = "A node is an IRI; its text is at the end of the path /rdf:value."
 
 
 @dataclass(frozen=True, slots=True)
-class Site:
+class Invocation:
     name: str
     context: Context
     at: Position | None = None
