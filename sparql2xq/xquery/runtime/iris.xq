@@ -1,9 +1,23 @@
+(: Whether the text is a valid, absolute IRI by RFC 3987, as in is_iri of terms.py. :)
+declare function local:is-valid-iri($text as xs:string) as xs:boolean {
+  not(matches($text, concat(
+    '[\s<>"{}|\\^`&#x7F;-&#x9F;&#xE000;-&#xF8FF;&#xFDD0;-&#xFDEF;&#xFFF0;-&#xFFFD;&#xE0000;-&#xE0FFF;',
+    "&#xEFFFE;-&#x10FFFF;]|%([^0-9A-Fa-f]|.[^0-9A-Fa-f]|.?$)"
+  )))
+  and matches($text, concat(
+    "^[A-Za-z][A-Za-z0-9+.\-]*:",
+    "(//([^/?#@\[\]]*@)?(\[[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]*\]|[^/?#@:\[\]]*)(:[0-9]*)?([/?][^#\[\]]*)?",
+    "|/?([^/#\[\]][^#\[\]]*)?)(#[^#\[\]]*)?$"
+  ))
+};
+
 (: SPARQL's IRI(). fn:resolve-uri will not do: engines differ on bases such as urn:x and on what they reject. :)
 declare function local:make-iri($text as xs:string, $base as xs:string?) as xs:untypedAtomic? {
-  if (matches($text, '[\s <>"{}|\\^`&#127;-&#159;]|#.*#|%([^0-9A-Fa-f]|.[^0-9A-Fa-f]|.?$)')) then ()
-  else if (matches($text, "^[A-Za-z][A-Za-z0-9+.\-]*:")) then xs:untypedAtomic("<" || $text)
-  else if (empty($base) or matches($text, "^[^/?#]*:")) then ()
-  else xs:untypedAtomic("<" || local:resolve($text, $base))
+  (
+    if (matches($text, "^[^/?#]*:")) then $text
+    else if (empty($base) or matches($text, "\s")) then ()
+    else local:resolve($text, $base)
+  )[local:is-valid-iri(.)] ! xs:untypedAtomic("<" || .)
 };
 
 (: RFC 3986, section 5.2, for a reference without a scheme. :)

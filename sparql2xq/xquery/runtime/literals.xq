@@ -17,10 +17,16 @@ declare function local:in-language($text as xs:string, $language as item()?) as 
   return if (local:is-language($tag)) then xs:untypedAtomic(concat("@", lower-case($tag), " ", $text)) else $text
 };
 
-(: Text with no scheme is appended to the base. What is still no absolute IRI gives nothing. :)
+(: Text with no scheme is appended to the base. A stray %, # or bracket is encoded. What is still no IRI gives nothing. :)
 declare function local:absolute-iri($text as xs:string, $base as xs:string?) as xs:string? {
-  (if (matches($text, "^[a-zA-Z][a-zA-Z0-9+.\-]*:")) then $text else $base ! concat(., $text))
-  [not(matches(., '[\s<>"{}|\\^`]'))]
+  for $iri in if (matches($text, "^[a-zA-Z][a-zA-Z0-9+.\-]*:")) then $text else $base ! concat(., $text)
+  return
+    if (local:is-valid-iri($iri)) then $iri
+    else
+      let $percents := replace(replace($iri, "%", "%25"), "%25([0-9A-Fa-f]{2})", "%$1")
+      let $brackets := replace(replace($percents, "\[", "%5B"), "\]", "%5D")
+      let $fragment := replace(substring-after($brackets, "#"), "#", "%23")
+      return concat(replace($brackets, "#.+", "#"), $fragment)[local:is-valid-iri(.)]
 };
 
 (: Percent-encodes all but the characters that RFC 3987 calls iunreserved. :)

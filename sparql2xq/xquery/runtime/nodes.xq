@@ -95,10 +95,11 @@ declare function local:xsi-type($element as node()) as xs:QName? {
 declare function local:own-name($node as node(), $vocabulary as xs:string?, $default as xs:string) as xs:string {
   let $naming := if (exists($vocabulary)) then ($node, $node/parent::*) else ($node, reverse($node/ancestor::*))
   let $namespace := ($naming ! string(namespace-uri(.)))[. ne ""][1]
+  let $plain := $namespace ! (if (ends-with(., "#") or ends-with(., "/")) then . else concat(., "#"))
   let $start :=
-    if (empty($namespace)) then ($vocabulary, $default)[1]
-    else if (ends-with($namespace, "#") or ends-with($namespace, "/")) then $namespace
-    else concat($namespace, "#")
+    if (empty($plain)) then ($vocabulary, $default)[1]
+    else if (local:is-valid-iri($plain)) then $plain
+    else concat("urn:sparql2xq:ns:", encode-for-uri(replace($plain, "#$", "")), "#")
   return concat($start, local-name($node))
 };
 
