@@ -20,10 +20,11 @@ from sparql2xq.sparql.algebra import Bgp, Group, Query, Select, Slot, TriplePatt
 from sparql2xq.terms import LANG_STRING, BlankNode, Iri, datatype_tag, tagged
 from sparql2xq.xquery import shielding
 from sparql2xq.xquery import syntax as xq
-from sparql2xq.xquery.module import ANSWER, output_options
+from sparql2xq.xquery.module import ANSWER, SERIALIZATION, Module, options
 from sparql2xq.xquery.program import Column
 
 _RESULTS = '<sparql xmlns="http://www.w3.org/2005/sparql-results#">'
+_BASEX_OPTIONS = "http://basex.org/modules/db"
 _POSITIONS = ("subject", "predicate", "object")
 
 
@@ -178,6 +179,20 @@ def _all_rows(answer: Answer, row: Callable[[Sequence[Bound]], str]) -> str:
     return xq.call("distinct-values", body) if answer.may_repeat else body
 
 
+def standalone(answer: Answer, module: Module, base: str | None) -> str:
+    """A query that needs no store. Whoever runs it gives it documents, and says what their IRIs are."""
+    inputs = {
+        # BaseX 10 has no default collection yet when it looks for one, but its context is that collection.
+        "$documents": "declare variable $documents external := try { collection() } catch *:FODC0002 { . };",
+        "$base": f"declare variable $base as xs:string? external := {xq.EMPTY if base is None else xq.string(base)};",
+        "$folder": "declare variable $folder as xs:string? external := ();",
+        "$document-iris": "declare variable $document-iris as xs:string* external :=\n"
+        "  $documents ! local:document-iri(., $base, $folder);",
+    }
+    body, ending = document(answer)
+    return shielding.shielded(module.standalone(body, inputs, ending))
+
+
 def document(answer: Answer) -> tuple[str, str]:
     """The answer's rows, and the end of a query that writes them as SPARQL XML results, or a graph as N-Triples."""
     if answer.form == "ASK":
@@ -189,7 +204,7 @@ def document(answer: Answer) -> tuple[str, str]:
     def result(terms: Sequence[Bound]) -> str:
         named = ((name, term) for name, term in zip(answer.names, terms, strict=True) if term.kinds)
         bindings = [xq.call("local:binding", xq.string(name), _atom(term)) for name, term in named]
-        return xq.call("local:result", xq.array(bindings))
+        return xq.enclose("local:result([", bindings, "])")
 
     names = xq.array(list(map(xq.string, answer.names)))
     head = f'<head>{{ {names}?* ! <variable name="{{ . }}"/> }}</head>'
@@ -203,7 +218,4 @@ def _results(head: str, content: str) -> str:
 
 
 def _ending(body: str, output: dict[str, str]) -> str:
-    for_basex = (
-        f'declare option Q{{http://basex.org/modules/db}}{name} "{limit}";' for name, limit in shielding.OPTIONS.items()
-    )
-    return "\n".join([*output_options(output), *for_basex, "", body])
+    return "\n".join([*options(SERIALIZATION, output), *options(_BASEX_OPTIONS, shielding.OPTIONS), "", body])

@@ -33,12 +33,8 @@ _PLAIN_PREFIX = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _PREFIX_IN_USE = re.compile(r"([A-Za-z][A-Za-z0-9_]*):")
 
 
-def output_options(options: Mapping[str, str]) -> list[str]:
-    return [f'declare option Q{{{SERIALIZATION}}}{name} "{value}";' for name, value in options.items()]
-
-
-def _heading(title: str) -> str:
-    return f"(: ---- {title} ---- :)"
+def options(namespace: str, values: Mapping[str, object]) -> list[str]:
+    return [f'declare option Q{{{namespace}}}{name} "{value}";' for name, value in values.items()]
 
 
 def _lines(lines: Iterable[str]) -> str:
@@ -132,18 +128,18 @@ class Module:
         own = [code for name, code in needed.items() if name not in library()]
         shared = [library(comments=True)[name] for name in needed if name in library()]
         answer = f"declare function {ANSWER} {{\n{xq.indent(body)}\n}};"
-        helpers = [_heading("Helpers"), *shared] if shared else []
+        helpers = ["(: ---- Helpers ---- :)", *shared] if shared else []
         code = "\n\n".join([answer, *own, "\n".join(given), *helpers, ending])
         return f'xquery version "3.1";\n{self._namespaces(code)}\n{code}\n'
 
     def program(self, body: str, keep_indexes: bool) -> Program:
-        options = output_options({"method": "text", "item-separator": ""})
-        return self._program(body, self._indexes if keep_indexes else set(), options)
+        as_text = options(SERIALIZATION, {"method": "text", "item-separator": ""})
+        return self._program(body, self._indexes if keep_indexes else set(), as_text)
 
     def routine(self, parameters: Sequence[str], body: str, keep_indexes: bool) -> Routine:
         return Routine(self.program(body, keep_indexes), body, tuple(parameters))
 
-    def _program(self, body: str, kept: set[str], options: list[str]) -> Program:
+    def _program(self, body: str, kept: set[str], output: list[str]) -> Program:
         def declaration_of(name: str) -> str | None:
             if name in kept:
                 return f"declare variable {name} as function(*) external;"
@@ -151,7 +147,7 @@ class Module:
 
         needed = linked(body, declaration_of)
         indexes = tuple((name[1:], self._program(name, kept - {name}, [])) for name in needed if name in kept)
-        interface = _lines([*options, *(needed.pop(name) for name in _STORE_INPUTS if name in needed)])
+        interface = _lines([*output, *(needed.pop(name) for name in _STORE_INPUTS if name in needed)])
         code = "\n\n".join([*reversed(needed.values()), body])
         return Program(code, indexes, self._namespaces(code), interface)
 

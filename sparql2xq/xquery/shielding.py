@@ -28,7 +28,7 @@ _AS_IS_DECLARATION = (
 )
 
 _STRING = r""""(?:[^"]|"")*+"|'(?:[^']|'')*+'"""
-_CONSTANT = rf"{_STRING}|-?[0-9][0-9.eE]*+|true\(\)|false\(\)|xs:\w+\((?:{_STRING}|[-0-9.]+)\)"
+_CONSTANT = rf"{_STRING}|-?[0-9][0-9.eE]*+|true\(\)|false\(\)|xs:\w+\((?:{_STRING}|-?[0-9][0-9.]*)\)"
 _CONSTANTS = re.compile(rf"(?:{_CONSTANT}|[\s,])*+")
 _PLAIN_PATH = re.compile(r"[\w@:/*-]*")
 _TOKEN = re.compile(
@@ -46,6 +46,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _BRANCH_START = re.compile(r"\s(?:then|else)\s+\Z")
+_TIGHTER_OPERATOR = re.compile(r"\s*(?:[!\[/(?]|=>|instance|cast|treat)")
 _LONGEST_REMEMBERED = 2000
 _LAZY_CALLS = ("distinct-values(", "subsequence(", "tail(", "data(")
 
@@ -62,11 +63,14 @@ class _Group:
     has_loop: bool = False
     has_operator: bool = False
 
-    def closed(self, closing: str) -> str:
+    def closed(self, closing: str, is_continued: bool) -> str:
         inside = "".join(self.pieces)
         code = self.opening + inside + closing
         if self.opening in ("exists(", "empty(") and not _PLAIN_PATH.fullmatch(inside):
-            return f"{'not' if self.opening == 'empty(' else ''}(head({inside}) instance of item())"
+            test = f"head({inside}) instance of item()"
+            if self.opening == "empty(":
+                return f"not({test})"
+            return f"({test})" if is_continued or self.before.rstrip().endswith(("!", "/")) else test
         if self.opening == "head(" and _BRANCH_START.search(self.before):
             return f"{_AS_IS}({code})"
         if self._is_evaluated_in_steps() and not _CONSTANTS.fullmatch(inside):
@@ -113,7 +117,7 @@ def _rewritten(code: str) -> str:
             groups.append(_Group(token[0], code[max(0, done - 1) : token.start()]))
         elif token["closing"]:
             groups.pop()
-            groups[-1].pieces.append(group.closed(token[0]))
+            groups[-1].pieces.append(group.closed(token[0], bool(_TIGHTER_OPERATOR.match(code, token.end()))))
         else:
             group.has_comma |= token[0] == ","
             group.has_operator |= bool(token["operator"])

@@ -52,9 +52,8 @@ def answer_and_indexes(server, sent):
     ],
 )
 def test_a_lookup_uses_an_index(query, answer, indexes, answer_and_indexes, server, database, write):
-    other = write(
-        "other.xml", "<other xmlns:n='urn:n'><Persons><Person id='e1'><Age>28</Age></Person></Persons></other>"
-    )
+    persons = "<Persons><Person id='e1'><Age>28</Age></Person></Persons>"
+    other = write("other.xml", f"<x:transform xmlns:x='http://www.w3.org/1999/XSL/Transform'>{persons}</x:transform>")
     assert answer_and_indexes(server.load([PERSONS, other], database), query) == (answer, indexes)
 
 

@@ -2,8 +2,8 @@
 
 Where the kinds of the operands are known, the code is plain XQuery. Otherwise it calls the runtime library.
 
-`translate` walks an expression and looks each call up in `functions`. A function gets an `Invocation` and an `Operand` for
-each argument. It tells from `families` what these can be, and reads them with `values`. Most other modules hold one
+`translate` walks an expression and looks each call up in `functions`. A function gets an `Invocation`, and an `Operand`
+for each argument. It tells from `families` what these can be, and reads them with `values`. Most other modules hold one
 group of functions each. `context` is all that the package knows of the pattern around it.
 """
 

@@ -10,6 +10,7 @@ from sparql2xq.compiler.expressions.families import (
     STRINGS,
     Family,
     all_native,
+    native_or_ill_typed,
     numeric_types,
     only_family,
 )
@@ -52,6 +53,8 @@ def _total(call: Invocation, values: str, kinds: Kinds) -> Operand:
     call.expect(Operand(values, kinds), {Family.NUMBER}, "numbers")
     types = numeric_types(kinds)
     native = all_native(kinds) and only_family(kinds) is Family.NUMBER
+    if not native_or_ill_typed(kinds):
+        values = syntax.call("local:numbers", values)
     # No values give the integer 0, and a sum of integers may overflow.
     if call.name == "AVG":
         averages = {DECIMAL if datatype == INTEGER else datatype for datatype in types}

@@ -108,10 +108,16 @@ def _equal(call: Invocation, left: Operand, right: Operand, lenient: bool) -> Op
     if family and (lenient or ours == theirs) and _has_operators(family, left, right):
         return _infix(values.comparable(left, family), "eq", values.comparable(right, family))
     if ours | theirs <= _EQUAL_ONLY_TO_ITSELF | {Family.STRING}:
-        return _same_term(call, left, right, lenient)
+        if Family.STRING not in (only_family(left.kinds), only_family(right.kinds)):
+            return _same_term(call, left, right, lenient)
+        return call.sharing([left, right], _same_string)
     if ours == theirs and only_family(left.kinds) in INSTANTS:
         return call.strict([left, right], BOOLEANS, lambda a, b: syntax.call("local:equal-instants", a, b), False)
     return Operand(syntax.call(_general_equality(left, right), left.code, right.code), BOOLEANS)
+
+
+def _same_string(left: Operand, right: Operand) -> Operand:
+    return logic.of_test(" = ".join(syntax.operand(values.string(each).code) for each in (left, right)))
 
 
 def _general_equality(*terms: Operand) -> str:

@@ -17,8 +17,8 @@ _UUID_SCHEME = "urn:uuid:"
 
 
 def _seed(call: Invocation) -> str:
-    call = "_" + syntax.identifier(call.context.fresh("call"))
-    return f"{syntax.operand(call.context.solution_id())} || {syntax.string(call)}"
+    number = "_" + syntax.identifier(call.context.fresh("call"))
+    return f"{syntax.operand(call.context.solution_id())} || {syntax.string(number)}"
 
 
 def random_number(call: Invocation) -> Operand:

@@ -50,9 +50,9 @@ def _keys(term: Operand) -> list[str]:
         return [instant, syntax.conditional(syntax.call("empty", instant), code)]
     if kinds.only_nodes:
         return [f"{code} ! local:iri(.)"]
-    if family in (Family.IRI, Family.BLANK, Family.OTHER) and not kinds.places:
-        return [code]
     code = values.atomic(term).code
-    if family is Family.IRI or families(kinds) <= TEXTS:
-        return [syntax.call("local:order-text", code)]
+    if family in (Family.IRI, Family.BLANK, Family.OTHER):
+        return [code]
+    if families(kinds) <= TEXTS:
+        return [syntax.call("local:text-key", code)]
     return [syntax.call(f"local:order-{key}", code) for key in ("rank", "magnitude", "text")]

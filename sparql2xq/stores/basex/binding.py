@@ -43,7 +43,7 @@ class Binding:
         )
 
     def bound(self, program: Program) -> str:
-        """Reading the query is much of a lookup's time on the server, so it gets no declaration that it does not use."""
+        """Reading the query is much of a lookup's time on the server, so it gets only the inputs that it uses."""
         code = _VARIABLE.sub(_LAZY_VARIABLE, shielded(sealed(program.code)))
         inputs = (declaration for name, declaration in self._inputs.items() if name in code)
         return program.namespaces + "\n".join([self._guard, *inputs, code])

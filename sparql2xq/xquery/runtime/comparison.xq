@@ -140,11 +140,14 @@ declare function local:order-magnitude($term as item()?) as xs:decimal? {
 
 (: The last key. Equal values stay tied, for the query's next key to decide. :)
 declare function local:order-text($term as item()?) as xs:string? {
+  if ($term instance of xs:string or empty(local:value($term))) then local:text-key($term) else ()
+};
+
+(: Strings are in the order of their text, and then of their language. :)
+declare function local:text-key($term as item()?) as xs:string? {
   typeswitch ($term)
-    case $string as xs:string return $string
     case $tagged as xs:untypedAtomic return
-      if (starts-with($tagged, "@")) then substring-after($tagged, " ") || "&#9;" || local:language($tagged)
-      else if (exists(local:value($tagged))) then ()
+      if (starts-with($tagged, "@")) then substring-after($tagged, " ") || "&#9;" || substring-before($tagged, " ")
       else string($tagged)
-    default return ()
+    default return $term ! string()
 };

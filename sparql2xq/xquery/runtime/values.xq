@@ -124,11 +124,18 @@ declare function local:divide($dividend as xs:numeric?, $divisor as xs:numeric?)
   else local:as-decimal($dividend div $divisor)
 };
 
+(: The terms, with each number as its value. :)
+declare function local:numbers($terms as item()*) as item()* {
+  if ($terms instance of xs:numeric*) then $terms
+  else
+    for $term in $terms
+    let $number := local:number-value($term)
+    return if (exists($number)) then $number else $term
+};
+
 (: There is no sum if one of the terms is not a number. :)
 declare function local:sum($terms as item()*) as xs:numeric? {
-  let $numbers := if ($terms instance of xs:numeric*) then $terms else $terms ! local:number-value(.)
-  where count($numbers) eq count($terms)
-  return try { sum(data($numbers)) } catch *:FOAR0002 { () }
+  if ($terms instance of xs:numeric*) then try { sum(data($terms)) } catch *:FOAR0002 { () } else ()
 };
 
 declare function local:average($terms as item()*) as xs:numeric? {
