@@ -18,6 +18,7 @@ FILES = {
     "r.dtd": '<!ENTITY who "<b>W &amp; Co</b>"><!ATTLIST m k CDATA "default">',
     "entities.xml": MANY_ENTITIES,
     "include.xml": '<r><include xmlns="http://www.w3.org/2001/XInclude" href="latin.xml"/></r>',
+    "new names.xml": '<r><județ ș="\x85">\u2028<![CDATA[]]]></județ></r>',
     "large.xml": "<r>" + f"<t>{' long ' * 1000}</t>" * 300 + "</r>",
 }
 
@@ -34,8 +35,18 @@ def test_a_database_gives_the_triples_of_the_files(server, database, write, tmp_
     for name, content in FILES.items():
         write(name, content)
     assert load(tmp_path, into=server.address(database)) == 0
-    assert capfd.readouterr().err == "note: imported 9 documents\n"
+    warning, note = capfd.readouterr().err.splitlines()
+    assert "include.xml:1: this include is not followed" in warning
+    assert note == "note: imported 10 documents"
     assert dumped(server.address(database)) == dumped(tmp_path)
+
+
+def test_includes_and_repairs_are_stored(server, database, write, tmp_path, capfd):
+    write("a.xml", FILES["include.xml"])
+    write("latin.xml", "<r>&eacute;</r><r>&</r>")
+    assert load(tmp_path, "--xinclude", "--recover", into=server.address(database)) == 0
+    assert contents(server, database) == ["a.xml=é&"]
+    assert capfd.readouterr().err.count("latin.xml:1: recovered") == 3
 
 
 def test_a_second_import_adds_and_replaces(server, database, write):

@@ -10,14 +10,14 @@ from urllib.parse import unquote
 
 from sparql2xq.documents.discovery import find_documents
 from sparql2xq.documents.options import ReadOptions
-from sparql2xq.documents.reader import Document, Reader, nothing_readable, with_progress
+from sparql2xq.documents.reader import Document, Reader, nothing_readable, reviewed, with_progress
+from sparql2xq.documents.rewriting import for_java
 from sparql2xq.documents.scanning import check
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, StoreError
 from sparql2xq.stores.basex.address import Address
 from sparql2xq.stores.basex.client import Client
 from sparql2xq.stores.basex.contents import WHITE_SPACE_MARK
-from sparql2xq.stores.basex.expansion import without_dtd
 from sparql2xq.stores.basex.session import Refusal, Session
 from sparql2xq.xquery import syntax as xq
 
@@ -43,7 +43,7 @@ _UNFIT_PATH = re.compile(r"[\\\x00-\x1f\ufffd-\uffff]|\.\Z")
 def load(paths: Sequence[str], into: str, options: ReadOptions, on_skip: Callable[[DocumentError], None]) -> int:
     """Add the documents, replacing those that have the same paths, and return their number."""
     address = Address.parse(into)
-    sources = _find(paths, address)
+    sources = reviewed(_find(paths, address), options)
     draft = f"{address.database}-loading-{secrets.token_hex(4)}"
     with closing(Client(address)) as client:
         try:
@@ -104,7 +104,7 @@ def _add(session: Session, document: Document) -> None:
     # Without the cache, the server builds the whole document in memory.
     session.execute(f"SET ADDCACHE {'false' if document.is_small else 'true'}")
     try:
-        session.add(path, without_dtd(document))
+        session.add(path, for_java(document))
     except Refusal as refusal:
         raise DocumentError(f"BaseX cannot store it: {refusal.cause}", source.name) from None
 
