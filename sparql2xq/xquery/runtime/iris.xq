@@ -1,9 +1,11 @@
 (: Whether the text is a valid, absolute IRI by RFC 3987, as in is_iri of terms.py. :)
 declare function local:is-valid-iri($text as xs:string) as xs:boolean {
-  not(matches($text, concat(
-    '[\s<>"{}|\\^`&#x7F;-&#x9F;&#xE000;-&#xF8FF;&#xFDD0;-&#xFDEF;&#xFFF0;-&#xFFFD;&#xE0000;-&#xE0FFF;',
-    "&#xEFFFE;-&#x10FFFF;]|%([^0-9A-Fa-f]|.[^0-9A-Fa-f]|.?$)"
-  )))
+  not(matches($text, '[\s<>"{}|\\^`]|%([^0-9A-Fa-f]|.[^0-9A-Fa-f]|.?$)'))
+  (: With these ranges in a regular expression, Saxon would take 30 ms for each text. :)
+  and (every $code in string-to-codepoints($text) satisfies
+    $code lt 127 or ($code ge 160 and $code lt 57344) or ($code ge 63744 and $code lt 64976)
+    or ($code ge 65008 and $code lt 65520) or ($code ge 65536 and $code lt 917504)
+    or ($code ge 921600 and $code lt 983038))
   and matches($text, concat(
     "^[A-Za-z][A-Za-z0-9+.\-]*:",
     "(//([^/?#@\[\]]*@)?(\[[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]*\]|[^/?#@:\[\]]*)(:[0-9]*)?([/?][^#\[\]]*)?",
