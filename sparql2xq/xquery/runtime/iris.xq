@@ -1,6 +1,8 @@
 (: Whether the text is a valid, absolute IRI by RFC 3987, as in is_iri of terms.py. :)
 declare function local:is-valid-iri($text as xs:string) as xs:boolean {
-  not(matches($text, '[\s<>"{}|\\^`]|%([^0-9A-Fa-f]|.[^0-9A-Fa-f]|.?$)'))
+  (: Most are of these two plain forms, which are much quicker to tell. :)
+  matches($text, "^https?://[a-z0-9.\-]*/[A-Za-z0-9/:._~\-]*(#[A-Za-z0-9._\-]*)?$|^urn:[A-Za-z0-9:._\-]*$")
+  or not(matches($text, '[\s<>"{}|\\^`]|%([^0-9A-Fa-f]|.[^0-9A-Fa-f]|.?$)'))
   (: With these ranges in a regular expression, Saxon would take 30 ms for each text. :)
   and (every $code in string-to-codepoints($text) satisfies
     $code lt 127 or ($code ge 160 and $code lt 57344) or ($code ge 63744 and $code lt 64976)
