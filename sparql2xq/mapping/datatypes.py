@@ -5,16 +5,13 @@ from __future__ import annotations
 import difflib
 
 from sparql2xq.mapping.model import LiteralRule, Whitespace
-from sparql2xq.terms import INTEGER, STRING, XSD
+from sparql2xq.terms import DERIVED_INTEGERS, INTEGER, STRING, XSD
 
 _UNTOUCHED = ("anySimpleType", "anyAtomicType", "string")
 _TOKENS = ("token", "language", "Name", "NCName", "ID", "IDREF", "ENTITY", "NMTOKEN", "QName", "NOTATION")
 _LISTS = ("IDREFS", "ENTITIES", "NMTOKENS")
 _STRINGS = (*_UNTOUCHED, "normalizedString", *_TOKENS, *_LISTS)
-_INTEGERS = (
-    *("integer", "nonPositiveInteger", "negativeInteger", "nonNegativeInteger", "positiveInteger"),
-    *("long", "int", "short", "byte", "unsignedLong", "unsignedInt", "unsignedShort", "unsignedByte"),
-)
+_INTEGERS = tuple(iri.removeprefix(XSD) for iri in (INTEGER, *DERIVED_INTEGERS))
 _OTHERS = (
     *("decimal", "float", "double", "boolean", "anyURI", "hexBinary", "base64Binary"),
     *("dateTime", "dateTimeStamp", "date", "time", "gYear", "gYearMonth", "gMonth", "gMonthDay", "gDay"),

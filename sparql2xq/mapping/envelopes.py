@@ -5,7 +5,7 @@ A mapping learns of envelopes only from documents that have one, so that no othe
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
 from sparql2xq.mapping.model import (
@@ -16,7 +16,6 @@ from sparql2xq.mapping.model import (
     LiteralRule,
     MappingModel,
     NodeValue,
-    Target,
     Value,
     XPath,
 )
@@ -58,19 +57,11 @@ def with_envelopes(model: MappingModel, roots: Iterable[Name]) -> MappingModel:
         _ENVELOPE: replace(document, name=_ENVELOPE, terms=(SAME_DOCUMENT,), edges=(*document.edges, *passing)),
     }
     # The records of one envelope often use the same IDs.
-    tops = dict.fromkeys(place for edge in edges for place in _places_of(edge.target, model))
-    scopes: dict[Value, Value] = {SAME_DOCUMENT: NodeValue(XPath("ancestor-or-self::*"), tuple(tops))}
+    tops = model.places_of(edge.target for edge in edges)
+    scopes: dict[Value, Value] = {SAME_DOCUMENT: NodeValue(XPath("ancestor-or-self::*"), tops)}
 
     def bounded(ends: tuple[LinkEnd, ...]) -> tuple[LinkEnd, ...]:
         return tuple(LinkEnd(end.places, tuple(scopes.get(field, field) for field in end.fields)) for end in ends)
 
     links = tuple(replace(link, sources=bounded(link.sources), targets=bounded(link.targets)) for link in model.links)
     return replace(model, places=places, links=links)
-
-
-def _places_of(target: Target | None, model: MappingModel) -> Iterator[str]:
-    if isinstance(target, str) and (choice := model.choices.get(target)):
-        for option in (*(option for _, option in choice.cases), choice.otherwise):
-            yield from _places_of(option, model)
-    elif isinstance(target, str):
-        yield target

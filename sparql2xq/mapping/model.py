@@ -6,7 +6,7 @@ may have cycles. Each node of a place stands for a term, and gives triples about
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal as OneOf
 from typing import TypeAlias
@@ -271,6 +271,20 @@ class MappingModel:
     is reached by an edge."""
     ontology: Callable[[], Sequence[Triple]] = field(default=no_ontology, compare=False)
     """Called only when the ontology is needed, since a large one is slow to build or read. It caches its result."""
+    _leaves: dict[str, tuple[Target, ...]] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    def leaves(self, target: Target) -> tuple[Target, ...]:
+        """The places and literal rules that a target can turn out to be."""
+        if isinstance(target, LiteralRule) or (choice := self.choices.get(target)) is None:
+            return (target,)
+        if target not in self._leaves:
+            options = (*(option for _, option in choice.cases), *filter(None, [choice.otherwise]))
+            self._leaves[target] = tuple(dict.fromkeys(leaf for option in options for leaf in self.leaves(option)))
+        return self._leaves[target]
+
+    def places_of(self, targets: Iterable[Target]) -> tuple[str, ...]:
+        leaves = (leaf for target in dict.fromkeys(targets) for leaf in self.leaves(target))
+        return tuple(dict.fromkeys(leaf for leaf in leaves if isinstance(leaf, str)))
 
     def edges_of(self, place: Place) -> Iterator[Edge]:
         yield from place.edges

@@ -25,6 +25,8 @@ _WSDL_REFERENCES = tuple(f"{{{root.namespace}}}{name}" for root in WSDL for name
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
 """One letter is a drive."""
 _BUILT_IN = (XML, XS, XSI)
+_SOAP_ENCODING = "http://schemas.xmlsoap.org/soap/encoding/"
+"""Older WSDLs take it for granted, and xmlschema has a copy."""
 _TIMEOUT_SECONDS = 30
 _MAXIMUM_DOWNLOAD = 64 * 2**20
 SUPPLY_HINT = "Put a copy beside the schema, map it to one with --catalog, or give it as another --schema."
@@ -119,6 +121,12 @@ class _Finder:
                 missing.appendleft(reference)
             else:
                 missing.append(reference)
+        # Tools that write a WSDL often leave out the imports between its schemas.
+        namespaces = {schema.target_namespace for schema in sources.documents.values()}
+        for schema in (schema for wsdl in self._read_documents.values() for schema in wsdl.embedded):
+            for namespace in sorted(namespaces - {"", schema.target_namespace}):
+                schema.root.insert(0, Element(IN_XS + "import", namespace=namespace))
+                schema.lines[schema.root[0]] = schema.lines[schema.root]
         main = self._main_schema(wsdl, others) if (wsdl := self._read_documents[first]).is_wsdl else first
         sources.given = list(dict.fromkeys([main, *sources.given]))
         return sources
@@ -130,7 +138,8 @@ class _Finder:
             schema = self._sources.documents[key]
             has_elements = schema.root.find(IN_XS + "element") is not None
             is_chameleon = not schema.target_namespace and key not in self._sources.given
-            return key in others, is_chameleon or not has_elements, schema.target_namespace != wsdl.target_namespace
+            is_foreign = key in others or schema.target_namespace == _SOAP_ENCODING
+            return is_foreign, is_chameleon or not has_elements, schema.target_namespace != wsdl.target_namespace
 
         if not self._sources.documents:
             raise SchemaError("this WSDL holds no XML Schema, and imports none", wsdl.source)
@@ -188,14 +197,9 @@ class _Finder:
             if element.tag in _REFERENCES + _WSDL_REFERENCES:
                 location = element.attrib.pop("schemaLocation", "") or element.get("location", "")
                 self._pending.append(_Reference(key, document, element, location.strip()))
-        namespaces = dict.fromkeys(schema.target_namespace for schema in document.embedded)
         for number, schema in enumerate(document.embedded):
             schema.bindings = document.bindings
             self._sources.given.append(self._add(schema, f"{identity}\0{number}", place))
-            # Tools that write a WSDL often leave out the imports between its schemas.
-            for namespace in filter(None, namespaces.keys() - {schema.target_namespace}):
-                schema.root.insert(0, Element(IN_XS + "import", namespace=namespace))
-                schema.lines[schema.root[0]] = schema.lines[schema.root]
         return key
 
     def _connect(self, reference: _Reference, key: str) -> None:
@@ -229,6 +233,12 @@ class _Finder:
         )
         if namespace in _BUILT_IN or any(document.target_namespace == namespace for document in others):
             return
+        if namespace == _SOAP_ENCODING:
+            from xmlschema.locations import FALLBACK_LOCATIONS
+
+            if path := local_path(str(FALLBACK_LOCATIONS[namespace])):
+                self._connect(reference, self._read(path, namespace))
+                return
         if not reference.location:
             if namespace is None:
                 raise reference.error(f"{reference.kind} needs a schemaLocation")

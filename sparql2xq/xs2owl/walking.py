@@ -14,7 +14,7 @@ class Walker:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self._model = MappingModel(layout.places, layout.choices, layout.edge_groups)
-        self._known_places: dict[Target, tuple[str, ...]] = {}
+        self.places = self._model.places_of
 
     def text_rules(self, target: Target) -> list[LiteralRule]:
         if isinstance(target, LiteralRule):
@@ -27,20 +27,6 @@ class Walker:
         while isinstance(target, str) and (choice := self._layout.choices.get(target)) and choice.otherwise:
             target = choice.otherwise
         return target
-
-    def places(self, targets: Iterable[Target]) -> tuple[str, ...]:
-        """Those that the targets may lead to, through any choices."""
-        return tuple(dict.fromkeys(place for target in dict.fromkeys(targets) for place in self._places_of(target)))
-
-    def _places_of(self, target: Target) -> tuple[str, ...]:
-        if isinstance(target, LiteralRule):
-            return ()
-        if (choice := self._layout.choices.get(target)) is None:
-            return (target,)
-        if target not in self._known_places:
-            branches = [*(case for _, case in choice.cases), *filter(None, [choice.otherwise])]
-            self._known_places[target] = self.places(branches)
-        return self._known_places[target]
 
     def edges(self, places: Iterable[str], axis: str, test: NameTest | None) -> Iterator[Edge]:
         for place in places:

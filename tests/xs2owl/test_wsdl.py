@@ -63,6 +63,14 @@ def test_imports_are_followed(tmp_path, main):
     assert quantities(tmp_path, write(tmp_path, "a.wsdl", main)) == ["4"]
 
 
+def test_the_schema_of_soap_encoding_is_at_hand(tmp_path):
+    encoding = "http://schemas.xmlsoap.org/soap/encoding/"
+    base = '<xs:restriction base="e:Array"><xs:attribute ref="e:arrayType"/></xs:restriction>'
+    array = f'<xs:complexType name="Items"><xs:complexContent>{base}</xs:complexContent></xs:complexType>'
+    schema = f'<xs:schema xmlns:e="{encoding}"><xs:import namespace="{encoding}"/>{array}</xs:schema>'
+    assert quantities(tmp_path, write(tmp_path, "a.wsdl", wsdl(schema + TYPES + SHOP))) == ["4"]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -100,7 +100,7 @@ class Layout:
         """Measures the documents, if they are at hand."""
         self.places = frozenset(model.places)
         self._ways: dict[str, dict[str, frozenset[Name]]] = {}
-        self._leaves: dict[str, tuple[Target, ...]] = {}
+        self.leaves = model.leaves
 
     @cached_property
     def arcs(self) -> list[Arc]:
@@ -126,16 +126,6 @@ class Layout:
     def build_indexes(self) -> None:
         """They are otherwise built when first needed."""
         _ = self._incoming, self._by_name, self.selected_by_type, self.opaque, self.any_node
-
-    def leaves(self, target: Target) -> tuple[Target, ...]:
-        """The places and literal rules that a target can turn out to be."""
-        if isinstance(target, LiteralRule) or target not in self.model.choices:
-            return (target,)
-        if target not in self._leaves:
-            choice = self.model.choices[target]
-            options = [option for _, option in choice.cases] + ([choice.otherwise] if choice.otherwise else [])
-            self._leaves[target] = tuple(dict.fromkeys(leaf for option in options for leaf in self.leaves(option)))
-        return self._leaves[target]
 
     def places_of(self, target: Target) -> frozenset[str]:
         return frozenset(leaf for leaf in self.leaves(target) if isinstance(leaf, str))
