@@ -42,6 +42,10 @@ class SchemaDocument:
     def target_namespace(self) -> str:
         return self.root.get("targetNamespace", "").strip()
 
+    def add_import(self, namespace: str) -> None:
+        self.root.insert(0, Element(IN_XS + "import", namespace=namespace))
+        self.lines[self.root[0]] = self.lines[self.root]
+
 
 def parse_schema(content: bytes, source: str) -> SchemaDocument:
     document = _Parser(source).parse(_decoded(content, source))

@@ -125,8 +125,7 @@ class _Finder:
         namespaces = {schema.target_namespace for schema in sources.documents.values()}
         for schema in (schema for wsdl in self._read_documents.values() for schema in wsdl.embedded):
             for namespace in sorted(namespaces - {"", schema.target_namespace}):
-                schema.root.insert(0, Element(IN_XS + "import", namespace=namespace))
-                schema.lines[schema.root[0]] = schema.lines[schema.root]
+                schema.add_import(namespace)
         main = self._main_schema(wsdl, others) if (wsdl := self._read_documents[first]).is_wsdl else first
         sources.given = list(dict.fromkeys([main, *sources.given]))
         return sources
@@ -199,6 +198,9 @@ class _Finder:
                 self._pending.append(_Reference(key, document, element, location.strip()))
         for number, schema in enumerate(document.embedded):
             schema.bindings = document.bindings
+            names = (each.get(key, "") for each in schema.root.iter() for key in ("type", "base", "ref"))
+            if any(schema.namespaces.get(name.partition(":")[0]) == _SOAP_ENCODING for name in names if name):
+                schema.add_import(_SOAP_ENCODING)
             self._sources.given.append(self._add(schema, f"{identity}\0{number}", place))
         return key
 

@@ -67,7 +67,7 @@ def test_the_schema_of_soap_encoding_is_at_hand(tmp_path):
     encoding = "http://schemas.xmlsoap.org/soap/encoding/"
     base = '<xs:restriction base="e:Array"><xs:attribute ref="e:arrayType"/></xs:restriction>'
     array = f'<xs:complexType name="Items"><xs:complexContent>{base}</xs:complexContent></xs:complexType>'
-    schema = f'<xs:schema xmlns:e="{encoding}"><xs:import namespace="{encoding}"/>{array}</xs:schema>'
+    schema = f'<xs:schema xmlns:e="{encoding}">{array}</xs:schema>'
     assert quantities(tmp_path, write(tmp_path, "a.wsdl", wsdl(schema + TYPES + SHOP))) == ["4"]
 
 
