@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -11,7 +12,9 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from sparql2xq.api.arguments import AnyPath, Paths, Progress, check_namespace, listed, one_path, optional_path
 from sparql2xq.api.queries import issue
 from sparql2xq.compiler.pipeline import Compiler
+from sparql2xq.documents.fit import fitted
 from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.source import Source
 from sparql2xq.engines.opening import Data
 from sparql2xq.errors import DocumentError, MappingError, SchemaError, fault_warning
 from sparql2xq.mapping.locations import MAPPING_FILE, mapping_file, ontology_format_named
@@ -149,6 +152,11 @@ class Mapping:
         mapping = Mapping(model)
         mapping._reasoner, mapping._path_sets = Reasoner(theory, magic_sets), self._path_sets
         issue(mapping._reasoner.warnings(mapping._compiler.sources, model.prefixes), 2)
+        return mapping
+
+    def _for_documents(self, sources: Sequence[Source], options: ReadOptions) -> Mapping:
+        mapping = Mapping(fitted(self._model, sources, options))
+        mapping._reasoner = self._reasoner
         return mapping
 
     @cached_property

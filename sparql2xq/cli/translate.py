@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import sparql2xq
@@ -11,6 +12,7 @@ from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import add_output_arguments, output_file, write_text
 from sparql2xq.cli.query_text import QUERY_USAGE, add_query_arguments, read_query
+from sparql2xq.errors import DocumentError
 
 if TYPE_CHECKING:
     from sparql2xq import Translation
@@ -29,6 +31,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def translation(options: Namespace, console: Console) -> Translation:
     query = read_query(options)
     mapping = inputs.load_mapping(options, console)
+    if options.data and (options.schema or options.mapping) and not inputs.is_database(options.data):
+        with suppress(DocumentError):
+            mapping = mapping._for_documents(inputs.find_data(options, console), inputs.read_options(options, console))
     return sparql2xq.translate(query.text, mapping, base=options.base, source=query.source)
 
 
@@ -41,7 +46,7 @@ def _run(options: Namespace, console: Console) -> Exit:
 COMMAND = Command(
     name="translate",
     summary="print the XQuery for a SPARQL query",
-    details="It is standard XQuery 3.1 that reads $documents. DATA is used only to infer a mapping.",
+    details="It is standard XQuery 3.1 that reads $documents. DATA only infers a mapping or shows envelopes.",
     usage=USAGE,
     examples=("--schema schema.xsd -f query.rq -o query.xq", "-q 'ASK { ?s :title ?t }' data.xml"),
     add_arguments=add_arguments,

@@ -3,10 +3,12 @@
 import pytest
 
 import sparql2xq
+from sparql2xq.cli.main import run
 from sparql2xq.errors import DocumentError, Sparql2xqWarning
 from tests.sharding.tiny import connect_in_shards, rows_of
 from tests.support.envelopes import ANSWERS, BASE, NOTE, RECORD, write_envelopes
 from tests.support.reading import write
+from tests.support.standalone import run_standalone
 
 pytestmark = pytest.mark.filterwarnings("ignore::sparql2xq.errors.Sparql2xqWarning")
 
@@ -32,6 +34,14 @@ def test_shards_give_the_same(tmp_path):
     mapping, data = write_envelopes(tmp_path)
     with pytest.warns(Sparql2xqWarning, match=NOTE), connect_in_shards(data, mapping, shard=100, base=BASE) as db:
         assert_answers(db)
+
+
+def test_a_translation_for_such_documents_gives_the_same(tmp_path, capsys):
+    _, data = write_envelopes(tmp_path, has_wildcard=True)
+    for query, expected in ANSWERS.items():
+        assert run(["translate", "--schema", str(tmp_path / "shop.xsd"), "--base", BASE, "-q", query, str(data)]) == 0
+        rows = run_standalone(capsys.readouterr().out, data.glob("*.xml"))
+        assert sorted(tuple(map(str, row)) for row in rows) == expected, query
 
 
 def test_a_saved_mapping_gives_the_same(tmp_path):
