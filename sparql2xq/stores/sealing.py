@@ -9,7 +9,7 @@ import re
 
 _READERS = (
     "collection|doc|doc-available|function-lookup|json-doc|load-xquery-module|transform|"
-    "unparsed-text|unparsed-text-available|unparsed-text-lines|uri-collection"
+    "unparsed-binary|unparsed-text|unparsed-text-available|unparsed-text-lines|uri-collection"
 )
 # A comment that holds another is not passed over, and so looks like the start of a call.
 _COMMENTS = r"(?:\s++|\(:(?:(?!\(:|:\)).)*+:\))*+"

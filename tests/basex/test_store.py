@@ -195,7 +195,7 @@ def test_a_failure_after_some_output_is_an_error(address):
     store.close()
 
 
-@pytest.mark.parametrize("function", ["doc", "unparsed-text", "collection"])
+@pytest.mark.parametrize("function", ["doc", "unparsed-text", "collection", "unparsed-binary", "csv-doc"])
 def test_a_query_reads_no_file(function, address, write):
     store = BasexStore(address, None, RootCheck(), None)
     with pytest.raises(StoreError, match="XPST0003"):
