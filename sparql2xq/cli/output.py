@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Sequence
@@ -95,6 +96,8 @@ def write(pieces: Iterable[bytes], file: Path | None) -> None:
     except BrokenPipeError:
         raise
     except OSError as error:
+        if sys.platform == "win32" and error.errno == errno.EINVAL:  # How Windows tells of a closed pipe.
+            raise BrokenPipeError from error
         raise Sparql2xqError(f"standard output cannot be written: {error.strerror}") from error
 
 

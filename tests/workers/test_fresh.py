@@ -103,3 +103,13 @@ def test_an_unknown_method_is_refused(monkeypatch):
     monkeypatch.setenv("SPARQL2XQ_WORKERS", "spawn")
     with pytest.raises(sparql2xq.StoreError, match="SPARQL2XQ_WORKERS must be fresh or empty"):
         sparql2xq.connect(EXAMPLES / "persons/persons.xml", timeout=1)
+
+
+def test_only_as_many_workers_run_as_fit_in_memory(monkeypatch):
+    monkeypatch.setenv("SPARQL2XQ_WORKERS", "fresh")
+    data = EXAMPLES / "persons/persons.xml"
+    with sparql2xq.connect(data, timeout=600, memory_limit=12 * data.stat().st_size) as db:
+        [first] = workers_of(os.getpid())
+        with ThreadPoolExecutor(4) as threads:
+            assert all(threads.map(db.query, ["ASK { ?p :Age ?age }"] * 8))
+        assert workers_of(os.getpid()) == [first]
