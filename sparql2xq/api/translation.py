@@ -9,6 +9,7 @@ from sparql2xq.api.queries import Bindings, check_text, issue, read_query
 from sparql2xq.compiler.explanation import explanation
 from sparql2xq.compiler.patterns.compilation import Strategy
 from sparql2xq.sparql.iris import check_base
+from sparql2xq.xquery.syntax import comment
 
 
 class Translation:
@@ -18,7 +19,7 @@ class Translation:
         self._query = read_query(query, mapping._model, base, bindings, source)
         self._compiler = mapping._compiler
         self._compiled = mapping._compiler.compile(self._query, source, Strategy())
-        self.xquery = self._compiled.standalone(base)
+        self.xquery = comment(query) + self._compiled.standalone(base)
         """An XQuery 3.1 main module over `$documents`. It returns SPARQL XML results, or N-Triples for a graph."""
         self.warnings = (*unused_bindings(query, self._query, source), *self._compiled.warnings)
 

@@ -10,6 +10,7 @@ from sparql2xq.errors import Sparql2xqError, StoreError
 from sparql2xq.results.formats import Format, Shape
 from sparql2xq.results.result import Result
 from sparql2xq.workers import Spool
+from sparql2xq.xquery.syntax import comment
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,4 +40,5 @@ def write_result(result: Result, chosen: Format) -> Written:
 
 def write_xquery(desk: Desk, question: Question) -> Written:
     compiled = desk.compile(question)
-    return Written("text/plain", Spool.of([compiled.standalone(desk.base).encode()]), compiled.warnings)
+    xquery = comment(question.text) + compiled.standalone(desk.base)
+    return Written("text/plain", Spool.of([xquery.encode()]), compiled.warnings)
