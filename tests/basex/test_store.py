@@ -7,6 +7,7 @@ import pytest
 
 import sparql2xq
 from sparql2xq.api.desk import Question
+from sparql2xq.cancellation import AnswerSizeError, answers_up_to
 from sparql2xq.cli.main import run
 from sparql2xq.documents.fit import RootCheck
 from sparql2xq.errors import DocumentError, Sparql2xqWarning, StoreError, TimeLimitError
@@ -127,6 +128,14 @@ def test_a_time_limit_stops_the_query_on_the_server(server, database, write):
             db.query(ENDLESS)
         assert soon(lambda: server.execute(f"XQUERY count({server.dialect.jobs}:list())") == "1")
         assert lines(db, "SELECT (COUNT(*) AS ?n) { ?r :t ?t }") == ["400"]
+
+
+def test_an_answer_that_is_too_large_is_stopped_on_the_server(server, address):
+    store = BasexStore(address, None, RootCheck(), None)
+    with answers_up_to(1000), pytest.raises(AnswerSizeError):
+        store.run(Module({}).program(f'(1 to 100000000000) ! concat(., "{"x" * 1000}")', False))
+    assert soon(lambda: server.execute(f"XQUERY count({server.dialect.jobs}:list())") == "1")
+    store.close()
 
 
 def test_a_query_for_which_nobody_waits_is_stopped_on_the_server(server, database, write):
