@@ -42,3 +42,9 @@ def test_helpers_for_other_types_are_left_out(query, xquery):
 @pytest.mark.parametrize("text", HOSTILE, ids=ascii)
 def test_a_comment_stays_one(text, xquery):
     assert run_standalone(comment(text) + xquery("ASK { ?p :Age 51 }"), [PERSONS]).askAnswer
+
+
+def test_it_opens_with_the_sparql(xquery):
+    text = xquery('ASK { ?p (:Age|:id) ":)" } # (: \x01\r\n')
+    assert text.startswith('(:\n  ASK { ?p ( :Age|:id) ": )" } # ( : \\u0001\n:)\nxquery version')
+    assert not run_standalone(text, [PERSONS]).askAnswer
