@@ -11,8 +11,8 @@ from rdflib.plugins.stores.memory import SimpleMemory
 from rdflib.store import VALID_STORE
 
 from sparql2xq.api.connection import Connection, connect
-from sparql2xq.api.desk import Question
 from sparql2xq.api.queries import bound_terms, issue
+from sparql2xq.engines.engine import QueryRequest
 from sparql2xq.errors import StoreError
 from sparql2xq.results.result import Result
 from sparql2xq.sparql.algebra import Dataset
@@ -99,8 +99,10 @@ class XmlStore(SimpleMemory):
         name = graph.identifier if isinstance(graph, rdflib.Graph) else graph
         is_named = isinstance(name, rdflib.URIRef) and name != DATASET_DEFAULT_GRAPH_ID
         dataset = Dataset(default=(str(name),)) if is_named else None
-        question = Question(text, bound_terms(bindings, "query"), dataset=dataset, prefixes=prefixes)
-        return self._connection._session.result(question)
+        request = QueryRequest(
+            text, bound_terms(bindings, "query"), dataset=dataset, prefixes=tuple((prefixes or {}).items())
+        )
+        return self._connection._session.result(request)
 
 
 def _slots(triple: Any) -> dict[str, Any]:

@@ -1,5 +1,4 @@
-"""Warnings that the compiler cannot give, since they depend on the caller's bindings or on running a query.
+"""Warnings that the compiler cannot give, since they depend on running a query.
 
 The `adviser` asks the data by `probing`: about `absences` and `near_misses` after an empty answer, and about `totals`.
-`bindings` needs no data.
 """

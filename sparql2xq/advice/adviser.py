@@ -2,79 +2,74 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from sparql2xq.advice.absences import Absences
-from sparql2xq.advice.near_misses import collapsed, may_miss_narrowly, near_misses
+from sparql2xq.advice.absences import Absences, finds_subjects
+from sparql2xq.advice.near_misses import may_miss_narrowly, near_misses
 from sparql2xq.advice.probing import Prober
 from sparql2xq.advice.totals import total_warnings
-from sparql2xq.compiler.analysis import children
-from sparql2xq.compiler.pipeline import Compiler
-from sparql2xq.engines.direct import DirectEngine
-from sparql2xq.engines.engine import Reply
-from sparql2xq.errors import StoreError, located
-from sparql2xq.sparql.algebra import Extend, Group, Pattern, Query
+from sparql2xq.compiler.plan import Extend, Group, Node, Plan
+from sparql2xq.errors import MappingError, StoreError, located
+from sparql2xq.xquery.program import cells_of
+
+if TYPE_CHECKING:
+    from sparql2xq.engines.engine import Reply
 
 
 class Adviser:
     """Finds in the data why an answer may mislead. An answer stands even if the store fails at that."""
 
-    def __init__(self, compiler: Compiler, engine: DirectEngine) -> None:
-        self._prober = Prober(compiler, engine)
+    def __init__(self, prober: Prober) -> None:
+        self._prober = prober
 
-    def on_empty(self, query: Query, source: str, reply: Reply) -> list[str]:
-        prober = self._prober
-        if not prober.measured("has documents", lambda present: bool(present.document_iris)):
-            return [located("no document is left in the data.", source)]
+    def may_advise(self, plan: Plan, reply: Reply) -> bool:
+        """The constants of the query make no difference, so its shape will do."""
+        return reply.is_empty or _has_total(plan.select) or _is_zero(plan, reply)
+
+    def advise(self, plan: Plan, reply: Reply, is_dump: bool = False) -> tuple[str, ...]:
+        """Data with no records gives an empty dump. Records that give no triple at all show a fault in the mapping."""
         try:
-            return (
-                prober.about(query, "empty", lambda: Absences(prober, query, source).of_empty_answer())
-                or list(near_misses(prober, query, source))
-                or self._on_totals(query, source, reply)
+            found = self._on_absences(plan, reply) or self._on_totals(plan, reply)
+        except StoreError:
+            return ()
+        if found and is_dump and finds_subjects(self._prober.profile):
+            raise MappingError(
+                "the mapping selects nodes in this data, but gives no triple for any of them",
+                hint="`sparql2xq validate --mapping FILE DATA` lists the paths that match nothing.",
             )
-        except StoreError:
-            return []
+        return tuple(found)
 
-    def is_plain_miss(self, shape: Query, text: str, read: Callable[[], Query], reply: Reply) -> bool:
-        """Whether an empty answer to a text that differs only in its strings needs no advice, and so no parsing."""
-
-        def has_no_advice() -> bool:
-            return not self.on_empty(query := read(), "query", reply) and not may_miss_narrowly(self._prober, query)
-
+    def depends_on_constants(self, plan: Plan) -> bool:
+        """Whether an empty answer could get other advice for other constants, none with stray white space."""
         try:
-            is_tidy = all(each == collapsed(each) for each in text.split('"')[1::2])
-            return is_tidy and self._prober.about(shape, "plain miss", has_no_advice)
+            return may_miss_narrowly(self._prober, plan)
         except StoreError:
-            return False
+            return True
 
-    def on_rows(self, query: Query, source: str, reply: Reply) -> list[str]:
-        """The shape of a query gives the same warnings, but perhaps at other positions."""
+    def _on_absences(self, plan: Plan, reply: Reply) -> list[str]:
         prober = self._prober
-        try:
-            is_zero = _is_zero(query, reply)
-            found = prober.about(query, "zero", lambda: Absences(prober, query, source).of_zero()) if is_zero else []
-            return found or self._on_totals(query, source, reply)
-        except StoreError:
-            return []
+        if not reply.is_empty:
+            return Absences(prober, plan).of_zero() if _is_zero(plan, reply) else []
+        if not prober.profile.document_iris:
+            return [located("no document is left in the data.", plan.source)]
+        return Absences(prober, plan).of_empty_answer() or list(near_misses(prober, plan))
 
-    def _on_totals(self, query: Query, source: str, reply: Reply) -> list[str]:
-        if not _has_total(query.select):
-            return []
-        return [located(each, source) for each in dict.fromkeys(total_warnings(self._prober, query, reply))]
+    def _on_totals(self, plan: Plan, reply: Reply) -> list[str]:
+        found = total_warnings(self._prober, plan, reply) if _has_total(plan.select) else ()
+        return [located(each, plan.source) for each in dict.fromkeys(found)]
 
 
-def _has_total(pattern: Pattern) -> bool:
+def _has_total(pattern: Node) -> bool:
     if isinstance(pattern, Group) and any(each.function in ("SUM", "AVG") for _, each in pattern.aggregates):
         return True
-    return any(map(_has_total, children(pattern)))
+    return any(map(_has_total, pattern.children))
 
 
-def _is_zero(query: Query, reply: Reply) -> bool:
+def _is_zero(plan: Plan, reply: Reply) -> bool:
     """Whether the answer is the one row that aggregates give when nothing matches."""
-    pattern = query.select.pattern
+    pattern = plan.select.pattern
     while isinstance(pattern, Extend):
         pattern = pattern.pattern
-    if query.form != "SELECT" or not isinstance(pattern, Group) or pattern.keys:
+    if plan.form != "SELECT" or not isinstance(pattern, Group) or pattern.variables:
         return False
-    cells = "".join(reply.output.chunks()).split(reply.output.separator)
-    return all(cell in ("", '"', "0", "#integer 0") for cell in cells)
+    return all(cell in ("", '"', "0", "#integer 0") for cell in cells_of(reply.output))

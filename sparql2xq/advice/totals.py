@@ -4,29 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from sparql2xq.advice.probing import OBJECT, Prober, is_mapped, reading, sources_of, values_of
 from sparql2xq.compiler.access.steps import filtered
-from sparql2xq.compiler.analysis import conjuncts, descendants, expressions, read_by
+from sparql2xq.compiler.plan import Bgp, Extend, Filter, Group, LeftJoin, Node, Plan, conjuncts, descendants, read_by
 from sparql2xq.compiler.representation import distinct_terms
-from sparql2xq.compiler.view.present import Present
 from sparql2xq.compiler.view.sources import Source
 from sparql2xq.engines.engine import Reply
-from sparql2xq.sparql.algebra import (
-    Bgp,
-    Call,
-    Expression,
-    Extend,
-    Filter,
-    Group,
-    LeftJoin,
-    Pattern,
-    Query,
-    Variable,
-)
+from sparql2xq.engines.profile import Profile
+from sparql2xq.sparql.algebra import Call, Expression, Variable
 from sparql2xq.sparql.printer import format_term
 from sparql2xq.terms import DECIMAL, DOUBLE, FLOAT, INTEGER, LANG_STRING, RDF_VALUE, STRING, Iri, Literal
-from sparql2xq.xquery.module import Module
 
 _PASSING_ON = frozenset({"+", "-", "*", "/", "ABS", "ROUND", "CEIL", "FLOOR", "COALESCE"})
 _CASTS = frozenset(map(Iri, (INTEGER, DECIMAL, FLOAT, DOUBLE)))
@@ -48,10 +37,9 @@ class _Addend:
     """An unbound total drops its row, and so leaves no trace in the answer."""
 
 
-def total_warnings(prober: Prober, query: Query, reply: Reply) -> Iterator[str]:
-    """The constants of the query make no difference, so its shape will do."""
-    for addend, has_twins in prober.about(query, "addends", lambda: _examined(prober, query)):
-        if has_twins:
+def total_warnings(prober: Prober, query: Plan, reply: Reply) -> Iterator[str]:
+    for addend in dict.fromkeys(_addends(prober, list(descendants(query.select)))):
+        if addend.counts_twins and _has_twins(prober, addend.values):
             yield (
                 f"an element has the same {_name(addend, query)} more than once. That is one triple, so "
                 f"{addend.function} counts it once. To count each, give them a <place> in a mapping."
@@ -66,12 +54,7 @@ def total_warnings(prober: Prober, query: Query, reply: Reply) -> Iterator[str]:
             )
 
 
-def _examined(prober: Prober, query: Query) -> list[tuple[_Addend, bool]]:
-    addends = dict.fromkeys(_addends(prober, list(descendants(prober.plan(query)))))
-    return [(each, each.counts_twins and _has_twins(prober, each.values)) for each in addends]
-
-
-def _addends(prober: Prober, parts: Sequence[Pattern]) -> Iterator[_Addend]:
+def _addends(prober: Prober, parts: Sequence[Node]) -> Iterator[_Addend]:
     for group in (part for part in parts if isinstance(part, Group)):
         inner = list(descendants(group.pattern))
         for total, aggregate in group.aggregates:
@@ -83,7 +66,7 @@ def _addends(prober: Prober, parts: Sequence[Pattern]) -> Iterator[_Addend]:
                     yield _Addend(str(aggregate.function), values, number, *facts)
 
 
-def _added(expression: Expression | None, parts: Sequence[Pattern]) -> Iterator[tuple[Variable, Expression]]:
+def _added(expression: Expression | None, parts: Sequence[Node]) -> Iterator[tuple[Variable, Expression]]:
     """The variables whose values make up the number, each with how `OBJECT` would be read in its place."""
     match expression:
         case Variable():
@@ -101,20 +84,20 @@ def _added(expression: Expression | None, parts: Sequence[Pattern]) -> Iterator[
                     yield from _added(argument, parts)
 
 
-def _values_for(prober: Prober, variable: Variable, parts: Sequence[Pattern]) -> Iterator[Bgp]:
-    for triples in (part.triples for part in parts if isinstance(part, Bgp)):
+def _values_for(prober: Prober, variable: Variable, parts: Sequence[Node]) -> Iterator[Bgp]:
+    for triples in (part.matches for part in parts if isinstance(part, Bgp)):
         for triple in triples:
             if triple.object == variable and is_mapped(triple, prober.compiler):
                 yield values_of(triple, triples)
 
 
-def _is_filtered(variable: Variable, parts: Sequence[Pattern]) -> bool:
-    conditions = (each for part in parts if isinstance(part, Filter | LeftJoin) for each in expressions(part))
+def _is_filtered(variable: Variable, parts: Sequence[Node]) -> bool:
+    conditions = (each for part in parts if isinstance(part, Filter | LeftJoin) for each in part.expressions)
     tests = (test for condition in conditions for test in conjuncts(condition) if isinstance(test, Call))
     return any(test.name in _TRUE_ONLY_OF_NUMBERS and variable in read_by(test) for test in tests)
 
 
-def _is_tested(total: Variable, parts: Sequence[Pattern]) -> bool:
+def _is_tested(total: Variable, parts: Sequence[Node]) -> bool:
     names = {total}
     for part in reversed(parts):
         if isinstance(part, Extend) and names & read_by(part.expression):
@@ -138,21 +121,21 @@ def _non_number(prober: Prober, addend: _Addend) -> Literal | None:
 
 
 def _has_twins(prober: Prober, values: Bgp) -> bool:
-    return prober.measured(
-        ("twins", values), lambda present: any(_gives_twins(each, present) for each in sources_of(values, present))
+    profile = prober.profile
+    return prober.remembered(
+        ("twins", values), lambda: any(_gives_twins(each, profile) for each in sources_of(values, profile))
     )
 
 
-def _gives_twins(source: Source, present: Present) -> bool:
-    module = Module({})
-    nodes, objects = reading(source, present, module, measure=True)
+def _gives_twins(source: Source, profile: Profile) -> bool:
+    module, nodes, objects = profile.settled(partial(reading, source, profile))
     if objects.single or objects.distinct or not objects.kinds.datatypes:
         return False
     has_twins = f"count({objects.code}) gt count({distinct_terms(objects.code, objects.kinds)})"
-    return present.survey.holds(module, f"exists({filtered(nodes, has_twins)})")
+    return profile.holds(module, f"exists({filtered(nodes, has_twins)})")
 
 
-def _name(addend: _Addend, query: Query) -> str:
-    first, last = addend.values.triples[0], addend.values.triples[-1]
+def _name(addend: _Addend, query: Plan) -> str:
+    first, last = addend.values.matches[0], addend.values.matches[-1]
     steps = (first, last) if last.predicate == Iri(RDF_VALUE) and first.object == last.subject else (last,)
     return "/".join(format_term(step.predicate, query.prefixes) for step in steps)

@@ -7,12 +7,13 @@ from types import TracebackType
 from typing import TYPE_CHECKING
 
 from sparql2xq.api.arguments import AnyPath, Paths, Progress, listed, optional_path
-from sparql2xq.api.desk import Question, Recipe
+from sparql2xq.api.desk import Desk, Recipe
 from sparql2xq.api.mapping import Mapping
 from sparql2xq.api.queries import Bindings, bound_terms, issue
 from sparql2xq.api.session import Session
 from sparql2xq.documents.discovery import PASSED_OVER
 from sparql2xq.documents.options import ReadOptions
+from sparql2xq.engines.engine import QueryRequest
 from sparql2xq.engines.memory import usable_cores
 from sparql2xq.engines.opening import Data, Limits
 from sparql2xq.results.result import Result
@@ -44,9 +45,16 @@ class Connection:
         issue(result.warnings, 1)
         return result
 
+    def explain(self, query: str, bindings: Bindings | None = None, *, source: str = "query") -> str:
+        """The query's plan, and the XQuery that would be run now. The layout may change between releases."""
+        request = QueryRequest(query, bound_terms(bindings, source) if bindings else (), source)
+        text, warnings = self._session.perform(Desk.explain, request)
+        issue(warnings, 1)
+        return text
+
     def dump(self, named_graphs: bool = False) -> Result:
         """All triples of the default graph; with `named_graphs`, all statements of the dataset."""
-        result = self._session.result(Question(_QUADS if named_graphs else _TRIPLES, source="dump", is_dump=True))
+        result = self._session.result(QueryRequest(_QUADS if named_graphs else _TRIPLES, source="dump", is_dump=True))
         issue(result.warnings, 1)
         return result
 
@@ -72,7 +80,7 @@ class Connection:
         self, text: str, bindings: Bindings | None = None, source: str = "query", optimise: bool = True
     ) -> Result:
         terms = bound_terms(bindings, source) if bindings else ()
-        return self._session.result(Question(text, terms, source, optimise=optimise))
+        return self._session.result(QueryRequest(text, terms, source, optimise=optimise))
 
 
 def connect(

@@ -151,7 +151,7 @@ class Mapping:
             model = replace(typed, prefixes=model.prefixes, ontology=model.ontology)
         mapping = Mapping(model)
         mapping._reasoner, mapping._path_sets = Reasoner(theory, magic_sets), self._path_sets
-        issue(mapping._reasoner.warnings(mapping._compiler.sources, model.prefixes), 2)
+        issue(mapping._reasoner.warnings(mapping._compiler.view, model.prefixes), 2)
         return mapping
 
     def _for_documents(self, sources: Sequence[Source], options: ReadOptions) -> Mapping:

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 from sparql2xq.errors import QueryError, Sparql2xqWarning
-from sparql2xq.mapping.model import MappingModel
 from sparql2xq.sparql.algebra import Query, Variable
 from sparql2xq.sparql.parser import parse_query
 from sparql2xq.terms import NOT_IN_IRIS, STANDARD_PREFIXES, Iri, Literal, Term
@@ -21,9 +20,11 @@ def check_text(query: object, source: str) -> None:
         raise QueryError(f"a query is text, not {type(query).__name__}", source)
 
 
-def read_query(text: str, model: MappingModel, base: str | None, bindings: Bindings | None, source: str) -> Query:
+def read_query(
+    text: str, prefixes: abc.Mapping[str, str], base: str | None, bindings: Bindings | None, source: str
+) -> Query:
     check_text(text, source)
-    query = parse_query(text, {**STANDARD_PREFIXES, **model.prefixes}, base, source)
+    query = parse_query(text, {**STANDARD_PREFIXES, **prefixes}, base, source)
     return replace(query, bindings=bound_terms(bindings, source)) if bindings else query
 
 

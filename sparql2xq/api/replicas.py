@@ -16,7 +16,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from sparql2xq.api.desk import Desk, Question, Recipe
+from sparql2xq.api.desk import Desk, Recipe
 from sparql2xq.api.mapping import Mapping
 from sparql2xq.documents.fit import RootCheck
 from sparql2xq.documents.options import ReadOptions
@@ -24,8 +24,10 @@ from sparql2xq.documents.reader import Document, Reader
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.spool import remove_own_file
 from sparql2xq.engines.direct import DirectEngine
+from sparql2xq.engines.engine import QueryRequest
+from sparql2xq.engines.finding import Finder
 from sparql2xq.engines.memory import fits_in_memory
-from sparql2xq.engines.opening import Data, Limits, open_engine
+from sparql2xq.engines.opening import open_engine
 from sparql2xq.errors import DocumentError, StoreError, temporary_file_error
 from sparql2xq.janitor import Scratch
 from sparql2xq.stores.holdings import Holdings
@@ -55,10 +57,12 @@ class Snapshot:
 class CopiedStore:
     """The caller's stand-in for the embedded store. It follows the files as that does, but runs no query."""
 
+    is_embedded = True
     keeps_indexes = False
     value_index = None
 
-    def __init__(self, sources: Sequence[Source], options: ReadOptions, root_check: RootCheck) -> None:
+    def __init__(self, sources: Sequence[Source], options: ReadOptions, root_check: RootCheck, finder: Finder) -> None:
+        self._finder = finder
         try:
             self._folder = Scratch()
         except OSError as error:
@@ -69,7 +73,7 @@ class CopiedStore:
 
     @property
     def warnings(self) -> list[str]:
-        return self._holdings.warnings
+        return [*self._finder.warnings, *self._holdings.warnings]
 
     @property
     def sources(self) -> list[Source]:
@@ -86,10 +90,10 @@ class CopiedStore:
     def measure(self, _program: object) -> Any:
         raise StoreError("only the workers hold the documents")
 
-    def refresh(self, sources: Sequence[Source]) -> bool:
+    def refresh(self) -> bool:
         if not self._folder.remove.alive:
             raise StoreError("the store is closed")
-        return self._holdings.refresh(sources)
+        return self._holdings.refresh(self._finder.find_again())
 
     def close(self) -> None:
         self._holdings.clear()
@@ -120,24 +124,20 @@ class Replica(Desk):
     def __init__(self, base: str | None, mapping: bytes) -> None:
         self._snapshot = Snapshot(mapping)
         self._store = SaxonStore([])
-        super().__init__(Data([], base, ReadOptions()), Recipe(pickle.loads(mapping)), Limits(), None, self._open)
-
-    def _open(self, *_arguments: object, **_options: object) -> DirectEngine:
-        return DirectEngine(self.mapping._compiler, self._store, self._load)
-
-    def _load(self) -> bool:
-        sources = [copy.source(iri, iri) for copy, iri in self._snapshot.documents]
-        changed = self._store.refresh(sources)
-        if len(self._store.sources) < len(sources):
-            raise StoreError(f"a worker cannot load its copy of a document: {self._store.warnings[0]}")
-        return changed
+        super().__init__(
+            Recipe(pickle.loads(mapping)), None, base, lambda compiler: DirectEngine(compiler, self._store)
+        )
 
     def follow(self, snapshot: Snapshot) -> None:
         if snapshot.mapping != self._snapshot.mapping:
             self.mapping = pickle.loads(snapshot.mapping)
         self._snapshot = snapshot
-        self.refresh(None)
-        self.result(Question("ASK {}"))  # The first query surveys the data, and imports much.
+        sources = [copy.source(iri, iri) for copy, iri in snapshot.documents]
+        self._store.hold(sources)
+        if len(self._store.sources) < len(sources):
+            raise StoreError(f"a worker cannot load its copy of a document: {self._store.warnings[0]}")
+        self.engine = DirectEngine(self.mapping._compiler, self._store)
+        self.result(QueryRequest("ASK {}"))  # The first query surveys the data, and imports much.
 
 
 class Replicas:
@@ -162,8 +162,10 @@ class Replicas:
             pool.update(partial(_follow, snapshot))
             self._followed = snapshot
 
-    def _open_store(self, sources: Sequence[Source], options: ReadOptions, root_check: RootCheck) -> CopiedStore:
-        self._store = CopiedStore(sources, options, root_check)
+    def _open_store(
+        self, sources: Sequence[Source], options: ReadOptions, root_check: RootCheck, finder: Finder
+    ) -> CopiedStore:
+        self._store = CopiedStore(sources, options, root_check, finder)
         return self._store
 
     def _pickled(self, mapping: Mapping) -> bytes:

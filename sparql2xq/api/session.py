@@ -7,9 +7,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
-from sparql2xq.api.desk import Desk, Question, Recipe
+from sparql2xq.api.desk import Desk, Recipe
 from sparql2xq.api.mapping import Mapping
 from sparql2xq.cancellation import cancelled_by
+from sparql2xq.engines.engine import QueryRequest
 from sparql2xq.engines.opening import Data, Limits, open_engine
 from sparql2xq.results.result import Result
 
@@ -36,7 +37,10 @@ class Session:
             self._inference = inference.Inference(data, recipe.strings)
         self._replicas = _replicas_if_needed() if workers else None
         opener = self._replicas.open_engine if self._replicas else open_engine
-        self._desk = Desk(data, recipe, limits, self._inference.findings if self._inference else None, opener)
+        findings = self._inference.findings if self._inference else None
+        self._desk = Desk(
+            recipe, findings, data.base, partial(opener, data, limits=limits, any_root=findings is not None)
+        )
         self.warnings = tuple(self._desk.engine.warnings)
         """About the documents that are left out or out of date at present."""
         if workers is not None:
@@ -49,23 +53,26 @@ class Session:
     @property
     def is_embedded(self) -> bool:
         """Whether the documents are in this process's memory."""
-        return self._desk.can_fork
+        return self._desk.engine.is_embedded
 
-    def result(self, question: Question, cancelled: threading.Event | None = None) -> Result:
-        return self.perform(_spooled_result if self._answers_in_workers else _result, question, cancelled)
+    def result(self, request: QueryRequest, cancelled: threading.Event | None = None) -> Result:
+        return self.perform(_spooled_result if self._answers_in_workers else _result, request, cancelled)
 
     def perform(
-        self, task: Callable[[Desk, Question], Value], question: Question, cancelled: threading.Event | None = None
+        self,
+        task: Callable[[Desk, QueryRequest], Value],
+        request: QueryRequest,
+        cancelled: threading.Event | None = None,
     ) -> Value:
         """Run the task where the documents are. It and its value must be picklable."""
         if self._pool is None:
-            return task(self._desk, question)
-        if self._desk.can_fork:
-            return self._pool.run(partial(_apply, task, question), cancelled)
+            return task(self._desk, request)
+        if self._desk.engine.is_embedded:
+            return self._pool.run(partial(_apply, task, request), cancelled)
         # Such an engine limits only the running of a query, so a worker first shows that compiling it comes to an end.
-        self._pool.run(partial(_try_compiling, question), cancelled)
+        self._pool.run(partial(_try_compiling, request), cancelled)
         with cancelled_by(cancelled):
-            return task(self._desk, question)
+            return task(self._desk, request)
 
     def refresh(self) -> bool:
         with self._refreshing:
@@ -86,20 +93,20 @@ class Session:
 
     @property
     def _answers_in_workers(self) -> bool:
-        return self._pool is not None and self._desk.can_fork
+        return self._pool is not None and self._desk.engine.is_embedded
 
     def _start(self, workers: WorkerLimits, limits: Limits) -> None:
         from sparql2xq.workers import Pool
 
         desk = self._desk
         try:
-            if not desk.can_fork:  # Opening such an engine may have started threads.
+            if not desk.engine.is_embedded:  # Opening such an engine may have started threads.
                 self._replicas = self._replicas or _replicas_if_needed()
             if self._replicas:
                 self._pool = self._replicas.pool(desk, workers, limits.memory)
                 self._replicas.update(desk, self._pool)
                 return
-            if desk.can_fork:
+            if desk.engine.is_embedded:
                 _warm_up(desk)
             self._pool = Pool(lambda: desk, workers, inherit=True)
         except BaseException:
@@ -113,7 +120,7 @@ class Session:
         return self._inference.findings
 
     def _update(self, findings: Findings | None) -> bool:
-        if self._pool is not None and self._desk.can_fork and not self._replicas:
+        if self._pool is not None and self._desk.engine.is_embedded and not self._replicas:
             changed, self.warnings = self._pool.update(partial(_refresh, findings))
             self._desk.remap(findings)
             return changed
@@ -136,27 +143,27 @@ def _replicas_if_needed() -> Replicas | None:
     return Replicas()
 
 
-def _apply(task: Callable[[Desk, Question], Value], question: Question, desk: Desk) -> Value:
-    return task(desk, question)
+def _apply(task: Callable[[Desk, QueryRequest], Value], request: QueryRequest, desk: Desk) -> Value:
+    return task(desk, request)
 
 
-def _result(desk: Desk, question: Question) -> Result:
-    return desk.result(question)
+def _result(desk: Desk, request: QueryRequest) -> Result:
+    return desk.result(request)
 
 
-def _spooled_result(desk: Desk, question: Question) -> Result:
+def _spooled_result(desk: Desk, request: QueryRequest) -> Result:
     from sparql2xq.workers import SpooledOutput
 
-    return desk.result(question, SpooledOutput.of)
+    return desk.result(request, SpooledOutput.of)
 
 
-def _try_compiling(question: Question, desk: Desk) -> None:
-    desk.compile(question)
+def _try_compiling(request: QueryRequest, desk: Desk) -> None:
+    desk.engine.compiler.translate(desk.normalize(request))
 
 
 def _warm_up(desk: Desk) -> None:
     """The first query surveys the data. Done before forking, that serves every worker."""
-    _result(desk, Question("ASK {}"))
+    _result(desk, QueryRequest("ASK {}"))
 
 
 def _refresh(findings: Findings | None, desk: Desk) -> tuple[bool, tuple[str, ...]]:

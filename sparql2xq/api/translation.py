@@ -2,31 +2,31 @@
 
 from __future__ import annotations
 
-from sparql2xq.advice.bindings import unused_bindings
 from sparql2xq.api.arguments import Paths, listed
 from sparql2xq.api.mapping import Mapping, as_mapping
 from sparql2xq.api.queries import Bindings, check_text, issue, read_query
-from sparql2xq.compiler.explanation import explanation
-from sparql2xq.compiler.patterns.compilation import Strategy
+from sparql2xq.compiler.checks.unbound import unused_bindings
+from sparql2xq.compiler.explanation import explanation, plan_sections, xquery_sections
 from sparql2xq.sparql.iris import check_base
-from sparql2xq.xquery.syntax import comment
 
 
 class Translation:
     """What `translate` returns."""
 
     def __init__(self, query: str, mapping: Mapping, base: str | None, bindings: Bindings | None, source: str) -> None:
-        self._query = read_query(query, mapping._model, base, bindings, source)
         self._compiler = mapping._compiler
-        self._compiled = mapping._compiler.compile(self._query, source, Strategy())
-        self.xquery = comment(query) + self._compiled.standalone(base)
+        self._plan = self._compiler.normalize(
+            read_query(query, mapping._model.prefixes, base, bindings, source), source
+        )
+        self._special, self._compiled, warnings = self._compiler.translate(self._plan)
+        self.xquery = self._compiled.standalone(query, base)
         """An XQuery 3.1 main module over `$documents`. It returns SPARQL XML results, or N-Triples for a graph."""
-        self.warnings = (*unused_bindings(query, self._query, source), *self._compiled.warnings)
+        self.warnings = (*unused_bindings(query, self._plan), *warnings)
 
     def explain(self) -> str:
         """Each stage of the translation, for people to read. The layout may change between releases."""
-        reasoning = self._compiler.explain_reasoning(self._query)
-        return explanation(self._query, self._compiled, self._compiler.sources.layout, self.xquery, reasoning)
+        sections = plan_sections(self._compiler, self._plan, self._special, self._compiler.view)
+        return explanation(sections | xquery_sections(self._compiled, self.xquery))
 
 
 def translate(

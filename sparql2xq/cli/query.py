@@ -28,8 +28,10 @@ def _run(options: Namespace, console: Console) -> Exit:
     query = read_query(options)
     to = destination(options, Shape.of(query.form), console)
     mapping = inputs.load_mapping(options, console)
-    # An unknown prefix shows only now, and should not wait for the data either.
-    parse_query(query.text, {**STANDARD_PREFIXES, **mapping._model.prefixes}, source=query.source)
+    # An unknown prefix or a refusal shows only now, and should not wait for the data either.
+    mapping._compiler.normalize(
+        parse_query(query.text, {**STANDARD_PREFIXES, **mapping._model.prefixes}, source=query.source), query.source
+    )
     write_answer(options, console, mapping, lambda connection: connection.query(query.text, source=query.source), to)
     return Exit.SUCCESS
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Set
 from typing import Protocol
 
+from sparql2xq.compiler.plan import Match, Plan
 from sparql2xq.compiler.view.sources import Sources
-from sparql2xq.sparql.algebra import Query, TriplePattern
 
 
 class Derived(Protocol):
@@ -22,7 +22,7 @@ class Derived(Protocol):
     def unfed(self) -> Set[str]:
         """The properties and classes of the rules that can never apply."""
 
-    def may_match(self, triple: TriplePattern) -> bool: ...
+    def may_match(self, triple: Match) -> bool: ...
 
 
 class Entailment(Protocol):
@@ -30,7 +30,7 @@ class Entailment(Protocol):
 
     def derived(self, sources: Sources) -> Derived: ...
 
-    def rewrite(self, query: Query, sources: Sources) -> Query:
+    def rewrite(self, query: Plan, sources: Sources) -> Plan:
         """A query that gives, on the mapping's triples, the answer that this one has on all that they imply."""
 
-    def explanation(self, query: Query, sources: Sources) -> dict[str, str]: ...
+    def explanation(self, query: Plan, sources: Sources) -> dict[str, str]: ...

@@ -7,16 +7,14 @@ from dataclasses import dataclass
 from functools import partial
 
 from sparql2xq.compiler.access.steps import filtered
-from sparql2xq.compiler.analysis import NONE, descendants, expressions, is_volatile, mentioned, triple_variables
-from sparql2xq.compiler.binder import slots_of
 from sparql2xq.compiler.expressions.values import atomic
 from sparql2xq.compiler.kinds import ANY_BLANK, UNBOUND, Operand
-from sparql2xq.compiler.parameters import operand_of
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import ActiveGraph, Bound, Flow
 from sparql2xq.compiler.patterns.modifiers import select
-from sparql2xq.compiler.representation import all_tagged, is_native, spelled, tagged_text
-from sparql2xq.sparql.algebra import Bgp, Group, Query, Select, Slot, TriplePattern
+from sparql2xq.compiler.plan import NONE, Group, Match, Plan, Select, descendants, variables_of
+from sparql2xq.compiler.representation import all_tagged, constant, is_native, spelled, tagged_text
+from sparql2xq.sparql.algebra import Slot
 from sparql2xq.terms import LANG_STRING, BlankNode, Iri, datatype_tag, tagged
 from sparql2xq.xquery import shielding
 from sparql2xq.xquery import syntax as xq
@@ -42,13 +40,13 @@ class Answer:
     """The rows are triples, of which repeats must be dropped."""
 
 
-def answer(context: Compilation, query: Query) -> Answer:
-    given = {variable: Bound(operand_of(term)) for variable, term in query.bindings}
+def answer(context: Compilation, query: Plan) -> Answer:
+    given = {variable: Bound(constant(term)) for variable, term in query.bindings}
     graph = ActiveGraph(None if query.dataset is None else query.dataset.default)
     start = Flow(graph, (), given, given, is_start=True)
     variables = query.select.variables
-    needed = {"ASK": NONE, "SELECT": frozenset(variables)}.get(query.form, triple_variables(query.template))
-    if context.strategy.optimise and _is_flat(query.select):
+    needed = {"ASK": NONE, "SELECT": frozenset(variables)}.get(query.form, variables_of(query.template))
+    if context.optimise and _is_flat(query.select):
         context.ignores_repeats = query.select.distinct
         context.shown = NONE if query.select.distinct or query.select.limit is not None else needed
     flow = select(context, query.select, start, needed)
@@ -59,21 +57,18 @@ def answer(context: Compilation, query: Query) -> Answer:
         return Answer("SELECT", flow, names, lambda leaf: [(xq.TRUE, [_bound(leaf, each) for each in variables])])
     flow, blanks = _blank_nodes(context, flow, query.template)
     rows = partial(_triples, tuple(dict.fromkeys(query.template)), blanks)
-    return Answer(query.form, flow, _POSITIONS, rows, may_repeat=not _gives_each_triple_once(query))
+    return Answer(query.form, flow, _POSITIONS, rows, may_repeat=query.may_repeat_triples)
 
 
 def _is_flat(query: Select) -> bool:
     """Whether solutions go straight to the answer: nothing counts them, and nothing makes a new value for each."""
-    return not any(
-        isinstance(part, Group | Select) or any(map(is_volatile, expressions(part)))
-        for part in descendants(query.pattern)
-    )
+    return not any(isinstance(part, Group | Select) or part.is_volatile for part in descendants(query.pattern))
 
 
-def _triples(template: Sequence[TriplePattern], blanks: dict[Slot, Bound], flow: Flow) -> list[_Row]:
+def _triples(template: Sequence[Match], blanks: dict[Slot, Bound], flow: Flow) -> list[_Row]:
     rows: list[_Row] = []
     for triple in template:
-        terms = [blanks.get(slot) or _bound(flow, slot) for slot in slots_of(triple)]
+        terms = [blanks.get(slot) or _bound(flow, slot) for slot in triple.slots]
         if (test := _is_triple(*(term.operand for term in terms))) != xq.FALSE:
             rows.append((test, terms))
     return rows
@@ -83,7 +78,7 @@ def _bound(flow: Flow, slot: Slot) -> Bound:
     return (None if flow.empty else flow.get(slot)) or Bound(UNBOUND)
 
 
-def _blank_nodes(context: Compilation, flow: Flow, template: Sequence[TriplePattern]) -> tuple[Flow, dict[Slot, Bound]]:
+def _blank_nodes(context: Compilation, flow: Flow, template: Sequence[Match]) -> tuple[Flow, dict[Slot, Bound]]:
     slots = (slot for triple in template for slot in (triple.subject, triple.object) if isinstance(slot, BlankNode))
     if not (labels := list(dict.fromkeys(slots))):
         return flow, {}
@@ -110,14 +105,6 @@ def _is_resource(operand: Operand, blank: bool) -> str:
     starts = '("<", "_")' if blank else '"<"'
     test = f". instance of node() or (. instance of xs:untypedAtomic and substring(string(), 1, 1) = {starts})"
     return xq.call("exists", filtered(operand.code, test))
-
-
-def _gives_each_triple_once(query: Query) -> bool:
-    """The solutions of a BGP are distinct, so its triples are if the template is one triple with all its variables."""
-    pattern = query.select.pattern
-    return query.form == "DESCRIBE" or (
-        len(query.template) == 1 and isinstance(pattern, Bgp) and mentioned(pattern) <= triple_variables(query.template)
-    )
 
 
 def cells(answer: Answer) -> tuple[str, tuple[Column, ...]]:
@@ -189,11 +176,11 @@ def standalone(answer: Answer, module: Module, base: str | None) -> str:
         "$document-iris": "declare variable $document-iris as xs:string* external :=\n"
         "  $documents ! local:document-iri(., $base, $folder);",
     }
-    body, ending = document(answer)
+    body, ending = _document(answer)
     return shielding.shielded(module.standalone(body, inputs, ending))
 
 
-def document(answer: Answer) -> tuple[str, str]:
+def _document(answer: Answer) -> tuple[str, str]:
     """The answer's rows, and the end of a query that writes them as SPARQL XML results, or a graph as N-Triples."""
     if answer.form == "ASK":
         return answer.flow.has_solution(), _results("<head/>", f"<boolean>{{ {ANSWER} }}</boolean>")

@@ -93,6 +93,10 @@ class Kinds:
     def allows_iri(self, iri: str) -> bool:
         return iri in self.iris or iri.startswith(tuple(self.iri_prefixes))
 
+    def common(self, other: Kinds) -> Kinds:
+        """A bound on the terms that are of both kinds, however they are held. It is as nodes if that tells more."""
+        return other.narrowed(self) if other.only_nodes else self.narrowed(other)
+
     def narrowed(self, other: Kinds) -> Kinds:
         """Those of these kinds that can be the same term as one of `other`. Places are taken to be disjoint."""
         places = self.places & other.places
@@ -128,6 +132,7 @@ NOTHING = Kinds()
 ANY_IRI = Kinds(iri_prefixes=frozenset({""}))
 ANY_BLANK = Kinds(blank=True)
 ANY_LITERAL = Kinds(datatypes=frozenset({ANY_DATATYPE}), ill_typed=True, uncanonical=True)
+ANY_TERM = ANY_IRI | ANY_BLANK | ANY_LITERAL
 
 
 def union_of(options: Iterable[Kinds]) -> Kinds:

@@ -6,27 +6,26 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from sparql2xq.compiler.binder import slots_of
+from sparql2xq.compiler.plan import Match, Values
 from sparql2xq.sparql.algebra import (
     AlternativePath,
     InversePath,
     Path,
     RepeatedPath,
     SequencePath,
-    TriplePattern,
-    Values,
+    Slot,
     Variable,
 )
 from sparql2xq.terms import OWL, RDF, RDF_TYPE, RDFS, Iri, Term, Triple
 
 
-def names_ontology(triple: TriplePattern) -> bool:
-    """Whether the pattern uses the ontology's vocabulary, and so matches the ontology as well as the data."""
-    if triple.predicate == Iri(RDF_TYPE):
-        return isinstance(triple.object, Iri) and triple.object.value.startswith((RDF, RDFS, OWL))
+def names_ontology(predicate: Path | Variable, object_: Slot) -> bool:
+    """Whether a triple pattern uses the ontology's vocabulary, and so matches the ontology as well as the data."""
+    if predicate == Iri(RDF_TYPE):
+        return isinstance(object_, Iri) and object_.value.startswith((RDF, RDFS, OWL))
     return any(
         iri.value.startswith((RDFS, OWL)) or iri.value in (RDF + "first", RDF + "rest")
-        for iri in predicates_in(triple.predicate)
+        for iri in predicates_in(predicate)
     )
 
 
@@ -53,9 +52,9 @@ class Ontology:
             found[triple[1]].append(triple)
         return dict(found)
 
-    def matches(self, pattern: TriplePattern, given: Mapping[Variable, Iri]) -> Values:
+    def matches(self, pattern: Match, given: Mapping[Variable, Iri]) -> Values:
         """Only the rows that agree with what is `given`."""
-        slots = slots_of(pattern)
+        slots = pattern.slots
         variables = tuple(dict.fromkeys(slot for slot in slots if isinstance(slot, Variable)))
         groups = [self._by_predicate.get(slots[1], [])] if isinstance(slots[1], Iri) else self._by_predicate.values()
         rows = []

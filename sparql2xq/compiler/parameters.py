@@ -1,32 +1,61 @@
-"""Constants that stand for an argument, so that queries which differ only in these can share their XQuery."""
+"""The shape of a query: its plan with parameters for the constants that it looks up."""
 
 from __future__ import annotations
 
-from sparql2xq.compiler.kinds import ELEMENT_FRAGMENT, Kinds, Operand, literals_of
-from sparql2xq.compiler.representation import constant, spelled
-from sparql2xq.terms import INTEGER, Iri, Literal, Term
+import re
+from dataclasses import replace
 
-# No query and no binding can hold this character.
-_MARK = "\0"
+from sparql2xq.compiler.kinds import ELEMENT_IRI
+from sparql2xq.compiler.ontology import names_ontology
+from sparql2xq.compiler.plan import Bgp, Match, Node, Plan, with_children
+from sparql2xq.compiler.view.sources import Sources
+from sparql2xq.mapping import model
+from sparql2xq.sparql.algebra import Constant, Parameter, Slot, Variable
+from sparql2xq.terms import INTEGER, STRING, Iri, Literal
+from sparql2xq.xquery.syntax import string
 
-
-def parameter(term: Iri | Literal, number: int) -> Iri | Literal:
-    """Stands for any string, any integer, or any element of one document, whichever the term is."""
-    if isinstance(term, Literal):
-        return Literal(str(number), _MARK + term.datatype)
-    return Iri(f"{term.value.partition(ELEMENT_FRAGMENT)[0]}{ELEMENT_FRAGMENT}{_MARK}{number}")
-
-
-def argument_name(number: int | str) -> str:
-    """Of the string that is the lexical form or the IRI."""
-    return f"$argument-{number}"
+_SMALL_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,15}")
 
 
-def operand_of(term: Term) -> Operand:
-    if isinstance(term, Literal) and term.datatype.startswith(_MARK):
-        datatype, text = term.datatype.removeprefix(_MARK), argument_name(term.lexical)
-        return Operand(f"xs:integer({text})" if datatype == INTEGER else text, literals_of(datatype), True)
-    if isinstance(term, Iri) and _MARK in term.value:
-        start, _, number = term.value.partition(_MARK)
-        return Operand(spelled(f'concat("<", {argument_name(number)})'), Kinds(iri_prefixes=frozenset({start})), True)
-    return constant(term)
+def shape_of(plan: Plan, view: Sources, with_elements: bool) -> tuple[Plan, list[str]]:
+    """The shape of a plan that is not bound, and its arguments. A constant stays if the compiler might look at it.
+
+    `with_elements` makes arguments of the IRIs of elements too. Finding such an element takes an index that is kept.
+    """
+    arguments: list[str] = []
+
+    def lift(term: Constant) -> Constant:
+        if isinstance(term, Literal) and ((term.datatype == STRING and term.lexical) or _is_small_integer(term)):
+            string(term.lexical)  # Refuses the characters that compiling would.
+            arguments.append(term.lexical)
+            return Parameter(len(arguments), term.datatype)
+        if with_elements and isinstance(term, Iri) and (element := ELEMENT_IRI.fullmatch(term.value)):
+            arguments.append(term.value)
+            return Parameter(len(arguments), document=element["document"])
+        return term
+
+    def lift_slot(slot: Slot) -> Slot:
+        return slot if isinstance(slot, Variable) else lift(slot)
+
+    def lift_match(match: Match) -> Match:
+        subject, predicate, object_ = match.slots
+        if not isinstance(predicate, Iri) or names_ontology(predicate, object_) or _has_constants(predicate, view):
+            return match
+        return Match(lift_slot(subject), predicate, lift_slot(object_), match.at)
+
+    def lift_node(node: Node) -> Node:
+        return Bgp(tuple(map(lift_match, node.matches))) if isinstance(node, Bgp) else with_children(node, lift_node)
+
+    if plan.dataset is not None:
+        return plan, arguments
+    shape = plan.with_patterns(lift_node)
+    return replace(shape, bindings=tuple((variable, lift(term)) for variable, term in plan.bindings)), arguments
+
+
+def _is_small_integer(term: Literal) -> bool:
+    return term.datatype == INTEGER and _SMALL_INTEGER.fullmatch(term.lexical) is not None
+
+
+def _has_constants(predicate: Iri, view: Sources) -> bool:
+    candidates = [*view.by_predicate.get(predicate.value, ()), *view.computed]
+    return any(isinstance(source.object, model.Constant) for source in candidates)

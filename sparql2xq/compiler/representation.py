@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from sparql2xq.compiler.kinds import (
     ANY_BLANK,
     ANY_DATATYPE,
+    ANY_IRI,
+    ELEMENT_FRAGMENT,
     NATIVE_DATATYPES,
     Kinds,
     Operand,
     any_literals_of,
     literals_of,
+    union_of,
 )
+from sparql2xq.sparql.algebra import Constant, Parameter
 from sparql2xq.terms import (
     BOOLEAN,
     DECIMAL,
@@ -32,6 +36,7 @@ from sparql2xq.terms import (
 from sparql2xq.xquery import syntax as xq
 
 _DIGITS_THAT_ANY_ENGINE_HOLDS = 18
+_MOST_IRIS_TO_LIST = 200
 _CANONICAL = {
     INTEGER: re.compile(r"0|-?[1-9][0-9]*"),
     DECIMAL: re.compile(r"0|-?[1-9][0-9]*|-?(0|[1-9][0-9]*)\.[0-9]*[1-9]"),
@@ -39,11 +44,38 @@ _CANONICAL = {
 }
 
 
-def constant(term: Term) -> Operand:
+def constant(term: Constant) -> Operand:
+    if isinstance(term, Parameter):
+        return _argument(term)
     if isinstance(term, Literal):
         return _literal(term)
     kinds = ANY_BLANK if isinstance(term, BlankNode) else Kinds(iris=frozenset({term.value}))
     return Operand(spelled(xq.string(tagged(term))), kinds, True, term)
+
+
+def argument_name(number: int) -> str:
+    """Of the string that is a parameter's lexical form or IRI."""
+    return f"$argument-{number}"
+
+
+def _argument(parameter: Parameter) -> Operand:
+    text = argument_name(parameter.number)
+    if parameter.datatype is not None:
+        code = f"xs:integer({text})" if parameter.datatype == INTEGER else text
+        return Operand(code, literals_of(parameter.datatype), True)
+    kinds = Kinds(iri_prefixes=frozenset({f"{parameter.document}{ELEMENT_FRAGMENT}"}))
+    return Operand(spelled(f'concat("<", {text})'), kinds, True)
+
+
+def kinds_of_terms(terms: Iterable[Term | None]) -> Kinds:
+    """Of a column of any length."""
+    distinct = set(terms)
+    iris = frozenset(term.value for term in distinct if isinstance(term, Iri))
+    literals = [term for term in distinct if isinstance(term, Literal)]
+    plain = Kinds(blank=any(isinstance(term, BlankNode) for term in distinct))
+    plain |= ANY_IRI if len(iris) > _MOST_IRIS_TO_LIST else Kinds(iris=iris)
+    native = {_literal(term).kinds for term in literals if term.datatype in NATIVE_DATATYPES}
+    return union_of([plain, literals_of(*{term.datatype for term in literals}), *native])
 
 
 def _literal(term: Literal) -> Operand:
@@ -119,7 +151,9 @@ def compound_key(keys: Sequence[str]) -> str:
 
 @lru_cache(maxsize=256)
 def key_function(kinds: Kinds) -> str:
-    return f"function($term) {{ {key(Operand('$term', kinds, True), kinds)} }}"
+    code = key(Operand("$term", kinds, True), kinds)
+    called = re.fullmatch(r"([\w:-]+)\(\$term\)", code)
+    return f"{called[1]}#1" if called else f"function($term) {{ {code} }}"
 
 
 def tagged_text(operand: Operand) -> str:

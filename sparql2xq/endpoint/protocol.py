@@ -9,9 +9,9 @@ from urllib.parse import parse_qs
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
-from sparql2xq.api.desk import Question
 from sparql2xq.endpoint.negotiation import FORMAT_PARAMETERS, Preference
 from sparql2xq.endpoint.settings import LARGEST_REQUEST
+from sparql2xq.engines.engine import QueryRequest
 from sparql2xq.sparql.algebra import Dataset
 from sparql2xq.sparql.iris import is_absolute
 
@@ -23,7 +23,7 @@ Parameters = dict[str, list[str]]
 
 @dataclass(frozen=True, slots=True)
 class Operation:
-    question: Question | None
+    question: QueryRequest | None
     preference: Preference
 
 
@@ -38,13 +38,13 @@ async def read_operation(request: Request) -> Operation:
     preference = Preference(accept_header(request), names)
     match parameters.get("query", []):
         case [text]:
-            return Operation(Question(text, dataset=_dataset(parameters)), preference)
+            return Operation(QueryRequest(text, dataset=_dataset(parameters)), preference)
         case []:
             return Operation(None, preference)
     raise HTTPException(400, "the request has more than one query")
 
 
-def required(question: Question | None) -> Question:
+def required(question: QueryRequest | None) -> QueryRequest:
     if question is None:
         raise HTTPException(400, f"the request has no query: give the parameter query, or POST it as {_QUERY}")
     return question

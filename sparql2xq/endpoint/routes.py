@@ -12,7 +12,6 @@ from starlette.responses import PlainTextResponse, Response, StreamingResponse
 from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
-from sparql2xq.api.desk import Question
 from sparql2xq.endpoint import descriptions
 from sparql2xq.endpoint.log import log_warning
 from sparql2xq.endpoint.messages import Discretion, error_response, warnings_header
@@ -20,6 +19,7 @@ from sparql2xq.endpoint.negotiation import FORMAT_PARAMETERS, NotAcceptable, Pre
 from sparql2xq.endpoint.protocol import accept_header, read_operation, required
 from sparql2xq.endpoint.service import Service
 from sparql2xq.endpoint.tasks import Written, write_answer, write_xquery
+from sparql2xq.engines.engine import QueryRequest
 from sparql2xq.errors import QueryError, Sparql2xqError, TimeLimitError
 from sparql2xq.sparql.algebra import Dataset
 from sparql2xq.workers import Spool
@@ -82,7 +82,7 @@ class Resources:
 
     async def _document(self, request: Request) -> Response:
         iri = self._base + quote(request.path_params["path"], errors="replace")
-        question = Question(_EVERYTHING, dataset=Dataset(default=(iri,)))
+        question = QueryRequest(_EVERYTHING, dataset=Dataset(default=(iri,)))
         written = await self._service.perform(partial(write_answer, _graph_preference(request)), question)
         if written.is_empty:
             raise HTTPException(404, f"there is no document <{iri}> with any triples")

@@ -12,12 +12,13 @@ from typing import TypeVar
 
 from starlette.exceptions import HTTPException
 
-from sparql2xq.api.desk import Desk, Question
+from sparql2xq.api.desk import Desk
 from sparql2xq.api.mapping import Mapping
 from sparql2xq.api.session import Session
 from sparql2xq.cancellation import answers_up_to
 from sparql2xq.endpoint.freshness import Freshness
 from sparql2xq.endpoint.settings import Settings
+from sparql2xq.engines.engine import QueryRequest
 from sparql2xq.results.result import Result
 
 Value = TypeVar("Value")
@@ -46,13 +47,13 @@ class Service:
         return self._freshness.warnings
 
     async def select(self, query: str) -> Result:
-        return await self._queued(lambda cancelled: self._session.result(Question(query), cancelled))
+        return await self._queued(lambda cancelled: self._session.result(QueryRequest(query), cancelled))
 
-    async def perform(self, task: Callable[[Desk, Question], Value], question: Question) -> Value:
+    async def perform(self, task: Callable[[Desk, QueryRequest], Value], request: QueryRequest) -> Value:
         def limited(cancelled: threading.Event) -> Value:
             try:
                 with answers_up_to(self._answer_size):
-                    return self._session.perform(task, question, cancelled)
+                    return self._session.perform(task, request, cancelled)
             except Exception as error:
                 _let_go_of_outputs(error)
                 raise

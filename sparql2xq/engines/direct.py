@@ -1,95 +1,95 @@
-"""Compiling a query and running it on one store, in this process."""
+"""Running plans on one store."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
 from threading import RLock
-from typing import TypeVar
 
-from sparql2xq.compiler.access.places import Places
+from sparql2xq.advice.adviser import Adviser
+from sparql2xq.advice.probing import Prober
+from sparql2xq.compiler.explanation import Sections, xquery_sections
+from sparql2xq.compiler.parameters import shape_of
 from sparql2xq.compiler.patterns.compilation import Strategy
-from sparql2xq.compiler.pipeline import Compiler
-from sparql2xq.compiler.shapes import shape_of
-from sparql2xq.compiler.view.present import Present
-from sparql2xq.engines.engine import Again, Reply, Request
-from sparql2xq.engines.prepared import PreparedQueries
-from sparql2xq.mapping.model import DOCUMENT
-from sparql2xq.sparql.algebra import Query
-from sparql2xq.stores.store import Store
-from sparql2xq.xquery.module import Module
+from sparql2xq.compiler.pipeline import Compiled, Compiler, emit
+from sparql2xq.compiler.plan import Plan
+from sparql2xq.compiler.view.sources import Sources
+from sparql2xq.engines.engine import Reply, Runner, Value
+from sparql2xq.engines.profile import Profile
+from sparql2xq.errors import StoreError
+from sparql2xq.stores.store import Store, StoreChanged
 
-Fact = TypeVar("Fact")
+_ATTEMPTS = 5
 
 
 class DirectEngine:
-    """`reload` brings the store up to date, and tells whether that changed it."""
-
-    def __init__(self, compiler: Compiler, store: Store, reload: Callable[[], bool], can_fork: bool = False) -> None:
-        self.can_fork = can_fork
-        """Whether a forked child may use its copy."""
+    def __init__(self, compiler: Compiler, store: Store) -> None:
+        self.is_embedded = store.is_embedded
         self._store = store
-        self._reload = reload
         # What is measured of the documents must still be true when the query runs.
         self._lock = RLock()
-        self._has_answered = False
-        self._prepared: PreparedQueries | None
+        self._has_answered = self._has_untold_change = False
         self._start(compiler)
+
+    @property
+    def view(self) -> Sources:
+        return self._profile.view
 
     @property
     def warnings(self) -> Sequence[str]:
         return self._store.warnings
 
-    def answer(self, request: Request) -> Reply:
+    def attempt(self, work: Callable[[], Value]) -> Value:
         with self._lock:
-            if self._prepared is None or not self._has_answered:
-                return self._answer_afresh(request)
-            reply = self._prepared.answer(request, self._answer_afresh)
-            return replace(reply, again=partial(self._again, self._prepared, reply.again)) if reply.again else reply
+            for _ in range(_ATTEMPTS):
+                try:
+                    return work()
+                except StoreChanged:
+                    self._has_untold_change = self.refresh(self.compiler)
+        raise StoreError(
+            f"the database changed during each of {_ATTEMPTS} attempts at the query",
+            hint="Ask again when it is updated less often.",
+        )
 
-    def shape_of(self, query: Query) -> tuple[Query, list[str]]:
-        return shape_of(query, self._compiler.sources, self._store.keeps_indexes)
-
-    def _again(self, prepared: PreparedQueries, again: Again, arguments: Sequence[str]) -> Reply | None:
-        with self._lock:
-            return again(arguments) if prepared is self._prepared else None
-
-    def _answer_afresh(self, request: Request) -> Reply:
-        keeps_indexes = self._store.keeps_indexes
-        # A single query, as on the command line, is answered sooner by a scan than by building an index.
-        strategy = Strategy(request.optimise, keeps_indexes and self._has_answered, self._store.value_index)
-        compiled = self._compiler.compile(request.query, request.source, strategy, self.present)
+    def run(self, plan: Plan) -> Reply:
+        program, columns = self._emit(plan).program(self._store.keeps_indexes)
         self._has_answered = True
-        program, columns = compiled.program(keeps_indexes)
-        return Reply(columns, self._store.run(program), compiled.warnings)
+        return Reply(plan, columns, self._store.run(program))
 
-    def measure(self, measure: Callable[[Present], Fact]) -> Fact:
-        with self._lock:
-            return measure(self.present)
+    def shape_of(self, plan: Plan) -> tuple[Plan, list[str]] | None:
+        # Rules and axioms are unfolded around the query's constants.
+        is_general = self._has_answered and plan.optimise and self.compiler.entailment is None
+        return shape_of(plan, self.compiler.view, self._store.keeps_indexes) if is_general else None
 
-    def finds_subjects(self) -> bool:
-        """Whether the documents have any node that the mapping would give triples from."""
-        with self._lock:
-            sources, module = self.present.sources, Module({})
-            places = frozenset().union(*(source.places for source in sources.all)) - {DOCUMENT}
-            nodes = Places(sources.layout, module).scan(places, "$documents")
-            return self.present.survey.holds(module, f"exists({nodes})")
+    def prepare(self, plan: Plan, arity: int) -> Runner | None:
+        compiled = self._emit(plan)
+        routine, columns = compiled.routine(arity, self._store.keeps_indexes)
+        if compiled.module.holds_solutions:
+            return None
+        function = self._store.prepare(routine)
+        return lambda arguments: None if (output := function(arguments)) is None else (columns, output)
 
-    def refresh(self, compiler: Compiler | None = None) -> bool:
-        """A new `compiler` takes over at the same moment as the new documents."""
+    def explain(self, plan: Plan) -> Sections:
+        program, _ = (compiled := self._emit(plan)).program(self._store.keeps_indexes)
+        indexes = {f"XQuery for ${name}, which is kept": index.text for name, index in program.indexes}
+        return xquery_sections(compiled, self._store.text_of(program)) | indexes
+
+    def refresh(self, compiler: Compiler) -> bool:
+        """A change counts even if a query has met it first, as an inferred mapping has yet to follow it."""
         with self._lock:
-            if changed := self._reload() or compiler not in (None, self._compiler):
-                self._start(compiler or self._compiler)
+            if changed := self._store.refresh() or compiler is not self.compiler:
+                self._start(compiler)
+            changed, self._has_untold_change = changed or self._has_untold_change, False
             return changed
 
     def close(self) -> None:
-        self._prepared = None
         self._store.close()
 
+    def _emit(self, plan: Plan) -> Compiled:
+        # A single query, as on the command line, is answered sooner by a scan than by building an index.
+        strategy = Strategy(self._store.keeps_indexes and self._has_answered, self._store.value_index)
+        return self._profile.settled(lambda statistics: emit(plan, self.view, strategy, statistics))
+
     def _start(self, compiler: Compiler) -> None:
-        store = self._store
-        self._compiler: Compiler = compiler
-        self.present = Present(compiler.sources.layout, store.measure, frozenset(store.document_iris))
-        """A new one comes with each change of the documents."""
-        self._prepared = PreparedQueries(compiler, self.present, store)
+        self.compiler: Compiler = compiler
+        self._profile = Profile(compiler.view.layout, self._store.measure, self._store.document_iris)
+        self.adviser = Adviser(Prober(compiler, self._profile, self.run))

@@ -1,46 +1,93 @@
-"""What a connection needs of whatever answers its queries."""
+"""What a session needs of whatever runs its plans."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
-from sparql2xq.sparql.algebra import Query
+from sparql2xq.compiler.explanation import Sections
+from sparql2xq.compiler.pipeline import Compiler
+from sparql2xq.compiler.plan import Plan
+from sparql2xq.compiler.view.sources import Sources
+from sparql2xq.sparql.algebra import Dataset, Variable
+from sparql2xq.terms import Term
 from sparql2xq.xquery.program import Column, Output
+
+if TYPE_CHECKING:
+    from sparql2xq.advice.adviser import Adviser
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, slots=True)
-class Request:
-    query: Query
+class QueryRequest:
+    text: str
+    bindings: tuple[tuple[Variable, Term], ...] = ()
     source: str = "query"
     """What messages call the query."""
+    dataset: Dataset | None = None
+    """Replaces the query's FROM and FROM NAMED."""
+    prefixes: tuple[tuple[str, str], ...] = ()
+    """Predeclared, over those of the mapping."""
     optimise: bool = True
+    is_dump: bool = False
+    """The rows are statements."""
 
 
 @dataclass(frozen=True, slots=True)
 class Reply:
+    plan: Plan
+    """It tells the form of the answer, and the prefixes to write it with."""
     columns: tuple[Column, ...]
     output: Output
-    warnings: tuple[str, ...]
-    again: Again | None = None
-    """If the query was prepared."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def is_empty(self) -> bool:
+        return "".join(self.output.chunks())[0] != "t" if self.plan.form == "ASK" else not any(self.output.chunks())
 
 
-Again = Callable[[Sequence[str]], Reply | None]
-"""Answers the query of the same shape that has these arguments. None says that it is no longer prepared."""
+Runner = Callable[[Sequence[str]], tuple[tuple[Column, ...], Output] | None]
+"""Runs a prepared plan with these arguments. It may decline, with None, if the output is not small."""
 
 
 class Engine(Protocol):
-    """Safe to share between threads."""
+    """Threads may share it, if each reads its view and runs its plans within `attempt`."""
+
+    @property
+    def compiler(self) -> Compiler: ...
+
+    @property
+    def view(self) -> Sources:
+        """The mapping, as far as it is known to apply to the documents. A new one comes with each change of these."""
 
     @property
     def warnings(self) -> Sequence[str]:
         """About the documents that are left out or out of date at present."""
 
-    def answer(self, request: Request) -> Reply: ...
+    @property
+    def is_embedded(self) -> bool:
+        """Whether the documents are in this process's memory, so that a forked child may use its copy."""
 
-    def refresh(self) -> bool:
-        """Take in the changes to the documents, and tell whether there were any."""
+    @property
+    def adviser(self) -> Adviser | None:
+        """None where each question would read all the data again."""
+
+    def attempt(self, work: Callable[[], Value]) -> Value:
+        """Do the work on one version of the documents. It is begun again if they change meanwhile."""
+
+    def run(self, plan: Plan) -> Reply:
+        """For a plan that is specialized to the `view`, as are those of `prepare` and `explain`."""
+
+    def shape_of(self, plan: Plan) -> tuple[Plan, list[str]] | None:
+        """A plan that is not bound, with parameters, and its arguments. None if it is not to be prepared."""
+
+    def prepare(self, plan: Plan, arity: int) -> Runner | None: ...
+
+    def explain(self, plan: Plan) -> Sections: ...
+
+    def refresh(self, compiler: Compiler) -> bool:
+        """Take in the changes to the documents, and at the same moment a compiler. Tell whether either is new."""
 
     def close(self) -> None: ...

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sparql2xq.compiler.pipeline import Compiler
 from sparql2xq.documents.discovery import Search, find_documents
@@ -22,9 +22,6 @@ from sparql2xq.errors import DocumentError, Sparql2xqError
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.sparql.iris import check_base
 from sparql2xq.stores.store import address_among
-
-if TYPE_CHECKING:
-    from sparql2xq.stores.saxon import SaxonStore
 
 _SIZE = re.compile(r"\s*([0-9]+(?:\.[0-9]+)?)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
 
@@ -96,10 +93,9 @@ def open_engine(
 
     `embedded` stands in for `SaxonStore`.
     """
-    model = compiler.sources.layout.model
+    model = compiler.view.layout.model
     check = RootCheck() if any_root else root_check(model)
     if data.address is not None:
-        from sparql2xq.engines.database import DatabaseEngine
         from sparql2xq.stores.basex import BasexStore
 
         if limits.cluster is not None:
@@ -108,7 +104,7 @@ def open_engine(
         if missing := missing_documents(model, database.document_iris):
             database.close()
             raise missing[0]
-        return DatabaseEngine(compiler, database)
+        return DirectEngine(compiler, database)
     search = Search(data.paths, data.base)
     sources = search.sources
     finder = Finder(data.paths, data.base, sources, search.notes)
@@ -117,10 +113,10 @@ def open_engine(
     if limits.cluster is not None or not fits_in_memory(_with_includes(sources, data.options), limits.memory):
         from sparql2xq.sharding import ShardedEngine
 
-        return ShardedEngine(compiler, data, sources, limits, finder)
+        return ShardedEngine(compiler, data, sources, limits, finder, check)
     from sparql2xq.stores.saxon import SaxonStore
 
-    return _FileEngine(compiler, (embedded or SaxonStore)(sources, data.options, check), finder)
+    return DirectEngine(compiler, (embedded or SaxonStore)(sources, data.options, check, finder=finder))
 
 
 def _with_includes(sources: list[Source], options: ReadOptions) -> list[Source]:
@@ -129,13 +125,3 @@ def _with_includes(sources: list[Source], options: ReadOptions) -> list[Source]:
     from sparql2xq.documents.inclusion import with_likely_includes
 
     return with_likely_includes(sources)
-
-
-class _FileEngine(DirectEngine):
-    def __init__(self, compiler: Compiler, store: SaxonStore, finder: Finder) -> None:
-        super().__init__(compiler, store, lambda: store.refresh(finder.find_again()), can_fork=True)
-        self._finder = finder
-
-    @property
-    def warnings(self) -> Sequence[str]:
-        return [*self._finder.warnings, *super().warnings]

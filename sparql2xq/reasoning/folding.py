@@ -6,8 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from sparql2xq.compiler.plan import Values
 from sparql2xq.reasoning.rules import TYPE, Atom, Body, Relation, Rule
-from sparql2xq.sparql.algebra import Slot, Values, Variable
+from sparql2xq.sparql.algebra import Slot, Variable
 
 _FEWEST_BODIES_TO_FOLD = 16
 """A constant class or property is matched faster than a variable one, so a few stay as they are."""

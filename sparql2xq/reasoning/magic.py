@@ -10,13 +10,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import NamedTuple
 
-from sparql2xq.compiler.analysis import joined
+from sparql2xq.compiler.plan import Bgp, Component, Condition, Derivation, Fact, Fixpoint, Step, Values, joined
 from sparql2xq.reasoning.components import components
 from sparql2xq.reasoning.definitions import Definitions
 from sparql2xq.reasoning.ordering import Part, columns, is_anchor, ordered, slots_in
 from sparql2xq.reasoning.rules import Atom, Body, Relation, Rule, variables_in
 from sparql2xq.reasoning.unfolding import Unfolder
-from sparql2xq.sparql.algebra import Bgp, Component, Condition, Derivation, Fact, Fixpoint, Slot, Step, Values, Variable
+from sparql2xq.sparql.algebra import Slot, Variable
 from sparql2xq.sparql.printer import format_term
 
 

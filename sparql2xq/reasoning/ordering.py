@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum, auto
 from typing import TypeAlias
 
-from sparql2xq.compiler.analysis import read_by
+from sparql2xq.compiler.plan import Assignment, Condition, Fact, Values, read_by
 from sparql2xq.reasoning.rules import Atom, Shape, variables_in
-from sparql2xq.sparql.algebra import Assignment, Condition, Fact, Slot, Values, Variable
+from sparql2xq.sparql.algebra import Slot, Variable
 
-Match: TypeAlias = Atom | Fact | Values
+Premise: TypeAlias = Atom | Fact | Values
 Computation: TypeAlias = Assignment | Condition
-Part: TypeAlias = Match | Computation
+Part: TypeAlias = Premise | Computation
 
 
 def columns(atom: Atom, shape: Shape) -> tuple[Slot, ...]:
@@ -66,7 +66,7 @@ class _Rank(IntEnum):
     OPEN_TABLE = auto()
 
 
-def _rank(part: Match, bound: set[Slot], remaining: list[Match]) -> tuple[_Rank, bool, bool]:
+def _rank(part: Premise, bound: set[Slot], remaining: list[Premise]) -> tuple[_Rank, bool, bool]:
     slots = slots_in(part)
     variables = variables_in(slots)
     is_inferred = isinstance(part, Fact) or (isinstance(part, Atom) and part.relation is not None)

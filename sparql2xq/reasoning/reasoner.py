@@ -5,17 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
-from sparql2xq.compiler.analysis import descendants
-from sparql2xq.compiler.binder import slots_of
+from sparql2xq.compiler.plan import Bgp, Condition, Plan, Step, descendants, format_step
 from sparql2xq.compiler.view.sources import Sources
 from sparql2xq.errors import located
 from sparql2xq.reasoning.definitions import Definitions
 from sparql2xq.reasoning.rewriting import Rewriter
-from sparql2xq.reasoning.rule_base import FedRules, triple_of
+from sparql2xq.reasoning.rule_base import FedRules
 from sparql2xq.reasoning.rules import Atom, Rule
 from sparql2xq.reasoning.theory import Theory
-from sparql2xq.sparql.algebra import Bgp, Condition, Query, Step
-from sparql2xq.sparql.printer import format_step, format_term, format_triple
+from sparql2xq.sparql.printer import format_term, format_terms
 from sparql2xq.terms import STANDARD_PREFIXES
 
 _LONGEST_EXAMPLE = 160
@@ -33,7 +31,7 @@ class Reasoner:
     def derived(self, sources: Sources) -> FedRules:
         return self._definitions(sources).rules
 
-    def rewrite(self, query: Query, sources: Sources) -> Query:
+    def rewrite(self, query: Plan, sources: Sources) -> Plan:
         return Rewriter(query, self._definitions(sources), self._magic_sets).rewritten()
 
     def warnings(self, sources: Sources, prefixes: Mapping[str, str]) -> Iterator[str]:
@@ -49,10 +47,10 @@ class Reasoner:
                 reason = _why_unapplied(written.origin, rules, prefixes)
                 yield located(f"this rule never applies: {reason}.", written.source, written.line)
 
-    def explanation(self, query: Query, sources: Sources) -> dict[str, str]:
+    def explanation(self, query: Plan, sources: Sources) -> dict[str, str]:
         rules = self.derived(sources)
-        triples = (triple for part in descendants(query.select) if isinstance(part, Bgp) for triple in part.triples)
-        roots = [rule for triple in triples for rule in rules.deriving(Atom(slots_of(triple)).shape)]
+        triples = (triple for part in descendants(query.select) if isinstance(part, Bgp) for triple in part.matches)
+        roots = [rule for triple in triples for rule in rules.deriving(Atom(triple.slots).shape)]
         lines = []
         for number, (component, is_recursive) in enumerate(rules.components(roots), 1):
             lines.append(f"component {number}{', recursive' if is_recursive else ''}")
@@ -69,6 +67,6 @@ def _why_unapplied(origin: str, rules: FedRules, prefixes: Mapping[str, str]) ->
 
 
 def _text(rule: Rule, prefixes: Mapping[str, str]) -> str:
-    head, *atoms = (format_triple(triple_of(atom), prefixes) for atom in (rule.head, *rule.body.atoms))
+    head, *atoms = (format_terms(atom.slots, prefixes) for atom in (rule.head, *rule.body.atoms))
     others: list[Step] = [*rule.body.tables, *rule.body.assignments, *map(Condition, rule.body.conditions)]
     return f"{head} <- " + ", ".join([*atoms, *(format_step(each, prefixes).replace("\n ", "") for each in others)])

@@ -4,34 +4,35 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-from sparql2xq.compiler.analysis import certain, conjuncts, joined, with_children
-from sparql2xq.compiler.binder import slots_of
-from sparql2xq.reasoning.components import components
-from sparql2xq.reasoning.definitions import Definitions
-from sparql2xq.reasoning.magic import Program
-from sparql2xq.reasoning.ordering import slots_in
-from sparql2xq.reasoning.rules import Atom, Relation, variables_in
-from sparql2xq.reasoning.unfolding import Unfolder
-from sparql2xq.sparql.algebra import (
+from sparql2xq.compiler.plan import (
     Bgp,
-    Call,
+    Empty,
     Extend,
     Filter,
     Graph,
     Group,
     Join,
     LeftJoin,
+    Match,
     Minus,
-    Pattern,
-    Query,
+    Node,
+    Plan,
     Select,
-    TriplePattern,
     Union,
     Values,
-    Variable,
+    conjuncts,
+    joined,
+    with_children,
 )
+from sparql2xq.reasoning.components import components
+from sparql2xq.reasoning.definitions import Definitions
+from sparql2xq.reasoning.magic import Program
+from sparql2xq.reasoning.ordering import slots_in
+from sparql2xq.reasoning.rules import Atom, Relation, variables_in
+from sparql2xq.reasoning.unfolding import Unfolder
+from sparql2xq.sparql.algebra import Call, Parameter, Variable
 from sparql2xq.terms import Iri
 
 _MOST_ATOMS_TO_REPEAT = 24
@@ -50,22 +51,23 @@ class _Context:
 
 
 class Rewriter:
-    def __init__(self, query: Query, definitions: Definitions, magic_sets: bool) -> None:
+    def __init__(self, query: Plan, definitions: Definitions, magic_sets: bool) -> None:
         self._query = query
         self._definitions = definitions
         self._magic_sets = magic_sets
         self._unfolder = Unfolder(definitions)
 
-    def rewritten(self) -> Query:
-        context = _Context({variable: Values((variable,), ((term,),)) for variable, term in self._query.bindings})
-        select = with_children(self._query.select, lambda child: self._pattern(child, context))
-        assert isinstance(select, Select)
-        return replace(self._query, select=select)
+    def rewritten(self) -> Plan:
+        given = {variable: term for variable, term in self._query.bindings if not isinstance(term, Parameter)}
+        context = _Context({variable: Values((variable,), ((term,),)) for variable, term in given.items()})
+        return self._query.with_patterns(lambda child: self._pattern(child, context))
 
-    def _pattern(self, pattern: Pattern, context: _Context) -> Pattern:
+    def _pattern(self, pattern: Node, context: _Context) -> Node:
+        if isinstance(pattern, Empty):
+            return self._pattern(pattern.pattern, context)
         seeds = {**dict(self._seeds(pattern)), **context.joined}
         if isinstance(pattern, Bgp):
-            return joined([self._triple(triple, {**seeds, **context.given}) for triple in pattern.triples])
+            return joined([self._triple(triple, {**seeds, **context.given}) for triple in pattern.matches])
         given = context.given
         if isinstance(pattern, Select):
             given = {variable: seed for variable, seed in given.items() if variable in pattern.variables}
@@ -73,15 +75,15 @@ class Rewriter:
             pattern, lambda child: self._pattern(child, _Context(given, _passed(pattern, child, seeds)))
         )
 
-    def _seeds(self, pattern: Pattern) -> Iterator[tuple[Variable, Atom | Values]]:
+    def _seeds(self, pattern: Node) -> Iterator[tuple[Variable, Atom | Values]]:
         """What every solution of the pattern joins with."""
         match pattern:
             case Bgp(triples):
-                for atom in (self._definitions.reading(Atom(slots_of(triple))) for triple in triples):
+                for atom in (self._definitions.reading(Atom(triple.slots)) for triple in triples):
                     if len(variables := variables_in(atom.slots)) == 1 and len(slots_in(atom)) > 1:
                         yield variables[0], atom
             case Values(variables, rows):
-                for variable in certain(pattern):
+                for variable in pattern.certain:
                     terms = dict.fromkeys((row[variables.index(variable)],) for row in rows)
                     yield variable, Values((variable,), tuple(terms))
             case Join(patterns):
@@ -96,11 +98,11 @@ class Rewriter:
                         case Call(
                             "=" | "SAMETERM", (Variable() as name, Iri() as iri) | (Iri() as iri, Variable() as name)
                         ):
-                            if name in certain(inner):
+                            if name in inner.certain:
                                 yield name, Values((name,), ((iri,),))
 
-    def _triple(self, triple: TriplePattern, seeds: Seeds) -> Pattern:
-        atom = self._definitions.reading(Atom(slots_of(triple)))
+    def _triple(self, triple: Match, seeds: Seeds) -> Node:
+        atom = self._definitions.reading(Atom(triple.slots))
         if atom.relation is None:
             return Bgp((triple,))
         own = [seeds[each] for each in variables_in(atom.slots) if each in seeds and seeds[each] != atom]
@@ -112,14 +114,14 @@ class Rewriter:
         return Program(self._definitions, tabled, self._query.prefixes, self._magic_sets).fixpoint(atom, own)
 
 
-def _passed(parent: Pattern, child: Pattern, seeds: Seeds) -> Seeds:
+def _passed(parent: Node, child: Node, seeds: Seeds) -> Seeds:
     """The seeds that hold for a part of the pattern too."""
     match parent:
         case Join() | Union():
             return seeds
         case Filter(first) | Extend(first) | LeftJoin(first) | Minus(first):
             # What is only tested or optional must be complete for each solution of the first part.
-            sure = certain(first)
+            sure = first.certain
             return {variable: seed for variable, seed in seeds.items() if variable in sure}
         case Select(inner, variables, offset=0, limit=None) | Group(inner, variables) if child is inner:
             return {variable: seed for variable, seed in seeds.items() if variable in variables}

@@ -6,18 +6,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
-from sparql2xq.compiler.binder import bind, slots_of
+from sparql2xq.compiler.plan import Match
+from sparql2xq.compiler.view.narrowing import narrow
 from sparql2xq.compiler.view.sources import Sources
 from sparql2xq.reasoning.components import components
 from sparql2xq.reasoning.rules import TYPE, Atom, Rule, Shape
-from sparql2xq.sparql.algebra import TriplePattern, Variable
+from sparql2xq.sparql.algebra import Variable
 from sparql2xq.terms import Iri
 
 
-def triple_of(atom: Atom) -> TriplePattern:
+def triple_of(atom: Atom) -> Match:
     subject, predicate, object_ = atom.slots
     assert isinstance(predicate, Iri | Variable)
-    return TriplePattern(subject, predicate, object_)
+    return Match(subject, predicate, object_)
 
 
 def general_atom(shape: Shape) -> Atom:
@@ -87,11 +88,11 @@ class FedRules(RuleIndex):
     def is_stored(self, shape: Shape) -> bool:
         if shape not in self._stored:
             triple = triple_of(general_atom(shape))
-            self._stored[shape] = not shape.is_path and all(bind([triple], {}, self._sources).candidates)
+            self._stored[shape] = not shape.is_path and all(narrow([triple.slots], {}, self._sources).candidates)
         return self._stored[shape]
 
-    def may_match(self, triple: TriplePattern) -> bool:
-        return self.derives(Atom(slots_of(triple)).shape)
+    def may_match(self, triple: Match) -> bool:
+        return self.derives(Atom(triple.slots).shape)
 
     @cached_property
     def properties(self) -> set[str]:

@@ -7,7 +7,6 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from sparql2xq.compiler.refusals import refuse_unsupported
 from sparql2xq.errors import Position, QueryError, UnsupportedQueryError
 from sparql2xq.sparql.algebra import Query
 from sparql2xq.sparql.grammar.lexer import Tokens
@@ -50,7 +49,6 @@ def read_rule_file(path: Path, prefixes: Mapping[str, str]) -> Iterator[WrittenR
         raise QueryError("there is no rule in this file.", source, hint=_HINT)
     for piece, line in zip(_pieces(text, starts), constructs, strict=True):
         query = parse_query(piece, prefixes, base, source)
-        refuse_unsupported(query.select, source)
         prefixes, base = query.prefixes, query.base
         yield WrittenRule(query, source, line)
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from sparql2xq.compiler.analysis import read_by
-from sparql2xq.sparql.algebra import Assignment, Call, Expression, Slot, Values, Variable
-from sparql2xq.terms import BOOLEAN, RDF_TYPE, BlankNode, Iri, Literal, Term
+from sparql2xq.compiler.plan import Assignment, Values, read_by
+from sparql2xq.sparql.algebra import Call, Constant, Expression, Parameter, Slot, Variable
+from sparql2xq.terms import BOOLEAN, RDF_TYPE, BlankNode, Iri, Literal
 
 TYPE = Iri(RDF_TYPE)
 PATH_PREFIX = "path "
@@ -18,8 +18,8 @@ PATH_PREFIX = "path "
 class Shape(NamedTuple):
     """The triples of one property, of one class, of all classes (`TYPE` alone), or all triples."""
 
-    predicate: Term | None
-    class_: Term | None = None
+    predicate: Constant | None
+    class_: Constant | None = None
 
     @property
     def is_path(self) -> bool:
@@ -172,7 +172,7 @@ def mapped_expression(expression: Expression, change: Callable[[Slot], Slot]) ->
     """Calls lose their positions, which a message about the query would take for its own."""
     if isinstance(expression, Variable):
         slot = change(expression)
-        assert not isinstance(slot, BlankNode), "neither queries nor rules have constant blank nodes"
+        assert not isinstance(slot, BlankNode | Parameter), "neither rules nor the queries that they serve have these"
         return slot
     if not isinstance(expression, Call):
         return expression

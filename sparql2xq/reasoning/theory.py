@@ -44,7 +44,7 @@ def with_files(
     axioms, ontology = Axioms(theory.origins, _names(theory), prefixes), Ontology(model.ontology)
     rules = list(axioms.rules)
     for number, written in enumerate(theory.written, 1):
-        rules += Construct(written, normalize(written.query, ontology), number).rules()
+        rules += Construct(written, normalize(written.query, ontology, written.source), number).rules()
     _refuse_endless(rules, theory.written)
     return model, replace(theory, rules=tuple(dict.fromkeys(rules)), unused=tuple(axioms.unused))
 

@@ -6,25 +6,25 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
-from sparql2xq.compiler.analysis import joined, possible
-from sparql2xq.reasoning.definitions import Definitions
-from sparql2xq.reasoning.ordering import ordered
-from sparql2xq.reasoning.rule_base import triple_of
-from sparql2xq.reasoning.rules import Atom, Body, Relation, Rule, renamed, substituted, unifier, variables_in
-from sparql2xq.sparql.algebra import (
+from sparql2xq.compiler.plan import (
     Assignment,
     Bgp,
-    Call,
     Closure,
     Distinct,
     Extend,
     Filter,
-    Pattern,
+    Node,
     Union,
     Values,
-    Variable,
+    all_of,
+    joined,
 )
-from sparql2xq.terms import BlankNode
+from sparql2xq.reasoning.definitions import Definitions
+from sparql2xq.reasoning.ordering import ordered
+from sparql2xq.reasoning.rule_base import triple_of
+from sparql2xq.reasoning.rules import Atom, Body, Relation, Rule, renamed, substituted, unifier, variables_in
+from sparql2xq.sparql.algebra import Call, Parameter, Variable
+from sparql2xq.terms import BlankNode, Term
 
 
 class Unfolder:
@@ -33,7 +33,7 @@ class Unfolder:
         # The parser's hidden variables have one dot, and the normalizer's two.
         self._names = (Variable(f"...v{number}") for number in count(1))
 
-    def pattern(self, atom: Atom) -> Pattern:
+    def pattern(self, atom: Atom) -> Node:
         """Gives each of the atom's triples once."""
         if atom.relation is None:
             return Bgp((triple_of(atom),))
@@ -49,7 +49,7 @@ class Unfolder:
         if len(branches) > 1:
             return Distinct(Union(tuple(branches)), variables)
         [only] = branches
-        is_distinct = isinstance(only, Bgp | Closure | Distinct) and possible(only) == set(variables)
+        is_distinct = isinstance(only, Bgp | Closure | Distinct) and only.possible == set(variables)
         return only if is_distinct else Distinct(only, variables)
 
     def _instances(self, atom: Atom, relation: Relation) -> Iterator[Rule]:
@@ -63,12 +63,12 @@ class Unfolder:
             for variable in variables_in(atom.slots):
                 if isinstance(value := same.get(variable), Variable):
                     body += Body(assignments=(Assignment(variable, value),))
-                elif value is not None:
+                elif isinstance(value, Term):
                     body += Body(tables=(Values((variable,), ((value,),)),))
             yield replace(instance, body=body)
 
-    def _body(self, rule: Rule) -> Pattern:
-        pattern: Pattern = Bgp()
+    def _body(self, rule: Rule) -> Node:
+        pattern: Node = Bgp()
         for part in ordered([*rule.body.atoms, *rule.body.tables, *rule.body.assignments]):
             if isinstance(part, Assignment):
                 pattern = self._extended(pattern, part)
@@ -76,14 +76,14 @@ class Unfolder:
                 pattern = joined([pattern, self.pattern(part) if isinstance(part, Atom) else part])
         if not (conditions := rule.conditions):
             return pattern
-        return Filter(pattern, conditions[0] if len(conditions) == 1 else Call("&&", conditions))
+        return Filter(pattern, all_of(conditions))
 
-    def _extended(self, pattern: Pattern, assignment: Assignment) -> Pattern:
+    def _extended(self, pattern: Node, assignment: Assignment) -> Node:
         slot = assignment.slot
-        if isinstance(slot, Variable) and slot not in possible(pattern):
+        if isinstance(slot, Variable) and slot not in pattern.possible:
             extended = Extend(pattern, slot, assignment.expression)
             return Filter(extended, Call("BOUND", (slot,))) if assignment.required else extended
         value = next(self._names)
         extended = Extend(pattern, value, assignment.expression)
-        assert not isinstance(slot, BlankNode), "neither queries nor rules have constant blank nodes"
+        assert not isinstance(slot, BlankNode | Parameter), "neither rules nor the queries that they serve have these"
         return Filter(extended, Call("SAMETERM", (value, slot)))

@@ -8,7 +8,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from sparql2xq.sparql.algebra import Aggregate, Call, Expression, Extend, Filter, Group, Pattern, Variable
+from sparql2xq.compiler.plan import Extend, Filter, Group, Node
+from sparql2xq.sparql.algebra import Aggregate, Call, Expression, Variable
 from sparql2xq.terms import INTEGER, Literal
 
 Aggregates = tuple[tuple[Variable, Aggregate], ...]
@@ -28,7 +29,7 @@ class Halves:
     results: tuple[tuple[Variable, Expression], ...]
     """What is computed from the merged values."""
 
-    def finished(self, merged: Pattern) -> Pattern:
+    def finished(self, merged: Node) -> Node:
         for variable, expression in self.results:
             merged = Extend(merged, variable, expression)
         return merged
@@ -55,7 +56,7 @@ def halves(aggregates: Sequence[tuple[Variable, Aggregate]], fresh: Callable[[st
     return Halves(tuple(partial), tuple(merging), tuple(results))
 
 
-def partial_group(pattern: Pattern, keys: tuple[Variable, ...], aggregates: Aggregates, rows: Variable) -> Pattern:
+def partial_group(pattern: Node, keys: tuple[Variable, ...], aggregates: Aggregates, rows: Variable) -> Node:
     """With no keys, a part with no rows would still give one, whose MIN would pass for an error."""
     if keys:
         return Group(pattern, keys, aggregates)

@@ -4,20 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from sparql2xq.compiler.analysis import Variables, possible
+from sparql2xq.compiler.plan import Bgp, Closure, Join, Node, Select, Variables
 from sparql2xq.compiler.view.value_kinds import ANY_ELEMENT
 from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.sharding.joins import Joins
-from sparql2xq.sharding.locality import Goal
 from sparql2xq.sharding.plan import Scan
 from sparql2xq.sharding.reach import Reach
-from sparql2xq.sharding.steps import Rows, Steps
-from sparql2xq.sparql.algebra import Bgp, Closure, Join, Pattern, Select
+from sparql2xq.sharding.steps import Operations, Steps
 
 
 def description(
-    select: Select, reach: Reach, steps: Steps, joins: Joins, rows: Callable[[Pattern, Variables], Rows]
-) -> Rows:
+    select: Select, reach: Reach, steps: Steps, joins: Joins, rows: Callable[[Node, Variables], Operations]
+) -> Operations:
     """For the pattern that the normalizer writes. No steps if a description may go on in another shard."""
     match select.pattern:
         case Join((Bgp((triple,)) as about, Select(Join((Select() as resources, Closure() as nested)), subjects))):
@@ -25,12 +23,12 @@ def description(
                 return ()
             # A resource that only its own shard holds is described right where it is found.
             is_local = nested.subject in joins.locality(resources).anchors()
-            given = () if is_local else (steps.table(rows(resources, possible(resources)), resources.variables[:1]),)
+            given = () if is_local else (steps.table(rows(resources, resources.possible), resources.variables[:1]),)
             found = Select(Join((given[0].placeholder if given else resources, nested)), subjects, distinct=True)
-            described: Rows = (Scan(Join((about, found)), inputs=given),)
-            if linked := joins.linked(Goal(triple, reach.sources.all), None):
-                described += steps.join((Scan(found, inputs=given),), linked, possible(about))
-            return steps.distinct(described, possible(about))
+            described: Operations = (Scan(Join((about, found)), inputs=given),)
+            if linked := joins.linked(triple, None):
+                described += steps.join((Scan(found, inputs=given),), linked, about.possible)
+            return steps.distinct(described, about.possible)
     return ()
 
 

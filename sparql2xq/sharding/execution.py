@@ -10,16 +10,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from sparql2xq.cancellation import answers_up_to, check_output_size, largest_answer
-from sparql2xq.compiler.analysis import with_children
+from sparql2xq.compiler.plan import Node, Values, with_children
 from sparql2xq.documents.options import ReadOptions
-from sparql2xq.engines.engine import Request
 from sparql2xq.engines.memory import Budget
 from sparql2xq.sharding.backend import Batch, Job
 from sparql2xq.sharding.blocks import Block, Dealing, Header
-from sparql2xq.sharding.plan import Plan, Scan, Stage, Step, Table, View
+from sparql2xq.sharding.plan import Operation, Scan, Scanned, Split, Stage, Table
 from sparql2xq.sharding.shards import Shard
 from sparql2xq.sharding.tasks import Merging, Scanning, Work, too_many_rows
-from sparql2xq.sparql.algebra import Pattern, Values
 from sparql2xq.terms import Term, from_tagged
 
 _MOST_TEXT_FOR_EVERY_SHARD = 1_000_000
@@ -29,15 +27,14 @@ _GROWTH_OF_WAVES = 4
 @dataclass(frozen=True, slots=True)
 class Setting:
     shards: Sequence[Shard]
-    model_for: Callable[[View], bytes]
+    model_for: Callable[[Scanned], bytes]
     options: ReadOptions
     budget: Budget
 
 
 class Execution:
-    def __init__(self, plan: Plan, request: Request, setting: Setting, job: Job) -> None:
+    def __init__(self, plan: Split, setting: Setting, job: Job) -> None:
         self._plan = plan
-        self._request = request
         self._setting = setting
         self._job = job
         self._batches: dict[int, list[Batch]] = defaultdict(list)
@@ -97,15 +94,15 @@ class Execution:
         is_answer = all(table is self._plan.answer for table in tables)
         return answers_up_to(largest_answer() if is_answer else math.inf)
 
-    def _work(self, table: Table, number: int, step: Step) -> Work:
-        return Work(table.number, number, self._plan.query(table, step), self._request.source, self._request.optimise)
+    def _work(self, table: Table, number: int, step: Operation) -> Work:
+        return Work(table.number, number, self._plan.query(table, step))
 
     def _dealing(self, stage: Stage) -> Dealing:
         room = self._setting.budget.partition
         sizes = {table.number: self._size(table) for table in stage.inputs}
         total, everything = sum(sizes.values()), frozenset(sizes)
         # A task that is run again would draw other random values, so its rows must all go the same way.
-        if total <= room or (self._plan.is_volatile and self._job.may_repeat_tasks):
+        if total <= room or (self._plan.whole.select.is_volatile and self._job.may_repeat_tasks):
             return Dealing(1, {}, everything)
         keys = self._keys(stage)
         if stage.divisible:
@@ -144,5 +141,5 @@ class Execution:
         return sum(header.size for header in self._headers(table))
 
 
-def _substituted(old: Pattern, new: Pattern, pattern: Pattern) -> Pattern:
+def _substituted(old: Node, new: Node, pattern: Node) -> Node:
     return new if pattern == old else with_children(pattern, partial(_substituted, old, new))

@@ -7,8 +7,8 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from secrets import token_hex
 
-from sparql2xq.sharding.walking import with_parts
-from sparql2xq.sparql.algebra import Call, Expression, Extend, Filter, Group, LeftJoin, Pattern, Select
+from sparql2xq.compiler.plan import Node, Select, rebuilt, with_parts
+from sparql2xq.sparql.algebra import Call, Expression
 from sparql2xq.terms import INTEGER, XSD, Literal
 
 _BEFORE_THE_LAST_GROUP = 24
@@ -22,7 +22,7 @@ def at_one_time(select: Select) -> Select:
     return fixed
 
 
-def with_own_uuids(pattern: Pattern) -> Pattern:
+def with_own_uuids(pattern: Node) -> Node:
     """XQuery can seed its random numbers only from the clock, which two workers may read at the same instant."""
 
     def change(call: Call) -> Expression:
@@ -37,22 +37,11 @@ def with_own_uuids(pattern: Pattern) -> Pattern:
     return _with_calls(pattern, change)
 
 
-def _with_calls(pattern: Pattern, change: Callable[[Call], Expression]) -> Pattern:
+def _with_calls(pattern: Node, change: Callable[[Call], Expression]) -> Node:
     def within(expression: Expression) -> Expression:
         if not isinstance(expression, Call):
             return expression
         return change(replace(expression, arguments=tuple(map(within, expression.arguments))))
 
-    match pattern := with_parts(pattern, lambda child: _with_calls(child, change)):
-        case Filter(_, condition) | LeftJoin(_, _, condition) if condition is not None:
-            return replace(pattern, condition=within(condition))
-        case Extend(_, _, expression):
-            return replace(pattern, expression=within(expression))
-        case Group(inner, keys, aggregates):
-            changed = (
-                (name, replace(each, argument=each.argument and within(each.argument))) for name, each in aggregates
-            )
-            return Group(inner, keys, tuple(changed))
-        case Select(order=order):
-            return replace(pattern, order=tuple(replace(key, expression=within(key.expression)) for key in order))
-    return pattern
+    pattern = with_parts(pattern, lambda child: _with_calls(child, change))
+    return rebuilt(pattern, pattern.children, [within(each) for each in pattern.expressions])

@@ -8,65 +8,68 @@ A local part is a start with all that follows it.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
-from sparql2xq.compiler.analysis import (
+from sparql2xq.compiler.kinds import Kinds, union_of
+from sparql2xq.compiler.plan import (
+    READING_CONTENT,
+    Bgp,
+    Closure,
+    Distinct,
+    Extend,
+    Filter,
+    Fixpoint,
+    Graph,
+    Group,
+    Input,
+    Join,
+    LeftJoin,
+    Match,
+    Minus,
+    Node,
+    Select,
+    Union,
+    Values,
     Variables,
     calls_in,
-    certain,
-    children,
     descendants,
-    expressions,
     is_volatile,
+    join_parts,
     joined,
-    possible,
-    tested_by,
+    reads_xml,
 )
-from sparql2xq.compiler.binder import bind
-from sparql2xq.compiler.kinds import Kinds
-from sparql2xq.compiler.view.sources import Source
 from sparql2xq.compiler.view.value_kinds import ANY_ELEMENT
 from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.sharding.reach import Reach
-from sparql2xq.sharding.walking import has_volatile, reads_data, reads_xml
-from sparql2xq.sparql import algebra as a
+from sparql2xq.sparql.algebra import Call, Expression, Slot, Variable
 from sparql2xq.terms import SX, Iri
 
-Anchors: TypeAlias = frozenset[a.Slot]
+Anchors: TypeAlias = frozenset[Slot]
 
 PARENT = Iri(SX + "parent")
-_READING_CONTENT = (Iri(SX + "text"), Iri(SX + "xml"))
 _COUNTING_SIBLINGS = Iri(SX + "path")
 
 
-class Goal(NamedTuple):
-    """A triple pattern, and the sources that can give a solution of the whole BGP."""
-
-    triple: a.TriplePattern
-    sources: list[Source]
+Item: TypeAlias = Match | Node
 
 
-Item: TypeAlias = Goal | a.Pattern
-
-
-def items_of(pattern: a.Pattern, reach: Reach) -> list[Item]:
+def items_of(pattern: Node) -> list[Item]:
     """What is joined in a pattern."""
-    parts = pattern.patterns if isinstance(pattern, a.Join) else (pattern,)
-    triples = [triple for part in parts if isinstance(part, a.Bgp) for triple in part.triples]
-    goals = map(Goal, triples, bind(triples, {}, reach.sources).candidates)
-    return [*goals, *(part for part in parts if not isinstance(part, a.Bgp))]
+    parts = join_parts(pattern)
+    matches = [match for part in parts if isinstance(part, Bgp) for match in part.matches]
+    return [*matches, *(part for part in parts if not isinstance(part, Bgp))]
 
 
-def pattern_of(items: Iterable[Item]) -> a.Pattern:
-    return joined(a.Bgp((item.triple,)) if isinstance(item, Goal) else item for item in items)
+def pattern_of(items: Iterable[Item]) -> Node:
+    return joined(Bgp((item,)) if isinstance(item, Match) else item for item in items)
 
 
 class Locality:
     """Judges `whole` and its parts. `given` are the variables that the caller binds."""
 
-    def __init__(self, reach: Reach, whole: a.Pattern, given: Variables) -> None:
+    def __init__(self, reach: Reach, whole: Node, given: Variables) -> None:
         self._reach = reach
         self._whole = whole
         self._given = given
@@ -104,13 +107,13 @@ class Locality:
     def _anchors(self, item: Item, given: Anchors | None) -> Anchors | None:
         """The anchors of an item that follows what is given, or starts if that is None. None if it does not."""
         if (id(item), given) not in self._known:
-            found = self._of_goal(item, given) if isinstance(item, Goal) else self._of_pattern(item, given)
+            found = self._of_match(item, given) if isinstance(item, Match) else self._of_pattern(item, given)
             # Keeping the item keeps its id from being used again.
             self._known[id(item), given] = item, (found or None) if given is None else found
         return self._known[id(item), given][1]
 
-    def _of_goal(self, goal: Goal, given: Anchors | None) -> Anchors | None:
-        reach, sources, subject, object_ = self._reach, goal.sources, goal.triple.subject, goal.triple.object
+    def _of_match(self, match: Match, given: Anchors | None) -> Anchors | None:
+        reach, sources, subject, object_ = self._reach, match.sources, match.subject, match.object
         if any(source.owner is not None or reach.crosses(source) for source in sources):
             return None
         if reach.is_cut:
@@ -124,54 +127,53 @@ class Locality:
             return own
         return own | given if subject in given or (is_inward and object_ in given) else None
 
-    def _of_pattern(self, pattern: a.Pattern, given: Anchors | None) -> Anchors | None:
-        if not reads_data(pattern):
-            return None if has_volatile(pattern) else given
+    def _of_pattern(self, pattern: Node, given: Anchors | None) -> Anchors | None:
+        if not pattern.reads:
+            return None if pattern.is_volatile else given
         match pattern:
-            case a.Bgp() | a.Join():
-                items = items_of(pattern, self._reach)
+            case Bgp() | Join():
+                items = items_of(pattern)
                 taken, anchors = self.largest_part(items, given)
                 return anchors if len(taken) == len(items) else None
-            case a.Union(patterns):
+            case Union(patterns):
                 options = [self._anchors(part, given) for part in patterns]
                 return None if None in options else frozenset.intersection(*(each or frozenset() for each in options))
-            case a.LeftJoin(inner) | a.Minus(inner) | a.Filter(inner) | a.Extend(inner):
+            case LeftJoin(inner) | Minus(inner) | Filter(inner) | Extend(inner):
                 return self._continued(pattern, self._anchors(inner, given))
-            case a.Graph(_, inner) if _needs_a_triple(inner):
+            case Graph(_, inner) if _needs_a_triple(inner):
                 return self._anchors(inner, given)
-            case a.Group(inner, kept) if kept:
+            case Group(inner, kept) if kept:
                 return self._projected(pattern, inner, kept, given)
-            case a.Select(inner, kept, (), _, _, 0, None) | a.Distinct(inner, kept):
+            case Select(inner, kept, (), _, 0, None) | Distinct(inner, kept):
                 return self._projected(pattern, inner, kept, given)
-            case a.Closure():
+            case Closure():
                 return self._of_closure(pattern, given)
         return None
 
     def _projected(
-        self, pattern: a.Pattern, inner: a.Pattern, kept: tuple[a.Variable, ...], given: Anchors | None
+        self, pattern: Node, inner: Node, kept: tuple[Variable, ...], given: Anchors | None
     ) -> Anchors | None:
         found = self._continued(pattern, self._anchors(inner, None if given is None else _among(given, kept)))
         return None if found is None else _among(found, kept) | (given or frozenset())
 
-    def _continued(self, pattern: a.Pattern, anchors: Anchors | None) -> Anchors | None:
+    def _continued(self, pattern: Node, anchors: Anchors | None) -> Anchors | None:
         """The anchors of an operator's first operand, if the second and the expressions follow them."""
         if anchors is None:
             return None
-        first, *others = children(pattern)
-        own = _among(anchors, certain(first))
-        tested = [part for each in expressions(pattern) for part in tested_by(each)]
-        if any(self._anchors(part, own) is None for part in (*others, *tested)):
+        first, *others = pattern.children
+        own = _among(anchors, first.certain)
+        if any(self._anchors(part, own) is None for part in (*others, *pattern.tested)):
             return None
-        for expression in expressions(pattern):
-            if is_volatile(expression) and not (own and reads_data(first)):
+        for expression in pattern.expressions:
+            if is_volatile(expression) and not (own and first.reads):
                 return None
             if not all(self._can_call(call, own) for call in calls_in(expression)):
                 return None
-        if isinstance(pattern, a.Extend) and pattern.expression in own:
+        if isinstance(pattern, Extend) and pattern.expression in own:
             return anchors | {pattern.variable}
         return anchors
 
-    def _of_closure(self, path: a.Closure, given: Anchors | None) -> Anchors | None:
+    def _of_closure(self, path: Closure, given: Anchors | None) -> Anchors | None:
         if given is None:
             # With no steps, a path links terms that no shard has to itself.
             found = self._anchors(path.step, None) if path.modifier == "+" else None
@@ -185,68 +187,76 @@ class Locality:
                 return given | {far}
         return None
 
-    def _can_call(self, call: a.Call, anchors: Anchors) -> bool:
+    def _can_call(self, call: Call, anchors: Anchors) -> bool:
         if not reads_xml(call):
             # Only in a stage are new blank nodes told from those of the data, and given labels of their own.
             return call.name != "BNODE"
         if self._reach.is_cut and call.name == _COUNTING_SIBLINGS:
             return False
-        needs_content = self._reach.is_cut and call.name in _READING_CONTENT
+        needs_content = self._reach.is_cut and call.name in READING_CONTENT
         return all(self._is_here(argument, anchors, needs_content) for argument in call.arguments)
 
-    def _is_here(self, node: a.Expression, anchors: Anchors, needs_content: bool) -> bool:
+    def _is_here(self, node: Expression, anchors: Anchors, needs_content: bool) -> bool:
         """Whether the shard holds the node, if it is one."""
-        if isinstance(node, a.Call):
+        if isinstance(node, Call):
             return node.name == PARENT and not needs_content
         if node in anchors:
             return True
-        if not isinstance(node, a.Variable) or node in self._given or node not in self._origins:
+        if not isinstance(node, Variable) or node in self._given or node not in self._origins:
             return False
         shared = self._reach.shared | {ANY_ELEMENT} if needs_content else frozenset()
         every_node = frozenset({DOCUMENT, ANY_ELEMENT})
         return all(
             not origin.may_spell(every_node) and shared.isdisjoint(origin.places)
             if isinstance(origin, Kinds)
-            else isinstance(origin, a.Call) and self._is_here(origin, anchors, needs_content)
+            else isinstance(origin, Call) and self._is_here(origin, anchors, needs_content)
             for origin in self._origins[node]
         )
 
     @cached_property
-    def _origins(self) -> dict[a.Variable, list[Kinds | a.Expression | None]]:
+    def _origins(self) -> dict[Variable, list[Kinds | Expression | None]]:
         """For each variable, all that may bind it: terms of triples, an expression, or something else."""
-        found: dict[a.Variable, list[Kinds | a.Expression | None]] = {}
+        found: dict[Variable, list[Kinds | Expression | None]] = {}
         for part in descendants(self._whole):
-            origins: Iterable[tuple[object, Kinds | a.Expression | None]] = ()
+            origins: Iterable[tuple[object, Kinds | Expression | None]] = ()
             match part:
-                case a.Bgp(triples):
-                    origins = bind(triples, {}, self._reach.sources).domains.items()
-                case a.Extend(_, variable, expression):
+                case Bgp(triples):
+                    origins = [pair for match in triples for pair in self._terms_of(match)]
+                case Extend(_, variable, expression):
                     origins = [(variable, expression)]
-                case a.Graph(name):
+                case Graph(name):
                     origins = [(name, None)]
-                case a.Group(_, _, aggregates):
+                case Group(_, _, aggregates):
                     origins = [(variable, None) for variable, _ in aggregates]
-                case a.Values() | a.Closure() | a.Fixpoint():
-                    origins = [(variable, None) for variable in possible(part)]
+                case Values() | Input() | Closure() | Fixpoint():
+                    origins = [(variable, None) for variable in part.possible]
             for slot, origin in origins:
-                if isinstance(slot, a.Variable):
+                if isinstance(slot, Variable):
                     found.setdefault(slot, []).append(origin)
         return found
 
+    def _terms_of(self, match: Match) -> Iterator[tuple[Slot, Kinds]]:
+        """As its own sources hold them. The plan's kinds may rest on a node that another shard has."""
+        view = self._reach.sources
+        for slot, kinds_of in zip(
+            match.slots, (view.subject_kinds, view.predicate_kinds, view.object_kinds), strict=True
+        ):
+            yield slot, union_of(map(kinds_of, match.sources))
 
-def _among(anchors: Anchors, variables: Iterable[a.Variable]) -> Anchors:
-    return frozenset(each for each in anchors if not isinstance(each, a.Variable)) | anchors.intersection(variables)
+
+def _among(anchors: Anchors, variables: Iterable[Variable]) -> Anchors:
+    return frozenset(each for each in anchors if not isinstance(each, Variable)) | anchors.intersection(variables)
 
 
-def _needs_a_triple(pattern: a.Pattern) -> bool:
+def _needs_a_triple(pattern: Node) -> bool:
     """Whether each solution matches a triple of the active graph, so that the graphs of other shards give none."""
     match pattern:
-        case a.Bgp(triples):
+        case Bgp(triples):
             return bool(triples)
-        case a.Join(patterns):
+        case Join(patterns):
             return any(map(_needs_a_triple, patterns))
-        case a.Union(patterns):
+        case Union(patterns):
             return all(map(_needs_a_triple, patterns))
-        case a.LeftJoin() | a.Minus() | a.Filter() | a.Extend() | a.Select() | a.Distinct():
-            return _needs_a_triple(children(pattern)[0])
+        case LeftJoin() | Minus() | Filter() | Extend() | Select() | Distinct():
+            return _needs_a_triple(pattern.children[0])
     return False

@@ -6,76 +6,75 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
-from sparql2xq.compiler.analysis import NONE, Variables, possible, read_by, variables_among
+from sparql2xq.compiler.plan import NONE, Extend, Group, Node, Select, Variables, read_by, variables_among
 from sparql2xq.sharding.aggregates import counts_each_once, halves, partial_group
 from sparql2xq.sharding.plan import Stage
-from sparql2xq.sharding.steps import Rows, Steps, in_order, is_gathered, wrapped
-from sparql2xq.sparql.algebra import Expression, Extend, Group, Pattern, Select, Variable
+from sparql2xq.sharding.steps import Operations, Steps, in_order, is_gathered, wrapped
+from sparql2xq.sparql.algebra import Expression, Variable
 
 
 class Modifiers:
     """`rows` plans any pattern."""
 
-    def __init__(self, steps: Steps, rows: Callable[[Pattern, Variables], Rows]) -> None:
+    def __init__(self, steps: Steps, rows: Callable[[Node, Variables], Operations]) -> None:
         self._steps = steps
         self._rows = rows
 
-    def select(self, query: Select, needed: Variables) -> Rows:
+    def select(self, query: Select, needed: Variables) -> Operations:
         shown = tuple(each for each in query.variables if query.distinct or each in needed)
         pattern, names = self._named(query.pattern, (key.expression for key in query.order))
         order = tuple(replace(key, expression=names[key.expression]) for key in query.order)
         columns = in_order([*shown, *names.values()])
         rows = self._rows(pattern, frozenset(columns))
 
-        def whole(inner: Pattern) -> Pattern:
+        def whole(inner: Node) -> Node:
             return replace(query, pattern=inner, order=order)
 
-        is_sliced = query.offset or query.limit is not None
-        if is_gathered(rows) or not (order or is_sliced or query.distinct):
+        if is_gathered(rows) or not (order or query.is_sliced or query.distinct):
             return wrapped(rows, whole)
         if query.limit is not None and not (order or query.distinct):
             table = self._steps.first(rows, columns, query.offset + query.limit)
             return (Stage(whole(table.placeholder), (table,)),)
         if query.distinct and (query.limit is None or len(columns) > len(shown)):
             rows = self._steps.distinct(rows, columns)
-            if not (order or is_sliced):
+            if not (order or query.is_sliced):
                 return wrapped(rows, partial(Select, variables=query.variables))
         elif query.limit is not None:
             first = partial(Select, variables=self._steps.projection(columns), order=order, distinct=query.distinct)
             rows = wrapped(rows, partial(first, limit=query.offset + query.limit))
         return self._steps.gathered(rows, columns, whole)
 
-    def group(self, group: Group) -> Rows:
+    def group(self, group: Group) -> Operations:
         arguments = (each.argument for _, each in group.aggregates if each.argument is not None)
         pattern, names = self._named(group.pattern, arguments)
         aggregates = tuple(
             (variable, each if each.argument is None else replace(each, argument=names[each.argument]))
             for variable, each in group.aggregates
         )
-        group = Group(pattern, group.keys, aggregates)
-        visible = frozenset(each for each in possible(pattern) if not each.hidden)
+        group = Group(pattern, group.variables, aggregates)
+        visible = frozenset(each for each in pattern.possible if not each.hidden)
         told_apart = {variables_among([each.argument]) or visible for _, each in aggregates if counts_each_once(each)}
-        rows = self._rows(pattern, NONE.union(group.keys, names.values(), *told_apart))
+        rows = self._rows(pattern, NONE.union(group.variables, names.values(), *told_apart))
         if is_gathered(rows):
             return wrapped(rows, partial(_over, group))
         if not told_apart:
             return self._in_halves(rows, group)
         return self._with_distinct(rows, group, told_apart)
 
-    def _in_halves(self, rows: Rows, group: Group) -> Rows:
+    def _in_halves(self, rows: Operations, group: Group) -> Operations:
         split = halves(group.aggregates, self._steps.fresh)
         counter = self._steps.fresh("rows")
-        rows = wrapped(rows, lambda inner: partial_group(inner, group.keys, split.partial, counter))
-        needed = (*group.keys, *(variable for variable, _ in split.partial))
+        rows = wrapped(rows, lambda inner: partial_group(inner, group.variables, split.partial, counter))
+        needed = (*group.variables, *(variable for variable, _ in split.partial))
         return self._steps.keyed(
-            rows, needed, group.keys, lambda inner: split.finished(Group(inner, group.keys, split.merging))
+            rows, needed, group.variables, lambda inner: split.finished(Group(inner, group.variables, split.merging))
         )
 
-    def _with_distinct(self, rows: Rows, group: Group, told_apart: set[Variables]) -> Rows:
+    def _with_distinct(self, rows: Operations, group: Group, told_apart: set[Variables]) -> Operations:
         """Group by the DISTINCT arguments as well, and then by the keys alone."""
         once = [(variable, each) for variable, each in group.aggregates if counts_each_once(each)]
         split = halves([entry for entry in group.aggregates if entry not in once], self._steps.fresh)
-        finer = in_order(NONE.union(group.keys, *told_apart))
+        finer = in_order(NONE.union(group.variables, *told_apart))
         if not finer:
             finer = (self._steps.fresh("nothing"),)
         rows = self._in_halves(rows, Group(group.pattern, finer, split.partial))
@@ -86,10 +85,10 @@ class Modifiers:
         else:
             needed = NONE.union(finer, *(read_by(each.argument) for _, each in split.merging))
             merge = partial(_over, replace(group, aggregates=(*once, *split.merging)))
-            rows = self._steps.keyed(rows, needed, group.keys, merge)
+            rows = self._steps.keyed(rows, needed, group.variables, merge)
         return wrapped(rows, split.finished)
 
-    def _named(self, pattern: Pattern, values: Iterable[Expression]) -> tuple[Pattern, dict[Expression, Variable]]:
+    def _named(self, pattern: Node, values: Iterable[Expression]) -> tuple[Node, dict[Expression, Variable]]:
         """Bind a variable to each value, so that it is computed where its data is."""
         names = {}
         for value in dict.fromkeys(values):
@@ -98,5 +97,5 @@ class Modifiers:
         return pattern, names
 
 
-def _over(group: Group, pattern: Pattern) -> Pattern:
+def _over(group: Group, pattern: Node) -> Node:
     return replace(group, pattern=pattern)

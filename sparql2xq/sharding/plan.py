@@ -1,28 +1,25 @@
-"""A query as tables of rows, each made by running a part of its algebra on shards or on other tables."""
+"""A query as tables of rows, each made by running a part of its plan on shards or on other tables."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum
+from typing import Literal as OneOf
 from typing import TypeAlias
 
-from sparql2xq.compiler.analysis import triple_variables
-from sparql2xq.sparql.algebra import Dataset, Pattern, Query, Select, Service, TriplePattern, Values, Variable
-from sparql2xq.sparql.printer import format_pattern, format_term
-from sparql2xq.terms import Iri, Term
+from sparql2xq.compiler.plan import Input, Match, Node, Plan, Select, format_node, variables_of
+from sparql2xq.sparql.algebra import Constant, Variable
+from sparql2xq.sparql.printer import format_term
 
-Bindings: TypeAlias = tuple[tuple[Variable, Term], ...]
-
-_PRINTED_PLACEHOLDER = re.compile(r"Service <(table:\d+)>\n *Values.*")
+Bindings: TypeAlias = tuple[tuple[Variable, Constant], ...]
 
 
 class Unsplittable(Exception):
     """The query needs larger shards, or all the data in one store. The argument says why."""
 
 
-class View(Enum):
+class Scanned(Enum):
     """What a scan takes the documents for."""
 
     DATA = "each shard"
@@ -34,8 +31,8 @@ class View(Enum):
 class Scan:
     """The pattern's solutions in every shard."""
 
-    pattern: Pattern
-    view: View = View.DATA
+    pattern: Node
+    view: Scanned = Scanned.DATA
     inputs: tuple[()] | tuple[Table] = ()
     """A table that every shard is given. A large one comes in parts, so solutions may then repeat."""
 
@@ -44,7 +41,7 @@ class Scan:
 class Stage:
     """The pattern's solutions over other tables. Their rows may be dealt into partitions in the ways that it allows."""
 
-    pattern: Pattern
+    pattern: Node
     inputs: tuple[Table, ...] = ()
     keys: tuple[Variable, ...] = ()
     """Rows that agree on these stay together. Between several inputs, only keys that are always bound count."""
@@ -56,7 +53,7 @@ class Stage:
         return not (self.keys or self.divisible)
 
 
-Step: TypeAlias = Scan | Stage
+Operation: TypeAlias = Scan | Stage
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -64,10 +61,10 @@ class Table:
     """The rows of all its steps."""
 
     number: int
-    steps: tuple[Step, ...]
+    steps: tuple[Operation, ...]
     columns: tuple[Variable, ...]
     bindings: Bindings = ()
-    template: tuple[TriplePattern, ...] | None = None
+    template: tuple[Match, ...] | None = None
     """With one, the rows are the triples that it gives for the solutions."""
     graph: Variable | None = None
     """The column that tells in which named graph a row holds."""
@@ -75,28 +72,17 @@ class Table:
     """Any so many of its rows will do."""
 
     @property
-    def placeholder(self) -> Service:
-        """Stands for its rows in a step's pattern. No query that gets this far has a SERVICE of its own."""
-        return placeholder(self.number, tuple(each for each in self.columns if each != self.graph))
-
-
-def placeholder(number: int, columns: tuple[Variable, ...]) -> Service:
-    return Service(Iri(f"table:{number}"), Values(columns, ()))
-
-
-def table_number(placeholder: Service) -> int:
-    assert isinstance(placeholder.name, Iri)
-    return int(placeholder.name.value.removeprefix("table:"))
+    def placeholder(self) -> Input:
+        """Stands for its rows in a step's pattern."""
+        return Input(self.number, tuple(each for each in self.columns if each != self.graph))
 
 
 @dataclass(frozen=True, slots=True)
-class Plan:
+class Split:
     answer: Table
     is_cut: bool
     """Whether shards may be runs of records."""
-    is_volatile: bool
-    dataset: Dataset | None
-    base: str | None
+    whole: Plan
 
     @property
     def tables(self) -> list[Table]:
@@ -107,25 +93,26 @@ class Plan:
             pending += (each for step in table.steps for each in step.inputs if each not in found)
         return sorted(found, key=lambda table: table.number)
 
-    def query(self, table: Table, step: Step) -> Query:
-        dataset = self.dataset if isinstance(step, Scan) and step.view is not View.LINK_TARGETS else None
-        if table.template is None:
-            return Query("SELECT", Select(step.pattern, table.columns), (), (), dataset, self.base, table.bindings)
-        select = Select(step.pattern, tuple(sorted(triple_variables(table.template), key=lambda each: each.name)))
-        return Query("CONSTRUCT", select, table.template, (), dataset, self.base, table.bindings)
+    def query(self, table: Table, step: Operation) -> Plan:
+        whole, template = self.whole, table.template
+        dataset = whole.dataset if isinstance(step, Scan) and step.view is not Scanned.LINK_TARGETS else None
+        shown = table.columns if template is None else tuple(sorted(variables_of(template), key=lambda each: each.name))
+        form: OneOf["SELECT", "CONSTRUCT"] = "SELECT" if template is None else "CONSTRUCT"
+        select = Select(step.pattern, shown)
+        return Plan(form, select, template or (), dataset, whole.base, table.bindings, whole.optimise, whole.source)
 
 
-def describe(plan: Plan, prefixes: Mapping[str, str]) -> Iterator[str]:
+def describe(plan: Split, prefixes: Mapping[str, str]) -> Iterator[str]:
     for table in plan.tables:
         columns = " ".join(format_term(column, prefixes) for column in table.columns)
         yield f"table:{table.number} ({columns})" + (", the answer" if table is plan.answer else "")
         for step in table.steps:
             yield f"  {_where(step, prefixes)}:"
-            text = _PRINTED_PLACEHOLDER.sub(r"\1", format_pattern(step.pattern, prefixes))
+            text = format_node(step.pattern, prefixes)
             yield from (f"    {line}" for line in text.splitlines())
 
 
-def _where(step: Step, prefixes: Mapping[str, str]) -> str:
+def _where(step: Operation, prefixes: Mapping[str, str]) -> str:
     if isinstance(step, Scan):
         return f"on {step.view.value}"
     if step.keys:

@@ -3,40 +3,25 @@
 from __future__ import annotations
 
 import pickle
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NoReturn
+from dataclasses import dataclass
 
-from sparql2xq.compiler.patterns.compilation import Strategy
 from sparql2xq.compiler.pipeline import Compiler
+from sparql2xq.compiler.plan import Plan
 from sparql2xq.compiler.view.layout import Layout, Trust
-from sparql2xq.compiler.view.present import Present
 from sparql2xq.compiler.view.sources import Sources
-from sparql2xq.engines.engine import Request
 from sparql2xq.errors import StoreError
 from sparql2xq.mapping.envelopes import with_envelopes
-from sparql2xq.sharding.fresh_values import at_one_time
 from sparql2xq.sharding.inventory import Inventory, as_shard
 from sparql2xq.sharding.links import model_for
-from sparql2xq.sharding.plan import Plan, Unsplittable, View
+from sparql2xq.sharding.plan import Scanned, Split, Unsplittable
 from sparql2xq.sharding.reach import Reach
 from sparql2xq.sharding.shards import Shard
 from sparql2xq.sharding.splitter import split
-from sparql2xq.sparql.algebra import Query
-
-
-@dataclass(frozen=True, slots=True)
-class Prepared:
-    query: Query
-    """Normalized, so that compiling it or its parts needs no ontology."""
-    names: tuple[str, ...]
-    may_repeat: bool
-    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Choice:
-    plan: Plan | None
+    split: Split | None
     """None if the query runs as it is, on one shard of all the documents."""
     shards: list[Shard]
     reason: str | None = None
@@ -47,28 +32,20 @@ class Planner:
     """For the documents of one inventory."""
 
     def __init__(self, compiler: Compiler, inventory: Inventory) -> None:
-        self._compiler = compiler
         roots = (finding.root.name for finding in inventory.usable if finding.root)
-        self._model = with_envelopes(compiler.sources.layout.model, roots)
+        self._model = with_envelopes(compiler.view.layout.model, roots)
         self._inventory = inventory
         self._reaches: dict[bool, Reach] = {}
-        self._models: dict[tuple[bool | None, View], bytes] = {}
+        self._models: dict[tuple[bool | None, Scanned], bytes] = {}
+        iris = frozenset(finding.source.iri for finding in inventory.usable)
+        # The documents may break the schema.
+        self.view = Sources(Layout(self._model, Trust.NONE), iris)
 
-    def prepare(self, request: Request) -> Prepared:
-        """The warnings are those that hold for any documents of these names."""
-        strategy = Strategy(request.optimise)
-        compiled = self._compiler.compile(request.query, request.source, strategy)
-        # Knowing the documents' names gives a warning about one that is not there.
-        knowing = self._compiler.compile(request.query, request.source, strategy, self._names_alone)
-        warnings = tuple(dict.fromkeys(compiled.warnings + knowing.warnings))
-        query = replace(compiled.plan, select=at_one_time(compiled.plan.select))
-        return Prepared(query, compiled.answer.names, compiled.answer.may_repeat, warnings)
-
-    def choose(self, prepared: Prepared) -> Choice:
+    def choose(self, query: Plan) -> Choice:
         reason = None
         for is_cut in (True, False) if self._inventory.cut_roots else (False,):
             try:
-                plan = split(prepared.query, prepared.may_repeat, self._reach(is_cut))
+                plan = split(query, self._reach(is_cut))
             except Unsplittable as error:
                 reason = str(error)
             else:
@@ -78,7 +55,7 @@ class Planner:
     def all_in_one(self, reason: str | None) -> Choice:
         return Choice(None, [as_shard(self._inventory.usable)], reason)
 
-    def model(self, plan: Plan | None, view: View) -> bytes:
+    def model(self, plan: Split | None, view: Scanned) -> bytes:
         """The mapping for a scan, pickled."""
         key = (None if plan is None else plan.is_cut, view)
         if key not in self._models:
@@ -101,21 +78,5 @@ class Planner:
 
     def _reach(self, is_cut: bool) -> Reach:
         if is_cut not in self._reaches:
-            self._reaches[is_cut] = Reach(self._sources, self._inventory.cut_roots if is_cut else frozenset())
+            self._reaches[is_cut] = Reach(self.view, self._inventory.cut_roots if is_cut else frozenset())
         return self._reaches[is_cut]
-
-    @cached_property
-    def _sources(self) -> Sources:
-        # The documents may break the schema.
-        return Sources(Layout(self._model, Trust.NONE))
-
-    @cached_property
-    def _names_alone(self) -> Present:
-        iris = frozenset(finding.source.iri for finding in self._inventory.usable)
-        present = Present(self._compiler.sources.layout, _never_run, iris)
-        present.sources = self._compiler.sources
-        return present
-
-
-def _never_run(_program: object) -> NoReturn:
-    raise AssertionError("no store holds all the documents")

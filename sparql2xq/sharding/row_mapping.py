@@ -10,27 +10,29 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import count
-from typing import TextIO
+from typing import TextIO, TypeVar
 
-from sparql2xq.mapping import model as m
-from sparql2xq.mapping.names import Name
-from sparql2xq.sharding.blocks import Block
-from sparql2xq.sharding.plan import Table, Unsplittable, table_number
-from sparql2xq.sharding.walking import with_derivations, with_parts
-from sparql2xq.sparql.algebra import (
+from sparql2xq.compiler.plan import (
     Bgp,
     Derivation,
     Fact,
     Fixpoint,
+    Input,
     LeftJoin,
-    Pattern,
-    Service,
-    TriplePattern,
+    Match,
+    Node,
     Values,
-    Variable,
+    with_derivations,
+    with_parts,
 )
-from sparql2xq.terms import RDF_TYPE, XSD, BlankNode, Iri, Term
+from sparql2xq.mapping import model as m
+from sparql2xq.mapping.names import Name
+from sparql2xq.sharding.blocks import Block
+from sparql2xq.sharding.plan import Table, Unsplittable
+from sparql2xq.sparql.algebra import Variable
+from sparql2xq.terms import RDF_TYPE, XSD, BlankNode, Iri
 
+_Slot = TypeVar("_Slot")
 _VOCABULARY = "urn:sparql2xq:rows#"
 _FROM_A_LABEL = "_g"
 """How the compiler starts a blank node that a mapping makes of a label."""
@@ -42,13 +44,13 @@ _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", '"': "&quot;", "\t": "&#9;"
 _NEEDS_ESCAPE = re.compile(r'[&<"\t\n\r]')
 
 
-def as_read(term: Term) -> Term:
+def as_read(term: _Slot) -> _Slot | BlankNode:
     """A constant, as the term that it is in a stage."""
     return BlankNode(_FROM_A_LABEL[1:] + term.label) if isinstance(term, BlankNode) else term
 
 
 def _fact_as_read(fact: Fact) -> Fact:
-    return Fact(fact.relation, tuple(slot if isinstance(slot, Variable) else as_read(slot) for slot in fact.slots))
+    return Fact(fact.relation, tuple(map(as_read, fact.slots)))
 
 
 def _derivation_as_read(derivation: Derivation) -> Derivation:
@@ -161,28 +163,28 @@ class RowDocument:
         )
         return m.Place(f"t{table.number}", assertions=tuple(assertions), graph_names=names)
 
-    def pattern(self, pattern: Pattern) -> Pattern:
+    def pattern(self, pattern: Node) -> Node:
         """The stage's pattern, with triple patterns in the place of its tables."""
         match pattern:
-            case Service():
-                return self._rows_of(self._tables[table_number(pattern)])
+            case Input(number):
+                return self._rows_of(self._tables[number])
             case Values(variables, rows):
-                return Values(variables, tuple(tuple(term and as_read(term) for term in row) for row in rows))
+                return Values(variables, tuple(tuple(map(as_read, row)) for row in rows))
             case Fixpoint(goal):
                 pattern = with_derivations(replace(pattern, goal=_fact_as_read(goal)), _derivation_as_read)
         return with_parts(pattern, self.pattern)
 
-    def _rows_of(self, table: Table) -> Pattern:
+    def _rows_of(self, table: Table) -> Node:
         if table.number not in self._filled:
-            return table.placeholder.pattern
+            return Values(table.placeholder.variables, ())
         row = Variable(f"....row{next(self._row_numbers)}")
         cells = [
-            (TriplePattern(row, _property_of(table, variable), variable), column.is_optional)
+            (Match(row, _property_of(table, variable), variable), column.is_optional)
             for variable, column in zip(table.columns, self._columns[table.number], strict=True)
             if variable != table.graph
         ]
         required = tuple(triple for triple, is_optional in cells if not is_optional)
-        rows: Pattern = Bgp(required or (TriplePattern(row, Iri(RDF_TYPE), _class_of(table)),))
+        rows: Node = Bgp(required or (Match(row, Iri(RDF_TYPE), _class_of(table)),))
         for triple, is_optional in cells:
             rows = LeftJoin(rows, Bgp((triple,))) if is_optional else rows
         return rows

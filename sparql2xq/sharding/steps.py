@@ -1,4 +1,4 @@
-"""Building blocks of a plan. `Rows` are steps that are still open: more operators can be put around their patterns."""
+"""Building blocks of a split. `Operations` fill no table yet, so more operators can be put around their patterns."""
 
 from __future__ import annotations
 
@@ -9,31 +9,30 @@ from functools import partial
 from itertools import count
 from typing import TypeAlias
 
-from sparql2xq.compiler.analysis import possible
-from sparql2xq.sharding.plan import Bindings, Stage, Step, Table, Unsplittable
-from sparql2xq.sharding.walking import calls_below, reads_xml
-from sparql2xq.sparql.algebra import Join, Pattern, Select, TriplePattern, Variable
+from sparql2xq.compiler.plan import Join, Match, Node, Select, calls_below, reads_xml
+from sparql2xq.sharding.plan import Bindings, Operation, Stage, Table, Unsplittable
+from sparql2xq.sparql.algebra import Variable
 from sparql2xq.sparql.printer import format_expression
 from sparql2xq.terms import STANDARD_PREFIXES
 
-Rows: TypeAlias = tuple[Step, ...]
-Operator: TypeAlias = Callable[[Pattern], Pattern]
+Operations: TypeAlias = tuple[Operation, ...]
+Operator: TypeAlias = Callable[[Node], Node]
 
 
 def in_order(variables: Iterable[Variable]) -> tuple[Variable, ...]:
     return tuple(sorted(set(variables), key=lambda variable: variable.name))
 
 
-def bound_by(rows: Rows) -> frozenset[Variable]:
-    return frozenset().union(*(possible(step.pattern) for step in rows))
+def bound_by(rows: Operations) -> frozenset[Variable]:
+    return frozenset().union(*(step.pattern.possible for step in rows))
 
 
-def wrapped(rows: Rows, operator: Operator) -> Rows:
+def wrapped(rows: Operations, operator: Operator) -> Operations:
     """The operator, applied in each shard or partition."""
     return tuple(replace(step, pattern=operator(step.pattern)) for step in rows)
 
 
-def is_gathered(rows: Rows) -> bool:
+def is_gathered(rows: Operations) -> bool:
     return len(rows) == 1 and isinstance(rows[0], Stage) and rows[0].gathers
 
 
@@ -63,14 +62,14 @@ class Steps:
         # The parser's hidden variables have one dot, and the normalizer's two.
         return Variable(f"...{role}{next(self._variables)}")
 
-    def table(self, rows: Rows, needed: Iterable[Variable], graph: Variable | None = None) -> Table:
+    def table(self, rows: Operations, needed: Iterable[Variable], graph: Variable | None = None) -> Table:
         return self.closed(rows, in_order(bound_by(rows).intersection(needed)), graph=graph)
 
     def closed(
         self,
-        rows: Rows,
+        rows: Operations,
         columns: tuple[Variable, ...],
-        template: tuple[TriplePattern, ...] | None = None,
+        template: tuple[Match, ...] | None = None,
         graph: Variable | None = None,
     ) -> Table:
         for step in rows:
@@ -79,30 +78,32 @@ class Steps:
                 raise Unsplittable(f"{shown} reads XML that may lie outside the shard at hand")
         return Table(next(self._tables), rows, columns, self.bindings, template, graph)
 
-    def gathered(self, rows: Rows, needed: Iterable[Variable], operator: Operator) -> Rows:
+    def gathered(self, rows: Operations, needed: Iterable[Variable], operator: Operator) -> Operations:
         return self.keyed(rows, needed, (), operator)
 
-    def first(self, rows: Rows, needed: Iterable[Variable], enough: int) -> Table:
+    def first(self, rows: Operations, needed: Iterable[Variable], enough: int) -> Table:
         kept = in_order(needed)
         limited = wrapped(rows, partial(Select, variables=self.projection(kept), limit=enough))
         return replace(self.table(limited, kept), enough=enough)
 
-    def keyed(self, rows: Rows, needed: Iterable[Variable], keys: Iterable[Variable], operator: Operator) -> Rows:
+    def keyed(
+        self, rows: Operations, needed: Iterable[Variable], keys: Iterable[Variable], operator: Operator
+    ) -> Operations:
         """The operator, applied where all rows with the same keys are together."""
         if is_gathered(rows):
             return wrapped(rows, operator)
         table = self.table(rows, needed)
         return (Stage(operator(table.placeholder), (table,), in_order(set(keys).intersection(table.columns))),)
 
-    def distinct(self, rows: Rows, variables: Iterable[Variable]) -> Rows:
+    def distinct(self, rows: Operations, variables: Iterable[Variable]) -> Operations:
         kept = in_order(variables)
 
-        def once(pattern: Pattern) -> Pattern:
+        def once(pattern: Node) -> Node:
             return Select(pattern, self.projection(kept), distinct=True)
 
         return self.keyed(rows if is_gathered(rows) else wrapped(rows, once), kept, kept, once)
 
-    def join(self, left: Rows, right: Rows, needed: frozenset[Variable]) -> Rows:
+    def join(self, left: Operations, right: Operations, needed: frozenset[Variable]) -> Operations:
         shared = bound_by(left) & bound_by(right)
         tables = self.table(left, needed | shared), self.table(right, needed | shared)
         return (Stage(Join(tuple(table.placeholder for table in tables)), tables, in_order(shared), tables),)

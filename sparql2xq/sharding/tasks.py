@@ -1,4 +1,4 @@
-"""What a worker does for a query: compile a step's algebra, and run it on a shard or on a partition of rows."""
+"""What a worker does for a query: compile a step's plan, and run it on a shard or on a partition of rows."""
 
 from __future__ import annotations
 
@@ -10,18 +10,21 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
 
-from sparql2xq.compiler.patterns.compilation import Strategy
-from sparql2xq.compiler.pipeline import Compiler
-from sparql2xq.compiler.view.present import Present
+from sparql2xq.compiler.binder import bind
+from sparql2xq.compiler.pipeline import emit
+from sparql2xq.compiler.plan import Plan
+from sparql2xq.compiler.rules import optimize
+from sparql2xq.compiler.view.layout import Layout, Trust
+from sparql2xq.compiler.view.sources import Sources
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.source import Source
+from sparql2xq.engines.profile import Profile
 from sparql2xq.errors import StoreError
 from sparql2xq.sharding.blocks import Block, blocks_of
 from sparql2xq.sharding.fresh_values import with_own_uuids
 from sparql2xq.sharding.plan import Table
 from sparql2xq.sharding.row_mapping import RowDocument, as_read, as_written
 from sparql2xq.sharding.shards import Shard, as_documents
-from sparql2xq.sparql.algebra import Query
 from sparql2xq.stores.saxon import SaxonStore
 
 
@@ -31,20 +34,16 @@ class Work:
 
     table: int
     step: int
-    query: Query
-    source: str
-    optimise: bool
+    query: Plan
 
     def run(
-        self,
-        compiler: Compiler,
-        store: SaxonStore,
-        present: Present | None,
-        task: int,
-        relabel: Callable[[str], str] | None,
+        self, store: SaxonStore, view: Sources | Profile, task: int, relabel: Callable[[str], str] | None
     ) -> Iterator[Block]:
-        select = replace(self.query.select, pattern=with_own_uuids(self.query.select.pattern))
-        compiled = compiler.compile(replace(self.query, select=select), self.source, Strategy(self.optimise), present)
+        plan = self.query.with_patterns(with_own_uuids)
+        if isinstance(view, Profile):
+            compiled = view.settled(partial(emit, optimize(bind(plan, view.view)), view.view, None))
+        else:
+            compiled = emit(optimize(bind(plan, view)), view)
         program, columns = compiled.program(store.keeps_indexes)
         return blocks_of(store.run(program), columns, self.table, (self.step, task), relabel)
 
@@ -63,9 +62,11 @@ class Scanning:
             skipped = shard.run.skipped if shard.run else 0
             store = SaxonStore(sources, shard.reading(self.options), skipped_records=skipped)
         with closing(store):
-            surveys = {model: _survey(_compiler(model), store) for model, _ in self.scans}
+            profiles = {
+                model: Profile(_layout(model), store.run, store.document_iris, skipped > 0) for model, _ in self.scans
+            }
             for model, work in self.scans:
-                yield from work.run(_compiler(model), store, surveys[model], number, None)
+                yield from work.run(store, profiles[model], number, None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,13 +85,13 @@ class Merging:
             with path.open("w", encoding="utf-8") as stream:
                 document.write(sorted(blocks, key=lambda block: block.header[:2]), stream)
             store = SaxonStore([Source(path, "urn:sparql2xq:rows")])
-        query, compiler = self.work.query, Compiler(document.model())
+        query, view = self.work.query, Sources(Layout(document.model(), Trust.VALID))
         select = replace(query.select, pattern=document.pattern(query.select.pattern))
         bindings = tuple((variable, as_read(term)) for variable, term in query.bindings)
         work = replace(self.work, query=replace(query, select=select, bindings=bindings))
         relabel = partial(as_written, f"s{work.table}x{work.step}x{partition}")
         with closing(store):
-            yield from work.run(compiler, store, None, partition, relabel)
+            yield from work.run(store, view, partition, relabel)
 
 
 def too_many_rows(size: int, table: int, why: str) -> StoreError:
@@ -101,9 +102,5 @@ def too_many_rows(size: int, table: int, why: str) -> StoreError:
 
 
 @lru_cache(maxsize=4)
-def _compiler(model: bytes) -> Compiler:
-    return Compiler(pickle.loads(model))
-
-
-def _survey(compiler: Compiler, store: SaxonStore) -> Present:
-    return Present(compiler.sources.layout, store.run, frozenset(store.document_iris))
+def _layout(model: bytes) -> Layout:
+    return Layout(pickle.loads(model), Trust.VALID)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 from typing import Literal as OneOf
-from typing import TypeAlias
 
 from sparql2xq.errors import Position
 from sparql2xq.terms import BlankNode, Iri, Literal, Term
@@ -20,6 +20,16 @@ class Variable:
     @property
     def hidden(self) -> bool:
         return self.name.startswith(".")
+
+
+@dataclass(frozen=True, slots=True)
+class Parameter:
+    """Stands for a constant that each run supplies, so that queries which differ only in that share their XQuery."""
+
+    number: int
+    datatype: str | None = None
+    document: str | None = None
+    """With no datatype, it is the IRI of an element of this document."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,11 +81,13 @@ class Call:
 class Exists:
     """`NOT EXISTS` is a `!` call around this."""
 
-    pattern: Pattern
+    pattern: Any
+    """A `Pattern` here, and a node in a plan: both have the same expressions."""
 
 
 Expression: TypeAlias = Variable | Iri | Literal | Call | Exists
-Slot: TypeAlias = Variable | Term
+Constant: TypeAlias = Term | Parameter
+Slot: TypeAlias = Variable | Constant
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,21 +105,6 @@ class Bgp:
     """With no triples, this is the empty group: one solution that binds nothing."""
 
     triples: tuple[TriplePattern, ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class Closure:
-    """A repeated path, as the compiler's normalizer writes it."""
-
-    subject: Slot
-    object: Slot
-    modifier: OneOf["?", "*", "+"]
-    start: Variable
-    end: Variable
-    step: Pattern
-    """Links `start` to `end` by one repetition."""
-    terms: Pattern
-    """Binds `start` to each subject and object of the graph: what a path of no steps links to itself."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -213,86 +210,7 @@ class Select:
     limit: int | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class Distinct:
-    """Each combination of `variables` once, as reasoning needs it.
-
-    Every solution binds them all, and the pattern's other variables occur nowhere else. So, unlike a subquery, it may
-    be evaluated with what is already bound.
-    """
-
-    pattern: Pattern
-    variables: tuple[Variable, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Fact:
-    """A row of one of a `Fixpoint`'s relations."""
-
-    relation: str
-    slots: tuple[Slot, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Assignment:
-    """If it is not `required`, the slot is a new variable, which an error leaves unbound."""
-
-    slot: Slot
-    expression: Expression
-    required: bool = True
-
-
-@dataclass(frozen=True, slots=True)
-class Condition:
-    expression: Expression
-
-
-@dataclass(frozen=True, slots=True)
-class Derivation:
-    """Gives the head for each solution of the steps, which are taken in order."""
-
-    head: Fact
-    steps: tuple[Step, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Component:
-    """Relations that depend on each other, and otherwise on earlier components alone."""
-
-    initial: tuple[Derivation, ...]
-    repeated: tuple[Derivation, ...]
-    """Applied until they give nothing new. The first step of each reads the facts that the last round added."""
-
-
-@dataclass(frozen=True, slots=True)
-class Fixpoint:
-    """Matches `goal` against the facts that a Datalog program derives from the active graph."""
-
-    goal: Fact
-    components: tuple[Component, ...]
-
-
-Pattern: TypeAlias = (
-    Bgp
-    | Closure
-    | Join
-    | LeftJoin
-    | Union
-    | Minus
-    | Filter
-    | Extend
-    | Graph
-    | Service
-    | Values
-    | Group
-    | Select
-    | Distinct
-    | Fixpoint
-)
-Step: TypeAlias = Fact | Assignment | Condition | Pattern
-
-RULE_BLANK = ".blank"
-"""The name of a call that gives the same blank node for the same arguments. It is only ever assigned as a whole."""
+Pattern: TypeAlias = Bgp | Join | LeftJoin | Union | Minus | Filter | Extend | Graph | Service | Values | Group | Select
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 from typing import TypeAlias
 
@@ -23,14 +24,19 @@ TOO_DEEP = (
     f"level; about {MAX_CHAIN} OPTIONAL, MINUS or BIND in a row also reach it). Simplify or split it."
 )
 
-Node: TypeAlias = a.Pattern | a.Expression | a.Path
+_Part: TypeAlias = a.Pattern | a.Expression | a.Path
 
 # Whole numbers in the ratio that gives both limits the same total weight.
 _LEVEL_WEIGHT, _LINK_WEIGHT = MAX_CHAIN, MAX_DEPTH
 _LEAVES = (a.Variable, Iri, Literal)
+_FRAMES_FOR_THE_DEEPEST_QUERY = 4000
 
 
-def is_too_deep(root: Node) -> bool:
+def make_room_for_recursion() -> None:
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES_FOR_THE_DEEPEST_QUERY))
+
+
+def is_too_deep(root: _Part) -> bool:
     """Measures without recursion, as the tree may be of any depth."""
     pending = [(root, 0)]
     while pending:
@@ -46,7 +52,7 @@ def is_too_deep(root: Node) -> bool:
     return False
 
 
-def _children(node: Node) -> tuple[Node | None, Sequence[Node | None]]:
+def _children(node: _Part) -> tuple[_Part | None, Sequence[_Part | None]]:
     """The pattern that the node continues as a link in a chain, and what is nested in it."""
     match node:
         case a.Bgp():

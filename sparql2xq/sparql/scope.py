@@ -15,8 +15,6 @@ def in_scope(pattern: a.Pattern) -> tuple[a.Variable, ...]:
             case a.Bgp():
                 for triple in node.triples:
                     found += (triple.subject, triple.predicate, triple.object)
-            case a.Closure():
-                found += (node.subject, node.object)
             case a.Variable():
                 found.append(node)
             case a.Join() | a.Union():
@@ -32,9 +30,7 @@ def in_scope(pattern: a.Pattern) -> tuple[a.Variable, ...]:
             case a.Graph() | a.Service():
                 found.append(node.name)
                 pending.append(node.pattern)
-            case a.Fixpoint():
-                found += node.goal.slots
-            case a.Values() | a.Select() | a.Distinct():
+            case a.Values() | a.Select():
                 found += node.variables
             case a.Group():
                 found += (*node.keys, *(variable for variable, _ in node.aggregates))

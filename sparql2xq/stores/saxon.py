@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from sparql2xq.documents.fit import RootCheck
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.source import Source
+from sparql2xq.engines.finding import Finder
 from sparql2xq.errors import StoreError
 from sparql2xq.stores.holdings import Holdings
 from sparql2xq.stores.index_cache import IndexCache
@@ -39,10 +40,11 @@ _LEAST_INDEX_CAPACITY = 200_000
 class SaxonStore:
     """Safe to share between threads, whose queries take turns, and to query in a forked child.
 
-    If the one document is a run of records from a larger one, `skipped_records` came before it.
+    If the one document is a run of records from a larger one, `skipped_records` came before it. The `finder` says
+    which documents there are at a refresh.
     """
 
-    keeps_indexes = True
+    is_embedded = keeps_indexes = True
     value_index = None
 
     def __init__(
@@ -51,21 +53,21 @@ class SaxonStore:
         options: ReadOptions | None = None,
         root_check: RootCheck | None = None,
         skipped_records: int = 0,
+        finder: Finder | None = None,
     ) -> None:
+        self._finder = finder
         self._skipped_records = skipped_records
         self.sources: list[Source] = []
         """Those that are loaded."""
         self.size = 0
         """Of their files, in bytes."""
-        self.warnings: list[str] = []
-        """About the files as they are at present."""
         self._variables: dict[str, XdmValue] | None = None
         self._indexes: IndexCache[XdmValue] = IndexCache(0)
         with LOCK:
             self._engine = shared_engine()
             self._holdings = Holdings(self._engine.parse, options or ReadOptions(), root_check or RootCheck())
             self._holdings.load(sources)
-            self.warnings = self._holdings.warnings
+            self._gather_warnings()
             self._gather()
 
     @property
@@ -96,12 +98,18 @@ class SaxonStore:
 
         return call
 
-    def refresh(self, sources: Sequence[Source]) -> bool:
+    def text_of(self, program: Program) -> str:
+        return program.text
+
+    def refresh(self) -> bool:
+        return self._finder is not None and self.hold(self._finder.find_again())
+
+    def hold(self, sources: Sequence[Source]) -> bool:
         """Hold these documents from now on, reading only new and changed files. Tell whether anything changed."""
         with LOCK:
             self._standard_variables()
             changed = self._holdings.refresh(sources)
-            self.warnings = self._holdings.warnings
+            self._gather_warnings()
             if changed:
                 self._gather()
             return changed
@@ -111,6 +119,9 @@ class SaxonStore:
             self._variables = None
             self._indexes = IndexCache(0)
             self._holdings.clear()
+
+    def _gather_warnings(self) -> None:
+        self.warnings = [*(self._finder.warnings if self._finder else ()), *self._holdings.warnings]
 
     def _gather(self) -> None:
         engine, loaded = self._engine, self._holdings.loaded

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
-from sparql2xq.errors import DocumentError
+from sparql2xq.errors import DocumentError, StoreError
 from sparql2xq.xquery.program import Output, Program, Routine, ValueIndex
 
 Prepared = Callable[[Sequence[str]], Output | None]
@@ -15,7 +15,15 @@ SMALL_OUTPUT = 5000
 """In strings returned."""
 
 
+class StoreChanged(StoreError):
+    """Others have changed the documents. The store runs nothing until `refresh` is called."""
+
+
 class Store(Protocol):
+    @property
+    def is_embedded(self) -> bool:
+        """Whether the documents are in this process's memory."""
+
     @property
     def keeps_indexes(self) -> bool:
         """Whether it takes programs with `indexes`."""
@@ -38,6 +46,12 @@ class Store(Protocol):
 
     def prepare(self, routine: Routine) -> Prepared:
         """Do once what each run of the routine would repeat. Its global variables may keep their values."""
+
+    def text_of(self, program: Program) -> str:
+        """The XQuery that `run` evaluates."""
+
+    def refresh(self) -> bool:
+        """Take in the changes to the documents, and tell whether there were any."""
 
     def close(self) -> None: ...
 

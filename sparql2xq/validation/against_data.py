@@ -12,7 +12,7 @@ from sparql2xq.compiler.access.steps import filtered, mapped
 from sparql2xq.compiler.access.values import Values
 from sparql2xq.compiler.kinds import Operand
 from sparql2xq.compiler.view.layout import Layout, Trust
-from sparql2xq.compiler.view.present import Present
+from sparql2xq.engines.profile import Profile
 from sparql2xq.errors import StoreError
 from sparql2xq.mapping.model import IriValue, MappingModel, Origin, Place, Template, XPath
 from sparql2xq.mapping.xpath import embed
@@ -21,7 +21,7 @@ from sparql2xq.mapping.xpath_syntax import Part, Syntax, parse, written
 from sparql2xq.validation.uses import Fault, Use, paths_of, shown, uses_of, values_of
 from sparql2xq.xquery import syntax as xq
 from sparql2xq.xquery.module import Module
-from sparql2xq.xquery.program import Output, Program
+from sparql2xq.xquery.program import Output, Program, cells_of
 
 # Given pairs of a node and a text: how many there are, and of the first the document, the node's path and the text.
 _FIRST_CASE = """
@@ -58,7 +58,7 @@ class _Checks:
     def __init__(self, model: MappingModel, run: Callable[[Program], Output], names: Mapping[str, str]) -> None:
         self._run = run
         self._names = names
-        sources = Present(Layout(model, Trust.NONE), run, frozenset(names)).sources
+        sources = Profile(Layout(model, Trust.NONE), run, names).view
         self._present = sources.layout.places
         self._module = Module(model.xml_prefixes)
         self._places = Places(sources.layout, self._module)
@@ -168,8 +168,7 @@ class _Checks:
         return self._cells(xq.call("exists", items)) == ["true"]
 
     def _cells(self, items: str) -> list[str]:
-        output = self._run(self._module.program(f"({items}) ! (string(), $separator)", keep_indexes=False))
-        return "".join(output.chunks()).split(output.separator)[:-1]
+        return cells_of(self._run(self._module.program(f"({items}) ! (string(), $separator)", keep_indexes=False)))
 
 
 def _origin_among(paths: list[XPath]) -> Origin | None:

@@ -69,6 +69,11 @@ class Output(Protocol):
         """The text in pieces of bounded size, cut anywhere."""
 
 
+def cells_of(output: Output) -> list[str]:
+    """For a small output, in which the separator ends each cell."""
+    return "".join(output.chunks()).split(output.separator)[:-1]
+
+
 @dataclass(frozen=True, slots=True)
 class Column:
     """One column of an answer. In the `Output`, the separator ends every cell, and rows simply follow each other.

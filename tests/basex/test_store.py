@@ -6,10 +6,10 @@ import threading
 import pytest
 
 import sparql2xq
-from sparql2xq.api.desk import Question
 from sparql2xq.cancellation import AnswerSizeError, answers_up_to
 from sparql2xq.cli.main import run
 from sparql2xq.documents.fit import RootCheck
+from sparql2xq.engines.engine import QueryRequest
 from sparql2xq.errors import DocumentError, Sparql2xqWarning, StoreError, TimeLimitError
 from sparql2xq.stores.basex import BasexStore
 from sparql2xq.stores.basex.address import PASSWORD_VARIABLE, Address
@@ -150,7 +150,7 @@ def test_a_query_for_which_nobody_waits_is_stopped_on_the_server(server, databas
     with sparql2xq.connect(server.load([file], database), timeout=600) as db:
         leaving.start()
         with pytest.raises(StoreError, match="cancelled"):
-            db._session.result(Question(ENDLESS), gone)
+            db._session.result(QueryRequest(ENDLESS), gone)
         leaving.join()
         assert soon(lambda: not running())
         assert lines(db, "SELECT (COUNT(*) AS ?n) { ?r :t ?t }") == ["400"]

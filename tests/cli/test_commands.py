@@ -135,9 +135,9 @@ def test_translate_needs_no_data_with_a_schema(cli):
 
 
 def test_explain_shows_the_paths_and_the_xquery(cli):
-    code, out, _ = cli("explain", "-q", OLDEST, "persons.xml")
+    code, out, _ = cli("explain", "-q", OLDEST, "--schema", "persons.xsd", "persons.xml")
     assert code == 0
-    assert all(part in out for part in ("?name", "Employee", "declare variable"))
+    assert all(part in out for part in ("?age is a literal of xsd:integer", "/Persons/Employee/Age", "$collection"))
 
 
 @pytest.mark.parametrize("name", ["persons", "library"])

@@ -5,9 +5,7 @@ import pytest
 import sparql2xq
 from sparql2xq.api.queries import read_query
 from sparql2xq.compiler import rules
-from sparql2xq.compiler.normalizer import normalize
-from sparql2xq.compiler.ontology import Ontology
-from sparql2xq.sparql.printer import format_pattern
+from sparql2xq.compiler.plan import format_node
 from tests.compiler.cases import cases, lines
 
 pytestmark = pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
@@ -26,15 +24,20 @@ def warned(db, query):
 
 
 def plan(db, query):
-    return sparql2xq.translate(query, db.mapping).explain().partition("== Plan ==")[2].partition("== XQuery")[0].strip()
+    return (
+        sparql2xq.translate(query, db.mapping)
+        .explain()
+        .partition("== Evaluation ==")[2]
+        .partition("== XQuery")[0]
+        .strip()
+    )
 
 
 def rewritten(db, names, pattern):
-    model = db.mapping._model
-    query = normalize(read_query(f"SELECT * {{ {pattern} }}", model, None, None, "query"), Ontology(model.ontology))
+    compiler = db.mapping._compiler
+    query = compiler.normalize(read_query(f"SELECT * {{ {pattern} }}", db.mapping._model.prefixes, None, None, "query"))
     chosen = tuple(rule for rule in rules.RULES if rule.__name__ in names.split())
-    select = rules.rewrite_parts(query.select, db.mapping._compiler.sources, chosen)
-    return format_pattern(select.pattern, query.prefixes).strip()
+    return format_node(rules.optimize(compiler.bind(query), chosen).select.pattern, query.prefixes).strip()
 
 
 @pytest.mark.parametrize("optimise", [True, False])

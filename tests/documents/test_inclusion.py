@@ -134,11 +134,11 @@ def test_an_included_file_counts_once_and_is_followed(tmp_path):
     assert (text_of(store), "its fallback is used" in store.warnings[0]) == ("-", True)
     for content, text in [("<b>1</b>", "1"), ("<b>22</b>", "22"), ("<b>", "22"), ("<b>333</b>", "333")]:
         write(tmp_path, "b.xml", content)
-        store.refresh(find_documents([tmp_path]))
+        store.hold(find_documents([tmp_path]))
         assert text_of(store) == text
     assert store.warnings == [f"{tmp_path / 'b.xml'}: another document includes this file, so it is read only there."]
     write(tmp_path, "a.xml", f'<a {XI}><xi:include href="b.xml" xpointer="element(/1)"/></a>')
-    store.refresh(find_documents([tmp_path]))
+    store.hold(find_documents([tmp_path]))
     assert (text_of(store), "counts twice" in store.warnings[0]) == ("333333", True)
 
 

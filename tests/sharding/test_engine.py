@@ -15,7 +15,7 @@ from rdflib import Literal, URIRef
 
 import sparql2xq
 from benchmarks.workloads import persons
-from sparql2xq.api.desk import Question
+from sparql2xq.engines.engine import QueryRequest
 from tests.sharding.tiny import connect_in_shards, rows_of, split_of
 from tests.support.environment import EXAMPLES
 from tests.support.vocabularies import BASE
@@ -235,7 +235,7 @@ def test_a_query_for_which_nobody_waits_makes_way_for_the_next(mapping, cluster)
     with connect_in_shards([FILE], mapping, shard=10_000, **options) as db:
         gone.clear()
         with pytest.raises(sparql2xq.StoreError, match="cancelled"):
-            db._session.result(Question(ENDLESS), gone)
+            db._session.result(QueryRequest(ENDLESS), gone)
         assert rows_of(db, AGES)
 
 

@@ -6,8 +6,6 @@ from unittest.mock import patch
 from distributed import LocalCluster
 
 import sparql2xq
-from sparql2xq.api.desk import Question
-from sparql2xq.engines.engine import Request
 from sparql2xq.engines.memory import Budget
 from tests.differential.comparison import Comparison, is_ordered
 from tests.support.answers import rows
@@ -37,8 +35,7 @@ def rows_of(db, text, bindings=None):
 
 
 def split_of(db, text):
-    desk = db._session._desk
-    return desk.engine.explain(Request(desk.read(Question(text))))
+    return db.explain(text).partition("== Split ==")[2]
 
 
 class ShardedComparison(Comparison):

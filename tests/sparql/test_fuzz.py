@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from sparql2xq.errors import QueryError, QuerySyntaxError
 from sparql2xq.sparql.parser import parse_query
-from sparql2xq.sparql.printer import format_query
 from sparql2xq.terms import STANDARD_PREFIXES
+from tests.sparql.printing import format_query
 from tests.support.sections import sections
 
 FIXTURES = sections(Path(__file__).with_name("algebra.txt").read_text(encoding="utf-8"), "==")

@@ -5,7 +5,7 @@ import pytest
 from sparql2xq.errors import UnsupportedQueryError
 from sparql2xq.sparql.limits import MAX_DEPTH, MAX_QUERY_LENGTH, MAX_ROW_COUNT
 from sparql2xq.sparql.parser import parse_query
-from sparql2xq.sparql.printer import format_query
+from tests.sparql.printing import format_query
 
 
 def numbered(template, count):

@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 
 from sparql2xq.errors import QueryError, QuerySyntaxError
-from sparql2xq.sparql.algebra import Bgp, Closure, TriplePattern, Variable
+from sparql2xq.sparql.algebra import Variable
 from sparql2xq.sparql.iris import resolve
 from sparql2xq.sparql.parser import parse_query
-from sparql2xq.sparql.printer import format_pattern, format_query
 from sparql2xq.sparql.scope import in_scope
 from sparql2xq.terms import STANDARD_PREFIXES, Iri, Literal
+from tests.sparql.printing import format_query
 from tests.support.sections import sections
 
 PREFIXES = {**STANDARD_PREFIXES, "": "http://example.org/"}
@@ -88,17 +88,6 @@ def test_query_records_its_prologue_and_positions():
 def test_scope_includes_hidden_variables():
     pattern = parse_query("ASK { GRAPH ?g { ?s ?p [] } MINUS { ?s ?p ?no } BIND(?never AS ?b) }").select.pattern
     assert in_scope(pattern) == tuple(map(Variable, ["g", "s", "p", ".blank1", "b"]))
-
-
-def test_closure_binds_its_ends_and_prints_its_step():
-    start, end, target = Variable(".start"), Variable(".end"), Variable("o")
-    closure = Closure(Iri("s"), target, "+", start, end, Bgp((TriplePattern(start, Iri("p"), end),)), Bgp())
-    assert in_scope(closure) == (target,)
-    assert format_pattern(closure, {}).split("\n") == [
-        "Closure+ from <s> to ?o, each step from ?.start to ?.end",
-        "  Bgp",
-        "    ?.start <p> ?.end",
-    ]
 
 
 @pytest.mark.parametrize(

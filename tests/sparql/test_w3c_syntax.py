@@ -4,7 +4,7 @@ import pytest
 
 from sparql2xq.errors import QuerySyntaxError
 from sparql2xq.sparql.parser import parse_query
-from sparql2xq.sparql.printer import format_query
+from tests.sparql.printing import format_query
 from tests.support.w3c import cases
 
 MANIFESTS = ("sparql10/manifest-syntax.ttl", "sparql11/manifest-sparql11-query.ttl", "sparql11/syntax-fed/manifest.ttl")

@@ -99,7 +99,7 @@ def test_threads_share_a_store(tmp_path):
 
     def ask(number):
         if number % 10 == 0:
-            store.refresh(find_documents([write(tmp_path, f"{number}.xml", "<a>x</a>")]))
+            store.hold(find_documents([write(tmp_path, f"{number}.xml", "<a>x</a>")]))
         return text_of(store, f"string($index('x')), count((1 to 20000) ! string()) + {number}", index=BY_TEXT)
 
     for _ in range(3):
@@ -208,12 +208,12 @@ def test_refresh_reads_only_what_changed(tmp_path):
     store = store_of(tmp_path)
     identity = "generate-id($collection?documents[1])"
     before = text_of(store, identity), text_of(store, "$index(1)", index=marked_index(2))
-    assert not store.refresh(find_documents([tmp_path]))
+    assert not store.hold(find_documents([tmp_path]))
     assert text_of(store, "$index(1)", index=marked_index(2)) == before[1]
     write(tmp_path, "b.xml", "<a>B</a>")
     write(tmp_path, "d.xml", "<a>d</a>")
     (tmp_path / "c.xml").unlink()
-    assert store.refresh(find_documents([tmp_path]))
+    assert store.hold(find_documents([tmp_path]))
     assert text_of(store) == "aBd"
     assert text_of(store, identity) == before[0]
     assert text_of(store, "$index(1)", index=marked_index(2)) != before[1]
@@ -225,9 +225,9 @@ def test_refresh_sees_each_quick_rewrite_of_a_file_or_its_dtd(tmp_path):
     store = SaxonStore(sources)
     for digit in "0123456789":
         write(tmp_path, "a.xml", f'<!DOCTYPE a SYSTEM "a.dtd"><a>{digit}&e;</a>')
-        assert store.refresh(sources)
+        assert store.hold(sources)
         write(tmp_path, "a.dtd", f'<!ENTITY e "{digit}">')
-        assert store.refresh(sources)
+        assert store.hold(sources)
         assert text_of(store) == digit * 2
 
 
@@ -236,9 +236,9 @@ def test_a_half_written_file_keeps_its_last_good_version(tmp_path):
     store = SaxonStore(sources)
     for part in ("", "<a>ne"):
         write(tmp_path, "a.xml", part)
-        assert not store.refresh(sources)
+        assert not store.hold(sources)
         assert text_of(store) == "old"
         assert ["last good version" in warning for warning in store.warnings] == [True]
     write(tmp_path, "a.xml", "<a>new</a>")
-    assert store.refresh(sources)
+    assert store.hold(sources)
     assert (text_of(store), store.warnings) == ("new", [])

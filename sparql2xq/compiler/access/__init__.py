@@ -5,7 +5,7 @@ Each of these builds on those before it:
 - `steps`: names, wildcards and choices as XPath.
 - `membership`: which place a node is in.
 - `places`: all the nodes of a place.
-- `literals`: text to literals; `measured` does that more cheaply where the survey allows.
+- `literals`: text to literals; `measured` does that more cheaply where the statistics allow.
 - `values`: the terms that a node gives for one source.
 - `properties`: the same for all sources of a triple pattern.
 """

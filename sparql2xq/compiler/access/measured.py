@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from sparql2xq.compiler.access.literals import cast, literals
 from sparql2xq.compiler.kinds import NATIVE_DATATYPES, Kinds, literals_of
-from sparql2xq.compiler.view.survey import Survey
+from sparql2xq.compiler.view.statistics import Statistics
 from sparql2xq.compiler.view.value_kinds import rule_kinds
 from sparql2xq.mapping.model import LiteralRule
 from sparql2xq.mapping.names import Name
@@ -27,18 +27,18 @@ class Reading:
 _AS_TEXT = Reading("string()", literals_of(STRING), "string({})", keeps_text=True)
 
 
-def reading(rule: LiteralRule, name: Name, axis: str, survey: Survey | None, thorough: bool) -> Reading:
+def reading(rule: LiteralRule, name: Name, axis: str, statistics: Statistics | None, thorough: bool) -> Reading:
     """`thorough` allows measurements that pay only if more queries follow."""
     plain = replace(rule, whitespace="preserve")
     if plain == LiteralRule(canonical=rule.canonical):
-        if rule.whitespace == "preserve" or (survey is not None and not survey.has_stray_space(name, axis)):
+        if rule.whitespace == "preserve" or (statistics is not None and not statistics.has_stray_space(name, axis)):
             return _AS_TEXT
-    elif survey is not None and thorough:
-        if plain == LiteralRule(is_list=True) and not survey.has_lists(name, axis):
+    elif statistics is not None and thorough:
+        if plain == LiteralRule(is_list=True) and not statistics.has_lists(name, axis):
             return _AS_TEXT
         type_name = rule.datatype.removeprefix(XSD)
         is_native = rule.datatype in NATIVE_DATATYPES and plain == LiteralRule(datatype=rule.datatype)
-        if is_native and not survey.has_ill_typed(name, axis, type_name):
-            keeps_text = not survey.has_uncanonical(name, axis, type_name)
+        if is_native and not statistics.has_ill_typed(name, axis, type_name):
+            keeps_text = not statistics.has_uncanonical(name, axis, type_name)
             return Reading(cast(rule.datatype), literals_of(rule.datatype), cast(rule.datatype, "{}"), keeps_text)
     return Reading(literals(rule), rule_kinds(rule))

@@ -9,6 +9,7 @@ from urllib.parse import quote
 from sparql2xq.compiler.access.membership import Membership
 from sparql2xq.compiler.access.steps import Steps, filtered, holds, mapped, union
 from sparql2xq.compiler.view.layout import Arc, Known, Layout, Trust, by_rank, known_of_any, may_overlap
+from sparql2xq.compiler.view.statistics import Statistics
 from sparql2xq.mapping.model import DOCUMENT, Edge, Selection
 from sparql2xq.mapping.names import Name
 from sparql2xq.mapping.xpath_facts import is_simple_path
@@ -20,7 +21,8 @@ _MOST_NAMES = 4
 
 
 class Places:
-    def __init__(self, layout: Layout, module: Module) -> None:
+    def __init__(self, layout: Layout, module: Module, statistics: Statistics | None = None) -> None:
+        self.statistics = statistics
         self._layout = layout
         self._module = module
         self.steps = Steps(layout, module)
@@ -82,8 +84,7 @@ class Places:
         )
 
     def _measured(self, question: object, test: Callable[[], str]) -> bool:
-        survey = self._layout.survey
-        return survey is not None and survey.remembered(question, lambda: survey.holds(self._module, test()))
+        return self.statistics is not None and self.statistics.holds(question, self._module, test)
 
     def came_by(self, arc: Arc, parents: frozenset[str], known: Known | None) -> str:
         """Whether the arc leads to the context node, from a node of `parents`."""

@@ -94,7 +94,7 @@ class Values:
         self._targets: dict[Target, str] = {}
 
     def objects(self, source: Source, measure: bool = True) -> Terms:
-        """`measure` allows asking the store whether an element repeats, which costs a pass over those elements."""
+        """`measure` allows asking whether an element repeats, which costs the store a pass over those elements."""
         match source.object:
             case Arc() as arc:
                 return self._along(arc, measure)
@@ -163,15 +163,15 @@ class Values:
             return None
         if not self._places.are_all_below(parents, name):
             return None
-        read = reading(rule, name, "child", self._layout.survey, self._thorough)
+        read = reading(rule, name, "child", self._places.statistics, self._thorough)
         return Terms(mapped(f"descendant::{self._steps.name(name)}", read.code), read.kinds)
 
     def _never_repeats(self, name: Name, axis: str, measure: bool) -> bool:
-        survey = self._layout.survey
-        return axis == "attribute" or (measure and survey is not None and not survey.repeats(name))
+        statistics = self._places.statistics
+        return axis == "attribute" or (measure and statistics is not None and not statistics.repeats(name))
 
     def _named(self, nodes: str, name: Name, axis: str, rule: LiteralRule, measure: bool) -> Terms:
-        read = reading(rule, name, axis, self._layout.survey if measure else None, self._thorough)
+        read = reading(rule, name, axis, self._places.statistics if measure else None, self._thorough)
         one_node = self._never_repeats(name, axis, measure)
         code = read.code if len(read.code) <= _LONGEST_INLINE else self.target(rule)
         code = mapped(_first(nodes, axis) if one_node else nodes, code)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Protocol
 
 from sparql2xq.compiler.kinds import Kinds, Operand
+from sparql2xq.compiler.plan import Node
 from sparql2xq.errors import Position
-from sparql2xq.sparql.algebra import Pattern, Variable
+from sparql2xq.sparql.algebra import Variable
 
 
 class Context(Protocol):
@@ -20,7 +21,7 @@ class Context(Protocol):
     def variable(self, v: Variable, /) -> Operand:
         """`UNBOUND` if the variable is out of scope. The code is cheap to repeat."""
 
-    def exists(self, pattern: Pattern, /) -> str:
+    def exists(self, pattern: Node, /) -> str:
         """Code for an `xs:boolean`."""
 
     def fresh(self, hint: str, /) -> str:

@@ -6,23 +6,22 @@ from dataclasses import replace
 from functools import partial
 
 from sparql2xq.compiler.access.steps import mapped
-from sparql2xq.compiler.analysis import NONE, Variables, possible
-from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.kinds import Operand
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.hash_join import Side, hash_join, same_names
 from sparql2xq.compiler.patterns.navigation import leads_to_children
 from sparql2xq.compiler.patterns.rows import by_boundness, columns_of, unify
+from sparql2xq.compiler.plan import NONE, Bgp, Closure, Select, Variables
 from sparql2xq.compiler.representation import distinct_terms, key, key_function
-from sparql2xq.sparql.algebra import Bgp, Closure, Select, Variable
+from sparql2xq.sparql.algebra import Variable
 from sparql2xq.sparql.printer import format_term
 from sparql2xq.terms import Iri
 from sparql2xq.xquery import syntax as xq
 
 
 def closure(context: Compilation, path: Closure, needed: Variables, flow: Flow) -> Flow:
-    ends = possible(path)
+    ends = path.possible
     if _is_constant(flow, path.object) and not _is_constant(flow, path.subject):
         path = _reversed(path)
     if not isinstance(path.subject, Variable) and flow.repeats:
@@ -31,7 +30,7 @@ def closure(context: Compilation, path: Closure, needed: Variables, flow: Flow) 
 
 
 def _follow(context: Compilation, path: Closure, needed: Variables, flow: Flow) -> Flow:
-    ends = possible(path)
+    ends = path.possible
     for end in (path.subject, path.object):
         if isinstance(end, Variable) and flow.is_uncertain(end):
             return by_boundness(context, flow, end, partial(closure, context, path, needed), needed | ends)
@@ -64,8 +63,8 @@ def _reversed(path: Closure) -> Closure:
 
 def _links_to_itself(context: Compilation, flow: Flow, path: Closure, origin: Bound) -> str:
     """Between two variables, a path of no steps links only the terms of the graph. Any longer path starts at one."""
-    [variable] = possible(path.terms) & {path.start, path.end}
-    substituted = [flow.substituted[end] for end in possible(path) if end in flow.substituted]
+    [variable] = path.terms.possible & {path.start, path.end}
+    substituted = [flow.substituted[end] for end in path.possible if end in flow.substituted]
     if any(bound.certain for bound in substituted):
         return xq.TRUE
     occurs = context.translate(path.terms, flow.inner().bind(variable, origin), NONE).has_solution()
@@ -108,13 +107,12 @@ def _reach(path: Closure, origin: Operand, step: str, found: Bound, is_tree_walk
 
 def _is_tree_walk(context: Compilation, path: Closure, origin: Bound) -> bool:
     """Whether the step is one chain from parent to child, so that no node can be reached twice in either direction."""
-    if not (context.strategy.optimise and origin.kinds.only_nodes and isinstance(path.step, Bgp)):
+    if not (context.optimise and origin.kinds.only_nodes and isinstance(path.step, Bgp)):
         return False
-    links = {triple.subject: triple.object for triple in path.step.triples}
-    is_chain = len(links) == len(set(links.values())) == len(path.step.triples)
-    candidates = bind(path.step.triples, {}, context.sources).candidates
-    is_constant = all(isinstance(triple.predicate, Iri) for triple in path.step.triples)
-    return is_chain and is_constant and all(leads_to_children(context, sources) for sources in candidates)
+    links = {triple.subject: triple.object for triple in path.step.matches}
+    is_chain = len(links) == len(set(links.values())) == len(path.step.matches)
+    is_constant = all(isinstance(triple.predicate, Iri) for triple in path.step.matches)
+    return is_chain and is_constant and all(leads_to_children(context, match.sources) for match in path.step.matches)
 
 
 def _any_of(flow: Flow, one: Bound, other: Bound) -> Bound:

@@ -6,16 +6,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sparql2xq.compiler.analysis import (
-    NONE,
-    Variables,
-    is_volatile,
-    mentioned,
-    read_by,
-    triple_variables,
-    variables_among,
-)
-from sparql2xq.compiler.binder import Binding, bind
 from sparql2xq.compiler.kinds import Kinds
 from sparql2xq.compiler.patterns import navigation, triples
 from sparql2xq.compiler.patterns.compilation import Compilation
@@ -24,28 +14,38 @@ from sparql2xq.compiler.patterns.evaluation import keep_if
 from sparql2xq.compiler.patterns.flow import Flow
 from sparql2xq.compiler.patterns.join_order import Part, cheapest
 from sparql2xq.compiler.patterns.triples import Goal
-from sparql2xq.sparql.algebra import Bgp, Call, Expression, Pattern, TriplePattern, Variable
+from sparql2xq.compiler.plan import (
+    NONE,
+    Bgp,
+    Node,
+    Variables,
+    is_volatile,
+    read_by,
+    variables_among,
+    variables_of,
+)
+from sparql2xq.sparql.algebra import Call, Expression, Variable
 from sparql2xq.terms import BOOLEAN, DECIMAL, INTEGER, LANG_STRING, STRING, Iri, Literal
 
 
 def conjunction(
-    context: Compilation, patterns: Sequence[Pattern], conditions: Sequence[Expression], flow: Flow, needed: Variables
+    context: Compilation, patterns: Sequence[Node], conditions: Sequence[Expression], flow: Flow, needed: Variables
 ) -> Flow:
-    all_triples = [triple for pattern in patterns if isinstance(pattern, Bgp) for triple in pattern.triples]
-    binding = _bind(context, all_triples, flow)
-    if not all(binding.candidates):
-        return flow.emptied().noting("no solution: the triple patterns cannot match")
-    goals = [Goal(triple, sources) for triple, sources in zip(all_triples, binding.candidates, strict=True)]
-    numbered = _numbered(context, goals, binding.domains)
+    if any(pattern.is_empty for pattern in patterns):
+        return flow.emptied().noting("no solution: the patterns cannot match")
+    groups = [pattern for pattern in patterns if isinstance(pattern, Bgp)]
+    domains = {variable: kinds for group in groups for variable, kinds in group.kinds.items()}
+    goals = [Goal(match, match.sources) for group in groups for match in group.matches]
+    numbered = _numbered(context, goals, domains)
     goals = [replace(goal, numbered=numbered) for goal in goals] if numbered else goals
-    parts = [Part(goal, triple_variables([goal.triple])) for goal in goals]
-    parts += [Part(pattern, mentioned(pattern)) for pattern in patterns if not isinstance(pattern, Bgp)]
+    parts = [Part(goal, variables_of([goal.triple])) for goal in goals]
+    parts += [Part(pattern, pattern.mentioned) for pattern in patterns if not isinstance(pattern, Bgp)]
     pending = [(condition, read_by(condition)) for condition in conditions]
     mentions = Counter(variable for part in parts for variable in part.variables)
     while parts and not flow.empty:
-        if context.strategy.optimise:
+        if context.optimise:
             flow, pending = _filter_early(context, flow, pending, mentions)
-            flow = _assume_equalities(flow, pending, binding.domains)
+            flow = _assume_equalities(flow, pending, domains)
         filtered = NONE.union(*(variables for _, variables in pending))
         taken, joined = _next_parts(context, flow, parts, filtered), None
         if pending and _makes_a_product(context, flow, taken[0]):
@@ -59,14 +59,6 @@ def conjunction(
     return flow
 
 
-def _bind(context: Compilation, all_triples: list[TriplePattern], flow: Flow) -> Binding:
-    if not context.strategy.optimise:
-        return Binding([bind([triple], {}, context.sources).candidates[0] for triple in all_triples], {})
-    variables = triple_variables(all_triples)
-    given = {variable: flow.variables[variable].kinds for variable in variables if flow.is_certain(variable)}
-    return bind(all_triples, given, context.sources)
-
-
 def _numbered(context: Compilation, goals: list[Goal], domains: dict[Variable, Kinds]) -> Variables:
     """The variables that the answer shows as nodes, and those from which child steps lead to them."""
     found = {variable for variable in context.shown if variable in domains and domains[variable].places}
@@ -78,7 +70,7 @@ def _numbered(context: Compilation, goals: list[Goal], domains: dict[Variable, K
 
 def _next_parts(context: Compilation, flow: Flow, parts: list[Part], filtered: Variables) -> list[Part]:
     """The cheapest part; with it, if it needs an index, the patterns whose objects can be part of the same key."""
-    if not context.strategy.optimise:
+    if not context.optimise:
         return parts[:1]
     best = cheapest(context, flow, parts, filtered)
     if not isinstance(best.item, Goal) or not _joins_by_value(context, flow, best.item):
@@ -94,7 +86,7 @@ def _next_parts(context: Compilation, flow: Flow, parts: list[Part], filtered: V
 
 
 def _makes_a_product(context: Compilation, flow: Flow, part: Part) -> bool:
-    return context.strategy.optimise and flow.repeats and part.variables.isdisjoint(flow.variables)
+    return context.optimise and flow.repeats and part.variables.isdisjoint(flow.variables)
 
 
 def _joins_by_value(context: Compilation, flow: Flow, goal: Goal) -> bool:
@@ -148,7 +140,6 @@ def _assume_equalities(flow: Flow, pending: list[tuple[Expression, Variables]], 
 
 def _equals_only_itself(kinds: Kinds, others: Kinds) -> bool:
     if not others.narrowed(kinds):
-        # Left to the filter, which warns of a comparison that cannot succeed.
         return False
     if kinds.datatypes <= {STRING, LANG_STRING}:
         return True

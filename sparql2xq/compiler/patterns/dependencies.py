@@ -4,25 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sparql2xq.compiler.analysis import Variables, triple_variables
-from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.navigation import leads_to_children
+from sparql2xq.compiler.plan import Bgp, Variables, variables_of
 from sparql2xq.compiler.view.named_steps import named_step
 from sparql2xq.compiler.view.sources import Source
-from sparql2xq.sparql.algebra import Bgp, Variable
+from sparql2xq.sparql.algebra import Variable
 from sparql2xq.terms import Iri
 
 
 def identifies_solutions(context: Compilation, keys: Variables, pattern: Bgp) -> bool:
     """Whether no two solutions agree on the keys, as measured in the documents."""
     settled = set(keys)
-    candidates = bind(pattern.triples, {}, context.sources).candidates
-    goals = [
-        (each, sources)
-        for each, sources in zip(pattern.triples, candidates, strict=True)
-        if isinstance(each.predicate, Iri)
-    ]
+    goals = [(each, each.sources) for each in pattern.matches if isinstance(each.predicate, Iri)]
     for _ in goals:
         for triple, sources in goals:
             subject, object_ = triple.subject, triple.object
@@ -30,7 +24,7 @@ def identifies_solutions(context: Compilation, keys: Variables, pattern: Bgp) ->
                 settled.update([object_] if _has_one_object(context, sources) else [])
             elif isinstance(subject, Variable) and object_ in settled and subject not in settled:
                 settled.update([subject] if _has_one_subject(context, sources) else [])
-    return triple_variables(pattern.triples) <= settled
+    return variables_of(pattern.matches) <= settled
 
 
 def _has_one_object(context: Compilation, sources: Sequence[Source]) -> bool:
@@ -42,7 +36,10 @@ def _has_one_subject(context: Compilation, sources: Sequence[Source]) -> bool:
         return True
     if len(sources) != 1 or sources[0].owner is not None or (step := named_step(sources[0])) is None:
         return False
-    read, survey = context.values.objects(sources[0]).read, context.layout.survey
+    read, statistics = context.values.objects(sources[0]).read, context.statistics
     return (
-        survey is not None and read is not None and read[1].keeps_text and not survey.has_equals(step.name, step.axis)
+        statistics is not None
+        and read is not None
+        and read[1].keeps_text
+        and not statistics.has_equals(step.name, step.axis)
     )

@@ -15,7 +15,9 @@ from sparql2xq.xquery import syntax as xq
 
 def restarted(flow: Flow) -> Flow:
     """The start of a FLWOR expression that takes the flow's rows as its input."""
-    return Flow(flow.graph, (), flow.substituted, flow.substituted, flow.nested, steps=flow.steps)
+    return Flow(
+        flow.graph, (), flow.substituted, flow.substituted, flow.nested, has_scanned=flow.has_scanned, steps=flow.steps
+    )
 
 
 def distinct(context: Compilation, flow: Flow, variables: Sequence[Variable]) -> Flow:
@@ -35,6 +37,8 @@ def distinct(context: Compilation, flow: Flow, variables: Sequence[Variable]) ->
 def grouped_by(context: Compilation, flow: Flow, variables: Iterable[Variable]) -> Flow:
     """After this, the flow's other XQuery variables hold the values of a whole group."""
     specs, firsts, keys = [], [], {}
+    of_nodes: list[str] = []
+    of_others: list[str] = []
     for variable in dict.fromkeys(variables):
         if (bound := flow.variables.get(variable)) is None:
             continue
@@ -46,7 +50,11 @@ def grouped_by(context: Compilation, flow: Flow, variables: Iterable[Variable]) 
         if is_native(bound.kinds) and is_own_key(bound.kinds):
             specs.append(f"{name} := {bound.operand.code}")
         else:
-            specs.append(f"{context.fresh('key')} := {xq.operand(key(bound.operand, bound.kinds))}")
+            (of_nodes if bound.kinds.only_nodes else of_others).append(xq.operand(key(bound.operand, bound.kinds)))
             firsts.append(xq.let_clause(name, f"{bound.operand.code}[1]"))
+    if len(alike := of_nodes + of_others[:1]) > 1 and of_nodes:
+        # Saxon's hash of several keys collides for the ids of nodes that lie near each other. An id has no space.
+        of_nodes, of_others = [xq.call("concat", ', " ", '.join(alike))], of_others[1:]
+    specs += [f"{context.fresh('key')} := {code}" for code in of_nodes + of_others]
     clause = "group by " + ", ".join(specs or [f"{context.fresh('key')} := {xq.TRUE}"])
     return replace(flow, clauses=(*flow.clauses, clause, *firsts), variables=keys, solution_id=None, fork=None)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sparql2xq.compiler.analysis import NONE, Variables, calls_in, certain, is_volatile, read_by, tested_by
 from sparql2xq.compiler.expressions.comparison import equality_key, equality_keys, share_keys
 from sparql2xq.compiler.expressions.families import STRINGS
 from sparql2xq.compiler.kinds import NOTHING, Kinds, Operand
@@ -16,6 +15,7 @@ from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.hash_join import Side, hash_join, same_names
 from sparql2xq.compiler.patterns.join_order import Part
 from sparql2xq.compiler.patterns.triples import Goal
+from sparql2xq.compiler.plan import NONE, Variables, calls_in, is_volatile, read_by, tested_by
 from sparql2xq.sparql.algebra import Call, Expression, Variable
 
 _KEY = Variable("..equal")
@@ -83,7 +83,7 @@ def _pattern(unlinked: list[Part], parts: list[Part], variables: Variables) -> l
     """A pattern that has the last word on all the variables."""
     for part in unlinked:
         if not isinstance(part.item, Goal) and variables and variables <= part.variables:
-            unsure = variables - certain(part.item)
+            unsure = variables - part.item.certain
             if all(unsure.isdisjoint(other.variables) for other in parts if other is not part):
                 return [part]
     return []

@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 from sparql2xq.compiler import expressions
-from sparql2xq.compiler.analysis import NONE
 from sparql2xq.compiler.kinds import UNBOUND, Kinds, Operand
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Bound, Flow
-from sparql2xq.compiler.patterns.nodes import any_node_kinds
+from sparql2xq.compiler.plan import NONE, Node
+from sparql2xq.compiler.view.value_kinds import any_node_kinds
 from sparql2xq.errors import Position
-from sparql2xq.sparql.algebra import Expression, Pattern, Variable
+from sparql2xq.sparql.algebra import Expression, Variable
 from sparql2xq.sparql.printer import format_expression
 
 
@@ -28,7 +28,7 @@ class Scope:
         bound = self.flow.variables.get(variable)
         return UNBOUND if bound is None else bound.operand
 
-    def exists(self, pattern: Pattern) -> str:
+    def exists(self, pattern: Node) -> str:
         inner = self._context.translate(pattern, replace(self.flow.inner(), substituted=self.flow.variables), NONE)
         self.flow = self.flow.noting("test for a solution of", inner)
         return inner.has_solution()
@@ -44,10 +44,10 @@ class Scope:
         return name
 
     def node_kinds(self) -> Kinds:
-        return any_node_kinds(self._context)
+        return any_node_kinds(self._context.layout)
 
     def warn(self, message: str, at: Position | None) -> None:
-        self._context.warn(message, at)
+        """The checks have said it already."""
 
 
 def keep_if(context: Compilation, flow: Flow, condition: Expression) -> Flow:
@@ -55,7 +55,7 @@ def keep_if(context: Compilation, flow: Flow, condition: Expression) -> Flow:
         return flow
     scope = Scope(context, flow)
     test = expressions.condition(condition, scope)
-    return scope.flow.where(test).noting(f"filter {format_expression(condition, context.prefixes).splitlines()[0]}")
+    return scope.flow.where(test).noting(f"filter {format_expression(condition, context.prefixes)}")
 
 
 def evaluate(context: Compilation, flow: Flow, expression: Expression, name: Variable | str) -> tuple[Flow, Bound]:

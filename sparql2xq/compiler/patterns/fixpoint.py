@@ -10,7 +10,6 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TypeAlias
 
-from sparql2xq.compiler.analysis import Variables, mentioned, read_by, variables_among
 from sparql2xq.compiler.kinds import Kinds, Operand, union_of
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.evaluation import keep_if
@@ -19,10 +18,22 @@ from sparql2xq.compiler.patterns.graphs import GRAPH, for_each_graph
 from sparql2xq.compiler.patterns.hash_join import Side, hash_join
 from sparql2xq.compiler.patterns.inferred import assigned, if_present
 from sparql2xq.compiler.patterns.rows import unify, unify_all
+from sparql2xq.compiler.plan import (
+    Assignment,
+    Component,
+    Condition,
+    Derivation,
+    Fact,
+    Fixpoint,
+    Step,
+    Variables,
+    format_step,
+    read_by,
+    variables_among,
+)
 from sparql2xq.compiler.representation import compound_key, key
 from sparql2xq.compiler.view.layout import known_of_any
-from sparql2xq.sparql.algebra import Assignment, Component, Condition, Derivation, Fact, Fixpoint, Slot, Step, Variable
-from sparql2xq.sparql.printer import format_step
+from sparql2xq.sparql.algebra import Slot, Variable
 from sparql2xq.xquery import syntax as xq
 
 _FIRST_TERM = 3
@@ -76,7 +87,7 @@ class _Program:
                 continue
             flows[derivation] = flow
             if self._widen(derivation.head, flow):
-                readers = (each for each in component.repeated if derivation.head.relation in _read(each))
+                readers = (each for each in component.repeated if derivation.head.relation in each.premises)
                 pending.update(dict.fromkeys(readers, True))
         return flows
 
@@ -146,7 +157,7 @@ class _Program:
         return self._context.translate(step, flow, needed)
 
     def _new_facts(self, fact: Fact) -> Flow:
-        flow = Flow(self._graph, nested=True).noting(f"take each new {self.text(fact)}")
+        flow = Flow(self._graph, nested=True, has_scanned=True).noting(f"take each new {self.text(fact)}")
         if (relation := self._relations.get(fact.relation)) is None:
             return flow.emptied()
         flow, terms = self._each(flow, relation, relation.among(self._new))
@@ -208,10 +219,6 @@ def _key(tag: str, keys: Iterable[str]) -> str:
     return xq.call("concat", xq.string(tag + " "), compound_key(parts)) if parts else xq.string(tag)
 
 
-def _read(derivation: Derivation) -> set[str]:
-    return {step.relation for step in derivation.steps if isinstance(step, Fact)}
-
-
 def _variables(step: Step) -> Variables:
     match step:
         case Fact(_, slots):
@@ -220,4 +227,4 @@ def _variables(step: Step) -> Variables:
             return read_by(expression)
         case Assignment(slot, expression):
             return variables_among([slot]) | read_by(expression)
-    return mentioned(step)
+    return step.mentioned

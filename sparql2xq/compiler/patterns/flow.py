@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from sparql2xq.compiler.kinds import Kinds, Operand
-from sparql2xq.compiler.parameters import operand_of
+from sparql2xq.compiler.representation import constant
 from sparql2xq.compiler.view.layout import Known
 from sparql2xq.sparql.algebra import Slot, Variable
 from sparql2xq.xquery import syntax as xq
@@ -65,6 +65,8 @@ class Flow:
     """The clauses run again for each solution of an enclosing flow."""
     multiplies: bool = False
     """The clauses may give more than one solution."""
+    has_scanned: bool = False
+    """A pattern here, or in an enclosing flow, goes through all its nodes: there may be very many solutions."""
     empty: bool = False
     """There is no solution, whatever the documents hold."""
     is_start: bool = False
@@ -103,6 +105,9 @@ class Flow:
     def clause(self, clause: str) -> Flow:
         return self._with(clauses=(*self.clauses, clause), is_start=False, fork=None)
 
+    def scanning(self) -> Flow:
+        return self._with(has_scanned=True)
+
     def emptied(self) -> Flow:
         return self._with(empty=True)
 
@@ -117,7 +122,7 @@ class Flow:
 
     def inner(self) -> Flow:
         """The start of a subexpression that is evaluated for each solution."""
-        return Flow(self.graph, (), self.variables, self.substituted, self.repeats, empty=self.empty)
+        return Flow(self.graph, (), self.variables, self.substituted, self.repeats, False, self.has_scanned, self.empty)
 
     def giving(self, result: str) -> str:
         return xq.EMPTY if self.empty else flwor(self.clauses, result)
@@ -147,7 +152,7 @@ class Flow:
         return xq.call("exists", self.giving(last[1] if last else xq.TRUE))
 
     def get(self, slot: Slot) -> Bound | None:
-        return self.variables.get(slot) if isinstance(slot, Variable) else Bound(operand_of(slot))
+        return self.variables.get(slot) if isinstance(slot, Variable) else Bound(constant(slot))
 
     def is_certain(self, slot: Slot) -> bool:
         return not isinstance(slot, Variable) or (slot in self.variables and self.variables[slot].certain)

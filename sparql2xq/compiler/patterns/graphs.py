@@ -57,7 +57,7 @@ def computed_names(context: Compilation, values: tuple[Value, ...]) -> Terms:
 def named_graphs(context: Compilation) -> Terms:
     """The names of all named graphs of the dataset, each once."""
     holders: dict[tuple[Value, ...], set[str]] = {}
-    for source in context.sources.all:
+    for source in context.view.all:
         if source.graphs:
             holders.setdefault(source.graphs, set()).update(source.places)
     for place in context.layout.model.places.values():
@@ -79,7 +79,7 @@ def named_graphs(context: Compilation) -> Terms:
 
 
 def documents_are_graphs(context: Compilation) -> bool:
-    return context.layout.disjoint or any(source.graphs is None for source in context.sources.all)
+    return context.layout.disjoint or any(source.graphs is None for source in context.view.all)
 
 
 def for_each_graph(context: Compilation, flow: Flow, variable: Variable) -> Flow:

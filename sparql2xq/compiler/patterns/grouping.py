@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from sparql2xq.compiler import expressions
 from sparql2xq.compiler.access.steps import mapped
-from sparql2xq.compiler.analysis import NONE, Variables, possible, read_by
 from sparql2xq.compiler.kinds import Operand, literals_of
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.dependencies import identifies_solutions
@@ -14,17 +13,18 @@ from sparql2xq.compiler.patterns.distinct import grouped_by, restarted
 from sparql2xq.compiler.patterns.evaluation import Scope, evaluate
 from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.optional import matching, optionally
+from sparql2xq.compiler.plan import NONE, Bgp, Group, LeftJoin, Variables, read_by
 from sparql2xq.compiler.representation import compound_key, key
-from sparql2xq.sparql.algebra import Aggregate, Bgp, Expression, Group, LeftJoin, Variable
+from sparql2xq.sparql.algebra import Aggregate, Expression, Variable
 from sparql2xq.terms import INTEGER, STRING
 from sparql2xq.xquery import syntax as xq
 
 
 def group(context: Compilation, pattern: Group, flow: Flow) -> Flow:
     aggregates = [aggregate for _, aggregate in pattern.aggregates]
-    needed = frozenset(pattern.keys).union(*(read_by(aggregate.argument) for aggregate in aggregates))
+    needed = frozenset(pattern.variables).union(*(read_by(aggregate.argument) for aggregate in aggregates))
     counts_rows = any(aggregate.argument is None and aggregate.distinct for aggregate in aggregates)
-    visible = frozenset(each for each in possible(pattern.pattern) if not each.hidden) if counts_rows else NONE
+    visible = frozenset(each for each in pattern.pattern.possible if not each.hidden) if counts_rows else NONE
     owners, rows = _owners_and_rows(context, pattern, flow, needed | visible)
     arguments: dict[Expression | None, Bound] = {}
     for argument in dict.fromkeys(each.argument for each in aggregates if each.argument is not None):
@@ -35,10 +35,10 @@ def group(context: Compilation, pattern: Group, flow: Flow) -> Flow:
         arguments[None] = Bound(Operand(compound_key(keys) if keys else '""', literals_of(STRING), True))
     if owners is not None:
         groups, values = _as_one(
-            context, owners.keeping([*owners.substituted, *pattern.keys]).noting("for each", rows), rows, arguments
+            context, owners.keeping([*owners.substituted, *pattern.variables]).noting("for each", rows), rows, arguments
         )
-    elif pattern.keys:
-        groups, values = _by_keys(context, rows, pattern.keys, arguments)
+    elif pattern.variables:
+        groups, values = _by_keys(context, rows, pattern.variables, arguments)
     else:
         groups, values = _as_one(context, restarted(rows), rows, arguments)
     for variable, aggregate in pattern.aggregates:
@@ -55,19 +55,19 @@ def _owners_and_rows(context: Compilation, pattern: Group, flow: Flow, needed: V
 
     Then nothing needs grouping, as in "the number of children of each parent". Otherwise, None and all the rows.
     """
-    inner, keys = pattern.pattern, frozenset(pattern.keys)
+    inner, keys = pattern.pattern, frozenset(pattern.variables)
     if not (
         context.strategy.index_constants
         and isinstance(inner, LeftJoin)
         and isinstance(inner.left, Bgp)
         and keys
-        and keys <= possible(inner.left)
+        and keys <= inner.left.possible
         and identifies_solutions(context, keys, inner.left)
     ):
         return None, context.translate(inner, flow, needed)
-    owners = context.translate(inner.left, flow, possible(inner.left))
+    owners = context.translate(inner.left, flow, inner.left.possible)
     counts_matches = all(
-        each.function == "COUNT" and isinstance(each.argument, Variable) and each.argument not in possible(inner.left)
+        each.function == "COUNT" and isinstance(each.argument, Variable) and each.argument not in inner.left.possible
         for _, each in pattern.aggregates
     )
     rows = matching if counts_matches else optionally

@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
-from sparql2xq.compiler.analysis import Variables
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import ActiveGraph, Bound, Flow
 from sparql2xq.compiler.patterns.graphs import GRAPH, for_each_graph
 from sparql2xq.compiler.patterns.join_keys import MOST_LOOSE_PAIRS, JoinKeys, Pair
 from sparql2xq.compiler.patterns.nodes import as_node
 from sparql2xq.compiler.patterns.rows import Rows, columns_of, pack, row_of, unify_all, unpack
+from sparql2xq.compiler.plan import Variables
 from sparql2xq.sparql.algebra import Slot, Variable
 from sparql2xq.xquery import syntax as xq
 
@@ -59,7 +59,7 @@ def matches(
         probes = {variable: bound for variable, bound in probes.items() if variable in built.variables}
         rows = _found(context, built, probes, side, keep_keys)
     flow = flow.noting(f"look up in a map ({side.name}) that is built once from", built)
-    flow, cells = unpack(context, flow, rows)
+    flow, cells = unpack(context, flow, replace(rows, has_scanned=built.has_scanned))
     return flow, {variable: _seen_from(bound, built.graph, flow.graph) for variable, bound in cells.items()}
 
 

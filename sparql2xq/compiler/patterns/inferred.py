@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from functools import partial
 
-from sparql2xq.compiler.analysis import Variables
 from sparql2xq.compiler.kinds import ANY_BLANK, Operand
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.distinct import distinct
@@ -12,8 +11,9 @@ from sparql2xq.compiler.patterns.evaluation import evaluate
 from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.hash_join import Side, hash_join, same_names
 from sparql2xq.compiler.patterns.rows import by_boundness, join_rows, pack
+from sparql2xq.compiler.plan import RULE_BLANK, Distinct, Variables
 from sparql2xq.compiler.representation import compound_key, spelled, tagged_text
-from sparql2xq.sparql.algebra import RULE_BLANK, Call, Distinct, Expression, Variable
+from sparql2xq.sparql.algebra import Call, Expression, Variable
 from sparql2xq.xquery import syntax as xq
 
 

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from functools import partial
 
-from sparql2xq.compiler.analysis import Variables
 from sparql2xq.compiler.kinds import Operand, union_of
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.hash_join import Side, hash_join, same_names
 from sparql2xq.compiler.patterns.rows import Rows, join_rows, unify_all
+from sparql2xq.compiler.plan import Values, Variables
 from sparql2xq.compiler.representation import constant
-from sparql2xq.sparql.algebra import Values
 from sparql2xq.xquery import syntax as xq
 
 _MOST_ROWS_TO_COMPARE = 4

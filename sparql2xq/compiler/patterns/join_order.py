@@ -6,13 +6,13 @@ import math
 from dataclasses import dataclass
 from enum import IntEnum, auto
 
-from sparql2xq.compiler.analysis import Variables, certain, descendants
 from sparql2xq.compiler.patterns import navigation
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Flow
 from sparql2xq.compiler.patterns.triples import Goal
+from sparql2xq.compiler.plan import Bgp, Closure, Extend, Group, Node, Select, Values, Variables, descendants
 from sparql2xq.compiler.view.named_steps import named_step
-from sparql2xq.sparql.algebra import Bgp, Closure, Extend, Group, Pattern, Select, Values, Variable
+from sparql2xq.sparql.algebra import Variable
 from sparql2xq.terms import RDF_TYPE, Iri
 
 _MOST_ROWS_OF_A_SMALL_TABLE = 1000
@@ -20,7 +20,7 @@ _MOST_ROWS_OF_A_SMALL_TABLE = 1000
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Part:
-    item: Goal | Pattern
+    item: Goal | Node
     variables: Variables
 
 
@@ -71,13 +71,13 @@ def _frequency(context: Compilation, part: Part) -> float:
 
     A class costs nothing to test.
     """
-    survey = context.layout.survey
-    if survey is None or not isinstance(part.item, Goal) or isinstance(part.item.triple.predicate, Variable):
+    statistics = context.statistics
+    if statistics is None or not isinstance(part.item, Goal) or isinstance(part.item.triple.predicate, Variable):
         return math.inf
     if navigation.is_plain_fact(part.item.triple, part.item.sources):
         return 0
     steps = set(map(named_step, part.item.sources))
-    return sum(survey.count(step.name, step.axis) if step else math.inf for step in steps)
+    return sum(statistics.count(step.name, step.axis) if step else math.inf for step in steps)
 
 
 def _triple_cost(context: Compilation, flow: Flow, goal: Goal, filtered: Variables, is_inner: bool) -> _Cost:
@@ -103,8 +103,8 @@ def _triple_cost(context: Compilation, flow: Flow, goal: Goal, filtered: Variabl
     return _Cost.INNER_SCAN if is_inner else _Cost.FILTERED_SCAN if narrows else _Cost.SCAN
 
 
-def _pattern_cost(flow: Flow, pattern: Pattern) -> _Cost:
-    is_linked = any(variable in flow.variables for variable in certain(pattern))
+def _pattern_cost(flow: Flow, pattern: Node) -> _Cost:
+    is_linked = any(variable in flow.variables for variable in pattern.certain)
     match pattern:
         case Values(_, rows) if len(rows) <= 1:
             return _Cost.ONE_ROW
@@ -123,11 +123,11 @@ def _pattern_cost(flow: Flow, pattern: Pattern) -> _Cost:
     return _Cost.PATTERN_WITH_CONSTANT if _has_constant(pattern) else _Cost.PATTERN
 
 
-def _has_constant(pattern: Pattern) -> bool:
+def _has_constant(pattern: Node) -> bool:
     return any(
         not isinstance(triple.subject, Variable)
         or not (isinstance(triple.object, Variable) or triple.predicate == Iri(RDF_TYPE))
         for part in descendants(pattern)
         if isinstance(part, Bgp)
-        for triple in part.triples
+        for triple in part.matches
     )

@@ -15,11 +15,11 @@ from sparql2xq.compiler.kinds import NATIVE_DATATYPES, Operand
 from sparql2xq.compiler.patterns import graphs
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Flow
-from sparql2xq.compiler.patterns.numbering import Node
+from sparql2xq.compiler.patterns.numbering import HeldNode
 from sparql2xq.compiler.view.layout import Known, Layout, by_rank
 from sparql2xq.compiler.view.named_steps import named_step
 from sparql2xq.compiler.view.sources import Source
-from sparql2xq.compiler.view.survey import Survey
+from sparql2xq.compiler.view.statistics import Statistics
 from sparql2xq.mapping.model import DOCUMENT, SELF, LiteralRule, LiteralValue
 from sparql2xq.mapping.names import Name
 from sparql2xq.sparql.algebra import Slot, Variable
@@ -46,9 +46,9 @@ class Lookup:
     places: frozenset[str]
     applies: str
 
-    def each(self, context: Compilation, flow: Flow, name: Slot | str, numbered: bool) -> tuple[Flow, Node]:
+    def each(self, context: Compilation, flow: Flow, name: Slot | str, numbered: bool) -> tuple[Flow, HeldNode]:
         """Go through the candidates. `numbered` says that their IRIs are needed."""
-        node = Node(context.fresh(name), Known(self.places))
+        node = HeldNode(context.fresh(name), Known(self.places))
         is_in_graph = graphs.is_in_documents(context, flow.graph, node.code)
         # The IRIs take a pass over the siblings, which must not be made for each solution.
         if not numbered or flow.repeats or DOCUMENT in self.places:
@@ -56,20 +56,20 @@ class Lookup:
         found, iris = context.fresh("found"), context.fresh("iris")
         flow = flow.let(found, self.nodes).let(iris, f"local:open-iris-of({found})")
         flow = flow.each(node.code, found).where(is_in_graph)
-        return flow, Node(node.code, node.known, (f"{iris}(generate-id({node.code}))",))
+        return flow, HeldNode(node.code, node.known, (f"{iris}(generate-id({node.code}))",))
 
 
 def lookup(context: Compilation, flow: Flow, wanted: Slot, sources: Sequence[Source]) -> Lookup | None:
-    index, survey, bound = context.strategy.value_index, context.layout.survey, flow.get(wanted)
-    if index is None or survey is None or bound is None or not bound.certain:
+    index, statistics, bound = context.strategy.value_index, context.statistics, flow.get(wanted)
+    if index is None or statistics is None or bound is None or not bound.certain:
         return None
     # An index also finds the text under other names. For very many solutions, a map of our own is the safer way.
-    if flow.repeats and (context.has_scanned or flow.graph.name is not None):
+    if flow.repeats and (flow.has_scanned or flow.graph.name is not None):
         return None
     text, holders = _text_of(bound.operand), _holders(context.layout, sources)
     if text is None or not holders or not all(each.axis in index.finders for each in holders):
         return None
-    if not all(_has_lexical_forms(each, survey) for each in holders):
+    if not all(_has_lexical_forms(each, statistics) for each in holders):
         return None
     places = frozenset().union(*(source.places for source in sources))
     parents = union(index.finders[each.axis].format(text) + _to_subject(context, each) for each in holders)
@@ -112,20 +112,20 @@ def _holders_of(layout: Layout, source: Source) -> Iterator[_Holder | None]:
         yield None
 
 
-def _has_lexical_forms(holder: _Holder, survey: Survey) -> bool:
+def _has_lexical_forms(holder: _Holder, statistics: Statistics) -> bool:
     """Whether the lexical form of each literal is an attribute's value, or an element's one text node."""
     name, axis, rule, _ = holder
-    if rule.default is not None or rule.members or (axis == "child" and survey.has_markup(name)):
+    if rule.default is not None or rule.members or (axis == "child" and statistics.has_markup(name)):
         return False
-    if rule.is_list and survey.has_lists(name, axis):
+    if rule.is_list and statistics.has_lists(name, axis):
         return False
     if rule.canonical and rule.datatype in NATIVE_DATATYPES:
         return (
             rule.datatype == INTEGER
-            and not survey.has_ill_typed(name, axis, "integer")
-            and not survey.has_uncanonical(name, axis, "integer")
+            and not statistics.has_ill_typed(name, axis, "integer")
+            and not statistics.has_uncanonical(name, axis, "integer")
         )
-    return (rule.datatype == STRING and rule.whitespace == "preserve") or not survey.has_stray_space(name, axis)
+    return (rule.datatype == STRING and rule.whitespace == "preserve") or not statistics.has_stray_space(name, axis)
 
 
 def _to_subject(context: Compilation, holder: _Holder) -> str:

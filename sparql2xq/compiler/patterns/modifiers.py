@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 from sparql2xq.compiler import expressions
-from sparql2xq.compiler.analysis import NONE, Variables, is_volatile, read_by
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.distinct import distinct, grouped_by, restarted
 from sparql2xq.compiler.patterns.evaluation import evaluate
 from sparql2xq.compiler.patterns.flow import Flow
 from sparql2xq.compiler.patterns.rows import pack, unpack
-from sparql2xq.sparql.algebra import OrderKey, Select
+from sparql2xq.compiler.plan import NONE, Select, Variables, is_volatile, read_by
+from sparql2xq.sparql.algebra import OrderKey
 from sparql2xq.xquery import syntax as xq
 
 _BEYOND_ANY_ANSWER = 2**31 - 2
@@ -33,7 +33,7 @@ def select(context: Compilation, query: Select, flow: Flow, needed: Variables) -
         ranked = _ordered(context, flow, query.order).clause(f"count {rank}")
         flow = grouped_by(context, ranked, shown).clause(f"order by {rank}[1]").noting("distinct")
     flow = flow.keeping(shown)
-    if query.limit is not None or query.offset:
+    if query.is_sliced:
         flow = _sliced(context, flow, query.offset, query.limit)
     return replace(flow, variables={**flow.substituted, **flow.variables}, is_start=False)
 

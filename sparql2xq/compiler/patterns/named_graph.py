@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from sparql2xq.compiler.analysis import Variables, children
 from sparql2xq.compiler.kinds import UNBOUND, Operand
 from sparql2xq.compiler.patterns import graphs
 from sparql2xq.compiler.patterns.compilation import Compilation
@@ -14,19 +13,8 @@ from sparql2xq.compiler.patterns.hash_join import Side, matches
 from sparql2xq.compiler.patterns.nodes import as_document, as_node
 from sparql2xq.compiler.patterns.rows import unify
 from sparql2xq.compiler.patterns.tables import OBJECT, PREDICATE, SUBJECT
-from sparql2xq.sparql.algebra import (
-    Bgp,
-    Extend,
-    Filter,
-    Graph,
-    Join,
-    LeftJoin,
-    Minus,
-    Pattern,
-    Select,
-    TriplePattern,
-    Variable,
-)
+from sparql2xq.compiler.plan import Bgp, Extend, Filter, Graph, Join, LeftJoin, Match, Minus, Node, Select, Variables
+from sparql2xq.sparql.algebra import Variable
 from sparql2xq.terms import Iri
 from sparql2xq.xquery import syntax as xq
 
@@ -71,7 +59,7 @@ def _only_document(context: Compilation, flow: Flow, pattern: Graph) -> str | No
     """Where graphs are documents, the name or a bound subject leaves one at most."""
     if (wanted := flow.get(pattern.name)) is not None and wanted.certain:
         return as_document(context, wanted.operand)
-    if all(source.owner is None for source in context.sources.all):
+    if all(source.owner is None for source in context.view.all):
         for triple in _required_triples(pattern.pattern):
             if (bound := flow.get(triple.subject)) is not None and bound.certain:
                 node = as_node(context, bound).operand.code
@@ -81,13 +69,13 @@ def _only_document(context: Compilation, flow: Flow, pattern: Graph) -> str | No
 
 def _holding_a_bound_term(context: Compilation, flow: Flow, pattern: Graph) -> tuple[Flow, Bound] | None:
     """To try each graph for each solution is quadratic. An index tells which of them have a triple that is required."""
-    if not (context.strategy.optimise and flow.repeats):
+    if not (context.optimise and flow.repeats):
         return None
     for triple in _required_triples(pattern.pattern):
         predicate = triple.predicate if isinstance(triple.predicate, Iri) else PREDICATE
         for slot, column in ((triple.subject, SUBJECT), (triple.object, OBJECT)):
             if isinstance(slot, Variable) and flow.is_certain(slot):
-                holders = Graph(_NAME, Bgp((TriplePattern(SUBJECT, predicate, OBJECT),)))
+                holders = Graph(_NAME, Bgp((Match(SUBJECT, predicate, OBJECT, sources=triple.sources),)))
                 pairs = Select(holders, (_NAME, column), distinct=True)
                 build = partial(context.translate, pairs, needed=frozenset(pairs.variables))
                 side = Side("graphs by term", build, {column: slot, _NAME: _NAME}, is_index=True)
@@ -96,12 +84,12 @@ def _holding_a_bound_term(context: Compilation, flow: Flow, pattern: Graph) -> t
     return None
 
 
-def _required_triples(pattern: Pattern) -> list[TriplePattern]:
+def _required_triples(pattern: Node) -> list[Match]:
     match pattern:
         case Bgp(triples):
             return list(triples)
         case Join(patterns):
             return [triple for part in patterns for triple in _required_triples(part)]
         case Filter() | Extend() | LeftJoin() | Minus():
-            return _required_triples(children(pattern)[0])
+            return _required_triples(pattern.children[0])
     return []

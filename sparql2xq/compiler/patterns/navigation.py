@@ -9,15 +9,14 @@ from functools import partial
 
 from sparql2xq.compiler.access.steps import filtered, holds, mapped
 from sparql2xq.compiler.access.values import Terms
-from sparql2xq.compiler.analysis import triple_variables
-from sparql2xq.compiler.binder import slots_of
 from sparql2xq.compiler.kinds import Operand, union_of
 from sparql2xq.compiler.patterns import graphs
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.nodes import as_node
-from sparql2xq.compiler.patterns.numbering import Node, numbered_children, numbered_scan
+from sparql2xq.compiler.patterns.numbering import HeldNode, numbered_children, numbered_scan
 from sparql2xq.compiler.patterns.rows import unify, unify_all, union
+from sparql2xq.compiler.plan import Match, variables_of
 from sparql2xq.compiler.representation import compares_natively, constant, iri_constant, same_term
 from sparql2xq.compiler.view.layout import Arc, Known
 from sparql2xq.compiler.view.sources import Source
@@ -25,8 +24,8 @@ from sparql2xq.compiler.view.value_kinds import node_kinds
 from sparql2xq.mapping.model import DOCUMENT, Constant, NodeValue
 from sparql2xq.mapping.names import Name
 from sparql2xq.mapping.xpath_facts import is_simple_path
-from sparql2xq.sparql.algebra import Slot, TriplePattern, Variable
-from sparql2xq.terms import STRING, Iri, tagged
+from sparql2xq.sparql.algebra import Slot, Variable
+from sparql2xq.terms import STRING, Iri
 from sparql2xq.xquery import syntax as xq
 
 _MOST_PREDICATES_AS_BRANCHES = 60
@@ -44,7 +43,7 @@ def scan(
     sources: Sequence[Source],
     documents: str,
     numbered: bool = False,
-) -> tuple[Flow, Node]:
+) -> tuple[Flow, HeldNode]:
     """Go through the nodes from which the sources can give a triple. `numbered` says that their IRIs are needed."""
     places, variable = places_of(sources), context.fresh(name)
     if numbered and (found := numbered_scan(context, flow, variable, places, documents)):
@@ -55,12 +54,12 @@ def scan(
     )
     flow = flow.each(variable, context.places.scan(places, documents, edges if is_required else []))
     if not numbered or DOCUMENT in places:
-        return flow, Node(variable, Known(places))
+        return flow, HeldNode(variable, Known(places))
     iri = context.fresh(variable + "_iri")
-    return flow.let(iri, f"local:open-iri({variable})"), Node(variable, Known(places), (iri,))
+    return flow.let(iri, f"local:open-iri({variable})"), HeldNode(variable, Known(places), (iri,))
 
 
-def bind_subject(context: Compilation, flow: Flow, slot: Slot, node: Node, owner: str | None) -> Flow:
+def bind_subject(context: Compilation, flow: Flow, slot: Slot, node: HeldNode, owner: str | None) -> Flow:
     """Join the slot with what the node stands for."""
     if owner is None:
         return unify(context, flow, slot, _positional(context, flow, node))
@@ -77,16 +76,16 @@ def bind_subject(context: Compilation, flow: Flow, slot: Slot, node: Node, owner
     return unify(context, flow, slot, bound)
 
 
-def _positional(context: Compilation, flow: Flow, node: Node) -> Bound:
+def _positional(context: Compilation, flow: Flow, node: HeldNode) -> Bound:
     assert node.known is not None
     kinds = node_kinds(context.layout, node.known.places)
     return Bound(Operand(node.code, kinds, True), node.known, flow.graph, open_iri=node.open_iri)
 
 
-def locate(context: Compilation, flow: Flow, slot: Slot) -> tuple[Flow, Node]:
+def locate(context: Compilation, flow: Flow, slot: Slot) -> tuple[Flow, HeldNode]:
     """The node that a bound slot names, if that is in a document of the active graph."""
     # A constant's node is remembered under a name that no query can spell.
-    name = slot if isinstance(slot, Variable) else Variable(f"..{tagged(slot)}")
+    name = slot if isinstance(slot, Variable) else Variable(f"..{slot!r}")
     bound = flow.get(name) or flow.get(slot)
     assert bound is not None
     if not bound.kinds.only_nodes:
@@ -95,15 +94,15 @@ def locate(context: Compilation, flow: Flow, slot: Slot) -> tuple[Flow, Node]:
     if bound.seen_in != flow.graph or bound is not flow.get(name):
         flow = flow.bind(name, replace(bound, seen_in=flow.graph))
     code = bound.operand.code
-    return flow.where(graphs.is_in_documents(context, flow.graph, code)), Node(code, bound.known, bound.open_iri)
+    return flow.where(graphs.is_in_documents(context, flow.graph, code)), HeldNode(code, bound.known, bound.open_iri)
 
 
 def from_subject(
     context: Compilation,
     flow: Flow,
-    triple: TriplePattern,
+    triple: Match,
     sources: Sequence[Source],
-    node: Node,
+    node: HeldNode,
     distinct: bool = True,
     numbered: bool = False,
     measure: bool = True,
@@ -113,7 +112,7 @@ def from_subject(
         sources = [source for source in sources if not source.places.isdisjoint(node.known.places)]
     if flow.empty or not sources:
         return flow.emptied()
-    _, predicate, object_ = slots_of(triple)
+    _, predicate, object_ = triple.slots
     if isinstance(predicate, Variable):
         return _any_predicate(context, flow, triple, sources, node, distinct, numbered)
     if is_plain_fact(triple, sources):
@@ -135,7 +134,9 @@ def from_subject(
     return unify(context, flow, object_, Bound(Operand(name, terms.kinds, True), terms.known, flow.graph))
 
 
-def _one_literal(context: Compilation, flow: Flow, slot: Slot, terms: Terms, source: Source | None, node: Node) -> Flow:
+def _one_literal(
+    context: Compilation, flow: Flow, slot: Slot, terms: Terms, source: Source | None, node: HeldNode
+) -> Flow:
     """Keep the node apart from its value, which may never be needed; and do not loop over what is always there."""
     assert terms.read is not None and terms.read[1].function is not None
     nodes, read = terms.read
@@ -154,10 +155,10 @@ def _one_literal(context: Compilation, flow: Flow, slot: Slot, terms: Terms, sou
     return unify(context, flow.let(name, terms.read[1].function.format(holder)), slot, bound)
 
 
-def _numbered_objects(context: Compilation, flow: Flow, slot: Slot, sources: Sequence[Source], node: Node) -> Flow:
+def _numbered_objects(context: Compilation, flow: Flow, slot: Slot, sources: Sequence[Source], node: HeldNode) -> Flow:
     arcs = [source.object for source in sources if isinstance(source.object, Arc)]
     known = Known(context.layout.outcomes(arcs), frozenset(arcs))
-    child = Node(context.fresh(slot), known)
+    child = HeldNode(context.fresh(slot), known)
     test = xq.any_of(
         xq.all_of(
             [
@@ -171,7 +172,9 @@ def _numbered_objects(context: Compilation, flow: Flow, slot: Slot, sources: Seq
     return unify(context, flow, slot, _positional(context, flow, child))
 
 
-def _unique_objects(context: Compilation, flow: Flow, slot: Slot, sources: Sequence[Source], node: Node) -> Flow | None:
+def _unique_objects(
+    context: Compilation, flow: Flow, slot: Slot, sources: Sequence[Source], node: HeldNode
+) -> Flow | None:
     """If the objects are the terms of one place with unique terms, go to its nodes, from where the query may go on."""
     [source, *others] = sources
     if others or not isinstance(source.predicate, str) or not isinstance(value := source.object, NodeValue):
@@ -179,13 +182,13 @@ def _unique_objects(context: Compilation, flow: Flow, slot: Slot, sources: Seque
     owner = context.layout.model.places.get(value.places[0]) if len(value.places) == 1 else None
     if owner is None or not owner.unique or owner.terms is None or not is_simple_path(value.path):
         return None
-    target = Node(context.fresh("node"), Known(frozenset(value.places)))
+    target = HeldNode(context.fresh("node"), Known(frozenset(value.places)))
     nodes = context.values.nodes_of(value, source.places).of(node.code)
     nodes = nodes.only_if(context.properties.applies(source, node.code, node.known))
     return bind_subject(context, flow.each(target.code, nodes.code, nodes.single), slot, target, owner.name)
 
 
-def is_plain_fact(triple: TriplePattern, sources: Sequence[Source]) -> bool:
+def is_plain_fact(triple: Match, sources: Sequence[Source]) -> bool:
     """Whether every node of the sources' places has the triple's predicate and object, as with a class."""
     return isinstance(triple.predicate, Iri) and all(
         isinstance(source.predicate, str)
@@ -210,9 +213,9 @@ def _contains(context: Compilation, terms: Terms, wanted: Bound) -> str:
 def _any_predicate(
     context: Compilation,
     flow: Flow,
-    triple: TriplePattern,
+    triple: Match,
     sources: Sequence[Source],
-    node: Node,
+    node: HeldNode,
     distinct: bool,
     numbered: bool,
 ) -> Flow:
@@ -222,27 +225,25 @@ def _any_predicate(
         groups[source.predicate].append(source)
     if len(groups) > _MOST_PREDICATES_AS_BRANCHES or not all(isinstance(each, str) for each in groups):
         return _pairs(context, flow, triple, sources, node, distinct)
-    subject, predicate, object_ = slots_of(triple)
+    subject, predicate, object_ = triple.slots
     measure = context.strategy.index_constants and len(groups) <= _MOST_PREDICATES_TO_MEASURE
 
     def with_predicate(iri: Iri, group: list[Source], branch: Flow) -> Flow:
         branch = unify(context, branch, predicate, Bound(constant(iri)))
-        return from_subject(
-            context, branch, TriplePattern(subject, iri, object_), group, node, distinct, numbered, measure
-        )
+        return from_subject(context, branch, Match(subject, iri, object_), group, node, distinct, numbered, measure)
 
     branches = [partial(with_predicate, Iri(str(iri)), group) for iri, group in groups.items()]
-    return union(context, flow, branches, triple_variables([triple]))
+    return union(context, flow, branches, variables_of([triple]))
 
 
 def _pairs(
-    context: Compilation, flow: Flow, triple: TriplePattern, sources: Sequence[Source], node: Node, distinct: bool
+    context: Compilation, flow: Flow, triple: Match, sources: Sequence[Source], node: HeldNode, distinct: bool
 ) -> Flow:
-    _, predicate, object_ = slots_of(triple)
+    _, predicate, object_ = triple.slots
     pairs = context.properties.pairs(node.code, node.known, sources, distinct)
     pair, predicate_name, object_name = context.fresh("pair"), context.fresh(predicate), context.fresh(object_)
     flow = flow.each(pair, pairs.code).let(predicate_name, f"{pair}(1)").let(object_name, f"{pair}(2)")
-    predicates = Operand(predicate_name, union_of(map(context.sources.predicate_kinds, sources)), True)
+    predicates = Operand(predicate_name, union_of(map(context.view.predicate_kinds, sources)), True)
     objects = Bound(Operand(object_name, pairs.kinds, True), pairs.known, flow.graph)
     return unify_all(context, flow, [(predicate, Bound(predicates)), (object_, objects)])
 
@@ -250,13 +251,13 @@ def _pairs(
 def leads_to_children(context: Compilation, sources: Sequence[Source]) -> bool:
     """Whether each triple's subject is the parent of its object, so that `from_object` can find it."""
     return all(
-        source.owner is None and isinstance(source.predicate, str) and context.sources.is_child_node(source)
+        source.owner is None and isinstance(source.predicate, str) and context.view.is_child_node(source)
         for source in sources
     )
 
 
-def from_object(context: Compilation, flow: Flow, triple: TriplePattern, sources: Sequence[Source]) -> Flow:
-    subject, predicate, object_ = slots_of(triple)
+def from_object(context: Compilation, flow: Flow, triple: Match, sources: Sequence[Source]) -> Flow:
+    subject, predicate, object_ = triple.slots
     flow, child = locate(context, flow, object_)
     tests: dict[str, list[str]] = {}
     for source in sources:
@@ -269,7 +270,7 @@ def from_object(context: Compilation, flow: Flow, triple: TriplePattern, sources
             xq.conditional(holds(child.code, xq.any_of(options)), iri_constant(iri).code)
             for iri, options in tests.items()
         )
-        name, kinds = context.fresh(predicate), union_of(map(context.sources.predicate_kinds, sources))
+        name, kinds = context.fresh(predicate), union_of(map(context.view.predicate_kinds, sources))
         flow = unify(context, flow.each(name, xq.sequence(found)), predicate, Bound(Operand(name, kinds, True)))
-    parent = Node(context.fresh(subject), Known(places_of(sources)))
+    parent = HeldNode(context.fresh(subject), Known(places_of(sources)))
     return bind_subject(context, flow.each(parent.code, f"{child.code}/..", single=True), subject, parent, None)

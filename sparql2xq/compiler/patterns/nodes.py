@@ -6,14 +6,10 @@ from sparql2xq.compiler.access.steps import filtered, mapped
 from sparql2xq.compiler.kinds import ELEMENT_IRI, Kinds, Operand
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Bound
-from sparql2xq.compiler.view.value_kinds import node_kinds
+from sparql2xq.compiler.view.value_kinds import any_node_kinds
 from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.terms import Iri
 from sparql2xq.xquery import syntax as xq
-
-
-def any_node_kinds(context: Compilation) -> Kinds:
-    return node_kinds(context.layout, context.layout.places) | node_kinds(context.layout, ["*"])
 
 
 def as_node(context: Compilation, bound: Bound) -> Bound:
@@ -21,12 +17,12 @@ def as_node(context: Compilation, bound: Bound) -> Bound:
     operand, kinds = bound.operand, bound.kinds
     if kinds.only_nodes:
         return bound
-    everywhere = any_node_kinds(context)
+    everywhere = any_node_kinds(context.layout)
     if not kinds.may_spell(everywhere.places):
         code = filtered(operand.code, ". instance of node()") if kinds.places else xq.EMPTY
         return Bound(Operand(code, Kinds(places=kinds.places)), bound.known, bound.seen_in)
     code = (
-        _path_to(operand.constant.value, context.layout.is_cut)
+        _path_to(operand.constant.value, context.is_cut)
         if isinstance(operand.constant, Iri)
         else f"local:node({operand.code})"
     )

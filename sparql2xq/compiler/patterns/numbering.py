@@ -13,7 +13,7 @@ from sparql2xq.xquery import syntax as xq
 
 
 @dataclass(frozen=True, slots=True)
-class Node:
+class HeldNode:
     """A variable that holds one XML node."""
 
     code: str
@@ -24,20 +24,22 @@ class Node:
 
 def numbered_scan(
     context: Compilation, flow: Flow, variable: str, places: frozenset[str], documents: str
-) -> tuple[Flow, Node] | None:
+) -> tuple[Flow, HeldNode] | None:
     """Go through the nodes of the places, if one chain of child steps leads to them all."""
     chain = context.places.chain(places)
     if not chain:
         return None
-    node = Node(context.fresh("document"), Known(frozenset({DOCUMENT})))
+    node = HeldNode(context.fresh("document"), Known(frozenset({DOCUMENT})))
     flow = flow.each(node.code, documents)
     for depth, (test, reached) in enumerate(chain, 1):
-        child = Node(variable if depth == len(chain) else context.fresh("ancestor"), Known(reached))
+        child = HeldNode(variable if depth == len(chain) else context.fresh("ancestor"), Known(reached))
         flow, node = numbered_children(context, flow, node, child, holds(child.code, test))
     return flow, node
 
 
-def numbered_children(context: Compilation, flow: Flow, parent: Node, child: Node, test: str) -> tuple[Flow, Node]:
+def numbered_children(
+    context: Compilation, flow: Flow, parent: HeldNode, child: HeldNode, test: str
+) -> tuple[Flow, HeldNode]:
     """Go through the children that pass the test."""
     if parent.known == Known(frozenset({DOCUMENT})):
         flow = flow.each(child.code, f"{parent.code}/*", single=True).where(test)
@@ -45,7 +47,7 @@ def numbered_children(context: Compilation, flow: Flow, parent: Node, child: Nod
     start = context.fresh(parent.code + "_iri")
     position = number = context.fresh("position")
     flow = flow.let(start, xq.call("concat", *(parent.open_iri or [f"local:open-iri({parent.code})"]), '"/"'))
-    if context.layout.is_cut:
+    if context.is_cut:
         skipped = context.fresh("skipped")
         flow, number = flow.let(skipped, f"local:skipped-in({parent.code})"), f"{position} + {skipped}"
     flow = flow.each(f"{child.code} at {position}", f"{parent.code}/*").where(test)

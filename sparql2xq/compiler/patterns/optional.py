@@ -5,18 +5,18 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from sparql2xq.compiler.analysis import NONE, Variables, certain, conjuncts, join_parts, mentioned, possible, read_by
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.conjunction import conjunction
 from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.hash_join import Side, matches, same_names
 from sparql2xq.compiler.patterns.rows import Rows, compatible, either, newly_bound, pack, unpack
-from sparql2xq.sparql.algebra import LeftJoin, Minus, Pattern, Union, Variable
+from sparql2xq.compiler.plan import NONE, LeftJoin, Minus, Node, Union, Variables, conjuncts, join_parts, read_by
+from sparql2xq.sparql.algebra import Variable
 from sparql2xq.xquery import syntax as xq
 
 
 def left_join(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Variables) -> Flow:
-    flow = context.translate(pattern.left, flow, needed | mentioned(pattern.right) | read_by(pattern.condition))
+    flow = context.translate(pattern.left, flow, needed | pattern.right.mentioned | read_by(pattern.condition))
     return flow if flow.empty else optionally(context, pattern, flow, needed)
 
 
@@ -43,6 +43,7 @@ def optionally(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Vari
 def _each_or_none(context: Compilation, flow: Flow, rows: Rows) -> tuple[Flow, dict[Variable, Bound]]:
     if rows.single and not rows.columns:
         return flow, {}
+    flow = flow.scanning() if rows.has_scanned else flow
     row = context.fresh(next(iter(rows.columns)) if rows.are_terms else "row")
     if rows.single:
         flow = flow.let(row, rows.code)
@@ -59,7 +60,7 @@ def _each_or_none(context: Compilation, flow: Flow, rows: Rows) -> tuple[Flow, d
 
 
 def minus(context: Compilation, pattern: Minus, flow: Flow, needed: Variables) -> Flow:
-    flow = context.translate(pattern.left, flow, needed | possible(pattern.right))
+    flow = context.translate(pattern.left, flow, needed | pattern.right.possible)
     # The branches of a union may share different variables with the left side, so each gets its own key.
     for right in pattern.right.patterns if isinstance(pattern.right, Union) else (pattern.right,):
         flow = _without(context, Minus(pattern.left, right), flow)
@@ -70,12 +71,12 @@ def _without(context: Compilation, pattern: Minus, flow: Flow) -> Flow:
     """The flow already has the left side's solutions."""
     is_shared = {
         variable: _is_bound(flow.variables[variable])
-        for variable in same_names(possible(pattern.right) & possible(pattern.left))
+        for variable in same_names(pattern.right.possible & pattern.left.possible)
         if variable in flow.variables
     }
     if flow.empty or not is_shared:
         return flow
-    always = certain(pattern.right)
+    always = pattern.right.certain
     if always.issuperset(is_shared) or any(is_shared.get(variable) == xq.TRUE for variable in always):
         right = context.translate(pattern.right, flow.inner(), NONE)
         overlaps = xq.any_of(test for variable, test in is_shared.items() if variable in always)
@@ -90,10 +91,10 @@ def _is_bound(bound: Bound) -> str:
     return xq.TRUE if bound.certain else f"exists({bound.operand.code})"
 
 
-def _overlapping(context: Compilation, flow: Flow, right: Pattern, is_shared: dict[Variable, str]) -> Flow:
+def _overlapping(context: Compilation, flow: Flow, right: Node, is_shared: dict[Variable, str]) -> Flow:
     """The solutions of `right` that agree with the flow's, and bind a variable that it binds too."""
     variables = frozenset(is_shared)
-    if mentioned(right).isdisjoint(flow.substituted):
+    if right.mentioned.isdisjoint(flow.substituted):
         build = partial(context.translate, right, needed=variables)
         side = Side("minus", build, same_names(variables), must_overlap=True)
         found, cells = matches(context, flow.inner(), side, keep_keys=True)

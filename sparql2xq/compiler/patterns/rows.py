@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from sparql2xq.compiler.analysis import Variables
 from sparql2xq.compiler.kinds import Operand, union_of
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Bound, Flow
+from sparql2xq.compiler.plan import Variables
 from sparql2xq.compiler.representation import is_native, same_term
 from sparql2xq.compiler.view.layout import known_of_any
 from sparql2xq.sparql.algebra import Slot, Variable
@@ -22,6 +22,7 @@ class Rows:
     code: str
     columns: Mapping[Variable, Bound]
     single: bool
+    has_scanned: bool = False
 
     @property
     def are_terms(self) -> bool:
@@ -54,11 +55,12 @@ def pack(flows: Sequence[Flow], variables: Iterable[Variable]) -> Rows:
     live = [flow for flow in flows if not flow.empty]
     columns = columns_of(live, variables)
     code = xq.sequence(flow.giving_each(lambda leaf: row_of(leaf, columns)) for flow in live)
-    return Rows(code, columns, single=len(live) == 1 and not live[0].multiplies)
+    return Rows(code, columns, len(live) == 1 and not live[0].multiplies, any(flow.has_scanned for flow in live))
 
 
 def unpack(context: Compilation, flow: Flow, rows: Rows) -> tuple[Flow, dict[Variable, Bound]]:
     """Go through the rows. The columns are not yet joined with the flow's variables."""
+    flow = flow.scanning() if rows.has_scanned else flow
     if rows.are_terms:
         [(variable, column)] = rows.columns.items()
         name = context.fresh(variable)
@@ -145,6 +147,7 @@ def continued(flow: Flow, inner: Flow) -> Flow:
         clauses=flow.clauses + inner.clauses,
         variables=inner.variables,
         multiplies=flow.multiplies or inner.multiplies,
+        has_scanned=inner.has_scanned,
         empty=inner.empty,
         is_start=False,
         fork=inner.fork and (continued(flow, inner.fork[0]), inner.fork[1]),

@@ -19,24 +19,24 @@ from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.hash_join import Side, hash_join
 from sparql2xq.compiler.patterns.navigation import bind_subject, from_subject, scan
 from sparql2xq.compiler.patterns.rows import union
+from sparql2xq.compiler.plan import Match
 from sparql2xq.compiler.view.sources import Source
 from sparql2xq.mapping.model import DEFAULT_GRAPH, Value
-from sparql2xq.sparql.algebra import Slot, TriplePattern, Variable
+from sparql2xq.sparql.algebra import Slot, Variable
 from sparql2xq.terms import Iri
 from sparql2xq.xquery import syntax as xq
 
 SUBJECT, PREDICATE, OBJECT = Variable("subject"), Variable("predicate"), Variable("object")
 
 
-def match_table(context: Compilation, flow: Flow, triple: TriplePattern, sources: Sequence[Source]) -> Flow:
+def match_table(context: Compilation, flow: Flow, triple: Match, sources: Sequence[Source]) -> Flow:
     slots: dict[Variable, Slot] = {SUBJECT: triple.subject, OBJECT: triple.object}
-    assert isinstance(triple.predicate, Iri | Variable)
     if isinstance(triple.predicate, Iri) and any(isinstance(source.predicate, str) for source in sources):
-        all_triples = TriplePattern(SUBJECT, triple.predicate, OBJECT)
+        all_triples = Match(SUBJECT, triple.predicate, OBJECT)
     else:
         # Where predicates come from the data, one table serves them all.
         slots[PREDICATE] = triple.predicate
-        all_triples = TriplePattern(SUBJECT, PREDICATE, OBJECT)
+        all_triples = Match(SUBJECT, PREDICATE, OBJECT)
     columns = [*slots, graphs.GRAPH]
     groups: dict[tuple[str | None, tuple[Value, ...] | None], list[Source]] = defaultdict(list)
     for source in sources:
@@ -49,7 +49,7 @@ def match_table(context: Compilation, flow: Flow, triple: TriplePattern, sources
     return hash_join(context, flow, Side("triples", build, slots, is_index=True, binds_graph=True))
 
 
-def _triples(context: Compilation, triple: TriplePattern, sources: list[Source], flow: Flow) -> Flow:
+def _triples(context: Compilation, triple: Match, sources: list[Source], flow: Flow) -> Flow:
     """The triples of sources that have the same owner and graphs."""
     owner, values = sources[0].owner, sources[0].graphs
     only_some = values is None and flow.graph.name is None

@@ -1,4 +1,4 @@
-"""Each operator of the algebra as a continuation of a flow.
+"""Each operator of the plan as a continuation of a flow.
 
 A pattern is evaluated for each solution so far, and sees that solution's variables. This equals a join unless the
 pattern can tell that a variable is bound: in a filter, on the right of OPTIONAL or MINUS, or inside a subquery. Such a
@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from sparql2xq.compiler.analysis import Variables, certain, conjuncts, join_parts, mentioned, possible, read_by
 from sparql2xq.compiler.patterns.closure import closure
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.conjunction import conjunction
@@ -23,7 +22,7 @@ from sparql2xq.compiler.patterns.modifiers import select
 from sparql2xq.compiler.patterns.named_graph import named_graph
 from sparql2xq.compiler.patterns.optional import left_join, minus
 from sparql2xq.compiler.patterns.rows import join_rows, pack, unify, union
-from sparql2xq.sparql.algebra import (
+from sparql2xq.compiler.plan import (
     Bgp,
     Closure,
     Distinct,
@@ -35,15 +34,20 @@ from sparql2xq.sparql.algebra import (
     Join,
     LeftJoin,
     Minus,
-    Pattern,
+    Node,
     Select,
-    Service,
     Union,
     Values,
+    Variables,
+    conjuncts,
+    join_parts,
+    read_by,
 )
 
 
-def translate(context: Compilation, pattern: Pattern, flow: Flow, needed: Variables) -> Flow:
+def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables) -> Flow:
+    if pattern.is_empty:
+        return flow.emptied().noting("no solution: the patterns cannot match")
     if _must_stand_apart(pattern, flow):
         return _apart(context, pattern, flow, needed)
     match pattern:
@@ -77,15 +81,14 @@ def translate(context: Compilation, pattern: Pattern, flow: Flow, needed: Variab
             return distinct_solutions(context, pattern, needed, flow)
         case Fixpoint():
             return fixpoint(context, pattern, flow)
-        case Service():
-            raise AssertionError("SERVICE is refused before translation")
+    raise AssertionError("the executor replaces an input before translation")
 
 
-def _continuation(context: Compilation, pattern: Pattern, needed: Variables) -> Callable[[Flow], Flow]:
+def _continuation(context: Compilation, pattern: Node, needed: Variables) -> Callable[[Flow], Flow]:
     return lambda flow: context.translate(pattern, flow, needed)
 
 
-def _must_stand_apart(pattern: Pattern, flow: Flow) -> bool:
+def _must_stand_apart(pattern: Node, flow: Flow) -> bool:
     if isinstance(pattern, Select | Group):
         return not flow.is_start or (
             isinstance(pattern, Select) and not flow.variables.keys() <= set(pattern.variables)
@@ -100,31 +103,35 @@ def _must_stand_apart(pattern: Pattern, flow: Flow) -> bool:
         case Filter(inner, expression) | Extend(inner, _, expression):
             observed = read_by(expression)
         case LeftJoin(inner, right, condition):
-            observed = mentioned(right) | read_by(condition)
+            observed = right.mentioned | read_by(condition)
         case Minus(inner, right):
-            observed = possible(right)
+            observed = right.possible
         case _:
             return False
-    return bool(observed & outer) and not observed & outer <= certain(inner)
+    return bool(observed & outer) and not observed & outer <= inner.certain
 
 
-def _is_unlinked(pattern: Pattern, flow: Flow) -> bool:
-    variables = mentioned(pattern)
+def _is_unlinked(pattern: Node, flow: Flow) -> bool:
+    variables = pattern.mentioned
     return bool(variables) and variables.isdisjoint(flow.variables)
 
 
-def _apart(context: Compilation, pattern: Pattern, flow: Flow, needed: Variables) -> Flow:
-    shared = possible(pattern) & needed.union(flow.variables)
-    visible = mentioned(pattern)
+def _apart(context: Compilation, pattern: Node, flow: Flow, needed: Variables) -> Flow:
+    shared = pattern.possible & needed.union(flow.variables)
+    visible = pattern.mentioned
     substituted = {variable: bound for variable, bound in flow.substituted.items() if variable in visible}
 
     def build(start: Flow) -> Flow:
         if start.is_start or not isinstance(pattern, Select | Group):
             return context.translate(pattern, start, shared)
-        inner = context.translate(pattern, Flow(start.graph, nested=True, is_start=True), shared)
+        inner = context.translate(
+            pattern, Flow(start.graph, nested=True, has_scanned=flow.has_scanned, is_start=True), shared
+        )
         return join_rows(context, start.noting("in each named graph", inner), pack([inner], shared))
 
     if flow.repeats and not substituted:
         return hash_join(context, flow, Side("subquery", build, same_names(shared)))
-    inner = build(Flow(flow.graph, (), substituted, substituted, flow.repeats, is_start=True))
+    inner = build(
+        Flow(flow.graph, (), substituted, substituted, flow.repeats, has_scanned=flow.has_scanned, is_start=True)
+    )
     return join_rows(context, flow.noting("join with", inner), pack([inner], shared))

@@ -8,23 +8,22 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
 
-from sparql2xq.compiler.analysis import NONE, Variables, triple_variables
-from sparql2xq.compiler.binder import slots_of
 from sparql2xq.compiler.kinds import Operand
 from sparql2xq.compiler.patterns import graphs, navigation
 from sparql2xq.compiler.patterns.compilation import Compilation
 from sparql2xq.compiler.patterns.flow import Bound, Flow
 from sparql2xq.compiler.patterns.hash_join import Side, hash_join, matches
 from sparql2xq.compiler.patterns.lookups import Lookup, lookup
-from sparql2xq.compiler.patterns.numbering import Node
+from sparql2xq.compiler.patterns.numbering import HeldNode
 from sparql2xq.compiler.patterns.rows import by_boundness, unify, union
 from sparql2xq.compiler.patterns.tables import OBJECT, PREDICATE, SUBJECT, match_table
+from sparql2xq.compiler.plan import NONE, Match, Variables, variables_of
 from sparql2xq.compiler.view.layout import Known
 from sparql2xq.compiler.view.sources import Source
 from sparql2xq.compiler.view.value_kinds import node_kinds
 from sparql2xq.mapping.model import Constant
-from sparql2xq.sparql.algebra import Slot, TriplePattern, Variable
-from sparql2xq.sparql.printer import format_triple
+from sparql2xq.sparql.algebra import Slot, Variable
+from sparql2xq.sparql.printer import format_terms
 from sparql2xq.terms import RDF_TYPE, Iri
 from sparql2xq.xquery import syntax as xq
 
@@ -35,7 +34,7 @@ _NODE, _OWN_NODE = Variable("node"), Variable("..node")
 class Goal:
     """A triple pattern with the sources that can match it."""
 
-    triple: TriplePattern
+    triple: Match
     sources: Sequence[Source]
     numbered: Variables = NONE
     """The variables whose IRIs are needed, for the answer or for those of their children."""
@@ -47,7 +46,7 @@ def match(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Fl
         return flow.emptied()
     if (only_objects := _objects_alone(context, goal, needed, flow)) is not None:
         return only_objects
-    needed |= triple_variables([triple])
+    needed |= variables_of([triple])
     navigable = is_navigable(context, sources)
     for slot in (triple.subject, triple.object):
         if isinstance(slot, Variable) and flow.is_uncertain(slot):
@@ -55,8 +54,7 @@ def match(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Fl
         if flow.is_certain(slot):
             break
     if not navigable:
-        context.has_scanned = True
-        return match_table(context, _noting(context, flow, "join", triple), triple, sources)
+        return match_table(context, _noting(context, flow, "join", triple).scanning(), triple, sources)
     owners: dict[str | None, list[Source]] = defaultdict(list)
     for source in sources:
         owners[source.owner].append(source)
@@ -69,7 +67,7 @@ def _objects_alone(context: Compilation, goal: Goal, needed: Variables, flow: Fl
     triple, [source, *others] = goal.triple, goal.sources
     if others or triple.subject in needed or flow.get(triple.subject) or flow.get(triple.object):
         return None
-    if not (context.strategy.optimise and isinstance(triple.predicate, Iri) and isinstance(source.predicate, str)):
+    if not (context.optimise and isinstance(triple.predicate, Iri) and isinstance(source.predicate, str)):
         return None
     if triple.subject == triple.object or not (context.strategy.index_constants and is_navigable(context, [source])):
         return None
@@ -85,14 +83,14 @@ def _objects_alone(context: Compilation, goal: Goal, needed: Variables, flow: Fl
 
 def is_navigable(context: Compilation, sources: Sequence[Source]) -> bool:
     """Whether one node gives all these triples of a subject, in its own document's graph."""
-    if not context.strategy.optimise or any(source.graphs is not None for source in sources):
+    if not context.optimise or any(source.graphs is not None for source in sources):
         return False
     owners = {source.owner for source in sources}
     if owners == {None}:
         return True
     if not all(owner is None or context.layout.model.places[owner].unique for owner in owners):
         return False
-    subjects = [(source.owner, context.sources.subject_kinds(source)) for source in sources]
+    subjects = [(source.owner, context.view.subject_kinds(source)) for source in sources]
     return not any(a != b and ours.narrowed(theirs) for (a, ours), (b, theirs) in combinations(set(subjects), 2))
 
 
@@ -121,10 +119,7 @@ def _look_up(context: Compilation, goal: Goal, found: Lookup, flow: Flow) -> Flo
 
 def _unless_looked_up(context: Compilation, goal: Goal, found: Lookup, needed: Variables, flow: Flow) -> Flow:
     # This branch is seldom taken, so its scan says nothing of the number of solutions.
-    has_scanned, flow = context.has_scanned, flow.where(xq.negate(found.applies))
-    flow = _search(context, goal, needed, flow)
-    context.has_scanned = has_scanned
-    return flow
+    return replace(_search(context, goal, needed, flow.where(xq.negate(found.applies))), has_scanned=flow.has_scanned)
 
 
 def _search(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Flow:
@@ -133,16 +128,18 @@ def _search(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> 
     return _scan(context, goal, needed, _noting(context, flow, "scan for", goal.triple))
 
 
-def _locate(context: Compilation, flow: Flow, slot: Slot, owner: str | None) -> tuple[Flow, Node]:
+def _locate(context: Compilation, flow: Flow, slot: Slot, owner: str | None) -> tuple[Flow, HeldNode]:
     if owner is None:
         return navigation.locate(context, flow, slot)
     bound, known = flow.get(slot), Known(frozenset({owner}))
     assert bound is not None
     if bound.behind is not None and _stands_for_the_same(context, bound.behind[0], owner):
-        return flow.where(graphs.is_in_documents(context, flow.graph, bound.behind[1])), Node(bound.behind[1], known)
+        return flow.where(graphs.is_in_documents(context, flow.graph, bound.behind[1])), HeldNode(
+            bound.behind[1], known
+        )
 
     def build(start: Flow) -> Flow:
-        node = Node(context.fresh(_NODE), known)
+        node = HeldNode(context.fresh(_NODE), known)
         start = start.each(node.code, context.places.scan(known.places, graphs.documents(context, start.graph)))
         start = start.bind(_NODE, _node_of(context, owner, node.code))
         return navigation.bind_subject(context, start.noting(f"all nodes of {owner}"), SUBJECT, node, owner)
@@ -150,8 +147,8 @@ def _locate(context: Compilation, flow: Flow, slot: Slot, owner: str | None) -> 
     side = Side(f"{owner} by term", build, {SUBJECT: slot, _NODE: _OWN_NODE}, is_index=True)
     found, cells = matches(context, flow, side)
     if found.empty:
-        return found, Node("()", known)
-    node = Node(cells[_NODE].operand.code, known)
+        return found, HeldNode("()", known)
+    node = HeldNode(cells[_NODE].operand.code, known)
     found = replace(found, multiplies=flow.multiplies)
     return found.bind(slot, replace(bound, behind=(owner, node.code))) if isinstance(slot, Variable) else found, node
 
@@ -171,8 +168,7 @@ def _scan(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Fl
         branch = navigation.bind_subject(context, branch, triple.subject, node, owner)
         return navigation.from_subject(context, branch, triple, sources, node, numbered=triple.object in goal.numbered)
 
-    context.has_scanned = True
-    return union(context, flow, [partial(scan_places, part) for part in _alike(context, goal)], needed)
+    return union(context, flow.scanning(), [partial(scan_places, part) for part in _alike(context, goal)], needed)
 
 
 def _alike(context: Compilation, goal: Goal) -> list[Sequence[Source]]:
@@ -195,7 +191,7 @@ def wants_index(context: Compilation, flow: Flow, goal: Goal) -> bool:
     triple = goal.triple
     if flow.is_certain(triple.object) and not all(isinstance(source.object, Constant) for source in goal.sources):
         return flow.repeats or context.strategy.index_constants
-    return flow.repeats and any(isinstance(slot, Variable) and flow.is_certain(slot) for slot in slots_of(triple))
+    return flow.repeats and any(isinstance(slot, Variable) and flow.is_certain(slot) for slot in triple.slots)
 
 
 def by_index(context: Compilation, flow: Flow, goals: Sequence[Goal]) -> Flow:
@@ -203,13 +199,13 @@ def by_index(context: Compilation, flow: Flow, goals: Sequence[Goal]) -> Flow:
     slots: dict[Variable, Slot] = {SUBJECT: goals[0].triple.subject}
     general = []
     for number, goal in enumerate(goals, 1):
-        _, predicate, object_ = slots_of(goal.triple)
+        _, predicate, object_ = goal.triple.slots
         suffix = str(number) if number > 1 else ""
         slots[value := Variable(OBJECT.name + suffix)] = object_
         if isinstance(predicate, Variable):
             slots[Variable(PREDICATE.name + suffix)] = predicate
             predicate = Variable(PREDICATE.name + suffix)
-        general.append(Goal(TriplePattern(SUBJECT, predicate, value), goal.sources))
+        general.append(Goal(Match(SUBJECT, predicate, value), goal.sources))
         flow = _noting(context, flow, "join", goal.triple)
 
     owner, *other_owners = {source.owner for goal in goals for source in goal.sources}
@@ -222,7 +218,7 @@ def by_index(context: Compilation, flow: Flow, goals: Sequence[Goal]) -> Flow:
         behind = start.variables[SUBJECT].behind if by_node and not start.empty else None
         return start if behind is None else start.bind(_NODE, _node_of(context, *behind))
 
-    predicate = slots_of(goals[0].triple)[1]
+    predicate = goals[0].triple.slots[1]
     name = predicate.value.replace("#", "/").rpartition("/")[2] if isinstance(predicate, Iri) else "object"
     if owner is None or not by_node:
         return hash_join(context, flow, Side(f"by {name}", build, slots, is_index=True))
@@ -230,7 +226,7 @@ def by_index(context: Compilation, flow: Flow, goals: Sequence[Goal]) -> Flow:
     flow = hash_join(context, flow, Side(f"by {name}", build, slots, is_index=True))
     if flow.empty:
         return flow
-    node = Node(flow.variables[_OWN_NODE].operand.code, Known(frozenset({owner})))
+    node = HeldNode(flow.variables[_OWN_NODE].operand.code, Known(frozenset({owner})))
     return navigation.bind_subject(context, flow.keeping(flow.variables.keys() - {_OWN_NODE}), subject, node, owner)
 
 
@@ -238,5 +234,5 @@ def _node_of(context: Compilation, place: str, code: str) -> Bound:
     return Bound(Operand(code, node_kinds(context.layout, [place]), True))
 
 
-def _noting(context: Compilation, flow: Flow, action: str, triple: TriplePattern) -> Flow:
-    return flow.noting(f"{action} {format_triple(triple, context.prefixes)}")
+def _noting(context: Compilation, flow: Flow, action: str, triple: Match) -> Flow:
+    return flow.noting(f"{action} {format_terms(triple.slots, context.prefixes)}")

@@ -2,12 +2,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from sparql2xq.compiler.view.sources import Sources
-from sparql2xq.sparql.algebra import Closure, Pattern, Values, Variable
+from sparql2xq.compiler.plan import Closure, Node, Values
+from sparql2xq.sparql.algebra import Variable
 from sparql2xq.terms import Term
 
 
-def close_tables(pattern: Pattern, _sources: Sources) -> Pattern:
+def close_tables(pattern: Node) -> Node:
     """Follow a repeated path from a constant while compiling. Safe when its step is a table, as on the ontology.
 
     `?c rdfs:subClassOf* :Item` becomes a table of `:Item` and its subclasses.
@@ -18,7 +18,7 @@ def close_tables(pattern: Pattern, _sources: Sources) -> Pattern:
     if isinstance(pattern.subject, Variable):
         ends, columns = ends[::-1], columns[::-1]
     origin, variable = ends
-    if isinstance(origin, Variable) or not isinstance(variable, Variable):
+    if not isinstance(origin, Term) or not isinstance(variable, Variable):
         return pattern
     before, after = (step.variables.index(column) for column in columns)
     following: dict[Term | None, list[Term | None]] = defaultdict(list)

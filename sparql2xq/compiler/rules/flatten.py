@@ -1,11 +1,9 @@
 from __future__ import annotations
 
-from sparql2xq.compiler.analysis import joined
-from sparql2xq.compiler.view.sources import Sources
-from sparql2xq.sparql.algebra import Join, Pattern, Union
+from sparql2xq.compiler.plan import Join, Node, Union, joined
 
 
-def flatten(pattern: Pattern, _sources: Sources) -> Pattern:
+def flatten(pattern: Node) -> Node:
     """Merge a join into the join around it, and a union into the union around it. Always safe: both are associative.
 
     `{ A { B C } }` becomes `{ A B C }`, whose parts can be matched in any order.

@@ -2,19 +2,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from sparql2xq.compiler.analysis import certain, joined
-from sparql2xq.compiler.view.sources import Sources
-from sparql2xq.sparql.algebra import Join, Pattern, Values
+from sparql2xq.compiler.plan import Join, Node, Values, joined
 
 
-def join_tables(pattern: Pattern, _sources: Sources) -> Pattern:
+def join_tables(pattern: Node) -> Node:
     """Join tables while compiling. Safe when neither has UNDEF; done only if the result is no longer than both.
 
     `?p rdfs:domain :Book ; rdfs:label ?l` puts a few labels into the XQuery, not all of the ontology's.
     """
     if not isinstance(pattern, Join):
         return pattern
-    tables = [part for part in pattern.patterns if isinstance(part, Values) and certain(part) == set(part.variables)]
+    tables = [part for part in pattern.patterns if isinstance(part, Values) and part.certain == set(part.variables)]
     if len(tables) < 2:
         return pattern
     others = [part for part in pattern.patterns if not any(part is table for table in tables)]

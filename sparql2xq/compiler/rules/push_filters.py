@@ -2,12 +2,24 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from sparql2xq.compiler.analysis import certain, conjuncts, is_volatile, possible, read_by, tested_by
-from sparql2xq.compiler.view.sources import Sources
-from sparql2xq.sparql.algebra import Bgp, Call, Expression, Extend, Filter, Join, LeftJoin, Minus, Pattern, Variable
+from sparql2xq.compiler.plan import (
+    Bgp,
+    Extend,
+    Filter,
+    Join,
+    LeftJoin,
+    Minus,
+    Node,
+    all_of,
+    conjuncts,
+    is_volatile,
+    read_by,
+    tested_by,
+)
+from sparql2xq.sparql.algebra import Call, Expression, Variable
 
 
-def push_filters(pattern: Pattern, sources: Sources) -> Pattern:
+def push_filters(pattern: Node) -> Node:
     """Test a condition before an OPTIONAL, MINUS or BIND instead of after it.
 
     Safe when the condition gives the same answer each time, and reads nothing that the later part may still bind.
@@ -18,7 +30,7 @@ def push_filters(pattern: Pattern, sources: Sources) -> Pattern:
     first = outer.pattern if isinstance(outer, Extend) else outer.left
     match outer:
         case LeftJoin():
-            unsettled = possible(outer.right) - certain(first)
+            unsettled = outer.right.possible - first.certain
         case Extend():
             unsettled = frozenset({outer.variable})
         case Minus():
@@ -31,7 +43,7 @@ def push_filters(pattern: Pattern, sources: Sources) -> Pattern:
         early += [each for condition in late if (each := _before_binding(condition, outer))]
     if not early:
         return pattern
-    first = push_filters(_filtered(first, early), sources)
+    first = push_filters(_filtered(first, early))
     return _filtered(replace(outer, pattern=first) if isinstance(outer, Extend) else replace(outer, left=first), late)
 
 
@@ -45,7 +57,5 @@ def _before_binding(condition: Expression, binding: Extend) -> Expression | None
     return Call("=", (others[0], value), condition.at)
 
 
-def _filtered(pattern: Pattern, conditions: list[Expression]) -> Pattern:
-    if not conditions:
-        return pattern
-    return Filter(pattern, conditions[0] if len(conditions) == 1 else Call("&&", tuple(conditions)))
+def _filtered(pattern: Node, conditions: list[Expression]) -> Node:
+    return Filter(pattern, all_of(conditions)) if conditions else pattern

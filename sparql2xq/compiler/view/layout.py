@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from functools import cached_property
 
-from sparql2xq.compiler.view.survey import Survey
 from sparql2xq.mapping.model import DOCUMENT, Edge, LiteralRule, MappingModel, SharedEdges, Target, XsiType
 from sparql2xq.mapping.names import Name, NameTest, Wildcard
 
@@ -91,13 +90,11 @@ class Trust(IntEnum):
 
 
 class Layout:
-    def __init__(self, model: MappingModel, trust: Trust, survey: Survey | None = None) -> None:
+    def __init__(self, model: MappingModel, trust: Trust) -> None:
         self.model = model
         self.has_selections = any(place.selections for place in model.places.values())
         self.disjoint = model.exhaustive and not self.has_selections
         self.trust = trust if self.disjoint else Trust.NONE
-        self.survey = survey
-        """Measures the documents, if they are at hand."""
         self.places = frozenset(model.places)
         self._ways: dict[str, dict[str, frozenset[Name]]] = {}
         self.leaves = model.leaves
@@ -208,11 +205,6 @@ class Layout:
     def any_node(self) -> Known | None:
         """What is known of a node that came from outside the mapping, such as by its IRI."""
         return Known(self.places | {NO_PLACE}) if self.trust >= Trust.ELEMENTS else None
-
-    @property
-    def is_cut(self) -> bool:
-        """Whether the positions of the root's children start after `$skipped-records`."""
-        return self.survey is not None and self.survey.is_cut
 
     def ancestry(self, places: Iterable[str]) -> set[str]:
         """These places, and those that lead to them."""

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -44,11 +45,21 @@ class Source(NamedTuple):
 
 
 class Sources:
-    def __init__(self, layout: Layout) -> None:
+    """A view of a mapping. If it is for some `documents`, named by IRI, it may be pruned to what these hold."""
+
+    def __init__(self, layout: Layout, documents: frozenset[str] = frozenset(), is_pruned: bool = False) -> None:
         self.layout = layout
+        self.documents = documents
+        self.is_pruned = is_pruned
         self._owned = frozenset(name for name, place in layout.model.places.items() if place.terms is not None)
         self._object_kinds: dict[object, Kinds] = {}
-        self.with_predicate = lru_cache(_MOST_REMEMBERED)(self._with_predicate)
+        self.with_predicate: Callable[[str], list[Source]] = lru_cache(_MOST_REMEMBERED)(self._with_predicate)
+
+    def finding(self, with_predicate: Callable[[str], list[Source]]) -> Sources:
+        """The same view, with another way to find the sources of a predicate."""
+        other = copy(self)
+        other.with_predicate = with_predicate
+        return other
 
     @cached_property
     def all(self) -> list[Source]:

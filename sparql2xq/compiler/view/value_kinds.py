@@ -55,6 +55,10 @@ def node_kinds(layout: Layout, places: Iterable[str]) -> Kinds:
     return Kinds(places=frozenset(place if place == DOCUMENT else ANY_ELEMENT for place in places))
 
 
+def any_node_kinds(layout: Layout) -> Kinds:
+    return node_kinds(layout, layout.places | {ANY_ELEMENT})
+
+
 @lru_cache(maxsize=1024)
 def rule_kinds(rule: LiteralRule) -> Kinds:
     datatypes = {rule.datatype, *map(member_datatype, rule.members)}

@@ -1,7 +1,6 @@
 """The XML database BaseX as a store."""
 
-from sparql2xq.stores.basex.contents import DatabaseChanged
 from sparql2xq.stores.basex.exporting import exported
 from sparql2xq.stores.basex.store import BasexStore
 
-__all__ = ["BasexStore", "DatabaseChanged", "exported"]
+__all__ = ["BasexStore", "exported"]

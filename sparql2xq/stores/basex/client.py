@@ -8,8 +8,9 @@ from contextlib import closing, suppress
 from sparql2xq.cancellation import AnswerSizeError, Cancelled, cancelled_by
 from sparql2xq.errors import StoreError, TimeLimitError
 from sparql2xq.stores.basex.address import Address
-from sparql2xq.stores.basex.contents import CHANGED_CODE, DatabaseChanged
+from sparql2xq.stores.basex.contents import CHANGED_CODE
 from sparql2xq.stores.basex.session import Overdue, Refusal, Session, Write
+from sparql2xq.stores.store import StoreChanged
 from sparql2xq.xquery import shielding
 
 _STOP_SECONDS = 5.0
@@ -54,7 +55,7 @@ class Client:
             self.session().stream(f"XQUERY (: {label} :) {text}", write, seconds)
         except Refusal as refusal:
             if refusal.cause.startswith(_CHANGES):
-                raise DatabaseChanged("the database changed during the query", self.address.name) from None
+                raise StoreChanged("the database changed during the query", self.address.name) from None
             raise StoreError(f"the XQuery failed: {refusal.cause}", self.address.name) from None
         except Overdue:
             self._stop(label)

@@ -10,7 +10,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from sparql2xq.documents.source import Source
-from sparql2xq.errors import DocumentError, StoreError
+from sparql2xq.errors import DocumentError
 from sparql2xq.mapping.names import Name
 from sparql2xq.stores.basex.address import Address
 from sparql2xq.stores.basex.dialect import Dialect
@@ -23,10 +23,6 @@ WHITE_SPACE_MARK = "sparql2xq-keeps-white-space"
 CHANGED_CODE = "local:database-changed"
 _CHANGING_PROPERTIES = ("inputdate", "timestamp", "nodes")
 _SAMPLED_TEXTS = 10_000
-
-
-class DatabaseChanged(StoreError):
-    """A query was not run, because it was written for earlier contents."""
 
 
 @dataclass(frozen=True)

@@ -35,10 +35,10 @@ _CANNOT_STOP = (
 class BasexStore:
     """Safe to share between threads, whose queries take turns.
 
-    Once the database has changed, `run` raises `DatabaseChanged` until `refresh` is called.
+    Once the database has changed, `run` raises `StoreChanged` until `refresh` is called.
     """
 
-    keeps_indexes = False
+    is_embedded = keeps_indexes = False
 
     def __init__(self, address: str, base: str | None, root_check: RootCheck, timeout: float | None) -> None:
         self._address = Address.parse(address)
@@ -75,7 +75,10 @@ class BasexStore:
 
     def run(self, program: Program) -> Output:
         with self._lock:
-            return self._answer(self._binding.bound(program))
+            return self._answer(self.text_of(program))
+
+    def text_of(self, program: Program) -> str:
+        return self._binding.bound(program)
 
     def measure(self, program: Program) -> Output:
         with self._lock:

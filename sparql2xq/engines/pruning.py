@@ -7,7 +7,7 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from sparql2xq.compiler.view.layout import Layout, Trust
-from sparql2xq.compiler.view.survey import NO_NAME, Survey
+from sparql2xq.engines.outline import NO_NAME, Outline
 from sparql2xq.mapping.envelopes import with_envelopes
 from sparql2xq.mapping.model import (
     DOCUMENT,
@@ -30,13 +30,13 @@ _MOST_EDGES_OF_A_SIMPLE_MAPPING = 100
 _MOST_NAMES_FOR_A_WILDCARD = 100
 
 
-def pruned_layout(whole: Layout, survey: Survey) -> Layout:
-    if whole.model.places[DOCUMENT].shared and (model := with_envelopes(whole.model, survey.roots)) is not whole.model:
+def pruned_layout(whole: Layout, outline: Outline) -> Layout:
+    if whole.model.places[DOCUMENT].shared and (model := with_envelopes(whole.model, outline.roots)) is not whole.model:
         whole = Layout(model, whole.trust)
-    pruner = _Pruner(whole.model, survey)
+    pruner = _Pruner(whole.model, outline)
     if whole.disjoint and not _is_simple(whole):
-        return Layout(*pruner.follow_documents(), survey)
-    return Layout(pruner.keep_all_elements(), Trust.NONE, survey)
+        return Layout(*pruner.follow_documents())
+    return Layout(pruner.keep_all_elements(), Trust.NONE)
 
 
 def _is_simple(layout: Layout) -> bool:
@@ -59,9 +59,9 @@ def _is_simple(layout: Layout) -> bool:
 
 
 class _Pruner:
-    def __init__(self, model: MappingModel, survey: Survey) -> None:
+    def __init__(self, model: MappingModel, outline: Outline) -> None:
         self._model = model
-        self._survey = survey
+        self._outline = outline
         self._choices: dict[str, Choice] = {}
         self._targets: dict[str, Target] = {}
 
@@ -72,7 +72,7 @@ class _Pruner:
             for name, place in self._model.places.items()
         }
         if len(roots := children[DOCUMENT]) > 1:
-            children[DOCUMENT] = [edge for edge in roots if any(map(edge.test.matches, self._survey.roots))]
+            children[DOCUMENT] = [edge for edge in roots if any(map(edge.test.matches, self._outline.roots))]
         return self._with_children(children)
 
     def follow_documents(self) -> tuple[MappingModel, Trust]:
@@ -88,12 +88,12 @@ class _Pruner:
                 edges = self._model.edges_of(self._model.places[place])
                 edges_by_name[place] = {edge.test: edge for edge in edges if edge.axis == "child"}
             found = used[place]
-            for name in self._survey.children.get(parent, ()):
+            for name in self._outline.children.get(parent, ()):
                 edge = _edge_for(name, edges_by_name[place])
                 targets = layout.places_of(self._target(edge.target)) if edge else frozenset()
                 if edge:
                     found.setdefault(edge, set()).add(name)
-                conforming &= edge is not None and bool(targets or name not in self._survey.children)
+                conforming &= edge is not None and bool(targets or name not in self._outline.children)
                 reached = {(target, name) for target in targets} - seen
                 seen |= reached
                 pending.extend(reached)
@@ -130,15 +130,15 @@ class _Pruner:
         if edge.has_default:
             return [edge]
         if isinstance(edge.test, Name):
-            return [edge] if edge.test in self._survey.attributes else []
-        return _narrowed(edge, set(filter(edge.test.matches, self._survey.attributes)))
+            return [edge] if edge.test in self._outline.attributes else []
+        return _narrowed(edge, set(filter(edge.test.matches, self._outline.attributes)))
 
     def _link(self, link: Link) -> Link:
         """With one document, a field that keeps a link within its document tells nothing."""
         ends = (*link.sources, *link.targets)
         columns = zip(*(end.fields for end in ends), strict=True)
         kept = [index for index, fields in enumerate(columns) if set(fields) != {SAME_DOCUMENT}]
-        if self._survey.document_count > 1 or not kept:
+        if self._outline.document_count > 1 or not kept:
             return link
 
         def shortened(end: LinkEnd) -> LinkEnd:
@@ -158,8 +158,8 @@ class _Pruner:
             return rule
         return replace(
             rule,
-            nillable=rule.nillable and Name(XSI, "nil") in self._survey.attributes,
-            own_language=rule.own_language and Name(XML, "lang") in self._survey.attributes,
+            nillable=rule.nillable and Name(XSI, "nil") in self._outline.attributes,
+            own_language=rule.own_language and Name(XML, "lang") in self._outline.attributes,
         )
 
     def _target(self, target: Target) -> Target:
@@ -175,7 +175,7 @@ class _Pruner:
         cases = []
         for guard, target in choice.cases:
             if isinstance(guard, XsiType):
-                guard = XsiType(guard.names & self._survey.xsi_types)
+                guard = XsiType(guard.names & self._outline.xsi_types)
                 if not guard.names:
                     continue
             cases.append((guard, self._target(target)))

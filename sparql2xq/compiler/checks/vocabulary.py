@@ -5,69 +5,73 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence, Set
 from difflib import get_close_matches
 
-from sparql2xq.compiler.binder import bind, slots_of
-from sparql2xq.compiler.diagnostics.inquiry import Inquiry
+from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.ontology import names_ontology
+from sparql2xq.compiler.plan import Match
 from sparql2xq.compiler.view.layout import Arc, Layout
+from sparql2xq.compiler.view.narrowing import narrow
 from sparql2xq.mapping.model import Constant
-from sparql2xq.sparql.algebra import TriplePattern
 from sparql2xq.terms import RDF_TYPE, Iri
 
 _MOST_SUGGESTED = 3
 
 
-def known_properties(inquiry: Inquiry) -> set[str]:
-    derived = inquiry.derived.properties if inquiry.derived else ()
-    return {*inquiry.declared.by_predicate, *inquiry.actual.by_predicate, *derived}
+def known_properties(checker: Checker) -> set[str]:
+    derived = checker.derived.properties if checker.derived else ()
+    return {*checker.declared.by_predicate, *checker.actual.by_predicate, *derived}
 
 
-def known_classes(inquiry: Inquiry) -> set[str]:
-    objects = (source.object for source in inquiry.declared.by_predicate.get(RDF_TYPE, ()))
+def known_classes(checker: Checker) -> set[str]:
+    objects = (source.object for source in checker.declared.by_predicate.get(RDF_TYPE, ()))
     mapped = {each.term.value for each in objects if isinstance(each, Constant) and isinstance(each.term, Iri)}
-    return mapped.union(inquiry.derived.classes if inquiry.derived else ())
+    return mapped.union(checker.derived.classes if checker.derived else ())
 
 
-def check_terms(inquiry: Inquiry, triple: TriplePattern) -> bool:
+def check_terms(checker: Checker, triple: Match) -> bool:
     """Warn of an unknown property or class, and tell whether the pattern can match for all that."""
-    _, predicate, object_ = slots_of(triple)
+    _, predicate, object_ = triple.slots
     if not isinstance(predicate, Iri):
         return True
-    sources = inquiry.declared
-    is_derived_type = predicate.value == RDF_TYPE and inquiry.derived is not None and inquiry.derived.classes
+    sources = checker.declared
+    is_derived_type = predicate.value == RDF_TYPE and checker.derived is not None and checker.derived.classes
     if predicate.value not in sources.by_predicate and not is_derived_type:
-        if names_ontology(triple) and not sources.with_predicate(predicate.value):
-            _warn_of_ontology(inquiry, triple)
+        if names_ontology(triple.predicate, triple.object) and not sources.with_predicate(predicate.value):
+            _warn_of_ontology(checker, triple)
             return False
-        return _check_undeclared(inquiry, predicate)
-    if predicate.value == RDF_TYPE and isinstance(object_, Iri) and not bind([triple], {}, sources).candidates[0]:
-        if names_ontology(triple):
-            _warn_of_ontology(inquiry, triple)
+        return _check_undeclared(checker, predicate)
+    if (
+        predicate.value == RDF_TYPE
+        and isinstance(object_, Iri)
+        and not (triple.sources or narrow([triple.slots], {}, sources).candidates[0])
+    ):
+        if names_ontology(triple.predicate, triple.object):
+            _warn_of_ontology(checker, triple)
             return False
-        if object_.value not in (classes := known_classes(inquiry)):
-            _warn_unknown(inquiry, object_, "is not a class in the mapping", classes, _classes_of(inquiry, object_))
+        if object_.value not in (classes := known_classes(checker)):
+            _warn_unknown(checker, object_, "is not a class in the mapping", classes, _classes_of(checker, object_))
             return False
     return True
 
 
-def _check_undeclared(inquiry: Inquiry, predicate: Iri) -> bool:
+def _check_undeclared(checker: Checker, predicate: Iri) -> bool:
     """A wildcard, or a predicate computed from the data, may give a property that the mapping does not name."""
-    matching = inquiry.actual.with_predicate(predicate.value)
+    matching = checker.actual.with_predicate(predicate.value)
     if not matching:
-        what = "is a class, not a property" if predicate.value in known_classes(inquiry) else "is not in the mapping"
-        _warn_unknown(inquiry, predicate, what, known_properties(inquiry))
-    elif inquiry.present is None and inquiry.declared.layout.disjoint:
+        what = "is a class, not a property" if predicate.value in known_classes(checker) else "is not in the mapping"
+        _warn_unknown(checker, predicate, what, known_properties(checker))
+    elif not checker.actual.is_pruned and checker.declared.layout.disjoint:
         what = "is not in the mapping, so only a wildcard can match it"
-        _warn_unknown(inquiry, predicate, what, known_properties(inquiry))
+        _warn_unknown(checker, predicate, what, known_properties(checker))
     return bool(matching)
 
 
-def _warn_of_ontology(inquiry: Inquiry, triple: TriplePattern) -> None:
-    inquiry.warn(f"{inquiry.triple(triple)} matches nothing in the ontology or the mapping.", triple.at)
+def _warn_of_ontology(checker: Checker, triple: Match) -> None:
+    checker.warn(f"{checker.triple(triple)} matches nothing in the ontology or the mapping.", triple.at)
 
 
-def _classes_of(inquiry: Inquiry, element: Iri) -> list[str]:
+def _classes_of(checker: Checker, element: Iri) -> list[str]:
     """An element's name is a property. These are the classes of the nodes that it leads to."""
-    for sources in (inquiry.actual, inquiry.declared):
+    for sources in (checker.actual, checker.declared):
         for name in namesakes(element.value, sources.by_predicate):
             arcs = (each.object for each in sources.by_predicate[name] if isinstance(each.object, Arc))
             if classes := {iri for arc in arcs for iri in _declared_class(sources.layout, arc)}:
@@ -81,13 +85,13 @@ def _declared_class(layout: Layout, arc: Arc) -> list[str]:
     return [iri for place in places for iri in layout.model.places[place].classes[:1]]
 
 
-def _warn_unknown(inquiry: Inquiry, iri: Iri, what: str, known: Set[str], likely: Sequence[str] = ()) -> None:
+def _warn_unknown(checker: Checker, iri: Iri, what: str, known: Set[str], likely: Sequence[str] = ()) -> None:
     meant = namesakes(iri.value, known) or likely or _nearest(iri.value, known)
-    nearest = " or ".join(inquiry.term(Iri(each)) for each in meant[:_MOST_SUGGESTED])
+    nearest = " or ".join(checker.term(Iri(each)) for each in meant[:_MOST_SUGGESTED])
     hint = f"Did you mean {nearest}?" if nearest else "`sparql2xq terms` lists what is."
-    if inquiry.derived is not None and iri.value in inquiry.derived.unfed:
+    if checker.derived is not None and iri.value in checker.derived.unfed:
         hint = "The ontology or the rules name it, but nothing in the mapping implies it."
-    inquiry.warn_of(iri, f"{inquiry.term(iri)} {what}. {hint}")
+    checker.warn_of(iri, f"{checker.term(iri)} {what}. {hint}")
 
 
 def namesakes(iri: str, known: Iterable[str]) -> list[str]:

@@ -5,44 +5,46 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence, Set
 
-from sparql2xq.compiler.analysis import children, conjuncts, expressions, tested_by
-from sparql2xq.compiler.diagnostics.inquiry import Inquiry
-from sparql2xq.sparql.algebra import (
+from sparql2xq.compiler.checks.checker import Checker
+from sparql2xq.compiler.plan import (
     Bgp,
-    Call,
-    Expression,
+    Empty,
     Filter,
     Join,
     LeftJoin,
+    Match,
     Minus,
-    Pattern,
+    Node,
     Select,
-    TriplePattern,
     Union,
-    Variable,
+    conjuncts,
+    tested_by,
 )
+from sparql2xq.sparql.algebra import Call, Expression, Variable
 from sparql2xq.terms import RDF_VALUE, Iri
 
-Triples = tuple[TriplePattern, ...]
+Triples = tuple[Match, ...]
 
 
-def check_node_joins(inquiry: Inquiry) -> None:
-    uses = Counter(each.object for each in inquiry.triples if isinstance(each.object, Variable))
-    conditions = (each for part in inquiry.parts for each in expressions(part))
+def check_node_joins(checker: Checker) -> None:
+    uses = Counter(each.object for each in checker.triples if isinstance(each.object, Variable))
+    conditions = (each for part in checker.parts for each in part.expressions)
     uses.update(variable for condition in conditions for pair in _equated(condition) for variable in pair)
-    if inquiry.declared.layout.disjoint and (shared := {variable for variable, count in uses.items() if count > 1}):
-        _NodeJoins(inquiry, shared).check(inquiry.query.select, ())
+    if checker.declared.layout.disjoint and (shared := {variable for variable, count in uses.items() if count > 1}):
+        _NodeJoins(checker, shared).check(checker.plan.select, ())
 
 
 class _NodeJoins:
-    def __init__(self, inquiry: Inquiry, shared: Set[Variable]) -> None:
-        self._inquiry = inquiry
+    def __init__(self, checker: Checker, shared: Set[Variable]) -> None:
+        self._checker = checker
         self._shared = shared
 
-    def check(self, pattern: Pattern, around: Triples) -> Triples:
+    def check(self, pattern: Node, around: Triples) -> Triples:
         """`around` has the triple patterns that hold where the pattern is matched. Gives those that hold after it."""
         after = inside = around
         match pattern:
+            case Empty():
+                pass
             case Bgp(triples):
                 for triple in filter(
                     self._gives_child_with_text, (each for each in triples if each.object in self._shared)
@@ -60,46 +62,46 @@ class _NodeJoins:
                 inside = self.check(right, after)
             case Select(inner):
                 inside = self.check(inner, ())
-            case _ if children(pattern):
-                after = inside = self.check(children(pattern)[0], around)
-        for expression in expressions(pattern):
+            case _ if pattern.children:
+                after = inside = self.check(pattern.children[0], around)
+        for expression in pattern.expressions:
             for pair in _equated(expression) if isinstance(pattern, Filter | LeftJoin) else ():
                 self._check_pairs(*([each for each in inside if each.object == variable] for variable in pair))
             for tested in tested_by(expression):
                 self.check(tested, inside)
         return after
 
-    def _check_pairs(self, earlier: Sequence[TriplePattern], later: Sequence[TriplePattern]) -> None:
+    def _check_pairs(self, earlier: Sequence[Match], later: Sequence[Match]) -> None:
         for second in later:
             for first in earlier:
                 if self._is_slip(first, second):
                     self._warn(first, second)
                     break
 
-    def _is_slip(self, first: TriplePattern, second: TriplePattern) -> bool:
+    def _is_slip(self, first: Match, second: Match) -> bool:
         """Not if a path is used to name the one parent, as in `?shop :item/:price ?p . ?item :price ?p`."""
-        one, other = self._inquiry.steps_up_to(first), self._inquiry.steps_up_to(second)
+        one, other = self._checker.steps_up_to(first), self._checker.steps_up_to(second)
         starts = {one[0].subject, other[0].subject}
         named = [each for each in starts if not (isinstance(each, Variable) and each.hidden)]
         return len(one) == len(other) and len(named) == 2
 
-    def _gives_child_with_text(self, triple: TriplePattern) -> bool:
-        derived = self._inquiry.derived
+    def _gives_child_with_text(self, triple: Match) -> bool:
+        derived = self._checker.derived
         if not isinstance(triple.predicate, Iri) or (derived is not None and derived.may_match(triple)):
             return False
-        actual = self._inquiry.actual
+        actual = self._checker.actual
         sources = actual.by_predicate.get(triple.predicate.value, ())
         if not sources or not all(each.owner is None and actual.is_child_node(each) for each in sources):
             return False
         with_text = {place for each in actual.by_predicate.get(RDF_VALUE, ()) for place in each.places}
         return any(actual.object_kinds(each).places & with_text for each in sources)
 
-    def _warn(self, first: TriplePattern, second: TriplePattern) -> None:
-        one, other = self._inquiry.triple(first), self._inquiry.triple(second)
+    def _warn(self, first: Match, second: Match) -> None:
+        one, other = self._checker.triple(first), self._checker.triple(second)
         assert isinstance(second.predicate, Iri)
-        self._inquiry.warn(
+        self._checker.warn(
             f"{one} and {other} join on an element, not on its text, and an element has only one parent. "
-            f"To join on the text, write {self._inquiry.term(second.predicate)}/rdf:value.",
+            f"To join on the text, write {self._checker.term(second.predicate)}/rdf:value.",
             second.at,
         )
 

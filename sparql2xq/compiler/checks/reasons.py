@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
-from sparql2xq.compiler.binder import Binding, slots_of
-from sparql2xq.compiler.diagnostics.constants import retyped
-from sparql2xq.compiler.diagnostics.inquiry import Inquiry
-from sparql2xq.compiler.diagnostics.vocabulary import namesakes
+from sparql2xq.compiler.checks.checker import Checker
+from sparql2xq.compiler.checks.constants import retyped
+from sparql2xq.compiler.checks.vocabulary import namesakes
 from sparql2xq.compiler.kinds import Kinds, union_of
+from sparql2xq.compiler.plan import Domains, Match
 from sparql2xq.compiler.view.layout import Arc
-from sparql2xq.compiler.view.sources import LinkTargets, Source
+from sparql2xq.compiler.view.narrowing import narrow
+from sparql2xq.compiler.view.sources import LinkTargets, Source, Sources
 from sparql2xq.mapping.model import DOCUMENT, LiteralValue, XPath
-from sparql2xq.sparql.algebra import Slot, TriplePattern, Variable
+from sparql2xq.sparql.algebra import Slot, Variable
 from sparql2xq.terms import RDF_TYPE, RDF_VALUE, Iri, Literal
-
-Domains = Mapping[Variable, Kinds]
-Binder = Callable[[Sequence[TriplePattern], Domains], Binding]
 
 _OBJECT = Variable(".object")
 _LAST_NAME = re.compile(r"[\w.-]*$")
@@ -26,32 +24,32 @@ _LAST_NAME = re.compile(r"[\w.-]*$")
 class Reason:
     """For one pattern that has no source, given the `domains` of the variables that are bound before it."""
 
-    def __init__(self, inquiry: Inquiry, bind: Binder, triple: TriplePattern, domains: Domains) -> None:
-        self._inquiry = inquiry
-        self._declared = inquiry.declared
-        self._bind = bind
+    def __init__(self, checker: Checker, view: Sources, triple: Match, domains: Domains) -> None:
+        self._checker = checker
+        self._declared = checker.declared
+        self._view = view
         self._triple = triple
         self._domains = domains
-        self._subject, self._predicate, self._object = slots_of(triple)
-        self._name = inquiry.term(self._predicate)
+        self._subject, self._predicate, self._object = triple.slots
+        self._name = checker.term(self._predicate)
 
     def text(self) -> str:
         sources = self._sources(self._subject, self._predicate)
         return " ".join(filter(None, self._of_object(sources) if sources else self._of_subject()))
 
     def _sources(self, subject: Slot, predicate: Variable | Iri) -> list[Source]:
-        return self._bind([TriplePattern(subject, predicate, _OBJECT)], self._domains).candidates[0]
+        return narrow([(subject, predicate, _OBJECT)], self._domains, self._view).candidates[0]
 
     def _of_subject(self) -> tuple[str, str]:
         subject = self._subject
         if isinstance(subject, Variable) and subject in self._domains:
             fault = f"{self._describe(subject)}, which has no {self._name}."
             return fault, self._link_hint(subject) or self._namesake_hint() or self._holder_hint()
-        return f"{self._inquiry.term(subject)} has no {self._name}.", self._holder_hint()
+        return f"{self._checker.term(subject)} has no {self._name}.", self._holder_hint()
 
     def _of_object(self, sources: list[Source]) -> tuple[str, str]:
         objects, object_ = union_of(map(self._declared.object_kinds, sources)), self._object
-        gives = f"{self._name} gives {self._inquiry.kinds(objects)}."
+        gives = f"{self._name} gives {self._checker.kinds(objects)}."
         if isinstance(object_, Variable) and object_ in self._domains:
             hint = self._link_to_follow([self._triple]) if self._domains[object_].places else self._link_hint(object_)
             return f"{self._describe(object_)}, and {gives}", hint
@@ -60,20 +58,20 @@ class Reason:
         return gives, self._link_to_follow([self._triple]) if objects.only_literals else ""
 
     def _describe(self, variable: Variable) -> str:
-        kinds = self._inquiry.kinds(self._domains[variable])
+        kinds = self._checker.kinds(self._domains[variable])
         if not variable.hidden:
-            return f"{self._inquiry.term(variable)} is {kinds}"
+            return f"{self._checker.term(variable)} is {kinds}"
         match self._giving(variable):
             case [triple]:
-                return f"{self._inquiry.term(slots_of(triple)[1])} gives {kinds}"
+                return f"{self._checker.term(triple.slots[1])} gives {kinds}"
         return f"[] is {kinds}"
 
-    def _giving(self, variable: Variable) -> list[TriplePattern]:
-        return [each for each in self._inquiry.triples if each.object == variable and each != self._triple]
+    def _giving(self, variable: Variable) -> list[Match]:
+        return [each for each in self._checker.triples if each.object == variable and each != self._triple]
 
     def _literal_hint(self, literal: Literal, objects: Kinds) -> str:
         if meant := retyped(literal, objects.datatypes):
-            return f"Did you mean {self._inquiry.term(meant[0])}?"
+            return f"Did you mean {self._checker.term(meant[0])}?"
         with_text = map(self._declared.subject_kinds, self._declared.by_predicate.get(RDF_VALUE, ()))
         return f"For its text, write {self._name}/rdf:value." if any(map(objects.narrowed, with_text)) else ""
 
@@ -83,7 +81,7 @@ class Reason:
             return ""
         alike = map(Iri, namesakes(self._predicate.value, self._declared.by_predicate))
         own = next((each for each in alike if self._sources(self._subject, each)), None)
-        return "" if own is None else f"Did you mean {self._inquiry.term(own)}?"
+        return "" if own is None else f"Did you mean {self._checker.term(own)}?"
 
     def _holder_hint(self) -> str:
         if self._predicate == Iri(RDF_TYPE) or not isinstance(self._predicate, Iri):
@@ -95,7 +93,7 @@ class Reason:
         if holders.places - {DOCUMENT}:
             # Any global element may be a root, but few are meant as one.
             holders = Kinds(holders.places - {DOCUMENT}, holders.iris, holders.iri_prefixes, holders.blank)
-        return f"That belongs to {self._inquiry.kinds(holders)}." if holders else ""
+        return f"That belongs to {self._checker.kinds(holders)}." if holders else ""
 
     def _where_named(self, source: Source) -> Source:
         """Without the places that only admit it under a wildcard."""
@@ -108,15 +106,15 @@ class Reason:
     def _link_hint(self, variable: Variable) -> str:
         return self._link_to_follow(self._giving(variable)) if self._domains[variable].only_literals else ""
 
-    def _link_to_follow(self, triples: Sequence[TriplePattern]) -> str:
+    def _link_to_follow(self, triples: Sequence[Match]) -> str:
         """A reference is a literal, and another property leads to what it names."""
         for triple in triples:
             for link in self._links_from(triple):
-                return f"For the node that it refers to, write {self._inquiry.term(link)}."
+                return f"For the node that it refers to, write {self._checker.term(link)}."
         return ""
 
-    def _links_from(self, triple: TriplePattern) -> Iterator[Iri]:
-        subject, predicate, _ = slots_of(triple)
+    def _links_from(self, triple: Match) -> Iterator[Iri]:
+        subject, predicate, _ = triple.slots
         if not isinstance(predicate, Iri):
             return
         for link in dict.fromkeys(Iri(each.predicate) for each in self._declared.layout.model.links):

@@ -6,12 +6,12 @@ import re
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 
-from sparql2xq.compiler.analysis import calls_in, children, expressions, tested_by
-from sparql2xq.compiler.diagnostics.inquiry import Inquiry
+from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.kinds import ELEMENT_FRAGMENT, ELEMENT_IRI
 from sparql2xq.compiler.ontology import names_ontology
+from sparql2xq.compiler.plan import Bgp, Closure, Extend, Graph, Node, Values, calls_in
 from sparql2xq.compiler.view.sources import Source, Sources
-from sparql2xq.sparql.algebra import Bgp, Closure, Extend, Graph, Pattern, Slot, Values, Variable
+from sparql2xq.sparql.algebra import Slot, Variable
 from sparql2xq.terms import ONTOLOGY_GRAPH, SX, Iri
 
 _POINTER = re.compile(r"(?:#|%23)element(?:\(|%28)", re.IGNORECASE)
@@ -20,63 +20,63 @@ _EQUALITIES = ("=", "!=", "SAMETERM", "IN", "NOT IN")
 _MOST_DOCUMENTS_TO_COMPARE = 1000
 
 
-def check_node_iris(inquiry: Inquiry) -> None:
+def check_node_iris(checker: Checker) -> None:
     """Warn of the IRIs that the query looks for, that point into a document, and that no element can have."""
-    for iri in _iris_in(inquiry, (slot for part in inquiry.parts for slot in _sought_by(part))):
+    for iri in _iris_in(checker, (slot for part in checker.parts for slot in _sought_by(part))):
         if ELEMENT_IRI.fullmatch(iri.value):
-            if _lacks_document(inquiry, iri) and not _may_compute(inquiry.declared, iri):
-                _check_loaded(inquiry, iri)
-        elif _is_meant_for_an_element(inquiry, iri) and any(source.owner is None for source in inquiry.declared.all):
-            inquiry.warn_of(iri, f"no element has the IRI <{iri.value}>. {_spelling_hint(iri.value)}")
+            if _lacks_document(checker, iri) and not _may_compute(checker.declared, iri):
+                _check_loaded(checker, iri)
+        elif _is_meant_for_an_element(checker, iri) and any(source.owner is None for source in checker.declared.all):
+            checker.warn_of(iri, f"no element has the IRI <{iri.value}>. {_spelling_hint(iri.value)}")
 
 
-def check_graph_names(inquiry: Inquiry) -> None:
-    dataset = inquiry.query.dataset
-    names: list[object] = [part.name for part in inquiry.parts if isinstance(part, Graph)]
+def check_graph_names(checker: Checker) -> None:
+    dataset = checker.plan.dataset
+    names: list[object] = [part.name for part in checker.parts if isinstance(part, Graph)]
     names += map(Iri, dataset.default + dataset.named if dataset else ())
-    for name in _iris_in(inquiry, names):
-        if name.value != ONTOLOGY_GRAPH and _are_positional(inquiry.declared.all):
+    for name in _iris_in(checker, names):
+        if name.value != ONTOLOGY_GRAPH and _are_positional(checker.declared.all):
             document, mark, _ = name.value.partition("#")
             if mark:
-                inquiry.warn_of(name, f"there is no graph <{name.value}>. A graph is a whole document: <{document}>.")
-            _check_loaded(inquiry, name)
+                checker.warn_of(name, f"there is no graph <{name.value}>. A graph is a whole document: <{document}>.")
+            _check_loaded(checker, name)
 
 
-def check_dataset(inquiry: Inquiry) -> None:
-    if (dataset := inquiry.query.dataset) is None:
+def check_dataset(checker: Checker) -> None:
+    if (dataset := checker.plan.dataset) is None:
         return
-    if not dataset.default and _reads_default_graph(inquiry.query.select):
-        inquiry.warn("with FROM NAMED alone, the default graph is empty. Add FROM, or put patterns in GRAPH.", None)
-    if not dataset.named and any(isinstance(part, Graph) for part in inquiry.parts):
-        inquiry.warn("with FROM alone, there is no named graph for GRAPH to match. Add FROM NAMED.", None)
+    if not dataset.default and _reads_default_graph(checker.plan.select):
+        checker.warn("with FROM NAMED alone, the default graph is empty. Add FROM, or put patterns in GRAPH.", None)
+    if not dataset.named and any(isinstance(part, Graph) for part in checker.parts):
+        checker.warn("with FROM alone, there is no named graph for GRAPH to match. Add FROM NAMED.", None)
 
 
-def check_document(inquiry: Inquiry, term: Slot, sources: Iterable[Source]) -> None:
+def check_document(checker: Checker, term: Slot, sources: Iterable[Source]) -> None:
     """Warn of an IRI that, in these sources, only a document or its elements could have, if that is not there."""
-    if isinstance(term, Iri) and inquiry.present and _are_positional(sources):
-        _check_loaded(inquiry, term)
+    if isinstance(term, Iri) and checker.actual.documents and _are_positional(sources):
+        _check_loaded(checker, term)
 
 
 def _are_positional(sources: Iterable[Source]) -> bool:
     return all(each.owner is None and each.graphs is None for each in sources)
 
 
-def _lacks_document(inquiry: Inquiry, iri: Iri) -> bool:
-    return bool(inquiry.documents) and iri.value.partition("#")[0] not in inquiry.documents
+def _lacks_document(checker: Checker, iri: Iri) -> bool:
+    return bool(checker.actual.documents) and iri.value.partition("#")[0] not in checker.actual.documents
 
 
-def _check_loaded(inquiry: Inquiry, iri: Iri) -> None:
-    if _lacks_document(inquiry, iri):
-        document, known = iri.value.partition("#")[0], sorted(inquiry.documents)[:_MOST_DOCUMENTS_TO_COMPARE]
+def _check_loaded(checker: Checker, iri: Iri) -> None:
+    if _lacks_document(checker, iri):
+        document, known = iri.value.partition("#")[0], sorted(checker.actual.documents)[:_MOST_DOCUMENTS_TO_COMPARE]
         nearest = get_close_matches(document, known, n=1) or known
-        inquiry.warn_of(iri, f"there is no document <{document}>. Their IRIs are like <{nearest[0]}>.")
+        checker.warn_of(iri, f"there is no document <{document}>. Their IRIs are like <{nearest[0]}>.")
 
 
-def _is_meant_for_an_element(inquiry: Inquiry, iri: Iri) -> bool:
+def _is_meant_for_an_element(checker: Checker, iri: Iri) -> bool:
     if _POINTER.search(iri.value):
         return True
     document, mark, _ = iri.value.partition("#")
-    return bool(mark) and document in inquiry.documents and not _may_compute(inquiry.declared, iri)
+    return bool(mark) and document in checker.actual.documents and not _may_compute(checker.declared, iri)
 
 
 def _may_compute(sources: Sources, iri: Iri) -> bool:
@@ -95,33 +95,32 @@ def _spelling_hint(iri: str) -> str:
     return "That of the root ends in #element(/1), and that of its second child in #element(/1/2)."
 
 
-def _sought_by(pattern: Pattern) -> Iterator[object]:
+def _sought_by(pattern: Node) -> Iterator[object]:
     """What the pattern itself matches with the data, compares, or takes for a node."""
     if isinstance(pattern, Bgp):
-        yield from (slot for triple in pattern.triples for slot in (triple.subject, triple.object))
+        yield from (slot for triple in pattern.matches for slot in (triple.subject, triple.object))
     elif isinstance(pattern, Closure):
         yield from (pattern.subject, pattern.object)
-    for call in (call for expression in expressions(pattern) for call in calls_in(expression)):
+    for call in (call for expression in pattern.expressions for call in calls_in(expression)):
         if call.name in _EQUALITIES or (isinstance(call.name, Iri) and call.name.value.startswith(SX)):
             yield from call.arguments
 
 
-def _iris_in(inquiry: Inquiry, slots: Iterable[object]) -> list[Iri]:
+def _iris_in(checker: Checker, slots: Iterable[object]) -> list[Iri]:
     """The IRIs among the slots, and those that VALUES, BIND or the caller give to the variables among them."""
     found = dict.fromkeys(slot for slot in slots if isinstance(slot, Iri | Variable))
     # An outer pattern comes first, so a chain of BINDs is followed to its start.
-    for part in inquiry.parts if found else ():
+    for part in checker.parts if found else ():
         if isinstance(part, Extend) and part.variable in found and isinstance(part.expression, Iri | Variable):
             found[part.expression] = None
         elif isinstance(part, Values):
             columns = [index for index, variable in enumerate(part.variables) if variable in found]
             found |= {term: None for index in columns for row in part.rows if isinstance(term := row[index], Iri)}
-    given = (term for variable, term in inquiry.query.bindings if variable in found)
+    given = (term for variable, term in checker.plan.bindings if variable in found)
     return [term for term in (*found, *given) if isinstance(term, Iri)]
 
 
-def _reads_default_graph(pattern: Pattern) -> bool:
+def _reads_default_graph(pattern: Node) -> bool:
     if isinstance(pattern, Bgp):
-        return not all(map(names_ontology, pattern.triples))
-    tested = (each for expression in expressions(pattern) for each in tested_by(expression))
-    return not isinstance(pattern, Graph) and any(map(_reads_default_graph, (*children(pattern), *tested)))
+        return not all(names_ontology(each.predicate, each.object) for each in pattern.matches)
+    return not isinstance(pattern, Graph) and any(map(_reads_default_graph, (*pattern.children, *pattern.tested)))

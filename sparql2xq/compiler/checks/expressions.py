@@ -1,0 +1,32 @@
+"""Calls that always fail. Each function says so itself, when it is given the kinds of its arguments."""
+
+from __future__ import annotations
+
+from sparql2xq.compiler import expressions
+from sparql2xq.compiler.checks.checker import Checker
+from sparql2xq.compiler.expression_kinds import Operands, Typing, bound_by_caller, projected, visible
+from sparql2xq.compiler.plan import Closure, Empty, Filter, Group, LeftJoin, Node, Select, conjuncts
+
+
+def check_expressions(checker: Checker) -> None:
+    _check(checker, checker.special.select, bound_by_caller(checker.special))
+
+
+def _check(checker: Checker, node: Node, outer: Operands) -> None:
+    for child in () if isinstance(node, Empty | Closure) else node.children:
+        _check(checker, child, projected(outer, child.variables) if isinstance(child, Select) else outer)
+    if not node.expressions or node.seen.is_empty:
+        return
+    seen = visible(node.seen, outer)
+    typing = Typing(checker.special, checker.actual, seen, checker.warn)
+    for tested in node.tested:
+        _check(checker, tested, projected(seen, tested.variables) if isinstance(tested, Select) else seen)
+    if isinstance(node, Group):
+        for _, aggregate in node.aggregates:
+            typing.aggregate(aggregate)
+    elif isinstance(node, Filter | LeftJoin):
+        for condition in conjuncts(*node.expressions):
+            expressions.condition(condition, typing)
+    else:
+        for expression in node.expressions:
+            typing.value(expression)

@@ -1,0 +1,58 @@
+"""Finding variables that are used where nothing binds them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+
+from sparql2xq.compiler.checks.checker import Checker
+from sparql2xq.compiler.plan import (
+    NONE,
+    Bgp,
+    Closure,
+    Extend,
+    Filter,
+    Graph,
+    Group,
+    Plan,
+    Values,
+    read_by,
+    variables_among,
+    variables_of,
+)
+from sparql2xq.errors import located
+
+_VARIABLE = re.compile(r"[?$]([\w\xb7\u0300-\u036f\u203f\u2040]+)")
+
+
+def check_variables(checker: Checker) -> None:
+    """Warn of each variable that is shown, tested or sorted by where nothing can have bound it: often a typo."""
+    query, parts = checker.plan, checker.parts
+    own = (part for part in parts if isinstance(part, Bgp | Closure | Values))
+    bound = NONE.union(*(each.possible for each in own), (variable for variable, _ in query.bindings))
+    bound |= variables_among(part.name for part in parts if isinstance(part, Graph))
+    computed = {part.variable for part in parts if isinstance(part, Extend)}
+    bound |= computed
+    used = variables_of(query.template).union(
+        query.select.variables, *(read_by(each) for part in parts for each in part.expressions)
+    )
+    names = [variable.name for variable in bound if not variable.hidden]
+    for name in sorted(variable.name for variable in used - bound if not variable.hidden):
+        checker.warn(f"?{name} is never bound.{variable_hint(name, names)}", None)
+    for part in parts:
+        if isinstance(part, Filter) and isinstance(part.pattern, Group):
+            for name in sorted(each.name for each in read_by(part.condition) & computed - part.possible):
+                checker.warn(f"HAVING comes before SELECT binds ?{name}. Repeat its expression there.", None)
+
+
+def variable_hint(name: str, known: Iterable[str]) -> str:
+    return "".join(f" Did you mean ?{each}?" for each in get_close_matches(name, sorted(known), n=1))
+
+
+def unused_bindings(text: str, plan: Plan) -> Iterator[str]:
+    """A misspelt name leaves its variable free, so the answer would have too many rows."""
+    names = set(_VARIABLE.findall(text)) if plan.bindings else set()
+    for name in (variable.name for variable, _ in plan.bindings if variable.name not in names):
+        hint = variable_hint(name, names)
+        yield located(f"the bindings give a value to ?{name}, which the query does not have.{hint}", plan.source)

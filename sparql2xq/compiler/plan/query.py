@@ -1,0 +1,53 @@
+"""A whole query as a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal as OneOf
+
+from sparql2xq.compiler.plan.nodes import Bgp, Match, Node, Select, variables_of
+from sparql2xq.compiler.plan.walking import with_children
+from sparql2xq.errors import Position
+from sparql2xq.sparql.algebra import Constant, Dataset, Variable
+from sparql2xq.terms import Iri
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """A DESCRIBE has become the CONSTRUCT that it stands for, with its form unchanged."""
+
+    form: OneOf["SELECT", "ASK", "CONSTRUCT", "DESCRIBE"]
+    select: Select
+    template: tuple[Match, ...] = ()
+    dataset: Dataset | None = None
+    base: str | None = None
+    bindings: tuple[tuple[Variable, Constant], ...] = ()
+    """Values that the caller gives to variables. All of the query sees them, but for a subquery's own variables."""
+    optimise: bool = True
+    """Without it, nothing is narrowed or rewritten, and each match is a table of all its triples."""
+    source: str = field(default="query", compare=False)
+    """What messages call the query."""
+    described: tuple[Variable | Iri, ...] = field(default=(), compare=False)
+    prefixes: Mapping[str, str] = field(default_factory=dict, compare=False)
+    iri_positions: Mapping[str, Position] = field(default_factory=dict, compare=False)
+    has_ontology_tables: bool = field(default=False, compare=False)
+    """Some pattern was matched against the ontology, so the plan may depend on any of the query's constants."""
+
+    @property
+    def column_names(self) -> tuple[str, ...]:
+        if self.form == "SELECT":
+            return tuple(variable.name for variable in self.select.variables)
+        return ("ask",) if self.form == "ASK" else ("subject", "predicate", "object")
+
+    @property
+    def may_repeat_triples(self) -> bool:
+        """The solutions of a BGP are distinct, so its triples are if the template is one with all its variables."""
+        pattern = self.select.pattern
+        is_one_for_each = len(self.template) == 1 and isinstance(pattern, Bgp)
+        return self.form == "CONSTRUCT" and not (is_one_for_each and pattern.possible <= variables_of(self.template))
+
+    def with_patterns(self, change: Callable[[Node], Node]) -> Plan:
+        select = with_children(self.select, change)
+        assert isinstance(select, Select)
+        return self if select is self.select else replace(self, select=select)

@@ -1,0 +1,55 @@
+"""The XML that a part of a plan reads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from sparql2xq.compiler.kinds import ANY_TERM, Kinds
+from sparql2xq.compiler.view.sources import Source
+from sparql2xq.compiler.view.value_kinds import ANY_ELEMENT
+from sparql2xq.mapping.model import DOCUMENT
+from sparql2xq.sparql.algebra import Call, Variable
+from sparql2xq.terms import SX, Iri
+
+READING_CONTENT = (Iri(SX + "text"), Iri(SX + "xml"))
+_ANY_NODE = frozenset({DOCUMENT, ANY_ELEMENT})
+
+
+@dataclass(frozen=True, slots=True)
+class Reads:
+    sources: frozenset[Source] = frozenset()
+    """What gives these triples, and the ways that lead to their places."""
+    subtrees: frozenset[str] = frozenset()
+    """All that is within the nodes of these places."""
+    surroundings: frozenset[str] = frozenset()
+    """The ancestors of the nodes of these places, and the names of their siblings."""
+    graph_names: bool = False
+    everything: bool = False
+
+    def __bool__(self) -> bool:
+        return bool(self.sources or self.subtrees or self.surroundings or self.graph_names or self.everything)
+
+    @classmethod
+    def of_all(cls, parts: Iterable[Reads]) -> Reads:
+        first, *others = [part for part in parts if part] or [cls()]
+        return cls(
+            first.sources.union(*(part.sources for part in others)),
+            first.subtrees.union(*(part.subtrees for part in others)),
+            first.surroundings.union(*(part.surroundings for part in others)),
+            first.graph_names or any(part.graph_names for part in others),
+            first.everything or any(part.everything for part in others),
+        )
+
+
+def reads_xml(call: Call) -> bool:
+    return isinstance(call.name, Iri) and call.name.value.startswith(SX)
+
+
+def reads_of_call(call: Call, kinds: Mapping[Variable, Kinds]) -> Reads:
+    """A variable that the kinds lack may come from outside, as in EXISTS."""
+    if not reads_xml(call):
+        return Reads()
+    node = kinds.get(call.arguments[0], ANY_TERM) if isinstance(call.arguments[0], Variable) else ANY_TERM
+    places = node.places if node.only_nodes else _ANY_NODE
+    return Reads(subtrees=places) if call.name in READING_CONTENT else Reads(surroundings=places)

@@ -1,0 +1,90 @@
+"""Which sources the triple patterns of one group can draw on, and so what each variable can be."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+from sparql2xq.compiler.kinds import Kinds, union_of
+from sparql2xq.compiler.representation import constant
+from sparql2xq.compiler.view.sources import Source, Sources
+from sparql2xq.mapping.model import Constant
+from sparql2xq.sparql.algebra import Slot, Variable
+from sparql2xq.terms import Iri
+
+Slots: TypeAlias = tuple[Slot, Variable | Iri, Slot]
+
+
+class Narrowed(NamedTuple):
+    candidates: list[list[Source]]
+    """For each pattern, in order. If one has none, the patterns have no solution together."""
+    domains: dict[Variable, Kinds]
+
+
+def narrow(triples: Sequence[Slots], given: Mapping[Variable, Kinds], sources: Sources) -> Narrowed:
+    """Narrow sources and variables by each other, to a fixed point. `given` bounds the variables that are bound."""
+    domains = {
+        slot: given[slot] for triple in triples for slot in triple if isinstance(slot, Variable) and slot in given
+    }
+    candidates = [
+        sources.with_predicate(each.value) if isinstance(each, Iri) else sources.all for _, each, _ in triples
+    ]
+    mentions: dict[Variable, list[int]] = {}
+    for index, triple in enumerate(triples):
+        for slot in triple:
+            if isinstance(slot, Variable):
+                mentions.setdefault(slot, []).append(index)
+    # Patterns with few sources go first: they narrow the others cheaply.
+    pending = dict.fromkeys(sorted(range(len(triples)), key=lambda index: len(candidates[index])))
+    while pending:
+        index = next(iter(pending))
+        del pending[index]
+        triple = triples[index]
+        fitting = candidates[index] = _fitting(triple, candidates[index], domains, sources)
+        if not fitting:
+            break
+        for slot, kinds_of in zip(triple, _positions(sources), strict=True):
+            if isinstance(slot, Variable):
+                kinds, before = union_of(map(kinds_of, fitting)), domains.get(slot)
+                domains[slot] = kinds if before is None else before.common(kinds)
+                if domains[slot] == before:
+                    continue
+                pending.update(dict.fromkeys(other for other in mentions[slot] if other != index))
+    return Narrowed(candidates, domains)
+
+
+def _positions(sources: Sources) -> tuple[Callable[[Source], Kinds], ...]:
+    return sources.subject_kinds, sources.predicate_kinds, sources.object_kinds
+
+
+def _domain(slot: Slot, domains: Mapping[Variable, Kinds]) -> Kinds | None:
+    return domains.get(slot) if isinstance(slot, Variable) else constant(slot).kinds
+
+
+def _fitting(
+    triple: Slots, candidates: list[Source], domains: Mapping[Variable, Kinds], sources: Sources
+) -> list[Source]:
+    subject, predicate, object_ = triple
+    if not isinstance(object_, Variable):
+        candidates = [
+            each for each in candidates if not isinstance(each.object, Constant) or each.object.term == object_
+        ]
+    if (subjects := _domain(subject, domains)) is not None:
+        candidates = [narrowed for each in candidates if (narrowed := _with_subjects(each, subjects, sources))]
+    if isinstance(predicate, Variable) and (predicates := domains.get(predicate)) is not None:
+        candidates = [each for each in candidates if sources.predicate_kinds(each).narrowed(predicates)]
+    if (objects := _domain(object_, domains)) is not None:
+        candidates = [each for each in candidates if sources.object_kinds(each).narrowed(objects)]
+    return candidates
+
+
+def _with_subjects(source: Source, subjects: Kinds, sources: Sources) -> Source | None:
+    if source.owner is not None or not sources.layout.disjoint:
+        return source if sources.subject_kinds(source).narrowed(subjects) else None
+    if subjects.spelled_iris:
+        places = Kinds(places=source.places).narrowed(subjects).places
+    else:
+        places = source.places & subjects.places
+    if len(places) == len(source.places):
+        return source
+    return source._replace(places=places) if places else None
