@@ -15,7 +15,7 @@ from benchmarks.measures import MEASURES
 from benchmarks.report import Report, Unavailable
 from benchmarks.settings import PROJECT, Settings
 from benchmarks.timing import in_fresh_process
-from sparql2xq.files import whole_file
+from sparql2xq.base.files import whole_file
 
 _BY_NAME = {module.__name__.rpartition(".")[2].replace("_", "-"): module for module in MEASURES}
 

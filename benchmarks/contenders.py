@@ -13,7 +13,7 @@ import saxonche
 from benchmarks.datasets import BASE, VOCABULARY, Dataset
 from benchmarks.queries import Query
 from sparql2xq import Mapping, connect
-from sparql2xq.terms import STANDARD_PREFIXES
+from sparql2xq.base.terms import STANDARD_PREFIXES
 
 PREFIXES = {**STANDARD_PREFIXES, "": VOCABULARY}
 

@@ -14,7 +14,7 @@ from benchmarks.queries import Query, read_queries
 from benchmarks.settings import PROJECT, Settings
 from benchmarks.workloads import auction, bibliography, persons, words
 from sparql2xq import Mapping, connect
-from sparql2xq.files import whole_file
+from sparql2xq.base.files import whole_file
 
 BASE = "http://example.org/data/"
 VOCABULARY = "urn:sparql2xq:vocab#"

@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks.chart import chart
 from benchmarks.report import Report
 from benchmarks.settings import Settings
-from sparql2xq.files import whole_file
+from sparql2xq.base.files import whole_file
 
 _PACKAGES = ("sparql2xq", "saxonche", "pyoxigraph", "rdflib", "xmlschema")
 

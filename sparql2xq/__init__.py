@@ -17,10 +17,8 @@ from sparql2xq.errors import (
 )
 
 if TYPE_CHECKING:
-    from sparql2xq.api.connection import Connection, connect
-    from sparql2xq.api.mapping import Mapping
-    from sparql2xq.api.translation import Translation, translate
-    from sparql2xq.results.result import Result
+    from sparql2xq.api import Connection, Mapping, Translation, connect, translate
+    from sparql2xq.results import Result
 
     __version__: str
 

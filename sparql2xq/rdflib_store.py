@@ -10,12 +10,12 @@ from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
 from rdflib.plugins.stores.memory import SimpleMemory
 from rdflib.store import VALID_STORE
 
-from sparql2xq.api.connection import Connection, connect
-from sparql2xq.api.queries import bound_terms, issue
-from sparql2xq.engines.engine import QueryRequest
+from sparql2xq import api
+from sparql2xq.api import Connection, bound_terms, connect, issue
 from sparql2xq.errors import StoreError
-from sparql2xq.results.result import Result
-from sparql2xq.sparql.algebra import Dataset
+from sparql2xq.execution import QueryRequest
+from sparql2xq.results import Result
+from sparql2xq.syntax.sparql.algebra import Dataset
 
 __all__ = ["XmlStore"]
 
@@ -46,7 +46,7 @@ class XmlStore(SimpleMemory):
         is_given = isinstance(configuration, Connection)
         self._connection = connection = configuration if is_given else connect(configuration)
         self._owns_connection = not is_given
-        for prefix, namespace in connection.mapping._model.prefixes.items():
+        for prefix, namespace in api.model_of(connection.mapping).prefixes.items():
             self.bind(prefix, rdflib.URIRef(namespace))
         return VALID_STORE
 
@@ -102,7 +102,7 @@ class XmlStore(SimpleMemory):
         request = QueryRequest(
             text, bound_terms(bindings, "query"), dataset=dataset, prefixes=tuple((prefixes or {}).items())
         )
-        return self._connection._session.result(request)
+        return api.dispatcher_of(self._connection).result(request)
 
 
 def _slots(triple: Any) -> dict[str, Any]:

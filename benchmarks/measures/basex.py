@@ -13,7 +13,7 @@ from benchmarks.queries import Query
 from benchmarks.report import Report, Table, Target, Unavailable, duration, times
 from benchmarks.settings import Settings
 from sparql2xq import Connection, connect
-from sparql2xq.stores.basex.session import Session
+from sparql2xq.execution.stores.basex.session import ClientSession
 from tests.support.basex import running_server
 
 _HEADER = ("Query", "Ours", "XQuery", "÷ XQuery")
@@ -42,7 +42,7 @@ class _Ours:
 class _HandWritten:
     name = "hand-written XQuery"
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: ClientSession) -> None:
         self._session = session
 
     def answer(self, query: Query) -> bytes:

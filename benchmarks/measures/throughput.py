@@ -10,7 +10,7 @@ from benchmarks.datasets import PERSONS, Dataset
 from benchmarks.load.server import serving
 from benchmarks.report import Report, Table, Target, Unavailable, duration, times
 from benchmarks.settings import Settings
-from sparql2xq.engines.memory import usable_cores
+from sparql2xq.execution.memory import usable_cores
 
 _CLIENTS = 4
 _QUERIES_PER_RUN = 8

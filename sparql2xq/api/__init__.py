@@ -1,1 +1,20 @@
-"""The public classes and functions."""
+"""The library: `Connection`, `Mapping` and `Translation`, whose public door is the top of the package.
+
+A connection's `dispatcher` takes each request to a `session`, here or in a worker. `Session.answer` is the way of a
+query. The other names below are for the command line and the endpoint, and are not public.
+"""
+
+from typing import TYPE_CHECKING
+
+from sparql2xq.base.doors import lazy_names
+
+if TYPE_CHECKING:
+    from sparql2xq.api.arguments import AnyPath, Paths, check_namespace, listed, optional_path
+    from sparql2xq.api.connection import Connection, connect, dispatcher_of
+    from sparql2xq.api.dispatcher import Dispatcher
+    from sparql2xq.api.mapping import Mapping, for_documents, model_of, with_reasoning
+    from sparql2xq.api.queries import bound_terms, issue
+    from sparql2xq.api.session import Recipe, Session
+    from sparql2xq.api.translation import Translation, refuse_early, translate
+else:
+    __getattr__ = lazy_names(__name__)

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TypeAlias
 
-from sparql2xq.documents.catalog import path_named
+from sparql2xq.base.iris import is_absolute
+from sparql2xq.documents import path_named
 from sparql2xq.errors import Sparql2xqError
-from sparql2xq.sparql.iris import is_absolute
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 Paths: TypeAlias = AnyPath | Iterable[AnyPath]

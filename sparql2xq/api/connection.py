@@ -7,19 +7,16 @@ from types import TracebackType
 from typing import TYPE_CHECKING
 
 from sparql2xq.api.arguments import AnyPath, Paths, Progress, listed, optional_path
-from sparql2xq.api.desk import Desk, Recipe
+from sparql2xq.api.dispatcher import Dispatcher
 from sparql2xq.api.mapping import Mapping
 from sparql2xq.api.queries import Bindings, bound_terms, issue
-from sparql2xq.api.session import Session
-from sparql2xq.documents.discovery import PASSED_OVER
-from sparql2xq.documents.options import ReadOptions
-from sparql2xq.engines.engine import QueryRequest
-from sparql2xq.engines.memory import usable_cores
-from sparql2xq.engines.opening import Data, Limits
-from sparql2xq.results.result import Result
+from sparql2xq.api.session import Recipe, Session
+from sparql2xq.documents import PASSED_OVER, ReadOptions
+from sparql2xq.execution import Data, Limits, QueryRequest, usable_cores
+from sparql2xq.results import Result
 
 if TYPE_CHECKING:
-    from sparql2xq.workers import WorkerLimits
+    from sparql2xq.execution import WorkerLimits
 
 _TRIPLES = "CONSTRUCT WHERE { ?subject ?predicate ?object }"
 _QUADS = """
@@ -31,13 +28,13 @@ SELECT ?subject ?predicate ?object ?graph
 class Connection:
     """What `connect` returns. Use it in a `with` block, or call `close`. Threads may share it."""
 
-    def __init__(self, _session: Session) -> None:
-        self._session = _session
+    def __init__(self, _dispatcher: Dispatcher) -> None:
+        self._dispatcher = _dispatcher
 
     @property
     def mapping(self) -> Mapping:
         """If `connect` inferred it, `refresh` may replace it."""
-        return self._session.mapping
+        return self._dispatcher.mapping
 
     def query(self, query: str, bindings: Bindings | None = None, *, source: str = "query") -> Result:
         """Answer a SPARQL query. `bindings` gives variables values; `source` is what messages call the query."""
@@ -48,25 +45,27 @@ class Connection:
     def explain(self, query: str, bindings: Bindings | None = None, *, source: str = "query") -> str:
         """The query's plan, and the XQuery that would be run now. The layout may change between releases."""
         request = QueryRequest(query, bound_terms(bindings, source) if bindings else (), source)
-        text, warnings = self._session.perform(Desk.explain, request)
+        text, warnings = self._dispatcher.perform(Session.explain, request)
         issue(warnings, 1)
         return text
 
     def dump(self, named_graphs: bool = False) -> Result:
         """All triples of the default graph; with `named_graphs`, all statements of the dataset."""
-        result = self._session.result(QueryRequest(_QUADS if named_graphs else _TRIPLES, source="dump", is_dump=True))
+        result = self._dispatcher.result(
+            QueryRequest(_QUADS if named_graphs else _TRIPLES, source="dump", is_dump=True)
+        )
         issue(result.warnings, 1)
         return result
 
     def refresh(self) -> bool:
         """Read the files that were changed or added, forget those that are gone, and tell whether there were any."""
-        said = [each for each in self._session.warnings if each.startswith(PASSED_OVER)]
-        changed = self._session.refresh()
-        issue((each for each in self._session.warnings if each not in said), 1)
+        said = [each for each in self._dispatcher.warnings if each.startswith(PASSED_OVER)]
+        changed = self._dispatcher.refresh()
+        issue((each for each in self._dispatcher.warnings if each not in said), 1)
         return changed
 
     def close(self) -> None:
-        self._session.close()
+        self._dispatcher.close()
 
     def __enter__(self) -> Connection:
         return self
@@ -80,7 +79,7 @@ class Connection:
         self, text: str, bindings: Bindings | None = None, source: str = "query", optimise: bool = True
     ) -> Result:
         terms = bound_terms(bindings, source) if bindings else ()
-        return self._session.result(QueryRequest(text, terms, source, optimise=optimise))
+        return self._dispatcher.result(QueryRequest(text, terms, source, optimise=optimise))
 
 
 def connect(
@@ -108,14 +107,19 @@ def connect(
     limits = Limits.checked(timeout, memory_limit, cluster)
     reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress, xinclude, recover)
     data = Data(listed(paths, "data"), base, reading)
-    session = Session(data, Recipe.checked(mapping, ontology, rules), limits, _workers_for(timeout))
-    issue(session.warnings, 1)
-    return Connection(session)
+    dispatcher = Dispatcher(data, Recipe.checked(mapping, ontology, rules), limits, _workers_for(timeout))
+    issue(dispatcher.warnings, 1)
+    return Connection(dispatcher)
+
+
+def dispatcher_of(connection: Connection) -> Dispatcher:
+    """For the other parts of this package."""
+    return connection._dispatcher
 
 
 def _workers_for(timeout: float | None) -> WorkerLimits | None:
     if timeout is None:
         return None
-    from sparql2xq.workers import WorkerLimits
+    from sparql2xq.execution import WorkerLimits
 
     return WorkerLimits(usable_cores(), timeout, math.inf)

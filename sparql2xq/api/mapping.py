@@ -11,21 +11,17 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from sparql2xq.api.arguments import AnyPath, Paths, Progress, check_namespace, listed, one_path, optional_path
 from sparql2xq.api.queries import issue
-from sparql2xq.compiler.pipeline import Compiler
-from sparql2xq.documents.fit import fitted
-from sparql2xq.documents.options import ReadOptions
-from sparql2xq.documents.source import Source
-from sparql2xq.engines.opening import Data
+from sparql2xq.compiler import Compiler
+from sparql2xq.documents import ReadOptions, Source
 from sparql2xq.errors import DocumentError, MappingError, SchemaError, fault_warning
-from sparql2xq.mapping.locations import MAPPING_FILE, mapping_file, ontology_format_named
+from sparql2xq.execution import Data
+from sparql2xq.mapping import MAPPING_FILE, SchemaOptions, fitted, mapping_file, ontology_format_named
 from sparql2xq.mapping.model import MappingModel
-from sparql2xq.xs2owl.options import SchemaOptions
 
 if TYPE_CHECKING:
     import rdflib
 
-    from sparql2xq.reasoning.reasoner import Reasoner
-    from sparql2xq.reasoning.theory import Theory
+    from sparql2xq.compiler import Reasoner, Theory
 
 _IDLE_SCHEMA = (
     "the schema has no effect: beside a mapping, it only gives path sets their datatypes. "
@@ -66,7 +62,7 @@ class Mapping:
         namespace: str | None = None,
     ) -> Mapping:
         """Derive the mapping and its ontology from one XML Schema, or from several that are used together."""
-        from sparql2xq.xs2owl.cache import cached_generate
+        from sparql2xq.mapping import cached_generate
 
         if naming not in ("default", "xs2owl"):
             raise SchemaError(f"there is no naming {naming!r}", hint="Use 'default' or 'xs2owl'.")
@@ -104,7 +100,7 @@ class Mapping:
     @classmethod
     def load(cls, path: Paths, *, schema: Mapping | Paths | None = None) -> Mapping:
         """Read mapping files, or folders that `save` wrote. `schema` gives path sets their datatypes."""
-        from sparql2xq.mapping.files import load_files
+        from sparql2xq.mapping import load_files
 
         if not (paths := [Path(each) for each in listed(path, "mapping")]):
             raise MappingError("no mapping file was named")
@@ -121,7 +117,7 @@ class Mapping:
 
     def save(self, path: AnyPath, ontology_format: Literal["turtle", "ttl", "xml", "rdf"] = "turtle") -> None:
         """Write the mapping, and its ontology beside it. A folder gets `mapping.xml`. Missing folders are made."""
-        from sparql2xq.mapping.files import save_mapping
+        from sparql2xq.mapping import save_mapping
 
         target = one_path(path, "mapping")
         is_folder = os.fsdecode(path).endswith(("/", os.sep)) or not (target.suffix or os.path.exists(target))
@@ -135,33 +131,39 @@ class Mapping:
 
         return as_graph(self._model.ontology(), self._model.prefixes)
 
-    def _with_reasoning(self, ontology_paths: Paths, rule_paths: Paths, magic_sets: bool = True) -> Mapping:
-        """This mapping, answering also with what the files imply."""
-        from sparql2xq.mapping.files import load_mappings
-        from sparql2xq.reasoning.reasoner import Reasoner
-        from sparql2xq.reasoning.theory import Theory, with_files
-
-        ontologies = [Path(each) for each in listed(ontology_paths, "ontology")]
-        rules = [Path(each) for each in listed(rule_paths, "rules")]
-        earlier = Theory() if self._reasoner is None else self._reasoner.theory
-        model, theory = with_files(self._model, earlier, ontologies, rules)
-        if ontologies and self._path_sets is not None:
-            files, schema = self._path_sets
-            typed = load_mappings(files, None if schema is None else schema._model, theory.ontologies)
-            model = replace(typed, prefixes=model.prefixes, ontology=model.ontology)
-        mapping = Mapping(model)
-        mapping._reasoner, mapping._path_sets = Reasoner(theory, magic_sets), self._path_sets
-        issue(mapping._reasoner.warnings(mapping._compiler.view, model.prefixes), 2)
-        return mapping
-
-    def _for_documents(self, sources: Sequence[Source], options: ReadOptions) -> Mapping:
-        mapping = Mapping(fitted(self._model, sources, options))
-        mapping._reasoner = self._reasoner
-        return mapping
-
     @cached_property
     def _compiler(self) -> Compiler:
         return Compiler(self._model, self._reasoner)
+
+
+def model_of(mapping: Mapping) -> MappingModel:
+    """For the other parts of this package. The model is no part of the public surface."""
+    return mapping._model
+
+
+def with_reasoning(plain: Mapping, ontology_paths: Paths, rule_paths: Paths, magic_sets: bool = True) -> Mapping:
+    """The mapping, answering also with what the files imply."""
+    from sparql2xq.compiler import Reasoner, Theory, with_files
+    from sparql2xq.mapping import load_mappings
+
+    ontologies = [Path(each) for each in listed(ontology_paths, "ontology")]
+    rules = [Path(each) for each in listed(rule_paths, "rules")]
+    earlier = Theory() if plain._reasoner is None else plain._reasoner.theory
+    model, theory = with_files(plain._model, earlier, ontologies, rules)
+    if ontologies and plain._path_sets is not None:
+        files, schema = plain._path_sets
+        typed = load_mappings(files, None if schema is None else schema._model, theory.ontologies)
+        model = replace(typed, prefixes=model.prefixes, ontology=model.ontology)
+    mapping = Mapping(model)
+    mapping._reasoner, mapping._path_sets = Reasoner(theory, magic_sets), plain._path_sets
+    issue(mapping._reasoner.warnings(mapping._compiler.view, model.prefixes), 2)
+    return mapping
+
+
+def for_documents(plain: Mapping, sources: Sequence[Source], options: ReadOptions) -> Mapping:
+    mapping = Mapping(fitted(plain._model, sources, options))
+    mapping._reasoner = plain._reasoner
+    return mapping
 
 
 def as_mapping(given: Mapping | Paths) -> Mapping:
@@ -172,7 +174,7 @@ def _assembled(model: MappingModel, theory: Theory | None, path_sets: _PathSets 
     mapping = Mapping(model)
     mapping._path_sets = path_sets
     if theory is not None:
-        from sparql2xq.reasoning.reasoner import Reasoner
+        from sparql2xq.compiler import Reasoner
 
         mapping._reasoner = Reasoner(theory)
     return mapping

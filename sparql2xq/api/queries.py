@@ -7,10 +7,10 @@ from collections import abc
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+from sparql2xq.base.terms import NOT_IN_IRIS, STANDARD_PREFIXES, Iri, Literal, Term
 from sparql2xq.errors import QueryError, Sparql2xqWarning
-from sparql2xq.sparql.algebra import Query, Variable
-from sparql2xq.sparql.parser import parse_query
-from sparql2xq.terms import NOT_IN_IRIS, STANDARD_PREFIXES, Iri, Literal, Term
+from sparql2xq.syntax.sparql.algebra import Query, Variable
+from sparql2xq.syntax.sparql.parser import parse_query
 
 Bindings: TypeAlias = abc.Mapping[Any, Any]
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 
 import rdflib
 
-from sparql2xq.compiler.canonical import canonical_form
-from sparql2xq.results.rdflib_terms import rdflib_term
-from sparql2xq.terms import LANG_STRING, STRING, BlankNode, Iri, Literal, Term, Triple
+from sparql2xq.base.terms import LANG_STRING, STRING, BlankNode, Iri, Literal, Term, Triple
+from sparql2xq.compiler import canonical_form
+from sparql2xq.results import rdflib_term
 
 
 def as_graph(triples: Iterable[Triple], prefixes: Mapping[str, str]) -> rdflib.Graph:

@@ -16,25 +16,23 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from sparql2xq.api.desk import Desk, Recipe
 from sparql2xq.api.mapping import Mapping
-from sparql2xq.documents.fit import RootCheck
-from sparql2xq.documents.options import ReadOptions
-from sparql2xq.documents.reader import Document, Reader
-from sparql2xq.documents.source import Source
-from sparql2xq.documents.spool import remove_own_file
-from sparql2xq.engines.direct import DirectEngine
-from sparql2xq.engines.engine import QueryRequest
-from sparql2xq.engines.finding import Finder
-from sparql2xq.engines.memory import fits_in_memory
-from sparql2xq.engines.opening import open_engine
+from sparql2xq.api.session import Recipe, Session
+from sparql2xq.base.janitor import Scratch
+from sparql2xq.documents import Document, Finder, Holdings, Reader, ReadOptions, RootCheck, Source, remove_own_file
 from sparql2xq.errors import DocumentError, StoreError, temporary_file_error
-from sparql2xq.janitor import Scratch
-from sparql2xq.stores.holdings import Holdings
-from sparql2xq.stores.native import LOCK
-from sparql2xq.stores.saxon import SaxonStore
-from sparql2xq.stores.saxon_engine import shared_engine
-from sparql2xq.workers import Pool, WorkerLimits, workers_share_memory
+from sparql2xq.execution import (
+    LOCK,
+    Pool,
+    QueryRequest,
+    SaxonStore,
+    StoreExecutor,
+    WorkerLimits,
+    fits_in_memory,
+    open_executor,
+    shared_engine,
+    workers_share_memory,
+)
 
 
 @dataclass(frozen=True)
@@ -118,14 +116,14 @@ class CopiedStore:
         return copy
 
 
-class Replica(Desk):
+class Replica(Session):
     """It has no documents until it follows a snapshot."""
 
     def __init__(self, base: str | None, mapping: bytes) -> None:
         self._snapshot = Snapshot(mapping)
         self._store = SaxonStore([])
         super().__init__(
-            Recipe(pickle.loads(mapping)), None, base, lambda compiler: DirectEngine(compiler, self._store)
+            Recipe(pickle.loads(mapping)), None, base, lambda compiler: StoreExecutor(compiler, self._store)
         )
 
     def follow(self, snapshot: Snapshot) -> None:
@@ -136,28 +134,28 @@ class Replica(Desk):
         self._store.hold(sources)
         if len(self._store.sources) < len(sources):
             raise StoreError(f"a worker cannot load its copy of a document: {self._store.warnings[0]}")
-        self.engine = DirectEngine(self.mapping._compiler, self._store)
+        self.executor = StoreExecutor(self.mapping._compiler, self._store)
         self.result(QueryRequest("ASK {}"))  # The first query surveys the data, and imports much.
 
 
 class Replicas:
-    """The caller's side. `open_engine` is for its own desk."""
+    """The caller's side. `open_executor` is for its own session."""
 
     def __init__(self) -> None:
-        self.open_engine = partial(open_engine, embedded=self._open_store)
+        self.open_executor = partial(open_executor, embedded=self._open_store)
         self._store: CopiedStore | None = None
         self._mapping: tuple[Mapping | None, bytes] = (None, b"")
         self._followed: Snapshot | None = None
 
-    def pool(self, desk: Desk, workers: WorkerLimits, memory: int | None) -> Pool[Any]:
+    def pool(self, session: Session, workers: WorkerLimits, memory: int | None) -> Pool[Any]:
         if self._store and not workers_share_memory():
             sources, most = self._store.sources, workers.count
             fitting = (number for number in range(most, 1, -1) if fits_in_memory(sources * number, memory))
             workers = replace(workers, count=next(fitting, 1))
-        return Pool(partial(Replica, desk.base, self._pickled(desk.mapping)), workers)
+        return Pool(partial(Replica, session.base, self._pickled(session.mapping)), workers)
 
-    def update(self, desk: Desk, pool: Pool[Any]) -> None:
-        snapshot = Snapshot(self._pickled(desk.mapping), self._store.documents if self._store else ())
+    def update(self, session: Session, pool: Pool[Any]) -> None:
+        snapshot = Snapshot(self._pickled(session.mapping), self._store.documents if self._store else ())
         if snapshot != self._followed:
             pool.update(partial(_follow, snapshot))
             self._followed = snapshot

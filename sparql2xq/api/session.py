@@ -1,176 +1,119 @@
-"""Open data, as a connection and the endpoint both use it: where its queries run, and how it stays fresh."""
+"""A mapping and its executor: all that answering a query takes, and what worker processes hold."""
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable
-from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING
 
-from sparql2xq.api.desk import Desk, Recipe
-from sparql2xq.api.mapping import Mapping
-from sparql2xq.cancellation import cancelled_by
-from sparql2xq.engines.engine import QueryRequest
-from sparql2xq.engines.opening import Data, Limits, open_engine
-from sparql2xq.results.result import Result
+from sparql2xq.api.arguments import Paths, check_namespace, listed
+from sparql2xq.api.mapping import Mapping, as_mapping, with_reasoning
+from sparql2xq.api.queries import read_query
+from sparql2xq.compiler import Compiler, format_sections, plan_sections, unused_bindings
+from sparql2xq.compiler.plan import Plan
+from sparql2xq.execution import LONGEST_REMEMBERED, Executor, QueryRequest, Reply, Statements
+from sparql2xq.results import Result
+from sparql2xq.syntax.sparql.algebra import Query
+from sparql2xq.syntax.xquery.program import Output
 
 if TYPE_CHECKING:
-    from sparql2xq.api.replicas import Replicas
-    from sparql2xq.engines.inference import Findings, Inference
-    from sparql2xq.workers import Pool, WorkerLimits
+    from sparql2xq.execution import Findings
 
-Value = TypeVar("Value")
+_MOST_REMEMBERED = 64
 
-_MOST_ROUNDS = 3
+
+@dataclass(frozen=True, slots=True)
+class Recipe:
+    """How a mapping is made."""
+
+    mapping: Mapping | None
+    """With None, it is inferred, and follows the data."""
+    ontology: Sequence[str] = ()
+    rules: Sequence[str] = ()
+    strings: bool = False
+    namespace: str | None = None
+
+    def __post_init__(self) -> None:
+        check_namespace(self.namespace)
+
+    @classmethod
+    def checked(cls, mapping: Mapping | Paths | None, ontology: Paths, rules: Paths) -> Recipe:
+        given = None if mapping is None else as_mapping(mapping)
+        return cls(given, listed(ontology, "ontology"), listed(rules, "rules"))
+
+    def made(self, findings: Findings | None) -> Mapping:
+        plain = Mapping(findings.model(self.namespace)) if findings else self.mapping
+        assert plain is not None
+        return with_reasoning(plain, self.ontology, self.rules) if self.ontology or self.rules else plain
 
 
 class Session:
-    """With `workers`, queries are under their limits. Safe to share between threads."""
+    def __init__(
+        self, recipe: Recipe, findings: Findings | None, base: str | None, open_executor: Callable[[Compiler], Executor]
+    ) -> None:
+        self._recipe = recipe
+        self._findings = findings
+        self.base = base
+        self.mapping = recipe.made(findings)
+        self.executor = open_executor(self.mapping._compiler)
+        self._remembered = lru_cache(_MOST_REMEMBERED)(_parsed)
+        self._statements = Statements(self.normalize)
 
-    def __init__(self, data: Data, recipe: Recipe, limits: Limits, workers: WorkerLimits | None) -> None:
-        self._inference: Inference | None = None
-        self._pool: Pool[Desk] | None = None
-        self._refreshing = threading.Lock()
-        if recipe.mapping is None:
-            from sparql2xq.engines import inference
+    def answer(self, request: QueryRequest) -> Reply:
+        """The way of a query."""
+        compiler, executor = self.executor.compiler, self.executor
+        plan = compiler.bind(self.normalize(request))
+        special = compiler.specialize(plan, executor.view)
+        warnings = () if request.is_dump else compiler.check(plan, special, executor.view)
+        reply = executor.run(special)
+        if not warnings and executor.adviser:
+            warnings = executor.adviser.advise(plan, reply, request.is_dump)
+        return replace(reply, warnings=warnings)
 
-            self._inference = inference.Inference(data, recipe.strings)
-        self._replicas = _replicas_if_needed() if workers else None
-        opener = self._replicas.open_engine if self._replicas else open_engine
-        findings = self._inference.findings if self._inference else None
-        self._desk = Desk(
-            recipe, findings, data.base, partial(opener, data, limits=limits, any_root=findings is not None)
-        )
-        self.warnings = tuple(self._desk.engine.warnings)
-        """About the documents that are left out or out of date at present."""
-        if workers is not None:
-            self._start(workers, limits)
+    def result(self, request: QueryRequest, keep: Callable[[Output], Output] | None = None) -> Result:
+        """As `answer`, behind the cache of statements. `keep` gives the form in which the result holds its output."""
+        known = self.executor.warnings
+        reply = self.executor.attempt(partial(self._statements.answer, self.executor, request, self.answer))
+        # A database may have changed, and have new warnings.
+        news = [warning for warning in self.executor.warnings if warning not in known]
+        warnings = (*news, *unused_bindings(request.text, reply.plan), *reply.warnings)
+        form, output = "CONSTRUCT" if request.is_dump else reply.plan.form, keep(reply.output) if keep else reply.output
+        return Result(form, reply.columns, output, dict(reply.plan.prefixes), warnings)
 
-    @property
-    def mapping(self) -> Mapping:
-        return self._desk.mapping
+    def explain(self, request: QueryRequest) -> tuple[str, tuple[str, ...]]:
+        """With the warnings that need no answer."""
 
-    @property
-    def is_embedded(self) -> bool:
-        """Whether the documents are in this process's memory."""
-        return self._desk.engine.is_embedded
+        def explained() -> tuple[str, tuple[str, ...]]:
+            compiler, view, normalized = self.executor.compiler, self.executor.view, self.normalize(request)
+            special = compiler.specialize(plan := compiler.bind(normalized), view)
+            sections = plan_sections(compiler, normalized, special, view) | self.executor.explain(special)
+            return format_sections(sections), compiler.check(plan, special, view)
 
-    def result(self, request: QueryRequest, cancelled: threading.Event | None = None) -> Result:
-        return self.perform(_spooled_result if self._answers_in_workers else _result, request, cancelled)
+        return self.executor.attempt(explained)
 
-    def perform(
-        self,
-        task: Callable[[Desk, QueryRequest], Value],
-        request: QueryRequest,
-        cancelled: threading.Event | None = None,
-    ) -> Value:
-        """Run the task where the documents are. It and its value must be picklable."""
-        if self._pool is None:
-            return task(self._desk, request)
-        if self._desk.engine.is_embedded:
-            return self._pool.run(partial(_apply, task, request), cancelled)
-        # Such an engine limits only the running of a query, so a worker first shows that compiling it comes to an end.
-        self._pool.run(partial(_try_compiling, request), cancelled)
-        with cancelled_by(cancelled):
-            return task(self._desk, request)
+    def parse(self, request: QueryRequest) -> Query:
+        is_short = isinstance(request.text, str) and len(request.text) <= LONGEST_REMEMBERED
+        parse = self._remembered if is_short else _parsed
+        query = parse(self.mapping, request.text, request.prefixes, self.base, request.source)
+        if not request.bindings and request.dataset is None:
+            return query
+        return replace(query, bindings=request.bindings, dataset=request.dataset or query.dataset)
 
-    def refresh(self) -> bool:
-        with self._refreshing:
-            findings = self._follow(has_changed=False)
-            if not self._update(findings):
-                return False
-            # The engine reads after the inference does, so it may have met newer files.
-            for _ in range(_MOST_ROUNDS):
-                if findings == (findings := self._follow(has_changed=True)):
-                    break
-                self._update(findings)
-            return True
+    def normalize(self, request: QueryRequest) -> Plan:
+        return self.mapping._compiler.normalize(self.parse(request), request.source, request.optimise)
 
-    def close(self) -> None:
-        if self._pool is not None:
-            self._pool.close()
-        self._desk.engine.close()
+    def remap(self, findings: Findings | None) -> bool:
+        """Take the mapping that these findings give, and tell whether it is a new one."""
+        if findings == self._findings:
+            return False
+        self.mapping, self._findings = self._recipe.made(findings), findings
+        return True
 
-    @property
-    def _answers_in_workers(self) -> bool:
-        return self._pool is not None and self._desk.engine.is_embedded
-
-    def _start(self, workers: WorkerLimits, limits: Limits) -> None:
-        from sparql2xq.workers import Pool
-
-        desk = self._desk
-        try:
-            if not desk.engine.is_embedded:  # Opening such an engine may have started threads.
-                self._replicas = self._replicas or _replicas_if_needed()
-            if self._replicas:
-                self._pool = self._replicas.pool(desk, workers, limits.memory)
-                self._replicas.update(desk, self._pool)
-                return
-            if desk.engine.is_embedded:
-                _warm_up(desk)
-            self._pool = Pool(lambda: desk, workers, inherit=True)
-        except BaseException:
-            self.close()
-            raise
-
-    def _follow(self, has_changed: bool) -> Findings | None:
-        if self._inference is None:
-            return None
-        self._inference.follow(has_changed)
-        return self._inference.findings
-
-    def _update(self, findings: Findings | None) -> bool:
-        if self._pool is not None and self._desk.engine.is_embedded and not self._replicas:
-            changed, self.warnings = self._pool.update(partial(_refresh, findings))
-            self._desk.remap(findings)
-            return changed
-        changed = self._desk.refresh(findings)
-        self.warnings = tuple(self._desk.engine.warnings)
-        if self._pool is not None and self._replicas:
-            self._replicas.update(self._desk, self._pool)
-        elif self._pool is not None and changed:
-            self._pool.update(partial(_remap, findings))
-        return changed
+    def refresh(self, findings: Findings | None) -> bool:
+        self.remap(findings)
+        return self.executor.refresh(self.mapping._compiler)
 
 
-def _replicas_if_needed() -> Replicas | None:
-    from sparql2xq.workers import may_fork
-
-    if may_fork():
-        return None
-    from sparql2xq.api.replicas import Replicas
-
-    return Replicas()
-
-
-def _apply(task: Callable[[Desk, QueryRequest], Value], request: QueryRequest, desk: Desk) -> Value:
-    return task(desk, request)
-
-
-def _result(desk: Desk, request: QueryRequest) -> Result:
-    return desk.result(request)
-
-
-def _spooled_result(desk: Desk, request: QueryRequest) -> Result:
-    from sparql2xq.workers import SpooledOutput
-
-    return desk.result(request, SpooledOutput.of)
-
-
-def _try_compiling(request: QueryRequest, desk: Desk) -> None:
-    desk.engine.compiler.translate(desk.normalize(request))
-
-
-def _warm_up(desk: Desk) -> None:
-    """The first query surveys the data. Done before forking, that serves every worker."""
-    _result(desk, QueryRequest("ASK {}"))
-
-
-def _refresh(findings: Findings | None, desk: Desk) -> tuple[bool, tuple[str, ...]]:
-    if changed := desk.refresh(findings):
-        _warm_up(desk)
-    return changed, tuple(desk.engine.warnings)
-
-
-def _remap(findings: Findings | None, desk: Desk) -> tuple[bool, None]:
-    return desk.remap(findings), None
+def _parsed(mapping: Mapping, text: str, prefixes: tuple[tuple[str, str], ...], base: str | None, source: str) -> Query:
+    return read_query(text, {**mapping._model.prefixes, **dict(prefixes)}, base, None, source)

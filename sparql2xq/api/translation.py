@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from sparql2xq.api.arguments import Paths, listed
-from sparql2xq.api.mapping import Mapping, as_mapping
+from sparql2xq.api.mapping import Mapping, as_mapping, with_reasoning
 from sparql2xq.api.queries import Bindings, check_text, issue, read_query
-from sparql2xq.compiler.checks.unbound import unused_bindings
-from sparql2xq.compiler.explanation import explanation, plan_sections, xquery_sections
-from sparql2xq.sparql.iris import check_base
+from sparql2xq.base.iris import check_base
+from sparql2xq.compiler import format_sections, plan_sections, unused_bindings, xquery_sections
 
 
 class Translation:
@@ -26,7 +25,7 @@ class Translation:
     def explain(self) -> str:
         """Each stage of the translation, for people to read. The layout may change between releases."""
         sections = plan_sections(self._compiler, self._plan, self._special, self._compiler.view)
-        return explanation(sections | xquery_sections(self._compiled, self.xquery))
+        return format_sections(sections | xquery_sections(self._compiled, self.xquery))
 
 
 def translate(
@@ -48,7 +47,12 @@ def translate(
     mapping = as_mapping(mapping)
     ontology, rules = listed(ontology, "ontology"), listed(rules, "rules")
     if ontology or rules:
-        mapping = mapping._with_reasoning(ontology, rules)
+        mapping = with_reasoning(mapping, ontology, rules)
     translation = Translation(query, mapping, base, bindings, source)
     issue(translation.warnings, 1)
     return translation
+
+
+def refuse_early(query: str, mapping: Mapping, source: str) -> None:
+    """Raise what no data could mend, so that it need not wait for the data to be read."""
+    mapping._compiler.normalize(read_query(query, mapping._model.prefixes, None, None, source), source)

@@ -6,11 +6,11 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from sparql2xq.base.seals import sealing
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.inputs import open_data
 from sparql2xq.cli.output import Destination, write
 from sparql2xq.cli.process import interruptible
-from sparql2xq.mapping.seals import sealing
 
 if TYPE_CHECKING:
     from sparql2xq import Connection, Mapping, Result

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
 
+from sparql2xq.base.files import OutputIsInput, replacing
 from sparql2xq.cli.console import Console
-from sparql2xq.files import OutputIsInput, replacing
 
 
 class Exit(IntEnum):

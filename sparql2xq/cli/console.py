@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from sparql2xq.errors import Sparql2xqWarning
-from sparql2xq.results.terminal import harmless
+from sparql2xq.results import harmless
 
 _PATIENCE_SECONDS = 0.5
 _LONG_LOAD_BYTES = 10_000_000

@@ -9,7 +9,7 @@ from sparql2xq.cli.answering import write_answer
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import add_output_arguments, destination, format_names
-from sparql2xq.results.formats import Shape
+from sparql2xq.results import Shape
 
 _WHEN_PIPED = "nt"
 

@@ -8,13 +8,14 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sparql2xq import api
+from sparql2xq.base.files import replacing, whole_file
 from sparql2xq.cli import arguments, inputs, values
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import note_named_inputs
 from sparql2xq.errors import SchemaError
-from sparql2xq.files import replacing, whole_file
-from sparql2xq.mapping.locations import MAPPING_FILE, companion_path, mapping_file, ontology_path
+from sparql2xq.mapping import MAPPING_FILE, companion_path, mapping_file, ontology_path
 
 if TYPE_CHECKING:
     from sparql2xq import Mapping
@@ -33,8 +34,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace, console: Console) -> Exit:
-    from sparql2xq.mapping.files import mapping_contents
-    from sparql2xq.mapping.path_sets_writer import path_sets_text
+    from sparql2xq.mapping import mapping_contents, path_sets_text
 
     if options.infer and (options.schema or options.mapping):
         raise UsageError("--infer does not go with --schema or --mapping")
@@ -48,7 +48,7 @@ def _run(options: Namespace, console: Console) -> Exit:
     path_sets = [companion_path(target, "path-sets.xml")] if options.path_sets else []
     with replacing([target, ontology_path(target, options.ontology_format), *path_sets]):
         note_named_inputs(options)
-        model = _mapping(options, console)._model
+        model = api.model_of(_mapping(options, console))
         contents = mapping_contents(model, target, options.ontology_format)
     _write(contents | {path: path_sets_text(model, path) for path in path_sets}, console)
     return Exit.SUCCESS
@@ -56,8 +56,7 @@ def _run(options: Namespace, console: Console) -> Exit:
 
 def _target(output: str) -> Path:
     """The mapping's file. A file that holds something else, such as data, is never taken for it."""
-    from sparql2xq.mapping.native_schema import NAMESPACE
-    from sparql2xq.mapping.xml_files import read_bytes
+    from sparql2xq.mapping import NAMESPACE, read_bytes
 
     if output == "-":
         raise UsageError("-o must name a folder or a file, since there is more to write than one stream")
@@ -79,9 +78,8 @@ def _mapping(options: Namespace, console: Console) -> Mapping:
 
 
 def _write(contents: dict[Path, bytes], console: Console) -> None:
-    from sparql2xq.mapping.files import write_files
-    from sparql2xq.mapping.seals import is_sealed
-    from sparql2xq.mapping.xml_files import read_bytes
+    from sparql2xq.base.seals import is_sealed
+    from sparql2xq.mapping import read_bytes, write_files
 
     earlier = {path: read_bytes(path) for path in contents if os.path.isfile(path)}
     for path, content in earlier.items():

@@ -8,13 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import sparql2xq
+from sparql2xq import api
 from sparql2xq.cli.command import UsageError
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.process import ended_by_interrupt
-from sparql2xq.documents.discovery import Search, Source, find_documents
-from sparql2xq.documents.fit import schema_hint
-from sparql2xq.documents.options import ReadOptions
-from sparql2xq.stores.store import address_among
+from sparql2xq.documents import ReadOptions, Search, Source, find_documents, schema_hint
+from sparql2xq.execution import address_among
 
 if TYPE_CHECKING:
     from sparql2xq import Connection, Mapping
@@ -22,7 +21,9 @@ if TYPE_CHECKING:
 
 def load_mapping(options: Namespace, console: Console) -> Mapping:
     mapping = _plain_mapping(options, console)
-    return mapping._with_reasoning(options.ontology, options.rules) if options.ontology or options.rules else mapping
+    return (
+        api.with_reasoning(mapping, options.ontology, options.rules) if options.ontology or options.rules else mapping
+    )
 
 
 def read_options(options: Namespace, console: Console) -> ReadOptions:

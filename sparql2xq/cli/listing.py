@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from sparql2xq.base.terms import STANDARD_PREFIXES
 from sparql2xq.cli.console import counted
-from sparql2xq.results.prefixes import Prefixes
-from sparql2xq.results.terminal import display_width, harmless, pad
-from sparql2xq.terms import STANDARD_PREFIXES
-from sparql2xq.vocabulary import Property, Range, Subject, Vocabulary
+from sparql2xq.reports import Property, Range, Subject, Vocabulary
+from sparql2xq.results import Prefixes, display_width, harmless, pad
 
 _TITLES = {"documents": "Documents", "others": "Nodes with no class"}
 _OPEN_STEPS = {"*": "any element", "@*": "any attribute"}

@@ -19,7 +19,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
 
 
 def _run(options: Namespace, console: Console) -> Exit:
-    from sparql2xq.stores.basex.loading import load
+    from sparql2xq.execution import load
 
     def skipped(fault: DocumentError) -> None:
         console.warn(fault_warning(fault))

@@ -10,11 +10,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from sparql2xq.base.files import note_read, whole_file
 from sparql2xq.cli.console import Console, is_terminal
-from sparql2xq.documents.discovery import find_documents
+from sparql2xq.documents import find_documents
 from sparql2xq.errors import DocumentError, Sparql2xqError
-from sparql2xq.files import note_read, whole_file
-from sparql2xq.results.formats import Shape, find_format, formats_for, usual_name
+from sparql2xq.results import Shape, find_format, formats_for, usual_name
 
 _INPUT_OPTIONS = ("data", "schema", "mapping", "file", "ontology", "rules", "catalog")
 

@@ -12,7 +12,8 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import TYPE_CHECKING, NoReturn
 
-from sparql2xq.janitor import Scratch
+from sparql2xq import api
+from sparql2xq.base.janitor import Scratch
 
 if TYPE_CHECKING:
     from sparql2xq import Connection
@@ -37,7 +38,7 @@ def ended_by_interrupt() -> Iterator[None]:
 
 def interruptible(connection: Connection) -> AbstractContextManager[None]:
     """For a query. Where it runs elsewhere, Ctrl-C must unwind, so that it is stopped there."""
-    return ended_by_interrupt() if connection._session.is_embedded else nullcontext()
+    return ended_by_interrupt() if api.dispatcher_of(connection).is_embedded else nullcontext()
 
 
 def end_as_interrupted() -> NoReturn:

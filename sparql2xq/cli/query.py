@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
+from sparql2xq import api
 from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.answering import write_answer
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import add_output_arguments, destination
 from sparql2xq.cli.query_text import QUERY_USAGE, add_query_arguments, read_query
-from sparql2xq.results.formats import FORMAT_NAMES, Shape
-from sparql2xq.sparql.parser import parse_query
-from sparql2xq.terms import STANDARD_PREFIXES
+from sparql2xq.results import FORMAT_NAMES, Shape
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
@@ -29,9 +28,7 @@ def _run(options: Namespace, console: Console) -> Exit:
     to = destination(options, Shape.of(query.form), console)
     mapping = inputs.load_mapping(options, console)
     # An unknown prefix or a refusal shows only now, and should not wait for the data either.
-    mapping._compiler.normalize(
-        parse_query(query.text, {**STANDARD_PREFIXES, **mapping._model.prefixes}, source=query.source), query.source
-    )
+    api.refuse_early(query.text, mapping, query.source)
     write_answer(options, console, mapping, lambda connection: connection.query(query.text, source=query.source), to)
     return Exit.SUCCESS
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 from sparql2xq.cli import values
 from sparql2xq.cli.command import UsageError
 from sparql2xq.errors import QueryError
-from sparql2xq.sparql.grammar.lexer import Tokens
-from sparql2xq.sparql.grammar.text import QueryText
-from sparql2xq.sparql.limits import MAX_QUERY_LENGTH
-from sparql2xq.sparql.parser import parse_query
-from sparql2xq.sparql.source import decode_query, read_query_file
+from sparql2xq.syntax.sparql.grammar.lexer import Tokens
+from sparql2xq.syntax.sparql.grammar.text import QueryText
+from sparql2xq.syntax.sparql.limits import MAX_QUERY_LENGTH
+from sparql2xq.syntax.sparql.parser import parse_query
+from sparql2xq.syntax.sparql.source import decode_query, read_query_file
 
 QUERY_USAGE = "(-q TEXT | -f FILE)"
 

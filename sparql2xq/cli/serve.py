@@ -15,7 +15,7 @@ from sparql2xq.cli.output import write_text
 from sparql2xq.cli.process import ended_by_interrupt
 
 if TYPE_CHECKING:
-    from sparql2xq.api.desk import Recipe
+    from sparql2xq.api import Recipe
     from sparql2xq.endpoint import Endpoint
     from sparql2xq.endpoint.settings import Settings
 
@@ -79,7 +79,7 @@ def _settings(options: Namespace, url: str, hosts: list[str]) -> Settings:
 
 def _open(options: Namespace, settings: Settings, console: Console) -> Endpoint:
     from sparql2xq.endpoint import Endpoint
-    from sparql2xq.engines.opening import Data, Limits
+    from sparql2xq.execution import Data, Limits
 
     limits = Limits.checked(settings.workers.seconds, options.memory_limit, options.cluster)
     data = Data(options.data, options.base or settings.documents_url, inputs.read_options(options, console))
@@ -92,7 +92,7 @@ def _open(options: Namespace, settings: Settings, console: Console) -> Endpoint:
 
 def _recipe(options: Namespace, console: Console) -> Recipe:
     """An inferred mapping is left to the endpoint, which infers it again when the files change."""
-    from sparql2xq.api.desk import Recipe
+    from sparql2xq.api import Recipe
 
     # With no schema, `--naming xs2owl` is a mistake, which `load_mapping` reports.
     if options.schema or options.mapping or options.naming == "xs2owl":

@@ -10,18 +10,18 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 import sparql2xq
+from sparql2xq import api
 from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console, printable, takes_styles
 from sparql2xq.cli.output import add_output_arguments, is_for_a_person, output_file, write_text
 from sparql2xq.cli.process import interruptible
-from sparql2xq.documents.discovery import find_documents
-from sparql2xq.documents.sizes import unpacked_size
+from sparql2xq.documents import find_documents, unpacked_size
 from sparql2xq.errors import TimeLimitError
 
 if TYPE_CHECKING:
     from sparql2xq import Mapping, Result
-    from sparql2xq.vocabulary import Counts
+    from sparql2xq.reports import Counts
 
 _FILE_WIDTH = 160
 _MOST_BYTES_COUNTED = 20_000_000
@@ -36,11 +36,11 @@ def _add_arguments(parser: ArgumentParser) -> None:
 
 def _run(options: Namespace, console: Console) -> Exit:
     from sparql2xq.cli.listing import Listing
-    from sparql2xq.vocabulary import vocabulary
+    from sparql2xq.reports import vocabulary_for
 
     file = output_file(options)
     mapping = inputs.load_mapping(options, console)
-    terms = vocabulary(mapping._model, _counts(options, mapping, console))
+    terms = vocabulary_for(api.model_of(mapping), _counts(options, mapping, console))
     width = shutil.get_terminal_size().columns if is_for_a_person(file) else _FILE_WIDTH
     listing = Listing(terms, width, styled=file is None and takes_styles(sys.stdout))
     write_text(listing.text(printable(_command_for(terms.first_query, options))), file)
@@ -63,7 +63,7 @@ def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts | 
 
 
 def _count(options: Namespace, mapping: Mapping, console: Console) -> Counts:
-    from sparql2xq.vocabulary import Counts, counting_query, with_equal_repeats
+    from sparql2xq.reports import Counts, counting_query, with_equal_repeats
 
     def rows(through: Mapping, query: str) -> Result:
         with (
@@ -75,8 +75,8 @@ def _count(options: Namespace, mapping: Mapping, console: Console) -> Counts:
             warnings.simplefilter("ignore")
             return connection.query(query)
 
-    counts = Counts.from_rows(rows(mapping, counting_query(mapping._model)))
-    return with_equal_repeats(counts, mapping._model, lambda model, query: rows(sparql2xq.Mapping(model), query))
+    counts = Counts.from_rows(rows(mapping, counting_query(api.model_of(mapping))))
+    return with_equal_repeats(counts, api.model_of(mapping), lambda model, query: rows(sparql2xq.Mapping(model), query))
 
 
 def _size(data: list[str]) -> int:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import sparql2xq
+from sparql2xq import api
 from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console
@@ -33,7 +34,9 @@ def translation(options: Namespace, console: Console) -> Translation:
     mapping = inputs.load_mapping(options, console)
     if options.data and (options.schema or options.mapping) and not inputs.is_database(options.data):
         with suppress(DocumentError):
-            mapping = mapping._for_documents(inputs.find_data(options, console), inputs.read_options(options, console))
+            mapping = api.for_documents(
+                mapping, inputs.find_data(options, console), inputs.read_options(options, console)
+            )
     return sparql2xq.translate(query.text, mapping, base=options.base, source=query.source)
 
 

@@ -8,15 +8,14 @@ from functools import partial
 from pathlib import Path
 
 import sparql2xq
+from sparql2xq import api
 from sparql2xq.cli import arguments, inputs, values
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, counted, printable
 from sparql2xq.cli.output import add_output_arguments, output_file, write
-from sparql2xq.documents.options import ReadOptions
-from sparql2xq.documents.reader import reviewed
-from sparql2xq.documents.source import Source
+from sparql2xq.documents import ReadOptions, Source, reviewed
 from sparql2xq.errors import TimeLimitError
-from sparql2xq.xs2owl.options import SchemaOptions
+from sparql2xq.mapping import SchemaOptions
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
@@ -41,7 +40,7 @@ def _run(options: Namespace, console: Console) -> Exit:
     if options.timeout is None:
         faults, documents = _faults(task, sources, reading)
     else:
-        from sparql2xq.workers import run_limited
+        from sparql2xq.execution import run_limited
 
         try:
             faults, documents = run_limited(
@@ -67,18 +66,18 @@ def _faults(options: Namespace, found: list[Source], reading: ReadOptions) -> tu
 
 
 def _mapping_faults(options: Namespace, sources: list[Source], reading: ReadOptions) -> list[str]:
-    from sparql2xq.mapping.files import load_mappings
-    from sparql2xq.validation.mappings import mapping_faults
+    from sparql2xq.mapping import load_mappings
+    from sparql2xq.reports import mapping_faults
 
     schema = None
     if options.schema:
         generated = sparql2xq.Mapping.from_schema(options.schema, options.catalog, allow_network=options.allow_network)
-        schema = generated._model
+        schema = api.model_of(generated)
     return mapping_faults(load_mappings([Path(each) for each in options.mapping], schema), schema, sources, reading)
 
 
 def _schema_faults(options: Namespace, sources: list[Source], reading: ReadOptions) -> list[str]:
-    from sparql2xq.xs2owl.validation import validate
+    from sparql2xq.mapping import validate
 
     paths = [Path(schema) for schema in options.schema]
     return list(map(str, validate(sources, paths, SchemaOptions(reading.catalog, options.allow_network), reading)))

@@ -7,9 +7,9 @@ from argparse import ArgumentTypeError
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from sparql2xq.base.iris import refuse_bad_base
 from sparql2xq.errors import Sparql2xqError, Sparql2xqWarning
-from sparql2xq.mapping.locations import OntologyFormat, ontology_format_named
-from sparql2xq.sparql.iris import refuse_bad_base
+from sparql2xq.mapping import OntologyFormat, ontology_format_named
 
 _FEWEST_BYTES_WITHOUT_A_UNIT = 1_000_000
 
@@ -38,7 +38,7 @@ def base(argument: str) -> str:
 
 @reported_as(ArgumentTypeError)
 def namespace(argument: str) -> str:
-    from sparql2xq.api.arguments import check_namespace
+    from sparql2xq.api import check_namespace
 
     check_namespace(iri := text(argument))
     return iri
@@ -46,7 +46,7 @@ def namespace(argument: str) -> str:
 
 @reported_as(ArgumentTypeError)
 def seconds(argument: str) -> float:
-    from sparql2xq.engines.opening import Limits
+    from sparql2xq.execution import Limits
 
     Limits.checked(number := float(argument), None, None)
     return number
@@ -54,7 +54,7 @@ def seconds(argument: str) -> float:
 
 @reported_as(ArgumentTypeError)
 def size(argument: str) -> str:
-    from sparql2xq.engines.opening import byte_count
+    from sparql2xq.execution import byte_count
 
     if byte_count(argument) < _FEWEST_BYTES_WITHOUT_A_UNIT and (number := argument.strip())[-1].isdigit():
         message = f"the size {number} has no unit, so it is in bytes. Did you mean {number}MB or {number}GB?"

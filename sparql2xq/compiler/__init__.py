@@ -1,12 +1,37 @@
-"""SPARQL algebra and a mapping to one XQuery query. Start at `pipeline`, which runs these stages in order:
+"""From SPARQL's algebra and a mapping to XQuery, by way of one `plan`. It reads no document and runs no query.
 
-1. `normalizer` takes paths, DESCRIBE and patterns on the `ontology` apart.
-2. `refusals` and `diagnostics` say what is wrong with the query.
-3. An `entailment`, if there is one, and the `rules` rewrite the algebra.
-4. `patterns` makes FLWOR clauses of it. It leaves `expressions` to that package, and reads the XML through `access`.
-5. `forms` writes the answer.
-
-All stages see the mapping through `view` and the `binder`, and walk the algebra with `analysis`. `kinds` is what they
-know of a term, and `representation` is the XQuery that follows from that. `shapes` and `parameters` let queries share
-their XQuery, and `explanation` prints the stages.
+`pipeline` has the stages. The `normalizer` makes a plan, and the `binder` gives it facts from a `view` of the mapping.
+`checks` warn, `rewrite` adds reasoning and makes the plan cheaper, and the `translator` writes the XQuery.
+`expressions` has the functions, for both binder and translator. `explanation` prints it all.
 """
+
+from typing import TYPE_CHECKING
+
+from sparql2xq.base.doors import lazy_names
+
+if TYPE_CHECKING:
+    from sparql2xq.compiler.binder import bind
+    from sparql2xq.compiler.checks.constants import retyped
+    from sparql2xq.compiler.checks.unbound import unused_bindings
+    from sparql2xq.compiler.checks.vocabulary import namesakes
+    from sparql2xq.compiler.explanation import Sections, format_sections, plan_sections, xquery_sections
+    from sparql2xq.compiler.normalizer.ontology import names_ontology
+    from sparql2xq.compiler.normalizer.parameters import shape_of
+    from sparql2xq.compiler.pipeline import Compiled, Compiler, emit
+    from sparql2xq.compiler.rewrite.reasoning.reasoner import Reasoner
+    from sparql2xq.compiler.rewrite.reasoning.theory import Theory, with_files
+    from sparql2xq.compiler.rewrite.rules import optimize
+    from sparql2xq.compiler.translator.access.places import Places
+    from sparql2xq.compiler.translator.access.steps import filtered, mapped
+    from sparql2xq.compiler.translator.access.values import Terms, ValueReader
+    from sparql2xq.compiler.translator.patterns.compilation import Strategy
+    from sparql2xq.compiler.view.canonical import canonical_form
+    from sparql2xq.compiler.view.kinds import ANY_DATATYPE, Kinds, Operand, union_of
+    from sparql2xq.compiler.view.layout import Arc, Layout, Trust, by_rank
+    from sparql2xq.compiler.view.narrowing import narrow
+    from sparql2xq.compiler.view.representation import distinct_terms, key
+    from sparql2xq.compiler.view.sources import LinkTargets, TripleSource, View
+    from sparql2xq.compiler.view.statistics import Statistics, one_cell
+    from sparql2xq.compiler.view.value_kinds import ANY_ELEMENT
+else:
+    __getattr__ = lazy_names(__name__)

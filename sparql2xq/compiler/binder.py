@@ -9,8 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from sparql2xq.compiler.expression_kinds import Operands, Typing, bound_by_caller, projected, typed, visible
-from sparql2xq.compiler.kinds import ANY_TERM, NOTHING, Kinds, Operand
+from sparql2xq.compiler.expressions.kinds import Operands, Typing, bound_by_caller, projected, typed, visible
 from sparql2xq.compiler.plan import (
     Assignment,
     Bgp,
@@ -37,18 +36,19 @@ from sparql2xq.compiler.plan import (
     with_derivations,
     with_tested,
 )
-from sparql2xq.compiler.representation import constant
+from sparql2xq.compiler.view.kinds import ANY_TERM, NOTHING, Kinds, Operand
 from sparql2xq.compiler.view.narrowing import narrow
-from sparql2xq.compiler.view.sources import Sources
+from sparql2xq.compiler.view.representation import constant
+from sparql2xq.compiler.view.sources import View
 from sparql2xq.mapping.model import DOCUMENT
-from sparql2xq.sparql.algebra import Slot, Variable
-from sparql2xq.sparql.limits import make_room_for_recursion
+from sparql2xq.syntax.sparql.algebra import Slot, Variable
+from sparql2xq.syntax.sparql.limits import make_room_for_recursion
 
 _MOST_ROUNDS_FOR_A_PATH = 3
 _Relations = dict[str, tuple[Kinds, ...]]
 
 
-def bind(plan: Plan, view: Sources, is_derived: Callable[[Match], bool] | None = None) -> Plan:
+def bind(plan: Plan, view: View, is_derived: Callable[[Match], bool] | None = None) -> Plan:
     """It reads no document. Facts from an earlier binding are dropped. Matches that `is_derived` picks stay open."""
     make_room_for_recursion()
     outer = bound_by_caller(plan)
@@ -76,7 +76,7 @@ def _unwrapped(node: Node) -> Node:
 
 
 class _Binder:
-    def __init__(self, plan: Plan, view: Sources, is_derived: Callable[[Match], bool] | None) -> None:
+    def __init__(self, plan: Plan, view: View, is_derived: Callable[[Match], bool] | None) -> None:
         self._plan = plan
         self._view = view
         self._is_derived = is_derived

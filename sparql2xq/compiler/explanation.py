@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from functools import partial
 
-from sparql2xq.compiler.descriptions import describe_kinds, listed, sample_paths
 from sparql2xq.compiler.pipeline import Compiled, Compiler
 from sparql2xq.compiler.plan import Bgp, Empty, Node, Plan, Reads, format_plan
-from sparql2xq.compiler.view.sources import Sources
+from sparql2xq.compiler.view.descriptions import describe_kinds, listed, sample_paths
+from sparql2xq.compiler.view.sources import View
 from sparql2xq.compiler.view.value_kinds import ANY_ELEMENT
-from sparql2xq.sparql.printer import format_term
+from sparql2xq.syntax.sparql.printer import format_term
 
 Sections = dict[str, str]
 """Texts by their titles."""
 
 
-def plan_sections(compiler: Compiler, plan: Plan, special: Plan, view: Sources) -> Sections:
+def plan_sections(compiler: Compiler, plan: Plan, special: Plan, view: View) -> Sections:
     """`plan` is not bound, and `special` is what the compiler made of it for the view."""
     reasoning = compiler.entailment.explanation(plan, view) if compiler.entailment else {}
     return {"Algebra": format_plan(plan), **reasoning, "Plan": format_plan(special, partial(_facts, special, view))}
@@ -26,11 +26,11 @@ def xquery_sections(compiled: Compiled, text: str) -> Sections:
     return {"Evaluation": "\n".join(compiled.answer.flow.steps) or "nothing to evaluate", "XQuery": text}
 
 
-def explanation(sections: Mapping[str, str]) -> str:
+def format_sections(sections: Mapping[str, str]) -> str:
     return "\n".join(f"== {title} ==\n{text.rstrip()}\n" for title, text in sections.items() if text)
 
 
-def _facts(plan: Plan, view: Sources, node: Node) -> Iterator[str]:
+def _facts(plan: Plan, view: View, node: Node) -> Iterator[str]:
     """Each is shown at the node that it comes from, and the kinds of the answer's variables at the top."""
     shown = node.possible if node is plan.select else node.own
     if isinstance(node, Empty):

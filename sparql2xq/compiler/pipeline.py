@@ -4,31 +4,31 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from sparql2xq.compiler import forms
 from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.checks import Checker, check
-from sparql2xq.compiler.entailment import Derived, Entailment
-from sparql2xq.compiler.normalizer import normalize
-from sparql2xq.compiler.ontology import Ontology
-from sparql2xq.compiler.patterns.compilation import Compilation, Strategy
-from sparql2xq.compiler.patterns.translator import translate
+from sparql2xq.compiler.normalizer.lowering import normalize
+from sparql2xq.compiler.normalizer.ontology import Ontology
 from sparql2xq.compiler.plan import Plan
-from sparql2xq.compiler.representation import argument_name
-from sparql2xq.compiler.rules import optimize
+from sparql2xq.compiler.rewrite.entailment import Derived, Entailment
+from sparql2xq.compiler.rewrite.rules import optimize
+from sparql2xq.compiler.translator import forms
+from sparql2xq.compiler.translator.patterns.compilation import Compilation, Strategy
+from sparql2xq.compiler.translator.patterns.translator import translate
 from sparql2xq.compiler.view.layout import Layout, Trust
-from sparql2xq.compiler.view.sources import Sources
+from sparql2xq.compiler.view.representation import argument_name
+from sparql2xq.compiler.view.sources import View
 from sparql2xq.compiler.view.statistics import Statistics
 from sparql2xq.mapping.model import MappingModel
-from sparql2xq.sparql.algebra import Query
-from sparql2xq.xquery import syntax as xq
-from sparql2xq.xquery.library import library
-from sparql2xq.xquery.module import Module
-from sparql2xq.xquery.program import Column, Program, Routine
+from sparql2xq.syntax.sparql.algebra import Query
+from sparql2xq.syntax.xquery import text as xq
+from sparql2xq.syntax.xquery.library import library
+from sparql2xq.syntax.xquery.module import Module
+from sparql2xq.syntax.xquery.program import Column, Program, Routine
 
 
 class Compiler:
     def __init__(self, model: MappingModel, entailment: Entailment | None = None) -> None:
-        self.view = Sources(Layout(model, Trust.VALID))
+        self.view = View(Layout(model, Trust.VALID))
         """The whole mapping."""
         self.entailment = entailment
         self._ontology = Ontology(model.ontology)
@@ -50,13 +50,13 @@ class Compiler:
         """The query as it is written, with the facts that the mapping gives."""
         return bind(plan, self.view, self.derived.may_match if self.derived else None)
 
-    def specialize(self, plan: Plan, view: Sources) -> Plan:
+    def specialize(self, plan: Plan, view: View) -> Plan:
         """The plan that is run: with what rules imply, narrowed to a view of some documents, and rewritten."""
         if self.entailment is not None:
             plan = self.entailment.rewrite(plan, view)
         return optimize(plan if self.entailment is None and view is self.view else bind(plan, view))
 
-    def check(self, plan: Plan, special: Plan, view: Sources) -> tuple[str, ...]:
+    def check(self, plan: Plan, special: Plan, view: View) -> tuple[str, ...]:
         """The warnings for a bound plan, given what `specialize` made of it for the view."""
         return check(Checker(plan, special, self.view, view, self.derived))
 
@@ -68,7 +68,7 @@ class Compiler:
 
 @dataclass(frozen=True, slots=True)
 class Compiled:
-    answer: forms.Answer
+    answer: forms.Solutions
     module: Module
 
     def program(self, keep_indexes: bool) -> tuple[Program, tuple[Column, ...]]:
@@ -83,7 +83,7 @@ class Compiled:
         return xq.comment(sparql) + forms.standalone(self.answer, self.module, base)
 
 
-def emit(plan: Plan, view: Sources, strategy: Strategy | None = None, statistics: Statistics | None = None) -> Compiled:
+def emit(plan: Plan, view: View, strategy: Strategy | None = None, statistics: Statistics | None = None) -> Compiled:
     """The XQuery for a plan that is specialized to the view."""
     context = Compilation(plan, view, strategy or Strategy(), statistics, translate)
     return Compiled(forms.answer(context, plan), context.module)

@@ -1,1 +1,34 @@
-"""Finding XML files and reading them safely."""
+"""Finding XML files and reading them safely.
+
+`finding` turns what a user names into a `source` for each document, and `reading` turns that into text. `holdings`
+keeps what a store has made of each, and follows the files by their `stamps`.
+"""
+
+from typing import TYPE_CHECKING
+
+from sparql2xq.base.doors import lazy_names
+
+if TYPE_CHECKING:
+    from sparql2xq.documents.catalog import Catalog, local_path, path_named
+    from sparql2xq.documents.finding.discovery import PASSED_OVER, Search, find_documents
+    from sparql2xq.documents.finding.finder import Finder
+    from sparql2xq.documents.finding.remote import remote_version
+    from sparql2xq.documents.finding.sizes import unpacked_size
+    from sparql2xq.documents.finding.spool import remove_own_file
+    from sparql2xq.documents.fit import Misfit, RootCheck, is_accessory, is_support_file, schema_hint
+    from sparql2xq.documents.holdings import Holdings
+    from sparql2xq.documents.limits import MAX_DEPTH
+    from sparql2xq.documents.options import ReadOptions
+    from sparql2xq.documents.reading.compression import is_compressed, open_content
+    from sparql2xq.documents.reading.cutting import Run, find_runs, is_searchable, write_run, write_searchable
+    from sparql2xq.documents.reading.dtd import local_file
+    from sparql2xq.documents.reading.encodings import CHUNK_SIZE, detect_encoding
+    from sparql2xq.documents.reading.inclusion import with_likely_includes
+    from sparql2xq.documents.reading.notices import Account, Accounts
+    from sparql2xq.documents.reading.reader import Composed, Document, Reader, nothing_readable, reviewed, with_progress
+    from sparql2xq.documents.reading.rewriting import for_java
+    from sparql2xq.documents.reading.scanning import Root, check, new_parser, read_root, scan, split_name, too_deep
+    from sparql2xq.documents.source import Source
+    from sparql2xq.documents.stamps import Stamp
+else:
+    __getattr__ = lazy_names(__name__)

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote, unquote, urljoin, urlsplit
 
+from sparql2xq.base.files import note_read
 from sparql2xq.errors import SchemaError, Sparql2xqWarning, located
-from sparql2xq.files import note_read
 
 if TYPE_CHECKING:
     from lxml.etree import _Element

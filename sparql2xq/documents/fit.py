@@ -1,25 +1,20 @@
-"""Whether a document is one that the mapping describes."""
+"""Whether a document has a root that is expected, and what to say if not."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from urllib.parse import quote
 
-from sparql2xq.documents.dtd import local_file
+from sparql2xq.base.names import WSDL, XS, XSI, Name, NameTest
 from sparql2xq.documents.options import ReadOptions
-from sparql2xq.documents.reader import Document, Reader
-from sparql2xq.documents.scanning import Root, new_parser, read_root, scan, split_name
+from sparql2xq.documents.reading.dtd import local_file
+from sparql2xq.documents.reading.reader import Document, Reader
+from sparql2xq.documents.reading.scanning import Root, new_parser, read_root, scan, split_name
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, located
-from sparql2xq.mapping.envelopes import describes_documents, payload_names, with_envelopes
-from sparql2xq.mapping.model import DOCUMENT, MappingModel, Selection
-from sparql2xq.mapping.names import WSDL, XS, XSI, Name, NameTest
-from sparql2xq.mapping.xpath import first_names
 
 _SUPPORT_ROOTS = frozenset(
     {
@@ -144,50 +139,6 @@ class RootCheck:
         if not expected and self.roots:
             expected = "other roots"
         return f"{found}, but the {self.describer} describes {expected or 'no root element'}."
-
-
-def root_check(model: MappingModel) -> RootCheck:
-    """Refuses the roots of documents that could give no triple."""
-    roots = [edge.test for edge in model.edges_of(model.places[DOCUMENT])]
-    if model.exhaustive:
-        return RootCheck(tuple(roots), "schema", payload_names(model))
-    if describes_documents(model):
-        return RootCheck()
-    for selection in _selections(model):
-        if selection.origin == DOCUMENT:
-            if (names := first_names(selection.path)) is None:
-                return RootCheck()
-            roots += names
-    return RootCheck(tuple(dict.fromkeys(roots)), "mapping", payload_names(model))
-
-
-def fitted(model: MappingModel, sources: Sequence[Source], options: ReadOptions) -> MappingModel:
-    """The mapping with the envelopes of these documents, for XQuery that is written without a store."""
-    check, reader, roots = root_check(model), Reader(options), set()
-    for source in sources if check.payloads else ():
-        with suppress(DocumentError):
-            roots.add(read_root(reader.open(source)).name)
-    return with_envelopes(model, filter(check.may_be_envelope, roots))
-
-
-def missing_documents(model: MappingModel, iris: Sequence[str]) -> list[DocumentError]:
-    """An error for each file name that the mapping reads from, but that none of the documents has."""
-    errors: dict[str, DocumentError] = {}
-    for selection in _selections(model):
-        name, origin = selection.document, selection.path.origin
-        if name is None or name in errors or any(iri.endswith("/" + quote(name)) for iri in iris):
-            continue
-        errors[name] = DocumentError(
-            f"{(origin and origin.part) or 'the mapping'} reads {name}, but no document of the data has that name",
-            origin.file if origin else None,
-            origin.line if origin else None,
-            hint="Name that file, or its folder, with the data.",
-        )
-    return list(errors.values())
-
-
-def _selections(model: MappingModel) -> Iterator[Selection]:
-    return (selection for place in model.places.values() for selection in place.selections)
 
 
 def is_support_file(source: Source, root: Name) -> bool:

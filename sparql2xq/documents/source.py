@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from sparql2xq.documents.archives import Unpacked
+    from sparql2xq.documents.finding.archives import Unpacked
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,15 +12,12 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.middleware.gzip import GZipMiddleware
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from sparql2xq.api.arguments import AnyPath, Paths, listed, optional_path
-from sparql2xq.api.desk import Recipe
-from sparql2xq.api.mapping import Mapping
-from sparql2xq.api.session import Session
-from sparql2xq.documents.options import ReadOptions
+from sparql2xq.api import AnyPath, Dispatcher, Mapping, Paths, Recipe, listed, optional_path
+from sparql2xq.documents import ReadOptions
 from sparql2xq.endpoint import middleware, page
 from sparql2xq.endpoint.messages import WARNINGS_HEADER, Discretion
+from sparql2xq.endpoint.queue import QueryQueue
 from sparql2xq.endpoint.routes import Resources
-from sparql2xq.endpoint.service import Service
 from sparql2xq.endpoint.settings import (
     DEFAULT_ANSWER_SIZE,
     DEFAULT_QUEUE,
@@ -29,8 +26,8 @@ from sparql2xq.endpoint.settings import (
     Settings,
     checked_settings,
 )
-from sparql2xq.engines.opening import Data, Limits
 from sparql2xq.errors import Sparql2xqError
+from sparql2xq.execution import Data, Limits
 
 _COMPRESSION_LEVEL = 3
 
@@ -39,7 +36,7 @@ class Endpoint:
     """What `create_app` returns: an ASGI application."""
 
     def __init__(self, _data: Data, _recipe: Recipe, _limits: Limits, _settings: Settings) -> None:
-        self._service = Service(Session(_data, _recipe, _limits, _settings.workers), _settings)
+        self._service = QueryQueue(Dispatcher(_data, _recipe, _limits, _settings.workers), _settings)
         base = _data.base or _settings.documents_url
         resources = Resources(self._service, _settings.url, base, Discretion(_data.paths, base))
         application = Starlette(

@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from collections.abc import Mapping as Table
 
-from sparql2xq.api.mapping import Mapping
+from sparql2xq import api
+from sparql2xq.api import Mapping
+from sparql2xq.base.terms import RDF_TYPE, STANDARD_PREFIXES, BlankNode, Iri, Triple, tagged
 from sparql2xq.endpoint.negotiation import Preference
 from sparql2xq.endpoint.tasks import Written, write_result
-from sparql2xq.mapping.native_writer import native_text
-from sparql2xq.results.formats import Shape
-from sparql2xq.results.result import Result
-from sparql2xq.stores.output import SEPARATOR, TextOutput
-from sparql2xq.terms import RDF_TYPE, STANDARD_PREFIXES, BlankNode, Iri, Triple, tagged
-from sparql2xq.workers import Spool
-from sparql2xq.xquery.program import Column
+from sparql2xq.execution import SEPARATOR, Spool, TextOutput
+from sparql2xq.mapping import native_text
+from sparql2xq.results import Result, Shape
+from sparql2xq.syntax.xquery.program import Column
 
 _SD = "http://www.w3.org/ns/sparql-service-description#"
 _FORMATS = "http://www.w3.org/ns/formats/"
@@ -38,12 +37,12 @@ def service_description(url: str, preference: Preference) -> Written:
 
 
 def ontology(preference: Preference, mapping: Mapping) -> Written:
-    return _graph(mapping._model.ontology(), mapping._model.prefixes, preference)
+    return _graph(api.model_of(mapping).ontology(), api.model_of(mapping).prefixes, preference)
 
 
 def mapping_file(mapping: Mapping) -> Written:
     """It names no ontology, so that it can be used as it is."""
-    return Written("application/xml", Spool.of([native_text(mapping._model, None)]), ())
+    return Written("application/xml", Spool.of([native_text(api.model_of(mapping), None)]), ())
 
 
 def _graph(triples: Iterable[Triple], prefixes: Table[str, str], preference: Preference) -> Written:

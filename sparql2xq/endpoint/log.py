@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 
-from sparql2xq.results.terminal import harmless
+from sparql2xq.results import harmless
 
 LOG = logging.getLogger("sparql2xq.endpoint")
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from sparql2xq.errors import Sparql2xqError
-from sparql2xq.results.formats import Format, Shape, find_format, formats_for, usual_name
+from sparql2xq.results import Format, Shape, find_format, formats_for, usual_name
 
 FORMAT_PARAMETERS = ("format", "output")
 

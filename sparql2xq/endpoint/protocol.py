@@ -9,11 +9,11 @@ from urllib.parse import parse_qs
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
+from sparql2xq.base.iris import is_absolute
 from sparql2xq.endpoint.negotiation import FORMAT_PARAMETERS, Preference
 from sparql2xq.endpoint.settings import LARGEST_REQUEST
-from sparql2xq.engines.engine import QueryRequest
-from sparql2xq.sparql.algebra import Dataset
-from sparql2xq.sparql.iris import is_absolute
+from sparql2xq.execution import QueryRequest
+from sparql2xq.syntax.sparql.algebra import Dataset
 
 _FORM, _QUERY, _UPDATE = "application/x-www-form-urlencoded", "application/sparql-query", "application/sparql-update"
 _MOST_PARAMETERS = 10_000

@@ -17,18 +17,17 @@ from sparql2xq.endpoint.log import log_warning
 from sparql2xq.endpoint.messages import Discretion, error_response, warnings_header
 from sparql2xq.endpoint.negotiation import FORMAT_PARAMETERS, NotAcceptable, Preference, best_offer
 from sparql2xq.endpoint.protocol import accept_header, read_operation, required
-from sparql2xq.endpoint.service import Service
+from sparql2xq.endpoint.queue import QueryQueue
 from sparql2xq.endpoint.tasks import Written, write_answer, write_xquery
-from sparql2xq.engines.engine import QueryRequest
 from sparql2xq.errors import QueryError, Sparql2xqError, TimeLimitError
-from sparql2xq.sparql.algebra import Dataset
-from sparql2xq.workers import Spool
+from sparql2xq.execution import QueryRequest, Spool
+from sparql2xq.syntax.sparql.algebra import Dataset
 
 _EVERYTHING = "CONSTRUCT WHERE { ?subject ?predicate ?object }"
 
 
 class Resources:
-    def __init__(self, service: Service, url: str, base: str, discretion: Discretion) -> None:
+    def __init__(self, service: QueryQueue, url: str, base: str, discretion: Discretion) -> None:
         self._service = service
         self._url = url
         self._base = base

@@ -7,10 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
-from sparql2xq.engines.memory import usable_cores
-from sparql2xq.engines.opening import Limits, byte_count
 from sparql2xq.errors import Sparql2xqError
-from sparql2xq.workers import WorkerLimits
+from sparql2xq.execution import Limits, WorkerLimits, byte_count, usable_cores
 
 TOKEN_VARIABLE = "SPARQL2XQ_TOKEN"
 DEFAULT_TIMEOUT = 30.0

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from sparql2xq.api.desk import Desk
+from sparql2xq.api import Session
 from sparql2xq.endpoint.negotiation import NotAcceptable, Preference
-from sparql2xq.engines.engine import QueryRequest
 from sparql2xq.errors import Sparql2xqError, StoreError
-from sparql2xq.results.formats import Format, Shape
-from sparql2xq.results.result import Result
-from sparql2xq.workers import Spool
+from sparql2xq.execution import QueryRequest, Spool
+from sparql2xq.results import Format, Result, Shape
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,9 +19,9 @@ class Written:
     is_empty: bool = False
 
 
-def write_answer(preference: Preference, desk: Desk, request: QueryRequest) -> Written:
-    chosen = preference.choose(Shape.of(desk.parse(request).form))
-    return write_result(desk.result(request), chosen)
+def write_answer(preference: Preference, session: Session, request: QueryRequest) -> Written:
+    chosen = preference.choose(Shape.of(session.parse(request).form))
+    return write_result(session.result(request), chosen)
 
 
 def write_result(result: Result, chosen: Format) -> Written:
@@ -36,6 +34,6 @@ def write_result(result: Result, chosen: Format) -> Written:
     return Written(chosen.media_type, body, result.warnings, not result)
 
 
-def write_xquery(desk: Desk, request: QueryRequest) -> Written:
-    _, compiled, warnings = desk.engine.compiler.translate(desk.normalize(request))
-    return Written("text/plain", Spool.of([compiled.standalone(request.text, desk.base).encode()]), warnings)
+def write_xquery(session: Session, request: QueryRequest) -> Written:
+    _, compiled, warnings = session.executor.compiler.translate(session.normalize(request))
+    return Written("text/plain", Spool.of([compiled.standalone(request.text, session.base).encode()]), warnings)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import difflib
 
+from sparql2xq.base.terms import DERIVED_INTEGERS, INTEGER, STRING, XSD
 from sparql2xq.mapping.model import LiteralRule, Whitespace
-from sparql2xq.terms import DERIVED_INTEGERS, INTEGER, STRING, XSD
 
 _UNTOUCHED = ("anySimpleType", "anyAtomicType", "string")
 _TOKENS = ("token", "language", "Name", "NCName", "ID", "IDREF", "ENTITY", "NMTOKEN", "QName", "NOTATION")
@@ -18,8 +18,6 @@ _OTHERS = (
     *("duration", "dayTimeDuration", "yearMonthDuration"),
 )
 BUILT_IN_TYPES = (*_STRINGS, *_INTEGERS, *_OTHERS)
-INTEGER_TYPES = frozenset(XSD + name for name in _INTEGERS)
-"""As IRIs."""
 
 
 def datatype_for(builtin: str) -> str:

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
+from sparql2xq.base.names import Name, Wildcard
 from sparql2xq.mapping.model import (
     DOCUMENT,
     SAME_DOCUMENT,
@@ -19,7 +20,6 @@ from sparql2xq.mapping.model import (
     Value,
     XPath,
 )
-from sparql2xq.mapping.names import Name, Wildcard
 
 _ENVELOPE = "/envelope"
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from typing import Literal as OneOf
 from typing import TypeAlias
 
-from sparql2xq.mapping.names import Name, NameTest, Wildcard
-from sparql2xq.terms import DEFAULT_VOCABULARY, STRING, Term, Triple
+from sparql2xq.base.names import Name, NameTest, Wildcard
+from sparql2xq.base.terms import DEFAULT_VOCABULARY, STRING, Term, Triple
 
 DOCUMENT = "/"
 """The place of all document nodes. Every mapping has it."""

@@ -4,3 +4,16 @@
 `delimited`, `json_formats`, `xml_formats`, `turtle` and `table`. `rdflib_terms` and `frames` make Python objects, and
 are imported late. The other modules are helpers that the writers share.
 """
+
+from typing import TYPE_CHECKING
+
+from sparql2xq.base.doors import lazy_names
+
+if TYPE_CHECKING:
+    from sparql2xq.results.formats import FORMAT_NAMES, Format, Shape, find_format, formats_for, usual_name
+    from sparql2xq.results.prefixes import Prefixes
+    from sparql2xq.results.rdflib_terms import rdflib_term
+    from sparql2xq.results.result import Result
+    from sparql2xq.results.terminal import display_width, harmless, pad
+else:
+    __getattr__ = lazy_names(__name__)

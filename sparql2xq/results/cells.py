@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from itertools import repeat
 from typing import TypeAlias, TypeVar
 
+from sparql2xq.base.terms import Term, from_tagged
 from sparql2xq.errors import StoreError
 from sparql2xq.results.texts import GLUE, wrap
-from sparql2xq.terms import Term, from_tagged
-from sparql2xq.xquery.program import Column, Output
+from sparql2xq.syntax.xquery.program import Column, Output
 
 T = TypeVar("T")
 
@@ -54,7 +54,7 @@ class Cells:
 
 
 @dataclass(frozen=True, slots=True)
-class Batch:
+class CellBatch:
     """Some whole rows, at least one."""
 
     size: int
@@ -84,11 +84,11 @@ class Answer:
         """For an answer of statements, whether they are quads."""
         return len(self.columns) == 4
 
-    def batches(self) -> Iterator[Batch]:
+    def batches(self) -> Iterator[CellBatch]:
         width = len(self.columns) or 1
         for cells in _whole_rows(self.output, width):
             columns = [_column(column.tag or "", cells[index::width]) for index, column in enumerate(self.columns)]
-            yield Batch(len(cells) // width, columns)
+            yield CellBatch(len(cells) // width, columns)
 
     def count(self) -> int:
         width = len(self.columns) or 1

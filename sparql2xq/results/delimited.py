@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 
+from sparql2xq.base.terms import BlankNode
 from sparql2xq.results.cells import Answer, Cells, Kind
 from sparql2xq.results.lexical import FINITE_NUMBER, is_numeric
 from sparql2xq.results.texts import GLUE, join_rows, wrap
 from sparql2xq.results.turtle import short_terms
-from sparql2xq.terms import BlankNode
 
 _CSV_SPECIALS = '",\r\n'
 # Spreadsheets may split at these too, and may drop leading blanks or read the full-width signs as the ASCII ones.

@@ -9,11 +9,10 @@ from typing import Any
 
 import pandas
 
-from sparql2xq.mapping.datatypes import INTEGER_TYPES
+from sparql2xq.base.terms import BOOLEAN, INTEGER_TYPES, XSD, BlankNode, Literal
 from sparql2xq.results.cells import Answer, Kind
 from sparql2xq.results.lexical import NUMERIC_TYPES, lexical_form
 from sparql2xq.results.texts import wrap
-from sparql2xq.terms import BOOLEAN, XSD, BlankNode, Literal
 
 _DAY = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 _MOMENT = re.compile(_DAY + r"T[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?(Z|[+-][0-9]{2}:[0-9]{2})?")

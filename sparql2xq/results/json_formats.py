@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from sparql2xq.results.cells import Answer, Batch, Kind
+from sparql2xq.base.terms import RDF_TYPE, STRING, BlankNode, Iri, Literal
+from sparql2xq.results.cells import Answer, CellBatch, Kind
 from sparql2xq.results.texts import escape, escape_all, join_rows, wrap
 from sparql2xq.results.turtle import STRING_ESCAPES, by_subject
-from sparql2xq.terms import RDF_TYPE, STRING, BlankNode, Iri, Literal
 
 _ID = '{"@id":'
 _TYPE_KEY = f'"{RDF_TYPE}"'
@@ -38,7 +38,7 @@ def _elements(runs: Iterable[str]) -> Iterator[str]:
         yield run if index else run[1:]
 
 
-def _solutions(batch: Batch, keys: list[str]) -> str:
+def _solutions(batch: CellBatch, keys: list[str]) -> str:
     columns = [cells.write(partial(_members, key)) for key, cells in zip(keys, batch.columns, strict=True)]
     # Each member starts with a comma, since any may be absent. Only the start of a row holds a raw line break.
     return join_rows(batch.size, columns, "", "}", ",\n{").replace("\n{,", "\n{")
@@ -57,7 +57,7 @@ def _members(key: str, kind: Kind, texts: list[str]) -> list[str]:
     return wrap(f',{key}:{{{members},"value":"', escape_all(texts, STRING_ESCAPES), '"}')
 
 
-def _graphs(batch: Batch) -> str:
+def _graphs(batch: CellBatch) -> str:
     subjects, predicates, objects, *graph_column = batch.columns
     triples = zip(subjects.write(_identifiers), predicates.write(_identifiers), objects.write(_values), strict=True)
     if not graph_column:

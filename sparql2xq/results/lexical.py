@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import re
 
-from sparql2xq.mapping.datatypes import INTEGER_TYPES
-from sparql2xq.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, Literal, Term
+from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, INTEGER_TYPES, Literal, Term
 
 NUMERIC_TYPES = INTEGER_TYPES | {DECIMAL, FLOAT, DOUBLE}
 

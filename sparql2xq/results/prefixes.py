@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from sparql2xq.mapping.names import is_ncname
-from sparql2xq.terms import STANDARD_PREFIXES
+from sparql2xq.base.names import is_ncname
+from sparql2xq.base.terms import STANDARD_PREFIXES
 
 
 def _is_local_name(text: str) -> bool:

@@ -9,9 +9,9 @@ import rdflib
 from rdflib.query import ResultRow
 from rdflib.term import Identifier, XSDToPython
 
+from sparql2xq.base.terms import STRING, BlankNode, Iri, Literal, Term
 from sparql2xq.results.cells import Answer, Kind
 from sparql2xq.results.lexical import lexical_form
-from sparql2xq.terms import STRING, BlankNode, Iri, Literal, Term
 
 
 def statements(answer: Answer) -> Iterator[tuple[Identifier | None, ...]]:

@@ -12,7 +12,7 @@ from sparql2xq.errors import Sparql2xqError
 from sparql2xq.results.cells import Answer
 from sparql2xq.results.formats import Shape, find_format
 from sparql2xq.results.table import html_table
-from sparql2xq.xquery.program import Column, Output
+from sparql2xq.syntax.xquery.program import Column, Output
 
 if TYPE_CHECKING:
     import pandas

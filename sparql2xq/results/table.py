@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import chain, islice
 
+from sparql2xq.base.terms import BlankNode, Iri, Literal
 from sparql2xq.results.cells import Answer, Kind
 from sparql2xq.results.lexical import is_numeric
 from sparql2xq.results.prefixes import Prefixes
 from sparql2xq.results.terminal import display_width, harmless, pad
 from sparql2xq.results.texts import GLUE, wrap
-from sparql2xq.terms import BlankNode, Iri, Literal
 
 _WIDEST_COLUMN = 100
 """A longer cell is shown whole, but does not widen the other rows."""

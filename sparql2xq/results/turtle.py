@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import partial
 
+from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, INTEGER, RDF_TYPE, STRING, BlankNode, Iri, Literal
 from sparql2xq.results.cells import Answer, Kind
 from sparql2xq.results.prefixes import Prefixes
 from sparql2xq.results.texts import escape, escape_all, join_rows, wrap
-from sparql2xq.terms import BOOLEAN, DECIMAL, DOUBLE, INTEGER, RDF_TYPE, STRING, BlankNode, Iri, Literal
 
 _CONTROLS = {chr(code): f"\\u{code:04X}" for code in range(1, 32)}
 STRING_ESCAPES = {"\\": "\\\\", '"': '\\"'} | _CONTROLS | {"\t": "\\t", "\n": "\\n", "\r": "\\r"}

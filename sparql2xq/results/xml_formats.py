@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from functools import partial
 
+from sparql2xq.base.names import XML, is_ncname
+from sparql2xq.base.terms import RDF, STANDARD_PREFIXES, STRING, BlankNode, Iri, Literal
 from sparql2xq.errors import Sparql2xqError
-from sparql2xq.mapping.names import XML, is_ncname
 from sparql2xq.results.cells import Answer, Kind
 from sparql2xq.results.texts import GLUE, escape, escape_all, join_rows, wrap
 from sparql2xq.results.turtle import by_subject
-from sparql2xq.terms import RDF, STANDARD_PREFIXES, STRING, BlankNode, Iri, Literal
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _RESULTS_START = _DECLARATION + '<sparql xmlns="http://www.w3.org/2005/sparql-results#">\n'

@@ -5,7 +5,7 @@ import warnings
 import pytest
 
 import sparql2xq
-from sparql2xq.api import desk
+from sparql2xq.api import session
 from tests.support.environment import EXAMPLES
 
 PERSONS = EXAMPLES / "persons" / "persons.xml"
@@ -58,7 +58,7 @@ def test_it_is_not_parsed_again_and_follows_the_files(mapping, tmp_path, monkeyp
     with sparql2xq.connect(file, mapping) as db:
         assert [ages("Birch") for _ in range(3)] == [[28]] * 3
         with monkeypatch.context() as patch:
-            patch.delattr(desk, "read_query")
+            patch.delattr(session, "read_query")
             assert ages("Alder") == [34]
         file.write_text("<Persons><Person><LastName>Alder</LastName><Age>3</Age></Person></Persons>")
         db.refresh()

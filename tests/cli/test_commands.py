@@ -131,7 +131,7 @@ def test_an_output_file_is_written_whole_or_not_at_all(cli):
 def test_translate_needs_no_data_with_a_schema(cli):
     code, out, err = cli("translate", *SCHEMA, "-q", OLDEST)
     assert (code, err) == (0, "")
-    assert "declare variable $documents external := collection()" in out
+    assert "declare variable $documents external := try { collection() }" in out
 
 
 def test_explain_shows_the_paths_and_the_xquery(cli):

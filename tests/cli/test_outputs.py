@@ -115,7 +115,7 @@ def test_one_note_names_what_is_passed_over(cli, line):
 
 _WRITER = """
 import os, pathlib, signal, sys
-from sparql2xq.files import whole_file
+from sparql2xq.base.files import whole_file
 if sys.argv[2] == "named":
     vars(os).pop("O_TMPFILE", None)
 with whole_file(pathlib.Path("out/answer")) as stream:

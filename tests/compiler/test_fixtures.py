@@ -4,8 +4,8 @@ import pytest
 
 import sparql2xq
 from sparql2xq.api.queries import read_query
-from sparql2xq.compiler import rules
 from sparql2xq.compiler.plan import format_node
+from sparql2xq.compiler.rewrite import rules
 from tests.compiler.cases import cases, lines
 
 pytestmark = pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")

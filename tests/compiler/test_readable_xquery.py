@@ -5,7 +5,7 @@ import re
 import pytest
 
 import sparql2xq
-from sparql2xq.xquery.syntax import comment
+from sparql2xq.syntax.xquery.text import comment
 from tests.support.environment import EXAMPLES
 from tests.support.standalone import run_standalone
 

@@ -14,8 +14,8 @@ from itertools import combinations
 
 import pyoxigraph
 
-from sparql2xq.sparql import algebra
-from sparql2xq.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, STRING, XSD, BlankNode, Literal, tagged
+from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, STRING, XSD, BlankNode, Literal, tagged
+from sparql2xq.syntax.sparql import algebra
 from tests.conformance.tables import Table
 
 DECIMAL_FORM = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sparql2xq.sparql.parser import parse_query
+from sparql2xq.syntax.sparql.parser import parse_query
 from tests.conformance.comparison import assert_same_answer, computed_columns
 from tests.conformance.tables import expected_answer, read_answer
 from tests.conformance.trix import write_trix

@@ -9,7 +9,7 @@ from urllib.parse import urljoin, urlsplit
 import pyoxigraph
 from lxml import etree
 
-from sparql2xq.terms import LANG_STRING, STRING, BlankNode, Iri, Literal
+from sparql2xq.base.terms import LANG_STRING, STRING, BlankNode, Iri, Literal
 from tests.conformance.trix import XML_LANG
 from tests.support.w3c import Description, read_rdf
 

@@ -3,7 +3,7 @@
 import pytest
 from lxml import etree
 
-from sparql2xq.sparql.parser import parse_query
+from sparql2xq.syntax.sparql.parser import parse_query
 from tests.conformance.comparison import assert_same_answer, computed_columns
 from tests.conformance.tables import read_answer
 from tests.conformance.trix import XML_LANG, write_trix

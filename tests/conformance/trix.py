@@ -6,8 +6,8 @@ import pyoxigraph
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from sparql2xq.sparql.parser import parse_query
-from sparql2xq.terms import STRING
+from sparql2xq.base.terms import STRING
+from sparql2xq.syntax.sparql.parser import parse_query
 from tests.support.w3c import path_of, read_rdf
 
 NAMESPACE = "http://www.w3.org/2004/03/trix/trix-1/"

@@ -11,9 +11,10 @@ import zipfile
 import pytest
 
 import sparql2xq
-from sparql2xq.documents import archives, compression
-from sparql2xq.documents.discovery import Search, find_documents
-from sparql2xq.documents.sizes import unpacked_size
+from sparql2xq.documents.finding import archives
+from sparql2xq.documents.finding.discovery import Search, find_documents
+from sparql2xq.documents.finding.sizes import unpacked_size
+from sparql2xq.documents.reading import compression
 from sparql2xq.errors import DocumentError, Sparql2xqWarning
 from tests.support.reading import write
 

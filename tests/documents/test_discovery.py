@@ -6,7 +6,7 @@ import threading
 import pytest
 
 import sparql2xq
-from sparql2xq.documents.discovery import Search, find_documents
+from sparql2xq.documents.finding.discovery import Search, find_documents
 from sparql2xq.errors import DocumentError
 from tests.support.reading import write
 

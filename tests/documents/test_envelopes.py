@@ -5,7 +5,7 @@ import pytest
 import sparql2xq
 from sparql2xq.cli.main import run
 from sparql2xq.errors import DocumentError, Sparql2xqWarning
-from tests.sharding.tiny import connect_in_shards, rows_of
+from tests.execution.shards.tiny import connect_in_shards, rows_of
 from tests.support.envelopes import ANSWERS, BASE, NOTE, RECORD, write_envelopes
 from tests.support.reading import write
 from tests.support.standalone import run_standalone

@@ -2,11 +2,12 @@ from dataclasses import replace
 
 import pytest
 
-from sparql2xq.documents.discovery import find_documents
-from sparql2xq.documents.fit import root_check, schema_hint
+from sparql2xq.base.names import XS, XSI, Name
+from sparql2xq.documents.finding.discovery import find_documents
+from sparql2xq.documents.fit import schema_hint
 from sparql2xq.errors import DocumentError
+from sparql2xq.mapping.fit import root_check
 from sparql2xq.mapping.model import DOCUMENT, Edge, LiteralRule, MappingModel, Place, Selection, XPath
-from sparql2xq.mapping.names import XS, XSI, Name
 from tests.support.reading import store_of, text_of, write
 
 EDGE = Edge("child", Name("urn:gpx:1.1", "gpx"), LiteralRule())

@@ -7,7 +7,7 @@ import shutil
 import pytest
 from lxml import etree
 
-from sparql2xq.documents.discovery import find_documents
+from sparql2xq.documents.finding.discovery import find_documents
 from sparql2xq.errors import DocumentError
 from tests.support.reading import LARGE, by_saxon, store_of, text_of, write
 

@@ -6,7 +6,7 @@ import pytest
 from lxml import etree
 
 import sparql2xq
-from sparql2xq.documents.encodings import CHUNK_SIZE
+from sparql2xq.documents.reading.encodings import CHUNK_SIZE
 from sparql2xq.errors import DocumentError
 from tests.support.reading import LARGE, by_expat, by_saxon, store_of, text_of, write
 

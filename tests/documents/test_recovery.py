@@ -2,7 +2,7 @@
 
 import pytest
 
-from sparql2xq.documents import encodings
+from sparql2xq.documents.reading import encodings
 from sparql2xq.errors import DocumentError
 from tests.support.reading import LARGE, by_expat, by_saxon, store_of, text_of, write
 

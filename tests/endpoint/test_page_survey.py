@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import pytest
 
 from sparql2xq import Mapping, TimeLimitError, connect
-from sparql2xq.endpoint.page.survey import Surveyor
+from sparql2xq.endpoint.page.overview import Overview
 from tests.support.environment import PROJECT
 from tests.support.vocabularies import corpus
 
@@ -54,7 +54,7 @@ def by_local_name(vocabulary):
 )
 def test_starters_and_class_queries_return_rows(name, mapping, least):
     with opened(name, mapping) as connection:
-        survey = asyncio.run(Surveyor(Backend(connection)).counted())
+        survey = asyncio.run(Overview(Backend(connection)).counted())
         assert len(survey["starters"]) >= least
         for entry in [*survey["starters"], *by_local_name(survey).values()]:
             result = connection.query(entry["query"])
@@ -65,7 +65,7 @@ def test_starters_and_class_queries_return_rows(name, mapping, least):
 def test_declared_terms_need_no_query_and_counted_ones_have_counts():
     with opened("persons") as connection:
         backend = Backend(connection)
-        surveyor = Surveyor(backend)
+        surveyor = Overview(backend)
         assert by_local_name(asyncio.run(surveyor.declared()))["Person_Type"]["count"] is None
         assert backend.queries == []
         assert by_local_name(asyncio.run(surveyor.counted()))["Person_Type"]["count"] == 4
@@ -73,7 +73,7 @@ def test_declared_terms_need_no_query_and_counted_ones_have_counts():
 
 def test_starters_are_found_when_the_data_cannot_be_counted():
     with opened("persons") as connection:
-        surveyor = Surveyor(BackendWithTooMuchToCount(connection))
+        surveyor = Overview(BackendWithTooMuchToCount(connection))
         assert asyncio.run(surveyor.counted()) is None
         survey = asyncio.run(surveyor.starters())
         assert all(starter["title"].startswith(sort) for starter, sort in zip(survey["starters"], SORTS, strict=True))
@@ -82,13 +82,13 @@ def test_starters_are_found_when_the_data_cannot_be_counted():
 def test_no_starter_is_offered_that_returns_nothing(tmp_path):
     (tmp_path / "nobody.xml").write_text("<Persons/>")
     with connect(tmp_path, Mapping.from_schema(corpus("persons").schema)) as connection:
-        survey = asyncio.run(Surveyor(Backend(connection)).starters())
+        survey = asyncio.run(Overview(Backend(connection)).starters())
         assert [starter["title"] for starter in survey["starters"]] == ["Classes by size", *SORTS[-2:]]
 
 
 def test_visitors_share_a_survey_until_the_mapping_changes():
     async def visit(backend, other):
-        surveyor = Surveyor(backend)
+        surveyor = Overview(backend)
         await asyncio.gather(surveyor.declared(), surveyor.counted(), surveyor.counted())
         assert len(backend.queries) == len(set(backend.queries))
         backend.connection, backend.mapping = other, other.mapping

@@ -1,9 +1,9 @@
 """What `validate --mapping` reports."""
 
-from sparql2xq.documents.discovery import find_documents
+from sparql2xq.documents.finding.discovery import find_documents
 from sparql2xq.documents.options import ReadOptions
-from sparql2xq.mapping.files import load_mappings
-from sparql2xq.validation.mappings import mapping_faults
+from sparql2xq.mapping.formats.files import load_mappings
+from sparql2xq.reports.validation.mappings import mapping_faults
 
 
 def faults(path, data=(), schema=None):

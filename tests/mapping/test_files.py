@@ -8,9 +8,9 @@ from dataclasses import replace
 import pytest
 
 from sparql2xq import Mapping, Sparql2xqError
+from sparql2xq.base.terms import INTEGER, Iri, Literal
 from sparql2xq.errors import MappingError
-from sparql2xq.mapping.files import load_mappings, save_mapping
-from sparql2xq.terms import INTEGER, Iri, Literal
+from sparql2xq.mapping.formats.files import load_mappings, save_mapping
 from tests.support.environment import EXAMPLES, outside_data
 from tests.support.mapping_files import EX, native, write
 

@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sparql2xq
+from sparql2xq.base.names import namespaces_of, valid_iri, vocabulary_of
+from sparql2xq.base.terms import is_iri
 from sparql2xq.cli.main import run
 from sparql2xq.errors import DocumentError, Sparql2xqWarning
-from sparql2xq.mapping.names import namespaces_of, valid_iri, vocabulary_of
-from sparql2xq.terms import is_iri
 from tests.support.reading import write
 from tests.support.schemas import element, write_schema
 from tests.support.standalone import run_standalone

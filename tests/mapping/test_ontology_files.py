@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sparql2xq.base.terms import DECIMAL, DOUBLE, INTEGER, LANG_STRING, OWL, RDF, XSD, BlankNode, Iri, Literal
 from sparql2xq.errors import MappingError
-from sparql2xq.mapping.ontology_files import read_rdf
-from sparql2xq.mapping.rdf_writers import rdf_xml_text, turtle_text
-from sparql2xq.terms import DECIMAL, DOUBLE, INTEGER, LANG_STRING, OWL, RDF, XSD, BlankNode, Iri, Literal
+from sparql2xq.mapping.formats.rdf.ontology_files import read_rdf
+from sparql2xq.mapping.formats.rdf.writers import rdf_xml_text, turtle_text
 from tests.support.mapping_files import EX, canonical, write
 
 FIRST, REST, NIL = Iri(RDF + "first"), Iri(RDF + "rest"), Iri(RDF + "nil")

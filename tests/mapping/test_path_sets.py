@@ -1,9 +1,9 @@
 import pytest
 
 from sparql2xq import Mapping, MappingError, Sparql2xqWarning
-from sparql2xq.mapping.files import load_mappings
-from sparql2xq.mapping.path_sets_writer import path_sets_text
-from sparql2xq.terms import RDFS, XSD
+from sparql2xq.base.terms import RDFS, XSD
+from sparql2xq.mapping.formats.files import load_mappings
+from sparql2xq.mapping.formats.path_sets.writer import path_sets_text
 from tests.support.environment import EXAMPLES
 from tests.support.mapping_files import native, statements, trig, write
 from tests.support.schemas import element, write_schema

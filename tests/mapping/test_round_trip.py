@@ -3,11 +3,11 @@
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from sparql2xq.base.names import XML, Name, Wildcard
+from sparql2xq.base.terms import INTEGER, LANG_STRING, STRING, BlankNode, Iri, Literal
 from sparql2xq.mapping import model as m
-from sparql2xq.mapping.files import load_mappings, save_mapping
-from sparql2xq.mapping.names import XML, Name, Wildcard
-from sparql2xq.mapping.xpath import bound, embed
-from sparql2xq.terms import INTEGER, LANG_STRING, STRING, BlankNode, Iri, Literal
+from sparql2xq.mapping.formats.files import load_mappings, save_mapping
+from sparql2xq.mapping.xpath.names import bound, embed
 
 PLACES, CHOICES, GROUP = ("Person", "a b", "<é>"), ("first", "second"), "all global"
 

@@ -7,10 +7,10 @@ from saxonche import PySaxonProcessor
 
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.model import XPath
-from sparql2xq.mapping.xpath import embed, without_prefixes
-from sparql2xq.mapping.xpath_check import checked_xpath
-from sparql2xq.mapping.xpath_facts import at_most_one, is_simple_path
-from sparql2xq.mapping.xpath_functions import ARITIES
+from sparql2xq.mapping.xpath.check import checked_xpath
+from sparql2xq.mapping.xpath.facts import at_most_one, is_simple_path
+from sparql2xq.mapping.xpath.functions import ARITIES
+from sparql2xq.mapping.xpath.names import embed, without_prefixes
 
 NAMESPACES = {"": "urn:d", "p": "urn:p", "s": "http://www.w3.org/2001/XMLSchema", "math": "urn:p"}
 DOCUMENT = """<r xmlns="urn:d" xmlns:q="urn:p" id="1" q:id="2" for="3"><?pi x?>

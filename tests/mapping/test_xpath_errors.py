@@ -1,4 +1,4 @@
-"""An error in a mapping's XPath drops only the node that causes it. tests/basex has the same on BaseX."""
+"""An error in a mapping's XPath drops only the node that causes it. tests/execution/basex has the same on BaseX."""
 
 import re
 

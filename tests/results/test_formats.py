@@ -8,11 +8,11 @@ from itertools import repeat
 
 import pytest
 
+from sparql2xq.base.terms import DOUBLE, INTEGER, LANG_STRING, RDF, RDF_TYPE, XSD, BlankNode, Iri, Literal
 from sparql2xq.errors import Sparql2xqError, StoreError
 from sparql2xq.results.formats import Shape, formats_for
 from sparql2xq.results.result import Result
-from sparql2xq.terms import DOUBLE, INTEGER, LANG_STRING, RDF, RDF_TYPE, XSD, BlankNode, Iri, Literal
-from sparql2xq.xquery.program import Column
+from sparql2xq.syntax.xquery.program import Column
 from tests.support.environment import PROJECT
 from tests.support.outputs import SEPARATOR, TextOutput, ask, construct, dataset, output_of, select
 
@@ -185,7 +185,7 @@ def test_writing_does_not_import_rdflib():
     script = """
 import sys
 from sparql2xq.results.formats import Shape, formats_for
-from sparql2xq.terms import Iri
+from sparql2xq.base.terms import Iri
 from tests.support.outputs import result_of
 for form in "SELECT", "CONSTRUCT":
     for entry in formats_for(Shape.of(form)):

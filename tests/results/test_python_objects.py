@@ -7,7 +7,7 @@ import pytest
 import rdflib
 from rdflib.query import ResultRow
 
-from sparql2xq.terms import BOOLEAN, DECIMAL, DOUBLE, INTEGER, LANG_STRING, RDF, XSD, BlankNode, Iri, Literal
+from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, INTEGER, LANG_STRING, RDF, XSD, BlankNode, Iri, Literal
 from tests.support.outputs import ask, construct, dataset, select
 
 S, P = Iri("urn:s"), Iri("urn:p")

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sparql2xq.terms import LANG_STRING, RDF, RDF_TYPE, STRING, XSD, BlankNode, Iri, Literal
+from sparql2xq.base.terms import LANG_STRING, RDF, RDF_TYPE, STRING, XSD, BlankNode, Iri, Literal
 from tests.support.outputs import ask, construct, dataset, select
 
 EX = "http://example.org/ns#"

@@ -10,9 +10,9 @@ from pathlib import Path
 from unittest import mock
 
 from sparql2xq.documents.options import ReadOptions
-from sparql2xq.stores.basex.address import PASSWORD_VARIABLE, Address
-from sparql2xq.stores.basex.loading import load
-from sparql2xq.stores.basex.session import Session
+from sparql2xq.execution.stores.basex.address import PASSWORD_VARIABLE, Address
+from sparql2xq.execution.stores.basex.loading import load
+from sparql2xq.execution.stores.basex.session import ClientSession
 from tests.support.environment import program
 
 HOST = "127.0.0.1"
@@ -85,7 +85,7 @@ class Server:
         return self.address(database)
 
     def session(self):
-        return closing(Session(Address.parse(self.address("none"))))
+        return closing(ClientSession(Address.parse(self.address("none"))))
 
     def execute(self, *commands):
         """The result of the last command."""

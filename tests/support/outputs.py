@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from sparql2xq.base.terms import tagged
 from sparql2xq.results.result import Result
-from sparql2xq.terms import tagged
-from sparql2xq.xquery.program import Column
+from sparql2xq.syntax.xquery.program import Column
 
 SEPARATOR = '<&"|\ue000'
 """Longer than one character, and full of what formats escape."""

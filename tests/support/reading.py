@@ -1,12 +1,12 @@
 """Writing documents, and seeing what the store makes of them."""
 
-from sparql2xq.documents.discovery import find_documents
-from sparql2xq.documents.encodings import CHUNK_SIZE
+from sparql2xq.documents.finding.discovery import find_documents
 from sparql2xq.documents.options import ReadOptions
-from sparql2xq.documents.reader import Reader
-from sparql2xq.documents.scanning import check, new_parser, scan
-from sparql2xq.stores.saxon import SaxonStore
-from sparql2xq.xquery.program import Program
+from sparql2xq.documents.reading.encodings import CHUNK_SIZE
+from sparql2xq.documents.reading.reader import Reader
+from sparql2xq.documents.reading.scanning import check, new_parser, scan
+from sparql2xq.execution.stores.saxon.store import SaxonStore
+from sparql2xq.syntax.xquery.program import Program
 
 LARGE = "<!--" + " " * 2 * CHUNK_SIZE + "-->"
 """A document with this in it is read in pieces."""

@@ -2,9 +2,9 @@
 
 import rdflib
 
-from sparql2xq.terms import DEFAULT_VOCABULARY, BlankNode, Iri
-from sparql2xq.xs2owl.generator import generate
-from sparql2xq.xs2owl.options import SchemaOptions
+from sparql2xq.base.terms import DEFAULT_VOCABULARY, BlankNode, Iri
+from sparql2xq.mapping.xs2owl.generator import generate
+from sparql2xq.mapping.xs2owl.options import SchemaOptions
 
 XSI = 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xmlns:xs="http://www.w3.org/2001/XMLSchema"'
 V = rdflib.Namespace(DEFAULT_VOCABULARY)

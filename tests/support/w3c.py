@@ -9,7 +9,7 @@ from urllib.request import url2pathname
 
 import pyoxigraph
 
-from sparql2xq.terms import RDF
+from sparql2xq.base.terms import RDF
 from tests.support.environment import outside_data
 
 MF = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#"

@@ -5,15 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from sparql2xq.compiler.descriptions import describe_kinds
-from sparql2xq.compiler.entailment import Derived
-from sparql2xq.compiler.kinds import Kinds
+from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.plan import Bgp, Extend, Match, Node, Plan, descendants
-from sparql2xq.compiler.view.sources import Sources
+from sparql2xq.compiler.rewrite.entailment import Derived
+from sparql2xq.compiler.view.descriptions import describe_kinds
+from sparql2xq.compiler.view.kinds import Kinds
+from sparql2xq.compiler.view.sources import View
 from sparql2xq.errors import Position, located
-from sparql2xq.sparql.algebra import Slot, Variable
-from sparql2xq.sparql.printer import format_term
-from sparql2xq.terms import Iri
+from sparql2xq.syntax.sparql.algebra import Slot, Variable
+from sparql2xq.syntax.sparql.printer import format_term
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class Checker:
     """The query as it is written, bound to the whole mapping."""
     special: Plan
     """The plan that is run, bound to `actual`."""
-    declared: Sources
-    actual: Sources
+    declared: View
+    actual: View
     derived: Derived | None
     warnings: dict[str, None] = field(default_factory=dict)
 

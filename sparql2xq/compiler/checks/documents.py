@@ -6,13 +6,13 @@ import re
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 
+from sparql2xq.base.terms import ONTOLOGY_GRAPH, SX, Iri
 from sparql2xq.compiler.checks.checker import Checker
-from sparql2xq.compiler.kinds import ELEMENT_FRAGMENT, ELEMENT_IRI
-from sparql2xq.compiler.ontology import names_ontology
+from sparql2xq.compiler.normalizer.ontology import names_ontology
 from sparql2xq.compiler.plan import Bgp, Closure, Extend, Graph, Node, Values, calls_in
-from sparql2xq.compiler.view.sources import Source, Sources
-from sparql2xq.sparql.algebra import Slot, Variable
-from sparql2xq.terms import ONTOLOGY_GRAPH, SX, Iri
+from sparql2xq.compiler.view.kinds import ELEMENT_FRAGMENT, ELEMENT_IRI
+from sparql2xq.compiler.view.sources import TripleSource, View
+from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
 _POINTER = re.compile(r"(?:#|%23)element(?:\(|%28)", re.IGNORECASE)
 _POSITIONS = re.compile(r"(?P<document>[^#]*)#(?:element\(?)?(?P<steps>[0-9/]+)\)?", re.IGNORECASE)
@@ -51,13 +51,13 @@ def check_dataset(checker: Checker) -> None:
         checker.warn("with FROM alone, there is no named graph for GRAPH to match. Add FROM NAMED.", None)
 
 
-def check_document(checker: Checker, term: Slot, sources: Iterable[Source]) -> None:
+def check_document(checker: Checker, term: Slot, sources: Iterable[TripleSource]) -> None:
     """Warn of an IRI that, in these sources, only a document or its elements could have, if that is not there."""
     if isinstance(term, Iri) and checker.actual.documents and _are_positional(sources):
         _check_loaded(checker, term)
 
 
-def _are_positional(sources: Iterable[Source]) -> bool:
+def _are_positional(sources: Iterable[TripleSource]) -> bool:
     return all(each.owner is None and each.graphs is None for each in sources)
 
 
@@ -79,7 +79,7 @@ def _is_meant_for_an_element(checker: Checker, iri: Iri) -> bool:
     return bool(mark) and document in checker.actual.documents and not _may_compute(checker.declared, iri)
 
 
-def _may_compute(sources: Sources, iri: Iri) -> bool:
+def _may_compute(sources: View, iri: Iri) -> bool:
     """Whether the mapping may give the IRI otherwise than as that of a node."""
     return iri.value in sources.by_predicate or any(
         sources.subject_kinds(source).allows_iri(iri.value) or sources.object_kinds(source).allows_iri(iri.value)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sparql2xq.compiler import expressions
 from sparql2xq.compiler.checks.checker import Checker
-from sparql2xq.compiler.expression_kinds import Operands, Typing, bound_by_caller, projected, visible
+from sparql2xq.compiler.expressions.kinds import Operands, Typing, bound_by_caller, projected, visible
 from sparql2xq.compiler.plan import Closure, Empty, Filter, Group, LeftJoin, Node, Select, conjuncts
 
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from sparql2xq.base.terms import ONTOLOGY_GRAPH, Iri
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.checks.documents import check_document
 from sparql2xq.compiler.checks.vocabulary import known_classes, known_properties
-from sparql2xq.compiler.expression_kinds import bound_by_caller, visible
-from sparql2xq.compiler.kinds import UNBOUND, Kinds
-from sparql2xq.compiler.representation import constant
-from sparql2xq.sparql.algebra import Variable
-from sparql2xq.terms import ONTOLOGY_GRAPH, Iri
+from sparql2xq.compiler.expressions.kinds import bound_by_caller, visible
+from sparql2xq.compiler.view.kinds import UNBOUND, Kinds
+from sparql2xq.compiler.view.representation import constant
+from sparql2xq.syntax.sparql.algebra import Variable
 
 
 def check_described_iris(checker: Checker) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence, Set
 
+from sparql2xq.base.terms import RDF_VALUE, Iri
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.plan import (
     Bgp,
@@ -20,8 +21,7 @@ from sparql2xq.compiler.plan import (
     conjuncts,
     tested_by,
 )
-from sparql2xq.sparql.algebra import Call, Expression, Variable
-from sparql2xq.terms import RDF_VALUE, Iri
+from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
 
 Triples = tuple[Match, ...]
 

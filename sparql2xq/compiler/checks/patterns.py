@@ -6,18 +6,18 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from sparql2xq.base.terms import DOUBLE, Iri, Literal
 from sparql2xq.compiler.binder import bind
-from sparql2xq.compiler.canonical import canonical_form
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.checks.documents import check_document
 from sparql2xq.compiler.checks.reasons import Reason
 from sparql2xq.compiler.checks.vocabulary import check_terms
-from sparql2xq.compiler.ontology import names_ontology
+from sparql2xq.compiler.normalizer.ontology import names_ontology
 from sparql2xq.compiler.plan import Bgp, Closure, Domains, Empty, Graph, Match, Node, Select, Union, Values, matches_in
+from sparql2xq.compiler.view.canonical import canonical_form
 from sparql2xq.compiler.view.narrowing import narrow
-from sparql2xq.compiler.view.sources import Source
-from sparql2xq.sparql.algebra import Slot, Variable
-from sparql2xq.terms import DOUBLE, Iri, Literal
+from sparql2xq.compiler.view.sources import TripleSource
+from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
 _DECIMAL_MEANT = re.compile(r"Did you mean (-?[0-9]+\.[0-9]+|.*xsd:decimal)\?$")
 _Written = Mapping[Slot, Slot]
@@ -43,7 +43,7 @@ class _PatternCheck:
         for root in checker.where_clauses(plan):
             self._check(root, dict(plan.bindings))
 
-    def _likely_sources(self, iri: str) -> list[Source]:
+    def _likely_sources(self, iri: str) -> list[TripleSource]:
         """A wildcard can give any property. For a declared one, that counts only if the documents show it."""
         sources, actual = self._declared.with_predicate(iri), self._checker.actual
         if iri not in self._declared.by_predicate:

@@ -5,17 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
+from sparql2xq.base.terms import RDF_TYPE, RDF_VALUE, Iri, Literal
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.checks.constants import retyped
 from sparql2xq.compiler.checks.vocabulary import namesakes
-from sparql2xq.compiler.kinds import Kinds, union_of
 from sparql2xq.compiler.plan import Domains, Match
+from sparql2xq.compiler.view.kinds import Kinds, union_of
 from sparql2xq.compiler.view.layout import Arc
 from sparql2xq.compiler.view.narrowing import narrow
-from sparql2xq.compiler.view.sources import LinkTargets, Source, Sources
+from sparql2xq.compiler.view.sources import LinkTargets, TripleSource, View
 from sparql2xq.mapping.model import DOCUMENT, LiteralValue, XPath
-from sparql2xq.sparql.algebra import Slot, Variable
-from sparql2xq.terms import RDF_TYPE, RDF_VALUE, Iri, Literal
+from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
 _OBJECT = Variable(".object")
 _LAST_NAME = re.compile(r"[\w.-]*$")
@@ -24,7 +24,7 @@ _LAST_NAME = re.compile(r"[\w.-]*$")
 class Reason:
     """For one pattern that has no source, given the `domains` of the variables that are bound before it."""
 
-    def __init__(self, checker: Checker, view: Sources, triple: Match, domains: Domains) -> None:
+    def __init__(self, checker: Checker, view: View, triple: Match, domains: Domains) -> None:
         self._checker = checker
         self._declared = checker.declared
         self._view = view
@@ -37,7 +37,7 @@ class Reason:
         sources = self._sources(self._subject, self._predicate)
         return " ".join(filter(None, self._of_object(sources) if sources else self._of_subject()))
 
-    def _sources(self, subject: Slot, predicate: Variable | Iri) -> list[Source]:
+    def _sources(self, subject: Slot, predicate: Variable | Iri) -> list[TripleSource]:
         return narrow([(subject, predicate, _OBJECT)], self._domains, self._view).candidates[0]
 
     def _of_subject(self) -> tuple[str, str]:
@@ -47,7 +47,7 @@ class Reason:
             return fault, self._link_hint(subject) or self._namesake_hint() or self._holder_hint()
         return f"{self._checker.term(subject)} has no {self._name}.", self._holder_hint()
 
-    def _of_object(self, sources: list[Source]) -> tuple[str, str]:
+    def _of_object(self, sources: list[TripleSource]) -> tuple[str, str]:
         objects, object_ = union_of(map(self._declared.object_kinds, sources)), self._object
         gives = f"{self._name} gives {self._checker.kinds(objects)}."
         if isinstance(object_, Variable) and object_ in self._domains:
@@ -95,7 +95,7 @@ class Reason:
             holders = Kinds(holders.places - {DOCUMENT}, holders.iris, holders.iri_prefixes, holders.blank)
         return f"That belongs to {self._checker.kinds(holders)}." if holders else ""
 
-    def _where_named(self, source: Source) -> Source:
+    def _where_named(self, source: TripleSource) -> TripleSource:
         """Without the places that only admit it under a wildcard."""
         if not isinstance(source.object, Arc):
             return source
@@ -123,7 +123,7 @@ class Reason:
                 yield link
 
 
-def _have_key(sources: Sequence[Source], predicate: Iri) -> bool:
+def _have_key(sources: Sequence[TripleSource], predicate: Iri) -> bool:
     """Whether the links among the sources take a key from an element or attribute that is named like the property."""
     fields = (field for each in sources if isinstance(each.object, LinkTargets) for field in each.object.fields)
     paths = (field.text.text for field in fields if isinstance(field, LiteralValue) and isinstance(field.text, XPath))

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence, Set
 from difflib import get_close_matches
 
+from sparql2xq.base.terms import RDF_TYPE, Iri
 from sparql2xq.compiler.checks.checker import Checker
-from sparql2xq.compiler.ontology import names_ontology
+from sparql2xq.compiler.normalizer.ontology import names_ontology
 from sparql2xq.compiler.plan import Match
 from sparql2xq.compiler.view.layout import Arc, Layout
 from sparql2xq.compiler.view.narrowing import narrow
 from sparql2xq.mapping.model import Constant
-from sparql2xq.terms import RDF_TYPE, Iri
 
 _MOST_SUGGESTED = 3
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from sparql2xq.base.terms import LANG_STRING, STRING, Iri, Literal
 from sparql2xq.compiler.expressions import logic, values
 from sparql2xq.compiler.expressions.families import BOOLEANS, LITERALS, STRINGS, Family, all_native, families
 from sparql2xq.compiler.expressions.invocation import Invocation, lifted
 from sparql2xq.compiler.expressions.strings import calling, string_argument
-from sparql2xq.compiler.kinds import (
+from sparql2xq.compiler.view.kinds import (
     ANY_DATATYPE,
     ANY_IRI,
     ANY_LITERAL,
@@ -16,9 +17,8 @@ from sparql2xq.compiler.kinds import (
     any_literals_of,
     literals_of,
 )
-from sparql2xq.compiler.representation import all_tagged
-from sparql2xq.terms import LANG_STRING, STRING, Iri, Literal
-from sparql2xq.xquery import syntax
+from sparql2xq.compiler.view.representation import all_tagged
+from sparql2xq.syntax.xquery import text as xq
 
 KIND_TESTS = {
     "ISIRI": ("local:is-iri", frozenset({Family.IRI})),
@@ -30,7 +30,7 @@ KIND_TESTS = {
 def _if_bound(term: Operand, result: Operand) -> Operand:
     if term.certain:
         return result
-    return Operand(syntax.conditional(logic.present(term).code, result.code), result.kinds)
+    return Operand(xq.conditional(logic.present(term).code, result.code), result.kinds)
 
 
 def is_kind(call: Invocation, term: Operand) -> Operand:
@@ -49,13 +49,13 @@ def lexical_form(call: Invocation, term: Operand) -> Operand:
     call.expect(term, LITERALS | {Family.IRI}, "a literal or an IRI")
     match term.constant:
         case Iri(text) | Literal(text):
-            return Operand(syntax.string(text), STRINGS, True, Literal(text))
+            return Operand(xq.string(text), STRINGS, True, Literal(text))
     if term.kinds.only_datatype == STRING:
         return term
     if term.certain and (all_native(term.kinds) or term.kinds.only_nodes):
         return lifted("local:iri" if term.kinds.only_nodes else "string", term, STRINGS)
     if term.certain and term.kinds.only_literals and all_tagged(term.kinds):
-        return Operand(syntax.call("substring-after", term.code, '" "'), STRINGS, True)
+        return Operand(xq.call("substring-after", term.code, '" "'), STRINGS, True)
     return lifted("local:str", values.atomic(term), STRINGS, total=not term.kinds.blank)
 
 
@@ -76,15 +76,13 @@ def datatype(call: Invocation, term: Operand) -> Operand:
 
 def make_iri(call: Invocation, term: Operand) -> Operand:
     call.expect(term, {Family.STRING, Family.IRI}, "a string without a language tag, or an IRI")
-    base = syntax.EMPTY if call.context.base is None else syntax.string(call.context.base)
+    base = xq.EMPTY if call.context.base is None else xq.string(call.context.base)
 
     def from_string(source: Operand) -> Operand:
-        return call.strict(
-            [values.string(source)], ANY_IRI, lambda text: syntax.call("local:make-iri", text, base), False
-        )
+        return call.strict([values.string(source)], ANY_IRI, lambda text: xq.call("local:make-iri", text, base), False)
 
     def from_any(source: Operand) -> Operand:
-        code = syntax.conditional(syntax.call("local:is-iri", source.code), source.code, from_string(source).code)
+        code = xq.conditional(xq.call("local:is-iri", source.code), source.code, from_string(source).code)
         return Operand(code, ANY_IRI | Kinds(places=source.kinds.places))
 
     found = families(term.kinds)
@@ -103,6 +101,6 @@ def with_datatype(call: Invocation, text: Operand, datatype: Operand) -> Operand
     lexical = string_argument(call, text)
     if isinstance(datatype.constant, Iri) and (name := datatype.constant.value) != LANG_STRING:
         kinds = any_literals_of(name)
-        return call.strict([lexical], kinds, lambda code: syntax.call("local:literal", code, syntax.string(name)))
-    iri = Operand(f"{syntax.operand(values.atomic(datatype).code)}[local:is-iri(.)] ! local:str(.)", STRINGS)
+        return call.strict([lexical], kinds, lambda code: xq.call("local:literal", code, xq.string(name)))
+    iri = Operand(f"{xq.operand(values.atomic(datatype).code)}[local:is-iri(.)] ! local:str(.)", STRINGS)
     return call.strict([lexical, iri], ANY_LITERAL, calling("local:with-datatype"), total=False)

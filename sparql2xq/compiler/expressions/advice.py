@@ -6,10 +6,10 @@ import re
 from functools import reduce
 from operator import or_
 
+from sparql2xq.base.terms import XSD, Literal
 from sparql2xq.compiler.expressions.families import DATATYPES, INSTANTS, ORDERED, TEXTS, Family, families, only_family
 from sparql2xq.compiler.expressions.invocation import NODE_ADVICE, Invocation, describe
-from sparql2xq.compiler.kinds import Kinds, Operand, literals_of
-from sparql2xq.terms import XSD, Literal
+from sparql2xq.compiler.view.kinds import Kinds, Operand, literals_of
 
 _YEAR, _MONTH, _DAY = r"-?\d{4,}", "(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
 _TIME, _ZONE = r"\d\d:\d\d:\d\d(\.\d+)?", r"(Z|[+-]\d\d:\d\d)?"

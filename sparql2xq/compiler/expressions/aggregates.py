@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sparql2xq.compiler import representation
+from sparql2xq.base.terms import DECIMAL, DOUBLE, FLOAT, INTEGER, Iri
 from sparql2xq.compiler.expressions import accessors
 from sparql2xq.compiler.expressions.context import Context
 from sparql2xq.compiler.expressions.families import (
@@ -16,11 +16,11 @@ from sparql2xq.compiler.expressions.families import (
 )
 from sparql2xq.compiler.expressions.invocation import NODE_ADVICE, Invocation
 from sparql2xq.compiler.expressions.ordering import order_specs, orders_natively
-from sparql2xq.compiler.kinds import UNBOUND, Kinds, Operand, literals_of
+from sparql2xq.compiler.view import representation
+from sparql2xq.compiler.view.kinds import UNBOUND, Kinds, Operand, literals_of
 from sparql2xq.errors import UnsupportedQueryError
-from sparql2xq.sparql.algebra import Aggregate
-from sparql2xq.terms import DECIMAL, DOUBLE, FLOAT, INTEGER, Iri
-from sparql2xq.xquery import syntax
+from sparql2xq.syntax.sparql.algebra import Aggregate
+from sparql2xq.syntax.xquery import text as xq
 
 
 def aggregate(function: Aggregate, values: str, kinds: Kinds, has_errors: str, context: Context) -> Operand:
@@ -35,7 +35,7 @@ def aggregate(function: Aggregate, values: str, kinds: Kinds, has_errors: str, c
         values = representation.distinct_terms(values, kinds)
     match call.name:
         case "COUNT":
-            return Operand(syntax.call("count", values), INTEGERS, True)
+            return Operand(xq.call("count", values), INTEGERS, True)
         case "SAMPLE":
             return Operand(f"{values}[1]", kinds) if kinds else UNBOUND
         case "MIN" | "MAX":
@@ -44,9 +44,9 @@ def aggregate(function: Aggregate, values: str, kinds: Kinds, has_errors: str, c
             result = _total(call, values, kinds)
         case _:
             result = _joined(call, values, kinds, function.separator)
-    if has_errors == syntax.FALSE or not result.kinds:
+    if has_errors == xq.FALSE or not result.kinds:
         return result
-    return Operand(syntax.conditional(has_errors, syntax.EMPTY, result.code), result.kinds)
+    return Operand(xq.conditional(has_errors, xq.EMPTY, result.code), result.kinds)
 
 
 def _total(call: Invocation, values: str, kinds: Kinds) -> Operand:
@@ -54,13 +54,13 @@ def _total(call: Invocation, values: str, kinds: Kinds) -> Operand:
     types = numeric_types(kinds)
     native = all_native(kinds) and only_family(kinds) is Family.NUMBER
     if not native_or_ill_typed(kinds):
-        values = syntax.call("local:numbers", values)
+        values = xq.call("local:numbers", values)
     # No values give the integer 0, and a sum of integers may overflow.
     if call.name == "AVG":
         averages = {DECIMAL if datatype == INTEGER else datatype for datatype in types}
-        return Operand(syntax.call("local:average", values), literals_of(INTEGER, *averages))
+        return Operand(xq.call("local:average", values), literals_of(INTEGER, *averages))
     plain = native and INTEGER not in types
-    return Operand(syntax.call("sum" if plain else "local:sum", values), literals_of(INTEGER, *types), plain)
+    return Operand(xq.call("sum" if plain else "local:sum", values), literals_of(INTEGER, *types), plain)
 
 
 def _extreme(call: Invocation, values: str, kinds: Kinds) -> Operand:
@@ -68,27 +68,27 @@ def _extreme(call: Invocation, values: str, kinds: Kinds) -> Operand:
         call.warn(f"{call.name} compares the IRIs of nodes. {NODE_ADVICE}")
     item = call.context.fresh("item")
     specs = order_specs(Operand(item, kinds, True), descending=call.name == "MAX")
-    ordered = syntax.flwor([syntax.for_clause(item, values), "order by " + ", ".join(specs)], item)
-    first = syntax.call("head", ordered)
+    ordered = xq.flwor([xq.for_clause(item, values), "order by " + ", ".join(specs)], item)
+    first = xq.call("head", ordered)
     if not orders_natively(kinds):
         return Operand(first, kinds)
-    native = syntax.call(call.name.lower(), values)
+    native = xq.call(call.name.lower(), values)
     if call.name == "MAX" and kinds.datatypes & {FLOAT, DOUBLE}:
         # NaN is the least number in the order, but fn:max lets it win.
         native = f"(max({values}[. eq .]), {values})[1]"
     if all_native(kinds):
         return Operand(native, kinds)
     ill_typed = f"some {item} in {values} satisfies {item} instance of xs:untypedAtomic"
-    return Operand(syntax.conditional(ill_typed, first, native), kinds)
+    return Operand(xq.conditional(ill_typed, first, native), kinds)
 
 
 def _joined(call: Invocation, values: str, kinds: Kinds, separator: str) -> Operand:
     if kinds.only_nodes:
         call.warn(f"GROUP_CONCAT joins the IRIs of nodes. {NODE_ADVICE}")
-    mark = syntax.string(separator)
+    mark = xq.string(separator)
     if not kinds.blank:
         text = accessors.lexical_form(call, Operand(".", kinds, True)).code
-        texts = values if text == "." else f"{syntax.operand(values)} ! {text}"
-        return Operand(syntax.call("string-join", texts, mark), STRINGS, True)
-    atoms = f"{syntax.operand(values)} ! local:atom(.)" if kinds.places else values
-    return Operand(syntax.call("local:join-terms", atoms, mark), STRINGS)
+        texts = values if text == "." else f"{xq.operand(values)} ! {text}"
+        return Operand(xq.call("string-join", texts, mark), STRINGS, True)
+    atoms = f"{xq.operand(values)} ! local:atom(.)" if kinds.places else values
+    return Operand(xq.call("local:join-terms", atoms, mark), STRINGS)

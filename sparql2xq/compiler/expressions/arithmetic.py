@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from sparql2xq.base.terms import DECIMAL, INTEGER
 from sparql2xq.compiler.expressions import values
 from sparql2xq.compiler.expressions.families import EXACT, PROMOTION_ORDER, Family
 from sparql2xq.compiler.expressions.invocation import Invocation, lifted
-from sparql2xq.compiler.kinds import UNBOUND, Operand, literals_of
-from sparql2xq.terms import DECIMAL, INTEGER
-from sparql2xq.xquery import syntax
+from sparql2xq.compiler.view.kinds import UNBOUND, Operand, literals_of
+from sparql2xq.syntax.xquery import text as xq
 
 ROUNDINGS = {"ABS": "abs", "CEIL": "ceiling", "FLOOR": "floor", "ROUND": "round"}
 _GUARD_START, _GUARD_END = "try { ", " } catch *:FOAR0002 { () }"
@@ -27,10 +27,10 @@ def operator(call: Invocation, first: Operand, second: Operand | None = None) ->
         return UNBOUND
     if call.name == "/":
         return _quotient(left, right, types)
-    code = f"{syntax.operand(_unguarded(left))} {call.name} {syntax.operand(_unguarded(right))}"
+    code = f"{xq.operand(_unguarded(left))} {call.name} {xq.operand(_unguarded(right))}"
     if types == {DECIMAL} and INTEGER in left.kinds.datatypes | right.kinds.datatypes:
         # BaseX drops `* 1.0` and `+ 0.0`, and the promotion with them.
-        code = syntax.call("local:as-decimal", code)
+        code = xq.call("local:as-decimal", code)
     if INTEGER in types or _is_guarded(left) or _is_guarded(right):
         return _guarded(code, types)
     return _formula(code, types, left, right)
@@ -38,20 +38,20 @@ def operator(call: Invocation, first: Operand, second: Operand | None = None) ->
 
 def _formula(code: str, types: set[str], left: Operand, right: Operand) -> Operand:
     """In parentheses, where xquery/shielding.py finds it."""
-    return Operand(syntax.operand(code), literals_of(*types), left.certain and right.certain)
+    return Operand(xq.operand(code), literals_of(*types), left.certain and right.certain)
 
 
 def _quotient(left: Operand, right: Operand, types: set[str]) -> Operand:
     if types.isdisjoint(EXACT):
-        return _formula(f"{syntax.operand(left.code)} div {syntax.operand(right.code)}", types, left, right)
+        return _formula(f"{xq.operand(left.code)} div {xq.operand(right.code)}", types, left, right)
     kinds = literals_of(*(DECIMAL if datatype == INTEGER else datatype for datatype in types))
-    return Operand(syntax.call("local:divide", left.code, right.code), kinds)
+    return Operand(xq.call("local:divide", left.code, right.code), kinds)
 
 
 def _sign(call: Invocation, number: Operand) -> Operand:
     if not number.kinds or call.name == "+":
         return number
-    return _unary("-" + syntax.operand(number.code), number)
+    return _unary("-" + xq.operand(number.code), number)
 
 
 def rounding(call: Invocation, term: Operand) -> Operand:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from sparql2xq.base.terms import DOUBLE, STRING, XSD
 from sparql2xq.compiler.expressions import accessors, values
 from sparql2xq.compiler.expressions.families import DATATYPES, ORDERED, STRINGS, Family, all_native, families
 from sparql2xq.compiler.expressions.invocation import Invocation, lifted
-from sparql2xq.compiler.kinds import NATIVE_DATATYPES, UNBOUND, Operand, literals_of
-from sparql2xq.terms import DOUBLE, STRING, XSD
-from sparql2xq.xquery import syntax
+from sparql2xq.compiler.view.kinds import NATIVE_DATATYPES, UNBOUND, Operand, literals_of
+from sparql2xq.syntax.xquery import text as xq
 
 _ANY_URI = XSD + "anyURI"
 _TARGETS = {datatype: family for family in Family if family in ORDERED for datatype in DATATYPES[family]}
@@ -37,8 +37,8 @@ def cast(call: Invocation, term: Operand) -> Operand:
         return term
     if datatype == DOUBLE and families(term.kinds) == {Family.NUMBER}:
         return lifted("xs:double", values.number(term), literals_of(DOUBLE))
-    value = term.code if all_native(term.kinds) else syntax.call("local:value", term.code)
-    result = Operand(syntax.call("local:convert", value, syntax.string(name)), literals_of(datatype))
+    value = term.code if all_native(term.kinds) else xq.call("local:value", term.code)
+    result = Operand(xq.call("local:convert", value, xq.string(name)), literals_of(datatype))
     return result if datatype in NATIVE_DATATYPES else values.tagged_as(datatype, result)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from sparql2xq.compiler import representation
+from sparql2xq.base.terms import FLOAT, INTEGER, STRING, XSD
 from sparql2xq.compiler.expressions import logic, values
 from sparql2xq.compiler.expressions.advice import check_equality, check_order
 from sparql2xq.compiler.expressions.families import (
@@ -22,9 +22,9 @@ from sparql2xq.compiler.expressions.families import (
     only_family,
 )
 from sparql2xq.compiler.expressions.invocation import Invocation, lifted
-from sparql2xq.compiler.kinds import UNBOUND, Kinds, Operand
-from sparql2xq.terms import FLOAT, INTEGER, STRING, XSD
-from sparql2xq.xquery import syntax
+from sparql2xq.compiler.view import representation
+from sparql2xq.compiler.view.kinds import UNBOUND, Kinds, Operand
+from sparql2xq.syntax.xquery import text as xq
 
 ORDER_OPERATORS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 # A term of these families is known to differ from every other term.
@@ -42,7 +42,7 @@ def order(call: Invocation, left: Operand, right: Operand) -> Operand:
         return UNBOUND
     family, *others = shared
     if others or not _has_operators(family, left, right):
-        return Operand(f"{syntax.call('local:compare', left.code, right.code)} {operator} 0", BOOLEANS)
+        return Operand(f"{xq.call('local:compare', left.code, right.code)} {operator} 0", BOOLEANS)
     return _infix(values.comparable(left, family), operator, values.comparable(right, family))
 
 
@@ -58,8 +58,8 @@ def _infix(left: Operand, operator: str, right: Operand) -> Operand:
         return UNBOUND
     first, second = _promoted(left, right), _promoted(right, left)
     if first is None or second is None:
-        first, second = syntax.call("local:compare-numbers", left.code, right.code), "0"
-    code = f"{syntax.operand(first)} {operator} {syntax.operand(second)}"
+        first, second = xq.call("local:compare-numbers", left.code, right.code), "0"
+    code = f"{xq.operand(first)} {operator} {xq.operand(second)}"
     return Operand(code, BOOLEANS, left.certain and right.certain)
 
 
@@ -69,7 +69,7 @@ def _promoted(value: Operand, other: Operand) -> str | None:
     wider = {max(a, b, key=PROMOTION_ORDER.index) for a in ours for b in theirs}
     if theirs <= EXACT or (len(ours) == 1 and wider == ours) or _EXACT_IN_ANY_TYPE.fullmatch(value.code):
         return value.code
-    return syntax.call("xs:" + wider.pop().removeprefix(XSD), value.code) if len(wider) == 1 else None
+    return xq.call("xs:" + wider.pop().removeprefix(XSD), value.code) if len(wider) == 1 else None
 
 
 def same_term(call: Invocation, left: Operand, right: Operand, lenient: bool = False) -> Operand:
@@ -112,12 +112,12 @@ def _equal(call: Invocation, left: Operand, right: Operand, lenient: bool) -> Op
             return _same_term(call, left, right, lenient)
         return call.sharing([left, right], _same_string)
     if ours == theirs and only_family(left.kinds) in INSTANTS:
-        return call.strict([left, right], BOOLEANS, lambda a, b: syntax.call("local:equal-instants", a, b), False)
-    return Operand(syntax.call(_general_equality(left, right), left.code, right.code), BOOLEANS)
+        return call.strict([left, right], BOOLEANS, lambda a, b: xq.call("local:equal-instants", a, b), False)
+    return Operand(xq.call(_general_equality(left, right), left.code, right.code), BOOLEANS)
 
 
 def _same_string(left: Operand, right: Operand) -> Operand:
-    return logic.of_test(" = ".join(syntax.operand(values.string(each).code) for each in (left, right)))
+    return logic.of_test(" = ".join(xq.operand(values.string(each).code) for each in (left, right)))
 
 
 def _general_equality(*terms: Operand) -> str:
@@ -147,9 +147,7 @@ def share_keys(left: Kinds, right: Kinds) -> bool:
 
 def equality_keys(term: Operand, is_left: bool) -> str:
     """For any kinds: strings of which a term on the left shares exactly one with each equal term on the right."""
-    return syntax.call(
-        "local:equality-keys", values.atomic(term).code, *(('"l"', '"r"') if is_left else ('"r"', '"l"'))
-    )
+    return xq.call("local:equality-keys", values.atomic(term).code, *(('"l"', '"r"') if is_left else ('"r"', '"l"')))
 
 
 def one_of(call: Invocation, tested: Operand, *items: Operand, lenient: bool = False) -> Operand:
@@ -177,12 +175,12 @@ def _search(call: Invocation, term: Operand, items: Sequence[Operand], lenient: 
             return call.strict([value], BOOLEANS, lambda code: _look_up(code, codes))
         promoted = [_promoted(one, value) or "" for one in listed]
         if all(promoted) and all(_promoted(value, one) == value.code for one in listed):
-            options = syntax.operand(syntax.sequence(promoted))
-            return call.strict([value], BOOLEANS, lambda code: f"{syntax.operand(code)} = {options}")
+            options = xq.operand(xq.sequence(promoted))
+            return call.strict([value], BOOLEANS, lambda code: f"{xq.operand(code)} = {options}")
     if not is_long:
         return logic.disjunction([_equal(call, term, item, lenient) for item in items])
-    tests = f"{syntax.sequence(item.code for item in items)} ! {_general_equality(term, *items)}({term.code}, .)"
-    return Operand(syntax.call("local:any-true", tests, str(len(items))), BOOLEANS)
+    tests = f"{xq.sequence(item.code for item in items)} ! {_general_equality(term, *items)}({term.code}, .)"
+    return Operand(xq.call("local:any-true", tests, str(len(items))), BOOLEANS)
 
 
 def _fit_for_a_map(value: Operand, listed: Sequence[Operand]) -> bool:
@@ -193,4 +191,4 @@ def _fit_for_a_map(value: Operand, listed: Sequence[Operand]) -> bool:
 
 def _look_up(key: str, keys: Sequence[str]) -> str:
     entries = [f"{one}: true()" for one in dict.fromkeys(keys)]
-    return syntax.call("map:contains", syntax.enclose("map {", entries, "}"), key)
+    return xq.call("map:contains", xq.enclose("map {", entries, "}"), key)

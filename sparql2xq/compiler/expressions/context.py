@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from sparql2xq.compiler.kinds import Kinds, Operand
 from sparql2xq.compiler.plan import Node
+from sparql2xq.compiler.view.kinds import Kinds, Operand
 from sparql2xq.errors import Position
-from sparql2xq.sparql.algebra import Variable
+from sparql2xq.syntax.sparql.algebra import Variable
 
 
 class Context(Protocol):

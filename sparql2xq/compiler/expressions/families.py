@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from enum import Enum
 
-from sparql2xq.compiler.kinds import ANY_DATATYPE, NATIVE_DATATYPES, Kinds, literals_of
-from sparql2xq.terms import BOOLEAN, DECIMAL, DERIVED_INTEGERS, DOUBLE, FLOAT, INTEGER, LANG_STRING, STRING, XSD
+from sparql2xq.base.terms import BOOLEAN, DECIMAL, DERIVED_INTEGERS, DOUBLE, FLOAT, INTEGER, LANG_STRING, STRING, XSD
+from sparql2xq.compiler.view.kinds import ANY_DATATYPE, NATIVE_DATATYPES, Kinds, literals_of
 
 
 class Family(Enum):

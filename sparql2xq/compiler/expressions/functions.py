@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from typing import TypeAlias
 
+from sparql2xq.base.terms import SX, XSD, Iri
 from sparql2xq.compiler.expressions import (
     accessors,
     arithmetic,
@@ -19,10 +20,9 @@ from sparql2xq.compiler.expressions import (
     temporal,
     xml_functions,
 )
-from sparql2xq.compiler.kinds import Operand
+from sparql2xq.compiler.view.kinds import Operand
 from sparql2xq.errors import QueryError, UnsupportedQueryError
-from sparql2xq.sparql.algebra import Call
-from sparql2xq.terms import SX, XSD, Iri
+from sparql2xq.syntax.sparql.algebra import Call
 
 Function: TypeAlias = Callable[..., Operand]
 """It takes an `Invocation`, then an `Operand` for each argument."""

@@ -6,12 +6,12 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
+from sparql2xq.base.terms import XSD
 from sparql2xq.compiler.expressions.context import Context
 from sparql2xq.compiler.expressions.families import TEXTS, Family, families
-from sparql2xq.compiler.kinds import UNBOUND, Kinds, Operand
+from sparql2xq.compiler.view.kinds import UNBOUND, Kinds, Operand
 from sparql2xq.errors import Position
-from sparql2xq.terms import XSD
-from sparql2xq.xquery import syntax
+from sparql2xq.syntax.xquery import text as xq
 
 _CHEAP = re.compile(r'\$[\w-]+|"[^"]{0,40}"|[\d.]{1,20}|true\(\)|false\(\)')
 NODE_ADVICE = "A node is an IRI; its text is at the end of the path /rdf:value."
@@ -52,21 +52,21 @@ class Invocation:
         for argument in arguments:
             if not argument.certain or (repeated and not (argument.constant or _CHEAP.fullmatch(argument.code))):
                 name = self.context.fresh("arg")
-                clauses.append((syntax.let_clause if argument.certain else syntax.for_clause)(name, argument.code))
+                clauses.append((xq.let_clause if argument.certain else xq.for_clause)(name, argument.code))
                 argument = replace(argument, code=name, certain=True)
             bound.append(argument)
         result = build(*bound)
         if not clauses or not result.kinds:
             return result
         certain = result.certain and all(argument.certain for argument in arguments)
-        return Operand(syntax.flwor(clauses, result.code), result.kinds, certain)
+        return Operand(xq.flwor(clauses, result.code), result.kinds, certain)
 
 
 def lifted(function: str, argument: Operand, kinds: Kinds, total: bool = True) -> Operand:
     """A call of an XQuery function that itself gives nothing for nothing."""
     if not argument.kinds:
         return UNBOUND
-    return Operand(syntax.call(function, argument.code), kinds, total and argument.certain)
+    return Operand(xq.call(function, argument.code), kinds, total and argument.certain)
 
 
 def describe(kinds: Kinds) -> str:

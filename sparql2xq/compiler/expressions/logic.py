@@ -9,8 +9,8 @@ from operator import or_
 from sparql2xq.compiler.expressions import values
 from sparql2xq.compiler.expressions.families import BOOLEANS, TEXTS, Family
 from sparql2xq.compiler.expressions.invocation import Invocation
-from sparql2xq.compiler.kinds import NOTHING, UNBOUND, Operand
-from sparql2xq.xquery import syntax
+from sparql2xq.compiler.view.kinds import NOTHING, UNBOUND, Operand
+from sparql2xq.syntax.xquery import text as xq
 
 # Engines recurse once for each operand of a chain of `or`.
 _LONGEST_CHAIN = 32
@@ -23,13 +23,13 @@ def as_truth(call: Invocation, term: Operand) -> Operand:
 
 def of_test(test: str) -> Operand:
     """The term of code that always gives an `xs:boolean`."""
-    return values.known(test == syntax.TRUE) if test in (syntax.TRUE, syntax.FALSE) else Operand(test, BOOLEANS, True)
+    return values.known(test == xq.TRUE) if test in (xq.TRUE, xq.FALSE) else Operand(test, BOOLEANS, True)
 
 
 def holds(truth: Operand, wanted: bool) -> str:
     """A test of whether a boolean has the wanted value, which an error has not."""
     if not truth.kinds:
-        return syntax.FALSE
+        return xq.FALSE
     return truth.code if wanted else negation(truth).code
 
 
@@ -41,17 +41,17 @@ def chain(connect: Callable[[Iterable[str]], str], tests: Sequence[str]) -> str:
 
 def negation(truth: Operand) -> Operand:
     if truth.certain:
-        return of_test(syntax.negate(truth.code))
+        return of_test(xq.negate(truth.code))
     # Not `= false()`, which BaseX turns into `not()`.
-    return Operand(f"{syntax.operand(truth.code)} ! not(.)", BOOLEANS) if truth.kinds else UNBOUND
+    return Operand(f"{xq.operand(truth.code)} ! not(.)", BOOLEANS) if truth.kinds else UNBOUND
 
 
 def disjunction(truths: Sequence[Operand]) -> Operand:
-    return _connective(truths, syntax.any_of, "local:any-true")
+    return _connective(truths, xq.any_of, "local:any-true")
 
 
 def conjunction(truths: Sequence[Operand]) -> Operand:
-    return _connective(truths, syntax.all_of, "local:all-true")
+    return _connective(truths, xq.all_of, "local:all-true")
 
 
 def _connective(truths: Sequence[Operand], connect: Callable[[Iterable[str]], str], function: str) -> Operand:
@@ -60,26 +60,26 @@ def _connective(truths: Sequence[Operand], connect: Callable[[Iterable[str]], st
         return of_test(chain(connect, codes))
     if len(truths) == 1:
         return truths[0]
-    return Operand(syntax.call(function, syntax.sequence(codes), str(len(codes))), BOOLEANS)
+    return Operand(xq.call(function, xq.sequence(codes), str(len(codes))), BOOLEANS)
 
 
 def present(term: Operand) -> Operand:
     """Whether there is a term. BaseX 9 would read `exists($a) and exists($b)` as `exists(($a, $b))`."""
     if term.certain or not term.kinds:
         return values.known(term.certain)
-    return of_test(f"{syntax.operand(term.code)} instance of item()")
+    return of_test(f"{xq.operand(term.code)} instance of item()")
 
 
 def if_then_else(call: Invocation, test: Operand, then: Operand, otherwise: Operand) -> Operand:
     truth = as_truth(call, test)
-    if truth.code in (syntax.TRUE, syntax.FALSE):
-        return then if truth.code == syntax.TRUE else otherwise
+    if truth.code in (xq.TRUE, xq.FALSE):
+        return then if truth.code == xq.TRUE else otherwise
     # `head` changes nothing, but tells xquery/shielding.py that a branch is a term, which may be compared.
-    branches = [syntax.call("head", term.code) if term.kinds else syntax.EMPTY for term in (then, otherwise)]
+    branches = [xq.call("head", term.code) if term.kinds else xq.EMPTY for term in (then, otherwise)]
     return call.strict(
         [truth],
         then.kinds | otherwise.kinds,
-        lambda code: syntax.conditional(code, *branches),
+        lambda code: xq.conditional(code, *branches),
         total=then.certain and otherwise.certain,
     )
 
@@ -94,6 +94,4 @@ def coalesce(_: Invocation, *terms: Operand) -> Operand:
     if len(candidates) < 2:
         return candidates[0] if candidates else UNBOUND
     kinds = reduce(or_, (term.kinds for term in candidates), NOTHING)
-    return Operand(
-        syntax.call("head", syntax.sequence(term.code for term in candidates)), kinds, candidates[-1].certain
-    )
+    return Operand(xq.call("head", xq.sequence(term.code for term in candidates)), kinds, candidates[-1].certain)

@@ -6,6 +6,7 @@ of date, time and duration. Every special case here gives the same order as the 
 
 from __future__ import annotations
 
+from sparql2xq.base.terms import DOUBLE, FLOAT
 from sparql2xq.compiler.expressions import values
 from sparql2xq.compiler.expressions.families import (
     EXACT,
@@ -17,9 +18,8 @@ from sparql2xq.compiler.expressions.families import (
     native_or_ill_typed,
     only_family,
 )
-from sparql2xq.compiler.kinds import Kinds, Operand
-from sparql2xq.terms import DOUBLE, FLOAT
-from sparql2xq.xquery import syntax
+from sparql2xq.compiler.view.kinds import Kinds, Operand
+from sparql2xq.syntax.xquery import text as xq
 
 
 def order_specs(operand: Operand, descending: bool) -> list[str]:
@@ -30,8 +30,8 @@ def order_specs(operand: Operand, descending: bool) -> list[str]:
     keys = _keys(operand)
     if orders_natively(operand.kinds) and operand.kinds.datatypes & {FLOAT, DOUBLE}:
         # BaseX does not tell NaN from an empty key.
-        keys.insert(0, f"{syntax.operand(operand.code)} instance of xs:numeric")
-    return [syntax.operand(key) + modifier for key in keys]
+        keys.insert(0, f"{xq.operand(operand.code)} instance of xs:numeric")
+    return [xq.operand(key) + modifier for key in keys]
 
 
 def orders_natively(kinds: Kinds) -> bool:
@@ -40,19 +40,19 @@ def orders_natively(kinds: Kinds) -> bool:
 
 
 def _keys(term: Operand) -> list[str]:
-    code, kinds, family = syntax.operand(term.code), term.kinds, only_family(term.kinds)
+    code, kinds, family = xq.operand(term.code), term.kinds, only_family(term.kinds)
     if all_native(kinds) and orders_natively(kinds):
         return [code]
     if family and orders_natively(kinds):
         return [values.comparable(term, family).code, values.instances(code, "xs:untypedAtomic")]
     if family in INSTANTS:
-        instant = syntax.call("local:instant", code)
-        return [instant, syntax.conditional(syntax.call("empty", instant), code)]
+        instant = xq.call("local:instant", code)
+        return [instant, xq.conditional(xq.call("empty", instant), code)]
     if kinds.only_nodes:
         return [f"{code} ! local:iri(.)"]
     code = values.atomic(term).code
     if family in (Family.IRI, Family.BLANK, Family.OTHER):
         return [code]
     if families(kinds) <= TEXTS:
-        return [syntax.call("local:text-key", code)]
-    return [syntax.call(f"local:order-{key}", code) for key in ("rank", "magnitude", "text")]
+        return [xq.call("local:text-key", code)]
+    return [xq.call(f"local:order-{key}", code) for key in ("rank", "magnitude", "text")]

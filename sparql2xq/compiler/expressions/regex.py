@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 import warnings
 
+from sparql2xq.base.terms import Literal
 from sparql2xq.compiler.expressions.families import BOOLEANS
 from sparql2xq.compiler.expressions.invocation import Invocation
 from sparql2xq.compiler.expressions.strings import rewrite, string_argument, text_argument
-from sparql2xq.compiler.kinds import UNBOUND, Operand
-from sparql2xq.terms import Literal
-from sparql2xq.xquery import syntax
+from sparql2xq.compiler.view.kinds import UNBOUND, Operand
+from sparql2xq.syntax.xquery import text as xq
 
 _FLAGS = "smixq"
 _PATTERN_ERRORS = "*:FORX0002 | *:FORX0003 | *:FORX0004"
@@ -27,7 +27,7 @@ def matches(call: Invocation, term: Operand, pattern: Operand, flags: Operand | 
         _check_pattern(call, source, options or "")
     arguments = [text_argument(call, term), _pattern(call, pattern, flags), *_flags(call, flags)]
     if _is_plain(pattern, flags):
-        return call.strict(arguments, BOOLEANS, lambda *codes: syntax.call("matches", *codes))
+        return call.strict(arguments, BOOLEANS, lambda *codes: xq.call("matches", *codes))
     return call.strict(arguments, BOOLEANS, lambda *codes: _guarded("matches", *codes), total=False)
 
 
@@ -57,13 +57,13 @@ def _pattern(call: Invocation, pattern: Operand, flags: Operand | None) -> Opera
     source, options = _constant_text(pattern), _constant_text(flags) if flags else ""
     if not text.kinds or (source is not None and not _UNPORTABLE.search(source)) or "q" in (options or ""):
         return text
-    letters = string_argument(call, flags).code if flags else syntax.EMPTY
-    return Operand(syntax.call("local:portable-pattern", text.code, letters), text.kinds)
+    letters = string_argument(call, flags).code if flags else xq.EMPTY
+    return Operand(xq.call("local:portable-pattern", text.code, letters), text.kinds)
 
 
 def _guarded(function: str, *arguments: str) -> str:
     """Only a faulty pattern is an error value. An engine that gives up on a hard one must say so."""
-    return f"try {{ {syntax.call(function, *arguments)} }} catch {_PATTERN_ERRORS} {{ () }}"
+    return f"try {{ {xq.call(function, *arguments)} }} catch {_PATTERN_ERRORS} {{ () }}"
 
 
 def _constant_text(term: Operand) -> str | None:
@@ -76,7 +76,7 @@ def _flags(call: Invocation, flags: Operand | None) -> list[Operand]:
         return []
     letters, constant = string_argument(call, flags), _constant_text(flags)
     if constant is None and letters.kinds:
-        return [Operand(f'{syntax.operand(letters.code)}[translate(., "{_FLAGS}", "") eq ""]', letters.kinds)]
+        return [Operand(f'{xq.operand(letters.code)}[translate(., "{_FLAGS}", "") eq ""]', letters.kinds)]
     if constant and constant.strip(_FLAGS):
         call.warn(f'{call.name} always fails: its flags may be {", ".join(_FLAGS)}, but are "{constant}".')
         return [UNBOUND]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from sparql2xq.base.terms import INTEGER, LANG_STRING, STRING
 from sparql2xq.compiler.expressions import values
 from sparql2xq.compiler.expressions.families import BOOLEANS, INTEGERS, STRINGS, TEXTS, Family, families, numeric_types
 from sparql2xq.compiler.expressions.invocation import Invocation
-from sparql2xq.compiler.kinds import UNBOUND, Operand, literals_of
-from sparql2xq.terms import INTEGER, LANG_STRING, STRING
-from sparql2xq.xquery import syntax
+from sparql2xq.compiler.view.kinds import UNBOUND, Operand, literals_of
+from sparql2xq.syntax.xquery import text as xq
 
 CASES = {"UCASE": "upper-case", "LCASE": "lower-case"}
 MEASURES = {"STRLEN": ("string-length", INTEGERS), "ENCODE_FOR_URI": ("encode-for-uri", STRINGS)}
@@ -30,7 +30,7 @@ def string_argument(call: Invocation, term: Operand) -> Operand:
 
 
 def calling(function: str) -> Callable[..., str]:
-    return lambda *codes: syntax.call(function, *codes)
+    return lambda *codes: xq.call(function, *codes)
 
 
 def _may_have_language(term: Operand) -> bool:
@@ -48,7 +48,7 @@ def rewrite(
     def with_language(source: Operand) -> Operand:
         result = new_text(source)
         kinds = _ANY_TEXT if Family.STRING in families(source.kinds) else literals_of(LANG_STRING)
-        code = syntax.call("local:in-language-of", source.code, result.code)
+        code = xq.call("local:in-language-of", source.code, result.code)
         return Operand(code, kinds, result.certain) if result.kinds else UNBOUND
 
     return call.sharing([term], with_language) if _may_have_language(term) else new_text(term)
@@ -74,7 +74,7 @@ def substring(call: Invocation, term: Operand, *limits: Operand) -> Operand:
 def _second_text(call: Invocation, first: Operand, second: Operand) -> Operand:
     """It may have no language tag but that of the first argument."""
     if _may_have_language(first) and _may_have_language(second):
-        return Operand(syntax.call("local:compatible-text", second.code, first.code), STRINGS)
+        return Operand(xq.call("local:compatible-text", second.code, first.code), STRINGS)
     return string_argument(call, second)
 
 
@@ -92,8 +92,8 @@ def split(call: Invocation, term: Operand, part: Operand) -> Operand:
         return call.strict([text_argument(call, term), string_argument(call, part)], STRINGS, function)
 
     def cut(source: Operand, text: Operand, mark: Operand) -> Operand:
-        piece = syntax.call("local:in-language-of", source.code, function(text.code, mark.code))
-        return Operand(syntax.conditional(syntax.call("contains", text.code, mark.code), piece, '""'), _ANY_TEXT, True)
+        piece = xq.call("local:in-language-of", source.code, function(text.code, mark.code))
+        return Operand(xq.conditional(xq.call("contains", text.code, mark.code), piece, '""'), _ANY_TEXT, True)
 
     def read(source: Operand) -> Operand:
         return call.sharing([source, values.text(source), _second_text(call, source, part)], cut)
@@ -104,7 +104,7 @@ def split(call: Invocation, term: Operand, part: Operand) -> Operand:
 def concatenate(call: Invocation, *terms: Operand) -> Operand:
     texts = [text_argument(call, term) for term in terms]
     if terms and all(map(_may_have_language, terms)):
-        code = syntax.call("local:concat", syntax.sequence(term.code for term in terms), str(len(terms)))
+        code = xq.call("local:concat", xq.sequence(term.code for term in terms), str(len(terms)))
         return Operand(code, _ANY_TEXT, all(text.certain for text in texts))
     if len(texts) < 2:
         return texts[0] if texts else Operand('""', STRINGS, True)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from sparql2xq.base.terms import DECIMAL, XSD
 from sparql2xq.compiler.expressions import values
 from sparql2xq.compiler.expressions.families import INSTANTS, INTEGERS, STRINGS, Family
 from sparql2xq.compiler.expressions.invocation import Invocation, lifted
-from sparql2xq.compiler.kinds import Operand, literals_of
-from sparql2xq.terms import DECIMAL, XSD
+from sparql2xq.compiler.view.kinds import Operand, literals_of
 
 _DATED = frozenset({Family.DATE_TIME, Family.DATE})
 _TIMED = frozenset({Family.DATE_TIME, Family.TIME})

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from sparql2xq.compiler import representation
 from sparql2xq.compiler.expressions import comparison, logic
 from sparql2xq.compiler.expressions.context import Context
 from sparql2xq.compiler.expressions.functions import FUNCTIONS, Function, name_of
 from sparql2xq.compiler.expressions.invocation import Invocation
-from sparql2xq.compiler.kinds import UNBOUND, Operand
-from sparql2xq.sparql.algebra import Call, Exists, Expression, Variable
-from sparql2xq.xquery import syntax
+from sparql2xq.compiler.view import representation
+from sparql2xq.compiler.view.kinds import UNBOUND, Operand
+from sparql2xq.syntax.sparql.algebra import Call, Exists, Expression, Variable
+from sparql2xq.syntax.xquery import text as xq
 
 # Tests that pass exactly if two terms are equal. They are cheaper, as they need not tell "unequal" from an error.
 _EQUALITIES: dict[tuple[str, bool], Function] = {
@@ -52,7 +52,7 @@ def _test(expression: Expression, wanted: bool, call: Invocation) -> str:
             return _test(argument, not wanted, Invocation("!", context, at))
         case Call("||" | "&&" as name, arguments, at):
             tests = [_test(argument, wanted, Invocation(name, context, at)) for argument in arguments]
-            return logic.chain(syntax.any_of if (name == "||") == wanted else syntax.all_of, tests)
+            return logic.chain(xq.any_of if (name == "||") == wanted else xq.all_of, tests)
         case Call(str(name), arguments, at) if (name, wanted) in _EQUALITIES:
             terms = [term(argument, context) for argument in arguments]
             return logic.holds(_EQUALITIES[name, wanted](Invocation(name, context, at), *terms, lenient=True), True)

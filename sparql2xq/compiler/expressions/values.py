@@ -7,6 +7,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from datetime import datetime
 
+from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, XSD, Literal
 from sparql2xq.compiler.expressions.families import (
     BOOLEANS,
     DATATYPES,
@@ -22,9 +23,8 @@ from sparql2xq.compiler.expressions.families import (
     only_family,
 )
 from sparql2xq.compiler.expressions.invocation import lifted
-from sparql2xq.compiler.kinds import ANY_IRI, UNBOUND, Kinds, Operand, literals_of
-from sparql2xq.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, XSD, Literal
-from sparql2xq.xquery import syntax
+from sparql2xq.compiler.view.kinds import ANY_IRI, UNBOUND, Kinds, Operand, literals_of
+from sparql2xq.syntax.xquery import text as xq
 
 _FLOATING = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?|-?INF|NaN"
 # Numbers that every engine reads alike. Others are left to the runtime library.
@@ -40,7 +40,7 @@ _COMMON_INSTANT = re.compile(
 
 
 def known(truth: bool) -> Operand:
-    return Operand(syntax.TRUE if truth else syntax.FALSE, BOOLEANS, True, Literal(str(truth).lower(), BOOLEAN))
+    return Operand(xq.TRUE if truth else xq.FALSE, BOOLEANS, True, Literal(str(truth).lower(), BOOLEAN))
 
 
 def atomic(term: Operand) -> Operand:
@@ -69,11 +69,11 @@ def _number_constant(literal: Literal) -> str | None:
         return None
     if literal.datatype in EXACT:
         return literal.lexical.removeprefix("+")
-    return syntax.call("xs:" + literal.datatype.removeprefix(XSD), syntax.string(literal.lexical))
+    return xq.call("xs:" + literal.datatype.removeprefix(XSD), xq.string(literal.lexical))
 
 
 def instances(code: str, item_type: str) -> str:
-    return f"{syntax.operand(code)}[. instance of {item_type}]"
+    return f"{xq.operand(code)}[. instance of {item_type}]"
 
 
 def integer(term: Operand) -> Operand:
@@ -116,15 +116,15 @@ def temporal(term: Operand, wanted: Collection[Family]) -> Operand:
     datatypes = sorted(datatype for family in found.intersection(wanted) for datatype in DATATYPES[family])
     if not datatypes:
         return UNBOUND
-    names = syntax.sequence(syntax.string(datatype.removeprefix(XSD)) for datatype in datatypes)
-    return Operand(syntax.call("local:of-type", term.code, names), literals_of(*datatypes))
+    names = xq.sequence(xq.string(datatype.removeprefix(XSD)) for datatype in datatypes)
+    return Operand(xq.call("local:of-type", term.code, names), literals_of(*datatypes))
 
 
 def instant(term: Operand, wanted: Collection[Family]) -> Operand:
     """An `xs:dateTime` with a zone. It is no term, but only for use within an expression."""
     kinds, term = literals_of(XSD + "dateTime"), temporal(term, wanted)
     if isinstance(term.constant, Literal) and (moment := _instant_constant(term.constant)):
-        return Operand(syntax.call("xs:dateTime", syntax.string(moment)), kinds, True)
+        return Operand(xq.call("xs:dateTime", xq.string(moment)), kinds, True)
     return lifted("local:instant", term, kinds, total=False)
 
 
@@ -163,5 +163,5 @@ def tagged_as(datatype: str, value: Operand) -> Operand:
     """The literal of a value whose XSD datatype is not held natively."""
     if not value.kinds:
         return UNBOUND
-    tag = syntax.string(f"#{datatype.removeprefix(XSD)} ")
-    return Operand(f"{syntax.operand(value.code)} ! xs:untypedAtomic({tag} || .)", literals_of(datatype), value.certain)
+    tag = xq.string(f"#{datatype.removeprefix(XSD)} ")
+    return Operand(f"{xq.operand(value.code)} ! xs:untypedAtomic({tag} || .)", literals_of(datatype), value.certain)

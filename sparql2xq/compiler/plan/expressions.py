@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from sparql2xq.sparql.algebra import Call, Exists, Expression, Variable
+from sparql2xq.syntax.sparql.algebra import Call, Exists, Expression, Variable
 
 if TYPE_CHECKING:
     from sparql2xq.compiler.plan.nodes import Node

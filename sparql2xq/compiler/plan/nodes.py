@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 from typing import Literal as OneOf
 
-from sparql2xq.compiler.kinds import ANY_TERM, NOTHING, Kinds
+from sparql2xq.base.terms import Iri, Term
 from sparql2xq.compiler.plan.expressions import (
     NONE,
     Variables,
@@ -23,11 +23,11 @@ from sparql2xq.compiler.plan.expressions import (
     variables_among,
 )
 from sparql2xq.compiler.plan.reads import Reads, reads_of_call
-from sparql2xq.compiler.representation import kinds_of_terms
-from sparql2xq.compiler.view.sources import Source
+from sparql2xq.compiler.view.kinds import ANY_TERM, NOTHING, Kinds
+from sparql2xq.compiler.view.representation import kinds_of_terms
+from sparql2xq.compiler.view.sources import TripleSource
 from sparql2xq.errors import Position
-from sparql2xq.sparql.algebra import Aggregate, Expression, OrderKey, Slot, Variable
-from sparql2xq.terms import Iri, Term
+from sparql2xq.syntax.sparql.algebra import Aggregate, Expression, OrderKey, Slot, Variable
 
 Domains: TypeAlias = Mapping[Variable, Kinds]
 
@@ -117,7 +117,7 @@ class Match:
     predicate: Variable | Iri
     object: Slot
     at: Position | None = field(default=None, compare=False)
-    sources: tuple[Source, ...] = field(default=(), compare=False, repr=False)
+    sources: tuple[TripleSource, ...] = field(default=(), compare=False, repr=False)
     found: Domains | None = field(default=None, compare=False, repr=False)
     """The kinds of its variables. None says that it is not bound, or that rules may give it any other triples."""
 

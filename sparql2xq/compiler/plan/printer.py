@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.plan import nodes as n
 from sparql2xq.compiler.plan.query import Plan
-from sparql2xq.sparql.printer import Prefixes, format_aggregate, format_expression, format_term, format_terms
-from sparql2xq.terms import Iri
+from sparql2xq.syntax.sparql.printer import Prefixes, format_aggregate, format_expression, format_term, format_terms
 
 Notes = Callable[[n.Node], Iterable[str]]
 """Gives more lines for a node."""

@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal as OneOf
 
+from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.plan.nodes import Bgp, Match, Node, Select, variables_of
 from sparql2xq.compiler.plan.walking import with_children
 from sparql2xq.errors import Position
-from sparql2xq.sparql.algebra import Constant, Dataset, Variable
-from sparql2xq.terms import Iri
+from sparql2xq.syntax.sparql.algebra import Constant, Dataset, Variable
 
 
 @dataclass(frozen=True, slots=True)

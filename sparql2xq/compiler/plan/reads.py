@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from sparql2xq.compiler.kinds import ANY_TERM, Kinds
-from sparql2xq.compiler.view.sources import Source
+from sparql2xq.base.terms import SX, Iri
+from sparql2xq.compiler.view.kinds import ANY_TERM, Kinds
+from sparql2xq.compiler.view.sources import TripleSource
 from sparql2xq.compiler.view.value_kinds import ANY_ELEMENT
 from sparql2xq.mapping.model import DOCUMENT
-from sparql2xq.sparql.algebra import Call, Variable
-from sparql2xq.terms import SX, Iri
+from sparql2xq.syntax.sparql.algebra import Call, Variable
 
 READING_CONTENT = (Iri(SX + "text"), Iri(SX + "xml"))
 _ANY_NODE = frozenset({DOCUMENT, ANY_ELEMENT})
@@ -18,7 +18,7 @@ _ANY_NODE = frozenset({DOCUMENT, ANY_ELEMENT})
 
 @dataclass(frozen=True, slots=True)
 class Reads:
-    sources: frozenset[Source] = frozenset()
+    sources: frozenset[TripleSource] = frozenset()
     """What gives these triples, and the ways that lead to their places."""
     subtrees: frozenset[str] = frozenset()
     """All that is within the nodes of these places."""

@@ -28,7 +28,7 @@ from sparql2xq.compiler.plan.nodes import (
     Step,
     Union,
 )
-from sparql2xq.sparql.algebra import Call, Expression, OrderKey
+from sparql2xq.syntax.sparql.algebra import Call, Expression, OrderKey
 
 
 def descendants(node: Node, in_rules: bool = False) -> Iterator[Node]:

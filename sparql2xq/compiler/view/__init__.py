@@ -1,6 +1,6 @@
-"""The mapping as the compiler sees it: indexed by place and by predicate.
+"""The mapping as the compiler sees it, and what it knows of terms.
 
-`layout` indexes the places and edges. `sources` lists the ways in which a layout gives triples, `value_kinds` tells
-what terms these have, and `narrowing` which of them a group of patterns can use. `statistics` is what may be assumed of
-the documents, about the sources that `named_steps` finds.
+`layout` indexes the places and edges. `sources` lists the ways in which a layout gives triples, and `narrowing` finds
+those that a group of patterns can use. `kinds` is what is known of a term, `value_kinds` says which kinds a mapping
+gives, and `representation` is the XQuery that follows from them. `statistics` is what may be assumed of the documents.
 """

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from functools import cached_property
 
+from sparql2xq.base.names import Name, NameTest, Wildcard
 from sparql2xq.mapping.model import DOCUMENT, Edge, LiteralRule, MappingModel, SharedEdges, Target, XsiType
-from sparql2xq.mapping.names import Name, NameTest, Wildcard
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from sparql2xq.base.names import Name
 from sparql2xq.compiler.view.layout import Arc
-from sparql2xq.compiler.view.sources import Source
+from sparql2xq.compiler.view.sources import TripleSource
+from sparql2xq.mapping import PREDECLARED
 from sparql2xq.mapping.model import LiteralRule, LiteralValue, XPath
-from sparql2xq.mapping.names import Name
-from sparql2xq.mapping.xpath import PREDECLARED
 
 _NAME_STEP = re.compile(r"(@)?(?:([A-Za-z_][\w.-]*):)?([A-Za-z_][\w.-]*)")
 
@@ -21,7 +21,7 @@ class NamedStep(NamedTuple):
     """If the nodes are all read by one rule."""
 
 
-def named_step(source: Source) -> NamedStep | None:
+def named_step(source: TripleSource) -> NamedStep | None:
     if isinstance(source.object, LiteralValue):
         return step_of(source.object)
     if (

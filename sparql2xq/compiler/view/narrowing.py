@@ -5,23 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from sparql2xq.compiler.kinds import Kinds, union_of
-from sparql2xq.compiler.representation import constant
-from sparql2xq.compiler.view.sources import Source, Sources
+from sparql2xq.base.terms import Iri
+from sparql2xq.compiler.view.kinds import Kinds, union_of
+from sparql2xq.compiler.view.representation import constant
+from sparql2xq.compiler.view.sources import TripleSource, View
 from sparql2xq.mapping.model import Constant
-from sparql2xq.sparql.algebra import Slot, Variable
-from sparql2xq.terms import Iri
+from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
 Slots: TypeAlias = tuple[Slot, Variable | Iri, Slot]
 
 
 class Narrowed(NamedTuple):
-    candidates: list[list[Source]]
+    candidates: list[list[TripleSource]]
     """For each pattern, in order. If one has none, the patterns have no solution together."""
     domains: dict[Variable, Kinds]
 
 
-def narrow(triples: Sequence[Slots], given: Mapping[Variable, Kinds], sources: Sources) -> Narrowed:
+def narrow(triples: Sequence[Slots], given: Mapping[Variable, Kinds], sources: View) -> Narrowed:
     """Narrow sources and variables by each other, to a fixed point. `given` bounds the variables that are bound."""
     domains = {
         slot: given[slot] for triple in triples for slot in triple if isinstance(slot, Variable) and slot in given
@@ -53,7 +53,7 @@ def narrow(triples: Sequence[Slots], given: Mapping[Variable, Kinds], sources: S
     return Narrowed(candidates, domains)
 
 
-def _positions(sources: Sources) -> tuple[Callable[[Source], Kinds], ...]:
+def _positions(sources: View) -> tuple[Callable[[TripleSource], Kinds], ...]:
     return sources.subject_kinds, sources.predicate_kinds, sources.object_kinds
 
 
@@ -62,8 +62,8 @@ def _domain(slot: Slot, domains: Mapping[Variable, Kinds]) -> Kinds | None:
 
 
 def _fitting(
-    triple: Slots, candidates: list[Source], domains: Mapping[Variable, Kinds], sources: Sources
-) -> list[Source]:
+    triple: Slots, candidates: list[TripleSource], domains: Mapping[Variable, Kinds], sources: View
+) -> list[TripleSource]:
     subject, predicate, object_ = triple
     if not isinstance(object_, Variable):
         candidates = [
@@ -78,7 +78,7 @@ def _fitting(
     return candidates
 
 
-def _with_subjects(source: Source, subjects: Kinds, sources: Sources) -> Source | None:
+def _with_subjects(source: TripleSource, subjects: Kinds, sources: View) -> TripleSource | None:
     if source.owner is not None or not sources.layout.disjoint:
         return source if sources.subject_kinds(source).narrowed(subjects) else None
     if subjects.spelled_iris:

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from sparql2xq.compiler.kinds import ANY_IRI, Kinds, union_of
+from sparql2xq.base.names import Name, NameTest, is_ncname, namespaces_of, vocabulary_of
+from sparql2xq.base.terms import RDF_TYPE, Iri
+from sparql2xq.compiler.view.kinds import ANY_IRI, Kinds, union_of
 from sparql2xq.compiler.view.layout import Arc, Layout, Trust
 from sparql2xq.compiler.view.value_kinds import node_kinds, place_kinds, target_kinds, value_kinds
 from sparql2xq.mapping.model import Assertion, Constant, Link, OwnName, Value, XsiType
-from sparql2xq.mapping.names import Name, NameTest, is_ncname, namespaces_of, vocabulary_of
-from sparql2xq.terms import RDF_TYPE, Iri
 
 _MOST_TYPES = 50
 _MOST_REMEMBERED = 1024
@@ -28,7 +28,7 @@ class LinkTargets:
     fields: tuple[Value, ...]
 
 
-class Source(NamedTuple):
+class TripleSource(NamedTuple):
     """Each node of `places` gives a triple for each predicate and object."""
 
     places: frozenset[str]
@@ -44,7 +44,7 @@ class Source(NamedTuple):
         return isinstance(self.object, Arc) and any(isinstance(each, OwnName) for each in self.object.edge.properties)
 
 
-class Sources:
+class View:
     """A view of a mapping. If it is for some `documents`, named by IRI, it may be pruned to what these hold."""
 
     def __init__(self, layout: Layout, documents: frozenset[str] = frozenset(), is_pruned: bool = False) -> None:
@@ -53,20 +53,20 @@ class Sources:
         self.is_pruned = is_pruned
         self._owned = frozenset(name for name, place in layout.model.places.items() if place.terms is not None)
         self._object_kinds: dict[object, Kinds] = {}
-        self.with_predicate: Callable[[str], list[Source]] = lru_cache(_MOST_REMEMBERED)(self._with_predicate)
+        self.with_predicate: Callable[[str], list[TripleSource]] = lru_cache(_MOST_REMEMBERED)(self._with_predicate)
 
-    def finding(self, with_predicate: Callable[[str], list[Source]]) -> Sources:
+    def finding(self, with_predicate: Callable[[str], list[TripleSource]]) -> View:
         """The same view, with another way to find the sources of a predicate."""
         other = copy(self)
         other.with_predicate = with_predicate
         return other
 
     @cached_property
-    def all(self) -> list[Source]:
+    def all(self) -> list[TripleSource]:
         return [*self._of_classes(), *self._of_arcs(), *self._of_assertions(), *self._of_links()]
 
     @cached_property
-    def by_predicate(self) -> dict[str, list[Source]]:
+    def by_predicate(self) -> dict[str, list[TripleSource]]:
         found = defaultdict(list)
         for source in self.all:
             if isinstance(source.predicate, str):
@@ -74,14 +74,14 @@ class Sources:
         return dict(found)
 
     @cached_property
-    def computed(self) -> list[Source]:
+    def computed(self) -> list[TripleSource]:
         """The sources whose predicates come from the data."""
         return [source for source in self.all if not isinstance(source.predicate, str)]
 
-    def _with_predicate(self, iri: str) -> list[Source]:
+    def _with_predicate(self, iri: str) -> list[TripleSource]:
         """The sources that can have this predicate. A wildcard among them is cut down to the names that give it."""
         found = list(self.by_predicate.get(iri, ()))
-        undeclared: dict[tuple[object, ...], Source] = {}
+        undeclared: dict[tuple[object, ...], TripleSource] = {}
         for source in self.computed:
             if not (isinstance(source.predicate, OwnName) and isinstance(wild := source.object, Arc)):
                 found += [source] if self.predicate_kinds(source).allows_iri(iri) else []
@@ -95,7 +95,7 @@ class Sources:
                         replace(alike.object, sources=alike.object.sources | arc.sources),
                         places | alike.places,
                     )
-                undeclared[shape] = Source(places, source.owner, predicate, arc)
+                undeclared[shape] = TripleSource(places, source.owner, predicate, arc)
         return found + list(undeclared.values())
 
     def _untyped_if_rare(self, arc: Arc, iri: str) -> Arc:
@@ -118,17 +118,17 @@ class Sources:
                 names.append(Name("", iri.removeprefix(start)))
         return (name for name in names if test.matches(name) and is_ncname(name.local))
 
-    def subject_kinds(self, source: Source) -> Kinds:
+    def subject_kinds(self, source: TripleSource) -> Kinds:
         if source.owner is None:
             return node_kinds(self.layout, source.places)
         return place_kinds(self.layout, source.owner)
 
-    def predicate_kinds(self, source: Source) -> Kinds:
+    def predicate_kinds(self, source: TripleSource) -> Kinds:
         if isinstance(source.predicate, str):
             return Kinds(iris=frozenset({source.predicate}))
         return ANY_IRI if isinstance(source.predicate, OwnName) else value_kinds(self.layout, source.predicate)
 
-    def object_kinds(self, source: Source) -> Kinds:
+    def object_kinds(self, source: TripleSource) -> Kinds:
         objects = source.object.edge.target if isinstance(source.object, Arc) else source.object
         if objects not in self._object_kinds:
             if isinstance(source.object, Arc):
@@ -141,7 +141,7 @@ class Sources:
             self._object_kinds[objects] = kinds
         return self._object_kinds[objects]
 
-    def is_child_node(self, source: Source) -> bool:
+    def is_child_node(self, source: TripleSource) -> bool:
         """Whether the source's objects are children of its nodes, standing for their positional IRIs."""
         return (
             isinstance(source.object, Arc)
@@ -156,25 +156,25 @@ class Sources:
         parts += [(frozenset({place}), place) for place in sorted(present & self._owned)]
         return [part for part in parts if part[0]]
 
-    def _of_classes(self) -> Iterator[Source]:
+    def _of_classes(self) -> Iterator[TripleSource]:
         instances = defaultdict(list)
         for place in self.layout.model.places.values():
             for iri in place.classes:
                 instances[iri].append(place.name)
         for iri, places in instances.items():
             for part, owner in self.by_owner(places):
-                yield Source(part, owner, RDF_TYPE, Constant(Iri(iri)))
+                yield TripleSource(part, owner, RDF_TYPE, Constant(Iri(iri)))
 
-    def _of_arcs(self) -> Iterator[Source]:
+    def _of_arcs(self) -> Iterator[TripleSource]:
         for arc in self.layout.arcs:
             test = arc.edge.test
             for predicate in arc.edge.properties:
                 if isinstance(predicate, OwnName) and isinstance(test, Name) and test.namespace:
                     predicate = vocabulary_of(test.namespace) + test.local
                 for part, owner in self.by_owner(arc.sources) if self._owned else [(arc.sources, None)]:
-                    yield Source(part, owner, predicate, arc)
+                    yield TripleSource(part, owner, predicate, arc)
 
-    def _of_assertions(self) -> Iterator[Source]:
+    def _of_assertions(self) -> Iterator[TripleSource]:
         holders: dict[Assertion, list[str]] = defaultdict(list)
         for place in self.layout.model.places.values():
             for assertion in place.assertions:
@@ -183,13 +183,13 @@ class Sources:
             for part, owner in self.by_owner(places):
                 for predicate in assertion.predicates:
                     for value in assertion.objects:
-                        yield Source(part, owner, _plain(predicate), value, assertion.graphs)
+                        yield TripleSource(part, owner, _plain(predicate), value, assertion.graphs)
 
-    def _of_links(self) -> Iterator[Source]:
+    def _of_links(self) -> Iterator[TripleSource]:
         for link in self.layout.model.links:
             for end in link.sources:
                 for part, owner in self.by_owner(end.places):
-                    yield Source(part, owner, link.predicate, LinkTargets(link, end.fields), link.graphs)
+                    yield TripleSource(part, owner, link.predicate, LinkTargets(link, end.fields), link.graphs)
 
 
 def _plain(predicate: Value) -> str | Value:

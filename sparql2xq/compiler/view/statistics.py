@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Mapping
 from typing import NamedTuple
 
-from sparql2xq.mapping.names import Name
-from sparql2xq.xquery import syntax as xq
-from sparql2xq.xquery.module import Module
-from sparql2xq.xquery.program import Program
+from sparql2xq.base.names import Name
+from sparql2xq.syntax.xquery import text as xq
+from sparql2xq.syntax.xquery.module import Module
+from sparql2xq.syntax.xquery.program import Program
 
 
 class Assumption(NamedTuple):

@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from sparql2xq.compiler.kinds import (
+from sparql2xq.base.terms import DERIVED_INTEGERS, INTEGER, LANG_STRING, STRING
+from sparql2xq.compiler.view.kinds import (
     ANY_BLANK,
     ANY_IRI,
     ANY_LITERAL,
@@ -16,8 +17,8 @@ from sparql2xq.compiler.kinds import (
     literals_of,
     union_of,
 )
-from sparql2xq.compiler.representation import constant
 from sparql2xq.compiler.view.layout import Layout
+from sparql2xq.compiler.view.representation import constant
 from sparql2xq.mapping.model import (
     DOCUMENT,
     BlankValue,
@@ -30,7 +31,6 @@ from sparql2xq.mapping.model import (
     Template,
     Value,
 )
-from sparql2xq.terms import DERIVED_INTEGERS, INTEGER, LANG_STRING, STRING
 
 ANY_ELEMENT = "*"
 """Stands for all places of elements in `Kinds`, where an element may be in several."""

@@ -11,7 +11,7 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import BaseRoute, Route
 
-from sparql2xq.endpoint.page.survey import Surveyor
+from sparql2xq.endpoint.page.overview import Overview
 
 if TYPE_CHECKING:
     from sparql2xq import Mapping, Result
@@ -23,7 +23,7 @@ _STATIC = Path(__file__).with_name("static")
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 
-class Backend(Protocol):
+class PageHost(Protocol):
     @property
     def mapping(self) -> Mapping:
         """The current mapping. An inferred one changes with the data."""
@@ -32,8 +32,8 @@ class Backend(Protocol):
         """The answer to a query of any form."""
 
 
-def routes(backend: Backend) -> list[BaseRoute]:
-    surveyor = Surveyor(backend)
+def routes(backend: PageHost) -> list[BaseRoute]:
+    surveyor = Overview(backend)
     assets = {path.name: path for path in _STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
     index = assets.pop("index.html")
 

@@ -1,0 +1,174 @@
+"""Open data, as a connection and the endpoint both use it: where its queries run, and how it stays fresh."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
+
+from sparql2xq.api.mapping import Mapping
+from sparql2xq.api.session import Recipe, Session
+from sparql2xq.base.cancellation import cancelled_by
+from sparql2xq.execution import Data, Limits, QueryRequest, open_executor
+from sparql2xq.results import Result
+
+if TYPE_CHECKING:
+    from sparql2xq.api.replicas import Replicas
+    from sparql2xq.execution import Findings, Inference, Pool, WorkerLimits
+
+Value = TypeVar("Value")
+
+_MOST_ROUNDS = 3
+
+
+class Dispatcher:
+    """With `workers`, queries are under their limits. Safe to share between threads."""
+
+    def __init__(self, data: Data, recipe: Recipe, limits: Limits, workers: WorkerLimits | None) -> None:
+        self._inference: Inference | None = None
+        self._pool: Pool[Session] | None = None
+        self._refreshing = threading.Lock()
+        if recipe.mapping is None:
+            from sparql2xq.execution import Inference
+
+            self._inference = Inference(data, recipe.strings)
+        self._replicas = _replicas_if_needed() if workers else None
+        opener = self._replicas.open_executor if self._replicas else open_executor
+        findings = self._inference.findings if self._inference else None
+        self._session = Session(
+            recipe, findings, data.base, partial(opener, data, limits=limits, any_root=findings is not None)
+        )
+        self.warnings = tuple(self._session.executor.warnings)
+        """About the documents that are left out or out of date at present."""
+        if workers is not None:
+            self._start(workers, limits)
+
+    @property
+    def mapping(self) -> Mapping:
+        return self._session.mapping
+
+    @property
+    def is_embedded(self) -> bool:
+        """Whether the documents are in this process's memory."""
+        return self._session.executor.is_embedded
+
+    def result(self, request: QueryRequest, cancelled: threading.Event | None = None) -> Result:
+        return self.perform(_spooled_result if self._answers_in_workers else _result, request, cancelled)
+
+    def perform(
+        self,
+        task: Callable[[Session, QueryRequest], Value],
+        request: QueryRequest,
+        cancelled: threading.Event | None = None,
+    ) -> Value:
+        """Run the task where the documents are. It and its value must be picklable."""
+        if self._pool is None:
+            return task(self._session, request)
+        if self._session.executor.is_embedded:
+            return self._pool.run(partial(_apply, task, request), cancelled)
+        # Such an engine limits only the running of a query, so a worker first shows that compiling it comes to an end.
+        self._pool.run(partial(_try_compiling, request), cancelled)
+        with cancelled_by(cancelled):
+            return task(self._session, request)
+
+    def refresh(self) -> bool:
+        with self._refreshing:
+            findings = self._follow(has_changed=False)
+            if not self._update(findings):
+                return False
+            # The engine reads after the inference does, so it may have met newer files.
+            for _ in range(_MOST_ROUNDS):
+                if findings == (findings := self._follow(has_changed=True)):
+                    break
+                self._update(findings)
+            return True
+
+    def close(self) -> None:
+        if self._pool is not None:
+            self._pool.close()
+        self._session.executor.close()
+
+    @property
+    def _answers_in_workers(self) -> bool:
+        return self._pool is not None and self._session.executor.is_embedded
+
+    def _start(self, workers: WorkerLimits, limits: Limits) -> None:
+        from sparql2xq.execution import Pool
+
+        session = self._session
+        try:
+            if not session.executor.is_embedded:  # Opening such an engine may have started threads.
+                self._replicas = self._replicas or _replicas_if_needed()
+            if self._replicas:
+                self._pool = self._replicas.pool(session, workers, limits.memory)
+                self._replicas.update(session, self._pool)
+                return
+            if session.executor.is_embedded:
+                _warm_up(session)
+            self._pool = Pool(lambda: session, workers, inherit=True)
+        except BaseException:
+            self.close()
+            raise
+
+    def _follow(self, has_changed: bool) -> Findings | None:
+        if self._inference is None:
+            return None
+        self._inference.follow(has_changed)
+        return self._inference.findings
+
+    def _update(self, findings: Findings | None) -> bool:
+        if self._pool is not None and self._session.executor.is_embedded and not self._replicas:
+            changed, self.warnings = self._pool.update(partial(_refresh, findings))
+            self._session.remap(findings)
+            return changed
+        changed = self._session.refresh(findings)
+        self.warnings = tuple(self._session.executor.warnings)
+        if self._pool is not None and self._replicas:
+            self._replicas.update(self._session, self._pool)
+        elif self._pool is not None and changed:
+            self._pool.update(partial(_remap, findings))
+        return changed
+
+
+def _replicas_if_needed() -> Replicas | None:
+    from sparql2xq.execution import may_fork
+
+    if may_fork():
+        return None
+    from sparql2xq.api.replicas import Replicas
+
+    return Replicas()
+
+
+def _apply(task: Callable[[Session, QueryRequest], Value], request: QueryRequest, session: Session) -> Value:
+    return task(session, request)
+
+
+def _result(session: Session, request: QueryRequest) -> Result:
+    return session.result(request)
+
+
+def _spooled_result(session: Session, request: QueryRequest) -> Result:
+    from sparql2xq.execution import SpooledOutput
+
+    return session.result(request, SpooledOutput.of)
+
+
+def _try_compiling(request: QueryRequest, session: Session) -> None:
+    session.executor.compiler.translate(session.normalize(request))
+
+
+def _warm_up(session: Session) -> None:
+    """The first query surveys the data. Done before forking, that serves every worker."""
+    _result(session, QueryRequest("ASK {}"))
+
+
+def _refresh(findings: Findings | None, session: Session) -> tuple[bool, tuple[str, ...]]:
+    if changed := session.refresh(findings):
+        _warm_up(session)
+    return changed, tuple(session.executor.warnings)
+
+
+def _remap(findings: Findings | None, session: Session) -> tuple[bool, None]:
+    return session.remap(findings), None

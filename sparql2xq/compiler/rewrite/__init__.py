@@ -1,0 +1,1 @@
+"""From one plan to another: `reasoning` adds what is implied, and the `rules` make a plan cheaper."""

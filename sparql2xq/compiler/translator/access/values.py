@@ -1,0 +1,312 @@
+"""The terms that a mapping computes from a node, as XQuery on the context item."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from sparql2xq.base.names import Name
+from sparql2xq.base.terms import is_iri
+from sparql2xq.compiler.translator.access.literals import literals
+from sparql2xq.compiler.translator.access.measured import Reading, reading
+from sparql2xq.compiler.translator.access.places import Places
+from sparql2xq.compiler.translator.access.steps import filtered, holds, mapped
+from sparql2xq.compiler.view.kinds import NOTHING, Kinds, Operand, union_of
+from sparql2xq.compiler.view.layout import Arc, Known, known_of_any
+from sparql2xq.compiler.view.named_steps import named_step, step_of
+from sparql2xq.compiler.view.representation import compound_key, constant, distinct_terms, key, spelled
+from sparql2xq.compiler.view.sources import LinkTargets, TripleSource, View
+from sparql2xq.compiler.view.value_kinds import constant_start, node_kinds, target_kinds, value_kinds, values_kinds
+from sparql2xq.mapping import at_most_one, is_simple_path
+from sparql2xq.mapping.model import (
+    BlankValue,
+    Constant,
+    IriValue,
+    Link,
+    LiteralRule,
+    LiteralValue,
+    NodeValue,
+    Selection,
+    Target,
+    Template,
+    Value,
+    XPath,
+)
+from sparql2xq.syntax.xquery import text as xq
+from sparql2xq.syntax.xquery.module import Module
+
+_NO_NODES = Known(frozenset(), frozenset())
+_LONGEST_INLINE = 130
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """Code that gives any number of terms."""
+
+    code: str
+    kinds: Kinds
+    single: bool = False
+    """It gives one at most."""
+    distinct: bool = False
+    known: Known | None = _NO_NODES
+    """What is known of those terms that are nodes."""
+    read: tuple[str, Reading] | None = None
+    """A step and how its nodes are read, if each of them gives exactly one of the terms."""
+    is_present: str | None = None
+    """A test of whether there is a term, if that is cheaper than making it."""
+
+    def of(self, node: str) -> Terms:
+        read = None if self.read is None else (f"{xq.operand(node)}/{self.read[0]}", self.read[1])
+        is_present = None if self.is_present is None else holds(node, self.is_present)
+        return Terms(mapped(node, self.code), self.kinds, self.single, self.distinct, self.known, read, is_present)
+
+    def only_if(self, test: str) -> Terms:
+        return (
+            self
+            if test == xq.TRUE
+            else Terms(xq.conditional(test, self.code), self.kinds, self.single, self.distinct, self.known)
+        )
+
+    def without_repeats(self) -> str:
+        return self.code if self.single or self.distinct else distinct_terms(self.code, self.kinds)
+
+
+def all_terms(options: Sequence[Terms]) -> Terms:
+    options = [each for each in options if each.code != xq.EMPTY]
+    if len(options) == 1:
+        return options[0]
+    return Terms(
+        xq.sequence(each.code for each in options),
+        union_of(each.kinds for each in options),
+        single=not options,
+        known=known_of_any(each.known for each in options),
+    )
+
+
+class ValueReader:
+    def __init__(self, sources: View, places: Places, module: Module, thorough: bool = False) -> None:
+        self._sources = sources
+        self._layout = sources.layout
+        self._places = places
+        self._steps = places.steps
+        self._module = module
+        self._thorough = thorough
+        self._targets: dict[Target, str] = {}
+
+    def objects(self, source: TripleSource, measure: bool = True) -> Terms:
+        """`measure` allows asking whether an element repeats, which costs the store a pass over those elements."""
+        match source.object:
+            case Arc() as arc:
+                return self._along(arc, measure)
+            case LinkTargets(link, fields):
+                return self._linked(link, fields, self._sources.object_kinds(source))
+            case value:
+                return self.value(value, measure)
+
+    def subjects(self, owner: str | None) -> Terms:
+        """What the context node stands for, given the `owner` of its place."""
+        return Terms(".", NOTHING, True) if owner is None else self.any_of(self._layout.model.places[owner].terms or ())
+
+    def any_of(self, values: Iterable[Value]) -> Terms:
+        return all_terms([self.value(value) for value in values])
+
+    def target(self, target: Target) -> str:
+        """The terms of the context element or attribute."""
+        if target not in self._targets:
+            self._targets[target] = self._target(target)
+        return self._targets[target]
+
+    def _target(self, target: Target) -> str:
+        def terms_of(leaf: Target) -> str:
+            if isinstance(leaf, LiteralRule):
+                return literals(leaf)
+            return self.subjects(None if self._layout.model.places[leaf].terms is None else leaf).code
+
+        code = self._steps.choose(target, terms_of, xq.EMPTY) or xq.EMPTY
+        if len(code) <= _LONGEST_INLINE:
+            return code
+        noun = target if isinstance(target, str) else target.datatype.rpartition("#")[2]
+        return self._module.function("read", noun, "item()*", code) + "(.)"
+
+    def _along(self, arc: Arc, measure: bool) -> Terms:
+        edge, layout = arc.edge, self._layout
+        leaves = layout.leaves(edge.target)
+        nodes = self._steps.along(arc)
+        if isinstance(edge.test, Name) and isinstance(edge.target, LiteralRule) and not edge.has_default:
+            return self._named(nodes, edge.test, edge.axis, edge.target, measure)
+        one_node = isinstance(edge.test, Name) and edge.axis == "attribute"
+        has_literals = any(isinstance(leaf, LiteralRule) for leaf in leaves)
+        if one_node and isinstance(edge.target, LiteralRule) and edge.target.default is not None:
+            nodes = f"({nodes}, text {{ {xq.string(edge.target.default)} }})[1]"
+        elif isinstance(edge.test, Name) and self._never_repeats(edge.test, edge.axis, measure):
+            nodes, one_node = _first(nodes, edge.axis), True
+        kinds = target_kinds(layout, edge.target)
+        owned = any(isinstance(leaf, str) and layout.model.places[leaf].terms is not None for leaf in leaves)
+        one_each = not owned and not any(isinstance(leaf, LiteralRule) and leaf.is_list for leaf in leaves)
+        places = layout.places_of(edge.target)
+        known = None if owned else Known(places, frozenset({arc})) if places else _NO_NODES
+        code = mapped(nodes, self.target(edge.target))
+        return Terms(code, kinds, one_node and one_each, not (owned or has_literals), known)
+
+    def by_name(self, source: TripleSource, ignore_repeats: bool) -> Terms | None:
+        """All the source's literals from a document, if its elements can be told by name and no twins count twice."""
+        step, parents = named_step(source), source.places
+        if step is None or step.axis != "child" or (rule := step.rule) is None:
+            return None
+        name = step.name
+        if not ignore_repeats and (rule.is_list or not self._never_repeats(name, "child", measure=True)):
+            return None
+        is_present = self.subjects(source.owner).is_present if source.owner else xq.TRUE
+        if is_present is None or (
+            is_present != xq.TRUE and not self._places.all_have(parents, is_present, source.owner)
+        ):
+            return None
+        if not self._places.are_all_below(parents, name):
+            return None
+        read = reading(rule, name, "child", self._places.statistics, self._thorough)
+        return Terms(mapped(f"descendant::{self._steps.name(name)}", read.code), read.kinds)
+
+    def _never_repeats(self, name: Name, axis: str, measure: bool) -> bool:
+        statistics = self._places.statistics
+        return axis == "attribute" or (measure and statistics is not None and not statistics.repeats(name))
+
+    def _named(self, nodes: str, name: Name, axis: str, rule: LiteralRule, measure: bool) -> Terms:
+        read = reading(rule, name, axis, self._places.statistics if measure else None, self._thorough)
+        one_node = self._never_repeats(name, axis, measure)
+        code = read.code if len(read.code) <= _LONGEST_INLINE else self.target(rule)
+        code = mapped(_first(nodes, axis) if one_node else nodes, code)
+        is_single = one_node and (read.function is not None or not rule.is_list)
+        return Terms(code, read.kinds, is_single, read=(nodes, read) if read.function else None)
+
+    def value(self, value: Value, measure: bool = False) -> Terms:
+        if isinstance(value, LiteralValue) and (step := step_of(value)) is not None:
+            nodes = ("@" if step.axis == "attribute" else "") + self._steps.name(step.name)
+            return self._named(nodes, step.name, step.axis, value.rule, measure)
+        kinds = value_kinds(self._layout, value)
+        match value:
+            case Constant(term):
+                return Terms(constant(term).code, kinds, single=True)
+            case LiteralValue(text, rule):
+                return Terms(self._literals(value), kinds, _is_single(text) and not rule.is_list)
+            case IriValue(text):
+                return self._iris(value, kinds)
+            case BlankValue(None):
+                return Terms(spelled('concat("_n", local:node-label(.))'), kinds, single=True)
+            case BlankValue(label, per_document):
+                assert label is not None
+                start = 'concat("_d", local:iri(root()), " ")' if per_document else '"_g"'
+                labels = mapped(self._strings(label), spelled("concat($label-start, .)"))
+                return Terms(xq.flwor([xq.let_clause("$label-start", start)], labels), kinds, _is_single(label))
+            case NodeValue(path, places):
+                return all_terms([self._nodes(path, *part) for part in self._sources.by_owner(places)])
+
+    def nodes_of(self, value: NodeValue, origins: frozenset[str]) -> Terms:
+        """The nodes that the value takes its terms from, each once, given that the context node is in `origins`."""
+        [place] = value.places
+        ways = self._layout.model.places[place].selections
+        is_its_way = all(Selection(value.path, origin) in ways for origin in origins)
+        test = xq.TRUE if is_its_way else self._places.test(frozenset(value.places), self._layout.any_node)
+        return Terms(filtered(self._steps.xpath(value.path), test), NOTHING, at_most_one(value.path))
+
+    def _nodes(self, path: XPath, places: frozenset[str], owner: str | None) -> Terms:
+        reached = self._steps.xpath(path, "." if is_simple_path(path) else "self::node()")
+        nodes = filtered(reached, self._places.test(places, self._layout.any_node))
+        if owner is None:
+            return Terms(nodes, node_kinds(self._layout, places), at_most_one(path), known=Known(places))
+        terms = self.subjects(owner)
+        return Terms(mapped(nodes, terms.code), terms.kinds, terms.single and at_most_one(path), known=terms.known)
+
+    def _literals(self, value: LiteralValue) -> str:
+        clauses, language, datatype = [], None, None
+        if value.language is not None:
+            language = "$computed-language"
+            clauses.append(xq.let_clause(language, f"{xq.operand(self._strings(value.language))}[1]"))
+        if value.datatype is not None:
+            datatype = "$computed-datatype"
+            first = f"{xq.operand(self._strings(value.datatype))}[1]"
+            clauses.append(xq.let_clause(datatype, mapped(first, "local:absolute-iri(normalize-space(), ())")))
+        if isinstance(value.text, XPath) and is_simple_path(value.text):
+            items = self._steps.xpath(value.text)
+        elif not (value.rule.nillable or value.rule.own_language or value.rule.default is not None):
+            items = self._strings(value.text)
+        elif isinstance(value.text, XPath):
+            items = self._steps.xpath(value.text, "if (. instance of node()) then . else text { . }")
+        else:
+            items = mapped(self._strings(value.text), "text { . }")
+        return xq.flwor(clauses, mapped(items, literals(value.rule, language, datatype)))
+
+    def _iris(self, value: IriValue, kinds: Kinds) -> Terms:
+        texts, is_present = self._strings(value.text, "local:iri-safe(string())"), None
+        parts = value.text.parts if isinstance(value.text, Template) else ()
+        if constant_start(value) and _is_always_iri(parts):
+            computed = (self._steps.xpath(part) for part in parts if isinstance(part, XPath))
+            is_present = xq.all_of(xq.call("exists", code) for code in computed)
+        else:
+            base = xq.EMPTY if value.base is None else xq.string(value.base)
+            texts = mapped(texts, f"local:absolute-iri(., {base})")
+        return Terms(mapped(texts, spelled('concat("<", .)')), kinds, _is_single(value.text), is_present=is_present)
+
+    def _strings(self, text: XPath | Template, part_code: str = "string()") -> str:
+        if isinstance(text, XPath):
+            return self._steps.xpath(text, "string()")
+        clauses: list[str] = []
+        pieces = []
+        for part in text.parts:
+            if isinstance(part, str):
+                pieces.append(xq.string(part))
+            else:
+                pieces.append(f"$part-{len(clauses) + 1}")
+                clauses.append(xq.for_clause(pieces[-1], self._steps.xpath(part, part_code)))
+        return xq.flwor(clauses, xq.call("concat", *pieces) if len(pieces) > 1 else pieces[0] if pieces else '""')
+
+    def _linked(self, link: Link, fields: tuple[Value, ...], kinds: Kinds) -> Terms:
+        """A hash join: all targets by key, made once, and looked up with the keys of the context node."""
+        ends = (*link.sources, *link.targets)
+        among = [values_kinds(self._layout, column) for column in zip(*(end.fields for end in ends), strict=True)]
+        entries = []
+        places: set[str] = set()
+        for end in link.targets:
+            for part, owner in self._sources.by_owner(end.places):
+                places |= part
+                clauses = [
+                    xq.for_clause("$link-target", self._places.scan(part, "$documents")),
+                    xq.for_clause("$link-key", mapped("$link-target", self._keys(end.fields, among))),
+                ]
+                entries.append(
+                    xq.flwor(clauses, mapped(self.subjects(owner).of("$link-target").code, "[$link-key, .]"))
+                )
+        if not entries:
+            return Terms(xq.EMPTY, NOTHING)
+        grouping = [xq.for_clause("$entry", xq.sequence(entries)), "group by $link-key := $entry(1)"]
+        targets = distinct_terms("$entry ! .(2)", kinds)
+        table = xq.call("map:merge", xq.flwor(grouping, xq.call("map:entry", "$link-key", targets)))
+        index = self._module.index("link", "targets", table)
+        one_key = all(self.value(field, measure=True).single for field in fields)
+        known = Known(frozenset(places)) if kinds.only_nodes and self._all_positional(places) else None
+        return Terms(mapped(self._keys(fields, among), f"{index}(.)"), kinds, distinct=one_key, known=known)
+
+    def _all_positional(self, places: Iterable[str]) -> bool:
+        return all(self._layout.model.places[place].terms is None for place in places)
+
+    def _keys(self, fields: tuple[Value, ...], among: list[Kinds]) -> str:
+        clauses, parts = [], []
+        for number, (field, kinds) in enumerate(zip(fields, among, strict=True), 1):
+            terms = self.value(field, measure=True)
+            clauses.append(xq.for_clause(f"$field-{number}", terms.code))
+            parts.append(key(Operand(f"$field-{number}", terms.kinds, True), kinds))
+        return xq.flwor(clauses, compound_key(parts))
+
+
+def _first(nodes: str, axis: str) -> str:
+    """The search for a child stops at the first one. Saxon is quicker with this than with `[1]`."""
+    return f"head({nodes})" if axis == "child" else nodes
+
+
+def _is_always_iri(parts: Sequence[str | XPath]) -> bool:
+    """What a template computes is percent-encoded, or empty."""
+    return all(is_iri("".join(part if isinstance(part, str) else text for part in parts)) for text in ("", "%20"))
+
+
+def _is_single(text: XPath | Template) -> bool:
+    parts = text.parts if isinstance(text, Template) else (text,)
+    return all(isinstance(part, str) or at_most_one(part) for part in parts)

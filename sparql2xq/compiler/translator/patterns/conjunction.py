@@ -1,0 +1,138 @@
+"""A join with its filters: the cheapest part is taken first, and each filter as early as it can be."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sparql2xq.base.terms import BOOLEAN, DECIMAL, INTEGER, LANG_STRING, STRING, Iri, Literal
+from sparql2xq.compiler.plan import NONE, Bgp, Node, Variables, is_volatile, read_by, variables_among, variables_of
+from sparql2xq.compiler.translator.patterns import navigation, triples
+from sparql2xq.compiler.translator.patterns.compilation import Compilation
+from sparql2xq.compiler.translator.patterns.equality_join import equality_join
+from sparql2xq.compiler.translator.patterns.evaluation import keep_if
+from sparql2xq.compiler.translator.patterns.flow import Flow
+from sparql2xq.compiler.translator.patterns.join_order import Part, cheapest
+from sparql2xq.compiler.translator.patterns.triples import Goal
+from sparql2xq.compiler.view.kinds import Kinds
+from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
+
+
+def conjunction(
+    context: Compilation, patterns: Sequence[Node], conditions: Sequence[Expression], flow: Flow, needed: Variables
+) -> Flow:
+    if any(pattern.is_empty for pattern in patterns):
+        return flow.emptied().noting("no solution: the patterns cannot match")
+    groups = [pattern for pattern in patterns if isinstance(pattern, Bgp)]
+    domains = {variable: kinds for group in groups for variable, kinds in group.kinds.items()}
+    goals = [Goal(match, match.sources) for group in groups for match in group.matches]
+    numbered = _numbered(context, goals, domains)
+    goals = [replace(goal, numbered=numbered) for goal in goals] if numbered else goals
+    parts = [Part(goal, variables_of([goal.triple])) for goal in goals]
+    parts += [Part(pattern, pattern.mentioned) for pattern in patterns if not isinstance(pattern, Bgp)]
+    pending = [(condition, read_by(condition)) for condition in conditions]
+    mentions = Counter(variable for part in parts for variable in part.variables)
+    while parts and not flow.empty:
+        if context.optimise:
+            flow, pending = _filter_early(context, flow, pending, mentions)
+            flow = _assume_equalities(flow, pending, domains)
+        filtered = NONE.union(*(variables for _, variables in pending))
+        taken, joined = _next_parts(context, flow, parts, filtered), None
+        if pending and _makes_a_product(context, flow, taken[0]):
+            joined = equality_join(context, flow, parts, [condition for condition, _ in pending], needed | filtered)
+        taken = joined[1] if joined else taken
+        parts = [part for part in parts if part not in taken]
+        mentions -= Counter(variable for part in taken for variable in part.variables)
+        flow = joined[0] if joined else _join(context, flow, taken, needed.union(filtered, mentions))
+    for condition, _ in pending:
+        flow = keep_if(context, flow, condition)
+    return flow
+
+
+def _numbered(context: Compilation, goals: list[Goal], domains: dict[Variable, Kinds]) -> Variables:
+    """The variables that the answer shows as nodes, and those from which child steps lead to them."""
+    found = {variable for variable in context.shown if variable in domains and domains[variable].places}
+    steps = [goal.triple for goal in goals if found and navigation.leads_to_children(context, goal.sources)]
+    while parents := variables_among(triple.subject for triple in steps if triple.object in found) - found:
+        found |= parents
+    return frozenset(found)
+
+
+def _next_parts(context: Compilation, flow: Flow, parts: list[Part], filtered: Variables) -> list[Part]:
+    """The cheapest part; with it, if it needs an index, the patterns whose objects can be part of the same key."""
+    if not context.optimise:
+        return parts[:1]
+    best = cheapest(context, flow, parts, filtered)
+    if not isinstance(best.item, Goal) or not _joins_by_value(context, flow, best.item):
+        return [best]
+    subject, owner = best.item.triple.subject, best.item.sources[0].owner
+    return [
+        part
+        for part in parts
+        if isinstance(part.item, Goal)
+        and (part.item.triple.subject, part.item.sources[0].owner) == (subject, owner)
+        and _joins_by_value(context, flow, part.item)
+    ]
+
+
+def _makes_a_product(context: Compilation, flow: Flow, part: Part) -> bool:
+    return context.optimise and flow.repeats and part.variables.isdisjoint(flow.variables)
+
+
+def _joins_by_value(context: Compilation, flow: Flow, goal: Goal) -> bool:
+    triple = goal.triple
+    return (
+        flow.repeats
+        and flow.get(triple.subject) is None
+        and isinstance(triple.object, Variable)
+        and flow.is_certain(triple.object)
+        and triples.is_navigable(context, goal.sources)
+        and not navigation.leads_to_children(context, goal.sources)
+    )
+
+
+def _join(context: Compilation, flow: Flow, parts: list[Part], needed: Variables) -> Flow:
+    first = parts[0].item
+    if not isinstance(first, Goal):
+        return context.translate(first, flow, needed)
+    if len(parts) == 1:
+        return triples.match(context, first, needed, flow)
+    return triples.by_index(context, flow, [part.item for part in parts if isinstance(part.item, Goal)])
+
+
+def _filter_early(
+    context: Compilation, flow: Flow, pending: list[tuple[Expression, Variables]], mentions: Counter[Variable]
+) -> tuple[Flow, list[tuple[Expression, Variables]]]:
+    """Apply the conditions whose variables no later part can bind."""
+    later = []
+    for condition, variables in pending:
+        if is_volatile(condition) or any(each in mentions and not flow.is_certain(each) for each in variables):
+            later.append((condition, variables))
+        else:
+            flow = keep_if(context, flow, condition)
+    return flow, later
+
+
+def _assume_equalities(flow: Flow, pending: list[tuple[Expression, Variables]], domains: dict[Variable, Kinds]) -> Flow:
+    """Bind a variable of a triple pattern to what a filter says that it equals, where only the same term is equal."""
+    for condition, _ in pending:
+        if isinstance(condition, Call) and condition.name in ("=", "SAMETERM"):
+            for variable, other in (condition.arguments, condition.arguments[::-1]):
+                if not (isinstance(variable, Variable) and isinstance(other, Variable | Iri | Literal)):
+                    continue
+                bound = flow.get(other)
+                if variable in flow.variables or variable not in domains or bound is None or not bound.certain:
+                    continue
+                if condition.name == "SAMETERM" or _equals_only_itself(bound.kinds, domains[variable]):
+                    flow = flow.bind(variable, bound)
+    return flow
+
+
+def _equals_only_itself(kinds: Kinds, others: Kinds) -> bool:
+    if not others.narrowed(kinds):
+        return False
+    if kinds.datatypes <= {STRING, LANG_STRING}:
+        return True
+    both = kinds | others
+    return len(both.datatypes) == 1 and both.datatypes <= {INTEGER, DECIMAL, BOOLEAN} and not both.uncanonical

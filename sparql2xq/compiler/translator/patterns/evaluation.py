@@ -1,0 +1,70 @@
+"""Expressions over the solutions of a flow."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sparql2xq.compiler import expressions
+from sparql2xq.compiler.plan import NONE, Node
+from sparql2xq.compiler.translator.patterns.compilation import Compilation
+from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
+from sparql2xq.compiler.view.kinds import UNBOUND, Kinds, Operand
+from sparql2xq.compiler.view.value_kinds import any_node_kinds
+from sparql2xq.errors import Position
+from sparql2xq.syntax.sparql.algebra import Expression, Variable
+from sparql2xq.syntax.sparql.printer import format_expression
+
+
+class Scope:
+    """What the expression translator may ask about a flow. Asking can add a clause, so go on with `self.flow`."""
+
+    def __init__(self, context: Compilation, flow: Flow) -> None:
+        self._context = context
+        self.flow = flow
+        self.base = context.base
+        self.source = context.source
+
+    def variable(self, variable: Variable) -> Operand:
+        bound = self.flow.variables.get(variable)
+        return UNBOUND if bound is None else bound.operand
+
+    def exists(self, pattern: Node) -> str:
+        inner = self._context.translate(pattern, replace(self.flow.inner(), substituted=self.flow.variables), NONE)
+        self.flow = self.flow.noting("test for a solution of", inner)
+        return inner.has_solution()
+
+    def fresh(self, hint: str) -> str:
+        return self._context.fresh(hint)
+
+    def solution_id(self) -> str:
+        if self.flow.solution_id is not None:
+            return self.flow.solution_id
+        name = self.fresh("solution")
+        self.flow = replace(self.flow.let(name, "generate-id(<solution/>)"), solution_id=name)
+        return name
+
+    def node_kinds(self) -> Kinds:
+        return any_node_kinds(self._context.layout)
+
+    def warn(self, message: str, at: Position | None) -> None:
+        """The checks have said it already."""
+
+
+def keep_if(context: Compilation, flow: Flow, condition: Expression) -> Flow:
+    if flow.empty:
+        return flow
+    scope = Scope(context, flow)
+    test = expressions.condition(condition, scope)
+    return scope.flow.where(test).noting(f"filter {format_expression(condition, context.prefixes)}")
+
+
+def evaluate(context: Compilation, flow: Flow, expression: Expression, name: Variable | str) -> tuple[Flow, Bound]:
+    """The expression's value, in a form that is cheap to repeat."""
+    if isinstance(expression, Variable):
+        return flow, flow.variables.get(expression, Bound(UNBOUND))
+    scope = Scope(context, flow)
+    operand = expressions.term(expression, scope)
+    if operand.constant is not None or not operand.kinds:
+        return scope.flow, Bound(operand if operand.kinds else UNBOUND)
+    variable = context.fresh(name)
+    return scope.flow.let(variable, operand.code), Bound(replace(operand, code=variable), context.layout.any_node)

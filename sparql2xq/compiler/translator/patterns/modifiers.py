@@ -1,0 +1,58 @@
+"""ORDER BY, projection, DISTINCT, OFFSET and LIMIT."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sparql2xq.compiler import expressions
+from sparql2xq.compiler.plan import NONE, Select, Variables, is_volatile, read_by
+from sparql2xq.compiler.translator.patterns.compilation import Compilation
+from sparql2xq.compiler.translator.patterns.distinct import distinct, grouped_by, restarted
+from sparql2xq.compiler.translator.patterns.evaluation import evaluate
+from sparql2xq.compiler.translator.patterns.flow import Flow
+from sparql2xq.compiler.translator.patterns.rows import pack, unpack
+from sparql2xq.syntax.sparql.algebra import OrderKey
+from sparql2xq.syntax.xquery import text as xq
+
+_BEYOND_ANY_ANSWER = 2**31 - 2
+
+
+def select(context: Compilation, query: Select, flow: Flow, needed: Variables) -> Flow:
+    """The flow must not continue another, since sorting and grouping work on all clauses before them."""
+    shown = [variable for variable in query.variables if query.distinct or variable in needed]
+    sorted_by = NONE.union(*(read_by(key.expression) for key in query.order))
+    flow = context.translate(query.pattern, flow, sorted_by.union(shown))
+    if flow.empty or query.limit == 0:
+        return flow.emptied().keeping(())
+    if not query.distinct:
+        flow = _ordered(context, flow, query.order)
+    elif sorted_by.issubset(shown) and not any(is_volatile(key.expression) for key in query.order):
+        flow = _ordered(context, distinct(context, flow, shown).noting("distinct"), query.order)
+    else:
+        rank = context.fresh("rank")
+        ranked = _ordered(context, flow, query.order).clause(f"count {rank}")
+        flow = grouped_by(context, ranked, shown).clause(f"order by {rank}[1]").noting("distinct")
+    flow = flow.keeping(shown)
+    if query.is_sliced:
+        flow = _sliced(context, flow, query.offset, query.limit)
+    return replace(flow, variables={**flow.substituted, **flow.variables}, is_start=False)
+
+
+def _ordered(context: Compilation, flow: Flow, order: tuple[OrderKey, ...]) -> Flow:
+    specs = []
+    for key in order:
+        flow, bound = evaluate(context, flow, key.expression, "order")
+        if bound.kinds and bound.operand.constant is None:
+            specs += expressions.order_specs(bound.operand, key.descending)
+    if not specs or not flow.multiplies:
+        return flow
+    return flow.clause("order by " + ",\n  ".join(specs)).noting("sort")
+
+
+def _sliced(context: Compilation, flow: Flow, offset: int, limit: int | None) -> Flow:
+    rows = pack([flow], flow.variables)
+    first = min(offset + 1, _BEYOND_ANY_ANSWER)
+    bounds = [first] if limit is None or first + limit > _BEYOND_ANY_ANSWER else [first, limit]
+    code = xq.call("subsequence", rows.code, *map(str, bounds))
+    flow, cells = unpack(context, restarted(flow), replace(rows, code=code, single=rows.single or limit == 1))
+    return replace(flow, variables=cells).noting(f"skip {offset}" if limit is None else f"skip {offset}, take {limit}")

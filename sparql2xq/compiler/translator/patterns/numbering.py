@@ -1,0 +1,54 @@
+"""Counting positions on the way down, for nodes whose IRIs the answer shows. That is far cheaper than looking back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from sparql2xq.compiler.translator.access.steps import holds
+from sparql2xq.compiler.translator.patterns.compilation import Compilation
+from sparql2xq.compiler.translator.patterns.flow import Flow
+from sparql2xq.compiler.view.layout import Known
+from sparql2xq.mapping.model import DOCUMENT
+from sparql2xq.syntax.xquery import text as xq
+
+
+@dataclass(frozen=True, slots=True)
+class HeldNode:
+    """A variable that holds one XML node."""
+
+    code: str
+    known: Known | None
+    open_iri: tuple[str, ...] = ()
+    """As in `Bound`."""
+
+
+def numbered_scan(
+    context: Compilation, flow: Flow, variable: str, places: frozenset[str], documents: str
+) -> tuple[Flow, HeldNode] | None:
+    """Go through the nodes of the places, if one chain of child steps leads to them all."""
+    chain = context.places.chain(places)
+    if not chain:
+        return None
+    node = HeldNode(context.fresh("document"), Known(frozenset({DOCUMENT})))
+    flow = flow.each(node.code, documents)
+    for depth, (test, reached) in enumerate(chain, 1):
+        child = HeldNode(variable if depth == len(chain) else context.fresh("ancestor"), Known(reached))
+        flow, node = numbered_children(context, flow, node, child, holds(child.code, test))
+    return flow, node
+
+
+def numbered_children(
+    context: Compilation, flow: Flow, parent: HeldNode, child: HeldNode, test: str
+) -> tuple[Flow, HeldNode]:
+    """Go through the children that pass the test."""
+    if parent.known == Known(frozenset({DOCUMENT})):
+        flow = flow.each(child.code, f"{parent.code}/*", single=True).where(test)
+        return flow, replace(child, open_iri=(f"$iri-of-document(generate-id({parent.code}))", '"#element(/1"'))
+    start = context.fresh(parent.code + "_iri")
+    position = number = context.fresh("position")
+    flow = flow.let(start, xq.call("concat", *(parent.open_iri or [f"local:open-iri({parent.code})"]), '"/"'))
+    if context.is_cut:
+        skipped = context.fresh("skipped")
+        flow, number = flow.let(skipped, f"local:skipped-in({parent.code})"), f"{position} + {skipped}"
+    flow = flow.each(f"{child.code} at {position}", f"{parent.code}/*").where(test)
+    return flow, replace(child, open_iri=(start, number))

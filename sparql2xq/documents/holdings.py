@@ -1,0 +1,127 @@
+"""The documents that a store holds, and how they follow their files."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Generic, TypeVar
+
+from sparql2xq.documents.fit import Misfit, RootCheck
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.reading.notices import Account, Accounts
+from sparql2xq.documents.reading.reader import Document, Reader, nothing_readable, with_progress
+from sparql2xq.documents.reading.scanning import read_root
+from sparql2xq.documents.source import Source
+from sparql2xq.documents.stamps import Stamp
+from sparql2xq.errors import DocumentError, fault_warning
+
+Tree = TypeVar("Tree")
+
+
+@dataclass(frozen=True)
+class Entry(Generic[Tree]):
+    """What came of the last reading of a file."""
+
+    source: Source
+    stamps: tuple[Stamp, ...]
+    """Of the file, its DTD and what it includes."""
+    tree: Tree | None = None
+    """The last good version."""
+    size: int = 0
+    fault: DocumentError | None = None
+    misfit: Misfit | None = None
+    account: Account = field(default_factory=Account)
+    """Of the last good version."""
+
+
+class Holdings(Generic[Tree]):
+    """`parse` builds a store's own form of a document, or raises a `DocumentError`."""
+
+    def __init__(self, parse: Callable[[Document], Tree], options: ReadOptions, root_check: RootCheck) -> None:
+        self._parse = parse
+        self._options = options
+        self._root_check = root_check
+        self._entries: list[Entry[Tree]] = []
+
+    @property
+    def loaded(self) -> list[Entry[Tree]]:
+        entries, included = [entry for entry in self._entries if entry.tree is not None], self._accounts().included
+        return [entry for entry in entries if entry.source not in included] if included else entries
+
+    @property
+    def problems(self) -> list[str]:
+        """Those of the warnings that tell of faults and misfits."""
+        included = self._accounts().included
+        left_out = [each for each in self._misfits() if not (each.payload or each.source in included)]
+        faults = [_fault_warning(entry.fault, entry) for entry in self._entries if entry.fault]
+        return faults + self._root_check.warnings(left_out)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.problems + self._root_check.notes(self._misfits()) + self._accounts().warnings
+
+    def load(self, sources: Sequence[Source]) -> None:
+        """The first reading, at which a bad file is an error unless the options say otherwise."""
+        reader = Reader(self._options)
+        for source in with_progress(sources, self._options):
+            entry = self._read(reader, source, None)
+            if entry.fault and not self._options.skip_invalid:
+                raise entry.fault
+            self._entries.append(entry)
+        if sources and not self.loaded:
+            faults = [entry.fault for entry in self._entries if entry.fault]
+            raise nothing_readable(faults) if faults else self._root_check.error(self._misfits())
+
+    def refresh(self, sources: Sequence[Source]) -> bool:
+        """Follow the files, never failing over one of them. Tell whether the documents are now other ones."""
+        before = self.loaded
+        known = {entry.source.location: entry for entry in self._entries}
+        reader = Reader(self._options)
+        renew = cache(Stamp.renewed)  # Many documents may share the files of a DTD.
+        self._entries = [self._current(reader, renew, source, known.get(source.location)) for source in sources]
+        after = self.loaded
+        return len(before) != len(after) or any(
+            old.tree is not new.tree or old.source.iri != new.source.iri for old, new in zip(before, after, strict=True)
+        )
+
+    def clear(self) -> None:
+        self._entries = []
+
+    def _current(
+        self, reader: Reader, renew: Callable[[Stamp], Stamp | None], source: Source, known: Entry[Tree] | None
+    ) -> Entry[Tree]:
+        if known:
+            stamps = tuple(filter(None, map(renew, known.stamps)))
+            if known.stamps and len(stamps) == len(known.stamps):
+                return replace(known, source=source, stamps=stamps)
+        return self._read(reader, source, known)
+
+    def _read(self, reader: Reader, source: Source, known: Entry[Tree] | None) -> Entry[Tree]:
+        stamp = Stamp.of(source.path)
+        document = None
+        try:
+            document = reader.open(source)
+            misfit = None if self._root_check.roots is None else self._root_check.misfit(document, read_root(document))
+            if misfit and not misfit.payload:
+                return Entry(source, (stamp, *document.account.stamps.values()), misfit=misfit)
+            tree, account = self._parse(document), reader.account_of(document)
+            size = stamp.size + sum(account.stamps[path].size for path in account.included)
+            return Entry(source, (stamp, *account.stamps.values()), tree, size, misfit=misfit, account=account)
+        except DocumentError as error:
+            # A copy, since the traceback would keep the document's text alive.
+            fault = DocumentError(*error.args)
+        # With no stamps, a file that could not even be opened is tried at each refresh: the fault may be in its DTD.
+        stamps = (stamp, *document.account.stamps.values()) if document else ()
+        return replace(known or Entry(source, ()), source=source, stamps=stamps, fault=fault, misfit=None)
+
+    def _accounts(self) -> Accounts:
+        return Accounts((entry.source, entry.account) for entry in self._entries)
+
+    def _misfits(self) -> list[Misfit]:
+        return [entry.misfit for entry in self._entries if entry.misfit]
+
+
+def _fault_warning(fault: DocumentError, entry: Entry[Tree]) -> str:
+    outcome = "skipped" if entry.tree is None else "its last good version is kept"
+    return fault_warning(fault, entry.source.name, outcome)

@@ -1,0 +1,212 @@
+"""The one way into a document, so that stores, inference and validation all see the same content.
+
+The stages are: decoding; with `recover`, repairs; folding in the DTD; and, only for a document that needs it, composing
+one text from its includes or from the several documents in its file.
+"""
+
+from __future__ import annotations
+
+import os
+import warnings
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from sparql2xq.documents.catalog import Catalog
+from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.reading import scanning
+from sparql2xq.documents.reading.document import XINCLUDE, Document
+from sparql2xq.documents.reading.dtd import Dtd, read_dtd
+from sparql2xq.documents.reading.encodings import (
+    count_line_ends,
+    decoded_chunks,
+    refuse_other_encoding,
+    without_padding,
+)
+from sparql2xq.documents.reading.notices import Account, Accounts, Note, Notice
+from sparql2xq.documents.reading.prolog import Prolog, read_prolog
+from sparql2xq.documents.reading.recovery import documents_in, mend_characters, mend_references
+from sparql2xq.documents.reading.rewriting import Event, EventKind, Place, coarse_events_of, written
+from sparql2xq.documents.reading.subset import Subset
+from sparql2xq.documents.source import Source
+from sparql2xq.errors import DocumentError, Sparql2xqWarning
+
+__all__ = ["Composed", "Document", "Reader", "nothing_readable", "reviewed", "with_progress"]
+
+_NO_SUBSET = Subset(Dtd())
+_KEPT_SUBSETS = 32
+_JOINED = "joined-documents"
+_SEVERAL = Notice(f"recovered: another document starts here; all are read as the children of one root, <{_JOINED}>.")
+_NOT_FOLLOWED = "this include is not followed, so its content is not in the answers."
+
+
+class Composed(Document):
+    """Its text is written from events, which may come from several files."""
+
+    def __init__(self, first: Document, events: Callable[[], Iterator[Event]]) -> None:
+        prolog = Prolog("", "", "", "")
+        super().__init__(first.source, _NO_SUBSET, prolog, False, first.decode, first.account, first.mend)
+        self._events = events
+        self._places: list[Place] = []
+        self.size = 0
+        """Of the text, once all of it has been read."""
+
+    def plain_file(self) -> None:
+        return None
+
+    def keeps_columns(self, line: int) -> bool:
+        return False
+
+    def place(self, line: int | None) -> tuple[str, int | None]:
+        if line is None or not (count := bisect_right(self._places, line, key=lambda place: place[0])):
+            return self.source.name, line
+        start, file, file_line = self._places[count - 1]
+        return file, file_line + line - start
+
+    def _chunks(self) -> Iterator[str]:
+        self._places, size = [], 0
+        for chunk in written(self._events(), self._places):
+            size += len(chunk)
+            yield chunk
+        self.size = size
+
+
+class Reader:
+    """Opens documents for one pass over them. A DTD that many of them share is read once."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self._options = options
+        self._catalog = Catalog.load(options.catalog) if options.catalog else None
+        self._subsets: dict[tuple[Path | None, str], Subset] = {}
+
+    def open(self, source: Source) -> Document:
+        if source.fault:
+            raise DocumentError(source.fault[0], source.name, hint=source.fault[1])
+        account = Account()
+        document = self._open_file(source, account)
+        if not (self._options.xinclude and document.may_include()):
+            return document
+        from sparql2xq.documents.reading.inclusion import with_includes
+
+        return Composed(document, partial(with_includes, document, partial(self._open_file, account=account)))
+
+    def account_of(self, document: Document) -> Account:
+        """The whole of it. What has not been read yet is read now."""
+        if document.may_include() and not self._options.xinclude:
+            parser, note = scanning.new_parser(), document.account.noting(document.source.name)
+            advice = "Add" if document.source.folder else "Name the document as a local file, and add"
+            notice = Notice(f"{_NOT_FOLLOWED} {advice} --xinclude.")
+
+            def start(name: str, _: object) -> None:
+                if scanning.split_name(name) == (XINCLUDE, "include"):
+                    note(notice, document.place(parser.CurrentLineNumber)[1] or 1)
+
+            parser.StartElementHandler = start
+            scanning.scan(document, parser)
+        return document.account
+
+    def _open_file(self, source: Source, account: Account) -> Document:
+        note = account.noting(source.name)
+        decode = partial(decoded_chunks, source.location, source.name, note)
+        if not (self._options.recover and any(islice(documents_in(decode()), 1, None))):
+            document = self._document(source, lambda: without_padding(decode()), account, note)
+            if not self._options.recover:
+                document.recovered = lambda: Reader(replace(self._options, recover=True)).open(source)
+            return document
+        first = self._document(source, lambda: without_padding(next(documents_in(decode()))), account, note)
+        return Composed(first, lambda: _joined(self._parts(first, documents_in(decode()))))
+
+    def _document(self, source: Source, decode: Callable[[], Iterator[str]], account: Account, note: Note) -> Document:
+        if self._options.recover:
+            decode = partial(lambda raw: mend_characters(raw(), note), decode)
+        prolog, is_small = read_prolog(decode(), source.name)
+        subset = self._subset(source, prolog) if prolog.doctype else _NO_SUBSET
+        document = Document(source, subset, prolog, is_small, decode, account)
+        account.stamps.update((stamp.path, stamp) for stamp in subset.stamps if stamp.path not in account.stamps)
+        for notice in subset.notices:
+            note(notice, prolog.doctype_line)
+        if self._options.recover:
+            line = prolog.doctype_line + count_line_ends(prolog.doctype)
+            document.mend = partial(mend_references, subset=subset, note=note, line=line)
+        return document
+
+    def _parts(self, first: Document, texts: Iterator[Iterator[str]]) -> Iterator[Event]:
+        """The events of the documents in one file, of which one at a time is in memory."""
+        source, lines_before = first.source, 0
+        for number, pieces in enumerate(texts):
+            text, note = "".join(pieces), first.account.noting(source.name, lines_before)
+            try:
+                if number:
+                    note(_SEVERAL, 1)
+                    refuse_other_encoding(first.prolog.declaration, text, source.name)
+                unpadded = "".join(without_padding(iter([text])))
+                yield from coarse_events_of(
+                    self._document(source, [unpadded].__iter__, first.account, note), lines_before
+                )
+            except DocumentError as error:
+                if error.source != source.name:
+                    raise
+                raise DocumentError(
+                    error.cause, source.name, lines_before + (error.line or 1), None, error.hint
+                ) from None
+            lines_before += count_line_ends(text)
+
+    def _subset(self, source: Source, prolog: Prolog) -> Subset:
+        key = (source.folder, prolog.doctype)
+        if key not in self._subsets:
+            if len(self._subsets) >= _KEPT_SUBSETS:
+                del self._subsets[next(iter(self._subsets))]
+            dtd = read_dtd(prolog.doctype, source, self._catalog, prolog.doctype_line)
+            self._subsets[key] = Subset(dtd)
+        return self._subsets[key]
+
+
+def _joined(events: Iterator[Event]) -> Iterator[Event]:
+    """The new root is in the namespace of the first, which so keeps the prefix `:`."""
+    root, depth = "", 0
+    for event in events:
+        if event.kind is EventKind.START and not depth:
+            if not root:
+                prefix, colon, _ = event.text.rpartition(":")
+                root, key = prefix + colon + _JOINED, "xmlns" + colon + prefix
+                yield event._replace(text=root, attributes={key: event.attributes.get(key, "")})
+            event = event._replace(attributes={"xmlns": "", **event.attributes})
+        depth += (event.kind is EventKind.START) - (event.kind is EventKind.END)
+        yield event
+    yield Event(EventKind.END, root)
+
+
+def reviewed(sources: Sequence[Source], options: ReadOptions) -> list[Source]:
+    """For those who keep no documents: issue the warnings about them, and leave out those that others include."""
+    reader, each = Reader(options), []
+    for source in sources:
+        with suppress(DocumentError):  # The caller meets it too.
+            each.append((source, reader.account_of(reader.open(source))))
+    accounts = Accounts(each)
+    for message in accounts.warnings:
+        warnings.warn(message, Sparql2xqWarning, stacklevel=2)
+    return [source for source in sources if source not in accounts.included]
+
+
+def with_progress(sources: Sequence[Source], options: ReadOptions) -> Iterator[Source]:
+    """The sources, reporting each as done when the next is asked for."""
+    if options.progress is None:
+        yield from sources
+        return
+    sizes = [os.path.getsize(source.path) if os.path.exists(source.path) else 0 for source in sources]
+    done, total = 0, sum(sizes)
+    options.progress(done, total)
+    for source, size in zip(sources, sizes, strict=True):
+        yield source
+        done += size
+        options.progress(done, total)
+
+
+def nothing_readable(faults: Sequence[DocumentError]) -> DocumentError:
+    """The error for when skipping bad files has left none."""
+    first = faults[0]
+    return DocumentError(f"{first.cause}; no document is left to read", *first.args[1:])

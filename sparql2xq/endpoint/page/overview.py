@@ -1,0 +1,123 @@
+"""What the mapping declares and what the data holds, as JSON for the page."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
+from time import monotonic
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from sparql2xq import api
+from sparql2xq.base.terms import STANDARD_PREFIXES
+from sparql2xq.errors import Sparql2xqError
+from sparql2xq.mapping.model import MappingModel
+from sparql2xq.reports import (
+    Counts,
+    Property,
+    Range,
+    Starter,
+    Subject,
+    Vocabulary,
+    class_queries,
+    counting_query,
+    starter_candidates,
+    vocabulary_for,
+)
+
+if TYPE_CHECKING:
+    from sparql2xq.endpoint.page import PageHost
+
+Json: TypeAlias = dict[str, Any]
+
+_MOST_RANGES = 40
+_SECONDS_FOR_A_STARTER = 10
+
+
+class Overview:
+    def __init__(self, backend: PageHost) -> None:
+        self._backend = backend
+        self.declared = _Kept(backend, self._declared, rest=inf)
+        """All terms of the mapping. This reads no data, so the page can have it at once."""
+        self.counted = _Kept(backend, self._counted)
+        """The terms that occur, with starter queries on the commonest; None if they could not be counted."""
+        self.starters = _Kept(backend, self._starters)
+        """Starter queries found without counting, which takes long on much data."""
+
+    async def _declared(self, model: MappingModel) -> Json:
+        return await asyncio.to_thread(lambda: _described(vocabulary_for(model)))
+
+    async def _counted(self, model: MappingModel) -> Json | None:
+        try:
+            rows = await self._backend.select(counting_query(model))
+        except Sparql2xqError:
+            # Counting reads everything, so it can pass a limit on data that is fine to query.
+            return None
+        # The query has made the server look at its files, which may have changed the mapping.
+        terms = await asyncio.to_thread(
+            lambda: vocabulary_for(api.model_of(self._backend.mapping), Counts.from_rows(rows))
+        )
+        return await asyncio.to_thread(_described, terms) | await self._with_rows(terms)
+
+    async def _starters(self, model: MappingModel) -> Json:
+        return await self._with_rows(await asyncio.to_thread(vocabulary_for, model))
+
+    async def _with_rows(self, terms: Vocabulary) -> Json:
+        starters = [await self._first_with_rows(attempts) for attempts in starter_candidates(terms)]
+        return {"starters": [starter._asdict() for starter in starters if starter]}
+
+    async def _first_with_rows(self, attempts: list[Starter]) -> Starter | None:
+        with suppress(Sparql2xqError, TimeoutError):
+            async with asyncio.timeout(_SECONDS_FOR_A_STARTER):
+                for starter in attempts:
+                    if await self._backend.select(starter.query):
+                        return starter
+        return None
+
+
+class _Kept:
+    """A finding that all visitors share, until the mapping changes or for `rest` times as long as it took.
+
+    Thus one that is cheap is always fresh, and one that is not cannot keep a worker busy.
+    """
+
+    def __init__(
+        self, backend: PageHost, find: Callable[[MappingModel], Awaitable[Json | None]], rest: float = 20
+    ) -> None:
+        self._backend = backend
+        self._find = find
+        self._rest = rest
+        self._finding = asyncio.Lock()
+        self._model: MappingModel | None = None
+        self._value: Json | None = None
+        self._until = 0.0
+
+    async def __call__(self) -> Json | None:
+        async with self._finding:
+            model, start = api.model_of(self._backend.mapping), monotonic()
+            if model is not self._model or start > self._until:
+                self._value = await self._find(model)
+                end = monotonic()
+                self._model, self._until = model, end + self._rest * (end - start)
+            return self._value
+
+
+def _described(terms: Vocabulary) -> Json:
+    queries = class_queries(terms)
+    return {
+        "prefixes": {**STANDARD_PREFIXES, **terms.prefixes},
+        "subjects": [_subject(subject, queries.get(subject.iri or "")) for subject in terms.subjects],
+    }
+
+
+def _subject(subject: Subject, query: str | None) -> Json:
+    return vars(subject) | {"query": query, "properties": [vars(_brief(entry)) for entry in subject.properties]}
+
+
+def _brief(entry: Property) -> Property:
+    """An element of `xs:anyType` can be of every class, and to list them says nothing."""
+    if len(entry.ranges) <= _MOST_RANGES:
+        return entry
+    return replace(entry, ranges=tuple(dict.fromkeys(Range(kind.kind) for kind in entry.ranges)))

@@ -1,0 +1,37 @@
+"""Running plans. An `executor` does so on one store (`direct`) or on `shards`, and `opening` chooses which.
+
+`statements` is the cache in front of it. `profile` measures the documents for the compiler, and `advice` asks them why
+an answer may mislead. `stores` run XQuery, and `workers` are the processes in which that can be ended.
+"""
+
+from typing import TYPE_CHECKING
+
+from sparql2xq.base.doors import lazy_names
+
+if TYPE_CHECKING:
+    from sparql2xq.execution.data import Data, Limits, byte_count
+    from sparql2xq.execution.direct import StoreExecutor
+    from sparql2xq.execution.executor import Executor
+    from sparql2xq.execution.inference import Findings, Inference
+    from sparql2xq.execution.memory import fits_in_memory, usable_cores
+    from sparql2xq.execution.opening import open_executor
+    from sparql2xq.execution.profile.measuring import Profile
+    from sparql2xq.execution.requests import QueryRequest, Reply
+    from sparql2xq.execution.statements import LONGEST_REMEMBERED, Statements
+    from sparql2xq.execution.stores.basex.loading import load
+    from sparql2xq.execution.stores.output import SEPARATOR, TextOutput
+    from sparql2xq.execution.stores.saxon.engine import shared_engine
+    from sparql2xq.execution.stores.saxon.native import LOCK
+    from sparql2xq.execution.stores.saxon.store import SaxonStore
+    from sparql2xq.execution.stores.store import address_among
+    from sparql2xq.execution.workers import (
+        Pool,
+        Spool,
+        SpooledOutput,
+        WorkerLimits,
+        may_fork,
+        run_limited,
+        workers_share_memory,
+    )
+else:
+    __getattr__ = lazy_names(__name__)

@@ -1,0 +1,76 @@
+"""What a connection is opened on, and under which limits."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sparql2xq.base.iris import check_base
+from sparql2xq.documents import ReadOptions, Search, Source, find_documents, reviewed
+from sparql2xq.errors import DocumentError, Sparql2xqError
+from sparql2xq.execution.stores.store import address_among
+from sparql2xq.mapping.model import MappingModel
+
+_SIZE = re.compile(r"\s*([0-9]+(?:\.[0-9]+)?)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Limits:
+    timeout: float | None = None
+    memory: int | None = None
+    """In bytes."""
+    cluster: str | None = None
+
+    @classmethod
+    def checked(cls, timeout: float | None, memory: int | str | None, cluster: str | None) -> Limits:
+        if timeout is not None and not (isinstance(timeout, int | float) and 0 < timeout < math.inf):
+            raise Sparql2xqError(f"the time limit must be a number of seconds above 0, not {timeout!r}")
+        return cls(timeout, None if memory is None else byte_count(memory), cluster)
+
+
+def byte_count(size: int | str) -> int:
+    if found := _SIZE.fullmatch(str(size)):
+        unit: int = (1024 if found[3] else 1000) ** ("kmgt".index(found[2].lower()) + 1) if found[2] else 1
+        if count := int(float(found[1]) * unit):
+            return count
+    raise Sparql2xqError(f"the memory limit {size!r} is not a size", hint="Write it like 1500MB, 2GB or 4GiB.")
+
+
+@dataclass(frozen=True)
+class Data:
+    """Files, folders and globs, or the address of one database."""
+
+    paths: list[str]
+    base: str | None
+    options: ReadOptions
+
+    def __post_init__(self) -> None:
+        check_base(self.base)
+
+    @property
+    def address(self) -> str | None:
+        return address_among(self.paths)
+
+    def find(self) -> list[Source]:
+        return find_documents(self.paths, self.base)
+
+    def infer(
+        self,
+        strings: bool = False,
+        namespace: str | None = None,
+        on_skip: Callable[[DocumentError], None] | None = None,
+        on_notes: Callable[[list[str]], None] | None = None,
+    ) -> MappingModel:
+        from sparql2xq.mapping import infer
+
+        if self.address is None:
+            search = Search(self.paths, self.base)
+            if on_notes:
+                on_notes(search.notes)
+            return infer(reviewed(search.sources, self.options), self.options, strings, namespace, on_skip)
+        from sparql2xq.execution.stores.basex import exported
+
+        with exported(self.address) as sources:
+            return infer(sources, self.options, strings, namespace, on_skip)

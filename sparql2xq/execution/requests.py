@@ -1,0 +1,38 @@
+"""What is asked, and what an executor gives back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from sparql2xq.base.terms import Term
+from sparql2xq.compiler.plan import Plan
+from sparql2xq.syntax.sparql.algebra import Dataset, Variable
+from sparql2xq.syntax.xquery.program import Column, Output
+
+
+@dataclass(frozen=True, slots=True)
+class QueryRequest:
+    text: str
+    bindings: tuple[tuple[Variable, Term], ...] = ()
+    source: str = "query"
+    """What messages call the query."""
+    dataset: Dataset | None = None
+    """Replaces the query's FROM and FROM NAMED."""
+    prefixes: tuple[tuple[str, str], ...] = ()
+    """Predeclared, over those of the mapping."""
+    optimise: bool = True
+    is_dump: bool = False
+    """The rows are statements."""
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    plan: Plan
+    """It tells the form of the answer, and the prefixes to write it with."""
+    columns: tuple[Column, ...]
+    output: Output
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def is_empty(self) -> bool:
+        return "".join(self.output.chunks())[0] != "t" if self.plan.form == "ASK" else not any(self.output.chunks())

@@ -1,0 +1,174 @@
+"""The engine for data that is queried in shards."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from sparql2xq.base.terms import BOOLEAN, datatype_tag
+from sparql2xq.compiler import Compiler, Sections, View
+from sparql2xq.compiler.plan import Plan
+from sparql2xq.documents import Finder, RootCheck, Source, remove_own_file
+from sparql2xq.errors import StoreError, temporary_file_error
+from sparql2xq.execution.data import Data, Limits
+from sparql2xq.execution.executor import Value
+from sparql2xq.execution.memory import Budget
+from sparql2xq.execution.requests import Reply
+from sparql2xq.execution.shards.backend import Backend, Job, Watch
+from sparql2xq.execution.shards.blocks import Block
+from sparql2xq.execution.shards.filling import Execution, ShardSetting
+from sparql2xq.execution.shards.fresh_values import at_one_time
+from sparql2xq.execution.shards.inventory import Inventory
+from sparql2xq.execution.shards.machine import Machine
+from sparql2xq.execution.shards.planner import Planner, Sharding
+from sparql2xq.execution.shards.shards import Inspector
+from sparql2xq.execution.shards.tables import Scanned, Unsplittable, describe
+from sparql2xq.execution.shards.tasks import Scanning, Work
+from sparql2xq.execution.stores.output import TextOutput, adopt_output
+from sparql2xq.syntax.xquery.program import Column, Output
+
+
+class ShardExecutor:
+    """Queries take turns, since each uses all workers. No document is kept: each query reads the files again."""
+
+    is_embedded = False
+    adviser = None
+
+    def __init__(
+        self,
+        compiler: Compiler,
+        data: Data,
+        sources: Sequence[Source],
+        limits: Limits,
+        finder: Finder,
+        check: RootCheck,
+    ) -> None:
+        self.compiler = compiler
+        self._timeout = limits.timeout
+        self._progress = data.options.progress
+        # What is skipped is decided once, here, and never by a worker.
+        self._options = replace(data.options, skip_invalid=False, progress=None)
+        if data.options.catalog:
+            self._options = replace(self._options, catalog=data.options.catalog.absolute())
+        self._finder = finder
+        self._lock = threading.RLock()
+        self._is_closed = False
+        with ExitStack() as resources:
+            copies = Path(resources.enter_context(tempfile.TemporaryDirectory(prefix="sparql2xq-")))
+            self._backend = _backend(limits)
+            resources.callback(self._backend.close)
+            inspector = Inspector(self._options, self._backend.budget, copies, data.options.skip_invalid)
+            self._inventory = Inventory(inspector, check)
+            with self._job(None) as job:
+                self._inventory = self._inventory.updated(sources, job)
+            self._inventory.refuse_faults()
+            self._planner = Planner(compiler, self._inventory)
+            self._resources = resources.pop_all()
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        return [*self._finder.warnings, *self._inventory.warnings]
+
+    @property
+    def view(self) -> View:
+        return self._planner.view
+
+    def attempt(self, work: Callable[[], Value]) -> Value:
+        if not self._lock.acquire(timeout=self._timeout or -1):
+            raise Watch(self._timeout, None).overrun()
+        try:
+            return work()
+        finally:
+            self._lock.release()
+
+    def run(self, plan: Plan) -> Reply:
+        with self._job(self._timeout) as job:
+            self._inventory.refuse_broken_files()
+            plan = replace(plan, select=at_one_time(plan.select))
+            try:
+                output = _written(self._blocks(plan, self._planner.choose(plan), job))
+            except Unsplittable as error:
+                output = _written(self._blocks(plan, self._planner.all_in_one(str(error)), job))
+        if plan.form == "ASK":
+            tag = datatype_tag(BOOLEAN)
+            return Reply(plan, (Column("ask", tag),), TextOutput("".join(output.chunks())[len(tag) :]))
+        return Reply(plan, tuple(map(Column, plan.column_names)), output)
+
+    def shape_of(self, plan: Plan) -> None:
+        """Reading the shards takes far longer than compiling, so nothing is prepared."""
+
+    def prepare(self, plan: Plan, arity: int) -> None: ...
+
+    def explain(self, plan: Plan) -> Sections:
+        choice = self._planner.choose(plan)
+        runs, largest = (
+            sum(bool(each.run) for each in choice.shards),
+            max((each.size for each in choice.shards), default=0),
+        )
+        lines = [
+            f"shards: {len(choice.shards):,}, of up to {largest / 1e6:,.1f} MB; runs of records among them: {runs:,}",
+            f"workers: {self._backend.budget.workers:,}",
+        ]
+        if choice.reason:
+            lines.append(f"{'no file is cut' if choice.split else 'the query is not split'}, because {choice.reason}")
+        if error := self._planner.misfit(choice):
+            lines.append(error.cause)
+        return {"Split": "\n".join([*lines, *(describe(choice.split, plan.prefixes) if choice.split else ())])}
+
+    def refresh(self, compiler: Compiler) -> bool:
+        with self._job(None) as job:
+            before, self._inventory = self._inventory, self._inventory.updated(self._finder.find_again(), job)
+            if changed := before.entries != self._inventory.entries or compiler is not self.compiler:
+                self.compiler, self._planner = compiler, Planner(compiler, self._inventory)
+            return changed
+
+    def close(self) -> None:
+        self._is_closed = True
+        self._resources.close()
+
+    @contextmanager
+    def _job(self, timeout: float | None) -> Iterator[Job]:
+        try:
+            with self._lock:
+                if self._is_closed:
+                    raise StoreError("the store is closed")
+                with self._backend.job(Watch(timeout, self._progress)) as job:
+                    yield job
+        except OSError as error:
+            raise temporary_file_error(error) from error
+
+    def _blocks(self, plan: Plan, choice: Sharding, job: Job) -> Iterator[Block]:
+        if error := self._planner.misfit(choice):
+            raise error
+        model_for = partial(self._planner.model, choice.split)
+        if choice.split:
+            setting = ShardSetting(choice.shards, model_for, self._options, self._backend.budget)
+            return Execution(choice.split, setting, job).answer()
+        work = Work(0, 0, plan)
+        scanning = Scanning(((model_for(Scanned.DATA), work),), self._options)
+        return job.read(job.produce(scanning, list(enumerate(choice.shards)), ()), work.table)
+
+
+def _backend(limits: Limits) -> Backend:
+    if limits.cluster is None:
+        return Machine(Budget.of_machine(limits.memory))
+    from sparql2xq.execution.shards.cluster import Cluster
+
+    return Cluster(limits.cluster, limits.memory)
+
+
+def _written(blocks: Iterable[Block]) -> Output:
+    descriptor, name = tempfile.mkstemp(prefix="sparql2xq-")
+    try:
+        with open(descriptor, "wb") as file:
+            file.writelines(block.text() for block in blocks)
+        return adopt_output(name)
+    except BaseException:
+        remove_own_file(name, os.getpid())
+        raise

@@ -1,0 +1,145 @@
+"""Filling the tables of a plan. How rows are dealt is decided here, when their sizes are known."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from functools import partial
+
+from sparql2xq.base.cancellation import answers_up_to, check_output_size, largest_answer
+from sparql2xq.base.terms import Term, from_tagged
+from sparql2xq.compiler.plan import Node, Values, with_children
+from sparql2xq.documents import ReadOptions
+from sparql2xq.execution.memory import Budget
+from sparql2xq.execution.shards.backend import Batch, Job
+from sparql2xq.execution.shards.blocks import Block, Dealing, Header
+from sparql2xq.execution.shards.shards import Shard
+from sparql2xq.execution.shards.tables import Operation, Scan, Scanned, Split, Stage, Table
+from sparql2xq.execution.shards.tasks import Merging, Scanning, Work, too_many_rows
+
+_MOST_TEXT_FOR_EVERY_SHARD = 1_000_000
+_GROWTH_OF_WAVES = 4
+
+
+@dataclass(frozen=True, slots=True)
+class ShardSetting:
+    shards: Sequence[Shard]
+    model_for: Callable[[Scanned], bytes]
+    options: ReadOptions
+    budget: Budget
+
+
+class Execution:
+    def __init__(self, plan: Split, setting: ShardSetting, job: Job) -> None:
+        self._plan = plan
+        self._setting = setting
+        self._job = job
+        self._batches: dict[int, list[Batch]] = defaultdict(list)
+
+    def answer(self) -> Iterator[Block]:
+        steps = [(table, number, step) for table in self._plan.tables for number, step in enumerate(table.steps)]
+        # Reading the shards takes the longest, so one reading serves all scans that wait for no table.
+        scans = [(table, number, step) for table, number, step in steps if isinstance(step, Scan) and not step.inputs]
+        if self._scan_until_enough(scans):
+            steps = [entry for entry in steps if entry[0] is self._plan.answer]
+        for table, number, step in steps:
+            if isinstance(step, Stage):
+                self._merge(table, number, step)
+            elif step.inputs:
+                for values in self._parts(step.inputs[0]):
+                    given = replace(step, pattern=_substituted(step.inputs[0].placeholder, values, step.pattern))
+                    self._scan([(table, number, given)], range(len(self._setting.shards)))
+        check_output_size(self._size(self._plan.answer))
+        return self._read(self._plan.answer)
+
+    def _scan_until_enough(self, scans: Sequence[tuple[Table, int, Scan]]) -> bool:
+        """Tell whether the answer needs only some rows of one table, and the scans have given them."""
+        left = range(len(self._setting.shards))
+        match self._plan.answer.steps:
+            case (Stage(inputs=(Table(enough=int(enough)) as table,)),) if any(each is table for each, _, _ in scans):
+                wave = self._setting.budget.workers
+                while left and sum(header.rows for header in self._headers(table)) < enough:
+                    self._scan(scans, left[:wave])
+                    left, wave = left[wave:], wave * _GROWTH_OF_WAVES
+                return sum(header.rows for header in self._headers(table)) >= enough
+        self._scan(scans, left)
+        return False
+
+    def _scan(self, scans: Sequence[tuple[Table, int, Scan]], shards: range) -> None:
+        if not scans:
+            return
+        setting = self._setting
+        work = tuple((setting.model_for(scan.view), self._work(table, number, scan)) for table, number, scan in scans)
+        tasks = [(number, setting.shards[number]) for number in shards]
+        with self._limit([table for table, _, _ in scans]):
+            batch = self._job.produce(Scanning(work, setting.options), tasks, [shard.size for _, shard in tasks])
+        for number in {table.number for table, _, _ in scans}:
+            self._batches[number].append(batch)
+
+    def _merge(self, table: Table, number: int, stage: Stage) -> None:
+        dealing, most = self._dealing(stage), self._setting.budget.most_rows
+        if (size := sum(self._size(each) for each in stage.inputs if each.number in dealing.copied)) > most:
+            raise too_many_rows(size, table.number, "must all be")
+        batches = {id(batch): batch for each in stage.inputs for batch in self._batches[each.number]}
+        inputs = tuple(replace(each, steps=()) for each in stage.inputs)
+        merging = Merging(self._work(table, number, stage), inputs, most)
+        with self._limit([table]):
+            self._batches[table.number].append(self._job.exchange(list(batches.values()), dealing, merging))
+
+    def _limit(self, tables: Sequence[Table]) -> AbstractContextManager[None]:
+        """The tables that lead to the answer may well be larger than it."""
+        is_answer = all(table is self._plan.answer for table in tables)
+        return answers_up_to(largest_answer() if is_answer else math.inf)
+
+    def _work(self, table: Table, number: int, step: Operation) -> Work:
+        return Work(table.number, number, self._plan.query(table, step))
+
+    def _dealing(self, stage: Stage) -> Dealing:
+        room = self._setting.budget.partition
+        sizes = {table.number: self._size(table) for table in stage.inputs}
+        total, everything = sum(sizes.values()), frozenset(sizes)
+        # A task that is run again would draw other random values, so its rows must all go the same way.
+        if total <= room or (self._plan.whole.select.is_volatile and self._job.may_repeat_tasks):
+            return Dealing(1, {}, everything)
+        keys = self._keys(stage)
+        if stage.divisible:
+            largest = max((table.number for table in stage.divisible), key=sizes.__getitem__)
+            if not keys or total - sizes[largest] <= room // 2:
+                return Dealing(math.ceil(sizes[largest] / room) or 1, {largest: None}, everything - {largest})
+        return Dealing(math.ceil(total / room), keys, frozenset()) if keys else Dealing(1, {}, everything)
+
+    def _keys(self, stage: Stage) -> dict[int, tuple[int, ...] | None]:
+        keys = [key for key in stage.keys if all(key in table.columns for table in stage.inputs)]
+        for table in stage.inputs if len(stage.inputs) > 1 else ():
+            unbound = frozenset().union(*(header.unbound for header in self._headers(table)))
+            keys = [key for key in keys if table.columns.index(key) not in unbound]
+        return {table.number: tuple(map(table.columns.index, keys)) for table in stage.inputs if keys}
+
+    def _parts(self, table: Table) -> Iterator[Values]:
+        """Each is short enough to be written into a query."""
+        rows: list[tuple[Term | None, ...]] = []
+        size, most = 0, min(self._setting.budget.partition, _MOST_TEXT_FOR_EVERY_SHARD)
+        for block in self._read(table):
+            for cells in zip(*[iter(block.cells())] * block.width, strict=True):
+                if size > most:
+                    yield Values(table.columns, tuple(rows))
+                    rows, size = [], 0
+                rows.append(tuple(from_tagged(cell) if cell else None for cell in cells))
+                size += sum(map(len, cells))
+        yield Values(table.columns, tuple(rows))
+
+    def _read(self, table: Table) -> Iterator[Block]:
+        return (block for batch in self._batches[table.number] for block in self._job.read(batch, table.number))
+
+    def _headers(self, table: Table) -> Iterator[Header]:
+        return (each for batch in self._batches[table.number] for each in batch.headers if each.table == table.number)
+
+    def _size(self, table: Table) -> int:
+        return sum(header.size for header in self._headers(table))
+
+
+def _substituted(old: Node, new: Node, pattern: Node) -> Node:
+    return new if pattern == old else with_children(pattern, partial(_substituted, old, new))

@@ -1,0 +1,169 @@
+"""How far each part of a mapping looks, and so which triples a shard can give by itself."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+from sparql2xq.base.names import Name
+from sparql2xq.compiler import Arc, LinkTargets, TripleSource, View
+from sparql2xq.execution.shards.tables import Unsplittable
+from sparql2xq.execution.shards.xpaths import RECORD_DEPTH, functions_in, goes_only_up, is_inherited, landing
+from sparql2xq.mapping.model import (
+    DOCUMENT,
+    BlankValue,
+    IriValue,
+    Link,
+    LiteralRule,
+    LiteralValue,
+    NodeValue,
+    Target,
+    Template,
+    XPath,
+)
+from sparql2xq.syntax.xpath.parser import parse
+
+
+class Reach:
+    """`roots` names the root elements of the files that are cut into runs. With none, shards hold whole documents."""
+
+    def __init__(self, view: View, roots: frozenset[Name]) -> None:
+        self.view = view
+        self.is_cut = bool(roots)
+        self._layout = view.layout
+        self._model = view.layout.model
+        self._roots = roots
+        self._root_names = {root.local for root in roots}
+        self._depths = self._least_depths() if roots else {}
+        self.shared = frozenset(place for place, depth in self._depths.items() if depth < RECORD_DEPTH)
+        """The places that may have a node which is in several shards."""
+        self._refuse_generated_ids()
+        for place in self._depths:
+            self._check_place(place)
+
+    @cached_property
+    def crossing(self) -> tuple[Link, ...]:
+        """The links that may lead from one shard to another."""
+        return tuple(link for link in self._model.links if self.is_cut or not self._stays_in_its_document(link))
+
+    def crosses(self, source: TripleSource) -> bool:
+        return isinstance(source.object, LinkTargets) and any(source.object.link is link for link in self.crossing)
+
+    def has_shared_subjects(self, source: TripleSource) -> bool:
+        """Whether several shards may hold a node from which the source gives a triple."""
+        shared = self.shared & source.places
+        return bool(shared - {DOCUMENT}) or self.starts_at_a_cut_document(source)
+
+    def starts_at_a_cut_document(self, source: TripleSource) -> bool:
+        """Any global element may be a root, but those of the cut files are known."""
+        if not self.is_cut or DOCUMENT not in source.places:
+            return False
+        return not isinstance(source.object, Arc) or any(map(source.object.edge.test.matches, self._roots))
+
+    def check(self, source: TripleSource) -> None:
+        """Raise unless the shards together give the source's triples, or the keys of its link."""
+        depth = min((self._depths.get(place, math.inf) for place in source.places), default=math.inf)
+        for value in (source.predicate, *(source.graphs or ())):
+            self._check_value(value, depth)
+        match source.object:
+            case LinkTargets(link, _):
+                for end in (*link.sources, *link.targets):
+                    for field in end.fields:
+                        self._check_value(field, min(self._depths.get(place, math.inf) for place in end.places))
+            case Arc():
+                pass
+            case value:
+                self._check_value(value, depth, may_spread=True)
+
+    def _check_value(self, value: object, depth: float, may_spread: bool = False) -> None:
+        """With `may_spread`, a node that is in several shards may have some of the value's terms in each."""
+        paths = list(_xpaths(value))
+        for path in paths if depth < math.inf else ():
+            tree = parse(path.text)
+            if is_inherited(tree) or (isinstance(value, NodeValue) and goes_only_up(tree)):
+                continue
+            is_decided_here = depth >= RECORD_DEPTH or (may_spread and len(paths) == 1)
+            if not is_decided_here or (landing(tree, depth, self._root_names) or 0) < RECORD_DEPTH:
+                raise _looks_outside(path)
+
+    def _check_place(self, name: str) -> None:
+        place, depth = self._model.places[name], self._depths[name]
+        graphs = (value for assertion in place.assertions for value in assertion.graphs or ())
+        for value in (*(place.terms or ()), *place.graph_names, *graphs):
+            self._check_value(value, depth)
+
+    def _least_depths(self) -> dict[str, float]:
+        depths: dict[str, float] = {DOCUMENT: 0}
+        selections = [(name, each) for name, place in self._model.places.items() for each in place.selections]
+        pending = [DOCUMENT]
+        while pending:
+            origin = pending.pop(0)
+            reached = list(self._below(origin, depths[origin]))
+            for name, selection in selections:
+                if selection.origin == origin:
+                    if (depth := landing(parse(selection.path.text), depths[origin], self._root_names)) is None:
+                        raise _looks_outside(selection.path)
+                    reached.append((name, depth))
+            for name, depth in reached:
+                if depth < depths.get(name, math.inf):
+                    depths[name] = depth
+                    pending.append(name)
+        return depths
+
+    def _below(self, origin: str, depth: float) -> Iterator[tuple[str, float]]:
+        for edge in self._model.edges_of(self._model.places[origin]):
+            if origin == DOCUMENT and not any(map(edge.test.matches, self._roots)):
+                continue
+            below = depth + (edge.axis == "child")
+            self._check_guards(edge.target, below)
+            for leaf in self._layout.leaves(edge.target):
+                if not isinstance(leaf, LiteralRule):
+                    yield leaf, below
+                elif depth == 0:
+                    raise Unsplittable("the mapping takes the text of the whole root element")
+
+    def _check_guards(self, target: Target | None, depth: float) -> None:
+        if isinstance(target, str) and (choice := self._model.choices.get(target)):
+            for guard, option in choice.cases:
+                self._check_value(guard, depth)
+                self._check_guards(option, depth)
+            self._check_guards(choice.otherwise, depth)
+
+    def _stays_in_its_document(self, link: Link) -> bool:
+        """It does if a field of every end is a node, since an XPath cannot leave its document."""
+        return any(
+            all(isinstance(field, NodeValue) and all(map(self._is_positional, field.places)) for field in column)
+            for column in zip(*(end.fields for end in (*link.sources, *link.targets)), strict=True)
+        )
+
+    def _is_positional(self, place: str) -> bool:
+        return place not in self._model.places or self._model.places[place].terms is None
+
+    def _refuse_generated_ids(self) -> None:
+        values: set[object] = {value for place in self._model.places.values() for value in place.terms or ()}
+        values.update(value for place in self._model.places.values() for value in place.graph_names)
+        values.update(field for link in self._model.links for end in link.targets for field in end.fields)
+        for source in self.view.all:
+            objects = source.object.fields if isinstance(source.object, LinkTargets) else (source.object,)
+            values.update((source.predicate, *objects, *(source.graphs or ())))
+        if any("generate-id" in functions_in(parse(path.text)) for value in values for path in _xpaths(value)):
+            raise Unsplittable("the mapping calls generate-id(), which tells nodes apart only within one process")
+
+
+def _xpaths(value: object) -> Iterator[XPath]:
+    match value:
+        case XPath():
+            yield value
+        case Template(parts):
+            yield from (part for part in parts if isinstance(part, XPath))
+        case LiteralValue(text, _, datatype, language):
+            yield from (path for part in (text, datatype, language) for path in _xpaths(part))
+        case IriValue(text) | NodeValue(text):
+            yield from _xpaths(text)
+        case BlankValue(label):
+            yield from _xpaths(label)
+
+
+def _looks_outside(path: XPath) -> Unsplittable:
+    return Unsplittable(f"the mapping's path {path.text} looks beyond one record")

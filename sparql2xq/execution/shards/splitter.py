@@ -1,0 +1,186 @@
+"""From a plan to its tables."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from sparql2xq.base.terms import BlankNode
+from sparql2xq.compiler.plan import (
+    NONE,
+    RULE_BLANK,
+    Bgp,
+    Distinct,
+    Extend,
+    Filter,
+    Graph,
+    Group,
+    Input,
+    Join,
+    LeftJoin,
+    Minus,
+    Node,
+    Plan,
+    Select,
+    Union,
+    Values,
+    Variables,
+    all_of,
+    calls_below,
+    conjuncts,
+    is_volatile,
+    read_by,
+    reads_xml,
+    rebuilt,
+    variables_of,
+    with_children,
+    with_parts,
+)
+from sparql2xq.execution.shards.descriptions import description
+from sparql2xq.execution.shards.gathering import Gathering
+from sparql2xq.execution.shards.joins import Joins
+from sparql2xq.execution.shards.locality import pattern_of
+from sparql2xq.execution.shards.modifiers import Modifiers
+from sparql2xq.execution.shards.reach import Reach
+from sparql2xq.execution.shards.steps import Operations, TableBuilder, in_order, is_gathered, wrapped
+from sparql2xq.execution.shards.tables import Scan, Split, Stage, Table, Unsplittable
+from sparql2xq.syntax.sparql.algebra import Exists, Variable
+
+TRIPLE = tuple(map(Variable, ("subject", "predicate", "object")))
+ASK = Variable("ask")
+
+
+def split(query: Plan, reach: Reach) -> Split:
+    """Raises `Unsplittable`."""
+    if any(call.name == RULE_BLANK for call in calls_below(query.select)):
+        raise Unsplittable("a rule makes blank nodes, which are the same only within one store")
+    query = query.with_patterns(partial(_checked, reach))
+    return Split(_Splitter(query, reach).answer(query), reach.is_cut, query)
+
+
+def _checked(reach: Reach, pattern: Node) -> Node:
+    """See that shards can give the triples, and drop the patterns that cannot match."""
+    if pattern.is_empty:
+        return Values(in_order(pattern.possible), ())
+    for match in pattern.matches if isinstance(pattern, Bgp) else ():
+        for source in match.sources:
+            reach.check(source)
+    return with_parts(pattern, partial(_checked, reach))
+
+
+class _Splitter:
+    def __init__(self, query: Plan, reach: Reach) -> None:
+        self._reach = reach
+        self._steps = TableBuilder(query.bindings)
+        self._joins = Joins(reach, self._steps, self.rows)
+        self._modifiers = Modifiers(self._steps, self.rows)
+
+    def answer(self, query: Plan) -> Table:
+        steps, select = self._steps, query.select
+        if query.form == "SELECT":
+            return steps.closed(self._outermost(select, frozenset(select.variables)), select.variables)
+        if query.form == "ASK":
+            found = steps.first(self._outermost(select, NONE), (), 1)
+            test = Extend(Bgp(), ASK, Exists(found.placeholder))
+            return replace(steps.closed((Stage(test, (found,)),), (ASK,)), bindings=())
+        needed = variables_of(query.template)
+        described = description(select, self._reach, steps, self._joins, self.rows) if query.form == "DESCRIBE" else ()
+        rows = described or self._outermost(select, needed)
+        if any(isinstance(slot, BlankNode) for each in query.template for slot in (each.subject, each.object)):
+            rows = self._in_a_stage(rows, needed)
+        triples = steps.closed(rows, TRIPLE, query.template)
+        if not query.may_repeat_triples or is_gathered(rows):
+            return triples
+        distinct = Stage(Select(triples.placeholder, TRIPLE, distinct=True), (triples,), TRIPLE)
+        return replace(steps.closed((distinct,), TRIPLE), bindings=())
+
+    def _outermost(self, select: Select, needed: Variables) -> Operations:
+        """Unlike a subquery, it sees all of the caller's bindings."""
+        return self.rows(replace(select, variables=self._steps.projection(select.variables)), needed)
+
+    def rows(self, pattern: Node, needed: Variables) -> Operations:
+        """Steps that together give the pattern's solutions. Only the `needed` variables are sure to be kept."""
+        if not pattern.reads:
+            return (Stage(pattern),)
+        if self._joins.locality(pattern).is_local():
+            return (Scan(pattern),)
+        match pattern:
+            case Bgp() | Join():
+                return self._joins.join(pattern, (), needed)[0]
+            case Graph(name, Bgp((_, *_)) as inner):
+                return self._joins.join(inner, (), needed, name)[0]
+            case Union(patterns):
+                return tuple(step for part in patterns for step in self.rows(part, needed))
+            case Filter(Bgp() | Join() as inner, condition) if inner.reads:
+                rows, conditions = self._joins.join(inner, conjuncts(condition), needed)
+                rest = Filter(inner, all_of(conditions))
+                return self._continued(rest, rows, needed) if conditions else rows
+            case Extend() if lowered := self._lowered(pattern, pattern.pattern):
+                return self.rows(lowered, needed)
+            case Filter(inner) | Extend(inner) | LeftJoin(inner) | Minus(inner):
+                return self._continued(pattern, self.rows(inner, needed | _observed(pattern)), needed)
+            case Distinct(inner, variables):
+                return self._steps.distinct(self.rows(inner, frozenset(variables)), variables)
+            case Group():
+                return self._modifiers.group(pattern)
+            case Select(_, variables):
+                with self._steps.seeing(variables):
+                    return self._modifiers.select(pattern, needed)
+        gathering = Gathering(self._steps, self.rows)
+        return (Stage(gathering.over_tables(pattern), tuple(gathering.tables)),)
+
+    def _continued(self, pattern: Node, rows: Operations, needed: Variables) -> Operations:
+        """For an operator that takes each solution of its first operand by itself. `rows` are those solutions."""
+        first, *second = pattern.children
+        own = rebuilt(pattern, [Bgp() for _ in pattern.children])
+        if not second and not own.reads:
+            if any(call.name == "BNODE" for call in calls_below(own)):
+                rows = self._in_a_stage(rows, needed | _observed(pattern))
+            return wrapped(rows, lambda inner: rebuilt(pattern, [inner]))
+        wanted = needed | _observed(pattern)
+        gathering = Gathering(self._steps, self.rows)
+        operands = [self._steps.table(rows, wanted & first.possible)]
+        operands += [self._steps.table(self.rows(part, wanted), wanted & part.possible) for part in second]
+        outer = first.possible.union(*(each.possible for each in second))
+        placeholders = [table.placeholder for table in operands]
+        stage = with_children(
+            rebuilt(pattern, placeholders),
+            lambda part: part if part in placeholders else gathering.tested(part, outer),
+        )
+        inputs = (*operands, *gathering.tables)
+        is_by_keys = all(isinstance(part, Input) for part in stage.tested)
+        keys = in_order(frozenset.intersection(*(frozenset(table.columns) for table in inputs)))
+        return (Stage(stage, inputs, keys if is_by_keys else (), inputs[:1]),)
+
+    def _in_a_stage(self, rows: Operations, needed: Variables) -> Operations:
+        if all(isinstance(step, Stage) for step in rows):
+            return rows
+        table = self._steps.table(rows, needed)
+        return (Stage(table.placeholder, (table,), divisible=(table,)),)
+
+    def _lowered(self, extend: Extend, pattern: Node) -> Node | None:
+        """The pattern with a BIND that reads XML moved down into the local part that has its nodes, if there is one."""
+        is_movable = not is_volatile(extend.expression) and extend.variable not in pattern.mentioned
+        if not is_movable or not any(map(reads_xml, calls_below(replace(extend, pattern=Bgp())))):
+            return None
+        if not read_by(extend.expression) <= pattern.certain:
+            return None
+        if self._joins.locality(here := replace(extend, pattern=pattern)).is_local():
+            return here
+        match pattern:
+            case Filter(inner) | Extend(inner) | LeftJoin(inner) | Minus(inner):
+                lowered = self._lowered(extend, inner)
+                return lowered and rebuilt(pattern, [lowered, *pattern.children[1:]])
+            case Bgp() | Join():
+                parts, others = self._joins.local_parts(pattern)
+                for part in parts if len(parts) + len(others) > 1 else ():
+                    if lowered := self._lowered(extend, part):
+                        return pattern_of([lowered, *(each for each in parts if each is not part), *others])
+        return None
+
+
+def _observed(pattern: Node) -> Variables:
+    """What an operator needs of its operands."""
+    first, *second = (each.possible for each in pattern.children)
+    own = [pattern.variable] if isinstance(pattern, Extend) else []
+    return NONE.union(own, *(first & each for each in second), *map(read_by, pattern.expressions))

@@ -1,0 +1,63 @@
+"""Which documents a mapping can describe."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from urllib.parse import quote
+
+from sparql2xq.documents import (
+    Reader,
+    ReadOptions,
+    RootCheck,
+    Source,
+    read_root,
+)
+from sparql2xq.errors import DocumentError
+from sparql2xq.mapping.envelopes import describes_documents, payload_names, with_envelopes
+from sparql2xq.mapping.model import DOCUMENT, MappingModel, Selection
+from sparql2xq.mapping.xpath.names import first_names
+
+
+def root_check(model: MappingModel) -> RootCheck:
+    """Refuses the roots of documents that could give no triple."""
+    roots = [edge.test for edge in model.edges_of(model.places[DOCUMENT])]
+    if model.exhaustive:
+        return RootCheck(tuple(roots), "schema", payload_names(model))
+    if describes_documents(model):
+        return RootCheck()
+    for selection in _selections(model):
+        if selection.origin == DOCUMENT:
+            if (names := first_names(selection.path)) is None:
+                return RootCheck()
+            roots += names
+    return RootCheck(tuple(dict.fromkeys(roots)), "mapping", payload_names(model))
+
+
+def fitted(model: MappingModel, sources: Sequence[Source], options: ReadOptions) -> MappingModel:
+    """The mapping with the envelopes of these documents, for XQuery that is written without a store."""
+    check, reader, roots = root_check(model), Reader(options), set()
+    for source in sources if check.payloads else ():
+        with suppress(DocumentError):
+            roots.add(read_root(reader.open(source)).name)
+    return with_envelopes(model, filter(check.may_be_envelope, roots))
+
+
+def missing_documents(model: MappingModel, iris: Sequence[str]) -> list[DocumentError]:
+    """An error for each file name that the mapping reads from, but that none of the documents has."""
+    errors: dict[str, DocumentError] = {}
+    for selection in _selections(model):
+        name, origin = selection.document, selection.path.origin
+        if name is None or name in errors or any(iri.endswith("/" + quote(name)) for iri in iris):
+            continue
+        errors[name] = DocumentError(
+            f"{(origin and origin.part) or 'the mapping'} reads {name}, but no document of the data has that name",
+            origin.file if origin else None,
+            origin.line if origin else None,
+            hint="Name that file, or its folder, with the data.",
+        )
+    return list(errors.values())
+
+
+def _selections(model: MappingModel) -> Iterator[Selection]:
+    return (selection for place in model.places.values() for selection in place.selections)

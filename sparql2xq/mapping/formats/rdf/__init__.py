@@ -1,0 +1,1 @@
+"""The RDF that ontologies and RML are written in."""

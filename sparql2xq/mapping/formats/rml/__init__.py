@@ -1,0 +1,1 @@
+"""RML with XPath sources."""

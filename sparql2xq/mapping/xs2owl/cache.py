@@ -1,0 +1,122 @@
+"""Keeping generated mappings on disk. An entry that is stale, damaged or out of reach is only a miss."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import os
+import pickle
+import re
+import sys
+import warnings
+import zlib
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import is_dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sparql2xq.base import names
+from sparql2xq.base.caching import read_entry, write_entry
+from sparql2xq.base.files import note_read
+from sparql2xq.base.terms import BlankNode, Iri, Literal, Triple
+from sparql2xq.documents import Catalog
+from sparql2xq.errors import Sparql2xqWarning
+from sparql2xq.mapping import model
+from sparql2xq.mapping.model import MappingModel, no_ontology
+from sparql2xq.mapping.xs2owl.options import SchemaOptions
+
+if TYPE_CHECKING:
+    from sparql2xq.mapping.xs2owl.sources import SchemaFinder
+
+_PACKAGE = Path(__file__).parents[2]
+_SUFFIX = ".mapping"
+_DISTRIBUTION = re.compile(r"(xmlschema|sparql2xq)-.*\.(dist|egg)-info")
+_MODEL_CLASSES = [value for value in vars(model).values() if isinstance(value, type) and is_dataclass(value)]
+_PARTS: tuple[Any, ...] = (*_MODEL_CLASSES, names.Name, names.Wildcard, Iri, BlankNode, Literal, no_ontology)
+_LOADABLE = {(part.__module__, part.__name__): part for part in _PARTS}
+
+
+def cached_generate(paths: Sequence[Path], options: SchemaOptions) -> MappingModel:
+    """As `generator.generate`. A hit imports no xmlschema, and unpacks the ontology only when it is asked for."""
+    key = _key(paths, options)
+    if key and (entry := read_entry(key, _SUFFIX)) and (found := _unpacked(entry)):
+        return found
+
+    from sparql2xq.mapping.xs2owl.generator import generate, generate_from
+    from sparql2xq.mapping.xs2owl.sources import read_sources
+
+    if key is None:
+        return generate(paths, options)
+    sources = read_sources(paths, options)
+    mapping = generate_from(sources, options)
+    if not sources.downloaded:
+        write_entry(key, _SUFFIX, _packed(mapping, sources))
+    return mapping
+
+
+def _key(paths: Sequence[Path], options: SchemaOptions) -> str | None:
+    """None if a schema is a pipe, which cannot be read again to check it, or if the working folder is gone."""
+    if not all(map(os.path.isfile, paths)):
+        return None
+    try:
+        files = [(str(Path(path).absolute()), os.path.realpath(path)) for path in paths]
+    except OSError:
+        return None
+    catalog = Catalog.load(options.catalog) if options.catalog else None
+    return ascii((_code_digest(), files, catalog, replace(options, catalog=None)))
+
+
+@cache
+def _code_digest() -> str:
+    """Changes with whatever could change a mapping: our code, and the installed versions of it and of xmlschema."""
+    digest = hashlib.sha256(sys.version.encode())
+    # Sizes and times, since reading all the code would slow every hit.
+    for folder, _, files in sorted(os.walk(_PACKAGE)):
+        for status in (os.stat(os.path.join(folder, name)) for name in sorted(files) if name.endswith(".py")):
+            digest.update(f"{status.st_size} {status.st_mtime_ns} ".encode())
+    # The names of the metadata folders hold the versions; importlib.metadata is too slow to import.
+    for folder in sys.path:
+        with suppress(OSError):
+            installed = sorted(filter(_DISTRIBUTION.fullmatch, os.listdir(folder)))
+            digest.update("".join(installed).encode())
+    return digest.hexdigest()
+
+
+def _packed(mapping: MappingModel, sources: SchemaFinder) -> bytes:
+    ontology = zlib.compress(pickle.dumps(tuple(mapping.ontology())), 1)
+    return pickle.dumps((sources.digests, sources.warnings, replace(mapping, ontology=no_ontology), ontology))
+
+
+def _unpacked(entry: bytes) -> MappingModel | None:
+    try:
+        digests, messages, mapping, ontology = _Unpickler(io.BytesIO(entry)).load()
+        if any(_file_digest(path) != digest for path, digest in digests.items()):
+            return None
+        found: MappingModel = replace(mapping, ontology=cache(partial(_unpack_ontology, ontology)))
+    except Exception:
+        # Unpickling what we did not write can raise an exception of any type.
+        return None
+    for path in filter(digests.get, digests):
+        note_read(path)
+    for message in messages:
+        warnings.warn(message, Sparql2xqWarning, stacklevel=3)
+    return found
+
+
+def _file_digest(path: str) -> str | None:
+    return hashlib.sha256(Path(path).read_bytes()).hexdigest() if os.path.isfile(path) else None
+
+
+def _unpack_ontology(packed: bytes) -> Sequence[Triple]:
+    return tuple(_Unpickler(io.BytesIO(zlib.decompress(packed))).load())
+
+
+class _Unpickler(pickle.Unpickler):
+    """Builds the model's plain data classes and nothing else, so an entry cannot run code."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        if (module, name) not in _LOADABLE:
+            raise pickle.UnpicklingError(f"{module}.{name} is no part of a mapping")
+        return _LOADABLE[module, name]

@@ -1,0 +1,64 @@
+"""XML Schemas in, mapping and ontology out."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Sequence
+from functools import cache, partial
+from pathlib import Path
+
+from sparql2xq.errors import Sparql2xqWarning
+from sparql2xq.mapping.model import MappingModel
+from sparql2xq.mapping.xs2owl.components import SchemaSet
+from sparql2xq.mapping.xs2owl.keyrefs import keyref_links
+from sparql2xq.mapping.xs2owl.links import id_links
+from sparql2xq.mapping.xs2owl.loading import build_schemas
+from sparql2xq.mapping.xs2owl.naming import Naming
+from sparql2xq.mapping.xs2owl.ontology.axioms import build_ontology
+from sparql2xq.mapping.xs2owl.options import SchemaOptions
+from sparql2xq.mapping.xs2owl.places import lay_out
+from sparql2xq.mapping.xs2owl.reading import read_components
+from sparql2xq.mapping.xs2owl.sources import SchemaFinder, read_sources
+
+
+def _namespace_warnings(schemas: SchemaSet) -> list[str]:
+    return [
+        f"queries do not see the names in the namespace {namespace!r}, since XQuery collapses its white space"
+        for namespace in dict.fromkeys(declaration.name.namespace for declaration in schemas.declarations())
+        if re.search("  |[\t\r\n]", namespace)
+    ]
+
+
+def generate(paths: Sequence[Path], options: SchemaOptions) -> MappingModel:
+    """The mapping of the schemas as one set. Its ontology is built on demand, without the files."""
+    return generate_from(read_sources(paths, options), options)
+
+
+def generate_from(sources: SchemaFinder, options: SchemaOptions) -> MappingModel:
+    bindings = tuple(binding for document in sources.documents.values() for binding in document.bindings)
+    try:
+        schemas = read_components(build_schemas(sources), bindings)
+        sources.warnings += _namespace_warnings(schemas)
+        return mapping_of(schemas, options)
+    except RecursionError as error:
+        raise sources.too_deep() from error
+
+
+def mapping_of(schemas: SchemaSet, options: SchemaOptions) -> MappingModel:
+    for message in _namespace_warnings(schemas):
+        warnings.warn(message, Sparql2xqWarning, stacklevel=2)
+    naming = Naming(schemas, options)
+    layout = lay_out(schemas, naming)
+    links = (*id_links(schemas, naming, layout), *keyref_links(naming, layout))
+    return MappingModel(
+        places=layout.places,
+        choices=layout.choices,
+        edge_groups=layout.edge_groups,
+        links=links,
+        prefixes=naming.sparql_prefixes(),
+        xml_prefixes=naming.xml_prefixes,
+        default_vocabulary=naming.default_vocabulary,
+        exhaustive=True,
+        ontology=cache(partial(build_ontology, schemas, naming, links, layout.types)),
+    )

@@ -1,0 +1,15 @@
+"""What `terms` and `validate` report."""
+
+from typing import TYPE_CHECKING
+
+from sparql2xq.base.doors import lazy_names
+
+if TYPE_CHECKING:
+    from sparql2xq.reports.validation.mappings import mapping_faults
+    from sparql2xq.reports.vocabulary.counts import Counts, counting_query
+    from sparql2xq.reports.vocabulary.entries import Property, Range, Subject, Vocabulary
+    from sparql2xq.reports.vocabulary.repetition import with_equal_repeats
+    from sparql2xq.reports.vocabulary.starters import Starter, class_queries, starter_candidates
+    from sparql2xq.reports.vocabulary.subjects import vocabulary_for
+else:
+    __getattr__ = lazy_names(__name__)

@@ -1,0 +1,63 @@
+"""Finding out which terms occur in some data, and how often."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from sparql2xq.base.terms import RDF_TYPE
+from sparql2xq.mapping.model import DOCUMENT, MappingModel, Place
+from sparql2xq.reports.vocabulary.places import classes_of
+
+
+class PropertyUse(NamedTuple):
+    triples: int
+    subjects: int
+
+
+def group_of(place: Place) -> str | None:
+    """What the place's nodes are counted under: their own class, `DOCUMENT`, or None for all the rest."""
+    if classes := classes_of(place):
+        return classes[0]
+    links_roots = place.name == DOCUMENT and place.terms is None and not place.assertions
+    return DOCUMENT if links_roots and (place.shared or any(edge.properties for edge in place.edges)) else None
+
+
+def counting_query(model: MappingModel) -> str:
+    pattern = "{ ?s ?p ?o OPTIONAL { ?s a ?group } }"
+    if group_of(model.places[DOCUMENT]) == DOCUMENT:
+        pattern += f' UNION {{ GRAPH ?s {{ ?s ?p ?o }} BIND("{DOCUMENT}" AS ?group) }}'
+    return f"SELECT ?group ?p (COUNT(*) AS ?n) (COUNT(DISTINCT ?s) AS ?m) {{ {pattern} }} GROUP BY ?group ?p"
+
+
+@dataclass(frozen=True)
+class Counts:
+    uses: Mapping[str | None, Mapping[str, PropertyUse]]
+    """By group, then by property."""
+    repeated: frozenset[tuple[str | None, str]] = frozenset()
+    """Groups and properties whose element is known to repeat, though its values may be equal."""
+
+    @staticmethod
+    def from_rows(rows: Iterable[Sequence[Any]]) -> Counts:
+        """From the answer to `counting_query`."""
+        uses: dict[str | None, dict[str, PropertyUse]] = {}
+        for group, predicate, triples, subjects in rows:
+            use = PropertyUse(int(triples), int(subjects))
+            uses.setdefault(None if group is None else str(group), {})[str(predicate)] = use
+        # Documents have no class, so they were counted among the rest as well.
+        for predicate, use in uses.get(DOCUMENT, {}).items():
+            both = uses[None].pop(predicate, use)
+            if both.triples > use.triples:
+                uses[None][predicate] = PropertyUse(both.triples - use.triples, both.subjects - use.subjects)
+        return Counts(uses)
+
+    def repeats(self, group: str | None, iri: str) -> bool:
+        use = self.uses[group][iri]
+        return use.triples > use.subjects or (group, iri) in self.repeated
+
+    @cached_property
+    def nodes(self) -> dict[str, int]:
+        """The size of each class that occurs."""
+        return {group: uses[RDF_TYPE].subjects for group, uses in self.uses.items() if group and RDF_TYPE in uses}

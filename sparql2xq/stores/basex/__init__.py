@@ -1,6 +1,0 @@
-"""The XML database BaseX as a store."""
-
-from sparql2xq.stores.basex.exporting import exported
-from sparql2xq.stores.basex.store import BasexStore
-
-__all__ = ["BasexStore", "exported"]

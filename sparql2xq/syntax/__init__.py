@@ -1,0 +1,1 @@
+"""SPARQL, XQuery and XPath as text. Nothing here knows of a mapping. Its modules are its door."""

@@ -1,0 +1,138 @@
+"""Parsing triples, with their abbreviations: `;`, `,`, `[ ... ]` and `( ... )`."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+
+from sparql2xq.base.terms import RDF, BlankNode, Iri
+from sparql2xq.syntax.sparql.algebra import Path, Slot, TriplePattern, Variable
+from sparql2xq.syntax.sparql.grammar.lexer import clipped
+from sparql2xq.syntax.sparql.grammar.paths import parse_path
+from sparql2xq.syntax.sparql.grammar.terms import IRI_TOKENS, NUMBER_TYPES, TermParser
+
+TRIPLE_STARTS = frozenset(
+    {"variable", "blank", "string", "long_string", "TRUE", "FALSE", "(", "[", *IRI_TOKENS, *NUMBER_TYPES}
+)
+_VERB_STARTS = frozenset({"variable", "a", "(", "^", "!", *IRI_TOKENS})
+_FIRST, _REST, _NIL = Iri(RDF + "first"), Iri(RDF + "rest"), Iri(RDF + "nil")
+
+
+class TripleParser(ABC):
+    """Collects `triples` in the order in which their variables are written."""
+
+    def __init__(self, terms: TermParser) -> None:
+        self.triples: list[TriplePattern] = []
+        self._terms = terms
+        self._tokens = terms.tokens
+        self._labelled: dict[str, Slot] = {}
+
+    def block(self) -> None:
+        """Triples with dots between them, and perhaps after them."""
+        tokens = self._tokens
+        while tokens.kind in TRIPLE_STARTS:
+            count = len(self.triples)
+            subject = self._node("a subject")
+            if len(self.triples) == count or tokens.kind in _VERB_STARTS:
+                self._properties(subject)
+            if not tokens.accept(".") and tokens.kind in TRIPLE_STARTS:
+                raise tokens.unexpected("'.', ';', ',' or '}' after the triple")
+
+    @abstractmethod
+    def _new_blank(self) -> Slot: ...
+
+    @abstractmethod
+    def _constant_verb(self) -> Path: ...
+
+    def _labelled_blank(self) -> Slot:
+        label = self._tokens.advance()
+        if label not in self._labelled:
+            self._labelled[label] = self._new_blank()
+        return self._labelled[label]
+
+    def _properties(self, subject: Slot) -> None:
+        tokens = self._tokens
+        while True:
+            verb_at = tokens.position()
+            verb = self._terms.variable() if tokens.kind == "variable" else self._constant_verb()
+            while True:
+                index = len(self.triples)
+                self.triples.insert(index, TriplePattern(subject, verb, self._node("an object"), verb_at))
+                if not tokens.accept(","):
+                    break
+            if tokens.kind != ";":
+                return
+            while tokens.kind == ";":
+                tokens.advance()
+            if tokens.kind not in _VERB_STARTS:
+                return
+
+    def _node(self, description: str) -> Slot:
+        match self._tokens.kind:
+            case "variable":
+                return self._terms.variable()
+            case "blank":
+                return self._labelled_blank()
+            case "[":
+                return self._blank_with_properties()
+            case "(":
+                return self._collection()
+        return self._terms.constant(description)
+
+    def _blank_with_properties(self) -> Slot:
+        self._tokens.advance()
+        node = self._new_blank()
+        if self._tokens.kind != "]":
+            self._properties(node)
+        self._tokens.expect("]", "';', ',' or ']'")
+        return node
+
+    def _collection(self) -> Slot:
+        tokens = self._tokens
+        tokens.advance()
+        head = cell = self._next_cell()
+        while cell is not _NIL:
+            index, at = len(self.triples), tokens.position()
+            self.triples.insert(index, TriplePattern(cell, _FIRST, self._node("a list item or ')'"), at))
+            rest = self._next_cell()
+            self.triples.append(TriplePattern(cell, _REST, rest, at))
+            cell = rest
+        return head
+
+    def _next_cell(self) -> Slot:
+        return _NIL if self._tokens.accept(")") else self._new_blank()
+
+
+class BgpParser(TripleParser):
+    """For one basic graph pattern. `used_labels` is shared by all those of a query."""
+
+    def __init__(self, terms: TermParser, used_labels: set[str]) -> None:
+        super().__init__(terms)
+        self._used_labels = used_labels
+
+    def _new_blank(self) -> Variable:
+        return self._terms.hidden_variable("blank")
+
+    def _constant_verb(self) -> Path:
+        return parse_path(self._terms)
+
+    def _labelled_blank(self) -> Slot:
+        label = self._tokens.text
+        if label in self._used_labels and label not in self._labelled:
+            raise self._tokens.error(
+                f"the blank node {clipped(label)} is already used in another basic graph pattern. Use a variable."
+            )
+        self._used_labels.add(label)
+        return super()._labelled_blank()
+
+
+class TemplateParser(TripleParser):
+    """For CONSTRUCT: blank nodes stay blank nodes, and there are no paths."""
+
+    _blank_count = 0
+
+    def _new_blank(self) -> BlankNode:
+        self._blank_count += 1
+        return BlankNode(f"b{self._blank_count}")
+
+    def _constant_verb(self) -> Iri:
+        return self._terms.predicate()
