@@ -35,6 +35,8 @@ from sparql2xq.mapping.model import (
 ANY_ELEMENT = "*"
 """Stands for all places of elements in `Kinds`, where an element may be in several."""
 
+ANY_ATTRIBUTE = "@"
+"""Stands for attributes, which only a reifier can be."""
 _SCHEME = re.compile(r"[a-zA-Z][a-zA-Z0-9+.\-]*:")
 
 
