@@ -12,7 +12,7 @@ import pytest
 from tests.support.environment import PROJECT
 from tests.support.pages import blocks, matches, session
 
-PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
+PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").rglob("*.md"))]
 LINK = re.compile(r"\]\((?![a-z]+:|#)([^)#\s]+)")
 
 

@@ -1,4 +1,4 @@
-"""How far a document may go. docs/files.md states these numbers."""
+"""How far a document may go. docs/reference/files.md states these numbers."""
 
 MAX_DEPTH = 2_000
 """Of elements."""

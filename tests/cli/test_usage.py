@@ -32,7 +32,11 @@ def test_the_examples_in_help_are_accepted(cli, command):
 
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command.name)
 def test_the_manual_names_every_option(cli, command):
-    pages = ("command-line.md", "endpoint.md") if command.name == "serve" else ("command-line.md",)
+    pages = (
+        ("reference/command-line.md", "guides/endpoint.md")
+        if command.name == "serve"
+        else ("reference/command-line.md",)
+    )
     manual = "".join((PROJECT / "docs" / page).read_text(encoding="utf-8") for page in pages)
     assert [name for name in re.findall("--[a-z-]+", cli(command.name, "--help").out) if name not in manual] == []
 

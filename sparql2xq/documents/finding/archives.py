@@ -28,7 +28,7 @@ from sparql2xq.documents.stamps import Stamp
 from sparql2xq.errors import DocumentError, StoreError, temporary_file_error
 
 MAX_MEMBERS = 100_000
-"""With those of the archives within. docs/data.md states it."""
+"""With those of the archives within. docs/reference/data.md states it."""
 
 # On no system can such a name lead out of a folder, or to a device.
 _SAFE_PART = re.compile(r'(?!(?i:con|prn|aux|nul|com\d|lpt\d)\b)[^\\:*?"<>|\0-\x1f]*[^\\:*?"<>|\0-\x1f. ]')

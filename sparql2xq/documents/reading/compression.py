@@ -13,7 +13,7 @@ from typing import Any, BinaryIO, cast
 from sparql2xq.base.files import note_read
 from sparql2xq.errors import DocumentError
 
-# docs/data.md states these numbers.
+# docs/reference/data.md states these numbers.
 FREE_SIZE = 100_000_000
 MAX_RATIO = 500
 """Packed bytes may give `FREE_SIZE` bytes, plus this many times their own number."""

@@ -1,4 +1,4 @@
-"""Reading a file in the native format, which docs/mapping-format.md describes."""
+"""Reading a file in the native format, which docs/reference/mapping-format.md describes."""
 
 from __future__ import annotations
 
