@@ -32,10 +32,10 @@ def is_over(process):
         return True
 
 
-def workers_of(pid):
+def workers_of(pid, ignored_children=()):
     """Those that start afresh are its children, beside the janitor. Forked ones are its grandchildren."""
     found = []
-    for child in psutil.Process(pid).children():
+    for child in set(psutil.Process(pid).children()).difference(ignored_children):
         with suppress(psutil.NoSuchProcess):
             if not os.environ.get("SPARQL2XQ_WORKERS"):
                 found += child.children()

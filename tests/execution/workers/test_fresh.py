@@ -15,7 +15,7 @@ import pytest
 import sparql2xq
 from sparql2xq.execution.workers import Pool, WorkerLimits, run_limited
 from tests.support.environment import EXAMPLES
-from tests.support.runaways import ENDLESS, eventually, is_over, workers_of
+from tests.support.runaways import ENDLESS, eventually, is_over
 
 SCRIPT = """
 import sparql2xq
@@ -29,30 +29,30 @@ def manes(db):
     return sorted(str(row.mane) for row in db.query("SELECT ?mane { ?lion :Mane ?mane }"))
 
 
-def lose_workers():
-    for worker in workers_of(os.getpid()):
+def lose(workers):
+    for worker in workers:
         worker.kill()
         eventually(partial(is_over, worker))
 
 
-def test_a_late_worker_has_the_documents_of_the_last_refresh(tmp_path, monkeypatch):
+def test_a_late_worker_has_the_documents_of_the_last_refresh(tmp_path, monkeypatch, workers):
     monkeypatch.setenv("SPARQL2XQ_WORKERS", "fresh")
     (tmp_path / "zoo.dtd").write_text("<!ENTITY long 'lång'>", encoding="utf-8")
     (tmp_path / "a.xml").write_text("<Zoo><Lion/></Zoo>")
     with sparql2xq.connect(tmp_path, timeout=600) as db:
-        [first] = workers_of(os.getpid())
+        [first] = workers()
         text = "<!DOCTYPE Zoo SYSTEM 'zoo.dtd'><Zoo><Lion><Mane>&long;</Mane></Lion></Zoo>"
         (tmp_path / "b.xml").write_text(text, encoding="utf-16")
         assert db.refresh()
-        assert (manes(db), workers_of(os.getpid())) == (["lång"], [first])
+        assert (manes(db), workers()) == (["lång"], [first])
 
         (tmp_path / "b.xml").write_text("<Zoo><Lion><Ma")
         with pytest.warns(sparql2xq.Sparql2xqWarning, match=r"b\.xml:1:.*last good version"):
             assert not db.refresh()
         (tmp_path / "a.xml").write_text("<Zoo><Lion><Mane>not yet</Mane></Lion></Zoo>")
-        lose_workers()
+        lose(workers())
         assert manes(db) == ["lång"]
-    assert not workers_of(os.getpid())
+    assert not workers()
 
 
 def test_a_script_runs_once_and_its_standard_input_reaches_the_workers(tmp_path):
@@ -66,7 +66,7 @@ def test_a_script_runs_once_and_its_standard_input_reaches_the_workers(tmp_path)
     assert (done.stdout.decode().split(), done.stderr) == (["once", str(size)], b"")
 
 
-def test_a_program_with_threads_is_not_forked_but_its_workers_share_a_keeper(monkeypatch):
+def test_a_program_with_threads_is_not_forked_but_its_workers_share_a_keeper(monkeypatch, workers):
     monkeypatch.delenv("SPARQL2XQ_WORKERS", raising=False)
     with ThreadPoolExecutor() as threads:
         opening = threads.submit(sparql2xq.connect, EXAMPLES / "persons/persons.xml", timeout=1)
@@ -74,7 +74,7 @@ def test_a_program_with_threads_is_not_forked_but_its_workers_share_a_keeper(mon
             with pytest.raises(sparql2xq.TimeLimitError):
                 db.query(ENDLESS)
             assert db.query("ASK { ?p :Age ?age }")
-            [worker] = workers_of(os.getpid())
+            [worker] = workers()
             assert "live_afresh" in "".join(worker.parent().cmdline())
 
 
@@ -105,11 +105,11 @@ def test_an_unknown_method_is_refused(monkeypatch):
         sparql2xq.connect(EXAMPLES / "persons/persons.xml", timeout=1)
 
 
-def test_only_as_many_workers_run_as_fit_in_memory(monkeypatch):
+def test_only_as_many_workers_run_as_fit_in_memory(monkeypatch, workers):
     monkeypatch.setenv("SPARQL2XQ_WORKERS", "fresh")
     data = EXAMPLES / "persons/persons.xml"
     with sparql2xq.connect(data, timeout=600, memory_limit=12 * data.stat().st_size) as db:
-        [first] = workers_of(os.getpid())
+        [first] = workers()
         with ThreadPoolExecutor(4) as threads:
             assert all(threads.map(db.query, ["ASK { ?p :Age ?age }"] * 8))
-        assert workers_of(os.getpid()) == [first]
+        assert workers() == [first]

@@ -12,7 +12,7 @@ import rdflib
 
 import sparql2xq
 from tests.support.environment import EXAMPLES
-from tests.support.runaways import ENDLESS, busy_worker, eventually, is_over, workers_of
+from tests.support.runaways import ENDLESS, busy_worker, eventually, is_over
 
 DATA = EXAMPLES / "persons/persons.xml"
 BASE = "http://example.org/"
@@ -75,14 +75,14 @@ def test_closing_ends_a_running_query_and_every_process(db):
     assert not psutil.pid_exists(worker.pid) and not psutil.pid_exists(keeper.pid)
 
 
-def test_a_lost_keeper_is_replaced_by_one_that_has_the_present_files(tmp_path, monkeypatch):
+def test_a_lost_keeper_is_replaced_by_one_that_has_the_present_files(tmp_path, monkeypatch, workers):
     monkeypatch.delenv("SPARQL2XQ_WORKERS", raising=False)
     shutil.copy(DATA, tmp_path)
     with sparql2xq.connect(tmp_path, timeout=600) as db:
         (tmp_path / "more.xml").write_text("<Zoo id='z' open='true'/>")
         assert db.refresh()
         assert ids(db, "?z :open true ; :id ?id") == ["z"]
-        [worker] = workers_of(os.getpid())
+        [worker] = workers()
         lost = [worker.parent(), worker]
         for process in lost:
             process.kill()
@@ -90,22 +90,22 @@ def test_a_lost_keeper_is_replaced_by_one_that_has_the_present_files(tmp_path, m
         assert ids(db, "?z :open true ; :id ?id") == ["z"]
 
 
-def test_workers_do_not_repeat_each_others_random_values(tmp_path):
+def test_workers_do_not_repeat_each_others_random_values(tmp_path, workers):
     values = set()
     (tmp_path / "a.xml").write_text("<a/>")
     with sparql2xq.connect(tmp_path, timeout=600) as db:
         for _ in range(4):
             values |= {row.u for row in db.query("SELECT (UUID() AS ?u) {}")}
-            [worker] = workers_of(os.getpid())
+            [worker] = workers()
             worker.kill()
             eventually(partial(is_over, worker))
     assert len(values) == 4
 
 
-def test_a_forked_copy_of_the_program_has_workers_of_its_own(db):
+def test_a_forked_copy_of_the_program_has_workers_of_its_own(db, workers):
     def in_child():
         found = ids(db)
-        has_workers = bool(workers_of(os.getpid()))
+        has_workers = bool(workers())
         db.close()
         sys.exit(0 if has_workers and len(found) == 4 else 1)
 
