@@ -18,6 +18,10 @@ class Context(Protocol):
     def source(self) -> str:
         """What errors call the query."""
 
+    @property
+    def vocabulary(self) -> str:
+        """Of the names in no namespace."""
+
     def variable(self, v: Variable, /) -> Operand:
         """`UNBOUND` if the variable is out of scope. The code is cheap to repeat."""
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
+import sys
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -69,9 +70,11 @@ FUNCTIONS: dict[str, Function] = {
     "TIMEZONE": temporal.zone_offset,
     "NOW": temporal.now,
     **{"xsd:" + datatype.removeprefix(XSD): casts.cast for datatype in casts.CAST_DATATYPES},
-    **dict.fromkeys(xml_functions.PROPERTIES, xml_functions.node_property),
-    "sx:parent": xml_functions.parent,
+    **dict.fromkeys(xml_functions.READINGS, xml_functions.read),
+    "sx:text": xml_functions.text,
+    "sx:attribute": xml_functions.attribute,
 }
+_ARITIES = {"sx:text": ("one argument or more", range(1, sys.maxsize)), "sx:attribute": ("two arguments", range(2, 3))}
 
 
 def name_of(call: Call, source: str) -> str:
@@ -82,8 +85,9 @@ def name_of(call: Call, source: str) -> str:
     line, column = call.at or (None, None)
     if name not in FUNCTIONS:
         raise UnsupportedQueryError(f"the function {name} is not supported", source, line, column, _nearest(name))
-    if len(call.arguments) != 1:
-        raise QueryError(f"{name} takes one argument, not {len(call.arguments)}", source, line, column)
+    wanted, counts = _ARITIES.get(name, ("one argument", range(1, 2)))
+    if len(call.arguments) not in counts:
+        raise QueryError(f"{name} takes {wanted}, not {len(call.arguments)}", source, line, column)
     return name
 
 

@@ -51,6 +51,7 @@ class Typing:
     ) -> None:
         self.base = plan.base
         self.source = plan.source
+        self.vocabulary = view.layout.model.default_vocabulary
         self._view = view
         self._variables = variables
         self._warn = warn

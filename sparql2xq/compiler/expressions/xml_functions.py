@@ -1,45 +1,172 @@
-"""The sx: functions, which look at the XML behind a node."""
+"""The sx: functions, which look at the XML behind a term: a document, an element, an attribute or an item of a list."""
 
 from __future__ import annotations
 
-from sparql2xq.base.terms import RDF
-from sparql2xq.compiler.expressions.families import INTEGERS, STRINGS, Family, families
-from sparql2xq.compiler.expressions.invocation import Invocation
-from sparql2xq.compiler.view.kinds import UNBOUND, Operand, literals_of
+from dataclasses import replace
+from typing import NamedTuple
+
+from sparql2xq.base.names import is_ncname
+from sparql2xq.base.terms import RDF, Literal
+from sparql2xq.compiler.expressions import accessors, values
+from sparql2xq.compiler.expressions.families import INTEGERS, STRINGS, Family
+from sparql2xq.compiler.expressions.invocation import Invocation, describe
+from sparql2xq.compiler.view.kinds import ANY_IRI, ELEMENT_FRAGMENT, Kinds, Operand, literals_of
+from sparql2xq.compiler.view.value_kinds import ANY_ATTRIBUTE, ANY_ELEMENT
 from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.syntax.xquery import text as xq
 
-# For each function: the XQuery function behind it, the kinds of its result, and whether a document node has one.
-PROPERTIES = {
-    "sx:xml": ("local:xml-literal", literals_of(RDF + "XMLLiteral"), True),
-    "sx:text": ("string", STRINGS, True),
-    "sx:path": ("local:xpath", STRINGS, True),
-    "sx:name": ("local-name", STRINGS, False),
-    "sx:position": ("local:position", INTEGERS, False),
+_DOCUMENTS = Kinds(places=frozenset({DOCUMENT}))
+_ATTRIBUTES = Kinds(places=frozenset({ANY_ATTRIBUTE}))
+_NODE_TESTS = {DOCUMENT: "document-node()", ANY_ATTRIBUTE: "attribute()"}
+_ALL_BUT_ELEMENTS = frozenset(_NODE_TESTS)
+
+
+class _Reading(NamedTuple):
+    of_node: str
+    """Code with `{node}`, and with `{vocabulary}` for that of names in no namespace."""
+    kinds: Kinds | None
+    """None stands for nodes of any place."""
+    of_item: str | None = None
+    """Code with `$holder`, `$number` and `$token`."""
+    lacking: frozenset[str] = frozenset()
+    """Which of documents and attributes have no result."""
+    total: bool = True
+    """All other nodes have one."""
+
+
+READINGS = {
+    "sx:next": _Reading("{node}/following-sibling::*[1]", None, None, _ALL_BUT_ELEMENTS, total=False),
+    "sx:parent": _Reading("{node}/..", None, "$holder", _DOCUMENTS.places),
+    "sx:document": _Reading("root({node})", _DOCUMENTS, "root($holder)"),
+    "sx:name": _Reading("local-name({node})", STRINGS, None, _DOCUMENTS.places),
+    "sx:position": _Reading("local:position({node})", INTEGERS, None, _ALL_BUT_ELEMENTS),
+    "sx:index": _Reading("local:index({node})", INTEGERS, "$number", _DOCUMENTS.places),
+    "sx:line": _Reading("local:line({node})", INTEGERS, "local:line($holder)", _DOCUMENTS.places, total=False),
+    "sx:path": _Reading("local:xpath({node})", STRINGS),
+    "sx:order": _Reading("local:order({node})", STRINGS, 'concat(local:order($holder), "_", local:sortable($number))'),
+    "sx:xml": _Reading("local:xml-literal({node})", literals_of(RDF + "XMLLiteral"), None, _ATTRIBUTES.places),
+    "sx:ownText": _Reading("local:own-text({node})", STRINGS, "$token"),
+    "sx:type": _Reading(
+        "{node}/@xsi:type ! local:qname-iri(., string(), {vocabulary})", ANY_IRI, None, _ALL_BUT_ELEMENTS, total=False
+    ),
+    "sx:resolve": _Reading(
+        "{node} ! local:qname-iri(., string(), {vocabulary})",
+        ANY_IRI,
+        "local:qname-iri($holder, $token, {vocabulary})",
+        _DOCUMENTS.places,
+        total=False,
+    ),
 }
 
 
+def read(call: Invocation, term: Operand) -> Operand:
+    return _read(call, term, READINGS[call.name])
+
+
+def text(call: Invocation, term: Operand, *left_out: Operand) -> Operand:
+    def of_piece(piece: Operand, *names: Operand) -> Operand:
+        code = "local:text-without({node}, {names})" if names else "string({node})"
+        return _read(call, piece, _Reading(code, STRINGS, "$token"), names=xq.sequence(name.code for name in names))
+
+    def of_either(either: Operand, *names: Operand) -> Operand:
+        is_literal = accessors.is_kind(replace(call, name="ISLITERAL"), either)
+        literal = replace(either, kinds=replace(either.kinds, places=frozenset()))
+        otherwise = of_piece(either, *names)
+        code = xq.conditional(is_literal.code, accessors.lexical_form(call, literal).code, otherwise.code)
+        return Operand(code, STRINGS, not (either.kinds.spelled_iris or either.kinds.blank))
+
+    def of_term(*names: Operand) -> Operand:
+        if term.kinds.only_literals:
+            return accessors.lexical_form(call, term)
+        if term.kinds.datatypes:
+            return call.sharing([term], lambda either: of_either(either, *names))
+        return of_piece(term, *names)
+
+    return call.sharing([_local_name(call, name) for name in left_out], of_term)
+
+
+def attribute(call: Invocation, term: Operand, name: Operand) -> Operand:
+    def named(name: Operand) -> Operand:
+        known = name.constant.lexical if isinstance(name.constant, Literal) else ""
+        step = (
+            known if known.isascii() and is_ncname(known) else f"*[local-name() eq {name.code}][not(namespace-uri())]"
+        )
+        reading = _Reading("{node}/@{step} ! string()", STRINGS, None, _ALL_BUT_ELEMENTS, total=False)
+        return _read(call, term, reading, step=step)
+
+    return call.sharing([_local_name(call, name)], named)
+
+
+def _local_name(call: Invocation, name: Operand) -> Operand:
+    call.expect(name, {Family.STRING}, "a name as a string")
+    if isinstance(name.constant, Literal) and name.kinds == STRINGS and not is_ncname(name.constant.lexical):
+        call.warn(f'{call.name} takes a name without a prefix, so "{name.constant.lexical}" matches nothing.')
+    return values.string(name)
+
+
+def _read(call: Invocation, term: Operand, reading: _Reading, **parts: str) -> Operand:
+    parts["vocabulary"] = xq.string(call.context.vocabulary)
+    kinds = reading.kinds or call.context.node_kinds()
+    if call.name == "sx:next":
+        kinds = Kinds(places=kinds.places - {DOCUMENT})
+
+    def of_node(term: Operand) -> Operand:
+        node = _without(_node(call, term), reading.lacking)
+        return call.strict(
+            [node], kinds, lambda code: reading.of_node.format(node=xq.operand(code), **parts), reading.total
+        )
+
+    def of_node_or_item(term: Operand) -> Operand:
+        assert reading.of_item
+        function = f"function($holder, $number, $token) {{ {reading.of_item.format(**parts)} }}"
+        code = xq.sequence([of_node(term).code, xq.call("local:of-item", term.code, function)])
+        return Operand(code, kinds | _ATTRIBUTES if call.name == "sx:parent" else kinds)
+
+    _check(call, term.kinds, reading)
+    if reading.of_item and _may_name(term.kinds, "/item("):
+        return call.sharing([term], of_node_or_item)
+    return of_node(term)
+
+
 def _node(call: Invocation, term: Operand) -> Operand:
-    if term.kinds.only_nodes:
+    kinds = term.kinds
+    if kinds.only_nodes:
         return term
-    if Family.IRI not in families(term.kinds):
-        if term.kinds:
-            call.warn(f"{call.name} always fails: it needs a node, and an element of simple type is only a literal.")
-        return UNBOUND
-    return Operand(xq.call("local:node", term.code), call.context.node_kinds())
+    everywhere = call.context.node_kinds()
+    if not kinds.may_spell(everywhere.places):
+        return Operand(values.instances(term.code, "node()"), Kinds(places=kinds.places))
+    if ANY_ATTRIBUTE in kinds.places or _may_name(kinds, "/@"):
+        return Operand(xq.call("local:piece", term.code), everywhere | _ATTRIBUTES)
+    return Operand(xq.call("local:node", term.code), everywhere)
 
 
-def node_property(call: Invocation, term: Operand) -> Operand:
-    function, kinds, of_documents = PROPERTIES[call.name]
-    node = _node(call, term)
-    if DOCUMENT in node.kinds.places and not of_documents:
-        node = Operand(f"{xq.operand(node.code)}/self::*", node.kinds)
-    return call.strict([node], kinds, lambda code: xq.call(function, code))
+def _may_name(kinds: Kinds, step: str) -> bool:
+    """Whether one of the spelled-out IRIs can have this step after an element's IRI."""
+    is_open = Kinds(iri_prefixes=kinds.iri_prefixes).may_spell(frozenset({ANY_ELEMENT}))
+    return is_open or any(step in iri.partition(ELEMENT_FRAGMENT)[2] for iri in kinds.iris)
 
 
-def parent(call: Invocation, term: Operand) -> Operand:
-    node = _node(call, term)
-    if not node.kinds:
-        return UNBOUND
-    has_parent = node.certain and DOCUMENT not in node.kinds.places
-    return Operand(f"{xq.operand(node.code)}/..", call.context.node_kinds(), has_parent)
+def _without(node: Operand, places: frozenset[str]) -> Operand:
+    if not (unwanted := sorted(places & node.kinds.places)):
+        return node
+    tests = "".join(f"[not(. instance of {_NODE_TESTS[place]})]" for place in unwanted)
+    return Operand(xq.operand(node.code) + tests, Kinds(places=node.kinds.places - places))
+
+
+def _check(call: Invocation, kinds: Kinds, reading: _Reading) -> None:
+    needs = f"{call.name} needs an element, and gets"
+    if kinds.places == _ATTRIBUTES.places and kinds.only_nodes and ANY_ATTRIBUTE in reading.lacking:
+        call.warn(f"{needs} an attribute. sx:parent gives its element.")
+    elif not kinds or kinds.places or kinds.iris or kinds.may_spell(frozenset({ANY_ELEMENT})):
+        return
+    elif kinds.only_literals:
+        call.warn(
+            f"{needs} {describe(kinds)}. A reifier names the XML that a value is from: {_use(call, ':author ?a')}"
+        )
+    else:
+        found = "an IRI that the mapping computes" if kinds.iri_prefixes else describe(kinds)
+        call.warn(f"{needs} {found}. A reifier names the XML that a triple is from: {_use(call, 'a ?class')}")
+
+
+def _use(call: Invocation, rest: str) -> str:
+    return f"write ?p {rest} ~ ?e, and give ?e to {call.name}."

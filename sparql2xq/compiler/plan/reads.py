@@ -12,7 +12,14 @@ from sparql2xq.compiler.view.value_kinds import ANY_ELEMENT
 from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.syntax.sparql.algebra import Call, Variable
 
-READING_CONTENT = (Iri(SX + "text"), Iri(SX + "xml"))
+
+def _functions(names: str) -> frozenset[Iri]:
+    return frozenset(Iri(SX + name) for name in names.split())
+
+
+READING_CONTENT = _functions("text ownText xml resolve")
+_READING_WITHIN = READING_CONTENT | _functions("attribute type")
+_READING_AROUND = _functions("parent next name position index path order document line type resolve")
 _ANY_NODE = frozenset({DOCUMENT, ANY_ELEMENT})
 
 
@@ -43,7 +50,7 @@ class Reads:
 
 
 def reads_xml(call: Call) -> bool:
-    return isinstance(call.name, Iri) and call.name.value.startswith(SX)
+    return call.name in _READING_WITHIN or call.name in _READING_AROUND
 
 
 def reads_of_call(call: Call, kinds: Mapping[Variable, Kinds]) -> Reads:
@@ -51,5 +58,8 @@ def reads_of_call(call: Call, kinds: Mapping[Variable, Kinds]) -> Reads:
     if not reads_xml(call):
         return Reads()
     node = kinds.get(call.arguments[0], ANY_TERM) if isinstance(call.arguments[0], Variable) else ANY_TERM
-    places = node.places if node.only_nodes else _ANY_NODE
-    return Reads(subtrees=places) if call.name in READING_CONTENT else Reads(surroundings=places)
+    places = _ANY_NODE if node.spelled_iris else node.places
+    return Reads(
+        subtrees=places if call.name in _READING_WITHIN else frozenset(),
+        surroundings=places if call.name in _READING_AROUND else frozenset(),
+    )

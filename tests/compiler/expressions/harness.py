@@ -58,6 +58,7 @@ class Scope:
 
     base = BASE
     source = "query"
+    vocabulary = "urn:v#"
 
     def __init__(self, knowledge=Knowledge.CONSTANT, row='"row"'):
         self.knowledge, self.row = knowledge, row

@@ -70,7 +70,7 @@ def test_known_kinds_give_plain_xquery(text, code, scope):
         ('REGEX(?name, "a", "g")', "flags"),
         ('REPLACE(?name, "a*", "")', "matches the empty string"),
         ('REPLACE(?name, "a", "$")', "replacement"),
-        ("sx:text(?name)", "needs a node"),
+        ("sx:index(?name)", "write ?p :author ?a ~ ?e"),
     ],
 )
 def test_what_can_never_succeed_gets_one_warning(text, advice, scope):
@@ -108,8 +108,8 @@ def test_an_unknown_function_is_refused_with_the_nearest_name(text, hint, scope)
 
 
 def test_an_extension_function_takes_one_argument(scope):
-    with pytest.raises(QueryError, match="sx:text takes one argument, not 2"):
-        term(parse("sx:text(1, 2)"), scope)
+    with pytest.raises(QueryError, match="sx:name takes one argument, not 2"):
+        term(parse("sx:name(1, 2)"), scope)
 
 
 @pytest.mark.parametrize(

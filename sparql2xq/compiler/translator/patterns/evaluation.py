@@ -23,6 +23,7 @@ class Scope:
         self.flow = flow
         self.base = context.base
         self.source = context.source
+        self.vocabulary = context.layout.model.default_vocabulary
 
     def variable(self, variable: Variable) -> Operand:
         bound = self.flow.variables.get(variable)

@@ -5,24 +5,68 @@ declare function local:xml-literal($node as node()) as xs:untypedAtomic {
   )
 };
 
-(: Counting preceding siblings is quadratic, so namesakes among many siblings are numbered once. :)
-declare variable $namesake-positions as map(*) := map:merge(
-  for $parent in $documents ! descendant::*[*[33]]
-  return (
-    for $namesakes in $parent/*
-    group by $name := local-name($namesakes)
-    return for $child at $position in $namesakes/. return map:entry(generate-id($child), $position)
-  )
-);
+declare function local:own-text($node as node()) as xs:string {
+  if ($node instance of attribute()) then string($node) else string-join($node/text())
+};
 
-(: Local names, each with its position among the siblings of that name: /library[1]/book[2] :)
+declare function local:text-without($node as node(), $names as xs:string*) as xs:string {
+  let $left-out := $node/descendant::*[local-name() = $names]
+  return if (empty($left-out)) then string($node) else string-join($node//text() except $left-out//text())
+};
+
+(: The IRI of a QName that is written in the node. $default is the vocabulary of names in no namespace. :)
+declare function local:qname-iri($node as node(), $text as xs:string?, $default as xs:string) as xs:untypedAtomic? {
+  for $scope in $node/ancestor-or-self::*[1]
+  for $name in $text ! (try { resolve-QName(normalize-space(.), $scope) } catch * { () })
+  let $namespace := string(namespace-uri-from-QName($name))
+  let $start := if ($namespace) then local:vocabulary($namespace) else $default
+  return xs:untypedAtomic(concat("<", $start, local-name-from-QName($name)))
+};
+
+(: Counting preceding siblings is quadratic, so namesakes among many siblings are numbered once. :)
+declare function local:number-namesakes($name-of as function(*)) as map(*) {
+  map:merge(
+    for $parent in $documents ! descendant::*[*[33]]
+    return (
+      for $namesakes in $parent/*
+      group by $name := $name-of($namesakes)
+      return for $child at $position in $namesakes/. return map:entry(generate-id($child), $position)
+    )
+  )
+};
+
+declare variable $positions-by-name as map(*) := local:number-namesakes(node-name#1);
+
+declare variable $positions-by-local-name as map(*) := local:number-namesakes(local-name#1);
+
+declare function local:index($node as node()) as xs:integer {
+  let $known := $positions-by-name(generate-id($node))
+  return if (exists($known)) then $known else count($node/preceding-sibling::*[node-name() eq node-name($node)]) + 1
+};
+
+(: Local names, each with its position among the siblings of that name: /library[1]/book[2]/@id :)
 declare function local:xpath($node as node()) as xs:string {
-  "/" || string-join(
+  let $steps :=
     for $step in $node/ancestor-or-self::*
     let $name := local-name($step)
-    let $known := $namesake-positions(generate-id($step))
+    let $known := $positions-by-local-name(generate-id($step))
     let $position := if (exists($known)) then $known else count($step/preceding-sibling::*[local-name() eq $name]) + 1
-    return $name || "[" || $position || "]",
-    "/"
+    return $name || "[" || $position || "]"
+  return "/" || string-join(($steps, $node[. instance of attribute()] ! concat("@", local-name())), "/")
+};
+
+(: A text that sorts in document order. Engines order attributes differently, so these go by name. :)
+declare function local:order($node as node()) as xs:string {
+  concat(
+    $iri-of-document(generate-id(root($node))),
+    " ",
+    string-join($node/ancestor-or-self::* ! local:sortable(local:position(.))),
+    $node[. instance of attribute()] ! concat("@", local-name(), " ", namespace-uri(), " ")
   )
+};
+
+(: A letter tells the number of digits: a9 comes before b10. :)
+declare function local:sortable($number as xs:integer) as xs:string {
+  let $digits := string($number)
+  return concat(substring("abcdefghijklmnopqrs", string-length($digits), 1), $digits)
 };

@@ -50,10 +50,13 @@ declare function local:open-iri($node as node()) as xs:string {
 
 declare function local:iri($node as node()) as xs:string {
   if ($node instance of document-node()) then $iri-of-document(generate-id($node))
+  else if ($node instance of attribute()) then
+    let $name := (string(namespace-uri($node))[.], local-name($node)) ! encode-for-uri(.)
+    return concat(local:open-iri($node/..), ")/@", string-join($name, ":"))
   else concat(local:open-iri($node/..), "/", local:position($node), ")")
 };
 
-(: Tells any node from all others, though only documents and elements have IRIs. :)
+(: Tells any node from all others, though not all have IRIs. :)
 declare function local:node-label($node as node()) as xs:string {
   if ($node instance of element() or empty($node/..)) then local:iri($node)
   else if ($node instance of attribute()) then concat(local:iri($node/..), namespace-uri($node), "@", local-name($node))
@@ -64,9 +67,10 @@ declare function local:node-label($node as node()) as xs:string {
     return concat(local:iri($node/..), $position, "+", count($between))
 };
 
-(: The node that a term names, if any. :)
+(: The element or document that a term names, if any. :)
 declare function local:node($term as item()?) as node()? {
   typeswitch ($term)
+    case attribute() return ()
     case node() return $term
     case xs:untypedAtomic return
       if (matches($term, "^<[^#]*#element\(/1(/[1-9][0-9]{0,8})*\)$")) then
@@ -95,12 +99,14 @@ declare function local:xsi-type($element as node()) as xs:QName? {
 declare function local:own-name($node as node(), $vocabulary as xs:string?, $default as xs:string) as xs:string {
   let $naming := if (exists($vocabulary)) then ($node, $node/parent::*) else ($node, reverse($node/ancestor::*))
   let $namespace := ($naming ! string(namespace-uri(.)))[. ne ""][1]
-  let $plain := $namespace ! (if (ends-with(., "#") or ends-with(., "/")) then . else concat(., "#"))
-  let $start :=
-    if (empty($plain)) then ($vocabulary, $default)[1]
-    else if (local:is-valid-iri($plain)) then $plain
+  return concat(($namespace ! local:vocabulary(.), $vocabulary, $default)[1], local-name($node))
+};
+
+declare function local:vocabulary($namespace as xs:string) as xs:string {
+  let $plain := if (ends-with($namespace, "#") or ends-with($namespace, "/")) then $namespace else concat($namespace, "#")
+  return
+    if (local:is-valid-iri($plain)) then $plain
     else concat("urn:sparql2xq:ns:", encode-for-uri(replace($plain, "#$", "")), "#")
-  return concat($start, local-name($node))
 };
 
 (: With a base, a document is named by its path below the folder, or else by its file name. :)
