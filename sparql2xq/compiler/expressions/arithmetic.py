@@ -1,9 +1,9 @@
-"""Operators and functions on numbers."""
+"""The arithmetic operators, and functions on numbers."""
 
 from __future__ import annotations
 
 from sparql2xq.base.terms import DECIMAL, INTEGER
-from sparql2xq.compiler.expressions import values
+from sparql2xq.compiler.expressions import temporal, values
 from sparql2xq.compiler.expressions.families import EXACT, PROMOTION_ORDER, Family
 from sparql2xq.compiler.expressions.invocation import Invocation, lifted
 from sparql2xq.compiler.view.kinds import UNBOUND, Operand, literals_of
@@ -21,7 +21,23 @@ def _number(call: Invocation, term: Operand) -> Operand:
 def operator(call: Invocation, first: Operand, second: Operand | None = None) -> Operand:
     if second is None:
         return _sign(call, _number(call, first))
-    left, right = _number(call, first), _number(call, second)
+    if not temporal.outcomes(call.name, first, second):
+        if not temporal.warns_of_mismatch(call, first, second):
+            return _on_numbers(call, _number(call, first), _number(call, second))
+        return UNBOUND
+    if not (values.number(first).kinds and values.number(second).kinds):
+        return temporal.operator(call, first, second)
+    return call.sharing([first, second], lambda left, right: _on_either(call, left, right))
+
+
+def _on_either(call: Invocation, left: Operand, right: Operand) -> Operand:
+    """At most one of the two gives a term."""
+    number = _on_numbers(call, values.number(left), values.number(right))
+    other = temporal.operator(call, left, right)
+    return Operand(xq.call("head", xq.sequence([number.code, other.code])), number.kinds | other.kinds)
+
+
+def _on_numbers(call: Invocation, left: Operand, right: Operand) -> Operand:
     types = {max(a, b, key=PROMOTION_ORDER.index) for a in left.kinds.datatypes for b in right.kinds.datatypes}
     if not types:
         return UNBOUND
