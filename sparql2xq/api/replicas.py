@@ -40,9 +40,11 @@ class _Copy:
     """Its file lasts as long as the caller holds this object."""
 
     path: Path
+    places: list[Any] = field(default_factory=list, compare=False)
+    """Where its lines come from, if its text is composed."""
 
     def source(self, iri: str, name: str) -> Source:
-        return Source(self.path, iri, name, spooled=True)
+        return Source(self.path, iri, name, spooled=True, places=tuple(self.places))
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,7 @@ class CopiedStore:
                 stream.writelines(document.chunks())
         except OSError as error:
             raise temporary_file_error(error) from error
+        copy.places.extend(document.places)
         with LOCK:
             try:
                 shared_engine().parse(

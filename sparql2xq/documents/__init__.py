@@ -21,11 +21,11 @@ if TYPE_CHECKING:
     from sparql2xq.documents.options import ReadOptions
     from sparql2xq.documents.reading.compression import is_compressed, open_content
     from sparql2xq.documents.reading.cutting import Run, find_runs, is_searchable, write_run, write_searchable
-    from sparql2xq.documents.reading.dtd import local_file
+    from sparql2xq.documents.reading.document import Document
     from sparql2xq.documents.reading.encodings import CHUNK_SIZE, detect_encoding
     from sparql2xq.documents.reading.inclusion import with_likely_includes
     from sparql2xq.documents.reading.notices import Account, Accounts
-    from sparql2xq.documents.reading.reader import Composed, Document, Reader, nothing_readable, reviewed, with_progress
+    from sparql2xq.documents.reading.reader import Composed, Reader, nothing_readable, reviewed, with_progress
     from sparql2xq.documents.reading.rewriting import for_java
     from sparql2xq.documents.reading.scanning import Root, check, new_parser, read_root, scan, split_name, too_deep
     from sparql2xq.documents.source import Source

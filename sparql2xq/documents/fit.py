@@ -10,8 +10,9 @@ from pathlib import Path
 
 from sparql2xq.base.names import WSDL, XS, XSI, Name, NameTest
 from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.reading.dtd import local_file
-from sparql2xq.documents.reading.reader import Document, Reader
+from sparql2xq.documents.reading.reader import Reader
 from sparql2xq.documents.reading.scanning import Root, new_parser, read_root, scan, split_name
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, located

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from array import array
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Generic, TypeVar
 
 from sparql2xq.documents.fit import Misfit, RootCheck
 from sparql2xq.documents.options import ReadOptions
+from sparql2xq.documents.reading.document import Document
+from sparql2xq.documents.reading.lines import start_lines
 from sparql2xq.documents.reading.notices import Account, Accounts
-from sparql2xq.documents.reading.reader import Document, Reader, nothing_readable, with_progress
+from sparql2xq.documents.reading.reader import Reader, nothing_readable, with_progress
 from sparql2xq.documents.reading.scanning import read_root
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
@@ -33,6 +37,8 @@ class Entry(Generic[Tree]):
     misfit: Misfit | None = None
     account: Account = field(default_factory=Account)
     """Of the last good version."""
+    lines: array[int] = field(default_factory=lambda: array("Q"))
+    """Of the last good version's elements, once they have been asked for."""
 
 
 class Holdings(Generic[Tree]):
@@ -85,6 +91,22 @@ class Holdings(Generic[Tree]):
             old.tree is not new.tree or old.source.iri != new.source.iri for old, new in zip(before, after, strict=True)
         )
 
+    def lines(self) -> Iterator[array[int]]:
+        """Those of the elements of each loaded document. Its file must still be as it was loaded."""
+        reader = Reader(self._options)
+        for entry in self.loaded:
+            if not entry.lines:
+                with suppress(DocumentError):
+                    lines = start_lines(reader.open(entry.source))
+                    if not entry.fault and all(stamp.renewed() for stamp in entry.stamps):
+                        entry.lines.extend(lines)
+            if not entry.lines:
+                hint = "Mend the file." if entry.fault else "Call refresh(), or ask again."
+                raise DocumentError(
+                    "the file has changed since it was read, so sx:line is not known", entry.source.name, hint=hint
+                )
+            yield entry.lines
+
     def clear(self) -> None:
         self._entries = []
 
@@ -98,7 +120,7 @@ class Holdings(Generic[Tree]):
         return self._read(reader, source, known)
 
     def _read(self, reader: Reader, source: Source, known: Entry[Tree] | None) -> Entry[Tree]:
-        stamp = Stamp.of(source.path)
+        stamp = Stamp.of(source.location)
         document = None
         try:
             document = reader.open(source)

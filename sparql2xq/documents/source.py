@@ -4,10 +4,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from sparql2xq.documents.finding.archives import Unpacked
+
+
+class Place(NamedTuple):
+    """From the line `start` of a composed text on, lines follow those of a file from `line` on."""
+
+    start: int
+    file: str
+    line: int
+    via: int = 0
+    """The line of the document's own include that leads there."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +34,10 @@ class Source:
     """Where fsspec reads it, if it is no local file. Then `path` leads nowhere."""
     original: Source | None = None
     """The document of which `path` is our copy, in whole or in part."""
+    places: tuple[Place, ...] = field(default=(), compare=False, repr=False)
+    """If `path` is our copy of a composed text."""
+    skipped_lines: int = 0
+    """How many line ends our copy leaves out after the root's start tag."""
     data_folders: tuple[Path, ...] = ()
     """The real paths of the folders that the user named as data, or named files in. Includes stay within them."""
     fault: tuple[str, str | None] | None = None

@@ -8,24 +8,31 @@ import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
+from sparql2xq.errors import DocumentError
+
 _SECOND = 1_000_000_000
 _FINE_TICK, _COARSE_TICK = _SECOND // 50, 2 * _SECOND
 
 
 @dataclass(frozen=True, slots=True)
 class Stamp:
-    path: Path
+    path: Path | str
+    """A string is a URL."""
     size: int = 0
-    identity: tuple[int, int, int] | None = None
+    identity: object = None
     """None for a file that is not there."""
     checksum: int | None = None
     """Only of a file so fresh that it could be written again within the same tick of the file system's clock."""
 
     @classmethod
-    def of(cls, path: Path) -> Stamp:
+    def of(cls, path: Path | str) -> Stamp:
         try:
+            if isinstance(path, str):
+                from sparql2xq.documents.finding.remote import remote_version
+
+                return cls(path, *remote_version(path))
             status = os.stat(path)
-        except OSError:
+        except (OSError, DocumentError):
             return cls(path)
         identity = (status.st_ino, status.st_mtime_ns, status.st_ctime_ns)
         return cls(path, status.st_size, identity, _checksum(path) if is_fresh(status) else None)
@@ -45,10 +52,10 @@ def is_fresh(status: os.stat_result) -> bool:
     return any(abs(time.time_ns() - moment) < tick for moment in (status.st_mtime_ns, status.st_ctime_ns))
 
 
-def _checksum(path: Path) -> int:
+def _checksum(path: Path | str) -> int:
     checksum = 0
     try:
-        with path.open("rb") as stream:
+        with open(path, "rb") as stream:
             while data := stream.read(1 << 18):
                 checksum = zlib.crc32(data, checksum)
     except OSError:

@@ -9,6 +9,7 @@ from sparql2xq.endpoint.negotiation import NotAcceptable, Preference
 from sparql2xq.errors import Sparql2xqError, StoreError
 from sparql2xq.execution import QueryRequest, Spool
 from sparql2xq.results import Format, Result, Shape
+from sparql2xq.syntax.xquery.program import without_lines
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,4 +37,5 @@ def write_result(result: Result, chosen: Format) -> Written:
 
 def write_xquery(session: Session, request: QueryRequest) -> Written:
     _, compiled, warnings = session.executor.compiler.translate(session.normalize(request))
-    return Written("text/plain", Spool.of([compiled.standalone(request.text, session.base).encode()]), warnings)
+    xquery = compiled.standalone(request.text, session.base)
+    return Written("text/plain", Spool.of([xquery.encode()]), (*warnings, *without_lines(xquery)))

@@ -14,7 +14,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from sparql2xq.documents.finding.remote import remote_version
 from sparql2xq.documents.finding.sniffing import FileKind, is_backup, sniff
 from sparql2xq.documents.reading.compression import (
     MAX_NESTING,
@@ -59,7 +58,7 @@ class Unpacked:
         self.replaced: list[str] = []
         """Paths that an earlier member had too."""
         self._name = name
-        self._version = _version(location)
+        self._stamp = Stamp.of(location)
         self._count = self._size = 0
         try:
             self.folder = Path(os.path.realpath(tempfile.mkdtemp(prefix="sparql2xq-")))
@@ -76,11 +75,9 @@ class Unpacked:
             raise
 
     def is_current(self) -> bool:
-        if isinstance(self._version, Stamp):
-            if renewed := self._version.renewed():
-                self._version = renewed
-            return bool(renewed) and self.folder.exists()
-        return self._version == _version(self.location) and self.folder.exists()
+        if renewed := self._stamp.renewed():
+            self._stamp = renewed
+        return bool(renewed) and self.folder.exists()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process only reads the files."""
@@ -191,10 +188,6 @@ class Unpacked:
 
     def _spare_path(self) -> Path:
         return self.folder / os.urandom(8).hex()
-
-
-def _version(location: Path | str) -> Stamp | tuple[int, str]:
-    return Stamp.of(location) if isinstance(location, Path) else remote_version(location)
 
 
 def _as_utf_8(name: str) -> str:

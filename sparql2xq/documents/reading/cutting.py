@@ -8,13 +8,17 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+import sys
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import BinaryIO
 
 from sparql2xq.documents.reading.charsets import has_one_byte_each, shown
-from sparql2xq.documents.reading.encodings import CHUNK_SIZE, detect_encoding
+from sparql2xq.documents.reading.encodings import CHUNK_SIZE, count_line_ends, detect_encoding
 from sparql2xq.documents.reading.prolog import read_prolog
+from sparql2xq.documents.source import Place
 
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _READ_SIZE = 1 << 22
@@ -44,6 +48,10 @@ class Run:
     """How many records come before it."""
     end_tag: bytes
     """Empty for the last run, which goes on to the end of the file."""
+    skipped_lines: int = 0
+    """How many line ends come between the head and it."""
+    places: tuple[Place, ...] = ()
+    """Those that bear on it, if the file is a copy of a composed text."""
 
 
 def is_searchable(head: bytes) -> bool:
@@ -58,19 +66,21 @@ def write_searchable(chunks: Iterator[str], stream: BinaryIO) -> None:
     stream.writelines(chunk.encode() for chunk in chunks)
 
 
-def find_runs(stream: BinaryIO, run_size: int, longest_record: int) -> list[Run]:
+def find_runs(stream: BinaryIO, run_size: int, longest_record: int, places: Sequence[Place] = ()) -> list[Run]:
     """Runs of about `run_size` that cover the file, or none. What cannot be parted stays in the last run."""
     if (root := _root_tag(stream)) is None:
         return []
     head, name = root
-    runs: list[Run] = []
-    start, skipped = head, 0
-    for count, end in enumerate(_record_ends(stream, head, longest_record), 1):
-        if end - start >= run_size:
-            runs.append(Run(head, start, end, skipped, b"</%b>" % name))
-            start, skipped = end, count
-    size = stream.seek(0, os.SEEK_END)
-    return [*runs, Run(head, start, size, skipped, b"")] if runs else []
+    stream.seek(0)
+    head_line = 1 + _line_ends(stream.read(head))
+    cuts = [(head, 0, 0), *_cuts(stream, head, run_size, longest_record)]
+    cuts.append((stream.seek(0, os.SEEK_END), 0, sys.maxsize))
+    starts, runs = [place.start for place in places], []
+    for (start, skipped, lines), (end, records, later_lines) in pairwise(cuts if len(cuts) > 2 else ()):
+        first, last = (bisect_right(starts, head_line + each) for each in (lines, later_lines))
+        own = (*places[:1], *places[max(first - 1, 1) : last])
+        runs.append(Run(head, start, end, skipped, b"</%b>" % name if records else b"", lines, own))
+    return runs
 
 
 def _root_tag(stream: BinaryIO) -> tuple[int, bytes] | None:
@@ -84,15 +94,22 @@ def _root_tag(stream: BinaryIO) -> tuple[int, bytes] | None:
     return (after_prolog + tag.end(), tag["name"]) if tag and tag["name"] and not tag["empty"] else None
 
 
-def _record_ends(stream: BinaryIO, offset: int, longest_record: int) -> Iterator[int]:
-    stream.seek(offset)
-    window = b""
+def _cuts(stream: BinaryIO, start: int, run_size: int, longest_record: int) -> Iterator[tuple[int, int, int]]:
+    """Where each run ends, and how many records and line ends come between `start` and there."""
+    window, offset, records, lines = b"", start, 0, 0
     while len(window) <= longest_record and (more := stream.read(max(_READ_SIZE, len(window)))):
-        window, position = window + more, 0
+        window, position, counted = window + more, 0, 0
         while end := found.end() if (found := _NEXT_RECORD.match(window, position)) else _nested_end(window, position):
-            position = end
-            yield offset + end
+            position, records = end, records + 1
+            if offset + end - start >= run_size:
+                start, lines, counted = offset + end, lines + _line_ends(window[counted:end]), end
+                yield start, records, lines
+        lines += _line_ends(window[counted:position])
         window, offset = window[position:], offset + position
+
+
+def _line_ends(data: bytes) -> int:
+    return count_line_ends(data.decode("latin-1"))
 
 
 def _nested_end(window: bytes, position: int) -> int | None:
@@ -107,14 +124,9 @@ def _nested_end(window: bytes, position: int) -> int | None:
 
 
 def write_run(file: BinaryIO, run: Run, document: BinaryIO, keep_lines: bool = False) -> None:
-    """With `keep_lines`, which reads all that comes before the run, its lines have their numbers in the whole file."""
+    """With `keep_lines`, its lines have their numbers in the whole file, and the root has more white space."""
     document.writelines(_between(file, 0, run.head))
-    if keep_lines:
-        last = b""
-        for data in _between(file, run.head, run.start):
-            line_ends = data.count(b"\n") + data.count(b"\r") - (last + data).count(b"\r\n")
-            document.write(b"\n" * line_ends)
-            last = data[-1:]
+    document.write(b"\n" * (run.skipped_lines if keep_lines else 0))
     document.writelines(_between(file, run.start, run.end))
     document.write(run.end_tag)
 

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -18,7 +19,7 @@ from sparql2xq.documents.reading.encodings import count_line_ends
 from sparql2xq.documents.reading.notices import Account
 from sparql2xq.documents.reading.prolog import Prolog, read_prolog
 from sparql2xq.documents.reading.subset import Subset
-from sparql2xq.documents.source import Source
+from sparql2xq.documents.source import Place, Source
 from sparql2xq.errors import DocumentError
 
 XINCLUDE = "http://www.w3.org/2001/XInclude"
@@ -81,9 +82,17 @@ class Document:
         except OSError:
             return None
 
+    @property
+    def places(self) -> Sequence[Place]:
+        """Of a composed text, as far as it has been read."""
+        return self.source.places
+
     def place(self, line: int | None) -> tuple[str, int | None]:
-        """The file and the line from which a start tag on this line of the text comes."""
-        return self.source.name, line
+        """The file and the line from which a start tag that ends on this line of the text comes."""
+        if line is None or not (count := bisect_right(self.places, line, key=lambda place: place.start)):
+            return self.source.name, line
+        place = self.places[count - 1]
+        return place.file, place.line + line - place.start
 
     def keeps_columns(self, line: int) -> bool:
         """False where the text may be longer or shorter than in the file."""

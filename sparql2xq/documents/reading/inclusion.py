@@ -141,7 +141,8 @@ class _Inclusion:
         if len(context.within) > limits.MAX_ENTITY_DEPTH:
             raise _fault(tag, f"includes are nested more than {limits.MAX_ENTITY_DEPTH} deep")
         try:
-            events = self._resource(tag, context)
+            found = self._resource(tag, context)
+            events: Iterator[Event] = (each._replace(via=tag.line) if each.line else each for each in found)
         except _Unavailable as unavailable:
             cause = f'the include of "{tag.attributes.get("href", "")}" {unavailable}'
             events = self._fallback(tag, content, context, cause)

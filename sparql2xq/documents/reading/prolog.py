@@ -39,7 +39,7 @@ class Prolog:
 
     def replaced(self, doctype: str) -> str:
         """The prolog with no declaration and another DOCTYPE. What follows it stays on its line."""
-        line_ends = "\n" * count_line_ends(self.doctype)
+        line_ends = " \n" * count_line_ends(self.doctype)
         return _NOT_LINE_END.sub(" ", self.declaration) + self.comments + doctype + line_ends
 
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import os
 import warnings
-from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -30,12 +29,10 @@ from sparql2xq.documents.reading.encodings import (
 from sparql2xq.documents.reading.notices import Account, Accounts, Note, Notice
 from sparql2xq.documents.reading.prolog import Prolog, read_prolog
 from sparql2xq.documents.reading.recovery import documents_in, mend_characters, mend_references
-from sparql2xq.documents.reading.rewriting import Event, EventKind, Place, coarse_events_of, written
+from sparql2xq.documents.reading.rewriting import Event, EventKind, coarse_events_of, written
 from sparql2xq.documents.reading.subset import Subset
-from sparql2xq.documents.source import Source
+from sparql2xq.documents.source import Place, Source
 from sparql2xq.errors import DocumentError, Sparql2xqWarning
-
-__all__ = ["Composed", "Document", "Reader", "nothing_readable", "reviewed", "with_progress"]
 
 _NO_SUBSET = Subset(Dtd())
 _KEPT_SUBSETS = 32
@@ -61,11 +58,9 @@ class Composed(Document):
     def keeps_columns(self, line: int) -> bool:
         return False
 
-    def place(self, line: int | None) -> tuple[str, int | None]:
-        if line is None or not (count := bisect_right(self._places, line, key=lambda place: place[0])):
-            return self.source.name, line
-        start, file, file_line = self._places[count - 1]
-        return file, file_line + line - start
+    @property
+    def places(self) -> list[Place]:
+        return self._places
 
     def _chunks(self) -> Iterator[str]:
         self._places, size = [], 0
@@ -126,7 +121,7 @@ class Reader:
         prolog, is_small = read_prolog(decode(), source.name)
         subset = self._subset(source, prolog) if prolog.doctype else _NO_SUBSET
         document = Document(source, subset, prolog, is_small, decode, account)
-        account.stamps.update((stamp.path, stamp) for stamp in subset.stamps if stamp.path not in account.stamps)
+        account.stamps.update((Path(stamp.path), stamp) for stamp in subset.stamps if stamp.path not in account.stamps)
         for notice in subset.notices:
             note(notice, prolog.doctype_line)
         if self._options.recover:

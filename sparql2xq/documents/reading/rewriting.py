@@ -15,6 +15,7 @@ from sparql2xq.documents import limits
 from sparql2xq.documents.reading import new_names, scanning
 from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.reading.encodings import CHUNK_SIZE, count_line_ends
+from sparql2xq.documents.source import Place
 
 # XML 1.1 takes some of these for line ends, and allows the others only as references.
 _SPECIAL = r"&<>\r\x7f-\x9f\u2028"
@@ -43,10 +44,10 @@ class Event(NamedTuple):
     """Declarations of namespaces are among them."""
     file: str = ""
     line: int = 0
-
-
-Place = tuple[int, str, int]
-"""From this line of a written text on, lines follow those of a file from that line on."""
+    via: int = 0
+    """As of a `Place`."""
+    height: int = 0
+    """The line ends within a start tag, if what follows is as it is written."""
 
 
 def events_of(document: Document, lines_before: int = 0) -> Iterator[Event]:
@@ -96,9 +97,8 @@ def coarse_events_of(document: Document, lines_before: int = 0) -> Iterator[Even
     parser.StartElementHandler = new_names.unescaping(lambda *start: starts.append(start))
     parser.Parse(new_names.escaped(tag[2] + "/>"), True)
     yield from (Event(EventKind.OTHER, each) for each in re.findall(r"(?s)<!--.*?-->|<\?.*?\?>", tag[1]))
-    yield Event(
-        EventKind.START, *starts[0], document.source.name, lines_before + 1 + count_line_ends(first[: tag.end()])
-    )
+    line = lines_before + 1 + count_line_ends(first[: tag.start(2)])
+    yield Event(EventKind.START, *starts[0], document.source.name, line, height=count_line_ends(tag[2]))
     held = ""
     for chunk in chain([first[tag.end() :]], chunks):
         text = held + chunk
@@ -111,21 +111,23 @@ def coarse_events_of(document: Document, lines_before: int = 0) -> Iterator[Even
 def written(events: Iterable[Event], places: list[Place] | None = None) -> Iterator[str]:
     """The same in XML 1.0 and 1.1. Given `places`, line ends within start tags keep files apart, as it records."""
     pieces: list[str] = []
-    line, size = 1, 0
-    for kind, text, attributes, file, file_line in events:
+    line, size, last = 1, 0, ""
+    for kind, text, attributes, file, file_line, via, height in events:
         if kind is EventKind.START:
             gap = ""
-            if places is not None and (not places or places[-1][1:] != (file, file_line - line + places[-1][0])):
+            if places is not None and not (places and places[-1][1:] == (file, file_line - line + places[-1][0], via)):
                 gap = "\n" * (1 if places else file_line - line)
-                places.append((line + len(gap), file, file_line))
+                places.append(Place(line + len(gap), file, file_line, via))
             pairs = "".join([f' {key}="{_IN_ATTRIBUTE.sub(_reference, value)}"' for key, value in attributes.items()])
+            pairs += "\n" * height
             text = f"<{text}{gap}{pairs}>" if places and len(places) > 1 else f"{gap}<{text}{pairs}>"
         elif kind is EventKind.END:
             text = f"</{text}>"
         elif kind is EventKind.TEXT:
             text = _IN_TEXT.sub(_reference, text)
         pieces.append(text)
-        line, size = line + text.count("\n"), size + len(text)
+        line += count_line_ends(text) - (last == "\r" and text.startswith("\n"))
+        size, last = size + len(text), text[-1:] or last
         if size > CHUNK_SIZE:
             yield "".join(pieces)
             pieces, size = [], 0

@@ -20,8 +20,16 @@ _STORE_INPUTS = {
     "$documents": "declare variable $documents as document-node()* := $collection?documents;",
     "$skipped-records": "declare variable $skipped-records as xs:integer := $collection?skipped;",
     "$document-iris": "declare variable $document-iris as xs:string* := $collection?iris;",
+    "$start-lines": "declare variable $start-lines as xs:string external;",
 }
-_LIBRARY_INDEXES = ("$iri-of-document", "$document-of-iri", "$wide-positions", "$wide-children", "$open-iris")
+_LIBRARY_INDEXES = (
+    "$element-lines",
+    "$iri-of-document",
+    "$document-of-iri",
+    "$wide-positions",
+    "$wide-children",
+    "$open-iris",
+)
 _RESERVED_VARIABLES = frozenset({"$collection", "$separator", "$documents", "$base", "$folder", "$term"})
 _RESERVED_PREFIXES = frozenset({"xml", "xmlns", "xs", "xsi", "fn", "local", "map", "array", "math", "err"})
 _PREDECLARED = {

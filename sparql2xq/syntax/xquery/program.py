@@ -11,11 +11,12 @@ from typing import Protocol
 class Program:
     """An XQuery main module for a store to run.
 
-    It may declare two external variables, which the store binds:
+    It may declare three external variables, which the store binds:
 
     - `$collection`: `map { "documents": document-node()*, "iris": xs:string*, "skipped": xs:integer }`. The first two
       have the same order. `"skipped"` counts the root's earlier children, if the document is cut from a larger one;
-    - `$separator`: a string that occurs in no document and no query.
+    - `$separator`: a string that occurs in no document and no query;
+    - `$start-lines`: the line of each element of the documents, with spaces between, or "" if the store has none.
     """
 
     code: str
@@ -67,6 +68,12 @@ class Output(Protocol):
 
     def chunks(self) -> Iterator[str]:
         """The text in pieces of bounded size, cut anywhere."""
+
+
+def without_lines(xquery: str) -> tuple[str, ...]:
+    """The warning, if any, for a query that runs where no line numbers are known."""
+    warning = "sx:line is unbound, since neither a database nor XQuery that stands alone knows lines. Query the files."
+    return (warning,) if "\ndeclare function local:line(" in "\n" + xquery else ()
 
 
 def cells_of(output: Output) -> list[str]:

@@ -137,7 +137,11 @@ class SaxonStore:
         return self._variables
 
     def _variables_for(self, program: Program) -> dict[str, XdmValue]:
-        return self._standard_variables() | {name: self._index(index) for name, index in program.indexes}
+        variables = self._standard_variables() | {name: self._index(index) for name, index in program.indexes}
+        if "$start-lines" in program.interface:
+            lines = " ".join(" ".join(map(str, each)) for each in self._holdings.lines())
+            variables["start-lines"] = self._engine.string(lines)
+        return variables
 
     def _index(self, program: Program) -> XdmValue:
         index = self._indexes.get(program)
