@@ -14,7 +14,7 @@ TERMS = """
 "10:00:00"^^xsd:time "2020"^^xsd:gYear "a"^^xsd:anyURI
 """
 TWO = "|| && = != < <= > >= + - * / SAMETERM STRLANG STRDT CONTAINS STRSTARTS STRENDS STRBEFORE STRAFTER SUBSTR"
-ARITIES = dict.fromkeys([*TWO.split(), "CONCAT", "LANGMATCHES", "REGEX", "COALESCE", "sx:attribute"], 2)
+ARITIES = dict.fromkeys([*TWO.split(), "CONCAT", "LANGMATCHES", "REGEX", "COALESCE", "ADJUST", "sx:attribute"], 2)
 ARITIES |= dict.fromkeys(["IF", "IN", "NOT IN", "REPLACE"], 3)
 NAMES = [name for name in FUNCTIONS if name not in ("BNODE", "NOW", "RAND", "UUID", "STRUUID")]
 
