@@ -272,3 +272,21 @@ def test_explain_shows_the_split():
     done = subprocess.run([sys.executable, "-m", "sparql2xq", *arguments], capture_output=True, text=True, check=True)
     split = done.stdout.partition("== Split ==")[2]
     assert split.index("on each shard:") < split.index("gathered in one worker:")
+
+
+def test_a_connection_explains_the_plan_and_its_split(cut):
+    plan, _, split = cut.explain(AGES).partition("== Split ==")
+    assert "# ?age is a literal of xsd:integer" in plan
+    assert "runs of records among them: 0" not in split
+    assert "on each shard:" in split
+
+
+def test_an_inferred_mapping_follows_the_files(tmp_path):
+    file = tmp_path / "list.xml"
+    file.write_text(f"<list>{'<item><n>1</n></item>' * 9}</list>")
+    with connect_in_shards([file]) as db:
+        assert rows_of(db, "SELECT (SUM(?n) AS ?sum) { ?item :n ?n }") == [("9",)]
+        file.write_text(f"<all>{'<item><n>x</n><m>2</m></item>' * 8}</all>")
+        assert db.refresh()
+        assert rows_of(db, "SELECT ?n (SUM(?m) AS ?sum) { ?item :n ?n ; :m ?m } GROUP BY ?n") == [("x", "16")]
+        assert not db.refresh()
