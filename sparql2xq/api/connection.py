@@ -33,7 +33,7 @@ class Connection:
 
     @property
     def mapping(self) -> Mapping:
-        """If `connect` inferred it, `refresh` may replace it."""
+        """If it is inferred, or has links, `refresh` may replace it."""
         return self._dispatcher.mapping
 
     def query(self, query: str, bindings: Bindings | None = None, *, source: str = "query") -> Result:
@@ -97,17 +97,21 @@ def connect(
     timeout: float | None = None,
     memory_limit: int | str | None = None,
     cluster: str | None = None,
+    links: bool = False,
+    fit_types: bool = False,
 ) -> Connection:
     """Open XML files, folders or globs, or a `basex://` database. With no mapping, one is inferred from the data.
 
     `base` replaces the folder's `file:` URI in the documents' IRIs. `progress` is told bytes done and bytes in all.
     Answers include what the `ontology` and `rules` files imply. A query is ended after `timeout` seconds. Data that
     would not fit `memory_limit` (bytes, or text like "2GB") is queried in shards, as all data is on a Dask `cluster`.
+    `links` adds `p_target` for attributes that point at identifiers. `fit_types` infers datatypes under each parent.
     """
     limits = Limits.checked(timeout, memory_limit, cluster)
     reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress, xinclude, recover)
     data = Data(listed(paths, "data"), base, reading)
-    dispatcher = Dispatcher(data, Recipe.checked(mapping, ontology, rules), limits, _workers_for(timeout))
+    recipe = Recipe.checked(mapping, ontology, rules, links, fit_types)
+    dispatcher = Dispatcher(data, recipe, limits, _workers_for(timeout))
     issue(dispatcher.warnings, 1)
     return Connection(dispatcher)
 

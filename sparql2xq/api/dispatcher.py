@@ -15,7 +15,7 @@ from sparql2xq.results import Result
 
 if TYPE_CHECKING:
     from sparql2xq.api.replicas import Replicas
-    from sparql2xq.execution import Findings, Inference, Pool, WorkerLimits
+    from sparql2xq.execution import Findings, Pool, WorkerLimits
 
 Value = TypeVar("Value")
 
@@ -26,27 +26,27 @@ class Dispatcher:
     """With `workers`, queries are under their limits. Safe to share between threads."""
 
     def __init__(self, data: Data, recipe: Recipe, limits: Limits, workers: WorkerLimits | None) -> None:
-        self._inference: Inference | None = None
+        self._inference = recipe.inference(data)
         self._pool: Pool[Session] | None = None
         self._refreshing = threading.Lock()
-        if recipe.mapping is None:
-            from sparql2xq.execution import Inference
-
-            self._inference = Inference(data, recipe.strings)
         self._replicas = _replicas_if_needed() if workers else None
         opener = self._replicas.open_executor if self._replicas else open_executor
         findings = self._inference.findings if self._inference else None
         self._session = Session(
-            recipe, findings, data.base, partial(opener, data, limits=limits, any_root=findings is not None)
+            recipe, findings, data.base, partial(opener, data, limits=limits, any_root=recipe.mapping is None)
         )
-        self.warnings = tuple(self._session.executor.warnings)
-        """About the documents that are left out or out of date at present."""
+        self._warnings = tuple(self._session.executor.warnings)
         if workers is not None:
             self._start(workers, limits)
 
     @property
     def mapping(self) -> Mapping:
         return self._session.mapping
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """About the documents that are left out, out of date or out of place at present."""
+        return (*self._warnings, *(self._inference.warnings if self._inference else ()))
 
     @property
     def is_embedded(self) -> bool:
@@ -119,11 +119,11 @@ class Dispatcher:
 
     def _update(self, findings: Findings | None) -> bool:
         if self._pool is not None and self._session.executor.is_embedded and not self._replicas:
-            changed, self.warnings = self._pool.update(partial(_refresh, findings))
+            changed, self._warnings = self._pool.update(partial(_refresh, findings))
             self._session.remap(findings)
             return changed
         changed = self._session.refresh(findings)
-        self.warnings = tuple(self._session.executor.warnings)
+        self._warnings = tuple(self._session.executor.warnings)
         if self._pool is not None and self._replicas:
             self._replicas.update(self._session, self._pool)
         elif self._pool is not None and changed:

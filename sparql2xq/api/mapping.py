@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -13,7 +13,7 @@ from sparql2xq.api.arguments import AnyPath, Paths, Progress, check_namespace, l
 from sparql2xq.api.queries import issue
 from sparql2xq.compiler import Compiler
 from sparql2xq.documents import ReadOptions, Source
-from sparql2xq.errors import DocumentError, MappingError, SchemaError, fault_warning
+from sparql2xq.errors import MappingError, SchemaError
 from sparql2xq.execution import Data
 from sparql2xq.mapping import MAPPING_FILE, SchemaOptions, fitted, mapping_file, ontology_format_named
 from sparql2xq.mapping.model import MappingModel
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     import rdflib
 
     from sparql2xq.compiler import Reasoner, Theory
+    from sparql2xq.mapping import Pointer
 
 _IDLE_SCHEMA = (
     "the schema has no effect: beside a mapping, it only gives path sets their datatypes. "
@@ -60,6 +61,8 @@ class Mapping:
         allow_network: bool = False,
         naming: Literal["default", "xs2owl"] = "default",
         namespace: str | None = None,
+        links: bool = False,
+        fit_types: bool = False,
     ) -> Mapping:
         """Derive the mapping and its ontology from one XML Schema, or from several that are used together."""
         from sparql2xq.mapping import cached_generate
@@ -69,8 +72,9 @@ class Mapping:
         if not (paths := [Path(path) for path in listed(xsd, "schema")]):
             raise SchemaError("no schema was named")
         check_namespace(namespace)
+        check_fit_types(fit_types, is_guessing=False)
         options = SchemaOptions(optional_path(catalog, "catalog"), allow_network, naming, namespace)
-        mapping = cls(cached_generate(paths, options))
+        mapping = cls(_asking_for_links(cached_generate(paths, options), links))
         mapping._compiler.build_indexes()
         return mapping
 
@@ -86,28 +90,36 @@ class Mapping:
         xinclude: bool = False,
         recover: bool = False,
         progress: Progress | None = None,
+        links: bool = False,
+        fit_types: bool = False,
     ) -> Mapping:
         """Derive the mapping from the documents themselves. With `strings`, no datatypes are guessed."""
+        from sparql2xq.execution import Inference
+        from sparql2xq.mapping import inferred_model
+
         check_namespace(namespace)
+        check_fit_types(fit_types, is_guessing=not strings)
         reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress, xinclude, recover)
-        data = Data(listed(paths, "data"), None, reading)
-        skipped: list[DocumentError] = []
-        notes: list[str] = []
-        model = data.infer(strings, namespace, skipped.append, notes.extend)
-        issue([*notes, *map(fault_warning, skipped)], 1)
-        return cls(model)
+        inference = Inference(Data(listed(paths, "data"), None, reading), None, strings, links)
+        issue([*inference.reading_warnings, *inference.warnings], 1)
+        structure, pointers = inference.findings
+        assert structure is not None
+        return linked(with_links(cls(inferred_model(structure, namespace, fit_types)), links), pointers)
 
     @classmethod
-    def load(cls, path: Paths, *, schema: Mapping | Paths | None = None) -> Mapping:
+    def load(
+        cls, path: Paths, *, schema: Mapping | Paths | None = None, links: bool = False, fit_types: bool = False
+    ) -> Mapping:
         """Read mapping files, or folders that `save` wrote. `schema` gives path sets their datatypes."""
         from sparql2xq.mapping import load_files
 
         if not (paths := [Path(each) for each in listed(path, "mapping")]):
             raise MappingError("no mapping file was named")
+        check_fit_types(fit_types, is_guessing=False)
         if schema is not None and not isinstance(schema, Mapping):
             schema = cls.from_schema(schema)
         model, has_path_sets = load_files(paths, None if schema is None else schema._model)
-        mapping = cls(model)
+        mapping = cls(_asking_for_links(model, links))
         mapping._compiler.build_indexes()
         if has_path_sets:
             mapping._path_sets = _PathSets([each.absolute() for each in paths], schema)
@@ -153,16 +165,60 @@ def with_reasoning(plain: Mapping, ontology_paths: Paths, rule_paths: Paths, mag
     if ontologies and plain._path_sets is not None:
         files, schema = plain._path_sets
         typed = load_mappings(files, None if schema is None else schema._model, theory.ontologies)
-        model = replace(typed, prefixes=model.prefixes, ontology=model.ontology)
+        model = replace(typed, prefixes=model.prefixes, bare_pointers=model.bare_pointers, ontology=model.ontology)
     mapping = Mapping(model)
     mapping._reasoner, mapping._path_sets = Reasoner(theory, magic_sets), plain._path_sets
-    issue(mapping._reasoner.warnings(mapping._compiler.view, model.prefixes), 2)
+    issue(mapping._reasoner.warnings(linked(mapping, None)._compiler.view, model.prefixes), 2)
     return mapping
 
 
 def for_documents(plain: Mapping, sources: Sequence[Source], options: ReadOptions) -> Mapping:
-    mapping = Mapping(fitted(plain._model, sources, options))
-    mapping._reasoner = plain._reasoner
+    return _with_model(plain, fitted(plain._model, sources, options))
+
+
+def check_fit_types(fit_types: bool, is_guessing: bool) -> None:
+    if fit_types and not is_guessing:
+        raise MappingError(
+            "fit_types is for datatypes that are inferred, so it does not go with a schema, a mapping or strings",
+            hint="A mapping that was inferred with fit_types has its datatypes already.",
+        )
+
+
+def has_links(mapping: Mapping) -> bool:
+    return mapping._model.bare_pointers is not None
+
+
+def with_links(plain: Mapping, links: bool) -> Mapping:
+    """The mapping, asking for links if `links`. They are made when the data is known."""
+    return _with_model(plain, _asking_for_links(plain._model, links))
+
+
+def linked(mapping: Mapping, pointers: Collection[Pointer] | None) -> Mapping:
+    """With the links that it asks for. With None, for data that has not been seen."""
+    if not has_links(mapping):
+        return mapping
+    from sparql2xq.mapping import with_pointer_links
+
+    return _with_model(mapping, with_pointer_links(mapping._model, pointers))
+
+
+def linked_for(mapping: Mapping, data: Data) -> Mapping:
+    if not has_links(mapping) or not data.paths:
+        return linked(mapping, None)
+    from sparql2xq.execution import Inference
+
+    return linked(mapping, Inference(data, mapping._model, links=True).findings.pointers)
+
+
+def _asking_for_links(model: MappingModel, links: bool) -> MappingModel:
+    return replace(model, bare_pointers=frozenset()) if links and model.bare_pointers is None else model
+
+
+def _with_model(plain: Mapping, model: MappingModel) -> Mapping:
+    if model is plain._model:
+        return plain
+    mapping = Mapping(model)
+    mapping._reasoner, mapping._path_sets = plain._reasoner, plain._path_sets
     return mapping
 
 

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 from sparql2xq.api.arguments import Paths, check_namespace, listed
-from sparql2xq.api.mapping import Mapping, as_mapping, with_reasoning
+from sparql2xq.api.mapping import Mapping, as_mapping, check_fit_types, has_links, linked, with_links, with_reasoning
 from sparql2xq.api.queries import read_query
 from sparql2xq.compiler import Compiler, format_sections, plan_sections, unused_bindings
 from sparql2xq.compiler.plan import Plan
@@ -18,7 +18,7 @@ from sparql2xq.syntax.sparql.algebra import Query
 from sparql2xq.syntax.xquery.program import Output
 
 if TYPE_CHECKING:
-    from sparql2xq.execution import Findings
+    from sparql2xq.execution import Data, Findings, Inference
 
 _MOST_REMEMBERED = 64
 
@@ -33,19 +33,46 @@ class Recipe:
     rules: Sequence[str] = ()
     strings: bool = False
     namespace: str | None = None
+    links: bool = False
+    """Whether to look for pointers in the data."""
+    fit_types: bool = False
 
     def __post_init__(self) -> None:
         check_namespace(self.namespace)
+        check_fit_types(self.fit_types, is_guessing=self.mapping is None and not self.strings)
 
     @classmethod
-    def checked(cls, mapping: Mapping | Paths | None, ontology: Paths, rules: Paths) -> Recipe:
+    def checked(
+        cls,
+        mapping: Mapping | Paths | None,
+        ontology: Paths,
+        rules: Paths,
+        links: bool = False,
+        fit_types: bool = False,
+    ) -> Recipe:
         given = None if mapping is None else as_mapping(mapping)
-        return cls(given, listed(ontology, "ontology"), listed(rules, "rules"))
+        links = links or (given is not None and has_links(given))
+        return cls(given, listed(ontology, "ontology"), listed(rules, "rules"), links=links, fit_types=fit_types)
+
+    def inference(self, data: Data) -> Inference | None:
+        """If the mapping depends on the data."""
+        if self.mapping is not None and not self.links:
+            return None
+        from sparql2xq.execution import Inference
+
+        return Inference(data, self.mapping and self.mapping._model, self.strings, self.links)
 
     def made(self, findings: Findings | None) -> Mapping:
-        plain = Mapping(findings.model(self.namespace)) if findings else self.mapping
-        assert plain is not None
-        return with_reasoning(plain, self.ontology, self.rules) if self.ontology or self.rules else plain
+        mapping = self.mapping
+        if findings and findings.structure:
+            from sparql2xq.mapping import inferred_model
+
+            mapping = Mapping(inferred_model(findings.structure, self.namespace, self.fit_types))
+        assert mapping is not None
+        mapping = with_links(mapping, self.links)
+        if self.ontology or self.rules:
+            mapping = with_reasoning(mapping, self.ontology, self.rules)
+        return linked(mapping, findings.pointers) if findings else mapping
 
 
 class Session:

@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 from sparql2xq.api.arguments import Paths, listed
-from sparql2xq.api.mapping import Mapping, as_mapping, with_reasoning
+from sparql2xq.api.mapping import Mapping, as_mapping, has_links, linked, with_reasoning
 from sparql2xq.api.queries import Bindings, check_text, issue, read_query
 from sparql2xq.base.iris import check_base
 from sparql2xq.compiler import format_sections, plan_sections, unused_bindings, xquery_sections
+
+_UNSEEN_DATA = (
+    "with no data to look at, a link follows #a and file.xml#a, but not a bare identifier. "
+    "For those, give the data, or list their attributes in a saved mapping's <links bare=...>"
+)
 
 
 class Translation:
@@ -48,7 +53,10 @@ def translate(
     ontology, rules = listed(ontology, "ontology"), listed(rules, "rules")
     if ontology or rules:
         mapping = with_reasoning(mapping, ontology, rules)
-    translation = Translation(query, mapping, base, bindings, source)
+    is_blind = has_links(mapping) and not any(link.is_pointer for link in mapping._model.links)
+    translation = Translation(query, linked(mapping, None) if is_blind else mapping, base, bindings, source)
+    if is_blind and not mapping._model.bare_pointers and "_target" in query:
+        translation.warnings += (_UNSEEN_DATA,)
     issue(translation.warnings, 1)
     return translation
 

@@ -15,6 +15,8 @@ _SHARED_OPTIONS = (
     "naming",
     "namespace",
     "strings",
+    "fit-types",
+    "links",
     "ontology",
     "rules",
     "catalog",
@@ -65,6 +67,8 @@ def add_mapping_arguments(parser: ArgumentParser, can_reason: bool = True) -> No
     add("--naming", choices=("default", "xs2owl"), help="how the terms of a schema are named")
     add("--namespace", type=values.namespace, metavar="IRI", help="the vocabulary of names that have no XML namespace")
     add("--strings", action="store_true", help="when inferring, do not guess datatypes")
+    add("--fit-types", action="store_true", help="when inferring, guess a name's datatype under each parent apart")
+    add("--links", action="store_true", help="add p_target for each attribute p that points at identifiers")
     # `inputs` reads these, also for a command that does not offer them.
     parser.set_defaults(ontology=[], rules=[], base=None, timeout=None, memory_limit=None, cluster=None)
     if can_reason:

@@ -68,7 +68,8 @@ def _target(output: str) -> Path:
 
 def _mapping(options: Namespace, console: Console) -> Mapping:
     try:
-        return inputs.load_mapping(options, console)
+        mapping = inputs.load_mapping(options, console)
+        return inputs.with_found_links(mapping, options, console) if options.data else mapping
     except SchemaError as error:
         source = Path(error.source or "")
         if source not in map(Path, options.sources) or source.suffix.lower() == ".xsd":

@@ -13,17 +13,23 @@ from sparql2xq.cli.command import UsageError
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.process import ended_by_interrupt
 from sparql2xq.documents import ReadOptions, Search, Source, find_documents, schema_hint
-from sparql2xq.execution import address_among
+from sparql2xq.execution import Data, address_among
 
 if TYPE_CHECKING:
     from sparql2xq import Connection, Mapping
 
 
 def load_mapping(options: Namespace, console: Console) -> Mapping:
-    mapping = _plain_mapping(options, console)
+    mapping = api.with_links(_plain_mapping(options, console), options.links)
     return (
         api.with_reasoning(mapping, options.ontology, options.rules) if options.ontology or options.rules else mapping
     )
+
+
+def with_found_links(mapping: Mapping, options: Namespace, console: Console) -> Mapping:
+    """For a command that reads the mapping itself. A connection finds the links on its own."""
+    with ended_by_interrupt():
+        return api.linked_for(mapping, Data(options.data, options.base, read_options(options, console)))
 
 
 def read_options(options: Namespace, console: Console) -> ReadOptions:
@@ -43,7 +49,7 @@ def is_database(data: Sequence[str]) -> bool:
 
 
 def _plain_mapping(options: Namespace, console: Console) -> Mapping:
-    _refuse_idle_options(options)
+    refuse_idle_options(options)
     if not options.schema and not options.mapping:
         return _infer(options, console)
     generated = None
@@ -60,10 +66,13 @@ def _plain_mapping(options: Namespace, console: Console) -> Mapping:
     return sparql2xq.Mapping.load(options.mapping, schema=generated)
 
 
-def _refuse_idle_options(options: Namespace) -> None:
+def refuse_idle_options(options: Namespace) -> None:
     """An option that would have no effect is more likely a misunderstanding than a wish."""
-    if options.strings and (options.schema or options.mapping):
-        raise UsageError("--strings is for an inferred mapping, so it does not go with a schema or --mapping")
+    for flag, is_given in (("--strings", options.strings), ("--fit-types", options.fit_types)):
+        if is_given and (options.schema or options.mapping):
+            raise UsageError(f"{flag} is for an inferred mapping, so it does not go with a schema or --mapping")
+    if options.strings and options.fit_types:
+        raise UsageError("--strings guesses no datatypes, so it does not go with --fit-types")
     if options.naming == "xs2owl" and not options.schema:
         raise UsageError("--naming needs a schema")
     if options.namespace is not None and options.mapping and not options.schema:
@@ -84,6 +93,7 @@ def _infer(options: Namespace, console: Console) -> Mapping:
             xinclude=options.xinclude,
             recover=options.recover,
             progress=console.progress,
+            fit_types=options.fit_types,
         )
 
 

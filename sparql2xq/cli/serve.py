@@ -94,11 +94,13 @@ def _recipe(options: Namespace, console: Console) -> Recipe:
     """An inferred mapping is left to the endpoint, which infers it again when the files change."""
     from sparql2xq.api import Recipe
 
-    # With no schema, `--naming xs2owl` is a mistake, which `load_mapping` reports.
-    if options.schema or options.mapping or options.naming == "xs2owl":
-        return Recipe(inputs.load_mapping(options, console))
+    if options.schema or options.mapping:
+        return Recipe.checked(inputs.load_mapping(options, console), (), ())
+    inputs.refuse_idle_options(options)
     inputs.mention_schemas(options.data, console)
-    return Recipe(None, options.ontology, options.rules, options.strings, options.namespace)
+    return Recipe(
+        None, options.ontology, options.rules, options.strings, options.namespace, options.links, options.fit_types
+    )
 
 
 def _log_to_standard_error() -> None:

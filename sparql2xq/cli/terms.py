@@ -39,7 +39,7 @@ def _run(options: Namespace, console: Console) -> Exit:
     from sparql2xq.reports import vocabulary_for
 
     file = output_file(options)
-    mapping = inputs.load_mapping(options, console)
+    mapping = inputs.with_found_links(inputs.load_mapping(options, console), options, console)
     terms = vocabulary_for(api.model_of(mapping), _counts(options, mapping, console))
     width = shutil.get_terminal_size().columns if is_for_a_person(file) else _FILE_WIDTH
     listing = Listing(terms, width, styled=file is None and takes_styles(sys.stdout))

@@ -32,6 +32,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def translation(options: Namespace, console: Console) -> Translation:
     query = read_query(options)
     mapping = inputs.load_mapping(options, console)
+    if options.data:
+        mapping = inputs.with_found_links(mapping, options, console)
     if options.data and (options.schema or options.mapping) and not inputs.is_database(options.data):
         with suppress(DocumentError):
             mapping = api.for_documents(
@@ -49,7 +51,7 @@ def _run(options: Namespace, console: Console) -> Exit:
 COMMAND = Command(
     name="translate",
     summary="print the XQuery for a SPARQL query",
-    details="It is standard XQuery 3.1 that reads $documents. DATA only infers a mapping or shows envelopes.",
+    details="It is standard XQuery 3.1 that reads $documents. DATA serves only to make the mapping.",
     usage=USAGE,
     examples=("--schema schema.xsd -f query.rq -o query.xq", "-q 'ASK { ?s :title ?t }' data.xml"),
     add_arguments=add_arguments,

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from sparql2xq.base.iris import check_base
-from sparql2xq.documents import ReadOptions, Search, Source, find_documents, reviewed
-from sparql2xq.errors import DocumentError, Sparql2xqError
+from sparql2xq.documents import ReadOptions
+from sparql2xq.errors import Sparql2xqError
 from sparql2xq.execution.stores.store import address_among
-from sparql2xq.mapping.model import MappingModel
 
 _SIZE = re.compile(r"\s*([0-9]+(?:\.[0-9]+)?)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
 
@@ -52,25 +50,3 @@ class Data:
     @property
     def address(self) -> str | None:
         return address_among(self.paths)
-
-    def find(self) -> list[Source]:
-        return find_documents(self.paths, self.base)
-
-    def infer(
-        self,
-        strings: bool = False,
-        namespace: str | None = None,
-        on_skip: Callable[[DocumentError], None] | None = None,
-        on_notes: Callable[[list[str]], None] | None = None,
-    ) -> MappingModel:
-        from sparql2xq.mapping import infer
-
-        if self.address is None:
-            search = Search(self.paths, self.base)
-            if on_notes:
-                on_notes(search.notes)
-            return infer(reviewed(search.sources, self.options), self.options, strings, namespace, on_skip)
-        from sparql2xq.execution.stores.basex import exported
-
-        with exported(self.address) as sources:
-            return infer(sources, self.options, strings, namespace, on_skip)

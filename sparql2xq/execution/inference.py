@@ -1,4 +1,4 @@
-"""An inferred mapping that follows its documents.
+"""What the documents show of a mapping: all of an inferred one, and the pointers for `--links`.
 
 What each file shows is kept apart, so only changed files are read again, a half-written one still counts with its last
 good version, and the mapping is always the one that a fresh start would give.
@@ -6,60 +6,112 @@ good version, and the mapping is always the one that a fresh start would give.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
-from sparql2xq.documents import Document, Finder, Holdings, RootCheck, Source
+from sparql2xq.documents import Document, Finder, Holdings, RootCheck, Search, Source, is_accessory
+from sparql2xq.errors import located
 from sparql2xq.execution.data import Data
-from sparql2xq.mapping import Findings as Findings
-from sparql2xq.mapping import Observer, merged
+from sparql2xq.mapping import Census, Pointer, Structure, merged, observe, pointers_in, root_check, take_census
+from sparql2xq.mapping.model import MappingModel
+
+_MOST_NAMED = 3
+
+
+class Findings(NamedTuple):
+    structure: Structure | None
+    pointers: frozenset[Pointer] | None
+
+
+class _Shown(NamedTuple):
+    """By one file."""
+
+    structure: Structure | None
+    census: Census | None
 
 
 class Inference:
-    def __init__(self, data: Data, strings: bool) -> None:
+    """With a `given` mapping, only pointers are looked for."""
+
+    def __init__(self, data: Data, given: MappingModel | None, strings: bool = False, links: bool = False) -> None:
         self._data = data
+        self._infers = given is None
         self._strings = strings
-        self._holdings = Holdings(self._observe, data.options, RootCheck())
+        self._links = links
+        self._holdings = Holdings(self._observe, data.options, root_check(given) if given else RootCheck())
+        self._notes: list[str] = []
         if data.address is None:
-            sources = data.find()
-            self._finder = Finder(data.paths, data.base, sources)
-            self.findings = self._load(sources)
+            search = Search(data.paths, data.base)
+            self._finder, self._notes = Finder(data.paths, data.base, search.sources), search.notes
+            self._load(search.sources)
         else:
-            self.findings = self._load_database(data.address)
+            self._load_database(data.address)
+
+    @property
+    def reading_warnings(self) -> list[str]:
+        """Those that a store gives too."""
+        return self._notes + self._holdings.warnings
 
     def follow(self, has_changed: bool) -> None:
         """Bring `findings` up to date. What is not in local files is read again, whole, if the engine saw a change."""
         if self._data.address is not None:
             if has_changed:
-                self.findings = self._load_database(self._data.address)
+                self._load_database(self._data.address)
             return
         sources = self._finder.find_again()
         if has_changed and any(source.url for source in sources):
             self._holdings.clear()
         if self._holdings.refresh(sources):
-            self.findings = self._gather()
+            self._gather()
 
-    def _load_database(self, address: str) -> Findings:
+    def _load_database(self, address: str) -> None:
         from sparql2xq.execution.stores.basex import exported
 
         with exported(address) as sources:
-            return self._load(sources)
+            self._load(sources)
 
-    def _load(self, sources: Sequence[Source]) -> Findings:
+    def _load(self, sources: Sequence[Source]) -> None:
         self._holdings.clear()
         self._holdings.load(sources)
-        return self._gather()
+        self._gather()
 
-    def _observe(self, document: Document) -> Findings:
-        observer = Observer(self._strings)
-        observer.add(document)
-        return _shared(Findings(*observer.seen()))
+    def _observe(self, document: Document) -> _Shown:
+        structure = _shared(observe(document, self._strings)) if self._infers else None
+        return _Shown(structure, take_census(document) if self._links else None)
 
-    def _gather(self) -> Findings:
-        return merged(dict.fromkeys(entry.tree for entry in self._holdings.loaded if entry.tree))
+    def _gather(self) -> None:
+        shown = {entry.source: entry.tree for entry in self._holdings.loaded if entry.tree}
+        structures = {source: each.structure for source, each in shown.items() if each.structure}
+        self.findings = Findings(
+            merged(dict.fromkeys(structures.values())) if self._infers else None,
+            pointers_in([each.census for each in shown.values() if each.census]) if self._links else None,
+        )
+        self.warnings = list(_intrusions(structures))
 
 
 @lru_cache(maxsize=256)
-def _shared(findings: Findings) -> Findings:
+def _shared(structure: Structure) -> Structure:
     """Many files show the same, and one copy is enough for them."""
-    return findings
+    return structure
+
+
+def _intrusions(structures: dict[Source, Structure]) -> Iterator[str]:
+    """A stylesheet's `<title><xsl:value-of/></title>` makes a node of every `title`. One warning tells of all such."""
+    strays = [
+        source
+        for source, each in structures.items()
+        if not source.named and (each.heads[0].is_support or is_accessory(each.heads[0].root))
+    ]
+    if not strays:
+        return
+    others = {structures[source] for source in structures.keys() - strays}
+    names = {usage.name for each in others for usage in each.usages}
+    shared = {
+        source: [each.name.local for each in structures[source].usages if each.name in names] for source in strays
+    }
+    if found := [source for source in strays if shared[source]]:
+        listed = ", ".join(f"<{name}>" for name in shared[found[0]][:_MOST_NAMED])
+        more = f" So it is with {len(found) - 1} more." if len(found) > 1 else ""
+        cause = f"is read as data, and shares names with the other documents ({listed}), so it may change the answers."
+        yield located(f"{cause}{more} To leave it out, name only the data, as with a pattern.", found[0].name)

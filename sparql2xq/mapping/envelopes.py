@@ -27,7 +27,7 @@ _ENVELOPE = "/envelope"
 def describes_documents(model: MappingModel) -> bool:
     """Whether a document may give triples, whatever its root."""
     document = model.places[DOCUMENT]
-    ends = (end for link in model.links for end in (*link.sources, *link.targets))
+    ends = (end for link in model.links if not link.is_pointer for end in (*link.sources, *link.targets))
     return bool(document.classes or document.assertions or document.graph_names) or any(
         DOCUMENT in end.places for end in ends
     )

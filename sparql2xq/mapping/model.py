@@ -73,6 +73,9 @@ class LiteralRule:
     `xsd:string`. Otherwise the text stays as it is."""
     own_language: bool = False
     """An `xsd:string` takes its language from a well-formed `xml:lang` on its own element."""
+    pointer: OneOf["fragment", "file", "address"] | None = None
+    """For the keys of `--links`, in the place of all other steps: the `a` of each `#a`; the address that each other
+    token names; or the address of a document, or of the element whose identifier this is."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -248,6 +251,10 @@ class Link:
     targets: tuple[LinkEnd, ...]
     graphs: tuple[Value, ...] | None = None
     """As for an `Assertion`, computed from the source."""
+    is_pointer: bool = False
+    """It comes from `--links`, so it is worked out anew for other data, and is not saved."""
+    looks_further: bool = False
+    """A key that no target has leads to the target with the same first field, if there is exactly one."""
 
 
 def no_ontology() -> Sequence[Triple]:
@@ -269,6 +276,10 @@ class MappingModel:
     exhaustive: bool = False
     """A promise that holds for a schema's mapping: no element is in two places, and in a valid document every element
     is reached by an edge."""
+    bare_pointers: frozenset[Name] | None = None
+    """None without `--links`. Otherwise the attributes that are known to name identifiers without a `#`."""
+    pooled: Mapping[str, frozenset[str]] = field(default_factory=dict, compare=False)
+    """For each inferred property, the other datatypes that `--fit-types` would give it. It serves messages alone."""
     ontology: Callable[[], Sequence[Triple]] = field(default=no_ontology, compare=False)
     """Called only when the ontology is needed, since a large one is slow to build or read. It caches its result."""
     _leaves: dict[str, tuple[Target, ...]] = field(default_factory=dict, init=False, compare=False, repr=False)

@@ -33,6 +33,7 @@ class Assembly:
     choices: dict[str, Choice] = field(default_factory=dict)
     edge_groups: dict[str, tuple[Edge, ...]] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
+    bare_pointers: frozenset[Name] | None = None
     prefixes: dict[str, str] = field(default_factory=dict)
     xml_prefixes: dict[str, str] = field(default_factory=dict)
     ontologies: dict[object, Callable[[], Sequence[Triple]]] = field(default_factory=dict)
@@ -82,6 +83,7 @@ class Assembly:
             self.prefixes,
             self.xml_prefixes,
             self._vocabulary or DEFAULT_VOCABULARY,
+            bare_pointers=self.bare_pointers,
             ontology=cache(lambda: _merged([read() for read in ontologies])),
         )
         promised = bool(self.promises) and all(self.promises)

@@ -17,7 +17,7 @@ from sparql2xq.errors import MappingError
 from sparql2xq.mapping.formats.assembly import Assembly, Definitions
 from sparql2xq.mapping.formats.locations import OntologyFormat, mapping_file, ontology_path
 from sparql2xq.mapping.formats.native.reader import read_native
-from sparql2xq.mapping.formats.native.schema import NAMESPACE, VERSION, tag
+from sparql2xq.mapping.formats.native.schema import NAMESPACE, tag
 from sparql2xq.mapping.formats.native.writer import native_text
 from sparql2xq.mapping.formats.path_sets import PATH_SETS_ROOT
 from sparql2xq.mapping.formats.path_sets.reader import read_path_sets
@@ -98,7 +98,7 @@ class _Loader:
             raise MappingError("is a schema, not a mapping", hint="Give it to --schema, or to Mapping.from_schema.")
         raise MappingError(
             f"is not a mapping: its root element is {root.tag}",
-            hint=f'A mapping starts with <mapping xmlns="{NAMESPACE}" version="{VERSION}">, or is RML or path sets.',
+            hint=f'A mapping starts with <mapping xmlns="{NAMESPACE}" version="1">, or is RML or path sets.',
         )
 
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sparql2xq.base.names import XSI, Name
 from sparql2xq.documents import MAX_DEPTH, Document, is_support_file, new_parser, scan, split_name, too_deep
-from sparql2xq.mapping.xs2owl.infer_datatypes import Guess
+from sparql2xq.mapping.xs2owl.infer_datatypes import Guess, widest
 
 _XSI_NIL = Name(XSI, "nil")
 
@@ -17,7 +18,8 @@ class Usage(NamedTuple):
 
     name: Name
     datatype: str | None
-    children: tuple[Name, ...]
+    children: tuple[tuple[Name, str | None], ...]
+    """Each with the datatype of its text under this parent."""
     attributes: tuple[tuple[Name, str | None], ...]
 
 
@@ -29,31 +31,61 @@ class Head(NamedTuple):
     bindings: tuple[tuple[str, str], ...]
 
 
+class Structure(NamedTuple):
+    """What one document or many show, as a value that can be compared and sent to another process."""
+
+    usages: tuple[Usage, ...]
+    heads: tuple[Head, ...]
+
+
+def merged(parts: Iterable[Structure]) -> Structure:
+    usages: dict[Name, Usage] = {}
+    heads: dict[Head, None] = {}
+    for part in parts:
+        heads.update(dict.fromkeys(part.heads))
+        for new in part.usages:
+            if (old := usages.setdefault(new.name, new)) != new:
+                children = tuple(widest_by_name(old.children + new.children).items())
+                attributes = tuple(widest_by_name(old.attributes + new.attributes).items())
+                usages[new.name] = Usage(new.name, widest(old.datatype, new.datatype), children, attributes)
+    return Structure(tuple(usages.values()), tuple(heads))
+
+
+def widest_by_name(guesses: Iterable[tuple[Name, str | None]]) -> dict[Name, str | None]:
+    datatypes: dict[Name, str | None] = {}
+    for name, datatype in guesses:
+        datatypes[name] = widest(datatypes.get(name), datatype)
+    return datatypes
+
+
+def observe(document: Document, strings: bool) -> Structure:
+    """`strings` turns the guessing of datatypes off."""
+    return _Observer(strings).read(document)
+
+
 @dataclass(eq=False, slots=True)
 class _Shape:
-    """A usage while it is observed. The keys are names as the parser gives them."""
+    """A usage while it is observed. The keys are names as the parser gives them. Each parent has its own `text`."""
 
     name: Name
     text: Guess
     children: dict[str, _Shape] = field(default_factory=dict)
     attributes: dict[str, Guess] = field(default_factory=dict)
 
-    def usage(self) -> Usage:
-        children = tuple(dict.fromkeys(child.name for child in self.children.values()))
+    def child_types(self) -> tuple[tuple[Name, str | None], ...]:
+        return tuple(widest_by_name((child.name, child.text.datatype) for child in self.children.values()).items())
+
+    def usage(self, datatype: str | None) -> Usage:
         attributes = tuple((split_name(key), guess.datatype) for key, guess in self.attributes.items())
-        return Usage(self.name, self.text.datatype, children, attributes)
+        return Usage(self.name, datatype, self.child_types(), attributes)
 
 
-class Observer:
+class _Observer:
     def __init__(self, strings: bool) -> None:
         self._strings = strings
         self._shapes: dict[Name, _Shape] = {}
-        self._heads: dict[Head, None] = {}
 
-    def seen(self) -> tuple[tuple[Usage, ...], tuple[Head, ...]]:
-        return tuple(shape.usage() for shape in self._shapes.values()), tuple(self._heads)
-
-    def add(self, document: Document) -> None:
+    def read(self, document: Document) -> Structure:
         # The handlers run for every element, so they keep their state in local variables and make few calls.
         parser = new_parser()
         current = _Shape(Name("", ""), Guess(True))
@@ -94,14 +126,16 @@ class Observer:
         parser.StartNamespaceDeclHandler = bind
         scan(document, parser)
         [root] = (shape.name for shape in current.children.values())
-        self._heads[Head(root, is_support_file(document.source, root), tuple(bindings))] = None
+        datatypes = widest_by_name(each for shape in (current, *self._shapes.values()) for each in shape.child_types())
+        usages = tuple(shape.usage(datatypes[name]) for name, shape in self._shapes.items())
+        return Structure(usages, (Head(root, is_support_file(document.source, root), tuple(bindings)),))
 
     def _new_child(self, parent: _Shape, key: str) -> _Shape:
-        name = split_name(key)
-        if name not in self._shapes:
-            self._shapes[name] = _Shape(name, Guess(self._strings))
-        parent.children[key] = self._shapes[name]
-        return self._shapes[name]
+        shape = _Shape(split_name(key), Guess(self._strings))
+        first = self._shapes.setdefault(shape.name, shape)
+        shape.children, shape.attributes = first.children, first.attributes
+        parent.children[key] = shape
+        return shape
 
     def _take_attributes(self, shape: _Shape, attributes: dict[str, str]) -> _Shape:
         """The shape for the element's content: for a nil element, one whose text counts for nothing."""

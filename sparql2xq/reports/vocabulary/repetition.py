@@ -25,7 +25,8 @@ def with_equal_repeats(counts: Counts, model: MappingModel, ask: Ask) -> Counts:
     places = {name: variant.place(place) for name, place in model.places.items()}
     if not variant.doubted:
         return counts
-    probe = replace(model, places={**places, _ELEMENT: Place(_ELEMENT)}, choices={**model.choices, **variant.choices})
+    places[_ELEMENT] = Place(_ELEMENT)
+    probe = replace(model, places=places, choices={**model.choices, **variant.choices}, bare_pointers=None)
     rows = ask(probe, _QUERY.format(properties=" ".join(f"<{iri}>" for iri in sorted(variant.doubted))))
     found = frozenset((None if group is None else str(group), str(iri)) for group, iri in rows)
     return replace(counts, repeated=found)

@@ -7,21 +7,18 @@ from sparql2xq import Mapping, connect
 from sparql2xq.base.names import XS, XSI
 from sparql2xq.base.terms import DEFAULT_VOCABULARY, OWL, XSD
 from sparql2xq.documents import limits
-from sparql2xq.documents.finding.discovery import find_documents
-from sparql2xq.documents.options import ReadOptions
-from sparql2xq.errors import DocumentError
+from sparql2xq.errors import DocumentError, Sparql2xqWarning
 from sparql2xq.mapping.model import DOCUMENT, LiteralRule
-from sparql2xq.mapping.xs2owl.infer import infer
 from sparql2xq.mapping.xs2owl.infer_datatypes import Guess
 from tests.support.reading import write
 
 
 @pytest.fixture
 def inferred(tmp_path):
-    def inferred(*documents, skip_invalid=False, **options):
+    def inferred(*documents, **options):
         for number, text in enumerate(documents):
             write(tmp_path, f"{number}.xml", text)
-        return infer(find_documents([tmp_path]), ReadOptions(skip_invalid=skip_invalid), **options)
+        return Mapping.infer(tmp_path, **options)._model
 
     return inferred
 
@@ -139,9 +136,8 @@ def test_a_skipped_file_leaves_no_trace(inferred):
     documents = "<r><n>text</n><other/>", "<r><n>1</n></r>"
     with pytest.raises(DocumentError, match=r"0\.xml:1:23: the file is cut short"):
         inferred(*documents)
-    skipped = []
-    assert outline(inferred(*documents, skip_invalid=True, on_skip=skipped.append)) == {"r_Type": {"n": "integer"}}
-    assert [error.source[-5:] for error in skipped] == ["0.xml"]
+    with pytest.warns(Sparql2xqWarning, match=r"0\.xml.*skipped"):
+        assert outline(inferred(*documents, skip_invalid=True)) == {"r_Type": {"n": "integer"}}
 
 
 def test_the_limit_on_depth(inferred):

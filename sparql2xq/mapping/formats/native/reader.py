@@ -72,6 +72,7 @@ class _Reader:
         self.each(root, scope, self.place, "document", "place")
         self.each(root, scope, self.place, "extend")
         self.assembly.links += self.each(root, scope, self.link, "link")
+        self.each(root, scope, self.pointers, "links")
         with located_at(self.path):
             _refuse_cycles(self.assembly)
             self.assembly.add_vocabulary(_vocabulary(root), self.edges)
@@ -216,6 +217,10 @@ class _Reader:
         if not objects:
             raise MappingError("a <property> needs a value", hint='Add value="XPATH", iri="TEMPLATE" or an <object>.')
         return Assertion(predicates, objects, self.values(element, scope, "graph"))
+
+    def pointers(self, element: Element, scope: ValueScope) -> None:
+        names = (read_name(word, scope.namespaces, True) for word in read_words(element.get("bare", "")))
+        self.assembly.bare_pointers = frozenset(names).union(self.assembly.bare_pointers or ())
 
     def link(self, element: Element, scope: ValueScope) -> Link:
         bounds = (SAME_DOCUMENT,) if element.get("within") == "document" else ()

@@ -12,7 +12,8 @@ from sparql2xq.errors import MappingError
 from sparql2xq.mapping.formats.xml_files import Element, local_name
 
 NAMESPACE = "urn:sparql2xq:mapping"
-VERSION = 1
+VERSION = 2
+"""It adds <links>. A file without that is still written as version 1."""
 
 # What decides which elements are in which place. Changing this table would only cost saved files some speed.
 _STRUCTURE = {

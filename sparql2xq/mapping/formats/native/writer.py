@@ -64,7 +64,8 @@ def native_text(model: MappingModel, ontology: str | None) -> bytes:
     namespaces = dict(sorted(model.xml_prefixes.items()))
     if default := _commonest_namespace(model):
         namespaces = {"": default} | namespaces
-    root = etree.Element(tag("mapping"), nsmap={None: NAMESPACE}, version=str(VERSION))  # type: ignore[dict-item]
+    version = 1 if model.bare_pointers is None else VERSION
+    root = etree.Element(tag("mapping"), nsmap={None: NAMESPACE}, version=str(version))  # type: ignore[dict-item]
     try:
         if ontology:
             root.set("ontology", ontology)
@@ -99,7 +100,9 @@ class _Writer:
         yield from map(self.choice, model.choices.values())
         for name, edges in model.edge_groups.items():
             yield _Node("group", {"name": name}, list(map(self.edge, edges)))
-        yield from (self.link(link) for link in model.links if link.sources and link.targets)
+        yield from (self.link(link) for link in model.links if link.sources and link.targets and not link.is_pointer)
+        if model.bare_pointers is not None:
+            yield _Node("links", {"bare": model.bare_pointers or None})
 
     def place(self, place: Place) -> _Node:
         selections = list(map(_selection, place.selections))
@@ -274,7 +277,7 @@ def _render(node: _Node, parent: Element, outer: Mapping[str, str]) -> None:
         needed.update(bindings)
         return xpath
 
-    is_attribute = node.name == "attribute"
+    is_attribute = node.name in ("attribute", "links")
     for name, value in node.attributes.items():
         match value:
             case str():

@@ -33,7 +33,7 @@ def path_sets_text(model: MappingModel, path: Path) -> bytes:
             root = listing.document()
         except ValueError as error:
             raise MappingError(f"path sets cannot hold this mapping: {error}", hint=_INSTEAD) from None
-    if left_out := sorted(listing.left_out | ({"links"} if model.links else set())):
+    if left_out := sorted(listing.left_out | ({"links"} if model.links or model.bare_pointers is not None else set())):
         message = f"path sets cannot express these, which are left out: {', '.join(left_out)}"
         warnings.warn(located(message, str(path)), Sparql2xqWarning, stacklevel=2)
     return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)

@@ -1,0 +1,111 @@
+"""Which attributes point at identifiers, and in which way. One streaming pass over each document tells."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from sparql2xq.base.names import XSI, Name
+from sparql2xq.documents import Document, new_parser, scan, split_name
+
+_NEARLY_ALL = 0.9
+_MOST_UNRESOLVED = 100_000
+"""Past so many different values that may yet turn out to be identifiers, those so far serve as a sample."""
+_EXTENSION = re.compile(r"\.[A-Za-z]\w{0,9}$")
+
+
+class Pointer(NamedTuple):
+    attribute: Name
+    namespace: str
+    """Its own, or else that of its element."""
+    form: Literal["fragment", "file", "bare", "identifier"]
+    """As in `#a`, `file.xml#a` and `a`; or it is what those point at."""
+
+
+@dataclass(slots=True)
+class _Tally:
+    """The values of one attribute."""
+
+    is_identifier: bool = False
+    has_fragments: bool = False
+    extensions: set[str] = field(default_factory=set)
+    """Of those that may name a file. With a fragment, a file needs none."""
+    hits: int = 0
+    misses: int = 0
+
+
+class Census(NamedTuple):
+    """Of one document."""
+
+    extension: str | None
+    tallies: dict[tuple[Name, str], _Tally]
+
+
+def is_identifier(attribute: Name) -> bool:
+    return attribute.local.lower() == "id"
+
+
+def take_census(document: Document) -> Census:
+    tallies: dict[tuple[Name, str], _Tally] = {}
+    known: dict[tuple[str, str], tuple[_Tally, Counter[str]]] = {}
+    unresolved: dict[tuple[Name, str], Counter[str]] = defaultdict(Counter)
+    identifiers: set[str] = set()
+
+    def enter(element: str, attribute: str) -> tuple[_Tally, Counter[str]]:
+        name = split_name(attribute)
+        key = name, name.namespace or split_name(element).namespace
+        known[element, attribute] = tallies.setdefault(key, _Tally(is_identifier(name))), unresolved[key]
+        return known[element, attribute]
+
+    def start(element: str, attributes: dict[str, str]) -> None:
+        for attribute, value in attributes.items():
+            tally, waiting = known.get((element, attribute)) or enter(element, attribute)
+            if tally.is_identifier:
+                identifiers.add(value.strip())
+            for token in value.split():
+                file, mark, fragment = token.partition("#")
+                if not file:
+                    tally.has_fragments |= bool(fragment)
+                elif mark:
+                    tally.extensions.add(_extension(file) or "")
+                else:
+                    if "." in file and (extension := _extension(file)):
+                        tally.extensions.add(extension)
+                    if not tally.is_identifier and len(waiting) < _MOST_UNRESOLVED:
+                        waiting[token] += 1
+
+    parser = new_parser()
+    parser.StartElementHandler = start
+    scan(document, parser)
+    for key, waiting in unresolved.items():
+        tallies[key].hits = sum(waiting[token] for token in waiting.keys() & identifiers)
+        tallies[key].misses = waiting.total() - tallies[key].hits
+    return Census(_extension(document.source.iri), tallies)
+
+
+def _extension(file: str) -> str | None:
+    found = _EXTENSION.search(file)
+    return found[0] if found else None
+
+
+def pointers_in(censuses: Sequence[Census]) -> frozenset[Pointer]:
+    extensions = {census.extension or "" for census in censuses}
+    by_attribute = defaultdict(list)
+    for census in censuses:
+        for key, tally in census.tallies.items():
+            by_attribute[key].append(tally)
+    found = set()
+    for (name, namespace), tallies in by_attribute.items():
+        hits, misses = sum(each.hits for each in tallies), sum(each.misses for each in tallies)
+        if is_identifier(name):
+            found.add(Pointer(name, namespace, "identifier"))
+        if hits and hits >= _NEARLY_ALL * (hits + misses):
+            found.add(Pointer(name, namespace, "bare"))
+        if any(each.has_fragments for each in tallies):
+            found.add(Pointer(name, namespace, "fragment"))
+        if any(each.extensions & extensions for each in tallies):
+            found.add(Pointer(name, namespace, "file"))
+    return frozenset(pointer for pointer in found if pointer.attribute.namespace != XSI)
