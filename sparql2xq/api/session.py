@@ -60,7 +60,7 @@ class Recipe:
             return None
         from sparql2xq.execution import Inference
 
-        return Inference(data, self.mapping and self.mapping._model, self.strings, self.links)
+        return Inference(data, self.mapping._model if self.mapping else None, self.strings, self.links)
 
     def made(self, findings: Findings | None) -> Mapping:
         mapping = self.mapping
@@ -94,6 +94,7 @@ class Session:
         special = compiler.specialize(plan, executor.view)
         warnings = () if request.is_dump else compiler.check(plan, special, executor.view)
         reply = executor.run(special)
+        warnings += reply.warnings
         if not warnings and executor.adviser:
             warnings = executor.adviser.advise(plan, reply, request.is_dump)
         return replace(reply, warnings=warnings)

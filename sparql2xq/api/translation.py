@@ -7,6 +7,7 @@ from sparql2xq.api.mapping import Mapping, as_mapping, has_links, linked, with_r
 from sparql2xq.api.queries import Bindings, check_text, issue, read_query
 from sparql2xq.base.iris import check_base
 from sparql2xq.compiler import format_sections, plan_sections, unused_bindings, xquery_sections
+from sparql2xq.syntax.xquery.program import without_lines
 
 _UNSEEN_DATA = (
     "with no data to look at, a link follows #a and file.xml#a, but not a bare identifier. "
@@ -25,7 +26,7 @@ class Translation:
         self._special, self._compiled, warnings = self._compiler.translate(self._plan)
         self.xquery = self._compiled.standalone(query, base)
         """An XQuery 3.1 main module over `$documents`. It returns SPARQL XML results, or N-Triples for a graph."""
-        self.warnings = (*unused_bindings(query, self._plan), *warnings)
+        self.warnings = (*unused_bindings(query, self._plan), *warnings, *without_lines(self.xquery))
 
     def explain(self) -> str:
         """Each stage of the translation, for people to read. The layout may change between releases."""

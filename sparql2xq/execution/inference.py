@@ -54,15 +54,12 @@ class Inference:
         return self._notes + self._holdings.warnings
 
     def follow(self, has_changed: bool) -> None:
-        """Bring `findings` up to date. What is not in local files is read again, whole, if the engine saw a change."""
+        """Bring `findings` up to date. A database is read again, whole, if the engine saw a change."""
         if self._data.address is not None:
             if has_changed:
                 self._load_database(self._data.address)
             return
-        sources = self._finder.find_again()
-        if has_changed and any(source.url for source in sources):
-            self._holdings.clear()
-        if self._holdings.refresh(sources):
+        if self._holdings.refresh(self._finder.find_again()):
             self._gather()
 
     def _load_database(self, address: str) -> None:

@@ -12,7 +12,8 @@ DOCUMENTS = {
     "three.xml": '<play id="three"><sp n="10" who="#twice #c #three"/></play>',
 }
 _TARGET = """
-    OPTIONAL { ?t <http://www.w3.org/XML/1998/namespace#id>|:ID|:id ?id } BIND(REPLACE(STR(?t), "^.*/(one|tw|three).*$", "$1") AS ?file)
+    OPTIONAL { ?t <http://www.w3.org/XML/1998/namespace#id>|:ID|:id ?id }
+    BIND(REPLACE(STR(?t), "^.*/(one|tw|three).*$", "$1") AS ?file)
     BIND(CONCAT(STR(?n), ">", ?file, "/", COALESCE(?id, "")) AS ?row)"""
 ANSWERS = {
     f"SELECT ?row {{ ?s :n ?n ; :who_target ?t {_TARGET} }}": (
