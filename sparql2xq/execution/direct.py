@@ -14,6 +14,7 @@ from sparql2xq.execution.executor import Runner, Value
 from sparql2xq.execution.profile.measuring import Profile
 from sparql2xq.execution.requests import Reply
 from sparql2xq.execution.stores.store import Store, StoreChanged
+from sparql2xq.syntax.xquery.program import without_lines
 
 _ATTEMPTS = 5
 
@@ -50,7 +51,8 @@ class StoreExecutor:
     def run(self, plan: Plan) -> Reply:
         program, columns = self._emit(plan).program(self._store.keeps_indexes)
         self._has_answered = True
-        return Reply(plan, columns, self._store.run(program))
+        warnings = () if self.is_embedded else without_lines(program.code)
+        return Reply(plan, columns, self._store.run(program), warnings)
 
     def shape_of(self, plan: Plan) -> tuple[Plan, list[str]] | None:
         # Rules and axioms are unfolded around the query's constants.

@@ -131,7 +131,7 @@ class Inspector:
             source = self._searchable_copy(document)
         with open_content(source.location, source.name) as stream:
             version = version_of(source)
-            runs = find_runs(stream, self.budget.shard, self.budget.largest)
+            runs = find_runs(stream, self.budget.shard, self.budget.largest, document.places)
         return tuple(Shard((source,), run.end - run.start, run, version) for run in runs)
 
     def _searchable_copy(self, document: Document) -> Source:
@@ -163,6 +163,7 @@ def as_documents(shard: Shard, options: ReadOptions) -> Iterator[tuple[Source, .
         return
     with tempfile.TemporaryDirectory(prefix="sparql2xq-") as folder:
         document = _copy_of(shard.sources[0], Path(folder, "run.xml"))
+        document = replace(document, places=shard.run.places, skipped_lines=shard.run.skipped_lines)
         _write(shard, document.path, keep_lines=False)
         try:
             yield (document,)

@@ -53,10 +53,11 @@ class Scanning:
 
     def __call__(self, task: tuple[int, Shard]) -> Iterator[Block]:
         number, shard = task
-        with as_documents(shard, self.options) as sources:
-            skipped = shard.run.skipped if shard.run else 0
-            store = SaxonStore(sources, shard.reading(self.options), skipped_records=skipped)
-        with closing(store):
+        skipped = shard.run.skipped if shard.run else 0
+        with (
+            as_documents(shard, self.options) as sources,
+            closing(SaxonStore(sources, shard.reading(self.options), skipped_records=skipped)) as store,
+        ):
             profiles = {
                 model: Profile(_layout(model), store.run, store.document_iris, skipped > 0) for model, _ in self.scans
             }
