@@ -13,6 +13,7 @@ from sparql2xq.compiler.plan import (
     NONE,
     Bgp,
     Closure,
+    Extend,
     Filter,
     Graph,
     Join,
@@ -31,9 +32,9 @@ from sparql2xq.execution.shards import links
 from sparql2xq.execution.shards.locality import PARENT, Item, Locality, items_of, pattern_of
 from sparql2xq.execution.shards.reach import Reach
 from sparql2xq.execution.shards.steps import Operations, TableBuilder, bound_by, in_order, wrapped
-from sparql2xq.execution.shards.tables import Scan, Scanned
+from sparql2xq.execution.shards.tables import Scan, Scanned, Stage
 from sparql2xq.mapping.model import Link
-from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
+from sparql2xq.syntax.sparql.algebra import Call, Expression, Slot, Variable
 
 GraphName = Variable | Iri | None
 
@@ -130,10 +131,27 @@ class Joins:
             return Join((found, Values((triple.predicate,), ((Iri(crossing[number].predicate),),))))
 
         sources = Union(tuple(map(sources_of, numbers)))
+        if crossing[first].looks_further:
+            return self._looking_further(triple.object, first, sources, keys)
         targets = links.keys_of(Scanned.LINK_TARGETS, first, crossing[first], triple.object, keys)
         needed = (sources.possible | targets.possible).difference(keys)
         both = self._steps.join((Scan(sources, Scanned.LINK_SOURCES),), (Scan(targets, Scanned.LINK_TARGETS),), needed)
         return wrapped(both, partial(Select, variables=in_order(needed)))
+
+    def _looking_further(self, wanted: Slot, number: int, sources: Node, keys: Sequence[Variable]) -> Operations:
+        """Whether a target is the only one depends on all of them, so the pattern's object is matched last."""
+        target, link = self._steps.fresh("target"), self._reach.crossing[number]
+        targets = links.keys_of(Scanned.LINK_TARGETS, number, link, target, keys)
+        left = self._steps.table((Scan(sources, Scanned.LINK_SOURCES),), sources.possible)
+        right = self._steps.table((Scan(targets, Scanned.LINK_TARGETS),), targets.possible)
+        found = links.looking_further(left.placeholder, right.placeholder, keys, target, self._steps.fresh("count"))
+        if isinstance(wanted, Variable) and wanted not in sources.possible | dict(self._steps.bindings).keys():
+            found = Extend(found, wanted, target)
+        else:
+            assert isinstance(wanted, Variable | Iri | Literal), "a blank node is a variable by now"
+            found = Filter(found, Call("SAMETERM", (target, wanted)))
+        needed = sources.possible.difference(keys) | ({wanted} if isinstance(wanted, Variable) else set())
+        return (Stage(Select(found, in_order(needed)), (left, right), (keys[0],)),)
 
     def _links_of(self, match: Match) -> Iterator[tuple[int, Link]]:
         used = [source.object.link for source in match.sources if isinstance(source.object, LinkTargets)]

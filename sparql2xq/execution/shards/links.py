@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from sparql2xq.base.terms import Iri
-from sparql2xq.compiler.plan import Bgp, Match, Node, Union
+from sparql2xq.base.terms import INTEGER, Iri, Literal
+from sparql2xq.compiler.plan import Bgp, Extend, Filter, Group, Input, Join, Match, Minus, Node, Select, Union
 from sparql2xq.execution.shards.tables import Scanned, Unsplittable
 from sparql2xq.mapping.model import Assertion, Constant, Link, LinkEnd, MappingModel, no_ontology
-from sparql2xq.syntax.sparql.algebra import Slot, Variable
+from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Slot, Variable
 
 
 def model_for(view: Scanned, model: MappingModel, crossing: Sequence[Link]) -> MappingModel:
@@ -29,7 +29,7 @@ def model_for(view: Scanned, model: MappingModel, crossing: Sequence[Link]) -> M
 
 
 def first_with_targets_of(link: Link, crossing: Sequence[Link]) -> int:
-    return [each.targets for each in crossing].index(link.targets)
+    return [(each.targets, each.looks_further) for each in crossing].index((link.targets, link.looks_further))
 
 
 def keys_of(view: Scanned, number: int, link: Link, node: Slot, keys: Sequence[Variable]) -> Node:
@@ -40,6 +40,19 @@ def keys_of(view: Scanned, number: int, link: Link, node: Slot, keys: Sequence[V
             for _, predicates in _ends(view, number, link)
         )
     )
+
+
+def looking_further(
+    sources: Input, targets: Input, keys: Sequence[Variable], target: Variable, count: Variable
+) -> Node:
+    """The join of a link that `looks_further`, over rows that are together if their first keys are equal."""
+    aggregates = (
+        (count, Aggregate("COUNT", target, distinct=True)),
+        (sample := Variable(f"{count.name}-sample"), Aggregate("SAMPLE", target)),
+    )
+    only = Filter(Group(targets, (keys[0],), aggregates), Call("=", (count, Literal("1", INTEGER))))
+    further = Join((Minus(sources, Select(targets, tuple(keys))), Extend(only, target, sample)))
+    return Union((Join((sources, targets)), further))
 
 
 def check_keys(link: Link, model: MappingModel) -> None:

@@ -132,7 +132,7 @@ class Reach:
 
     def _stays_in_its_document(self, link: Link) -> bool:
         """It does if a field of every end is a node, since an XPath cannot leave its document."""
-        return any(
+        return not link.looks_further and any(
             all(isinstance(field, NodeValue) and all(map(self._is_positional, field.places)) for field in column)
             for column in zip(*(end.fields for end in (*link.sources, *link.targets)), strict=True)
         )
