@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from sparql2xq.compiler.checks.unbound import unused_bindings
     from sparql2xq.compiler.checks.vocabulary import namesakes
     from sparql2xq.compiler.explanation import Sections, format_sections, plan_sections, xquery_sections
+    from sparql2xq.compiler.expressions.periods import DATE_FORMS
     from sparql2xq.compiler.normalizer.ontology import names_ontology
     from sparql2xq.compiler.normalizer.parameters import shape_of
     from sparql2xq.compiler.pipeline import Compiled, Compiler, emit

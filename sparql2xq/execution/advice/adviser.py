@@ -5,6 +5,7 @@ from __future__ import annotations
 from sparql2xq.compiler.plan import Extend, Group, Node, Plan
 from sparql2xq.errors import MappingError, StoreError, located
 from sparql2xq.execution.advice.absences import Absences, finds_subjects
+from sparql2xq.execution.advice.dates import date_warnings, dated_variables
 from sparql2xq.execution.advice.near_misses import may_miss_narrowly, near_misses
 from sparql2xq.execution.advice.probing import Prober
 from sparql2xq.execution.advice.totals import total_warnings
@@ -20,12 +21,13 @@ class Adviser:
 
     def may_advise(self, plan: Plan, reply: Reply) -> bool:
         """The constants of the query make no difference, so its shape will do."""
-        return reply.is_empty or _has_total(plan.select) or _is_zero(plan, reply)
+        return reply.is_empty or _has_total(plan.select) or _is_zero(plan, reply) or any(dated_variables(plan.select))
 
     def advise(self, plan: Plan, reply: Reply, is_dump: bool = False) -> tuple[str, ...]:
         """Data with no records gives an empty dump. Records that give no triple at all show a fault in the mapping."""
         try:
             found = self._on_absences(plan, reply) or self._on_totals(plan, reply)
+            found += [located(each, plan.source) for each in date_warnings(self._prober, plan)]
         except StoreError:
             return ()
         if found and is_dump and finds_subjects(self._prober.profile):

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, Literal, TypeVar
 
-from sparql2xq.base.terms import RDF_TYPE, Iri, Term, from_tagged
+from sparql2xq.base.terms import RDF_TYPE, RDF_VALUE, Iri, Term, from_tagged
 from sparql2xq.compiler import Compiler, Places, Statistics, Terms, TripleSource, ValueReader, names_ontology, narrow
 from sparql2xq.compiler.plan import Bgp, Graph, Match, Node, Plan, Select, Union
 from sparql2xq.execution.profile.measuring import Profile
 from sparql2xq.execution.requests import Reply
 from sparql2xq.syntax.sparql.algebra import Variable
+from sparql2xq.syntax.sparql.printer import format_term
 from sparql2xq.syntax.xquery.module import Module
 from sparql2xq.syntax.xquery.program import cells_of
 
@@ -86,6 +87,19 @@ def values_of(triple: Match, neighbours: Sequence[Match]) -> Bgp:
         if each.subject == triple.subject and each.predicate == Iri(RDF_TYPE) and isinstance(each.object, Iri)
     ]
     return Bgp((*(steps or classes)[:1], Match(SUBJECT, triple.predicate, OBJECT)))
+
+
+def values_for(prober: Prober, variable: Variable, parts: Sequence[Node]) -> Iterator[Bgp]:
+    for triples in (part.matches for part in parts if isinstance(part, Bgp)):
+        for triple in triples:
+            if triple.object == variable and is_mapped(triple, prober.compiler):
+                yield values_of(triple, triples)
+
+
+def name_of(values: Bgp, query: Plan) -> str:
+    first, last = values.matches[0], values.matches[-1]
+    steps = (first, last) if last.predicate == Iri(RDF_VALUE) and first.object == last.subject else (last,)
+    return "/".join(format_term(step.predicate, query.prefixes) for step in steps)
 
 
 def sources_of(values: Bgp, profile: Profile) -> list[TripleSource]:

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from sparql2xq.base.terms import DECIMAL, DOUBLE, FLOAT, INTEGER, LANG_STRING, RDF_VALUE, STRING, Iri, Literal
+from sparql2xq.base.terms import DECIMAL, DOUBLE, FLOAT, INTEGER, LANG_STRING, STRING, Iri, Literal
 from sparql2xq.compiler import TripleSource, distinct_terms, filtered
 from sparql2xq.compiler.plan import Bgp, Extend, Filter, Group, LeftJoin, Node, Plan, conjuncts, descendants, read_by
-from sparql2xq.execution.advice.probing import OBJECT, Prober, is_mapped, reading, sources_of, values_of
+from sparql2xq.execution.advice.dates import TIME_TYPES
+from sparql2xq.execution.advice.probing import OBJECT, Prober, name_of, reading, sources_of, values_for
 from sparql2xq.execution.profile.measuring import Profile
 from sparql2xq.execution.requests import Reply
 from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
@@ -39,14 +40,14 @@ def total_warnings(prober: Prober, query: Plan, reply: Reply) -> Iterator[str]:
     for addend in dict.fromkeys(_addends(prober, list(descendants(query.select)))):
         if addend.counts_twins and _has_twins(prober, addend.values):
             yield (
-                f"an element has the same {_name(addend, query)} more than once. That is one triple, so "
+                f"an element has the same {name_of(addend.values, query)} more than once. That is one triple, so "
                 f"{addend.function} counts it once. To count each, give them a <place> in a mapping."
             )
         is_suspect = not addend.is_filtered and (addend.is_tested or _has_unbound_cell(reply))
         if is_suspect and (example := _non_number(prober, addend)):
             kind = "values that are not numbers" if example.datatype in (STRING, LANG_STRING) else "ill-typed values"
             yield (
-                f"{_name(addend, query)} has {kind}, such as {format_term(example, query.prefixes)}, "
+                f"{name_of(addend.values, query)} has {kind}, such as {format_term(example, query.prefixes)}, "
                 f"and {addend.function} is unbound for a group with one. `sparql2xq validate` finds those that "
                 "break the schema, and FILTER(isNumeric(...)) leaves them out."
             )
@@ -60,7 +61,7 @@ def _addends(prober: Prober, parts: Sequence[Node]) -> Iterator[_Addend]:
                 continue
             for variable, number in _added(aggregate.argument, inner):
                 facts = not aggregate.distinct, _is_filtered(variable, inner), _is_tested(total, parts)
-                for values in _values_for(prober, variable, inner):
+                for values in values_for(prober, variable, inner):
                     yield _Addend(str(aggregate.function), values, number, *facts)
 
 
@@ -80,13 +81,6 @@ def _added(expression: Expression | None, parts: Sequence[Node]) -> Iterator[tup
                 # COALESCE makes up for a cast that fails.
                 if name != "COALESCE" or not isinstance(argument, Call):
                     yield from _added(argument, parts)
-
-
-def _values_for(prober: Prober, variable: Variable, parts: Sequence[Node]) -> Iterator[Bgp]:
-    for triples in (part.matches for part in parts if isinstance(part, Bgp)):
-        for triple in triples:
-            if triple.object == variable and is_mapped(triple, prober.compiler):
-                yield values_of(triple, triples)
 
 
 def _is_filtered(variable: Variable, parts: Sequence[Node]) -> bool:
@@ -115,7 +109,9 @@ def _has_unbound_cell(reply: Reply) -> bool:
 def _non_number(prober: Prober, addend: _Addend) -> Literal | None:
     is_number = Call("ISNUMERIC", (Call("COALESCE", (addend.number, Literal(""))),))
     pattern = Filter(addend.values, Call("&&", (Call("ISLITERAL", (OBJECT,)), Call("!", (is_number,)))))
-    return found if isinstance(found := prober.example(pattern), Literal) else None
+    found = prober.example(pattern)
+    # Dates and durations give numbers too, as in (?end - ?start) / ?day.
+    return found if isinstance(found, Literal) and found.datatype not in TIME_TYPES else None
 
 
 def _has_twins(prober: Prober, values: Bgp) -> bool:
@@ -131,9 +127,3 @@ def _gives_twins(source: TripleSource, profile: Profile) -> bool:
         return False
     has_twins = f"count({objects.code}) gt count({distinct_terms(objects.code, objects.kinds)})"
     return profile.holds(module, f"exists({filtered(nodes, has_twins)})")
-
-
-def _name(addend: _Addend, query: Plan) -> str:
-    first, last = addend.values.matches[0], addend.values.matches[-1]
-    steps = (first, last) if last.predicate == Iri(RDF_VALUE) and first.object == last.subject else (last,)
-    return "/".join(format_term(step.predicate, query.prefixes) for step in steps)
