@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, TypeVar
 
 from sparql2xq.api.mapping import Mapping
 from sparql2xq.api.session import Recipe, Session
-from sparql2xq.base.cancellation import cancelled_by
 from sparql2xq.execution import Data, Limits, QueryRequest, open_executor
 from sparql2xq.results import Result
 
@@ -53,24 +52,18 @@ class Dispatcher:
         """Whether the documents are in this process's memory."""
         return self._session.executor.is_embedded
 
-    def result(self, request: QueryRequest, cancelled: threading.Event | None = None) -> Result:
-        return self.perform(_spooled_result if self._answers_in_workers else _result, request, cancelled)
+    def result(self, request: QueryRequest) -> Result:
+        is_apart = self._pool is not None and self.is_embedded
+        return self.perform(_spooled_result if is_apart else Session.result, request)
 
-    def perform(
-        self,
-        task: Callable[[Session, QueryRequest], Value],
-        request: QueryRequest,
-        cancelled: threading.Event | None = None,
-    ) -> Value:
+    def perform(self, task: Callable[[Session, QueryRequest], Value], request: QueryRequest) -> Value:
         """Run the task where the documents are. It and its value must be picklable."""
-        if self._pool is None:
-            return task(self._session, request)
-        if self._session.executor.is_embedded:
-            return self._pool.run(partial(_apply, task, request), cancelled)
-        # Such an engine limits only the running of a query, so a worker first shows that compiling it comes to an end.
-        self._pool.run(partial(_try_compiling, request), cancelled)
-        with cancelled_by(cancelled):
-            return task(self._session, request)
+        if self._pool is not None:
+            if self.is_embedded:
+                return self._pool.run(partial(_apply, task, request))
+            # Such an engine limits only the running of a query, so a worker first shows that compiling it ends.
+            self._pool.run(partial(_try_compiling, request))
+        return task(self._session, request)
 
     def refresh(self) -> bool:
         with self._refreshing:
@@ -88,10 +81,6 @@ class Dispatcher:
         if self._pool is not None:
             self._pool.close()
         self._session.executor.close()
-
-    @property
-    def _answers_in_workers(self) -> bool:
-        return self._pool is not None and self._session.executor.is_embedded
 
     def _start(self, workers: WorkerLimits, limits: Limits) -> None:
         from sparql2xq.execution import Pool
@@ -118,7 +107,7 @@ class Dispatcher:
         return self._inference.findings
 
     def _update(self, findings: Findings | None) -> bool:
-        if self._pool is not None and self._session.executor.is_embedded and not self._replicas:
+        if self._pool is not None and self.is_embedded and not self._replicas:
             changed, self._warnings = self._pool.update(partial(_refresh, findings))
             self._session.remap(findings)
             return changed
@@ -145,14 +134,11 @@ def _apply(task: Callable[[Session, QueryRequest], Value], request: QueryRequest
     return task(session, request)
 
 
-def _result(session: Session, request: QueryRequest) -> Result:
-    return session.result(request)
-
-
 def _spooled_result(session: Session, request: QueryRequest) -> Result:
-    from sparql2xq.execution import SpooledOutput
+    """The engine may still hold the file of its own output open."""
+    from sparql2xq.execution import output_of
 
-    return session.result(request, SpooledOutput.of)
+    return session.result(request, lambda output: output_of(map(str.encode, output.chunks()), output.separator))
 
 
 def _try_compiling(request: QueryRequest, session: Session) -> None:
@@ -161,7 +147,7 @@ def _try_compiling(request: QueryRequest, session: Session) -> None:
 
 def _warm_up(session: Session) -> None:
     """The first query surveys the data. Done before forking, that serves every worker."""
-    _result(session, QueryRequest("ASK {}"))
+    session.result(QueryRequest("ASK {}"))
 
 
 def _refresh(findings: Findings | None, session: Session) -> tuple[bool, tuple[str, ...]]:

@@ -18,8 +18,8 @@ from typing import Any
 
 from sparql2xq.api.mapping import Mapping
 from sparql2xq.api.session import Recipe, Session
-from sparql2xq.base.janitor import Scratch
-from sparql2xq.documents import Document, Finder, Holdings, Reader, ReadOptions, RootCheck, Source, remove_own_file
+from sparql2xq.base.janitor import Scratch, remove_own_file
+from sparql2xq.documents import Document, Finder, Holdings, Reader, ReadOptions, RootCheck, Source
 from sparql2xq.errors import DocumentError, StoreError, temporary_file_error
 from sparql2xq.execution import (
     LOCK,

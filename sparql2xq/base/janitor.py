@@ -11,7 +11,6 @@ import subprocess
 import sys
 import tempfile
 import threading
-import time
 import weakref
 from contextlib import suppress
 from pathlib import Path
@@ -96,10 +95,6 @@ if sys.platform != "win32":
     os.register_at_fork(after_in_child=JANITOR.leave_to_parent)
 
 
-def process_charge(pid: int) -> Charge:
-    return pid, time.time()
-
-
 class Scratch:
     """A private temporary folder. It goes with `remove`, or with this object."""
 
@@ -107,6 +102,24 @@ class Scratch:
         self.path = tempfile.mkdtemp(prefix="sparql2xq-")
         self.remove = weakref.finalize(self, _remove, self.path, os.getpid())
         JANITOR.add(self.path)
+
+
+class ScratchFile:
+    """As `Scratch`, for a file in a folder that is seen to otherwise."""
+
+    def __init__(self) -> None:
+        descriptor, self.path = tempfile.mkstemp(prefix="sparql2xq-")
+        os.close(descriptor)
+        self.remove = weakref.finalize(self, remove_own_file, self.path, os.getpid())
+
+
+def remove_own_file(name: str, owner: int) -> None:
+    """Unless this is a forked child of the process that still uses it."""
+    if os.getpid() == owner:
+        with suppress(OSError):
+            # Emptying it frees the space even if a library still holds it open.
+            os.truncate(name, 0)
+            os.unlink(name)
 
 
 def _remove(folder: str, owner: int) -> None:

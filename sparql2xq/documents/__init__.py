@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 from sparql2xq.base.doors import lazy_names
 
 if TYPE_CHECKING:
+    from sparql2xq.base.janitor import remove_own_file
     from sparql2xq.documents.catalog import Catalog, local_path, path_named
     from sparql2xq.documents.finding.discovery import PASSED_OVER, Search, find_documents
     from sparql2xq.documents.finding.finder import Finder
     from sparql2xq.documents.finding.remote import remote_version
     from sparql2xq.documents.finding.sizes import unpacked_size
-    from sparql2xq.documents.finding.spool import remove_own_file
     from sparql2xq.documents.fit import Misfit, RootCheck, is_accessory, is_support_file, schema_hint
     from sparql2xq.documents.holdings import Holdings
     from sparql2xq.documents.limits import MAX_DEPTH

@@ -8,14 +8,12 @@ from contextlib import asynccontextmanager
 
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
-from starlette.middleware.cors import CORSMiddleware
-from starlette.middleware.gzip import GZipMiddleware
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import Receive, Scope, Send
 
 from sparql2xq.api import AnyPath, Dispatcher, Mapping, Paths, Recipe, listed, optional_path
 from sparql2xq.documents import ReadOptions
 from sparql2xq.endpoint import middleware, page
-from sparql2xq.endpoint.messages import WARNINGS_HEADER, Discretion
+from sparql2xq.endpoint.messages import Discretion
 from sparql2xq.endpoint.queue import QueryQueue
 from sparql2xq.endpoint.routes import Resources
 from sparql2xq.endpoint.settings import (
@@ -28,8 +26,6 @@ from sparql2xq.endpoint.settings import (
 )
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.execution import Data, Limits
-
-_COMPRESSION_LEVEL = 3
 
 
 class Endpoint:
@@ -44,7 +40,7 @@ class Endpoint:
             exception_handlers=dict.fromkeys((HTTPException, Sparql2xqError, Exception), resources.on_error),
             lifespan=self._lifespan,
         )
-        self._app = _guarded(application, _settings)
+        self._app = middleware.guarded(application, _settings)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         await self._app(scope, receive, send)
@@ -93,20 +89,3 @@ def create_app(
     data = Data(listed(paths, "data"), base or settings.documents_url, reading)
     recipe = Recipe.checked(mapping, ontology, rules)
     return Endpoint(data, recipe, Limits.checked(timeout, memory_limit, cluster), settings)
-
-
-def _guarded(app: ASGIApp, settings: Settings) -> ASGIApp:
-    """From the inside out. A browser's preflight request has no token, so it is answered before that check."""
-    app = middleware.EndWhenClientGoes(GZipMiddleware(app, compresslevel=_COMPRESSION_LEVEL))
-    if settings.token is not None:
-        app = middleware.TokenCheck(app, settings.token)
-    if settings.origins:
-        app = CORSMiddleware(
-            app,
-            allow_origins=settings.origins,
-            allow_methods=("GET", "POST"),
-            allow_headers=("Authorization", "X-Requested-With"),
-            allow_private_network=True,
-            expose_headers=(WARNINGS_HEADER, "Retry-After"),
-        )
-    return middleware.RequestLog(middleware.SecurityHeaders(middleware.HostCheck(app, settings.hosts)))

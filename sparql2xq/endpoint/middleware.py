@@ -6,17 +6,22 @@ import asyncio
 import hmac
 import re
 import time
+from collections.abc import Awaitable, Callable
+from functools import partial
 from urllib.parse import quote
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.responses import Response
+from starlette.middleware.cors import CORSMiddleware
+from starlette.middleware.gzip import GZipMiddleware
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from sparql2xq.endpoint.log import LOG
-from sparql2xq.endpoint.messages import error_response
+from sparql2xq.endpoint.messages import WARNINGS_HEADER, error_response
+from sparql2xq.endpoint.settings import Settings
 from sparql2xq.errors import Sparql2xqError
 
 _CLIENT_GONE = 499
+_COMPRESSION_LEVEL = 3
 _HOST = re.compile(r"(?:\[(.*)\]|([^:]*))(?::\d*)?")
 _OPEN_PATH = re.compile(r"/?|/health|/static/[^/]*")
 _SECURITY_HEADERS = {
@@ -32,84 +37,66 @@ _SECURITY_HEADERS = {
 }
 
 
-class _HttpMiddleware:
-    def __init__(self, app: ASGIApp) -> None:
-        self._app = app
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        await (self._handle if scope["type"] == "http" else self._app)(scope, receive, send)
-
-    async def _handle(self, scope: Scope, receive: Receive, send: Send) -> None:
-        raise NotImplementedError
-
-
-class RequestLog(_HttpMiddleware):
-    """The query string is left out: it may be long, and private."""
-
-    async def _handle(self, scope: Scope, receive: Receive, send: Send) -> None:
-        start, status, size = time.monotonic(), _CLIENT_GONE, 0
-
-        async def counted(message: Message) -> None:
-            nonlocal status, size
-            status, size = message.get("status", status), size + len(message.get("body", b""))
-            await send(message)
-
-        try:
-            await self._app(scope, receive, counted)
-        finally:
-            client, path = (scope.get("client") or "-")[0], quote(scope["path"], errors="replace")
-            milliseconds = (time.monotonic() - start) * 1000
-            LOG.info("%s %s %s %d %d bytes %.0f ms", client, scope["method"], path, status, size, milliseconds)
+def guarded(app: ASGIApp, settings: Settings) -> ASGIApp:
+    """From the inside out. A browser's preflight request has no token, so it is answered before that check."""
+    app = _around(_end_when_client_goes, GZipMiddleware(app, compresslevel=_COMPRESSION_LEVEL))
+    if settings.token is not None:
+        app = _around(partial(_check_token, settings.token.encode()), app)
+    if settings.origins:
+        app = CORSMiddleware(
+            app,
+            allow_origins=settings.origins,
+            allow_methods=("GET", "POST"),
+            allow_headers=("Authorization", "X-Requested-With"),
+            allow_private_network=True,
+            expose_headers=(WARNINGS_HEADER, "Retry-After"),
+        )
+    return _around(_log_and_secure, _around(partial(_check_host, settings.hosts), app))
 
 
-class SecurityHeaders(_HttpMiddleware):
-    async def _handle(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def secured(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                headers = MutableHeaders(scope=message)
-                for name, value in _SECURITY_HEADERS.items():
-                    headers.setdefault(name, value)
-            await send(message)
-
-        await self._app(scope, receive, secured)
+def _around(handle: Callable[[ASGIApp, Scope, Receive, Send], Awaitable[None]], app: ASGIApp) -> ASGIApp:
+    return lambda scope, *channels: handle(app, scope, *channels) if scope["type"] == "http" else app(scope, *channels)
 
 
-class _Check(_HttpMiddleware):
-    async def _handle(self, scope: Scope, receive: Receive, send: Send) -> None:
-        await (self._refusal(scope, Headers(scope=scope)) or self._app)(scope, receive, send)
+async def _log_and_secure(app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> None:
+    """The query string is left out of the log: it may be long, and private."""
+    start, status, size = time.monotonic(), _CLIENT_GONE, 0
 
-    def _refusal(self, scope: Scope, headers: Headers) -> Response | None:
-        raise NotImplementedError
+    async def secured(message: Message) -> None:
+        nonlocal status, size
+        status, size = message.get("status", status), size + len(message.get("body", b""))
+        if message["type"] == "http.response.start":
+            headers = MutableHeaders(scope=message)
+            for name, value in _SECURITY_HEADERS.items():
+                headers.setdefault(name, value)
+        await send(message)
+
+    try:
+        await app(scope, receive, secured)
+    finally:
+        client, path = (scope.get("client") or "-")[0], quote(scope["path"], errors="replace")
+        milliseconds = (time.monotonic() - start) * 1000
+        LOG.info("%s %s %s %d %d bytes %.0f ms", client, scope["method"], path, status, size, milliseconds)
 
 
-class HostCheck(_Check):
+async def _check_host(hosts: frozenset[str], app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> None:
     """Keeps out a web page whose own name has been made to resolve to this machine."""
-
-    def __init__(self, app: ASGIApp, hosts: frozenset[str]) -> None:
-        super().__init__(app)
-        self._hosts = hosts
-
-    def _refusal(self, scope: Scope, headers: Headers) -> Response | None:
-        host = _HOST.fullmatch(headers.get("host", "").lower())
-        if "*" in self._hosts or (host and (host[1] or host[2]) in self._hosts):
-            return None
+    headers = Headers(scope=scope)
+    host = _HOST.fullmatch(headers.get("host", "").lower())
+    if not ("*" in hosts or (host and (host[1] or host[2]) in hosts)):
         hint = "If this is the endpoint's public name, start the server with --url."
-        return error_response(421, Sparql2xqError("this server does not answer for that Host", hint=hint), headers)
+        app = error_response(421, Sparql2xqError("this server does not answer for that Host", hint=hint), headers)
+    await app(scope, receive, send)
 
 
-class TokenCheck(_Check):
-    def __init__(self, app: ASGIApp, token: str) -> None:
-        super().__init__(app)
-        self._token = token.encode()
-
-    def _refusal(self, scope: Scope, headers: Headers) -> Response | None:
-        scheme, _, given = headers.get("authorization", "").partition(" ")
-        if scheme.lower() == "bearer" and hmac.compare_digest(given.strip().encode(), self._token):
-            return None
-        if _OPEN_PATH.fullmatch(_path_within(scope)):
-            return None
+async def _check_token(token: bytes, app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> None:
+    headers = Headers(scope=scope)
+    scheme, _, given = headers.get("authorization", "").partition(" ")
+    has_token = scheme.lower() == "bearer" and hmac.compare_digest(given.strip().encode(), token)
+    if not (has_token or _OPEN_PATH.fullmatch(_path_within(scope))):
         error = Sparql2xqError("the token is missing or wrong", hint="Send the header Authorization: Bearer TOKEN")
-        return error_response(401, error, headers, {"WWW-Authenticate": "Bearer"})
+        app = error_response(401, error, headers, {"WWW-Authenticate": "Bearer"})
+    await app(scope, receive, send)
 
 
 def _path_within(scope: Scope) -> str:
@@ -119,31 +106,29 @@ def _path_within(scope: Scope) -> str:
     return path[len(root) :] if (path + "/").startswith(root + "/") else path
 
 
-class EndWhenClientGoes(_HttpMiddleware):
+async def _end_when_client_goes(app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> None:
     """Cancels the handling of a request, and with it the query, when the connection closes before the answer is out."""
+    inbox: asyncio.Queue[Message] = asyncio.Queue(1)
+    is_answered = has_gone = False
 
-    async def _handle(self, scope: Scope, receive: Receive, send: Send) -> None:
-        inbox: asyncio.Queue[Message] = asyncio.Queue(1)
-        is_answered = has_gone = False
+    async def watched(message: Message) -> None:
+        nonlocal is_answered
+        is_answered = message["type"] == "http.response.body" and not message.get("more_body")
+        await send(message)
 
-        async def watched(message: Message) -> None:
-            nonlocal is_answered
-            is_answered = message["type"] == "http.response.body" and not message.get("more_body")
-            await send(message)
+    async def listen() -> None:
+        nonlocal has_gone
+        while (message := await receive())["type"] != "http.disconnect":
+            await inbox.put(message)
+        if has_gone := not is_answered:
+            handling.cancel()
 
-        async def listen() -> None:
-            nonlocal has_gone
-            while (message := await receive())["type"] != "http.disconnect":
-                await inbox.put(message)
-            if has_gone := not is_answered:
-                handling.cancel()
-
-        handling = asyncio.ensure_future(self._app(scope, inbox.get, watched))
-        listening = asyncio.ensure_future(listen())
-        try:
-            await handling
-        except asyncio.CancelledError:
-            if not has_gone:
-                raise
-        finally:
-            listening.cancel()
+    handling = asyncio.ensure_future(app(scope, inbox.get, watched))
+    listening = asyncio.ensure_future(listen())
+    try:
+        await handling
+    except asyncio.CancelledError:
+        if not has_gone:
+            raise
+    finally:
+        listening.cancel()

@@ -13,7 +13,7 @@ from typing import TypeVar
 from starlette.exceptions import HTTPException
 
 from sparql2xq.api import Dispatcher, Mapping, Session
-from sparql2xq.base.cancellation import answers_up_to
+from sparql2xq.base.cancellation import answers_up_to, cancelled_by
 from sparql2xq.endpoint.freshness import Freshness
 from sparql2xq.endpoint.settings import Settings
 from sparql2xq.execution import QueryRequest
@@ -45,13 +45,13 @@ class QueryQueue:
         return self._freshness.warnings
 
     async def select(self, query: str) -> Result:
-        return await self._queued(lambda cancelled: self._dispatcher.result(QueryRequest(query), cancelled))
+        return await self._queued(lambda: self._dispatcher.result(QueryRequest(query)))
 
     async def perform(self, task: Callable[[Session, QueryRequest], Value], request: QueryRequest) -> Value:
-        def limited(cancelled: threading.Event) -> Value:
+        def limited() -> Value:
             try:
                 with answers_up_to(self._answer_size):
-                    return self._dispatcher.perform(task, request, cancelled)
+                    return self._dispatcher.perform(task, request)
             except Exception as error:
                 _let_go_of_outputs(error)
                 raise
@@ -59,20 +59,21 @@ class QueryQueue:
         return await self._queued(limited)
 
     async def from_mapping(self, write: Callable[[Mapping], Value]) -> Value:
-        return await self._queued(lambda _cancelled: write(self.mapping))
+        return await self._queued(lambda: write(self.mapping))
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
         self._dispatcher.close()
 
-    async def _queued(self, work: Callable[[threading.Event], Value]) -> Value:
+    async def _queued(self, work: Callable[[], Value]) -> Value:
         if not self._places.acquire(blocking=False):
             raise _busy()
         arrival, cancelled = time.monotonic(), threading.Event()
 
         def fresh_work() -> Value:
             self._freshness.ensure(arrival)
-            return work(cancelled)
+            with cancelled_by(cancelled):
+                return work()
 
         job = self._threads.submit(fresh_work)
         job.add_done_callback(lambda _job: self._places.release())

@@ -5,15 +5,13 @@ from __future__ import annotations
 import errno
 import os
 import re
-import shutil
 import stat
-import tempfile
-import weakref
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
+from sparql2xq.base.janitor import Scratch
 from sparql2xq.documents.finding.sniffing import FileKind, is_backup, sniff
 from sparql2xq.documents.reading.compression import (
     MAX_NESTING,
@@ -61,17 +59,17 @@ class Unpacked:
         self._stamp = Stamp.of(location)
         self._count = self._size = 0
         try:
-            self.folder = Path(os.path.realpath(tempfile.mkdtemp(prefix="sparql2xq-")))
+            self._scratch = Scratch()
         except OSError as error:
             raise temporary_file_error(error) from error
-        remove = weakref.finalize(self, _remove, self.folder, os.getpid())
+        self.folder = Path(os.path.realpath(self._scratch.path))
         try:
             with open_raw(location) as raw:
                 self._packed_size = raw.seek(0, os.SEEK_END)
                 raw.seek(0)
                 self._unpack(raw, "", 1)
         except BaseException:
-            remove()
+            self._scratch.remove()
             raise
 
     def is_current(self) -> bool:
@@ -196,8 +194,3 @@ def _as_utf_8(name: str) -> str:
         return name.encode("cp437").decode()
     except UnicodeError:
         return name
-
-
-def _remove(folder: Path, owner: int) -> None:
-    if os.getpid() == owner:
-        shutil.rmtree(folder, ignore_errors=True)

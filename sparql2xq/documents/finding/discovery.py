@@ -19,7 +19,7 @@ from sparql2xq.documents.catalog import path_named
 from sparql2xq.documents.finding.archives import Unpacked
 from sparql2xq.documents.finding.remote import find_remote, is_url
 from sparql2xq.documents.finding.sniffing import FileKind, is_backup, sniff
-from sparql2xq.documents.finding.spool import spool_pipe, spool_standard_input
+from sparql2xq.documents.finding.spool import spooled
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError
 
@@ -108,7 +108,7 @@ class Search:
         """The sources that one argument names, each after the real path of its file."""
         if name == "-":
             note_read(0)
-            copy = spool_standard_input()
+            copy = spooled(None)
             iri = "file:///dev/stdin" if self._base is None else self._base + "stdin"
             return self._file(str(copy), Source(copy, iri, "<stdin>", spooled=True, data_folders=self._folders))
         if is_url(name) and not os.path.exists(name):
@@ -127,7 +127,7 @@ class Search:
         source = self._source(name, os.path.basename(name), named=True)
         if stat.S_ISREG(mode):
             return self._file(os.path.realpath(name), source)
-        copy = spool_pipe(name)
+        copy = spooled(name)
         return self._file(str(copy), replace(source, path=copy, spooled=True))
 
     def _remote(self, source: Source) -> Iterator[tuple[str, Source]]:

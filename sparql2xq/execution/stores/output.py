@@ -1,53 +1,145 @@
-"""A program's output, in memory if it is small and in a temporary file if not."""
+"""Outputs and answers of any size: in memory if they are small, and in a temporary file if not."""
 
 from __future__ import annotations
 
+import codecs
 import os
+import sys
+import tempfile
+import threading
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
+from typing import IO, Any
 
-from sparql2xq.documents import remove_own_file
-from sparql2xq.errors import StoreError
-from sparql2xq.syntax.xquery.program import Output
+from sparql2xq.base.cancellation import check_answer_size, check_output_size, patience
+from sparql2xq.base.janitor import ScratchFile
+from sparql2xq.errors import StoreError, temporary_file_error
 
 SEPARATOR = "\uffff"
 """Not a character of XML, so no document or query holds it."""
 
-_CHUNK_SIZE = 1 << 18
+Write = Callable[[bytes], object]
+
+_PIECE_SIZE = 1 << 18
 
 
-def adopt_output(name: str) -> Output:
-    """The output that was written to a temporary file in UTF-8. The file is removed when it is no longer needed."""
-    if os.path.getsize(name) > _CHUNK_SIZE:
-        return _FileOutput(name)
-    with open(name, "rb") as stream:
-        text = stream.read().decode()
-    remove_own_file(name, os.getpid())
-    return TextOutput(text)
+class NamedFile(ScratchFile):
+    """Pickling hands it over to the process that unpickles it."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        self.remove.detach()
+        return _OpenFile, (self.path,)
+
+    def read(self, start: int) -> bytes:
+        with open(self.path, "rb") as file:
+            file.seek(start)
+            return file.read(_PIECE_SIZE)
+
+
+class _OpenFile:
+    """It outlasts the worker's folder, and no crash can leave it behind."""
+
+    def __init__(self, name: str) -> None:
+        if sys.platform == "win32":
+            os.replace(name, moved := os.path.join(tempfile.gettempdir(), os.path.basename(name)))
+            self._descriptor = os.open(moved, os.O_RDONLY | os.O_BINARY | os.O_TEMPORARY)
+        else:
+            self._descriptor = os.open(name, os.O_RDONLY)
+            os.unlink(name)
+        self.remove = weakref.finalize(self, os.close, self._descriptor)
+        self._lock = threading.Lock()
+
+    def read(self, start: int) -> bytes:
+        if sys.platform != "win32":
+            return os.pread(self._descriptor, _PIECE_SIZE, start)
+        with self._lock:
+            os.lseek(self._descriptor, start, os.SEEK_SET)
+            return os.read(self._descriptor, _PIECE_SIZE)
+
+
+@dataclass(frozen=True, slots=True)
+class Spool:
+    content: bytes | NamedFile | _OpenFile
+    size: int
+
+    @classmethod
+    def of(cls, pieces: Iterable[bytes], check: Callable[[int], None] = check_answer_size) -> Spool:
+        return cls.received(lambda write: [write(piece) for piece in pieces], check)
+
+    @classmethod
+    def received(cls, produce: Callable[[Write], object], check: Callable[[int], None] = check_output_size) -> Spool:
+        """All that `produce` writes. `check` may refuse its size."""
+        held: list[bytes] = []
+        size = 0
+        file: NamedFile | None = None
+        stream: IO[bytes] | None = None
+
+        def write(piece: bytes) -> None:
+            nonlocal size, file, stream
+            check(size := size + len(piece))
+            patience(None)
+            held.append(piece)
+            if size > _PIECE_SIZE:
+                if stream is None:
+                    on_failure.callback((file := NamedFile()).remove)
+                    stream = streams.enter_context(open(file.path, "wb"))  # noqa: SIM115
+                stream.writelines(held)
+                held.clear()
+
+        try:
+            with ExitStack() as on_failure:
+                with ExitStack() as streams:
+                    produce(write)
+                on_failure.pop_all()
+        except OSError as error:
+            raise temporary_file_error(error) from error
+        return cls(file or b"".join(held), size)
+
+    def pieces(self) -> Iterator[bytes]:
+        done = 0
+        while done < self.size:
+            try:
+                piece = self.content if isinstance(self.content, bytes) else self.content.read(done)
+            except OSError as error:
+                raise StoreError(f"the answer cannot be read back: {error.strerror}") from error
+            if not piece:
+                raise StoreError("the answer cannot be read back to its end")
+            done += len(piece)
+            yield piece
+
+    def discard(self) -> None:
+        """Free its space now, whoever still holds this object."""
+        if not isinstance(self.content, bytes):
+            self.content.remove()
+
+    def output(self, separator: str = SEPARATOR) -> TextOutput:
+        return TextOutput(self.content.decode() if isinstance(self.content, bytes) else self, separator)
 
 
 @dataclass(frozen=True, slots=True)
 class TextOutput:
-    text: str
+    text: str | Spool
+    """A spool holds UTF-8."""
     separator: str = SEPARATOR
 
     def chunks(self) -> Iterator[str]:
-        for start in range(0, len(self.text), _CHUNK_SIZE):
-            yield self.text[start : start + _CHUNK_SIZE]
+        if isinstance(text := self.text, Spool):
+            return codecs.iterdecode(text.pieces(), "utf-8")
+        return (text[start : start + _PIECE_SIZE] for start in range(0, len(text), _PIECE_SIZE))
 
 
-class _FileOutput:
-    separator = SEPARATOR
+def output_of(pieces: Iterable[bytes], separator: str = SEPARATOR) -> TextOutput:
+    return Spool.of(pieces, check_output_size).output(separator)
 
-    def __init__(self, name: str) -> None:
-        self._name = name
-        weakref.finalize(self, remove_own_file, name, os.getpid())
 
-    def chunks(self) -> Iterator[str]:
-        try:
-            with open(self._name, encoding="utf-8", newline="") as stream:
-                while chunk := stream.read(_CHUNK_SIZE):
-                    yield chunk
-        except OSError as error:
-            raise StoreError(f"the answer cannot be read back: {error.strerror}", self._name) from error
+def output_in(file: NamedFile) -> TextOutput:
+    """What an engine has written there."""
+    size = os.path.getsize(file.path)
+    return Spool(file if size > _PIECE_SIZE else file.read(0), size).output()
+
+
+def adopt_output(name: str) -> TextOutput:
+    os.replace(name, (file := NamedFile()).path)
+    return output_in(file)

@@ -5,19 +5,7 @@ caller. On Linux one keeper, which has a single thread, holds the state and fork
 Elsewhere each worker starts afresh, and makes the state for itself.
 """
 
-from sparql2xq.execution.workers.limits import MemoryLimitError, WorkerLimits
-from sparql2xq.execution.workers.pool import Pool, run_limited
+from sparql2xq.execution.workers.pool import Pool, WorkerLimits, run_limited
 from sparql2xq.execution.workers.processes import WorkerLost, may_fork, workers_share_memory
-from sparql2xq.execution.workers.spool import Spool, SpooledOutput
 
-__all__ = [
-    "MemoryLimitError",
-    "Pool",
-    "Spool",
-    "SpooledOutput",
-    "WorkerLimits",
-    "WorkerLost",
-    "may_fork",
-    "run_limited",
-    "workers_share_memory",
-]
+__all__ = ["Pool", "WorkerLimits", "WorkerLost", "may_fork", "run_limited", "workers_share_memory"]

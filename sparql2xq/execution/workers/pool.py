@@ -9,19 +9,34 @@ import time
 import warnings
 import weakref
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
 
-from sparql2xq.base.cancellation import AnswerSizeError, Cancelled, check_output_size, largest_answer
+from sparql2xq.base.cancellation import AnswerSizeError, cancelled_by, check_output_size, largest_answer, patience
 from sparql2xq.errors import Sparql2xqWarning, StoreError, TimeLimitError
 from sparql2xq.execution.workers.children import Begin, Perform
-from sparql2xq.execution.workers.limits import MemoryLimitError, WorkerLimits
 from sparql2xq.execution.workers.processes import Process, Start, forked, fresh, workers_share_memory
 
 State = TypeVar("State")
 Value = TypeVar("Value")
 
+_ROOM_FOR_A_QUERY = 10**9
 _POOLS: weakref.WeakSet[Pool[Any]] = weakref.WeakSet()
+
+
+@dataclass(frozen=True, slots=True)
+class WorkerLimits:
+    count: int
+    seconds: float
+    memory: float | None = None
+    """The bytes by which a worker may grow. With None, that follows the size of the data."""
+    worn: float = math.inf
+    """A worker of this size is replaced after its task, since Saxon seldom gives memory back."""
+
+    def growth(self, size_at_start: int) -> float:
+        # Saxon's garbage collector copies all that is alive, the documents included.
+        return _ROOM_FOR_A_QUERY + 2 * size_at_start if self.memory is None else self.memory
 
 
 class Pool(Generic[State]):
@@ -53,18 +68,16 @@ class Pool(Generic[State]):
         self._idle: list[Process] = []
         self._all: weakref.WeakSet[Process] = weakref.WeakSet()
 
-    def run(
-        self, task: Callable[[State], Value], cancelled: threading.Event | None = None, seconds: float | None = None
-    ) -> Value:
+    def run(self, task: Callable[[State], Value], seconds: float | None = None) -> Value:
         """The task's value or error. Its time, by default the pool's, starts when a worker is ready for it."""
         with self._turns:
-            _heed(cancelled)
+            patience(None)
             worker = None
             try:
                 worker = self._worker(task)
                 limit = seconds or self._limits.seconds
                 deadline = time.monotonic() + limit
-                watch = partial(self._enforce_limits, worker, deadline, limit, cancelled)
+                watch = partial(self._enforce_limits, worker, deadline, limit)
                 value: Value = worker.ask(Perform(task, largest_answer()), watch, deadline)
                 return value
             except StoreError as error:
@@ -80,7 +93,8 @@ class Pool(Generic[State]):
         self, function: Callable[[], Value], cancelled: threading.Event | None = None, seconds: float | None = None
     ) -> Value:
         """As `run`, for work that needs no state."""
-        return self.run(partial(_without_state, function), cancelled, seconds)
+        with cancelled_by(cancelled):
+            return self.run(partial(_without_state, function), seconds)
 
     def update(self, task: Callable[[State], tuple[bool, Value]]) -> tuple[bool, Value]:
         """Run a task that may change the state, with no limit. If it tells of a change, all later tasks see that.
@@ -201,14 +215,12 @@ class Pool(Generic[State]):
                 return
         worker.kill()
 
-    def _enforce_limits(
-        self, worker: Process, deadline: float, seconds: float, cancelled: threading.Event | None
-    ) -> None:
-        _heed(cancelled)
+    def _enforce_limits(self, worker: Process, deadline: float, seconds: float) -> None:
+        patience(None)
         if time.monotonic() >= deadline:
             raise TimeLimitError(f"the query passed the time limit of {seconds:g} s")
         if worker.size() - worker.size_at_start > (growth := self._limits.growth(worker.size_at_start)):
-            raise MemoryLimitError(f"the query passed the memory limit of {growth / 1e6:,.0f} MB")
+            raise StoreError(f"the query passed the memory limit of {growth / 1e6:,.0f} MB")
         check_output_size(worker.largest_file())
 
 
@@ -235,11 +247,6 @@ def _without_state(function: Callable[[], Value], _state: object) -> Value:
 
 def _import_for(_task: object, _state: object) -> None:
     """Unpickling a task imports its modules, which must not take from its time."""
-
-
-def _heed(cancelled: threading.Event | None) -> None:
-    if cancelled is not None and cancelled.is_set():
-        raise Cancelled("the query was cancelled")
 
 
 def _after_fork_in_child() -> None:

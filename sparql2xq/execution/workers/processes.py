@@ -17,7 +17,7 @@ from typing import Any
 
 import psutil
 
-from sparql2xq.base.janitor import JANITOR, Charge, Scratch, process_charge, start_python
+from sparql2xq.base.janitor import JANITOR, Charge, Scratch, start_python
 from sparql2xq.errors import StoreError
 from sparql2xq.execution.workers import children
 from sparql2xq.execution.workers.children import Channel
@@ -57,7 +57,7 @@ class Process:
         self._process: psutil.Process | None = None
         with suppress(psutil.NoSuchProcess):
             self._process = psutil.Process(pid)  # It never signals a later process with the same id.
-        JANITOR.add(charge := process_charge(pid))
+        JANITOR.add(charge := (pid, time.time()))
         self.kill = weakref.finalize(self, _kill, self._process, child, charge, self._scratch)
         """It returns when the process and its temporary files are gone."""
         self.version = 0

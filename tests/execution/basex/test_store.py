@@ -6,7 +6,7 @@ import threading
 import pytest
 
 import sparql2xq
-from sparql2xq.base.cancellation import AnswerSizeError, answers_up_to
+from sparql2xq.base.cancellation import AnswerSizeError, answers_up_to, cancelled_by
 from sparql2xq.cli.main import run
 from sparql2xq.documents.fit import RootCheck
 from sparql2xq.errors import DocumentError, Sparql2xqWarning, StoreError, TimeLimitError
@@ -149,8 +149,8 @@ def test_a_query_for_which_nobody_waits_is_stopped_on_the_server(server, databas
 
     with sparql2xq.connect(server.load([file], database), timeout=600) as db:
         leaving.start()
-        with pytest.raises(StoreError, match="cancelled"):
-            db._dispatcher.result(QueryRequest(ENDLESS), gone)
+        with pytest.raises(StoreError, match="cancelled"), cancelled_by(gone):
+            db._dispatcher.result(QueryRequest(ENDLESS))
         leaving.join()
         assert soon(lambda: not running())
         assert lines(db, "SELECT (COUNT(*) AS ?n) { ?r :t ?t }") == ["400"]

@@ -15,6 +15,7 @@ from rdflib import Literal, URIRef
 
 import sparql2xq
 from benchmarks.workloads import persons
+from sparql2xq.base.cancellation import cancelled_by
 from sparql2xq.execution.requests import QueryRequest
 from tests.execution.shards.tiny import connect_in_shards, rows_of, split_of
 from tests.support.environment import EXAMPLES
@@ -234,8 +235,8 @@ def test_a_query_for_which_nobody_waits_makes_way_for_the_next(mapping, cluster)
     options = {"cluster": cluster, "timeout": 600, "progress": lambda *_: gone.set()}
     with connect_in_shards([FILE], mapping, shard=10_000, **options) as db:
         gone.clear()
-        with pytest.raises(sparql2xq.StoreError, match="cancelled"):
-            db._dispatcher.result(QueryRequest(ENDLESS), gone)
+        with pytest.raises(sparql2xq.StoreError, match="cancelled"), cancelled_by(gone):
+            db._dispatcher.result(QueryRequest(ENDLESS))
         assert rows_of(db, AGES)
 
 

@@ -87,7 +87,7 @@ def test_making_the_state_takes_nothing_from_the_time_limit(monkeypatch):
             pool.call(partial(divmod, 1, 0))
         (cancelled := threading.Event()).set()
         with pytest.raises(sparql2xq.StoreError, match="cancelled"):
-            pool.run(repr, cancelled)
+            pool.call(int, cancelled)
     finally:
         pool.close()
 

@@ -9,7 +9,8 @@ from sparql2xq.base.cancellation import AnswerSizeError, Cancelled, cancelled_by
 from sparql2xq.errors import StoreError, TimeLimitError
 from sparql2xq.execution.stores.basex.address import Address
 from sparql2xq.execution.stores.basex.contents import CHANGED_CODE
-from sparql2xq.execution.stores.basex.session import ClientSession, Overdue, ServerError, Write
+from sparql2xq.execution.stores.basex.session import ClientSession, Overdue, ServerError
+from sparql2xq.execution.stores.output import Write
 from sparql2xq.execution.stores.store import StoreChanged
 from sparql2xq.syntax.xquery import shielding
 

@@ -9,15 +9,14 @@ from __future__ import annotations
 import hashlib
 import socket
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from sparql2xq.base.cancellation import patience
 from sparql2xq.errors import StoreError
 from sparql2xq.execution.stores.basex.address import PASSWORD_VARIABLE, Address
 from sparql2xq.execution.stores.basex.dialect import Dialect
-
-Write = Callable[[bytes], object]
+from sparql2xq.execution.stores.output import Write
 
 _END = b"\0"
 _ADD = b"\x09"

@@ -15,7 +15,7 @@ from sparql2xq.execution.stores.basex.binding import Binding
 from sparql2xq.execution.stores.basex.client import Client, new_separator
 from sparql2xq.execution.stores.basex.contents import Contents, read_contents, sources_of
 from sparql2xq.execution.stores.basex.facts import Facts
-from sparql2xq.execution.stores.basex.receiving import received
+from sparql2xq.execution.stores.output import Spool
 from sparql2xq.execution.stores.store import Prepared
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.program import Output, Program, Routine, ValueIndex
@@ -101,7 +101,7 @@ class BasexStore:
         return call
 
     def _answer(self, query: str) -> Output:
-        return received(lambda write: self._client.query(query, write, self._timeout), self._separator)
+        return Spool.received(lambda write: self._client.query(query, write, self._timeout)).output(self._separator)
 
     def refresh(self) -> bool:
         """Follow the database, and tell whether it has changed."""

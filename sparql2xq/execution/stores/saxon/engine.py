@@ -12,9 +12,9 @@ from typing import Any, TypeAlias
 
 import saxonche
 
-from sparql2xq.documents import MAX_DEPTH, Document, check, for_java, remove_own_file
+from sparql2xq.documents import MAX_DEPTH, Document, check, for_java
 from sparql2xq.errors import DocumentError, StoreError, temporary_file_error
-from sparql2xq.execution.stores.output import TextOutput, adopt_output
+from sparql2xq.execution.stores.output import NamedFile, TextOutput, output_in
 from sparql2xq.execution.stores.saxon.native import has_free_descriptors, quietly
 from sparql2xq.execution.stores.saxon.sealing import sealed
 from sparql2xq.syntax.xquery.program import Output
@@ -108,17 +108,16 @@ class Saxon:
             raise temporary_file_error(error) from error
 
     def _serialize_to_file(self, query: str, variables: Mapping[str, XdmValue]) -> Output:
-        descriptor, name = tempfile.mkstemp(prefix="sparql2xq-")
-        os.close(descriptor)
+        file = NamedFile()
         try:
             try:
-                self._execute("run_query_to_file", query, variables, output_file_name=name)
+                self._execute("run_query_to_file", query, variables, output_file_name=file.path)
             finally:
-                self._close_if_forked(name)
-            return adopt_output(name)
+                self._close_if_forked(file.path)
         except BaseException:
-            remove_own_file(name, os.getpid())
+            file.remove()
             raise
+        return output_in(file)
 
     def _close_if_forked(self, name: str) -> None:
         """A forked child lacks the thread that closes Saxon's files, so only there is it safe, and needed, to do so."""
