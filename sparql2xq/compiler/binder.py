@@ -31,6 +31,7 @@ from sparql2xq.compiler.plan import (
     Node,
     Plan,
     Select,
+    Split,
     Values,
     rebuilt,
     with_derivations,
@@ -71,6 +72,11 @@ def _within(kinds: Kinds, bound: Kinds | None) -> Kinds:
     return kinds if bound is None else bound.common(kinds)
 
 
+def _turn(part: Node) -> int:
+    """In a join, what narrows most is bound first, and what only reads its neighbours last."""
+    return 0 if isinstance(part, Values | Extend) else 2 if isinstance(part, Split) else 1
+
+
 def _unwrapped(node: Node) -> Node:
     return _unwrapped(node.pattern) if isinstance(node, Empty) else node
 
@@ -87,6 +93,8 @@ class _Binder:
         match node:
             case Bgp(matches):
                 return self._matches(matches, given)
+            case Split():
+                node = replace(node, found={each: given[each] for each in node.inputs if each in given})
             case Join(patterns):
                 return self._join([_unwrapped(part) for part in patterns], given, outer)
             case Select(_, variables):
@@ -143,12 +151,12 @@ class _Binder:
         stored = [match for match in matches if not (self._is_derived and self._is_derived(match))]
         bound: dict[int, Match] = {}
         for group in [stored] if self._plan.optimise else ([match] for match in stored):
-            candidates, found = narrow([match.slots for match in group], given, self._view)
+            candidates, found = narrow([match.all_slots for match in group], given, self._view)
             if not all(candidates):
-                return Empty(Bgp(tuple(Match(*match.slots, match.at) for match in matches)), given=given)
+                return Empty(Bgp(tuple(match.with_facts() for match in matches)), given=given)
             for match, sources in zip(group, candidates, strict=True):
-                bound[id(match)] = Match(*match.slots, match.at, tuple(sources), found)
-        return Bgp(tuple(bound.get(id(match)) or Match(*match.slots, match.at) for match in matches))
+                bound[id(match)] = match.with_facts(sources, found)
+        return Bgp(tuple(bound.get(id(match)) or match.with_facts() for match in matches))
 
     def _join(self, parts: list[Node], given: Domains, outer: Operands) -> Node:
         """The matches narrow the other parts, those each other in turn, and then the matches again."""
@@ -156,7 +164,7 @@ class _Binder:
         group = self._matches(matches, given)
         first = known = _after(group, given)
         others = {index: part for index, part in enumerate(parts) if not isinstance(part, Bgp)}
-        for index in sorted(others, key=lambda index: not isinstance(others[index], Values | Extend)):
+        for index in sorted(others, key=lambda index: _turn(others[index])):
             others[index] = self.node(others[index], known, outer)
             known = _after(others[index], known)
         if self._plan.optimise and not group.is_empty and any(known.get(v) != first.get(v) for v in group.possible):

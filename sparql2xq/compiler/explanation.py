@@ -41,6 +41,8 @@ def _facts(plan: Plan, view: View, node: Node) -> Iterator[str]:
         kinds = describe_kinds(node.kinds[variable], plan.prefixes)
         yield f"# {format_term(variable, plan.prefixes)} is {kinds}{'' if variable in node.certain else ', or unbound'}"
     for match in node.matches if isinstance(node, Bgp) else ():
+        if match.tree:
+            continue
         paths = sample_paths(view.layout, [(source, True) for source in match.sources])
         yield f"# {format_term(match.predicate, plan.prefixes)} reads {', '.join(paths)}"
     if node.expressions:

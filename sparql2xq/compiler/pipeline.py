@@ -8,6 +8,7 @@ from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.checks import Checker, check
 from sparql2xq.compiler.normalizer.lowering import normalize
 from sparql2xq.compiler.normalizer.ontology import Ontology
+from sparql2xq.compiler.normalizer.refusals import refuse_triple_terms
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.compiler.rewrite.entailment import Derived, Entailment
 from sparql2xq.compiler.rewrite.rules import optimize
@@ -44,7 +45,9 @@ class Compiler:
 
     def normalize(self, query: Query, source: str = "query", optimise: bool = True) -> Plan:
         """Take paths, DESCRIBE and patterns on the ontology apart, and refuse what is not supported."""
-        return normalize(query, self._ontology, source, optimise)
+        plan = normalize(query, self._ontology, source, optimise)
+        refuse_triple_terms(plan, self.view)
+        return plan
 
     def bind(self, plan: Plan) -> Plan:
         """The query as it is written, with the facts that the mapping gives."""

@@ -71,7 +71,8 @@ class Checker:
         path = "/".join(format_term(each.predicate, self.plan.prefixes) for each in chain)
         if isinstance(triple.predicate, Variable) and triple.predicate.hidden:
             path = "!(…)"
-        return f"{self.term(chain[0].subject)} {path} {self.term(chain[-1].object)}"
+        reifier = "" if triple.origin is None else f" ~ {self.term(triple.origin)}"
+        return f"{self.term(chain[0].subject)} {path} {self.term(chain[-1].object)}{reifier}"
 
     def steps_up_to(self, triple: Match) -> list[Match]:
         chain = [triple]

@@ -16,6 +16,7 @@ from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
 _POINTER = re.compile(r"(?:#|%23)element(?:\(|%28)", re.IGNORECASE)
 _POSITIONS = re.compile(r"(?P<document>[^#]*)#(?:element\(?)?(?P<steps>[0-9/]+)\)?", re.IGNORECASE)
+_STEPS_TO_A_PIECE = re.compile(r"\)(/@[^/]+)?(/item\([1-9][0-9]*\))?$")
 _EQUALITIES = ("=", "!=", "SAMETERM", "IN", "NOT IN")
 _MOST_DOCUMENTS_TO_COMPARE = 1000
 
@@ -23,7 +24,7 @@ _MOST_DOCUMENTS_TO_COMPARE = 1000
 def check_node_iris(checker: Checker) -> None:
     """Warn of the IRIs that the query looks for, that point into a document, and that no element can have."""
     for iri in _iris_in(checker, (slot for part in checker.parts for slot in _sought_by(part))):
-        if ELEMENT_IRI.fullmatch(iri.value):
+        if ELEMENT_IRI.fullmatch(_STEPS_TO_A_PIECE.sub(")", iri.value)):
             if _lacks_document(checker, iri) and not _may_compute(checker.declared, iri):
                 _check_loaded(checker, iri)
         elif _is_meant_for_an_element(checker, iri) and any(source.owner is None for source in checker.declared.all):
@@ -98,7 +99,7 @@ def _spelling_hint(iri: str) -> str:
 def _sought_by(pattern: Node) -> Iterator[object]:
     """What the pattern itself matches with the data, compares, or takes for a node."""
     if isinstance(pattern, Bgp):
-        yield from (slot for triple in pattern.matches for slot in (triple.subject, triple.object))
+        yield from (slot for triple in pattern.matches for slot in (triple.subject, triple.object, triple.origin))
     elif isinstance(pattern, Closure):
         yield from (pattern.subject, pattern.object)
     for call in (call for expression in pattern.expressions for call in calls_in(expression)):

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from sparql2xq.compiler import expressions
 from sparql2xq.compiler.checks.checker import Checker
-from sparql2xq.compiler.expressions.kinds import Operands, Typing, bound_by_caller, projected, visible
-from sparql2xq.compiler.plan import Closure, Empty, Filter, Group, LeftJoin, Node, Select, conjuncts
+from sparql2xq.compiler.expressions.kinds import Operands, Typing, bound_by_caller, projected, typed, visible
+from sparql2xq.compiler.plan import Closure, Empty, Filter, Group, LeftJoin, Node, Select, Split, conjuncts
+from sparql2xq.compiler.view.kinds import ANY_TERM
 
 
 def check_expressions(checker: Checker) -> None:
@@ -15,6 +16,9 @@ def check_expressions(checker: Checker) -> None:
 def _check(checker: Checker, node: Node, outer: Operands) -> None:
     for child in () if isinstance(node, Empty | Closure) else node.children:
         _check(checker, child, projected(outer, child.variables) if isinstance(child, Select) else outer)
+    if isinstance(node, Split):
+        given = {each: typed(node.found.get(each, ANY_TERM), True) for each in node.inputs}
+        expressions.parts(node.arguments, node.at, Typing(checker.special, checker.actual, given, checker.warn))
     if not node.expressions or node.seen.is_empty:
         return
     seen = visible(node.seen, outer)

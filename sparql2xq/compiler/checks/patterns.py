@@ -101,7 +101,7 @@ class _PatternCheck:
             return
         domains = given
         for count, match in enumerate(matches, 1):
-            candidates, narrowed = narrow([each.slots for each in matches[:count]], given, self._likely)
+            candidates, narrowed = narrow([each.all_slots for each in matches[:count]], given, self._likely)
             if not all(candidates):
                 self._warn(match, Reason(self._checker, self._likely, match, domains).text())
                 return

@@ -13,7 +13,9 @@ from sparql2xq.compiler.plan import Domains, Match
 from sparql2xq.compiler.view.kinds import Kinds, union_of
 from sparql2xq.compiler.view.layout import Arc
 from sparql2xq.compiler.view.narrowing import narrow
+from sparql2xq.compiler.view.origins import origin_kinds
 from sparql2xq.compiler.view.sources import LinkTargets, TripleSource, View
+from sparql2xq.compiler.view.value_kinds import ANY_ATTRIBUTE
 from sparql2xq.mapping.model import DOCUMENT, LiteralValue, XPath
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
@@ -35,7 +37,31 @@ class Reason:
 
     def text(self) -> str:
         sources = self._sources(self._subject, self._predicate)
+        if sources and (fault := self._of_reifier()):
+            return fault
         return " ".join(filter(None, self._of_object(sources) if sources else self._of_subject()))
+
+    def _of_reifier(self) -> str:
+        """If the triple can match, but not with that reifier."""
+        origin = self._triple.origin
+        if origin is None or not (sources := narrow([self._triple.slots], self._domains, self._view).candidates[0]):
+            return ""
+        if self._triple.tree:
+            return "a triple of the tree has no reifier. Ask about its subject or its object."
+        given = f"{self._describe(origin)}, and " if isinstance(origin, Variable) and origin in self._domains else ""
+        pieces = union_of(origin_kinds(self._view.layout, source) for source in sources)
+        return f"{given}{self._name} is read from {self._checker.kinds(pieces)}."
+
+    def _tree_hint(self, subject: Variable) -> str:
+        if ANY_ATTRIBUTE in self._domains[subject].places:
+            return "sx:parent gives its element."
+        if DOCUMENT in self._domains[subject].places:
+            return "sx:child gives its root element."
+        giving = next(iter(self._giving(subject)), None)
+        written = f"{self._checker.term(subject)} a ?class"
+        if giving is not None and self._domains[subject].only_literals:
+            written = " ".join(map(self._checker.term, giving.slots))
+        return f"A reifier names the XML that a triple is from: write {written} ~ ?e, and ask about ?e."
 
     def _sources(self, subject: Slot, predicate: Variable | Iri) -> list[TripleSource]:
         return narrow([(subject, predicate, _OBJECT)], self._domains, self._view).candidates[0]
@@ -44,6 +70,8 @@ class Reason:
         subject = self._subject
         if isinstance(subject, Variable) and subject in self._domains:
             fault = f"{self._describe(subject)}, which has no {self._name}."
+            if self._triple.tree:
+                return fault, self._tree_hint(subject)
             return fault, self._link_hint(subject) or self._namesake_hint() or self._holder_hint()
         return f"{self._checker.term(subject)} has no {self._name}.", self._holder_hint()
 

@@ -16,7 +16,10 @@ from sparql2xq.compiler.plan import (
     Graph,
     Group,
     Plan,
+    Select,
+    Split,
     Values,
+    descendants,
     read_by,
     variables_among,
     variables_of,
@@ -29,7 +32,7 @@ _VARIABLE = re.compile(r"[?$]([\w\xb7\u0300-\u036f\u203f\u2040]+)")
 def check_variables(checker: Checker) -> None:
     """Warn of each variable that is shown, tested or sorted by where nothing can have bound it: often a typo."""
     query, parts = checker.plan, checker.parts
-    own = (part for part in parts if isinstance(part, Bgp | Closure | Values))
+    own = (part for part in parts if isinstance(part, Bgp | Closure | Split | Values))
     bound = NONE.union(*(each.possible for each in own), (variable for variable, _ in query.bindings))
     bound |= variables_among(part.name for part in parts if isinstance(part, Graph))
     computed = {part.variable for part in parts if isinstance(part, Extend)}
@@ -37,10 +40,17 @@ def check_variables(checker: Checker) -> None:
     used = variables_of(query.template).union(
         query.select.variables, *(read_by(each) for part in parts for each in part.expressions)
     )
+    used = used.union(*(part.inputs for part in parts if isinstance(part, Split)))
     names = [variable.name for variable in bound if not variable.hidden]
     for name in sorted(variable.name for variable in used - bound if not variable.hidden):
         checker.warn(f"?{name} is never bound.{variable_hint(name, names)}", None)
     for part in parts:
+        if isinstance(part, Select) and (lacking := part.pattern.inputs & bound - dict(query.bindings).keys()):
+            for split in (each for each in descendants(part.pattern) if isinstance(each, Split)):
+                for name in sorted(each.name for each in split.inputs & lacking):
+                    checker.warn(
+                        f"sx:split needs ?{name} from a pattern before or beside it, in its subquery.", split.at
+                    )
         if isinstance(part, Filter) and isinstance(part.pattern, Group):
             for name in sorted(each.name for each in read_by(part.condition) & computed - part.possible):
                 checker.warn(f"HAVING comes before SELECT binds ?{name}. Repeat its expression there.", None)

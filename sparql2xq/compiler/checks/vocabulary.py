@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence, Set
+from dataclasses import replace
 from difflib import get_close_matches
 
-from sparql2xq.base.terms import RDF_TYPE, Iri
+from sparql2xq.base.terms import RDF_TYPE, SX, Iri
 from sparql2xq.compiler.checks.checker import Checker
+from sparql2xq.compiler.expressions.functions import FUNCTIONS
 from sparql2xq.compiler.normalizer.ontology import names_ontology
+from sparql2xq.compiler.normalizer.splits import USAGE
 from sparql2xq.compiler.plan import Match
 from sparql2xq.compiler.view.layout import Arc, Layout
 from sparql2xq.compiler.view.narrowing import narrow
+from sparql2xq.compiler.view.tree import SPLIT, TREE
 from sparql2xq.mapping.model import Constant
 
 _MOST_SUGGESTED = 3
@@ -30,8 +34,13 @@ def known_classes(checker: Checker) -> set[str]:
 def check_terms(checker: Checker, triple: Match) -> bool:
     """Warn of an unknown property or class, and tell whether the pattern can match for all that."""
     _, predicate, object_ = triple.slots
-    if not isinstance(predicate, Iri):
+    if not isinstance(predicate, Iri) or triple.tree:
         return True
+    if predicate.value.startswith(SX) and predicate.value not in checker.declared.by_predicate:
+        _warn_of_tree(checker, predicate)
+        return False
+    if triple.origin is not None and _is_only_inferred(checker, triple):
+        return False
     sources = checker.declared
     is_derived_type = predicate.value == RDF_TYPE and checker.derived is not None and checker.derived.classes
     if predicate.value not in sources.by_predicate and not is_derived_type:
@@ -51,6 +60,33 @@ def check_terms(checker: Checker, triple: Match) -> bool:
             _warn_unknown(checker, object_, "is not a class in the mapping", classes, _classes_of(checker, object_))
             return False
     return True
+
+
+def _warn_of_tree(checker: Checker, predicate: Iri) -> None:
+    name = checker.term(predicate)
+    if predicate == SPLIT:
+        checker.warn_of(predicate, f"{name} cannot be a step of a path. {USAGE}")
+    elif "sx:" + predicate.value.removeprefix(SX) in FUNCTIONS:
+        checker.warn_of(predicate, f"{name} is a function, not a property. Write BIND({name}(…) AS ?value).")
+    else:
+        meant = namesakes(predicate.value, TREE) or _nearest(predicate.value, TREE)
+        names = [checker.term(Iri(each)) for each in meant or TREE]
+        hint = f"Did you mean {' or '.join(names)}?" if meant else f"These are {', '.join(names)}."
+        checker.warn_of(predicate, f"{name} is not a property of the tree. {hint}")
+
+
+def _is_only_inferred(checker: Checker, triple: Match) -> bool:
+    """Warn that a reifier leaves out what no XML states, if the triple alone would match some of that."""
+    is_stated = all(narrow([triple.slots], {}, checker.declared).candidates)
+    if checker.derived and checker.derived.may_match(replace(triple, origin=None)):
+        what = "an inferred triple"
+    elif names_ontology(triple.predicate, triple.object) and not is_stated:
+        what = "a triple of the ontology"
+    else:
+        return False
+    outcome = "matches only what the XML itself states" if is_stated else "can never match"
+    checker.warn(f"{checker.triple(triple)} {outcome}: {what} has no reifier.", triple.at)
+    return not is_stated
 
 
 def _check_undeclared(checker: Checker, predicate: Iri) -> bool:

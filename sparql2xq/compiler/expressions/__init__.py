@@ -10,6 +10,6 @@ group of functions each. `context` is all that the package knows of the pattern 
 from sparql2xq.compiler.expressions.aggregates import aggregate
 from sparql2xq.compiler.expressions.context import Context
 from sparql2xq.compiler.expressions.ordering import order_specs
-from sparql2xq.compiler.expressions.translate import condition, term
+from sparql2xq.compiler.expressions.translate import condition, parts, term
 
-__all__ = ["Context", "aggregate", "condition", "order_specs", "term"]
+__all__ = ["Context", "aggregate", "condition", "order_specs", "parts", "term"]

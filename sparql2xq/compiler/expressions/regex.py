@@ -6,10 +6,11 @@ import re
 import warnings
 
 from sparql2xq.base.terms import Literal
-from sparql2xq.compiler.expressions.families import BOOLEANS
+from sparql2xq.compiler.expressions.families import BOOLEANS, STRINGS
 from sparql2xq.compiler.expressions.invocation import Invocation
 from sparql2xq.compiler.expressions.strings import rewrite, string_argument, text_argument
 from sparql2xq.compiler.view.kinds import UNBOUND, Operand
+from sparql2xq.compiler.view.representation import constant
 from sparql2xq.syntax.xquery import text as xq
 
 _FLAGS = "smixq"
@@ -45,6 +46,15 @@ def replace(
         return rewrite(call, term, others, lambda *codes: _guarded("replace", *codes), total=False)
     no_flags = [] if flags else ['""']
     return rewrite(call, term, others, lambda *codes: _guarded("local:replace", *codes, *no_flags), total=False)
+
+
+def split(call: Invocation, text: Operand, pattern: Operand, flags: Operand | None = None) -> Operand:
+    """Its code gives any number of strings."""
+    source, options = _constant_text(pattern), (_constant_text(flags) if flags else None) or ""
+    if source is not None and (compiled := _check_pattern(call, source, options)) and compiled.search(""):
+        call.warn(f'sx:split always fails: the pattern "{source}" matches the empty string.')
+    arguments = [text, _pattern(call, pattern, flags), *(_flags(call, flags) or [constant(Literal(""))])]
+    return call.strict(arguments, STRINGS, lambda *codes: _guarded("local:split", *codes), total=False)
 
 
 def _is_plain(pattern: Operand, flags: Operand | None) -> bool:

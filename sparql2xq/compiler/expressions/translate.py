@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from sparql2xq.compiler.expressions import comparison, logic
+from collections.abc import Sequence
+
+from sparql2xq.base.terms import SX, Iri
+from sparql2xq.compiler.expressions import comparison, logic, regex
 from sparql2xq.compiler.expressions.context import Context
 from sparql2xq.compiler.expressions.functions import FUNCTIONS, Function, name_of
 from sparql2xq.compiler.expressions.invocation import Invocation
 from sparql2xq.compiler.view import representation
 from sparql2xq.compiler.view.kinds import UNBOUND, Operand
+from sparql2xq.errors import Position
 from sparql2xq.syntax.sparql.algebra import Call, Exists, Expression, Variable
 from sparql2xq.syntax.xquery import text as xq
 
@@ -36,6 +40,12 @@ def term(expression: Expression, context: Context) -> Operand:
             return result if result.kinds else UNBOUND
         case _:
             return representation.constant(expression)
+
+
+def parts(arguments: Sequence[Expression], at: Position | None, context: Context) -> Operand:
+    """The parts that `sx:split` gives. Like `sx:text`, it takes an element as well as a literal."""
+    text = term(Call(Iri(SX + "text"), (arguments[0],), at), context)
+    return regex.split(Invocation("sx:split", context, at), text, *(term(each, context) for each in arguments[1:]))
 
 
 def condition(expression: Expression, context: Context) -> str:

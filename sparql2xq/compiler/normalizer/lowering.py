@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
 
-from sparql2xq.base.terms import ONTOLOGY_GRAPH, SX, Iri
-from sparql2xq.compiler.normalizer.ontology import Ontology, names_ontology
+from sparql2xq.base.terms import ONTOLOGY_GRAPH, SX, Iri, Literal
+from sparql2xq.compiler.normalizer.ontology import Ontology, names_ontology, predicates_in
 from sparql2xq.compiler.normalizer.refusals import refuse_unsupported
+from sparql2xq.compiler.normalizer.splits import take_splits
 from sparql2xq.compiler.plan import (
     Bgp,
     Closure,
@@ -26,13 +27,17 @@ from sparql2xq.compiler.plan import (
     Union,
     Values,
     joined,
+    variables_of,
     with_tested,
 )
 from sparql2xq.compiler.view.kinds import ELEMENT_FRAGMENT
+from sparql2xq.compiler.view.tree import tree_property
 from sparql2xq.errors import Position, UnsupportedQueryError
 from sparql2xq.syntax.sparql import algebra as a
 from sparql2xq.syntax.sparql.algebra import Call, Expression, Slot, Variable
 from sparql2xq.syntax.sparql.limits import make_room_for_recursion
+
+_LINE, _DOCUMENT = Iri(SX + "line"), Iri(SX + "document")
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,7 +109,8 @@ class _Normalizer:
     def _node(self, pattern: a.Pattern, reach: _Reach) -> Node:
         match pattern:
             case a.Bgp(triples):
-                return joined([self._triple_pattern(triple, reach) for triple in triples])
+                others, splits = take_splits(triples, self._source)
+                return joined([*(self._triple_pattern(triple, reach) for triple in others), *splits])
             case a.Join(patterns):
                 return joined([self._node(part, reach) for part in patterns])
             case a.Union(patterns):
@@ -148,12 +154,17 @@ class _Normalizer:
 
     def _triple_pattern(self, triple: a.TriplePattern, reach: _Reach) -> Node:
         resolved = reach.resolved(triple)
+        if triple.reifier is not None:
+            match = Match(triple.subject, _plain(triple.predicate), triple.object, triple.at, triple.reifier)
+            return Bgp((match,)) if reach.data else Values(tuple(variables_of([match])), ())
         if names_ontology(resolved.predicate, resolved.object):
             reach = replace(reach, ontology=True)
         return self._path(triple.subject, triple.predicate, triple.object, reach, triple.at)
 
     def _path(self, subject: Slot, path: a.Path | Variable, object_: Slot, reach: _Reach, at: Position | None) -> Node:
         match path:
+            case Iri() if path == _LINE and reach.data:
+                return self._line(subject, object_, at)
             case Iri() | Variable():
                 return self._triple(Match(subject, path, object_, at), reach)
             case a.InversePath(inner):
@@ -171,13 +182,25 @@ class _Normalizer:
                 start, end = self._fresh("from"), self._fresh("to")
                 step = self._path(start, inner, end, reach, at)
                 needs_terms = modifier != "+" and isinstance(subject, Variable) and isinstance(object_, Variable)
-                terms = self._terms(start, reach) if needs_terms else Bgp()
+                in_tree = reach.data and any(map(tree_property, predicates_in(inner)))
+                terms = self._terms(start, reach, in_tree) if needs_terms else Bgp()
                 return Closure(subject, object_, modifier, start, end, step, terms)
 
-    def _terms(self, term: Variable, reach: _Reach) -> Node:
+    def _line(self, subject: Slot, line: Slot, at: Position | None) -> Node:
+        """A store that has no lines leaves the variable unbound, and keeps the solution."""
+        pieces = Bgp((Match(subject, _DOCUMENT, self._fresh("document"), at),))
+        assert isinstance(subject, Variable | Iri | Literal) and isinstance(line, Variable | Iri | Literal)
+        call = Call(_LINE, (subject,), at)
+        return (
+            Extend(pieces, line, call) if isinstance(line, Variable) else Filter(pieces, Call("SAMETERM", (call, line)))
+        )
+
+    def _terms(self, term: Variable, reach: _Reach, in_tree: bool) -> Node:
+        """A path that names the tree sees its nodes too."""
         predicate, other = self._fresh("predicate"), self._fresh("other")
         triples = Match(term, predicate, other), Match(other, predicate, term)
-        return Union(tuple(self._triple(triple, reach) for triple in triples))
+        nodes = (Match(term, _DOCUMENT, other), Match(term, Iri(SX + "child"), other)) if in_tree else ()
+        return Union((*(Bgp((each,)) for each in nodes), *(self._triple(triple, reach) for triple in triples)))
 
     def _triple(self, triple: Match, reach: _Reach) -> Node:
         if not reach.ontology:
@@ -214,7 +237,7 @@ class _Normalizer:
 
 
 def _plain(predicate: a.Path | Variable) -> Iri | Variable:
-    assert isinstance(predicate, Iri | Variable), "a template has no paths"
+    assert isinstance(predicate, Iri | Variable), "a template has no paths, and a path no reifier"
     return predicate
 
 

@@ -41,7 +41,9 @@ def shape_of(plan: Plan, view: View, with_elements: bool) -> tuple[Plan, list[st
         subject, predicate, object_ = match.slots
         if not isinstance(predicate, Iri) or names_ontology(predicate, object_) or _has_constants(predicate, view):
             return match
-        return Match(lift_slot(subject), predicate, lift_slot(object_), match.at)
+        if match.tree and match.tree.name in ("name", "index"):
+            return replace(match, subject=lift_slot(subject))
+        return Match(lift_slot(subject), predicate, lift_slot(object_), match.at, match.origin)
 
     def lift_node(node: Node) -> Node:
         return Bgp(tuple(map(lift_match, node.matches))) if isinstance(node, Bgp) else with_children(node, lift_node)

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from sparql2xq.compiler.expressions.functions import name_of
-from sparql2xq.compiler.plan import Bgp, Node, calls_in, descendants
+from sparql2xq.compiler.plan import Bgp, Node, Plan, calls_in, descendants, matches_in
+from sparql2xq.compiler.view.sources import View
 from sparql2xq.errors import UnsupportedQueryError
+from sparql2xq.syntax.sparql.grammar.lexer import TRIPLE_TERM, TRIPLE_TERM_HINT
+from sparql2xq.syntax.sparql.grammar.triples import REIFIES
 
 MAX_PATTERNS_IN_A_GROUP = 500
 """Each becomes a clause of one FLWOR expression, and XQuery engines recurse over these."""
@@ -26,3 +29,12 @@ def refuse_unsupported(pattern: Node, source: str) -> None:
         for expression in part.expressions:
             for call in calls_in(expression):
                 name_of(call, source)
+
+
+def refuse_triple_terms(plan: Plan, view: View) -> None:
+    """A mapping may give `rdf:reifies` triples of its own, whose objects are no triple terms."""
+    if REIFIES.value in plan.iri_positions and REIFIES.value not in view.by_predicate:
+        for match in matches_in(plan.select):
+            if match.predicate == REIFIES:
+                line, column = match.at or (None, None)
+                raise UnsupportedQueryError(TRIPLE_TERM, plan.source, line, column, TRIPLE_TERM_HINT)

@@ -37,12 +37,13 @@ from sparql2xq.compiler.plan.nodes import (
     Minus,
     Node,
     Select,
+    Split,
     Step,
     Union,
     Values,
     variables_of,
 )
-from sparql2xq.compiler.plan.printer import format_node, format_plan, format_step
+from sparql2xq.compiler.plan.printer import format_match, format_node, format_plan, format_step
 from sparql2xq.compiler.plan.query import Plan
 from sparql2xq.compiler.plan.reads import READING_CONTENT, Reads, reads_xml
 from sparql2xq.compiler.plan.walking import (
@@ -86,6 +87,7 @@ __all__ = [
     "Plan",
     "Reads",
     "Select",
+    "Split",
     "Step",
     "Union",
     "Values",
@@ -95,6 +97,7 @@ __all__ = [
     "calls_in",
     "conjuncts",
     "descendants",
+    "format_match",
     "format_node",
     "format_plan",
     "format_step",

@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 from typing import Literal as OneOf
 
-from sparql2xq.base.terms import Iri, Term
+from sparql2xq.base.terms import STRING, SX, Iri, Term
 from sparql2xq.compiler.plan.expressions import (
     NONE,
     Variables,
@@ -23,11 +23,12 @@ from sparql2xq.compiler.plan.expressions import (
     variables_among,
 )
 from sparql2xq.compiler.plan.reads import Reads, reads_of_call
-from sparql2xq.compiler.view.kinds import ANY_TERM, NOTHING, Kinds
+from sparql2xq.compiler.view.kinds import ANY_TERM, NOTHING, Kinds, literals_of
 from sparql2xq.compiler.view.representation import kinds_of_terms
 from sparql2xq.compiler.view.sources import TripleSource
+from sparql2xq.compiler.view.tree import TreeProperty, is_in_the_tree, tree_property
 from sparql2xq.errors import Position
-from sparql2xq.syntax.sparql.algebra import Aggregate, Expression, OrderKey, Slot, Variable
+from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, OrderKey, Slot, Variable
 
 Domains: TypeAlias = Mapping[Variable, Kinds]
 
@@ -68,6 +69,14 @@ class Node:
     def mentioned(self) -> Variables:
         """The variables that it binds or reads, apart from those that a subquery keeps to itself."""
         return self.possible.union(*(child.mentioned for child in self.children), *map(read_by, self.expressions))
+
+    @cached_property
+    def inputs(self) -> Variables:
+        """The variables that it works on but cannot find all values of, so that it needs them from its neighbours."""
+        if not (inputs := NONE.union(*(child.inputs for child in self.children))):
+            return inputs
+        sure = self.children if isinstance(self, Join) else () if isinstance(self, Union) else self.children[:1]
+        return inputs.difference(*(child.certain - child.inputs for child in sure))
 
     @cached_property
     def kinds(self) -> Domains:
@@ -117,6 +126,8 @@ class Match:
     predicate: Variable | Iri
     object: Slot
     at: Position | None = field(default=None, compare=False)
+    origin: Slot | None = None
+    """The reifier: the piece of XML that the triple is read from."""
     sources: tuple[TripleSource, ...] = field(default=(), compare=False, repr=False)
     found: Domains | None = field(default=None, compare=False, repr=False)
     """The kinds of its variables. None says that it is not bound, or that rules may give it any other triples."""
@@ -125,12 +136,23 @@ class Match:
     def slots(self) -> tuple[Slot, Variable | Iri, Slot]:
         return self.subject, self.predicate, self.object
 
+    @property
+    def all_slots(self) -> tuple[Slot, ...]:
+        return self.slots if self.origin is None else (*self.slots, self.origin)
+
+    @property
+    def tree(self) -> TreeProperty | None:
+        return tree_property(self.predicate)
+
+    def with_facts(self, sources: Iterable[TripleSource] = (), found: Domains | None = None) -> Match:
+        return Match(*self.slots, self.at, self.origin, tuple(sources), found)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return Match, (*self.slots, self.at)
+        return Match, (*self.slots, self.at, self.origin)
 
 
 def variables_of(matches: Iterable[Match]) -> Variables:
-    return variables_among(slot for match in matches for slot in match.slots)
+    return variables_among(slot for match in matches for slot in match.all_slots)
 
 
 @dataclass(frozen=True)
@@ -145,13 +167,53 @@ class Bgp(Node):
 
     @cached_property
     def kinds(self) -> Domains:
-        found = {slot: each.found[slot] for each in self.matches for slot in each.slots if slot in (each.found or ())}  # type: ignore[index]
+        found: dict[Variable, Kinds] = {}
+        for each in self.matches:
+            found |= {slot: each.found[slot] for slot in variables_of([each]) if each.found and slot in each.found}
         return {variable: found.get(variable, ANY_TERM) for variable in self.possible}
 
     @cached_property
     def reads(self) -> Reads:
-        sources = frozenset(source for match in self.matches for source in match.sources)
-        return Reads(sources, everything=any(match.found is None for match in self.matches))
+        sources = frozenset(source for match in self.matches if not match.tree for source in match.sources)
+        return Reads(sources, everything=any(match.found is None or match.tree for match in self.matches))
+
+    @cached_property
+    def inputs(self) -> Variables:
+        trees = [(match, tree) for match in self.matches if (tree := match.tree)]
+        ends = (end for match, tree in trees for end in match.slots[:: 2 if tree.modifier == "*" else 3])
+        if not (open_ends := {end for end in variables_among(ends) if not is_in_the_tree(self.kinds[end])}):
+            return NONE
+        return frozenset(open_ends - variables_of(match for match in self.matches if not match.tree))
+
+
+@dataclass(frozen=True)
+class Split(Node):
+    """`part sx:split (text pattern flags)`."""
+
+    part: Slot
+    arguments: tuple[Expression, ...]
+    at: Position | None = field(default=None, compare=False)
+
+    @property
+    def own(self) -> Variables:
+        return variables_among([self.part])
+
+    @cached_property
+    def inputs(self) -> Variables:
+        return variables_among(self.arguments)
+
+    @cached_property
+    def mentioned(self) -> Variables:
+        return self.own | self.inputs
+
+    @cached_property
+    def kinds(self) -> Domains:
+        return dict.fromkeys(self.own, literals_of(STRING))
+
+    @cached_property
+    def reads(self) -> Reads:
+        """The text of an element, if it is given one."""
+        return reads_of_call(Call(Iri(SX + "text"), self.arguments[:1]), self.found)
 
 
 @dataclass(frozen=True)
@@ -366,6 +428,10 @@ class _Projection(_Unary):
         return self.possible
 
     @cached_property
+    def inputs(self) -> Variables:
+        return NONE
+
+    @cached_property
     def kinds(self) -> Domains:
         own = {variable: self.found.get(variable, ANY_TERM) for variable in self.own}
         return {variable: self.pattern.kinds.get(variable, NOTHING) for variable in self.variables} | own
@@ -467,6 +533,11 @@ class Closure(_Opaque):
     @property
     def own(self) -> Variables:
         return variables_among([self.subject, self.object])
+
+    @cached_property
+    def inputs(self) -> Variables:
+        ends = ((self.start, self.subject), (self.end, self.object))
+        return variables_among(end for own, end in ends if own in self.step.inputs)
 
     @cached_property
     def is_empty(self) -> bool:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from sparql2xq.base.terms import Iri
+from sparql2xq.base.terms import SX, Iri
 from sparql2xq.compiler.plan import nodes as n
 from sparql2xq.compiler.plan.query import Plan
+from sparql2xq.syntax.sparql.algebra import RepeatedPath
 from sparql2xq.syntax.sparql.printer import Prefixes, format_aggregate, format_expression, format_term, format_terms
 
 Notes = Callable[[n.Node], Iterable[str]]
@@ -26,6 +27,13 @@ def format_plan(plan: Plan, notes: Notes = lambda _node: ()) -> str:
 
 def format_node(node: n.Node, prefixes: Prefixes) -> str:
     return "\n".join(_lines(node, prefixes, lambda _node: ()))
+
+
+def format_match(match: n.Match, prefixes: Prefixes) -> str:
+    tree = match.tree
+    path = RepeatedPath(Iri(SX + tree.name), tree.modifier) if tree and tree.modifier else match.predicate
+    triple = format_terms((match.subject, path, match.object), prefixes)
+    return triple if match.origin is None else f"{triple} ~ {format_term(match.origin, prefixes)}"
 
 
 def format_step(step: n.Step, prefixes: Prefixes) -> str:
@@ -55,7 +63,12 @@ def _parts(node: n.Node, prefixes: Prefixes) -> tuple[str, Sequence[str]]:
     """What follows the node's name, and the lines that belong to it."""
     match node:
         case n.Bgp(matches):
-            return "", [format_terms(match.slots, prefixes) for match in matches]
+            return "", [format_match(match, prefixes) for match in matches]
+        case n.Split(part, arguments):
+            return (
+                f"{format_term(part, prefixes)} of {', '.join(format_expression(e, prefixes) for e in arguments)}",
+                (),
+            )
         case n.Closure(subject, target, modifier, start, end):
             ends = f"from {format_term(subject, prefixes)} to {format_term(target, prefixes)}"
             return f"{modifier} {ends}, each step from ?{start.name} to ?{end.name}", ()

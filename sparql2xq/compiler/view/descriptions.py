@@ -10,7 +10,8 @@ from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.view.kinds import ANY_DATATYPE, Kinds
 from sparql2xq.compiler.view.layout import Arc, Layout, by_rank
 from sparql2xq.compiler.view.sources import TripleSource
-from sparql2xq.compiler.view.value_kinds import ANY_ELEMENT
+from sparql2xq.compiler.view.tree import ITEMS
+from sparql2xq.compiler.view.value_kinds import ANY_ATTRIBUTE, ANY_ELEMENT
 from sparql2xq.mapping.model import DOCUMENT, Edge
 from sparql2xq.syntax.sparql.printer import format_term
 
@@ -22,11 +23,15 @@ def describe_kinds(kinds: Kinds, prefixes: Mapping[str, str]) -> str:
         return listed(format_term(Iri(iri), prefixes) for iri in sorted(iris))
 
     parts = ["a document"] if DOCUMENT in kinds.places else []
-    if elements := kinds.places - {DOCUMENT}:
+    if elements := kinds.places - {DOCUMENT, ANY_ATTRIBUTE}:
         parts.append("an element" if ANY_ELEMENT in elements else f"a node of {listed(sorted(elements))}")
+    if ANY_ATTRIBUTE in kinds.places:
+        parts.append("an attribute")
     if kinds.iris:
         parts.append(names(kinds.iris))
-    if kinds.iri_prefixes:
+    if kinds.iri_prefixes == ITEMS.iri_prefixes:
+        parts.append("an item of a list")
+    elif kinds.iri_prefixes:
         starts = listed(f"<{prefix}…>" for prefix in sorted(kinds.iri_prefixes))
         parts.append("an IRI" if "" in kinds.iri_prefixes else f"an IRI like {starts}")
     if kinds.blank:

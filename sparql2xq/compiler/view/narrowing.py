@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from sparql2xq.base.terms import Iri
-from sparql2xq.compiler.view.kinds import Kinds, union_of
+from sparql2xq.compiler.view.kinds import ANY_TERM, Kinds, union_of
+from sparql2xq.compiler.view.origins import origin_kinds
 from sparql2xq.compiler.view.representation import constant
 from sparql2xq.compiler.view.sources import TripleSource, View
+from sparql2xq.compiler.view.tree import TreeProperty
 from sparql2xq.mapping.model import Constant
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
-Slots: TypeAlias = tuple[Slot, Variable | Iri, Slot]
+Slots: TypeAlias = tuple[Slot, ...]
+"""A subject, a predicate, an object, and perhaps a reifier."""
 
 
 class Narrowed(NamedTuple):
@@ -27,7 +31,7 @@ def narrow(triples: Sequence[Slots], given: Mapping[Variable, Kinds], sources: V
         slot: given[slot] for triple in triples for slot in triple if isinstance(slot, Variable) and slot in given
     }
     candidates = [
-        sources.with_predicate(each.value) if isinstance(each, Iri) else sources.all for _, each, _ in triples
+        sources.with_predicate(each.value) if isinstance(each, Iri) else sources.all for _, each, *_ in triples
     ]
     mentions: dict[Variable, list[int]] = {}
     for index, triple in enumerate(triples):
@@ -43,7 +47,7 @@ def narrow(triples: Sequence[Slots], given: Mapping[Variable, Kinds], sources: V
         fitting = candidates[index] = _fitting(triple, candidates[index], domains, sources)
         if not fitting:
             break
-        for slot, kinds_of in zip(triple, _positions(sources), strict=True):
+        for slot, kinds_of in zip(triple, _positions(sources), strict=False):
             if isinstance(slot, Variable):
                 kinds, before = union_of(map(kinds_of, fitting)), domains.get(slot)
                 domains[slot] = kinds if before is None else before.common(kinds)
@@ -54,7 +58,7 @@ def narrow(triples: Sequence[Slots], given: Mapping[Variable, Kinds], sources: V
 
 
 def _positions(sources: View) -> tuple[Callable[[TripleSource], Kinds], ...]:
-    return sources.subject_kinds, sources.predicate_kinds, sources.object_kinds
+    return sources.subject_kinds, sources.predicate_kinds, sources.object_kinds, partial(origin_kinds, sources.layout)
 
 
 def _domain(slot: Slot, domains: Mapping[Variable, Kinds]) -> Kinds | None:
@@ -64,7 +68,10 @@ def _domain(slot: Slot, domains: Mapping[Variable, Kinds]) -> Kinds | None:
 def _fitting(
     triple: Slots, candidates: list[TripleSource], domains: Mapping[Variable, Kinds], sources: View
 ) -> list[TripleSource]:
-    subject, predicate, object_ = triple
+    subject, predicate, object_, *reifier = triple
+    for origin in reifier:
+        origins = _domain(origin, domains) or ANY_TERM
+        candidates = [each for each in candidates if origin_kinds(sources.layout, each).narrowed(origins)]
     if not isinstance(object_, Variable):
         candidates = [
             each for each in candidates if not isinstance(each.object, Constant) or each.object.term == object_
@@ -79,7 +86,7 @@ def _fitting(
 
 
 def _with_subjects(source: TripleSource, subjects: Kinds, sources: View) -> TripleSource | None:
-    if source.owner is not None or not sources.layout.disjoint:
+    if source.owner is not None or isinstance(source.object, TreeProperty) or not sources.layout.disjoint:
         return source if sources.subject_kinds(source).narrowed(subjects) else None
     if subjects.spelled_iris:
         places = Kinds(places=source.places).narrowed(subjects).places

@@ -13,6 +13,7 @@ from sparql2xq.base.names import Name, NameTest, is_ncname, namespaces_of, vocab
 from sparql2xq.base.terms import RDF_TYPE, Iri
 from sparql2xq.compiler.view.kinds import ANY_IRI, Kinds, union_of
 from sparql2xq.compiler.view.layout import Arc, Layout, Trust
+from sparql2xq.compiler.view.tree import TreeProperty, tree_property
 from sparql2xq.compiler.view.value_kinds import node_kinds, place_kinds, target_kinds, value_kinds
 from sparql2xq.mapping.model import Assertion, Constant, Link, OwnName, Value, XsiType
 
@@ -35,7 +36,7 @@ class TripleSource(NamedTuple):
     owner: str | None
     """The place whose terms the subjects are, or None if they are positional IRIs."""
     predicate: str | OwnName | Value
-    object: Arc | LinkTargets | Value
+    object: Arc | LinkTargets | TreeProperty | Value
     graphs: tuple[Value, ...] | None = None
 
     @property
@@ -80,6 +81,8 @@ class View:
 
     def _with_predicate(self, iri: str) -> list[TripleSource]:
         """The sources that can have this predicate. A wildcard among them is cut down to the names that give it."""
+        if tree := tree_property(Iri(iri)):
+            return [TripleSource(frozenset(), None, iri, tree)]
         found = list(self.by_predicate.get(iri, ()))
         undeclared: dict[tuple[object, ...], TripleSource] = {}
         for source in self.computed:
@@ -119,6 +122,8 @@ class View:
         return (name for name in names if test.matches(name) and is_ncname(name.local))
 
     def subject_kinds(self, source: TripleSource) -> Kinds:
+        if isinstance(source.object, TreeProperty):
+            return source.object.subjects(self.layout)
         if source.owner is None:
             return node_kinds(self.layout, source.places)
         return place_kinds(self.layout, source.owner)
@@ -133,6 +138,8 @@ class View:
         if objects not in self._object_kinds:
             if isinstance(source.object, Arc):
                 kinds = target_kinds(self.layout, source.object.edge.target)
+            elif isinstance(source.object, TreeProperty):
+                kinds = source.object.objects(self.layout)
             elif isinstance(source.object, LinkTargets):
                 places = {place for end in source.object.link.targets for place in end.places}
                 kinds = union_of(place_kinds(self.layout, place) for place in places & self.layout.places)

@@ -73,8 +73,8 @@ class Reach:
                         self._check_value(field, min(self._depths.get(place, math.inf) for place in end.places))
             case Arc():
                 pass
-            case value:
-                self._check_value(value, depth, may_spread=True)
+            case objects:
+                self._check_value(objects, depth, may_spread=True)
 
     def _check_value(self, value: object, depth: float, may_spread: bool = False) -> None:
         """With `may_spread`, a node that is in several shards may have some of the value's terms in each."""

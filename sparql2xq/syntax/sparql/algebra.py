@@ -98,6 +98,8 @@ class TriplePattern:
     predicate: Variable | Path
     object: Slot
     at: Position | None = field(default=None, compare=False)
+    reifier: Slot | None = None
+    """With one, the pattern is `reifier rdf:reifies <<( subject predicate object )>>`."""
 
 
 @dataclass(frozen=True, slots=True)

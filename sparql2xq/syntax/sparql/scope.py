@@ -14,7 +14,7 @@ def in_scope(pattern: a.Pattern) -> tuple[a.Variable, ...]:
         match node := pending.pop():
             case a.Bgp():
                 for triple in node.triples:
-                    found += (triple.subject, triple.predicate, triple.object)
+                    found += (triple.subject, triple.predicate, triple.object, triple.reifier)
             case a.Variable():
                 found.append(node)
             case a.Join() | a.Union():

@@ -19,6 +19,7 @@ from sparql2xq.compiler.plan import (
     Node,
     Plan,
     Select,
+    Split,
     Union,
     Values,
     conjuncts,
@@ -133,6 +134,8 @@ class Construct:
             case Select(inner):
                 # The normalizer's, for a triple that may be in the ontology or in the data.
                 return self._ways(inner)
+            case Split():
+                raise UnsupportedQueryError("a rule cannot use sx:split.", self._written.source, self._written.line)
         raise AssertionError("what is not positive is refused on reading")
 
     def _outcomes(self, bind: Extend, way: _Way) -> list[_Way]:

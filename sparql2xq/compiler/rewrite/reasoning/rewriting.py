@@ -79,7 +79,7 @@ class Rewriter:
         """What every solution of the pattern joins with."""
         match pattern:
             case Bgp(triples):
-                for atom in (self._definitions.reading(Atom(triple.slots)) for triple in triples):
+                for atom in (self._definitions.reading(Atom(triple.slots)) for triple in triples if not triple.tree):
                     if len(variables := variables_in(atom.slots)) == 1 and len(slots_in(atom)) > 1:
                         yield variables[0], atom
             case Values(variables, rows):
@@ -103,7 +103,7 @@ class Rewriter:
 
     def _triple(self, triple: Match, seeds: Seeds) -> Node:
         atom = self._definitions.reading(Atom(triple.slots))
-        if atom.relation is None:
+        if atom.relation is None or triple.tree or triple.origin is not None:
             return Bgp((triple,))
         own = [seeds[each] for each in variables_in(atom.slots) if each in seeds and seeds[each] != atom]
         if not (tabled := _tabled(self._definitions, atom.relation)):

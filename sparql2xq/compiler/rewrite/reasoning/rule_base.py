@@ -92,7 +92,7 @@ class FedRules(RuleIndex):
         return self._stored[shape]
 
     def may_match(self, triple: Match) -> bool:
-        return self.derives(Atom(triple.slots).shape)
+        return not (triple.tree or triple.origin) and self.derives(Atom(triple.slots).shape)
 
     @cached_property
     def properties(self) -> set[str]:

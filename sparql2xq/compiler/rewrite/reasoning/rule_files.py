@@ -20,6 +20,7 @@ _REFUSED = {
     **{word: f"{word} BY" for word in ("GROUP", "ORDER")},
     **{word: f"{word}()" for word in ("RAND", "UUID", "STRUUID", "BNODE")},
     "EXISTS": "EXISTS or NOT EXISTS",
+    **dict.fromkeys(("~", "{|", "<<", "<<("), "a reifier"),
 }
 _HINT = "A rule is a CONSTRUCT query made of triple patterns, paths, UNION, VALUES, FILTER and BIND."
 

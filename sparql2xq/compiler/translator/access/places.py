@@ -35,7 +35,7 @@ class Places:
         ancestry = self._layout.ancestry(places) if self._layout.has_selections else ()
         if any(self._layout.model.places[place].selections for place in ancestry):
             return self._by_closure(places, documents)
-        elements = self._by_name(places - {DOCUMENT}, edges)
+        elements = self.below(places - {DOCUMENT}, edges)
         return mapped(documents, xq.sequence([".", elements]) if DOCUMENT in places else elements)
 
     def chain(self, places: frozenset[str]) -> list[tuple[str, frozenset[str]]] | None:
@@ -138,7 +138,8 @@ class Places:
             origin = f".[ends-with(local:iri(root(.)), {xq.string('/' + quote(selection.document))})]"
         return f"{origin}/{xq.operand(self.steps.xpath(selection.path, 'self::node()'))}"
 
-    def _by_name(self, places: frozenset[str], edges: Sequence[Edge]) -> str:
+    def below(self, places: frozenset[str], edges: Sequence[Edge] = ()) -> str:
+        """The descendants of the context node that are in the places, found by name if they can be."""
         layout = self._layout
         tests = list(dict.fromkeys(arc.edge.test for arc in by_rank(layout.arcs_into(places))))
         is_few = len(tests) <= _MOST_NAMES and all(isinstance(test, Name) for test in tests)

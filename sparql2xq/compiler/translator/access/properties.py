@@ -32,13 +32,13 @@ class Properties:
         self, node: str, known: Known | None, sources: Sequence[TripleSource], predicate: str, measure: bool = True
     ) -> Terms:
         """The objects that the node has for one predicate."""
-        merged = _merged(sources)
+        sources = merged(sources)
         options = [
             self._objects_by(source, predicate, measure).of(node).only_if(self.applies(source, node, known))
-            for source in merged
+            for source in sources
         ]
         terms = all_terms(options)
-        if len(options) > 1 and all(each.single or each.distinct for each in options) and self._never_agree(merged):
+        if len(options) > 1 and all(each.single or each.distinct for each in options) and self._never_agree(sources):
             return replace(terms, distinct=True)
         return terms
 
@@ -46,6 +46,14 @@ class Properties:
         if isinstance(source.object, Arc):
             known = self._sources.layout.given_step(known, source.object.edge)
         return holds(node, self._places.test(source.places, known))
+
+    def predicates(self, source: TripleSource, holder: str) -> Terms:
+        """Those that the data gives, for the object that is read from `holder`."""
+        if isinstance(source.predicate, OwnName):
+            name = spelled(f'concat("<", {self._own_name(source.predicate)})')
+            return Terms(mapped(holder, name), self._sources.predicate_kinds(source), single=True)
+        assert not isinstance(source.predicate, str)
+        return self._values.value(source.predicate)
 
     def _objects_by(self, source: TripleSource, predicate: str, measure: bool) -> Terms:
         terms = self._values.objects(source, measure)
@@ -148,10 +156,10 @@ class Properties:
         return f"local:own-name(., {vocabulary}, {xq.string(self._sources.layout.model.default_vocabulary)})"
 
 
-def _merged(sources: Sequence[TripleSource]) -> list[TripleSource]:
+def merged(sources: Sequence[TripleSource]) -> list[TripleSource]:
     """One source for those that differ only in their places."""
-    merged: dict[object, TripleSource] = {}
+    found: dict[object, TripleSource] = {}
     for source in sources:
         shape = (source.predicate, source.object)
-        merged[shape] = source._replace(places=source.places | merged[shape].places) if shape in merged else source
-    return list(merged.values())
+        found[shape] = source._replace(places=source.places | found[shape].places) if shape in found else source
+    return list(found.values())

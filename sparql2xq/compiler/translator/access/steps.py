@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 from sparql2xq.base.names import Name, NameTest, Wildcard
 from sparql2xq.compiler.view.layout import Arc, Layout
@@ -12,6 +13,13 @@ from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
 
 _MOST_NAMES_INLINE = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Held(XPath):
+    """Stands in a value for its XPath, and gives the one node of it that a variable holds."""
+
+    variable: str = "."
 
 
 def filtered(items: str, test: str) -> str:
@@ -68,6 +76,8 @@ class Steps:
 
     def xpath(self, xpath: XPath, then: str = ".") -> str:
         """A mapping's own XPath, and `then` for each of its items. What fails gives nothing."""
+        if isinstance(xpath, Held):
+            return mapped(xpath.variable, then)
         code = mapped(embed(xpath, self._module.prefix_for, confine_errors=True), then)
         return code if is_simple_path(xpath) else self._or_on_error(code, "item()*", xq.EMPTY)
 

@@ -16,6 +16,7 @@ from sparql2xq.compiler.view.layout import Arc, Known, known_of_any
 from sparql2xq.compiler.view.named_steps import named_step, step_of
 from sparql2xq.compiler.view.representation import compound_key, constant, distinct_terms, key, spelled
 from sparql2xq.compiler.view.sources import LinkTargets, TripleSource, View
+from sparql2xq.compiler.view.tree import TreeProperty
 from sparql2xq.compiler.view.value_kinds import constant_start, node_kinds, target_kinds, value_kinds, values_kinds
 from sparql2xq.mapping import at_most_one, is_simple_path
 from sparql2xq.mapping.model import (
@@ -100,6 +101,8 @@ class ValueReader:
                 return self._along(arc, measure)
             case LinkTargets(link, fields):
                 return self._linked(link, fields, self._sources.object_kinds(source))
+            case TreeProperty():
+                raise AssertionError("the tree has its own patterns")
             case value:
                 return self.value(value, measure)
 
@@ -147,6 +150,18 @@ class ValueReader:
         known = None if owned else Known(places, frozenset({arc})) if places else _NO_NODES
         code = mapped(nodes, self.target(edge.target))
         return Terms(code, kinds, one_node and one_each, not (owned or has_literals), known)
+
+    def of_one(self, arc: Arc) -> Terms:
+        """The terms of the context node, which the arc has led to."""
+        edge, whole = arc.edge, self._along(arc, measure=False)
+        leaves = self._layout.leaves(edge.target)
+        is_single = whole.known is not None and not any(
+            isinstance(leaf, LiteralRule) and leaf.is_list for leaf in leaves
+        )
+        if isinstance(edge.test, Name) and isinstance(edge.target, LiteralRule) and not edge.has_default:
+            read = reading(edge.target, edge.test, edge.axis, self._places.statistics, self._thorough)
+            return Terms(read.code, read.kinds, is_single)
+        return Terms(self.target(edge.target), whole.kinds, is_single, known=whole.known)
 
     def by_name(self, source: TripleSource, ignore_repeats: bool) -> Terms | None:
         """All the source's literals from a document, if its elements can be told by name and no twins count twice."""

@@ -13,8 +13,9 @@ from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.equality_join import equality_join
 from sparql2xq.compiler.translator.patterns.evaluation import keep_if
 from sparql2xq.compiler.translator.patterns.flow import Flow
+from sparql2xq.compiler.translator.patterns.goals import Goal, constants_of
 from sparql2xq.compiler.translator.patterns.join_order import Part, cheapest
-from sparql2xq.compiler.translator.patterns.triples import Goal
+from sparql2xq.compiler.translator.patterns.waiting import ready
 from sparql2xq.compiler.view.kinds import Kinds
 from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
 
@@ -26,7 +27,11 @@ def conjunction(
         return flow.emptied().noting("no solution: the patterns cannot match")
     groups = [pattern for pattern in patterns if isinstance(pattern, Bgp)]
     domains = {variable: kinds for group in groups for variable, kinds in group.kinds.items()}
-    goals = [Goal(match, match.sources) for group in groups for match in group.matches]
+    matches = [match for group in groups for match in group.matches]
+    required = constants_of(matches) if context.optimise else {}
+    goals = [Goal(match, match.sources, required=required) for match in matches]
+    # A filter must not give such a variable a value that no pattern would find.
+    assumable = {each: domains[each] for group in groups for each in group.possible - group.inputs}
     numbered = _numbered(context, goals, domains)
     goals = [replace(goal, numbered=numbered) for goal in goals] if numbered else goals
     parts = [Part(goal, variables_of([goal.triple])) for goal in goals]
@@ -36,11 +41,13 @@ def conjunction(
     while parts and not flow.empty:
         if context.optimise:
             flow, pending = _filter_early(context, flow, pending, mentions)
-            flow = _assume_equalities(flow, pending, domains)
+            flow = _assume_equalities(flow, pending, assumable)
         filtered = NONE.union(*(variables for _, variables in pending))
-        taken, joined = _next_parts(context, flow, parts, filtered), None
+        unhindered = ready(flow, parts)
+        taken, joined = _next_parts(context, flow, unhindered, filtered), None
         if pending and _makes_a_product(context, flow, taken[0]):
-            joined = equality_join(context, flow, parts, [condition for condition, _ in pending], needed | filtered)
+            tests = [condition for condition, _ in pending]
+            joined = equality_join(context, flow, parts, unhindered, tests, needed | filtered)
         taken = joined[1] if joined else taken
         parts = [part for part in parts if part not in taken]
         mentions -= Counter(variable for part in taken for variable in part.variables)
@@ -84,6 +91,7 @@ def _joins_by_value(context: Compilation, flow: Flow, goal: Goal) -> bool:
     triple = goal.triple
     return (
         flow.repeats
+        and triple.tree is None
         and flow.get(triple.subject) is None
         and isinstance(triple.object, Variable)
         and flow.is_certain(triple.object)

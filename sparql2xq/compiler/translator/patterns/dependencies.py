@@ -16,7 +16,7 @@ from sparql2xq.syntax.sparql.algebra import Variable
 def identifies_solutions(context: Compilation, keys: Variables, pattern: Bgp) -> bool:
     """Whether no two solutions agree on the keys, as measured in the documents."""
     settled = set(keys)
-    goals = [(each, each.sources) for each in pattern.matches if isinstance(each.predicate, Iri)]
+    goals = [(each, each.sources) for each in pattern.matches if isinstance(each.predicate, Iri) and not each.tree]
     for _ in goals:
         for triple, sources in goals:
             subject, object_ = triple.subject, triple.object

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sparql2xq.compiler.expressions.comparison import equality_key, equality_keys, share_keys
 from sparql2xq.compiler.expressions.families import STRINGS
@@ -12,9 +12,9 @@ from sparql2xq.compiler.translator.patterns import triples
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.evaluation import evaluate
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
+from sparql2xq.compiler.translator.patterns.goals import Goal
 from sparql2xq.compiler.translator.patterns.hash_join import Side, hash_join, same_names
 from sparql2xq.compiler.translator.patterns.join_order import Part
-from sparql2xq.compiler.translator.patterns.triples import Goal
 from sparql2xq.compiler.view.kinds import NOTHING, Kinds, Operand
 from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
 
@@ -31,10 +31,15 @@ class _Equality:
 
 
 def equality_join(
-    context: Compilation, flow: Flow, parts: list[Part], conditions: Sequence[Expression], needed: Variables
+    context: Compilation,
+    flow: Flow,
+    parts: list[Part],
+    ready: list[Part],
+    conditions: Sequence[Expression],
+    needed: Variables,
 ) -> tuple[Flow, list[Part]] | None:
     """The flow joined with some of the parts, and these, if a condition links them. That is still to be tested."""
-    if (equality := _linking_equality(flow, parts, conditions)) is None:
+    if (equality := _linking_equality(flow, parts, ready, conditions)) is None:
         return None
     others = (part.variables for part in parts if part not in equality.parts)
     needed = needed.union(*others)
@@ -45,8 +50,10 @@ def equality_join(
     return joined, equality.parts
 
 
-def _linking_equality(flow: Flow, parts: list[Part], conditions: Sequence[Expression]) -> _Equality | None:
-    unlinked = [part for part in parts if part.variables.isdisjoint(flow.variables)]
+def _linking_equality(
+    flow: Flow, parts: list[Part], ready: list[Part], conditions: Sequence[Expression]
+) -> _Equality | None:
+    unlinked = [part for part in ready if part.variables.isdisjoint(flow.variables)]
     for condition in conditions:
         if isinstance(condition, Call) and condition.name in ("=", "SAMETERM") and _reads_only_variables(condition):
             for ours, theirs in (condition.arguments, condition.arguments[::-1]):
@@ -102,7 +109,7 @@ def _join(
         nonlocal theirs
         for item in (part.item for part in equality.parts):
             if isinstance(item, Goal):
-                start = triples.match(context, Goal(item.triple, item.sources), variables, start)
+                start = triples.match(context, replace(item, numbered=NONE), variables, start)
             else:
                 start = context.translate(item, start, variables)
         start, theirs = _with_key(context, start, equality.theirs, one_key, is_left=False)

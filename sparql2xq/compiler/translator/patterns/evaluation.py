@@ -9,7 +9,7 @@ from sparql2xq.compiler.plan import NONE, Node
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
 from sparql2xq.compiler.view.kinds import UNBOUND, Kinds, Operand
-from sparql2xq.compiler.view.value_kinds import any_node_kinds
+from sparql2xq.compiler.view.value_kinds import ANY_ATTRIBUTE, any_node_kinds
 from sparql2xq.errors import Position
 from sparql2xq.syntax.sparql.algebra import Expression, Variable
 from sparql2xq.syntax.sparql.printer import format_expression
@@ -68,4 +68,5 @@ def evaluate(context: Compilation, flow: Flow, expression: Expression, name: Var
     if operand.constant is not None or not operand.kinds:
         return scope.flow, Bound(operand if operand.kinds else UNBOUND)
     variable = context.fresh(name)
-    return scope.flow.let(variable, operand.code), Bound(replace(operand, code=variable), context.layout.any_node)
+    known = None if ANY_ATTRIBUTE in operand.kinds.places else context.layout.any_node
+    return scope.flow.let(variable, operand.code), Bound(replace(operand, code=variable), known)

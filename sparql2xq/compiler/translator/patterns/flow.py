@@ -39,6 +39,10 @@ class Bound:
     """The pieces of an element's IRI without its closing bracket, where that came cheaply on the way to it."""
     lexical: str | None = None
     """Code for a literal's lexical form, where the XML has it just so."""
+    name: str | None = None
+    """An element's `sx:name`, where the step to it has tested that."""
+    index: Operand | None = None
+    """Its `sx:index`, where that came cheaply on the way to it."""
 
     @property
     def certain(self) -> bool:

@@ -13,6 +13,7 @@ from sparql2xq.compiler.translator.patterns.graphs import GRAPH, for_each_graph
 from sparql2xq.compiler.translator.patterns.join_keys import MOST_LOOSE_PAIRS, JoinKeys, Pair
 from sparql2xq.compiler.translator.patterns.nodes import as_node
 from sparql2xq.compiler.translator.patterns.rows import Rows, columns_of, pack, row_of, unify_all, unpack
+from sparql2xq.compiler.view.value_kinds import ANY_ATTRIBUTE
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 from sparql2xq.syntax.xquery import text as xq
 
@@ -88,5 +89,5 @@ def _found(context: Compilation, built: Flow, probes: dict[Variable, Bound], sid
 
 
 def _pair(context: Compilation, column: Bound, probe: Bound) -> Pair:
-    sought = as_node(context, probe) if column.kinds.only_nodes else probe
+    sought = as_node(context, probe, ANY_ATTRIBUTE in column.kinds.places) if column.kinds.only_nodes else probe
     return Pair(column.operand, probe.operand, sought.operand)

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from enum import IntEnum, auto
 
 from sparql2xq.base.terms import RDF_TYPE, Iri
-from sparql2xq.compiler.plan import Bgp, Closure, Extend, Group, Node, Select, Values, Variables, descendants
-from sparql2xq.compiler.translator.patterns import navigation
+from sparql2xq.compiler.plan import Bgp, Closure, Extend, Group, Node, Select, Split, Values, Variables, descendants
+from sparql2xq.compiler.translator.patterns import navigation, origins
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Flow
-from sparql2xq.compiler.translator.patterns.triples import Goal
+from sparql2xq.compiler.translator.patterns.goals import Goal
 from sparql2xq.compiler.view.named_steps import named_step
+from sparql2xq.compiler.view.tree import TreeProperty
 from sparql2xq.syntax.sparql.algebra import Variable
 
 _MOST_ROWS_OF_A_SMALL_TABLE = 1000
@@ -54,6 +55,8 @@ def cheapest(context: Compilation, flow: Flow, parts: list[Part], filtered: Vari
     objects = {part.item.triple.object for part in parts if isinstance(part.item, Goal)}
 
     def cost(part: Part) -> _Cost:
+        if isinstance(part.item, Goal) and part.item.triple.tree:
+            return _tree_cost(flow, part.item, part.item.triple.tree)
         if isinstance(part.item, Goal):
             return _triple_cost(context, flow, part.item, filtered, part.item.triple.subject in objects)
         return _pattern_cost(flow, part.item)
@@ -74,7 +77,7 @@ def _frequency(context: Compilation, part: Part) -> float:
     statistics = context.statistics
     if statistics is None or not isinstance(part.item, Goal) or isinstance(part.item.triple.predicate, Variable):
         return math.inf
-    if navigation.is_plain_fact(part.item.triple, part.item.sources):
+    if part.item.triple.tree or navigation.is_plain_fact(part.item.triple, part.item.sources):
         return 0
     steps = set(map(named_step, part.item.sources))
     return sum(statistics.count(step.name, step.axis) if step else math.inf for step in steps)
@@ -84,6 +87,8 @@ def _triple_cost(context: Compilation, flow: Flow, goal: Goal, filtered: Variabl
     subject, predicate, object_ = goal.triple.subject, goal.triple.predicate, goal.triple.object
     if isinstance(subject, Variable) and flow.is_certain(subject):
         return _Cost.TEST if flow.is_certain(object_) else _Cost.FILTERED_STEP if object_ in filtered else _Cost.STEP
+    if isinstance(origin := goal.triple.origin, Variable) and flow.is_certain(origin):
+        return _Cost.PARENT if origins.leads_back(flow, goal) else _Cost.VALUE_JOIN
     if isinstance(object_, Variable) and flow.is_certain(object_):
         if navigation.leads_to_children(context, goal.sources):
             return _Cost.PARENT
@@ -103,6 +108,25 @@ def _triple_cost(context: Compilation, flow: Flow, goal: Goal, filtered: Variabl
     return _Cost.INNER_SCAN if is_inner else _Cost.FILTERED_SCAN if narrows else _Cost.SCAN
 
 
+def _tree_cost(flow: Flow, goal: Goal, tree: TreeProperty) -> _Cost:
+    subject, _, object_ = goal.triple.slots
+    has_subject, has_object = flow.is_certain(subject), flow.is_certain(object_)
+    if has_subject and has_object:
+        return _Cost.TEST
+    if has_subject or (has_object and tree.is_axis):
+        is_downwards = tree.name == ("child" if has_subject else "parent")
+        if tree.modifier:
+            return _Cost.LINKED_TABLE if is_downwards or tree.name == "next" else _Cost.STEP
+        return _Cost.STEP if is_downwards or not tree.is_axis else _Cost.PARENT
+    if has_object and isinstance(object_, Variable):
+        return _Cost.CLASS_JOIN if tree.name in ("name", "index", "position", "document") else _Cost.VALUE_JOIN
+    if flow.is_uncertain(subject) or flow.is_uncertain(object_):
+        return _Cost.PATH
+    if has_object and tree.name == "name":
+        return _Cost.SCAN
+    return _Cost.OPEN_PATH if tree.modifier else _Cost.PATTERN if has_object else _Cost.OPEN_SCAN
+
+
 def _pattern_cost(flow: Flow, pattern: Node) -> _Cost:
     is_linked = any(variable in flow.variables for variable in pattern.certain)
     match pattern:
@@ -114,6 +138,8 @@ def _pattern_cost(flow: Flow, pattern: Node) -> _Cost:
         case Closure(subject, object_):
             has_constant = not (isinstance(subject, Variable) and isinstance(object_, Variable))
             return _Cost.PATH if is_linked else _Cost.PATTERN_WITH_CONSTANT if has_constant else _Cost.OPEN_PATH
+        case Split():
+            return _Cost.STEP
         case Extend(Bgp(())):
             return _Cost.ONE_ROW
     if is_linked:

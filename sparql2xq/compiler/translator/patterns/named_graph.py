@@ -62,6 +62,8 @@ def _only_document(context: Compilation, flow: Flow, pattern: Graph) -> str | No
     if all(source.owner is None for source in context.view.all):
         for triple in _required_triples(pattern.pattern):
             if (bound := flow.get(triple.subject)) is not None and bound.certain:
+                if triple.tree and not bound.kinds.only_nodes:
+                    continue
                 node = as_node(context, bound).operand.code
                 return node if node == xq.EMPTY else xq.call("root", node)
     return None
@@ -71,7 +73,7 @@ def _holding_a_bound_term(context: Compilation, flow: Flow, pattern: Graph) -> t
     """To try each graph for each solution is quadratic. An index tells which of them have a triple that is required."""
     if not (context.optimise and flow.repeats):
         return None
-    for triple in _required_triples(pattern.pattern):
+    for triple in (each for each in _required_triples(pattern.pattern) if not each.tree):
         predicate = triple.predicate if isinstance(triple.predicate, Iri) else PREDICATE
         for slot, column in ((triple.subject, SUBJECT), (triple.object, OBJECT)):
             if isinstance(slot, Variable) and flow.is_certain(slot):

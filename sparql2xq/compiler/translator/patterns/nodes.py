@@ -7,13 +7,14 @@ from sparql2xq.compiler.translator.access.steps import filtered, mapped
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Bound
 from sparql2xq.compiler.view.kinds import ELEMENT_IRI, Kinds, Operand
+from sparql2xq.compiler.view.tree import ATTRIBUTES
 from sparql2xq.compiler.view.value_kinds import any_node_kinds
 from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.syntax.xquery import text as xq
 
 
-def as_node(context: Compilation, bound: Bound) -> Bound:
-    """The same term as a node, or nothing if it names none."""
+def as_node(context: Compilation, bound: Bound, or_attribute: bool = False) -> Bound:
+    """The same term as a node, or nothing if it names none. The IRI of an attribute counts only if asked for."""
     operand, kinds = bound.operand, bound.kinds
     if kinds.only_nodes:
         return bound
@@ -21,6 +22,8 @@ def as_node(context: Compilation, bound: Bound) -> Bound:
     if not kinds.may_spell(everywhere.places):
         code = filtered(operand.code, ". instance of node()") if kinds.places else xq.EMPTY
         return Bound(Operand(code, Kinds(places=kinds.places)), bound.known, bound.seen_in)
+    if or_attribute:
+        return Bound(Operand(f"local:piece({operand.code})", everywhere | ATTRIBUTES), None, bound.seen_in)
     code = (
         _path_to(operand.constant.value, context.is_cut)
         if isinstance(operand.constant, Iri)

@@ -13,10 +13,11 @@ from functools import partial
 from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.plan import Match
 from sparql2xq.compiler.translator.access.steps import filtered
-from sparql2xq.compiler.translator.patterns import graphs
+from sparql2xq.compiler.translator.patterns import graphs, origins
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.distinct import distinct
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
+from sparql2xq.compiler.translator.patterns.goals import Goal
 from sparql2xq.compiler.translator.patterns.hash_join import Side, hash_join
 from sparql2xq.compiler.translator.patterns.navigation import bind_subject, from_subject, scan
 from sparql2xq.compiler.translator.patterns.rows import union
@@ -26,7 +27,7 @@ from sparql2xq.mapping.model import DEFAULT_GRAPH, Value
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 from sparql2xq.syntax.xquery import text as xq
 
-SUBJECT, PREDICATE, OBJECT = Variable("subject"), Variable("predicate"), Variable("object")
+SUBJECT, PREDICATE, OBJECT, ORIGIN = map(Variable, ("subject", "predicate", "object", "origin"))
 
 
 def match_table(context: Compilation, flow: Flow, triple: Match, sources: Sequence[TripleSource]) -> Flow:
@@ -37,6 +38,8 @@ def match_table(context: Compilation, flow: Flow, triple: Match, sources: Sequen
         # Where predicates come from the data, one table serves them all.
         slots[PREDICATE] = triple.predicate
         all_triples = Match(SUBJECT, PREDICATE, OBJECT)
+    if triple.origin is not None:
+        slots[ORIGIN], all_triples = triple.origin, replace(all_triples, origin=ORIGIN)
     columns = [*slots, graphs.GRAPH]
     groups: dict[tuple[str | None, tuple[Value, ...] | None], list[TripleSource]] = defaultdict(list)
     for source in sources:
@@ -63,7 +66,10 @@ def _triples(context: Compilation, triple: Match, sources: list[TripleSource], f
         document = Bound(Operand(name, graphs.DOCUMENT_KINDS, True), graphs.IS_DOCUMENT)
         flow = flow.let(name, f"root({node.code})").bind(graphs.GRAPH, document)
     flow = bind_subject(context, flow, SUBJECT, node, owner)
-    flow = from_subject(context, flow, triple, sources, node, distinct=False)
+    if triple.origin is None:
+        flow = from_subject(context, flow, triple, sources, node, distinct=False)
+    else:
+        flow = origins.from_subject(context, flow, Goal(triple, sources), node)
     return replace(flow, steps=(f"all triples of {', '.join(sorted(node.known.places)[:5] if node.known else ())}",))
 
 

@@ -23,6 +23,7 @@ from sparql2xq.compiler.plan import (
     Minus,
     Node,
     Select,
+    Split,
     Union,
     Values,
     Variables,
@@ -43,6 +44,7 @@ from sparql2xq.compiler.translator.patterns.modifiers import select
 from sparql2xq.compiler.translator.patterns.named_graph import named_graph
 from sparql2xq.compiler.translator.patterns.optional import left_join, minus
 from sparql2xq.compiler.translator.patterns.rows import join_rows, pack, unify, union
+from sparql2xq.compiler.translator.patterns.split import split
 
 
 def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables) -> Flow:
@@ -71,6 +73,8 @@ def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables
             return named_graph(context, pattern, flow, needed)
         case Values():
             return inline_data(context, pattern, needed, flow)
+        case Split():
+            return split(context, pattern, flow)
         case Closure():
             return closure(context, pattern, needed, flow)
         case Group():
@@ -120,6 +124,7 @@ def _apart(context: Compilation, pattern: Node, flow: Flow, needed: Variables) -
     shared = pattern.possible & needed.union(flow.variables)
     visible = pattern.mentioned
     substituted = {variable: bound for variable, bound in flow.substituted.items() if variable in visible}
+    substituted |= {variable: flow.variables[variable] for variable in pattern.inputs if variable in flow.variables}
 
     def build(start: Flow) -> Flow:
         if start.is_start or not isinstance(pattern, Select | Group):

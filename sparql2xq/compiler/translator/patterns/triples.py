@@ -4,46 +4,38 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
 from sparql2xq.base.terms import RDF_TYPE, Iri
-from sparql2xq.compiler.plan import NONE, Match, Variables, variables_of
-from sparql2xq.compiler.translator.patterns import graphs, navigation
+from sparql2xq.compiler.plan import Match, Variables, format_match, variables_of
+from sparql2xq.compiler.translator.patterns import graphs, navigation, origins, tree
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
+from sparql2xq.compiler.translator.patterns.goals import Goal
 from sparql2xq.compiler.translator.patterns.hash_join import Side, hash_join, matches
 from sparql2xq.compiler.translator.patterns.lookups import Lookup, lookup
 from sparql2xq.compiler.translator.patterns.numbering import HeldNode
 from sparql2xq.compiler.translator.patterns.rows import by_boundness, unify, union
-from sparql2xq.compiler.translator.patterns.tables import OBJECT, PREDICATE, SUBJECT, match_table
+from sparql2xq.compiler.translator.patterns.tables import OBJECT, ORIGIN, PREDICATE, SUBJECT, match_table
 from sparql2xq.compiler.view.kinds import Operand
 from sparql2xq.compiler.view.layout import Known
 from sparql2xq.compiler.view.sources import TripleSource
 from sparql2xq.compiler.view.value_kinds import node_kinds
 from sparql2xq.mapping.model import Constant
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
-from sparql2xq.syntax.sparql.printer import format_terms
 from sparql2xq.syntax.xquery import text as xq
 
 _NODE, _OWN_NODE = Variable("node"), Variable("..node")
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Goal:
-    """A triple pattern with the sources that can match it."""
-
-    triple: Match
-    sources: Sequence[TripleSource]
-    numbered: Variables = NONE
-    """The variables whose IRIs are needed, for the answer or for those of their children."""
 
 
 def match(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Flow:
     triple, sources = goal.triple, goal.sources
     if flow.empty or not sources:
         return flow.emptied()
+    if triple.tree:
+        return tree.match(context, goal, needed, flow)
     if (only_objects := _objects_alone(context, goal, needed, flow)) is not None:
         return only_objects
     needed |= variables_of([triple])
@@ -65,7 +57,7 @@ def match(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Fl
 def _objects_alone(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Flow | None:
     """Where nothing needs the subject, find the objects by their name, which a store has an index of."""
     triple, [source, *others] = goal.triple, goal.sources
-    if others or triple.subject in needed or flow.get(triple.subject) or flow.get(triple.object):
+    if others or triple.origin or triple.subject in needed or flow.get(triple.subject) or flow.get(triple.object):
         return None
     if not (context.optimise and isinstance(triple.predicate, Iri) and isinstance(source.predicate, str)):
         return None
@@ -97,15 +89,27 @@ def is_navigable(context: Compilation, sources: Sequence[TripleSource]) -> bool:
 def _navigate(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Flow:
     triple, sources = goal.triple, goal.sources
     if flow.is_certain(triple.object) and navigation.leads_to_children(context, sources):
-        return navigation.from_object(context, _noting(context, flow, "go to the parent for", triple), triple, sources)
+        flow = navigation.from_object(context, _noting(context, flow, "go to the parent for", triple), triple, sources)
+        child = None if triple.origin is None else flow.get(triple.object)
+        return flow if triple.origin is None or child is None else unify(context, flow, triple.origin, child)
     if flow.is_certain(triple.subject):
         flow, node = _locate(context, _noting(context, flow, "navigate", triple), triple.subject, sources[0].owner)
-        return navigation.from_subject(context, flow, triple, sources, node, numbered=triple.object in goal.numbered)
+        return _from_subject(context, flow, goal, node)
+    if origins.leads_back(flow, goal):
+        flow, node = origins.from_origin(context, _noting(context, flow, "go to the parent for", triple), goal)
+        return _from_subject(context, flow.where(graphs.is_in_documents(context, flow.graph, node.code)), goal, node)
     found = lookup(context, flow, triple.object, sources)
     if found is None:
         return _search(context, goal, needed, flow)
     branches = [partial(_look_up, context, goal, found), partial(_unless_looked_up, context, goal, found, needed)]
     return union(context, flow, branches[: 1 if found.applies == xq.TRUE else 2], needed)
+
+
+def _from_subject(context: Compilation, flow: Flow, goal: Goal, node: HeldNode) -> Flow:
+    triple = goal.triple
+    if triple.origin is not None:
+        return origins.from_subject(context, flow, goal, node)
+    return navigation.from_subject(context, flow, triple, goal.sources, node, numbered=triple.object in goal.numbered)
 
 
 def _look_up(context: Compilation, goal: Goal, found: Lookup, flow: Flow) -> Flow:
@@ -114,7 +118,7 @@ def _look_up(context: Compilation, goal: Goal, found: Lookup, flow: Flow) -> Flo
     numbered = not owner and triple.subject in goal.numbered
     flow, node = found.each(context, flow, "node" if owner else triple.subject, numbered)
     flow = navigation.bind_subject(context, flow, triple.subject, node, owner)
-    return navigation.from_subject(context, flow, triple, goal.sources, node)
+    return _from_subject(context, flow, goal, node)
 
 
 def _unless_looked_up(context: Compilation, goal: Goal, found: Lookup, needed: Variables, flow: Flow) -> Flow:
@@ -166,7 +170,7 @@ def _scan(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Fl
         name, numbered = "node" if owner else triple.subject, not owner and triple.subject in goal.numbered
         branch, node = navigation.scan(context, branch, name, sources, documents, numbered)
         branch = navigation.bind_subject(context, branch, triple.subject, node, owner)
-        return navigation.from_subject(context, branch, triple, sources, node, numbered=triple.object in goal.numbered)
+        return _from_subject(context, branch, replace(goal, sources=sources), node)
 
     return union(context, flow.scanning(), [partial(scan_places, part) for part in _alike(context, goal)], needed)
 
@@ -191,7 +195,7 @@ def wants_index(context: Compilation, flow: Flow, goal: Goal) -> bool:
     triple = goal.triple
     if flow.is_certain(triple.object) and not all(isinstance(source.object, Constant) for source in goal.sources):
         return flow.repeats or context.strategy.index_constants
-    return flow.repeats and any(isinstance(slot, Variable) and flow.is_certain(slot) for slot in triple.slots)
+    return flow.repeats and any(isinstance(slot, Variable) and flow.is_certain(slot) for slot in triple.all_slots)
 
 
 def by_index(context: Compilation, flow: Flow, goals: Sequence[Goal]) -> Flow:
@@ -205,7 +209,10 @@ def by_index(context: Compilation, flow: Flow, goals: Sequence[Goal]) -> Flow:
         if isinstance(predicate, Variable):
             slots[Variable(PREDICATE.name + suffix)] = predicate
             predicate = Variable(PREDICATE.name + suffix)
-        general.append(Goal(Match(SUBJECT, predicate, value), goal.sources))
+        origin = None
+        if goal.triple.origin is not None:
+            slots[origin := Variable(ORIGIN.name + suffix)] = goal.triple.origin
+        general.append(Goal(Match(SUBJECT, predicate, value, origin=origin), goal.sources))
         flow = _noting(context, flow, "join", goal.triple)
 
     owner, *other_owners = {source.owner for goal in goals for source in goal.sources}
@@ -235,4 +242,4 @@ def _node_of(context: Compilation, place: str, code: str) -> Bound:
 
 
 def _noting(context: Compilation, flow: Flow, action: str, triple: Match) -> Flow:
-    return flow.noting(f"{action} {format_terms(triple.slots, context.prefixes)}")
+    return flow.noting(f"{action} {format_match(triple, context.prefixes)}")

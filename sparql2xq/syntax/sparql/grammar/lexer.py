@@ -21,8 +21,11 @@ _SPACES = r"[ \t\r\n\u00A0\u2007\u202F]*+"
 _LONGEST_PREFIX = 256
 _LONGEST_QUOTATION = 40
 
-_OPENING = frozenset("([{")
-_CLOSING = frozenset(")]}")
+_OPENING = frozenset({*"([{", "<<", "<<(", "{|"})
+_CLOSING = frozenset({*")]}", ">>", ")>>", "|}"})
+_IRI_TEXT = r"""[^<>"{}|^`\\\x00-\x20]*+"""
+TRIPLE_TERM = "a triple term is not supported as a value."
+TRIPLE_TERM_HINT = "It can follow rdf:reifies in a pattern. For the XML that a triple is from, write ?s ?p ?o ~ ?e."
 
 
 @cache
@@ -39,11 +42,12 @@ def _token_pattern(ascii_only: bool) -> re.Pattern[str]:
     kinds = {
         "variable": rf"[?$][{first}][{later}]*",
         "name": rf"(?:{prefix})?:(?:{local})?",
-        "iri": r"""<[^<>"{}|^`\\\x00-\x20]*+>""",
+        "iri": f"<{_IRI_TEXT}>",
         "double": r"[+-]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)[eE][+-]?[0-9]+",
         "decimal": r"[+-]?[0-9]*+\.[0-9]+",
         "integer": r"[+-]?[0-9]+",
-        "symbol": r"\|\||&&|\^\^|[!<>]=|[{}()\[\].,;*/+\-!=<>|^?]",
+        # In ?a<<urn:b>, the first sign compares with an IRI.
+        "symbol": rf"<<(?!{_IRI_TEXT}>(?!>))\(?|\)?>>|\{{\||\|[|}}]|&&|\^\^|[!<>]=|[{{}}()\[\].,;*/+\-!=<>|^?~]",
         "word": rf"[{letter}][{first}]*",
         "string": "|".join(strings),
         "long_string": "|".join(long_strings),
@@ -114,6 +118,8 @@ class Tokens:
         return self.query.error(cause, self.offset, UnsupportedQueryError)
 
     def unexpected(self, expected: str, advice: str = "") -> QueryError:
+        if self.kind == "<<(":
+            return self.refusal(f"{TRIPLE_TERM} {TRIPLE_TERM_HINT}")
         found = "the end of the query" if self.kind == "end" else f"'{clipped(self.text)}'"
         return self.error(f"expected {expected}, but found {found}. {advice or self._advice()}".rstrip())
 
@@ -127,9 +133,8 @@ class Tokens:
         if self.kind == "end" and self._open_brackets:
             offset = self._open_brackets[-1]
             line, column = self.query.position(offset)
-            return f"The '{self.query.decoded[offset]}' at line {line}, column {column} is not closed."
-        if self.query.decoded.startswith("<<", self.offset):
-            return "Quoted triples are not part of SPARQL 1.1."
+            bracket = max((each for each in _OPENING if self.query.decoded.startswith(each, offset)), key=len)
+            return f"The '{bracket}' at line {line}, column {column} is not closed."
         if self.kind == "<":
             return "An IRI ends with '>' and has no spaces, quotes or any of {}|^`\\ in it."
         if self.kind == "iri" and ("&&" in self.text or self.text.startswith(("<?", "<$", "<="))):

@@ -41,6 +41,8 @@ class TermParser:
                     raise tokens.unexpected("a prefix that ends with a colon")
                 tokens.advance()
                 self.prefixes[prefix] = self._declared_iri()
+            elif tokens.accept("VERSION"):
+                self.string("a version, as a string")
             else:
                 return
 

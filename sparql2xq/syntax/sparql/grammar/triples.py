@@ -1,19 +1,22 @@
-"""Parsing triples, with their abbreviations: `;`, `,`, `[ ... ]` and `( ... )`."""
+"""Parsing triples, with their abbreviations: `;`, `,`, `[ ... ]` and `( ... )`, and the reifiers of SPARQL 1.2."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 
 from sparql2xq.base.terms import RDF, BlankNode, Iri
+from sparql2xq.errors import Position
 from sparql2xq.syntax.sparql.algebra import Path, Slot, TriplePattern, Variable
-from sparql2xq.syntax.sparql.grammar.lexer import clipped
+from sparql2xq.syntax.sparql.grammar.lexer import TRIPLE_TERM, clipped
 from sparql2xq.syntax.sparql.grammar.paths import parse_path
 from sparql2xq.syntax.sparql.grammar.terms import IRI_TOKENS, NUMBER_TYPES, TermParser
 
 TRIPLE_STARTS = frozenset(
-    {"variable", "blank", "string", "long_string", "TRUE", "FALSE", "(", "[", *IRI_TOKENS, *NUMBER_TYPES}
+    {"variable", "blank", "string", "long_string", "TRUE", "FALSE", "(", "[", "<<", *IRI_TOKENS, *NUMBER_TYPES}
 )
 _VERB_STARTS = frozenset({"variable", "a", "(", "^", "!", *IRI_TOKENS})
+REIFIES = Iri(RDF + "reifies")
 _FIRST, _REST, _NIL = Iri(RDF + "first"), Iri(RDF + "rest"), Iri(RDF + "nil")
 
 
@@ -43,6 +46,9 @@ class TripleParser(ABC):
     @abstractmethod
     def _constant_verb(self) -> Path: ...
 
+    @abstractmethod
+    def _check_reifier(self) -> None: ...
+
     def _labelled_blank(self) -> Slot:
         label = self._tokens.advance()
         if label not in self._labelled:
@@ -55,8 +61,7 @@ class TripleParser(ABC):
             verb_at = tokens.position()
             verb = self._terms.variable() if tokens.kind == "variable" else self._constant_verb()
             while True:
-                index = len(self.triples)
-                self.triples.insert(index, TriplePattern(subject, verb, self._node("an object"), verb_at))
+                self._object(subject, verb, verb_at)
                 if not tokens.accept(","):
                     break
             if tokens.kind != ";":
@@ -65,6 +70,48 @@ class TripleParser(ABC):
                 tokens.advance()
             if tokens.kind not in _VERB_STARTS:
                 return
+
+    def _object(self, subject: Slot, verb: Variable | Path, at: Position) -> None:
+        """With its reifiers and their annotations. A triple that has a reifier holds, so that is not asked again."""
+        tokens, index = self._tokens, len(self.triples)
+        if verb == REIFIES and tokens.kind == "<<(":
+            triple = self._enclosed()
+            tokens.expect(")>>")
+            self.triples.insert(index, replace(triple, reifier=subject))
+            return
+        triple = TriplePattern(subject, verb, self._node("an object"), at)
+        reified: list[TriplePattern] = []
+        while tokens.kind in ("~", "{|"):
+            if not isinstance(verb, Variable | Iri):
+                raise tokens.error("a path has no reifier. Write its steps as triples, and name the reifier of one.")
+            self._check_reifier()
+            reifier = self._reifier()
+            reified.append(replace(triple, reifier=reifier))
+            if tokens.accept("{|"):
+                self._properties(reifier)
+                tokens.expect("|}", "';', ',' or '|}'")
+        self.triples[index:index] = reified or [triple]
+
+    def _reifier(self) -> Slot:
+        tokens = self._tokens
+        if not tokens.accept("~") or tokens.kind not in ("variable", "blank", "[", *IRI_TOKENS):
+            return self._new_blank()
+        return self._node("a reifier")
+
+    def _enclosed(self) -> TriplePattern:
+        """The triple after `<<` or `<<(`."""
+        tokens = self._tokens
+        self._check_reifier()
+        tokens.advance()
+        subject, at = self._node("a subject"), tokens.position()
+        verb = self._terms.variable() if tokens.kind == "variable" else self._terms.predicate()
+        return TriplePattern(subject, verb, self._node("an object"), at)
+
+    def _reified(self) -> Slot:
+        index, triple, reifier = len(self.triples), self._enclosed(), self._reifier()
+        self._tokens.expect(">>", "'~' or '>>'")
+        self.triples.insert(index, replace(triple, reifier=reifier))
+        return reifier
 
     def _node(self, description: str) -> Slot:
         match self._tokens.kind:
@@ -76,6 +123,8 @@ class TripleParser(ABC):
                 return self._blank_with_properties()
             case "(":
                 return self._collection()
+            case "<<":
+                return self._reified()
         return self._terms.constant(description)
 
     def _blank_with_properties(self) -> Slot:
@@ -115,6 +164,9 @@ class BgpParser(TripleParser):
     def _constant_verb(self) -> Path:
         return parse_path(self._terms)
 
+    def _check_reifier(self) -> None:
+        """A pattern may have them."""
+
     def _labelled_blank(self) -> Slot:
         label = self._tokens.text
         if label in self._used_labels and label not in self._labelled:
@@ -136,3 +188,6 @@ class TemplateParser(TripleParser):
 
     def _constant_verb(self) -> Iri:
         return self._terms.predicate()
+
+    def _check_reifier(self) -> None:
+        raise self._tokens.refusal(f"a template cannot have a reifier, since {TRIPLE_TERM} Name the reifier in WHERE.")

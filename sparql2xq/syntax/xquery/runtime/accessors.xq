@@ -113,3 +113,7 @@ declare function local:replace(
 ) as xs:string? {
   if (matches("", $pattern, $flags)) then () else replace($text, $pattern, $replacement, $flags)
 };
+
+declare function local:split($text as xs:string, $pattern as xs:string, $flags as xs:string) as xs:string* {
+  if (matches("", $pattern, $flags)) then () else tokenize($text, $pattern, $flags)[. ne ""]
+};

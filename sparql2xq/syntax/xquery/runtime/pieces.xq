@@ -26,3 +26,9 @@ declare function local:of-item($term as item(), $function as function(*)) as ite
 declare variable $long-lists as map(*) := map:merge(
   ($documents ! descendant::* ! (.[not(*)], @*))[string-length() gt 1000] ! map:entry(generate-id(), array { tokenize(.) })
 );
+
+(: The node that was read, if it has an IRI, or else the element around it, or else that of the subject. :)
+declare function local:named-piece($read as node(), $subject as node()) as node() {
+  let $node := if (exists($iri-of-document(generate-id(root($read))))) then $read else $subject
+  return if ($node instance of element() or $node instance of attribute()) then $node else ($node/.., $node)[1]
+};
