@@ -2,31 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from sparql2xq.compiler import ANY_ELEMENT
-from sparql2xq.compiler.plan import Bgp, Closure, Join, Node, Select, Variables
-from sparql2xq.execution.shards.joins import Joins
+from sparql2xq.compiler.plan import Bgp, Closure, Join, Select
+from sparql2xq.execution.shards import joins
 from sparql2xq.execution.shards.reach import Reach
 from sparql2xq.execution.shards.steps import Operations, TableBuilder
 from sparql2xq.execution.shards.tables import Scan
 from sparql2xq.mapping.model import DOCUMENT
 
 
-def description(
-    select: Select, reach: Reach, steps: TableBuilder, joins: Joins, rows: Callable[[Node, Variables], Operations]
-) -> Operations:
+def description(steps: TableBuilder, select: Select) -> Operations:
     """For the pattern that the normalizer writes. No steps if a description may go on in another shard."""
     match select.pattern:
         case Join((Bgp((triple,)) as about, Select(Join((Select() as resources, Closure() as nested)), subjects))):
-            if not _nests_within_shards(reach):
+            if not _nests_within_shards(steps.reach):
                 return ()
             # A resource that only its own shard holds is described right where it is found.
-            is_local = nested.subject in joins.locality(resources).anchors()
-            given = () if is_local else (steps.table(rows(resources, resources.possible), resources.variables[:1]),)
+            is_local = nested.subject in steps.locality(resources).anchors()
+            given = (
+                () if is_local else (steps.table(steps.rows(resources, resources.possible), resources.variables[:1]),)
+            )
             found = Select(Join((given[0].placeholder if given else resources, nested)), subjects, distinct=True)
             described: Operations = (Scan(Join((about, found)), inputs=given),)
-            if linked := joins.linked(triple, None):
+            if linked := joins.through_links(steps, triple, None):
                 described += steps.join((Scan(found, inputs=given),), linked, about.possible)
             return steps.distinct(described, about.possible)
     return ()

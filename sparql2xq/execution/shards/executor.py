@@ -1,28 +1,25 @@
-"""The engine for data that is queried in shards."""
+"""Running plans on data that is read in shards."""
 
 from __future__ import annotations
 
-import os
 import tempfile
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from sparql2xq.base.terms import BOOLEAN, datatype_tag
 from sparql2xq.compiler import Compiler, Sections, View
 from sparql2xq.compiler.plan import Plan
-from sparql2xq.documents import Finder, RootCheck, Source, remove_own_file
+from sparql2xq.documents import Finder, RootCheck, Source
 from sparql2xq.errors import StoreError, temporary_file_error
 from sparql2xq.execution.data import Data, Limits
 from sparql2xq.execution.executor import Value
 from sparql2xq.execution.memory import Budget
 from sparql2xq.execution.requests import Reply
 from sparql2xq.execution.shards.backend import Backend, Job, Watch
-from sparql2xq.execution.shards.blocks import Block
-from sparql2xq.execution.shards.filling import Execution, ShardSetting
+from sparql2xq.execution.shards.filling import Execution
 from sparql2xq.execution.shards.fresh_values import at_one_time
 from sparql2xq.execution.shards.inventory import Inventory
 from sparql2xq.execution.shards.machine import Machine
@@ -30,7 +27,7 @@ from sparql2xq.execution.shards.planner import Planner, Sharding
 from sparql2xq.execution.shards.shards import Inspector
 from sparql2xq.execution.shards.tables import Scanned, Unsplittable, describe
 from sparql2xq.execution.shards.tasks import Scanning, Work
-from sparql2xq.execution.stores.output import TextOutput, adopt_output
+from sparql2xq.execution.stores.output import TextOutput, output_of
 from sparql2xq.syntax.xquery.program import Column, Output
 
 
@@ -92,9 +89,9 @@ class ShardExecutor:
             self._inventory.refuse_broken_files()
             plan = replace(plan, select=at_one_time(plan.select))
             try:
-                output = _written(self._blocks(plan, self._planner.choose(plan), job))
+                output = self._output(plan, self._planner.choose(plan), job)
             except Unsplittable as error:
-                output = _written(self._blocks(plan, self._planner.all_in_one(str(error)), job))
+                output = self._output(plan, self._planner.all_in_one(str(error)), job)
         if plan.form == "ASK":
             tag = datatype_tag(BOOLEAN)
             return Reply(plan, (Column("ask", tag),), TextOutput("".join(output.chunks())[len(tag) :]))
@@ -143,16 +140,15 @@ class ShardExecutor:
         except OSError as error:
             raise temporary_file_error(error) from error
 
-    def _blocks(self, plan: Plan, choice: Sharding, job: Job) -> Iterator[Block]:
+    def _output(self, plan: Plan, choice: Sharding, job: Job) -> Output:
         if error := self._planner.misfit(choice):
             raise error
-        model_for = partial(self._planner.model, choice.split)
         if choice.split:
-            setting = ShardSetting(choice.shards, model_for, self._options, self._backend.budget)
-            return Execution(choice.split, setting, job).answer()
-        work = Work(0, 0, plan)
-        scanning = Scanning(((model_for(Scanned.DATA), work),), self._options)
-        return job.read(job.produce(scanning, list(enumerate(choice.shards)), ()), work.table)
+            blocks = Execution(choice, choice.split, self._options, self._backend.budget, job).answer()
+        else:
+            scanning = Scanning(((choice.model_for(Scanned.DATA), work := Work(0, 0, plan)),), self._options)
+            blocks = job.read(job.produce(scanning, list(enumerate(choice.shards)), ()), work.table)
+        return output_of(block.text() for block in blocks)
 
 
 def _backend(limits: Limits) -> Backend:
@@ -161,14 +157,3 @@ def _backend(limits: Limits) -> Backend:
     from sparql2xq.execution.shards.cluster import Cluster
 
     return Cluster(limits.cluster, limits.memory)
-
-
-def _written(blocks: Iterable[Block]) -> Output:
-    descriptor, name = tempfile.mkstemp(prefix="sparql2xq-")
-    try:
-        with open(descriptor, "wb") as file:
-            file.writelines(block.text() for block in blocks)
-        return adopt_output(name)
-    except BaseException:
-        remove_own_file(name, os.getpid())
-        raise

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 from sparql2xq.base.cancellation import answers_up_to, check_output_size, largest_answer
@@ -16,51 +16,45 @@ from sparql2xq.documents import ReadOptions
 from sparql2xq.execution.memory import Budget
 from sparql2xq.execution.shards.backend import Batch, Job
 from sparql2xq.execution.shards.blocks import Block, Dealing, Header
-from sparql2xq.execution.shards.shards import Shard
-from sparql2xq.execution.shards.tables import Operation, Scan, Scanned, Split, Stage, Table
+from sparql2xq.execution.shards.planner import Sharding
+from sparql2xq.execution.shards.tables import Operation, Scan, Split, Stage, Table
 from sparql2xq.execution.shards.tasks import Merging, Scanning, Work, too_many_rows
 
 _MOST_TEXT_FOR_EVERY_SHARD = 1_000_000
 _GROWTH_OF_WAVES = 4
 
 
-@dataclass(frozen=True, slots=True)
-class ShardSetting:
-    shards: Sequence[Shard]
-    model_for: Callable[[Scanned], bytes]
-    options: ReadOptions
-    budget: Budget
-
-
 class Execution:
-    def __init__(self, plan: Split, setting: ShardSetting, job: Job) -> None:
-        self._plan = plan
-        self._setting = setting
+    def __init__(self, sharding: Sharding, split: Split, options: ReadOptions, budget: Budget, job: Job) -> None:
+        self._sharding = sharding
+        self._split = split
+        self._options = options
+        self._budget = budget
         self._job = job
         self._batches: dict[int, list[Batch]] = defaultdict(list)
 
     def answer(self) -> Iterator[Block]:
-        steps = [(table, number, step) for table in self._plan.tables for number, step in enumerate(table.steps)]
+        steps = [(table, number, step) for table in self._split.tables for number, step in enumerate(table.steps)]
         # Reading the shards takes the longest, so one reading serves all scans that wait for no table.
         scans = [(table, number, step) for table, number, step in steps if isinstance(step, Scan) and not step.inputs]
         if self._scan_until_enough(scans):
-            steps = [entry for entry in steps if entry[0] is self._plan.answer]
+            steps = [entry for entry in steps if entry[0] is self._split.answer]
         for table, number, step in steps:
             if isinstance(step, Stage):
                 self._merge(table, number, step)
             elif step.inputs:
                 for values in self._parts(step.inputs[0]):
                     given = replace(step, pattern=_substituted(step.inputs[0].placeholder, values, step.pattern))
-                    self._scan([(table, number, given)], range(len(self._setting.shards)))
-        check_output_size(self._size(self._plan.answer))
-        return self._read(self._plan.answer)
+                    self._scan([(table, number, given)], range(len(self._sharding.shards)))
+        check_output_size(self._size(self._split.answer))
+        return self._read(self._split.answer)
 
     def _scan_until_enough(self, scans: Sequence[tuple[Table, int, Scan]]) -> bool:
         """Tell whether the answer needs only some rows of one table, and the scans have given them."""
-        left = range(len(self._setting.shards))
-        match self._plan.answer.steps:
+        left = range(len(self._sharding.shards))
+        match self._split.answer.steps:
             case (Stage(inputs=(Table(enough=int(enough)) as table,)),) if any(each is table for each, _, _ in scans):
-                wave = self._setting.budget.workers
+                wave = self._budget.workers
                 while left and sum(header.rows for header in self._headers(table)) < enough:
                     self._scan(scans, left[:wave])
                     left, wave = left[wave:], wave * _GROWTH_OF_WAVES
@@ -71,16 +65,16 @@ class Execution:
     def _scan(self, scans: Sequence[tuple[Table, int, Scan]], shards: range) -> None:
         if not scans:
             return
-        setting = self._setting
-        work = tuple((setting.model_for(scan.view), self._work(table, number, scan)) for table, number, scan in scans)
-        tasks = [(number, setting.shards[number]) for number in shards]
+        sharding = self._sharding
+        work = tuple((sharding.model_for(scan.view), self._work(table, number, scan)) for table, number, scan in scans)
+        tasks = [(number, sharding.shards[number]) for number in shards]
         with self._limit([table for table, _, _ in scans]):
-            batch = self._job.produce(Scanning(work, setting.options), tasks, [shard.size for _, shard in tasks])
+            batch = self._job.produce(Scanning(work, self._options), tasks, [shard.size for _, shard in tasks])
         for number in {table.number for table, _, _ in scans}:
             self._batches[number].append(batch)
 
     def _merge(self, table: Table, number: int, stage: Stage) -> None:
-        dealing, most = self._dealing(stage), self._setting.budget.most_rows
+        dealing, most = self._dealing(stage), self._budget.most_rows
         if (size := sum(self._size(each) for each in stage.inputs if each.number in dealing.copied)) > most:
             raise too_many_rows(size, table.number, "must all be")
         batches = {id(batch): batch for each in stage.inputs for batch in self._batches[each.number]}
@@ -91,18 +85,18 @@ class Execution:
 
     def _limit(self, tables: Sequence[Table]) -> AbstractContextManager[None]:
         """The tables that lead to the answer may well be larger than it."""
-        is_answer = all(table is self._plan.answer for table in tables)
+        is_answer = all(table is self._split.answer for table in tables)
         return answers_up_to(largest_answer() if is_answer else math.inf)
 
     def _work(self, table: Table, number: int, step: Operation) -> Work:
-        return Work(table.number, number, self._plan.query(table, step))
+        return Work(table.number, number, self._split.query(table, step))
 
     def _dealing(self, stage: Stage) -> Dealing:
-        room = self._setting.budget.partition
+        room = self._budget.partition
         sizes = {table.number: self._size(table) for table in stage.inputs}
         total, everything = sum(sizes.values()), frozenset(sizes)
         # A task that is run again would draw other random values, so its rows must all go the same way.
-        if total <= room or (self._plan.whole.select.is_volatile and self._job.may_repeat_tasks):
+        if total <= room or (self._split.whole.select.is_volatile and self._job.may_repeat_tasks):
             return Dealing(1, {}, everything)
         keys = self._keys(stage)
         if stage.divisible:
@@ -121,7 +115,7 @@ class Execution:
     def _parts(self, table: Table) -> Iterator[Values]:
         """Each is short enough to be written into a query."""
         rows: list[tuple[Term | None, ...]] = []
-        size, most = 0, min(self._setting.budget.partition, _MOST_TEXT_FOR_EVERY_SHARD)
+        size, most = 0, min(self._budget.partition, _MOST_TEXT_FOR_EVERY_SHARD)
         for block in self._read(table):
             for cells in zip(*[iter(block.cells())] * block.width, strict=True):
                 if size > most:

@@ -5,7 +5,6 @@ This is right wherever the pattern stands: in EXISTS, which substitutes variable
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from sparql2xq.base.terms import Iri
@@ -26,17 +25,16 @@ from sparql2xq.compiler.plan import (
     tested_by,
     with_parts,
 )
-from sparql2xq.execution.shards.steps import Operations, TableBuilder
+from sparql2xq.execution.shards.steps import TableBuilder
 from sparql2xq.execution.shards.tables import Scan, Table
 from sparql2xq.syntax.sparql.algebra import Variable
 
 
 class Gathering:
-    """For one stage. `rows` plans any pattern."""
+    """For one stage."""
 
-    def __init__(self, steps: TableBuilder, rows: Callable[[Node, Variables], Operations]) -> None:
+    def __init__(self, steps: TableBuilder) -> None:
         self._steps = steps
-        self._rows = rows
         self._has_names = False
         self.tables: list[Table] = []
 
@@ -57,7 +55,7 @@ class Gathering:
                 ends = frozenset({start, end})
                 return replace(pattern, step=self._each_once(step, ends), terms=self._each_once(terms, ends))
             case _ if graph is None and _ignores_substitution(pattern):
-                return self._added(self._steps.table(self._rows(pattern, pattern.possible), pattern.possible))
+                return self._added(self._steps.table(self._steps.rows(pattern, pattern.possible), pattern.possible))
             case Graph(name, inner):
                 self._name_graphs()
                 return Graph(name, self.over_tables(inner, name))
@@ -69,13 +67,13 @@ class Gathering:
     def _each_once(self, pattern: Node, kept: Variables) -> Node:
         if not pattern.reads:
             return pattern
-        rows = self._steps.distinct(self._rows(pattern, kept), kept & pattern.possible)
+        rows = self._steps.distinct(self._steps.rows(pattern, kept), kept & pattern.possible)
         return self._added(self._steps.table(rows, kept & pattern.possible))
 
     def _in_graphs(self, pattern: Bgp, graph: Variable | Iri) -> Node:
         column = self._steps.fresh("graph")
         quads = Extend(Graph(graph, pattern), column, graph) if isinstance(graph, Iri) else Graph(column, pattern)
-        return self._added(self._steps.table(self._rows(quads, quads.possible), quads.possible, column))
+        return self._added(self._steps.table(self._steps.rows(quads, quads.possible), quads.possible, column))
 
     def _name_graphs(self) -> None:
         """Add the table of all named graphs, which no pattern stands for."""

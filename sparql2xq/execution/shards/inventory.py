@@ -17,7 +17,6 @@ from sparql2xq.documents import (
     Source,
     Stamp,
     nothing_readable,
-    remote_version,
     unpacked_size,
 )
 from sparql2xq.errors import DocumentError, fault_warning
@@ -32,18 +31,12 @@ _MOST_FILES_IN_A_SHARD = 5000
 @dataclass(frozen=True, slots=True)
 class _Entry:
     finding: Finding
-    stamp: Stamp | tuple[int, str]
+    stamp: Stamp
     was_usable: bool
     """This version of the file, or an earlier one."""
 
     def is_current(self, source: Source) -> bool:
-        if source != self.finding.source or not all(stamp.renewed() for stamp in self.finding.dtd_stamps):
-            return False
-        return bool(self.stamp.renewed()) if isinstance(self.stamp, Stamp) else self.stamp == _stamp(source)
-
-
-def _stamp(source: Source) -> Stamp | tuple[int, str]:
-    return remote_version(source.url) if source.url else Stamp.of(source.path)
+        return source == self.finding.source and all(each.renewed() for each in (self.stamp, *self.finding.dtd_stamps))
 
 
 @dataclass(frozen=True)
@@ -56,7 +49,7 @@ class Inventory:
         """Look over the files that are new or have changed. A bad one is left out."""
         known = {entry.finding.source.path: entry for entry in self.entries}
         stale = [each for each in sources if each.path not in known or not known[each.path].is_current(each)]
-        stamps = {source.path: _stamp(source) for source in stale}
+        stamps = {source.path: Stamp.of(source.location) for source in stale}
         for finding in self._inspected(stale, job):
             path = finding.source.path
             for stamp in finding.dtd_stamps:

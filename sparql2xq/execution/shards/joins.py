@@ -29,8 +29,7 @@ from sparql2xq.compiler.plan import (
     variables_of,
 )
 from sparql2xq.execution.shards import links
-from sparql2xq.execution.shards.locality import PARENT, Item, Locality, items_of, pattern_of
-from sparql2xq.execution.shards.reach import Reach
+from sparql2xq.execution.shards.locality import PARENT, Item, items_of, pattern_of
 from sparql2xq.execution.shards.steps import Operations, TableBuilder, bound_by, in_order, wrapped
 from sparql2xq.execution.shards.tables import Scan, Scanned, Stage
 from sparql2xq.mapping.model import Link
@@ -39,127 +38,123 @@ from sparql2xq.syntax.sparql.algebra import Call, Expression, Slot, Variable
 GraphName = Variable | Iri | None
 
 
-class Joins:
-    """`rows` plans any other pattern."""
+def local_parts(steps: TableBuilder, pattern: Node) -> tuple[list[Node], list[Item]]:
+    """The parts that are scanned, and the items that are in none of them."""
+    locality, items, parts = steps.locality(pattern), items_of(pattern), []
+    while taken := locality.largest_part(items)[0]:
+        parts.append(pattern_of(taken))
+        items = [item for item in items if not any(item is each for each in taken)]
+    return parts, items
 
-    def __init__(self, reach: Reach, steps: TableBuilder, rows: Callable[[Node, Variables], Operations]) -> None:
-        self._reach = reach
-        self._steps = steps
-        self._rows = rows
 
-    def locality(self, pattern: Node) -> Locality:
-        return Locality(self._reach, pattern, frozenset(variable for variable, _ in self._steps.bindings))
+def join(
+    steps: TableBuilder, pattern: Node, conditions: Sequence[Expression], needed: Variables, graph: GraphName = None
+) -> tuple[Operations, list[Expression]]:
+    """The rows, and the conditions that are still to be tested. In a named graph, the pattern is a BGP."""
+    parts, others = local_parts(steps, pattern)
+    left = list(conditions)
+    scans = [(Scan(_in_graph(graph, _filtered(steps, part, left))),) for part in parts]
+    needed = needed.union(*map(read_by, left))
+    variables = [part.possible for part in (*parts, *(pattern_of([item]) for item in others))]
+    joining = frozenset(each for each in NONE.union(*variables) if sum(each in own for own in variables) > 1)
+    matches = [item for item in others if isinstance(item, Match)]
+    pending: list[Operations] = [*scans, *(triples(steps, match, graph) for match in matches)]
+    for item in others:
+        if not isinstance(item, Match):
+            known = [part for part in items_of(pattern) if isinstance(part, Match)]
+            pending.append(steps.rows(_with_fewer_terms(item, known, steps.fresh), needed | joining))
+    rows = pending.pop(0)
+    while pending:
+        index = max(range(len(pending)), key=lambda number: bool(bound_by(pending[number]) & bound_by(rows)))
+        right = pending.pop(index)
+        rows = steps.join(rows, right, needed.union(*map(bound_by, pending)))
+    return rows, left
 
-    def local_parts(self, pattern: Node) -> tuple[list[Node], list[Item]]:
-        """The parts that are scanned, and the items that are in none of them."""
-        locality, items, parts = self.locality(pattern), items_of(pattern), []
-        while taken := locality.largest_part(items)[0]:
-            parts.append(pattern_of(taken))
-            items = [item for item in items if not any(item is each for each in taken)]
-        return parts, items
 
-    def join(
-        self, pattern: Node, conditions: Sequence[Expression], needed: Variables, graph: GraphName = None
-    ) -> tuple[Operations, list[Expression]]:
-        """The rows, and the conditions that are still to be tested. In a named graph, the pattern is a BGP."""
-        parts, others = self.local_parts(pattern)
-        left = list(conditions)
-        scans = [(Scan(_in_graph(graph, self._filtered(part, left))),) for part in parts]
-        needed = needed.union(*map(read_by, left))
-        variables = [part.possible for part in (*parts, *(pattern_of([item]) for item in others))]
-        joining = frozenset(each for each in NONE.union(*variables) if sum(each in own for own in variables) > 1)
-        matches = [item for item in others if isinstance(item, Match)]
-        pending: list[Operations] = [*scans, *(self.triples(match, graph) for match in matches)]
-        for item in others:
-            if not isinstance(item, Match):
-                known = [part for part in items_of(pattern) if isinstance(part, Match)]
-                pending.append(self._rows(_with_fewer_terms(item, known, self._steps.fresh), needed | joining))
-        rows = pending.pop(0)
-        while pending:
-            index = max(range(len(pending)), key=lambda number: bool(bound_by(pending[number]) & bound_by(rows)))
-            right = pending.pop(index)
-            rows = self._steps.join(rows, right, needed.union(*map(bound_by, pending)))
-        return rows, left
+def _filtered(steps: TableBuilder, part: Node, conditions: list[Expression]) -> Node:
+    """Take from the conditions those that the part can test."""
+    for condition in list(conditions):
+        filtered = Filter(part, condition)
+        if read_by(condition) <= part.certain and not is_volatile(condition) and steps.locality(filtered).is_local():
+            part = filtered
+            conditions.remove(condition)
+    return part
 
-    def _filtered(self, part: Node, conditions: list[Expression]) -> Node:
-        """Take from the conditions those that the part can test."""
-        for condition in list(conditions):
-            filtered = Filter(part, condition)
-            if read_by(condition) <= part.certain and not is_volatile(condition) and self.locality(filtered).is_local():
-                part = filtered
-                conditions.remove(condition)
-        return part
 
-    def triples(self, match: Match, graph: GraphName) -> Operations:
-        """The solutions of a triple pattern whose triples several shards may give."""
-        pattern = _in_graph(graph, Bgp((match,)))
-        variables, subject = pattern.possible, match.subject
-        own = [source for source in match.sources if not self._reach.crosses(source)]
-        linked = self.linked(match, graph)
-        predicates = [link.predicate for _, link in self._links_of(match)]
-        may_repeat_a_link = any(
-            self._reach.view.predicate_kinds(source).allows_iri(each) for source in own for each in predicates
-        )
-        if not own or may_repeat_a_link or any(source.owner is not None for source in own):
-            return self._steps.distinct((Scan(pattern),) * bool(own) + linked, variables)
-        if not isinstance(subject, Variable) or not self._reach.is_cut:
-            return self._steps.distinct((Scan(pattern), *linked), variables)
-        # Only the triples about a document or its root can come from two shards.
-        is_in_a_record = Call("ISIRI", (Call(PARENT, (Call(PARENT, (subject,)),)),))
-        shared = Filter(pattern, Call("!", (Call("COALESCE", (is_in_a_record, Literal("false", BOOLEAN))),)))
-        return (Scan(Filter(pattern, is_in_a_record)), *self._steps.distinct((Scan(shared), *linked), variables))
+def triples(steps: TableBuilder, match: Match, graph: GraphName) -> Operations:
+    """The solutions of a triple pattern whose triples several shards may give."""
+    pattern = _in_graph(graph, Bgp((match,)))
+    variables, subject = pattern.possible, match.subject
+    own = [source for source in match.sources if not steps.reach.crosses(source)]
+    linked = through_links(steps, match, graph)
+    predicates = [link.predicate for _, link in _links_of(steps, match)]
+    may_repeat_a_link = any(
+        steps.reach.view.predicate_kinds(source).allows_iri(each) for source in own for each in predicates
+    )
+    if not own or may_repeat_a_link or any(source.owner is not None for source in own):
+        return steps.distinct((Scan(pattern),) * bool(own) + linked, variables)
+    if not isinstance(subject, Variable) or not steps.reach.is_cut:
+        return steps.distinct((Scan(pattern), *linked), variables)
+    # Only the triples about a document or its root can come from two shards.
+    is_in_a_record = Call("ISIRI", (Call(PARENT, (Call(PARENT, (subject,)),)),))
+    shared = Filter(pattern, Call("!", (Call("COALESCE", (is_in_a_record, Literal("false", BOOLEAN))),)))
+    return (Scan(Filter(pattern, is_in_a_record)), *steps.distinct((Scan(shared), *linked), variables))
 
-    def linked(self, match: Match, graph: GraphName) -> Operations:
-        """The solutions that come from links between shards, with repeats. Links with the same targets, as all
-        references to IDs are, share one join."""
-        by_targets: dict[int, list[int]] = defaultdict(list)
-        for number, link in self._links_of(match):
-            links.check_keys(link, self._reach.view.layout.model)
-            by_targets[links.first_with_targets_of(link, self._reach.crossing)].append(number)
-        return tuple(step for each in by_targets.items() for step in self._link_join(match, graph, *each))
 
-    def _link_join(self, triple: Match, graph: GraphName, first: int, numbers: Sequence[int]) -> Operations:
-        crossing = self._reach.crossing
-        keys = [self._steps.fresh("key") for _ in crossing[first].targets[0].fields]
+def through_links(steps: TableBuilder, match: Match, graph: GraphName) -> Operations:
+    """The solutions that come from links between shards, with repeats. Links with the same targets, as all
+    references to IDs are, share one join."""
+    by_targets: dict[int, list[int]] = defaultdict(list)
+    for number, link in _links_of(steps, match):
+        links.check_keys(link, steps.reach.view.layout.model)
+        by_targets[links.first_with_targets_of(link, steps.reach.crossing)].append(number)
+    return tuple(step for each in by_targets.items() for step in _link_join(steps, match, graph, *each))
 
-        def sources_of(number: int) -> Node:
-            found = _in_graph(
-                graph, links.keys_of(Scanned.LINK_SOURCES, number, crossing[number], triple.subject, keys)
-            )
-            if not isinstance(triple.predicate, Variable):
-                return found
-            return Join((found, Values((triple.predicate,), ((Iri(crossing[number].predicate),),))))
 
-        sources = Union(tuple(map(sources_of, numbers)))
-        if crossing[first].looks_further:
-            return self._looking_further(triple.object, first, sources, keys)
-        targets = links.keys_of(Scanned.LINK_TARGETS, first, crossing[first], triple.object, keys)
-        needed = (sources.possible | targets.possible).difference(keys)
-        both = self._steps.join((Scan(sources, Scanned.LINK_SOURCES),), (Scan(targets, Scanned.LINK_TARGETS),), needed)
-        return wrapped(both, partial(Select, variables=in_order(needed)))
+def _link_join(steps: TableBuilder, triple: Match, graph: GraphName, first: int, numbers: Sequence[int]) -> Operations:
+    crossing = steps.reach.crossing
+    keys = [steps.fresh("key") for _ in crossing[first].targets[0].fields]
 
-    def _looking_further(self, wanted: Slot, number: int, sources: Node, keys: Sequence[Variable]) -> Operations:
-        """Whether a target is the only one depends on all of them, so the pattern's object is matched last."""
-        target, link = self._steps.fresh("target"), self._reach.crossing[number]
-        targets = links.keys_of(Scanned.LINK_TARGETS, number, link, target, keys)
-        left = self._steps.table((Scan(sources, Scanned.LINK_SOURCES),), sources.possible)
-        right = self._steps.table((Scan(targets, Scanned.LINK_TARGETS),), targets.possible)
-        found = links.looking_further(left.placeholder, right.placeholder, keys, target, self._steps.fresh("count"))
-        if isinstance(wanted, Variable) and wanted not in sources.possible | dict(self._steps.bindings).keys():
-            found = Extend(found, wanted, target)
-        else:
-            assert isinstance(wanted, Variable | Iri | Literal), "a blank node is a variable by now"
-            found = Filter(found, Call("SAMETERM", (target, wanted)))
-        needed = sources.possible.difference(keys) | ({wanted} if isinstance(wanted, Variable) else set())
-        return (Stage(Select(found, in_order(needed)), (left, right), (keys[0],)),)
+    def sources_of(number: int) -> Node:
+        found = _in_graph(graph, links.keys_of(Scanned.LINK_SOURCES, number, crossing[number], triple.subject, keys))
+        if not isinstance(triple.predicate, Variable):
+            return found
+        return Join((found, Values((triple.predicate,), ((Iri(crossing[number].predicate),),))))
 
-    def _links_of(self, match: Match) -> Iterator[tuple[int, Link]]:
-        used = [source.object.link for source in match.sources if isinstance(source.object, LinkTargets)]
-        return (
-            (number, link)
-            for number, link in enumerate(self._reach.crossing)
-            if link.targets and any(link is each for each in used)
-        )
+    sources = Union(tuple(map(sources_of, numbers)))
+    if crossing[first].looks_further:
+        return _looking_further(steps, triple.object, first, sources, keys)
+    targets = links.keys_of(Scanned.LINK_TARGETS, first, crossing[first], triple.object, keys)
+    needed = (sources.possible | targets.possible).difference(keys)
+    both = steps.join((Scan(sources, Scanned.LINK_SOURCES),), (Scan(targets, Scanned.LINK_TARGETS),), needed)
+    return wrapped(both, partial(Select, variables=in_order(needed)))
+
+
+def _looking_further(
+    steps: TableBuilder, wanted: Slot, number: int, sources: Node, keys: Sequence[Variable]
+) -> Operations:
+    """Whether a target is the only one depends on all of them, so the pattern's object is matched last."""
+    target, link = steps.fresh("target"), steps.reach.crossing[number]
+    targets = links.keys_of(Scanned.LINK_TARGETS, number, link, target, keys)
+    left = steps.table((Scan(sources, Scanned.LINK_SOURCES),), sources.possible)
+    right = steps.table((Scan(targets, Scanned.LINK_TARGETS),), targets.possible)
+    found = links.looking_further(left.placeholder, right.placeholder, keys, target, steps.fresh("count"))
+    if isinstance(wanted, Variable) and wanted not in sources.possible | dict(steps.bindings).keys():
+        found = Extend(found, wanted, target)
+    else:
+        assert isinstance(wanted, Variable | Iri | Literal), "a blank node is a variable by now"
+        found = Filter(found, Call("SAMETERM", (target, wanted)))
+    needed = sources.possible.difference(keys) | ({wanted} if isinstance(wanted, Variable) else set())
+    return (Stage(Select(found, in_order(needed)), (left, right), (keys[0],)),)
+
+
+def _links_of(steps: TableBuilder, match: Match) -> Iterator[tuple[int, Link]]:
+    used = [source.object.link for source in match.sources if isinstance(source.object, LinkTargets)]
+    return (
+        (number, link)
+        for number, link in enumerate(steps.reach.crossing)
+        if link.targets and any(link is each for each in used)
+    )
 
 
 def _in_graph(name: GraphName, pattern: Node) -> Node:

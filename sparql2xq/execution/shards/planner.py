@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import pickle
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 
+from sparql2xq.base.names import Name
 from sparql2xq.compiler import Compiler, Layout, Trust, View
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.errors import StoreError
@@ -22,7 +25,9 @@ class Sharding:
     split: Split | None
     """None if the query runs as it is, on one shard of all the documents."""
     shards: list[Shard]
-    reason: str | None = None
+    model_for: Callable[[Scanned], bytes]
+    """The mapping for a scan, pickled."""
+    reason: str | None
     """Why the shards are not the finest."""
 
 
@@ -33,33 +38,25 @@ class Planner:
         roots = (finding.root.name for finding in inventory.usable if finding.root)
         self._model = with_envelopes(compiler.view.layout.model, roots)
         self._inventory = inventory
-        self._reaches: dict[bool, Reach] = {}
-        self._models: dict[tuple[bool | None, Scanned], bytes] = {}
         iris = frozenset(finding.source.iri for finding in inventory.usable)
         # The documents may break the schema.
         self.view = View(Layout(self._model, Trust.NONE), iris)
+        self._reach = cache(partial(Reach, self.view))
+        self._pickled = cache(self._pickle)
 
     def choose(self, query: Plan) -> Sharding:
         reason = None
-        for is_cut in (True, False) if self._inventory.cut_roots else (False,):
+        for roots in dict.fromkeys((self._inventory.cut_roots, frozenset[Name]())):
             try:
-                plan = split(query, self._reach(is_cut))
+                tables = split(query, reach := self._reach(roots))
             except Unsplittable as error:
                 reason = str(error)
             else:
-                return Sharding(plan, self._inventory.shards(is_cut), reason)
+                return Sharding(tables, self._inventory.shards(reach.is_cut), partial(self._pickled, reach), reason)
         return self.all_in_one(reason)
 
     def all_in_one(self, reason: str | None) -> Sharding:
-        return Sharding(None, [as_shard(self._inventory.usable)], reason)
-
-    def model(self, plan: Split | None, view: Scanned) -> bytes:
-        """The mapping for a scan, pickled."""
-        key = (None if plan is None else plan.is_cut, view)
-        if key not in self._models:
-            crossing = () if plan is None else self._reach(plan.is_cut).crossing
-            self._models[key] = pickle.dumps(model_for(view, self._model, crossing))
-        return self._models[key]
+        return Sharding(None, [as_shard(self._inventory.usable)], partial(self._pickled, None), reason)
 
     def misfit(self, choice: Sharding) -> StoreError | None:
         """The error to give if a shard is too large for a worker."""
@@ -74,7 +71,5 @@ class Planner:
                 )
         return None
 
-    def _reach(self, is_cut: bool) -> Reach:
-        if is_cut not in self._reaches:
-            self._reaches[is_cut] = Reach(self.view, self._inventory.cut_roots if is_cut else frozenset())
-        return self._reaches[is_cut]
+    def _pickle(self, reach: Reach | None, scanned: Scanned) -> bytes:
+        return pickle.dumps(model_for(scanned, self._model, reach.crossing if reach else ()))

@@ -36,11 +36,11 @@ from sparql2xq.compiler.plan import (
     with_children,
     with_parts,
 )
+from sparql2xq.execution.shards import joins
 from sparql2xq.execution.shards.descriptions import description
 from sparql2xq.execution.shards.gathering import Gathering
-from sparql2xq.execution.shards.joins import Joins
 from sparql2xq.execution.shards.locality import pattern_of
-from sparql2xq.execution.shards.modifiers import Modifiers
+from sparql2xq.execution.shards.modifiers import grouped, selected
 from sparql2xq.execution.shards.reach import Reach
 from sparql2xq.execution.shards.steps import Operations, TableBuilder, in_order, is_gathered, wrapped
 from sparql2xq.execution.shards.tables import Scan, Split, Stage, Table, Unsplittable
@@ -55,7 +55,7 @@ def split(query: Plan, reach: Reach) -> Split:
     if any(call.name == RULE_BLANK for call in calls_below(query.select)):
         raise Unsplittable("a rule makes blank nodes, which are the same only within one store")
     query = query.with_patterns(partial(_checked, reach))
-    return Split(_Splitter(query, reach).answer(query), reach.is_cut, query)
+    return Split(_Splitter(query, reach).answer(query), query)
 
 
 def _checked(reach: Reach, pattern: Node) -> Node:
@@ -70,10 +70,7 @@ def _checked(reach: Reach, pattern: Node) -> Node:
 
 class _Splitter:
     def __init__(self, query: Plan, reach: Reach) -> None:
-        self._reach = reach
-        self._steps = TableBuilder(query.bindings)
-        self._joins = Joins(reach, self._steps, self.rows)
-        self._modifiers = Modifiers(self._steps, self.rows)
+        self._steps = TableBuilder(reach, query.bindings, self.rows)
 
     def answer(self, query: Plan) -> Table:
         steps, select = self._steps, query.select
@@ -84,7 +81,7 @@ class _Splitter:
             test = Extend(Bgp(), ASK, Exists(found.placeholder))
             return replace(steps.closed((Stage(test, (found,)),), (ASK,)), bindings=())
         needed = variables_of(query.template)
-        described = description(select, self._reach, steps, self._joins, self.rows) if query.form == "DESCRIBE" else ()
+        described = description(steps, select) if query.form == "DESCRIBE" else ()
         rows = described or self._outermost(select, needed)
         if any(isinstance(slot, BlankNode) for each in query.template for slot in (each.subject, each.object)):
             rows = self._in_a_stage(rows, needed)
@@ -102,17 +99,17 @@ class _Splitter:
         """Steps that together give the pattern's solutions. Only the `needed` variables are sure to be kept."""
         if not pattern.reads:
             return (Stage(pattern),)
-        if self._joins.locality(pattern).is_local():
+        if self._steps.locality(pattern).is_local():
             return (Scan(pattern),)
         match pattern:
             case Bgp() | Join():
-                return self._joins.join(pattern, (), needed)[0]
+                return joins.join(self._steps, pattern, (), needed)[0]
             case Graph(name, Bgp((_, *_)) as inner):
-                return self._joins.join(inner, (), needed, name)[0]
+                return joins.join(self._steps, inner, (), needed, name)[0]
             case Union(patterns):
                 return tuple(step for part in patterns for step in self.rows(part, needed))
             case Filter(Bgp() | Join() as inner, condition) if inner.reads:
-                rows, conditions = self._joins.join(inner, conjuncts(condition), needed)
+                rows, conditions = joins.join(self._steps, inner, conjuncts(condition), needed)
                 rest = Filter(inner, all_of(conditions))
                 return self._continued(rest, rows, needed) if conditions else rows
             case Extend() if lowered := self._lowered(pattern, pattern.pattern):
@@ -122,11 +119,11 @@ class _Splitter:
             case Distinct(inner, variables):
                 return self._steps.distinct(self.rows(inner, frozenset(variables)), variables)
             case Group():
-                return self._modifiers.group(pattern)
+                return grouped(self._steps, pattern)
             case Select(_, variables):
                 with self._steps.seeing(variables):
-                    return self._modifiers.select(pattern, needed)
-        gathering = Gathering(self._steps, self.rows)
+                    return selected(self._steps, pattern, needed)
+        gathering = Gathering(self._steps)
         return (Stage(gathering.over_tables(pattern), tuple(gathering.tables)),)
 
     def _continued(self, pattern: Node, rows: Operations, needed: Variables) -> Operations:
@@ -138,7 +135,7 @@ class _Splitter:
                 rows = self._in_a_stage(rows, needed | _observed(pattern))
             return wrapped(rows, lambda inner: rebuilt(pattern, [inner]))
         wanted = needed | _observed(pattern)
-        gathering = Gathering(self._steps, self.rows)
+        gathering = Gathering(self._steps)
         operands = [self._steps.table(rows, wanted & first.possible)]
         operands += [self._steps.table(self.rows(part, wanted), wanted & part.possible) for part in second]
         outer = first.possible.union(*(each.possible for each in second))
@@ -165,14 +162,14 @@ class _Splitter:
             return None
         if not read_by(extend.expression) <= pattern.certain:
             return None
-        if self._joins.locality(here := replace(extend, pattern=pattern)).is_local():
+        if self._steps.locality(here := replace(extend, pattern=pattern)).is_local():
             return here
         match pattern:
             case Filter(inner) | Extend(inner) | LeftJoin(inner) | Minus(inner):
                 lowered = self._lowered(extend, inner)
                 return lowered and rebuilt(pattern, [lowered, *pattern.children[1:]])
             case Bgp() | Join():
-                parts, others = self._joins.local_parts(pattern)
+                parts, others = joins.local_parts(self._steps, pattern)
                 for part in parts if len(parts) + len(others) > 1 else ():
                     if lowered := self._lowered(extend, part):
                         return pattern_of([lowered, *(each for each in parts if each is not part), *others])

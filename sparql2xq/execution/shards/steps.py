@@ -10,7 +10,9 @@ from itertools import count
 from typing import TypeAlias
 
 from sparql2xq.base.terms import STANDARD_PREFIXES
-from sparql2xq.compiler.plan import Join, Match, Node, Select, calls_below, reads_xml
+from sparql2xq.compiler.plan import Join, Match, Node, Select, Variables, calls_below, reads_xml
+from sparql2xq.execution.shards.locality import Locality
+from sparql2xq.execution.shards.reach import Reach
 from sparql2xq.execution.shards.tables import Bindings, Operation, Stage, Table, Unsplittable
 from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.sparql.printer import format_expression
@@ -37,9 +39,11 @@ def is_gathered(rows: Operations) -> bool:
 
 
 class TableBuilder:
-    """`bindings` are those of the caller that the part being planned can see."""
+    """`rows` plans any pattern. `bindings` are those of the caller that the part being planned can see."""
 
-    def __init__(self, bindings: Bindings) -> None:
+    def __init__(self, reach: Reach, bindings: Bindings, rows: Callable[[Node, Variables], Operations]) -> None:
+        self.reach = reach
+        self.rows = rows
         self.bindings = bindings
         self._tables = count(1)
         self._variables = count(1)
@@ -53,6 +57,9 @@ class TableBuilder:
             yield
         finally:
             self.bindings = outer
+
+    def locality(self, pattern: Node) -> Locality:
+        return Locality(self.reach, pattern, frozenset(variable for variable, _ in self.bindings))
 
     def projection(self, variables: Iterable[Variable]) -> tuple[Variable, ...]:
         """For a subquery of our own making, which must not hide the caller's bindings from its pattern."""

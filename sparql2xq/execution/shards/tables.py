@@ -80,8 +80,6 @@ class Table:
 @dataclass(frozen=True, slots=True)
 class Split:
     answer: Table
-    is_cut: bool
-    """Whether shards may be runs of records."""
     whole: Plan
 
     @property
@@ -102,10 +100,10 @@ class Split:
         return Plan(form, select, template or (), dataset, whole.base, table.bindings, whole.optimise, whole.source)
 
 
-def describe(plan: Split, prefixes: Mapping[str, str]) -> Iterator[str]:
-    for table in plan.tables:
+def describe(split: Split, prefixes: Mapping[str, str]) -> Iterator[str]:
+    for table in split.tables:
         columns = " ".join(format_term(column, prefixes) for column in table.columns)
-        yield f"table:{table.number} ({columns})" + (", the answer" if table is plan.answer else "")
+        yield f"table:{table.number} ({columns})" + (", the answer" if table is split.answer else "")
         for step in table.steps:
             yield f"  {_where(step, prefixes)}:"
             text = format_node(step.pattern, prefixes)

@@ -1,4 +1,4 @@
-"""Ontologies and rules, as Datalog that rewrites a query. It builds on the compiler, which knows it as `Entailment`.
+"""Ontologies and rules, as Datalog that rewrites a query.
 
 Once for the files, `theory` gathers `rules`: from ontologies by `axioms`, and from `rule_files` by `constructs`.
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 from sparql2xq.base.terms import STANDARD_PREFIXES
-from sparql2xq.compiler.plan import Bgp, Condition, Plan, Step, descendants, format_step
+from sparql2xq.compiler.plan import Condition, Plan, Step, format_step, matches_in
 from sparql2xq.compiler.rewrite.reasoning.definitions import Definitions
 from sparql2xq.compiler.rewrite.reasoning.rewriting import Rewriter
 from sparql2xq.compiler.rewrite.reasoning.rule_base import FedRules
@@ -20,7 +20,7 @@ _LONGEST_EXAMPLE = 160
 
 
 class Reasoner:
-    """The compiler's `Entailment`. Answers are the same without `magic_sets`, only slower."""
+    """It takes normalized queries. Answers are the same without `magic_sets`, only slower."""
 
     def __init__(self, theory: Theory, magic_sets: bool = True) -> None:
         self.theory = theory
@@ -32,6 +32,7 @@ class Reasoner:
         return self._definitions(sources).rules
 
     def rewrite(self, query: Plan, sources: View) -> Plan:
+        """A query that gives, on the mapping's triples, the answer that this one has on all that they imply."""
         return Rewriter(query, self._definitions(sources), self._magic_sets).rewritten()
 
     def warnings(self, sources: View, prefixes: Mapping[str, str]) -> Iterator[str]:
@@ -49,8 +50,7 @@ class Reasoner:
 
     def explanation(self, query: Plan, sources: View) -> dict[str, str]:
         rules = self.derived(sources)
-        triples = (triple for part in descendants(query.select) if isinstance(part, Bgp) for triple in part.matches)
-        roots = [rule for triple in triples for rule in rules.deriving(Atom(triple.slots).shape)]
+        roots = [rule for triple in matches_in(query.select) for rule in rules.deriving(Atom(triple.slots).shape)]
         lines = []
         for number, (component, is_recursive) in enumerate(rules.components(roots), 1):
             lines.append(f"component {number}{', recursive' if is_recursive else ''}")

@@ -104,6 +104,7 @@ class FedRules(RuleIndex):
 
     @cached_property
     def unfed(self) -> set[str]:
+        """The properties and classes of the rules that can never apply."""
         shapes = (atom.shape for rule in self.dropped for atom in (rule.head, *rule.body.atoms))
         return _iris(shape.class_ or shape.predicate for shape in shapes if not self.is_fed(shape))
 
