@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from sparql2xq.base.terms import DECIMAL, DOUBLE, FLOAT, INTEGER, Iri
-from sparql2xq.compiler.expressions import accessors
+from sparql2xq.compiler.expressions import accessors, xml_functions
 from sparql2xq.compiler.expressions.context import Context
 from sparql2xq.compiler.expressions.families import (
     INTEGERS,
@@ -21,6 +23,15 @@ from sparql2xq.compiler.view.kinds import UNBOUND, Kinds, Operand, literals_of
 from sparql2xq.errors import UnsupportedQueryError
 from sparql2xq.syntax.sparql.algebra import Aggregate
 from sparql2xq.syntax.xquery import text as xq
+
+_ENDS = {"MIN": "FIRST", "MAX": "LAST"}
+
+
+def over_nodes(function: Aggregate) -> Aggregate:
+    """MIN or MAX of `sx:order` as an aggregate of the nodes themselves, of which only one then needs a key."""
+    if function.function in _ENDS and (node := xml_functions.ordered_node(function.argument)):
+        return replace(function, function=_ENDS[str(function.function)], argument=node)
+    return function
 
 
 def aggregate(function: Aggregate, values: str, kinds: Kinds, has_errors: str, context: Context) -> Operand:
@@ -40,6 +51,8 @@ def aggregate(function: Aggregate, values: str, kinds: Kinds, has_errors: str, c
             return Operand(f"{values}[1]", kinds) if kinds else UNBOUND
         case "MIN" | "MAX":
             result = _extreme(call, values, kinds) if kinds else UNBOUND
+        case "FIRST" | "LAST":
+            result = _end(call, values, kinds)
         case "SUM" | "AVG":
             result = _total(call, values, kinds)
         case _:
@@ -80,6 +93,19 @@ def _extreme(call: Invocation, values: str, kinds: Kinds) -> Operand:
         return Operand(native, kinds)
     ill_typed = f"some {item} in {values} satisfies {item} instance of xs:untypedAtomic"
     return Operand(xq.conditional(ill_typed, first, native), kinds)
+
+
+def _end(call: Invocation, values: str, kinds: Kinds) -> Operand:
+    order, is_first = replace(call, name="sx:order"), call.name == "FIRST"
+    if xml_functions.has_engine_order(kinds):
+        nodes = f"({values}/.)" if call.context.has_one_document() else xq.call("local:in-order", values)
+        end = f"{nodes}[{'1' if is_first else 'last()'}]"
+        return xml_functions.read(order, Operand(end, kinds))
+    item, keys = call.context.fresh("item"), call.context.fresh("keys")
+    key = xml_functions.read(order, Operand(item, kinds, True))
+    each = xq.let_clause(keys, xq.flwor([xq.for_clause(item, values)], key.code))
+    extreme = xq.conditional(f"count({keys}) eq count({values})", xq.call("min" if is_first else "max", keys))
+    return Operand(xq.flwor([each], extreme), key.kinds)
 
 
 def _joined(call: Invocation, values: str, kinds: Kinds, separator: str) -> Operand:

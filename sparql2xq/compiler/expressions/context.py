@@ -37,4 +37,7 @@ class Context(Protocol):
     def node_kinds(self) -> Kinds:
         """The kinds of any node."""
 
+    def has_one_document(self) -> bool:
+        """Whether that is known."""
+
     def warn(self, message: str, at: Position | None, /) -> None: ...

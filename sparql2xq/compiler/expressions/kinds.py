@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
 from sparql2xq.base.terms import INTEGER
@@ -13,7 +13,8 @@ from sparql2xq.compiler.view.representation import constant
 from sparql2xq.compiler.view.sources import View
 from sparql2xq.compiler.view.value_kinds import any_node_kinds
 from sparql2xq.errors import Position
-from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, Variable
+from sparql2xq.mapping.model import DOCUMENT
+from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, OrderKey, Variable
 from sparql2xq.syntax.xquery import text as xq
 
 Operands: TypeAlias = Mapping[Variable, Operand]
@@ -69,6 +70,14 @@ class Typing:
             aggregate, _ANY_CODE, argument.kinds, xq.FALSE if argument.certain else _ANY_CODE, self
         )
 
+    def check_order(self, order: Sequence[OrderKey]) -> None:
+        """Only the first key counts: a later node merely breaks ties."""
+        if order and isinstance(node := order[0].expression, Variable) and not node.hidden:
+            kinds, name = self.variable(node).kinds, f"?{node.name}"
+            if kinds.only_nodes and kinds.places != {DOCUMENT}:
+                ways = f"Sort by sx:order({name}) for document order, or by sx:text({name}) or the value at /rdf:value."
+                self.warn(f"ORDER BY {name} sorts IRIs as text, so the 10th element comes before the 2nd. {ways}", None)
+
     def variable(self, variable: Variable) -> Operand:
         return self._variables.get(variable, UNBOUND)
 
@@ -83,6 +92,9 @@ class Typing:
 
     def node_kinds(self) -> Kinds:
         return any_node_kinds(self._view.layout)
+
+    def has_one_document(self) -> bool:
+        return False
 
     def warn(self, message: str, at: Position | None) -> None:
         if self._warn is not None:

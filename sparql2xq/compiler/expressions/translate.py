@@ -9,6 +9,7 @@ from sparql2xq.compiler.expressions import comparison, logic, regex
 from sparql2xq.compiler.expressions.context import Context
 from sparql2xq.compiler.expressions.functions import FUNCTIONS, Function, name_of
 from sparql2xq.compiler.expressions.invocation import Invocation
+from sparql2xq.compiler.expressions.xml_functions import compare_order, ordered_node
 from sparql2xq.compiler.view import representation
 from sparql2xq.compiler.view.kinds import UNBOUND, Operand
 from sparql2xq.errors import Position
@@ -32,6 +33,10 @@ def term(expression: Expression, context: Context) -> Operand:
             return context.variable(expression)
         case Exists(pattern):
             return logic.of_test(context.exists(pattern))
+        case Call("<" | "<=" | ">" | ">=" as sign, (left, right), at) if (one := ordered_node(left)) and (
+            other := ordered_node(right)
+        ):
+            return compare_order(Invocation(sign, context, at), term(one, context), term(other, context))
         case Call(_, arguments, at):
             name = name_of(expression, context.source)
             result = FUNCTIONS[name](

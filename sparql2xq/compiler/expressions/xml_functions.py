@@ -6,13 +6,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sparql2xq.base.names import is_ncname
-from sparql2xq.base.terms import RDF, Literal
-from sparql2xq.compiler.expressions import accessors, values
-from sparql2xq.compiler.expressions.families import INTEGERS, STRINGS, Family
+from sparql2xq.base.terms import RDF, SX, Iri, Literal
+from sparql2xq.compiler.expressions import accessors, comparison, values
+from sparql2xq.compiler.expressions.families import BOOLEANS, INTEGERS, STRINGS, Family
 from sparql2xq.compiler.expressions.invocation import Invocation, describe
 from sparql2xq.compiler.view.kinds import ANY_IRI, ELEMENT_FRAGMENT, Kinds, Operand, literals_of
 from sparql2xq.compiler.view.value_kinds import ANY_ATTRIBUTE, ANY_ELEMENT
 from sparql2xq.mapping.model import DOCUMENT
+from sparql2xq.syntax.sparql.algebra import Call, Expression
 from sparql2xq.syntax.xquery import text as xq
 
 _DOCUMENTS = Kinds(places=frozenset({DOCUMENT}))
@@ -95,6 +96,31 @@ def attribute(call: Invocation, term: Operand, name: Operand) -> Operand:
         return _read(call, term, reading, step=step)
 
     return call.sharing([_local_name(call, name)], named)
+
+
+def ordered_node(expression: Expression | None) -> Expression | None:
+    """The argument, if the expression is a call of `sx:order`."""
+    is_order = isinstance(expression, Call) and expression.name == Iri(SX + "order") and len(expression.arguments) == 1
+    return expression.arguments[0] if isinstance(expression, Call) and is_order else None
+
+
+def has_engine_order(kinds: Kinds) -> bool:
+    """Whether, within a document, the engine orders the terms as their keys do."""
+    return kinds.only_nodes and ANY_ATTRIBUTE not in kinds.places
+
+
+def compare_order(call: Invocation, left: Operand, right: Operand) -> Operand:
+    """An order operator on the keys of two terms."""
+    if not has_engine_order(left.kinds | right.kinds):
+        return comparison.order(call, *(read(replace(call, name="sx:order"), term) for term in (left, right)))
+
+    def compared(one: Operand, other: Operand) -> Operand:
+        test = f"{xq.operand(one.code)} << {xq.operand(other.code)}"
+        if not call.context.has_one_document():
+            test = xq.conditional("$are-documents-sorted", test, xq.call("local:precedes", one.code, other.code))
+        return Operand(xq.negate(test) if "=" in call.name else xq.operand(test), BOOLEANS, True)
+
+    return call.sharing([left, right] if call.name in ("<", ">=") else [right, left], compared)
 
 
 def _local_name(call: Invocation, name: Operand) -> Operand:

@@ -10,9 +10,15 @@ from sparql2xq.syntax.xquery import text as xq
 
 _RISKY = re.compile(r"where (?:.*try \{|(?>.*?(?:[\[!]|/\()).*\$)", re.DOTALL)
 _VARIABLE = re.compile(r"\$[\w-]+")
-_WHOLE_STREAM = ("order by ", "group by ", "count ")
+_WHOLE_STREAM = ("order by ", "stable order by ", "group by ", "count ")
 _DEEPEST = 8
 _MOST_USES = 100
+
+
+class Once(str):
+    """A `for` clause over at most one item."""
+
+    __slots__ = ()
 
 
 def flwor(clauses: Sequence[str], result: str) -> str:

@@ -99,6 +99,9 @@ class Scope:
     def node_kinds(self):
         return NODES
 
+    def has_one_document(self):
+        return self.knowledge is Knowledge.CONSTANT
+
     def warn(self, message, at):
         self.warnings.append(message)
 

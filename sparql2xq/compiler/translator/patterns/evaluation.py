@@ -47,6 +47,10 @@ class Scope:
     def node_kinds(self) -> Kinds:
         return any_node_kinds(self._context.layout)
 
+    def has_one_document(self) -> bool:
+        statistics, module = self._context.statistics, self._context.module
+        return statistics is not None and statistics.holds("one document", module, lambda: "empty($documents[2])")
+
     def warn(self, message: str, at: Position | None) -> None:
         """The checks have said it already."""
 

@@ -8,10 +8,11 @@ from sparql2xq.compiler import expressions
 from sparql2xq.compiler.plan import NONE, Select, Variables, is_volatile, read_by
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.distinct import distinct, grouped_by, restarted
+from sparql2xq.compiler.translator.patterns.document_order import Chain, chain_to, in_order, ranked
 from sparql2xq.compiler.translator.patterns.evaluation import evaluate
 from sparql2xq.compiler.translator.patterns.flow import Flow
 from sparql2xq.compiler.translator.patterns.rows import pack, unpack
-from sparql2xq.syntax.sparql.algebra import OrderKey
+from sparql2xq.syntax.sparql.algebra import OrderKey, Variable
 from sparql2xq.syntax.xquery import text as xq
 
 _BEYOND_ANY_ANSWER = 2**31 - 2
@@ -30,8 +31,8 @@ def select(context: Compilation, query: Select, flow: Flow, needed: Variables) -
         flow = _ordered(context, distinct(context, flow, shown).noting("distinct"), query.order)
     else:
         rank = context.fresh("rank")
-        ranked = _ordered(context, flow, query.order).clause(f"count {rank}")
-        flow = grouped_by(context, ranked, shown).clause(f"order by {rank}[1]").noting("distinct")
+        counted = _ordered(context, flow, query.order).clause(f"count {rank}")
+        flow = grouped_by(context, counted, shown).clause(f"order by {rank}[1]").noting("distinct")
     flow = flow.keeping(shown)
     if query.is_sliced:
         flow = _sliced(context, flow, query.offset, query.limit)
@@ -39,14 +40,27 @@ def select(context: Compilation, query: Select, flow: Flow, needed: Variables) -
 
 
 def _ordered(context: Compilation, flow: Flow, order: tuple[OrderKey, ...]) -> Flow:
-    specs = []
-    for key in order:
-        flow, bound = evaluate(context, flow, key.expression, "order")
-        if bound.kinds and bound.operand.constant is None:
-            specs += expressions.order_specs(bound.operand, key.descending)
+    specs, keyword = [], "order by "
+    for number, key in enumerate(order, 1):
+        if not (chain := _chain_of(context, flow, key)):
+            flow, bound = evaluate(context, flow, key.expression, "order")
+            if bound.kinds and bound.operand.constant is None:
+                specs += expressions.order_specs(bound.operand, key.descending)
+        elif ordered := in_order(flow, chain, key.descending, ties_may_stay=number == len(order)):
+            flow, keyword = ordered.noting("in document order"), "stable order by "
+            break
+        else:
+            flow, ranks = ranked(context, flow, chain)
+            specs += [f"{rank} descending" if key.descending else rank for rank in ranks]
     if not specs or not flow.multiplies:
         return flow
-    return flow.clause("order by " + ",\n  ".join(specs)).noting("sort")
+    return flow.clause(keyword + ",\n  ".join(specs)).noting("sort")
+
+
+def _chain_of(context: Compilation, flow: Flow, key: OrderKey) -> Chain | None:
+    node = expressions.ordered_node(key.expression)
+    bound = flow.variables.get(node) if isinstance(node, Variable) and context.optimise else None
+    return chain_to(context, flow, bound.operand.code) if bound and bound.kinds.only_nodes else None
 
 
 def _sliced(context: Compilation, flow: Flow, offset: int, limit: int | None) -> Flow:

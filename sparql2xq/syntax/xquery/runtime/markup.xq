@@ -65,6 +65,25 @@ declare function local:order($node as node()) as xs:string {
   )
 };
 
+declare variable $sorted-documents as document-node()* :=
+  for $document in $documents order by $iri-of-document(generate-id($document)) return $document;
+
+(: Whether the engine, too, has them in that order. :)
+declare variable $are-documents-sorted as xs:boolean :=
+  not(for-each-pair($sorted-documents, tail($sorted-documents), function($one, $next) { $one << $next }) = false());
+
+declare function local:precedes($one as node(), $other as node()) as xs:boolean {
+  if (root($one) is root($other)) then $one << $other
+  else $iri-of-document(generate-id(root($one))) lt $iri-of-document(generate-id(root($other)))
+};
+
+declare function local:in-order($nodes as node()*) as node()* {
+  let $sorted := $nodes/.
+  return
+    if (root($sorted[1]) is root($sorted[last()])) then $sorted
+    else for $node in $sorted stable order by $iri-of-document(generate-id(root($node))) return $node
+};
+
 (: A letter tells the number of digits: a9 comes before b10. :)
 declare function local:sortable($number as xs:integer) as xs:string {
   let $digits := string($number)

@@ -1,0 +1,98 @@
+"""Document order from the loops of a flow, which is far cheaper than sorting by the keys of `sx:order`.
+
+It takes a chain of loops that go down from the documents, in which only the nodes of the last can be within each other.
+The clauses tell that themselves. One that is not understood leaves the order to the keys.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import TypeAlias
+
+from sparql2xq.compiler.translator.patterns.compilation import Compilation
+from sparql2xq.compiler.translator.patterns.flow import Flow
+from sparql2xq.syntax.xquery import text as xq
+from sparql2xq.syntax.xquery.flwor import Once
+
+Chain: TypeAlias = dict[int, re.Match[str]]
+"""The loops, from the outermost, by their places among the clauses."""
+
+_DOCUMENTS = "$documents"
+_NAME = r"(?:(?:[^\W\d][\w.-]*+|\*):)?(?:[^\W\d][\w.-]*+|\*)"
+_CHILDREN = re.compile(rf"(?:(?:{_NAME}|\({_NAME}(?:\|{_NAME})*\))(?:/|$))*")
+_DOWNWARD = re.compile(rf"(?:\(*(?:descendant::|descendant-or-self::)?{_NAME}\)*(?:[/|,]|$))+")
+_LOOP = re.compile(r"for (?P<name>\$\w+)(?: at (?P<at>\$\w+))? in (?P<source>\$\w+)(?:(?: ! |/)(?P<path>.+))?", re.S)
+_ATTRIBUTE = re.compile(r"@[\w.:-]+")
+_STRING = re.compile(r'"[^"]*"')
+_NEEDLESS = re.compile(r"\[[^\[\]]*\]|\s+(?=[|!)])|(?<=[|!,(])\s+")
+
+
+def chain_to(context: Compilation, flow: Flow, node: str) -> Chain | None:
+    """The loops that lead to the variable, if their order can be its order."""
+    loops = {loop["name"]: (at, loop) for at, clause in enumerate(flow.clauses) if (loop := _LOOP.fullmatch(clause))}
+    chain: Chain = {}
+    if node in loops and _ATTRIBUTE.fullmatch(loops[node][1]["path"] or ""):
+        node = loops[node][1]["source"]
+    while node in loops:
+        place, loop = loops.pop(node)
+        chain, node = {place: loop, **chain}, loop["source"]
+    if not chain or node != _DOCUMENTS or not all(each.startswith(("for ", "let ", "where ")) for each in flow.clauses):
+        return None
+    way, is_flat = _DOCUMENTS, True
+    for loop in chain.values():
+        if loop["path"] is None:
+            continue
+        path = _bare(loop["path"])
+        is_scan = loop["source"] == _DOCUMENTS and not loop["at"]
+        if not _DOWNWARD.fullmatch(path) or ("," in path and not is_scan) or not (is_flat or _is_flat(context, way)):
+            return None
+        way, is_flat = f"{way}/({path})", bool(_CHILDREN.fullmatch(path))
+    return chain
+
+
+def in_order(flow: Flow, chain: Chain, backwards: bool, ties_may_stay: bool) -> Flow | None:
+    """The flow with its solutions in the order of the chain, if they can come so without a sort."""
+    others = (
+        clause
+        for place, clause in enumerate(flow.clauses)
+        if place not in chain and (place < max(chain) or not ties_may_stay)
+    )
+    if any(clause.startswith("for ") and not isinstance(clause, Once) for clause in others):
+        return None
+    if backwards and any(loop["at"] for loop in chain.values()):
+        return None
+    return _rewritten(flow, chain, [loop["at"] for loop in chain.values()], "reverse({})" if backwards else "{}")
+
+
+def ranked(context: Compilation, flow: Flow, chain: Chain) -> tuple[Flow, list[str]]:
+    """The flow with a position for each loop. Sorting by these gives the order of the chain."""
+    ranks = [loop["at"] or context.fresh("rank") for loop in chain.values()]
+    return _rewritten(flow, chain, ranks, "{}"), ranks
+
+
+def _rewritten(flow: Flow, chain: Chain, positions: list[str], template: str) -> Flow:
+    clauses = list(flow.clauses)
+    for (place, loop), position in zip(chain.items(), positions, strict=True):
+        items = "$sorted-documents" if loop["source"] == _DOCUMENTS else loop["source"]
+        if loop["path"]:
+            items += f" ! {xq.operand(loop['path'])}{'/.' if ',' in _bare(loop['path']) else ''}"
+        variables = f"{loop['name']} at {position}" if position else loop["name"]
+        clauses[place] = xq.for_clause(variables, template.format(items))
+    return replace(flow, clauses=tuple(clauses), fork=None)
+
+
+def _bare(code: str) -> str:
+    """Without strings, predicates and the spaces around signs."""
+    code, removed = _STRING.sub("", code), 1
+    while removed:
+        code, removed = _NEEDLESS.subn("", code)
+    return code
+
+
+def _is_flat(context: Compilation, nodes: str) -> bool:
+    """Whether none of the nodes is within another, as measured. A made-up prefix means something else in each query."""
+    if context.statistics is None or re.search(r"ns\d+:", nodes):
+        return False
+    test = f"count(outermost({nodes})) eq count({nodes})"
+    return context.statistics.holds(("flat", nodes), context.module, lambda: test)
