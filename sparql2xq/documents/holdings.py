@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
+from operator import is_
 from typing import Generic, TypeVar
 
 from sparql2xq.documents.fit import Misfit, RootCheck
@@ -48,36 +49,20 @@ class Holdings(Generic[Tree]):
         self._parse = parse
         self._options = options
         self._root_check = root_check
-        self._entries: list[Entry[Tree]] = []
-
-    @property
-    def loaded(self) -> list[Entry[Tree]]:
-        entries, included = [entry for entry in self._entries if entry.tree is not None], self._accounts().included
-        return [entry for entry in entries if entry.source not in included] if included else entries
-
-    @property
-    def problems(self) -> list[str]:
-        """Those of the warnings that tell of faults and misfits."""
-        included = self._accounts().included
-        left_out = [each for each in self._misfits() if not (each.payload or each.source in included)]
-        faults = [_fault_warning(entry.fault, entry) for entry in self._entries if entry.fault]
-        return faults + self._root_check.warnings(left_out)
-
-    @property
-    def warnings(self) -> list[str]:
-        return self.problems + self._root_check.notes(self._misfits()) + self._accounts().warnings
+        self.clear()
 
     def load(self, sources: Sequence[Source]) -> None:
         """The first reading, at which a bad file is an error unless the options say otherwise."""
-        reader = Reader(self._options)
+        reader, entries = Reader(self._options), []
         for source in with_progress(sources, self._options):
             entry = self._read(reader, source, None)
             if entry.fault and not self._options.skip_invalid:
                 raise entry.fault
-            self._entries.append(entry)
+            entries.append(entry)
+        self._keep(entries)
         if sources and not self.loaded:
-            faults = [entry.fault for entry in self._entries if entry.fault]
-            raise nothing_readable(faults) if faults else self._root_check.error(self._misfits())
+            faults = [entry.fault for entry in entries if entry.fault]
+            raise nothing_readable(faults) if faults else self._root_check.error(self._misfits)
 
     def refresh(self, sources: Sequence[Source]) -> bool:
         """Follow the files, never failing over one of them. Tell whether the documents are now other ones."""
@@ -85,7 +70,10 @@ class Holdings(Generic[Tree]):
         known = {entry.source.location: entry for entry in self._entries}
         reader = Reader(self._options)
         renew = cache(Stamp.renewed)  # Many documents may share the files of a DTD.
-        self._entries = [self._current(reader, renew, source, known.get(source.location)) for source in sources]
+        entries = [self._current(reader, renew, source, known.get(source.location)) for source in sources]
+        if len(entries) == len(self._entries) and all(map(is_, entries, self._entries)):
+            return False
+        self._keep(entries)
         after = self.loaded
         return len(before) != len(after) or any(
             old.tree is not new.tree or old.source.iri != new.source.iri for old, new in zip(before, after, strict=True)
@@ -108,14 +96,27 @@ class Holdings(Generic[Tree]):
             yield entry.lines
 
     def clear(self) -> None:
-        self._entries = []
+        self._keep([])
+
+    def _keep(self, entries: list[Entry[Tree]]) -> None:
+        accounts, check = Accounts((entry.source, entry.account) for entry in entries), self._root_check
+        self._entries = entries
+        self._misfits = [entry.misfit for entry in entries if entry.misfit]
+        self.loaded = [each for each in entries if each.tree is not None and each.source not in accounts.included]
+        left_out = [each for each in self._misfits if not (each.payload or each.source in accounts.included)]
+        faults = [_fault_warning(entry.fault, entry) for entry in entries if entry.fault]
+        self.problems = faults + check.warnings(left_out)
+        """Those of the warnings that tell of faults and misfits."""
+        self.warnings = self.problems + check.notes(self._misfits) + accounts.warnings
 
     def _current(
         self, reader: Reader, renew: Callable[[Stamp], Stamp | None], source: Source, known: Entry[Tree] | None
     ) -> Entry[Tree]:
-        if known:
-            stamps = tuple(filter(None, map(renew, known.stamps)))
-            if known.stamps and len(stamps) == len(known.stamps):
+        if known and known.stamps:
+            stamps = tuple(filter(None, [known.stamps[0].renewed(), *map(renew, known.stamps[1:])]))
+            if source is known.source and stamps == known.stamps:
+                return known
+            if len(stamps) == len(known.stamps):
                 return replace(known, source=source, stamps=stamps)
         return self._read(reader, source, known)
 
@@ -136,12 +137,6 @@ class Holdings(Generic[Tree]):
         # With no stamps, a file that could not even be opened is tried at each refresh: the fault may be in its DTD.
         stamps = (stamp, *document.account.stamps.values()) if document else ()
         return replace(known or Entry(source, ()), source=source, stamps=stamps, fault=fault, misfit=None)
-
-    def _accounts(self) -> Accounts:
-        return Accounts((entry.source, entry.account) for entry in self._entries)
-
-    def _misfits(self) -> list[Misfit]:
-        return [entry.misfit for entry in self._entries if entry.misfit]
 
 
 def _fault_warning(fault: DocumentError, entry: Entry[Tree]) -> str:

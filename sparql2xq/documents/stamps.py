@@ -42,14 +42,17 @@ class Stamp:
         now = Stamp.of(self.path)
         if (now.size, now.identity) != (self.size, self.identity):
             return None
-        return now if self.checksum is None or self.checksum == _checksum(self.path) else None
+        if self.checksum is None:
+            return self
+        return now if self.checksum == _checksum(self.path) else None
 
 
 def is_fresh(status: os.stat_result) -> bool:
     """Whether the file could be written again with no change to its times."""
     tick = _FINE_TICK if status.st_mtime_ns % _SECOND else _COARSE_TICK
+    now = time.time_ns()
     # On Windows the second is the time of its creation.
-    return any(abs(time.time_ns() - moment) < tick for moment in (status.st_mtime_ns, status.st_ctime_ns))
+    return abs(now - status.st_mtime_ns) < tick or abs(now - status.st_ctime_ns) < tick
 
 
 def _checksum(path: Path | str) -> int:

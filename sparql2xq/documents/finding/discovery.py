@@ -9,6 +9,7 @@ import stat
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from pathlib import Path
 from urllib.parse import quote
 from weakref import WeakValueDictionary
@@ -18,12 +19,10 @@ from sparql2xq.base.iris import refuse_bad_base
 from sparql2xq.documents.catalog import path_named
 from sparql2xq.documents.finding.archives import Unpacked
 from sparql2xq.documents.finding.remote import find_remote, is_url
-from sparql2xq.documents.finding.sniffing import FileKind, is_backup, sniff
+from sparql2xq.documents.finding.sniffing import REMEMBERED_FILES, FileKind, is_backup, sniff
 from sparql2xq.documents.finding.spool import spooled
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError
-
-__all__ = ["Search", "Source", "find_documents"]
 
 PASSED_OVER = "the search passed over"
 """How the note starts."""
@@ -172,16 +171,20 @@ class Search:
                 entries = sorted(listing, key=lambda entry: os.fsencode(entry.name))
         except OSError as error:
             raise DocumentError(f"cannot be searched: {error.strerror}", folder) from error
-        below_top = os.path.relpath(folder, top)
+        below_top = os.path.join(os.path.relpath(folder, top), "").removeprefix(os.curdir + os.sep)
+        absolute = _absolute(folder)
+        real_start = os.path.join(real_folder, "")
         for entry in entries:
             if entry.name.startswith("."):
                 continue
-            if os.path.isdir(entry):
-                yield from self._folder(entry.path, top, above | {real_folder})
-                continue
-            file = os.path.realpath(entry) if entry.is_symlink() else os.path.join(real_folder, entry.name)
-            relative = entry.name if below_top == os.curdir else os.path.join(below_top, entry.name)
-            yield from self._file(file, self._source(entry.path, relative, named=False), merely_there=True)
+            name, relative = entry.path, below_top + entry.name
+            if os.path.isdir(name) if entry.is_symlink() else entry.is_dir():
+                yield from self._folder(name, top, above | {real_folder})
+            elif entry.is_symlink():
+                yield from self._file(os.path.realpath(name), self._source(name, relative, False), merely_there=True)
+            else:
+                source = _source(absolute, entry.name, name, relative, False, self._base, self._folders)
+                yield from self._file(real_start + entry.name, source, merely_there=True)
 
     def _file(
         self,
@@ -238,11 +241,26 @@ class Search:
             yield file, _with_fault(source, DocumentError("this archive holds no XML document"))
 
     def _source(self, name: str, relative: str, named: bool) -> Source:
-        # The file stays the same one when the working folder changes later.
-        has_dots = os.pardir in name.replace(os.sep, "/").split("/")
-        path = Path(os.path.realpath(name) if has_dots else os.path.abspath(name))
-        iri = path.as_uri() if self._base is None else self._base + quote(os.fsencode(relative.replace(os.sep, "/")))
-        return Source(path, iri, name, named, data_folders=self._folders)
+        return _source(*os.path.split(_absolute(name)), name, relative, named, self._base, self._folders)
+
+
+def _absolute(name: str) -> str:
+    """It stays the same one when the working folder changes later."""
+    return os.path.realpath(name) if os.pardir in name.replace(os.sep, "/").split("/") else os.path.abspath(name)
+
+
+@lru_cache(maxsize=REMEMBERED_FILES)
+def _source(
+    folder: str, file: str, name: str, relative: str, named: bool, base: str | None, data_folders: tuple[Path, ...]
+) -> Source:
+    path, uri = _path_and_uri(folder)
+    start, rest = (uri, file) if base is None else (base, relative.replace(os.sep, "/"))
+    return Source(path / file, start + quote(os.fsencode(rest)), name, named, data_folders=data_folders)
+
+
+@lru_cache(maxsize=16)
+def _path_and_uri(folder: str) -> tuple[Path, str]:
+    return Path(folder), Path(folder).as_uri().removesuffix("/") + "/"
 
 
 def _split_at_folder(pattern: str) -> tuple[str, list[str]]:
@@ -255,7 +273,9 @@ def _split_at_folder(pattern: str) -> tuple[str, list[str]]:
 
 
 def _folder_of(name: str) -> Path | None:
-    return None if name == "-" or is_url(name) or "\0" in name else Path(_split_at_folder(name)[0]).absolute()
+    if name == "-" or is_url(name) or "\0" in name:
+        return None
+    return _path_and_uri(_absolute(_split_at_folder(name)[0]))[0]
 
 
 def _matches(top: str, pattern: str) -> list[str]:

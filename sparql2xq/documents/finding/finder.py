@@ -33,6 +33,9 @@ class Finder:
             paths = [each if each == "-" or is_url(each) else os.path.join(self._start, each) for each in paths]
         search = Search(paths, self._base, may_miss=True)
         found = search.sources
+        if found == self._found and not search.missing:
+            self.warnings = search.notes
+            return found
         iris = {source.iri for source in found}
         opened = {source.archive.location for source in found if source.archive}
         damaged = {source.location for source in found if source.fault}

@@ -35,6 +35,9 @@ class FileKind(Enum):
 
 Verdict: TypeAlias = tuple[FileKind, DocumentError | None]
 
+REMEMBERED_FILES = 1 << 17
+"""A command searches more than once, and each refresh does so again."""
+
 _COMPRESSED = re.compile(r"\.(?:gz|bz2|xz|lzma)\Z")
 _BACKUP = re.compile(
     r"(?:~|#|\.(?:bak\d*|backup|bkp|orig|old|save|swp|tmp|part|crdownload|dpkg-\w+|rpm(?:save|new|orig)))\Z|\A~\$"
@@ -65,12 +68,14 @@ _OUR_RESULTS = re.compile(
 
 
 def is_backup(path: str) -> bool:
+    if path.endswith(".xml") and "~$" not in path:
+        return False
     return bool(_BACKUP.search(_COMPRESSED.sub("", os.path.basename(path).lower())))
 
 
 def sniff(location: Path | str, name: str) -> Verdict:
     """What the file holds, and why it cannot be read. One that is named as XML counts as such even if it is broken."""
-    name = _COMPRESSED.sub("", name.lower())
+    name = name.lower() if name.endswith(".xml") else _COMPRESSED.sub("", name.lower())
     try:
         if isinstance(location, str):
             with open_raw(location) as raw:
@@ -80,9 +85,8 @@ def sniff(location: Path | str, name: str) -> Verdict:
             return FileKind.OTHER, None  # Opening a pipe would wait for ever.
         if not status.st_size and _is_standard_output(status):
             return FileKind.ANSWER, None
-        if is_fresh(status):
-            return _local_verdict(str(location), name)
-        return _remembered(str(location), name, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+        look = _local_verdict.__wrapped__ if is_fresh(status) else _local_verdict
+        return look(str(location), name, status.st_size, status.st_ino, status.st_mtime_ns, status.st_ctime_ns)
     except PermissionError:
         return FileKind.XML, None
     except OSError:
@@ -96,16 +100,13 @@ def _is_standard_output(status: os.stat_result) -> bool:
     return False
 
 
-@lru_cache(maxsize=1 << 17)
-def _remembered(path: str, name: str, *_version: int) -> Verdict:
-    """A command searches more than once, and each refresh does so again."""
-    return _local_verdict(path, name)
-
-
-def _local_verdict(path: str, name: str) -> Verdict:
+@lru_cache(maxsize=REMEMBERED_FILES)
+def _local_verdict(path: str, name: str, size: int, *_version: int) -> Verdict:
+    if name.endswith(".xml") and _is_plain(path, size):
+        return FileKind.XML, None
     with open(path, "rb", buffering=_SMALL_HEAD) as raw:
         kind, fault = _verdict(raw, name)
-        raw.seek(max(raw.seek(0, os.SEEK_END) - _SEAL_SIZE, 0))
+        raw.seek(max(size - _SEAL_SIZE, 0))
         if kind is FileKind.XML and SEAL_START in raw.read():
             raw.seek(0)
             is_rdf = b"\n<rdf:RDF" in raw.read(_SEAL_SIZE)
@@ -113,6 +114,19 @@ def _local_verdict(path: str, name: str) -> Verdict:
             if is_sealed(raw):
                 return FileKind.ANSWER if is_rdf else FileKind.OTHER, None
         return kind, fault
+
+
+def _is_plain(path: str, size: int) -> bool:
+    """The usual case, told with few calls to the system: it is not packed, and we have not written it."""
+    descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+    try:
+        head = end = os.read(descriptor, _SMALL_HEAD)
+        if size > _SMALL_HEAD:
+            os.lseek(descriptor, size - _SEAL_SIZE, os.SEEK_SET)
+            end = os.read(descriptor, _SEAL_SIZE)
+    finally:
+        os.close(descriptor)
+    return head.startswith(b"<") and b"\0" not in head and not _OUR_RESULTS.match(head) and SEAL_START not in end
 
 
 def _verdict(raw: BinaryIO, name: str) -> Verdict:
