@@ -7,6 +7,7 @@ import hmac
 import re
 import time
 from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
 from functools import partial
 from urllib.parse import quote
 
@@ -39,9 +40,9 @@ _SECURITY_HEADERS = {
 
 def guarded(app: ASGIApp, settings: Settings) -> ASGIApp:
     """From the inside out. A browser's preflight request has no token, so it is answered before that check."""
-    app = _around(_end_when_client_goes, GZipMiddleware(app, compresslevel=_COMPRESSION_LEVEL))
+    app = _Around(GZipMiddleware(app, compresslevel=_COMPRESSION_LEVEL), _end_when_client_goes)
     if settings.token is not None:
-        app = _around(partial(_check_token, settings.token.encode()), app)
+        app = _Around(app, partial(_check_token, settings.token.encode()))
     if settings.origins:
         app = CORSMiddleware(
             app,
@@ -51,11 +52,16 @@ def guarded(app: ASGIApp, settings: Settings) -> ASGIApp:
             allow_private_network=True,
             expose_headers=(WARNINGS_HEADER, "Retry-After"),
         )
-    return _around(_log_and_secure, _around(partial(_check_host, settings.hosts), app))
+    return _Around(_Around(app, partial(_check_host, settings.hosts)), _log_and_secure)
 
 
-def _around(handle: Callable[[ASGIApp, Scope, Receive, Send], Awaitable[None]], app: ASGIApp) -> ASGIApp:
-    return lambda scope, *channels: handle(app, scope, *channels) if scope["type"] == "http" else app(scope, *channels)
+@dataclass
+class _Around:
+    app: ASGIApp
+    handle: Callable[[ASGIApp, Scope, Receive, Send], Awaitable[None]]
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await (partial(self.handle, self.app) if scope["type"] == "http" else self.app)(scope, receive, send)
 
 
 async def _log_and_secure(app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> None:
