@@ -76,6 +76,8 @@ def create_app(
     answer_size: int | str = DEFAULT_ANSWER_SIZE,
     xinclude: bool = False,
     recover: bool = False,
+    links: bool = False,
+    fit_types: bool = False,
 ) -> Endpoint:
     """Load the data, as `connect` does, and return the application that serves it.
 
@@ -87,5 +89,5 @@ def create_app(
     settings = checked_settings(url, hosts, origins, token, workers, queue, timeout, query_memory, answer_size)
     reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, xinclude=xinclude, recover=recover)
     data = Data(listed(paths, "data"), base or settings.documents_url, reading)
-    recipe = Recipe.checked(mapping, ontology, rules)
+    recipe = Recipe.checked(mapping, ontology, rules, links, fit_types)
     return Endpoint(data, recipe, Limits.checked(timeout, memory_limit, cluster), settings)
