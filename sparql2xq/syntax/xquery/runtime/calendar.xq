@@ -52,19 +52,27 @@ declare function local:elapsed($text as xs:string) as xs:decimal? {
   for $moment in head($start)
   let $zoned := if (matches($text, "(Z|[+\-]\d\d:\d\d)$")) then $moment else xs:dateTime($moment || "Z")
   let $gap := $zoned - xs:dateTime("3000-01-01T00:00:00Z")
-  return
-    $start[2] * 12622780800 + days-from-duration($gap) * 86400 + hours-from-duration($gap) * 3600
-      + minutes-from-duration($gap) * 60 + seconds-from-duration($gap)
+  return $start[2] * 12622780800 + local:exact-seconds($gap)
 };
 
-(: The months and the seconds of a duration. They are read here, since each engine has its own limits. :)
+declare function local:exact-seconds($duration as xs:duration) as xs:decimal {
+  days-from-duration($duration) * 86400 + hours-from-duration($duration) * 3600
+    + minutes-from-duration($duration) * 60 + seconds-from-duration($duration)
+};
+
+(: The months and the seconds of a duration. Long ones are read here, since each engine has its own limits. :)
 declare function local:span($term as item()?) as xs:decimal* {
   let $tagged := local:tagged-atom($term)
   let $form := "^#(?:d|dayTimeD|yearMonthD)uration -?P(?:(\d+)Y)?(?:(\d+)M)?(?:(\d+)D)?"
     || "(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)(?:(\.\d{1,9})\d*)?S)?)?$"
   let $faults := "[PT]$|[^ -~]|[A-Z]\d{15}|^#dayTimeDuration [^T]*[YM]|^#yearMonthDuration .*[DT]"
   return
-    if (not(matches($tagged, $form)) or matches($tagged, $faults)) then ()
+    if (not(contains($tagged, "uration "))) then ()
+    else if (string-length(substring-after($tagged, " ")) le 8 and not(contains($tagged, "."))) then
+      typeswitch (local:value($term))
+        case $short as xs:duration return (local:months($short), local:exact-seconds($short))
+        default return ()
+    else if (not(matches($tagged, $form)) or matches($tagged, $faults)) then ()
     else
       let $sign := if (contains($tagged, "-")) then -1 else 1
       let $n := tokenize(replace($tagged, $form, "0$1 0$2 0$3 0$4 0$5 0$6$7"), " ") ! ($sign * xs:decimal(.))

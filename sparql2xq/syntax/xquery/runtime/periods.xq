@@ -1,25 +1,25 @@
 (: The ways to write a date, each with the order of its year, month, day, hour, minute, second, fraction and zone:
    ISO 8601, HL7, mail, and mail with the month first. The compiler reads this table too, to check constants. :)
 declare variable $date-forms := (
-  [
+  function($text) { replace($text,
     "^(-\d{4,6}|\d{4})(?:-(\d\d)(?:-(\d\d)(?:[T ](\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d+))?)?)?)?)?)?"
       || " ?([A-Z]*(?:[+\-][\d:]+)?)$",
     "$1|$2|$3|$4|$5|$6|$7|$8"
-  ],
-  [
+  ) },
+  function($text) { replace($text,
     "^(\d{4})(\d\d)(?:(\d\d)(?:[T ]?(\d\d)(?:(\d\d)(?:(\d\d)(?:[.,](\d+))?)?)?)?)? ?([A-Z]*(?:[+\-][\d:]+)?)$",
     "$1|$2|$3|$4|$5|$6|$7|$8"
-  ],
-  [
+  ) },
+  function($text) { replace($text,
     "^(?:(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*[., ]*)?(\d\d?)[ \-]([A-Z]+)\.?[ \-](\d{2,4})"
       || "(?:,? (\d\d?):(\d\d)(?::(\d\d)(?:\.(\d+))?)?)? ?([A-Z]*(?:[+\-][\d:]+)?)(?: ?\(.*\))?$",
     "$3|$2|$1|$4|$5|$6|$7|$8"
-  ],
-  [
+  ) },
+  function($text) { replace($text,
     "^(?:(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*[., ]+)?([A-Z]+)\.? (\d\d?),? (\d{4})"
       || "(?:,? (\d\d?):(\d\d)(?::(\d\d)(?:\.(\d+))?)?)? ?([A-Z]*(?:[+\-][\d:]+)?)(?: ?\(.*\))?$",
     "$3|$1|$2|$4|$5|$6|$7|$8"
-  ]
+  ) }
 );
 
 declare variable $month-names := (
@@ -48,9 +48,11 @@ declare function local:read-zone($zone as xs:string, $has-time as xs:boolean) as
 declare function local:period($term as item()?, $after as xs:boolean) as xs:untypedAtomic? {
   let $literal := local:tagged-atom($term)[not(matches(., "^[<_]"))]
   let $written := upper-case(normalize-space(replace($literal, '^("|[^ ]+)', "")))
-  for $text in $written[not(matches(., "[^ -~]|^\d\d-[A-Z]+-\d\d$"))]
-  for $form in head($date-forms[matches($text, .(1))])
-  let $f := tokenize(replace($text, $form(1), $form(2)), "\|")
+  for $text in $written[not(matches(., "[^ -{]|^\d\d-[A-Z]+-\d\d$"))]
+  for $fields in fold-left(
+    $date-forms, $text, function($done, $form) { if (contains($done, "|")) then $done else $form($done) }
+  )[contains(., "|")]
+  let $f := tokenize($fields, "\|")
   (: 1200-1300 is a range of years, and a gYear of six digits has no month. :)
   where if ($f[2]) then not(local:type-name($term) = "gYear" and matches($text, "^\d{5}"))
     else not(matches($f[8], "^-\d{4}$") and substring($f[8], 2) gt $f[1])
