@@ -15,6 +15,7 @@ from typing import BinaryIO
 from sparql2xq.errors import Sparql2xqError
 
 _ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK") if hasattr(signal, name)]
+_STDOUT = 1
 _OUTPUTS = "SPARQL2XQ_OUTPUTS"
 """The files that are to be replaced. They are kept in the environment, which every process that reads for us gets."""
 
@@ -25,14 +26,17 @@ class OutputIsInput(Sparql2xqError):
 
 def note_read(path: str | os.PathLike[str] | int) -> None:
     """Every file that is read as input passes here, by its path or descriptor, and is refused if it is an output."""
-    if (outputs := os.environ.get(_OUTPUTS)) and (output := json.loads(outputs).get(_identity(path))):
-        raise OutputIsInput(f"-o would replace {output}, which this command reads")
+    if (outputs := os.environ.get(_OUTPUTS)) and (cause := json.loads(outputs).get(_identity(path))):
+        raise OutputIsInput(f"{cause}, which this command reads")
 
 
 @contextmanager
 def replacing(paths: Iterable[Path]) -> Iterator[None]:
-    """Within the block, these files may not be read."""
-    if outputs := {_identity(path): str(path) for path in paths if os.path.isfile(path)}:
+    """Within the block, these files may not be read, nor one that standard output is added to, as by `>>`."""
+    outputs = {_identity(path): f"-o would replace {path}" for path in paths if os.path.isfile(path)}
+    if os.path.isfile(_STDOUT) and os.path.getsize(_STDOUT):
+        outputs[_identity(_STDOUT)] = "the output would be added to a file"
+    if outputs:
         os.environ[_OUTPUTS] = json.dumps(outputs)
     try:
         yield

@@ -133,3 +133,11 @@ def test_a_signal_leaves_no_partial_file(name, draft):
     old, number = write(Path(), "out/answer", "old"), getattr(signal, name)
     assert subprocess.run([sys.executable, "-c", _WRITER, str(int(number)), draft]).returncode == -number
     assert (os.listdir("out"), old.read_text()) == (["answer"], "old")
+
+
+def test_an_answer_is_not_appended_to_an_input():
+    with open("part.xml", "ab") as output:
+        command = [sys.executable, "-m", "sparql2xq", *NAMES, "part.xml"]
+        done = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, text=True, timeout=60)
+    assert "the output would be added to a file, which this command reads" in done.stderr
+    assert (done.returncode, Path("part.xml").read_text()) == (2, FILES["part.xml"])

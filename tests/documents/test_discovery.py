@@ -159,6 +159,7 @@ def test_a_pattern_is_no_valid_path_on_windows(tmp_path, monkeypatch):
     ("name", "content", "kind"),
     [
         *((name, "<a/>", "backup or lock file") for name in ("a.xml~", "#a.xml#", "a.BAK", "a.xml.orig.gz", "~$a.xml")),
+        *((f"a.xml.{end}", "<a/>", "backup or lock file") for end in ("backup-2024-03-01", "old2", "mine", "r41")),
         ("notes.txt", "<todo> check these files", "text that is not XML"),
         ("notes", "<b>Note</b> this", "text that is not XML"),
         ("list.txt", "<p><b>One</b> two", "text that is not XML"),

@@ -125,3 +125,15 @@ def test_no_break_spaces_in_a_query_are_spaces_outside_strings_and_iris(tmp_path
     with sparql2xq.connect(write(tmp_path, "a.xml", "<a><b>1</b></a>")) as db:
         [row] = db.query('\xa0SELECT\xa0?s\u202f?i {\xa0BIND("a\xa0b" AS ?s) # c\n\xa0BIND(<urn:a\xa0b> AS ?i) }\xa0')
     assert tuple(map(str, row)) == ("a\xa0b", "urn:a\xa0b")
+
+
+@pytest.mark.parametrize(("content", "count"), [("中文中文".encode(), 1), ("模式".encode("gbk"), 0)])
+def test_utf8_under_a_chinese_label_gets_the_warning_unless_that_may_be_chance(tmp_path, content, count):
+    warnings = store_of(write(tmp_path, "a.xml", labelled("gb2312", content))).warnings
+    assert ["looks like UTF-8" in warning for warning in warnings] == [True] * count
+
+
+def test_an_include_after_a_new_name_is_reported_at_its_own_line(tmp_path):
+    text = '<r>\n<județ/>\n\n<include xmlns="http://www.w3.org/2001/XInclude" href="b.xml"/></r>'
+    with pytest.warns(sparql2xq.Sparql2xqWarning, match=r"a\.xml:4: this include"):
+        sparql2xq.Mapping.infer(write(tmp_path, "a.xml", text))

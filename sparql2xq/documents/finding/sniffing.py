@@ -40,7 +40,8 @@ REMEMBERED_FILES = 1 << 17
 
 _COMPRESSED = re.compile(r"\.(?:gz|bz2|xz|lzma)\Z")
 _BACKUP = re.compile(
-    r"(?:~|#|\.(?:bak\d*|backup|bkp|orig|old|save|swp|tmp|part|crdownload|dpkg-\w+|rpm(?:save|new|orig)))\Z|\A~\$"
+    r"(?:~|#|\.(?:bak|backup|bkp|orig|old|save)[\d._-]*|\.(?:mine|swp|tmp|part|crdownload|dpkg-\w+"
+    r"|rpm(?:save|new|orig))|\.xml\.r\d+)\Z|\A~\$"
 )
 _XML_SUFFIXES = (".xml", ".xhtml")
 _DTD_SUFFIXES = (".dtd", ".ent")

@@ -17,6 +17,8 @@ from sparql2xq.errors import DocumentError
 CHUNK_SIZE = 1 << 18
 NOT_XML_CHARACTER = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
+_NO_CHANCE = 8
+"""Continuation bytes of UTF-8. A few characters of Chinese, Japanese or Korean can pass for UTF-8 by chance."""
 _WHITE_SPACE = " \t\r\n"
 _PADDING = bytes(range(0x21)) + b"\x7f\xff"
 _PADDING_TEXT = _PADDING.decode("latin-1") + "\ufeff\uffff"
@@ -53,8 +55,8 @@ def decoded_chunks(path: Path | str, name: str, note: Note | None = None, label:
 
 def _decode(data: bytes, stream: BinaryIO, encoding: str, name: str, note: Note | None, is_xml: bool) -> Iterator[str]:
     decoder = codecs.getincrementaldecoder(encoding)()
-    as_utf8 = codecs.getincrementaldecoder("utf-8")() if note and has_one_byte_each(encoding) else None
-    line, first_beyond_ascii = 1, None
+    as_utf8 = codecs.getincrementaldecoder("utf-8")() if note and not encoding.startswith("utf") else None
+    line, first_beyond_ascii, evidence = 1, None, 0
     while True:
         try:
             text = decoder.decode(data, final=not data)
@@ -68,7 +70,7 @@ def _decode(data: bytes, stream: BinaryIO, encoding: str, name: str, note: Note 
             if not first_beyond_ascii and (found := not text.isascii() and _NOT_ASCII.search(text)):
                 first_beyond_ascii = line + count_line_ends(text[: found.start()])
             try:
-                as_utf8.decode(data, final=not data)
+                evidence += len(data) - len(as_utf8.decode(data, final=not data))
             except UnicodeDecodeError:
                 as_utf8 = None
         if text:
@@ -77,7 +79,7 @@ def _decode(data: bytes, stream: BinaryIO, encoding: str, name: str, note: Note 
             break
         line += count_line_ends(text)
         data = stream.read(CHUNK_SIZE)
-    if note and as_utf8 and first_beyond_ascii:
+    if note and as_utf8 and first_beyond_ascii and evidence >= (1 if has_one_byte_each(encoding) else _NO_CHANCE):
         cause = f"the text looks like UTF-8, but its label makes it {shown(encoding)}, which garbles it."
         note(Notice(f'{cause} Declare encoding="UTF-8".', "encoding"), first_beyond_ascii)
 

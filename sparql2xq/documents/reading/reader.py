@@ -100,6 +100,7 @@ class Reader:
                 if scanning.split_name(name) == (XINCLUDE, "include"):
                     note(notice, document.place(parser.CurrentLineNumber)[1] or 1)
 
+            scanning.scan(document, scanning.new_parser())  # If it has new names, the next parser then reads all of it.
             parser.StartElementHandler = start
             scanning.scan(document, parser)
         return document.account
