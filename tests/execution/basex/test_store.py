@@ -257,3 +257,10 @@ def test_an_error_in_an_xpath_drops_the_same_nodes_as_in_memory(path, ids, serve
     document, mapping = files_for(path, tmp_path)
     with sparql2xq.connect(server.load([document], database), mapping) as db:
         assert ids_in(db) == ids
+
+
+def test_a_database_says_each_time_that_it_has_no_lines(address):
+    with connected(address) as db:
+        for _ in range(4):
+            with pytest.warns(Sparql2xqWarning, match="sx:line is unbound"):
+                assert [row.line for row in db.query('SELECT (sx:line(?p) AS ?line) { ?p :id "e1" }')] == [None]

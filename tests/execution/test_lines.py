@@ -1,0 +1,44 @@
+"""`sx:line` wherever a query may run."""
+
+import pytest
+
+import sparql2xq
+from tests.documents.test_lines import write_case
+from tests.execution.shards.conftest import cluster  # noqa: F401
+from tests.execution.shards.tiny import connect_in_shards
+from tests.support.reading import write
+
+LINES = "SELECT ?n (sx:line(?e) AS ?line) { ?e :n ?n }"
+
+
+def assert_true_lines(db):
+    rows = [(row.n, row.line) for row in db.query(LINES)]
+    assert len(rows) > 12 and all(stated == found for stated, found in rows)
+
+
+@pytest.mark.filterwarnings("ignore:.*(recovered|fallback)")
+def test_the_runs_of_a_cut_file_have_its_lines(tmp_path, cluster):  # noqa: F811
+    files = [write_case(tmp_path / name, name)[0] for name in ("CRLF", "CR", "UTF-16", "gzip", "joined", "includes")]
+    with connect_in_shards(files, shard=100, cluster=cluster, recover=True, xinclude=True) as db:
+        assert "runs of records among them: 0" not in db.explain(LINES)
+        assert_true_lines(db)
+
+
+@pytest.mark.parametrize("options", [{}, {"timeout": 600}])
+def test_a_prepared_query_has_the_lines_of_the_last_refresh(tmp_path, options):
+    def lines():
+        query = 'SELECT (sx:line(?e) AS ?line) {{ ?e :k "{}" }}'
+        return [int(row.line) for key in "abab" for row in db.query(query.format(key))]
+
+    text = '<r><e k="a"/>\n<e k="b"/></r>'
+    with sparql2xq.connect(write(tmp_path, "a.xml", text), **options) as db:
+        assert lines() == [1, 2, 1, 2]
+        write(tmp_path, "a.xml", "\n" + text)
+        assert lines() == [1, 2, 1, 2]
+        assert db.refresh() and lines() == [2, 3, 2, 3]
+
+
+def test_a_translation_says_that_it_has_no_lines(tmp_path):
+    mapping = sparql2xq.Mapping.infer(write_case(tmp_path, "plain")[0])
+    with pytest.warns(sparql2xq.Sparql2xqWarning, match="sx:line is unbound"):
+        sparql2xq.translate(LINES, mapping)
