@@ -19,6 +19,7 @@ _STORE_INPUTS = {
     "$separator": "declare variable $separator as xs:string external;",
     "$documents": "declare variable $documents as document-node()* := $collection?documents;",
     "$skipped-records": "declare variable $skipped-records as xs:integer := $collection?skipped;",
+    "$skipped-names": "declare variable $skipped-names as map(*) := $collection?skipped-names;",
     "$document-iris": "declare variable $document-iris as xs:string* := $collection?iris;",
     "$start-lines": "declare variable $start-lines as xs:string external;",
 }

@@ -34,6 +34,7 @@ class Binding:
             "$documents": f"declare variable $documents as document-node()* := {self.documents};",
             "$document-iris": f"{_LAZY_VARIABLE}$document-iris as xs:string* := {self.documents} ! {iri};",
             "$skipped-records": "declare variable $skipped-records := 0;",
+            "$skipped-names": "declare variable $skipped-names := map {};",
             "$start-lines": 'declare variable $start-lines := "";',
             "$separator": f"declare variable $separator := {xq.string(separator)};",
         }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from sparql2xq.documents import Finder, Holdings, ReadOptions, RootCheck, Source
 from sparql2xq.errors import StoreError
@@ -11,13 +11,14 @@ from sparql2xq.execution.stores.saxon.engine import XdmValue, shared_engine
 from sparql2xq.execution.stores.saxon.index_cache import IndexCache
 from sparql2xq.execution.stores.saxon.native import LOCK
 from sparql2xq.execution.stores.store import SMALL_OUTPUT, Prepared
+from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.program import Output, Program, Routine
 
 # One map holds everything, because passing a sequence to a query takes time for each of its items.
 _COLLECTION = """
 declare variable $documents external := ();
 declare variable $iris external := ();
-map {{ "documents": $documents, "iris": $iris, "skipped": {skipped} }}
+map {{ "documents": $documents, "iris": $iris, "skipped": {skipped}, "skipped-names": map {{ {names} }} }}
 """
 _FUNCTION = """
 function({signature}) {{
@@ -36,8 +37,8 @@ _LEAST_INDEX_CAPACITY = 200_000
 class SaxonStore:
     """Safe to share between threads, whose queries take turns, and to query in a forked child.
 
-    If the one document is a run of records from a larger one, `skipped_records` came before it. The `finder` says
-    which documents there are at a refresh.
+    If the one document is a run of records from a larger one, `skipped_records` came before it, and `skipped_names`
+    counts them by name. The `finder` says which documents there are at a refresh.
     """
 
     is_embedded = keeps_indexes = True
@@ -50,9 +51,11 @@ class SaxonStore:
         root_check: RootCheck | None = None,
         skipped_records: int = 0,
         finder: Finder | None = None,
+        skipped_names: Iterable[tuple[str, int]] = (),
     ) -> None:
         self._finder = finder
-        self._skipped_records = skipped_records
+        names = ", ".join(f"{xq.string(name)}: {count}" for name, count in skipped_names)
+        self._collection = _COLLECTION.format(skipped=skipped_records, names=names)
         self.sources: list[Source] = []
         """Those that are loaded."""
         self.size = 0
@@ -127,7 +130,7 @@ class SaxonStore:
             "documents": engine.sequence(entry.tree for entry in loaded),
             "iris": engine.sequence(engine.string(source.iri) for source in self.sources),
         }
-        collection = engine.evaluate(_COLLECTION.format(skipped=self._skipped_records), members if loaded else {})
+        collection = engine.evaluate(self._collection, members if loaded else {})
         self._variables = {"collection": collection, "separator": engine.string(SEPARATOR)}
         self._indexes = IndexCache(_LEAST_INDEX_CAPACITY + self.size // _BYTES_PER_INDEX_ENTRY)
 
