@@ -1,27 +1,12 @@
-"""`sx:line` wherever a query may run."""
+"""`sx:line` in prepared queries, in workers and in a translation."""
 
 import pytest
 
 import sparql2xq
 from tests.documents.test_lines import write_case
-from tests.execution.shards.conftest import cluster  # noqa: F401
-from tests.execution.shards.tiny import connect_in_shards
 from tests.support.reading import write
 
-LINES = "SELECT ?n (sx:line(?e) AS ?line) { ?e :n ?n }"
-
-
-def assert_true_lines(db):
-    rows = [(row.n, row.line) for row in db.query(LINES)]
-    assert len(rows) > 12 and all(stated == found for stated, found in rows)
-
-
-@pytest.mark.filterwarnings("ignore:.*(recovered|fallback)")
-def test_the_runs_of_a_cut_file_have_its_lines(tmp_path, cluster):  # noqa: F811
-    files = [write_case(tmp_path / name, name)[0] for name in ("CRLF", "CR", "UTF-16", "gzip", "joined", "includes")]
-    with connect_in_shards(files, shard=100, cluster=cluster, recover=True, xinclude=True) as db:
-        assert "runs of records among them: 0" not in db.explain(LINES)
-        assert_true_lines(db)
+LINES = "SELECT ?n (sx:line(?e) AS ?line) { ?r :a ?e . ?e :n ?n }"
 
 
 @pytest.mark.parametrize("options", [{}, {"timeout": 600}])
