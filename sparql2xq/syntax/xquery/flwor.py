@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import takewhile
 
 from sparql2xq.syntax.xquery import text as xq
 
 _RISKY = re.compile(r"where (?:.*try \{|(?>.*?(?:[\[!]|/\()).*\$)", re.DOTALL)
 _VARIABLE = re.compile(r"\$[\w-]+")
-_WHOLE_STREAM = ("order by ", "stable order by ", "group by ", "count ")
+_SORTS = ("order by ", "stable order by ")
+_WHOLE_STREAM = (*_SORTS, "group by ", "count ")
 _DEEPEST = 8
 _MOST_USES = 100
 
@@ -22,7 +24,7 @@ class Once(str):
 
 
 def flwor(clauses: Sequence[str], result: str) -> str:
-    return _with_conditionals(_without_unused_lets(clauses, result), result)
+    return _with_conditionals(_with_late_lets(_without_unused_lets(clauses, result)), result)
 
 
 def _without_unused_lets(clauses: Sequence[str], result: str) -> list[str]:
@@ -35,6 +37,19 @@ def _without_unused_lets(clauses: Sequence[str], result: str) -> list[str]:
             kept.append(clause)
             used.update(_VARIABLE.findall(clause))
     return kept[::-1]
+
+
+def _with_late_lets(clauses: list[str]) -> list[str]:
+    """Saxon holds every variable of every row while it sorts, so a `let` that the sort does not read comes after it."""
+    for sort in [index for index, clause in enumerate(clauses) if clause.startswith(_SORTS)]:
+        used = set(_VARIABLE.findall(clauses[sort]))
+        for index in takewhile(lambda index: clauses[index].startswith("let "), reversed(range(sort))):
+            if clauses[index].split(" ", 2)[1] in used:
+                used.update(_VARIABLE.findall(clauses[index]))
+            else:
+                clauses.insert(sort, clauses.pop(index))
+                sort -= 1
+    return clauses
 
 
 def _with_conditionals(kept: list[str], result: str) -> str:
