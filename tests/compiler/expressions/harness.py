@@ -17,6 +17,7 @@ from sparql2xq.syntax.sparql.algebra import Call, Variable
 from sparql2xq.syntax.sparql.parser import parse_query
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.library import library, linked
+from sparql2xq.syntax.xquery.shielding import OPTIONS, shielded
 from tests.support.basex import command
 
 ELEMENTS = Kinds(places=frozenset({"element"}))
@@ -119,7 +120,7 @@ def module(codes):
     """A query that writes, for each code, the tagged forms of its terms with `|` between them."""
     cells = [f'string-join(({code}) ! local:tagged(.), "|")' for code in codes]
     body = f'string-join({xq.sequence(cells)}, "{_END}")'
-    return "\n".join([_PROLOG, *linked(body, library().get).values(), body])
+    return "\n\n".join([_PROLOG, *linked(body, library().get).values(), body])
 
 
 @cache
@@ -135,7 +136,10 @@ def on_saxon(codes):
 def on_basex(codes, folder):
     """A zone far from UTC and Turkish rules for case would show any dependence on the machine."""
     query = folder / "query.xq"
-    query.write_text(module(codes), encoding="utf-8")
+    options = "".join(f'declare option db:{name} "{value}";\n' for name, value in OPTIONS.items())
+    query.write_text(
+        shielded(module(codes).replace("declare variable", options + "declare variable", 1)), encoding="utf-8"
+    )
     java = "-Duser.timezone=Pacific/Auckland -Duser.language=tr -Dfile.encoding=UTF-8 -XX:TieredStopAtLevel=1"
     environment = {**os.environ, "JAVA_TOOL_OPTIONS": f"{java} -Dorg.basex.path={folder}/"}
     done = subprocess.run([*command("basex"), query], capture_output=True, encoding="utf-8", env=environment)
