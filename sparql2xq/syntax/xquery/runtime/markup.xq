@@ -41,7 +41,10 @@ declare variable $positions-by-local-name as map(*) := local:number-namesakes(lo
 
 declare function local:index($node as node()) as xs:integer {
   let $known := $positions-by-name(generate-id($node))
-  return if (exists($known)) then $known else count($node/preceding-sibling::*[node-name() eq node-name($node)]) + 1
+  let $index := if (exists($known)) then $known else count($node/preceding-sibling::*[node-name() eq node-name($node)]) + 1
+  return
+    if ($skipped-records eq 0) then $index
+    else $index + local:skipped-namesakes($node, concat("Q{", namespace-uri($node), "}", local-name($node)))
 };
 
 (: Local names, each with its position among the siblings of that name: /library[1]/book[2]/@id :)
@@ -51,7 +54,7 @@ declare function local:xpath($node as node()) as xs:string {
     let $name := local-name($step)
     let $known := $positions-by-local-name(generate-id($step))
     let $position := if (exists($known)) then $known else count($step/preceding-sibling::*[local-name() eq $name]) + 1
-    return $name || "[" || $position || "]"
+    return $name || "[" || ($position + local:skipped-namesakes($step, $name)) || "]"
   return "/" || string-join(($steps, $node[. instance of attribute()] ! concat("@", local-name())), "/")
 };
 

@@ -13,6 +13,13 @@ declare function local:skipped-in($parent as node()?) as xs:integer {
   if ($skipped-records ne 0 and $parent/.. instance of document-node()) then $skipped-records else 0
 };
 
+(: Likewise: how many of the skipped records have each local name, and each name written as Q{namespace}local. :)
+declare variable $skipped-names as map(*) := map {};
+
+declare function local:skipped-namesakes($node as node(), $name as xs:string) as xs:integer {
+  if ($node instance of element() and local:skipped-in($node/..) ne 0) then xs:integer(($skipped-names($name), 0)[1]) else 0
+};
+
 (: Counting preceding siblings is quadratic, so the children of wide elements are numbered once. :)
 declare variable $wide-positions as map(*) := map:merge(
   for $parent in $documents ! descendant::*[*[33]]
