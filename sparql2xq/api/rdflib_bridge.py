@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 
 import rdflib
 
+from sparql2xq.base.canonical import canonical_form
 from sparql2xq.base.terms import LANG_STRING, STRING, BlankNode, Iri, Literal, Term, Triple
-from sparql2xq.compiler import canonical_form
 from sparql2xq.results import rdflib_term
 
 

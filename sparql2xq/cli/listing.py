@@ -13,6 +13,15 @@ from sparql2xq.results import Prefixes, display_width, harmless, pad
 _TITLES = {"documents": "Documents", "others": "Nodes with no class"}
 _OPEN_STEPS = {"*": "any element", "@*": "any attribute"}
 _OPEN_RANGES = "literal, node: a value with no fixed datatype, or with no class"
+_TREE = """\
+  properties   sx:child sx:next sx:parent sx:name sx:position sx:index sx:path
+               sx:text sx:ownText sx:xml sx:type sx:document sx:line sx:split
+  functions    those with one value, as in sx:text(?e), and
+               sx:order sx:attribute sx:resolve sx:start sx:end
+  any depth    ?e sx:child+ ?below
+  in order     ORDER BY sx:order(?e)
+  the first    ?s {0} ?o {{| sx:index 1 |}}
+  each repeat  ?s {0} ?o ~ ?e   (without ~, equal values count once)"""
 _BOLD, _DIM = "1", "2"
 _MOST_ALTERNATIVES = 3
 _MOST_ROOTS = 12
@@ -36,7 +45,15 @@ class Listing:
         subjects = self._vocabulary.subjects
         sections = ["\n".join(self._section(subject)) for subject in subjects] or ["The mapping gives no triples."]
         ending = f"{self._style('A query to try', _BOLD)}\n{first_command}"
-        return "\n\n".join(filter(None, [self._prefix_section(), self._legend(), *sections, ending]))
+        return "\n\n".join(
+            filter(None, [self._prefix_section(), self._legend(), *sections, self._tree_section(), ending])
+        )
+
+    def _tree_section(self) -> str:
+        entries = [entry for subject in self._vocabulary.subjects for entry in subject.properties]
+        repeating = [each.iri for each in sorted(entries, key=_has_nodes) if each.repeats and each.iri]
+        example = self._name(repeating[0]) if repeating else ":name"
+        return f"{self._style('Order, repeats and nesting', _BOLD)}\n{_TREE.format(example)}" if entries else ""
 
     def _prefix_section(self) -> str:
         used = sorted(item for item in self._prefixes.used.items() if item not in STANDARD_PREFIXES.items())
@@ -111,6 +128,10 @@ class Listing:
 
     def _style(self, text: str, code: str) -> str:
         return f"\x1b[{code}m{text}\x1b[0m" if self._styled else text
+
+
+def _has_nodes(entry: Property) -> bool:
+    return any(range_.kind == "node" for range_ in entry.ranges)
 
 
 def _aligned(rows: Sequence[tuple[str, ...]]) -> list[str]:

@@ -47,6 +47,8 @@ class SimpleType(TypeDefinition):
     members: tuple[SimpleType, ...] = ()
     facets: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """Those of this step of derivation alone."""
+    meanings: dict[str, tuple[Documentation, ...]] = field(default_factory=dict)
+    """The documentation of this step's enumeration values."""
 
     is_literal: ClassVar[bool] = True
 

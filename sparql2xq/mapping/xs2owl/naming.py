@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Set
 from functools import cached_property
 
-from sparql2xq.base.names import XML, XS, Name, vocabulary_of
+from sparql2xq.base.names import XML, XS, XSI, Name, vocabulary_of
 from sparql2xq.base.terms import DEFAULT_VOCABULARY, RDF_VALUE, STANDARD_PREFIXES
-from sparql2xq.mapping.xs2owl.components import Attribute, ComplexType, Element, SchemaSet, Type
+from sparql2xq.mapping.xs2owl.components import ANY_TYPE, Attribute, ComplexType, Element, SchemaSet, Type
+from sparql2xq.mapping.xs2owl.content import wildcards_of
 from sparql2xq.mapping.xs2owl.options import SchemaOptions
 
 
@@ -137,7 +138,20 @@ class Naming:
         for vocabulary in sorted(used - {*prefixes.values(), *STANDARD_PREFIXES.values()}):
             prefix = shown.get(vocabulary) or _suggested_prefix(vocabulary)
             prefixes[unused(prefix, prefixes | STANDARD_PREFIXES)] = vocabulary
+        authors = {
+            uri: prefix for prefix, uri in reversed((*self._schemas.bindings, ("xml", XML))) if _is_lawful(prefix)
+        }
+        for namespace in sorted(self._admitted(authors.keys() - {XS, XSI})):
+            if (vocabulary := vocabulary_of(namespace)) not in (*prefixes.values(), *STANDARD_PREFIXES.values()):
+                prefix = authors.get(namespace) or _suggested_prefix(vocabulary)
+                prefixes[unused(prefix, prefixes | STANDARD_PREFIXES)] = vocabulary
         return dict(sorted(prefixes.items()))
+
+    def _admitted(self, declared: Set[str]) -> set[str]:
+        """The namespaces that wildcards list, and those of the `declared` ones that they allow."""
+        types = (type_ for type_ in self._schemas.types if isinstance(type_, ComplexType) and type_.name != ANY_TYPE)
+        tests = {each.test for type_ in types for each in (*wildcards_of(type_), type_.any_attribute) if each}
+        return {uri for test in tests for uri in test.namespaces or declared if uri and test.allows_namespace(uri)}
 
 
 def _is_lawful(prefix: str) -> bool:

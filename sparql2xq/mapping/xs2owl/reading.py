@@ -158,6 +158,8 @@ class _Reader:
                 result.assertions += (facet.get("test", ""),)
             elif "value" in facet.attrib:
                 result.facets[name] = (*result.facets.get(name, ()), facet.get("value"))
+                if name == "enumeration" and (meaning := _documentation(facet)):
+                    result.meanings[facet.get("value")] = meaning
 
     def _fill_complex_type(self, result: ComplexType, source: Any) -> None:
         base = _base_of(source)

@@ -62,7 +62,7 @@ class Tables:
 
 def variable_for(entry: Property, taken: Sequence[str]) -> str:
     local = re.split("[#/:]", entry.iri or "")[-1]
-    name = "?" + (re.sub("[^A-Za-z0-9]+", "_", local).strip("_") or "value")
+    name = "?" + (re.sub(r"[\W_ªµº²³¹¼½¾]+", "_", local).strip("_") or "value")
     while name in taken:
         name += "_"
     return name

@@ -7,8 +7,8 @@ export const SPARQL_KEYWORDS = `
   VALUES UNDEF EXISTS NOT IN GROUP ORDER BY HAVING ASC DESC LIMIT OFFSET SEPARATOR COUNT SUM MIN MAX AVG SAMPLE
   GROUP_CONCAT STR LANG LANGMATCHES DATATYPE BOUND IRI URI BNODE RAND ABS CEIL FLOOR ROUND CONCAT SUBSTR STRLEN REPLACE
   UCASE LCASE ENCODE_FOR_URI CONTAINS STRSTARTS STRENDS STRBEFORE STRAFTER YEAR MONTH DAY HOURS MINUTES SECONDS TIMEZONE
-  TZ NOW UUID STRUUID MD5 SHA1 SHA256 SHA384 SHA512 COALESCE IF STRLANG STRDT sameTerm isIRI isURI isBlank isLiteral
-  isNumeric REGEX`
+  ADJUST TZ NOW UUID STRUUID MD5 SHA1 SHA256 SHA384 SHA512 COALESCE IF STRLANG STRDT sameTerm isIRI isURI isBlank
+  isLiteral isNumeric REGEX`
   .trim()
   .split(/\s+/);
 
@@ -33,6 +33,7 @@ export const SPARQL = grammar(
   {
     comment: /#.*/u,
     string: /"""(?:\\.|[^\\])*?"""|'''(?:\\.|[^\\])*?'''|"(?:\\.|[^"\\\n])*"?|'(?:\\.|[^'\\\n])*'?/u,
+    reifier: /<<\(?|\)>>|>>|\{\||\|\}|~/u,
     iri: /<[^<>"{}|^`\s]*>/u,
     variable: /[?$][\p{L}\p{M}\p{N}_]+/u,
     name: /(?:\p{L}[\p{L}\p{M}\p{N}_.-]{0,99})?:(?:\.*(?:[\p{L}\p{M}\p{N}_:%-]|\\.))*/u,

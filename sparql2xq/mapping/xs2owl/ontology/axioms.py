@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from sparql2xq.base.terms import OWL, RDF, RDF_TYPE, RDFS, Iri, Triple
 from sparql2xq.mapping.model import Link
 from sparql2xq.mapping.xs2owl.components import ComplexType, Element, SchemaSet, SimpleType
+from sparql2xq.mapping.xs2owl.literals import text_type
 from sparql2xq.mapping.xs2owl.naming import Naming
-from sparql2xq.mapping.xs2owl.ontology.datatypes import add_datatype, constraints_beyond_owl, has_iri
+from sparql2xq.mapping.xs2owl.ontology.datatypes import add_datatype, add_meanings, constraints_beyond_owl, has_iri
 from sparql2xq.mapping.xs2owl.ontology.graph import CLASS, THING, OntologyGraph
 from sparql2xq.mapping.xs2owl.ontology.keys import Keys
 from sparql2xq.mapping.xs2owl.ontology.properties import ANY_LITERAL, OntologyProperty, Signature
@@ -65,6 +66,7 @@ def _add_property(graph: OntologyGraph, signature: Signature, iri: str) -> None:
         if isinstance(declaration.type, SimpleType) and not has_iri(declaration.type, signature.naming):
             for constraint in constraints_beyond_owl(declaration.type):
                 graph.add_constraint(iri, constraint)
+    add_meanings(graph, iri, filter(None, (text_type(declaration.type) for declaration in found.declarations)))
     for head in _heads(found, signature):
         graph.add(iri, RDFS + "subPropertyOf", head)
     if found.kind_count > 1:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from sparql2xq.base.canonical import canonical_form
 from sparql2xq.base.names import XS
 from sparql2xq.base.terms import DECIMAL, DOUBLE, FLOAT, INTEGER, OWL, RDF_TYPE, STRING, XSD, Literal
-from sparql2xq.mapping.xs2owl.components import SimpleType
+from sparql2xq.mapping.xs2owl.components import Documentation, SimpleType
 from sparql2xq.mapping.xs2owl.literals import atomic_members, attribute_rule, datatype_of
 from sparql2xq.mapping.xs2owl.naming import Naming
 from sparql2xq.mapping.xs2owl.ontology.graph import DATATYPE, Anonymous, Expression, OntologyGraph, anonymous, union
@@ -54,6 +55,27 @@ def add_datatype(graph: OntologyGraph, type_: SimpleType, naming: Naming, is_def
         graph.add(iri, OWL + "equivalentClass", data_range(type_.item, naming) if type_.item else _definition(type_))
     for constraint in constraints_beyond_owl(type_):
         graph.add_constraint(iri, constraint)
+    add_meanings(graph, iri, [type_])
+
+
+def add_meanings(graph: OntologyGraph, subject: str, types: Iterable[SimpleType]) -> None:
+    """What the enumeration values of these types mean."""
+    for meanings in dict.fromkeys(each for type_ in types for each in _meanings(type_)):
+        graph.add_enumeration(subject, meanings)
+
+
+def _meanings(type_: SimpleType) -> Iterator[tuple[tuple[Literal, tuple[Documentation, ...]], ...]]:
+    """Each value as the view writes it. A restriction keeps what its base says of a value, unless it says more."""
+    for part in filter(None, (type_.item, *type_.members)):
+        yield from _meanings(part)
+    steps = [step.meanings for step in type_.lineage() if isinstance(step, SimpleType) and step.meanings]
+    found = {}
+    for value in type_.facet("enumeration") if steps else ():
+        if meaning := next((step[value] for step in steps if value in step), None):
+            code = _literal(value, type_)
+            found[Literal(canonical_form(code) or code.lexical, code.datatype)] = meaning
+    if found:
+        yield tuple(found.items())
 
 
 def constraints_beyond_owl(type_: SimpleType) -> Iterator[str]:

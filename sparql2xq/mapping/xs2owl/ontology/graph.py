@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count
 from typing import TypeAlias
@@ -13,8 +13,8 @@ from sparql2xq.mapping.xs2owl.components import Documentation
 CLASS = OWL + "Class"
 DATATYPE = RDFS + "Datatype"
 THING = OWL + "Thing"
-_CONSTRAINT = "urn:sparql2xq:ontology#constraint"
-"""The annotation for a rule of the schema that OWL cannot state."""
+_ANNOTATIONS = "urn:sparql2xq:ontology#"
+"""For what a schema says and OWL cannot."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,12 +42,18 @@ def intersection(members: Iterable[Expression]) -> Expression:
     return distinct[0] if len(distinct) == 1 else anonymous(CLASS, intersectionOf=distinct)
 
 
+def _comments(documentation: Iterable[Documentation]) -> Iterator[tuple[str, Literal]]:
+    for text, language in dict.fromkeys(documentation):
+        yield RDFS + "comment", Literal(text, LANG_STRING, language) if language else Literal(text)
+
+
 class OntologyGraph:
     def __init__(self) -> None:
         self.triples: list[Triple] = []
         self._stated: set[tuple[str, str, Expression]] = set()
         self._iris: dict[str, Iri] = {}
         self._labels = count(1)
+        self._enumerations: dict[object, BlankNode] = {}
 
     def add(self, subject: str, predicate: str, value: Expression) -> None:
         if (subject, predicate, value) not in self._stated:
@@ -57,12 +63,26 @@ class OntologyGraph:
     def describe(self, subject: str, label: str | None, documentation: Iterable[Documentation]) -> None:
         if label:
             self.add(subject, RDFS + "label", Literal(label))
-        for text, language in documentation:
-            self.add(subject, RDFS + "comment", Literal(text, LANG_STRING, language) if language else Literal(text))
+        for comment in _comments(documentation):
+            self.add(subject, *comment)
 
     def add_constraint(self, subject: str, text: str) -> None:
-        self.add(_CONSTRAINT, RDF_TYPE, OWL + "AnnotationProperty")
-        self.add(subject, _CONSTRAINT, Literal(text))
+        self.add(subject, self._annotation("constraint"), Literal(text))
+
+    def add_enumeration(self, subject: str, meanings: tuple[tuple[Literal, tuple[Documentation, ...]], ...]) -> None:
+        """The same values are written once, however many properties and datatypes have them."""
+        enumeration = self._annotation("enumeration")
+        if (node := self._enumerations.get(meanings)) is not None:
+            self.triples.append((self._iri(subject), self._iri(enumeration), node))
+            return
+        node = self._enumerations[meanings] = self._link_to_blank(self._iri(subject), enumeration)
+        for code, documentation in meanings:
+            member = Anonymous(((self._annotation("code"), code), *_comments(documentation)))
+            self._link(node, self._annotation("member"), member)
+
+    def _annotation(self, name: str) -> str:
+        self.add(_ANNOTATIONS + name, RDF_TYPE, OWL + "AnnotationProperty")
+        return _ANNOTATIONS + name
 
     def _iri(self, iri: str) -> Iri:
         return self._iris.get(iri) or self._iris.setdefault(iri, Iri(iri))
