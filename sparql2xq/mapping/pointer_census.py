@@ -12,6 +12,8 @@ from sparql2xq.base.names import XSI, Name
 from sparql2xq.documents import Document, new_parser, scan, split_name
 
 _NEARLY_ALL = 0.9
+_TELLING_HITS = 20
+"""So many on elements of one name decide for the attribute. In an extract of a map, most other `ref`s lead outside."""
 _MOST_UNRESOLVED = 100_000
 """Past so many different values that may yet turn out to be identifiers, those so far serve as a sample."""
 _EXTENSION = re.compile(r"\.[A-Za-z]\w{0,9}$")
@@ -27,7 +29,7 @@ class Pointer(NamedTuple):
 
 @dataclass(slots=True)
 class _Tally:
-    """The values of one attribute."""
+    """The values of one attribute on the elements of one name."""
 
     is_identifier: bool = False
     has_fragments: bool = False
@@ -41,7 +43,8 @@ class Census(NamedTuple):
     """Of one document."""
 
     extension: str | None
-    tallies: dict[tuple[Name, str], _Tally]
+    tallies: dict[tuple[Name, Name], _Tally]
+    """By element and attribute."""
 
 
 def is_identifier(attribute: Name) -> bool:
@@ -49,15 +52,11 @@ def is_identifier(attribute: Name) -> bool:
 
 
 def take_census(document: Document) -> Census:
-    tallies: dict[tuple[Name, str], _Tally] = {}
     known: dict[tuple[str, str], tuple[_Tally, Counter[str]]] = {}
-    unresolved: dict[tuple[Name, str], Counter[str]] = defaultdict(Counter)
     identifiers: set[str] = set()
 
     def enter(element: str, attribute: str) -> tuple[_Tally, Counter[str]]:
-        name = split_name(attribute)
-        key = name, name.namespace or split_name(element).namespace
-        known[element, attribute] = tallies.setdefault(key, _Tally(is_identifier(name))), unresolved[key]
+        known[element, attribute] = _Tally(is_identifier(split_name(attribute))), Counter()
         return known[element, attribute]
 
     def start(element: str, attributes: dict[str, str]) -> None:
@@ -80,9 +79,10 @@ def take_census(document: Document) -> Census:
     parser = new_parser()
     parser.StartElementHandler = start
     scan(document, parser)
-    for key, waiting in unresolved.items():
-        tallies[key].hits = sum(waiting[token] for token in waiting.keys() & identifiers)
-        tallies[key].misses = waiting.total() - tallies[key].hits
+    for tally, waiting in known.values():
+        tally.hits = sum(waiting[token] for token in waiting.keys() & identifiers)
+        tally.misses = waiting.total() - tally.hits
+    tallies = {(split_name(element), split_name(name)): tally for (element, name), (tally, _) in known.items()}
     return Census(_extension(document.source.iri), tallies)
 
 
@@ -91,18 +91,23 @@ def _extension(file: str) -> str | None:
     return found[0] if found else None
 
 
+def _nearly_all_hit(tallies: Sequence[_Tally], fewest: int) -> bool:
+    hits, misses = sum(each.hits for each in tallies), sum(each.misses for each in tallies)
+    return hits >= max(fewest, _NEARLY_ALL * (hits + misses))
+
+
 def pointers_in(censuses: Sequence[Census]) -> frozenset[Pointer]:
     extensions = {census.extension or "" for census in censuses}
-    by_attribute = defaultdict(list)
+    by_attribute: dict[tuple[Name, str], dict[Name, list[_Tally]]] = defaultdict(lambda: defaultdict(list))
     for census in censuses:
-        for key, tally in census.tallies.items():
-            by_attribute[key].append(tally)
+        for (element, name), tally in census.tallies.items():
+            by_attribute[name, name.namespace or element.namespace][element].append(tally)
     found = set()
-    for (name, namespace), tallies in by_attribute.items():
-        hits, misses = sum(each.hits for each in tallies), sum(each.misses for each in tallies)
+    for (name, namespace), by_element in by_attribute.items():
+        tallies = [tally for each in by_element.values() for tally in each]
         if is_identifier(name):
             found.add(Pointer(name, namespace, "identifier"))
-        if hits and hits >= _NEARLY_ALL * (hits + misses):
+        if _nearly_all_hit(tallies, 1) or any(_nearly_all_hit(each, _TELLING_HITS) for each in by_element.values()):
             found.add(Pointer(name, namespace, "bare"))
         if any(each.has_fragments for each in tallies):
             found.add(Pointer(name, namespace, "fragment"))

@@ -170,6 +170,16 @@ def test_completion(page, before, typed, keys, after):
     expect(page.get_by_role("listbox")).to_be_hidden()
 
 
+def test_reifiers_are_coloured_and_offered(page):
+    editor(page).fill("ASK { <<<urn:s> ?p ?o ~?r>> ?q ?z {|sx:line 1|} . ?r ?y <<(?s ?p <urn:o>)>> . ?s :title ?t ")
+    expect(page.locator("#mirror .reifier")).to_have_text(["<<", "~", ">>", "{|", "|}", "<<(", ")>>"])
+    editor(page).press("Control+Space")
+    editor(page).press("Enter")
+    editor(page).press_sequentially(" . ?e sx:chi")
+    editor(page).press("Enter")
+    assert editor(page).input_value().endswith("?t ~ ?e . ?e sx:child")
+
+
 def test_an_error_is_shown_at_its_place(page):
     run(page, 'SELECT * {\n  ?s :title "😀😀😀" oops }')
     expect(page.locator("#mirror span[data-problem=error]")).to_have_text("oops")

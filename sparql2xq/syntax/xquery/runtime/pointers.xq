@@ -7,7 +7,10 @@ declare function local:fragment-pointers($attribute as node()) as xs:string* {
 declare function local:file-pointers($attribute as node()) as xs:string* {
   for $token in tokenize($attribute)[not(starts-with(., "#"))]
   return local:evenly-escaped(
-    if (matches($token, "^[^/?#]*:")) then $token else local:resolve($token, local:iri(root($attribute)))
+    (: The usual case, a file in the same folder, is much quicker to resolve. :)
+    if (matches($token, "^[^/?#:.][^/?#:]*(#|$)")) then replace(local:iri(root($attribute)), "[^/]+$", "") || $token
+    else if (matches($token, "^[^/?#]*:")) then $token
+    else local:resolve($token, local:iri(root($attribute)))
   )
 };
 
