@@ -11,7 +11,8 @@ from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import add_output_arguments, destination, format_names
 from sparql2xq.results import Shape
 
-_CLASSES = "SELECT ?resource ?class { ?resource a ?class } ORDER BY ?resource ?class"
+# COALESCE keeps away the warning that nodes sort as text.
+_CLASSES = "SELECT ?resource ?class { ?resource a ?class } ORDER BY COALESCE(?resource) ?class"
 _WHEN_PIPED = "tsv"
 
 

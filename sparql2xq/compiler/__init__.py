@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from sparql2xq.compiler.translator.access.steps import filtered, mapped
     from sparql2xq.compiler.translator.access.values import Terms, ValueReader
     from sparql2xq.compiler.translator.patterns.compilation import Strategy
-    from sparql2xq.compiler.view.canonical import canonical_form
     from sparql2xq.compiler.view.kinds import ANY_DATATYPE, Kinds, Operand, union_of
     from sparql2xq.compiler.view.layout import Arc, Layout, Trust, by_rank
     from sparql2xq.compiler.view.narrowing import narrow

@@ -24,6 +24,8 @@ FILES = {
     "next.xml": CATALOG.format(""),
     "outer.xml": '<mapping xmlns="urn:sparql2xq:mapping" version="1"><include href="out/mapping.xml"/></mapping>',
     "terms.ttl": "<urn:a> <urn:b> <urn:c> .",
+    "rml.ttl": """@prefix rml: <http://w3id.org/rml/> . [] rml:subjectMap [ rml:constant <urn:s> ] ;
+        rml:logicalSource [ rml:source "part.xml" ; rml:referenceFormulation rml:XPath ; rml:iterator "/n" ] .""",
     "ask.rq": "ASK {}",
 }
 NAMES = ("query", "-q", "SELECT ?n { ?r :n ?n }")
@@ -59,6 +61,7 @@ def files(scratch):
         ("out/mapping.xml", "dump --mapping outer.xml d"),
         ("out/ontology.ttl", "dump --mapping out d"),
         ("out", "generate --mapping outer.xml"),
+        ("part.xml", "terms --mapping rml.ttl"),
         ("terms.ttl", "classify --ontology terms.ttl d"),
         ("ask.rq", "query -f ask.rq d"),
     ],

@@ -79,6 +79,7 @@ def test_a_mistake_is_reported_with_its_line(tmp_path, body, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ('<mapping xmlns="urn:sparql2xq:mapping" version="1"><links/></mapping>', 'needs version="2"'),
         ('<mapping xmlns="urn:sparql2xq:mapping" version="3"><new/></mapping>', "version 3 of the mapping format"),
         ('<mapping xmlns="urn:sparql2xq:mapping"/>', "'version' is required"),
         ('<mapping version="1"/>', "its root element is mapping"),

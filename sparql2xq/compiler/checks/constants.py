@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Set
 from decimal import Decimal
 
+from sparql2xq.base.canonical import canonical_form
 from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, LANG_STRING, STRING, Literal
 from sparql2xq.compiler.expressions.advice import is_misspelt_time
-from sparql2xq.compiler.view.canonical import canonical_form
 from sparql2xq.compiler.view.kinds import ANY_DATATYPE
 
 _NUMBERS = (INTEGER, DECIMAL, DOUBLE, FLOAT)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from sparql2xq.base.canonical import canonical_form
 from sparql2xq.base.terms import DOUBLE, Iri, Literal
 from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.checks.checker import Checker
@@ -14,7 +15,6 @@ from sparql2xq.compiler.checks.reasons import Reason
 from sparql2xq.compiler.checks.vocabulary import check_terms
 from sparql2xq.compiler.normalizer.ontology import names_ontology
 from sparql2xq.compiler.plan import Bgp, Closure, Domains, Empty, Graph, Match, Node, Select, Union, Values, matches_in
-from sparql2xq.compiler.view.canonical import canonical_form
 from sparql2xq.compiler.view.narrowing import narrow
 from sparql2xq.compiler.view.sources import TripleSource
 from sparql2xq.syntax.sparql.algebra import Slot, Variable

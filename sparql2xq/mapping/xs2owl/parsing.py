@@ -50,10 +50,23 @@ class SchemaDocument:
 def parse_schema(content: bytes, source: str) -> SchemaDocument:
     document = _Parser(source).parse(_decoded(content, source))
     if document.root.tag != IN_XS + "schema" and not document.is_wsdl:
-        cause = f"this is not an XML Schema or a WSDL: its root is <{document.root.tag}>"
-        hint = f"The root of a schema is <schema> in the namespace {XS}."
-        raise SchemaError(cause, source, document.lines[document.root], hint=hint)
+        raise _no_schema(document.root.tag, source, document.lines[document.root])
     return document
+
+
+def _no_schema(root: str, source: str, line: int | None) -> SchemaError:
+    hint = f"The root of a schema is <schema> in the namespace {XS}."
+    return SchemaError(f"this is not an XML Schema or a WSDL: its root is <{root}>", source, line, hint=hint)
+
+
+def _root_of(text: str) -> str | None:
+    """If the text is well-formed after all: Expat lacks names such as `județ`."""
+    from lxml import etree
+
+    try:
+        return etree.fromstring(text, etree.XMLParser(resolve_entities=False)).tag
+    except etree.XMLSyntaxError:
+        return None
 
 
 def _decoded(content: bytes, source: str) -> str:
@@ -103,6 +116,10 @@ class _Parser:
             self._expat.Parse(text, True)
         except expat.ExpatError as error:
             cause = f"not well-formed XML: {expat.ErrorString(error.code)}"
+            if error.code == expat.errors.codes[expat.errors.XML_ERROR_INVALID_TOKEN] and (tag := _root_of(text)):
+                if tag not in (IN_XS + "schema", *_WSDL_ROOTS):
+                    raise _no_schema(tag, self._source, None) from error
+                cause = "a schema's own markup cannot have this name, which only XML's fifth edition allows"
             hint = _FOR_A_DTD if self._source.lower().endswith(".dtd") else None
             raise SchemaError(cause, self._source, error.lineno, error.offset + 1, hint) from error
         root = self._builder.close()

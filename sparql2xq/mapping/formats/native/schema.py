@@ -51,6 +51,8 @@ def validate(root: Element, path: Path) -> None:
     if version.isascii() and version.isdigit() and float(version) > VERSION:
         cause = f"is in version {version} of the mapping format, but this release reads versions up to {VERSION}"
         raise MappingError(cause, str(path), hint="Upgrade sparql2xq.")
+    if version == "1" and (links := root.find(tag("links"))) is not None:
+        raise MappingError('<links> needs version="2"', str(path), links.sourceline)  # type: ignore[arg-type]
     # A validator keeps its errors in itself, so threads cannot share one.
     schema = etree.XMLSchema(_schema_tree())
     if not schema.validate(root):
