@@ -10,6 +10,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
+from typing import Any
 
 from sparql2xq.errors import StoreError
 
@@ -28,12 +30,17 @@ class AnswerSizeError(StoreError):
 
 
 @contextmanager
-def cancelled_by(signal: threading.Event | None) -> Iterator[None]:
-    token = _SIGNAL.set(signal)
+def _setting(variable: ContextVar[Any], value: object) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        _SIGNAL.reset(token)
+        variable.reset(token)
+
+
+cancelled_by = partial(_setting, _SIGNAL)
+answers_up_to = partial(_setting, _LARGEST_ANSWER)
+largest_answer = _LARGEST_ANSWER.get
 
 
 def patience(seconds: float | None) -> float | None:
@@ -44,19 +51,6 @@ def patience(seconds: float | None) -> float | None:
     if signal.is_set():
         raise Cancelled("the query was cancelled")
     return _SECONDS_BETWEEN_LOOKS if seconds is None else min(seconds, _SECONDS_BETWEEN_LOOKS)
-
-
-@contextmanager
-def answers_up_to(size: float) -> Iterator[None]:
-    token = _LARGEST_ANSWER.set(size)
-    try:
-        yield
-    finally:
-        _LARGEST_ANSWER.reset(token)
-
-
-def largest_answer() -> float:
-    return _LARGEST_ANSWER.get()
 
 
 def check_answer_size(size: int) -> None:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from sparql2xq.base.doors import lazy_names
 
 if TYPE_CHECKING:
-    from sparql2xq.base.janitor import remove_own_file
     from sparql2xq.documents.catalog import Catalog, local_path, path_named
     from sparql2xq.documents.finding.discovery import PASSED_OVER, Search, find_documents
     from sparql2xq.documents.finding.finder import Finder

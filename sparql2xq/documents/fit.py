@@ -12,6 +12,7 @@ from sparql2xq.base.names import WSDL, XS, XSI, Name, NameTest
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.reading.dtd import local_file
+from sparql2xq.documents.reading.notices import some
 from sparql2xq.documents.reading.reader import Reader
 from sparql2xq.documents.reading.scanning import Root, new_parser, read_root, scan, split_name
 from sparql2xq.documents.source import Source
@@ -135,8 +136,8 @@ class RootCheck:
         namesakes = [name for name in names if name.local == root.local]
         neighbours = [f"<{name.local}>" for name in names if name.namespace == root.namespace]
         if neighbours and not namesakes:
-            return f"{found}, where the {self.describer} knows only the roots {_some(neighbours)}."
-        expected = _some(_namespace(name.namespace) for name in namesakes or names)
+            return f"{found}, where the {self.describer} knows only the roots {some(neighbours)}."
+        expected = some(_namespace(name.namespace) for name in namesakes or names)
         if not expected and self.roots:
             expected = "other roots"
         return f"{found}, but the {self.describer} describes {expected or 'no root element'}."
@@ -186,8 +187,3 @@ def _by_root(misfits: Iterable[Misfit]) -> list[list[Misfit]]:
 
 def _namespace(namespace: str) -> str:
     return f"namespace {namespace}" if namespace else "no namespace"
-
-
-def _some(phrases: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(phrases))
-    return ", ".join(distinct[:_SHOWN]) + (f" and {len(distinct) - _SHOWN:,} more" if len(distinct) > _SHOWN else "")

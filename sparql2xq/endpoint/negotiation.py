@@ -9,8 +9,6 @@ from dataclasses import dataclass
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.results import Format, Shape, find_format, formats_for, usual_name
 
-FORMAT_PARAMETERS = ("format", "output")
-
 _PLAIN = "text/plain"
 # What clients ask for when they do not know the exact type.
 _OTHER_NAMES = {
@@ -36,7 +34,7 @@ class NotAcceptable(Sparql2xqError):
 class Preference:
     accept: str = ""
     names: tuple[str, ...] = ()
-    """The values of the `FORMAT_PARAMETERS`: names of formats, or media types."""
+    """The values of `format` and `output`: names of formats, or media types."""
 
     def choose(self, shape: Shape) -> Format:
         fitting = formats_for(shape)

@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
 from sparql2xq.base.iris import is_absolute
-from sparql2xq.endpoint.negotiation import FORMAT_PARAMETERS, Preference
+from sparql2xq.endpoint.negotiation import Preference
 from sparql2xq.endpoint.settings import LARGEST_REQUEST
 from sparql2xq.execution import QueryRequest
 from sparql2xq.syntax.sparql.algebra import Dataset
@@ -34,8 +34,7 @@ async def read_operation(request: Request) -> Operation:
             parameters.setdefault(name, []).extend(values)
     if "update" in parameters:
         raise HTTPException(403, "SPARQL Update is not supported: the data can only be read")
-    names = tuple(name for key in FORMAT_PARAMETERS for name in parameters.get(key, ()) if name)
-    preference = Preference(accept_header(request), names)
+    preference = _preference(request, parameters)
     match parameters.get("query", []):
         case [text]:
             return Operation(QueryRequest(text, dataset=_dataset(parameters)), preference)
@@ -50,8 +49,13 @@ def required(question: QueryRequest | None) -> QueryRequest:
     return question
 
 
-def accept_header(request: Request) -> str:
-    return ",".join(request.headers.getlist("accept"))
+def preference_of(request: Request) -> Preference:
+    return _preference(request, _parameters(request.scope["query_string"]))
+
+
+def _preference(request: Request, parameters: Parameters) -> Preference:
+    names = tuple(name for key in ("format", "output") for name in parameters.get(key, ()) if name)
+    return Preference(",".join(request.headers.getlist("accept")), names)
 
 
 async def _posted(request: Request) -> Parameters:

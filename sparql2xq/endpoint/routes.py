@@ -15,8 +15,8 @@ from starlette.types import Receive, Scope, Send
 from sparql2xq.endpoint import descriptions
 from sparql2xq.endpoint.log import log_warning
 from sparql2xq.endpoint.messages import Discretion, error_response, warnings_header
-from sparql2xq.endpoint.negotiation import FORMAT_PARAMETERS, NotAcceptable, Preference, best_offer
-from sparql2xq.endpoint.protocol import accept_header, read_operation, required
+from sparql2xq.endpoint.negotiation import NotAcceptable, Preference, best_offer
+from sparql2xq.endpoint.protocol import preference_of, read_operation, required
 from sparql2xq.endpoint.queue import QueryQueue
 from sparql2xq.endpoint.tasks import Written, write_answer, write_xquery
 from sparql2xq.errors import QueryError, Sparql2xqError, TimeLimitError
@@ -97,16 +97,12 @@ class Resources:
 
 def _is_from_a_browser(request: Request) -> bool:
     offers = ("text/turtle", "application/rdf+xml", "application/ld+json", "application/n-triples", "text/html")
-    return not _format_names(request) and best_offer(accept_header(request), offers) == "text/html"
+    preference = preference_of(request)
+    return not preference.names and best_offer(preference.accept, offers) == "text/html"
 
 
 def _graph_preference(request: Request) -> Preference:
-    accept = "" if _is_from_a_browser(request) else accept_header(request)
-    return Preference(accept, _format_names(request))
-
-
-def _format_names(request: Request) -> tuple[str, ...]:
-    return tuple(name for key in FORMAT_PARAMETERS for name in request.query_params.getlist(key) if name)
+    return Preference() if _is_from_a_browser(request) else preference_of(request)
 
 
 def _readable(request: Request, written: Written) -> Written:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import glob
 import os
-import re
 import stat
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -18,17 +17,16 @@ from sparql2xq.base.files import note_read
 from sparql2xq.base.iris import refuse_bad_base
 from sparql2xq.documents.catalog import path_named
 from sparql2xq.documents.finding.archives import Unpacked
-from sparql2xq.documents.finding.remote import find_remote, is_url
+from sparql2xq.documents.finding.remote import WILDCARD, find_remote, is_url
 from sparql2xq.documents.finding.sniffing import REMEMBERED_FILES, FileKind, is_backup, sniff
 from sparql2xq.documents.finding.spool import spooled
+from sparql2xq.documents.reading.notices import some
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError
 
 PASSED_OVER = "the search passed over"
 """How the note starts."""
 
-_WILDCARD = re.compile(r"[*?[]")
-_SHOWN = 5
 _INVALID_NAME = 123
 """Windows's error for a path with * or ? in it."""
 _unpacked: WeakValueDictionary[object, Unpacked] = WeakValueDictionary()
@@ -81,7 +79,7 @@ class Search:
                 by_kind.setdefault(kind, []).append(name)
         if not by_kind:
             return []
-        listing = "; ".join(f"{_some(names)} ({kind})" for kind, names in by_kind.items())
+        listing = "; ".join(f"{some(names, 5)} ({kind})" for kind, names in by_kind.items())
         can_name = by_kind.keys() & {
             kind.value for kind in (FileKind.ARCHIVE, FileKind.BACKUP, FileKind.ANSWER, FileKind.HTML)
         }
@@ -100,7 +98,7 @@ class Search:
                 raise NothingFound("this folder holds no XML document", name)
             if is_url(name):
                 raise NothingFound("no XML document is found here", name)
-            cause = "no XML document matches this pattern" if _WILDCARD.search(name) else "no such file or folder"
+            cause = "no XML document matches this pattern" if WILDCARD.search(name) else "no such file or folder"
             raise NothingFound(cause, name or '""')
 
     def _expand(self, name: str) -> Iterator[tuple[str, Source]]:
@@ -302,10 +300,6 @@ def _unpack(file: str, source: Source) -> Unpacked:
 
 def _with_fault(source: Source, fault: DocumentError | None) -> Source:
     return replace(source, fault=(fault.cause, fault.hint)) if fault else source
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:_SHOWN]) + (f" and {len(names) - _SHOWN:,} more" if len(names) > _SHOWN else "")
 
 
 def _refuse_shared_iris(sources: Sequence[Source]) -> None:

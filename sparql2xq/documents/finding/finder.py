@@ -11,9 +11,6 @@ from sparql2xq.documents.finding.remote import is_url
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import located
 
-GONE = "; its documents are gone from the answers"
-"""How the warning ends for a name that no longer leads to any."""
-
 
 class Finder:
     def __init__(
@@ -48,7 +45,8 @@ class Finder:
         self._found = found
         kept = [source.name for source in found if source.iri not in iris] if search.missing else []
         gone = [each for each in search.missing if not any(fnmatch(name, f"{each.source}*") for name in kept)]
-        self.warnings = [located(error.cause + GONE, error.source) for error in gone] + search.notes
+        outcome = "its documents are gone from the answers"
+        self.warnings = [located(f"{error.cause}; {outcome}", error.source) for error in gone] + search.notes
         return found
 
 

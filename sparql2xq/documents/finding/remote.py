@@ -20,7 +20,7 @@ from sparql2xq.errors import DocumentError
 _URL = re.compile(r"(?:[A-Za-z][A-Za-z0-9+.-]+::)*[A-Za-z][A-Za-z0-9+.-]+://|(?:(?:simple|file|block)cache|zip|tar)::")
 _WEB = re.compile(r"(?:^|::)(?:https?|ftp)://", re.IGNORECASE)
 _PASSWORD = re.compile(r"(://[^:/@]*):(?!:|[0-9]+/).*@")
-_WILDCARD = re.compile(r"[*?[]")
+WILDCARD = re.compile(r"[*?[]")
 _XML_SUFFIXES = (".xml", ".xml.gz", ".xml.bz2", ".xml.xz")
 
 
@@ -40,7 +40,7 @@ def find_remote(url: str, base: str | None) -> list[Source]:
     at = next((number for number, link in enumerate(links) if "://" in link), len(links) - 1)
     before, after = "".join(f"{link}::" for link in links[:at]), "".join(f"::{link}" for link in links[at + 1 :])
     with _file_system(url.removeprefix(before) if "cache::" in before else url) as (system, path):
-        if wildcard := _WILDCARD.search(path):
+        if wildcard := WILDCARD.search(path):
             top, found = posixpath.dirname(path[: wildcard.start()]), filter(system.isfile, system.glob(path))
         elif system.isdir(path):
             top, found = path, filter(lambda name: name.lower().endswith(_XML_SUFFIXES), system.find(path))
@@ -90,7 +90,8 @@ def _file_system(url: str) -> Iterator[tuple[Any, str]]:
     except DocumentError:
         raise
     except Exception as error:  # Each kind of storage has errors of its own.
-        raise DocumentError(f"cannot be read: {_reason(error)}", url) from error
+        reason = "there is no such file" if isinstance(error, FileNotFoundError) else error
+        raise DocumentError(f"cannot be read: {reason}", url) from error
 
 
 @lru_cache(maxsize=4)
@@ -99,7 +100,3 @@ def _archive_system(url: str, _version: object, _process: int) -> Any:
     from fsspec.core import url_to_fs
 
     return url_to_fs(url)[0]
-
-
-def _reason(error: Exception) -> str:
-    return "there is no such file" if isinstance(error, FileNotFoundError) else str(error)

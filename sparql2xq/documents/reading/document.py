@@ -47,7 +47,12 @@ class Document:
     """Opens it as --recover would."""
     has_new_names: bool = field(default=False, init=False)
     """Set when a scan has met a name that only the fifth edition of XML 1.0 allows."""
+    places: Sequence[Place] = field(init=False)
+    """Of a composed text, as far as it has been read."""
     _may_include: bool | None = field(default=None, init=False)
+
+    def __post_init__(self) -> None:
+        self.places = self.source.places
 
     def chunks(self) -> Iterator[str]:
         """The text, which declares no encoding, in pieces of bounded size."""
@@ -82,11 +87,6 @@ class Document:
         except OSError:
             return None
 
-    @property
-    def places(self) -> Sequence[Place]:
-        """Of a composed text, as far as it has been read."""
-        return self.source.places
-
     def place(self, line: int | None) -> tuple[str, int | None]:
         """The file and the line from which a start tag that ends on this line of the text comes."""
         if line is None or not (count := bisect_right(self.places, line, key=lambda place: place.start)):
@@ -99,6 +99,9 @@ class Document:
         if self.mend or self.has_new_names:
             return False
         return not self.prolog.doctype or line > self.prolog.doctype_line + count_line_ends(self.prolog.doctype)
+
+    def changed(self) -> DocumentError:
+        return DocumentError("the file changed while it was being read", self.source.name)
 
     def _chunks(self) -> Iterator[str]:
         prolog, later = (self.prolog, iter(())) if self.is_small else self._read_again()
@@ -120,5 +123,5 @@ class Document:
         chunks = self.decode()
         prolog, _ = read_prolog(chunks, self.source.name)
         if prolog != self.prolog:
-            raise DocumentError("the file changed while it was being read", self.source.name)
+            raise self.changed()
         return prolog, chunks

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -87,12 +87,14 @@ def _warning(files: dict[str, tuple[str, _Lines]]) -> str:
     places = [f"line {line}" for line in lines.first[1:]] + _more(lines.count - len(lines.first), "line")
     places += [f"{name}:{each.first[0]}" if each.first else name for name, (_, each) in others[:_SHOWN]]
     places += _more(len(others) - _SHOWN, "file")
-    return located(message + _likewise(places), file, lines.first[0] if lines.first else None)
+    likewise = f" Likewise: {', '.join(places)}." if places else ""
+    return located(message + likewise, file, lines.first[0] if lines.first else None)
 
 
 def _more(count: int, noun: str) -> list[str]:
     return [f"{count:,} more {noun}{'s' * (count > 1)}"] if count > 0 else []
 
 
-def _likewise(places: Sequence[str]) -> str:
-    return f" Likewise: {', '.join(places)}." if places else ""
+def some(phrases: Iterable[str], shown: int = _SHOWN) -> str:
+    distinct = list(dict.fromkeys(phrases))
+    return ", ".join(distinct[:shown]) + (f" and {len(distinct) - shown:,} more" if len(distinct) > shown else "")

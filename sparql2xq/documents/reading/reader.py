@@ -48,7 +48,6 @@ class Composed(Document):
         prolog = Prolog("", "", "", "")
         super().__init__(first.source, _NO_SUBSET, prolog, False, first.decode, first.account, first.mend)
         self._events = events
-        self._places: list[Place] = []
         self.size = 0
         """Of the text, once all of it has been read."""
 
@@ -58,13 +57,10 @@ class Composed(Document):
     def keeps_columns(self, line: int) -> bool:
         return False
 
-    @property
-    def places(self) -> list[Place]:
-        return self._places
-
     def _chunks(self) -> Iterator[str]:
-        self._places, size = [], 0
-        for chunk in written(self._events(), self._places):
+        places: list[Place] = []
+        self.places, size = places, 0
+        for chunk in written(self._events(), places):
             size += len(chunk)
             yield chunk
         self.size = size

@@ -80,7 +80,7 @@ def events_of(document: Document, lines_before: int = 0) -> Iterator[Event]:
             yield from events
             events.clear()
     except expat.ExpatError:
-        raise scanning.changed(document) from None
+        raise document.changed() from None
 
 
 def coarse_events_of(document: Document, lines_before: int = 0) -> Iterator[Event]:

@@ -78,16 +78,13 @@ def split_name(name: str) -> Name:
 
 def scan(document: Document, parser: expat.XMLParserType) -> None:
     """Feed the document to a parser from `new_parser`. Its handlers see to the limit on depth, with `too_deep`."""
-    try:
-        try:
-            _feed(document, parser)
-        except expat.ExpatError:
-            if not _may_be_at_new_name(document, parser):
-                raise
-            _resume(document, parser)
-    except expat.ExpatError:
-        check(document)
-        raise changed(document) from None
+    with suppress(expat.ExpatError):
+        return _feed(document, parser)
+    if _may_be_at_new_name(document, parser):
+        with suppress(expat.ExpatError):
+            return _resume(document, parser)
+    check(document)
+    raise document.changed()
 
 
 def _may_be_at_new_name(document: Document, stopped: expat.XMLParserType) -> bool:
@@ -186,10 +183,6 @@ def _recovery_gets_past(document: Document, error: expat.ExpatError) -> bool:
 
 def too_deep(document: Document, parser: expat.XMLParserType) -> DocumentError:
     return DocumentError(limits.TOO_DEEP, *document.place(parser.CurrentLineNumber))
-
-
-def changed(document: Document) -> DocumentError:
-    return DocumentError("the file changed while it was being read", document.source.name)
 
 
 def feeding(document: Document, parser: expat.XMLParserType) -> Iterator[None]:

@@ -138,8 +138,3 @@ def output_in(file: NamedFile) -> TextOutput:
     """What an engine has written there."""
     size = os.path.getsize(file.path)
     return Spool(file if size > _PIECE_SIZE else file.read(0), size).output()
-
-
-def adopt_output(name: str) -> TextOutput:
-    os.replace(name, (file := NamedFile()).path)
-    return output_in(file)

@@ -41,14 +41,6 @@ class Routine:
     body: str
     parameters: tuple[str, ...]
 
-    @property
-    def prolog(self) -> str:
-        return self.program.text.removesuffix(self.body)
-
-    @property
-    def indexes(self) -> tuple[tuple[str, Program], ...]:
-        return self.program.indexes
-
 
 @dataclass(frozen=True)
 class ValueIndex:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from sparql2xq.documents import Finder, Holdings, ReadOptions, RootCheck, Source
 from sparql2xq.errors import StoreError
@@ -66,12 +67,15 @@ class SaxonStore:
             self._engine = shared_engine()
             self._holdings = Holdings(self._engine.parse, options or ReadOptions(), root_check or RootCheck())
             self._holdings.load(sources)
-            self._gather_warnings()
             self._gather()
 
     @property
     def document_iris(self) -> list[str]:
         return [source.iri for source in self.sources]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*(self._finder.warnings if self._finder else ()), *self._holdings.warnings]
 
     @property
     def problems(self) -> list[str]:
@@ -87,7 +91,7 @@ class SaxonStore:
         """Saxon can keep a compiled query only as a function, whose value must pass through memory."""
         signature = ", ".join(f"{name} as xs:string" for name in routine.parameters)
         text = _FUNCTION.format(signature=signature, body=routine.body, most=SMALL_OUTPUT)
-        program = Program(routine.prolog + text, routine.indexes)
+        program = replace(routine.program, code=routine.program.code.removesuffix(routine.body) + text)
         with LOCK:
             function = self._engine.evaluate(program.text, self._variables_for(program))
 
@@ -107,9 +111,7 @@ class SaxonStore:
         """Hold these documents from now on, reading only new and changed files. Tell whether anything changed."""
         with LOCK:
             self._standard_variables()
-            changed = self._holdings.refresh(sources)
-            self._gather_warnings()
-            if changed:
+            if changed := self._holdings.refresh(sources):
                 self._gather()
             return changed
 
@@ -118,9 +120,6 @@ class SaxonStore:
             self._variables = None
             self._indexes = IndexCache(0)
             self._holdings.clear()
-
-    def _gather_warnings(self) -> None:
-        self.warnings = [*(self._finder.warnings if self._finder else ()), *self._holdings.warnings]
 
     def _gather(self) -> None:
         engine, loaded = self._engine, self._holdings.loaded
