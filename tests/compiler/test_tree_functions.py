@@ -5,6 +5,7 @@ import warnings
 import pytest
 
 from sparql2xq import connect, translate
+from tests.support.mapping_files import native
 from tests.support.standalone import run_standalone
 from tests.support.tree_functions import BASE, cases, texts, write
 
@@ -51,3 +52,12 @@ def test_a_path_goes_deeper_than_a_stack(tmp_path):
     (tmp_path / "a.xml").write_text('<a top="1">' + "<a>" * 1500 + "</a>" * 1501)
     with connect(tmp_path / "a.xml") as db:
         assert texts(db.query("SELECT (COUNT(*) AS ?n) { ?s :top 1 ; :a+ ?o }")) == [("1500",)]
+
+
+def test_a_computed_iri_gets_advice_that_works(tmp_path):
+    (tmp_path / "a.xml").write_text('<r><sp n="7"/></r>')
+    mapping = native(tmp_path / "m.xml", '<place path="/r/sp" iri="urn:sp:{@n}" class=":Speech"/>')
+    with connect(tmp_path / "a.xml", mapping) as db:
+        with pytest.warns(Warning, match="an IRI that the mapping computes.*a [?]class ~ [?]e"):
+            db.query("SELECT (sx:name(?s) AS ?name) { ?s a ?class }")
+        assert texts(db.query("SELECT (sx:name(?e) AS ?name) { ?s a ?class ~ ?e }")) == [("sp",)]
