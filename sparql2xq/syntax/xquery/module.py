@@ -25,6 +25,7 @@ _STORE_INPUTS = {
 }
 _LIBRARY_INDEXES = (
     "$element-lines",
+    "$positions-by-name",
     "$iri-of-document",
     "$document-of-iri",
     "$wide-positions",
