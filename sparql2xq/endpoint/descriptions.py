@@ -10,7 +10,7 @@ from sparql2xq.api import Mapping
 from sparql2xq.base.terms import RDF_TYPE, STANDARD_PREFIXES, BlankNode, Iri, Triple, tagged
 from sparql2xq.endpoint.negotiation import Preference
 from sparql2xq.endpoint.tasks import Written, write_result
-from sparql2xq.execution import SEPARATOR, Spool, TextOutput
+from sparql2xq.execution import SEPARATOR, Spool, output_of
 from sparql2xq.mapping import native_text
 from sparql2xq.results import Result, Shape
 from sparql2xq.syntax.xquery.program import Column
@@ -48,5 +48,5 @@ def mapping_file(mapping: Mapping) -> Written:
 def _graph(triples: Iterable[Triple], prefixes: Table[str, str], preference: Preference) -> Written:
     chosen = preference.choose(Shape.GRAPH)
     cells = "".join(tagged(term) + SEPARATOR for triple in dict.fromkeys(triples) for term in triple)
-    result = Result("CONSTRUCT", _COLUMNS, TextOutput(cells), {**STANDARD_PREFIXES, **prefixes})
+    result = Result("CONSTRUCT", _COLUMNS, output_of([cells.encode()]), {**STANDARD_PREFIXES, **prefixes})
     return write_result(result, chosen)

@@ -19,9 +19,8 @@ if TYPE_CHECKING:
     from sparql2xq.execution.requests import QueryRequest, Reply
     from sparql2xq.execution.statements import LONGEST_REMEMBERED, Statements
     from sparql2xq.execution.stores.basex.loading import load
-    from sparql2xq.execution.stores.output import SEPARATOR, Spool, TextOutput, output_of
-    from sparql2xq.execution.stores.saxon.engine import shared_engine
-    from sparql2xq.execution.stores.saxon.native import LOCK
+    from sparql2xq.execution.stores.output import SEPARATOR, Spool, output_of
+    from sparql2xq.execution.stores.saxon.copies import CopiedStore
     from sparql2xq.execution.stores.saxon.store import SaxonStore
     from sparql2xq.execution.stores.store import address_among
     from sparql2xq.execution.workers import Pool, WorkerLimits, may_fork, run_limited, workers_share_memory

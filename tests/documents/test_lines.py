@@ -8,9 +8,9 @@ from contextlib import closing
 import pytest
 
 from sparql2xq import DocumentError
-from sparql2xq.api.replicas import CopiedStore
 from sparql2xq.documents import Finder, ReadOptions, RootCheck, find_documents
 from sparql2xq.documents.reading.encodings import CHUNK_SIZE
+from sparql2xq.execution.stores.saxon.copies import CopiedStore
 from sparql2xq.execution.stores.saxon.store import SaxonStore
 from sparql2xq.syntax.xquery.module import Module
 from tests.support.reading import LARGE, store_of, write
