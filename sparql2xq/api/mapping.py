@@ -111,17 +111,17 @@ class Mapping:
         cls, path: Paths, *, schema: Mapping | Paths | None = None, links: bool = False, fit_types: bool = False
     ) -> Mapping:
         """Read mapping files, or folders that `save` wrote. `schema` gives path sets their datatypes."""
-        from sparql2xq.mapping import load_files
+        from sparql2xq.mapping import load_mappings
 
         if not (paths := [Path(each) for each in listed(path, "mapping")]):
             raise MappingError("no mapping file was named")
         check_fit_types(fit_types, is_guessing=False)
         if schema is not None and not isinstance(schema, Mapping):
             schema = cls.from_schema(schema)
-        model, has_path_sets = load_files(paths, None if schema is None else schema._model)
+        model = load_mappings(paths, None if schema is None else schema._model)
         mapping = cls(_asking_for_links(model, links))
         mapping._compiler.build_indexes()
-        if has_path_sets:
+        if model.has_path_sets:
             mapping._path_sets = _PathSets([each.absolute() for each in paths], schema)
         elif schema is not None:
             issue([_IDLE_SCHEMA], 1)

@@ -9,25 +9,9 @@ from sparql2xq.cli import values
 MAPPING_USAGE = "[--schema XSD] [--mapping FILE]"
 FILES_HELP = "XML files (also compressed), folders, archives or glob patterns; - is standard input"
 
-_SHARED_OPTIONS = (
-    "schema",
-    "mapping",
-    "naming",
-    "namespace",
-    "strings",
-    "fit-types",
-    "links",
-    "ontology",
-    "rules",
-    "catalog",
-    "allow-network",
-    "skip-invalid",
-    "xinclude",
-    "recover",
-    "timeout",
-    "memory-limit",
-    "cluster",
-)
+_MAPPING_OPTIONS = ("schema", "mapping", "naming", "namespace", "strings", "fit-types", "links", "ontology", "rules")
+_READING_OPTIONS = ("catalog", "allow-network", "skip-invalid", "xinclude", "recover")
+_ENGINE_OPTIONS = ("timeout", "memory-limit", "cluster")
 
 
 def add_data_argument(parser: ArgumentParser, optional: bool = False) -> None:
@@ -81,7 +65,7 @@ def add_mapping_arguments(parser: ArgumentParser, can_reason: bool = True) -> No
 def same_mapping_words(options: Namespace) -> list[str]:
     """The arguments that would choose the same mapping and read the data in the same way."""
     words: list[str] = []
-    for name in _SHARED_OPTIONS:
+    for name in _MAPPING_OPTIONS + _READING_OPTIONS + _ENGINE_OPTIONS:
         given = getattr(options, name.replace("-", "_"))
         for value in filter(None, given if isinstance(given, list) else [given]):
             words += [f"--{name}"] if value is True else [f"--{name}", str(value)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import sparql2xq
 from sparql2xq import api
@@ -17,6 +17,8 @@ from sparql2xq.execution import Data, address_among
 
 if TYPE_CHECKING:
     from sparql2xq import Connection, Mapping
+
+_READING = ("catalog", "skip_invalid", "xinclude", "recover")
 
 
 def load_mapping(options: Namespace, console: Console) -> Mapping:
@@ -35,6 +37,11 @@ def with_found_links(mapping: Mapping, options: Namespace, console: Console) -> 
 def read_options(options: Namespace, console: Console) -> ReadOptions:
     catalog = None if options.catalog is None else Path(options.catalog)
     return ReadOptions(catalog, options.skip_invalid, console.progress, options.xinclude, options.recover)
+
+
+def _reading(options: Namespace, console: Console) -> dict[str, Any]:
+    """The same, as the library's arguments."""
+    return {"progress": console.progress, **{name: getattr(options, name) for name in _READING}}
 
 
 def find_data(options: Namespace, console: Console) -> list[Source]:
@@ -83,18 +90,9 @@ def _infer(options: Namespace, console: Console) -> Mapping:
     if not options.data:
         raise UsageError("give --schema, --mapping, or DATA to infer a mapping from")
     mention_schemas(options.data, console)
+    guessing = {name: getattr(options, name) for name in ("strings", "namespace", "fit_types")}
     with ended_by_interrupt():
-        return sparql2xq.Mapping.infer(
-            options.data,
-            strings=options.strings,
-            namespace=options.namespace,
-            catalog=options.catalog,
-            skip_invalid=options.skip_invalid,
-            xinclude=options.xinclude,
-            recover=options.recover,
-            progress=console.progress,
-            fit_types=options.fit_types,
-        )
+        return sparql2xq.Mapping.infer(options.data, **guessing, **_reading(options, console))
 
 
 def mention_schemas(data: Sequence[str], console: Console) -> None:
@@ -109,19 +107,8 @@ def mention_schemas(data: Sequence[str], console: Console) -> None:
 
 
 def open_data(options: Namespace, mapping: Mapping, console: Console) -> Connection:
+    limits = {name: getattr(options, name) for name in ("timeout", "memory_limit", "cluster")}
     with ended_by_interrupt():
-        connection = sparql2xq.connect(
-            options.data,
-            mapping,
-            options.base,
-            catalog=options.catalog,
-            skip_invalid=options.skip_invalid,
-            xinclude=options.xinclude,
-            recover=options.recover,
-            progress=console.progress,
-            timeout=options.timeout,
-            memory_limit=options.memory_limit,
-            cluster=options.cluster,
-        )
+        connection = sparql2xq.connect(options.data, mapping, options.base, **limits, **_reading(options, console))
     console.clear_progress()
     return connection

@@ -36,14 +36,14 @@ def _add_arguments(parser: ArgumentParser) -> None:
 
 def _run(options: Namespace, console: Console) -> Exit:
     from sparql2xq.cli.listing import Listing
-    from sparql2xq.reports import vocabulary_for
+    from sparql2xq.reports import first_query, vocabulary_for
 
     file = output_file(options)
     mapping = inputs.with_found_links(inputs.load_mapping(options, console), options, console)
     terms = vocabulary_for(api.model_of(mapping), _counts(options, mapping, console))
     width = shutil.get_terminal_size().columns if is_for_a_person(file) else _FILE_WIDTH
     listing = Listing(terms, width, styled=file is None and takes_styles(sys.stdout))
-    write_text(listing.text(printable(_command_for(terms.first_query, options))), file)
+    write_text(listing.text(printable(_command_for(first_query(terms), options))), file)
     return Exit.SUCCESS
 
 

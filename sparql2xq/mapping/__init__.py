@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from sparql2xq.base.doors import lazy_names
 
 if TYPE_CHECKING:
-    from sparql2xq.mapping.envelopes import describes_documents, payload_names, with_envelopes
+    from sparql2xq.mapping.envelopes import with_envelopes
     from sparql2xq.mapping.fit import fitted, missing_documents, root_check
-    from sparql2xq.mapping.formats.files import load_files, load_mappings, mapping_contents, save_mapping, write_files
+    from sparql2xq.mapping.formats.files import load_mappings, mapping_contents, save_mapping, write_files
     from sparql2xq.mapping.formats.locations import (
         MAPPING_FILE,
         OntologyFormat,
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from sparql2xq.mapping.pointer_census import Census, Pointer, pointers_in, take_census
     from sparql2xq.mapping.pointers import with_pointer_links
     from sparql2xq.mapping.xpath.facts import at_most_one, is_boolean, is_simple_path
-    from sparql2xq.mapping.xpath.names import PREDECLARED, embed, first_names, namespace_of
+    from sparql2xq.mapping.xpath.names import PREDECLARED, embed, namespace_of
     from sparql2xq.mapping.xs2owl.cache import cached_generate
     from sparql2xq.mapping.xs2owl.infer import inferred_model
     from sparql2xq.mapping.xs2owl.infer_observer import Structure, merged, observe

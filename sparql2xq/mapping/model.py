@@ -128,6 +128,18 @@ Value: TypeAlias = Constant | LiteralValue | IriValue | BlankValue | NodeValue
 """Any number of terms, computed from a node."""
 
 
+def xpaths_in(part: object) -> list[XPath]:
+    """Those of a value, a template or a guard."""
+    match part:
+        case Template(parts):
+            return [each for each in parts if isinstance(each, XPath)]
+        case LiteralValue(text, _, datatype, language):
+            return [*xpaths_in(text), *xpaths_in(datatype), *xpaths_in(language)]
+        case IriValue(source) | BlankValue(source) | NodeValue(source):
+            return xpaths_in(source)
+    return [part] if isinstance(part, XPath) else []
+
+
 @dataclass(frozen=True, slots=True)
 class OwnName:
     """A property named after the element or attribute itself, as under a wildcard.
@@ -280,6 +292,8 @@ class MappingModel:
     """None without `--links`. Otherwise the attributes that are known to name identifiers without a `#`."""
     pooled: Mapping[str, frozenset[str]] = field(default_factory=dict, compare=False)
     """For each inferred property, the other datatypes that `--fit-types` would give it. It serves messages alone."""
+    has_path_sets: bool = field(default=False, compare=False)
+    """If so, a schema or an ontology can give it datatypes."""
     ontology: Callable[[], Sequence[Triple]] = field(default=no_ontology, compare=False)
     """Called only when the ontology is needed, since a large one is slow to build or read. It caches its result."""
     _leaves: dict[str, tuple[Target, ...]] = field(default_factory=dict, init=False, compare=False, repr=False)
@@ -292,6 +306,19 @@ class MappingModel:
             options = (*(option for _, option in choice.cases), *filter(None, [choice.otherwise]))
             self._leaves[target] = tuple(dict.fromkeys(leaf for option in options for leaf in self.leaves(option)))
         return self._leaves[target]
+
+    def declared(self, target: Target | None) -> Target | None:
+        """Where an element goes when no guard is true of it."""
+        while isinstance(target, str) and target in self.choices:
+            target = self.choices[target].otherwise
+        return target
+
+    def text_values(self, target: Target | None) -> list[LiteralValue]:
+        """The literals that an element gives, as itself or from its place."""
+        if not isinstance(target, str):
+            return [LiteralValue(SELF, target)] if target else []
+        values = (value for assertion in self.places[target].assertions for value in assertion.objects)
+        return [value for value in values if isinstance(value, LiteralValue)]
 
     def places_of(self, targets: Iterable[Target]) -> tuple[str, ...]:
         leaves = (leaf for target in dict.fromkeys(targets) for leaf in self.leaves(target))

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from sparql2xq.reports.vocabulary.counts import Counts, counting_query
     from sparql2xq.reports.vocabulary.entries import Property, Range, Subject, Vocabulary
     from sparql2xq.reports.vocabulary.repetition import with_equal_repeats
-    from sparql2xq.reports.vocabulary.starters import Starter, class_queries, starter_candidates
+    from sparql2xq.reports.vocabulary.starters import Starter, class_queries, first_query, starter_candidates
     from sparql2xq.reports.vocabulary.subjects import vocabulary_for
 else:
     __getattr__ = lazy_names(__name__)

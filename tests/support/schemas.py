@@ -3,11 +3,17 @@
 import rdflib
 
 from sparql2xq.base.terms import DEFAULT_VOCABULARY, BlankNode, Iri
-from sparql2xq.mapping.xs2owl.generator import generate
+from sparql2xq.mapping.xs2owl.generator import generate_from
 from sparql2xq.mapping.xs2owl.options import SchemaOptions
+from sparql2xq.mapping.xs2owl.sources import read_sources
 
 XSI = 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xmlns:xs="http://www.w3.org/2001/XMLSchema"'
 V = rdflib.Namespace(DEFAULT_VOCABULARY)
+
+
+def generate(paths, options):
+    """Without the cache."""
+    return generate_from(read_sources(paths, options), options)
 
 
 def schema_text(body, attributes=""):

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
-from typing import NamedTuple
 
 from sparql2xq.base.files import note_read, whole_file
 from sparql2xq.base.names import XS
@@ -30,11 +29,6 @@ _ONTOLOGY_WRITERS = {"turtle": turtle_text, "xml": rdf_xml_text}
 _MAX_INCLUDE_DEPTH = 50
 
 
-class Loaded(NamedTuple):
-    model: MappingModel
-    has_path_sets: bool
-
-
 def load_mappings(
     paths: Sequence[Path], schema: MappingModel | None = None, ontologies: Sequence[Path] = ()
 ) -> MappingModel:
@@ -42,10 +36,6 @@ def load_mappings(
 
     `schema` serves only to give path sets their datatypes. `ontologies` do that too, and join the model's ontology.
     """
-    return load_files(paths, schema, ontologies).model
-
-
-def load_files(paths: Sequence[Path], schema: MappingModel | None, ontologies: Sequence[Path] = ()) -> Loaded:
     assembly = Assembly()
     readers = {ontology.resolve(): cache(partial(read_rdf, ontology.absolute())) for ontology in ontologies}
     assembly.ontologies.update(readers.items())
@@ -55,7 +45,7 @@ def load_files(paths: Sequence[Path], schema: MappingModel | None, ontologies: S
     for ontology in assembly.ontologies:
         if isinstance(ontology, Path):
             note_read(ontology)  # It is part of the mapping, although it is read only on demand.
-    return Loaded(assembly.model(), loader.has_path_sets)
+    return replace(assembly.model(), has_path_sets=loader.has_path_sets)
 
 
 @dataclass

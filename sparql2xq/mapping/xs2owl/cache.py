@@ -39,19 +39,17 @@ _LOADABLE = {(part.__module__, part.__name__): part for part in _PARTS}
 
 
 def cached_generate(paths: Sequence[Path], options: SchemaOptions) -> MappingModel:
-    """As `generator.generate`. A hit imports no xmlschema, and unpacks the ontology only when it is asked for."""
+    """Of all the schemas. A hit imports no xmlschema, and unpacks the ontology only when it is asked for."""
     key = _key(paths, options)
     if key and (entry := read_entry(key, _SUFFIX)) and (found := _unpacked(entry)):
         return found
 
-    from sparql2xq.mapping.xs2owl.generator import generate, generate_from
+    from sparql2xq.mapping.xs2owl.generator import generate_from
     from sparql2xq.mapping.xs2owl.sources import read_sources
 
-    if key is None:
-        return generate(paths, options)
     sources = read_sources(paths, options)
     mapping = generate_from(sources, options)
-    if not sources.downloaded:
+    if key and not sources.downloaded:
         write_entry(key, _SUFFIX, _packed(mapping, sources))
     return mapping
 

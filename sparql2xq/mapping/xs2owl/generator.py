@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Sequence
 from functools import cache, partial
-from pathlib import Path
 
 from sparql2xq.errors import Sparql2xqWarning
 from sparql2xq.mapping.model import MappingModel
@@ -19,7 +17,7 @@ from sparql2xq.mapping.xs2owl.ontology.axioms import build_ontology
 from sparql2xq.mapping.xs2owl.options import SchemaOptions
 from sparql2xq.mapping.xs2owl.places import lay_out
 from sparql2xq.mapping.xs2owl.reading import read_components
-from sparql2xq.mapping.xs2owl.sources import SchemaFinder, read_sources
+from sparql2xq.mapping.xs2owl.sources import SchemaFinder
 
 
 def _namespace_warnings(schemas: SchemaSet) -> list[str]:
@@ -30,12 +28,8 @@ def _namespace_warnings(schemas: SchemaSet) -> list[str]:
     ]
 
 
-def generate(paths: Sequence[Path], options: SchemaOptions) -> MappingModel:
-    """The mapping of the schemas as one set. Its ontology is built on demand, without the files."""
-    return generate_from(read_sources(paths, options), options)
-
-
 def generate_from(sources: SchemaFinder, options: SchemaOptions) -> MappingModel:
+    """Its ontology is built on demand, without the files."""
     bindings = tuple(binding for document in sources.documents.values() for binding in document.bindings)
     try:
         schemas = read_components(build_schemas(sources), bindings)

@@ -102,7 +102,7 @@ class _Ends:
         elif route.steps:
             parents = self._walker.follow([place], route._replace(steps=route.steps[:-1]))
             for edge in self._walker.edges(parents, "child", route.steps[-1]):
-                for rule in self._walker.text_rules(self._walker.declared(edge.target)):
+                for rule in self._walker.text_rules(edge.target):
                     yield self._value([*steps[:-1], self._step(edge, route.steps[-1])], rule)
         else:
             yield from (self._value(steps, rule) for rule in self._walker.text_rules(place))

@@ -5,32 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from sparql2xq.base.names import Name, NameTest
-from sparql2xq.mapping.model import Edge, LiteralRule, LiteralValue, MappingModel, Target
+from sparql2xq.mapping.model import Edge, LiteralRule, MappingModel, Target
 from sparql2xq.mapping.xs2owl.components import Route
 from sparql2xq.mapping.xs2owl.places import SchemaPlaces
 
 
 class Walker:
     def __init__(self, layout: SchemaPlaces) -> None:
-        self._layout = layout
         self._model = MappingModel(layout.places, layout.choices, layout.edge_groups)
-        self.places = self._model.places_of
+        self.places, self.declared = self._model.places_of, self._model.declared
 
     def text_rules(self, target: Target) -> list[LiteralRule]:
-        if isinstance(target, LiteralRule):
-            return [target]
-        values = (value for assertion in self._layout.places[target].assertions for value in assertion.objects)
-        return [value.rule for value in values if isinstance(value, LiteralValue)]
-
-    def declared(self, target: Target) -> Target:
-        """Where an element goes when no guard is true of it."""
-        while isinstance(target, str) and (choice := self._layout.choices.get(target)) and choice.otherwise:
-            target = choice.otherwise
-        return target
+        return [value.rule for value in self._model.text_values(self.declared(target))]
 
     def edges(self, places: Iterable[str], axis: str, test: NameTest | None) -> Iterator[Edge]:
         for place in places:
-            for edge in self._model.edges_of(self._layout.places[place]):
+            for edge in self._model.edges_of(self._model.places[place]):
                 if edge.axis == axis and (test is None or _may_overlap(edge.test, test)):
                     yield edge
 

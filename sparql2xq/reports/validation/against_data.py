@@ -10,8 +10,8 @@ from sparql2xq.compiler import Layout, Operand, Places, Trust, ValueReader, filt
 from sparql2xq.errors import StoreError
 from sparql2xq.execution import Profile
 from sparql2xq.mapping import embed, is_simple_path
-from sparql2xq.mapping.model import IriValue, MappingModel, Origin, Place, Template, XPath
-from sparql2xq.reports.validation.uses import Fault, Use, paths_of, shown, uses_of, values_of
+from sparql2xq.mapping.model import IriValue, MappingModel, Origin, Place, Template, XPath, xpaths_in
+from sparql2xq.reports.validation.uses import Fault, Use, shown, uses_of, values_of
 from sparql2xq.syntax.xpath.parser import Part, Syntax, parse, written
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
@@ -74,7 +74,7 @@ class _Checks:
                 yield Fault(use.origin, f"{shown(path)} matches nothing in the data", use.xpath)
 
     def of_iris(self, places: frozenset[str], value: IriValue) -> Iterator[Fault]:
-        origin, nodes = _origin_among(paths_of(value)), self._nodes(places)
+        origin, nodes = _origin_among(xpaths_in(value)), self._nodes(places)
         if origin is None or nodes is None:
             return
         base = xq.EMPTY if value.base is None else xq.string(value.base)
@@ -84,7 +84,7 @@ class _Checks:
             yield Fault(origin, f"an IRI comes out invalid {found}")
 
     def of_key(self, place: Place) -> Iterator[Fault]:
-        paths = [path for term in place.terms or () for path in paths_of(term)]
+        paths = [path for term in place.terms or () for path in xpaths_in(term)]
         origin = _origin_among(paths + [selection.path for selection in place.selections])
         if origin is None or (nodes := self._nodes(frozenset({place.name}))) is None:
             return

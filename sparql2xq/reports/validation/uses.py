@@ -9,17 +9,13 @@ from sparql2xq.base.names import Name
 from sparql2xq.errors import located
 from sparql2xq.mapping import write_name
 from sparql2xq.mapping.model import (
-    BlankValue,
     Edge,
-    IriValue,
-    LiteralValue,
     MappingModel,
-    NodeValue,
     Origin,
     Place,
-    Template,
     Value,
     XPath,
+    xpaths_in,
 )
 
 _LONGEST_SHOWN = 100
@@ -53,7 +49,7 @@ def uses_of(model: MappingModel) -> list[Use]:
             uses += _uses(frozenset({selection.origin}), [selection.path], selection.document)
         uses += _uses(frozenset({place.name}), _steps_of(place))
     for places, value in values_of(model):
-        uses += _uses(places, paths_of(value))
+        uses += _uses(places, xpaths_in(value))
     return list(dict.fromkeys(uses))
 
 
@@ -67,17 +63,6 @@ def values_of(model: MappingModel) -> Iterator[tuple[frozenset[str], Value]]:
         for end in (*link.sources, *link.targets):
             graphs = link.graphs if link.graphs and end in link.sources else ()
             yield from ((frozenset(end.places), value) for value in (*end.fields, *graphs))
-
-
-def paths_of(value: Value) -> list[XPath]:
-    texts: tuple[XPath | Template | None, ...] = ()
-    match value:
-        case LiteralValue(text, _, datatype, language):
-            texts = text, datatype, language
-        case IriValue(source) | BlankValue(source) | NodeValue(source):
-            texts = (source,)
-    parts = (part for text in texts for part in (text.parts if isinstance(text, Template) else (text,)))
-    return [part for part in parts if isinstance(part, XPath)]
 
 
 def shown(xpath: XPath) -> str:

@@ -54,4 +54,3 @@ class Vocabulary:
     prefixes: Mapping[str, str]
     subjects: tuple[Subject, ...]
     """Those nearest to the root come first."""
-    first_query: str

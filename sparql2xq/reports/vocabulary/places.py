@@ -106,11 +106,7 @@ def _constant_iri(value: m.Value) -> str | None:
 
 
 def _paths(value: m.Value) -> list[m.XPath]:
-    match value:
-        case m.LiteralValue(text=source) | m.IriValue(text=source) | m.BlankValue(label=source) | m.NodeValue(source):
-            parts = source.parts if isinstance(source, m.Template) else (source,)
-            return [part for part in parts if isinstance(part, m.XPath)]
-    return []
+    return m.xpaths_in(value.text if isinstance(value, m.LiteralValue) else value)
 
 
 def _steps(value: m.Value) -> tuple[str, ...]:

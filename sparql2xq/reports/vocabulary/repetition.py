@@ -51,15 +51,11 @@ class _Variant:
             for iri in edge.properties
             if isinstance(iri, str) and iri in seen and not self._counts.repeats(group, iri)
         ]
-        if not (doubted and edge.axis == "child" and edge.repeats and self._is_usually_literal(edge.target)):
+        is_literal = isinstance(self._model.declared(edge.target), LiteralRule)
+        if not (doubted and edge.axis == "child" and edge.repeats and is_literal):
             return edge
         self.doubted.update(doubted)
         return replace(edge, target=self._as_node(edge.target))
-
-    def _is_usually_literal(self, target: Target | None) -> bool:
-        if isinstance(target, str) and target in self._model.choices:
-            return self._is_usually_literal(self._model.choices[target].otherwise)
-        return isinstance(target, LiteralRule)
 
     def _as_node(self, target: Target) -> Target:
         if isinstance(target, LiteralRule):

@@ -29,14 +29,21 @@ _TRIPLES = Starter("Any triples", "SELECT * {\n  ?subject ?predicate ?object\n} 
 
 def starter_candidates(terms: Vocabulary) -> list[list[Starter]]:
     """For each sort of query a few attempts, the best first. Only the data can tell which of them return rows."""
-    tables = Tables(terms.subjects, terms.prefixes)
+    tables = Tables(terms)
     sorts = (_listings, _frequencies, _rankings, _joins, _descriptions)
     return [*(list(islice(sort(tables), _ATTEMPTS)) for sort in sorts), [_CLASSES], [_GRAPHS], [_TRIPLES]]
 
 
+def first_query(terms: Vocabulary) -> str:
+    """It returns rows on data that has the counted terms."""
+    tables = Tables(terms)
+    queries = (tables.query(subject, "?s", limit=10, with_node=False) for subject in tables.most_promising())
+    return next(queries, "SELECT * { ?s ?p ?o } LIMIT 10")
+
+
 def class_queries(terms: Vocabulary) -> dict[str, str]:
     """For each class, a query that lists its nodes."""
-    tables = Tables(terms.subjects, terms.prefixes)
+    tables = Tables(terms)
     return {iri: _listing(tables, subject) for iri, subject in tables.classes.items()}
 
 

@@ -8,15 +8,14 @@ from dataclasses import replace
 
 from sparql2xq.base.terms import RDF_TYPE, RDFS, Iri, Literal
 from sparql2xq.mapping import model as m
-from sparql2xq.mapping.model import MappingModel
 from sparql2xq.reports.vocabulary.counts import Counts, group_of
 from sparql2xq.reports.vocabulary.entries import Property, Subject, Vocabulary
-from sparql2xq.reports.vocabulary.first_query import first_query
 from sparql2xq.reports.vocabulary.paths import sample_paths
 from sparql2xq.reports.vocabulary.places import PlaceEntries, classes_of
 
 
-def subjects_of(model: m.MappingModel, counts: Counts | None) -> tuple[Subject, ...]:
+def vocabulary_for(model: m.MappingModel, counts: Counts | None = None) -> Vocabulary:
+    """The terms of a mapping. With counts, only those that occur."""
     survey = _Survey(model, counts)
     groups: dict[str | None, list[m.Place]] = defaultdict(list)
     for name in survey.paths:
@@ -24,7 +23,7 @@ def subjects_of(model: m.MappingModel, counts: Counts | None) -> tuple[Subject, 
     subjects = [survey.subject(group) for group in groups.values()]
     if counts:
         subjects = _occurring(subjects, counts)
-    return tuple(subject for subject in subjects if subject.iri or subject.properties)
+    return Vocabulary(model.prefixes, tuple(subject for subject in subjects if subject.iri or subject.properties))
 
 
 class _Survey:
@@ -134,9 +133,3 @@ def _counted(subject: Subject, counts: Counts, declared_below: set[str | None]) 
                 repeats = counts.repeats(group, iri)
                 entries.append(replace(entry, iri=iri, ranges=ranges, repeats=repeats, count=use.triples))
     return tuple(entries)
-
-
-def vocabulary_for(model: MappingModel, counts: Counts | None = None) -> Vocabulary:
-    """The terms of a mapping. With counts, only those that occur."""
-    subjects = subjects_of(model, counts)
-    return Vocabulary(model.prefixes, subjects, first_query(subjects, model.prefixes))

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from sparql2xq.base.terms import RDF_VALUE
-from sparql2xq.reports.vocabulary.entries import Property, Range, Subject
+from sparql2xq.reports.vocabulary.entries import Property, Range, Subject, Vocabulary
 from sparql2xq.results import Prefixes
 
 _COLUMNS = 3
@@ -15,10 +15,10 @@ _COLUMNS = 3
 class Tables:
     """Sees each class as a table, whose columns are the properties that lead to text."""
 
-    def __init__(self, subjects: Sequence[Subject], prefixes: Mapping[str, str]) -> None:
-        self.classes = {subject.iri: subject for subject in subjects if subject.iri}
+    def __init__(self, terms: Vocabulary) -> None:
+        self.classes = {subject.iri: subject for subject in terms.subjects if subject.iri}
         self._text_ranges = {subject.iri: subject.text_ranges for subject in self.classes.values()}
-        self._prefixes = Prefixes(prefixes)
+        self._prefixes = Prefixes(terms.prefixes)
 
     def name(self, term: Subject | Property) -> str:
         return self._prefixes.show(term.iri or "")

@@ -9,10 +9,9 @@ import pytest
 
 from sparql2xq.errors import Sparql2xqWarning
 from sparql2xq.mapping.xs2owl.cache import cached_generate
-from sparql2xq.mapping.xs2owl.generator import generate
 from sparql2xq.mapping.xs2owl.options import SchemaOptions
 from tests.support.environment import EXAMPLES
-from tests.support.schemas import write_schema
+from tests.support.schemas import generate, write_schema
 
 LIBRARY = [EXAMPLES / "library" / "library.xsd"]
 PLAIN = SchemaOptions()

@@ -8,10 +8,9 @@ import sys
 import pytest
 
 from sparql2xq.base.names import XSI, Name, Wildcard
-from sparql2xq.mapping.xs2owl.generator import generate
 from sparql2xq.mapping.xs2owl.options import SchemaOptions
 from tests.support.environment import EXAMPLES
-from tests.support.schemas import V, element, model_of
+from tests.support.schemas import V, element, generate, model_of
 from tests.support.vocabularies import corpus
 
 

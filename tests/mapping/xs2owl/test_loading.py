@@ -8,9 +8,8 @@ import pytest
 
 from sparql2xq.base.terms import INTEGER
 from sparql2xq.errors import SchemaError, Sparql2xqWarning
-from sparql2xq.mapping.xs2owl.generator import generate
 from sparql2xq.mapping.xs2owl.options import SchemaOptions
-from tests.support.schemas import element, model_of, schema_text, write_schema
+from tests.support.schemas import element, generate, model_of, schema_text, write_schema
 
 OTHER = '<xs:element name="other" type="xs:int"/>', 'targetNamespace="urn:b"'
 

@@ -29,7 +29,6 @@ from sparql2xq.mapping.model import (
     Origin,
     Place,
     Selection,
-    Target,
     Value,
     XPath,
 )
@@ -157,26 +156,13 @@ class _Reader:
                 axis = "attribute" if step.startswith("@") else "child"
                 edges = [edge for name in places for edge in self.schema.edges_of(self.schema.places[name])]
                 step, edges = _narrowed(step, [edge for edge in edges if edge.axis == axis], path.namespaces)
-                places = list(
-                    dict.fromkeys(t for edge in edges for t in self.outcomes(edge.target) if isinstance(t, str))
-                )
+                places = list(self.schema.places_of(edge.target for edge in edges))
             steps.append(step)
         return steps, edges
 
-    def outcomes(self, target: Target | None) -> Iterator[Target]:
-        """The places and rules that a target leads to, that of the declared type first."""
-        if self.schema and isinstance(target, str) and (choice := self.schema.choices.get(target)):
-            for each in (choice.otherwise, *(case for _, case in choice.cases)):
-                yield from self.outcomes(each)
-        elif target is not None:
-            yield target
-
     def rule(self, edge: Edge) -> LiteralRule | None:
-        target = next(self.outcomes(edge.target), None)
-        if not (self.schema and isinstance(target, str)):
-            return target if isinstance(target, LiteralRule) else None
-        values = (value for assertion in self.schema.places[target].assertions for value in assertion.objects)
-        return next((value.rule for value in values if isinstance(value, LiteralValue) and value.text == SELF), None)
+        values = self.schema.text_values(self.schema.declared(edge.target)) if self.schema else ()
+        return next((value.rule for value in values if value.text == SELF), None)
 
     def literals(self, steps: list[str], path: _Path, edges: list[Edge], usual: LiteralRule) -> list[Value]:
         rules = {

@@ -87,13 +87,11 @@ class _Listing:
                 yield below, target
 
     def declared(self, edge: Edge) -> Target | None:
-        target: Target | None = edge.target
-        while isinstance(target, str) and target in self.model.choices:
+        if edge.target in self.model.choices:
             self.left_out.add("types chosen by xsi:type or a condition")
-            target = self.model.choices[target].otherwise
         if edge.has_default:
             self.left_out.add("defaults of attributes")
-        return target
+        return self.model.declared(edge.target)
 
     def name(self, name: Name) -> str:
         if name.namespace in ("", XML):
