@@ -5,11 +5,10 @@ from __future__ import annotations
 import shlex
 import shutil
 import sys
-import warnings
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
+from warnings import catch_warnings
 
-import sparql2xq
 from sparql2xq import api
 from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit
@@ -20,7 +19,7 @@ from sparql2xq.documents import find_documents, unpacked_size
 from sparql2xq.errors import TimeLimitError
 
 if TYPE_CHECKING:
-    from sparql2xq import Mapping, Result
+    from sparql2xq import Mapping
     from sparql2xq.reports import Counts
 
 _FILE_WIDTH = 160
@@ -48,6 +47,8 @@ def _run(options: Namespace, console: Console) -> Exit:
 
 
 def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts | None:
+    from sparql2xq.reports import REPEATS_QUERY, Counts, counting_query
+
     if not options.data:
         return None
     is_inferred = not (options.schema or options.mapping)
@@ -56,27 +57,12 @@ def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts | 
         console.note("this much data takes long to count; name a part of it to see counts")
         return None
     try:
-        return _count(options, mapping, console)
+        # Any warning would be about a query that the user did not write.
+        with inputs.open_data(options, mapping, console) as db, interruptible(db), catch_warnings(action="ignore"):
+            return Counts.from_rows(db.query(counting_query(api.model_of(mapping))), db.query(REPEATS_QUERY))
     except TimeLimitError:
         console.warn("counting passed the time limit, so all terms are listed, without counts")
         return None
-
-
-def _count(options: Namespace, mapping: Mapping, console: Console) -> Counts:
-    from sparql2xq.reports import Counts, counting_query, with_equal_repeats
-
-    def rows(through: Mapping, query: str) -> Result:
-        with (
-            inputs.open_data(options, through, console) as connection,
-            interruptible(connection),
-            warnings.catch_warnings(),
-        ):
-            # Any warning would be about a query that the user did not write.
-            warnings.simplefilter("ignore")
-            return connection.query(query)
-
-    counts = Counts.from_rows(rows(mapping, counting_query(api.model_of(mapping))))
-    return with_equal_repeats(counts, api.model_of(mapping), lambda model, query: rows(sparql2xq.Mapping(model), query))
 
 
 def _size(data: list[str]) -> int:

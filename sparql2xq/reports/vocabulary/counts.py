@@ -11,6 +11,12 @@ from sparql2xq.base.terms import RDF_TYPE
 from sparql2xq.mapping.model import DOCUMENT, MappingModel, Place
 from sparql2xq.reports.vocabulary.places import classes_of
 
+REPEATS_QUERY = """
+SELECT ?group ?p { ?s ?p ?o ~ ?piece FILTER(isLiteral(?o)) OPTIONAL { ?s a ?group } }
+GROUP BY ?group ?p HAVING (COUNT(*) > COUNT(DISTINCT ?s))
+"""
+"""Equal values are one triple, so the counts do not show that their element repeats."""
+
 
 class PropertyUse(NamedTuple):
     triples: int
@@ -40,8 +46,8 @@ class Counts:
     """Groups and properties whose element is known to repeat, though its values may be equal."""
 
     @staticmethod
-    def from_rows(rows: Iterable[Sequence[Any]]) -> Counts:
-        """From the answer to `counting_query`."""
+    def from_rows(rows: Iterable[Sequence[Any]], repeats: Iterable[Sequence[Any]] = ()) -> Counts:
+        """From the answers to `counting_query` and `REPEATS_QUERY`."""
         uses: dict[str | None, dict[str, PropertyUse]] = {}
         for group, predicate, triples, subjects in rows:
             use = PropertyUse(int(triples), int(subjects))
@@ -51,7 +57,7 @@ class Counts:
             both = uses[None].pop(predicate, use)
             if both.triples > use.triples:
                 uses[None][predicate] = PropertyUse(both.triples - use.triples, both.subjects - use.subjects)
-        return Counts(uses)
+        return Counts(uses, frozenset((None if group is None else str(group), str(iri)) for group, iri in repeats))
 
     def repeats(self, group: str | None, iri: str) -> bool:
         use = self.uses[group][iri]
