@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from types import TracebackType
-from typing import TYPE_CHECKING
 
+from sparql2xq import execution
 from sparql2xq.api.arguments import AnyPath, Paths, Progress, listed, optional_path
 from sparql2xq.api.dispatcher import Dispatcher
 from sparql2xq.api.mapping import Mapping
@@ -14,9 +14,6 @@ from sparql2xq.api.session import Recipe, Session
 from sparql2xq.documents import PASSED_OVER, ReadOptions
 from sparql2xq.execution import Data, Limits, QueryRequest, usable_cores
 from sparql2xq.results import Result
-
-if TYPE_CHECKING:
-    from sparql2xq.execution import WorkerLimits
 
 _TRIPLES = "CONSTRUCT WHERE { ?subject ?predicate ?object }"
 _QUADS = """
@@ -111,7 +108,8 @@ def connect(
     reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress, xinclude, recover)
     data = Data(listed(paths, "data"), base, reading)
     recipe = Recipe.checked(mapping, ontology, rules, links, fit_types)
-    dispatcher = Dispatcher(data, recipe, limits, _workers_for(timeout))
+    workers = None if timeout is None else execution.WorkerLimits(usable_cores(), timeout, math.inf)
+    dispatcher = Dispatcher(data, recipe, limits, workers)
     issue(dispatcher.warnings, 1)
     return Connection(dispatcher)
 
@@ -119,11 +117,3 @@ def connect(
 def dispatcher_of(connection: Connection) -> Dispatcher:
     """For the other parts of this package."""
     return connection._dispatcher
-
-
-def _workers_for(timeout: float | None) -> WorkerLimits | None:
-    if timeout is None:
-        return None
-    from sparql2xq.execution import WorkerLimits
-
-    return WorkerLimits(usable_cores(), timeout, math.inf)

@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
-from argparse import Namespace
-from collections.abc import Callable
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from sparql2xq.base.seals import sealing
+from sparql2xq.cli import arguments
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.inputs import open_data
-from sparql2xq.cli.output import Destination, write
+from sparql2xq.cli.output import Destination, add_output_arguments, write
 from sparql2xq.cli.process import interruptible
 
 if TYPE_CHECKING:
     from sparql2xq import Connection, Mapping, Result
+
+
+def add_arguments(parser: ArgumentParser, formats: Sequence[str], when_piped: str) -> None:
+    arguments.add_data_argument(parser)
+    arguments.add_base_argument(parser)
+    arguments.add_mapping_arguments(parser)
+    arguments.add_engine_arguments(parser)
+    add_output_arguments(parser, formats, when_piped)
 
 
 def write_answer(

@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 
 from sparql2xq.cli import arguments, inputs
-from sparql2xq.cli.answering import write_answer
+from sparql2xq.cli.answering import add_arguments, write_answer
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
-from sparql2xq.cli.output import add_output_arguments, destination, format_names
+from sparql2xq.cli.output import destination, format_names
 from sparql2xq.results import Shape
 
 # COALESCE keeps away the warning that nodes sort as text.
 _CLASSES = "SELECT ?resource ?class { ?resource a ?class } ORDER BY COALESCE(?resource) ?class"
 _WHEN_PIPED = "tsv"
-
-
-def _add_arguments(parser: ArgumentParser) -> None:
-    arguments.add_data_argument(parser)
-    arguments.add_base_argument(parser)
-    arguments.add_mapping_arguments(parser)
-    arguments.add_engine_arguments(parser)
-    add_output_arguments(parser, format_names(Shape.ROWS), _WHEN_PIPED)
 
 
 def _run(options: Namespace, console: Console) -> Exit:
@@ -39,6 +31,6 @@ COMMAND = Command(
     details="One row for each resource and class: those that the mapping gives, and all that follow.",
     usage=f"{arguments.MAPPING_USAGE} (--ontology FILE | --rules FILE)... [options] DATA...",
     examples=("--ontology ontology.ttl data.xml", "--schema schema.xsd --rules rules.rq --format csv folder/"),
-    add_arguments=_add_arguments,
+    add_arguments=lambda parser: add_arguments(parser, format_names(Shape.ROWS), _WHEN_PIPED),
     run=_run,
 )

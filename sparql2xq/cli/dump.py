@@ -2,24 +2,16 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 
 from sparql2xq.cli import arguments, inputs
-from sparql2xq.cli.answering import write_answer
+from sparql2xq.cli.answering import add_arguments, write_answer
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console
-from sparql2xq.cli.output import add_output_arguments, destination, format_names
+from sparql2xq.cli.output import destination, format_names
 from sparql2xq.results import Shape
 
 _WHEN_PIPED = "nt"
-
-
-def _add_arguments(parser: ArgumentParser) -> None:
-    arguments.add_data_argument(parser)
-    arguments.add_base_argument(parser)
-    arguments.add_mapping_arguments(parser)
-    arguments.add_engine_arguments(parser)
-    add_output_arguments(parser, format_names(Shape.GRAPH), _WHEN_PIPED)
 
 
 def _run(options: Namespace, console: Console) -> Exit:
@@ -35,6 +27,6 @@ COMMAND = Command(
     details="These are the triples that queries see. The format nquads adds the graph of each.",
     usage=f"{arguments.MAPPING_USAGE} [options] DATA...",
     examples=("--format turtle data.xml", "--schema schema.xsd --base http://example.org/data/ -o data.nt folder/"),
-    add_arguments=_add_arguments,
+    add_arguments=lambda parser: add_arguments(parser, format_names(Shape.GRAPH), _WHEN_PIPED),
     run=_run,
 )

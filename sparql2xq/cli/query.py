@@ -6,21 +6,17 @@ from argparse import ArgumentParser, Namespace
 
 from sparql2xq import api
 from sparql2xq.cli import arguments, inputs
-from sparql2xq.cli.answering import write_answer
+from sparql2xq.cli.answering import add_arguments, write_answer
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console
-from sparql2xq.cli.output import add_output_arguments, destination
+from sparql2xq.cli.output import destination
 from sparql2xq.cli.query_text import QUERY_USAGE, add_query_arguments, read_query
 from sparql2xq.results import FORMAT_NAMES, Shape
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
-    arguments.add_data_argument(parser)
-    arguments.add_base_argument(parser)
     add_query_arguments(parser)
-    arguments.add_mapping_arguments(parser)
-    arguments.add_engine_arguments(parser)
-    add_output_arguments(parser, FORMAT_NAMES, "xml, or turtle for a graph")
+    add_arguments(parser, FORMAT_NAMES, "xml, or turtle for a graph")
 
 
 def _run(options: Namespace, console: Console) -> Exit:

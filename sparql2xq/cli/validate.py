@@ -36,15 +36,14 @@ def _run(options: Namespace, console: Console) -> Exit:
     file = output_file(options)
     sources = inputs.find_data(options, console) if options.data else []
     reading = inputs.read_options(options, console)
-    task = Namespace(**{name: getattr(options, name) for name in ("schema", "mapping", "catalog", "allow_network")})
     if options.timeout is None:
-        faults, documents = _faults(task, sources, reading)
+        faults, documents = _faults(options, sources, reading)
     else:
         from sparql2xq.execution import run_limited
 
         try:
             faults, documents = run_limited(
-                partial(_faults, task, sources, replace(reading, progress=None)), options.timeout
+                partial(_faults, options, sources, replace(reading, progress=None)), options.timeout
             )
         except TimeLimitError:
             raise TimeLimitError(f"validation passed the time limit of {options.timeout:g} s") from None
@@ -61,7 +60,10 @@ def _faults(options: Namespace, found: list[Source], reading: ReadOptions) -> tu
     sources = reviewed(found, reading)
     faults = _mapping_faults(options, sources, reading) if options.mapping else []
     if options.schema and sources:
-        faults += _schema_faults(options, sources, reading)
+        from sparql2xq.mapping import validate
+
+        how = SchemaOptions(reading.catalog, options.allow_network)
+        faults += map(str, validate(sources, [Path(each) for each in options.schema], how, reading))
     return faults, len(sources)
 
 
@@ -74,13 +76,6 @@ def _mapping_faults(options: Namespace, sources: list[Source], reading: ReadOpti
         generated = sparql2xq.Mapping.from_schema(options.schema, options.catalog, allow_network=options.allow_network)
         schema = api.model_of(generated)
     return mapping_faults(load_mappings([Path(each) for each in options.mapping], schema), schema, sources, reading)
-
-
-def _schema_faults(options: Namespace, sources: list[Source], reading: ReadOptions) -> list[str]:
-    from sparql2xq.mapping import validate
-
-    paths = [Path(schema) for schema in options.schema]
-    return list(map(str, validate(sources, paths, SchemaOptions(reading.catalog, options.allow_network), reading)))
 
 
 COMMAND = Command(
