@@ -5,11 +5,11 @@ from urllib.parse import urlencode
 import psutil
 import pytest
 
-from sparql2xq.documents.finding.finder import GONE
 from tests.support.environment import EXAMPLES
 from tests.support.runaways import ENDLESS, GREEDY, HUGE, busy_worker, eventually, held_in, is_over
 from tests.support.server import reply_on, serving
 
+GONE = "; its documents are gone from the answers"
 DATA = EXAMPLES / "persons/persons.xml"
 RUNAWAY = "sparql?" + urlencode({"query": ENDLESS})
 AGES = "SELECT ?age { ?p :Age ?age }"

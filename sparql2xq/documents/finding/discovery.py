@@ -54,6 +54,7 @@ class Search:
             raise DocumentError("no data is named", hint="Name an XML file, a folder or a pattern.")
         self.missing: list[DocumentError] = []
         self._base = base
+        self._is_one_name = len(paths) == 1
         self._by_file: dict[str, Source] = {}
         self._passed: dict[str, tuple[str, str]] = {}
         """By file, its name and what it is."""
@@ -123,7 +124,8 @@ class Search:
             return self._folder(name, name)
         source = self._source(name, os.path.basename(name), named=True)
         if stat.S_ISREG(mode):
-            return self._file(os.path.realpath(name), source)
+            # Only another name could lead to the same file, and following links takes much of a refresh.
+            return self._file(str(source.path) if self._is_one_name else os.path.realpath(name), source)
         copy = spooled(name)
         return self._file(str(copy), replace(source, path=copy, spooled=True))
 
