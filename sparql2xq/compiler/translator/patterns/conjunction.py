@@ -10,8 +10,8 @@ from sparql2xq.base.terms import BOOLEAN, DECIMAL, INTEGER, LANG_STRING, STRING,
 from sparql2xq.compiler.plan import NONE, Bgp, Node, Variables, is_volatile, read_by, variables_among, variables_of
 from sparql2xq.compiler.translator.patterns import navigation, triples
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
-from sparql2xq.compiler.translator.patterns.equality_join import equality_join
-from sparql2xq.compiler.translator.patterns.evaluation import keep_if
+from sparql2xq.compiler.translator.patterns.equality_join import equality_join, reads_only_variables
+from sparql2xq.compiler.translator.patterns.evaluation import evaluate, keep_if
 from sparql2xq.compiler.translator.patterns.flow import Flow
 from sparql2xq.compiler.translator.patterns.goals import Goal, constants_of
 from sparql2xq.compiler.translator.patterns.join_order import Part, cheapest
@@ -32,6 +32,7 @@ def conjunction(
     goals = [Goal(match, match.sources, required=required) for match in matches]
     # A filter must not give such a variable a value that no pattern would find.
     assumable = {each: domains[each] for group in groups for each in group.possible - group.inputs}
+    placing = variables_among(each.object if each.tree else each.origin for each in matches)
     numbered = _numbered(context, goals, domains)
     goals = [replace(goal, numbered=numbered) for goal in goals] if numbered else goals
     parts = [Part(goal, variables_of([goal.triple])) for goal in goals]
@@ -41,7 +42,7 @@ def conjunction(
     while parts and not flow.empty:
         if context.optimise:
             flow, pending = _filter_early(context, flow, pending, mentions)
-            flow = _assume_equalities(flow, pending, assumable)
+            flow = _assume_equalities(context, flow, pending, assumable, placing)
         filtered = NONE.union(*(variables for _, variables in pending))
         unhindered = ready(flow, parts)
         taken, joined = _next_parts(context, flow, unhindered, filtered), None
@@ -122,18 +123,32 @@ def _filter_early(
     return flow, later
 
 
-def _assume_equalities(flow: Flow, pending: list[tuple[Expression, Variables]], domains: dict[Variable, Kinds]) -> Flow:
-    """Bind a variable of a triple pattern to what a filter says that it equals, where only the same term is equal."""
+def _assume_equalities(
+    context: Compilation,
+    flow: Flow,
+    pending: list[tuple[Expression, Variables]],
+    domains: dict[Variable, Kinds],
+    placing: Variables,
+) -> Flow:
+    """Bind a variable of a triple pattern to what a filter says that it equals, where only the same term is equal.
+
+    For the variables that tell a place in the tree, that may be computed, as in `?next = ?position + 1`.
+    """
     for condition, _ in pending:
         if isinstance(condition, Call) and condition.name in ("=", "SAMETERM"):
             for variable, other in (condition.arguments, condition.arguments[::-1]):
-                if not (isinstance(variable, Variable) and isinstance(other, Variable | Iri | Literal)):
+                if not isinstance(variable, Variable) or variable in flow.variables or variable not in domains:
                     continue
-                bound = flow.get(other)
-                if variable in flow.variables or variable not in domains or bound is None or not bound.certain:
+                tried, bound = flow, flow.get(other) if isinstance(other, Variable | Iri | Literal) else None
+                is_computed = variable in placing and isinstance(other, Call) and reads_only_variables(other)
+                if is_computed and all(map(flow.is_certain, read_by(other))):
+                    tried, bound = evaluate(context, flow, other, "value")
+                    name = context.fresh(variable)
+                    tried, bound = tried.each(name, bound.operand.code, single=True), bound.held_in(name, True)
+                if bound is None or not bound.certain:
                     continue
                 if condition.name == "SAMETERM" or _equals_only_itself(bound.kinds, domains[variable]):
-                    flow = flow.bind(variable, bound)
+                    flow = tried.bind(variable, bound)
     return flow
 
 

@@ -55,7 +55,7 @@ def _linking_equality(
 ) -> _Equality | None:
     unlinked = [part for part in ready if part.variables.isdisjoint(flow.variables)]
     for condition in conditions:
-        if isinstance(condition, Call) and condition.name in ("=", "SAMETERM") and _reads_only_variables(condition):
+        if isinstance(condition, Call) and condition.name in ("=", "SAMETERM") and reads_only_variables(condition):
             for ours, theirs in (condition.arguments, condition.arguments[::-1]):
                 given = read_by(ours)
                 found = _star(unlinked, read_by(theirs)) or _pattern(unlinked, parts, read_by(theirs))
@@ -64,7 +64,7 @@ def _linking_equality(
     return None
 
 
-def _reads_only_variables(condition: Call) -> bool:
+def reads_only_variables(condition: Call) -> bool:
     return not (
         is_volatile(condition) or any(tested_by(condition)) or any(call.name == "NOW" for call in calls_in(condition))
     )

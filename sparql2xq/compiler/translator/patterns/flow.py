@@ -42,7 +42,8 @@ class Bound:
     name: str | None = None
     """An element's `sx:name`, where the step to it has tested that."""
     index: Operand | None = None
-    """Its `sx:index`, where that came cheaply on the way to it."""
+    position: Operand | None = None
+    """Its `sx:index` and `sx:position`, where they came cheaply on the way to it."""
 
     @property
     def certain(self) -> bool:
