@@ -11,7 +11,7 @@ from sparql2xq.compiler.view.layout import Known
 from sparql2xq.compiler.view.representation import constant
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 from sparql2xq.syntax.xquery import text as xq
-from sparql2xq.syntax.xquery.flwor import flwor
+from sparql2xq.syntax.xquery.flwor import Once, flwor
 
 _PLAIN_FOR = re.compile(r"for (\$\w+) in ")
 
@@ -96,7 +96,8 @@ class Flow:
     def each(self, variable: str, items: str, single: bool = False) -> Flow:
         if items == xq.EMPTY:
             return self.emptied()
-        more = self.clause(xq.for_clause(variable, items))
+        clause = xq.for_clause(variable, items)
+        more = self.clause(Once(clause) if single else clause)
         return more._with(multiplies=self.multiplies or not single, solution_id=None)
 
     def let(self, variable: str, value: str) -> Flow:

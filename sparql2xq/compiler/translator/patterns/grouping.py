@@ -21,7 +21,7 @@ from sparql2xq.syntax.xquery import text as xq
 
 
 def group(context: Compilation, pattern: Group, flow: Flow) -> Flow:
-    aggregates = [aggregate for _, aggregate in pattern.aggregates]
+    aggregates = [expressions.over_nodes(aggregate) for _, aggregate in pattern.aggregates]
     needed = frozenset(pattern.variables).union(*(read_by(aggregate.argument) for aggregate in aggregates))
     counts_rows = any(aggregate.argument is None and aggregate.distinct for aggregate in aggregates)
     visible = frozenset(each for each in pattern.pattern.possible if not each.hidden) if counts_rows else NONE
@@ -41,7 +41,7 @@ def group(context: Compilation, pattern: Group, flow: Flow) -> Flow:
         groups, values = _by_keys(context, rows, pattern.variables, arguments)
     else:
         groups, values = _as_one(context, restarted(rows), rows, arguments)
-    for variable, aggregate in pattern.aggregates:
+    for (variable, _), aggregate in zip(pattern.aggregates, aggregates, strict=True):
         groups = _bind_aggregate(context, groups, variable, aggregate, arguments, values)
     return replace(groups, is_start=False).noting("group")
 
