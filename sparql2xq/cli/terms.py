@@ -47,7 +47,7 @@ def _run(options: Namespace, console: Console) -> Exit:
 
 
 def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts | None:
-    from sparql2xq.reports import REPEATS_QUERY, Counts, counting_query
+    from sparql2xq.reports import Counts, counting_query, with_equal_repeats
 
     if not options.data:
         return None
@@ -59,7 +59,8 @@ def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts | 
     try:
         # Any warning would be about a query that the user did not write.
         with inputs.open_data(options, mapping, console) as db, interruptible(db), catch_warnings(action="ignore"):
-            return Counts.from_rows(db.query(counting_query(api.model_of(mapping))), db.query(REPEATS_QUERY))
+            model = api.model_of(mapping)
+            return with_equal_repeats(Counts.from_rows(db.query(counting_query(model))), model, db.query)
     except TimeLimitError:
         console.warn("counting passed the time limit, so all terms are listed, without counts")
         return None

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from sparql2xq.base.terms import RDF_TYPE
-from sparql2xq.mapping.model import DOCUMENT, MappingModel, Place
+from sparql2xq.mapping.model import DOCUMENT, LiteralRule, MappingModel, Place
 from sparql2xq.reports.vocabulary.places import classes_of
 
-REPEATS_QUERY = """
-SELECT ?group ?p { ?s ?p ?o ~ ?piece FILTER(isLiteral(?o)) OPTIONAL { ?s a ?group } }
+_REPEATS = """
+SELECT ?group ?p {{ VALUES ?p {{ {properties} }} ?s ?p ?o ~ ?piece OPTIONAL {{ ?s a ?group }} }}
 GROUP BY ?group ?p HAVING (COUNT(*) > COUNT(DISTINCT ?s))
 """
-"""Equal values are one triple, so the counts do not show that their element repeats."""
 
 
 class PropertyUse(NamedTuple):
@@ -38,6 +37,20 @@ def counting_query(model: MappingModel) -> str:
     return f"SELECT ?group ?p (COUNT(*) AS ?n) (COUNT(DISTINCT ?s) AS ?m) {{ {pattern} }} GROUP BY ?group ?p"
 
 
+def with_equal_repeats(counts: Counts, model: MappingModel, ask: Callable[[str], Iterable[Sequence[Any]]]) -> Counts:
+    """Equal values are one triple, so the counts do not show that their element repeats. Its reifiers do."""
+    doubted = {
+        f"<{iri}>"
+        for place in model.places.values()
+        for edge in place.edges
+        if edge.axis == "child" and edge.repeats and isinstance(model.declared(edge.target), LiteralRule)
+        for iri in counts.uses.get(group_of(place), {}).keys() & edge.properties
+        if not counts.repeats(group_of(place), iri)
+    }
+    rows = ask(_REPEATS.format(properties=" ".join(sorted(doubted)))) if doubted else ()
+    return replace(counts, repeated=frozenset((None if group is None else str(group), str(iri)) for group, iri in rows))
+
+
 @dataclass(frozen=True)
 class Counts:
     uses: Mapping[str | None, Mapping[str, PropertyUse]]
@@ -46,8 +59,8 @@ class Counts:
     """Groups and properties whose element is known to repeat, though its values may be equal."""
 
     @staticmethod
-    def from_rows(rows: Iterable[Sequence[Any]], repeats: Iterable[Sequence[Any]] = ()) -> Counts:
-        """From the answers to `counting_query` and `REPEATS_QUERY`."""
+    def from_rows(rows: Iterable[Sequence[Any]]) -> Counts:
+        """From the answer to `counting_query`."""
         uses: dict[str | None, dict[str, PropertyUse]] = {}
         for group, predicate, triples, subjects in rows:
             use = PropertyUse(int(triples), int(subjects))
@@ -57,7 +70,7 @@ class Counts:
             both = uses[None].pop(predicate, use)
             if both.triples > use.triples:
                 uses[None][predicate] = PropertyUse(both.triples - use.triples, both.subjects - use.subjects)
-        return Counts(uses, frozenset((None if group is None else str(group), str(iri)) for group, iri in repeats))
+        return Counts(uses)
 
     def repeats(self, group: str | None, iri: str) -> bool:
         use = self.uses[group][iri]
