@@ -57,6 +57,15 @@ class Checker:
         """Warn at the place where the IRI is first written."""
         self.warn(message, self.plan.iri_positions.get(iri.value))
 
+    def fitting(self, predicate: object, datatype: str | None = None) -> str:
+        """Advice, if a datatype for each parent would give the property this one, or with None any other."""
+        others = self.declared.layout.model.pooled.get(predicate.value, ()) if isinstance(predicate, Iri) else ()
+        if not isinstance(predicate, Iri) or not (datatype in others if datatype else others):
+            return ""
+        return (
+            f"{self.term(predicate)} has one datatype for all parents; --fit-types (fit_types=True) gives each its own."
+        )
+
     def kinds(self, kinds: Kinds) -> str:
         return describe_kinds(kinds, self.plan.prefixes)
 

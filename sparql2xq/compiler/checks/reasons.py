@@ -12,6 +12,7 @@ from sparql2xq.compiler.checks.vocabulary import namesakes
 from sparql2xq.compiler.plan import Domains, Match
 from sparql2xq.compiler.view.kinds import Kinds, union_of
 from sparql2xq.compiler.view.layout import Arc
+from sparql2xq.compiler.view.named_steps import named_step
 from sparql2xq.compiler.view.narrowing import narrow
 from sparql2xq.compiler.view.origins import origin_kinds
 from sparql2xq.compiler.view.sources import LinkTargets, TripleSource, View
@@ -98,8 +99,11 @@ class Reason:
         return [each for each in self._checker.triples if each.object == variable and each != self._triple]
 
     def _literal_hint(self, literal: Literal, objects: Kinds) -> str:
+        fitting = self._checker.fitting(self._predicate, literal.datatype)
         if meant := retyped(literal, objects.datatypes):
-            return f"Did you mean {self._checker.term(meant[0])}?"
+            return f"Did you mean {self._checker.term(meant[0])}? {fitting}".rstrip()
+        if fitting:
+            return fitting
         with_text = map(self._declared.subject_kinds, self._declared.by_predicate.get(RDF_VALUE, ()))
         return f"For its text, write {self._name}/rdf:value." if any(map(objects.narrowed, with_text)) else ""
 
@@ -139,6 +143,12 @@ class Reason:
         for triple in triples:
             for link in self._links_from(triple):
                 return f"For the node that it refers to, write {self._checker.term(link)}."
+        if self._declared.layout.model.bare_pointers is None:
+            for triple in triples:
+                steps = filter(None, map(named_step, self._sources(*triple.slots[:2])))
+                if isinstance(triple.predicate, Iri) and any(step.axis == "attribute" for step in steps):
+                    link = Iri(f"{triple.predicate.value}_target")
+                    return f"If it points at an identifier, --links (links=True) adds {self._checker.term(link)}."
         return ""
 
     def _links_from(self, triple: Match) -> Iterator[Iri]:

@@ -125,9 +125,17 @@ def _warn_unknown(checker: Checker, iri: Iri, what: str, known: Set[str], likely
     meant = namesakes(iri.value, known) or likely or _nearest(iri.value, known)
     nearest = " or ".join(checker.term(Iri(each)) for each in meant[:_MOST_SUGGESTED])
     hint = f"Did you mean {nearest}?" if nearest else "`sparql2xq terms` lists what is."
+    if _may_be_link(checker, iri):
+        hint = "If that attribute points at identifiers, --links (links=True) adds this property."
     if checker.derived is not None and iri.value in checker.derived.unfed:
         hint = "The ontology or the rules name it, but nothing in the mapping implies it."
     checker.warn_of(iri, f"{checker.term(iri)} {what}. {hint}")
+
+
+def _may_be_link(checker: Checker, iri: Iri) -> bool:
+    holder = iri.value.removesuffix("_target")
+    is_off = checker.declared.layout.model.bare_pointers is None
+    return is_off and holder != iri.value and bool(checker.actual.with_predicate(holder))
 
 
 def namesakes(iri: str, known: Iterable[str]) -> list[str]:
