@@ -38,11 +38,7 @@ def _parts(pattern, prefixes):
     """A node's heading, the lines that belong to it, and the patterns below it."""
     match pattern:
         case a.Bgp(triples):
-            return (
-                "Bgp",
-                [format_terms((triple.subject, triple.predicate, triple.object), prefixes) for triple in triples],
-                (),
-            )
+            return "Bgp", [_triple(triple, prefixes) for triple in triples], ()
         case a.Join(patterns) | a.Union(patterns):
             return type(pattern).__name__, (), patterns
         case a.LeftJoin(left, right, condition):
@@ -71,6 +67,11 @@ def _parts(pattern, prefixes):
             return f"Group by {format_terms(keys, prefixes)}" if keys else "Group", details, (inner,)
         case a.Select(inner):
             return _select_heading(pattern, prefixes), (), (inner,)
+
+
+def _triple(triple, prefixes):
+    reifier = "" if triple.reifier is None else f" ~ {format_term(triple.reifier, prefixes)}"
+    return format_terms((triple.subject, triple.predicate, triple.object), prefixes) + reifier
 
 
 def _select_heading(select, prefixes):

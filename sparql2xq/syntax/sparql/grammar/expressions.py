@@ -105,8 +105,14 @@ class ExpressionParser:
         tokens = self._tokens
         if tokens.kind not in ("!", "+", "-"):
             return self._primary()
-        at = tokens.position()
-        return Call(tokens.advance(), (self._primary(),), at)
+        at, operator = tokens.position(), tokens.advance()
+        if operator != "!":
+            return Call(operator, (self._primary(),), at)
+        count = 1
+        while tokens.accept("!"):
+            count += 1
+        negation = Call("!", (self._unary(),), at)
+        return negation if count % 2 else Call("!", (negation,), at)
 
     def _primary(self) -> Expression:
         tokens = self._tokens

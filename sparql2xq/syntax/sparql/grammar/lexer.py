@@ -26,6 +26,14 @@ _CLOSING = frozenset({*")]}", ">>", ")>>", "|}"})
 _IRI_TEXT = r"""[^<>"{}|^`\\\x00-\x20]*+"""
 TRIPLE_TERM = "a triple term is not supported as a value."
 TRIPLE_TERM_HINT = "It can follow rdf:reifies in a pattern. For the XML that a triple is from, write ?s ?p ?o ~ ?e."
+_LACKING = {
+    **dict.fromkeys(
+        ("TRIPLE", "SUBJECT", "PREDICATE", "OBJECT", "ISTRIPLE"),
+        "No value is a triple term. For the XML that a triple is from, write ?s ?p ?o ~ ?e.",
+    ),
+    **dict.fromkeys(("LANGDIR", "HASLANGDIR", "STRLANGDIR"), "No literal has a base direction."),
+    "HASLANG": 'Write isLiteral(?x) && LANG(?x) != "".',
+}
 
 
 @cache
@@ -118,10 +126,21 @@ class Tokens:
         return self.query.error(cause, self.offset, UnsupportedQueryError)
 
     def unexpected(self, expected: str, advice: str = "") -> QueryError:
-        if self.kind == "<<(":
-            return self.refusal(f"{TRIPLE_TERM} {TRIPLE_TERM_HINT}")
+        if lacking := self._lacking():
+            return self.refusal(lacking)
         found = "the end of the query" if self.kind == "end" else f"'{clipped(self.text)}'"
         return self.error(f"expected {expected}, but found {found}. {advice or self._advice()}".rstrip())
+
+    def _lacking(self) -> str:
+        """Why the token is refused, if it is SPARQL 1.2."""
+        text = self.query.decoded
+        if self.kind == "<<(":
+            return f"{TRIPLE_TERM} {TRIPLE_TERM_HINT}"
+        if self.kind in _LACKING and text[self.offset + len(self.text) :].lstrip().startswith("("):
+            return f"{self.text} of SPARQL 1.2 is not supported. {_LACKING[self.kind]}"
+        if re.search("--(ltr|rtl)", text[max(self.offset - 2, 0) : self.offset + 5]):
+            return "a base direction, as in @ar--rtl, is not supported. Write the language alone."
+        return ""
 
     def _open_bracket(self) -> None:
         # Every recursion of the parser passes a bracket, so this one test covers all kinds of nesting.

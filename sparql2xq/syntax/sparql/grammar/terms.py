@@ -42,7 +42,7 @@ class TermParser:
                 tokens.advance()
                 self.prefixes[prefix] = self._declared_iri()
             elif tokens.accept("VERSION"):
-                self.string("a version, as a string")
+                tokens.expect("string", 'a version, such as "1.2"')
             else:
                 return
 

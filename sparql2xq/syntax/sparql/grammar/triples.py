@@ -17,6 +17,7 @@ TRIPLE_STARTS = frozenset(
 )
 _VERB_STARTS = frozenset({"variable", "a", "(", "^", "!", *IRI_TOKENS})
 REIFIES = Iri(RDF + "reifies")
+_PATH_HAS_NO_REIFIER = "a path has no reifier. Write its steps as triples, and name the reifier of one."
 _FIRST, _REST, _NIL = Iri(RDF + "first"), Iri(RDF + "rest"), Iri(RDF + "nil")
 
 
@@ -83,7 +84,7 @@ class TripleParser(ABC):
         reified: list[TriplePattern] = []
         while tokens.kind in ("~", "{|"):
             if not isinstance(verb, Variable | Iri):
-                raise tokens.error("a path has no reifier. Write its steps as triples, and name the reifier of one.")
+                raise tokens.error(_PATH_HAS_NO_REIFIER)
             self._check_reifier()
             reifier = self._reifier()
             reified.append(replace(triple, reifier=reifier))
@@ -96,22 +97,34 @@ class TripleParser(ABC):
         tokens = self._tokens
         if not tokens.accept("~") or tokens.kind not in ("variable", "blank", "[", *IRI_TOKENS):
             return self._new_blank()
-        return self._node("a reifier")
+        return self._term("a reifier")
 
     def _enclosed(self) -> TriplePattern:
         """The triple after `<<` or `<<(`."""
         tokens = self._tokens
         self._check_reifier()
         tokens.advance()
-        subject, at = self._node("a subject"), tokens.position()
+        subject, at = self._term("a subject"), tokens.position()
         verb = self._terms.variable() if tokens.kind == "variable" else self._terms.predicate()
-        return TriplePattern(subject, verb, self._node("an object"), at)
+        if tokens.kind in ("/", "|", "*", "+", "?"):
+            raise tokens.error(_PATH_HAS_NO_REIFIER)
+        return TriplePattern(subject, verb, self._term("an object"), at)
 
     def _reified(self) -> Slot:
         index, triple, reifier = len(self.triples), self._enclosed(), self._reifier()
         self._tokens.expect(">>", "'~' or '>>'")
         self.triples.insert(index, replace(triple, reifier=reifier))
         return reifier
+
+    def _term(self, description: str) -> Slot:
+        """Where the grammar has no list, and no blank node with properties."""
+        tokens = self._tokens
+        if tokens.accept("["):
+            tokens.expect("]")
+            return self._new_blank()
+        if tokens.kind == "(":
+            raise tokens.unexpected(description)
+        return self._node(description)
 
     def _node(self, description: str) -> Slot:
         match self._tokens.kind:
