@@ -196,6 +196,8 @@ def test_a_term_of_the_schema_that_the_data_lacks_counts_only_if_it_is_needed(sh
         ("SELECT (SUM(?p) AS ?n) { ?i a :Item OPTIONAL { ?i :price/rdf:value ?p } }", None),
         ("SELECT (SUM(?f) AS ?n) { ?i :fee ?f }", "the same :fee more than once. That is one triple, so SUM"),
         ('SELECT ?n { { SELECT (AVG(?f * 2) AS ?n) { ?i :code "a"; :fee ?f } } }', "so AVG counts it once"),
+        ("SELECT (SUM(?f) AS ?n) { [] :item/:fee ?f }", "write ?s :fee ?value ~ ?e."),
+        ("SELECT (SUM(?f) AS ?n) { ?i :fee ?f ~ ?e }", None),
         ("SELECT (SUM(DISTINCT ?f) AS ?n) (MAX(?f) AS ?m) { ?i :fee ?f }", None),
         ("SELECT (SUM(?t) AS ?n) { ?i :tip ?t }", None),
     ],

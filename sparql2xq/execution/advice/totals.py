@@ -8,7 +8,19 @@ from functools import partial
 
 from sparql2xq.base.terms import DECIMAL, DOUBLE, FLOAT, INTEGER, LANG_STRING, STRING, Iri, Literal
 from sparql2xq.compiler import TripleSource, distinct_terms, filtered
-from sparql2xq.compiler.plan import Bgp, Extend, Filter, Group, LeftJoin, Node, Plan, conjuncts, descendants, read_by
+from sparql2xq.compiler.plan import (
+    Bgp,
+    Extend,
+    Filter,
+    Group,
+    LeftJoin,
+    Node,
+    Plan,
+    conjuncts,
+    descendants,
+    matches_in,
+    read_by,
+)
 from sparql2xq.execution.advice.dates import TIME_TYPES
 from sparql2xq.execution.advice.probing import OBJECT, Prober, name_of, reading, sources_of, values_for
 from sparql2xq.execution.profile.measuring import Profile
@@ -41,7 +53,8 @@ def total_warnings(prober: Prober, query: Plan, reply: Reply) -> Iterator[str]:
         if addend.counts_twins and _has_twins(prober, addend.values):
             yield (
                 f"an element has the same {name_of(addend.values, query)} more than once. That is one triple, so "
-                f"{addend.function} counts it once. To count each, give them a <place> in a mapping."
+                f"{addend.function} counts it once. To count each, name its reifier: write ?s "
+                f"{format_term(addend.values.matches[-1].predicate, query.prefixes)} ?value ~ ?e."
             )
         is_suspect = not addend.is_filtered and (addend.is_tested or _has_unbound_cell(reply))
         if is_suspect and (example := _non_number(prober, addend)):
@@ -60,7 +73,8 @@ def _addends(prober: Prober, parts: Sequence[Node]) -> Iterator[_Addend]:
             if aggregate.function not in ("SUM", "AVG"):
                 continue
             for variable, number in _added(aggregate.argument, inner):
-                facts = not aggregate.distinct, _is_filtered(variable, inner), _is_tested(total, parts)
+                is_apart = any(each.object == variable and each.origin for each in matches_in(group.pattern))
+                facts = not (aggregate.distinct or is_apart), _is_filtered(variable, inner), _is_tested(total, parts)
                 for values in values_for(prober, variable, inner):
                     yield _Addend(str(aggregate.function), values, number, *facts)
 
