@@ -8,6 +8,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from typing import NamedTuple
 
+from sparql2xq.base.terms import RDF
 from sparql2xq.cli import values
 from sparql2xq.cli.command import UsageError
 from sparql2xq.errors import QueryError
@@ -36,7 +37,8 @@ def add_query_arguments(parser: ArgumentParser) -> None:
 def read_query(options: Namespace) -> GivenQuery:
     """The query, checked as far as is possible before the mapping, which may take long to get, is known."""
     text, source = _read(options)
-    assumed = {prefix: f"urn:{prefix}:" for prefix in _prefixes_in(text[:MAX_QUERY_LENGTH])}
+    # Only rdf:reifies has a syntax of its own, and any prefix may turn out to name it.
+    assumed = dict.fromkeys(_prefixes_in(text[:MAX_QUERY_LENGTH]), RDF)
     return GivenQuery(text, source, parse_query(text, assumed, source=source).form)
 
 
