@@ -41,7 +41,7 @@ class QueryError(Sparql2xqError):
 
 
 class QuerySyntaxError(QueryError):
-    """The text is not a SPARQL 1.1 query. The hint shows the line with a caret."""
+    """The text is not a SPARQL query. The hint shows the line with a caret."""
 
 
 class UnsupportedQueryError(QueryError):

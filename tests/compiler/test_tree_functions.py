@@ -33,6 +33,7 @@ def test_document_order_takes_no_key(tmp_path):
 @pytest.mark.parametrize(
     ("query", "advice"),
     [
+        ("SELECT ?l { ?s :l ?l } ORDER BY ?l", "sx:order(?l)"),
         ("SELECT ?l { ?l :n ?n } ORDER BY ?n ?l", None),
         ("SELECT ?g { GRAPH ?g {} } ORDER BY ?g", None),
         ("SELECT (sx:index(?by) AS ?i) { ?s :by ?by }", "~ ?e"),

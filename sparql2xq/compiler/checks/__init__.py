@@ -9,6 +9,7 @@ from sparql2xq.compiler.checks.expressions import check_expressions
 from sparql2xq.compiler.checks.graph_forms import check_described_iris, check_described_variables, check_template
 from sparql2xq.compiler.checks.node_joins import check_node_joins
 from sparql2xq.compiler.checks.patterns import check_patterns
+from sparql2xq.compiler.checks.tree import check_tree
 from sparql2xq.compiler.checks.unbound import check_variables
 
 __all__ = ["Checker", "check"]
@@ -16,6 +17,7 @@ __all__ = ["Checker", "check"]
 _CHECKS = (
     check_node_iris,
     check_patterns,
+    check_tree,
     check_node_joins,
     check_graph_names,
     check_dataset,

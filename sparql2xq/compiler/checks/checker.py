@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from sparql2xq.base.terms import Iri
+from sparql2xq.base.terms import SX, Iri
 from sparql2xq.compiler.plan import Bgp, Extend, Match, Node, Plan, descendants
 from sparql2xq.compiler.rewrite.entailment import Derived
 from sparql2xq.compiler.view.descriptions import describe_kinds
 from sparql2xq.compiler.view.kinds import Kinds
 from sparql2xq.compiler.view.sources import View
 from sparql2xq.errors import Position, located
-from sparql2xq.syntax.sparql.algebra import Slot, Variable
+from sparql2xq.syntax.sparql.algebra import Call, Slot, Variable
 from sparql2xq.syntax.sparql.printer import format_term
+
+_LINE = Iri(SX + "line")
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,15 @@ class Checker:
 
     @cached_property
     def triples(self) -> list[Match]:
-        return [triple for part in self.parts if isinstance(part, Bgp) for triple in part.matches]
+        return [self.as_written(each) for part in self.parts if isinstance(part, Bgp) for each in part.matches]
+
+    def as_written(self, triple: Match) -> Match:
+        """The normalizer makes of `sx:line` a pattern that finds the document, and a call."""
+        if not (isinstance(triple.object, Variable) and triple.object.name.startswith("..document")):
+            return triple
+        calls = (part for part in self.parts if isinstance(part, Extend))
+        line = next((part.variable for part in calls if part.expression == Call(_LINE, (triple.subject,))), None)
+        return replace(triple, predicate=_LINE, object=line or triple.object)
 
     def warn_of(self, iri: Iri, message: str) -> None:
         """Warn at the place where the IRI is first written."""

@@ -30,6 +30,8 @@ def _check(checker: Checker, node: Node, outer: Operands) -> None:
     typing = Typing(checker.special, checker.actual, seen, checker.warn)
     for tested in node.tested:
         _check(checker, tested, projected(seen, tested.variables) if isinstance(tested, Select) else seen)
+    if isinstance(node, Select):
+        typing.check_order(node.order)
     if isinstance(node, Group):
         for _, aggregate in node.aggregates:
             typing.aggregate(aggregate)

@@ -94,7 +94,8 @@ class _PatternCheck:
             return replace(match, subject=subject, predicate=predicate, object=object_)
 
         derived = self._checker.derived
-        return [filled(each) if written else each for each in matches if not (derived and derived.may_match(each))]
+        stored = (self._checker.as_written(each) for each in matches if not (derived and derived.may_match(each)))
+        return [filled(each) if written else each for each in stored]
 
     def _explain(self, matches: Sequence[Match], given: Domains) -> None:
         if not all([check_terms(self._checker, match) for match in matches]):  # noqa: C419, since each may warn

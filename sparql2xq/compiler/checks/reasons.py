@@ -58,10 +58,15 @@ class Reason:
             return "sx:parent gives its element."
         if DOCUMENT in self._domains[subject].places:
             return "sx:child gives its root element."
-        giving = next(iter(self._giving(subject)), None)
-        written = f"{self._checker.term(subject)} a ?class"
-        if giving is not None and self._domains[subject].only_literals:
-            written = " ".join(map(self._checker.term, giving.slots))
+        if self._domains[subject].only_literals:
+            return next(map(self._reifier_hint, self._giving(subject)), "")
+        of_class = Match(subject, Iri(RDF_TYPE), Variable("class"))
+        return self._reifier_hint(of_class) if self._sources(*of_class.slots[:2]) else ""
+
+    def _reifier_hint(self, triple: Match) -> str:
+        if triple.tree:
+            return ""
+        written = " ".join(map(self._checker.term, triple.slots))
         return f"A reifier names the XML that a triple is from: write {written} ~ ?e, and ask about ?e."
 
     def _sources(self, subject: Slot, predicate: Variable | Iri) -> list[TripleSource]:
@@ -81,6 +86,8 @@ class Reason:
         gives = f"{self._name} gives {self._checker.kinds(objects)}."
         if isinstance(object_, Variable) and object_ in self._domains:
             hint = self._link_to_follow([self._triple]) if self._domains[object_].places else self._link_hint(object_)
+            if objects.only_literals and any(each.tree and each.subject == object_ for each in self._checker.triples):
+                hint = self._reifier_hint(self._triple)
             return f"{self._describe(object_)}, and {gives}", hint
         if isinstance(object_, Literal):
             return gives, self._literal_hint(object_, objects)

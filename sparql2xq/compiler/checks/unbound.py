@@ -45,6 +45,8 @@ def check_variables(checker: Checker) -> None:
     for name in sorted(variable.name for variable in used - bound if not variable.hidden):
         checker.warn(f"?{name} is never bound.{variable_hint(name, names)}", None)
     for part in parts:
+        if isinstance(part, Split) and any(each.hidden for each in part.inputs - bound):
+            checker.warn("sx:split is given a blank node that nothing binds.", part.at)
         if isinstance(part, Select) and (lacking := part.pattern.inputs & bound - dict(query.bindings).keys()):
             for split in (each for each in descendants(part.pattern) if isinstance(each, Split)):
                 for name in sorted(each.name for each in split.inputs & lacking):

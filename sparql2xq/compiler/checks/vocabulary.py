@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 from difflib import get_close_matches
 
+from sparql2xq.base.names import XSI
 from sparql2xq.base.terms import RDF_TYPE, SX, Iri
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.expressions.functions import FUNCTIONS
@@ -18,6 +19,10 @@ from sparql2xq.compiler.view.tree import SPLIT, TREE
 from sparql2xq.mapping.model import Constant
 
 _MOST_SUGGESTED = 3
+_OTHER_WAYS = {
+    f"{XSI}#type": "sx:type gives the class that xsi:type names.",
+    "http://jena.apache.org/ARQ/property#strSplit": USAGE,
+}
 
 
 def known_properties(checker: Checker) -> set[str]:
@@ -34,12 +39,12 @@ def known_classes(checker: Checker) -> set[str]:
 def check_terms(checker: Checker, triple: Match) -> bool:
     """Warn of an unknown property or class, and tell whether the pattern can match for all that."""
     _, predicate, object_ = triple.slots
+    if triple.origin is not None and not triple.tree and _is_only_inferred(checker, triple):
+        return False
     if not isinstance(predicate, Iri) or triple.tree:
         return True
     if predicate.value.startswith(SX) and predicate.value not in checker.declared.by_predicate:
         _warn_of_tree(checker, predicate)
-        return False
-    if triple.origin is not None and _is_only_inferred(checker, triple):
         return False
     sources = checker.declared
     is_derived_type = predicate.value == RDF_TYPE and checker.derived is not None and checker.derived.classes
@@ -129,7 +134,7 @@ def _warn_unknown(checker: Checker, iri: Iri, what: str, known: Set[str], likely
         hint = "If that attribute points at identifiers, --links (links=True) adds this property."
     if checker.derived is not None and iri.value in checker.derived.unfed:
         hint = "The ontology or the rules name it, but nothing in the mapping implies it."
-    checker.warn_of(iri, f"{checker.term(iri)} {what}. {hint}")
+    checker.warn_of(iri, f"{checker.term(iri)} {what}. {_OTHER_WAYS.get(iri.value, hint)}")
 
 
 def _may_be_link(checker: Checker, iri: Iri) -> bool:

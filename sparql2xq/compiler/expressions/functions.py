@@ -77,6 +77,7 @@ FUNCTIONS: dict[str, Function] = {
     "sx:text": xml_functions.text,
     "sx:attribute": xml_functions.attribute,
 }
+_PATTERNS_ONLY = {"sx:child": "?e sx:child ?child", "sx:split": '?part sx:split (?text ";")'}
 _ARITIES = {"sx:text": ("one argument or more", range(1, sys.maxsize)), "sx:attribute": ("two arguments", range(2, 3))}
 
 
@@ -102,6 +103,8 @@ def _abbreviated(iri: str) -> str:
 
 
 def _nearest(name: str) -> str:
+    if name in _PATTERNS_ONLY:
+        return f"It gives several rows, so it is a pattern: write {_PATTERNS_ONLY[name]}."
     known = {_last_word(candidate): candidate for candidate in FUNCTIONS if candidate[0].isalpha()}
     if close := difflib.get_close_matches(_last_word(name), known):
         return f"Did you mean {' or '.join(known[word] for word in close)}?"

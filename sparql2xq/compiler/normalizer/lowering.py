@@ -156,7 +156,7 @@ class _Normalizer:
         resolved = reach.resolved(triple)
         if triple.reifier is not None:
             match = Match(triple.subject, _plain(triple.predicate), triple.object, triple.at, triple.reifier)
-            return Bgp((match,)) if reach.data else Values(tuple(variables_of([match])), ())
+            return Bgp((match,)) if reach.data else Values(tuple(variables_of([match])), (), triple.at)
         if names_ontology(resolved.predicate, resolved.object):
             reach = replace(reach, ontology=True)
         return self._path(triple.subject, triple.predicate, triple.object, reach, triple.at)

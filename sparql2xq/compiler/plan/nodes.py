@@ -222,6 +222,8 @@ class Values(Node):
 
     variables: tuple[Variable, ...]
     rows: tuple[tuple[Term | None, ...], ...]
+    at: Position | None = field(default=None, compare=False)
+    """If it stands for a pattern with a reifier on the ontology."""
 
     @property
     def own(self) -> Variables:

@@ -86,7 +86,7 @@ class Kinds:
         if not places or not self.spelled_iris:
             return False
         texts = self.iris | self.iri_prefixes
-        if DOCUMENT in places and (self.iri_prefixes or any("#" not in text for text in texts)):
+        if DOCUMENT in places and (self.iri_prefixes - {ELEMENT_FRAGMENT} or any("#" not in text for text in texts)):
             return True
         return places != {DOCUMENT} and any(not text or ELEMENT_FRAGMENT in text for text in texts)
 

@@ -100,6 +100,8 @@ class Absences:
             seen |= arc.sources
 
     def _hint(self, probe: Match) -> str:
+        if probe.tree:
+            return ""
         if not self._has_schema:
             return _CHECK_MAPPING
         if isinstance(probe.predicate, Iri) and not is_mapped(probe, self._prober.compiler):
@@ -114,7 +116,7 @@ class Absences:
         what = "triple" if term is None else format_term(term, self._query.prefixes)
         at = None if term is None else self._query.iri_positions.get(term.value)
         fault = f"the data has no {what}." if self._has_schema else f"the mapping gives no {what} for this data."
-        return located(f"{fault} {hint}", self._query.source, *(at or ()))
+        return located(f"{fault} {hint}".rstrip(), self._query.source, *(at or ()))
 
 
 def finds_subjects(profile: Profile) -> bool:

@@ -6,6 +6,7 @@ from sparql2xq.compiler.plan import Extend, Group, Node, Plan
 from sparql2xq.errors import MappingError, StoreError, located
 from sparql2xq.execution.advice.absences import Absences, finds_subjects
 from sparql2xq.execution.advice.dates import date_warnings, dated_variables
+from sparql2xq.execution.advice.names import absent_names, name_tests
 from sparql2xq.execution.advice.near_misses import may_miss_narrowly, near_misses
 from sparql2xq.execution.advice.probing import Prober
 from sparql2xq.execution.advice.totals import total_warnings
@@ -40,7 +41,7 @@ class Adviser:
     def depends_on_constants(self, plan: Plan) -> bool:
         """Whether an empty answer could get other advice for other constants, none with stray white space."""
         try:
-            return may_miss_narrowly(self._prober, plan)
+            return bool(name_tests(plan)) or may_miss_narrowly(self._prober, plan)
         except StoreError:
             return True
 
@@ -50,7 +51,8 @@ class Adviser:
             return Absences(prober, plan).of_zero() if _is_zero(plan, reply) else []
         if not prober.profile.document_iris:
             return [located("no document is left in the data.", plan.source)]
-        return Absences(prober, plan).of_empty_answer() or list(near_misses(prober, plan))
+        absent = Absences(prober, plan).of_empty_answer() or list(absent_names(prober.profile.outline, plan))
+        return absent or list(near_misses(prober, plan))
 
     def _on_totals(self, plan: Plan, reply: Reply) -> list[str]:
         found = total_warnings(self._prober, plan, reply) if _has_total(plan.select) else ()

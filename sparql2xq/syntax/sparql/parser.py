@@ -1,4 +1,4 @@
-"""SPARQL 1.1 query text to algebra, by recursive descent."""
+"""SPARQL query text to algebra, by recursive descent."""
 
 from __future__ import annotations
 

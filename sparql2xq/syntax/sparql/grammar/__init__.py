@@ -1,1 +1,1 @@
-"""The parts of the parser, one for each part of the SPARQL 1.1 grammar. `sparql.parser` puts them together."""
+"""The parts of the parser, one for each part of SPARQL's grammar. `sparql.parser` puts them together."""
