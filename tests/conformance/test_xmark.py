@@ -13,7 +13,9 @@ from tests.support.tree_functions import texts
 
 AUCTION = outside_data("real/xmark/instances/auction.xml")
 QUESTIONS = sections(Path(__file__).with_name("xmark.txt").read_text(encoding="utf-8"), "===")
-AS_JSON = "serialize(array {{ ({}) ! array:for-each(., function($cell) {{ $cell ! string() }}) }}, map {{ 'method': 'json' }})"
+AS_JSON = """serialize(
+  array {{ ({}) ! array:for-each(., function($cell) {{ $cell ! string() }}) }}, map {{ "method": "json" }}
+)"""
 
 
 @pytest.fixture(scope="module")
