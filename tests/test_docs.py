@@ -9,9 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from lxml import etree
 
-import sparql2xq
 from sparql2xq.cli.main import run
 from tests.support.environment import PROJECT
 from tests.support.pages import blocks, matches, session
@@ -68,26 +66,6 @@ def test_python_runs(page, scratch):
         if block.language == "python":
             # Blank lines give a traceback the line numbers of the page.
             exec(compile("\n" * block.line + block.text, page, "exec"), names)
-
-
-def test_xpath_and_sparql_agree(tmp_path):
-    page = PROJECT / "docs" / "guides" / "from-xpath.md"
-    (file := tmp_path / "play.xml").write_text(blocks(page)[0].text)
-    tree = etree.parse(file)
-
-    def term(found):
-        if isinstance(found, str):
-            return found
-        steps = [len(list(each.itersiblings(preceding=True))) + 1 for each in (found, *found.iterancestors())]
-        return f"{file.as_uri()}#element(/{'/'.join(map(str, reversed(steps)))})"
-
-    pairs = re.findall(r"(?m)^\|.*\| `(.*)` \| `(.*)` \|$", prose_of(page))
-    assert pairs
-    with sparql2xq.connect(file) as db:
-        for xpath, pattern in pairs:
-            expected = sorted(map(term, tree.xpath(xpath)))
-            assert expected, xpath
-            assert sorted(str(row.x) for row in db.query(f"SELECT ?x {{ {pattern} }}")) == expected, xpath
 
 
 def prose_of(page):

@@ -1,0 +1,15 @@
+import pytest
+
+from sparql2xq import connect
+from tests.support.xpath_guide import BOOK, check, pairs
+
+
+@pytest.fixture(scope="module")
+def db(server):
+    with connect(server.load([BOOK], "book"), links=True) as connection:
+        yield connection
+
+
+@pytest.mark.parametrize(("xpath", "sparql"), pairs())
+def test_pair(db, xpath, sparql):
+    check(db, xpath, sparql)
