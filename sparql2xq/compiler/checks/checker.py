@@ -59,9 +59,9 @@ class Checker:
         """The normalizer makes of `sx:line` a pattern that finds the document, and a call."""
         if not (isinstance(triple.object, Variable) and triple.object.name.startswith("..document")):
             return triple
-        calls = (part for part in self.parts if isinstance(part, Extend))
-        line = next((part.variable for part in calls if part.expression == Call(_LINE, (triple.subject,))), None)
-        return replace(triple, predicate=_LINE, object=line or triple.object)
+        calls = ((part.variable, part.expression) for part in self.parts if isinstance(part, Extend))
+        lines = (variable for variable, call in calls if isinstance(call, Call) and call.at == triple.at)
+        return replace(triple, predicate=_LINE, object=next(lines, triple.object))
 
     def warn_of(self, iri: Iri, message: str) -> None:
         """Warn at the place where the IRI is first written."""
