@@ -16,8 +16,6 @@ from sparql2xq.endpoint.page.overview import Overview
 if TYPE_CHECKING:
     from sparql2xq import Mapping, Result
 
-__all__ = ["Backend", "routes"]
-
 _STATIC = Path(__file__).with_name("static")
 # The system's own table is not to be trusted, and browsers refuse a module of the wrong type.
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
