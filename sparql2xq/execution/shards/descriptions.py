@@ -18,7 +18,7 @@ def description(steps: TableBuilder, select: Select) -> Operations:
             if not _nests_within_shards(steps.reach):
                 return ()
             # A resource that only its own shard holds is described right where it is found.
-            is_local = nested.subject in steps.locality(resources).anchors()
+            is_local = nested.subject in steps.locality().anchors(resources)
             given = (
                 () if is_local else (steps.table(steps.rows(resources, resources.possible), resources.variables[:1]),)
             )

@@ -20,12 +20,12 @@ from sparql2xq.execution.memory import Budget
 from sparql2xq.execution.requests import Reply
 from sparql2xq.execution.shards.backend import Backend, Job, Watch
 from sparql2xq.execution.shards.filling import Execution
-from sparql2xq.execution.shards.fresh_values import at_one_time
 from sparql2xq.execution.shards.inventory import Inventory
 from sparql2xq.execution.shards.machine import Machine
 from sparql2xq.execution.shards.planner import Planner, Sharding
 from sparql2xq.execution.shards.shards import Inspector
 from sparql2xq.execution.shards.tables import Scanned, Unsplittable, describe
+from sparql2xq.execution.shards.task_values import at_one_time
 from sparql2xq.execution.shards.tasks import Scanning, Work
 from sparql2xq.execution.stores.output import TextOutput, output_of
 from sparql2xq.syntax.xquery.program import Column, Output
@@ -89,7 +89,7 @@ class ShardExecutor:
             self._inventory.refuse_broken_files()
             plan = replace(plan, select=at_one_time(plan.select))
             try:
-                output = self._output(plan, self._planner.choose(plan), job)
+                output = self._output(plan, self._planner.choose(plan, job), job)
             except Unsplittable as error:
                 output = self._output(plan, self._planner.all_in_one(str(error)), job)
         if plan.form == "ASK":
@@ -103,7 +103,8 @@ class ShardExecutor:
     def prepare(self, plan: Plan, arity: int) -> None: ...
 
     def explain(self, plan: Plan) -> Sections:
-        choice = self._planner.choose(plan)
+        with self._job(self._timeout) as job:
+            choice = self._planner.choose(plan, job)
         runs, largest = (
             sum(bool(each.run) for each in choice.shards),
             max((each.size for each in choice.shards), default=0),

@@ -17,7 +17,7 @@ from sparql2xq.execution.memory import Budget
 from sparql2xq.execution.shards.backend import Batch, Job
 from sparql2xq.execution.shards.blocks import Block, Dealing, Header
 from sparql2xq.execution.shards.planner import Sharding
-from sparql2xq.execution.shards.tables import Operation, Scan, Split, Stage, Table
+from sparql2xq.execution.shards.tables import Dataflow, Operation, Scan, Stage, Table
 from sparql2xq.execution.shards.tasks import Merging, Scanning, Work, too_many_rows
 
 _MOST_TEXT_FOR_EVERY_SHARD = 1_000_000
@@ -25,7 +25,7 @@ _GROWTH_OF_WAVES = 4
 
 
 class Execution:
-    def __init__(self, sharding: Sharding, split: Split, options: ReadOptions, budget: Budget, job: Job) -> None:
+    def __init__(self, sharding: Sharding, split: Dataflow, options: ReadOptions, budget: Budget, job: Job) -> None:
         self._sharding = sharding
         self._split = split
         self._options = options

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from sparql2xq.base.terms import BOOLEAN, Iri, Literal
+from sparql2xq.base.terms import STANDARD_PREFIXES, SX, Iri, Literal
 from sparql2xq.compiler import LinkTargets
 from sparql2xq.compiler.plan import (
     NONE,
@@ -20,18 +20,22 @@ from sparql2xq.compiler.plan import (
     Match,
     Node,
     Select,
+    Split,
     Union,
     Values,
     Variables,
+    format_match,
     is_volatile,
     joined,
     read_by,
     variables_of,
 )
 from sparql2xq.execution.shards import links
-from sparql2xq.execution.shards.locality import PARENT, Item, items_of, pattern_of
+from sparql2xq.execution.shards.locality import Item, items_of, pattern_of
+from sparql2xq.execution.shards.pieces import texts_needed
 from sparql2xq.execution.shards.steps import Operations, TableBuilder, bound_by, in_order, wrapped
-from sparql2xq.execution.shards.tables import Scan, Scanned, Stage
+from sparql2xq.execution.shards.tables import Scan, Scanned, Stage, Unsplittable
+from sparql2xq.execution.shards.task_values import is_in_a_record
 from sparql2xq.mapping.model import Link
 from sparql2xq.syntax.sparql.algebra import Call, Expression, Slot, Variable
 
@@ -40,10 +44,10 @@ GraphName = Variable | Iri | None
 
 def local_parts(steps: TableBuilder, pattern: Node) -> tuple[list[Node], list[Item]]:
     """The parts that are scanned, and the items that are in none of them."""
-    locality, items, parts = steps.locality(pattern), items_of(pattern), []
-    while taken := locality.largest_part(items)[0]:
-        parts.append(pattern_of(taken))
-        items = [item for item in items if not any(item is each for each in taken)]
+    locality, items, parts = steps.locality(), items_of(pattern), []
+    while (largest := locality.largest_part(items))[0]:
+        parts.append(largest[1])
+        items = [item for item in items if not any(item is each for each in largest[0])]
     return parts, items
 
 
@@ -54,28 +58,47 @@ def join(
     parts, others = local_parts(steps, pattern)
     left = list(conditions)
     scans = [(Scan(_in_graph(graph, _filtered(steps, part, left))),) for part in parts]
-    needed = needed.union(*map(read_by, left))
+    patterns = [_knowing(pattern, item) for item in others if not isinstance(item, Match)]
+    needed = needed.union(*map(read_by, left), *map(texts_needed, patterns))
     variables = [part.possible for part in (*parts, *(pattern_of([item]) for item in others))]
     joining = frozenset(each for each in NONE.union(*variables) if sum(each in own for own in variables) > 1)
-    matches = [item for item in others if isinstance(item, Match)]
-    pending: list[Operations] = [*scans, *(triples(steps, match, graph) for match in matches)]
-    for item in others:
-        if not isinstance(item, Match):
-            known = [part for part in items_of(pattern) if isinstance(part, Match)]
+    pending: list[Operations] = [*scans, *(triples(steps, item, graph) for item in others if isinstance(item, Match))]
+    known, waiting = [item for item in items_of(pattern) if isinstance(item, Match) and not item.tree], []
+    for item in patterns:
+        if not texts_needed(item) & (joining | pattern.possible - item.possible):
             pending.append(steps.rows(_with_fewer_terms(item, known, steps.fresh), needed | joining))
-    rows = pending.pop(0)
-    while pending:
-        index = max(range(len(pending)), key=lambda number: bool(bound_by(pending[number]) & bound_by(rows)))
-        right = pending.pop(index)
-        rows = steps.join(rows, right, needed.union(*map(bound_by, pending)))
-    return rows, left
+        elif item.reads or item.is_volatile:
+            raise Unsplittable("sx:split needs a text that may lie outside the shard at hand")
+        else:
+            waiting.append(item)
+    rows = pending.pop(0) if pending else (Stage(Bgp()),)
+    while True:
+        later = NONE.union(*map(bound_by, pending), *(item.possible for item in waiting))
+        if ready := [item for item in waiting if not pending or later.isdisjoint(item.inputs)]:
+            waiting = [item for item in waiting if item not in ready]
+            rows = wrapped(rows, partial(_followed_by, ready))
+        if not pending:
+            return rows, left
+        right = pending.pop(max(range(len(pending)), key=lambda at: bool(bound_by(pending[at]) & bound_by(rows))))
+        rows = steps.join(rows, right, needed.union(*map(bound_by, pending), *(item.possible for item in waiting)))
+
+
+def _knowing(whole: Node, part: Node) -> Node:
+    """A split reads no XML if the join gives it only literals, even where it may give none."""
+    if not isinstance(part, Split):
+        return part
+    return replace(part, found={**{each: whole.kinds[each] for each in part.inputs & whole.possible}, **part.found})
+
+
+def _followed_by(others: Sequence[Node], pattern: Node) -> Node:
+    return Join((pattern, *others))
 
 
 def _filtered(steps: TableBuilder, part: Node, conditions: list[Expression]) -> Node:
     """Take from the conditions those that the part can test."""
     for condition in list(conditions):
         filtered = Filter(part, condition)
-        if read_by(condition) <= part.certain and not is_volatile(condition) and steps.locality(filtered).is_local():
+        if read_by(condition) <= part.certain and not is_volatile(condition) and steps.is_local(filtered):
             part = filtered
             conditions.remove(condition)
     return part
@@ -83,6 +106,10 @@ def _filtered(steps: TableBuilder, part: Node, conditions: list[Expression]) -> 
 
 def triples(steps: TableBuilder, match: Match, graph: GraphName) -> Operations:
     """The solutions of a triple pattern whose triples several shards may give."""
+    if match.tree:
+        return (Scan(_in_graph(graph, _across_runs(steps, match))),)
+    if match.origin is not None and any(map(steps.reach.crosses, match.sources)):
+        raise Unsplittable("a link whose reifier is asked for may lead to another shard")
     pattern = _in_graph(graph, Bgp((match,)))
     variables, subject = pattern.possible, match.subject
     own = [source for source in match.sources if not steps.reach.crosses(source)]
@@ -96,9 +123,22 @@ def triples(steps: TableBuilder, match: Match, graph: GraphName) -> Operations:
     if not isinstance(subject, Variable) or not steps.reach.is_cut:
         return steps.distinct((Scan(pattern), *linked), variables)
     # Only the triples about a document or its root can come from two shards.
-    is_in_a_record = Call("ISIRI", (Call(PARENT, (Call(PARENT, (subject,)),)),))
-    shared = Filter(pattern, Call("!", (Call("COALESCE", (is_in_a_record, Literal("false", BOOLEAN))),)))
-    return (Scan(Filter(pattern, is_in_a_record)), *steps.distinct((Scan(shared), *linked), variables))
+    own_part, shared = Filter(pattern, is_in_a_record(subject)), Filter(pattern, Call("!", (is_in_a_record(subject),)))
+    return (Scan(own_part), *steps.distinct((Scan(shared), *linked), variables))
+
+
+def _across_runs(steps: TableBuilder, match: Match) -> Node:
+    """Of the tree's triples that no run has, `sx:next` from one run to another is given by the later."""
+    census, ends = steps.reach.census, (match.subject, match.object)
+    if census is None or match.predicate != Iri(SX + "next"):
+        shown = format_match(match, STANDARD_PREFIXES)
+        raise Unsplittable(f"{shown} reads XML that may lie outside the shard at hand")
+    variables = in_order(variables_of([match]))
+    seams = [dict(zip(ends, seam, strict=True)) for seam in census.seams if match.subject != match.object]
+    fitting = (seam for seam in seams if all(end in variables or end == iri for end, iri in seam.items()))
+    table = Values(variables, tuple(tuple(seam[each] for each in variables) for seam in fitting))
+    is_here = Bgp((Match(match.object, Iri(SX + "position"), steps.fresh("position")),))
+    return Union((Bgp((match,)), Join((is_here, table))))
 
 
 def through_links(steps: TableBuilder, match: Match, graph: GraphName) -> Operations:

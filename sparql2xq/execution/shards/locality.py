@@ -1,55 +1,55 @@
 """Which patterns have, over all the data, just the solutions that they have in the shards.
 
-An *anchor* is a variable or constant that is, in each solution, a node which only the solution's own shard holds.
-A triple pattern *starts* a local part if each of its triples is in one shard, and has an anchor. A pattern *follows*
-some anchors if all its solutions that agree with them are found in their shard.
+A pattern *starts* a local part if each of its solutions is in one shard, and has an anchor: a node that tells which.
+A pattern *follows* what a shard holds if the shard has all its solutions that agree with that.
 A local part is a start with all that follows it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+import math
+from collections.abc import Iterable, Sequence
+from functools import reduce
 from typing import TypeAlias
 
 from sparql2xq.base.terms import SX, Iri
-from sparql2xq.compiler import ANY_ELEMENT, Kinds, union_of
 from sparql2xq.compiler.plan import (
-    READING_CONTENT,
     Bgp,
     Closure,
     Distinct,
     Extend,
     Filter,
-    Fixpoint,
     Graph,
     Group,
-    Input,
     Join,
     LeftJoin,
     Match,
     Minus,
     Node,
     Select,
+    Split,
     Union,
-    Values,
     Variables,
     calls_in,
-    descendants,
     is_volatile,
     join_parts,
     joined,
     reads_xml,
 )
+from sparql2xq.execution.shards.holding import (
+    ANY_NODE,
+    ELSEWHERE,
+    UNBOUND,
+    Held,
+    Holding,
+    bound_depth,
+    joined_terms,
+    of_match,
+)
 from sparql2xq.execution.shards.reach import Reach
-from sparql2xq.mapping.model import DOCUMENT
+from sparql2xq.execution.shards.task_values import OWNED
+from sparql2xq.execution.shards.xpaths import RECORD_DEPTH
 from sparql2xq.syntax.sparql.algebra import Call, Expression, Slot, Variable
-
-Anchors: TypeAlias = frozenset[Slot]
-
-PARENT = Iri(SX + "parent")
-_COUNTING_SIBLINGS = Iri(SX + "path")
-
 
 Item: TypeAlias = Match | Node
 
@@ -66,81 +66,95 @@ def pattern_of(items: Iterable[Item]) -> Node:
 
 
 class Locality:
-    """Judges `whole` and its parts. `given` are the variables that the caller binds."""
+    """`given` are the variables that the caller binds."""
 
-    def __init__(self, reach: Reach, whole: Node, given: Variables) -> None:
+    def __init__(self, reach: Reach, given: Variables) -> None:
         self._reach = reach
-        self._whole = whole
         self._given = given
-        self._known: dict[tuple[int, Anchors | None], tuple[Item, Anchors | None]] = {}
+        self._known: dict[object, tuple[Item, Holding | None]] = {}
 
-    def is_local(self) -> bool:
-        return bool(self.anchors())
+    def anchors(self, pattern: Node) -> list[Slot]:
+        """It has some if it is local."""
+        return _anchors(self._holding(pattern, None) or {})
 
-    def anchors(self) -> Anchors:
-        return self._anchors(self._whole, None) or frozenset()
+    def largest_part(self, items: Sequence[Item]) -> tuple[list[Item], Node]:
+        """As many of the joined items as are local together, and their pattern."""
+        best: tuple[list[Item], Slot | None] = [], None
+        ends = (end for item in items if isinstance(item, Match) for end in (item.subject, item.object))
+        for owned in (None, *dict.fromkeys(ends if self._reach.is_cut else ())):
+            if len(best[0]) < len(items) and len(taken := self._largest(items, owned)[0]) > len(best[0]):
+                best = taken, owned
+        taken, owned = best
+        if owned is None:
+            return taken, pattern_of(taken)
+        assert isinstance(owned, Variable | Iri), "only a node is owned"
+        return taken, Filter(pattern_of(taken), Call(OWNED, (owned,)))
 
-    def largest_part(self, items: Sequence[Item], given: Anchors | None = None) -> tuple[list[Item], Anchors]:
-        """As many of the joined items as are local together, or follow what is given; and their anchors."""
-        if given is not None:
-            return self._grown([], given, items)
-        best: tuple[list[Item], Anchors] = [], frozenset()
+    def _largest(self, items: Sequence[Item], owned: Slot | None) -> tuple[list[Item], Holding]:
+        best: tuple[list[Item], Holding] = [], {}
         for first in items:
-            if not any(first is item for item in best[0]) and (anchors := self._anchors(first, None)):
-                grown = self._grown([first], anchors, [item for item in items if item is not first])
+            if owned is None:
+                found = None if any(first is item for item in best[0]) else self._holding(first, None)
+            elif isinstance(first, Match) and owned in first.slots:
+                found = of_match(self._reach, first, {}, owned)[0]
+            else:
+                continue
+            if found:
+                grown = self._grown([first], found, {}, [item for item in items if item is not first])
                 best = max(best, grown, key=lambda part: len(part[0]))
         return best
 
-    def _grown(self, taken: list[Item], anchors: Anchors, others: Sequence[Item]) -> tuple[list[Item], Anchors]:
+    def _grown(
+        self, taken: list[Item], own: Holding, given: Holding, others: Sequence[Item]
+    ) -> tuple[list[Item], Holding]:
         while True:
             left = []
             for item in others:
-                if (more := self._anchors(item, anchors)) is None:
+                if (more := self._holding(item, joined_terms(given, own))) is None:
                     left.append(item)
                 else:
-                    taken, anchors = [*taken, item], anchors | more
+                    taken, own = [*taken, item], joined_terms(own, more)
             if len(left) == len(others):
-                return taken, anchors
+                return taken, own
             others = left
 
-    def _anchors(self, item: Item, given: Anchors | None) -> Anchors | None:
-        """The anchors of an item that follows what is given, or starts if that is None. None if it does not."""
-        if (id(item), given) not in self._known:
-            found = self._of_match(item, given) if isinstance(item, Match) else self._of_pattern(item, given)
+    def _holding(self, item: Item, given: Holding | None) -> Holding | None:
+        """The terms of an item that follows what is given, or starts if that is None. None if it does not."""
+        key = id(item), None if given is None else frozenset(given.items())
+        if key not in self._known:
+            found: Holding | None
+            if isinstance(item, Match):
+                terms, follows = of_match(self._reach, item, given or {})
+                found = terms if follows or given is None else None
+            elif (found := self._of_pattern(item, given)) is not None:
+                found = {**{each: _as_computed(item, each) for each in item.possible}, **found}
             # Keeping the item keeps its id from being used again.
-            self._known[id(item), given] = item, (found or None) if given is None else found
-        return self._known[id(item), given][1]
+            self._known[key] = item, None if given is None and not _anchors(found or {}) else found
+        return self._known[key][1]
 
-    def _of_match(self, match: Match, given: Anchors | None) -> Anchors | None:
-        reach, sources, subject, object_ = self._reach, match.sources, match.subject, match.object
-        if any(source.owner is not None or reach.crosses(source) for source in sources):
-            return None
-        if reach.is_cut:
-            is_inward = all(map(reach.view.is_child_node, sources))
-            is_inward &= not any(map(reach.starts_at_a_cut_document, sources))
-        else:
-            is_inward = all(reach.view.object_kinds(each).only_nodes for each in sources)
-        is_private = not any(map(reach.has_shared_subjects, sources))
-        own = frozenset([subject] * is_private + [object_] * is_inward)
-        if given is None:
-            return own
-        return own | given if subject in given or (is_inward and object_ in given) else None
-
-    def _of_pattern(self, pattern: Node, given: Anchors | None) -> Anchors | None:
-        if not pattern.reads:
-            return None if pattern.is_volatile else given
+    def _of_pattern(self, pattern: Node, given: Holding | None) -> Holding | None:
+        """It may leave out the variables that are bound by no triple."""
+        if not pattern.reads or isinstance(pattern, Split):
+            texts = pattern.arguments[:1] if isinstance(pattern, Split) and pattern.reads else ()
+            least = self._reach.depth_for("text") if texts else 0
+            has_texts = all(bound_depth(given or {}, each) >= least for each in (*pattern.inputs, *texts))
+            return {} if has_texts and not pattern.is_volatile else None
         match pattern:
             case Bgp() | Join():
                 items = items_of(pattern)
-                taken, anchors = self.largest_part(items, given)
-                return anchors if len(taken) == len(items) else None
+                taken, found = self._largest(items, None) if given is None else self._grown([], {}, given, items)
+                return found if len(taken) == len(items) else None
+            case Filter(inner, Call(name, (Variable() | Iri() as owned,))) if name == OWNED:
+                taken, found = self._largest(items := items_of(inner), owned)
+                return found if given is None and len(taken) == len(items) else None
             case Union(patterns):
-                options = [self._anchors(part, given) for part in patterns]
-                return None if None in options else frozenset.intersection(*(each or frozenset() for each in options))
+                options = [each for part in patterns if (each := self._holding(part, given)) is not None]
+                slots = {slot for each in options for slot in each}
+                return {slot: _in_any(options, slot) for slot in slots} if len(options) == len(patterns) else None
             case LeftJoin(inner) | Minus(inner) | Filter(inner) | Extend(inner):
-                return self._continued(pattern, self._anchors(inner, given))
+                return self._continued(pattern, self._holding(inner, given), given or {})
             case Graph(_, inner) if _needs_a_triple(inner):
-                return self._anchors(inner, given)
+                return self._holding(inner, given)
             case Group(inner, kept) if kept:
                 return self._projected(pattern, inner, kept, given)
             case Select(inner, kept, (), _, 0, None) | Distinct(inner, kept):
@@ -150,101 +164,96 @@ class Locality:
         return None
 
     def _projected(
-        self, pattern: Node, inner: Node, kept: tuple[Variable, ...], given: Anchors | None
-    ) -> Anchors | None:
-        found = self._continued(pattern, self._anchors(inner, None if given is None else _among(given, kept)))
-        return None if found is None else _among(found, kept) | (given or frozenset())
+        self, pattern: Node, inner: Node, kept: tuple[Variable, ...], given: Holding | None
+    ) -> Holding | None:
+        seen = None if given is None else _among(given, kept)
+        found = self._continued(pattern, self._holding(inner, seen), seen or {})
+        return None if found is None else _among(found, kept)
 
-    def _continued(self, pattern: Node, anchors: Anchors | None) -> Anchors | None:
-        """The anchors of an operator's first operand, if the second and the expressions follow them."""
-        if anchors is None:
+    def _continued(self, pattern: Node, found: Holding | None, given: Holding) -> Holding | None:
+        """The terms of an operator, given those of its first operand, if the second and the expressions follow."""
+        if found is None:
             return None
-        first, *others = pattern.children
-        own = _among(anchors, first.certain)
-        if any(self._anchors(part, own) is None for part in (*others, *pattern.tested)):
+        first, *second = pattern.children
+        seen: Holding = {
+            slot: held if slot in first.certain or not isinstance(slot, Variable) else held.if_bound()
+            for slot, held in joined_terms(given, found).items()
+        }
+        for part in second:
+            if (more := self._holding(part, seen)) is None:
+                return None
+            if isinstance(pattern, LeftJoin):
+                optional: Holding = {slot: held.if_bound() for slot, held in more.items() if slot in part.possible}
+                found, seen = joined_terms(found, optional), joined_terms(seen, optional)
+        if any(self._holding(part, seen) is None for part in pattern.tested):
             return None
         for expression in pattern.expressions:
-            if is_volatile(expression) and not (own and first.reads):
+            if is_volatile(expression) and not (_anchors(seen) and first.reads):
                 return None
-            if not all(self._can_call(call, own) for call in calls_in(expression)):
+            if not all(self._can_call(call, seen) for call in calls_in(expression)):
                 return None
-        if isinstance(pattern, Extend) and pattern.expression in own:
-            return anchors | {pattern.variable}
-        return anchors
+        if isinstance(pattern, Extend) and (held := self._of_value(pattern.expression, seen)).depth >= 0:
+            return joined_terms(found, {pattern.variable: held})
+        if isinstance(pattern, Extend):
+            return joined_terms(found, {pattern.variable: _as_computed(pattern, pattern.variable)})
+        return found
 
-    def _of_closure(self, path: Closure, given: Anchors | None) -> Anchors | None:
+    def _of_closure(self, path: Closure, given: Holding | None) -> Holding | None:
         if given is None:
             # With no steps, a path links terms that no shard has to itself.
-            found = self._anchors(path.step, None) if path.modifier == "+" else None
-            return frozenset({path.subject, path.object}) if found and {path.start, path.end} <= found else None
+            found = self._holding(path.step, None) if path.modifier == "+" else None
+            is_anchored = found and {path.start, path.end} <= set(_anchors(found))
+            given = {path.subject: found[path.start]} if found and is_anchored else {}
         for near, far, start, end in (
             (path.subject, path.object, path.start, path.end),
             (path.object, path.subject, path.end, path.start),
         ):
-            found = self._anchors(path.step, frozenset({start})) if near in given else None
-            if found and end in found:
-                return given | {far}
+            held = given.get(near, ELSEWHERE)
+            # Only its own shard can tell whether a node is a term of the graph.
+            if bound_depth(given, near) < 0 or not (held.is_anchor or path.terms == Bgp()):
+                continue
+            for depth in dict.fromkeys((held.depth, min(held.depth, RECORD_DEPTH), 0)):
+                found = self._holding(path.step, {start: Held(depth)})
+                if found and bound_depth(found, end) >= depth:
+                    reached = found[end] if path.modifier == "+" else held.either(found[end])
+                    return joined_terms({near: held}, {far: reached})
         return None
 
-    def _can_call(self, call: Call, anchors: Anchors) -> bool:
+    def _can_call(self, call: Call, seen: Holding) -> bool:
         if not reads_xml(call):
             # Only in a stage are new blank nodes told from those of the data, and given labels of their own.
             return call.name != "BNODE"
-        if self._reach.is_cut and call.name == _COUNTING_SIBLINGS:
-            return False
-        needs_content = self._reach.is_cut and call.name in READING_CONTENT
-        return all(self._is_here(argument, anchors, needs_content) for argument in call.arguments)
+        return self._of_value(call.arguments[0], seen).depth >= self._reach.depth_for(_local_name(call))
 
-    def _is_here(self, node: Expression, anchors: Anchors, needs_content: bool) -> bool:
-        """Whether the shard holds the node, if it is one."""
-        if isinstance(node, Call):
-            return node.name == PARENT and not needs_content
-        if node in anchors:
-            return True
-        if not isinstance(node, Variable) or node in self._given or node not in self._origins:
-            return False
-        shared = self._reach.shared | {ANY_ELEMENT} if needs_content else frozenset()
-        every_node = frozenset({DOCUMENT, ANY_ELEMENT})
-        return all(
-            not origin.may_spell(every_node) and shared.isdisjoint(origin.places)
-            if isinstance(origin, Kinds)
-            else isinstance(origin, Call) and self._is_here(origin, anchors, needs_content)
-            for origin in self._origins[node]
-        )
-
-    @cached_property
-    def _origins(self) -> dict[Variable, list[Kinds | Expression | None]]:
-        """For each variable, all that may bind it: terms of triples, an expression, or something else."""
-        found: dict[Variable, list[Kinds | Expression | None]] = {}
-        for part in descendants(self._whole):
-            origins: Iterable[tuple[object, Kinds | Expression | None]] = ()
-            match part:
-                case Bgp(triples):
-                    origins = [pair for match in triples for pair in self._terms_of(match)]
-                case Extend(_, variable, expression):
-                    origins = [(variable, expression)]
-                case Graph(name):
-                    origins = [(name, None)]
-                case Group(_, _, aggregates):
-                    origins = [(variable, None) for variable, _ in aggregates]
-                case Values() | Input() | Closure() | Fixpoint():
-                    origins = [(variable, None) for variable in part.possible]
-            for slot, origin in origins:
-                if isinstance(slot, Variable):
-                    found.setdefault(slot, []).append(origin)
-        return found
-
-    def _terms_of(self, match: Match) -> Iterator[tuple[Slot, Kinds]]:
-        """As its own sources hold them. The plan's kinds may rest on a node that another shard has."""
-        view = self._reach.view
-        for slot, kinds_of in zip(
-            match.slots, (view.subject_kinds, view.predicate_kinds, view.object_kinds), strict=True
-        ):
-            yield slot, union_of(map(kinds_of, match.sources))
+    def _of_value(self, value: Expression, seen: Holding) -> Held:
+        if isinstance(value, Call) and (name := _local_name(value)) in ("parent", "next", "document"):
+            if (depth := self._of_value(value.arguments[0], seen).depth) in (ELSEWHERE.depth, math.inf):
+                return Held(depth, is_bound=False)
+            return Held(0 if name == "document" else max(depth - (name == "parent"), 0), is_bound=False)
+        held = seen.get(value, ELSEWHERE) if isinstance(value, Variable | Iri) else ELSEWHERE
+        return ELSEWHERE if value in self._given and not held.is_bound else held
 
 
-def _among(anchors: Anchors, variables: Iterable[Variable]) -> Anchors:
-    return frozenset(each for each in anchors if not isinstance(each, Variable)) | anchors.intersection(variables)
+def _local_name(call: Call) -> str:
+    return call.name.value.removeprefix(SX) if isinstance(call.name, Iri) else ""
+
+
+def _anchors(holding: Holding) -> list[Slot]:
+    return [slot for slot, held in holding.items() if held.is_anchor]
+
+
+def _as_computed(pattern: Node, variable: Variable) -> Held:
+    kinds = pattern.kinds[variable]
+    return Held(ELSEWHERE.depth if kinds.places or kinds.may_spell(ANY_NODE) else math.inf, variable in pattern.certain)
+
+
+def _in_any(options: Sequence[Holding], slot: Slot) -> Held:
+    absent = UNBOUND if isinstance(slot, Variable) else ELSEWHERE
+    return reduce(Held.either, (found.get(slot, absent) for found in options))
+
+
+def _among(holding: Holding, variables: Sequence[Variable]) -> Holding:
+    return {slot: held for slot, held in holding.items() if slot in variables or not isinstance(slot, Variable)}
 
 
 def _needs_a_triple(pattern: Node) -> bool:

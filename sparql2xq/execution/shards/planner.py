@@ -3,26 +3,27 @@
 from __future__ import annotations
 
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
 
-from sparql2xq.base.names import Name
 from sparql2xq.compiler import Compiler, Layout, Trust, View
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.errors import StoreError
+from sparql2xq.execution.shards.backend import Job
+from sparql2xq.execution.shards.census import Census, looks_at_siblings
 from sparql2xq.execution.shards.inventory import Inventory, as_shard
 from sparql2xq.execution.shards.links import model_for
 from sparql2xq.execution.shards.reach import Reach
 from sparql2xq.execution.shards.shards import Shard
 from sparql2xq.execution.shards.splitter import split
-from sparql2xq.execution.shards.tables import Scanned, Split, Unsplittable
+from sparql2xq.execution.shards.tables import Dataflow, Scanned, Unsplittable
 from sparql2xq.mapping import with_envelopes
 
 
 @dataclass(frozen=True, slots=True)
 class Sharding:
-    split: Split | None
+    split: Dataflow | None
     """None if the query runs as it is, on one shard of all the documents."""
     shards: list[Shard]
     model_for: Callable[[Scanned], bytes]
@@ -38,22 +39,33 @@ class Planner:
         roots = (finding.root.name for finding in inventory.usable if finding.root)
         self._model = with_envelopes(compiler.view.layout.model, roots)
         self._inventory = inventory
+        self._census: Census | None = None
         iris = frozenset(finding.source.iri for finding in inventory.usable)
         # The documents may break the schema.
         self.view = View(Layout(self._model, Trust.NONE), iris)
         self._reach = cache(partial(Reach, self.view))
         self._pickled = cache(self._pickle)
 
-    def choose(self, query: Plan) -> Sharding:
+    def choose(self, query: Plan, job: Job) -> Sharding:
         reason = None
-        for roots in dict.fromkeys((self._inventory.cut_roots, frozenset[Name]())):
+        for reach, shards in self._options(query, job):
             try:
-                tables = split(query, reach := self._reach(roots))
+                tables = split(query, found := reach())
             except Unsplittable as error:
                 reason = str(error)
             else:
-                return Sharding(tables, self._inventory.shards(reach.is_cut), partial(self._pickled, reach), reason)
+                return Sharding(tables, shards, partial(self._pickled, found), reason if not found.is_cut else None)
         return self.all_in_one(reason)
+
+    def _options(self, query: Plan, job: Job) -> Iterator[tuple[Callable[[], Reach], list[Shard]]]:
+        inventory, roots = self._inventory, self._inventory.cut_roots
+        if roots and self._census is None:
+            yield partial(self._reach, roots), inventory.shards(is_cut=True)
+            if looks_at_siblings(query):
+                self._census = Census(inventory.shards(is_cut=True), inventory.inspector.options, job)
+        if self._census is not None:
+            yield partial(self._reach, roots, self._census), self._census.shards
+        yield partial(self._reach, frozenset()), inventory.shards(is_cut=False)
 
     def all_in_one(self, reason: str | None) -> Sharding:
         return Sharding(None, [as_shard(self._inventory.usable)], partial(self._pickled, None), reason)

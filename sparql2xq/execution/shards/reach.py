@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from copy import copy
 from functools import cached_property
 
 from sparql2xq.base.names import Name
+from sparql2xq.base.terms import SX, Iri, Literal
 from sparql2xq.compiler import Arc, LinkTargets, TripleSource, View
+from sparql2xq.compiler.plan import NONE, READING_CONTENT, Match, Plan
+from sparql2xq.execution.shards.census import Census
+from sparql2xq.execution.shards.pieces import bound_to_pieces, has_pieces, is_piece
 from sparql2xq.execution.shards.tables import Unsplittable
 from sparql2xq.execution.shards.xpaths import RECORD_DEPTH, functions_in, goes_only_up, is_inherited, landing
 from sparql2xq.mapping.model import (
     DOCUMENT,
     BlankValue,
+    Constant,
     IriValue,
     Link,
     LiteralRule,
@@ -22,22 +28,26 @@ from sparql2xq.mapping.model import (
     Template,
     XPath,
 )
+from sparql2xq.syntax.sparql.algebra import Slot, Variable
 from sparql2xq.syntax.xpath.parser import parse
 
 
 class Reach:
-    """`roots` names the root elements of the files that are cut into runs. With none, shards hold whole documents."""
+    """`roots` names the root elements of the files that are cut into runs. With none, shards hold whole documents.
 
-    def __init__(self, view: View, roots: frozenset[Name]) -> None:
+    Depths are those in the cut files: what only other documents have is infinitely deep.
+    """
+
+    def __init__(self, view: View, roots: frozenset[Name], census: Census | None = None) -> None:
         self.view = view
+        self.census = census
+        self._pieces = NONE
         self.is_cut = bool(roots)
         self._layout = view.layout
         self._model = view.layout.model
         self._roots = roots
         self._root_names = {root.local for root in roots}
         self._depths = self._least_depths() if roots else {}
-        self.shared = frozenset(place for place, depth in self._depths.items() if depth < RECORD_DEPTH)
-        """The places that may have a node which is in several shards."""
         self._refuse_generated_ids()
         for place in self._depths:
             self._check_place(place)
@@ -50,16 +60,65 @@ class Reach:
     def crosses(self, source: TripleSource) -> bool:
         return isinstance(source.object, LinkTargets) and any(source.object.link is link for link in self.crossing)
 
-    def has_shared_subjects(self, source: TripleSource) -> bool:
-        """Whether several shards may hold a node from which the source gives a triple."""
-        shared = self.shared & source.places
-        return bool(shared - {DOCUMENT}) or self.starts_at_a_cut_document(source)
+    def of_query(self, query: Plan) -> Reach:
+        other = copy(self)
+        other._pieces = bound_to_pieces(query, self.view)
+        return other
 
-    def starts_at_a_cut_document(self, source: TripleSource) -> bool:
+    def may_be_a_piece(self, match: Match, slot: Slot) -> bool:
+        if not isinstance(slot, Variable):
+            return is_piece(slot)
+        return slot in self._pieces and (match.found is None or has_pieces(match.found[slot], self.view))
+
+    def least_depth(self, places: Iterable[str]) -> float:
+        """Any element or attribute may be the root, or belong to it."""
+        depths = (self._depths.get(each, math.inf) if each in self._model.places else 1 for each in places)
+        return min(depths, default=math.inf) if self.is_cut else math.inf
+
+    def depth_in(self, match: Match, slot: Slot) -> float:
+        """The least depth that the plan allows for a piece of XML there."""
+        if not self.is_cut:
+            return math.inf
+        if not isinstance(slot, Variable):
+            return slot.value.partition("#")[2].partition(")")[0].count("/") if isinstance(slot, Iri) else math.inf
+        return self.least_depth(kinds.places) if match.found and not (kinds := match.found[slot]).spelled_iris else 0
+
+    def depth_of_name(self, name: Slot) -> float:
+        """Of the elements with this local name."""
+        if not isinstance(name, Literal) or name.lexical in self._root_names:
+            return 1
+        return RECORD_DEPTH + (self.census is not None and name.lexical not in self.census.names)
+
+    def depth_for(self, name: str) -> float:
+        """The least depth of a node for which a run has this property or function of the tree."""
+        if name == "next" or (name == "index" and self.census is None):
+            return RECORD_DEPTH + 1
+        if name == "path" and self.census is None:
+            return math.inf
+        return RECORD_DEPTH if Iri(SX + name) in READING_CONTENT else 0
+
+    def subject_depth(self, source: TripleSource) -> float:
         """Any global element may be a root, but those of the cut files are known."""
-        if not self.is_cut or DOCUMENT not in source.places:
-            return False
-        return not isinstance(source.object, Arc) or any(map(source.object.edge.test.matches, self._roots))
+        is_other_root = isinstance(source.object, Arc) and not any(map(source.object.edge.test.matches, self._roots))
+        return self.least_depth(source.places - {DOCUMENT} if is_other_root else source.places)
+
+    def origin_depth(self, source: TripleSource, known: float) -> float:
+        """Of its reifiers, for a subject of no less than the `known` depth."""
+        depth = max(known, self.subject_depth(source))
+        if isinstance(source.object, Arc):
+            edge = source.object.edge
+            return depth + (edge.axis == "child" or (depth >= RECORD_DEPTH and not edge.has_default))
+        paths = _xpaths(source.object) if depth < math.inf else ()
+        return min([depth, *(landing(parse(path.text), depth, self._root_names) or 0 for path in paths)])
+
+    def leads_inwards(self, source: TripleSource) -> bool:
+        """Whether its objects are nodes, and the shard of one has its subject."""
+        return self.view.is_child_node(source) if self.is_cut else self.view.object_kinds(source).only_nodes
+
+    def is_in_every_run(self, source: TripleSource) -> bool:
+        """Whether each shard that holds one of its nodes has all the node's triples."""
+        is_attribute = isinstance(source.object, Arc) and source.object.edge.axis == "attribute"
+        return is_attribute or (isinstance(source.object, Constant) and isinstance(source.predicate, str))
 
     def check(self, source: TripleSource) -> None:
         """Raise unless the shards together give the source's triples, or the keys of its link."""

@@ -51,6 +51,8 @@ class Shard:
     run: Run | None = None
     version: object = None
     """Of the file in which the run's positions hold."""
+    skipped_names: tuple[tuple[str, int], ...] = ()
+    """How many records before the run have each name, once a census has told."""
 
     def reading(self, options: ReadOptions) -> ReadOptions:
         """A run is cut from text whose repairs are made and whose includes are in place."""

@@ -41,21 +41,23 @@ from sparql2xq.execution.shards.descriptions import description
 from sparql2xq.execution.shards.gathering import Gathering
 from sparql2xq.execution.shards.locality import pattern_of
 from sparql2xq.execution.shards.modifiers import grouped, selected
+from sparql2xq.execution.shards.pieces import texts_needed
 from sparql2xq.execution.shards.reach import Reach
 from sparql2xq.execution.shards.steps import Operations, TableBuilder, in_order, is_gathered, wrapped
-from sparql2xq.execution.shards.tables import Scan, Split, Stage, Table, Unsplittable
-from sparql2xq.syntax.sparql.algebra import Exists, Variable
+from sparql2xq.execution.shards.tables import Dataflow, Scan, Stage, Table, Unsplittable
+from sparql2xq.execution.shards.task_values import OWNED
+from sparql2xq.syntax.sparql.algebra import Call, Exists, Expression, Variable
 
 TRIPLE = tuple(map(Variable, ("subject", "predicate", "object")))
 ASK = Variable("ask")
 
 
-def split(query: Plan, reach: Reach) -> Split:
+def split(query: Plan, reach: Reach) -> Dataflow:
     """Raises `Unsplittable`."""
     if any(call.name == RULE_BLANK for call in calls_below(query.select)):
         raise Unsplittable("a rule makes blank nodes, which are the same only within one store")
     query = query.with_patterns(partial(_checked, reach))
-    return Split(_Splitter(query, reach).answer(query), query)
+    return Dataflow(_Splitter(query, reach.of_query(query)).answer(query), query)
 
 
 def _checked(reach: Reach, pattern: Node) -> Node:
@@ -99,7 +101,7 @@ class _Splitter:
         """Steps that together give the pattern's solutions. Only the `needed` variables are sure to be kept."""
         if not pattern.reads:
             return (Stage(pattern),)
-        if self._steps.locality(pattern).is_local():
+        if self._steps.is_local(pattern):
             return (Scan(pattern),)
         match pattern:
             case Bgp() | Join():
@@ -108,12 +110,14 @@ class _Splitter:
                 return joins.join(self._steps, inner, (), needed, name)[0]
             case Union(patterns):
                 return tuple(step for part in patterns for step in self.rows(part, needed))
+            case Extend() if lowered := self._lowered(pattern, pattern.pattern):
+                return self.rows(lowered, needed)
+            case Filter() | Extend() if (named := self._with_readings_named(pattern)) is not pattern:
+                return self.rows(named, needed)
             case Filter(Bgp() | Join() as inner, condition) if inner.reads:
                 rows, conditions = joins.join(self._steps, inner, conjuncts(condition), needed)
                 rest = Filter(inner, all_of(conditions))
                 return self._continued(rest, rows, needed) if conditions else rows
-            case Extend() if lowered := self._lowered(pattern, pattern.pattern):
-                return self.rows(lowered, needed)
             case Filter(inner) | Extend(inner) | LeftJoin(inner) | Minus(inner):
                 return self._continued(pattern, self.rows(inner, needed | _observed(pattern)), needed)
             case Distinct(inner, variables):
@@ -137,15 +141,18 @@ class _Splitter:
         wanted = needed | _observed(pattern)
         gathering = Gathering(self._steps)
         operands = [self._steps.table(rows, wanted & first.possible)]
-        operands += [self._steps.table(self.rows(part, wanted), wanted & part.possible) for part in second]
+        # One that splits a text of the first is no table of its own.
+        waiting = [part for part in second if texts_needed(part) & first.possible]
+        for part in () if waiting else second:
+            operands.append(self._steps.table(self.rows(part, wanted), wanted & part.possible))
         outer = first.possible.union(*(each.possible for each in second))
         placeholders = [table.placeholder for table in operands]
         stage = with_children(
-            rebuilt(pattern, placeholders),
+            rebuilt(pattern, [*placeholders, *waiting]),
             lambda part: part if part in placeholders else gathering.tested(part, outer),
         )
         inputs = (*operands, *gathering.tables)
-        is_by_keys = all(isinstance(part, Input) for part in stage.tested)
+        is_by_keys = not waiting and all(isinstance(part, Input) for part in stage.tested)
         keys = in_order(frozenset.intersection(*(frozenset(table.columns) for table in inputs)))
         return (Stage(stage, inputs, keys if is_by_keys else (), inputs[:1]),)
 
@@ -155,6 +162,25 @@ class _Splitter:
         table = self._steps.table(rows, needed)
         return (Stage(table.placeholder, (table,), divisible=(table,)),)
 
+    def _with_readings_named(self, pattern: Filter | Extend) -> Node:
+        """Where an expression compares the XML of several nodes, read each in its own local part."""
+        inner = pattern.pattern
+
+        def named(value: Expression) -> Expression:
+            nonlocal inner
+            if not isinstance(value, Call):
+                return value
+            name = self._steps.fresh("read")
+            if reads_xml(value) and (lowered := self._lowered(Extend(inner, name, value), inner)):
+                inner = lowered
+                return name
+            return replace(value, arguments=tuple(map(named, value.arguments)))
+
+        [expression] = pattern.expressions
+        parts = conjuncts(expression) if isinstance(pattern, Filter) else [expression]
+        changed = [named(part) if len(read_by(part)) > 1 else part for part in parts]
+        return pattern if inner is pattern.pattern else rebuilt(pattern, [inner], [all_of(changed)])
+
     def _lowered(self, extend: Extend, pattern: Node) -> Node | None:
         """The pattern with a BIND that reads XML moved down into the local part that has its nodes, if there is one."""
         is_movable = not is_volatile(extend.expression) and extend.variable not in pattern.mentioned
@@ -162,16 +188,19 @@ class _Splitter:
             return None
         if not read_by(extend.expression) <= pattern.certain:
             return None
-        if self._steps.locality(here := replace(extend, pattern=pattern)).is_local():
+        if self._steps.is_local(here := replace(extend, pattern=pattern)):
             return here
         match pattern:
+            case Filter(_, Call(name)) if name == OWNED:
+                return None
             case Filter(inner) | Extend(inner) | LeftJoin(inner) | Minus(inner):
                 lowered = self._lowered(extend, inner)
                 return lowered and rebuilt(pattern, [lowered, *pattern.children[1:]])
             case Bgp() | Join():
                 parts, others = joins.local_parts(self._steps, pattern)
-                for part in parts if len(parts) + len(others) > 1 else ():
-                    if lowered := self._lowered(extend, part):
+                for part in parts:
+                    is_all = len(parts) + len(others) == 1 and not isinstance(part, Filter)
+                    if not is_all and (lowered := self._lowered(extend, part)):
                         return pattern_of([lowered, *(each for each in parts if each is not part), *others])
         return None
 
@@ -180,4 +209,5 @@ def _observed(pattern: Node) -> Variables:
     """What an operator needs of its operands."""
     first, *second = (each.possible for each in pattern.children)
     own = [pattern.variable] if isinstance(pattern, Extend) else []
-    return NONE.union(own, *(first & each for each in second), *map(read_by, pattern.expressions))
+    texts = (texts_needed(each) for each in pattern.children[1:])
+    return NONE.union(own, *texts, *(first & each for each in second), *map(read_by, pattern.expressions))

@@ -9,12 +9,12 @@ from functools import partial
 from itertools import count
 from typing import TypeAlias
 
-from sparql2xq.base.terms import STANDARD_PREFIXES
-from sparql2xq.compiler.plan import Join, Match, Node, Select, Variables, calls_below, reads_xml
+from sparql2xq.base.terms import STANDARD_PREFIXES, SX, Iri
+from sparql2xq.compiler.plan import Join, Match, Node, Select, Split, Variables, calls_in, descendants, reads_xml
 from sparql2xq.execution.shards.locality import Locality
 from sparql2xq.execution.shards.reach import Reach
 from sparql2xq.execution.shards.tables import Bindings, Operation, Stage, Table, Unsplittable
-from sparql2xq.syntax.sparql.algebra import Variable
+from sparql2xq.syntax.sparql.algebra import Call, Variable
 from sparql2xq.syntax.sparql.printer import format_expression
 
 Operations: TypeAlias = tuple[Operation, ...]
@@ -38,6 +38,14 @@ def is_gathered(rows: Operations) -> bool:
     return len(rows) == 1 and isinstance(rows[0], Stage) and rows[0].gathers
 
 
+def _reading_calls(pattern: Node) -> Iterator[Call]:
+    for part in descendants(pattern, in_rules=True):
+        if isinstance(part, Split) and part.reads:
+            yield Call(Iri(SX + "split"), part.arguments)
+        calls = (call for expression in part.expressions for call in calls_in(expression))
+        yield from filter(reads_xml, calls)
+
+
 class TableBuilder:
     """`rows` plans any pattern. `bindings` are those of the caller that the part being planned can see."""
 
@@ -58,8 +66,11 @@ class TableBuilder:
         finally:
             self.bindings = outer
 
-    def locality(self, pattern: Node) -> Locality:
-        return Locality(self.reach, pattern, frozenset(variable for variable, _ in self.bindings))
+    def locality(self) -> Locality:
+        return Locality(self.reach, frozenset(variable for variable, _ in self.bindings))
+
+    def is_local(self, pattern: Node) -> bool:
+        return bool(self.locality().anchors(pattern))
 
     def projection(self, variables: Iterable[Variable]) -> tuple[Variable, ...]:
         """For a subquery of our own making, which must not hide the caller's bindings from its pattern."""
@@ -80,7 +91,7 @@ class TableBuilder:
         graph: Variable | None = None,
     ) -> Table:
         for step in rows:
-            if isinstance(step, Stage) and (call := next(filter(reads_xml, calls_below(step.pattern)), None)):
+            if isinstance(step, Stage) and (call := next(_reading_calls(step.pattern), None)):
                 shown = format_expression(call, STANDARD_PREFIXES)
                 raise Unsplittable(f"{shown} reads XML that may lie outside the shard at hand")
         return Table(next(self._tables), rows, columns, self.bindings, template, graph)

@@ -78,7 +78,7 @@ class Table:
 
 
 @dataclass(frozen=True, slots=True)
-class Split:
+class Dataflow:
     answer: Table
     whole: Plan
 
@@ -100,7 +100,7 @@ class Split:
         return Plan(form, select, template or (), dataset, whole.base, table.bindings, whole.optimise, whole.source)
 
 
-def describe(split: Split, prefixes: Mapping[str, str]) -> Iterator[str]:
+def describe(split: Dataflow, prefixes: Mapping[str, str]) -> Iterator[str]:
     for table in split.tables:
         columns = " ".join(format_term(column, prefixes) for column in table.columns)
         yield f"table:{table.number} ({columns})" + (", the answer" if table is split.answer else "")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import pickle
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -16,10 +16,10 @@ from sparql2xq.documents import ReadOptions, Source
 from sparql2xq.errors import StoreError
 from sparql2xq.execution.profile.measuring import Profile
 from sparql2xq.execution.shards.blocks import Block, blocks_of
-from sparql2xq.execution.shards.fresh_values import with_own_uuids
 from sparql2xq.execution.shards.row_mapping import RowDocument, as_read, as_written
 from sparql2xq.execution.shards.shards import Shard, as_documents
 from sparql2xq.execution.shards.tables import Table
+from sparql2xq.execution.shards.task_values import with_own_uuids, with_ownership
 from sparql2xq.execution.stores.saxon.store import SaxonStore
 
 
@@ -53,16 +53,23 @@ class Scanning:
 
     def __call__(self, task: tuple[int, Shard]) -> Iterator[Block]:
         number, shard = task
-        skipped = shard.run.skipped if shard.run else 0
-        with (
-            as_documents(shard, self.options) as sources,
-            closing(SaxonStore(sources, shard.reading(self.options), skipped_records=skipped)) as store,
-        ):
+        is_later = bool(shard.run and shard.run.skipped)
+        with store_of(shard, self.options) as store:
             profiles = {
-                model: Profile(_layout(model), store.run, store.document_iris, skipped > 0) for model, _ in self.scans
+                model: Profile(_layout(model), store.run, store.document_iris, is_later) for model, _ in self.scans
             }
             for model, work in self.scans:
-                yield from work.run(store, profiles[model], number, None)
+                own = replace(work, query=work.query.with_patterns(partial(with_ownership, is_later)))
+                yield from own.run(store, profiles[model], number, None)
+
+
+@contextmanager
+def store_of(shard: Shard, options: ReadOptions) -> Iterator[SaxonStore]:
+    skipped = shard.run.skipped if shard.run else 0
+    with as_documents(shard, options) as sources:
+        store = SaxonStore(sources, shard.reading(options), skipped_records=skipped, skipped_names=shard.skipped_names)
+        with closing(store):
+            yield store
 
 
 @dataclass(frozen=True, slots=True)

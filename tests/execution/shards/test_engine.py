@@ -113,9 +113,9 @@ def test_what_does_not_fit_says_why(mapping, tmp_path):
         assert len(rows_of(db, "SELECT ?p { ?p :Age ?age } ORDER BY ?age LIMIT 3")) == 3
         with pytest.raises(sparql2xq.StoreError, match=r"does not fit in memory: for table:2"):
             db.query("SELECT ?p { ?p :Age ?age } ORDER BY ?age")
-        with pytest.raises(sparql2xq.StoreError, match=r"does not fit in memory: .* because sx:path\(\?p\) reads XML"):
-            db.query("SELECT (sx:path(?p) AS ?path) { ?p :Age ?age }")
-        assert "does not fit in memory" in split_of(db, "SELECT (sx:path(?p) AS ?path) { ?p :Age ?age }")
+        with pytest.raises(sparql2xq.StoreError, match=r"does not fit in memory: .* because sx:next\(\?p\) reads XML"):
+            db.query("SELECT (sx:next(?p) AS ?path) { ?p :Age ?age }")
+        assert "does not fit in memory" in split_of(db, "SELECT (sx:next(?p) AS ?path) { ?p :Age ?age }")
 
 
 def test_a_limit_reads_no_more_shards_than_it_needs(mapping, tmp_path):

@@ -1,5 +1,6 @@
 """Connections whose shards and partitions are so small that a few records need several."""
 
+import pickle
 from pathlib import Path
 from unittest.mock import patch
 
@@ -7,6 +8,7 @@ from distributed import LocalCluster
 
 import sparql2xq
 from sparql2xq.execution.memory import Budget
+from sparql2xq.execution.shards import machine
 from tests.differential.comparison import Comparison, is_ordered
 from tests.support.answers import rows
 
@@ -47,3 +49,8 @@ class ShardedComparison(Comparison):
         """Shards keep nothing between queries, so there is just one way of answering."""
         fault = self.fault(self.optimised, text, rows(self.data.store.query(oracle_text or text)))
         return {"sharded": fault} if fault else {}
+
+
+def in_this_process():
+    """Tasks are pickled as ever, but no worker has to start."""
+    return patch.object(machine, "call_apart", lambda _pool, call, *_limits: pickle.loads(pickle.dumps(call))())

@@ -1,4 +1,4 @@
-"""Keeping NOW the same in all tasks of a query, and UUIDs different."""
+"""The calls that are settled for each task: NOW is the same in all, UUIDs differ, and one run owns the root."""
 
 from __future__ import annotations
 
@@ -7,11 +7,27 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from secrets import token_hex
 
-from sparql2xq.base.terms import INTEGER, XSD, Literal
+from sparql2xq.base.terms import BOOLEAN, INTEGER, SX, XSD, Iri, Literal
 from sparql2xq.compiler.plan import Node, Select, rebuilt, with_parts
 from sparql2xq.syntax.sparql.algebra import Call, Expression
 
+OWNED = "OWNED"
+"""The name of a call that is false only of the root and the document, in all runs but the first."""
 _BEFORE_THE_LAST_GROUP = 24
+
+
+def is_in_a_record(node: Expression) -> Expression:
+    parent = Iri(SX + "parent")
+    return Call("COALESCE", (Call("ISIRI", (Call(parent, (Call(parent, (node,)),)),)), Literal("false", BOOLEAN)))
+
+
+def with_ownership(is_later_run: bool, pattern: Node) -> Node:
+    def change(call: Call) -> Expression:
+        if call.name != OWNED:
+            return call
+        return is_in_a_record(call.arguments[0]) if is_later_run else Literal("true", BOOLEAN)
+
+    return _with_calls(pattern, change)
 
 
 def at_one_time(select: Select) -> Select:

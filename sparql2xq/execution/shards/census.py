@@ -1,0 +1,62 @@
+"""The records of the cut files, counted by name: what a run needs for their places among their siblings."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from sparql2xq.base.terms import SX, Iri
+from sparql2xq.compiler.plan import Bgp, Plan, calls_below, descendants
+from sparql2xq.documents import ReadOptions
+from sparql2xq.execution.shards.backend import Job
+from sparql2xq.execution.shards.shards import Shard
+from sparql2xq.execution.shards.tasks import store_of
+from sparql2xq.syntax.xquery.module import Module
+from sparql2xq.syntax.xquery.program import cells_of
+
+_AMONG_SIBLINGS = ("index", "path", "next")
+_COUNTS = """
+for $record in $documents/*/*
+group by $namespace := string(namespace-uri($record)), $name := local-name($record)
+return ($namespace, $separator, $name, $separator, string(count($record)), $separator)
+"""
+
+
+class Census:
+    """Taking it reads each run once."""
+
+    def __init__(self, shards: Sequence[Shard], options: ReadOptions, job: Job) -> None:
+        runs = [shard for shard in shards if shard.run]
+        self.shards: list[Shard] = []
+        """Each run with the names of the records before it."""
+        self.names: set[str] = set()
+        """The local names of all records."""
+        self.seams: list[tuple[Iri, Iri]] = []
+        """Each record that ends a run, with the next."""
+        before: dict[str, Counter[str]] = defaultdict(Counter)
+        found = job.each(partial(_count, options), runs, [run.size for run in runs])
+        for shard, counts in zip(runs, found, strict=True):
+            assert shard.run
+            iri, skipped = shard.sources[0].iri, shard.run.skipped
+            self.shards.append(replace(shard, skipped_names=tuple(before[iri].items())))
+            if skipped and counts:
+                self.seams.append((Iri(f"{iri}#element(/1/{skipped})"), Iri(f"{iri}#element(/1/{skipped + 1})")))
+            for namespace, name, count in counts:
+                self.names.add(name)
+                before[iri].update({name: count, f"Q{{{namespace}}}{name}": count})
+        self.shards += (shard for shard in shards if not shard.run)
+
+
+def looks_at_siblings(query: Plan) -> bool:
+    parts = descendants(query.select, in_rules=True)
+    trees = (match.tree for part in parts if isinstance(part, Bgp) for match in part.matches)
+    names = {call.name for call in calls_below(query.select)} | {Iri(SX + tree.name) for tree in trees if tree}
+    return any(Iri(SX + name) in names for name in _AMONG_SIBLINGS)
+
+
+def _count(options: ReadOptions, run: Shard) -> list[tuple[str, str, int]]:
+    with store_of(run, options) as store:
+        cells = cells_of(store.run(Module({}).program(_COUNTS, keep_indexes=False)))
+    return list(zip(cells[::3], cells[1::3], map(int, cells[2::3]), strict=True))
