@@ -17,16 +17,13 @@ from sparql2xq.execution.shards.tables import Unsplittable
 from sparql2xq.execution.shards.xpaths import RECORD_DEPTH, functions_in, goes_only_up, is_inherited, landing
 from sparql2xq.mapping.model import (
     DOCUMENT,
-    BlankValue,
     Constant,
-    IriValue,
     Link,
     LiteralRule,
-    LiteralValue,
     NodeValue,
     Target,
-    Template,
     XPath,
+    xpaths_in,
 )
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 from sparql2xq.syntax.xpath.parser import parse
@@ -108,7 +105,7 @@ class Reach:
         if isinstance(source.object, Arc):
             edge = source.object.edge
             return depth + (edge.axis == "child" or (depth >= RECORD_DEPTH and not edge.has_default))
-        paths = _xpaths(source.object) if depth < math.inf else ()
+        paths = xpaths_in(source.object) if depth < math.inf else ()
         return min([depth, *(landing(parse(path.text), depth, self._root_names) or 0 for path in paths)])
 
     def leads_inwards(self, source: TripleSource) -> bool:
@@ -137,7 +134,7 @@ class Reach:
 
     def _check_value(self, value: object, depth: float, may_spread: bool = False) -> None:
         """With `may_spread`, a node that is in several shards may have some of the value's terms in each."""
-        paths = list(_xpaths(value))
+        paths = xpaths_in(value)
         for path in paths if depth < math.inf else ():
             tree = parse(path.text)
             if is_inherited(tree) or (isinstance(value, NodeValue) and goes_only_up(tree)):
@@ -206,22 +203,8 @@ class Reach:
         for source in self.view.all:
             objects = source.object.fields if isinstance(source.object, LinkTargets) else (source.object,)
             values.update((source.predicate, *objects, *(source.graphs or ())))
-        if any("generate-id" in functions_in(parse(path.text)) for value in values for path in _xpaths(value)):
+        if any("generate-id" in functions_in(parse(path.text)) for value in values for path in xpaths_in(value)):
             raise Unsplittable("the mapping calls generate-id(), which tells nodes apart only within one process")
-
-
-def _xpaths(value: object) -> Iterator[XPath]:
-    match value:
-        case XPath():
-            yield value
-        case Template(parts):
-            yield from (part for part in parts if isinstance(part, XPath))
-        case LiteralValue(text, _, datatype, language):
-            yield from (path for part in (text, datatype, language) for path in _xpaths(part))
-        case IriValue(text) | NodeValue(text):
-            yield from _xpaths(text)
-        case BlankValue(label):
-            yield from _xpaths(label)
 
 
 def _looks_outside(path: XPath) -> Unsplittable:
