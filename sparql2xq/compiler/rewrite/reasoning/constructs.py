@@ -71,6 +71,10 @@ class Construct:
         self._binders.update(v for part in parts if isinstance(part, Bgp | Values | Closure) for v in part.possible)
 
     def rules(self) -> list[Rule]:
+        if tree := next((triple.tree for triple in self._query.template if triple.tree), None):
+            cause = f"a rule cannot give sx:{tree.name}, which only the XML tells."
+            hint = "Use a property of your own."
+            raise UnsupportedQueryError(cause, self._written.source, self._written.line, hint=hint)
         ways = self._ways(self._query.select.pattern)
         own = [rule for triple in self._query.template for way in ways for rule in self._rules(triple.slots, way)]
         return own + self._path_rules

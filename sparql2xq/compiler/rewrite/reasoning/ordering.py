@@ -49,11 +49,18 @@ def ordered(parts: Sequence[Part], given: Iterable[Slot] = (), settled: Iterable
         if isinstance(part, Computation):
             computations.remove(part)
         else:
-            part = min(matches, key=lambda each: _rank(each, bound, matches))
+            ready = [each for each in matches if not _waits(each, bound, [*matches, *computations])]
+            part = min(ready or matches, key=lambda each: _rank(each, bound, matches))
             matches.remove(part)
         bound.update(slots_in(part))
         awaited.difference_update(slots_in(part))
         yield part
+
+
+def _waits(part: Part, bound: set[Slot], remaining: Iterable[Part]) -> bool:
+    if not (isinstance(part, Atom) and part.reads_text) or part.slots[0] in bound:
+        return False
+    return any(part.slots[0] in slots_in(other) for other in remaining if other is not part)
 
 
 class _Rank(IntEnum):

@@ -103,7 +103,7 @@ class Rewriter:
 
     def _triple(self, triple: Match, seeds: Seeds) -> Node:
         atom = self._definitions.reading(Atom(triple.slots))
-        if atom.relation is None or triple.tree or triple.origin is not None:
+        if atom.relation is None or triple.origin is not None:
             return Bgp((triple,))
         own = [seeds[each] for each in variables_in(atom.slots) if each in seeds and seeds[each] != atom]
         if not (tabled := _tabled(self._definitions, atom.relation)):

@@ -12,6 +12,7 @@ from sparql2xq.compiler.rewrite.reasoning.components import components
 from sparql2xq.compiler.rewrite.reasoning.rules import TYPE, Atom, Rule, Signature
 from sparql2xq.compiler.view.narrowing import narrow
 from sparql2xq.compiler.view.sources import View
+from sparql2xq.compiler.view.tree import tree_property
 from sparql2xq.syntax.sparql.algebra import Variable
 
 
@@ -37,7 +38,9 @@ class RuleIndex:
     def deriving(self, shape: Signature) -> Iterator[Rule]:
         """The rules that may give triples of the shape."""
         heads: Iterable[Signature]
-        if shape.is_path:
+        if tree_property(shape.predicate):
+            heads = ()
+        elif shape.is_path:
             heads = [shape]
         elif shape.predicate is None:
             heads = (head for head in self._by_head if not head.is_path)
@@ -92,7 +95,7 @@ class FedRules(RuleIndex):
         return self._stored[shape]
 
     def may_match(self, triple: Match) -> bool:
-        return not (triple.tree or triple.origin) and self.derives(Atom(triple.slots).shape)
+        return triple.origin is None and self.derives(Atom(triple.slots).shape)
 
     @cached_property
     def properties(self) -> set[str]:

@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from sparql2xq.base.terms import BOOLEAN, RDF_TYPE, BlankNode, Iri, Literal
+from sparql2xq.base.terms import BOOLEAN, RDF_TYPE, SX, BlankNode, Iri, Literal
 from sparql2xq.compiler.plan import Assignment, Values, read_by
+from sparql2xq.compiler.view.tree import tree_property
 from sparql2xq.syntax.sparql.algebra import Call, Constant, Expression, Parameter, Slot, Variable
 
 TYPE = Iri(RDF_TYPE)
+_TEXT = Iri(SX + "text")
 PATH_PREFIX = "path "
 """Starts the predicate that stands for a repeated path in a rule. No IRI has a space, so no query can name it."""
 
@@ -42,6 +44,11 @@ class Atom:
     slots: tuple[Slot, Slot, Slot]
     relation: Relation | None = None
     """In a definition, what it reads, or None for the mapping's own triples."""
+
+    @property
+    def reads_text(self) -> bool:
+        """Its subject may then be a literal, which something else must find."""
+        return self.slots[1] == _TEXT
 
     @property
     def shape(self) -> Signature:
@@ -134,8 +141,11 @@ def unifier(pairs: Iterable[tuple[Slot, Slot]]) -> dict[Variable, Slot] | None:
 
 def substituted(rule: Rule, replacements: Mapping[Variable, Slot]) -> Rule | None:
     """None if the rule can then never apply. What is sure to be no literal leaves `resources`."""
+    # Only a pattern that names a property of the tree sees it.
+    if any(tree_property(replacements.get(each)) for atom in rule.body.atoms for each in variables_in(atom.slots[1:2])):
+        return None
     rule = _mapped(rule, lambda slot: replacements.get(slot, slot) if isinstance(slot, Variable) else slot)
-    triples = [atom.slots for atom in rule.body.atoms if not atom.shape.is_path]
+    triples = [atom.slots for atom in rule.body.atoms if not (atom.shape.is_path or atom.reads_text)]
     if (
         any(isinstance(slot, Literal) for slot in (*rule.resources, *(subject for subject, _, _ in triples)))
         or any(isinstance(atom.slots[1], Literal | BlankNode) for atom in (rule.head, *rule.body.atoms))
