@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 Variables = frozenset[Variable]
 NONE: Variables = frozenset()
-VOLATILE = frozenset({"RAND", "UUID", "STRUUID", "BNODE"})
+_VOLATILE = frozenset({"RAND", "UUID", "STRUUID", "BNODE"})
 RULE_BLANK = ".blank"
 """The name of a call that gives the same blank node for the same arguments. It is only ever assigned as a whole."""
 
@@ -68,7 +68,7 @@ def are_same(ours: Sequence[object], theirs: Sequence[object]) -> bool:
 def is_volatile(expression: Expression) -> bool:
     """Whether two evaluations may differ, so that it must stay where it is."""
     if isinstance(expression, Call):
-        return expression.name in VOLATILE or any(map(is_volatile, expression.arguments))
+        return expression.name in _VOLATILE or any(map(is_volatile, expression.arguments))
     return isinstance(expression, Exists) and expression.pattern.is_volatile
 
 
