@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from sparql2xq.base.doors import lazy_names
 from sparql2xq.errors import (
     DocumentError,
     MappingError,
@@ -41,27 +42,14 @@ __all__ = [
     "translate",
 ]
 
-# Imported on first use, so that the command line can show help, and take Ctrl-C, before the compiler has loaded.
-_MODULES = {
-    "Connection": "api.connection",
-    "connect": "api.connection",
-    "Mapping": "api.mapping",
-    "Translation": "api.translation",
-    "translate": "api.translation",
-    "Result": "results.result",
-}
-
 
 def __dir__() -> list[str]:
     return __all__
 
 
 if not TYPE_CHECKING:
+    # Imported on first use, so that the command line can show help, and take Ctrl-C, before the compiler has loaded.
+    _find = lazy_names(__name__)
 
     def __getattr__(name: str) -> object:
-        if name == "__version__":
-            return import_module("importlib.metadata").version(__name__)
-        if name not in _MODULES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        globals()[name] = getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
-        return globals()[name]
+        return import_module("importlib.metadata").version(__name__) if name == "__version__" else _find(name)
