@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.checks import Checker, check
@@ -10,7 +11,6 @@ from sparql2xq.compiler.normalizer.lowering import normalize
 from sparql2xq.compiler.normalizer.ontology import Ontology
 from sparql2xq.compiler.normalizer.refusals import refuse_triple_terms
 from sparql2xq.compiler.plan import Plan
-from sparql2xq.compiler.rewrite.entailment import Derived, Entailment
 from sparql2xq.compiler.rewrite.rules import optimize
 from sparql2xq.compiler.translator import forms
 from sparql2xq.compiler.translator.patterns.compilation import Compilation, Strategy
@@ -26,16 +26,20 @@ from sparql2xq.syntax.xquery.library import library
 from sparql2xq.syntax.xquery.module import Module
 from sparql2xq.syntax.xquery.program import Column, Program, Routine
 
+if TYPE_CHECKING:
+    from sparql2xq.compiler.rewrite.reasoning.reasoner import Reasoner
+    from sparql2xq.compiler.rewrite.reasoning.rule_base import FedRules
+
 
 class Compiler:
-    def __init__(self, model: MappingModel, entailment: Entailment | None = None) -> None:
+    def __init__(self, model: MappingModel, entailment: Reasoner | None = None) -> None:
         self.view = View(Layout(model, Trust.VALID))
         """The whole mapping."""
         self.entailment = entailment
         self._ontology = Ontology(model.ontology)
 
     @property
-    def derived(self) -> Derived | None:
+    def derived(self) -> FedRules | None:
         return None if self.entailment is None else self.entailment.derived(self.view)
 
     def build_indexes(self) -> None:

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from sparql2xq.base.terms import SX, Iri
 from sparql2xq.compiler.plan import Bgp, Extend, Match, Node, Plan, descendants
-from sparql2xq.compiler.rewrite.entailment import Derived
 from sparql2xq.compiler.view.descriptions import describe_kinds
 from sparql2xq.compiler.view.kinds import Kinds
 from sparql2xq.compiler.view.sources import View
 from sparql2xq.errors import Position, located
 from sparql2xq.syntax.sparql.algebra import Call, Slot, Variable
 from sparql2xq.syntax.sparql.printer import format_term
+
+if TYPE_CHECKING:
+    from sparql2xq.compiler.rewrite.reasoning.rule_base import FedRules
 
 _LINE = Iri(SX + "line")
 
@@ -26,7 +29,7 @@ class Checker:
     """The plan that is run, bound to `actual`."""
     declared: View
     actual: View
-    derived: Derived | None
+    derived: FedRules | None
     warnings: dict[str, None] = field(default_factory=dict)
 
     def warn(self, message: str, at: Position | None) -> None:
