@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TypeAlias
 
-from sparql2xq.base.iris import is_absolute
+from sparql2xq.base.terms import is_iri
 from sparql2xq.documents import path_named
 from sparql2xq.errors import Sparql2xqError
 
@@ -53,7 +53,7 @@ def _path(given: object, role: str) -> str:
 
 
 def check_namespace(namespace: str | None) -> None:
-    if namespace is not None and not (isinstance(namespace, str) and is_absolute(namespace)):
+    if namespace is not None and not (isinstance(namespace, str) and is_iri(namespace)):
         raise Sparql2xqError(
             f"the namespace {namespace!r} is not an absolute IRI", hint="Give one like http://example.org/terms#"
         )

@@ -12,10 +12,6 @@ _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 _PARTS = re.compile(r"(//[^/?#]*|)([^?#]*)(\?[^#]*|)(.*)", re.DOTALL)
 
 
-def is_absolute(text: str) -> bool:
-    return is_iri(text)
-
-
 def check_base(base: str | None) -> None:
     """The start of the documents' IRIs. Their paths are appended to it as it is, so a missing slash gets a warning."""
     refuse_bad_base(base)
@@ -25,7 +21,7 @@ def check_base(base: str | None) -> None:
 
 
 def refuse_bad_base(base: str | None) -> None:
-    if base is not None and not (isinstance(base, str) and is_absolute(base) and "#" not in base):
+    if base is not None and not (isinstance(base, str) and is_iri(base) and "#" not in base):
         raise DocumentError(
             f"the base {base!r} is not an absolute IRI without a fragment",
             hint="Give one like http://example.org/data/",

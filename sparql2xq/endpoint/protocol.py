@@ -9,7 +9,7 @@ from urllib.parse import parse_qs
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
-from sparql2xq.base.iris import is_absolute
+from sparql2xq.base.terms import is_iri
 from sparql2xq.endpoint.negotiation import Preference
 from sparql2xq.endpoint.settings import LARGEST_REQUEST
 from sparql2xq.execution import QueryRequest
@@ -109,6 +109,6 @@ def _graphs(parameters: Parameters, name: str) -> tuple[str, ...]:
     # HTML forms send a field that was left empty.
     iris = tuple(dict.fromkeys(filter(None, parameters.get(name, ()))))
     for iri in iris:
-        if not is_absolute(iri):
+        if not is_iri(iri):
             raise HTTPException(400, f"the {name} {iri!r} is not an absolute IRI")
     return iris

@@ -9,8 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from sparql2xq.base.iris import is_absolute
-from sparql2xq.base.terms import RDF_TYPE, BlankNode, Iri, Literal, Term
+from sparql2xq.base.terms import RDF_TYPE, BlankNode, Iri, Literal, Term, is_iri
 from sparql2xq.errors import MappingError, Sparql2xqWarning, located
 from sparql2xq.mapping.datatypes import is_misspelt, misspelling
 from sparql2xq.mapping.formats.assembly import Assembly, Definition, Definitions
@@ -223,7 +222,7 @@ def _is_referencing(term_map: Resource) -> bool:
 
 def _as_iri(term: Term) -> Term:
     """Tools that write RML often give a constant IRI as a string."""
-    return Iri(term.lexical) if isinstance(term, Literal) and is_absolute(term.lexical) else term
+    return Iri(term.lexical) if isinstance(term, Literal) and is_iri(term.lexical) else term
 
 
 def _constant(term: Term, role: str) -> Value:
