@@ -20,6 +20,7 @@ from sparql2xq.compiler.expressions.invocation import NODE_ADVICE, Invocation
 from sparql2xq.compiler.expressions.ordering import order_specs, orders_natively
 from sparql2xq.compiler.view import representation
 from sparql2xq.compiler.view.kinds import UNBOUND, Kinds, Operand, literals_of
+from sparql2xq.compiler.view.tree import is_in_the_tree
 from sparql2xq.errors import UnsupportedQueryError
 from sparql2xq.syntax.sparql.algebra import Aggregate
 from sparql2xq.syntax.xquery import text as xq
@@ -97,7 +98,7 @@ def _extreme(call: Invocation, values: str, kinds: Kinds) -> Operand:
 
 def _end(call: Invocation, values: str, kinds: Kinds) -> Operand:
     order, is_first = replace(call, name="sx:order"), call.name == "FIRST"
-    if xml_functions.has_engine_order(kinds):
+    if is_in_the_tree(kinds):
         nodes = f"({values}/.)" if call.context.has_one_document() else xq.call("local:in-order", values)
         end = f"{nodes}[{'1' if is_first else 'last()'}]"
         return xml_functions.read(order, Operand(end, kinds))

@@ -11,13 +11,12 @@ from sparql2xq.compiler.expressions import accessors, comparison, values
 from sparql2xq.compiler.expressions.families import BOOLEANS, INTEGERS, STRINGS, Family
 from sparql2xq.compiler.expressions.invocation import Invocation, describe
 from sparql2xq.compiler.view.kinds import ANY_IRI, ELEMENT_FRAGMENT, Kinds, Operand, literals_of
+from sparql2xq.compiler.view.tree import ATTRIBUTES, DOCUMENTS, is_in_the_tree
 from sparql2xq.compiler.view.value_kinds import ANY_ATTRIBUTE, ANY_ELEMENT
 from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.syntax.sparql.algebra import Call, Expression
 from sparql2xq.syntax.xquery import text as xq
 
-_DOCUMENTS = Kinds(places=frozenset({DOCUMENT}))
-_ATTRIBUTES = Kinds(places=frozenset({ANY_ATTRIBUTE}))
 _NODE_TESTS = {DOCUMENT: "document-node()", ANY_ATTRIBUTE: "attribute()"}
 _ALL_BUT_ELEMENTS = frozenset(_NODE_TESTS)
 
@@ -37,15 +36,15 @@ class _Reading(NamedTuple):
 
 READINGS = {
     "sx:next": _Reading("{node}/following-sibling::*[1]", None, None, _ALL_BUT_ELEMENTS, total=False),
-    "sx:parent": _Reading("{node}/..", None, "$holder", _DOCUMENTS.places),
-    "sx:document": _Reading("root({node})", _DOCUMENTS, "root($holder)"),
-    "sx:name": _Reading("local-name({node})", STRINGS, None, _DOCUMENTS.places),
+    "sx:parent": _Reading("{node}/..", None, "$holder", DOCUMENTS.places),
+    "sx:document": _Reading("root({node})", DOCUMENTS, "root($holder)"),
+    "sx:name": _Reading("local-name({node})", STRINGS, None, DOCUMENTS.places),
     "sx:position": _Reading("local:position({node})", INTEGERS, None, _ALL_BUT_ELEMENTS),
-    "sx:index": _Reading("local:index({node})", INTEGERS, "$number", _DOCUMENTS.places),
-    "sx:line": _Reading("local:line({node})", INTEGERS, "local:line($holder)", _DOCUMENTS.places, total=False),
+    "sx:index": _Reading("local:index({node})", INTEGERS, "$number", DOCUMENTS.places),
+    "sx:line": _Reading("local:line({node})", INTEGERS, "local:line($holder)", DOCUMENTS.places, total=False),
     "sx:path": _Reading("local:xpath({node})", STRINGS),
     "sx:order": _Reading("local:order({node})", STRINGS, 'concat(local:order($holder), "_", local:sortable($number))'),
-    "sx:xml": _Reading("local:xml-literal({node})", literals_of(RDF + "XMLLiteral"), None, _ATTRIBUTES.places),
+    "sx:xml": _Reading("local:xml-literal({node})", literals_of(RDF + "XMLLiteral"), None, ATTRIBUTES.places),
     "sx:ownText": _Reading("local:own-text({node})", STRINGS, "$token"),
     "sx:type": _Reading(
         "{node}/@xsi:type ! local:qname-iri(., string(), {vocabulary})", ANY_IRI, None, _ALL_BUT_ELEMENTS, total=False
@@ -54,7 +53,7 @@ READINGS = {
         "{node} ! local:qname-iri(., string(), {vocabulary})",
         ANY_IRI,
         "local:qname-iri($holder, $token, {vocabulary})",
-        _DOCUMENTS.places,
+        DOCUMENTS.places,
         total=False,
     ),
 }
@@ -104,14 +103,9 @@ def ordered_node(expression: Expression | None) -> Expression | None:
     return expression.arguments[0] if isinstance(expression, Call) and is_order else None
 
 
-def has_engine_order(kinds: Kinds) -> bool:
-    """Whether, within a document, the engine orders the terms as their keys do."""
-    return kinds.only_nodes and ANY_ATTRIBUTE not in kinds.places
-
-
 def compare_order(call: Invocation, left: Operand, right: Operand) -> Operand:
-    """An order operator on the keys of two terms."""
-    if not has_engine_order(left.kinds | right.kinds):
+    """An order operator on the keys of two terms. Within a tree, the engine's own order is that of the keys."""
+    if not is_in_the_tree(left.kinds | right.kinds):
         return comparison.order(call, *(read(replace(call, name="sx:order"), term) for term in (left, right)))
 
     def compared(one: Operand, other: Operand) -> Operand:
@@ -146,7 +140,7 @@ def _read(call: Invocation, term: Operand, reading: _Reading, **parts: str) -> O
         assert reading.of_item
         function = f"function($holder, $number, $token) {{ {reading.of_item.format(**parts)} }}"
         code = xq.sequence([of_node(term).code, xq.call("local:of-item", term.code, function)])
-        return Operand(code, kinds | _ATTRIBUTES if call.name == "sx:parent" else kinds)
+        return Operand(code, kinds | ATTRIBUTES if call.name == "sx:parent" else kinds)
 
     _check(call, term.kinds, reading)
     if reading.of_item and _may_name(term.kinds, "/item("):
@@ -162,7 +156,7 @@ def _node(call: Invocation, term: Operand) -> Operand:
     if not kinds.may_spell(everywhere.places):
         return Operand(values.instances(term.code, "node()"), Kinds(places=kinds.places))
     if ANY_ATTRIBUTE in kinds.places or _may_name(kinds, "/@"):
-        return Operand(xq.call("local:piece", term.code), everywhere | _ATTRIBUTES)
+        return Operand(xq.call("local:piece", term.code), everywhere | ATTRIBUTES)
     return Operand(xq.call("local:node", term.code), everywhere)
 
 
@@ -181,7 +175,7 @@ def _without(node: Operand, places: frozenset[str]) -> Operand:
 
 def _check(call: Invocation, kinds: Kinds, reading: _Reading) -> None:
     needs = f"{call.name} needs an element, and gets"
-    if kinds.places == _ATTRIBUTES.places and kinds.only_nodes and ANY_ATTRIBUTE in reading.lacking:
+    if kinds.places == ATTRIBUTES.places and kinds.only_nodes and ANY_ATTRIBUTE in reading.lacking:
         call.warn(f"{needs} an attribute. sx:parent gives its element.")
     elif not kinds or kinds.places or kinds.iris or kinds.may_spell(frozenset({ANY_ELEMENT})):
         return
