@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from sparql2xq.documents import Document, Finder, Holdings, RootCheck, Search, Source, is_accessory
+from sparql2xq.documents import Document, Finder, Holdings, RootCheck, Source, is_accessory
 from sparql2xq.errors import located
 from sparql2xq.execution.data import Data
 from sparql2xq.mapping import Census, Pointer, Structure, merged, observe, pointers_in, root_check, take_census
@@ -42,9 +42,9 @@ class Inference:
         self._holdings = Holdings(self._observe, data.options, root_check(given) if given else RootCheck())
         self._notes: list[str] = []
         if data.address is None:
-            search = Search(data.paths, data.base)
-            self._finder, self._notes = Finder(data.paths, data.base, search.sources), search.notes
-            self._load(search.sources)
+            self._finder = Finder(data.paths, data.base)
+            self._notes = self._finder.warnings
+            self._load(self._finder.sources)
         else:
             self._load_database(data.address)
 

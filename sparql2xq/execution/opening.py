@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from sparql2xq.compiler import Compiler
-from sparql2xq.documents import Finder, ReadOptions, RootCheck, Search, Source
+from sparql2xq.documents import Finder, ReadOptions, RootCheck, Source
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.execution.data import Data, Limits
 from sparql2xq.execution.direct import StoreExecutor
@@ -34,9 +34,8 @@ def open_executor(
             database.close()
             raise missing[0]
         return StoreExecutor(compiler, database)
-    search = Search(data.paths, data.base)
-    sources = search.sources
-    finder = Finder(data.paths, data.base, sources, search.notes)
+    finder = Finder(data.paths, data.base)
+    sources = finder.sources
     if missing := missing_documents(model, [source.iri for source in sources]):
         raise missing[0]
     if limits.cluster is not None or not fits_in_memory(_with_includes(sources, data.options), limits.memory):

@@ -68,7 +68,9 @@ def test_lines_are_those_of_the_file_and_so_are_those_of_a_workers_copy(tmp_path
     path, options = write_case(tmp_path, name)
     assert_true_lines(store_of(path, **options))
     sources = find_documents([path])
-    with closing(CopiedStore(sources, ReadOptions(**options), RootCheck(), Finder([], None, sources))) as copied:
+    with closing(
+        CopiedStore(sources, ReadOptions(**options), RootCheck(), Finder([str(each.path) for each in sources], None))
+    ) as copied:
         path.unlink()
         assert_true_lines(SaxonStore([copy.source(iri, iri) for copy, iri in copied.documents]))
 

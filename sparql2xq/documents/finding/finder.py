@@ -1,4 +1,4 @@
-"""Finding documents again, when some may have gone since."""
+"""Finding documents, and finding them again when some may have gone since."""
 
 from __future__ import annotations
 
@@ -13,14 +13,12 @@ from sparql2xq.errors import located
 
 
 class Finder:
-    def __init__(
-        self, paths: Sequence[str], base: str | None, found: Sequence[Source], notes: Sequence[str] = ()
-    ) -> None:
-        self.warnings = list(notes)
-        """About the latest search."""
+    def __init__(self, paths: Sequence[str], base: str | None) -> None:
+        search = Search(paths, base)
+        self.sources, self.warnings = search.sources, search.notes
+        """Of the latest search."""
         self._paths = paths
         self._base = base
-        self._found = list(found)
         self._start = _working_folder()
 
     def find_again(self) -> list[Source]:
@@ -30,19 +28,19 @@ class Finder:
             paths = [each if each == "-" or is_url(each) else os.path.join(self._start, each) for each in paths]
         search = Search(paths, self._base, may_miss=True)
         found = search.sources
-        if found == self._found and not search.missing:
+        if found == self.sources and not search.missing:
             self.warnings = search.notes
             return found
         iris = {source.iri for source in found}
         opened = {source.archive.location for source in found if source.archive}
         damaged = {source.location for source in found if source.fault}
         # A file that is being written may not look like XML yet. It stays, so that its last good version does.
-        for position, source in enumerate(self._found):
+        for position, source in enumerate(self.sources):
             if source.iri in iris or source.location in opened:
                 continue
             if source.archive.location in damaged if source.archive else source.path.is_file():
                 found.insert(position, source)
-        self._found = found
+        self.sources = found
         kept = [source.name for source in found if source.iri not in iris] if search.missing else []
         gone = [each for each in search.missing if not any(fnmatch(name, f"{each.source}*") for name in kept)]
         outcome = "its documents are gone from the answers"
