@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from sparql2xq.documents.finding.archives import Unpacked
 
 
-class Place(NamedTuple):
+class Stretch(NamedTuple):
     """From the line `start` of a composed text on, lines follow those of a file from `line` on."""
 
     start: int
@@ -34,7 +34,7 @@ class Source:
     """Where fsspec reads it, if it is no local file. Then `path` leads nowhere."""
     original: Source | None = None
     """The document of which `path` is our copy, in whole or in part."""
-    places: tuple[Place, ...] = field(default=(), compare=False, repr=False)
+    places: tuple[Stretch, ...] = field(default=(), compare=False, repr=False)
     """If `path` is our copy of a composed text."""
     skipped_lines: int = 0
     """How many line ends our copy leaves out after the root's start tag."""

@@ -18,7 +18,7 @@ from typing import BinaryIO
 from sparql2xq.documents.reading.charsets import has_one_byte_each, shown
 from sparql2xq.documents.reading.encodings import CHUNK_SIZE, count_line_ends, detect_encoding
 from sparql2xq.documents.reading.prolog import read_prolog
-from sparql2xq.documents.source import Place
+from sparql2xq.documents.source import Stretch
 
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _READ_SIZE = 1 << 22
@@ -50,7 +50,7 @@ class Run:
     """Empty for the last run, which goes on to the end of the file."""
     skipped_lines: int = 0
     """How many line ends come between the head and it."""
-    places: tuple[Place, ...] = ()
+    places: tuple[Stretch, ...] = ()
     """Those that bear on it, if the file is a copy of a composed text."""
 
 
@@ -66,7 +66,7 @@ def write_searchable(chunks: Iterator[str], stream: BinaryIO) -> None:
     stream.writelines(chunk.encode() for chunk in chunks)
 
 
-def find_runs(stream: BinaryIO, run_size: int, longest_record: int, places: Sequence[Place] = ()) -> list[Run]:
+def find_runs(stream: BinaryIO, run_size: int, longest_record: int, places: Sequence[Stretch] = ()) -> list[Run]:
     """Runs of about `run_size` that cover the file, or none. What cannot be parted stays in the last run."""
     if (root := _root_tag(stream)) is None:
         return []

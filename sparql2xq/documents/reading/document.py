@@ -19,7 +19,7 @@ from sparql2xq.documents.reading.encodings import count_line_ends
 from sparql2xq.documents.reading.notices import Account
 from sparql2xq.documents.reading.prolog import Prolog, read_prolog
 from sparql2xq.documents.reading.subset import Subset
-from sparql2xq.documents.source import Place, Source
+from sparql2xq.documents.source import Source, Stretch
 from sparql2xq.errors import DocumentError
 
 XINCLUDE = "http://www.w3.org/2001/XInclude"
@@ -47,7 +47,7 @@ class Document:
     """Opens it as --recover would."""
     has_new_names: bool = field(default=False, init=False)
     """Set when a scan has met a name that only the fifth edition of XML 1.0 allows."""
-    places: Sequence[Place] = field(init=False)
+    places: Sequence[Stretch] = field(init=False)
     """Of a composed text, as far as it has been read."""
     _may_include: bool | None = field(default=None, init=False)
 

@@ -31,7 +31,7 @@ from sparql2xq.documents.reading.prolog import Prolog, read_prolog
 from sparql2xq.documents.reading.recovery import documents_in, mend_characters, mend_references
 from sparql2xq.documents.reading.rewriting import Event, EventKind, coarse_events_of, written
 from sparql2xq.documents.reading.subset import Subset
-from sparql2xq.documents.source import Place, Source
+from sparql2xq.documents.source import Source, Stretch
 from sparql2xq.errors import DocumentError, Sparql2xqWarning
 
 _NO_SUBSET = Subset(Dtd())
@@ -58,7 +58,7 @@ class Composed(Document):
         return False
 
     def _chunks(self) -> Iterator[str]:
-        places: list[Place] = []
+        places: list[Stretch] = []
         self.places, size = places, 0
         for chunk in written(self._events(), places):
             size += len(chunk)

@@ -15,7 +15,7 @@ from sparql2xq.documents import limits
 from sparql2xq.documents.reading import new_names, scanning
 from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.reading.encodings import CHUNK_SIZE, count_line_ends
-from sparql2xq.documents.source import Place
+from sparql2xq.documents.source import Stretch
 
 # XML 1.1 takes some of these for line ends, and allows the others only as references.
 _SPECIAL = r"&<>\r\x7f-\x9f\u2028"
@@ -45,7 +45,7 @@ class Event(NamedTuple):
     file: str = ""
     line: int = 0
     via: int = 0
-    """As of a `Place`."""
+    """As of a `Stretch`."""
     height: int = 0
     """The line ends within a start tag, if what follows is as it is written."""
 
@@ -108,7 +108,7 @@ def coarse_events_of(document: Document, lines_before: int = 0) -> Iterator[Even
     yield Event(EventKind.END, starts[0][0])
 
 
-def written(events: Iterable[Event], places: list[Place] | None = None) -> Iterator[str]:
+def written(events: Iterable[Event], places: list[Stretch] | None = None) -> Iterator[str]:
     """The same in XML 1.0 and 1.1. Given `places`, line ends within start tags keep files apart, as it records."""
     pieces: list[str] = []
     line, size, last = 1, 0, ""
@@ -117,7 +117,7 @@ def written(events: Iterable[Event], places: list[Place] | None = None) -> Itera
             gap = ""
             if places is not None and not (places and places[-1][1:] == (file, file_line - line + places[-1][0], via)):
                 gap = "\n" * (1 if places else file_line - line)
-                places.append(Place(line + len(gap), file, file_line, via))
+                places.append(Stretch(line + len(gap), file, file_line, via))
             pairs = "".join([f' {key}="{_IN_ATTRIBUTE.sub(_reference, value)}"' for key, value in attributes.items()])
             pairs += "\n" * height
             text = f"<{text}{gap}{pairs}>" if places and len(places) > 1 else f"{gap}<{text}{pairs}>"
