@@ -287,13 +287,16 @@ class Empty(_Unary):
 
 
 @dataclass(frozen=True)
-class Join(Node):
+class _Nary(Node):
     patterns: tuple[Node, ...]
 
     @property
     def children(self) -> tuple[Node, ...]:
         return self.patterns
 
+
+@dataclass(frozen=True)
+class Join(_Nary):
     @cached_property
     def certain(self) -> Variables:
         return NONE.union(*(part.certain for part in self.patterns))
@@ -314,13 +317,7 @@ class Join(Node):
 
 
 @dataclass(frozen=True)
-class Union(Node):
-    patterns: tuple[Node, ...]
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return self.patterns
-
+class Union(_Nary):
     @cached_property
     def certain(self) -> Variables:
         return frozenset.intersection(*(part.certain for part in self.patterns)) if self.patterns else NONE
@@ -331,14 +328,18 @@ class Union(Node):
 
 
 @dataclass(frozen=True)
-class LeftJoin(Node):
+class _Binary(Node):
     left: Node
     right: Node
-    condition: Expression | None = None
 
     @property
     def children(self) -> tuple[Node, ...]:
         return self.left, self.right
+
+
+@dataclass(frozen=True)
+class LeftJoin(_Binary):
+    condition: Expression | None = None
 
     @property
     def expressions(self) -> tuple[Expression, ...]:
@@ -350,14 +351,7 @@ class LeftJoin(Node):
 
 
 @dataclass(frozen=True)
-class Minus(Node):
-    left: Node
-    right: Node
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return self.left, self.right
-
+class Minus(_Binary):
     @cached_property
     def possible(self) -> Variables:
         return self.left.possible
