@@ -60,7 +60,7 @@ def live_afresh(handle: int, folder: str) -> NoReturn:
 
 def fork(life: Callable[[], object]) -> int:
     with warnings.catch_warnings():
-        # Python counts Saxon's own thread, for which `stores/native.py` provides.
+        # Python counts Saxon's own thread, for which `stores/saxon/native.py` provides.
         warnings.filterwarnings("ignore", r".*\bfork\(\)", DeprecationWarning)
         pid = os.fork()
     if pid == 0:

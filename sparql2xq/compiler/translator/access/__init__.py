@@ -7,5 +7,6 @@ Each of these builds on those before it:
 - `places`: all the nodes of a place.
 - `literals`: text to literals; `measured` does that more cheaply where the statistics allow.
 - `values`: the terms that a node gives for one source.
+- `pieces`: the XML that each of those terms is read from.
 - `properties`: the same for all sources of a triple pattern.
 """

@@ -2,12 +2,13 @@
 
 | Job | Modules |
 |---|---|
-| One operator each | `optional`, `grouping`, `modifiers`, `closure`, `named_graph`, `inline_data` |
+| One operator each | `optional`, `grouping`, `modifiers`, `closure`, `named_graph`, `inline_data`, `split` |
 | Joins, with their filters | `conjunction` takes parts in `join_order`, or several by an `equality_join` |
 | One triple pattern | `triples` chooses between `navigation` (with `numbering`), a database's `lookups`, and `tables` |
+| Order, the tree and reifiers | `document_order`; `tree`; `origins` |
 | Solutions that leave their FLWOR | `rows`; `hash_join` finds them again by their `join_keys` |
 | Rules | `inferred`, `fixpoint` |
-| Shared by these | `compilation`, `evaluation`, `distinct`, `dependencies`, `graphs`, `nodes` |
+| Shared by these | `compilation`, `evaluation`, `distinct`, `dependencies`, `goals`, `graphs`, `nodes`, `waiting` |
 
 Operators translate their parts by `Compilation.translate`, since `translator` imports them all.
 """
