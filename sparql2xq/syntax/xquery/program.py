@@ -14,7 +14,8 @@ class Program:
     It may declare three external variables, which the store binds:
 
     - `$collection`: `map { "documents": document-node()*, "iris": xs:string*, "skipped": xs:integer }`. The first two
-      have the same order. `"skipped"` counts the root's earlier children, if the document is cut from a larger one;
+      have the same order. `"skipped"` counts the root's earlier children, if the document is cut from a larger one,
+      and the map `"skipped-names"` counts them by name;
     - `$separator`: a string that occurs in no document and no query;
     - `$start-lines`: the line of each element of the documents, with spaces between, or "" if the store has none.
     """
