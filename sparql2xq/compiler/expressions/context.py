@@ -31,6 +31,9 @@ class Context(Protocol):
     def fresh(self, hint: str, /) -> str:
         """A new `$name`."""
 
+    def once(self, noun: str, code: str, /) -> str:
+        """Code with the value of this, which reads no variable, that is evaluated once a query."""
+
     def solution_id(self) -> str:
         """Code for a string, fit for a blank node's label, that is different for each solution."""
 

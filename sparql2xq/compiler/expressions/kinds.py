@@ -93,6 +93,9 @@ class Typing:
     def node_kinds(self) -> Kinds:
         return any_node_kinds(self._view.layout)
 
+    def once(self, noun: str, code: str) -> str:
+        return code
+
     def has_one_document(self) -> bool:
         return False
 

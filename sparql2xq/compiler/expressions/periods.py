@@ -27,7 +27,8 @@ def boundary(call: Invocation, term: Operand) -> Operand:
     if isinstance(term.constant, Literal) and not may_be_date(term.constant.lexical):
         call.warn(f'{call.name} cannot read "{term.constant.lexical}" as a date. {DATE_FORMS}')
     after = xq.TRUE if call.name == "sx:end" else xq.FALSE
-    return Operand(xq.call("local:period", term.code, after), literals_of(XSD + "dateTime"))
+    code = xq.call("local:period", term.code, after)
+    return Operand(code if term.constant is None else call.context.once("date", code), literals_of(XSD + "dateTime"))
 
 
 def may_be_date(text: str) -> bool:

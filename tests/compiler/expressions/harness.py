@@ -100,6 +100,9 @@ class Scope:
     def node_kinds(self):
         return NODES
 
+    def once(self, noun, code):
+        return code
+
     def has_one_document(self):
         return self.knowledge is Knowledge.CONSTANT
 

@@ -37,6 +37,9 @@ class Scope:
     def fresh(self, hint: str) -> str:
         return self._context.fresh(hint)
 
+    def once(self, noun: str, code: str) -> str:
+        return self._context.module.variable(noun, "value", code)
+
     def solution_id(self) -> str:
         if self.flow.solution_id is not None:
             return self.flow.solution_id
