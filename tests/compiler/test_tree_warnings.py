@@ -57,6 +57,18 @@ def test_what_cannot_match(example, pattern, warning, mended):
         assert not result.warnings
 
 
+def test_a_count_of_a_misspelt_name(example):
+    (warning,) = example("persons").query('SELECT (COUNT(*) AS ?n) { [] sx:name "Emial" }').warnings
+    assert warning.endswith('Did you mean "Email"?')
+
+
+def test_pointers_that_all_dangle(tmp_path):
+    (file := tmp_path / "play.xml").write_text('<play id="b"><sp who="#a"/></play>')
+    with connect(file, links=True) as db:
+        (warning,) = db.query("SELECT * { ?sp :who_target ?who }").warnings
+    assert warning.endswith("None of its pointers leads to an identifier in these documents.")
+
+
 def test_a_prepared_lookup_still_warns_of_a_name(example):
     for name in ("Age", "Road", "Road", "Street", "Raod") * 2:
         result = example("persons").query("SELECT ?e { ?e sx:name ?name }", {"name": name})

@@ -102,6 +102,9 @@ class Absences:
     def _hint(self, probe: Match) -> str:
         if probe.tree:
             return ""
+        links = (each for each in self._sources.layout.model.links if Iri(each.predicate) == probe.predicate)
+        if any(each.is_pointer for each in links):
+            return "None of its pointers leads to an identifier in these documents."
         if not self._has_schema:
             return _CHECK_MAPPING
         if isinstance(probe.predicate, Iri) and not is_mapped(probe, self._prober.compiler):

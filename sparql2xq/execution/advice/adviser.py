@@ -48,7 +48,9 @@ class Adviser:
     def _on_absences(self, plan: Plan, reply: Reply) -> list[str]:
         prober = self._prober
         if not reply.is_empty:
-            return Absences(prober, plan).of_zero() if _is_zero(plan, reply) else []
+            if not _is_zero(plan, reply):
+                return []
+            return Absences(prober, plan).of_zero() or list(absent_names(prober.profile.outline, plan))
         if not prober.profile.document_iris:
             return [located("no document is left in the data.", plan.source)]
         absent = Absences(prober, plan).of_empty_answer() or list(absent_names(prober.profile.outline, plan))

@@ -17,7 +17,7 @@ TRIPLE_STARTS = frozenset(
 )
 _VERB_STARTS = frozenset({"variable", "a", "(", "^", "!", *IRI_TOKENS})
 REIFIES = Iri(RDF + "reifies")
-_PATH_HAS_NO_REIFIER = "a path has no reifier. Write its steps as triples, and name the reifier of one."
+_PATH_HAS_NO_REIFIER = "a path has no reifier. For ?a :b/:c ?v ~ ?e, write ?a :b [ :c ?v ~ ?e ]."
 _FIRST, _REST, _NIL = Iri(RDF + "first"), Iri(RDF + "rest"), Iri(RDF + "nil")
 
 
