@@ -30,7 +30,7 @@ def pairs():
     return [pytest.param(*pair, id=pair[0]) for pair in (*rows, *zip(xpaths, queries, strict=True))]
 
 
-def check(db, xpath, sparql):
+def check(db, xpath, sparql, may_warn=False):
     tree = etree.parse(BOOK)
     if re.match(r"[\w-]+::", xpath):
         result = db.query(f"SELECT ?e ?x {{ ?e sx:position [] . {sparql} }}")
@@ -41,7 +41,7 @@ def check(db, xpath, sparql):
         result = db.query(sparql if sparql.startswith("SELECT") else f"SELECT ?x {{ {sparql} }}")
         found, expected = {tree: [x for (x,) in result]}, {tree: _evaluate(tree, xpath)}
     assert any(expected.values())
-    assert not result.warnings
+    assert may_warn or not result.warnings
     arranged = list if "ORDER BY" in sparql else Counter
     for context, terms in found.items():
         as_text = any(isinstance(term, rdflib.Literal) for term in terms)
