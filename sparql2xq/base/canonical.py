@@ -1,4 +1,4 @@
-"""How the view writes numbers and booleans."""
+"""How numbers and booleans are written."""
 
 from __future__ import annotations
 
@@ -14,6 +14,13 @@ _FORMS = {
     DOUBLE: re.compile(_DECIMAL + "([eE][+-]?[0-9]{1,3})?"),
     FLOAT: re.compile(_DECIMAL + "([eE][+-]?[0-9]{1,2})?"),
 }
+BARE_FORMS = {
+    INTEGER: _FORMS[INTEGER],
+    DECIMAL: re.compile(r"[+-]?[0-9]*\.[0-9]+"),
+    DOUBLE: re.compile(_DECIMAL + "[eE][+-]?[0-9]+"),
+    BOOLEAN: re.compile("true|false"),
+}
+"""The literals that SPARQL and Turtle write without quotes."""
 
 
 def canonical_form(literal: Literal) -> str | None:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, INTEGER, RDF_TYPE, STRING, BlankNode, Iri, Literal
+from sparql2xq.base.canonical import BARE_FORMS
+from sparql2xq.base.terms import RDF_TYPE, STRING, BlankNode, Iri, Literal
 from sparql2xq.results.cells import Answer, Kind
 from sparql2xq.results.prefixes import Prefixes
 from sparql2xq.results.texts import escape, escape_all, join_rows, wrap
@@ -14,12 +14,6 @@ from sparql2xq.results.texts import escape, escape_all, join_rows, wrap
 _CONTROLS = {chr(code): f"\\u{code:04X}" for code in range(1, 32)}
 STRING_ESCAPES = {"\\": "\\\\", '"': '\\"'} | _CONTROLS | {"\t": "\\t", "\n": "\\n", "\r": "\\r"}
 _IRI_ESCAPES = {character: f"\\u{ord(character):04X}" for character in '\\<>"{}|^` '} | _CONTROLS
-_BARE_FORMS = {
-    INTEGER: re.compile("[+-]?[0-9]+"),
-    DECIMAL: re.compile(r"[+-]?[0-9]*\.[0-9]+"),
-    DOUBLE: re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)[eE][+-]?[0-9]+"),
-    BOOLEAN: re.compile("true|false"),
-}
 
 
 def write_ntriples(answer: Answer) -> Iterator[str]:
@@ -84,7 +78,7 @@ def short_terms(kind: Kind, texts: list[str], prefixes: Prefixes | None = None) 
             return [prefixes.shorten(text) or full for text, full in zip(texts, _full_terms(kind, texts), strict=True)]
         case Literal(datatype=datatype):
             escaped = escape_all(texts, STRING_ESCAPES)
-            if bare := _BARE_FORMS.get(datatype):
+            if bare := BARE_FORMS.get(datatype):
                 return [text if bare.fullmatch(text) else f'"{text}{_ending(kind, prefixes)}' for text in escaped]
             return wrap('"', escaped, _ending(kind, prefixes))
     return _full_terms(kind, texts)

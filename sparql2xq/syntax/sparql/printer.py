@@ -6,18 +6,13 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
-from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, INTEGER, STRING, BlankNode, Iri, Literal
+from sparql2xq.base.canonical import BARE_FORMS
+from sparql2xq.base.terms import STRING, BlankNode, Iri, Literal
 from sparql2xq.syntax.sparql import algebra as a
 
 Prefixes: TypeAlias = Mapping[str, str]
 
 _LOCAL_NAME = re.compile(r"(\w([\w.-]*[\w-])?)?")
-_BARE_LITERALS = {
-    INTEGER: r"[+-]?[0-9]+",
-    DECIMAL: r"[+-]?[0-9]*\.[0-9]+",
-    DOUBLE: r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)[eE][+-]?[0-9]+",
-    BOOLEAN: "true|false",
-}
 _STRING_ESCAPES = str.maketrans(
     {chr(code): f"\\u{code:04X}" for code in (*range(0x20), *range(0x7F, 0xA0))}
     | {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}
@@ -106,7 +101,7 @@ def _literal(literal: Literal, prefixes: Prefixes) -> str:
         return f"{_quoted(literal.lexical)}@{literal.language}"
     if literal.datatype == STRING:
         return _quoted(literal.lexical)
-    if literal.datatype in _BARE_LITERALS and re.fullmatch(_BARE_LITERALS[literal.datatype], literal.lexical):
+    if literal.datatype in BARE_FORMS and BARE_FORMS[literal.datatype].fullmatch(literal.lexical):
         return literal.lexical
     return f"{_quoted(literal.lexical)}^^{_iri(literal.datatype, prefixes)}"
 
