@@ -15,10 +15,12 @@ XS = "http://www.w3.org/2001/XMLSchema"
 XSI = "http://www.w3.org/2001/XMLSchema-instance"
 
 _ESCAPED = "urn:sparql2xq:ns:"
-_LETTERS = (
-    "A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef"
+WIDE_LETTERS = (
+    "\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef"
     "\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
 )
+WIDE_MARKS = "\xb7\u0300-\u036f\u203f\u2040"
+"""The characters beyond ASCII that may start a name, and those that may only follow, in XML and SPARQL alike."""
 _ASCII_NCNAME = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*")
 
 
@@ -92,4 +94,4 @@ def is_ncname(text: str) -> bool:
 @cache
 def _any_ncname() -> re.Pattern[str]:
     # Compiling these ranges takes milliseconds, which most runs can save.
-    return re.compile(f"[{_LETTERS}_][{_LETTERS}_0-9.\xb7\u0300-\u036f\u203f\u2040-]*")
+    return re.compile(f"[A-Za-z_{WIDE_LETTERS}][A-Za-z_0-9.{WIDE_LETTERS}{WIDE_MARKS}-]*")

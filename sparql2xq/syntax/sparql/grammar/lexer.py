@@ -6,15 +6,11 @@ import re
 import unicodedata
 from functools import cache
 
+from sparql2xq.base.names import WIDE_LETTERS, WIDE_MARKS
 from sparql2xq.errors import Position, QueryError, UnsupportedQueryError
 from sparql2xq.syntax.sparql.grammar.text import QueryText, printable
 from sparql2xq.syntax.sparql.limits import MAX_DEPTH, TOO_DEEP
 
-_WIDE_LETTERS = (
-    r"\u00C0-\u00D6\u00D8-\u00F6\u00F8-\u02FF\u0370-\u037D\u037F-\u1FFF\u200C\u200D\u2070-\u218F\u2C00-\u2FEF"
-    r"\u3001-\uD7FF\uF900-\uFDCF\uFDF0-\uFFFD\U00010000-\U000EFFFF"
-)
-_WIDE_MARKS = r"\u00B7\u0300-\u036F\u203F\u2040"
 # Web pages and word processors put no-break spaces into a query that is copied from them.
 _SPACES = r"[ \t\r\n\u00A0\u2007\u202F]*+"
 # Every keyword is first tried as the start of a prefix; with no bound, `true.5true.5...` would take quadratic time.
@@ -39,9 +35,9 @@ _LACKING = {
 @cache
 def _token_pattern(ascii_only: bool) -> re.Pattern[str]:
     """The full character classes are slow to compile, and most queries have no need of them."""
-    letter = "A-Za-z" if ascii_only else "A-Za-z" + _WIDE_LETTERS
+    letter = "A-Za-z" if ascii_only else "A-Za-z" + WIDE_LETTERS
     first = letter + "_0-9"
-    later = first if ascii_only else first + _WIDE_MARKS
+    later = first if ascii_only else first + WIDE_MARKS
     escape = r"%[0-9A-Fa-f]{2}|\\[_~.\-!$&'()*+,;=/?#@%]"
     prefix = rf"[{letter}][{later}.-]{{0,{_LONGEST_PREFIX}}}+(?<!\.)"
     local = rf"(?:[{first}:]|{escape})(?:\.*+(?:[{later}:-]++|{escape}))*"
