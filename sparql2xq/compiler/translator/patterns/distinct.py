@@ -8,7 +8,7 @@ from dataclasses import replace
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Flow
 from sparql2xq.compiler.translator.patterns.rows import pack, unpack
-from sparql2xq.compiler.view.representation import is_native, is_own_key, key
+from sparql2xq.compiler.view.representation import compares_natively, is_own_key, key
 from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.xquery import text as xq
 
@@ -47,7 +47,7 @@ def grouped_by(context: Compilation, flow: Flow, variables: Iterable[Variable]) 
             continue
         name = context.fresh(variable)
         keys[variable] = bound.held_in(name, bound.certain)
-        if is_native(bound.kinds) and is_own_key(bound.kinds):
+        if compares_natively(bound.kinds):
             specs.append(f"{name} := {bound.operand.code}")
         else:
             (of_nodes if bound.kinds.only_nodes else of_others).append(xq.operand(key(bound.operand, bound.kinds)))

@@ -7,7 +7,7 @@ pattern is evaluated apart, and joined by hashing.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from functools import partial
 
 from sparql2xq.compiler.plan import (
     Bgp,
@@ -58,7 +58,7 @@ def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables
         case Filter(inner, condition):
             return conjunction(context, join_parts(inner), conjuncts(condition), flow, needed)
         case Union(patterns):
-            return union(context, flow, [_continuation(context, part, needed) for part in patterns], needed)
+            return union(context, flow, [partial(context.translate, part, needed=needed) for part in patterns], needed)
         case LeftJoin():
             return left_join(context, pattern, flow, needed)
         case Minus():
@@ -86,10 +86,6 @@ def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables
         case Fixpoint():
             return fixpoint(context, pattern, flow)
     raise AssertionError("the executor replaces an input before translation")
-
-
-def _continuation(context: Compilation, pattern: Node, needed: Variables) -> Callable[[Flow], Flow]:
-    return lambda flow: context.translate(pattern, flow, needed)
 
 
 def _must_stand_apart(pattern: Node, flow: Flow) -> bool:
