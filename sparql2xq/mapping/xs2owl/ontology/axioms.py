@@ -12,7 +12,7 @@ from sparql2xq.mapping.xs2owl.naming import Naming
 from sparql2xq.mapping.xs2owl.ontology.datatypes import add_datatype, add_meanings, constraints_beyond_owl, has_iri
 from sparql2xq.mapping.xs2owl.ontology.graph import CLASS, THING, OntologyGraph
 from sparql2xq.mapping.xs2owl.ontology.keys import Keys
-from sparql2xq.mapping.xs2owl.ontology.properties import ANY_LITERAL, OntologyProperty, Signature
+from sparql2xq.mapping.xs2owl.ontology.properties import ANY_LITERAL, OntologyProperty, PropertySignature
 from sparql2xq.mapping.xs2owl.ontology.restrictions import Restrictions
 
 _MANY_DATATYPES = 50
@@ -22,7 +22,7 @@ _MANY_DATATYPES = 50
 def build_ontology(
     schemas: SchemaSet, naming: Naming, links: Sequence[Link], place_types: dict[str, ComplexType]
 ) -> Sequence[Triple]:
-    signature = Signature(schemas, naming)
+    signature = PropertySignature(schemas, naming)
     for link in links:
         signature.add_link(link, place_types)
     graph = OntologyGraph()
@@ -42,7 +42,7 @@ def build_ontology(
     return tuple(graph.triples)
 
 
-def _add_classes(graph: OntologyGraph, signature: Signature) -> None:
+def _add_classes(graph: OntologyGraph, signature: PropertySignature) -> None:
     restrictions = Restrictions(signature)
     for type_ in sorted(signature.types, key=signature.classes.__getitem__):
         iri, *superclasses = signature.classes[type_]
@@ -57,7 +57,7 @@ def _add_classes(graph: OntologyGraph, signature: Signature) -> None:
         graph.add(iri, OWL + "hasKey", key)
 
 
-def _add_property(graph: OntologyGraph, signature: Signature, iri: str) -> None:
+def _add_property(graph: OntologyGraph, signature: PropertySignature, iri: str) -> None:
     found = signature.properties[iri]
     kind = OWL + ("ObjectProperty" if found.has_nodes else "DatatypeProperty")
     graph.add(iri, RDF_TYPE, kind if signature.is_owl_property(iri) else RDF + "Property")
@@ -78,7 +78,7 @@ def _add_property(graph: OntologyGraph, signature: Signature, iri: str) -> None:
         graph.add(iri, RDFS + "range", values)
 
 
-def _heads(found: OntologyProperty, signature: Signature) -> list[str]:
+def _heads(found: OntologyProperty, signature: PropertySignature) -> list[str]:
     """A local element or an attribute of the same name gives no triple for the head, which makes the axiom false."""
     match list(found.declarations):
         case [Element() as element]:

@@ -13,11 +13,11 @@ from sparql2xq.base.terms import OWL
 from sparql2xq.mapping.xs2owl.components import ComplexType, Element, Identity, Route
 from sparql2xq.mapping.xs2owl.literals import text_type
 from sparql2xq.mapping.xs2owl.ontology.graph import Anonymous, Expression
-from sparql2xq.mapping.xs2owl.ontology.properties import Signature
+from sparql2xq.mapping.xs2owl.ontology.properties import PropertySignature
 
 
 class Keys:
-    def __init__(self, signature: Signature) -> None:
+    def __init__(self, signature: PropertySignature) -> None:
         self._signature = signature
         self._parents: dict[Element, list[Element]] = {}
         for parent in signature.schemas.elements:

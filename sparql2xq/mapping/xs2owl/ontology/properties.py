@@ -66,7 +66,7 @@ class OntologyProperty:
         return len({value.is_node for value in self.all_values})
 
 
-class Signature:
+class PropertySignature:
     """All properties, and the classes that they join."""
 
     def __init__(self, schemas: SchemaSet, naming: Naming) -> None:

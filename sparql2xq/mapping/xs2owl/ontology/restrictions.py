@@ -11,7 +11,7 @@ from sparql2xq.mapping.xs2owl.components import UNBOUNDED, ComplexType, Element,
 from sparql2xq.mapping.xs2owl.content import NEVER, Occurs, all_of, count, one_of
 from sparql2xq.mapping.xs2owl.literals import atomic_members, text_type
 from sparql2xq.mapping.xs2owl.ontology.graph import CLASS, THING, Anonymous, Expression, anonymous, intersection, union
-from sparql2xq.mapping.xs2owl.ontology.properties import ANY_LITERAL, Signature
+from sparql2xq.mapping.xs2owl.ontology.properties import ANY_LITERAL, PropertySignature
 
 _LARGEST_NUMBER = 100
 """A reasoner's work grows steeply with the numbers in restrictions, and schemas write 9999 to mean many."""
@@ -29,7 +29,7 @@ _Needs: TypeAlias = tuple[str | _Either, ...]
 class Restrictions:
     """A restriction binds the instances of all subclasses too, so each is weakened until it fits the whole family."""
 
-    def __init__(self, signature: Signature) -> None:
+    def __init__(self, signature: PropertySignature) -> None:
         self._signature = signature
         self._has_nodes = {
             iri: p.has_nodes for iri, p in signature.properties.items() if signature.is_owl_property(iri)
