@@ -1,6 +1,10 @@
+from contextlib import ExitStack
+from functools import cache
+
 import pytest
 
 import sparql2xq
+from tests.support import structure
 from tests.support.environment import EXAMPLES
 
 BASE = "http://example.org/data/"
@@ -20,3 +24,12 @@ def example():
     yield connect
     for connection in connections.values():
         connection.close()
+
+
+@pytest.fixture(scope="session")
+def structure_under():
+    """From the name of a mapping to a connection."""
+    with ExitStack() as stack:
+        yield cache(
+            lambda name: stack.enter_context(sparql2xq.connect(structure.DOCUMENTS, structure.mapping(name), BASE))
+        )

@@ -46,6 +46,8 @@ class _Reach:
 
     data: bool = True
     ontology: bool = False
+    tree: bool = False
+    """The path names a property of the tree, so elements and documents are among the terms of the graph."""
     given: Mapping[Variable, Iri] = field(default_factory=dict)
     """The IRIs that the caller has bound to variables which can be seen here."""
 
@@ -159,6 +161,8 @@ class _Normalizer:
             return Bgp((match,)) if reach.data else Values(tuple(variables_of([match])), (), triple.at)
         if names_ontology(resolved.predicate, resolved.object):
             reach = replace(reach, ontology=True)
+        if reach.data and any(map(tree_property, predicates_in(triple.predicate))):
+            reach = replace(reach, tree=True)
         return self._path(triple.subject, triple.predicate, triple.object, reach, triple.at)
 
     def _path(self, subject: Slot, path: a.Path | Variable, object_: Slot, reach: _Reach, at: Position | None) -> Node:
@@ -182,8 +186,7 @@ class _Normalizer:
                 start, end = self._fresh("from"), self._fresh("to")
                 step = self._path(start, inner, end, reach, at)
                 needs_terms = modifier != "+" and isinstance(subject, Variable) and isinstance(object_, Variable)
-                in_tree = reach.data and any(map(tree_property, predicates_in(inner)))
-                terms = self._terms(start, reach, in_tree) if needs_terms else Bgp()
+                terms = self._terms(start, reach) if needs_terms else Bgp()
                 return Closure(subject, object_, modifier, start, end, step, terms)
 
     def _line(self, subject: Slot, line: Slot, at: Position | None) -> Node:
@@ -195,11 +198,10 @@ class _Normalizer:
             Extend(pieces, line, call) if isinstance(line, Variable) else Filter(pieces, Call("SAMETERM", (call, line)))
         )
 
-    def _terms(self, term: Variable, reach: _Reach, in_tree: bool) -> Node:
-        """A path that names the tree sees its nodes too."""
+    def _terms(self, term: Variable, reach: _Reach) -> Node:
         predicate, other = self._fresh("predicate"), self._fresh("other")
         triples = Match(term, predicate, other), Match(other, predicate, term)
-        nodes = (Match(term, _DOCUMENT, other), Match(term, Iri(SX + "child"), other)) if in_tree else ()
+        nodes = (Match(term, _DOCUMENT, other), Match(term, Iri(SX + "child"), other)) if reach.tree else ()
         return Union((*(Bgp((each,)) for each in nodes), *(self._triple(triple, reach) for triple in triples)))
 
     def _triple(self, triple: Match, reach: _Reach) -> Node:

@@ -113,10 +113,10 @@ class Kinds:
                 for theirs in other.iri_prefixes
                 if ours.startswith(theirs) or theirs.startswith(ours)
             )
-        if ANY_DATATYPE in self.datatypes:
-            datatypes = other.datatypes
+        if ANY_DATATYPE in other.datatypes:
+            datatypes = self.datatypes
         else:
-            datatypes = self.datatypes if ANY_DATATYPE in other.datatypes else self.datatypes & other.datatypes
+            datatypes = other.datatypes if ANY_DATATYPE in self.datatypes else self.datatypes & other.datatypes
         return Kinds(
             places,
             iris,

@@ -57,7 +57,10 @@ def pieces(places: Places, values: ValueReader, source: TripleSource, holder: st
 
 
 def _is_list(leaf: Target) -> str:
-    return xq.TRUE if isinstance(leaf, LiteralRule) and leaf.is_list else xq.FALSE
+    if not (isinstance(leaf, LiteralRule) and leaf.is_list):
+        return xq.FALSE
+    # The items of a default are not in the XML.
+    return xq.TRUE if leaf.default is None else 'string() ne ""'
 
 
 def _held(value: Value, path: XPath) -> Value:

@@ -40,7 +40,9 @@ def is_in_documents(context: Compilation, graph: ActiveGraph, node: str) -> str:
     chosen = documents(context, graph)
     if chosen == xq.EMPTY:
         return xq.FALSE
-    return f"root({node}) is {xq.operand(chosen)}" if graph.name else f"exists({chosen}[. is root({node})])"
+    if graph.name:
+        return f"root({node}) is {xq.operand(chosen)}"
+    return f"(some $chosen in {chosen} satisfies $chosen is root({node}))"
 
 
 def is_among(operand: Operand, iris: tuple[str, ...]) -> str:
@@ -80,6 +82,11 @@ def named_graphs(context: Compilation) -> Terms:
 
 def documents_are_graphs(context: Compilation) -> bool:
     return context.layout.disjoint or any(source.graphs is None for source in context.view.all)
+
+
+def of_trees(context: Compilation, graph: ActiveGraph) -> ActiveGraph:
+    """The tree of a document is in its graph. Where the mapping computes all graphs, it is in each of them."""
+    return graph if documents_are_graphs(context) or graph.merged == () else ActiveGraph()
 
 
 def for_each_graph(context: Compilation, flow: Flow, variable: Variable) -> Flow:

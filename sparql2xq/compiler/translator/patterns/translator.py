@@ -28,6 +28,7 @@ from sparql2xq.compiler.plan import (
     Values,
     Variables,
     conjuncts,
+    descendants,
     join_parts,
     read_by,
 )
@@ -120,7 +121,9 @@ def _apart(context: Compilation, pattern: Node, flow: Flow, needed: Variables) -
     shared = pattern.possible & needed.union(flow.variables)
     visible = pattern.mentioned
     substituted = {variable: bound for variable, bound in flow.substituted.items() if variable in visible}
-    substituted |= {variable: flow.variables[variable] for variable in pattern.inputs if variable in flow.variables}
+    # A pattern could tell that a variable is given, unless it is sure to bind that itself. `sx:split` has no other way.
+    given = pattern.certain.union(*(each.inputs for each in descendants(pattern) if isinstance(each, Split)))
+    substituted |= {each: bound for each, bound in flow.variables.items() if each in pattern.inputs & given}
 
     def build(start: Flow) -> Flow:
         if start.is_start or not isinstance(pattern, Select | Group):

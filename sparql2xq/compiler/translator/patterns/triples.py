@@ -35,7 +35,8 @@ def match(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Fl
     if flow.empty or not sources:
         return flow.emptied()
     if triple.tree:
-        return tree.match(context, goal, needed, flow)
+        inside = replace(flow, graph=graphs.of_trees(context, flow.graph))
+        return replace(tree.match(context, goal, needed, inside), graph=flow.graph)
     if (only_objects := _objects_alone(context, goal, needed, flow)) is not None:
         return only_objects
     needed |= variables_of([triple])

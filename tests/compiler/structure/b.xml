@@ -1,0 +1,1 @@
+<r><p id="c" tags="y"><fee>10</fee></p></r>
