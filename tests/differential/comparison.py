@@ -8,6 +8,7 @@ from itertools import islice
 from saxonche import PySaxonProcessor, PyXdmValue
 
 import sparql2xq
+from tests.differential.oracle import SX
 from tests.support.answers import difference, parsed, read_back, rows
 from tests.support.vocabularies import BASE
 
@@ -21,12 +22,15 @@ def is_ordered(text):
 
 def is_fit(query, data):
     """Whether the query is valid, as one that was cut down may not be, and no part of it has too many solutions."""
-    groups = (each.text(for_oracle=True) for each in query.below() if each.kind == "group")
+    groups = [each for each in query.below() if each.kind == "group"]
+    if SX in query.text():  # Products with the tree are large, and without optimisation they come before the filters.
+        groups += [each.unfiltered() for each in groups]
     try:
         data.store.query(query.text())
     except SyntaxError:
         return False
-    return all(len(list(islice(data.store.query("SELECT * " + group), MOST_ROWS))) < MOST_ROWS for group in groups)
+    texts = dict.fromkeys("SELECT * " + group.text(for_oracle=True) for group in reversed(groups))
+    return all(len(list(islice(data.store.query(text), MOST_ROWS))) < MOST_ROWS for text in texts)
 
 
 class Comparison:

@@ -35,6 +35,14 @@ class Part:
             if isinstance(piece, Part):
                 yield from (self.with_piece(index, cut) for cut in piece.smaller())
 
+    def unfiltered(self):
+        """Without its filters and its MINUS."""
+        kept = (each for each in self.pieces if not (isinstance(each, Part) and each.removes_solutions()))
+        return replace(self, pieces=tuple(each.unfiltered() if isinstance(each, Part) else each for each in kept))
+
+    def removes_solutions(self):
+        return str(self.pieces[0]).startswith(("FILTER", "MINUS"))
+
     def with_piece(self, index, piece):
         return replace(self, pieces=(*self.pieces[:index], piece, *self.pieces[index + 1 :]))
 

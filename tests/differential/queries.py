@@ -6,15 +6,17 @@ from functools import partial
 from pyoxigraph import BlankNode, DefaultGraph, NamedNode
 
 from tests.differential.expressions import Expressions, datatype_of, is_number
+from tests.differential.oracle import TWINS, sx, twin, with_twins_of
 from tests.differential.parts import part
-from tests.differential.triples import Context, Triples
+from tests.differential.structure import Structure
+from tests.differential.triples import Context
 
 
 def random_query(random, data):
     return Queries(random, data).query()
 
 
-class Queries(Triples):
+class Queries(Structure):
     """Methods add the variables that they bring into scope to the list `seen`."""
 
     def __init__(self, random, data):
@@ -27,6 +29,10 @@ class Queries(Triples):
 
     def query(self):
         clauses, context = self.dataset()
+        query = self.form(clauses, context)
+        return replace(query, respell=partial(with_twins, context.graphs, self.named_graphs)) if clauses else query
+
+    def form(self, clauses, context):
         depth = self.random.choice((1, 2, 2, 3))
         if self.chance(0.06):
             return part("query", self.counted_matches(context, clauses))
@@ -51,7 +57,7 @@ class Queries(Triples):
         default = self.random.sample(self.data.graphs, self.random.randint(1, 2))
         self.named_graphs = self.random.sample(self.data.graphs, self.random.randint(0, 2))
         clauses = [*(f"FROM {name}" for name in default), *(f"FROM NAMED {name}" for name in self.named_graphs)]
-        return " ".join(clauses), Context(self.data.triples(default), whole=False)
+        return " ".join(clauses), Context(self.data.triples(default), graphs=tuple(default))
 
     def group(self, context, seen, depth):
         elements = [self.pattern(context, seen) for _ in range(self.random.choice((0, 1, 1, 1, 1, 1, 2, 2, 3)))]
@@ -61,6 +67,7 @@ class Queries(Triples):
 
     def element(self, context, seen, depth):
         flat = [self.pattern, self.path_pattern, self.filter, self.bind, self.values]
+        flat += [self.function, self.path_pattern] if self.share else []
         nested = [self.optional, self.optional, self.union, self.exists, self.nested_group, self.graph]
         nested += [self.uncorrelated] if context.in_exists else [self.minus, self.subquery]
         if depth and self.chance(0.75):
@@ -151,8 +158,13 @@ class Queries(Triples):
             copy = f"IF(isIRI({source}), {copy}, {source})"
         return self.bound_to_new(copy, seen, self.witnesses.get(source))
 
+    def computed_variable(self, witness=None):
+        name = self.new_variable(witness)
+        self.loose |= {name} if self.loose else set()
+        return name
+
     def bound_to_new(self, value, seen, witness=None):
-        seen.append(self.new_variable(witness))
+        seen.append(self.computed_variable(witness))
         return part("element", "BIND (", value, f"AS {seen[-1]} )")
 
     def values(self, context, seen):
@@ -172,7 +184,7 @@ class Queries(Triples):
         witnesses = [self.witnesses[name] for name in seen]
         holding = [quad.graph_name for quad in self.data.quads if quad.subject in witnesses]
         name = self.random.choice([each for each in holding if each in self.data.graphs] or self.data.graphs)
-        group = self.group(replace(context, triples=self.data.triples([name]), whole=False), seen, depth)
+        group = self.group(replace(context, triples=self.data.triples([name]), graphs=(name,)), seen, depth)
         selector = name if self.chance(0.3) else self.variable_for(name, seen)
         return part("element", "GRAPH", selector, group, respell=partial(graph_by_graph, self.named_graphs))
 
@@ -215,7 +227,7 @@ class Queries(Triples):
         projection = [part("clause", name) for name in names]
         if not names or self.chance(0.2):
             value = self.expressions(inner).value()
-            names.append(self.new_variable())
+            names.append(self.computed_variable())
             projection.append(part("clause", "(", value, f"AS {names[-1]} )"))
         return names, projection, []
 
@@ -225,7 +237,7 @@ class Queries(Triples):
         aggregates = [expressions.aggregate() for _ in range(self.random.randint(1, 2))]
         aggregates += [f"{self.random.choice(('MIN', 'MAX'))}({sortable})"] if sortable else []
         aggregates += [f"SAMPLE({keys[0]})"] if keys and self.chance(0.1) else []
-        named = {self.new_variable(): aggregate for aggregate in aggregates}
+        named = {self.computed_variable(): aggregate for aggregate in aggregates}
         projection = [*keys, *(part("clause", "(", value, f"AS {name} )") for name, value in named.items())]
         by = list(keys)
         if self.chance(0.15):
@@ -237,6 +249,8 @@ class Queries(Triples):
         """A total order on what is projected. The standard does not order literals of different kinds."""
         keys = [sortable] if sortable in names else []
         for name in self.random.sample(names, len(names)):
+            is_element = name not in self.loose and self.witnesses[name] in self.data.store.values["parent"]
+            keys += [f"{sx('order')}({name})"] if self.share and is_element else []
             keys += [f"{name} + 0"] if is_number(self.witnesses[name]) else []
             keys += [f"STR({name})", f"DATATYPE({name})", f"LANG({name})", f"BOUND({name})"]
         conditions = " ".join(f"{self.random.choice(('ASC', 'DESC'))}({key})" for key in keys)
@@ -248,9 +262,19 @@ class Queries(Triples):
 def graph_by_graph(graphs, _keyword, selector, group):
     """GRAPH as the standard defines it. pyoxigraph moves the name into each triple pattern, which is not the same."""
     if selector.startswith("?"):
-        branches = [f"{{ GRAPH {name} {group} VALUES {selector} {{ {name} }} }}" for name in graphs]
+        branches = [
+            f"{{ GRAPH {name} {with_twins_of([name], group)} VALUES {selector} {{ {name} }} }}" for name in graphs
+        ]
         return " UNION ".join(branches) or "VALUES () {}"
-    return f"GRAPH {selector} {group}" if selector in map(str, graphs) else "VALUES () {}"
+    branches = (f"GRAPH {name} {with_twins_of([name], group)}" for name in graphs if str(name) == selector)
+    return next(branches, "VALUES () {}")
+
+
+def with_twins(default, named, *texts):
+    """A query with dataset clauses, which must name the twins too."""
+    twins = {twin(kind, graphs) for kind in TWINS for graphs in (default, *([each] for each in named))}
+    text, clauses = " ".join(filter(None, texts)), "".join(f"FROM NAMED {each} " for each in sorted(twins))
+    return with_twins_of(default, text.replace("FROM ", clauses + "FROM ", 1)) if "<urn:twin:" in text else text
 
 
 def sealed(*texts):

@@ -13,9 +13,14 @@ class Context:
 
     triples: list
     """Those of the active graph."""
-    whole: bool = True
-    """The active graph is the store's default graph."""
     in_exists: bool = False
+    graphs: tuple = ()
+    """The names of those that make the active graph, unless it is the store's default graph."""
+    has_tree: bool = False
+
+    @property
+    def whole(self):
+        return not self.graphs
 
 
 class Triples:
@@ -118,14 +123,16 @@ class Triples:
         steps += [(f"^{each.predicate}", each.subject) for each in context.triples if each.object == start]
         onward = [step for step in steps if not isinstance(step[1], Literal)]
         text, end = self.random.choice((self.chance(0.6) and onward) or steps or [("<urn:x>", start)])
-        return self.negated(context) if in_closure and self.chance(0.1) else text, end
+        return self.negated(context) if in_closure and not context.has_tree and self.chance(0.1) else text, end
 
 
 def with_other_constants(query, random, data):
     """The query with other constants in its triple patterns, which a prepared query takes as arguments."""
     match query.pieces:
         case (subject, NamedNode() as predicate, value, ".") if query.kind == "element":
-            quad = random.choice([quad for quad in data.quads if quad.predicate == predicate])
+            quad = random.choice(
+                [each for each in (*data.quads, *data.tree_triples(())) if each.predicate == predicate]
+            )
             subject, value = (
                 new if isinstance(old, NamedNode | Literal) and not isinstance(new, BlankNode) else old
                 for old, new in ((subject, quad.subject), (value, quad.object))

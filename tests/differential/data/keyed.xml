@@ -1,4 +1,4 @@
-<!-- The persons under IRIs made from keys, as `keyed_quads` in datasets.py derives them from the reference. -->
+<!-- The persons under IRIs made from keys, as `keyed_statements` in datasets.py derives them from the reference. -->
 <mapping xmlns="urn:sparql2xq:mapping" version="1">
   <prefix name="" iri="urn:sparql2xq:vocab#"/>
   <place name="person" path="/Persons/*" class=":Person_Type" iri="urn:person:{@id}-{LastName}" unique="true">
