@@ -18,11 +18,18 @@ _WHITESPACE = {
     "replace": 'translate(., "&#9;&#10;&#13;", "   ")',
     "collapse": "normalize-space()",
 }
+_POINTER_FUNCTIONS = {
+    "fragment": "local:fragment-pointers",
+    "file": "local:file-pointers",
+    "address": "local:pointer-address",
+}
 
 
 @lru_cache(maxsize=1024)
 def literals(rule: LiteralRule, language: str | None = None, datatype: str | None = None) -> str:
     """`language` and `datatype` are variables whose values, if any, override the rule's."""
+    if rule.pointer is not None:
+        return xq.call(_POINTER_FUNCTIONS[rule.pointer], ".")
     gives_strings = rule.datatype == STRING or STRING in rule.members
     if language is None and rule.own_language and gives_strings:
         if rule.default is None and not (rule.is_list or rule.members):

@@ -242,7 +242,9 @@ class ValueReader:
             clauses.append(xq.let_clause(datatype, mapped(first, "local:absolute-iri(normalize-space(), ())")))
         if isinstance(value.text, XPath) and is_simple_path(value.text):
             items = self._steps.xpath(value.text)
-        elif not (value.rule.nillable or value.rule.own_language or value.rule.default is not None):
+        elif not (
+            value.rule.nillable or value.rule.own_language or value.rule.pointer or value.rule.default is not None
+        ):
             items = self._strings(value.text)
         elif isinstance(value.text, XPath):
             items = self._steps.xpath(value.text, "if (. instance of node()) then . else text { . }")
@@ -278,38 +280,52 @@ class ValueReader:
         """A hash join: all targets by key, made once, and looked up with the keys of the context node."""
         ends = (*link.sources, *link.targets)
         among = [values_kinds(self._layout, column) for column in zip(*(end.fields for end in ends), strict=True)]
+        if (index := self._link_index(link, among, kinds)) is None:
+            return Terms(xq.EMPTY, NOTHING)
+        clauses, parts = self._key_parts(fields, among)
+        found = xq.call(index, compound_key(parts))
+        if link.looks_further and len(fields) > 1:
+            further = f"{self._link_index(link, among[:1], kinds)}({compound_key(parts[:1])})[last() eq 1]"
+            clauses.append(xq.let_clause("$near", found))
+            found = xq.conditional("exists($near)", "$near", further)
+        places = self._layout.places.intersection(place for end in link.targets for place in end.places)
+        one_key = all(self.value(field, measure=True).single for field in fields)
+        known = Known(frozenset(places)) if kinds.only_nodes and self._all_positional(places) else None
+        return Terms(xq.flwor(clauses, found), kinds, distinct=one_key, known=known)
+
+    def _link_index(self, link: Link, among: list[Kinds], kinds: Kinds) -> str | None:
+        """The targets by their first fields, whose kinds are `among`."""
         entries = []
-        places: set[str] = set()
         for end in link.targets:
             for part, owner in self._sources.by_owner(end.places):
-                places |= part
                 clauses = [
                     xq.for_clause("$link-target", self._places.scan(part, "$documents")),
-                    xq.for_clause("$link-key", mapped("$link-target", self._keys(end.fields, among))),
+                    xq.for_clause("$link-key", mapped("$link-target", self._keys(end.fields[: len(among)], among))),
                 ]
                 entries.append(
                     xq.flwor(clauses, mapped(self.subjects(owner).of("$link-target").code, "[$link-key, .]"))
                 )
         if not entries:
-            return Terms(xq.EMPTY, NOTHING)
+            return None
         grouping = [xq.for_clause("$entry", xq.sequence(entries)), "group by $link-key := $entry(1)"]
         targets = distinct_terms("$entry ! .(2)", kinds)
         table = xq.call("map:merge", xq.flwor(grouping, xq.call("map:entry", "$link-key", targets)))
-        index = self._module.index("link", "targets", table)
-        one_key = all(self.value(field, measure=True).single for field in fields)
-        known = Known(frozenset(places)) if kinds.only_nodes and self._all_positional(places) else None
-        return Terms(mapped(self._keys(fields, among), f"{index}(.)"), kinds, distinct=one_key, known=known)
+        return self._module.index("link", "targets", table)
 
     def _all_positional(self, places: Iterable[str]) -> bool:
         return all(self._layout.model.places[place].terms is None for place in places)
 
     def _keys(self, fields: tuple[Value, ...], among: list[Kinds]) -> str:
+        clauses, parts = self._key_parts(fields, among)
+        return xq.flwor(clauses, compound_key(parts))
+
+    def _key_parts(self, fields: tuple[Value, ...], among: list[Kinds]) -> tuple[list[str], list[str]]:
         clauses, parts = [], []
         for number, (field, kinds) in enumerate(zip(fields, among, strict=True), 1):
             terms = self.value(field, measure=True)
             clauses.append(xq.for_clause(f"$field-{number}", terms.code))
             parts.append(key(Operand(f"$field-{number}", terms.kinds, True), kinds))
-        return xq.flwor(clauses, compound_key(parts))
+        return clauses, parts
 
 
 def _first(nodes: str, axis: str) -> str:
