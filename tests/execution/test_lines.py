@@ -27,3 +27,10 @@ def test_a_translation_says_that_it_has_no_lines(tmp_path):
     mapping = sparql2xq.Mapping.infer(write_case(tmp_path, "plain")[0])
     with pytest.warns(sparql2xq.Sparql2xqWarning, match="sx:line is unbound"):
         sparql2xq.translate(LINES, mapping)
+
+
+def test_a_string_that_names_the_function_is_only_text(tmp_path):
+    path, query = write(tmp_path, "a.xml", '<r k="local:line"/>'), 'ASK { ?r :k "local:line" }'
+    assert not sparql2xq.translate(query, sparql2xq.Mapping.infer(path)).warnings
+    with sparql2xq.connect(path) as db:
+        assert db.query(query)

@@ -27,7 +27,8 @@ def string(text: str) -> str:
         raise UnsupportedQueryError(
             f"the character U+{ord(found[0]):04X} cannot occur in XML, so not in a query either"
         )
-    return '"' + text.translate(_ESCAPES) + '"'
+    # What looks like one of our functions would be linked in, and may bring a warning with it.
+    return '"' + text.translate(_ESCAPES).replace("local:", "local&#58;") + '"'
 
 
 def comment(text: str) -> str:
