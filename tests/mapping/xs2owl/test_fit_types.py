@@ -20,11 +20,11 @@ def values(db):
 def test_each_parent_has_its_own_datatypes_and_the_classes_stay(tmp_path):
     path = write(tmp_path, "d.xml", DOCUMENT)
     expected = sorted([Decimal("0.6"), 1, 7, 2, "x", True, "far"], key=repr)
-    classes = "SELECT ?s ?c { ?s a ?c } ORDER BY ?s ?c"
+    classes = "SELECT ?s ?c { ?s a ?c }"
     with connect(path, fit_types=True) as db, connect(path) as plain:
         assert values(db) == expected
         assert {type(value) for value in values(plain)} == {str}
-        assert list(db.query(classes)) == list(plain.query(classes))
+        assert set(db.query(classes)) == set(plain.query(classes))
         db.mapping.save(tmp_path / "saved")
         write(tmp_path, "d.xml", DOCUMENT.replace('"x"', '"31"'))
         assert db.refresh() and 31 in values(db)
