@@ -140,7 +140,11 @@ class RootCheck:
         expected = some(_namespace(name.namespace) for name in namesakes or names)
         if not expected and self.roots:
             expected = "other roots"
-        return f"{found}, but the {self.describer} describes {expected or 'no root element'}."
+        # So it is with a SOAP fault, whose namespace is not what is wrong.
+        inside = (
+            ". No element inside the root is declared either" if self.may_be_envelope(root) and not namesakes else ""
+        )
+        return f"{found}, but the {self.describer} describes {expected or 'no root element'}{inside}."
 
 
 def is_support_file(source: Source, root: Name) -> bool:

@@ -64,5 +64,5 @@ def test_an_envelope_that_arrives_later_is_read(tmp_path):
 
 def test_an_envelope_with_nothing_declared_is_an_error(tmp_path):
     mapping, data = write_envelopes(tmp_path)
-    with pytest.raises(DocumentError, match="the root <Envelope> is in namespace urn:soap"):
+    with pytest.raises(DocumentError, match=r"the root <Envelope> is in namespace urn:soap.* No element inside"):
         sparql2xq.connect(data / "fault.xml", mapping)
