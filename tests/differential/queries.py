@@ -38,6 +38,8 @@ class Queries(Structure):
             return part("query", self.counted_matches(context, clauses))
         if self.chance(0.06):
             return part("query", "SELECT *", clauses, self.equality_join(context, []))
+        if self.chance(self.share / 4):
+            return part("query", self.in_document_order(context, clauses, depth - 1))
         if self.chance(0.8):
             return part("query", self.select(context, [], depth, clauses))
         seen = []
@@ -142,6 +144,22 @@ class Queries(Structure):
         where = part("group", "{", *left, self.optional(context, seen, self.random.randrange(2)), "}")
         _, projection, grouping = self.grouped(seen, None, keys)
         return part("select", "SELECT", *projection, dataset, "WHERE", where, *grouping)
+
+    def in_document_order(self, context, dataset, depth):
+        """Only what the keys determine is shown, so that ties do not matter."""
+        seen = []
+        patterns = [self.pattern(context, seen) for _ in range(self.random.randint(1, 3))]
+        where = part("group", "{", *patterns, self.element(context, seen, depth) if self.chance(0.4) else "", "}")
+        elements = [name for name in seen if self.is_element(name)] or ["?unbound"]
+        names = self.random.sample(elements, min(len(elements), self.random.choice((1, 1, 2))))
+        shown = (f"({sx(each)}({name}) AS {self.new_variable()})" for name in names for each in ("document", "path"))
+        keys = (f"{self.random.choice(('ASC', 'DESC'))}({sx('order')}({name}))" for name in names)
+        limit = part("clause", f"LIMIT {self.random.randint(1, 12)}") if self.chance(0.4) else ""
+        distinct = part("clause", "DISTINCT") if self.chance(0.2) else ""
+        return part("select", "SELECT", distinct, *shown, dataset, "WHERE", where, "ORDER BY", *keys, limit)
+
+    def is_element(self, name):
+        return name not in self.loose and self.witnesses[name] in self.data.store.values["parent"]
 
     def filter(self, _context, seen):
         expressions = self.expressions(seen)
@@ -249,8 +267,7 @@ class Queries(Structure):
         """A total order on what is projected. The standard does not order literals of different kinds."""
         keys = [sortable] if sortable in names else []
         for name in self.random.sample(names, len(names)):
-            is_element = name not in self.loose and self.witnesses[name] in self.data.store.values["parent"]
-            keys += [f"{sx('order')}({name})"] if self.share and is_element else []
+            keys += [f"{sx('order')}({name})"] if self.share and self.is_element(name) else []
             keys += [f"{name} + 0"] if is_number(self.witnesses[name]) else []
             keys += [f"STR({name})", f"DATATYPE({name})", f"LANG({name})", f"BOUND({name})"]
         conditions = " ".join(f"{self.random.choice(('ASC', 'DESC'))}({key})" for key in keys)

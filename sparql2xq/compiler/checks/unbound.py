@@ -47,7 +47,8 @@ def check_variables(checker: Checker) -> None:
     for part in parts:
         if isinstance(part, Split) and any(each.hidden for each in part.inputs - bound):
             checker.warn("sx:split is given a blank node that nothing binds.", part.at)
-        if isinstance(part, Select) and (lacking := part.pattern.inputs & bound - dict(query.bindings).keys()):
+        given = part.pattern.certain.union(dict(query.bindings)) if isinstance(part, Select) else NONE
+        if isinstance(part, Select) and (lacking := part.pattern.inputs & bound - given):
             for split in (each for each in descendants(part.pattern) if isinstance(each, Split)):
                 for name in sorted(each.name for each in split.inputs & lacking):
                     checker.warn(

@@ -21,6 +21,7 @@ def ready(flow: Flow, parts: list[Part]) -> list[Part]:
     if not any(inputs.values()):
         return parts
     gives = {part: _given_by(part, inputs[part]) for part in parts}
+    found = {part: part.variables if isinstance(part.item, Goal) else part.item.possible for part in parts}
     outside = NONE.union(
         *gives.values(), (each for each, bound in flow.variables.items() if not is_in_the_tree(bound.kinds))
     )
@@ -34,7 +35,9 @@ def ready(flow: Flow, parts: list[Part]) -> list[Part]:
 
     def waits(part: Part) -> bool:
         unbound = {each for each in inputs[part] if not flow.is_certain(each)}
-        return any(unbound & given for other, given in gives.items() if other is not part)
+        # What it can find no value of at all, an element too, it needs from any part that has one.
+        lacking = unbound - found[part]
+        return any(unbound & gives[other] or lacking & found[other] for other in parts if other is not part)
 
     return [part for part in parts if not waits(part)] or parts
 
