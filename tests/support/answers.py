@@ -24,6 +24,12 @@ def dumped(db):
     return triples_of(pyoxigraph.parse(db.dump().serialize(format="nt"), RdfFormat.N_TRIPLES))
 
 
+def assert_reifiers(db, expected):
+    """`expected` has the reference's pairs of a quad and a reifier."""
+    found = read_back(db.query("SELECT ?s ?p ?o ?r { ?s ?p ?o ~ ?r }"))
+    assert_same([tuple(map(str, row)) for row in found], {tuple(map(str, (*q.triple, r))) for q, r in expected})
+
+
 def difference(ours, expected):
     """How two bags differ, if they do. Only the start of a large difference is shown."""
     ours, expected = Counter(ours), Counter(expected)

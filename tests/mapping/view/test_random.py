@@ -11,8 +11,8 @@ import pytest
 import sparql2xq
 from tests.mapping.view.random_documents import RandomDocument
 from tests.mapping.view.random_schemas import RandomSchema
-from tests.support.answers import assert_same, dumped
-from tests.support.reference import materialise, triples_of
+from tests.support.answers import assert_reifiers, assert_same, dumped
+from tests.support.reference import materialise, statements, triples_of
 from tests.support.vocabularies import BASE
 
 SEEDS = range(int(os.environ.get("SPARQL2XQ_RANDOM_SCHEMAS", "16")))
@@ -28,6 +28,7 @@ def test_dump_equals_the_reference(seed, tmp_path):
     schema, documents = written(seed, tmp_path)
     with sparql2xq.connect(documents, sparql2xq.Mapping.from_schema(schema), base=BASE) as db:
         assert_same(dumped(db), triples_of(materialise(schema, documents, BASE)))
+        assert_reifiers(db, statements(schema, documents, BASE))
 
 
 @pytest.mark.parametrize("seed", SEEDS[::2])

@@ -12,8 +12,8 @@ import pyoxigraph
 import pytest
 
 import sparql2xq
-from tests.support.answers import assert_same, dumped
-from tests.support.reference import materialise, triples_of
+from tests.support.answers import assert_reifiers, assert_same, dumped
+from tests.support.reference import materialise, statements, triples_of
 from tests.support.sections import sections
 from tests.support.vocabularies import BASE
 
@@ -71,6 +71,7 @@ def test_the_reference(case):
 def test_dump(case):
     with sparql2xq.connect(case.documents, case.mapping(), base=BASE) as db:
         assert_same(dumped(db), case.expected)
+        assert_reifiers(db, statements(case.schemas, case.documents, BASE, case.catalog))
 
 
 def test_dump_with_a_saved_mapping(case, tmp_path):

@@ -77,6 +77,7 @@ def parse(path):
 
 
 def with_reifiers(values, holder, kind):
+    """A default has no items in the XML, so its kind is given as a string."""
     return [(value, item_iri(holder, number) if kind.item else holder) for number, value in enumerate(values, start=1)]
 
 
@@ -101,7 +102,7 @@ class Walk:
         self.links.nodes[element] = node
         values = self.links.values[element, None] = self.text(element, reading)
         self.links.note_value(node, () if reading.is_node else reading.properties, reading.text or STRING, values, own)
-        read = with_reifiers(values, own, reading.text or STRING)
+        read = with_reifiers(values, own, (all_text(element) and reading.text) or STRING)
         if not reading.is_node:
             yield from ((parent, name, *each) for name in reading.properties for each in read)
             return
