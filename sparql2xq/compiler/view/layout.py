@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from functools import cached_property
 
-from sparql2xq.base.names import Name, NameTest, Wildcard
+from sparql2xq.base.names import XML, Name, NameTest, Wildcard
 from sparql2xq.mapping.model import DOCUMENT, Edge, LiteralRule, MappingModel, SharedEdges, Target, XsiType
 
 
@@ -181,7 +181,10 @@ class Layout:
         """What is known of a node once it is seen to have a child or an attribute that passes the edge's test."""
         if known is None or edge.has_default or self.trust < (Trust.ELEMENTS if edge.axis == "child" else Trust.VALID):
             return known
-        holders = (arc.sources & known.places for arc in self.arcs_matching(edge.test, edge.axis))
+        holders = [arc.sources & known.places for arc in self.arcs_matching(edge.test, edge.axis)]
+        if edge.axis == "attribute" and edge.test.matches(Name(XML, "lang")):
+            # A literal's element may have it, though no edge reads it there.
+            holders.append(known.places & {NO_PLACE})
         return Known(frozenset().union(*holders), known.arcs)
 
     @cached_property
