@@ -179,11 +179,10 @@ class Bgp(Node):
 
     @cached_property
     def inputs(self) -> Variables:
-        trees = [(match, tree) for match in self.matches if (tree := match.tree)]
-        ends = (end for match, tree in trees for end in match.slots[:: 2 if tree.modifier == "*" else 3])
-        if not (open_ends := {end for end in variables_among(ends) if not is_in_the_tree(self.kinds[end])}):
-            return NONE
-        return frozenset(open_ends - variables_of(match for match in self.matches if not match.tree))
+        ends = [match.subject for match in self.matches if match.tree]
+        ends += [match.object for match in self.matches if match.tree and match.tree.modifier == "*"]
+        found = variables_of(match for match in self.matches if not match.tree) if ends else NONE
+        return frozenset(end for end in variables_among(ends) - found if not is_in_the_tree(self.kinds[end]))
 
 
 @dataclass(frozen=True)

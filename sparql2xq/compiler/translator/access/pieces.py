@@ -12,7 +12,7 @@ from sparql2xq.compiler.view.layout import Arc
 from sparql2xq.compiler.view.origins import read_by_path
 from sparql2xq.compiler.view.sources import LinkTargets, TripleSource
 from sparql2xq.mapping import is_simple_path
-from sparql2xq.mapping.model import LiteralRule, LiteralValue, NodeValue, Target, Value, XPath
+from sparql2xq.mapping.model import BlankValue, IriValue, LiteralRule, LiteralValue, NodeValue, Target, Value, XPath
 from sparql2xq.syntax.xquery import text as xq
 
 
@@ -66,4 +66,7 @@ def _is_list(leaf: Target) -> str:
 def _held(value: Value, path: XPath) -> Value:
     if isinstance(value, NodeValue):
         return replace(value, path=path)
-    return replace(value, **{"text" if hasattr(value, "text") else "label": path})  # type: ignore[arg-type]
+    if isinstance(value, BlankValue):
+        return replace(value, label=path)
+    assert isinstance(value, LiteralValue | IriValue)
+    return replace(value, text=path)
