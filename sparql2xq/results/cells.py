@@ -86,22 +86,23 @@ class Answer:
 
     def batches(self) -> Iterator[CellBatch]:
         width = len(self.columns) or 1
-        for cells in _whole_rows(self.output, width):
+        for cells in whole_rows(self.output, width):
             columns = [_column(column.tag or "", cells[index::width]) for index, column in enumerate(self.columns)]
             yield CellBatch(len(cells) // width, columns)
 
     def count(self) -> int:
         width = len(self.columns) or 1
-        return sum(map(len, _whole_rows(self.output, width))) // width
+        return sum(map(len, whole_rows(self.output, width))) // width
 
     def truth(self) -> bool:
         """The answer to an ASK query."""
         return "".join(self.output.chunks()).removesuffix(self.output.separator) == "true"
 
 
-def _whole_rows(output: Output, width: int) -> Iterator[list[str]]:
+def whole_rows(output: Output, width: int, characters: int = _BATCH_CHARACTERS) -> Iterator[list[str]]:
+    """The cells, in batches of about so many characters."""
     cells: list[str] = []
-    for finished in _finished_cells(output):
+    for finished in _finished_cells(output, characters):
         cells += finished
         if whole := len(cells) - len(cells) % width:
             yield cells[:whole]
@@ -110,7 +111,7 @@ def _whole_rows(output: Output, width: int) -> Iterator[list[str]]:
         raise StoreError(_CUT_SHORT)
 
 
-def _finished_cells(output: Output) -> Iterator[list[str]]:
+def _finished_cells(output: Output, characters: int) -> Iterator[list[str]]:
     unfinished = ""
     fresh: list[str] = []
     length = 0
@@ -118,7 +119,7 @@ def _finished_cells(output: Output) -> Iterator[list[str]]:
         fresh.append(chunk)
         length += len(chunk)
         # Waiting until the text has doubled keeps the time for a huge cell linear.
-        if length >= max(_BATCH_CHARACTERS, len(unfinished)):
+        if length >= max(characters, len(unfinished)):
             cells = "".join([unfinished, *fresh]).split(output.separator)
             unfinished, fresh, length = cells.pop(), [], 0
             yield cells

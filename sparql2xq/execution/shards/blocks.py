@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sparql2xq.execution.stores.output import SEPARATOR
+from sparql2xq.results import whole_rows
 from sparql2xq.syntax.xquery.program import Column, Output
 
-_CELLS_IN_A_BLOCK = 40_000
-_TEXT_IN_A_BLOCK = 1 << 21
+_TEXT_IN_A_BLOCK = 1 << 20
 _FASTEST = 1
 
 
@@ -61,27 +61,13 @@ def blocks_of(
 ) -> Iterator[Block]:
     """`relabel` is applied to the cells that hold a blank node."""
     width = len(columns) or 1
-    for number, cells in enumerate(_whole_rows(output, width)):
+    for number, cells in enumerate(whole_rows(output, width, _TEXT_IN_A_BLOCK)):
         for index, column in enumerate(columns):
             if tag := column.tag:
                 cells[index::width] = [tag + cell for cell in cells[index::width]]
             elif relabel:
                 cells[index::width] = [relabel(cell) if cell[:1] == "_" else cell for cell in cells[index::width]]
         yield Block.of(table, (*task, number), width, cells)
-
-
-def _whole_rows(output: Output, width: int) -> Iterator[list[str]]:
-    cells: list[str] = []
-    unfinished, size = "", 0
-    for chunk in output.chunks():
-        *finished, unfinished = (unfinished + chunk).split(output.separator)
-        cells += finished
-        size += len(chunk)
-        if (len(cells) >= _CELLS_IN_A_BLOCK or size >= _TEXT_IN_A_BLOCK) and (whole := len(cells) - len(cells) % width):
-            yield cells[:whole]
-            cells, size = cells[whole:], 0
-    if cells:
-        yield cells
 
 
 @dataclass(frozen=True, slots=True)

@@ -20,36 +20,38 @@ from sparql2xq.syntax.sparql.algebra import Slot, Variable
 ANY_NODE = frozenset({DOCUMENT, ANY_ELEMENT})
 
 
-class Held(NamedTuple):
+class Presence(NamedTuple):
     depth: float
     """If the term is a piece of XML, the shard has it, at no less than this depth. Below 0, it may be elsewhere."""
     is_bound: bool = True
     is_anchor: bool = False
     """It is a node, and all solutions with it come from this shard."""
 
-    def joined(self, other: Held) -> Held:
+    def joined(self, other: Presence) -> Presence:
         if self.is_bound and other.is_bound:
-            return Held(max(self.depth, other.depth), True, self.is_anchor or other.is_anchor)
+            return Presence(max(self.depth, other.depth), True, self.is_anchor or other.is_anchor)
         return self if self.is_bound else other if other.is_bound else min(self, other)
 
-    def either(self, other: Held) -> Held:
-        return Held(min(self.depth, other.depth), self.is_bound and other.is_bound, self.is_anchor and other.is_anchor)
+    def either(self, other: Presence) -> Presence:
+        return Presence(
+            min(self.depth, other.depth), self.is_bound and other.is_bound, self.is_anchor and other.is_anchor
+        )
 
-    def if_bound(self) -> Held:
-        return Held(self.depth, is_bound=False)
-
-
-Holding: TypeAlias = Mapping[Slot, Held]
-ELSEWHERE = Held(-1, is_bound=False)
-UNBOUND = Held(math.inf, is_bound=False)
+    def if_bound(self) -> Presence:
+        return Presence(self.depth, is_bound=False)
 
 
-def node_at(depth: float) -> Held:
-    return Held(max(depth, 0), is_anchor=depth >= RECORD_DEPTH)
+Holding: TypeAlias = Mapping[Slot, Presence]
+ELSEWHERE = Presence(-1, is_bound=False)
+UNBOUND = Presence(math.inf, is_bound=False)
+
+
+def node_at(depth: float) -> Presence:
+    return Presence(max(depth, 0), is_anchor=depth >= RECORD_DEPTH)
 
 
 def joined_terms(*holdings: Holding) -> Holding:
-    found: dict[Slot, Held] = {}
+    found: dict[Slot, Presence] = {}
     for slot, held in (pair for holding in holdings for pair in holding.items()):
         found[slot] = held.joined(found.get(slot, UNBOUND))
     return found
@@ -70,7 +72,7 @@ def of_match(reach: Reach, match: Match, given: Holding, owned: Slot | None = No
     terms, homes = (_in_the_tree if match.tree else _in_the_view)(reach, match, given)
     is_home = {slot for slot, least in homes.items() if terms[slot].depth >= least}
     if owned is not None:
-        return joined_terms(terms, {owned: Held(0, is_anchor=True)}) if owned in is_home else {}, False
+        return joined_terms(terms, {owned: Presence(0, is_anchor=True)}) if owned in is_home else {}, False
     follows = any(bound_depth(given, slot) >= 0 for slot in is_home)
     starts = any(terms[slot].is_anchor for slot in is_home)
     return terms if follows or starts else {}, follows
@@ -101,8 +103,8 @@ def _in_the_view(reach: Reach, match: Match, given: Holding) -> tuple[Holding, _
     return joined_terms(*found), homes
 
 
-def _as_read(reach: Reach, kinds: Kinds) -> Held:
-    return Held(ELSEWHERE.depth if kinds.may_spell(ANY_NODE) else reach.least_depth(kinds.places))
+def _as_read(reach: Reach, kinds: Kinds) -> Presence:
+    return Presence(ELSEWHERE.depth if kinds.may_spell(ANY_NODE) else reach.least_depth(kinds.places))
 
 
 def _in_the_tree(reach: Reach, match: Match, given: Holding) -> tuple[Holding, _Homes]:
@@ -115,8 +117,8 @@ def _in_the_tree(reach: Reach, match: Match, given: Holding) -> tuple[Holding, _
     if not tree.is_axis:
         if tree.name == "name" and is_walked:
             ours = max(ours, reach.depth_of_name(object_))
-        own = node_at(ours) if is_walked else Held(ours)
-        value = Held(-1 if tree.name == "type" else math.inf)
+        own = node_at(ours) if is_walked else Presence(ours)
+        value = Presence(-1 if tree.name == "type" else math.inf)
         if tree.name == "document":
             value = node_at(ours if ours == math.inf else 0)
         values: Holding = {object_: value} if isinstance(object_, Variable) else {}

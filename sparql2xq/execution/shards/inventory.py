@@ -21,7 +21,7 @@ from sparql2xq.documents import (
 )
 from sparql2xq.errors import DocumentError, fault_warning
 from sparql2xq.execution.shards.backend import Job
-from sparql2xq.execution.shards.shards import Finding, Inspector, Shard
+from sparql2xq.execution.shards.shards import Inspection, Inspector, Shard
 
 Item = TypeVar("Item")
 
@@ -30,13 +30,15 @@ _MOST_FILES_IN_A_SHARD = 5000
 
 @dataclass(frozen=True, slots=True)
 class _Entry:
-    finding: Finding
+    inspection: Inspection
     stamp: Stamp
     was_usable: bool
     """This version of the file, or an earlier one."""
 
     def is_current(self, source: Source) -> bool:
-        return source == self.finding.source and all(each.renewed() for each in (self.stamp, *self.finding.dtd_stamps))
+        return source == self.inspection.source and all(
+            each.renewed() for each in (self.stamp, *self.inspection.dtd_stamps)
+        )
 
 
 @dataclass(frozen=True)
@@ -47,31 +49,31 @@ class Inventory:
 
     def updated(self, sources: Sequence[Source], job: Job) -> Inventory:
         """Look over the files that are new or have changed. A bad one is left out."""
-        known = {entry.finding.source.path: entry for entry in self.entries}
+        known = {entry.inspection.source.path: entry for entry in self.entries}
         stale = [each for each in sources if each.path not in known or not known[each.path].is_current(each)]
         stamps = {source.path: Stamp.of(source.location) for source in stale}
-        for finding in self._inspected(stale, job):
-            path = finding.source.path
-            for stamp in finding.dtd_stamps:
+        for inspection in self._inspected(stale, job):
+            path = inspection.source.path
+            for stamp in inspection.dtd_stamps:
                 note_read(stamp.path)  # A cluster's workers do not know what is to be written here.
-            was_usable = known[path].was_usable if finding.fault and path in known else not finding.fault
-            known[path] = _Entry(finding, stamps[path], was_usable and self._fits(finding))
+            was_usable = known[path].was_usable if inspection.fault and path in known else not inspection.fault
+            known[path] = _Entry(inspection, stamps[path], was_usable and self._fits(inspection))
         entries = tuple(known[source.path] for source in sources)
-        self.inspector.keep_copies_for(entry.finding for entry in entries)
+        self.inspector.keep_copies_for(entry.inspection for entry in entries)
         return replace(self, entries=entries)
 
-    def _inspected(self, sources: Sequence[Source], job: Job) -> list[Finding]:
+    def _inspected(self, sources: Sequence[Source], job: Job) -> list[Inspection]:
         sizes = {source.path: unpacked_size(source) for source in sources}
         groups = list(self._grouped(sources, lambda source: sizes[source.path]))
         weights = [sum(sizes[source.path] for source in group) for group in groups]
         inspect = partial(self.inspector.inspect, root_check=self.check)
-        findings = [each for group in job.each(inspect, groups, weights) for each in group]
-        runs = [run for finding in findings if self._fits(finding) for run in finding.runs]
+        inspections = [each for group in job.each(inspect, groups, weights) for each in group]
+        runs = [run for inspection in inspections if self._fits(inspection) for run in inspection.runs]
         faults: dict[str, DocumentError] = {}
         for run, fault in zip(runs, job.each(self.inspector.check, runs, [run.size for run in runs]), strict=True):
             if fault:
                 faults.setdefault(run.sources[0].iri, fault)
-        return [replace(each, fault=each.fault or faults.get(each.source.iri)) for each in findings]
+        return [replace(each, fault=each.fault or faults.get(each.source.iri)) for each in inspections]
 
     def refuse_faults(self) -> None:
         """At the first reading a bad file is an error, unless it may be skipped and some file is left."""
@@ -86,13 +88,13 @@ class Inventory:
             raise broken[0]
 
     def _broken(self) -> list[DocumentError]:
-        faults = (entry.finding.fault for entry in self.entries if entry.was_usable)
+        faults = (entry.inspection.fault for entry in self.entries if entry.was_usable)
         return [] if self.inspector.may_skip else list(filter(None, faults))
 
     @property
-    def usable(self) -> list[Finding]:
+    def usable(self) -> list[Inspection]:
         included = self._accounts().included
-        return [finding for finding in self._readable() if finding.source not in included]
+        return [inspection for inspection in self._readable() if inspection.source not in included]
 
     @property
     def warnings(self) -> list[str]:
@@ -107,19 +109,21 @@ class Inventory:
 
     @property
     def cut_roots(self) -> frozenset[Name]:
-        return frozenset(finding.root.name for finding in self.usable if finding.runs and finding.root)
+        return frozenset(inspection.root.name for inspection in self.usable if inspection.runs and inspection.root)
 
     def shards(self, is_cut: bool) -> list[Shard]:
-        runs = [run for finding in self.usable if is_cut for run in finding.runs]
-        whole = [finding for finding in self.usable if not (is_cut and finding.runs)]
-        return runs + [as_shard(group) for group in self._grouped(whole, lambda finding: finding.size)]
+        runs = [run for inspection in self.usable if is_cut for run in inspection.runs]
+        whole = [inspection for inspection in self.usable if not (is_cut and inspection.runs)]
+        return runs + [as_shard(group) for group in self._grouped(whole, lambda inspection: inspection.size)]
 
-    def _readable(self) -> list[Finding]:
-        return [entry.finding for entry in self.entries if not entry.finding.fault and self._fits(entry.finding)]
+    def _readable(self) -> list[Inspection]:
+        return [
+            entry.inspection for entry in self.entries if not entry.inspection.fault and self._fits(entry.inspection)
+        ]
 
     def _accounts(self) -> Accounts:
-        findings = (entry.finding for entry in self.entries if not entry.finding.fault)
-        return Accounts((each.source, each.account if self._fits(each) else Account()) for each in findings)
+        inspections = (entry.inspection for entry in self.entries if not entry.inspection.fault)
+        return Accounts((each.source, each.account if self._fits(each) else Account()) for each in inspections)
 
     def _grouped(self, items: Iterable[Item], size_of: Callable[[Item], int]) -> Iterator[list[Item]]:
         group: list[Item] = []
@@ -134,16 +138,18 @@ class Inventory:
         if group:
             yield group
 
-    def _fits(self, finding: Finding) -> bool:
-        return finding.misfit is None or finding.misfit.payload is not None
+    def _fits(self, inspection: Inspection) -> bool:
+        return inspection.misfit is None or inspection.misfit.payload is not None
 
     def _faults(self) -> list[tuple[Source, DocumentError]]:
-        findings = (entry.finding for entry in self.entries)
-        return [(each.source, each.fault) for each in findings if each.fault and self._fits(each)]
+        inspections = (entry.inspection for entry in self.entries)
+        return [(each.source, each.fault) for each in inspections if each.fault and self._fits(each)]
 
     def _misfits(self) -> list[Misfit]:
-        return [entry.finding.misfit for entry in self.entries if entry.finding.misfit]
+        return [entry.inspection.misfit for entry in self.entries if entry.inspection.misfit]
 
 
-def as_shard(findings: Sequence[Finding]) -> Shard:
-    return Shard(tuple(finding.source for finding in findings), sum(finding.size for finding in findings))
+def as_shard(inspections: Sequence[Inspection]) -> Shard:
+    return Shard(
+        tuple(inspection.source for inspection in inspections), sum(inspection.size for inspection in inspections)
+    )

@@ -129,12 +129,12 @@ def triples(steps: TableBuilder, match: Match, graph: GraphName) -> Operations:
 
 def _across_runs(steps: TableBuilder, match: Match) -> Node:
     """Of the tree's triples that no run has, `sx:next` from one run to another is given by the later."""
-    census, ends = steps.reach.census, (match.subject, match.object)
-    if census is None or match.predicate != Iri(SX + "next"):
+    records, ends = steps.reach.records, (match.subject, match.object)
+    if records is None or match.predicate != Iri(SX + "next"):
         shown = format_match(match, STANDARD_PREFIXES)
         raise Unsplittable(f"{shown} reads XML that may lie outside the shard at hand")
     variables = in_order(variables_of([match]))
-    seams = [dict(zip(ends, seam, strict=True)) for seam in census.seams if match.subject != match.object]
+    seams = [dict(zip(ends, seam, strict=True)) for seam in records.seams if match.subject != match.object]
     fitting = (seam for seam in seams if all(end in variables or end == iri for end, iri in seam.items()))
     table = Values(variables, tuple(tuple(seam[each] for each in variables) for seam in fitting))
     is_here = Bgp((Match(match.object, Iri(SX + "position"), steps.fresh("position")),))

@@ -40,8 +40,8 @@ from sparql2xq.execution.shards.holding import (
     ANY_NODE,
     ELSEWHERE,
     UNBOUND,
-    Held,
     Holding,
+    Presence,
     bound_depth,
     joined_terms,
     of_match,
@@ -213,7 +213,7 @@ class Locality:
             if bound_depth(given, near) < 0 or not (held.is_anchor or path.terms == Bgp()):
                 continue
             for depth in dict.fromkeys((held.depth, min(held.depth, RECORD_DEPTH), 0)):
-                found = self._holding(path.step, {start: Held(depth)})
+                found = self._holding(path.step, {start: Presence(depth)})
                 if found and bound_depth(found, end) >= depth:
                     reached = found[end] if path.modifier == "+" else held.either(found[end])
                     return joined_terms({near: held}, {far: reached})
@@ -225,11 +225,11 @@ class Locality:
             return call.name != "BNODE"
         return self._of_value(call.arguments[0], seen).depth >= self._reach.depth_for(_local_name(call))
 
-    def _of_value(self, value: Expression, seen: Holding) -> Held:
+    def _of_value(self, value: Expression, seen: Holding) -> Presence:
         if isinstance(value, Call) and (name := _local_name(value)) in ("parent", "next", "document"):
             if (depth := self._of_value(value.arguments[0], seen).depth) in (ELSEWHERE.depth, math.inf):
-                return Held(depth, is_bound=False)
-            return Held(0 if name == "document" else max(depth - (name == "parent"), 0), is_bound=False)
+                return Presence(depth, is_bound=False)
+            return Presence(0 if name == "document" else max(depth - (name == "parent"), 0), is_bound=False)
         held = seen.get(value, ELSEWHERE) if isinstance(value, Variable | Iri) else ELSEWHERE
         return ELSEWHERE if value in self._given and not held.is_bound else held
 
@@ -242,14 +242,16 @@ def _anchors(holding: Holding) -> list[Slot]:
     return [slot for slot, held in holding.items() if held.is_anchor]
 
 
-def _as_computed(pattern: Node, variable: Variable) -> Held:
+def _as_computed(pattern: Node, variable: Variable) -> Presence:
     kinds = pattern.kinds[variable]
-    return Held(ELSEWHERE.depth if kinds.places or kinds.may_spell(ANY_NODE) else math.inf, variable in pattern.certain)
+    return Presence(
+        ELSEWHERE.depth if kinds.places or kinds.may_spell(ANY_NODE) else math.inf, variable in pattern.certain
+    )
 
 
-def _in_any(options: Sequence[Holding], slot: Slot) -> Held:
+def _in_any(options: Sequence[Holding], slot: Slot) -> Presence:
     absent = UNBOUND if isinstance(slot, Variable) else ELSEWHERE
-    return reduce(Held.either, (found.get(slot, absent) for found in options))
+    return reduce(Presence.either, (found.get(slot, absent) for found in options))
 
 
 def _among(holding: Holding, variables: Sequence[Variable]) -> Holding:

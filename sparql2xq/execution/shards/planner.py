@@ -11,10 +11,10 @@ from sparql2xq.compiler import Compiler, Layout, Trust, View
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.errors import StoreError
 from sparql2xq.execution.shards.backend import Job
-from sparql2xq.execution.shards.census import Census, looks_at_siblings
 from sparql2xq.execution.shards.inventory import Inventory, as_shard
 from sparql2xq.execution.shards.links import model_for
 from sparql2xq.execution.shards.reach import Reach
+from sparql2xq.execution.shards.records import RecordCounts, looks_at_siblings
 from sparql2xq.execution.shards.shards import Shard
 from sparql2xq.execution.shards.splitter import split
 from sparql2xq.execution.shards.tables import Dataflow, Scanned, Unsplittable
@@ -36,11 +36,11 @@ class Planner:
     """For the documents of one inventory."""
 
     def __init__(self, compiler: Compiler, inventory: Inventory) -> None:
-        roots = (finding.root.name for finding in inventory.usable if finding.root)
+        roots = (inspection.root.name for inspection in inventory.usable if inspection.root)
         self._model = with_envelopes(compiler.view.layout.model, roots)
         self._inventory = inventory
-        self._census: Census | None = None
-        iris = frozenset(finding.source.iri for finding in inventory.usable)
+        self._records: RecordCounts | None = None
+        iris = frozenset(inspection.source.iri for inspection in inventory.usable)
         # The documents may break the schema.
         self.view = View(Layout(self._model, Trust.NONE), iris)
         self._reach = cache(partial(Reach, self.view))
@@ -59,12 +59,12 @@ class Planner:
 
     def _options(self, query: Plan, job: Job) -> Iterator[tuple[Callable[[], Reach], list[Shard]]]:
         inventory, roots = self._inventory, self._inventory.cut_roots
-        if roots and self._census is None:
+        if roots and self._records is None:
             yield partial(self._reach, roots), inventory.shards(is_cut=True)
             if looks_at_siblings(query):
-                self._census = Census(inventory.shards(is_cut=True), inventory.inspector.options, job)
-        if self._census is not None:
-            yield partial(self._reach, roots, self._census), self._census.shards
+                self._records = RecordCounts(inventory.shards(is_cut=True), inventory.inspector.options, job)
+        if self._records is not None:
+            yield partial(self._reach, roots, self._records), self._records.shards
         yield partial(self._reach, frozenset()), inventory.shards(is_cut=False)
 
     def all_in_one(self, reason: str | None) -> Sharding:

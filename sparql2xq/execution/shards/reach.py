@@ -11,8 +11,8 @@ from sparql2xq.base.names import Name
 from sparql2xq.base.terms import SX, Iri, Literal
 from sparql2xq.compiler import Arc, LinkTargets, TripleSource, View
 from sparql2xq.compiler.plan import NONE, READING_CONTENT, Match, Plan
-from sparql2xq.execution.shards.census import Census
 from sparql2xq.execution.shards.pieces import bound_to_pieces, has_pieces, is_piece
+from sparql2xq.execution.shards.records import RecordCounts
 from sparql2xq.execution.shards.tables import Unsplittable
 from sparql2xq.execution.shards.xpaths import RECORD_DEPTH, functions_in, goes_only_up, is_inherited, landing
 from sparql2xq.mapping.model import (
@@ -35,9 +35,9 @@ class Reach:
     Depths are those in the cut files: what only other documents have is infinitely deep.
     """
 
-    def __init__(self, view: View, roots: frozenset[Name], census: Census | None = None) -> None:
+    def __init__(self, view: View, roots: frozenset[Name], records: RecordCounts | None = None) -> None:
         self.view = view
-        self.census = census
+        self.records = records
         self._pieces = NONE
         self.is_cut = bool(roots)
         self._layout = view.layout
@@ -84,13 +84,13 @@ class Reach:
         """Of the elements with this local name."""
         if not isinstance(name, Literal) or name.lexical in self._root_names:
             return 1
-        return RECORD_DEPTH + (self.census is not None and name.lexical not in self.census.names)
+        return RECORD_DEPTH + (self.records is not None and name.lexical not in self.records.names)
 
     def depth_for(self, name: str) -> float:
         """The least depth of a node for which a run has this property or function of the tree."""
-        if name == "next" or (name == "index" and self.census is None):
+        if name == "next" or (name == "index" and self.records is None):
             return RECORD_DEPTH + 1
-        if name == "path" and self.census is None:
+        if name == "path" and self.records is None:
             return math.inf
         return RECORD_DEPTH if Iri(SX + name) in READING_CONTENT else 0
 

@@ -52,7 +52,7 @@ class Shard:
     version: object = None
     """Of the file in which the run's positions hold."""
     skipped_names: tuple[tuple[str, int], ...] = ()
-    """How many records before the run have each name, once a census has told."""
+    """How many records before the run have each name, once these are counted."""
 
     def reading(self, options: ReadOptions) -> ReadOptions:
         """A run is cut from text whose repairs are made and whose includes are in place."""
@@ -60,7 +60,7 @@ class Shard:
 
 
 @dataclass(frozen=True, slots=True)
-class Finding:
+class Inspection:
     source: Source
     size: int = 0
     root: Root | None = None
@@ -80,7 +80,7 @@ class Inspector:
     may_skip: bool
     """Bad files are left out, so even those must be found now that only a query would trip on."""
 
-    def inspect(self, sources: Sequence[Source], root_check: RootCheck | None = None) -> list[Finding]:
+    def inspect(self, sources: Sequence[Source], root_check: RootCheck | None = None) -> list[Inspection]:
         """Cut the large files, whose runs are then to be checked. Check the others now."""
         reader = Reader(self.options)
         return [self._inspect(reader, source, root_check or RootCheck()) for source in sources]
@@ -93,9 +93,9 @@ class Inspector:
             return error
         return None
 
-    def keep_copies_for(self, findings: Iterable[Finding]) -> None:
+    def keep_copies_for(self, inspections: Iterable[Inspection]) -> None:
         """Remove the copies of files that have changed or gone."""
-        needed = {run.sources[0].path for finding in findings for run in finding.runs}
+        needed = {run.sources[0].path for inspection in inspections for run in inspection.runs}
         for copy in set(self.copies.glob("*")) - needed:
             copy.unlink()
 
@@ -105,23 +105,23 @@ class Inspector:
         else:
             scan(document, new_parser())
 
-    def _inspect(self, reader: Reader, source: Source, root_check: RootCheck) -> Finding:
-        finding = Finding(source, unpacked_size(source))
+    def _inspect(self, reader: Reader, source: Source, root_check: RootCheck) -> Inspection:
+        inspection = Inspection(source, unpacked_size(source))
         try:
             document = reader.open(source)
-            finding = replace(finding, account=document.account)
+            inspection = replace(inspection, account=document.account)
             root = read_root(document)
-            finding = replace(finding, root=root, misfit=root_check.misfit(document, root))
+            inspection = replace(inspection, root=root, misfit=root_check.misfit(document, root))
             reader.account_of(document)
             if isinstance(document, Composed):
-                finding = replace(finding, size=document.size)
-            if finding.size > self.budget.shard and not document.subset.has_markup:
-                finding = replace(finding, runs=self._cut(document, finding.size))
-            if not finding.runs:
+                inspection = replace(inspection, size=document.size)
+            if inspection.size > self.budget.shard and not document.subset.has_markup:
+                inspection = replace(inspection, runs=self._cut(document, inspection.size))
+            if not inspection.runs:
                 self._look_over(document)
         except DocumentError as error:
-            finding = replace(finding, fault=error)
-        return replace(finding, dtd_stamps=tuple(finding.account.stamps.values()))
+            inspection = replace(inspection, fault=error)
+        return replace(inspection, dtd_stamps=tuple(inspection.account.stamps.values()))
 
     def _cut(self, document: Document, size: int) -> tuple[Shard, ...]:
         source = document.source

@@ -24,8 +24,8 @@ return ($namespace, $separator, $name, $separator, string(count($record)), $sepa
 """
 
 
-class Census:
-    """Taking it reads each run once."""
+class RecordCounts:
+    """Counting reads each run once."""
 
     def __init__(self, shards: Sequence[Shard], options: ReadOptions, job: Job) -> None:
         runs = [shard for shard in shards if shard.run]
