@@ -54,6 +54,10 @@ class Reach:
         """The links that may lead from one shard to another."""
         return tuple(link for link in self._model.links if self.is_cut or not self._stays_in_its_document(link))
 
+    @property
+    def computes_all_graphs(self) -> bool:
+        return not self._layout.disjoint and all(source.graphs is not None for source in self.view.all)
+
     def crosses(self, source: TripleSource) -> bool:
         return isinstance(source.object, LinkTargets) and any(source.object.link is link for link in self.crossing)
 

@@ -29,6 +29,7 @@ from sparql2xq.compiler.plan import (
     calls_below,
     conjuncts,
     is_volatile,
+    matches_in,
     read_by,
     reads_xml,
     rebuilt,
@@ -64,6 +65,8 @@ def _checked(reach: Reach, pattern: Node) -> Node:
     """See that shards can give the triples, and drop the patterns that cannot match."""
     if pattern.is_empty:
         return Values(in_order(pattern.possible), ())
+    if isinstance(pattern, Graph) and any(each.tree for each in matches_in(pattern)) and reach.computes_all_graphs:
+        raise Unsplittable("the tree is in every graph, since the mapping computes them all")
     for match in pattern.matches if isinstance(pattern, Bgp) else ():
         for source in match.sources:
             reach.check(source)

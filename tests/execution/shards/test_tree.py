@@ -8,7 +8,9 @@ import pytest
 from rdflib import URIRef
 
 import sparql2xq
+from tests.differential.test_queries import LONG_RUN
 from tests.execution.shards.tiny import connect_in_shards, in_this_process, rows_of, split_of
+from tests.support import structure, vocabularies
 from tests.support.sections import sections
 
 pytestmark = pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
@@ -74,6 +76,22 @@ def test_a_piece_that_the_caller_binds(pair, piece):
     with in_this_process():
         whole, shards = (rows_of(db, "SELECT * { ?e sx:name ?n ; sx:parent ?p }", bindings) for db in pair("inferred"))
     assert shards == whole != []
+
+
+@pytest.mark.parametrize("name", structure.MAPPINGS)
+def test_the_cases_of_every_store(name):
+    mapping = structure.mapping(name)
+    with in_this_process(), connect_in_shards(structure.DOCUMENTS, mapping, base=vocabularies.BASE) as db:
+        cases = [*structure.cases("tree.txt", name), *structure.cases("reifiers.txt", name)]
+        for case in cases[:: 1 if LONG_RUN or name == "graphs" else 8]:
+            structure.check(case, db.query)
+
+
+def test_the_tree_is_in_the_computed_graphs_of_other_shards():
+    query, mapping = "SELECT * { GRAPH ?g { ?e sx:name 'p' } }", structure.mapping("graphs")
+    with in_this_process(), connect_in_shards(structure.DOCUMENTS, mapping) as shards:
+        with sparql2xq.connect(structure.DOCUMENTS, mapping) as whole:
+            assert rows_of(shards, query) == rows_of(whole, query) != []
 
 
 def test_workers_count_the_records_of_earlier_runs(pair, paths, cluster):
