@@ -148,7 +148,7 @@ class Places:
         if not is_few:
             return filtered("descendant::*", self.test(places, layout.any_node))
         return xq.sequence(
-            filtered(f"descendant::{self.steps.name(name)}", self.test(places, self._known_of_name(name)))
+            filtered(f"descendant::{self.steps.name(name)}", self.test(places, self.known_of_name(name)))
             for name in tests
             if isinstance(name, Name)
         )
@@ -163,7 +163,7 @@ class Places:
         known = known_of_any(self._layout.given_step(self._layout.any_node, edge) for edge in edges)
         return filtered(union(holders), self.test(places | {DOCUMENT}, known))
 
-    def _known_of_name(self, name: Name) -> Known | None:
+    def known_of_name(self, name: Name) -> Known | None:
         return self._known_of([_named(arc, name) for arc in self._layout.arcs_matching(name)])
 
     def _known_of(self, arcs: list[Arc]) -> Known | None:

@@ -10,8 +10,13 @@ import re
 from dataclasses import replace
 from typing import TypeAlias
 
+from sparql2xq.compiler.translator.access.steps import mapped, union
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
-from sparql2xq.compiler.translator.patterns.flow import Flow
+from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
+from sparql2xq.compiler.translator.patterns.siblings import name_tests
+from sparql2xq.compiler.view.kinds import Operand
+from sparql2xq.compiler.view.tree import element_kinds
+from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.flwor import Once
 
@@ -69,6 +74,25 @@ def ranked(context: Compilation, flow: Flow, chain: Chain) -> tuple[Flow, list[s
     """The flow with a position for each loop. Sorting by these gives the order of the chain."""
     ranks = [loop["at"] or context.fresh("rank") for loop in chain.values()]
     return _rewritten(flow, chain, ranks, "{}"), ranks
+
+
+def from_the_top(context: Compilation, flow: Flow, variable: Variable, node: Bound) -> Flow:
+    """Bind the variable to each element that may be the node, in one loop, which so is a chain."""
+    name = context.fresh(variable)
+    found = Bound(Operand(name, element_kinds(context.layout), True), context.layout.any_node)
+    return flow.scanning().each(name, mapped(_DOCUMENTS, _candidates(context, node))).bind(variable, found)
+
+
+def rank_of(context: Compilation, node: Bound) -> str:
+    """A number that sorts as the node does. One pass numbers them all, where a key takes a step for each ancestor."""
+    nodes = f"$sorted-documents ! (., {_candidates(context, node)})"
+    entries = f"for $node at $rank in {nodes}\nreturn map:entry(generate-id($node), $rank)"
+    return f"{context.module.index('order', 'index', xq.call('map:merge', entries))}(generate-id({node.operand.code}))"
+
+
+def _candidates(context: Compilation, node: Bound) -> str:
+    tests = name_tests(context, node.name, (node.known and node.known.arcs) or ())
+    return union(f"descendant::{test}" for test in tests)
 
 
 def _rewritten(flow: Flow, chain: Chain, positions: list[str], template: str) -> Flow:

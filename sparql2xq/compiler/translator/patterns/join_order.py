@@ -8,15 +8,16 @@ from enum import IntEnum, auto
 
 from sparql2xq.base.terms import RDF_TYPE, Iri
 from sparql2xq.compiler.plan import Bgp, Closure, Extend, Group, Node, Select, Split, Values, Variables, descendants
-from sparql2xq.compiler.translator.patterns import navigation, origins
+from sparql2xq.compiler.translator.patterns import navigation, origins, siblings
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Flow
 from sparql2xq.compiler.translator.patterns.goals import Goal
 from sparql2xq.compiler.view.named_steps import named_step
 from sparql2xq.compiler.view.tree import TreeProperty
-from sparql2xq.syntax.sparql.algebra import Variable
+from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
 _MOST_ROWS_OF_A_SMALL_TABLE = 1000
+_NUMBERS = ("index", "position")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -77,7 +78,13 @@ def _frequency(context: Compilation, part: Part) -> float:
     statistics = context.statistics
     if statistics is None or not isinstance(part.item, Goal) or isinstance(part.item.triple.predicate, Variable):
         return math.inf
-    if part.item.triple.tree or navigation.is_plain_fact(part.item.triple, part.item.sources):
+    if part.item.triple.origin is not None:
+        # Filters may lead from one piece to the next, which the written order tells best.
+        return math.inf
+    if tree := part.item.triple.tree:
+        name = part.item.name_of(part.item.triple.subject) if tree.name == "name" else None
+        return sum(statistics.count(each, "child") for each in siblings.namesakes(context, name))
+    if navigation.is_plain_fact(part.item.triple, part.item.sources):
         return 0
     steps = set(map(named_step, part.item.sources))
     return sum(statistics.count(step.name, step.axis) if step else math.inf for step in steps)
@@ -86,7 +93,11 @@ def _frequency(context: Compilation, part: Part) -> float:
 def _triple_cost(context: Compilation, flow: Flow, goal: Goal, filtered: Variables, is_inner: bool) -> _Cost:
     subject, predicate, object_ = goal.triple.subject, goal.triple.predicate, goal.triple.object
     if isinstance(subject, Variable) and flow.is_certain(subject):
-        return _Cost.TEST if flow.is_certain(object_) else _Cost.FILTERED_STEP if object_ in filtered else _Cost.STEP
+        if flow.is_certain(object_):
+            return _Cost.TEST
+        if (piece := goal.triple.origin) is not None and (flow.is_certain(piece) or _is_placed(flow, goal, piece)):
+            return _Cost.PARENT
+        return _Cost.FILTERED_STEP if object_ in filtered else _Cost.STEP
     if isinstance(origin := goal.triple.origin, Variable) and flow.is_certain(origin):
         return _Cost.PARENT if origins.leads_back(flow, goal) else _Cost.VALUE_JOIN
     if isinstance(object_, Variable) and flow.is_certain(object_):
@@ -117,14 +128,20 @@ def _tree_cost(flow: Flow, goal: Goal, tree: TreeProperty) -> _Cost:
         is_downwards = tree.name == ("child" if has_subject else "parent")
         if tree.modifier:
             return _Cost.LINKED_TABLE if is_downwards or tree.name == "next" else _Cost.STEP
-        return _Cost.STEP if is_downwards or not tree.is_axis else _Cost.PARENT
-    if has_object and isinstance(object_, Variable):
+        if is_downwards:
+            return _Cost.PARENT if _is_placed(flow, goal, object_ if has_subject else subject) else _Cost.STEP
+        return _Cost.PARENT if tree.is_axis or tree.name in _NUMBERS else _Cost.STEP
+    if has_object and isinstance(object_, Variable) and flow.variables[object_].operand.constant is None:
         return _Cost.CLASS_JOIN if tree.name in ("name", "index", "position", "document") else _Cost.VALUE_JOIN
     if flow.is_uncertain(subject) or flow.is_uncertain(object_):
         return _Cost.PATH
     if has_object and tree.name == "name":
         return _Cost.SCAN
     return _Cost.OPEN_PATH if tree.modifier else _Cost.PATTERN if has_object else _Cost.OPEN_SCAN
+
+
+def _is_placed(flow: Flow, goal: Goal, child: Slot) -> bool:
+    return any(goal.number_of(flow, child, counting) for counting in _NUMBERS)
 
 
 def _pattern_cost(flow: Flow, pattern: Node) -> _Cost:

@@ -12,6 +12,7 @@ from sparql2xq.compiler.translator.access.pieces import Pieces, pieces
 from sparql2xq.compiler.translator.access.properties import merged
 from sparql2xq.compiler.translator.access.steps import filtered, holds, mapped
 from sparql2xq.compiler.translator.access.values import Terms, all_terms
+from sparql2xq.compiler.translator.patterns import siblings
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.distinct import distinct
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
@@ -22,10 +23,9 @@ from sparql2xq.compiler.translator.patterns.rows import join_rows, pack, unify, 
 from sparql2xq.compiler.view.kinds import ANY_IRI, Operand, literals_of, union_of
 from sparql2xq.compiler.view.layout import Arc, Known
 from sparql2xq.compiler.view.origins import holder_kinds
-from sparql2xq.compiler.view.representation import constant, is_native
+from sparql2xq.compiler.view.representation import constant
 from sparql2xq.compiler.view.sources import TripleSource
 from sparql2xq.compiler.view.tree import is_in_the_tree
-from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.syntax.xquery import text as xq
 
 
@@ -69,7 +69,8 @@ def from_origin(context: Compilation, flow: Flow, goal: Goal) -> tuple[Flow, Hel
     origin, places = flow.get(goal.triple.origin), places_of(goal.sources)
     assert origin is not None
     parent = HeldNode(context.fresh(goal.triple.subject), Known(places))
-    flow = flow.each(parent.code, filtered(f"{origin.operand.code}/..", context.places.test(places, None)), single=True)
+    is_subject = context.places.test(places, context.layout.any_node)
+    flow = flow.each(parent.code, filtered(f"{origin.operand.code}/..", is_subject), single=True)
     return bind_subject(context, flow, goal.triple.subject, parent, goal.sources[0].owner), parent
 
 
@@ -92,8 +93,18 @@ def _read(
     tests = [context.properties.applies(source, node.code, node.known) for source in sources]
     if len(group) == 1:
         flow, tests = flow.where(tests[0]), [xq.TRUE]
-    terms = all_terms([terms.only_if(test) for (_, terms), test in zip(group, tests, strict=True)]).of(node.code)
-    flow, index = _each_holder(context, flow, goal, node, holder, found)
+    terms = all_terms([terms.only_if(test) for (_, terms), test in zip(group, tests, strict=True)])
+    if len(group) > 1 or not isinstance(sources[0].object, Arc):
+        terms = terms.of(node.code)
+    given, are_plain = flow.get(triple.origin), found.are_namesakes and found.is_list == xq.FALSE
+    is_given, index, position = False, None, None
+    if are_plain and given is not None and given.certain and given.kinds.only_nodes:
+        same = f"{given.operand.code}[self::{found.holders}][.. is {node.code}]"
+        flow, is_given = flow.each(holder, same, single=True), True
+    elif are_plain and siblings.are_all_there(context, node.known):
+        flow, index, position = _each_namesake(context, flow, goal, node, holder, found.holders)
+    else:
+        flow = flow.each(holder, mapped(node.code, found.holders), single=found.holders == ".")
     if isinstance(sources[0].predicate, str):
         flow = unify(context, flow, triple.predicate, Bound(constant(Iri(sources[0].predicate))))
     else:
@@ -106,12 +117,12 @@ def _read(
         piece = context.fresh(triple.origin)
         flow = flow.let(piece, xq.call("local:named-piece", holder, node.code))
     kinds = union_of(holder_kinds(context.layout, source) for source in sources)
-    origin = Bound(
-        Operand(piece, kinds, True), _known(context, sources) if is_in_the_tree(kinds) else None, index=index
-    )
+    known = _known(context, sources) if is_in_the_tree(kinds) else None
+    origin = Bound(Operand(piece, kinds, True), known, index=index, position=position)
     value = context.fresh(triple.object)
     if found.is_list == xq.FALSE:
-        flow = flow.each(value, terms.without_repeats(), terms.single)
+        is_sure = terms.code in (holder, mapped(holder, "string()"))
+        flow = flow.let(value, terms.code) if is_sure else flow.each(value, terms.without_repeats(), terms.single)
     else:
         number, item = context.fresh("item"), context.fresh(triple.origin)
         is_item = xq.all_of([holds(holder, found.is_list), xq.TRUE if found.are_named else f"{piece} is {holder}"])
@@ -121,31 +132,21 @@ def _read(
         if is_item == xq.TRUE:
             origin = Bound(Operand(item, ANY_IRI, True), index=_integer(number))
     object_ = Bound(Operand(value, terms.kinds, True), terms.known, flow.graph)
-    return unify_all(context, flow, [(triple.object, object_), (triple.origin, origin)])
+    return unify_all(context, flow, [(triple.object, object_), *([] if is_given else [(triple.origin, origin)])])
 
 
-def _each_holder(
-    context: Compilation, flow: Flow, goal: Goal, node: HeldNode, holder: str, found: Pieces
-) -> tuple[Flow, Operand | None]:
-    """With the holder's `sx:index`, where that comes cheaply."""
-    origin, holders = goal.triple.origin, mapped(node.code, found.holders)
-    assert origin is not None
-    if not found.are_namesakes or found.is_list != xq.FALSE:
-        return flow.each(holder, holders, single=found.holders == "."), None
-    if (bound := flow.get(origin)) is not None and bound.certain and bound.kinds.only_nodes:
-        return flow.each(holder, f"{bound.operand.code}/self::{found.holders}[.. is {node.code}]", single=True), None
-    if context.is_cut and _may_be_root(context, node):
-        return flow.each(holder, holders), None
-    wanted = goal.required.get((origin, "index"))
-    if wanted is not None and wanted.datatype == INTEGER and is_native((index := constant(wanted)).kinds):
-        return flow.each(holder, f"{node.code}/{found.holders}[{index.code}]", single=True), index
+def _each_namesake(
+    context: Compilation, flow: Flow, goal: Goal, node: HeldNode, holder: str, test: str
+) -> tuple[Flow, Operand | None, Operand | None]:
+    """With the holder's `sx:index` or its `sx:position`, whichever comes cheaply."""
+    assert goal.triple.origin is not None
+    child_at = partial(siblings.child_at, context, flow, node.code, node.known)
+    if index := goal.number_of(flow, goal.triple.origin, "index"):
+        return flow.each(holder, child_at(test, index), single=True), index, None
+    if position := goal.number_of(flow, goal.triple.origin, "position"):
+        return flow.each(holder, mapped(child_at("*", position), f"self::{test}"), single=True), None, position
     number = context.fresh("index")
-    return flow.each(f"{holder} at {number}", holders), _integer(number)
-
-
-def _may_be_root(context: Compilation, node: HeldNode) -> bool:
-    """A part of a document has only some of the root's children."""
-    return node.known is None or any(DOCUMENT in arc.sources for arc in context.layout.arcs_into(node.known.places))
+    return flow.each(f"{holder} at {number}", mapped(node.code, test)), _integer(number), None
 
 
 def _integer(code: str) -> Operand:

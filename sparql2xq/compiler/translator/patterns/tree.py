@@ -5,20 +5,19 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from sparql2xq.base.names import is_ncname
-from sparql2xq.base.terms import SX, Iri, Literal
+from sparql2xq.base.terms import INTEGER, SX, Iri, Literal
 from sparql2xq.compiler.plan import Match, Variables, format_match, variables_of
 from sparql2xq.compiler.translator.access.steps import filtered, holds, mapped
-from sparql2xq.compiler.translator.patterns import graphs
+from sparql2xq.compiler.translator.patterns import graphs, siblings
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.evaluation import evaluate
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
-from sparql2xq.compiler.translator.patterns.goals import Constants, Goal
+from sparql2xq.compiler.translator.patterns.goals import Goal, Required
 from sparql2xq.compiler.translator.patterns.hash_join import Side, hash_join
 from sparql2xq.compiler.translator.patterns.nodes import as_document, as_node
 from sparql2xq.compiler.translator.patterns.rows import by_boundness, unify, union
 from sparql2xq.compiler.translator.patterns.tables import OBJECT, SUBJECT
-from sparql2xq.compiler.view.kinds import Kinds, Operand
+from sparql2xq.compiler.view.kinds import Kinds, Operand, literals_of
 from sparql2xq.compiler.view.layout import Known
 from sparql2xq.compiler.view.representation import constant
 from sparql2xq.compiler.view.tree import ATTRIBUTES, DOCUMENTS, TreeProperty, element_kinds, is_in_the_tree
@@ -49,7 +48,7 @@ def match(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Fl
     flow = flow.noting(f"in the tree, {format_match(triple, context.prefixes)}")
     if not (flow.is_certain(triple.subject) or flow.is_certain(triple.object)):
         # Where only the object's name is given, that tells where to start.
-        is_named = tree.is_axis and _name(goal, triple.object) and not _name(goal, triple.subject)
+        is_named = tree.is_axis and goal.name_of(triple.object) and not goal.name_of(triple.subject)
         if is_named and (tree.name != "parent" or tree.modifier):
             flow = _each_below(context, flow, goal, triple.object, graphs.documents(context, flow.graph))
         else:
@@ -66,17 +65,11 @@ def match(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Fl
     return _by_value(context, flow, goal, tree)
 
 
-def _name(goal: Goal, slot: Slot) -> str | None:
-    """The local name that the group requires. Engines differ on what other characters a name test may have."""
-    name = goal.required.get((slot, "name"))
-    return name.lexical if name and name.lexical.isascii() and is_ncname(name.lexical) else None
-
-
 def _each_below(
     context: Compilation, flow: Flow, goal: Goal, slot: Slot, documents: str, with_documents: bool = False
 ) -> Flow:
     step, found = _step(context, goal, slot, "descendant")
-    if with_documents and not _name(goal, slot):
+    if with_documents and not goal.name_of(slot):
         step = xq.sequence([".", step])
         found = Bound(
             replace(found.operand, kinds=found.kinds | DOCUMENTS), found.known and _with_document(found.known)
@@ -95,19 +88,33 @@ def _each(context: Compilation, flow: Flow, slot: Slot, nodes: str, found: Bound
     )
 
 
-def _step(context: Compilation, goal: Goal, slot: Slot, axis: str, first: bool = False) -> tuple[str, Bound]:
-    """A step to what the slot can be, and what is known of that. `first` takes the nearest element alone."""
-    layout, name = context.layout, _name(goal, slot)
-    kinds = element_kinds(layout) | (DOCUMENTS if axis in _UPWARDS and not name else Kinds())
+def _test(context: Compilation, goal: Goal, slot: Slot, upwards: bool = False) -> tuple[str, Bound]:
+    """A node test for what the slot can be, and what is known of that."""
+    layout, name = context.layout, goal.name_of(slot)
+    kinds = element_kinds(layout) | (DOCUMENTS if upwards and not name else Kinds())
     found = Bound(Operand(".", kinds, True), layout.any_node, name=name)
-    test = f"*:{name}" if name else "node()" if axis in _UPWARDS else "*"
-    if first:
-        return f"{axis}::*[1]" + (f"[self::{test}]" if name else ""), found
-    wanted = (goal.triple.found or {}).get(slot) if isinstance(slot, Variable) else None
-    if axis == "descendant" and not name and wanted and is_in_the_tree(wanted) and ANY_ELEMENT not in wanted.places:
-        places = wanted.places - {DOCUMENT}
-        return context.places.below(places), Bound(Operand(".", Kinds(places=places), True), Known(places))
-    return test if axis == "child" else f"{axis}::{test}", found
+    # A whole name is quicker to test than a local one, and tells which siblings `sx:index` counts.
+    may_measure = context.strategy.index_constants or (slot, "index") in goal.required
+    if whole := siblings.only_name(context, name, may_measure):
+        return context.places.steps.name(whole), replace(found, known=context.places.known_of_name(whole))
+    return f"*:{name}" if name else "node()" if upwards else "*", found
+
+
+def _step(context: Compilation, goal: Goal, slot: Slot, axis: str) -> tuple[str, Bound]:
+    test, found = _test(context, goal, slot, axis in _UPWARDS)
+    wanted = None
+    if isinstance(slot, Variable) and not found.name:
+        wanted = goal.required.get((slot, "kinds")) or (goal.triple.found or {}).get(slot)
+    if not (wanted and isinstance(wanted, Kinds)) or not is_in_the_tree(wanted) or ANY_ELEMENT in wanted.places:
+        return f"{axis}::{test}", found
+    places = wanted.places - {DOCUMENT} if axis == "descendant" else wanted.places
+    # Looking in vain among the children of a wide ancestor would take long, so its place is tested first.
+    step = (
+        context.places.below(places)
+        if axis == "descendant"
+        else filtered(f"{axis}::{test}", context.places.test(places, found.known))
+    )
+    return step, Bound(Operand(".", Kinds(places=places), True), Known(places))
 
 
 def _along(context: Compilation, flow: Flow, goal: Goal, tree: TreeProperty) -> Flow:
@@ -127,7 +134,6 @@ def _along(context: Compilation, flow: Flow, goal: Goal, tree: TreeProperty) -> 
 def _steps(
     context: Compilation, goal: Goal, tree: TreeProperty, start: Bound, far: Slot, axis: str, flow: Flow
 ) -> Flow:
-    step, found = _step(context, goal, far, axis, first=tree.name == "next" and not tree.modifier)
     if tree.name == "parent" and axis in _UPWARDS and not is_in_the_tree(start.kinds):
         # An item is no node, and its parent may be an attribute.
         flow, parent = _call(context, flow, "parent", start)
@@ -141,9 +147,50 @@ def _steps(
         is_later = f"{xq.operand(node)} << ." if axis == "following-sibling" else f". << {xq.operand(node)}"
         others = filtered(_element_or_document(context, end), f"{is_later} and .. is {xq.operand(node)}/..")
         return flow.where(xq.FALSE if xq.EMPTY in (node, others) else xq.call("exists", others))
-    return _each(
-        context, flow, far, mapped(node, step), found, single=axis == "parent" or step.startswith(axis + "::*[1]")
-    )
+    if node == xq.EMPTY:
+        return flow.emptied()
+    if axis == "child":
+        return _children(context, flow, goal, start, node, far)
+    if tree.name == "next":
+        return _siblings(context, flow, goal, start, node, far, axis, bool(tree.modifier))
+    step, found = _step(context, goal, far, axis)
+    return _each(context, flow, far, mapped(node, step), found, single=axis == "parent")
+
+
+def _children(context: Compilation, flow: Flow, goal: Goal, start: Bound, node: str, far: Slot) -> Flow:
+    """Go straight to a child whose number is known, and count the others on the way if their numbers are asked for."""
+    test, found = _test(context, goal, far)
+    counting = "position" if test == "*" else None if test.startswith("*:") else "index"
+    if siblings.are_all_there(context, start.known):
+        child_at = partial(siblings.child_at, context, flow, node, start.known)
+        if position := goal.number_of(flow, far, "position"):
+            child = mapped(child_at("*", position), "." if test == "*" else f"self::{test}")
+            return _each(context, flow, far, child, replace(found, position=position), single=True)
+        if counting == "index" and (index := goal.number_of(flow, far, "index")):
+            return _each(context, flow, far, child_at(test, index), replace(found, index=index), single=True)
+        if counting and (far, counting) in goal.required and flow.get(far) is None:
+            name, number = context.fresh(far), Operand(context.fresh(counting), literals_of(INTEGER), True)
+            found = replace(found, index=number) if counting == "index" else replace(found, position=number)
+            flow = flow.each(f"{name} at {number.code}", mapped(node, test))
+            return unify(context, flow, far, replace(found, operand=Operand(name, found.kinds, True)))
+    if found.name and flow.nested and siblings.is_crowded(context, flow, start.known, start.name, "."):
+        return _each(context, flow, far, mapped(node, siblings.indexed_children(context, test)), found)
+    return _each(context, flow, far, mapped(node, test), found)
+
+
+def _siblings(
+    context: Compilation, flow: Flow, goal: Goal, start: Bound, node: str, far: Slot, axis: str, repeated: bool
+) -> Flow:
+    test, found = _test(context, goal, far)
+    # BaseX lists all the preceding siblings before it gives the nearest.
+    is_slow = axis == "preceding-sibling" and context.strategy.value_index is not None
+    if (is_slow or (repeated and found.name)) and siblings.is_crowded(context, flow, start.known, start.name, ".."):
+        if not repeated:
+            return _each(context, flow, far, siblings.previous(context, node, test), found, single=True)
+        flow, nodes = siblings.on_one_side(context, flow, node, test, axis == "preceding-sibling")
+        return _each(context, flow, far, nodes, found)
+    step = f"{axis}::{test}" if repeated else f"{axis}::*[1]" + (f"[self::{test}]" if found.name else "")
+    return _each(context, flow, far, mapped(node, step), found, single=not repeated)
 
 
 def _element_or_document(context: Compilation, bound: Bound) -> str:
@@ -157,8 +204,8 @@ def _value(context: Compilation, flow: Flow, triple: Match, tree: TreeProperty) 
     subject = flow.get(triple.subject)
     assert subject is not None
     flow = flow.where(_is_in_graph(context, flow, subject))
-    if tree.name == "index" and subject.index is not None:
-        return unify(context, flow, triple.object, Bound(subject.index))
+    if number := {"index": subject.index, "position": subject.position}.get(tree.name):
+        return unify(context, flow, triple.object, Bound(number))
     if tree.name == "name" and subject.name is not None:
         return unify(context, flow, triple.object, Bound(constant(Literal(subject.name))))
     if DOCUMENT in subject.kinds.places or subject.kinds.may_spell(DOCUMENTS.places):
@@ -182,18 +229,18 @@ def _by_value(context: Compilation, flow: Flow, goal: Goal, tree: TreeProperty) 
     triple, wanted = goal.triple, flow.get(goal.triple.object)
     assert wanted is not None
     documents = graphs.documents(context, flow.graph)
-    if tree.name == "document":
+    name = goal.required.get((triple.subject, "name"))
+    if tree.name == "document" and not (flow.has_scanned and isinstance(name, Literal)):
         documents = filtered(as_document(context, wanted.operand), graphs.is_in_documents(context, flow.graph, "."))
-    elif flow.repeats:
-        required: Constants = {
-            (SUBJECT, name): value for (slot, name), value in goal.required.items() if slot == triple.subject
-        }
+        return _each_below(context, flow, goal, triple.subject, documents)
+    if flow.repeats:
+        required: Required = {(SUBJECT, "name"): name} if isinstance(name, Literal) else {}
         general = Goal(Match(SUBJECT, triple.predicate, OBJECT), goal.sources, required=required)
         build = partial(match, context, general, frozenset({SUBJECT, OBJECT}))
         slots: dict[Variable, Slot] = {SUBJECT: triple.subject, OBJECT: triple.object}
         return hash_join(context, flow, Side(f"by {tree.name}", build, slots, is_index=True))
     flow = _each_below(context, flow, goal, triple.subject, documents)
-    return flow if flow.empty or tree.name == "document" else _value(context, flow, triple, tree)
+    return flow if flow.empty else _value(context, flow, triple, tree)
 
 
 def _is_in_graph(context: Compilation, flow: Flow, term: Bound) -> str:
