@@ -17,14 +17,17 @@ from sparql2xq.base.terms import STANDARD_PREFIXES
 
 PREFIXES = {**STANDARD_PREFIXES, "": VOCABULARY}
 
-_PROLOG = """
+OUTPUT = """
 declare namespace output = "http://www.w3.org/2010/xslt-xquery-serialization";
+declare namespace p = "urn:example:plays";
 declare option output:method "text";
 declare option output:item-separator "";
+declare variable $end := "&#13;&#10;";
+"""
+_INPUT = """
 declare variable $data external;
 declare variable $kept external := ();
 declare variable $documents := $data?documents;
-declare variable $end := "&#13;&#10;";
 """
 # Saxon compiles each run afresh, so a query gets only the functions that it calls.
 _FUNCTIONS = {
@@ -54,9 +57,11 @@ class Contender(Protocol):
 
 
 class Ours:
-    def __init__(self, dataset: Dataset, mapping: Mapping | None = None, name: str = "sparql2xq") -> None:
+    def __init__(
+        self, dataset: Dataset, mapping: Mapping | None = None, name: str = "sparql2xq", address: str = ""
+    ) -> None:
         self.name = name
-        self.connection = connect(dataset.xml(), mapping or dataset.mapping(), BASE)
+        self.connection = connect(address or dataset.xml(), mapping or dataset.mapping(), BASE)
 
     def answer(self, query: Query) -> bytes:
         return self.connection.query(query.sparql).serialize(query.format)
@@ -123,5 +128,9 @@ def _evaluator(**parameters: Any) -> Any:
     return evaluator
 
 
+def with_functions(body: str) -> str:
+    return "".join(text for name, text in _FUNCTIONS.items() if name in body) + body
+
+
 def _module(body: str) -> str:
-    return _PROLOG + "".join(text for name, text in _FUNCTIONS.items() if name in body) + body
+    return OUTPUT + _INPUT + with_functions(body)

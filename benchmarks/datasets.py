@@ -12,7 +12,7 @@ from pathlib import Path
 
 from benchmarks.queries import Query, read_queries
 from benchmarks.settings import PROJECT, Settings
-from benchmarks.workloads import auction, bibliography, persons, words
+from benchmarks.workloads import auction, bibliography, persons, plays, words
 from sparql2xq import Mapping, connect
 from sparql2xq.base.files import whole_file
 
@@ -50,6 +50,8 @@ WORKLOADS = (
         bibliography.constants,
     ),
 )
+PLAYS = Workload("plays", WORKLOAD_FILES / "plays.xsd", 200_000, "elements", plays.generate, plays.constants)
+"""Its queries ask about the tree, which a triple store does not have."""
 
 
 class Dataset:

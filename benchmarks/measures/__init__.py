@@ -19,11 +19,13 @@ from benchmarks.measures import (
     streaming,
     throughput,
     translation,
+    tree,
     warm,
 )
 
 MEASURES = (
     warm,
+    tree,
     shortcuts,
     first_answer,
     morph_kgc,

@@ -5,10 +5,11 @@ import pytest
 from lxml import etree
 
 from benchmarks import processes
+from benchmarks.contenders import HandWritten, Ours
 from benchmarks.contest import Disagreement, check_equal
-from benchmarks.datasets import PERSONS, WORKLOADS, Dataset
+from benchmarks.datasets import PERSONS, PLAYS, WORKLOADS, Dataset
 from benchmarks.docs import write_docs
-from benchmarks.measures import mapping, warm
+from benchmarks.measures import mapping, tree, warm
 from benchmarks.queries import Query
 from benchmarks.report import Comparison, Report, Target
 from benchmarks.settings import Settings
@@ -26,12 +27,18 @@ def test_all_contenders_give_the_same_answers_and_none_is_empty(workload, settin
     assert [outcome.query.name for outcome in warm.outcomes(dataset, settings) if outcome.rows] == list(dataset.queries)
 
 
+def test_the_queries_on_the_tree_agree_with_xquery_and_none_is_empty(settings):
+    dataset = Dataset(PLAYS, settings)
+    (table,) = tree.against_xquery("Saxon", dataset, [Ours(dataset), HandWritten(dataset)], settings).tables
+    assert [name for name, rows, *_ in table.rows if rows != "0"] == list(dataset.queries)
+
+
 def test_the_hand_written_mapping_gives_the_answers_of_the_generated_one(settings):
     (table,) = mapping.measure(settings).tables
     assert {"scan", "value-join", "chain", "variable-predicate"} <= {row[0] for row in table.rows}
 
 
-@pytest.mark.parametrize("workload", WORKLOADS, ids=lambda workload: workload.name)
+@pytest.mark.parametrize("workload", [*WORKLOADS, PLAYS], ids=lambda workload: workload.name)
 def test_generated_documents_are_valid_and_the_same_each_time(workload, settings, tmp_path):
     folders = [Dataset(workload, each).xml() for each in (settings, replace(settings, folder=tmp_path))]
     first, second = ([path.read_bytes() for path in sorted(folder.rglob("*.xml"))] for folder in folders)
