@@ -17,6 +17,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, Term
 from sparql2xq.mapping.model import DOCUMENT
@@ -85,13 +86,14 @@ class Kinds:
         """Whether one of the spelled-out IRIs can be that of a node in `places`."""
         if not places or not self.spelled_iris:
             return False
-        texts = self.iris | self.iri_prefixes
-        if DOCUMENT in places and (self.iri_prefixes - {ELEMENT_FRAGMENT} or any("#" not in text for text in texts)):
-            return True
-        return places != {DOCUMENT} and any(not text or ELEMENT_FRAGMENT in text for text in texts)
+        documents, elements = _spellable(self.iris, self.iri_prefixes)
+        return (documents and DOCUMENT in places) or (elements and places != {DOCUMENT})
 
     def allows_iri(self, iri: str) -> bool:
         return iri in self.iris or iri.startswith(tuple(self.iri_prefixes))
+
+    def _allowed(self, iris: frozenset[str]) -> frozenset[str]:
+        return frozenset(filter(self.allows_iri, iris)) if self.iri_prefixes else iris & self.iris
 
     def common(self, other: Kinds) -> Kinds:
         """A bound on the terms that are of both kinds, however they are held. It is as nodes if that tells more."""
@@ -106,7 +108,7 @@ class Kinds:
         if self.may_spell(other.places):
             iris, prefixes = self.iris, self.iri_prefixes
         else:
-            iris = frozenset(filter(other.allows_iri, self.iris)) | frozenset(filter(self.allows_iri, other.iris))
+            iris = other._allowed(self.iris) | self._allowed(other.iris)
             prefixes = frozenset(
                 max(ours, theirs)
                 for ours in self.iri_prefixes
@@ -126,6 +128,13 @@ class Kinds:
             self.ill_typed and bool(datatypes),
             self.uncanonical and bool(datatypes),
         )
+
+
+@lru_cache(maxsize=64)
+def _spellable(iris: frozenset[str], prefixes: frozenset[str]) -> tuple[bool, bool]:
+    """Whether a document can have such an IRI, and whether an element can. A large schema has thousands of classes."""
+    of_documents = bool(prefixes - {ELEMENT_FRAGMENT}) or any("#" not in iri for iri in iris)
+    return of_documents, any(not text or ELEMENT_FRAGMENT in text for text in iris | prefixes)
 
 
 NOTHING = Kinds()
