@@ -95,8 +95,9 @@ def rml_statements(found):
     values = values_in(found)
     people = {node: NamedNode(f"urn:person:{values[node, 'LastName']}") for node, name in values if name == "id"}
     graphs = {"FirstName": "names", "Age": "work", "Manager": "work"}
-    for (subject, predicate, value, _), reifier in found:
+    for (subject, predicate, value, _), piece in found:
         name = predicate.value.removeprefix(VOCABULARY)
+        reifier = subject if name == "Age" else piece
         if name not in ("id", *graphs) and value.value != VOCABULARY + "Person_Type":
             continue
         bosses = (iri for node, iri in people.items() if values[node, "id"] == value.value)
