@@ -89,9 +89,10 @@ def test_the_cases_of_every_store(name):
 
 def test_the_tree_is_in_the_computed_graphs_of_other_shards():
     query, mapping = "SELECT * { GRAPH ?g { ?e sx:name 'p' } }", structure.mapping("graphs")
+    with sparql2xq.connect(structure.DOCUMENTS, mapping) as whole:
+        expected = rows_of(whole, query)
     with in_this_process(), connect_in_shards(structure.DOCUMENTS, mapping) as shards:
-        with sparql2xq.connect(structure.DOCUMENTS, mapping) as whole:
-            assert rows_of(shards, query) == rows_of(whole, query) != []
+        assert rows_of(shards, query) == expected != []
 
 
 def test_workers_count_the_records_of_earlier_runs(pair, paths, cluster):
