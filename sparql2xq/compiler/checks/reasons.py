@@ -34,7 +34,8 @@ class Reason:
         self._triple = triple
         self._domains = domains
         self._subject, self._predicate, self._object = triple.slots
-        self._name = checker.term(self._predicate)
+        is_negated = isinstance(self._predicate, Variable) and self._predicate.hidden
+        self._name = "!(…)" if is_negated else checker.term(self._predicate)
 
     def text(self) -> str:
         sources = self._sources(self._subject, self._predicate)
