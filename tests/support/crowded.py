@@ -20,6 +20,10 @@ QUESTIONS = {
     ),
     '?e sx:name "h" ; :n ?a ; sx:parent/sx:child ?p . ?p sx:name "p" ; sx:index 2 ; :n ?b': ("//h", "../p[2]"),
     '?e sx:name "h" ; :n ?a ; sx:parent/sx:child ?p . ?p sx:position 4 ; :n ?b': ("//h", "../*[4]"),
+    "?r :h ?e, ?h . ?e :n ?a . ?h :n ?b FILTER(sx:position(?h) = sx:position(?e) + 1)": (
+        "//h",
+        "following-sibling::*[1][self::h]",
+    ),
     '?e sx:name "p" ; :n ?a ; sx:parent+ ?r . ?r :n ?b': ("//p", "ancestor::*[@n]"),
 }
 

@@ -10,7 +10,7 @@ from sparql2xq.base.terms import BOOLEAN, DECIMAL, INTEGER, LANG_STRING, STRING,
 from sparql2xq.compiler.plan import NONE, Bgp, Node, Variables, is_volatile, read_by, variables_among, variables_of
 from sparql2xq.compiler.translator.patterns import navigation, triples
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
-from sparql2xq.compiler.translator.patterns.equality_join import equality_join, reads_only_variables
+from sparql2xq.compiler.translator.patterns.equality_join import equality_join, is_open_step, reads_only_variables
 from sparql2xq.compiler.translator.patterns.evaluation import evaluate, keep_if
 from sparql2xq.compiler.translator.patterns.flow import Flow
 from sparql2xq.compiler.translator.patterns.goals import Goal, constants_of
@@ -85,7 +85,7 @@ def _next_parts(context: Compilation, flow: Flow, parts: list[Part], filtered: V
 
 
 def _makes_a_product(context: Compilation, flow: Flow, part: Part) -> bool:
-    return context.optimise and flow.repeats and part.variables.isdisjoint(flow.variables)
+    return context.optimise and flow.repeats and (part.variables.isdisjoint(flow.variables) or is_open_step(flow, part))
 
 
 def _joins_by_value(context: Compilation, flow: Flow, goal: Goal) -> bool:

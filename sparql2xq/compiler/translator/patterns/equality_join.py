@@ -15,6 +15,7 @@ from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
 from sparql2xq.compiler.translator.patterns.goals import Goal
 from sparql2xq.compiler.translator.patterns.hash_join import Side, hash_join, same_names
 from sparql2xq.compiler.translator.patterns.join_order import Part
+from sparql2xq.compiler.translator.patterns.siblings import is_crowded
 from sparql2xq.compiler.view.kinds import NOTHING, Kinds, Operand
 from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
 
@@ -27,7 +28,7 @@ class _Equality:
     """The flow settles its value."""
     theirs: Expression
     parts: list[Part]
-    """They settle the value of `theirs`, and mention none of the flow's variables."""
+    """They settle the value of `theirs`, and mention none of the flow's variables but their subject."""
 
 
 def equality_join(
@@ -41,6 +42,10 @@ def equality_join(
     """The flow joined with some of the parts, and these, if a condition links them. That is still to be tested."""
     if (equality := _linking_equality(flow, parts, ready, conditions)) is None:
         return None
+    first = equality.parts[0].item
+    parent = flow.get(first.triple.subject) if isinstance(first, Goal) else None
+    if parent and not is_crowded(context, flow, parent.known, parent.name, "."):
+        return None
     others = (part.variables for part in parts if part not in equality.parts)
     needed = needed.union(*others)
     # One key for each term is quicker, but only translating the parts tells whether that will do.
@@ -53,7 +58,7 @@ def equality_join(
 def _linking_equality(
     flow: Flow, parts: list[Part], ready: list[Part], conditions: Sequence[Expression]
 ) -> _Equality | None:
-    unlinked = [part for part in ready if part.variables.isdisjoint(flow.variables)]
+    unlinked = [part for part in ready if part.variables.isdisjoint(flow.variables) or is_open_step(flow, part)]
     for condition in conditions:
         if isinstance(condition, Call) and condition.name in ("=", "SAMETERM") and reads_only_variables(condition):
             for ours, theirs in (condition.arguments, condition.arguments[::-1]):
@@ -62,6 +67,15 @@ def _linking_equality(
                 if found and given and all(flow.is_certain(each) or _is_final(each, flow, parts) for each in given):
                     return _Equality(ours, theirs, found)
     return None
+
+
+def is_open_step(flow: Flow, part: Part) -> bool:
+    """Whether it only goes on from a bound node. Two such steps from a wide parent make a product too."""
+    if not isinstance(part.item, Goal) or (triple := part.item.triple).tree or triple.origin:
+        return False
+    parent = flow.get(triple.subject)
+    is_node = parent is not None and parent.certain and parent.kinds.only_nodes
+    return is_node and part.variables & flow.variables.keys() == {triple.subject} != part.variables
 
 
 def reads_only_variables(condition: Call) -> bool:
