@@ -34,7 +34,7 @@ def main() -> None:
         report.extend(found)
     print(report.summary())
     if options.write_docs:
-        write_docs(PROJECT / "docs" / "performance.md", report, settings)
+        write_docs(PROJECT / "docs" / "performance.md", PROJECT / "benchmarks" / "results.md", report, settings)
 
 
 def _report(name: str, settings: Settings, reuse: bool) -> Report:
@@ -96,7 +96,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--scale", type=float, default=defaults.scale, metavar="F", help="multiply the size of the data by F")
     add("--cpu-time", action="store_true", help="measure CPU time, which is steadier on a busy machine")
     add("--reuse", action="store_true", help="take the last report of each measure that has one with these settings")
-    add("--write-docs", action="store_true", help="put the figures and the chart into docs/performance.md")
+    add("--write-docs", action="store_true", help="update docs/performance.md and benchmarks/results.md")
     return parser
 
 

@@ -1,4 +1,4 @@
-"""Writing a run's figures into the page on performance."""
+"""Writing a run's figures into the page on performance and the raw results."""
 
 from __future__ import annotations
 
@@ -16,16 +16,18 @@ from sparql2xq.base.files import whole_file
 _PACKAGES = ("sparql2xq", "saxonche", "pyoxigraph", "rdflib", "xmlschema")
 
 
-def write_docs(page: Path, report: Report, settings: Settings) -> None:
-    """Replace the page's marked regions. The chart goes beside it, under the same name."""
+def write_docs(page: Path, raw: Path, report: Report, settings: Settings) -> None:
+    """Replace the marked region of each file. The chart goes beside the page, under the same name."""
     summary = f"{report.summary()}\n{_conditions(settings)}\n"
     picture = page.with_suffix(".svg")
     if report.comparisons:
         summary += f"\n![Each warm query against hand-written XQuery and Oxigraph]({picture.name})\n"
-    text = _replaced(_replaced(page.read_text(encoding="utf-8"), "targets", summary), "details", report.details())
+    text = _replaced(page.read_text(encoding="utf-8"), "targets", summary)
+    tables = _replaced(raw.read_text(encoding="utf-8"), "details", report.details())
     if report.comparisons:
         _write(picture, chart(report.comparisons))
     _write(page, text)
+    _write(raw, tables)
 
 
 def _conditions(settings: Settings) -> str:

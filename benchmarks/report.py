@@ -76,7 +76,9 @@ class Report:
             for target in self.targets
         ]
         table = Table("Targets", ("Measure", "Result", "Target", "Verdict", "Note"), rows)
-        return table.markdown() + "".join(f"\nNot measured: {omission}.\n" for omission in self.omissions)
+        return table.markdown().partition("\n\n")[2] + "".join(
+            f"\nNot measured: {omission}.\n" for omission in self.omissions
+        )
 
     def details(self) -> str:
         return "\n".join(table.markdown() for table in self.tables if table.rows)

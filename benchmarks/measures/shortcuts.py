@@ -7,12 +7,12 @@ from functools import partial
 from benchmarks.contenders import Ours
 from benchmarks.contest import contest
 from benchmarks.datasets import PERSONS, Dataset
-from benchmarks.report import Report, Table, duration, times, worst
+from benchmarks.report import Report, Table, times, worst
 from benchmarks.settings import Settings
 from benchmarks.timing import medians
 
 _TARGETS = {"lookup": "lookup with a new constant ÷ full scan", "early": "LIMIT 10 or ASK ÷ full scan"}
-_HEADER = ("Query", "Time", "÷ scan", "÷ filter-regex")
+_HEADER = ("Query", "÷ scan", "÷ filter-regex")
 
 
 def measure(settings: Settings) -> Report:
@@ -26,7 +26,7 @@ def measure(settings: Settings) -> Report:
     for warm_up in scans:
         warm_up()
     scan, search = medians([scans] * settings.runs, settings)
-    rows = [(query.name, duration(time), times(time / scan), times(time / search)) for query, time in spent.items()]
+    rows = [(query.name, times(time / scan), times(time / search)) for query, time in spent.items()]
     report = Report(tables=[Table(f"Less than a scan: {dataset.title}", _HEADER, rows)])
     for tag, name in _TARGETS.items():
         report.targets += worst(name, ((q.name, time / scan) for q, time in spent.items() if tag in q.tags), 1 / 20)

@@ -52,6 +52,7 @@ def _targets(found: list[Outcome]) -> list[Target]:
         *_mean("warm ÷ hand-written XQuery, geometric mean", list(to_xquery.values()), 1.25),
         *worst("warm ÷ hand-written XQuery, each query", to_xquery.items(), 2.5),
         *worst("warm ÷ hand-written XQuery: scan, value join, OPTIONAL, IRIs", basic.items(), 2),
+        *_mean("warm ÷ Oxigraph, geometric mean", [each.to_oxigraph for _, each in compared], 1),
         *_mean("warm ÷ Oxigraph, lookups aside, geometric mean", to_oxigraph, 1),
     ]
 

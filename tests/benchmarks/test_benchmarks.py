@@ -11,7 +11,7 @@ from benchmarks.datasets import PERSONS, PLAYS, WORKLOADS, Dataset
 from benchmarks.docs import write_docs
 from benchmarks.measures import mapping, tree, warm
 from benchmarks.queries import Query
-from benchmarks.report import Comparison, Report, Target
+from benchmarks.report import Comparison, Report, Table, Target
 from benchmarks.settings import Settings
 from tests.support.environment import PROJECT
 
@@ -66,10 +66,13 @@ def test_a_command_is_stopped_at_its_time_limit(settings):
 
 
 def test_the_page_shows_a_missed_target_and_keeps_its_method(settings, tmp_path):
-    page = tmp_path / "performance.md"
+    page, raw = tmp_path / "performance.md", tmp_path / "results.md"
+    raw.write_bytes((PROJECT / "benchmarks" / "results.md").read_bytes())
     page.write_bytes((PROJECT / "docs" / "performance.md").read_bytes())
     for name in ("earlier figure", "later figure"):
-        write_docs(page, Report([Target(name, 3, 2)], comparisons=[Comparison("a<b", 0.3, 20)]), settings)
+        report = Report([Target(name, 3, 2)], [Table("Times", ["Query"], [[name]])], [Comparison("a<b", 0.3, 20)])
+        write_docs(page, raw, report, settings)
+    assert "| later figure |" in raw.read_text(encoding="utf-8")
     text = page.read_text(encoding="utf-8")
     assert "| later figure | 3.00×  | ≤ 2.00× | **missed** |" in text
     assert "earlier figure" not in text
