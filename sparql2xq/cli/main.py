@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -39,9 +40,13 @@ exit codes:
 Run 'sparql2xq COMMAND --help' for the options of a command.
 """
 
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
 
 def main() -> NoReturn:
     """Run a command as a process of its own."""
+    # Starting makes many objects that stay, and the collector would go through them again and again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         use_private_temporary_folder()
         code = run(sys.argv[1:])
@@ -50,6 +55,7 @@ def main() -> NoReturn:
     except BrokenPipeError:
         code = Exit.CLOSED_PIPE
     flush_or_discard_output()
+    gc.freeze()  # Spares the collections with which Python ends.
     sys.exit(code)
 
 
