@@ -37,6 +37,7 @@ class _Statement:
     is_fit: bool = True
     runner: Runner | None = None
     """From the second time that the shape comes."""
+    is_always_advised: bool | None = None
     misses_plainly: bool | None = None
     """Whether an empty answer needs no advice, if its strings have no stray white space."""
 
@@ -91,7 +92,9 @@ class Statements:
             statement.is_fit, statement.runner = False, None
             return None
         reply = Reply(use.plan, *outcome)
-        if adviser is None or not adviser.may_advise(statement.shape, reply):
+        if adviser is not None and statement.is_always_advised is None:
+            statement.is_always_advised = adviser.always_looks(statement.shape)
+        if adviser is None or not (statement.is_always_advised or adviser.finds_nothing(statement.shape, reply)):
             return reply
         is_tidy_miss = reply.is_empty and all(each == " ".join(each.split()) for each in arguments)
         if is_tidy_miss and statement.misses_plainly:

@@ -20,9 +20,12 @@ class Adviser:
     def __init__(self, prober: Prober) -> None:
         self._prober = prober
 
-    def may_advise(self, plan: Plan, reply: Reply) -> bool:
-        """The constants of the query make no difference, so its shape will do."""
-        return reply.is_empty or _has_total(plan.select) or _is_zero(plan, reply) or any(dated_variables(plan.select))
+    def always_looks(self, plan: Plan) -> bool:
+        """Whether any answer may get advice. The constants of the query make no difference, so its shape will do."""
+        return _has_total(plan.select) or any(dated_variables(plan.select))
+
+    def finds_nothing(self, plan: Plan, reply: Reply) -> bool:
+        return reply.is_empty or _is_zero(plan, reply)
 
     def advise(self, plan: Plan, reply: Reply, is_dump: bool = False) -> tuple[str, ...]:
         """Data with no records gives an empty dump. Records that give no triple at all show a fault in the mapping."""
