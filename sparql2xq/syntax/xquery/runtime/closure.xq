@@ -18,14 +18,19 @@ declare function local:reach($frontier as item()*, $found as map(*), $step as fu
 
 (: The same for steps that only go down the tree or only up, and so never meet a node twice. :)
 declare function local:walk($frontier as item()*, $step as function(*)) as item()* {
-  local:walk-from($frontier ! $step(.), $step, 1)
+  let $next := $frontier ! $step(.)
+  return if (empty($next)) then () else ($next, local:walk-from($next, $step, 2))
 };
 
 (: It is lazy. But each item would pass through all levels above it, so after some it gathers with a tail call. :)
-declare function local:walk-from($level as item()*, $step as function(*), $depth as xs:integer) as item()* {
-  if (empty($level)) then ()
-  else if ($depth lt 8) then ($level, local:walk-from($level ! $step(.), $step, $depth + 1))
-  else local:gather($level, $step, [])
+declare function local:walk-from($frontier as item()*, $step as function(*), $depth) as item()* {
+  let $next := $frontier ! $step(.)
+  return
+    if (empty($next)) then ()
+    else (
+      $next,
+      if ($depth lt 8) then local:walk-from($next, $step, $depth + 1) else local:gather($next ! $step(.), $step, [])
+    )
 };
 
 declare function local:gather($level as item()*, $step as function(*), $levels as array(*)) as item()* {
