@@ -12,7 +12,7 @@ import tempfile
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import cache, lru_cache, partial
 from operator import itemgetter
@@ -53,6 +53,8 @@ _SECONDS_TO_CONNECT = 10
 _SECONDS_IN_SILENCE = 2
 _SECONDS_FOR_A_WORKER = 60
 _ASSUMED_MEMORY_OF_A_THREAD = 2_000_000_000
+# Local workers share the caller's process. If that is large, they would pause for good.
+_IGNORING_PROCESS_MEMORY = {"distributed.worker.memory.pause": False, "distributed.worker.memory.spill": False}
 _LOCK = threading.Lock()
 
 
@@ -68,7 +70,8 @@ class Cluster:
         self._owner = uuid4().hex if address == "local" else ""
         try:
             own = Budget.of_machine(limit) if address == "local" else None
-            self._address = self._start_local(own).scheduler_address if own else address
+            with dask.config.set(_IGNORING_PROCESS_MEMORY) if own else nullcontext():
+                self._address = self._start_local(own).scheduler_address if own else address
             self._client = self._connect()
             self.budget = own or self._budget(limit)
         except BaseException:

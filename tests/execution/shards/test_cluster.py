@@ -47,8 +47,9 @@ def test_a_worker_killed_in_mid_query_loses_and_repeats_no_row(file, mapping, tm
         assert killed
 
 
-def test_a_local_cluster_listens_on_loopback_alone(file, mapping):
-    with connect_in_shards([file], mapping, shard=100_000, cluster="local"):
+def test_a_local_cluster_listens_on_loopback_alone_and_works_in_a_large_process(file, mapping):
+    _ballast = b"x" * 800_000_000
+    with connect_in_shards([file], mapping, shard=100_000, cluster="local", timeout=120):
         sockets = psutil.Process().net_connections()
     assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
 
