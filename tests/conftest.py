@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 
 import pytest
@@ -10,6 +11,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 # The compiler raises this limit, and Hypothesis warns if that happens during a test.
 sys.setrecursionlimit(4000)
+# A background job or nohup ignores these, and so would the commands that tests send them to.
+for name, handler in (("SIGINT", signal.default_int_handler), ("SIGHUP", signal.SIG_DFL)):
+    if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_IGN:
+        signal.signal(getattr(signal, name), handler)
 
 
 @pytest.fixture(scope="session", autouse=True)
