@@ -2,8 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUNNABLE := .venv/.runnable
 READY := .venv/.installed
+SLOW := tests/benchmarks tests/cli/test_installation.py \
+	tests/compiler/test_scale.py tests/compiler/reasoning/test_scale.py \
+	tests/execution/basex tests/execution/shards/test_answers.py tests/execution/shards/test_cluster.py \
+	tests/mapping/view/test_vocabularies.py
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-slow lint bench
 
 demo: $(RUNNABLE)
 	$(BIN)/sparql2xq query --schema examples/persons/persons.xsd --format table \
@@ -11,7 +15,10 @@ demo: $(RUNNABLE)
 		examples/persons/persons.xml
 
 test: $(READY)
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto $(addprefix --ignore=,$(SLOW))
+
+test-slow: $(READY)
+	$(BIN)/pytest -q -n auto $(SLOW)
 
 lint: $(READY)
 	$(BIN)/ruff check .
