@@ -487,7 +487,7 @@ class Group(_Projection):
 
 
 @dataclass(frozen=True)
-class _Opaque(Node):
+class Opaque(Node):
     """Its children's variables are not its own."""
 
     @cached_property
@@ -508,7 +508,7 @@ class _Opaque(Node):
 
 
 @dataclass(frozen=True)
-class Closure(_Opaque):
+class Closure(Opaque):
     """A repeated path."""
 
     subject: Slot
@@ -537,72 +537,3 @@ class Closure(_Opaque):
     @cached_property
     def is_empty(self) -> bool:
         return self.modifier == "+" and self.step.is_empty
-
-
-@dataclass(frozen=True, slots=True)
-class Fact:
-    """A row of one of a `Fixpoint`'s relations."""
-
-    relation: str
-    slots: tuple[Slot, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Assignment:
-    """If it is not `required`, the slot is a new variable, which an error leaves unbound."""
-
-    slot: Slot
-    expression: Expression
-    required: bool = True
-
-
-@dataclass(frozen=True, slots=True)
-class Condition:
-    expression: Expression
-
-
-Step: TypeAlias = Fact | Assignment | Condition | Node
-
-
-@dataclass(frozen=True, slots=True)
-class Derivation:
-    """Gives the head for each solution of the steps, which are taken in order."""
-
-    head: Fact
-    steps: tuple[Step, ...]
-
-    @property
-    def premises(self) -> set[str]:
-        return {step.relation for step in self.steps if isinstance(step, Fact)}
-
-
-@dataclass(frozen=True, slots=True)
-class Component:
-    """Relations that depend on each other, and otherwise on earlier components alone."""
-
-    initial: tuple[Derivation, ...]
-    repeated: tuple[Derivation, ...]
-    """Applied until they give nothing new. The first step of each reads the facts that the last round added."""
-
-
-@dataclass(frozen=True)
-class Fixpoint(_Opaque):
-    """Matches `goal` against the facts that a Datalog program derives from the active graph."""
-
-    goal: Fact
-    components: tuple[Component, ...]
-
-    @property
-    def own(self) -> Variables:
-        return variables_among(self.goal.slots)
-
-    @cached_property
-    def parts(self) -> tuple[Node, ...]:
-        """The steps of its derivations. One that is an expression stands as the filter of an empty group."""
-        derivations = (each for part in self.components for each in (*part.initial, *part.repeated))
-        steps = (step for each in derivations for step in each.steps if not isinstance(step, Fact))
-        return tuple(step if isinstance(step, Node) else Filter(Bgp(), step.expression) for step in steps)
-
-    @cached_property
-    def reads(self) -> Reads:
-        return Reads.of_all(part.reads for part in self.parts)

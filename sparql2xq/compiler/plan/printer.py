@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from sparql2xq.base.terms import SX, Iri
 from sparql2xq.compiler.plan import nodes as n
+from sparql2xq.compiler.plan.fixpoint import Assignment, Component, Condition, Fact, Fixpoint, Step
 from sparql2xq.compiler.plan.query import Plan
 from sparql2xq.syntax.sparql.algebra import RepeatedPath
 from sparql2xq.syntax.sparql.printer import Prefixes, format_aggregate, format_expression, format_term, format_terms
@@ -36,13 +37,13 @@ def format_match(match: n.Match, prefixes: Prefixes) -> str:
     return triple if match.origin is None else f"{triple} ~ {format_term(match.origin, prefixes)}"
 
 
-def format_step(step: n.Step, prefixes: Prefixes) -> str:
+def format_step(step: Step, prefixes: Prefixes) -> str:
     match step:
-        case n.Fact(relation, slots):
+        case Fact(relation, slots):
             return f"{relation}({format_terms(slots, prefixes)})"
-        case n.Assignment(slot, expression):
+        case Assignment(slot, expression):
             return f"BIND({format_expression(expression, prefixes)} AS {format_term(slot, prefixes)})"
-        case n.Condition(expression):
+        case Condition(expression):
             return f"FILTER({format_expression(expression, prefixes)})"
     return format_node(step, prefixes)
 
@@ -92,14 +93,14 @@ def _parts(node: n.Node, prefixes: Prefixes) -> tuple[str, Sequence[str]]:
             return " ".join(filter(None, _modifiers(node, prefixes))), ()
         case n.Distinct(_, variables):
             return format_terms(variables, prefixes), ()
-        case n.Fixpoint(goal, components):
+        case Fixpoint(goal, components):
             return f"for {format_step(goal, prefixes)}", [
                 line for each in components for line in _component(each, prefixes)
             ]
     return "", ()
 
 
-def _component(component: n.Component, prefixes: Prefixes) -> list[str]:
+def _component(component: Component, prefixes: Prefixes) -> list[str]:
     lines = []
     for verb, derivations in (("Derive", component.initial), ("Repeat", component.repeated)):
         for each in derivations:

@@ -6,17 +6,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from sparql2xq.compiler.plan.expressions import are_same, calls_in, with_tested
+from sparql2xq.compiler.plan.fixpoint import Component, Derivation, Fact, Fixpoint, Step
 from sparql2xq.compiler.plan.nodes import (
     Bgp,
     Closure,
-    Component,
-    Derivation,
     Distinct,
     Empty,
     Extend,
-    Fact,
     Filter,
-    Fixpoint,
     Graph,
     Group,
     Join,
@@ -25,7 +22,6 @@ from sparql2xq.compiler.plan.nodes import (
     Minus,
     Node,
     Select,
-    Step,
     Union,
 )
 from sparql2xq.syntax.sparql.algebra import Call, Expression, OrderKey
