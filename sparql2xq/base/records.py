@@ -43,7 +43,8 @@ def _dataclass(
         return lambda cls: _dataclass(cls, frozen=frozen, slots=slots, eq=eq, repr=repr, **options)
     inherited = {each.name: each for base in cls.__mro__[:0:-1] for each in vars(base).get("__fields__", ())}
     found = tuple((inherited | _own_fields(cls, options)).values())
-    added = {"__fields__": found, "__match_args__": tuple(f.name for f in found if f.init and not f.kw_only)}
+    added: dict[str, Any] = {"__fields__": found}
+    added["__match_args__"] = tuple(f.name for f in found if f.init and not f.kw_only)
     added |= {"__setattr__": _refuse, "__delattr__": _refuse} if frozen else {}
     added |= {"__getstate__": _state, "__setstate__": _restore} if frozen and slots else {}
     added |= {"__repr__": _repr} if repr else {}
@@ -51,7 +52,10 @@ def _dataclass(
     added = {name: value for name, value in added.items() if vars(cls).get(name) is None}
     if slots:
         dropped = {"__dict__", "__weakref__", *(each.name for each in found)}
-        added |= {"__slots__": tuple(f.name for f in found if f.name not in inherited), "__qualname__": cls.__qualname__}
+        added |= {
+            "__slots__": tuple(f.name for f in found if f.name not in inherited),
+            "__qualname__": cls.__qualname__,
+        }
         kept = {name: value for name, value in vars(cls).items() if name not in dropped}
         cls = type(cls)(cls.__name__, cls.__bases__, kept | added)
     else:
