@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TypeAlias
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import is_iri
 from sparql2xq.documents import path_named
 from sparql2xq.errors import Sparql2xqError
@@ -18,7 +19,7 @@ AnyPath: TypeAlias = str | os.PathLike[str]
 Paths: TypeAlias = AnyPath | Iterable[AnyPath]
 Progress: TypeAlias = Callable[[int, int], None]
 
-_MARKUP = re.compile(r"\ufeff?\s*<.*>", re.DOTALL)
+_MARKUP = lazy_regex(r"\ufeff?\s*<.*>", re.DOTALL)
 
 
 def listed(paths: Paths | None, role: str) -> list[str]:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import warnings
 from collections import abc
-from dataclasses import replace
 from typing import Any, TypeAlias
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import NOT_IN_IRIS, STANDARD_PREFIXES, Iri, Literal, Term
 from sparql2xq.errors import QueryError, Sparql2xqWarning
 from sparql2xq.syntax.sparql.algebra import Query, Variable

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 from sparql2xq.api.mapping import Mapping
 from sparql2xq.api.session import Recipe, Session
+from sparql2xq.base.records import dataclass, field, replace
 from sparql2xq.documents import Finder, ReadOptions, RootCheck, Source
 from sparql2xq.errors import StoreError
 from sparql2xq.execution import (

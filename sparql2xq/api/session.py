@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 from sparql2xq.api.arguments import Paths, check_namespace, listed
 from sparql2xq.api.mapping import Mapping, as_mapping, check_fit_types, has_links, linked, with_links, with_reasoning
 from sparql2xq.api.queries import read_query
+from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler import Compiler, format_sections, plan_sections, unused_bindings
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.execution import LONGEST_REMEMBERED, Executor, QueryRequest, Reply, Statements

@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-import re
 from decimal import Decimal
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, Literal
 
 _DECIMAL = r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)"
 _FORMS = {
-    INTEGER: re.compile(r"[+-]?[0-9]+"),
-    DECIMAL: re.compile(_DECIMAL),
-    DOUBLE: re.compile(_DECIMAL + "([eE][+-]?[0-9]{1,3})?"),
-    FLOAT: re.compile(_DECIMAL + "([eE][+-]?[0-9]{1,2})?"),
+    INTEGER: lazy_regex(r"[+-]?[0-9]+"),
+    DECIMAL: lazy_regex(_DECIMAL),
+    DOUBLE: lazy_regex(_DECIMAL + "([eE][+-]?[0-9]{1,3})?"),
+    FLOAT: lazy_regex(_DECIMAL + "([eE][+-]?[0-9]{1,2})?"),
 }
 BARE_FORMS = {
     INTEGER: _FORMS[INTEGER],
-    DECIMAL: re.compile(r"[+-]?[0-9]*\.[0-9]+"),
-    DOUBLE: re.compile(_DECIMAL + "[eE][+-]?[0-9]+"),
-    BOOLEAN: re.compile("true|false"),
+    DECIMAL: lazy_regex(r"[+-]?[0-9]*\.[0-9]+"),
+    DOUBLE: lazy_regex(_DECIMAL + "[eE][+-]?[0-9]+"),
+    BOOLEAN: lazy_regex("true|false"),
 }
 """The literals that SPARQL and Turtle write without quotes."""
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 import warnings
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import is_iri
 from sparql2xq.errors import DocumentError, Sparql2xqWarning
 
-_SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
-_PARTS = re.compile(r"(//[^/?#]*|)([^?#]*)(\?[^#]*|)(.*)", re.DOTALL)
+_SCHEME = lazy_regex(r"[A-Za-z][A-Za-z0-9+.-]*:")
+_PARTS = lazy_regex(r"(//[^/?#]*|)([^?#]*)(\?[^#]*|)(.*)", re.DOTALL)
 
 
 def check_base(base: str | None) -> None:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 from urllib.parse import quote, unquote
 
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import is_iri
 
 XML = "http://www.w3.org/XML/1998/namespace"
@@ -21,7 +22,7 @@ WIDE_LETTERS = (
 )
 WIDE_MARKS = "\xb7\u0300-\u036f\u203f\u2040"
 """The characters beyond ASCII that may start a name, and those that may only follow, in XML and SPARQL alike."""
-_ASCII_NCNAME = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*")
+_ASCII_NCNAME = lazy_regex(r"[A-Za-z_][A-Za-z0-9_.-]*")
 
 
 class Name(NamedTuple):

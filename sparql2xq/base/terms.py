@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import re
-from dataclasses import dataclass
 from typing import TypeAlias
+
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 RDFS = "http://www.w3.org/2000/01/rdf-schema#"
@@ -33,13 +34,13 @@ DERIVED_INTEGERS = tuple(
 )
 INTEGER_TYPES = frozenset({INTEGER, *DERIVED_INTEGERS})
 
-NOT_IN_IRIS = re.compile(r'[\x00-\x20<>"{}|\\^`]')
+NOT_IN_IRIS = lazy_regex(r'[\x00-\x20<>"{}|\\^`]')
 # RFC 3987, as in local:is-valid-iri.
-_IRI_FAULT = re.compile(
+_IRI_FAULT = lazy_regex(
     r'[\x00-\x20<>"{}|\\^`\x7f-\x9f\ud800-\uf8ff\ufdd0-\ufdef\ufff0-\uffff\U000e0000-\U000e0fff\U000efffe-\U0010ffff]'
     r"|%(?![0-9A-Fa-f]{2})"
 )
-_IRI = re.compile(
+_IRI = lazy_regex(
     r"[A-Za-z][A-Za-z0-9+.-]*:"
     r"(//([^/?#@\[\]]*@)?(\[[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]*\]|[^/?#@:\[\]]*)(:[0-9]*)?([/?][^#\[\]]*)?"
     r"|/?([^/#\[\]][^#\[\]]*)?)(#[^#\[\]]*)?"

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
 
 from sparql2xq.base.files import OutputIsInput, replacing
+from sparql2xq.base.records import dataclass
 from sparql2xq.cli.console import Console
 
 

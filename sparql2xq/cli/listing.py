@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import STANDARD_PREFIXES
 from sparql2xq.cli.console import counted
 from sparql2xq.reports import Property, Range, Subject, Vocabulary

@@ -7,8 +7,8 @@ a variable to a term outside its given kinds cannot reach the answer, so it does
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
+from sparql2xq.base.records import replace
 from sparql2xq.compiler.expressions.kinds import Operands, Typing, bound_by_caller, projected, typed, visible
 from sparql2xq.compiler.plan import (
     Assignment,

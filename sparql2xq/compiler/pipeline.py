@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.checks import Checker, check
 from sparql2xq.compiler.normalizer.lowering import normalize

@@ -6,13 +6,13 @@ import os
 import re
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote, unquote, urljoin, urlsplit
 
 from sparql2xq.base.files import note_read
+from sparql2xq.base.records import dataclass
 from sparql2xq.errors import SchemaError, Sparql2xqWarning, located
 
 if TYPE_CHECKING:

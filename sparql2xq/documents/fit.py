@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from sparql2xq.base.names import WSDL, XS, XSI, Name, NameTest
+from sparql2xq.base.records import dataclass
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.reading.dtd import local_file

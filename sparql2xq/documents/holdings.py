@@ -5,11 +5,11 @@ from __future__ import annotations
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
 from functools import cache
 from operator import is_
 from typing import Generic, TypeVar
 
+from sparql2xq.base.records import dataclass, field, replace
 from sparql2xq.documents.fit import Misfit, RootCheck
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.reading.document import Document

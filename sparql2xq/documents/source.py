@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
+
+from sparql2xq.base.records import dataclass, field
 
 if TYPE_CHECKING:
     from sparql2xq.documents.finding.archives import Unpacked

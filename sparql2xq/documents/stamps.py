@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 import time
 import zlib
-from dataclasses import dataclass
 from pathlib import Path
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.errors import DocumentError
 
 _SECOND = 1_000_000_000

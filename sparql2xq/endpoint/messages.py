@@ -11,6 +11,7 @@ from urllib.parse import quote
 from starlette.datastructures import Headers
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.endpoint.negotiation import best_offer
 from sparql2xq.errors import Sparql2xqError
 
@@ -19,12 +20,12 @@ WARNINGS_HEADER = "Sparql2xq-Warnings"
 # Common proxies refuse a response whose headers pass 4 kB in all.
 _LARGEST_HEADER = 2800
 _LONGEST_WARNING = 400
-_PLACE_IN_QUERY = re.compile(r"query(?::(\d+))?(?::(\d+))?: ")
-_FOLDERS = re.compile(
+_PLACE_IN_QUERY = lazy_regex(r"query(?::(\d+))?(?::(\d+))?: ")
+_FOLDERS = lazy_regex(
     r"""(?:file:/*(?:[A-Za-z]:)?|(?<![^\s'"(<=])(?:\.{0,2}|~))/(?:(?!\s)[^/\n:'"<>]*[^/\s:'"<>]/)+"""
     r"""|(?<![^\s'"(<=])(?:[A-Za-z]:|\\|\.{1,2})[\\/](?:(?!\s)[^\\/\n:'"<>]*[^\\/\s:'"<>][\\/])+"""
 )
-_DATABASE = re.compile(r"basex://\S*[^\s:.,]", re.IGNORECASE)
+_DATABASE = lazy_regex(r"basex://\S*[^\s:.,]", re.IGNORECASE)
 
 
 def error_response(

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import asyncio
 import hmac
-import re
 import time
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
 from functools import partial
 from urllib.parse import quote
 
@@ -16,6 +14,8 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.middleware.gzip import GZipMiddleware
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.endpoint.log import LOG
 from sparql2xq.endpoint.messages import WARNINGS_HEADER, error_response
 from sparql2xq.endpoint.settings import Settings
@@ -23,8 +23,8 @@ from sparql2xq.errors import Sparql2xqError
 
 _CLIENT_GONE = 499
 _COMPRESSION_LEVEL = 3
-_HOST = re.compile(r"(?:\[(.*)\]|([^:]*))(?::\d*)?")
-_OPEN_PATH = re.compile(r"/?|/health|/static/[^/]*")
+_HOST = lazy_regex(r"(?:\[(.*)\]|([^:]*))(?::\d*)?")
+_OPEN_PATH = lazy_regex(r"/?|/health|/static/[^/]*")
 _SECURITY_HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.results import Format, Shape, find_format, formats_for, usual_name
 
@@ -22,7 +23,7 @@ _OTHER_NAMES = {
     "text/turtle": ("application/turtle", "application/x-turtle", "text/n3", "text/rdf+n3"),
     "application/n-triples": (_PLAIN,),
 }
-_WEIGHT = re.compile(r";\s*q\s*=\s*([0-9]*\.?[0-9]+)", re.IGNORECASE)
+_WEIGHT = lazy_regex(r";\s*q\s*=\s*([0-9]*\.?[0-9]+)", re.IGNORECASE)
 _EXACT, _BY_OTHER_NAME, _AS_PLAIN_TEXT, _BY_FAMILY, _ANY = 4, 3, 2, 1, 0
 
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from email.message import Message
 from urllib.parse import parse_qs
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import is_iri
 from sparql2xq.endpoint.negotiation import Preference
 from sparql2xq.endpoint.settings import LARGEST_REQUEST

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from urllib.parse import urlsplit
 
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.execution import Limits, WorkerLimits, byte_count, usable_cores
 
@@ -17,7 +18,7 @@ DEFAULT_ANSWER_SIZE = "100MB"
 LARGEST_REQUEST = 1 << 20
 """Of the body, in bytes."""
 
-_URL = re.compile(r'https?://(?:[\w.-]+|\[[0-9a-f:.]+\])(?::\d+)?(?P<path>/[^\x00-\x20<>"{}|\\^`#?]*)?', re.IGNORECASE)
+_URL = lazy_regex(r'https?://(?:[\w.-]+|\[[0-9a-f:.]+\])(?::\d+)?(?P<path>/[^\x00-\x20<>"{}|\\^`#?]*)?', re.IGNORECASE)
 _LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 _USUAL_WORKERS = range(2, 9)
 

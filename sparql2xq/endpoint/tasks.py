@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from sparql2xq.api import Session
+from sparql2xq.base.records import dataclass
 from sparql2xq.endpoint.negotiation import NotAcceptable, Preference
 from sparql2xq.errors import Sparql2xqError, StoreError
 from sparql2xq.execution import QueryRequest, Spool

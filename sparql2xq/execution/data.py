@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
 
 from sparql2xq.base.iris import check_base
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import ReadOptions
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.execution.stores.store import address_among
 
-_SIZE = re.compile(r"\s*([0-9]+(?:\.[0-9]+)?)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
+_SIZE = lazy_regex(r"\s*([0-9]+(?:\.[0-9]+)?)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

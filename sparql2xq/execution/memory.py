@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.documents import Source, unpacked_size
 
 _BYTES_IN_MEMORY_PER_BYTE_OF_XML = 8

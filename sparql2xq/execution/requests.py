@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
+from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import Term
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.syntax.sparql.algebra import Dataset, Variable

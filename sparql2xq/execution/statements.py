@@ -8,12 +8,12 @@ a text is not even parsed. Answers are never kept.
 from __future__ import annotations
 
 import os
-import re
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from sparql2xq.base.records import dataclass, replace
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.compiler import View
 from sparql2xq.compiler.plan import Plan, Values, calls_below, descendants
 from sparql2xq.errors import QueryError
@@ -26,7 +26,7 @@ _MOST_STATEMENTS = 64
 _MOST_CHARACTERS = 200_000
 _MOST_ROWS_OF_VALUES = 1000
 # Only strings that need no decoding, and that XML can hold.
-_PLAIN_STRING = re.compile(r'"([^"\\\x00-\x1f\ud800-\udfff\ufffe\uffff]+)"')
+_PLAIN_STRING = lazy_regex(r'"([^"\\\x00-\x1f\ud800-\udfff\ufffe\uffff]+)"')
 _Frame = tuple[str, ...]
 """A text, less its strings."""
 

@@ -6,9 +6,9 @@ A mapping learns of envelopes only from documents that have one, so that no othe
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from sparql2xq.base.names import Name, Wildcard
+from sparql2xq.base.records import replace
 from sparql2xq.mapping.model import (
     DOCUMENT,
     SAME_DOCUMENT,

@@ -7,11 +7,11 @@ may have cycles. Each node of a place stands for a term, and gives triples about
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Literal as OneOf
 from typing import TypeAlias
 
 from sparql2xq.base.names import Name, NameTest, Wildcard
+from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import DEFAULT_VOCABULARY, STRING, Term, Triple
 
 DOCUMENT = "/"

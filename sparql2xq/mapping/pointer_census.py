@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from sparql2xq.base.names import XSI, Name
+from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import Document, new_parser, scan, split_name
 
 _NEARLY_ALL = 0.9
@@ -16,7 +16,7 @@ _TELLING_HITS = 20
 """So many on elements of one name decide for the attribute. In an extract of a map, most other `ref`s lead outside."""
 _MOST_UNRESOLVED = 100_000
 """Past so many different values that may yet turn out to be identifiers, those so far serve as a sample."""
-_EXTENSION = re.compile(r"\.[A-Za-z]\w{0,9}$")
+_EXTENSION = lazy_regex(r"\.[A-Za-z]\w{0,9}$")
 
 
 class Pointer(NamedTuple):

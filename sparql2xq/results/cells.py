@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import repeat
 from typing import TypeAlias, TypeVar
 
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import Term, from_tagged
 from sparql2xq.errors import StoreError
 from sparql2xq.results.texts import GLUE, wrap
@@ -23,9 +23,9 @@ Writer: TypeAlias = Callable[[Kind, list[str]], list[T]]
 """Turns the texts of cells of one kind into as many values."""
 
 _TAG = '[<_"]|[@#^][^ \0]* '
-_LEADING_TAG = re.compile(_TAG)
-_CELL_START = re.compile(f"\0({_TAG}|)")
-_NOT_IN_LABEL = re.compile("[^A-Za-z0-9\0]")
+_LEADING_TAG = lazy_regex(_TAG)
+_CELL_START = lazy_regex(f"\0({_TAG}|)")
+_NOT_IN_LABEL = lazy_regex("[^A-Za-z0-9\0]")
 _BATCH_CHARACTERS = 1 << 16
 _CUT_SHORT = "the engine's output ends in the middle of a row"
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import BlankNode
 from sparql2xq.results.cells import Answer, Cells, Kind
 from sparql2xq.results.lexical import FINITE_NUMBER, is_numeric
@@ -14,7 +15,7 @@ from sparql2xq.results.turtle import short_terms
 _CSV_SPECIALS = '",\r\n'
 # Spreadsheets may split at these too, and may drop leading blanks or read the full-width signs as the ASCII ones.
 _SPREADSHEET_SPECIALS = _CSV_SPECIALS + ";\t"
-_FORMULA_START = re.compile("\0(?=[\t\r\n]|[\\s\ufeff]*[=+\\-@＝＋－＠])")
+_FORMULA_START = lazy_regex("\0(?=[\t\r\n]|[\\s\ufeff]*[=+\\-@＝＋－＠])")
 
 
 def write_tsv(answer: Answer) -> Iterator[str]:

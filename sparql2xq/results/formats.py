@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from enum import Enum
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.results.cells import Answer
 from sparql2xq.results.delimited import write_csv, write_spreadsheet, write_tsv

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from datetime import date, datetime
 from typing import Any
 
 import pandas
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import BOOLEAN, INTEGER_TYPES, XSD, BlankNode, Literal
 from sparql2xq.results.cells import Answer, Kind
 from sparql2xq.results.lexical import NUMERIC_TYPES, lexical_form
 from sparql2xq.results.texts import wrap
 
 _DAY = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
-_MOMENT = re.compile(_DAY + r"T[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?(Z|[+-][0-9]{2}:[0-9]{2})?")
-_TIME_FORMS = {XSD + "date": re.compile(_DAY), XSD + "dateTime": _MOMENT, XSD + "dateTimeStamp": _MOMENT}
+_MOMENT = lazy_regex(_DAY + r"T[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?(Z|[+-][0-9]{2}:[0-9]{2})?")
+_TIME_FORMS = {XSD + "date": lazy_regex(_DAY), XSD + "dateTime": _MOMENT, XSD + "dateTimeStamp": _MOMENT}
 _CONVERTERS: dict[str, Callable[[str], object]] = {
     **dict.fromkeys(NUMERIC_TYPES, float),
     **dict.fromkeys(INTEGER_TYPES, int),

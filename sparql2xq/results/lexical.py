@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import re
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, INTEGER_TYPES, Literal, Term
 
 NUMERIC_TYPES = INTEGER_TYPES | {DECIMAL, FLOAT, DOUBLE}
 
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
-FINITE_NUMBER = re.compile(_DECIMAL + r"(?:[eE][+-]?[0-9]+)?")
-_FLOATING = re.compile(FINITE_NUMBER.pattern + "|[+-]?INF|NaN")
+FINITE_NUMBER = lazy_regex(_DECIMAL + r"(?:[eE][+-]?[0-9]+)?")
+_FLOATING = lazy_regex(FINITE_NUMBER.pattern + "|[+-]?INF|NaN")
 _FORMS = {
-    INTEGER: re.compile("[+-]?[0-9]+"),
-    DECIMAL: re.compile(_DECIMAL),
+    INTEGER: lazy_regex("[+-]?[0-9]+"),
+    DECIMAL: lazy_regex(_DECIMAL),
     FLOAT: _FLOATING,
     DOUBLE: _FLOATING,
-    BOOLEAN: re.compile("true|false|1|0"),
+    BOOLEAN: lazy_regex("true|false|1|0"),
 }
 
 

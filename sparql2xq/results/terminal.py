@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
+from sparql2xq.base.regexes import lazy_regex
 
 # Control characters, line breaks, and the marks that reorder the text after them.
-_DISRUPTIVE = re.compile("[\x01-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_DISRUPTIVE = lazy_regex("[\x01-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _SHORT_ESCAPES = {"\t": "\\t", "\n": "\\n", "\r": "\\r"}
 
 

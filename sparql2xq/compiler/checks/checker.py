@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from sparql2xq.base.records import dataclass, field, replace
 from sparql2xq.base.terms import SX, Iri
 from sparql2xq.compiler.plan import Bgp, Extend, Match, Node, Plan, descendants
 from sparql2xq.compiler.view.descriptions import describe_kinds

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import ONTOLOGY_GRAPH, SX, Iri
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.normalizer.ontology import names_ontology
@@ -14,9 +15,9 @@ from sparql2xq.compiler.view.kinds import ELEMENT_FRAGMENT, ELEMENT_IRI
 from sparql2xq.compiler.view.sources import TripleSource, View
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
-_POINTER = re.compile(r"(?:#|%23)element(?:\(|%28)", re.IGNORECASE)
-_POSITIONS = re.compile(r"(?P<document>[^#]*)#(?:element\(?)?(?P<steps>[0-9/]+)\)?", re.IGNORECASE)
-_STEPS_TO_A_PIECE = re.compile(r"\)(/@[^/]+)?(/item\([1-9][0-9]*\))?$")
+_POINTER = lazy_regex(r"(?:#|%23)element(?:\(|%28)", re.IGNORECASE)
+_POSITIONS = lazy_regex(r"(?P<document>[^#]*)#(?:element\(?)?(?P<steps>[0-9/]+)\)?", re.IGNORECASE)
+_STEPS_TO_A_PIECE = lazy_regex(r"\)(/@[^/]+)?(/item\([1-9][0-9]*\))?$")
 _EQUALITIES = ("=", "!=", "SAMETERM", "IN", "NOT IN")
 _MOST_DOCUMENTS_TO_COMPARE = 1000
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from sparql2xq.base.canonical import canonical_form
+from sparql2xq.base.records import replace
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import DOUBLE, Iri, Literal
 from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.checks.checker import Checker
@@ -19,7 +19,7 @@ from sparql2xq.compiler.view.narrowing import narrow
 from sparql2xq.compiler.view.sources import TripleSource
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
-_DECIMAL_MEANT = re.compile(r"Did you mean (-?[0-9]+\.[0-9]+|.*xsd:decimal)\?$")
+_DECIMAL_MEANT = lazy_regex(r"Did you mean (-?[0-9]+\.[0-9]+|.*xsd:decimal)\?$")
 _Written = Mapping[Slot, Slot]
 """What to show in the place of a variable: the caller's value, or an end of the path whose step this is."""
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import RDF_TYPE, RDF_VALUE, Iri, Literal
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.checks.constants import retyped
@@ -21,7 +21,7 @@ from sparql2xq.mapping.model import DOCUMENT, LiteralValue, XPath
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
 _OBJECT = Variable(".object")
-_LAST_NAME = re.compile(r"[\w.-]*$")
+_LAST_NAME = lazy_regex(r"[\w.-]*$")
 
 
 class Reason:

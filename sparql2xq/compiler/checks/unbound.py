@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.plan import (
     NONE,
@@ -26,7 +26,7 @@ from sparql2xq.compiler.plan import (
 )
 from sparql2xq.errors import located
 
-_VARIABLE = re.compile(r"[?$]([\w\xb7\u0300-\u036f\u203f\u2040]+)")
+_VARIABLE = lazy_regex(r"[?$]([\w\xb7\u0300-\u036f\u203f\u2040]+)")
 
 
 def check_variables(checker: Checker) -> None:

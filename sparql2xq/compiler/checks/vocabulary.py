@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence, Set
-from dataclasses import replace
 from difflib import get_close_matches
 
 from sparql2xq.base.names import XSI
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import RDF_TYPE, SX, Iri
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.expressions.functions import FUNCTIONS

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import DECIMAL, DOUBLE, FLOAT, INTEGER, Iri
 from sparql2xq.compiler.expressions import accessors, xml_functions
 from sparql2xq.compiler.expressions.context import Context

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import FLOAT, INTEGER, STRING, XSD
 from sparql2xq.compiler.expressions import logic, values
 from sparql2xq.compiler.expressions.advice import check_equality, check_order
@@ -31,7 +31,7 @@ ORDER_OPERATORS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 _EQUAL_ONLY_TO_ITSELF = frozenset({Family.IRI, Family.BLANK, Family.LANG_STRING})
 _NATIVE_FAMILIES = (Family.STRING, Family.NUMBER, Family.BOOLEAN)
 _LONGEST_SCANNED_LIST = 8
-_EXACT_IN_ANY_TYPE = re.compile(r"[0-9]{1,7}")
+_EXACT_IN_ANY_TYPE = lazy_regex(r"[0-9]{1,7}")
 
 
 def order(call: Invocation, left: Operand, right: Operand) -> Operand:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
 
+from sparql2xq.base.records import dataclass, replace
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import XSD
 from sparql2xq.compiler.expressions.context import Context
 from sparql2xq.compiler.expressions.families import TEXTS, Family, families
@@ -13,7 +13,7 @@ from sparql2xq.compiler.view.kinds import UNBOUND, Kinds, Operand
 from sparql2xq.errors import Position
 from sparql2xq.syntax.xquery import text as xq
 
-_CHEAP = re.compile(r'\$[\w-]+|"[^"]{0,40}"|[\d.]{1,20}|true\(\)|false\(\)')
+_CHEAP = lazy_regex(r'\$[\w-]+|"[^"]{0,40}"|[\d.]{1,20}|true\(\)|false\(\)')
 NODE_ADVICE = "A node is an IRI; its text is at the end of the path /rdf:value."
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import Literal
 from sparql2xq.compiler.expressions.families import BOOLEANS, STRINGS
 from sparql2xq.compiler.expressions.invocation import Invocation
@@ -17,9 +18,9 @@ _FLAGS = "smixq"
 _PATTERN_ERRORS = "*:FORX0002 | *:FORX0003 | *:FORX0004"
 # Patterns that are plainly valid, in XPath and in Python alike.
 _ATOM = r"([^\\\[\](){}?*+^$|]|\\[dswDSW.\\()\[\]?*+|]|\[\^?(a-z|A-Z|0-9|[\w .,])+\])"
-_PLAIN = re.compile(rf"([$^|]|{_ATOM}([?*+]|\{{[0-9]{{1,3}}\}})?)*")
-_UNPORTABLE = re.compile(r"-\]|\\\s*[bB]|\(\s*\?(?!:)")
-_REPLACEMENT = re.compile(r"([^\\$]|\\[\\$]|\$[0-9])*")
+_PLAIN = lazy_regex(rf"([$^|]|{_ATOM}([?*+]|\{{[0-9]{{1,3}}\}})?)*")
+_UNPORTABLE = lazy_regex(r"-\]|\\\s*[bB]|\(\s*\?(?!:)")
+_REPLACEMENT = lazy_regex(r"([^\\$]|\\[\\$]|\$[0-9])*")
 
 
 def matches(call: Invocation, term: Operand, pattern: Operand, flags: Operand | None = None) -> Operand:

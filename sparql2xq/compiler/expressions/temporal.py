@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import DECIMAL, XSD, Literal
 from sparql2xq.compiler.expressions import values
 from sparql2xq.compiler.expressions.advice import is_misspelt_time
@@ -17,7 +18,7 @@ _DATED = frozenset({Family.DATE_TIME, Family.DATE})
 _TIMED = frozenset({Family.DATE_TIME, Family.TIME})
 _MOVABLE = _DATED | _TIMED
 _DURATION, _DAY_TIME, _YEAR_MONTH = DATATYPES[Family.DURATION]
-_DURATION_FORM = re.compile(r"-?P(?=.)(\d+Y)?(\d+M)?(\d+D)?(T(?=.)(\d+H)?(\d+M)?(\d+(\.\d+)?S)?)?")
+_DURATION_FORM = lazy_regex(r"-?P(?=.)(\d+Y)?(\d+M)?(\d+D)?(T(?=.)(\d+H)?(\d+M)?(\d+(\.\d+)?S)?)?")
 FIELDS = {
     "YEAR": _DATED | {Family.YEAR_MONTH, Family.YEAR},
     "MONTH": _DATED | {Family.YEAR_MONTH, Family.MONTH_DAY, Family.MONTH},

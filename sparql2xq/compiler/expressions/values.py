@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from dataclasses import replace
 from datetime import datetime
 
+from sparql2xq.base.records import replace
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, XSD, Literal
 from sparql2xq.compiler.expressions.families import (
     BOOLEANS,
@@ -34,7 +35,7 @@ _PORTABLE = {
     FLOAT: _FLOATING,
     DOUBLE: _FLOATING,
 }
-_COMMON_INSTANT = re.compile(
+_COMMON_INSTANT = lazy_regex(
     r"(?P<day>\d{4}-\d\d-\d\d)(?P<time>T\d\d:\d\d:\d\d)?(?P<zone>Z|[+-](0\d|1[0-3]):[0-5]\d)?", re.ASCII
 )
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
 from itertools import count
 
+from sparql2xq.base.records import dataclass, field, replace
 from sparql2xq.base.terms import ONTOLOGY_GRAPH, SX, Iri, Literal
 from sparql2xq.compiler.normalizer.ontology import Ontology, names_ontology, predicates_in
 from sparql2xq.compiler.normalizer.refusals import refuse_unsupported

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import re
-from dataclasses import replace
-
+from sparql2xq.base.records import replace
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import INTEGER, STRING, Iri, Literal
 from sparql2xq.compiler.normalizer.ontology import names_ontology
 from sparql2xq.compiler.plan import Bgp, Match, Node, Plan, with_children
@@ -14,7 +13,7 @@ from sparql2xq.mapping import model
 from sparql2xq.syntax.sparql.algebra import Constant, Parameter, Slot, Variable
 from sparql2xq.syntax.xquery.text import string
 
-_SMALL_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,15}")
+_SMALL_INTEGER = lazy_regex(r"0|-?[1-9][0-9]{0,15}")
 
 
 def shape_of(plan: Plan, view: View, with_elements: bool) -> tuple[Plan, list[str]]:

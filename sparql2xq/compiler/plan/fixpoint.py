@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.compiler.plan.expressions import Variables, variables_among
 from sparql2xq.compiler.plan.nodes import Bgp, Filter, Node, Opaque
 from sparql2xq.compiler.plan.reads import Reads

@@ -7,11 +7,11 @@ builds has its facts too. Facts play no part in equality.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, TypeAlias
 from typing import Literal as OneOf
 
+from sparql2xq.base.records import dataclass, field, fields
 from sparql2xq.base.terms import STRING, SX, Iri, Term
 from sparql2xq.compiler.plan.expressions import (
     NONE,

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
 from typing import Literal as OneOf
 
+from sparql2xq.base.records import dataclass, field, replace
 from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.plan.nodes import Bgp, Match, Node, Select, variables_of
 from sparql2xq.compiler.plan.walking import with_children

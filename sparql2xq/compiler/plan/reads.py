@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import SX, Iri
 from sparql2xq.compiler.view.kinds import ANY_TERM, Kinds
 from sparql2xq.compiler.view.sources import TripleSource

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 
+from sparql2xq.base.records import replace
 from sparql2xq.compiler.plan.expressions import are_same, calls_in, with_tested
 from sparql2xq.compiler.plan.fixpoint import Component, Derivation, Fact, Fixpoint, Step
 from sparql2xq.compiler.plan.nodes import (

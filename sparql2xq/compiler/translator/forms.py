@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import LANG_STRING, BlankNode, Iri, datatype_tag, tagged
 from sparql2xq.compiler.expressions.values import atomic
 from sparql2xq.compiler.plan import NONE, Group, Match, Plan, Select, descendants, variables_of

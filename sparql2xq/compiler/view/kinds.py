@@ -14,18 +14,18 @@ So a term has one representation, except that a node's IRI may also be spelled o
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import lru_cache
 
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, Term
 from sparql2xq.mapping.model import DOCUMENT
 
 ANY_DATATYPE = "*"
 NATIVE_DATATYPES = frozenset({INTEGER, DECIMAL, FLOAT, DOUBLE, BOOLEAN})
 ELEMENT_FRAGMENT = "#element(/"
-ELEMENT_IRI = re.compile(r"(?P<document>[^#]*)#element\(/(?P<steps>1(?:/[1-9][0-9]{0,8})*)\)")
+ELEMENT_IRI = lazy_regex(r"(?P<document>[^#]*)#element\(/(?P<steps>1(?:/[1-9][0-9]{0,8})*)\)")
 """All IRIs that an element can have. `local:node` is the same test at run time."""
 
 _NONE: frozenset[str] = frozenset()

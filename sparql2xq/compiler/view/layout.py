@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from functools import cached_property
 
 from sparql2xq.base.names import XML, Name, NameTest, Wildcard
+from sparql2xq.base.records import dataclass, replace
 from sparql2xq.mapping.model import DOCUMENT, Edge, LiteralRule, MappingModel, SharedEdges, Target, XsiType
 
 

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from typing import NamedTuple
 
 from sparql2xq.base.names import Name
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.compiler.view.layout import Arc
 from sparql2xq.compiler.view.sources import TripleSource
 from sparql2xq.mapping import PREDECLARED
 from sparql2xq.mapping.model import LiteralRule, LiteralValue, XPath
 
-_NAME_STEP = re.compile(r"(@)?(?:([A-Za-z_][\w.-]*):)?([A-Za-z_][\w.-]*)")
+_NAME_STEP = lazy_regex(r"(@)?(?:([A-Za-z_][\w.-]*):)?([A-Za-z_][\w.-]*)")
 
 
 class NamedStep(NamedTuple):

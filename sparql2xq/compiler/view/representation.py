@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import (
     BOOLEAN,
     DECIMAL,
@@ -38,9 +39,9 @@ from sparql2xq.syntax.xquery import text as xq
 _DIGITS_THAT_ANY_ENGINE_HOLDS = 18
 _MOST_IRIS_TO_LIST = 200
 _CANONICAL = {
-    INTEGER: re.compile(r"0|-?[1-9][0-9]*"),
-    DECIMAL: re.compile(r"0|-?[1-9][0-9]*|-?(0|[1-9][0-9]*)\.[0-9]*[1-9]"),
-    BOOLEAN: re.compile("true|false"),
+    INTEGER: lazy_regex(r"0|-?[1-9][0-9]*"),
+    DECIMAL: lazy_regex(r"0|-?[1-9][0-9]*|-?(0|[1-9][0-9]*)\.[0-9]*[1-9]"),
+    BOOLEAN: lazy_regex("true|false"),
 }
 
 

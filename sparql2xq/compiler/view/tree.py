@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Literal as OneOf
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import INTEGER, RDF, STRING, SX, Iri
 from sparql2xq.compiler.view.kinds import ANY_IRI, ANY_LITERAL, ELEMENT_FRAGMENT, Kinds, literals_of
 from sparql2xq.compiler.view.layout import Layout

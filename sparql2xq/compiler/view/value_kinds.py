@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from functools import lru_cache
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import DERIVED_INTEGERS, INTEGER, LANG_STRING, STRING
 from sparql2xq.compiler.view.kinds import (
     ANY_BLANK,
@@ -37,7 +37,7 @@ ANY_ELEMENT = "*"
 
 ANY_ATTRIBUTE = "@"
 """Stands for attributes, which only a reifier can be."""
-_SCHEME = re.compile(r"[a-zA-Z][a-zA-Z0-9+.\-]*:")
+_SCHEME = lazy_regex(r"[a-zA-Z][a-zA-Z0-9+.\-]*:")
 
 
 def member_datatype(member: str) -> str:

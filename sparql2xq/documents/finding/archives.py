@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import errno
 import os
-import re
 import stat
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from sparql2xq.base.janitor import Scratch
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents.finding.sniffing import FileKind, is_backup, sniff
 from sparql2xq.documents.reading.compression import (
     MAX_NESTING,
@@ -28,7 +28,7 @@ MAX_MEMBERS = 100_000
 """With those of the archives within. docs/reference/data.md states it."""
 
 # On no system can such a name lead out of a folder, or to a device.
-_SAFE_PART = re.compile(r'(?!(?i:con|prn|aux|nul|com\d|lpt\d)\b)[^\\:*?"<>|\0-\x1f]*[^\\:*?"<>|\0-\x1f. ]')
+_SAFE_PART = lazy_regex(r'(?!(?i:con|prn|aux|nul|com\d|lpt\d)\b)[^\\:*?"<>|\0-\x1f]*[^\\:*?"<>|\0-\x1f. ]')
 _UNPACK_FIRST = "Unpack the archive first."
 _ENCRYPTED, _UTF_8_NAME = 0x1, 0x800
 _PIECE = 1 << 14

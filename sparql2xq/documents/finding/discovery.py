@@ -6,7 +6,6 @@ import glob
 import os
 import stat
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import lru_cache
 from pathlib import Path
@@ -15,6 +14,7 @@ from weakref import WeakValueDictionary
 
 from sparql2xq.base.files import note_read
 from sparql2xq.base.iris import refuse_bad_base
+from sparql2xq.base.records import replace
 from sparql2xq.documents.catalog import path_named
 from sparql2xq.documents.finding.archives import Unpacked
 from sparql2xq.documents.finding.remote import WILDCARD, find_remote, is_url

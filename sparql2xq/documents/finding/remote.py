@@ -13,14 +13,15 @@ from typing import Any, BinaryIO, cast
 from urllib.parse import quote
 
 from sparql2xq.base.files import note_read
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError
 
 # One letter would be a drive.
-_URL = re.compile(r"(?:[A-Za-z][A-Za-z0-9+.-]+::)*[A-Za-z][A-Za-z0-9+.-]+://|(?:(?:simple|file|block)cache|zip|tar)::")
-_WEB = re.compile(r"(?:^|::)(?:https?|ftp)://", re.IGNORECASE)
-_PASSWORD = re.compile(r"(://[^:/@]*):(?!:|[0-9]+/).*@")
-WILDCARD = re.compile(r"[*?[]")
+_URL = lazy_regex(r"(?:[A-Za-z][A-Za-z0-9+.-]+::)*[A-Za-z][A-Za-z0-9+.-]+://|(?:(?:simple|file|block)cache|zip|tar)::")
+_WEB = lazy_regex(r"(?:^|::)(?:https?|ftp)://", re.IGNORECASE)
+_PASSWORD = lazy_regex(r"(://[^:/@]*):(?!:|[0-9]+/).*@")
+WILDCARD = lazy_regex(r"[*?[]")
 _XML_SUFFIXES = (".xml", ".xml.gz", ".xml.bz2", ".xml.xz")
 
 

@@ -11,6 +11,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.seals import SEAL_START, is_sealed
 from sparql2xq.documents.reading.compression import ARCHIVES, MAX_RATIO, decompressed, format_of, open_raw
 from sparql2xq.documents.reading.encodings import detect_encoding
@@ -38,8 +39,8 @@ Verdict: TypeAlias = tuple[FileKind, DocumentError | None]
 REMEMBERED_FILES = 1 << 17
 """A command searches more than once, and each refresh does so again."""
 
-_COMPRESSED = re.compile(r"\.(?:gz|bz2|xz|lzma)\Z")
-_BACKUP = re.compile(
+_COMPRESSED = lazy_regex(r"\.(?:gz|bz2|xz|lzma)\Z")
+_BACKUP = lazy_regex(
     r"(?:~|#|\.(?:bak|backup|bkp|orig|old|save)[\d._-]*|\.(?:mine|swp|tmp|part|crdownload|dpkg-\w+"
     r"|rpm(?:save|new|orig))|\.xml\.r\d+)\Z|\A~\$"
 )
@@ -52,15 +53,15 @@ _READ_AHEAD = 1 << 17
 """A decompressor may have taken this many bytes that it has not yet unpacked."""
 _SEAL_SIZE = 64
 _SMALL_HEAD, _LARGE_HEAD = 1 << 12, 1 << 20
-_BEFORE_MARKUP = re.compile(r"(?:\s++|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
-_DECLARATION = re.compile(r"\s*<\?xml\s")
-_DTD = re.compile(r"<!(?:ELEMENT|ATTLIST|ENTITY|NOTATION|\[)|%")
-_HTML = re.compile(r"<!DOCTYPE\s+html|<html(?![^>]*xmlns)[\s>]", re.IGNORECASE)
-_XHTML = re.compile(r"(?:<!DOCTYPE[^>]*>\s*)?<html\s[^>]*xmlns", re.IGNORECASE)
-_DOCUMENT = re.compile(r"<!DOCTYPE\s|<([^\W\d][\w.:\u00b7-]*)(?:\s|/?>)")
-_TAG_THEN_TEXT = re.compile(r"<(?![^>]*xmlns)[^>]*>\s*[^<\s\0\x1a]")
+_BEFORE_MARKUP = lazy_regex(r"(?:\s++|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
+_DECLARATION = lazy_regex(r"\s*<\?xml\s")
+_DTD = lazy_regex(r"<!(?:ELEMENT|ATTLIST|ENTITY|NOTATION|\[)|%")
+_HTML = lazy_regex(r"<!DOCTYPE\s+html|<html(?![^>]*xmlns)[\s>]", re.IGNORECASE)
+_XHTML = lazy_regex(r"(?:<!DOCTYPE[^>]*>\s*)?<html\s[^>]*xmlns", re.IGNORECASE)
+_DOCUMENT = lazy_regex(r"<!DOCTYPE\s|<([^\W\d][\w.:\u00b7-]*)(?:\s|/?>)")
+_TAG_THEN_TEXT = lazy_regex(r"<(?![^>]*xmlns)[^>]*>\s*[^<\s\0\x1a]")
 # Other programs indent their results, or leave out every line break.
-_OUR_RESULTS = re.compile(
+_OUR_RESULTS = lazy_regex(
     rb'<\?xml version="1\.0" encoding="UTF-8"\?>\r?\n<sparql xmlns="http://www\.w3\.org/2005/sparql-results#">\r?\n'
     rb"<head(?:/>\r?\n<boolean>\w+</boolean>\r?\n</sparql>\s*\Z"
     rb'|>(?:<variable name="[^"]*"/>)*</head>\r?\n<results>\r?\n'

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, cast
 
 from sparql2xq.base.files import note_read
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.errors import DocumentError
 
 # docs/reference/data.md states these numbers.
@@ -19,7 +20,7 @@ MAX_RATIO = 500
 """Packed bytes may give `FREE_SIZE` bytes, plus this many times their own number."""
 MAX_NESTING = 3
 
-_MAGIC = re.compile(
+_MAGIC = lazy_regex(
     rb"""(?P<gzip>\x1f\x8b)|(?P<bzip2>BZh[1-9])|(?P<xz>\xfd7zXZ\0)|(?P<lzma>\x5d\0\0)|(?P<zip>PK(?:\x03\x04|\x05\x06|00PK))
     |(?P<tar>.{257}ustar(?:\0|\ \ \0))
     |(?P<_7z>7z\xbc\xaf\x27\x1c)|(?P<RAR>Rar!\x1a\x07)|(?P<Zstandard>\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18)

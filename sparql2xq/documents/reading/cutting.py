@@ -11,10 +11,11 @@ import re
 import sys
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import BinaryIO
 
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents.reading.charsets import has_one_byte_each, shown
 from sparql2xq.documents.reading.encodings import CHUNK_SIZE, count_line_ends, detect_encoding
 from sparql2xq.documents.reading.prolog import read_prolog
@@ -27,9 +28,9 @@ _UNPARSED = rb"<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>"
 _NAME = rb"(?P<name>[^\s<>/!?]++)"
 _ATTRIBUTES = rb"""(?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+')*+"""
 _BETWEEN_TAGS = rb"(?:[^<]++|%b)*+" % _UNPARSED
-_NEXT_TAG = re.compile(rb"%b<(?:(?P<end>/[^<>]*+)|%b%b(?P<empty>/)?)>" % (_BETWEEN_TAGS, _NAME, _ATTRIBUTES), re.DOTALL)
+_NEXT_TAG = lazy_regex(rb"%b<(?:(?P<end>/[^<>]*+)|%b%b(?P<empty>/)?)>" % (_BETWEEN_TAGS, _NAME, _ATTRIBUTES), re.DOTALL)
 # One match takes a whole record, unless that holds an element of its own name.
-_NEXT_RECORD = re.compile(
+_NEXT_RECORD = lazy_regex(
     rb"%b<%b%b(?:/>|>[^<]*+(?:<(?![!?]|/?(?P=name)[\s/>])[^<]*+|(?:%b)[^<]*+)*+</(?P=name)\s*+>)"
     % (_BETWEEN_TAGS, _NAME, _ATTRIBUTES, _UNPARSED),
     re.DOTALL,

@@ -7,13 +7,13 @@ limits.
 from __future__ import annotations
 
 import os
-import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 
+from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import limits
 from sparql2xq.documents.reading.encodings import count_line_ends
 from sparql2xq.documents.reading.notices import Account
@@ -24,7 +24,7 @@ from sparql2xq.errors import DocumentError
 
 XINCLUDE = "http://www.w3.org/2001/XInclude"
 
-_PLAIN_START = re.compile(
+_PLAIN_START = lazy_regex(
     rb"""(\xef\xbb\xbf)?(<\?xml\s+version=["']1\.0["'](\s+encoding=["'](?i:utf-8)["'])?"""
     rb"""(\s+standalone=["'](yes|no)["'])?\s*\?>|\s*<(?!\?xml)[^\0])"""
 )

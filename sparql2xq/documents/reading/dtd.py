@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 import re
-from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import quote, unquote
 from xml.parsers import expat
 
 from sparql2xq.base.files import note_read
+from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import limits
 from sparql2xq.documents.catalog import Catalog, local_path
 from sparql2xq.documents.reading.encodings import count_line_ends, decoded_chunks
@@ -19,12 +20,12 @@ from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
 from sparql2xq.errors import DocumentError
 
-_TEXT_DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
-_NAMED_REFERENCE = re.compile(r"[&%][^\s&%#;<>]+;")
-_REMOTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:|//")
+_TEXT_DECLARATION = lazy_regex(r"\A\s*<\?xml\s[^>]*\?>")
+_NAMED_REFERENCE = lazy_regex(r"[&%][^\s&%#;<>]+;")
+_REMOTE = lazy_regex(r"[A-Za-z][A-Za-z0-9+.-]+:|//")
 _TOO_AMPLIFIED = 43  # Expat's code, which Python does not name in every release.
 _STAND_IN = "sparql2xq-withheld-"
-_WITHHELD = re.compile(_STAND_IN + "([0-9]{9})")
+_WITHHELD = lazy_regex(_STAND_IN + "([0-9]{9})")
 _IN_ATTRIBUTE = str.maketrans({"&": "&amp;", "<": "&lt;", '"': "&quot;"})
 _UNREAD = "so its attribute defaults and entities are not used."
 

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import codecs
-import re
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents.reading.charsets import codec_of, has_one_byte_each, shown
 from sparql2xq.documents.reading.compression import open_content
 from sparql2xq.documents.reading.notices import Note, Notice
 from sparql2xq.errors import DocumentError
 
 CHUNK_SIZE = 1 << 18
-NOT_XML_CHARACTER = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+NOT_XML_CHARACTER = lazy_regex("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 _NO_CHANCE = 8
 """Continuation bytes of UTF-8. A few characters of Chinese, Japanese or Korean can pass for UTF-8 by chance."""
@@ -32,14 +32,14 @@ _MARKS = (
 )
 # A document starts with ASCII characters, so the zero bytes among them show its width and byte order.
 _WIDE_STARTS = (
-    (re.compile(b"[^\0]\0\0\0"), "utf-32-le"),
-    (re.compile(b"\0\0\0[^\0]"), "utf-32-be"),
-    (re.compile(b"[^\0]\0[^\0]\0"), "utf-16-le"),
-    (re.compile(b"\0[^\0]\0[^\0]"), "utf-16-be"),
+    (lazy_regex(b"[^\0]\0\0\0"), "utf-32-le"),
+    (lazy_regex(b"\0\0\0[^\0]"), "utf-32-be"),
+    (lazy_regex(b"[^\0]\0[^\0]\0"), "utf-16-le"),
+    (lazy_regex(b"\0[^\0]\0[^\0]"), "utf-16-be"),
 )
 _EBCDIC_START = "<?xm".encode("cp037")
-_DECLARED = re.compile(r"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)["']""")
-_NOT_ASCII = re.compile(r"[^\0-\x7f]")
+_DECLARED = lazy_regex(r"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)["']""")
+_NOT_ASCII = lazy_regex(r"[^\0-\x7f]")
 
 
 def decoded_chunks(path: Path | str, name: str, note: Note | None = None, label: str | None = None) -> Iterator[str]:

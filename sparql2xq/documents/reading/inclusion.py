@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 from urllib.parse import urljoin
 
+from sparql2xq.base.records import dataclass, replace
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import limits
 from sparql2xq.documents.reading.document import XINCLUDE, Document
 from sparql2xq.documents.reading.dtd import local_file
@@ -26,7 +26,7 @@ from sparql2xq.errors import DocumentError
 
 _COST_OF_AN_EVENT, _COST_OF_AN_INCLUDE = 20, 500
 _KEPT_TREES = 16
-_HREF = re.compile(r"""include\s[^<>]*?href\s*=\s*["']([^"'<>]+)""")
+_HREF = lazy_regex(r"""include\s[^<>]*?href\s*=\s*["']([^"'<>]+)""")
 _OUTSIDE = "is outside the data's folders"
 
 _Way = tuple[tuple[Path, str | None], ...]

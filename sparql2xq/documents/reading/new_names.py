@@ -5,17 +5,17 @@ All text is escaped alike, so it need not be parsed first. What Expat then repor
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 from sparql2xq.base.names import is_ncname
+from sparql2xq.base.regexes import lazy_regex
 
 # A letter and a combining mark, which keep apart what may start a name and what may not.
 _STARTING, _FOLLOWING = "\u01c2_q", "\u0360_q"
-_ESCAPE = re.compile(f"(?:{_STARTING}|{_FOLLOWING})(0[0-9a-f]{{5}})")
-_NOT_ASCII = re.compile(r"[^\0-\x7f]")
+_ESCAPE = lazy_regex(f"(?:{_STARTING}|{_FOLLOWING})(0[0-9a-f]{{5}})")
+_NOT_ASCII = lazy_regex(r"[^\0-\x7f]")
 
 
 def may_be_new(character: str) -> bool:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
+from sparql2xq.base.records import dataclass, field
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
 from sparql2xq.errors import located

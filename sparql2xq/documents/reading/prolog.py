@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import limits
 from sparql2xq.documents.reading.encodings import CHUNK_SIZE, count_line_ends
 from sparql2xq.errors import DocumentError
@@ -14,14 +15,14 @@ _QUOTED = r""""[^"]*+"|'[^']*+'"""
 _COMMENT_OR_INSTRUCTION = r"<!--.*?-->|<\?.*?\?>"
 _INTERNAL_SUBSET = rf"""\[(?:[^"'\]<]++|{_QUOTED}|{_COMMENT_OR_INSTRUCTION}|<(?!!--|\?))*+\]"""
 DOCTYPE = rf"""<!DOCTYPE(?:[^"'\[<>]++|{_QUOTED}|{_INTERNAL_SUBSET})*+>"""
-_PROLOG = re.compile(
+_PROLOG = lazy_regex(
     r"(?P<declaration>[\ufeff \t\r\n]*+(?:<\?xml\s[^<>]*\?>)?)"
     rf"(?P<comments>(?:\s++|{_COMMENT_OR_INSTRUCTION})*+)"
     rf"(?P<doctype>{DOCTYPE})?",
     re.DOTALL,
 )
 _UNFINISHED = ("<!DOCTYPE", "<!--", "<?")
-_NOT_LINE_END = re.compile(r"[^\r\n]")
+_NOT_LINE_END = lazy_regex(r"[^\r\n]")
 
 
 @dataclass(frozen=True, slots=True)

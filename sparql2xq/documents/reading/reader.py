@@ -10,11 +10,11 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from sparql2xq.base.records import replace
 from sparql2xq.documents.catalog import Catalog
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.reading import scanning

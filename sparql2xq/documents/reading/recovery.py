@@ -9,6 +9,7 @@ from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents.reading.encodings import NOT_XML_CHARACTER, count_line_ends
 from sparql2xq.documents.reading.notices import Note, Notice
 from sparql2xq.documents.reading.prolog import DOCTYPE
@@ -29,7 +30,7 @@ _SURROGATE_PAIR = (
 _NUMBER = r"#(?:x0*[0-9A-Fa-f]{1,6}|0*[0-9]{1,7});"
 _NAMED = r"""[^\s&#;<>"'=/?]+;"""
 _REFERENCE = rf"""(?s){_UNPARSED}|<[!?].*|&(?!(?:amp|lt|gt|quot|apos);)(?:{_SURROGATE_PAIR}|{_NUMBER}|{_NAMED})?"""
-_OPENING = re.compile(r"<\?xml\s|<!DOCTYPE|<[^/!?]")
+_OPENING = lazy_regex(r"<\?xml\s|<!DOCTYPE|<[^/!?]")
 _HIGH, _LOW = range(0xD800, 0xDC00), range(0xDC00, 0xE000)
 
 

@@ -11,6 +11,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 from xml.parsers import expat
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import limits
 from sparql2xq.documents.reading import new_names, scanning
 from sparql2xq.documents.reading.document import Document
@@ -19,12 +20,12 @@ from sparql2xq.documents.source import Stretch
 
 # XML 1.1 takes some of these for line ends, and allows the others only as references.
 _SPECIAL = r"&<>\r\x7f-\x9f\u2028"
-_IN_TEXT, _IN_ATTRIBUTE = re.compile(f"[{_SPECIAL}]"), re.compile(f'[{_SPECIAL}"\t\n]')
-_IN_COMMENT = re.compile(r"[\x7f-\x84\x86-\x9f]")
-_START_TAG = re.compile(
+_IN_TEXT, _IN_ATTRIBUTE = lazy_regex(f"[{_SPECIAL}]"), lazy_regex(f'[{_SPECIAL}"\t\n]')
+_IN_COMMENT = lazy_regex(r"[\x7f-\x84\x86-\x9f]")
+_START_TAG = lazy_regex(
     r"""\s*+((?:(?:<!--.*?-->|<\?.*?\?>)\s*+)*+)(<(?![!?])(?:[^"'>]++|"[^"]*+"|'[^']*+')*+(?<!/))>""", re.DOTALL
 )
-_LAST_TAG = re.compile(r"</[^\s<>]+(?<!--)(?<!\?)\s*>\s*\Z")
+_LAST_TAG = lazy_regex(r"</[^\s<>]+(?<!--)(?<!\?)\s*>\s*\Z")
 _LONGEST_END = 256
 
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any, NoReturn
 from xml.parsers import expat
 
 from sparql2xq.base.names import Name
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import limits
 from sparql2xq.documents.reading import new_names
 from sparql2xq.documents.reading.document import Document
@@ -49,7 +49,7 @@ _CAUSES = {
     expat.errors.XML_ERROR_BAD_CHAR_REF: "this refers to a character that XML 1.0 does not allow",
     expat.errors.XML_ERROR_MISPLACED_XML_PI: "an XML declaration may stand only at the start of a file",
 }
-_BARE_AMPERSAND = re.compile(r"&[^\s&;<>]*\Z")
+_BARE_AMPERSAND = lazy_regex(r"&[^\s&;<>]*\Z")
 _CONTEXT_BEFORE, _CONTEXT_AFTER = 64, 1 << 16
 
 

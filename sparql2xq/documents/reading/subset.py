@@ -8,17 +8,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import limits
 from sparql2xq.documents.reading.dtd import AttributeRule, Dtd
 
 # The ways in which text calls on a DTD: `&name;` for an entity, and `<name` for an element's attributes.
-_USE = re.compile(r"&[^\s&#;<>]+;|<[^\s&/<>!?]+")
-_UNPARSED = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)", re.DOTALL)
+_USE = lazy_regex(r"&[^\s&#;<>]+;|<[^\s&/<>!?]+")
+_UNPARSED = lazy_regex(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)", re.DOTALL)
 _PREDEFINED = frozenset({"&amp;", "&lt;", "&gt;", "&quot;", "&apos;"})
-_UNSAFE_IN_LITERAL = re.compile(r'[^ -~\xa0-\ud7ff]|["%&<\u2028]')
+_UNSAFE_IN_LITERAL = lazy_regex(r'[^ -~\xa0-\ud7ff]|["%&<\u2028]')
 
 
 class Refusal(NamedTuple):

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
 
+from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents.reading.rewriting import Event, EventKind
 
 # DocBook's manuals spell the shorthand as xpointer(id('…')).
-_PART = re.compile(
+_PART = lazy_regex(
     r"""element\((?P<id>[^\s/()]*)(?P<steps>(?:/[1-9][0-9]{0,8})*)\)|xpointer\(id\(["'](?P<quoted>[^"']+)["']\)\)"""
 )
-_SCHEME = re.compile(r"([^\s()]+)\(")
+_SCHEME = lazy_regex(r"([^\s()]+)\(")
 
 
 @dataclass(eq=False, slots=True)

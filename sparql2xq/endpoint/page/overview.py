@@ -5,12 +5,12 @@ from __future__ import annotations
 import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from dataclasses import replace
 from math import inf
 from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from sparql2xq import api
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import STANDARD_PREFIXES
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.mapping.model import MappingModel

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import LANG_STRING, STRING, Literal, from_tagged
 from sparql2xq.compiler import ANY_DATATYPE, mapped, retyped, union_of
 from sparql2xq.compiler.plan import Bgp, Filter, Match, Node, Plan, Values, calls_in, descendants

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import DECIMAL, DOUBLE, FLOAT, INTEGER, LANG_STRING, STRING, Iri, Literal
 from sparql2xq.compiler import TripleSource, distinct_terms, filtered
 from sparql2xq.compiler.plan import (

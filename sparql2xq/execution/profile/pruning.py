@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from sparql2xq.base.names import XML, XSI, Name, Wildcard
+from sparql2xq.base.records import replace
 from sparql2xq.compiler import Layout, Trust
 from sparql2xq.execution.profile.outline import NO_NAME, Outline
 from sparql2xq.mapping import with_envelopes

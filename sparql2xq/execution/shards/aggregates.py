@@ -6,8 +6,8 @@ Errors need no care of their own: a part's error leaves its partial value unboun
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 
+from sparql2xq.base.records import dataclass, replace
 from sparql2xq.base.terms import INTEGER, Literal
 from sparql2xq.compiler.plan import Extend, Filter, Group, Node
 from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, Variable

@@ -8,12 +8,12 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol, TypeAlias, TypeVar
 
 from sparql2xq.base.cancellation import answers_up_to, patience
+from sparql2xq.base.records import dataclass
 from sparql2xq.errors import StoreError, TimeLimitError, temporary_file_error
 from sparql2xq.execution.memory import Budget
 from sparql2xq.execution.shards.blocks import Block, Dealing, Header

@@ -7,19 +7,19 @@ missed its heartbeats, and keep memory that Dask cannot spill.
 from __future__ import annotations
 
 import logging
-import re
 import tempfile
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
-from dataclasses import dataclass, field
 from functools import cache, lru_cache, partial
 from operator import itemgetter
 from typing import Any
 from uuid import uuid4
 
 from sparql2xq.base.cancellation import check_output_size, largest_answer
+from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.errors import Sparql2xqError, Sparql2xqWarning, StoreError, TimeLimitError, located
 from sparql2xq.execution.memory import Budget
 from sparql2xq.execution.shards.backend import (
@@ -46,7 +46,7 @@ bags: Any = dask.bag
 scheduling: Any = distributed
 
 _LOOPBACK = "127.0.0.1"
-_ADDRESS = re.compile(r"(?:(?:tcp|tls|wss?)://)?(?:[\w.-]+|\[[0-9A-Fa-f:.]+\]):[0-9]{1,5}")
+_ADDRESS = lazy_regex(r"(?:(?:tcp|tls|wss?)://)?(?:[\w.-]+|\[[0-9A-Fa-f:.]+\]):[0-9]{1,5}")
 _ADDRESS_HINT = "Give the address of a Dask scheduler that has workers, like tcp://host:8786, or local."
 _RETRIES = 2
 _SECONDS_TO_CONNECT = 10

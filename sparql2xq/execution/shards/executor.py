@@ -6,9 +6,9 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from pathlib import Path
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import BOOLEAN, datatype_tag
 from sparql2xq.compiler import Compiler, Sections, View
 from sparql2xq.compiler.plan import Plan

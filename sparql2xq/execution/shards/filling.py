@@ -6,10 +6,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import replace
 from functools import partial
 
 from sparql2xq.base.cancellation import answers_up_to, check_output_size, largest_answer
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import Term, from_tagged
 from sparql2xq.compiler.plan import Node, Values, with_children
 from sparql2xq.documents import ReadOptions

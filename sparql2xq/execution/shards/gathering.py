@@ -5,8 +5,7 @@ This is right wherever the pattern stands: in EXISTS, which substitutes variable
 
 from __future__ import annotations
 
-from dataclasses import replace
-
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.plan import (
     Bgp,

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
 from sparql2xq.base.files import note_read
 from sparql2xq.base.names import Name
+from sparql2xq.base.records import dataclass, replace
 from sparql2xq.documents import (
     Account,
     Accounts,

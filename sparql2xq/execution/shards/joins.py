@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import STANDARD_PREFIXES, SX, Iri, Literal
 from sparql2xq.compiler import LinkTargets
 from sparql2xq.compiler.plan import (

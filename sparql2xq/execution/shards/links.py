@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import INTEGER, Iri, Literal
 from sparql2xq.compiler.plan import Bgp, Extend, Filter, Group, Input, Join, Match, Minus, Node, Select, Union
 from sparql2xq.execution.shards.tables import Scanned, Unsplittable

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 
+from sparql2xq.base.records import replace
 from sparql2xq.compiler.plan import NONE, Extend, Group, Node, Select, Variables, read_by, variables_among
 from sparql2xq.execution.shards.aggregates import counts_each_once, halves, partial_group
 from sparql2xq.execution.shards.steps import Operations, TableBuilder, in_order, is_gathered, wrapped

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cache, partial
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.compiler import Compiler, Layout, Trust, View
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.errors import StoreError

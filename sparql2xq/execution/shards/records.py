@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import SX, Iri
 from sparql2xq.compiler.plan import Bgp, Plan, calls_below, descendants
 from sparql2xq.documents import ReadOptions

@@ -6,13 +6,13 @@ the kinds that occur, so the XQuery is as simple as the rows allow.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from itertools import count
 from typing import TextIO, TypeVar
 
 from sparql2xq.base.names import Name
+from sparql2xq.base.records import replace
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import RDF_TYPE, XSD, BlankNode, Iri
 from sparql2xq.compiler.plan import (
     Bgp,
@@ -38,10 +38,10 @@ _FROM_A_LABEL = "_g"
 """How the compiler starts a blank node that a mapping makes of a label."""
 _MOST_NAMED_DATATYPES = 4
 _TEXT = m.LiteralRule(canonical=False)
-_NO_IRI = re.compile(r'^(?![a-zA-Z][a-zA-Z0-9+.\-]*:)|[ \t\r\n<>"{}|\\^`]')
-_LANGUAGE = re.compile(r"[a-z]{1,8}(-[a-z0-9]{1,8})*")
+_NO_IRI = lazy_regex(r'^(?![a-zA-Z][a-zA-Z0-9+.\-]*:)|[ \t\r\n<>"{}|\\^`]')
+_LANGUAGE = lazy_regex(r"[a-z]{1,8}(-[a-z0-9]{1,8})*")
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"})
-_NEEDS_ESCAPE = re.compile(r'[&<"\t\n\r]')
+_NEEDS_ESCAPE = lazy_regex(r'[&<"\t\n\r]')
 
 
 def as_read(term: _Slot) -> _Slot | BlankNode:

@@ -6,9 +6,9 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from sparql2xq.base.records import dataclass, field, replace
 from sparql2xq.documents import (
     CHUNK_SIZE,
     Account,

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import BlankNode
 from sparql2xq.compiler.plan import (
     NONE,

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from itertools import count
 from typing import TypeAlias
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import STANDARD_PREFIXES, SX, Iri
 from sparql2xq.compiler.plan import Join, Match, Node, Select, Split, Variables, calls_in, descendants, reads_xml
 from sparql2xq.execution.shards.locality import Locality

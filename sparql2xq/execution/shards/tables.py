@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from enum import Enum
 from typing import Literal as OneOf
 from typing import TypeAlias
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.compiler.plan import Input, Match, Node, Plan, Select, format_node, variables_of
 from sparql2xq.syntax.sparql.algebra import Constant, Variable
 from sparql2xq.syntax.sparql.printer import format_term

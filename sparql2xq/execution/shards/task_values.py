@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import UTC, datetime
 from secrets import token_hex
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import BOOLEAN, INTEGER, SX, XSD, Iri, Literal
 from sparql2xq.compiler.plan import Node, Select, rebuilt, with_parts
 from sparql2xq.syntax.sparql.algebra import Call, Expression

@@ -6,10 +6,10 @@ import pickle
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
 
+from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler import Layout, Trust, View, bind, emit, optimize
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.documents import ReadOptions, Source

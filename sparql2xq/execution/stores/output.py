@@ -10,11 +10,11 @@ import threading
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
 from typing import IO, Any
 
 from sparql2xq.base.cancellation import check_answer_size, check_output_size, patience
 from sparql2xq.base.janitor import ScratchFile
+from sparql2xq.base.records import dataclass
 from sparql2xq.errors import StoreError, temporary_file_error
 
 SEPARATOR = "\uffff"

@@ -14,11 +14,11 @@ import traceback
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from multiprocessing import connection, reduction
 from typing import Any, NoReturn, TypeAlias
 
 from sparql2xq.base.cancellation import answers_up_to
+from sparql2xq.base.records import dataclass
 from sparql2xq.errors import Sparql2xqError, StoreError
 
 Channel: TypeAlias = "connection.Connection[Any, Any]"

@@ -9,11 +9,11 @@ import time
 import warnings
 import weakref
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
 
 from sparql2xq.base.cancellation import AnswerSizeError, cancelled_by, check_output_size, largest_answer, patience
+from sparql2xq.base.records import dataclass
 from sparql2xq.errors import Sparql2xqWarning, StoreError, TimeLimitError
 from sparql2xq.execution.workers.children import Begin, Perform
 from sparql2xq.execution.workers.processes import Process, Start, forked, fresh, workers_share_memory

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
 
 from sparql2xq.base.files import note_read, whole_file
 from sparql2xq.base.names import XS
+from sparql2xq.base.records import dataclass, field, replace
 from sparql2xq.base.seals import sealed
 from sparql2xq.base.terms import Triple
 from sparql2xq.errors import MappingError

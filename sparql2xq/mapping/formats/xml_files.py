@@ -12,12 +12,13 @@ from typing import TypeAlias
 from lxml import etree
 
 from sparql2xq.base.files import note_read
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.errors import MappingError
 
 Element: TypeAlias = etree._Element
 
 # Turtle may start with "<" too, but an IRI holds no space and has no end tag.
-_XML_START = re.compile(r"\s*<(?:[?!]|[\w:.-]+(?:\s|/>\s*$)|([\w:.-]+)>.*</\1\s*>)", re.DOTALL)
+_XML_START = lazy_regex(r"\s*<(?:[?!]|[\w:.-]+(?:\s|/>\s*$)|([\w:.-]+)>.*</\1\s*>)", re.DOTALL)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",

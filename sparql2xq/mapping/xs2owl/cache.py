@@ -6,13 +6,11 @@ import hashlib
 import io
 import os
 import pickle
-import re
 import sys
 import warnings
 import zlib
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import is_dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,6 +18,8 @@ from typing import TYPE_CHECKING, Any
 from sparql2xq.base import names
 from sparql2xq.base.caching import read_entry, write_entry
 from sparql2xq.base.files import note_read
+from sparql2xq.base.records import is_dataclass, replace
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import BlankNode, Iri, Literal, Triple
 from sparql2xq.documents import Catalog
 from sparql2xq.errors import Sparql2xqWarning
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 _PACKAGE = Path(__file__).parents[2]
 _SUFFIX = ".mapping"
-_DISTRIBUTION = re.compile(r"(xmlschema|sparql2xq)-.*\.(dist|egg)-info")
+_DISTRIBUTION = lazy_regex(r"(xmlschema|sparql2xq)-.*\.(dist|egg)-info")
 _MODEL_CLASSES = [value for value in vars(model).values() if isinstance(value, type) and is_dataclass(value)]
 _PARTS: tuple[Any, ...] = (*_MODEL_CLASSES, names.Name, names.Wildcard, Iri, BlankNode, Literal, no_ontology)
 _LOADABLE = {(part.__module__, part.__name__): part for part in _PARTS}

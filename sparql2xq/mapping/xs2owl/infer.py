@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import replace
 
 from sparql2xq.base.names import XML, XS, Name, vocabulary_of
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import XSD
 from sparql2xq.documents import is_accessory
 from sparql2xq.mapping.model import MappingModel

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
+from sparql2xq.base.regexes import lazy_regex
+
 _BLANK = " \t\r\n"
 _FOURTH = "(?:0[48]|[2468][048]|[13579][26])"
 _YEAR = r"-?(?:[1-9]\d{3,8}|0\d{3})"
@@ -22,10 +24,10 @@ _FORMS = {
     "dateTime": f"{_DAY}T{_TIME}{_ZONE}",
 }
 _ACCEPTS = {
-    datatype: re.compile(f"[{_BLANK}]*+(?:{form})?[{_BLANK}]*+", re.ASCII).fullmatch
+    datatype: lazy_regex(f"[{_BLANK}]*+(?:{form})?[{_BLANK}]*+", re.ASCII).fullmatch
     for datatype, form in _FORMS.items()
 }
-_IS_BLANK = re.compile(f"[{_BLANK}]*+").fullmatch
+_IS_BLANK = lazy_regex(f"[{_BLANK}]*+").fullmatch
 _WIDER: dict[str | None, tuple[str, ...]] = {None: tuple(_FORMS), "integer": ("decimal",)}
 
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import product
 
 from sparql2xq.base.names import Name, NameTest
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import DECIMAL, INTEGER, INTEGER_TYPES
 from sparql2xq.mapping.model import Edge, Guard, Link, LiteralRule, LiteralValue, NodeValue, Target, XPath, XsiType
 from sparql2xq.mapping.xs2owl.components import Element, Identity, Route

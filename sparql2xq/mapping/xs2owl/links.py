@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 from sparql2xq.base.names import Name
+from sparql2xq.base.records import replace
 from sparql2xq.mapping.model import (
     DOCUMENT,
     SAME_DOCUMENT,

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import STRING, XSD
 from sparql2xq.mapping.datatypes import datatype_for, whitespace_for
 from sparql2xq.mapping.model import LiteralRule, Whitespace

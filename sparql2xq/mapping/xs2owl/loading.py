@@ -14,6 +14,7 @@ import xmlschema
 from xmlschema import XMLResource, XMLSchemaBase
 from xmlschema.validators import XsdBuilders
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.errors import SchemaError, Sparql2xqWarning, located
 from sparql2xq.mapping.xs2owl.options import SchemaOptions
 from sparql2xq.mapping.xs2owl.parsing import IN_XS, SchemaDocument
@@ -24,7 +25,7 @@ _VERSIONING = "http://www.w3.org/2007/XMLSchema-versioning"
 _ONLY_IN_1_1 = {IN_XS + name for name in ("assert", "assertion", "alternative", "openContent", "override")}
 
 # Broken rules that leave no doubt about any name, type or content.
-_HARMLESS = re.compile(
+_HARMLESS = lazy_regex(
     "|".join(
         (
             r"illegal restriction|is not a restriction of|in restriction|in redefinition|restriction of an xs:",

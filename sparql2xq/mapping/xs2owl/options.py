@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
+
+from sparql2xq.base.records import dataclass
 
 
 @dataclass(frozen=True, slots=True)

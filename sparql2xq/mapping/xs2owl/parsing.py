@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from sparql2xq.base.names import WSDL, XML, XS
+from sparql2xq.base.records import dataclass, field
 from sparql2xq.documents import detect_encoding
 from sparql2xq.errors import SchemaError
 from sparql2xq.mapping.xs2owl.prose import prose_of

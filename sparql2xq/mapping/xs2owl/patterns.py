@@ -8,15 +8,17 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 from typing import Any, NamedTuple, TypeAlias
 
 from xmlschema.validators import XsdPatternFacets
 
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
+
 # The patterns are taken as xmlschema has translated them for `re`.
-_WHOLE = re.compile(r"\^\(\?:(.*)\)\$\(\?!\\n\\Z\)", re.DOTALL)
-_TOKEN = re.compile(r"(\(\?:|\[\^?\]?(?:\\.|[^\]\\])*\]|\\x..|\\u....|\\.|.)(?:([?*+])|\{(\d+)(,?)(\d*)\})?", re.DOTALL)
+_WHOLE = lazy_regex(r"\^\(\?:(.*)\)\$\(\?!\\n\\Z\)", re.DOTALL)
+_TOKEN = lazy_regex(r"(\(\?:|\[\^?\]?(?:\\.|[^\]\\])*\]|\\x..|\\u....|\\.|.)(?:([?*+])|\{(\d+)(,?)(\d*)\})?", re.DOTALL)
 _BOUNDS = {"?": (0, 1), "*": (0, math.inf), "+": (1, math.inf)}
 
 

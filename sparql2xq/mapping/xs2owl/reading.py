@@ -12,6 +12,7 @@ from xmlschema import XMLSchemaBase
 from xmlschema.validators import XsdAnyElement, XsdAttribute, XsdComplexType, XsdElement, XsdGroup, XsdList, XsdUnion
 
 from sparql2xq.base.names import XML, XS, XSI, Name, Wildcard, from_clark
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.mapping.datatypes import BUILT_IN_TYPES
 from sparql2xq.mapping.model import XPath
 from sparql2xq.mapping.xs2owl.components import (
@@ -32,7 +33,7 @@ from sparql2xq.mapping.xs2owl.components import (
 from sparql2xq.mapping.xs2owl.parsing import IN_XS
 from sparql2xq.mapping.xs2owl.routes import parse_routes
 
-_STRING_OR_ATTRIBUTE = re.compile(r"""'[^']*'|"[^"]*"|@\s*((?:[\w.-]+:)?[\w.-]+)""")
+_STRING_OR_ATTRIBUTE = lazy_regex(r"""'[^']*'|"[^"]*"|@\s*((?:[\w.-]+:)?[\w.-]+)""")
 
 
 def read_components(schema: XMLSchemaBase, bindings: tuple[tuple[str, str], ...]) -> SchemaSet:

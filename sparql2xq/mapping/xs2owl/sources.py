@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import os
-import re
 from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import TypeVar
 from urllib.parse import quote, unquote, urljoin, urlsplit
@@ -15,6 +13,8 @@ from xml.etree.ElementTree import Element
 
 from sparql2xq.base.files import note_read
 from sparql2xq.base.names import WSDL, XML, XS, XSI
+from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import Catalog, local_path
 from sparql2xq.errors import SchemaError, located
 from sparql2xq.mapping.xs2owl.options import SchemaOptions
@@ -22,7 +22,7 @@ from sparql2xq.mapping.xs2owl.parsing import IN_XS, SchemaDocument, parse_schema
 
 _REFERENCES = tuple(IN_XS + name for name in ("import", "include", "redefine", "override"))
 _WSDL_REFERENCES = tuple(f"{{{root.namespace}}}{name}" for root in WSDL for name in ("import", "include"))
-_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
+_URL = lazy_regex(r"[A-Za-z][A-Za-z0-9+.-]+:")
 """One letter is a drive."""
 _BUILT_IN = (XML, XS, XSI)
 _SOAP_ENCODING = "http://schemas.xmlsoap.org/soap/encoding/"

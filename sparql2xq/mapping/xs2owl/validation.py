@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -16,6 +14,8 @@ from lxml import etree
 from xmlschema.validators import XsdAnyElement, XsdAttributeGroup, XsdGroup, XsdSimpleType
 
 from sparql2xq.base.names import XS, XSI, from_clark
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import (
     MAX_DEPTH,
     Document,
@@ -36,8 +36,8 @@ from sparql2xq.mapping.xs2owl.repairs import repair
 
 _XSI_TYPE = f"{{{XSI}}}type"
 _FRAMES_PER_LEVEL = 4
-_NAMESPACE_IN_NAME = re.compile(r"\{[^{}\s]*[:/][^{}\s]*\}(?=\w)")
-_ATTRIBUTE_IN_REASON = re.compile(r"attribute ([^\s=]+)=")
+_NAMESPACE_IN_NAME = lazy_regex(r"\{[^{}\s]*[:/][^{}\s]*\}(?=\w)")
+_ATTRIBUTE_IN_REASON = lazy_regex(r"attribute ([^\s=]+)=")
 _LONGEST_MESSAGE, _LONGEST_VALUE = 400, 80
 
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 from urllib.parse import quote
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.compiler import Layout, Operand, Places, Trust, ValueReader, filtered, key, mapped
 from sparql2xq.errors import StoreError
 from sparql2xq.execution import Profile
@@ -29,7 +29,7 @@ let $steps := $case(1)/ancestor-or-self::* ! (
 return (count($cases), local:iri(root($case(1))), "/" || string-join($steps, "/"), $case(2))
 """
 _LONGEST_TEXT = 200
-_PLACE_IN_XQUERY = re.compile(r"^.*?column \d+\W+")
+_PLACE_IN_XQUERY = lazy_regex(r"^.*?column \d+\W+")
 
 
 def faults_against_data(

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import replace
 
+from sparql2xq.base.records import replace
 from sparql2xq.documents import ReadOptions, Source
 from sparql2xq.errors import DocumentError, located
 from sparql2xq.execution import SaxonStore

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 
 from sparql2xq.base.names import Name
+from sparql2xq.base.records import dataclass
 from sparql2xq.errors import located
 from sparql2xq.mapping import write_name
 from sparql2xq.mapping.model import (

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from sparql2xq.base.records import dataclass, replace
 from sparql2xq.base.terms import RDF_TYPE
 from sparql2xq.mapping.model import DOCUMENT, LiteralRule, MappingModel, Place
 from sparql2xq.reports.vocabulary.places import classes_of

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from sparql2xq.base.names import XML, Name
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import INTEGER, INTEGER_TYPES, LANG_STRING, RDF_TYPE, Iri, Literal
 from sparql2xq.mapping import at_most_one
 from sparql2xq.mapping import model as m
 from sparql2xq.reports.vocabulary.entries import Property, Range
 
 _TYPE = m.Constant(Iri(RDF_TYPE))
-_OWN_TEXT = re.compile(r"\.|self::\*\[[^/]*\]")
+_OWN_TEXT = lazy_regex(r"\.|self::\*\[[^/]*\]")
 
 
 def classes_of(place: m.Place) -> tuple[str, ...]:

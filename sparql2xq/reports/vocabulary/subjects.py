@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import RDF_TYPE, RDFS, Iri, Literal
 from sparql2xq.mapping import model as m
 from sparql2xq.reports.vocabulary.counts import Counts, group_of

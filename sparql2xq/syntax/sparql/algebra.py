@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 from typing import Literal as OneOf
 
+from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import BlankNode, Iri, Literal, Term
 from sparql2xq.errors import Position
 

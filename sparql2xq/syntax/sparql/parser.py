@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import BlankNode
 from sparql2xq.errors import UnsupportedQueryError
 from sparql2xq.syntax.sparql import algebra as a

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from sparql2xq.base.canonical import BARE_FORMS
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import STRING, BlankNode, Iri, Literal
 from sparql2xq.syntax.sparql import algebra as a
 
 Prefixes: TypeAlias = Mapping[str, str]
 
-_LOCAL_NAME = re.compile(r"(\w([\w.-]*[\w-])?)?")
+_LOCAL_NAME = lazy_regex(r"(\w([\w.-]*[\w-])?)?")
 _STRING_ESCAPES = str.maketrans(
     {chr(code): f"\\u{code:04X}" for code in (*range(0x20), *range(0x7F, 0xA0))}
     | {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.errors import MappingError
 
 # The exact classes are slow to compile, so a token may hold any non-ASCII character; `names.is_ncname` is exact.
 WORD = r"[^\x00-@\[-^`{-\x7f][^\x00-,/:-@\[-^`{-\x7f]*"
-NAME = re.compile(rf"(?:Q\{{([^{{}}]*)\}}|({WORD}|\*(?!:\*)):)?({WORD}|\*)")
-STRING = re.compile(r"""(?:"[^"]*")+|(?:'[^']*')+""")
-NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-SYMBOL = re.compile(r"::|:=|\.\.|//|!=|<=|>=|<<|>>|=>|\|\||[-+=<>|!/.,:?@$#()\[\]{}]")
-_SPACE = re.compile(r"[ \t\r\n]*")
-_COMMENT_MARK = re.compile(r"\(:|:\)")
+NAME = lazy_regex(rf"(?:Q\{{([^{{}}]*)\}}|({WORD}|\*(?!:\*)):)?({WORD}|\*)")
+STRING = lazy_regex(r"""(?:"[^"]*")+|(?:'[^']*')+""")
+NUMBER = lazy_regex(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+SYMBOL = lazy_regex(r"::|:=|\.\.|//|!=|<=|>=|<<|>>|=>|\|\||[-+=<>|!/.,:?@$#()\[\]{}]")
+_SPACE = lazy_regex(r"[ \t\r\n]*")
+_COMMENT_MARK = lazy_regex(r"\(:|:\)")
 
 
 def closing_brace(text: str, start: int) -> int | None:

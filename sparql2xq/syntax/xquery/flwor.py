@@ -7,10 +7,11 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import takewhile
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.syntax.xquery import text as xq
 
-_RISKY = re.compile(r"where (?:.*try \{|(?>.*?(?:[\[!]|/\()).*\$)", re.DOTALL)
-_VARIABLE = re.compile(r"\$[\w-]+")
+_RISKY = lazy_regex(r"where (?:.*try \{|(?>.*?(?:[\[!]|/\()).*\$)", re.DOTALL)
+_VARIABLE = lazy_regex(r"\$[\w-]+")
 _SORTS = ("order by ", "stable order by ")
 _WHOLE_STREAM = (*_SORTS, "group by ", "count ")
 _DEEPEST = 8

@@ -7,8 +7,10 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
-DECLARED = re.compile(r"^declare (?:%\S+ )?(?:function|variable) (local:[\w-]+|\$[\w-]+)", re.MULTILINE)
-_MENTIONED = re.compile(r"local:[\w-]+|\$[\w-]+")
+from sparql2xq.base.regexes import lazy_regex
+
+DECLARED = lazy_regex(r"^declare (?:%\S+ )?(?:function|variable) (local:[\w-]+|\$[\w-]+)", re.MULTILINE)
+_MENTIONED = lazy_regex(r"local:[\w-]+|\$[\w-]+")
 
 
 @cache

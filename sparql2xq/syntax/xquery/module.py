@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.library import library, linked
 from sparql2xq.syntax.xquery.program import Program, Routine
@@ -39,8 +39,8 @@ _PREDECLARED = {
     "http://www.w3.org/XML/1998/namespace": "xml",
     "http://www.w3.org/2001/XMLSchema": "xs",
 }
-_PLAIN_PREFIX = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
-_PREFIX_IN_USE = re.compile(r"([A-Za-z][A-Za-z0-9_]*):")
+_PLAIN_PREFIX = lazy_regex(r"[A-Za-z][A-Za-z0-9_]*")
+_PREFIX_IN_USE = lazy_regex(r"([A-Za-z][A-Za-z0-9_]*):")
 
 
 def options(namespace: str, values: Mapping[str, object]) -> list[str]:

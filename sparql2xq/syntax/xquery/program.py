@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import Protocol
+
+from sparql2xq.base.records import dataclass
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,10 @@ them, and is left as it is.
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
 from functools import lru_cache
 
+from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.syntax.xquery.library import DECLARED, library
 
 OPTIONS = {"inlinelimit": 0, "unrolllimit": 0}
@@ -29,9 +30,9 @@ _AS_IS_DECLARATION = (
 
 _STRING = r""""(?:[^"]|"")*+"|'(?:[^']|'')*+'"""
 _CONSTANT = rf"{_STRING}|-?[0-9][0-9.eE]*+|true\(\)|false\(\)|xs:\w+\((?:{_STRING}|-?[0-9][0-9.]*)\)"
-_CONSTANTS = re.compile(rf"(?:{_CONSTANT}|[\s,])*+")
-_PLAIN_PATH = re.compile(r"[\w@:/*-]*")
-_TOKEN = re.compile(
+_CONSTANTS = lazy_regex(rf"(?:{_CONSTANT}|[\s,])*+")
+_PLAIN_PATH = lazy_regex(r"[\w@:/*-]*")
+_TOKEN = lazy_regex(
     rf"""
     # Most characters start no token, and this is the quickest way to tell.
     (?=["'(\[{{)\]}},] | (?<![\w$:.-])[\w$:.-] | \ [*+d-]) (?:
@@ -45,8 +46,8 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
-_BRANCH_START = re.compile(r"\s(?:then|else)\s+\Z")
-_TIGHTER_OPERATOR = re.compile(r"\s*(?:[!\[/(?]|=>|instance|cast|treat)")
+_BRANCH_START = lazy_regex(r"\s(?:then|else)\s+\Z")
+_TIGHTER_OPERATOR = lazy_regex(r"\s*(?:[!\[/(?]|=>|instance|cast|treat)")
 _LONGEST_REMEMBERED = 2000
 _LAZY_CALLS = ("distinct-values(", "subsequence(", "tail(", "data(")
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.errors import UnsupportedQueryError
 
 EMPTY = "()"
@@ -13,13 +14,13 @@ TRUE = "true()"
 FALSE = "false()"
 
 _LINE_WIDTH = 100
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_XML = lazy_regex("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # An XQuery parser normalises line ends, and `indent` would pad them.
 _ESCAPES = {ord("&"): "&amp;", ord('"'): '""'} | {code: f"&#{code};" for code in (9, 10, 13, 0x85, 0x2028)}
-_UNSHOWN = re.compile(_NOT_XML.pattern + "|[\x7f-\x9f\u2028\u2029]")
-_IN_COMMENT_SIGN = re.compile(r"(?<=\()(?=:)|(?<=:)(?=\))")
-_BRACKET_OR_STRING = re.compile(r"""([()\[\]{}]|"[^"]*"|'[^']*')""")
-_OPERAND = re.compile(r"(?:[\w$.:@/?#-]|(?<![^/:@])\*)+")
+_UNSHOWN = lazy_regex(_NOT_XML.pattern + "|[\x7f-\x9f\u2028\u2029]")
+_IN_COMMENT_SIGN = lazy_regex(r"(?<=\()(?=:)|(?<=:)(?=\))")
+_BRACKET_OR_STRING = lazy_regex(r"""([()\[\]{}]|"[^"]*"|'[^']*')""")
+_OPERAND = lazy_regex(r"(?:[\w$.:@/?#-]|(?<![^/:@])\*)+")
 
 
 def string(text: str) -> str:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
 from itertools import count
 
+from sparql2xq.base.records import dataclass, field, replace
 from sparql2xq.base.terms import BlankNode, Iri, Literal, Term
 from sparql2xq.compiler.plan import (
     RULE_BLANK,

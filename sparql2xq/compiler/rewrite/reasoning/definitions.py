@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import count
 
+from sparql2xq.base.records import replace
 from sparql2xq.compiler.rewrite.reasoning.folding import folded
 from sparql2xq.compiler.rewrite.reasoning.hierarchy import Hierarchy, is_subclass_rule
 from sparql2xq.compiler.rewrite.reasoning.rule_base import FedRules, general_atom

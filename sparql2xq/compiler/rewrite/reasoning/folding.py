@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
+from sparql2xq.base.records import replace
 from sparql2xq.compiler.plan import Values
 from sparql2xq.compiler.rewrite.reasoning.rules import TYPE, Atom, Body, Relation, Rule
 from sparql2xq.syntax.sparql.algebra import Slot, Variable

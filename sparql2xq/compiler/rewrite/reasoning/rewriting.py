@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 
+from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.plan import (
     Bgp,

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
+from sparql2xq.base.records import dataclass, field, replace
 from sparql2xq.base.terms import OWL, STANDARD_PREFIXES, BlankNode, Iri, Term, Triple
 from sparql2xq.compiler.normalizer.lowering import normalize
 from sparql2xq.compiler.normalizer.ontology import Ontology

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import count
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import BlankNode, Term
 from sparql2xq.compiler.plan import (
     Assignment,

@@ -1,7 +1,6 @@
 from __future__ import annotations
 
-from dataclasses import replace
-
+from sparql2xq.base.records import replace
 from sparql2xq.compiler.plan import Bgp, Closure, Match, Node
 from sparql2xq.compiler.view.kinds import Kinds
 from sparql2xq.compiler.view.tree import ITEMS

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-
 from sparql2xq.base.names import Name
+from sparql2xq.base.records import dataclass, replace
 from sparql2xq.base.terms import STRING, XSD
 from sparql2xq.compiler.translator.access.literals import cast, literals
 from sparql2xq.compiler.view.kinds import NATIVE_DATATYPES, Kinds, literals_of

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-
 from sparql2xq.base.names import Name
+from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler.translator.access.places import Places
 from sparql2xq.compiler.translator.access.steps import Held, mapped
 from sparql2xq.compiler.translator.access.values import Terms, ValueReader

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
+from sparql2xq.base.records import replace
 from sparql2xq.compiler.translator.access.places import Places
 from sparql2xq.compiler.translator.access.steps import filtered, holds, mapped
 from sparql2xq.compiler.translator.access.values import Terms, ValueReader, all_terms

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 
 from sparql2xq.base.names import Name, NameTest, Wildcard
+from sparql2xq.base.records import dataclass
 from sparql2xq.compiler.view.layout import Arc, Layout
 from sparql2xq.mapping import embed, is_simple_path
 from sparql2xq.mapping.model import Edge, Guard, LiteralRule, Target, XPath, XsiType

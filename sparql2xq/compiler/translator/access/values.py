@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 from sparql2xq.base.names import Name
+from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import is_iri
 from sparql2xq.compiler.translator.access.literals import literals
 from sparql2xq.compiler.translator.access.measured import Reading, reading

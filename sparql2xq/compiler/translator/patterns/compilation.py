@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.compiler.plan import Node, Plan, Variables
 from sparql2xq.compiler.translator.access.places import Places
 from sparql2xq.compiler.translator.access.properties import Properties

@@ -7,9 +7,10 @@ The clauses tell that themselves. One that is not understood leaves the order to
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from typing import TypeAlias
 
+from sparql2xq.base.records import replace
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.compiler.translator.access.steps import mapped, union
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
@@ -25,12 +26,12 @@ Chain: TypeAlias = dict[int, re.Match[str]]
 
 _DOCUMENTS = "$documents"
 _NAME = r"(?:(?:[^\W\d][\w.-]*+|\*):)?(?:[^\W\d][\w.-]*+|\*)"
-_CHILDREN = re.compile(rf"(?:(?:{_NAME}|\({_NAME}(?:\|{_NAME})*\))(?:/|$))*")
-_DOWNWARD = re.compile(rf"(?:\(*(?:descendant::|descendant-or-self::)?{_NAME}\)*(?:[/|,]|$))+")
-_LOOP = re.compile(r"for (?P<name>\$\w+)(?: at (?P<at>\$\w+))? in (?P<source>\$\w+)(?:(?: ! |/)(?P<path>.+))?", re.S)
-_ATTRIBUTE = re.compile(r"@[\w.:-]+")
-_STRING = re.compile(r'"[^"]*"')
-_NEEDLESS = re.compile(r"\[[^\[\]]*\]|\s+(?=[|!)])|(?<=[|!,(])\s+")
+_CHILDREN = lazy_regex(rf"(?:(?:{_NAME}|\({_NAME}(?:\|{_NAME})*\))(?:/|$))*")
+_DOWNWARD = lazy_regex(rf"(?:\(*(?:descendant::|descendant-or-self::)?{_NAME}\)*(?:[/|,]|$))+")
+_LOOP = lazy_regex(r"for (?P<name>\$\w+)(?: at (?P<at>\$\w+))? in (?P<source>\$\w+)(?:(?: ! |/)(?P<path>.+))?", re.S)
+_ATTRIBUTE = lazy_regex(r"@[\w.:-]+")
+_STRING = lazy_regex(r'"[^"]*"')
+_NEEDLESS = lazy_regex(r"\[[^\[\]]*\]|\s+(?=[|!)])|(?<=[|!,(])\s+")
 
 
 def chain_to(context: Compilation, flow: Flow, node: str) -> Chain | None:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 
+from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler.expressions.comparison import equality_key, equality_keys, share_keys
 from sparql2xq.compiler.expressions.families import STRINGS
 from sparql2xq.compiler.plan import NONE, Variables, calls_in, is_volatile, read_by, tested_by

@@ -6,10 +6,10 @@ Under GRAPH, every fact has its graph as one more term, so that one evaluation s
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TypeAlias
 
+from sparql2xq.base.records import dataclass, field, replace
 from sparql2xq.compiler.plan import (
     Assignment,
     Component,

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
 
+from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.compiler.view.kinds import Kinds, Operand
 from sparql2xq.compiler.view.layout import Known
 from sparql2xq.compiler.view.representation import constant
@@ -13,7 +13,7 @@ from sparql2xq.syntax.sparql.algebra import Slot, Variable
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.flwor import Once, flwor
 
-_PLAIN_FOR = re.compile(r"for (\$\w+) in ")
+_PLAIN_FOR = lazy_regex(r"for (\$\w+) in ")
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 
 from sparql2xq.base.names import is_ncname
+from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import INTEGER, Literal
 from sparql2xq.compiler.plan import NONE, Match, Variables
 from sparql2xq.compiler.translator.patterns.flow import Flow

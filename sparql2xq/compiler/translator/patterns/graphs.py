@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
+from sparql2xq.base.records import replace
 from sparql2xq.compiler.translator.access.steps import filtered, mapped
 from sparql2xq.compiler.translator.access.values import Terms, all_terms
 from sparql2xq.compiler.translator.patterns.compilation import Compilation

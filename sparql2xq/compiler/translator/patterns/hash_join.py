@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
 
+from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler.plan import Variables
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import ActiveGraph, Bound, Flow

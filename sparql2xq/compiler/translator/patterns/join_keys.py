@@ -12,8 +12,8 @@ row and a probe each have up to two parts, of which they share exactly one if th
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.compiler.translator.access.steps import mapped
 from sparql2xq.compiler.translator.patterns.flow import Flow
 from sparql2xq.compiler.view.kinds import Kinds, Operand

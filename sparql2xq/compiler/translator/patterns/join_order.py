@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from enum import IntEnum, auto
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import RDF_TYPE, Iri
 from sparql2xq.compiler.plan import Bgp, Closure, Extend, Group, Node, Select, Split, Values, Variables, descendants
 from sparql2xq.compiler.translator.patterns import navigation, origins, siblings

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
+from sparql2xq.base.records import replace
 from sparql2xq.compiler import expressions
 from sparql2xq.compiler.plan import (
     NONE,

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.plan import Bgp, Extend, Filter, Graph, Join, LeftJoin, Match, Minus, Node, Select, Variables
 from sparql2xq.compiler.translator.patterns import graphs

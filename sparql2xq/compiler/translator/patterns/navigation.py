@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 from sparql2xq.base.names import Name
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import STRING, Iri
 from sparql2xq.compiler.plan import Match, variables_of
 from sparql2xq.compiler.translator.access.steps import filtered, holds, mapped

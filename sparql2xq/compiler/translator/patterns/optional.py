@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 
+from sparql2xq.base.records import replace
 from sparql2xq.compiler.plan import NONE, LeftJoin, Minus, Node, Union, Variables, conjuncts, join_parts, read_by
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.conjunction import conjunction

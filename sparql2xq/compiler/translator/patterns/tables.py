@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.plan import Match
 from sparql2xq.compiler.translator.access.steps import filtered

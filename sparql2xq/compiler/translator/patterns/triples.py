@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import RDF_TYPE, Iri
 from sparql2xq.compiler.plan import Match, Variables, format_match, variables_of
 from sparql2xq.compiler.translator.patterns import graphs, navigation, origins, tree

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import os
 import re
-from dataclasses import dataclass
 from urllib.parse import unquote
 
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.errors import StoreError
 
 PASSWORD_VARIABLE = "SPARQL2XQ_BASEX_PASSWORD"
 
-_ADDRESS = re.compile(
+_ADDRESS = lazy_regex(
     r"(?i:basex)://(?P<user>[\w.%+~-]+)@(?P<host>[\w.-]+|\[[0-9A-Fa-f:.]+\]):(?P<port>[0-9]{1,5})"
     r"/(?P<database>[\w-]+(?:\.[\w-]+)*)/?",
     re.ASCII,
 )
-_WITH_PASSWORD = re.compile(r"[^:]*://[^@]*:.*@", re.DOTALL)
+_WITH_PASSWORD = lazy_regex(r"[^:]*://[^@]*:.*@", re.DOTALL)
 _PORTS = range(1, 1 << 16)
 
 

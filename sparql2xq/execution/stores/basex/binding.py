@@ -10,13 +10,14 @@ import re
 from collections.abc import Collection
 
 from sparql2xq.base.names import Name
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.execution.stores.basex.contents import Contents
 from sparql2xq.execution.stores.saxon.sealing import sealed
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.program import Program, ValueIndex
 from sparql2xq.syntax.xquery.shielding import shielded
 
-_VARIABLE = re.compile(r"^declare variable ", re.MULTILINE)
+_VARIABLE = lazy_regex(r"^declare variable ", re.MULTILINE)
 # Otherwise BaseX computes every variable that a query mentions, needed or not.
 _LAZY_VARIABLE = "declare %basex:lazy variable "
 _AXES = {"text": "child", "attribute": "attribute"}

@@ -5,11 +5,11 @@ from __future__ import annotations
 import json
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
 from sparql2xq.base.names import Name
+from sparql2xq.base.records import dataclass
 from sparql2xq.documents import Source
 from sparql2xq.errors import DocumentError
 from sparql2xq.execution.stores.basex.address import Address

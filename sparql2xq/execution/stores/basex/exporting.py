@@ -7,11 +7,11 @@ import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from urllib.parse import unquote
 
+from sparql2xq.base.records import replace
 from sparql2xq.documents import Source
 from sparql2xq.errors import DocumentError, StoreError
 from sparql2xq.execution.stores.basex.address import Address

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 import secrets
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from urllib.parse import unquote
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import (
     Document,
     Reader,
@@ -43,7 +43,7 @@ _OPTIONS = {
 }
 _OPTIONS_OF_LATER_VERSIONS = {"DTDVALIDATION": "false", "XSDVALIDATION": "skip", "REPLACE": "true"}
 # BaseX would change or refuse such a path. U+FFFD stands for bytes that are not UTF-8.
-_UNFIT_PATH = re.compile(r"[\\\x00-\x1f\ufffd-\uffff]|\.\Z")
+_UNFIT_PATH = lazy_regex(r"[\\\x00-\x1f\ufffd-\uffff]|\.\Z")
 
 
 def load(paths: Sequence[str], into: str, options: ReadOptions, on_skip: Callable[[DocumentError], None]) -> int:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from threading import RLock
 
 from sparql2xq.base.names import Name
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import Misfit, Root, RootCheck
 from sparql2xq.errors import located
 from sparql2xq.execution.stores.basex.address import Address
@@ -20,7 +21,7 @@ from sparql2xq.execution.stores.store import Prepared
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.program import Output, Program, Routine, ValueIndex
 
-_ARGUMENT_OR_TEXT = re.compile(r"""(\$[\w-]+|"[^"]*"|'[^']*'|\(:.*?:\))""", re.DOTALL)
+_ARGUMENT_OR_TEXT = lazy_regex(r"""(\$[\w-]+|"[^"]*"|'[^']*'|\(:.*?:\))""", re.DOTALL)
 _TRIMMED = (
     "no text in this database starts or ends with white space, so BaseX may have dropped it (its option {}), "
     "and strings may differ from those in the files. To keep it, import them with sparql2xq load."

@@ -5,12 +5,12 @@ from __future__ import annotations
 import os
 import weakref
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from sparql2xq.base.janitor import Scratch, remove_own_file
+from sparql2xq.base.records import dataclass, field
 from sparql2xq.documents import Document, Finder, Holdings, Reader, ReadOptions, RootCheck, Source
 from sparql2xq.errors import DocumentError, StoreError, temporary_file_error
 from sparql2xq.execution.stores.saxon.engine import shared_engine

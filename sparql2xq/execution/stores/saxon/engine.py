@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -12,6 +11,7 @@ from typing import Any, TypeAlias
 
 import saxonche
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import MAX_DEPTH, Document, check, for_java
 from sparql2xq.errors import DocumentError, StoreError, temporary_file_error
 from sparql2xq.execution.stores.output import NamedFile, TextOutput, output_in
@@ -44,7 +44,7 @@ _CONFIGURATION = {
     **{f"parserFeature?uri={name}": "false" for name in _PARSER_FEATURES_OFF},
 }
 _DESCRIPTORS_FOR_OUTPUT = 256
-_STACK_TRACE = re.compile(r"\n\s*(?:During lazy evaluation|invoked by function call) ")
+_STACK_TRACE = lazy_regex(r"\n\s*(?:During lazy evaluation|invoked by function call) ")
 
 
 @cache

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import IO, TypeVar
 
 from sparql2xq.base.cancellation import largest_answer
+from sparql2xq.base.regexes import lazy_regex
 
 Result = TypeVar("Result")
 
@@ -25,9 +26,9 @@ LOCK = threading.RLock()
 _STDERR = 2
 _PIPE_SIZE = 1 << 16
 _USUAL_STACK_SIZE = 8 << 20
-_BUSY_HOUSEKEEPER = re.compile(rb"ference Handler\) [RD]")
+_BUSY_HOUSEKEEPER = lazy_regex(rb"ference Handler\) [RD]")
 # Saxon names each Unicode block when a regular expression first uses one.
-_UNICODE_BLOCK_NOTICE = re.compile(rb"^Loading [\w-]+\r?\n", re.MULTILINE)
+_UNICODE_BLOCK_NOTICE = lazy_regex(rb"^Loading [\w-]+\r?\n", re.MULTILINE)
 _LONGEST_HOUSEKEEPING = 2.0
 
 

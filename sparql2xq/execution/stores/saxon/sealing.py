@@ -7,18 +7,20 @@ from __future__ import annotations
 
 import re
 
+from sparql2xq.base.regexes import lazy_regex
+
 _READERS = (
     "collection|doc|doc-available|function-lookup|json-doc|load-xquery-module|transform|"
     "unparsed-binary|unparsed-text|unparsed-text-available|unparsed-text-lines|uri-collection"
 )
 # A comment that holds another is not passed over, and so looks like the start of a call.
 _COMMENTS = r"(?:\s++|\(:(?:(?!\(:|:\)).)*+:\))*+"
-_READING = re.compile(
+_READING = lazy_regex(
     rf"(?:{_READERS})(?={_COMMENTS}[(#])|import(?={_COMMENTS}(?:module|schema|\(:))",
     re.DOTALL,
 )
-_NAME = re.compile(r"[\w$.:-]*")
-_DECLARED_FUNCTION = re.compile(r"declare (?:%\w+ )*function ([\w.:-]++)\(")
+_NAME = lazy_regex(r"[\w$.:-]*")
+_DECLARED_FUNCTION = lazy_regex(r"declare (?:%\w+ )*function ([\w.:-]++)\(")
 _LONGEST_NAME = 200
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
+from sparql2xq.base.records import replace
 from sparql2xq.documents import Finder, Holdings, ReadOptions, RootCheck, Source
 from sparql2xq.errors import StoreError
 from sparql2xq.execution.stores.output import SEPARATOR

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from sparql2xq.base.names import Name, is_ncname, valid_iri
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import STANDARD_PREFIXES
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.datatypes import is_misspelt, misspelling
@@ -17,11 +18,11 @@ from sparql2xq.syntax.xpath.tokens import closing_brace
 
 NO_NAMESPACE = "##local"
 """Stands for the empty string in a list of namespaces."""
-_TOKEN = re.compile(r"<[^>]*>(?![^ \t\r\n])|[^ \t\r\n]+")
-_PLAIN_TOKEN = re.compile(r"[^<\s]\S*")
-_FULL_IRI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*://|urn:|mailto:|tag:|file:")
-_NAME = re.compile(r"(?:Q\{(.*)\}|([^:]+):)?(.*)", re.DOTALL)
-_BRACES = re.compile(r"\{\{|\}\}|[{}]")
+_TOKEN = lazy_regex(r"<[^>]*>(?![^ \t\r\n])|[^ \t\r\n]+")
+_PLAIN_TOKEN = lazy_regex(r"[^<\s]\S*")
+_FULL_IRI = lazy_regex(r"[A-Za-z][A-Za-z0-9+.-]*://|urn:|mailto:|tag:|file:")
+_NAME = lazy_regex(r"(?:Q\{(.*)\}|([^:]+):)?(.*)", re.DOTALL)
+_BRACES = lazy_regex(r"\{\{|\}\}|[{}]")
 
 
 def tokens(text: str) -> list[str]:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import graphlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
 from sparql2xq.base.names import Wildcard, valid_iri
+from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import Iri
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.formats.assembly import Assembly, Definition, Definitions

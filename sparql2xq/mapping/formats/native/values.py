@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import difflib
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
 from typing import cast
 
+from sparql2xq.base.records import dataclass, field, replace
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import LANG_STRING, STRING, BlankNode, Iri, Literal
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.formats.assembly import Definition, Definitions
@@ -32,7 +32,7 @@ from sparql2xq.mapping.xpath.check import checked_xpath
 RULE_ATTRIBUTES = frozenset(
     ["datatype", "whitespace", "list", "union", "default", "nillable", "skip-blank", "canonical", "own-language"]
 )
-_LANGUAGE_TAG = re.compile(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
+_LANGUAGE_TAG = lazy_regex(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
 _LITERAL_OPTIONS = RULE_ATTRIBUTES | {"datatype-value", "datatype-template", "language", "language-value"}
 _OPTIONS: Mapping[str, frozenset[str]] = {
     "value": _LITERAL_OPTIONS,

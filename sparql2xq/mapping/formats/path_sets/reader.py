@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from sparql2xq.base.names import Name, valid_iri
+from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import RDFS, XSD, Iri, Triple
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.datatypes import rule_for
@@ -35,7 +36,7 @@ from sparql2xq.mapping.model import (
 from sparql2xq.mapping.xpath.check import checked_xpath
 from sparql2xq.syntax.xpath.parser import parse, written
 
-_NAME_STEP = re.compile(r"(@?)([^\W\d][\w.:-]*)(\[.*\])?", re.DOTALL)
+_NAME_STEP = lazy_regex(r"(@?)([^\W\d][\w.:-]*)(\[.*\])?", re.DOTALL)
 
 
 class _Path(NamedTuple):

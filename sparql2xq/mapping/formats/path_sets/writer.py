@@ -5,13 +5,13 @@ from __future__ import annotations
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
 from lxml import etree
 
 from sparql2xq.base.names import XML, Name
+from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import Iri
 from sparql2xq.errors import MappingError, Sparql2xqWarning, located
 from sparql2xq.mapping.formats.path_sets import PATH_SETS_NAMESPACE, PATH_SETS_ROOT

@@ -20,6 +20,7 @@ from rdflib.plugins.parsers.notation3 import BadSyntax, RDFSink, SinkParser
 from rdflib.plugins.stores.memory import Memory
 
 from sparql2xq.base.names import XML, valid_iri
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.seals import is_sealed
 from sparql2xq.base.terms import (
     DECIMAL,
@@ -39,14 +40,14 @@ from sparql2xq.errors import MappingError
 from sparql2xq.mapping.formats.xml_files import encoding_of, is_xml, parse_xml, read_bytes
 
 _DATASET_FORMATS = {".trig": "trig", ".nq": "nquads"}
-_JSON_START = re.compile(r'\s*(\[\s*)?\{\s*"')
-_NUMBER = re.compile(r"[-+]?(?:(?P<double>(?:\d+\.?\d*|\.\d+)[eE][-+]?\d+)|(?P<decimal>\d*\.\d+)|\d+)", re.ASCII)
+_JSON_START = lazy_regex(r'\s*(\[\s*)?\{\s*"')
+_NUMBER = lazy_regex(r"[-+]?(?:(?P<double>(?:\d+\.?\d*|\.\d+)[eE][-+]?\d+)|(?P<decimal>\d*\.\d+)|\d+)", re.ASCII)
 # rdflib parses a copy of an XML file, in which lines differ.
-_PLACE_IN_COPY = re.compile(r"^None:\d+:\d+: ")
+_PLACE_IN_COPY = lazy_regex(r"^None:\d+:\d+: ")
 _OWL_XML_ROOT = f"{{{OWL}}}Ontology"
-_IRI_IN_TURTLE = re.compile(r'"(?:[^"\\]|\\.)*+"|(?P<start><)(?P<iri>[^>]*)>')
-_IRI_IN_XML = re.compile(r'(?P<start> rdf:(?:about|resource|datatype)=")(?P<iri>[^"]*)"(?=[^<>]*>)')
-_UNICODE_ESCAPE = re.compile(r"\\u([0-9A-F]{4})")
+_IRI_IN_TURTLE = lazy_regex(r'"(?:[^"\\]|\\.)*+"|(?P<start><)(?P<iri>[^>]*)>')
+_IRI_IN_XML = lazy_regex(r'(?P<start> rdf:(?:about|resource|datatype)=")(?P<iri>[^"]*)"(?=[^<>]*>)')
+_UNICODE_ESCAPE = lazy_regex(r"\\u([0-9A-F]{4})")
 _SETTINGS_LOCK = threading.Lock()
 
 

@@ -12,6 +12,7 @@ from functools import cache
 from itertools import count
 
 from sparql2xq.base.names import XML, is_ncname
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import (
     INTEGER,
     OWL,
@@ -37,7 +38,7 @@ _TURTLE_ESCAPES = {code: f"\\u{code:04X}" for code in range(32)} | str.maketrans
 _IRI_ESCAPES = {code: f"\\u{code:04X}" for code in (*range(33), *b'<>"{}|^`\\')}
 _XML_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
 _ATTRIBUTE_ESCAPES = _XML_ESCAPES | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_NOT_XML = lazy_regex("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 class _Outline:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import BlankNode, Iri, Literal, Term, Triple
 from sparql2xq.errors import MappingError
 

@@ -6,9 +6,10 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
+from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import RDF_TYPE, BlankNode, Iri, Literal, Term, is_iri
 from sparql2xq.errors import MappingError, Sparql2xqWarning, located
 from sparql2xq.mapping.datatypes import is_misspelt, misspelling
@@ -44,8 +45,8 @@ _TERM_TYPES = {
     "object": (*_IRI_TYPES, "BlankNode", "Literal"),
 }
 # No language has a longer code than three letters, so "english" is a mistake.
-_LANGUAGE_TAG = re.compile(r"(?:[A-Za-z]{2,3}|[xXiI](?=-))(?:-[A-Za-z0-9]{1,8})*")
-_TEMPLATE_PART = re.compile(r"\{((?:\\.|[^\\{}])+)\}|((?:\\.|[^\\{}])+)", re.DOTALL)
+_LANGUAGE_TAG = lazy_regex(r"(?:[A-Za-z]{2,3}|[xXiI](?=-))(?:-[A-Za-z0-9]{1,8})*")
+_TEMPLATE_PART = lazy_regex(r"\{((?:\\.|[^\\{}])+)\}|((?:\\.|[^\\{}])+)", re.DOTALL)
 
 
 def read_rml(path: Path, assembly: Assembly) -> Definitions:

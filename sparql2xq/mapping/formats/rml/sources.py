@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote, urlsplit
 
 from lxml import etree
 
 from sparql2xq.base.files import note_read
+from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import Iri, Literal
 from sparql2xq.errors import MappingError, Sparql2xqWarning, located
 from sparql2xq.mapping.formats.rml.graph import Resource, keyword

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from sparql2xq.base.canonical import canonical_form
 from sparql2xq.base.names import XS
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import DECIMAL, DOUBLE, FLOAT, INTEGER, OWL, RDF_TYPE, STRING, XSD, Literal
 from sparql2xq.mapping.xs2owl.components import Documentation, SimpleType
 from sparql2xq.mapping.xs2owl.literals import atomic_members, attribute_rule, datatype_of
@@ -21,7 +22,7 @@ _FACETS_IN_OWL = {
     STRING: (*_LENGTHS, "pattern"),
 }
 # Reasoners read patterns with regex libraries of their own, which give these constructs other meanings.
-_UNPORTABLE_PATTERN = re.compile(r"""\\[A-Za-z]|-\[|["#@&~<>]|\(\||\|\)|\|\||^\||\|$|^$|\[\^?-|-\]|[^ -~]""")
+_UNPORTABLE_PATTERN = lazy_regex(r"""\\[A-Za-z]|-\[|["#@&~<>]|\(\||\|\)|\|\||^\||\|$|^$|\[\^?-|-\]|[^ -~]""")
 
 
 def has_iri(type_: SimpleType, naming: Naming) -> bool:

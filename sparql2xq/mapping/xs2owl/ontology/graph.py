@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import count
 from typing import TypeAlias
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import LANG_STRING, OWL, RDF, RDF_TYPE, RDFS, BlankNode, Iri, Literal, Term, Triple
 from sparql2xq.mapping.xs2owl.components import Documentation
 

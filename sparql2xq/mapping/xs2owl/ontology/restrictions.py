@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import TypeAlias
 
+from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import OWL, XSD, Literal
 from sparql2xq.mapping.xs2owl.components import UNBOUNDED, ComplexType, Element, ModelGroup, Particle, Type
 from sparql2xq.mapping.xs2owl.content import NEVER, Occurs, all_of, count, one_of

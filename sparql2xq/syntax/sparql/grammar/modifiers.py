@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
 
+from sparql2xq.base.records import dataclass, field, replace
 from sparql2xq.syntax.sparql import algebra as a
 from sparql2xq.syntax.sparql.grammar.expressions import Aggregates, connective
 from sparql2xq.syntax.sparql.grammar.joins import join

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from sparql2xq.base.iris import resolve
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, INTEGER, LANG_STRING, RDF_TYPE, Iri, Literal
 from sparql2xq.errors import Position
 from sparql2xq.syntax.sparql.algebra import Variable
@@ -17,7 +18,7 @@ IRI_TOKENS = frozenset({"iri", "name"})
 NUMBER_TYPES = {"integer": INTEGER, "decimal": DECIMAL, "double": DOUBLE}
 
 _QUOTE_LENGTHS = {"string": 1, "long_string": 3}
-_STRING_ESCAPE = re.compile(CODEPOINT_ESCAPE + r"|\\.", re.DOTALL)
+_STRING_ESCAPE = lazy_regex(CODEPOINT_ESCAPE + r"|\\.", re.DOTALL)
 _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", '"': '"', "'": "'", "\\": "\\"}
 
 

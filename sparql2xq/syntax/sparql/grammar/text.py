@@ -6,13 +6,14 @@ import re
 import sys
 from bisect import bisect_right
 
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.errors import Position, QueryError, QuerySyntaxError
 
 CODEPOINT_ESCAPE = r"\\u[0-9A-Fa-f]{4}|\\U[0-9A-Fa-f]{8}"
 
-_ESCAPE_OR_BACKSLASH = re.compile(CODEPOINT_ESCAPE + r"|\\\\")
-_SURROGATE = re.compile(r"[\ud800-\udfff]")
-_LINE_END = re.compile(r"\r\n?|\n")
+_ESCAPE_OR_BACKSLASH = lazy_regex(CODEPOINT_ESCAPE + r"|\\\\")
+_SURROGATE = lazy_regex(r"[\ud800-\udfff]")
+_LINE_END = lazy_regex(r"\r\n?|\n")
 # Decoded early, these would end or alter the string that holds them, so they are decoded with that string.
 _STRING_SYNTAX = "\"'\\\n\r"
 _EXCERPT_RADIUS = 60

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import RDF, BlankNode, Iri
 from sparql2xq.errors import Position
 from sparql2xq.syntax.sparql.algebra import Path, Slot, TriplePattern, Variable
