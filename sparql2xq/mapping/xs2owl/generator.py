@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import re
 import warnings
-from functools import cache, partial
+from collections.abc import Sequence
+from functools import cache
+from typing import TYPE_CHECKING
 
 from sparql2xq.errors import Sparql2xqWarning
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.mapping.xs2owl.components import SchemaSet
 from sparql2xq.mapping.xs2owl.keyrefs import keyref_links
 from sparql2xq.mapping.xs2owl.links import id_links
-from sparql2xq.mapping.xs2owl.loading import build_schemas
 from sparql2xq.mapping.xs2owl.naming import Naming
-from sparql2xq.mapping.xs2owl.ontology.axioms import build_ontology
 from sparql2xq.mapping.xs2owl.options import SchemaOptions
 from sparql2xq.mapping.xs2owl.places import lay_out
-from sparql2xq.mapping.xs2owl.reading import read_components
-from sparql2xq.mapping.xs2owl.sources import SchemaFinder
+
+if TYPE_CHECKING:
+    from sparql2xq.base.terms import Triple
+    from sparql2xq.mapping.xs2owl.sources import SchemaFinder
 
 
 def _namespace_warnings(schemas: SchemaSet) -> list[str]:
@@ -30,6 +32,10 @@ def _namespace_warnings(schemas: SchemaSet) -> list[str]:
 
 def generate_from(sources: SchemaFinder, options: SchemaOptions) -> MappingModel:
     """Its ontology is built on demand, without the files."""
+    # Inference shares this module, and should not wait for xmlschema.
+    from sparql2xq.mapping.xs2owl.loading import build_schemas
+    from sparql2xq.mapping.xs2owl.reading import read_components
+
     bindings = tuple(binding for document in sources.documents.values() for binding in document.bindings)
     try:
         schemas = read_components(build_schemas(sources), bindings)
@@ -45,6 +51,13 @@ def mapping_of(schemas: SchemaSet, options: SchemaOptions) -> MappingModel:
     naming = Naming(schemas, options)
     layout = lay_out(schemas, naming)
     links = (*id_links(schemas, naming, layout), *keyref_links(naming, layout))
+
+    @cache
+    def ontology() -> Sequence[Triple]:
+        from sparql2xq.mapping.xs2owl.ontology.axioms import build_ontology
+
+        return build_ontology(schemas, naming, links, layout.types)
+
     return MappingModel(
         places=layout.places,
         choices=layout.choices,
@@ -54,5 +67,5 @@ def mapping_of(schemas: SchemaSet, options: SchemaOptions) -> MappingModel:
         xml_prefixes=naming.xml_prefixes,
         default_vocabulary=naming.default_vocabulary,
         exhaustive=True,
-        ontology=cache(partial(build_ontology, schemas, naming, links, layout.types)),
+        ontology=ontology,
     )
