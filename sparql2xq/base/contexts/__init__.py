@@ -1,0 +1,1 @@
+"""Sets of worlds. `specifiers` reads their notation, `domains` numbers values, and `algebra` computes."""
