@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from decimal import Decimal
-
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, Literal
 
@@ -29,6 +27,8 @@ def canonical_form(literal: Literal) -> str | None:
         return {"1": "true", "0": "false"}.get(literal.lexical)
     if literal.datatype not in _FORMS or not _FORMS[literal.datatype].fullmatch(literal.lexical):
         return None
+    from decimal import Decimal
+
     number, is_exact = Decimal(literal.lexical), literal.datatype in (INTEGER, DECIMAL)
     if not number:
         return "-0" if number.is_signed() and not is_exact else "0"

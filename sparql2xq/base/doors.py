@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sys
 from collections.abc import Callable
@@ -16,7 +17,7 @@ def lazy_names(package: str) -> Callable[[str], object]:
     A command should not wait for Saxon, rdflib or Dask unless it needs them.
     """
     door = sys.modules[package]
-    source = door.__loader__.get_source(package)  # type: ignore[union-attr]
+    source = door.__loader__.get_data(os.path.join(*door.__path__, "__init__.py")).decode()  # type: ignore[union-attr]
     homes = {name: home for home, names in _IMPORT.findall(source) for name in re.findall(r"\w+", names)}
 
     def find(name: str) -> object:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import shutil
 import signal
@@ -26,8 +25,11 @@ class OutputIsInput(Sparql2xqError):
 
 def note_read(path: str | os.PathLike[str] | int) -> None:
     """Every file that is read as input passes here, by its path or descriptor, and is refused if it is an output."""
-    if (outputs := os.environ.get(_OUTPUTS)) and (cause := json.loads(outputs).get(_identity(path))):
-        raise OutputIsInput(f"{cause}, which this command reads")
+    if outputs := os.environ.get(_OUTPUTS):
+        import json
+
+        if cause := json.loads(outputs).get(_identity(path)):
+            raise OutputIsInput(f"{cause}, which this command reads")
 
 
 @contextmanager
@@ -37,6 +39,8 @@ def replacing(paths: Iterable[Path]) -> Iterator[None]:
     if os.path.isfile(_STDOUT) and os.path.getsize(_STDOUT):
         outputs[_identity(_STDOUT)] = "the output would be added to a file"
     if outputs:
+        import json
+
         os.environ[_OUTPUTS] = json.dumps(outputs)
     try:
         yield

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections import deque
 from collections.abc import Iterable, Iterator
 from io import BytesIO
@@ -13,6 +12,8 @@ SEAL_START = b"Written by sparql2xq, checksum "
 
 def sealing(pieces: Iterable[bytes]) -> Iterator[bytes]:
     """XML with a declaration, or Turtle, and after its last line break a comment."""
+    import hashlib
+
     digest, first = hashlib.sha256(), b""
     for piece in pieces:
         first = first or piece

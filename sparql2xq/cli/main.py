@@ -6,27 +6,17 @@ import argparse
 import gc
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
-from sparql2xq.cli import classify, dump, explain, generate, load, query, serve, terms, translate, validate
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import write_text
 from sparql2xq.cli.process import end_as_interrupted, flush_or_discard_output, use_private_temporary_folder
 from sparql2xq.errors import Sparql2xqError
 
-COMMANDS = (
-    terms.COMMAND,
-    query.COMMAND,
-    serve.COMMAND,
-    translate.COMMAND,
-    explain.COMMAND,
-    dump.COMMAND,
-    classify.COMMAND,
-    generate.COMMAND,
-    validate.COMMAND,
-    load.COMMAND,
-)
+_MODULES = ("terms", "query", "serve", "translate", "explain", "dump", "classify", "generate", "validate", "load")
+"""Each has the `COMMAND` of its name, and is imported only to run it or to show help."""
 
 _EPILOG = """\
 examples:
@@ -59,10 +49,14 @@ def main() -> NoReturn:
     sys.exit(code)
 
 
+def commands(names: Sequence[str] = _MODULES) -> list[Command]:
+    return [import_module(f"sparql2xq.cli.{name}").COMMAND for name in names]
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run a command and return its exit code."""
     console = Console()
-    command = next((command for command in COMMANDS if arguments and command.name == arguments[0]), None)
+    command = commands(arguments[:1])[0] if arguments and arguments[0] in _MODULES else None
     try:
         with console.showing_warnings():
             if command is None:
@@ -117,13 +111,13 @@ def _refuse_or_help(arguments: Sequence[str]) -> NoReturn:
     from difflib import get_close_matches
     from importlib.metadata import version
 
-    listing = "".join(f"\n  {command.name:<11}{command.summary}" for command in COMMANDS)
+    listing = "".join(f"\n  {command.name:<11}{command.summary}" for command in commands())
     description = f"Answer SPARQL over XML without converting it.\n\ncommands:{listing}"
     parser = _Parser("sparql2xq", description, _EPILOG, "sparql2xq COMMAND [options] ...")
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     if parser.parse_known_args(arguments[:1])[0].version:
         _answer(f"sparql2xq {version('sparql2xq')}")
-    names = [command.name for command in COMMANDS]
+    names = [command.name for command in commands()]
     if not arguments or arguments[0].startswith("-"):
         raise UsageError(f"start with a command:{listing}")
     if close := get_close_matches(arguments[0], names, n=1):

@@ -159,10 +159,13 @@ def is_accessory(root: Name) -> bool:
 
 def schema_hint(sources: Sequence[Source]) -> str | None:
     """A sentence about a local schema that one of the first documents names. The schema itself is not opened."""
-    reader = Reader(ReadOptions(recover=True))
+    strict, recovering = Reader(ReadOptions()), Reader(ReadOptions(recover=True))
     for source in islice(sources, _SEARCHED_FOR_HINT):
         try:
-            root = read_root(reader.open(source))
+            try:
+                root = read_root(strict.open(source))
+            except DocumentError:
+                root = read_root(recovering.open(source))
         except DocumentError:
             continue  # Loading the document reports this.
         for schema in _local_schemas(source, root):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
-
 from sparql2xq.base.terms import DERIVED_INTEGERS, INTEGER, STRING, XSD
 from sparql2xq.mapping.model import LiteralRule, Whitespace
 
@@ -45,5 +43,7 @@ def is_misspelt(datatype: str) -> bool:
 def misspelling(datatype: str) -> str:
     """What to say of such an IRI."""
     name, known = datatype.removeprefix(XSD), {each.lower(): each for each in BUILT_IN_TYPES}
+    import difflib
+
     similar = difflib.get_close_matches(name.lower(), known, n=1)
     return f"XML Schema has no datatype xsd:{name}" + (f". Did you mean xsd:{known[similar[0]]}?" if similar else "")

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from enum import Enum
+from importlib import import_module
 
 from sparql2xq.base.records import dataclass
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.results.cells import Answer
-from sparql2xq.results.delimited import write_csv, write_spreadsheet, write_tsv
-from sparql2xq.results.json_formats import write_json_ld, write_json_rows, write_json_truth
-from sparql2xq.results.table import write_table, write_truth
-from sparql2xq.results.turtle import write_ntriples, write_turtle
-from sparql2xq.results.xml_formats import write_rdf_xml, write_xml_rows, write_xml_truth
 
 
 class Shape(Enum):
@@ -33,24 +29,30 @@ class Format:
     name: str
     media_type: str
     shapes: tuple[Shape, ...]
-    write: Callable[[Answer], Iterator[str]]
+    writer: str
+    """A module of this package, which is imported when it is needed, and its function."""
+
+    def write(self, answer: Answer) -> Iterator[str]:
+        module, function = self.writer.split(".")
+        pieces: Iterator[str] = getattr(import_module(f"{__package__}.{module}"), function)(answer)
+        return pieces
 
 
 FORMATS = (
-    Format("xml", "application/sparql-results+xml", (Shape.ROWS,), write_xml_rows),
-    Format("xml", "application/sparql-results+xml", (Shape.TRUTH,), write_xml_truth),
-    Format("json", "application/sparql-results+json", (Shape.ROWS,), write_json_rows),
-    Format("json", "application/sparql-results+json", (Shape.TRUTH,), write_json_truth),
-    Format("csv", "text/csv", (Shape.ROWS,), write_csv),
-    Format("tsv", "text/tab-separated-values", (Shape.ROWS,), write_tsv),
-    Format("spreadsheet", "text/csv", (Shape.ROWS,), write_spreadsheet),
-    Format("turtle", "text/turtle", (Shape.GRAPH,), write_turtle),
-    Format("nt", "application/n-triples", (Shape.GRAPH,), write_ntriples),
-    Format("nquads", "application/n-quads", (Shape.GRAPH, Shape.DATASET), write_ntriples),
-    Format("xml", "application/rdf+xml", (Shape.GRAPH,), write_rdf_xml),
-    Format("json-ld", "application/ld+json", (Shape.GRAPH, Shape.DATASET), write_json_ld),
-    Format("table", "text/plain", (Shape.ROWS, Shape.GRAPH, Shape.DATASET), write_table),
-    Format("table", "text/plain", (Shape.TRUTH,), write_truth),
+    Format("xml", "application/sparql-results+xml", (Shape.ROWS,), "xml_formats.write_xml_rows"),
+    Format("xml", "application/sparql-results+xml", (Shape.TRUTH,), "xml_formats.write_xml_truth"),
+    Format("json", "application/sparql-results+json", (Shape.ROWS,), "json_formats.write_json_rows"),
+    Format("json", "application/sparql-results+json", (Shape.TRUTH,), "json_formats.write_json_truth"),
+    Format("csv", "text/csv", (Shape.ROWS,), "delimited.write_csv"),
+    Format("tsv", "text/tab-separated-values", (Shape.ROWS,), "delimited.write_tsv"),
+    Format("spreadsheet", "text/csv", (Shape.ROWS,), "delimited.write_spreadsheet"),
+    Format("turtle", "text/turtle", (Shape.GRAPH,), "turtle.write_turtle"),
+    Format("nt", "application/n-triples", (Shape.GRAPH,), "turtle.write_ntriples"),
+    Format("nquads", "application/n-quads", (Shape.GRAPH, Shape.DATASET), "turtle.write_ntriples"),
+    Format("xml", "application/rdf+xml", (Shape.GRAPH,), "xml_formats.write_rdf_xml"),
+    Format("json-ld", "application/ld+json", (Shape.GRAPH, Shape.DATASET), "json_formats.write_json_ld"),
+    Format("table", "text/plain", (Shape.ROWS, Shape.GRAPH, Shape.DATASET), "table.write_table"),
+    Format("table", "text/plain", (Shape.TRUTH,), "table.write_truth"),
 )
 """In order of preference: the first that fits a shape is its default, and so is the first with a media type."""
 

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 from typing import Literal as OneOf
 
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.results.cells import Answer
 from sparql2xq.results.formats import Shape, find_format
-from sparql2xq.results.table import html_table
 from sparql2xq.syntax.xquery.program import Column, Output
 
 if TYPE_CHECKING:
@@ -94,6 +92,8 @@ class Result:
 
     def to_pandas(self) -> pandas.DataFrame:
         """A column for each variable, with a nullable dtype that fits its values."""
+        from importlib.util import find_spec
+
         if find_spec("pandas") is None:
             raise Sparql2xqError("pandas is not installed", hint="Run: pip install pandas")
         import pandas
@@ -107,4 +107,6 @@ class Result:
     def _repr_html_(self) -> str:
         if self._shape is Shape.TRUTH:
             return f"<p>{str(bool(self)).lower()}</p>"
+        from sparql2xq.results.table import html_table
+
         return html_table(self._answer, len(self))

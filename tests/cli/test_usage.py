@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 import pytest
 
-from sparql2xq.cli.main import COMMANDS
+from sparql2xq.cli.main import commands
 from tests.support.environment import PROJECT
 
 
@@ -17,10 +17,10 @@ def test_version(cli):
 def test_help_lists_the_commands(cli):
     code, out, _ = cli("--help")
     assert code == 0
-    assert all(f"{command.name:<11}{command.summary}" in out for command in COMMANDS)
+    assert all(f"{command.name:<11}{command.summary}" in out for command in commands())
 
 
-@pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command.name)
+@pytest.mark.parametrize("command", commands(), ids=lambda command: command.name)
 def test_the_examples_in_help_are_accepted(cli, command):
     examples = cli(command.name, "--help").out.partition("examples:\n")[2].splitlines()
     assert examples
@@ -30,7 +30,7 @@ def test_the_examples_in_help_are_accepted(cli, command):
         assert code == 1, err
 
 
-@pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command.name)
+@pytest.mark.parametrize("command", commands(), ids=lambda command: command.name)
 def test_the_manual_names_every_option(cli, command):
     pages = (
         ("reference/command-line.md", "guides/endpoint.md")

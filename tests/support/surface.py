@@ -12,7 +12,7 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 import sparql2xq
-from sparql2xq.cli.main import COMMANDS
+from sparql2xq.cli import main
 from sparql2xq.endpoint import create_app
 from sparql2xq.results import formats
 
@@ -91,7 +91,7 @@ def entry_points():
 
 
 def commands():
-    for command in sorted(COMMANDS, key=lambda each: each.name):
+    for command in sorted(main.commands(), key=lambda each: each.name):
         yield f"command {command.name}"
         command.add_arguments(parser := argparse.ArgumentParser(add_help=False))
         for action in parser._actions:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from difflib import get_close_matches
 
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import ONTOLOGY_GRAPH, SX, Iri
@@ -70,6 +69,8 @@ def _lacks_document(checker: Checker, iri: Iri) -> bool:
 def _check_loaded(checker: Checker, iri: Iri) -> None:
     if _lacks_document(checker, iri):
         document, known = iri.value.partition("#")[0], sorted(checker.actual.documents)[:_MOST_DOCUMENTS_TO_COMPARE]
+        from difflib import get_close_matches
+
         nearest = get_close_matches(document, known, n=1) or known
         checker.warn_of(iri, f"there is no document <{document}>. Their IRIs are like <{nearest[0]}>.")
 

@@ -11,7 +11,6 @@ from sparql2xq.base.terms import DOUBLE, Iri, Literal
 from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.checks.documents import check_document
-from sparql2xq.compiler.checks.reasons import Reason
 from sparql2xq.compiler.checks.vocabulary import check_terms
 from sparql2xq.compiler.normalizer.ontology import names_ontology
 from sparql2xq.compiler.plan import Bgp, Closure, Domains, Empty, Graph, Match, Node, Select, Union, Values, matches_in
@@ -101,6 +100,8 @@ class _PatternCheck:
         if not all([check_terms(self._checker, match) for match in matches]):  # noqa: C419, since each may warn
             return
         domains = given
+        from sparql2xq.compiler.checks.reasons import Reason
+
         for count, match in enumerate(matches, 1):
             candidates, narrowed = narrow([each.all_slots for each in matches[:count]], given, self._likely)
             if not all(candidates):

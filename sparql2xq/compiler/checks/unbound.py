@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from difflib import get_close_matches
 
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.compiler.checks.checker import Checker
@@ -60,6 +59,8 @@ def check_variables(checker: Checker) -> None:
 
 
 def variable_hint(name: str, known: Iterable[str]) -> str:
+    from difflib import get_close_matches
+
     return "".join(f" Did you mean ?{each}?" for each in get_close_matches(name, sorted(known), n=1))
 
 

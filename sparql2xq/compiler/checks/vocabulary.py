@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence, Set
-from difflib import get_close_matches
 
 from sparql2xq.base.names import XSI
 from sparql2xq.base.records import replace
@@ -155,6 +154,8 @@ def _nearest(iri: str, known: Iterable[str]) -> list[str]:
     by_name: dict[str, list[str]] = {}
     for each in sorted(known):
         by_name.setdefault(_local_name(each).lower(), []).append(each)
+    from difflib import get_close_matches
+
     names = get_close_matches(_local_name(iri).lower(), by_name, n=_MOST_SUGGESTED, cutoff=0.65)
     return [each for name in names for each in by_name[name]]
 

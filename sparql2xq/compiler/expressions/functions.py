@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 import sys
 from collections.abc import Callable
@@ -106,6 +105,8 @@ def _nearest(name: str) -> str:
     if name in _PATTERNS_ONLY:
         return f"It gives several rows, so it is a pattern: write {_PATTERNS_ONLY[name]}."
     known = {_last_word(candidate): candidate for candidate in FUNCTIONS if candidate[0].isalpha()}
+    import difflib
+
     if close := difflib.get_close_matches(_last_word(name), known):
         return f"Did you mean {' or '.join(known[word] for word in close)}?"
     return "The functions are those of SPARQL 1.1, casts to XSD datatypes, and the sx: functions."

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from datetime import datetime
 
 from sparql2xq.base.terms import XSD, Literal
 from sparql2xq.compiler.expressions.families import TEXTS, Family, families
@@ -48,6 +47,8 @@ def _strings(variable: str) -> list[str]:
 def _are_fields(year: str, month: str, day: str, hour: str, minute: str, second: str, _: str, zone: str) -> bool:
     if len(month) > 2:
         month = next((str(n) for n, name in enumerate(_strings("$month-names"), 1) if name.startswith(month)), "0")
+    from datetime import datetime
+
     try:
         clock = (0 if hour == "24" else int(hour or 0), int(minute or 0), int(second or 0))
         datetime(2000 + int(year) % 400, int(month or 1), int(day or 1), *clock)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from datetime import datetime
 
 from sparql2xq.base.records import replace
 from sparql2xq.base.regexes import lazy_regex
@@ -135,6 +134,8 @@ def _instant_constant(literal: Literal) -> str | None:
     if not found or literal.datatype != XSD + ("dateTime" if found["time"] else "date"):
         return None
     moment = found["day"] + (found["time"] or "T00:00:00") + (found["zone"] or "Z")
+    from datetime import datetime
+
     try:
         datetime.fromisoformat(moment)
     except ValueError:

@@ -40,13 +40,14 @@ def mend_characters(chunks: Iterator[str], note: Note) -> Iterator[str]:
 
 def mend_references(chunks: Iterator[str], subset: Subset, note: Note, line: int) -> Iterator[str]:
     """The text starts after the prolog, on `line`."""
-    from html.entities import html5
 
     def repair(text: str) -> tuple[str, Notice | None]:
         if text.startswith("<") or subset.declares(text):
             return text, None
         if text.startswith("&#"):
             return _repair_numbers(text)
+        from html.entities import html5
+
         if text.endswith(";") and (characters := html5.get(text[1:])):
             return "".join(f"&#{ord(each)};" for each in characters), _HTML_ENTITY
         # A DTD that is not at hand may say what it stands for, and that content would be lost.

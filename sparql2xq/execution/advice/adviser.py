@@ -4,12 +4,8 @@ from __future__ import annotations
 
 from sparql2xq.compiler.plan import Extend, Group, Node, Plan
 from sparql2xq.errors import MappingError, StoreError, located
-from sparql2xq.execution.advice.absences import Absences, finds_subjects
 from sparql2xq.execution.advice.dates import date_warnings, dated_variables
-from sparql2xq.execution.advice.names import absent_names, name_tests
-from sparql2xq.execution.advice.near_misses import may_miss_narrowly, near_misses
 from sparql2xq.execution.advice.probing import Prober
-from sparql2xq.execution.advice.totals import total_warnings
 from sparql2xq.execution.requests import Reply
 from sparql2xq.syntax.xquery.program import cells_of
 
@@ -34,7 +30,11 @@ class Adviser:
             found += [located(each, plan.source) for each in date_warnings(self._prober, plan)]
         except StoreError:
             return ()
-        if found and is_dump and finds_subjects(self._prober.profile):
+        if not (found and is_dump):
+            return tuple(found)
+        from sparql2xq.execution.advice.absences import finds_subjects
+
+        if finds_subjects(self._prober.profile):
             raise MappingError(
                 "the mapping selects nodes in this data, but gives no triple for any of them",
                 hint="`sparql2xq validate --mapping FILE DATA` lists the paths that match nothing.",
@@ -43,16 +43,23 @@ class Adviser:
 
     def depends_on_constants(self, plan: Plan) -> bool:
         """Whether an empty answer could get other advice for other constants, none with stray white space."""
+        from sparql2xq.execution.advice.names import name_tests
+        from sparql2xq.execution.advice.near_misses import may_miss_narrowly
+
         try:
             return bool(name_tests(plan)) or may_miss_narrowly(self._prober, plan)
         except StoreError:
             return True
 
     def _on_absences(self, plan: Plan, reply: Reply) -> list[str]:
+        if not self.finds_nothing(plan, reply):
+            return []
+        from sparql2xq.execution.advice.absences import Absences
+        from sparql2xq.execution.advice.names import absent_names
+        from sparql2xq.execution.advice.near_misses import near_misses
+
         prober = self._prober
         if not reply.is_empty:
-            if not _is_zero(plan, reply):
-                return []
             return Absences(prober, plan).of_zero() or list(absent_names(prober.profile.outline, plan))
         if not prober.profile.document_iris:
             return [located("no document is left in the data.", plan.source)]
@@ -60,8 +67,11 @@ class Adviser:
         return absent or list(near_misses(prober, plan))
 
     def _on_totals(self, plan: Plan, reply: Reply) -> list[str]:
-        found = total_warnings(self._prober, plan, reply) if _has_total(plan.select) else ()
-        return [located(each, plan.source) for each in dict.fromkeys(found)]
+        if not _has_total(plan.select):
+            return []
+        from sparql2xq.execution.advice.totals import total_warnings
+
+        return [located(each, plan.source) for each in dict.fromkeys(total_warnings(self._prober, plan, reply))]
 
 
 def _has_total(pattern: Node) -> bool:

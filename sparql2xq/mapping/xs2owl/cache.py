@@ -9,7 +9,7 @@ import pickle
 import sys
 import warnings
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from sparql2xq.mapping.xs2owl.sources import SchemaFinder
 
 _PACKAGE = Path(__file__).parents[2]
+_LAYERS = ("base", "syntax", "documents", "mapping")
+"""All that this package may import."""
 _SUFFIX = ".mapping"
 _DISTRIBUTION = lazy_regex(r"(xmlschema|sparql2xq)-.*\.(dist|egg)-info")
 _MODEL_CLASSES = [value for value in vars(model).values() if isinstance(value, type) and is_dataclass(value)]
@@ -71,15 +73,23 @@ def _code_digest() -> str:
     """Changes with whatever could change a mapping: our code, and the installed versions of it and of xmlschema."""
     digest = hashlib.sha256(sys.version.encode())
     # Sizes and times, since reading all the code would slow every hit.
-    for folder, _, files in sorted(os.walk(_PACKAGE)):
-        for status in (os.stat(os.path.join(folder, name)) for name in sorted(files) if name.endswith(".py")):
-            digest.update(f"{status.st_size} {status.st_mtime_ns} ".encode())
+    for status in (status for layer in _LAYERS for status in _code_files(os.path.join(_PACKAGE, layer))):
+        digest.update(f"{status.st_size} {status.st_mtime_ns} ".encode())
     # The names of the metadata folders hold the versions; importlib.metadata is too slow to import.
     for folder in sys.path:
         with suppress(OSError):
             installed = sorted(filter(_DISTRIBUTION.fullmatch, os.listdir(folder)))
             digest.update("".join(installed).encode())
     return digest.hexdigest()
+
+
+def _code_files(folder: str) -> Iterator[os.stat_result]:
+    with suppress(OSError):  # The package may lie in an archive.
+        for entry in sorted(os.scandir(folder), key=lambda entry: entry.name):
+            if entry.name.endswith(".py"):
+                yield entry.stat()
+            elif entry.name != "__pycache__" and entry.is_dir():
+                yield from _code_files(entry.path)
 
 
 def _packed(mapping: MappingModel, sources: SchemaFinder) -> bytes:

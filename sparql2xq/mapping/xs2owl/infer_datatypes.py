@@ -23,10 +23,7 @@ _FORMS = {
     "date": _DAY + _ZONE,
     "dateTime": f"{_DAY}T{_TIME}{_ZONE}",
 }
-_ACCEPTS = {
-    datatype: lazy_regex(f"[{_BLANK}]*+(?:{form})?[{_BLANK}]*+", re.ASCII).fullmatch
-    for datatype, form in _FORMS.items()
-}
+_SHAPES = {datatype: lazy_regex(f"[{_BLANK}]*+(?:{form})?[{_BLANK}]*+", re.ASCII) for datatype, form in _FORMS.items()}
 _IS_BLANK = lazy_regex(f"[{_BLANK}]*+").fullmatch
 _WIDER: dict[str | None, tuple[str, ...]] = {None: tuple(_FORMS), "integer": ("decimal",)}
 
@@ -45,8 +42,10 @@ class Guess:
     def widen(self, text: str) -> None:
         """Take in a value that is not covered."""
         candidates = () if self._strings else _WIDER.get(self.datatype, ())
-        self.datatype = next((datatype for datatype in candidates if _ACCEPTS[datatype](text)), "string")
-        self.covers = _ACCEPTS.get(self.datatype, _anything)
+        if text.count("-") < 2:  # The patterns of dates are slow to compile.
+            candidates = tuple(datatype for datatype in candidates if not datatype.startswith("date"))
+        self.datatype = next((datatype for datatype in candidates if _SHAPES[datatype].fullmatch(text)), "string")
+        self.covers = _SHAPES[self.datatype].fullmatch if self.datatype in _SHAPES else _anything
 
 
 def widest(first: str | None, second: str | None) -> str | None:

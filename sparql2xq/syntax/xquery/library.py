@@ -25,20 +25,20 @@ def library(comments: bool = False) -> dict[str, str]:
 
 
 @cache
-def _mentions_in_library() -> dict[str, list[str]]:
-    return {text: list(dict.fromkeys(_MENTIONED.findall(text))) for text in library().values()}
+def _mentions_in_library(name: str) -> list[str]:
+    return list(dict.fromkeys(_MENTIONED.findall(library()[name])))
 
 
 def linked(code: str, declaration_of: Callable[[str], str | None]) -> dict[str, str]:
     """The declarations that `code` needs, directly or not, by name. Each comes after the first that uses it."""
     needed: dict[str, str] = {}
     seen: set[str] = set()
-    texts = [code]
-    for text in texts:
-        for name in _mentions_in_library().get(text) or _MENTIONED.findall(text):
+    texts = [("", code)]
+    for owner, text in texts:
+        for name in _mentions_in_library(owner) if text is library().get(owner) else _MENTIONED.findall(text):
             if name not in seen:
                 seen.add(name)
                 if (declaration := declaration_of(name)) is not None:
                     needed[name] = declaration
-                    texts.append(declaration)
+                    texts.append((name, declaration))
     return needed

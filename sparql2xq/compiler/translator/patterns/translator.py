@@ -32,20 +32,14 @@ from sparql2xq.compiler.plan import (
     join_parts,
     read_by,
 )
-from sparql2xq.compiler.translator.patterns.closure import closure
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.conjunction import conjunction
-from sparql2xq.compiler.translator.patterns.fixpoint import fixpoint
 from sparql2xq.compiler.translator.patterns.flow import Flow
-from sparql2xq.compiler.translator.patterns.grouping import group
 from sparql2xq.compiler.translator.patterns.hash_join import Side, hash_join, same_names
 from sparql2xq.compiler.translator.patterns.inferred import assigned, distinct_solutions
-from sparql2xq.compiler.translator.patterns.inline_data import inline_data
 from sparql2xq.compiler.translator.patterns.modifiers import select
-from sparql2xq.compiler.translator.patterns.named_graph import named_graph
 from sparql2xq.compiler.translator.patterns.optional import left_join, minus
 from sparql2xq.compiler.translator.patterns.rows import join_rows, pack, unify, union
-from sparql2xq.compiler.translator.patterns.split import split
 
 
 def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables) -> Flow:
@@ -71,20 +65,32 @@ def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables
             flow, bound = assigned(context, flow, expression, variable)
             return unify(context, flow, variable, bound) if bound.kinds else flow
         case Graph():
+            from sparql2xq.compiler.translator.patterns.named_graph import named_graph
+
             return named_graph(context, pattern, flow, needed)
         case Values():
+            from sparql2xq.compiler.translator.patterns.inline_data import inline_data
+
             return inline_data(context, pattern, needed, flow)
         case Split():
+            from sparql2xq.compiler.translator.patterns.split import split
+
             return split(context, pattern, flow)
         case Closure():
+            from sparql2xq.compiler.translator.patterns.closure import closure
+
             return closure(context, pattern, needed, flow)
         case Group():
+            from sparql2xq.compiler.translator.patterns.grouping import group
+
             return group(context, pattern, flow)
         case Select():
             return select(context, pattern, flow, needed)
         case Distinct():
             return distinct_solutions(context, pattern, needed, flow)
         case Fixpoint():
+            from sparql2xq.compiler.translator.patterns.fixpoint import fixpoint
+
             return fixpoint(context, pattern, flow)
     raise AssertionError("the executor replaces an input before translation")
 
