@@ -1,0 +1,3 @@
+<dimensions xmlns="urn:sparql2xq:dimensions" version="1">
+  <period from="@from" to="@to"/>
+</dimensions>
