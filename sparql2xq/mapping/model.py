@@ -7,12 +7,15 @@ may have cycles. Each node of a place stands for a term, and gives triples about
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, TypeAlias
 from typing import Literal as OneOf
-from typing import TypeAlias
 
 from sparql2xq.base.names import Name, NameTest, Wildcard
 from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import DEFAULT_VOCABULARY, STRING, Term, Triple
+
+if TYPE_CHECKING:
+    from sparql2xq.mapping.dimensions.rules import Dimensions
 
 DOCUMENT = "/"
 """The place of all document nodes. Every mapping has it."""
@@ -290,6 +293,8 @@ class MappingModel:
     is reached by an edge."""
     bare_pointers: frozenset[Name] | None = None
     """None without `--links`. Otherwise the attributes that are known to name identifiers without a `#`."""
+    dimensions: Dimensions | None = None
+    """In which worlds the elements hold. It is no part of a saved mapping."""
     pooled: Mapping[str, frozenset[str]] = field(default_factory=dict, compare=False)
     """For each inferred property, the other datatypes that `--fit-types` would give it. It serves messages alone."""
     has_path_sets: bool = field(default=False, compare=False)

@@ -136,7 +136,9 @@ class _File:
         prefix, colon, local = text.strip().partition(":")
         if colon and prefix in self._prefixes and not local.startswith("//"):
             return self._prefixes[prefix] + local
-        if is_iri(iri := text.strip().removeprefix("<").removesuffix(">")) and re.match("<|urn:|[^:]+://", text.strip()):
+        if is_iri(iri := text.strip().removeprefix("<").removesuffix(">")) and re.match(
+            "<|urn:|[^:]+://", text.strip()
+        ):
             return iri
         raise MappingError(f"{text!r} is not a class or a property", hint="Write it as in a query, or as a whole IRI.")
 

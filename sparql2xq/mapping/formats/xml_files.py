@@ -6,6 +6,7 @@ import codecs
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import TypeAlias
 
@@ -53,6 +54,26 @@ def parse_xml(content: bytes, path: Path) -> Element:
     except etree.XMLSyntaxError as error:
         cause = re.sub(r", line \d+, column \d+$", "", error.msg)
         raise MappingError(f"is not well-formed XML: {cause}", str(path), error.lineno, error.offset) from None
+
+
+@cache
+def _schema_tree(name: str) -> Element:
+    """A wheel holds the schemas in this package; a checkout has them in schemas/."""
+    folders = Path(__file__).with_name("schemas"), Path(__file__).parents[3] / "schemas"
+    return etree.fromstring((next(filter(Path.exists, folders)) / f"{name}.xsd").read_bytes())
+
+
+def check_valid(root: Element, path: Path, schema_name: str, noun: str, newest: int) -> None:
+    """For a file in one of our own formats."""
+    version = root.get("version", "").strip()
+    if version.isascii() and version.isdigit() and float(version) > newest:
+        cause = f"is in version {version} of the {noun} format, but this release reads versions up to {newest}"
+        raise MappingError(cause, str(path), hint="Upgrade sparql2xq.")
+    # A validator keeps its errors in itself, so threads cannot share one.
+    schema = etree.XMLSchema(_schema_tree(schema_name))
+    if not schema.validate(root):
+        first = schema.error_log[0]  # type: ignore[index]
+        raise MappingError(first.message.replace(root.tag.removesuffix(local_name(root)), ""), str(path), first.line)
 
 
 def local_name(element: Element) -> str:

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import hashlib
-from functools import cache
 from pathlib import Path
 
-from lxml import etree
-
 from sparql2xq.errors import MappingError
-from sparql2xq.mapping.formats.xml_files import Element, local_name
+from sparql2xq.mapping.formats.xml_files import Element, check_valid, local_name
 
 NAMESPACE = "urn:sparql2xq:mapping"
 VERSION = 2
@@ -35,29 +32,10 @@ def tag(name: str) -> str:
     return f"{{{NAMESPACE}}}{name}"
 
 
-def _schema_file() -> Path:
-    """A wheel holds the schema in this package; a checkout has it in schemas/."""
-    packaged = Path(__file__).with_name("mapping.xsd")
-    return packaged if packaged.exists() else Path(__file__).parents[4] / "schemas" / "mapping.xsd"
-
-
-@cache
-def _schema_tree() -> Element:
-    return etree.fromstring(_schema_file().read_bytes())
-
-
 def validate(root: Element, path: Path) -> None:
-    version = root.get("version", "").strip()
-    if version.isascii() and version.isdigit() and float(version) > VERSION:
-        cause = f"is in version {version} of the mapping format, but this release reads versions up to {VERSION}"
-        raise MappingError(cause, str(path), hint="Upgrade sparql2xq.")
-    if version == "1" and (links := root.find(tag("links"))) is not None:
+    if root.get("version", "").strip() == "1" and (links := root.find(tag("links"))) is not None:
         raise MappingError('<links> needs version="2"', str(path), links.sourceline)  # type: ignore[arg-type]
-    # A validator keeps its errors in itself, so threads cannot share one.
-    schema = etree.XMLSchema(_schema_tree())
-    if not schema.validate(root):
-        first = schema.error_log[0]  # type: ignore[index]
-        raise MappingError(first.message.replace(tag(""), ""), str(path), first.line)
+    check_valid(root, path, "mapping", "mapping", VERSION)
 
 
 def structure_digest(root: Element) -> str:
