@@ -6,11 +6,11 @@ import os
 from collections.abc import Collection, Sequence
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal
 
 from sparql2xq.api.arguments import AnyPath, Paths, Progress, check_namespace, listed, one_path, optional_path
 from sparql2xq.api.queries import issue
-from sparql2xq.base.records import replace
+from sparql2xq.base.records import NamedTuple, replace
 from sparql2xq.compiler import Compiler
 from sparql2xq.documents import ReadOptions, Source
 from sparql2xq.errors import MappingError, SchemaError

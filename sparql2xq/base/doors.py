@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import import_module
+from importlib.machinery import ModuleSpec, SourceFileLoader
 
 _IMPORT = re.compile(r"^    from (\S+) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -27,3 +28,19 @@ def lazy_names(package: str) -> Callable[[str], object]:
         return value
 
     return find
+
+
+def import_directly() -> None:
+    """Find our own modules without a search, which would be a tenth of the time that importing them takes."""
+    sys.meta_path.insert(0, _OwnFinder())
+
+
+class _OwnFinder:
+    def find_spec(self, name: str, path: Sequence[str] | None, _target: object = None, /) -> ModuleSpec | None:
+        if not (path and name.startswith("sparql2xq.")):
+            return None
+        if not os.path.isfile(file := f"{path[0]}{os.sep}{name.rpartition('.')[2]}.py"):
+            return None
+        spec = ModuleSpec(name, SourceFileLoader(name, file), origin=file)
+        spec.has_location, spec.cached = True, ""
+        return spec

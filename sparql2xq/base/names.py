@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 from functools import cache, lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 from urllib.parse import quote, unquote
 
-from sparql2xq.base.records import dataclass
+from sparql2xq.base.records import NamedTuple, dataclass
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import is_iri
 

@@ -1,4 +1,4 @@
-"""The part of `dataclasses` that we use, at a fraction of its cost to a command's start.
+"""What we use of `dataclasses` and `NamedTuple`, at a fraction of their cost to a command's start.
 
 The standard decorator compiles up to six methods for each class, and its module imports `inspect`. This one compiles
 only `__init__`, when it is first needed. The standard functions still work on its classes.
@@ -6,11 +6,14 @@ only `__init__`, when it is first needed. The standard functions still work on i
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import namedtuple
+from collections.abc import Callable, Sequence
+from functools import cache
 from operator import attrgetter
+from types import CodeType, FunctionType
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["dataclass", "field", "fields", "is_dataclass", "replace"]
+__all__ = ["NamedTuple", "dataclass", "field", "fields", "is_dataclass", "replace"]
 
 _MISSING: Any = object()
 
@@ -90,32 +93,48 @@ def _equality(names: list[str], frozen: bool) -> dict[str, Any]:
 
 def _initializer(cls: Any) -> Any:
     scope: dict[str, Any] = {"_MISSING": _MISSING, "_set": object.__setattr__}
-    parameters: tuple[list[str], list[str]] = ["self"], []
+    found = sorted(cls.__fields__, key=lambda each: each.kw_only)
     lines = []
-    for each in cls.__fields__:
-        name = value = each.name
-        has_factory = each.default_factory is not _MISSING
-        has_default = has_factory or each.default is not _MISSING
-        scope |= {f"_default_{name}": each.default, f"_make_{name}": each.default_factory}
-        if each.init:
-            parameters[each.kw_only].append(f"{name}=_default_{name}" if has_default else name)
-            value = f"_make_{name}() if {name} is _MISSING else {name}" if has_factory else name
-        elif has_default:
-            value = f"_make_{name}()" if has_factory else f"_default_{name}"
-        else:
-            continue
+    for number, each in enumerate(found):
+        value = slot = f"_{number}"
+        scope |= {f"name{slot}": each.name, f"default{slot}": each.default, f"make{slot}": each.default_factory}
+        if each.default_factory is not _MISSING:
+            value = f"make{slot}() if {slot} is _MISSING else {slot}" if each.init else f"make{slot}()"
+        elif not each.init:
+            if each.default is _MISSING:
+                continue
+            value = f"default{slot}"
         if cls.__setattr__ is not _refuse:
-            lines.append(f"self.{name} = {value}")
-        elif name in vars(cls).get("__slots__", ()):
-            scope[f"_set_{name}"] = getattr(cls, name).__set__
-            lines.append(f"_set_{name}(self, {value})")
+            lines.append(f"self.{slot} = {value}")
+        elif each.name in vars(cls).get("__slots__", ()):
+            scope[f"set{slot}"] = getattr(cls, each.name).__set__
+            lines.append(f"set{slot}(self, {value})")
         else:
-            lines.append(f"_set(self, {name!r}, {value})")
+            lines.append(f"_set(self, name{slot}, {value})")
     lines.append("self.__post_init__()" if hasattr(cls, "__post_init__") else "pass")
-    listed = ", ".join(parameters[0] + (["*", *parameters[1]] if parameters[1] else []))
-    exec(f"def __init__({listed}): {'; '.join(lines)}", scope)
-    scope["__init__"].__qualname__ = f"{cls.__qualname__}.__init__"
-    return scope["__init__"]
+    return _method(cls, "__init__", found, "; ".join(lines), scope)
+
+
+def _method(cls: type, name: str, found: Sequence[_Field], body: str, scope: dict[str, Any]) -> Any:
+    """Its parameters are the fields. `body` calls these `_0`, `_1` and so on, so that classes can share its code."""
+    names = {f"_{number}": each.name for number, each in enumerate(found)}
+    given = {slot: each for slot, each in zip(names, found, strict=True) if each.init}
+    listed = [slot for slot in given if not given[slot].kw_only]
+    listed += ["*", *list(given)[len(listed) :]] if len(listed) < len(given) else []
+    code = _compiled(f"def {name}(self, {', '.join(listed)}): {body}")
+    local, other = (tuple(map(names.get, each, each)) for each in (code.co_varnames, code.co_names))
+    method = FunctionType(code.replace(co_varnames=local, co_names=other), scope)
+    optional = [each for each in given.values() if each.default is not _MISSING or each.default_factory is not _MISSING]
+    method.__defaults__ = tuple(each.default for each in optional if not each.kw_only)
+    method.__kwdefaults__ = {each.name: each.default for each in optional if each.kw_only}
+    method.__qualname__ = f"{cls.__qualname__}.{name}"
+    return method
+
+
+@cache
+def _compiled(definition: str) -> CodeType:
+    exec(definition, {}, defined := dict[str, FunctionType]())
+    return defined.popitem()[1].__code__
 
 
 def _standard_twin(cls: Any) -> Any:
@@ -167,9 +186,47 @@ def _replace(record: Any, /, **changes: Any) -> Any:
     return record.__class__(**changes)
 
 
+class _TupleClass(type):
+    """Makes a plain subclass of `_Tuple` from the body of a class statement."""
+
+    def __new__(cls, name: str, bases: tuple[type, ...], body: dict[str, Any]) -> Any:
+        if not bases:
+            return super().__new__(cls, name, bases, body)
+        names = tuple(body["__annotations__"])
+        found = [_Field(name=each, default=body.get(each, _MISSING)) for each in names]
+        body |= {"__slots__": (), "_fields": names, "__match_args__": names}
+        made = type(name, (_Tuple,), body | dict(zip(names, _GETTERS[: len(names)], strict=True)))
+        making = f"return new(self, ({''.join(f'_{number}, ' for number in range(len(names)))}))"
+        made.__new__ = staticmethod(_method(made, "__new__", found, making, {"new": tuple.__new__}))  # type: ignore
+        return made
+
+
+class _Tuple(tuple[Any, ...]):
+    __slots__ = ()
+    _fields: tuple[str, ...]
+
+    def _asdict(self) -> dict[str, Any]:
+        return dict(zip(self._fields, self, strict=True))
+
+    def _replace(self, /, **changes: Any) -> _Tuple:
+        values = tuple(map(changes.pop, self._fields, self))
+        return type(self)(*values, **changes)  # What is left of the changes is an error.
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return tuple(self)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(map('{}={!r}'.format, self._fields, self))})"
+
+
+_WIDEST = namedtuple("_WIDEST", [f"item{number}" for number in range(20)])  # type: ignore[misc]
+_GETTERS = [getattr(_WIDEST, name) for name in _WIDEST._fields]
+
 if TYPE_CHECKING:
     from dataclasses import dataclass, field, fields, is_dataclass, replace
+    from typing import NamedTuple
 else:
+    NamedTuple = _TupleClass("NamedTuple", (), {})
     dataclass, field, fields, replace = _dataclass, _Field, attrgetter("__fields__"), _replace
 
     def is_dataclass(value):

@@ -9,10 +9,16 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
+from sparql2xq.base.doors import import_directly
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import write_text
-from sparql2xq.cli.process import end_as_interrupted, flush_or_discard_output, use_private_temporary_folder
+from sparql2xq.cli.process import (
+    end_as_interrupted,
+    end_without_teardown,
+    flush_or_discard_output,
+    use_private_temporary_folder,
+)
 from sparql2xq.errors import Sparql2xqError
 
 _MODULES = ("terms", "query", "serve", "translate", "explain", "dump", "classify", "generate", "validate", "load")
@@ -37,6 +43,8 @@ def main() -> NoReturn:
     """Run a command as a process of its own."""
     # Starting makes many objects that stay, and the collector would go through them again and again.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    import_directly()
+    outcome = end_without_teardown()
     try:
         use_private_temporary_folder()
         code = run(sys.argv[1:])
@@ -45,7 +53,7 @@ def main() -> NoReturn:
     except BrokenPipeError:
         code = Exit.CLOSED_PIPE
     flush_or_discard_output()
-    gc.freeze()  # Spares the collections with which Python ends.
+    outcome.append(code)
     sys.exit(code)
 
 

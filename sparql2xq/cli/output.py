@@ -8,9 +8,9 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from sparql2xq.base.files import note_read, whole_file
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.cli.console import Console, is_terminal
 from sparql2xq.documents import find_documents
 from sparql2xq.errors import DocumentError, Sparql2xqError

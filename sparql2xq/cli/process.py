@@ -49,6 +49,20 @@ def end_as_interrupted() -> NoReturn:
     sys.exit(128 + signal.SIGINT)
 
 
+def end_without_teardown() -> list[int]:
+    """Once the list has an exit code, end after the later exit handlers, sparing Python the freeing of every object."""
+    outcome: list[int] = []
+
+    def end() -> None:
+        # A debugger, a profiler or a measure of coverage has yet to report.
+        if outcome and not (sys.gettrace() or sys.getprofile() or sys.flags.inspect):
+            flush_or_discard_output()
+            os._exit(outcome[0])
+
+    atexit.register(end)
+    return outcome
+
+
 def flush_or_discard_output() -> None:
     """Keep Python from complaining at exit about output that could not be written."""
     for stream in filter(None, (sys.stdout, sys.stderr)):

@@ -6,8 +6,8 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
-from typing import NamedTuple
 
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.terms import RDF
 from sparql2xq.cli import values
 from sparql2xq.cli.command import UsageError

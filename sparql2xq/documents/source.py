@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.records import NamedTuple, dataclass, field
 
 if TYPE_CHECKING:
     from sparql2xq.documents.finding.archives import Unpacked

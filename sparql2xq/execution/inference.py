@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.documents import Document, Finder, Holdings, RootCheck, Source, is_accessory
 from sparql2xq.errors import located
 from sparql2xq.execution.data import Data

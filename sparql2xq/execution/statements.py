@@ -10,9 +10,8 @@ from __future__ import annotations
 import os
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
-from sparql2xq.base.records import dataclass, replace
+from sparql2xq.base.records import NamedTuple, dataclass, replace
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.compiler import View
 from sparql2xq.compiler.plan import Plan, Values, calls_below, descendants

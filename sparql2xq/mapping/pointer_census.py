@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from sparql2xq.base.names import XSI, Name
-from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.records import NamedTuple, dataclass, field
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import Document, new_parser, scan, split_name
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache, partial
-from typing import NamedTuple
 
 from sparql2xq.base.names import Name, vocabulary_of
-from sparql2xq.base.records import replace
+from sparql2xq.base.records import NamedTuple, replace
 from sparql2xq.base.terms import OWL, RDF_TYPE, Iri, Triple
 from sparql2xq.mapping.model import (
     DOCUMENT,

@@ -10,7 +10,6 @@ from sparql2xq.base.terms import RDF, STANDARD_PREFIXES, STRING, BlankNode, Iri,
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.results.cells import Answer, Kind
 from sparql2xq.results.texts import GLUE, escape, escape_all, join_rows, wrap
-from sparql2xq.results.turtle import by_subject
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _RESULTS_START = _DECLARATION + '<sparql xmlns="http://www.w3.org/2005/sparql-results#">\n'
@@ -79,6 +78,8 @@ def write_rdf_xml(answer: Answer) -> Iterator[str]:
 def _descriptions(answer: Answer, prefixes: dict[str, str], elements: dict[str, str]) -> Iterator[str]:
     declarations = "".join(f'\n    xmlns:{prefix}="{_attribute(namespace)}"' for namespace, prefix in prefixes.items())
     yield f"{_DECLARATION}<rdf:RDF{declarations}>\n"
+    from sparql2xq.results.turtle import by_subject
+
     for batch in answer.batches():
         subjects, predicates, objects = batch.columns
         about = subjects.write(partial(_references, "about"))

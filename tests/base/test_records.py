@@ -5,6 +5,7 @@ import dataclasses
 import inspect
 import pickle
 import re
+import typing
 from typing import ClassVar
 
 import pytest
@@ -52,6 +53,25 @@ def observations(module, **options):
 def test_classes_behave_as_standard_ones(frozen, slots, eq):
     options = {"frozen": frozen, "slots": slots, "eq": eq}
     assert observations(records, **options) == observations(dataclasses, **options)
+
+
+def test_named_tuples_behave_as_standard_ones():
+    def observed(base):
+        class Pair(base):
+            left: int
+            right: str = "r"
+
+            def swapped(self):
+                return self._replace(left=self.right, right=self.left)
+
+        pair = Pair(left=1)
+        with pytest.raises(TypeError):
+            Pair()
+        with pytest.raises((TypeError, ValueError)):
+            pair._replace(middle=0)
+        return [pair, repr(pair.swapped()), repr(copy.deepcopy(pair)), pair._asdict(), Pair.__match_args__]
+
+    assert observed(records.NamedTuple) == observed(typing.NamedTuple)
 
 
 def test_frozen_values_with_slots_are_pickled():

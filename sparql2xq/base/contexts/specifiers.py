@@ -6,8 +6,8 @@ import json
 import re
 from collections.abc import Iterator
 from typing import Literal as OneOf
-from typing import NamedTuple
 
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.errors import QueryError
 
 MOST_CHARACTERS = 100_000

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from sparql2xq.base.names import is_ncname
-from sparql2xq.base.records import replace
+from sparql2xq.base.records import NamedTuple, replace
 from sparql2xq.base.terms import RDF, SX, Iri, Literal
 from sparql2xq.compiler.expressions import accessors, comparison, values
 from sparql2xq.compiler.expressions.families import BOOLEANS, INTEGERS, STRINGS, Family

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from sparql2xq.base.names import Name
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.compiler.view.layout import Arc
 from sparql2xq.compiler.view.sources import TripleSource

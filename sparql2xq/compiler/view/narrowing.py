@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.view.kinds import ANY_TERM, Kinds, union_of
 from sparql2xq.compiler.view.origins import origin_kinds

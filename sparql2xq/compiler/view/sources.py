@@ -6,10 +6,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 from sparql2xq.base.names import Name, NameTest, is_ncname, namespaces_of, vocabulary_of
-from sparql2xq.base.records import dataclass, replace
+from sparql2xq.base.records import NamedTuple, dataclass, replace
 from sparql2xq.base.terms import RDF_TYPE, Iri
 from sparql2xq.compiler.view.kinds import ANY_IRI, Kinds, union_of
 from sparql2xq.compiler.view.layout import Arc, Layout, Trust

@@ -7,9 +7,9 @@ not known yet is assumed to be the favourable one, and noted. Whoever runs the X
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
-from typing import NamedTuple
 
 from sparql2xq.base.names import Name
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
 from sparql2xq.syntax.xquery.program import Program

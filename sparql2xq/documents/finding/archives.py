@@ -8,9 +8,10 @@ import stat
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
 from sparql2xq.base.janitor import Scratch
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents.finding.sniffing import FileKind, is_backup, sniff
 from sparql2xq.documents.reading.compression import (

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
-from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.records import NamedTuple, dataclass, field
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
 from sparql2xq.errors import located

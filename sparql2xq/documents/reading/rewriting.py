@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum, auto
 from itertools import chain
 from types import MappingProxyType
-from typing import NamedTuple
 from xml.parsers import expat
 
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import limits
 from sparql2xq.documents.reading import new_names, scanning

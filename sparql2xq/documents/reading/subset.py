@@ -8,9 +8,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
-from sparql2xq.base.records import dataclass
+from sparql2xq.base.records import NamedTuple, dataclass
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import limits
 from sparql2xq.documents.reading.dtd import AttributeRule, Dtd

@@ -5,9 +5,8 @@ from __future__ import annotations
 import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import NamedTuple
 
-from sparql2xq.base.records import dataclass
+from sparql2xq.base.records import NamedTuple, dataclass
 from sparql2xq.execution.stores.output import SEPARATOR
 from sparql2xq.results import whole_rows
 from sparql2xq.syntax.xquery.program import Column, Output

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.compiler import ANY_ELEMENT, Kinds, union_of
 from sparql2xq.compiler.plan import Match
 from sparql2xq.execution.shards.reach import Reach

@@ -12,9 +12,9 @@ from contextlib import contextmanager
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple
 
 from sparql2xq.base.cancellation import check_output_size, largest_answer
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.errors import TimeLimitError
 from sparql2xq.execution.memory import Budget
 from sparql2xq.execution.shards.backend import Batch, Item, Merge, Result, Watch, call_apart, shard_workers

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from itertools import count
-from typing import NamedTuple
 
 from sparql2xq.base.names import Name, NameTest, Wildcard, valid_iri
-from sparql2xq.base.records import dataclass, field, replace
+from sparql2xq.base.records import NamedTuple, dataclass, field, replace
 from sparql2xq.base.terms import DEFAULT_VOCABULARY, BlankNode, Term, Triple
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.model import DOCUMENT, Choice, Edge, Link, MappingModel, OwnName, Place

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, TypeAlias
 
 from sparql2xq.base.names import XML, XS, Name, NameTest, Wildcard
-from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.records import NamedTuple, dataclass, field
 from sparql2xq.mapping.model import XPath
 
 XML_LANG = Name(XML, "lang")

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import reduce
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from sparql2xq.base.names import Name, Wildcard
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.mapping.xs2owl.components import AnyName, ComplexType, Element, ModelGroup, Particle
 
 Key = TypeVar("Key", bound=Hashable)

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from sparql2xq.base.names import XSI, Name
-from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.records import NamedTuple, dataclass, field
 from sparql2xq.documents import MAX_DEPTH, Document, is_support_file, new_parser, scan, split_name, too_deep
 from sparql2xq.mapping.xs2owl.infer_datatypes import Guess, widest
 

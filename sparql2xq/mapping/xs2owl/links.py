@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from sparql2xq.base.names import Name
-from sparql2xq.base.records import replace
+from sparql2xq.base.records import NamedTuple, replace
 from sparql2xq.mapping.model import (
     DOCUMENT,
     SAME_DOCUMENT,

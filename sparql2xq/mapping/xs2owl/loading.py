@@ -7,13 +7,14 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from xml.etree.ElementTree import Element
 
 import xmlschema
 from xmlschema import XMLResource, XMLSchemaBase
 from xmlschema.validators import XsdBuilders
 
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.errors import SchemaError, Sparql2xqWarning, located
 from sparql2xq.mapping.xs2owl.options import SchemaOptions

@@ -9,11 +9,11 @@ import math
 import re
 from collections.abc import Iterator
 from functools import cached_property, lru_cache, reduce
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from xmlschema.validators import XsdPatternFacets
 
-from sparql2xq.base.records import dataclass
+from sparql2xq.base.records import NamedTuple, dataclass
 from sparql2xq.base.regexes import lazy_regex
 
 # The patterns are taken as xmlschema has translated them for `re`.

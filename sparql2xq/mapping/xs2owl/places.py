@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from sparql2xq.base.names import XSI, Name, Wildcard
-from sparql2xq.base.records import dataclass, replace
+from sparql2xq.base.records import NamedTuple, dataclass, replace
 from sparql2xq.base.terms import RDF_VALUE, Iri
 from sparql2xq.mapping.model import (
     DOCUMENT,

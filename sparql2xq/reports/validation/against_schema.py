@@ -5,9 +5,10 @@ from __future__ import annotations
 import difflib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from sparql2xq.base.names import XSI, Name, NameTest, Wildcard
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.compiler import Arc, Layout, Trust
 from sparql2xq.mapping import namespace_of
 from sparql2xq.mapping.model import DOCUMENT, MappingModel, XPath

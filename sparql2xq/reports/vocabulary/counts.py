@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
-from sparql2xq.base.records import dataclass, replace
+from sparql2xq.base.records import NamedTuple, dataclass, replace
 from sparql2xq.base.terms import RDF_TYPE
 from sparql2xq.mapping.model import DOCUMENT, LiteralRule, MappingModel, Place
 from sparql2xq.reports.vocabulary.places import classes_of

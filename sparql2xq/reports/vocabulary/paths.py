@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
 
 from sparql2xq.base.names import Name, vocabulary_of
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.mapping import model as m
 from sparql2xq.reports.vocabulary.places import PlaceEntries
 

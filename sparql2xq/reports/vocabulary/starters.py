@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
 
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.terms import XSD
 from sparql2xq.reports.vocabulary.entries import Property, Subject, Vocabulary
 from sparql2xq.reports.vocabulary.tables import Tables, variable_for

@@ -9,8 +9,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.errors import MappingError
 from sparql2xq.syntax.xpath.tokens import NAME, NUMBER, STRING, SYMBOL, WORD, tokenize
 

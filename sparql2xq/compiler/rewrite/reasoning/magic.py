@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence, Set
-from typing import NamedTuple
 
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.compiler.plan import Bgp, Component, Condition, Derivation, Fact, Fixpoint, Step, Values, joined
 from sparql2xq.compiler.rewrite.reasoning.components import components
 from sparql2xq.compiler.rewrite.reasoning.definitions import Definitions

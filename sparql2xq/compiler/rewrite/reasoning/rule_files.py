@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from itertools import accumulate, pairwise
 from pathlib import Path
-from typing import NamedTuple
 
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.errors import Position, QueryError, UnsupportedQueryError
 from sparql2xq.syntax.sparql.algebra import Query
 from sparql2xq.syntax.sparql.grammar.lexer import Tokens

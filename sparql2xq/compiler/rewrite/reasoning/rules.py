@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import NamedTuple
 
-from sparql2xq.base.records import dataclass, field, replace
+from sparql2xq.base.records import NamedTuple, dataclass, field, replace
 from sparql2xq.base.terms import BOOLEAN, RDF_TYPE, SX, BlankNode, Iri, Literal
 from sparql2xq.compiler.plan import Assignment, Values, read_by
 from sparql2xq.compiler.view.tree import tree_property

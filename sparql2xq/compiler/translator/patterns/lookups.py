@@ -7,10 +7,9 @@ nodes that it finds are candidates, which the caller still tests.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from sparql2xq.base.names import Name
-from sparql2xq.base.records import dataclass
+from sparql2xq.base.records import NamedTuple, dataclass
 from sparql2xq.base.terms import INTEGER, STRING, Literal
 from sparql2xq.compiler.translator.access.steps import filtered, union
 from sparql2xq.compiler.translator.patterns import graphs

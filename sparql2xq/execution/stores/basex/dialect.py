@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
 
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.errors import StoreError
 
 

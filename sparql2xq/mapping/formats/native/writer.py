@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from lxml import etree
 
 from sparql2xq.base.names import Name, Wildcard
-from sparql2xq.base.records import dataclass
+from sparql2xq.base.records import NamedTuple, dataclass
 from sparql2xq.base.terms import DEFAULT_VOCABULARY, STRING, BlankNode, Iri, Literal
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.formats.native.notation import (

@@ -5,10 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from sparql2xq.base.names import Name, valid_iri
-from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.records import NamedTuple, dataclass, field
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import RDFS, XSD, Iri, Triple
 from sparql2xq.errors import MappingError

@@ -11,7 +11,7 @@ import warnings
 from collections.abc import Iterator, MutableSequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import rdflib
 from lxml import etree
@@ -20,6 +20,7 @@ from rdflib.plugins.parsers.notation3 import BadSyntax, RDFSink, SinkParser
 from rdflib.plugins.stores.memory import Memory
 
 from sparql2xq.base.names import XML, valid_iri
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.seals import is_sealed
 from sparql2xq.base.terms import (

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from sparql2xq.base.names import Name
-from sparql2xq.base.records import dataclass, field
+from sparql2xq.base.records import NamedTuple, dataclass, field
 from sparql2xq.base.terms import RDF, RDF_VALUE, RDFS, STRING
 from sparql2xq.mapping.model import Link, LinkEnd
 from sparql2xq.mapping.xs2owl.components import (
