@@ -12,9 +12,18 @@ if TYPE_CHECKING:
     from sparql2xq.api.arguments import AnyPath, Paths, check_namespace, listed, optional_path
     from sparql2xq.api.connection import Connection, connect, dispatcher_of
     from sparql2xq.api.dispatcher import Dispatcher
-    from sparql2xq.api.mapping import Mapping, for_documents, linked_for, model_of, with_links, with_reasoning
+    from sparql2xq.api.mapping import (
+        Mapping,
+        for_documents,
+        linked_for,
+        model_of,
+        with_dimensions,
+        with_links,
+        with_reasoning,
+    )
     from sparql2xq.api.queries import bound_terms, issue
     from sparql2xq.api.session import Recipe, Session
     from sparql2xq.api.translation import Translation, refuse_early, translate
+    from sparql2xq.api.worlds import chosen_worlds
 else:
     __getattr__ = lazy_names(__name__)

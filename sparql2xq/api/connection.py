@@ -11,10 +11,13 @@ from sparql2xq.api.dispatcher import Dispatcher
 from sparql2xq.api.mapping import Mapping
 from sparql2xq.api.queries import Bindings, bound_terms, issue
 from sparql2xq.api.session import Recipe, Session
+from sparql2xq.api.worlds import ContextGiven, TimeGiven, chosen_worlds
+from sparql2xq.base.records import replace
 from sparql2xq.documents import PASSED_OVER, ReadOptions
-from sparql2xq.execution import Data, Limits, QueryRequest, usable_cores
+from sparql2xq.execution import Data, Limits, QueryRequest, Worlds, usable_cores
 from sparql2xq.results import Result
 
+_ALL = Worlds()
 _TRIPLES = "CONSTRUCT WHERE { ?subject ?predicate ?object }"
 _QUADS = """
 SELECT ?subject ?predicate ?object ?graph
@@ -33,15 +36,36 @@ class Connection:
         """If it is inferred, or has links, `refresh` may replace it."""
         return self._dispatcher.mapping
 
-    def query(self, query: str, bindings: Bindings | None = None, *, source: str = "query") -> Result:
-        """Answer a SPARQL query. `bindings` gives variables values; `source` is what messages call the query."""
-        result = self._query(query, bindings, source)
+    def query(
+        self,
+        query: str,
+        bindings: Bindings | None = None,
+        *,
+        source: str = "query",
+        context: ContextGiven = None,
+        at: TimeGiven = None,
+    ) -> Result:
+        """Answer a SPARQL query. `bindings` gives variables values; `source` is what messages call the query.
+
+        `context` and `at` hide what does not hold there or then. Each replaces the one that `connect` was given.
+        """
+        result = self._query(query, bindings, source, worlds=chosen_worlds(context, at))
         issue(result.warnings, 1)
         return result
 
-    def explain(self, query: str, bindings: Bindings | None = None, *, source: str = "query") -> str:
+    def explain(
+        self,
+        query: str,
+        bindings: Bindings | None = None,
+        *,
+        source: str = "query",
+        context: ContextGiven = None,
+        at: TimeGiven = None,
+    ) -> str:
         """The query's plan, and the XQuery that would be run now. The layout may change between releases."""
-        request = QueryRequest(query, bound_terms(bindings, source) if bindings else (), source)
+        request = QueryRequest(
+            query, bound_terms(bindings, source) if bindings else (), source, worlds=chosen_worlds(context, at)
+        )
         text, warnings = self._dispatcher.perform(Session.explain, request)
         issue(warnings, 1)
         return text
@@ -73,10 +97,15 @@ class Connection:
         self.close()
 
     def _query(
-        self, text: str, bindings: Bindings | None = None, source: str = "query", optimise: bool = True
+        self,
+        text: str,
+        bindings: Bindings | None = None,
+        source: str = "query",
+        optimise: bool = True,
+        worlds: Worlds = _ALL,
     ) -> Result:
         terms = bound_terms(bindings, source) if bindings else ()
-        return self._dispatcher.result(QueryRequest(text, terms, source, optimise=optimise))
+        return self._dispatcher.result(QueryRequest(text, terms, source, optimise=optimise, worlds=worlds))
 
 
 def connect(
@@ -96,6 +125,9 @@ def connect(
     cluster: str | None = None,
     links: bool = False,
     fit_types: bool = False,
+    dimensions: Paths = (),
+    context: ContextGiven = None,
+    at: TimeGiven = None,
 ) -> Connection:
     """Open XML files, folders or globs, or a `basex://` database. With no mapping, one is inferred from the data.
 
@@ -103,11 +135,13 @@ def connect(
     Answers include what the `ontology` and `rules` files imply. A query is ended after `timeout` seconds. Data that
     would not fit `memory_limit` (bytes, or text like "2GB") is queried in shards, as all data is on a Dask `cluster`.
     `links` adds `p_target` for attributes that point at identifiers. `fit_types` infers datatypes under each parent.
+    `dimensions` are built-in names or files. `context` and `at` hide what does not hold there or then, in each query.
     """
     limits = Limits.checked(timeout, memory_limit, cluster)
     reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress, xinclude, recover)
     data = Data(listed(paths, "data"), base, reading)
     recipe = Recipe.checked(mapping, ontology, rules, links, fit_types)
+    recipe = replace(recipe, dimensions=listed(dimensions, "dimensions"), worlds=chosen_worlds(context, at))
     workers = None if timeout is None else execution.WorkerLimits(usable_cores(), timeout, math.inf)
     dispatcher = Dispatcher(data, recipe, limits, workers)
     issue(dispatcher.warnings, 1)

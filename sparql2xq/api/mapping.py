@@ -165,11 +165,29 @@ def with_reasoning(plain: Mapping, ontology_paths: Paths, rule_paths: Paths, mag
     if ontologies and plain._path_sets is not None:
         files, schema = plain._path_sets
         typed = load_mappings(files, None if schema is None else schema._model, theory.ontologies)
-        model = replace(typed, prefixes=model.prefixes, bare_pointers=model.bare_pointers, ontology=model.ontology)
+        model = replace(
+            typed,
+            dimensions=model.dimensions,
+            prefixes=model.prefixes,
+            bare_pointers=model.bare_pointers,
+            ontology=model.ontology,
+        )
     mapping = Mapping(model)
     mapping._reasoner, mapping._path_sets = Reasoner(theory, magic_sets), plain._path_sets
     issue(mapping._reasoner.warnings(linked(mapping, None)._compiler.view, model.prefixes), 2)
     return mapping
+
+
+def with_dimensions(plain: Mapping, names: Sequence[str]) -> Mapping:
+    """The mapping, with these built-in dimensions and dimension files."""
+    if not names:
+        return plain
+    from sparql2xq.mapping import load_dimensions
+
+    model = plain._model
+    is_encoded = model.dimensions is not None and model.dimensions.encoded
+    dimensions = replace(load_dimensions(names, model.prefixes), encoded=is_encoded)
+    return _with_model(plain, replace(model, dimensions=dimensions))
 
 
 def for_documents(plain: Mapping, sources: Sequence[Source], options: ReadOptions) -> Mapping:

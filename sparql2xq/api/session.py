@@ -7,12 +7,21 @@ from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 from sparql2xq.api.arguments import Paths, check_namespace, listed
-from sparql2xq.api.mapping import Mapping, as_mapping, check_fit_types, has_links, linked, with_links, with_reasoning
+from sparql2xq.api.mapping import (
+    Mapping,
+    as_mapping,
+    check_fit_types,
+    has_links,
+    linked,
+    with_dimensions,
+    with_links,
+    with_reasoning,
+)
 from sparql2xq.api.queries import read_query
 from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler import Compiler, format_sections, plan_sections, unused_bindings
 from sparql2xq.compiler.plan import Plan
-from sparql2xq.execution import LONGEST_REMEMBERED, Executor, QueryRequest, Reply, Statements
+from sparql2xq.execution import LONGEST_REMEMBERED, Executor, QueryRequest, Reply, Statements, Worlds
 from sparql2xq.results import Result
 from sparql2xq.syntax.sparql.algebra import Query
 from sparql2xq.syntax.xquery.program import Output
@@ -36,6 +45,9 @@ class Recipe:
     links: bool = False
     """Whether to look for pointers in the data."""
     fit_types: bool = False
+    dimensions: Sequence[str] = ()
+    worlds: Worlds = Worlds()
+    """For the requests that choose none."""
 
     def __post_init__(self) -> None:
         check_namespace(self.namespace)
@@ -72,6 +84,7 @@ class Recipe:
         mapping = with_links(mapping, self.links)
         if self.ontology or self.rules:
             mapping = with_reasoning(mapping, self.ontology, self.rules)
+        mapping = with_dimensions(mapping, self.dimensions)
         return linked(mapping, findings.pointers) if findings else mapping
 
 
@@ -105,7 +118,12 @@ class Session:
         reply = self.executor.attempt(partial(self._statements.answer, self.executor, request, self.answer))
         # A database may have changed, and have new warnings.
         news = [warning for warning in self.executor.warnings if warning not in known]
-        warnings = (*news, *unused_bindings(request.text, reply.plan), *reply.warnings)
+        warnings = (
+            *news,
+            *unused_bindings(request.text, reply.plan),
+            *self.executor.compiler.unknown_dimensions(reply.plan),
+            *reply.warnings,
+        )
         form, output = "CONSTRUCT" if request.is_dump else reply.plan.form, keep(reply.output) if keep else reply.output
         return Result(form, reply.columns, output, dict(reply.plan.prefixes), warnings)
 
@@ -129,7 +147,9 @@ class Session:
         return replace(query, bindings=request.bindings, dataset=request.dataset or query.dataset)
 
     def normalize(self, request: QueryRequest) -> Plan:
-        return self.mapping._compiler.normalize(self.parse(request), request.source, request.optimise)
+        compiler, worlds, usual = self.mapping._compiler, request.worlds, self._recipe.worlds
+        plan = compiler.normalize(self.parse(request), request.source, request.optimise)
+        return compiler.in_worlds(plan, worlds.context or usual.context, worlds.at or usual.at)
 
     def remap(self, findings: Findings | None) -> bool:
         """Take the mapping that these findings give, and tell whether it is a new one."""

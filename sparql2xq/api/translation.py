@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from sparql2xq.api.arguments import Paths, listed
-from sparql2xq.api.mapping import Mapping, as_mapping, has_links, linked, with_reasoning
+from sparql2xq.api.mapping import Mapping, as_mapping, has_links, linked, with_dimensions, with_reasoning
 from sparql2xq.api.queries import Bindings, check_text, issue, read_query
+from sparql2xq.api.worlds import ContextGiven, TimeGiven, chosen_worlds
 from sparql2xq.base.iris import check_base
 from sparql2xq.compiler import format_sections, plan_sections, unused_bindings, xquery_sections
+from sparql2xq.execution import Worlds
 from sparql2xq.syntax.xquery.program import without_lines
 
+_ALL = Worlds()
 _UNSEEN_DATA = (
     "with no data to look at, a link follows #a and file.xml#a, but not a bare identifier. "
     "For those, give the data, or list their attributes in a saved mapping's <links bare=...>"
@@ -18,15 +21,29 @@ _UNSEEN_DATA = (
 class Translation:
     """What `translate` returns."""
 
-    def __init__(self, query: str, mapping: Mapping, base: str | None, bindings: Bindings | None, source: str) -> None:
+    def __init__(
+        self,
+        query: str,
+        mapping: Mapping,
+        base: str | None,
+        bindings: Bindings | None,
+        source: str,
+        _worlds: Worlds = _ALL,
+    ) -> None:
         self._compiler = mapping._compiler
         self._plan = self._compiler.normalize(
             read_query(query, mapping._model.prefixes, base, bindings, source), source
         )
+        self._plan = self._compiler.in_worlds(self._plan, *_worlds)
         self._special, self._compiled, warnings = self._compiler.translate(self._plan)
         self.xquery = self._compiled.standalone(query, base)
         """An XQuery 3.1 main module over `$documents`. It returns SPARQL XML results, or N-Triples for a graph."""
-        self.warnings = (*unused_bindings(query, self._plan), *warnings, *without_lines(self.xquery))
+        self.warnings = (
+            *unused_bindings(query, self._plan),
+            *self._compiler.unknown_dimensions(self._plan),
+            *warnings,
+            *without_lines(self.xquery),
+        )
 
     def explain(self) -> str:
         """Each stage of the translation, for people to read. The layout may change between releases."""
@@ -43,10 +60,13 @@ def translate(
     source: str = "query",
     ontology: Paths = (),
     rules: Paths = (),
+    dimensions: Paths = (),
+    context: ContextGiven = None,
+    at: TimeGiven = None,
 ) -> Translation:
     """Compile a SPARQL query to XQuery. `source` is what errors and warnings call the query.
 
-    The XQuery's answers include what the `ontology` and `rules` files imply.
+    The XQuery's answers include what the `ontology` and `rules` files imply. The last three are as for `connect`.
     """
     check_text(query, source)
     check_base(base)
@@ -54,8 +74,9 @@ def translate(
     ontology, rules = listed(ontology, "ontology"), listed(rules, "rules")
     if ontology or rules:
         mapping = with_reasoning(mapping, ontology, rules)
+    mapping, worlds = with_dimensions(mapping, listed(dimensions, "dimensions")), chosen_worlds(context, at)
     is_blind = has_links(mapping) and not any(link.is_pointer for link in mapping._model.links)
-    translation = Translation(query, linked(mapping, None) if is_blind else mapping, base, bindings, source)
+    translation = Translation(query, linked(mapping, None) if is_blind else mapping, base, bindings, source, worlds)
     if is_blind and not mapping._model.bare_pointers and "_target" in query:
         translation.warnings += (_UNSEEN_DATA,)
     issue(translation.warnings, 1)

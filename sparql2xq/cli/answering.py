@@ -21,6 +21,7 @@ def add_arguments(parser: ArgumentParser, formats: Sequence[str], when_piped: st
     arguments.add_data_argument(parser)
     arguments.add_base_argument(parser)
     arguments.add_mapping_arguments(parser)
+    arguments.add_world_arguments(parser)
     arguments.add_engine_arguments(parser)
     add_output_arguments(parser, formats, when_piped)
 

@@ -8,8 +8,20 @@ from sparql2xq.cli import values
 
 MAPPING_USAGE = "[--schema XSD] [--mapping FILE]"
 FILES_HELP = "XML files (also compressed), folders, archives or glob patterns; - is standard input"
+_DIMENSIONS_HELP = "lang, dita, docbook, witness, dates, eac-cpf or a dimension file; may be repeated"
 
-_MAPPING_OPTIONS = ("schema", "mapping", "naming", "namespace", "strings", "fit-types", "links", "ontology", "rules")
+_MAPPING_OPTIONS = (
+    "schema",
+    "mapping",
+    "naming",
+    "namespace",
+    "strings",
+    "fit-types",
+    "links",
+    "ontology",
+    "rules",
+    "dimensions",
+)
 _READING_OPTIONS = ("catalog", "allow-network", "skip-invalid", "xinclude", "recover")
 _ENGINE_OPTIONS = ("timeout", "memory-limit", "cluster")
 
@@ -37,6 +49,12 @@ def add_reading_arguments(parser: ArgumentParser, can_skip: bool = True, has_sch
         add("--skip-invalid", action="store_true", help="go on without documents that cannot be read, and list them")
 
 
+def add_world_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("worlds (see --dimensions)").add_argument
+    add("--context", metavar="SPEC", help="hide what does not hold there: such as lang=de-AT, or a .ditaval file")
+    add("--at", metavar="DATE", help="hide what does not hold then: such as 1990-05, or 1990/1995")
+
+
 def add_engine_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("resources").add_argument
     add("--timeout", type=values.seconds, metavar="SECONDS", help="end a query that takes longer")
@@ -53,8 +71,11 @@ def add_mapping_arguments(parser: ArgumentParser, can_reason: bool = True) -> No
     add("--strings", action="store_true", help="when inferring, do not guess datatypes")
     add("--fit-types", action="store_true", help="when inferring, guess a name's datatype under each parent apart")
     add("--links", action="store_true", help="add p_target for each attribute p that points at identifiers")
+    add("--dimensions", action="append", default=[], metavar="NAME|FILE", help=_DIMENSIONS_HELP)
     # `inputs` reads these, also for a command that does not offer them.
-    parser.set_defaults(ontology=[], rules=[], base=None, timeout=None, memory_limit=None, cluster=None)
+    parser.set_defaults(
+        ontology=[], rules=[], base=None, timeout=None, memory_limit=None, cluster=None, context=None, at=None
+    )
     if can_reason:
         add = parser.add_argument_group("reasoning").add_argument
         add("--ontology", action="append", metavar="FILE", help="also answer with what it implies; may be repeated")

@@ -22,10 +22,11 @@ _READING = ("catalog", "skip_invalid", "xinclude", "recover")
 
 
 def load_mapping(options: Namespace, console: Console) -> Mapping:
+    api.chosen_worlds(options.context, options.at)  # A slip in these should not wait for the data.
     mapping = api.with_links(_plain_mapping(options, console), options.links)
-    return (
-        api.with_reasoning(mapping, options.ontology, options.rules) if options.ontology or options.rules else mapping
-    )
+    if options.ontology or options.rules:
+        mapping = api.with_reasoning(mapping, options.ontology, options.rules)
+    return api.with_dimensions(mapping, options.dimensions)
 
 
 def with_found_links(mapping: Mapping, options: Namespace, console: Console) -> Mapping:
@@ -107,7 +108,7 @@ def mention_schemas(data: Sequence[str], console: Console) -> None:
 
 
 def open_data(options: Namespace, mapping: Mapping, console: Console) -> Connection:
-    limits = {name: getattr(options, name) for name in ("timeout", "memory_limit", "cluster")}
+    limits = {name: getattr(options, name) for name in ("timeout", "memory_limit", "cluster", "context", "at")}
     with ended_by_interrupt():
         connection = sparql2xq.connect(options.data, mapping, options.base, **limits, **_reading(options, console))
     console.clear_progress()

@@ -8,6 +8,8 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from sparql2xq import api
+from sparql2xq.base.records import replace
 from sparql2xq.cli import arguments, inputs, values
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, printable
@@ -34,6 +36,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
     add("--query-memory", type=values.size, metavar="SIZE", help=memory_help)
     add("--answer-size", type=values.size, metavar="SIZE", help="end a query whose answer is larger (default: 100MB)")
     arguments.add_mapping_arguments(parser)
+    arguments.add_world_arguments(parser)
     arguments.add_engine_arguments(parser)
 
 
@@ -83,7 +86,8 @@ def _open(options: Namespace, settings: Settings, console: Console) -> Endpoint:
 
     limits = Limits.checked(settings.workers.seconds, options.memory_limit, options.cluster)
     data = Data(options.data, options.base or settings.documents_url, inputs.read_options(options, console))
-    recipe = _recipe(options, console)
+    worlds = api.chosen_worlds(options.context, options.at)
+    recipe = replace(_recipe(options, console), worlds=worlds)
     with ended_by_interrupt():
         endpoint = Endpoint(data, recipe, limits, settings)
     console.clear_progress()
@@ -99,7 +103,14 @@ def _recipe(options: Namespace, console: Console) -> Recipe:
     inputs.refuse_idle_options(options)
     inputs.mention_schemas(options.data, console)
     return Recipe(
-        None, options.ontology, options.rules, options.strings, options.namespace, options.links, options.fit_types
+        None,
+        options.ontology,
+        options.rules,
+        options.strings,
+        options.namespace,
+        options.links,
+        options.fit_types,
+        options.dimensions,
     )
 
 

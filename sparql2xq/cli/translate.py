@@ -26,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_base_argument(parser)
     add_query_arguments(parser)
     arguments.add_mapping_arguments(parser)
+    arguments.add_world_arguments(parser)
     add_output_arguments(parser)
 
 
@@ -39,7 +40,9 @@ def translation(options: Namespace, console: Console) -> Translation:
             mapping = api.for_documents(
                 mapping, inputs.find_data(options, console), inputs.read_options(options, console)
             )
-    return sparql2xq.translate(query.text, mapping, base=options.base, source=query.source)
+    return sparql2xq.translate(
+        query.text, mapping, base=options.base, source=query.source, context=options.context, at=options.at
+    )
 
 
 def _run(options: Namespace, console: Console) -> Exit:

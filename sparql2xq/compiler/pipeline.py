@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from sparql2xq.base.records import dataclass
+from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.checks import Checker, check
 from sparql2xq.compiler.normalizer.lowering import normalize
@@ -27,6 +28,7 @@ from sparql2xq.syntax.xquery.module import Module
 from sparql2xq.syntax.xquery.program import Column, Program, Routine
 
 if TYPE_CHECKING:
+    from sparql2xq.base.contexts.specifiers import Specifier
     from sparql2xq.compiler.rewrite.reasoning.reasoner import Reasoner
     from sparql2xq.compiler.rewrite.reasoning.rule_base import FedRules
 
@@ -52,6 +54,22 @@ class Compiler:
         plan = normalize(query, self._ontology, source, optimise)
         refuse_triple_terms(plan, self.view)
         return plan
+
+    def in_worlds(self, plan: Plan, context: Specifier | None, at: Specifier | None) -> Plan:
+        if context is None and at is None:
+            return plan
+        from sparql2xq.compiler.normalizer.worlds import chosen_context
+
+        return replace(plan, context=chosen_context(context, at, self.view.layout.model.dimensions))
+
+    def unknown_dimensions(self, plan: Plan, found: Sequence[str] | None = None) -> tuple[str, ...]:
+        """The warnings. `found` are the dimensions of the documents in our encoding, if they are known."""
+        dimensions = self.view.layout.model.dimensions
+        if plan.context is None or (dimensions and dimensions.encoded and found is None):
+            return ()
+        from sparql2xq.compiler.normalizer.worlds import unknown_dimensions
+
+        return tuple(unknown_dimensions(plan.context, [*(dimensions.names if dimensions else ()), *(found or ())]))
 
     def bind(self, plan: Plan) -> Plan:
         """The query as it is written, with the facts that the mapping gives."""

@@ -11,6 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import Receive, Scope, Send
 
 from sparql2xq.api import AnyPath, Dispatcher, Mapping, Paths, Recipe, listed, optional_path
+from sparql2xq.base.records import replace
 from sparql2xq.documents import ReadOptions
 from sparql2xq.endpoint import middleware, page
 from sparql2xq.endpoint.messages import Discretion
@@ -78,6 +79,7 @@ def create_app(
     recover: bool = False,
     links: bool = False,
     fit_types: bool = False,
+    dimensions: Paths = (),
 ) -> Endpoint:
     """Load the data, as `connect` does, and return the application that serves it.
 
@@ -90,4 +92,5 @@ def create_app(
     reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, xinclude=xinclude, recover=recover)
     data = Data(listed(paths, "data"), base or settings.documents_url, reading)
     recipe = Recipe.checked(mapping, ontology, rules, links, fit_types)
+    recipe = replace(recipe, dimensions=listed(dimensions, "dimensions"))
     return Endpoint(data, recipe, Limits.checked(timeout, memory_limit, cluster), settings)

@@ -8,11 +8,12 @@ from urllib.parse import parse_qs
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
+from sparql2xq.api import chosen_worlds
 from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import is_iri
 from sparql2xq.endpoint.negotiation import Preference
 from sparql2xq.endpoint.settings import LARGEST_REQUEST
-from sparql2xq.execution import QueryRequest
+from sparql2xq.execution import QueryRequest, Worlds
 from sparql2xq.syntax.sparql.algebra import Dataset
 
 _FORM, _QUERY, _UPDATE = "application/x-www-form-urlencoded", "application/sparql-query", "application/sparql-update"
@@ -37,7 +38,7 @@ async def read_operation(request: Request) -> Operation:
     preference = _preference(request, parameters)
     match parameters.get("query", []):
         case [text]:
-            return Operation(QueryRequest(text, dataset=_dataset(parameters)), preference)
+            return Operation(QueryRequest(text, dataset=_dataset(parameters), worlds=_worlds(parameters)), preference)
         case []:
             return Operation(None, preference)
     raise HTTPException(400, "the request has more than one query")
@@ -98,6 +99,19 @@ def _parameters(encoded: bytes) -> Parameters:
         raise HTTPException(400, "a parameter is not valid UTF-8") from None
     except ValueError:
         raise HTTPException(400, f"the request has more than {_MOST_PARAMETERS:,} parameters") from None
+
+
+def worlds_of(request: Request) -> Worlds:
+    return _worlds(_parameters(request.scope["query_string"]))
+
+
+def _worlds(parameters: Parameters) -> Worlds:
+    given = []
+    for name in ("context", "at"):
+        if len(values := [*filter(None, parameters.get(name, ()))]) > 1:
+            raise HTTPException(400, f"the request has more than one parameter {name}")
+        given.append(values[0] if values else None)
+    return chosen_worlds(given[0], given[1], may_read_files=False)
 
 
 def _dataset(parameters: Parameters) -> Dataset | None:

@@ -48,7 +48,7 @@ class Resources:
         match error:
             case HTTPException():
                 return error_response(error.status_code, Sparql2xqError(error.detail), request.headers, error.headers)
-            case QueryError() if error.source in (None, "query"):
+            case QueryError() if error.source in (None, "query", "context", "at"):
                 return error_response(400, error, request.headers)
             case NotAcceptable():
                 return error_response(406, error, request.headers)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from sparql2xq.execution.memory import fits_in_memory, usable_cores
     from sparql2xq.execution.opening import open_executor
     from sparql2xq.execution.profile.measuring import Profile
-    from sparql2xq.execution.requests import QueryRequest, Reply
+    from sparql2xq.execution.requests import QueryRequest, Reply, Worlds
     from sparql2xq.execution.statements import LONGEST_REMEMBERED, Statements
     from sparql2xq.execution.stores.basex.loading import load
     from sparql2xq.execution.stores.output import SEPARATOR, Spool, output_of

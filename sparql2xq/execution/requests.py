@@ -2,11 +2,23 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING, NamedTuple
+
 from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import Term
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.syntax.sparql.algebra import Dataset, Variable
 from sparql2xq.syntax.xquery.program import Column, Output
+
+if TYPE_CHECKING:
+    from sparql2xq.base.contexts.specifiers import Specifier
+
+
+class Worlds(NamedTuple):
+    """What `context` and `at` choose. None leaves it to the connection."""
+
+    context: Specifier | None = None
+    at: Specifier | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +34,7 @@ class QueryRequest:
     optimise: bool = True
     is_dump: bool = False
     """The rows are statements."""
+    worlds: Worlds = Worlds()
 
 
 @dataclass(frozen=True, slots=True)

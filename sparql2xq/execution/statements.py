@@ -122,6 +122,7 @@ class Statements:
 def _parts(request: QueryRequest) -> tuple[_Frame, list[str]]:
     """No frame, unless the text alone decides the answer."""
     has_more = request.bindings or request.dataset or request.prefixes or request.is_dump or not request.optimise
+    has_more = has_more or any(request.worlds)
     is_plain = not has_more and isinstance(request.text, str) and len(request.text) <= LONGEST_REMEMBERED
     pieces = _PLAIN_STRING.split(request.text) if is_plain else []
     return tuple(pieces[::2]), pieces[1::2]

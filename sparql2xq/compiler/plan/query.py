@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
 from typing import Literal as OneOf
 
 from sparql2xq.base.records import dataclass, field, replace
@@ -11,6 +12,9 @@ from sparql2xq.compiler.plan.nodes import Bgp, Match, Node, Select, variables_of
 from sparql2xq.compiler.plan.walking import with_children
 from sparql2xq.errors import Position
 from sparql2xq.syntax.sparql.algebra import Constant, Dataset, Variable
+
+if TYPE_CHECKING:
+    from sparql2xq.base.contexts.specifiers import Specifier
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +37,8 @@ class Plan:
     iri_positions: Mapping[str, Position] = field(default_factory=dict, compare=False)
     has_ontology_tables: bool = field(default=False, compare=False)
     """Some pattern was matched against the ontology, so the plan may depend on any of the query's constants."""
+    context: Specifier | None = None
+    """Each element that holds in none of its worlds is hidden."""
 
     @property
     def column_names(self) -> tuple[str, ...]:

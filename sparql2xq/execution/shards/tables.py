@@ -97,7 +97,17 @@ class Dataflow:
         shown = table.columns if template is None else tuple(sorted(variables_of(template), key=lambda each: each.name))
         form: OneOf["SELECT", "CONSTRUCT"] = "SELECT" if template is None else "CONSTRUCT"
         select = Select(step.pattern, shown)
-        return Plan(form, select, template or (), dataset, whole.base, table.bindings, whole.optimise, whole.source)
+        return Plan(
+            form,
+            select,
+            template or (),
+            dataset,
+            whole.base,
+            table.bindings,
+            whole.optimise,
+            whole.source,
+            context=whole.context,
+        )
 
 
 def describe(split: Dataflow, prefixes: Mapping[str, str]) -> Iterator[str]:

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from pathlib import Path
 
 from sparql2xq.base.contexts.specifiers import UNNAMED, Condition, Span, Specifier, is_dimension_name
 from sparql2xq.errors import MappingError
+from sparql2xq.mapping.dimensions.rules import OTHER_DIMENSIONS
 from sparql2xq.mapping.formats.xml_files import local_name, located_at, parse_xml, read_bytes
 
 _ACTIONS = ("include", "exclude", "passthrough", "flag")
 
 
-def read_ditaval(path: Path, dimensions: Iterable[str]) -> Specifier:
-    """`dimensions` are those that a rule with no `att` applies to."""
+def read_ditaval(path: Path) -> Specifier:
     root = parse_xml(read_bytes(path), path)
     if local_name(root) != "val":
         raise MappingError(f"is not a DITAVAL file: its root is <{local_name(root)}>, not <val>", str(path))
@@ -30,10 +29,10 @@ def read_ditaval(path: Path, dimensions: Iterable[str]) -> Specifier:
             if excludes.setdefault((attribute, value), action == "exclude") != (action == "exclude"):
                 raise MappingError("an earlier <prop> says the opposite of this one")
     conditions = []
-    for name in dict.fromkeys([*dimensions, *(attribute for attribute, _ in excludes if attribute)]):
+    for name in dict.fromkeys(attribute for attribute, _ in excludes):
         is_out = excludes.get((name, None), excludes.get((None, None), False))
         others = [value for (att, value), out in excludes.items() if att == name and value and out != is_out]
-        if is_out or others:
-            # Even if all values are out, there is the world of the content that names none.
-            conditions.append(Condition(name, not is_out, tuple(map(Span, others or [UNNAMED]))))
+        # Even if all values are out, there is the world of the content that names none.
+        spans = tuple(map(Span, others or [UNNAMED] * is_out))
+        conditions.append(Condition(name or OTHER_DIMENSIONS, not is_out, spans))
     return Specifier((tuple(conditions),))

@@ -44,10 +44,12 @@ def load_dimensions(names: Sequence[str], prefixes: Mapping[str, str]) -> Dimens
                 with located_at(path, element):
                     _check_domain(part, domains)
             parts.append(part)
-    rules, lifespans, constraints = (
-        tuple(dict.fromkeys(part for part in parts if isinstance(part, kind))) for kind in (Rule, Lifespan, Constraint)
+    parts = list(dict.fromkeys(parts))
+    return Dimensions(
+        tuple(part for part in parts if isinstance(part, Rule)),
+        tuple(part for part in parts if isinstance(part, Lifespan)),
+        tuple(part for part in parts if isinstance(part, Constraint)),
     )
-    return Dimensions(rules, lifespans, constraints)
 
 
 def _file_of(name: str) -> Path:

@@ -13,6 +13,8 @@ from sparql2xq.mapping.model import Origin, XPath
 
 ANY_NAMESPACE = "*"
 """As the namespace of a name in `on`."""
+OTHER_DIMENSIONS = "*"
+"""In the context of a filter, it stands for each dimension of tokens that the filter does not name."""
 
 
 class DeclaredValue(NamedTuple):
