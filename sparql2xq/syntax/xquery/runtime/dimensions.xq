@@ -46,7 +46,7 @@ declare function local:domains($declared as map(*)*, $conditions as map(*)*, $wa
   let $spans := $conditions[?name eq $name]?spans
   let $kind := head(($given?kind, local:kind-of-values($name, $spans)))
   let $is-language := $given?is-language = true()
-  let $named := distinct-values(if ($is-language) then $spans?* ! local:language(.) else $spans?*)
+  let $named := distinct-values(if ($is-language) then $spans?* ! local:language-tag(.) else $spans?*)
   return
     if ($kind ne "listed") then local:ordered-domain($name, $kind)
     else
@@ -161,7 +161,7 @@ declare function local:values-line($name as xs:string, $values as xs:string*) as
 };
 
 (: A tag with hyphens, in the case that BCP 47 recommends. A locale's @modifier stays last. :)
-declare function local:language($tag as xs:string) as xs:string {
+declare function local:language-tag($tag as xs:string) as xs:string {
   let $plain := lower-case(translate(normalize-space($tag), "_", "-"))
   let $subtags :=
     for $subtag at $position in tokenize(replace($plain, "@.*", ""), "-")
@@ -198,7 +198,7 @@ declare function local:language-contexts($name as xs:string, $groups as array(*)
   let $requests := $dimension-named($name)?values ! [., local:fallbacks(.)]
   for $group in $groups
   group by $key := string-join($group?* ! concat($tag(.), "|"))
-  let $tags := head($group)?* ! local:language($tag(.))
+  let $tags := head($group)?* ! local:language-tag($tag(.))
   let $winners := map:merge(
     for $request in $requests
     let $best := head(($request(2), "")[. = $tags])

@@ -71,7 +71,7 @@ declare function local:known-unit($value as xs:string, $dimension as map(*)) as 
 (: The number of a value, and the next. :)
 declare function local:unit($value as xs:string, $dimension as map(*)) as xs:integer* {
   let $number :=
-    if ($dimension?kind eq "listed") then $dimension?numbers(if ($dimension?is-language) then local:language($value) else $value)
+    if ($dimension?kind eq "listed") then $dimension?numbers(if ($dimension?is-language) then local:language-tag($value) else $value)
     else if ($dimension?kind eq "whole" and matches($value, "^-?[0-9]{1,15}$")) then xs:integer($value)
     else if ($dimension?kind eq "minutes" and matches($value, "^([01]?[0-9]|2[0-3]):[0-5][0-9]$")) then
       xs:integer(substring-before($value, ":")) * 60 + xs:integer(substring-after($value, ":"))
