@@ -48,6 +48,14 @@ class UnsupportedQueryError(QueryError):
     """The query is valid, but uses a feature that is refused or passes a limit."""
 
 
+class StrictError(QueryError):
+    """The answer has `warnings`, and is withheld because strictness was asked for. The hint lists them."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple((self.hint or "").split("\n"))
+
+
 class SchemaError(Sparql2xqError):
     """An XML Schema or a catalog cannot be read."""
 
@@ -70,6 +78,10 @@ class TimeLimitError(StoreError):
 
 class Sparql2xqWarning(UserWarning):
     """Something that may make an answer emptier than its author expects."""
+
+
+class Notice(str):
+    """A warning that tells how the data was read, and casts no doubt on an answer."""
 
 
 def located(message: str, source: str | None, line: int | None = None, column: int | None = None) -> str:

@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from sparql2xq.compiler.binder import bind
     from sparql2xq.compiler.checks.constants import retyped
     from sparql2xq.compiler.checks.unbound import unused_bindings
-    from sparql2xq.compiler.checks.vocabulary import namesakes
+    from sparql2xq.compiler.checks.vocabulary import namesakes, stem
     from sparql2xq.compiler.explanation import Sections, format_sections, plan_sections, xquery_sections
+    from sparql2xq.compiler.expressions.families import INSTANTS, ORDERED, TEXTS, Family, families
+    from sparql2xq.compiler.expressions.kinds import Operands, Typing, bound_by_caller, typed, visible
     from sparql2xq.compiler.expressions.periods import DATE_FORMS
     from sparql2xq.compiler.normalizer.ontology import names_ontology
     from sparql2xq.compiler.normalizer.parameters import shape_of
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
     from sparql2xq.compiler.translator.access.steps import filtered, mapped
     from sparql2xq.compiler.translator.access.values import Terms, ValueReader
     from sparql2xq.compiler.translator.patterns.compilation import Strategy
-    from sparql2xq.compiler.view.kinds import ANY_DATATYPE, Kinds, Operand, union_of
+    from sparql2xq.compiler.view.kinds import ANY_DATATYPE, Kinds, Operand, literals_of, union_of
     from sparql2xq.compiler.view.layout import Arc, Layout, Trust, by_rank
     from sparql2xq.compiler.view.narrowing import narrow
     from sparql2xq.compiler.view.representation import distinct_terms, key

@@ -16,7 +16,7 @@ from sparql2xq.documents.reading.notices import some
 from sparql2xq.documents.reading.reader import Reader
 from sparql2xq.documents.reading.scanning import Root, new_parser, read_root, scan, split_name
 from sparql2xq.documents.source import Source
-from sparql2xq.errors import DocumentError, located
+from sparql2xq.errors import DocumentError, Notice, located
 
 _SUPPORT_ROOTS = frozenset(
     {
@@ -107,7 +107,7 @@ class RootCheck:
             f"the {self.describer} does not declare the root <{first.root.name.local}>, "
             f"so the outermost declared elements inside it are taken, such as <{payload.local}>{alike}."
         )
-        return [located(message, first.source.name, first.root.line)]
+        return [Notice(located(message, first.source.name, first.root.line))]
 
     def error(self, misfits: Sequence[Misfit]) -> DocumentError:
         """For when these are all the documents there are."""

@@ -25,7 +25,7 @@ class StoreExecutor:
         self._store = store
         # What is measured of the documents must still be true when the query runs.
         self._lock = RLock()
-        self._has_answered = self._has_untold_change = False
+        self._has_answered = self._was_first = self._has_untold_change = False
         self._start(compiler)
 
     @property
@@ -50,7 +50,7 @@ class StoreExecutor:
 
     def run(self, plan: Plan) -> Reply:
         program, columns = self._emit(plan).program(self._store.keeps_indexes)
-        self._has_answered = True
+        self._was_first, self._has_answered = not self._has_answered, True
         warnings = () if self.is_embedded else without_lines(program.code)
         return Reply(plan, columns, self._store.run(program), warnings)
 
@@ -83,12 +83,17 @@ class StoreExecutor:
     def close(self) -> None:
         self._store.close()
 
-    def _emit(self, plan: Plan) -> Compiled:
+    def _probe(self, plan: Plan) -> Reply:
+        """A question about the last answer, which pays for no more indexes and facts than that did."""
+        program, columns = self._emit(plan, self._was_first).program(self._store.keeps_indexes)
+        return Reply(plan, columns, self._store.run(program))
+
+    def _emit(self, plan: Plan, is_single: bool = False) -> Compiled:
         # A single query, as on the command line, is answered sooner by a scan than by building an index.
-        strategy = Strategy(self._store.keeps_indexes and self._has_answered, self._store.value_index)
+        strategy = Strategy(self._store.keeps_indexes and self._has_answered and not is_single, self._store.value_index)
         return self._profile.settled(lambda statistics: emit(plan, self.view, strategy, statistics))
 
     def _start(self, compiler: Compiler) -> None:
         self.compiler: Compiler = compiler
         self._profile = Profile(compiler.view.layout, self._store.measure, self._store.document_iris)
-        self.adviser = Adviser(Prober(compiler, self._profile, self.run))
+        self.adviser = Adviser(Prober(compiler, self._profile, self._probe))

@@ -44,6 +44,8 @@ class Reply:
     columns: tuple[Column, ...]
     output: Output
     warnings: tuple[str, ...] = ()
+    beside: tuple[Output | None, ...] = ()
+    """The answers to the questions beside the plan, as far as they were found. Each cell is a whole tagged term."""
 
     @property
     def is_empty(self) -> bool:

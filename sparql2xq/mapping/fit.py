@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from urllib.parse import quote
 
+from sparql2xq.base.names import Name
 from sparql2xq.documents import (
     Reader,
     ReadOptions,
@@ -23,6 +24,7 @@ def root_check(model: MappingModel) -> RootCheck:
     """Refuses the roots of documents that could give no triple."""
     roots = [edge.test for edge in model.edges_of(model.places[DOCUMENT])]
     if model.exhaustive:
+        roots.sort(key=lambda test: not (isinstance(test, Name) and test.namespace == model.namespace))
         return RootCheck(tuple(roots), "schema", payload_names(model))
     if describes_documents(model):
         return RootCheck()

@@ -297,6 +297,10 @@ class MappingModel:
     """In which worlds the elements hold. It is no part of a saved mapping."""
     pooled: Mapping[str, frozenset[str]] = field(default_factory=dict, compare=False)
     """For each inferred property, the other datatypes that `--fit-types` would give it. It serves messages alone."""
+    source: OneOf["schema", "data", "file"] = field(default="file", compare=False)
+    """What the mapping was made from just now. It serves messages alone."""
+    namespace: str | None = field(default=None, compare=False)
+    """That of the schema which the user named. It serves messages alone."""
     has_path_sets: bool = field(default=False, compare=False)
     """If so, a schema or an ontology can give it datatypes."""
     ontology: Callable[[], Sequence[Triple]] = field(default=no_ontology, compare=False)

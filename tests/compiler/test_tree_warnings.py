@@ -36,6 +36,16 @@ SPLIT = "?p :FirstName ?n . ?part sx:split"
         ("?e sx:child ?c ~ ?r", "a triple of the tree has no reifier.", None),
         ("?c rdfs:subClassOf ?d ~ ?e", "a triple of the ontology has no reifier.", "?c rdfs:subClassOf ?d"),
         ("GRAPH <urn:sparql2xq:ontology> { ?s ?p ?o ~ ?e }", "a triple of the ontology has no reifier.", None),
+        ("GRAPH <urn:sparql2xq:ontology> { ?s sx:child ?o }", "the ontology has no tree", "?s sx:child ?o"),
+        ("?p :Age ?a ~ ?a", "its object and its reifier are never the same term.", "?p :Age ?a ~ ?e"),
+        ("?p :Age ?p", "its subject and its object are never the same term.", None),
+        (
+            "?p :FirstName ?n { SELECT ?n ?t { ?n sx:text ?t } }",
+            "does not see the ?n that is bound outside its subquery. Move it out, or bind ?n inside.",
+            "?p :FirstName ?n { SELECT ?n ?t { ?q :FirstName ?n . ?n sx:text ?t } }",
+        ),
+        ("?p :id [] ~ ?e { SELECT ?e ?t { ?e sx:text ?t } }", "does not see the ?e", "?p :id [] ~ ?e . ?e sx:text ?t"),
+        ("?p :id ?n { SELECT ?q { ?q :id ?m FILTER(?m = sx:text(?n)) } }", "?n is bound only outside", None),
         ("?p :Age ?a ~ <urn:x>", ":Age is read from an element.", None),
         (f'{SPLIT} (?n ".")', 'For a dot, write "[.]".', f'{SPLIT} (?n "[.]")'),
         (f'{SPLIT} (?n "|")', "matches the empty string.", f'{SPLIT} (?n "|" "q")'),
@@ -60,6 +70,21 @@ def test_what_cannot_match(example, pattern, warning, mended):
 def test_a_count_of_a_misspelt_name(example):
     (warning,) = example("persons").query('SELECT (COUNT(*) AS ?n) { [] sx:name "Emial" }').warnings
     assert warning.endswith('Did you mean "Email"?')
+
+
+def test_a_graph_that_the_mapping_computes_has_no_tree(tmp_path):
+    (tmp_path / "parts.xml").write_text("<parts><part><name>nut</name></part></parts>")
+    (tmp_path / "mapping.xml").write_text("""<mapping xmlns="urn:sparql2xq:mapping" version="1">
+      <prefix name="ex" iri="http://example.org/"/><place path="//part" class="ex:Part">
+      <property name="ex:name" value="name"><graph resource="ex:graph"/></property></place></mapping>""")
+    with connect(tmp_path / "parts.xml", tmp_path / "mapping.xml") as db:
+        for pattern in ("GRAPH ?g { ?p ex:name ?n ; sx:index ?i }", "GRAPH ex:graph { ?p sx:index ?i }"):
+            (warning,) = (result := db.query(f"SELECT * {{ {pattern} }}")).warnings
+            assert not result
+            assert warning.endswith("Move it out of GRAPH.")
+        for pattern in ("GRAPH ?g { ?p ex:name ?n } ?p sx:index ?i", "GRAPH ?g { ?p a ex:Part ; sx:index ?i }"):
+            result = db.query(f"SELECT * {{ {pattern} }}")
+            assert (len(result), result.warnings) == (1, ())
 
 
 def test_pointers_that_all_dangle(tmp_path):

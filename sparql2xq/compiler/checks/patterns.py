@@ -132,6 +132,11 @@ class _PatternCheck:
     def _check_constants(self, match: Match) -> None:
         objects = map(self._declared.object_kinds, match.sources)
         check_document(self._checker, match.subject, match.sources)
+        for slot, kinds in (match.found or {}).items():
+            if not kinds and match.all_slots.count(slot) > 1:
+                roles = zip(("subject", "predicate", "object", "reifier"), match.all_slots, strict=False)
+                both = " and its ".join(role for role, each in roles if each == slot)
+                self._warn(match, f"its {both} are never the same term. Use two variables.")
         if isinstance(literal := match.object, Literal):
             # A pattern matches terms, not values, and the view writes each number in one way.
             usual = canonical_form(literal)

@@ -53,6 +53,11 @@ def check_variables(checker: Checker) -> None:
                     checker.warn(
                         f"sx:split needs ?{name} from a pattern before or beside it, in its subquery.", split.at
                     )
+        if isinstance(part, Select) and part is not query.select:
+            inner = list(descendants(part))
+            read = NONE.union(*(read_by(each) for node in inner for each in node.expressions))
+            for each in (read & bound).difference(part.variables, *(node.own for node in inner)):
+                checker.warn(f"?{each.name} is bound only outside the subquery that uses it. Bind it inside.", None)
         if isinstance(part, Filter) and isinstance(part.pattern, Group):
             for name in sorted(each.name for each in read_by(part.condition) & computed - part.possible):
                 checker.warn(f"HAVING comes before SELECT binds ?{name}. Repeat its expression there.", None)

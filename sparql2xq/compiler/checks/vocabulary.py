@@ -145,7 +145,7 @@ def _may_be_link(checker: Checker, iri: Iri) -> bool:
 def namesakes(iri: str, known: Iterable[str]) -> list[str]:
     """Those with the same local name, or else the same but for case: a wrong namespace or capital is the usual slip."""
     wanted = _local_name(iri)
-    alike = sorted(each for each in known if _local_name(each).lower() == wanted.lower())
+    alike = sorted(each for each in known if stem(each).lower() == stem(iri).lower())
     exact = [each for each in alike if _local_name(each) == wanted]
     return sorted(exact or alike, key=lambda each: each.removesuffix(_local_name(each)) + wanted != iri)
 
@@ -158,6 +158,12 @@ def _nearest(iri: str, known: Iterable[str]) -> list[str]:
 
     names = get_close_matches(_local_name(iri).lower(), by_name, n=_MOST_SUGGESTED, cutoff=0.65)
     return [each for name in names for each in by_name[name]]
+
+
+def stem(iri: str) -> str:
+    """The XML name behind a generated one, which may start with `attr_` or end in a type."""
+    local = _local_name(iri).removeprefix("attr_")
+    return local.partition("__")[0] or local
 
 
 def _local_name(iri: str) -> str:

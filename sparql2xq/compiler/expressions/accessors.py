@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sparql2xq.base.terms import LANG_STRING, STRING, Iri, Literal
 from sparql2xq.compiler.expressions import logic, values
-from sparql2xq.compiler.expressions.families import BOOLEANS, LITERALS, STRINGS, Family, all_native, families
+from sparql2xq.compiler.expressions.families import BOOLEANS, LITERALS, STRINGS, TEXTS, Family, all_native, families
 from sparql2xq.compiler.expressions.invocation import Invocation, lifted
 from sparql2xq.compiler.expressions.strings import calling, string_argument
 from sparql2xq.compiler.view.kinds import (
@@ -42,6 +42,8 @@ def is_kind(call: Invocation, term: Operand) -> Operand:
 
 
 def is_numeric(call: Invocation, term: Operand) -> Operand:
+    if not term.constant and (found := families(term.kinds)) and found <= TEXTS:
+        call.warn("isNumeric is never true for a string. Test its cast, as in isNumeric(xsd:decimal(...)).")
     return call.sharing([term], lambda one: logic.present(values.number(one)))
 
 

@@ -41,7 +41,7 @@ def aggregate(function: Aggregate, values: str, kinds: Kinds, has_errors: str, c
             f"the custom aggregate <{function.function.value}> is not supported",
             hint="The aggregates are COUNT, SUM, AVG, MIN, MAX, SAMPLE and GROUP_CONCAT.",
         )
-    call = Invocation(function.function, context)
+    call = Invocation(function.function, context, function.at)
     if function.distinct and kinds and call.name not in ("MIN", "MAX", "SAMPLE"):
         values = representation.distinct_terms(values, kinds)
     match call.name:

@@ -76,7 +76,8 @@ class Typing:
             kinds, name = self.variable(node).kinds, f"?{node.name}"
             if kinds.only_nodes and kinds.places != {DOCUMENT}:
                 ways = f"Sort by sx:order({name}) for document order, or by sx:text({name}) or the value at /rdf:value."
-                self.warn(f"ORDER BY {name} sorts IRIs as text, so the 10th element comes before the 2nd. {ways}", None)
+                fault = f"ORDER BY {name} sorts IRIs as text, so the 10th element comes before the 2nd."
+                self.warn(f"{fault} {ways}", order[0].at)
 
     def variable(self, variable: Variable) -> Operand:
         return self._variables.get(variable, UNBOUND)

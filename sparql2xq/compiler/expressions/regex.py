@@ -107,7 +107,7 @@ def _check_pattern(call: Invocation, source: str, flags: str) -> re.Pattern[str]
 
     try:
         with warnings.catch_warnings(action="ignore"):
-            return re.compile(translate_pattern(source))
+            return re.compile(translate_pattern(source, xsd_version="1.1"))
     except (RegexError, re.error, OverflowError, RecursionError) as error:
         call.warn(f'{call.name} always fails: "{source}" is not an XPath regular expression ({error}).')
         return None

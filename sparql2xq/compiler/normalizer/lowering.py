@@ -148,7 +148,7 @@ class _Normalizer:
 
     def _select(self, select: a.Select, reach: _Reach) -> Select:
         pattern = self._node(select.pattern, reach)
-        order = [a.OrderKey(self._expression(key.expression, reach), key.descending) for key in select.order]
+        order = [replace(key, expression=self._expression(key.expression, reach)) for key in select.order]
         return Select(pattern, select.variables, tuple(order), select.distinct, select.offset, select.limit)
 
     def _expression(self, expression: Expression, reach: _Reach) -> Expression:
@@ -210,7 +210,7 @@ class _Normalizer:
         self.has_ontology_tables = True
         table = self._ontology.matches(triple, reach.given)
         if not reach.data:
-            return table
+            return replace(table, at=triple.at) if triple.tree else table
         if not table.rows:
             return Bgp((triple,))
         # A triple that both hold counts once.

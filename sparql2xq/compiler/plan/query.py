@@ -39,6 +39,8 @@ class Plan:
     """Some pattern was matched against the ontology, so the plan may depend on any of the query's constants."""
     context: Specifier | None = None
     """Each element that holds in none of its worlds is hidden."""
+    beside: tuple[Select, ...] = field(default=(), compare=False)
+    """Small questions about the same data. An executor that reads the files for each query answers them on the way."""
 
     @property
     def column_names(self) -> tuple[str, ...]:

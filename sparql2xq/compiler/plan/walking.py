@@ -24,7 +24,7 @@ from sparql2xq.compiler.plan.nodes import (
     Select,
     Union,
 )
-from sparql2xq.syntax.sparql.algebra import Call, Expression, OrderKey
+from sparql2xq.syntax.sparql.algebra import Call, Expression
 
 
 def descendants(node: Node, in_rules: bool = False) -> Iterator[Node]:
@@ -97,7 +97,7 @@ def rebuilt(node: Node, children: Sequence[Node], expressions: Sequence[Expressi
             ]
             return replace(node, pattern=children[0], aggregates=tuple(changed))
         case Select():
-            order = (OrderKey(each, key.descending) for each, key in zip(expressions, node.order, strict=True))
+            order = (replace(key, expression=each) for each, key in zip(expressions, node.order, strict=True))
             return replace(node, pattern=children[0], order=tuple(order))
     assert isinstance(node, Graph | Distinct | Empty), "no other node has children"
     return replace(node, pattern=children[0])

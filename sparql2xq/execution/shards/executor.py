@@ -4,31 +4,33 @@ from __future__ import annotations
 
 import tempfile
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import BOOLEAN, datatype_tag
 from sparql2xq.compiler import Compiler, Sections, View
 from sparql2xq.compiler.plan import Plan
-from sparql2xq.documents import Finder, RootCheck, Source
+from sparql2xq.documents import Finder, ReadOptions, RootCheck, Source
 from sparql2xq.errors import StoreError, temporary_file_error
 from sparql2xq.execution.data import Data, Limits
 from sparql2xq.execution.executor import Value
 from sparql2xq.execution.memory import Budget
 from sparql2xq.execution.requests import Reply
 from sparql2xq.execution.shards.backend import Backend, Job, Watch
+from sparql2xq.execution.shards.blocks import Block
 from sparql2xq.execution.shards.filling import Execution
 from sparql2xq.execution.shards.inventory import Inventory
 from sparql2xq.execution.shards.machine import Machine
 from sparql2xq.execution.shards.planner import Planner, Sharding
-from sparql2xq.execution.shards.shards import Inspector
+from sparql2xq.execution.shards.shards import Inspector, Shard
 from sparql2xq.execution.shards.tables import Scanned, Unsplittable, describe
 from sparql2xq.execution.shards.task_values import at_one_time
-from sparql2xq.execution.shards.tasks import Scanning, Work
+from sparql2xq.execution.shards.tasks import Scanning, Work, store_of
 from sparql2xq.execution.stores.output import TextOutput, output_of
-from sparql2xq.syntax.xquery.program import Column, Output
+from sparql2xq.syntax.xquery.program import Column, Output, Program, cells_of
 
 
 class ShardExecutor:
@@ -89,13 +91,20 @@ class ShardExecutor:
             self._inventory.refuse_broken_files()
             plan = replace(plan, select=at_one_time(plan.select))
             try:
-                output = self._output(plan, self._planner.choose(plan, job), job)
+                output, beside = self._output(plan, self._planner.choose(plan, job), job)
             except Unsplittable as error:
-                output = self._output(plan, self._planner.all_in_one(str(error)), job)
+                output, beside = self._output(plan, self._planner.all_in_one(str(error)), job)
         if plan.form == "ASK":
             tag = datatype_tag(BOOLEAN)
-            return Reply(plan, (Column("ask", tag),), TextOutput("".join(output.chunks())[len(tag) :]))
-        return Reply(plan, tuple(map(Column, plan.column_names)), output)
+            return Reply(plan, (Column("ask", tag),), TextOutput("".join(output.chunks())[len(tag) :]), (), beside)
+        return Reply(plan, tuple(map(Column, plan.column_names)), output, (), beside)
+
+    def cells(self, program: Program) -> list[str]:
+        """Those that the program gives for each shard in turn."""
+        with self._job(self._timeout) as job:
+            shards = self._inventory.shards(is_cut=True)
+            found = job.each(partial(_cells, program, self._options), shards, [each.size for each in shards])
+        return [cell for cells in found for cell in cells]
 
     def shape_of(self, plan: Plan) -> None:
         """Reading the shards takes far longer than compiling, so nothing is prepared."""
@@ -141,15 +150,24 @@ class ShardExecutor:
         except OSError as error:
             raise temporary_file_error(error) from error
 
-    def _output(self, plan: Plan, choice: Sharding, job: Job) -> Output:
+    def _output(self, plan: Plan, choice: Sharding, job: Job) -> tuple[Output, tuple[Output | None, ...]]:
         if error := self._planner.misfit(choice):
             raise error
         if choice.split:
-            blocks = Execution(choice, choice.split, self._options, self._backend.budget, job).answer()
-        else:
-            scanning = Scanning(((choice.model_for(Scanned.DATA), work := Work(0, 0, plan)),), self._options)
-            blocks = job.read(job.produce(scanning, list(enumerate(choice.shards)), ()), work.table)
-        return output_of(block.text() for block in blocks)
+            execution = Execution(choice, choice.split, self._options, self._backend.budget, job)
+            answer = _joined(execution.answer())
+            return answer, tuple(None if blocks is None else _joined(blocks) for blocks in execution.beside())
+        scanning = Scanning(((choice.model_for(Scanned.DATA), work := Work(0, 0, plan)),), self._options)
+        return _joined(job.read(job.produce(scanning, list(enumerate(choice.shards)), ()), work.table)), ()
+
+
+def _joined(blocks: Iterable[Block]) -> Output:
+    return output_of(block.text() for block in blocks)
+
+
+def _cells(program: Program, options: ReadOptions, shard: Shard) -> list[str]:
+    with store_of(shard, options) as store:
+        return cells_of(store.run(program))
 
 
 def _backend(limits: Limits) -> Backend:

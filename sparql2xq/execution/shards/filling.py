@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from functools import partial
 
 from sparql2xq.base.cancellation import answers_up_to, check_output_size, largest_answer
@@ -13,6 +13,7 @@ from sparql2xq.base.records import replace
 from sparql2xq.base.terms import Term, from_tagged
 from sparql2xq.compiler.plan import Node, Values, with_children
 from sparql2xq.documents import ReadOptions
+from sparql2xq.errors import StoreError
 from sparql2xq.execution.memory import Budget
 from sparql2xq.execution.shards.backend import Batch, Job
 from sparql2xq.execution.shards.blocks import Block, Dealing, Header
@@ -32,13 +33,32 @@ class Execution:
         self._budget = budget
         self._job = job
         self._batches: dict[int, list[Batch]] = defaultdict(list)
+        self._has_read_all = False
 
     def answer(self) -> Iterator[Block]:
-        steps = [(table, number, step) for table in self._split.tables for number, step in enumerate(table.steps)]
+        steps = self._steps(self._split.answer)
+        every = steps + [entry for table in self._split.beside if table for entry in self._steps(table)]
         # Reading the shards takes the longest, so one reading serves all scans that wait for no table.
-        scans = [(table, number, step) for table, number, step in steps if isinstance(step, Scan) and not step.inputs]
-        if self._scan_until_enough(scans):
-            steps = [entry for entry in steps if entry[0] is self._split.answer]
+        scans = [(table, number, step) for table, number, step in every if isinstance(step, Scan) and not step.inputs]
+        self._has_read_all = not self._scan_until_enough(scans)
+        self._fill([entry for entry in steps if self._has_read_all or entry[0] is self._split.answer])
+        check_output_size(self._size(self._split.answer))
+        return self._read(self._split.answer)
+
+    def beside(self) -> Iterator[list[Block] | None]:
+        """After the answer, which stands even if one of these does not fit in memory."""
+        for table in self._split.beside if self._has_read_all else ():
+            blocks = None
+            if table:
+                with suppress(StoreError):
+                    self._fill(self._steps(table))
+                    blocks = list(self._read(table))
+            yield blocks
+
+    def _steps(self, last: Table) -> list[tuple[Table, int, Operation]]:
+        return [(table, *step) for table in self._split.leading_to(last) for step in enumerate(table.steps)]
+
+    def _fill(self, steps: Sequence[tuple[Table, int, Operation]]) -> None:
         for table, number, step in steps:
             if isinstance(step, Stage):
                 self._merge(table, number, step)
@@ -46,8 +66,6 @@ class Execution:
                 for values in self._parts(step.inputs[0]):
                     given = replace(step, pattern=_substituted(step.inputs[0].placeholder, values, step.pattern))
                     self._scan([(table, number, given)], range(len(self._sharding.shards)))
-        check_output_size(self._size(self._split.answer))
-        return self._read(self._split.answer)
 
     def _scan_until_enough(self, scans: Sequence[tuple[Table, int, Scan]]) -> bool:
         """Tell whether the answer needs only some rows of one table, and the scans have given them."""

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import partial
+from itertools import count
 
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import BlankNode
@@ -55,10 +57,21 @@ ASK = Variable("ask")
 
 def split(query: Plan, reach: Reach) -> Dataflow:
     """Raises `Unsplittable`."""
+    numbers, beside = count(1), list[Table | None]()
+    query, answer = _split(query, reach, numbers)
+    for select in query.beside:
+        try:
+            beside.append(_split(replace(query, form="SELECT", select=select, template=()), reach, numbers)[1])
+        except Unsplittable:
+            beside.append(None)
+    return Dataflow(answer, query, tuple(beside))
+
+
+def _split(query: Plan, reach: Reach, numbers: Iterator[int]) -> tuple[Plan, Table]:
     if any(call.name == RULE_BLANK for call in calls_below(query.select)):
         raise Unsplittable("a rule makes blank nodes, which are the same only within one store")
     query = query.with_patterns(partial(_checked, reach))
-    return Dataflow(_Splitter(query, reach.of_query(query)).answer(query), query)
+    return query, _Splitter(query, reach.of_query(query), numbers).answer(query)
 
 
 def _checked(reach: Reach, pattern: Node) -> Node:
@@ -74,8 +87,8 @@ def _checked(reach: Reach, pattern: Node) -> Node:
 
 
 class _Splitter:
-    def __init__(self, query: Plan, reach: Reach) -> None:
-        self._steps = TableBuilder(reach, query.bindings, self.rows)
+    def __init__(self, query: Plan, reach: Reach, numbers: Iterator[int]) -> None:
+        self._steps = TableBuilder(reach, query.bindings, self.rows, numbers)
 
     def answer(self, query: Plan) -> Table:
         steps, select = self._steps, query.select

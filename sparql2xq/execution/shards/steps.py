@@ -49,11 +49,13 @@ def _reading_calls(pattern: Node) -> Iterator[Call]:
 class TableBuilder:
     """`rows` plans any pattern. `bindings` are those of the caller that the part being planned can see."""
 
-    def __init__(self, reach: Reach, bindings: Bindings, rows: Callable[[Node, Variables], Operations]) -> None:
+    def __init__(
+        self, reach: Reach, bindings: Bindings, rows: Callable[[Node, Variables], Operations], numbers: Iterator[int]
+    ) -> None:
         self.reach = reach
         self.rows = rows
         self.bindings = bindings
-        self._tables = count(1)
+        self._tables = numbers
         self._variables = count(1)
 
     @contextmanager

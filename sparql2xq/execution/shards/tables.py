@@ -81,11 +81,16 @@ class Table:
 class Dataflow:
     answer: Table
     whole: Plan
+    beside: tuple[Table | None, ...] = ()
+    """For the questions beside the plan. None stands for one that these shards cannot answer."""
 
     @property
     def tables(self) -> list[Table]:
+        return self.leading_to(self.answer)
+
+    def leading_to(self, last: Table) -> list[Table]:
         """Each after those that it is made from."""
-        found, pending = set(), [self.answer]
+        found, pending = set(), [last]
         while pending:
             found.add(table := pending.pop())
             pending += (each for step in table.steps for each in step.inputs if each not in found)

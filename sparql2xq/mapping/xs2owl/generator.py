@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
+from sparql2xq.base.records import replace
 from sparql2xq.errors import Sparql2xqWarning
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.mapping.xs2owl.components import SchemaSet
@@ -40,7 +41,7 @@ def generate_from(sources: SchemaFinder, options: SchemaOptions) -> MappingModel
     try:
         schemas = read_components(build_schemas(sources), bindings)
         sources.warnings += _namespace_warnings(schemas)
-        return mapping_of(schemas, options)
+        return replace(mapping_of(schemas, options), source="schema", namespace=schemas.namespace)
     except RecursionError as error:
         raise sources.too_deep() from error
 

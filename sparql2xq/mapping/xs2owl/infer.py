@@ -36,7 +36,7 @@ def inferred_model(structure: Structure, namespace: str | None, fit_types: bool)
         (vocabulary_of(name.namespace) if name.namespace else model.default_vocabulary) + name.local: frozenset(types)
         for name, types in components.pooled.items()
     }
-    return replace(model, pooled=pooled)
+    return replace(model, pooled=pooled, source="data")
 
 
 class _Components:

@@ -175,6 +175,7 @@ class Aggregate:
     argument: Expression | None
     distinct: bool = False
     separator: str = " "
+    at: Position | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -194,6 +195,7 @@ class Group:
 class OrderKey:
     expression: Expression
     descending: bool = False
+    at: Position | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, slots=True)

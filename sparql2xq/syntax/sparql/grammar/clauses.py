@@ -118,11 +118,11 @@ class ClauseParser:
         return SelectItem(offset, self._terms.hidden_variable("key"), key)
 
     def _order_key(self) -> a.OrderKey:
-        kind = self._tokens.kind
+        kind, at = self._tokens.kind, self._tokens.position()
         if kind in ("ASC", "DESC"):
             self._tokens.advance()
-            return a.OrderKey(self._aggregating.bracketed(), descending=kind == "DESC")
-        return a.OrderKey(self._terms.variable() if kind == "variable" else self._aggregating.constraint())
+            return a.OrderKey(self._aggregating.bracketed(), kind == "DESC", at)
+        return a.OrderKey(self._terms.variable() if kind == "variable" else self._aggregating.constraint(), at=at)
 
     def _row_count(self, keyword: str) -> int | None:
         tokens = self._tokens

@@ -199,5 +199,5 @@ class ExpressionParser:
             raise tokens.refusal("custom aggregates are not supported.")
         tokens.expect(")", "'; SEPARATOR=' or ')'" if function == "GROUP_CONCAT" else None)
         variable = self._terms.hidden_variable("aggregate")
-        self._aggregates.append((variable, Aggregate(function, argument, distinct, separator)))
+        self._aggregates.append((variable, Aggregate(function, argument, distinct, separator, at)))
         return variable
