@@ -1,0 +1,78 @@
+"""Which elements without a key are the same one in two versions, judged by their content alone."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TypeAlias
+
+from sparql2xq.histories.markup import attributes_of, children_of, inside, is_literal, name_of
+from sparql2xq.histories.sequences import Pair
+
+Features: TypeAlias = dict[tuple[str, str], float]
+
+_ENOUGH = 0.4
+"""The share of their weight that two elements must have in common."""
+_NAMING_WEIGHT = 3.0
+_NAMING = re.compile(r"(?:^|[-_:.])(?i:id|key|name|code|uuid|guid)$|[a-z](?:Id|ID|Key|Name)$")
+_FEATURE = re.compile(r' ([^\s=<>"]++)="([^"<>]*+)"|([^\s<>/"]*+)>\s*+([^<]+)')
+_HEAD, _TAIL = 1_500, 500
+"""How much of a long element is looked at."""
+_FEW_WORDS = 3
+_MOST_SHARING = 40
+"""A feature of more candidates than this brings none of them together."""
+
+
+def alike(old: Mapping[int, str], new: Mapping[int, str], others: Sequence[str]) -> Iterator[Pair]:
+    """The best pairs first. A feature counts for less the more siblings have it, of which `others` is a sample."""
+    before, after = ({at: _features(xml) for at, xml in side.items()} for side in (old, new))
+    holders: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for i, features in before.items():
+        for feature in features:
+            holders[feature].append(i)
+    in_new = Counter(feature for features in after.values() for feature in features)
+    in_others = Counter(feature for xml in others for feature in _features(xml))
+    for features in (*before.values(), *after.values()):
+        for feature in features:
+            features[feature] /= max(len(holders.get(feature, ())), in_new[feature]) + in_others[feature]
+    totals = {i: sum(features.values()) for i, features in before.items()}
+    scored = []
+    for j, features in after.items():
+        total = sum(features.values())
+        rare = (found for feature in features if len(found := holders.get(feature, [])) <= _MOST_SHARING)
+        for i in set().union(*rare):
+            common = sum(before[i][feature] + features[feature] for feature in features.keys() & before[i].keys())
+            if (score := round(common / (totals[i] + total), 6)) >= _ENOUGH:
+                scored.append((-score, abs(i - j), i, j))
+    for *_, i, j in sorted(scored):
+        if i in before and j in after:
+            del before[i], after[j]
+            yield i, j
+
+
+def are_named_apart(old: str, new: str) -> bool:
+    """Whether both have something like an id or a name, and share none."""
+    first, second = _names(old), _names(new)
+    return bool(first and second) and first.isdisjoint(second)
+
+
+def _names(xml: str) -> set[tuple[str, str]]:
+    own = list(attributes_of(xml).items())
+    if len(xml) <= _HEAD:
+        own += [(name, inside(child)) for child in children_of(xml) if (name := name_of(child)) and is_literal(child)]
+    return {(name, value.strip()) for name, value in own if _NAMING.search(name)}
+
+
+def _features(xml: str) -> Features:
+    """Its values with their names, at any depth, and their weights. A longer text counts word by word."""
+    features: Features = {}
+    shown = xml if len(xml) <= _HEAD + _TAIL else f"{xml[:_HEAD]}<{xml[-_TAIL:]}"
+    for attribute, value, tag, text in _FEATURE.findall(shown):
+        name, words = attribute or tag, (value or text).split()
+        weight = _NAMING_WEIGHT if _NAMING.search(name) else 1.0
+        if len(words) <= _FEW_WORDS:
+            features[name, " ".join(words)] = weight
+        else:
+            features.update(dict.fromkeys((("", word) for word in words), weight / len(words) ** 0.5))
+    return features
