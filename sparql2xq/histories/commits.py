@@ -6,7 +6,7 @@ import re
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from sparql2xq.base.records import NamedTuple
 
 from sparql2xq.errors import DocumentError
 
