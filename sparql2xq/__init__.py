@@ -18,7 +18,7 @@ from sparql2xq.errors import (
 )
 
 if TYPE_CHECKING:
-    from sparql2xq.api import Connection, Mapping, Translation, connect, translate
+    from sparql2xq.api import Connection, Mapping, Translation, connect, history, translate
     from sparql2xq.results import Result
 
     __version__: str
@@ -39,6 +39,7 @@ __all__ = [
     "Translation",
     "UnsupportedQueryError",
     "connect",
+    "history",
     "translate",
 ]
 

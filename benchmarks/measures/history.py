@@ -64,7 +64,9 @@ def _record(chance: random.Random, number: int) -> str:
 
 def _chapter(chance: random.Random, number: int) -> str:
     def section() -> str:
-        paragraphs = (f"<p>{_words(chance, 12)} <em>{_words(chance, 2)}</em> {_words(chance, 9)}</p>\n" for _ in range(8))
+        paragraphs = (
+            f"<p>{_words(chance, 12)} <em>{_words(chance, 2)}</em> {_words(chance, 9)}</p>\n" for _ in range(8)
+        )
         return f"<section><title>{_words(chance, 3)}</title>\n{''.join(paragraphs)}</section>\n"
 
     return f"<chapter><title>Chapter {number}</title>\n{''.join(section() for _ in range(10))}</chapter>\n"

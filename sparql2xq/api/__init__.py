@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from sparql2xq.api.arguments import AnyPath, Paths, check_namespace, listed, optional_path
     from sparql2xq.api.connection import Connection, connect, dispatcher_of
     from sparql2xq.api.dispatcher import Dispatcher
+    from sparql2xq.api.histories import fold_history, history, misuse
     from sparql2xq.api.mapping import (
         Mapping,
         for_documents,

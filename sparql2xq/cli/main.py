@@ -21,7 +21,19 @@ from sparql2xq.cli.process import (
 )
 from sparql2xq.errors import Sparql2xqError
 
-_MODULES = ("terms", "query", "serve", "translate", "explain", "dump", "classify", "generate", "validate", "load")
+_MODULES = (
+    "terms",
+    "query",
+    "serve",
+    "translate",
+    "explain",
+    "dump",
+    "classify",
+    "generate",
+    "validate",
+    "load",
+    "history",
+)
 """Each has the `COMMAND` of its name, and is imported only to run it or to show help."""
 
 _EPILOG = """\

@@ -7,12 +7,12 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
-from sparql2xq.base.records import NamedTuple
 
 from lxml import etree
 
 from sparql2xq.base.contexts.domains import TIME
 from sparql2xq.base.contexts.encoding import ATTRIBUTES, VARIANTS
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.documents import MAX_DEPTH, Accounts, Document, Reader, Source, check
 from sparql2xq.errors import DocumentError, Sparql2xqError, fault_warning
 from sparql2xq.histories.folding import fold
@@ -92,7 +92,7 @@ class _Builder:
         known = dict(zip(timeline.starts, digests, strict=True))
         for start, source in versions:
             try:
-                text = source and self._text(source, keys)
+                text = self._text(source, keys) if source else None
             except DocumentError as error:
                 if not (source and self._options.skip_invalid):
                     raise

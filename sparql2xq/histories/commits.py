@@ -6,8 +6,8 @@ import re
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
-from sparql2xq.base.records import NamedTuple
 
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.errors import DocumentError
 
 # As `--raw -z` writes a commit: the modes, the blobs before and after, the kind of change, and the paths.
@@ -23,8 +23,8 @@ class Commit(NamedTuple):
 
 def commits_of(file: Path) -> Iterator[Commit]:
     """Oldest first, along first parents: only those were ever the branch's own content. Renames are followed."""
-    options = "--first-parent -m --follow --root --raw -z --no-abbrev --no-color --no-show-signature".split()
-    log = _git(file, "log", *options, "--format=%x01%H %ct", "--", file.name)
+    output = ["--raw", "-z", "--no-abbrev", "--no-color", "--no-show-signature", "--format=%x01%H %ct"]
+    log = _git(file, "log", "--first-parent", "-m", "--follow", "--root", *output, "--", file.name)
     if not (entries := _ENTRY.findall(log)):
         raise DocumentError("no commit of the current branch has this file", str(file))
     for number, (name, seconds, before, after, kind) in enumerate(reversed(entries)):

@@ -111,7 +111,7 @@ class _Table:
     def __init__(self, text: str, delimiter: str, path: Path) -> None:
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
         try:
-            self.rows = {reader.line_num: [cell.strip() for cell in row] for row in reader if row}
+            self.rows = dict((reader.line_num, [cell.strip() for cell in row]) for row in reader if row)  # noqa: C402
         except csv.Error as error:
             raise DocumentError(f"this is no table: {error}", str(path), reader.line_num) from None
         self._lines: dict[str, list[int]] = {}

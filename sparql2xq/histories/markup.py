@@ -1,6 +1,6 @@
 """XML as text in one normal form, so that equal elements are equal strings and no tree is walked to compare them.
 
-It is what lxml writes, with the attributes sorted. So `<` and `>` occur only as markup, or in comments and instructions.
+It is what lxml writes, with the attributes sorted. So `<` and `>` are markup, but in comments and instructions.
 """
 
 from __future__ import annotations
@@ -8,9 +8,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from sparql2xq.base.records import NamedTuple
 
 from lxml import etree
+
+from sparql2xq.base.records import NamedTuple
 
 _ASIDE = r"<!--.*?-->|<\?.*?\?>"
 _UNSORTED = re.compile(r'(<(?:!--.*?--|\?.*?\?|[^ <>]++ [^"]++"[^"]*+" [^>]*+)>)', re.DOTALL)
@@ -33,7 +34,10 @@ def parsed(data: bytes) -> etree._Element:
     parser = etree.XMLParser(
         encoding="utf-8", attribute_defaults=True, collect_ids=False, huge_tree=True, no_network=True
     )
-    return etree.fromstring(data, parser)
+    root = etree.fromstring(data, parser)
+    for each in root.iter("*") if b"CDATA[]]>" in data else ():
+        each.text = each.text or None  # Otherwise an empty element would be written in two ways.
+    return root
 
 
 def normal_form(root: etree._Element) -> Text:

@@ -46,7 +46,11 @@ class _Reader:
             raise ValueError(f"{self._v}keys")
         self.history = history = History(timeline, keys)
         self._versions = cache(timeline.versions)
-        own = {key: value for key, value in attributes.items() if value not in (VARIANTS, ATTRIBUTES) or key[:6] != "xmlns:"}
+        own = {
+            key: value
+            for key, value in attributes.items()
+            if value not in (VARIANTS, ATTRIBUTES) or key[:6] != "xmlns:"
+        }
         root, _ = self._node(element(name_of(text.root), own, inside(text.root)), ALWAYS, is_root=True)
         history.roots = root.opened() if name_of(text.root) == self._v + "document" else [root]
         life = 0
@@ -84,7 +88,8 @@ class _Reader:
         return node, identifier
 
     def _children(self, parent: str, node: Node) -> list[Node]:
-        children, places, identified = [], [], {}
+        children, places = [], []
+        identified: dict[str, Node] = {}
         for xml in children_of(parent):
             if self._v not in xml or not (name := name_of(xml)):
                 children.append(Node(xml, node.when))

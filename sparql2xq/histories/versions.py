@@ -8,14 +8,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
-from sparql2xq.base.records import NamedTuple
 
 from sparql2xq.base.contexts.domains import TIME
 from sparql2xq.base.contexts.encoding import VARIANTS
 from sparql2xq.base.files import OutputIsInput
 from sparql2xq.base.janitor import ScratchFile
 from sparql2xq.base.names import Name
-from sparql2xq.base.records import dataclass
+from sparql2xq.base.records import NamedTuple, dataclass
 from sparql2xq.documents import Reader, ReadOptions, Search, Source, read_root
 from sparql2xq.errors import DocumentError, Sparql2xqWarning, temporary_file_error
 from sparql2xq.histories.commits import commits_of, content_of
@@ -94,7 +93,9 @@ def committed(file: Path, timeline: Timeline) -> Iterator[Version]:
         if known and start <= known[0]:
             continue
         if start != commit.instant:
-            warn(f"{name}: this commit is dated no later than the one before, so it counts from {timeline.stamp(start)}")
+            warn(
+                f"{name}: this commit is dated no later than the one before, so it counts from {timeline.stamp(start)}"
+            )
         if commit.blob is None:
             yield Version(start, None)
             continue

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from functools import cache, reduce
 from html import escape
-from itertools import count
+from itertools import count, groupby
 from operator import or_
 
 from sparql2xq.base.contexts.encoding import ATTRIBUTES, CURRENT_VERSION, VARIANTS
@@ -79,7 +79,15 @@ class _Writer:
                     varying.append(element(f"{_V}:namespace", {f"{_V}:prefix": name[6:]} | self._when(own, life)))
                 elif own:
                     varying.append(self._attribute(name, value, self._when(own, life), scope))
-        content = [self._child(child, life, scope) for child in node.children]
+        content = []
+        for when, run in groupby(
+            node.children, lambda child: 0 if child.moved or name_of(child.xml) else child.when & life
+        ):
+            if not when:
+                content += [self._child(child, life, scope) for child in run if child.when & life]
+            else:
+                text = "".join([child.xml for child in run])
+                content.append(text if when == life else element(f"{_V}:text", self._when(when, life), text))
         return element(name_of(node.xml), steady | marks, "".join([*content, last, *varying]))
 
     def _attribute(self, name: str, value: str, marks: dict[str, str], scope: Mapping[str, str]) -> str:
@@ -91,15 +99,12 @@ class _Writer:
         return element(f"{_A}:{local}", marks, value)
 
     def _child(self, node: Node, around: int, scope: Mapping[str, str]) -> str:
-        if not (life := node.when & around):
-            return ""
+        life = node.when & around
         if life == around and node.children is None and not (node.entity or node.away or node.moved):
             return node.xml
         marks = self._when(life, around)
         if node.moved:
             return element(f"{_V}:moved", marks | {f"{_V}:to": self._identifier(node.moved)})
-        if not name_of(node.xml):
-            return element(f"{_V}:text", marks, node.xml)
         if node.entity:
             marks[f"{_V}:entity"] = str(node.entity)
         if node.away & life:

@@ -47,6 +47,7 @@ if TYPE_CHECKING:
     from sparql2xq.mapping.xpath.facts import at_most_one, is_boolean, is_simple_path
     from sparql2xq.mapping.xpath.names import PREDECLARED, embed, namespace_of
     from sparql2xq.mapping.xs2owl.cache import cached_generate
+    from sparql2xq.mapping.xs2owl.identities import SchemaKey, schema_keys
     from sparql2xq.mapping.xs2owl.infer import inferred_model
     from sparql2xq.mapping.xs2owl.infer_observer import Structure, merged, observe
     from sparql2xq.mapping.xs2owl.options import SchemaOptions

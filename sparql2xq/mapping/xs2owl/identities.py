@@ -5,9 +5,9 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from sparql2xq.base.records import NamedTuple
 
 from sparql2xq.base.names import Name, NameTest
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.errors import Sparql2xqWarning
 from sparql2xq.mapping.xs2owl.components import ComplexType, Element, Route
 from sparql2xq.mapping.xs2owl.loading import build_schemas
@@ -62,4 +62,4 @@ def _step(test: NameTest) -> str:
 
 def _path(route: Route) -> str:
     steps = ["./descendant-or-self::*" if route.descends else ".", *map(_step, route.steps)]
-    return "/".join(steps + ["@" + _step(route.attribute)] if route.attribute else steps)
+    return "/".join([*steps, "@" + _step(route.attribute)] if route.attribute else steps)
