@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 from sparql2xq.base.records import NamedTuple, dataclass
 from sparql2xq.base.regexes import lazy_regex
@@ -62,6 +63,21 @@ class Subset:
 
     def declares(self, reference: str) -> bool:
         return reference[1:-1] in self._dtd.entities or reference[1:-1] in self._dtd.external_entities
+
+    def is_plain(self, reference: str) -> bool:
+        """Whether it stands for mere characters, which may be anywhere in a text or in a value."""
+        return reference in self._declarations and not {"&", "<", "]", ">"} & set(self._dtd.entities[reference[1:-1]])
+
+    @cached_property
+    def defaulted(self) -> frozenset[str]:
+        """The names of the attributes that have a default on some element."""
+        rules = (pair for each in self._dtd.attributes.values() for pair in each.items())
+        return frozenset(name for name, rule in rules if rule.default is not None)
+
+    @cached_property
+    def text(self) -> str:
+        """Two subsets with the same text read all documents alike."""
+        return self.doctype()
 
     def expansion(self, text: str) -> int:
         """What `text` gains from the declarations that could amplify it beyond the limit."""

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from sparql2xq.base.guessing import Guess, widest
 from sparql2xq.base.names import XSI, Name
 from sparql2xq.base.records import NamedTuple, dataclass, field
 from sparql2xq.documents import MAX_DEPTH, Document, is_support_file, new_parser, scan, split_name, too_deep
-from sparql2xq.mapping.xs2owl.infer_datatypes import Guess, widest
 
 _XSI_NIL = Name(XSI, "nil")
 

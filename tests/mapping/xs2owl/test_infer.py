@@ -4,12 +4,12 @@ import itertools
 import pytest
 
 from sparql2xq import Mapping, connect
+from sparql2xq.base.guessing import Guess
 from sparql2xq.base.names import XS, XSI
 from sparql2xq.base.terms import DEFAULT_VOCABULARY, OWL, XSD
 from sparql2xq.documents import limits
 from sparql2xq.errors import DocumentError, Sparql2xqWarning
 from sparql2xq.mapping.model import DOCUMENT, LiteralRule
-from sparql2xq.mapping.xs2owl.infer_datatypes import Guess
 from tests.support.reading import write
 
 

@@ -16,16 +16,16 @@ _DAY = f"(?:{_YEAR}-{_MONTH_AND_DAY}|{_LEAP_DAY})"
 _TIME = r"(?:(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?|24:00:00(?:\.0+)?)"
 _ZONE = r"(?:Z|[+-](?:(?:0\d|1[0-3]):[0-5]\d|14:00))?"
 # A leading zero or plus sign would be lost in a number, so such text is none.
-_FORMS = {
+FORMS = {
     "integer": r"-?(?:0|[1-9]\d*)",
     "decimal": r"-?(?:(?:0|[1-9]\d*)(?:\.\d*)?|\.\d+)",
     "boolean": "true|false",
     "date": _DAY + _ZONE,
     "dateTime": f"{_DAY}T{_TIME}{_ZONE}",
 }
-_SHAPES = {datatype: lazy_regex(f"[{_BLANK}]*+(?:{form})?[{_BLANK}]*+", re.ASCII) for datatype, form in _FORMS.items()}
+_SHAPES = {datatype: lazy_regex(f"[{_BLANK}]*+(?:{form})?[{_BLANK}]*+", re.ASCII) for datatype, form in FORMS.items()}
 _IS_BLANK = lazy_regex(f"[{_BLANK}]*+").fullmatch
-_WIDER: dict[str | None, tuple[str, ...]] = {None: tuple(_FORMS), "integer": ("decimal",)}
+_WIDER: dict[str | None, tuple[str, ...]] = {None: tuple(FORMS), "integer": ("decimal",)}
 
 
 class Guess:
