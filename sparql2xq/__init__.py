@@ -13,6 +13,7 @@ from sparql2xq.errors import (
     Sparql2xqError,
     Sparql2xqWarning,
     StoreError,
+    StrictError,
     TimeLimitError,
     UnsupportedQueryError,
 )
@@ -35,6 +36,7 @@ __all__ = [
     "Sparql2xqError",
     "Sparql2xqWarning",
     "StoreError",
+    "StrictError",
     "TimeLimitError",
     "Translation",
     "UnsupportedQueryError",

@@ -14,6 +14,7 @@ from sparql2xq.api.session import Recipe, Session
 from sparql2xq.api.worlds import ContextGiven, TimeGiven, chosen_worlds
 from sparql2xq.base.records import replace
 from sparql2xq.documents import PASSED_OVER, ReadOptions
+from sparql2xq.errors import refuse_doubts
 from sparql2xq.execution import Data, Limits, QueryRequest, Worlds, usable_cores
 from sparql2xq.results import Result
 
@@ -28,8 +29,9 @@ SELECT ?subject ?predicate ?object ?graph
 class Connection:
     """What `connect` returns. Use it in a `with` block, or call `close`. Threads may share it."""
 
-    def __init__(self, _dispatcher: Dispatcher) -> None:
+    def __init__(self, _dispatcher: Dispatcher, _strict: bool = False) -> None:
         self._dispatcher = _dispatcher
+        self._strict = _strict
 
     @property
     def mapping(self) -> Mapping:
@@ -44,14 +46,15 @@ class Connection:
         source: str = "query",
         context: ContextGiven = None,
         at: TimeGiven = None,
+        strict: bool | None = None,
     ) -> Result:
         """Answer a SPARQL query. `bindings` gives variables values; `source` is what messages call the query.
 
-        `context` and `at` hide what does not hold there or then. Each replaces the one that `connect` was given.
+        `context` and `at` hide what does not hold there or then. With `strict`, a warning is a `StrictError`.
+        Each replaces the one that `connect` was given.
         """
         result = self._query(query, bindings, source, worlds=chosen_worlds(context, at))
-        issue(result.warnings, 1)
-        return result
+        return self._warning_of(result, self._strict if strict is None else strict)
 
     def explain(
         self,
@@ -75,8 +78,7 @@ class Connection:
         result = self._dispatcher.result(
             QueryRequest(_QUADS if named_graphs else _TRIPLES, source="dump", is_dump=True)
         )
-        issue(result.warnings, 1)
-        return result
+        return self._warning_of(result, self._strict)
 
     def refresh(self) -> bool:
         """Read the files that were changed or added, forget those that are gone, and tell whether there were any."""
@@ -95,6 +97,12 @@ class Connection:
         self, _type: type[BaseException] | None, _error: BaseException | None, _traceback: TracebackType | None
     ) -> None:
         self.close()
+
+    def _warning_of(self, result: Result, strict: bool) -> Result:
+        if strict:
+            refuse_doubts((*self._dispatcher.warnings, *result.warnings))
+        issue(result.warnings, 2)
+        return result
 
     def _query(
         self,
@@ -128,6 +136,7 @@ def connect(
     dimensions: Paths = (),
     context: ContextGiven = None,
     at: TimeGiven = None,
+    strict: bool = False,
 ) -> Connection:
     """Open XML files, folders or globs, or a `basex://` database. With no mapping, one is inferred from the data.
 
@@ -136,6 +145,7 @@ def connect(
     would not fit `memory_limit` (bytes, or text like "2GB") is queried in shards, as all data is on a Dask `cluster`.
     `links` adds `p_target` for attributes that point at identifiers. `fit_types` infers datatypes under each parent.
     `dimensions` are built-in names or files. `context` and `at` hide what does not hold there or then, in each query.
+    With `strict`, an answer that has a warning, or whose data has one, is a `StrictError`.
     """
     limits = Limits.checked(timeout, memory_limit, cluster)
     reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress, xinclude, recover)
@@ -145,7 +155,7 @@ def connect(
     workers = None if timeout is None else execution.WorkerLimits(usable_cores(), timeout, math.inf)
     dispatcher = Dispatcher(data, recipe, limits, workers)
     issue(dispatcher.warnings, 1)
-    return Connection(dispatcher)
+    return Connection(dispatcher, strict)
 
 
 def dispatcher_of(connection: Connection) -> Dispatcher:

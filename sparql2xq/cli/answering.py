@@ -12,6 +12,7 @@ from sparql2xq.cli.console import Console
 from sparql2xq.cli.inputs import open_data
 from sparql2xq.cli.output import Destination, add_output_arguments, write
 from sparql2xq.cli.process import interruptible
+from sparql2xq.errors import StrictError
 
 if TYPE_CHECKING:
     from sparql2xq import Connection, Mapping, Result
@@ -24,6 +25,7 @@ def add_arguments(parser: ArgumentParser, formats: Sequence[str], when_piped: st
     arguments.add_world_arguments(parser)
     arguments.add_engine_arguments(parser)
     add_output_arguments(parser, formats, when_piped)
+    parser.add_argument("--strict", action="store_true", help="fail and write nothing if there is a warning")
 
 
 def write_answer(
@@ -32,6 +34,8 @@ def write_answer(
     with open_data(options, mapping, console) as connection:
         with interruptible(connection):
             result = ask(connection)
+        if options.strict and console.has_doubts:
+            raise StrictError("the answer is withheld, since --strict allows no warning")
         # Here Ctrl-C must unwind as usual, so that a half-written file is removed.
         pieces = result.stream(to.format)
         # Only this seal tells our RDF/XML from a user's own, when it is later found among the data.

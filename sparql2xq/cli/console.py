@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from sparql2xq.errors import Sparql2xqWarning
+from sparql2xq.errors import Notice, Sparql2xqWarning
 from sparql2xq.results import harmless
 
 _PATIENCE_SECONDS = 0.5
@@ -43,6 +43,7 @@ def counted(number: int, noun: str) -> str:
 class Console:
     def __init__(self) -> None:
         self._warned: set[str] = set()
+        self.has_doubts = False
         self._progress = ""
         self._started = time.monotonic()
 
@@ -50,6 +51,7 @@ class Console:
         self._say("error: ", message)
 
     def warn(self, message: str) -> None:
+        self.has_doubts |= not isinstance(message, Notice)
         if message not in self._warned:
             self._warned.add(message)
             self._say("warning: ", message)
@@ -63,7 +65,7 @@ class Console:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", Sparql2xqWarning)
-            warnings.showwarning = lambda message, *_, **__: self.warn(str(message))
+            warnings.showwarning = lambda message, *_, **__: self.warn(getattr(message, "args", [message])[0])
             yield
 
     def progress(self, done: int, total: int) -> None:

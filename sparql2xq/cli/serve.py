@@ -35,6 +35,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
     memory_help = "end a query that takes more (default: 1GB and twice the loaded data)"
     add("--query-memory", type=values.size, metavar="SIZE", help=memory_help)
     add("--answer-size", type=values.size, metavar="SIZE", help="end a query whose answer is larger (default: 100MB)")
+    add("--strict", action="store_true", help="refuse, with status 422, each answer that has a warning")
     arguments.add_mapping_arguments(parser)
     arguments.add_world_arguments(parser)
     arguments.add_engine_arguments(parser)
@@ -77,7 +78,7 @@ def _settings(options: Namespace, url: str, hosts: list[str]) -> Settings:
     # The token is no part of the command line, so a bad one is not wrong usage.
     with values.reported_as(UsageError):
         with_token(None, *limits)
-    return with_token(os.environ.get(TOKEN_VARIABLE), *limits)
+    return replace(with_token(os.environ.get(TOKEN_VARIABLE), *limits), strict=options.strict)
 
 
 def _open(options: Namespace, settings: Settings, console: Console) -> Endpoint:

@@ -35,7 +35,7 @@ class Endpoint:
     def __init__(self, _data: Data, _recipe: Recipe, _limits: Limits, _settings: Settings) -> None:
         self._service = QueryQueue(Dispatcher(_data, _recipe, _limits, _settings.workers), _settings)
         base = _data.base or _settings.documents_url
-        resources = Resources(self._service, _settings.url, base, Discretion(_data.paths, base))
+        resources = Resources(self._service, _settings.url, base, Discretion(_data.paths, base), _settings.strict)
         application = Starlette(
             routes=[*resources.routes(), *page.routes(self._service)],
             exception_handlers=dict.fromkeys((HTTPException, Sparql2xqError, Exception), resources.on_error),
@@ -80,6 +80,7 @@ def create_app(
     links: bool = False,
     fit_types: bool = False,
     dimensions: Paths = (),
+    strict: bool = False,
 ) -> Endpoint:
     """Load the data, as `connect` does, and return the application that serves it.
 
@@ -93,4 +94,4 @@ def create_app(
     data = Data(listed(paths, "data"), base or settings.documents_url, reading)
     recipe = Recipe.checked(mapping, ontology, rules, links, fit_types)
     recipe = replace(recipe, dimensions=listed(dimensions, "dimensions"))
-    return Endpoint(data, recipe, Limits.checked(timeout, memory_limit, cluster), settings)
+    return Endpoint(data, recipe, Limits.checked(timeout, memory_limit, cluster), replace(settings, strict=strict))

@@ -26,6 +26,7 @@ Parameters = dict[str, list[str]]
 class Operation:
     question: QueryRequest | None
     preference: Preference
+    strict: bool = False
 
 
 async def read_operation(request: Request) -> Operation:
@@ -38,7 +39,11 @@ async def read_operation(request: Request) -> Operation:
     preference = _preference(request, parameters)
     match parameters.get("query", []):
         case [text]:
-            return Operation(QueryRequest(text, dataset=_dataset(parameters), worlds=_worlds(parameters)), preference)
+            return Operation(
+                QueryRequest(text, dataset=_dataset(parameters), worlds=_worlds(parameters)),
+                preference,
+                _is_strict(parameters),
+            )
         case []:
             return Operation(None, preference)
     raise HTTPException(400, "the request has more than one query")
@@ -52,6 +57,12 @@ def required(question: QueryRequest | None) -> QueryRequest:
 
 def preference_of(request: Request) -> Preference:
     return _preference(request, _parameters(request.scope["query_string"]))
+
+
+def _is_strict(parameters: Parameters) -> bool:
+    if not (values := set(filter(None, parameters.get("strict", ())))) <= {"true", "false"}:
+        raise HTTPException(400, "the parameter strict must be true or false")
+    return "true" in values
 
 
 def _preference(request: Request, parameters: Parameters) -> Preference:

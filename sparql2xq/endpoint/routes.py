@@ -19,7 +19,7 @@ from sparql2xq.endpoint.negotiation import NotAcceptable, Preference, best_offer
 from sparql2xq.endpoint.protocol import preference_of, read_operation, required
 from sparql2xq.endpoint.queue import QueryQueue
 from sparql2xq.endpoint.tasks import Written, write_answer, write_xquery
-from sparql2xq.errors import QueryError, Sparql2xqError, TimeLimitError
+from sparql2xq.errors import QueryError, Sparql2xqError, StrictError, TimeLimitError, refuse_doubts
 from sparql2xq.execution import QueryRequest, Spool
 from sparql2xq.syntax.sparql.algebra import Dataset
 
@@ -27,7 +27,8 @@ _EVERYTHING = "CONSTRUCT WHERE { ?subject ?predicate ?object }"
 
 
 class Resources:
-    def __init__(self, service: QueryQueue, url: str, base: str, discretion: Discretion) -> None:
+    def __init__(self, service: QueryQueue, url: str, base: str, discretion: Discretion, strict: bool) -> None:
+        self._strict = strict
         self._service = service
         self._url = url
         self._base = base
@@ -48,6 +49,8 @@ class Resources:
         match error:
             case HTTPException():
                 return error_response(error.status_code, Sparql2xqError(error.detail), request.headers, error.headers)
+            case StrictError():
+                return error_response(422, error, request.headers)
             case QueryError() if error.source in (None, "query", "context", "at"):
                 return error_response(400, error, request.headers)
             case NotAcceptable():
@@ -66,11 +69,13 @@ class Resources:
                 _readable(request, descriptions.service_description(self._url, _graph_preference(request)))
             )
         task = partial(write_answer, operation.preference)
-        return _response(self._with_warnings(await self._service.perform(task, required(operation.question))))
+        written = await self._service.perform(task, required(operation.question))
+        return _response(self._with_warnings(written, self._strict or operation.strict))
 
     async def _translate(self, request: Request) -> Response:
         operation = await read_operation(request)
-        return _response(self._with_warnings(await self._service.perform(write_xquery, required(operation.question))))
+        written = await self._service.perform(write_xquery, required(operation.question))
+        return _response(self._with_warnings(written, self._strict or operation.strict))
 
     async def _ontology(self, request: Request) -> Response:
         written = await self._service.from_mapping(partial(descriptions.ontology, _graph_preference(request)))
@@ -90,8 +95,10 @@ class Resources:
     async def _health(self, _request: Request) -> Response:
         return PlainTextResponse("ok\n")
 
-    def _with_warnings(self, written: Written) -> Written:
+    def _with_warnings(self, written: Written, strict: bool = False) -> Written:
         warnings = dict.fromkeys((*written.warnings, *self._service.warnings))
+        if strict:
+            refuse_doubts(warnings, self._discretion.warning)
         return replace(written, warnings=tuple(map(self._discretion.warning, warnings)))
 
 

@@ -34,6 +34,7 @@ class Settings:
     workers: WorkerLimits
     queue: int
     answer_size: int
+    strict: bool = False
 
     @property
     def documents_url(self) -> str:
