@@ -1,7 +1,8 @@
 """Finding XML files and reading them safely.
 
 `finding` turns what a user names into a `source` for each document, and `reading` turns that into text. `holdings`
-keeps what a store has made of each, and follows the files by their `stamps`.
+keeps what a store has made of each, and follows the files by their `stamps`. `variants` has the documents that
+hold in several worlds.
 """
 
 from typing import TYPE_CHECKING
@@ -29,5 +30,12 @@ if TYPE_CHECKING:
     from sparql2xq.documents.reading.scanning import Root, check, new_parser, read_root, scan, split_name, too_deep
     from sparql2xq.documents.source import Source
     from sparql2xq.documents.stamps import Stamp
+    from sparql2xq.documents.variants.conversion import graph_of, tree_of
+    from sparql2xq.documents.variants.expressions import graph_text, parse_graph
+    from sparql2xq.documents.variants.graph import Edge, Graph, Node
+    from sparql2xq.documents.variants.mox import mox_of
+    from sparql2xq.documents.variants.mxml_writer import mxml_text
+    from sparql2xq.documents.variants.reduction import reduce_tree
+    from sparql2xq.documents.variants.tree import Contexts, Tree, load_tree, xml_of
 else:
     __getattr__ = lazy_names(__name__)

@@ -34,6 +34,8 @@ _ACCESSORY_NAMESPACES = (
     "http://purl.oclc.org/dsdl/",
     "http://www.ascc.net/xml/schematron",
 )
+_WRAPPER = Name("urn:sparql2xq:variants", "document")
+"""Around a root that has several facets."""
 _SHOWN = 3
 _SEARCHED_FOR_HINT = 20
 
@@ -60,7 +62,7 @@ class RootCheck:
     """The elements that are also taken from inside another root."""
 
     def accepts(self, name: Name) -> bool:
-        return self.roots is None or any(test.matches(name) for test in self.roots)
+        return self.roots is None or name == _WRAPPER or any(test.matches(name) for test in self.roots)
 
     def may_be_envelope(self, root: Name) -> bool:
         """A stylesheet or a schema that spells a declared element holds no data."""

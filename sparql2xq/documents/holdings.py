@@ -16,7 +16,7 @@ from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.reading.lines import start_lines
 from sparql2xq.documents.reading.notices import Account, Accounts
 from sparql2xq.documents.reading.reader import Reader, nothing_readable, with_progress
-from sparql2xq.documents.reading.scanning import read_root
+from sparql2xq.documents.reading.scanning import LATE_MXML, read_root
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
 from sparql2xq.errors import DocumentError, fault_warning
@@ -122,7 +122,7 @@ class Holdings(Generic[Tree]):
 
     def _read(self, reader: Reader, source: Source, known: Entry[Tree] | None) -> Entry[Tree]:
         stamp = Stamp.of(source.location)
-        document = None
+        document, was_mxml = None, source.location in LATE_MXML
         try:
             document = reader.open(source)
             misfit = None if self._root_check.roots is None else self._root_check.misfit(document, read_root(document))
@@ -134,6 +134,8 @@ class Holdings(Generic[Tree]):
         except DocumentError as error:
             # A copy, since the traceback would keep the document's text alive.
             fault = DocumentError(*error.args)
+        if source.location in LATE_MXML and not was_mxml:
+            return self._read(reader, source, known)
         # With no stamps, a file that could not even be opened is tried at each refresh: the fault may be in its DTD.
         stamps = (stamp, *document.account.stamps.values()) if document else ()
         return replace(known or Entry(source, ()), source=source, stamps=stamps, fault=fault, misfit=None)

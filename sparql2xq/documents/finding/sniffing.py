@@ -27,6 +27,7 @@ class FileKind(Enum):
     ARCHIVE = "archive"
     BACKUP = "backup or lock file"
     TEXT = "text that is not XML"
+    BAD_GRAPH = "graph expression with a fault"
     HTML = "HTML"
     ANSWER = "earlier answer"
     UNREADABLE = "unreadable"
@@ -49,16 +50,18 @@ _DTD_SUFFIXES = (".dtd", ".ent")
 _TEXT_SUFFIXES = (".txt", ".text", ".rst", ".org")
 # These may start with something like a tag. They count as XML only if they declare it.
 _LOOKALIKE_SUFFIXES = (".htm", ".html", ".markdown", ".md", ".n3", ".nq", ".nt", ".php", ".trig", ".ttl", ".vue")
+_CODE_SUFFIXES = (".css", ".js", ".json", ".json5", ".jsonld", ".md", ".py", ".ts", ".yaml", ".yml")
 _READ_AHEAD = 1 << 17
 """A decompressor may have taken this many bytes that it has not yet unpacked."""
 _SEAL_SIZE = 64
 _SMALL_HEAD, _LARGE_HEAD = 1 << 12, 1 << 20
 _BEFORE_MARKUP = lazy_regex(r"(?:\s++|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
 _DECLARATION = lazy_regex(r"\s*<\?xml\s")
-_DTD = lazy_regex(r"<!(?:ELEMENT|ATTLIST|ENTITY|NOTATION|\[)|%")
+_DTD = lazy_regex(r"<!(?:ELEMENT|MULTIELEMENT|DIMENSION|ATTLIST|ENTITY|NOTATION|\[)|%")
 _HTML = lazy_regex(r"<!DOCTYPE\s+html|<html(?![^>]*xmlns)[\s>]", re.IGNORECASE)
 _XHTML = lazy_regex(r"(?:<!DOCTYPE[^>]*>\s*)?<html\s[^>]*xmlns", re.IGNORECASE)
-_DOCUMENT = lazy_regex(r"<!DOCTYPE\s|<([^\W\d][\w.:\u00b7-]*)(?:\s|/?>)")
+_DOCUMENT = lazy_regex(r"<!DOCTYPE\s|<@[^\W\d]|<([^\W\d][\w.:\u00b7-]*)(?:\s|/?>)")
+_LIKE_A_GRAPH = lazy_regex(r"""(?:[\w"][^\s:]*\s*:\s*)?(?:&\w+\s*)?(?:\{\s*[\w"][^\s:]*\s*:|[<(]\s*\[)""")
 _TAG_THEN_TEXT = lazy_regex(r"<(?![^>]*xmlns)[^>]*>\s*[^<\s\0\x1a]")
 # Other programs indent their results, or leave out every line break.
 _OUR_RESULTS = lazy_regex(
@@ -159,6 +162,12 @@ def _kind_of_text(stream: BinaryIO, name: str) -> FileKind:
         return FileKind.XML
     if declared:
         return FileKind.OTHER if _DTD.match(markup) else FileKind.XML
+    if name.endswith(".graph") or (_LIKE_A_GRAPH.match(markup) and not name.endswith(_CODE_SUFFIXES)):
+        from sparql2xq.documents.variants.telling import is_graph
+
+        head += stream.read(_LARGE_HEAD)
+        if (verdict := is_graph(_first_markup(head)[1], len(head) < _LARGE_HEAD, name)) is not False:
+            return FileKind.XML if verdict else FileKind.BAD_GRAPH
     if not (start := _DOCUMENT.match(markup)) or _HTML.match(markup) or name.endswith(_LOOKALIKE_SUFFIXES):
         return FileKind.HTML if _XHTML.match(markup) else FileKind.OTHER
     if start[1] and len(head) < _LARGE_HEAD and (name.endswith(_TEXT_SUFFIXES) or _TAG_THEN_TEXT.match(markup)):

@@ -49,10 +49,16 @@ class Document:
     """Set when a scan has met a name that only the fifth edition of XML 1.0 allows."""
     places: Sequence[Stretch] = field(init=False)
     """Of a composed text, as far as it has been read."""
+    notation: str | None = field(default=None, init=False)
+    """`mxml`, `mox` or `graph`, if the file is in one of these."""
     _may_include: bool | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         self.places = self.source.places
+
+    @property
+    def is_encoded(self) -> bool:
+        return self.account.is_encoded
 
     def chunks(self) -> Iterator[str]:
         """The text, which declares no encoding, in pieces of bounded size."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import quote, unquote
 from xml.parsers import expat
@@ -56,14 +57,23 @@ class Dtd:
     """Of the files read, and those that would have been if they were there."""
 
 
-def read_dtd(doctype: str, source: Source, catalog: Catalog | None, line: int) -> Dtd:
-    """The DTD of a document whose `<!DOCTYPE …>` starts on `line`."""
+def read_dtd(
+    doctype: str,
+    source: Source,
+    catalog: Catalog | None,
+    line: int,
+    rewrite: Callable[[str, str, int], str] | None = None,
+) -> Dtd:
+    """The DTD of a document whose `<!DOCTYPE …>` starts on `line`. `rewrite` gets each file's text, name and line."""
     reader = _DtdReader(source, catalog, line)
+    reader.rewrite = rewrite
     reader.read(doctype)
     return reader.dtd
 
 
 class _DtdReader:
+    rewrite: Callable[[str, str, int], str] | None = None
+
     def __init__(self, source: Source, catalog: Catalog | None, line: int) -> None:
         folder, original = source.folder, source.original or source
         self.dtd = Dtd()
@@ -196,7 +206,8 @@ class _DtdReader:
             text += chunk
             if len(text) > limits.MAX_PROLOG_SIZE:
                 raise self._refusal(f"the DTD {path} is longer than {limits.MAX_PROLOG_SIZE:,} characters")
-        return _TEXT_DECLARATION.sub(lambda found: "\n" * count_line_ends(found[0]), text)
+        text = _TEXT_DECLARATION.sub(lambda found: "\n" * count_line_ends(found[0]), text)
+        return self.rewrite(text, str(path), 1) if self.rewrite else text
 
     def _fault(self, part: str, error: expat.ExpatError, line: int) -> DocumentError:
         if error.code == _TOO_AMPLIFIED:

@@ -41,6 +41,8 @@ class Account:
     """Of the other files on which the content depends."""
     included: dict[Path, bool] = field(default_factory=dict)
     """The real path of each included file, and whether all of it is included as XML."""
+    is_encoded: bool = False
+    """Its text is in our encoding of variants."""
 
     def noting(self, file: str, lines_before: int = 0) -> Note:
         def note(notice: Notice, line: int) -> None:

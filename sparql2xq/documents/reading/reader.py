@@ -1,7 +1,8 @@
 """The one way into a document, so that stores, inference and validation all see the same content.
 
 The stages are: decoding; with `recover`, repairs; folding in the DTD; and, only for a document that needs it, composing
-one text from its includes or from the several documents in its file.
+one text from its includes or from the several documents in its file. MXML, `.mox` and graph expressions are read into
+our encoding of variants.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import TypeAlias
 
 from sparql2xq.base.records import replace
 from sparql2xq.documents.catalog import Catalog
@@ -34,7 +36,9 @@ from sparql2xq.documents.reading.subset import Subset
 from sparql2xq.documents.source import Source, Stretch
 from sparql2xq.errors import DocumentError, Sparql2xqWarning
 
-_NO_SUBSET = Subset(Dtd())
+Decode: TypeAlias = Callable[[], Iterator[str]]
+
+NO_SUBSET = Subset(Dtd())
 _KEPT_SUBSETS = 32
 _JOINED = "joined-documents"
 _SEVERAL = Notice(f"recovered: another document starts here; all are read as the children of one root, <{_JOINED}>.")
@@ -46,7 +50,7 @@ class Composed(Document):
 
     def __init__(self, first: Document, events: Callable[[], Iterator[Event]]) -> None:
         prolog = Prolog("", "", "", "")
-        super().__init__(first.source, _NO_SUBSET, prolog, False, first.decode, first.account, first.mend)
+        super().__init__(first.source, NO_SUBSET, prolog, False, first.decode, first.account, first.mend)
         self._events = events
         self.size = 0
         """Of the text, once all of it has been read."""
@@ -105,18 +109,34 @@ class Reader:
         note = account.noting(source.name)
         decode = partial(decoded_chunks, source.location, source.name, note)
         if not (self._options.recover and any(islice(documents_in(decode()), 1, None))):
-            document = self._document(source, lambda: without_padding(decode()), account, note)
-            if not self._options.recover:
-                document.recovered = lambda: Reader(replace(self._options, recover=True)).open(source)
-            return document
+            return self._one_document(source, lambda: without_padding(decode()), account, note)
         first = self._document(source, lambda: without_padding(next(documents_in(decode()))), account, note)
         return Composed(first, lambda: _joined(self._parts(first, documents_in(decode()))))
 
-    def _document(self, source: Source, decode: Callable[[], Iterator[str]], account: Account, note: Note) -> Document:
+    def _one_document(self, source: Source, decode: Decode, account: Account, note: Note) -> Document:
+        plain: Document | DocumentError
+        try:
+            plain = self._document(source, decode, account, note)
+            if not self._options.recover:
+                plain.recovered = lambda: Reader(replace(self._options, recover=True)).open(source)
+            if not _may_have_variants(plain):
+                return plain
+        except DocumentError as error:  # An MDTD is no DTD.
+            plain = error
+        from sparql2xq.documents.variants.opening import Opening, with_variants
+
+        def rewritten(text: str, subset: Subset) -> Document:
+            return self._document(source, [text].__iter__, account, note, subset)
+
+        return with_variants(Opening(source, self._options, decode, account, self._catalog, rewritten), plain)
+
+    def _document(
+        self, source: Source, decode: Decode, account: Account, note: Note, subset: Subset | None = None
+    ) -> Document:
         if self._options.recover:
             decode = partial(lambda raw: mend_characters(raw(), note), decode)
         prolog, is_small = read_prolog(decode(), source.name)
-        subset = self._subset(source, prolog) if prolog.doctype else _NO_SUBSET
+        subset = subset or (self._subset(source, prolog) if prolog.doctype else NO_SUBSET)
         document = Document(source, subset, prolog, is_small, decode, account)
         account.stamps.update((Path(stamp.path), stamp) for stamp in subset.stamps if stamp.path not in account.stamps)
         for notice in subset.notices:
@@ -155,6 +175,20 @@ class Reader:
             dtd = read_dtd(prolog.doctype, source, self._catalog, prolog.doctype_line)
             self._subsets[key] = Subset(dtd)
         return self._subsets[key]
+
+
+def _may_have_variants(document: Document) -> bool:
+    """A quick look, which most plain XML fails. `variants.telling` decides."""
+    head = document.prolog.rest
+    tag = head[: head.find(">")]
+    return (
+        not (head[:1] == "<" and (head[1:2].isalpha() or head[1:2] == "_"))
+        or "urn:sparql2xq:variants" in tag
+        or ("type" in tag and ("complex" in tag or "multidim" in tag or "atomic" in tag))
+        or ("[" in head and ("[/]" in head or "<@" in head or "specifier" in head))
+        or document.source.name.endswith((".mxml", ".mox"))
+        or (bool(scanning.LATE_MXML) and document.source.location in scanning.LATE_MXML)
+    )
 
 
 def _joined(events: Iterator[Event]) -> Iterator[Event]:

@@ -18,6 +18,9 @@ from sparql2xq.errors import DocumentError
 
 RECOVER_HINT = "--recover reads this, and changes no file."
 
+LATE_MXML: set[object] = set()
+"""The files that start like plain XML, but in which `check` has met MXML. A reader looks through all of such a file."""
+
 _NAMESPACE_END = "\x01"
 _HANDLERS = [
     f"{event}Handler"
@@ -221,6 +224,9 @@ def _explain(document: Document, code: int, position: int, innermost: str | None
         return f"the character U+{ord(after[0]):04X} is not allowed in XML", None
     if message == expat.errors.XML_ERROR_INVALID_TOKEN and innermost and _BARE_AMPERSAND.search(before):
         return "this & starts no reference", "Write &amp; for a plain ampersand."
+    if message in _AT_A_CHARACTER and before.rstrip()[-1:] + after[:1] in ("<@", "=["):
+        LATE_MXML.add(document.source.location)
+        return f"not well-formed XML at {after.splitlines()[0][:20]!r}", "If it is MXML, end its name with .mxml."
     if message in _AT_A_CHARACTER:
         return f"not well-formed XML at {(after.splitlines() or [''])[0][:20] or after[:1]!r}", None
     return _CAUSES.get(message, f"not well-formed XML: {message}"), None

@@ -1,0 +1,141 @@
+"""A document as it is in some worlds. An element that loses its children stays, as it does for queries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+
+from lxml import etree
+
+from sparql2xq.base.contexts.algebra import Context
+from sparql2xq.base.contexts.domains import Domain
+from sparql2xq.base.contexts.encoding import VARIANTS
+from sparql2xq.base.contexts.specifiers import Specifier
+from sparql2xq.documents import limits
+from sparql2xq.documents.variants import tree as v
+from sparql2xq.documents.variants.conversion import referent
+from sparql2xq.documents.variants.tree import Contexts, Element, Tree
+
+_GONE = v.V + "gone"
+_KEEPS_SHARING = "--format graph, mox, mxml and variants keep shared nodes as they are."
+
+
+def reduce_tree(tree: Tree, asked: Specifier, declared: Mapping[str, Domain] | None = None) -> bool:
+    """Change the tree. If nothing that is left varies in these worlds it becomes plain, which is told."""
+    contexts = Contexts(tree, asked, declared)
+    if is_plain := hide(tree, contexts, contexts.worlds.space.context(asked)):
+        make_plain(tree)
+    return is_plain
+
+
+def hide(tree: Tree, contexts: Contexts, wanted: Context) -> bool:
+    """Remove each element whose own context has none of these worlds. Tell whether all others have all of them."""
+    shares: dict[Context, Context] = {}
+    hidden, varying = [], []
+    for element in contexts.labels:
+        if (own := contexts[element]) not in shares:
+            shares[own] = own & wanted
+        if not shares[own]:
+            hidden.append(element)
+        elif shares[own] is not wanted:
+            varying.append(element)
+    # A default must not grow into the worlds of a facet that goes.
+    bereft = {each.getparent() for each in hidden}
+    for element, label in contexts.labels.items():
+        if "default" in label and element.getparent() in bereft:
+            element.set(v.WHEN, contexts.explicit(element))
+    remove(tree, hidden)
+    return not varying or set(varying).isdisjoint(tree.having(v.WHEN))
+
+
+def remove(tree: Tree, hidden: Iterable[Element]) -> None:
+    """The text after each stays. Shared nodes go when the last edge to them does."""
+    root = tree.root
+    for element in hidden:
+        element.tag = _GONE
+    etree.strip_elements(root, _GONE, with_tail=False)
+    if root.tag == _GONE or (root.tag == v.WRAPPER and not _facets(root)):
+        raise tree.error("the document holds in none of these worlds", root)
+    unreached = {each.get(v.ID): each for each in tree.shared}
+    pending = [each for each in v.elements(root) if each.tag != v.SHARED] if unreached else []
+    for top in pending:
+        keys = top.xpath(".//@v:ref | .//@v:entity-id", namespaces={"v": VARIANTS})
+        pending += [unreached.pop(key) for key in keys if key in unreached]
+    for element in unreached.values():
+        element.getparent().remove(element)
+
+
+def make_plain(tree: Tree) -> None:
+    """Take every element that is left as holding, and leave no trace of the encoding."""
+    root, tree.has_idle_prefixes = tree.root, True
+    outside = [each for each in v.elements(root) if each.tag in (v.V + "before", v.V + "after")]
+    before = [*reversed(list(root.itersiblings(preceding=True))), *(e for o in outside if "before" in o.tag for e in o)]
+    after = [*(each for holder in outside if "after" in holder.tag for each in holder), *root.itersiblings()]
+    _copy_shared_nodes(tree)
+    for marker in list(root.iter(v.V + "moved")):
+        _move_to(marker)
+    for variant in root.xpath("descendant::*[starts-with(namespace-uri(), $start)]", start=v.A[1:]):
+        parent, name = variant.getparent(), v.attribute_name(variant.tag)
+        if parent.get(name) is not None:
+            raise tree.error(f"the attribute {v.local_name(name)} has two values in these worlds", variant)
+        parent.set(name, variant.text or "")
+        variant.tag = _GONE
+    etree.strip_tags(root, v.TEXT)
+    if root.tag == v.WRAPPER:
+        if len(facets := _facets(root)) > 1:
+            raise tree.error("the document has two roots in these worlds", facets[1])
+        tree.root = _as_document(facets[0])
+    if outside or tree.root is not root:
+        for node in before:
+            tree.root.addprevious(_without_tail(node))
+        for node in reversed(after):
+            tree.root.addnext(_without_tail(node))
+    etree.strip_elements(tree.root, v.V + "*", with_tail=False)
+    etree.strip_attributes(tree.root, v.V + "*")
+
+
+def _facets(wrapper: Element) -> list[Element]:
+    return [each for each in v.elements(wrapper) if not v.is_ours(each.tag)]
+
+
+def _without_tail(node: Element) -> Element:
+    node.tail = None
+    return node
+
+
+def _as_document(element: Element) -> Element:
+    """Writing it keeps the declarations of its ancestors, used or not."""
+    parser = etree.XMLParser(strip_cdata=False, collect_ids=False, huge_tree=True, recover=True)
+    return etree.fromstring(etree.tostring(element, with_tail=False), parser)
+
+
+def _move_to(marker: Element) -> None:
+    """A history keeps an element at its last place, and marks the earlier ones."""
+    for element in v.elements(marker.getparent()):
+        if element.get(v.ID) == marker.get(v.V + "to"):
+            gap = etree.Element(_GONE)
+            gap.tail, element.tail = element.tail, None
+            element.addprevious(gap)
+            marker.addprevious(element)
+            return
+
+
+def _copy_shared_nodes(tree: Tree) -> None:
+    identified, root = tree.identified(), tree.root
+    if not identified or not tree.having(v.REF):
+        return
+    allowance = limits.MAX_EXPANSION // 10 + limits.MAX_AMPLIFICATION * sum(1 for _ in root.iter())
+    tops = [each for each in v.elements(root) if each.tag != v.SHARED]
+    pending = [(each, frozenset([root]), each) for top in tops for each in top.iter(etree.Element) if each.get(v.REF)]
+    while pending:
+        edge, above, origin = pending.pop()
+        if (node := referent(tree, identified, edge)) in above:
+            raise tree.error("this node is on a cycle, which plain XML cannot hold", node, _KEEPS_SHARING)
+        copy = deepcopy(node)
+        allowance -= sum(1 + len(each.text or "") // 100 for each in copy.iter())
+        if allowance < 0 or sum(1 for _ in edge.iterancestors()) >= limits.MAX_DEPTH:
+            cause = "with a copy of each shared node, the XML would be too large or too deep"
+            raise tree.error(cause, origin, _KEEPS_SHARING)
+        edge.text, edge[:] = copy.text, copy[:]
+        edge.attrib.update({name: value for name, value in copy.items() if not v.is_ours(name)})
+        pending += [(each, above | {node}, origin) for each in edge.iterdescendants(etree.Element) if each.get(v.REF)]
