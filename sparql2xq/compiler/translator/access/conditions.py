@@ -1,0 +1,147 @@
+"""Whether the context element's own context meets a query's, straight from the rules.
+
+That needs no domains, and no pass over the documents. Where it cannot be done, the algebra of contexts has to decide.
+"""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+from sparql2xq.base.contexts.domains import NOW, START, Range, Time
+from sparql2xq.base.contexts.instants import DAY, instant_text, midnight
+from sparql2xq.base.contexts.specifiers import Condition, Specifier
+from sparql2xq.compiler.translator.access.steps import Steps, filtered, mapped
+from sparql2xq.mapping import ANY_NAMESPACE, Dimensions, LanguageRule, PeriodRule, Rule, TokenRule, at_most_one
+from sparql2xq.mapping.model import XPath
+from sparql2xq.syntax.xquery import text as xq
+from sparql2xq.syntax.xquery.module import Module
+
+_MOST_CLAUSES = _MOST_LANGUAGES = 8
+_PLAIN_DAYS = range(midnight(1, 1, 1), midnight(9999, 12, 31), DAY)
+
+
+def are_direct(dimensions: Dimensions, context: Specifier) -> bool:
+    """Whether `Conditions` can decide."""
+    languages = {rule.dimension: rule for rule in dimensions.rules if isinstance(rule, LanguageRule)}
+    for clause in context.clauses:
+        given = {condition.dimension: condition for condition in clause}
+        for name, rule in languages.items():
+            if (each := given.get(name)) is None:
+                if rule.values:
+                    return False
+            elif each.is_negated or len(each.spans) > _MOST_LANGUAGES or not all(span.first for span in each.spans):
+                return False
+    may_meet = any(a.dimension == b.dimension and _may_share_elements(a, b) for a, b in combinations(dimensions.rules, 2))
+    return not (dimensions.encoded or may_meet or len(context.clauses) > _MOST_CLAUSES)
+
+
+def _may_share_elements(one: Rule, other: Rule) -> bool:
+    return not (one.on and other.on and {name.local for name in one.on}.isdisjoint(name.local for name in other.on))
+
+
+class Conditions:
+    """`steps` must see the whole documents, as the rules do."""
+
+    def __init__(self, steps: Steps, module: Module) -> None:
+        self._steps, self._module = steps, module
+
+    def applies(self, rule: Rule) -> str:
+        names = (f"*:{name.local}" if name.namespace == ANY_NAMESPACE else self._steps.name(name) for name in rule.on)
+        return xq.any_of(f"self::{name}" for name in names) if rule.on else xq.TRUE
+
+    def is_marked(self, rule: Rule) -> str:
+        """If this is false of the element, and of its namesakes, the rule allows it all worlds."""
+        if isinstance(rule, PeriodRule):
+            paths = [rule.each] if rule.each else [rule.start, rule.end]
+        else:
+            paths = [rule.text]
+        if isinstance(rule, TokenRule) and rule.absent == "none":
+            return xq.TRUE
+        return xq.any_of(xq.call("exists", xq.operand(self._steps.xpath(path))) for path in paths if path)
+
+    def allows(self, rule: Rule, condition: Condition | None) -> str:
+        """Whether the rule allows the element some value that meets the condition, or any value if there is none."""
+        if isinstance(rule, TokenRule):
+            return self._by_tokens(rule, condition)
+        if isinstance(rule, PeriodRule):
+            return self._by_periods(rule, [(START, NOW + 1)] if condition is None else Time().ranges(condition))
+        return xq.any_of(self._by_language(rule, span.first) for span in condition.spans) if condition else xq.TRUE
+
+    def _by_tokens(self, rule: TokenRule, condition: Condition | None) -> str:
+        is_negated = condition is None or condition.is_negated
+        values = [span.first for span in condition.spans] if condition else []
+        if rule.values:
+            values = [token for each in rule.values if (each.name in values) != is_negated for token in each.tokens]
+            is_negated = False
+        if is_negated and not values and rule.absent == "all":
+            return xq.TRUE
+        texts = self._steps.xpath(rule.text, "string()")
+        if rule.separator is None:
+            tokens = mapped(texts, "tokenize(.)")
+        else:
+            pattern = "".join(f"\\{c}" if c in r"\|.?*+(){}[]^$-" else c for c in rule.separator)
+            tokens = mapped(mapped(texts, f"tokenize(., {xq.string(pattern)})"), "normalize-space()")
+        if strip := rule.strip and xq.string(rule.strip):
+            tokens = mapped(tokens, f"(if (starts-with(., {strip})) then substring-after(., {strip}) else .)")
+        if rule.separator is not None or strip:
+            tokens = filtered(tokens, '. ne ""')
+        wanted = xq.sequence(map(xq.string, dict.fromkeys(values)))
+        found = f"exists({filtered(tokens, f'not(. = {wanted})')})" if is_negated else f"{xq.operand(tokens)} = {wanted}"
+        if rule.absent == "none":
+            return found
+        return xq.any_of([xq.negate(self.is_marked(rule)), found, xq.call("empty", tokens)])
+
+    def _by_periods(self, rule: PeriodRule, ranges: list[Range]) -> str:
+        cuts = xq.sequence(str(cut) for each in ranges for cut in each)
+        test = f"local:has-instant($from, $to, {xq.TRUE if rule.is_exclusive else xq.FALSE}, {cuts})"
+        clauses = [xq.let_clause("$from", self._text(rule.start)), xq.let_clause("$to", self._text(rule.end))]
+        if days := _as_days(ranges):
+            # Reading a date takes far longer than comparing it.
+            later, rest = ("gt", '"-01-01"') if rule.is_exclusive else ("ge", '"-12-31"')
+            clauses.append(xq.let_clause("$first", 'local:day-of($from, "-01-01", "")'))
+            clauses.append(xq.let_clause("$last", f'local:day-of($to, {rest}, "~")'))
+            meets = xq.any_of(f"($first lt {end} and $last {later} {start})" for start, end in days)
+            plain = xq.all_of([meets, f"$last {later} $first"])
+            test = xq.conditional("exists($first) and exists($last)", plain, test)
+        holds = self._module.function("holds", "then", "xs:boolean", xq.flwor(clauses, test)) + "(.)"
+        if rule.each is not None:
+            holds = xq.call("exists", filtered(self._steps.xpath(rule.each), holds))
+        return xq.any_of([xq.negate(self.is_marked(rule)), holds])
+
+    def _by_language(self, rule: LanguageRule, language: str) -> str:
+        tag, at, modifier = language.lower().partition("@")
+        parts = tag.split("-")
+        shorter = ["-".join(parts[:length]) for length in range(len(parts), 0, -1)]
+        chain = dict.fromkeys([*(each + at + modifier for each in shorter), *shorter])
+        wanted = xq.sequence(map(xq.string, chain))
+        tag_of = f'lower-case(translate({self._text(rule.text)}, "_", "-"))'
+        beaten = f"local:beaten-languages(function($rival) {{ $rival ! {tag_of} }}, {wanted})"
+        body = f"""let $tag := {tag_of}
+return
+  if ($tag eq {xq.string(language.lower())} or empty(parent::*)) then true()
+  else if ($tag and not(starts-with($tag, {xq.string(parts[0])}))) then false()
+  else if (../*[257]) then empty({self._module.index("beaten", "languages", beaten)}(generate-id()))
+  else
+    let $rivals := ../*[node-name() eq node-name($node)]
+    let $tags := $rivals ! {tag_of}
+    let $group := if (index-of($tags, "")[2]) then local:rival-languages($tags, count($rivals[. << $node]) + 1) else $tags
+    return $tag = local:best-languages($group, {wanted})"""
+        return self._module.function("holds", language, "xs:boolean", body) + "(.)"
+
+    def _text(self, xpath: XPath | None) -> str:
+        """The first string that is not blank, or the empty one."""
+        if xpath is None:
+            return '""'
+        if at_most_one(xpath) and xpath.text.startswith("@"):
+            return xq.call("normalize-space", self._steps.xpath(xpath))
+        strings = filtered(self._steps.xpath(xpath, "normalize-space(string())"), '. ne ""')
+        return f"string({xq.call('head', strings)})"
+
+
+def _as_days(ranges: list[Range]) -> list[tuple[str, str]] | None:
+    """The ranges as strings that sort as the days do, if they start and end at midnights."""
+    ends = {START: "", NOW + 1: "~"}
+    if not all(cut in ends or cut in _PLAIN_DAYS for each in ranges for cut in each):
+        return None
+    texts = [xq.string(ends[cut] if cut in ends else instant_text(cut)) for each in ranges for cut in each]
+    return list(zip(texts[::2], texts[1::2], strict=True))

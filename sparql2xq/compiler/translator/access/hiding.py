@@ -1,0 +1,157 @@
+"""Steps in documents of which a query sees a part: it has a context, or they are in our encoding of variants.
+
+A query only ever holds nodes that are shown. So a step to a child tests the child alone, and any other way to an
+element tests its ancestors too. Facts that are measured are those of the whole documents.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from sparql2xq.base.contexts.encoding import variant_of
+from sparql2xq.base.contexts.specifiers import Specifier
+from sparql2xq.base.names import Name, NameTest
+from sparql2xq.compiler.translator.access.conditions import Conditions, are_direct
+from sparql2xq.compiler.translator.access.steps import Steps, filtered, mapped
+from sparql2xq.compiler.view.layout import Layout
+from sparql2xq.compiler.view.statistics import Statistics
+from sparql2xq.mapping import Dimensions, LanguageRule, Rule, applies_to, at_most_one, embed, only_navigates
+from sparql2xq.mapping.model import XPath
+from sparql2xq.syntax.xquery import text as xq
+from sparql2xq.syntax.xquery.module import Module
+
+_LONGEST_INLINE = 200
+_IS_THEIRS = "not(local:is-ours(.))"
+_NEAR_AXES = ("", "child::", "following-sibling::", "preceding-sibling::")
+
+
+class HidingSteps(Steps):
+    """`meets_context` gives the general test of the context element. `thorough` says that more queries will follow."""
+
+    is_hiding = True
+
+    def __init__(
+        self,
+        layout: Layout,
+        module: Module,
+        context: Specifier | None,
+        meets_context: Callable[[], str],
+        statistics: Statistics | None,
+        thorough: bool,
+    ) -> None:
+        super().__init__(layout, module)
+        self._dimensions = layout.model.dimensions or Dimensions()
+        self._context, self._meets_context = context, meets_context
+        self._statistics, self._thorough = statistics, thorough
+        self._conditions = Conditions(Steps(layout, module), module)
+        self._tests: dict[Name | None, str] = {}
+        self.has_variants = self._dimensions.encoded
+
+    def is_shown(self, test: NameTest | None = None) -> str:
+        if isinstance(test, Name):
+            return self._holds(test)
+        return xq.all_of([_IS_THEIRS if self.has_variants else xq.TRUE, self._holds(None)])
+
+    def is_there(self, test: NameTest | None = None) -> str:
+        if isinstance(test, Name) and self._thorough and self._is_never_inside_variants(test):
+            return self.is_shown(test)
+        return xq.all_of([self.is_shown(test), self._none_hidden("ancestor")])
+
+    def nodes_there(self, nodes: str) -> str:
+        is_theirs = _IS_THEIRS if self.has_variants else xq.TRUE
+        return filtered(nodes, xq.all_of([is_theirs, self._none_hidden("ancestor-or-self")]))
+
+    def as_shown(self, name: Name | None = None) -> str:
+        is_out = xq.any_of(["local:is-aside(.)" if self.has_variants else xq.FALSE, xq.negate(self._holds(None))])
+        if is_out == xq.FALSE or (name and self._measured("leaves", name, lambda nodes: f"empty({nodes}[*])")):
+            return "."
+        function = self._module.function("shown", "text", "node()", f"local:text-less(., descendant::*[{is_out}])")
+        return f"(if ({'*' if name else '. instance of node() and *'}) then {function}(.) else .)"
+
+    def reduced(self, node: str) -> str:
+        return xq.call("local:reduced", node, self._as_function)
+
+    def at_most_one(self, xpath: XPath) -> bool:
+        return at_most_one(xpath) and not (self.has_variants and ("@" in xpath.text or "attribute::" in xpath.text))
+
+    def _embedded(self, xpath: XPath, confine_errors: bool) -> str:
+        """A path gets a test at each step. What reads elements in any other way runs on a reduced copy."""
+        prefix_for = self._module.prefix_for
+        if not self.has_variants and self._holds(None) == xq.TRUE:
+            return embed(xpath, prefix_for, confine_errors)
+        if only_navigates(xpath):
+            jumps = "//" in xpath.text
+            return embed(xpath, prefix_for, confine_errors, lambda *step: self._tested(jumps, *step))
+        twins = self._module.index("reduced", "twins", xq.call("local:twins", self._as_function))
+        code = mapped(f'local:twin(., {twins}, "")', xq.operand(embed(xpath, prefix_for, confine_errors)))
+        return mapped(code, f'local:twin(., {twins}, "-")')
+
+    def _tested(self, jumps: bool, code: str, axis: str, name: Name | None) -> str:
+        if axis in ("@", "attribute::"):
+            if self.has_variants and name is not None:
+                code = f"({code} | {filtered(self.name(variant_of(name)), self._holds(None))})"
+            elif self.has_variants:
+                code += f"[{_IS_THEIRS}]"
+            test = self._none_hidden("ancestor") if jumps else xq.TRUE
+        else:
+            test = self.is_shown(name) if axis in _NEAR_AXES and not jumps else self.is_there(name)
+        # In parentheses, a reverse axis would count its positions forwards.
+        return code if test == xq.TRUE else f"{code}[{test}]"
+
+    @cached_property
+    def _as_function(self) -> str:
+        return self._module.function("is", "kept", "xs:boolean", xq.call("boolean", self._holds(None))) + "#1"
+
+    def _none_hidden(self, axis: str) -> str:
+        return xq.TRUE if self._holds(None) == xq.TRUE else f"empty({axis}::*[{xq.negate(self._holds(None))}])"
+
+    def _holds(self, name: Name | None) -> str:
+        """Whether the own context of the context element, which has this name, meets the query's."""
+        if name not in self._tests:
+            code = self._test(name)
+            if len(code) > _LONGEST_INLINE:
+                code = self._module.function("is", "shown", "xs:boolean", xq.call("boolean", code)) + "(.)"
+            self._tests[name] = code
+        return self._tests[name]
+
+    def _test(self, name: Name | None) -> str:
+        if self._context is None:
+            return xq.TRUE
+        rules = [rule for rule in self._dimensions.rules if name is None or self._may_limit(rule, name)]
+        if not are_direct(self._dimensions, self._context):
+            return self._meets_context() if rules or self.has_variants else xq.TRUE
+        options = []
+        for clause in self._context.clauses:
+            given = {condition.dimension: condition for condition in clause}
+            tests = []
+            for rule in rules:
+                is_spared = xq.negate(self._conditions.applies(rule)) if name is None else xq.FALSE
+                tests.append(xq.any_of([is_spared, self._conditions.allows(rule, given.get(rule.dimension))]))
+            options.append(xq.all_of(tests))
+        return xq.any_of(options)
+
+    def _may_limit(self, rule: Rule, name: Name) -> bool:
+        if not applies_to(rule, name):
+            return False
+        # Only a language's test, which looks at the siblings, takes much longer than the measuring.
+        if not (self._thorough or isinstance(rule, LanguageRule)):
+            return True
+        marked = self._marked([each for each in self._dimensions.rules if applies_to(each, name)])
+        return not self._measured("unmarked", name, lambda nodes: f"empty({nodes}[{marked}])")
+
+    def _is_never_inside_variants(self, name: Name) -> bool:
+        if self.has_variants or self._holds(None) == xq.TRUE:
+            return False
+        names = f"distinct-values($documents ! descendant::*[{self._marked(self._dimensions.rules)}] ! node-name())"
+        start = f"let $marked := {names} return"
+        return self._measured("outside", name, lambda nodes: f"{start} empty({nodes}/ancestor::*[node-name() = $marked])")
+
+    def _marked(self, rules: Iterable[Rule]) -> str:
+        conditions = self._conditions
+        return xq.any_of(xq.all_of([conditions.applies(rule), conditions.is_marked(rule)]) for rule in rules)
+
+    def _measured(self, question: str, name: Name, test: Callable[[str], str]) -> bool:
+        """`test` is given all the elements of this name."""
+        nodes = f"($documents ! descendant::{self.name(name)})"
+        return self._statistics is not None and self._statistics.holds((question, name), self._module, lambda: test(nodes))
