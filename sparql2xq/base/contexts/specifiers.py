@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Literal as OneOf
 
 from sparql2xq.base.records import NamedTuple
@@ -80,6 +80,10 @@ class Specifier(NamedTuple):
     @property
     def dimensions(self) -> frozenset[str]:
         return frozenset(condition.dimension for condition in self.conditions)
+
+    def restricted(self, dimensions: Collection[str]) -> Specifier:
+        """Without its conditions on other dimensions."""
+        return Specifier(tuple(tuple(c for c in each if c.dimension in dimensions) for each in self.clauses), self.kind)
 
     def __str__(self) -> str:
         if self.kind == "default":

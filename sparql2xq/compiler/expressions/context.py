@@ -6,6 +6,7 @@ from typing import Protocol
 
 from sparql2xq.compiler.plan import Node
 from sparql2xq.compiler.view.kinds import Kinds, Operand
+from sparql2xq.compiler.view.sight import Sight
 from sparql2xq.errors import Position
 from sparql2xq.syntax.sparql.algebra import Variable
 
@@ -21,6 +22,9 @@ class Context(Protocol):
     @property
     def vocabulary(self) -> str:
         """Of the names in no namespace."""
+
+    @property
+    def sight(self) -> Sight: ...
 
     def variable(self, v: Variable, /) -> Operand:
         """`UNBOUND` if the variable is out of scope. The code is cheap to repeat."""

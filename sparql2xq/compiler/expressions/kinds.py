@@ -10,6 +10,7 @@ from sparql2xq.compiler import expressions
 from sparql2xq.compiler.plan import RULE_BLANK, Node, Plan
 from sparql2xq.compiler.view.kinds import ANY_BLANK, UNBOUND, Kinds, Operand, literals_of
 from sparql2xq.compiler.view.representation import constant
+from sparql2xq.compiler.view.sight import Sight
 from sparql2xq.compiler.view.sources import View
 from sparql2xq.compiler.view.value_kinds import any_node_kinds
 from sparql2xq.errors import Position
@@ -46,6 +47,8 @@ def projected(outer: Operands, variables: tuple[Variable, ...]) -> Operands:
 
 class Typing:
     """An `expressions.Context` whose code is never run."""
+
+    sight = Sight()
 
     def __init__(
         self, plan: Plan, view: View, variables: Operands, warn: Callable[[str, Position | None], None] | None = None

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from sparql2xq.base.names import is_ncname
+from collections.abc import Callable
+
+from sparql2xq.base.names import Name, is_ncname
 from sparql2xq.base.records import NamedTuple, replace
 from sparql2xq.base.terms import RDF, SX, Iri, Literal
 from sparql2xq.compiler.expressions import accessors, comparison, values
 from sparql2xq.compiler.expressions.families import BOOLEANS, INTEGERS, STRINGS, Family
 from sparql2xq.compiler.expressions.invocation import Invocation, describe
 from sparql2xq.compiler.view.kinds import ANY_IRI, ELEMENT_FRAGMENT, Kinds, Operand, literals_of
+from sparql2xq.compiler.view.sight import Sight
 from sparql2xq.compiler.view.tree import ATTRIBUTES, DOCUMENTS, is_in_the_tree
 from sparql2xq.compiler.view.value_kinds import ANY_ATTRIBUTE, ANY_ELEMENT
 from sparql2xq.mapping.model import DOCUMENT
@@ -21,7 +24,7 @@ _ALL_BUT_ELEMENTS = frozenset(_NODE_TESTS)
 
 class _Reading(NamedTuple):
     of_node: str
-    """Code with `{node}`, and with `{vocabulary}` for that of names in no namespace."""
+    """Code with `{node}`, and with `{vocabulary}` for that of names in no namespace. `_filled` has more."""
     kinds: Kinds | None
     """None stands for nodes of any place."""
     of_item: str | None = None
@@ -33,7 +36,7 @@ class _Reading(NamedTuple):
 
 
 READINGS = {
-    "sx:next": _Reading("{node}/following-sibling::*[1]", None, None, _ALL_BUT_ELEMENTS, total=False),
+    "sx:next": _Reading("{node}/following-sibling::*{shown}[1]", None, None, _ALL_BUT_ELEMENTS, total=False),
     "sx:parent": _Reading("{node}/..", None, "$holder", DOCUMENTS.places),
     "sx:document": _Reading("root({node})", DOCUMENTS, "root($holder)"),
     "sx:name": _Reading("local-name({node})", STRINGS, None, DOCUMENTS.places),
@@ -42,13 +45,13 @@ READINGS = {
     "sx:line": _Reading("local:line({node})", INTEGERS, "local:line($holder)", DOCUMENTS.places, total=False),
     "sx:path": _Reading("local:xpath({node})", STRINGS),
     "sx:order": _Reading("local:order({node})", STRINGS, 'concat(local:order($holder), "_", local:sortable($number))'),
-    "sx:xml": _Reading("local:xml-literal({node})", literals_of(RDF + "XMLLiteral"), None, ATTRIBUTES.places),
-    "sx:ownText": _Reading("local:own-text({node})", STRINGS, "$token"),
+    "sx:xml": _Reading("local:xml-literal({reduced})", literals_of(RDF + "XMLLiteral"), None, ATTRIBUTES.places),
+    "sx:ownText": _Reading("local:own-text({own})", STRINGS, "$token"),
     "sx:type": _Reading(
         "{node}/@xsi:type ! local:qname-iri(., string(), {vocabulary})", ANY_IRI, None, _ALL_BUT_ELEMENTS, total=False
     ),
     "sx:resolve": _Reading(
-        "{node} ! local:qname-iri(., string(), {vocabulary})",
+        "{node} ! local:qname-iri(., string({text}), {vocabulary})",
         ANY_IRI,
         "local:qname-iri($holder, $token, {vocabulary})",
         DOCUMENTS.places,
@@ -63,7 +66,7 @@ def read(call: Invocation, term: Operand) -> Operand:
 
 def text(call: Invocation, term: Operand, *left_out: Operand) -> Operand:
     def of_piece(piece: Operand, *names: Operand) -> Operand:
-        code = "local:text-without({node}, {names})" if names else "string({node})"
+        code = "local:text-without({reduced}, {names})" if names else "string({text})"
         return _read(call, piece, _Reading(code, STRINGS, "$token"), names=xq.sequence(name.code for name in names))
 
     def of_either(either: Operand, *names: Operand) -> Operand:
@@ -89,8 +92,9 @@ def attribute(call: Invocation, term: Operand, name: Operand) -> Operand:
         step = (
             known if known.isascii() and is_ncname(known) else f"*[local-name() eq {name.code}][not(namespace-uri())]"
         )
-        reading = _Reading("{node}/@{step} ! string()", STRINGS, None, _ALL_BUT_ELEMENTS, total=False)
-        return _read(call, term, reading, step=step)
+        nodes = call.context.sight.attribute(Name("", known), f"@{step}") if is_ncname(known) else f"@{step}"
+        reading = _Reading("{node}/{step} ! string()", STRINGS, None, _ALL_BUT_ELEMENTS, total=False)
+        return _read(call, term, reading, step=nodes if nodes.startswith("@") else f"{nodes}[1]")
 
     return call.sharing([_local_name(call, name)], named)
 
@@ -131,12 +135,17 @@ def _read(call: Invocation, term: Operand, reading: _Reading, **parts: str) -> O
     def of_node(term: Operand) -> Operand:
         node = _without(_node(call, term), reading.lacking)
         return call.strict(
-            [node], kinds, lambda code: reading.of_node.format(node=xq.operand(code), **parts), reading.total
+            [node],
+            kinds,
+            lambda code: _filled(reading.of_node, xq.operand(code), call.context.sight, parts),
+            reading.total,
         )
 
     def of_node_or_item(term: Operand) -> Operand:
         assert reading.of_item
-        function = f"function($holder, $number, $token) {{ {reading.of_item.format(**parts)} }}"
+        result, there = reading.of_item.format(**parts), call.context.sight.nodes_there("$holder")
+        result = result if there == "$holder" else xq.conditional(there, result)
+        function = f"function($holder, $number, $token) {{ {result} }}"
         code = xq.sequence([of_node(term).code, xq.call("local:of-item", term.code, function)])
         return Operand(code, kinds | ATTRIBUTES if call.name == "sx:parent" else kinds)
 
@@ -146,16 +155,28 @@ def _read(call: Invocation, term: Operand, reading: _Reading, **parts: str) -> O
     return of_node(term)
 
 
+def _filled(template: str, node: str, sight: Sight, parts: dict[str, str]) -> str:
+    """Only what the template names is made, since making it declares functions."""
+    makers: dict[str, Callable[[], str]] = {
+        "shown": lambda: "" if sight.is_shown() == xq.TRUE else f"[{sight.is_shown()}]",
+        "text": lambda: node if sight.as_shown() == "." else f"{node} ! {sight.as_shown()}",
+        "reduced": lambda: sight.reduced(node),
+        "own": lambda: sight.reduced(node) if sight.has_variants else node,
+    }
+    made = {name: make() for name, make in makers.items() if f"{{{name}}}" in template}
+    return template.format(node=node, **parts, **made)
+
+
 def _node(call: Invocation, term: Operand) -> Operand:
     kinds = term.kinds
     if kinds.only_nodes:
         return term
-    everywhere = call.context.node_kinds()
+    everywhere, there = call.context.node_kinds(), call.context.sight.nodes_there
     if not kinds.may_spell(everywhere.places):
         return Operand(values.instances(term.code, "node()"), Kinds(places=kinds.places))
     if ANY_ATTRIBUTE in kinds.places or _may_name(kinds, "/@"):
-        return Operand(xq.call("local:piece", term.code), everywhere | ATTRIBUTES)
-    return Operand(xq.call("local:node", term.code), everywhere)
+        return Operand(there(xq.call("local:piece", term.code)), everywhere | ATTRIBUTES)
+    return Operand(there(xq.call("local:node", term.code)), everywhere)
 
 
 def _may_name(kinds: Kinds, step: str) -> bool:

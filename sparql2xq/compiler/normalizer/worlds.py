@@ -11,8 +11,8 @@ from sparql2xq.errors import QueryError
 from sparql2xq.mapping import BUILT_IN, OTHER_DIMENSIONS, Dimensions, LanguageRule, TokenRule, language_tag
 
 
-def chosen_context(context: Specifier | None, at: Specifier | None, dimensions: Dimensions | None) -> Specifier | None:
-    """None if it has all worlds. Unknown dimensions stay in it, and hide nothing."""
+def chosen_context(context: Specifier | None, at: Specifier | None, dimensions: Dimensions | None) -> Specifier:
+    """Unknown dimensions stay in it, and hide nothing."""
     dimensions = dimensions or Dimensions()
     more = at.clauses[0] if at else ()
     try:
@@ -22,7 +22,7 @@ def chosen_context(context: Specifier | None, at: Specifier | None, dimensions: 
     if not (kept := tuple(dict.fromkeys(clause for clause in clauses if clause is not None))):
         cause = "the context and the date have no world in common" if context and at else "there is no such world"
         raise QueryError(cause, "context" if context else "at")
-    return None if () in kept else Specifier(kept)
+    return Specifier(((),) if () in kept else kept)
 
 
 def _clause(conditions: tuple[Condition, ...], dimensions: Dimensions) -> tuple[Condition, ...] | None:

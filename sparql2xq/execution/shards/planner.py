@@ -14,7 +14,7 @@ from sparql2xq.execution.shards.backend import Job
 from sparql2xq.execution.shards.inventory import Inventory, as_shard
 from sparql2xq.execution.shards.links import model_for
 from sparql2xq.execution.shards.reach import Reach
-from sparql2xq.execution.shards.records import RecordCounts, looks_at_siblings
+from sparql2xq.execution.shards.records import RecordCounts, hides_record_by_record, looks_at_siblings
 from sparql2xq.execution.shards.shards import Shard
 from sparql2xq.execution.shards.splitter import split
 from sparql2xq.execution.shards.tables import Dataflow, Scanned, Unsplittable
@@ -59,6 +59,9 @@ class Planner:
 
     def _options(self, query: Plan, job: Job) -> Iterator[tuple[Callable[[], Reach], list[Shard]]]:
         inventory, roots = self._inventory, self._inventory.cut_roots
+        if not hides_record_by_record(query, self._model.dimensions):
+            yield partial(self._reach, frozenset()), inventory.shards(is_cut=False)
+            return
         if roots and self._records is None:
             yield partial(self._reach, roots), inventory.shards(is_cut=True)
             if looks_at_siblings(query):

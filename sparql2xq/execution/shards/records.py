@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import SX, Iri
@@ -15,6 +17,9 @@ from sparql2xq.execution.shards.shards import Shard
 from sparql2xq.execution.shards.tasks import store_of
 from sparql2xq.syntax.xquery.module import Module
 from sparql2xq.syntax.xquery.program import cells_of
+
+if TYPE_CHECKING:
+    from sparql2xq.mapping import Dimensions
 
 _AMONG_SIBLINGS = ("index", "path", "next")
 _COUNTS = """
@@ -54,6 +59,17 @@ def looks_at_siblings(query: Plan) -> bool:
     trees = (match.tree for part in parts if isinstance(part, Bgp) for match in part.matches)
     names = {call.name for call in calls_below(query.select)} | {Iri(SX + tree.name) for tree in trees if tree}
     return any(Iri(SX + name) in names for name in _AMONG_SIBLINGS)
+
+
+def hides_record_by_record(query: Plan, dimensions: Dimensions | None) -> bool:
+    """Whether what a query sees of a record does not depend on other records, as it does on rivals and facets."""
+    if dimensions is None or not (query.context or dimensions.encoded):
+        return True
+    from sparql2xq.mapping import LanguageRule
+
+    rules = dimensions.rules
+    is_own = all(re.fullmatch(r"@[\w.:-]+", path.text) for rule in rules for path in rule.marks)
+    return is_own and not (dimensions.encoded or any(isinstance(rule, LanguageRule) for rule in rules))
 
 
 def _count(options: ReadOptions, run: Shard) -> list[tuple[str, str, int]]:

@@ -41,6 +41,11 @@ class TokenRule:
     values: tuple[DeclaredValue, ...] = ()
     """The domain, in its order, if it is declared. A token of no value then allows nothing."""
 
+    @property
+    def marks(self) -> list[XPath]:
+        """An element for which none of these gives anything says nothing of the dimension."""
+        return [self.text]
+
 
 @dataclass(frozen=True, slots=True)
 class LanguageRule:
@@ -52,6 +57,10 @@ class LanguageRule:
     on: tuple[Name, ...] = ()
     values: tuple[DeclaredValue, ...] = ()
     """Each has only its own name as a token."""
+
+    @property
+    def marks(self) -> list[XPath]:
+        return [self.text]
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +76,10 @@ class PeriodRule:
     is_exclusive: bool = False
     """An end with no time leaves out its unit."""
     dimension: str = TIME
+
+    @property
+    def marks(self) -> list[XPath]:
+        return [self.each] if self.each else [path for path in (self.start, self.end) if path]
 
 
 Rule: TypeAlias = TokenRule | LanguageRule | PeriodRule

@@ -23,15 +23,24 @@ _QUERY_PREFIXES = {
 PREDECLARED = {prefix: namespace for namespace, prefix in _QUERY_PREFIXES.items()} | {"xsi": XSI}
 """The prefixes that any XPath may use undeclared."""
 
+OnStep = Callable[[str, str, Name | None], str]
+"""Changes the code of a step, given also its axis as written, and its name unless that is a wildcard."""
 
-def embed(xpath: XPath, prefix_for: Callable[[str], str], confine_errors: bool = False) -> str:
+
+def embed(
+    xpath: XPath, prefix_for: Callable[[str], str], confine_errors: bool = False, on_step: OnStep | None = None
+) -> str:
     """One line of XQuery with the same meaning, fit to be a function's argument; an operator needs it in parentheses.
 
     The query must have no default element namespace, and must bind each prefix that `prefix_for` returns.
     """
     tree = confined(parse(xpath.text)) if confine_errors else parse(xpath.text)
     return _print(
-        tree, dict(xpath.namespaces), lambda uri: uri and (_QUERY_PREFIXES.get(uri) or prefix_for(uri)) + ":", string
+        tree,
+        dict(xpath.namespaces),
+        lambda uri: uri and (_QUERY_PREFIXES.get(uri) or prefix_for(uri)) + ":",
+        string,
+        on_step,
     )
 
 
@@ -93,7 +102,11 @@ def _prefix_needed(name: QName) -> str | None:
 
 
 def _print(
-    tree: Part, namespaces: Mapping[str, str], qualifier: Callable[[str], str], quote: Callable[[str], str]
+    tree: Part,
+    namespaces: Mapping[str, str],
+    qualifier: Callable[[str], str],
+    quote: Callable[[str], str],
+    on_step: OnStep | None = None,
 ) -> str:
     def text_of(part: Part) -> str:
         if isinstance(part, str):
@@ -105,7 +118,13 @@ def _print(
         if name := qname_constant(part, namespaces):
             written = f"{name.prefix}:{name.local}" if name.prefix else name.local
             return f"QName({quote(namespace_of(name, namespaces))}, {quote(written)})"
-        return "".join(map(text_of, part.parts))
+        code = "".join(map(text_of, part.parts))
+        if on_step and part.kind == "step" and isinstance(test := part.parts[1], QName):
+            is_one = "*" not in (test.prefix, test.local)
+            return on_step(
+                code, str(part.parts[0]), Name(namespace_of(test, namespaces), test.local) if is_one else None
+            )
+        return code
 
     def name_text(name: QName) -> str:
         if name.prefix == "*":

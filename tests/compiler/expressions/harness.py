@@ -12,6 +12,7 @@ import saxonche
 from sparql2xq.base.terms import STANDARD_PREFIXES, BlankNode, Iri, Literal, tagged
 from sparql2xq.compiler.view import representation
 from sparql2xq.compiler.view.kinds import ANY_BLANK, ANY_IRI, ANY_LITERAL, NATIVE_DATATYPES, UNBOUND, Kinds, Operand
+from sparql2xq.compiler.view.sight import Sight
 from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.syntax.sparql.algebra import Call, Variable
 from sparql2xq.syntax.sparql.parser import parse_query
@@ -96,6 +97,8 @@ class Scope:
 
     def solution_id(self):
         return self.row
+
+    sight = Sight()
 
     def node_kinds(self):
         return NODES

@@ -31,7 +31,9 @@ def are_direct(dimensions: Dimensions, context: Specifier) -> bool:
                     return False
             elif each.is_negated or len(each.spans) > _MOST_LANGUAGES or not all(span.first for span in each.spans):
                 return False
-    may_meet = any(a.dimension == b.dimension and _may_share_elements(a, b) for a, b in combinations(dimensions.rules, 2))
+    may_meet = any(
+        a.dimension == b.dimension and _may_share_elements(a, b) for a, b in combinations(dimensions.rules, 2)
+    )
     return not (dimensions.encoded or may_meet or len(context.clauses) > _MOST_CLAUSES)
 
 
@@ -51,13 +53,9 @@ class Conditions:
 
     def is_marked(self, rule: Rule) -> str:
         """If this is false of the element, and of its namesakes, the rule allows it all worlds."""
-        if isinstance(rule, PeriodRule):
-            paths = [rule.each] if rule.each else [rule.start, rule.end]
-        else:
-            paths = [rule.text]
         if isinstance(rule, TokenRule) and rule.absent == "none":
             return xq.TRUE
-        return xq.any_of(xq.call("exists", xq.operand(self._steps.xpath(path))) for path in paths if path)
+        return xq.any_of(xq.call("exists", xq.operand(self._steps.xpath(path))) for path in rule.marks)
 
     def allows(self, rule: Rule, condition: Condition | None) -> str:
         """Whether the rule allows the element some value that meets the condition, or any value if there is none."""
@@ -86,7 +84,9 @@ class Conditions:
         if rule.separator is not None or strip:
             tokens = filtered(tokens, '. ne ""')
         wanted = xq.sequence(map(xq.string, dict.fromkeys(values)))
-        found = f"exists({filtered(tokens, f'not(. = {wanted})')})" if is_negated else f"{xq.operand(tokens)} = {wanted}"
+        found = (
+            f"exists({filtered(tokens, f'not(. = {wanted})')})" if is_negated else f"{xq.operand(tokens)} = {wanted}"
+        )
         if rule.absent == "none":
             return found
         return xq.any_of([xq.negate(self.is_marked(rule)), found, xq.call("empty", tokens)])
@@ -124,7 +124,8 @@ return
   else
     let $rivals := ../*[node-name() eq node-name($node)]
     let $tags := $rivals ! {tag_of}
-    let $group := if (index-of($tags, "")[2]) then local:rival-languages($tags, count($rivals[. << $node]) + 1) else $tags
+    let $group :=
+      if (index-of($tags, "")[2]) then local:rival-languages($tags, count($rivals[. << $node]) + 1) else $tags
     return $tag = local:best-languages($group, {wanted})"""
         return self._module.function("holds", language, "xs:boolean", body) + "(.)"
 

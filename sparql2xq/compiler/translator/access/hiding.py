@@ -16,8 +16,9 @@ from sparql2xq.compiler.translator.access.conditions import Conditions, are_dire
 from sparql2xq.compiler.translator.access.steps import Steps, filtered, mapped
 from sparql2xq.compiler.view.layout import Layout
 from sparql2xq.compiler.view.statistics import Statistics
-from sparql2xq.mapping import Dimensions, LanguageRule, Rule, applies_to, at_most_one, embed, only_navigates
+from sparql2xq.mapping import Dimensions, LanguageRule, Rule, applies_to, at_most_one, embed
 from sparql2xq.mapping.model import XPath
+from sparql2xq.syntax.xpath.navigation import only_navigates
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
 
@@ -67,10 +68,13 @@ class HidingSteps(Steps):
         if is_out == xq.FALSE or (name and self._measured("leaves", name, lambda nodes: f"empty({nodes}[*])")):
             return "."
         function = self._module.function("shown", "text", "node()", f"local:text-less(., descendant::*[{is_out}])")
-        return f"(if ({'*' if name else '. instance of node() and *'}) then {function}(.) else .)"
+        return f"(if (*) then {function}(.) else .)"
 
     def reduced(self, node: str) -> str:
         return xq.call("local:reduced", node, self._as_function)
+
+    def attribute(self, name: Name, step: str) -> str:
+        return f"({step} | {filtered(self.name(variant_of(name)), self._holds(None))})" if self.has_variants else step
 
     def at_most_one(self, xpath: XPath) -> bool:
         return at_most_one(xpath) and not (self.has_variants and ("@" in xpath.text or "attribute::" in xpath.text))
@@ -80,7 +84,7 @@ class HidingSteps(Steps):
         prefix_for = self._module.prefix_for
         if not self.has_variants and self._holds(None) == xq.TRUE:
             return embed(xpath, prefix_for, confine_errors)
-        if only_navigates(xpath):
+        if only_navigates(xpath.text):
             jumps = "//" in xpath.text
             return embed(xpath, prefix_for, confine_errors, lambda *step: self._tested(jumps, *step))
         twins = self._module.index("reduced", "twins", xq.call("local:twins", self._as_function))
@@ -89,8 +93,8 @@ class HidingSteps(Steps):
 
     def _tested(self, jumps: bool, code: str, axis: str, name: Name | None) -> str:
         if axis in ("@", "attribute::"):
-            if self.has_variants and name is not None:
-                code = f"({code} | {filtered(self.name(variant_of(name)), self._holds(None))})"
+            if name is not None:
+                code = self.attribute(name, code)
             elif self.has_variants:
                 code += f"[{_IS_THEIRS}]"
             test = self._none_hidden("ancestor") if jumps else xq.TRUE
@@ -145,7 +149,9 @@ class HidingSteps(Steps):
             return False
         names = f"distinct-values($documents ! descendant::*[{self._marked(self._dimensions.rules)}] ! node-name())"
         start = f"let $marked := {names} return"
-        return self._measured("outside", name, lambda nodes: f"{start} empty({nodes}/ancestor::*[node-name() = $marked])")
+        return self._measured(
+            "outside", name, lambda nodes: f"{start} empty({nodes}/ancestor::*[node-name() = $marked])"
+        )
 
     def _marked(self, rules: Iterable[Rule]) -> str:
         conditions = self._conditions
@@ -154,4 +160,6 @@ class HidingSteps(Steps):
     def _measured(self, question: str, name: Name, test: Callable[[str], str]) -> bool:
         """`test` is given all the elements of this name."""
         nodes = f"($documents ! descendant::{self.name(name)})"
-        return self._statistics is not None and self._statistics.holds((question, name), self._module, lambda: test(nodes))
+        return self._statistics is not None and self._statistics.holds(
+            (question, name), self._module, lambda: test(nodes)
+        )

@@ -37,7 +37,7 @@ def pieces(places: Places, values: ValueReader, source: TripleSource, holder: st
         if isinstance(edge.target, LiteralRule) and edge.has_default:
             nodes = f"({nodes}, text {{ {xq.string(edge.target.default or '')} }})[1]"
         is_list = steps.choose(edge.target, _is_list, xq.FALSE) or xq.FALSE
-        are_namesakes = edge.axis == "child" and isinstance(edge.test, Name)
+        are_namesakes = edge.axis == "child" and isinstance(edge.test, Name) and steps.is_shown(edge.test) == xq.TRUE
         return Pieces(nodes, is_list, not edge.has_default, are_namesakes), values.of_one(objects).of(holder)
     found = read_by_path(source)
     is_list = _is_list(objects.rule) if isinstance(objects, LiteralValue) else xq.FALSE

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from urllib.parse import quote
 
 from sparql2xq.base.names import Name
@@ -21,11 +22,13 @@ _MOST_NAMES = 4
 
 
 class Places:
-    def __init__(self, layout: Layout, module: Module, statistics: Statistics | None = None) -> None:
+    def __init__(
+        self, layout: Layout, module: Module, statistics: Statistics | None = None, steps: Steps | None = None
+    ) -> None:
         self.statistics = statistics
         self._layout = layout
         self._module = module
-        self.steps = Steps(layout, module)
+        self.steps = steps or Steps(layout, module)
         self.test = Membership(layout, module, self.steps, self._is_listed).test
 
     def scan(self, places: frozenset[str], documents: str, edges: Sequence[Edge] = ()) -> str:
@@ -53,10 +56,14 @@ class Places:
 
     def leads_into(self, arc: Arc, places: frozenset[str]) -> str:
         """Whether the arc, from the parent of the context node, puts it in one of the places."""
-        return xq.all_of([self.steps.is_element([arc.edge.test]), self._arrives(arc, places)])
+        return xq.all_of(
+            [self.steps.is_element([arc.edge.test]), self._arrives(arc, places), self.steps.is_shown(arc.edge.test)]
+        )
 
     def are_all_below(self, places: frozenset[str], name: Name) -> bool:
         """Whether every element of this name is a child of a node of the places, as measured in the documents."""
+        if self.steps.is_hiding:
+            return self._layout.disjoint and self._whole.are_all_below(places, name)
 
         def test() -> str:
             step = self.steps.name(name)
@@ -79,12 +86,24 @@ class Places:
 
         `source` identifies the step, whose prefixes may differ between queries.
         """
+        if self.steps.is_hiding:
+            is_untested = "[" not in step and "local:" not in step
+            return self._layout.disjoint and is_untested and self._whole.all_have(places, step, source)
         return self._measured(
             ("all have", places, source), lambda: f"empty({filtered(self.scan(places, '$documents'), f'not({step})')})"
         )
 
+    @cached_property
+    def _whole(self) -> Places:
+        """Facts are kept for all contexts. So they are measured with nothing hidden, and used where that is sound."""
+        return Places(self._layout, self._module, self.statistics)
+
     def _measured(self, question: object, test: Callable[[], str]) -> bool:
-        return self.statistics is not None and self.statistics.holds(question, self._module, test)
+        return (
+            self.statistics is not None
+            and not self.steps.is_hiding
+            and self.statistics.holds(question, self._module, test)
+        )
 
     def came_by(self, arc: Arc, parents: frozenset[str], known: Known | None) -> str:
         """Whether the arc leads to the context node, from a node of `parents`."""
@@ -146,12 +165,15 @@ class Places:
         if not is_few and 0 < len({(edge.axis, edge.test) for edge in edges}) <= 2 * _MOST_NAMES:
             return self._by_edges(places, edges)
         if not is_few:
-            return filtered("descendant::*", self.test(places, layout.any_node))
+            return filtered("descendant::*", xq.all_of([self.test(places, layout.any_node), self.steps.is_there()]))
         return xq.sequence(
-            filtered(f"descendant::{self.steps.name(name)}", self.test(places, self.known_of_name(name)))
+            filtered(self.named_below(name), self.test(places, self.known_of_name(name)))
             for name in tests
             if isinstance(name, Name)
         )
+
+    def named_below(self, name: Name) -> str:
+        return filtered(f"descendant::{self.steps.name(name)}", self.steps.is_there(name))
 
     def _by_edges(self, places: frozenset[str], edges: Sequence[Edge]) -> str:
         """Many names may lead to a type, but few lead from it: find these, and go up."""
@@ -161,7 +183,7 @@ class Places:
         if attributes := [self.steps.step(edge) for edge in edges if edge.axis == "attribute"]:
             holders.append(f"descendant::*[{union(attributes)}]")
         known = known_of_any(self._layout.given_step(self._layout.any_node, edge) for edge in edges)
-        return filtered(union(holders), self.test(places | {DOCUMENT}, known))
+        return self.steps.nodes_there(filtered(union(holders), self.test(places | {DOCUMENT}, known)))
 
     def known_of_name(self, name: Name) -> Known | None:
         return self._known_of([_named(arc, name) for arc in self._layout.arcs_matching(name)])

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable
 from sparql2xq.base.names import Name, NameTest, Wildcard
 from sparql2xq.base.records import dataclass
 from sparql2xq.compiler.view.layout import Arc, Layout
-from sparql2xq.mapping import embed, is_simple_path
+from sparql2xq.compiler.view.sight import Sight
+from sparql2xq.mapping import at_most_one, embed, is_simple_path
 from sparql2xq.mapping.model import Edge, Guard, LiteralRule, Target, XPath, XsiType
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
@@ -48,7 +49,7 @@ def union(steps: Iterable[str]) -> str:
     return parts[0] if len(parts) == 1 else f"({' | '.join(parts)})"
 
 
-class Steps:
+class Steps(Sight):
     def __init__(self, layout: Layout, module: Module) -> None:
         self._layout = layout
         self._module = module
@@ -57,7 +58,10 @@ class Steps:
         return f"{self._module.prefix_for(name.namespace)}:{name.local}" if name.namespace else name.local
 
     def step(self, edge: Edge) -> str:
-        return ("@" if edge.axis == "attribute" else "") + self.node_test(edge.test)
+        if edge.axis == "child":
+            return filtered(self.node_test(edge.test), self.is_shown(edge.test))
+        is_open = self.has_variants and not isinstance(edge.test, Name)
+        return "@" + self.node_test(edge.test) + ("[not(local:is-ours(.))]" if is_open else "")
 
     def along(self, arc: Arc) -> str:
         return filtered(self.step(arc.edge), "local:is-untyped(.)" if arc.refuses_types else xq.TRUE)
@@ -78,8 +82,14 @@ class Steps:
         """A mapping's own XPath, and `then` for each of its items. What fails gives nothing."""
         if isinstance(xpath, Held):
             return mapped(xpath.variable, then)
-        code = mapped(embed(xpath, self._module.prefix_for, confine_errors=True), then)
+        code = mapped(self._embedded(xpath, confine_errors=True), then)
         return code if is_simple_path(xpath) else self._or_on_error(code, "item()*", xq.EMPTY)
+
+    def at_most_one(self, xpath: XPath) -> bool:
+        return at_most_one(xpath)
+
+    def _embedded(self, xpath: XPath, confine_errors: bool) -> str:
+        return embed(xpath, self._module.prefix_for, confine_errors)
 
     def _or_on_error(self, code: str, result_type: str, otherwise: str) -> str:
         """Saxon moves what a loop does not change out of the loop, and of a `try` too. It cannot leave a function."""
@@ -105,7 +115,7 @@ class Steps:
     def guard(self, guard: Guard) -> str:
         if isinstance(guard, XsiType):
             return self._is_one_of("local:xsi-type(.)", guard.names)
-        code = embed(guard, self._module.prefix_for)
+        code = self._embedded(guard, confine_errors=False)
         if is_simple_path(guard):
             return f"exists({code})"
         return self._or_on_error(f"boolean({code})", "xs:boolean", xq.FALSE)

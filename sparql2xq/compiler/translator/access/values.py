@@ -17,11 +17,19 @@ from sparql2xq.compiler.view.named_steps import named_step, step_of
 from sparql2xq.compiler.view.representation import compound_key, constant, distinct_terms, key, spelled
 from sparql2xq.compiler.view.sources import LinkTargets, TripleSource, View
 from sparql2xq.compiler.view.tree import TreeProperty
-from sparql2xq.compiler.view.value_kinds import constant_start, node_kinds, target_kinds, value_kinds, values_kinds
-from sparql2xq.mapping import at_most_one, is_simple_path
+from sparql2xq.compiler.view.value_kinds import (
+    constant_start,
+    node_kinds,
+    rule_kinds,
+    target_kinds,
+    value_kinds,
+    values_kinds,
+)
+from sparql2xq.mapping import is_simple_path
 from sparql2xq.mapping.model import (
     BlankValue,
     Constant,
+    Edge,
     IriValue,
     Link,
     LiteralRule,
@@ -38,6 +46,7 @@ from sparql2xq.syntax.xquery.module import Module
 
 _NO_NODES = Known(frozenset(), frozenset())
 _LONGEST_INLINE = 130
+_AS_NODE = "if (. instance of node()) then . else text { . }"
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,7 +131,7 @@ class ValueReader:
     def _target(self, target: Target) -> str:
         def terms_of(leaf: Target) -> str:
             if isinstance(leaf, LiteralRule):
-                return literals(leaf)
+                return self._read(leaf, literals(leaf))
             return self.subjects(None if self._layout.model.places[leaf].terms is None else leaf).code
 
         code = self._steps.choose(target, terms_of, xq.EMPTY) or xq.EMPTY
@@ -159,7 +168,7 @@ class ValueReader:
             isinstance(leaf, LiteralRule) and leaf.is_list for leaf in leaves
         )
         if isinstance(edge.test, Name) and isinstance(edge.target, LiteralRule) and not edge.has_default:
-            read = reading(edge.target, edge.test, edge.axis, self._places.statistics, self._thorough)
+            read = self._reading(edge.target, edge.test, edge.axis)
             return Terms(read.code, read.kinds, is_single)
         return Terms(self.target(edge.target), whole.kinds, is_single, known=whole.known)
 
@@ -178,15 +187,24 @@ class ValueReader:
             return None
         if not self._places.are_all_below(parents, name):
             return None
-        read = reading(rule, name, "child", self._places.statistics, self._thorough)
-        return Terms(mapped(f"descendant::{self._steps.name(name)}", read.code), read.kinds)
+        read = self._reading(rule, name, "child")
+        return Terms(mapped(self._places.named_below(name), read.code), read.kinds)
+
+    def _reading(self, rule: LiteralRule, name: Name, axis: str, measure: bool = True) -> Reading:
+        if axis == "child" and self._steps.as_shown(name) != ".":
+            return Reading(self._read(rule, literals(rule)), rule_kinds(rule))
+        return reading(rule, name, axis, self._places.statistics if measure else None, self._thorough)
+
+    def _read(self, rule: LiteralRule, code: str) -> str:
+        """A pointer needs the node itself, for its document."""
+        return code if rule.pointer else mapped(self._steps.as_shown(), code)
 
     def _never_repeats(self, name: Name, axis: str, measure: bool) -> bool:
         statistics = self._places.statistics
         return axis == "attribute" or (measure and statistics is not None and not statistics.repeats(name))
 
     def _named(self, nodes: str, name: Name, axis: str, rule: LiteralRule, measure: bool) -> Terms:
-        read = reading(rule, name, axis, self._places.statistics if measure else None, self._thorough)
+        read = self._reading(rule, name, axis, measure)
         one_node = self._never_repeats(name, axis, measure)
         code = read.code if len(read.code) <= _LONGEST_INLINE else self.target(rule)
         code = mapped(_first(nodes, axis) if one_node else nodes, code)
@@ -194,15 +212,16 @@ class ValueReader:
         return Terms(code, read.kinds, is_single, read=(nodes, read) if read.function else None)
 
     def value(self, value: Value, measure: bool = False) -> Terms:
-        if isinstance(value, LiteralValue) and (step := step_of(value)) is not None:
-            nodes = ("@" if step.axis == "attribute" else "") + self._steps.name(step.name)
-            return self._named(nodes, step.name, step.axis, value.rule, measure)
+        step = step_of(value) if isinstance(value, LiteralValue) else None
+        if step and step.rule and (step.axis == "child" or not self._steps.has_variants):
+            nodes = self._steps.step(Edge("child" if step.axis == "child" else "attribute", step.name, step.rule))
+            return self._named(nodes, step.name, step.axis, step.rule, measure)
         kinds = value_kinds(self._layout, value)
         match value:
             case Constant(term):
                 return Terms(constant(term).code, kinds, single=True)
             case LiteralValue(text, rule):
-                return Terms(self._literals(value), kinds, _is_single(text) and not rule.is_list)
+                return Terms(self._literals(value), kinds, self._is_single(text) and not rule.is_list)
             case IriValue(text):
                 return self._iris(value, kinds)
             case BlankValue(None):
@@ -211,7 +230,7 @@ class ValueReader:
                 assert label is not None
                 start = 'concat("_d", local:iri(root()), " ")' if per_document else '"_g"'
                 labels = mapped(self._strings(label), spelled("concat($label-start, .)"))
-                return Terms(xq.flwor([xq.let_clause("$label-start", start)], labels), kinds, _is_single(label))
+                return Terms(xq.flwor([xq.let_clause("$label-start", start)], labels), kinds, self._is_single(label))
             case NodeValue(path, places):
                 return all_terms([self._nodes(path, *part) for part in self._sources.by_owner(places)])
 
@@ -221,15 +240,17 @@ class ValueReader:
         ways = self._layout.model.places[place].selections
         is_its_way = all(Selection(value.path, origin) in ways for origin in origins)
         test = xq.TRUE if is_its_way else self._places.test(frozenset(value.places), self._layout.any_node)
-        return Terms(filtered(self._steps.xpath(value.path), test), NOTHING, at_most_one(value.path))
+        return Terms(filtered(self._steps.xpath(value.path), test), NOTHING, self._steps.at_most_one(value.path))
 
     def _nodes(self, path: XPath, places: frozenset[str], owner: str | None) -> Terms:
         reached = self._steps.xpath(path, "." if is_simple_path(path) else "self::node()")
         nodes = filtered(reached, self._places.test(places, self._layout.any_node))
         if owner is None:
-            return Terms(nodes, node_kinds(self._layout, places), at_most_one(path), known=Known(places))
+            return Terms(nodes, node_kinds(self._layout, places), self._steps.at_most_one(path), known=Known(places))
         terms = self.subjects(owner)
-        return Terms(mapped(nodes, terms.code), terms.kinds, terms.single and at_most_one(path), known=terms.known)
+        return Terms(
+            mapped(nodes, terms.code), terms.kinds, terms.single and self._steps.at_most_one(path), known=terms.known
+        )
 
     def _literals(self, value: LiteralValue) -> str:
         clauses, language, datatype = [], None, None
@@ -241,16 +262,20 @@ class ValueReader:
             first = f"{xq.operand(self._strings(value.datatype))}[1]"
             clauses.append(xq.let_clause(datatype, mapped(first, "local:absolute-iri(normalize-space(), ())")))
         if isinstance(value.text, XPath) and is_simple_path(value.text):
-            items = self._steps.xpath(value.text)
+            items = mapped(self._steps.xpath(value.text), self._read(value.rule, "."))
         elif not (
             value.rule.nillable or value.rule.own_language or value.rule.pointer or value.rule.default is not None
         ):
             items = self._strings(value.text)
         elif isinstance(value.text, XPath):
-            items = self._steps.xpath(value.text, "if (. instance of node()) then . else text { . }")
+            items = mapped(self._steps.xpath(value.text, _AS_NODE), self._read(value.rule, "."))
         else:
             items = mapped(self._strings(value.text), "text { . }")
         return xq.flwor(clauses, mapped(items, literals(value.rule, language, datatype)))
+
+    def _is_single(self, text: XPath | Template) -> bool:
+        parts = text.parts if isinstance(text, Template) else (text,)
+        return all(isinstance(part, str) or self._steps.at_most_one(part) for part in parts)
 
     def _iris(self, value: IriValue, kinds: Kinds) -> Terms:
         texts, is_present = self._strings(value.text, "local:iri-safe(string())"), None
@@ -261,11 +286,13 @@ class ValueReader:
         else:
             base = xq.EMPTY if value.base is None else xq.string(value.base)
             texts = mapped(texts, f"local:absolute-iri(., {base})")
-        return Terms(mapped(texts, spelled('concat("<", .)')), kinds, _is_single(value.text), is_present=is_present)
+        return Terms(
+            mapped(texts, spelled('concat("<", .)')), kinds, self._is_single(value.text), is_present=is_present
+        )
 
     def _strings(self, text: XPath | Template, part_code: str = "string()") -> str:
         if isinstance(text, XPath):
-            return self._steps.xpath(text, "string()")
+            return self._steps.xpath(text, self._of_shown(text, "string()"))
         clauses: list[str] = []
         pieces = []
         for part in text.parts:
@@ -273,8 +300,14 @@ class ValueReader:
                 pieces.append(xq.string(part))
             else:
                 pieces.append(f"$part-{len(clauses) + 1}")
-                clauses.append(xq.for_clause(pieces[-1], self._steps.xpath(part, part_code)))
+                clauses.append(xq.for_clause(pieces[-1], self._steps.xpath(part, self._of_shown(part, part_code))))
         return xq.flwor(clauses, xq.call("concat", *pieces) if len(pieces) > 1 else pieces[0] if pieces else '""')
+
+    def _of_shown(self, xpath: XPath, code: str) -> str:
+        """Code that reads the text of an item of the XPath."""
+        if (shown := self._steps.as_shown()) == ".":
+            return code
+        return mapped(mapped("." if is_simple_path(xpath) else _AS_NODE, shown), code)
 
     def _linked(self, link: Link, fields: tuple[Value, ...], kinds: Kinds) -> Terms:
         """A hash join: all targets by key, made once, and looked up with the keys of the context node."""
@@ -336,8 +369,3 @@ def _first(nodes: str, axis: str) -> str:
 def _is_always_iri(parts: Sequence[str | XPath]) -> bool:
     """What a template computes is percent-encoded, or empty."""
     return all(is_iri("".join(part if isinstance(part, str) else text for part in parts)) for text in ("", "%20"))
-
-
-def _is_single(text: XPath | Template) -> bool:
-    parts = text.parts if isinstance(text, Template) else (text,)
-    return all(isinstance(part, str) or at_most_one(part) for part in parts)

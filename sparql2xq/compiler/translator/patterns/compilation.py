@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from sparql2xq.base.records import dataclass
 from sparql2xq.compiler.plan import Node, Plan, Variables
 from sparql2xq.compiler.translator.access.places import Places
 from sparql2xq.compiler.translator.access.properties import Properties
+from sparql2xq.compiler.translator.access.steps import Steps
 from sparql2xq.compiler.translator.access.values import ValueReader
 from sparql2xq.compiler.translator.patterns.flow import Flow
 from sparql2xq.compiler.view.sources import View
@@ -15,6 +18,10 @@ from sparql2xq.compiler.view.statistics import Statistics
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 from sparql2xq.syntax.xquery.module import Module
 from sparql2xq.syntax.xquery.program import ValueIndex
+
+if TYPE_CHECKING:
+    from sparql2xq.base.contexts.specifiers import Specifier
+    from sparql2xq.compiler.translator.access.contexts import Contexts
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +51,8 @@ class Compilation:
         self.statistics = statistics
         self.is_cut = statistics is not None and statistics.is_cut
         self.module = Module(self.layout.model.xml_prefixes)
-        self.places = Places(self.layout, self.module, statistics)
+        self._worlds = plan.context
+        self.places = Places(self.layout, self.module, statistics, self._hiding())
         self.values = ValueReader(view, self.places, self.module, thorough=strategy.index_constants)
         self.properties = Properties(view, self.places, self.values, self.module)
         self.shown: frozenset[Variable] = frozenset()
@@ -52,6 +60,32 @@ class Compilation:
         self.ignores_repeats = False
         """It does not matter how often a solution comes, since DISTINCT follows with nothing that counts before it."""
         self._translate = translate
+
+    @cached_property
+    def contexts(self) -> Contexts:
+        from sparql2xq.compiler.translator.access.contexts import Contexts
+
+        return Contexts(self.layout, self.module, [str(self._chosen)] if self._chosen else [], None, self.statistics)
+
+    @cached_property
+    def _chosen(self) -> Specifier | None:
+        """The query's context. Unknown dimensions hide nothing, but our encoding may have any."""
+        dimensions = self.layout.model.dimensions
+        if self._worlds is None or dimensions is None:
+            return None
+        return self._worlds if dimensions.encoded else self._worlds.restricted(dimensions.names)
+
+    def _hiding(self) -> Steps | None:
+        if (dimensions := self.layout.model.dimensions) is None or not (self._worlds or dimensions.encoded):
+            return None
+        from sparql2xq.compiler.translator.access.hiding import HidingSteps
+
+        def meets_context() -> str:
+            assert self._chosen is not None
+            return f"exists(local:meet({self.contexts.own('.')}, {self.contexts.constant(self._chosen)}))"
+
+        thorough = self.strategy.index_constants
+        return HidingSteps(self.layout, self.module, self._chosen, meets_context, self.statistics, thorough)
 
     def translate(self, pattern: Node, flow: Flow, needed: Variables) -> Flow:
         """Join the flow with the pattern. Of the pattern's variables, only the `needed` are sure to be kept."""

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from sparql2xq.base.records import replace
 from sparql2xq.base.regexes import lazy_regex
-from sparql2xq.compiler.translator.access.steps import mapped, union
+from sparql2xq.compiler.translator.access.steps import filtered, mapped, union
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
 from sparql2xq.compiler.translator.patterns.siblings import name_tests
@@ -81,7 +81,11 @@ def from_the_top(context: Compilation, flow: Flow, variable: Variable, node: Bou
     """Bind the variable to each element that may be the node, in one loop, which so is a chain."""
     name = context.fresh(variable)
     found = Bound(Operand(name, element_kinds(context.layout), True), context.layout.any_node)
-    return flow.scanning().each(name, mapped(_DOCUMENTS, _candidates(context, node))).bind(variable, found)
+    return (
+        flow.scanning()
+        .each(name, mapped(_DOCUMENTS, filtered(_candidates(context, node), context.places.steps.is_there())))
+        .bind(variable, found)
+    )
 
 
 def rank_of(context: Compilation, node: Bound) -> str:

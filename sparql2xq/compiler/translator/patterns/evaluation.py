@@ -20,6 +20,7 @@ class Scope:
     def __init__(self, context: Compilation, flow: Flow) -> None:
         self._context = context
         self.flow = flow
+        self.sight = context.places.steps
         self.base = context.base
         self.source = context.source
         self.vocabulary = context.layout.model.default_vocabulary

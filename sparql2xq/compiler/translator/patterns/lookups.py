@@ -68,11 +68,13 @@ def lookup(context: Compilation, flow: Flow, wanted: Slot, sources: Sequence[Tri
     text, holders = _text_of(bound.operand), _holders(context.layout, sources)
     if text is None or not holders or not all(each.axis in index.finders for each in holders):
         return None
+    if context.places.steps.has_variants:
+        return None
     if not all(_has_lexical_forms(each, statistics) for each in holders):
         return None
     places = frozenset().union(*(source.places for source in sources))
     parents = union(index.finders[each.axis].format(text) + _to_subject(context, each) for each in holders)
-    nodes = filtered(parents, context.places.test(places, context.layout.any_node))
+    nodes = context.places.steps.nodes_there(filtered(parents, context.places.test(places, context.layout.any_node)))
     # No text node is empty. For a text that is too long, the database scans, which will do if it does so once.
     is_filled = not isinstance(wanted, Variable) or bound.operand.constant is not None
     tests = [xq.TRUE if is_filled else f'{text} ne ""', index.fits.format(text) if flow.repeats else xq.TRUE]

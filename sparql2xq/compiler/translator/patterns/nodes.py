@@ -22,14 +22,15 @@ def as_node(context: Compilation, bound: Bound, or_attribute: bool = False) -> B
     if not kinds.may_spell(everywhere.places):
         code = filtered(operand.code, ". instance of node()") if kinds.places else xq.EMPTY
         return Bound(Operand(code, Kinds(places=kinds.places)), bound.known, bound.seen_in)
+    there = context.places.steps.nodes_there
     if or_attribute:
-        return Bound(Operand(f"local:piece({operand.code})", everywhere | ATTRIBUTES), None, bound.seen_in)
+        return Bound(Operand(there(f"local:piece({operand.code})"), everywhere | ATTRIBUTES), None, bound.seen_in)
     code = (
         _path_to(operand.constant.value, context.is_cut)
         if isinstance(operand.constant, Iri)
         else f"local:node({operand.code})"
     )
-    return Bound(Operand(code, everywhere.narrowed(kinds)), context.layout.any_node, bound.seen_in)
+    return Bound(Operand(there(code), everywhere.narrowed(kinds)), context.layout.any_node, bound.seen_in)
 
 
 def as_document(context: Compilation, operand: Operand) -> str:

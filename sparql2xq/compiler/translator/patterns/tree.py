@@ -106,7 +106,9 @@ def _step(context: Compilation, goal: Goal, slot: Slot, axis: str) -> tuple[str,
     if isinstance(slot, Variable) and not found.name:
         wanted = goal.required.get((slot, "kinds")) or (goal.triple.found or {}).get(slot)
     if not (wanted and isinstance(wanted, Kinds)) or not is_in_the_tree(wanted) or ANY_ELEMENT in wanted.places:
-        return f"{axis}::{test}", found
+        steps = context.places.steps
+        is_theirs = "not(local:is-ours(.))" if steps.has_variants else xq.TRUE
+        return filtered(f"{axis}::{test}", steps.is_there() if axis == "descendant" else is_theirs), found
     places = wanted.places - {DOCUMENT} if axis == "descendant" else wanted.places
     # Looking in vain among the children of a wide ancestor would take long, so its place is tested first.
     step = (
@@ -161,21 +163,24 @@ def _children(context: Compilation, flow: Flow, goal: Goal, start: Bound, node: 
     """Go straight to a child whose number is known, and count the others on the way if their numbers are asked for."""
     test, found = _test(context, goal, far)
     counting = "position" if test == "*" else None if test.startswith("*:") else "index"
+    shown = context.places.steps.is_shown()
     if siblings.are_all_there(context, start.known):
         child_at = partial(siblings.child_at, context, flow, node, start.known)
         if position := goal.number_of(flow, far, "position"):
             child = mapped(child_at("*", position), "." if test == "*" else f"self::{test}")
-            return _each(context, flow, far, child, replace(found, position=position), single=True)
+            return _each(context, flow, far, filtered(child, shown), replace(found, position=position), single=True)
         if counting == "index" and (index := goal.number_of(flow, far, "index")):
-            return _each(context, flow, far, child_at(test, index), replace(found, index=index), single=True)
+            return _each(
+                context, flow, far, filtered(child_at(test, index), shown), replace(found, index=index), single=True
+            )
         if counting and (far, counting) in goal.required and flow.get(far) is None:
             name, number = context.fresh(far), Operand(context.fresh(counting), literals_of(INTEGER), True)
             found = replace(found, index=number) if counting == "index" else replace(found, position=number)
-            flow = flow.each(f"{name} at {number.code}", mapped(node, test))
+            flow = flow.each(f"{name} at {number.code}", mapped(node, test)).where(holds(name, shown))
             return unify(context, flow, far, replace(found, operand=Operand(name, found.kinds, True)))
     if found.name and flow.nested and siblings.is_crowded(context, flow, start.known, start.name, "."):
-        return _each(context, flow, far, mapped(node, siblings.indexed_children(context, test)), found)
-    return _each(context, flow, far, mapped(node, test), found)
+        return _each(context, flow, far, filtered(mapped(node, siblings.indexed_children(context, test)), shown), found)
+    return _each(context, flow, far, mapped(node, filtered(test, shown)), found)
 
 
 def _siblings(
@@ -183,13 +188,15 @@ def _siblings(
 ) -> Flow:
     test, found = _test(context, goal, far)
     # BaseX lists all the preceding siblings before it gives the nearest.
-    is_slow = axis == "preceding-sibling" and context.strategy.value_index is not None
+    shown = context.places.steps.is_shown()
+    is_slow = axis == "preceding-sibling" and context.strategy.value_index is not None and shown == xq.TRUE
     if (is_slow or (repeated and found.name)) and siblings.is_crowded(context, flow, start.known, start.name, ".."):
         if not repeated:
             return _each(context, flow, far, siblings.previous(context, node, test), found, single=True)
         flow, nodes = siblings.on_one_side(context, flow, node, test, axis == "preceding-sibling")
-        return _each(context, flow, far, nodes, found)
-    step = f"{axis}::{test}" if repeated else f"{axis}::*[1]" + (f"[self::{test}]" if found.name else "")
+        return _each(context, flow, far, filtered(nodes, shown), found)
+    step = f"{axis}::{test if repeated else '*'}" + ("" if shown == xq.TRUE else f"[{shown}]")
+    step += "" if repeated else "[1]" + (f"[self::{test}]" if found.name else "")
     return _each(context, flow, far, mapped(node, step), found, single=not repeated)
 
 

@@ -1,0 +1,176 @@
+"""A context's answer is that of the documents without the hidden elements."""
+
+import random
+import warnings
+from pathlib import Path
+
+import pytest
+from lxml import etree
+
+import sparql2xq
+from sparql2xq.compiler.translator.access import hiding
+from sparql2xq.errors import QueryError, Sparql2xqWarning
+
+ALL_RULES = Path(__file__).parents[1] / "mapping" / "dimensions-1" / "all.xml"
+NAMES = 'SELECT ?n { ?e sx:name ?any BIND(sx:attribute(?e, "n") AS ?n) FILTER(BOUND(?n)) } ORDER BY ?n'
+
+
+@pytest.fixture
+def opened(tmp_path):
+    def connection(xml, *dimensions, mapping=None):
+        (tmp_path / "d.xml").write_text(xml, encoding="utf-8")
+        return sparql2xq.connect(tmp_path / "d.xml", mapping, base="urn:x/", dimensions=dimensions)
+
+    return connection
+
+
+def cells(db, query, **worlds):
+    with warnings.catch_warnings(action="ignore"):
+        return [str(cell) for row in db.query(query, **worlds) for cell in row]
+
+
+def shown(db, **worlds):
+    return "".join(cells(db, NAMES, **worlds))
+
+
+@pytest.mark.parametrize(
+    ("language", "expected"),
+    [("pt-PT", "bfh"), ("PT_br", "cfh"), ("de-AT", "agh"), ("en", "aefh"), ("be_BY@latin", "dfh"), ("fr", "afi")],
+)
+def test_the_best_language_holds(opened, language, expected):
+    xml = """<r xml:lang="la"><t n="a"/><t n="b" xml:lang="pt"/><t n="c" xml:lang="pt_BR"/><t n="d" lang="be@latin"/>
+      <u n="e" lang="en-US"/> <v n="f"/><v n="g" lang="de"/><v n="h"/><v n="i" lang="fr"/></r>"""
+    with opened(xml, "lang") as db:
+        assert shown(db, context=f"lang={language}") == expected
+
+
+def test_very_many_rivals(opened):
+    with opened("<r>" + '<t/><t n="x" lang="de"/>' * 300 + '<t n="y"/></r>', "lang") as db:
+        assert shown(db, context="lang=de-AT") == "x" * 300 + "y"
+
+
+@pytest.mark.parametrize(
+    ("at", "expected"),
+    [
+        ("1990", "abcf"),
+        ("1990-05-31", "abf"),
+        ("1990-06-01T12:00", "af"),
+        ("1990-06-01T11:59:59.9", "acf"),
+        ("-0044-03-15", "df"),
+        ("1991/..", "f"),
+        ("now", "f"),
+    ],
+)
+def test_bounds(opened, at, expected):
+    xml = """<r><e n="a" from="1990" to="1990"/><e n="b" from="1990-05" to="1990-05"/>
+      <e n="c" from="1990-06-01 00:00" to="1990-06-01T13:00+01:00"/><e n="d" to="-0044"/>
+      <e n="e" from="1991" to="1989"/><e n="f" from="soon" to="1990-02-30"/></r>"""
+    with opened(xml, "dates") as db:
+        assert shown(db, at=at) == expected
+
+
+def test_rules_of_one_dimension_must_agree_on_a_value(opened):
+    xml = """<r><e n="a" arch="x86" condition="cd"/><e n="b" arch="arm64" condition="cd"/><e n="c" arch="sparc"/>
+      <lem n="d"/><lem n="e" wit="#M U"/><job n="f"><term start="1990" end="1991"/><term start="1995"/></job></r>"""
+    with opened(xml, ALL_RULES) as db:
+        assert shown(db, context="build in {amd64,arm64}") == "aef"
+        assert shown(db, context="build=arm64, wit!=M", at=1995) == "ef"
+        assert shown(db, context="wit=V", at=1991) == "a"
+        with pytest.raises(QueryError, match="i386 is no value of the dimension build"):
+            db.query(NAMES, context="build=i386")
+
+
+def test_the_direct_tests_agree_with_the_algebra(opened, monkeypatch):
+    rng = random.Random(5)
+    options = {
+        "lang": ["en", "en-US", "de", "de_AT", " "],
+        "audience": ["a", "b", "a b", ""],
+        "wit": ["#M", "#M #U", ""],
+        "from": ["1990", "1991-02", "1991-02-28", "1992-01-01T10:00", "x"],
+        "to": ["1990", "1991-02", "1991-02-27", "1992-01-01T11:00"],
+    }
+
+    def element(depth):
+        made = etree.Element(rng.choice(["p", "p", "rdg"]), n=f"{rng.random():.6} ")
+        made.attrib.update({name: rng.choice(values) for name, values in options.items() if rng.random() < 0.3})
+        made.extend(element(depth - 1) for _ in range(5 if depth else 0))
+        return made
+
+    xml = f"<r>{''.join(etree.tostring(element(1), encoding='unicode') for _ in range(30))}</r>"
+    contexts = [
+        "lang=en",
+        "lang in {de-CH,en-US},time=1991-02-28",
+        "lang=de,audience!=a | lang in {de,en},wit=U,time in {1992..now}",
+    ]
+    with opened(xml, "lang", "dita", "witness", "dates") as db:
+        direct = [shown(db, context=each) for each in contexts]
+    monkeypatch.setattr(hiding, "are_direct", lambda *_: False)
+    with opened(xml, "lang", "dita", "witness", "dates") as db:
+        assert [shown(db, context=each) for each in contexts] == direct
+    assert len(set(direct)) == 3 and all(direct)
+
+
+def test_text_order_and_positions(opened):
+    xml = '<r xmlns:k="urn:k"><p>a<b os="x">b</b>c<b k:i="1">d</b><!--e--></p><q os="x">1</q><q>2</q></r>'
+    with opened(xml, "docbook") as db:
+
+        def ask(pattern):
+            return cells(db, f"SELECT ?v {{ {pattern} }}", context="os=y")
+
+        assert ask("?r :p/sx:text ?v") == ask("?r :p/rdf:value ?v") == ["acd"]
+        assert ask("?r :p/sx:xml ?v") == ['<p xmlns:k="urn:k">ac<b k:i="1">d</b><!--e--></p>']
+        assert ask("?r :p/sx:next ?v") == ask("?r :p ?p BIND(sx:next(?p) AS ?v)") == ["urn:x/d.xml#element(/1/3)"]
+        assert ask("?r :q ?q ~ ?e . ?e sx:index ?v") == ask("?r sx:child ?e . ?e sx:name 'q' ; sx:index ?v") == ["2"]
+        assert ask("<urn:x/d.xml#element(/1/2)> ?p ?v") == ask("<urn:x/d.xml#element(/1/1/1)> sx:text ?v") == []
+        assert cells(db, "SELECT ?v { ?r :p/sx:text ?v }") == ["abcd"]
+
+
+@pytest.mark.parametrize(
+    "xpath",
+    [
+        "q[1]",
+        "count(q)",
+        "//b",
+        "p/text()",
+        "string(p)",
+        "q[. = 2]/@n",
+        "q[last()]/preceding-sibling::*[1]",
+        "//@n",
+        "q/../p",
+    ],
+)
+def test_a_mappings_xpaths_see_nothing_hidden(opened, tmp_path, xpath):
+    (mapping := tmp_path / "m.xml").write_text(
+        '<mapping xmlns="urn:sparql2xq:mapping" version="1"><place name="r" path="/r">'
+        f'<property name="&lt;urn:v>" text="{xpath}"/></place></mapping>'
+    )
+    hidden = (
+        '<r><p>a<b os="x" n="0">b</b>c<b>d</b></p><q os="x" n="1">2</q><q n="2">2<i os="x">0</i></q><q os="x"/></r>'
+    )
+    with opened('<r><p>ac<b>d</b></p><q n="2">2</q></r>', mapping=mapping) as db:
+        expected = cells(db, "SELECT ?v { ?s ?p ?v } ORDER BY ?v")
+    with opened(hidden, "docbook", mapping=mapping) as db:
+        assert cells(db, "SELECT ?v { ?s ?p ?v } ORDER BY ?v", context="os=y") == expected != []
+
+
+def test_contexts_change_query_by_query(opened):
+    with opened('<r><e n="a" os="x"><k>1</k></e><e n="b" os="y"><k>1</k><k os="x">2</k></e></r>', "docbook") as db:
+        for _ in range(3):
+            assert cells(db, "SELECT ?n { ?e :k ?k ; :n ?n } ORDER BY ?n", context="os=x") == ["a"]
+            assert cells(db, "SELECT ?n { ?e :k ?k ; :n ?n } ORDER BY ?n", context="os=y") == ["b"]
+            assert cells(db, "SELECT ?n { ?e :k ?k ; :n ?n } ORDER BY ?n") == ["a", "b", "b"]
+
+
+def test_slips(opened):
+    with opened('<r><e n="a" os="x"/></r>', "docbook") as db:
+        with pytest.warns(Sparql2xqWarning, match=r"no dimension OS, so it hides nothing\. Did you mean os\?"):
+            assert len(db.query(NAMES, context="OS=y")) == 1
+        for worlds, cause in [
+            ({"context": "os=x,"}, "context:1:6: expected a dimension's name"),
+            ({"context": "[default]"}, "only for facets"),
+            ({"context": "time=1990", "at": "1991"}, "no world in common"),
+            ({"at": "May 1990"}, "is not a date or a period"),
+            ({"context": "os in {a..b}"}, "have no order"),
+        ]:
+            with pytest.raises(QueryError, match=cause):
+                db.query(NAMES, **worlds)
