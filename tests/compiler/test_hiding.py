@@ -100,7 +100,7 @@ def test_the_direct_tests_agree_with_the_algebra(opened, monkeypatch):
     contexts = [
         "lang=en",
         "lang in {de-CH,en-US},time=1991-02-28",
-        "lang=de,audience!=a | lang in {de,en},wit=U,time in {1992..now}",
+        "lang=de,audience!=a | wit=U,time in {1992..now}",
     ]
     with opened(xml, "lang", "dita", "witness", "dates") as db:
         direct = [shown(db, context=each) for each in contexts]

@@ -69,6 +69,14 @@ def test_languages(tmp_path):
     ]
 
 
+def test_an_untagged_rival_always_has_a_world(tmp_path):
+    assert own_contexts(tmp_path, "lang", '<c/><c lang="de"/><d lang="de-AT"/>')[:2] == [
+        "[lang not in {de,de-AT}]",
+        "[lang in {de,de-AT}]",
+    ]
+    assert own_contexts(tmp_path, "lang", '<c/><c lang="de"/><d lang="fr"/>')[:2] == ["[lang=fr]", "[lang=de]"]
+
+
 BOUNDS = {
     'from="1990" to="1995-02"': "[time in {1990-01-01..1995-02-28}]",
     'from="-0044-03-15"': "[time in {-0044-03-15..now}]",

@@ -71,6 +71,10 @@ class Contexts:
                 texts = xq.call("distinct-values", mapped(self._elements(rule, rule.text), self._text(rule)))
                 values = mapped(texts, self._tokens(rule, ".") if isinstance(rule, TokenRule) else '.[. ne ""]')
                 lines.append(xq.call("local:values-line", xq.string(rule.dimension), values))
+            if isinstance(rule, LanguageRule) and not rule.values:
+                tags = mapped(self.rivals(rule), xq.array([f"?* ! {self._tag_function(rule)}(.)"]))
+                line = xq.call("local:values-line", xq.string(rule.dimension), '.(1)[. ne ""]')
+                lines.append(xq.call("distinct-values", mapped(filtered(tags, '.(1) = ""'), f'concat("~", {line})')))
         return xq.sequence([*dict.fromkeys(lines), *["local:encoded-uses()"] * dimensions.encoded])
 
     def unreadable_bounds(self) -> str:

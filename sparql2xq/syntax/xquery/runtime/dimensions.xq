@@ -4,7 +4,8 @@ declare variable $all-dimensions as map(*)* := $dimensions-known?*;
 
 (: In the order in which a context is spelled. An ordered one has a slot, which is where its range starts in a clause.
    A line is a specifier that the data uses; or after "=", declared values; or after "@", a dimension of languages;
-   or after "!", the union of the facets beside a default. The lines of several shards may be pooled. :)
+   or after "!", the union of the facets beside a default; or after "~", the tags beside an untagged rival.
+   The lines of several shards may be pooled. :)
 declare function local:dimensions($lines as xs:string*, $specifiers as xs:string*) as map(*)* {
   let $data := ($lines[starts-with(., "[")] ! local:parse-context(.))?*
   let $declared := (
@@ -18,7 +19,10 @@ declare function local:dimensions($lines as xs:string*, $specifiers as xs:string
     for $line in $lines[starts-with(., "!")]
     let $clauses := local:parse-context(substring($line, 2))
     let $names := $clauses?*?name[$bare(.)?is-unordered]
-    return if (empty($names) or $clauses ! array:size(.) = 0) then () else $names[local:covers($clauses, $bare)]
+    return if (empty($names) or $clauses ! array:size(.) = 0) then () else $names[local:covers($clauses, $bare)],
+    for $group in ($lines[starts-with(., "~")] ! local:parse-context(substring(., 2)))?*
+    let $tags := $group?spans?* ! local:language-tag(.)
+    return $group?name[every $value in $bare($group?name)?values satisfies local:fallbacks($value) = $tags]
   )
   let $asked := ($specifiers ! local:parse-context(.))?*
   let $unseen := $asked?name[not(. = $data[exists(?spans)]?name)]
