@@ -18,7 +18,9 @@ if TYPE_CHECKING:
         for_documents,
         linked_for,
         model_of,
+        read_graphs,
         with_dimensions,
+        with_graphs,
         with_links,
         with_reasoning,
     )

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from types import TracebackType
 
 from sparql2xq import execution
 from sparql2xq.api.arguments import AnyPath, Paths, Progress, listed, optional_path
 from sparql2xq.api.dispatcher import Dispatcher
-from sparql2xq.api.mapping import Mapping
+from sparql2xq.api.mapping import Mapping, read_graphs
 from sparql2xq.api.queries import Bindings, bound_terms, issue
 from sparql2xq.api.session import Recipe, Session
 from sparql2xq.api.worlds import ContextGiven, TimeGiven, chosen_worlds
@@ -137,6 +138,8 @@ def connect(
     context: ContextGiven = None,
     at: TimeGiven = None,
     strict: bool = False,
+    graphs: Paths = (),
+    allow_service: str | Sequence[str] = (),
 ) -> Connection:
     """Open XML files, folders or globs, or a `basex://` database. With no mapping, one is inferred from the data.
 
@@ -146,12 +149,14 @@ def connect(
     `links` adds `p_target` for attributes that point at identifiers. `fit_types` infers datatypes under each parent.
     `dimensions` are built-in names or files. `context` and `at` hide what does not hold there or then, in each query.
     With `strict`, an answer that has a warning, or whose data has one, is a `StrictError`.
+    `graphs` are RDF files to query beside the XML. `allow_service` names the endpoints that SERVICE may call.
     """
-    limits = Limits.checked(timeout, memory_limit, cluster)
+    limits = Limits.checked(timeout, memory_limit, cluster, allow_service)
     reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress, xinclude, recover)
     data = Data(listed(paths, "data"), base, reading)
     recipe = Recipe.checked(mapping, ontology, rules, links, fit_types)
     recipe = replace(recipe, dimensions=listed(dimensions, "dimensions"), worlds=chosen_worlds(context, at))
+    recipe = replace(recipe, graphs=read_graphs(graphs, base))
     workers = None if timeout is None else execution.WorkerLimits(usable_cores(), timeout, math.inf)
     dispatcher = Dispatcher(data, recipe, limits, workers)
     issue(dispatcher.warnings, 1)

@@ -7,9 +7,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
+from sparql2xq import execution
 from sparql2xq.api.mapping import Mapping
 from sparql2xq.api.session import Recipe, Session
-from sparql2xq.execution import Data, Limits, QueryRequest, open_executor
+from sparql2xq.base.records import replace
+from sparql2xq.execution import Data, Limits, Permit, QueryRequest, open_executor
 from sparql2xq.results import Result
 
 if TYPE_CHECKING:
@@ -25,6 +27,7 @@ class Dispatcher:
     """With `workers`, queries are under their limits. Safe to share between threads."""
 
     def __init__(self, data: Data, recipe: Recipe, limits: Limits, workers: WorkerLimits | None) -> None:
+        self._permit = Permit(limits.services, limits.timeout)
         self._inference = recipe.inference(data)
         self._pool: Pool[Session] | None = None
         self._refreshing = threading.Lock()
@@ -58,6 +61,8 @@ class Dispatcher:
 
     def perform(self, task: Callable[[Session, QueryRequest], Value], request: QueryRequest) -> Value:
         """Run the task where the documents are. It and its value must be picklable."""
+        if self._permit.addresses:
+            request = replace(request, permit=self._permit)
         if self._pool is not None:
             if self.is_embedded:
                 return self._pool.run(partial(_apply, task, request))
@@ -142,7 +147,8 @@ def _spooled_result(session: Session, request: QueryRequest) -> Result:
 
 
 def _try_compiling(request: QueryRequest, session: Session) -> None:
-    session.executor.compiler.translate(session.normalize(request))
+    plan = session.normalize(request)
+    session.executor.compiler.translate(execution.without_services(plan) if plan.has_services else plan)
 
 
 def _warm_up(session: Session) -> None:

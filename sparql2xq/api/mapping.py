@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from sparql2xq.api.arguments import AnyPath, Paths, Progress, check_namespace, listed, one_path, optional_path
 from sparql2xq.api.queries import issue
 from sparql2xq.base.records import NamedTuple, replace
+from sparql2xq.base.terms import STANDARD_PREFIXES
 from sparql2xq.compiler import Compiler
 from sparql2xq.documents import ReadOptions, Source
 from sparql2xq.errors import MappingError, SchemaError
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     import rdflib
 
     from sparql2xq.compiler import Reasoner, Theory
-    from sparql2xq.mapping import Pointer
+    from sparql2xq.mapping import GraphFiles, Pointer
 
 _IDLE_SCHEMA = (
     "the schema has no effect: beside a mapping, it only gives path sets their datatypes. "
@@ -168,6 +169,7 @@ def with_reasoning(plain: Mapping, ontology_paths: Paths, rule_paths: Paths, mag
         model = replace(
             typed,
             dimensions=model.dimensions,
+            graphs=model.graphs,
             prefixes=model.prefixes,
             bare_pointers=model.bare_pointers,
             ontology=model.ontology,
@@ -176,6 +178,22 @@ def with_reasoning(plain: Mapping, ontology_paths: Paths, rule_paths: Paths, mag
     mapping._reasoner, mapping._path_sets = Reasoner(theory, magic_sets), plain._path_sets
     issue(mapping._reasoner.warnings(linked(mapping, None)._compiler.view, model.prefixes), 2)
     return mapping
+
+
+def read_graphs(paths: Paths, base: str | None) -> GraphFiles | None:
+    if not (names := listed(paths, "graph")):
+        return None
+    from sparql2xq.mapping import GraphFiles
+
+    return GraphFiles.read(names, base)
+
+
+def with_graphs(plain: Mapping, graphs: GraphFiles | None) -> Mapping:
+    """The mapping, with these RDF files beside the XML, and their prefixes."""
+    if graphs is None or graphs is (model := plain._model).graphs:
+        return plain
+    added = {prefix: iri for prefix, iri in graphs.prefixes.items() if prefix not in STANDARD_PREFIXES}
+    return _with_model(plain, replace(model, graphs=graphs, prefixes={**added, **model.prefixes}))
 
 
 def with_dimensions(plain: Mapping, names: Sequence[str]) -> Mapping:

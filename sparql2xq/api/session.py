@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
+from sparql2xq import execution
 from sparql2xq.api.arguments import Paths, check_namespace, listed
 from sparql2xq.api.mapping import (
     Mapping,
@@ -14,13 +15,14 @@ from sparql2xq.api.mapping import (
     has_links,
     linked,
     with_dimensions,
+    with_graphs,
     with_links,
     with_reasoning,
 )
 from sparql2xq.api.queries import read_query
 from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler import Compiler, format_sections, plan_sections, unused_bindings
-from sparql2xq.compiler.plan import Plan
+from sparql2xq.compiler.plan import Plan, format_plan
 from sparql2xq.execution import LONGEST_REMEMBERED, Executor, QueryRequest, Reply, Statements, Worlds
 from sparql2xq.results import Result
 from sparql2xq.syntax.sparql.algebra import Query
@@ -28,8 +30,10 @@ from sparql2xq.syntax.xquery.program import Output
 
 if TYPE_CHECKING:
     from sparql2xq.execution import Data, Findings, Inference
+    from sparql2xq.mapping import GraphFiles
 
 _MOST_REMEMBERED = 64
+_AFTER_THE_CALLS = "It is made once each SERVICE has answered, and explain calls none."
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +52,7 @@ class Recipe:
     dimensions: Sequence[str] = ()
     worlds: Worlds = Worlds()
     """For the requests that choose none."""
+    graphs: GraphFiles | None = None
 
     def __post_init__(self) -> None:
         check_namespace(self.namespace)
@@ -81,7 +86,7 @@ class Recipe:
 
             mapping = Mapping(inferred_model(findings.structure, self.namespace, self.fit_types))
         assert mapping is not None
-        mapping = with_links(mapping, self.links)
+        mapping = with_graphs(with_links(mapping, self.links), self.graphs)
         if self.ontology or self.rules:
             mapping = with_reasoning(mapping, self.ontology, self.rules)
         mapping = with_dimensions(mapping, self.dimensions)
@@ -103,14 +108,20 @@ class Session:
     def answer(self, request: QueryRequest) -> Reply:
         """The way of a query."""
         compiler, executor = self.executor.compiler, self.executor
-        plan = compiler.bind(self.normalize(request))
-        special = compiler.specialize(plan, executor.view)
-        warnings = () if request.is_dump else compiler.check(plan, special, executor.view)
+        plan, warnings = self.normalize(request), tuple[str, ...]()
+        if plan.has_services:
+            plan, warnings = execution.with_replies(plan, request.permit, self._run)
+        special = compiler.specialize(plan := compiler.bind(plan), executor.view)
+        warnings += () if request.is_dump else compiler.check(plan, special, executor.view)
         reply = executor.run(special)
         warnings += reply.warnings
         if not warnings and executor.adviser:
             warnings = executor.adviser.advise(plan, reply, request.is_dump)
         return replace(reply, warnings=warnings)
+
+    def _run(self, plan: Plan) -> Reply:
+        compiler = self.executor.compiler
+        return self.executor.run(compiler.specialize(compiler.bind(plan), self.executor.view))
 
     def result(self, request: QueryRequest, keep: Callable[[Output], Output] | None = None) -> Result:
         """As `answer`, behind the cache of statements. `keep` gives the form in which the result holds its output."""
@@ -132,8 +143,13 @@ class Session:
 
         def explained() -> tuple[str, tuple[str, ...]]:
             compiler, view, normalized = self.executor.compiler, self.executor.view, self.normalize(request)
+            if normalized.has_services:
+                execution.refuse_unnamed(normalized, request.permit)
+                return format_sections({"Algebra": format_plan(normalized), "Plan": _AFTER_THE_CALLS}), ()
             special = compiler.specialize(plan := compiler.bind(normalized), view)
-            sections = plan_sections(compiler, normalized, special, view) | self.executor.explain(special)
+            sections = plan_sections(compiler, normalized, special, view)
+            sections |= execution.round_sections(self.executor, plan) if compiler.entailment else {}
+            sections |= self.executor.explain(special)
             return format_sections(sections), compiler.check(plan, special, view)
 
         return self.executor.attempt(explained)
@@ -152,8 +168,11 @@ class Session:
         return compiler.in_worlds(plan, worlds.context or usual.context, worlds.at or usual.at)
 
     def remap(self, findings: Findings | None) -> bool:
-        """Take the mapping that these findings give, and tell whether it is a new one."""
-        if findings == self._findings:
+        """Take the mapping that these findings and the RDF files now give, and tell whether it is a new one."""
+        graphs = self.mapping._model.graphs
+        if graphs is not None and (fresh := graphs.refreshed()) is not graphs:
+            self._recipe = replace(self._recipe, graphs=fresh)
+        elif findings == self._findings:
             return False
         self.mapping, self._findings = self._recipe.made(findings), findings
         return True

@@ -2,8 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from sparql2xq import execution
 from sparql2xq.api.arguments import Paths, listed
-from sparql2xq.api.mapping import Mapping, as_mapping, has_links, linked, with_dimensions, with_reasoning
+from sparql2xq.api.mapping import (
+    Mapping,
+    as_mapping,
+    has_links,
+    linked,
+    read_graphs,
+    with_dimensions,
+    with_graphs,
+    with_reasoning,
+)
 from sparql2xq.api.queries import Bindings, check_text, issue, read_query
 from sparql2xq.api.worlds import ContextGiven, TimeGiven, chosen_worlds
 from sparql2xq.base.iris import check_base
@@ -63,14 +75,15 @@ def translate(
     dimensions: Paths = (),
     context: ContextGiven = None,
     at: TimeGiven = None,
+    graphs: Paths = (),
 ) -> Translation:
     """Compile a SPARQL query to XQuery. `source` is what errors and warnings call the query.
 
-    The XQuery's answers include what the `ontology` and `rules` files imply. The last three are as for `connect`.
+    The XQuery's answers include what the `ontology` and `rules` files imply. The last four are as for `connect`.
     """
     check_text(query, source)
     check_base(base)
-    mapping = as_mapping(mapping)
+    mapping = with_graphs(as_mapping(mapping), read_graphs(graphs, base))
     ontology, rules = listed(ontology, "ontology"), listed(rules, "rules")
     if ontology or rules:
         mapping = with_reasoning(mapping, ontology, rules)
@@ -83,6 +96,8 @@ def translate(
     return translation
 
 
-def refuse_early(query: str, mapping: Mapping, source: str) -> None:
+def refuse_early(query: str, mapping: Mapping, source: str, services: Sequence[str] = ()) -> None:
     """Raise what no data could mend, so that it need not wait for the data to be read."""
-    mapping._compiler.normalize(read_query(query, mapping._model.prefixes, None, None, source), source)
+    plan = mapping._compiler.normalize(read_query(query, mapping._model.prefixes, None, None, source), source)
+    if plan.has_services:
+        execution.refuse_unnamed(plan, execution.Permit(tuple(services)))

@@ -20,6 +20,7 @@ _MAPPING_OPTIONS = (
     "links",
     "ontology",
     "rules",
+    "graph",
     "dimensions",
 )
 _READING_OPTIONS = ("catalog", "allow-network", "skip-invalid", "xinclude", "recover")
@@ -62,6 +63,13 @@ def add_engine_arguments(parser: ArgumentParser) -> None:
     add("--cluster", metavar="ADDRESS", help="query on a Dask cluster: tcp://host:8786, or local to start one here")
 
 
+def add_service_argument(parser: ArgumentParser) -> None:
+    help_text = "let SERVICE call this SPARQL endpoint; may be repeated"
+    parser.add_argument(
+        "--allow-service", action="append", default=[], type=values.endpoint, metavar="URL", help=help_text
+    )
+
+
 def add_mapping_arguments(parser: ArgumentParser, can_reason: bool = True) -> None:
     add = parser.add_argument_group("mapping (inferred from the data if neither XSD nor FILE is given)").add_argument
     add("--schema", action="append", default=[], metavar="XSD", help="an XML Schema or a WSDL; may be repeated")
@@ -74,12 +82,22 @@ def add_mapping_arguments(parser: ArgumentParser, can_reason: bool = True) -> No
     add("--dimensions", action="append", default=[], metavar="NAME|FILE", help=_DIMENSIONS_HELP)
     # `inputs` reads these, also for a command that does not offer them.
     parser.set_defaults(
-        ontology=[], rules=[], base=None, timeout=None, memory_limit=None, cluster=None, context=None, at=None
+        ontology=[],
+        rules=[],
+        graph=[],
+        allow_service=[],
+        base=None,
+        timeout=None,
+        memory_limit=None,
+        cluster=None,
+        context=None,
+        at=None,
     )
     if can_reason:
-        add = parser.add_argument_group("reasoning").add_argument
+        add = parser.add_argument_group("RDF and reasoning").add_argument
+        add("--graph", action="append", metavar="FILE", help="RDF to query beside the XML; may be repeated")
         add("--ontology", action="append", metavar="FILE", help="also answer with what it implies; may be repeated")
-        add("--rules", action="append", metavar="FILE", help="CONSTRUCT queries that imply triples; may be repeated")
+        add("--rules", action="append", metavar="FILE", help="CONSTRUCT queries or Datalog rules; may be repeated")
     add_reading_arguments(parser)
 
 

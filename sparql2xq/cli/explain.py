@@ -14,6 +14,7 @@ from sparql2xq.cli.query_text import read_query
 def _add_arguments(parser: ArgumentParser) -> None:
     translate.add_arguments(parser)
     arguments.add_engine_arguments(parser)
+    arguments.add_service_argument(parser)
 
 
 def _run(options: Namespace, console: Console) -> Exit:

@@ -24,6 +24,7 @@ _READING = ("catalog", "skip_invalid", "xinclude", "recover")
 def load_mapping(options: Namespace, console: Console) -> Mapping:
     api.chosen_worlds(options.context, options.at)  # A slip in these should not wait for the data.
     mapping = api.with_links(_plain_mapping(options, console), options.links)
+    mapping = api.with_graphs(mapping, api.read_graphs(options.graph, options.base))
     if options.ontology or options.rules:
         mapping = api.with_reasoning(mapping, options.ontology, options.rules)
     return api.with_dimensions(mapping, options.dimensions)
@@ -108,7 +109,10 @@ def mention_schemas(data: Sequence[str], console: Console) -> None:
 
 
 def open_data(options: Namespace, mapping: Mapping, console: Console) -> Connection:
-    limits = {name: getattr(options, name) for name in ("timeout", "memory_limit", "cluster", "context", "at")}
+    limits = {
+        name: getattr(options, name)
+        for name in ("timeout", "memory_limit", "cluster", "context", "at", "allow_service")
+    }
     with ended_by_interrupt():
         connection = sparql2xq.connect(options.data, mapping, options.base, **limits, **_reading(options, console))
     console.clear_progress()

@@ -17,6 +17,7 @@ from sparql2xq.results import FORMAT_NAMES, Shape
 def _add_arguments(parser: ArgumentParser) -> None:
     add_query_arguments(parser)
     add_arguments(parser, FORMAT_NAMES, "xml, or turtle for a graph")
+    arguments.add_service_argument(parser)
 
 
 def _run(options: Namespace, console: Console) -> Exit:
@@ -24,7 +25,7 @@ def _run(options: Namespace, console: Console) -> Exit:
     to = destination(options, Shape.of(query.form), console)
     mapping = inputs.load_mapping(options, console)
     # An unknown prefix or a refusal shows only now, and should not wait for the data either.
-    api.refuse_early(query.text, mapping, query.source)
+    api.refuse_early(query.text, mapping, query.source, options.allow_service)
     write_answer(options, console, mapping, lambda connection: connection.query(query.text, source=query.source), to)
     return Exit.SUCCESS
 

@@ -39,6 +39,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
     arguments.add_mapping_arguments(parser)
     arguments.add_world_arguments(parser)
     arguments.add_engine_arguments(parser)
+    arguments.add_service_argument(parser)
 
 
 def _run(options: Namespace, console: Console) -> Exit:
@@ -85,9 +86,10 @@ def _open(options: Namespace, settings: Settings, console: Console) -> Endpoint:
     from sparql2xq.endpoint import Endpoint
     from sparql2xq.execution import Data, Limits
 
-    limits = Limits.checked(settings.workers.seconds, options.memory_limit, options.cluster)
+    limits = Limits.checked(settings.workers.seconds, options.memory_limit, options.cluster, options.allow_service)
     data = Data(options.data, options.base or settings.documents_url, inputs.read_options(options, console))
     worlds = api.chosen_worlds(options.context, options.at)
+    options.base = data.base  # It names the graphs too.
     recipe = replace(_recipe(options, console), worlds=worlds)
     with ended_by_interrupt():
         endpoint = Endpoint(data, recipe, limits, settings)
@@ -112,6 +114,7 @@ def _recipe(options: Namespace, console: Console) -> Recipe:
         options.links,
         options.fit_types,
         options.dimensions,
+        graphs=api.read_graphs(options.graph, options.base),
     )
 
 

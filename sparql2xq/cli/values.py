@@ -53,6 +53,13 @@ def seconds(argument: str) -> float:
 
 
 @reported_as(ArgumentTypeError)
+def endpoint(argument: str) -> str:
+    from sparql2xq.execution import checked_endpoints
+
+    return checked_endpoints([argument])[0]
+
+
+@reported_as(ArgumentTypeError)
 def size(argument: str) -> str:
     from sparql2xq.execution import byte_count
 

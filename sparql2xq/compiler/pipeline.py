@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from sparql2xq.base.records import dataclass, replace
@@ -10,7 +11,7 @@ from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.checks import Checker, check
 from sparql2xq.compiler.normalizer.lowering import normalize
 from sparql2xq.compiler.normalizer.ontology import Ontology
-from sparql2xq.compiler.normalizer.refusals import refuse_triple_terms
+from sparql2xq.compiler.normalizer.refusals import refuse_services, refuse_triple_terms
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.compiler.rewrite.rules import optimize
 from sparql2xq.compiler.translator import forms
@@ -29,6 +30,7 @@ from sparql2xq.syntax.xquery.program import Column, Program, Routine
 
 if TYPE_CHECKING:
     from sparql2xq.base.contexts.specifiers import Specifier
+    from sparql2xq.compiler.rewrite.graphs.tables import GraphTables
     from sparql2xq.compiler.rewrite.reasoning.reasoner import Reasoner
     from sparql2xq.compiler.rewrite.reasoning.rule_base import FedRules
 
@@ -39,9 +41,19 @@ class Compiler:
         """The whole mapping."""
         self.entailment = entailment
         self._ontology = Ontology(model.ontology)
+        self._graphs: GraphTables | None = None
+        if model.graphs is not None:
+            from sparql2xq.compiler.rewrite.graphs import tables
 
-    @property
+            self._graphs = tables.GraphTables(model.graphs)
+
+    @cached_property
     def derived(self) -> FedRules | None:
+        """What rules and RDF files add to the XML's triples."""
+        if self.entailment is None and self._graphs is not None:
+            from sparql2xq.compiler.rewrite.reasoning.rule_base import FedRules
+
+            return FedRules((), self.view)
         return None if self.entailment is None else self.entailment.derived(self.view)
 
     def build_indexes(self) -> None:
@@ -73,20 +85,26 @@ class Compiler:
 
     def bind(self, plan: Plan) -> Plan:
         """The query as it is written, with the facts that the mapping gives."""
+        if self._graphs is not None and self.derived is not None:
+            plan = self._graphs.rewrite(plan, self.view, self.derived.implies)
         return bind(plan, self.view, self.derived.may_match if self.derived else None)
 
-    def specialize(self, plan: Plan, view: View) -> Plan:
+    def specialize(self, plan: Plan, view: View, in_rounds: bool = False) -> Plan:
         """The plan that is run: with what rules imply, narrowed to a view of some documents, and rewritten."""
         if self.entailment is not None:
-            plan = self.entailment.rewrite(plan, view)
-        return optimize(plan if self.entailment is None and view is self.view else bind(plan, view))
+            plan = self.entailment.rewrite(plan, view, in_rounds)
+        if self._graphs is not None:
+            plan = self._graphs.rewrite(plan, view)
+        return optimize(plan if self.derived is None and view is self.view else bind(plan, view))
 
     def check(self, plan: Plan, special: Plan, view: View) -> tuple[str, ...]:
         """The warnings for a bound plan, given what `specialize` made of it for the view."""
-        return check(Checker(plan, special, self.view, view, self.derived))
+        warnings = check(Checker(plan, special, self.view, view, self.derived))
+        return warnings if self.entailment is None else (*warnings, *self.entailment.query_warnings(plan, view))
 
     def translate(self, plan: Plan) -> tuple[Plan, Compiled, tuple[str, ...]]:
         """All stages after `normalize`, for any documents: the plan that is run, its XQuery, and the warnings."""
+        refuse_services(plan)
         special = self.specialize(plan := self.bind(plan), self.view)
         return special, emit(special, self.view), self.check(plan, special, self.view)
 

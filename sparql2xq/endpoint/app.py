@@ -10,7 +10,7 @@ from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.types import Receive, Scope, Send
 
-from sparql2xq.api import AnyPath, Dispatcher, Mapping, Paths, Recipe, listed, optional_path
+from sparql2xq.api import AnyPath, Dispatcher, Mapping, Paths, Recipe, listed, optional_path, read_graphs
 from sparql2xq.base.records import replace
 from sparql2xq.documents import ReadOptions
 from sparql2xq.endpoint import middleware, page
@@ -81,6 +81,8 @@ def create_app(
     fit_types: bool = False,
     dimensions: Paths = (),
     strict: bool = False,
+    graphs: Paths = (),
+    allow_service: str | Sequence[str] = (),
 ) -> Endpoint:
     """Load the data, as `connect` does, and return the application that serves it.
 
@@ -93,5 +95,6 @@ def create_app(
     reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, xinclude=xinclude, recover=recover)
     data = Data(listed(paths, "data"), base or settings.documents_url, reading)
     recipe = Recipe.checked(mapping, ontology, rules, links, fit_types)
-    recipe = replace(recipe, dimensions=listed(dimensions, "dimensions"))
-    return Endpoint(data, recipe, Limits.checked(timeout, memory_limit, cluster), replace(settings, strict=strict))
+    recipe = replace(recipe, dimensions=listed(dimensions, "dimensions"), graphs=read_graphs(graphs, data.base))
+    limits = Limits.checked(timeout, memory_limit, cluster, allow_service)
+    return Endpoint(data, recipe, limits, replace(settings, strict=strict))

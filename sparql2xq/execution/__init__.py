@@ -2,6 +2,7 @@
 
 `statements` is the cache in front of it. `profile` measures the documents for the compiler, and `advice` asks them why
 an answer may mislead. `stores` run XQuery, and `workers` are the processes in which that can be ended.
+`services` calls other endpoints, and `rounds` counts the work of recursive rules.
 """
 
 from typing import TYPE_CHECKING
@@ -9,14 +10,16 @@ from typing import TYPE_CHECKING
 from sparql2xq.base.doors import lazy_names
 
 if TYPE_CHECKING:
-    from sparql2xq.execution.data import Data, Limits, byte_count
+    from sparql2xq.execution.data import Data, Limits, byte_count, checked_endpoints
     from sparql2xq.execution.direct import StoreExecutor
     from sparql2xq.execution.executor import Executor
     from sparql2xq.execution.inference import Findings, Inference
     from sparql2xq.execution.memory import fits_in_memory, usable_cores
     from sparql2xq.execution.opening import open_executor
     from sparql2xq.execution.profile.measuring import Profile
-    from sparql2xq.execution.requests import QueryRequest, Reply, Worlds
+    from sparql2xq.execution.requests import Permit, QueryRequest, Reply, Worlds
+    from sparql2xq.execution.rounds import round_sections
+    from sparql2xq.execution.services.federation import refuse_unnamed, with_replies, without_services
     from sparql2xq.execution.statements import LONGEST_REMEMBERED, Statements
     from sparql2xq.execution.stores.basex.loading import load
     from sparql2xq.execution.stores.output import SEPARATOR, Spool, output_of

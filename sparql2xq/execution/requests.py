@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from sparql2xq.base.records import dataclass
+from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import Term
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.syntax.sparql.algebra import Dataset, Variable
@@ -22,6 +22,14 @@ class Worlds(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
+class Permit:
+    """The endpoints that SERVICE may call, and the time limit of a query."""
+
+    addresses: tuple[str, ...] = ()
+    timeout: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class QueryRequest:
     text: str
     bindings: tuple[tuple[Variable, Term], ...] = ()
@@ -35,6 +43,7 @@ class QueryRequest:
     is_dump: bool = False
     """The rows are statements."""
     worlds: Worlds = Worlds()
+    permit: Permit = field(default_factory=Permit)
 
 
 @dataclass(frozen=True, slots=True)

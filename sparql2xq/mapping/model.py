@@ -16,6 +16,7 @@ from sparql2xq.base.terms import DEFAULT_VOCABULARY, STRING, Term, Triple
 
 if TYPE_CHECKING:
     from sparql2xq.mapping.dimensions.rules import Dimensions
+    from sparql2xq.mapping.graphs import GraphFiles
 
 DOCUMENT = "/"
 """The place of all document nodes. Every mapping has it."""
@@ -295,6 +296,8 @@ class MappingModel:
     """None without `--links`. Otherwise the attributes that are known to name identifiers without a `#`."""
     dimensions: Dimensions | None = None
     """In which worlds the elements hold. It is no part of a saved mapping."""
+    graphs: GraphFiles | None = field(default=None, compare=False)
+    """The RDF beside the XML. It is no part of a saved mapping."""
     pooled: Mapping[str, frozenset[str]] = field(default_factory=dict, compare=False)
     """For each inferred property, the other datatypes that `--fit-types` would give it. It serves messages alone."""
     source: OneOf["schema", "data", "file"] = field(default="file", compare=False)

@@ -6,6 +6,7 @@ Each check reads the plan that a `Checker` holds, and runs nothing. The checks t
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.checks.documents import check_dataset, check_graph_names, check_node_iris
 from sparql2xq.compiler.checks.expressions import check_expressions
+from sparql2xq.compiler.checks.graph_files import check_graph_constants
 from sparql2xq.compiler.checks.graph_forms import check_described_iris, check_described_variables, check_template
 from sparql2xq.compiler.checks.node_joins import check_node_joins
 from sparql2xq.compiler.checks.patterns import check_patterns
@@ -17,6 +18,7 @@ __all__ = ["Checker", "check"]
 _CHECKS = (
     check_node_iris,
     check_patterns,
+    check_graph_constants,
     check_tree,
     check_node_joins,
     check_graph_names,

@@ -19,6 +19,7 @@ _POSITIONS = lazy_regex(r"(?P<document>[^#]*)#(?:element\(?)?(?P<steps>[0-9/]+)\
 _STEPS_TO_A_PIECE = lazy_regex(r"\)(/@[^/]+)?(/item\([1-9][0-9]*\))?$")
 _EQUALITIES = ("=", "!=", "SAMETERM", "IN", "NOT IN")
 _MOST_DOCUMENTS_TO_COMPARE = 1000
+_MOST_ROWS_TO_CHECK = 1000
 
 
 def check_node_iris(checker: Checker) -> None:
@@ -32,11 +33,13 @@ def check_node_iris(checker: Checker) -> None:
 
 
 def check_graph_names(checker: Checker) -> None:
-    dataset = checker.plan.dataset
+    dataset, files = checker.plan.dataset, checker.declared.layout.model.graphs
     names: list[object] = [part.name for part in checker.parts if isinstance(part, Graph)]
     names += map(Iri, dataset.default + dataset.named if dataset else ())
     for name in _iris_in(checker, names):
-        if name.value != ONTOLOGY_GRAPH and _are_positional(checker.declared.all):
+        if name.value not in (ONTOLOGY_GRAPH, *(files.names if files else ())) and _are_positional(
+            checker.declared.all
+        ):
             document, mark, _ = name.value.partition("#")
             if mark:
                 checker.warn_of(name, f"there is no graph <{name.value}>. A graph is a whole document: <{document}>.")
@@ -116,7 +119,7 @@ def _iris_in(checker: Checker, slots: Iterable[object]) -> list[Iri]:
     for part in checker.parts if found else ():
         if isinstance(part, Extend) and part.variable in found and isinstance(part.expression, Iri | Variable):
             found[part.expression] = None
-        elif isinstance(part, Values):
+        elif isinstance(part, Values) and len(part.rows) <= _MOST_ROWS_TO_CHECK:
             columns = [index for index, variable in enumerate(part.variables) if variable in found]
             found |= {term: None for index in columns for row in part.rows if isinstance(term := row[index], Iri)}
     given = (term for variable, term in checker.plan.bindings if variable in found)

@@ -83,7 +83,8 @@ def _is_only_inferred(checker: Checker, triple: Match) -> bool:
     """Warn that a reifier leaves out what no XML states, if the triple alone would match some of that."""
     is_stated = all(narrow([triple.slots], {}, checker.declared).candidates)
     if checker.derived and checker.derived.may_match(replace(triple, origin=None)):
-        what = "an inferred triple"
+        is_inferred = checker.derived.implies(replace(triple, origin=None))
+        what = "an inferred triple" if is_inferred else "a triple of an RDF file"
     elif names_ontology(triple.predicate, triple.object) and not is_stated:
         what = "a triple of the ontology"
     else:

@@ -32,7 +32,7 @@ from sparql2xq.compiler.plan import (
 )
 from sparql2xq.compiler.view.kinds import ELEMENT_FRAGMENT
 from sparql2xq.compiler.view.tree import tree_property
-from sparql2xq.errors import Position, UnsupportedQueryError
+from sparql2xq.errors import Position
 from sparql2xq.syntax.sparql import algebra as a
 from sparql2xq.syntax.sparql.algebra import Call, Expression, Slot, Variable
 from sparql2xq.syntax.sparql.limits import make_room_for_recursion
@@ -81,6 +81,7 @@ def normalize(query: a.Query, ontology: Ontology, source: str = "query", optimis
         query.prefixes,
         query.iri_positions,
         normalizer.has_ontology_tables,
+        has_services=normalizer.has_services,
     )
 
 
@@ -91,7 +92,7 @@ class _Normalizer:
         self._source = source
         self._has_ontology_graph = query.dataset is None or ONTOLOGY_GRAPH in query.dataset.named
         self._numbers = count(1)
-        self.has_ontology_tables = False
+        self.has_ontology_tables = self.has_services = False
         given = {name: term for name, term in query.bindings if isinstance(term, Iri)}
         self._reach = _Reach(
             ontology=query.dataset is not None and ONTOLOGY_GRAPH in query.dataset.default,
@@ -143,8 +144,10 @@ class _Normalizer:
                 given = {each: reach.given[each] for each in variables if each in reach.given}
                 return self._select(pattern, replace(reach, given=given))
             case a.Service():
-                cause = "SERVICE is not supported: a query reads the connected XML and nothing else"
-                raise UnsupportedQueryError(cause, self._source, *(pattern.at or (None, None)))
+                from sparql2xq.compiler.normalizer.services import service_node
+
+                self.has_services = True
+                return service_node(pattern)
 
     def _select(self, select: a.Select, reach: _Reach) -> Select:
         pattern = self._node(select.pattern, reach)

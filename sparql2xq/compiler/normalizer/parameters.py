@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sparql2xq.base.records import replace
 from sparql2xq.base.regexes import lazy_regex
-from sparql2xq.base.terms import INTEGER, STRING, Iri, Literal
+from sparql2xq.base.terms import INTEGER, STRING, Iri, Literal, tagged
 from sparql2xq.compiler.normalizer.ontology import names_ontology
 from sparql2xq.compiler.plan import Bgp, Match, Node, Plan, with_children
 from sparql2xq.compiler.view.kinds import ELEMENT_IRI
@@ -58,5 +58,7 @@ def _is_small_integer(term: Literal) -> bool:
 
 
 def _has_constants(predicate: Iri, view: View) -> bool:
+    if (files := view.layout.model.graphs) and tagged(predicate) in files.merged().pairs:
+        return True
     candidates = [*view.by_predicate.get(predicate.value, ()), *view.computed]
     return any(isinstance(source.object, model.Constant) for source in candidates)

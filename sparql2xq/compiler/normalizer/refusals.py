@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sparql2xq.compiler.expressions.functions import name_of
-from sparql2xq.compiler.plan import Bgp, Node, Plan, calls_in, descendants, matches_in
+from sparql2xq.compiler.plan import Bgp, Node, Plan, Service, calls_in, descendants, matches_in
 from sparql2xq.compiler.view.sources import View
 from sparql2xq.errors import UnsupportedQueryError
 from sparql2xq.syntax.sparql.grammar.lexer import TRIPLE_TERM, TRIPLE_TERM_HINT
@@ -29,6 +29,14 @@ def refuse_unsupported(pattern: Node, source: str) -> None:
         for expression in part.expressions:
             for call in calls_in(expression):
                 name_of(call, source)
+
+
+def refuse_services(plan: Plan) -> None:
+    for part in descendants(plan.select) if plan.has_services else ():
+        if isinstance(part, Service):
+            cause = "SERVICE is refused in XQuery that stands alone, since Python makes its calls"
+            hint = "Run the query on the data, with --allow-service (allow_service= in Python)."
+            raise UnsupportedQueryError(cause, plan.source, *part.position, hint=hint)
 
 
 def refuse_triple_terms(plan: Plan, view: View) -> None:

@@ -13,7 +13,7 @@ from sparql2xq.compiler.plan.expressions import (
     variables_among,
     with_tested,
 )
-from sparql2xq.compiler.plan.fixpoint import Assignment, Component, Condition, Derivation, Fact, Fixpoint, Step
+from sparql2xq.compiler.plan.fixpoint import Assignment, Component, Condition, Derivation, Fact, Fixpoint, Step, Tally
 from sparql2xq.compiler.plan.nodes import (
     Bgp,
     Closure,
@@ -31,6 +31,7 @@ from sparql2xq.compiler.plan.nodes import (
     Minus,
     Node,
     Select,
+    Service,
     Split,
     Union,
     Values,

@@ -6,9 +6,11 @@ from functools import cached_property
 from typing import TypeAlias
 
 from sparql2xq.base.records import dataclass
+from sparql2xq.base.terms import INTEGER
 from sparql2xq.compiler.plan.expressions import Variables, variables_among
-from sparql2xq.compiler.plan.nodes import Bgp, Filter, Node, Opaque
+from sparql2xq.compiler.plan.nodes import Bgp, Domains, Filter, Node, Opaque
 from sparql2xq.compiler.plan.reads import Reads
+from sparql2xq.compiler.view.kinds import literals_of
 from sparql2xq.syntax.sparql.algebra import Expression, Slot
 
 
@@ -79,3 +81,12 @@ class Fixpoint(Opaque):
     @cached_property
     def reads(self) -> Reads:
         return Reads.of_all(part.reads for part in self.parts)
+
+
+@dataclass(frozen=True)
+class Tally(Fixpoint):
+    """For each component, binds the three slots of its `goal` to its index, its rounds and its number of facts."""
+
+    @cached_property
+    def kinds(self) -> Domains:
+        return dict.fromkeys(self.own, literals_of(INTEGER))

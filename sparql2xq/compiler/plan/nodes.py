@@ -1,4 +1,4 @@
-"""The nodes of a plan: the algebra's operators, less paths and SERVICE, each with the facts that later stages need.
+"""The nodes of a plan: the algebra's operators, less paths, each with the facts that later stages need.
 
 The binder fills in what only the mapping can tell. All else follows from a node's children, so a node that a rewrite
 builds has its facts too. Facts play no part in equality.
@@ -255,6 +255,38 @@ class Input(Node):
     @cached_property
     def certain(self) -> Variables:
         return NONE
+
+
+@dataclass(frozen=True)
+class Service(Node):
+    """For another endpoint. Its reply takes its place, as a table, before the plan is bound."""
+
+    address: Variable | Iri
+    text: str
+    """The group as it is written, which only the endpoint needs to understand."""
+    variables: tuple[Variable, ...]
+    keys: Variables
+    """The variables that each of its solutions binds, so that values can be sent for them."""
+    free: Variables
+    """Those that it reads, and does not bind."""
+    silent: bool
+    at: Position | None = field(default=None, compare=False)
+
+    @property
+    def position(self) -> tuple[int | None, int | None]:
+        return (None, None) if self.at is None else (self.at.line, self.at.column)
+
+    @property
+    def own(self) -> Variables:
+        return variables_among([self.address, *self.variables])
+
+    @cached_property
+    def certain(self) -> Variables:
+        return NONE
+
+    @cached_property
+    def is_volatile(self) -> bool:
+        return True
 
 
 @dataclass(frozen=True)

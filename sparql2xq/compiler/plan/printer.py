@@ -84,6 +84,8 @@ def _parts(node: n.Node, prefixes: Prefixes) -> tuple[str, Sequence[str]]:
             return format_terms(variables, prefixes), [
                 f"({format_terms(row, prefixes)})" for row in rows[:_MOST_ROWS]
             ] + more
+        case n.Service(address, text):
+            return "silent " * node.silent + format_term(address, prefixes), text.splitlines()
         case n.Input(number):
             return f"table:{number}", ()
         case n.Group(_, keys, aggregates):

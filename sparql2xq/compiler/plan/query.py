@@ -37,6 +37,7 @@ class Plan:
     iri_positions: Mapping[str, Position] = field(default_factory=dict, compare=False)
     has_ontology_tables: bool = field(default=False, compare=False)
     """Some pattern was matched against the ontology, so the plan may depend on any of the query's constants."""
+    has_services: bool = field(default=False, compare=False)
     context: Specifier | None = None
     """Each element that holds in none of its worlds is hidden."""
     beside: tuple[Select, ...] = field(default=(), compare=False)

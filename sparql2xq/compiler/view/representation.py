@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from os.path import commonprefix
 
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import (
@@ -74,9 +75,17 @@ def kinds_of_terms(terms: Iterable[Term | None]) -> Kinds:
     iris = frozenset(term.value for term in distinct if isinstance(term, Iri))
     literals = [term for term in distinct if isinstance(term, Literal)]
     plain = Kinds(blank=any(isinstance(term, BlankNode) for term in distinct))
-    plain |= ANY_IRI if len(iris) > _MOST_IRIS_TO_LIST else Kinds(iris=iris)
+    plain |= _many_iris(iris) if len(iris) > _MOST_IRIS_TO_LIST else Kinds(iris=iris)
     native = {_literal(term).kinds for term in literals if term.datatype in NATIVE_DATATYPES}
     return union_of([plain, literals_of(*{term.datatype for term in literals}), *native])
+
+
+def _many_iris(iris: frozenset[str]) -> Kinds:
+    """What they start with tells that they name no element, whose IRI is costly to compare."""
+    if any(ELEMENT_FRAGMENT in iri for iri in iris):
+        return ANY_IRI
+    start = commonprefix([min(iris), max(iris)])  # noqa: RUF071, since these are no paths
+    return Kinds(iri_prefixes=frozenset([start] if start else {iri[:1] for iri in iris}))
 
 
 def _literal(term: Literal) -> Operand:

@@ -52,7 +52,7 @@ class Absences:
         if isinstance(triple.predicate, Variable):
             return None if self._has_schema else Match(SUBJECT, PREDICATE, OBJECT)
         compiler = self._prober.compiler
-        if names_ontology(triple.predicate, triple.object) or (compiler.entailment and not is_mapped(triple, compiler)):
+        if names_ontology(triple.predicate, triple.object) or (compiler.derived and not is_mapped(triple, compiler)):
             return None
         is_class = triple.predicate == Iri(RDF_TYPE) and isinstance(triple.object, Iri)
         return Match(SUBJECT, triple.predicate, triple.object if is_class else OBJECT)

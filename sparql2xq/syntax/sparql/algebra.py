@@ -157,6 +157,8 @@ class Service:
     pattern: Pattern
     silent: bool = False
     at: Position | None = field(default=None, compare=False)
+    text: str = field(default="", compare=False)
+    """The group as it is written, with its braces."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -112,7 +112,7 @@ def test_recursion_from_a_constant_in_each_graph(graph, axioms):
     [
         (":A owl:disjointWith :B", ":A owl:disjointWith :B"),
         (":p a owl:FunctionalProperty", ":p a owl:FunctionalProperty"),
-        (":A rdfs:subClassOf " + SOME.format(":B"), ":A rdfs:subClassOf " + SOME.format(":B")),
+        (":A rdfs:subClassOf [owl:onProperty :p; owl:allValuesFrom :B]",) * 2,
         (":A owl:equivalentClass [owl:unionOf (:B :C)]", ":A owl:equivalentClass [owl:unionOf (:B :C)] (used in part)"),
         ("[a owl:AllDisjointClasses; owl:members (:A :B)]", "[a owl:AllDisjointClasses; owl:members (:A :B)]"),
         ("owl:Thing rdfs:subClassOf :A", "owl:Thing rdfs:subClassOf :A"),

@@ -9,6 +9,14 @@ from math import prod
 from typing import Any
 
 from sparql2xq.base.terms import OWL, RDF, RDFS, XSD, BlankNode, Iri, Literal, Term, Triple
+from sparql2xq.compiler.rewrite.reasoning.existentials import (
+    Classes,
+    Existentials,
+    Generator,
+    Role,
+    Unnamed,
+    is_in_elhi,
+)
 from sparql2xq.compiler.rewrite.reasoning.rules import TYPE, Atom, Body, Rule, well_formed
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 from sparql2xq.syntax.sparql.printer import format_term
@@ -64,12 +72,23 @@ class Axioms:
         self._names: Iterator[Variable] = iter(())
         self.rules: list[Rule] = []
         self.unused: list[str] = []
+        self._origin = ""
+        self._generators: dict[tuple[Role, Classes], Generator] = {}
+        self._beyond: list[tuple[Triple, list[Rule]]] = []
+        """The axioms that are not in ELHI, with their rules."""
         for triple, origin in origins.items():
             if self._is_axiom(triple):
                 self._read(triple, origin)
+        self.existentials = Existentials([*self._generators.values()], self.rules) if self._generators else None
+        if self.existentials is not None:
+            unnamed = Unnamed(self.existentials)
+            for axiom, rules in self._beyond:
+                if any(map(unnamed.is_passed_over_by, rules)):
+                    self.unused.append(f"{rules[0].origin}: {self._text(axiom)} (not used for unnamed individuals)")
 
     def _read(self, axiom: Triple, origin: str) -> None:
         self._is_complete, self._names = True, (Variable(f"y{number}") for number in count(1))
+        self._origin = origin
         rules = [
             rule
             for head, atoms in self._implications(*axiom)
@@ -78,6 +97,8 @@ class Axioms:
         self.rules += rules
         if not self._is_complete:
             self.unused.append(f"{origin}: {self._text(axiom)}" + (" (used in part)" if rules else ""))
+        elif beyond := [rule for rule in rules if not is_in_elhi(rule)]:
+            self._beyond.append((axiom, beyond))
 
     def _is_axiom(self, triple: Triple) -> bool:
         """Not so declarations, annotations, and the parts of an expression that some axiom holds."""
@@ -162,7 +183,24 @@ class Axioms:
     def _constructed_heads(self, class_: Term, member: Variable, depth: int) -> list[Atom]:
         if depth < _DEEPEST_EXPRESSION and (parts := self._members(self._value(class_, "intersectionOf"))):
             return [head for part in parts for head in self._heads(part, member, depth + 1)]
+        if depth < _DEEPEST_EXPRESSION and (filler := self._value(class_, "someValuesFrom")) is not None:
+            heads = [] if self._is_datatype(filler) else self._heads(filler, _Y, depth + 1)
+            links = self._link(_X, self._value(class_, "onProperty"), _Y)
+            return [Atom((member, TYPE, self._generator(link, heads))) for link in links]
         return self._has_value(class_, member)
+
+    def _generator(self, link: Atom, heads: list[Atom]) -> Iri:
+        """The hidden class of all that have such a link to something of which the heads are true."""
+        subject, predicate, _ = link.slots
+        assert isinstance(predicate, Iri)
+        classes = [
+            class_.value for _, kind, class_ in (h.slots for h in heads) if kind == TYPE and isinstance(class_, Iri)
+        ]
+        self._is_complete &= len(classes) == len(heads)
+        key = (predicate.value, subject != _X), frozenset(classes)
+        if key not in self._generators:
+            self._generators[key] = Generator(f"existential {len(self._generators) + 1}", *key, self._origin)
+        return Iri(self._generators[key].trigger)
 
     def _bodies(self, class_: Term, member: Variable, depth: int = 0) -> list[list[Atom]]:
         """Conjunctions, each of which implies membership."""
@@ -185,7 +223,8 @@ class Axioms:
         if (filler := self._value(class_, "someValuesFrom")) is not None:
             value = next(self._names)
             link = self._link(member, self._value(class_, "onProperty"), value)
-            return [link + body for body in self._bodies(filler, value, depth + 1) if link]
+            bodies = [[]] if filler == Iri(RDFS + "Literal") else self._bodies(filler, value, depth + 1)
+            return [link + body for body in bodies if link]
         return [[atom] for atom in self._has_value(class_, member)]
 
     def _has_value(self, class_: Term, member: Variable) -> list[Atom]:

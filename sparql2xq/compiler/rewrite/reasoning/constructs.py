@@ -27,7 +27,6 @@ from sparql2xq.compiler.plan import (
 )
 from sparql2xq.compiler.rewrite.reasoning.rule_files import WrittenRule
 from sparql2xq.compiler.rewrite.reasoning.rules import (
-    PATH_PREFIX,
     Atom,
     Body,
     Rule,
@@ -155,7 +154,7 @@ class Construct:
         ]
 
     def _of_path(self, path: Closure) -> list[_Way]:
-        name = Iri(f"{PATH_PREFIX}{self._number}.{next(self._numbers)}")
+        name = Iri(f"path {self._number}.{next(self._numbers)}")
         for way in self._ways(path.step):
             self._path_rules += self._rules((path.start, name, path.end), way)
         if path.modifier != "?":

@@ -115,7 +115,7 @@ class Definitions:
         if atom.shape not in self._transitive:
             return False
         ends = {atom.slots[0], atom.slots[2]}
-        if atom.shape.is_path or len(ends) == 1:
+        if atom.shape.is_hidden or len(ends) == 1:
             return True
         if any(isinstance(end, Variable) and end not in linear.head.slots for end in ends):
             return False

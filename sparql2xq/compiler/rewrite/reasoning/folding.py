@@ -19,7 +19,7 @@ def folded(rules: Iterable[Rule], relation: Relation | None) -> list[Rule]:
     by_outline: dict[Rule, list[Rule]] = defaultdict(list)
     for rule in dict.fromkeys(rules):
         first = rule.body.atoms[0] if rule.is_linear else None
-        folds_body = first is not None and first.relation == relation and not first.shape.is_path
+        folds_body = first is not None and first.relation == relation and not first.shape.is_hidden
         body = Body((_outline(first),)) if first and folds_body else rule.body
         by_outline[Rule(_outline(rule.head), body, rule.resources)].append(rule)
     return [_as_one(group) for alike in by_outline.values() for group in _groups(alike)]

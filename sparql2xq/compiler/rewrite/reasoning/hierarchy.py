@@ -39,7 +39,10 @@ class Hierarchy:
 
     def shortcuts(self, shape: Signature) -> Iterator[Rule]:
         """A rule to each class of the shape, straight from each class below it that has members of its own."""
-        for class_ in self._below if shape.is_open else [shape]:
+        for class_ in (each for each in self._below if not each.is_hidden) if shape.is_open else [shape]:
             for subclass in self._below.get(class_, ()):
                 if subclass != class_:
-                    yield Rule(general_atom(class_), Body((general_atom(subclass),)))
+                    # A hidden class may have literals among its members.
+                    head = general_atom(class_)
+                    resources = frozenset(head.slots[: subclass.is_hidden and not class_.is_hidden])
+                    yield Rule(head, Body((general_atom(subclass),)), resources)

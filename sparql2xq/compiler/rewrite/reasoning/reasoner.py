@@ -2,21 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
 
-from sparql2xq.base.terms import STANDARD_PREFIXES
+from sparql2xq.base.terms import STANDARD_PREFIXES, Iri
 from sparql2xq.compiler.plan import Condition, Plan, Step, format_step, matches_in
+from sparql2xq.compiler.rewrite.reasoning.blank_nodes import MOST_FORMS, BlankNodes, is_blank
 from sparql2xq.compiler.rewrite.reasoning.definitions import Definitions
+from sparql2xq.compiler.rewrite.reasoning.existentials import Unnamed
 from sparql2xq.compiler.rewrite.reasoning.rewriting import Rewriter
-from sparql2xq.compiler.rewrite.reasoning.rule_base import FedRules
-from sparql2xq.compiler.rewrite.reasoning.rules import Atom, Rule
+from sparql2xq.compiler.rewrite.reasoning.rule_base import FedRules, RuleIndex
+from sparql2xq.compiler.rewrite.reasoning.rules import Atom, Rule, Signature
 from sparql2xq.compiler.rewrite.reasoning.theory import Theory
 from sparql2xq.compiler.view.sources import View
-from sparql2xq.errors import located
+from sparql2xq.errors import Position, located
 from sparql2xq.syntax.sparql.printer import format_term, format_terms
 
 _LONGEST_EXAMPLE = 160
+_MOST_REMEMBERED = 16
+
+
+class _Prepared(NamedTuple):
+    query: Plan
+    definitions: Definitions
+    left_out: Sequence[Position | None]
 
 
 class Reasoner:
@@ -26,14 +36,61 @@ class Reasoner:
         self.theory = theory
         self._magic_sets = magic_sets
         # One for the whole mapping, and one for what the documents hold of it.
-        self._definitions = lru_cache(maxsize=2)(lambda sources: Definitions(FedRules(theory.rules, sources)))
+        rules = (*theory.rules, *(theory.existentials.as_if_named() if theory.existentials else ()))
+        self.derived: Callable[[View], FedRules] = lru_cache(maxsize=2)(partial(FedRules, rules))
+        """It tells which patterns may match."""
+        self._definitions = lru_cache(maxsize=2)(lambda sources: Definitions(self.derived(sources)))
+        self._boxes: Callable[[frozenset[Signature], View], list[Definitions]]
+        self._boxes = lru_cache(_MOST_REMEMBERED)(lambda _shapes, _sources: [])
+        self._last: tuple[Plan, View, _Prepared] | None = None
 
-    def derived(self, sources: View) -> FedRules:
-        return self._definitions(sources).rules
-
-    def rewrite(self, query: Plan, sources: View) -> Plan:
+    def rewrite(self, query: Plan, sources: View, in_rounds: bool = False) -> Plan:
         """A query that gives, on the mapping's triples, the answer that this one has on all that they imply."""
-        return Rewriter(query, self._definitions(sources), self._magic_sets).rewritten()
+        query, definitions, _ = self._prepared(query, sources)
+        return Rewriter(query, definitions, self._magic_sets, in_rounds).rewritten()
+
+    def query_warnings(self, query: Plan, sources: View) -> Iterator[str]:
+        """About what unnamed individuals cannot match."""
+        if self.theory.existentials is None:
+            return
+        _, definitions, left_out = self._prepared(query, sources)
+        for at in left_out:
+            cause = f"here blank nodes match only named individuals, as there are over {MOST_FORMS} other ways"
+            yield located(
+                f"{cause}. Name the classes and properties, or use fewer blank nodes.", query.source, *at or ()
+            )
+        for triple in (each for each in matches_in(query.select) if not any(map(is_blank, each.slots))):
+            if not definitions.rules.is_fed(Atom(triple.slots).shape) and self.derived(sources).implies(triple):
+                cause = f"no named individual matches {format_terms(triple.slots, query.prefixes)}"
+                yield located(f"{cause}. Only a blank node can match an unnamed one.", query.source, *triple.at or ())
+
+    def _prepared(self, query: Plan, sources: View) -> _Prepared:
+        if self.theory.existentials is None:
+            return _Prepared(query, self._definitions(sources), ())
+        if (last := self._last) and last[0] is query and last[1] is sources:
+            return last[2]
+        blank_nodes = BlankNodes(query, unnamed := Unnamed(self.theory.existentials))
+        shapes = dict.fromkeys(Atom(triple.slots).shape for triple in matches_in(blank_nodes.query.select))
+        if not (box := self._boxes(frozenset(shapes), sources)):
+            box.append(Definitions(FedRules(self._needed(list(shapes), unnamed), sources)))
+        self._last = query, sources, (prepared := _Prepared(blank_nodes.query, box[0], blank_nodes.left_out))
+        return prepared
+
+    def _needed(self, shapes: list[Signature], unnamed: Unnamed) -> list[Rule]:
+        """The rules that triples of these shapes depend on."""
+        seen, found = set(shapes), {}
+        for shape in shapes:
+            own = unnamed.defining(shape.class_.value) if isinstance(shape.class_, Iri) else ()
+            for rule in (*own, *self._index.deriving(shape)):
+                if rule not in found:
+                    found[rule] = extended = unnamed.extended(rule)
+                    shapes += (new := dict.fromkeys(a.shape for a in extended.body.atoms if a.shape not in seen))
+                    seen.update(new)
+        return list(found.values())
+
+    @cached_property
+    def _index(self) -> RuleIndex:
+        return RuleIndex(self.theory.rules)
 
     def warnings(self, sources: View, prefixes: Mapping[str, str]) -> Iterator[str]:
         """About the files as a whole, whatever the query."""
@@ -41,15 +98,18 @@ class Reasoner:
             first = unused[0] if len(unused[0]) <= _LONGEST_EXAMPLE else unused[0][:_LONGEST_EXAMPLE] + "..."
             others = f", and {len(unused) - 1} more. `explain` lists them all" if len(unused) > 1 else ""
             yield f"reasoning does not use this axiom: {first}{others}."
+        if not self.theory.written:
+            return
         rules = self.derived(sources)
-        applied = {rule.origin for rule in rules.kept if not rule.head.shape.is_path}
+        applied = {rule.origin for rule in rules.kept if not rule.head.shape.is_hidden}
         for written in self.theory.written:
             if written.origin not in applied:
                 reason = _why_unapplied(written.origin, rules, prefixes)
                 yield located(f"this rule never applies: {reason}.", written.source, written.line)
 
     def explanation(self, query: Plan, sources: View) -> dict[str, str]:
-        rules = self.derived(sources)
+        query, definitions, _ = self._prepared(query, sources)
+        rules = definitions.rules
         roots = [rule for triple in matches_in(query.select) for rule in rules.deriving(Atom(triple.slots).shape)]
         lines = []
         for number, (component, is_recursive) in enumerate(rules.components(roots), 1):
@@ -60,7 +120,7 @@ class Reasoner:
 
 def _why_unapplied(origin: str, rules: FedRules, prefixes: Mapping[str, str]) -> str:
     shapes = (atom.shape for rule in rules.dropped if rule.origin == origin for atom in rule.body.atoms)
-    missing = (shape.class_ or shape.predicate for shape in shapes if not (shape.is_path or rules.is_fed(shape)))
+    missing = (shape.class_ or shape.predicate for shape in shapes if not (shape.is_hidden or rules.is_fed(shape)))
     if term := next(missing, None):
         return f"{format_term(term, {**STANDARD_PREFIXES, **prefixes})} is not in the mapping, and nothing implies it"
     return "its pattern cannot make a triple of its template"

@@ -9,6 +9,7 @@ from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.plan import (
     Bgp,
+    Distinct,
     Empty,
     Extend,
     Filter,
@@ -51,7 +52,9 @@ class _Context:
 
 
 class Rewriter:
-    def __init__(self, query: Plan, definitions: Definitions, magic_sets: bool) -> None:
+    def __init__(self, query: Plan, definitions: Definitions, magic_sets: bool, in_rounds: bool = False) -> None:
+        """`in_rounds` takes a fixpoint for a transitive property too, in the place of a search."""
+        self._in_rounds = in_rounds
         self._query = query
         self._definitions = definitions
         self._magic_sets = magic_sets
@@ -103,14 +106,16 @@ class Rewriter:
 
     def _triple(self, triple: Match, seeds: Seeds) -> Node:
         atom = self._definitions.reading(Atom(triple.slots))
+        if atom.relation is None and atom.shape.is_hidden:
+            return Values(tuple(variables_in(atom.slots)), ())
         if atom.relation is None or triple.origin is not None:
             return Bgp((triple,))
         own = [seeds[each] for each in variables_in(atom.slots) if each in seeds and seeds[each] != atom]
-        if not (tabled := _tabled(self._definitions, atom.relation)):
+        if not (tabled := _tabled(self._definitions, atom.relation, self._in_rounds)):
             return self._unfolder.pattern(atom)
         for seed in own:
             if isinstance(seed, Atom) and seed.relation is not None:
-                tabled |= _tabled(self._definitions, seed.relation)
+                tabled |= _tabled(self._definitions, seed.relation, self._in_rounds)
         return MagicProgram(self._definitions, tabled, self._query.prefixes, self._magic_sets).fixpoint(atom, own)
 
 
@@ -123,14 +128,16 @@ def _passed(parent: Node, child: Node, seeds: Seeds) -> Seeds:
             # What is only tested or optional must be complete for each solution of the first part.
             sure = first.certain
             return {variable: seed for variable, seed in seeds.items() if variable in sure}
-        case Select(inner, variables, offset=0, limit=None) | Group(inner, variables) if child is inner:
+        case Select(inner, variables, offset=0, limit=None) | Group(inner, variables) | Distinct(inner, variables) if (
+            child is inner
+        ):
             return {variable: seed for variable, seed in seeds.items() if variable in variables}
         case Graph():
             return {variable: seed for variable, seed in seeds.items() if isinstance(seed, Values)}
     return {}
 
 
-def _tabled(definitions: Definitions, goal: Relation) -> set[Relation]:
+def _tabled(definitions: Definitions, goal: Relation, in_rounds: bool) -> set[Relation]:
     """The relations that cannot be unfolded: they are recursive, or would swell the query, or read one that is."""
     order = list(components([goal], definitions.read_by))
     uses = Counter(read for component in order for relation in component for read in definitions.read_by(relation))
@@ -139,7 +146,9 @@ def _tabled(definitions: Definitions, goal: Relation) -> set[Relation]:
     depth: dict[Relation, int] = {}
     for component in order:
         relation, read = component[0], definitions.read_by(component[0])
-        if any(each in tabled or each in component for each in read):
+        if any(each in tabled or each in component for each in read) or (
+            in_rounds and definitions.is_closure(relation)
+        ):
             tabled.update(component)
             continue
         size[relation] = len(definitions.of(relation)) + sum(size[each] for each in read)

@@ -6,13 +6,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
-from sparql2xq.base.terms import Iri
+from sparql2xq.base.terms import Iri, Term, from_tagged, tagged
 from sparql2xq.compiler.plan import Match
 from sparql2xq.compiler.rewrite.reasoning.components import components
 from sparql2xq.compiler.rewrite.reasoning.rules import TYPE, Atom, Rule, Signature
 from sparql2xq.compiler.view.narrowing import narrow
 from sparql2xq.compiler.view.sources import View
 from sparql2xq.compiler.view.tree import tree_property
+from sparql2xq.mapping.model import Constant
 from sparql2xq.syntax.sparql.algebra import Variable
 
 
@@ -40,12 +41,12 @@ class RuleIndex:
         heads: Iterable[Signature]
         if tree_property(shape.predicate):
             heads = ()
-        elif shape.is_path:
+        elif shape.is_hidden:
             heads = [shape]
         elif shape.predicate is None:
-            heads = (head for head in self._by_head if not head.is_path)
+            heads = (head for head in self._by_head if not head.is_hidden)
         elif shape.is_open:
-            heads = (head for head in self._by_head if head.predicate in (None, TYPE))
+            heads = (head for head in self._by_head if head.predicate in (None, TYPE) and not head.is_hidden)
         else:
             heads = dict.fromkeys([shape, Signature(shape.predicate), Signature(None)])
         return (rule for head in heads for rule in self._by_head.get(head, ()))
@@ -64,46 +65,71 @@ class RuleIndex:
 
 
 class FedRules(RuleIndex):
-    """The rules whose bodies may match something, given what the mapping says."""
+    """The rules whose bodies may match something, given what the mapping and the RDF files say."""
 
     def __init__(self, rules: Sequence[Rule], sources: View) -> None:
         super().__init__()
         self._sources = sources
         self._stored: dict[Signature, bool] = {}
+        self._graph = None if (files := sources.layout.model.graphs) is None else files.merged()
         self.kept: list[Rule] = []
-        self.dropped = list(rules)
-        while self._keep_more():
-            pass
-
-    def _keep_more(self) -> bool:
-        candidates, self.dropped = self.dropped, []
-        for rule in candidates:
-            if all(self.is_fed(atom.shape) for atom in rule.body.atoms):
-                self.add(rule)
-                self.kept.append(rule)
-            else:
-                self.dropped.append(rule)
-        return len(self.dropped) < len(candidates)
+        waiting: dict[Signature, list[Rule]] = {}
+        pending = list(rules)
+        for rule in pending:
+            if lacking := next((atom.shape for atom in rule.body.atoms if not self.is_fed(atom.shape)), None):
+                waiting.setdefault(lacking, []).append(rule)
+                continue
+            self.add(rule)
+            self.kept.append(rule)
+            head = rule.head.shape
+            for shape in list(waiting) if head.is_open else (head, Signature(head.predicate), Signature(None)):
+                pending += waiting.pop(shape, ())
+        self.dropped = [rule for each in waiting.values() for rule in each]
 
     def is_fed(self, shape: Signature) -> bool:
         return self.derives(shape) or self.is_stored(shape)
 
     def is_stored(self, shape: Signature) -> bool:
         if shape not in self._stored:
-            triple = triple_of(general_atom(shape))
-            self._stored[shape] = not shape.is_path and all(narrow([triple.slots], {}, self._sources).candidates)
+            self._stored[shape] = not shape.is_hidden and (
+                self._is_in_files(shape) or (self._may_be_mapped(shape) and self._is_mapped(shape))
+            )
         return self._stored[shape]
 
-    def may_match(self, triple: Match) -> bool:
+    def implies(self, triple: Match) -> bool:
         return triple.origin is None and self.derives(Atom(triple.slots).shape)
+
+    def may_match(self, triple: Match) -> bool:
+        """Whether it may match what the XML does not state."""
+        return self.implies(triple) or (triple.origin is None and self._is_in_files(Atom(triple.slots).shape))
+
+    def _is_in_files(self, shape: Signature) -> bool:
+        predicate, class_ = (tagged(each) if isinstance(each, Term) else None for each in shape)
+        return self._graph is not None and self._graph.count(None, predicate, class_) > 0
+
+    def _is_mapped(self, shape: Signature) -> bool:
+        return all(narrow([triple_of(general_atom(shape)).slots], {}, self._sources).candidates)
+
+    def _may_be_mapped(self, shape: Signature) -> bool:
+        """A quick test, for the thousands of classes of an ontology."""
+        return shape.class_ is None or self._mapped_classes is None or shape.class_ in self._mapped_classes
+
+    @cached_property
+    def _mapped_classes(self) -> set[Term] | None:
+        """None if some are computed."""
+        objects = [source.object for source in self._sources.with_predicate(TYPE.value)]
+        constants = [each.term for each in objects if isinstance(each, Constant)]
+        return set(constants) if len(constants) == len(objects) else None
 
     @cached_property
     def properties(self) -> set[str]:
-        return _iris(rule.head.shape.predicate for rule in self.kept if not rule.head.shape.is_path)
+        given = map(from_tagged, self._graph.pairs if self._graph else ())
+        return _iris([*given, *(rule.head.shape.predicate for rule in self.kept if not rule.head.shape.is_hidden)])
 
     @cached_property
     def classes(self) -> set[str]:
-        return _iris(rule.head.shape.class_ for rule in self.kept)
+        given = map(from_tagged, self._graph.links(tagged(TYPE), True) if self._graph else ())
+        return _iris([*given, *(rule.head.shape.class_ for rule in self.kept if not rule.head.shape.is_hidden)])
 
     @cached_property
     def unfed(self) -> set[str]:

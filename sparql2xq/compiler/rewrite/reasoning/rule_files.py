@@ -1,4 +1,4 @@
-"""Reading a file of CONSTRUCT queries, and refusing what is not positive."""
+"""Reading a file of CONSTRUCT queries or of Datalog, and refusing what is not positive."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 
 from sparql2xq.base.records import NamedTuple
+from sparql2xq.compiler.rewrite.reasoning.datalog_files import datalog_queries, is_datalog
 from sparql2xq.errors import Position, QueryError, UnsupportedQueryError
 from sparql2xq.syntax.sparql.algebra import Query
 from sparql2xq.syntax.sparql.grammar.lexer import Tokens
@@ -29,7 +30,7 @@ class WrittenRule(NamedTuple):
     query: Query
     source: str
     line: int
-    """That of its CONSTRUCT."""
+    """That of its CONSTRUCT, or of its head."""
 
     @property
     def origin(self) -> str:
@@ -45,6 +46,9 @@ def read_rule_file(path: Path, prefixes: Mapping[str, str]) -> Iterator[WrittenR
         cause = error.cause.replace("the query", "the rules")
         raise type(error)(cause, error.source, error.line, error.column, error.hint) from None
     source, base = str(path), None
+    if is_datalog(text):
+        yield from (WrittenRule(query, source, line) for query, line in datalog_queries(text, source, prefixes))
+        return
     starts, constructs = _outline(text, source)
     if not constructs:
         raise QueryError("there is no rule in this file.", source, hint=_HINT)

@@ -12,8 +12,11 @@ from sparql2xq.syntax.sparql.algebra import Call, Constant, Expression, Paramete
 
 TYPE = Iri(RDF_TYPE)
 _TEXT = Iri(SX + "text")
-PATH_PREFIX = "path "
-"""Starts the predicate that stands for a repeated path in a rule. No IRI has a space, so no query can name it."""
+
+
+def is_hidden(name: str) -> bool:
+    """Of a property or class of our own, such as a repeated path. No IRI has a space, so no query can name it."""
+    return " " in name
 
 
 class Signature(NamedTuple):
@@ -23,8 +26,8 @@ class Signature(NamedTuple):
     class_: Constant | None = None
 
     @property
-    def is_path(self) -> bool:
-        return isinstance(self.predicate, Iri) and self.predicate.value.startswith(PATH_PREFIX)
+    def is_hidden(self) -> bool:
+        return isinstance(term := self.class_ or self.predicate, Iri) and is_hidden(term.value)
 
     @property
     def is_open(self) -> bool:
@@ -120,7 +123,7 @@ def well_formed(head: Atom, body: Body, origin: str) -> Rule | None:
     subject, predicate, _ = head.slots
     if isinstance(predicate, Variable) and all(atom.slots[1] != predicate for atom in body.atoms):
         body += Body(conditions=(Call("ISIRI", (predicate,)),))
-    return substituted(Rule(head, body, frozenset(() if head.shape.is_path else {subject}), origin), {})
+    return substituted(Rule(head, body, frozenset(() if head.shape.is_hidden else {subject}), origin), {})
 
 
 def unifier(pairs: Iterable[tuple[Slot, Slot]]) -> dict[Variable, Slot] | None:
@@ -144,7 +147,7 @@ def substituted(rule: Rule, replacements: Mapping[Variable, Slot]) -> Rule | Non
     if any(tree_property(replacements.get(each)) for atom in rule.body.atoms for each in variables_in(atom.slots[1:2])):
         return None
     rule = _mapped(rule, lambda slot: replacements.get(slot, slot) if isinstance(slot, Variable) else slot)
-    triples = [atom.slots for atom in rule.body.atoms if not (atom.shape.is_path or atom.reads_text)]
+    triples = [atom.slots for atom in rule.body.atoms if not (atom.shape.is_hidden or atom.reads_text)]
     if (
         any(isinstance(slot, Literal) for slot in (*rule.resources, *(subject for subject, _, _ in triples)))
         or any(isinstance(atom.slots[1], Literal | BlankNode) for atom in (rule.head, *rule.body.atoms))

@@ -12,6 +12,7 @@ from sparql2xq.compiler.normalizer.lowering import normalize
 from sparql2xq.compiler.normalizer.ontology import Ontology
 from sparql2xq.compiler.rewrite.reasoning.axioms import Axioms
 from sparql2xq.compiler.rewrite.reasoning.constructs import Construct, invents_terms
+from sparql2xq.compiler.rewrite.reasoning.existentials import Existentials
 from sparql2xq.compiler.rewrite.reasoning.rule_base import RuleIndex
 from sparql2xq.compiler.rewrite.reasoning.rule_files import WrittenRule, read_rule_file
 from sparql2xq.compiler.rewrite.reasoning.rules import TYPE, Rule
@@ -27,6 +28,7 @@ class Theory:
     written: tuple[WrittenRule, ...] = ()
     rules: tuple[Rule, ...] = ()
     unused: tuple[str, ...] = ()
+    existentials: Existentials | None = None
 
 
 def with_files(
@@ -45,8 +47,11 @@ def with_files(
     rules = list(axioms.rules)
     for number, written in enumerate(theory.written, 1):
         rules += Construct(written, normalize(written.query, ontology, written.source), number).rules()
-    _refuse_endless(rules, theory.written)
-    return model, replace(theory, rules=tuple(dict.fromkeys(rules)), unused=tuple(axioms.unused))
+    if theory.written:
+        _refuse_endless(rules, theory.written)
+    return model, replace(
+        theory, rules=tuple(dict.fromkeys(rules)), unused=tuple(axioms.unused), existentials=axioms.existentials
+    )
 
 
 def _extended(model: MappingModel, theory: Theory, prefixes: Mapping[str, str]) -> MappingModel:

@@ -10,6 +10,7 @@ from functools import partial
 from typing import TypeAlias
 
 from sparql2xq.base.records import dataclass, field, replace
+from sparql2xq.base.terms import INTEGER
 from sparql2xq.compiler.plan import (
     Assignment,
     Component,
@@ -18,6 +19,7 @@ from sparql2xq.compiler.plan import (
     Fact,
     Fixpoint,
     Step,
+    Tally,
     Variables,
     format_step,
     read_by,
@@ -30,7 +32,7 @@ from sparql2xq.compiler.translator.patterns.graphs import GRAPH, for_each_graph
 from sparql2xq.compiler.translator.patterns.hash_join import Side, hash_join
 from sparql2xq.compiler.translator.patterns.inferred import assigned, if_present
 from sparql2xq.compiler.translator.patterns.rows import unify, unify_all
-from sparql2xq.compiler.view.kinds import Kinds, Operand, union_of
+from sparql2xq.compiler.view.kinds import Kinds, Operand, literals_of, union_of
 from sparql2xq.compiler.view.layout import known_of_any
 from sparql2xq.compiler.view.representation import compound_key, key
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
@@ -64,6 +66,8 @@ def fixpoint(context: Compilation, pattern: Fixpoint, flow: Flow) -> Flow:
     for component, derivations in zip(pattern.components, flows, strict=True):
         plans = [Flow(flow.graph).noting(program.text(each.head), plan) for each, plan in derivations.items()]
         flow = flow.noting("derive until nothing is new" if component.repeated else "derive once", *plans)
+    if isinstance(pattern, Tally):
+        return program.tally(flow, pattern.goal, clauses)
     return program.join(flow, pattern.goal, clauses)
 
 
@@ -118,6 +122,19 @@ class _Program:
             return each_fact(goal.slots, flow)
         slots = {Variable(f"term{number}"): slot for number, slot in enumerate(goal.slots, 1)}
         return hash_join(self._context, flow, Side("facts", partial(each_fact, slots), slots, binds_graph=True))
+
+    def tally(self, flow: Flow, goal: Fact, clauses: Sequence[str]) -> Flow:
+        counts = f"[sum({self._known}?rounds), count({self._known}?*[. instance of array(*)])]"
+        steps = [xq.let_clause(self._known, "map {}"), xq.let_clause("$all-counts", counts)]
+        for clause in clauses:
+            steps += [clause, xq.let_clause("$all-counts", xq.sequence(["$all-counts", counts]))]
+        totals = self._context.module.solutions("derived", "counts", xq.flwor(steps, "$all-counts"))
+        index = self._context.fresh("component")
+        codes = [index, *(f"({totals}[{index} + 2]({n}) - {totals}[{index} + 1]({n}))" for n in (1, 2))]
+        terms = (Bound(Operand(code, literals_of(INTEGER), True)) for code in codes)
+        return unify_all(
+            self._context, flow.each(index, f"0 to {len(clauses) - 1}"), zip(goal.slots, terms, strict=True)
+        )
 
     def _widen(self, head: Fact, flow: Flow) -> bool:
         terms = self._terms(head, flow)

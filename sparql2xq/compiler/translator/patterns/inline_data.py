@@ -1,19 +1,23 @@
-"""VALUES, and the tables that stand for patterns on the ontology."""
+"""VALUES, and the tables that stand for the ontology, RDF files and other endpoints."""
 
 from __future__ import annotations
 
 from functools import partial
+from itertools import chain, count
 
+from sparql2xq.base.records import replace
+from sparql2xq.base.terms import STRING, tagged
 from sparql2xq.compiler.plan import Values, Variables
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
 from sparql2xq.compiler.translator.patterns.hash_join import Side, hash_join, same_names
 from sparql2xq.compiler.translator.patterns.rows import Rows, join_rows, unify_all
-from sparql2xq.compiler.view.kinds import Operand, union_of
-from sparql2xq.compiler.view.representation import constant
+from sparql2xq.compiler.view.kinds import Kinds, Operand, union_of
+from sparql2xq.compiler.view.representation import all_tagged, constant, spelled
 from sparql2xq.syntax.xquery import text as xq
 
 _MOST_ROWS_TO_COMPARE = 4
+_MOST_ROWS_TO_SPELL_OUT = 200
 
 
 def inline_data(context: Compilation, table: Values, needed: Variables, flow: Flow) -> Flow:
@@ -21,9 +25,41 @@ def inline_data(context: Compilation, table: Values, needed: Variables, flow: Fl
     if len(table.rows) == 1:
         terms = zip(table.variables, table.rows[0], strict=True)
         return unify_all(context, flow, ((each, Bound(constant(term))) for each, term in terms if term is not None))
+    is_long = len(table.rows) > _MOST_ROWS_TO_SPELL_OUT
     if len(table.rows) > _MOST_ROWS_TO_COMPARE and flow.repeats and not kept.isdisjoint(flow.variables):
-        return hash_join(context, flow, Side("values", partial(inline_data, context, table, kept), same_names(kept)))
-    return join_rows(context, flow.noting(f"take {len(table.rows)} rows of values"), _rows(table, kept))
+        build = partial(inline_data, context, table, kept)
+        return hash_join(context, flow, Side("values", build, same_names(kept), is_index=is_long))
+    rows = _read_from_text(table, kept) if is_long and any(map(table.kinds.get, kept)) else _rows(table, kept)
+    if is_long and flow.repeats:
+        rows = replace(rows, code=context.module.index("values", "rows", f"array {{ {rows.code} }}") + "?*")
+    return join_rows(context, flow.noting(f"take {len(table.rows)} rows of values"), rows)
+
+
+def _read_from_text(table: Values, kept: Variables) -> Rows:
+    """An engine cuts up one string far sooner than it compiles a constant for each cell."""
+    variables = [each for each in table.variables if each in kept and table.kinds[each]]
+    columns = {each: Bound(Operand(xq.EMPTY, table.kinds[each], each in table.certain)) for each in variables}
+    indexes = map(table.variables.index, variables)
+    texts = [[tagged(term) if (term := row[index]) else "" for row in table.rows] for index in indexes]
+    everything = "".join(map("".join, texts))
+    free = (each for each in chain("~`;", map(chr, count(0xE000))) if each not in everything)
+    row_end, cell_end = next(free), next(free)
+    text = xq.string(row_end.join(map(cell_end.join, zip(*texts, strict=True))))
+    rows = Rows(xq.call("tokenize", text, xq.string(row_end)), columns, single=False)
+    if rows.are_terms:
+        return replace(rows, code=f"{rows.code} ! {_term_of_text(table.kinds[variables[0]])}")
+    cells = [
+        f"$cells-of-row[{number}]{'' if column.certain else '[.]'} ! {_term_of_text(column.kinds)}"
+        for number, column in enumerate(columns.values(), 1)
+    ]
+    cut = xq.let_clause("$cells-of-row", xq.call("tokenize", "$text-of-row", xq.string(cell_end)))
+    return replace(rows, code=xq.flwor([xq.for_clause("$text-of-row", rows.code), cut], xq.array(cells)))
+
+
+def _term_of_text(kinds: Kinds) -> str:
+    if all_tagged(kinds):
+        return spelled(".")
+    return "substring(., 2)" if kinds.only_datatype == STRING else "local:untagged(.)"
 
 
 def _rows(table: Values, kept: Variables) -> Rows:

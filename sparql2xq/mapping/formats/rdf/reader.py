@@ -59,9 +59,9 @@ class RdfFile(NamedTuple):
     """Only if the file states one."""
 
 
-def read_rdf_file(path: Path) -> RdfFile:
+def read_rdf_file(path: Path, base: str | None = None) -> RdfFile:
     """Reads Turtle, N-Triples, RDF/XML or JSON-LD, told by content, or TriG or N-Quads, told by extension."""
-    content, location = read_bytes(path), path.absolute().as_uri()
+    content, location = read_bytes(path), base or path.absolute().as_uri()
     try:
         with _exact_and_quiet():
             return _read(content, path, location)

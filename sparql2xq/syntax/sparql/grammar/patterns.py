@@ -30,6 +30,7 @@ class PatternParser:
         self._tokens = terms.tokens
         self._expressions = ExpressionParser(terms, self.group)
         self._used_labels: set[str] = set()
+        self._group_end = 0
 
     def group(self) -> a.Pattern:
         pattern, condition = self._group_and_condition()
@@ -41,6 +42,7 @@ class PatternParser:
         tokens.expect("{")
         filters: list[a.Expression] = []
         pattern = self._subquery() if tokens.kind == "SELECT" else self._elements(filters)
+        self._group_end = tokens.offset + 1
         tokens.expect("}")
         return pattern, connective("&&", filters) if filters else None
 
@@ -109,6 +111,7 @@ class PatternParser:
         at = tokens.position()
         if tokens.accept("SERVICE"):
             silent = tokens.accept("SILENT")
-            return a.Service(self._terms.variable_or_iri(), self.group(), silent, at)
+            address, start = self._terms.variable_or_iri(), tokens.offset
+            return a.Service(address, self.group(), silent, at, tokens.query.decoded[start : self._group_end])
         expected = "a triple, a group, FILTER, OPTIONAL, MINUS, BIND, VALUES, GRAPH or '}'"
         raise tokens.unexpected(expected, _MISPLACED.get(tokens.kind, ""))

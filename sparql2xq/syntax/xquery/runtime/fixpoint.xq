@@ -1,7 +1,7 @@
 (: $known with the $derived facts and all that follow by $step, which is given the new facts and all known so far.
    A fact is an array: a key that tells it from all others, the number of its relation, then its terms.
    $known holds each fact under its own key, and in a map of facts under each of its $index-keys.
-   The call to itself is a tail call. :)
+   Under "rounds" it counts the rounds that found new facts. The call to itself is a tail call. :)
 declare function local:saturate(
   $derived as array(*)*, $known as map(*), $step as function(*), $index-keys as function(*)
 ) as map(*) {
@@ -9,7 +9,8 @@ declare function local:saturate(
   return
     if (empty($new)) then $known
     else
-      let $all := fold-left($new, $known, function($facts, $fact) { local:with-fact($facts, $fact, $index-keys($fact)) })
+      let $counted := map:put($known, "rounds", sum($known?rounds) + 1)
+      let $all := fold-left($new, $counted, function($facts, $fact) { local:with-fact($facts, $fact, $index-keys($fact)) })
       return local:saturate($step($new, $all), $all, $step, $index-keys)
 };
 

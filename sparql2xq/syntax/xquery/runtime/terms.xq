@@ -54,6 +54,14 @@ declare function local:literal($lexical as xs:string, $datatype as xs:string) as
   else xs:untypedAtomic(concat("^", $datatype, " ", $lexical))
 };
 
+(: The term for which local:tagged-atom gives this string. :)
+declare function local:untagged($text as xs:string) as xs:anyAtomicType {
+  if (starts-with($text, '"')) then substring($text, 2)
+  else if (starts-with($text, "#")) then
+    local:literal(substring-after($text, " "), "http://www.w3.org/2001/XMLSchema" || substring-before($text, " "))
+  else xs:untypedAtomic($text)
+};
+
 declare function local:distinct-terms($terms as item()*, $key as function(*)) as item()* {
   if (empty($terms[2])) then $terms
   else for $term in $terms group by $id := $key($term) return $term[1]

@@ -1,0 +1,43 @@
+"""Constants that the RDF files do not have."""
+
+from __future__ import annotations
+
+from sparql2xq.base.terms import Iri, Literal, from_tagged, tagged
+from sparql2xq.compiler.checks.checker import Checker
+from sparql2xq.compiler.plan import Match, Union, matches_in
+from sparql2xq.compiler.view.narrowing import narrow
+from sparql2xq.syntax.sparql.algebra import Variable
+
+_MOST_SUGGESTED = 3
+
+
+def check_graph_constants(checker: Checker) -> None:
+    """For a property that only the files have. A label that lacks its language is the usual slip."""
+    if (files := checker.declared.layout.model.graphs) is None or checker.derived is None:
+        return
+    graph = files.merged()
+    for triple in checker.triples:
+        if not isinstance(triple.predicate, Iri) or triple.origin is not None or checker.derived.implies(triple):
+            continue
+        subject, predicate, object_ = (tagged(s) if isinstance(s, Iri | Literal) else None for s in triple.slots)
+        if predicate is None or predicate not in graph.pairs or graph.count(subject, predicate, object_):
+            continue
+        if narrow([triple.slots], {}, checker.actual).candidates[0] or triple in _beside_the_ontology(checker):
+            continue
+        meant = []
+        if not isinstance(triple.object, Variable) and object_ not in (objects := graph.links(predicate, True)):
+            wanted = _gist(triple.object)
+            meant = [term for term in map(from_tagged, objects) if _gist(term) == wanted][:_MOST_SUGGESTED]
+        hint = f" Did you mean {' or '.join(map(checker.term, meant))}?" if meant else ""
+        checker.warn(f"{checker.triple(triple)} matches nothing in the RDF files.{hint}", triple.at)
+
+
+def _beside_the_ontology(checker: Checker) -> list[Match]:
+    unions = (part for part in checker.parts if isinstance(part, Union) and checker.plan.has_ontology_tables)
+    return [triple for each in unions if not any(matches_in(each.patterns[0])) for triple in matches_in(each)]
+
+
+def _gist(term: object) -> str:
+    if isinstance(term, Iri):
+        return term.value[max(map(term.value.rfind, "#/:")) + 1 :].casefold()
+    return term.lexical.strip().casefold() if isinstance(term, Literal) else ""
