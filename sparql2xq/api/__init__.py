@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         linked_for,
         model_of,
         read_graphs,
+        settled,
         with_dimensions,
         with_graphs,
         with_links,

@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from sparql2xq import execution
-from sparql2xq.api.mapping import Mapping
+from sparql2xq.api.mapping import Mapping, settled
 from sparql2xq.api.session import Recipe, Session
 from sparql2xq.base.records import replace
 from sparql2xq.execution import Data, Limits, Permit, QueryRequest, open_executor
@@ -28,6 +28,9 @@ class Dispatcher:
 
     def __init__(self, data: Data, recipe: Recipe, limits: Limits, workers: WorkerLimits | None) -> None:
         self._permit = Permit(limits.services, limits.timeout)
+        if recipe.mapping is not None:
+            mapping, data = settled(recipe.mapping, data)
+            recipe = replace(recipe, mapping=mapping)
         self._inference = recipe.inference(data)
         self._pool: Pool[Session] | None = None
         self._refreshing = threading.Lock()

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Sequence
+import warnings
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -14,10 +16,10 @@ from sparql2xq.base.records import NamedTuple, replace
 from sparql2xq.base.terms import STANDARD_PREFIXES
 from sparql2xq.compiler import Compiler
 from sparql2xq.documents import ReadOptions, Source
-from sparql2xq.errors import MappingError, SchemaError
+from sparql2xq.errors import MappingError, SchemaError, Sparql2xqWarning, located
 from sparql2xq.execution import Data
 from sparql2xq.mapping import MAPPING_FILE, SchemaOptions, fitted, mapping_file, ontology_format_named
-from sparql2xq.mapping.model import MappingModel
+from sparql2xq.mapping.model import Answers, MappingModel
 
 if TYPE_CHECKING:
     import rdflib
@@ -31,11 +33,12 @@ _IDLE_SCHEMA = (
 )
 
 
-class _PathSets(NamedTuple):
-    """How to load a mapping again, with ontologies whose ranges give its path sets their datatypes."""
+class _Files(NamedTuple):
+    """How to load a mapping again: with ontologies that give its path sets datatypes, or with the data's answers."""
 
     files: list[Path]
     schema: Mapping | None
+    answers: Answers | None = None
 
 
 class Mapping:
@@ -46,12 +49,12 @@ class Mapping:
             raise MappingError("a Mapping is made by Mapping.from_schema, Mapping.infer or Mapping.load")
         self._model = _model
         self._reasoner: Reasoner | None = None
-        self._path_sets: _PathSets | None = None
+        self._files: _Files | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Leaves out all caches, and takes the ontology along: its files may be out of the receiver's reach."""
         model = replace(self._model, ontology=partial(tuple, self._model.ontology()))
-        return _assembled, (model, self._reasoner and self._reasoner.theory, self._path_sets)
+        return _assembled, (model, self._reasoner and self._reasoner.theory, self._files)
 
     @classmethod
     def from_schema(
@@ -122,10 +125,12 @@ class Mapping:
         model = load_mappings(paths, None if schema is None else schema._model)
         mapping = cls(_asking_for_links(model, links))
         mapping._compiler.build_indexes()
-        if model.has_path_sets:
-            mapping._path_sets = _PathSets([each.absolute() for each in paths], schema)
-        elif schema is not None:
+        if model.has_path_sets or model.asked:
+            mapping._files = _Files([each.absolute() for each in paths], schema)
+        if schema is not None and not model.has_path_sets:
             issue([_IDLE_SCHEMA], 1)
+        if model.refused:
+            issue(_refusals(model), 1)
         return mapping
 
     def save(self, path: AnyPath, ontology_format: Literal["turtle", "ttl", "xml", "rdf"] = "turtle") -> None:
@@ -157,25 +162,15 @@ def model_of(mapping: Mapping) -> MappingModel:
 def with_reasoning(plain: Mapping, ontology_paths: Paths, rule_paths: Paths, magic_sets: bool = True) -> Mapping:
     """The mapping, answering also with what the files imply."""
     from sparql2xq.compiler import Reasoner, Theory, with_files
-    from sparql2xq.mapping import load_mappings
 
     ontologies = [Path(each) for each in listed(ontology_paths, "ontology")]
     rules = [Path(each) for each in listed(rule_paths, "rules")]
     earlier = Theory() if plain._reasoner is None else plain._reasoner.theory
     model, theory = with_files(plain._model, earlier, ontologies, rules)
-    if ontologies and plain._path_sets is not None:
-        files, schema = plain._path_sets
-        typed = load_mappings(files, None if schema is None else schema._model, theory.ontologies)
-        model = replace(
-            typed,
-            dimensions=model.dimensions,
-            graphs=model.graphs,
-            prefixes=model.prefixes,
-            bare_pointers=model.bare_pointers,
-            ontology=model.ontology,
-        )
+    if ontologies and plain._files is not None and model.has_path_sets:
+        model = _loaded_again(model, plain._files, theory.ontologies)
     mapping = Mapping(model)
-    mapping._reasoner, mapping._path_sets = Reasoner(theory, magic_sets), plain._path_sets
+    mapping._reasoner, mapping._files = Reasoner(theory, magic_sets), plain._files
     issue(mapping._reasoner.warnings(linked(mapping, None)._compiler.view, model.prefixes), 2)
     return mapping
 
@@ -206,6 +201,45 @@ def with_dimensions(plain: Mapping, names: Sequence[str]) -> Mapping:
     is_encoded = model.dimensions is not None and model.dimensions.encoded
     dimensions = replace(load_dimensions(names, model.prefixes), encoded=is_encoded)
     return _with_model(plain, replace(model, dimensions=dimensions))
+
+
+def _refusals(model: MappingModel) -> Iterator[str]:
+    for cause, count in Counter(each.cause for each in model.refused).items():
+        first = next(each for each in model.refused if each.cause == cause).error()
+        others = f", or {count - 1:,} more like it," if count > 1 else ""
+        yield located(f"{first.cause}. Queries that need this reference{others} are refused.", first.source)
+
+
+def _loaded_again(model: MappingModel, files: _Files, ontologies: Sequence[Path]) -> MappingModel:
+    from sparql2xq.mapping import load_mappings
+
+    new = load_mappings(files.files, files.schema._model if files.schema else None, ontologies, files.answers)
+    return replace(model, places=new.places, links=new.links, gaps=new.gaps, refused=new.refused)
+
+
+def settled(plain: Mapping, data: Data) -> tuple[Mapping, Data]:
+    """The mapping with all that it leaves to this data, and the data without the mapping's code lists."""
+    model, files = plain._model, plain._files
+    if not model.asked or files is None:
+        return plain, data
+    from sparql2xq.execution import answers_from, without_code_lists
+
+    if not files.answers and (answers := answers_from(data, model)) != model.asked:
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always", Sparql2xqWarning)
+            files = files._replace(answers=answers)
+            model = _loaded_again(model, files, plain._reasoner.theory.ontologies if plain._reasoner else ())
+        # Only what the data has shown is new.
+        issue([str(each.message) for each in said if "namespace" in str(each.message)], 2)
+        plain = _with_model(plain, model)
+        plain._files = files
+        names = (
+            each.document for each, found in answers.items() if each.kind == "stand-in" and found and not each.name
+        )
+        issue([f"no document is called {name}, so the mapping is applied to each one on its own." for name in names], 2)
+    for gap in model.gaps:
+        raise gap
+    return plain, without_code_lists(data, model)
 
 
 def for_documents(plain: Mapping, sources: Sequence[Source], options: ReadOptions) -> Mapping:
@@ -254,7 +288,7 @@ def _with_model(plain: Mapping, model: MappingModel) -> Mapping:
     if model is plain._model:
         return plain
     mapping = Mapping(model)
-    mapping._reasoner, mapping._path_sets = plain._reasoner, plain._path_sets
+    mapping._reasoner, mapping._files = plain._reasoner, plain._files
     return mapping
 
 
@@ -262,9 +296,9 @@ def as_mapping(given: Mapping | Paths) -> Mapping:
     return given if isinstance(given, Mapping) else Mapping.load(given)
 
 
-def _assembled(model: MappingModel, theory: Theory | None, path_sets: _PathSets | None) -> Mapping:
+def _assembled(model: MappingModel, theory: Theory | None, files: _Files | None) -> Mapping:
     mapping = Mapping(model)
-    mapping._path_sets = path_sets
+    mapping._files = files
     if theory is not None:
         from sparql2xq.compiler import Reasoner
 

@@ -33,6 +33,10 @@ if TYPE_CHECKING:
     from sparql2xq.mapping import GraphFiles
 
 _MOST_REMEMBERED = 64
+_MISSED_BY_DUMP = (
+    "the mapping puts triples in named graphs, which this dump leaves out. "
+    "For all of them, use --format nquads, or named_graphs=True."
+)
 _AFTER_THE_CALLS = "It is made once each SERVICE has answered, and explain calls none."
 
 
@@ -115,6 +119,8 @@ class Session:
         warnings += () if request.is_dump else compiler.check(plan, special, executor.view)
         reply = executor.run(special)
         warnings += reply.warnings
+        if request.is_dump and plan.form == "CONSTRUCT" and compiler.view.layout.model.has_named_graphs:
+            warnings += (_MISSED_BY_DUMP,)
         if not warnings and executor.adviser:
             warnings = executor.adviser.advise(plan, reply, request.is_dump)
         return replace(reply, warnings=warnings)

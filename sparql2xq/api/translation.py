@@ -84,6 +84,8 @@ def translate(
     check_text(query, source)
     check_base(base)
     mapping = with_graphs(as_mapping(mapping), read_graphs(graphs, base))
+    for gap in mapping._model.gaps:
+        raise gap
     ontology, rules = listed(ontology, "ontology"), listed(rules, "rules")
     if ontology or rules:
         mapping = with_reasoning(mapping, ontology, rules)

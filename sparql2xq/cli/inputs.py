@@ -72,7 +72,17 @@ def _plain_mapping(options: Namespace, console: Console) -> Mapping:
         )
         if not options.mapping:
             return generated
-    return sparql2xq.Mapping.load(options.mapping, schema=generated)
+    return loaded_for_data(options, generated, read_options(options, console))
+
+
+def loaded_for_data(options: Namespace, schema: Mapping | None, reading: ReadOptions) -> Mapping:
+    mapping = sparql2xq.Mapping.load(options.mapping, schema=schema)
+    if not options.data:
+        return mapping
+    with ended_by_interrupt():
+        mapping, data = api.settled(mapping, Data(options.data, getattr(options, "base", None), reading))
+    options.data = data.paths
+    return mapping
 
 
 def refuse_idle_options(options: Namespace) -> None:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from sparql2xq.execution.stores.saxon.copies import CopiedStore
     from sparql2xq.execution.stores.saxon.store import SaxonStore
     from sparql2xq.execution.stores.store import address_among
+    from sparql2xq.execution.survey import answers_from, without_code_lists
     from sparql2xq.execution.workers import Pool, WorkerLimits, may_fork, run_limited, workers_share_memory
 else:
     __getattr__ = lazy_names(__name__)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from sparql2xq.base.doors import lazy_names
 
 if TYPE_CHECKING:
+    from sparql2xq.mapping.datatypes import BUILT_IN_TYPES
     from sparql2xq.mapping.dimensions.ditaval import read_ditaval
     from sparql2xq.mapping.dimensions.files import BUILT_IN, load_dimensions
     from sparql2xq.mapping.dimensions.rules import (
@@ -41,13 +42,16 @@ if TYPE_CHECKING:
     from sparql2xq.mapping.formats.native.schema import NAMESPACE
     from sparql2xq.mapping.formats.native.writer import native_text
     from sparql2xq.mapping.formats.path_sets.writer import path_sets_text
+    from sparql2xq.mapping.formats.rdf.ontology_files import in_vocabulary
     from sparql2xq.mapping.formats.rdf.reader import read_rdf_file
     from sparql2xq.mapping.formats.xml_files import read_bytes
     from sparql2xq.mapping.graphs import GraphFiles, RdfGraph
     from sparql2xq.mapping.pointer_census import Census, Pointer, pointers_in, take_census
     from sparql2xq.mapping.pointers import with_pointer_links
+    from sparql2xq.mapping.survey import Declarations, answer, declarations_in
     from sparql2xq.mapping.xpath.facts import at_most_one, is_boolean, is_simple_path
     from sparql2xq.mapping.xpath.names import PREDECLARED, embed, namespace_of
+    from sparql2xq.mapping.xpath.rewriting import beside_their_values
     from sparql2xq.mapping.xs2owl.cache import cached_generate
     from sparql2xq.mapping.xs2owl.identities import SchemaKey, schema_keys
     from sparql2xq.mapping.xs2owl.infer import inferred_model

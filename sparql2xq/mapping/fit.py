@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from urllib.parse import quote
 
 from sparql2xq.base.names import Name
 from sparql2xq.documents import (
@@ -16,8 +16,10 @@ from sparql2xq.documents import (
 )
 from sparql2xq.errors import DocumentError
 from sparql2xq.mapping.envelopes import describes_documents, payload_names, with_envelopes
-from sparql2xq.mapping.model import DOCUMENT, MappingModel, Selection
+from sparql2xq.mapping.model import DOCUMENT, MappingModel, Selection, document_pattern
 from sparql2xq.mapping.xpath.names import first_names
+
+_STAND_INS = " To read other documents in its place, name their folder."
 
 
 def root_check(model: MappingModel) -> RootCheck:
@@ -48,15 +50,16 @@ def fitted(model: MappingModel, sources: Sequence[Source], options: ReadOptions)
 def missing_documents(model: MappingModel, iris: Sequence[str]) -> list[DocumentError]:
     """An error for each file name that the mapping reads from, but that none of the documents has."""
     errors: dict[str, DocumentError] = {}
+    may_stand_in = any(each.kind == "stand-in" for each in model.asked)
     for selection in _selections(model):
         name, origin = selection.document, selection.path.origin
-        if name is None or name in errors or any(iri.endswith("/" + quote(name)) for iri in iris):
+        if name is None or name in errors or any(map(re.compile(document_pattern(name)).search, iris)):
             continue
         errors[name] = DocumentError(
             f"{(origin and origin.part) or 'the mapping'} reads {name}, but no document of the data has that name",
             origin.file if origin else None,
             origin.line if origin else None,
-            hint="Name that file, or its folder, with the data.",
+            hint="Name that file, or its folder, with the data." + (_STAND_INS if may_stand_in else ""),
         )
     return list(errors.values())
 

@@ -7,12 +7,15 @@ may have cycles. Each node of a place stands for a term, and gives triples about
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 from typing import Literal as OneOf
+from urllib.parse import quote
 
 from sparql2xq.base.names import Name, NameTest, Wildcard
 from sparql2xq.base.records import dataclass, field
-from sparql2xq.base.terms import DEFAULT_VOCABULARY, STRING, Term, Triple
+from sparql2xq.base.terms import DEFAULT_VOCABULARY, STRING, Iri, Term, Triple
+from sparql2xq.errors import MappingError
 
 if TYPE_CHECKING:
     from sparql2xq.mapping.dimensions.rules import Dimensions
@@ -41,6 +44,17 @@ class XPath:
     text: str
     namespaces: tuple[tuple[str, str], ...] = ()
     origin: Origin | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Refused(XPath):
+    """Stands for an XPath that may not run. Only the queries that need it fail."""
+
+    cause: str = ""
+
+    def error(self) -> MappingError:
+        assert self.origin is not None
+        return MappingError(f"in {self.origin.part}: {self.cause}", self.origin.file)
 
 
 SELF = XPath(".")
@@ -213,7 +227,13 @@ class Selection:
     path: XPath
     origin: str = DOCUMENT
     document: str | None = None
-    """Only in documents whose IRI ends in `/` and this, percent-encoded."""
+    """Only in documents whose IRI ends in `/` and this, percent-encoded. It may have `*` and `**/` in it."""
+
+
+def document_pattern(name: str) -> str:
+    """The regular expression, for Python and for XPath, that the IRIs of such documents match."""
+    pattern = quote(name, safe="/*").replace(".", r"\.").replace("**/", "(.+/)?")
+    return "/" + pattern.replace("*", "[^/]*") + "$"
 
 
 @dataclass(frozen=True, slots=True)
@@ -228,6 +248,10 @@ class Assertion:
 
 
 DEFAULT_GRAPH = "urn:sparql2xq:default"
+
+
+def are_named_only(graphs: tuple[Value, ...] | None) -> bool:
+    return bool(graphs) and Constant(Iri(DEFAULT_GRAPH)) not in (graphs or ())
 
 
 @dataclass(frozen=True, slots=True)
@@ -273,6 +297,18 @@ class Link:
     """A key that no target has leads to the target with the same first field, if there is exactly one."""
 
 
+@dataclass(frozen=True, slots=True)
+class Question:
+    """What a mapping leaves to the data. `document` is as in a `Selection`, or is the path of a code list."""
+
+    kind: OneOf["prefix", "root prefix", "similar", "prefixed root", "other root", "stand-in", "file"]
+    document: str | None
+    name: str
+
+
+Answers: TypeAlias = Mapping[Question, tuple[str, ...]]
+
+
 def no_ontology() -> Sequence[Triple]:
     return ()
 
@@ -306,9 +342,20 @@ class MappingModel:
     """That of the schema which the user named. It serves messages alone."""
     has_path_sets: bool = field(default=False, compare=False)
     """If so, a schema or an ontology can give it datatypes."""
+    asked: Answers = field(default_factory=dict, compare=False)
+    """With the answers that it was read with. If the data gives others, it is read again."""
+    gaps: tuple[MappingError, ...] = field(default=(), compare=False)
+    """What the data must supply before it can be used."""
+    refused: tuple[Refused, ...] = field(default=(), compare=False)
     ontology: Callable[[], Sequence[Triple]] = field(default=no_ontology, compare=False)
     """Called only when the ontology is needed, since a large one is slow to build or read. It caches its result."""
     _leaves: dict[str, tuple[Target, ...]] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    @cached_property
+    def has_named_graphs(self) -> bool:
+        """Whether there may be triples that the default graph lacks."""
+        assertions = (each for place in self.places.values() for each in place.assertions)
+        return any(map(are_named_only, [*(each.graphs for each in assertions), *(each.graphs for each in self.links)]))
 
     def leaves(self, target: Target) -> tuple[Target, ...]:
         """The places and literal rules that a target can turn out to be."""

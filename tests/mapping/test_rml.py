@@ -60,7 +60,7 @@ def test_iterating_over_the_document_with_the_namespaces_of_its_source(tmp_path)
 @pytest.mark.parametrize(
     ("object_map", "message"),
     [
-        ("rml:functionExecution []", "functionExecution is not supported"),
+        ("rml:functionExecution []", "must be named by one constant"),
         ("rml:reference \"doc('x')\"", "not allowed"),
         ('rml:template "{v"', "stray brace"),
         ('rml:reference "v"; rml:template "{v}"', "exactly one of"),

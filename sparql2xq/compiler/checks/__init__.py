@@ -8,6 +8,7 @@ from sparql2xq.compiler.checks.documents import check_dataset, check_graph_names
 from sparql2xq.compiler.checks.expressions import check_expressions
 from sparql2xq.compiler.checks.graph_files import check_graph_constants
 from sparql2xq.compiler.checks.graph_forms import check_described_iris, check_described_variables, check_template
+from sparql2xq.compiler.checks.named_graphs import check_named_graphs
 from sparql2xq.compiler.checks.node_joins import check_node_joins
 from sparql2xq.compiler.checks.patterns import check_patterns
 from sparql2xq.compiler.checks.tree import check_tree
@@ -19,6 +20,7 @@ _CHECKS = (
     check_node_iris,
     check_patterns,
     check_graph_constants,
+    check_named_graphs,
     check_tree,
     check_node_joins,
     check_graph_names,

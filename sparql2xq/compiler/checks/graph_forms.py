@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sparql2xq.base.terms import ONTOLOGY_GRAPH, Iri
+from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.checks.documents import check_document
 from sparql2xq.compiler.checks.vocabulary import known_classes, known_properties
@@ -11,12 +11,14 @@ from sparql2xq.compiler.view.kinds import UNBOUND, Kinds
 from sparql2xq.compiler.view.representation import constant
 from sparql2xq.syntax.sparql.algebra import Variable
 
+_NO_ONTOLOGY = "A class or property is described only if an ontology has it, and the query names it or finds it there."
+
 
 def check_described_iris(checker: Checker) -> None:
     for resource in checker.plan.described:
         if isinstance(resource, Iri) and _reads_only_the_mapping(checker):
             if resource.value in known_classes(checker) | known_properties(checker):
-                checker.warn_of(resource, _ontology_hint(checker, resource))
+                checker.warn_of(resource, f"DESCRIBE {checker.term(resource)} gives nothing. {_NO_ONTOLOGY}")
             else:
                 check_document(checker, resource, checker.declared.all)
 
@@ -35,7 +37,7 @@ def check_described_variables(checker: Checker) -> None:
         for variable, kinds in found.items():
             name = checker.term(variable)
             hint = "Use SELECT, or describe the node that has it."
-            hint = hint if kinds.only_literals else _ontology_hint(checker, variable)
+            hint = hint if kinds.only_literals else _NO_ONTOLOGY
             checker.warn(f"DESCRIBE {name} gives nothing: {name} is {checker.kinds(kinds)}. {hint}", None)
 
 
@@ -68,10 +70,4 @@ def _may_be_subject(checker: Checker, kinds: Kinds) -> bool:
 
 
 def _reads_only_the_mapping(checker: Checker) -> bool:
-    dataset = checker.plan.dataset
-    return checker.derived is None and (dataset is None or ONTOLOGY_GRAPH not in dataset.default)
-
-
-def _ontology_hint(checker: Checker, resource: Variable | Iri) -> str:
-    pattern = f"{checker.term(resource)} ?p ?o"
-    return f"DESCRIBE reads the data. For the ontology, write GRAPH <{ONTOLOGY_GRAPH}> {{ {pattern} }}."
+    return checker.derived is None and not checker.plan.has_ontology_tables

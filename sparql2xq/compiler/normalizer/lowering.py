@@ -50,6 +50,8 @@ class _Reach:
     """The path names a property of the tree, so elements and documents are among the terms of the graph."""
     given: Mapping[Variable, Iri] = field(default_factory=dict)
     """The IRIs that the caller has bound to variables which can be seen here."""
+    terms: frozenset[Slot] = frozenset()
+    """The variables that the patterns around may bind to terms of the ontology."""
 
     def resolved(self, triple: a.TriplePattern) -> a.TriplePattern:
         if not self.given:
@@ -110,6 +112,8 @@ class _Normalizer:
         return Variable(f"..{role}{next(self._numbers)}")
 
     def _node(self, pattern: a.Pattern, reach: _Reach) -> Node:
+        if isinstance(pattern, a.Bgp | a.Join | a.LeftJoin | a.Filter):
+            reach = replace(reach, terms=reach.terms.union(self._ontology.term_variables(pattern)))
         match pattern:
             case a.Bgp(triples):
                 others, splits = take_splits(triples, self._source)
@@ -162,11 +166,16 @@ class _Normalizer:
         if triple.reifier is not None:
             match = Match(triple.subject, _plain(triple.predicate), triple.object, triple.at, triple.reifier)
             return Bgp((match,)) if reach.data else Values(tuple(variables_of([match])), (), triple.at)
-        if names_ontology(resolved.predicate, resolved.object):
+        if names_ontology(resolved.predicate, resolved.object) or self._is_term(triple.subject, reach):
             reach = replace(reach, ontology=True)
         if reach.data and any(map(tree_property, predicates_in(triple.predicate))):
             reach = replace(reach, tree=True)
         return self._path(triple.subject, triple.predicate, triple.object, reach, triple.at)
+
+    def _is_term(self, slot: Slot, reach: _Reach) -> bool:
+        if isinstance(slot, Variable) and slot not in reach.given:
+            return slot in reach.terms and self._ontology.has_terms
+        return self._ontology.describes(reach.given[slot] if isinstance(slot, Variable) else slot)
 
     def _path(self, subject: Slot, path: a.Path | Variable, object_: Slot, reach: _Reach, at: Position | None) -> Node:
         match path:
@@ -230,15 +239,17 @@ class _Normalizer:
             Values((resource,), ((each,),)) if isinstance(each, Iri) else _renamed(solutions, each, resource, given)
             for each in query.described
         ]
+        reach = replace(self._reach, terms=frozenset(self._ontology.term_variables(query.select.pattern)))
+        reach = replace(reach, ontology=reach.ontology or any(self._is_term(each, reach) for each in query.described))
         parent = Call(Iri(SX + "parent"), (end,))
         is_nested = Call("||", (Call("ISBLANK", (end,)), Call("SAMETERM", (parent, start))))
-        step = Filter(self._triple(Match(start, self._fresh("predicate"), end), self._reach), is_nested)
+        step = Filter(self._triple(Match(start, self._fresh("predicate"), end), reach), is_nested)
         subject, predicate, object_ = (self._fresh(role) for role in ("subject", "predicate", "object"))
         nested = Closure(resource, subject, "*", start, end, step, Bgp())
         distinct_resources = Select(Union(tuple(resources)), (resource, *given), distinct=True)
         subjects = Select(Join((distinct_resources, nested)), (subject, *given), distinct=True)
         triple = Match(subject, predicate, object_)
-        return Select(joined([subjects, self._triple(triple, self._reach)]), (subject, predicate, object_)), (triple,)
+        return Select(joined([subjects, self._triple(triple, reach)]), (subject, predicate, object_)), (triple,)
 
 
 def _plain(predicate: a.Path | Variable) -> Iri | Variable:

@@ -8,15 +8,25 @@ from functools import cached_property
 
 from sparql2xq.base.terms import OWL, RDF, RDF_TYPE, RDFS, Iri, Term, Triple
 from sparql2xq.compiler.plan import Match, Values
+from sparql2xq.compiler.view.kinds import ELEMENT_FRAGMENT
 from sparql2xq.syntax.sparql.algebra import (
     AlternativePath,
+    Bgp,
+    Extend,
+    Filter,
     InversePath,
+    Join,
+    LeftJoin,
     Path,
+    Pattern,
     RepeatedPath,
     SequencePath,
     Slot,
     Variable,
 )
+from sparql2xq.syntax.sparql.algebra import Values as InlineData
+
+_TYPE, _PROPERTY = Iri(RDF_TYPE), Iri(RDF + "Property")
 
 
 def names_ontology(predicate: Path | Variable, object_: Slot) -> bool:
@@ -52,11 +62,47 @@ class Ontology:
             found[triple[1]].append(triple)
         return dict(found)
 
+    @cached_property
+    def _subjects(self) -> set[Term]:
+        return {triple[0] for group in self._by_predicate.values() for triple in group}
+
+    @property
+    def has_terms(self) -> bool:
+        return bool(self._by_predicate)
+
+    def describes(self, term: object) -> bool:
+        """A query on an element or a document need not wait for the ontology to be read."""
+        is_of_data = not isinstance(term, Iri) or ELEMENT_FRAGMENT in term.value or term.value.endswith(".xml")
+        return not is_of_data and term in self._subjects
+
+    def term_variables(self, pattern: Pattern) -> Iterator[Slot]:
+        """Those that the pattern may bind to terms of the ontology."""
+        match pattern:
+            case Bgp(triples):
+                for each in triples:
+                    if names_ontology(each.predicate, each.object) or self.describes(each.subject):
+                        yield from (slot for slot in (each.subject, each.object) if isinstance(slot, Variable))
+            case InlineData(variables, rows):
+                yield from (
+                    each for row in rows for each, term in zip(variables, row, strict=True) if self.describes(term)
+                )
+            case Extend(inner, variable, term):
+                yield from (*self.term_variables(inner), *([variable] if self.describes(term) else ()))
+            case Join(patterns):
+                for part in patterns:
+                    yield from self.term_variables(part)
+            case LeftJoin(inner) | Filter(inner):
+                yield from self.term_variables(inner)
+
     def matches(self, pattern: Match, given: Mapping[Variable, Iri]) -> Values:
         """Only the rows that agree with what is `given`."""
         slots = pattern.slots
         variables = tuple(dict.fromkeys(slot for slot in slots if isinstance(slot, Variable)))
         groups = [self._by_predicate.get(slots[1], [])] if isinstance(slots[1], Iri) else self._by_predicate.values()
+        if (slots[1], given.get(slots[2], slots[2])) == (_TYPE, _PROPERTY):  # type: ignore[arg-type]
+            kinds = ((subject, kind.value) for subject, _, kind in next(iter(groups)) if isinstance(kind, Iri))
+            properties = (each for each, kind in kinds if kind.startswith((RDF, OWL)) and kind.endswith("Property"))
+            groups = [[(each, _TYPE, _PROPERTY) for each in dict.fromkeys(properties)]]
         rows = []
         for group in groups:
             for triple in group:

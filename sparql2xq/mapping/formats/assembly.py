@@ -10,7 +10,18 @@ from sparql2xq.base.names import Name, NameTest, Wildcard, valid_iri
 from sparql2xq.base.records import NamedTuple, dataclass, field, replace
 from sparql2xq.base.terms import DEFAULT_VOCABULARY, BlankNode, Term, Triple
 from sparql2xq.errors import MappingError
-from sparql2xq.mapping.model import DOCUMENT, Choice, Edge, Link, MappingModel, OwnName, Place
+from sparql2xq.mapping.model import (
+    DOCUMENT,
+    Answers,
+    Choice,
+    Edge,
+    Link,
+    MappingModel,
+    OwnName,
+    Place,
+    Question,
+    Refused,
+)
 
 
 class Definition(NamedTuple):
@@ -39,6 +50,11 @@ class Assembly:
     """Keyed by their source, so that each is read once."""
     promises: list[bool] = field(default_factory=list)
     """For each file that says how to reach elements, whether it is exhaustive."""
+    answers: Answers = field(default_factory=dict)
+    """What the data has said."""
+    gaps: list[MappingError] = field(default_factory=list)
+    refused: list[Refused] = field(default_factory=list)
+    _asked: dict[Question, tuple[str, ...]] = field(default_factory=dict)
     _claimed: set[tuple[str, str]] = field(default_factory=lambda: {("place", DOCUMENT)})
     _vocabulary: str | None = None
     _vocabulary_matters: bool = False
@@ -48,6 +64,11 @@ class Assembly:
         claimed = next(candidate for candidate in candidates if (kind, candidate) not in self._claimed)
         self._claimed.add((kind, claimed))
         return claimed
+
+    def ask(self, question: Question, guess: Callable[[], tuple[str, ...]]) -> tuple[str, ...]:
+        if question not in self._asked:
+            self._asked[question] = self.answers[question] if question in self.answers else guess()
+        return self._asked[question]
 
     def add_prefixes(self, prefixes: Mapping[str, str], xml_prefixes: Mapping[str, str]) -> None:
         """The first file to bind a prefix keeps it."""
@@ -83,6 +104,9 @@ class Assembly:
             self.xml_prefixes,
             self._vocabulary or DEFAULT_VOCABULARY,
             bare_pointers=self.bare_pointers,
+            asked=self._asked,
+            gaps=tuple(self.gaps),
+            refused=tuple(self.refused),
             ontology=cache(lambda: _merged([read() for read in ontologies])),
         )
         promised = bool(self.promises) and all(self.promises)

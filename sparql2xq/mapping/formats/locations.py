@@ -20,6 +20,14 @@ def mapping_file(path: Path) -> Path:
     return path / MAPPING_FILE if os.path.isdir(path) else path
 
 
+def rml_files(folder: Path) -> list[Path]:
+    """A folder with no mapping of ours stands for these."""
+    if not os.path.isdir(folder) or os.path.exists(folder / MAPPING_FILE):
+        return []
+    found = (path for path in folder.glob("[!.]*") if path.suffix.lower() in (".ttl", ".yml", ".yaml", ".yarrrml"))
+    return sorted(found)
+
+
 def companion_path(path: Path, name: str) -> Path:
     """Where a file goes that belongs to the mapping at `path`. Several mappings can share a folder."""
     return path.with_name(name if path.name == MAPPING_FILE else f"{path.stem}.{name}")

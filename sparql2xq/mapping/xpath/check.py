@@ -10,7 +10,7 @@ from itertools import count
 from sparql2xq.base.names import XS, is_ncname
 from sparql2xq.errors import MappingError, Sparql2xqError
 from sparql2xq.mapping.model import Origin, XPath
-from sparql2xq.mapping.xpath.functions import ARITIES, ATOMIC_TYPES, OTHER_TYPES
+from sparql2xq.mapping.xpath.functions import ARITIES, ATOMIC_TYPES, OTHER_TYPES, OWN_FUNCTIONS
 from sparql2xq.mapping.xpath.names import FUNCTIONS, PREDECLARED, bound, embed, namespace_of, qname_constant
 from sparql2xq.mapping.xpath.types import check_types
 from sparql2xq.syntax.xpath.parser import Part, QName, Syntax, parse, walk
@@ -104,6 +104,8 @@ def _count(arguments: Part) -> int:
 
 def _check_function(name: QName, arity: int, namespaces: Mapping[str, str]) -> None:
     namespace = namespace_of(name, namespaces)
+    if namespace == OWN_FUNCTIONS and name.local in ("md5", "sha1") and arity == 1:
+        return
     prefix = next((prefix for prefix, uri in PREDECLARED.items() if uri == namespace), f"Q{{{namespace}}}")
     known = name.local if namespace == FUNCTIONS else f"{prefix}:{name.local}"
     if known not in ARITIES:

@@ -16,6 +16,9 @@ ATOMIC_TYPES = frozenset(
 OTHER_TYPES = frozenset(["anyAtomicType", "anySimpleType", "anyType", "NOTATION", "QName", "untyped"])
 """Types to test for, but not to cast to. A cast to a QName would need prefixes that the query does not bind."""
 
+OWN_FUNCTIONS = "http://www.w3.org/2005/xquery-local-functions"
+"""The namespace of the runtime library."""
+
 _BY_ARITY = {
     (0,): "false last position true math:pi",
     (0, 1): """base-uri data generate-id has-children local-name name namespace-uri nilled node-name normalize-space

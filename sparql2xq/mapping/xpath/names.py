@@ -6,8 +6,9 @@ from collections.abc import Callable, Mapping
 
 from sparql2xq.base.names import XML, XS, XSI, Name
 from sparql2xq.errors import MappingError
-from sparql2xq.mapping.model import XPath
+from sparql2xq.mapping.model import Refused, XPath
 from sparql2xq.mapping.xpath.errors import confined
+from sparql2xq.mapping.xpath.functions import OWN_FUNCTIONS
 from sparql2xq.syntax.xpath.parser import SET_OPERATORS, Part, QName, Syntax, parse, quoted, walk
 from sparql2xq.syntax.xquery.text import string
 
@@ -28,20 +29,48 @@ OnStep = Callable[[str, str, Name | None], str]
 
 
 def embed(
-    xpath: XPath, prefix_for: Callable[[str], str], confine_errors: bool = False, on_step: OnStep | None = None
+    xpath: XPath,
+    prefix_for: Callable[[str], str],
+    confine_errors: bool = False,
+    on_step: OnStep | None = None,
+    keep: Callable[[str, bool], str] | None = None,
 ) -> str:
     """One line of XQuery with the same meaning, fit to be a function's argument; an operator needs it in parentheses.
 
-    The query must have no default element namespace, and must bind each prefix that `prefix_for` returns.
+    The query must have no default element namespace, and must bind each prefix that `prefix_for` returns. `keep` gets
+    the code of each map that is constant, or else the same in all of a document, and gives the code to stand for it.
     """
-    tree = confined(parse(xpath.text)) if confine_errors else parse(xpath.text)
-    return _print(
-        tree,
-        dict(xpath.namespaces),
-        lambda uri: uri and (_QUERY_PREFIXES.get(uri) or prefix_for(uri)) + ":",
-        string,
-        on_step,
-    )
+    if isinstance(xpath, Refused):
+        raise xpath.error()
+
+    def qualifier(uri: str) -> str:
+        return uri and ("local" if uri == OWN_FUNCTIONS else _QUERY_PREFIXES.get(uri) or prefix_for(uri)) + ":"
+
+    def code(tree: Part) -> str:
+        return _print(confined(tree) if confine_errors else tree, dict(xpath.namespaces), qualifier, string, on_step)
+
+    def with_kept(part: Part) -> Part:
+        match part:
+            case Syntax(
+                "call", (QName(_, None, None, "parse-json"), Syntax(_, (_, Syntax("string", (str(text),)), _)))
+            ) if keep and text.startswith("{"):
+                return Syntax("code", (keep(code(part), True),))
+            case Syntax(
+                "operation",
+                (
+                    Syntax("group", (_, Syntax("root"), _)),
+                    " ! ",
+                    Syntax("call", (QName(_, "map", _, "merge"), _)) as call,
+                ),
+            ) if (
+                keep and not on_step and all(isinstance(each, QName) or each.kind != "variable" for each in walk(call))
+            ):
+                return Syntax("code", (keep(code(call), False),))
+            case Syntax(kind, parts):
+                return Syntax(kind, tuple(map(with_kept, parts)))
+        return part
+
+    return code(with_kept(parse(xpath.text)) if "-json(" in xpath.text or "merge(" in xpath.text else parse(xpath.text))
 
 
 def without_prefixes(xpath: XPath) -> XPath:

@@ -3,14 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from urllib.parse import quote
 
 from sparql2xq.base.regexes import lazy_regex
+from sparql2xq.base.terms import STRING, XSD
 from sparql2xq.compiler import Layout, Operand, Places, Trust, ValueReader, filtered, key, mapped
 from sparql2xq.errors import StoreError
 from sparql2xq.execution import Profile
-from sparql2xq.mapping import embed, is_simple_path
-from sparql2xq.mapping.model import IriValue, MappingModel, Origin, Place, Template, XPath, xpaths_in
+from sparql2xq.mapping import BUILT_IN_TYPES, embed, is_simple_path
+from sparql2xq.mapping.model import (
+    IriValue,
+    LiteralValue,
+    MappingModel,
+    Origin,
+    Place,
+    Template,
+    XPath,
+    document_pattern,
+    xpaths_in,
+)
 from sparql2xq.reports.validation.uses import Fault, Use, shown, uses_of, values_of
 from sparql2xq.syntax.xpath.parser import Part, Syntax, parse, written
 from sparql2xq.syntax.xquery import text as xq
@@ -43,6 +53,8 @@ def faults_against_data(
     for places, value in values_of(model):
         if isinstance(value, IriValue):
             yield from checks.of_iris(places, value)
+        elif isinstance(value, LiteralValue) and not value.rule.canonical:
+            yield from checks.of_literals(places, value)
     for place in model.places.values():
         if place.unique and place.terms:
             yield from checks.of_key(place)
@@ -79,9 +91,19 @@ class _Checks:
             return
         base = xq.EMPTY if value.base is None else xq.string(value.base)
         invalid = filtered(self._texts(value.text), f"empty(local:absolute-iri(., {base}) ! local:make-iri(., ()))")
-        cases = f"""for $node in {nodes} return ($node ! {xq.operand(invalid)})[1] ! [$node, '"' || . || '"']"""
-        if found := self._first_unless_broken(cases):
+        if found := self._first_unless_broken(_quoting_first(nodes, invalid)):
             yield Fault(origin, f"an IRI comes out invalid {found}")
+
+    def of_literals(self, places: frozenset[str], value: LiteralValue) -> Iterator[Fault]:
+        """R2RML calls an ill-typed literal a data error."""
+        rule, origin, name = value.rule, _origin_among(xpaths_in(value)), value.rule.datatype.removeprefix(XSD)
+        is_plain = not (rule.is_list or rule.members or rule.nillable or rule.default or rule.skip_blank)
+        if rule.datatype == STRING or name not in BUILT_IN_TYPES or not (origin and is_plain):
+            return
+        if nodes := self._nodes(places):
+            invalid = filtered(self._texts(value.text, "string()"), f"not(. castable as xs:{name})")
+            if found := self._first_unless_broken(_quoting_first(nodes, invalid)):
+                yield Fault(origin, f"a literal is no valid xsd:{name} {found}")
 
     def of_key(self, place: Place) -> Iterator[Fault]:
         paths = [path for term in place.terms or () for path in xpaths_in(term)]
@@ -111,7 +133,7 @@ class _Checks:
             return None
         nodes = xq.operand(self._places.scan(places & self._present, "$documents"))
         if document is not None:
-            nodes = filtered(nodes, f"ends-with(local:iri(root(.)), {xq.string('/' + quote(document))})")
+            nodes = filtered(nodes, f"matches(local:iri(root(.)), {xq.string(document_pattern(document))})")
         if nodes not in self._has_nodes:
             try:
                 self._has_nodes[nodes] = self._exists(nodes)
@@ -133,13 +155,11 @@ class _Checks:
                 return found
         return []
 
-    def _texts(self, text: XPath | Template) -> str:
+    def _texts(self, text: XPath | Template, part_code: str = "local:iri-safe(string())") -> str:
         if isinstance(text, XPath):
             return self._places.steps.xpath(text, "string()")
         parts = {
-            f"$part{number}": xq.string(part)
-            if isinstance(part, str)
-            else self._places.steps.xpath(part, "local:iri-safe(string())")
+            f"$part{number}": xq.string(part) if isinstance(part, str) else self._places.steps.xpath(part, part_code)
             for number, part in enumerate(text.parts)
         }
         return xq.flwor([xq.for_clause(*part) for part in parts.items()], xq.call("concat", '""', *parts))
@@ -163,6 +183,10 @@ class _Checks:
 
     def _cells(self, items: str) -> list[str]:
         return cells_of(self._run(self._module.program(f"({items}) ! (string(), $separator)", keep_indexes=False)))
+
+
+def _quoting_first(nodes: str, texts: str) -> str:
+    return f"""for $node in {nodes} return ($node ! {xq.operand(texts)})[1] ! [$node, '"' || . || '"']"""
 
 
 def _origin_among(paths: list[XPath]) -> Origin | None:

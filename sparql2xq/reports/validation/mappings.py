@@ -7,7 +7,7 @@ from contextlib import closing
 
 from sparql2xq.base.records import replace
 from sparql2xq.documents import ReadOptions, Source
-from sparql2xq.errors import DocumentError, located
+from sparql2xq.errors import DocumentError, Sparql2xqError, located
 from sparql2xq.execution import SaxonStore
 from sparql2xq.mapping import missing_documents, root_check
 from sparql2xq.mapping.model import MappingModel
@@ -20,6 +20,8 @@ def mapping_faults(
     model: MappingModel, schema: MappingModel | None, sources: Sequence[Source], options: ReadOptions
 ) -> list[str]:
     """Those of whole documents come first, then those of the mapping's files by line."""
+    if unusable := [*model.gaps, *(each.error() for each in model.refused)]:
+        return list(dict.fromkeys(map(_line, unusable)))
     ruled_out = [] if schema is None else list(faults_against_schema(model, schema))
     of_documents, in_data = _against_data(model, sources, options) if sources else ([], [])
     # What the schema rules out is bound to match nothing.
@@ -42,5 +44,5 @@ def _against_data(
         return [*missing, *store.problems], list(faults_against_data(model, store.run, names))
 
 
-def _line(error: DocumentError) -> str:
+def _line(error: Sparql2xqError) -> str:
     return located(error.cause, error.source, error.line, error.column)

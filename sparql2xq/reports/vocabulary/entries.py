@@ -53,3 +53,4 @@ class Vocabulary:
     prefixes: Mapping[str, str]
     subjects: tuple[Subject, ...]
     """Those nearest to the root come first."""
+    has_named_graphs: bool = False

@@ -13,6 +13,7 @@ from sparql2xq.mapping import model as m
 from sparql2xq.reports.vocabulary.entries import Property, Range
 
 _TYPE = m.Constant(Iri(RDF_TYPE))
+_LONGEST_STEP = 200
 _OWN_TEXT = lazy_regex(r"\.|self::\*\[[^/]*\]")
 
 
@@ -111,7 +112,12 @@ def _paths(value: m.Value) -> list[m.XPath]:
 
 def _steps(value: m.Value) -> tuple[str, ...]:
     texts = (" ".join(path.text.split()) for path in _paths(value))
-    return tuple("text()" if _OWN_TEXT.fullmatch(text) else text for text in texts)
+    return tuple("text()" if _OWN_TEXT.fullmatch(text) else _brief(text) for text in texts)
+
+
+def _brief(text: str) -> str:
+    """An XPath may hold a whole code list."""
+    return text if len(text) <= _LONGEST_STEP else text[: _LONGEST_STEP - 3] + "..."
 
 
 def _repeats(value: m.Value) -> bool:

@@ -36,6 +36,8 @@ def starter_candidates(terms: Vocabulary) -> list[list[Starter]]:
 
 def first_query(terms: Vocabulary) -> str:
     """It returns rows on data that has the counted terms."""
+    if terms.has_named_graphs:
+        return "SELECT * { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } } LIMIT 10"
     tables = Tables(terms)
     queries = (tables.query(subject, "?s", limit=10, with_node=False) for subject in tables.most_promising())
     return next(queries, "SELECT * { ?s ?p ?o } LIMIT 10")

@@ -23,7 +23,11 @@ def vocabulary_for(model: m.MappingModel, counts: Counts | None = None) -> Vocab
     subjects = [survey.subject(group) for group in groups.values()]
     if counts:
         subjects = _occurring(subjects, counts)
-    return Vocabulary(model.prefixes, tuple(subject for subject in subjects if subject.iri or subject.properties))
+    return Vocabulary(
+        model.prefixes,
+        tuple(subject for subject in subjects if subject.iri or subject.properties),
+        model.has_named_graphs,
+    )
 
 
 class _Survey:

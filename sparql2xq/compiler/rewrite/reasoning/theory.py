@@ -37,7 +37,7 @@ def with_files(
     """The model with the files' triples and prefixes, and the theory with their axioms and rules."""
     prefixes = {**STANDARD_PREFIXES, **model.prefixes}
     for path in ontologies:
-        theory, declared = _with_ontology(theory, path)
+        theory, declared = _with_ontology(theory, path, model.prefixes.get("", "") if model.has_path_sets else "")
         prefixes = {**declared, **prefixes}
     for path in rule_files:
         theory = replace(theory, written=(*theory.written, *read_rule_file(path, prefixes)))
@@ -61,8 +61,8 @@ def _extended(model: MappingModel, theory: Theory, prefixes: Mapping[str, str]) 
     return replace(model, prefixes={**model.prefixes, **added}, ontology=ontology)
 
 
-def _with_ontology(theory: Theory, path: Path) -> tuple[Theory, Mapping[str, str]]:
-    from sparql2xq.mapping import read_rdf_file
+def _with_ontology(theory: Theory, path: Path, vocabulary: str) -> tuple[Theory, Mapping[str, str]]:
+    from sparql2xq.mapping import in_vocabulary, read_rdf_file
 
     if (location := path.resolve()) in theory.ontologies:
         return theory, {}
@@ -73,7 +73,8 @@ def _with_ontology(theory: Theory, path: Path) -> tuple[Theory, Mapping[str, str
     file = read_rdf_file(path)
     if not file.triples:
         raise MappingError("holds no triples, so it is no ontology", str(path))
-    origins = {(apart(subject), predicate, apart(object_)): str(path) for subject, predicate, object_ in file.triples}
+    triples = in_vocabulary(file.triples, path, vocabulary)
+    origins = {(apart(subject), predicate, apart(object_)): str(path) for subject, predicate, object_ in triples}
     larger = replace(theory, ontologies=(*theory.ontologies, location), origins={**theory.origins, **origins})
     return larger, file.prefixes
 

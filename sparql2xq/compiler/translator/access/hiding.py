@@ -83,10 +83,10 @@ class HidingSteps(Steps):
         """A path gets a test at each step. What reads elements in any other way runs on a reduced copy."""
         prefix_for = self._module.prefix_for
         if not self.has_variants and self._holds(None) == xq.TRUE:
-            return embed(xpath, prefix_for, confine_errors)
+            return super()._embedded(xpath, confine_errors)
         if only_navigates(xpath.text):
             jumps = "//" in xpath.text
-            return embed(xpath, prefix_for, confine_errors, lambda *step: self._tested(jumps, *step))
+            return embed(xpath, prefix_for, confine_errors, lambda *step: self._tested(jumps, *step), self._kept)
         twins = self._module.index("reduced", "twins", xq.call("local:twins", self._as_function))
         code = mapped(f'local:twin(., {twins}, "")', xq.operand(embed(xpath, prefix_for, confine_errors)))
         return mapped(code, f'local:twin(., {twins}, "-")')

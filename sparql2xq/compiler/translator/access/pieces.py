@@ -45,7 +45,7 @@ def pieces(places: Places, values: ValueReader, source: TripleSource, holder: st
         # The text of a template is no list in the XML.
         return Pieces("."), values.objects(source)
     value, path = found
-    held = _held(value, Held(".", variable=holder))
+    held = _held(value, Held(".", variable=holder, whole=path))
     if isinstance(objects, LinkTargets):
         fields = tuple(held if field is value else field for field in objects.fields)
         terms = values.objects(source._replace(object=LinkTargets(objects.link, fields)), measure=False)

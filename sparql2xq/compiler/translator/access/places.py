@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from urllib.parse import quote
 
 from sparql2xq.base.names import Name
 from sparql2xq.compiler.translator.access.membership import Membership
@@ -13,7 +12,7 @@ from sparql2xq.compiler.translator.access.steps import Steps, filtered, holds, m
 from sparql2xq.compiler.view.layout import Arc, Known, Layout, Trust, by_rank, known_of_any, may_overlap
 from sparql2xq.compiler.view.statistics import Statistics
 from sparql2xq.mapping import is_simple_path
-from sparql2xq.mapping.model import DOCUMENT, Edge, Selection
+from sparql2xq.mapping.model import DOCUMENT, Edge, Selection, document_pattern
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
 
@@ -154,7 +153,7 @@ class Places:
         if selection.document is None and is_simple_path(selection.path):
             return xq.operand(self.steps.xpath(selection.path))
         if selection.document is not None:
-            origin = f".[ends-with(local:iri(root(.)), {xq.string('/' + quote(selection.document))})]"
+            origin = f".[matches(local:iri(root(.)), {xq.string(document_pattern(selection.document))})]"
         return f"{origin}/{xq.operand(self.steps.xpath(selection.path, 'self::node()'))}"
 
     def below(self, places: frozenset[str], edges: Sequence[Edge] = ()) -> str:

@@ -9,7 +9,7 @@ from sparql2xq.base.records import dataclass
 from sparql2xq.compiler.view.layout import Arc, Layout
 from sparql2xq.compiler.view.sight import Sight
 from sparql2xq.mapping import at_most_one, embed, is_simple_path
-from sparql2xq.mapping.model import Edge, Guard, LiteralRule, Target, XPath, XsiType
+from sparql2xq.mapping.model import SELF, Edge, Guard, LiteralRule, Target, XPath, XsiType
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
 
@@ -21,6 +21,7 @@ class Held(XPath):
     """Stands in a value for its XPath, and gives the one node of it that a variable holds."""
 
     variable: str = "."
+    whole: XPath = SELF
 
 
 def filtered(items: str, test: str) -> str:
@@ -89,7 +90,15 @@ class Steps(Sight):
         return at_most_one(xpath)
 
     def _embedded(self, xpath: XPath, confine_errors: bool) -> str:
-        return embed(xpath, self._module.prefix_for, confine_errors)
+        return embed(xpath, self._module.prefix_for, confine_errors, keep=self._kept)
+
+    def _kept(self, table: str, is_constant: bool) -> str:
+        """A map that would otherwise be made again for each node."""
+        table = f"try {{ {table} }} catch * {{ map {{}} }}"
+        if is_constant:
+            return self._module.index("code", "list", table)
+        tables = f"map:merge($documents ! map:entry(generate-id(), {table}))"
+        return self._module.index("document", "tables", tables) + "(generate-id(root()))"
 
     def _or_on_error(self, code: str, result_type: str, otherwise: str) -> str:
         """Saxon moves what a loop does not change out of the loop, and of a `try` too. It cannot leave a function."""

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from sparql2xq.base.names import Name
-from sparql2xq.base.records import dataclass
+from sparql2xq.base.records import dataclass, replace
 from sparql2xq.base.terms import is_iri
 from sparql2xq.compiler.translator.access.literals import literals
 from sparql2xq.compiler.translator.access.measured import Reading, reading
 from sparql2xq.compiler.translator.access.places import Places
-from sparql2xq.compiler.translator.access.steps import filtered, holds, mapped
+from sparql2xq.compiler.translator.access.steps import Held, filtered, holds, mapped
 from sparql2xq.compiler.view.kinds import NOTHING, Kinds, Operand, union_of
 from sparql2xq.compiler.view.layout import Arc, Known, known_of_any
 from sparql2xq.compiler.view.named_steps import named_step, step_of
@@ -253,6 +253,8 @@ class ValueReader:
         )
 
     def _literals(self, value: LiteralValue) -> str:
+        if (value.language or value.datatype) and (code := self._beside_their_values(value)):
+            return code
         clauses, language, datatype = [], None, None
         if value.language is not None:
             language = "$computed-language"
@@ -276,6 +278,29 @@ class ValueReader:
     def _is_single(self, text: XPath | Template) -> bool:
         parts = text.parts if isinstance(text, Template) else (text,)
         return all(isinstance(part, str) or self._steps.at_most_one(part) for part in parts)
+
+    def _beside_their_values(self, value: LiteralValue) -> str | None:
+        from sparql2xq.mapping import beside_their_values
+
+        text = value.text
+        if (path := beside_their_values(replace(value, text=text.whole) if isinstance(text, Held) else value)) is None:
+            return None
+        arrays = self._steps.xpath(path)
+        if isinstance(text, Held):
+            test = xq.conditional(
+                ".(1) instance of node()", f".(1) is {text.variable}", f"string(.(1)) = {text.variable}"
+            )
+            arrays = filtered(arrays, test)
+        language, datatype = "$computed-language", "$computed-datatype"
+        clauses = [
+            xq.for_clause("$annotated", arrays),
+            xq.let_clause(language, "$annotated(2)"),
+            xq.let_clause(datatype, "$annotated(3) ! local:absolute-iri(normalize-space(), ())"),
+        ]
+        item = "$annotated(1) ! (if (. instance of node()) then . else text { . })"
+        return xq.flwor(
+            clauses, mapped(item, literals(value.rule, value.language and language, value.datatype and datatype))
+        )
 
     def _iris(self, value: IriValue, kinds: Kinds) -> Terms:
         texts, is_present = self._strings(value.text, "local:iri-safe(string())"), None

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from sparql2xq.base.names import Name, valid_iri
 from sparql2xq.base.records import NamedTuple, dataclass, field
 from sparql2xq.base.regexes import lazy_regex
-from sparql2xq.base.terms import RDFS, XSD, Iri, Triple
+from sparql2xq.base.terms import OWL, RDF_TYPE, RDFS, XSD, Iri, Triple
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.datatypes import rule_for
 from sparql2xq.mapping.formats.assembly import Assembly, Definition, Definitions
@@ -35,6 +36,7 @@ from sparql2xq.mapping.model import (
 from sparql2xq.mapping.xpath.check import checked_xpath
 from sparql2xq.syntax.xpath.parser import parse, written
 
+_KINDS = {"Class": "Class", "ObjectProperty": "ObjectProperty", "DataTypeProperty": "DatatypeProperty"}
 _NAME_STEP = lazy_regex(r"(@?)([^\W\d][\w.:-]*)(\[.*\])?", re.DOTALL)
 
 
@@ -47,23 +49,28 @@ class _Path(NamedTuple):
 
 
 def read_path_sets(
-    root: Element, path: Path, assembly: Assembly, schema: MappingModel | None, ontology: Sequence[Triple]
+    root: Element,
+    path: Path,
+    assembly: Assembly,
+    schema: MappingModel | None,
+    ontology: Callable[[str], Sequence[Triple]],
 ) -> Definitions:
     """Adds the file to the assembly; a file that includes it calls its places by their paths."""
     stated = _named(root, "OntologyURI")
     vocabulary = "".join(_text(stated[0]).split()) if stated else ""
-    reader = _Reader(path, assembly, schema, _ranges(ontology), vocabulary)
-    terms = _named(root, "Class", "ObjectProperty", "DataTypeProperty")
+    terms = _named(root, *_KINDS)
+    # An ontology's own IRI often lacks the # with which all its terms go on.
+    has_fragments = any(each.get("IRI", "").strip().startswith("#") for each in terms)
+    start = vocabulary + "#" if has_fragments and vocabulary and not vocabulary.endswith(("#", "/")) else vocabulary
+    reader = _Reader(path, assembly, schema, _ranges(ontology(start)), vocabulary)
     for element in terms:
         with located_at(path, element):
             (reader.add_class if local_name(element) == "Class" else reader.add_property)(element)
     if not reader.places:
         raise MappingError("maps no class and no property")
-    # An ontology's own IRI often lacks the # with which all its terms go on.
-    has_fragments = any(each.get("IRI", "").strip().startswith("#") for each in terms)
-    if has_fragments and vocabulary and not vocabulary.endswith(("#", "/")):
-        vocabulary += "#"
-    assembly.add_prefixes({"": vocabulary} if vocabulary else {}, _prefixes(root))
+    kinds = ((Iri(reader.iri(each)), Iri(RDF_TYPE), Iri(OWL + _KINDS[local_name(each)])) for each in terms)
+    assembly.ontologies["kinds", path.resolve()] = partial(tuple, dict.fromkeys(kinds))
+    assembly.add_prefixes({"": start} if start else {}, _prefixes(root))
     assembly.promises.append(False)
     if schema:
         assembly.ontologies[schema.ontology] = schema.ontology
@@ -196,6 +203,10 @@ def _narrowed(step: str, edges: list[Edge], namespaces: Mapping[str, str]) -> tu
 def _domain_of(path: _Path, domains: Sequence[_Path]) -> _Path:
     """The longest prefix. The path itself comes last, so that one property can lead to both `/a/b` and `/a/b/b`."""
     prefixes = [domain for domain in domains if path.steps[: len(domain.steps)] == domain.steps]
+    if not prefixes and path.steps and (not domains or len(path.steps) == 1):
+        # A root element has no domain, since no element holds it.
+        above = path.steps[:-1]
+        return path._replace(steps=(*above, "*") if above and not above[-1] else above)
     if not prefixes:
         raise MappingError(f"no Domain_Xpath of this property is a prefix of {_text(path.element)}")
     return max(prefixes, key=lambda domain: (domain.steps != path.steps, len(domain.steps)))

@@ -109,7 +109,9 @@ class _Listing:
             element = _add(root, "Class", IRI=iri)
             for path in paths:
                 _add(element, "Xpath", path)
-        for (kind, iri), pairs in sorted(self.properties.items()):
+        for (kind, iri), pairs in sorted(
+            self.properties.items(), key=lambda each: (each[0][0] != "ObjectProperty", each[0])
+        ):
             element = _add(_add(root, kind, IRI=iri), "Xpaths")
             for name, sides in zip(("Domain_Xpath", "Range_Xpath"), zip(*pairs, strict=True), strict=True):
                 for path in dict.fromkeys(sides):

@@ -1,77 +1,126 @@
-"""Reading RML with XPath sources. Each triples map becomes a place, and each join a link."""
+"""Reading RML. Each triples map on XML becomes a place, each join a link, and a join with a code list a lookup."""
 
 from __future__ import annotations
 
-import re
-import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
+from itertools import product
 from pathlib import Path
 
 from sparql2xq.base.records import dataclass
-from sparql2xq.base.regexes import lazy_regex
-from sparql2xq.base.terms import RDF_TYPE, BlankNode, Iri, Literal, Term, is_iri
-from sparql2xq.errors import MappingError, Sparql2xqWarning, located
-from sparql2xq.mapping.datatypes import is_misspelt, misspelling
+from sparql2xq.base.terms import RDF_TYPE, Iri, Literal, Term
+from sparql2xq.errors import MappingError
 from sparql2xq.mapping.formats.assembly import Assembly, Definition, Definitions
 from sparql2xq.mapping.formats.rdf.reader import read_rdf_file
-from sparql2xq.mapping.formats.rml.graph import NAMESPACES, Resource, keyword, resources
-from sparql2xq.mapping.formats.rml.sources import LogicalSource, read_source
+from sparql2xq.mapping.formats.rml.code_lists import KEY_SEPARATOR, CodeList, lookup
+from sparql2xq.mapping.formats.rml.graph import NAMESPACES, File, Resource, local_name
+from sparql2xq.mapping.formats.rml.sources import Description, Surroundings, XmlSource, describe
+from sparql2xq.mapping.formats.rml.terms import TermReader, constant, is_referencing
+from sparql2xq.mapping.formats.rml.yarrrml import is_yarrrml, read_yarrrml
 from sparql2xq.mapping.model import (
-    DEFAULT_GRAPH,
+    SAME_DOCUMENT,
     Assertion,
     BlankValue,
     Constant,
     IriValue,
     Link,
     LinkEnd,
-    LiteralRule,
     LiteralValue,
     Origin,
     Place,
+    Selection,
     Template,
     Value,
     XPath,
 )
-from sparql2xq.syntax.xpath.parser import quoted
+from sparql2xq.mapping.xpath.rewriting import as_expression
 
-_EXPRESSIONS = ("constant", "reference", "template")
-_LITERAL_PROPERTIES = ("language", "languageMap", "datatype", "datatypeMap")
-_IRI_TYPES = ("IRI", "URI", "UnsafeIRI", "UnsafeURI")
-_TERM_TYPES = {
-    "subject": (*_IRI_TYPES, "BlankNode"),
-    "predicate": _IRI_TYPES,
-    "graph": (*_IRI_TYPES, "BlankNode"),
-    "object": (*_IRI_TYPES, "BlankNode", "Literal"),
-}
-# No language has a longer code than three letters, so "english" is a mistake.
-_LANGUAGE_TAG = lazy_regex(r"(?:[A-Za-z]{2,3}|[xXiI](?=-))(?:-[A-Za-z0-9]{1,8})*")
-_TEMPLATE_PART = lazy_regex(r"\{((?:\\.|[^\\{}])+)\}|((?:\\.|[^\\{}])+)", re.DOTALL)
+_MOST_DESCRIBED_ROWS = 1000
+_Keys = list[XPath | Template]
 
 
-def read_rml(path: Path, assembly: Assembly) -> Definitions:
-    """Adds the triples maps to the assembly; a file that includes this one calls them by their local names."""
-    document = read_rdf_file(path)
-    marks = ("logicalSource", "logicalTable", "subjectMap", "subject", "predicateObjectMap")
-    described = [each for each in resources(document.triples) if any(map(each.all, marks))]
-    if not described:
-        raise MappingError("is RDF, but holds no RML triples map", hint="An ontology is not a mapping.")
-    maps: dict[Term, _TriplesMap] = {}
-    for resource in described:
+def read_rml(paths: Sequence[Path], assembly: Assembly, may_be_other: bool = False) -> Definitions:
+    """Adds the files as one mapping; a file that includes one calls its triples maps by their local names.
+
+    With `may_be_other`, they were only found in a folder.
+    """
+    files: list[File] = []
+    for path in paths:
+        document = read_yarrrml(path) if is_yarrrml(path) else read_rdf_file(path)
+        file = File(path, document.base, document.prefixes, files)
+        file.add(document.triples)
+        if file.properties:
+            files.append(file)
+            assembly.add_prefixes({name: iri for name, iri in file.prefixes.items() if iri not in NAMESPACES}, {})
+        elif document.triples and not may_be_other:
+            raise _no_triples_map(path)
+    described: dict[Resource, Description] = {}
+    found = list(_triples_maps(files))
+    has_source = {each: bool(each.names() & {"logicalSource", "logicalTable"}) for each in found}
+    for resource in found:
+        if not has_source[resource] and any(has_source.values()):
+            resource.file.warn(f"the triples map {_name(resource)} has no logical source, so it gives no triple")
+            continue
         with _inside(resource):
-            source, base = read_source(resource, path, _name(resource)), resource.text("baseIRI") or document.base
-            maps[resource.term] = _TriplesMap(resource, assembly.claim(_name(resource)), source, base, maps, path)
-    for triples_map in maps.values():
+            described[resource] = describe(resource)
+    if not described:
+        raise _no_triples_map(paths[0])
+    if all(each.formulation != "XPath" for each in described.values()):
+        resource, source = next(iter(described.items()))
+        with _inside(resource):
+            raise MappingError(f"its source is read as {source.formulation}, but no triples map reads XML")
+    surroundings, maps = Surroundings(assembly, described.values()), dict[Term, list[_TriplesMap]]()
+    parents = {term for file in files for own in file.properties.values() for term in own.get("parentTriplesMap", ())}
+    for resource, source in described.items():
+        is_classed = any(each.all("class") for each in resource.all("subjectMap"))
+        if source.formulation != "XPath" and not (
+            resource.term in parents or resource.all("predicateObjectMap") or is_classed
+        ):
+            continue  # A code list that nothing uses need not be there.
+        with _inside(resource):
+            terms = _term_reader(resource, source, surroundings, assembly)
+            triples_map = _TriplesMap(resource, assembly.claim(_name(resource)), source, terms, maps, assembly)
+            maps.setdefault(resource.term, []).append(triples_map)
+    everything = [each for namesakes in maps.values() for each in namesakes]
+    for triples_map in everything:
         with _inside(triples_map.resource):
-            triples_map.add_to(assembly)
-    assembly.add_prefixes({name: iri for name, iri in document.prefixes.items() if iri not in NAMESPACES}, {})
+            triples_map.add()
     assembly.promises.append(False)
-    return {_name(each.resource): frozenset([Definition(each.place)]) for each in maps.values()}
+    return {_name(each.resource): frozenset([Definition(each.place)]) for each in everything if each.table is None}
+
+
+def _no_triples_map(path: Path) -> MappingError:
+    return MappingError("is RDF, but holds no RML triples map", str(path), hint="An ontology is not a mapping.")
+
+
+def _triples_maps(files: Sequence[File]) -> Iterator[Resource]:
+    """Each with the file that has its source. The older spelling of a function looks like one."""
+    named = (
+        (each, file) for file in files for own in file.properties.values() for each in own.get("functionValue", ())
+    )
+    calls = {(term, None if isinstance(term, Iri) else file) for term, file in named}
+    for file in files:
+        for term in file.properties:
+            resource = Resource(term, file)
+            if resource.is_triples_map(file) and not calls & {(term, None), (term, file)}:
+                ranks = {
+                    each: (each.is_whole(term), "logicalSource" in each.properties[term]) for each in resource.files()
+                }
+                if max(ranks, key=ranks.__getitem__) is file:
+                    yield resource
+
+
+def _term_reader(resource: Resource, source: Description, surroundings: Surroundings, assembly: Assembly) -> TermReader:
+    file = resource.file
+    origin = Origin(str(file.path), part=f"the triples map {_name(resource)}")
+    is_xml = source.formulation == "XPath"
+    rows = XmlSource(source, file, origin, surroundings) if is_xml else surroundings.code_list(source, file)
+    return TermReader(rows, resource.text("baseIRI") or file.base, origin, surroundings, assembly.refused)
 
 
 def _name(resource: Resource) -> str:
-    iri = resource.term.value if isinstance(resource.term, Iri) else ""
-    return re.split("[/#:]", iri)[-1] or "TriplesMap"
+    return local_name(resource.term) or "TriplesMap"
 
 
 @contextmanager
@@ -80,158 +129,183 @@ def _inside(triples_map: Resource) -> Iterator[None]:
     try:
         yield
     except MappingError as error:
-        raise MappingError(f"in the triples map {_name(triples_map)}: {error.cause}", hint=error.hint) from None
+        if error.source is not None:
+            raise
+        cause = f"in the triples map {_name(triples_map)}: {error.cause}"
+        raise MappingError(cause, str(triples_map.file.path), hint=error.hint) from None
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class _TriplesMap:
     resource: Resource
     place: str
-    source: LogicalSource
-    base: str | None
-    others: Mapping[Term, _TriplesMap]
-    path: Path
+    source: Description
+    terms: TermReader
+    others: dict[Term, list[_TriplesMap]]
+    assembly: Assembly
 
-    def add_to(self, assembly: Assembly) -> None:
-        self.resource.allow_only("logicalSource", "subjectMap", "subject", "predicateObjectMap", "baseIRI")
-        subject, subject_map = self.subject(), self.resource.optional("subjectMap")
-        graphs = self.values(subject_map, "graph") if subject_map else ()
-        classes = tuple(_constant(each.term, "class") for each in subject_map.all("class")) if subject_map else ()
+    @property
+    def table(self) -> CodeList | None:
+        return self.terms.source if isinstance(self.terms.source, CodeList) else None
+
+    @cached_property
+    def selection(self) -> Selection:
+        assert isinstance(self.terms.source, XmlSource)
+        return self.terms.source.selection()
+
+    @cached_property
+    def subject(self) -> Value:
+        with _inside(self.resource):
+            subjects = self.terms.values(self.resource, "subject")
+            if len(subjects) != 1:
+                raise MappingError(f"there must be one subject map, not {len(subjects)}")
+            if self.table and not isinstance(subjects[0], IriValue | Constant):
+                raise MappingError("the subjects of a code list must be IRIs")
+        if subjects[0] != BlankValue():
+            return subjects[0]
+        # Each triples map has blank nodes of its own. Only one can use the node's identity, which is cheaper.
+        if self.assembly.claim(str(self.source.location), "blank nodes") == str(self.source.location):
+            return subjects[0]
+        return BlankValue(Template((self.place, XPath("path()"))))
+
+    def add(self) -> None:
+        self.resource.expect("a triples map", "logicalSource", "subjectMap", "subject", "predicateObjectMap", "baseIRI")
+        subject, subject_maps = self.subject, self.resource.all("subjectMap")
+        graphs = tuple(dict.fromkeys(value for each in subject_maps for value in self.terms.values(each, "graph")))
+        classes = dict.fromkeys(constant(kind.term, "class") for each in subject_maps for kind in each.all("class"))
         assertions = []
         if classes and self.accepts_graphs(graphs):
-            assertions.append(Assertion((Constant(Iri(RDF_TYPE)),), classes, graphs))
+            assertions.append(Assertion((Constant(Iri(RDF_TYPE)),), tuple(classes), graphs))
         for pair in self.resource.all("predicateObjectMap"):
-            if self.accepts_graphs(all_graphs := tuple(dict.fromkeys(graphs + self.values(pair, "graph")))):
-                assertions += self.assertions(pair, all_graphs, assembly.links)
-        selection = self.source.selection({each.source.file for each in self.others.values()})
-        assembly.add_place(Place(self.place, (subject,), selections=(selection,), assertions=tuple(assertions)))
-
-    def subject(self) -> Value:
-        subjects = self.values(self.resource, "subject")
-        if len(subjects) != 1:
-            raise MappingError(f"there must be one subject map, not {len(subjects)}")
-        return subjects[0]
+            if self.accepts_graphs(all_graphs := tuple(dict.fromkeys(graphs + self.terms.values(pair, "graph")))):
+                assertions += self.assertions(pair, all_graphs)
+        if self.table is None:
+            own = tuple(dict.fromkeys(assertions))
+            self.assembly.add_place(Place(self.place, (subject,), selections=(self.selection,), assertions=own))
+        elif assertions:
+            self.add_rows(self.table, assertions)
 
     def accepts_graphs(self, graphs: tuple[Value, ...]) -> bool:
         """Warns if not."""
         if any(isinstance(graph, Constant) and not isinstance(graph.term, Iri) for graph in graphs):
             message = f"the triples map {_name(self.resource)} names a graph by a constant that is no IRI"
-            warnings.warn(located(f"{message}, so those triples are left out", str(self.path)), Sparql2xqWarning, 1)
+            self.resource.file.warn(f"{message}, so those triples are left out")
             return False
         return True
 
-    def assertions(self, pair: Resource, graphs: tuple[Value, ...], links: list[Link]) -> list[Assertion]:
-        pair.allow_only("predicate", "predicateMap", "object", "objectMap", "graph", "graphMap")
-        predicates, objects = self.values(pair, "predicate"), list(self.values(pair, "object"))
+    def assertions(self, pair: Resource, graphs: tuple[Value, ...]) -> list[Assertion]:
+        pair.expect("a predicate-object map", "predicate", "predicateMap", "object", "objectMap", "graph", "graphMap")
+        predicates, objects = self.terms.values(pair, "predicate"), list(self.terms.values(pair, "object"))
         if not predicates or not (pair.all("object") or pair.all("objectMap")):
             raise MappingError("a predicate-object map needs a predicate and an object")
-        for reference in filter(_is_referencing, pair.all("objectMap")):
-            reference.allow_only("parentTriplesMap", "joinCondition")
-            if (parent := self.others.get(reference.one("parentTriplesMap").term)) is None:
-                raise MappingError(f"the parent {_name(reference.one('parentTriplesMap'))} is not a triples map")
-            if conditions := reference.all("joinCondition"):
-                ends = self.end(conditions, "child"), parent.end(conditions, "parent")
-                links += [Link(_link_predicate(each), ends[:1], ends[1:], graphs) for each in predicates]
-            elif parent.source == self.source:
-                objects.append(parent.subject())
-            else:
-                raise MappingError(
-                    f"the parent {_name(parent.resource)} has another source, so it needs a joinCondition"
-                )
+        for reference in filter(is_referencing, pair.all("objectMap")):
+            reference.expect("an object map with a parent", "parentTriplesMap", "joinCondition")
+            conditions = reference.all("joinCondition")
+            for parent in self.parents(reference):
+                if not conditions and parent.source == self.source:
+                    objects.append(parent.subject)
+                elif parent.table:
+                    objects.append(self.looked_up(parent, conditions, "child", "parent"))
+                elif self.table:
+                    # Seen from the XML, the row is what is looked up.
+                    if not all(isinstance(each, Constant) for each in (*predicates, *graphs)):
+                        raise MappingError("a join from a code list needs a constant predicate and graph")
+                    rows, name = parent.looked_up(self, conditions, "parent", "child"), self.assembly.claim(self.place)
+                    joined = (Assertion(predicates, (parent.subject,), graphs),)
+                    self.assembly.add_place(Place(name, (rows,), selections=(parent.selection,), assertions=joined))
+                else:
+                    scope = (SAME_DOCUMENT,) if self.terms.source.stands_for_each else ()
+                    ends = self.end(conditions, "child", scope), parent.end(conditions, "parent", scope)
+                    links = (Link(_link_predicate(each), ends[:1], ends[1:], graphs) for each in predicates)
+                    self.assembly.links += links
         return [Assertion(predicates, tuple(objects), graphs)] if objects else []
 
-    def end(self, conditions: list[Resource], side: str) -> LinkEnd:
-        def key(condition: Resource) -> Value:
-            condition.allow_only("child", "parent", "childMap", "parentMap")
-            if (reference := condition.text(side)) is not None:
-                return LiteralValue(self.source.reference(reference))
-            return LiteralValue(self.computed_text(condition.one(side + "Map")))
+    def parents(self, reference: Resource) -> Iterator[_TriplesMap]:
+        for named in reference.all("parentTriplesMap"):
+            if not (namesakes := self.others.get(named.term)):
+                raise MappingError(
+                    f"the parent {_name(named)} is not a triples map",
+                    hint="If it is in another file, give that too, or the folder of both.",
+                )
+            near = [each for each in namesakes if each.resource.file is named.file]
+            yield from near or (namesakes if isinstance(named.term, Iri) else ())
 
-        return LinkEnd((self.place,), tuple(map(key, conditions)))
+    def keys(self, conditions: list[Resource], side: str) -> _Keys:
+        def key(condition: Resource) -> XPath | Template:
+            condition.expect("a join condition", "child", "parent", "childMap", "parentMap")
+            references = [each.term.lexical for each in condition.all(side) if isinstance(each.term, Literal)]
+            if len(references) > 1:
+                message = f'a join condition has {len(references)} values of {side}, and only "{references[0]}" counts'
+                condition.file.warn(message)
+            if references:
+                return self.terms.reference(references[0])
+            return self.terms.text(condition.one(side + "Map"))
 
-    def values(self, owner: Resource, role: str) -> tuple[Value, ...]:
-        constants = [_constant(each.term, role) for each in owner.all(role)]
-        maps = [each for each in owner.all(role + "Map") if not (role == "object" and _is_referencing(each))]
-        return (*constants, *(self.value(term_map, role) for term_map in maps))
+        return list(map(key, conditions))
 
-    def value(self, term_map: Resource, role: str) -> Value:
-        extra = {"subject": ("class", "graph", "graphMap"), "object": _LITERAL_PROPERTIES}.get(role, ())
-        term_map.allow_only(*_EXPRESSIONS, "termType", "inverseExpression", *extra)
-        is_annotated = any(map(term_map.all, _LITERAL_PROPERTIES))
-        is_literal = role == "object" and (is_annotated or bool(term_map.all("reference")))
-        term_type = term_map.keyword("termType") or ("Literal" if is_literal else "IRI")
-        if term_type not in _TERM_TYPES[role]:
-            raise MappingError(f"a {role} map cannot have the term type {term_type}")
-        if is_annotated and term_type != "Literal":
-            raise MappingError("only a literal can have a language or a datatype")
-        if term_type == "BlankNode" and not any(map(term_map.all, _EXPRESSIONS)):
-            return BlankValue()
-        text = self.computed_text(term_map)
-        if (constant := term_map.optional("constant")) and not is_annotated and term_type != "BlankNode":
-            must_be_iri = role != "object" or term_map.keyword("termType") in _IRI_TYPES
-            return _constant(_as_iri(constant.term) if must_be_iri else constant.term, role)
-        if term_type == "Literal":
-            return self.literal(text, term_map)
-        if term_type == "BlankNode":
-            return BlankValue(text, per_document=False)
-        if isinstance(text, Template) and term_type != "IRI":
-            return IriValue(_concatenation(text, term_type == "URI", self.source.origin), self.base)
-        return IriValue(text, self.base)
+    def end(self, conditions: list[Resource], side: str, scope: tuple[Value, ...]) -> LinkEnd:
+        """With no condition, all nodes join, as in RMLMapper."""
+        fields = (*map(LiteralValue, self.keys(conditions, side)), *scope)
+        return LinkEnd((self.place,), fields or (LiteralValue(Template(("all",))),))
 
-    def literal(self, text: XPath | Template, term_map: Resource) -> LiteralValue:
-        if sum(len(term_map.all(name)) for name in _LITERAL_PROPERTIES) > 1:
-            raise MappingError("a literal can have one language or one datatype, not more")
-        datatype, language = self.annotation(term_map, "datatype"), self.annotation(term_map, "language")
-        match language, datatype:
-            case Template((str(tag),)), _ if not _LANGUAGE_TAG.fullmatch(tag):
-                raise MappingError(f'"{tag}" is not a language tag', hint='Use a code such as "en" or "pt-BR".')
-            case _, Template((str(iri),)):
-                if is_misspelt(iri):  # RML allows any IRI, so this is no error.
-                    message = f"in the triples map {_name(self.resource)}: {misspelling(iri)}"
-                    warnings.warn(located(message, str(self.path)), Sparql2xqWarning, 1)
-                return LiteralValue(text, LiteralRule(datatype=iri, canonical=False))
-        return LiteralValue(text, LiteralRule(canonical=False), datatype, language)
+    def looked_up(self, other: _TriplesMap, conditions: list[Resource], own_side: str, side: str) -> Value:
+        """The subjects of those rows of the other's code list that join."""
+        subject, own_keys, keys = other.subject, self.keys(conditions, own_side), other.keys(conditions, side)
+        table = other.table
+        assert table is not None
+        entries: dict[str, dict[str, None]] = {}
+        for row in range(len(table.rows)):
+            iris = dict.fromkeys(_iris(table, subject, row))
+            for key in product(*(table.strings(each, row) for each in keys)):
+                entries.setdefault(KEY_SEPARATOR.join(key), {}).update(iris)
+        return IriValue(self.terms.computed(lookup(list(map(as_expression, own_keys)), entries), *own_keys))
 
-    def annotation(self, term_map: Resource, name: str) -> XPath | Template | None:
-        if (constant := term_map.text(name)) is not None:
-            return Template((constant,))
-        if computed := term_map.optional(name + "Map"):
-            computed.allow_only(*_EXPRESSIONS, "termType")
-        return self.computed_text(computed) if computed else None
-
-    def computed_text(self, term_map: Resource) -> XPath | Template:
-        kinds = [kind for kind in _EXPRESSIONS if term_map.all(kind)]
-        if len(kinds) != 1:
-            raise MappingError("a term map needs exactly one of constant, reference and template")
-        text = term_map.text(kinds[0]) or ""
-        if kinds == ["template"]:
-            return self.template(text)
-        return self.source.reference(text) if kinds == ["reference"] else Template((text,))
-
-    def template(self, text: str) -> Template:
-        if _TEMPLATE_PART.sub("", text):
-            raise MappingError(f'the template "{text}" has a stray brace or backslash', hint="Escape it with \\.")
-        parts = [
-            (re.sub(r"\\([\\{}])", r"\1", xpath or fixed), bool(xpath)) for xpath, fixed in _TEMPLATE_PART.findall(text)
-        ]
-        return Template(tuple(self.source.reference(part) if is_xpath else part for part, is_xpath in parts))
+    def add_rows(self, table: CodeList, assertions: list[Assertion]) -> None:
+        """Each row is a place with constants, which any document reaches."""
+        if len(table.rows) > _MOST_DESCRIBED_ROWS:
+            raise MappingError(
+                f"a code list that gives triples of its own may have {_MOST_DESCRIBED_ROWS:,} rows, "
+                f"and this has {len(table.rows):,}",
+                hint="Keep only its subject map for the join, and give its triples as an RDF file.",
+            )
+        for row in range(len(table.rows)):
+            own = (
+                Assertion(
+                    *(_of_row(table, values, row) for values in (each.predicates, each.objects, each.graphs or ()))
+                )
+                for each in assertions
+            )
+            given = tuple(each for each in own if each.predicates and each.objects)
+            if given and (subjects := _of_row(table, (self.subject,), row)):
+                place = self.assembly.claim(f"{self.place}-row{row + 1}")
+                self.assembly.add_place(Place(place, subjects, selections=(Selection(XPath("/*")),), assertions=given))
 
 
-def _is_referencing(term_map: Resource) -> bool:
-    return bool(term_map.all("parentTriplesMap"))
+def _iris(table: CodeList, value: Value, row: int) -> list[str]:
+    if isinstance(value, Constant) and isinstance(value.term, Iri):
+        return [value.term.value]
+    assert isinstance(value, IriValue)
+    return table.iris(value, row)
 
 
-def _as_iri(term: Term) -> Term:
-    """Tools that write RML often give a constant IRI as a string."""
-    return Iri(term.lexical) if isinstance(term, Literal) and is_iri(term.lexical) else term
+def _of_row(table: CodeList, values: Sequence[Value], row: int) -> tuple[Value, ...]:
+    """The same values, with the row's cells in the place of their references."""
 
+    def texts(text: XPath | Template | None) -> list[Template]:
+        return [] if text is None else [Template((each,)) for each in table.strings(text, row)]
 
-def _constant(term: Term, role: str) -> Value:
-    if role == "graph":
-        return Constant(Iri(DEFAULT_GRAPH) if keyword(term) == "defaultGraph" else term)
-    if isinstance(term, BlankNode) or (isinstance(term, Literal) and role != "object"):
-        raise MappingError(f"a constant {role} must be an IRI" + (" or a literal" if role == "object" else ""))
-    return Constant(term)
+    def fixed(value: Value) -> Sequence[Value]:
+        match value:
+            case IriValue():
+                return [Constant(Iri(iri)) for iri in table.iris(value, row)]
+            case LiteralValue(text, rule, datatype, language):
+                notes = [next(iter(texts(each)), None) for each in (datatype, language)]
+                return [LiteralValue(each, rule, *notes) for each in texts(text)]
+            case BlankValue(label):
+                return [BlankValue(each, per_document=False) for each in texts(label or Template((f"row{row}",)))]
+        return [value]
+
+    return tuple(each for value in values for each in fixed(value))
 
 
 def _link_predicate(predicate: Value) -> str:
@@ -239,16 +313,3 @@ def _link_predicate(predicate: Value) -> str:
         case Constant(Iri(iri)):
             return iri
     raise MappingError("a join with a computed predicate is not supported")
-
-
-def _concatenation(template: Template, encode: bool, origin: Origin) -> XPath:
-    """A template as one XPath, to escape the IRI-safe encoding that the model gives to a template's parts."""
-    text, pieces, namespaces = "", ['""'], set()
-    for number, part in enumerate(template.parts):
-        if isinstance(part, str):
-            pieces.append(quoted(part))
-        else:
-            text += f"for $part{number} in ({part.text}) return "
-            pieces.append(f"encode-for-uri(string($part{number}))" if encode else f"$part{number}")
-            namespaces |= set(part.namespaces)
-    return XPath(text + " || ".join(pieces), tuple(sorted(namespaces)), origin)

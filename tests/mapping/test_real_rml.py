@@ -1,0 +1,340 @@
+"""RML as people write it for other engines."""
+
+import hashlib
+import pickle
+
+import pytest
+
+from sparql2xq import Mapping, MappingError, Sparql2xqWarning, connect, translate
+from tests.execution.shards.tiny import connect_in_shards, rows_of
+from tests.mapping.checking import faults
+from tests.support.mapping_files import answers, statements, trig, write
+
+PROLOGUE = """@prefix rml: <http://w3id.org/rml/> . @prefix : <http://ex.org/> .
+    @prefix xsd: <http://www.w3.org/2001/XMLSchema#> . @prefix carml: <http://carml.taxonic.com/carml/> .
+    @prefix grel: <http://users.ugent.be/~bjdmeest/function/grel.ttl#> .
+    @prefix fno: <https://w3id.org/function/ontology#> .
+    @prefix idlab: <http://example.com/idlab/function/> . @prefix fnml: <http://semweb.mmlab.be/ns/fnml#> ."""
+DATA = """<r><a id="1" to="P1"><t xml:lang="en" k="x">sea</t><t xml:lang="fr">mer</t><t>?</t><v> Ab,c </v><n> 5
+</n></a></r>"""
+BY_ID = 'rml:template "http://ex.org/{@id}"'
+
+
+def triples_map(objects, name=":Map", iterator="/r/a", source='"data.xml"', subject=BY_ID):
+    pair = f"; rml:predicateObjectMap [ rml:predicate :p; rml:objectMap [ {objects} ] ]" if objects else ""
+    logical = f"rml:source {source}" + (f'; rml:iterator "{iterator}"' if iterator else "")
+    formulation = "; rml:referenceFormulation rml:XPath" if iterator.startswith("/") else ""
+    return f"{name} rml:logicalSource [ {logical}{formulation} ]; rml:subjectMap [ {subject} ] {pair} ."
+
+
+def rml(tmp_path, *maps, name="rules/m.ttl"):
+    return write(tmp_path / name, PROLOGUE + "\n".join(maps))
+
+
+def join(child, parent, name=":Other"):
+    return f'rml:parentTriplesMap {name}; rml:joinCondition [ rml:child "{child}"; rml:parent "{parent}" ]'
+
+
+def old_call(function, **inputs):
+    pairs = [f"[ rml:predicate fno:executes; rml:object {function} ]"]
+    pairs += (f"[ rml:predicate grel:{name}; rml:objectMap [ {value} ] ]" for name, value in inputs.items())
+    return f"fnml:functionValue [ rml:predicateObjectMap {', '.join(pairs)} ]"
+
+
+def new_call(function, **inputs):
+    pairs = (f"[ rml:parameter grel:{name}; rml:inputValueMap [ {value} ] ]" for name, value in inputs.items())
+    return f"rml:functionExecution [ rml:function {function}; rml:input {', '.join(pairs)} ]"
+
+
+def ref(text):
+    return f'rml:reference "{text}"'
+
+
+def fixed(text):
+    return f'rml:constant "{text}"'
+
+
+LANGUAGE = f"; rml:languageMap [ {ref('t/@xml:lang')} ]"
+V, T = ref("v"), ref("t")
+VALUES = {
+    T + LANGUAGE: '"sea"@en, "mer"@fr, "?"',
+    ref("t[not(@k)]/text()") + LANGUAGE: '"mer"@fr, "?"',
+    ref("if (@id) then ./t else v") + LANGUAGE: '"sea"@en, "mer"@fr, "?"',
+    'rml:template "{t}!"' + LANGUAGE: '"sea!"@en, "mer!"@fr, "?!"',
+    old_call("grel:toUpperCase", valueParameter=T) + LANGUAGE: '"SEA"@en, "MER"@fr, "?"',
+    f"{T}; rml:languageMap [ {ref('t[1]/@xml:lang')} ]": '"sea"@en, "mer"@en, "?"@en',
+    f'{T}; rml:datatypeMap [ rml:template "http://ex.org/{{t/@k}}" ]': '"sea"^^:x, "mer", "?"',
+    ref("n") + "; rml:datatype xsd:integer": "5",
+    'rml:template "urn:{t/upper-case(@k)}"': "<urn:X>",
+    ref("t@k"): '"x"',
+    new_call("grel:string_trim", valueParam=V): '"Ab,c"',
+    new_call("grel:string_toTitlecase", valueParam=fixed("aB cD")): '"Ab Cd"',
+    new_call("grel:string_split", valueParam=fixed("a,,b,"), p_string_sep=fixed(",")): '"a", "", "b"',
+    new_call("grel:string_replace", valueParam=V, p_string_find=fixed("/[ ,]/"), p_string_replace=fixed("")): '"Abc"',
+    new_call(
+        "grel:string_replace", valueParam=T, p_string_find=fixed("?"), param_replace=fixed("$")
+    ): '"sea", "mer", "$"',
+    new_call("grel:string_substring", valueParam=V, p_int_i_from=fixed(1), p_int_i_opt_to=fixed(-1)): '"Ab,c"',
+    new_call("grel:string_lastIndexOf", valueParam=fixed("abab"), string_sub=fixed("ab")): '"2"',
+    new_call("grel:string_md5", valueParam=ref("@id")): f'"{hashlib.md5(b"1").hexdigest()}"',
+    new_call("grel:escape", valueParam=fixed("a (b)"), modeParam=fixed("url")): '"a%20(b)"',
+    new_call("grel:array_join", p_array_a=T, p_string_sep=fixed("-")): '"sea-mer-?"',
+    new_call("grel:array_get", p_array_a=T, p_int_i_from=fixed(-2)): '"mer"',
+    new_call("idlab:slugify", str=fixed(" Crème & Co")): '"creme-co"',
+    new_call("idlab:inRange", p_test=ref("n"), p_from=fixed(5)): '"true"',
+    old_call(
+        "grel:controls_if", bool_b=old_call("idlab:isNull", str=ref("no")), any_true=ref("@to"), any_false=V
+    ): '"P1"',
+    old_call("idlab:trueCondition", strBoolean=ref("@id = 1"), str='rml:template "urn:{v}"')
+    + "; rml:termType rml:IRI": "<urn:%20Ab%2Cc%20>",
+}
+
+
+def test_values_and_functions(tmp_path):
+    maps = (triples_map(each, f":M{n}", subject=f"rml:constant :s{n}") for n, each in enumerate(VALUES))
+    expected = " ".join(f":s{n} :p {objects} ." for n, objects in enumerate(VALUES.values()))
+    data, mapping = write(tmp_path / "data.xml", DATA), Mapping.load(rml(tmp_path, *maps))
+    assert statements(data, mapping) == trig(expected)
+    mapping.save(tmp_path / "saved.xml")
+    assert Mapping.load(tmp_path / "saved.xml")._model == mapping._model
+
+
+def test_a_reifier_keeps_the_language_of_its_value(tmp_path):
+    query = "SELECT (LANG(?o) AS ?l) ?i { ?s :p ?o {| sx:index ?i |} }"
+    found = answers(write(tmp_path / "data.xml", DATA), rml(tmp_path, triples_map(T + LANGUAGE)), query)
+    assert found == [("", "3"), ("en", "1"), ("fr", "2")]
+
+
+@pytest.mark.parametrize(
+    ("objects", "message"),
+    [
+        (new_call("idlab:random", str=V), "idlab/function/random> is not supported"),
+        (new_call("grel:escape", valueParam=V, modeParam=fixed("html")), 'with the mode "html" is not supported'),
+        (new_call("grel:toUpperCase", other=V), "has no parameter other"),
+        (new_call("grel:string_split", valueParam=V), "needs the parameter p_string_sep"),
+        (f"{V}; rml:gather ()", "gather is not supported"),
+    ],
+)
+def test_refused_by_name(tmp_path, objects, message):
+    with pytest.raises(MappingError, match=message):
+        Mapping.load(rml(tmp_path, triples_map(objects)))
+
+
+def test_only_queries_that_need_a_web_service_are_refused(tmp_path):
+    remote = triples_map(V, ":Other", subject=ref("unparsed-text('http://127.0.0.1/' || @id)")).replace(":p;", ":q;")
+    with pytest.warns(Sparql2xqWarning, match="would call http://127.0.0.1"):
+        mapping = Mapping.load(rml(tmp_path, triples_map(ref("@to")), remote))
+    with connect(write(tmp_path / "data.xml", DATA), mapping) as db:
+        assert db.query('ASK { ?s :p "P1" }').askAnswer
+        for query in (
+            "ASK { ?s :q ?o }",
+            "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }",
+            "SELECT * { ?s :p ?o OPTIONAL { ?s :q ?x } }",
+        ):
+            with pytest.raises(MappingError, match="Other: unparsed-text"):
+                db.query(query)
+    with pytest.raises(MappingError, match="unparsed-text"):
+        mapping.save(tmp_path / "saved.xml")
+
+
+def test_position_counts_iterations_in_shards_too(tmp_path):
+    data = write(tmp_path / "data.xml", "<r>" + "<g><b/><a><t>x</t><t>y</t></a></g>" * 3 + "</r>")
+    subject = 'rml:template "http://ex.org/{position()}of{last()}"'
+    mapping = Mapping.load(rml(tmp_path, triples_map(ref("t[position() = last()]"), iterator="//a", subject=subject)))
+    assert statements(data, mapping) == trig(':1of3 :p "y". :2of3 :p "y". :3of3 :p "y".')
+    with connect(data, mapping) as whole, connect_in_shards([data], mapping) as cut:
+        assert rows_of(cut, "SELECT * { ?s ?p ?o }") == rows_of(whole, "SELECT * { ?s ?p ?o }")
+
+
+def test_several_files_are_one_mapping(tmp_path):
+    rml(tmp_path, triples_map("", "<#A>"), ":shared rml:predicate :q; rml:object 1 .", name="rules/a.ttl")
+    rml(tmp_path, "<#A> rml:predicateObjectMap :shared .", triples_map(join("@id", "@id", "<#A>")), name="rules/b.ttl")
+    rml(tmp_path, triples_map(ref("@to"), subject="rml:constant :own"), name="rules/c.ttl")
+    write(tmp_path / "rules/output.ttl", "<urn:a> <urn:b> <urn:c> .")
+    assert statements(write(tmp_path / "data.xml", DATA), tmp_path / "rules") == trig(':1 :q 1; :p :1. :own :p "P1".')
+
+
+def test_a_broken_reference_in_one_of_several_files(tmp_path):
+    rml(tmp_path, triples_map(ref("@to")), name="rules/a.ttl")
+    rml(tmp_path, triples_map(ref("v |"), ":Other").replace(":p;", ":q;"), name="rules/b.ttl")
+    with pytest.warns(Sparql2xqWarning, match=r"b\.ttl: .*Queries that need this reference are refused"):
+        mapping = Mapping.load(tmp_path / "rules")
+    with connect(write(tmp_path / "data.xml", DATA), mapping) as db:
+        assert db.query('ASK { ?s :p "P1" }').askAnswer
+        with pytest.raises(MappingError, match="Other: in the XPath"):
+            db.dump()
+
+
+@pytest.mark.parametrize("iterator", ["a", "r/a"])
+def test_a_relative_iterator(tmp_path, iterator):
+    mapping = rml(tmp_path, triples_map(ref("@to"), iterator=iterator))
+    assert statements(write(tmp_path / "data.xml", DATA), mapping) == trig(':1 :p "P1".')
+
+
+def test_terms_that_change_nothing(tmp_path):
+    twice = triples_map(ref("@to") + "; rml:colour 1") + triples_map("")
+    with pytest.warns(Sparql2xqWarning, match="colour has no effect on an object map"):
+        mapping = Mapping.load(rml(tmp_path, twice))
+    assert statements(write(tmp_path / "data.xml", DATA), mapping) == trig(':1 :p "P1".')
+
+
+def test_each_triples_map_has_its_own_blank_nodes(tmp_path):
+    blank = "rml:termType rml:BlankNode"
+    maps = triples_map(ref("@id"), subject=blank), triples_map(ref("@to"), ":Other", subject=blank)
+    assert statements(write(tmp_path / "data.xml", DATA), rml(tmp_path, *maps)) == trig('[] :p "1". [] :p "P1".')
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ('"source.xml"', ""),
+        ("[ a carml:Stream ]", ""),
+        ('[ carml:streamName "in" ]', ""),
+        ('"d/*.xml"', ":1 :p :b2. :2 :p :b1."),
+    ],
+)
+def test_a_folder_of_like_files(tmp_path, recwarn, source, expected):
+    for n in (1, 2):
+        write(
+            tmp_path / f"d/{n}.xml",
+            f'<r xmlns="urn:v{n}"><a id="{n}" k="x"/><n:b xmlns:n="urn:n{n}" id="b{n}" k="x"/></r>',
+        )
+    maps = triples_map(join("@k", "@k"), source=source), triples_map("", ":Other", "/r/n:b", source)
+    mapping = pickle.loads(pickle.dumps(Mapping.load(rml(tmp_path, *maps))))
+    assert statements(tmp_path / "d", mapping) == trig(":1 :p :b1. :2 :p :b2. " + expected)
+    assert ["no document is called source.xml" in str(each.message) for each in recwarn] == [True] * (
+        "source" in source
+    )
+
+
+def test_a_prefix_that_nothing_declares(tmp_path):
+    mapping = Mapping.load(rml(tmp_path, triples_map(ref("n:v"))))
+    data, saved = write(tmp_path / "data.xml", DATA), tmp_path / "saved.xml"
+    for use in (lambda: connect(data, mapping), lambda: translate("ASK {}", mapping), lambda: mapping.save(saved)):
+        with pytest.raises(MappingError, match="Map: the namespace prefix n is declared by neither"):
+            use()
+
+
+def test_a_mapping_that_ignores_namespaces(tmp_path):
+    data = write(tmp_path / "data.xml", '<n:r xmlns:n="urn:n"><n:a n:id="1"><n:v>x</n:v></n:a></n:r>')
+    with pytest.warns(Sparql2xqWarning, match="match any namespace"):
+        assert statements(data, rml(tmp_path, triples_map(V))) == trig(':1 :p "x".')
+
+
+def ports(name, iterator="", objects=ref("town")):  # noqa: B008
+    return triples_map(objects, ":Other", iterator, f'"{name}"', 'rml:template "http://ex.org/{town}"')
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "code,town\nP1,Bodø Ö\nP2,\n".encode(),
+        '\ufeffsep=;\r\nPorts;\r\n;\r\n"Code";Town \r\n P1;"Bodø Ö"\r\n;\r\n'.encode(),
+        "code\ttown\r\nP1\tBodø Ö\r\n".encode("utf-16"),
+        "town;code;a, b\rBodø Ö;P1;c, d".encode("cp1252"),
+    ],
+)
+def test_a_code_list_as_spreadsheets_save_it(tmp_path, content):
+    data = [write(tmp_path / "in/data.xml", DATA), tmp_path / "in/ports.csv"]
+    data[1].write_bytes(content)
+    mapping = rml(tmp_path, triples_map(join("@to", "code")), ports("ports.csv"))
+    assert statements(data, mapping) == trig(':1 :p :Bodø%20Ö. :Bodø%20Ö :p "Bodø Ö".')
+
+
+def test_joins_from_a_json_list_and_lookups(tmp_path):
+    write(tmp_path / "ports.json", '{"all": [{"ship": {"id": 1}, "town": "B"}]}')
+    write(tmp_path / "codes.csv", "x,P1\ny,P1\n")
+    inputs = {"str": ref("@to"), "inputFile": fixed("codes.csv"), "fromColumn": fixed(1), "toColumn": fixed(0)}
+    maps = (
+        triples_map(old_call("idlab:lookup", **inputs)),
+        ports("ports.json", "$.all[*]", join("ship.id", "@id", ":Map")),
+    )
+    upper = triples_map(
+        new_call("grel:toLowerCase", valueParam=ref("town")), ":Low", "$.all[*]", '"ports.json"', "rml:constant :l"
+    )
+    own = ports("ports.json", "$.all.*", join("town", "town")).replace(":Other rml:log", ":Own rml:log")
+    found = statements(write(tmp_path / "data.xml", DATA), rml(tmp_path, *maps, upper, own))
+    assert found == trig(':1 :p "x". :B :p :1, :B. :l :p "b".')
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("code,city\nP1,B\n", r"ports\.csv: has no column town"),
+        ("code,town\nP1,B,C\n", r"ports\.csv:2: this row has 3 cells"),
+        ('code,town\nP1,"B\nP2,C\n', "a quoted cell is not closed"),
+        (None, r"ports\.csv is not found"),
+    ],
+)
+def test_a_bad_code_list(tmp_path, content, message):
+    if content:
+        write(tmp_path / "ports.csv", content)
+    with pytest.raises(MappingError, match=message):
+        connect(write(tmp_path / "data.xml", DATA), rml(tmp_path, triples_map(join("@to", "code")), ports("ports.csv")))
+
+
+def test_named_graphs_are_not_missed_in_silence(tmp_path):
+    mapping = rml(tmp_path, triples_map(V, subject=BY_ID + "; rml:graph :g"))
+    with connect(write(tmp_path / "data.xml", DATA), mapping) as db:
+        with pytest.warns(Sparql2xqWarning, match="puts :p in named graphs"):
+            assert not db.query("ASK { ?s :p ?o }").askAnswer
+        with pytest.warns(Sparql2xqWarning, match="this dump leaves out"):
+            db.dump()
+        assert not db.query("ASK { GRAPH ?g { ?s :p ?o } }").warnings + db.dump(named_graphs=True).warnings
+
+
+def test_validate_reports_an_ill_typed_literal(tmp_path):
+    [fault] = faults(rml(tmp_path, triples_map(V + "; rml:datatype xsd:date")), [write(tmp_path / "data.xml", DATA)])
+    assert "a literal is no valid xsd:date at /r/a" in fault
+
+
+YARRRML = """
+prefixes: {ex: "http://ex.org/"}
+external: {tag: de}
+sources:
+  ships: [data.xml~xpath, /r/a]
+mappings:
+  ship:
+    sources: ships
+    s: ex:$(@id)
+    po:
+      - [a, ex:Ship]
+      - [ex:label, "$(t[not(@k)])", "$(t/@xml:lang)~lang"]
+      - [[ex:m, ex:n], $(n), xsd:integer]
+      - [ex:code, "007 {x}", $(_tag)~lang]
+      - [ex:see, ex:$(t/@xml:lang)/x~iri]
+      - p: ex:text
+        o:
+          - mapping: text
+            condition: {function: equal, parameters: [[str2, $(../@id), o], [str1, $(@id), s]]}
+      - p: ex:port
+        o: {function: "grel:toLowerCase(valueParameter = $(@to))"}
+        condition: {function: equal, parameters: [[str1, $(@id)], [str2, 1]]}
+      - p: ex:never
+        o: x
+        condition: {function: idlab-fn:isNull, parameters: [[idlab-fn:str, $(@id)]]}
+  text:
+    sources: [[data.xml~xpath, //t]]
+    s: ex:$(.)
+    condition: {function: equal, parameters: [[str1, $(@k)], [str2, x]]}
+"""
+
+
+def test_yarrrml(tmp_path):
+    expected = """:1 a :Ship; :label "mer"@fr, "?"; :m 5; :n 5; :code "007 {x}"@de; :see :en\\/x, :fr\\/x;
+        :text :sea; :port "p1"."""
+    assert statements(write(tmp_path / "data.xml", DATA), write(tmp_path / "m.yml", YARRRML)) == trig(expected)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("s: ex:$(@id)", "s: [ex", r"m\.yml:\d+: is not valid YAML"),
+        ("[a, ex:Ship]", "[a]", "in the mapping ship: a part has a form"),
+        ("ex:Ship", "my:Ship", "the prefix of my:Ship is not declared"),
+        ("o: x", "i: x", "the YARRRML key i is not supported"),
+    ],
+)
+def test_bad_yarrrml(tmp_path, old, new, message):
+    with pytest.raises(MappingError, match=message):
+        Mapping.load(write(tmp_path / "m.yml", YARRRML.replace(old, new)))
