@@ -13,16 +13,29 @@ from lxml import etree
 from sparql2xq.base.contexts.domains import TIME
 from sparql2xq.base.contexts.encoding import ATTRIBUTES, VARIANTS
 from sparql2xq.base.records import NamedTuple
-from sparql2xq.documents import MAX_DEPTH, Accounts, Document, Reader, Source, check
+from sparql2xq.documents import (
+    MAX_DEPTH,
+    Accounts,
+    Document,
+    Reader,
+    Source,
+    check,
+    graph_of,
+    load_tree,
+    tree_of,
+    xml_of,
+)
 from sparql2xq.errors import DocumentError, Sparql2xqError, fault_warning
+from sparql2xq.histories.batches import read_batches
+from sparql2xq.histories.changes import with_changes
 from sparql2xq.histories.folding import fold
 from sparql2xq.histories.keys import Keys
 from sparql2xq.histories.markup import Text, normal_form, parsed
 from sparql2xq.histories.nodes import History, digest
 from sparql2xq.histories.reading import read_history
-from sparql2xq.histories.timeline import Timeline
-from sparql2xq.histories.versions import Inputs, Version, committed, dated, found_sources, warn
-from sparql2xq.histories.writing import history_text
+from sparql2xq.histories.timeline import Timeline, dimension_for
+from sparql2xq.histories.versions import Inputs, Version, committed, dated, found_sources, timeline_in, warn
+from sparql2xq.histories.writing import HISTORY_VERSION, history_text
 
 if TYPE_CHECKING:
     from sparql2xq.mapping import SchemaKey
@@ -43,6 +56,8 @@ def folded(inputs: Inputs, keys: Mapping[str, str], schema_keys: Sequence[Schema
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES))
     builder = _Builder(inputs)
     extended, sources = found_sources(inputs, builder.reader)
+    if inputs.changes:
+        return _changed(extended, sources, inputs.changes, builder.reader)
     history = extended and read_history(normal_form(builder.tree(extended)[1]), extended.name)
     builder.read.clear()
     versions: Iterable[Version]
@@ -62,6 +77,20 @@ def folded(inputs: Inputs, keys: Mapping[str, str], schema_keys: Sequence[Schema
     content = history_text(history).encode()
     _check(content, digests)
     return Folded(content, timeline, len(digests) - known, builder.read)
+
+
+def _changed(extended: Source | None, sources: list[Source], file: Path, reader: Reader) -> Folded:
+    source, *others = [extended, *sources] if extended else sources
+    if others:
+        raise DocumentError(f"changes apply to one graph, and {source.name} is named too", others[0].name)
+    batches, tree = read_batches(file), load_tree(reader.open(source))
+    if extended and not tree.root.get(f"{{{VARIANTS}}}changes"):
+        raise DocumentError("this is the history of a document, so only later versions can extend it", source.name)
+    timeline = (extended and timeline_in(extended, reader)) or Timeline(dimension_for(each.stamp for each in batches))
+    tree = tree_of(with_changes(graph_of(tree), batches, timeline, str(file)))
+    marks = {"history": HISTORY_VERSION, "changes": "true", "versions": " ".join(map(timeline.stamp, timeline.starts))}
+    tree.root.attrib.update({f"{{{VARIANTS}}}{name}": value for name, value in marks.items()})
+    return Folded(xml_of(tree).encode(), timeline, len(batches), [source.path for source in sources])
 
 
 def _check(content: bytes, digests: list[bytes]) -> None:

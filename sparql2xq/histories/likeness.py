@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from heapq import nsmallest
 from typing import TypeAlias
 
 from sparql2xq.histories.markup import attributes_of, children_of, inside, is_literal, name_of
-from sparql2xq.histories.sequences import Pair
+from sparql2xq.histories.sequences import Pair, unique_pairs
 
 Features: TypeAlias = dict[tuple[str, str], float]
 
@@ -20,13 +21,40 @@ _FEATURE = re.compile(r' ([^\s=<>"]++)="([^"<>]*+)"|([^\s<>/"]*+)>\s*+([^<]+)')
 _HEAD, _TAIL = 1_500, 500
 """How much of a long element is looked at."""
 _FEW_WORDS = 3
+_SAMPLE, _RAREST = 6, 8
+_STRETCH, _NEARLY = 300, 0.8
 _MOST_SHARING = 40
 """A feature of more candidates than this brings none of them together."""
 
 
-def alike(old: Mapping[int, str], new: Mapping[int, str], others: Sequence[str]) -> Iterator[Pair]:
-    """The best pairs first. A feature counts for less the more siblings have it, of which `others` is a sample."""
-    before, after = ({at: _features(xml) for at, xml in side.items()} for side in (old, new))
+def alike(old: Mapping[int, str], new: Mapping[int, str], others: Sequence[str]) -> list[Pair]:
+    """`others` are the remaining siblings of that name."""
+    pairs = _nearly_equal(old, new, others)
+    old_done, new_done = {i for i, _ in pairs}, {j for _, j in pairs}
+    before = {i: _features(xml) for i, xml in old.items() if i not in old_done}
+    after = {j: _features(xml) for j, xml in new.items() if j not in new_done}
+    if before and after:
+        pairs += _best_first(before, after, others[:: len(others) // _SAMPLE + 1])
+    return pairs
+
+
+def _nearly_equal(old: Mapping[int, str], new: Mapping[int, str], others: Sequence[str]) -> list[Pair]:
+    """Long elements of about one size, which start or end with a stretch that no sibling has. This is quick to tell."""
+    found: dict[int, int] = {}
+    for part in (slice(_STRETCH), slice(-_STRETCH, None)):
+        before, after = ({at: xml for at, xml in side.items() if len(xml) > 2 * _STRETCH} for side in (old, new))
+        old_at, new_at, taken = list(before), list(after), set(found.values())
+        ends = [xml[part] for xml in (*before.values(), *others)] if before and after else []
+        for a, b in unique_pairs(ends, [xml[part] for xml in after.values()]):
+            if a < len(old_at) and (i := old_at[a]) not in found and (j := new_at[b]) not in taken:
+                sizes = len(old[i]), len(new[j])
+                if min(sizes) > _NEARLY * max(sizes) and not are_named_apart(old[i], new[j]):
+                    found[i] = j
+    return list(found.items())
+
+
+def _best_first(before: dict[int, Features], after: dict[int, Features], others: Sequence[str]) -> Iterator[Pair]:
+    """A feature counts for less the more siblings have it."""
     holders: dict[tuple[str, str], list[int]] = defaultdict(list)
     for i, features in before.items():
         for feature in features:
@@ -40,8 +68,8 @@ def alike(old: Mapping[int, str], new: Mapping[int, str], others: Sequence[str])
     scored = []
     for j, features in after.items():
         total = sum(features.values())
-        rare = (found for feature in features if len(found := holders.get(feature, [])) <= _MOST_SHARING)
-        for i in set().union(*rare):
+        rare = nsmallest(_RAREST, (holders[feature] for feature in features if feature in holders), key=len)
+        for i in {i for found in rare if len(found) <= _MOST_SHARING for i in found}:
             common = sum(before[i][feature] + features[feature] for feature in features.keys() & before[i].keys())
             if (score := round(common / (totals[i] + total), 6)) >= _ENOUGH:
                 scored.append((-score, abs(i - j), i, j))

@@ -72,7 +72,11 @@ def inside(element: str) -> str:
 
 def open_tag(name: str, attributes: Mapping[str, str]) -> str:
     """A start tag without its last character."""
-    return f"<{name}" + "".join([f' {key}="{value}"' for key, value in sorted(attributes.items())])
+    return f"<{name}" + "".join([f' {key}="{attributes[key]}"' for key in in_order(attributes)])
+
+
+def in_order(attributes: Iterable[str]) -> list[str]:
+    return sorted(attributes, key=lambda name: (not name.startswith("xmlns"), name))
 
 
 def element(name: str, attributes: Mapping[str, str], content: str = "") -> str:

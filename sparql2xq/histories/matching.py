@@ -5,14 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cached_property
-from itertools import islice
 
 from sparql2xq.histories.likeness import alike, are_named_apart
 from sparql2xq.histories.markup import is_literal, name_of
 from sparql2xq.histories.nodes import Node
 from sparql2xq.histories.sequences import Pair, completed, rising, unique_pairs
-
-_SAMPLE = 8
 
 
 class Matching:
@@ -76,8 +73,9 @@ class Matching:
                 del old[i], new[j]
         old = {i: xml for i, xml in old.items() if is_keyed or self._old[i]}
         if old and new:
-            others = (xml for i, xml in enumerate(self._old) if i not in old and name_of(xml) == name)
-            for i, j in list(alike(old, new, list(islice(others, _SAMPLE)))):
+            starts = (f"<{name} ", f"<{name}>")
+            others = [] if is_keyed else [x for i, x in enumerate(self._old) if x.startswith(starts) and i not in old]
+            for i, j in alike(old, new, others):
                 yield i, j
                 del old[i], new[j]
         if is_keyed:

@@ -13,7 +13,7 @@ from operator import or_
 from typing import TypeAlias
 
 from sparql2xq.base.records import dataclass, field
-from sparql2xq.histories.markup import Text, attributes_of, children_of, name_of
+from sparql2xq.histories.markup import Text, attributes_of, children_of, in_order, name_of
 from sparql2xq.histories.timeline import Timeline
 
 ALWAYS = -1
@@ -90,8 +90,8 @@ def _add_pieces(node: Node, when: int, pieces: list[tuple[str, int]]) -> None:
         return
     name = name_of(node.xml)
     pieces.append((f"<{name}", when))
-    for key, values in sorted(node.attributes.items()):
-        pieces += [(f' {key}="{value}"', when & own) for value, own in values.items()]
+    for key in in_order(node.attributes):
+        pieces += [(f' {key}="{value}"', when & own) for value, own in node.attributes[key].items()]
     filled = when & reduce(or_, (child.when for child in node.children), 0)
     pieces += [("/>", when & ~filled), (">", filled)]
     steady: list[str] = []

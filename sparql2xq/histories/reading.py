@@ -38,6 +38,8 @@ class _Reader:
         if marks["history"] != HISTORY_VERSION:
             cause = f"this history has the version {marks['history']}, and this release reads {HISTORY_VERSION}"
             raise DocumentError(cause, name, hint="Use a later release of sparql2xq.")
+        if self._v + "changes" in attributes:
+            raise DocumentError("this is the history of a graph, so only --changes can extend it", name)
         timeline = timeline_of(stamps := marks["versions"].split())
         keys = json.loads(unescape(marks["keys"] or "{}"))
         if not stamps or len(timeline.starts) < len(stamps):
@@ -103,9 +105,9 @@ class _Reader:
             elif name == self._v + "moved":
                 children.append(Node("", self._when(attributes, node.when)))
                 places.append((children[-1], attributes[self._v + "to"]))
-            elif name == self._v + "namespace":
+            elif name == self._v + "undeclared":
                 values = node.attributes["xmlns:" + attributes[self._v + "prefix"]]
-                values.update(dict.fromkeys(values, self._when(attributes, node.when)))
+                values.update(dict.fromkeys(values, node.when & ~self._when(attributes, node.when)))
             elif name in (self._v + "before", self._v + "after"):
                 values = self.history.before if name.endswith("before") else self.history.after
                 values[inside(xml)] = self._when(attributes, node.when)

@@ -71,12 +71,12 @@ class _Writer:
             return element(name_of(node.xml), attributes_of(node.xml) | marks, inside(node.xml) + last)
         declared = declarations({name: value for name, values in node.attributes.items() for value in values})
         scope, steady, varying = {**scope, **declared}, dict(declared), []
-        for name, values in sorted(node.attributes.items()):
+        for name, values in node.attributes.items():
             for value, when in values.items():
                 if (own := when & life) == life:
                     steady[name] = value
                 elif name in declared:
-                    varying.append(element(f"{_V}:namespace", {f"{_V}:prefix": name[6:]} | self._when(own, life)))
+                    varying.append(element(f"{_V}:undeclared", {f"{_V}:prefix": name[6:]} | self._when(life & ~own, 0)))
                 elif own:
                     varying.append(self._attribute(name, value, self._when(own, life), scope))
         content = []

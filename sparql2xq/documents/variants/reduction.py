@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
 
@@ -9,14 +10,16 @@ from lxml import etree
 
 from sparql2xq.base.contexts.algebra import Context
 from sparql2xq.base.contexts.domains import Domain
-from sparql2xq.base.contexts.encoding import VARIANTS
+from sparql2xq.base.contexts.encoding import ATTRIBUTES, VARIANTS
 from sparql2xq.base.contexts.specifiers import Specifier
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import limits
 from sparql2xq.documents.variants import tree as v
 from sparql2xq.documents.variants.conversion import referent
 from sparql2xq.documents.variants.tree import Contexts, Element, Tree
 
-_GONE = v.V + "gone"
+_GONE, _UNDECLARED = v.V + "gone", v.V + "undeclared"
+_MARKED = lazy_regex(r"(?s)<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|<[^<>]*:(?:undeclared|spelled-[0-9]+)=[^<>]*>")
 _KEEPS_SHARING = "--format graph, mox, mxml and variants keep shared nodes as they are."
 
 
@@ -71,6 +74,7 @@ def make_plain(tree: Tree) -> None:
     outside = [each for each in v.elements(root) if each.tag in (v.V + "before", v.V + "after")]
     before = [*reversed(list(root.itersiblings(preceding=True))), *(e for o in outside if "before" in o.tag for e in o)]
     after = [*(each for holder in outside if "after" in holder.tag for each in holder), *root.itersiblings()]
+    spellings: list[str] = []
     _copy_shared_nodes(tree)
     for marker in list(root.iter(v.V + "moved")):
         _move_to(marker)
@@ -78,13 +82,20 @@ def make_plain(tree: Tree) -> None:
         parent, name = variant.getparent(), v.attribute_name(variant.tag)
         if parent.get(name) is not None:
             raise tree.error(f"the attribute {v.local_name(name)} has two values in these worlds", variant)
+        if variant.prefix and list(parent.nsmap.values()).count(name[1:].rpartition("}")[0]) > 1:
+            name = _prefixed(parent, variant, spellings) or name
         parent.set(name, variant.text or "")
         variant.tag = _GONE
     etree.strip_tags(root, v.TEXT)
     if root.tag == v.WRAPPER:
         if len(facets := _facets(root)) > 1:
             raise tree.error("the document has two roots in these worlds", facets[1])
-        tree.root = _as_document(facets[0])
+        tree.root = facets[0]
+    for marker in root.iter(v.V + "undeclared"):
+        parent = marker.getparent()
+        parent.set(_UNDECLARED, f"{parent.get(_UNDECLARED, '')} {marker.get(v.V + 'prefix')}")
+    if tree.root is not root or spellings or tree.having(_UNDECLARED):
+        tree.root = _as_document(tree.root, spellings)
     if outside or tree.root is not root:
         for node in before:
             tree.root.addprevious(_without_tail(node))
@@ -103,10 +114,27 @@ def _without_tail(node: Element) -> Element:
     return node
 
 
-def _as_document(element: Element) -> Element:
-    """Writing it keeps the declarations of its ancestors, used or not."""
-    parser = etree.XMLParser(strip_cdata=False, collect_ids=False, huge_tree=True, recover=True)
-    return etree.fromstring(etree.tostring(element, with_tail=False), parser)
+def _prefixed(parent: Element, variant: Element, spellings: list[str]) -> str | None:
+    """Where a namespace has several prefixes, a stand-in for the attribute's name with that of its variant."""
+    if variant.nsmap[variant.prefix] != f"{ATTRIBUTES}{parent.nsmap.get(variant.prefix)}":
+        return None
+    spellings.append(f"{variant.prefix}:{v.local_name(variant.tag)}")
+    return f"{v.V}spelled-{len(spellings) - 1}"
+
+
+def _as_document(element: Element, spellings: list[str]) -> Element:
+    """Writing it keeps the declarations of its ancestors, used or not. Only in text can prefixes be chosen."""
+    ours = "|".join(re.escape(key) for key, namespace in element.nsmap.items() if key and namespace == VARIANTS)
+
+    def mended(found: re.Match[str]) -> str:
+        if (tag := found[0])[1] in "!?":
+            return tag
+        for prefix in "".join(re.findall(rf' (?:{ours}):undeclared="([^"]*)"', tag)).split():
+            tag = re.sub(rf' xmlns:{re.escape(prefix)}="[^"]*"', "", tag)
+        return re.sub(rf' (?:{ours}):spelled-([0-9]+)="', lambda each: f' {spellings[int(each[1])]}="', tag)
+
+    text = _MARKED.sub(mended, etree.tostring(element, encoding="unicode", with_tail=False))
+    return etree.fromstring(text, etree.XMLParser(strip_cdata=False, collect_ids=False, huge_tree=True, recover=True))
 
 
 def _move_to(marker: Element) -> None:

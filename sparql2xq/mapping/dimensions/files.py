@@ -123,7 +123,8 @@ class _File:
         if kind == "namespace":
             return None
         allows_handover = given.get("hand-over", "").strip() in ("true", "1")
-        return Constraint(kind, given["property"], given.get("per", "subject"), allows_handover, origin)
+        per = given.get("per", "subject")
+        return Constraint(kind, given["property"], per, allows_handover, given.get("where"), origin)
 
     def _name(self, text: str) -> Name:
         prefix, _, local = text.rpartition(":")

@@ -104,6 +104,8 @@ class Constraint:
     """The end that has one of the other."""
     allows_handover: bool = False
     """One period may start on the last day of another."""
+    where: str | None = None
+    """A SPARQL pattern on `?subject` and `?object`, which a pair must match to count."""
     origin: Origin | None = field(default=None, compare=False, repr=False)
 
 
