@@ -21,7 +21,8 @@ def tree_in(path):
 
 def version_at(path, stamp, dimension="time"):
     """In canonical XML."""
-    assert reduce_tree(tree := tree_in(path), parse_specifier(f"[{dimension}={stamp}]"))
+    tree = tree_in(path)
+    assert reduce_tree(tree, parse_specifier(f"[{dimension}={stamp}]"))
     return canonical(xml_of(tree))
 
 
