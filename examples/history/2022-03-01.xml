@@ -1,0 +1,12 @@
+<staff>
+  <person>
+    <name>Ada</name>
+    <office>Athens</office>
+    <salary>1000</salary>
+  </person>
+  <person>
+    <name>Ben</name>
+    <office>Chania</office>
+    <salary>1200</salary>
+  </person>
+</staff>

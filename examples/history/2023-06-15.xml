@@ -1,0 +1,17 @@
+<staff>
+  <person>
+    <name>Cleo</name>
+    <office>Athens</office>
+    <salary>900</salary>
+  </person>
+  <person>
+    <name>Ada</name>
+    <office>Athens</office>
+    <salary>1500</salary>
+  </person>
+  <person>
+    <name>Ben</name>
+    <office>Chania</office>
+    <salary>1200</salary>
+  </person>
+</staff>

@@ -1,0 +1,12 @@
+<staff>
+  <person>
+    <name>Cleo</name>
+    <office>Chania</office>
+    <salary>900</salary>
+  </person>
+  <person>
+    <name>Ada</name>
+    <office>Athens</office>
+    <salary>1500</salary>
+  </person>
+</staff>
