@@ -110,5 +110,6 @@ def sources_of(values: Bgp, profile: Profile) -> list[TripleSource]:
 
 def reading(source: TripleSource, profile: Profile, statistics: Statistics | None) -> tuple[Module, str, Terms]:
     """XQuery for all nodes of the source, and for the objects of one, with equal objects as often as they occur."""
+    profile.expect(source)
     places = Places(profile.view.layout, module := Module({}), statistics)
     return module, places.scan(source.places, "$documents"), ValueReader(profile.view, places, module).objects(source)

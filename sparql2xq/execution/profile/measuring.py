@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from typing import TypeVar
 
-from sparql2xq.compiler import Layout, Statistics, View, one_cell
+from sparql2xq.compiler import Layout, Statistics, TripleSource, View, one_cell
 from sparql2xq.execution.profile.outline import Outline
 from sparql2xq.execution.profile.pruning import pruned_layout
 from sparql2xq.syntax.xquery import text as xq
@@ -33,6 +33,9 @@ class Profile:
     def view(self) -> View:
         """The mapping, cut down to what the documents hold."""
         return View(pruned_layout(self._whole, self.outline), self.document_iris, is_pruned=True)
+
+    def expect(self, source: TripleSource) -> None:
+        """Hear that the next questions read no more than this source's triples."""
 
     def settled(self, build: Callable[[Statistics], Built]) -> Built:
         """What `build` gives once all that it assumes is true. Each round measures more, so this ends."""
