@@ -39,7 +39,7 @@ def measure(settings: Settings) -> Report:
                 def ask(query: str, has_context: bool, db: sparql2xq.Connection = db, worlds: object = worlds) -> None:
                     number = next(numbers)
                     text = query.replace("%d", str(number % 50)).replace("?s ", f"?s{number} ")
-                    "".join(db.query(text, **(worlds(number) if has_context else {})).stream("csv"))
+                    b"".join(db.query(text, **(worlds(number) if has_context else {})).stream("csv"))
 
                 for name, query in _QUERIES.items():
                     actions = [partial(ask, query, False), partial(ask, query, True)]

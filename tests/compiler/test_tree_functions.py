@@ -38,7 +38,7 @@ def test_document_order_takes_no_key(tmp_path):
         ("SELECT ?g { GRAPH ?g {} } ORDER BY ?g", None),
         ("SELECT (sx:index(?by) AS ?i) { ?s :by ?by }", "~ ?e"),
         ("SELECT (sx:text(?by) AS ?i) { ?s :by ?by }", None),
-        ('SELECT (sx:attribute(?s, "xml:id") AS ?i) { ?s :by ?by }', "without a prefix"),
+        ('SELECT (sx:attribute(?s, "xlink:href") AS ?i) { ?s :by ?by }', "without a prefix"),
     ],
 )
 def test_warnings(tmp_path, query, advice):

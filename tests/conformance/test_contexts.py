@@ -31,7 +31,9 @@ def opened(request, tmp_path_factory):
             paths = sorted(path for each in pattern.split() for path in outside_data(f"contexts/{corpus}").glob(each))
             if request.param == "shards":
                 return connect_in_shards(paths, shard=300_000, partition=10**6, dimensions=dimensions)
-            return sparql2xq.connect(server.load(paths, corpus.replace("-", "")) if server else paths, dimensions=dimensions)
+            return sparql2xq.connect(
+                server.load(paths, corpus.replace("-", "")) if server else paths, dimensions=dimensions
+            )
 
         yield connection
 
@@ -41,7 +43,7 @@ def cells(db, query, **worlds):
 
 
 def test_mime_types(opened):
-    tags = """SELECT ?tag { ?t :comment ?c ~ ?e BIND(STRBEFORE(STRAFTER(STR(sx:xml(?e)), 'xml:lang="'), '"') AS ?tag) }"""
+    tags = 'SELECT ?tag { ?t :comment ?c ~ ?e BIND(COALESCE(sx:attribute(?e, "xml:lang"), "") AS ?tag) }'
     with opened("mime-lang", "*.xml", "lang") as db:
         for locale, name, expected in [
             ("pt_BR", "Imagem PNG", {"pt_BR": 426, "": 30}),
@@ -77,11 +79,18 @@ def test_docbook_builds(opened, tmp_path):
         + "</tokens>"
         for name in ("arch", "condition")
     )
-    (file := tmp_path / "builds.xml").write_text(f'<dimensions xmlns="urn:sparql2xq:dimensions" version="1">{rules}</dimensions>')
-    title = 'SELECT ?t { ?c :id "boot-installer" ; :sect1 ?s {| sx:index ?i |} . ?s :title/sx:text ?t } ORDER BY ?i LIMIT 1'
+    (file := tmp_path / "builds.xml").write_text(
+        f'<dimensions xmlns="urn:sparql2xq:dimensions" version="1">{rules}</dimensions>'
+    )
+    title = (
+        'SELECT ?t { ?c :id "boot-installer" ; :sect1 ?s {| sx:index ?i |} . ?s :title/sx:text ?t } ORDER BY ?i LIMIT 1'
+    )
     size = 'SELECT (STRLEN(REPLACE(REPLACE(?t, "\\\\s+", " "), "^ | $", "")) AS ?n) { GRAPH ?g { ?g sx:child/sx:text ?t } }'
     with opened("docbook-debian-install", "*.xml", [file]) as db:
-        assert [*cells(db, ELEMENTS, context="build=amd64"), *cells(db, ELEMENTS, context="build=s390x")] == ["4624", "3572"]
+        assert [*cells(db, ELEMENTS, context="build=amd64"), *cells(db, ELEMENTS, context="build=s390x")] == [
+            "4624",
+            "3572",
+        ]
         assert cells(db, size, context="build=armel") == ["306316"]
         assert cells(db, title, context="build=arm64") == ["Booting the Installer on 64-bit ARM"]
     lists = (f"{name} in {{{','.join(filter(None, text.split(';')))}}}" for name, text in profiles["amd64"].items())
@@ -93,7 +102,10 @@ def test_manuscripts(opened):
     sentence = """SELECT (REPLACE(sx:text(?seg, "note", "witDetail"), "\\\\s+", " ") AS ?t) {
       ?seg sx:name "seg" ; sx:text ?all FILTER(CONTAINS(?all, "fere tuta")) }"""
     with opened("tei-bellum-alexandrinum", "*.xml", "witness") as db:
-        for witness, words in (("M", "aedificia structuris ac fornicibus"), ("S", "aedificia et structuris a fornicibus")):
+        for witness, words in (
+            ("M", "aedificia structuris ac fornicibus"),
+            ("S", "aedificia et structuris a fornicibus"),
+        ):
             [text] = cells(db, sentence, context=f"wit={witness}")
             assert "Nam incendio fere tuta" in text and words in text
 
@@ -101,7 +113,11 @@ def test_manuscripts(opened):
 def test_parliament_on_a_day(opened):
     seats = """SELECT (COUNT(DISTINCT ?p) AS ?n) { ?p :affiliation [ :role "member" ; :ref "#NR" ] }"""
     with opened("parlamint-at", "listperson.xml", "dates") as db:
-        assert [cells(db, seats, at=day) for day in ("2018-06-01", "2019-10-22", "2019-10-23")] == [["183"], ["181"], ["184"]]
+        assert [cells(db, seats, at=day) for day in ("2018-06-01", "2019-10-22", "2019-10-23")] == [
+            ["183"],
+            ["181"],
+            ["184"],
+        ]
 
 
 def test_names_of_a_ministry(opened):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from sparql2xq.base.names import Name, is_ncname
+from sparql2xq.base.names import XML, Name, is_ncname
 from sparql2xq.base.records import NamedTuple, replace
 from sparql2xq.base.terms import RDF, SX, Iri, Literal
 from sparql2xq.compiler.expressions import accessors, comparison, values
@@ -19,6 +19,7 @@ from sparql2xq.syntax.sparql.algebra import Call, Expression
 from sparql2xq.syntax.xquery import text as xq
 
 _NODE_TESTS = {DOCUMENT: "document-node()", ANY_ATTRIBUTE: "attribute()"}
+_OF_XML = ("xml:base", "xml:id", "xml:lang", "xml:space")
 _ALL_BUT_ELEMENTS = frozenset(_NODE_TESTS)
 
 
@@ -93,10 +94,12 @@ def attribute(call: Invocation, term: Operand, name: Operand) -> Operand:
             known if known.isascii() and is_ncname(known) else f"*[local-name() eq {name.code}][not(namespace-uri())]"
         )
         nodes = call.context.sight.attribute(Name("", known), f"@{step}") if is_ncname(known) else f"@{step}"
+        if known in _OF_XML:
+            nodes = call.context.sight.attribute(Name(XML, known.removeprefix("xml:")), f"@{known}")
         reading = _Reading("{node}/{step} ! string()", STRINGS, None, _ALL_BUT_ELEMENTS, total=False)
         return _read(call, term, reading, step=nodes if nodes.startswith("@") else f"{nodes}[1]")
 
-    return call.sharing([_local_name(call, name)], named)
+    return named(name) if name.constant in map(Literal, _OF_XML) else call.sharing([_local_name(call, name)], named)
 
 
 def ordered_node(expression: Expression | None) -> Expression | None:

@@ -5,18 +5,21 @@ That needs no domains, and no pass over the documents. Where it cannot be done, 
 
 from __future__ import annotations
 
+import re
 from itertools import combinations
 
 from sparql2xq.base.contexts.domains import NOW, START, Range, Time
 from sparql2xq.base.contexts.instants import DAY, instant_text, midnight
 from sparql2xq.base.contexts.specifiers import Condition, Specifier
 from sparql2xq.compiler.translator.access.steps import Steps, filtered, mapped
-from sparql2xq.mapping import ANY_NAMESPACE, Dimensions, LanguageRule, PeriodRule, Rule, TokenRule, at_most_one
+from sparql2xq.compiler.view.statistics import Statistics
+from sparql2xq.mapping import ANY_NAMESPACE, Dimensions, LanguageRule, PeriodRule, Rule, TokenRule, is_simple_path
 from sparql2xq.mapping.model import XPath
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
 
 _MOST_CLAUSES = _MOST_LANGUAGES = 8
+_ATTRIBUTE = re.compile(r"@[\w.-]+(?::[\w.-]+)?")
 _PLAIN_DAYS = range(midnight(1, 1, 1), midnight(9999, 12, 31), DAY)
 
 
@@ -42,10 +45,10 @@ def _may_share_elements(one: Rule, other: Rule) -> bool:
 
 
 class Conditions:
-    """`steps` must see the whole documents, as the rules do."""
+    """`steps` must see the whole documents, as the rules do. With `statistics`, plain spellings are relied on."""
 
-    def __init__(self, steps: Steps, module: Module) -> None:
-        self._steps, self._module = steps, module
+    def __init__(self, steps: Steps, module: Module, statistics: Statistics | None) -> None:
+        self._steps, self._module, self._statistics = steps, module, statistics
 
     def applies(self, rule: Rule) -> str:
         names = (f"*:{name.local}" if name.namespace == ANY_NAMESPACE else self._steps.name(name) for name in rule.on)
@@ -92,6 +95,10 @@ class Conditions:
         return xq.any_of([xq.negate(self.is_marked(rule)), found, xq.call("empty", tokens)])
 
     def _by_periods(self, rule: PeriodRule, ranges: list[Range]) -> str:
+        if rule.each is None and not rule.is_exclusive and (days := _as_days(ranges)) and self._has_plain_days(rule):
+            first, last = (self._steps.xpath(path) if path else xq.EMPTY for path in (rule.start, rule.end))
+            meets = xq.any_of(f"not({first} ge {end} or {last} lt {start})" for start, end in days)
+            return xq.all_of([meets, f"not({last} lt {first})"])
         cuts = xq.sequence(str(cut) for each in ranges for cut in each)
         test = f"local:has-instant($from, $to, {xq.TRUE if rule.is_exclusive else xq.FALSE}, {cuts})"
         clauses = [xq.let_clause("$from", self._text(rule.start)), xq.let_clause("$to", self._text(rule.end))]
@@ -108,24 +115,55 @@ class Conditions:
             holds = xq.call("exists", filtered(self._steps.xpath(rule.each), holds))
         return xq.any_of([xq.negate(self.is_marked(rule)), holds])
 
-    def _by_language(self, rule: LanguageRule, language: str) -> str:
-        tag, at, modifier = language.lower().partition("@")
+    def _has_plain_days(self, rule: PeriodRule) -> bool:
+        is_plain = all(_ATTRIBUTE.fullmatch(path.text) for path in rule.marks)
+        return is_plain and self._none_is(rule, "string-length() ne 10 or not(. castable as xs:date)")
+
+    def _none_is(self, rule: Rule, test: str) -> bool:
+        """As measured on the texts that the rule reads."""
+
+        def code() -> str:
+            texts = xq.sequence(self._steps.xpath(path, "string()") for path in rule.marks)
+            return f"empty(distinct-values($documents ! descendant::* ! {xq.operand(texts)})[{test}])"
+
+        return self._statistics is not None and self._statistics.holds((rule, test), self._module, code)
+
+    def best_of(self, rule: LanguageRule, language: str, namesakes: str) -> str:
+        """The winners among all the children of one name, which is quicker than asking each."""
+        tag_of, wanted = self._languages(rule, language)
+        body = f"""let $rivals := {namesakes}
+let $tags := $rivals ! {tag_of}
+return
+  if (index-of($tags, "")[2]) then $rivals[{self._by_language(rule, language)}]
+  else for $at in sort(distinct-values(local:best-languages($tags, {wanted})) ! index-of($tags, .)) return $rivals[$at]"""
+        return self._module.function("best", language, "element()*", body) + "(.)"
+
+    def _languages(self, rule: LanguageRule, language: str) -> tuple[str, str]:
+        """The code for an element's tag, and for the tags that are wanted, spelled in one way."""
+        tag_of = self._text(rule.text)
+        if is_simple_path(rule.text) and self._none_is(rule, '. eq "" or . ne local:language-tag(.)'):
+            tag_of = f"string({xq.call('head', self._steps.xpath(rule.text))})"
+        else:
+            tag_of, language = f'lower-case(translate({tag_of}, "_", "-"))', language.lower()
+        tag, at, modifier = language.partition("@")
         parts = tag.split("-")
         shorter = ["-".join(parts[:length]) for length in range(len(parts), 0, -1)]
-        chain = dict.fromkeys([*(each + at + modifier for each in shorter), *shorter])
-        wanted = xq.sequence(map(xq.string, chain))
-        tag_of = f'lower-case(translate({self._text(rule.text)}, "_", "-"))'
+        return tag_of, xq.sequence(
+            map(xq.string, dict.fromkeys([*(each + at + modifier for each in shorter), *shorter]))
+        )
+
+    def _by_language(self, rule: LanguageRule, language: str) -> str:
+        tag_of, wanted = self._languages(rule, language)
         beaten = f"local:beaten-languages(function($rival) {{ $rival ! {tag_of} }}, {wanted})"
         body = f"""let $tag := {tag_of}
 return
-  if ($tag eq {xq.string(language.lower())} or empty(parent::*)) then true()
-  else if ($tag and not(starts-with($tag, {xq.string(parts[0])}))) then false()
-  else if (../*[257]) then empty({self._module.index("beaten", "languages", beaten)}(generate-id()))
+  if ($tag eq head({wanted}) or empty(parent::*)) then true()
+  else if ($tag and not(starts-with($tag, {xq.string(re.split("[-@]", language)[0])}))) then false()
+  else if (../*[257]) then empty({self._module.variable("beaten", "languages", beaten)}(generate-id()))
   else
     let $rivals := ../*[node-name() eq node-name($node)]
     let $tags := $rivals ! {tag_of}
-    let $group :=
-      if (index-of($tags, "")[2]) then local:rival-languages($tags, count($rivals[. << $node]) + 1) else $tags
+    let $group := local:rival-languages($tags, count($rivals[. << $node]) + 1)
     return $tag = local:best-languages($group, {wanted})"""
         return self._module.function("holds", language, "xs:boolean", body) + "(.)"
 
@@ -133,7 +171,7 @@ return
         """The first string that is not blank, or the empty one."""
         if xpath is None:
             return '""'
-        if at_most_one(xpath) and xpath.text.startswith("@"):
+        if _ATTRIBUTE.fullmatch(xpath.text):
             return xq.call("normalize-space", self._steps.xpath(xpath))
         strings = filtered(self._steps.xpath(xpath, "normalize-space(string())"), '. ne ""')
         return f"string({xq.call('head', strings)})"

@@ -9,15 +9,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
-from sparql2xq.base.contexts.encoding import variant_of
+from sparql2xq.base.contexts.encoding import is_ours, variant_of
 from sparql2xq.base.contexts.specifiers import Specifier
 from sparql2xq.base.names import Name, NameTest
 from sparql2xq.compiler.translator.access.conditions import Conditions, are_direct
 from sparql2xq.compiler.translator.access.steps import Steps, filtered, mapped
-from sparql2xq.compiler.view.layout import Layout
+from sparql2xq.compiler.view.layout import Arc, Layout
 from sparql2xq.compiler.view.statistics import Statistics
 from sparql2xq.mapping import Dimensions, LanguageRule, Rule, applies_to, at_most_one, embed
-from sparql2xq.mapping.model import XPath
+from sparql2xq.mapping.model import DOCUMENT, XPath
 from sparql2xq.syntax.xpath.navigation import only_navigates
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
@@ -45,7 +45,7 @@ class HidingSteps(Steps):
         self._dimensions = layout.model.dimensions or Dimensions()
         self._context, self._meets_context = context, meets_context
         self._statistics, self._thorough = statistics, thorough
-        self._conditions = Conditions(Steps(layout, module), module)
+        self._conditions = Conditions(Steps(layout, module), module, statistics if thorough else None)
         self._tests: dict[Name | None, str] = {}
         self.has_variants = self._dimensions.encoded
 
@@ -53,6 +53,20 @@ class HidingSteps(Steps):
         if isinstance(test, Name):
             return self._holds(test)
         return xq.all_of([_IS_THEIRS if self.has_variants else xq.TRUE, self._holds(None)])
+
+    def along(self, arc: Arc) -> str:
+        name, context = arc.edge.test, self._context
+        if (
+            arc.edge.axis == "child"
+            and isinstance(name, Name)
+            and DOCUMENT not in arc.sources
+            and not arc.refuses_types
+        ):
+            rules = [rule for rule in self._dimensions.rules if context and self._may_limit(rule, name)]
+            match rules, context and are_direct(self._dimensions, context) and context.clauses:
+                case [LanguageRule() as rule], [[(dimension, _, [(language, _)], _)]] if dimension == rule.dimension:
+                    return self._conditions.best_of(rule, language, self.name(name))
+        return super().along(arc)
 
     def is_there(self, test: NameTest | None = None) -> str:
         if isinstance(test, Name) and self._thorough and self._is_never_inside_variants(test):
@@ -80,13 +94,18 @@ class HidingSteps(Steps):
         return at_most_one(xpath) and not (self.has_variants and ("@" in xpath.text or "attribute::" in xpath.text))
 
     def _embedded(self, xpath: XPath, confine_errors: bool) -> str:
-        """A path gets a test at each step. What reads elements in any other way runs on a reduced copy."""
+        """A path gets a test at each step. What reads elements in any other way runs on a reduced copy.
+
+        The guards that adapt a mapping to our encoding must see that encoding.
+        """
         prefix_for = self._module.prefix_for
         if not self.has_variants and self._holds(None) == xq.TRUE:
             return super()._embedded(xpath, confine_errors)
         if only_navigates(xpath.text):
             jumps = "//" in xpath.text
             return embed(xpath, prefix_for, confine_errors, lambda *step: self._tested(jumps, *step), self._kept)
+        if any(is_ours(namespace) for _, namespace in xpath.namespaces):
+            return embed(xpath, prefix_for, confine_errors)
         twins = self._module.index("reduced", "twins", xq.call("local:twins", self._as_function))
         code = mapped(f'local:twin(., {twins}, "")', xq.operand(embed(xpath, prefix_for, confine_errors)))
         return mapped(code, f'local:twin(., {twins}, "-")')

@@ -29,7 +29,7 @@ declare function local:reduced($node as node(), $is-shown as function(*)) as nod
         let $variants := $node/*[starts-with(namespace-uri(), "urn:sparql2xq:attribute:")][$is-shown(.)]
         let $settled := for $values in $variants group by $name := node-name($values) return $values[last() eq 1]
         return element { node-name($node) } {
-          for $prefix in in-scope-prefixes($node)[. ne "xml"]
+          for $prefix in in-scope-prefixes($node)[not(. = ("xml", string(prefix-from-QName(node-name($node)))))]
           let $namespace := string(namespace-uri-for-prefix($prefix, $node))
           where $namespace and not(matches($namespace, "^urn:sparql2xq:(variants$|attribute:)"))
           return namespace { $prefix } { $namespace },
