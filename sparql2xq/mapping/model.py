@@ -251,7 +251,16 @@ DEFAULT_GRAPH = "urn:sparql2xq:default"
 
 
 def are_named_only(graphs: tuple[Value, ...] | None) -> bool:
-    return bool(graphs) and Constant(Iri(DEFAULT_GRAPH)) not in (graphs or ())
+    """Whether they are meant to keep triples out of the default graph."""
+
+    def is_optional(graph: Value) -> bool:
+        """A hand-written path, as for TriX, leaves it to the data whether a graph has a name."""
+        match graph:
+            case IriValue(XPath(origin=origin)) | BlankValue(XPath(origin=origin)):
+                return not (origin and origin.part)
+        return False
+
+    return graphs is not None and not all(map(is_optional, graphs)) and Constant(Iri(DEFAULT_GRAPH)) not in graphs
 
 
 @dataclass(frozen=True, slots=True)
