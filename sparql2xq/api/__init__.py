@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from sparql2xq.api.queries import bound_terms, issue
     from sparql2xq.api.session import Recipe, Session
     from sparql2xq.api.translation import Translation, refuse_early, translate
+    from sparql2xq.api.validation import faults_of_contexts
     from sparql2xq.api.worlds import chosen_worlds
 else:
     __getattr__ = lazy_names(__name__)

@@ -81,6 +81,12 @@ class Connection:
         )
         return self._warning_of(result, self._strict)
 
+    def validate(self) -> list[str]:
+        """The faults of the documents' contexts and periods, each with its file and line."""
+        from sparql2xq.api.validation import faults_of_contexts
+
+        return faults_of_contexts(self._dispatcher)
+
     def refresh(self) -> bool:
         """Read the files that were changed or added, forget those that are gone, and tell whether there were any."""
         said = [each for each in self._dispatcher.warnings if each.startswith(PASSED_OVER)]

@@ -31,6 +31,7 @@ class Dispatcher:
         if recipe.mapping is not None:
             mapping, data = settled(recipe.mapping, data)
             recipe = replace(recipe, mapping=mapping)
+        self.data = data
         self._inference = recipe.inference(data)
         self._pool: Pool[Session] | None = None
         self._refreshing = threading.Lock()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
@@ -13,9 +14,12 @@ from sparql2xq.cli import arguments, inputs, values
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, counted, printable
 from sparql2xq.cli.output import add_output_arguments, output_file, write
-from sparql2xq.documents import ReadOptions, Source, reviewed
-from sparql2xq.errors import TimeLimitError
+from sparql2xq.documents import Reader, ReadOptions, Source, reviewed
+from sparql2xq.errors import DocumentError, TimeLimitError
+from sparql2xq.execution import Data, Limits
 from sparql2xq.mapping import SchemaOptions
+
+_NOTHING_TO_CHECK = "give --schema and DATA, or --mapping, or --dimensions and DATA"
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
@@ -23,19 +27,23 @@ def _add_arguments(parser: ArgumentParser) -> None:
     add("data", nargs="*", metavar="DATA", help=arguments.FILES_HELP)
     add("--schema", action="append", default=[], metavar="XSD", help="an XML Schema or a WSDL; may be repeated")
     add("--mapping", action="append", default=[], metavar="FILE", help="a mapping file to check; may be repeated")
+    add("--dimensions", action="append", default=[], metavar="NAME|FILE", help="check these contexts; may be repeated")
+    add("--links", action="store_true", help="also check the periods of attributes that point at identifiers")
     add("--timeout", type=values.seconds, metavar="SECONDS", help="give up if all the checks take longer")
     arguments.add_reading_arguments(parser, can_skip=False)
     add_output_arguments(parser)
 
 
 def _run(options: Namespace, console: Console) -> Exit:
-    if not options.mapping and not (options.schema and options.data):
-        raise UsageError("give --schema and DATA, or --mapping")
+    if not options.data and (options.dimensions or not options.mapping):
+        raise UsageError(_NOTHING_TO_CHECK)
     if inputs.is_database(options.data):
         raise UsageError("validate reads files, not a database")
     file = output_file(options)
     sources = inputs.find_data(options, console) if options.data else []
     reading = inputs.read_options(options, console)
+    if not (options.mapping or options.schema or options.dimensions or _have_variants(sources, reading)):
+        raise UsageError(_NOTHING_TO_CHECK)
     if options.timeout is None:
         faults, documents = _faults(options, sources, reading)
     else:
@@ -64,29 +72,56 @@ def _faults(options: Namespace, found: list[Source], reading: ReadOptions) -> tu
 
         how = SchemaOptions(reading.catalog, options.allow_network)
         faults += map(str, validate(sources, [Path(each) for each in options.schema], how, reading))
+    if options.dimensions or _have_variants(sources, reading):
+        faults += [fault for fault in _context_faults(options, reading) if fault not in faults]
     return faults, len(sources)
+
+
+def _have_variants(sources: list[Source], reading: ReadOptions) -> bool:
+    reader = Reader(reading)
+    for source in sources:
+        try:
+            if reader.open(source).is_encoded:
+                return True
+        except DocumentError:
+            continue
+    return False
+
+
+def _context_faults(options: Namespace, reading: ReadOptions) -> list[str]:
+    mapping = _generated(options)
+    if options.mapping:
+        mapping = sparql2xq.Mapping.load(options.mapping, schema=mapping)
+    recipe = api.Recipe(mapping, links=options.links, dimensions=options.dimensions)
+    data = Data(options.data, None, replace(reading, skip_invalid=True))
+    with closing(api.Dispatcher(data, recipe, Limits(), None)) as dispatcher:
+        return api.faults_of_contexts(dispatcher)
+
+
+def _generated(options: Namespace) -> sparql2xq.Mapping | None:
+    if not options.schema:
+        return None
+    return sparql2xq.Mapping.from_schema(options.schema, options.catalog, allow_network=options.allow_network)
 
 
 def _mapping_faults(options: Namespace, sources: list[Source], reading: ReadOptions) -> list[str]:
     from sparql2xq.mapping import load_mappings
     from sparql2xq.reports import mapping_faults
 
-    schema = None
-    if options.schema:
-        generated = sparql2xq.Mapping.from_schema(options.schema, options.catalog, allow_network=options.allow_network)
-        schema = api.model_of(generated)
+    schema = api.model_of(generated) if (generated := _generated(options)) else None
     return mapping_faults(load_mappings([Path(each) for each in options.mapping], schema), schema, sources, reading)
 
 
 COMMAND = Command(
     name="validate",
-    summary="report what breaks the schema, and the faults of a mapping",
+    summary="report what breaks the schema, and the faults of a mapping or of contexts",
     details="A fault that hides content from queries says so. The exit code is 3 if there is any.",
-    usage="(--schema XSD DATA... | --mapping FILE [--schema XSD] [DATA...]) [options]",
+    usage="(--schema XSD DATA... | --mapping FILE [--schema XSD] [DATA...] | --dimensions NAME DATA...) [options]",
     examples=(
         "--schema schema.xsd folder/",
         "--schema mets.xsd --schema mods.xsd --catalog catalog.xml record.xml",
         "--mapping mapping.xml --schema schema.xsd folder/",
+        "--dimensions dates --links folder/",
     ),
     add_arguments=_add_arguments,
     run=_run,

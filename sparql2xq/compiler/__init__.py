@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from sparql2xq.compiler.rewrite.reasoning.reasoner import Reasoner
     from sparql2xq.compiler.rewrite.reasoning.theory import Theory, with_files
     from sparql2xq.compiler.rewrite.rules import optimize
+    from sparql2xq.compiler.translator.access.context_faults import context_faults_program
     from sparql2xq.compiler.translator.access.places import Places
     from sparql2xq.compiler.translator.access.steps import filtered, mapped
     from sparql2xq.compiler.translator.access.values import Terms, ValueReader

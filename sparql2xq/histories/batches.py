@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from pathlib import Path
+from typing import Literal as OneOf
 
 from sparql2xq.base.contexts.specifiers import SpecifierError, parse_specifier
 from sparql2xq.base.records import NamedTuple
@@ -37,7 +38,7 @@ class Operation(NamedTuple):
     action: str
     line: int
     oid: str
-    kind: str
+    kind: OneOf["atomic", "complex", "multidim"]
     """Of the node: as it is made or updated, or as an edge needs it."""
     text: str = ""
     """A value or a label."""

@@ -53,11 +53,19 @@ def test_a_version_holds_until_the_next(cli):
         ("a.xml,2020-01-02\nb é.xml,2021-03-04", "utf-8", "2020-01-02 2021-03-04"),
         ('File;No;Date\r\n"a.xml";1;02.01.2020\r\n;;\r\nb é.xml;2;4.3.2021\r\n', "cp1252", "2020-01-02 2021-03-04"),
         ("When\tFile\n1/13/2020\ta.xml\n3/4/2021\tb é.xml\n", "utf-16", "2020-01-13 2021-03-04"),
-        ("sep=|\na.xml|13/1/2020 9:05\nb é.xml|3/4/2021 1:05 PM", "utf-8-sig", "2020-01-13T09:05:00Z 2021-04-03T13:05:00Z"),
-        ("file,seen,date\n./a.xml,1999,2020-01-02T01:00+01:00\nb é.xml,1998,2021\nc.xml,,", "utf-8", "2020-01-02 2021-01-01"),
+        (
+            "sep=|\na.xml|13/1/2020 9:05\nb é.xml|3/4/2021 1:05 PM",
+            "utf-8-sig",
+            "2020-01-13T09:05:00Z 2021-04-03T13:05:00Z",
+        ),
+        (
+            "file,seen,date\n./a.xml,1999,2020-01-02T01:00+01:00\nb é.xml,1998,2021\nc.xml,,",
+            "utf-8",
+            "2020-01-02 2021-01-01",
+        ),
         ("a.xml,3\nb é.xml,12", "utf-8", "3 12"),
     ],
-)  # fmt: skip
+)
 def test_tables_as_spreadsheets_save_them(cli, table, encoding, expected):
     Path("dates.csv").write_bytes(table.encode(encoding))
     outcome = cli("history", *make("a.xml", "b é.xml"), "--dates", "dates.csv", "-o", "out.xml")
