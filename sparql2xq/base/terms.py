@@ -14,6 +14,8 @@ XSD = "http://www.w3.org/2001/XMLSchema#"
 SX = "urn:sparql2xq:fn#"
 DEFAULT_VOCABULARY = "urn:sparql2xq:vocab#"
 ONTOLOGY_GRAPH = "urn:sparql2xq:ontology"
+DIMENSION = "urn:sparql2xq:dimension#"
+OWL_TIME = "http://www.w3.org/2006/time#"
 STANDARD_PREFIXES = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD, "sx": SX}
 
 RDF_TYPE = RDF + "type"

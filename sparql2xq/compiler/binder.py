@@ -13,6 +13,7 @@ from sparql2xq.compiler.expressions.kinds import Operands, Typing, bound_by_call
 from sparql2xq.compiler.plan import (
     Assignment,
     Bgp,
+    Cells,
     Closure,
     Condition,
     Derivation,
@@ -117,7 +118,7 @@ class _Binder:
                 left = self.node(left, given, outer)
                 # Only what the left side is sure to bind: to drop another solution of the right would keep one of it.
                 children = [left, self.node(right, _after(left, _certain(outer)), outer)]
-            case Select() if node.is_sliced:
+            case Select() | Cells() if isinstance(node, Cells) or node.is_sliced:
                 children = [self.node(node.pattern, _certain(outer), outer)]
             case Select(inner, kept) | Group(inner, kept) | Distinct(inner, kept):
                 passed = {variable: given[variable] for variable in kept if variable in given}

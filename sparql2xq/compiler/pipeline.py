@@ -95,7 +95,12 @@ class Compiler:
             plan = self.entailment.rewrite(plan, view, in_rounds)
         if self._graphs is not None:
             plan = self._graphs.rewrite(plan, view)
-        return optimize(plan if self.derived is None and view is self.view else bind(plan, view))
+        plan = optimize(plan if self.derived is None and view is self.view else bind(plan, view))
+        if plan.asked is None:
+            return plan
+        from sparql2xq.compiler.rewrite.worlds import lower_blocks
+
+        return lower_blocks(plan, view)
 
     def check(self, plan: Plan, special: Plan, view: View) -> tuple[str, ...]:
         """The warnings for a bound plan, given what `specialize` made of it for the view."""
@@ -129,4 +134,8 @@ class Compiled:
 def emit(plan: Plan, view: View, strategy: Strategy | None = None, statistics: Statistics | None = None) -> Compiled:
     """The XQuery for a plan that is specialized to the view."""
     context = Compilation(plan, view, strategy or Strategy(), statistics, translate)
+    if plan.asked is not None:
+        from sparql2xq.compiler.translator.patterns.worlds import declare_worlds
+
+        declare_worlds(context)
     return Compiled(forms.answer(context, plan), context.module)

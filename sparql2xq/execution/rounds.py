@@ -21,7 +21,7 @@ def round_sections(executor: Executor, plan: Plan) -> Sections:
     for fixpoint, graph in dict.fromkeys(_fixpoints(special.select, None)):
         if not any(component.repeated for component in fixpoint.components):
             continue
-        tally: Node = Tally(Fact("", _COLUMNS), fixpoint.components)
+        tally: Node = Tally(Fact("", _COLUMNS), fixpoint.components, fixpoint.in_worlds)
         select = Select(tally if graph is None else Graph(graph.name, tally), _COLUMNS, distinct=True)
         reply = executor.run(replace(special, form="SELECT", select=select, template=(), bindings=()))
         numbers = iter(int(cell.rpartition(" ")[2]) for cell in cells_of(reply.output))

@@ -47,6 +47,8 @@ def aggregate(function: Aggregate, values: str, kinds: Kinds, has_errors: str, c
     match call.name:
         case "COUNT":
             return Operand(xq.call("count", values), INTEGERS, True)
+        case ".unite":
+            return Operand(xq.call("local:unite", values), STRINGS)
         case "SAMPLE":
             return Operand(f"{values}[1]", kinds) if kinds else UNBOUND
         case "MIN" | "MAX":

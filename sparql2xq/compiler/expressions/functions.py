@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from typing import TypeAlias
 
-from sparql2xq.base.terms import SX, XSD, Iri
+from sparql2xq.base.terms import OWL_TIME, SX, XSD, Iri
 from sparql2xq.compiler.expressions import (
     accessors,
     arithmetic,
@@ -21,12 +21,31 @@ from sparql2xq.compiler.expressions import (
     temporal,
     xml_functions,
 )
+from sparql2xq.compiler.expressions.invocation import Invocation
 from sparql2xq.compiler.view.kinds import Operand
 from sparql2xq.errors import QueryError, UnsupportedQueryError
 from sparql2xq.syntax.sparql.algebra import Call
 
 Function: TypeAlias = Callable[..., Operand]
 """It takes an `Invocation`, then an `Operand` for each argument."""
+
+_ALLEN = "Before After Meets MetBy Overlaps OverlappedBy Starts StartedBy During Contains Finishes FinishedBy Equals"
+_ON_TWO = (
+    *(f"sx:{name}" for name in ("union", "intersection", "difference", "subset", "intersects")),
+    *(f"time:interval{name}" for name in _ALLEN.split()),
+)
+
+
+def _about_worlds(call: Invocation, *terms: Operand) -> Operand:
+    from sparql2xq.compiler.expressions import contexts
+
+    return contexts.FUNCTIONS[call.name](call, *terms)
+
+
+def function_named(name: str) -> Function:
+    """Those whose names start with a dot are what `sx:together` is rewritten to."""
+    return _about_worlds if name.startswith(".") else FUNCTIONS[name]
+
 
 FUNCTIONS: dict[str, Function] = {
     "||": lambda call, *terms: logic.disjunction([logic.as_truth(call, term) for term in terms]),
@@ -75,9 +94,13 @@ FUNCTIONS: dict[str, Function] = {
     **dict.fromkeys(xml_functions.READINGS, xml_functions.read),
     "sx:text": xml_functions.text,
     "sx:attribute": xml_functions.attribute,
+    **dict.fromkeys((*_ON_TWO, "sx:context", "sx:isEmpty", "sx:days"), _about_worlds),
 }
 _PATTERNS_ONLY = {"sx:child": "?e sx:child ?child", "sx:split": '?part sx:split (?text ";")'}
-_ARITIES = {"sx:text": ("one argument or more", range(1, sys.maxsize)), "sx:attribute": ("two arguments", range(2, 3))}
+_ARITIES = {
+    "sx:text": ("one argument or more", range(1, sys.maxsize)),
+    **dict.fromkeys(("sx:attribute", *_ON_TWO), ("two arguments", range(2, 3))),
+}
 
 
 def name_of(call: Call, source: str) -> str:
@@ -95,7 +118,7 @@ def name_of(call: Call, source: str) -> str:
 
 
 def _abbreviated(iri: str) -> str:
-    for prefix, namespace in (("xsd:", XSD), ("sx:", SX)):
+    for prefix, namespace in (("xsd:", XSD), ("sx:", SX), ("time:", OWL_TIME)):
         if iri.startswith(namespace):
             return prefix + iri.removeprefix(namespace)
     return f"<{iri}>"

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from sparql2xq.base.terms import SX, Iri
 from sparql2xq.compiler.expressions import comparison, logic, regex
 from sparql2xq.compiler.expressions.context import Context
-from sparql2xq.compiler.expressions.functions import FUNCTIONS, Function, name_of
+from sparql2xq.compiler.expressions.functions import Function, function_named, name_of
 from sparql2xq.compiler.expressions.invocation import Invocation
 from sparql2xq.compiler.expressions.xml_functions import compare_order, ordered_node
 from sparql2xq.compiler.view import representation
@@ -39,7 +39,7 @@ def term(expression: Expression, context: Context) -> Operand:
             return compare_order(Invocation(sign, context, at), term(one, context), term(other, context))
         case Call(_, arguments, at):
             name = name_of(expression, context.source)
-            result = FUNCTIONS[name](
+            result = function_named(name)(
                 Invocation(name, context, at), *[term(argument, context) for argument in arguments]
             )
             return result if result.kinds else UNBOUND

@@ -1,8 +1,12 @@
 """The plan: a query as immutable nodes, each of which knows its variables' kinds and the XML that it reads."""
 
 from sparql2xq.compiler.plan.expressions import (
+    ACROSS,
+    MEET,
     NONE,
     RULE_BLANK,
+    WHERE,
+    WORLDS,
     Variables,
     all_of,
     calls_in,
@@ -16,9 +20,11 @@ from sparql2xq.compiler.plan.expressions import (
 from sparql2xq.compiler.plan.fixpoint import Assignment, Component, Condition, Derivation, Fact, Fixpoint, Step, Tally
 from sparql2xq.compiler.plan.nodes import (
     Bgp,
+    Cells,
     Closure,
     Distinct,
     Domains,
+    Each,
     Empty,
     Extend,
     Filter,
@@ -28,11 +34,13 @@ from sparql2xq.compiler.plan.nodes import (
     Join,
     LeftJoin,
     Match,
+    MatchInWorlds,
     Minus,
     Node,
     Select,
     Service,
     Split,
+    Together,
     Union,
     Values,
     variables_of,

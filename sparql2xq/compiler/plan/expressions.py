@@ -16,6 +16,12 @@ _VOLATILE = frozenset({"RAND", "UUID", "STRUUID", "BNODE"})
 RULE_BLANK = ".blank"
 """The name of a call that gives the same blank node for the same arguments. It is only ever assigned as a whole."""
 
+WORLDS = "..worlds"
+"""How the name of a variable starts that holds the worlds of a solution in `SERVICE sx:together`."""
+MEET, WHERE, ACROSS = ".meet", ".where", ".across"
+"""Calls on such worlds: those that all arguments have; those of a variable in any solution of an EXISTS; and the
+condition of an OPTIONAL that also gives each solution in the worlds where it has no match."""
+
 
 def variables_among(slots: Iterable[object]) -> Variables:
     return frozenset(slot for slot in slots if isinstance(slot, Variable))

@@ -66,6 +66,8 @@ class Fixpoint(Opaque):
 
     goal: Fact
     components: tuple[Component, ...]
+    in_worlds: bool = False
+    """The last term of each fact is its worlds. Facts that differ only in these are one."""
 
     @property
     def own(self) -> Variables:

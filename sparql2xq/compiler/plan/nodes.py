@@ -15,6 +15,7 @@ from sparql2xq.base.records import dataclass, field, fields
 from sparql2xq.base.terms import STRING, SX, Iri, Term
 from sparql2xq.compiler.plan.expressions import (
     NONE,
+    WORLDS,
     Variables,
     calls_in,
     is_volatile,
@@ -416,6 +417,57 @@ class Extend(_Unary):
 
 
 @dataclass(frozen=True)
+class Each(Extend):
+    """A solution for each item that the expression gives, and so none if it gives none."""
+
+    @cached_property
+    def certain(self) -> Variables:
+        return self.pattern.certain | self.own
+
+
+@dataclass(frozen=True)
+class MatchInWorlds(_Unary):
+    """Its pattern is one match. It has a solution for each way in which a triple is given, with the worlds of that."""
+
+    worlds: Variable
+
+    @property
+    def match(self) -> Match:
+        assert isinstance(self.pattern, Bgp)
+        return self.pattern.matches[0]
+
+    @property
+    def own(self) -> Variables:
+        return frozenset({self.worlds})
+
+    @cached_property
+    def certain(self) -> Variables:
+        return self.possible
+
+
+@dataclass(frozen=True)
+class Cells(_Unary):
+    """Cuts the worlds of the solutions with the same keys into cells, in which the same solutions hold throughout.
+
+    Each solution comes once for each of its cells, if it is within the slice of that cell's solutions.
+    """
+
+    keys: tuple[Variable, ...]
+    worlds: Variable
+    cell: Variable
+    offset: int = 0
+    limit: int | None = None
+
+    @property
+    def own(self) -> Variables:
+        return frozenset({self.cell})
+
+    @cached_property
+    def certain(self) -> Variables:
+        return self.pattern.certain | self.own
+
+
+@dataclass(frozen=True)
 class Graph(Node):
     name: Variable | Iri
     pattern: Node
@@ -480,6 +532,23 @@ class Select(_Projection):
     @property
     def is_sliced(self) -> bool:
         return bool(self.offset) or self.limit is not None
+
+
+@dataclass(frozen=True)
+class Together(Select):
+    """`SERVICE sx:together`: each distinct solution once, with the worlds that give it. It is rewritten once bound."""
+
+    worlds: Variable = Variable(WORLDS)
+    restrictions: tuple[str, ...] = ()
+    """Specifiers. Only the worlds of all of them count."""
+
+    @property
+    def own(self) -> Variables:
+        return frozenset({self.worlds})
+
+    @cached_property
+    def certain(self) -> Variables:
+        return self.pattern.certain.intersection(self.variables) | self.own
 
 
 @dataclass(frozen=True)
@@ -552,6 +621,8 @@ class Closure(Opaque):
     """Links `start` to `end` by one repetition."""
     terms: Node
     """Binds `start` to each subject and object of the graph: what a path of no steps links to itself."""
+    worlds: Variable | None = None
+    """The step binds it to its own worlds, and the path to those in which all the steps of some route hold."""
 
     @property
     def children(self) -> tuple[Node, ...]:
@@ -559,7 +630,7 @@ class Closure(Opaque):
 
     @property
     def own(self) -> Variables:
-        return variables_among([self.subject, self.object])
+        return variables_among([self.subject, self.object, self.worlds])
 
     @cached_property
     def inputs(self) -> Variables:

@@ -91,6 +91,13 @@ def _parts(node: n.Node, prefixes: Prefixes) -> tuple[str, Sequence[str]]:
         case n.Group(_, keys, aggregates):
             details = [f"?{name.name} := {format_aggregate(each, prefixes)}" for name, each in aggregates]
             return f"by {format_terms(keys, prefixes)}" if keys else "", details
+        case n.Together(_, variables, worlds=worlds, restrictions=restrictions):
+            return " in ".join([format_terms((*variables, worlds), prefixes), *restrictions]), ()
+        case n.MatchInWorlds(_, worlds):
+            return f"?{worlds.name}", ()
+        case n.Cells(_, keys, worlds, cell, offset, limit):
+            by = f" by {format_terms(keys, prefixes)}" * bool(keys) + f" offset {offset}" * bool(offset)
+            return f"?{cell.name} of ?{worlds.name}{by}{'' if limit is None else f' limit {limit}'}", ()
         case n.Select():
             return " ".join(filter(None, _modifiers(node, prefixes))), ()
         case n.Distinct(_, variables):

@@ -40,8 +40,16 @@ class Plan:
     has_services: bool = field(default=False, compare=False)
     context: Specifier | None = None
     """Each element that holds in none of its worlds is hidden."""
+    asked: tuple[str, ...] | None = None
+    """The specifiers that the query names. None if it has no `sx:together`, and no function on contexts."""
+    lines: tuple[str, ...] | None = None
+    """What decides the domains of dimensions, if the plan is to run on a part of the data."""
     beside: tuple[Select, ...] = field(default=(), compare=False)
     """Small questions about the same data. An executor that reads the files for each query answers them on the way."""
+
+    @property
+    def uses_dimensions(self) -> bool:
+        return self.context is not None or self.asked is not None
 
     @property
     def column_names(self) -> tuple[str, ...]:

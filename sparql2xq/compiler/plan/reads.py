@@ -20,6 +20,7 @@ def _functions(names: str) -> frozenset[Iri]:
 READING_CONTENT = _functions("text ownText xml resolve")
 _READING_WITHIN = READING_CONTENT | _functions("attribute type")
 _READING_AROUND = _functions("parent next name position index path order document line type resolve")
+_READING_WORLDS = _functions("context") | {".context", ".row-parts", ".in"}
 _ANY_NODE = frozenset({DOCUMENT, ANY_ELEMENT})
 
 
@@ -50,13 +51,15 @@ class Reads:
 
 
 def reads_xml(call: Call) -> bool:
-    return call.name in _READING_WITHIN or call.name in _READING_AROUND
+    return call.name in _READING_WITHIN or call.name in _READING_AROUND or call.name in _READING_WORLDS
 
 
 def reads_of_call(call: Call, kinds: Mapping[Variable, Kinds]) -> Reads:
     """A variable that the kinds lack may come from outside, as in EXISTS."""
     if not reads_xml(call):
         return Reads()
+    if call.name in _READING_WORLDS:
+        return Reads(everything=True)
     node = kinds.get(call.arguments[0], ANY_TERM) if isinstance(call.arguments[0], Variable) else ANY_TERM
     places = _ANY_NODE if node.spelled_iris else node.places
     return Reads(

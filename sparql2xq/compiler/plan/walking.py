@@ -9,6 +9,7 @@ from sparql2xq.compiler.plan.expressions import are_same, calls_in, with_tested
 from sparql2xq.compiler.plan.fixpoint import Component, Derivation, Fact, Fixpoint, Step
 from sparql2xq.compiler.plan.nodes import (
     Bgp,
+    Cells,
     Closure,
     Distinct,
     Empty,
@@ -19,6 +20,7 @@ from sparql2xq.compiler.plan.nodes import (
     Join,
     LeftJoin,
     Match,
+    MatchInWorlds,
     Minus,
     Node,
     Select,
@@ -99,7 +101,7 @@ def rebuilt(node: Node, children: Sequence[Node], expressions: Sequence[Expressi
         case Select():
             order = (replace(key, expression=each) for each, key in zip(expressions, node.order, strict=True))
             return replace(node, pattern=children[0], order=tuple(order))
-    assert isinstance(node, Graph | Distinct | Empty), "no other node has children"
+    assert isinstance(node, Graph | Distinct | Empty | MatchInWorlds | Cells), "no other node has children"
     return replace(node, pattern=children[0])
 
 

@@ -33,6 +33,11 @@ class Sight:
         """The node, or a copy without what is hidden."""
         return node
 
+    @property
+    def as_function(self) -> str:
+        """Code for a function that tells whether an element's own context lets it be shown."""
+        return "function($element) { true() }"
+
     def attribute(self, name: Name, step: str) -> str:
         """The nodes that hold the values of an attribute, which `step` leads to in plain XML."""
         return step

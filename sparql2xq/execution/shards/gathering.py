@@ -8,13 +8,16 @@ from __future__ import annotations
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.plan import (
+    WORLDS,
     Bgp,
     Closure,
     Distinct,
+    Each,
     Extend,
     Filter,
     Graph,
     Join,
+    MatchInWorlds,
     Node,
     Select,
     Union,
@@ -22,6 +25,7 @@ from sparql2xq.compiler.plan import (
     is_volatile,
     read_by,
     tested_by,
+    variables_among,
     with_parts,
 )
 from sparql2xq.execution.shards.steps import TableBuilder
@@ -41,7 +45,8 @@ class Gathering:
         """For the pattern of an EXISTS, which can see the `outer` variables."""
         if not _ignores_substitution(pattern):
             return self.over_tables(pattern)
-        return self._each_once(pattern, pattern.possible & outer)
+        worlds = (each for each in pattern.certain if each.name.startswith(WORLDS))
+        return self._each_once(pattern, pattern.possible & outer.union(worlds))
 
     def over_tables(self, pattern: Node, graph: Variable | Iri | None = None) -> Node:
         """`graph` names the active graph, if that is not the default one."""
@@ -51,7 +56,7 @@ class Gathering:
             case Bgp() if graph is not None:
                 return self._in_graphs(pattern, graph)
             case Closure(start=start, end=end, step=step, terms=terms) if graph is None:
-                ends = frozenset({start, end})
+                ends = variables_among([start, end, pattern.worlds])
                 return replace(pattern, step=self._each_once(step, ends), terms=self._each_once(terms, ends))
             case _ if graph is None and _ignores_substitution(pattern):
                 return self._added(self._steps.table(self._steps.rows(pattern, pattern.possible), pattern.possible))
@@ -90,11 +95,11 @@ class Gathering:
 def _ignores_substitution(pattern: Node) -> bool:
     """Whether giving its variables values is the same as joining its solutions with them."""
     match pattern:
-        case Bgp() | Distinct() | Graph(_, Bgp((_, *_))):
+        case Bgp() | Distinct() | MatchInWorlds() | Graph(_, Bgp((_, *_))):
             return True
         case Join(patterns) | Union(patterns):
             return all(map(_ignores_substitution, patterns))
-        case Filter(inner, condition):
+        case Filter(inner, condition) | Each(inner, _, condition):
             is_plain = not is_volatile(condition) and not any(tested_by(condition))
             return is_plain and read_by(condition) <= inner.certain and _ignores_substitution(inner)
     return False

@@ -12,9 +12,10 @@ from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import TypeAlias
 
-from sparql2xq.base.terms import SX, Iri
+from sparql2xq.base.terms import SX, Iri, Literal
 from sparql2xq.compiler.plan import (
     Bgp,
+    Cells,
     Closure,
     Distinct,
     Extend,
@@ -24,6 +25,7 @@ from sparql2xq.compiler.plan import (
     Join,
     LeftJoin,
     Match,
+    MatchInWorlds,
     Minus,
     Node,
     Select,
@@ -153,6 +155,11 @@ class Locality:
                 return {slot: _in_any(options, slot) for slot in slots} if len(options) == len(patterns) else None
             case LeftJoin(inner) | Minus(inner) | Filter(inner) | Extend(inner):
                 return self._continued(pattern, self._holding(inner, given), given or {})
+            case MatchInWorlds(inner):
+                return self._holding(inner, given)
+            case Cells(inner, keys) if keys:
+                # All solutions with the same keys must be in one shard.
+                return self._holding(inner, given) if self._holding(Group(inner, keys, ()), given) is not None else None
             case Graph(_, inner) if _needs_a_triple(inner):
                 return self._holding(inner, given)
             case Group(inner, kept) if kept:
@@ -235,6 +242,9 @@ class Locality:
 
 
 def _local_name(call: Call) -> str:
+    """Of the function, or of the one that it stands for in some worlds."""
+    if call.name in (".row-parts", ".in") and isinstance(name := call.arguments[2], Literal):
+        return name.lexical
     return call.name.value.removeprefix(SX) if isinstance(call.name, Iri) else ""
 
 
@@ -267,6 +277,6 @@ def _needs_a_triple(pattern: Node) -> bool:
             return any(map(_needs_a_triple, patterns))
         case Union(patterns):
             return all(map(_needs_a_triple, patterns))
-        case LeftJoin() | Minus() | Filter() | Extend() | Select() | Distinct():
+        case LeftJoin() | Minus() | Filter() | Extend() | Select() | Distinct() | MatchInWorlds():
             return _needs_a_triple(pattern.children[0])
     return False

@@ -63,7 +63,7 @@ def looks_at_siblings(query: Plan) -> bool:
 
 def hides_record_by_record(query: Plan, dimensions: Dimensions | None) -> bool:
     """Whether what a query sees of a record does not depend on other records, as it does on rivals and facets."""
-    if dimensions is None or not (query.context or dimensions.encoded):
+    if dimensions is None or not (query.uses_dimensions or dimensions.encoded):
         return True
     from sparql2xq.mapping import LanguageRule
 

@@ -12,6 +12,7 @@ from sparql2xq.compiler.plan import (
     NONE,
     RULE_BLANK,
     Bgp,
+    Cells,
     Distinct,
     Extend,
     Filter,
@@ -20,6 +21,7 @@ from sparql2xq.compiler.plan import (
     Input,
     Join,
     LeftJoin,
+    MatchInWorlds,
     Minus,
     Node,
     Plan,
@@ -138,6 +140,13 @@ class _Splitter:
                 return self._continued(pattern, self.rows(inner, needed | _observed(pattern)), needed)
             case Distinct(inner, variables):
                 return self._steps.distinct(self.rows(inner, frozenset(variables)), variables)
+            case MatchInWorlds(match=match):
+                if any(map(self._steps.reach.crosses, match.sources)):
+                    raise Unsplittable("a link that is not the same in all worlds may lead to another shard")
+                return (Scan(pattern),)
+            case Cells(inner, keys):
+                wanted = needed.union(keys, [pattern.worlds])
+                return self._steps.keyed(self.rows(inner, wanted), wanted, keys, lambda rows: rebuilt(pattern, [rows]))
             case Group():
                 return grouped(self._steps, pattern)
             case Select(_, variables):

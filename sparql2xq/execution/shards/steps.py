@@ -10,7 +10,18 @@ from typing import TypeAlias
 
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import STANDARD_PREFIXES, SX, Iri
-from sparql2xq.compiler.plan import Join, Match, Node, Select, Split, Variables, calls_in, descendants, reads_xml
+from sparql2xq.compiler.plan import (
+    Join,
+    Match,
+    MatchInWorlds,
+    Node,
+    Select,
+    Split,
+    Variables,
+    calls_in,
+    descendants,
+    reads_xml,
+)
 from sparql2xq.execution.shards.locality import Locality
 from sparql2xq.execution.shards.reach import Reach
 from sparql2xq.execution.shards.tables import Bindings, Operation, Stage, Table, Unsplittable
@@ -42,6 +53,8 @@ def _reading_calls(pattern: Node) -> Iterator[Call]:
     for part in descendants(pattern, in_rules=True):
         if isinstance(part, Split) and part.reads:
             yield Call(Iri(SX + "split"), part.arguments)
+        if isinstance(part, MatchInWorlds):
+            yield Call(Iri(SX + "context"), tuple(in_order(part.pattern.possible)))
         calls = (call for expression in part.expressions for call in calls_in(expression))
         yield from filter(reads_xml, calls)
 

@@ -112,6 +112,8 @@ class Dataflow:
             whole.optimise,
             whole.source,
             context=whole.context,
+            asked=whole.asked,
+            lines=whole.lines,
         )
 
 

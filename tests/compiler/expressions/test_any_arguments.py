@@ -16,7 +16,10 @@ TERMS = """
 TWO = "|| && = != < <= > >= + - * / SAMETERM STRLANG STRDT CONTAINS STRSTARTS STRENDS STRBEFORE STRAFTER SUBSTR"
 ARITIES = dict.fromkeys([*TWO.split(), "CONCAT", "LANGMATCHES", "REGEX", "COALESCE", "ADJUST", "sx:attribute"], 2)
 ARITIES |= dict.fromkeys(["IF", "IN", "NOT IN", "REPLACE"], 3)
-NAMES = [name for name in FUNCTIONS if name not in ("BNODE", "NOW", "RAND", "UUID", "STRUUID")]
+VOLATILE = ("BNODE", "NOW", "RAND", "UUID", "STRUUID")
+NEEDING_DIMENSIONS = ("sx:context", "sx:union", "sx:intersection", "sx:difference", "sx:subset", "sx:isEmpty")
+NAMES = [name for name in FUNCTIONS if name not in VOLATILE + NEEDING_DIMENSIONS]
+ON_TWO_PERIODS = {name: 2 for name in NAMES if name.startswith("time:") or name == "sx:intersects"}
 
 
 def random_calls(count, seed):
@@ -24,7 +27,7 @@ def random_calls(count, seed):
 
     def call(depth):
         name = generator.choice(NAMES if generator.random() < 0.5 else list(ARITIES))
-        nested = [depth and generator.random() < 0.4 for _ in range(ARITIES.get(name, 1))]
+        nested = [depth and generator.random() < 0.4 for _ in range((ARITIES | ON_TWO_PERIODS).get(name, 1))]
         return Call(name, tuple(call(depth - 1) if deeper else generator.choice(terms) for deeper in nested))
 
     return [call(2) for _ in range(count)]

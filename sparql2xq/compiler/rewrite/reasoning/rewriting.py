@@ -22,6 +22,7 @@ from sparql2xq.compiler.plan import (
     Node,
     Plan,
     Select,
+    Together,
     Union,
     Values,
     conjuncts,
@@ -122,6 +123,9 @@ class Rewriter:
 def _passed(parent: Node, child: Node, seeds: Seeds) -> Seeds:
     """The seeds that hold for a part of the pattern too."""
     match parent:
+        case Together():
+            # What is outside the block need not hold in its worlds.
+            return {}
         case Join() | Union():
             return seeds
         case Filter(first) | Extend(first) | LeftJoin(first) | Minus(first):

@@ -81,7 +81,8 @@ class Contexts:
         """Code for each text that should be a date, and is none."""
         rules = (rule for rule in self._dimensions.rules if isinstance(rule, PeriodRule))
         texts = xq.sequence(self._bounds(rule, bound) for rule in rules for bound in (rule.start, rule.end) if bound)
-        return filtered(xq.call("distinct-values", texts), 'normalize-space() ne "" and empty(local:time-unit(.))')
+        is_unreadable = 'normalize-space() ne "" and empty(local:time-unit(.))'
+        return texts if texts == xq.EMPTY else filtered(xq.call("distinct-values", texts), is_unreadable)
 
     def rivals(self, rule: LanguageRule) -> str:
         """Code for an array of elements for each group that has a tag."""

@@ -85,7 +85,7 @@ class HidingSteps(Steps):
         return f"(if (*) then {function}(.) else .)"
 
     def reduced(self, node: str) -> str:
-        return xq.call("local:reduced", node, self._as_function)
+        return xq.call("local:reduced", node, self.as_function)
 
     def attribute(self, name: Name, step: str) -> str:
         return f"({step} | {filtered(self.name(variant_of(name)), self._holds(None))})" if self.has_variants else step
@@ -106,7 +106,7 @@ class HidingSteps(Steps):
             return embed(xpath, prefix_for, confine_errors, lambda *step: self._tested(jumps, *step), self._kept)
         if any(is_ours(namespace) for _, namespace in xpath.namespaces):
             return embed(xpath, prefix_for, confine_errors)
-        twins = self._module.index("reduced", "twins", xq.call("local:twins", self._as_function))
+        twins = self._module.index("reduced", "twins", xq.call("local:twins", self.as_function))
         code = mapped(f'local:twin(., {twins}, "")', xq.operand(embed(xpath, prefix_for, confine_errors)))
         return mapped(code, f'local:twin(., {twins}, "-")')
 
@@ -123,7 +123,7 @@ class HidingSteps(Steps):
         return code if test == xq.TRUE else f"{code}[{test}]"
 
     @cached_property
-    def _as_function(self) -> str:
+    def as_function(self) -> str:
         return self._module.function("is", "kept", "xs:boolean", xq.call("boolean", self._holds(None))) + "#1"
 
     def _none_hidden(self, axis: str) -> str:

@@ -5,16 +5,16 @@ from __future__ import annotations
 from functools import partial
 
 from sparql2xq.base.records import replace
-from sparql2xq.base.terms import Iri
-from sparql2xq.compiler.plan import NONE, Bgp, Closure, Select, Variables
+from sparql2xq.base.terms import STRING, Iri, Literal
+from sparql2xq.compiler.plan import NONE, Bgp, Closure, Select, Variables, variables_among
 from sparql2xq.compiler.translator.access.steps import mapped
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
 from sparql2xq.compiler.translator.patterns.hash_join import Side, hash_join, same_names
 from sparql2xq.compiler.translator.patterns.navigation import leads_to_children
 from sparql2xq.compiler.translator.patterns.rows import by_boundness, columns_of, unify
-from sparql2xq.compiler.view.kinds import Operand
-from sparql2xq.compiler.view.representation import distinct_terms, key, key_function
+from sparql2xq.compiler.view.kinds import Operand, literals_of
+from sparql2xq.compiler.view.representation import constant, distinct_terms, key, key_function
 from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.sparql.printer import format_term
 from sparql2xq.syntax.xquery import text as xq
@@ -77,7 +77,7 @@ def _search(context: Compilation, flow: Flow, path: Closure, origin: Bound) -> F
     # Each step may reach new places, from which the next one starts.
     while True:
         inner = replace(flow.inner(), variables={path.start: start}, substituted={path.start: start}, nested=True)
-        step = context.translate(path.step, inner, frozenset({path.end}))
+        step = context.translate(path.step, inner, variables_among([path.end, path.worlds]))
         reached = None if step.empty else step.variables[path.end]
         if reached is None or path.modifier == "?":
             break
@@ -86,12 +86,20 @@ def _search(context: Compilation, flow: Flow, path: Closure, origin: Bound) -> F
             break
         start = replace(widened, seen_in=None)
     if reached is None:
+        flow = flow if path.worlds is None else flow.bind(path.worlds, Bound(constant(Literal(""))))
         return flow.emptied() if path.modifier == "+" else unify(context, flow, path.object, origin)
     found = reached if path.modifier == "+" else _any_of(flow, origin, reached)
-    function = f"function({parameter}) {{\n{xq.indent(step.giving(reached.operand.code))}\n}}"
+    result = reached.operand.code
+    result = result if path.worlds is None else xq.array([result, step.variables[path.worlds].operand.code])
+    function = f"function({parameter}) {{\n{xq.indent(step.giving(result))}\n}}"
     name = context.fresh(path.object)
     flow = flow.noting(f"repeat ({path.modifier}) from {format_term(path.subject, context.prefixes)}", step)
-    flow = flow.each(name, _reach(path, origin.operand, function, found, _is_tree_walk(context, path, origin)))
+    if path.worlds is None:
+        flow = flow.each(name, _reach(path, origin.operand, function, found, _is_tree_walk(context, path, origin)))
+    else:
+        pair, worlds = context.fresh("reached"), context.fresh("worlds")
+        flow = flow.each(pair, _reach_in_worlds(path, origin.operand, function, found)).let(name, f"{pair}(1)")
+        flow = flow.let(worlds, f"{pair}(2)").bind(path.worlds, Bound(Operand(worlds, literals_of(STRING), True)))
     return unify(context, flow, path.object, found.held_in(name, True))
 
 
@@ -103,6 +111,12 @@ def _reach(path: Closure, origin: Operand, step: str, found: Bound, is_tree_walk
         return below if path.modifier == "+" else xq.sequence([origin.code, below])
     before = "map {}" if path.modifier == "+" else f"map:entry({key(origin, found.kinds)}, {origin.code})"
     return xq.call("local:reach", origin.code, before, step, key_function(found.kinds))
+
+
+def _reach_in_worlds(path: Closure, origin: Operand, step: str, found: Bound) -> str:
+    start, goes_on = xq.array([origin.code, '""']), xq.FALSE if path.modifier == "?" else xq.TRUE
+    before = "map {}" if path.modifier == "+" else f"map:entry({key(origin, found.kinds)}, {start})"
+    return xq.call("local:reach-in-worlds", start, before, step, key_function(found.kinds), goes_on)
 
 
 def _is_tree_walk(context: Compilation, path: Closure, origin: Bound) -> bool:

@@ -51,7 +51,7 @@ class Compilation:
         self.statistics = statistics
         self.is_cut = statistics is not None and statistics.is_cut
         self.module = Module(self.layout.model.xml_prefixes)
-        self._worlds = plan.context
+        self._worlds, self._asked, self._lines = plan.context, plan.asked or (), plan.lines
         self.places = Places(self.layout, self.module, statistics, self._hiding())
         self.values = ValueReader(view, self.places, self.module, thorough=strategy.index_constants)
         self.properties = Properties(view, self.places, self.values, self.module)
@@ -65,7 +65,8 @@ class Compilation:
     def contexts(self) -> Contexts:
         from sparql2xq.compiler.translator.access.contexts import Contexts
 
-        return Contexts(self.layout, self.module, [str(self._chosen)] if self._chosen else [], None, self.statistics)
+        asked = [*self._asked, *([str(self._chosen)] if self._chosen else [])]
+        return Contexts(self.layout, self.module, asked, self._lines, self.statistics)
 
     @cached_property
     def _chosen(self) -> Specifier | None:

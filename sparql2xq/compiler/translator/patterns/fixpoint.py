@@ -60,7 +60,7 @@ class _Relation:
 def fixpoint(context: Compilation, pattern: Fixpoint, flow: Flow) -> Flow:
     # With names of their own, equal programs have equal text, and are evaluated once a query.
     with context.module.own_locals():
-        program = _Program(context, flow.graph)
+        program = _Program(context, flow.graph, pattern.in_worlds)
         flows = [program.translate(component) for component in pattern.components]
         clauses = list(map(program.clause, pattern.components, flows))
     for component, derivations in zip(pattern.components, flows, strict=True):
@@ -72,7 +72,8 @@ def fixpoint(context: Compilation, pattern: Fixpoint, flow: Flow) -> Flow:
 
 
 class _Program:
-    def __init__(self, context: Compilation, graph: ActiveGraph) -> None:
+    def __init__(self, context: Compilation, graph: ActiveGraph, in_worlds: bool) -> None:
+        self._in_worlds = in_worlds
         self._context = context
         self._graph = graph
         self._graph_slot: tuple[Slot, ...] = () if graph.name is None else (GRAPH,)
@@ -104,7 +105,9 @@ class _Program:
         relations = (self._relations[name] for name in dict.fromkeys(each.head.relation for each in flows))
         keys = xq.sequence(key for relation in relations for key in self._index_keys(relation))
         step, index_keys = _function(f"{self._new}, {self._known}", repeated), _function(self._fact, keys)
-        return xq.let_clause(self._known, xq.call("local:saturate", initial, self._known, step, index_keys))
+        more = [str(len(self._graph_slot))] if self._in_worlds else []
+        function = "local:saturate-in-worlds" if self._in_worlds else "local:saturate"
+        return xq.let_clause(self._known, xq.call(function, initial, self._known, step, index_keys, *more))
 
     def join(self, flow: Flow, goal: Fact, clauses: Sequence[str]) -> Flow:
         """Join with a relation of the program that the clauses evaluate."""
@@ -206,7 +209,9 @@ class _Program:
 
     def _facts(self, head: Fact, flow: Flow) -> str:
         relation, terms = self._relations[head.relation], self._terms(head, flow)
-        keys = (key(term.operand, column.kinds) for term, column in zip(terms, relation.columns, strict=True))
+        keys = [key(term.operand, column.kinds) for term, column in zip(terms, relation.columns, strict=True)]
+        if self._in_worlds:
+            del keys[len(head.slots) - 1]
         number = str(relation.number)
         return flow.giving(xq.array([_key(number, keys), number, *(term.operand.code for term in terms)]))
 

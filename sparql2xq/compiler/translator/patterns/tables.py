@@ -20,6 +20,7 @@ from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
 from sparql2xq.compiler.translator.patterns.goals import Goal
 from sparql2xq.compiler.translator.patterns.hash_join import Side, hash_join
 from sparql2xq.compiler.translator.patterns.navigation import bind_subject, from_subject, scan
+from sparql2xq.compiler.translator.patterns.numbering import HeldNode
 from sparql2xq.compiler.translator.patterns.rows import union
 from sparql2xq.compiler.view.kinds import Operand
 from sparql2xq.compiler.view.sources import TripleSource
@@ -54,7 +55,18 @@ def match_table(context: Compilation, flow: Flow, triple: Match, sources: Sequen
 
 def _triples(context: Compilation, triple: Match, sources: list[TripleSource], flow: Flow) -> Flow:
     """The triples of sources that have the same owner and graphs."""
-    owner, values = sources[0].owner, sources[0].graphs
+    flow, node = each_node(context, flow, sources)
+    flow = bind_subject(context, flow, SUBJECT, node, sources[0].owner)
+    if triple.origin is None:
+        flow = from_subject(context, flow, triple, sources, node, distinct=False)
+    else:
+        flow = origins.from_subject(context, flow, Goal(triple, sources), node)
+    return replace(flow, steps=(f"all triples of {', '.join(sorted(node.known.places)[:5] if node.known else ())}",))
+
+
+def each_node(context: Compilation, flow: Flow, sources: Sequence[TripleSource]) -> tuple[Flow, HeldNode]:
+    """Go through the nodes of such sources in the active graph. Under GRAPH, that is with each of their graphs."""
+    values = sources[0].graphs
     only_some = values is None and flow.graph.name is None
     flow, node = scan(
         context, flow, "node", sources, graphs.documents(context, flow.graph) if only_some else "$documents"
@@ -65,12 +77,7 @@ def _triples(context: Compilation, triple: Match, sources: list[TripleSource], f
         name = context.fresh(graphs.GRAPH)
         document = Bound(Operand(name, graphs.DOCUMENT_KINDS, True), graphs.IS_DOCUMENT)
         flow = flow.let(name, f"root({node.code})").bind(graphs.GRAPH, document)
-    flow = bind_subject(context, flow, SUBJECT, node, owner)
-    if triple.origin is None:
-        flow = from_subject(context, flow, triple, sources, node, distinct=False)
-    else:
-        flow = origins.from_subject(context, flow, Goal(triple, sources), node)
-    return replace(flow, steps=(f"all triples of {', '.join(sorted(node.known.places)[:5] if node.known else ())}",))
+    return flow, node
 
 
 def _in_computed_graphs(context: Compilation, flow: Flow, node: str, values: tuple[Value, ...]) -> Flow:

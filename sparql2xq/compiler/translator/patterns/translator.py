@@ -10,9 +10,12 @@ from __future__ import annotations
 from functools import partial
 
 from sparql2xq.compiler.plan import (
+    ACROSS,
     Bgp,
+    Cells,
     Closure,
     Distinct,
+    Each,
     Extend,
     Filter,
     Fixpoint,
@@ -20,10 +23,12 @@ from sparql2xq.compiler.plan import (
     Group,
     Join,
     LeftJoin,
+    MatchInWorlds,
     Minus,
     Node,
     Select,
     Split,
+    Together,
     Union,
     Values,
     Variables,
@@ -40,6 +45,7 @@ from sparql2xq.compiler.translator.patterns.inferred import assigned, distinct_s
 from sparql2xq.compiler.translator.patterns.modifiers import select
 from sparql2xq.compiler.translator.patterns.optional import left_join, minus
 from sparql2xq.compiler.translator.patterns.rows import join_rows, pack, unify, union
+from sparql2xq.syntax.sparql.algebra import Call
 
 
 def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables) -> Flow:
@@ -54,10 +60,26 @@ def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables
             return conjunction(context, join_parts(inner), conjuncts(condition), flow, needed)
         case Union(patterns):
             return union(context, flow, [partial(context.translate, part, needed=needed) for part in patterns], needed)
+        case LeftJoin(_, _, Call(name)) if name == ACROSS:
+            from sparql2xq.compiler.translator.patterns.worlds import across
+
+            return across(context, pattern, flow, needed)
         case LeftJoin():
             return left_join(context, pattern, flow, needed)
         case Minus():
             return minus(context, pattern, flow, needed)
+        case Each(inner):
+            from sparql2xq.compiler.translator.patterns.worlds import each
+
+            return each(context, pattern, flow, needed, sees_filter=not _must_stand_apart(inner, flow))
+        case Cells():
+            from sparql2xq.compiler.translator.patterns.worlds import cells
+
+            return cells(context, pattern, flow, needed)
+        case MatchInWorlds():
+            from sparql2xq.compiler.translator.patterns.variants import match_in_worlds
+
+            return match_in_worlds(context, pattern, needed, flow)
         case Extend(inner, variable, expression):
             flow = context.translate(inner, flow, needed | read_by(expression))
             if flow.empty:
@@ -84,7 +106,7 @@ def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables
             from sparql2xq.compiler.translator.patterns.grouping import group
 
             return group(context, pattern, flow)
-        case Select():
+        case Select() if not isinstance(pattern, Together):
             return select(context, pattern, flow, needed)
         case Distinct():
             return distinct_solutions(context, pattern, needed, flow)
@@ -92,7 +114,7 @@ def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables
             from sparql2xq.compiler.translator.patterns.fixpoint import fixpoint
 
             return fixpoint(context, pattern, flow)
-    raise AssertionError("the executor replaces an input before translation")
+    raise AssertionError("an input and a block are replaced before translation")
 
 
 def _must_stand_apart(pattern: Node, flow: Flow) -> bool:

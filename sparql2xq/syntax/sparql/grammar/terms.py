@@ -8,7 +8,18 @@ from collections.abc import Mapping
 
 from sparql2xq.base.iris import resolve
 from sparql2xq.base.regexes import lazy_regex
-from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, INTEGER, LANG_STRING, RDF_TYPE, Iri, Literal
+from sparql2xq.base.terms import (
+    BOOLEAN,
+    DECIMAL,
+    DIMENSION,
+    DOUBLE,
+    INTEGER,
+    LANG_STRING,
+    OWL_TIME,
+    RDF_TYPE,
+    Iri,
+    Literal,
+)
 from sparql2xq.errors import Position
 from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.sparql.grammar.lexer import Tokens, clipped
@@ -20,6 +31,9 @@ NUMBER_TYPES = {"integer": INTEGER, "decimal": DECIMAL, "double": DOUBLE}
 _QUOTE_LENGTHS = {"string": 1, "long_string": 3}
 _STRING_ESCAPE = lazy_regex(CODEPOINT_ESCAPE + r"|\\.", re.DOTALL)
 _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", '"': '"', "'": "'", "\\": "\\"}
+
+# A mapping may have these for itself, so they count only where nothing else declares them.
+_SPARE_PREFIXES = {"dim": DIMENSION, "time": OWL_TIME}
 
 
 class TermParser:
@@ -118,6 +132,8 @@ class TermParser:
         if written.startswith("<"):
             return resolve(written[1:-1], self.base)
         prefix, _, local = written.partition(":")
+        if prefix in _SPARE_PREFIXES:
+            self.prefixes.setdefault(prefix, _SPARE_PREFIXES[prefix])
         if prefix not in self.prefixes:
             raise self.tokens.error(self._undeclared(prefix, local))
         return self.prefixes[prefix] + local.replace("\\", "")

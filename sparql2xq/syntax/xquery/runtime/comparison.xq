@@ -63,9 +63,9 @@ declare function local:equality-keys(
       default return $key
 };
 
-(: IRIs, blank nodes and strings with a language are known to differ from every other term. :)
+(: IRIs, blank nodes, strings with a language and contexts are known to differ from every other term. :)
 declare function local:is-distinct($term as item()?) as xs:boolean {
-  matches(local:as-tagged($term), "^[<_@]")
+  matches(local:as-tagged($term), "^([<_@]|\^urn:sparql2xq:fn#context )")
 };
 
 declare function local:as-tagged($term as item()?) as xs:untypedAtomic? {

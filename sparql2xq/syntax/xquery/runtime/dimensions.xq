@@ -235,7 +235,11 @@ declare function local:between($from as xs:string?, $to as xs:string?) as xs:str
 (: An element has an entry for each rule that limits it, with "-" for no world. :)
 declare function local:own-context($element as node()) as xs:string? {
   let $own := $contexts-own(generate-id($element))
-  return if (empty($own)) then "" else if ($own = "-") then () else fold-left(tail($own), head($own), local:meet#2)
+  return
+    if (empty($own)) then ""
+    else if ($own = "-") then ()
+    else if (count($own) eq 1) then $own
+    else fold-left(tail($own), head($own), local:meet#2)
 };
 
 (: The entries of $contexts-whole for an element and all below it. :)

@@ -167,6 +167,13 @@ declare function local:spelled($value as xs:string) as xs:string {
 
 (: Where a year, month or day starts, and where the next one does, in milliseconds. For a date with a time, that twice. :)
 declare function local:time-unit($text as xs:string) as xs:integer* {
+  if (string-length($text) eq 10 and $text gt "1" and $text castable as xs:date) then
+    let $start := days-from-duration(xs:date(concat($text, "Z")) - xs:date("1970-01-01Z")) * 86400000
+    return ($start, $start + 86400000)
+  else local:any-time-unit($text)
+};
+
+declare function local:any-time-unit($text as xs:string) as xs:integer* {
   let $fields := tokenize(replace(
     normalize-space(translate($text, "|", "?")),
     "^(-?[0-9]{4,5})(?:-([0-9]{2})(?:-([0-9]{2})(?:[T ]([0-9]{2}:[0-9]{2})(:[0-9]{2}(?:\.[0-9]+)?)?)?)?)?(Z|[+\-][0-9]{2}:[0-9]{2})?$",

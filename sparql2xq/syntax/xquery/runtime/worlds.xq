@@ -1,6 +1,6 @@
 (: The algebra of contexts. A set of worlds is one string, the empty set is (), and "" is all worlds.
    Any other is clauses with "|" between them. A clause has the start and the end of a range for each ordered dimension,
-   in 17 digits each, and then one character for each listed value that it rules out. Equal clauses are equal strings. :)
+   in 17 digits each, and then one character for each listed value that it rules out. :)
 
 (: The clause of all worlds. :)
 declare variable $all-ranges as xs:string :=
@@ -11,10 +11,10 @@ declare variable $ranges-width as xs:integer := string-length($all-ranges);
 (: The characters of each listed dimension, between commas. :)
 declare variable $all-values as xs:string := concat(",", string-join($all-dimensions?characters ! concat(., ",")));
 
-(: For a value's character, those of its whole dimension. :)
+(: For a value's code point, the characters of its whole dimension. :)
 declare variable $fellow-values as map(*) := map:merge(
   for $characters in $all-dimensions?characters
-  return local:characters($characters) ! map:entry(., $characters)
+  return string-to-codepoints($characters) ! map:entry(., $characters)
 );
 
 declare function local:characters($text as xs:string) as xs:string* {
@@ -56,21 +56,31 @@ declare function local:meet($one as xs:string?, $other as xs:string?) as xs:stri
   else local:overlap($one, $other)
 };
 
-(: The intersection of two clauses. :)
+(: The intersection of two clauses. What the other rules out besides comes last, so it is the one itself if it is within
+   the other. :)
 declare function local:overlap($one as xs:string, $other as xs:string) as xs:string? {
-  if ($all-values eq "," and $ranges-width eq 34) then local:common-range($one, $other)
+  if ($ranges-width eq 0) then local:common-values($one, $other)
+  else if ($is-one-range) then local:common-range($one, $other)
   else
-    let $ruled-out := concat(substring($one, $ranges-width + 1), substring($other, $ranges-width + 1))
-    let $allowed := translate($all-values, $ruled-out, "")
+    let $ranges := string-join(
+      for $slot in 0 to $ranges-width idiv 34 - 1
+      return local:common-range(substring($one, $slot * 34 + 1, 34), substring($other, $slot * 34 + 1, 34))
+    )
     return
-      if (contains($allowed, ",,")) then ()
-      else if ($ranges-width eq 0) then translate($all-values, $allowed, "")
-      else
-        let $common := string-join(
-          for $slot in 0 to $ranges-width idiv 34 - 1
-          return local:common-range(substring($one, $slot * 34 + 1, 34), substring($other, $slot * 34 + 1, 34))
-        )
-        return if (string-length($common) eq $ranges-width) then concat($common, translate($all-values, $allowed, "")) else ()
+      if (string-length($ranges) lt $ranges-width) then ()
+      else local:common-values(substring($one, $ranges-width + 1), substring($other, $ranges-width + 1)) ! concat($ranges, .)
+};
+
+declare variable $is-one-range as xs:boolean := $all-values eq "," and $ranges-width eq 34;
+
+(: With few values to add, only their own dimensions are looked at. :)
+declare function local:common-values($one as xs:string, $other as xs:string) as xs:string? {
+  let $more := translate($other, $one, "")
+  let $both := concat($one, $more)
+  return
+    if (string-length($more) gt 3) then (if (contains(translate($all-values, $both, ""), ",,")) then () else $both)
+    else if (some $value in string-to-codepoints($more) satisfies translate($fellow-values($value), $both, "") eq "") then ()
+    else $both
 };
 
 declare function local:common-range($one as xs:string, $other as xs:string) as xs:string? {
@@ -94,7 +104,7 @@ declare function local:merged-values($clauses as xs:string*) as xs:string* {
   if ($all-values eq "," or empty(tail($clauses))) then $clauses
   else
     for $clause in $clauses
-    let $values := string($fellow-values(substring($clause, string-length($clause))))
+    let $values := string($fellow-values(string-to-codepoints($clause)[last()]))
     group by $key := concat(substring($values, 1, 1), " ", translate($clause, $values, ""))
     return fold-left(tail($clause), head($clause), function($both, $next) { translate($both, translate($both, $next, ""), "") })
 };
@@ -125,17 +135,17 @@ declare function local:in-pairs($cuts as item()*, $function as function(*)) as i
   for-each-pair($cuts[position() mod 2 eq 1], $cuts[position() mod 2 eq 0], $function)
 };
 
-(: Difference. :)
-declare function local:without($one as xs:string?, $other as xs:string?) as xs:string? {
-  if (empty($other)) then $one
-  else if ($other eq "" or $one eq $other) then ()
+(: Difference: the worlds of one that are in none of the others. :)
+declare function local:without($one as xs:string?, $others as xs:string*) as xs:string? {
+  if (empty($others)) then $one
+  else if ($others = "" or $others = $one) then ()
   else
-    let $others := local:clauses($other)
-    return local:of-clauses(local:not-too-many(local:clauses($one) ! local:outside(., $others)))
+    let $clauses := if (count($others) gt 8) then local:clauses(local:unite($others)) else $others ! local:clauses(.)
+    return local:of-clauses(local:not-too-many(local:clauses($one) ! local:outside(., $clauses)))
 };
 
 declare function local:outside($cell as xs:string, $clauses as xs:string*) as xs:string* {
-  let $within := $clauses ! local:overlap(., $cell)
+  let $within := $clauses ! local:overlap($cell, .)
   return
     if (empty($within)) then $cell
     else if ($within = $cell) then ()
@@ -145,9 +155,12 @@ declare function local:outside($cell as xs:string, $clauses as xs:string*) as xs
 (: The clause in two or more parts, along a border of one of the smaller clauses within it. :)
 declare function local:cut($cell as xs:string, $within as xs:string*) as xs:string* {
   let $middle := subsequence($within, count($within) idiv 2 + 1, 1)
-  let $value := substring(translate(substring($middle, $ranges-width + 1), $cell, ""), 1, 1)
+  let $values := string-to-codepoints(substring($middle, string-length($cell) + 1, 1)) ! $fellow-values(.)
   return
-    if ($value) then local:cut-by-values($cell, $within, $fellow-values($value))
+    if ($values and count($within) gt 8) then local:cut-by-values($cell, $within, $values)
+    else if (exists($values)) then
+      let $inside := translate($values, $middle, "")
+      return (concat($cell, translate($values, concat($cell, $inside), "")), concat($cell, $inside))
     else
       let $bound := head((0 to $ranges-width idiv 17 - 1)[substring($middle, . * 17 + 1, 17) ne substring($cell, . * 17 + 1, 17)])
       let $border := substring($middle, $bound * 17 + 1, 17)
@@ -183,7 +196,7 @@ declare function local:disjoint($clauses as xs:string*) as xs:string* {
 declare function local:cells-of(
   $cell as xs:string, $rows as array(*)*, $above as xs:integer*, $most as xs:integer?
 ) as array(*)* {
-  let $within := for $row in $rows return local:overlap($row(1), $cell) ! [., $row(2), $row(3)]
+  let $within := for $row in $rows return local:overlap($cell, $row(1)) ! [., $row(2), $row(3)]
   let $all := ($above, for $row in $within return if ($row(1) eq $cell) then $row(2) else ())
   let $inside := if (exists($most)) then subsequence(sort(distinct-values($all)), 1, $most) else $all
   let $last := if (count($inside) eq $most) then $inside[last()] else ()
