@@ -104,7 +104,7 @@ class Mapping:
         check_namespace(namespace)
         check_fit_types(fit_types, is_guessing=not strings)
         reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress, xinclude, recover)
-        inference = Inference(Data(listed(paths, "data"), None, reading), None, strings, links)
+        inference = Inference(Data(listed(paths, "data"), None, reading), None, strings, links, is_final=True)
         issue([*inference.reading_warnings, *inference.warnings], 1)
         structure, pointers = inference.findings
         assert structure is not None

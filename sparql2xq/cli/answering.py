@@ -13,6 +13,7 @@ from sparql2xq.cli.inputs import open_data
 from sparql2xq.cli.output import Destination, add_output_arguments, write
 from sparql2xq.cli.process import interruptible
 from sparql2xq.errors import StrictError
+from sparql2xq.execution import for_one_query
 
 if TYPE_CHECKING:
     from sparql2xq import Connection, Mapping, Result
@@ -31,9 +32,10 @@ def add_arguments(parser: ArgumentParser, formats: Sequence[str], when_piped: st
 def write_answer(
     options: Namespace, console: Console, mapping: Mapping, ask: Callable[[Connection], Result], to: Destination
 ) -> None:
-    with open_data(options, mapping, console) as connection:
+    with for_one_query(), open_data(options, mapping, console) as connection:
         with interruptible(connection):
             result = ask(connection)
+        console.clear_progress()
         if options.strict and console.has_doubts:
             raise StrictError("the answer is withheld, since --strict allows no warning")
         # Here Ctrl-C must unwind as usual, so that a half-written file is removed.

@@ -15,7 +15,8 @@ from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.reading.lines import start_lines
 from sparql2xq.documents.reading.notices import Account, Accounts
-from sparql2xq.documents.reading.reader import Reader, nothing_readable, with_progress
+from sparql2xq.documents.reading.progress import with_progress
+from sparql2xq.documents.reading.reader import Reader, nothing_readable
 from sparql2xq.documents.reading.scanning import LATE_MXML, read_root
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
@@ -94,6 +95,17 @@ class Holdings(Generic[Tree]):
                     "the file has changed since it was read, so sx:line is not known", entry.source.name, hint=hint
                 )
             yield entry.lines
+
+    def is_current(self, sources: Sequence[Source] | None = None) -> bool:
+        """Whether no file has changed since it was read, and the `sources` are still the same."""
+        renew = cache(Stamp.renewed)
+        is_same = sources is None or list(sources) == [entry.source for entry in self._entries]
+        return is_same and all(renew(stamp) for entry in self._entries for stamp in entry.stamps)
+
+    @property
+    def faults(self) -> dict[str, DocumentError]:
+        """By the documents' IRIs."""
+        return {entry.source.iri: entry.fault for entry in self._entries if entry.fault}
 
     def clear(self) -> None:
         self._keep([])

@@ -45,6 +45,11 @@ class Source:
     """A cause and a hint, if finding it has shown that it cannot be read."""
     archive: Unpacked | None = field(default=None, compare=False, repr=False)
     """If it is a member of one. This keeps its file in being."""
+    text: str | None = field(default=None, repr=False)
+    """If it is made from the `original`, and kept in memory. Then no file is read."""
+
+    def with_text(self, text: str) -> Source:
+        return Source(self.path, self.iri, self.name, self.named, original=self, text=text)
 
     @property
     def location(self) -> Path | str:

@@ -30,7 +30,7 @@ class StoreExecutor:
 
     @property
     def view(self) -> View:
-        return self._profile.view
+        return self.profile.view
 
     @property
     def warnings(self) -> Sequence[str]:
@@ -83,7 +83,7 @@ class StoreExecutor:
     def close(self) -> None:
         self._store.close()
 
-    def _probe(self, plan: Plan) -> Reply:
+    def probe(self, plan: Plan) -> Reply:
         """A question about the last answer, which pays for no more indexes and facts than that did."""
         program, columns = self._emit(plan, self._was_first).program(self._store.keeps_indexes)
         return Reply(plan, columns, self._store.run(program))
@@ -91,9 +91,9 @@ class StoreExecutor:
     def _emit(self, plan: Plan, is_single: bool = False) -> Compiled:
         # A single query, as on the command line, is answered sooner by a scan than by building an index.
         strategy = Strategy(self._store.keeps_indexes and self._has_answered and not is_single, self._store.value_index)
-        return self._profile.settled(lambda statistics: emit(plan, self.view, strategy, statistics))
+        return self.profile.settled(lambda statistics: emit(plan, self.view, strategy, statistics))
 
     def _start(self, compiler: Compiler) -> None:
         self.compiler: Compiler = compiler
-        self._profile = Profile(compiler.view.layout, self._store.measure, self._store.document_iris)
-        self.adviser = Adviser(Prober(compiler, self._profile, self._probe))
+        self.profile = Profile(compiler.view.layout, self._store.measure, self._store.document_iris)
+        self.adviser = Adviser(Prober(compiler, self.profile, self.probe))

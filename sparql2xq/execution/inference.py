@@ -9,8 +9,19 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
+from sparql2xq import documents
 from sparql2xq.base.records import NamedTuple
-from sparql2xq.documents import Document, Finder, Holdings, RootCheck, Source, is_accessory
+from sparql2xq.documents import (
+    Document,
+    Finder,
+    Holdings,
+    Reader,
+    ReadOptions,
+    RootCheck,
+    Source,
+    is_accessory,
+    is_worth_skimming,
+)
 from sparql2xq.errors import located
 from sparql2xq.execution.data import Data
 from sparql2xq.mapping import Census, Pointer, Structure, merged, observe, pointers_in, root_check, take_census
@@ -32,13 +43,18 @@ class _Shown(NamedTuple):
 
 
 class Inference:
-    """With a `given` mapping, only pointers are looked for."""
+    """With a `given` mapping, only pointers are looked for. With `is_final`, it will not `follow` the files."""
 
-    def __init__(self, data: Data, given: MappingModel | None, strings: bool = False, links: bool = False) -> None:
+    def __init__(
+        self, data: Data, given: MappingModel | None, strings: bool = False, links: bool = False, is_final: bool = False
+    ) -> None:
         self._data = data
         self._infers = given is None
         self._strings = strings
         self._links = links
+        self._is_final = is_final
+        self._of_specimens: dict[tuple[str, bool], Structure] = {}
+        self._surveyor: documents.Surveyor | None = None
         self._holdings = Holdings(self._observe, data.options, root_check(given) if given else RootCheck())
         self._notes: list[str] = []
         if data.address is None:
@@ -69,13 +85,26 @@ class Inference:
             self._load(sources)
 
     def _load(self, sources: Sequence[Source]) -> None:
+        if self._is_final and self._infers and is_worth_skimming(sources, self._data.options):
+            self._surveyor = documents.Surveyor()
         self._holdings.clear()
         self._holdings.load(sources)
         self._gather()
 
     def _observe(self, document: Document) -> _Shown:
-        structure = _shared(observe(document, self._strings)) if self._infers else None
+        structure = self._structure(document) if self._infers else None
         return _Shown(structure, take_census(document) if self._links else None)
+
+    def _structure(self, document: Document) -> Structure:
+        """A file that may change by itself is surveyed by itself."""
+        source, surveyor = document.source, self._surveyor
+        if not (surveyor or document.is_small) and is_worth_skimming([source], self._data.options):
+            surveyor = documents.Surveyor()
+        if not (specimen := surveyor and surveyor.specimen(document)):
+            return _shared(observe(document, self._strings))
+        if (key := (specimen, source.named)) not in self._of_specimens:
+            self._of_specimens[key] = observe(Reader(ReadOptions()).open(source.with_text(specimen)), self._strings)
+        return self._of_specimens[key] if self._is_final else self._of_specimens.pop(key)
 
     def _gather(self) -> None:
         shown = {entry.source: entry.tree for entry in self._holdings.loaded if entry.tree}

@@ -2,17 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache
 from typing import Any
 
 from sparql2xq.compiler import Compiler
-from sparql2xq.documents import Finder, ReadOptions, RootCheck, Source
+from sparql2xq.documents import Finder, ReadOptions, RootCheck, Source, is_worth_skimming
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.execution.data import Data, Limits
 from sparql2xq.execution.direct import StoreExecutor
 from sparql2xq.execution.executor import Executor
 from sparql2xq.execution.memory import fits_in_memory
 from sparql2xq.mapping import missing_documents, root_check
+
+_IS_ONE_QUERY = ContextVar("is_one_query", default=False)
+
+
+@contextmanager
+def for_one_query() -> Iterator[None]:
+    """What is opened meanwhile is asked one thing, so it need not hold the documents for the next."""
+    token = _IS_ONE_QUERY.set(True)
+    try:
+        yield
+    finally:
+        _IS_ONE_QUERY.reset(token)
 
 
 def open_executor(
@@ -38,7 +53,16 @@ def open_executor(
     sources = finder.sources
     if missing := missing_documents(model, [source.iri for source in sources]):
         raise missing[0]
-    if limits.cluster is not None or not fits_in_memory(_with_includes(sources, data.options), limits.memory):
+    fits = cache(lambda: fits_in_memory(_with_includes(sources, data.options), limits.memory))
+    # Projecting runs in this process, where no time limit could end it.
+    may_project = limits.cluster is None and limits.timeout is None and model.dimensions is None
+    if may_project and is_worth_skimming(sources, data.options) and (_IS_ONE_QUERY.get() or not fits()):
+        from sparql2xq.documents import Surveyed, Unsure
+        from sparql2xq.execution.projecting.executor import ProjectingExecutor
+
+        with suppress(Unsure):
+            return ProjectingExecutor(compiler, data, limits, Surveyed(sources, data.options, check), finder)
+    if limits.cluster is not None or not fits():
         from sparql2xq.execution.shards import ShardExecutor
 
         return ShardExecutor(compiler, data, sources, limits, finder, check)

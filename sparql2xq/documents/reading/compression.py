@@ -12,6 +12,7 @@ from typing import Any, BinaryIO, cast
 
 from sparql2xq.base.files import note_read
 from sparql2xq.base.regexes import lazy_regex
+from sparql2xq.documents.reading.progress import open_file
 from sparql2xq.errors import DocumentError
 
 # docs/reference/data.md states these numbers.
@@ -42,7 +43,7 @@ def format_of(stream: BinaryIO) -> str | None:
 def open_raw(location: Path | str) -> BinaryIO:
     """A string is a URL."""
     if isinstance(location, Path):
-        return location.open("rb")
+        return open_file(location)
     from sparql2xq.documents.finding.remote import open_remote
 
     return open_remote(location)

@@ -81,9 +81,13 @@ class Document:
                 pass
         return bool(self._may_include)
 
+    def has_no_include(self) -> None:
+        """For a reader that has seen all of the text in another way."""
+        self._may_include = False
+
     def plain_file(self) -> Path | None:
         """The file, if a parser that reads it directly gets the same as from `chunks`."""
-        if self.prolog.doctype or self.source.url or self.mend:
+        if self.prolog.doctype or self.source.url or self.source.text or self.mend:
             return None
         try:
             with self.source.path.open("rb") as stream:

@@ -7,7 +7,6 @@ our encoding of variants.
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -108,6 +107,8 @@ class Reader:
     def _open_file(self, source: Source, account: Account) -> Document:
         note = account.noting(source.name)
         decode = partial(decoded_chunks, source.location, source.name, note)
+        if source.text is not None:
+            return self._document(source, [source.text].__iter__, account, note)
         if not (self._options.recover and any(islice(documents_in(decode()), 1, None))):
             return self._one_document(source, lambda: without_padding(decode()), account, note)
         first = self._document(source, lambda: without_padding(next(documents_in(decode()))), account, note)
@@ -216,20 +217,6 @@ def reviewed(sources: Sequence[Source], options: ReadOptions) -> list[Source]:
     for message in accounts.warnings:
         warnings.warn(message, Sparql2xqWarning, stacklevel=2)
     return [source for source in sources if source not in accounts.included]
-
-
-def with_progress(sources: Sequence[Source], options: ReadOptions) -> Iterator[Source]:
-    """The sources, reporting each as done when the next is asked for."""
-    if options.progress is None:
-        yield from sources
-        return
-    sizes = [os.path.getsize(source.path) if os.path.exists(source.path) else 0 for source in sources]
-    done, total = 0, sum(sizes)
-    options.progress(done, total)
-    for source, size in zip(sources, sizes, strict=True):
-        yield source
-        done += size
-        options.progress(done, total)
 
 
 def nothing_readable(faults: Sequence[DocumentError]) -> DocumentError:

@@ -55,6 +55,10 @@ class Subset:
             if declaration.size > limits.MAX_AMPLIFICATION * len(use)
         }
 
+    @property
+    def may_amplify(self) -> bool:
+        return bool(self._costly)
+
     def doctype(self, body: str | None = None) -> str:
         """A DOCTYPE on one line. Given all of the document's `body`, it holds only what that needs."""
         uses = self._declarations if body is None or not self._declarations else self._needed(_USE.findall(body))

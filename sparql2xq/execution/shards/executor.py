@@ -45,7 +45,7 @@ class ShardExecutor:
         data: Data,
         sources: Sequence[Source],
         limits: Limits,
-        finder: Finder,
+        finder: Finder | None,
         check: RootCheck,
     ) -> None:
         self.compiler = compiler
@@ -72,7 +72,7 @@ class ShardExecutor:
 
     @property
     def warnings(self) -> Sequence[str]:
-        return [*self._finder.warnings, *self._inventory.warnings]
+        return [*(self._finder.warnings if self._finder else ()), *self._inventory.warnings]
 
     @property
     def view(self) -> View:
@@ -129,6 +129,7 @@ class ShardExecutor:
         return {"Split": "\n".join([*lines, *(describe(choice.split, plan.prefixes) if choice.split else ())])}
 
     def refresh(self, compiler: Compiler) -> bool:
+        assert self._finder, "projections are made anew"
         with self._job(None) as job:
             before, self._inventory = self._inventory, self._inventory.updated(self._finder.find_again(), job)
             if changed := before.entries != self._inventory.entries or compiler is not self.compiler:

@@ -1,0 +1,189 @@
+"""What the elements seen so far are like, as a regular expression that accepts only more of the same.
+
+All that it accepts is well-formed, and has no name, parent, attribute or datatype that was not seen. It need not accept
+all such text, so an expression that is out of date is still right.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+import pcre2
+
+from sparql2xq.base.guessing import FORMS, Guess
+from sparql2xq.base.records import dataclass, field
+from sparql2xq.documents.skimming.text import Unsure, compiled
+
+_MOST_SHAPES = 2048
+_MOST_ORDERS = 16
+_LEAST_WAIT = 40
+_PATTERN_BYTES_PER_STEP = 24
+_CODES = [bytes((65 + number // 50, 65 + number % 50)) for number in range(_MOST_SHAPES)]
+TRAILER = b"\0" + b"".join(_CODES)
+"""It follows each window. An expression has no arguments, so the place where its subject is cut off in here tells it
+which element it is in."""
+
+# `\s` would also take a form feed or a vertical tab, so a window with one is never given.
+_CHARACTERS = rb"[^%b\x00-\x08\x0e-\x1f\x80-\xff]*+"
+_BEYOND_ASCII = (
+    rb"(?:[\xc2-\xdf]T|(?:[\xe1-\xec\xee]T|\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|\xef(?!\xbf[\xbe\xbf])T)T"
+    rb"|(?:\xf0[\x90-\xbf]|[\xf1-\xf3]T|\xf4[\x80-\x8f])TT)++"
+).replace(b"T", rb"[\x80-\xbf]")
+"""The characters of XML, in UTF-8. It is the first group of each pattern."""
+_NUMBER = (
+    rb"#0*+(?:[1-9]\d{5}|[1-4]\d{4}|[1-9]\d{2,3}|[4-9]\d|3[2-9]|1[03]|9);|#x0*+(?i:[1-9a-f]H{4}|[1-9a-ce]H{3}"
+    rb"|d[0-7]HH|f[0-9a-e]HH|[1-9a-f]HH|[2-9a-f]H|[9ad]);"
+).replace(b"H", rb"[0-9a-f]")
+
+
+def _run(stops: bytes, *others: bytes) -> bytes:
+    plain = _CHARACTERS % stops
+    return b"%b(?:(?:%b)%b)*+" % (plain, b"|".join((*others, rb"(?=[\xc2-\xf4])(?1)")), plain)
+
+
+_COMMENT = b"<!--%b-->" % _run(b"\\-", b"-(?!-)")
+_INSTRUCTION = rb"<\?(?!(?i:xml)[\s?])[A-Za-z_][\w.-]*+(?:\s%b)?\?>" % _run(b"?", rb"\?(?!>)")
+_CDATA = rb"<!\[CDATA\[%b\]\]>" % _run(rb"\]", rb"\](?!\]>)")
+
+
+@dataclass(eq=False)
+class Shape:
+    """The elements with one spelling of their name, the same prefixes in scope, and the same `fixed` attributes."""
+
+    name: bytes
+    scope: frozenset[tuple[str | None, str | None]]
+    fixed: dict[bytes, bytes | None]
+    """Those that must be there, as their absence would mean something. Some have a quoted value that they must have."""
+    orders: list[list[bytes]] = field(default_factory=list)
+    """The attributes of each element are some of one of these, in that order. So none can come twice."""
+    values: dict[bytes, Guess] = field(default_factory=dict)
+    children: dict[Shape, Guess] = field(default_factory=dict)
+    """With the datatype of their text under this parent."""
+
+    def take_order(self, names: Sequence[bytes]) -> bool:
+        """Tell whether it is a new one."""
+        for order in self.orders:
+            known = [name for name in names if name in order]
+            # Two prefixes may stand for one namespace.
+            parts = [name.partition(b":")[2] for name in {*order, *names} if b":" in name]
+            if known == [name for name in order if name in known] and len(set(parts)) == len(parts):
+                for before, name in zip((None, *names), names, strict=False):
+                    if name not in known:
+                        order.insert(order.index(before) + 1 if before else 0, name)
+                return len(known) < len(names)
+        if is_new := list(names) not in self.orders and len(self.orders) < _MOST_ORDERS:
+            self.orders.append(list(names))
+        return is_new
+
+
+class Grammar:
+    """For documents with one DTD."""
+
+    def __init__(self) -> None:
+        self.document = Shape(b"", frozenset(), {})
+        self.shapes: dict[object, Shape] = {}
+        self.entities = {b"amp;", b"lt;", b"gt;", b"quot;", b"apos;"}
+        self.has_grown = False
+        self._expression: Any = None
+        self._entries: dict[tuple[Shape, str | None], int] = {}
+        self._wait: float = _LEAST_WAIT
+
+    def skip(self, window: bytes, start: int, parent: Shape, datatype: str | None) -> int:
+        """Where the known children end that start there, with the text before each. The window has its trailer."""
+        if (entry := self._entries.get((parent, datatype))) is not None:
+            with suppress(pcre2.LibraryError):  # Its stack, which is small, overflows long before our limit on depth.
+                end = len(window) - len(TRAILER) + 2 * entry + 3
+                return int(self._expression.search(window, start, end).end())
+        return start
+
+    def count_step(self) -> None:
+        """Compile again once the tags that were not skipped have cost as much time as that does."""
+        self._wait -= self.has_grown
+        if self._wait <= 0:
+            writer = _Writer(self)
+            self.has_grown, self._wait = False, _LEAST_WAIT + len(writer.pattern) // _PATTERN_BYTES_PER_STEP
+            try:
+                self._expression, self._entries = compiled(writer.pattern), writer.entries
+            except Unsure:
+                self._wait = float("inf")
+
+
+class _Writer:
+    """Each part is written once, as a group that is called by its number. A compiled pattern has at most 64 KB."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        self._numbers: dict[object, int] = {}
+        self._groups: list[bytes] = []
+        self._pending: list[tuple[int, Shape]] = []
+        self._call(_BEYOND_ASCII)
+        entities = b"|".join(map(re.escape, sorted(grammar.entities)))
+        self._reference = b"&" + self._call(b"%b|%b" % (entities, _NUMBER))
+        parents = (grammar.document, *grammar.shapes.values())
+        used = {(shape, text.datatype): None for each in parents for shape, text in each.children.items()}
+        self.entries = {each: number for number, each in enumerate([*filter(_has_children, used)][:_MOST_SHAPES])}
+        ways = [
+            rb"(?=.*+(?<=%b))(?:%b%b)*+" % (re.escape(_CODES[number]), self._text(datatype), self._children(shape))
+            for (shape, datatype), number in self.entries.items()
+        ]
+        while self._pending:
+            number, shape = self._pending.pop()
+            options = (self._element(child, text.datatype) for child, text in shape.children.items())
+            self._groups[number] = b"<(?:%b)" % b"|".join(options)
+        groups = b"".join(b"(%b)" % group for group in self._groups)
+        self.pattern = rb"(?s)(?(DEFINE)%b)\G(?:%b)" % (groups, b"|".join(ways))
+
+    def _call(self, body: bytes, key: object = None) -> bytes:
+        if (number := self._numbers.setdefault(key or body, len(self._groups))) == len(self._groups):
+            self._groups.append(body)
+        return b"(?%d)" % (number + 1)
+
+    def _children(self, shape: Shape) -> bytes:
+        if shape not in self._numbers:
+            self._pending.append((len(self._groups), shape))
+        return self._call(b"", shape)
+
+    def _element(self, shape: Shape, datatype: str | None) -> bytes:
+        """After its `<`."""
+        name, text = re.escape(shape.name), self._text(datatype)
+        orders = [b"".join(self._attribute(shape, each) for each in order) for order in shape.orders]
+        attributes = orders[0] if len(orders) == 1 else rb"(?>(?:%b)(?=\s*+[/>]))" % b"|".join(orders)
+        content = b"%b(?:%b%b)*+" % (text, self._children(shape), text) if shape.children else text
+        return name + self._call(rb"%b\s*+(?:>%b</%b\s*+>|/>)" % (attributes, content, name))
+
+    def _attribute(self, shape: Shape, name: bytes) -> bytes:
+        if value := shape.fixed.get(name):
+            return self._call(rb"\s++%b\s*+=\s*+%b" % (re.escape(name), re.escape(value)))
+        datatype = shape.values[name].datatype
+        values = (
+            quote + (_run(quote + b"<&", self._reference) if datatype == "string" else self._typed(datatype)) + quote
+            for quote in (b'"', b"'")
+        )
+        attribute = rb"\s++%b%b" % (re.escape(name), self._call(rb"\s*+=\s*+(?:%b)" % b"|".join(values)))
+        return attribute if name in shape.fixed else b"(?:%b)?+" % attribute
+
+    def _text(self, datatype: str | None) -> bytes:
+        """All that is between two tags."""
+        aside = b"(?=<[!?])" + self._call(b"%b|%b" % (_COMMENT, _INSTRUCTION))
+        if datatype is None:
+            return self._call(rb"\s*+(?:%b\s*+)*+" % aside)
+        if datatype == "string":
+            cdata = b"(?=<!)" + self._call(_CDATA)
+            return self._call(_run(rb"<&\]", self._reference, aside, cdata, rb"\](?!\]>)"))
+        typed = self._typed(datatype)
+        return self._call(rb"(?>%b(?=<[^!])|\s*+<!\[CDATA\[%b\]\]>\s*+)" % (typed, typed))
+
+    def _typed(self, datatype: str | None) -> bytes:
+        return self._call(_form(datatype)) if datatype else rb"\s*+"
+
+
+@cache
+def _form(datatype: str) -> bytes:
+    return rb"\s*+(?:%b)?\s*+" % FORMS[datatype].encode()
+
+
+def _has_children(entry: tuple[Shape, str | None]) -> bool:
+    return bool(entry[0].children)

@@ -1,0 +1,166 @@
+"""Document projection (Marian and Siméon): the text of a well-formed document, less what a query does not read.
+
+Names count by their local part alone. That may keep too much, which does no harm.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import Any
+
+import pcre2
+
+from sparql2xq.base.records import dataclass, replace
+from sparql2xq.documents.reading.document import Document
+from sparql2xq.documents.skimming import text as texts
+from sparql2xq.documents.skimming.text import QUOTED, REST_OF_TAG, UNPARSED, Text, Unsure, compiled
+
+_START_TAG = re.compile(rb"(?:[^<]++|<%b)*+(<(?:[^\s:/>]++:)?+([^\s/>!?]++)%b)" % (UNPARSED, REST_OF_TAG))
+_PREFIX = rb"(?:[^\s:/>=]++:)?+"
+_TELLING = rb"xmlns(?::[^\s=]++)?+|xml:lang|[^\s:=]++:(?:type|nil)"
+_STUB = b"\x01"
+# A stub that no sibling follows is in nobody's way.
+_LAST_STUBS = rb"(?:\x01<[^<\x01]*+)++(?:(?=</)|(*SKIP)(*FAIL))"
+
+
+@dataclass(frozen=True, slots=True)
+class Sieve:
+    """Each solution has a *carrier*: an element or attribute of one of these names, whose text holds one of the words.
+
+    An element with no carrier in it is left out, unless it is `spared`.
+    """
+
+    elements: frozenset[str]
+    attributes: frozenset[str]
+    words: frozenset[str]
+    """None has white space. With none at all, any text will do."""
+    spared: frozenset[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Needs:
+    """Local names. An element is kept only if its parent is, and the root always is."""
+
+    elements: frozenset[str] = frozenset()
+    """Without their text."""
+    subtrees: frozenset[str] = frozenset()
+    attributes: frozenset[str] = frozenset()
+    positions: bool = False
+    """An empty stub stays for each element that is left out, so the others keep their IRIs."""
+    sieve: Sieve | None = None
+
+    def __or__(self, other: Needs) -> Needs:
+        return Needs(
+            self.elements | other.elements,
+            self.subtrees | other.subtrees,
+            self.attributes | other.attributes,
+            self.positions or other.positions,
+            self.sieve if self.sieve == other.sieve else None,
+        )
+
+    def __str__(self) -> str:
+        rows = {"elements": self.elements, "with all in them": self.subtrees, "attributes": self.attributes}
+        if sieve := self.sieve:
+            rows |= {"only around": sieve.elements | {f"@{name}" for name in sieve.attributes}, "holding": sieve.words}
+        lines = [f"{title}: {' '.join(sorted(names))}" for title, names in rows.items() if names]
+        return "\n".join([*lines, f"positions: {'kept' if self.positions else 'not needed'}"])
+
+    def covers(self, other: Needs) -> bool:
+        return self | replace(other, elements=other.elements - self.subtrees) == self
+
+
+def projected(document: Document, needs: Needs) -> Iterator[bytes]:
+    """In UTF-8, with the document's own DOCTYPE. Raises `Unsure` if nothing can be left out."""
+    if needs.sieve and any(name.rpartition(":")[2] in needs.sieve.attributes for name in document.subset.defaulted):
+        needs = replace(needs, sieve=None)
+    text = Text(document)
+    window = text.after(b"")
+    while (root := _START_TAG.match(window)) is None and not text.has_ended:
+        window = text.after(window)
+    if root is None or root[2].decode() in needs.subtrees:
+        raise Unsure
+    yield (document.prolog.doctype if document.subset.text else "").encode() + root[1]
+    try:
+        pieces = _within(text, window[root.end() :], needs)
+        yield from _without_last_stubs(pieces) if needs.positions else pieces
+    except pcre2.LibraryError as error:  # Elements are nested too deep for its stack.
+        raise Unsure from error
+
+
+def _within(text: Text, window: bytes, needs: Needs) -> Iterator[bytes]:
+    expression, template = _expression(needs)
+    while True:
+        # No tag has a `<` in it, so none is cut.
+        end = len(window) if text.has_ended else max(window.rfind(b"<"), 0)
+        kept, _, unfinished = expression.sub(template, window[:end]).partition(b"\0")
+        yield kept
+        window = unfinished + window[end:]
+        if (
+            len(unfinished) > texts.WINDOW // 2
+            and unfinished[1] not in b"!?"
+            and (tag := _START_TAG.match(unfinished))
+            and tag[2].decode() not in needs.subtrees
+        ):
+            yield tag[1]
+            window = window[tag.end() :]
+        elif not text.has_ended:
+            window = text.after(window)
+        elif window:
+            raise Unsure
+        else:
+            return
+
+
+def _without_last_stubs(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    expression, held = compiled(_LAST_STUBS), []
+    for piece in filter(None, pieces):
+        piece = expression.sub(b"", piece)
+        if piece.count(_STUB) == piece.count(b"<"):
+            held.append(piece)
+            continue
+        if not piece.startswith(b"</"):
+            yield from (each.replace(_STUB, b"") for each in held)
+        held.clear()
+        yield piece.replace(_STUB, b"")
+
+
+@lru_cache(maxsize=4)
+def _expression(needs: Needs) -> tuple[Any, bytes]:
+    """Each match passes over what is left out, and takes what is kept next. It is in a tag unless it follows a `>`."""
+    whole, kept = _named(needs.subtrees), _named(needs.elements - needs.subtrees)
+    value = rb"\s*+=\s*+%b" % QUOTED
+    groups = b"(?<any>%b%b)" % (REST_OF_TAG, _content(b"any"))
+    unread = rb"(?![/!?]|%b|%b)(?&any)" % (whole, kept)
+    if needs.sieve:
+        groups += b"(?<plain>%b%b)" % (_start_tag_of_no_carrier(needs.sieve), _content(b"plain"))
+        unread += rb"|(?![/!?]|%b)(?&plain)" % _named(needs.sieve.spared)
+    passed = rb"[^<]*+(?:<(?:%b)[^<]*+)*+" % (UNPARSED if needs.positions else unread + b"|" + UNPARSED)
+    stub = rb"(?=(<[^\s/>]++(?:(?=[^<]*?xmlns)(?:\s++[^\s=/>]++%b)*+)?))<(?:%b)" % (value, unread)
+    taken = rb"</[^>]*+>|<(?=%b)(?&any)|<(?=%b)[^\s/>]++(?:/?>)?" % (whole, kept)
+    wanted = rb"(?:%b|%b)[\s=]" % (_TELLING, _named(needs.attributes, b""))
+    in_tag = rb"(?:\s++(?!%b)[^\s=/>]++%b)*+(\s++[^\s=/>]++%b(?:/?>)?|\s*+/?>)" % (wanted, value, value)
+    outside = rb"%b(?|%b|(%b)|()(){0}(?s:(.++))|\z)" % (passed, b"()" + stub if needs.positions else b"(*FAIL)", taken)
+    pattern = rb"\G(?|(?<![^>])%b|%b)(?(DEFINE)%b)" % (outside, in_tag, groups)
+    return compiled(pattern), rb"$1${2:+\x01$2/>}${3:+\x00$3}".replace(rb"\x01", _STUB).replace(rb"\x00", b"\0")
+
+
+def _content(group: bytes) -> bytes:
+    """What follows a start tag, to the element's end."""
+    return rb"(?:(?<=/>)|[^<]*+(?:<(?:(?![/!?])(?&%b)|%b)[^<]*+)*+</[^>]*+>)" % (group, UNPARSED)
+
+
+def _start_tag_of_no_carrier(sieve: Sieve) -> bytes:
+    """A reference may spell a word, and markup may part it."""
+    words = b"|".join(re.escape(word.encode()) for word in sorted(sieve.words))
+    other = rb"(?!%b%b[^<]*?(?:%b|&|<[^/]))" % (_named(sieve.elements), REST_OF_TAG, words) if sieve.elements else b""
+    if not sieve.attributes:
+        return other + REST_OF_TAG
+    carrier = rb"""%b\s*+=\s*+(?:"[^"]*?(?:%b|&)|'[^']*?(?:%b|&))""" % (_named(sieve.attributes, b""), words, words)
+    return rb"%b[^\s/>]++(?:\s++(?!%b)[^=/>]++=\s*+%b)*+\s*+/?>" % (other, carrier, QUOTED)
+
+
+def _named(names: frozenset[str], then: bytes = rb"(?=[\s/>])") -> bytes:
+    options = b"|".join(re.escape(name.encode()) for name in sorted(names))
+    return b"%b(?:%b)%b" % (_PREFIX, options, then) if names else b"(?!)"

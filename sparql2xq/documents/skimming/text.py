@@ -1,0 +1,99 @@
+"""A document as the bytes that the expressions run on."""
+
+from __future__ import annotations
+
+import codecs
+import io
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import pcre2
+
+from sparql2xq.documents.reading.charsets import has_one_byte_each
+from sparql2xq.documents.reading.compression import open_content
+from sparql2xq.documents.reading.document import Document
+from sparql2xq.documents.reading.encodings import CHUNK_SIZE, detect_encoding
+from sparql2xq.documents.reading.prolog import read_prolog
+
+WINDOW = 1 << 21
+"""How much is looked at in one go. An element that is longer is taken apart, tag by tag."""
+BLOCK = CHUNK_SIZE
+QUOTED = rb"""(?:"[^"]*+"|'[^']*+')"""
+REST_OF_TAG = rb"""[^"'>]*+(?:%b[^"'>]*+)*+>""" % QUOTED
+UNPARSED = rb"(?s:!--.*?-->|!\[CDATA\[.*?\]\]>|\?.*?\?>)"
+"""A comment, a CDATA section or a processing instruction, after its `<`."""
+_ASCII = bytes(range(128))
+_ENOUGH_TO_COMPARE = 1000
+
+
+class Unsure(Exception):
+    """The document is for the general reader, which also words any fault that it has."""
+
+
+def compiled(pattern: bytes) -> Any:
+    """Use `search` and `\\G` on it: `match` would not run the machine code."""
+    try:
+        return pcre2.compile(pattern)
+    except pcre2.LibraryError as error:  # It is too large, or the system lets nobody make machine code.
+        raise Unsure from error
+
+
+class Text:
+    """What follows the prolog, in UTF-8. Whether its bytes are valid is for the reader to find out."""
+
+    def __init__(self, document: Document) -> None:
+        is_converted = type(document) is not Document or document.notation or document.is_encoded
+        if is_converted or document.subset.has_markup or document.has_new_names:
+            raise Unsure
+        self.has_ended = False
+        self._blocks = _blocks(document)
+
+    def after(self, rest: bytes) -> bytes:
+        """The next window. It is at least twice as long as the `rest` of the last, unless the text ends."""
+        blocks, wanted = [rest], max(WINDOW - len(rest), len(rest))
+        for block in self._blocks:
+            blocks.append(block)
+            if (wanted := wanted - len(block)) <= 0:
+                break
+        else:
+            self.has_ended = True
+        return b"".join(blocks)
+
+
+def _blocks(document: Document) -> Iterator[bytes]:
+    """Straight from the file, where decoding would change nothing and check nothing that the grammar does not."""
+    source, prolog = document.source, document.prolog
+    if not (document.mend or document.subset.may_amplify):
+        if document.is_small:
+            yield from iter(partial(io.BytesIO(prolog.rest.encode()).read, BLOCK), b"")
+            return
+        with open_content(source.location, source.name) as stream:
+            codec, mark = detect_encoding(head := stream.read(CHUNK_SIZE))
+            before = (prolog.declaration + prolog.comments + prolog.doctype).encode(codec, "replace")
+            start = before + prolog.rest[:_ENOUGH_TO_COMPARE].encode(codec, "replace")
+            if (codec == "utf-8" or has_one_byte_each(codec)) and head.startswith(start, mark):
+                blocks = chain([head[mark + len(before) :]], iter(partial(stream.read, CHUNK_SIZE), b""))
+                yield from blocks if codec == "utf-8" else _recoded(blocks, codec)
+                return
+    chunks = document.chunks()
+    yield from map(str.encode, chain([read_prolog(chunks, source.name)[0].rest], chunks))
+
+
+def _recoded(blocks: Iterator[bytes], codec: str) -> Iterator[bytes]:
+    is_ascii_alike, may_be_mislabelled = _ASCII.decode(codec, "replace").encode() == _ASCII, True
+    for block in blocks:
+        if is_ascii_alike and block.isascii():
+            yield block
+            continue
+        if may_be_mislabelled:
+            with suppress(UnicodeDecodeError):
+                codecs.getincrementaldecoder("utf-8")().decode(block)
+                raise Unsure  # The general reader warns of that.
+            may_be_mislabelled = False
+        try:
+            yield block.decode(codec).encode()
+        except UnicodeDecodeError as error:
+            raise Unsure from error

@@ -1,0 +1,186 @@
+"""The names that a plan reads. Whatever is not known here to look no further needs the whole documents."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from sparql2xq.base.records import fields
+from sparql2xq.base.terms import SX, Iri
+from sparql2xq.compiler import ANY_ELEMENT, Arc, Layout, TripleSource
+from sparql2xq.compiler import plan as plans
+from sparql2xq.compiler.plan import (
+    Bgp,
+    Closure,
+    Empty,
+    Extend,
+    Group,
+    Match,
+    Node,
+    Plan,
+    Values,
+    calls_in,
+    descendants,
+    matches_in,
+)
+from sparql2xq.documents import Needs, Sieve
+from sparql2xq.execution.profile.outline import Outline
+from sparql2xq.execution.projecting.sieves import Names, sieve_of
+from sparql2xq.mapping.model import DOCUMENT, SELF, Constant, LiteralRule, LiteralValue, OwnName, XsiType
+from sparql2xq.syntax.sparql.algebra import Call, Variable
+
+_NODES = {
+    getattr(plans, name)
+    for name in ("Bgp", "Values", "Empty", "Join", "Union", "LeftJoin", "Minus", "Filter", "Extend", "Graph", "Select")
+} | {plans.Distinct, Group, Closure}
+_KNOWN_FIELDS = {
+    Plan: {"form", "select", "template", "dataset", "base", "bindings", "optimise"},
+    Match: {"subject", "predicate", "object", "origin"},
+}
+_OF_CONTENT = frozenset(Iri(SX + name) for name in ("text", "ownText"))
+_BLIND_TO_IRIS = frozenset({"BOUND", "ISIRI", "ISURI", "ISBLANK", "ISLITERAL", "ISNUMERIC"})
+
+
+class _Everything(Exception):
+    pass
+
+
+def needs_of(plan: Plan, layout: Layout, outline: Outline) -> Needs | None:
+    """For a plan that is bound to the layout. None stands for the whole documents."""
+    try:
+        finder = _Finder(layout, outline)
+        _refuse_news(plan)
+        parts = list(_parts(plan.select))
+        for part in parts:
+            finder.take_node(part)
+    except _Everything:
+        return None
+    return finder.needs(_shows_positions(plan, parts), sieve_of(plan, finder))
+
+
+def needs_of_source(source: TripleSource, layout: Layout, outline: Outline) -> Needs | None:
+    try:
+        (finder := _Finder(layout, outline)).take_source(source, source.places, has_way=False)
+    except _Everything:
+        return None
+    return finder.needs(False, None)
+
+
+def _parts(node: Node) -> Iterator[Node]:
+    if type(node) not in _NODES:
+        raise _Everything
+    if not isinstance(node, Empty):
+        yield node
+        has_no_terms = isinstance(node, Closure) and node.modifier == "+"
+        for part in node.children[:1] if has_no_terms else (*node.children, *node.tested):
+            yield from _parts(part)
+
+
+def _refuse_news(value: Any) -> None:
+    """A field that bears on the answer, and that is not known here, must be unset."""
+    known = _KNOWN_FIELDS[type(value)]
+    if any(each.compare and each.name not in known and getattr(value, each.name) for each in fields(value)):
+        raise _Everything
+
+
+class _Finder(Names):
+    def __init__(self, layout: Layout, outline: Outline) -> None:
+        super().__init__(layout, outline)
+        guards = (guard for choice in layout.model.choices.values() for guard, _ in choice.cases)
+        if not layout.disjoint or not all(isinstance(guard, XsiType) for guard in guards):
+            raise _Everything
+        self._elements: set[str] = set()
+        self._subtrees: set[str] = set()
+        self._attributes: set[str] = set()
+        self._reached: set[str] = set()
+
+    def needs(self, positions: bool, sieve: Sieve | None) -> Needs:
+        elements = self._elements | self.into(self.layout.ancestry(self._reached & self.layout.places))
+        return Needs(frozenset(elements), frozenset(self._subtrees), frozenset(self._attributes), positions, sieve)
+
+    def take_node(self, node: Node) -> None:
+        for call in (call for expression in node.expressions for call in calls_in(expression)):
+            if call.name in _OF_CONTENT and isinstance(argument := call.arguments[0], Variable):
+                self._take_content(argument, node.seen)
+            elif call.name.value.startswith(SX) if isinstance(call.name, Iri) else call.name.startswith("."):
+                raise _Everything
+        if not isinstance(node, Bgp):
+            return
+        children = {match.object for match in node.matches if all(isinstance(s.object, Arc) for s in match.sources)}
+        for match in node.matches:
+            _refuse_news(match)
+            if match.found is None or match.tree:
+                raise _Everything
+            for source in match.sources:
+                self.take_source(source, self.subjects(match, source), match.subject in children)
+
+    def take_source(self, source: TripleSource, places: frozenset[str], has_way: bool) -> None:
+        """With `has_way`, another pattern leads to its subjects."""
+        if source.owner or source.graphs is not None or not isinstance(source.predicate, str | OwnName):
+            raise _Everything
+        if not has_way:
+            self._reached |= places
+        match source.object:
+            case Arc(edge) as arc if edge.axis == "attribute":
+                self._attributes |= self.of(arc)
+            case Arc(edge) as arc:
+                leaves = self.layout.leaves(edge.target)
+                if any(isinstance(leaf, str) and self.layout.model.places[leaf].terms for leaf in leaves):
+                    raise _Everything
+                has_text = any(isinstance(leaf, LiteralRule) for leaf in leaves)
+                (self._subtrees if has_text else self._elements).update(self.of(arc))
+            case LiteralValue(text, _, None, None) if text == SELF:
+                self._take_subtrees(places)
+            case Constant():
+                pass
+            case _:
+                raise _Everything
+
+    def _take_content(self, variable: Variable, seen: Node) -> None:
+        objects = [source.object for each in matches_in(seen) if each.origin == variable for source in each.sources]
+        if objects and variable not in {slot for each in matches_in(seen) for slot in each.slots}:
+            # The text that a literal is read from is kept for it.
+            gives_nodes = (self.layout.places_of(each.edge.target) for each in objects if isinstance(each, Arc))
+            is_only_matched = not any(variable in part.own for part in descendants(seen) if not isinstance(part, Bgp))
+            if is_only_matched and not any(gives_nodes) and not any(isinstance(each, Constant) for each in objects):
+                return
+        if objects or (kinds := seen.kinds.get(variable)) is None or kinds.spelled_iris:
+            raise _Everything
+        self._take_subtrees(kinds.places)
+
+    def _take_subtrees(self, places: frozenset[str]) -> None:
+        if not all(self.layout.arcs_into([place]) for place in places & (self.layout.places | {ANY_ELEMENT})):
+            raise _Everything
+        self._subtrees |= self.into(places)
+
+
+def _shows_positions(plan: Plan, parts: Iterable[Node]) -> bool:
+    """Whether anything but joining, grouping and counting is done with a node, or a node may be named by its IRI."""
+    nodes: set[object] = set()
+    shown = {*(plan.select.variables if plan.form != "ASK" else ()), *(variable for variable, _ in plan.bindings)}
+    for part in parts:
+        nodes.update(variable for variable, kinds in part.kinds.items() if kinds.places - {DOCUMENT})
+        if isinstance(part, Bgp):
+            nodes.update(match.origin for match in part.matches if match.origin)
+        elif isinstance(part, Extend | Values):
+            shown |= part.own
+        slots = [slot for match in part.matches for slot in match.all_slots] if isinstance(part, Bgp) else []
+        slots += (part.subject, part.object) if isinstance(part, Closure) else ()
+        if any(isinstance(slot, Iri) and "#element(" in slot.value for slot in slots):
+            return True
+        counted = {each.argument for _, each in part.aggregates} if isinstance(part, Group) else set()
+        if isinstance(part, Group):
+            counted -= {each.argument for _, each in part.aggregates if each.function != "COUNT"}
+        for expression in part.expressions:
+            shown.update(() if isinstance(expression, Variable) and expression in counted else _looked_at(expression))
+    return not nodes.isdisjoint(shown)
+
+
+def _looked_at(expression: object) -> Iterator[Variable]:
+    """The patterns of EXISTS are parts of their own."""
+    if isinstance(expression, Variable):
+        yield expression
+    elif isinstance(expression, Call):
+        is_blind = expression.name in _BLIND_TO_IRIS or expression.name in _OF_CONTENT
+        for argument in expression.arguments:
+            yield from () if is_blind and isinstance(argument, Variable) else _looked_at(argument)

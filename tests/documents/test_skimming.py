@@ -1,0 +1,125 @@
+"""The survey against libxml2 and against full inference. SPARQL2XQ_RANDOM_DOCUMENTS makes the run longer."""
+
+import gzip
+import re
+from random import Random
+
+import pytest
+from lxml import etree
+
+import sparql2xq
+from sparql2xq.documents import Needs, Reader, ReadOptions, Sieve, Source, Surveyor
+from sparql2xq.documents.skimming import grammar
+from sparql2xq.documents.skimming.projection import projected
+from sparql2xq.errors import DocumentError
+from sparql2xq.mapping import merged, observe
+from tests.support.odd_xml import ROUNDS, SEED, OddXml, skim_everything
+
+DAMAGE = [
+    *(bytes([each]) for each in b"<>&\"'/=;:!?-] \0\x01\x0b\x0c\x80\xc3\xff"),
+    *(b"]]>", b"--", b"<!--", b"<![CDATA[", b"<?xml ?>", b"<?a:b?>", b"</rec>", b"<rec>", b"q:", b"&nope;", b"&amp"),
+    *(b"&#0;", b"&#11;", b"&#xFFFE;", b"&#55296;", b"&#xD800;", b"&#x110000;", b"&#1114112;", b"&#X41;", b' n="7"'),
+    *(b"\xef\xbf\xbe", b"\xed\xa0\x80", b"\xc0\x80", b"\xf4\x90\x80\x80", b' xmlns:p=""', b"0", b"x", b".5"),
+]
+
+
+def opened(path):
+    return Reader(ReadOptions()).open(Source(path, path.name))
+
+
+def observed(specimen, path):
+    return observe(Reader(ReadOptions()).open(Source(path, path.name).with_text(specimen)), False)
+
+
+def is_well_formed(content):
+    try:
+        etree.fromstring(content, etree.XMLParser(resolve_entities=True, attribute_defaults=True, collect_ids=False))
+    except etree.XMLSyntaxError:
+        return False
+    return True
+
+
+@pytest.mark.parametrize("number", range(ROUNDS))
+def test_specimens_show_what_the_documents_do(number, tmp_path, monkeypatch):
+    random = Random(f"{SEED} {number}")
+    skim_everything(monkeypatch, random.choice((40, 300, 100_000)))
+    odd, paths = OddXml(random), [tmp_path / f"{each}.xml" for each in range(3)]
+    for path in paths:
+        path.write_bytes(odd.document())
+    surveyor = Surveyor()
+    specimens = [surveyor.specimen(opened(path)) for path in paths]
+    if "ENTITY y" in odd.subset:
+        assert specimens == [None] * 3
+    else:
+        assert merged(map(observed, specimens, paths)) == merged(observe(opened(path), False) for path in paths)
+
+
+@pytest.mark.parametrize("number", range(ROUNDS))
+def test_damage_where_the_grammar_knows_everything(number, tmp_path, monkeypatch):
+    """The records come three times, and the last copy is damaged."""
+    random = Random(f"{SEED} {number}")
+    skim_everything(monkeypatch, 100_000)
+    odd, path = OddXml(random), tmp_path / "a.xml"
+    odd.encoding, odd.subset = "utf-8", odd.subset.partition("<!ENTITY y")[0]
+    head, records, tail = re.fullmatch(rb"(.*?<all [^>]*>)(.*)(</all>.*)", odd.document(3), re.DOTALL).groups()
+    for _ in range(12):
+        at = random.randrange(len(records))
+        damaged = records[:at] + random.choice([b"", *DAMAGE]) + records[at + random.choice((0, 0, 1, 3)) :]
+        path.write_bytes(content := head + records * 2 + damaged + tail)
+        try:
+            specimen = Surveyor().specimen(opened(path))
+        except DocumentError:
+            specimen = None
+        if specimen is not None:
+            # Only libxml2 asks that a namespace be a URI.
+            assert is_well_formed(content) or b"xmlns" in records[max(at - 20, 0) : at + 9], damaged
+            assert observed(specimen, path) == observe(opened(path), False), damaged
+
+
+def test_the_grammar_skips_what_repeats(tmp_path, monkeypatch):
+    steps = []
+    monkeypatch.setattr(
+        grammar.Grammar, "count_step", lambda self, count=grammar.Grammar.count_step: steps.append(count(self))
+    )
+    (path := tmp_path / "a.xml").write_text(
+        "<a>" + '<b c="é&amp;"><!-- x --><d>1</d><e><![CDATA[<]]></e></b>\n' * 5000 + "</a>", "utf-8"
+    )
+    assert Surveyor().specimen(opened(path)) == '<a><b c="x"><d>1</d><e>x</e></b></a>'
+    assert len(steps) < 200
+
+
+@pytest.mark.parametrize("depth", [150, 2001])
+def test_the_limit_on_depth_holds_among_known_elements(depth, tmp_path, monkeypatch):
+    skim_everything(monkeypatch, 100_000)
+    (path := tmp_path / "a.xml").write_text("<a>" + "<a><a><a/></a></a>" * 50 + "<a>" * depth + "</a>" * depth + "</a>")
+    assert (Surveyor().specimen(opened(path)) is None) == (depth > 2000)
+
+
+@pytest.mark.parametrize(
+    ("more", "expected"),
+    [
+        ({}, '<a z="0"><r k="1"><y>1<i/></y></r><r k="2"><y>2</y></r><r/></a>'),
+        ({"positions": True}, '<a z="0"><x/><r k="1"><t/><y>1<i/></y></r><r k="2"><y>2</y></r><r/></a>'),
+        (
+            {"sieve": Sieve(frozenset(), frozenset("k"), frozenset("2"), frozenset("y"))},
+            '<a z="0"><r k="2"><y>2</y></r></a>',
+        ),
+    ],
+)
+def test_what_a_projection_leaves_out(more, expected, tmp_path):
+    path = tmp_path / "a.xml"
+    path.write_text(
+        '<a z="0"> <x><r/></x> <r j=">" k="1">t<t>t</t><y>1<i/></y><t/></r><r k="2"><y>2</y></r><r/><x/></a>'
+    )
+    needs = Needs(frozenset("r"), frozenset("y"), frozenset("k"), **more)
+    assert b"".join(projected(opened(path), needs)).decode() == expected
+
+
+@pytest.mark.parametrize("name", ["a.xml", "a.xml.gz"])
+def test_progress_moves_within_one_file(name, tmp_path):
+    random = Random(1)
+    content = b"<a>%b</a>" % b"".join(b"<b>x%b</b>" % random.randbytes(500).hex().encode() for _ in range(6000))
+    (path := tmp_path / name).write_bytes(gzip.compress(content, 1) if name.endswith("gz") else content)
+    told = []
+    sparql2xq.Mapping.infer(path, progress=lambda done, total: told.append(done / total))
+    assert told == sorted(told) and told[-1] == 1 and len({each for each in told if 0 < each < 1}) >= 2

@@ -1,0 +1,210 @@
+"""Answers and warnings from projections, against those from the whole documents.
+
+SPARQL2XQ_RANDOM_DOCUMENTS makes the run longer, and SPARQL2XQ_RANDOM_SEED another.
+"""
+
+import os
+import warnings
+from collections import Counter
+from random import Random
+
+import pytest
+
+import sparql2xq
+from sparql2xq.api import dispatcher_of
+from sparql2xq.errors import DocumentError
+from sparql2xq.execution import for_one_query
+from sparql2xq.execution.projecting import executor
+from tests.differential.comparison import Comparison, is_fit
+from tests.differential.datasets import dataset
+from tests.differential.queries import random_query
+from tests.support.answers import rows
+from tests.support.odd_xml import ATTRIBUTES, HOLDERS, LEAVES, ROUNDS, SEED, WORDS, OddXml, skim_everything
+from tests.support.vocabularies import BASE
+
+pytestmark = pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
+RECORDS = (
+    "<all>"
+    + "".join(f'<rec key="k{n}"><year>{2000 + n % 3}</year><name>n{n}</name></rec>' for n in range(60))
+    + "</all>"
+)
+BY_YEAR = "SELECT ?year (COUNT(*) AS ?n) { ?r :year ?year } GROUP BY ?year ORDER BY ?year"
+
+
+@pytest.fixture(autouse=True)
+def _always_project(monkeypatch):
+    skim_everything(monkeypatch, 300)
+    monkeypatch.setattr(executor, "_MOST_PROJECTIONS", 1_000_000)
+
+
+def projecting(*arguments, **options):
+    with for_one_query():
+        return sparql2xq.connect(*arguments, **options)
+
+
+def afresh(db):
+    """Lets go of what is held, which might be more than the next query asks for."""
+    getattr(dispatcher_of(db)._session.executor, "_let_go", lambda: None)()
+    return db
+
+
+def outcome(db, query):
+    with warnings.catch_warnings(action="ignore"):
+        result = db.query(query)
+    return Counter(b"".join(result.stream("csv")).splitlines()), result.warnings
+
+
+class Queries:
+    """They follow the records' nesting, mostly, and look for values that the records have."""
+
+    def __init__(self, random, properties):
+        self.random, self.properties, self.nodes, self.values = random, properties, ["?n0"], []
+
+    def property(self, names):
+        named = [each for each in self.properties if each.rpartition("#")[2].removeprefix("attr_") in names]
+        plain = [each for each in named if "sparql2xq" in each]
+        return f"<{self.random.choice(plain if plain and self.random.random() < 0.8 else named or ['urn:x'])}>"
+
+    def constant(self):
+        return self.random.choice(
+            ["12", "7", "-7", '"alpha"@en', *(f'"""{each} """'.replace(' """', '"""') for each in WORDS[:6])]
+        )
+
+    def variable(self, kind, known):
+        if known and self.random.random() < 0.1:
+            return self.random.choice(known)
+        known.append(f"?{kind}{len(known)}")
+        return known[-1]
+
+    def triple(self):
+        subject, draw = (
+            "?other" if self.random.random() < 0.05 else self.random.choice(self.nodes),
+            self.random.random(),
+        )
+        if draw < 0.3:
+            return f"{subject} {self.property(HOLDERS)}{'+' * (draw < 0.03)} {self.variable('n', self.nodes)} ."
+        if draw < 0.34:
+            return f"{subject} {self.random.choice(('a', 'rdf:value', '?p'))} {self.variable('v', self.values)} ."
+        path = self.property(LEAVES + ATTRIBUTES) + "/rdf:value" * (draw > 0.93)
+        return f"{subject} {path} {self.constant() if draw < 0.5 else self.variable('v', self.values)} ."
+
+    def group(self, depth):
+        parts = [self.triple() for _ in range(self.random.randint(1, 2))]
+        for _ in range(self.random.randint(0, depth)):
+            word = self.random.choice(
+                ("OPTIONAL", "OPTIONAL", "MINUS", "FILTER EXISTS", "FILTER NOT EXISTS", "UNION", "", "")
+            )
+            if word or not self.values:
+                parts.append(f"{self.group(0) if word == 'UNION' else ''} {word} {self.group(depth - 1)}")
+            else:
+                form = self.random.choice(
+                    ("FILTER({} = {})", "FILTER(CONTAINS({}, {}))", "FILTER({} != {})", "VALUES {} {{ {} 12 }}")
+                )
+                parts.append(form.format(self.random.choice(self.values), self.constant()))
+        return "{ " + " ".join(parts) + " }"
+
+    def query(self):
+        group, draw = self.group(2), self.random.random()
+        if draw < 0.3 or not self.values:
+            return f"SELECT * {group}"
+        value = self.random.choice(self.values)
+        if draw < 0.6:
+            return f"SELECT {' '.join(self.values)} {group}"
+        total = self.random.choice(("COUNT(*)", "COUNT(DISTINCT ?n0)", f"SUM({self.values[-1]})", "MIN(STR(?n0))"))
+        return f"SELECT {value} ({total} AS ?total) {group} GROUP BY {value}"
+
+
+@pytest.mark.parametrize("number", range(ROUNDS))
+def test_random_queries_on_odd_spellings(number, tmp_path, monkeypatch):
+    random = Random(f"{SEED} {number}")
+    skim_everything(monkeypatch, random.choice((40, 300, 100_000)))
+    odd = OddXml(random)
+    for each in range(random.choice((1, 1, 3))):
+        (tmp_path / f"{each}.xml").write_bytes(odd.document(12))
+    mapping = sparql2xq.Mapping.infer(tmp_path)
+    properties = sorted(mapping._compiler.view.by_predicate)
+    with sparql2xq.connect(tmp_path, mapping) as whole, projecting(tmp_path, mapping) as db:
+        for _ in range(5):
+            query = Queries(random, properties).query()
+            assert outcome(afresh(db), query) == outcome(whole, query), query
+
+
+@pytest.mark.parametrize("name", ["persons", "library", "inferred", "w3c-ipo", "mets", "keyed", "rml"])
+def test_random_queries_from_the_whole_algebra(name, tmp_path):
+    random, data = Random(f"{SEED} {name}"), dataset(name, tmp_path)
+    with projecting(data.documents, data.mapping, base=BASE) as db:
+        comparison = Comparison(data, db)
+        for query in (random_query(random, data) for _ in range(ROUNDS // 3)):
+            if is_fit(query, data):
+                afresh(db)
+                expected = rows(data.store.query(query.text(for_oracle=True)))
+                assert not comparison.fault(comparison.optimised, query.text(), expected), query.text()
+
+
+@pytest.fixture
+def path(tmp_path):
+    (tmp_path / "a.xml").write_text(RECORDS)
+    return tmp_path / "a.xml"
+
+
+@pytest.mark.parametrize(
+    ("query", "held"),
+    [
+        (BY_YEAR, "elements: all rec\nwith all in them: year\nonly around: year\npositions: not needed"),
+        ('SELECT * { ?r :key "k7" ; :name ?n }', "attributes: key\nonly around: @key\nholding: k7\npositions: kept"),
+        ("SELECT * { ?r :year ?y {| sx:line ?line |} }", "the whole documents"),
+    ],
+)
+def test_what_is_held(query, held, path):
+    with projecting(path) as db, sparql2xq.connect(path) as whole:
+        assert held in db.explain(query)
+        assert outcome(db, query) == outcome(whole, query)
+
+
+def test_a_fault_in_what_is_not_read_is_the_same_error(path):
+    mapping = sparql2xq.Mapping.infer(path)
+    path.write_text(RECORDS.replace("n50</name>", "\n\nn50</nmae>"))
+    messages = []
+    for connect in (projecting, sparql2xq.connect):
+        with pytest.raises(DocumentError, match=r"a\.xml:3:6") as error:
+            connect(path, mapping)
+        messages.append(str(error.value))
+    assert messages[0] == messages[1]
+
+
+def test_a_file_rewritten_with_its_size_and_time_is_read_again(path):
+    mapping, before = sparql2xq.Mapping.infer(path), path.stat()
+    path.write_text(RECORDS.replace("n50</name>", "n50</nmae>"))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    with pytest.raises(DocumentError, match="nmae"):
+        projecting(path, mapping)
+
+
+def test_a_skipped_file_hides_nothing_of_the_next(path):
+    path.with_name("0.xml").write_text(RECORDS[:-1])
+    mapping = sparql2xq.Mapping.infer(path.parent, skip_invalid=True)
+    with projecting(path.parent, mapping, skip_invalid=True) as db:
+        assert [int(row.n) for row in db.query(BY_YEAR)] == [20, 20, 20]
+        assert "0.xml" in dispatcher_of(db).warnings[0]
+
+
+def test_data_beyond_the_limit_follows_its_files(path):
+    with sparql2xq.connect(path, memory_limit=len(RECORDS) * 7) as db:
+        assert [int(row.n) for row in db.query(BY_YEAR)] == [20, 20, 20]
+        path.write_text(RECORDS[:-1])
+        db.refresh()
+        assert "queries fail until it is mended" in dispatcher_of(db).warnings[0]
+        with pytest.raises(DocumentError):
+            db.query(BY_YEAR)
+        path.write_text(RECORDS.replace("2002", "2001"))
+        assert db.refresh()
+        assert [int(row.n) for row in db.query(BY_YEAR)] == [20, 40]
+        path.write_text(RECORDS.replace("n7<", "m7<"))
+        assert [str(row.n) for row in db.query('SELECT ?n { ?r :key "k7" ; :name ?n }')] == ["m7"]
+
+
+def test_a_projection_beyond_the_limit_is_read_in_shards(path):
+    query = "SELECT * { ?r :name ?name }"
+    with sparql2xq.connect(path, memory_limit=1000) as db, sparql2xq.connect(path) as whole:
+        assert "== Split ==" in db.explain(query) and "with all in them: name" in db.explain(query)
+        assert outcome(db, query) == outcome(whole, query)
