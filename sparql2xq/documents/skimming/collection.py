@@ -77,7 +77,8 @@ class Surveyed:
 
     def projections(self, needs: Needs, folder: Path) -> list[Source]:
         """They are in memory while they are small and few, and else in the folder. They hold if `is_current` then."""
-        reader, found, room = Reader(self._options), [], _MOST_TEXT_IN_MEMORY
+        found: list[Source] = []
+        reader, room = Reader(self._options), _MOST_TEXT_IN_MEMORY
         for entry, source in zip(self._holdings.loaded, with_progress(self.sources, self._options), strict=True):
             try:
                 if entry.tree:

@@ -118,7 +118,7 @@ class _Survey:
         (name, rest), self._tag, parent = self._tag, (b"", b""), self._open[-1].shape
         spelled: dict[bytes, bytes] = dict(_ATTRIBUTE.findall(rest))
         fixed = {f"xmlns:{prefix}" if prefix else "xmlns": uri or "" for prefix, uri in self._declared.items()}
-        attributes = {}
+        attributes: dict[str, str] = {}
         for key, value in named.items():
             (namespace, local), prefix = _parts(key)
             is_fixed = namespace == XSI and local in ("type", "nil")

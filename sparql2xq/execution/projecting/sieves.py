@@ -71,7 +71,7 @@ def sieve_of(plan: Plan, names: Names) -> Sieve | None:
         chain: list[Match] = [carrier]
         while (above := parents.get(chain[-1].subject)) and above not in chain:
             chain.append(above)
-        tops = {match.subject for match in chain}
+        tops: set[object] = {match.subject for match in chain}
         if all(isinstance(each, Variable) for each in tops) and _inside(body, tops) is not None:
             others = (source for match in matches_in(body) if match not in chain for source in match.sources)
             arcs = (each.object for each in others if isinstance(each.object, Arc))
