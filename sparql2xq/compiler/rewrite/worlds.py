@@ -468,9 +468,15 @@ def _term(slot: Slot) -> Variable | Iri | Literal:
 
 
 def _is_distinct(pattern: Node, rows: Node) -> bool:
-    """Whether the rows are the solutions of triple patterns, all of whose variables are named."""
-    if isinstance(pattern, Filter) and isinstance(rows, Filter):
-        return _is_distinct(pattern.pattern, rows.pattern)
+    """Whether no two rows can be one solution: all variables are named, and nothing parts a solution's worlds."""
+    match pattern, rows:
+        case _, Each(inner, _, Call(name)) if name in (MEET, ".without"):
+            return _is_distinct(pattern, inner)
+        case Filter(inner), _:
+            return _is_distinct(inner, rows.pattern if isinstance(rows, Filter) else rows)
+        case LeftJoin(left, right), LeftJoin():
+            is_longer = right.certain - left.possible and right.possible & left.possible <= left.certain
+            return bool(is_longer) and _is_distinct(left, rows.left) and _is_distinct(right, rows.right)
     return isinstance(pattern, Bgp) and isinstance(rows, Bgp) and not any(each.hidden for each in pattern.possible)
 
 

@@ -8,7 +8,7 @@ from functools import partial
 from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import LANG_STRING, BlankNode, Iri, datatype_tag, tagged
 from sparql2xq.compiler.expressions.values import atomic
-from sparql2xq.compiler.plan import NONE, Group, Match, Plan, Select, descendants, variables_of
+from sparql2xq.compiler.plan import NONE, Group, Match, Node, Plan, Select, descendants, variables_of
 from sparql2xq.compiler.translator.access.steps import filtered
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import ActiveGraph, Bound, Flow
@@ -62,7 +62,11 @@ def answer(context: Compilation, query: Plan) -> Solutions:
 
 def _is_flat(query: Select) -> bool:
     """Whether solutions go straight to the answer: nothing counts them, and nothing makes a new value for each."""
-    return not any(isinstance(part, Group | Select) or part.is_volatile for part in descendants(query.pattern))
+    return not any(_counts(part) or part.is_volatile for part in descendants(query.pattern))
+
+
+def _counts(part: Node) -> bool:
+    return isinstance(part, Group) or (isinstance(part, Select) and (part.distinct or part.is_sliced))
 
 
 def _triples(template: Sequence[Match], blanks: dict[Slot, Bound], flow: Flow) -> list[_Row]:

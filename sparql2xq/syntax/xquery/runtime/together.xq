@@ -74,8 +74,7 @@ declare function local:bound-text($period as xs:string, $at as xs:integer) as xs
   let $since := xs:integer(substring($period, $at, 12)) - 200000000000
   return
     if ($since mod 864 eq 0 and abs($since) lt 300000000 and substring($period, $at + 12, 5) eq "00000") then
-      let $days := $since idiv 864 - $at idiv 18
-      return string(xs:date("1970-01-01") + xs:dayTimeDuration(concat(if ($days lt 0) then "-P" else "P", abs($days), "D")))
+      string(xs:date("1970-01-01") + xs:dayTimeDuration("P1D") * ($since idiv 864 - $at idiv 18))
     else
       let $instant := local:of-digits($period, $at)
       return local:instant-text(if ($at eq 1) then $instant else local:last-instant($instant))
