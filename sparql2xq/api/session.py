@@ -117,13 +117,11 @@ class Session:
             plan, warnings = execution.with_replies(plan, request.permit, self._run)
         special = compiler.specialize(plan := compiler.bind(plan), executor.view)
         warnings += () if request.is_dump else compiler.check(plan, special, executor.view)
-        reply = executor.run(special)
-        warnings += reply.warnings
         if request.is_dump and plan.form == "CONSTRUCT" and compiler.view.layout.model.has_named_graphs:
             warnings += (_MISSED_BY_DUMP,)
-        if not warnings and executor.adviser:
-            warnings = executor.adviser.advise(plan, reply, request.is_dump)
-        return replace(reply, warnings=warnings)
+        inquiry = executor.adviser.inquiry(plan, warnings, request.is_dump)
+        reply = executor.run(inquiry.with_questions(special))
+        return replace(reply, warnings=inquiry.warnings(reply))
 
     def _run(self, plan: Plan) -> Reply:
         compiler = self.executor.compiler
@@ -159,6 +157,10 @@ class Session:
             return format_sections(sections), compiler.check(plan, special, view)
 
         return self.executor.attempt(explained)
+
+    def left_out(self, _request: QueryRequest) -> str | None:
+        """How much of the data the mapping does not cover."""
+        return self.executor.attempt(lambda: self.executor.adviser.left_out())
 
     def parse(self, request: QueryRequest) -> Query:
         is_short = isinstance(request.text, str) and len(request.text) <= LONGEST_REMEMBERED

@@ -37,8 +37,7 @@ class Executor(Protocol):
         """Whether the documents are in this process's memory, so that a forked child may use its copy."""
 
     @property
-    def adviser(self) -> Adviser | None:
-        """None where each question would read all the data again."""
+    def adviser(self) -> Adviser: ...
 
     def attempt(self, work: Callable[[], Value]) -> Value:
         """Do the work on one version of the documents. It is begun again if they change meanwhile."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import Term
-from sparql2xq.compiler.plan import Plan
+from sparql2xq.compiler.plan import Group, Plan, Select, descendants
 from sparql2xq.syntax.sparql.algebra import Dataset, Variable
 from sparql2xq.syntax.xquery.program import Column, Output
 
@@ -59,3 +59,22 @@ class Reply:
     @property
     def is_empty(self) -> bool:
         return "".join(self.output.chunks())[0] != "t" if self.plan.form == "ASK" else not any(self.output.chunks())
+
+    def has_blank(self) -> bool:
+        """Whether a variable may be unbound in some row."""
+        separator = before = self.output.separator
+        for chunk in self.output.chunks():
+            if 2 * separator in (text := before + chunk):
+                return True
+            before = text[-len(separator) :]
+        return False
+
+    def may_lack_rows(self) -> bool:
+        """False if further solutions would not have changed the answer."""
+        select = self.plan.select
+        if any(isinstance(each, Group | Select) for each in descendants(select.pattern)):
+            return True
+        if self.plan.form != "SELECT" or select.order or select.limit is None:
+            return self.plan.form != "ASK" or self.is_empty
+        cells = sum(chunk.count(self.output.separator) for chunk in self.output.chunks())
+        return cells < select.limit * max(len(self.columns), 1)

@@ -36,7 +36,7 @@ class _Statement:
     is_fit: bool = True
     runner: Runner | None = None
     """From the second time that the shape comes."""
-    is_always_advised: bool | None = None
+    is_in_doubt: Callable[[Reply], bool] | None = None
     misses_plainly: bool | None = None
     """Whether an empty answer needs no advice, if its strings have no stray white space."""
 
@@ -91,14 +91,15 @@ class Statements:
             statement.is_fit, statement.runner = False, None
             return None
         reply = Reply(use.plan, *outcome)
-        if adviser is not None and statement.is_always_advised is None:
-            statement.is_always_advised = adviser.always_looks(statement.shape)
-        if adviser is None or not (statement.is_always_advised or adviser.finds_nothing(statement.shape, reply)):
+        if statement.is_in_doubt is None:
+            # With no arguments, the answer is the one that had no warning.
+            statement.is_in_doubt = adviser.watch(statement.shape) if arguments else lambda _: False
+        if not ((is_in_doubt := statement.is_in_doubt(reply)) or adviser.finds_nothing(reply)):
             return reply
-        is_tidy_miss = reply.is_empty and all(each == " ".join(each.split()) for each in arguments)
+        is_tidy_miss = not is_in_doubt and reply.is_empty and all(each == " ".join(each.split()) for each in arguments)
         if is_tidy_miss and statement.misses_plainly:
             return reply
-        warnings = adviser.advise(plan := self._normalize(request), reply)
+        warnings = adviser.inquiry(plan := executor.compiler.bind(self._normalize(request))).warnings(reply)
         if is_tidy_miss and statement.misses_plainly is None:
             statement.misses_plainly = not warnings and not adviser.depends_on_constants(plan)
         return replace(reply, warnings=warnings)

@@ -171,7 +171,7 @@ def test_data_in_another_namespace_than_the_schema_expects(tmp_path, document, f
 @pytest.mark.parametrize(
     ("query", "warning"),
     [
-        ("ASK { ?i :qty ?q; :note ?n }", "query:1:19: the data has no :note. `sparql2xq validate"),
+        ("ASK { ?i :qty ?q; :note ?n }", "query:1:19: the data has no :note. `sparql2xq terms"),
         ("ASK { ?i :qty ?q FILTER EXISTS { ?i :note ?n } }", "the data has no :note."),
         ("ASK { ?i :note|:unit ?n }", "the data has no :note."),
         ("ASK { ?i :note|:code 'z' }", None),
@@ -186,14 +186,14 @@ def test_a_term_of_the_schema_that_the_data_lacks_counts_only_if_it_is_needed(sh
 @pytest.mark.parametrize(
     ("query", "warning"),
     [
-        ("SELECT (SUM(?q) AS ?n) { ?i :qty ?q }", ':qty has ill-typed values, such as "one"^^xsd:integer, and SUM'),
+        ("SELECT (SUM(?q) AS ?n) { ?i :qty ?q }", 'SUM(?q) fails in 1 row, where ?q is "one"^^xsd:integer'),
         ("SELECT (AVG(?t) AS ?n) { ?i :qty ?q; :price/rdf:value ?p BIND(?q * ?p AS ?t) }", "`sparql2xq validate`"),
-        ("SELECT ?i { ?i :qty ?q } GROUP BY ?i HAVING(SUM(?q) > 0)", ":qty has ill-typed values"),
-        ('SELECT (SUM(?q) AS ?n) { ?i :code "a"; :qty ?q }', ":qty has ill-typed values"),
+        ("SELECT ?i { ?i :qty ?q } GROUP BY ?i HAVING(SUM(?q) > 0)", "SUM(?q) fails in 1 row"),
+        ('SELECT (SUM(?q) AS ?n) { ?i :code "a"; :qty ?q }', "SUM(?q) fails in 1 row"),
         ('SELECT (SUM(?q) AS ?n) { ?i :code "b"; :qty ?q }', None),
-        ("SELECT (SUM(xsd:integer(?t)) AS ?n) { ?i :title/rdf:value ?t }", ":title/rdf:value has values that are not"),
+        ("SELECT (SUM(xsd:integer(?t)) AS ?n) { ?i :title/rdf:value ?t }", "It works in no row."),
         ("SELECT (SUM(?q) AS ?n) { ?i :qty ?q FILTER(isNumeric(?q)) }", None),
-        ("SELECT (SUM(?p) AS ?n) { ?i a :Item OPTIONAL { ?i :price/rdf:value ?p } }", None),
+        ("SELECT (SUM(?p) AS ?n) { ?i a :Item OPTIONAL { ?i :price/rdf:value ?p } }", "COALESCE(?p, 0)"),
         ("SELECT (SUM(?f) AS ?n) { ?i :fee ?f }", "the same :fee more than once. That is one triple, so SUM"),
         ('SELECT ?n { { SELECT (AVG(?f * 2) AS ?n) { ?i :code "a"; :fee ?f } } }', "so AVG counts it once"),
         ("SELECT (SUM(?f) AS ?n) { [] :item/:fee ?f }", "write ?s :fee ?value ~ ?e."),

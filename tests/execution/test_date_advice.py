@@ -29,10 +29,10 @@ def connection(tmp_path_factory):
         (
             "?s",
             "FILTER(sx:start(?said) < sx:end(?said))",
-            ':said has values for which sx:start gives no result, such as "01/02/2023"',
+            'sx:start(?said) fails in 1 row, where ?said is "01/02/2023" (log.xml:2)',
         ),
         ("(MAX(sx:end(?to)) AS ?last)", "", '"2023-02-30"'),
-        ('(SUM((?to - ?from) / "P1D"^^xsd:duration) AS ?days)', "", ":to has values for which - gives no result"),
+        ('(SUM((?to - ?from) / "P1D"^^xsd:duration) AS ?days)', "", 'where ?to is "2023-02-30"'),
         ("(sx:end(?from) AS ?end)", "", None),
         ("(COALESCE(sx:start(?said), ?from) AS ?start)", "", None),
     ],

@@ -7,15 +7,10 @@ from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.expressions.kinds import Operands, Typing, bound_by_caller, projected, typed, visible
 from sparql2xq.compiler.plan import Closure, Empty, Filter, Group, LeftJoin, Node, Select, Split, conjuncts
 from sparql2xq.compiler.view.kinds import ANY_TERM
-from sparql2xq.syntax.sparql.algebra import Variable
 
 
 def check_expressions(checker: Checker) -> None:
-    before = len(checker.warnings)
     _check(checker, checker.special.select, bound_by_caller(checker.special))
-    for triple in checker.triples if len(checker.warnings) > before else ():
-        if isinstance(triple.object, Variable) and (advice := checker.fitting(triple.predicate)):
-            checker.warn(advice, triple.at)
 
 
 def _check(checker: Checker, node: Node, outer: Operands) -> None:

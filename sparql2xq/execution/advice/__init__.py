@@ -1,4 +1,6 @@
-"""Warnings that the compiler cannot give, since they depend on running a query.
+"""Warnings that only the data can give. The `adviser` asks it by `probing`, with plans, so every store can answer.
 
-The `adviser` asks the data by `probing`: about `absences` and `near_misses` after an empty answer, and about `totals`.
+Any answer may raise `doubts`: `failures` of expressions, `misreadings` of values, `twins` of names, and `repeats`.
+`reasons` and `remedies` complete their messages. `coverage` finds what the view leaves out, and an empty answer may be
+due to `absences` or `near_misses`.
 """

@@ -1,18 +1,16 @@
-"""Classes and properties of which the data has no triple at all."""
+"""Classes, properties and names of which the data has nothing at all."""
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Set
+from difflib import get_close_matches
 
-from sparql2xq.base.names import Name
-from sparql2xq.base.terms import RDF_TYPE, Iri
-from sparql2xq.compiler import Arc, Layout, Places, by_rank, names_ontology, namesakes, narrow
-from sparql2xq.compiler.plan import Bgp, Closure, Filter, Join, Match, Node, Plan, Union, conjuncts, matches_in
+from sparql2xq.base.names import is_ncname
+from sparql2xq.base.terms import RDF_TYPE, STRING, SX, Iri, Literal
+from sparql2xq.compiler import Places, names_ontology, namesakes, one_cell
+from sparql2xq.compiler.plan import Bgp, Closure, Filter, Join, Match, Node, Plan, Select, Union, conjuncts, matches_in
 from sparql2xq.errors import located
 from sparql2xq.execution.advice.probing import OBJECT, PREDICATE, SUBJECT, Prober, is_mapped
-from sparql2xq.execution.profile.measuring import Profile
-from sparql2xq.execution.profile.outline import Outline
 from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.syntax.sparql.algebra import Exists, Variable
 from sparql2xq.syntax.sparql.printer import format_term
@@ -20,31 +18,28 @@ from sparql2xq.syntax.xquery.module import Module
 
 _MOST_PROBES = 20
 _CHECK_MAPPING = "`sparql2xq validate --mapping FILE DATA` lists the paths that match nothing."
-_CHECK_DATA = "`sparql2xq validate --schema FILE DATA` shows where documents break the schema."
+_CHECK_DATA = "`sparql2xq terms` with the data lists what it has."
+_NAME = Iri(SX + "name")
 
 
 class Absences:
     """Those of one query."""
 
-    def __init__(self, prober: Prober, query: Plan) -> None:
+    def __init__(self, prober: Prober) -> None:
         self._prober = prober
-        self._query = query
+        self._query = query = prober.query
         self._plan = query.select
         self._sources = prober.compiler.view
         self._has_schema = self._sources.layout.model.exhaustive
         self._probes = list(dict.fromkeys(filter(None, map(self._probe, matches_in(self._plan)))))[:_MOST_PROBES]
 
-    def of_empty_answer(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """Valid data may lack much of a schema, so there only a term that the query needs is worth a word."""
-        absent = self._absent()
+        absent = self.absent()
         telling = self._needed(self._plan, set(absent)) if absent and self._has_schema else absent
-        return self._misplaced(absent) or [self._warning(probe, self._hint(probe)) for probe in telling[:1]]
+        return [self._warning(probe, self._hint(probe)) for probe in telling[:1]]
 
-    def of_zero(self) -> list[str]:
-        """A count of 0 is an answer, unless the data is in the wrong namespace."""
-        return self._misplaced(self._absent())
-
-    def _absent(self) -> list[Match]:
+    def absent(self) -> list[Match]:
         return [probe for probe in self._probes if not self._prober.holds(Bgp((probe,)))]
 
     def _probe(self, triple: Match) -> Match | None:
@@ -74,31 +69,6 @@ class Absences:
                 parts = (inner, *(each.pattern for each in conjuncts(condition) if isinstance(each, Exists)))
         return [probe for part in parts for probe in self._needed(part, absent)]
 
-    def _misplaced(self, absent: Iterable[Match]) -> list[str]:
-        for probe in absent:
-            if cause := self._wrong_namespace(probe):
-                return [self._warning(probe, f"{cause} {_CHECK_DATA if self._has_schema else _CHECK_MAPPING}")]
-        return []
-
-    def _wrong_namespace(self, probe: Match) -> str | None:
-        layout, outline = self._sources.layout, self._prober.profile.outline
-        return self._prober.remembered(
-            ("stray", probe), lambda: _first_stray(self._arcs_towards(probe), layout, outline)
-        )
-
-    def _arcs_towards(self, probe: Match) -> Iterator[Arc]:
-        """The arcs that give the probe's triples, and then those above them."""
-        named = self._sources.finding(lambda iri: self._sources.by_predicate.get(iri, []))
-        [sources] = narrow([probe.slots], {}, named).candidates
-        layout = self._sources.layout
-        pending = deque(each.object for each in sources if isinstance(each.object, Arc))
-        seen = {place for each in sources for place in each.places}
-        pending += by_rank(layout.arcs_into(seen))
-        while pending:
-            yield (arc := pending.popleft())
-            pending += by_rank(layout.arcs_into(arc.sources - seen))
-            seen |= arc.sources
-
     def _hint(self, probe: Match) -> str:
         if probe.tree:
             return ""
@@ -122,40 +92,40 @@ class Absences:
         return located(f"{fault} {hint}".rstrip(), self._query.source, *(at or ()))
 
 
-def finds_subjects(profile: Profile) -> bool:
+def finds_subjects(prober: Prober) -> bool:
     """Whether the documents have any node that the mapping would give triples from."""
-    view, module = profile.view, Module({})
+    view, module = prober.view, Module({})
     places = frozenset().union(*(source.places for source in view.all)) - {DOCUMENT}
-    return profile.holds(module, f"exists({Places(view.layout, module).scan(places, '$documents')})")
+    test = f"exists({Places(view.layout, module).scan(places, '$documents')})"
+    return "true" in prober.data.cells(one_cell(module, test))
 
 
-def _first_stray(arcs: Iterable[Arc], layout: Layout, outline: Outline) -> str | None:
-    """A sentence on the first arc whose name the documents have only in a namespace that the mapping does not allow."""
-    for arc in arcs:
-        if not isinstance(name := arc.edge.test, Name):
-            continue
-        found = _children_at(arc, layout, outline) if arc.edge.axis == "child" else _attributes(name, outline)
-        for stray in sorted(each for each in found if each.local == name.local and name not in found):
-            if not any(each.sources & arc.sources for each in layout.arcs_matching(stray, arc.edge.axis)):
-                return _stray_sentence(arc.edge.axis, stray, name, layout)
-    return None
+def name_tests(query: Plan) -> list[Match]:
+    return [each for each in matches_in(query.select) if each.predicate == _NAME]
 
 
-def _children_at(arc: Arc, layout: Layout, outline: Outline) -> set[Name]:
-    parents = (each.edge.test for each in layout.arcs_into(arc.sources))
-    return {child for parent in parents if isinstance(parent, Name) for child in outline.children.get(parent, ())}
+def absent_names(prober: Prober) -> Iterator[str]:
+    """The checks of the query have warned of what is no name at all."""
+    query = prober.query
+    given: dict[object, object] = dict(query.bindings)
+    has_reifiers = any(each.origin for each in matches_in(query.select))
+    for test in name_tests(query):
+        name = given.get(test.object, test.object)
+        if isinstance(name, Literal) and name.datatype == STRING and is_ncname(name.lexical):
+            known = _names(prober, name, has_reifiers)
+            if name.lexical not in known:
+                by_lower_case = {each.lower(): each for each in sorted(known)}
+                near = get_close_matches(name.lexical.lower(), by_lower_case, n=1)
+                hint = "".join(f' Did you mean "{by_lower_case[each]}"?' for each in near)
+                yield located(f'the data has no element named "{name.lexical}".{hint}', query.source, *(test.at or ()))
 
 
-def _attributes(name: Name, outline: Outline) -> set[Name]:
-    """Not those of other vocabularies: `xlink:type` is no slip for `type`."""
-    namespaces = {"", *(root.namespace for root in outline.roots)}
-    return {each for each in outline.attributes if {each.namespace, name.namespace} <= namespaces}
-
-
-def _stray_sentence(axis: str, found: Name, expected: Name, layout: Layout) -> str:
-    noun, shown = ("element", f"<{found.local}>") if axis == "child" else ("attribute", f"@{found.local}")
-    has, wants = (f"namespace {each.namespace}" if each.namespace else "no namespace" for each in (found, expected))
-    describer = "schema" if layout.model.exhaustive else "mapping"
-    sentence = f"Its {shown} is in {has}, but the {describer} expects {wants}."
-    is_form = layout.model.exhaustive and "" in (found.namespace, expected.namespace)
-    return f"{sentence} Check the schema's {noun}FormDefault." if is_form else sentence
+def _names(prober: Prober, wanted: Literal, with_attributes: bool) -> set[str]:
+    """Those in the data, or at least the wanted one if it may be there."""
+    if (outline := prober.data.outline) is not None:
+        attributes = outline.attributes if with_attributes else ()
+        return {each.local for names in (*outline.children.values(), attributes) for each in names}
+    if with_attributes or prober.holds(Bgp((Match(SUBJECT, _NAME, wanted),))):
+        return {wanted.lexical}
+    found = prober.anywhere(Select(Bgp((Match(SUBJECT, _NAME, OBJECT),)), (OBJECT,), distinct=True), (OBJECT,))
+    return {name.lexical for (name,) in found if isinstance(name, Literal)}

@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
-from sparql2xq.compiler.plan import Extend, Group, Node, Plan
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from sparql2xq.base.records import replace
+from sparql2xq.base.terms import Iri
+from sparql2xq.compiler import stem
+from sparql2xq.compiler.plan import Bgp, Extend, Group, Plan, Select, descendants
 from sparql2xq.errors import MappingError, StoreError, located
-from sparql2xq.execution.advice.dates import date_warnings, dated_variables
-from sparql2xq.execution.advice.probing import Prober
+from sparql2xq.execution.advice.probing import Prober, term_of
 from sparql2xq.execution.requests import Reply
+from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.xquery.program import cells_of
+
+if TYPE_CHECKING:
+    from sparql2xq.execution.advice.doubts import Doubt
 
 
 class Adviser:
@@ -15,76 +25,184 @@ class Adviser:
 
     def __init__(self, prober: Prober) -> None:
         self._prober = prober
+        self._has_advised = False
 
-    def always_looks(self, plan: Plan) -> bool:
-        """Whether any answer may get advice. The constants of the query make no difference, so its shape will do."""
-        return _has_total(plan.select) or any(dated_variables(plan.select))
+    def inquiry(self, plan: Plan, said: Sequence[str] = (), is_dump: bool = False) -> Inquiry:
+        """`said` has the compiler's warnings."""
+        # Screens pay only if more queries follow, and may read more than this one does.
+        uses_screens, self._has_advised = self._has_advised and not self._prober.rereads, True
+        return Inquiry(self._prober.about(plan), said, is_dump, uses_screens)
 
-    def finds_nothing(self, plan: Plan, reply: Reply) -> bool:
-        return reply.is_empty or _is_zero(plan, reply)
-
-    def advise(self, plan: Plan, reply: Reply, is_dump: bool = False) -> tuple[str, ...]:
-        """Data with no records gives an empty dump. Records that give no triple at all show a fault in the mapping."""
+    def watch(self, shape: Plan) -> Callable[[Reply], bool]:
+        """Tells which answers may be in doubt, of queries that differ only by constants from one that was not."""
+        prober = self._prober.about(shape)
         try:
-            found = self._on_absences(plan, reply) or self._on_totals(plan, reply)
-            found += [located(each, plan.source) for each in date_warnings(self._prober, plan)]
+            tests = [each.matters for each in _doubts(prober, ()) if each.question and _passes_screens(prober, each)]
         except StoreError:
-            return ()
-        if not (found and is_dump):
-            return tuple(found)
+            tests = [None]
+        return lambda reply: any(test is None or test(reply) for test in tests)
+
+    def left_out(self) -> str | None:
+        """How much of the data no triple is made of."""
+        from sparql2xq.execution.advice.coverage import left_out
+
+        return left_out(self._prober)
+
+    def finds_nothing(self, reply: Reply) -> bool:
+        return reply.is_empty or _is_zero(reply)
+
+    def depends_on_constants(self, plan: Plan) -> bool:
+        """Whether an empty answer could get other advice for other constants, none with stray white space."""
+        from sparql2xq.execution.advice.absences import name_tests
+        from sparql2xq.execution.advice.near_misses import may_miss_narrowly
+
+        try:
+            return bool(name_tests(plan)) or may_miss_narrowly(self._prober.about(plan), plan)
+        except StoreError:
+            return True
+
+
+class Inquiry:
+    """Into one query."""
+
+    def __init__(self, prober: Prober, said: Sequence[str], is_dump: bool, uses_screens: bool) -> None:
+        self._prober = prober
+        self._said = said
+        self._is_dump = is_dump
+        self._uses_screens = uses_screens
+        self._doubts = [] if is_dump else list(_doubts(prober, said))
+        questions = dict.fromkeys(each.question for each in self._doubts if prober.rereads)
+        self._beside = [each for each in questions if each and not prober.knows(each)]
+
+    def with_questions(self, special: Plan) -> Plan:
+        """The plan to run, so that a right query reads the files only once."""
+        if not self._beside:
+            return special
+        return replace(special, beside=tuple(self._prober.specialized(each).select for each in self._beside))
+
+    def warnings(self, reply: Reply) -> tuple[str, ...]:
+        """All those for the answer, the compiler's too."""
+        for question, output in zip(self._beside, reply.beside, strict=False):
+            if output is not None:
+                self._prober.learn(question, output)
+        found, absent = self._on_doubts(reply), []
+        with suppress(StoreError):
+            if (self._is_dump or not found) and (reply.is_empty or _is_zero(reply)):
+                absent = self._on_absences(reply)
+            if gap := self._on_gaps(reply, is_suspect=bool(absent or self._said)):
+                # The compiler can only have said that it does not know the name.
+                said = [each for each in found if each.startswith(gap[0]) and each in self._said]
+                fault = "".join(each.partition(". ")[0].removeprefix(gap[0]) + ": " for each in said[:1])
+                found, absent = [*(each for each in found if each not in said), gap[0] + fault + gap[1]], []
+        if absent and self._is_dump:
+            self._refuse_idle_mapping()
+        return (*found, *absent, *reply.warnings)
+
+    def _on_doubts(self, reply: Reply) -> list[str]:
+        prober, found = self._prober, list(self._said)
+        causes: set[Hashable] = set()
+        for doubt in self._doubts:
+            message: str | None = None if causes.isdisjoint(doubt.causes) else ""
+            if message is None and (doubt.matters is None or doubt.matters(reply)):
+                with suppress(StoreError):
+                    if not self._uses_screens or _passes_screens(prober, doubt):
+                        message = doubt.tell(prober.rows(doubt.question) if doubt.question else [])
+            if message is not None:
+                start = located("", prober.query.source, *(doubt.at or ()))
+                found = [each for each in found if not (doubt.at and each.startswith(start) and each in self._said)]
+            if message:
+                causes.update(doubt.causes)
+                found.append(start + message)
+        return found
+
+    def _on_gaps(self, reply: Reply, is_suspect: bool) -> tuple[str, str] | None:
+        """The place in the query, and the warning."""
+        prober, layout = self._prober, self._prober.view.layout
+        # An inferred mapping covers its data, unless it is used for other data.
+        is_covered = layout.model.source == "data" and not (is_suspect or _is_zero(reply))
+        if not layout.disjoint or is_covered or not reply.may_lack_rows():
+            return None
+        from sparql2xq.execution.advice.coverage import near_gap
+
+        if prober.rereads and not is_suspect and _is_zero(reply):
+            from sparql2xq.execution.advice.absences import Absences
+
+            is_suspect = bool(Absences(prober).absent())
+        return near_gap(prober, is_suspect)
+
+    def _on_absences(self, reply: Reply) -> list[str]:
+        from sparql2xq.execution.advice.absences import Absences, absent_names
+        from sparql2xq.execution.advice.near_misses import near_misses
+
+        prober, plan = self._prober, self._prober.query
+        if not reply.is_empty:
+            return list(absent_names(prober))
+        if not prober.view.documents:
+            return [located("no document is left in the data.", plan.source)]
+        return Absences(prober).warnings() or list(absent_names(prober)) or list(near_misses(prober, plan))
+
+    def _refuse_idle_mapping(self) -> None:
+        """Data with no records gives an empty dump. Records that give no triple at all show a fault in the mapping."""
         from sparql2xq.execution.advice.absences import finds_subjects
 
-        if finds_subjects(self._prober.profile):
+        if finds_subjects(self._prober):
             raise MappingError(
                 "the mapping selects nodes in this data, but gives no triple for any of them",
                 hint="`sparql2xq validate --mapping FILE DATA` lists the paths that match nothing.",
             )
-        return tuple(found)
-
-    def depends_on_constants(self, plan: Plan) -> bool:
-        """Whether an empty answer could get other advice for other constants, none with stray white space."""
-        from sparql2xq.execution.advice.names import name_tests
-        from sparql2xq.execution.advice.near_misses import may_miss_narrowly
-
-        try:
-            return bool(name_tests(plan)) or may_miss_narrowly(self._prober, plan)
-        except StoreError:
-            return True
-
-    def _on_absences(self, plan: Plan, reply: Reply) -> list[str]:
-        if not self.finds_nothing(plan, reply):
-            return []
-        from sparql2xq.execution.advice.absences import Absences
-        from sparql2xq.execution.advice.names import absent_names
-        from sparql2xq.execution.advice.near_misses import near_misses
-
-        prober = self._prober
-        if not reply.is_empty:
-            return Absences(prober, plan).of_zero() or list(absent_names(prober.profile.outline, plan))
-        if not prober.profile.document_iris:
-            return [located("no document is left in the data.", plan.source)]
-        absent = Absences(prober, plan).of_empty_answer() or list(absent_names(prober.profile.outline, plan))
-        return absent or list(near_misses(prober, plan))
-
-    def _on_totals(self, plan: Plan, reply: Reply) -> list[str]:
-        if not _has_total(plan.select):
-            return []
-        from sparql2xq.execution.advice.totals import total_warnings
-
-        return [located(each, plan.source) for each in dict.fromkeys(total_warnings(self._prober, plan, reply))]
 
 
-def _has_total(pattern: Node) -> bool:
-    if isinstance(pattern, Group) and any(each.function in ("SUM", "AVG") for _, each in pattern.aggregates):
-        return True
-    return any(map(_has_total, pattern.children))
+def _doubts(prober: Prober, said: Sequence[str]) -> Iterator[Doubt]:
+    """A query that is only a pattern, on names with one spelling, needs none of the checks."""
+    parts = list(descendants(prober.query.select))
+    triples = [each for part in parts if isinstance(part, Bgp) for each in part.matches]
+    terms = [term for each in triples if (term := term_of(each))]
+    subjects, view = {each.subject for each in triples}, prober.view
+    ends = (each.predicate for each in triples if isinstance(each.object, Variable) and each.object not in subjects)
+    computes = any(
+        part.expressions or isinstance(part, Group) or (isinstance(part, Select) and part.distinct) for part in parts
+    )
+    shows_nodes = any(
+        view.object_kinds(source).places
+        for each in ends
+        if isinstance(each, Iri)
+        for source in view.by_predicate.get(each.value, ())
+    )
+    has_twins = any(map(prober.namesakes, terms))
+    has_keys = len(view.documents) > 1 and len(subjects) > 1 and any(stem(each.value).lower() == "id" for each in terms)
+    if not (computes or shows_nodes or has_twins or has_keys or said):
+        return
+    from sparql2xq.execution.advice.doubts import Scrutiny
+
+    scrutiny = Scrutiny(prober, said)
+    if has_twins:
+        from sparql2xq.execution.advice.twins import twins
+
+        yield from twins(scrutiny)
+    if computes:
+        from sparql2xq.execution.advice.failures import failures
+
+        yield from failures(scrutiny)
+    if computes or shows_nodes or said:
+        from sparql2xq.execution.advice.misreadings import misreadings
+
+        yield from misreadings(scrutiny)
+    if has_keys or any(isinstance(part, Group) for part in parts):
+        from sparql2xq.execution.advice.repeats import equal_values, shared_identifiers
+
+        yield from equal_values(scrutiny)
+        yield from shared_identifiers(scrutiny) if has_keys else ()
 
 
-def _is_zero(plan: Plan, reply: Reply) -> bool:
+def _passes_screens(prober: Prober, doubt: Doubt) -> bool:
+    return not doubt.screens or any(map(prober.holds, doubt.screens))
+
+
+def _is_zero(reply: Reply) -> bool:
     """Whether the answer is the one row that aggregates give when nothing matches."""
-    pattern = plan.select.pattern
+    pattern = reply.plan.select.pattern
     while isinstance(pattern, Extend):
         pattern = pattern.pattern
-    if plan.form != "SELECT" or not isinstance(pattern, Group) or pattern.variables:
+    if reply.plan.form != "SELECT" or not isinstance(pattern, Group) or pattern.variables:
         return False
     return all(cell in ("", '"', "0", "#integer 0") for cell in cells_of(reply.output))

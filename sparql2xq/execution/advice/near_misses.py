@@ -4,32 +4,27 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import partial
 from itertools import islice
 
 from sparql2xq.base.records import replace
-from sparql2xq.base.terms import LANG_STRING, STRING, Literal, from_tagged
-from sparql2xq.compiler import ANY_DATATYPE, mapped, retyped, union_of
-from sparql2xq.compiler.plan import Bgp, Filter, Match, Node, Plan, Values, calls_in, descendants
+from sparql2xq.base.terms import INTEGER, LANG_STRING, STRING, Literal
+from sparql2xq.compiler import ANY_DATATYPE, Kinds, narrow, retyped, union_of
+from sparql2xq.compiler.plan import Bgp, Filter, Match, Node, Plan, Select, Values, calls_in, descendants
 from sparql2xq.errors import located
-from sparql2xq.execution.advice.probing import OBJECT, Prober, is_mapped, reading, sources_of, values_of
-from sparql2xq.execution.profile.measuring import Profile
+from sparql2xq.execution.advice.probing import OBJECT, Prober, is_mapped, values_of
 from sparql2xq.syntax.sparql.algebra import Call, Slot, Variable
 from sparql2xq.syntax.sparql.printer import format_term
-from sparql2xq.syntax.xquery import text as xq
 
 _MOST_CONSTANTS = 20
 _TEXTS = frozenset({STRING, LANG_STRING})
 _IS_TAGGED = Call("!=", (Call("LANG", (OBJECT,)), Literal("")))
+_TEXT = Call("STR", (OBJECT,))
+_HAS_STRAY_SPACE = Call("REGEX", (_TEXT, Literal("^ | $|  |[\\t\\n\\r]")))
 # Only short ones, among the first terms: a database finds one value by its index, and must not be read whole to explain
 # why it did not.
-_ODD_TEXTS = """
-for $term in subsequence({terms}, 1, 50000)
-where if ($term instance of xs:string) then $term ne normalize-space($term)
-  else $term instance of xs:untypedAtomic and starts-with($term, "@")
-where string-length($term) le 500
-return (if ($term instance of xs:string) then '"' else (), string($term), $separator)
-"""
+_MOST_TERMS = 50_000
+_IS_SHORT = Call("<=", (Call("STRLEN", (_TEXT,)), Literal("500", INTEGER)))
+_IS_ODD = Call("&&", (Call("ISLITERAL", (OBJECT,)), Call("||", (_IS_TAGGED, _HAS_STRAY_SPACE)), _IS_SHORT))
 
 
 def near_misses(prober: Prober, query: Plan) -> Iterator[str]:
@@ -87,11 +82,11 @@ def _hint(prober: Prober, values: Bgp, literal: Literal, query: Plan) -> str | N
 
 
 def _datatypes(prober: Prober, values: Bgp) -> frozenset[str]:
-    profile = prober.profile
-    kinds = prober.remembered(
-        ("kinds", values), lambda: union_of(map(profile.view.object_kinds, sources_of(values, profile)))
-    )
-    return kinds.datatypes
+    def find() -> Kinds:
+        candidates = narrow([match.slots for match in values.matches], {}, prober.view).candidates
+        return union_of(map(prober.view.object_kinds, candidates[-1] if all(candidates) else []))
+
+    return prober.remembered(("kinds", values), find).datatypes
 
 
 def _alike(prober: Prober, values: Bgp, literal: Literal, datatypes: frozenset[str]) -> Iterator[Literal]:
@@ -107,18 +102,12 @@ def _alike(prober: Prober, values: Bgp, literal: Literal, datatypes: frozenset[s
 
 def _odd_texts(prober: Prober, values: Bgp) -> dict[str, Literal]:
     """The strings that nobody would type as they are, by what would be typed."""
-    return prober.remembered(("odd texts", values), partial(_read_odd_texts, values, prober.profile))
 
+    def find() -> dict[str, Literal]:
+        rows = prober.anywhere(Filter(Select(values, (OBJECT,), limit=_MOST_TERMS), _IS_ODD), (OBJECT,))
+        return {_collapsed(each.lexical): each for (each,) in reversed(rows) if isinstance(each, Literal)}
 
-def _read_odd_texts(values: Bgp, profile: Profile) -> dict[str, Literal]:
-    found: dict[str, Literal] = {}
-    for source in sources_of(values, profile):
-        module, nodes, objects = reading(source, profile, None)
-        body = _ODD_TEXTS.format(terms=xq.operand(mapped(nodes, objects.code)))
-        for literal in map(from_tagged, profile.cells(module.program(body, keep_indexes=False))):
-            if isinstance(literal, Literal):
-                found.setdefault(_collapsed(literal.lexical), literal)
-    return found
+    return prober.remembered(("odd texts", values, prober.query.context), find)
 
 
 def _are_all_tagged(prober: Prober, values: Bgp) -> bool:

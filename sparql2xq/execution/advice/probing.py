@@ -2,35 +2,69 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from functools import cached_property, lru_cache
-from typing import Any, Literal, TypeVar
+from copy import copy
+from functools import lru_cache
+from typing import Any, Protocol, TypeAlias, TypeVar
 
+from sparql2xq.base.names import Name
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import RDF_TYPE, RDF_VALUE, Iri, Term, from_tagged
-from sparql2xq.compiler import Compiler, Places, Statistics, Terms, TripleSource, ValueReader, names_ontology, narrow
+from sparql2xq.compiler import Compiler, View, names_ontology, stem
 from sparql2xq.compiler.plan import Bgp, Graph, Match, Node, Plan, Select, Union
-from sparql2xq.execution.profile.measuring import Profile
+from sparql2xq.execution.profile.outline import Outline
 from sparql2xq.execution.requests import Reply
+from sparql2xq.mapping.model import Constant
 from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.sparql.printer import format_term
-from sparql2xq.syntax.xquery.module import Module
-from sparql2xq.syntax.xquery.program import cells_of
+from sparql2xq.syntax.xquery.program import Output, Program, cells_of
 
 Fact = TypeVar("Fact")
+Rows: TypeAlias = Sequence[tuple[Term | None, ...]]
 
 SUBJECT, PREDICATE, OBJECT = map(Variable, "spo")
-_GRAPH, _HOLDER = map(Variable, "gh")
+_GRAPH, _HOLDER = Variable("....any"), Variable("h")
 _MOST_FACTS = 1024
+
+
+class Documents(Protocol):
+    @property
+    def view(self) -> View: ...
+
+    @property
+    def outline(self) -> Outline | None:
+        """None if the documents are not held, so that each question reads their files again."""
+
+    @property
+    def roots(self) -> frozenset[Name]: ...
+
+    def cells(self, program: Program) -> list[str]: ...
 
 
 class Prober:
     """For one version of the documents. It remembers the facts that were last asked for."""
 
-    def __init__(self, compiler: Compiler, profile: Profile, run: Callable[[Plan], Reply]) -> None:
+    def __init__(self, compiler: Compiler, data: Documents, run: Callable[[Plan], Reply]) -> None:
         self.compiler = compiler
-        self.profile = profile
+        self.data = data
+        self.query = Plan("ASK", Select(Bgp(), ()))
         self._run = run
         self._boxes: Callable[[Hashable], list[Any]] = lru_cache(_MOST_FACTS)(lambda question: [])
+
+    def about(self, query: Plan) -> Prober:
+        """One that shares these facts, and sees the data as the query does."""
+        other = copy(self)
+        other.query = query
+        return other
+
+    @property
+    def view(self) -> View:
+        return self.data.view
+
+    @property
+    def rereads(self) -> bool:
+        return self.data.outline is None
 
     def remembered(self, question: Hashable, find: Callable[[], Fact]) -> Fact:
         box: list[Fact] = self._boxes(question)
@@ -38,27 +72,73 @@ class Prober:
             box.append(find())
         return box[0]
 
+    def namesakes(self, term: Iri) -> list[Iri]:
+        """The other properties, or classes, that stand for the same local name."""
+
+        def index() -> dict[str, list[Iri]]:
+            objects = (each.object for each in self.view.by_predicate.get(RDF_TYPE, ()))
+            classes = (each.term for each in objects if isinstance(each, Constant) and isinstance(each.term, Iri))
+            found = defaultdict(list)
+            for each in dict.fromkeys((*map(Iri, self.view.by_predicate), *classes)):
+                found[stem(each.value)].append(each)
+            return found
+
+        is_generated = self.view.layout.model.exhaustive and term.value not in (RDF_TYPE, RDF_VALUE)
+        alike = self.remembered("namesakes", index).get(stem(term.value), ()) if is_generated else ()
+        return [each for each in alike if each != term]
+
+    def rows(self, question: Select) -> Rows:
+        """For a question made of the query's own patterns, with its dataset and bindings."""
+        return self._rows(self._own(question))
+
+    def rows_exist(self, pattern: Node) -> bool:
+        return bool(self.rows(Select(pattern, (), limit=1)))
+
+    def specialized(self, question: Select) -> Plan:
+        return self.compiler.specialize(self._own(question), self.view)
+
+    def knows(self, question: Select) -> bool:
+        return bool(self._boxes(self._own(question)))
+
+    def learn(self, question: Select, tagged: Output) -> None:
+        """Take in an answer that was found beside the query's."""
+        self.remembered(self._own(question), lambda: _terms(tagged, [""] * len(question.variables)))
+
     def holds(self, pattern: Node) -> bool:
         """Whether it matches in any graph."""
-        return self.remembered(pattern, lambda: not self._answer("ASK", pattern).is_empty)
+        plan = replace(self._anywhere(pattern, (), None), form="ASK")
+        return self.remembered(plan, lambda: not self._run(self.compiler.specialize(plan, self.view)).is_empty)
 
-    def example(self, pattern: Node) -> Term | None:
-        """A term that the pattern gives to `OBJECT` in any graph."""
+    def anywhere(self, pattern: Node, variables: tuple[Variable, ...], limit: int | None = None) -> Rows:
+        """Its matches in any graph."""
+        return self._rows(self._anywhere(pattern, variables, limit))
 
-        def find() -> Term | None:
-            reply = self._answer("SELECT", pattern)
-            return next((from_tagged((reply.columns[0].tag or "") + cell) for cell in cells_of(reply.output)), None)
+    def _own(self, question: Select) -> Plan:
+        return replace(self.query, form="SELECT", select=question, template=())
 
-        return self.remembered(("example", pattern), find)
+    def _anywhere(self, pattern: Node, variables: tuple[Variable, ...], limit: int | None) -> Plan:
+        if self.remembered("graphs", lambda: any(source.graphs is not None for source in self.compiler.view.all)):
+            pattern = Union((pattern, Graph(_GRAPH, pattern)))
+        return replace(self._own(Select(pattern, variables, limit=limit)), dataset=None, bindings=(), optimise=True)
 
-    def _answer(self, form: Literal["ASK", "SELECT"], pattern: Node) -> Reply:
-        anywhere = Union((pattern, Graph(_GRAPH, pattern))) if self._has_own_graphs else pattern
-        select = Select(anywhere, ()) if form == "ASK" else Select(anywhere, (OBJECT,), limit=1)
-        return self._run(self.compiler.specialize(Plan(form, select), self.profile.view))
+    def _rows(self, plan: Plan) -> Rows:
+        def find() -> Rows:
+            reply = self._run(self.compiler.specialize(plan, self.view))
+            return _terms(reply.output, [column.tag or "" for column in reply.columns])
 
-    @cached_property
-    def _has_own_graphs(self) -> bool:
-        return any(source.graphs is not None for source in self.compiler.view.all)
+        return self.remembered(plan, find)
+
+
+def _terms(output: Output, tags: Sequence[str]) -> Rows:
+    rows = zip(*[iter(cells_of(output))] * max(len(tags), 1), strict=True)
+    texts = ((tag + cell for tag, cell in zip(tags, row, strict=False)) for row in rows)
+    return [tuple(from_tagged(text) if text else None for text in row) for row in texts]
+
+
+def term_of(triple: Match) -> Iri | None:
+    """The class or property that a pattern names."""
+    term = triple.object if triple.predicate == Iri(RDF_TYPE) else triple.predicate
+    return term if isinstance(term, Iri) and not triple.tree else None
 
 
 def is_mapped(triple: Match, compiler: Compiler) -> bool:
@@ -100,16 +180,3 @@ def name_of(values: Bgp, query: Plan) -> str:
     first, last = values.matches[0], values.matches[-1]
     steps = (first, last) if last.predicate == Iri(RDF_VALUE) and first.object == last.subject else (last,)
     return "/".join(format_term(step.predicate, query.prefixes) for step in steps)
-
-
-def sources_of(values: Bgp, profile: Profile) -> list[TripleSource]:
-    """Where the documents have the objects of a pattern that `values_of` made."""
-    candidates = narrow([match.slots for match in values.matches], {}, profile.view).candidates
-    return candidates[-1] if all(candidates) else []
-
-
-def reading(source: TripleSource, profile: Profile, statistics: Statistics | None) -> tuple[Module, str, Terms]:
-    """XQuery for all nodes of the source, and for the objects of one, with equal objects as often as they occur."""
-    profile.expect(source)
-    places = Places(profile.view.layout, module := Module({}), statistics)
-    return module, places.scan(source.places, "$documents"), ValueReader(profile.view, places, module).objects(source)

@@ -6,11 +6,10 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from typing import TypeVar
 
-from sparql2xq.compiler import Layout, Statistics, TripleSource, View, one_cell
+from sparql2xq.base.names import Name
+from sparql2xq.compiler import Layout, Statistics, TripleSource, View
 from sparql2xq.execution.profile.outline import Outline
 from sparql2xq.execution.profile.pruning import pruned_layout
-from sparql2xq.syntax.xquery import text as xq
-from sparql2xq.syntax.xquery.module import Module
 from sparql2xq.syntax.xquery.program import Output, Program, cells_of
 
 Built = TypeVar("Built")
@@ -34,6 +33,10 @@ class Profile:
         """The mapping, cut down to what the documents hold."""
         return View(pruned_layout(self._whole, self.outline), self.document_iris, is_pruned=True)
 
+    @property
+    def roots(self) -> frozenset[Name]:
+        return self.outline.roots
+
     def expect(self, source: TripleSource) -> None:
         """Hear that the next questions read no more than this source's triples."""
 
@@ -49,9 +52,6 @@ class Profile:
                         refuted.add(each.topic)
             if not refuted:
                 return built
-
-    def holds(self, module: Module, test: str) -> bool:
-        return bool(self._number(one_cell(module, xq.call("boolean", test))))
 
     def cells(self, program: Program) -> list[str]:
         return cells_of(self._run(program))

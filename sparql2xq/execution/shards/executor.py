@@ -9,12 +9,15 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
+from sparql2xq.base.names import Name
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import BOOLEAN, datatype_tag
 from sparql2xq.compiler import Compiler, Sections, View
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.documents import Finder, ReadOptions, RootCheck, Source
 from sparql2xq.errors import StoreError, temporary_file_error
+from sparql2xq.execution.advice.adviser import Adviser
+from sparql2xq.execution.advice.probing import Prober
 from sparql2xq.execution.data import Data, Limits
 from sparql2xq.execution.executor import Value
 from sparql2xq.execution.memory import Budget
@@ -37,7 +40,7 @@ class ShardExecutor:
     """Queries take turns, since each uses all workers. No document is kept: each query reads the files again."""
 
     is_embedded = False
-    adviser = None
+    outline = None
 
     def __init__(
         self,
@@ -67,7 +70,7 @@ class ShardExecutor:
             with self._job(None) as job:
                 self._inventory = self._inventory.updated(sources, job)
             self._inventory.refuse_faults()
-            self._planner = Planner(compiler, self._inventory)
+            self._start(compiler)
             self._resources = resources.pop_all()
 
     @property
@@ -77,6 +80,10 @@ class ShardExecutor:
     @property
     def view(self) -> View:
         return self._planner.view
+
+    @property
+    def roots(self) -> frozenset[Name]:
+        return frozenset(each.root.name for each in self._inventory.usable if each.root)
 
     def attempt(self, work: Callable[[], Value]) -> Value:
         if not self._lock.acquire(timeout=self._timeout or -1):
@@ -133,12 +140,16 @@ class ShardExecutor:
         with self._job(None) as job:
             before, self._inventory = self._inventory, self._inventory.updated(self._finder.find_again(), job)
             if changed := before.entries != self._inventory.entries or compiler is not self.compiler:
-                self.compiler, self._planner = compiler, Planner(compiler, self._inventory)
+                self._start(compiler)
             return changed
 
     def close(self) -> None:
         self._is_closed = True
         self._resources.close()
+
+    def _start(self, compiler: Compiler) -> None:
+        self.compiler, self._planner = compiler, Planner(compiler, self._inventory)
+        self.adviser = Adviser(Prober(compiler, self, self.run))
 
     @contextmanager
     def _job(self, timeout: float | None) -> Iterator[Job]:

@@ -1,0 +1,332 @@
+"""Expressions that meet an error on the data: where, how often, on which value, and what would work."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from sparql2xq.base.records import NamedTuple, replace
+from sparql2xq.base.terms import INTEGER, RDF_VALUE, SX, XSD, Iri, Literal
+from sparql2xq.compiler import DATE_FORMS, INSTANTS, ORDERED, TEXTS, Family, Kinds, Typing, families, typed, union_of
+from sparql2xq.compiler.plan import (
+    Bgp,
+    Extend,
+    Filter,
+    Group,
+    Node,
+    Select,
+    all_of,
+    calls_in,
+    matches_in,
+    read_by,
+    reads_xml,
+    tested_by,
+    variables_of,
+)
+from sparql2xq.execution.advice.doubts import (
+    GUARDS,
+    Doubt,
+    Scrutiny,
+    Spot,
+    call,
+    conditions_of,
+    counted,
+    counting,
+    fails,
+    number,
+    unless_false,
+)
+from sparql2xq.execution.advice.probing import Rows
+from sparql2xq.execution.advice.reasons import reason
+from sparql2xq.execution.advice.remedies import as_date, as_numbers, as_text, tried
+from sparql2xq.execution.requests import Reply
+from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, Variable
+
+_CATCHING = GUARDS | {"COALESCE"}
+_PASSING_ON = frozenset({"&&", "||", "!", "IF", "BNODE"})
+_EQUALITIES = frozenset({"=", "!=", "IN", "NOT IN", "SAMETERM"})
+_ORDERS = frozenset({"<", "<=", ">", ">="})
+_ON_NUMBERS = frozenset({"+", "-", "*", "/", "ABS", "CEIL", "FLOOR", "ROUND", "SUM", "AVG"})
+_FIELDS = frozenset({"YEAR", "MONTH", "DAY", "HOURS", "MINUTES", "SECONDS"})
+_SORTING = frozenset({"MIN", "MAX", "ORDER BY"})
+_BOUNDS = frozenset({Iri(SX + "start"), Iri(SX + "end")})
+_TYPED = ORDERED - TEXTS
+_ZERO, _ONE = Literal("0", INTEGER), Literal("1", INTEGER)
+
+
+class _Use(NamedTuple):
+    """A whole expression of the query, and what comes of its error."""
+
+    spot: Spot
+    root: Expression
+    effect: str
+    result: Variable | None = None
+    """The variable that an error leaves unbound."""
+
+    def kept(self, *conditions: Expression) -> Node:
+        others = [each for each in conditions_of(self.spot.node) if each is not self.root]
+        return self.spot.around(unless_false(Filter(self.spot.rows, all_of(conditions)), others))
+
+
+def failures(scrutiny: Scrutiny) -> Iterator[Doubt]:
+    expressions = [each for spot in scrutiny.spots for each in spot.node.expressions]
+    # Who tests a value, or gives it a default, has thought of failure.
+    caught = {each for part in expressions for one in calls_in(part) if one.name in _CATCHING for each in one.arguments}
+    spots = [spot for spot in reversed(scrutiny.spots) if spot.node.expressions and not spot.rows.is_empty]
+    for use in (use for spot in spots for use in _uses(scrutiny, spot) if use.result not in caught):
+        for each in _calls(use.root):
+            for doubt in _Failure(scrutiny, use, each).doubts():
+                leaves_a_trace = doubt.question and each.name not in _SORTING
+                yield replace(doubt, matters=_when(scrutiny, use)) if leaves_a_trace else doubt
+    for spot in spots:
+        for result, aggregate in spot.node.aggregates if isinstance(spot.node, Group) else ():
+            if result not in caught:
+                yield from _blanked(scrutiny, _Use(spot, aggregate.argument or _ONE, "", result), aggregate)
+
+
+def _uses(scrutiny: Scrutiny, spot: Spot) -> Iterator[_Use]:
+    match node := spot.node:
+        case Extend(_, variable, expression):
+            shown = "the key" if variable.hidden else scrutiny.show(variable)
+            yield _Use(spot, expression, f"{shown} is unbound there", variable)
+        case Group():
+            for variable, (name, argument, at) in ((v, (a.function, a.argument, a.at)) for v, a in node.aggregates):
+                if argument is not None and name in ("COUNT", "SAMPLE"):
+                    yield _Use(spot, argument, f"{name} leaves it out")
+                elif argument is not None:
+                    root = argument if name == "GROUP_CONCAT" else Call(name, (argument,), at)
+                    yield _Use(spot, root, f"{name} is unbound for its group", variable)
+        case Select():
+            for key in node.order:
+                yield _Use(spot, Call("ORDER BY", (key.expression,), key.at), "it sorts before all others")
+        case _:
+            yield from (_Use(spot, each, "FILTER drops it") for each in conditions_of(node))
+
+
+def _calls(expression: Expression) -> Iterator[Call]:
+    """The inner first. That an element lacks what a function reads of it is no failure."""
+    if isinstance(expression, Call) and expression.name not in _CATCHING:
+        for argument in expression.arguments:
+            yield from _calls(argument)
+        if expression.name not in _PASSING_ON and not reads_xml(expression):
+            yield expression
+
+
+def _evaluable(expression: Expression) -> Expression:
+    """An aggregate or a sort key as a call that fails for the values which it cannot use."""
+    if isinstance(expression, Call) and expression.name in _SORTING:
+        return call("<=", *expression.arguments * 2)
+    is_total = isinstance(expression, Call) and expression.name in ("SUM", "AVG")
+    return replace(expression, name="+") if isinstance(expression, Call) and is_total else expression
+
+
+def _when(scrutiny: Scrutiny, use: _Use) -> Callable[[Reply], bool] | None:
+    """The answer shows whether to look, if all that an error can do is to leave a cell empty."""
+    if use.result is None:
+        return Reply.may_lack_rows if conditions_of(use.spot.node) else None
+    names, nodes = {use.result}, [spot.node for spot in reversed(scrutiny.spots)]
+    for node in nodes:
+        if any(names & read_by(each) for each in node.expressions):
+            if not isinstance(node, Extend):
+                return None
+            names.add(node.variable)
+    is_joined = names & variables_of(matches_in(scrutiny.plan.select))
+    is_shown = scrutiny.plan.form == "SELECT" and names & set(scrutiny.plan.select.variables)
+    return Reply.has_blank if is_shown and not is_joined else None
+
+
+class _Failure:
+    """Of one call."""
+
+    def __init__(self, scrutiny: Scrutiny, use: _Use, site: Call) -> None:
+        self._scrutiny = scrutiny
+        self._use = use
+        self._site = site
+        self._rows = use.spot.rows
+        self._kinds = [scrutiny.kinds(each, self._rows) for each in site.arguments]
+        self._families = frozenset().union(*map(families, self._kinds))
+        self._given = [call("BOUND", each) for each in site.arguments if read_by(each)]
+        self._is_cast = isinstance(site.name, Iri) and site.name.value.startswith(XSD)
+
+    def doubts(self) -> Iterator[Doubt]:
+        scrutiny, site, rows = self._scrutiny, self._site, self._rows
+        values = [each for each in site.arguments if read_by(each)]
+        if not all(self._kinds) or any(tested_by(site)):
+            return
+        if scrutiny.said(site.at):
+            if values and site.name not in _SORTING:
+                yield Doubt(scrutiny.causes(values[0], rows), site.at, None, partial(self._tell_always, values[0]))
+        elif not values:
+            if self._is_cast:
+                message = f"{scrutiny.show(site)} fails, so {self._use.effect} in each row."
+                never = Filter(Bgp(), fails(site))
+                yield Doubt({site}, site.at, Select(never, ()), lambda found: message if found else None, (never,))
+        elif self._needs_only_values():
+            for value, kinds in zip(site.arguments, self._kinds, strict=True):
+                # Only the data has ill-typed terms.
+                is_read = isinstance(scrutiny.inlined(value, rows), Variable) and scrutiny.sources(value, rows)
+                if site.name == "/" and value is site.arguments[1] and read_by(value):
+                    yield self._doubt(value, call("&&", call("BOUND", value), fails(call("/", _ONE, value))))
+                elif is_read and families(kinds) <= _TYPED:
+                    yield self._doubt(value, call("&&", call("BOUND", value), fails(call("<=", value, value))))
+        elif site.name not in _EQUALITIES | _SORTING and not self._typed(site, self._kinds)[0]:
+            for value in values if len(values) > 1 else ():
+                if isinstance(value, Variable) and families(self._scrutiny.kinds(value, rows)) <= _TYPED:
+                    yield self._doubt(value, call("&&", call("BOUND", value), fails(call("<=", value, value))))
+            doubt = self._doubt(values[-1], all_of([*self._given, fails(_evaluable(site))]))
+            yield replace(doubt, causes=scrutiny.causes(site, rows))
+
+    def _needs_only_values(self) -> bool:
+        """Whether the call succeeds if its arguments are well-typed, and a divisor is not 0."""
+        name = self._site.name
+        if name in _ON_NUMBERS:
+            return self._families == {Family.NUMBER} and not (name == "/" and self._site.arguments[1] == _ZERO)
+        is_alike = len(self._families) == 1 and self._families <= ORDERED - {Family.DURATION}
+        return is_alike and name in _ORDERS | _EQUALITIES | _FIELDS | _SORTING
+
+    def _typed(self, site: Call, kinds: list[Kinds]) -> tuple[bool, list[str]]:
+        """Whether the call is sure to succeed on arguments of these kinds, and the compiler's warnings for it."""
+        arguments = [Variable(str(n)) if read_by(each) else each for n, each in enumerate(site.arguments)]
+        given = {v: typed(each, True) for v, each in zip(arguments, kinds, strict=True) if isinstance(v, Variable)}
+        said: list[str] = []
+        typing = Typing(self._scrutiny.plan, self._scrutiny.view, given, lambda message, _: said.append(message))
+        return typing.value(_evaluable(replace(site, arguments=tuple(arguments)))).certain, said
+
+    def _doubt(self, value: Expression, test: Expression) -> Doubt:
+        scrutiny, root = self._scrutiny, self._use.root
+        # An error counts only if the whole expression has it.
+        whole = [] if root is self._site or self._site.name in _EQUALITIES else [fails(_evaluable(root))]
+        cases = self._use.kept(test, *self._given, *whole)
+        cause, screens = scrutiny.causes(value, self._rows), scrutiny.screens(test, self._rows)
+        return Doubt(cause, self._site.at, counting(cases, None), partial(self._tell, value, cases), screens)
+
+    def _tell(self, value: Expression, cases: Node, found: Rows) -> str | None:
+        scrutiny, site = self._scrutiny, self._site
+        if not (count := number(found[0][0])) or not (witness := scrutiny.witness(cases, value)):
+            return None
+        example = f"{'such as one ' * (count > 1)}where {scrutiny.show(value)} is {scrutiny.show(witness[0] or value)}"
+        shown, effect = f"{scrutiny.show(site)} fails", self._use.effect
+        if site.name in _SORTING:
+            shown, effect = f"{site.name} meets an ill-typed value", "it counts as the least"
+        return f"{shown} in {counted(count)}, {example}{witness[1]}, so {effect}.{self._advice(count)}"
+
+    def _advice(self, count: int) -> str:
+        scrutiny, site = self._scrutiny, self._site
+        options = [site, *self._options()]
+        trial = tried(scrutiny, self._use.kept(*self._given), list(map(_evaluable, options)))
+        best, left = next(each for each in options if _evaluable(each) == trial.best), trial.rows - trial.good
+        if best is not site and left < count:
+            guesses = not left and self._is_cast and any(each.name == "REPLACE" for each in calls_in(best))
+            return self._write(best, left) + (self._guard(site, "To leave those out, add") if guesses else "")
+        forms = f" {DATE_FORMS}" if site.name in _BOUNDS else ""
+        if not trial.good:
+            return f" It works in no row.{forms}"
+        is_invalid = scrutiny.view.layout.model.source == "schema" and self._families <= _TYPED and site.name != "/"
+        check = " `sparql2xq validate` lists those that break the schema." if is_invalid else ""
+        return f"{self._guard(site, 'If that is meant, add')}{check}{forms}"
+
+    def _write(self, best: Call, left: int) -> str:
+        shown = self._scrutiny.show(best.arguments[0] if best.name == "ORDER BY" else best)
+        rest = self._guard(best, f"That still fails in {counted(left)}, so add") if left else ""
+        return f" Write {shown}.{rest}"
+
+    def _guard(self, site: Call, start: str) -> str:
+        """A filter that leaves out the rows in which the call fails. No warning comes for what it leaves out."""
+        if any(each.hidden for each in read_by(site)):
+            return f" COALESCE({self._scrutiny.show(site)}, 0) gives a default."
+        tested = site.arguments[0] if site.name in _SORTING | {"SUM", "AVG"} else site
+        if site.name in _ORDERS | _EQUALITIES and len(read := [each for each in site.arguments if read_by(each)]) == 1:
+            tested = (
+                read[0] if families(self._scrutiny.kinds(site.arguments[-1], self._rows)) == {Family.NUMBER} else site
+            )
+        found = families(self._scrutiny.kinds(tested, self._rows))
+        if Family.NUMBER in found or site.name in ("SUM", "AVG"):
+            return f" {start} FILTER(isNumeric({self._scrutiny.show(tested)}))."
+        test = "isIRI" if found == {Family.IRI} else "isLiteral"
+        return f" {start} FILTER({test}({self._scrutiny.show(_evaluable(site))}))."
+
+    def _options(self) -> list[Call]:
+        """The call with its arguments read in other ways, as far as the compiler finds no fault with that."""
+        site, pairs = self._site, list(zip(self._site.arguments, self._kinds, strict=True))
+        if self._is_cast:
+            [(value, kinds)], target = (
+                pairs,
+                families(self._scrutiny.kinds(Call(site.name, (Literal(""),)), self._rows)),
+            )
+            start = as_date(value, kinds)
+            dates = [start if target == {Family.DATE_TIME} else Call(site.name, (start,))] if target <= INSTANTS else []
+            numbers = as_numbers(value, kinds) if target == {Family.NUMBER} else []
+            found = [Call(site.name, (as_text(value, kinds),)), *dates, *numbers]
+            return [each for each in found if isinstance(each, Call)]
+        if site.name in _FIELDS or not self._families.isdisjoint(INSTANTS):
+            ways = [[each if families(kinds) == {Family.DURATION} else as_date(each, kinds) for each, kinds in pairs]]
+        elif site.name in _ON_NUMBERS or (
+            site.name in _ORDERS | _EQUALITIES | _SORTING and Family.NUMBER in self._families
+        ):
+            # Of several arguments, those that are no numbers are at fault.
+            are_numbers = self._families == {Family.NUMBER}
+            is_odd = [
+                bool(read_by(each)) and (are_numbers or families(kinds) != {Family.NUMBER}) for each, kinds in pairs
+            ]
+            # As doubles, a division by 0 would pass for a success.
+            readings = [as_numbers(*pair)[:: 1 + (site.name == "/")] for pair in pairs]
+            ways = [
+                [new if odd else old for new, odd, old in zip(way, is_odd, site.arguments, strict=True)]
+                for way in zip(*readings, strict=True)
+            ]
+        else:
+            ways = [[as_text(each, kinds) if read_by(each) else each for each, kinds in pairs]]
+        options = [Call(site.name, tuple(way)) for way in ways if tuple(way) != site.arguments]
+        kinds_of = partial(self._scrutiny.kinds, rows=self._rows)
+        return [each for each in options if not self._typed(each, list(map(kinds_of, each.arguments)))[1]]
+
+    def _tell_always(self, value: Expression, _found: Rows) -> str | None:
+        """The compiler knows that the call cannot work. The data shows why not, and what would."""
+        scrutiny, site, said = self._scrutiny, self._site, self._scrutiny.said(self._site.at)
+        rows = self._use.kept(*self._given)
+        if not (options := self._options()):
+            # The engine has the last word on a regular expression.
+            return "" if site.name in ("REGEX", "REPLACE") and tried(scrutiny, rows, [site]).good else said
+        is_date = site.name in _FIELDS or not self._families.isdisjoint(INSTANTS)
+        why = "".join(reason(scrutiny, each, is_date) for each in scrutiny.sources(value, self._rows)[-1:])
+        if any(each.places for each in self._kinds) and not self._typed(site, list(map(self._of_text, self._kinds)))[1]:
+            return said + why
+        trial = tried(scrutiny, rows, list(map(_evaluable, options)))
+        best = next(each for each in options if _evaluable(each) == trial.best)
+        fault = said.partition(". ")[0].removesuffix(".")
+        if trial.good:
+            return f"{fault}.{why}{self._write(best, trial.rows - trial.good)}"
+        if witness := scrutiny.witness(rows, as_text(value, scrutiny.kinds(value, self._rows))):
+            return f"{fault}. No cast reads its values, such as {scrutiny.show(witness[0] or value)}{witness[1]}."
+        return said
+
+    def _of_text(self, kinds: Kinds) -> Kinds:
+        view = self._scrutiny.view
+        texts = [each for each in view.by_predicate.get(RDF_VALUE, ()) if each.places & kinds.places]
+        return union_of(map(view.object_kinds, texts)) if texts else kinds
+
+
+def _blanked(scrutiny: Scrutiny, use: _Use, aggregate: Aggregate) -> Iterator[Doubt]:
+    """One row without a value makes an aggregate unbound, and so hides the values of the others."""
+    group, value = use.spot.node, use.root
+    assert isinstance(group, Group)
+    lacking = sorted(read_by(value) - group.pattern.certain, key=lambda each: each.name)
+    if aggregate.function in ("COUNT", "SAMPLE") or not lacking:
+        return
+    counts = counting(use.spot.around(use.spot.rows), None, value, by=group.variables)
+    rows, good = counts.variables[-2:]
+    spoilt = Filter(counts.pattern, call("&&", call("<", _ZERO, good), call("<", good, rows)))
+
+    def tell(found: Rows) -> str | None:
+        if not (count := number(found[0][0])):
+            return None
+        shown, name = scrutiny.show(value), scrutiny.show(lacking[0])
+        fault = f"{aggregate.function} is unbound for {counted(count, 'group')}, since {shown} is unbound in some rows."
+        bound = " && ".join(f"BOUND({scrutiny.show(each)})" for each in lacking)
+        if aggregate.function == "SUM":
+            return f"{fault} Write SUM({'DISTINCT ' * aggregate.distinct}COALESCE({shown}, 0))."
+        return f"{fault} Add FILTER({bound}) to leave those out, or give a default with COALESCE({name}, ...)."
+
+    yield Doubt(
+        scrutiny.causes(value, use.spot.rows), aggregate.at, counting(spoilt, None), tell, (), _when(scrutiny, use)
+    )

@@ -1,0 +1,130 @@
+"""Equal values that a total takes for one, and equal identifiers that a join takes for one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+from sparql2xq.base.records import replace
+from sparql2xq.base.terms import INTEGER, Iri, Literal
+from sparql2xq.compiler import Arc, TripleSource, stem
+from sparql2xq.compiler.plan import (
+    Bgp,
+    Filter,
+    Graph,
+    Group,
+    Match,
+    Node,
+    Select,
+    Union,
+    calls_in,
+    descendants,
+    matches_in,
+    read_by,
+)
+from sparql2xq.execution.advice.doubts import PIECE, Doubt, Scrutiny, call, counted, counting, number, with_matches
+from sparql2xq.execution.advice.probing import OBJECT, SUBJECT, Rows, name_of, values_for
+from sparql2xq.mapping.model import SELF, LiteralRule, LiteralValue
+from sparql2xq.syntax.sparql.algebra import Aggregate, Variable
+
+_ONE, _GRAPH, _COUNT = Literal("1", INTEGER), Variable("....graph"), Variable("....count")
+
+
+def equal_values(scrutiny: Scrutiny) -> Iterator[Doubt]:
+    for spot in scrutiny.spots:
+        for _, total in spot.node.aggregates if isinstance(spot.node, Group) else ():
+            if total.function in ("SUM", "AVG") and total.argument is not None and not total.distinct:
+                for triple in scrutiny.sources(total.argument, spot.rows):
+                    if triple.origin is None and any(map(_may_repeat, triple.sources)):
+                        yield from _of_total(scrutiny, total, triple, spot.around(spot.rows))
+
+
+def _may_repeat(source: TripleSource) -> bool:
+    match source.object:
+        case Arc(edge):
+            is_list = isinstance(edge.target, LiteralRule) and edge.target.is_list
+            return is_list or (edge.axis == "child" and edge.repeats)
+        case LiteralValue(text, rule):
+            return rule.is_list or text != SELF
+    return False
+
+
+def _of_total(scrutiny: Scrutiny, total: Aggregate, triple: Match, rows: Node) -> Iterator[Doubt]:
+    assert isinstance(triple.object, Variable)
+    found = list(values_for(scrutiny.prober, triple.object, list(descendants(rows))))
+
+    def surplus(rows: Node, triple: Match) -> Node:
+        """It has a match if there are more pieces of XML than triples."""
+        each = with_matches(lambda match: replace(match, origin=PIECE) if match == triple else match, rows)
+        counts = counting(Union((each, rows)), PIECE, None)
+        pieces, both = counts.variables
+        return Filter(counts.pattern, call(">", call("+", pieces, pieces), both))
+
+    def tell(surplus: Rows) -> str | None:
+        if not surplus or not scrutiny.prober.holds(screens[0]):
+            return None
+        return (
+            f"an element has the same {name_of(found[0], scrutiny.plan)} more than once. That is one triple, so "
+            f"{total.function} counts it once. To count each, name its reifier: write ?s "
+            f"{scrutiny.show(triple.predicate)} ?value ~ ?e."
+        )
+
+    if screens := tuple(surplus(each, each.matches[-1]) for each in found):
+        group = next(each for each in descendants(rows) if isinstance(each, Bgp) and triple in each.matches)
+        star = Bgp(tuple(each for each in group.matches if each == triple or _narrows(each, triple)))
+        yield Doubt({(triple.object, "equal")}, total.at, Select(surplus(star, triple), ()), tell, screens)
+
+
+def _narrows(other: Match, triple: Match) -> bool:
+    return other.subject == triple.subject and not isinstance(other.object, Variable)
+
+
+def shared_identifiers(scrutiny: Scrutiny) -> Iterator[Doubt]:
+    """An identifier is unique in its document, and a join on it looks in all documents."""
+    for spot in scrutiny.spots:
+        for key in spot.node.matches if isinstance(spot.node, Bgp) else ():
+            if isinstance(key.predicate, Iri) and stem(key.predicate.value).lower() == "id":
+                rows = spot.around(spot.rows)
+                graphs = [set(matches_in(each)) for each in descendants(rows) if isinstance(each, Graph)]
+                apart = (
+                    each for each in _pointers(scrutiny, key, rows) if not any({key, each} <= one for one in graphs)
+                )
+                for pointer in apart:
+                    keys = Graph(_GRAPH, Bgp((Match(SUBJECT, key.predicate, OBJECT),)))
+                    documents = Group(keys, (OBJECT,), ((_COUNT, Aggregate("COUNT", _GRAPH, distinct=True)),))
+                    shared = Filter(documents, call(">", _COUNT, _ONE))
+                    tell = partial(_tell_of_join, scrutiny, key, pointer, rows)
+                    yield Doubt({(key.object, "shared")}, key.at, Select(shared, (), limit=1), tell, (shared,))
+
+
+def _pointers(scrutiny: Scrutiny, key: Match, rows: Node) -> Iterator[Match]:
+    """The patterns of other properties whose values are joined with the key's."""
+    if not isinstance(key.object, Variable) or key.subject not in rows.possible:
+        return
+    joined = {key.object, *read_by(scrutiny.inlined(key.object, rows))}
+    for site in (site for part in descendants(rows) for each in part.expressions for site in calls_in(each)):
+        if site.name == "=" and key.object in (read := read_by(scrutiny.inlined(site, rows))):
+            joined |= read
+    for each in matches_in(rows):
+        is_other = each.predicate != key.predicate and each.subject != key.subject and each.subject in rows.possible
+        if each.object in joined and is_other and not each.tree:
+            yield each
+
+
+def _tell_of_join(scrutiny: Scrutiny, key: Match, pointer: Match, rows: Node, shared: Rows) -> str | None:
+    if not shared:
+        return None
+    assert isinstance(key.subject, Variable) and isinstance(pointer.subject, Variable)
+    assert isinstance(key.object, Variable)
+    documents = [call("sx:document", each) for each in (key.subject, pointer.subject)]
+    across = Filter(rows, call("!=", *documents))
+    [(count,)] = scrutiny.prober.rows(counting(across, None))
+    # Without a pair in one document, the references are meant to lead to others.
+    if not number(count) or not scrutiny.prober.rows_exist(Filter(rows, call("=", *documents))):
+        return None
+    value, place = scrutiny.witness(across, key.object) or (None, "")
+    names = f"{scrutiny.show(pointer.predicate)} with the {scrutiny.show(key.predicate)} of another document"
+    return (
+        f"the query joins {names} in {counted(number(count))}, as with {scrutiny.show(value or key.object)}{place}. "
+        "To stay within each document, put both patterns in GRAPH ?g { ... }."
+    )

@@ -1,0 +1,186 @@
+# ruff: noqa: E501
+"""Queries whose answers are right by SPARQL and wrong for who asked, each with the query that its warning advises."""
+
+from typing import NamedTuple
+
+from sparql2xq import Mapping
+
+XS = '<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">{}</xs:schema>'
+LIST = (
+    '<xs:element name="r"><xs:complexType><xs:choice maxOccurs="unbounded">{}</xs:choice></xs:complexType></xs:element>'
+)
+DATA = {
+    "plain": {
+        "a.xml": """<r>
+<row><a>1</a><b>2</b><d>0</d></row>
+<row><a>3</a><d>2</d></row>
+<post title="Hello" date="2020-02-04 10:00:00"/><post title="Old" date="2019-01-01T00:00:00"/>
+<case time="9.5" cost="9.5" zip="01234" note="7" size="9"/>
+<case time="120.25" cost="120.25" zip="98765" note="a" size="10"/>
+<case time="5.0E-4" cost="1,024.12" zip="00001" note="b" size="n/a"/>
+<book><name>Dear</name><price cur="EUR">90</price></book><book><name>Cheap</name><price cur="EUR">5</price></book>
+<book><name xml:lang="fr">Aussi</name><price cur="EUR">5</price></book>
+<pkg version="1.1" fee="2.50"/><pkg version="1.10" fee="3.0"/><pkg version="2.0" fee="3"/>
+<tag k="lanes" v="2"/><tag k="lanes" v="10"/><tag k="name" v="High"/><tag k="name" v="Low"/><tag k="name" v="Mid"/>
+<bill><tip>1</tip><tip>1</tip></bill>
+</r>"""
+    },
+    "folder": {
+        "a.xml": """<article><contrib who="Ann" rid="aff1"/><aff id="aff1">Oxford</aff>
+<target>Hallo</target><item label="nut"/><item label="bolt"/></article>""",
+        "sub/b.xml": """<article><contrib who="Bob" rid="aff1"/><aff id="aff1">MIT</aff>
+<target state="new">Salut</target>
+<item><label>cog</label></item></article>""",
+    },
+    "namespaces": {
+        "a.xml": '<wiki xmlns="http://example.org/export-0.10/"><page><title>Old</title></page></wiki>',
+        "b.xml": '<w:wiki xmlns:w="http://example.org/export-0.11/"><w:page><w:title>New</w:title></w:page></w:wiki>',
+        "x.xml": """<xbrl xmlns="urn:i" xmlns:g="urn:g" xmlns:dei="urn:d"><g:Income ref="c1">5</g:Income>
+<dei:Year ref="c1">2025</dei:Year><g:page>1</g:page></xbrl>""",
+    },
+    "schema": {
+        "schema.xsd": XS.format(
+            LIST.format("""<xs:element name="born"><xs:simpleType><xs:union memberTypes="xs:gYearMonth xs:date"/>
+              </xs:simpleType></xs:element><xs:element name="unit" type="xs:string"/>
+              <xs:element name="item"><xs:complexType><xs:attribute name="qty" type="xs:int"/>
+              <xs:attribute name="code" type="xs:string"/></xs:complexType></xs:element>""")
+        ),
+        "a.xml": """<r><born>1974-12</born><born>1981-01-12</born><born>1960-01-01</born>
+<item code="a" qty="2"/><item code="b" qty="5"/>
+<item code="c" qty="one"/>
+<unit>usd</unit><group><unit>eur</unit></group><Income>5</Income></r>""",
+    },
+}
+
+
+class Case(NamedTuple):
+    data: str
+    query: str
+    words: tuple[str, ...] = ()
+    """Parts of the one warning. With none, there is no warning."""
+    change: tuple[str, str] | None = None
+    """What to replace in the query, and by what. The warning spells that out."""
+    rows: str | None = None
+    """The answer to the query as it is then."""
+
+
+def filtered(condition):
+    return " }", f" {condition} }}"
+
+
+TIMES, BOOKS = "{ ?c :time ?t }", "?b :name ?n ; :price ?p"
+COMMAS = 'xsd:decimal(REPLACE(?t, ",([0-9]{3})", "$1"))'
+# fmt: off
+CASES = [
+    # Expressions that fail
+    Case("plain", "SELECT (SUM(?b) AS ?s) { ?r :a ?a OPTIONAL { ?r :b ?b } }",
+         ("query:1:9: SUM is unbound for 1 group",), ("SUM(?b)", "SUM(COALESCE(?b, 0))"), "2"),
+    Case("plain", "SELECT (AVG(?b) AS ?s) { ?r :a ?a OPTIONAL {?r :b ?b} }",
+         ("AVG is unbound",), filtered("FILTER(BOUND(?b))"), "2"),
+    Case("plain", "SELECT ?a (MAX(?b) AS ?s) { ?r :a ?a OPTIONAL { ?r :b ?b } } GROUP BY ?a"),
+    Case("plain", "SELECT ?a { ?r :a ?a OPTIONAL { ?r :b ?b } FILTER(?b > 1) }", rows="1"),
+    Case("plain", "SELECT ?t { ?p :title ?t ; :date ?d FILTER(YEAR(xsd:dateTime(?d)) = 2020) }",
+         ('fails in 1 row, where ?d is "2020-02-04 10:00:00" (a.xml:4)',), ("xsd:dateTime(?d)", "sx:start(?d)"), "Hello"),
+    Case("plain", "SELECT ?t { ?p :title ?t ; :date ?d FILTER(YEAR(?d) = 2020) }",
+         ("YEAR always fails", '"2020-02-04 10:00:00" (a.xml:4)'), ("YEAR(?d)", "YEAR(sx:start(?d))"), "Hello"),
+    Case("plain", 'SELECT ?t { ?p :title "Old" ; :date ?t FILTER(YEAR(xsd:dateTime(?t)) = 2019) }'),
+    Case("plain", 'SELECT ?t { ?p :date ?t BIND(xsd:dateTime(?t) AS ?d) ?p :title "Old" }'),
+    Case("plain", "SELECT ?t { ?p :date ?t BIND(xsd:dateTime(?t) AS ?d) FILTER(BOUND(?d)) }"),
+    Case("plain", 'SELECT ?t { ?p :date ?t FILTER(sx:start(?t) > xsd:dateTime("2020-01-01")) }',
+         ('xsd:dateTime("2020-01-01") fails',)),
+    Case("plain", "SELECT (SUM(xsd:decimal(?t)) AS ?s) { ?c :cost ?t }",
+         ('?t is "1,024.12" (a.xml:7)',), ("xsd:decimal(?t)", COMMAS), "1153.87"),
+    Case("plain", "SELECT (SUM(xsd:decimal(?t)) AS ?s) { ?c :cost ?t }",
+         ("SUM is unbound",), filtered("FILTER(isNumeric(xsd:decimal(?t)))"), "129.75"),
+    Case("plain", "SELECT (SUM(?t) AS ?s) { ?c :cost ?t }",
+         ("SUM always fails", ':cost is a string, as "1,024.12" (a.xml:7)'), ("SUM(?t)", f"SUM({COMMAS})"), "1153.87"),
+    Case("plain", "SELECT ?t { ?c :cost ?t FILTER(isNumeric(?t)) }", ("isNumeric is never true for a string",)),
+    Case("plain", "SELECT (SUM(xsd:integer(?t)) AS ?s) { ?p :title ?t }", ("fails in 2 rows", "It works in no row.")),
+    Case("plain", "SELECT ?t { ?c :time ?t FILTER(?t > 10) }",
+         ('"5.0E-4" (a.xml:7)',), ("?t > 10", "xsd:double(?t) > 10"), "120.25"),
+    Case("plain", "SELECT ?t { ?c :time ?t FILTER(?t > 10 && ?t < 1000) }", ("always fails",)),
+    Case("plain", "SELECT (?a / ?d AS ?q) { ?r :a ?a ; :d ?d }",
+         ("where ?d is 0 (a.xml:2), so ?q is unbound",), filtered("FILTER(isNumeric(?a / ?d))"), "1.5"),
+    Case("plain", "SELECT (IF(?d = 0, 0, ?a / ?d) AS ?q) { ?r :a ?a ; :d ?d }"),
+    Case("plain", "SELECT ?a (COUNT(*) / SUM(?d) AS ?q) { ?r :a ?a ; :d ?d } GROUP BY ?a", ("where SUM(?d) is 0",)),
+    Case("plain", 'SELECT ?n { ?b :name ?n FILTER(?n < "B") }', ('"Aussi"@fr',), ('?n < "B"', 'STR(?n) < "B"'), "Aussi"),
+    Case("plain", "SELECT ?r { ?r :a 1 FILTER EXISTS { ?c :size ?t FILTER(xsd:integer(?t) > 20) } }",
+         ('?t is "n/a" (a.xml:7)',)),
+    Case("plain", 'SELECT ?t { ?p :title ?t FILTER REGEX(?t, "^[A-Za-z0-9-_.]{5}$") }', rows="Hello"),
+    Case("plain", 'SELECT ?t { ?p :title ?t FILTER REGEX("x", CONCAT("(", ?t)) }', ("fails in 2 rows",)),
+    Case("schema", 'SELECT ?d { ?p :born ?d FILTER(?d > "1970-01-01"^^xsd:date) } ORDER BY STR(?d)',
+         ('"1974-12"^^xsd:gYearMonth (a.xml:1)',),
+         ('?d > "1970-01-01"^^xsd:date', 'sx:start(?d) > sx:start("1970-01-01"^^xsd:date)'), "1974-12 1981-01-12"),
+    Case("schema", "SELECT ?d { ?p :born ?d } ORDER BY (?d)",
+         ("each sorts apart",), ("(?d)", "sx:start(?d)"), "1960-01-01 1974-12 1981-01-12"),
+    Case("schema", "SELECT ?q { ?i :qty ?q FILTER(?q > 1 && ?q < 3) }",
+         ('"one"^^xsd:integer (a.xml:3)', "validate"), filtered("FILTER(isNumeric(?q))"), "2"),
+    Case("schema", "SELECT (MIN(?q) AS ?m) { ?i :qty ?q }", ("ill-typed",), filtered("FILTER(isNumeric(?q))"), "2"),
+    Case("schema", 'SELECT ?q { ?i :code "a" ; :qty ?q FILTER(?q > 1) }', rows="2"),
+    # Values that are taken for something else
+    Case("plain", f"SELECT (MAX(?t) AS ?m) {TIMES}",
+         (':time is a string, as "5.0E-4" (a.xml:7)',), ("MAX(?t)", "MAX(xsd:double(?t))"), "120.25"),
+    Case("plain", f"SELECT ?t {TIMES} ORDER BY (?t)", ("as text",), ("(?t)", "xsd:double(?t)"), "5.0E-4 9.5 120.25"),
+    Case("plain", 'SELECT ?t { ?c :time ?t FILTER(?t > "10") }', ("as text",), ('?t > "10"', "xsd:double(?t) > 10"), "120.25"),
+    Case("plain", 'SELECT ?v { ?t :k "lanes" ; :v ?v } ORDER BY (?v)', ("as text",), ("(?v)", "xsd:decimal(?v)"), "2 10"),
+    Case("plain", "SELECT (MAX(?s) AS ?m) { ?c :size ?s }", ("MAX(xsd:decimal(?s)) and add FILTER(isNumeric(",)),
+    Case("plain", f"SELECT ?t {TIMES} ORDER BY STR(?t)"),
+    Case("plain", "SELECT ?z { ?c :zip ?z } ORDER BY ?z"),
+    Case("plain", "SELECT ?n { ?c :note ?n } ORDER BY ?n"),
+    Case("plain", "SELECT ?c { ?c :time 9.5 }", ('Did you mean "9.5"?', '"5.0E-4" (a.xml:7)')),
+    Case("plain", f"SELECT ?n {{ {BOOKS} }} ORDER BY DESC(?p) LIMIT 1",
+         (":price is a node, as one has @cur (a.xml:8)",), (":price", ":price/rdf:value"), "Dear"),
+    Case("plain", f"SELECT (COUNT(DISTINCT ?p) AS ?c) {{ {BOOKS} }}", ("its IRI",), (":price", ":price/rdf:value"), "2"),
+    Case("plain", f'SELECT ?n {{ {BOOKS} FILTER(STR(?p) = "90") }}', ("its IRI",), (":price", ":price/rdf:value"), "Dear"),
+    Case("plain", f"SELECT ?n {{ {BOOKS} FILTER(?p > 10) }}", ("always fails", "/rdf:value", "@cur")),
+    Case("plain", f"SELECT (COUNT(?p) AS ?c) {{ {BOOKS} }}"),
+    Case("plain", f"SELECT ?p ?c {{ {BOOKS} . ?p :cur ?c }}"),
+    Case("folder", "SELECT ?t { ?u :target ?t } ORDER BY ?t",
+         ("@state (sub/b.xml:2)",), (":target", ":target/rdf:value"), "Hallo Salut"),
+    Case("folder", "SELECT ?t { ?u :target ?t }", ("the answer shows its IRI",)),
+    Case("plain", "SELECT DISTINCT ?v { ?p :version ?v }", ('"1.10" (a.xml:10) is 1.1', "--strings")),
+    Case("plain", "SELECT ?f (COUNT(*) AS ?n) { ?p :fee ?f } GROUP BY ?f"),
+    Case("plain", "SELECT (SUM(?t) AS ?s) { ?b :tip ?t }", ("counts it once",), ("?t }", "?t ~ ?e }"), "2"),
+    # Twins
+    Case("namespaces", "SELECT ?t { ?p :title ?t } ORDER BY ?t",
+         (":title misses 1 row", "(b.xml:1)"), (":title", "(:title|w:title)"), "New Old"),
+    Case("namespaces", "SELECT ?t { ?w :page/:title ?t }", ("(:page|w:page), and likewise",)),
+    Case("namespaces", "SELECT ?p { ?p a :page_Type }", ("VALUES ?class { :page_Type w:page_Type }",)),
+    Case("namespaces", 'SELECT ?p { ?p :title "Old" }'),
+    Case("namespaces", "SELECT ?n { ?x g:page ?n }"),
+    Case("namespaces", 'SELECT (COUNT(*) AS ?n) { ?f g:ref "c1" }', ("(x.xml:2)",), ("g:ref", "(g:ref|dei:ref)"), "2"),
+    Case("namespaces", "SELECT ?c { ?x g:Income ?f . ?f g:ref ?c }"),
+    Case("folder", "SELECT ?l { ?i :label ?l } ORDER BY ?l",
+         ("misses 2 rows", "a child has its name (sub/b.xml:3)"), (":label", "(:label|:attr_label)"), "bolt cog nut"),
+    Case("folder", "SELECT ?t { ?c :who ?n ; :rid ?r . ?a :id ?r ; rdf:value ?t } ORDER BY ?n",
+         ("of another document in 2 rows", "GRAPH ?g")),
+    Case("folder", "SELECT ?t { GRAPH ?g { ?c :who ?n ; :rid ?r . ?a :id ?r ; rdf:value ?t } } ORDER BY ?n", rows="Oxford MIT"),
+    # What the view leaves out
+    Case("schema", "SELECT ?c { ?r :item/:code ?c }"),
+    Case("schema", "SELECT ?u { ?r :unit ?u }", ("the schema does not cover /r/group,", "validate --schema")),
+    Case("schema", "SELECT ?v { ?r :Income ?v }", (":Income is not in the mapping: the schema does not cover /r/Income,",)),
+]
+# fmt: on
+
+
+def write(folder, name):
+    """The documents, and their mapping."""
+    for file, text in DATA[name].items():
+        (folder / file).parent.mkdir(exist_ok=True)
+        (folder / file).write_text(text)
+    paths, schema = [folder / each for each in DATA[name] if each.endswith(".xml")], folder / "schema.xsd"
+    return paths, Mapping.from_schema(schema) if schema.exists() else Mapping.infer(paths)
+
+
+def check(db, case, has_lines=True):
+    result = db.query(case.query)
+    assert len(result.warnings) == bool(case.words), result.warnings
+    for words in case.words:
+        assert (words if has_lines else words.split(".xml:")[0]) in result.warnings[0], result.warnings
+    if case.change:
+        old, new = case.change
+        assert new.strip(" }").removeprefix("?t ") in result.warnings[0], result.warnings
+        result = db.query(case.query.replace(old, new))
+        assert result.warnings == (), result.warnings
+    if case.rows:
+        assert " ".join(result.serialize("csv").decode().split()[1:]) == case.rows
