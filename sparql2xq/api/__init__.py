@@ -20,12 +20,14 @@ if TYPE_CHECKING:
         model_of,
         read_graphs,
         settled,
+        unadapted,
         with_dimensions,
         with_graphs,
         with_links,
         with_reasoning,
     )
     from sparql2xq.api.queries import bound_terms, issue
+    from sparql2xq.api.reduction import REDUCED_FORMATS, documents_of, reduce
     from sparql2xq.api.session import Recipe, Session
     from sparql2xq.api.translation import Translation, refuse_early, translate
     from sparql2xq.api.validation import faults_of_contexts

@@ -6,6 +6,7 @@ import os
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -16,7 +17,7 @@ from sparql2xq.base.records import NamedTuple, replace
 from sparql2xq.base.terms import STANDARD_PREFIXES
 from sparql2xq.compiler import Compiler
 from sparql2xq.documents import ReadOptions, Source
-from sparql2xq.errors import MappingError, SchemaError, Sparql2xqWarning, located
+from sparql2xq.errors import DocumentError, MappingError, SchemaError, Sparql2xqWarning, StoreError, located
 from sparql2xq.execution import Data
 from sparql2xq.mapping import MAPPING_FILE, SchemaOptions, fitted, mapping_file, ontology_format_named
 from sparql2xq.mapping.model import Answers, MappingModel
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     import rdflib
 
     from sparql2xq.compiler import Reasoner, Theory
+    from sparql2xq.execution import Findings
     from sparql2xq.mapping import GraphFiles, Pointer
 
 _IDLE_SCHEMA = (
@@ -106,9 +108,9 @@ class Mapping:
         reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress, xinclude, recover)
         inference = Inference(Data(listed(paths, "data"), None, reading), None, strings, links, is_final=True)
         issue([*inference.reading_warnings, *inference.warnings], 1)
-        structure, pointers = inference.findings
+        structure = inference.findings.structure
         assert structure is not None
-        return linked(with_links(cls(inferred_model(structure, namespace, fit_types)), links), pointers)
+        return adapted(with_links(cls(inferred_model(structure, namespace, fit_types)), links), inference.findings)
 
     @classmethod
     def load(
@@ -140,7 +142,7 @@ class Mapping:
         target = one_path(path, "mapping")
         is_folder = os.fsdecode(path).endswith(("/", os.sep)) or not (target.suffix or os.path.exists(target))
         file = target / MAPPING_FILE if is_folder else mapping_file(target)
-        save_mapping(self._model, file, ontology_format_named(ontology_format))
+        save_mapping(unadapted(self._model), file, ontology_format_named(ontology_format))
 
     @cached_property
     def ontology(self) -> rdflib.Graph:
@@ -198,8 +200,9 @@ def with_dimensions(plain: Mapping, names: Sequence[str]) -> Mapping:
     from sparql2xq.mapping import load_dimensions
 
     model = plain._model
-    is_encoded = model.dimensions is not None and model.dimensions.encoded
-    dimensions = replace(load_dimensions(names, model.prefixes), encoded=is_encoded)
+    dimensions = load_dimensions(names, model.prefixes)
+    if earlier := model.dimensions:
+        dimensions = replace(dimensions, encoded=earlier.encoded, unadapted=earlier.unadapted)
     return _with_model(plain, replace(model, dimensions=dimensions))
 
 
@@ -272,12 +275,43 @@ def linked(mapping: Mapping, pointers: Collection[Pointer] | None) -> Mapping:
     return _with_model(mapping, with_pointer_links(mapping._model, pointers))
 
 
+def adapted(mapping: Mapping, findings: Findings) -> Mapping:
+    """With the links that it asks for, and for the variants that the data has."""
+    mapping = linked(_with_model(mapping, unadapted(mapping._model)), findings.pointers)
+    if findings.variants is None:
+        return mapping
+    from sparql2xq.mapping import with_variants
+
+    return _with_model(mapping, with_variants(mapping._model, findings.variants))
+
+
+def unadapted(model: MappingModel) -> MappingModel:
+    """As it is saved: what it has for variants depends on the data."""
+    if model.dimensions is None:
+        return model
+    from sparql2xq.mapping import without_variants
+
+    return without_variants(model)
+
+
 def linked_for(mapping: Mapping, data: Data) -> Mapping:
-    if not has_links(mapping) or not data.paths:
+    """For a command that opens no connection, which would do this."""
+    if not data.paths or not (has_links(mapping) or _may_have_variants(data)):
         return linked(mapping, None)
     from sparql2xq.execution import Inference
 
-    return linked(mapping, Inference(data, mapping._model, links=True).findings.pointers)
+    return adapted(mapping, Inference(data, mapping._model, links=has_links(mapping)).findings)
+
+
+def _may_have_variants(data: Data) -> bool:
+    from sparql2xq.documents import find_documents, have_variants
+    from sparql2xq.execution import database_is_encoded
+
+    with suppress(DocumentError, StoreError):  # It is reported in its turn, if the data is needed.
+        if data.address is not None:
+            return database_is_encoded(data.address)
+        return have_variants(find_documents(data.paths), data.options)
+    return False
 
 
 def _asking_for_links(model: MappingModel, links: bool) -> MappingModel:

@@ -48,7 +48,7 @@ def _run(options: Namespace, console: Console) -> Exit:
     path_sets = [companion_path(target, "path-sets.xml")] if options.path_sets else []
     with replacing([target, ontology_path(target, options.ontology_format), *path_sets]):
         note_named_inputs(options)
-        model = api.model_of(_mapping(options, console))
+        model = api.unadapted(api.model_of(_mapping(options, console)))
         contents = mapping_contents(model, target, options.ontology_format)
     _write(contents | {path: path_sets_text(model, path) for path in path_sets}, console)
     return Exit.SUCCESS

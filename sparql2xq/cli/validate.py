@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from sparql2xq.cli import arguments, inputs, values
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, counted, printable
 from sparql2xq.cli.output import add_output_arguments, output_file, write
-from sparql2xq.documents import Reader, ReadOptions, Source, reviewed
+from sparql2xq.documents import Reader, ReadOptions, Source, have_variants, reviewed
 from sparql2xq.errors import DocumentError, TimeLimitError
 from sparql2xq.execution import Data, Limits
 from sparql2xq.mapping import SchemaOptions
@@ -42,7 +42,7 @@ def _run(options: Namespace, console: Console) -> Exit:
     file = output_file(options)
     sources = inputs.find_data(options, console) if options.data else []
     reading = inputs.read_options(options, console)
-    if not (options.mapping or options.schema or options.dimensions or _have_variants(sources, reading)):
+    if not (options.mapping or options.schema or options.dimensions or have_variants(sources, reading)):
         raise UsageError(_NOTHING_TO_CHECK)
     if options.timeout is None:
         faults, documents = _faults(options, sources, reading)
@@ -72,20 +72,20 @@ def _faults(options: Namespace, found: list[Source], reading: ReadOptions) -> tu
 
         how = SchemaOptions(reading.catalog, options.allow_network)
         faults += map(str, validate(sources, [Path(each) for each in options.schema], how, reading))
-    if options.dimensions or _have_variants(sources, reading):
+    if options.dimensions or have_variants(sources, reading):
+        faults += _notation_faults(sources, reading)
         faults += [fault for fault in _context_faults(options, reading) if fault not in faults]
     return faults, len(sources)
 
 
-def _have_variants(sources: list[Source], reading: ReadOptions) -> bool:
-    reader = Reader(reading)
+def _notation_faults(sources: list[Source], reading: ReadOptions) -> list[str]:
+    from sparql2xq.documents import notation_faults
+
+    reader, faults = Reader(reading), []
     for source in sources:
-        try:
-            if reader.open(source).is_encoded:
-                return True
-        except DocumentError:
-            continue
-    return False
+        with suppress(DocumentError):  # The other checks report it.
+            faults += notation_faults(reader.open(source))
+    return faults
 
 
 def _context_faults(options: Namespace, reading: ReadOptions) -> list[str]:

@@ -20,11 +20,13 @@ if TYPE_CHECKING:
     from sparql2xq.compiler.expressions.periods import DATE_FORMS
     from sparql2xq.compiler.normalizer.ontology import names_ontology
     from sparql2xq.compiler.normalizer.parameters import shape_of
+    from sparql2xq.compiler.normalizer.worlds import chosen_context, unknown_dimensions
     from sparql2xq.compiler.pipeline import Compiled, Compiler, emit
     from sparql2xq.compiler.rewrite.reasoning.reasoner import Reasoner
     from sparql2xq.compiler.rewrite.reasoning.theory import Theory, with_files
     from sparql2xq.compiler.rewrite.rules import optimize
     from sparql2xq.compiler.translator.access.context_faults import context_faults_program
+    from sparql2xq.compiler.translator.access.contexts import Contexts
     from sparql2xq.compiler.translator.access.places import Places
     from sparql2xq.compiler.translator.access.steps import filtered, mapped
     from sparql2xq.compiler.translator.access.values import Terms, ValueReader

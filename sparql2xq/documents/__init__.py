@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from sparql2xq.documents.reading.inclusion import with_likely_includes
     from sparql2xq.documents.reading.notices import Account, Accounts
     from sparql2xq.documents.reading.progress import with_progress
-    from sparql2xq.documents.reading.reader import Composed, Reader, nothing_readable, reviewed
+    from sparql2xq.documents.reading.reader import Composed, Reader, have_variants, nothing_readable, reviewed
     from sparql2xq.documents.reading.rewriting import for_java
     from sparql2xq.documents.reading.scanning import Root, check, new_parser, read_root, scan, split_name, too_deep
     from sparql2xq.documents.skimming.collection import Surveyed
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from sparql2xq.documents.skimming.text import Unsure
     from sparql2xq.documents.source import Source
     from sparql2xq.documents.stamps import Stamp
+    from sparql2xq.documents.variants.checks import notation_faults
     from sparql2xq.documents.variants.conversion import graph_of, tree_of
     from sparql2xq.documents.variants.expressions import graph_text, parse_graph
     from sparql2xq.documents.variants.graph import Edge, Graph, Node
@@ -42,5 +43,6 @@ if TYPE_CHECKING:
     from sparql2xq.documents.variants.mxml_writer import mxml_text
     from sparql2xq.documents.variants.reduction import reduce_tree
     from sparql2xq.documents.variants.tree import Contexts, Tree, load_tree, xml_of
+    from sparql2xq.documents.variants.writing import Marks, Rendering, rendered
 else:
     __getattr__ = lazy_names(__name__)

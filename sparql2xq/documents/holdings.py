@@ -107,6 +107,10 @@ class Holdings(Generic[Tree]):
         """By the documents' IRIs."""
         return {entry.source.iri: entry.fault for entry in self._entries if entry.fault}
 
+    @property
+    def is_encoded(self) -> bool:
+        return any(entry.account.is_encoded for entry in self.loaded)
+
     def clear(self) -> None:
         self._keep([])
 

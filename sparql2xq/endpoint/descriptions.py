@@ -42,7 +42,7 @@ def ontology(preference: Preference, mapping: Mapping) -> Written:
 
 def mapping_file(mapping: Mapping) -> Written:
     """It names no ontology, so that it can be used as it is."""
-    return Written("application/xml", Spool.of([native_text(api.model_of(mapping), None)]), ())
+    return Written("application/xml", Spool.of([native_text(api.unadapted(api.model_of(mapping)), None)]), ())
 
 
 def _graph(triples: Iterable[Triple], prefixes: Table[str, str], preference: Preference) -> Written:

@@ -29,6 +29,7 @@ class QueryQueue:
 
     def __init__(self, dispatcher: Dispatcher, settings: Settings) -> None:
         self._dispatcher = dispatcher
+        self.data = dispatcher.data
         self._freshness = Freshness(dispatcher)
         self._longest_wait = settings.workers.seconds
         self._answer_size = settings.answer_size

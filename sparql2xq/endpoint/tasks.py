@@ -6,7 +6,7 @@ from sparql2xq.api import Session
 from sparql2xq.base.records import dataclass
 from sparql2xq.endpoint.negotiation import NotAcceptable, Preference
 from sparql2xq.errors import Sparql2xqError, StoreError
-from sparql2xq.execution import QueryRequest, Spool
+from sparql2xq.execution import Data, QueryRequest, Spool
 from sparql2xq.results import Format, Result, Shape
 from sparql2xq.syntax.xquery.program import without_lines
 
@@ -32,6 +32,20 @@ def write_result(result: Result, chosen: Format) -> Written:
     except Sparql2xqError as error:
         raise NotAcceptable(error.cause, hint=error.hint) from error
     return Written(chosen.media_type, body, result.warnings, not result)
+
+
+def write_document(data: Data, iri: str, session: Session, request: QueryRequest) -> Written:
+    """Reduced to the request's worlds. Only a document that queries see is written."""
+    from sparql2xq.api import documents_of, model_of
+    from sparql2xq.reports import Reduction
+
+    reduction = Reduction(data.options, model_of(session.mapping).dimensions, session.normalize(request).context)
+    if iri in (session.executor.view.document_iris or ()):
+        with documents_of(data.paths, data.base, iri) as sources:
+            for source in sources:
+                text, warnings = reduction.of(source)
+                return Written("application/xml", Spool.of([text.encode()]), tuple(warnings))
+    return Written("application/xml", Spool.of([]), (), is_empty=True)
 
 
 def write_xquery(session: Session, request: QueryRequest) -> Written:

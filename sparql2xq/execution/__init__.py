@@ -21,10 +21,12 @@ if TYPE_CHECKING:
     from sparql2xq.execution.rounds import round_sections
     from sparql2xq.execution.services.federation import refuse_unnamed, with_replies, without_services
     from sparql2xq.execution.statements import LONGEST_REMEMBERED, Statements
+    from sparql2xq.execution.stores.basex.exporting import database_is_encoded, exported
     from sparql2xq.execution.stores.basex.loading import load
     from sparql2xq.execution.stores.output import SEPARATOR, Spool, output_of
     from sparql2xq.execution.stores.saxon.copies import CopiedStore
     from sparql2xq.execution.stores.saxon.store import SaxonStore
+    from sparql2xq.execution.stores.saxon.stylesheets import transformed
     from sparql2xq.execution.stores.store import address_among
     from sparql2xq.execution.survey import answers_from, without_code_lists
     from sparql2xq.execution.workers import Pool, WorkerLimits, may_fork, run_limited, workers_share_memory

@@ -33,6 +33,10 @@ class StoreExecutor:
         return self.profile.view
 
     @property
+    def is_encoded(self) -> bool:
+        return self._store.is_encoded
+
+    @property
     def warnings(self) -> Sequence[str]:
         return self._store.warnings
 

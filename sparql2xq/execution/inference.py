@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from sparql2xq import documents
+from sparql2xq import documents, mapping
 from sparql2xq.base.records import NamedTuple
 from sparql2xq.documents import (
     Document,
@@ -28,11 +28,16 @@ from sparql2xq.mapping import Census, Pointer, Structure, merged, observe, point
 from sparql2xq.mapping.model import MappingModel
 
 _MOST_NAMED = 3
+_NOT_FOLLOWED = (
+    "the mapping's XPaths lead into no shared node and no root with facets, so answers may lack what these hold. "
+    "Query what sparql2xq reduce writes for one world, or leave out the mapping."
+)
 
 
 class Findings(NamedTuple):
     structure: Structure | None
     pointers: frozenset[Pointer] | None
+    variants: mapping.Variants | None = None
 
 
 class _Shown(NamedTuple):
@@ -40,16 +45,18 @@ class _Shown(NamedTuple):
 
     structure: Structure | None
     census: Census | None
+    variants: mapping.Variants | None
 
 
 class Inference:
-    """With a `given` mapping, only pointers are looked for. With `is_final`, it will not `follow` the files."""
+    """With a `given` mapping, only pointers and variants are looked for. If `is_final`, it will not `follow`."""
 
     def __init__(
         self, data: Data, given: MappingModel | None, strings: bool = False, links: bool = False, is_final: bool = False
     ) -> None:
         self._data = data
         self._infers = given is None
+        self._has_xpaths = given is not None and any(place.selections for place in given.places.values())
         self._strings = strings
         self._links = links
         self._is_final = is_final
@@ -92,8 +99,12 @@ class Inference:
         self._gather()
 
     def _observe(self, document: Document) -> _Shown:
-        structure = self._structure(document) if self._infers else None
-        return _Shown(structure, take_census(document) if self._links else None)
+        variants = mapping.variants_in(document) if document.is_encoded else None
+        if self._infers and variants:
+            structure: Structure | None = mapping.as_if_plain(observe(document, self._strings), variants)
+        else:
+            structure = self._structure(document) if self._infers else None
+        return _Shown(structure, take_census(document) if self._links else None, variants)
 
     def _structure(self, document: Document) -> Structure:
         """A file that may change by itself is surveyed by itself."""
@@ -109,11 +120,16 @@ class Inference:
     def _gather(self) -> None:
         shown = {entry.source: entry.tree for entry in self._holdings.loaded if entry.tree}
         structures = {source: each.structure for source, each in shown.items() if each.structure}
+        variants = [each.variants for each in shown.values() if each.variants]
         self.findings = Findings(
             merged(dict.fromkeys(structures.values())) if self._infers else None,
             pointers_in([each.census for each in shown.values() if each.census]) if self._links else None,
+            mapping.all_variants(variants) if variants else None,
         )
         self.warnings = list(_intrusions(structures))
+        unfollowed = (source for source, each in shown.items() if each.variants and each.variants.has_detours)
+        if self._has_xpaths and (source := next(unfollowed, None)):
+            self.warnings.append(located(_NOT_FOLLOWED, source.name))
 
 
 @lru_cache(maxsize=256)

@@ -49,6 +49,8 @@ if TYPE_CHECKING:
     from sparql2xq.mapping.pointer_census import Census, Pointer, pointers_in, take_census
     from sparql2xq.mapping.pointers import with_pointer_links
     from sparql2xq.mapping.survey import Declarations, answer, declarations_in
+    from sparql2xq.mapping.variant_census import Variants, all_variants, as_if_plain, variants_in
+    from sparql2xq.mapping.variants import with_variants, without_variants
     from sparql2xq.mapping.xpath.facts import at_most_one, is_boolean, is_simple_path
     from sparql2xq.mapping.xpath.names import PREDECLARED, embed, namespace_of
     from sparql2xq.mapping.xpath.rewriting import beside_their_values

@@ -88,6 +88,17 @@ class Reader:
 
         return Composed(document, partial(with_includes, document, partial(self._open_file, account=account)))
 
+    def checked(self, source: Source) -> Document:
+        """As `open`, but any fault in the document is raised now."""
+        was_mxml = source.location in scanning.LATE_MXML
+        try:
+            scanning.check(document := self.open(source))
+        except DocumentError:
+            if was_mxml or source.location not in scanning.LATE_MXML:
+                raise
+            return self.checked(source)
+        return document
+
     def account_of(self, document: Document) -> Account:
         """The whole of it. What has not been read yet is read now."""
         if document.may_include() and not self._options.xinclude:
@@ -205,6 +216,15 @@ def _joined(events: Iterator[Event]) -> Iterator[Event]:
         depth += (event.kind is EventKind.START) - (event.kind is EventKind.END)
         yield event
     yield Event(EventKind.END, root)
+
+
+def have_variants(sources: Sequence[Source], options: ReadOptions) -> bool:
+    reader = Reader(options)
+    for source in sources:
+        with suppress(DocumentError):
+            if reader.open(source).is_encoded:
+                return True
+    return False
 
 
 def reviewed(sources: Sequence[Source], options: ReadOptions) -> list[Source]:

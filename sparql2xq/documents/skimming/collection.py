@@ -43,6 +43,10 @@ class Surveyed:
         return [entry.source for entry in self._holdings.loaded]
 
     @property
+    def is_encoded(self) -> bool:
+        return self._holdings.is_encoded
+
+    @property
     def warnings(self) -> list[str]:
         told = {fault_warning(each, each.source or "", "skipped"): each for each in self._broken.values()}
         return [
@@ -91,7 +95,9 @@ class Surveyed:
         return found
 
     def _specimen(self, document: Document) -> str:
-        if specimen := self._surveyor.specimen(document):
+        if document.is_encoded and not self._is_open:
+            raise Unsure
+        if not document.is_encoded and (specimen := self._surveyor.specimen(document)):
             return specimen
         self._unsure += len(document.prolog.rest) if document.is_small else _MOST_UNSURE
         if self._unsure >= _MOST_UNSURE and not self._is_open:

@@ -205,18 +205,18 @@ def arrange(tree: Tree, mdtd: Mdtd) -> None:
     root.tag = v.WRAPPER if root.tag == _ENTITY else root.tag
     etree.strip_tags(root, _ENTITY, _FACET)
     if mdtd.attributes:
-        worlds = declared_worlds(tree, mdtd)
+        worlds = declared_contexts(tree, mdtd).worlds
         for element in [each for each in root.iter(etree.Element) if written_name(each) in mdtd.attributes]:
             for rule in mdtd.attributes[written_name(element)]:
                 if (variant := _apply(tree, element, rule, worlds, prefix)) is not None:
                     lines[variant] = lines.get(element)
 
 
-def declared_worlds(tree: Tree, mdtd: Mdtd) -> Worlds:
-    """Of the document and its MDTD together."""
+def declared_contexts(tree: Tree, mdtd: Mdtd) -> Contexts:
+    """In the worlds of the document and its MDTD together."""
     places = {label: rule.place for rule in mdtd.elements.values() for label, _ in rule.models}
     places |= {rule.when: rule.place for rules in mdtd.attributes.values() for rule in rules}
-    return Contexts(tree, more=places).worlds
+    return Contexts(tree, more=places)
 
 
 def written_name(element: Element) -> str:

@@ -53,6 +53,10 @@ class ProjectingExecutor:
         return self._profile.view
 
     @property
+    def is_encoded(self) -> bool:
+        return self._surveyed.is_encoded
+
+    @property
     def warnings(self) -> Sequence[str]:
         return [*self._finder.warnings, *self._surveyed.warnings]
 
@@ -112,7 +116,7 @@ class ProjectingExecutor:
         self.adviser = Adviser(Prober(compiler, self._profile, self._probe))
 
     def _needs(self, plan: Plan) -> Needs | None:
-        return needs_of(plan, self.view.layout, self._profile.outline)
+        return None if self.is_encoded else needs_of(plan, self.view.layout, self._profile.outline)
 
     def _for(self, executor: Executor, plan: Plan) -> Plan:
         return plan if executor.view is self.view else optimize(bind(plan, executor.view))

@@ -35,6 +35,10 @@ class Store(Protocol):
     def document_iris(self) -> Sequence[str]: ...
 
     @property
+    def is_encoded(self) -> bool:
+        """Whether some document is in our encoding of variants."""
+
+    @property
     def warnings(self) -> Sequence[str]:
         """About the documents that are left out or out of date at present."""
 

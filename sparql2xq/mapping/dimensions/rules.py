@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 from sparql2xq.base.contexts.domains import TIME, Domain, Listed, Time
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import dataclass, field
-from sparql2xq.mapping.model import Origin, XPath
+from sparql2xq.mapping.model import MappingModel, Origin, XPath
 
 ANY_NAMESPACE = "*"
 """As the namespace of a name in `on`."""
@@ -116,6 +116,8 @@ class Dimensions:
     constraints: tuple[Constraint, ...] = ()
     encoded: bool = False
     """Some document is in our own encoding, whose dimensions only the data can tell."""
+    unadapted: MappingModel | None = field(default=None, compare=False, repr=False)
+    """Then the mapping as it was before it was adapted to that."""
 
     @cached_property
     def names(self) -> tuple[str, ...]:

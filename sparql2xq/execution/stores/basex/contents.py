@@ -37,6 +37,8 @@ class Contents:
     """Of "text" and "attribute", those that are up to date and leave out no name."""
     longest_indexed: int
     """In bytes."""
+    is_encoded: bool = False
+    """Some document is in our encoding of variants."""
 
     def guard(self) -> str:
         """A declaration that fails a query unless these are still the contents. BaseX evaluates it before all else,
@@ -72,7 +74,14 @@ def read_contents(session: ClientSession) -> Contents:
         )
     indexes = tuple(found["indexes"])
     return Contents(
-        address.database, session.dialect, found["stamp"], roots, found["trimmed"], indexes, found["longest"]
+        address.database,
+        session.dialect,
+        found["stamp"],
+        roots,
+        found["trimmed"],
+        indexes,
+        found["longest"],
+        found["encoded"],
     )
 
 
@@ -97,6 +106,7 @@ def _contents_query(database: str, dialect: Dialect) -> str:
         "text"[db:property({name}, "textindex") and db:property({name}, "textinclude") eq ""],
         "attribute"[db:property({name}, "attrindex") and db:property({name}, "attrinclude") eq ""]
       }},
+      "encoded": exists({dialect.get}({name}) ! */@Q{{urn:sparql2xq:variants}}version),
       "longest": db:property({name}, "maxlen"),
       "trimmed":
         if (db:exists({name}, "{WHITE_SPACE_MARK}") or empty($texts)) then false()

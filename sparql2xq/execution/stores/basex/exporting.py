@@ -21,12 +21,12 @@ from sparql2xq.syntax.xquery import text as xq
 
 
 @contextmanager
-def exported(address: str) -> Iterator[list[Source]]:
-    """The documents, in temporary files that last as long as the block."""
+def exported(address: str, only: str | None = None) -> Iterator[list[Source]]:
+    """The documents, in temporary files that last as long as the block. `only` is a path, as it is in an IRI."""
     with tempfile.TemporaryDirectory(prefix="sparql2xq-") as folder:
         with closing(Client(Address.parse(address))) as client:
             try:
-                sources = _export(client, Path(folder))
+                sources = _export(client, Path(folder), only)
             except OSError as error:
                 raise StoreError(
                     f"the documents cannot be copied to temporary files: {error.strerror}",
@@ -35,11 +35,16 @@ def exported(address: str) -> Iterator[list[Source]]:
         yield sources
 
 
-def _export(client: Client, folder: Path) -> list[Source]:
+def database_is_encoded(address: str) -> bool:
+    with closing(Client(Address.parse(address))) as client:
+        return read_contents(client.session()).is_encoded
+
+
+def _export(client: Client, folder: Path, only: str | None) -> list[Source]:
     address, separator = client.address, new_separator()
     contents = read_contents(client.session())
     with tempfile.TemporaryFile(dir=folder) as whole:
-        client.query(_paths_and_documents(contents, separator), whole.write)
+        client.query(_paths_and_documents(contents, separator, only), whole.write)
         if not whole.tell():
             raise DocumentError("the database holds no document", address.name)
         whole.flush()
@@ -52,11 +57,11 @@ def _export(client: Client, folder: Path) -> list[Source]:
     return [replace(source, path=file) for source, file in zip(sources_of(files, address), files.values(), strict=True)]
 
 
-def _paths_and_documents(contents: Contents, separator: str) -> str:
-    end = xq.string(separator)
+def _paths_and_documents(contents: Contents, separator: str, only: str | None) -> str:
+    end, test = xq.string(separator), "" if only is None else f"[db:path(.) eq {xq.string(unquote(only))}]"
     return f"""
     declare option output:method "xml";
     declare option output:indent "no";
     declare option output:item-separator "";
-    {contents.dialect.get}({xq.string(contents.database)}) ! (encode-for-uri(db:path(.)), {end}, ., {end})
+    {contents.dialect.get}({xq.string(contents.database)}){test} ! (encode-for-uri(db:path(.)), {end}, ., {end})
     """

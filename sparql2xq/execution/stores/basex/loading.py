@@ -13,7 +13,6 @@ from sparql2xq.documents import (
     Reader,
     ReadOptions,
     Source,
-    check,
     find_documents,
     for_java,
     nothing_readable,
@@ -89,7 +88,7 @@ def _add_all(
     faults: list[DocumentError] = []
     for source in with_progress(sources, options):
         try:
-            _add(session, reader.open(source))
+            _add(session, reader.checked(source))
         except DocumentError as fault:
             if not options.skip_invalid:
                 raise
@@ -106,7 +105,6 @@ def _add(session: ClientSession, document: Document) -> None:
     path = unquote(source.iri.removeprefix(session.address.base))
     if _UNFIT_PATH.search(path):
         raise DocumentError("BaseX cannot keep a document under this name", source.name, hint="Rename the file.")
-    check(document)
     # Without the cache, the server builds the whole document in memory.
     session.execute(f"SET ADDCACHE {'false' if document.is_small else 'true'}")
     try:

@@ -58,6 +58,10 @@ class BasexStore:
             raise
 
     @property
+    def is_encoded(self) -> bool:
+        return self._contents.is_encoded
+
+    @property
     def warnings(self) -> list[str]:
         dialect = self._contents.dialect
         notes = {

@@ -47,6 +47,10 @@ class CopiedStore:
         self._holdings.load(sources)
 
     @property
+    def is_encoded(self) -> bool:
+        return self._holdings.is_encoded
+
+    @property
     def warnings(self) -> list[str]:
         return [*self._finder.warnings, *self._holdings.warnings]
 

@@ -37,7 +37,6 @@ _PARSER_FEATURES_OFF = (
     "http://apache.org/xml/features/nonvalidating/load-external-dtd",
 )
 _CONFIGURATION = {
-    "allowedProtocols": "file",
     "allow-external-functions": "false",
     "strip-whitespace": "none",
     **{f"parserProperty?uri=jdk.xml.{name}": str(value) for name, value in _PARSER_LIMITS.items()},
@@ -53,12 +52,18 @@ def shared_engine() -> Saxon:
     return Saxon()
 
 
+def new_processor(protocols: str = "file") -> Any:
+    """It can read only URIs of these schemes."""
+    processor = saxonche.PySaxonProcessor(license=False)
+    for name, value in {**_CONFIGURATION, "allowedProtocols": protocols}.items():
+        processor.set_configuration_property("http://saxon.sf.net/feature/" + name, value)
+    return processor
+
+
 class Saxon:
     def __init__(self) -> None:
         self._started_in = os.getpid()
-        self._processor = saxonche.PySaxonProcessor(license=False)
-        for name, value in _CONFIGURATION.items():
-            self._processor.set_configuration_property("http://saxon.sf.net/feature/" + name, value)
+        self._processor = new_processor()
 
     def string(self, text: str) -> XdmValue:
         return self._processor.make_string_value(text, encoding="UTF-8")

@@ -74,6 +74,10 @@ class SaxonStore:
         return [source.iri for source in self.sources]
 
     @property
+    def is_encoded(self) -> bool:
+        return self._holdings.is_encoded
+
+    @property
     def warnings(self) -> list[str]:
         return [*(self._finder.warnings if self._finder else ()), *self._holdings.warnings]
 
