@@ -5,6 +5,7 @@ The first line of its docstring is its entry in `--help`. It runs in a process o
 
 from benchmarks.measures import (
     basex,
+    context,
     first_answer,
     generation,
     history,
@@ -38,6 +39,7 @@ MEASURES = (
     large_schemas,
     mapping,
     reasoning,
+    context,
     history,
     load,
     throughput,

@@ -19,6 +19,7 @@ _QUERIES = {
     "texts": "SELECT ?id ?text { ?s :id ?id ; :text ?text }",
     "grouping": "SELECT ?kind (COUNT(*) AS ?n) { ?s :kind ?kind ; :step ?step . ?step :size ?size } GROUP BY ?kind",
     "lookup": 'SELECT ?text { ?s :id "s%d" ; :text ?text }',
+    "lookup of a variant": 'SELECT ?size { ?s :key "k%d" ; :size ?size }',
 }
 _WORLDS = {
     "lang": lambda number: {"context": f"lang={_LANGUAGES[number % 4]}-{number:03}"},
@@ -57,7 +58,7 @@ def _record(chance: random.Random, number: int) -> str:
     def variant() -> str:
         start = chance.randrange(1980, 2010)
         platform = chance.choice(["", ' platform="linux"', ' platform="mac windows"'])
-        return f'{platform} from="{start}-03-01" to="{start + chance.randrange(20)}-10-31"'
+        return f' key="k{number}"{platform} from="{start}-03-01" to="{start + chance.randrange(20)}-10-31"'
 
     texts = "".join(f'<text xml:lang="{each}">{each} {number}</text>' for each in chance.sample(_LANGUAGES, 3))
     steps = "".join(f"<step{variant()}><size>{chance.randrange(100)}</size></step>" for _ in range(2))

@@ -45,7 +45,7 @@ def add_reading_arguments(parser: ArgumentParser, can_skip: bool = True, has_sch
         add("--allow-network", action="store_true", help="download the imported schemas that are not found locally")
     add("--xinclude", action="store_true", help="follow XIncludes of files within the data's folders")
     add("--recover", action="store_true", help="read XML with common faults, such as a bare &, and list the repairs")
-    parser.set_defaults(skip_invalid=False)
+    parser.set_defaults(dimensions=[], skip_invalid=False)
     if can_skip:
         add("--skip-invalid", action="store_true", help="go on without documents that cannot be read, and list them")
 
@@ -79,7 +79,6 @@ def add_mapping_arguments(parser: ArgumentParser, can_reason: bool = True) -> No
     add("--strings", action="store_true", help="when inferring, do not guess datatypes")
     add("--fit-types", action="store_true", help="when inferring, guess a name's datatype under each parent apart")
     add("--links", action="store_true", help="add p_target for each attribute p that points at identifiers")
-    add("--dimensions", action="append", default=[], metavar="NAME|FILE", help=_DIMENSIONS_HELP)
     # `inputs` reads these, also for a command that does not offer them.
     parser.set_defaults(
         ontology=[],
@@ -94,6 +93,7 @@ def add_mapping_arguments(parser: ArgumentParser, can_reason: bool = True) -> No
         at=None,
     )
     if can_reason:
+        add("--dimensions", action="append", default=[], metavar="NAME|FILE", help=_DIMENSIONS_HELP)
         add = parser.add_argument_group("RDF and reasoning").add_argument
         add("--graph", action="append", metavar="FILE", help="RDF to query beside the XML; may be repeated")
         add("--ontology", action="append", metavar="FILE", help="also answer with what it implies; may be repeated")

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from sparql2xq.base.contexts.specifiers import spelled
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import STANDARD_PREFIXES
 from sparql2xq.cli.console import counted
-from sparql2xq.reports import Property, Range, Subject, Vocabulary
+from sparql2xq.reports import Dimension, Property, Range, Subject, Vocabulary
 from sparql2xq.results import Prefixes, display_width, harmless, pad
 
 _TITLES = {"documents": "Documents", "others": "Nodes with no class"}
@@ -24,6 +25,7 @@ _TREE = """\
   each repeat  ?s {0} ?o ~ ?e   (without ~, equal values count once)"""
 _BOLD, _DIM = "1", "2"
 _MOST_ALTERNATIVES = 3
+_MOST_VALUES = 100
 _MOST_ROOTS = 12
 _LIKELIEST_ROOTS = 3
 _FEWEST_SHARED = 3
@@ -41,13 +43,22 @@ class Listing:
         self._classes = {subject.iri: subject for subject in vocabulary.subjects if subject.iri}
         self._listed_for: dict[tuple[Property, ...], Subject] = {}
 
-    def text(self, first_command: str) -> str:
+    def text(self, first_command: str, worlds: str = "") -> str:
         subjects = self._vocabulary.subjects
         sections = ["\n".join(self._section(subject)) for subject in subjects] or ["The mapping gives no triples."]
         ending = f"{self._style('A query to try', _BOLD)}\n{first_command}"
         return "\n\n".join(
-            filter(None, [self._prefix_section(), self._legend(), *sections, self._tree_section(), ending])
+            filter(None, [self._prefix_section(), self._legend(), *sections, self._tree_section(), worlds, ending])
         )
+
+    def worlds(self, dimensions: Sequence[Dimension], suggested: Sequence[tuple[str, list[str]]]) -> str:
+        rows = [(each.name, _values_of(each)) for each in dimensions if each.values]
+        lines = [f"  {pad(name, max(display_width(name) for name, _ in rows))}  {values}" for name, values in rows]
+        if idle := [each.name for each in dimensions if not each.values]:
+            lines.append(f"  with no known value: {', '.join(idle)}")
+        lines += [f"  --dimensions {name}  would read {', '.join(read)}" for name, read in suggested]
+        title = self._style("Dimensions, for --context, --at and SERVICE sx:together", _BOLD)
+        return "\n".join([title, *lines]) if lines else ""
 
     def _tree_section(self) -> str:
         entries = [entry for subject in self._vocabulary.subjects for entry in subject.properties]
@@ -128,6 +139,12 @@ class Listing:
 
     def _style(self, text: str, code: str) -> str:
         return f"\x1b[{code}m{text}\x1b[0m" if self._styled else text
+
+
+def _values_of(dimension: Dimension) -> str:
+    values = [harmless(spelled(value)) for value in dimension.values[:_MOST_VALUES]]
+    more = f" and {len(dimension.values) - _MOST_VALUES:,} more" * (len(dimension.values) > _MOST_VALUES)
+    return (" to " if dimension.is_ordered else ", ").join(values) + more
 
 
 def _has_nodes(entry: Property) -> bool:

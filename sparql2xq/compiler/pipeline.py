@@ -95,6 +95,10 @@ class Compiler:
             plan = self.entailment.rewrite(plan, view, in_rounds)
         if self._graphs is not None:
             plan = self._graphs.rewrite(plan, view)
+        if plan.context and (dimensions := view.layout.model.dimensions) and dimensions.lifespans:
+            from sparql2xq.compiler.rewrite.lifespans import within_lifespans
+
+            plan = bind(within_lifespans(plan, plan.context, dimensions.lifespans), view)
         plan = optimize(plan if self.derived is None and view is self.view else bind(plan, view))
         if plan.asked is None:
             return plan

@@ -7,6 +7,7 @@ from sparql2xq.base.doors import lazy_names
 if TYPE_CHECKING:
     from sparql2xq.reports.validation.mappings import mapping_faults
     from sparql2xq.reports.vocabulary.counts import Counts, counting_query, with_equal_repeats
+    from sparql2xq.reports.vocabulary.dimensions import Dimension, dimensions_in, suggestions
     from sparql2xq.reports.vocabulary.entries import Property, Range, Subject, Vocabulary
     from sparql2xq.reports.vocabulary.starters import Starter, class_queries, first_query, starter_candidates
     from sparql2xq.reports.vocabulary.subjects import vocabulary_for

@@ -174,3 +174,16 @@ def test_slips(opened):
         ]:
             with pytest.raises(QueryError, match=cause):
                 db.query(NAMES, **worlds)
+
+
+def test_a_lookup_finds_nothing_hidden(opened):
+    xml = '<r><g os="x"><e n="a"><k>1</k></e></g><g><e n="b"><k os="x">1</k></e><e n="c"><k>1</k></e></g></r>'
+    with opened(xml, "docbook") as db:
+        for context, expected in [("os=x", ["a", "b", "c"]), ("os=y", ["c"])] * 2:
+            assert cells(db, "SELECT ?n { ?e :k 1 ; :n ?n } ORDER BY ?n", context=context) == expected
+
+
+def test_a_property_has_no_triples_outside_its_lifespan(opened):
+    with opened('<r><job n="a"/></r>', ALL_RULES) as db:
+        for query in ("SELECT ?n { ?r :job/:n ?n }", "SELECT ?n { [] :r [ ?p [ :n ?n ] ] }"):
+            assert [cells(db, query, at=at) for at in (1989, "1999-06-30", "1999-07")] == [[], ["a"], []]

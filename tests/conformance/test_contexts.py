@@ -85,7 +85,8 @@ def test_docbook_builds(opened, tmp_path):
     title = (
         'SELECT ?t { ?c :id "boot-installer" ; :sect1 ?s {| sx:index ?i |} . ?s :title/sx:text ?t } ORDER BY ?i LIMIT 1'
     )
-    size = 'SELECT (STRLEN(REPLACE(REPLACE(?t, "\\\\s+", " "), "^ | $", "")) AS ?n) { GRAPH ?g { ?g sx:child/sx:text ?t } }'
+    size = r"""SELECT (STRLEN(REPLACE(REPLACE(?t, "\\s+", " "), "^ | $", "")) AS ?n)
+      { GRAPH ?g { ?g sx:child/sx:text ?t } }"""
     with opened("docbook-debian-install", "*.xml", [file]) as db:
         assert [*cells(db, ELEMENTS, context="build=amd64"), *cells(db, ELEMENTS, context="build=s390x")] == [
             "4624",

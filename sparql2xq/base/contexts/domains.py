@@ -44,6 +44,9 @@ class Domain:
     def has(self, value: str) -> bool:
         return self._unit_or_end(value) is not None
 
+    def number(self, value: str) -> int:
+        return self._known(value, Condition("", False, ()))[0]
+
     def _range(self, span: Span, condition: Condition) -> Range:
         start, end = self._known(span.first, condition)
         return (start, max(end, start + 1)) if span.last is None else (start, self._known(span.last, condition)[1])

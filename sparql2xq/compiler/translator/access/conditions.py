@@ -135,7 +135,9 @@ class Conditions:
 let $tags := $rivals ! {tag_of}
 return
   if (index-of($tags, "")[2]) then $rivals[{self._by_language(rule, language)}]
-  else for $at in sort(distinct-values(local:best-languages($tags, {wanted})) ! index-of($tags, .)) return $rivals[$at]"""
+  else
+    for $at in sort(distinct-values(local:best-languages($tags, {wanted})) ! index-of($tags, .))
+    return $rivals[$at]"""
         return self._module.function("best", language, "element()*", body) + "(.)"
 
     def _languages(self, rule: LanguageRule, language: str) -> tuple[str, str]:

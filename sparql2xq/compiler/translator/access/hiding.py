@@ -47,6 +47,7 @@ class HidingSteps(Steps):
         self._statistics, self._thorough = statistics, thorough
         self._conditions = Conditions(Steps(layout, module), module, statistics if thorough else None)
         self._tests: dict[Name | None, str] = {}
+        self._is_direct = context is not None and are_direct(self._dimensions, context)
         self.has_variants = self._dimensions.encoded
 
     def is_shown(self, test: NameTest | None = None) -> str:
@@ -63,7 +64,7 @@ class HidingSteps(Steps):
             and not arc.refuses_types
         ):
             rules = [rule for rule in self._dimensions.rules if context and self._may_limit(rule, name)]
-            match rules, context and are_direct(self._dimensions, context) and context.clauses:
+            match rules, self._is_direct and context and context.clauses:
                 case [LanguageRule() as rule], [[(dimension, _, [(language, _)], _)]] if dimension == rule.dimension:
                     return self._conditions.best_of(rule, language, self.name(name))
         return super().along(arc)
@@ -78,8 +79,10 @@ class HidingSteps(Steps):
         return filtered(nodes, xq.all_of([is_theirs, self._none_hidden("ancestor-or-self")]))
 
     def as_shown(self, name: Name | None = None) -> str:
+        if name and self._measured("leaves", name, lambda nodes: f"empty({nodes}[*])"):
+            return "."
         is_out = xq.any_of(["local:is-aside(.)" if self.has_variants else xq.FALSE, xq.negate(self._holds(None))])
-        if is_out == xq.FALSE or (name and self._measured("leaves", name, lambda nodes: f"empty({nodes}[*])")):
+        if is_out == xq.FALSE:
             return "."
         function = self._module.function("shown", "text", "node()", f"local:text-less(., descendant::*[{is_out}])")
         return f"(if (*) then {function}(.) else .)"
@@ -142,7 +145,7 @@ class HidingSteps(Steps):
         if self._context is None:
             return xq.TRUE
         rules = [rule for rule in self._dimensions.rules if name is None or self._may_limit(rule, name)]
-        if not are_direct(self._dimensions, self._context):
+        if not self._is_direct:
             return self._meets_context() if rules or self.has_variants else xq.TRUE
         options = []
         for clause in self._context.clauses:
@@ -160,17 +163,18 @@ class HidingSteps(Steps):
         # Only a language's test, which looks at the siblings, takes much longer than the measuring.
         if not (self._thorough or isinstance(rule, LanguageRule)):
             return True
-        marked = self._marked([each for each in self._dimensions.rules if applies_to(each, name)])
-        return not self._measured("unmarked", name, lambda nodes: f"empty({nodes}[{marked}])")
+        rules = [each for each in self._dimensions.rules if applies_to(each, name)]
+        return not self._measured("unmarked", name, lambda nodes: f"empty({nodes}[{self._marked(rules)}])")
 
     def _is_never_inside_variants(self, name: Name) -> bool:
-        if self.has_variants or self._holds(None) == xq.TRUE:
+        if self.has_variants:
             return False
-        names = f"distinct-values($documents ! descendant::*[{self._marked(self._dimensions.rules)}] ! node-name())"
-        start = f"let $marked := {names} return"
-        return self._measured(
-            "outside", name, lambda nodes: f"{start} empty({nodes}/ancestor::*[node-name() = $marked])"
-        )
+
+        def test(nodes: str) -> str:
+            marked = f"$documents ! descendant::*[{self._marked(self._dimensions.rules)}] ! node-name()"
+            return f"let $names := distinct-values({marked}) return empty({nodes}/ancestor::*[node-name() = $names])"
+
+        return self._measured("outside", name, test)
 
     def _marked(self, rules: Iterable[Rule]) -> str:
         conditions = self._conditions

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -52,14 +53,23 @@ class Compilation:
         self.is_cut = statistics is not None and statistics.is_cut
         self.module = Module(self.layout.model.xml_prefixes)
         self._worlds, self._asked, self._lines = plan.context, plan.asked or (), plan.lines
-        self.places = Places(self.layout, self.module, statistics, self._hiding())
-        self.values = ValueReader(view, self.places, self.module, thorough=strategy.index_constants)
-        self.properties = Properties(view, self.places, self.values, self.module)
+        self._read_with(self._hiding())
         self.shown: frozenset[Variable] = frozenset()
         """The variables that every solution shows in the answer, so that their IRIs will be needed."""
         self.ignores_repeats = False
         """It does not matter how often a solution comes, since DISTINCT follows with nothing that counts before it."""
         self._translate = translate
+
+    def _read_with(self, steps: Steps | None) -> None:
+        self.places = Places(self.layout, self.module, self.statistics, steps)
+        self.values = ValueReader(self.view, self.places, self.module, thorough=self.strategy.index_constants)
+        self.properties = Properties(self.view, self.places, self.values, self.module)
+
+    def unhidden(self) -> Compilation:
+        """For a part of the same query that sees the whole documents."""
+        whole = copy(self)
+        whole._read_with(None)
+        return whole
 
     @cached_property
     def contexts(self) -> Contexts:

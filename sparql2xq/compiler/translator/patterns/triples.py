@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import partial
+from functools import partial, reduce
 from itertools import combinations
 
 from sparql2xq.base.records import replace
@@ -21,6 +21,7 @@ from sparql2xq.compiler.translator.patterns.rows import by_boundness, unify, uni
 from sparql2xq.compiler.translator.patterns.tables import OBJECT, ORIGIN, PREDICATE, SUBJECT, match_table
 from sparql2xq.compiler.view.kinds import Operand
 from sparql2xq.compiler.view.layout import Known
+from sparql2xq.compiler.view.named_steps import named_step
 from sparql2xq.compiler.view.sources import TripleSource
 from sparql2xq.compiler.view.value_kinds import node_kinds
 from sparql2xq.mapping.model import Constant
@@ -201,6 +202,15 @@ def wants_index(context: Compilation, flow: Flow, goal: Goal) -> bool:
 
 def by_index(context: Compilation, flow: Flow, goals: Sequence[Goal]) -> Flow:
     """Match patterns that have the same unbound subject, with one key for all their bound objects."""
+    if _has_superset_index(context, flow, goals):
+        # One index then serves all contexts. What it finds are candidates.
+        flow = by_index(context.unhidden(), flow, goals)
+        if flow.empty:
+            return flow
+        flow, node = navigation.locate(context, flow, goals[0].triple.subject)
+        there = context.places.steps.nodes_there(node.code)
+        flow = flow.where(xq.TRUE if there == node.code else xq.call("exists", there))
+        return reduce(lambda flow, goal: _from_subject(context, flow, goal, node), goals, flow)
     slots: dict[Variable, Slot] = {SUBJECT: goals[0].triple.subject}
     general = []
     for number, goal in enumerate(goals, 1):
@@ -236,6 +246,18 @@ def by_index(context: Compilation, flow: Flow, goals: Sequence[Goal]) -> Flow:
         return flow
     node = HeldNode(flow.variables[_OWN_NODE].operand.code, Known(frozenset({owner})))
     return navigation.bind_subject(context, flow.keeping(flow.variables.keys() - {_OWN_NODE}), subject, node, owner)
+
+
+def _has_superset_index(context: Compilation, flow: Flow, goals: Sequence[Goal]) -> bool:
+    """Whether hiding can only take subjects away from those that the whole documents have for the bound objects."""
+    steps = context.places.steps
+    if not (steps.is_hiding and context.layout.disjoint) or steps.has_variants:
+        return False
+    named = (None if source.owner else named_step(source) for goal in goals for source in goal.sources)
+    return all(
+        isinstance(goal.triple.predicate, Iri) and goal.triple.origin is None and flow.is_certain(goal.triple.object)
+        for goal in goals
+    ) and all(step and step.rule and (step.axis == "attribute" or steps.as_shown(step.name) == ".") for step in named)
 
 
 def _node_of(context: Compilation, place: str, code: str) -> Bound:
