@@ -19,7 +19,7 @@ from sparql2xq.errors import (
 )
 
 if TYPE_CHECKING:
-    from sparql2xq.api import Connection, Mapping, Translation, connect, history, translate
+    from sparql2xq.api import Connection, Mapping, Translation, connect, history, reduce, translate
     from sparql2xq.results import Result
 
     __version__: str
@@ -42,6 +42,7 @@ __all__ = [
     "UnsupportedQueryError",
     "connect",
     "history",
+    "reduce",
     "translate",
 ]
 

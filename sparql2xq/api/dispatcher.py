@@ -41,6 +41,9 @@ class Dispatcher:
         self._session = Session(
             recipe, findings, data.base, partial(opener, data, limits=limits, any_root=recipe.mapping is None)
         )
+        self._recipe, self._is_encoded = recipe, self._session.executor.is_encoded
+        if self._inference is None and self._is_encoded:
+            self._session.refresh(self._follow(has_changed=False))
         self._warnings = tuple(self._session.executor.warnings)
         if workers is not None:
             self._start(workers, limits)
@@ -110,18 +113,23 @@ class Dispatcher:
             raise
 
     def _follow(self, has_changed: bool) -> Findings | None:
+        if self._inference is not None:
+            self._inference.follow(has_changed)
+        elif self._is_encoded:
+            # Only the engine has read the documents, so that plain ones pay nothing for this.
+            options = replace(self.data.options, skip_invalid=True, progress=None)
+            self._inference = self._recipe.inference(replace(self.data, options=options), is_encoded=True)
         if self._inference is None:
             return None
-        self._inference.follow(has_changed)
         return self._inference.findings
 
     def _update(self, findings: Findings | None) -> bool:
         if self._pool is not None and self.is_embedded and not self._replicas:
-            changed, self._warnings = self._pool.update(partial(_refresh, findings))
+            changed, (self._warnings, self._is_encoded) = self._pool.update(partial(_refresh, findings))
             self._session.remap(findings)
             return changed
         changed = self._session.refresh(findings)
-        self._warnings = tuple(self._session.executor.warnings)
+        self._warnings, self._is_encoded = tuple(self._session.executor.warnings), self._session.executor.is_encoded
         if self._pool is not None and self._replicas:
             self._replicas.update(self._session, self._pool)
         elif self._pool is not None and changed:
@@ -160,10 +168,10 @@ def _warm_up(session: Session) -> None:
     session.result(QueryRequest("ASK {}"))
 
 
-def _refresh(findings: Findings | None, session: Session) -> tuple[bool, tuple[str, ...]]:
+def _refresh(findings: Findings | None, session: Session) -> tuple[bool, tuple[tuple[str, ...], bool]]:
     if changed := session.refresh(findings):
         _warm_up(session)
-    return changed, tuple(session.executor.warnings)
+    return changed, (tuple(session.executor.warnings), session.executor.is_encoded)
 
 
 def _remap(findings: Findings | None, session: Session) -> tuple[bool, None]:

@@ -8,6 +8,7 @@ from typing import Literal
 
 from sparql2xq.api.arguments import AnyPath, Paths, listed, optional_path
 from sparql2xq.api.queries import issue
+from sparql2xq.api.reducer import Reduction
 from sparql2xq.api.worlds import ContextGiven, TimeGiven, chosen_worlds
 from sparql2xq.base.records import replace
 from sparql2xq.documents import ReadOptions, Source, find_documents
@@ -35,7 +36,6 @@ def reduce(
     `canonical` gives the canonical form of its graph. `transform` names a stylesheet to apply, which may be MXML.
     """
     from sparql2xq.mapping import load_dimensions
-    from sparql2xq.reports import Reduction
 
     if format not in REDUCED_FORMATS:
         raise Sparql2xqError(f"there is no format {format!r}", hint=f"Use one of: {', '.join(REDUCED_FORMATS)}.")

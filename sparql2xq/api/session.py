@@ -10,10 +10,10 @@ from sparql2xq import execution
 from sparql2xq.api.arguments import Paths, check_namespace, listed
 from sparql2xq.api.mapping import (
     Mapping,
+    adapted,
     as_mapping,
     check_fit_types,
     has_links,
-    linked,
     with_dimensions,
     with_graphs,
     with_links,
@@ -75,9 +75,9 @@ class Recipe:
         links = links or (given is not None and has_links(given))
         return cls(given, listed(ontology, "ontology"), listed(rules, "rules"), links=links, fit_types=fit_types)
 
-    def inference(self, data: Data) -> Inference | None:
+    def inference(self, data: Data, is_encoded: bool = False) -> Inference | None:
         """If the mapping depends on the data."""
-        if self.mapping is not None and not self.links:
+        if self.mapping is not None and not (self.links or is_encoded):
             return None
         from sparql2xq.execution import Inference
 
@@ -94,7 +94,7 @@ class Recipe:
         if self.ontology or self.rules:
             mapping = with_reasoning(mapping, self.ontology, self.rules)
         mapping = with_dimensions(mapping, self.dimensions)
-        return linked(mapping, findings.pointers) if findings else mapping
+        return adapted(mapping, findings) if findings else mapping
 
 
 class Session:

@@ -32,6 +32,7 @@ _MODULES = (
     "generate",
     "validate",
     "load",
+    "reduce",
     "history",
 )
 """Each has the `COMMAND` of its name, and is imported only to run it or to show help."""

@@ -16,9 +16,9 @@ from sparql2xq.endpoint import descriptions
 from sparql2xq.endpoint.log import log_warning
 from sparql2xq.endpoint.messages import Discretion, error_response, warnings_header
 from sparql2xq.endpoint.negotiation import NotAcceptable, Preference, best_offer
-from sparql2xq.endpoint.protocol import preference_of, read_operation, required
+from sparql2xq.endpoint.protocol import preference_of, read_operation, required, worlds_of
 from sparql2xq.endpoint.queue import QueryQueue
-from sparql2xq.endpoint.tasks import Written, write_answer, write_xquery
+from sparql2xq.endpoint.tasks import Written, write_answer, write_document, write_xquery
 from sparql2xq.errors import QueryError, Sparql2xqError, StrictError, TimeLimitError, refuse_doubts
 from sparql2xq.execution import QueryRequest, Spool
 from sparql2xq.syntax.sparql.algebra import Dataset
@@ -86,7 +86,12 @@ class Resources:
 
     async def _document(self, request: Request) -> Response:
         iri = self._base + quote(request.path_params["path"], errors="replace")
-        question = QueryRequest(_EVERYTHING, dataset=Dataset(default=(iri,)))
+        question = QueryRequest(_EVERYTHING, dataset=Dataset(default=(iri,)), worlds=worlds_of(request))
+        if any(question.worlds) and _wants_xml(request):
+            written = await self._service.perform(partial(write_document, self._service.data, iri), question)
+            if written.is_empty:
+                raise HTTPException(404, f"there is no document <{iri}>")
+            return _response(self._with_warnings(written))
         written = await self._service.perform(partial(write_answer, _graph_preference(request)), question)
         if written.is_empty:
             raise HTTPException(404, f"there is no document <{iri}> with any triples")
@@ -106,6 +111,13 @@ def _is_from_a_browser(request: Request) -> bool:
     offers = ("text/turtle", "application/rdf+xml", "application/ld+json", "application/n-triples", "text/html")
     preference = preference_of(request)
     return not preference.names and best_offer(preference.accept, offers) == "text/html"
+
+
+def _wants_xml(request: Request) -> bool:
+    """A browser does not: it would run the scripts of XHTML or SVG."""
+    preference, kinds = preference_of(request), ("application/xml", "text/xml")
+    offers = ("text/turtle", "application/rdf+xml", "application/ld+json", "application/n-triples", "text/html", *kinds)
+    return not preference.names and best_offer(preference.accept, offers) in kinds
 
 
 def _graph_preference(request: Request) -> Preference:

@@ -36,8 +36,7 @@ def write_result(result: Result, chosen: Format) -> Written:
 
 def write_document(data: Data, iri: str, session: Session, request: QueryRequest) -> Written:
     """Reduced to the request's worlds. Only a document that queries see is written."""
-    from sparql2xq.api import documents_of, model_of
-    from sparql2xq.reports import Reduction
+    from sparql2xq.api import Reduction, documents_of, model_of
 
     reduction = Reduction(data.options, model_of(session.mapping).dimensions, session.normalize(request).context)
     if iri in (session.executor.view.document_iris or ()):

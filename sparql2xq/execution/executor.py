@@ -29,6 +29,10 @@ class Executor(Protocol):
         """The mapping, as far as it is known to apply to the documents. A new one comes with each change of these."""
 
     @property
+    def is_encoded(self) -> bool:
+        """Whether some document is in our encoding of variants."""
+
+    @property
     def warnings(self) -> Sequence[str]:
         """About the documents that are left out or out of date at present."""
 

@@ -19,7 +19,7 @@ Part = TypeVar("Part")
 TEXT = "#PCDATA"
 NAME = lazy_regex(r"""[^\s\d.<>\[\](){}|,?*+=/@&%#!"'-][^\s<>\[\](){}|,?*+=/@&%#!"']*""")
 QUOTED = lazy_regex(r""""[^"]*+"|'[^']*+'""")
-DECLARATION = rf"""<!(?P<keyword>[A-Z]+)(?<!DOCTYPE)(?P<body>(?:[^"'<>]++|{QUOTED.pattern})*+)>"""
+DECLARATION = rf"""<!(?P<keyword>[A-Z]++)(?<!DOCTYPE)(?P<body>(?:[^"'<>]++|{QUOTED.pattern})*+)>"""
 
 _MARKUP = lazy_regex(rf"(?s)<!--.*?-->|<\?.*?\?>|<!\[\s*IGNORE\s*\[.*?\]\]>|{DECLARATION}")
 _PARAMETER = lazy_regex(rf"\s+%\s+(\S+)\s+({QUOTED.pattern})\s*")

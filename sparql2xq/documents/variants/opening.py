@@ -22,7 +22,7 @@ from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.reading.dtd import read_dtd
 from sparql2xq.documents.reading.encodings import CHUNK_SIZE
-from sparql2xq.documents.reading.notices import Account
+from sparql2xq.documents.reading.notices import Account, Notice
 from sparql2xq.documents.reading.prolog import Prolog, read_prolog
 from sparql2xq.documents.reading.reader import NO_SUBSET, Composed, Decode
 from sparql2xq.documents.reading.scanning import LATE_MXML, read_root
@@ -134,6 +134,9 @@ def _mxml(opening: Opening, is_sure: bool) -> Document | None:
         return None
     mdtd.finish()
     mdtd.unread = dtd.passed_over if dtd else []
+    for phrase in mdtd.unread if dtd and not dtd.notices else ():
+        notice = Notice(f"{phrase}, so its domains, defaults and IDREFs are not used.", "MDTD")
+        opening.account.noting(source.name)(notice, prolog.doctype_line)
     document = opening.rewritten(text + rewriter.body(), Subset(dtd) if dtd else NO_SUBSET)
     try:
         tree = load_tree(document)

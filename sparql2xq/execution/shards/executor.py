@@ -74,6 +74,10 @@ class ShardExecutor:
             self._resources = resources.pop_all()
 
     @property
+    def is_encoded(self) -> bool:
+        return any(each.account.is_encoded for each in self._inventory.usable)
+
+    @property
     def warnings(self) -> Sequence[str]:
         return [*(self._finder.warnings if self._finder else ()), *self._inventory.warnings]
 
