@@ -156,6 +156,6 @@ FUNCTIONS: dict[str, Callable[..., Operand]] = {
         ),
         partial(_internal, STRINGS),
     ),
-    **dict.fromkeys((".period-from", ".period-to"), partial(_internal, _DATES)),
+    ".bound": partial(_internal, _DATES),
     ".context-term": partial(_internal, _CONTEXTS),
 }

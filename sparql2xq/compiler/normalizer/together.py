@@ -14,7 +14,7 @@ from sparql2xq.base.contexts.specifiers import (
     parse_specifier,
 )
 from sparql2xq.base.records import replace
-from sparql2xq.base.terms import DIMENSION, SX, Iri, Literal
+from sparql2xq.base.terms import DIMENSION, INTEGER, SX, Iri, Literal
 from sparql2xq.compiler.expressions.contexts import CONTEXT, ON_CONTEXTS
 from sparql2xq.compiler.plan import (
     Bgp,
@@ -41,7 +41,12 @@ from sparql2xq.syntax.sparql.scope import in_scope
 
 THIS = Iri(SX + "this")
 _IN, _WORLDS = Iri(SX + "in"), Iri(CONTEXT)
-_OF_A_PERIOD = {Iri(SX + "from"): ".period-from", Iri(SX + "to"): ".period-to", Iri(SX + "period"): ".period-text"}
+_OF_A_PERIOD = {
+    Iri(SX + "from"): Call(".bound", (Literal("1", INTEGER),)),
+    Iri(SX + "to"): Call(".bound", (Literal("18", INTEGER),)),
+    Iri(SX + "period"): Call(".period-text", ()),
+}
+"""Each lacks its first argument, which is the period."""
 _PROPERTIES = "Its properties are sx:in, sx:context, sx:from, sx:to, sx:period, and dim: with a dimension's name."
 
 
@@ -159,7 +164,7 @@ def _showing(rows: Node, worlds: Variable, triples: list[a.TriplePattern], fresh
             assert isinstance(triple.predicate, Iri)
             if period is None:
                 rows = Each(rows, period := fresh("period"), Call(".periods", (narrowed,)))
-            shown = Call(_OF_A_PERIOD[triple.predicate], (period,))
+            shown = replace(call := _OF_A_PERIOD[triple.predicate], arguments=(period, *call.arguments))
         rows = _matched(rows, triple.object, shown)
     return rows
 

@@ -61,39 +61,21 @@ declare function local:periods($worlds as xs:string) as xs:string* {
     )
 };
 
-declare function local:period-start($period as xs:string) as xs:string? {
-  if ($period lt "11000000000000001") then () else local:bound-text($period, 1)
-};
-
-declare function local:period-end($period as xs:string) as xs:string? {
-  if (ends-with($period, "29000000000000001")) then () else local:bound-text($period, 18)
-};
-
-(: Most bounds are midnights of years with four digits. Their first twelve digits count hundreds of seconds. :)
-declare function local:bound-text($period as xs:string, $at as xs:integer) as xs:string {
+(: The start of a period if $at is 1, or its end if $at is 18. Most are midnights of years with four digits, and the
+   first twelve digits of a bound count hundreds of seconds. :)
+declare function local:bound($period as xs:string, $at as xs:integer) as xs:untypedAtomic? {
   let $since := xs:integer(substring($period, $at, 12)) - 200000000000
   return
     if ($since mod 864 eq 0 and abs($since) lt 300000000 and substring($period, $at + 12, 5) eq "00000") then
-      string(xs:date("1970-01-01") + xs:dayTimeDuration("P1D") * ($since idiv 864 - $at idiv 18))
+      xs:untypedAtomic(concat("#date ", xs:date("1970-01-01") + xs:dayTimeDuration("P1D") * ($since idiv 864 - $at idiv 18)))
     else
-      let $instant := local:of-digits($period, $at)
-      return local:instant-text(if ($at eq 1) then $instant else local:last-instant($instant))
+      for $instant in local:of-digits($period, $at)[abs(.) lt 9000000000000000]
+      let $text := local:instant-text(if ($at eq 1) then $instant else local:last-instant($instant))
+      return xs:untypedAtomic(concat(if (ends-with($text, "Z")) then "#dateTime " else "#date ", $text))
 };
 
 declare function local:period-text($period as xs:string) as xs:string {
-  concat(head((local:period-start($period), "..")), "/", head((local:period-end($period), "..")))
-};
-
-declare function local:period-from($period as xs:string) as xs:untypedAtomic? {
-  local:period-start($period) ! local:date-term(.)
-};
-
-declare function local:period-to($period as xs:string) as xs:untypedAtomic? {
-  local:period-end($period) ! local:date-term(.)
-};
-
-declare function local:date-term($text as xs:string) as xs:untypedAtomic {
-  xs:untypedAtomic(concat(if (ends-with($text, "Z")) then "#dateTime " else "#date ", $text))
+  string-join(for $at in (1, 18) return head((local:bound($period, $at) ! substring-after(., " "), "..")), "/")
 };
 
 declare variable $named-values as map(*) := map:merge(
