@@ -177,7 +177,7 @@ def test_slips(opened):
 
 
 def test_a_lookup_finds_nothing_hidden(opened):
-    xml = '<r><g os="x"><e n="a"><k>1</k></e></g><g><e n="b"><k os="x">1</k></e><e n="c"><k>1</k></e></g></r>'
+    xml = '<r><g os="x"><e n="a"><k>1</k></e></g><g><e n="b" os="x"><k>1</k></e><e n="c"><k>1</k></e></g></r>'
     with opened(xml, "docbook") as db:
         for context, expected in [("os=x", ["a", "b", "c"]), ("os=y", ["c"])] * 2:
             assert cells(db, "SELECT ?n { ?e :k 1 ; :n ?n } ORDER BY ?n", context=context) == expected

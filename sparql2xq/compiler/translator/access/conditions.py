@@ -157,9 +157,11 @@ return
     def _by_language(self, rule: LanguageRule, language: str) -> str:
         tag_of, wanted = self._languages(rule, language)
         beaten = f"local:beaten-languages(function($rival) {{ $rival ! {tag_of} }}, {wanted})"
+        names = f"distinct-values($documents ! descendant::*[{self.is_marked(rule)}] ! node-name())"
+        tagged = self._module.index("tagged", "names", f"map:merge({names} ! map:entry(., true()))")
         body = f"""let $tag := {tag_of}
 return
-  if ($tag eq head({wanted}) or empty(parent::*)) then true()
+  if ($tag eq head({wanted}) or empty({tagged}(node-name())) or empty(parent::*)) then true()
   else if ($tag and not(starts-with($tag, {xq.string(re.split("[-@]", language)[0])}))) then false()
   else if (../*[257]) then empty({self._module.variable("beaten", "languages", beaten)}(generate-id()))
   else
