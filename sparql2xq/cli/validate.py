@@ -6,6 +6,8 @@ from argparse import ArgumentParser, Namespace
 from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
+from typing import TypeAlias
+from warnings import catch_warnings, filterwarnings
 
 import sparql2xq
 from sparql2xq import api
@@ -20,6 +22,9 @@ from sparql2xq.execution import Data, Limits
 from sparql2xq.mapping import SchemaOptions
 
 _NOTHING_TO_CHECK = "give --schema and DATA, or --mapping, or --dimensions and DATA"
+
+_Models: TypeAlias = "tuple[sparql2xq.Mapping, sparql2xq.Mapping | None]"
+"""The mapping to check, and that of the schema."""
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
@@ -40,18 +45,19 @@ def _run(options: Namespace, console: Console) -> Exit:
     if inputs.is_database(options.data):
         raise UsageError("validate reads files, not a database")
     file = output_file(options)
-    sources = inputs.find_data(options, console) if options.data else []
     reading = inputs.read_options(options, console)
+    models = _models(options, reading) if options.mapping else None
+    sources = inputs.find_data(options, console) if options.data else []
     if not (options.mapping or options.schema or options.dimensions or have_variants(sources, reading)):
         raise UsageError(_NOTHING_TO_CHECK)
     if options.timeout is None:
-        faults, documents = _faults(options, sources, reading)
+        faults, documents = _faults(options, models, sources, reading)
     else:
         from sparql2xq.execution import run_limited
 
         try:
             faults, documents = run_limited(
-                partial(_faults, options, sources, replace(reading, progress=None)), options.timeout
+                partial(_faults, options, models, sources, replace(reading, progress=None)), options.timeout
             )
         except TimeLimitError:
             raise TimeLimitError(f"validation passed the time limit of {options.timeout:g} s") from None
@@ -63,10 +69,17 @@ def _run(options: Namespace, console: Console) -> Exit:
     return Exit.INVALID if faults else Exit.SUCCESS
 
 
-def _faults(options: Namespace, found: list[Source], reading: ReadOptions) -> tuple[list[str], int]:
+def _faults(
+    options: Namespace, models: _Models | None, found: list[Source], reading: ReadOptions
+) -> tuple[list[str], int]:
     """And the number of documents."""
     sources = reviewed(found, reading)
-    faults = _mapping_faults(options, sources, reading) if options.mapping else []
+    faults = []
+    if models is not None:
+        from sparql2xq.reports import mapping_faults
+
+        mapping, schema = models
+        faults = mapping_faults(api.model_of(mapping), api.model_of(schema) if schema else None, sources, reading)
     if options.schema and sources:
         from sparql2xq.mapping import validate
 
@@ -74,7 +87,7 @@ def _faults(options: Namespace, found: list[Source], reading: ReadOptions) -> tu
         faults += map(str, validate(sources, [Path(each) for each in options.schema], how, reading))
     if options.dimensions or have_variants(sources, reading):
         faults += _notation_faults(sources, reading)
-        faults += [fault for fault in _context_faults(options, reading) if fault not in faults]
+        faults += [fault for fault in _context_faults(options, models, reading) if fault not in faults]
     return faults, len(sources)
 
 
@@ -88,10 +101,8 @@ def _notation_faults(sources: list[Source], reading: ReadOptions) -> list[str]:
     return faults
 
 
-def _context_faults(options: Namespace, reading: ReadOptions) -> list[str]:
-    mapping = _generated(options)
-    if options.mapping:
-        mapping = sparql2xq.Mapping.load(options.mapping, schema=mapping)
+def _context_faults(options: Namespace, models: _Models | None, reading: ReadOptions) -> list[str]:
+    mapping = models[0] if models else _generated(options)
     recipe = api.Recipe(mapping, links=options.links, dimensions=options.dimensions)
     data = Data(options.data, None, replace(reading, skip_invalid=True))
     with closing(api.Dispatcher(data, recipe, Limits(), None)) as dispatcher:
@@ -104,12 +115,11 @@ def _generated(options: Namespace) -> sparql2xq.Mapping | None:
     return sparql2xq.Mapping.from_schema(options.schema, options.catalog, allow_network=options.allow_network)
 
 
-def _mapping_faults(options: Namespace, sources: list[Source], reading: ReadOptions) -> list[str]:
-    from sparql2xq.mapping import load_mappings
-    from sparql2xq.reports import mapping_faults
-
-    schema = api.model_of(generated) if (generated := _generated(options)) else None
-    return mapping_faults(load_mappings([Path(each) for each in options.mapping], schema), schema, sources, reading)
+def _models(options: Namespace, reading: ReadOptions) -> _Models:
+    schema = _generated(options)
+    with catch_warnings():
+        filterwarnings("ignore", "the schema has no effect")  # Here it has.
+        return inputs.loaded_for_data(options, schema, reading), schema
 
 
 COMMAND = Command(
