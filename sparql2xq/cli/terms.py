@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import shlex
 import shutil
 import sys
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from typing import TYPE_CHECKING
 from warnings import catch_warnings
 
@@ -19,7 +22,7 @@ from sparql2xq.documents import find_documents, unpacked_size
 from sparql2xq.errors import TimeLimitError
 
 if TYPE_CHECKING:
-    from sparql2xq import Mapping
+    from sparql2xq import Connection, Mapping
     from sparql2xq.reports import Counts
 
 _FILE_WIDTH = 160
@@ -60,10 +63,16 @@ def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts | 
         # Any warning would be about a query that the user did not write.
         with inputs.open_data(options, mapping, console) as db, interruptible(db), catch_warnings(action="ignore"):
             model = api.model_of(mapping)
-            return with_equal_repeats(Counts.from_rows(db.query(counting_query(model))), model, db.query)
+            return with_equal_repeats(Counts.from_rows(_rows(db, counting_query(model))), model, partial(_rows, db))
     except TimeLimitError:
         console.warn("counting passed the time limit, so all terms are listed, without counts")
         return None
+
+
+def _rows(db: Connection, query: str) -> list[list[str | None]]:
+    """As text, since rows of terms would wait for rdflib."""
+    _, *rows = csv.reader(io.StringIO(db.query(query).serialize("csv").decode(), newline=""))
+    return [[cell or None for cell in row] for row in rows]
 
 
 def _size(data: list[str]) -> int:

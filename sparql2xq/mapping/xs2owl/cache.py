@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import hashlib
 import io
 import os
@@ -10,7 +11,7 @@ import sys
 import warnings
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -50,10 +51,23 @@ def cached_generate(paths: Sequence[Path], options: SchemaOptions) -> MappingMod
     from sparql2xq.mapping.xs2owl.sources import read_sources
 
     sources = read_sources(paths, options)
-    mapping = generate_from(sources, options)
-    if key and not sources.downloaded:
-        write_entry(key, _SUFFIX, _packed(mapping, sources))
+    with _collector_paused():
+        mapping = generate_from(sources, options)
+        if key and not sources.downloaded:
+            write_entry(key, _SUFFIX, _packed(mapping, sources))
     return mapping
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large schema makes millions of objects that stay, and it would go through them again and again."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def _key(paths: Sequence[Path], options: SchemaOptions) -> str | None:

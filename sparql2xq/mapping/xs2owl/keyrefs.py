@@ -2,15 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import product
 
 from sparql2xq.base.names import Name, NameTest
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import DECIMAL, INTEGER, INTEGER_TYPES
-from sparql2xq.mapping.model import Edge, Guard, Link, LiteralRule, LiteralValue, NodeValue, Target, XPath, XsiType
+from sparql2xq.mapping.model import (
+    Edge,
+    Guard,
+    Link,
+    LinkEnd,
+    LiteralRule,
+    LiteralValue,
+    NodeValue,
+    Target,
+    XPath,
+    XsiType,
+)
 from sparql2xq.mapping.xs2owl.components import Element, Identity, Route
-from sparql2xq.mapping.xs2owl.links import End, joined, with_default
+from sparql2xq.mapping.xs2owl.links import joined, with_default
 from sparql2xq.mapping.xs2owl.naming import Naming
 from sparql2xq.mapping.xs2owl.places import SchemaPlaces
 from sparql2xq.mapping.xs2owl.routes import PathWriter, admitted_by, guard_text
@@ -25,10 +38,15 @@ def keyref_links(naming: Naming, layout: SchemaPlaces) -> Iterator[Link]:
         for identity in element.identities:
             keys.setdefault(identity.name, []).append((element, identity))
     ends = _Ends(layout, PathWriter(naming.xml_prefixes))
+
+    @cache
+    def targets_of(name: Name, scope: Element) -> tuple[LinkEnd, ...]:
+        return joined(end for holder, key in keys[name] for end in ends.of(key, holder, scope))
+
     for scope, keyref in (use for uses in keys.values() for use in uses):
         if keyref.refers_to in keys:
             sources = joined(ends.of(keyref, scope, scope))
-            targets = joined(end for holder, key in keys[keyref.refers_to] for end in ends.of(key, holder, scope))
+            targets = targets_of(keyref.refers_to, scope)
             if sources and targets:
                 yield Link(naming.iri(keyref.name), sources, targets)
 
@@ -40,8 +58,11 @@ class _Ends:
         self._layout = layout
         self._walker = Walker(layout)
         self._paths = paths
+        self._ways: dict[object, tuple[dict[tuple[LiteralValue, ...], int], dict[str, list[int]]]] = {}
+        # Thousands of keys may meet the same edges, as those of a wildcard.
+        self._value, self._unless_node = cache(self._make_value), cache(self._make_unless_node)
 
-    def of(self, identity: Identity, holder: Element, scope: Element) -> Iterator[End]:
+    def of(self, identity: Identity, holder: Element, scope: Element) -> Iterator[LinkEnd]:
         """What `identity` selects from `holder`, which is `scope` or lies below it."""
         starts = self._walker.places([self._layout.targets[holder]])
         scopes = self._walker.places([self._layout.targets[scope]])
@@ -57,15 +78,30 @@ class _Ends:
             in_scope = scope_field(route.steps, route.descends)
             if identity.refers_to is None and holder is scope and not route.descends and self._walker.may_nest(scopes):
                 in_scope = replace(in_scope, path=self._with_outer_scopes(in_scope.path, identity, scope))
-            for place in self._walker.follow(starts, route):
-                for fields in product(*(self._field(place, routes) for routes in identity.fields)):
-                    yield End(place, (*fields, in_scope))
+            for fields, places in self._by_fields(self._walker.follow(starts, route), identity.fields):
+                yield LinkEnd(places, (*fields, in_scope))
             if route.steps:
                 # A selected element that is a literal is no node, so its parent stands for it.
                 in_scope = scope_field(route.steps[:-1], route.descends)
-                for parent in self._walker.follow(starts, route._replace(steps=route.steps[:-1])):
+                parents = self._walker.follow(starts, route._replace(steps=route.steps[:-1]))
+                for parent in self._walker.having(parents, "child", route.steps[-1]):
                     for values in self._literal_fields(parent, route.steps[-1], identity):
-                        yield End(parent, (*values, in_scope))
+                        yield LinkEnd((parent,), (*values, in_scope))
+
+    def _by_fields(
+        self, places: Iterable[str], fields: tuple[tuple[Route, ...], ...]
+    ) -> Iterator[tuple[tuple[LiteralValue, ...], tuple[str, ...]]]:
+        """The places that read the fields in each way. By xsi:type, one selector can reach all that there are."""
+        numbers, ways = self._ways.setdefault(fields, ({}, {}))
+        found: dict[int, list[str]] = defaultdict(list)
+        for place in places:
+            if place not in ways:
+                options = product(*(self._field(place, routes) for routes in fields))
+                ways[place] = [numbers.setdefault(each, len(numbers)) for each in options]
+            for number in ways[place]:
+                found[number].append(place)
+        known = list(numbers)
+        return ((known[number], tuple(names)) for number, names in found.items())
 
     def _with_outer_scopes(self, own: XPath, key: Identity, scope: Element) -> XPath:
         """A key also counts in the scopes around its own, as far as the first that has an equal key itself."""
@@ -84,30 +120,30 @@ class _Ends:
                 yield from product(*([self._of_literal(step, rule, r) for r in routes] for routes in identity.fields))
 
     def _of_literal(self, step: str, rule: LiteralRule, route: Route) -> LiteralValue:
-        steps = [step, *map(self._paths.test, route.steps)]
+        steps = (step, *map(self._paths.test, route.steps))
         if route.attribute:
-            return self._value([*steps, f"@{self._paths.test(route.attribute)}"], LiteralRule(whitespace="collapse"))
+            return self._value((*steps, f"@{self._paths.test(route.attribute)}"), LiteralRule(whitespace="collapse"))
         return self._value(steps, rule)
 
     def _field(self, place: str, routes: tuple[Route, ...]) -> list[LiteralValue]:
         return list(dict.fromkeys(value for route in routes for value in self._field_values(place, route)))
 
     def _field_values(self, place: str, route: Route) -> Iterator[LiteralValue]:
-        steps = [*(["descendant-or-self::*"] if route.descends else []), *map(self._paths.test, route.steps)]
+        steps = (*(["descendant-or-self::*"] if route.descends else []), *map(self._paths.test, route.steps))
         if route.attribute:
             for edge in self._walker.edges(self._walker.follow([place], route), "attribute", route.attribute):
                 if isinstance(rule := edge.target, LiteralRule):
                     step = with_default(f"@{self._step(edge, route.attribute)}", rule.default)
-                    yield self._value([*steps, step], replace(rule, default=None))
+                    yield self._value((*steps, step), replace(rule, default=None))
         elif route.steps:
             parents = self._walker.follow([place], route._replace(steps=route.steps[:-1]))
             for edge in self._walker.edges(parents, "child", route.steps[-1]):
                 for rule in self._walker.text_rules(edge.target):
-                    yield self._value([*steps[:-1], self._step(edge, route.steps[-1])], rule)
+                    yield self._value((*steps[:-1], self._step(edge, route.steps[-1])), rule)
         else:
             yield from (self._value(steps, rule) for rule in self._walker.text_rules(place))
 
-    def _value(self, steps: list[str], rule: LiteralRule) -> LiteralValue:
+    def _make_value(self, steps: tuple[str, ...], rule: LiteralRule) -> LiteralValue:
         """Keys are equal by value: the integer 1 is the decimal 1, languages do not count, a list is one value."""
         members = tuple(dict.fromkeys(DECIMAL if member in INTEGER_TYPES else member for member in rule.members))
         datatype = DECIMAL if rule.datatype == INTEGER else rule.datatype
@@ -122,7 +158,7 @@ class _Ends:
             return self._paths.test(edge.test)
         return self._paths.test(test) + ("" if isinstance(test, Name) else admitted_by(edge.test))
 
-    def _unless_node(self, target: Target) -> str:
+    def _make_unless_node(self, target: Target) -> str:
         """A predicate that fails where a guard makes a node of an element that is otherwise a literal."""
         test = self._is_node(target)
         return "" if test == _NEVER else f"[not({test})]"

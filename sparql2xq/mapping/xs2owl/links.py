@@ -28,15 +28,10 @@ from sparql2xq.mapping.xs2owl.routes import PathWriter
 _TOKENS = LiteralRule(whitespace="collapse", is_list=True)
 
 
-class End(NamedTuple):
-    place: str
-    fields: tuple[Value, ...]
-
-
-def joined(ends: Iterable[End]) -> tuple[LinkEnd, ...]:
+def joined(ends: Iterable[LinkEnd]) -> tuple[LinkEnd, ...]:
     places: dict[tuple[Value, ...], dict[str, None]] = {}
     for end in ends:
-        places.setdefault(end.fields, {})[end.place] = None
+        places.setdefault(end.fields, {}).update(dict.fromkeys(end.places))
     return tuple(LinkEnd(tuple(names), fields) for fields, names in places.items())
 
 
@@ -47,11 +42,11 @@ def with_default(step: str, default: str | None) -> str:
 
 def id_links(schemas: SchemaSet, naming: Naming, layout: SchemaPlaces) -> Iterator[Link]:
     finder = _Finder(schemas, PathWriter(naming.xml_prefixes), layout)
-    sources: dict[str, list[End]] = {}
-    targets: list[End] = []
+    sources: dict[str, list[LinkEnd]] = {}
+    targets: list[LinkEnd] = []
     for name in layout.places:
         for use in finder.uses(name):
-            end = End(name, (use.value, SAME_DOCUMENT))
+            end = LinkEnd((name,), (use.value, SAME_DOCUMENT))
             if use.is_id:
                 targets.append(end)
             for property_iri in () if use.is_id else use.properties:

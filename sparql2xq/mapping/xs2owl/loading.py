@@ -53,19 +53,31 @@ class _Schema11(xmlschema.XMLSchema11):
     builders = XsdBuilders("1.1", LinearPatternFacets)
 
 
+def _for_reading(version: type[XMLSchemaBase], number: str) -> type[XMLSchemaBase]:
+    """Its keys are not bound to the elements that they select: only validation needs that, and it can take minutes."""
+    unbound = {"update_elements": lambda *_, **__: None}
+    kinds = ("unique_class", "key_class", "keyref_class")
+    classes = {kind: type(kind, (getattr(version.builders, kind),), unbound) for kind in kinds}
+    return type(version.__name__, (version,), {"builders": XsdBuilders(number, LinearPatternFacets, **classes)})
+
+
+_VALIDATING: tuple[type[XMLSchemaBase], ...] = (_Schema10, _Schema11)
+_READING = (_for_reading(_Schema10, "1.0"), _for_reading(_Schema11, "1.1"))
+
+
 def load_schemas(paths: Sequence[Path], options: SchemaOptions) -> XMLSchemaBase:
     """The first schema, whose `maps` hold the components of all."""
-    return build_schemas(read_sources(paths, options))
+    return build_schemas(read_sources(paths, options), validating=True)
 
 
-def build_schemas(sources: SchemaFinder) -> XMLSchemaBase:
+def build_schemas(sources: SchemaFinder, validating: bool = False) -> XMLSchemaBase:
     """As XSD 1.0, unless the documents need 1.1. The two differ in a few things that 1.0 alone allows."""
-    versions: list[type[XMLSchemaBase]] = [_Schema10, _Schema11]
+    versions = list(_VALIDATING if validating else _READING)
     if any(map(_looks_like_1_1, sources.documents.values())):
         versions.reverse()
     if any(map(_is_hidden_from_1_0, sources.documents.values())):
         # As 1.0 it would load, but empty, which would hide why it fails as 1.1.
-        versions = [_Schema11]
+        versions = [version for version in versions if version.XSD_VERSION == "1.1"]
     failures = []
     for version in versions:
         build = _Build(sources, version)

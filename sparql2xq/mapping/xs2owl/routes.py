@@ -83,5 +83,7 @@ class PathWriter:
         return f"({' | '.join(map(written, routes))})"
 
     def xpath(self, text: str) -> XPath:
-        used = set(re.findall(r"([\w.-]+):(?!:)", text)) - {"xml"}
+        # The text may list thousands of types, and a pattern that starts with a constant is sought much faster.
+        prefixes = {prefix: re.escape(prefix) + ":" for prefix in self._namespaces if prefix not in ("", "xml")}
+        used = {prefix for prefix, start in prefixes.items() if re.search(rf"{start}(?<![\w.-]{start})(?!:)", text)}
         return XPath(text, tuple(binding for binding in sorted(self._namespaces.items()) if binding[0] in used))

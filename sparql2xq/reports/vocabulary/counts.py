@@ -12,8 +12,10 @@ from sparql2xq.mapping.model import DOCUMENT, LiteralRule, MappingModel, Place
 from sparql2xq.reports.vocabulary.places import classes_of
 
 _REPEATS = """
-SELECT ?group ?p {{ VALUES ?p {{ {properties} }} ?s ?p ?o ~ ?piece OPTIONAL {{ ?s a ?group }} }}
-GROUP BY ?group ?p HAVING (COUNT(*) > COUNT(DISTINCT ?s))
+SELECT DISTINCT ?group ?p {{
+  {{ SELECT ?s ?p {{ {pieces} }} GROUP BY ?s ?p HAVING (COUNT(*) > 1 && COUNT(DISTINCT ?o) = 1) }}
+  OPTIONAL {{ ?s a ?group }}
+}}
 """
 
 
@@ -33,21 +35,21 @@ def group_of(place: Place) -> str | None:
 def counting_query(model: MappingModel) -> str:
     pattern = "{ ?s ?p ?o OPTIONAL { ?s a ?group } }"
     if group_of(model.places[DOCUMENT]) == DOCUMENT:
-        pattern += f' UNION {{ GRAPH ?s {{ ?s ?p ?o }} BIND("{DOCUMENT}" AS ?group) }}'
+        pattern += f' UNION {{ GRAPH ?s {{ }} ?s ?p ?o BIND("{DOCUMENT}" AS ?group) }}'
     return f"SELECT ?group ?p (COUNT(*) AS ?n) (COUNT(DISTINCT ?s) AS ?m) {{ {pattern} }} GROUP BY ?group ?p"
 
 
 def with_equal_repeats(counts: Counts, model: MappingModel, ask: Callable[[str], Iterable[Sequence[Any]]]) -> Counts:
     """Equal values are one triple, so the counts do not show that their element repeats. Its reifiers do."""
     doubted = {
-        f"<{iri}>"
+        f"{{ ?s <{iri}> ?o ~ ?piece BIND(<{iri}> AS ?p) }}"
         for place in model.places.values()
         for edge in place.edges
         if edge.axis == "child" and edge.repeats and isinstance(model.declared(edge.target), LiteralRule)
         for iri in counts.uses.get(group_of(place), {}).keys() & edge.properties
         if not counts.repeats(group_of(place), iri)
     }
-    rows = ask(_REPEATS.format(properties=" ".join(sorted(doubted)))) if doubted else ()
+    rows = ask(_REPEATS.format(pieces=" UNION ".join(sorted(doubted)))) if doubted else ()
     return replace(counts, repeated=frozenset((None if group is None else str(group), str(iri)) for group, iri in rows))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import BOOLEAN, DECIMAL, INTEGER, LANG_STRING, STRING, Iri, Literal
@@ -15,6 +16,7 @@ from sparql2xq.compiler.translator.patterns.evaluation import evaluate, keep_if
 from sparql2xq.compiler.translator.patterns.flow import Flow
 from sparql2xq.compiler.translator.patterns.goals import Goal, constants_of
 from sparql2xq.compiler.translator.patterns.join_order import Part, cheapest
+from sparql2xq.compiler.translator.patterns.rows import by_place
 from sparql2xq.compiler.translator.patterns.waiting import ready
 from sparql2xq.compiler.view.kinds import Kinds
 from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
@@ -106,7 +108,7 @@ def _join(context: Compilation, flow: Flow, parts: list[Part], needed: Variables
     if not isinstance(first, Goal):
         return context.translate(first, flow, needed)
     if len(parts) == 1:
-        return triples.match(context, first, needed, flow)
+        return by_place(context, flow, first.triple, partial(triples.match, context, first, needed), needed)
     return triples.by_index(context, flow, [part.item for part in parts if isinstance(part.item, Goal)])
 
 

@@ -135,15 +135,15 @@ class Flow:
 
     def leaves(self) -> list[Flow]:
         """If the flow ends in a union, its branches; a result can be made in these, with no rows passed on."""
-        return [leaf for branch in self._branches() for leaf in branch.leaves()] or [self]
+        return [leaf for branch in self.branches() for leaf in branch.leaves()] or [self]
 
     def giving_each(self, result: Callable[[Flow], str]) -> str:
         """As `giving`, with a result for each of the `leaves`."""
-        if self.fork is None or not (branches := self._branches()):
+        if self.fork is None or not (branches := self.branches()):
             return self.giving(result(self))
         return self.fork[0].giving(xq.sequence(branch.giving_each(result) for branch in branches))
 
-    def _branches(self) -> list[Flow]:
+    def branches(self) -> list[Flow]:
         if self.fork is None or self.empty:
             return []
         return [branch.keeping(self.variables) for branch in self.fork[1]]

@@ -5,19 +5,24 @@ from __future__ import annotations
 from functools import partial
 
 from sparql2xq.base.records import replace
-from sparql2xq.compiler.plan import NONE, LeftJoin, Minus, Node, Union, Variables, conjuncts, join_parts, read_by
+from sparql2xq.compiler.plan import NONE, Bgp, LeftJoin, Minus, Node, Union, Variables, conjuncts, join_parts, read_by
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.conjunction import conjunction
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
 from sparql2xq.compiler.translator.patterns.hash_join import Side, matches, same_names
-from sparql2xq.compiler.translator.patterns.rows import Rows, compatible, either, newly_bound, pack, unpack
+from sparql2xq.compiler.translator.patterns.rows import Rows, by_place, compatible, either, newly_bound, pack, unpack
 from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.xquery import text as xq
 
 
 def left_join(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Variables) -> Flow:
     flow = context.translate(pattern.left, flow, needed | pattern.right.mentioned | read_by(pattern.condition))
-    return flow if flow.empty else optionally(context, pattern, flow, needed)
+    if flow.empty:
+        return flow
+    if isinstance(pattern.right, Bgp) and len(pattern.right.matches) == 1 and pattern.condition is None:
+        then = partial(optionally, context, pattern, needed=needed)
+        return by_place(context, flow, pattern.right.matches[0], then, needed)
+    return optionally(context, pattern, flow, needed)
 
 
 def matching(context: Compilation, pattern: LeftJoin, flow: Flow, needed: Variables) -> Flow:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 
 from sparql2xq.base.records import dataclass, replace
-from sparql2xq.compiler.plan import Variables
+from sparql2xq.base.terms import RDF_TYPE, Iri
+from sparql2xq.compiler.plan import Match, Variables
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
 from sparql2xq.compiler.view.kinds import Operand, union_of
@@ -138,6 +140,21 @@ def union(context: Compilation, flow: Flow, branches: Sequence[Callable[[Flow], 
         flow = flow.noting("or" if number else "either", branch)
     merged, cells = unpack(context, flow, pack(live, newly_bound(flow, live, needed)))
     return replace(merged, variables={**flow.variables, **cells}, fork=(flow, tuple(live)))
+
+
+def by_place(context: Compilation, flow: Flow, triple: Match, then: Callable[[Flow], Flow], needed: Variables) -> Flow:
+    """Continue the flow with a pattern. If that asks for any property or class of a node, and the flow ends in a branch
+    for each place of the node, do so in each branch: otherwise every solution would be tested for every place."""
+    is_open = isinstance(triple.object if triple.predicate == Iri(RDF_TYPE) else triple.predicate, Variable)
+    if not (is_open and flow.fork and context.optimise and context.layout.disjoint) or flow.empty:
+        return then(flow)
+    start, branches = flow.fork[0], flow.branches()
+    found = [bound.known for each in branches if (bound := each.get(triple.subject)) and each.graph == flow.graph]
+    places = [place for known in found if known for place in known.places]
+    if len(found) < len(branches) or not all(found) or len(set(places)) < len(places):
+        return then(flow)
+    done = [partial(lambda branch, _: then(branch), branch) for branch in branches]
+    return union(context, start, done, needed.union(flow.variables))
 
 
 def continued(flow: Flow, inner: Flow) -> Flow:

@@ -25,6 +25,9 @@ class Keys:
             family = dict.fromkeys(member for iri in classes for member in signature.families[iri])
             for child in (child for member in family for child in signature.children[member].values()):
                 self._parents.setdefault(child, []).append(parent)
+        self._named: dict[Name, list[Element]] = {}
+        for element in self._parents:
+            self._named.setdefault(element.name, []).append(element)
 
     def __iter__(self) -> Iterator[tuple[str, tuple[Expression, ...]]]:
         """Each class with the properties of a key."""
@@ -34,7 +37,8 @@ class Keys:
                     yield from self._of_route(scope, key, route)
 
     def _of_route(self, scope: Element, key: Identity, route: Route) -> Iterator[tuple[str, tuple[Expression, ...]]]:
-        for element in self._parents:
+        last = route.steps[-1] if route.steps else None
+        for element in self._named.get(last, ()) if isinstance(last, Name) else self._parents:
             type_ = element.type
             if isinstance(type_, ComplexType) and type_.is_class and self._is_always_selected(element, scope, route):
                 iri = self._signature.naming.property_iri(element)
