@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.mapping.test_real_rml import join, ports, rml, triples_map
+from tests.mapping.test_real_rml import BY_ID, join, ports, rml, triples_map
 from tests.support.mapping_files import write
 from tests.support.server import serving
 
@@ -28,3 +28,10 @@ def test_commands(cli, inputs):
 def test_the_endpoint(inputs):
     with serving(*inputs) as server:
         assert server.column(QUERY) == ["Bergen"]
+
+
+def test_terms_counts_what_is_in_named_graphs(cli, tmp_path):
+    mapping = rml(tmp_path, triples_map('rml:reference "v"', subject=BY_ID + "; rml:class :C; rml:graph :g"))
+    listing = cli("terms", "--mapping", mapping, write(tmp_path / "data.xml", '<r><a id="1"><v>x</v></a></r>')).out
+    assert ":p xsd:string 1 v" in " ".join(listing.split())
+    assert "GRAPH ?g" in listing

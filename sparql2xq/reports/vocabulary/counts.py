@@ -34,6 +34,10 @@ def group_of(place: Place) -> str | None:
 
 def counting_query(model: MappingModel) -> str:
     pattern = "{ ?s ?p ?o OPTIONAL { ?s a ?group } }"
+    if model.has_named_graphs:
+        triples = "{ SELECT DISTINCT ?s ?p ?o { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } } }"
+        classes = "{ SELECT DISTINCT ?s ?group { { ?s a ?group } UNION { GRAPH ?g { ?s a ?group } } } }"
+        pattern = f"{{ {triples} OPTIONAL {classes} }}"
     if group_of(model.places[DOCUMENT]) == DOCUMENT:
         pattern += f' UNION {{ GRAPH ?s {{ }} ?s ?p ?o BIND("{DOCUMENT}" AS ?group) }}'
     return f"SELECT ?group ?p (COUNT(*) AS ?n) (COUNT(DISTINCT ?s) AS ?m) {{ {pattern} }} GROUP BY ?group ?p"
