@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from threading import RLock
+from typing import TYPE_CHECKING
 
 from sparql2xq.compiler import Compiled, Compiler, Sections, Strategy, View, emit, shape_of, xquery_sections
 from sparql2xq.compiler.plan import Plan
@@ -16,6 +17,9 @@ from sparql2xq.execution.requests import Reply
 from sparql2xq.execution.stores.store import Store, StoreChanged
 from sparql2xq.syntax.xquery.program import without_lines
 
+if TYPE_CHECKING:
+    from sparql2xq.execution.profile.dimensions import DimensionSurvey
+
 _ATTEMPTS = 5
 
 
@@ -25,6 +29,7 @@ class StoreExecutor:
         self._store = store
         # What is measured of the documents must still be true when the query runs.
         self._lock = RLock()
+        self._survey: DimensionSurvey | None = None
         self._has_answered = self._was_first = self._has_untold_change = False
         self._start(compiler)
 
@@ -56,6 +61,11 @@ class StoreExecutor:
         program, columns = self._emit(plan).program(self._store.keeps_indexes)
         self._was_first, self._has_answered = not self._has_answered, True
         warnings = () if self.is_embedded else without_lines(program.code)
+        if plan.uses_dimensions:
+            from sparql2xq.execution.profile.dimensions import DimensionSurvey
+
+            self._survey = self._survey or DimensionSurvey(self.compiler, self.profile.cells, is_pooled=False)
+            warnings += tuple(self._survey.warnings(plan))
         return Reply(plan, columns, self._store.run(program), warnings)
 
     def shape_of(self, plan: Plan) -> tuple[Plan, list[str]] | None:
@@ -99,5 +109,6 @@ class StoreExecutor:
 
     def _start(self, compiler: Compiler) -> None:
         self.compiler: Compiler = compiler
+        self._survey = None
         self.profile = Profile(compiler.view.layout, self._store.measure, self._store.document_iris)
         self.adviser = Adviser(Prober(compiler, self.profile, self.probe))

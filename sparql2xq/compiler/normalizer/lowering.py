@@ -38,6 +38,9 @@ from sparql2xq.syntax.sparql.algebra import Call, Expression, Slot, Variable
 from sparql2xq.syntax.sparql.limits import make_room_for_recursion
 
 _LINE, _DOCUMENT = Iri(SX + "line"), Iri(SX + "document")
+_ABOUT_WORLDS = frozenset(
+    SX + name for name in ("together", "this", "context", "union", "intersection", "difference", "subset", "isEmpty")
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +73,11 @@ def normalize(query: a.Query, ontology: Ontology, source: str = "query", optimis
     normalizer = _Normalizer(query, ontology, source)
     select, template = normalizer.description() if query.form == "DESCRIBE" else normalizer.solutions()
     refuse_unsupported(select, source)
+    asked = None
+    if not _ABOUT_WORLDS.isdisjoint(query.iri_positions):
+        from sparql2xq.compiler.normalizer.together import asked_contexts
+
+        asked = asked_contexts(select, query, source)
     return Plan(
         query.form,
         select,
@@ -83,6 +91,7 @@ def normalize(query: a.Query, ontology: Ontology, source: str = "query", optimis
         query.prefixes,
         query.iri_positions,
         normalizer.has_ontology_tables,
+        asked=asked,
         has_services=normalizer.has_services,
     )
 
@@ -147,6 +156,10 @@ class _Normalizer:
             case a.Select(_, variables):
                 given = {each: reach.given[each] for each in variables if each in reach.given}
                 return self._select(pattern, replace(reach, given=given))
+            case a.Service(name) if name == Iri(SX + "together"):
+                from sparql2xq.compiler.normalizer.together import together
+
+                return together(pattern, lambda part: self._node(part, reach), self._fresh, self._source)
             case a.Service():
                 from sparql2xq.compiler.normalizer.services import service_node
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import replace
@@ -28,12 +29,16 @@ from sparql2xq.execution.shards.filling import Execution
 from sparql2xq.execution.shards.inventory import Inventory
 from sparql2xq.execution.shards.machine import Machine
 from sparql2xq.execution.shards.planner import Planner, Sharding
+from sparql2xq.execution.shards.records import hides_record_by_record
 from sparql2xq.execution.shards.shards import Inspector, Shard
 from sparql2xq.execution.shards.tables import Scanned, Unsplittable, describe
 from sparql2xq.execution.shards.task_values import at_one_time
 from sparql2xq.execution.shards.tasks import Scanning, Work, store_of
 from sparql2xq.execution.stores.output import TextOutput, output_of
 from sparql2xq.syntax.xquery.program import Column, Output, Program, cells_of
+
+if TYPE_CHECKING:
+    from sparql2xq.execution.profile.dimensions import DimensionSurvey
 
 
 class ShardExecutor:
@@ -61,6 +66,7 @@ class ShardExecutor:
         self._finder = finder
         self._lock = threading.RLock()
         self._is_closed = False
+        self._survey: DimensionSurvey | None = None
         with ExitStack() as resources:
             copies = Path(resources.enter_context(tempfile.TemporaryDirectory(prefix="sparql2xq-")))
             self._backend = _backend(limits)
@@ -98,6 +104,16 @@ class ShardExecutor:
             self._lock.release()
 
     def run(self, plan: Plan) -> Reply:
+        if not plan.uses_dimensions:
+            return self._run(plan)
+        from sparql2xq.execution.profile.dimensions import DimensionSurvey
+
+        self._inventory.refuse_broken_files()
+        cells = partial(self.cells, is_cut=hides_record_by_record(plan, self.view.layout.model.dimensions))
+        self._survey = survey = self._survey or DimensionSurvey(self.compiler, cells, is_pooled=True)
+        return replace(self._run(replace(plan, lines=survey.lines)), warnings=tuple(survey.warnings(plan)))
+
+    def _run(self, plan: Plan) -> Reply:
         with self._job(self._timeout) as job:
             self._inventory.refuse_broken_files()
             plan = replace(plan, select=at_one_time(plan.select))
@@ -110,10 +126,10 @@ class ShardExecutor:
             return Reply(plan, (Column("ask", tag),), TextOutput("".join(output.chunks())[len(tag) :]), (), beside)
         return Reply(plan, tuple(map(Column, plan.column_names)), output, (), beside)
 
-    def cells(self, program: Program) -> list[str]:
+    def cells(self, program: Program, is_cut: bool = True) -> list[str]:
         """Those that the program gives for each shard in turn."""
         with self._job(self._timeout) as job:
-            shards = self._inventory.shards(is_cut=True)
+            shards = self._inventory.shards(is_cut)
             found = job.each(partial(_cells, program, self._options), shards, [each.size for each in shards])
         return [cell for cells in found for cell in cells]
 
@@ -152,7 +168,7 @@ class ShardExecutor:
         self._resources.close()
 
     def _start(self, compiler: Compiler) -> None:
-        self.compiler, self._planner = compiler, Planner(compiler, self._inventory)
+        self.compiler, self._planner, self._survey = compiler, Planner(compiler, self._inventory), None
         self.adviser = Adviser(Prober(compiler, self, self.run))
 
     @contextmanager

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from sparql2xq.base.records import replace
@@ -23,8 +23,14 @@ from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
 
 
 def conjunction(
-    context: Compilation, patterns: Sequence[Node], conditions: Sequence[Expression], flow: Flow, needed: Variables
+    context: Compilation,
+    patterns: Sequence[Node],
+    conditions: Sequence[Expression],
+    flow: Flow,
+    needed: Variables,
+    meanwhile: Callable[[Flow], Flow] = lambda flow: flow,
 ) -> Flow:
+    """`meanwhile` may drop solutions before each part is joined."""
     if any(pattern.is_empty for pattern in patterns):
         return flow.emptied().noting("no solution: the patterns cannot match")
     groups = [pattern for pattern in patterns if isinstance(pattern, Bgp)]
@@ -48,6 +54,8 @@ def conjunction(
         filtered = NONE.union(*(variables for _, variables in pending))
         unhindered = ready(flow, parts)
         taken, joined = _next_parts(context, flow, unhindered, filtered), None
+        if not _is_a_test(flow, taken[0]):
+            flow = meanwhile(flow)
         if pending and _makes_a_product(context, flow, taken[0]):
             tests = [condition for condition, _ in pending]
             joined = equality_join(context, flow, parts, unhindered, tests, needed | filtered)
@@ -84,6 +92,10 @@ def _next_parts(context: Compilation, flow: Flow, parts: list[Part], filtered: V
         and (part.item.triple.subject, part.item.sources[0].owner) == (subject, owner)
         and _joins_by_value(context, flow, part.item)
     ]
+
+
+def _is_a_test(flow: Flow, part: Part) -> bool:
+    return isinstance(part.item, Goal) and all(map(flow.is_certain, part.variables))
 
 
 def _makes_a_product(context: Compilation, flow: Flow, part: Part) -> bool:
