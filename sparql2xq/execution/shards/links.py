@@ -25,7 +25,8 @@ def model_for(view: Scanned, model: MappingModel, crossing: Sequence[Link]) -> M
             keys = tuple(Assertion((Constant(predicate),), (field,), graphs) for predicate, field in fields)
             for name in places.keys() & end.places:
                 places[name] = replace(places[name], assertions=places[name].assertions + keys)
-    return replace(model, places=places, links=links, ontology=no_ontology, graphs=None)
+    dimensions = model.dimensions and replace(model.dimensions, unadapted=None)
+    return replace(model, places=places, links=links, dimensions=dimensions, ontology=no_ontology, graphs=None)
 
 
 def first_with_targets_of(link: Link, crossing: Sequence[Link]) -> int:
