@@ -21,6 +21,7 @@ _PROLOG = lazy_regex(
     rf"(?P<doctype>{DOCTYPE})?",
     re.DOTALL,
 )
+_REMARKS = lazy_regex(rf"(?:\s++|{_COMMENT_OR_INSTRUCTION})*+", re.DOTALL)
 _UNFINISHED = ("<!DOCTYPE", "<!--", "<?")
 _NOT_LINE_END = lazy_regex(r"[^\r\n]")
 
@@ -37,6 +38,11 @@ class Prolog:
     @property
     def doctype_line(self) -> int:
         return 1 + count_line_ends(self.declaration + self.comments)
+
+    @property
+    def head(self) -> str:
+        """The rest, from the root element on."""
+        return _REMARKS.sub("", self.rest, count=1) if self.doctype else self.rest
 
     def replaced(self, doctype: str) -> str:
         """The prolog with no declaration and another DOCTYPE. What follows it stays on its line."""

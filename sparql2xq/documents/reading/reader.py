@@ -191,7 +191,7 @@ class Reader:
 
 def _may_have_variants(document: Document) -> bool:
     """A quick look, which most plain XML fails. `variants.telling` decides."""
-    head = document.prolog.rest
+    head = document.prolog.head
     tag = head[: head.find(">")]
     return (
         not (head[:1] == "<" and (head[1:2].isalpha() or head[1:2] == "_"))

@@ -115,6 +115,8 @@ def mox_of(graph: Graph) -> Tree:
         else:
             write(etree.SubElement(parent, element_name(edge.label)), edge.target, edge.label, depth)
     root.extend([store] if len(store) else [])
-    etree.cleanup_namespaces(root)
+    # With only complex nodes, nothing but our namespace would tell it from plain XML.
+    if any(node.kind != "complex" for node in graph.nodes):
+        etree.cleanup_namespaces(root)
     etree.indent(root)
     return Tree(root, graph.file)

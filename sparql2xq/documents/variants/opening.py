@@ -104,7 +104,7 @@ def _opened(opening: Opening, plain: Document | DocumentError) -> Document:
         if "<!DOCTYPE" in "".join(islice(opening.decode(), 2)) and (converted := _mxml(opening, is_sure=False)):
             return converted
         raise plain
-    head = plain.prolog.rest
+    head = plain.prolog.head
     is_suspect = not plain.is_small and (name.endswith(".mxml") or opening.source.location in LATE_MXML)
     notation = notation_of(
         "".join(plain.chunks()).lstrip() if is_suspect else head, re.sub(r"\.(gz|bz2|xz)\Z", "", name)
@@ -150,7 +150,7 @@ def _encoded(opening: Opening, document: Document) -> Document:
     root = read_root(document)
     if not any(name.namespace == encoding.VARIANTS for name in (root.name, *root.attributes)):
         # It only declares the namespace, or speaks of it.
-        tag = document.prolog.rest[: document.prolog.rest.find(">")]
+        tag = document.prolog.head.partition(">")[0]
         if not re.search(rf"xmlns:[^\s=]+\s*=\s*[\"']{encoding.VARIANTS}[\"']", tag):
             return document
     if (version := root.attributes.get(encoding.VERSION, encoding.CURRENT_VERSION)) != encoding.CURRENT_VERSION:

@@ -56,7 +56,7 @@ def _is_mox(head: str, is_so_named: bool) -> bool:
         has_contexts = has_contexts or bool(_SPECIFIER.match(attributes.get("specifier", "")))
         is_typed = is_typed and ("type" in attributes or "ref" in attributes or found[1] == prefix + "shared")
     has_kind = any(f"={quote}{kind}{quote}" in head for quote in "\"'" for kind in ("atomic", "multidim"))
-    return is_so_named or has_contexts or (is_typed and has_kind)
+    return is_so_named or has_contexts or (is_typed and (has_kind or VARIANTS in head))
 
 
 def is_graph(head: str, is_whole: bool, name: str) -> bool | None:
