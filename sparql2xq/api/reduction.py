@@ -19,7 +19,7 @@ REDUCED_FORMATS = ("xml", "variants", "mxml", "mox", "graph")
 
 
 def reduce(
-    path: AnyPath,
+    path: Paths,
     *,
     context: ContextGiven = None,
     at: TimeGiven = None,

@@ -18,7 +18,7 @@ _BY_SUFFIX = {".mxml": "mxml", ".mox": "mox", ".graph": "graph"}
 
 def _add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("data", nargs=1, metavar="DATA", help="one document: XML, MXML, .mox or a graph; - is standard input")
+    add("data", nargs="+", metavar="DATA", help="one document: XML, MXML, .mox or a graph; - is standard input")
     add("--dimensions", action="append", default=[], metavar="NAME|FILE", help="as for query; may be repeated")
     arguments.add_world_arguments(parser)
     formats = f"{', '.join(api.REDUCED_FORMATS)} (default: xml, which is plain for one world)"
@@ -37,7 +37,7 @@ def _run(options: Namespace, console: Console) -> Exit:
         console.note(f"{file} gets the format xml. For {suggested}, add --format {suggested}")
     options.format = options.format or "xml"
     with ended_by_interrupt():
-        text = sparql2xq.reduce(options.data[0], **{name: getattr(options, name) for name in _PASSED_ON})
+        text = sparql2xq.reduce(options.data, **{name: getattr(options, name) for name in _PASSED_ON})
     write([text.encode()], file)
     return Exit.SUCCESS
 

@@ -36,6 +36,7 @@ from sparql2xq.mapping.xpath.names import bound
 
 _WRAPPER, _SHARED = "/variants/document", "/variants/shared"
 _KEY, _KEYS = LiteralRule(whitespace="collapse"), LiteralRule(whitespace="collapse", is_list=True)
+_IS_COMPLEX = "not(@v:type = ('string', 'number'))"
 _HAS_ONLY_VARIANTS = "v:text/text() and not(text() or *[not(starts-with(namespace-uri(), 'urn:sparql2xq:'))])"
 
 
@@ -69,6 +70,8 @@ class _Adapter:
         self._edges = {name: list(model.edges_of(place)) for name, place in model.places.items()}
         self._sources: dict[tuple[str, bool], dict[XPath, list[str]]] = defaultdict(lambda: defaultdict(list))
         """For each link, and whether it is for an IDREF, the places in which each path finds its keys."""
+        self._ends: dict[str, set[Name]] = defaultdict(set)
+        """For each link to shared nodes, the names that these are stored under."""
 
     def adapted(self) -> MappingModel:
         model, variants = self._model, self._variants
@@ -82,18 +85,18 @@ class _Adapter:
             for paths in self._sources.values():
                 for holders in paths.values():
                     holders += [_WRAPPER] * (DOCUMENT in holders)
-        stored = list(self._stored())
+        stored = dict(self._stored())
         if stored:
-            places[_SHARED] = Place(_SHARED, edges=tuple(stored))
+            edges = (Edge("child", name, self._guarded(_IS_COMPLEX, target)) for name, target in stored.items())
+            places[_SHARED] = Place(_SHARED, edges=tuple(edges))
             for name in (*tops, *[_WRAPPER] * variants.is_wrapped):
                 places[name] = replace(places[name], edges=(*places[name].edges, Edge("child", SHARED, _SHARED)))
-        nodes = tuple(dict.fromkeys((*tops, *model.places_of(self._plain_targets))))
         return replace(
             model,
             places=places,
             choices=self._choices,
             edge_groups={name: tuple(map(self._edge, edges)) for name, edges in model.edge_groups.items()},
-            links=(*model.links, *self._links(nodes)),
+            links=(*model.links, *self._links(stored)),
             exhaustive=model.exhaustive and not stored,
             dimensions=replace(model.dimensions or Dimensions(), encoded=True, unadapted=model),
         )
@@ -104,7 +107,9 @@ class _Adapter:
             if edge.axis == "child":
                 for each in sorted(each for each in self._variants.references if edge.test.matches(each.label)):
                     path = _path(f"{_step(each.label)}/@v:ref", each.label)
-                    self._note_link(place, path, self._properties(edge, each.parent, each.label), False)
+                    self._note_link(place, path, predicates := [*self._properties(edge, *each[:2])], False)
+                    for predicate in predicates:
+                        self._ends[predicate].add(each.stored)
                 continue
             if isinstance(edge.test, Name) and edge.test.local in self._variants.idrefs:
                 properties = (f"{each}_target" for each in edge.properties if isinstance(each, str))
@@ -144,24 +149,25 @@ class _Adapter:
                 predicates = tuple(Constant(Iri(each)) for each in self._properties(edge, parent, name))
                 yield from [Assertion(predicates, (LiteralValue(path, edge.target),))] if predicates else []
 
-    def _stored(self) -> Iterator[Edge]:
+    def _stored(self) -> Iterator[tuple[Name, Target]]:
         """A shared node is in the place that its first edge leads to."""
-        self._plain_targets: list[Target] = []
         for name in sorted({each.stored for each in self._variants.references}):
             parents = sorted({each.parent for each in self._variants.references if each.label == name})
             holders = self._model.places_of(edge.target for parent in parents for edge in self._edges_to(parent))
             if edge := next(self._edges_to(name, holders), None) or next(self._edges_to(name), None):
-                self._plain_targets.append(edge.target)
-                yield Edge("child", name, self._guarded("not(@v:type = ('string', 'number'))", edge.target))
+                yield name, edge.target
 
-    def _links(self, nodes: tuple[str, ...]) -> Iterator[Link]:
+    def _links(self, stored: dict[Name, Target]) -> Iterator[Link]:
         anywhere = tuple(name for name in self._model.places if name != DOCUMENT)
         known = {link.predicate for link in self._model.links if not link.is_pointer}
         for (predicate, is_idref), paths in self._sources.items():
+            names = sorted(self._ends[predicate])
+            roots = (edge.target for name in names for edge in self._edges_to(name, [DOCUMENT]))
+            nodes = self._model.places_of([*(stored[name] for name in names if name in stored), *roots])
             keys, places = (("key", "entity-key"), anywhere) if is_idref else (("id",), nodes)
             sources = (LinkEnd(tuple(each), (LiteralValue(path, _KEYS), SAME_DOCUMENT)) for path, each in paths.items())
             targets = (LinkEnd(places, (LiteralValue(_path(f"@v:{key}"), _KEY), SAME_DOCUMENT)) for key in keys)
-            if not (is_idref and predicate in known):
+            if places and not (is_idref and predicate in known):
                 yield Link(predicate, tuple(sources), tuple(targets))
 
     def _note_link(self, place: Place, path: XPath, predicates: Iterable[str], is_idref: bool) -> None:

@@ -94,12 +94,17 @@ def test_elements_that_an_entity_brings_are_hidden_too(file):
 
 
 def test_declared_dimensions_become_facets(file):
-    path = file('<a><t>x</t><t xml:lang="de">y</t><t xml:lang="fr">z</t><u audience="admin" n="1"/></a>')
+    path = file(
+        '<a><t>x</t><t xml:lang="de">y</t><t xml:lang="fr">z</t><u audience="admin" n="1"/><w audience="user"/></a>'
+    )
     assert squeezed(reduce(path, dimensions=["lang", "dita"], context="lang in {de,it}", format="graph")) == (
-        'a:{t:<[lang=it]:"x",[lang=de]:"y">,u:<[audience=admin]:{n:"1"}>}'
+        'a:{t:<[langnotin{de,fr}]:"x",[lang=de]:"y">,u:<[audience=admin]:{n:"1"}>,w:<[audience=user]:"">}'
     )
     mxml = file(reduce(path, dimensions="lang", format="mxml"), "copy.mxml")
-    assert reduce(mxml, context="lang=fr") == '<a><t xml:lang="fr">z</t><u audience="admin" n="1"/></a>\n'
+    assert (
+        reduce(mxml, context="lang=fr")
+        == '<a><t xml:lang="fr">z</t><u audience="admin" n="1"/><w audience="user"/></a>\n'
+    )
 
 
 @pytest.mark.parametrize(

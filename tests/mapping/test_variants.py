@@ -32,7 +32,7 @@ def test_all_variants_are_visible_and_none_of_our_names():
             *("price 3", "price 4", "unit g", "value 10", "value 20"),
         ]
         assert db.query("ASK { [] :fresh true ; :price 4 . [] :weight/rdf:value 20 }")
-        assert "sparql2xq:variants" not in db.dump().serialize("nt") + db.mapping.ontology.serialize()
+        assert "sparql2xq:variants" not in db.dump().serialize("nt").decode() + db.mapping.ontology.serialize()
 
 
 def test_hiding_one_edge_to_a_shared_node_leaves_the_other():
@@ -51,7 +51,8 @@ def test_a_query_in_a_world_follows_the_paths_of_the_graph(seed, tmp_path):
     with connect(path, Mapping.infer(path, strings=True)) as db:
         for steps in ("a", "b", "ab", "ba", "aab"):
             walk = "/".join(f":{step}" for step in ("db", *steps))
-            found = values(db, f"[] {walk}/rdf:value? ?v FILTER(isLiteral(?v) && ?v != '')", context=spelled(world))
+            leaves = f"[] {walk} ?n FILTER NOT EXISTS {{ ?n :a|:b [] }} ?n rdf:value? ?v FILTER(?v IN ('u', 'w'))"
+            found = values(db, f"SELECT ?v {{ {leaves} }}", context=spelled(world))
             assert found == sorted({each[-1] for each in paths(graph, world) if each[:-1] == tuple(steps)})
 
 

@@ -86,3 +86,16 @@ def paths(graph, world, length=4):
             for target in resolve(edge.target, world)
         }
     return found
+
+
+def check_answers(db):
+    """Of the guide and the salad together."""
+
+    def column(pattern, context=None):
+        return sorted(str(row[0]) for row in db.query(f"SELECT DISTINCT ?v {{ {pattern} }}", context=context))
+
+    assert column("[] :price ?v") == ["3 EUR", "4 EUR"]
+    assert column("[] :price ?v", "season=fall") == ["4 EUR"]
+    assert column("[] :vegetarian ?v", "season=summer") == ["yes"]
+    assert column("[] :restaurant/:parking ?v", "daytime=noon") == ["garage"]
+    assert column("[] :music_club/:address/:city ?v", "season=winter") == ["Athens"]

@@ -138,10 +138,15 @@ class Graph:
     def resolved(self, is_decided: Callable[[Node], bool] = lambda _: True) -> Graph:
         """With these multidimensional nodes replaced by their facets. After `reduced` to one world, it is plain."""
 
+        decided = {node for node in self.nodes if node.kind == "multidim" and is_decided(node)}
+
         def targets(node: Node) -> list[Node]:
-            return (
-                [each.target for each in self.facets(node)] if node.kind == "multidim" and is_decided(node) else [node]
-            )
+            reached, seen = [node], {node}
+            for each in reached:
+                for edge in each.edges if each in decided else ():
+                    reached += [] if edge.target in seen else [edge.target]
+                    seen.add(edge.target)
+            return [each for each in reached if each not in decided]
 
         def edges_of(node: Node) -> Iterable[Edge]:
             edges = {(e.label, each): Edge(e.label, each, e.line) for e in node.edges for each in targets(e.target)}

@@ -34,6 +34,9 @@ from sparql2xq.mapping.xs2owl.loading import load_schemas
 from sparql2xq.mapping.xs2owl.options import SchemaOptions
 from sparql2xq.mapping.xs2owl.repairs import repair
 
+_HAS_VARIANTS = (
+    "it has variants, so it is not checked against the schema. Check what sparql2xq reduce writes for one world."
+)
 _XSI_TYPE = f"{{{XSI}}}type"
 _FRAMES_PER_LEVEL = 4
 _NAMESPACE_IN_NAME = lazy_regex(r"\{[^{}\s]*[:/][^{}\s]*\}(?=\w)")
@@ -80,6 +83,9 @@ def validate(
     for source in with_progress(sources, read_options):
         try:
             document = reader.open(source)
+            if document.is_encoded:
+                warnings.warn(f"{source.name}: {_HAS_VARIANTS}", Sparql2xqWarning, stacklevel=2)
+                continue
             misfit = roots.misfit(document, read_root(document))
             if misfit is None or misfit.payload:
                 envelopes += filter(None, [misfit])
