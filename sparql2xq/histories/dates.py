@@ -26,6 +26,9 @@ _LOCAL = re.compile(
     r"([0-9]{1,4})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{1,4})"
     r"(?:,?[ T]([0-9]{1,2})(:[0-9]{2}(?::[0-9.]+)?) ?([AP]M)? ?(Z|UTC|[+-][0-9]{2}:?[0-9]{2})?)?"
 )
+_SERIAL = re.compile(r"[2-5][0-9]{4}(?:[.,][0-9]+)?")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED_MONTH = re.compile(rf"(?i)(?:([0-9]+)[-. ]+)?({'|'.join(_MONTHS)})[a-z]*[-. ]+(?:([0-9]+),? )?(?=[0-9]{{4}})")
 _DELIMITERS = "\t;,"
 
 
@@ -71,6 +74,9 @@ def stamps_in_table(path: Path, sources: Sequence[Source]) -> list[str]:
     header = [cell.lower() for cell in table.rows[min(table.rows)]]
     if "date" in header and header.index("date") < width:
         best = [header.index("date")]
+        if all(map(_SERIAL.fullmatch, columns[best[0]])):
+            hint = "Give the column a format for dates, or another heading if these are version numbers."
+            raise DocumentError("these dates look like a spreadsheet's numbers of days", name, min(rows), hint=hint)
     whole = {tuple(filter(None, each)) for each in readings[best[0]] if all(each)}
     if not whole:
         line = rows[at := max(readings[best[0]], key=_worth).index(None)]
@@ -96,6 +102,8 @@ def _readings(cells: list[str]) -> Iterator[list[str | None]]:
 def _stamp(cell: str, is_day_first: bool) -> str | None:
     if _NUMBER.fullmatch(cell):
         return _full_date(cell) or cell
+    if (named := _NAMED_MONTH.match(cell)) and (number := named[1] or named[3]):
+        cell = f"{number}.{_MONTHS.index(named[2].lower()) + 1}.{cell[named.end() :]}"
     if found := _LOCAL.fullmatch(cell):
         first, mark, second, third, hour, rest, half, zone = found.groups()
         day_first = (third, second, first) if is_day_first or mark == "." else (third, first, second)

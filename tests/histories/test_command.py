@@ -63,6 +63,7 @@ def test_a_version_holds_until_the_next(cli):
             "utf-8",
             "2020-01-02 2021-01-01",
         ),
+        ('a.xml,2-Jan-2020\nb é.xml,"March 4, 2021"', "utf-8", "2020-01-02 2021-03-04"),
         ("a.xml,3\nb é.xml,12", "utf-8", "3 12"),
     ],
 )
@@ -79,6 +80,7 @@ def test_tables_as_spreadsheets_save_them(cli, table, encoding, expected):
         ("a.xml,2020-01-02", "dates.csv: no row names b.xml"),
         ("a.xml,2020-01-02\nb.xml,2020-02-30", "dates.csv:2: '2020-02-30' is no date"),
         ("a.xml,2020-01-02\nb.xml", "dates.csv:2: this row has no date"),
+        ("file,date\na.xml,43852\nb.xml,44269", "dates.csv:2: these dates look like a spreadsheet's numbers"),
         ("a.xml,1/2/2020\nb.xml,3/4/2020", "the day or the month first"),
         ("a.xml,2020-01-02,2020-01-03\nb.xml,2021-01-02,2021-01-03", "several columns"),
         ("a.xml,2020\nb.xml,2021\na.xml,2022", "dates.csv:3: a.xml is named here and in line 1"),
