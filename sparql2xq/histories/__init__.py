@@ -1,7 +1,8 @@
 """Folding the versions of a document into one file in our encoding. Read `building` first.
 
 `versions` finds them, with their `dates` or `commits`. `folding` adds one to the `nodes` of a history, by `matching`
-its `markup` with `keys` and `likeness`. `writing` and `reading` are the file. `changes` applies `batches` to a graph.
+its `markup`: long `runs` first, then by `keys` and `likeness`. `writing` and `reading` are the file.
+`changes` applies `batches` to a graph.
 """
 
 from typing import TYPE_CHECKING

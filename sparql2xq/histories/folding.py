@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from bisect import bisect_left
+from collections.abc import Mapping
 from functools import cache, partial
 
 from sparql2xq.base.names import XSI
 from sparql2xq.histories.keys import Keys
 from sparql2xq.histories.markup import Text, attributes_of, children_of, declarations, inside, is_literal, name_of
-from sparql2xq.histories.matching import Matching
+from sparql2xq.histories.matching import RUN, Matching
 from sparql2xq.histories.nodes import History, Node, record, since
+from sparql2xq.histories.runs import children_and_runs
+
+_WIDE = 64
 
 
 def fold(history: History, start: int, version: Text | None, keys: Keys) -> None:
@@ -43,14 +47,15 @@ class _Folding:
         for name in node.attributes | attributes:
             record(node.attributes.setdefault(name, {}), attributes.get(name), self._version)
         node.xml, scope = xml, {**scope, **_declared(node)}
-        new = children_of(xml, [child.xml for child in old if child.when < 0])
-        node.children = self._merged(old, new, scope, partial(self._keys.of, parent=name_of(xml), scope=scope))
+        node.children = []
+        for child in self._merged(old, xml, scope):
+            node.children += (child.children or ()) if child.xml[:1] == RUN else (child,)
 
-    def _merged(
-        self, old: list[Node], new: list[str], scope: Mapping[str, str], key_of: Callable[[str], Hashable]
-    ) -> list[Node]:
-        kept, moves = Matching(old, new, key_of).pairs()
-        is_mixed = cache(lambda: any(xml[0] != "<" and not xml.isspace() for xml in new))
+    def _merged(self, siblings: list[Node], parent: str, scope: Mapping[str, str]) -> list[Node]:
+        old, new = _shortened(siblings, parent)
+        key_of = partial(self._keys.of, parent=name_of(parent), scope=scope)
+        kept, moves = Matching(old, new, key_of, siblings).pairs()
+        is_mixed = cache(lambda: any(xml[0] not in ("<", RUN) and not xml.isspace() for xml in new))
         arrivals = {}
         for i, j in moves:
             node, xml = old[i], new[j]
@@ -84,6 +89,28 @@ class _Folding:
             node.entity = self._history.entities = self._history.entities + 1
         node.when &= ~self._now
         return Node(xml, self._now, node.entity)
+
+
+def _shortened(nodes: list[Node], parent: str) -> tuple[list[Node], list[str]]:
+    """The old children and the new ones, with a stand-in on both sides for each run that has not changed."""
+    if len(nodes) < _WIDE:
+        return list(nodes), children_of(parent)
+    texts = [node.xml if node.when < 0 else "" for node in nodes]
+    # What has ended and may come back must be seen.
+    ended = [at for at, text in enumerate(texts) if not text and not nodes[at].entity and name_of(nodes[at].xml)]
+    ended = [at for at in ended if nodes[at].children is not None or not is_literal(nodes[at].xml)]
+    old: list[Node] = []
+    new, done = [], 0
+    for part in children_and_runs(parent, texts):
+        if isinstance(part, str):
+            new.append(part)
+            continue
+        start = part.start
+        for stop in [*ended[bisect_left(ended, start) : bisect_left(ended, part.stop)], part.stop]:
+            old += [*nodes[done:start], Node(f"{RUN}{start}", children=nodes[start:stop])]
+            new.append(old[-1].xml)
+            done, start = stop, stop + 1
+    return old + nodes[done:], new
 
 
 def _goes_on(node: Node, xml: str, scope: Mapping[str, str]) -> bool:

@@ -6,7 +6,7 @@ It is what lxml writes, with the attributes sorted. So `<` and `>` are markup, b
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from lxml import etree
@@ -16,6 +16,7 @@ from sparql2xq.base.records import NamedTuple
 _ASIDE = r"<!--.*?-->|<\?.*?\?>"
 _UNSORTED = re.compile(r'(<(?:!--.*?--|\?.*?\?|[^ <>]++ [^"]++"[^"]*+" [^>]*+)>)', re.DOTALL)
 _ASIDES = re.compile(_ASIDE, re.DOTALL)
+_SIMPLE = re.compile(rf"[^<]++|{_ASIDE}|<[^>]++(?:(?<=/)>|>[^<]*+</[^>]++>)", re.DOTALL)
 _NAME = re.compile(r"<([^ />!?]+)")
 _ATTRIBUTE = re.compile(r' ([^=]+)="([^"]*)"')
 _OF_LITERALS = re.compile(r"xml:lang|xmlns(:.*)?|.*:nil")
@@ -97,36 +98,25 @@ def is_literal(xml: str) -> bool:
     return at < 0 or xml[at + 1] == "/"
 
 
-def children_of(parent: str, likely: Sequence[str] = ()) -> list[str]:
-    """Its elements, texts, comments and instructions. Runs of those in `likely` are taken without being scanned."""
-    at, end = parent.index(">") + 1, parent.rindex("<")
-    children: list[str] = []
-    following = {xml: number for number, xml in enumerate(likely, 1) if xml[0] == "<"}
-    number = 0
+def children_of(parent: str) -> list[str]:
+    """Its elements, texts, comments and instructions."""
+    at, end, children = parent.index(">") + 1, parent.rindex("<"), []
     while at < end:
-        if parent[at] != "<":
-            child = parent[at : parent.index("<", at)]
-            number += 1
-        elif number < len(likely) and (child := likely[number])[0] == "<" and parent.startswith(child, at):
-            number += 1
-        else:
-            child = parent[at : _end_of(parent, at)]
-            number = following.get(child, number + 1)
-        children.append(child)
+        children.append(child := child_at(parent, at))
         at += len(child)
     return children
 
 
-def _end_of(text: str, start: int) -> int:
-    if aside := _ASIDES.match(text, start):
-        return aside.end()
+def child_at(text: str, start: int) -> str:
+    if simple := _SIMPLE.match(text, start):
+        return simple[0]
     depth = 0
     for found in _tags_named(name_of(text[start : text.index(">", start)])).finditer(text, start):
         if (tag := found[0])[1] not in "!?":
             depth += -1 if tag[1] == "/" else tag[-2] != "/"
             if not depth:
                 break
-    return found.end()
+    return text[start : found.end()]
 
 
 @lru_cache(maxsize=4096)

@@ -4,19 +4,26 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from functools import cached_property
+from itertools import accumulate
 
 from sparql2xq.histories.likeness import alike, are_named_apart
 from sparql2xq.histories.markup import is_literal, name_of
 from sparql2xq.histories.nodes import Node
 from sparql2xq.histories.sequences import Pair, completed, rising, unique_pairs
 
+_MOST_OTHERS = 500
+RUN = "\0"
+"""Starts what stands for a run of children."""
+
 
 class Matching:
     """Equal text decides first, then keys, then a name that never repeats, and last likeness."""
 
-    def __init__(self, nodes: list[Node], new: list[str], key_of: Callable[[str], Hashable]) -> None:
-        self._nodes, self._new, self._key_of = nodes, new, key_of
+    def __init__(
+        self, nodes: list[Node], new: list[str], key_of: Callable[[str], Hashable], siblings: list[Node]
+    ) -> None:
+        """`nodes` and `new` have one item for each of the runs that have not changed. `siblings` is all old ones."""
+        self._nodes, self._new, self._key_of, self._siblings = nodes, new, key_of, siblings
         self._old = [node.xml if node.when < 0 else "" for node in nodes]
 
     def pairs(self) -> tuple[list[Pair], list[Pair]]:
@@ -26,7 +33,7 @@ class Matching:
         found = [pair for pair in unique_pairs(old, new) if not new[pair[1]].isspace()]
         gone = [i for i, xml in enumerate(old) if xml not in in_new]
         found += self._identified(gone, [j for j, xml in enumerate(new) if xml not in in_old])
-        kept = completed(rising(found), old, new)
+        kept = self._in_order(found)
         taken = dict(found + kept)
         left_old = sorted(range(len(old)) - taken.keys())
         left_new = sorted(set(range(len(new))).difference(taken.values()))
@@ -34,11 +41,16 @@ class Matching:
         # Of elements that are equal to a sibling, only the order could tell which ones are left.
         if any(map(name_of, left)) and (more := list(self._identified(left_old, left_new))):
             found = [*{*found, *(pair for pair in kept if name_of(new[pair[1]]))}, *more]
-            kept = completed(rising(found), old, new)
+            kept = self._in_order(found)
         if not (moves := set(found).difference(kept)):
             return kept, []
         used_old, used_new = {i for i, _ in kept}, {j for _, j in kept}
         return kept, sorted((i, j) for i, j in moves if i not in used_old and j not in used_new and name_of(new[j]))
+
+    def _in_order(self, pairs: list[Pair]) -> list[Pair]:
+        """No pair crosses a run."""
+        old, new = (list(accumulate(xml[:1] == RUN for xml in side)) for side in (self._old, self._new))
+        return completed(rising([(i, j) for i, j in pairs if old[i] == new[j]]), self._old, self._new)
 
     def _identified(self, old: Iterable[int], new: Iterable[int]) -> Iterator[Pair]:
         groups: dict[tuple[str, Hashable], tuple[dict[int, str], dict[int, str]]] = defaultdict(lambda: ({}, {}))
@@ -60,7 +72,7 @@ class Matching:
     def _within(self, name: str, is_keyed: bool, old: dict[int, str], new: dict[int, str]) -> Iterator[Pair]:
         if len(old) == 1 == len(new):
             (i, before), (j, after) = *old.items(), *new.items()
-            if is_keyed or (name not in self._repeated and not are_named_apart(before, after)):
+            if is_keyed or (not self._repeats(name) and not are_named_apart(before, after)):
                 yield i, j
                 return
         places = defaultdict(list)
@@ -74,20 +86,17 @@ class Matching:
         old = {i: xml for i, xml in old.items() if is_keyed or self._old[i]}
         if old and new:
             starts = (f"<{name} ", f"<{name}>")
-            others = [] if is_keyed else [x for i, x in enumerate(self._old) if x.startswith(starts) and i not in old]
+            candidates, sample = set(old.values()), self._siblings[:: len(self._siblings) // _MOST_OTHERS | 1]
+            others = [n.xml for n in sample if n.when < 0 and n.xml.startswith(starts) and n.xml not in candidates]
             for i, j in alike(old, new, others):
                 yield i, j
                 del old[i], new[j]
         if is_keyed:
             yield from zip(old, new, strict=False)
 
-    @cached_property
-    def _repeated(self) -> set[str]:
-        """The names that several entities have, or had."""
-        repeated: set[str] = set()
-        for side in (((node.entity or node, node.xml) for node in self._nodes), enumerate(self._new)):
-            first: dict[str, object] = {}
-            for entity, xml in side:
-                if xml[:1] == "<" and first.setdefault(name := name_of(xml), entity) != entity:
-                    repeated.add(name)
-        return repeated
+    def _repeats(self, name: str) -> bool:
+        """Whether several entities have the name, or had."""
+        starts = (f"<{name} ", f"<{name}>", f"<{name}/")
+        entities = (node.entity or node for node in self._siblings if node.xml.startswith(starts))
+        first = next(entities)
+        return any(each != first for each in entities) or sum(xml.startswith(starts) for xml in self._new) > 1

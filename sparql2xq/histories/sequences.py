@@ -10,9 +10,8 @@ from typing import TypeAlias
 
 Pair: TypeAlias = tuple[int, int]
 
-_SMALL = 10_000
+_SMALL = 40_000
 """The product of two lengths up to which a quadratic search is quick."""
-_WIDTHS = (1, 8, 64)
 
 
 def unique_pairs(old: Sequence[Hashable], new: Sequence[Hashable]) -> list[Pair]:
@@ -39,7 +38,7 @@ def rising(pairs: list[Pair]) -> list[Pair]:
     return kept[::-1]
 
 
-def completed(anchors: list[Pair], old: list[str], new: list[str], widths: Sequence[int] = _WIDTHS) -> list[Pair]:
+def completed(anchors: list[Pair], old: list[str], new: list[str]) -> list[Pair]:
     """Rising pairs, with those of equal items between them."""
     pairs, a, b = [], 0, 0
     for i, j in [*anchors, (len(old), len(new))]:
@@ -47,23 +46,18 @@ def completed(anchors: list[Pair], old: list[str], new: list[str], widths: Seque
             pairs.append((a, b))
             a, b = a + 1, b + 1
         if a < i and b < j:
-            pairs += [(a + x, b + y) for x, y in _equal_pairs(old[a:i], new[b:j], widths)]
+            pairs += [(a + x, b + y) for x, y in _equal_pairs(old[a:i], new[b:j])]
         pairs.append((i, j))
         a, b = i + 1, j + 1
     return pairs[:-1]
 
 
-def _equal_pairs(old: list[str], new: list[str], widths: Sequence[int]) -> list[Pair]:
+def _equal_pairs(old: list[str], new: list[str]) -> list[Pair]:
     i, j, last = len(old), len(new), []
     while i and j and old[i - 1] == new[j - 1]:
         i, j = i - 1, j - 1
         last.append((i, j))
-    old, new, first = old[:i], new[:j], []
-    if 0 < i * j <= _SMALL:
-        blocks = SequenceMatcher(None, old, new, autojunk=False).get_matching_blocks()
-        first = [(a + step, b + step) for a, b, size in blocks for step in range(size)]
-    elif i and j and widths:
-        # Where single items repeat, runs of them may still be unique.
-        old_runs, new_runs = ([tuple(side[at : at + widths[0]]) for at in range(len(side))] for side in (old, new))
-        first = completed(rising(unique_pairs(old_runs, new_runs)), old, new, widths[1:])
-    return first + last[::-1]
+    blocks = (
+        SequenceMatcher(None, old[:i], new[:j], autojunk=False).get_matching_blocks() if 0 < i * j <= _SMALL else []
+    )
+    return [(a + step, b + step) for a, b, size in blocks for step in range(size)] + last[::-1]

@@ -59,7 +59,8 @@ def edit(random, root, removed):
     elif kind == 6 and children:
         children[random.randrange(len(children))] = part(random, -1)
     elif kind == 7:
-        random.shuffle(children)
+        start = random.randint(0, len(children))
+        children[start : start + 40] = random.sample(some := children[start : start + 40], len(some))
     elif kind == 8:
         element.attributes.update([random.choice(DECLARATIONS)])
     elif kind == 9 and random.random() < 0.3:
@@ -71,6 +72,9 @@ def edit(random, root, removed):
 def versions(random, count):
     root, removed, outside = Element(random, 2), [], ["", ""]
     root.attributes |= AT_THE_ROOT
+    if random.random() < 0.3:
+        few = [part(random, 0) for _ in range(random.choice([4, 100]))]
+        root.children += [copy.deepcopy(random.choice(few)) for _ in range(150)]
     for _ in range(count):
         yield f"{outside[0]}{root}{outside[1]}"
         for _ in range(random.choice([0, 1, 1, 3, 8])):
