@@ -339,12 +339,10 @@ class _Block:
         if varying := [each for each in conditions if self._varies(each, node.seen)]:
             # These are tested on the right side, which gets from a copy of the left the values that they read.
             outer = (NONE.union(*map(read_by, varying)) & node.left.possible) - node.right.certain
-            if not outer <= node.left.certain:
-                raise self._refusal(
-                    "a filter of OPTIONAL that reads both the documents and an optional variable before it"
-                )
             if outer:
-                copy = self._merged(self._rows(node.left, _Need()), _in_order(outer))
+                marks = {self._fresh("bound"): each for each in _in_order(outer - node.left.certain)}
+                left, copy = _marked(left, marks), _marked(self._rows(node.left, _Need()), marks)
+                copy = self._merged(copy, (*_in_order(outer), *marks))
                 right = _Rows(Join((right.pattern, copy.pattern)), right.worlds + copy.worlds)
             right = self._filtered(right, varying)
         return self._across(left, right, [each for each in conditions if each not in varying], _TRUE)
@@ -356,13 +354,9 @@ class _Block:
         right = self._rows(node.right, _Need(terms=self._given | _terms_of_triples(node.left)))
         if node.left.certain & node.right.certain:
             return self._across(left, right, [], _FALSE)
-        overlaps = []
-        for variable in shared:
-            ours, theirs = self._fresh("bound"), self._fresh("bound")
-            left = _Rows(Extend(left.pattern, ours, Call("BOUND", (variable,))), left.worlds)
-            right = _Rows(Extend(right.pattern, theirs, Call("BOUND", (variable,))), right.worlds)
-            overlaps.append(Call("&&", (ours, theirs)))
-        return self._across(left, right, [Call("||", (*overlaps, _FALSE))], _FALSE)
+        ours, theirs = ({self._fresh("bound"): each for each in shared} for _ in range(2))
+        overlaps = Call("||", (*(Call("&&", pair) for pair in zip(ours, theirs, strict=True)), _FALSE))
+        return self._across(_marked(left, ours), _marked(right, theirs), [overlaps], _FALSE)
 
     def _across(self, left: _Rows, right: _Rows, conditions: Sequence[Expression], keeps_matches: Literal) -> _Rows:
         (first, given), (second, found) = self._settled(left), self._settled(right)
@@ -444,6 +438,14 @@ class _Block:
                 more = both
             worlds = more
         return Derivation(Fact(derivation.head.relation, (*derivation.head.slots, worlds or _ALL)), tuple(steps))
+
+
+def _marked(rows: _Rows, marks: dict[Variable, Variable]) -> _Rows:
+    """Each mark tells whether its variable is bound."""
+    pattern = rows.pattern
+    for mark, variable in marks.items():
+        pattern = Extend(pattern, mark, Call("BOUND", (variable,)), total=frozenset({mark}))
+    return _Rows(pattern, rows.worlds)
 
 
 def _constant(specifier: str) -> Expression:
