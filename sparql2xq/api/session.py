@@ -23,6 +23,7 @@ from sparql2xq.api.queries import read_query
 from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler import Compiler, format_sections, plan_sections, unused_bindings
 from sparql2xq.compiler.plan import Plan, format_plan
+from sparql2xq.errors import StoreError, UnsupportedQueryError
 from sparql2xq.execution import LONGEST_REMEMBERED, Executor, QueryRequest, Reply, Statements, Worlds
 from sparql2xq.results import Result
 from sparql2xq.syntax.sparql.algebra import Query
@@ -120,7 +121,13 @@ class Session:
         if request.is_dump and plan.form == "CONSTRUCT" and compiler.view.layout.model.has_named_graphs:
             warnings += (_MISSED_BY_DUMP,)
         inquiry = executor.adviser.inquiry(plan, warnings, request.is_dump)
-        reply = executor.run(inquiry.with_questions(special))
+        try:
+            reply = executor.run(inquiry.with_questions(special))
+        except StoreError as error:
+            # What only the data can tell of a query's contexts is still a fault of the query.
+            if cause := error.cause.partition("contexts refused: ")[2]:
+                raise UnsupportedQueryError(cause, plan.source) from None
+            raise
         return replace(reply, warnings=inquiry.warnings(reply))
 
     def _run(self, plan: Plan) -> Reply:

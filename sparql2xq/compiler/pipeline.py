@@ -65,6 +65,10 @@ class Compiler:
         """Take paths, DESCRIBE and patterns on the ontology apart, and refuse what is not supported."""
         plan = normalize(query, self._ontology, source, optimise)
         refuse_triple_terms(plan, self.view)
+        if plan.asked:
+            from sparql2xq.compiler.normalizer.worlds import refuse_unknown_values
+
+            refuse_unknown_values(plan, self.view.layout.model.dimensions)
         return plan
 
     def in_worlds(self, plan: Plan, context: Specifier | None, at: Specifier | None) -> Plan:

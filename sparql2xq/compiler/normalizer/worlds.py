@@ -6,7 +6,8 @@ import difflib
 from collections.abc import Collection, Iterator
 
 from sparql2xq.base.contexts.domains import TIME, Time, merged
-from sparql2xq.base.contexts.specifiers import UNNAMED, Condition, Span, Specifier, SpecifierError
+from sparql2xq.base.contexts.specifiers import UNNAMED, Condition, Span, Specifier, SpecifierError, parse_specifier
+from sparql2xq.compiler.plan import Plan
 from sparql2xq.errors import QueryError
 from sparql2xq.mapping import BUILT_IN, OTHER_DIMENSIONS, Dimensions, LanguageRule, TokenRule, language_tag
 
@@ -23,6 +24,15 @@ def chosen_context(context: Specifier | None, at: Specifier | None, dimensions: 
         cause = "the context and the date have no world in common" if context and at else "there is no such world"
         raise QueryError(cause, "context" if context else "at")
     return Specifier(((),) if () in kept else kept)
+
+
+def refuse_unknown_values(plan: Plan, dimensions: Dimensions | None) -> None:
+    """For the specifiers in the text of a query."""
+    try:
+        for clause in (clause for text in plan.asked or () for clause in parse_specifier(text).clauses):
+            _clause(clause, dimensions or Dimensions())
+    except SpecifierError as error:
+        raise QueryError(error.cause, plan.source, hint=error.hint) from None
 
 
 def _clause(conditions: tuple[Condition, ...], dimensions: Dimensions) -> tuple[Condition, ...] | None:

@@ -212,7 +212,7 @@ declare function local:not-too-many($parts as item()*) as item()* {
 };
 
 declare function local:refuse($cause as xs:string) {
-  error(QName("urn:sparql2xq:error", "contexts"), $cause)
+  error(QName("urn:sparql2xq:error", "contexts"), concat("contexts refused: ", $cause))
 };
 
 (: The worlds that agree with one of these in the named dimensions. :)
