@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from sparql2xq.mapping.dimensions.files import BUILT_IN, load_dimensions
     from sparql2xq.mapping.dimensions.rules import (
         ANY_NAMESPACE,
+        OF_THE_ENCODING,
         OTHER_DIMENSIONS,
         Constraint,
         Dimensions,

@@ -12,7 +12,7 @@ from sparql2xq.base.contexts.encoding import SHARED, TEXT, VARIANTS, WRAPPER, va
 from sparql2xq.base.names import Name, Wildcard, vocabulary_of
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import Iri
-from sparql2xq.mapping.dimensions.rules import Dimensions
+from sparql2xq.mapping.dimensions.rules import OF_THE_ENCODING, Dimensions
 from sparql2xq.mapping.model import (
     DOCUMENT,
     SAME_DOCUMENT,
@@ -37,7 +37,8 @@ from sparql2xq.mapping.xpath.names import bound
 _WRAPPER, _SHARED = "/variants/document", "/variants/shared"
 _KEY, _KEYS = LiteralRule(whitespace="collapse"), LiteralRule(whitespace="collapse", is_list=True)
 _IS_COMPLEX = "not(@v:type = ('string', 'number'))"
-_HAS_ONLY_VARIANTS = "v:text/text() and not(text() or *[not(starts-with(namespace-uri(), 'urn:sparql2xq:'))])"
+_HAS_ONLY_VARIANTS = "v:text[text()][2] and not(text() or *[not(starts-with(namespace-uri(), 'urn:sparql2xq:'))])"
+"""In one world only one is left, and then the element's text is its value, as for any other."""
 
 
 def without_variants(model: MappingModel) -> MappingModel:
@@ -189,7 +190,7 @@ class _Adapter:
         return (edge for edge in edges if edge.axis == "child" and edge.test.matches(name))
 
     def _guarded(self, guard: str, target: Target) -> str:
-        name = f"/variants/{len(self._choices)}"
+        name = f"{OF_THE_ENCODING}{len(self._choices)}"
         self._choices[name] = Choice(name, ((_path(guard), target),), None)
         return name
 

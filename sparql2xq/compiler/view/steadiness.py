@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from sparql2xq.compiler.view.layout import Layout
-from sparql2xq.mapping import is_boolean, is_simple_path
+from sparql2xq.mapping import OF_THE_ENCODING, is_boolean, is_simple_path
 from sparql2xq.mapping.model import SELF, LiteralValue, NodeValue, Target, Value, XPath, xpaths_in
 from sparql2xq.syntax.xpath.parser import Part, QName, Syntax, parse, walk
 
@@ -72,7 +72,8 @@ def names_that_place(layout: Layout, places: Iterable[str], targets: Iterable[Ta
     while pending:
         if isinstance(target := pending.pop(), str) and (choice := layout.model.choices.get(target)):
             pending += [*(option for _, option in choice.cases), *filter(None, [choice.otherwise])]
-            found.update(*(reader.names(parse(guard.text)) for guard, _ in choice.cases if isinstance(guard, XPath)))
+            guards = () if target.startswith(OF_THE_ENCODING) else (guard for guard, _ in choice.cases)
+            found.update(*(reader.names(parse(guard.text)) for guard in guards if isinstance(guard, XPath)))
     return frozenset(found)
 
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+from sparql2xq.base.contexts.encoding import VARIANTS
 from sparql2xq.base.contexts.specifiers import parse_specifier
+from sparql2xq.base.terms import RDF, SX
 from sparql2xq.compiler import Compiler, Contexts, unknown_in_blocks
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.errors import located
@@ -14,6 +16,12 @@ from sparql2xq.syntax.xquery.module import Module
 from sparql2xq.syntax.xquery.program import Program
 
 _MOST_SHOWN = 3
+_MOVES = f"""($documents ! descendant::Q{{{VARIANTS}}}moved)/..
+  ! ("&amp;order", if ((. | Q{{{VARIANTS}}}text)/text()[normalize-space()]) then "&amp;text" else ())"""
+_SEEING_MOVES = {
+    "&order": [SX + name for name in ("next", "position", "index", "order", "xml")],
+    "&text": [SX + "text", RDF + "value"],
+}
 
 
 class DimensionSurvey:
@@ -26,11 +34,13 @@ class DimensionSurvey:
         parts = [contexts.lines()] * (is_pooled or dimensions.encoded)
         if (bounds := contexts.unreadable_bounds()) != xq.EMPTY:
             parts.append(f'{xq.operand(bounds)} ! concat("?", .)')
+        parts += [_MOVES] * dimensions.encoded
         code = f"distinct-values({xq.sequence(parts)}) ! concat(., $separator)"
         found = dict.fromkeys(cells(module.program(code, False)) if xq.sequence(parts) != xq.EMPTY else ())
-        self.lines = tuple(line for line in found if not line.startswith("?"))
+        self.lines = tuple(line for line in found if not line.startswith(("?", "&")))
         """For `Plan.lines`."""
         self._unreadable = [line[1:] for line in found if line.startswith("?")]
+        self._reordered = [term for line in found if line.startswith("&") for term in _SEEING_MOVES[line]]
         texts = (line.lstrip("=") for line in self.lines if dimensions.encoded and line[0] in "[=")
         self._names = sorted(
             {*dimensions.names, *(name for text in texts for name in parse_specifier(text).dimensions)}
@@ -41,6 +51,11 @@ class DimensionSurvey:
             yield from (located(each, plan.source) for each in unknown_in_blocks(plan, self._names))
         if self._dimensions.encoded:
             yield from self._compiler.unknown_dimensions(plan, self._names)
+        if term := next((each for each in self._reordered if each in plan.iri_positions), None):
+            yield (
+                f"{term.replace(SX, 'sx:').replace(RDF, 'rdf:')} sees an element of a history at its last place among "
+                "its siblings, and some have moved. For the order in one version, query what `sparql2xq reduce` writes."
+            )
         if bounds := self._unreadable:
             shown = ", ".join(f'"{each}"' for each in bounds[:_MOST_SHOWN])
             more = f" and {len(bounds) - _MOST_SHOWN:,} more" * (len(bounds) > _MOST_SHOWN)

@@ -13,6 +13,8 @@ from sparql2xq.mapping.model import MappingModel, Origin, XPath
 
 ANY_NAMESPACE = "*"
 """As the namespace of a name in `on`."""
+OF_THE_ENCODING = "/variants/"
+"""Starts the name of a choice that asks how a document is stored, which is the same in every world."""
 OTHER_DIMENSIONS = "*"
 """In the context of a filter, it stands for each dimension of tokens that the filter does not name."""
 

@@ -1,0 +1,113 @@
+"""A history is asked like any document, with no option."""
+
+import csv
+from pathlib import Path
+from random import Random
+
+import pytest
+
+import sparql2xq
+from tests.execution.shards.tiny import connect_in_shards, in_this_process
+from tests.support import pom_history
+from tests.support.environment import EXAMPLES
+from tests.support.histories import history_of, written
+from tests.support.pom_history import asking, check_answers
+from tests.support.server import serving
+
+ONE_DAY = slice(5, 6)
+
+
+@pytest.fixture(scope="module")
+def pom(tmp_path_factory):
+    return pom_history.make(tmp_path_factory.mktemp("pom"))
+
+
+def rows(text):
+    return list(map(tuple, csv.reader(text.splitlines())))[1:]
+
+
+def test_from_the_library(pom):
+    with sparql2xq.connect(pom) as db:
+        check_answers(asking(db))
+
+
+def test_from_the_command_line(pom, cli):
+    def ask(query, at=None):
+        return rows(cli("query", pom, "--format", "csv", "-q", query, *(["--at", at] if at else [])).out)
+
+    check_answers(ask, ONE_DAY)
+
+
+def test_from_the_endpoint(pom):
+    with serving(pom) as server:
+        check_answers(lambda query, at=(): rows(server.query(query, "text/csv", at=at).text), ONE_DAY)
+
+
+def test_on_shards(pom):
+    with in_this_process(), connect_in_shards([pom]) as db:
+        check_answers(asking(db), ONE_DAY)
+
+
+def staff(random):
+    """Five versions, with changes of attributes, of text in values, nodes and mixed content, and of order."""
+    people = {number: [random.randrange(3) for _ in range(4)] for number in range(5)}
+    for _ in range(5):
+        order = sorted(random.sample(list(people), 4), key=lambda number: number + 2 * random.random())
+        parts = (
+            f'<p xml:id="p{number}" a="{a}"><b>{b}</b><c u="x">{c}</c><m>t{m} <i>i</i> z</m></p>'
+            for number in order
+            for a, b, c, m in [people[number]]
+        )
+        yield f"<r>{''.join(parts)}</r>"
+        for _ in range(5):
+            people[random.randrange(5)][random.randrange(4)] = random.randrange(3)
+
+
+def test_each_day_has_the_answer_of_its_version():
+    pattern = "?p xml:id ?id ; :a ?a ; :b ?b ; :c/rdf:value ?c ; :m/sx:text ?m"
+    select = "SELECT ?id ?a ?b ?c ?m"
+    with sparql2xq.connect(history_of(*staff(Random(3)))) as db:
+        for file in sorted(Path().glob("2*.xml")):
+            with sparql2xq.connect(file) as version:
+                expected = sorted(asking(version)(f"{select} {{ {pattern} }}"))
+            assert len(expected) == 4
+            assert sorted(asking(db)(f"{select} {{ {pattern} }}", file.stem)) == expected
+            block = f'SERVICE sx:together {{ sx:this dim:time "{file.stem}" . {pattern} }}'
+            assert sorted(asking(db)(f"{select} {{ {block} }}")) == expected
+        assert len(db.query("SELECT DISTINCT ?p { ?p xml:id [] }")) == 5
+        assert {value for (value,) in asking(db)("SELECT ?c { [] :c/rdf:value ?c }")} == {"0", "1", "2"}
+
+
+def test_a_question_about_order_is_told_of_moves():
+    with sparql2xq.connect(history_of('<r><p n="1"/><p n="2"/></r>', '<r><p n="2"/><p n="1"/></r>')) as db:
+        with pytest.warns(sparql2xq.Sparql2xqWarning, match="sx:next sees an element of a history at its last place"):
+            db.query("SELECT ?n { [] sx:next/:n ?n }", at="2001")
+        assert not db.query("SELECT ?text { [] :p/sx:text ?text }", at="2001").warnings
+
+
+def test_a_schema_reads_a_history():
+    text = Path("persons.xml").read_text()
+    sparql2xq.history(written([text, text.replace("Chania", "Rethymno").replace(">51<", ">52<")]), "h.xml")
+    with sparql2xq.connect("h.xml", sparql2xq.Mapping.from_schema("persons.xsd")) as db:
+        query = 'SELECT ?x { { [] :FirstName "John" ; :Address/:City ?x } UNION { [] :Age ?x FILTER(?x > 50) } }'
+        assert [sorted(asking(db)(query, at)) for at in ("2001", "2002")] == [
+            [("51",), ("Chania",)],
+            [("52",), ("Rethymno",)],
+        ]
+
+
+def test_the_published_values_of_a_graphs_history():
+    sparql2xq.history(EXAMPLES / "variants/company.graph", "h.xml", changes=EXAMPLES / "variants/company.changes")
+
+    def ask(columns, pattern):
+        return sorted(asking(db)(f"SELECT {columns} {{ SERVICE sx:together {{ [] :employee {pattern} }} }}"))
+
+    with sparql2xq.connect("h.xml") as db:
+        assert ask("?s", '[ :name "Peter" ; :salary ?s ] . sx:this dim:d "32"') == [("4000",)]
+        assert ask("?c", '[ :name "Peter" ; :salary [] ] . sx:this sx:context ?c') == [("[d in {20..39}]",)]
+        assert ask("?n ?s ?c", "[ :name ?n ; :salary ?s ] . sx:this sx:context ?c") == [
+            ("John", "1000", "[d in {start..9}]"),
+            ("John", "2000", "[d in {10..now}]"),
+            ("Peter", "3000", "[d in {20..29}]"),
+            ("Peter", "4000", "[d in {30..39}]"),
+        ]
