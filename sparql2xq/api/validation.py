@@ -9,7 +9,7 @@ from sparql2xq.api.mapping import model_of
 from sparql2xq.documents import find_documents
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.execution import QueryRequest
-from sparql2xq.reports.validation.contexts.checks import context_faults
+from sparql2xq.reports import context_faults
 
 
 def faults_of_contexts(dispatcher: Dispatcher) -> list[str]:
