@@ -15,9 +15,11 @@ from benchmarks.measures import (
     mapping,
     memory,
     morph_kgc,
+    new_texts,
     reasoning,
     scaling,
     shortcuts,
+    small_commands,
     streaming,
     throughput,
     translation,
@@ -26,7 +28,9 @@ from benchmarks.measures import (
 )
 
 MEASURES = (
+    new_texts,
     warm,
+    small_commands,
     tree,
     shortcuts,
     first_answer,

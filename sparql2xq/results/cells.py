@@ -133,6 +133,8 @@ def _column(tag: str, cells: list[str]) -> Cells:
     """`tag` is what the query left off the start of each cell. The cases go from the fastest to the most general."""
     if _LEADING_TAG.fullmatch(tag):
         return Cells(tag, cells)
+    if tag.startswith("<"):
+        return Cells("<", wrap(tag[1:], cells))
     joined = GLUE + tag + (GLUE + tag).join(cells)
     first = _LEADING_TAG.match(joined, 1)
     if first and joined.count(GLUE + first[0]) == len(cells):

@@ -9,7 +9,7 @@ from benchmarks.contenders import HandWritten, Ours
 from benchmarks.contest import Disagreement, check_equal
 from benchmarks.datasets import PERSONS, PLAYS, WORKLOADS, Dataset
 from benchmarks.docs import write_docs
-from benchmarks.measures import mapping, tree, warm
+from benchmarks.measures import mapping, new_texts, tree, warm
 from benchmarks.queries import Query
 from benchmarks.report import Comparison, Report, Table, Target
 from benchmarks.settings import Settings
@@ -25,6 +25,13 @@ def settings(tmp_path_factory):
 def test_all_contenders_give_the_same_answers_and_none_is_empty(workload, settings):
     dataset = Dataset(workload, settings)
     assert [outcome.query.name for outcome in warm.outcomes(dataset, settings) if outcome.rows] == list(dataset.queries)
+
+
+def test_new_texts_differ_in_each_run_and_are_timed_with_equal_answers(settings):
+    dataset = Dataset(PERSONS, settings)
+    assert len({new_texts.reworded(dataset, dataset.queries["scan"], run).sparql for run in range(3)}) == 3
+    (table,) = new_texts.measure(replace(settings, runs=2, only="^(iris|limit|ask|construct)$")).tables
+    assert [row[0] for row in table.rows] == ["iris", "limit", "ask", "construct"]
 
 
 def test_the_queries_on_the_tree_agree_with_xquery_and_none_is_empty(settings):

@@ -38,6 +38,8 @@ class Solutions:
     """The rows that a solution gives, each if its test holds, in a leaf of the flow."""
     may_repeat: bool = False
     """The rows are triples, of which repeats must be dropped."""
+    iri_start: str = ""
+    """Of every node. It is left off the cells, since writing a character costs a store far more than it costs us."""
 
 
 def answer(context: Compilation, query: Plan) -> Solutions:
@@ -54,10 +56,14 @@ def answer(context: Compilation, query: Plan) -> Solutions:
         return Solutions("ASK", flow, ("ask",), lambda _leaf: ())
     if query.form == "SELECT":
         names = tuple(variable.name for variable in variables)
-        return Solutions("SELECT", flow, names, lambda leaf: [(xq.TRUE, [_bound(leaf, each) for each in variables])])
+
+        def row(leaf: Flow) -> list[_Row]:
+            return [(xq.TRUE, [_bound(leaf, each) for each in variables])]
+
+        return Solutions("SELECT", flow, names, row, iri_start=context.view.iri_start)
     flow, blanks = _blank_nodes(context, flow, query.template)
     rows = partial(_triples, tuple(dict.fromkeys(query.template)), blanks)
-    return Solutions(query.form, flow, _POSITIONS, rows, may_repeat=query.may_repeat_triples)
+    return Solutions(query.form, flow, _POSITIONS, rows, query.may_repeat_triples, context.view.iri_start)
 
 
 def _is_flat(query: Select) -> bool:
@@ -116,7 +122,7 @@ def cells(answer: Solutions) -> tuple[str, tuple[Column, ...]]:
     if answer.form == "ASK":
         return f"concat({answer.flow.has_solution()}, $separator)", (Column("ask", "#boolean "),)
     all_rows = [terms for leaf in answer.flow.leaves() for _, terms in answer.rows(leaf)]
-    tags = [_common_tag([terms[index] for terms in all_rows]) for index in range(len(answer.names))]
+    tags = [_common_tag([terms[index] for terms in all_rows], answer.iri_start) for index in range(len(answer.names))]
 
     def row(terms: Sequence[Bound]) -> str:
         texts = [_cell(term, tag) for term, tag in zip(terms, tags, strict=True)] or [['""']]
@@ -125,7 +131,9 @@ def cells(answer: Solutions) -> tuple[str, tuple[Column, ...]]:
     return _all_rows(answer, row), tuple(map(Column, answer.names, tags))
 
 
-def _common_tag(terms: Sequence[Bound]) -> str | None:
+def _common_tag(terms: Sequence[Bound], iri_start: str) -> str | None:
+    if terms and all(term.certain and term.kinds.only_nodes and term.operand.constant is None for term in terms):
+        return "<" + iri_start
     tags = {_tag(term.operand) for term in terms}
     return tags.pop() if len(tags) == 1 else None
 
@@ -152,7 +160,8 @@ def _cell(term: Bound, tag: str | None) -> list[str]:
         return ['""' if not operand.kinds else code if all_tagged(operand.kinds) else tagged_text(operand)]
     start = [] if tag else [xq.string(own)]
     if own == "<":
-        return [*start, f"local:iri({code})"] if not term.open_iri else [*start, *term.open_iri, '")"']
+        first, *rest = (*term.open_iri, '")"') if term.open_iri else (f"local:iri({code})",)
+        return [*start, f"substring({first}, {len(tag)})" if tag and tag != own else first, *rest]
     if is_native(operand.kinds):
         return [*start, term.lexical or code]
     return [*start, f'(if ({code} instance of xs:untypedAtomic) then substring-after(string({code}), " ") else {code})']

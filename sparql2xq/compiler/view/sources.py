@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from functools import cached_property, lru_cache
+from os.path import commonprefix
 
 from sparql2xq.base.names import Name, NameTest, is_ncname, namespaces_of, vocabulary_of
 from sparql2xq.base.records import NamedTuple, dataclass, replace
@@ -60,6 +61,11 @@ class View:
         other = copy(self)
         other.with_predicate = with_predicate
         return other
+
+    @cached_property
+    def iri_start(self) -> str:
+        """What the IRIs of all the documents, and so of all their nodes, begin with."""
+        return commonprefix(list(self.documents))  # noqa: RUF071
 
     @cached_property
     def all(self) -> list[TripleSource]:

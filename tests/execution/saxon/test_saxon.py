@@ -77,7 +77,7 @@ def test_many_queries_do_not_use_up_descriptors(tmp_path):
     script = """
 resource.setrlimit(resource.RLIMIT_NOFILE, (64, 64))
 store = SaxonStore([])
-print({text_of(store, "'é&#13;', $separator") == "é\\r\\uffff" for _ in range(300)}, repr(text_of(store, "()")))
+print({text_of(store, "'é&#13;', $separator") == "é\\r\\x01" for _ in range(300)}, repr(text_of(store, "()")))
 """
     assert in_new_process(script, tmp_path) == "{True} ''"
 

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 import saxonche
 
+from sparql2xq.base.records import replace
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import MAX_DEPTH, Document, check, for_java
 from sparql2xq.errors import DocumentError, StoreError, temporary_file_error
@@ -20,6 +21,9 @@ from sparql2xq.execution.stores.saxon.sealing import sealed
 from sparql2xq.syntax.xquery.program import Output
 
 XdmValue: TypeAlias = Any
+
+SEPARATOR = "\x01"
+"""No character of XML 1.0, so no document or query holds it. A wider one would make Saxon widen every row."""
 
 # The reader has bounded what entities can do, so the parser's own, much lower limits are lifted.
 _PARSER_LIMITS = {
@@ -100,7 +104,7 @@ class Saxon:
             raise StoreError(f"the XQuery failed: {_one_line(error)}") from error
         if value is None or not value.size:
             return None
-        return TextOutput(value.head.get_string_value(encoding="UTF-8") or "")
+        return TextOutput(value.head.get_string_value(encoding="UTF-8") or "", SEPARATOR)
 
     def serialize(self, query: str, variables: Mapping[str, XdmValue]) -> Output:
         """Saxon leaves each output file open until its garbage collector runs. While too many have piled up, and where
@@ -108,7 +112,7 @@ class Saxon:
         try:
             if has_free_descriptors(_DESCRIPTORS_FOR_OUTPUT) and tempfile.gettempdir().isascii():
                 return self._serialize_to_file(query, variables)
-            return TextOutput(self._execute("run_query_to_string", query, variables) or "")
+            return TextOutput(self._execute("run_query_to_string", query, variables) or "", SEPARATOR)
         except OSError as error:
             raise temporary_file_error(error) from error
 
@@ -122,7 +126,7 @@ class Saxon:
         except BaseException:
             file.remove()
             raise
-        return output_in(file)
+        return replace(output_in(file), separator=SEPARATOR)
 
     def _close_if_forked(self, name: str) -> None:
         """A forked child lacks the thread that closes Saxon's files, so only there is it safe, and needed, to do so."""

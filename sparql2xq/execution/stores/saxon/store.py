@@ -7,8 +7,7 @@ from collections.abc import Iterable, Sequence
 from sparql2xq.base.records import replace
 from sparql2xq.documents import Finder, Holdings, ReadOptions, RootCheck, Source
 from sparql2xq.errors import StoreError
-from sparql2xq.execution.stores.output import SEPARATOR
-from sparql2xq.execution.stores.saxon.engine import XdmValue, shared_engine
+from sparql2xq.execution.stores.saxon.engine import SEPARATOR, XdmValue, shared_engine
 from sparql2xq.execution.stores.saxon.index_cache import IndexCache
 from sparql2xq.execution.stores.saxon.native import LOCK
 from sparql2xq.execution.stores.store import SMALL_OUTPUT, Prepared

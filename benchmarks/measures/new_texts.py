@@ -1,0 +1,63 @@
+"""Queries whose text is new to an open connection, first runs included, against hand-written XQuery and Oxigraph."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from functools import partial
+from statistics import fmean, geometric_mean
+
+from benchmarks.contenders import Contender, HandWritten, Ours, Oxigraph
+from benchmarks.contest import check_equal
+from benchmarks.datasets import WORKLOADS, Dataset
+from benchmarks.queries import Query
+from benchmarks.report import Report, Table, Target, duration, times, worst
+from benchmarks.settings import Settings
+from benchmarks.timing import seconds
+
+_HEADER = ("Query", "Ours, first", "Ours", "XQuery", "Oxigraph", "÷ XQuery", "÷ Oxigraph")
+
+
+def measure(settings: Settings) -> Report:
+    report = Report()
+    found: list[tuple[Query, float, float]] = []
+    for dataset in (Dataset(workload, settings) for workload in WORKLOADS):
+        if not dataset.chosen:
+            continue
+        contenders: list[Contender] = [Ours(dataset), HandWritten(dataset), Oxigraph(dataset)]
+        rows = []
+        for query in dataset.chosen:
+            runs = [_times(reworded(dataset, query, run), contenders, settings) for run in range(settings.runs)]
+            ours, xquery, oxigraph = map(fmean, zip(*runs, strict=True))
+            found.append((query, ours / xquery, ours / oxigraph))
+            rows.append((query.name, *map(duration, (runs[0][0], ours, xquery, oxigraph)), *map(times, found[-1][1:])))
+        report.tables.append(Table(f"New texts: {dataset.title}", _HEADER, rows))
+    long = [each for each in found if not each[0].is_quick]
+    for name, part in (("new text", found), ("new text, but for lookups, LIMIT and ASK,", long)):
+        for rival, column, limit in (("hand-written XQuery", 1, 1.25), ("Oxigraph", 2, 0.8)) if part else ():
+            ratio = geometric_mean(each[column] for each in part)
+            report.targets.append(Target(f"{name} ÷ {rival}, geometric mean", ratio, limit, f"{len(part)} queries"))
+    with_iris = [(query.name, ratio) for query, _, ratio in long if "iris" in query.tags]
+    report.targets += worst("new text, an answer of element IRIs ÷ Oxigraph", with_iris, 2)
+    return report
+
+
+def reworded(dataset: Dataset, query: Query, run: int) -> Query:
+    """With variables of its own, so that no cache knows its text or its shape."""
+    query = dataset.instance(query, run)
+    return replace(query, sparql=re.sub(r"\?\w+", rf"\g<0>_{run}", query.sparql))
+
+
+def _times(query: Query, contenders: list[Contender], settings: Settings) -> list[float]:
+    answers: dict[str, bytes] = {}
+
+    def ask(contender: Contender) -> None:
+        answers[contender.name] = contender.answer(query)
+
+    spent = [seconds(partial(ask, contender), settings) for contender in contenders]
+    if query.format == "csv":
+        answers = {name: answer.partition(b"\n")[2] for name, answer in answers.items()}
+    if "LIMIT" in query.sparql and "ORDER BY" not in query.sparql:
+        answers = {name: b"%d" % answer.count(b"\n") for name, answer in answers.items()}
+    check_equal(query, answers)
+    return spent
