@@ -20,6 +20,7 @@ from sparql2xq.cli.output import add_output_arguments, is_for_a_person, output_f
 from sparql2xq.cli.process import interruptible
 from sparql2xq.documents import find_documents, unpacked_size
 from sparql2xq.errors import TimeLimitError
+from sparql2xq.execution import QueryRequest
 
 if TYPE_CHECKING:
     from sparql2xq import Connection, Mapping
@@ -63,10 +64,19 @@ def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts | 
         # Any warning would be about a query that the user did not write.
         with inputs.open_data(options, mapping, console) as db, interruptible(db), catch_warnings(action="ignore"):
             model = api.model_of(mapping)
+            if not is_inferred:
+                _tell_of_left_out(db, model.exhaustive, options.data, console)
             return with_equal_repeats(Counts.from_rows(_rows(db, counting_query(model))), model, partial(_rows, db))
     except TimeLimitError:
         console.warn("counting passed the time limit, so all terms are listed, without counts")
         return None
+
+
+def _tell_of_left_out(db: Connection, is_generated: bool, data: list[str], console: Console) -> None:
+    """A hand-written mapping is meant to leave much out, and to find out what takes long."""
+    is_quick = is_generated or (not inputs.is_database(data) and _size(data) <= _MOST_BYTES_COUNTED)
+    if is_quick and (message := api.dispatcher_of(db).perform(api.Session.left_out, QueryRequest("ASK {}"))):
+        (console.warn if is_generated else console.note)(message)
 
 
 def _rows(db: Connection, query: str) -> list[list[str | None]]:

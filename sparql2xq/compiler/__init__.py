@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from sparql2xq.compiler.checks.vocabulary import namesakes, stem
     from sparql2xq.compiler.checks.worlds import unknown_in_blocks
     from sparql2xq.compiler.explanation import Sections, format_sections, plan_sections, xquery_sections
+    from sparql2xq.compiler.expressions.casts import CAST_DATATYPES
     from sparql2xq.compiler.expressions.families import INSTANTS, ORDERED, TEXTS, Family, families
     from sparql2xq.compiler.expressions.kinds import Operands, Typing, bound_by_caller, typed, visible
     from sparql2xq.compiler.expressions.periods import DATE_FORMS

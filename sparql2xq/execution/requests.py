@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import Term
-from sparql2xq.compiler.plan import Group, Plan, Select, descendants
+from sparql2xq.compiler.plan import Extend, Group, Plan, Select, descendants
 from sparql2xq.syntax.sparql.algebra import Dataset, Variable
-from sparql2xq.syntax.xquery.program import Column, Output
+from sparql2xq.syntax.xquery.program import Column, Output, cells_of
 
 if TYPE_CHECKING:
     from sparql2xq.base.contexts.specifiers import Specifier
@@ -59,6 +59,15 @@ class Reply:
     @property
     def is_empty(self) -> bool:
         return "".join(self.output.chunks())[0] != "t" if self.plan.form == "ASK" else not any(self.output.chunks())
+
+    def finds_nothing(self) -> bool:
+        """Whether the answer is empty, or the one row that aggregates give when nothing matches."""
+        pattern = self.plan.select.pattern
+        while isinstance(pattern, Extend):
+            pattern = pattern.pattern
+        if self.plan.form != "SELECT" or not isinstance(pattern, Group) or pattern.variables:
+            return self.is_empty
+        return all(cell in ("", '"', "0", "#integer 0") for cell in cells_of(self.output))
 
     def has_blank(self) -> bool:
         """Whether a variable may be unbound in some row."""

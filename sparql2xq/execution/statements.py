@@ -94,7 +94,7 @@ class Statements:
         if statement.is_in_doubt is None:
             # With no arguments, the answer is the one that had no warning.
             statement.is_in_doubt = adviser.watch(statement.shape) if arguments else lambda _: False
-        if not ((is_in_doubt := statement.is_in_doubt(reply)) or adviser.finds_nothing(reply)):
+        if not ((is_in_doubt := statement.is_in_doubt(reply)) or reply.finds_nothing()):
             return reply
         is_tidy_miss = not is_in_doubt and reply.is_empty and all(each == " ".join(each.split()) for each in arguments)
         if is_tidy_miss and statement.misses_plainly:

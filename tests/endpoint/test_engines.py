@@ -51,3 +51,17 @@ def test_rules_also_apply_to_names_that_come_later(folder, tmp_path):
     with serving("--rules", tmp_path / "rules.rq", folder) as server:
         (folder / "more.xml").write_text("<Zoo><Lion><Mane>long</Mane></Lion></Zoo>")
         assert server.column("SELECT ?look { ?lion :look ?look }") == ["long"]
+
+
+def test_a_strict_server_or_request_refuses_an_answer_that_has_a_warning(folder):
+    (folder / "zoo.xml").write_text("<Zoo><Lion><Age>3</Age></Lion>\n<Lion><Age>old</Age></Lion></Zoo>")
+    failing = "SELECT ?age { ?lion :Age ?age FILTER(xsd:integer(?age) > 1) }"
+    with serving(folder) as server:
+        [warning] = server.query(failing).warnings
+        assert '"old" (zoo.xml:2)' in warning["message"]
+        assert server.query(failing, strict="true").status == 422
+        assert server.query(failing, strict="yes").status == 400
+    with serving("--strict", folder) as server:
+        refusal = server.query(failing, strict="false")
+        assert (refusal.status, warning["message"] in refusal.text) == (422, True)
+        assert sorted(server.column("SELECT ?age { ?lion :Age ?age }")) == ["3", "old"]

@@ -93,6 +93,15 @@ def test_terms_counts_what_the_schema_leaves_out(files, capsys):
     assert not capsys.readouterr().err
 
 
+def test_terms_counts_the_text_that_a_mapping_does_not_read(tmp_path, capsys):
+    (tmp_path / "a.xml").write_text("<parts><part><name>a<i>b</i></name><fee>1</fee><fee>2</fee></part></parts>")
+    (tmp_path / "mapping.xml").write_text("""<mapping xmlns="urn:sparql2xq:mapping" version="1">
+      <prefix name="ex" iri="http://example.org/"/>
+      <place path="//part" class="ex:Part"><property name="ex:name" value="name"/></place></mapping>""")
+    assert run(["terms", "--mapping", str(tmp_path / "mapping.xml"), str(tmp_path / "a.xml")]) == 0
+    assert "has the text of 2 elements, such as <fee>." in capsys.readouterr().err
+
+
 def test_strictness_in_the_library(files):
     with connect(*files("plain"), strict=True) as db:
         with pytest.raises(StrictError, match="as text") as raised:

@@ -1,6 +1,7 @@
 # ruff: noqa: E501
 """Queries whose answers are right by SPARQL and wrong for who asked, each with the query that its warning advises."""
 
+import re
 from typing import NamedTuple
 
 from sparql2xq import Mapping
@@ -22,7 +23,7 @@ DATA = {
 <book><name xml:lang="fr">Aussi</name><price cur="EUR">5</price></book>
 <pkg version="1.1" fee="2.50"/><pkg version="1.10" fee="3.0"/><pkg version="2.0" fee="3"/>
 <tag k="lanes" v="2"/><tag k="lanes" v="10"/><tag k="name" v="High"/><tag k="name" v="Low"/><tag k="name" v="Mid"/>
-<bill><tip>1</tip><tip>1</tip></bill>
+<road max="5 mph" to="#x"/><road max="30 mph" to="#x"/><style id="x" at="2020-01-02"/><bill><tip>1</tip><tip>1</tip></bill>
 </r>"""
     },
     "folder": {
@@ -141,6 +142,12 @@ CASES = [
     Case("plain", "SELECT DISTINCT ?v { ?p :version ?v }", ('"1.10" (a.xml:10) is 1.1', "--strings")),
     Case("plain", "SELECT ?f (COUNT(*) AS ?n) { ?p :fee ?f } GROUP BY ?f"),
     Case("plain", "SELECT (SUM(?t) AS ?s) { ?b :tip ?t }", ("counts it once",), ("?t }", "?t ~ ?e }"), "2"),
+    Case("plain", "SELECT (MAX(?m) AS ?x) { ?r :max ?m }", ("as text",), ("(?m)", '(xsd:decimal(REPLACE(?m, " mph$", "")))'), "30"),
+    Case("plain", 'SELECT ?a { ?r :a ?a FILTER(?a > "2") }', ("always fails",), ('?a > "2"', "?a > 2"), "3"),
+    Case("plain", 'SELECT ?d { ?s :at ?d FILTER(?d > "2020-01-01") }', ("always fails",), ('"2020-01-01"', '"2020-01-01"^^xsd:date'), "2020-01-02"),
+    Case("plain", "SELECT (COUNT(*) AS ?n) { ?r :to ?i . ?s :id ?i }", ('"#x" (a.xml:12), whose :id lacks the #',)),
+    Case("plain", 'SELECT (COUNT(*) AS ?n) { ?r :to ?ref BIND(STRAFTER(STR(?ref), "#") AS ?i) ?s :id ?i }', rows="2"),
+    Case("plain", "SELECT ?c { ?b :name [] ; :cur ?c } LIMIT 1", ("can never match",), (":cur", ":price/:cur"), "EUR"),
     # Twins
     Case("namespaces", "SELECT ?t { ?p :title ?t } ORDER BY ?t",
          (":title misses 1 row", "(b.xml:1)"), (":title", "(:title|w:title)"), "New Old"),
@@ -176,7 +183,7 @@ def check(db, case, has_lines=True):
     result = db.query(case.query)
     assert len(result.warnings) == bool(case.words), result.warnings
     for words in case.words:
-        assert (words if has_lines else words.split(".xml:")[0]) in result.warnings[0], result.warnings
+        assert (words if has_lines else re.split(r"\([\w/]+\.xml:", words)[0]) in result.warnings[0], result.warnings
     if case.change:
         old, new = case.change
         assert new.strip(" }").removeprefix("?t ") in result.warnings[0], result.warnings

@@ -23,7 +23,7 @@ def retyped(literal: Literal, datatypes: Set[str]) -> list[Literal]:
 
 def _written_as(datatype: str, text: str) -> str | None:
     if datatype in _NUMBERS:
-        return _number(datatype, text)
+        return _number(datatype, {"true": "1", "false": "0"}.get(text, text))
     if datatype == BOOLEAN:
         return text if text in ("true", "false") else canonical_form(Literal(text, BOOLEAN))
     return None if is_misspelt_time(Literal(text, datatype)) else text

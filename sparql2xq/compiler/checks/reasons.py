@@ -8,7 +8,7 @@ from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import RDF_TYPE, RDF_VALUE, Iri, Literal
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.checks.constants import retyped
-from sparql2xq.compiler.checks.vocabulary import namesakes
+from sparql2xq.compiler.checks.vocabulary import namesakes, stem
 from sparql2xq.compiler.plan import Domains, Match
 from sparql2xq.compiler.view.kinds import Kinds, union_of
 from sparql2xq.compiler.view.layout import Arc
@@ -21,6 +21,7 @@ from sparql2xq.mapping.model import DOCUMENT, LiteralValue, XPath
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
 _OBJECT = Variable(".object")
+_MOST_STEPS = 5
 _LAST_NAME = lazy_regex(r"[\w.-]*$")
 
 
@@ -87,12 +88,23 @@ class Reason:
         gives = f"{self._name} gives {self._checker.kinds(objects)}."
         if isinstance(object_, Variable) and object_ in self._domains:
             hint = self._link_to_follow([self._triple]) if self._domains[object_].places else self._link_hint(object_)
+            if isinstance(self._predicate, Iri) and stem(self._predicate.value).lower() == "id":
+                hint = self._reference_hint(object_) if self._domains[object_].places else hint
             if objects.only_literals and any(each.tree and each.subject == object_ for each in self._checker.triples):
                 hint = self._reifier_hint(self._triple)
             return f"{self._describe(object_)}, and {gives}", hint
         if isinstance(object_, Literal):
             return gives, self._literal_hint(object_, objects)
         return gives, self._link_to_follow([self._triple]) if objects.only_literals else ""
+
+    def _reference_hint(self, element: Variable) -> str:
+        """An identifier is joined with an element that refers to it, and not with the reference in that."""
+        found = narrow([(element, Variable(".step"), _OBJECT)], self._domains, self._checker.actual).candidates[0]
+        steps = {each.predicate for each in found if isinstance(each.predicate, str)}
+        meant = sorted(each for each in steps if stem(each).lower().endswith("ref")) or steps & {RDF_VALUE}
+        for triple, step in zip(self._giving(element), meant, strict=False):
+            return f"Did you mean {self._checker.term(triple.predicate)}/{self._checker.term(Iri(step))}?"
+        return ""
 
     def _describe(self, variable: Variable) -> str:
         kinds = self._checker.kinds(self._domains[variable])
@@ -133,7 +145,19 @@ class Reason:
         if holders.places - {DOCUMENT}:
             # Any global element may be a root, but few are meant as one.
             holders = Kinds(holders.places - {DOCUMENT}, holders.iris, holders.iri_prefixes, holders.blank)
-        return f"That belongs to {self._checker.kinds(holders)}." if holders else ""
+        return f"That belongs to {self._checker.kinds(holders)}.{self._step_hint(self._predicate)}" if holders else ""
+
+    def _step_hint(self, predicate: Iri) -> str:
+        """The children of the subject that have the property, if they are few."""
+        if self._subject not in self._domains or self._checker.steps_up_to(self._triple)[0] != self._triple:
+            return ""
+        child, view = Variable(".child"), self._checker.actual
+        path = [(self._subject, Variable(".step"), child), (child, predicate, _OBJECT)]
+        found = narrow(path, self._domains, view).candidates
+        steps = sorted({each.predicate for each in found[0] if isinstance(each.predicate, str)}) if all(found) else []
+        names = "|".join(self._checker.term(Iri(each)) for each in steps)
+        written = f"({names})" if len(steps) > 1 else names
+        return f" Did you mean {written}/{self._name}?" if 0 < len(steps) <= _MOST_STEPS else ""
 
     def _where_named(self, source: TripleSource) -> TripleSource:
         """Without the places that only admit it under a wildcard."""

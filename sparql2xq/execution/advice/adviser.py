@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import Iri
 from sparql2xq.compiler import stem
-from sparql2xq.compiler.plan import Bgp, Extend, Group, Plan, Select, descendants
+from sparql2xq.compiler.plan import Bgp, Group, Plan, Select, descendants
 from sparql2xq.errors import MappingError, StoreError, located
 from sparql2xq.execution.advice.probing import Prober, term_of
 from sparql2xq.execution.requests import Reply
 from sparql2xq.syntax.sparql.algebra import Variable
-from sparql2xq.syntax.xquery.program import cells_of
 
 if TYPE_CHECKING:
     from sparql2xq.execution.advice.doubts import Doubt
@@ -47,9 +46,6 @@ class Adviser:
         from sparql2xq.execution.advice.coverage import left_out
 
         return left_out(self._prober)
-
-    def finds_nothing(self, reply: Reply) -> bool:
-        return reply.is_empty or _is_zero(reply)
 
     def depends_on_constants(self, plan: Plan) -> bool:
         """Whether an empty answer could get other advice for other constants, none with stray white space."""
@@ -87,7 +83,7 @@ class Inquiry:
                 self._prober.learn(question, output)
         found, absent = self._on_doubts(reply), []
         with suppress(StoreError):
-            if (self._is_dump or not found) and (reply.is_empty or _is_zero(reply)):
+            if (self._is_dump or not found) and reply.finds_nothing():
                 absent = self._on_absences(reply)
             if gap := self._on_gaps(reply, is_suspect=bool(absent or self._said)):
                 # The compiler can only have said that it does not know the name.
@@ -119,12 +115,12 @@ class Inquiry:
         """The place in the query, and the warning."""
         prober, layout = self._prober, self._prober.view.layout
         # An inferred mapping covers its data, unless it is used for other data.
-        is_covered = layout.model.source == "data" and not (is_suspect or _is_zero(reply))
+        is_covered = layout.model.source == "data" and not (is_suspect or reply.finds_nothing())
         if not layout.disjoint or is_covered or not reply.may_lack_rows():
             return None
         from sparql2xq.execution.advice.coverage import near_gap
 
-        if prober.rereads and not is_suspect and _is_zero(reply):
+        if prober.rereads and not is_suspect and reply.finds_nothing():
             from sparql2xq.execution.advice.absences import Absences
 
             is_suspect = bool(Absences(prober).absent())
@@ -169,7 +165,7 @@ def _doubts(prober: Prober, said: Sequence[str]) -> Iterator[Doubt]:
         for source in view.by_predicate.get(each.value, ())
     )
     has_twins = any(map(prober.namesakes, terms))
-    has_keys = len(view.documents) > 1 and len(subjects) > 1 and any(stem(each.value).lower() == "id" for each in terms)
+    has_keys = len(subjects) > 1 and any(stem(each.value).lower() == "id" for each in terms)
     if not (computes or shows_nodes or has_twins or has_keys or said):
         return
     from sparql2xq.execution.advice.doubts import Scrutiny
@@ -188,21 +184,11 @@ def _doubts(prober: Prober, said: Sequence[str]) -> Iterator[Doubt]:
 
         yield from misreadings(scrutiny)
     if has_keys or any(isinstance(part, Group) for part in parts):
-        from sparql2xq.execution.advice.repeats import equal_values, shared_identifiers
+        from sparql2xq.execution.advice.repeats import equal_values, joins_on_identifiers
 
         yield from equal_values(scrutiny)
-        yield from shared_identifiers(scrutiny) if has_keys else ()
+        yield from joins_on_identifiers(scrutiny) if has_keys else ()
 
 
 def _passes_screens(prober: Prober, doubt: Doubt) -> bool:
     return not doubt.screens or any(map(prober.holds, doubt.screens))
-
-
-def _is_zero(reply: Reply) -> bool:
-    """Whether the answer is the one row that aggregates give when nothing matches."""
-    pattern = reply.plan.select.pattern
-    while isinstance(pattern, Extend):
-        pattern = pattern.pattern
-    if reply.plan.form != "SELECT" or not isinstance(pattern, Group) or pattern.variables:
-        return False
-    return all(cell in ("", '"', "0", "#integer 0") for cell in cells_of(reply.output))

@@ -38,8 +38,8 @@ from sparql2xq.compiler.plan import (
 from sparql2xq.errors import Position, Sparql2xqError, located
 from sparql2xq.execution.advice.probing import OBJECT, Prober, Rows, values_for
 from sparql2xq.execution.requests import Reply
-from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, Slot, Variable
-from sparql2xq.syntax.sparql.printer import format_aggregate, format_expression
+from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, Parameter, Slot, Variable
+from sparql2xq.syntax.sparql.printer import format_aggregate, format_expression, format_term
 
 Around = Callable[[Node], Node]
 
@@ -205,9 +205,9 @@ class Scrutiny:
         condition = substituted(test, variable, OBJECT)
         return tuple(Filter(each, condition) for each in values_for(self.prober, variable, list(descendants(rows))))
 
-    def show(self, shown: Expression | Term) -> str:
-        if isinstance(shown, BlankNode):
-            return "a blank node"
+    def show(self, shown: Expression | Slot) -> str:
+        if isinstance(shown, BlankNode | Parameter):
+            return format_term(shown, {})
         if isinstance(shown, Literal) and len(shown.lexical) > _LONGEST_SHOWN:
             shown = replace(shown, lexical=shown.lexical[:_LONGEST_SHOWN] + "…")
         text = format_expression(shown, self.plan.prefixes)

@@ -2,12 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 from sparql2xq.base.records import NamedTuple, replace
-from sparql2xq.base.terms import INTEGER, RDF_VALUE, SX, XSD, Iri, Literal
-from sparql2xq.compiler import DATE_FORMS, INSTANTS, ORDERED, TEXTS, Family, Kinds, Typing, families, typed, union_of
+from sparql2xq.base.terms import DECIMAL, DOUBLE, INTEGER, RDF_VALUE, SX, XSD, Iri, Literal
+from sparql2xq.compiler import (
+    CAST_DATATYPES,
+    DATE_FORMS,
+    INSTANTS,
+    ORDERED,
+    TEXTS,
+    Family,
+    Kinds,
+    Typing,
+    families,
+    typed,
+    union_of,
+)
 from sparql2xq.compiler.plan import (
     Bgp,
     Extend,
@@ -38,7 +50,7 @@ from sparql2xq.execution.advice.doubts import (
 )
 from sparql2xq.execution.advice.probing import Rows
 from sparql2xq.execution.advice.reasons import reason
-from sparql2xq.execution.advice.remedies import as_date, as_numbers, as_text, tried
+from sparql2xq.execution.advice.remedies import Remedies, Trial
 from sparql2xq.execution.requests import Reply
 from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, Variable
 
@@ -155,7 +167,8 @@ class _Failure:
             return
         if scrutiny.said(site.at):
             if values and site.name not in _SORTING:
-                yield Doubt(scrutiny.causes(values[0], rows), site.at, None, partial(self._tell_always, values[0]))
+                value = min(values, key=self._innocence)
+                yield Doubt(scrutiny.causes(value, rows), site.at, None, partial(self._tell_always, value))
         elif not values:
             if self._is_cast:
                 message = f"{scrutiny.show(site)} fails, so {self._use.effect} in each row."
@@ -175,6 +188,11 @@ class _Failure:
                     yield self._doubt(value, call("&&", call("BOUND", value), fails(call("<=", value, value))))
             doubt = self._doubt(values[-1], all_of([*self._given, fails(_evaluable(site))]))
             yield replace(doubt, causes=scrutiny.causes(site, rows))
+
+    def _innocence(self, value: Expression) -> tuple[bool, bool]:
+        """A node is the likeliest to be at fault, and then a string."""
+        kinds = self._scrutiny.kinds(value, self._rows)
+        return not kinds.places, not families(kinds) <= TEXTS
 
     def _needs_only_values(self) -> bool:
         """Whether the call succeeds if its arguments are well-typed, and a divisor is not 0."""
@@ -208,16 +226,16 @@ class _Failure:
         shown, effect = f"{scrutiny.show(site)} fails", self._use.effect
         if site.name in _SORTING:
             shown, effect = f"{site.name} meets an ill-typed value", "it counts as the least"
-        return f"{shown} in {counted(count)}, {example}{witness[1]}, so {effect}.{self._advice(count)}"
+        return f"{shown} in {counted(count)}, {example}{witness[1]}, so {effect}.{self._advice(cases)}"
 
-    def _advice(self, count: int) -> str:
+    def _advice(self, cases: Node) -> str:
         scrutiny, site = self._scrutiny, self._site
-        options = [site, *self._options()]
-        trial = tried(scrutiny, self._use.kept(*self._given), list(map(_evaluable, options)))
-        best, left = next(each for each in options if _evaluable(each) == trial.best), trial.rows - trial.good
-        if best is not site and left < count:
-            guesses = not left and self._is_cast and any(each.name == "REPLACE" for each in calls_in(best))
-            return self._write(best, left) + (self._guard(site, "To leave those out, add") if guesses else "")
+        remedies = Remedies(scrutiny, self._use.kept(*self._given))
+        options = [site, *self._options(remedies)]
+        if (trial := remedies.tried(list(map(_evaluable, options)), cases)).best:
+            best = options[trial.best]
+            guesses = trial.good == trial.rows and self._is_cast and any(e.name == "REPLACE" for e in calls_in(best))
+            return self._write(best, trial) + (self._guard(site, "To leave those out, add") if guesses else "")
         forms = f" {DATE_FORMS}" if site.name in _BOUNDS else ""
         if not trial.good:
             return f" It works in no row.{forms}"
@@ -225,9 +243,9 @@ class _Failure:
         check = " `sparql2xq validate` lists those that break the schema." if is_invalid else ""
         return f"{self._guard(site, 'If that is meant, add')}{check}{forms}"
 
-    def _write(self, best: Call, left: int) -> str:
+    def _write(self, best: Call, trial: Trial) -> str:
         shown = self._scrutiny.show(best.arguments[0] if best.name == "ORDER BY" else best)
-        rest = self._guard(best, f"That still fails in {counted(left)}, so add") if left else ""
+        rest = self._guard(best, "That still fails for some, so add") if trial.good < trial.rows else ""
         return f" Write {shown}.{rest}"
 
     def _guard(self, site: Call, start: str) -> str:
@@ -245,59 +263,53 @@ class _Failure:
         test = "isIRI" if found == {Family.IRI} else "isLiteral"
         return f" {start} FILTER({test}({self._scrutiny.show(_evaluable(site))}))."
 
-    def _options(self) -> list[Call]:
+    def _options(self, remedies: Remedies) -> list[Call]:
         """The call with its arguments read in other ways, as far as the compiler finds no fault with that."""
-        site, pairs = self._site, list(zip(self._site.arguments, self._kinds, strict=True))
-        if self._is_cast:
-            [(value, kinds)], target = (
-                pairs,
-                families(self._scrutiny.kinds(Call(site.name, (Literal(""),)), self._rows)),
-            )
-            start = as_date(value, kinds)
-            dates = [start if target == {Family.DATE_TIME} else Call(site.name, (start,))] if target <= INSTANTS else []
-            numbers = as_numbers(value, kinds) if target == {Family.NUMBER} else []
-            found = [Call(site.name, (as_text(value, kinds),)), *dates, *numbers]
-            return [each for each in found if isinstance(each, Call)]
-        if site.name in _FIELDS or not self._families.isdisjoint(INSTANTS):
-            ways = [[each if families(kinds) == {Family.DURATION} else as_date(each, kinds) for each, kinds in pairs]]
-        elif site.name in _ON_NUMBERS or (
-            site.name in _ORDERS | _EQUALITIES | _SORTING and Family.NUMBER in self._families
-        ):
-            # Of several arguments, those that are no numbers are at fault.
-            are_numbers = self._families == {Family.NUMBER}
-            is_odd = [
-                bool(read_by(each)) and (are_numbers or families(kinds) != {Family.NUMBER}) for each, kinds in pairs
-            ]
-            # As doubles, a division by 0 would pass for a success.
-            readings = [as_numbers(*pair)[:: 1 + (site.name == "/")] for pair in pairs]
-            ways = [
-                [new if odd else old for new, odd, old in zip(way, is_odd, site.arguments, strict=True)]
-                for way in zip(*readings, strict=True)
-            ]
-        else:
-            ways = [[as_text(each, kinds) if read_by(each) else each for each, kinds in pairs]]
-        options = [Call(site.name, tuple(way)) for way in ways if tuple(way) != site.arguments]
+        site = self._site
+        found = remedies.casts(site) if self._is_cast else [Call(site.name, way) for way in self._readings(remedies)]
+        found[:0] = remedies.constants(site) if site.name in _ORDERS | _EQUALITIES else []
+        options = [each for each in found if isinstance(each, Call) and each != site]
         kinds_of = partial(self._scrutiny.kinds, rows=self._rows)
         return [each for each in options if not self._typed(each, list(map(kinds_of, each.arguments)))[1]]
+
+    def _readings(self, remedies: Remedies) -> Iterable[tuple[Expression, ...]]:
+        name, arguments = self._site.name, self._site.arguments
+        if name in _FIELDS or self._families & (INSTANTS | {Family.DURATION}):
+            known = {each for kinds in self._kinds if not families(kinds) & TEXTS for each in kinds.datatypes}
+            targets = [Iri(each) for each in sorted(known or [XSD + "time"]) if each in CAST_DATATYPES][:1]
+            is_text = [bool(each.places) or families(each) <= TEXTS for each in self._kinds]
+            pairs = list(zip(arguments, is_text, strict=True))
+            casts = [tuple(Call(to, (remedies.text(a),)) if text else a for a, text in pairs) for to in targets]
+            return [*casts, tuple(map(remedies.date, arguments))]
+        is_comparison = name in _ORDERS | _EQUALITIES | _SORTING
+        if name not in _ON_NUMBERS and not (is_comparison and Family.NUMBER in self._families):
+            return [tuple(remedies.text(each) if read_by(each) else each for each in arguments)]
+        # As doubles, a division by 0 would pass for a success.
+        datatypes = (DECIMAL,) if name == "/" else (DECIMAL, DOUBLE)
+        # Of several arguments, those that are no numbers are at fault.
+        sound = [families(each) == {Family.NUMBER} != self._families for each in self._kinds]
+        columns: list[Sequence[Expression]] = [
+            [each] if is_sound or not read_by(each) else remedies.numbers(each, datatypes)
+            for each, is_sound in zip(arguments, sound, strict=True)
+        ]
+        return [tuple(each[min(n, len(each) - 1)] for each in columns) for n in range(max(map(len, columns)))]
 
     def _tell_always(self, value: Expression, _found: Rows) -> str | None:
         """The compiler knows that the call cannot work. The data shows why not, and what would."""
         scrutiny, site, said = self._scrutiny, self._site, self._scrutiny.said(self._site.at)
-        rows = self._use.kept(*self._given)
-        if not (options := self._options()):
+        remedies = Remedies(scrutiny, rows := self._use.kept(*self._given))
+        if not (options := self._options(remedies)):
             # The engine has the last word on a regular expression.
-            return "" if site.name in ("REGEX", "REPLACE") and tried(scrutiny, rows, [site]).good else said
-        is_date = site.name in _FIELDS or not self._families.isdisjoint(INSTANTS)
+            return "" if site.name in ("REGEX", "REPLACE") and remedies.tried([site]).good else said
+        is_date = site.name in _FIELDS or bool(self._families & INSTANTS)
         why = "".join(reason(scrutiny, each, is_date) for each in scrutiny.sources(value, self._rows)[-1:])
         if any(each.places for each in self._kinds) and not self._typed(site, list(map(self._of_text, self._kinds)))[1]:
             return said + why
-        trial = tried(scrutiny, rows, list(map(_evaluable, options)))
-        best = next(each for each in options if _evaluable(each) == trial.best)
-        fault = said.partition(". ")[0].removesuffix(".")
+        trial, fault = remedies.tried(list(map(_evaluable, options))), said.partition(". ")[0].removesuffix(".")
         if trial.good:
-            return f"{fault}.{why}{self._write(best, trial.rows - trial.good)}"
-        if witness := scrutiny.witness(rows, as_text(value, scrutiny.kinds(value, self._rows))):
-            return f"{fault}. No cast reads its values, such as {scrutiny.show(witness[0] or value)}{witness[1]}."
+            return f"{fault}.{why}{self._write(options[trial.best], trial)}"
+        if witness := scrutiny.witness(rows, remedies.text(value)):
+            return f"{fault}. Its values are like {scrutiny.show(witness[0] or value)}{witness[1]}."
         return said
 
     def _of_text(self, kinds: Kinds) -> Kinds:

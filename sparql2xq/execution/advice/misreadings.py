@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from sparql2xq.base.records import NamedTuple, replace
-from sparql2xq.base.terms import DECIMAL, INTEGER, SX, Iri, Literal
+from sparql2xq.base.terms import DECIMAL, INTEGER, SX, Iri, Literal, Term
 from sparql2xq.compiler import INSTANTS, ORDERED, TEXTS, families, literals_of
 from sparql2xq.compiler.plan import (
     Closure,
@@ -37,11 +37,11 @@ from sparql2xq.execution.advice.doubts import (
 )
 from sparql2xq.execution.advice.probing import Rows
 from sparql2xq.execution.advice.reasons import reason
-from sparql2xq.execution.advice.remedies import as_numbers, tried
-from sparql2xq.mapping.model import SELF, Constant, LiteralValue
+from sparql2xq.execution.advice.remedies import UNIT, Remedies
+from sparql2xq.mapping.model import SELF, Constant, Place
 from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, Variable
 
-_NUMBER = Literal(r"^\s*[+-]?([0-9][0-9,]*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?\s*$")
+_NUMBER = Literal(rf"^\s*[+-]?([0-9][0-9,]*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?{UNIT}?\s*$")
 _LOST_ZERO = Literal(r"\.[0-9]*[1-9]0+\s*$")
 _SORTING = ("ORDER BY", "MIN", "MAX")
 _ORDERS = ("<", "<=", ">", ">=")
@@ -129,17 +129,7 @@ def _node_as_text(scrutiny: Scrutiny, use: _Use) -> Iterator[Doubt]:
     if any(each.tree or not isinstance(each.predicate, Iri) for each in giving) or scrutiny.said(giving[-1].at):
         return
     kinds = scrutiny.kinds(variable, use.spot.rows)
-    places = [view.layout.model.places.get(each) for each in sorted(kinds.places)]
-    texts = [
-        [
-            predicate.term
-            for each in (place.assertions if place else ())
-            if any(isinstance(value, LiteralValue) and value.text == SELF for value in each.objects)
-            for predicate in each.predicates
-            if isinstance(predicate, Constant)
-        ]
-        for place in places
-    ]
+    texts = [_contents(view.layout.model.places.get(each), use) for each in sorted(kinds.places)]
     if not all(texts) or (use.how == "SELECT" and not scrutiny.is_inferred and _shows_nodes(scrutiny, variable)):
         return
 
@@ -149,12 +139,23 @@ def _node_as_text(scrutiny: Scrutiny, use: _Use) -> Iterator[Doubt]:
         path = f"{scrutiny.show(giving[0].predicate)}/{scrutiny.show(texts[0][0])}"
         way = path if kinds.only_nodes and len(steps) == 1 else f"sx:text({name})"
         order = f" For document order, sort by sx:order({name})." if use.how == "ORDER BY" else ""
-        fault = f"{name} is an element, so {does} its IRI and not its text."
+        fault = f"{name} is an element, so {does} its IRI and not its content."
         return f"{fault}{reason(scrutiny, giving[0])} Write {way}.{order}"
 
     is_tie_breaker = use.how == "ORDER BY" and not scrutiny.said(use.at)
     if not is_tie_breaker:
         yield Doubt({variable}, use.at or giving[0].at, None, tell)
+
+
+def _contents(place: Place | None, use: _Use) -> list[Term]:
+    """The property of its text. A grouping may also mean an attribute, as that of `<sex value="F"/>`."""
+    if place is None:
+        return []
+    texts = (each for each in place.assertions for value in each.objects if getattr(value, "text", None) == SELF)
+    found = [predicate.term for each in texts for predicate in each.predicates if isinstance(predicate, Constant)]
+    if not found and use.how == "GROUP BY" and all(edge.axis == "attribute" for edge in place.edges):
+        return [Iri(each) for edge in place.edges for each in edge.properties if isinstance(each, str)]
+    return found
 
 
 def _shows_nodes(scrutiny: Scrutiny, but: Variable) -> bool:
@@ -183,8 +184,8 @@ def _numbers_as_text(scrutiny: Scrutiny, use: _Use) -> Iterator[Doubt]:
     if not scrutiny.sources(value, rows) or scrutiny.said(use.at):
         return
     text = call("STR", value)
-    digits = call("STRLEN", call("REPLACE", text, Literal(r"\s|\..*"), Literal(""), Literal("s")))
-    width = call("IF", call("REGEX", text, Literal("[eE,+-]")), Literal("-1", INTEGER), digits)
+    digits = call("STRLEN", call("REPLACE", text, Literal(r"^\s+|[^0-9].*"), Literal(""), Literal("s")))
+    width = call("IF", call("REGEX", text, Literal("[,+-]|[0-9.][eE]")), Literal("-1", INTEGER), digits)
     filled = Filter(rows, call("REGEX", text, Literal(r"\S")))
 
     def widths(most: int | None) -> Select:
@@ -201,12 +202,12 @@ def _numbers_as_text(scrutiny: Scrutiny, use: _Use) -> Iterator[Doubt]:
         counts.update(str(len(each.lexical.partition(".")[0])) for each in quoted)
         if len(counts) == 1 and "-1" not in counts and not (others and use.how == "MAX"):
             return tell(None, scrutiny.prober.rows(widths(None))) if total == most else None
-        trial = tried(scrutiny, filled, as_numbers(value, scrutiny.kinds(value, use.spot.rows)))
-        best = call(use.how, trial.best) if use.how in ("MIN", "MAX") else trial.best
+        options = (remedies := Remedies(scrutiny, Filter(rows, call("BOUND", value)))).numbers(value)
+        cast = options[(trial := remedies.tried(options)).best]
+        best: Expression = call(use.how, cast) if use.how in ("MIN", "MAX") else cast
         if use.site:
             best = substituted(substituted(use.site, value, best), quoted[0], _unquoted(quoted[0]))
-        [whole] = scrutiny.prober.rows(counting(rows, value))
-        left = f" and add FILTER(isNumeric({scrutiny.show(trial.best)}))" if trial.good < number(whole[0]) else ""
+        left = f" and add FILTER(isNumeric({scrutiny.show(cast)}))" if trial.good < trial.rows else ""
         why = "".join(reason(scrutiny, each) for each in scrutiny.sources(value, rows)[-1:])
         fault = f'{use.how} compares the numbers of {scrutiny.show(value)} as text, so "10" is less than "9".'
         return f"{fault}{why} Write {scrutiny.show(best)}{left}."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sparql2xq.base.names import Name
+from sparql2xq.base.names import XML, Name
 from sparql2xq.base.terms import RDF_VALUE, Iri, Literal
 from sparql2xq.compiler import union_of
 from sparql2xq.compiler.plan import Bgp, Filter, Match, Node, descendants
@@ -39,7 +39,7 @@ def reason(scrutiny: Scrutiny, triple: Match, is_date: bool = False) -> str:
             if found := scrutiny.witness(Filter(rows, call("!", _matches(value, f"({_PLAIN[form]})?"))), value):
                 noun = "number" if form == "decimal" else form
                 is_pooled = triple.predicate.value in view.layout.model.pooled
-                way = " --fit-types (fit_types=True) gives each parent its own datatype." if is_pooled else ""
+                way = " Some parents have no such value: --fit-types (fit_types=True) types these apart." * is_pooled
                 return f" {name} is a string, as {scrutiny.show(found[0] or value)}{found[1]} is no plain {noun}.{way}"
     return ""
 
@@ -55,6 +55,7 @@ def _of_node(scrutiny: Scrutiny, name: str, predicate: Iri, place: str) -> str:
             if isinstance(iri, str) and isinstance(edge.test, Name):
                 rows = Bgp((Match(SUBJECT, predicate, OBJECT), Match(OBJECT, Iri(iri), Variable("part"))))
                 if found := scrutiny.witness(rows, OBJECT):
-                    part = f"<{edge.test.local}>" if edge.axis == "child" else f"@{edge.test.local}"
+                    local = "xml:" * (edge.test.namespace == XML) + edge.test.local
+                    part = f"<{local}>" if edge.axis == "child" else f"@{local}"
                     return f" {name} is a node, as one has {part}{found[1]}."
     return ""

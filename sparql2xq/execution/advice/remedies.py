@@ -2,44 +2,80 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from sparql2xq.base.records import NamedTuple
-from sparql2xq.base.terms import DECIMAL, DOUBLE, STRING, Iri, Literal
-from sparql2xq.compiler import Family, Kinds, families
-from sparql2xq.compiler.plan import Node
+from sparql2xq.base.terms import DECIMAL, DOUBLE, STRING, SX, XSD, Iri, Literal
+from sparql2xq.compiler import INSTANTS, Family, families, retyped
+from sparql2xq.compiler.plan import Extend, Filter, Node, Select, Union, calls_in, read_by
 from sparql2xq.execution.advice.doubts import Scrutiny, call, counting, number
-from sparql2xq.syntax.sparql.algebra import Call, Expression
+from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
 
+UNIT = "( [A-Za-z/]+| ?%)"
 _COMMAS = ((",([0-9]{3})", "$1"), (",", "."))
+_START = Iri(SX + "start")
+_MOST_DATES = 1000
 
 
 class Trial(NamedTuple):
-    best: Expression
+    best: int
+    """The first of the options that fails least."""
     rows: int
     good: int
-    """The rows for which the best is no error."""
 
 
-def as_text(value: Expression, kinds: Kinds) -> Expression:
-    return value if kinds.only_datatype == STRING else call("sx:text" if kinds.places else "STR", value)
+class Remedies:
+    """For values of these rows."""
 
+    def __init__(self, scrutiny: Scrutiny, rows: Node) -> None:
+        self._scrutiny = scrutiny
+        self._rows = rows
 
-def as_numbers(value: Expression, kinds: Kinds) -> list[Expression]:
-    """The plainest first."""
-    text = as_text(value, kinds)
-    texts = [text, *(call("REPLACE", text, Literal(old), Literal(new)) for old, new in _COMMAS)]
-    return [Call(Iri(datatype), (each,)) for each in texts for datatype in (DECIMAL, DOUBLE)]
+    def text(self, value: Expression) -> Expression:
+        kinds = self._scrutiny.kinds(value, self._rows)
+        return value if kinds.only_datatype == STRING else call("sx:text" if kinds.places else "STR", value)
 
+    def numbers(self, value: Expression, datatypes: Sequence[str] = (DECIMAL, DOUBLE)) -> list[Call]:
+        """The plainest first. Only one unit is cut off, so that values in another still fail."""
+        text, variable = self.text(value), Variable("....text")
+        with_unit = Filter(Extend(self._rows, variable, text), call("REGEX", variable, Literal(f"^[0-9.]+{UNIT}$")))
+        found = self._scrutiny.prober.rows(Select(with_unit, (variable,), limit=1))
+        units = [re.sub("^[0-9.]+", "", each.lexical) for (each,) in found if isinstance(each, Literal)]
+        changes = (*_COMMAS, *((f"{each}$", "") for each in units))
+        texts = [text, *(call("REPLACE", text, Literal(old), Literal(new)) for old, new in changes)]
+        return [Call(Iri(datatype), (each,)) for each in texts for datatype in datatypes]
 
-def as_date(value: Expression, kinds: Kinds) -> Expression:
-    if families(kinds) == {Family.DATE_TIME} and isinstance(value, Literal):
-        return value
-    return call("sx:start", as_text(value, kinds) if kinds.places else value)
+    def date(self, value: Expression) -> Expression:
+        kinds = self._scrutiny.kinds(value, self._rows)
+        if families(kinds) in ({Family.DATE_TIME}, {Family.DURATION}):
+            return value
+        return Call(_START, (self.text(value) if kinds.places else value,))
 
+    def casts(self, cast: Call) -> list[Expression]:
+        [value], target = cast.arguments, families(self._scrutiny.kinds(Call(cast.name, (Literal(""),)), self._rows))
+        plain = Call(cast.name, (self.text(value),))
+        if target <= INSTANTS:
+            start = self.date(value)
+            return [plain, start if cast.name == Iri(XSD + "dateTime") else Call(cast.name, (start,))]
+        return [plain, *(self.numbers(value) if target == {Family.NUMBER} else ())]
 
-def tried(scrutiny: Scrutiny, rows: Node, options: Sequence[Expression]) -> Trial:
-    """The first of the options that fails least."""
-    [counts] = scrutiny.prober.rows(counting(rows, None, *options))
-    total, *good = map(number, counts)
-    return Trial(options[good.index(max(good))], total, max(good))
+    def constants(self, site: Call) -> list[Expression]:
+        """A comparison with its text as a literal of the datatype on its other side."""
+        datatypes = {each for side in filter(read_by, site.arguments) for each in self._datatypes(side)}
+        meant = [retyped(each, datatypes)[:1] if isinstance(each, Literal) else [each] for each in site.arguments]
+        is_for_text = all(each.datatype == STRING for each in site.arguments if isinstance(each, Literal))
+        return [Call(site.name, tuple(each for [each] in meant))] if all(meant) and is_for_text else []
+
+    def _datatypes(self, value: Expression) -> frozenset[str]:
+        return self._scrutiny.kinds(value, self._rows).datatypes
+
+    def tried(self, options: Sequence[Expression], odd: Node | None = None) -> Trial:
+        """Reading a date is slow, so that is tried on the first rows, and on the first of the `odd` ones."""
+        rows = self._rows
+        if any(each.name == _START for option in options for each in calls_in(option)):
+            kept = tuple({*(v for each in options for v in read_by(each)), *dict(self._scrutiny.plan.bindings)})
+            rows = Union(tuple(Select(each, kept, limit=_MOST_DATES) for each in (rows, odd) if each))
+        [counts] = self._scrutiny.prober.rows(counting(rows, None, *options))
+        total, *good = map(number, counts)
+        return Trial(good.index(max(good)), total, max(good))

@@ -1,4 +1,4 @@
-"""Equal values that a total takes for one, and equal identifiers that a join takes for one."""
+"""Equal values that a total takes for one, and identifiers that a join confuses or misses."""
 
 from __future__ import annotations
 
@@ -10,9 +10,11 @@ from sparql2xq.base.terms import INTEGER, Iri, Literal
 from sparql2xq.compiler import Arc, TripleSource, stem
 from sparql2xq.compiler.plan import (
     Bgp,
+    Extend,
     Filter,
     Graph,
     Group,
+    Join,
     Match,
     Node,
     Select,
@@ -24,9 +26,11 @@ from sparql2xq.compiler.plan import (
 )
 from sparql2xq.execution.advice.doubts import PIECE, Doubt, Scrutiny, call, counted, counting, number, with_matches
 from sparql2xq.execution.advice.probing import OBJECT, SUBJECT, Rows, name_of, values_for
+from sparql2xq.execution.requests import Reply
 from sparql2xq.mapping.model import SELF, LiteralRule, LiteralValue
 from sparql2xq.syntax.sparql.algebra import Aggregate, Variable
 
+_MARK = Literal("#")
 _ONE, _GRAPH, _COUNT = Literal("1", INTEGER), Variable("....graph"), Variable("....count")
 
 
@@ -79,22 +83,48 @@ def _narrows(other: Match, triple: Match) -> bool:
     return other.subject == triple.subject and not isinstance(other.object, Variable)
 
 
-def shared_identifiers(scrutiny: Scrutiny) -> Iterator[Doubt]:
-    """An identifier is unique in its document, and a join on it looks in all documents."""
+def joins_on_identifiers(scrutiny: Scrutiny) -> Iterator[Doubt]:
     for spot in scrutiny.spots:
         for key in spot.node.matches if isinstance(spot.node, Bgp) else ():
             if isinstance(key.predicate, Iri) and stem(key.predicate.value).lower() == "id":
                 rows = spot.around(spot.rows)
                 graphs = [set(matches_in(each)) for each in descendants(rows) if isinstance(each, Graph)]
-                apart = (
-                    each for each in _pointers(scrutiny, key, rows) if not any({key, each} <= one for one in graphs)
-                )
-                for pointer in apart:
-                    keys = Graph(_GRAPH, Bgp((Match(SUBJECT, key.predicate, OBJECT),)))
-                    documents = Group(keys, (OBJECT,), ((_COUNT, Aggregate("COUNT", _GRAPH, distinct=True)),))
-                    shared = Filter(documents, call(">", _COUNT, _ONE))
-                    tell = partial(_tell_of_join, scrutiny, key, pointer, rows)
-                    yield Doubt({(key.object, "shared")}, key.at, Select(shared, (), limit=1), tell, (shared,))
+                for pointer in _pointers(scrutiny, key, rows):
+                    if pointer.object == key.object:
+                        yield _marked(scrutiny, key, pointer)
+                    if len(scrutiny.view.documents) > 1 and not any({key, pointer} <= each for each in graphs):
+                        yield _shared(scrutiny, key, pointer, rows)
+
+
+def _marked(scrutiny: Scrutiny, key: Match, pointer: Match) -> Doubt:
+    """`#a` points at the identifier `a`, and does not equal it."""
+    marked = Filter(Bgp((Match(SUBJECT, pointer.predicate, OBJECT),)), call("STRSTARTS", call("STR", OBJECT), _MARK))
+
+    def tell(found: Rows) -> str | None:
+        bare, target = Variable("bare"), Bgp((Match(Variable("target"), key.predicate, Variable("bare")),))
+        leading = Join((Extend(marked, bare, call("SUBSTR", call("STR", OBJECT), Literal("2", INTEGER))), target))
+        if not found or not (witness := scrutiny.witness(leading, OBJECT)):
+            return None
+        name, value, variable = map(scrutiny.show, (pointer.predicate, witness[0] or OBJECT, key.object))
+        return (
+            f"{name} has {value}{witness[1]}, whose {scrutiny.show(key.predicate)} lacks the #, so they do not join. "
+            f'Write {name} ?ref, and then BIND(STRAFTER(STR(?ref), "#") AS {variable}).'
+        )
+
+    question = Select(marked, (), limit=1)
+    return Doubt({(key.object, "marked")}, pointer.at, question, tell, (marked,), _may_have_missed)
+
+
+def _may_have_missed(reply: Reply) -> bool:
+    return reply.finds_nothing() or reply.has_blank()
+
+
+def _shared(scrutiny: Scrutiny, key: Match, pointer: Match, rows: Node) -> Doubt:
+    """An identifier is unique in its document, and a join on it looks in all documents."""
+    keys = Graph(_GRAPH, Bgp((Match(SUBJECT, key.predicate, OBJECT),)))
+    documents = Group(keys, (OBJECT,), ((_COUNT, Aggregate("COUNT", _GRAPH, distinct=True)),))
+    shared, tell = Filter(documents, call(">", _COUNT, _ONE)), partial(_tell_of_join, scrutiny, key, pointer, rows)
+    return Doubt({(key.object, "shared")}, key.at, Select(shared, (), limit=1), tell, (shared,))
 
 
 def _pointers(scrutiny: Scrutiny, key: Match, rows: Node) -> Iterator[Match]:
@@ -107,7 +137,7 @@ def _pointers(scrutiny: Scrutiny, key: Match, rows: Node) -> Iterator[Match]:
             joined |= read
     for each in matches_in(rows):
         is_other = each.predicate != key.predicate and each.subject != key.subject and each.subject in rows.possible
-        if each.object in joined and is_other and not each.tree:
+        if each.object in joined and is_other and isinstance(each.predicate, Iri) and not each.tree:
             yield each
 
 

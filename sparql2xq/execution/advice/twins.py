@@ -112,7 +112,8 @@ def _tell(scrutiny: Scrutiny, triple: Match, term: Iri, cases: dict[Iri, Node], 
     is_class = triple.predicate == Iri(RDF_TYPE)
     example = Bgp((Match(SUBJECT, triple.predicate, OBJECT) if is_class else Match(SUBJECT, twin, OBJECT),))
     _, place = scrutiny.witness(Filter(example, call("=", OBJECT, twin)) if is_class else example, OBJECT) or (None, "")
-    fault = f"{name} misses {counted(sum(counts.values()))}, where the data has it as {scrutiny.show(twin)}{place}."
+    spelled = f"{scrutiny.show(twin)}{place}{' or the like' * (len(present) > 1)}"
+    fault = f"{name} misses {counted(sum(counts.values()))}, where the data has it as {spelled}."
     if _are_versions(scrutiny, term, twin):
         terms = dict.fromkeys(term_of(each) for each in matches_in(scrutiny.plan.select))
         more = sum(each is not None and _vocabulary(each) == _vocabulary(term) for each in terms) > 1
