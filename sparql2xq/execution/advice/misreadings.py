@@ -41,7 +41,7 @@ from sparql2xq.execution.advice.remedies import UNIT, Remedies
 from sparql2xq.mapping.model import SELF, Constant, Place
 from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, Variable
 
-_NUMBER = Literal(rf"^\s*[+-]?([0-9][0-9,]*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?{UNIT}?\s*$")
+_NUMBER = Literal(rf"^\s*[-+]?([0-9][0-9,]*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?{UNIT}?\s*$")
 _LOST_ZERO = Literal(r"\.[0-9]*[1-9]0+\s*$")
 _SORTING = ("ORDER BY", "MIN", "MAX")
 _ORDERS = ("<", "<=", ">", ">=")
@@ -185,7 +185,7 @@ def _numbers_as_text(scrutiny: Scrutiny, use: _Use) -> Iterator[Doubt]:
         return
     text = call("STR", value)
     digits = call("STRLEN", call("REPLACE", text, Literal(r"^\s+|[^0-9].*"), Literal(""), Literal("s")))
-    width = call("IF", call("REGEX", text, Literal("[,+-]|[0-9.][eE]")), Literal("-1", INTEGER), digits)
+    width = call("IF", call("REGEX", text, Literal("[-+,]|[0-9.][eE]")), Literal("-1", INTEGER), digits)
     filled = Filter(rows, call("REGEX", text, Literal(r"\S")))
 
     def widths(most: int | None) -> Select:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sparql2xq.base.names import XML, Name
-from sparql2xq.base.terms import RDF_VALUE, Iri, Literal
+from sparql2xq.base.terms import RDF_VALUE, STRING, Iri, Literal
 from sparql2xq.compiler import union_of
 from sparql2xq.compiler.plan import Bgp, Filter, Match, Node, descendants
 from sparql2xq.execution.advice.doubts import Scrutiny, call
@@ -11,7 +11,7 @@ from sparql2xq.execution.advice.probing import OBJECT, SUBJECT, name_of, values_
 from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
 
 _MOST_EDGES = 3
-_DAY, _ZONE = r"-?\d{4,}-\d\d-\d\d", r"(Z|[+-]\d\d:\d\d)?"
+_DAY, _ZONE = r"-?\d{4,}-\d\d-\d\d", r"(Z|[-+]\d\d:\d\d)?"
 _PLAIN = {
     "decimal": r"-?((0|[1-9]\d*)(\.\d*)?|\.\d+)",
     "date": _DAY + _ZONE,
@@ -27,8 +27,11 @@ def reason(scrutiny: Scrutiny, triple: Match, is_date: bool = False) -> str:
     group = next(each for each in groups if isinstance(each, Bgp) and triple in each.matches)
     values = values_of(triple, group.matches)
     name = name_of(values, scrutiny.plan)
-    if places := union_of(map(view.object_kinds, view.with_predicate(triple.predicate.value))).places:
-        return _of_node(scrutiny, name, triple.predicate, min(places))
+    kinds = union_of(map(view.object_kinds, triple.sources or view.with_predicate(triple.predicate.value)))
+    if kinds.places:
+        return _of_node(scrutiny, name, triple.predicate, min(kinds.places))
+    if STRING not in kinds.datatypes:
+        return ""
     # With --fit-types, only the values under the query's own parents count.
     scopes: list[tuple[Node, Variable]] = [(group, triple.object)] if isinstance(triple.object, Variable) else []
     scopes.append((values if triple.predicate.value == RDF_VALUE else Bgp(values.matches[-1:]), OBJECT))
