@@ -8,7 +8,6 @@ from sparql2xq.base.names import XSI
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import RDF_TYPE, SX, Iri
 from sparql2xq.compiler.checks.checker import Checker
-from sparql2xq.compiler.expressions.functions import FUNCTIONS
 from sparql2xq.compiler.normalizer.ontology import names_ontology
 from sparql2xq.compiler.normalizer.splits import USAGE
 from sparql2xq.compiler.plan import Match
@@ -68,6 +67,8 @@ def check_terms(checker: Checker, triple: Match) -> bool:
 
 def _warn_of_tree(checker: Checker, predicate: Iri) -> None:
     name = checker.term(predicate)
+    from sparql2xq.compiler.expressions.functions import FUNCTIONS
+
     if predicate == SPLIT:
         checker.warn_of(predicate, f"{name} cannot be a step of a path. {USAGE}")
     elif "sx:" + predicate.value.removeprefix(SX) in FUNCTIONS:

@@ -7,10 +7,17 @@ for each argument. It tells from `families` what these can be, and reads them wi
 group of functions each. `context` is all that the package knows of the pattern around it.
 """
 
-from sparql2xq.compiler.expressions.aggregates import aggregate, over_nodes
-from sparql2xq.compiler.expressions.context import Context
-from sparql2xq.compiler.expressions.ordering import order_specs
-from sparql2xq.compiler.expressions.translate import condition, parts, term
-from sparql2xq.compiler.expressions.xml_functions import ordered_node
+from typing import TYPE_CHECKING
+
+from sparql2xq.base.doors import lazy_names
+
+if TYPE_CHECKING:
+    from sparql2xq.compiler.expressions.aggregates import aggregate, over_nodes
+    from sparql2xq.compiler.expressions.context import Context
+    from sparql2xq.compiler.expressions.ordering import order_specs
+    from sparql2xq.compiler.expressions.translate import condition, parts, term
+    from sparql2xq.compiler.expressions.xml_functions import ordered_node
+else:
+    __getattr__ = lazy_names(__name__)
 
 __all__ = ["Context", "aggregate", "condition", "order_specs", "ordered_node", "over_nodes", "parts", "term"]
