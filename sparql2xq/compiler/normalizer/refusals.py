@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sparql2xq.compiler.expressions.functions import name_of
+from sparql2xq.compiler import expressions
 from sparql2xq.compiler.plan import Bgp, Node, Plan, Service, calls_in, descendants, matches_in
 from sparql2xq.compiler.view.sources import View
 from sparql2xq.errors import UnsupportedQueryError
@@ -28,7 +28,7 @@ def refuse_unsupported(pattern: Node, source: str) -> None:
                 )
         for expression in part.expressions:
             for call in calls_in(expression):
-                name_of(call, source)
+                expressions.name_of(call, source)
 
 
 def refuse_services(plan: Plan) -> None:
