@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from sparql2xq.base.contexts.specifiers import Specifier, SpecifierError
@@ -79,7 +80,7 @@ class Reduction:
         warnings += Accounts([(source, reader.account_of(document))]).warnings
         marks = None
         if dimensions and dimensions.rules and (asked or self.format != "xml" or self.canonical):
-            marks = self._marks(source, replace(dimensions, encoded=document.is_encoded), asked)
+            marks = partial(self._marks, source, replace(dimensions, encoded=document.is_encoded), asked)
         try:
             return rendered(document, asked, marks, self.format, self.canonical, keeps_dtd=self.stylesheet is None)
         except SpecifierError as error:
@@ -105,7 +106,7 @@ class Reduction:
             count, *cells = cells_of(store.run(module.program(code, keep_indexes=False)))
         finally:
             store.close()
-        rows = [(int(number), *rest) for number, *rest in (cell.split(" ", 3) for cell in cells)]
+        rows = [(int(n), state, group, label) for n, state, group, label in (cell.split(" ", 3) for cell in cells)]
 
         def is_edge(element: Any, attribute: str) -> bool:
             paths = (

@@ -39,7 +39,7 @@ def write_document(data: Data, iri: str, session: Session, request: QueryRequest
     from sparql2xq.api import Reduction, documents_of, model_of
 
     reduction = Reduction(data.options, model_of(session.mapping).dimensions, session.normalize(request).context)
-    if iri in (session.executor.view.document_iris or ()):
+    if iri in (session.executor.view.documents or ()):
         with documents_of(data.paths, data.base, iri) as sources:
             for source in sources:
                 text, warnings = reduction.of(source)

@@ -134,12 +134,13 @@ def test_a_bad_context():
 
 
 def test_mxsl_is_reduced_in_the_same_world(file):
-    body = """<@xsl:text>[lang=en] <xsl:text>Price: </xsl:text> [/] [default] <xsl:text>Prix é: </xsl:text> [/]</@xsl:text>
+    body = """<@xsl:text>[lang=en] <xsl:text>Price: </xsl:text> [/]
+      [default] <xsl:text>Prix é: </xsl:text> [/]</@xsl:text>
       <xsl:value-of select=[detail=low] "//price" [/] [default] "//price, //ingredient" [/]/>"""
     sheet = file(XSL.format(TEMPLATE.format(body)), "menu.mxsl")
     assert reduce(SALAD, context="season=summer,lang=en,detail=low", transform=sheet) == "Price: 3 EUR"
     assert reduce(SALAD, context="season=fall,lang=fr,detail=high", transform=sheet) == "Prix é: 4 EUR tomato bacon"
-    with pytest.raises(DocumentError, match="menu.mxsl: a stylesheet works in one world"):
+    with pytest.raises(DocumentError, match=r"menu\.mxsl: a stylesheet works in one world"):
         reduce(SALAD, context="season=summer", transform=sheet)
 
 

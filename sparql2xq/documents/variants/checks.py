@@ -13,7 +13,7 @@ from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.variants import tree as v
 from sparql2xq.documents.variants.conversion import graph_of
 from sparql2xq.documents.variants.graph import Graph
-from sparql2xq.documents.variants.mdtd import TEXT, AttributeRule, Mdtd, Model
+from sparql2xq.documents.variants.mdtd import TEXT, AttributeRule, ElementRule, Mdtd, Model
 from sparql2xq.documents.variants.mxml import declared_contexts, expanded, variants_of, written_name
 from sparql2xq.documents.variants.opening import Converted
 from sparql2xq.documents.variants.tree import Contexts, Element, Tree, load_tree
@@ -78,7 +78,10 @@ def _void(label: str, above: Context) -> str:
 
 def _declaration_faults(mdtd: Mdtd, file: str) -> Iterator[str]:
     yield from (located(f"{phrase}, so the document is not checked against it", file) for phrase in mdtd.unread)
-    rules = [*mdtd.elements.values(), *(rule for each in mdtd.attributes.values() for rule in each)]
+    rules: list[ElementRule | AttributeRule] = [
+        *mdtd.elements.values(),
+        *(rule for each in mdtd.attributes.values() for rule in each),
+    ]
     for rule in () if mdtd.unread else rules:
         for name in sorted((rule.dimensions or frozenset()) - mdtd.domains.keys()):
             yield located(f"the dimension {name} is not declared", *rule.place)

@@ -35,7 +35,7 @@ _CLOCKS = frozenset({"d", TIME})
 class Marks(NamedTuple):
     """What declared dimensions say of a document's elements, which are numbered from 0 in document order."""
 
-    count: int
+    size: int
     hidden: Collection[int]
     labels: Mapping[int, str]
     """The own context of each other element that has one."""
@@ -56,11 +56,19 @@ class Rendering(NamedTuple):
 
 
 def rendered(
-    document: Document, asked: Specifier | None, marks: Marks | None, format: str, canonical: bool, keeps_dtd: bool
+    document: Document,
+    asked: Specifier | None,
+    marking: Callable[[], Marks] | None,
+    format: str,
+    canonical: bool,
+    keeps_dtd: bool,
 ) -> Rendering:
     """With no context, all of it is written. Without its DTD, the text has the entities and defaults in place."""
     is_plain_xml = format == "xml" and not canonical
     keeps_dtd = keeps_dtd and is_plain_xml and not document.is_encoded
+    if asked and marking and document.is_encoded:
+        Contexts(load_tree(document), asked).worlds.space.context(asked)  # The XQuery would not tell what is wrong.
+    marks = marking() if marking else None
     if keeps_dtd and (text := _cut(document, marks)) is not None:
         return Rendering(text, True)
     tree, declared = load_tree(document), marks.declared if marks else None
@@ -118,7 +126,7 @@ def _cut(document: Document, marks: Marks | None) -> str | None:
         number += bool(found[2])
         depth += -1 if found[1] else not found[0].endswith("/>")
         copied = found.end()
-    return "".join(kept) + text[copied:] if not (marks and marks.hidden) or number == marks.count else None
+    return "".join(kept) + text[copied:] if not (marks and marks.hidden) or number == marks.size else None
 
 
 def _apply(tree: Tree, marks: Marks, contexts: Contexts, as_labels: bool) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from sparql2xq.base.contexts.encoding import TEXT, attribute_of
 from sparql2xq.base.names import XML, Name
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import INTEGER, INTEGER_TYPES, LANG_STRING, RDF_TYPE, Iri, Literal
@@ -14,7 +15,7 @@ from sparql2xq.reports.vocabulary.entries import Property, Range
 
 _TYPE = m.Constant(Iri(RDF_TYPE))
 _LONGEST_STEP = 200
-_OWN_TEXT = lazy_regex(r"\.|self::\*\[[^/]*\]")
+_OWN_TEXT = lazy_regex(r"\.|self::\*\[[^/]*\]|self::\*\[not\(v:text/.*")
 
 
 def classes_of(place: m.Place) -> tuple[str, ...]:
@@ -51,6 +52,10 @@ class PlaceEntries:
 
     def step(self, edge: m.Edge) -> str:
         name = "*"
+        if isinstance(edge.test, Name) and (attribute := attribute_of(edge.test)):
+            return self.step(m.Edge("attribute", attribute, edge.target))
+        if edge.test == TEXT:
+            return "text()"
         if isinstance(edge.test, Name):
             prefix = self._xml_prefixes.get(edge.test.namespace)
             name = f"{prefix}:{edge.test.local}" if prefix else edge.test.local
