@@ -43,6 +43,12 @@ def test_hiding_one_edge_to_a_shared_node_leaves_the_other():
         assert values(db, pattern, context="season=winter") == ["s2 Mill"]
 
 
+def test_a_shared_node_holds_in_no_world_that_its_edges_lack(tmp_path):
+    (path := tmp_path / "db.graph").write_text("db: {a: <[p=a]: &1 {n: 1}>, b: <[p=b]: &1>, c: 2}")
+    with connect(path) as db:
+        assert [bool(db.query("ASK { ?s :n 1 }", context=f"p={each}")) for each in "abc"] == [True, True, False]
+
+
 @pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
 @pytest.mark.parametrize("seed", range(ROUNDS // 5))
 def test_a_query_in_a_world_follows_the_paths_of_the_graph(seed, tmp_path):

@@ -113,7 +113,12 @@ class Graph:
                 if edge.target not in lines:
                     lines[edge.target] = edge.line
                     order.append(edge.target)
-        found = self._spread([node], order, lambda each: self._downward(each) if each.kind == "multidim" else ())
+        worlds = self.worlds.unbounded
+
+        def steps(each: Node) -> Iterable[tuple[Node, Context]]:
+            return ((edge.target, worlds[edge.label]) for edge in each.edges if each.kind == "multidim")
+
+        found = spread([node], order, steps, worlds.space.everything)
         return [Edge(str(found[each]), each, lines[each]) for each in order if each.kind != "multidim"]
 
     def canonical(self) -> Graph:

@@ -178,6 +178,7 @@ def _encoded(opening: Opening, document: Document) -> Document:
 def _derive(tree: Tree) -> None:
     """A shared node gets its inherited context, and each edge to an atomic one a copy of its text."""
     root, contexts, identified = tree.root, Contexts(tree), tree.identified()
+    contexts.worlds = contexts.worlds.unbounded
     root.attrib.update({v.VERSION: encoding.CURRENT_VERSION, v.DERIVED: "true"})
     holders = [root, *(each for each in tree.shared if each.tag != v.NODE)]
     steps: dict[Element, list[tuple[Element, Context]]] = {each: [] for each in holders}

@@ -96,7 +96,7 @@ class Contexts:
                         raise tree.error("an entity has [default] twice", defaults[1])
                     others = [each.get(WHEN, UNIVERSAL) for each in facets if each not in defaults]
                     self._rivals |= dict.fromkeys(defaults, others)
-        labels = [*self.labels.values(), *(more or ())]
+        labels = [*self.labels.values(), *(more or ()), UNIVERSAL]
         self.worlds = Worlds(labels, domains, locate, asked, self._rivals.values(), declared)
 
     def __getitem__(self, element: Element) -> Context:
@@ -106,7 +106,8 @@ class Contexts:
 
     def explicit(self, element: Element) -> str:
         """Its label, with `[default]` spelled out."""
-        return str(self[element]) if element in self._rivals else self.labels.get(element, UNIVERSAL)
+        rivals = self._rivals.get(element)
+        return self.labels.get(element, UNIVERSAL) if rivals is None else str(self.worlds.unbounded.rest(rivals))
 
     def inherited(self, element: Element) -> Context:
         context = self[element]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
+from copy import copy
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 from sparql2xq.base.contexts.algebra import Context, Space
 from sparql2xq.base.contexts.domains import Domain, Listed
-from sparql2xq.base.contexts.specifiers import Specifier, SpecifierError, parse_specifier, refusal
+from sparql2xq.base.contexts.specifiers import UNNAMED, Specifier, SpecifierError, parse_specifier, refusal
 from sparql2xq.errors import DocumentError
 
 UNIVERSAL = "[]"
@@ -66,6 +67,16 @@ class Worlds:
         self._contexts: dict[str, Context] = {}
         self.dimensions = frozenset().union(*(each.dimensions for each in specifiers.values()))
         """Those that the labels name."""
+
+    @cached_property
+    def unbounded(self) -> Worlds:
+        """With one more value in each undeclared domain, for labels that stay true when a query adds one."""
+        worlds, domains = copy(self), dict(self.space.domains)
+        for name, domain in domains.items():
+            if isinstance(domain, Listed) and not domain.is_declared:
+                domains[name] = Listed(sorted({*domain.values, UNNAMED}), is_declared=False)
+        worlds.space, worlds._contexts = Space(domains), {}
+        return worlds
 
     def __getitem__(self, label: str) -> Context:
         if label not in self._contexts:

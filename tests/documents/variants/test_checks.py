@@ -37,7 +37,7 @@ def test_the_examples_have_no_fault(path):
         (
             "db: {a: <[p=a]: 1,\n[q=x]: <[p in {a,b}]: 2, [q=y]: 3>>}",
             [
-                "2: not deterministic: the facet [q=x] and the facet [p=a] of line 1 both hold in [p=a,q=x]",
+                "2: not deterministic: the facet [p in {a,b},q=x] and the facet [p=a] of line 1 both hold in [p=a,q=x]",
                 "2: the facet [q=y] holds in no world, as it lies within [q=x]",
             ],
         ),

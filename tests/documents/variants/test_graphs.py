@@ -54,6 +54,11 @@ def test_a_cycle_that_reaches_no_atom_holds_nowhere():
     assert {node.oid: str(graph.coverage[node]) for node in graph.nodes if node.oid} == {"1": "[p=b]", "2": "[-]"}
 
 
+def test_a_flattened_chain_does_not_spread_to_values_that_a_query_adds():
+    graph = parse_graph("<[p=a]: <[q=x]: 1>>", "graph")
+    assert [edge.label for edge in graph.canonical().root.edges] == ["[p=a,q=x]"]
+
+
 def test_the_canonical_form_flattens_chains_and_shares_a_parent():
     graph = parse_graph('db: {a: <[p=a]: <[q=x]: &1 "u">, [p=b]: &1, [q=y]: 2>, b: &1, c: &1}', "graph")
     assert "".join(graph_text(graph.canonical()).split()) == (
