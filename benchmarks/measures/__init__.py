@@ -5,6 +5,7 @@ The first line of its docstring is its entry in `--help`. It runs in a process o
 
 from benchmarks.measures import (
     basex,
+    checks,
     context,
     first_answer,
     generation,
@@ -33,6 +34,7 @@ MEASURES = (
     small_commands,
     tree,
     shortcuts,
+    checks,
     first_answer,
     morph_kgc,
     memory,

@@ -9,7 +9,7 @@ from benchmarks.contenders import HandWritten, Ours
 from benchmarks.contest import Disagreement, check_equal
 from benchmarks.datasets import PERSONS, PLAYS, WORKLOADS, Dataset
 from benchmarks.docs import write_docs
-from benchmarks.measures import mapping, new_texts, tree, warm
+from benchmarks.measures import checks, mapping, new_texts, tree, warm
 from benchmarks.queries import Query
 from benchmarks.report import Comparison, Report, Table, Target
 from benchmarks.settings import Settings
@@ -32,6 +32,11 @@ def test_new_texts_differ_in_each_run_and_are_timed_with_equal_answers(settings)
     assert len({new_texts.reworded(dataset, dataset.queries["scan"], run).sparql for run in range(3)}) == 3
     (table,) = new_texts.measure(replace(settings, runs=2, only="^(iris|limit|ask|construct)$")).tables
     assert [row[0] for row in table.rows] == ["iris", "limit", "ask", "construct"]
+
+
+def test_no_query_of_the_benchmark_has_a_warning(settings):
+    (target,) = checks.measure(settings).targets
+    assert target.note == f"{sum(len(Dataset(each, settings).queries) for each in WORKLOADS)} queries"
 
 
 def test_the_queries_on_the_tree_agree_with_xquery_and_none_is_empty(settings):

@@ -87,10 +87,12 @@ def _unread_texts(prober: Prober) -> str | None:
 def near_gap(prober: Prober, must_look: bool) -> tuple[str, str] | None:
     """The outline of the documents shows for free whether there may be one. Without it, only look if one `must`."""
     layout, query = prober.view.layout, prober.query
-    triples = [each for each in matches_in(query.select) if not each.tree]
-    wanted = {triple: _names(prober, triple) for triple in triples}
-    if (outline := prober.data.outline) is not None:
-        loose = prober.remembered("loose names", lambda: _loose_names(layout, outline))
+    outline = prober.data.outline
+    loose = prober.remembered("loose names", lambda: _loose_names(layout, outline)) if outline else set()
+    if not (loose if outline else must_look):
+        return None
+    wanted = {each: _names(prober, each) for each in matches_in(query.select) if not each.tree}
+    if outline:
         must_look = any(loose if names is None else loose & names for names in wanted.values())
     for triple, names in wanted.items() if must_look else ():
         holders = frozenset().union(*(each.places for each in triple.sources))

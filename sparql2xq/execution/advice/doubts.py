@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 from sparql2xq.base.records import NamedTuple, dataclass, replace
 from sparql2xq.base.terms import BOOLEAN, SX, BlankNode, Iri, Literal, Term
-from sparql2xq.compiler import Kinds, Operand, Typing, bind, bound_by_caller, typed, visible
+from sparql2xq.compiler import Kinds, Typing, bind, bound_by_caller, typed, visible
 from sparql2xq.compiler.plan import (
     Bgp,
     Empty,
@@ -172,15 +172,12 @@ class Scrutiny:
         start = located("", self.plan.source, *(at or (0, 0)))
         return next((each.removeprefix(start) for each in self._said if each.startswith(start)), "")
 
-    def typed(self, expression: Expression, rows: Node, warn: Callable[..., None] | None = None) -> Operand:
-        """What it gives where its variables are bound."""
-        seen = visible(rows, bound_by_caller(self.plan))
-        return Typing(self.plan, self.view, {v: typed(each.kinds, True) for v, each in seen.items()}, warn).value(
-            expression
-        )
-
     def kinds(self, expression: Expression, rows: Node) -> Kinds:
-        return self.typed(expression, rows).kinds
+        """What it gives where its variables are bound."""
+        if isinstance(expression, Variable) and not self.plan.bindings:
+            return rows.kinds.get(expression, Kinds())
+        seen = {v: typed(each.kinds, True) for v, each in visible(rows, bound_by_caller(self.plan)).items()}
+        return Typing(self.plan, self.view, seen).value(expression).kinds
 
     def inlined(self, expression: Expression, rows: Node) -> Expression:
         """With what BIND gives them in the place of its variables."""
