@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from sparql2xq.documents.reading.rewriting import for_java
     from sparql2xq.documents.reading.scanning import Root, check, new_parser, read_root, scan, split_name, too_deep
     from sparql2xq.documents.skimming.collection import Surveyed
+    from sparql2xq.documents.skimming.folding import COPIES
     from sparql2xq.documents.skimming.projection import Needs, Sieve
     from sparql2xq.documents.skimming.surveyor import Surveyor
     from sparql2xq.documents.skimming.text import Unsure

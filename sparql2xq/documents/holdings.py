@@ -96,6 +96,22 @@ class Holdings(Generic[Tree]):
                 )
             yield entry.lines
 
+    def take_over(self, other: Holdings[Tree], sources: Sequence[Source]) -> bool:
+        """Instead of loading, if the other has read just these files as they are now. Their IRIs may differ."""
+        entries = other._entries
+        if [(each.source.path, each.source.name, each.source.named) for each in entries] != [
+            (each.path, each.name, each.named) for each in sources
+        ]:
+            return False
+        if is_current := other.is_current() and not other.faults:
+            self._keep(
+                [
+                    each if each.source is source else replace(each, source=source)
+                    for each, source in zip(entries, sources, strict=True)
+                ]
+            )
+        return is_current
+
     def is_current(self, sources: Sequence[Source] | None = None) -> bool:
         """Whether no file has changed since it was read, and the `sources` are still the same."""
         renew = cache(Stamp.renewed)

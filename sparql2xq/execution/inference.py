@@ -7,6 +7,7 @@ good version, and the mapping is always the one that a fresh start would give.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 
 from sparql2xq import documents, mapping
@@ -16,7 +17,6 @@ from sparql2xq.documents import (
     Finder,
     Holdings,
     Reader,
-    ReadOptions,
     RootCheck,
     Source,
     is_accessory,
@@ -60,8 +60,6 @@ class Inference:
         self._strings = strings
         self._links = links
         self._is_final = is_final
-        self._of_specimens: dict[tuple[str, bool], Structure] = {}
-        self._surveyor: documents.Surveyor | None = None
         self._holdings = Holdings(self._observe, data.options, root_check(given) if given else RootCheck())
         self._notes: list[str] = []
         if data.address is None:
@@ -92,11 +90,24 @@ class Inference:
             self._load(sources)
 
     def _load(self, sources: Sequence[Source]) -> None:
-        if self._is_final and self._infers and is_worth_skimming(sources, self._data.options):
-            self._surveyor = documents.Surveyor()
+        if self._is_final and self._infers and not self._links and is_worth_skimming(sources, self._data.options):
+            with suppress(documents.Unsure):
+                self._skim(documents.Surveyed(sources, self._data.options, RootCheck()))
+                return
         self._holdings.clear()
         self._holdings.load(sources)
         self._gather()
+
+    def _skim(self, surveyed: documents.Surveyed) -> None:
+        reader, found, shown = Reader(self._data.options), dict[object, _Shown](), dict[Source, _Shown]()
+        for source, specimen in surveyed.specimens():
+            if (key := (specimen or source, source.named)) not in found:
+                document = reader.open(source.with_text(specimen) if specimen else source)
+                found[key] = _Shown(observe(document, self._strings), None, None)
+            shown[source] = found[key]
+        self._notes = self._notes + surveyed.warnings
+        self._gather(shown)
+        surveyed.leave()
 
     def _observe(self, document: Document) -> _Shown:
         variants = mapping.variants_in(document) if document.is_encoded else None
@@ -108,21 +119,21 @@ class Inference:
 
     def _structure(self, document: Document) -> Structure:
         """A file that may change by itself is surveyed by itself."""
-        source, surveyor = document.source, self._surveyor
-        if not (surveyor or document.is_small) and is_worth_skimming([source], self._data.options):
-            surveyor = documents.Surveyor()
-        if not (specimen := surveyor and surveyor.specimen(document)):
-            return _shared(observe(document, self._strings))
-        if (key := (specimen, source.named)) not in self._of_specimens:
-            self._of_specimens[key] = observe(Reader(ReadOptions()).open(source.with_text(specimen)), self._strings)
-        return self._of_specimens[key] if self._is_final else self._of_specimens.pop(key)
+        source, options = document.source, self._data.options
+        if (
+            not document.is_small
+            and is_worth_skimming([source], options)
+            and (skim := documents.Surveyor().skim(document))
+        ):
+            document = Reader(options).open(source.with_text(skim.specimen))
+        return _shared(observe(document, self._strings))
 
-    def _gather(self) -> None:
-        shown = {entry.source: entry.tree for entry in self._holdings.loaded if entry.tree}
+    def _gather(self, shown: dict[Source, _Shown] | None = None) -> None:
+        shown = shown or {entry.source: entry.tree for entry in self._holdings.loaded if entry.tree}
         structures = {source: each.structure for source, each in shown.items() if each.structure}
         variants = [each.variants for each in shown.values() if each.variants]
         self.findings = Findings(
-            merged(dict.fromkeys(structures.values())) if self._infers else None,
+            merged({id(each): each for each in structures.values()}.values()) if self._infers else None,
             pointers_in([each.census for each in shown.values() if each.census]) if self._links else None,
             mapping.all_variants(variants) if variants else None,
         )

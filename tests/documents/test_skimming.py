@@ -12,7 +12,7 @@ from sparql2xq.documents import Needs, Reader, ReadOptions, Sieve, Source, Surve
 from sparql2xq.documents.skimming import grammar
 from sparql2xq.documents.skimming.projection import projected
 from sparql2xq.errors import DocumentError
-from sparql2xq.mapping import merged, observe
+from sparql2xq.mapping import inferred_model, merged, observe
 from tests.support.odd_xml import ROUNDS, SEED, OddXml, skim_everything
 
 DAMAGE = [
@@ -25,6 +25,11 @@ DAMAGE = [
 
 def opened(path):
     return Reader(ReadOptions()).open(Source(path, path.name))
+
+
+def specimen_of(path, surveyor=None):
+    skim = (surveyor or Surveyor()).skim(opened(path))
+    return skim and skim.specimen
 
 
 def observed(specimen, path):
@@ -47,11 +52,13 @@ def test_specimens_show_what_the_documents_do(number, tmp_path, monkeypatch):
     for path in paths:
         path.write_bytes(odd.document())
     surveyor = Surveyor()
-    specimens = [surveyor.specimen(opened(path)) for path in paths]
+    specimens = [specimen_of(path, surveyor) for path in paths]
     if "ENTITY y" in odd.subset:
         assert specimens == [None] * 3
     else:
-        assert merged(map(observed, specimens, paths)) == merged(observe(opened(path), False) for path in paths)
+        ours, theirs = merged(map(observed, specimens, paths)), merged(observe(opened(path), False) for path in paths)
+        assert ours.usages == theirs.usages
+        assert inferred_model(ours, None, False) == inferred_model(theirs, None, False)
 
 
 @pytest.mark.parametrize("number", range(ROUNDS))
@@ -67,7 +74,7 @@ def test_damage_where_the_grammar_knows_everything(number, tmp_path, monkeypatch
         damaged = records[:at] + random.choice([b"", *DAMAGE]) + records[at + random.choice((0, 0, 1, 3)) :]
         path.write_bytes(content := head + records * 2 + damaged + tail)
         try:
-            specimen = Surveyor().specimen(opened(path))
+            specimen = specimen_of(path)
         except DocumentError:
             specimen = None
         if specimen is not None:
@@ -84,7 +91,7 @@ def test_the_grammar_skips_what_repeats(tmp_path, monkeypatch):
     (path := tmp_path / "a.xml").write_text(
         "<a>" + '<b c="é&amp;"><!-- x --><d>1</d><e><![CDATA[<]]></e></b>\n' * 5000 + "</a>", "utf-8"
     )
-    assert Surveyor().specimen(opened(path)) == '<a><b c="x"><d>1</d><e>x</e></b></a>'
+    assert specimen_of(path) == '<a><b c="x"><d>1</d><e>x</e></b></a>'
     assert len(steps) < 200
 
 
@@ -92,7 +99,7 @@ def test_the_grammar_skips_what_repeats(tmp_path, monkeypatch):
 def test_the_limit_on_depth_holds_among_known_elements(depth, tmp_path, monkeypatch):
     skim_everything(monkeypatch, 100_000)
     (path := tmp_path / "a.xml").write_text("<a>" + "<a><a><a/></a></a>" * 50 + "<a>" * depth + "</a>" * depth + "</a>")
-    assert (Surveyor().specimen(opened(path)) is None) == (depth > 2000)
+    assert (specimen_of(path) is None) == (depth > 2000)
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ import pytest
 
 import sparql2xq
 from sparql2xq.api import dispatcher_of
+from sparql2xq.documents.skimming import text
 from sparql2xq.errors import DocumentError
 from sparql2xq.execution import for_one_query
 from sparql2xq.execution.projecting import executor
@@ -109,8 +110,17 @@ class Queries:
             return f"SELECT * {group}"
         value = self.random.choice(self.values)
         if draw < 0.6:
-            return f"SELECT {' '.join(self.values)} {group}"
-        total = self.random.choice(("COUNT(*)", "COUNT(DISTINCT ?n0)", f"SUM({self.values[-1]})", "MIN(STR(?n0))"))
+            return f"SELECT {'DISTINCT' * (draw < 0.4)} {' '.join(self.values)} {group}"
+        total = self.random.choice(
+            (
+                "COUNT(*)",
+                "COUNT(DISTINCT ?n0)",
+                f"COUNT({self.values[-1]})",
+                f"SUM({self.values[-1]})",
+                f"AVG({self.values[-1]})",
+                "MIN(STR(?n0))",
+            )
+        )
         return f"SELECT {value} ({total} AS ?total) {group} GROUP BY {value}"
 
 
@@ -119,8 +129,11 @@ def test_random_queries_on_odd_spellings(number, tmp_path, monkeypatch):
     random = Random(f"{SEED} {number}")
     skim_everything(monkeypatch, random.choice((40, 300, 100_000)))
     odd = OddXml(random)
+    monkeypatch.setattr(text, "LONGEST_SMALL", random.choice((0, 1 << 20)))
     for each in range(random.choice((1, 1, 3))):
         (tmp_path / f"{each}.xml").write_bytes(odd.document(12))
+    if random.random() < 0.3:
+        (tmp_path / "copy.xml").write_bytes((tmp_path / "0.xml").read_bytes())
     mapping = sparql2xq.Mapping.infer(tmp_path)
     properties = sorted(mapping._compiler.view.by_predicate)
     with sparql2xq.connect(tmp_path, mapping) as whole, projecting(tmp_path, mapping) as db:
@@ -150,7 +163,7 @@ def path(tmp_path):
 @pytest.mark.parametrize(
     ("query", "held"),
     [
-        (BY_YEAR, "elements: all rec\nwith all in them: year\nonly around: year\npositions: not needed"),
+        (BY_YEAR, "elements: all rec\nwith all in them: year\nequal records are folded, but not within: rec"),
         ('SELECT * { ?r :key "k7" ; :name ?n }', "attributes: key\nonly around: @key\nholding: k7\npositions: kept"),
         ("SELECT * { ?r :year ?y {| sx:line ?line |} }", "the whole documents"),
     ],

@@ -47,7 +47,9 @@ class OddXml:
     def document(self, records=25):
         declaration = f'<?xml version="1.0" encoding="{self.encoding.removesuffix("-sig")}"?>\n'
         doctype = f"<!DOCTYPE all [{self.subset}]>" if self.subset else ""
-        content = "".join(self.holder(3) + self.between() for _ in range(records))
+        pool = [self.holder(3) + self.between() for _ in range(records)]
+        content = "".join(self.random.choices(pool, k=records))
+        content = f"<part>{content}</part>" if self.random.random() < 0.2 else content
         whole = f'{declaration}{self.between()}{doctype}<all xmlns:p="urn:p" {_XSI}>{content}</all>{self.between()}'
         return whole.encode(self.encoding, "xmlcharrefreplace")
 

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from contextlib import suppress
 from pathlib import Path
+from typing import ClassVar
+
+import pcre2
 
 from sparql2xq.base.records import replace
 from sparql2xq.documents.fit import RootCheck
@@ -14,13 +18,13 @@ from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.reading.progress import with_progress
 from sparql2xq.documents.reading.reader import Reader
 from sparql2xq.documents.reading.scanning import check
-from sparql2xq.documents.skimming.projection import Needs, projected
-from sparql2xq.documents.skimming.surveyor import Surveyor
+from sparql2xq.documents.skimming.projection import Needs, projected, projected_at_once
+from sparql2xq.documents.skimming.projector import Projector
+from sparql2xq.documents.skimming.surveyor import Skim, Surveyor
 from sparql2xq.documents.skimming.text import Unsure
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, fault_warning
 
-_MOST_TEXT_IN_MEMORY, _LONGEST_TEXT_IN_MEMORY = 1 << 25, 1 << 18
 _UNTIL_MENDED = "queries fail until it is mended"
 _MOST_UNSURE = 1 << 22
 """A document with no specimen stands for itself, so those must be small."""
@@ -29,14 +33,30 @@ _MOST_UNSURE = 1 << 22
 class Surveyed:
     """Making one raises `Unsure` if too much of the data is for the general reader."""
 
+    _left: ClassVar[list[Surveyed]] = []
+
     def __init__(self, sources: Sequence[Source], options: ReadOptions, root_check: RootCheck) -> None:
         self._options = options
-        self._holdings = Holdings(self._specimen, options, root_check)
+        self._holdings: Holdings[Skim | bool] = Holdings(self._skim, options, root_check)
         self._surveyor, self._unsure = Surveyor(), 0
         self._broken: dict[str, DocumentError] = {}
         self._is_open = False
-        self._holdings.load(sources)
+        if not (self._left and self._take_over(self._left.pop(), sources, root_check)):
+            self._holdings.load(sources)
         self._is_open = True
+
+    def leave(self) -> None:
+        """To the next that is made. A command infers its mapping, and then opens the same files."""
+        self._left[:] = [self]
+
+    def _take_over(self, other: Surveyed, sources: Sequence[Source], root_check: RootCheck) -> bool:
+        skims = [entry.tree for entry in other._holdings.loaded]
+        roots = {each.root if isinstance(each, Skim) else None for each in skims}
+        return (
+            replace(other._options, progress=None) == replace(self._options, progress=None)
+            and all(root and root_check.accepts(root) for root in roots)
+            and self._holdings.take_over(other._holdings, sources)
+        )
 
     @property
     def sources(self) -> list[Source]:
@@ -72,46 +92,46 @@ class Surveyed:
         for fault in self._broken.values():
             raise fault
 
-    def specimens(self) -> list[Source]:
-        distinct = {entry.tree or entry.source: entry for entry in self._holdings.loaded}
-        return [each.source.with_text(each.tree) if each.tree else each.source for each in distinct.values()]
+    def specimens(self) -> Iterator[tuple[Source, str | None]]:
+        """None for a document that stands for itself."""
+        for entry in self._holdings.loaded:
+            yield entry.source, entry.tree.specimen if isinstance(entry.tree, Skim) else None
 
     def is_current(self) -> bool:
         return self._holdings.is_current()
 
-    def projections(self, needs: Needs, folder: Path) -> list[Source]:
-        """They are in memory while they are small and few, and else in the folder. They hold if `is_current` then."""
-        found: list[Source] = []
-        reader, room = Reader(self._options), _MOST_TEXT_IN_MEMORY
+    def projections(self, needs: Needs, folder: Path) -> tuple[list[Source], set[str]]:
+        """With the names of the elements in which records are folded. They hold if `is_current` afterwards."""
+        reader, projector = Reader(self._options), Projector(needs, folder)
         for entry, source in zip(self._holdings.loaded, with_progress(self.sources, self._options), strict=True):
             try:
-                if entry.tree:
-                    pieces = projected(reader.open(source), needs)
-                    source = _kept(source, pieces, min(room, _LONGEST_TEXT_IN_MEMORY), folder, len(found))
-            except (Unsure, DocumentError):
-                pass
-            room -= len(source.text or "")
-            found.append(source)
-        return found
+                if not isinstance(skim := entry.tree, Skim):
+                    raise Unsure
+                own = needs.given(skim.defaulted)
+                text = None if skim.checksum is None else _small_text(source, skim.checksum, reader)
+                if text is not None and (kept := projected_at_once(text, own)):
+                    projector.add_small(source, skim.doctype, kept)
+                elif text is None or not own.sieve:
+                    projector.add_large(source, skim.doctype, projected(reader.open(source), own))
+            except (Unsure, DocumentError, pcre2.LibraryError):  # Its stack is too small for very deep elements.
+                projector.add_whole(source)
+        return projector.sources(), projector.folded_within
 
-    def _specimen(self, document: Document) -> str:
+    def _skim(self, document: Document) -> Skim | bool:
         if document.is_encoded and not self._is_open:
             raise Unsure
-        if not document.is_encoded and (specimen := self._surveyor.specimen(document)):
-            return specimen
+        if not document.is_encoded and (skim := self._surveyor.skim(document)):
+            return skim
         self._unsure += len(document.prolog.rest) if document.is_small else _MOST_UNSURE
         if self._unsure >= _MOST_UNSURE and not self._is_open:
             raise Unsure
         check(document)
-        return ""
+        return True
 
 
-def _kept(source: Source, pieces: Iterator[bytes], room: int, folder: Path, number: int) -> Source:
-    first = []
-    for piece in pieces:
-        first.append(piece)
-        if (room := room - len(piece)) < 0:
-            with (path := folder / f"{number}.xml").open("wb") as stream:
-                stream.writelines(chain(first, pieces))
-            return replace(source, path=path, label=source.name, original=source)
-    return source.with_text(b"".join(first).decode(errors="replace"))
+def _small_text(source: Source, checksum: tuple[int, int], reader: Reader) -> bytes | None:
+    """Opening a document takes several times as long as projecting a small one."""
+    with suppress(OSError), open(source.path, "rb", buffering=0) as file:
+        if zlib.crc32(text := file.read()[-checksum[0] :]) == checksum[1]:
+            return text
+    return document.prolog.rest.encode() if (document := reader.open(source)).is_small else None

@@ -7,22 +7,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
-
-import pcre2
 
 from sparql2xq.base.records import dataclass, replace
 from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.skimming import text as texts
-from sparql2xq.documents.skimming.text import QUOTED, REST_OF_TAG, UNPARSED, Text, Unsure, compiled
+from sparql2xq.documents.skimming.text import QUOTED, REST_OF_TAG, START_TAG, UNPARSED, Text, Unsure, compiled, element
 
-_START_TAG = re.compile(rb"(?:[^<]++|<%b)*+(<(?:[^\s:/>]++:)?+([^\s/>!?]++)%b)" % (UNPARSED, REST_OF_TAG))
 _PREFIX = rb"(?:[^\s:/>=]++:)?+"
 _TELLING = rb"xmlns(?::[^\s=]++)?+|xml:lang|[^\s:=]++:(?:type|nil)"
 _STUB = b"\x01"
-# A stub that no sibling follows is in nobody's way.
-_LAST_STUBS = rb"(?:\x01<[^<\x01]*+)++(?:(?=</)|(*SKIP)(*FAIL))"
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,43 +45,47 @@ class Needs:
     positions: bool = False
     """An empty stub stays for each element that is left out, so the others keep their IRIs."""
     sieve: Sieve | None = None
-
-    def __or__(self, other: Needs) -> Needs:
-        return Needs(
-            self.elements | other.elements,
-            self.subtrees | other.subtrees,
-            self.attributes | other.attributes,
-            self.positions or other.positions,
-            self.sieve if self.sieve == other.sieve else None,
-        )
+    indivisible: frozenset[str] | None = None
+    """Equal records may be folded, but not within these elements. With None, nowhere."""
 
     def __str__(self) -> str:
         rows = {"elements": self.elements, "with all in them": self.subtrees, "attributes": self.attributes}
         if sieve := self.sieve:
             rows |= {"only around": sieve.elements | {f"@{name}" for name in sieve.attributes}, "holding": sieve.words}
+        rows["equal records are folded, but not within"] = self.indivisible or frozenset()
         lines = [f"{title}: {' '.join(sorted(names))}" for title, names in rows.items() if names]
         return "\n".join([*lines, f"positions: {'kept' if self.positions else 'not needed'}"])
 
-    def covers(self, other: Needs) -> bool:
-        return self | replace(other, elements=other.elements - self.subtrees) == self
+    def has_names_of(self, other: Needs) -> bool:
+        has_elements = other.elements <= self.elements | self.subtrees and other.subtrees <= self.subtrees
+        return has_elements and other.attributes <= self.attributes and other.positions <= self.positions
+
+    def given(self, defaulted: frozenset[str]) -> Needs:
+        """For a document whose DTD has defaults for these attributes."""
+        is_hidden = self.sieve and any(name.rpartition(":")[2] in self.sieve.attributes for name in defaulted)
+        return replace(self, sieve=None) if is_hidden else self
 
 
 def projected(document: Document, needs: Needs) -> Iterator[bytes]:
-    """In UTF-8, with the document's own DOCTYPE. Raises `Unsure` if nothing can be left out."""
-    if needs.sieve and any(name.rpartition(":")[2] in needs.sieve.attributes for name in document.subset.defaulted):
-        needs = replace(needs, sieve=None)
+    """From the root's start tag on, in UTF-8. Raises `Unsure` if nothing can be left out."""
     text = Text(document)
     window = text.after(b"")
-    while (root := _START_TAG.match(window)) is None and not text.has_ended:
+    while (root := START_TAG.match(window)) is None and not text.has_ended:
         window = text.after(window)
     if root is None or root[2].decode() in needs.subtrees:
         raise Unsure
-    yield (document.prolog.doctype if document.subset.text else "").encode() + root[1]
-    try:
-        pieces = _within(text, window[root.end() :], needs)
-        yield from _without_last_stubs(pieces) if needs.positions else pieces
-    except pcre2.LibraryError as error:  # Elements are nested too deep for its stack.
-        raise Unsure from error
+    yield root[1]
+    pieces = _within(text, window[root.end() :], needs)
+    yield from _without_last_stubs(pieces) if needs.positions else pieces
+
+
+def projected_at_once(text: bytes, needs: Needs) -> bytes:
+    """Of all that follows a prolog. It is empty if even the root is left out."""
+    expression, template = _expression(needs)
+    kept: bytes = expression.sub(template, text)
+    if kept.startswith(_STUB):
+        return b""
+    return _last_stubs().sub(b"", kept).replace(_STUB, b"") if needs.positions else kept
 
 
 def _within(text: Text, window: bytes, needs: Needs) -> Iterator[bytes]:
@@ -100,7 +99,7 @@ def _within(text: Text, window: bytes, needs: Needs) -> Iterator[bytes]:
         if (
             len(unfinished) > texts.WINDOW // 2
             and unfinished[1] not in b"!?"
-            and (tag := _START_TAG.match(unfinished))
+            and (tag := START_TAG.match(unfinished))
             and tag[2].decode() not in needs.subtrees
         ):
             yield tag[1]
@@ -114,7 +113,7 @@ def _within(text: Text, window: bytes, needs: Needs) -> Iterator[bytes]:
 
 
 def _without_last_stubs(pieces: Iterable[bytes]) -> Iterator[bytes]:
-    expression, held = compiled(_LAST_STUBS), []
+    expression, held = _last_stubs(), []
     for piece in filter(None, pieces):
         piece = expression.sub(b"", piece)
         if piece.count(_STUB) == piece.count(b"<"):
@@ -126,15 +125,21 @@ def _without_last_stubs(pieces: Iterable[bytes]) -> Iterator[bytes]:
         yield piece.replace(_STUB, b"")
 
 
+@cache
+def _last_stubs() -> Any:
+    """A stub that no sibling follows is in nobody's way."""
+    return compiled(rb"(?:\x01<[^<\x01]*+)++(?:(?=</)|(*SKIP)(*FAIL))")
+
+
 @lru_cache(maxsize=4)
 def _expression(needs: Needs) -> tuple[Any, bytes]:
     """Each match passes over what is left out, and takes what is kept next. It is in a tag unless it follows a `>`."""
     whole, kept = _named(needs.subtrees), _named(needs.elements - needs.subtrees)
     value = rb"\s*+=\s*+%b" % QUOTED
-    groups = b"(?<any>%b%b)" % (REST_OF_TAG, _content(b"any"))
+    groups = element(b"any")
     unread = rb"(?![/!?]|%b|%b)(?&any)" % (whole, kept)
     if needs.sieve:
-        groups += b"(?<plain>%b%b)" % (_start_tag_of_no_carrier(needs.sieve), _content(b"plain"))
+        groups += element(b"plain", _start_tag_of_no_carrier(needs.sieve))
         unread += rb"|(?![/!?]|%b)(?&plain)" % _named(needs.sieve.spared)
     passed = rb"[^<]*+(?:<(?:%b)[^<]*+)*+" % (UNPARSED if needs.positions else unread + b"|" + UNPARSED)
     stub = rb"(?=(<[^\s/>]++(?:(?=[^<]*?xmlns)(?:\s++[^\s=/>]++%b)*+)?))<(?:%b)" % (value, unread)
@@ -144,11 +149,6 @@ def _expression(needs: Needs) -> tuple[Any, bytes]:
     outside = rb"%b(?|%b|(%b)|()(){0}(?s:(.++))|\z)" % (passed, b"()" + stub if needs.positions else b"(*FAIL)", taken)
     pattern = rb"\G(?|(?<![^>])%b|%b)(?(DEFINE)%b)" % (outside, in_tag, groups)
     return compiled(pattern), rb"$1${2:+\x01$2/>}${3:+\x00$3}".replace(rb"\x01", _STUB).replace(rb"\x00", b"\0")
-
-
-def _content(group: bytes) -> bytes:
-    """What follows a start tag, to the element's end."""
-    return rb"(?:(?<=/>)|[^<]*+(?:<(?:(?![/!?])(?&%b)|%b)[^<]*+)*+</[^>]*+>)" % (group, UNPARSED)
 
 
 def _start_tag_of_no_carrier(sieve: Sieve) -> bytes:

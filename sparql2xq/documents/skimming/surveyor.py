@@ -1,67 +1,92 @@
-"""Surveying documents one after another."""
+"""Surveying documents one after another, and remembering the specimen of a large one."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import ClassVar
+import os
+import sys
+from pathlib import Path
 
+from sparql2xq.base.names import Name
 from sparql2xq.base.records import NamedTuple
 from sparql2xq.documents.fit import is_accessory, is_support_file
 from sparql2xq.documents.reading.document import XINCLUDE, Document
 from sparql2xq.documents.skimming.grammar import Grammar
 from sparql2xq.documents.skimming.survey import specimen_of
-from sparql2xq.documents.skimming.text import Unsure
+from sparql2xq.documents.skimming.text import Unsure, checksum
 from sparql2xq.documents.stamps import Stamp
 
 _MOST_GRAMMARS = 16
+LEAST_REMEMBERED = 1 << 23
+_FORMAT, _SUFFIX = "specimen 1", ".specimen"
 
 
-class _Done(NamedTuple):
-    stamp: Stamp
-    reading: tuple[object, ...]
+class Skim(NamedTuple):
+    """What is kept of a document."""
+
     specimen: str
+    root: Name
+    doctype: str
+    """If it changes anything."""
+    defaulted: frozenset[str]
+    checksum: tuple[int, int] | None
 
 
 class Surveyor:
-    """Each specimen has only what the earlier ones lack, so they stand for the documents only all together.
-
-    A command infers its mapping, and then opens the same files. So the last survey is reused as far as it goes alike.
-    """
-
-    _last: ClassVar[Sequence[_Done]] = ()
+    """Each specimen has only what the earlier ones lack, so they stand for the documents only all together."""
 
     def __init__(self) -> None:
         self._grammars: dict[str, Grammar] = {}
-        self._earlier: Iterator[_Done] = iter(Surveyor._last)
-        self._done: list[_Done] = []
         self._may_include = False
-        Surveyor._last = self._done
 
-    def specimen(self, document: Document) -> str | None:
+    def skim(self, document: Document) -> Skim | None:
         """None if the general reader must look at it."""
-        source, dtd = document.source, document.subset.text
-        reading = (source.location, source.named, dtd, type(document))
-        done = next(self._earlier, None)
-        # Repairs are noted only as the text is read.
-        if not (done and done.reading == reading and not document.mend and done.stamp.renewed()):
-            self._earlier, stamp = iter(()), Stamp.of(source.location)
-            try:
-                done = _Done(stamp, reading, self._survey(document, dtd))
-            except Unsure:
-                return None
-        self._done.append(done)
+        subset = document.subset
+        try:
+            root, specimen = self._of_large(document, key) if (key := _key(document)) else self._shared(document)
+        except Unsure:
+            return None
         # A namespace is in the first specimen that has it, but any later document may use it.
-        self._may_include = self._may_include or XINCLUDE in done.specimen
+        self._may_include = self._may_include or XINCLUDE in specimen
         if not self._may_include:
             document.has_no_include()
-        return done.specimen
+        doctype = document.prolog.doctype if subset.text else ""
+        return Skim(sys.intern(specimen), root, sys.intern(doctype), subset.defaulted, checksum(document))
 
-    def _survey(self, document: Document, dtd: str) -> str:
-        grammar = self._grammars.pop(dtd, None) or Grammar()
+    def _shared(self, document: Document) -> tuple[Name, str]:
+        grammar = self._grammars.pop(dtd := document.subset.text, None) or Grammar()
         root, specimen = specimen_of(document, grammar)
         if is_accessory(root) or is_support_file(document.source, root):
             # A warning tells which names it shares with the data, so neither may hide those of the other.
-            return specimen_of(document, Grammar())[1]
+            return specimen_of(document, Grammar())
         if len(self._grammars) < _MOST_GRAMMARS:
             self._grammars[dtd] = grammar
-        return specimen
+        return root, specimen
+
+    def _of_large(self, document: Document, key: str) -> tuple[Name, str]:
+        from sparql2xq.base.caching import read_entry, write_entry
+
+        if entry := read_entry(key, _SUFFIX):
+            namespace, local, specimen = entry.decode().split("\0")
+            return Name(namespace, local), specimen
+        notices = len(document.account.notices)
+        root, specimen = specimen_of(document, Grammar())
+        if key == _key(document) and notices == len(document.account.notices):
+            write_entry(key, _SUFFIX, "\0".join((*root, specimen)).encode())
+        return root, specimen
+
+
+def _key(document: Document) -> str | None:
+    """It changes with the file. A program can set the time of the last writing back, but not that of the last change.
+
+    Windows gives no such time, nor does a file system that keeps whole seconds, as FAT and some mounts do.
+    """
+    source = document.source
+    if document.is_small or document.mend or document.notation or source.spooled or source.archive or os.name == "nt":
+        return None
+    stamp = Stamp.of(source.location)
+    if stamp.size < LEAST_REMEMBERED or stamp.checksum is not None or not isinstance(stamp.identity, tuple):
+        return None
+    _, written, changed = stamp.identity
+    if not changed % 1_000_000_000 or written > changed:
+        return None
+    return repr((_FORMAT, os.fspath(Path(source.path).absolute()), stamp.size, stamp.identity, document.subset.text))

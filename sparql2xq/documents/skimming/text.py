@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import codecs
 import io
+import re
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
@@ -20,11 +22,13 @@ from sparql2xq.documents.reading.prolog import read_prolog
 
 WINDOW = 1 << 21
 """How much is looked at in one go. An element that is longer is taken apart, tag by tag."""
-BLOCK = CHUNK_SIZE
+BLOCK, LONGEST_SMALL = CHUNK_SIZE, 2 * CHUNK_SIZE
 QUOTED = rb"""(?:"[^"]*+"|'[^']*+')"""
 REST_OF_TAG = rb"""[^"'>]*+(?:%b[^"'>]*+)*+>""" % QUOTED
 UNPARSED = rb"(?s:!--.*?-->|!\[CDATA\[.*?\]\]>|\?.*?\?>)"
 """A comment, a CDATA section or a processing instruction, after its `<`."""
+START_TAG = re.compile(rb"(?:[^<]++|<%b)*+(<(?:[^\s:/>]++:)?+([^\s/>!?]++)%b)" % (UNPARSED, REST_OF_TAG))
+"""The next one, and its local name."""
 _ASCII = bytes(range(128))
 _ENOUGH_TO_COMPARE = 1000
 
@@ -39,6 +43,19 @@ def compiled(pattern: bytes) -> Any:
         return pcre2.compile(pattern)
     except pcre2.LibraryError as error:  # It is too large, or the system lets nobody make machine code.
         raise Unsure from error
+
+
+def element(group: bytes, start_tag: bytes = REST_OF_TAG) -> bytes:
+    """A group for an element of well-formed text, after its `<`."""
+    content = rb"[^<]*+(?:<(?:(?![/!?])(?&%b)|%b)[^<]*+)*+</[^>]*+>" % (group, UNPARSED)
+    return b"(?<%b>%b(?:(?<=/>)|%b))" % (group, start_tag, content)
+
+
+def checksum(document: Document) -> tuple[int, int] | None:
+    """The length and the CRC of a small document's text. Its file may well end in just these bytes."""
+    if not document.is_small or document.mend or len(document.prolog.rest) > LONGEST_SMALL:
+        return None
+    return len(text := document.prolog.rest.encode()), zlib.crc32(text)
 
 
 class Text:

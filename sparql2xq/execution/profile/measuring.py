@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from sparql2xq.base.names import Name
-from sparql2xq.compiler import Layout, Statistics, TripleSource, View
+from sparql2xq.compiler import Layout, Statistics, View
 from sparql2xq.execution.profile.outline import Outline
 from sparql2xq.execution.profile.pruning import pruned_layout
 from sparql2xq.syntax.xquery.program import Output, Program, cells_of
@@ -36,9 +36,6 @@ class Profile:
     @property
     def roots(self) -> frozenset[Name]:
         return self.outline.roots
-
-    def expect(self, source: TripleSource) -> None:
-        """Hear that the next questions read no more than this source's triples."""
 
     def settled(self, build: Callable[[Statistics], Built]) -> Built:
         """What `build` gives once all that it assumes is true. Each round measures more, so this ends."""

@@ -6,11 +6,12 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 from threading import RLock
+from typing import Any
 
 from sparql2xq.base.janitor import Scratch
-from sparql2xq.base.records import replace
+from sparql2xq.base.records import NamedTuple, replace
 from sparql2xq.base.terms import Literal
-from sparql2xq.compiler import Compiler, Sections, TripleSource, View, bind, optimize
+from sparql2xq.compiler import Compiler, Sections, View, bind, optimize
 from sparql2xq.compiler.plan import Bgp, Plan
 from sparql2xq.documents import Finder, Needs, RootCheck, Source, Surveyed
 from sparql2xq.errors import StoreError, temporary_file_error
@@ -21,16 +22,23 @@ from sparql2xq.execution.direct import StoreExecutor
 from sparql2xq.execution.executor import Executor, Value
 from sparql2xq.execution.memory import fits_in_memory
 from sparql2xq.execution.profile.measuring import Profile
-from sparql2xq.execution.projecting.needs import needs_of, needs_of_source
+from sparql2xq.execution.projecting.needs import Demand, demand_of
 from sparql2xq.execution.requests import Reply
 from sparql2xq.execution.stores.saxon.store import SaxonStore
 from sparql2xq.execution.stores.store import StoreChanged
 from sparql2xq.syntax.sparql.algebra import Variable
-from sparql2xq.syntax.xquery.program import Output, Program
+from sparql2xq.syntax.xquery.program import Program
 
 _ATTEMPTS = 3
 _MOST_PROJECTIONS = 8
 """Parsing the whole documents takes about as long."""
+
+
+class _Held(NamedTuple):
+    needs: Needs | None
+    """None for the whole documents."""
+    folded_within: set[str]
+    executor: Executor
 
 
 class ProjectingExecutor:
@@ -72,9 +80,8 @@ class ProjectingExecutor:
         raise StoreError(f"the files changed during each of {_ATTEMPTS} attempts at the query")
 
     def run(self, plan: Plan) -> Reply:
-        self._profile.expected = None
-        executor = self._holding(self._needs(plan))
-        return executor.run(self._for(executor, plan))
+        executor, own = self._ready(plan, self._demand(plan))
+        return replace(executor.run(own), plan=plan)
 
     def shape_of(self, plan: Plan) -> None:
         """What is held depends on the constants, so nothing is prepared."""
@@ -82,8 +89,8 @@ class ProjectingExecutor:
     def prepare(self, plan: Plan, arity: int) -> None: ...
 
     def explain(self, plan: Plan) -> Sections:
-        executor = self._holding(needs := self._needs(plan))
-        return {"Projection": str(needs or "the whole documents")} | executor.explain(self._for(executor, plan))
+        executor, own = self._ready(plan, demand := self._demand(plan))
+        return {"Projection": str(demand.least if demand else "the whole documents")} | executor.explain(own)
 
     def refresh(self, compiler: Compiler) -> bool:
         with self._lock:
@@ -102,7 +109,7 @@ class ProjectingExecutor:
             raise StoreError("the store is closed")
 
     def _let_go(self) -> None:
-        self._held: tuple[Needs | None, Executor] | None = None
+        self._held: _Held | None = None
         self._resources.close()
 
     def _start(self, compiler: Compiler) -> None:
@@ -110,48 +117,52 @@ class ProjectingExecutor:
         self.compiler: Compiler = compiler
         self._projections = 0
         quiet = replace(self._data.options, progress=None)
-        self._specimens = StoreExecutor(compiler, SaxonStore(self._surveyed.specimens(), quiet))
-        self._profile = _WholeProfile(compiler, self._surveyed, self._specimens.profile, self._store_for)
+        distinct = {text or source: source for source, text in self._surveyed.specimens()}
+        specimens = [source.with_text(key) if isinstance(key, str) else source for key, source in distinct.items()]
+        self._specimens = StoreExecutor(compiler, SaxonStore(specimens, quiet))
+        self._profile = _WholeProfile(
+            compiler, self._surveyed, self._specimens.profile, lambda: self._holding(None).executor
+        )
         self._specimens.profile.view = self.view
         self.adviser = Adviser(Prober(compiler, self._profile, self._probe))
 
-    def _needs(self, plan: Plan) -> Needs | None:
-        return None if self.is_encoded else needs_of(plan, self.view.layout, self._profile.outline)
+    def _demand(self, plan: Plan) -> Demand | None:
+        return None if self.is_encoded else demand_of(plan, self.view.layout, self._profile.outline)
 
-    def _for(self, executor: Executor, plan: Plan) -> Plan:
-        return plan if executor.view is self.view else optimize(bind(plan, executor.view))
+    def _ready(self, plan: Plan, demand: Demand | None) -> tuple[Executor, Plan]:
+        """What holds enough for the plan, and the plan as it is to be run there."""
+        _, folded_within, executor = self._holding(demand)
+        if folded_within and demand and demand.fold:
+            return executor, optimize(bind(demand.fold.plan, executor.view))
+        return executor, plan if executor.view is self.view else optimize(bind(plan, executor.view))
 
     def _probe(self, plan: Plan) -> Reply:
-        needs = self._needs(plan)
-        if needs and _asks_for_a_term(plan) and not (reply := self._specimens.probe(plan)).is_empty:
+        demand = self._demand(plan)
+        if demand and _asks_for_a_term(plan) and not (reply := self._specimens.probe(plan)).is_empty:
             return reply
-        executor = self._holding(needs)
-        return executor.probe(plan) if isinstance(executor, StoreExecutor) else executor.run(self._for(executor, plan))
+        executor, own = self._ready(plan, demand)
+        return executor.probe(own) if isinstance(executor, StoreExecutor) else executor.run(own)
 
-    def _store_for(self, needs: Needs | None) -> Profile:
-        if isinstance(executor := self._holding(needs), StoreExecutor):
-            return executor.profile
-        raise StoreError("the documents are not in one store")
-
-    def _holding(self, needs: Needs | None) -> Executor:
-        if self._held and (self._held[0] is None or (needs and self._held[0].covers(needs))):
-            is_whole_in_shards = self._held[0] is None and not isinstance(self._held[1], StoreExecutor)
-            if needs is None or not is_whole_in_shards:
-                return self._held[1]
+    def _holding(self, demand: Demand | None) -> _Held:
+        if held := self._held:
+            if held.needs is None and (demand is None or isinstance(held.executor, StoreExecutor)):
+                return held
+            if held.needs and demand and demand.is_met_by(held.needs, held.folded_within):
+                return held
         self._let_go()
-        sources, self._projections = self._surveyed.sources, self._projections + 1
-        if self._projections > _MOST_PROJECTIONS and fits_in_memory(sources, self._limits.memory):
-            needs = None
+        sources, folded_within, self._projections = self._surveyed.sources, set[str](), self._projections + 1
+        is_time_to_widen = self._projections > _MOST_PROJECTIONS and fits_in_memory(sources, self._limits.memory)
         try:
-            if needs:
+            if needs := None if demand is None or is_time_to_widen else demand.least:
                 self._resources.callback((folder := Scratch()).remove)
-                sources = self._surveyed.projections(needs, Path(folder.path))
+                sources, folded_within = self._surveyed.projections(needs, Path(folder.path))
         except OSError as error:
             raise temporary_file_error(error) from error
         if not self._surveyed.is_current():
             raise StoreChanged("the files have changed")
-        self._held = needs, self._resources.enter_context(closing(self._open(sources, is_whole=needs is None)))
-        return self._held[1]
+        executor = self._resources.enter_context(closing(self._open(sources, is_whole=needs is None)))
+        self._held = _Held(needs, folded_within, executor)
+        return self._held
 
     def _open(self, sources: Sequence[Source], is_whole: bool) -> Executor:
         data, limits = self._data, self._limits
@@ -166,23 +177,17 @@ class ProjectingExecutor:
 
 
 class _WholeProfile(Profile):
-    """A question in XQuery is put to what holds the sources that were said to be read, or else to all documents."""
+    """A question in XQuery may read anything, so it is put to the whole documents."""
 
-    def __init__(
-        self, compiler: Compiler, surveyed: Surveyed, specimens: Profile, holding: Callable[[Needs | None], Profile]
-    ) -> None:
-        super().__init__(compiler.view.layout, self._measure, [source.iri for source in surveyed.sources])
+    def __init__(self, compiler: Compiler, surveyed: Surveyed, specimens: Profile, whole: Callable[[], Any]) -> None:
+        super().__init__(compiler.view.layout, specimens._run, [source.iri for source in surveyed.sources])
         self.outline = specimens.outline
         self.outline.document_count = len(self.document_iris)
-        self.expected: TripleSource | None = None
-        self._holding = holding
+        self._holding_all = whole
 
-    def expect(self, source: TripleSource) -> None:
-        self.expected = source
-
-    def _measure(self, program: Program) -> Output:
-        needs = needs_of_source(self.expected, self.view.layout, self.outline) if self.expected else None
-        return self._holding(needs)._run(program)
+    def cells(self, program: Program) -> list[str]:
+        executor = self._holding_all()
+        return list((executor.profile if isinstance(executor, StoreExecutor) else executor).cells(program))
 
 
 def _asks_for_a_term(plan: Plan) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from sparql2xq.base.records import fields
+from sparql2xq.base.records import NamedTuple, fields, replace
 from sparql2xq.base.terms import SX, Iri
 from sparql2xq.compiler import ANY_ELEMENT, Arc, Layout, TripleSource
 from sparql2xq.compiler import plan as plans
@@ -25,7 +25,8 @@ from sparql2xq.compiler.plan import (
 )
 from sparql2xq.documents import Needs, Sieve
 from sparql2xq.execution.profile.outline import Outline
-from sparql2xq.execution.projecting.sieves import Names, sieve_of
+from sparql2xq.execution.projecting.folds import Fold, fold_of
+from sparql2xq.execution.projecting.sieves import Names, sieves_of
 from sparql2xq.mapping.model import DOCUMENT, SELF, Constant, LiteralRule, LiteralValue, OwnName, XsiType
 from sparql2xq.syntax.sparql.algebra import Call, Variable
 
@@ -45,7 +46,29 @@ class _Everything(Exception):
     pass
 
 
-def needs_of(plan: Plan, layout: Layout, outline: Outline) -> Needs | None:
+class Demand(NamedTuple):
+    """What a plan reads, and the ways in which it could do with less."""
+
+    names: Needs
+    sieves: list[Sieve]
+    fold: Fold | None
+
+    @property
+    def least(self) -> Needs:
+        # Folding does away with the records that have nothing in them, at less cost.
+        sieve = next((each for each in self.sieves if each.words or not self.fold), None)
+        return replace(self.names, sieve=sieve, indivisible=self.fold.indivisible if self.fold else None)
+
+    def is_met_by(self, held: Needs, folded_within: set[str]) -> bool:
+        sieve = held.sieve
+        passes = sieve is None or any(
+            each.spared <= sieve.spared and replace(each, spared=sieve.spared) == sieve for each in self.sieves
+        )
+        is_intact = not folded_within or (self.fold is not None and folded_within.isdisjoint(self.fold.indivisible))
+        return held.has_names_of(self.names) and passes and is_intact
+
+
+def demand_of(plan: Plan, layout: Layout, outline: Outline) -> Demand | None:
     """For a plan that is bound to the layout. None stands for the whole documents."""
     try:
         finder = _Finder(layout, outline)
@@ -55,15 +78,8 @@ def needs_of(plan: Plan, layout: Layout, outline: Outline) -> Needs | None:
             finder.take_node(part)
     except _Everything:
         return None
-    return finder.needs(_shows_positions(plan, parts), sieve_of(plan, finder))
-
-
-def needs_of_source(source: TripleSource, layout: Layout, outline: Outline) -> Needs | None:
-    try:
-        (finder := _Finder(layout, outline)).take_source(source, source.places, has_way=False)
-    except _Everything:
-        return None
-    return finder.needs(False, None)
+    positions = _shows_positions(plan, parts)
+    return Demand(finder.needs(positions), sieves_of(plan, finder), None if positions else fold_of(plan, finder))
 
 
 def _parts(node: Node) -> Iterator[Node]:
@@ -77,9 +93,11 @@ def _parts(node: Node) -> Iterator[Node]:
 
 
 def _refuse_news(value: Any) -> None:
-    """A field that bears on the answer, and that is not known here, must be unset."""
+    """A field that bears on the answer, and that is not known here, must have its default."""
     known = _KNOWN_FIELDS[type(value)]
-    if any(each.compare and each.name not in known and getattr(value, each.name) for each in fields(value)):
+    if any(
+        each.compare and each.name not in known and getattr(value, each.name) != each.default for each in fields(value)
+    ):
         raise _Everything
 
 
@@ -94,9 +112,9 @@ class _Finder(Names):
         self._attributes: set[str] = set()
         self._reached: set[str] = set()
 
-    def needs(self, positions: bool, sieve: Sieve | None) -> Needs:
+    def needs(self, positions: bool) -> Needs:
         elements = self._elements | self.into(self.layout.ancestry(self._reached & self.layout.places))
-        return Needs(frozenset(elements), frozenset(self._subtrees), frozenset(self._attributes), positions, sieve)
+        return Needs(frozenset(elements), frozenset(self._subtrees), frozenset(self._attributes), positions)
 
     def take_node(self, node: Node) -> None:
         for call in (call for expression in node.expressions for call in calls_in(expression)):

@@ -41,12 +41,12 @@ class Names:
 
     def __init__(self, layout: Layout, outline: Outline) -> None:
         self.layout = layout
-        self._outline = outline
+        self.outline = outline
 
     def of(self, arc: Arc) -> set[str]:
         if isinstance(test := arc.edge.test, Name):
             return {test.local}
-        groups = self._outline.children.values() if arc.edge.axis == "child" else [self._outline.attributes]
+        groups = self.outline.children.values() if arc.edge.axis == "child" else [self.outline.attributes]
         return {name.local for names in groups for name in names if test.matches(name)}
 
     def into(self, places: Iterable[str]) -> set[str]:
@@ -57,28 +57,29 @@ class Names:
         return source.places if kinds is None or kinds.spelled_iris else source.places & kinds.places
 
 
-def sieve_of(plan: Plan, names: Names) -> Sieve | None:
-    """The *carrier* is a pattern that must match. All others must lead down from its subject, or from one above that.
-
-    Those nodes hold the carrier, and so stay. Whatever else a solution has bears a name that is spared.
-    """
-    body = _below_modifiers(plan.select)
-    required = list(_required(body))
-    matches = [match for part in required if isinstance(part, Bgp) for match in part.matches]
+def chains(body: Node, names: Names) -> Iterator[list[Match]]:
+    """Each pattern that must match, then those that lead down to it, if all others lead down from their subjects."""
+    matches = [match for part in _required(body) if isinstance(part, Bgp) for match in part.matches]
     parents = {match.object: match for match in matches if _leads_to_a_child(match, names.layout)}
-    found = []
-    for carrier in matches:
-        chain: list[Match] = [carrier]
+    for match in matches:
+        chain = [match]
         while (above := parents.get(chain[-1].subject)) and above not in chain:
             chain.append(above)
-        tops: set[object] = {match.subject for match in chain}
+        tops: set[object] = {each.subject for each in chain}
         if all(isinstance(each, Variable) for each in tops) and _inside(body, tops) is not None:
-            others = (source for match in matches_in(body) if match not in chain for source in match.sources)
-            arcs = (each.object for each in others if isinstance(each.object, Arc))
-            spared = frozenset(name for arc in arcs if arc.edge.axis == "child" for name in names.of(arc))
-            if sieve := _sieve(carrier, _words(carrier.object, required), spared, names):
-                found.append(((min(map(len, sieve.words), default=0), len(chain)), sieve))
-    return max(found, key=lambda each: each[0])[1] if found else None
+            yield chain
+
+
+def sieves_of(plan: Plan, names: Names) -> list[Sieve]:
+    """The best comes first. A chain's nodes hold its carrier, and so stay. All else bears a name that is spared."""
+    body, found = _below_modifiers(plan.select), []
+    for chain in chains(body, names):
+        others = (source for match in matches_in(body) if match not in chain for source in match.sources)
+        arcs = (each.object for each in others if isinstance(each.object, Arc))
+        spared = frozenset(name for arc in arcs if arc.edge.axis == "child" for name in names.of(arc))
+        if sieve := _sieve(chain[0], _words(chain[0].object, _required(body)), spared, names):
+            found.append((min(map(len, sieve.words), default=0), len(chain), sieve))
+    return [each[2] for each in sorted(found, key=lambda each: each[:2], reverse=True)]
 
 
 def _below_modifiers(node: Node) -> Node:
