@@ -8,6 +8,8 @@ import shlex
 import shutil
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from typing import TYPE_CHECKING
 from warnings import catch_warnings
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
     from sparql2xq import Connection, Mapping
     from sparql2xq.reports import Counts
 
+Ask = Callable[[str], list[list[str | None]]]
+
 _FILE_WIDTH = 160
 _MOST_BYTES_COUNTED = 20_000_000
 
@@ -39,37 +43,49 @@ def _add_arguments(parser: ArgumentParser) -> None:
 
 def _run(options: Namespace, console: Console) -> Exit:
     from sparql2xq.cli.listing import Listing
-    from sparql2xq.reports import first_query, vocabulary_for
+    from sparql2xq.reports import dimensions_in, first_query, suggestions, vocabulary_for
 
     file = output_file(options)
     mapping = inputs.with_found_links(inputs.load_mapping(options, console), options, console)
-    terms = vocabulary_for(api.model_of(mapping), _counts(options, mapping, console))
+    with ExitStack() as stack:
+        counts, ask = _surveyed(options, mapping, console, stack)
+        terms = vocabulary_for(model := api.model_of(mapping), counts)
+        try:
+            dimensions = dimensions_in(model.dimensions, ask)
+            suggested = list(suggestions(terms, model.dimensions, ask)) if options.data else []
+        except TimeLimitError:
+            dimensions, suggested = dimensions_in(model.dimensions, None), []
     width = shutil.get_terminal_size().columns if is_for_a_person(file) else _FILE_WIDTH
     listing = Listing(terms, width, styled=file is None and takes_styles(sys.stdout))
-    write_text(listing.text(printable(_command_for(first_query(terms), options))), file)
+    command = printable(_command_for(first_query(terms), options))
+    write_text(listing.text(command, listing.worlds(dimensions, suggested)), file)
     return Exit.SUCCESS
 
 
-def _counts(options: Namespace, mapping: Mapping, console: Console) -> Counts | None:
+def _surveyed(
+    options: Namespace, mapping: Mapping, console: Console, stack: ExitStack
+) -> tuple[Counts | None, Ask | None]:
+    """The counts, and a way to ask the data, which stays open until the stack is closed."""
     from sparql2xq.reports import Counts, counting_query, with_equal_repeats
 
-    if not options.data:
-        return None
-    is_inferred = not (options.schema or options.mapping)
-    if is_inferred and not inputs.is_database(options.data) and _size(options.data) > _MOST_BYTES_COUNTED:
-        # An inferred mapping already lists only what occurs.
+    model, is_inferred = api.model_of(mapping), not (options.schema or options.mapping)
+    # An inferred mapping already lists only what occurs.
+    is_large = is_inferred and not inputs.is_database(options.data) and _size(options.data) > _MOST_BYTES_COUNTED
+    if is_large:
         console.note("this much data takes long to count; name a part of it to see counts")
-        return None
+    if not options.data or (is_large and model.dimensions is None):
+        return None, None
+    ask = partial(_rows, db := stack.enter_context(inputs.open_data(options, mapping, console)))
+    stack.enter_context(interruptible(db))
+    # Any warning would be about a query that the user did not write.
+    stack.enter_context(catch_warnings(action="ignore"))
     try:
-        # Any warning would be about a query that the user did not write.
-        with inputs.open_data(options, mapping, console) as db, interruptible(db), catch_warnings(action="ignore"):
-            model = api.model_of(mapping)
-            if not is_inferred:
-                _tell_of_left_out(db, model.exhaustive, options.data, console)
-            return with_equal_repeats(Counts.from_rows(_rows(db, counting_query(model))), model, partial(_rows, db))
+        if not is_inferred:
+            _tell_of_left_out(db, model.exhaustive, options.data, console)
+        return None if is_large else with_equal_repeats(Counts.from_rows(ask(counting_query(model))), model, ask), ask
     except TimeLimitError:
         console.warn("counting passed the time limit, so all terms are listed, without counts")
-        return None
+        return None, None
 
 
 def _tell_of_left_out(db: Connection, is_generated: bool, data: list[str], console: Console) -> None:
