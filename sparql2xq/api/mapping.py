@@ -190,7 +190,7 @@ def with_graphs(plain: Mapping, graphs: GraphFiles | None) -> Mapping:
     if graphs is None or graphs is (model := plain._model).graphs:
         return plain
     added = {prefix: iri for prefix, iri in graphs.prefixes.items() if prefix not in STANDARD_PREFIXES}
-    return _with_model(plain, replace(model, graphs=graphs, prefixes={**added, **model.prefixes}))
+    return with_model(plain, replace(model, graphs=graphs, prefixes={**added, **model.prefixes}))
 
 
 def with_dimensions(plain: Mapping, names: Sequence[str]) -> Mapping:
@@ -203,7 +203,7 @@ def with_dimensions(plain: Mapping, names: Sequence[str]) -> Mapping:
     dimensions = load_dimensions(names, model.prefixes)
     if earlier := model.dimensions:
         dimensions = replace(dimensions, encoded=earlier.encoded, unadapted=earlier.unadapted)
-    return _with_model(plain, replace(model, dimensions=dimensions))
+    return with_model(plain, replace(model, dimensions=dimensions))
 
 
 def _refusals(model: MappingModel) -> Iterator[str]:
@@ -234,7 +234,7 @@ def settled(plain: Mapping, data: Data) -> tuple[Mapping, Data]:
             model = _loaded_again(model, files, plain._reasoner.theory.ontologies if plain._reasoner else ())
         # Only what the data has shown is new.
         issue([str(each.message) for each in said if "namespace" in str(each.message)], 2)
-        plain = _with_model(plain, model)
+        plain = with_model(plain, model)
         plain._files = files
         names = (
             each.document for each, found in answers.items() if each.kind == "stand-in" and found and not each.name
@@ -246,7 +246,7 @@ def settled(plain: Mapping, data: Data) -> tuple[Mapping, Data]:
 
 
 def for_documents(plain: Mapping, sources: Sequence[Source], options: ReadOptions) -> Mapping:
-    return _with_model(plain, fitted(plain._model, sources, options))
+    return with_model(plain, fitted(plain._model, sources, options))
 
 
 def check_fit_types(fit_types: bool, is_guessing: bool) -> None:
@@ -263,7 +263,7 @@ def has_links(mapping: Mapping) -> bool:
 
 def with_links(plain: Mapping, links: bool) -> Mapping:
     """The mapping, asking for links if `links`. They are made when the data is known."""
-    return _with_model(plain, _asking_for_links(plain._model, links))
+    return with_model(plain, _asking_for_links(plain._model, links))
 
 
 def linked(mapping: Mapping, pointers: Collection[Pointer] | None) -> Mapping:
@@ -272,17 +272,17 @@ def linked(mapping: Mapping, pointers: Collection[Pointer] | None) -> Mapping:
         return mapping
     from sparql2xq.mapping import with_pointer_links
 
-    return _with_model(mapping, with_pointer_links(mapping._model, pointers))
+    return with_model(mapping, with_pointer_links(mapping._model, pointers))
 
 
 def adapted(mapping: Mapping, findings: Findings) -> Mapping:
     """With the links that it asks for, and for the variants that the data has."""
-    mapping = linked(_with_model(mapping, unadapted(mapping._model)), findings.pointers)
+    mapping = linked(with_model(mapping, unadapted(mapping._model)), findings.pointers)
     if findings.variants is None:
         return mapping
     from sparql2xq.mapping import with_variants
 
-    return _with_model(mapping, with_variants(mapping._model, findings.variants))
+    return with_model(mapping, with_variants(mapping._model, findings.variants))
 
 
 def unadapted(model: MappingModel) -> MappingModel:
@@ -318,7 +318,7 @@ def _asking_for_links(model: MappingModel, links: bool) -> MappingModel:
     return replace(model, bare_pointers=frozenset()) if links and model.bare_pointers is None else model
 
 
-def _with_model(plain: Mapping, model: MappingModel) -> Mapping:
+def with_model(plain: Mapping, model: MappingModel) -> Mapping:
     if model is plain._model:
         return plain
     mapping = Mapping(model)

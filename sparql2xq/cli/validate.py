@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from contextlib import closing, suppress
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import TypeAlias
@@ -16,8 +16,8 @@ from sparql2xq.cli import arguments, inputs, values
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, counted, printable
 from sparql2xq.cli.output import add_output_arguments, output_file, write
-from sparql2xq.documents import Reader, ReadOptions, Source, have_variants, reviewed
-from sparql2xq.errors import DocumentError, TimeLimitError
+from sparql2xq.documents import ReadOptions, Source, have_variants, reviewed
+from sparql2xq.errors import TimeLimitError
 from sparql2xq.execution import Data, Limits
 from sparql2xq.mapping import SchemaOptions
 
@@ -86,19 +86,8 @@ def _faults(
         how = SchemaOptions(reading.catalog, options.allow_network)
         faults += map(str, validate(sources, [Path(each) for each in options.schema], how, reading))
     if options.dimensions or have_variants(sources, reading):
-        faults += _notation_faults(sources, reading)
         faults += [fault for fault in _context_faults(options, models, reading) if fault not in faults]
     return faults, len(sources)
-
-
-def _notation_faults(sources: list[Source], reading: ReadOptions) -> list[str]:
-    from sparql2xq.documents import notation_faults
-
-    reader, faults = Reader(reading), []
-    for source in sources:
-        with suppress(DocumentError):  # The other checks report it.
-            faults += notation_faults(reader.open(source))
-    return faults
 
 
 def _context_faults(options: Namespace, models: _Models | None, reading: ReadOptions) -> list[str]:

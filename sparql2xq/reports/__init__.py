@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from sparql2xq.base.doors import lazy_names
 
 if TYPE_CHECKING:
-    from sparql2xq.reports.validation.contexts.checks import context_faults
+    from sparql2xq.reports.validation.contexts.checks import context_faults, with_classes
     from sparql2xq.reports.validation.mappings import mapping_faults
     from sparql2xq.reports.vocabulary.counts import Counts, counting_query, with_equal_repeats
     from sparql2xq.reports.vocabulary.dimensions import Dimension, dimensions_in, suggestions

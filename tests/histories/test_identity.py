@@ -116,6 +116,11 @@ def test_two_prefixes_of_one_namespace():
     history_of(*(f'<r xmlns:a="urn:x" xmlns:b="urn:x"><p {name}="1"/></r>' for name in ("a:n", "b:n", "a:n")))
 
 
+def test_a_moved_element_keeps_its_prefixes():
+    one, other = '<a:p n="1"><q xmlns="urn:x"><i/></q></a:p>', '<a:p n="2"><b:q xmlns:b="urn:x"/></a:p>'
+    history_of(*(f'<r xmlns:a="urn:x">{text}</r>' for text in (one + other, other + one, one + other)))
+
+
 def test_real_versions_come_back():
     files = sorted(outside_data("contexts/versions-commons-lang-pom").glob("*.xml"))
     sparql2xq.history(files, "history.xml")

@@ -31,7 +31,7 @@ def test_faults_of_periods():
             '<a from="1992" to="1990"/><a from="1991" to="1990"/><a from="1990-05" to="1990"/>',
             '<a from="soon" to="1990"/>',
             '<a from="1990" to="1995"><x>',
-            '<b from="1989" to="1991"/>',
+            '<b from="1989" to="1991"><c from="1989" to="1990"/></b>',
             '<b from="1994"/><b to="1991"/><b/>',
             '<b from="1997"><c from="1998"/></b>',
             "</x></a>",
@@ -132,6 +132,10 @@ def test_handovers_and_conditions():
     assert [each[:8] for each in faults(lines, ONE.format("where=\"FILTER(?object != 'C')\""))] == ["d.xml:4:"]
 
 
+def test_the_default_context_of_a_connection_hides_no_fault():
+    assert len(faults(dated((1990, 1992, "A"), (1991, 1992, "B")), ONE.format(""), at="1980")) == 1
+
+
 def test_always_one():
     lines = ['<contract from="1990" to="1992"><owner from="1990" to="1990">A</owner></contract>', "<contract n='1'/>"]
     rule = ":owner breaks 'always one': <d.xml#element"
@@ -176,13 +180,20 @@ def test_what_cannot_be_checked():
         db.validate()
 
 
-@pytest.mark.parametrize(
-    ("corpus", "name", "words", "count"),
-    [
-        ("eac-cpf-anf", "eac-cpf", "leaves that of <cpfDescription>", 52),
-        ("tei-bellum-alexandrinum", "witness", "wit=M]", 1),
-    ],
-)
-def test_real_corpora(cli, corpus, name, words, count):  # noqa: F811
-    code, out, _ = cli("validate", "--dimensions", name, outside_data(f"contexts/{corpus}"))
-    assert (code, out.count(words)) == (3, count)
+EAC = """<mapping xmlns="urn:sparql2xq:mapping" version="1"><prefix name="e" iri="urn:e:"/>
+  <place name="body" path="/*/*:cpfDescription" iri="urn:body:{../*:control/*:recordId}"/>
+  <place name="relation" path="//*:cpfRelation[*:dateRange]"/>
+  <link property="e:to">
+    <source place="relation" key="@*:href"/><target place="body" key="../*:control/*:recordId"/>
+  </link></mapping>"""
+
+
+def test_real_links_of_a_hand_written_mapping(cli):  # noqa: F811
+    Path("m.xml").write_text(EAC)
+    out = cli("validate", "--dimensions", "eac-cpf", "--mapping", "m.xml", outside_data("contexts/eac-cpf-anf")).out
+    assert (out.count("leaves that of <cpfDescription>"), out.count("e:to leaves that of its target at")) == (52, 48)
+
+
+def test_real_readings(cli):  # noqa: F811
+    code, out, _ = cli("validate", "--dimensions", "witness", outside_data("contexts/tei-bellum-alexandrinum"))
+    assert (code, out.count("both hold in [wit=M]"), out.count("holds in no world")) == (3, 1, 420)

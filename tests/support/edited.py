@@ -8,6 +8,7 @@ ATTRIBUTES = ["id", "n", "p:n", "xml:lang", "xml:id", "xsi:type"]
 TEXTS = ["1", "2", "x", "\n  ", " ", "one two three four five", "one two three four six", "<&>\"'\r\t]]>", "é𝄞", "v:"]
 ASIDES = ["<!--c-->", '<!-- <a z="1" b="2"> </a> -->', '<?pi <b y="1" x="2"/> ?>', "<![CDATA[]]>", "<![CDATA[<a>]]>"]
 DECLARATIONS = [("xmlns:q", "urn:q"), ("xmlns:q", "urn:r"), ("xmlns:p", "urn:other"), ("xmlns", "urn:d")]
+DECLARATIONS += [("xmlns", "urn:p"), ("xmlns:q", "urn:p"), ("xmlns:p", "urn:p")]
 AT_THE_ROOT = {"xmlns:p": "urn:p", "xmlns:v": "urn:vml", "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance"}
 
 

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
+from typing import Any
 
 from lxml import etree
 
@@ -76,8 +79,7 @@ def make_plain(tree: Tree) -> None:
     after = [*(each for holder in outside if "after" in holder.tag for each in holder), *root.itersiblings()]
     spellings: list[str] = []
     _copy_shared_nodes(tree)
-    for marker in list(root.iter(v.V + "moved")):
-        _move_to(marker)
+    moves = _mark_moves(root)
     for variant in root.xpath("descendant::*[starts-with(namespace-uri(), $start)]", start=v.A[1:]):
         parent, name = variant.getparent(), v.attribute_name(variant.tag)
         if parent.get(name) is not None:
@@ -94,8 +96,8 @@ def make_plain(tree: Tree) -> None:
     for marker in root.iter(v.V + "undeclared"):
         parent = marker.getparent()
         parent.set(_UNDECLARED, f"{parent.get(_UNDECLARED, '')} {marker.get(v.V + 'prefix')}")
-    if tree.root is not root or spellings or tree.having(_UNDECLARED):
-        tree.root = _as_document(tree.root, spellings)
+    if tree.root is not root or spellings or moves or tree.having(_UNDECLARED):
+        tree.root = _as_document(tree.root, spellings, moves)
     if outside or tree.root is not root:
         for node in before:
             tree.root.addprevious(_without_tail(node))
@@ -122,7 +124,7 @@ def _prefixed(parent: Element, variant: Element, spellings: list[str]) -> str | 
     return f"{v.V}spelled-{len(spellings) - 1}"
 
 
-def _as_document(element: Element, spellings: list[str]) -> Element:
+def _as_document(element: Element, spellings: list[str], moves: str | None) -> Element:
     """Writing it keeps the declarations of its ancestors, used or not. Only in text can prefixes be chosen."""
     ours = "|".join(re.escape(key) for key, namespace in element.nsmap.items() if key and namespace == VARIANTS)
 
@@ -134,18 +136,43 @@ def _as_document(element: Element, spellings: list[str]) -> Element:
         return re.sub(rf' (?:{ours}):spelled-([0-9]+)="', lambda each: f' {spellings[int(each[1])]}="', tag)
 
     text = _MARKED.sub(mended, etree.tostring(element, encoding="unicode", with_tail=False))
+    text = _moved(text, moves) if moves else text
     return etree.fromstring(text, etree.XMLParser(strip_cdata=False, collect_ids=False, huge_tree=True, recover=True))
 
 
-def _move_to(marker: Element) -> None:
-    """A history keeps an element at its last place, and marks the earlier ones."""
-    for element in v.elements(marker.getparent()):
-        if element.get(v.ID) == marker.get(v.V + "to"):
-            gap = etree.Element(_GONE)
-            gap.tail, element.tail = element.tail, None
-            element.addprevious(gap)
-            marker.addprevious(element)
-            return
+def _mark_moves(root: Element) -> str | None:
+    """A history keeps an element at its last place. Instructions with the name that is given tell where it goes."""
+    name, markers = f"move-{os.urandom(8).hex()}", list(root.iter(v.V + "moved"))
+    parents = dict.fromkeys(marker.getparent() for marker in markers)
+    siblings = {(parent, each.get(v.ID)): each for parent in parents for each in v.elements(parent)}
+    for number, marker in enumerate(markers):
+        if (element := siblings.pop((marker.getparent(), marker.get(v.V + "to", "")), None)) is not None:
+            end = etree.PI(name, "end 0")
+            end.tail, element.tail = element.tail, None
+            element.addnext(end)
+            element.addprevious(etree.PI(name, f"start {number}"))
+            marker.addprevious(etree.PI(name, f"here {number}"))
+    return name if markers else None
+
+
+def _moved(text: str, name: str) -> str:
+    """In a tree, lxml would give what it moves other prefixes."""
+    first, *rest = re.split(rf"<\?{name} (\w+) (\d+)\?>", text)
+    elements: dict[str, list[Any]] = defaultdict(list)
+    open_: list[list[Any]] = [[first]]
+    for kind, number, following in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
+        if kind == "end":
+            open_.pop()
+        else:
+            (open_ if kind == "start" else open_[-1]).append(elements[number])
+        open_[-1].append(following)
+    pieces = []
+    while open_:
+        if isinstance(piece := open_.pop(), list):
+            open_ += reversed(piece)
+        else:
+            pieces.append(piece)
+    return "".join(pieces)
 
 
 def _copy_shared_nodes(tree: Tree) -> None:

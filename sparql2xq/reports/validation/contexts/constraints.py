@@ -123,9 +123,7 @@ class _Check:
             places[node] = spot(self._names, *cells) or places.get(node)
         kinds = {frozenset(classes[holder]) for holder in self._values} - {frozenset()}
         if not kinds:
-            yield Finding(
-                self._declared, f"no {self._constraint.per} of {self._path} has a class, so it is not checked"
-            )
+            yield Finding(self._declared, f"no {self._constraint.per} of {self._path} is a node, so it is not checked")
         lacks = f"FILTER NOT EXISTS {{ {self._pattern} }}"
         for kind in kinds:
             pattern = f"{self._holder} a {', '.join(sorted(each.n3() for each in kind))} {lacks}"

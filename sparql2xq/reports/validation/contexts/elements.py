@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from sparql2xq.base.contexts.domains import Range
 from sparql2xq.base.records import NamedTuple
-from sparql2xq.reports.validation.contexts.findings import Finding, Spot, during, outside, spot
+from sparql2xq.reports.validation.contexts.findings import Finding, Spot, during, outside, spot, without
 
 _WIDTH = 11
 _RIVALS = {"facet": "another variant of it", "language": "a rival with the same language", "reading": "another reading"}
@@ -41,12 +41,19 @@ class Elements:
     def findings(self, graphs: Collection[str]) -> Iterator[Finding]:
         """In `graphs`, the files in the model's notations, an element holds only where something below it does."""
         nowhere = {row.element.iri: row for row in self._rows if row.kind == "nowhere"}
+        beyond: dict[str, list[Range]] = {}
         for row in self._rows:
+            if row.kind == "dated" and row.other:
+                # What leaves an ancestor only because its parent does is the parent's fault.
+                life, excused = _ranges(row.second), beyond.get(row.other.iri, [])
+                beyond[row.element.iri] = outside(_ranges(row.first), life)
+                if ranges := without(beyond[row.element.iri], excused):
+                    row = row._replace(kind="leaving", first=during(ranges))
             if row.kind == "nowhere" or (row.kind == "facet" and row.element.at.file in graphs):
                 continue
             if text := _text(row):
                 subject = row.other if row.kind == "reversed" and row.other else row.element
-                if row.kind in ("reversed", "undeclared", "dated") and subject.iri in nowhere:
+                if row.kind in ("reversed", "undeclared", "leaving") and subject.iri in nowhere:
                     del nowhere[subject.iri]
                     text += f"; {subject.name} holds in no world"
                 yield Finding(row.element.at, text)
@@ -70,8 +77,8 @@ def _text(row: _Row) -> str | None:
             return f"the period of {name} ends before it starts: from {row.first.strip()} to {row.second.strip()}"
         case "undeclared":
             return f"{name} has {row.first!r}, which is no declared value of the dimension {row.second}"
-        case "dated" if other and (beyond := outside(_ranges(row.first), _ranges(row.second))):
-            return f"the period of {name} leaves that of {other.name} at {other.at}, in {during(beyond)}"
+        case "leaving" if other:
+            return f"the period of {name} leaves that of {other.name} at {other.at}, in {row.first}"
         case kind if kind in _RIVALS and other:
             worlds = "every world" if row.first == "[]" else row.first
             return f"{name} and {_RIVALS[kind]}, at {other.at}, both hold in {worlds}"

@@ -48,4 +48,8 @@ def outside(stated: Sequence[Range], life: Sequence[Range]) -> list[Range]:
         (first if start == _TIME.start and first < end else start, last if end == _TIME.end and start < last else end)
         for start, end in stated
     ]
-    return _TIME.complement(merged([*_TIME.complement(closed), *life]))
+    return without(closed, life)
+
+
+def without(ranges: Sequence[Range], others: Sequence[Range]) -> list[Range]:
+    return _TIME.complement(merged([*_TIME.complement(ranges), *others]))
