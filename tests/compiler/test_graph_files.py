@@ -1,0 +1,111 @@
+"""RDF files beside the XML."""
+
+import pickle
+
+import pytest
+import rdflib
+
+import sparql2xq
+from tests.execution.shards.tiny import connect_in_shards, in_this_process
+from tests.support.beside import BASE, FILED, PROLOGUE, QUERIES, check_answer, expected_store, write_files
+
+pytestmark = pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
+T = rdflib.Namespace(BASE + "t/")
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    return write_files(tmp_path_factory.mktemp("beside"))
+
+
+@pytest.fixture(scope="module")
+def store(files):
+    return expected_store(*files)
+
+
+@pytest.fixture(scope="module")
+def db(files):
+    with sparql2xq.connect(files[0], base=BASE, graphs=files[1]) as connection:
+        yield connection
+
+
+def column(db, query, bindings=None):
+    return sorted(str(row[0]) for row in db.query(query, bindings))
+
+
+@pytest.mark.parametrize("query", QUERIES)
+def test_answers_are_those_of_one_store(db, store, query):
+    assert check_answer(db, store, query).warnings == ()
+
+
+def test_on_shards(files, store):
+    with in_this_process(), connect_in_shards(files[:1], base=BASE, graphs=files[1], partition=10**6) as db:
+        for query in (QUERIES[0], QUERIES[5], *QUERIES[-6:-2]):
+            check_answer(db, store, query)
+
+
+def test_a_query_that_comes_again_takes_its_new_constants(db):
+    for n in range(1, 5):
+        assert column(db, f'SELECT ?c {{ {FILED} . ?b :title "T{n}" }}') == [T[f"c{7 * n}"].toPython()]
+        assert column(db, f'SELECT ?t {{ {FILED}, "c{7 * n}" }}') == [f"T{n}"]
+        assert column(db, f"SELECT ?t {{ {FILED} }}", {"n": f"c{7 * n}"}) == [f"T{n}"]
+        assert column(db, f"SELECT ?t {{ {FILED} }}", {"c": T[f"c{7 * n}"]}) == [f"T{n}"]
+
+
+def test_only_the_narrower_terms_enter_the_xquery(db):
+    xquery = sparql2xq.translate(f"SELECT ?t {{ {FILED}; skos:broader+ t:c40 }}", db.mapping).xquery
+    assert '"c121"' in xquery and '"c120"' not in xquery
+
+
+def test_describe_follows_blank_nodes(db):
+    assert rdflib.Literal("inside") in set(db.query("DESCRIBE t:c1").graph.objects())
+
+
+def test_the_files_feed_reasoning(files, store, tmp_path):
+    (tmp_path / "o.ttl").write_text(
+        f"{PROLOGUE} skos:broader <{rdflib.RDFS.subPropertyOf}> t:under . t:under a <{rdflib.OWL.TransitiveProperty}> ."
+    )
+    (tmp_path / "r.dl").write_text(
+        "t:in(?b, ?c) <- code(?b, ?n), skos:notation(?c, ?n)\nt:in(?b, ?d) <- t:in(?b, ?c), skos:broader(?c, ?d)"
+    )
+    expected = sorted(row[0].value for row in store.query(PROLOGUE + QUERIES[1]))
+    with sparql2xq.connect(files[0], graphs=files[1], ontology=tmp_path / "o.ttl", rules=tmp_path / "r.dl") as db:
+        assert column(db, "SELECT ?t { ?b t:in t:c2; :title ?t }") == expected
+        assert column(db, f"SELECT ?t {{ {FILED}; t:under t:c2 }}") == expected
+        assert column(db, "SELECT ?x { GRAPH ?g { t:c4 t:under ?x } }") == [str(T.c0), str(T.c1)]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "warning"),
+    [
+        ('?c skos:altLabel "science"', 'matches nothing in the RDF files. Did you mean "Science"@en?'),
+        ("?c skos:broder ?d", "Did you mean skos:broader?"),
+        ("?c a skos:concept", "Did you mean skos:Concept?"),
+        ("?b :code ?c . ?c skos:broader ?d", "?c is"),
+        ("?b :rank ?n . ?c skos:notation ?n", "?n is"),
+        ("?c skos:broader ?d ~ ?r", "a triple of an RDF file has no reifier"),
+    ],
+)
+def test_what_cannot_match_gets_a_warning(db, pattern, warning):
+    result = db.query(f"SELECT * {{ {pattern} }}")
+    assert not result and warning in "".join(result.warnings)
+
+
+def test_a_changed_file_is_read_again(files, tmp_path):
+    (graph := tmp_path / "g.nt").write_text('<urn:a> <urn:p> "1" .')
+    with sparql2xq.connect(files[0], graphs=graph) as db:
+        assert not db.refresh()
+        graph.write_text('<urn:a> <urn:p> "2" .')
+        assert db.refresh()
+        assert column(db, f"SELECT ?o {{ GRAPH <{graph.as_uri()}> {{ ?s ?p ?o }} }}") == ["2"]
+        assert '"2"' in sparql2xq.translate("SELECT * { ?s <urn:p> ?o }", pickle.loads(pickle.dumps(db.mapping))).xquery
+
+
+@pytest.mark.parametrize(
+    ("content", "error"), [(None, "cannot be read"), ("", "holds no triples"), ("\n<a> <b> .", "g.ttl:2: is not valid")]
+)
+def test_a_bad_file_is_an_error(files, tmp_path, content, error):
+    if content is not None:
+        (tmp_path / "g.ttl").write_text(content)
+    with pytest.raises(sparql2xq.MappingError, match=error):
+        sparql2xq.connect(files[0], graphs=tmp_path / "g.ttl")
