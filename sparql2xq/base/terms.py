@@ -58,6 +58,12 @@ def is_iri(text: str) -> bool:
 class Iri:
     value: str
 
+    def __hash__(self) -> int:
+        return hash(self.value)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Iri) and self.value == other.value
+
 
 @dataclass(frozen=True, slots=True)
 class BlankNode:

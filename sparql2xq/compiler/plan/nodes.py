@@ -6,13 +6,14 @@ builds has its facts too. Facts play no part in equality.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias
 from typing import Literal as OneOf
 
 from sparql2xq.base.records import dataclass, field, fields
-from sparql2xq.base.terms import STRING, SX, Iri, Term
+from sparql2xq.base.tagged_rows import TaggedRows
+from sparql2xq.base.terms import STRING, SX, Iri, Term, tagged
 from sparql2xq.compiler.plan.expressions import (
     NONE,
     WORLDS,
@@ -25,7 +26,7 @@ from sparql2xq.compiler.plan.expressions import (
 )
 from sparql2xq.compiler.plan.reads import Reads, reads_of_call
 from sparql2xq.compiler.view.kinds import ANY_TERM, NOTHING, Kinds, literals_of
-from sparql2xq.compiler.view.representation import kinds_of_terms
+from sparql2xq.compiler.view.representation import kinds_of_texts
 from sparql2xq.compiler.view.sources import TripleSource
 from sparql2xq.compiler.view.tree import TreeProperty, is_in_the_tree, tree_property
 from sparql2xq.errors import Position
@@ -221,7 +222,7 @@ class Values(Node):
     """A table that the query or the ontology gives. `None` is UNDEF."""
 
     variables: tuple[Variable, ...]
-    rows: tuple[tuple[Term | None, ...], ...]
+    rows: Sequence[tuple[Term | None, ...]]
     at: Position | None = field(default=None, compare=False)
     """If it stands for a pattern with a reifier on the ontology."""
 
@@ -231,11 +232,19 @@ class Values(Node):
 
     @cached_property
     def certain(self) -> Variables:
-        return frozenset(each for index, each in enumerate(self.variables) if all(row[index] for row in self.rows))
+        return frozenset(each for each, texts in self.texts.items() if all(texts))
+
+    @cached_property
+    def texts(self) -> Mapping[Variable, Sequence[str]]:
+        """The tagged terms of each column, with "" for UNDEF."""
+        if isinstance(self.rows, TaggedRows):
+            return dict(zip(self.variables, self.rows.columns, strict=True))
+        columns = enumerate(self.variables)
+        return {each: [tagged(term) if (term := row[n]) else "" for row in self.rows] for n, each in columns}
 
     @cached_property
     def kinds(self) -> Domains:
-        return {each: kinds_of_terms(row[index] for row in self.rows) for index, each in enumerate(self.variables)}
+        return {each: kinds_of_texts(texts) for each, texts in self.texts.items()}
 
     @cached_property
     def is_empty(self) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from os.path import commonprefix
 
@@ -14,12 +14,13 @@ from sparql2xq.base.terms import (
     DOUBLE,
     FLOAT,
     INTEGER,
+    LANG_STRING,
     STRING,
     BlankNode,
     Iri,
     Literal,
-    Term,
     datatype_tag,
+    from_tagged,
     tagged,
 )
 from sparql2xq.compiler.view.kinds import (
@@ -69,20 +70,21 @@ def _argument(parameter: Parameter) -> Operand:
     return Operand(spelled(f'concat("<", {text})'), kinds, True)
 
 
-def kinds_of_terms(terms: Iterable[Term | None]) -> Kinds:
-    """Of a column of any length."""
-    distinct = set(terms)
-    iris = frozenset(term.value for term in distinct if isinstance(term, Iri))
-    literals = [term for term in distinct if isinstance(term, Literal)]
-    plain = Kinds(blank=any(isinstance(term, BlankNode) for term in distinct))
-    plain |= _many_iris(iris) if len(iris) > _MOST_IRIS_TO_LIST else Kinds(iris=iris)
+def kinds_of_texts(texts: Sequence[str]) -> Kinds:
+    """Of a column of tagged terms, of any length. It may have gaps."""
+    signs = {text[:1] for text in texts}
+    iris = frozenset([text[1:] for text in texts if text[:1] == "<"] if "<" in signs else ())
+    datatypes = [datatype for sign, datatype in (('"', STRING), ("@", LANG_STRING)) if sign in signs]
+    plain = Kinds(blank="_" in signs) | (_many_iris(iris) if len(iris) > _MOST_IRIS_TO_LIST else Kinds(iris=iris))
+    others = {text for text in texts if text[:1] in ("#", "^")} if signs & {"#", "^"} else ()
+    literals = [term for term in map(from_tagged, others) if isinstance(term, Literal)]
     native = {_literal(term).kinds for term in literals if term.datatype in NATIVE_DATATYPES}
-    return union_of([plain, literals_of(*{term.datatype for term in literals}), *native])
+    return union_of([plain, literals_of(*datatypes, *{term.datatype for term in literals}), *native])
 
 
 def _many_iris(iris: frozenset[str]) -> Kinds:
     """What they start with tells that they name no element, whose IRI is costly to compare."""
-    if any(ELEMENT_FRAGMENT in iri for iri in iris):
+    if ELEMENT_FRAGMENT in " ".join(iris):
         return ANY_IRI
     start = commonprefix([min(iris), max(iris)])  # noqa: RUF071, since these are no paths
     return Kinds(iri_prefixes=frozenset([start] if start else {iri[:1] for iri in iris}))

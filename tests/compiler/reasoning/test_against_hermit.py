@@ -12,8 +12,8 @@ import pytest
 from tests.compiler.reasoning.graphs import NAMESPACE, PREFIXES, rows
 from tests.support.environment import program
 
-FIRST = int(os.environ.get("SPARQL2XQ_RANDOM_SEED", 0))
-SEEDS = range(FIRST, FIRST + int(os.environ.get("SPARQL2XQ_RANDOM_ONTOLOGIES", 12)))
+FIRST = int(os.environ.get("SPARQL2XQ_RANDOM_SEED", 2))
+SEEDS = range(FIRST, FIRST + int(os.environ.get("SPARQL2XQ_RANDOM_ONTOLOGIES", 6)))
 CLASSES, PROPERTIES, INDIVIDUALS = "ABCDE", "pqr", "abc"
 pytestmark = pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
 

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from functools import cache
-from operator import itemgetter
-from typing import NamedTuple, TypeAlias
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache, partial
+from itertools import chain, islice, repeat
+from typing import NamedTuple, TypeAlias, TypeVar, cast
 
-from sparql2xq.base.terms import Term, from_tagged, tagged
+from sparql2xq.base.tagged_rows import TaggedRows
+from sparql2xq.base.terms import Term, tagged
 from sparql2xq.compiler.plan import Match, Values, variables_among
 from sparql2xq.mapping import RdfGraph
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
-_Row: TypeAlias = tuple[str, ...]
+_Found = TypeVar("_Found")
 
 
 class Walk(NamedTuple):
@@ -30,8 +32,16 @@ Item: TypeAlias = Match | Walk | Values
 
 
 class _Table(NamedTuple):
-    variables: tuple[Variable, ...]
-    rows: Sequence[_Row]
+    columns: dict[Variable, Sequence[str]]
+    size: int
+
+    def with_matches(self, found: Sequence[Collection[object]], more: dict[Variable, Sequence[str]]) -> _Table:
+        """Each row as often as something was found for it, and then the new columns."""
+        counts = list(map(len, found))
+        if counts.count(1) == len(counts):
+            return _Table(self.columns | more, self.size)
+        columns = {each: [*chain.from_iterable(map(repeat, old, counts))] for each, old in self.columns.items()}
+        return _Table({**columns, **more}, sum(counts))
 
 
 def texts_of(slots: Iterable[Slot]) -> list[str | None]:
@@ -46,23 +56,22 @@ def joined_in(graph: RdfGraph, items: Sequence[Item]) -> tuple[list[Values], lis
     left.sort(key=lambda item: sizes[id(item)])
     while start := next((item for item in left if _can_start(item, left)), None):
         left = [item for item in left if item is not start]
-        first = joiner.extended(_Table((), [()]), start, None)
+        first = joiner.extended(_Table({}, 1), start, math.inf)
         assert first is not None
         table: _Table = first
         tried: set[int] = set()
-        while linked := [item for item in left if id(item) not in tried and _is_linked(item, table.variables)]:
-            item = min(linked, key=lambda each: not variables_among(_slots(each)) <= set(table.variables))
+        while linked := [item for item in left if id(item) not in tried and _is_linked(item, table.columns)]:
+            item = min(linked, key=lambda each: not variables_among(_slots(each)) <= table.columns.keys())
             tried.add(id(item))
             # A join that multiplies the rows is left to the store, where the XML may cut it down first.
-            if larger := joiner.extended(table, item, len(table.rows) + sizes[id(item)]):
+            if larger := joiner.extended(table, item, table.size + sizes[id(item)]):
                 table, left = larger, [each for each in left if each is not item]
-        tables.append(as_values(table.variables, table.rows))
+        tables.append(as_values(table.columns, table.size))
     return tables, left
 
 
-def as_values(variables: tuple[Variable, ...], rows: Iterable[_Row]) -> Values:
-    term = cache(from_tagged)
-    return Values(variables, tuple([tuple(map(term, row)) for row in rows]))
+def as_values(columns: Mapping[Variable, Sequence[str]], size: int) -> Values:
+    return Values(tuple(columns), TaggedRows(list(columns.values())) if columns else ((),) * size)
 
 
 def _slots(item: Item) -> Sequence[Slot]:
@@ -92,47 +101,54 @@ class _Joiner:
         if isinstance(item, Match):
             return self._graph.count(*given)
         if origin := given[0] or given[1]:
-            return len(self._reached(item, origin, given[0] is None))
+            return len(self._reached(item, given[0] is None, origin))
         return sum(self._graph.count(None, predicate, None) for predicate, _ in item.steps)
 
-    def extended(self, table: _Table, item: Item, most: int | None) -> _Table | None:
+    def extended(self, table: _Table, item: Item, most: float) -> _Table | None:
         """None if it would have more rows than that, or if the graph alone cannot tell."""
         if isinstance(item, Values):
-            return _Table(item.variables, [tuple(map(tagged, filter(None, row))) for row in item.rows])
-        slots, known = _slots(item), table.variables
-        constants = tuple(texts_of(slots))
-        if isinstance(item, Walk) and item.modifier != "+" and not any(constants):
-            # A path of no steps links each term of the XML to itself too.
-            ends = [known.index(end) for end in slots if end in known]
-            if not all(row[ends[0]] in self._graph.terms for row in table.rows):
-                return None
-        given = itemgetter(*(known.index(slot) if slot in known else len(known) + n for n, slot in enumerate(slots)))
-        new = {slot: slots.index(slot) for slot in slots if isinstance(slot, Variable) and slot not in known}
-        repeats = [
-            (n, new[slot]) for n, slot in enumerate(slots) if isinstance(slot, Variable) and new.get(slot, n) < n
+            return _Table(dict(item.texts), len(item.rows))
+        slots = _slots(item)
+        known = [
+            table.columns.get(slot) if isinstance(slot, Variable) else [text or ""] * table.size
+            for slot, text in zip(slots, texts_of(slots), strict=True)
         ]
-        find: Callable[..., Iterable[_Row]] = self._graph.triples if isinstance(item, Match) else self._pairs(item)
-        positions, rows = list(new.values()), []
-        for row in table.rows:
-            for found in find(*given(row + constants)):
-                if not repeats or all(found[one] == found[other] for one, other in repeats):
-                    rows.append(row + tuple([found[position] for position in positions]))
-            if most is not None and len(rows) > most:
-                return None
-        return _Table(known + tuple(new), rows)
+        if isinstance(item, Match) and (
+            isinstance(item.predicate, Variable) or (known[0] is None and known[2] is None)
+        ):
+            return self._with_triples(table, slots, known, most)
+        backwards = known[0] is None or isinstance(item.object, Term)
+        near, far = (known[-1], known[0]) if backwards else (known[0], known[-1])
+        assert near is not None
+        if isinstance(item, Match):
+            links = self._graph.links(tagged(cast(Term, item.predicate)), backwards)
+            found = _at_most(most, map(links.get, near, repeat(())))
+        elif item.modifier != "+" and not any(texts_of(slots)) and not all(map(self._graph.terms.__contains__, near)):
+            return None  # A path of no steps links each term of the XML to itself too.
+        else:
+            found = _at_most(most if far is None else math.inf, map(partial(self._reached, item, backwards), near))
+        if found is None:
+            return None
+        if far is not None:
+            return table.with_matches([[end] * (end in ends) for end, ends in zip(far, found, strict=True)], {})
+        variable = cast(Variable, item.subject if backwards else item.object)
+        return table.with_matches(found, {variable: [*chain.from_iterable(found)]})
 
-    def _pairs(self, walk: Walk) -> Callable[[str | None, str | None], Iterator[_Row]]:
-        def find(subject: str | None, object_: str | None) -> Iterator[_Row]:
-            backwards = subject is None or isinstance(walk.object, Term)
-            near, far = (object_, subject) if backwards else (subject, object_)
-            assert near is not None
-            reached = self._reached(walk, near, backwards)
-            for end in reached if far is None else [far] if far in reached else ():
-                yield (end, near) if backwards else (near, end)
+    def _with_triples(
+        self, table: _Table, slots: Sequence[Slot], known: Sequence[Sequence[str] | None], most: float
+    ) -> _Table | None:
+        new = {slot: slots.index(slot) for slot in slots if isinstance(slot, Variable) and slot not in table.columns}
+        twice = [(n, slots.index(slot)) for n, slot in enumerate(slots) if slot in new and slots.index(slot) < n]
+        given = zip(*([None] * table.size if column is None else column for column in known), strict=True)
+        found = _at_most(most, ([*self._graph.triples(*terms)] for terms in given))
+        if found is None:
+            return None
+        for one, other in twice:
+            found = [[triple for triple in triples if triple[one] == triple[other]] for triples in found]
+        more = {slot: [triple[n] for triples in found for triple in triples] for slot, n in new.items()}
+        return table.with_matches(found, dict(more))
 
-        return find
-
-    def _reach(self, walk: Walk, origin: str, backwards: bool) -> Collection[str]:
+    def _reach(self, walk: Walk, backwards: bool, origin: str) -> Collection[str]:
         links = [self._graph.links(predicate, is_inverse != backwards) for predicate, is_inverse in walk.steps]
         found: dict[str, None] = {} if walk.modifier == "+" else {origin: None}
         frontier = {origin: None}
@@ -144,3 +160,14 @@ class _Joiner:
             if walk.modifier == "?":
                 break
         return found
+
+
+def _at_most(most: float, groups: Iterable[Collection[_Found]]) -> list[Collection[_Found]] | None:
+    """None as soon as they have more members than that."""
+    found: list[Collection[_Found]] = []
+    remaining = iter(groups)
+    while batch := list(islice(remaining, 100)):
+        found += batch
+        if (most := most - sum(map(len, batch))) < 0:
+            return None
+    return found

@@ -51,7 +51,7 @@ class GraphTables:
     def __init__(self, files: GraphFiles) -> None:
         self.files = files
         self.joined = lru_cache(_MOST_REMEMBERED)(joined_in)
-        self.terms = lru_cache(2)(lambda graph, variable: as_values((variable,), zip(graph.terms)))
+        self.terms = lru_cache(2)(lambda graph, variable: as_values({variable: [*graph.terms]}, len(graph.terms)))
 
     def rewrite(self, plan: Plan, view: View, is_open: Callable[[Match], bool] | None = None) -> Plan:
         """The plan then reads only the XML.
@@ -188,9 +188,10 @@ def _folded(node: Node) -> Node:
     match node:
         case Distinct(inner, variables) | Select(inner, variables, (), True, 0, None):
             options = inner.patterns if isinstance(inner, Union) else (inner,)
-            tables = [each for each in options if isinstance(each, Values) and each.own.issuperset(variables)]
-            if len(tables) == len(options):
-                columns = ((table, [table.variables.index(each) for each in variables]) for table in tables)
-                rows = (tuple([row[index] for index in indexes]) for table, indexes in columns for row in table.rows)
-                return Values(variables, tuple(dict.fromkeys(rows)))
+            tables = [each for each in options if isinstance(each, Values) and each.certain.issuperset(variables)]
+            if variables and len(tables) == len(options):
+                rows = dict.fromkeys(
+                    row for each in tables for row in zip(*map(each.texts.__getitem__, variables), strict=True)
+                )
+                return as_values({each: [row[n] for row in rows] for n, each in enumerate(variables)}, len(rows))
     return node

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from itertools import count, pairwise, product
 from math import prod
 from typing import Any
@@ -26,6 +27,12 @@ _DEEPEST_EXPRESSION = 30
 _X, _Y, _Z = Variable("x"), Variable("y"), Variable("z")
 
 
+@cache
+def _iri(namespace: str, name: str) -> Iri:
+    return Iri(namespace + name)
+
+
+@cache
 def _iris(namespace: str, names: str) -> frozenset[Term]:
     return frozenset(Iri(namespace + name) for name in names.split())
 
@@ -53,7 +60,7 @@ _CHARACTERISTICS = _iris(OWL, "SymmetricProperty TransitiveProperty")
 
 def _says_nothing(predicate: Term, object_: Term) -> bool:
     """A declaration, an annotation, or what is true of every property."""
-    if predicate == Iri(RDFS + "subPropertyOf"):
+    if predicate == _iri(RDFS, "subPropertyOf"):
         return object_ in _TOP_PROPERTIES
     return predicate in _ANNOTATIONS or (predicate == TYPE and object_ in _SILENT_TYPES)
 
@@ -253,13 +260,13 @@ class Axioms:
         return not types.isdisjoint(self._about[term].get(TYPE, ()))
 
     def _value(self, subject: Term, name: str, namespace: str = OWL) -> Term | None:
-        values = self._about[subject].get(Iri(namespace + name), ())
+        values = self._about[subject].get(_iri(namespace, name), ())
         return values[0] if len(values) == 1 else None
 
     def _members(self, cell: Term | None) -> Sequence[Term]:
         """The members of an RDF list; none if it is not well formed."""
         members: dict[Term, Term] = {}
-        while cell != Iri(RDF + "nil"):
+        while cell != _iri(RDF, "nil"):
             if cell is None or cell in members or (first := self._value(cell, "first", RDF)) is None:
                 return ()
             members[cell] = first

@@ -32,7 +32,7 @@ from sparql2xq.compiler.plan import (
 )
 from sparql2xq.compiler.rewrite.reasoning.existentials import Restriction, Role, Unnamed
 from sparql2xq.compiler.rewrite.reasoning.rule_base import triple_of
-from sparql2xq.compiler.rewrite.reasoning.rules import TYPE, Atom, is_hidden, unifier, variables_in
+from sparql2xq.compiler.rewrite.reasoning.rules import TYPE, Atom, unifier, variables_in
 from sparql2xq.errors import Position
 from sparql2xq.syntax.sparql.algebra import Call, Exists, Slot, Variable
 
@@ -128,7 +128,7 @@ class BlankNodes:
         options: list[list[Slot]] = [[each, TYPE, *map(Iri, axioms.properties)] for each in predicates]
         for partly in _choices(form, predicates, options):
             classes = variables_in(o for s, p, o in sorted(partly.atoms, key=repr) if p == TYPE and s in partly.blanks)
-            names = [name for name in {**axioms.filling, **axioms.by_class} if not is_hidden(name)] if classes else []
+            names = self._unnamed.classes() if classes else []
             if len(names) > 4 * MOST_FORMS:
                 raise _TooMany
             possible = [Iri(name) for name in sorted(names) if self._unnamed.has_children(frozenset({name}))]

@@ -11,14 +11,14 @@ The generators are the bits of an integer, so one step serves them all. Only cla
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from hashlib import sha256
 from heapq import heappop, heappush
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 from sparql2xq.base.terms import Iri, Term
-from sparql2xq.compiler.rewrite.reasoning.rules import TYPE, Atom, Body, Rule, variables_in, well_formed
+from sparql2xq.compiler.rewrite.reasoning.rules import TYPE, Atom, Body, Rule, Signature, is_hidden, variables_in, well_formed
 from sparql2xq.errors import UnsupportedQueryError
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
@@ -128,11 +128,13 @@ class Existentials:
 
 
 class Unnamed:
-    """The work for one query."""
+    """The work for one query. `may_hold` is false of what the data rules out, for children too."""
 
-    def __init__(self, axioms: Existentials) -> None:
+    def __init__(self, axioms: Existentials, may_hold: Callable[[Signature], bool] = lambda _shape: True) -> None:
         self.axioms = axioms
-        self._all = (1 << len(axioms.generators)) - 1
+        self._may_hold = may_hold
+        triggers = (Signature(TYPE, Iri(each.trigger)) for each in axioms.generators)
+        self._all = sum(1 << index for index, shape in enumerate(triggers) if may_hold(shape))
         self._restrictions: dict[str, Restriction] = {}
         self._members: dict[str, _Children] = {}
         """For each class that is looked at, the children that are in it."""
@@ -162,6 +164,14 @@ class Unnamed:
         return bool(self._solved(name)) or (
             not restriction.only_children and any(map(self.is_affected, restriction.classes))
         )
+
+    def may_apply(self, rule: Rule) -> bool:
+        return all(self._may_hold(atom.shape) for atom in rule.body.atoms)
+
+    def classes(self) -> list[str]:
+        """A child is in no other class that has a name."""
+        names = (name for name in {**self.axioms.filling, **self.axioms.by_class} if not is_hidden(name))
+        return [name for name in names if self._may_hold(Signature(TYPE, Iri(name)))]
 
     def has_children(self, classes: Classes) -> bool:
         """Whether a child may be in all of these."""
@@ -249,7 +259,8 @@ class Unnamed:
         self._members[name], self._turns[name] = {}, -len(self._turns)
         if (restriction := self._restrictions.get(name)) is None:
             self._add_members(name, _NONE, self.axioms.filling.get(name, 0))
-            bodies = [self.body_of(rule) for rule in self.axioms.by_class.get(name, ()) if is_about_one(rule)]
+            rules = filter(self.may_apply, self.axioms.by_class.get(name, ()))
+            bodies = [self.body_of(rule) for rule in rules if is_about_one(rule)]
         else:
             self._watch(name)
             bodies = list(self._ways[name])

@@ -69,7 +69,8 @@ class Reasoner:
             return _Prepared(query, self._definitions(sources), ())
         if (last := self._last) and last[0] is query and last[1] is sources:
             return last[2]
-        blank_nodes = BlankNodes(query, unnamed := Unnamed(self.theory.existentials))
+        unnamed = Unnamed(self.theory.existentials, self.derived(sources).is_fed)
+        blank_nodes = BlankNodes(query, unnamed)
         shapes = dict.fromkeys(Atom(triple.slots).shape for triple in matches_in(blank_nodes.query.select))
         if not (box := self._boxes(frozenset(shapes), sources)):
             box.append(Definitions(FedRules(self._needed(list(shapes), unnamed), sources)))
@@ -81,7 +82,7 @@ class Reasoner:
         seen, found = set(shapes), {}
         for shape in shapes:
             own = unnamed.defining(shape.class_.value) if isinstance(shape.class_, Iri) else ()
-            for rule in (*own, *self._index.deriving(shape)):
+            for rule in (*own, *filter(unnamed.may_apply, self._index.deriving(shape))):
                 if rule not in found:
                     found[rule] = extended = unnamed.extended(rule)
                     shapes += (new := dict.fromkeys(a.shape for a in extended.body.atoms if a.shape not in seen))

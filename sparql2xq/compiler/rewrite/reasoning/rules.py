@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
 
 from sparql2xq.base.records import NamedTuple, dataclass, field, replace
 from sparql2xq.base.terms import BOOLEAN, RDF_TYPE, SX, BlankNode, Iri, Literal
@@ -41,7 +42,7 @@ class Relation(NamedTuple):
     steps: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Atom:
     slots: tuple[Slot, Slot, Slot]
     relation: Relation | None = None
@@ -52,7 +53,7 @@ class Atom:
         """Its subject may then be a literal, which something else must find."""
         return self.slots[1] == _TEXT
 
-    @property
+    @cached_property
     def shape(self) -> Signature:
         _, predicate, object_ = self.slots
         if isinstance(predicate, Variable):
@@ -144,9 +145,10 @@ def unifier(pairs: Iterable[tuple[Slot, Slot]]) -> dict[Variable, Slot] | None:
 def substituted(rule: Rule, replacements: Mapping[Variable, Slot]) -> Rule | None:
     """None if the rule can then never apply. What is sure to be no literal leaves `resources`."""
     # Only a pattern that names a property of the tree sees it.
-    if any(tree_property(replacements.get(each)) for atom in rule.body.atoms for each in variables_in(atom.slots[1:2])):
+    if any(tree_property(replacements.get(p)) for atom in rule.body.atoms if isinstance(p := atom.slots[1], Variable)):
         return None
-    rule = _mapped(rule, lambda slot: replacements.get(slot, slot) if isinstance(slot, Variable) else slot)
+    if replacements or rule.body != Body(rule.body.atoms):
+        rule = _mapped(rule, lambda slot: replacements.get(slot, slot) if isinstance(slot, Variable) else slot)
     triples = [atom.slots for atom in rule.body.atoms if not (atom.shape.is_hidden or atom.reads_text)]
     if (
         any(isinstance(slot, Literal) for slot in (*rule.resources, *(subject for subject, _, _ in triples)))
@@ -155,7 +157,7 @@ def substituted(rule: Rule, replacements: Mapping[Variable, Slot]) -> Rule | Non
     ):
         return None
     sure = {slot for slots in triples for slot in slots[:2]}
-    return replace(rule, resources=frozenset(variables_in(rule.resources - sure)))
+    return Rule(rule.head, rule.body, frozenset(variables_in(rule.resources - sure)), rule.origin)
 
 
 def renamed(rule: Rule, names: Iterator[Variable]) -> Rule:

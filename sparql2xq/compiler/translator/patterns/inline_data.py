@@ -6,7 +6,7 @@ from functools import partial
 from itertools import chain, count
 
 from sparql2xq.base.records import replace
-from sparql2xq.base.terms import STRING, tagged
+from sparql2xq.base.terms import STRING
 from sparql2xq.compiler.plan import Values, Variables
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
@@ -29,31 +29,30 @@ def inline_data(context: Compilation, table: Values, needed: Variables, flow: Fl
     if len(table.rows) > _MOST_ROWS_TO_COMPARE and flow.repeats and not kept.isdisjoint(flow.variables):
         build = partial(inline_data, context, table, kept)
         return hash_join(context, flow, Side("values", build, same_names(kept), is_index=is_long))
-    rows = _read_from_text(table, kept) if is_long and any(map(table.kinds.get, kept)) else _rows(table, kept)
+    rows = _read_from_text(context, table, kept) if is_long and any(map(table.kinds.get, kept)) else _rows(table, kept)
     if is_long and flow.repeats:
         rows = replace(rows, code=context.module.index("values", "rows", f"array {{ {rows.code} }}") + "?*")
     return join_rows(context, flow.noting(f"take {len(table.rows)} rows of values"), rows)
 
 
-def _read_from_text(table: Values, kept: Variables) -> Rows:
-    """An engine cuts up one string far sooner than it compiles a constant for each cell."""
-    variables = [each for each in table.variables if each in kept and table.kinds[each]]
-    columns = {each: Bound(Operand(xq.EMPTY, table.kinds[each], each in table.certain)) for each in variables}
-    indexes = map(table.variables.index, variables)
-    texts = [[tagged(term) if (term := row[index]) else "" for row in table.rows] for index in indexes]
-    everything = "".join(map("".join, texts))
-    free = (each for each in chain("~`;", map(chr, count(0xE000))) if each not in everything)
-    row_end, cell_end = next(free), next(free)
-    text = xq.string(row_end.join(map(cell_end.join, zip(*texts, strict=True))))
-    rows = Rows(xq.call("tokenize", text, xq.string(row_end)), columns, single=False)
+def _read_from_text(context: Compilation, table: Values, kept: Variables) -> Rows:
+    """An engine cuts up one string for each column far sooner than it compiles a constant for each cell."""
+    columns, codes = {}, []
+    for variable in (each for each in table.variables if each in kept and table.kinds[each]):
+        kinds, texts = table.kinds[variable], table.texts[variable]
+        columns[variable] = Bound(Operand(xq.EMPTY, kinds, variable in table.certain))
+        everything = "".join(texts)
+        between = next(each for each in chain("~`;", map(chr, count(0xE000))) if each not in everything)
+        codes.append(xq.call("tokenize", xq.string(between.join(texts)), xq.string(between)))
+    rows = Rows(codes[0], columns, single=False)
     if rows.are_terms:
-        return replace(rows, code=f"{rows.code} ! {_term_of_text(table.kinds[variables[0]])}")
+        return replace(rows, code=f"{rows.code} ! {_term_of_text(kinds)}")
+    arrays = (context.module.variable("column", "texts", f"array {{ {code} }}") for code in codes)
     cells = [
-        f"$cells-of-row[{number}]{'' if column.certain else '[.]'} ! {_term_of_text(column.kinds)}"
-        for number, column in enumerate(columns.values(), 1)
+        f"{array}(.){'' if column.certain else '[.]'} ! {_term_of_text(column.kinds)}"
+        for array, column in zip(arrays, columns.values(), strict=True)
     ]
-    cut = xq.let_clause("$cells-of-row", xq.call("tokenize", "$text-of-row", xq.string(cell_end)))
-    return replace(rows, code=xq.flwor([xq.for_clause("$text-of-row", rows.code), cut], xq.array(cells)))
+    return replace(rows, code=f"(1 to {len(table.rows)}) ! {xq.array(cells)}")
 
 
 def _term_of_text(kinds: Kinds) -> str:
