@@ -29,7 +29,8 @@ def measure(settings: Settings) -> Report:
     mapped = random.Random(2).sample(range(classes), _MAPPED)
     places = "".join(f'<place path="/all/e{n}" class="&lt;urn:sparql2xq:vocab#C{n}>"/>' for n in mapped)
     (folder / "mapping.xml").write_text(
-        f'<mapping xmlns="urn:sparql2xq:mapping" version="1"><prefix name="" iri="urn:sparql2xq:vocab#"/>{places}</mapping>'
+        f'<mapping xmlns="urn:sparql2xq:mapping" version="1">'
+        f'<prefix name="" iri="urn:sparql2xq:vocab#"/>{places}</mapping>'
     )
     asked = {"the root": 0, "high up": 3, "low down": mapped[0]}
     found = {name: in_fresh_process(_time, folder, number, settings) for name, number in asked.items()}

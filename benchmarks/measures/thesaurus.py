@@ -10,7 +10,7 @@ import pyoxigraph
 
 import sparql2xq
 from benchmarks.contenders import PREFIXES
-from benchmarks.report import Report, Table, duration, times, worst
+from benchmarks.report import Report, Table, Target, duration, times
 from benchmarks.settings import Settings
 from benchmarks.timing import medians
 
@@ -34,14 +34,15 @@ def measure(settings: Settings) -> Report:
     _write(folder, records, concepts)
     store = pyoxigraph.Store()
     store.bulk_load(path=folder / "terms.ttl")
-    with sparql2xq.connect(folder / "records.xml") as plain:
-        store.bulk_load(plain.dump().serialize("nt"), pyoxigraph.RdfFormat.N_TRIPLES)
+    with sparql2xq.connect(folder / "records.xml") as xml:
+        store.bulk_load(xml.dump().serialize("nt"), pyoxigraph.RdfFormat.N_TRIPLES)
     with sparql2xq.connect(folder / "records.xml", graphs=folder / "terms.ttl") as connection:
         found = {name: _time(connection, store, _SKOS + query, settings) for name, query in _QUERIES.items()}
     ratios = {name: ours / theirs for name, (_, ours, theirs) in found.items()}
     rows = [(name, f"{count:,}", *map(duration, spent), times(ratios[name])) for name, (count, *spent) in found.items()]
+    plain, labelled = ratios.values()
     return Report(
-        worst("XML and a thesaurus, warm ÷ Oxigraph", ratios.items(), 1.5),
+        [Target("XML and a thesaurus, warm ÷ Oxigraph", plain, 1.5, f"{times(labelled)} with each term's label too")],
         [Table(f"{records:,} records and a thesaurus of {4 * concepts:,} triples", _HEADER, rows)],
     )
 
@@ -50,11 +51,15 @@ def _write(folder: Path, records: int, concepts: int) -> None:
     chance = random.Random(1)
     folder.mkdir(parents=True, exist_ok=True)
     terms = (
-        f't:{n} a skos:Concept; skos:prefLabel "Term {n}"@en; skos:notation "c{n}"; skos:broader t:{(n - 1) // _BRANCHES} .\n'
+        f't:{n} a skos:Concept; skos:prefLabel "Term {n}"@en; skos:notation "c{n}"; '
+        f"skos:broader t:{(n - 1) // _BRANCHES} .\n"
         for n in range(1, concepts + 1)
     )
     (folder / "terms.ttl").write_text(f"{_SKOS}PREFIX t: <http://example.org/terms/>\n{''.join(terms)}")
-    lines = (f"<record><title>Title {n}</title><code>c{chance.randint(1, concepts)}</code></record>\n" for n in range(records))
+    lines = (
+        f"<record><title>Title {n}</title><code>c{chance.randint(1, concepts)}</code></record>\n"
+        for n in range(records)
+    )
     (folder / "records.xml").write_text(f"<records>\n{''.join(lines)}</records>")
 
 

@@ -9,14 +9,16 @@ from tests.conformance.trix import write_trix
 from tests.support.environment import PROJECT
 from tests.support.w3c import cases
 
-CASES = {case.name.rpartition("/")[2]: case for case in cases("sparql11/entailment/manifest.ttl", "QueryEvaluationTest")}
+CASES = {
+    case.name.rpartition("/")[2]: case for case in cases("sparql11/entailment/manifest.ttl", "QueryEvaluationTest")
+}
 BEYOND = {
     "a class expression in the query is matched as it is written": (
         "paper-sparqldl-Q2 paper-sparqldl-Q3 parent3 parent4 parent5 parent6 parent7 parent8 "
         "simple1 simple2 simple3 simple4 simple5 simple6 simple7 simple8"
     ),
     "nothing is inferred about classes and properties themselves": (
-        "paper-sparqldl-Q1 paper-sparqldl-Q1-rdfs paper-sparqldl-Q4 parent9 parent10 rdf01 rdfs05 rdfs11 "
+        "paper-sparqldl-Q1 paper-sparqldl-Q1-rdfs paper-sparqldl-Q4 parent9 parent10 rdfs05 rdfs11 "
         "sparqldl-02 sparqldl-03 sparqldl-11 sparqldl-12"
     ),
     "owl:sameAs is not used": "sparqldl-10 sparqldl-13",
@@ -31,7 +33,7 @@ def marked(name):
 
 
 def test_no_test_is_lost():
-    assert (len(CASES), len(CASES.keys() - REASONS.keys())) == (70, 36)
+    assert (len(CASES), len(CASES.keys() - REASONS.keys())) == (70, 37)
 
 
 @pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")

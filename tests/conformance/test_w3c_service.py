@@ -21,7 +21,9 @@ ADDRESS = re.compile(r"http://[\w.]+/sparql")
 
 def remote_data(case):
     manifest = Description(outside_data("rdf-tests/sparql") / MANIFEST)
-    actions = (manifest.one(e, MF + "action") for e in manifest.items(manifest.instance(MF + "Manifest"), MF + "entries"))
+    actions = (
+        manifest.one(e, MF + "action") for e in manifest.items(manifest.instance(MF + "Manifest"), MF + "entries")
+    )
     [action] = (each for each in actions if path_of(manifest.one(each, QT + "query").value) == case.query)
     return {
         manifest.one(each, QT + "endpoint").value: path_of(manifest.one(each, QT + "data").value).read_text()
@@ -51,7 +53,9 @@ def test_answer(case, tmp_path):
 
         case = replace(case, query=copy(case.query), data=tuple(map(copy, case.data)), result=copy(case.result))
         trix, allowed = write_trix(case, tmp_path / "data.trix"), [server.url for server in servers.values()]
-        assert all(address.startswith("<http://127.0.0.1:") for address in re.findall(r"SERVICE[^<{]*(<.*?>)\s*{", case.text))
+        assert all(
+            address.startswith("<http://127.0.0.1:") for address in re.findall(r"SERVICE[^<{]*(<.*?>)\s*{", case.text)
+        )
         with sparql2xq.connect(trix, PROJECT / "mappings" / "trix.xml", allow_service=allowed) as db:
             actual = read_answer(db.query(case.text).serialize("xml"), "xml")
     assert_same_answer(actual, expected_answer(case.result, False))

@@ -35,7 +35,7 @@ QUERIES = {
     "SELECT * { ?b :title 'T1' OPTIONAL { ?b :none ?n } @ { ?c skos:notation ?n } }": 0,
     "SELECT * { ?b :rank ?r; :title 'T1' @ { ?c skos:notation 'c3', ?n OPTIONAL { ?c t:none ?r } } }": 0,
     "SELECT * { ?b :rank ?r { ?b :code ?n OPTIONAL { @ { ?c skos:notation ?n; t:rank ?r } } } }": 40,
-    "SELECT * { ?b :title 'T1'; :rank ?r { VALUES ?n { 'c1' 'c2' } OPTIONAL { @ { ?c skos:notation ?n; t:rank ?r } } } }": 2,
+    "SELECT * { ?b :rank ?r { VALUES ?n { 'c1' 'c2' } OPTIONAL { @ { ?c skos:notation ?n; t:rank ?r } } } }": 2,
 }
 
 
@@ -94,7 +94,9 @@ def test_batches_in_xml_and_blank_nodes_across_them(db, remote, oracle, monkeypa
     service = f"?b :code ?n SERVICE <{remote.url}>"
     check_answer(db, oracle, f"SELECT * {{ {service} {{ ?c skos:notation ?n; skos:prefLabel ?l; t:rank ?r }} }}")
     assert len(remote.queries) == 3
-    check_answer(db, oracle, f"SELECT (COUNT(DISTINCT ?x) AS ?one) {{ {service} {{ [] skos:notation ?n . t:c1 t:about ?x }} }}")
+    check_answer(
+        db, oracle, f"SELECT (COUNT(DISTINCT ?x) AS ?one) {{ {service} {{ [] skos:notation ?n . t:c1 t:about ?x }} }}"
+    )
 
 
 def test_on_shards(files, remote, oracle):
@@ -106,7 +108,7 @@ def test_on_shards(files, remote, oracle):
 def test_from_the_endpoint_with_a_graph(files, remote, servers):
     with serving("--allow-service", remote.url, "--graph", files[1][1], files[0]) as server:
         assert len(server.column(joined(remote.url))) == 8
-        assert server.column(f"SELECT ?n {{ GRAPH <extra.ttl> {{ t:c1 skos:notation ?n }} }}") == ["c1", "one"]
+        assert server.column("SELECT ?n { GRAPH <extra.ttl> { t:c1 skos:notation ?n } }") == ["c1", "one"]
         assert server.query(joined(servers[2].url)).status == 400
         remote.script = [replying(500)]
         assert f"SERVICE <{remote.url}> failed" in server.query(joined(remote.url)).text
@@ -188,7 +190,12 @@ def with_cell(**cell):
         (replying(429), "status 429"),
         (replying(429, b"", {"Retry-After": 3600}), "a pause of 3,600 seconds"),
         (replying(200, EMPTY, {"Content-Length": 999}), "cut off"),
-        (replying(200, b"%x\r\n%s\r\n" % (len(EMPTY), EMPTY), {"Content-Length": None, "Transfer-Encoding": "chunked"}), "cut off"),
+        (
+            replying(
+                200, b"%x\r\n%s\r\n" % (len(EMPTY), EMPTY), {"Content-Length": None, "Transfer-Encoding": "chunked"}
+            ),
+            "cut off",
+        ),
         (replying(200, EMPTY[:-2], {"Content-Length": None}), "cut off"),
         (replying(200, XML_START + b"<result/>", {"Content-Length": None}), "cut off"),
         (replying(200, EMPTY, {"X-SQL-State": "S1TAT"}), "cut off by its own time limit"),

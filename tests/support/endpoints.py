@@ -18,7 +18,9 @@ class _Handler(BaseHTTPRequestHandler):
                 self.server.script.pop(0)(self)
             else:
                 kind = self.server.format
-                self.reply(200, self.server.store.query(query).serialize(format=kind), {"Content-Type": kind.media_type})
+                self.reply(
+                    200, self.server.store.query(query).serialize(format=kind), {"Content-Type": kind.media_type}
+                )
 
     def reply(self, status, body=b"", headers=None):
         self.send_response(status)

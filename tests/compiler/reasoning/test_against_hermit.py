@@ -88,12 +88,16 @@ def hermit():
         questions = [f":Q{n} a owl:Class . {turtle(q)} rdfs:subClassOf :Q{n} ." for n, q in enumerate(case.questions)]
         kinds = {"Class": CLASSES, "ObjectProperty": PROPERTIES, "NamedIndividual": INDIVIDUALS}
         declared = [f":{name} a owl:{kind} ." for kind, names in kinds.items() for name in names]
-        text = "\n".join([PREFIXES.replace(NAMESPACE, f"urn:s{seed}#"), case.ontology, case.data, *questions, *declared])
+        text = "\n".join(
+            [PREFIXES.replace(NAMESPACE, f"urn:s{seed}#"), case.ontology, case.data, *questions, *declared]
+        )
         lines += (f"{quad.triple} .\n" for quad in pyoxigraph.parse(text, pyoxigraph.RdfFormat.TURTLE))
     world = owlready2.World()
     world.get_ontology("urn:test").load(fileobj=io.BytesIO("".join(lines).encode()), format="ntriples")
     owlready2.sync_reasoner_hermit(world, debug=0)
-    return lambda seed, n: [each for each in INDIVIDUALS if world[f"urn:s{seed}#Q{n}"] in world[f"urn:s{seed}#{each}"].INDIRECT_is_a]
+    return lambda seed, n: [
+        each for each in INDIVIDUALS if world[f"urn:s{seed}#Q{n}"] in world[f"urn:s{seed}#{each}"].INDIRECT_is_a
+    ]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -18,5 +18,7 @@ def test_rdf_files_services_and_existentials_join_with_a_database(server, databa
         endpoint(THESAURUS) as remote,
         sparql2xq.connect(address, allow_service=remote.url, ontology=tmp_path / "o.ttl") as db,
     ):
-        assert len(db.query(f"SELECT ?c {{ ?b :by [a :Author]; :code ?n SERVICE <{remote.url}> {{ ?c ?p ?n }} }}")) == 38
+        assert (
+            len(db.query(f"SELECT ?c {{ ?b :by [a :Author]; :code ?n SERVICE <{remote.url}> {{ ?c ?p ?n }} }}")) == 38
+        )
         assert "1 round, 40 facts" in db.explain("SELECT * { ?a :book ?b }")

@@ -18,7 +18,16 @@ from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 from sparql2xq.base.terms import Iri, Term
-from sparql2xq.compiler.rewrite.reasoning.rules import TYPE, Atom, Body, Rule, Signature, is_hidden, variables_in, well_formed
+from sparql2xq.compiler.rewrite.reasoning.rules import (
+    TYPE,
+    Atom,
+    Body,
+    Rule,
+    Signature,
+    is_hidden,
+    variables_in,
+    well_formed,
+)
 from sparql2xq.errors import UnsupportedQueryError
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 

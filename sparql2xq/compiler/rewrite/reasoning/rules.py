@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 
-from sparql2xq.base.records import NamedTuple, dataclass, field, replace
+from sparql2xq.base.records import NamedTuple, dataclass, field
 from sparql2xq.base.terms import BOOLEAN, RDF_TYPE, SX, BlankNode, Iri, Literal
 from sparql2xq.compiler.plan import Assignment, Values, read_by
 from sparql2xq.compiler.view.tree import tree_property
