@@ -52,7 +52,6 @@ def without_variants(model: MappingModel) -> MappingModel:
         choices=plain.choices,
         edge_groups=plain.edge_groups,
         links=plain.links,
-        exhaustive=plain.exhaustive,
         dimensions=None if dimensions == Dimensions() else dimensions,
     )
 
@@ -98,7 +97,6 @@ class _Adapter:
             choices=self._choices,
             edge_groups={name: tuple(map(self._edge, edges)) for name, edges in model.edge_groups.items()},
             links=(*model.links, *self._links(stored)),
-            exhaustive=model.exhaustive and not stored,
             dimensions=replace(model.dimensions or Dimensions(), encoded=True, unadapted=model),
         )
 

@@ -57,7 +57,7 @@ def test_a_query_in_a_world_follows_the_paths_of_the_graph(seed, tmp_path):
     with connect(path, Mapping.infer(path, strings=True)) as db:
         for steps in ("a", "b", "ab", "ba", "aab"):
             walk = "/".join(f":{step}" for step in ("db", *steps))
-            leaves = f"[] {walk} ?n FILTER NOT EXISTS {{ ?n :a|:b [] }} ?n rdf:value? ?v FILTER(?v IN ('u', 'w'))"
+            leaves = f"[] {walk} ?n FILTER NOT EXISTS {{ ?n :a|:b [] }} ?n rdf:value? ?v FILTER(isLiteral(?v) && ?v != '')"
             found = values(db, f"SELECT ?v {{ {leaves} }}", context=spelled(world))
             assert found == sorted({each[-1] for each in paths(graph, world) if each[:-1] == tuple(steps)})
 
