@@ -43,6 +43,7 @@ def test_hiding_one_edge_to_a_shared_node_leaves_the_other():
         assert values(db, pattern, context="season=winter") == ["s2 Mill"]
 
 
+@pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
 def test_a_shared_node_holds_in_no_world_that_its_edges_lack(tmp_path):
     (path := tmp_path / "db.graph").write_text("db: {a: <[p=a]: &1 {n: 1}>, b: <[p=b]: &1>, c: 2}")
     with connect(path) as db:
@@ -62,6 +63,7 @@ def test_a_query_in_a_world_follows_the_paths_of_the_graph(seed, tmp_path):
             assert found == sorted({each[-1] for each in paths(graph, world) if each[:-1] == tuple(steps)})
 
 
+@pytest.mark.filterwarnings("error")
 def test_a_schemas_mapping_is_adapted(tmp_path):
     (tmp_path / "salad.xsd").write_text(SCHEMA)
     (path := tmp_path / "salad.mxml").write_text(

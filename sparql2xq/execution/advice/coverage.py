@@ -19,6 +19,7 @@ from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.xquery.module import Module
 
 _MOST_NAMED = 3
+_VARIANTS, _VARYING = "urn:sparql2xq:variants", "urn:sparql2xq:attribute:"
 # A run of records repeats the root of its document, which counts only in the first.
 _PATHS = """
 let $below := function($below, $parents, $depth) {
@@ -141,7 +142,7 @@ def _loose_names(layout: Layout, outline: Outline) -> set[str]:
 
 
 def _is_markup(name: Name) -> bool:
-    return name.namespace == XSI or name in (Name(XML, "lang"), Name(XML, "space"))
+    return name.namespace in (XSI, _VARIANTS) or name in (Name(XML, "lang"), Name(XML, "space"))
 
 
 def _edges(layout: Layout, places: Iterable[str], axis: str) -> list[Edge]:
@@ -171,6 +172,11 @@ def _gaps(prober: Prober) -> tuple[list[_Gap], dict[str, int]]:
             path, within = (*trail[-1][0], step), trail[-1][1]
             if isinstance(within, frozenset):
                 reached = _reached(prober.view.layout, within, step)
+                if reached is None and namespace.startswith(_VARYING):
+                    attribute = _Step("attribute", Name(namespace.removeprefix(_VARYING), local))
+                    reached = _reached(prober.compiler.view.layout, within, attribute)
+                elif reached is None and namespace == _VARIANTS:
+                    reached = within
                 within = gaps.setdefault(path, _Gap(path, within or _holders(trail))) if reached is None else reached
             if isinstance(within, _Gap):
                 within.sizes[axis] += int(count)
