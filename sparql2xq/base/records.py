@@ -220,7 +220,7 @@ class _Tuple(tuple[Any, ...]):
 
 
 _WIDEST = namedtuple("_WIDEST", [f"item{number}" for number in range(20)])  # type: ignore[misc]
-_GETTERS = [getattr(_WIDEST, name) for name in _WIDEST._fields]
+_GETTERS = [getattr(_WIDEST, f"item{number}") for number in range(20)]
 
 if TYPE_CHECKING:
     from dataclasses import dataclass, field, fields, is_dataclass, replace
