@@ -19,9 +19,11 @@ from sparql2xq.documents import (
     Document,
     Reader,
     Source,
+    Tree,
     check,
     graph_of,
     load_tree,
+    reduce_tree,
     tree_of,
     xml_of,
 )
@@ -94,14 +96,20 @@ def _changed(extended: Source | None, sources: list[Source], file: Path, reader:
 
 
 def _check(content: bytes, digests: list[bytes]) -> None:
-    """Every version is rebuilt from the very bytes that are to be written."""
+    """Every version is rebuilt from the very bytes that are to be written. Two also take the slower way of `reduce`."""
     try:
         history = read_history(normal_form(parsed(content)), "the new history")
     except (etree.XMLSyntaxError, DocumentError) as error:
         raise _unfaithful(f"it cannot be read back ({error.args[0]})") from None
-    for start, found, wanted in zip(history.timeline.starts, history.digests(), digests, strict=True):
-        if found != wanted:
-            raise _unfaithful(f"it does not give back the version {history.timeline.stamp(start)}")
+    timeline, found = history.timeline, list(enumerate(history.digests()))
+    existing = [number for number, each in enumerate(digests) if each != digest(None)]
+    for number in {existing[0], existing[-1]}:
+        start, tree = timeline.starts[number], Tree(parsed(content), "the new history")
+        reduce_tree(tree, timeline.specifier([(start, (*timeline.starts, timeline.domain.end)[number + 1])]))
+        found.append((number, digest(normal_form(parsed(xml_of(tree).encode())))))
+    for number, each in found:
+        if each != digests[number]:
+            raise _unfaithful(f"it does not give back the version {timeline.stamp(timeline.starts[number])}")
 
 
 def _unfaithful(cause: str) -> Sparql2xqError:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from lxml import etree
 
@@ -32,10 +32,16 @@ class Text(NamedTuple):
 
 def parsed(data: bytes) -> etree._Element:
     """For text from a `Reader`, whose DTD is safe and names no other file."""
-    parser = etree.XMLParser(
-        encoding="utf-8", attribute_defaults=True, collect_ids=False, huge_tree=True, no_network=True
+    parser = partial(
+        etree.XMLParser, encoding="utf-8", attribute_defaults=True, collect_ids=False, huge_tree=True, no_network=True
     )
-    root = etree.fromstring(data, parser)
+    try:
+        root = etree.fromstring(data, strict := parser())
+    except etree.XMLSyntaxError:
+        # libxml2 alone refuses a namespace that is no URI.
+        if any(not each.type_name.startswith("WAR_NS_URI") for each in strict.error_log):  # type: ignore[attr-defined]
+            raise
+        root = etree.fromstring(data, parser(recover=True))
     for each in root.iter("*") if b"CDATA[]]>" in data else ():
         each.text = each.text or None  # Otherwise an empty element would be written in two ways.
     return root

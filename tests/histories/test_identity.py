@@ -8,7 +8,7 @@ from lxml import etree
 import sparql2xq
 from sparql2xq import Sparql2xqError, Sparql2xqWarning
 from tests.support.environment import outside_data
-from tests.support.histories import canonical, history_of, version_at
+from tests.support.histories import canonical, history_of, version_at, written
 
 WHEN = "{urn:sparql2xq:variants}when"
 FIRST, SECOND = "[time in {2001-01-01..2001-12-31}]", "[time in {2002-01-01..now}]"
@@ -119,6 +119,13 @@ def test_two_prefixes_of_one_namespace():
 def test_a_moved_element_keeps_its_prefixes():
     one, other = '<a:p n="1"><q xmlns="urn:x"><i/></q></a:p>', '<a:p n="2"><b:q xmlns:b="urn:x"/></a:p>'
     history_of(*(f'<r xmlns:a="urn:x">{text}</r>' for text in (one + other, other + one, one + other)))
+
+
+def test_a_namespace_that_is_no_uri_hides_no_other_fault():
+    sparql2xq.history(written(['<r xmlns="a b"><p>1</p></r>', '<r xmlns="a b"><p>2</p></r>']), "h.xml")
+    assert Path("h.xml").read_text().count("<p ") == 2
+    with pytest.raises(Sparql2xqError, match="does not match"):
+        sparql2xq.history(written(['<r xmlns="a b"><p></r>']), "other.xml")
 
 
 def test_real_versions_come_back():

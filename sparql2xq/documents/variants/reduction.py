@@ -166,7 +166,7 @@ def _moved(text: str, name: str) -> str:
         else:
             (open_ if kind == "start" else open_[-1]).append(elements[number])
         open_[-1].append(following)
-    pieces = []
+    pieces: list[str] = []
     while open_:
         if isinstance(piece := open_.pop(), list):
             open_ += reversed(piece)
