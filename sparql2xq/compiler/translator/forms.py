@@ -161,7 +161,9 @@ def _cell(term: Bound, tag: str | None) -> list[str]:
     start = [] if tag else [xq.string(own)]
     if own == "<":
         first, *rest = (*term.open_iri, '")"') if term.open_iri else (f"local:iri({code})",)
-        return [*start, f"substring({first}, {len(tag)})" if tag and tag != own else first, *rest]
+        if tag in (None, own):
+            return [*start, first, *rest]
+        return rest if first == xq.string(str(tag)[1:]) else [f"substring({first}, {len(str(tag))})", *rest]
     if is_native(operand.kinds):
         return [*start, term.lexical or code]
     return [*start, f'(if ({code} instance of xs:untypedAtomic) then substring-after(string({code}), " ") else {code})']

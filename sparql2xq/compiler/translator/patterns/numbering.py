@@ -42,12 +42,22 @@ def numbered_children(
     """Go through the children that pass the test."""
     if parent.known == Known(frozenset({DOCUMENT})):
         flow = flow.each(child.code, f"{parent.code}/*", single=True).where(test)
-        return flow, replace(child, open_iri=(f"$iri-of-document(generate-id({parent.code}))", '"#element(/1"'))
+        return flow, replace(
+            child, open_iri=(*_split(context, f"$iri-of-document(generate-id({parent.code}))"), '"#element(/1"')
+        )
     start = context.fresh(parent.code + "_iri")
     position = number = context.fresh("position")
-    flow = flow.let(start, xq.call("concat", *(parent.open_iri or [f"local:open-iri({parent.code})"]), '"/"'))
+    pieces = parent.open_iri or _split(context, f"local:open-iri({parent.code})")
+    shared = pieces[:1] if pieces[0] == xq.string(context.view.iri_start) else ()
+    flow = flow.let(start, xq.call("concat", *pieces[len(shared) :], '"/"'))
     if context.is_cut:
         skipped = context.fresh("skipped")
         flow, number = flow.let(skipped, f"local:skipped-in({parent.code})"), f"{position} + {skipped}"
     flow = flow.each(f"{child.code} at {position}", f"{parent.code}/*").where(test)
-    return flow, replace(child, open_iri=(start, number))
+    return flow, replace(child, open_iri=(*shared, start, number))
+
+
+def _split(context: Compilation, iri: str) -> tuple[str, ...]:
+    """The start that all nodes share is a piece of its own, which the answer can leave out."""
+    shared = context.view.iri_start
+    return (xq.string(shared), f"substring({iri}, {len(shared) + 1})") if shared else (iri,)
