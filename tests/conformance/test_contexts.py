@@ -1,4 +1,4 @@
-"""Questions about one context of public documents, whose answers were computed with lxml."""
+"""Questions about the contexts of public documents, whose answers were computed with lxml."""
 
 import json
 from collections import Counter
@@ -69,6 +69,10 @@ def test_dita_filters(opened, tmp_path):
         assert cells(db, ELEMENTS, context="platform!=windows") == ["2480"]
         assert cells(db, title, context=filters["novice"]) == ["First build with the dita command"]
         assert cells(db, title, context=filters["expert"]) == ["Publishing with the dita command"]
+        steps = """SELECT ?n { SERVICE sx:together { { SELECT (COUNT(*) AS ?n) { GRAPH ?g { ?e sx:name "step" }
+          FILTER(STRENDS(STR(?g), "using-dita-command.dita")) } } sx:this dim:audience ?a }
+          FILTER(?a IN ("expert", "novice")) } ORDER BY ?a"""
+        assert cells(db, steps) == ["1", "3"]
 
 
 def test_docbook_builds(opened, tmp_path):
@@ -93,6 +97,12 @@ def test_docbook_builds(opened, tmp_path):
             "3572",
         ]
         assert cells(db, size, context="build=armel") == ["306316"]
+        only = """SELECT ?s { ?s sx:name ?name FILTER(?name IN ("sect1", "sect2"))
+          FILTER sx:subset("build=s390x", sx:context(?s)) FILTER(!sx:subset("build=amd64", sx:context(?s))) }"""
+        assert len(cells(db, only)) == 9
+        sections = """SELECT ?n { SERVICE sx:together { { SELECT (COUNT(*) AS ?n) { ?s sx:name "sect2" } }
+          sx:this dim:build ?build } } ORDER BY ?build"""
+        assert cells(db, sections) == ["126", "112", "103", "107", "126", "94", "94", "102", "83"]
         assert cells(db, title, context="build=arm64") == ["Booting the Installer on 64-bit ARM"]
     lists = (f"{name} in {{{','.join(filter(None, text.split(';')))}}}" for name, text in profiles["amd64"].items())
     with opened("docbook-debian-install", "*.xml", "docbook") as db:
@@ -128,6 +138,72 @@ def test_names_of_a_ministry(opened):
         assert cells(db, names, at="1960-01-01") == ["Ministère des Affaires culturelles"]
         assert cells(db, names, at="1981-05-15") == []
         assert len(cells(db, names, at="1986-03-20")) == 2
+
+
+IN_OFFICE = """SERVICE sx:together {
+  ?person xml:id ?id ; :affiliation [ :role "minister" ], [ :role "member" ; :ref ?group ]
+  FILTER(STRSTARTS(?group, "#parliamentaryGroup")) sx:this sx:period ?period }"""
+PAIRS = f"SELECT (COUNT(*) AS ?n) {{ SELECT DISTINCT ?person ?group {{ {IN_OFFICE} }} }}"
+
+
+def test_the_groups_of_ministers_in_office(opened):
+    by_group = f"SELECT (COUNT(DISTINCT ?person) AS ?n) {{ {IN_OFFICE} }} GROUP BY ?group ORDER BY DESC(?n)"
+    seats = """SELECT ?n { SERVICE sx:together {
+      { SELECT (COUNT(DISTINCT ?p) AS ?n) { ?p :affiliation [ :role "member" ; :ref "#NR" ] } } sx:this sx:period ?t
+    } VALUES ?day { "2018-06-01" "2019-10-22" "2019-10-23" } FILTER sx:intersects(?t, ?day) } ORDER BY ?day"""
+    with opened("parlamint-at", "listperson.xml", "dates") as db:
+        assert cells(db, by_group) == ["32", "25", "9", "3", "1"]
+        # Two terms of office, 1999-10-29/2000-02-04 and 2000-02-04/2000-02-07, are one period.
+        assert cells(db, f'SELECT ?period {{ {IN_OFFICE} FILTER(?id = "PAD_00060") }} ORDER BY ?period') == [
+            "1996-01-15/1996-03-13",
+            "1999-10-29/2000-02-07",
+            "2002-12-20/2003-03-04",
+            "2006-10-30/2007-01-15",
+            "2008-10-28/2008-12-02",
+        ]
+        assert cells(db, seats) == ["183", "181", "184"]
+
+
+def test_units_two_levels_below_a_ministry(opened):
+    below = ':cpfDescription/:relations/:cpfRelation [ :cpfRelationType "hierarchical-child" ; xlink:href {} ]'
+    block = f"""SERVICE sx:together {{ [] :control/:recordId "FRAN_NP_000005" ; {below.format("?via")} .
+      [] :control/:recordId ?via ; {below.format("?unit")} . sx:this sx:period ?t }}"""
+    with opened("eac-cpf-anf", "*.xml", "eac-cpf") as db:
+        paths = f"SELECT (COUNT(*) AS ?n) (COUNT(DISTINCT ?unit) AS ?u) {{ SELECT DISTINCT ?via ?unit {{ {block} }} }}"
+        assert cells(db, paths) == ["97", "95"]
+        then = cells(db, f'SELECT ?t {{ {block} FILTER sx:intersects(?t, "1985-01-01") }} ORDER BY ?via ?unit')
+        assert (len(then), then[1], then[-1]) == (18, "1959-02-03/2010-12-31", "1978-04-13/1998-09-20")
+
+
+def test_all_locales_at_once(opened):
+    query = """SELECT ?lang (COUNT(*) AS ?n) { SERVICE sx:together {
+      ?t :comment ?c ~ ?e FILTER(COALESCE(sx:attribute(?e, "xml:lang"), "") = "")
+      sx:this sx:in "lang in {pt_BR,pt_PT,zh_HK,be_BY@latin}" ; dim:lang ?lang } } GROUP BY ?lang ORDER BY ?lang"""
+    with opened("mime-lang", "*.xml", "lang") as db:
+        assert cells(db, query) == ["be-BY@latin", "154", "pt-BR", "30", "pt-PT", "88", "zh-HK", "456"]
+
+
+def test_all_manuscripts_at_once(opened):
+    """The counts by `@wit` alone are two higher, since two readings lie within others that M does not have."""
+    shared = """SELECT ?other (COUNT(*) AS ?n) {
+      SERVICE sx:together { ?r sx:name "rdg" ; sx:parent+/sx:name "body" . sx:this dim:wit "M" }
+      SERVICE sx:together { ?r sx:name "rdg" . sx:this dim:wit ?other ; sx:in "wit in {M,U,S}" }
+    } GROUP BY ?other ORDER BY ?other"""
+    sentence = """SELECT ?wit { SERVICE sx:together {
+      ?seg sx:name "seg" BIND(REPLACE(sx:text(?seg, "note", "witDetail"), "\\\\s+", " ") AS ?text)
+      FILTER(CONTAINS(?text, "aedificia et structuris ac fornicibus")) sx:this dim:wit ?wit } } ORDER BY ?wit"""
+    with opened("tei-bellum-alexandrinum", "*.xml", "witness") as db:
+        assert cells(db, shared) == ["M", "233", "S", "122", "U", "169"]
+        assert cells(db, sentence) == ["T", "V"]
+
+
+def test_the_command_and_the_endpoint_across_worlds(capsys):
+    data = str(outside_data("contexts/parlamint-at/listperson.xml"))
+    assert run(["query", "--dimensions", "dates", "--format", "csv", "-q", PAIRS, data]) == 0
+    assert capsys.readouterr().out.split() == ["n", "70"]
+    with serving("--dimensions", "dates", data) as server:
+        assert server.column(PAIRS) == ["70"]
+        assert server.query('ASK { SERVICE sx:together { sx:this dim:time "soon" } }').status == 400
 
 
 def test_the_command_and_the_endpoint(capsys):

@@ -6,7 +6,7 @@ import re
 from functools import reduce
 from operator import or_
 
-from sparql2xq.base.terms import XSD, Literal
+from sparql2xq.base.terms import SX, XSD, Literal
 from sparql2xq.compiler.expressions.families import DATATYPES, INSTANTS, ORDERED, TEXTS, Family, families, only_family
 from sparql2xq.compiler.expressions.invocation import NODE_ADVICE, Invocation, describe
 from sparql2xq.compiler.view.kinds import Kinds, Operand, literals_of
@@ -36,7 +36,7 @@ def check_equality(call: Invocation, left: Operand, *candidates: Operand) -> Non
     if ours and theirs and ours.isdisjoint(theirs):
         problem = f"{call.name} compares {describe(left.kinds)} with {describe(right)}, which are never equal."
         call.warn(f"{problem} {_way_out(left.kinds, right)}")
-    elif ours == theirs == {Family.OTHER} and call.name in ("!=", "NOT IN"):
+    elif ours == theirs == {Family.OTHER} and call.name in ("!=", "NOT IN") and right.only_datatype != SX + "context":
         call.warn(f"{call.name} is never true for {describe(right)}, whose value is unknown. Compare STR(...) instead.")
 
 

@@ -24,8 +24,10 @@ from sparql2xq.compiler.plan import (
     Minus,
     Node,
     Select,
+    Together,
     Union,
     all_of,
+    calls_in,
     conjuncts,
     descendants,
     matches_in,
@@ -127,6 +129,10 @@ def conditions_of(node: Node) -> list[Expression]:
     )
 
 
+def _in_worlds(block: Together, around: Around, rows: Node) -> Node:
+    return around(replace(block, pattern=rows, variables=tuple(sorted(rows.possible, key=lambda each: each.name))))
+
+
 def _spots(node: Node, around: Around, restart: Around, outer: Node | None) -> Iterator[Spot]:
     """`restart` is what is around a subquery's clause, and `outer` has the rows that an EXISTS is tested for."""
     while isinstance(node, Empty):
@@ -134,7 +140,12 @@ def _spots(node: Node, around: Around, restart: Around, outer: Node | None) -> I
     if isinstance(node, Select | Group):
         around, outer = restart, None
     rows = node.seen if node.expressions or isinstance(node, Select | Group) else node
-    yield (spot := Spot(node, rows if outer is None else Join((outer, rows)), around))
+    spot = Spot(node, rows if outer is None else Join((outer, rows)), around)
+    if not any(str(each.name).startswith(".") for part in node.expressions for each in calls_in(part)):
+        yield spot
+    if isinstance(node, Together):
+        # Only rows that hold in some world are worth a doubt.
+        restart = partial(_in_worlds, node, restart)
     conditions = conditions_of(node)
 
     def through(index: int, rows: Node) -> Node:
