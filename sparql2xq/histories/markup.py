@@ -39,7 +39,7 @@ def parsed(data: bytes) -> etree._Element:
         root = etree.fromstring(data, strict := parser())
     except etree.XMLSyntaxError:
         # libxml2 alone refuses a namespace that is no URI.
-        if any(not each.type_name.startswith("WAR_NS_URI") for each in strict.error_log):  # type: ignore[attr-defined]
+        if any(not each.type_name.startswith("WAR_NS_URI") for each in strict.error_log):
             raise
         root = etree.fromstring(data, parser(recover=True))
     for each in root.iter("*") if b"CDATA[]]>" in data else ():

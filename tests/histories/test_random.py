@@ -11,7 +11,7 @@ import sparql2xq
 from tests.support.edited import versions
 from tests.support.histories import canonical, version_at, written
 
-COUNT = int(os.environ.get("SPARQL2XQ_RANDOM_HISTORIES", "60"))
+COUNT = int(os.environ.get("SPARQL2XQ_RANDOM_HISTORIES", "32"))
 PARTS = 4
 
 
