@@ -10,7 +10,7 @@ from sparql2xq.base.records import replace
 from sparql2xq.base.terms import Iri
 from sparql2xq.compiler import stem
 from sparql2xq.compiler.plan import Bgp, Group, Plan, Select, descendants
-from sparql2xq.errors import MappingError, StoreError, located
+from sparql2xq.errors import MappingError, Sparql2xqError, located
 from sparql2xq.execution.advice.probing import Prober, term_of
 from sparql2xq.execution.requests import Reply
 from sparql2xq.syntax.sparql.algebra import Variable
@@ -37,7 +37,7 @@ class Adviser:
         prober = self._prober.about(shape)
         try:
             tests = [each.matters for each in _doubts(prober, ()) if each.question and _passes_screens(prober, each)]
-        except StoreError:
+        except Sparql2xqError:
             tests = [None]
         return lambda reply: any(test is None or test(reply) for test in tests)
 
@@ -54,7 +54,7 @@ class Adviser:
 
         try:
             return bool(name_tests(plan)) or may_miss_narrowly(self._prober.about(plan), plan)
-        except StoreError:
+        except Sparql2xqError:
             return True
 
 
@@ -82,7 +82,7 @@ class Inquiry:
             if output is not None:
                 self._prober.learn(question, output)
         found, absent = self._on_doubts(reply), []
-        with suppress(StoreError):
+        with suppress(Sparql2xqError):
             if (self._is_dump or not found) and reply.finds_nothing():
                 absent = self._on_absences(reply)
             if gap := self._on_gaps(reply, is_suspect=bool(absent or self._said)):
@@ -100,7 +100,7 @@ class Inquiry:
         for doubt in self._doubts:
             message: str | None = None if causes.isdisjoint(doubt.causes) else ""
             if message is None and (doubt.matters is None or doubt.matters(reply)):
-                with suppress(StoreError):
+                with suppress(Sparql2xqError):
                     if not self._uses_screens or _passes_screens(prober, doubt):
                         message = doubt.tell(prober.rows(doubt.question) if doubt.question else [])
             if message is not None:

@@ -31,7 +31,6 @@ from sparql2xq.compiler.plan import (
     calls_in,
     matches_in,
     read_by,
-    reads_xml,
     tested_by,
     variables_of,
 )
@@ -116,11 +115,12 @@ def _uses(scrutiny: Scrutiny, spot: Spot) -> Iterator[_Use]:
 
 
 def _calls(expression: Expression) -> Iterator[Call]:
-    """The inner first. That an element lacks what a function reads of it is no failure."""
+    """The inner first. That an element or a context lacks what one of our functions reads of it is no failure."""
     if isinstance(expression, Call) and expression.name not in _CATCHING:
         for argument in expression.arguments:
             yield from _calls(argument)
-        if expression.name not in _PASSING_ON and not reads_xml(expression):
+        name = expression.name.value if isinstance(expression.name, Iri) else expression.name
+        if expression.name in _BOUNDS or not (name in _PASSING_ON or name.startswith((SX, "."))):
             yield expression
 
 
@@ -274,14 +274,15 @@ class _Failure:
 
     def _readings(self, remedies: Remedies) -> Iterable[tuple[Expression, ...]]:
         name, arguments = self._site.name, self._site.arguments
-        if name in _FIELDS or self._families & (INSTANTS | {Family.DURATION}):
+        is_comparison = name in _ORDERS | _EQUALITIES | _SORTING
+        is_timed = any(families(each) <= INSTANTS | {Family.DURATION} for each in self._kinds)
+        if name in _FIELDS or (is_timed and (is_comparison or name in _ON_NUMBERS)):
             known = {each for kinds in self._kinds if not families(kinds) & TEXTS for each in kinds.datatypes}
             targets = [Iri(each) for each in sorted(known or [XSD + "time"]) if each in CAST_DATATYPES][:1]
             is_text = [bool(each.places) or families(each) <= TEXTS for each in self._kinds]
             pairs = list(zip(arguments, is_text, strict=True))
             casts = [tuple(Call(to, (remedies.text(a),)) if text else a for a, text in pairs) for to in targets]
             return [*casts, tuple(map(remedies.date, arguments))]
-        is_comparison = name in _ORDERS | _EQUALITIES | _SORTING
         if name not in _ON_NUMBERS and not (is_comparison and Family.NUMBER in self._families):
             return [tuple(remedies.text(each) if read_by(each) else each for each in arguments)]
         # As doubles, a division by 0 would pass for a success.
