@@ -11,6 +11,7 @@ from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import destination
 from sparql2xq.cli.query_text import QUERY_USAGE, add_query_arguments, read_query
+from sparql2xq.documents import searching_once
 from sparql2xq.results import FORMAT_NAMES, Shape
 
 
@@ -20,6 +21,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
     arguments.add_service_argument(parser)
 
 
+@searching_once()
 def _run(options: Namespace, console: Console) -> Exit:
     query = read_query(options)
     to = destination(options, Shape.of(query.form), console)

@@ -11,7 +11,7 @@ from sparql2xq.base.doors import lazy_names
 
 if TYPE_CHECKING:
     from sparql2xq.documents.catalog import Catalog, local_path, path_named
-    from sparql2xq.documents.finding.discovery import PASSED_OVER, Search, find_documents
+    from sparql2xq.documents.finding.discovery import PASSED_OVER, Search, find_documents, searching_once
     from sparql2xq.documents.finding.finder import Finder
     from sparql2xq.documents.finding.remote import remote_version
     from sparql2xq.documents.finding.sizes import is_worth_skimming, unpacked_size

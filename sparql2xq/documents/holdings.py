@@ -46,8 +46,17 @@ class Entry(Generic[Tree]):
 class Holdings(Generic[Tree]):
     """`parse` builds a store's own form of a document, or raises a `DocumentError`."""
 
-    def __init__(self, parse: Callable[[Document], Tree], options: ReadOptions, root_check: RootCheck) -> None:
+    def __init__(
+        self,
+        parse: Callable[[Document], Tree],
+        options: ReadOptions,
+        root_check: RootCheck,
+        guess: Callable[[Source], tuple[Tree, Account] | None] | None = None,
+    ) -> None:
+        """`guess` may know what would come of a file without opening it as a document."""
         self._parse = parse
+        self._guess = guess
+        self._has_envelopes = False
         self._options = options
         self._root_check = root_check
         self.clear()
@@ -154,12 +163,15 @@ class Holdings(Generic[Tree]):
 
     def _read(self, reader: Reader, source: Source, known: Entry[Tree] | None) -> Entry[Tree]:
         stamp = Stamp.of(source.location)
+        if self._guess and not self._has_envelopes and (guessed := self._guess(source)):
+            return Entry(source, (stamp, *guessed[1].stamps.values()), guessed[0], stamp.size, account=guessed[1])
         document, was_mxml = None, source.location in LATE_MXML
         try:
             document = reader.open(source)
             misfit = None if self._root_check.roots is None else self._root_check.misfit(document, read_root(document))
             if misfit and not misfit.payload:
                 return Entry(source, (stamp, *document.account.stamps.values()), misfit=misfit)
+            self._has_envelopes |= misfit is not None
             tree, account = self._parse(document), reader.account_of(document)
             size = stamp.size + sum(account.stamps[path].size for path in account.included)
             return Entry(source, (stamp, *account.stamps.values()), tree, size, misfit=misfit, account=account)

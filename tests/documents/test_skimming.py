@@ -1,6 +1,7 @@
 """The survey against libxml2 and against full inference. SPARQL2XQ_RANDOM_DOCUMENTS makes the run longer."""
 
 import gzip
+import os
 import re
 from random import Random
 
@@ -8,8 +9,8 @@ import pytest
 from lxml import etree
 
 import sparql2xq
-from sparql2xq.documents import Needs, Reader, ReadOptions, Sieve, Source, Surveyor
-from sparql2xq.documents.skimming import grammar
+from sparql2xq.documents import Needs, Reader, ReadOptions, Sieve, Source, Surveyor, stamps
+from sparql2xq.documents.skimming import grammar, surveyor
 from sparql2xq.documents.skimming.projection import projected
 from sparql2xq.errors import DocumentError
 from sparql2xq.mapping import inferred_model, merged, observe
@@ -27,8 +28,8 @@ def opened(path):
     return Reader(ReadOptions()).open(Source(path, path.name))
 
 
-def specimen_of(path, surveyor=None):
-    skim = (surveyor or Surveyor()).skim(opened(path))
+def specimen_of(path, earlier=None):
+    skim = (earlier or Surveyor()).skim(opened(path))
     return skim and skim.specimen
 
 
@@ -51,8 +52,8 @@ def test_specimens_show_what_the_documents_do(number, tmp_path, monkeypatch):
     odd, paths = OddXml(random), [tmp_path / f"{each}.xml" for each in range(3)]
     for path in paths:
         path.write_bytes(odd.document())
-    surveyor = Surveyor()
-    specimens = [specimen_of(path, surveyor) for path in paths]
+    earlier = Surveyor()
+    specimens = [specimen_of(path, earlier) for path in paths]
     if "ENTITY y" in odd.subset:
         assert specimens == [None] * 3
     else:
@@ -81,6 +82,44 @@ def test_damage_where_the_grammar_knows_everything(number, tmp_path, monkeypatch
             # Only libxml2 asks that a namespace be a URI.
             assert is_well_formed(content) or b"xmlns" in records[max(at - 20, 0) : at + 9], damaged
             assert observed(specimen, path) == observe(opened(path), False), damaged
+
+
+@pytest.mark.parametrize("number", range(ROUNDS // 2))
+def test_damage_in_a_file_like_the_earlier_ones(number, tmp_path, monkeypatch):
+    random = Random(f"{SEED} {number}")
+    skim_everything(monkeypatch, 100_000)
+    odd, path, earlier = OddXml(random), tmp_path / "a.xml", Surveyor()
+    odd.encoding, odd.subset = "utf-8", odd.subset.partition("<!ENTITY y")[0]
+    path.write_bytes(content := odd.document(2))
+    expected = observe(opened(path), False)
+    for _ in range(5):
+        specimen_of(path, earlier)
+    for at in (random.randrange(len(content) + 1) for _ in range(100)):
+        path.write_bytes(damaged := content[:at] + random.choice([b"", *DAMAGE]) + content[at + random.randrange(2) :])
+        if earlier.more_of_the_same(Source(path, "a")):
+            assert is_well_formed(damaged), damaged
+            assert merged([expected, observe(opened(path), False)]).usages == expected.usages, damaged
+
+
+def test_a_remembered_specimen_is_only_for_the_file_as_it_was(tmp_path, monkeypatch):
+    monkeypatch.setattr(surveyor, "LEAST_REMEMBERED", 0)
+    monkeypatch.setattr(stamps, "is_fresh", lambda status: False)
+    monkeypatch.setenv("SPARQL2XQ_CACHE", str(cache := tmp_path / "cache"))
+    (path := tmp_path / "a.xml").write_text("<a>" + "<b>1</b>" * 80_000 + "</a>")
+    before = path.stat()
+    assert specimen_of(path) == "<a><b>1</b></a>"
+    [entry] = cache.iterdir()
+    with monkeypatch.context() as patch:
+        patch.setattr(surveyor, "specimen_of", None)
+        assert specimen_of(path) == "<a><b>1</b></a>"
+    entry.write_bytes(entry.read_bytes().replace(b"<b>1", b"<b>x"))
+    assert specimen_of(path) == "<a><b>1</b></a>"
+    while path.stat().st_ctime_ns == before.st_ctime_ns:
+        path.write_text("<a>" + "<b>1</b>" * 79_999 + "<b>x</b></a>")
+        os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert specimen_of(path) == "<a><b>1</b><b>x</b></a>"
+    monkeypatch.setenv("SPARQL2XQ_CACHE", str(path / "no folder"))
+    assert specimen_of(path) == "<a><b>1</b><b>x</b></a>"
 
 
 def test_the_grammar_skips_what_repeats(tmp_path, monkeypatch):

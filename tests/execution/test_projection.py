@@ -86,6 +86,8 @@ class Queries:
             return f"{subject} {self.property(HOLDERS)}{'+' * (draw < 0.03)} {self.variable('n', self.nodes)} ."
         if draw < 0.34:
             return f"{subject} {self.random.choice(('a', 'rdf:value', '?p'))} {self.variable('v', self.values)} ."
+        if draw < 0.42:
+            return f"{subject} {self.property(('year', 'n'))} {self.random.choice((12, 7, -7, 2001))} ."
         path = self.property(LEAVES + ATTRIBUTES) + "/rdf:value" * (draw > 0.93)
         return f"{subject} {path} {self.constant() if draw < 0.5 else self.variable('v', self.values)} ."
 
@@ -105,7 +107,7 @@ class Queries:
         return "{ " + " ".join(parts) + " }"
 
     def query(self):
-        group, draw = self.group(2), self.random.random()
+        group, draw = self.group(self.random.choice((0, 1, 1, 2))), self.random.random()
         if draw < 0.3 or not self.values:
             return f"SELECT * {group}"
         value = self.random.choice(self.values)
@@ -131,7 +133,7 @@ def test_random_queries_on_odd_spellings(number, tmp_path, monkeypatch):
     odd = OddXml(random)
     monkeypatch.setattr(text, "LONGEST_SMALL", random.choice((0, 1 << 20)))
     for each in range(random.choice((1, 1, 3))):
-        (tmp_path / f"{each}.xml").write_bytes(odd.document(12))
+        (tmp_path / f"{each}.xml").write_bytes(odd.document(30))
     if random.random() < 0.3:
         (tmp_path / "copy.xml").write_bytes((tmp_path / "0.xml").read_bytes())
     mapping = sparql2xq.Mapping.infer(tmp_path)

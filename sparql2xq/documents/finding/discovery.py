@@ -6,6 +6,8 @@ import glob
 import os
 import stat
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from fnmatch import fnmatchcase
 from functools import lru_cache
 from pathlib import Path
@@ -33,13 +35,31 @@ _unpacked: WeakValueDictionary[object, Unpacked] = WeakValueDictionary()
 _lately_unpacked: list[Unpacked] = []
 """Those of the last search stay, since a command searches more than once."""
 
+_DONE: ContextVar[dict[object, Search] | None] = ContextVar("searches", default=None)
+
 
 class NothingFound(DocumentError):
     """A name leads to no document."""
 
 
 def find_documents(paths: Sequence[str | Path], base: str | None = None) -> list[Source]:
-    return Search(paths, base).sources
+    return first_search(paths, base).sources
+
+
+def first_search(paths: Sequence[str | Path], base: str | None = None) -> Search:
+    if (done := _DONE.get()) is None:
+        return Search(paths, base)
+    return done.get(key := (*paths, base)) or done.setdefault(key, Search(paths, base))
+
+
+@contextmanager
+def searching_once() -> Iterator[None]:
+    """For a command that ends soon, and whose parts each look for the same files."""
+    token = _DONE.set({})
+    try:
+        yield
+    finally:
+        _DONE.reset(token)
 
 
 class Search:

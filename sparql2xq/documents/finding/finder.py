@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from fnmatch import fnmatch
 
-from sparql2xq.documents.finding.discovery import Search
+from sparql2xq.documents.finding.discovery import Search, first_search
 from sparql2xq.documents.finding.remote import is_url
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import located
@@ -14,8 +14,8 @@ from sparql2xq.errors import located
 
 class Finder:
     def __init__(self, paths: Sequence[str], base: str | None) -> None:
-        search = Search(paths, base)
-        self.sources, self.warnings = search.sources, search.notes
+        first = first_search(paths, base)
+        self.sources, self.warnings = first.sources, first.notes
         """Of the latest search."""
         self._paths = paths
         self._base = base

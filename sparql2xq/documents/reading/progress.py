@@ -21,7 +21,7 @@ def with_progress(sources: Sequence[Source], options: ReadOptions) -> Iterator[S
     if (progress := options.progress) is None:
         yield from sources
         return
-    sizes = [os.path.getsize(source.path) if os.path.exists(source.path) else 0 for source in sources]
+    sizes = list(map(_size, sources))
     done, furthest, size, total = 0, 0, 0, sum(sizes)
 
     def reach(position: int) -> None:
@@ -38,6 +38,13 @@ def with_progress(sources: Sequence[Source], options: ReadOptions) -> Iterator[S
             _WATCHED.set(None)
         done += size
         progress(done, total)
+
+
+def _size(source: Source) -> int:
+    try:
+        return os.stat(source.path).st_size
+    except (OSError, ValueError):
+        return 0
 
 
 def open_file(path: Path) -> BinaryIO:

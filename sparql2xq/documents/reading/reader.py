@@ -131,7 +131,7 @@ class Reader:
             plain = self._document(source, decode, account, note)
             if not self._options.recover:
                 plain.recovered = lambda: Reader(replace(self._options, recover=True)).open(source)
-            if not _may_have_variants(plain):
+            if not may_have_variants(plain.prolog.head, source):
                 return plain
         except DocumentError as error:  # An MDTD is no DTD.
             plain = error
@@ -189,17 +189,16 @@ class Reader:
         return self._subsets[key]
 
 
-def _may_have_variants(document: Document) -> bool:
+def may_have_variants(head: str, source: Source) -> bool:
     """A quick look, which most plain XML fails. `variants.telling` decides."""
-    head = document.prolog.head
     tag = head[: head.find(">")]
     return (
         not (head[:1] == "<" and (head[1:2].isalpha() or head[1:2] == "_"))
         or "urn:sparql2xq:variants" in tag
         or ("type" in tag and ("complex" in tag or "multidim" in tag or "atomic" in tag))
         or ("[" in head and ("[/]" in head or "<@" in head or "specifier" in head))
-        or document.source.name.endswith((".mxml", ".mox"))
-        or (bool(scanning.LATE_MXML) and document.source.location in scanning.LATE_MXML)
+        or source.name.endswith((".mxml", ".mox"))
+        or (bool(scanning.LATE_MXML) and source.location in scanning.LATE_MXML)
     )
 
 

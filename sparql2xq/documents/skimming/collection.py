@@ -37,7 +37,9 @@ class Surveyed:
 
     def __init__(self, sources: Sequence[Source], options: ReadOptions, root_check: RootCheck) -> None:
         self._options = options
-        self._holdings: Holdings[Skim | bool] = Holdings(self._skim, options, root_check)
+        self._holdings: Holdings[Skim | bool] = Holdings(
+            self._skim, options, root_check, lambda source: self._surveyor.more_of_the_same(source)
+        )
         self._surveyor, self._unsure = Surveyor(), 0
         self._broken: dict[str, DocumentError] = {}
         self._is_open = False

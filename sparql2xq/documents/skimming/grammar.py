@@ -100,6 +100,14 @@ class Grammar:
                 return int(self._expression.search(window, start, end).end())
         return start
 
+    def knows(self, text: bytes) -> bool:
+        """Whether it is one known root element, and what may follow that."""
+        # A text that ends in anything else might end in the code of an element.
+        if self._expression and not (b"\v" in text or b"\f" in text or text[-1:] not in b"> \t\r\n"):
+            with suppress(pcre2.LibraryError):
+                return self._expression.search(text) is not None
+        return False
+
     def count_step(self) -> None:
         """Compile again once the tags that were not skipped have cost as much time as that does."""
         self._wait -= self.has_grown
@@ -129,6 +137,8 @@ class _Writer:
             rb"(?=.*+(?<=%b))(?:%b%b)*+" % (re.escape(_CODES[number]), self._text(datatype), self._children(shape))
             for (shape, datatype), number in self.entries.items()
         ]
+        if grammar.document.children:
+            ways.append(rb"%b%b\z" % (self._children(grammar.document), self._text(None)))
         while self._pending:
             number, shape = self._pending.pop()
             options = (self._element(child, text.datatype) for child, text in shape.children.items())

@@ -3,19 +3,28 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
+import zlib
 from pathlib import Path
 
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import NamedTuple
 from sparql2xq.documents.fit import is_accessory, is_support_file
 from sparql2xq.documents.reading.document import XINCLUDE, Document
+from sparql2xq.documents.reading.encodings import detect_encoding
+from sparql2xq.documents.reading.notices import Account
+from sparql2xq.documents.reading.reader import may_have_variants
+from sparql2xq.documents.skimming import text as texts
 from sparql2xq.documents.skimming.grammar import Grammar
 from sparql2xq.documents.skimming.survey import specimen_of
-from sparql2xq.documents.skimming.text import Unsure, checksum
+from sparql2xq.documents.skimming.text import Unsure, checksum, is_like_ascii
+from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
 
-_MOST_GRAMMARS = 16
+_MOST_GRAMMARS, _MOST_MODELS = 16, 1000
+_ROOT = re.compile(rb"(?:[^<]++|<[!?])*+(<)")
+"""It need only find the end of a prolog that has been seen."""
 LEAST_REMEMBERED = 1 << 23
 _FORMAT, _SUFFIX = "specimen 1", ".specimen"
 
@@ -31,11 +40,20 @@ class Skim(NamedTuple):
     checksum: tuple[int, int] | None
 
 
+class _Model(NamedTuple):
+    skim: Skim
+    """Its specimen and its root stand for those of other files, which have all been seen before."""
+    account: Account
+    dtd: str
+    is_utf8: bool
+
+
 class Surveyor:
     """Each specimen has only what the earlier ones lack, so they stand for the documents only all together."""
 
     def __init__(self) -> None:
         self._grammars: dict[str, Grammar] = {}
+        self._models: dict[object, _Model] = {}
         self._may_include = False
 
     def skim(self, document: Document) -> Skim | None:
@@ -50,7 +68,39 @@ class Surveyor:
         if not self._may_include:
             document.has_no_include()
         doctype = document.prolog.doctype if subset.text else ""
-        return Skim(sys.intern(specimen), root, sys.intern(doctype), subset.defaulted, checksum(document))
+        skim = Skim(sys.intern(specimen), root, sys.intern(doctype), subset.defaulted, checksum(document))
+        if skim.checksum and not (document.account.notices or subset.may_amplify) and subset.text in self._grammars:
+            self._take_as_model(document, skim)
+        return skim
+
+    def more_of_the_same(self, source: Source) -> tuple[Skim, Account] | None:
+        """For a small file with the prolog of an earlier one, and with nothing new after it."""
+        if not self._models or self._may_include or source.fault or source.text is not None or not source.folder:
+            return None
+        try:
+            with open(source.path, "rb", buffering=0) as file:
+                content = file.read(texts.LONGEST_SMALL)
+                if file.read(1):
+                    return None
+        except OSError:
+            return None
+        start = found.start(1) if (found := _ROOT.match(content)) else 0
+        model = self._models.get((content[:start], source.named, source.folder if b"<!D" in content[:start] else None))
+        text = content[start:]
+        if not model or not (model.is_utf8 or text.isascii()) or may_have_variants(text.decode("latin-1"), source):
+            return None
+        if not (grammar := self._grammars.get(model.dtd)) or not grammar.knows(text):
+            return None
+        return model.skim._replace(checksum=(len(text), zlib.crc32(text))), model.account
+
+    def _take_as_model(self, document: Document, skim: Skim) -> None:
+        prolog, source = document.prolog, document.source
+        before = (prolog.declaration + prolog.comments + prolog.doctype + prolog.rest.partition("<")[0]).encode()
+        if len(self._models) < _MOST_MODELS and (
+            (codec := detect_encoding(before)[0]) == "utf-8" or is_like_ascii(codec)
+        ):
+            key = (before, source.named, source.folder if b"<!D" in before else None)
+            self._models.setdefault(key, _Model(skim, document.account, document.subset.text, codec == "utf-8"))
 
     def _shared(self, document: Document) -> tuple[Name, str]:
         grammar = self._grammars.pop(dtd := document.subset.text, None) or Grammar()

@@ -8,7 +8,7 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 from typing import Any
 
@@ -66,6 +66,9 @@ class Text:
         if is_converted or document.subset.has_markup or document.has_new_names:
             raise Unsure
         self.has_ended = False
+        if not document.is_small:
+            # Once glibc has freed so large a block, it reuses smaller ones, where it would map new pages for each.
+            bytes(8 * WINDOW)
         self._blocks = _blocks(document)
 
     def after(self, rest: bytes) -> bytes:
@@ -99,8 +102,13 @@ def _blocks(document: Document) -> Iterator[bytes]:
     yield from map(str.encode, chain([read_prolog(chunks, source.name)[0].rest], chunks))
 
 
+@cache
+def is_like_ascii(codec: str) -> bool:
+    return has_one_byte_each(codec) and _ASCII.decode(codec, "replace").encode() == _ASCII
+
+
 def _recoded(blocks: Iterator[bytes], codec: str) -> Iterator[bytes]:
-    is_ascii_alike, may_be_mislabelled = _ASCII.decode(codec, "replace").encode() == _ASCII, True
+    is_ascii_alike, may_be_mislabelled = is_like_ascii(codec), True
     for block in blocks:
         if is_ascii_alike and block.isascii():
             yield block

@@ -7,7 +7,7 @@ from itertools import count
 
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import NamedTuple, replace
-from sparql2xq.base.terms import DECIMAL, INTEGER, SX, Iri, Literal
+from sparql2xq.base.terms import DECIMAL, INTEGER, INTEGER_TYPES, SX, Iri, Literal
 from sparql2xq.compiler import Arc
 from sparql2xq.compiler.plan import Extend, Filter, Group, Node, Plan, Select, Union, matches_in, rebuilt
 from sparql2xq.documents import COPIES
@@ -120,7 +120,7 @@ def _total(aggregate: Aggregate, rows: Node) -> Aggregate:
         if aggregate.function == "COUNT":
             return Aggregate("SUM", Call("IF", (Call("BOUND", (argument,)), _WEIGHT, _ZERO)))
         # A product of floats would be rounded otherwise than their sum.
-        if aggregate.function in ("SUM", "AVG") and rows.kinds[argument].datatypes <= {INTEGER, DECIMAL}:
+        if aggregate.function in ("SUM", "AVG") and rows.kinds[argument].datatypes <= {*INTEGER_TYPES, DECIMAL}:
             return Aggregate("SUM", Call("*", (argument, _WEIGHT)))
     raise _Unfit
 
