@@ -39,6 +39,7 @@ Decode: TypeAlias = Callable[[], Iterator[str]]
 
 NO_SUBSET = Subset(Dtd())
 _KEPT_SUBSETS = 32
+_MOST_BRACKETS = 200
 _JOINED = "joined-documents"
 _SEVERAL = Notice(f"recovered: another document starts here; all are read as the children of one root, <{_JOINED}>.")
 _NOT_FOLLOWED = "this include is not followed, so its content is not in the answers."
@@ -196,10 +197,21 @@ def may_have_variants(head: str, source: Source) -> bool:
         not (head[:1] == "<" and (head[1:2].isalpha() or head[1:2] == "_"))
         or "urn:sparql2xq:variants" in tag
         or ("type" in tag and ("complex" in tag or "multidim" in tag or "atomic" in tag))
-        or ("[" in head and ("[/]" in head or "<@" in head or "specifier" in head))
+        or _has_contexts(head)
         or source.name.endswith((".mxml", ".mox"))
         or (bool(scanning.LATE_MXML) and source.location in scanning.LATE_MXML)
     )
+
+
+def _has_contexts(head: str) -> bool:
+    """The end of a facet, or a specifier of `.mox`. One character is found much faster than a word."""
+    at = -1
+    for _ in range(_MOST_BRACKETS):
+        if (at := head.find("[", at + 1)) < 0:
+            break
+        if head.startswith("[/]", at) or "specifier" in head[max(at - 20, 0) : at]:
+            return True
+    return False
 
 
 def _joined(events: Iterator[Event]) -> Iterator[Event]:

@@ -18,6 +18,7 @@ class Cursor:
         self.text, self.file = text.replace("\r\n", "\n").replace("\r", "\n"), file
         self.at = self.end = 0
         """`end` is that of the last token."""
+        self._labels: dict[str, str] = {}
         self._counted, self._line = 0, first_line
 
     @property
@@ -48,10 +49,17 @@ class Cursor:
 
     def match(self, pattern: re.Pattern[str]) -> str | None:
         found = pattern.match(self.text, self.at)
-        return found[0] if found and self.takes(found[0]) else None
+        if found:
+            self.at = found.end()
+            self.skip()
+        return found[0] if found else None
 
     def specifier(self) -> str:
         """In its usual spelling. The white space after it is not passed."""
+        start = self.at
+        if (written := self.text[start : self.text.find("]", start) + 1]) in self._labels:
+            self.at += len(written)
+            return self._labels[written]
         try:
             specifier, end = read_specifier(self.text, self.at)
         except SpecifierError as error:
@@ -59,7 +67,7 @@ class Cursor:
         if specifier.kind == "pattern":
             raise self.error("a pattern belongs in a query, not in data")
         self.at = end
-        return str(specifier)
+        return self._labels.setdefault(self.text[start:end], str(specifier))
 
     def expected(self, what: str, hint: str | None = None) -> DocumentError:
         found = repr(self.text[self.at : self.at + 20].partition("\n")[0]) if self.at < len(self.text) else "the end"

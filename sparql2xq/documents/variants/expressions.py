@@ -97,7 +97,8 @@ class _Parser(Cursor):
         if not _STRING.match(self.text, start):
             hint = 'Write strings as in JSON: on one line, with \\" and \\\\.'
             raise self.error("this string does not end, or has a bad escape", hint=hint)
-        value: str | None = json.loads(quoted) if (quoted := self.match(pattern)) else None
+        quoted = self.match(pattern)
+        value: str | None = quoted and (json.loads(quoted) if "\\" in quoted else quoted[1:-1])
         if value and (found := _NO_CHARACTER.search(value)):
             raise self.error(f"the character U+{ord(found[0]):04X} is not allowed in XML", start)
         return value

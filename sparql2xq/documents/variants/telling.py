@@ -65,9 +65,10 @@ def is_graph(head: str, is_whole: bool, name: str) -> bool | None:
 
     if notation_of(head, name) != "graph":
         return False
+    if name.endswith(".graph") and _GRAPH.match(head):
+        return True
     try:
         return bool(parse_graph(head, name))
     except DocumentError as error:
         before = sum(len(line) + 1 for line in head.splitlines()[: (error.line or 1) - 1]) + (error.column or 0)
-        is_cut = not is_whole and before > len(head) - _NEAR_THE_END
-        return True if is_cut or (name.endswith(".graph") and _GRAPH.match(head)) else None
+        return True if not is_whole and before > len(head) - _NEAR_THE_END else None
