@@ -159,7 +159,9 @@ class Session:
                 return format_sections({"Algebra": format_plan(normalized), "Plan": _AFTER_THE_CALLS}), ()
             special = compiler.specialize(plan := compiler.bind(normalized), view)
             sections = plan_sections(compiler, normalized, special, view)
-            sections |= execution.round_sections(self.executor, plan) if compiler.entailment else {}
+            sections |= (
+                execution.round_sections(self.executor, plan) if ", recursive\n" in sections.get("Rules", "") else {}
+            )
             sections |= self.executor.explain(special)
             return format_sections(sections), compiler.check(plan, special, view)
 

@@ -30,7 +30,7 @@ def round_sections(executor: Executor, plan: Plan) -> Sections:
             if (component := fixpoint.components[number]).repeated:
                 names = ", ".join(dict.fromkeys(each.head.relation for each in component.repeated))
                 lines.append(f"  {names}: {_counted(rounds, 'round')}, {_counted(facts, 'fact')}")
-    return {"Recursion": "\n".join(lines)}
+    return {"Recursion": "\n".join(lines) or "no rounds: on this mapping, the rules unfold into plain patterns"}
 
 
 def _fixpoints(node: Node, graph: Graph | None) -> Iterator[tuple[Fixpoint, Graph | None]]:

@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
+import marshal
 import os
+import sys
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
+from sparql2xq.base.caching import read_entry, write_entry
 from sparql2xq.base.terms import BlankNode, Term, tagged
 from sparql2xq.documents import Stamp
 from sparql2xq.errors import MappingError
+from sparql2xq.mapping.formats.xml_files import read_bytes
 
 Tagged = tuple[str, str, str]
+
+_LEAST_BYTES_TO_KEEP = 200_000
+_FORMAT = 1
+"""Of an entry in the cache. Raise it also when a file would give other triples than before."""
 
 
 class RdfGraph:
@@ -47,6 +56,10 @@ class RdfGraph:
             if found:
                 self._links[predicate, backwards] = found
         return found
+
+    def has_term(self, term: str) -> bool:
+        """Quick for one that an index has already."""
+        return any(term in index for index in [*self._links.values()]) or term in self.terms
 
     def triples(self, subject: str | None, predicate: str | None, object_: str | None) -> Iterator[Tagged]:
         """None stands for any term."""
@@ -132,9 +145,25 @@ class GraphFiles:
 
 
 def _read(path: Path, name: str, number: int) -> _File:
+    """Parsing takes many times as long as all else, so what a large file holds is kept in the cache."""
+    stamp = Stamp.of(path.absolute())
+    if stamp.size < _LEAST_BYTES_TO_KEEP:
+        pairs, prefixes = _parsed(path, name, number)
+        return _File(stamp, RdfGraph(pairs), prefixes)
+    key = f"{_FORMAT} {sys.version} {stamp.path} {name} {number}"
+    digest, entry = sha256(read_bytes(path)).digest(), read_entry(key, ".graph")
+    if entry is not None and entry.startswith(digest):
+        pairs, prefixes = marshal.loads(entry[len(digest) :])
+    else:
+        pairs, prefixes = _parsed(path, name, number)
+        if stamp.renewed():
+            write_entry(key, ".graph", digest + marshal.dumps((pairs, prefixes)))
+    return _File(stamp, RdfGraph(pairs), prefixes)
+
+
+def _parsed(path: Path, name: str, number: int) -> tuple[dict[str, list[tuple[str, str]]], dict[str, str]]:
     from sparql2xq.mapping.formats.rdf.reader import read_rdf_file
 
-    stamp = Stamp.of(path.absolute())
     file = read_rdf_file(path, name)
     if not file.triples:
         raise MappingError("holds no triples, so it is no graph", str(path))
@@ -147,4 +176,4 @@ def _read(path: Path, name: str, number: int) -> _File:
     pairs: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for subject, predicate, object_ in file.triples:
         pairs[tagged(predicate)].append((shared(subject), shared(object_)))
-    return _File(stamp, RdfGraph(dict(pairs)), file.prefixes)
+    return dict(pairs), {prefix: str(iri) for prefix, iri in file.prefixes.items()}

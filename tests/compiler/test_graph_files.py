@@ -1,11 +1,13 @@
 """RDF files beside the XML."""
 
+import gzip
 import pickle
 
 import pytest
 import rdflib
 
 import sparql2xq
+from sparql2xq.mapping import graphs
 from tests.execution.shards.tiny import connect_in_shards, in_this_process
 from tests.support.beside import BASE, FILED, PROLOGUE, QUERIES, check_answer, expected_store, write_files
 
@@ -79,6 +81,10 @@ def test_the_files_feed_reasoning(files, store, tmp_path):
     ("pattern", "warning"),
     [
         ('?c skos:altLabel "science"', 'matches nothing in the RDF files. Did you mean "Science"@en?'),
+        ("?c skos:broader+ t:C1", "t:C1 is not in the RDF files. Did you mean t:c1"),
+        ("GRAPH <urn:x/terms.ttl> { ?c skos:broader ?d }", f"Did you mean <{BASE}terms.ttl>?"),
+        ("?b :title ?l . ?c skos:altLabel ?l", 'never join with those of the RDF files, like "Science"@en'),
+        ("?b :code ?c . ?c skos:broader+ ?d", "the path from ?c to ?d can never match"),
         ("?c skos:broder ?d", "Did you mean skos:broader?"),
         ("?c a skos:concept", "Did you mean skos:Concept?"),
         ("?b :code ?c . ?c skos:broader ?d", "?c is"),
@@ -101,8 +107,27 @@ def test_a_changed_file_is_read_again(files, tmp_path):
         assert '"2"' in sparql2xq.translate("SELECT * { ?s <urn:p> ?o }", pickle.loads(pickle.dumps(db.mapping))).xquery
 
 
+def test_a_large_file_is_parsed_only_when_it_has_changed(db, tmp_path, monkeypatch):
+    def xquery():
+        return sparql2xq.translate("SELECT * { ?s <urn:p> ?o }", db.mapping, graphs=tmp_path / "g.nt.gz").xquery
+
+    monkeypatch.setattr(graphs, "_LEAST_BYTES_TO_KEEP", 0)
+    for value in ("first", "other"):
+        (tmp_path / "g.nt.gz").write_bytes(gzip.compress(f'_:a <urn:p> "{value}"@en .'.encode()))
+        assert value in (parsed := xquery())
+        with monkeypatch.context() as patch:
+            patch.delattr(graphs, "_parsed")
+            assert xquery() == parsed
+
+
 @pytest.mark.parametrize(
-    ("content", "error"), [(None, "cannot be read"), ("", "holds no triples"), ("\n<a> <b> .", "g.ttl:2: is not valid")]
+    ("content", "error"),
+    [
+        (None, "cannot be read"),
+        ("", "holds no triples"),
+        ("<a><b/></a>", "is XML, but not RDF"),
+        ("\n<a> <b> .", "g.ttl:2: is not valid"),
+    ],
 )
 def test_a_bad_file_is_an_error(files, tmp_path, content, error):
     if content is not None:

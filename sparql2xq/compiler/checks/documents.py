@@ -34,13 +34,15 @@ def check_node_iris(checker: Checker) -> None:
 
 def check_graph_names(checker: Checker) -> None:
     dataset, files = checker.plan.dataset, checker.declared.layout.model.graphs
+    given = files.names if files else ()
     names: list[object] = [part.name for part in checker.parts if isinstance(part, Graph)]
     names += map(Iri, dataset.default + dataset.named if dataset else ())
     for name in _iris_in(checker, names):
-        if name.value not in (ONTOLOGY_GRAPH, *(files.names if files else ())) and _are_positional(
-            checker.declared.all
-        ):
+        if name.value not in (ONTOLOGY_GRAPH, *given) and _are_positional(checker.declared.all):
             document, mark, _ = name.value.partition("#")
+            if meant := [each for each in given if each.rpartition("/")[2] == name.value.rpartition("/")[2]]:
+                checker.warn_of(name, f"there is no graph <{name.value}>. Did you mean <{meant[0]}>?")
+                continue
             if mark:
                 checker.warn_of(name, f"there is no graph <{name.value}>. A graph is a whole document: <{document}>.")
             _check_loaded(checker, name)

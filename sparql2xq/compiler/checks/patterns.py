@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 from sparql2xq.base.canonical import canonical_form
 from sparql2xq.base.records import replace
 from sparql2xq.base.regexes import lazy_regex
-from sparql2xq.base.terms import DOUBLE, Iri, Literal
+from sparql2xq.base.tagged_rows import TaggedRows
+from sparql2xq.base.terms import DOUBLE, Iri, Literal, from_tagged
 from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.checks.documents import check_document
@@ -118,7 +119,11 @@ class _PatternCheck:
             checker.warn(f"the path to {checker.term(node.object)} can never match: it leads to {reached}.", None)
             return
         name, kinds = checker.term(variable), checker.kinds(given[variable])
-        if isinstance(node, Values):
+        if isinstance(node, Values) and isinstance(node.rows, TaggedRows):
+            example = checker.term(from_tagged(node.texts[variable][0]))
+            if not variable.name.startswith(("..from", "..to")):  # The ends of a path have a check of their own.
+                checker.warn(f"{name} is {kinds}, so it never joins with the RDF files, which have {example}.", None)
+        elif isinstance(node, Values):
             first, *others = (row[node.variables.index(variable)] for row in node.rows)
             assert first is not None
             more = " or the other values given for it" if others else ""

@@ -135,6 +135,11 @@ class Inquiry:
             return list(absent_names(prober))
         if not prober.view.documents:
             return [located("no document is left in the data.", plan.source)]
+        if prober.view.layout.model.graphs is not None:
+            from sparql2xq.execution.advice.table_joins import unlike_tables
+
+            if unlike := next(unlike_tables(prober), None):
+                return [unlike]
         return Absences(prober).warnings() or list(absent_names(prober)) or list(near_misses(prober, plan))
 
     def _refuse_idle_mapping(self) -> None:

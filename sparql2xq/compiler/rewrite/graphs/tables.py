@@ -160,6 +160,9 @@ class _Rewriter:
                     steps.append((tagged(predicate), subject == path.end))
                 case _:
                     return None
+        ends = filter(None, texts_of([path.subject, path.object]))
+        if self._is_open and not all(map(scope.graph.has_term, ends)):
+            return None  # It stays a path, for the checks to see.
         return Walk(path.subject, path.object, path.modifier, tuple(steps))
 
     def _path(self, scope: _Scope, path: Closure) -> Node:

@@ -37,7 +37,8 @@ from sparql2xq.base.terms import (
     Term,
     Triple,
 )
-from sparql2xq.errors import MappingError
+from sparql2xq.documents import is_compressed, open_content
+from sparql2xq.errors import DocumentError, MappingError
 from sparql2xq.mapping.formats.xml_files import encoding_of, is_xml, parse_xml, read_bytes
 
 _DATASET_FORMATS = {".trig": "trig", ".nq": "nquads"}
@@ -64,7 +65,7 @@ def read_rdf_file(path: Path, base: str | None = None) -> RdfFile:
     content, location = read_bytes(path), base or path.absolute().as_uri()
     try:
         with _exact_and_quiet():
-            return _read(content, path, location)
+            return _read(_unpacked(content, path), path, location)
     except MappingError:
         raise
     except BadSyntax as error:
@@ -78,6 +79,16 @@ def read_rdf_file(path: Path, base: str | None = None) -> RdfFile:
         raise MappingError(f"is not valid RDF: {error}", str(path)) from None
 
 
+def _unpacked(content: bytes, path: Path) -> bytes:
+    try:
+        if not (path.is_file() and is_compressed(path)):
+            return content
+        with open_content(path, str(path)) as stream:
+            return stream.read()
+    except DocumentError as error:
+        raise MappingError(*error.args) from None
+
+
 def _read(content: bytes, path: Path, location: str) -> RdfFile:
     if is_sealed(content):
         content = _without_relative_iris(content)
@@ -85,6 +96,8 @@ def _read(content: bytes, path: Path, location: str) -> RdfFile:
         root = parse_xml(content, path)
         if root.tag == _OWL_XML_ROOT and f"{{{RDF}}}about" not in root.attrib:
             raise MappingError("is OWL/XML, which is not RDF", str(path), hint="Save it as Turtle or RDF/XML.")
+        if not root.tag.startswith("{"):
+            raise MappingError(f"is XML, but not RDF: <{root.tag}> has no namespace", str(path), root.sourceline)  # type: ignore[arg-type]
         prefixes = {prefix or "": uri for prefix, uri in root.nsmap.items()}
         return RdfFile(_parsed(etree.tostring(root), "xml", location), prefixes, root.get(f"{{{XML}}}base"))
     text = content.decode(encoding_of(content))
@@ -93,7 +106,7 @@ def _read(content: bytes, path: Path, location: str) -> RdfFile:
             hint = "Put the context into the file, or convert the file to Turtle."
             raise MappingError(f"needs the JSON-LD context {address}, but nothing is fetched", str(path), hint=hint)
         return RdfFile(_parsed(text, "json-ld", location), {}, None)
-    if dataset_format := _DATASET_FORMATS.get(path.suffix.lower()):
+    if dataset_format := next(filter(None, (_DATASET_FORMATS.get(each.lower()) for each in path.suffixes[-2:])), None):
         return RdfFile(_parsed(text, dataset_format, location), {}, None)
     sink = _TurtleSink()
     parser = _TurtleParser(sink, baseURI=location, turtle=True)
