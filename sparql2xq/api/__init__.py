@@ -27,7 +27,7 @@ if TYPE_CHECKING:
         with_reasoning,
     )
     from sparql2xq.api.queries import bound_terms, issue
-    from sparql2xq.api.reducer import Reduction
+    from sparql2xq.api.reducer import Reduction, Unwritable
     from sparql2xq.api.reduction import REDUCED_FORMATS, documents_of, reduce
     from sparql2xq.api.session import Recipe, Session
     from sparql2xq.api.translation import Translation, refuse_early, translate

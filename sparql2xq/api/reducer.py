@@ -20,7 +20,8 @@ from sparql2xq.syntax.xquery.program import cells_of
 if TYPE_CHECKING:
     from sparql2xq.documents import Rendering
 
-# Lines of: the element's number, whether it is hidden or holds in all the worlds, its group and its own context.
+# The number of elements, and the dates that cannot be read. Then, for each element with a context of its own: its
+# number, whether it is hidden or holds in all the worlds, its group of rivals and that context.
 _MARKS = """
 let $elements := $documents/descendant::*
 let $groups := map:merge(
@@ -28,6 +29,7 @@ let $groups := map:merge(
 )
 return (
   concat(count($elements), $separator),
+  ({bounds}) ! concat("?", ., $separator),
   for $element at $number in $elements
   let $own := {own}, $group := $groups(generate-id($element))
   where not($own = "") or $group
@@ -36,6 +38,10 @@ return (
 )
 """
 _ATTRIBUTE = re.compile(r"@(?:[^\s:|/@]+:)?([\w.-]+)")
+
+
+class Unwritable(DocumentError):
+    """The document is sound, but in these worlds the format cannot hold it."""
 
 
 @dataclass(frozen=True)
@@ -80,14 +86,16 @@ class Reduction:
         warnings += Accounts([(source, reader.account_of(document))]).warnings
         marks = None
         if dimensions and dimensions.rules and (asked or self.format != "xml" or self.canonical):
-            marks = partial(self._marks, source, replace(dimensions, encoded=document.is_encoded), asked)
+            marks = partial(self._marks, source, replace(dimensions, encoded=document.is_encoded), asked, warnings)
         try:
             return rendered(document, asked, marks, self.format, self.canonical, keeps_dtd=self.stylesheet is None)
         except SpecifierError as error:
             raise QueryError(error.cause, "context", hint=error.hint) from None
+        except DocumentError as error:
+            raise Unwritable(*error.args) from None
 
-    def _marks(self, source: Source, dimensions: Dimensions, asked: Specifier | None) -> Marks:
-        from sparql2xq.execution import SaxonStore
+    def _marks(self, source: Source, dimensions: Dimensions, asked: Specifier | None, warnings: list[str]) -> Marks:
+        from sparql2xq.execution import SaxonStore, unreadable_bounds
 
         module, needs_labels = Module({}), self.format != "xml" or self.canonical
         layout = Layout(MappingModel({DOCUMENT: Place(DOCUMENT)}, dimensions=dimensions), Trust.NONE)
@@ -96,6 +104,7 @@ class Reduction:
         rules = [rule for rule in dimensions.rules if isinstance(rule, LanguageRule) and needs_labels]
         code = _MARKS.format(
             groups=", ".join(map(contexts.rivals, rules)),
+            bounds=contexts.unreadable_bounds(),
             own=contexts.own("$element"),
             is_hidden=f"empty(local:meet($own, {wanted}))" if asked else "false()",
             is_varying=f"exists(local:without({wanted}, $own))" if needs_labels else "false()",
@@ -106,6 +115,9 @@ class Reduction:
             count, *cells = cells_of(store.run(module.program(code, keep_indexes=False)))
         finally:
             store.close()
+        bounds = [cell[1:] for cell in cells if cell.startswith("?")]
+        warnings += unreadable_bounds(bounds)
+        del cells[: len(bounds)]
         rows = [(int(n), state, group, label) for n, state, group, label in (cell.split(" ", 3) for cell in cells)]
 
         def is_edge(element: Any, attribute: str) -> bool:

@@ -43,7 +43,7 @@ def reduce(
         raise Sparql2xqError("a stylesheet decides its own output, so it goes with no other format or canonical form")
     names, worlds = listed(dimensions, "dimensions"), chosen_worlds(context, at)
     reading = ReadOptions(optional_path(catalog, "catalog"), xinclude=xinclude, recover=recover)
-    declared = load_dimensions(names, {}) if names else None
+    declared = load_dimensions(names, None) if names else None
     reduction = Reduction(reading, declared, worlds.context, worlds.at, format, canonical)
     if transform is not None:
         with _one_document(listed(transform, "stylesheet")) as stylesheet:

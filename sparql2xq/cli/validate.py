@@ -17,7 +17,7 @@ from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console, counted, printable
 from sparql2xq.cli.output import add_output_arguments, output_file, write
 from sparql2xq.documents import ReadOptions, Source, have_variants, reviewed
-from sparql2xq.errors import TimeLimitError
+from sparql2xq.errors import DocumentError, TimeLimitError, located
 from sparql2xq.execution import Data, Limits
 from sparql2xq.mapping import SchemaOptions
 
@@ -94,7 +94,11 @@ def _context_faults(options: Namespace, models: _Models | None, reading: ReadOpt
     mapping = models[0] if models else _generated(options)
     recipe = api.Recipe(mapping, links=options.links, dimensions=options.dimensions)
     data = Data(options.data, None, replace(reading, skip_invalid=True))
-    with closing(api.Dispatcher(data, recipe, Limits(), None)) as dispatcher:
+    try:
+        dispatcher = api.Dispatcher(data, recipe, Limits(), None)
+    except DocumentError as error:  # No document can be read.
+        return [located(error.cause, error.source, error.line, error.column)]
+    with closing(dispatcher):
         return api.faults_of_contexts(dispatcher)
 
 

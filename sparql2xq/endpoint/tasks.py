@@ -36,13 +36,16 @@ def write_result(result: Result, chosen: Format) -> Written:
 
 def write_document(data: Data, iri: str, session: Session, request: QueryRequest) -> Written:
     """Reduced to the request's worlds. Only a document that queries see is written."""
-    from sparql2xq.api import Reduction, documents_of, model_of
+    from sparql2xq.api import Reduction, Unwritable, documents_of, model_of
 
     reduction = Reduction(data.options, model_of(session.mapping).dimensions, session.normalize(request).context)
     if iri in (session.executor.view.documents or ()):
         with documents_of(data.paths, data.base, iri) as sources:
             for source in sources:
-                text, warnings = reduction.of(source)
+                try:
+                    text, warnings = reduction.of(source)
+                except Unwritable as error:
+                    raise NotAcceptable(error.cause, hint="Ask for other worlds, or for its triples.") from None
                 return Written("application/xml", Spool.of([text.encode()]), tuple(warnings))
     return Written("application/xml", Spool.of([]), (), is_empty=True)
 

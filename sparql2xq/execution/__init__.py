@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from sparql2xq.execution.inference import Findings, Inference
     from sparql2xq.execution.memory import fits_in_memory, usable_cores
     from sparql2xq.execution.opening import for_one_query, open_executor
+    from sparql2xq.execution.profile.dimensions import unreadable_bounds
     from sparql2xq.execution.profile.measuring import Profile
     from sparql2xq.execution.requests import Permit, QueryRequest, Reply, Worlds
     from sparql2xq.execution.rounds import round_sections

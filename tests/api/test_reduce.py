@@ -133,6 +133,17 @@ def test_a_bad_context():
         assert "4 EUR" in reduce(SALAD, context="seasons=summer")
 
 
+def test_a_date_that_cannot_be_read_is_open(file):
+    with pytest.warns(Sparql2xqWarning, match='no dates, and count as open: "soon"'):
+        text = reduce(file('<a><b from="soon"/><c to="1989"/></a>'), dimensions="dates", at=1990)
+    assert text == '<a><b from="soon"/></a>'
+
+
+def test_validate_reports_a_file_that_is_badly_written(file, capsys):
+    assert run(["validate", str(file("<a><@b>[p=a] <c/> [/]</@b></a>"))]) == 3
+    assert "data.xml:1:14: expected <b>" in capsys.readouterr().out
+
+
 def test_mxsl_is_reduced_in_the_same_world(file):
     body = """<@xsl:text>[lang=en] <xsl:text>Price: </xsl:text> [/]
       [default] <xsl:text>Prix é: </xsl:text> [/]</@xsl:text>

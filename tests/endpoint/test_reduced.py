@@ -12,6 +12,7 @@ def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("data")
     (folder / "salad.mxml").write_bytes(SALAD.read_bytes())
     (folder / "a b.xml").write_text('<a><!--c--><t>x</t><t xml:lang="de">y</t></a>')
+    (folder / "ring.graph").write_text("db: &1 {a: 1, b: <[p=a]: &1>}")
     (folder / ".hidden.xml").write_text("<a/>")
     with serving("--dimensions", "lang", folder) as running:
         yield running
@@ -33,7 +34,12 @@ def test_other_clients_get_its_triples(server):
 
 @pytest.mark.parametrize(
     ("path", "status"),
-    [(".hidden.xml?context=lang=de", 404), ("salad.mxml?context=season=", 400), ("salad.mxml?context=season=x", 400)],
+    [
+        (".hidden.xml?context=lang=de", 404),
+        ("ring.graph?context=p=a", 406),
+        ("salad.mxml?context=season=", 400),
+        ("salad.mxml?context=season=x", 400),
+    ],
 )
 def test_refusals(server, path, status):
     assert server.request(f"data/{path}", headers=XML).status == status

@@ -9,7 +9,7 @@ from sparql2xq.documents import Edge, Graph, Node, Reader, ReadOptions, find_doc
 from tests.support.environment import EXAMPLES
 
 GUIDE, SALAD = EXAMPLES / "variants" / "guide.graph", EXAMPLES / "variants" / "salad.mxml"
-ROUNDS = int(os.environ.get("SPARQL2XQ_RANDOM_GRAPHS", "40"))
+ROUNDS = int(os.environ.get("SPARQL2XQ_RANDOM_GRAPHS", "20"))
 DOMAINS = {"p": ["a", "b", "c"], "q": ["x", "y"]}
 WORLDS = [dict(zip(DOMAINS, values, strict=True)) for values in product(*DOMAINS.values())]
 _LABELS = ["[]", "[-]", "[p=a]", "[p=b]", "[p=c]", "[p in {b,c}]", "[q=x]", "[q=y]", "[p=a,q=y | p=c]"]

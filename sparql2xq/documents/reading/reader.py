@@ -45,6 +45,10 @@ _SEVERAL = Notice(f"recovered: another document starts here; all are read as the
 _NOT_FOLLOWED = "this include is not followed, so its content is not in the answers."
 
 
+class BadVariants(DocumentError):
+    """A fault in MXML, `.mox`, a graph expression or our encoding."""
+
+
 class Composed(Document):
     """Its text is written from events, which may come from several files."""
 
@@ -230,10 +234,14 @@ def _joined(events: Iterator[Event]) -> Iterator[Event]:
 
 
 def have_variants(sources: Sequence[Source], options: ReadOptions) -> bool:
+    """One that is badly written counts too."""
     reader = Reader(options)
     for source in sources:
-        with suppress(DocumentError):
+        try:
             if reader.open(source).is_encoded:
+                return True
+        except DocumentError as error:
+            if isinstance(error, BadVariants):
                 return True
     return False
 

@@ -24,7 +24,7 @@ from sparql2xq.documents.reading.dtd import read_dtd
 from sparql2xq.documents.reading.encodings import CHUNK_SIZE
 from sparql2xq.documents.reading.notices import Account, Notice
 from sparql2xq.documents.reading.prolog import Prolog, read_prolog
-from sparql2xq.documents.reading.reader import NO_SUBSET, Composed, Decode
+from sparql2xq.documents.reading.reader import NO_SUBSET, BadVariants, Composed, Decode
 from sparql2xq.documents.reading.scanning import LATE_MXML, read_root
 from sparql2xq.documents.reading.subset import Subset
 from sparql2xq.documents.source import Source, Stretch
@@ -91,7 +91,9 @@ def with_variants(opening: Opening, plain: Document | DocumentError) -> Document
     try:
         opened = _opened(opening, plain)
     except SpecifierError as error:
-        raise DocumentError(error.cause, source.name, hint=error.hint) from None
+        raise BadVariants(error.cause, source.name, hint=error.hint) from None
+    except DocumentError as error:
+        raise (error if error is plain else BadVariants(*error.args)) from None
     if isinstance(opened, Converted) and not (source.archive or opening.options.xinclude):
         _latest.clear()
         _latest[key] = (stamp, *account.stamps.values()), opened

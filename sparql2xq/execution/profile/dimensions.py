@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from sparql2xq.base.contexts.encoding import VARIANTS
 from sparql2xq.base.contexts.specifiers import parse_specifier
@@ -56,10 +56,15 @@ class DimensionSurvey:
                 f"{term.replace(SX, 'sx:').replace(RDF, 'rdf:')} sees an element of a history at its last place among "
                 "its siblings, and some have moved. For the order in one version, query what `sparql2xq reduce` writes."
             )
-        if bounds := self._unreadable:
-            shown = ", ".join(f'"{each}"' for each in bounds[:_MOST_SHOWN])
-            more = f" and {len(bounds) - _MOST_SHOWN:,} more" * (len(bounds) > _MOST_SHOWN)
-            yield (
-                f"the data has bounds that are no dates, and count as open: {shown}{more}. "
-                "`sparql2xq validate` with the same --dimensions lists their places."
-            )
+        yield from unreadable_bounds(self._unreadable)
+
+
+def unreadable_bounds(bounds: Sequence[str]) -> Iterator[str]:
+    """The warning, if there are any."""
+    if bounds:
+        shown = ", ".join(f'"{each}"' for each in bounds[:_MOST_SHOWN])
+        more = f" and {len(bounds) - _MOST_SHOWN:,} more" * (len(bounds) > _MOST_SHOWN)
+        yield (
+            f"the data has bounds that are no dates, and count as open: {shown}{more}. "
+            "`sparql2xq validate` with the same --dimensions lists their places."
+        )

@@ -34,12 +34,12 @@ VERSION = 1
 BUILT_IN = ("lang", "dita", "docbook", "witness", "dates", "eac-cpf")
 
 
-def load_dimensions(names: Sequence[str], prefixes: Mapping[str, str]) -> Dimensions:
-    """Each is a built-in name or a file. `prefixes` are those of the mapping, for the terms that a file names."""
+def load_dimensions(names: Sequence[str], prefixes: Mapping[str, str] | None) -> Dimensions:
+    """Each is a built-in name or a file. `prefixes` are the mapping's, if there is one, for a file's terms."""
     parts: list[Any] = []
     domains: dict[str, tuple[type, list[str]]] = {}
     for path in dict.fromkeys(map(_file_of, names)):
-        for element, part in _File(path, {**STANDARD_PREFIXES, **prefixes}).parts():
+        for element, part in _File(path, None if prefixes is None else {**STANDARD_PREFIXES, **prefixes}).parts():
             if isinstance(part, Rule):
                 with located_at(path, element):
                     _check_domain(part, domains)
@@ -72,7 +72,7 @@ def _check_domain(rule: Rule, domains: dict[str, tuple[type, list[str]]]) -> Non
 
 
 class _File:
-    def __init__(self, path: Path, prefixes: Mapping[str, str]) -> None:
+    def __init__(self, path: Path, prefixes: Mapping[str, str] | None) -> None:
         self._path, self._prefixes = path, prefixes
         self._root = root = parse_xml(read_bytes(path), path)
         if root.tag != f"{{{NAMESPACE}}}dimensions":
@@ -136,6 +136,8 @@ class _File:
         return Name(prefix if prefix == ANY_NAMESPACE else self._namespaces.get(prefix, ""), local)
 
     def _iri(self, text: str) -> str:
+        if self._prefixes is None:
+            return text
         prefix, colon, local = text.strip().partition(":")
         if colon and prefix in self._prefixes and not local.startswith("//"):
             return self._prefixes[prefix] + local
