@@ -35,7 +35,16 @@ def alike(old: Mapping[int, str], new: Mapping[int, str], others: Sequence[str])
     after = {j: _features(xml) for j, xml in new.items() if j not in new_done}
     if before and after:
         pairs += _best_first(before, after, others[:: len(others) // _SAMPLE + 1])
+    if before and after:
+        # All else may have been rewritten.
+        old_at, new_at = list(before), list(after)
+        ids = [_own_id(old[i]) or object() for i in old_at], [_own_id(new[j]) or object() for j in new_at]
+        pairs += [(old_at[a], new_at[b]) for a, b in unique_pairs(*ids)]
     return pairs
+
+
+def _own_id(xml: str) -> str | None:
+    return min((value for name, value in _names(xml) if name.lower() == "id"), default=None)
 
 
 def _nearly_equal(old: Mapping[int, str], new: Mapping[int, str], others: Sequence[str]) -> list[Pair]:
@@ -54,7 +63,7 @@ def _nearly_equal(old: Mapping[int, str], new: Mapping[int, str], others: Sequen
 
 
 def _best_first(before: dict[int, Features], after: dict[int, Features], others: Sequence[str]) -> Iterator[Pair]:
-    """A feature counts for less the more siblings have it."""
+    """It removes those that it pairs. A feature counts for less the more siblings have it."""
     holders: dict[tuple[str, str], list[int]] = defaultdict(list)
     for i, features in before.items():
         for feature in features:

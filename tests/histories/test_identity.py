@@ -35,6 +35,7 @@ KEPT = "<p><name>Eve</name></p>"
         (ADA + BEN, BEN.replace("2", "3") + ADA.replace(">A<", ">C<"), [None, None]),
         (ADA + KEPT, ADA.replace("1", "5").replace(">A<", ">C<") + KEPT, [None, None]),
         (ADA + KEPT, ADA.replace("Ada", "Ben").replace(">A<", ">C<") + KEPT, [FIRST, SECOND, None]),
+        (*(f'<p id="7" a="{n}" b="{n}" c="{n}" d="{n}" e="{n}" f="{n}"/>{KEPT}' for n in "12"), [None, None]),
         (ADA, BEN, [FIRST, SECOND]),
         ("<p><url>a</url></p>", "<p><url>b</url></p>", [None]),
         ('<p xml:id="a" n="1"/><p xml:id="b" n="2"/>', '<p xml:id="b" n="1"/><p xml:id="a" n="2"/>', [None, None]),
@@ -128,7 +129,8 @@ def test_a_namespace_that_is_no_uri_hides_no_other_fault():
         sparql2xq.history(written(['<r xmlns="a b"><p></r>']), "other.xml")
 
 
-def test_real_versions_come_back():
+def test_real_versions_come_back_and_keep_their_developers_without_a_key():
     files = sorted(outside_data("contexts/versions-commons-lang-pom").glob("*.xml"))
     sparql2xq.history(files, "history.xml")
+    assert len(lives("history.xml", "developer")) == 18
     assert [version_at("history.xml", each.stem) for each in files] == [canonical(each.read_bytes()) for each in files]
