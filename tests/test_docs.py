@@ -56,6 +56,7 @@ def test_commands_print_what_is_shown(page, scratch, capsys):
             report = f"{page.name}:{block.line}: $ {command}\n{out}{err}"
             assert code == 0, report
             assert matches(expected, out), report
+            assert "warning: query" not in err, f"the example must be right, or show its warning\n{report}"
 
 
 @pages_with("python")
