@@ -16,7 +16,6 @@ from urllib.parse import quote
 from sparql2xq.base.caching import read_entry, write_entry
 from sparql2xq.base.terms import BlankNode, Term, tagged
 from sparql2xq.documents import Stamp
-from sparql2xq.errors import MappingError
 from sparql2xq.mapping.formats.xml_files import read_bytes
 
 Tagged = tuple[str, str, str]
@@ -165,8 +164,6 @@ def _parsed(path: Path, name: str, number: int) -> tuple[dict[str, list[tuple[st
     from sparql2xq.mapping.formats.rdf.reader import read_rdf_file
 
     file = read_rdf_file(path, name)
-    if not file.triples:
-        raise MappingError("holds no triples, so it is no graph", str(path))
     texts: dict[str, str] = {}
 
     def shared(term: Term) -> str:

@@ -124,7 +124,6 @@ def test_a_large_file_is_parsed_only_when_it_has_changed(db, tmp_path, monkeypat
     ("content", "error"),
     [
         (None, "cannot be read"),
-        ("", "holds no triples"),
         ("<a><b/></a>", "is XML, but not RDF"),
         ("\n<a> <b> .", "g.ttl:2: is not valid"),
     ],
