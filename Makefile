@@ -9,7 +9,7 @@ SLOW := tests/benchmarks tests/cli/test_installation.py \
 	tests/conformance/test_contexts.py tests/differential/test_hidden.py tests/differential/worlds/test_stores.py \
 	tests/conformance/test_newcomers.py tests/execution/shards/test_warnings.py \
 	tests/histories/test_queries.py tests/reports/test_context_checks.py \
-	tests/mapping/view/test_vocabularies.py
+	tests/documents/variants/test_notations.py tests/mapping/view/test_vocabularies.py
 
 .PHONY: demo test test-slow lint bench
 

@@ -114,7 +114,11 @@ def test_declared_dimensions_become_facets(file):
         ("<@a>[p=a] <a/> [/]</@a>", "p=b", ":1: the document holds in none of these worlds"),
         ('<a x=[p=a] "1" [/]\n[] "2" [/]/>', "p=a", ":2: the attribute x has two values"),
         (
-            "db: {a: <[p=a]: " + "".join(f"&{n} {{a: &{n + 1}, b: " for n in range(40)) + "&40" + "}" * 40 + ">}",
+            "db: {a: <[p=a]: "
+            + "".join(f"&{n} {{a: &{n + 1}, b: " for n in range(40))
+            + f'&40 "{"x" * 100_000}"'
+            + "}" * 40
+            + ">}",
             "p=a",
             "too large",
         ),
