@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import count
 from typing import NamedTuple
 
@@ -46,11 +47,11 @@ class _Slot(NamedTuple):
 class _Encoder:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self._facets = {node: graph.facets(node) for node in graph.nodes if node.kind == "multidim"}
+        self._facets = cache(graph.facets)
         self._top = list(self._slots([Edge(graph.name, graph.root, graph.root.line)]))
         self._below = {node: list(self._slots(node.edges)) for node in graph.nodes if node.kind == "complex"}
         ways = Counter(slot.target for slots in (self._top, *self._below.values()) for slot in slots)
-        chains = [node for node, facets in self._facets.items() if facets is not node.edges]
+        chains = [node for node in graph.nodes if node.kind == "multidim" and node.is_chained]
         links = (edge.target for node in chains for edge in node.edges if edge.target.kind == "multidim")
         self._chained = dict.fromkeys([*chains, *links])
         self._apart = {node for node, number in ways.items() if number > 1}
@@ -85,7 +86,7 @@ class _Encoder:
 
     def _slots(self, edges: list[Edge]) -> Iterator[_Slot]:
         for number, (label, target, line) in enumerate(edges, 1):
-            facets = self._facets.get(target)
+            facets = self._facets(target) if target.kind == "multidim" else None
             for facet in facets or ():
                 yield _Slot(label, facet.target, facet.line, (number, target, facet.label))
             if not facets:

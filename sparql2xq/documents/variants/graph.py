@@ -30,6 +30,12 @@ class Node:
     line: int | None = None
     edges: list[Edge] = field(default_factory=list)
 
+    @property
+    def is_chained(self) -> bool:
+        """Of a multidimensional node: its edges are not simply its facets, one each."""
+        targets = {edge.target for edge in self.edges}
+        return len(targets) < len(self.edges) or any(each.kind == "multidim" for each in targets)
+
     def bare_copy(self) -> Node:
         return Node(self.kind, self.value, self.is_number, self.oid, self.line)
 
@@ -104,8 +110,7 @@ class Graph:
 
     def facets(self, node: Node) -> list[Edge]:
         """The context edges of a multidimensional node, with each chain of them as one."""
-        targets = {edge.target for edge in node.edges}
-        if len(targets) == len(node.edges) and all(each.kind != "multidim" for each in targets):
+        if not node.is_chained:
             return node.edges
         order, lines = [node], {node: node.line}
         for each in order:

@@ -196,6 +196,9 @@ def arrange(tree: Tree, mdtd: Mdtd) -> None:
         marks = {v.ENTITY: f"m{number}"}
         for name in [each for each in entity.attrib if not v.is_ours(each)]:
             marks |= {v.ENTITY_KEY: entity.attrib.pop(name).strip(), v.KEY_NAME: name.replace(f"{{{XML}}}", "xml:")}
+        first, *others = (next(v.elements(facet)) for facet in v.elements(entity))
+        if (stray := next((each for each in others if each.tag != first.tag), None)) is not None:
+            raise tree.error(f"the facets of <@{written_name(first)}> must all be in one namespace", stray)
         for facet in v.elements(entity):
             next(v.elements(facet)).attrib.update({v.WHEN: facet.get("when"), **marks})
             for each in (facet, *facet):

@@ -101,7 +101,7 @@ class _Writer:
         runs, run = {}, 0
         for child in parent:
             key = child.get(v.ENTITY)
-            runs[child] = (run, child.tag, key) if key else child
+            runs[child] = (run, child.tag, child.prefix, key) if key else child
             run += bool(is_mixed and child.tail)
         for _, group in groupby(parent, runs.get):
             first, *_ = children = list(group)

@@ -60,7 +60,7 @@ def test_the_kept_file_of_version_1():
 
 @pytest.mark.parametrize("format", ["variants", "mox", "mxml"])
 def test_a_graph_may_be_deeper_than_xml(format, file):
-    deep = file("db: " + "{a: " * 2500 + "1" + "}" * 2500)
+    deep = file("db: " + "{a: " * 2100 + "<[p=a]: " * 1100 + "1" + ">" * 1100 + "}" * 2100)
     assert shape(graph_in(file(reduce(deep, format=format), "copy"))) == shape(graph_in(deep))
 
 
@@ -161,6 +161,7 @@ def test_lines_are_those_of_the_users_file(file):
         ("<a><@b>\n[p=a] <c/> [/]</@b></a>", "2:7: expected <b>, as each facet of <@b> of line 1 is one such"),
         ("<a><@b>[p=a] <@b>[q=x] <b/> [/]</@b> [/]</@b></a>", "1:14: expected <b>"),
         ("<a><@b>[p=a] <b/>\n</@b></a>", "2:1: expected '[/]' to end the facet [p=a] of <@b> of line 1"),
+        ('<@a>[p=a] <a/> [/]\n[default] <a xmlns="urn:a"/> [/]</@a>', "2: the facets of <@a> must all be in one"),
         ("<a><@b></@b>[</a>", "1:8: expected the context of a facet"),
         ("<a><@b>[default] <b/> [/] [default] <b/> [/]</@b></a>", "1:27: [default] is given twice"),
         ("<a><@b>[p=a] <b/> [/]</b></a>", "1:22: the end tag </b> does not match <@b> of line 1"),
