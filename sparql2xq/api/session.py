@@ -114,6 +114,8 @@ class Session:
         """The way of a query."""
         compiler, executor = self.executor.compiler, self.executor
         plan, warnings = self.normalize(request), tuple[str, ...]()
+        if request.is_ours:
+            return self._run(plan)
         if plan.has_services:
             plan, warnings = execution.with_replies(plan, request.permit, self._run)
         special = compiler.specialize(plan := compiler.bind(plan), executor.view)
@@ -137,7 +139,8 @@ class Session:
     def result(self, request: QueryRequest, keep: Callable[[Output], Output] | None = None) -> Result:
         """As `answer`, behind the cache of statements. `keep` gives the form in which the result holds its output."""
         known = self.executor.warnings
-        reply = self.executor.attempt(partial(self._statements.answer, self.executor, request, self.answer))
+        cached = partial(self._statements.answer, self.executor, request, self.answer)
+        reply = self.executor.attempt(partial(self.answer, request) if request.is_ours else cached)
         # A database may have changed, and have new warnings.
         news = [warning for warning in self.executor.warnings if warning not in known]
         warnings = (

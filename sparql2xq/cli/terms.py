@@ -43,21 +43,24 @@ def _add_arguments(parser: ArgumentParser) -> None:
 
 def _run(options: Namespace, console: Console) -> Exit:
     from sparql2xq.cli.listing import Listing
-    from sparql2xq.reports import dimensions_in, first_query, suggestions, vocabulary_for
+    from sparql2xq.reports import dimensions_in, first_query, record_table, suggestions, vocabulary_for
 
     file = output_file(options)
     mapping = inputs.with_found_links(inputs.load_mapping(options, console), options, console)
     with ExitStack() as stack:
         counts, ask = _surveyed(options, mapping, console, stack)
         terms = vocabulary_for(model := api.model_of(mapping), counts)
+        query = first_query(terms)
         try:
+            if counts and ask and not terms.has_named_graphs and (table := record_table(terms, ask)):
+                query = f"{table.query}\nLIMIT 10"
             dimensions = dimensions_in(model.dimensions, ask)
             suggested = list(suggestions(terms, model.dimensions, ask)) if options.data else []
         except TimeLimitError:
             dimensions, suggested = dimensions_in(model.dimensions, None), []
     width = shutil.get_terminal_size().columns if is_for_a_person(file) else _FILE_WIDTH
     listing = Listing(terms, width, styled=file is None and takes_styles(sys.stdout))
-    command = printable(_command_for(first_query(terms), options))
+    command = printable(_command_for(query, options))
     write_text(listing.text(command, listing.worlds(dimensions, suggested)), file)
     return Exit.SUCCESS
 
@@ -97,7 +100,8 @@ def _tell_of_left_out(db: Connection, is_generated: bool, data: list[str], conso
 
 def _rows(db: Connection, query: str) -> list[list[str | None]]:
     """As text, since rows of terms would wait for rdflib."""
-    _, *rows = csv.reader(io.StringIO(db.query(query).serialize("csv").decode(), newline=""))
+    result = api.dispatcher_of(db).result(QueryRequest(query, is_ours=True))
+    _, *rows = csv.reader(io.StringIO(result.serialize("csv").decode(), newline=""))
     return [[cell or None for cell in row] for row in rows]
 
 

@@ -46,7 +46,7 @@ class QueryQueue:
         return self._freshness.warnings
 
     async def select(self, query: str) -> Result:
-        return await self._queued(lambda: self._dispatcher.result(QueryRequest(query)))
+        return await self._queued(lambda: self._dispatcher.result(QueryRequest(query, is_ours=True)))
 
     async def perform(self, task: Callable[[Session, QueryRequest], Value], request: QueryRequest) -> Value:
         def limited() -> Value:

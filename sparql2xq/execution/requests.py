@@ -44,6 +44,8 @@ class QueryRequest:
     """The rows are statements."""
     worlds: Worlds = Worlds()
     permit: Permit = field(default_factory=Permit)
+    is_ours: bool = False
+    """No user wrote the query, so nobody would read warnings about it."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from sparql2xq.reports.vocabulary.counts import Counts, counting_query, with_equal_repeats
     from sparql2xq.reports.vocabulary.dimensions import Dimension, dimensions_in, suggestions
     from sparql2xq.reports.vocabulary.entries import Property, Range, Subject, Vocabulary
+    from sparql2xq.reports.vocabulary.record_table import RecordTable, record_table
     from sparql2xq.reports.vocabulary.starters import Starter, class_queries, first_query, starter_candidates
     from sparql2xq.reports.vocabulary.subjects import vocabulary_for
 else:

@@ -18,11 +18,13 @@ from sparql2xq.reports import (
     Counts,
     Property,
     Range,
+    RecordTable,
     Starter,
     Subject,
     Vocabulary,
     class_queries,
     counting_query,
+    record_table,
     starter_candidates,
     vocabulary_for,
 )
@@ -59,7 +61,20 @@ class Overview:
         terms = await asyncio.to_thread(
             lambda: vocabulary_for(api.model_of(self._backend.mapping), Counts.from_rows(rows))
         )
-        return await asyncio.to_thread(_described, terms) | await self._with_rows(terms)
+        described = await asyncio.to_thread(_described, terms) | await self._with_rows(terms)
+        if table := await self._records(terms):
+            described["starters"][:1] = [Starter(table.title, f"{table.query}\nLIMIT 100")._asdict()]
+        return described
+
+    async def _records(self, terms: Vocabulary) -> RecordTable | None:
+        loop = asyncio.get_running_loop()
+
+        def ask(query: str) -> Any:
+            return asyncio.run_coroutine_threadsafe(self._backend.select(query), loop).result()
+
+        with suppress(Sparql2xqError):
+            return await asyncio.to_thread(record_table, terms, ask)
+        return None
 
     async def _starters(self, model: MappingModel) -> Json:
         return await self._with_rows(await asyncio.to_thread(vocabulary_for, model))

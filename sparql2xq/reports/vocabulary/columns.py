@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from math import prod
-
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from math import prod
 from statistics import mean
 from typing import Any, TypeAlias
 
@@ -69,6 +68,11 @@ def telling_columns(records: Sequence[str], ask: Ask) -> list[Column]:
     chosen: list[Column] = []
     crowds: dict[Path, float] = {}
     candidates = [_scored(*found, len(records), crowds) for found in _paths(records, ask, crowds)]
+    # The title of a related item is not the record's, if that has its own.
+    paths = {each.path for each in candidates if len(each.values) > len(records) / 2}
+    candidates = [
+        each for each in candidates if len(each.path) < 2 or each.path[1:] not in paths - {(Step(RDF_VALUE),)}
+    ]
     while candidates and len(chosen) < _MOST_COLUMNS:
         best = max(candidates, key=lambda each: each.score * _novelty(each, chosen))
         if chosen and best.score * _novelty(best, chosen) < _LEAST_SCORE:
@@ -100,19 +104,29 @@ def _paths(records: Sequence[str], ask: Ask, crowds: dict[Path, float]) -> Itera
         crowds |= {path: mean(map(len, found.values())) for path, found in usual.items()}
         inner = []
         for path, found in usual.items():
-            if texts := {record: first.text for record, (first, *_) in found.items() if first.datatype and first.text.strip()}:
+            if texts := {
+                record: first.text for record, (first, *_) in found.items() if first.datatype and first.text.strip()
+            }:
                 yield path, texts
             if any(not values[0].datatype for values in found.values()):
                 inner.append(path)
         inner = sorted(inner, key=lambda path: -len(usual[path]) * (2 if _role(path) is not None else 1))
         inner = inner[: _MOST_PATHS_A_LEVEL if depth < _DEEPEST else 0]
         most = _MOST_ENTRIES if depth == 1 else 1
-        nodes = (each.text for path in inner for values in usual[path].values() for each in values[:most] if not each.datatype)
+        nodes = (
+            each.text
+            for path in inner
+            for values in usual[path].values()
+            for each in values[:most]
+            if not each.datatype
+        )
         if not (described := _described([node for node in nodes if node not in records], ask)):
             return
         level = {}
         for path in inner:
-            level |= _by_key(path, {r: [each.text for each in values[:most]] for r, values in usual[path].items()}, described)
+            level |= _by_key(
+                path, {r: [each.text for each in values[:most]] for r, values in usual[path].items()}, described
+            )
 
 
 def _described(nodes: Iterable[str], ask: Ask) -> _Described:
@@ -130,10 +144,14 @@ def _by_key(path: Path, nodes: dict[str, list[str]], described: _Described) -> d
     for iri in every[0] if len(every) >= 2.5 * len(nodes) else ():
         keys = [each[iri][0] for each in every if len(each.get(iri, ())) == 1]
         is_plain = len(keys) == len(every) and all(each.datatype in (STRING, INTEGER) for each in keys)
-        apart = sum(len({described[node][iri][0] for node in each if node in described}) for each in nodes.values() if is_plain)
+        apart = sum(
+            len({described[node][iri][0] for node in each if node in described}) for each in nodes.values() if is_plain
+        )
         if is_plain and iri != RDF_VALUE and apart >= 0.6 * len(keys) and len(set(keys)) <= 0.4 * apart:
             found: dict[Path, dict[str, str]] = defaultdict(dict)
-            for record, node in ((record, node) for record, each in nodes.items() for node in each if node in described):
+            for record, node in (
+                (record, node) for record, each in nodes.items() for node in each if node in described
+            ):
                 text, datatype = described[node][iri][0]
                 found[*path[:-1], Step(path[-1].iri, (iri, text, datatype or STRING))].setdefault(record, node)
             return found
@@ -155,18 +173,34 @@ def _scored(path: Path, values: dict[str, str], records: int, crowds: dict[Path,
     wordy = mean(bool(re.search(r"[^\W\d]{3}\W? \W?[^\W\d]{2}", text)) for text in texts)
     opaque = mean(bool(re.fullmatch(r"\S{28,}|(?=.*\d)(?=.*[a-f])[0-9a-f-]{16,}", text)) for text in texts)
     depth = sum(step.iri != RDF_VALUE for step in path)
-    score = (len(texts) / records) ** 1.5 * (0.05 + variety**0.4) * (0.8 + 0.4 * wordy if role is None else _ROLES[role][0])
-    score *= (1 + 0.5 * wordy) * (1 - 0.6 * opaque) * (0.6 if length > 200 else 1) * 0.8 ** min(max(depth - 1, 0), 2) * 0.9 ** max(depth - 3, 0)
+    score = (
+        (len(texts) / records) ** 1.5
+        * (0.05 + variety**0.4)
+        * (0.55 + 0.65 * wordy if role is None else _ROLES[role][0])
+    )
+    score *= (
+        (1 + 0.5 * wordy)
+        * (1 - 0.6 * opaque)
+        * (0.6 if length > 200 else 1)
+        * 0.8 ** min(max(depth - 1, 0), 2)
+        * 0.9 ** max(depth - 3, 0)
+    )
     crowd = prod(crowds.get(path[:end], 1) for end in range(1, len(path) + 1))
     score /= 1 if role == _PERSON or path[0].key else crowd**0.4
     # Such a text is that of the elements inside, run together.
-    score *= mean("\n  " not in text for text in texts) > 0.5
+    score *= mean(text.startswith("\n") and "\n " in text.strip() for text in texts) < 0.5
     return Column(path, values, score, role)
 
 
 def _novelty(column: Column, chosen: Sequence[Column]) -> float:
-    if any(Counter(column.values.get(r) == text for r, text in each.values.items())[False] <= 0.2 * len(each.values) for each in chosen):
+    if any(
+        Counter(column.values.get(r) == text for r, text in each.values.items())[False] <= 0.2 * len(each.values)
+        for each in chosen
+    ):
         return 0
     alike = sum(each.role == column.role for each in chosen if column.role is not None)
-    near = sum(each.path[:2] == column.path[:2] or (each.path[0].key is not None and each.path[0] == column.path[0]) for each in chosen)
+    near = sum(
+        each.path[:2] == column.path[:2] or (each.path[0].key is not None and each.path[0] == column.path[0])
+        for each in chosen
+    )
     return float(0.25**alike * 0.8**near)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from math import log1p
-
 import json
 from collections.abc import Sequence
+from math import log1p
 
 from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.terms import INTEGER, RDF_VALUE
@@ -73,7 +72,7 @@ class _Writer:
         grouping = f"\nGROUP BY {' '.join([_RECORD, *plain])}" if len(plain) < len(shown) else ""
         query = f"SELECT {' '.join(shown)} {{\n  " + "\n  ".join(lines) + "\n}" + grouping
         what = records.parent if records.shared else records.classes[0]
-        title = f"{'What is in' if records.shared else 'A table of'} {self._show(what and what.iri or '')}"
+        title = f"{'What is in' if records.shared else 'A table of'} {self._show((what and what.iri) or '')}"
         return RecordTable(title, records, tuple(columns), tuple(names), query)
 
     def _path(self, classes: Sequence[Subject], path: Path, name: str) -> tuple[str, bool]:
@@ -106,13 +105,17 @@ class _Writer:
 def _are_namesakes(entries: Sequence[Property]) -> bool:
     """Whether the values are child elements of one name, of which `sx:index` tells the first."""
     steps = {step for entry in entries for step in entry.steps}
-    return len(steps) == 1 and all(part.replace("-", "_").replace(".", "_").isidentifier() for part in min(steps).split(":"))
+    return len(steps) == 1 and all(
+        part.replace("-", "_").replace(".", "_").isidentifier() for part in min(steps).split(":")
+    )
 
 
 def _name(path: Path, taken: Sequence[str]) -> str:
     steps = [step for step in path if step.iri != RDF_VALUE]
     keyed = [step for step in steps if step.key]
     words = [words_of(step) for step in (keyed[-1:] or steps)] or [["text"]]
+    if keyed and keyed[-1].key and keyed[-1].key[1][:1].isdigit():
+        words = [words_of(Step(keyed[-1].key[0])) + words[0]]
     for length in range(1, len(words) + 1):
         if (name := "_".join(word for each in words[-length:] for word in each) or "value") not in taken:
             return name

@@ -35,7 +35,10 @@ class Nesting:
         """For each of the main kinds of document, the lists of which each holds most of the one before."""
         tops = [each for top in self._documents for each in self._children(top, top.count or 0)]
         if not tops:
-            tops = [Records((each,), each.count or 0, _own_weight(each) * (each.count or 0)) for each in self.classes.values()]
+            tops = [
+                Records((each,), each.count or 0, _own_weight(each) * (each.count or 0))
+                for each in self.classes.values()
+            ]
         tops.sort(key=lambda each: -each.weight)
         return [self._chain(top) for top in tops[:_MOST_KINDS] if top.weight >= tops[0].weight / 10]
 
@@ -50,7 +53,9 @@ class Nesting:
             new = (each for each in lists if not seen.issuperset(kind.iri for kind in each.classes))
             inner = max(new, key=lambda each: each.weight, default=None)
             is_huge = outer.weight > _MOST_IN_A_ROW * outer.count and len(outer.classes) > 1
-            is_table = outer.count >= _ENOUGH_ROWS and len(main.properties) > 1 and not (is_huge or self._is_container(main))
+            is_table = (
+                outer.count >= _ENOUGH_ROWS and len(main.properties) > 1 and not (is_huge or self._is_container(main))
+            )
             found += [outer] * is_table
             if inner is None or (is_table and inner.weight < _MOST_OF_IT * outer.weight):
                 return found or [outer]
@@ -99,7 +104,9 @@ class Nesting:
         """Of one node. What contains itself is counted once."""
         if subject.iri not in self._weights:
             self._weights[subject.iri] = own = _own_weight(subject)
-            below = (number * self._weight(each) for entry in subject.properties for each, number in self._targets(entry))
+            below = (
+                number * self._weight(each) for entry in subject.properties for each, number in self._targets(entry)
+            )
             self._weights[subject.iri] = own + sum(below) / (subject.count or 1)
         return self._weights[subject.iri]
 
