@@ -293,7 +293,10 @@ class _Block:
 
     def _where(self, tested: Node, around: Node) -> Expression:
         """The worlds in which the pattern of an EXISTS has a solution."""
-        pattern, worlds = self._settled(self._rows(tested, _Need(terms=self._given | around.certain)))
+        rows = self._rows(tested, _Need(terms=self._given | around.certain))
+        # As a subquery, one that is the same for all rows is worked out once.
+        is_constant = tested.mentioned.isdisjoint(around.possible) and not tested.is_volatile
+        pattern, worlds = self._settled(self._merged(rows, ()) if is_constant else rows)
         return Call(WHERE, (Exists(pattern), worlds))
 
     def _varies(self, expression: Expression, seen: Node) -> bool:
