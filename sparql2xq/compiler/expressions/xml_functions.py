@@ -99,7 +99,7 @@ def attribute(call: Invocation, term: Operand, name: Operand) -> Operand:
         reading = _Reading("{node}/{step} ! string()", STRINGS, None, _ALL_BUT_ELEMENTS, total=False)
         return _read(call, term, reading, step=nodes if nodes.startswith("@") else f"{nodes}[1]")
 
-    return named(name) if name.constant in map(Literal, _OF_XML) else call.sharing([_local_name(call, name)], named)
+    return named(name) if name.constant in [*map(Literal, _OF_XML)] else call.sharing([_local_name(call, name)], named)
 
 
 def ordered_node(expression: Expression | None) -> Expression | None:

@@ -33,5 +33,5 @@ def _uses(match: Match, terms: Sequence[Iri]) -> Iterator[Expression]:
     for term in terms:
         if isinstance(match.predicate, Variable) or match.predicate == term:
             yield Call("SAMETERM", (match.predicate, term))
-        if may_type and (not isinstance(match.object, Iri) or match.object == term):
+        if may_type and isinstance(match.object, Variable | Iri):
             yield Call("&&", (is_typing, Call("SAMETERM", (match.object, term))))

@@ -113,14 +113,14 @@ def _paths(records: Sequence[str], ask: Ask, crowds: dict[Path, float]) -> Itera
         inner = sorted(inner, key=lambda path: -len(usual[path]) * (2 if _role(path) is not None else 1))
         inner = inner[: _MOST_PATHS_A_LEVEL if depth < _DEEPEST else 0]
         most = _MOST_ENTRIES if depth == 1 else 1
-        nodes = (
+        next_nodes = (
             each.text
             for path in inner
             for values in usual[path].values()
             for each in values[:most]
             if not each.datatype
         )
-        if not (described := _described([node for node in nodes if node not in records], ask)):
+        if not (described := _described([node for node in next_nodes if node not in records], ask)):
             return
         level = {}
         for path in inner:

@@ -32,7 +32,7 @@ def record_table(terms: Vocabulary, ask: Ask) -> RecordTable | None:
     """`terms` must have counts."""
     writer = _Writer(terms)
     options = [found for chain in writer.nesting.chains() if (found := _best_level(chain, writer, ask))]
-    best = max(options, key=lambda each: sum(column.score for column in each[1]) * log1p(each[0].count), default=None)
+    best = max(options, key=lambda each: sum(column.score for column in each[1]) * log1p(each[0].size), default=None)
     return best and writer.table(*best)
 
 
@@ -43,7 +43,7 @@ def _best_level(chain: list[Records], writer: _Writer, ask: Ask) -> tuple[Record
         found = [str(row[0]) for row in ask(f"SELECT {_RECORD} {{ {writer.pattern(records)} }} LIMIT {_SEEN}")]
         columns = telling_columns(found[:: max(1, len(found) // _SAMPLED)][:_SAMPLED], ask)
         named = (each.values for each in columns if each.role is not None)
-        if best and best[0].count >= _MANY and sum(len(set(each.values())) > len(each) / 2 for each in named) < 2:
+        if best and best[0].size >= _MANY and sum(len(set(each.values())) > len(each) / 2 for each in named) < 2:
             break
         best = (records, columns) if columns else best
     return best
@@ -61,7 +61,8 @@ class _Writer:
         return f"[] a {parent} ; sx:child {_RECORD} .\n  {_RECORD} sx:name ?kind ; {self._show(records.shared)} [] ."
 
     def table(self, records: Records, columns: Sequence[Column]) -> RecordTable:
-        names, plain = [], ["?kind"] * (records.shared is not None)
+        names: list[str] = []
+        plain = ["?kind"] * (records.shared is not None)
         shown, lines = list(plain), [self.pattern(records)]
         for column in columns:
             names.append(name := _name(column.path, ["record", "kind", *names]))

@@ -18,7 +18,7 @@ class Records(NamedTuple):
     """The nodes of one class; or those children of `parent`, of several classes, that have the property `shared`."""
 
     classes: tuple[Subject, ...]
-    count: float
+    size: float
     weight: float
     """How many triples are in and below them all."""
     parent: Subject | None = None
@@ -48,13 +48,13 @@ class Nesting:
         while True:
             main = max(outer.classes, key=lambda each: self._weight(each) * (each.count or 0))
             seen.update(each.iri for each in outer.classes)
-            count = outer.count if len(outer.classes) == 1 else main.count or 0
-            lists = self._lists(main, count, 1 if len(main.properties) == 1 else 1.5 * outer.count, seen)
+            count = outer.size if len(outer.classes) == 1 else main.count or 0
+            lists = self._lists(main, count, 1 if len(main.properties) == 1 else 1.5 * outer.size, seen)
             new = (each for each in lists if not seen.issuperset(kind.iri for kind in each.classes))
             inner = max(new, key=lambda each: each.weight, default=None)
-            is_huge = outer.weight > _MOST_IN_A_ROW * outer.count and len(outer.classes) > 1
+            is_huge = outer.weight > _MOST_IN_A_ROW * outer.size and len(outer.classes) > 1
             is_table = (
-                outer.count >= _ENOUGH_ROWS and len(main.properties) > 1 and not (is_huge or self._is_container(main))
+                outer.size >= _ENOUGH_ROWS and len(main.properties) > 1 and not (is_huge or self._is_container(main))
             )
             found += [outer] * is_table
             if inner is None or (is_table and inner.weight < _MOST_OF_IT * outer.weight):
@@ -64,10 +64,10 @@ class Nesting:
     def _lists(self, parent: Subject, count: float, fewest: float, seen: set[str | None]) -> Iterator[Records]:
         """Also behind wrappers."""
         for each in self._children(parent, count):
-            if each.count >= fewest:
+            if each.size >= fewest:
                 yield each
             elif len(each.classes) == 1 and each.classes[0].iri not in seen:
-                yield from self._lists(each.classes[0], each.count, fewest, seen | {each.classes[0].iri})
+                yield from self._lists(each.classes[0], each.size, fewest, seen | {each.classes[0].iri})
 
     def _children(self, parent: Subject, count: float) -> Iterator[Records]:
         share = count / parent.count if parent.count else 1
@@ -75,7 +75,7 @@ class Nesting:
         for entry in parent.properties:
             for child, number in self._targets(entry):
                 counts[child.iri] += number * share
-        alike = defaultdict(list)
+        alike: dict[str, list[Records]] = defaultdict(list)
         for name, number in counts.items():
             child = self.classes[name or ""]
             yield (records := Records((child,), number, number * self._weight(child)))
@@ -84,8 +84,8 @@ class Nesting:
                     alike[entry.iri] += [records] * all(each.kind == "literal" for each in entry.ranges)
         for iri, members in alike.items():
             group = [each for each in members if not self._is_container(each.classes[0])]
-            number, weight = sum(each.count for each in group), sum(each.weight for each in group)
-            if len(group) >= _FEWEST_KINDS and parent.iri and max(each.count for each in group) < _MOST_OF_IT * number:
+            number, weight = sum(each.size for each in group), sum(each.weight for each in group)
+            if len(group) >= _FEWEST_KINDS and parent.iri and max(each.size for each in group) < _MOST_OF_IT * number:
                 yield Records(tuple(each.classes[0] for each in group), number, weight, parent, iri)
 
     def _is_container(self, subject: Subject) -> bool:
