@@ -21,6 +21,7 @@ from sparql2xq.compiler.translator.access.steps import Held, holds, mapped
 from sparql2xq.compiler.translator.access.values import Terms
 from sparql2xq.compiler.translator.patterns import graphs, navigation, tables
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
+from sparql2xq.compiler.translator.patterns.distinct import grouped_by
 from sparql2xq.compiler.translator.patterns.flow import ActiveGraph, Bound, Flow
 from sparql2xq.compiler.translator.patterns.hash_join import Side, hash_join
 from sparql2xq.compiler.translator.patterns.numbering import HeldNode
@@ -103,7 +104,13 @@ def match_in_worlds(context: Compilation, pattern: MatchInWorlds, needed: Variab
 
     def build(start: Flow) -> Flow:
         branches = [partial(of_group, each) for each in groups.values()]
-        return union(context, start.scanning(), branches, frozenset({*slots, graphs.GRAPH}))
+        if (rows := union(context, start.scanning(), branches, frozenset({*slots, graphs.GRAPH}))).empty:
+            return rows
+        # Many nodes may give one triple, and a join would multiply these.
+        each, united = context.fresh("worlds"), context.fresh("worlds")
+        rows = rows.let(each, rows.variables[_WORLDS].operand.code)
+        rows = grouped_by(context, rows, (column for column in (*slots, graphs.GRAPH) if column != _WORLDS))
+        return rows.let(united, xq.call("local:unite", each)).bind(_WORLDS, holding(united))
 
     return hash_join(context, flow, Side("triples in worlds", build, slots, is_index=True, binds_graph=True))
 
