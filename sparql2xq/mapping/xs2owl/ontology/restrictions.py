@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 from typing import TypeAlias
 
 from sparql2xq.base.records import dataclass
@@ -31,6 +32,7 @@ class Restrictions:
 
     def __init__(self, signature: PropertySignature) -> None:
         self._signature = signature
+        self._of_element = cache(self._count_element)
         self._has_nodes = {
             iri: p.has_nodes for iri, p in signature.properties.items() if signature.is_owl_property(iri)
         }
@@ -79,7 +81,7 @@ class Restrictions:
             if iri in self._has_nodes
         }
 
-    def _of_element(self, head: Element) -> dict[str, Occurs]:
+    def _count_element(self, head: Element) -> dict[str, Occurs]:
         return one_of(
             [
                 dict.fromkeys(
