@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
@@ -38,6 +39,7 @@ from sparql2xq.execution.advice.doubts import (
 from sparql2xq.execution.advice.probing import Rows
 from sparql2xq.execution.advice.reasons import reason
 from sparql2xq.execution.advice.remedies import UNIT, Remedies
+from sparql2xq.execution.requests import Reply
 from sparql2xq.mapping.model import SELF, Constant, Place
 from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, Variable
 
@@ -186,22 +188,27 @@ def _numbers_as_text(scrutiny: Scrutiny, use: _Use) -> Iterator[Doubt]:
     text = call("STR", value)
     digits = call("STRLEN", call("REPLACE", text, Literal(r"^\s+|[^0-9].*"), Literal(""), Literal("s")))
     width = call("IF", call("REGEX", text, Literal("[-+,]|[0-9.][eE]")), Literal("-1", INTEGER), digits)
-    filled = Filter(rows, call("REGEX", text, Literal(r"\S")))
+    filled = Filter(rows, call("!=", text, Literal("")))
 
-    def widths(most: int | None) -> Select:
-        keyed = Extend(filled, _KEY, call("IF", call("REGEX", text, _NUMBER), width, Literal("")))
+    def widths(rows: Node, most: int | None = None) -> Select:
+        keyed = Extend(rows, _KEY, call("IF", call("REGEX", text, _NUMBER), width, Literal("")))
         some = Select(keyed, (_KEY, *dict(scrutiny.plan.bindings)), limit=most) if most else keyed
         return counting(some, None, by=[_KEY])
 
-    def tell(most: int | None, found: Rows) -> str | None:
-        counts = Counter({key.lexical: number(count) for key, count in found if isinstance(key, Literal)})
+    def tell(found: Rows, is_whole: bool = False) -> str | None:
+        counts: Counter[str] = Counter()
+        for key, count in found:
+            counts[key.lexical if isinstance(key, Literal) else ""] += number(count)
         total, others = counts.total(), counts.pop("", 0)
-        if 2 * others >= total:
+        if 2 * others >= total and not is_whole:
             return None
         quoted = [each for each in (use.site.arguments if use.site else ()) if isinstance(each, Literal)]
         counts.update(str(len(each.lexical.partition(".")[0])) for each in quoted)
         if len(counts) == 1 and "-1" not in counts and not (others and use.how == "MAX"):
-            return tell(None, scrutiny.prober.rows(widths(None))) if total == most else None
+            if is_whole or total != most:
+                return None
+            alike = call("REGEX", text, Literal(f"^[0-9]{{{next(iter(counts))}}}([.][0-9]*)?$"))
+            return tell([*found, *scrutiny.prober.rows(widths(Filter(filled, call("!", alike))))], is_whole=True)
         options = (remedies := Remedies(scrutiny, Filter(rows, call("BOUND", value)))).numbers(value)
         cast = options[(trial := remedies.tried(options)).best]
         best: Expression = call(use.how, cast) if use.how in ("MIN", "MAX") else cast
@@ -212,9 +219,21 @@ def _numbers_as_text(scrutiny: Scrutiny, use: _Use) -> Iterator[Doubt]:
         fault = f'{use.how} compares the numbers of {scrutiny.show(value)} as text, so "10" is less than "9".'
         return f"{fault}{why} Write {scrutiny.show(best)}{left}."
 
-    most = None if scrutiny.prober.rereads else _SAMPLE
+    # A sample would read again what shards have read once, or what a projection has folded for a grouping.
+    select = scrutiny.plan.select
+    is_summary = select.distinct or select.limit == 1 or any(isinstance(each.node, Group) for each in scrutiny.spots)
+    most = None if scrutiny.prober.rereads or is_summary else _SAMPLE
     screens = scrutiny.screens(call("REGEX", text, _NUMBER), rows)
-    yield Doubt(scrutiny.causes(value, rows), use.at, widths(most), partial(tell, most), screens)
+    is_shown = scrutiny.plan.form == "SELECT" and use.spot.node is select and value in select.variables
+    matters = partial(_shows_a_number, select.variables.index(value)) if is_shown else None
+    yield Doubt(scrutiny.causes(value, rows), use.at, widths(filled, most), tell, screens, matters)
+
+
+def _shows_a_number(column: int, reply: Reply) -> bool:
+    """Whether one is among the first cells of a column. If not, nobody takes the answer for one on numbers."""
+    cells = next(reply.output.chunks(), "").split(reply.output.separator)[column :: len(reply.columns)]
+    texts = (each if reply.columns[column].tag else re.sub(r'^("|@\S* )', "", each) for each in cells[:_SAMPLE])
+    return any(re.match(_NUMBER.lexical, each) for each in texts)
 
 
 def _unquoted(text: Literal) -> Literal:

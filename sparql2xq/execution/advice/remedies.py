@@ -9,13 +9,13 @@ from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.terms import DECIMAL, DOUBLE, STRING, SX, XSD, Iri, Literal
 from sparql2xq.compiler import INSTANTS, Family, families, retyped
 from sparql2xq.compiler.plan import Extend, Filter, Node, Select, Union, calls_in, read_by
-from sparql2xq.execution.advice.doubts import Scrutiny, call, counting, number
+from sparql2xq.execution.advice.doubts import Scrutiny, call, counting, fails, number
 from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
 
 UNIT = "( [A-Za-z/]+| ?%)"
 _COMMAS = ((",([0-9]{3})", "$1"), (",", "."))
 _START = Iri(SX + "start")
-_MOST_DATES = 1000
+_MOST_TRIED = 1000
 
 
 class Trial(NamedTuple):
@@ -71,11 +71,16 @@ class Remedies:
         return self._scrutiny.kinds(value, self._rows).datatypes
 
     def tried(self, options: Sequence[Expression], odd: Node | None = None) -> Trial:
-        """Reading a date is slow, so that is tried on the first rows, and on the first of the `odd` ones."""
-        rows = self._rows
-        if any(each.name == _START for option in options for each in calls_in(option)):
-            kept = tuple({*(v for each in options for v in read_by(each)), *dict(self._scrutiny.plan.bindings)})
-            rows = Union(tuple(Select(each, kept, limit=_MOST_DATES) for each in (rows, odd) if each))
+        """On the first rows and the first `odd` ones. A failure is slow, so only the best is then tried on all."""
+        trial = self._on_samples(options, [self._rows, *filter(None, [odd])])
+        best = options[trial.best]
+        if not trial.good or trial.rows < _MOST_TRIED or any(each.name == _START for each in calls_in(best)):
+            return trial
+        return self._on_samples(options, [self._rows, *filter(None, [odd]), Filter(self._rows, fails(best))])
+
+    def _on_samples(self, options: Sequence[Expression], sources: Sequence[Node]) -> Trial:
+        kept = tuple({*(v for each in options for v in read_by(each)), *dict(self._scrutiny.plan.bindings)})
+        rows = Union(tuple(Select(each, kept, limit=_MOST_TRIED) for each in sources))
         [counts] = self._scrutiny.prober.rows(counting(rows, None, *options))
         total, *good = map(number, counts)
         return Trial(good.index(max(good)), total, max(good))

@@ -55,17 +55,25 @@ def _may_repeat(source: TripleSource) -> bool:
 
 def _of_total(scrutiny: Scrutiny, total: Aggregate, triple: Match, rows: Node) -> Iterator[Doubt]:
     assert isinstance(triple.object, Variable)
-    found = list(values_for(scrutiny.prober, triple.object, list(descendants(rows))))
+    prober = scrutiny.prober
+    found = list(values_for(prober, triple.object, list(descendants(rows))))
+    # To join records again would take as long as the query, so then only the one pattern is asked.
+    is_star = len({each.subject for each in matches_in(rows)} - {each.object for each in matches_in(rows)}) == 1
+    rows = (
+        rows if is_star and not any(isinstance(each, Select | Group) for each in descendants(rows)) else Bgp((triple,))
+    )
+
+    def pieces(rows: Node, triple: Match) -> Node:
+        return with_matches(lambda match: replace(match, origin=PIECE) if match == triple else match, rows)
 
     def surplus(rows: Node, triple: Match) -> Node:
         """It has a match if there are more pieces of XML than triples."""
-        each = with_matches(lambda match: replace(match, origin=PIECE) if match == triple else match, rows)
-        counts = counting(Union((each, rows)), PIECE, None)
-        pieces, both = counts.variables
-        return Filter(counts.pattern, call(">", call("+", pieces, pieces), both))
+        counts = counting(Union((pieces(rows, triple), rows)), PIECE, None)
+        apart, both = counts.variables
+        return Filter(counts.pattern, call(">", call("+", apart, apart), both))
 
-    def tell(surplus: Rows) -> str | None:
-        if not surplus or not scrutiny.prober.holds(screens[0]):
+    def tell(answer: Rows) -> str | None:
+        if not (answer if prober.rereads else number(answer[0][0]) > number(prober.rows(counting(rows, None))[0][0])):
             return None
         return (
             f"an element has the same {name_of(found[0], scrutiny.plan)} more than once. That is one triple, so "
@@ -74,13 +82,9 @@ def _of_total(scrutiny: Scrutiny, total: Aggregate, triple: Match, rows: Node) -
         )
 
     if screens := tuple(surplus(each, each.matches[-1]) for each in found):
-        group = next(each for each in descendants(rows) if isinstance(each, Bgp) and triple in each.matches)
-        star = Bgp(tuple(each for each in group.matches if each == triple or _narrows(each, triple)))
-        yield Doubt({(triple.object, "equal")}, total.at, Select(surplus(star, triple), ()), tell, screens)
-
-
-def _narrows(other: Match, triple: Match) -> bool:
-    return other.subject == triple.subject and not isinstance(other.object, Variable)
+        # Shards must have both counts in one question. A projection holds enough for each, but not for their union.
+        question = Select(surplus(rows, triple), ()) if prober.rereads else counting(pieces(rows, triple), None)
+        yield Doubt({(triple.object, "equal")}, total.at, question, tell, screens)
 
 
 def joins_on_identifiers(scrutiny: Scrutiny) -> Iterator[Doubt]:
