@@ -114,6 +114,8 @@ class Session:
         """The way of a query."""
         compiler, executor = self.executor.compiler, self.executor
         plan, warnings = self.normalize(request), tuple[str, ...]()
+        if compiler.entailment:
+            execution.measure_classes(executor)
         if request.is_ours:
             return self._run(plan)
         if plan.has_services:
@@ -160,6 +162,8 @@ class Session:
             if normalized.has_services:
                 execution.refuse_unnamed(normalized, request.permit)
                 return format_sections({"Algebra": format_plan(normalized), "Plan": _AFTER_THE_CALLS}), ()
+            if compiler.entailment:
+                execution.measure_classes(self.executor)
             special = compiler.specialize(plan := compiler.bind(normalized), view)
             sections = plan_sections(compiler, normalized, special, view)
             sections |= (

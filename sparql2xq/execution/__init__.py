@@ -2,7 +2,7 @@
 
 `statements` is the cache in front of it. `profile` measures the documents for the compiler, and `advice` asks them why
 an answer may mislead. `stores` run XQuery, and `workers` are the processes in which that can be ended.
-`services` calls other endpoints, and `rounds` counts the work of recursive rules.
+`services` calls other endpoints, `rounds` counts the work of recursive rules, and `classes` cuts an ontology down.
 """
 
 from typing import TYPE_CHECKING
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from sparql2xq.base.doors import lazy_names
 
 if TYPE_CHECKING:
+    from sparql2xq.execution.classes import measure_classes
     from sparql2xq.execution.data import Data, Limits, byte_count, checked_endpoints
     from sparql2xq.execution.direct import StoreExecutor
     from sparql2xq.execution.executor import Executor

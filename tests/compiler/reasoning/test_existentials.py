@@ -3,7 +3,7 @@
 import pytest
 
 import sparql2xq
-from tests.compiler.reasoning.graphs import rows
+from tests.compiler.reasoning.graphs import rows, trix_text
 from tests.execution.shards.tiny import connect_in_shards, in_this_process
 from tests.support.environment import EXAMPLES
 
@@ -85,3 +85,13 @@ def test_a_long_chain_of_unnamed_individuals_gives_only_the_rules_that_are_neede
     assert len(sparql2xq.translate(query, mapping).xquery) < 10_000
     with sparql2xq.connect(EXAMPLES / "persons" / "persons.xml", mapping) as connection:
         assert rows(connection, query) == "e1, e2"
+
+
+def test_of_computed_classes_only_those_in_the_data_get_rules(graph, tmp_path):
+    axioms = "".join(f":A{n} rdfs:subClassOf {some(':R', ':B')} .\n" for n in range(600))
+    connection = graph(":a a :A1 . :g { :b a :A2 }", f"{axioms} {some(':R', ':B')} rdfs:subClassOf :C .")
+    query = "SELECT ?x { { ?x a :C } UNION { GRAPH ?g { ?x a :C } } }"
+    assert rows(connection, query) == "a, b"
+    assert connection.explain(query).count(" <- ") < 10
+    (tmp_path / "data.xml").write_text(trix_text(":c a :A3 ."))
+    assert connection.refresh() and rows(connection, query) == "c"

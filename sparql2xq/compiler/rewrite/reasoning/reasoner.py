@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, MutableMapping, Sequence
 from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
-from sparql2xq.base.terms import STANDARD_PREFIXES, Iri
+from sparql2xq.base.terms import STANDARD_PREFIXES, Iri, Term
 from sparql2xq.compiler.plan import Condition, Plan, Step, format_step, matches_in
 from sparql2xq.compiler.rewrite.reasoning.blank_nodes import MOST_FORMS, BlankNodes, is_blank
 from sparql2xq.compiler.rewrite.reasoning.definitions import Definitions
 from sparql2xq.compiler.rewrite.reasoning.existentials import Unnamed
 from sparql2xq.compiler.rewrite.reasoning.rewriting import Rewriter
-from sparql2xq.compiler.rewrite.reasoning.rule_base import FedRules, RuleIndex
+from sparql2xq.compiler.rewrite.reasoning.rule_base import FedRules, RuleIndex, mapped_classes
 from sparql2xq.compiler.rewrite.reasoning.rules import Atom, Rule, Signature
 from sparql2xq.compiler.rewrite.reasoning.theory import Theory
 from sparql2xq.compiler.view.sources import View
@@ -21,6 +22,7 @@ from sparql2xq.syntax.sparql.printer import format_term, format_terms
 
 _LONGEST_EXAMPLE = 160
 _MOST_REMEMBERED = 16
+_MOST_RULES_FOR_ANY_CLASS = 500
 
 
 class _Prepared(NamedTuple):
@@ -37,12 +39,22 @@ class Reasoner:
         self._magic_sets = magic_sets
         # One for the whole mapping, and one for what the documents hold of it.
         rules = (*theory.rules, *(theory.existentials.as_if_named() if theory.existentials else ()))
-        self.derived: Callable[[View], FedRules] = lru_cache(maxsize=2)(partial(FedRules, rules))
+        self._fed = lru_cache(maxsize=2)(partial(FedRules, rules))
+        self._definitions = lru_cache(maxsize=2)(Definitions)
+        self._boxes: Callable[[frozenset[Signature], FedRules], list[Definitions]]
+        self._boxes = lru_cache(_MOST_REMEMBERED)(lambda _shapes, _fed: [])
+        self._last: tuple[Plan, FedRules, _Prepared] | None = None
+        self.classes: MutableMapping[View, frozenset[Term]] = WeakKeyDictionary()
+        """Those that some documents have, for whoever has measured them."""
+
+    def wants_classes(self, sources: View) -> bool:
+        """Whether to know them would pay. With dimensions, they may differ from world to world."""
+        is_large = len(self.theory.rules) > _MOST_RULES_FOR_ANY_CLASS
+        return is_large and sources.layout.model.dimensions is None and mapped_classes(sources) is None
+
+    def derived(self, sources: View) -> FedRules:
         """It tells which patterns may match."""
-        self._definitions = lru_cache(maxsize=2)(lambda sources: Definitions(self.derived(sources)))
-        self._boxes: Callable[[frozenset[Signature], View], list[Definitions]]
-        self._boxes = lru_cache(_MOST_REMEMBERED)(lambda _shapes, _sources: [])
-        self._last: tuple[Plan, View, _Prepared] | None = None
+        return self._fed(sources, self.classes.get(sources))
 
     def rewrite(self, query: Plan, sources: View, in_rounds: bool = False) -> Plan:
         """A query that gives, on the mapping's triples, the answer that this one has on all that they imply."""
@@ -65,16 +77,17 @@ class Reasoner:
                 yield located(f"{cause}. Only a blank node can match an unnamed one.", query.source, *triple.at or ())
 
     def _prepared(self, query: Plan, sources: View) -> _Prepared:
+        fed = self.derived(sources)
         if self.theory.existentials is None:
-            return _Prepared(query, self._definitions(sources), ())
-        if (last := self._last) and last[0] is query and last[1] is sources:
+            return _Prepared(query, self._definitions(fed), ())
+        if (last := self._last) and last[0] is query and last[1] is fed:
             return last[2]
-        unnamed = Unnamed(self.theory.existentials, self.derived(sources).is_fed)
+        unnamed = Unnamed(self.theory.existentials, fed.is_fed)
         blank_nodes = BlankNodes(query, unnamed)
         shapes = dict.fromkeys(Atom(triple.slots).shape for triple in matches_in(blank_nodes.query.select))
-        if not (box := self._boxes(frozenset(shapes), sources)):
-            box.append(Definitions(FedRules(self._needed(list(shapes), unnamed), sources)))
-        self._last = query, sources, (prepared := _Prepared(blank_nodes.query, box[0], blank_nodes.left_out))
+        if not (box := self._boxes(frozenset(shapes), fed)):
+            box.append(Definitions(FedRules(self._needed(list(shapes), unnamed), sources, self.classes.get(sources))))
+        self._last = query, fed, (prepared := _Prepared(blank_nodes.query, box[0], blank_nodes.left_out))
         return prepared
 
     def _needed(self, shapes: list[Signature], unnamed: Unnamed) -> list[Rule]:

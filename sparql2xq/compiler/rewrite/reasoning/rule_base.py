@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from functools import cached_property
 
 from sparql2xq.base.terms import Iri, Term, from_tagged, tagged
@@ -25,6 +25,13 @@ def triple_of(atom: Atom) -> Match:
 
 def general_atom(shape: Signature) -> Atom:
     return Atom((Variable("s"), shape.predicate or Variable("p"), shape.class_ or Variable("o")))
+
+
+def mapped_classes(sources: View) -> Set[Term] | None:
+    """None if some are computed."""
+    objects = [source.object for source in sources.with_predicate(TYPE.value)]
+    constants = [each.term for each in objects if isinstance(each, Constant)]
+    return set(constants) if len(constants) == len(objects) else None
 
 
 class RuleIndex:
@@ -67,9 +74,11 @@ class RuleIndex:
 class FedRules(RuleIndex):
     """The rules whose bodies may match something, given what the mapping and the RDF files say."""
 
-    def __init__(self, rules: Sequence[Rule], sources: View) -> None:
+    def __init__(self, rules: Sequence[Rule], sources: View, classes: Set[Term] | None = None) -> None:
+        """If `classes` is given, the XML has no others."""
         super().__init__()
         self._sources = sources
+        self._mapped_classes = mapped_classes(sources) if classes is None else classes
         self._stored: dict[Signature, bool] = {}
         self._graph = None if (files := sources.layout.model.graphs) is None else files.merged()
         self.kept: list[Rule] = []
@@ -113,13 +122,6 @@ class FedRules(RuleIndex):
     def _may_be_mapped(self, shape: Signature) -> bool:
         """A quick test, for the thousands of classes of an ontology."""
         return shape.class_ is None or self._mapped_classes is None or shape.class_ in self._mapped_classes
-
-    @cached_property
-    def _mapped_classes(self) -> set[Term] | None:
-        """None if some are computed."""
-        objects = [source.object for source in self._sources.with_predicate(TYPE.value)]
-        constants = [each.term for each in objects if isinstance(each, Constant)]
-        return set(constants) if len(constants) == len(objects) else None
 
     @cached_property
     def properties(self) -> set[str]:
