@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 
@@ -79,16 +78,6 @@ class TimeLimitError(StoreError):
 
 class Sparql2xqWarning(UserWarning):
     """Something that may make an answer emptier than its author expects."""
-
-
-class Notice(str):
-    """A warning that tells how the data was read, and casts no doubt on an answer."""
-
-
-def refuse_doubts(warnings: Iterable[str], worded: Callable[[str], str] = str) -> None:
-    """What strictness does with the warnings about an answer and its data."""
-    if doubts := [worded(each).replace("\n", " ") for each in warnings if not isinstance(each, Notice)]:
-        raise StrictError("the answer is withheld, since it has a warning", hint="\n".join(dict.fromkeys(doubts)))
 
 
 def located(message: str, source: str | None, line: int | None = None, column: int | None = None) -> str:

@@ -14,8 +14,8 @@ from sparql2xq.api.queries import Bindings, bound_terms, issue
 from sparql2xq.api.session import Recipe, Session
 from sparql2xq.api.worlds import ContextGiven, TimeGiven, chosen_worlds
 from sparql2xq.base.records import replace
+from sparql2xq.base.strictness import refuse_doubts
 from sparql2xq.documents import PASSED_OVER, ReadOptions
-from sparql2xq.errors import refuse_doubts
 from sparql2xq.execution import Data, Limits, QueryRequest, Worlds, usable_cores
 from sparql2xq.results import Result
 

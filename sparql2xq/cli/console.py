@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from sparql2xq.errors import Notice, Sparql2xqWarning
+from sparql2xq.base.strictness import Remark
+from sparql2xq.errors import Sparql2xqWarning
 from sparql2xq.results import harmless
 
 _PATIENCE_SECONDS = 0.5
@@ -51,7 +52,7 @@ class Console:
         self._say("error: ", message)
 
     def warn(self, message: str) -> None:
-        self.has_doubts |= not isinstance(message, Notice)
+        self.has_doubts |= not isinstance(message, Remark)
         if message not in self._warned:
             self._warned.add(message)
             self._say("warning: ", message)

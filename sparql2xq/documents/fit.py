@@ -9,6 +9,7 @@ from pathlib import Path
 
 from sparql2xq.base.names import WSDL, XS, XSI, Name, NameTest
 from sparql2xq.base.records import dataclass
+from sparql2xq.base.strictness import Remark
 from sparql2xq.documents.options import ReadOptions
 from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.reading.dtd import local_file
@@ -16,7 +17,7 @@ from sparql2xq.documents.reading.notices import some
 from sparql2xq.documents.reading.reader import Reader
 from sparql2xq.documents.reading.scanning import Root, new_parser, read_root, scan, split_name
 from sparql2xq.documents.source import Source
-from sparql2xq.errors import DocumentError, Notice, located
+from sparql2xq.errors import DocumentError, located
 
 _SUPPORT_ROOTS = frozenset(
     {
@@ -109,7 +110,7 @@ class RootCheck:
             f"the {self.describer} does not declare the root <{first.root.name.local}>, "
             f"so the outermost declared elements inside it are taken, such as <{payload.local}>{alike}."
         )
-        return [Notice(located(message, first.source.name, first.root.line))]
+        return [Remark(located(message, first.source.name, first.root.line))]
 
     def error(self, misfits: Sequence[Misfit]) -> DocumentError:
         """For when these are all the documents there are."""

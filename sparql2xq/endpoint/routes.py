@@ -12,6 +12,7 @@ from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
 from sparql2xq.base.records import replace
+from sparql2xq.base.strictness import refuse_doubts
 from sparql2xq.endpoint import descriptions
 from sparql2xq.endpoint.log import log_warning
 from sparql2xq.endpoint.messages import Discretion, error_response, warnings_header
@@ -19,7 +20,7 @@ from sparql2xq.endpoint.negotiation import NotAcceptable, Preference, best_offer
 from sparql2xq.endpoint.protocol import preference_of, read_operation, required, worlds_of
 from sparql2xq.endpoint.queue import QueryQueue
 from sparql2xq.endpoint.tasks import Written, write_answer, write_document, write_xquery
-from sparql2xq.errors import QueryError, Sparql2xqError, StrictError, TimeLimitError, refuse_doubts
+from sparql2xq.errors import QueryError, Sparql2xqError, StrictError, TimeLimitError
 from sparql2xq.execution import QueryRequest, Spool
 from sparql2xq.syntax.sparql.algebra import Dataset
 

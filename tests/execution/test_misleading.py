@@ -65,6 +65,12 @@ def test_an_inferred_mapping_is_not_sent_to_validate(tmp_path):
         assert "validate" not in warning
 
 
+def test_a_hidden_name_is_not_said_to_be_absent(tmp_path):
+    (tmp_path / "a.xml").write_text('<a><b audience="x"><n>1</n></b></a>')
+    with connect(tmp_path / "a.xml", dimensions=["dita"], context="audience=y") as db:
+        assert db.query("ASK { ?s :n 1 }").warnings[-1].endswith("nothing that holds in this context has :n.")
+
+
 def test_a_name_is_found_in_its_xs2owl_form(files):
     paths, _ = files("schema")
     with connect(paths, Mapping.from_schema(paths[0].with_name("schema.xsd"), naming="xs2owl")) as db:

@@ -152,7 +152,7 @@ class Reason:
         if self._subject not in self._domains or self._checker.steps_up_to(self._triple)[0] != self._triple:
             return ""
         child, view = Variable(".child"), self._checker.actual
-        path = [(self._subject, Variable(".step"), child), (child, predicate, _OBJECT)]
+        path: list[tuple[Slot, ...]] = [(self._subject, Variable(".step"), child), (child, predicate, _OBJECT)]
         found = narrow(path, self._domains, view).candidates
         steps = sorted({each.predicate for each in found[0] if isinstance(each.predicate, str)}) if all(found) else []
         names = "|".join(self._checker.term(Iri(each)) for each in steps)

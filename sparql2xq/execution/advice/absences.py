@@ -89,6 +89,8 @@ class Absences:
         what = "triple" if term is None else format_term(term, self._query.prefixes)
         at = None if term is None else self._query.iri_positions.get(term.value)
         fault = f"the data has no {what}." if self._has_schema else f"the mapping gives no {what} for this data."
+        if self._query.context is not None:
+            fault, hint = f"nothing that holds in this context has {what}.", ""
         return located(f"{fault} {hint}".rstrip(), self._query.source, *(at or ()))
 
 

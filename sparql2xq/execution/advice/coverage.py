@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import filterfalse
 
 from sparql2xq.base.names import XML, XSI, Name
 from sparql2xq.base.records import NamedTuple, dataclass, field
@@ -11,7 +12,6 @@ from sparql2xq.base.terms import RDF_TYPE, SX, Iri, Literal
 from sparql2xq.compiler import Layout, Trust, stem
 from sparql2xq.compiler.plan import Bgp, Filter, Graph, Join, Match, Minus, Select, Union, matches_in
 from sparql2xq.errors import located
-from sparql2xq.execution.advice.doubts import call, counted, counting, number
 from sparql2xq.execution.advice.probing import OBJECT, PREDICATE, SUBJECT, Prober, term_of
 from sparql2xq.execution.profile.outline import NO_NAME, Outline
 from sparql2xq.mapping.model import DOCUMENT, Edge
@@ -71,6 +71,8 @@ def left_out(prober: Prober) -> str | None:
 
 def _unread_texts(prober: Prober) -> str | None:
     """A mapping's own paths may read anything, so only the reifiers of its triples tell what they do read."""
+    from sparql2xq.execution.advice.doubts import call, counted, counting, number
+
     piece, graph, name = map(Variable, ("piece", "graph", "name"))
     texts = Bgp((Match(SUBJECT, Iri(SX + "ownText"), OBJECT), Match(SUBJECT, Iri(SX + "name"), name)))
     filled = Filter(texts, call("REGEX", OBJECT, Literal(r"\S")))
@@ -130,7 +132,7 @@ def _loose_names(layout: Layout, outline: Outline) -> set[str]:
     seen = set(pending)
     while pending:
         places, parent = pending.pop()
-        for name in outline.children.get(parent, ()):
+        for name in filterfalse(_is_markup, outline.children.get(parent, ())):
             reached = _reached(layout, places, _Step("child", name))
             if reached is None:
                 found.add(name.local)
@@ -166,9 +168,9 @@ def _gaps(prober: Prober) -> tuple[list[_Gap], dict[str, int]]:
         trail: list[tuple[tuple[_Step, ...], frozenset[str] | _Gap]] = [((), frozenset({DOCUMENT}))]
         for depth, axis, namespace, local, count in zip(*[iter(cells)] * 5, strict=True):
             step = _Step(axis, Name(namespace, local))
-            if axis == "attribute" and _is_markup(step.name):
-                continue
             del trail[int(depth) + 1 :]
+            if len(trail) <= int(depth) or _is_markup(step.name):
+                continue
             path, within = (*trail[-1][0], step), trail[-1][1]
             if isinstance(within, frozenset):
                 reached = _reached(prober.view.layout, within, step)

@@ -266,8 +266,8 @@ class _Failure:
     def _options(self, remedies: Remedies) -> list[Call]:
         """The call with its arguments read in other ways, as far as the compiler finds no fault with that."""
         site = self._site
-        found = remedies.casts(site) if self._is_cast else [Call(site.name, way) for way in self._readings(remedies)]
-        found[:0] = remedies.constants(site) if site.name in _ORDERS | _EQUALITIES else []
+        found = remedies.constants(site) if site.name in _ORDERS | _EQUALITIES else []
+        found += remedies.casts(site) if self._is_cast else [Call(site.name, way) for way in self._readings(remedies)]
         options = [each for each in found if isinstance(each, Call) and each != site]
         kinds_of = partial(self._scrutiny.kinds, rows=self._rows)
         return [each for each in options if not self._typed(each, list(map(kinds_of, each.arguments)))[1]]
