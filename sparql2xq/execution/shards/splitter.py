@@ -7,13 +7,15 @@ from functools import partial
 from itertools import count
 
 from sparql2xq.base.records import replace
-from sparql2xq.base.terms import BlankNode
+from sparql2xq.base.terms import SX, BlankNode, Iri
+from sparql2xq.compiler import Kinds
 from sparql2xq.compiler.plan import (
     NONE,
     RULE_BLANK,
     Bgp,
     Cells,
     Distinct,
+    Each,
     Extend,
     Filter,
     Graph,
@@ -21,6 +23,7 @@ from sparql2xq.compiler.plan import (
     Input,
     Join,
     LeftJoin,
+    Match,
     MatchInWorlds,
     Minus,
     Node,
@@ -33,6 +36,7 @@ from sparql2xq.compiler.plan import (
     calls_below,
     conjuncts,
     is_volatile,
+    joined,
     matches_in,
     read_by,
     reads_xml,
@@ -51,6 +55,7 @@ from sparql2xq.execution.shards.reach import Reach
 from sparql2xq.execution.shards.steps import Operations, TableBuilder, in_order, is_gathered, wrapped
 from sparql2xq.execution.shards.tables import Dataflow, Scan, Stage, Table, Unsplittable
 from sparql2xq.execution.shards.task_values import OWNED
+from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.syntax.sparql.algebra import Call, Exists, Expression, Variable
 
 TRIPLE = tuple(map(Variable, ("subject", "predicate", "object")))
@@ -199,12 +204,26 @@ class _Splitter:
             if reads_xml(value) and (lowered := self._lowered(Extend(inner, name, value), inner)):
                 inner = lowered
                 return name
+            if value.name == ".context" and (elements := self._elements_for(value.arguments[0], inner)):
+                inner = joined([inner, Extend(elements, name, value)])
+                return name
             return replace(value, arguments=tuple(map(named, value.arguments)))
 
         [expression] = pattern.expressions
         parts = conjuncts(expression) if isinstance(pattern, Filter) else [expression]
-        changed = [named(part) if len(read_by(part)) > 1 else part for part in parts]
+        changed = [named(part) if len(read_by(part)) > 1 or isinstance(pattern, Each) else part for part in parts]
         return pattern if inner is pattern.pattern else rebuilt(pattern, [inner], [all_of(changed)])
+
+    def _elements_for(self, variable: Expression, pattern: Node) -> Node | None:
+        """A local pattern of all elements, for a variable whose element no local part has, such as a link's end."""
+        if not isinstance(variable, Variable) or variable not in pattern.certain:
+            return None
+        kinds, document = pattern.kinds[variable], self._steps.fresh("document")
+        if not kinds.only_nodes or not kinds.places <= self._steps.reach.view.layout.places - {DOCUMENT}:
+            return None
+        found = {variable: kinds, document: Kinds(places=frozenset({DOCUMENT}))}
+        sources = self._steps.reach.view.with_predicate(SX + "document")
+        return Bgp((Match(variable, Iri(SX + "document"), document).with_facts(sources, found),))
 
     def _lowered(self, extend: Extend, pattern: Node) -> Node | None:
         """The pattern with a BIND that reads XML moved down into the local part that has its nodes, if there is one."""
