@@ -21,6 +21,7 @@ from benchmarks.measures import (
     notations,
     reasoning,
     scaling,
+    script,
     shortcuts,
     small_commands,
     streaming,
@@ -33,6 +34,7 @@ from benchmarks.measures import (
 )
 
 MEASURES = (
+    script,
     new_texts,
     warm,
     small_commands,

@@ -53,6 +53,8 @@ class Records:
     grouping: Question
     lookup: Question
     dtd: str | None = None
+    by_key: Question | None = None
+    """A grouping in which no two records are alike."""
 
     def script(self, question: Question) -> str:
         return SCRIPT.format(tags=self.tags, has_dtd=bool(self.dtd), step=question.step)
@@ -95,6 +97,7 @@ RECORDS = (
             f"counts.update([record.findtext('year')]) if record.get('key') == '{_KEY}' else None",
         ),
         "real/dblp/instances/dblp.dtd",
+        Question("?record :key ?value", "counts[record.get('key')] += 1"),
     ),
     Records(
         "jats",

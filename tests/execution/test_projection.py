@@ -4,6 +4,7 @@ SPARQL2XQ_RANDOM_DOCUMENTS makes the run longer, and SPARQL2XQ_RANDOM_SEED anoth
 """
 
 import os
+import re
 import warnings
 from collections import Counter
 from random import Random
@@ -15,7 +16,7 @@ from sparql2xq.api import dispatcher_of
 from sparql2xq.documents.skimming import text
 from sparql2xq.errors import DocumentError
 from sparql2xq.execution import for_one_query
-from sparql2xq.execution.projecting import executor
+from sparql2xq.execution.projecting import excerpts, executor
 from tests.differential.comparison import Comparison, is_fit
 from tests.differential.datasets import dataset
 from tests.differential.queries import random_query
@@ -29,12 +30,15 @@ RECORDS = (
     + "".join(f'<rec key="k{n}"><year>{2000 + n % 3}</year><name>n{n}</name></rec>' for n in range(60))
     + "</all>"
 )
+WITNESS = re.compile(r"""(("(\\.|[^"])*"\S*|[\d.-]+) )?\(\w+\.xml:\d+\)""")
+"""A warning may show any value that bears it out."""
 BY_YEAR = "SELECT ?year (COUNT(*) AS ?n) { ?r :year ?year } GROUP BY ?year ORDER BY ?year"
 
 
 @pytest.fixture(autouse=True)
 def _always_project(monkeypatch):
     skim_everything(monkeypatch, 300)
+    monkeypatch.setattr(excerpts, "RUN_SIZE", 200)
     monkeypatch.setattr(executor, "_MOST_PROJECTIONS", 1_000_000)
 
 
@@ -52,7 +56,7 @@ def afresh(db):
 def outcome(db, query):
     with warnings.catch_warnings(action="ignore"):
         result = db.query(query)
-    return Counter(b"".join(result.stream("csv")).splitlines()), result.warnings
+    return Counter(b"".join(result.stream("json" if result.type == "ASK" else "csv")).splitlines()), result.warnings
 
 
 class Queries:
@@ -141,7 +145,9 @@ def test_random_queries_on_odd_spellings(number, tmp_path, monkeypatch):
     with sparql2xq.connect(tmp_path, mapping) as whole, projecting(tmp_path, mapping) as db:
         for _ in range(5):
             query = Queries(random, properties).query()
-            assert outcome(afresh(db), query) == outcome(whole, query), query
+            (ours, said), (theirs, expected) = outcome(afresh(db), query), outcome(whole, query)
+            assert ours == theirs, query
+            assert [WITNESS.sub("", each) for each in said] == [WITNESS.sub("", each) for each in expected], query
 
 
 @pytest.mark.parametrize("name", ["persons", "library", "inferred", "w3c-ipo", "mets", "keyed", "rml"])
@@ -167,13 +173,54 @@ def path(tmp_path):
     [
         (BY_YEAR, "elements: all rec\nwith all in them: year\nequal records are folded, but not within: rec"),
         ('SELECT * { ?r :key "k7" ; :name ?n }', "attributes: key\nonly around: @key\nholding: k7\npositions: kept"),
+        ("SELECT ?y (COUNT(DISTINCT ?r) AS ?n) { ?r :year ?y } GROUP BY ?y", "equal records are folded"),
         ("SELECT * { ?r :year ?y {| sx:line ?line |} }", "the whole documents"),
     ],
 )
-def test_what_is_held(query, held, path):
+def test_what_is_held(query, held, path, monkeypatch):
+    monkeypatch.setattr(text, "LONGEST_SMALL", 0)
     with projecting(path) as db, sparql2xq.connect(path) as whole:
         assert held in db.explain(query)
         assert outcome(db, query) == outcome(whole, query)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT * { <IRI#element(/1/41)> ?p ?o }",
+        "SELECT ?line { <IRI#element(/1/60)> :name ?name ~ ?e BIND(sx:line(?e) AS ?line) }",
+        "SELECT * { <IRI#element(/1/61)> ?p ?o }",
+        "SELECT * { ?r :name ?name } LIMIT 2",
+        "ASK { ?r :year 2002 }",
+    ],
+)
+def test_a_few_records_answer_without_a_projection(query, path):
+    path.write_text(RECORDS.replace("<name>", "\n<name>"))
+    query = query.replace("IRI", path.as_uri())
+    with projecting(path) as db, sparql2xq.connect(path) as whole:
+        assert outcome(db, query) == outcome(whole, query)
+        assert "61" in query or dispatcher_of(db)._session.executor._held is None
+
+
+def test_a_warning_has_the_line_in_the_whole_file(path):
+    path.write_text(RECORDS.replace("<rec ", "\r\n<rec ").replace(">n50<", "><i>n50</i><"))
+    query = 'SELECT ?name { ?r :key "k7" ; :name ?name }'
+    with projecting(path) as db, sparql2xq.connect(path) as whole:
+        assert (found := outcome(db, query)) == outcome(whole, query)
+        assert "(a.xml:52)" in found[1][0] and dispatcher_of(db)._session.executor._held.needs
+
+
+def test_a_large_projection_is_grouped_in_shards_to_spare_memory(path, monkeypatch):
+    monkeypatch.setattr(executor, "_FRUGAL_MEMORY", 1000)
+    query = "SELECT ?name (COUNT(*) AS ?n) { ?r :name ?name } GROUP BY ?name"
+    with projecting(path) as db, sparql2xq.connect(path) as whole:
+        assert "== Split ==" in db.explain(query)
+        assert outcome(db, query) == outcome(whole, query)
+
+
+def test_more_rows_than_the_first_records_have(path):
+    with projecting(path) as db:
+        assert len(db.query("SELECT * { ?r :name ?name } LIMIT 50")) == 50
 
 
 def test_a_fault_in_what_is_not_read_is_the_same_error(path):

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 import pcre2
 
-from sparql2xq.base.records import replace
+from sparql2xq.base.records import NamedTuple, replace
 from sparql2xq.documents.fit import RootCheck
 from sparql2xq.documents.holdings import Holdings
 from sparql2xq.documents.options import ReadOptions
@@ -28,6 +28,14 @@ from sparql2xq.errors import DocumentError, fault_warning
 _UNTIL_MENDED = "queries fail until it is mended"
 _MOST_UNSURE = 1 << 22
 """A document with no specimen stands for itself, so those must be small."""
+
+
+class Projections(NamedTuple):
+    sources: list[Source]
+    folded_within: set[str]
+    """The local names of the elements in which records are folded."""
+    skipped: int
+    """How many records come before the first in the one document."""
 
 
 class Surveyed:
@@ -102,8 +110,10 @@ class Surveyed:
     def is_current(self) -> bool:
         return self._holdings.is_current()
 
-    def projections(self, needs: Needs, folder: Path) -> tuple[list[Source], set[str]]:
-        """With the names of the elements in which records are folded. They hold if `is_current` afterwards."""
+    def projections(self, needs: Needs, folder: Path, may_skip: bool) -> Projections:
+        """They hold if `is_current` afterwards. With `may_skip`, a lookup in one file starts at what it finds."""
+        is_lookup = may_skip and needs.sieve and needs.sieve.words and len(self._holdings.loaded) == 1
+        skipped: list[int] = []
         reader, projector = Reader(self._options), Projector(needs, folder)
         for entry, source in zip(self._holdings.loaded, with_progress(self.sources, self._options), strict=True):
             try:
@@ -114,10 +124,13 @@ class Surveyed:
                 if text is not None and (kept := projected_at_once(text, own)):
                     projector.add_small(source, skim.doctype, kept)
                 elif text is None or not own.sieve:
-                    projector.add_large(source, skim.doctype, projected(reader.open(source), own))
+                    projector.add_large(
+                        source, skim.doctype, projected(reader.open(source), own, skipped if is_lookup else None)
+                    )
             except (Unsure, DocumentError, pcre2.LibraryError):  # Its stack is too small for very deep elements.
                 projector.add_whole(source)
-        return projector.sources(), projector.folded_within
+                skipped.clear()
+        return Projections(projector.sources(), projector.folded_within, sum(skipped))
 
     def _skim(self, document: Document) -> Skim | bool:
         if document.is_encoded and not self._is_open:

@@ -18,6 +18,7 @@ from sparql2xq.documents.skimming.text import QUOTED, REST_OF_TAG, START_TAG, UN
 _PREFIX = rb"(?:[^\s:/>=]++:)?+"
 _TELLING = rb"xmlns(?::[^\s=]++)?+|xml:lang|[^\s:=]++:(?:type|nil)"
 _STUB = b"\x01"
+_FIRST_STUBS = re.compile(rb"(?:\x01<[^<\x01]*+)++")
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,8 +67,11 @@ class Needs:
         return replace(self, sieve=None) if is_hidden else self
 
 
-def projected(document: Document, needs: Needs) -> Iterator[bytes]:
-    """From the root's start tag on, in UTF-8. Raises `Unsure` if nothing can be left out."""
+def projected(document: Document, needs: Needs, skipped: list[int] | None = None) -> Iterator[bytes]:
+    """From the root's start tag on, in UTF-8. Raises `Unsure` if nothing can be left out.
+
+    With `skipped`, the first records get no stubs, and their number goes there.
+    """
     text = Text(document)
     window = text.after(b"")
     while (root := START_TAG.match(window)) is None and not text.has_ended:
@@ -76,7 +80,7 @@ def projected(document: Document, needs: Needs) -> Iterator[bytes]:
         raise Unsure
     yield root[1]
     pieces = _within(text, window[root.end() :], needs)
-    yield from _without_last_stubs(pieces) if needs.positions else pieces
+    yield from _without_last_stubs(pieces, skipped) if needs.positions else pieces
 
 
 def projected_at_once(text: bytes, needs: Needs) -> bytes:
@@ -112,10 +116,14 @@ def _within(text: Text, window: bytes, needs: Needs) -> Iterator[bytes]:
             return
 
 
-def _without_last_stubs(pieces: Iterable[bytes]) -> Iterator[bytes]:
+def _without_last_stubs(pieces: Iterable[bytes], skipped: list[int] | None) -> Iterator[bytes]:
     expression, held = _last_stubs(), []
     for piece in filter(None, pieces):
         piece = expression.sub(b"", piece)
+        if skipped is not None:
+            end = found.end() if (found := _FIRST_STUBS.match(piece)) else 0
+            skipped.append(piece.count(_STUB, 0, end))
+            piece, skipped = piece[end:], skipped if end == len(piece) else None
         if piece.count(_STUB) == piece.count(b"<"):
             held.append(piece)
             continue
@@ -143,7 +151,9 @@ def _expression(needs: Needs) -> tuple[Any, bytes]:
         unread += rb"|(?![/!?]|%b)(?&plain)" % _named(needs.sieve.spared)
     passed = rb"[^<]*+(?:<(?:%b)[^<]*+)*+" % (UNPARSED if needs.positions else unread + b"|" + UNPARSED)
     stub = rb"(?=(<[^\s/>]++(?:(?=[^<]*?xmlns)(?:\s++[^\s=/>]++%b)*+)?))<(?:%b)" % (value, unread)
-    taken = rb"</[^>]*+>|<(?=%b)(?&any)|<(?=%b)[^\s/>]++(?:/?>)?" % (whole, kept)
+    # What the window cuts off may yet turn out to have no carrier.
+    waiting = b"(?=%b|(?&any))" % _named(needs.sieve.spared) if needs.sieve and needs.sieve.words else b""
+    taken = rb"</[^>]*+>|<(?=%b)(?&any)|<(?=%b)%b[^\s/>]++(?:/?>)?" % (whole, kept, waiting)
     wanted = rb"(?:%b|%b)[\s=]" % (_TELLING, _named(needs.attributes, b""))
     in_tag = rb"(?:\s++(?!%b)[^\s=/>]++%b)*+(\s++[^\s=/>]++%b(?:/?>)?|\s*+/?>)" % (wanted, value, value)
     outside = rb"%b(?|%b|(%b)|()(){0}(?s:(.++))|\z)" % (passed, b"()" + stub if needs.positions else b"(*FAIL)", taken)

@@ -22,6 +22,7 @@ from sparql2xq.execution.direct import StoreExecutor
 from sparql2xq.execution.executor import Executor, Value
 from sparql2xq.execution.memory import fits_in_memory
 from sparql2xq.execution.profile.measuring import Profile
+from sparql2xq.execution.projecting.excerpts import excerpt_for, opened
 from sparql2xq.execution.projecting.needs import Demand, demand_of
 from sparql2xq.execution.requests import Reply
 from sparql2xq.execution.stores.saxon.store import SaxonStore
@@ -30,6 +31,7 @@ from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.xquery.program import Program
 
 _ATTEMPTS = 3
+_FRUGAL_MEMORY = 400_000_000
 _MOST_PROJECTIONS = 8
 """Parsing the whole documents takes about as long."""
 
@@ -51,6 +53,8 @@ class ProjectingExecutor:
         self._limits = limits
         self._surveyed = surveyed
         self._finder = finder
+        self._is_frugal = limits.memory is None
+        """Whether to keep to a limit of our own, as far as that works."""
         self._lock = RLock()
         self._resources = ExitStack()
         self._is_closed = self._has_untold_change = False
@@ -80,8 +84,17 @@ class ProjectingExecutor:
         raise StoreError(f"the files changed during each of {_ATTEMPTS} attempts at the query")
 
     def run(self, plan: Plan) -> Reply:
-        executor, own = self._ready(plan, self._demand(plan))
-        return replace(executor.run(own), plan=plan)
+        if reply := self._on_excerpt(plan, demand := self._demand(plan)):
+            return reply
+        executor, own = self._ready(plan, demand)
+        try:
+            return replace(executor.run(own), plan=plan)
+        except StoreError:
+            if not self._is_frugal or isinstance(executor, StoreExecutor):
+                raise
+        self._let_go()
+        self._is_frugal = False
+        return self.run(plan)
 
     def shape_of(self, plan: Plan) -> None:
         """What is held depends on the constants, so nothing is prepared."""
@@ -90,7 +103,9 @@ class ProjectingExecutor:
 
     def explain(self, plan: Plan) -> Sections:
         executor, own = self._ready(plan, demand := self._demand(plan))
-        return {"Projection": str(demand.least if demand else "the whole documents")} | executor.explain(own)
+        return {
+            "Projection": str(demand.least if demand and not demand.has_lines else "the whole documents")
+        } | executor.explain(own)
 
     def refresh(self, compiler: Compiler) -> bool:
         with self._lock:
@@ -131,7 +146,7 @@ class ProjectingExecutor:
 
     def _ready(self, plan: Plan, demand: Demand | None) -> tuple[Executor, Plan]:
         """What holds enough for the plan, and the plan as it is to be run there."""
-        _, folded_within, executor = self._holding(demand)
+        _, folded_within, executor = self._holding(None if demand and demand.has_lines else demand)
         if folded_within and demand and demand.fold:
             return executor, optimize(bind(demand.fold.plan, executor.view))
         return executor, plan if executor.view is self.view else optimize(bind(plan, executor.view))
@@ -140,40 +155,67 @@ class ProjectingExecutor:
         demand = self._demand(plan)
         if demand and _asks_for_a_term(plan) and not (reply := self._specimens.probe(plan)).is_empty:
             return reply
+        if excerpted := self._on_excerpt(plan, demand):
+            return excerpted
         executor, own = self._ready(plan, demand)
         return executor.probe(own) if isinstance(executor, StoreExecutor) else executor.run(own)
 
+    def _on_excerpt(self, plan: Plan, demand: Demand | None) -> Reply | None:
+        if demand is None or self._held_for(None if demand.has_lines else demand):
+            return None
+        has_text_of_root = any(root.local in demand.names.subtrees for root in self._profile.roots)
+        if has_text_of_root or not (excerpt := excerpt_for(plan, self._surveyed.sources)):
+            return None
+        self._refuse_changes()
+        with opened(excerpt, replace(self._data.options, progress=None)) as found:
+            reply = found and self._on(*found).probe(plan)
+        return reply if reply and (excerpt.is_enough or not reply.may_lack_rows()) else None
+
+    def _on(self, store: SaxonStore, is_cut: bool) -> StoreExecutor:
+        executor = StoreExecutor(self.compiler, store)
+        executor.profile = Profile(self.compiler.view.layout, store.measure, store.document_iris, is_cut)
+        executor.profile.view = self.view
+        return executor
+
+    def _refuse_changes(self) -> None:
+        if not self._surveyed.is_current():
+            raise StoreChanged("the files have changed")
+
+    def _held_for(self, demand: Demand | None) -> _Held | None:
+        if (held := self._held) and held.needs is None:
+            return held if demand is None or isinstance(held.executor, StoreExecutor) else None
+        return held if held and held.needs and demand and demand.is_met_by(held.needs, held.folded_within) else None
+
     def _holding(self, demand: Demand | None) -> _Held:
-        if held := self._held:
-            if held.needs is None and (demand is None or isinstance(held.executor, StoreExecutor)):
-                return held
-            if held.needs and demand and demand.is_met_by(held.needs, held.folded_within):
-                return held
+        if held := self._held_for(demand):
+            return held
         self._let_go()
-        sources, folded_within, self._projections = self._surveyed.sources, set[str](), self._projections + 1
+        sources, folded_within, skipped = self._surveyed.sources, set[str](), 0
+        self._projections += 1
         is_time_to_widen = self._projections > _MOST_PROJECTIONS and fits_in_memory(sources, self._limits.memory)
         try:
             if needs := None if demand is None or is_time_to_widen else demand.least:
                 self._resources.callback((folder := Scratch()).remove)
-                sources, folded_within = self._surveyed.projections(needs, Path(folder.path))
+                sources, folded_within, skipped = self._surveyed.projections(needs, Path(folder.path), may_skip=True)
+                if skipped and not fits_in_memory(sources, self._limits.memory):  # Shards count their own records.
+                    sources, _, skipped = self._surveyed.projections(needs, Path(folder.path), False)
         except OSError as error:
             raise temporary_file_error(error) from error
-        if not self._surveyed.is_current():
-            raise StoreChanged("the files have changed")
-        executor = self._resources.enter_context(closing(self._open(sources, is_whole=needs is None)))
+        self._refuse_changes()
+        executor = self._resources.enter_context(closing(self._open(sources, needs, skipped)))
         self._held = _Held(needs, folded_within, executor)
         return self._held
 
-    def _open(self, sources: Sequence[Source], is_whole: bool) -> Executor:
+    def _open(self, sources: list[Source], needs: Needs | None, skipped: int) -> Executor:
         data, limits = self._data, self._limits
+        if self._is_frugal and needs and needs.indivisible is not None and not skipped:
+            limits = replace(limits, memory=_FRUGAL_MEMORY)  # Each record counts for itself, so shards lose little.
         if not fits_in_memory(sources, limits.memory):
             from sparql2xq.execution.shards import ShardExecutor
 
             return ShardExecutor(self.compiler, data, sources, limits, None, RootCheck())
-        options = data.options if is_whole else replace(data.options, progress=None)
-        executor = StoreExecutor(self.compiler, SaxonStore(sources, options))
-        executor.profile.view = self.view
-        return executor
+        options = replace(data.options, progress=None) if needs else data.options
+        return self._on(SaxonStore(sources, options, skipped_records=skipped), bool(skipped))
 
 
 class _WholeProfile(Profile):

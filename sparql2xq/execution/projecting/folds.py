@@ -68,6 +68,14 @@ class _Weigher:
     def _group(self, group: Group) -> Node:
         if any(_may_be_node(key, group.pattern) for key in group.variables):
             raise _Unfit
+        kinds = {each for _, each in group.aggregates}
+        if len(kinds) == 1 and (only := kinds.pop()).distinct and only.function == "COUNT":
+            node = only.argument
+            if isinstance(node, Variable) and _may_be_node(node, group.pattern):
+                # Each copy has a node of its own.
+                each_once = Select(self._weighed(group.pattern, node), (*group.variables, node, _WEIGHT), distinct=True)
+                counts = tuple((variable, Aggregate("SUM", _WEIGHT)) for variable, _ in group.aggregates)
+                return Group(each_once, group.variables, counts)
         totals: list[tuple[Variable, Aggregate]] = []
         means: list[tuple[Variable, Expression]] = []
         for variable, aggregate in group.aggregates:
@@ -82,18 +90,18 @@ class _Weigher:
             found = Extend(found, variable, mean)
         return found
 
-    def _weighed(self, node: Node) -> Node:
-        if isinstance(node, Union):
+    def _weighed(self, node: Node, by: Variable | None = None) -> Node:
+        if isinstance(node, Union) and by is None:
             return Union(tuple(map(self._weighed, node.patterns)))
         if node.is_empty:
             return node
-        if anchors := list(self._anchors(node)):
+        if anchors := [each for each in self._anchors(node) if by in (None, each[1])]:
             _, anchor, names = max(anchors, key=lambda each: each[0])
             self.indivisible |= names
             copies = Call(Iri(INTEGER), (Call(Iri(SX + "attribute"), (anchor, Literal(COPIES))),))
             return Extend(node, _WEIGHT, Call("COALESCE", (copies, _ONE)))
         if isinstance(node, Filter | Extend) and not any(node.tested):
-            return rebuilt(node, [self._weighed(node.pattern)])
+            return rebuilt(node, [self._weighed(node.pattern, by)])
         raise _Unfit
 
     def _anchors(self, body: Node) -> Iterator[tuple[int, Variable, set[str]]]:

@@ -39,6 +39,7 @@ _KNOWN_FIELDS = {
     Match: {"subject", "predicate", "object", "origin"},
 }
 _OF_CONTENT = frozenset(Iri(SX + name) for name in ("text", "ownText"))
+_LINE, _DOCUMENT = Iri(SX + "line"), Iri(SX + "document")
 _BLIND_TO_IRIS = frozenset({"BOUND", "ISIRI", "ISURI", "ISBLANK", "ISLITERAL", "ISNUMERIC"})
 
 
@@ -52,6 +53,8 @@ class Demand(NamedTuple):
     names: Needs
     sieves: list[Sieve]
     fold: Fold | None
+    has_lines: bool
+    """Only the files themselves have these."""
 
     @property
     def least(self) -> Needs:
@@ -79,7 +82,9 @@ def demand_of(plan: Plan, layout: Layout, outline: Outline) -> Demand | None:
     except _Everything:
         return None
     positions = _shows_positions(plan, parts)
-    return Demand(finder.needs(positions), sieves_of(plan, finder), None if positions else fold_of(plan, finder))
+    return Demand(
+        finder.needs(positions), sieves_of(plan, finder), None if positions else fold_of(plan, finder), finder.has_lines
+    )
 
 
 def _parts(node: Node) -> Iterator[Node]:
@@ -111,6 +116,7 @@ class _Finder(Names):
         self._subtrees: set[str] = set()
         self._attributes: set[str] = set()
         self._reached: set[str] = set()
+        self.has_lines = False
 
     def needs(self, positions: bool) -> Needs:
         elements = self._elements | self.into(self.layout.ancestry(self._reached & self.layout.places))
@@ -120,6 +126,9 @@ class _Finder(Names):
         for call in (call for expression in node.expressions for call in calls_in(expression)):
             if call.name in _OF_CONTENT and isinstance(argument := call.arguments[0], Variable):
                 self._take_content(argument, node.seen)
+            elif call.name in (_LINE, _DOCUMENT):
+                self.has_lines |= call.name == _LINE
+                self._take_node_of(call.arguments[0], node.seen)
             elif call.name.value.startswith(SX) if isinstance(call.name, Iri) else call.name.startswith("."):
                 raise _Everything
         if not isinstance(node, Bgp):
@@ -153,6 +162,12 @@ class _Finder(Names):
                 pass
             case _:
                 raise _Everything
+
+    def _take_node_of(self, argument: object, seen: Node) -> None:
+        """A node that a pattern beside it has found is kept. Any other may be named by its IRI."""
+        parts = [part for part in descendants(seen) if argument in part.own]
+        if not parts or not all(isinstance(part, Bgp) for part in parts):
+            raise _Everything
 
     def _take_content(self, variable: Variable, seen: Node) -> None:
         objects = [source.object for each in matches_in(seen) if each.origin == variable for source in each.sources]

@@ -66,7 +66,7 @@ def chains(body: Node, names: Names) -> Iterator[list[Match]]:
         while (above := parents.get(chain[-1].subject)) and above not in chain:
             chain.append(above)
         tops: set[object] = {each.subject for each in chain}
-        if all(isinstance(each, Variable) for each in tops) and _inside(body, tops) is not None:
+        if all(isinstance(each, Variable) for each in tops) and inside(body, tops) is not None:
             yield chain
 
 
@@ -105,7 +105,7 @@ def _leads_to_a_child(match: Match, layout: Layout) -> bool:
     return all(isinstance(arc, Arc) and layout.places_of(arc.edge.target) for arc in arcs)
 
 
-def _inside(node: Node, known: set[object]) -> set[object] | None:
+def inside(node: Node, known: set[object]) -> set[object] | None:
     """The variables that it ties to the `known` ones. None if one of its patterns could match anywhere."""
     if isinstance(node, Empty | Values):
         return known
@@ -116,18 +116,18 @@ def _inside(node: Node, known: set[object]) -> set[object] | None:
             known = known | {each for each in reached if isinstance(each, Variable)}
         return None if pending else known
     if isinstance(node, Union):
-        return known if all(_inside(part, known) is not None for part in node.patterns) else None
+        return known if all(inside(part, known) is not None for part in node.patterns) else None
     if not isinstance(node, Join | LeftJoin | Minus | Filter | Extend):
         return None
     sure = node.children if isinstance(node, Join) else node.children[:1]
     for part in sure:
-        if (wider := _inside(part, known)) is None:
+        if (wider := inside(part, known)) is None:
             return None
         known = wider
     # What may fail to match must be tied by a variable of the very solution that it is tried on.
     bound = known & {variable for part in sure for variable in part.certain}
     tried = (*node.children[len(sure) :], *node.tested)
-    return known if all(_inside(part, bound) is not None for part in tried) else None
+    return known if all(inside(part, bound) is not None for part in tried) else None
 
 
 def _words(slot: object, required: Iterable[Node]) -> frozenset[str]:
