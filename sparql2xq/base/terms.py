@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TypeAlias
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from sparql2xq.base.records import dataclass
 from sparql2xq.base.regexes import lazy_regex
@@ -58,11 +60,13 @@ def is_iri(text: str) -> bool:
 class Iri:
     value: str
 
-    def __hash__(self) -> int:
-        return hash(self.value)
+    if not TYPE_CHECKING:  # As the generated ones, only quicker. mypy would take them to mean something else.
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Iri) and self.value == other.value
+        def __hash__(self):
+            return hash(self.value)
+
+        def __eq__(self, other):
+            return isinstance(other, Iri) and self.value == other.value
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,3 +120,27 @@ def from_tagged(text: str) -> Term:
     if kind == "@":
         return Literal(lexical, LANG_STRING, name)
     return Literal(lexical, XSD + name if kind == "#" else name)
+
+
+class TaggedRows(Sequence[tuple[Term, ...]]):
+    """A long table, by columns of tagged terms: at least one, with no gaps. Only reading its rows makes terms."""
+
+    def __init__(self, columns: Sequence[Sequence[str]]) -> None:
+        self.columns = columns
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def __iter__(self) -> Iterator[tuple[Term, ...]]:
+        term = cache(from_tagged)
+        return zip(*(map(term, column) for column in self.columns), strict=True)
+
+    def __getitem__(self, index: Any) -> Any:
+        cells = [column[index] for column in self.columns]
+        return TaggedRows(cells) if isinstance(index, slice) else tuple(map(from_tagged, cells))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, TaggedRows) and self.columns == other.columns
+
+    def __hash__(self) -> int:
+        return hash(tuple(map(tuple, self.columns)))

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from sparql2xq.base.tagged_rows import TaggedRows
-from sparql2xq.base.terms import Iri, Literal, from_tagged, tagged
+from sparql2xq.base.terms import Iri, Literal, TaggedRows, from_tagged, tagged
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.plan import Closure, Empty, Match, Union, Values, matches_in
 from sparql2xq.compiler.view.narrowing import narrow

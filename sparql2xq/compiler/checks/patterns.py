@@ -7,8 +7,7 @@ from collections.abc import Mapping, Sequence
 from sparql2xq.base.canonical import canonical_form
 from sparql2xq.base.records import replace
 from sparql2xq.base.regexes import lazy_regex
-from sparql2xq.base.tagged_rows import TaggedRows
-from sparql2xq.base.terms import DOUBLE, Iri, Literal, from_tagged
+from sparql2xq.base.terms import DOUBLE, Iri, Literal, TaggedRows, from_tagged
 from sparql2xq.compiler.binder import bind
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.checks.documents import check_document

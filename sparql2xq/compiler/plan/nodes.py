@@ -12,8 +12,7 @@ from typing import Any, TypeAlias
 from typing import Literal as OneOf
 
 from sparql2xq.base.records import dataclass, field, fields
-from sparql2xq.base.tagged_rows import TaggedRows
-from sparql2xq.base.terms import STRING, SX, Iri, Term, tagged
+from sparql2xq.base.terms import STRING, SX, Iri, TaggedRows, Term, tagged
 from sparql2xq.compiler.plan.expressions import (
     NONE,
     WORLDS,

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sparql2xq.base.tagged_rows import TaggedRows
-from sparql2xq.base.terms import Literal, from_tagged
+from sparql2xq.base.terms import Literal, TaggedRows, from_tagged
 from sparql2xq.compiler.plan import Join, Select, Values, descendants, join_parts
 from sparql2xq.errors import located
 from sparql2xq.execution.advice.probing import OBJECT, Prober, name_of, values_for

@@ -8,8 +8,7 @@ from functools import cache, partial
 from itertools import chain, islice, repeat
 from typing import NamedTuple, TypeAlias, TypeVar, cast
 
-from sparql2xq.base.tagged_rows import TaggedRows
-from sparql2xq.base.terms import Term, tagged
+from sparql2xq.base.terms import TaggedRows, Term, tagged
 from sparql2xq.compiler.plan import Match, Values, variables_among
 from sparql2xq.mapping import RdfGraph
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
