@@ -1,0 +1,100 @@
+"""The way of an MQL query. It joins that of a SPARQL query once it is a plan."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from sparql2xq.base.records import replace
+from sparql2xq.compiler import Compiler, Names, emit, format_sections, mql_plan, mql_warnings
+from sparql2xq.compiler.plan import Plan
+from sparql2xq.errors import DocumentError, QueryError, StoreError, UnsupportedQueryError
+from sparql2xq.results import GraphResult
+from sparql2xq.syntax.mql import tree as t
+from sparql2xq.syntax.mql.parser import Text, parse_mql
+from sparql2xq.syntax.mql.printer import format_mql
+from sparql2xq.syntax.xquery.program import cells_of
+
+if TYPE_CHECKING:
+    from sparql2xq.api.session import Session
+    from sparql2xq.execution import Data, QueryRequest, Worlds
+
+_OWN_REFUSAL = re.compile(r"MQL: (.*)")
+_STRAY_VALUE = re.compile(r'(?:\S+|".*") is no value of the dimension (\S+)|the values of (\S+) have no order')
+
+
+def planned(
+    text: str, source: str, compiler: Compiler, worlds: Worlds, names: Names | None = None
+) -> tuple[Plan, Text, tuple[str, ...]]:
+    """With the warnings that need no answer."""
+    query, messages = parse_mql(text, source)
+    plan = compiler.in_worlds(mql_plan(query, messages, names), *worlds)
+    assert plan.graph_query
+    warnings = mql_warnings(plan.graph_query, messages, compiler.view.layout.model.dimensions)
+    return plan, messages, (*compiler.unknown_dimensions(plan), *warnings)
+
+
+def answer(data: Data, session: Session, request: QueryRequest) -> GraphResult:
+    def attempt() -> GraphResult:
+        plan, messages, warnings = _planned(data, session, request)
+        try:
+            reply = session.executor.run(plan)
+        except StoreError as error:
+            raise _reworded(error, plan, messages) from None
+        news = [each for each in session.executor.warnings if each not in known]
+        return GraphResult(cells_of(reply.output), (*news, *warnings, *reply.warnings))
+
+    known = session.executor.warnings
+    return session.executor.attempt(attempt)
+
+
+def explain(data: Data, session: Session, request: QueryRequest) -> tuple[str, tuple[str, ...]]:
+    def attempt() -> tuple[str, tuple[str, ...]]:
+        plan, _, warnings = _planned(data, session, request)
+        return format_sections(sections(plan) | session.executor.explain(plan)), warnings
+
+    return session.executor.attempt(attempt)
+
+
+def sections(plan: Plan) -> dict[str, str]:
+    assert plan.graph_query
+    return {"Plan": f"{format_mql(plan.graph_query.query)}\n# reads the whole documents"}
+
+
+def standalone(text: str, plan: Plan, compiler: Compiler, base: str | None) -> str:
+    return emit(plan, compiler.view).standalone(text, base)
+
+
+def _planned(data: Data, session: Session, request: QueryRequest) -> tuple[Plan, Text, tuple[str, ...]]:
+    executor = session.executor
+    parse_mql(request.text, request.source)  # A slip should not wait for the data.
+    if session.names is None or session.names[0] is not executor.view:
+        outline = executor.names
+        session.names = executor.view, Names(outline.roots, outline.children, outline.attributes, _declared(data))
+    return planned(request.text, request.source, executor.compiler, session.worlds(request), session.names[1])
+
+
+def _declared(data: Data) -> frozenset[tuple[str, str, str]]:
+    """No store keeps the types that a DTD gives attributes."""
+    from sparql2xq.documents import Reader, find_documents
+
+    found: set[tuple[str, str, str]] = set()
+    reader = Reader(replace(data.options, progress=None))
+    for source in find_documents(data.paths, data.base) if data.address is None else ():
+        with suppress(DocumentError):
+            found.update(reader.attribute_types(source))
+    return frozenset(found if any(kind != "ID" for _, _, kind in found) else ())
+
+
+def _reworded(error: StoreError, plan: Plan, messages: Text) -> Exception:
+    """What the XQuery refuses is a fault of the query."""
+    assert plan.graph_query
+    if found := _OWN_REFUSAL.search(error.cause):
+        return UnsupportedQueryError(found[1], plan.source, hint="Ask for less, with longer paths or with where.")
+    if found := _STRAY_VALUE.search(error.cause):
+        specifiers = [each.specifier for each in t.parts(plan.graph_query.query) if isinstance(each, t.Spec)]
+        named = [each for specifier in specifiers for each in specifier.conditions if each.dimension in found.groups()]
+        guilty = [each for each in named if found[0].split(" is no ")[0] in str(each)] or named
+        return messages.error(found[0], guilty[0].offset) if guilty else QueryError(found[0], "context")
+    return error

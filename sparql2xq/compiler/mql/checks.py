@@ -1,0 +1,106 @@
+"""Names in an MQL query that the documents lack, and comparisons that cannot hold."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from difflib import get_close_matches
+
+from sparql2xq.base.contexts import encoding
+from sparql2xq.base.names import is_ncname
+from sparql2xq.compiler.mql.graph import TEXT_LABEL, attributes_read, labels_of
+from sparql2xq.compiler.plan.graph_query import GraphQuery, Names
+from sparql2xq.mapping import Dimensions
+from sparql2xq.syntax.mql import tree as t
+from sparql2xq.syntax.mql.parser import Text
+
+_MOST_SHOWN = 8
+
+
+def mql_warnings(pattern: GraphQuery, text: Text, dimensions: Dimensions | None) -> list[str]:
+    if pattern.names is None:
+        return []
+    checker = _Checker(pattern.query, pattern.names, dimensions or Dimensions())
+    return [text.warning(message, at) for at, message in sorted(set(checker.warnings()))]
+
+
+class _Checker:
+    def __init__(self, query: t.Query, names: Names, dimensions: Dimensions) -> None:
+        self._query, self._names = query, names
+        self._read = attributes_read(dimensions)
+        self._roots = labels_of(names.roots | names.children.get(encoding.WRAPPER, frozenset()))
+        self._attributes = labels_of(names.attributes)
+        self._labels = labels_of(frozenset().union(*names.children.values())) | self._attributes | {TEXT_LABEL}
+        self._is_tree = not (names.declared or names.attributes & {encoding.REF, encoding.REFS})
+        self._last: dict[t.Var, str | None] = {}
+        """The label of the edge that leads to each variable's nodes."""
+
+    def warnings(self) -> Iterator[tuple[int, str]]:
+        parts = list(t.parts(self._query))
+        ranges = [path for each in parts if isinstance(each, t.Select) for path in each.ranges]
+        for path in (*ranges, *(each for each in parts if isinstance(each, t.Path) and each not in ranges)):
+            yield from self._path(path)
+        for call in parts:
+            match call:
+                case t.Call("=" | "!=", (t.Path() as one, t.Path() as other)) if self._is_tree:
+                    if len(labels := {self._end(one), self._end(other)}) == 2 and None not in labels:
+                        message = f"{call.name} asks whether these are one node, which they never are"
+                        yield call.at, f"{message}. For their values, write {'==' if call.name == '=' else 'not a == b'}."
+
+    def _end(self, path: t.Path) -> str | None:
+        label = self._last.get(path.start) if isinstance(path.start, t.Var) else None
+        for step in path.steps:
+            if isinstance(step, t.Entity | t.Group):
+                label = step.label if isinstance(step, t.Entity) and not step.is_regex else None
+        return label
+
+    def _path(self, path: t.Path) -> Iterator[tuple[int, str]]:
+        is_first = path.start is None
+        for number, step in enumerate(path.steps):
+            parent = self._end(t.Path(path.start, path.steps[:number], 0))
+            if isinstance(step, t.Var):
+                self._last[step] = parent
+            for each in t.parts(step):
+                if isinstance(each, t.Entity) and each.label and not each.is_regex and self._is_seen(each.label):
+                    label = each.label
+                    if fault := self._database(label) if is_first else self._label(label, parent if each is step else None):
+                        yield each.at, fault
+            is_first = is_first and not isinstance(step, t.Entity)
+
+    def _is_seen(self, label: str) -> bool:
+        """A label that is no XML name is an attribute's text, which has not been looked at."""
+        return is_ncname(label) or encoding.LABEL not in self._names.attributes
+
+    def _database(self, name: str) -> str | None:
+        if name in self._roots:
+            return None
+        variables = {each.name: each for each in t.variables_in(self._query)}
+        if variable := variables.get(name):
+            advice = "Bind it before it is used." if variable.kind == "node" else f"Did you mean {variable}?"
+        elif name.partition("-")[0] in variables:
+            advice = "To subtract, put spaces around the minus."
+        elif name in self._labels and not get_close_matches(name, self._roots, 1, 0.85):
+            advice = f"For that label at any depth, write -.#.{name}"
+        else:
+            advice = _nearest(name, [*self._roots, *(each for each in variables if variables[each].kind == "node")])
+        return f"there is no database or variable {name}, so it matches nothing. {advice}"
+
+    def _label(self, label: str, parent: str | None) -> str | None:
+        elements = {name.local for names in self._names.children.values() for name in names}
+        if label in self._read and label in self._attributes and label not in elements:
+            return f"a dimension reads the attribute {label}, so it is no edge there. Bind the context, as in ::[C]."
+        below = [names for name, names in self._names.children.items() if name.local == parent]
+        children = labels_of(frozenset().union(*below))
+        if label not in self._labels:
+            is_near = get_close_matches(label, self._labels, 1) or not children
+            return f"no edge has the label {label}. {_nearest(label, self._labels if is_near else children)}"
+        is_anywhere = label == TEXT_LABEL or label in self._attributes or parent not in elements
+        if self._is_tree and not is_anywhere and label not in children and parent not in self._attributes:
+            return f"no {parent} has an edge {label}. For that label at any depth, write .#.{label}"
+        return None
+
+
+def _nearest(name: str, known: Collection[str]) -> str:
+    by_spelling = {each.lower(): each for each in sorted(known)}
+    if near := get_close_matches(name.lower(), by_spelling, 3):
+        return f"Did you mean {' or '.join(by_spelling[each] for each in near)}?"
+    return f"There are: {', '.join(sorted(known)[:_MOST_SHOWN])}{', …' * (len(known) > _MOST_SHOWN)}"

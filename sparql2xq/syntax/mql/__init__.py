@@ -1,0 +1,1 @@
+"""MQL as text: the `parser` gives a `tree`, and the `printer` writes one."""

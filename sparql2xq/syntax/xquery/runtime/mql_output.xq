@@ -1,0 +1,168 @@
+(: An MQL result as a graph expression. Each oid stands between tabs, and starts with the place of its copy and a letter:
+   x before a node's own oid, y before one that is made up. The parts of the text are a string for each node,
+   and untyped ones for the rest. In these, what follows a tab is a context, which is spelled once. :)
+
+declare function local:mql-answer($edges as array(*)*, $is-entity as xs:boolean) as xs:string {
+  let $parts := local:mql-built("", $edges, $is-entity, "&#10;", "")
+  return
+    if (count(local:mql-bounded($parts[. instance of xs:string])) eq 0) then ""
+    else
+      let $spelled := map:merge(
+        for $part in distinct-values($parts[. instance of xs:untypedAtomic])
+        return map:entry(string($part), local:mql-filled($part))
+      )
+      return string-join($parts ! (if (. instance of xs:string) then . else $spelled(string(.))))
+};
+
+declare function local:mql-filled($part as xs:string) as xs:string {
+  if (not(contains($part, "&#9;"))) then $part
+  else if (starts-with($part, "&#9;")) then local:mql-quoted(local:mql-spelled(substring($part, 2)))
+  else concat(substring-before($part, "&#9;"), local:mql-spelled(substring-after($part, "&#9;")))
+};
+
+declare function local:mql-quoted($text as xs:string) as xs:string {
+  if (translate($text, '"\&#9;&#10;&#13;', "") eq $text) then concat('"', $text, '"')
+  else concat('"', $text => replace('["\\]', "\\$0") => replace("\n", "\\n") => replace("\r", "\\r") => replace("\t", "\\t"), '"')
+};
+
+declare function local:mql-start($number as xs:integer, $margin as xs:string, $label as xs:string) as xs:string {
+  concat(
+    if ($number eq 1) then "" else ",", $margin,
+    if (matches($label, "^[\p{L}\p{N}_]+(-+[\p{L}\p{N}_]+)*$")) then $label else local:mql-quoted($label), ": "
+  )
+};
+
+declare function local:mql-deeper($margin as xs:string) as xs:string {
+  if (string-length($margin) gt 80) then $margin else concat($margin, "  ")
+};
+
+declare function local:mql-built(
+  $start as xs:string, $edges as array(*)*, $is-entity as xs:boolean, $above as xs:string, $place as xs:string
+) as xs:anyAtomicType* {
+  concat($start, if ($is-entity) then "<" else "{"),
+  let $margin := local:mql-deeper($above)
+  for $edge at $number in $edges
+  let $value := $edge(2)
+  let $label := if ($is-entity) then ": " else local:mql-start($number, $margin, $edge(1))
+  return (
+    if ($is-entity) then xs:untypedAtomic(concat(if ($number eq 1) then "" else ",", $margin, "&#9;", $edge(1))) else (),
+    if ($value instance of map(*) and map:contains($value, "edges")) then
+      local:mql-built($label, $value?edges, $value?is-entity, $margin, concat($place, $number, "c"))
+    else local:mql-copy($label, $value, if (array:size($edge) eq 3) then $edge(3) else (), $margin, concat($place, $number))
+  ),
+  xs:untypedAtomic(if ($is-entity) then ">" else "}")
+};
+
+(: $held is the inherited context under holding, and else (). :)
+declare function local:mql-copy(
+  $start as xs:string, $item as item(), $held as xs:string?, $margin as xs:string, $place as xs:string
+) as xs:anyAtomicType* {
+  if (not($mql-linked)) then local:mql-node($start, $item, $held, $margin, $place)
+  else
+    let $parts := local:mql-placed($start, $item, $held, $margin, $place)
+    let $links := $parts[. instance of array(*)]
+    return
+      if (empty($links)) then $parts
+      else
+        let $reached := if (empty($held)) then map {} else local:mql-spread($links, map {})
+        return local:mql-unfolded([array { $parts }, 1, ()], map {}, $reached, $place, [])
+};
+
+(: A node that may be shared is left for later, as an array. :)
+declare function local:mql-placed(
+  $start as xs:string, $item as item(), $held as xs:string?, $margin as xs:string, $place as xs:string
+) as item()* {
+  if ($mql-linked and map:contains($mql-incoming, local:mql-key($item))) then [$start, $item, $held, $margin]
+  else local:mql-node($start, $item, $held, $margin, $place)
+};
+
+(: The inherited context of each shared node within one copy. :)
+declare function local:mql-spread($links as array(*)*, $known as map(*)) as map(*) {
+  let $wider :=
+    for $link in $links
+    group by $key := local:mql-key($link(2))
+    let $worlds := local:unite(distinct-values(($known($key), $link ! .(3))))
+    return if (local:mql-includes($known($key), $worlds)) then () else [$key, head($link)(2), $worlds]
+  return
+    if (empty($wider)) then $known
+    else local:mql-spread(
+      ($wider ! local:mql-node("", .(2), .(3), "", ""))[. instance of array(*)],
+      fold-left($wider, $known, function($map, $each) { map:put($map, $each(1), $each(3)) })
+    )
+};
+
+(: Writes each shared node where it comes first. The stack is parts, a position in them, and the stack below. :)
+declare function local:mql-unfolded(
+  $stack as array(*)?, $seen as map(*), $reached as map(*), $place as xs:string, $done as array(*)
+) as xs:anyAtomicType* {
+  if (empty($stack)) then $done?*
+  else if ($stack(2) gt array:size($stack(1))) then local:mql-unfolded($stack(3), $seen, $reached, $place, $done)
+  else
+    let $part := $stack(1)($stack(2))
+    let $rest := [$stack(1), $stack(2) + 1, $stack(3)]
+    let $key := if ($part instance of array(*)) then local:mql-key($part(2)) else ()
+    return
+      if (empty($key)) then local:mql-unfolded($rest, $seen, $reached, $place, array:append($done, $part))
+      else if (map:contains($seen, $key)) then
+        local:mql-unfolded($rest, $seen, $reached, $place, array:append($done, concat($part(1), $seen($key))))
+      else
+        let $given := local:mql-mark($part(2), $place)
+        let $mark := if ($given) then $given else concat("&#9;&amp;", $place, "y", map:size($seen), " &#9;")
+        let $start := if ($given) then $part(1) else concat($part(1), $mark)
+        let $parts := array { local:mql-node($start, $part(2), $reached($key), $part(4), $place) }
+        return local:mql-unfolded([$parts, 1, $rest], map:put($seen, $key, translate($mark, " ", "")), $reached, $place, $done)
+};
+
+declare function local:mql-mark($item as item(), $place as xs:string) as xs:string {
+  string(local:mql-given-oid($item)[matches(., "^[\p{L}\p{N}]+$")] ! concat("&#9;&amp;", $place, "x", ., " &#9;"))
+};
+
+declare function local:mql-node(
+  $label as xs:string, $item as item(), $held as xs:string?, $above as xs:string, $place as xs:string
+) as item()* {
+  typeswitch (local:mql-target($item))
+    case $element as element() return
+      if (not($element/@* or $element/*)) then concat($label, local:mql-quoted(string($element)))
+      else if (local:mql-is-atomic($element)) then
+        let $text := local:all-text($element)
+        let $is-number :=
+          $element/@Q{urn:sparql2xq:variants}type eq "number" and matches($text, "^-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+\-]?[0-9]+)?$")
+        return concat($label, local:mql-mark($element, $place), if ($is-number) then $text else local:mql-quoted($text))
+      else (
+        concat($label, local:mql-mark($element, $place), "{"),
+        let $margin := local:mql-deeper($above)
+        for $entity at $number in local:mql-entities(local:mql-slots($element))[local:mql-stays(., $held)]
+        let $start := local:mql-start($number, $margin, local:mql-label($entity))
+        return local:mql-placed($start, if (local:mql-is-added($entity)) then $entity(1) else $entity, $held, $margin, $place),
+        xs:untypedAtomic("}")
+      )
+    case $entity as array(*) return (
+      concat($label, local:mql-mark($entity, $place), "<"),
+      let $margin := local:mql-deeper($above)
+      for $facet at $number in local:mql-facets($entity)[local:mql-stays([.], $held)]
+      let $own := local:mql-own($facet)
+      return (
+        xs:untypedAtomic(concat(if ($number eq 1) then "" else ",", $margin, "&#9;", local:mql-context($own))),
+        local:mql-placed(": ", $facet, local:meet($held, $own), $margin, $place)
+      ),
+      xs:untypedAtomic(">")
+    )
+    case $number as xs:numeric return concat($label, $number)
+    case $context as xs:untypedAtomic return ($label, xs:untypedAtomic(concat("&#9;", $context)))
+    default $text return concat($label, local:mql-quoted(string($text)))
+};
+
+declare function local:mql-stays($entity as array(*), $held as xs:string?) as xs:boolean {
+  if (empty($held)) then true() else exists(local:meet($held, local:mql-coverage($entity, $mql-covered)))
+};
+
+(: A specifier that names the values of these dimensions, or shows of what kind they are. :)
+declare function local:mql-domains($dimensions as map(*)*) as xs:string {
+  concat("[", string-join(
+    for $dimension in $dimensions
+    return
+      if ($dimension?kind eq "listed") then concat($dimension?name, " in {", string-join($dimension?values ! local:spelled(.), ","), "}")
+      else concat($dimension?name, " in {", map { "whole": "0..1", "minutes": "00:00..00:01", "time": "2000..2001" }($dimension?kind), "}"),
+    ","
+  ), "]")
+};
