@@ -6,8 +6,9 @@ import re
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from sparql2xq.api.translation import Translation
 from sparql2xq.base.records import replace
-from sparql2xq.compiler import Compiler, Names, emit, format_sections, mql_plan, mql_warnings
+from sparql2xq.compiler import Compiler, Names, emit, format_sections, mql_plan, mql_warnings, xquery_sections
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.errors import DocumentError, QueryError, StoreError, UnsupportedQueryError
 from sparql2xq.results import GraphResult
@@ -24,7 +25,7 @@ _OWN_REFUSAL = re.compile(r"MQL: (.*)")
 _STRAY_VALUE = re.compile(r'(?:\S+|".*") is no value of the dimension (\S+)|the values of (\S+) have no order')
 
 
-def planned(
+def _plan(
     text: str, source: str, compiler: Compiler, worlds: Worlds, names: Names | None = None
 ) -> tuple[Plan, Text, tuple[str, ...]]:
     """With the warnings that need no answer."""
@@ -35,7 +36,7 @@ def planned(
     return plan, messages, (*compiler.unknown_dimensions(plan), *warnings)
 
 
-def answer(data: Data, session: Session, request: QueryRequest) -> GraphResult:
+def answer_mql(data: Data, session: Session, request: QueryRequest) -> GraphResult:
     def attempt() -> GraphResult:
         plan, messages, warnings = _planned(data, session, request)
         try:
@@ -49,21 +50,32 @@ def answer(data: Data, session: Session, request: QueryRequest) -> GraphResult:
     return session.executor.attempt(attempt)
 
 
-def explain(data: Data, session: Session, request: QueryRequest) -> tuple[str, tuple[str, ...]]:
+def explain_mql(data: Data, session: Session, request: QueryRequest) -> tuple[str, tuple[str, ...]]:
     def attempt() -> tuple[str, tuple[str, ...]]:
         plan, _, warnings = _planned(data, session, request)
-        return format_sections(sections(plan) | session.executor.explain(plan)), warnings
+        return format_sections(_sections(plan) | session.executor.explain(plan)), warnings
 
     return session.executor.attempt(attempt)
 
 
-def sections(plan: Plan) -> dict[str, str]:
+def _sections(plan: Plan) -> dict[str, str]:
     assert plan.graph_query
     return {"Plan": f"{format_mql(plan.graph_query.query)}\n# reads the whole documents"}
 
 
-def standalone(text: str, plan: Plan, compiler: Compiler, base: str | None) -> str:
-    return emit(plan, compiler.view).standalone(text, base)
+class MqlTranslation(Translation):
+    def __init__(self, query: str, compiler: Compiler, base: str | None, source: str, worlds: Worlds) -> None:
+        self._plan, _, self.warnings = _plan(query, source, compiler, worlds)
+        self._compiled = emit(self._plan, compiler.view)
+        self.xquery = self._compiled.standalone(query, base)
+
+    def explain(self) -> str:
+        return format_sections(_sections(self._plan) | xquery_sections(self._compiled, self.xquery))
+
+
+def refuse_bindings(bindings: object, source: str) -> None:
+    if bindings:
+        raise QueryError("an MQL query takes no bindings", source)
 
 
 def _planned(data: Data, session: Session, request: QueryRequest) -> tuple[Plan, Text, tuple[str, ...]]:
@@ -72,7 +84,7 @@ def _planned(data: Data, session: Session, request: QueryRequest) -> tuple[Plan,
     if session.names is None or session.names[0] is not executor.view:
         outline = executor.names
         session.names = executor.view, Names(outline.roots, outline.children, outline.attributes, _declared(data))
-    return planned(request.text, request.source, executor.compiler, session.worlds(request), session.names[1])
+    return _plan(request.text, request.source, executor.compiler, session.worlds(request), session.names[1])
 
 
 def _declared(data: Data) -> frozenset[tuple[str, str, str]]:
@@ -83,7 +95,9 @@ def _declared(data: Data) -> frozenset[tuple[str, str, str]]:
     reader = Reader(replace(data.options, progress=None))
     for source in find_documents(data.paths, data.base) if data.address is None else ():
         with suppress(DocumentError):
-            found.update(reader.attribute_types(source))
+            dtd = reader.declarations(source)
+            found.update((*each, "ID") for each in dtd.identifiers)
+            found.update((*each, "IDREF") for each in dtd.references)
     return frozenset(found if any(kind != "ID" for _, _, kind in found) else ())
 
 
@@ -97,4 +111,6 @@ def _reworded(error: StoreError, plan: Plan, messages: Text) -> Exception:
         named = [each for specifier in specifiers for each in specifier.conditions if each.dimension in found.groups()]
         guilty = [each for each in named if found[0].split(" is no ")[0] in str(each)] or named
         return messages.error(found[0], guilty[0].offset) if guilty else QueryError(found[0], "context")
+    if cause := error.cause.partition("contexts refused: ")[2]:
+        return UnsupportedQueryError(cause.partition(" Narrow them")[0], plan.source)
     return error

@@ -12,7 +12,7 @@ from sparql2xq.compiler.translator.access.conditions import Conditions
 from sparql2xq.compiler.translator.access.steps import Steps, filtered, mapped, union
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.mapping import Dimensions, LanguageRule, PeriodRule
-from sparql2xq.mapping.model import SAME_DOCUMENT, LinkEnd, LiteralValue
+from sparql2xq.mapping.model import SAME_DOCUMENT, LinkEnd, LiteralValue, XPath
 from sparql2xq.syntax.mql import tree as t
 from sparql2xq.syntax.xquery import text as xq
 
@@ -152,9 +152,9 @@ class Graph:
     def _attributes(self, link_ends: tuple[LinkEnd, ...]) -> Iterator[str]:
         whole = self._context.unhidden()
         for end in link_ends:
-            if isinstance(value := end.fields[0], LiteralValue) and _is_by_id(end):
+            if isinstance(value := end.fields[0], LiteralValue) and isinstance(value.text, XPath) and _is_by_id(end):
                 places = frozenset(end.places).intersection(self._context.layout.model.places)
-                nodes = mapped(whole.places.scan(places, "$documents"), self._steps.xpath(value.xpath)) if places else xq.EMPTY
+                nodes = mapped(whole.places.scan(places, "$documents"), self._steps.xpath(value.text)) if places else xq.EMPTY
                 yield from [filtered(nodes, ". instance of attribute()")] if nodes != xq.EMPTY else ()
 
 

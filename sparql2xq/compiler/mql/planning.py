@@ -22,7 +22,7 @@ def mql_plan(query: t.Query, text: Text, names: Names | None = None) -> Plan:
     specifiers = [each.specifier for each in t.parts(query) if isinstance(each, t.Spec) and each.specifier.dimensions]
     has_contexts = specifiers or any(each.kind == "context" for each in t.variables_in(query))
     asked = tuple(dict.fromkeys(map(str, specifiers))) if has_contexts else None
-    return Plan("SELECT", Select(GraphQuery(query, names), ()), source=text.source, asked=asked)
+    return Plan("MQL", Select(GraphQuery(query, names), ()), source=text.source, asked=asked)
 
 
 def bound_by(ranges: Sequence[t.Path]) -> list[t.Var]:

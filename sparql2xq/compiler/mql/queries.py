@@ -7,9 +7,7 @@ from collections.abc import Iterator, Sequence
 from sparql2xq.compiler.mql.graph import Graph, matches
 from sparql2xq.compiler.mql.paths import Bindings, Paths, dimensions_of, grouped
 from sparql2xq.compiler.mql.planning import HIDDEN, NODE, bound_by, ends, is_over_tuples, is_pattern
-from sparql2xq.compiler.plan.graph_query import GraphQuery
 from sparql2xq.compiler.translator.access.steps import mapped
-from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.syntax.mql import tree as t
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.flwor import flwor
@@ -18,9 +16,8 @@ _ORDERS = {"=": "= 0", "==": "= 0", "!=": "!= 0", "<": "< 0", "<=": "<= 0", ">":
 _LOGIC = ("and", "or", "not", "true", "false")
 
 
-def graph_answer(context: Compilation, pattern: GraphQuery, is_hiding: bool) -> str:
+def graph_answer(graph: Graph, query: t.Query) -> str:
     """Code for the text of the result, as runtime/mql_output.xq describes it."""
-    graph, query = Graph(context, pattern.names, is_hiding), pattern.query
     answer = xq.call("local:mql-answer", _Translator(graph).edges(query, {}), _truth(t.gives_entity(query)))
     named = {each.specifier: None for each in t.parts(query) if isinstance(each, t.Spec) and each.specifier.dimensions}
     # A value outside its domain is an error even where no path comes to it.

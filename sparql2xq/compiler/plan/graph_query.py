@@ -22,7 +22,7 @@ class Names(NamedTuple):
     children: Mapping[Name, frozenset[Name]]
     attributes: frozenset[Name]
     declared: frozenset[tuple[str, str, str]] = frozenset()
-    """The element, the attribute and its type, for each ID, IDREF and IDREFS of their DTDs."""
+    """The element, the attribute and "ID" or "IDREF", for each of those that their DTDs declare."""
 
 
 @dataclass(frozen=True)
