@@ -20,13 +20,14 @@ from sparql2xq.errors import (
 
 if TYPE_CHECKING:
     from sparql2xq.api import Connection, Mapping, Translation, connect, history, reduce, translate
-    from sparql2xq.results import Result
+    from sparql2xq.results import GraphResult, Result
 
     __version__: str
 
 __all__ = [
     "Connection",
     "DocumentError",
+    "GraphResult",
     "Mapping",
     "MappingError",
     "QueryError",

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         with_links,
         with_reasoning,
     )
+    from sparql2xq.api.mql import MqlTranslation, answer_mql
     from sparql2xq.api.queries import bound_terms, issue
     from sparql2xq.api.reducer import Reduction, Unwritable
     from sparql2xq.api.reduction import REDUCED_FORMATS, documents_of, reduce

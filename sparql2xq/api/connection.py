@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from types import TracebackType
+from typing import TYPE_CHECKING, TypeVar
 
 from sparql2xq import execution
 from sparql2xq.api.arguments import AnyPath, Paths, Progress, listed, optional_path
@@ -18,6 +20,11 @@ from sparql2xq.base.strictness import refuse_doubts
 from sparql2xq.documents import PASSED_OVER, ReadOptions
 from sparql2xq.execution import Data, Limits, QueryRequest, Worlds, usable_cores
 from sparql2xq.results import Result
+
+if TYPE_CHECKING:
+    from sparql2xq.results import GraphResult
+
+Answer = TypeVar("Answer", Result, "GraphResult")
 
 _ALL = Worlds()
 _TRIPLES = "CONSTRUCT WHERE { ?subject ?predicate ?object }"
@@ -57,6 +64,22 @@ class Connection:
         result = self._query(query, bindings, source, worlds=chosen_worlds(context, at))
         return self._warning_of(result, self._strict if strict is None else strict)
 
+    def mql(
+        self,
+        query: str,
+        *,
+        source: str = "query",
+        context: ContextGiven = None,
+        at: TimeGiven = None,
+        strict: bool | None = None,
+    ) -> GraphResult:
+        """Answer an MQL query, with a multidimensional graph. The arguments are those of `query`."""
+        from sparql2xq.api.mql import answer_mql
+
+        request = QueryRequest(query, source=source, is_mql=True, worlds=chosen_worlds(context, at))
+        result = self._dispatcher.perform(partial(answer_mql, self._dispatcher.data), request)
+        return self._warning_of(result, self._strict if strict is None else strict)
+
     def explain(
         self,
         query: str,
@@ -65,12 +88,20 @@ class Connection:
         source: str = "query",
         context: ContextGiven = None,
         at: TimeGiven = None,
+        mql: bool = False,
     ) -> str:
         """The query's plan, and the XQuery that would be run now. The layout may change between releases."""
         request = QueryRequest(
             query, bound_terms(bindings, source) if bindings else (), source, worlds=chosen_worlds(context, at)
         )
-        text, warnings = self._dispatcher.perform(Session.explain, request)
+        if mql:
+            from sparql2xq.api.mql import explain_mql, refuse_bindings
+
+            refuse_bindings(bindings, source)
+            task = partial(explain_mql, self._dispatcher.data)
+            text, warnings = self._dispatcher.perform(task, replace(request, is_mql=True))
+        else:
+            text, warnings = self._dispatcher.perform(Session.explain, request)
         issue(warnings, 1)
         return text
 
@@ -105,7 +136,7 @@ class Connection:
     ) -> None:
         self.close()
 
-    def _warning_of(self, result: Result, strict: bool) -> Result:
+    def _warning_of(self, result: Answer, strict: bool) -> Answer:
         if strict:
             refuse_doubts((*self._dispatcher.warnings, *result.warnings))
         issue(result.warnings, 2)

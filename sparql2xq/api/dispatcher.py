@@ -159,6 +159,8 @@ def _spooled_result(session: Session, request: QueryRequest) -> Result:
 
 
 def _try_compiling(request: QueryRequest, session: Session) -> None:
+    if request.is_mql:  # Its own limits bound that.
+        return
     plan = session.normalize(request)
     session.executor.compiler.translate(execution.without_services(plan) if plan.has_services else plan)
 

@@ -30,6 +30,7 @@ from sparql2xq.syntax.sparql.algebra import Query
 from sparql2xq.syntax.xquery.program import Output
 
 if TYPE_CHECKING:
+    from sparql2xq.compiler import Names, View
     from sparql2xq.execution import Data, Findings, Inference
     from sparql2xq.mapping import GraphFiles
 
@@ -109,6 +110,8 @@ class Session:
         self.executor = open_executor(self.mapping._compiler)
         self._remembered = lru_cache(_MOST_REMEMBERED)(_parsed)
         self._statements = Statements(self.normalize)
+        self.names: tuple[View, Names] | None = None
+        """What MQL has found out about the documents, which holds as long as the view does."""
 
     def answer(self, request: QueryRequest) -> Reply:
         """The way of a query."""
@@ -151,6 +154,7 @@ class Session:
             *self.executor.compiler.unknown_dimensions(reply.plan),
             *reply.warnings,
         )
+        assert reply.plan.form != "MQL"
         form, output = "CONSTRUCT" if request.is_dump else reply.plan.form, keep(reply.output) if keep else reply.output
         return Result(form, reply.columns, output, dict(reply.plan.prefixes), warnings)
 
@@ -187,9 +191,14 @@ class Session:
         return replace(query, bindings=request.bindings, dataset=request.dataset or query.dataset)
 
     def normalize(self, request: QueryRequest) -> Plan:
-        compiler, worlds, usual = self.mapping._compiler, request.worlds, self._recipe.worlds
+        compiler = self.mapping._compiler
         plan = compiler.normalize(self.parse(request), request.source, request.optimise)
-        return compiler.in_worlds(plan, worlds.context or usual.context, worlds.at or usual.at)
+        return compiler.in_worlds(plan, *self.worlds(request))
+
+    def worlds(self, request: QueryRequest) -> Worlds:
+        return Worlds(
+            request.worlds.context or self._recipe.worlds.context, request.worlds.at or self._recipe.worlds.at
+        )
 
     def remap(self, findings: Findings | None) -> bool:
         """Take the mapping that these findings and the RDF files now give, and tell whether it is a new one."""

@@ -76,10 +76,12 @@ def translate(
     context: ContextGiven = None,
     at: TimeGiven = None,
     graphs: Paths = (),
+    mql: bool = False,
 ) -> Translation:
     """Compile a SPARQL query to XQuery. `source` is what errors and warnings call the query.
 
-    The XQuery's answers include what the `ontology` and `rules` files imply. The last four are as for `connect`.
+    The XQuery's answers include what the `ontology` and `rules` files imply. The next four are as for `connect`.
+    With `mql`, the query is in MQL, and the XQuery returns a graph expression.
     """
     check_text(query, source)
     check_base(base)
@@ -90,6 +92,12 @@ def translate(
     if ontology or rules:
         mapping = with_reasoning(mapping, ontology, rules)
     mapping, worlds = with_dimensions(mapping, listed(dimensions, "dimensions")), chosen_worlds(context, at)
+    if mql:
+        from sparql2xq.api.mql import MqlTranslation, refuse_bindings
+
+        refuse_bindings(bindings, source)
+        issue((graph := MqlTranslation(query, mapping._compiler, base, source, worlds)).warnings, 1)
+        return graph
     is_blind = has_links(mapping) and not any(link.is_pointer for link in mapping._model.links)
     translation = Translation(query, linked(mapping, None) if is_blind else mapping, base, bindings, source, worlds)
     if is_blind and not mapping._model.bare_pointers and "_target" in query:

@@ -22,7 +22,7 @@ def _run(options: Namespace, console: Console) -> Exit:
     if options.data:
         query, mapping = read_query(options), inputs.load_mapping(options, console)
         with inputs.open_data(options, mapping, console) as connection:
-            write_text(connection.explain(query.text, source=query.source), file)
+            write_text(connection.explain(query.text, source=query.source, mql=options.mql), file)
     elif options.memory_limit is None and options.cluster is None:
         write_text(translate.translation(options, console).explain(), file)
     else:

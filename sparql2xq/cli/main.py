@@ -24,6 +24,7 @@ from sparql2xq.errors import Sparql2xqError
 _MODULES = (
     "terms",
     "query",
+    "mql",
     "serve",
     "translate",
     "explain",

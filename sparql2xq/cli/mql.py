@@ -29,7 +29,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
     add("--format", choices=GRAPH_FORMATS, metavar="FORMAT", help=f"{', '.join(GRAPH_FORMATS)} (default: graph)")
     add_output_arguments(parser)
     add("--strict", action="store_true", help="fail and write nothing if there is a warning")
-    unused = {"mapping": [], "ontology": [], "rules": [], "graph": [], "allow_service": []}
+    unused = dict.fromkeys(("mapping", "ontology", "rules", "graph", "allow_service"), ())
     parser.set_defaults(mql=True, naming=None, namespace=None, strings=False, fit_types=False, links=False, **unused)
 
 

@@ -28,15 +28,20 @@ class GivenQuery(NamedTuple):
     form: str
 
 
-def add_query_arguments(parser: ArgumentParser) -> None:
+def add_query_arguments(parser: ArgumentParser, language: str = "SPARQL") -> None:
     group = parser.add_argument_group("query").add_mutually_exclusive_group()
-    group.add_argument("-q", "--query", type=values.text, metavar="TEXT", help="the SPARQL query")
+    group.add_argument("-q", "--query", type=values.text, metavar="TEXT", help=f"the {language} query")
     group.add_argument("-f", "--file", metavar="FILE", help="a file that holds the query; - is standard input")
 
 
 def read_query(options: Namespace) -> GivenQuery:
     """The query, checked as far as is possible before the mapping, which may take long to get, is known."""
     text, source = _read(options)
+    if getattr(options, "mql", False):
+        from sparql2xq.syntax.mql.parser import parse_mql
+
+        parse_mql(text, source)
+        return GivenQuery(text, source, "MQL")
     # Only rdf:reifies has a syntax of its own, and any prefix may turn out to name it.
     assumed = dict.fromkeys(_prefixes_in(text[:MAX_QUERY_LENGTH]), RDF)
     return GivenQuery(text, source, parse_query(text, assumed, source=source).form)

@@ -25,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_data_argument(parser, optional=True)
     arguments.add_base_argument(parser)
     add_query_arguments(parser)
+    parser.add_argument("--mql", action="store_true", help="the query is in MQL")
     arguments.add_mapping_arguments(parser)
     arguments.add_world_arguments(parser)
     add_output_arguments(parser)
@@ -41,7 +42,13 @@ def translation(options: Namespace, console: Console) -> Translation:
                 mapping, inputs.find_data(options, console), inputs.read_options(options, console)
             )
     return sparql2xq.translate(
-        query.text, mapping, base=options.base, source=query.source, context=options.context, at=options.at
+        query.text,
+        mapping,
+        base=options.base,
+        source=query.source,
+        context=options.context,
+        at=options.at,
+        mql=options.mql,
     )
 
 

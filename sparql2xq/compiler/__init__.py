@@ -3,6 +3,7 @@
 `pipeline` has the stages. The `normalizer` makes a plan, and the `binder` gives it facts from a `view` of the mapping.
 `checks` warn, `rewrite` adds reasoning and makes the plan cheaper, and the `translator` writes the XQuery.
 `expressions` has the functions, for both binder and translator. `explanation` prints it all.
+`mql` is a second front end.
 """
 
 from typing import TYPE_CHECKING
@@ -20,10 +21,14 @@ if TYPE_CHECKING:
     from sparql2xq.compiler.expressions.families import INSTANTS, ORDERED, TEXTS, Family, families
     from sparql2xq.compiler.expressions.kinds import Operands, Typing, bound_by_caller, typed, visible
     from sparql2xq.compiler.expressions.periods import DATE_FORMS
+    from sparql2xq.compiler.mql.checks import mql_warnings
+    from sparql2xq.compiler.mql.planning import mql_plan
+    from sparql2xq.compiler.mql.splitting import why_not_by_document, why_not_by_record
     from sparql2xq.compiler.normalizer.ontology import names_ontology
     from sparql2xq.compiler.normalizer.parameters import shape_of
     from sparql2xq.compiler.normalizer.worlds import chosen_context, unknown_dimensions
-    from sparql2xq.compiler.pipeline import Compiled, Compiler, emit
+    from sparql2xq.compiler.pipeline import Compiled, CompiledRows, Compiler, emit
+    from sparql2xq.compiler.plan.graph_query import Names
     from sparql2xq.compiler.rewrite.reasoning.reasoner import Reasoner
     from sparql2xq.compiler.rewrite.reasoning.theory import Theory, with_files
     from sparql2xq.compiler.rewrite.rules import optimize

@@ -23,7 +23,7 @@ def plan_sections(compiler: Compiler, plan: Plan, special: Plan, view: View) -> 
 
 
 def xquery_sections(compiled: Compiled, text: str) -> Sections:
-    return {"Evaluation": "\n".join(compiled.answer.flow.steps) or "nothing to evaluate", "XQuery": text}
+    return {"Evaluation": "\n".join(compiled.steps) or "nothing to evaluate", "XQuery": text}
 
 
 def format_sections(sections: Mapping[str, str]) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler.binder import bind
@@ -122,10 +122,27 @@ class Compiler:
         return special, emit(special, self.view), self.check(plan, special, self.view)
 
 
+class Compiled(Protocol):
+    @property
+    def module(self) -> Module: ...
+
+    @property
+    def steps(self) -> Sequence[str]:
+        """How it is evaluated, for people."""
+
+    def program(self, keep_indexes: bool) -> tuple[Program, tuple[Column, ...]]: ...
+
+    def standalone(self, query: str, base: str | None) -> str: ...
+
+
 @dataclass(frozen=True, slots=True)
-class Compiled:
+class CompiledRows:
     answer: forms.Solutions
     module: Module
+
+    @property
+    def steps(self) -> Sequence[str]:
+        return self.answer.flow.steps
 
     def program(self, keep_indexes: bool) -> tuple[Program, tuple[Column, ...]]:
         body, columns = forms.cells(self.answer)
@@ -135,15 +152,19 @@ class Compiled:
         body, columns = forms.cells(self.answer)
         return self.module.routine([argument_name(number + 1) for number in range(arity)], body, keep_indexes), columns
 
-    def standalone(self, sparql: str, base: str | None) -> str:
-        return xq.comment(sparql) + forms.standalone(self.answer, self.module, base)
+    def standalone(self, query: str, base: str | None) -> str:
+        return xq.comment(query) + forms.standalone(self.answer, self.module, base)
 
 
 def emit(plan: Plan, view: View, strategy: Strategy | None = None, statistics: Statistics | None = None) -> Compiled:
     """The XQuery for a plan that is specialized to the view."""
     context = Compilation(plan, view, strategy or Strategy(), statistics, translate)
+    if plan.graph_query:
+        from sparql2xq.compiler.mql.compiled import compiled_graph
+
+        return compiled_graph(context, plan)
     if plan.asked is not None:
         from sparql2xq.compiler.translator.patterns.worlds import declare_worlds
 
         declare_worlds(context)
-    return Compiled(forms.answer(context, plan), context.module)
+    return CompiledRows(forms.answer(context, plan), context.module)

@@ -55,6 +55,17 @@ class Preference:
         hint = f"Accept one of: {', '.join(dict.fromkeys(entry.media_type for entry in fitting))}."
         raise NotAcceptable(f"no accepted media type can hold {shape.value}", hint=hint)
 
+    def graph_format(self) -> str:
+        """For the result of an MQL query."""
+        from sparql2xq.results import GRAPH_FORMATS
+
+        by_type = {media_type: name for name, media_type in GRAPH_FORMATS.items()}
+        if self.names and self.names[0] in GRAPH_FORMATS:
+            return self.names[0]
+        if best := best_offer(",".join(self.names) or self.accept, list(by_type), named_only=bool(self.names)):
+            return by_type[best]
+        raise NotAcceptable("no such format can hold an MQL result", hint=f"Use one of: {', '.join(GRAPH_FORMATS)}.")
+
 
 def _negotiated(fitting: Sequence[Format], accept: str, named_only: bool) -> Format | None:
     offers = [entry.media_type for entry in fitting]

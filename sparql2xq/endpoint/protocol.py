@@ -17,6 +17,7 @@ from sparql2xq.execution import QueryRequest, Worlds
 from sparql2xq.syntax.sparql.algebra import Dataset
 
 _FORM, _QUERY, _UPDATE = "application/x-www-form-urlencoded", "application/sparql-query", "application/sparql-update"
+MQL = "application/x-mql"
 _MOST_PARAMETERS = 10_000
 
 Parameters = dict[str, list[str]]
@@ -29,10 +30,10 @@ class Operation:
     strict: bool = False
 
 
-async def read_operation(request: Request) -> Operation:
+async def read_operation(request: Request, query_type: str = _QUERY) -> Operation:
     parameters = _parameters(request.scope["query_string"])
     if request.method == "POST":
-        for name, values in (await _posted(request)).items():
+        for name, values in (await _posted(request, query_type)).items():
             parameters.setdefault(name, []).extend(values)
     if "update" in parameters:
         raise HTTPException(403, "SPARQL Update is not supported: the data can only be read")
@@ -49,9 +50,9 @@ async def read_operation(request: Request) -> Operation:
     raise HTTPException(400, "the request has more than one query")
 
 
-def required(question: QueryRequest | None) -> QueryRequest:
+def required(question: QueryRequest | None, query_type: str = _QUERY) -> QueryRequest:
     if question is None:
-        raise HTTPException(400, f"the request has no query: give the parameter query, or POST it as {_QUERY}")
+        raise HTTPException(400, f"the request has no query: give the parameter query, or POST it as {query_type}")
     return question
 
 
@@ -70,14 +71,14 @@ def _preference(request: Request, parameters: Parameters) -> Preference:
     return Preference(",".join(request.headers.getlist("accept")), names)
 
 
-async def _posted(request: Request) -> Parameters:
+async def _posted(request: Request, query_type: str) -> Parameters:
     content_type = Message()
     content_type["content-type"] = request.headers.get("content-type", "")
     media_type = content_type.get_content_type()
     if media_type == _UPDATE:
         return {"update": []}
-    if media_type not in (_FORM, _QUERY):
-        raise HTTPException(415, f"the Content-Type of a POST must be {_QUERY} or {_FORM}")
+    if media_type not in (_FORM, query_type):
+        raise HTTPException(415, f"the Content-Type of a POST must be {query_type} or {_FORM}")
     if request.headers.get("content-encoding", "identity").lower() != "identity":
         raise HTTPException(415, "the request must not be compressed")
     if media_type == _FORM:

@@ -17,9 +17,9 @@ from sparql2xq.endpoint import descriptions
 from sparql2xq.endpoint.log import log_warning
 from sparql2xq.endpoint.messages import Discretion, error_response, warnings_header
 from sparql2xq.endpoint.negotiation import NotAcceptable, Preference, best_offer
-from sparql2xq.endpoint.protocol import preference_of, read_operation, required, worlds_of
+from sparql2xq.endpoint.protocol import MQL, preference_of, read_operation, required, worlds_of
 from sparql2xq.endpoint.queue import QueryQueue
-from sparql2xq.endpoint.tasks import Written, write_answer, write_document, write_xquery
+from sparql2xq.endpoint.tasks import Written, write_answer, write_document, write_graph, write_xquery
 from sparql2xq.errors import QueryError, Sparql2xqError, StrictError, TimeLimitError
 from sparql2xq.execution import QueryRequest, Spool
 from sparql2xq.syntax.sparql.algebra import Dataset
@@ -39,6 +39,7 @@ class Resources:
         return [
             Route("/sparql", self._sparql, methods=["GET", "POST"]),
             Route("/sparql/", self._sparql, methods=["GET", "POST"]),
+            Route("/mql", self._mql, methods=["GET", "POST"]),
             Route("/translate", self._translate, methods=["GET", "POST"]),
             Route("/ontology", self._ontology),
             Route("/mapping", self._mapping),
@@ -71,6 +72,15 @@ class Resources:
             )
         task = partial(write_answer, operation.preference)
         written = await self._service.perform(task, required(operation.question))
+        return _response(self._with_warnings(written, self._strict or operation.strict))
+
+    async def _mql(self, request: Request) -> Response:
+        operation = await read_operation(request, MQL)
+        question = replace(required(operation.question, MQL), is_mql=True)
+        if question.dataset:
+            raise HTTPException(400, "MQL has no graphs to choose: its paths start at a database name")
+        task = partial(write_graph, self._service.data, operation.preference.graph_format())
+        written = await self._service.perform(task, question)
         return _response(self._with_warnings(written, self._strict or operation.strict))
 
     async def _translate(self, request: Request) -> Response:

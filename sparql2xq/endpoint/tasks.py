@@ -34,6 +34,14 @@ def write_result(result: Result, chosen: Format) -> Written:
     return Written(chosen.media_type, body, result.warnings, not result)
 
 
+def write_graph(data: Data, format: str, session: Session, request: QueryRequest) -> Written:
+    from sparql2xq.api import answer_mql
+    from sparql2xq.results import GRAPH_FORMATS
+
+    result = answer_mql(data, session, request)
+    return Written(GRAPH_FORMATS[format], Spool.of([result.serialize(format)]), result.warnings)
+
+
 def write_document(data: Data, iri: str, session: Session, request: QueryRequest) -> Written:
     """Reduced to the request's worlds. Only a document that queries see is written."""
     from sparql2xq.api import Reduction, Unwritable, documents_of, model_of

@@ -6,13 +6,24 @@ from collections.abc import Callable, Sequence
 from threading import RLock
 from typing import TYPE_CHECKING
 
-from sparql2xq.compiler import Compiled, Compiler, Sections, Strategy, View, emit, shape_of, xquery_sections
+from sparql2xq.compiler import (
+    Compiled,
+    CompiledRows,
+    Compiler,
+    Sections,
+    Strategy,
+    View,
+    emit,
+    shape_of,
+    xquery_sections,
+)
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.errors import StoreError
 from sparql2xq.execution.advice.adviser import Adviser
 from sparql2xq.execution.advice.probing import Prober
 from sparql2xq.execution.executor import Runner, Value
 from sparql2xq.execution.profile.measuring import Profile
+from sparql2xq.execution.profile.outline import Outline
 from sparql2xq.execution.requests import Reply
 from sparql2xq.execution.stores.store import Store, StoreChanged
 from sparql2xq.syntax.xquery.program import without_lines
@@ -45,6 +56,10 @@ class StoreExecutor:
     def warnings(self) -> Sequence[str]:
         return self._store.warnings
 
+    @property
+    def names(self) -> Outline:
+        return self.profile.outline
+
     def attempt(self, work: Callable[[], Value]) -> Value:
         with self._lock:
             for _ in range(_ATTEMPTS):
@@ -75,6 +90,7 @@ class StoreExecutor:
 
     def prepare(self, plan: Plan, arity: int) -> Runner | None:
         compiled = self._emit(plan)
+        assert isinstance(compiled, CompiledRows)
         routine, columns = compiled.routine(arity, self._store.keeps_indexes)
         if compiled.module.holds_solutions:
             return None

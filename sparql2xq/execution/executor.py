@@ -8,6 +8,7 @@ from typing import Protocol, TypeVar
 from sparql2xq.compiler import Compiler, Sections, View
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.execution.advice.adviser import Adviser
+from sparql2xq.execution.profile.outline import Outline
 from sparql2xq.execution.requests import Reply
 from sparql2xq.syntax.xquery.program import Column, Output
 
@@ -42,6 +43,9 @@ class Executor(Protocol):
 
     @property
     def adviser(self) -> Adviser: ...
+
+    @property
+    def names(self) -> Outline: ...
 
     def attempt(self, work: Callable[[], Value]) -> Value:
         """Do the work on one version of the documents. It is begun again if they change meanwhile."""

@@ -42,6 +42,7 @@ class QueryRequest:
     optimise: bool = True
     is_dump: bool = False
     """The rows are statements."""
+    is_mql: bool = False
     worlds: Worlds = Worlds()
     permit: Permit = field(default_factory=Permit)
     is_ours: bool = False

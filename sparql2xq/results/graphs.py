@@ -36,9 +36,9 @@ def graph_format(name: str | None) -> str:
 class GraphResult:
     """A multidimensional graph. `str` gives it as a graph expression, and it is false if its root has no edge."""
 
-    def __init__(self, _cells: Sequence[str], warnings: Sequence[str] = ()) -> None:
+    def __init__(self, _cells: Sequence[str], _warnings: Sequence[str] = ()) -> None:
         """Each shard gives three cells: its text, the values of all dimensions, and those that are declared."""
-        self.warnings = tuple(warnings)
+        self.warnings = tuple(_warnings)
         """Reasons why the answer may be emptier than the query's author expects."""
         texts, (self._values, self._declared) = _cells[::3], _cells[1:3]
         parts = [_with_oids_marked(text[1:-1], number) for number, text in enumerate(texts) if len(text) > 2]

@@ -44,7 +44,10 @@ class _Checker:
                 case t.Call("=" | "!=", (t.Path() as one, t.Path() as other)) if self._is_tree:
                     if len(labels := {self._end(one), self._end(other)}) == 2 and None not in labels:
                         message = f"{call.name} asks whether these are one node, which they never are"
-                        yield call.at, f"{message}. For their values, write {'==' if call.name == '=' else 'not a == b'}."
+                        yield (
+                            call.at,
+                            f"{message}. For their values, write {'==' if call.name == '=' else 'not a == b'}.",
+                        )
 
     def _end(self, path: t.Path) -> str | None:
         label = self._last.get(path.start) if isinstance(path.start, t.Var) else None
@@ -62,7 +65,11 @@ class _Checker:
             for each in t.parts(step):
                 if isinstance(each, t.Entity) and each.label and not each.is_regex and self._is_seen(each.label):
                     label = each.label
-                    if fault := self._database(label) if is_first else self._label(label, parent if each is step else None):
+                    if (
+                        fault := self._database(label)
+                        if is_first
+                        else self._label(label, parent if each is step else None)
+                    ):
                         yield each.at, fault
             is_first = is_first and not isinstance(step, t.Entity)
 

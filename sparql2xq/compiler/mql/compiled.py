@@ -36,4 +36,6 @@ def compiled_graph(context: Compilation, plan: Plan) -> CompiledGraph:
     assert plan.graph_query
     graph = Graph(context, plan.graph_query.names, plan.context is not None)
     shape = "graph that may have shared nodes and cycles" if graph.is_linked else "tree"
-    return CompiledGraph(graph_answer(graph, plan.graph_query.query), context.module, (f"follow the paths in a {shape}",))
+    return CompiledGraph(
+        graph_answer(graph, plan.graph_query.query), context.module, (f"follow the paths in a {shape}",)
+    )

@@ -43,7 +43,9 @@ class Graph:
         self._elements = frozenset().union(*names.children.values()) if names else frozenset()
         self._all = self._elements | names.attributes if names else frozenset()
         self._read = attributes_read(self._dimensions)
-        self._kept = f"{context.places.steps.as_function}(.)" if is_hiding and context.places.steps.is_hiding else xq.TRUE
+        self._kept = (
+            f"{context.places.steps.as_function}(.)" if is_hiding and context.places.steps.is_hiding else xq.TRUE
+        )
         references, ids = self._declared()
         has_references = references != xq.EMPTY or self._may_have(encoding.REFS)
         self.is_linked = has_references or self._may_have(encoding.REF) or self._may_have(_EMPTY)
@@ -96,14 +98,14 @@ class Graph:
         is_theirs = f"namespace-uri() ne {xq.string(encoding.VARIANTS)}" if self._dimensions.encoded else xq.TRUE
         is_child = xq.any_of([is_theirs, f"boolean(self::{self._steps.name(_EMPTY)})" if self.is_linked else xq.FALSE])
         is_read = xq.all_of([f"local-name() = {xq.sequence(map(xq.string, sorted(self._read)))}", self._is_read()])
+        tests = xq.all_of([is_theirs, xq.negate(is_read)]), xq.all_of([is_child, self._kept])
+        is_there = xq.TRUE if self._kept == xq.TRUE else f"not(ancestor-or-self::*[not({self._kept})])"
         for verb, noun, result, body in (
-            ("is", "edge", "xs:boolean", xq.conditional(
-                ". instance of attribute()", xq.all_of([is_theirs, xq.negate(is_read)]), xq.all_of([is_child, self._kept])
-            )),
-            ("is", "there", "xs:boolean", xq.TRUE if self._kept == xq.TRUE else f"not(ancestor-or-self::*[not({self._kept})])"),
+            ("is", "edge", "xs:boolean", xq.conditional(". instance of attribute()", *tests)),
+            ("is", "there", "xs:boolean", is_there),
             ("is", "reference", "xs:boolean", "map:contains($mql-referring, generate-id())"),
             ("all", "text", "xs:string", xq.call("string", shown)),
-        ):  # fmt: skip
+        ):
             module.define_function(module.reserve_function(verb, noun), result, body)
         rules = (rule for rule in self._dimensions.rules if isinstance(rule, LanguageRule))
         rivals = xq.sequence(map(self.contexts.rivals, rules))
@@ -154,7 +156,11 @@ class Graph:
         for end in link_ends:
             if isinstance(value := end.fields[0], LiteralValue) and isinstance(value.text, XPath) and _is_by_id(end):
                 places = frozenset(end.places).intersection(self._context.layout.model.places)
-                nodes = mapped(whole.places.scan(places, "$documents"), self._steps.xpath(value.text)) if places else xq.EMPTY
+                nodes = (
+                    mapped(whole.places.scan(places, "$documents"), self._steps.xpath(value.text))
+                    if places
+                    else xq.EMPTY
+                )
                 yield from [filtered(nodes, ". instance of attribute()")] if nodes != xq.EMPTY else ()
 
 

@@ -74,10 +74,8 @@ class Paths:
                     value = f"head(({value}, {bindings[variable]}))" if variable in bindings else value
                     bindings[variable] = fresh(variable.name)
                     clauses.append(xq.let_clause(bindings[variable], value))
-            if number < len(pieces):
-                assert isinstance(variable := piece[-1], t.Var)
-                rows = (f"{group}?*" if walk.may_repeat else group) if state else None
-                walk.resume(variable, bindings[variable], rows, len(found))
+            if number < len(pieces) and isinstance(end := piece[-1], t.Var):
+                walk.resume(f"{group}{'?*' * walk.may_repeat}" if state else bindings[end], len(found) if state else 0)
         if variables := t.variables_in(path.steps):
             self.built.update(variables if path.start in self.built else ())
         return clauses
@@ -172,17 +170,18 @@ class _Walk:
         self.may_repeat |= not any(each.kind in ("node", "entity") for each in self.bound)
         return self.bound | found
 
-    def resume(self, variable: t.Var, node: str, rows: str | None, before: int) -> None:
+    def resume(self, starts: str, before: int) -> None:
+        """From nodes, or from rows that have so many members `before` a state."""
         self.clauses, self.bound, self._has_descended = [], {}, False
-        self.may_repeat = self.may_repeat and rows is not None
-        self._move(rows or node)
-        if rows and self.node:
+        self.may_repeat = self.may_repeat and before > 0
+        self._move(starts)
+        if before and self.node:
             self._enter(self.node, before)
 
     def take(self, steps: Sequence[_Step]) -> None:
         pending = list(steps)
         while pending:
-            match step := pending.pop(0), pending:
+            match pending.pop(0), pending:
                 case t.Scope(qualifier), _:
                     self._open(_tested(qualifier))
                 case t.Group(branches=((t.Entity(None, variable=None), t.Facet() as facet),), repeat="*"), [
@@ -192,15 +191,15 @@ class _Walk:
                     self.may_repeat, self._has_descended = self.may_repeat or self._has_descended, True
                     del pending[0]
                     self._entity(entity, slots, pending)
-                case t.Entity(), _:
+                case t.Entity() as step, _:
                     self._entity(step, self._graph.slots(self.node, step, self._is_plain), pending)
-                case t.Facet(), _:
-                    self._facet(step)
-                case t.Group(), _:
-                    self._group(step)
-                case t.Var(), _:
-                    self._need_entity(step.kind == "entity")
-                    self.bound[step], self.where = self.node or xq.EMPTY, Where({step.kind})
+                case t.Facet() as facet, _:
+                    self._facet(facet)
+                case t.Group() as group, _:
+                    self._group(group)
+                case t.Var() as variable, _:
+                    self._need_entity(variable.kind == "entity")
+                    self.bound[variable], self.where = self.node or xq.EMPTY, Where({variable.kind})
                 case _Trail(variable, True), _:
                     self.trails = self.trails | {variable: xq.EMPTY}
                 case _Trail(variable, False), _:
@@ -352,7 +351,9 @@ class _Walk:
     def _unless(self, qualifier: t.Qualifier, in_scope: str, otherwise: str) -> str:
         if qualifier not in self.scopes:
             return otherwise
-        return in_scope if len(self.scopes) == 1 else xq.conditional(f"{self.open} eq {qualifier.at}", in_scope, otherwise)
+        return (
+            in_scope if len(self.scopes) == 1 else xq.conditional(f"{self.open} eq {qualifier.at}", in_scope, otherwise)
+        )
 
     def _move(self, nodes: str) -> None:
         self.node = self._fresh("node")

@@ -123,9 +123,9 @@ class _Planner:
         scope: tuple[t.Step, ...] = ()
         if isinstance(start, t.Var) and start not in self._bound:
             raise self._unbound(start)
-        if start is None and isinstance(first := steps[0], t.Entity) and not (first.is_regex or first.variable):
-            if (variable := t.Var("node", first.label or "", first.at)) in self._bound:
-                start, steps, scope = variable, steps[1:], _scope(first.coverage)
+        match start, steps:
+            case None, (t.Entity(str() as word, at, False, coverage, None), *_) if t.Var("node", word) in self._bound:
+                start, steps, scope = t.Var("node", word, at), steps[1:], _scope(coverage)
         for variable in (each for each in t.parts((scope, steps)) if isinstance(each, t.Var)):
             self._bind(variable)
         planned, where = self._steps(steps, ends(t.Path(start, (), 0)), wanted)

@@ -99,7 +99,9 @@ class _Translator:
             clauses.append(xq.where_clause(xq.any_of(xq.call("exists", each) for each in found)))
         return clauses
 
-    def _with_totals(self, clauses: list[str], parts: Sequence[object], own: list[t.Var], bindings: Bindings) -> list[str]:
+    def _with_totals(
+        self, clauses: list[str], parts: Sequence[object], own: list[t.Var], bindings: Bindings
+    ) -> list[str]:
         if not (totals := [total for each in parts for total in _aggregates(each, own)]):
             return clauses
         rows, before = self._fresh("tuples"), self._kept(clauses)
@@ -187,8 +189,7 @@ class _Translator:
         one, other, first = self._fresh("one"), self._fresh("other"), test.arguments[0]
         if test.name == "exists":
             return xq.call("exists", self._term(first, bindings))
-        if test.name == "like":
-            assert isinstance(pattern := test.arguments[1], t.Atom)
+        if test.name == "like" and isinstance(pattern := test.arguments[1], t.Atom):
             return f"some {one} in {self._values(first, bindings)} satisfies {matches(f'string({one})', pattern.text)}"
         operator, _, is_all = test.name.partition(" ")
         second, left = test.arguments[1], xq.operand(self._term(first, bindings))
@@ -196,7 +197,10 @@ class _Translator:
         if operator in ("=", "!=") and all(isinstance(each, t.Path | t.Query) for each in test.arguments):
             passes = f"local:mql-identity({one}, {other}) {wanted}"
         elif is_all:
-            left, passes = self._values(first, bindings), f"local:mql-values({other}) ! local:mql-order({one}, .) {wanted}"
+            left, passes = (
+                self._values(first, bindings),
+                f"local:mql-values({other}) ! local:mql-order({one}, .) {wanted}",
+            )
         else:
             left, right = self._values(first, bindings), self._values(second, bindings)
             passes = f"local:mql-order({one}, {other}) {wanted}"

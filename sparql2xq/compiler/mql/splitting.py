@@ -27,7 +27,11 @@ def why_not_by_document(pattern: GraphQuery) -> str | None:
 def why_not_by_record(pattern: GraphQuery, has_links: bool) -> str | None:
     """For a query that runs by document. Nothing may depend on the root but the way to one of its children."""
     assert isinstance(pattern.query, t.Select) and pattern.names
-    if has_links or pattern.names.declared or any(encoding.is_ours(name.namespace) for name in pattern.names.attributes):
+    if (
+        has_links
+        or pattern.names.declared
+        or any(encoding.is_ours(name.namespace) for name in pattern.names.attributes)
+    ):
         return "records may refer to each other"
     steps = pattern.query.ranges[0].steps
     match steps[1:] if isinstance(steps[0], t.Scope) else steps:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 from typing import Literal as OneOf
 
 from sparql2xq.base.records import dataclass, field, replace
@@ -15,13 +15,14 @@ from sparql2xq.syntax.sparql.algebra import Constant, Dataset, Variable
 
 if TYPE_CHECKING:
     from sparql2xq.base.contexts.specifiers import Specifier
+    from sparql2xq.compiler.plan.graph_query import GraphQuery
 
 
 @dataclass(frozen=True, slots=True)
 class Plan:
     """A DESCRIBE has become the CONSTRUCT that it stands for, with its form unchanged."""
 
-    form: OneOf["SELECT", "ASK", "CONSTRUCT", "DESCRIBE"]
+    form: OneOf["SELECT", "ASK", "CONSTRUCT", "DESCRIBE", "MQL"]
     select: Select
     template: tuple[Match, ...] = ()
     dataset: Dataset | None = None
@@ -48,8 +49,13 @@ class Plan:
     """Small questions about the same data. An executor that reads the files for each query answers them on the way."""
 
     @property
+    def graph_query(self) -> GraphQuery | None:
+        """Its one pattern, if it is an MQL query."""
+        return cast("GraphQuery", self.select.pattern) if self.form == "MQL" else None
+
+    @property
     def uses_dimensions(self) -> bool:
-        return self.context is not None or self.asked is not None
+        return self.context is not None or self.asked is not None or self.form == "MQL"
 
     @property
     def column_names(self) -> tuple[str, ...]:

@@ -181,8 +181,11 @@ def _all_rows(answer: Solutions, row: Callable[[Sequence[Bound]], str]) -> str:
     return xq.call("distinct-values", body) if answer.may_repeat else body
 
 
-def standalone(answer: Solutions, module: Module, base: str | None) -> str:
-    """A query that needs no store. Whoever runs it gives it documents, and says what their IRIs are."""
+def standalone(answer: Solutions | tuple[str, str], module: Module, base: str | None) -> str:
+    """A query that needs no store. Whoever runs it gives it documents, and says what their IRIs are.
+
+    The answer may also be any code, with that which makes text of it.
+    """
     inputs = {
         # BaseX 10 has no default collection yet when it looks for one, but its context is that collection.
         "$documents": "declare variable $documents external := try { collection() } catch *:FODC0002 { . };",
@@ -191,7 +194,10 @@ def standalone(answer: Solutions, module: Module, base: str | None) -> str:
         "$document-iris": "declare variable $document-iris as xs:string* external :=\n"
         "  $documents ! local:document-iri(., $base, $folder);",
     }
-    body, ending = _document(answer)
+    if isinstance(answer, Solutions):
+        body, ending = _document(answer)
+    else:
+        body, ending = answer[0], _ending(answer[1], {"method": "text"})
     return shielding.shielded(module.standalone(body, inputs, ending))
 
 

@@ -49,6 +49,8 @@ class Dtd:
     attributes: dict[str, dict[str, AttributeRule]] = field(default_factory=dict)
     identifiers: set[tuple[str, str]] = field(default_factory=set)
     """The elements and their attributes of the type ID."""
+    references: set[tuple[str, str]] = field(default_factory=set)
+    """And those of the types IDREF and IDREFS."""
     passed_over: list[str] = field(default_factory=list)
     """For each part that was not read, a phrase that names it and says why."""
     notices: list[Notice] = field(default_factory=list)
@@ -118,8 +120,8 @@ class _DtdReader:
             raise self._refusal(
                 f'the default of {name} is external ("{location}"), and external entities are never read'
             )
-        if kind == "ID":
-            self.dtd.identifiers.add((element, name))
+        if kind in ("ID", "IDREF", "IDREFS"):
+            (self.dtd.identifiers if kind == "ID" else self.dtd.references).add((element, name))
         self.dtd.attributes.setdefault(element, {}).setdefault(name, AttributeRule(kind != "CDATA", default))
 
     def _include(self, context: str | None, base: str | None, location: str | None, public_id: str | None) -> int:

@@ -104,6 +104,11 @@ class Reader:
             return self.checked(source)
         return document
 
+    def declarations(self, source: Source) -> Subset:
+        """Those of its DTD. No more than its start is read."""
+        prolog, _ = read_prolog(decoded_chunks(source.location, source.name, Account().noting("")), source.name)
+        return self._subset(source, prolog) if prolog.doctype else NO_SUBSET
+
     def account_of(self, document: Document) -> Account:
         """The whole of it. What has not been read yet is read now."""
         if document.may_include() and not self._options.xinclude:

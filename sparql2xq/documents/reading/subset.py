@@ -41,7 +41,7 @@ class Subset:
         self.stamps = tuple(dtd.stamps)
         self.notices = tuple(dtd.notices)
         self.is_partial = bool(dtd.passed_over)
-        self.identifiers = dtd.identifiers
+        self.identifiers, self.references = dtd.identifiers, dtd.references
         self.has_markup = any("<" in text for text in dtd.entities.values())
         """Whether a reference to an entity may stand for elements."""
         self._dtd = dtd

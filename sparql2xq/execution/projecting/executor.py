@@ -22,6 +22,7 @@ from sparql2xq.execution.direct import StoreExecutor
 from sparql2xq.execution.executor import Executor, Value
 from sparql2xq.execution.memory import fits_in_memory
 from sparql2xq.execution.profile.measuring import Profile
+from sparql2xq.execution.profile.outline import Outline
 from sparql2xq.execution.projecting.excerpts import excerpt_for, opened
 from sparql2xq.execution.projecting.needs import Demand, demand_of
 from sparql2xq.execution.requests import Reply
@@ -71,6 +72,10 @@ class ProjectingExecutor:
     @property
     def warnings(self) -> Sequence[str]:
         return [*self._finder.warnings, *self._surveyed.warnings]
+
+    @property
+    def names(self) -> Outline:
+        return self._profile.outline
 
     def attempt(self, work: Callable[[], Value]) -> Value:
         with self._lock:

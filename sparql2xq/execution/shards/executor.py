@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING
 
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import replace
+from sparql2xq.base.strictness import Remark
 from sparql2xq.base.terms import BOOLEAN, datatype_tag
-from sparql2xq.compiler import Compiler, Sections, View
+from sparql2xq.compiler import Compiler, Sections, View, emit
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.documents import Finder, ReadOptions, RootCheck, Source
 from sparql2xq.errors import StoreError, temporary_file_error
@@ -22,6 +23,7 @@ from sparql2xq.execution.advice.probing import Prober
 from sparql2xq.execution.data import Data, Limits
 from sparql2xq.execution.executor import Value
 from sparql2xq.execution.memory import Budget
+from sparql2xq.execution.profile.outline import Outline
 from sparql2xq.execution.requests import Reply
 from sparql2xq.execution.shards.backend import Backend, Job, Watch
 from sparql2xq.execution.shards.blocks import Block
@@ -34,7 +36,7 @@ from sparql2xq.execution.shards.shards import Inspector, Shard
 from sparql2xq.execution.shards.tables import Scanned, Unsplittable, describe
 from sparql2xq.execution.shards.task_values import at_one_time
 from sparql2xq.execution.shards.tasks import Scanning, Work, store_of
-from sparql2xq.execution.stores.output import TextOutput, output_of
+from sparql2xq.execution.stores.output import SEPARATOR, TextOutput, output_of
 from sparql2xq.syntax.xquery.program import Column, Output, Program, cells_of
 
 if TYPE_CHECKING:
@@ -95,6 +97,11 @@ class ShardExecutor:
     def roots(self) -> frozenset[Name]:
         return frozenset(each.root.name for each in self._inventory.usable if each.root)
 
+    @property
+    def names(self) -> Outline:
+        self._inventory.refuse_broken_files()
+        return Outline(self.cells, len(self._inventory.usable))
+
     def attempt(self, work: Callable[[], Value]) -> Value:
         if not self._lock.acquire(timeout=self._timeout or -1):
             raise Watch(self._timeout, None).overrun()
@@ -111,7 +118,20 @@ class ShardExecutor:
         self._inventory.refuse_broken_files()
         cells = partial(self.cells, is_cut=hides_record_by_record(plan, self.view.layout.model.dimensions))
         self._survey = survey = self._survey or DimensionSurvey(self.compiler, cells, is_pooled=True)
-        return replace(self._run(replace(plan, lines=survey.lines)), warnings=tuple(survey.warnings(plan)))
+        reply = (self._run_graph if plan.graph_query else self._run)(replace(plan, lines=survey.lines))
+        return replace(reply, warnings=(*survey.warnings(plan), *reply.warnings))
+
+    def _run_graph(self, plan: Plan) -> Reply:
+        choice, is_split = self._planner.for_graph(plan)
+        if error := self._planner.misfit(choice):
+            raise error
+        program, columns = emit(plan, self.view).program(keep_indexes=False)
+        with self._job(self._timeout) as job:
+            sizes = [each.size for each in choice.shards]
+            found = job.each(partial(_cells, program, self._options), choice.shards, sizes)
+            output = output_of((cell + SEPARATOR).encode() for cells in found for cell in cells)
+        notice = Remark(f"the query cannot be split, so one worker reads all the data: {choice.reason}.")
+        return Reply(plan, columns, output, () if is_split else (notice,))
 
     def _run(self, plan: Plan) -> Reply:
         with self._job(self._timeout) as job:
@@ -140,7 +160,10 @@ class ShardExecutor:
 
     def explain(self, plan: Plan) -> Sections:
         with self._job(self._timeout) as job:
-            choice = self._planner.choose(plan, job)
+            if plan.graph_query:
+                choice, is_split = self._planner.for_graph(plan)
+            else:
+                is_split = bool((choice := self._planner.choose(plan, job)).split)
         runs, largest = (
             sum(bool(each.run) for each in choice.shards),
             max((each.size for each in choice.shards), default=0),
@@ -150,7 +173,7 @@ class ShardExecutor:
             f"workers: {self._backend.budget.workers:,}",
         ]
         if choice.reason:
-            lines.append(f"{'no file is cut' if choice.split else 'the query is not split'}, because {choice.reason}")
+            lines.append(f"{'no file is cut' if is_split else 'the query is not split'}, because {choice.reason}")
         if error := self._planner.misfit(choice):
             lines.append(error.cause)
         return {"Split": "\n".join([*lines, *(describe(choice.split, plan.prefixes) if choice.split else ())])}

@@ -57,6 +57,18 @@ class Planner:
                 return Sharding(tables, shards, partial(self._pickled, found), reason if not found.is_cut else None)
         return self.all_in_one(reason)
 
+    def for_graph(self, plan: Plan) -> tuple[Sharding, bool]:
+        """For an MQL query, which runs as it is on each shard. With whether there may be several."""
+        from sparql2xq.compiler import why_not_by_document, why_not_by_record
+
+        assert plan.graph_query
+        if reason := why_not_by_document(plan.graph_query):
+            return self.all_in_one(reason), False
+        reason = why_not_by_record(plan.graph_query, any(not link.is_pointer for link in self._model.links))
+        if not hides_record_by_record(plan, self._model.dimensions):
+            reason = "the context of a record may depend on others"
+        return Sharding(None, self._inventory.shards(is_cut=not reason), partial(self._pickled, None), reason), True
+
     def _options(self, query: Plan, job: Job) -> Iterator[tuple[Callable[[], Reach], list[Shard]]]:
         inventory, roots = self._inventory, self._inventory.cut_roots
         if not hides_record_by_record(query, self._model.dimensions):

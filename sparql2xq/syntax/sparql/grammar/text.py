@@ -39,9 +39,12 @@ class QueryText:
 
     def error(self, cause: str, where: int | Position, kind: type[QueryError] = QuerySyntaxError) -> QueryError:
         line, column = where if isinstance(where, Position) else self.position(where)
+        return kind(cause, self._source, line, column, self.excerpt(self._written, line, column))
+
+    def excerpt(self, written: str, line: int, column: int) -> str:
         start = self._line_starts[line - 1]
         end = self._line_starts[line] if line < len(self._line_starts) else None
-        return kind(cause, self._source, line, column, _excerpt(self._written[start:end].rstrip("\r\n"), column - 1))
+        return _excerpt(written[start:end].rstrip("\r\n"), column - 1)
 
     def _decode(self, escape: re.Match[str]) -> str:
         if escape[0] == "\\\\":
