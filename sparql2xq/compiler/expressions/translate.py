@@ -36,7 +36,7 @@ def term(expression: Expression, context: Context) -> Operand:
         case Call("<" | "<=" | ">" | ">=" as sign, (left, right), at) if (one := ordered_node(left)) and (
             other := ordered_node(right)
         ):
-            return compare_order(Invocation(sign, context, at), term(one, context), term(other, context))
+            return compare_order(Invocation(str(sign), context, at), term(one, context), term(other, context))
         case Call(_, arguments, at):
             name = name_of(expression, context.source)
             result = function_named(name)(
@@ -66,7 +66,7 @@ def _test(expression: Expression, wanted: bool, call: Invocation) -> str:
         case Call("!", (argument,), at):
             return _test(argument, not wanted, Invocation("!", context, at))
         case Call("||" | "&&" as name, arguments, at):
-            tests = [_test(argument, wanted, Invocation(name, context, at)) for argument in arguments]
+            tests = [_test(argument, wanted, Invocation(str(name), context, at)) for argument in arguments]
             return logic.chain(xq.any_of if (name == "||") == wanted else xq.all_of, tests)
         case Call(str(name), arguments, at) if (name, wanted) in _EQUALITIES:
             terms = [term(argument, context) for argument in arguments]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import count
 from typing import TypeAlias
 
-from sparql2xq.base.terms import NOT_IN_IRIS, BlankNode, Iri, Term
+from sparql2xq.base.terms import NOT_IN_IRIS, SX, BlankNode, Iri, Term
 from sparql2xq.compiler.plan import Plan, Service, Values
 from sparql2xq.errors import StoreError, UnsupportedQueryError, located
 from sparql2xq.execution.requests import Permit
@@ -26,11 +26,15 @@ def check_address(address: Variable | Term, service: Service, permit: Permit, so
         can_allow = isinstance(address, Iri) and address.value.lower().startswith(("http://", "https://"))
         url = address.value if isinstance(address, Iri) and can_allow else "URL"
         hint = f"To allow it, give --allow-service {url} (allow_service= in Python)."
+        if isinstance(address, Iri) and address.value.startswith(SX):
+            hint = "Did you mean sx:together?"
+        elif not (can_allow or isinstance(address, Variable)):
+            hint = "An endpoint has an http or https address."
         raise UnsupportedQueryError(
             f"SERVICE {format_term(address, {})} is refused: no endpoint is called unless it is allowed by name",
             source,
             *service.position,
-            hint=hint if can_allow or isinstance(address, Variable) else "An endpoint has an http or https address.",
+            hint=hint,
         )
 
 

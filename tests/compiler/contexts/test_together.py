@@ -192,6 +192,11 @@ def test_errors(company, pattern, cause):
         company.query(f"SELECT * {{  SERVICE sx:together {{ {pattern.replace(':n ', ':name ')} }} }}")
 
 
+def test_a_misspelt_block(company):
+    with pytest.raises(QueryError, match="Did you mean sx:together"):
+        company.query("SELECT * { SERVICE sx:togther { ?s :name ?n } }")
+
+
 @pytest.fixture(scope="module")
 def company():
     with sparql2xq.connect(EXAMPLES / "time" / "company.xml", dimensions="dates") as db:
