@@ -148,6 +148,9 @@ CASES = [
     Case("plain", "SELECT (COUNT(*) AS ?n) { ?r :to ?i . ?s :id ?i }", ('"#x" (a.xml:12), whose :id lacks the #',)),
     Case("plain", 'SELECT (COUNT(*) AS ?n) { ?r :to ?ref BIND(STRAFTER(STR(?ref), "#") AS ?i) ?s :id ?i }', rows="2"),
     Case("plain", "SELECT ?c { ?b :name [] ; :cur ?c } LIMIT 1", ("can never match",), (":cur", ":price/:cur"), "EUR"),
+    Case("plain", "SELECT (COUNT(?t) AS ?s) { ?b :tip ?t }", ("COUNT counts it once",), ("?t }", "?t ~ ?e }"), "2"),
+    Case("plain", f"SELECT ?n {{ {BOOKS} }} ORDER BY ?n DESC(?p)", ("its IRI",)),
+    Case("plain", 'SELECT ?o { ?s ?p ?o FILTER CONTAINS(?o, "Hel") }', rows="Hello"),
     # Twins
     Case("namespaces", "SELECT ?t { ?p :title ?t } ORDER BY ?t",
          (":title misses 1 row", "(b.xml:1)"), (":title", "(:title|w:title)"), "New Old"),

@@ -165,6 +165,12 @@ class _Failure:
         values = [each for each in site.arguments if read_by(each)]
         if not all(self._kinds) or any(tested_by(site)):
             return
+        # To test the values of all properties is a way to search, in which most are meant to fail.
+        if conditions_of(self._use.spot.node) and any(
+            isinstance(each.predicate, Variable) and not each.predicate.hidden and len(self._families) > 2
+            for each in scrutiny.sources(site, rows)
+        ):
+            return
         if scrutiny.said(site.at):
             if values and site.name not in _SORTING:
                 value = min(values, key=self._innocence)

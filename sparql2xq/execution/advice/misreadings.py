@@ -144,9 +144,7 @@ def _node_as_text(scrutiny: Scrutiny, use: _Use) -> Iterator[Doubt]:
         fault = f"{name} is an element, so {does} its IRI and not its content."
         return f"{fault}{reason(scrutiny, giving[0])} Write {way}.{order}"
 
-    is_tie_breaker = use.how == "ORDER BY" and not scrutiny.said(use.at)
-    if not is_tie_breaker:
-        yield Doubt({variable}, use.at or giving[0].at, None, tell)
+    yield Doubt({variable}, use.at or giving[0].at, None, tell)
 
 
 def _contents(place: Place | None, use: _Use) -> list[Term]:
@@ -215,7 +213,7 @@ def _numbers_as_text(scrutiny: Scrutiny, use: _Use) -> Iterator[Doubt]:
         if use.site:
             best = substituted(substituted(use.site, value, best), quoted[0], _unquoted(quoted[0]))
         left = f" and add FILTER(isNumeric({scrutiny.show(cast)}))" if trial.good < trial.rows else ""
-        why = "".join(reason(scrutiny, each) for each in scrutiny.sources(value, rows)[-1:])
+        why = reason(scrutiny, scrutiny.sources(value, rows)[-1]) if isinstance(plain, Variable) else ""
         fault = f'{use.how} compares the numbers of {scrutiny.show(value)} as text, so "10" is less than "9".'
         return f"{fault}{why} Write {scrutiny.show(best)}{left}."
 

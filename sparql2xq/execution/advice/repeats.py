@@ -37,10 +37,14 @@ _ONE, _GRAPH, _COUNT = Literal("1", INTEGER), Variable("....graph"), Variable(".
 def equal_values(scrutiny: Scrutiny) -> Iterator[Doubt]:
     for spot in scrutiny.spots:
         for _, total in spot.node.aggregates if isinstance(spot.node, Group) else ():
-            if total.function in ("SUM", "AVG") and total.argument is not None and not total.distinct:
+            if total.function in ("SUM", "AVG", "COUNT") and total.argument is not None and not total.distinct:
                 for triple in scrutiny.sources(total.argument, spot.rows):
-                    if triple.origin is None and any(map(_may_repeat, triple.sources)):
+                    if triple.origin is None and _gives_literals(triple) and any(map(_may_repeat, triple.sources)):
                         yield from _of_total(scrutiny, total, triple, spot.around(spot.rows))
+
+
+def _gives_literals(triple: Match) -> bool:
+    return isinstance(triple.object, Variable) and bool(triple.found and triple.found[triple.object].datatypes)
 
 
 def _may_repeat(source: TripleSource) -> bool:
