@@ -202,7 +202,9 @@ def with_dimensions(plain: Mapping, names: Sequence[str]) -> Mapping:
     model = plain._model
     dimensions = load_dimensions(names, model.prefixes)
     if earlier := model.dimensions:
-        dimensions = replace(dimensions, encoded=earlier.encoded, unadapted=earlier.unadapted)
+        dimensions = replace(
+            earlier, rules=dimensions.rules, lifespans=dimensions.lifespans, constraints=dimensions.constraints
+        )
     return with_model(plain, replace(model, dimensions=dimensions))
 
 

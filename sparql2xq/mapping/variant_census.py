@@ -30,6 +30,7 @@ class Variants(NamedTuple):
     idrefs: frozenset[str] = frozenset()
     """The local names of MXML's IDREF attributes."""
     is_wrapped: bool = False
+    has_moves: bool = False
 
     @property
     def has_detours(self) -> bool:
@@ -70,13 +71,14 @@ def variants_in(document: Document) -> Variants:
         frozenset(Reference(*map(name_of, (parent, label, stored.get(key, label)))) for parent, label, key in edges),
         frozenset(idrefs),
         any(child == encoding.WRAPPER for _, child in pairs),
+        any(child == Name(encoding.VARIANTS, "moved") for _, child in pairs),
     )
 
 
 def all_variants(parts: Iterable[Variants]) -> Variants:
     columns = list(zip(Variants(), *parts, strict=True))
-    attributes, texts, references, idrefs = (frozenset().union(*column) for column in columns[:-1])
-    return Variants(attributes, texts, references, idrefs, any(columns[-1]))
+    attributes, texts, references, idrefs = (frozenset().union(*column) for column in columns[:4])
+    return Variants(attributes, texts, references, idrefs, *map(any, columns[4:]))
 
 
 def as_if_plain(structure: Structure, variants: Variants) -> Structure:

@@ -45,7 +45,7 @@ def without_variants(model: MappingModel) -> MappingModel:
     """As it was before `with_variants`, with the prefixes and dimensions that it has gained since."""
     if not (model.dimensions and (plain := model.dimensions.unadapted)):
         return model
-    dimensions = replace(model.dimensions, encoded=False, unadapted=None)
+    dimensions = replace(model.dimensions, encoded=False, has_moves=False, unadapted=None)
     return replace(
         model,
         places=plain.places,
@@ -97,7 +97,9 @@ class _Adapter:
             choices=self._choices,
             edge_groups={name: tuple(map(self._edge, edges)) for name, edges in model.edge_groups.items()},
             links=(*model.links, *self._links(stored)),
-            dimensions=replace(model.dimensions or Dimensions(), encoded=True, unadapted=model),
+            dimensions=replace(
+                model.dimensions or Dimensions(), encoded=True, has_moves=variants.has_moves, unadapted=model
+            ),
         )
 
     def _place(self, place: Place, has_texts: bool) -> Place:

@@ -78,11 +78,65 @@ def test_each_day_has_the_answer_of_its_version():
         assert {value for (value,) in asking(db)("SELECT ?c { [] :c/rdf:value ?c }")} == {"0", "1", "2"}
 
 
-def test_a_question_about_order_is_told_of_moves():
-    with sparql2xq.connect(history_of('<r><p n="1"/><p n="2"/></r>', '<r><p n="2"/><p n="1"/></r>')) as db:
-        with pytest.warns(sparql2xq.Sparql2xqWarning, match="sx:next sees an element of a history at its last place"):
-            db.query("SELECT ?n { [] sx:next/:n ?n }", at="2001")
-        assert not db.query("SELECT ?text { [] :p/sx:text ?text }", at="2001").warnings
+def shuffled(random):
+    """Records and their parts move, come and go."""
+    for _ in range(3):
+        parts = [f'<w n="w{n}" xml:id="w{n}">{n}</w>' for n in random.sample(range(3), 3)]
+        records = [f'<p n="p{n}" xml:id="p{n}">{" ".join(parts) if n == 0 else n}</p>' for n in range(5)]
+        yield f"<r>{' '.join(random.sample(records, 4))}</r>"
+
+
+IN_EACH_WORLD = [
+    "?a sx:next ?b . ?a :n ?x . ?b :n ?y",
+    '?b :n "p3" , ?y . ?a sx:next ?b ; :n ?x',
+    "?a :n ?x BIND(sx:attribute(sx:next(?a), 'n') AS ?y)",
+    "?r :p [] ; sx:text ?x ; sx:xml ?y",
+]
+IN_ONE_VERSION = [
+    "?a :n ?x ; sx:next+/:n ?y",
+    "?a :n ?x . ?b :n ?y FILTER EXISTS { ?a sx:next+ ?b }",
+    "?a :n ?x . ?b :n ?y FILTER(sx:order(?a) < sx:order(?b))",
+    "{ SELECT ?x ?y { ?a :n ?x, ?y } ORDER BY sx:order(?a) LIMIT 3 }",
+    "{ SELECT (MAX(sx:order(?a)) AS ?last) { ?a :n [] } } ?b :n ?x, ?y FILTER(sx:order(?b) = ?last)",
+]
+
+
+def test_each_version_has_its_own_order():
+    history = history_of(*shuffled(Random(1)))
+    assert Path(history).read_text().count("moved") > 2
+    with sparql2xq.connect(history) as db:
+        for file in sorted(Path().glob("2*.xml"))[:1]:
+            with sparql2xq.connect(file) as version:
+                for pattern in IN_EACH_WORLD + IN_ONE_VERSION:
+                    expected = set(asking(version)(query := f"SELECT ?x ?y {{ {pattern} }}"))
+                    assert set(asking(db)(query, file.stem)) == expected, pattern
+                    if pattern in IN_EACH_WORLD:
+                        block = f'SERVICE sx:together {{ sx:this dim:time "{file.stem}" . {pattern} }}'
+                        assert set(asking(db)(f"SELECT ?x ?y {{ {block} }}")) == expected, pattern
+
+
+def test_a_mappings_paths_see_the_order_of_a_version():
+    history = history_of('<r><p n="1"/><p n="2"/><p n="3"/></r>', '<r><p n="2"/><p n="3"/><p n="1"/></r>')
+    Path("m.ttl").write_text("""@prefix rml: <http://w3id.org/rml/> .
+        [] rml:logicalSource [ rml:source [ rml:path "history.xml" ] ;
+                               rml:referenceFormulation rml:XPath ; rml:iterator "/r" ] ;
+           rml:subjectMap [ rml:constant <urn:r> ] ;
+           rml:predicateObjectMap [ rml:predicate <urn:first> ; rml:objectMap [ rml:reference "p[1]/@n" ] ] ,
+             [ rml:predicate <urn:uri> ; rml:objectMap [ rml:reference "base-uri(.) || generate-id()" ] ] ,
+             [ rml:predicate <urn:uri> ; rml:objectMap [ rml:reference "p[1] || base-uri() || generate-id()" ] ] .
+        """)
+    with sparql2xq.connect(history, sparql2xq.Mapping.load("m.ttl")) as db:
+        assert [asking(db)("SELECT ?n { [] <urn:first> ?n }", at) for at in ("2001", "2002")] == [[("1",)], [("2",)]]
+        assert len(asking(db)("SELECT ?n { [] <urn:uri> ?n }", "2001")) == 1
+        block = "SELECT ?n ?p { SERVICE sx:together { [] <urn:first> ?n . sx:this sx:period ?p } } ORDER BY ?n"
+        assert asking(db)(block) == [("1", "2001-01-01/2001-12-31"), ("2", "2002-01-01/..")]
+
+
+@pytest.mark.parametrize("pattern", ["[] sx:index ?n", "SERVICE sx:together { [] sx:next+/:n ?n }"])
+def test_what_cannot_follow_moves_is_told(pattern):
+    history = history_of('<r><p n="1"/><p n="2"/></r>', '<r><p n="2"/><p n="1"/></r>')
+    with sparql2xq.connect(history) as db, pytest.warns(sparql2xq.Sparql2xqWarning, match="at its last place"):
+        db.query(f"SELECT ?n {{ {pattern} }}", at="2001")
 
 
 def test_a_schema_reads_a_history():

@@ -37,7 +37,7 @@ class _Reading(NamedTuple):
 
 
 READINGS = {
-    "sx:next": _Reading("{node}/following-sibling::*{shown}[1]", None, None, _ALL_BUT_ELEMENTS, total=False),
+    "sx:next": _Reading("{node}/{next}", None, None, _ALL_BUT_ELEMENTS, total=False),
     "sx:parent": _Reading("{node}/..", None, "$holder", DOCUMENTS.places),
     "sx:document": _Reading("root({node})", DOCUMENTS, "root($holder)"),
     "sx:name": _Reading("local-name({node})", STRINGS, None, DOCUMENTS.places),
@@ -45,7 +45,7 @@ READINGS = {
     "sx:index": _Reading("local:index({node})", INTEGERS, "$number", DOCUMENTS.places),
     "sx:line": _Reading("local:line({node})", INTEGERS, "local:line($holder)", DOCUMENTS.places, total=False),
     "sx:path": _Reading("local:xpath({node})", STRINGS),
-    "sx:order": _Reading("local:order({node})", STRINGS, 'concat(local:order($holder), "_", local:sortable($number))'),
+    "sx:order": _Reading("{order}", STRINGS, 'concat({order}, "_", local:sortable($number))'),
     "sx:xml": _Reading("local:xml-literal({reduced})", literals_of(RDF + "XMLLiteral"), None, ATTRIBUTES.places),
     "sx:ownText": _Reading("local:own-text({own})", STRINGS, "$token"),
     "sx:type": _Reading(
@@ -110,7 +110,7 @@ def ordered_node(expression: Expression | None) -> Expression | None:
 
 def compare_order(call: Invocation, left: Operand, right: Operand) -> Operand:
     """An order operator on the keys of two terms. Within a tree, the engine's own order is that of the keys."""
-    if not is_in_the_tree(left.kinds | right.kinds):
+    if call.context.sight.rearranges or not is_in_the_tree(left.kinds | right.kinds):
         return comparison.order(call, *(read(replace(call, name="sx:order"), term) for term in (left, right)))
 
     def compared(one: Operand, other: Operand) -> Operand:
@@ -146,7 +146,8 @@ def _read(call: Invocation, term: Operand, reading: _Reading, **parts: str) -> O
 
     def of_node_or_item(term: Operand) -> Operand:
         assert reading.of_item
-        result, there = reading.of_item.format(**parts), call.context.sight.nodes_there("$holder")
+        sight = call.context.sight
+        result, there = _filled(reading.of_item, "$holder", sight, parts), sight.nodes_there("$holder")
         result = result if there == "$holder" else xq.conditional(there, result)
         function = f"function($holder, $number, $token) {{ {result} }}"
         code = xq.sequence([of_node(term).code, xq.call("local:of-item", term.code, function)])
@@ -161,7 +162,8 @@ def _read(call: Invocation, term: Operand, reading: _Reading, **parts: str) -> O
 def _filled(template: str, node: str, sight: Sight, parts: dict[str, str]) -> str:
     """Only what the template names is made, since making it declares functions."""
     makers: dict[str, Callable[[], str]] = {
-        "shown": lambda: "" if sight.is_shown() == xq.TRUE else f"[{sight.is_shown()}]",
+        "next": lambda: sight.siblings("following-sibling", is_nearest=True),
+        "order": lambda: sight.order(node),
         "text": lambda: node if sight.as_shown() == "." else f"{node} ! {sight.as_shown()}",
         "reduced": lambda: sight.reduced(node),
         "own": lambda: sight.reduced(node) if sight.has_variants else node,

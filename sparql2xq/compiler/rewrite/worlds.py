@@ -252,7 +252,11 @@ class _Block:
         """The match finds the subjects that have the property in the whole document, and a call gives its value."""
         subject, name, found = _term(match.subject), self._fresh("value"), match.found or {}
         whole, kinds = self._fresh("whole"), tree.objects(self._view.layout)
-        finder = Match(subject, match.predicate, whole, match.at).with_facts(match.sources, {**found, whole: kinds})
+        # What is stored last may have a next in an earlier version.
+        had = TreeProperty("name") if tree.name == "next" and self._dimensions.has_moves else tree
+        sources = [each._replace(predicate=had.iri.value, object=had) for each in match.sources]
+        facts = {**found, whole: had.objects(self._view.layout)}
+        finder = Match(subject, had.iri, whole, match.at).with_facts(sources, facts)
         is_node = isinstance(subject, Variable) and found.get(subject, ANY_TERM).only_nodes
         rows = _Rows(Bgp((finder,)), (Call(".context", (subject,)),) * is_node)
         rows, value = self._in_one_world(rows, Call(tree.iri, (subject,), match.at))

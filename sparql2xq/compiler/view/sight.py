@@ -12,6 +12,8 @@ class Sight:
     is_hiding = False
     has_variants = False
     """Some documents are in our encoding, so an attribute may have several values."""
+    rearranges = False
+    """The query sees a version of a history, whose order may not be that of the file."""
 
     def is_shown(self, test: NameTest | None = None) -> str:
         """A test of the context element, given that its parent is shown."""
@@ -24,6 +26,18 @@ class Sight:
     def nodes_there(self, nodes: str) -> str:
         """Those that are shown, of nodes of any kind."""
         return nodes
+
+    def siblings(self, axis: str, test: str = "*", is_nearest: bool = False) -> str:
+        """Those of the context element on one side that pass the node test, or the nearest if it does."""
+        step = f"{axis}::{'*' if is_nearest else test}" + ("" if self.is_shown() == xq.TRUE else f"[{self.is_shown()}]")
+        return step + ("[1]" + f"[self::{test}]" * (test != "*")) * is_nearest
+
+    def place(self, node: str) -> str:
+        """What stands for the node in the order of its siblings."""
+        return node
+
+    def order(self, node: str) -> str:
+        return xq.call("local:order", node)
 
     def as_shown(self, name: Name | None = None) -> str:
         """The context node, or a stand-in whose string value lacks what is hidden."""

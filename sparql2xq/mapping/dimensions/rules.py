@@ -118,6 +118,8 @@ class Dimensions:
     constraints: tuple[Constraint, ...] = ()
     encoded: bool = False
     """Some document is in our own encoding, whose dimensions only the data can tell."""
+    has_moves: bool = False
+    """Some element of a history has moved among its siblings."""
     unadapted: MappingModel | None = field(default=None, compare=False, repr=False)
     """Then the mapping as it was before it was adapted to that."""
 

@@ -9,7 +9,7 @@ from sparql2xq.errors import MappingError
 from sparql2xq.mapping.model import Refused, XPath
 from sparql2xq.mapping.xpath.errors import confined
 from sparql2xq.mapping.xpath.functions import OWN_FUNCTIONS
-from sparql2xq.syntax.xpath.parser import SET_OPERATORS, Part, QName, Syntax, parse, quoted, walk
+from sparql2xq.syntax.xpath.parser import ADDRESSES, SET_OPERATORS, Part, QName, Syntax, parse, quoted, walk
 from sparql2xq.syntax.xquery.text import string
 
 FUNCTIONS = "http://www.w3.org/2005/xpath-functions"
@@ -34,11 +34,13 @@ def embed(
     confine_errors: bool = False,
     on_step: OnStep | None = None,
     keep: Callable[[str, bool], str] | None = None,
+    on_address: Callable[[str], str] | None = None,
 ) -> str:
     """One line of XQuery with the same meaning, fit to be a function's argument; an operator needs it in parentheses.
 
     The query must have no default element namespace, and must bind each prefix that `prefix_for` returns. `keep` gets
     the code of each map that is constant, or else the same in all of a document, and gives the code to stand for it.
+    `on_address` changes the code of each node whose URI or identifier is asked for.
     """
     if isinstance(xpath, Refused):
         raise xpath.error()
@@ -47,7 +49,8 @@ def embed(
         return uri and ("local" if uri == OWN_FUNCTIONS else _QUERY_PREFIXES.get(uri) or prefix_for(uri)) + ":"
 
     def code(tree: Part) -> str:
-        return _print(confined(tree) if confine_errors else tree, dict(xpath.namespaces), qualifier, string, on_step)
+        tree = confined(tree) if confine_errors else tree
+        return _print(tree, dict(xpath.namespaces), qualifier, string, on_step, on_address)
 
     def with_kept(part: Part) -> Part:
         match part:
@@ -136,6 +139,7 @@ def _print(
     qualifier: Callable[[str], str],
     quote: Callable[[str], str],
     on_step: OnStep | None = None,
+    on_address: Callable[[str], str] | None = None,
 ) -> str:
     def text_of(part: Part) -> str:
         if isinstance(part, str):
@@ -147,6 +151,11 @@ def _print(
         if name := qname_constant(part, namespaces):
             written = f"{name.prefix}:{name.local}" if name.prefix else name.local
             return f"QName({quote(namespace_of(name, namespaces))}, {quote(written)})"
+        match part:
+            case Syntax("call", (QName() as name, Syntax(_, (_, *node, _)))) if on_address and name.local in ADDRESSES:
+                return f"{name_text(name)}({on_address(''.join(map(text_of, node)) or '.')})"
+            case Syntax("arrow", (node, _, QName() as name, _)) if on_address and name.local in ADDRESSES:
+                return f"{name_text(name)}({on_address(text_of(node))})"
         code = "".join(map(text_of, part.parts))
         if on_step and part.kind == "step" and isinstance(test := part.parts[1], QName):
             is_one = "*" not in (test.prefix, test.local)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from sparql2xq.syntax.xpath.parser import SET_OPERATORS, Part, QName, Syntax, parse
+from sparql2xq.syntax.xpath.parser import ADDRESSES, SET_OPERATORS, Part, QName, Syntax, parse
 
 _ON_NODES = frozenset({"not", "exists", "empty", "count", "boolean"})
 _ON_NAMES = frozenset({"name", "local-name", "namespace-uri", "node-name", "position", "last", "true", "false"})
 _ON_TREES = frozenset({"id", "idref", "element-with-id", "lang", "path", "has-children", "function-lookup"})
-_ON_ADDRESSES = frozenset({"base-uri", "document-uri", "generate-id"})
 
 
 def only_navigates(text: str) -> bool:
@@ -43,7 +42,7 @@ def _navigates(part: Part, may_give_elements: bool, is_on_text: bool = False) ->
         case Syntax("call", (QName(local=name), Syntax(_, parts))) if name not in _ON_TREES:
             if name == "root":
                 return may_give_elements and all(_navigates(each, True) for each in parts)
-            if name in _ON_NODES | _ON_NAMES | _ON_ADDRESSES:
+            if name in _ON_NODES | _ON_NAMES | ADDRESSES:
                 return all(_navigates(each, True, is_on_text) for each in parts)
             return (len(parts) > 2 or is_on_text) and all(_navigates(each, False, is_on_text) for each in parts)
     return False

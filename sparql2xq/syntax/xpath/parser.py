@@ -35,6 +35,7 @@ class Syntax(NamedTuple):
 Part: TypeAlias = str | QName | Syntax
 
 SET_OPERATORS = frozenset({" | ", " union ", " intersect ", " except "})
+ADDRESSES = frozenset({"base-uri", "document-uri", "generate-id"})
 """As they stand between the operands of an `operation`."""
 
 _OPERATORS = frozenset(

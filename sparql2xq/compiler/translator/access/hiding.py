@@ -6,6 +6,7 @@ element tests its ancestors too. Facts that are measured are those of the whole 
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
@@ -25,6 +26,7 @@ from sparql2xq.syntax.xquery.module import Module
 _LONGEST_INLINE = 200
 _IS_THEIRS = "not(local:is-ours(.))"
 _NEAR_AXES = ("", "child::", "following-sibling::", "preceding-sibling::")
+_BY_ORDER = re.compile(r"\[|following|preceding|position\(|last\(")
 
 
 class HidingSteps(Steps):
@@ -49,6 +51,7 @@ class HidingSteps(Steps):
         self._tests: dict[Name | None, str] = {}
         self._is_direct = context is not None and are_direct(self._dimensions, context)
         self.has_variants = self._dimensions.encoded
+        self.rearranges = self._dimensions.has_moves and context is not None
 
     def is_shown(self, test: NameTest | None = None) -> str:
         if isinstance(test, Name):
@@ -78,17 +81,32 @@ class HidingSteps(Steps):
         is_theirs = _IS_THEIRS if self.has_variants else xq.TRUE
         return filtered(nodes, xq.all_of([is_theirs, self._none_hidden("ancestor-or-self")]))
 
+    def siblings(self, axis: str, test: str = "*", is_nearest: bool = False) -> str:
+        if not self.rearranges:
+            return super().siblings(axis, test, is_nearest)
+        seen = xq.call("local:seen-at", ".", self.as_function)
+        return f"{self.place('.')}/{axis}::*{f'[{seen}][1]' * is_nearest} ! {seen}[self::{test}]"
+
+    def place(self, node: str) -> str:
+        return mapped(node, xq.call("local:place", ".", self.as_function)) if self.rearranges else node
+
+    def order(self, node: str) -> str:
+        return xq.call("local:arranged-order", node, self.as_function) if self.rearranges else super().order(node)
+
     def as_shown(self, name: Name | None = None) -> str:
         if name and self._measured("leaves", name, lambda nodes: f"empty({nodes}[*])"):
             return "."
         is_out = xq.any_of(["local:is-aside(.)" if self.has_variants else xq.FALSE, xq.negate(self._holds(None))])
         if is_out == xq.FALSE:
             return "."
-        function = self._module.function("shown", "text", "node()", f"local:text-less(., descendant::*[{is_out}])")
+        code = f"local:text-less(., descendant::*[{is_out}])"
+        if self.rearranges:
+            code = f"local:with-text(., local:arranged-below(., {self.as_function}))"
+        function = self._module.function("shown", "text", "node()", code)
         return f"(if (*) then {function}(.) else .)"
 
     def reduced(self, node: str) -> str:
-        return xq.call("local:reduced", node, self.as_function)
+        return xq.call("local:reduced", node, self._is_copied)
 
     def attribute(self, name: Name, step: str) -> str:
         return f"({step} | {filtered(self.name(variant_of(name)), self._holds(None))})" if self.has_variants else step
@@ -104,14 +122,16 @@ class HidingSteps(Steps):
         prefix_for = self._module.prefix_for
         if not self.has_variants and self._holds(None) == xq.TRUE:
             return super()._embedded(xpath, confine_errors)
-        if only_navigates(xpath.text):
+        is_guard = any(is_ours(namespace) for _, namespace in xpath.namespaces)
+        if only_navigates(xpath.text) and (is_guard or not (self.rearranges and _BY_ORDER.search(xpath.text))):
             jumps = "//" in xpath.text
             return embed(xpath, prefix_for, confine_errors, lambda *step: self._tested(jumps, *step), self._kept)
-        if any(is_ours(namespace) for _, namespace in xpath.namespaces):
+        if is_guard:
             return embed(xpath, prefix_for, confine_errors)
-        twins = self._module.index("reduced", "twins", xq.call("local:twins", self.as_function))
-        code = mapped(f'local:twin(., {twins}, "")', xq.operand(embed(xpath, prefix_for, confine_errors)))
-        return mapped(code, f'local:twin(., {twins}, "-")')
+        twins = self._module.index("reduced", "twins", xq.call("local:twins", self._is_copied))
+        there, back = (f'local:twin(., {twins}, "{side}")' for side in ("", "-"))
+        code = embed(xpath, prefix_for, confine_errors, on_address=lambda node: f"({node}) ! {back}")
+        return mapped(mapped(there, xq.operand(code)), back)
 
     def _tested(self, jumps: bool, code: str, axis: str, name: Name | None) -> str:
         if axis in ("@", "attribute::"):
@@ -128,6 +148,11 @@ class HidingSteps(Steps):
     @cached_property
     def as_function(self) -> str:
         return self._module.function("is", "kept", "xs:boolean", xq.call("boolean", self._holds(None))) + "#1"
+
+    @property
+    def _is_copied(self) -> str:
+        """With no context, an element stays at its last place."""
+        return self.as_function if self._context else "function($element) { not(local:is-marker($element)) }"
 
     def _none_hidden(self, axis: str) -> str:
         return xq.TRUE if self._holds(None) == xq.TRUE else f"empty({axis}::*[{xq.negate(self._holds(None))}])"

@@ -20,7 +20,9 @@ from sparql2xq.syntax.xquery import text as xq
 
 
 def group(context: Compilation, pattern: Group, flow: Flow) -> Flow:
-    aggregates = [expressions.over_nodes(aggregate) for _, aggregate in pattern.aggregates]
+    aggregates = [
+        each if context.places.steps.rearranges else expressions.over_nodes(each) for _, each in pattern.aggregates
+    ]
     needed = frozenset(pattern.variables).union(*(read_by(aggregate.argument) for aggregate in aggregates))
     counts_rows = any(aggregate.argument is None and aggregate.distinct for aggregate in aggregates)
     visible = frozenset(each for each in pattern.pattern.possible if not each.hidden) if counts_rows else NONE

@@ -95,7 +95,7 @@ def _ordered(context: Compilation, flow: Flow, order: tuple[OrderKey, ...]) -> F
 def _ordered_node(context: Compilation, flow: Flow, key: OrderKey) -> Bound | None:
     node = expressions.ordered_node(key.expression)
     bound = flow.variables.get(node) if isinstance(node, Variable) and context.optimise else None
-    return bound if bound and bound.kinds.only_nodes else None
+    return bound if bound and bound.kinds.only_nodes and not context.places.steps.rearranges else None
 
 
 def _sliced(context: Compilation, flow: Flow, offset: int, limit: int | None) -> Flow:

@@ -146,7 +146,8 @@ def _steps(
         return _each(context, flow, far, nodes if parent.kinds else xq.EMPTY, found, single=not tree.modifier)
     node, end = _element_or_document(context, start), flow.get(far)
     if tree.name == "next" and tree.modifier and end is not None:
-        is_later = f"{xq.operand(node)} << ." if axis == "following-sibling" else f". << {xq.operand(node)}"
+        one, other = (xq.operand(context.places.steps.place(each)) for each in (node, "."))
+        is_later = f"{one} << {other}" if axis == "following-sibling" else f"{other} << {one}"
         others = filtered(_element_or_document(context, end), f"{is_later} and .. is {xq.operand(node)}/..")
         return flow.where(xq.FALSE if xq.EMPTY in (node, others) else xq.call("exists", others))
     if node == xq.EMPTY:
@@ -188,15 +189,16 @@ def _siblings(
 ) -> Flow:
     test, found = _test(context, goal, far)
     # BaseX lists all the preceding siblings before it gives the nearest.
-    shown = context.places.steps.is_shown()
+    steps = context.places.steps
+    shown = steps.is_shown()
     is_slow = axis == "preceding-sibling" and context.strategy.value_index is not None and shown == xq.TRUE
-    if (is_slow or (repeated and found.name)) and siblings.is_crowded(context, flow, start.known, start.name, ".."):
+    may_index = is_slow or (repeated and found.name and not steps.rearranges)
+    if may_index and siblings.is_crowded(context, flow, start.known, start.name, ".."):
         if not repeated:
             return _each(context, flow, far, siblings.previous(context, node, test), found, single=True)
         flow, nodes = siblings.on_one_side(context, flow, node, test, axis == "preceding-sibling")
         return _each(context, flow, far, filtered(nodes, shown), found)
-    step = f"{axis}::{test if repeated else '*'}" + ("" if shown == xq.TRUE else f"[{shown}]")
-    step += "" if repeated else "[1]" + (f"[self::{test}]" if found.name else "")
+    step = steps.siblings(axis, test, is_nearest=not repeated)
     return _each(context, flow, far, mapped(node, step), found, single=not repeated)
 
 

@@ -1,9 +1,11 @@
 (: The node itself, or one with the same attributes and only the text that is outside some of its descendants. :)
 declare function local:text-less($node as node(), $left-out as element()*) as node() {
-  if (empty($left-out)) then $node
-  else
-    let $text := string-join($node/descendant::text() except $left-out/descendant::text())
-    return if ($node instance of element()) then element { node-name($node) } { $node/@*, $text } else text { $text }
+  if (empty($left-out)) then $node else local:with-text($node, $node/descendant::text() except $left-out/descendant::text())
+};
+
+declare function local:with-text($node as node(), $parts as node()*) as node() {
+  let $text := string-join($parts[. instance of text()])
+  return if ($node instance of element()) then element { node-name($node) } { $node/@*, $text } else text { $text }
 };
 
 (: Whether an element or attribute belongs to our encoding of variants. :)
@@ -36,7 +38,7 @@ declare function local:reduced($node as node(), $is-shown as function(*)) as nod
           $node/@*[not(local:is-ours(.))],
           $settled[not(node-name() ! local:attribute-name(.) = $node/@* ! node-name())]
             ! attribute { local:attribute-name(node-name()) } { string() },
-          ($node/node() except $settled) ! local:reduced(., $is-shown)
+          local:arranged-children($node, $is-shown)[empty(. intersect $settled)] ! local:reduced(., $is-shown)
         }
     default return $node
 };
@@ -52,9 +54,8 @@ declare function local:twins($is-shown as function(*)) as map(*) {
   map:merge(
     for $document in $documents
     let $copy := local:reduced($document, $is-shown)
-    let $gone := $document/descendant::*[not($is-shown(.)) or local:is-aside(.)]/descendant-or-self::*
     return for-each-pair(
-      ($document, $document/descendant::*[not(local:is-ours(.))] except $gone),
+      ($document, local:arranged-below($document, $is-shown)[self::*][not(local:is-ours(.))]),
       ($copy, $copy/descendant::*[not(local:is-ours(.))]),
       function($node, $twin) { map:entry(generate-id($node), $twin), map:entry(concat("-", generate-id($twin)), $node) }
     )

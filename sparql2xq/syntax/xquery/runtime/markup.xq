@@ -60,10 +60,14 @@ declare function local:xpath($node as node()) as xs:string {
 
 (: A text that sorts in document order. Engines order attributes differently, so these go by name. :)
 declare function local:order($node as node()) as xs:string {
+  local:order-by($node, $node/ancestor-or-self::*)
+};
+
+declare function local:order-by($node as node(), $places as element()*) as xs:string {
   concat(
     $iri-of-document(generate-id(root($node))),
     " ",
-    string-join($node/ancestor-or-self::* ! local:sortable(local:position(.))),
+    string-join($places ! local:sortable(local:position(.))),
     $node[. instance of attribute()] ! concat("@", local-name(), " ", namespace-uri(), " ")
   )
 };

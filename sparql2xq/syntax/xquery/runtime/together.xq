@@ -127,7 +127,8 @@ declare function local:row-parts($term as item()?, $worlds as xs:string, $functi
     if (empty($there)) then $worlds
     else (
       local:without($worlds, $there),
-      if ($function eq "next") then local:next-parts($node, $there, ())
+      if ($function eq "next") then
+        ($node, local:markers($node)) ! local:next-parts(., local:meet($there, local:occupied(.)), ())
       else local:parts-by(local:read-by($node, $function), $there)
     )
 };
@@ -144,20 +145,31 @@ declare function local:parts-by($elements as element()*, $worlds as xs:string) a
 };
 
 declare function local:next-parts($node as node(), $worlds as xs:string?, $done as xs:string*) as xs:string* {
-  let $next := $node/following-sibling::*[$element-shown(.)][not(local:is-ours(.))][1]
+  let $next := $node/following-sibling::*[exists(local:occupied(.))][1]
   return
     if (empty($next) or empty($worlds)) then ($done, $worlds)
     else
-      let $own := local:own-context($next)
+      let $own := local:occupied($next)
       return local:next-parts($next, local:without($worlds, $own), ($done, local:meet($worlds, $own)))
 };
 
+(: The worlds in which an element that queries see stands at a place, as far as own contexts go. :)
+declare function local:occupied($place as node()) as xs:string? {
+  if (local:is-marker($place)) then $place[$moves(generate-id()) ! $element-shown(.)] ! local:own-context(.)
+  else if (not($place instance of element())) then ""
+  else if (local:is-ours($place) or not($element-shown($place))) then ()
+  else fold-left(local:markers($place) ! local:own-context(.), local:own-context($place), local:without#2)
+};
+
 declare function local:is-in($element as element(), $cell as xs:string) as xs:boolean {
-  if ($element-shown($element)) then exists(local:meet($cell, local:element-context($element))) else false()
+  if (local:is-marker($element) or $element-shown($element)) then exists(local:meet($cell, local:element-context($element)))
+  else false()
 };
 
 declare function local:next-in($term as item()?, $cell as xs:string) as element()? {
-  local:in-cell($term, $cell, "next") ! local:node(.)/following-sibling::*[not(local:is-ours(.))][local:is-in(., $cell)][1]
+  let $is-in := function($element) { local:is-in($element, $cell) }
+  for $place in local:in-cell($term, $cell, "next") ! local:node(.) ! local:place(., $is-in)
+  return $place/following-sibling::*[local:seen-at(., $is-in)][1] ! local:occupant(., $is-in)
 };
 
 (: The term, if it is there in one of those parts. If it has lost some of what the function reads, a copy without that. :)
@@ -188,9 +200,10 @@ declare function local:reduced-to($node as node(), $cell as xs:string) as node()
   local:reduced($node, function($element) { local:is-in($element, $cell) })
 };
 
-(: The elements with these local names, and all in them. :)
+(: The elements with these local names, all in them, and the markers of their earlier places. :)
 declare function local:named-below($nodes as node()*, $names as xs:string*) as element()* {
-  if ($names = "*") then $nodes/descendant::* else $nodes/descendant::*[local-name() = $names]/descendant-or-self::*
+  if ($names = "*") then $nodes/descendant::*
+  else $nodes/descendant::*[local-name() = $names]/(descendant-or-self::*, local:markers(.))
 };
 
 (: True, unless one of the elements that a mapping reads in a way that we cannot follow differs between worlds. :)
