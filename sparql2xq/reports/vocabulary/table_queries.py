@@ -1,0 +1,346 @@
+"""Writing the SPARQL for a table of records.
+
+The data is asked which paths repeat. So a query is as short as the data allows, yet multiplies no row and merges no values.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from itertools import chain, count, takewhile
+from typing import Literal as OneOf
+
+from sparql2xq.base.records import NamedTuple, replace, dataclass
+from sparql2xq.base.terms import DECIMAL, RDF_VALUE, STANDARD_PREFIXES, SX, Iri, Literal, Term
+from sparql2xq.errors import QueryError
+from sparql2xq.reports.vocabulary.columns import Ask, Path, Step, words_of
+from sparql2xq.syntax.sparql.printer import format_term
+
+KIND: Path = (Step(SX + "name"),)
+_RECORD = "?record"
+_RESERVED = ("record", "count", "earlier")
+_FIRST = " {| sx:index 1 |}"
+_HELPERS = ("", "_at", "_value", "_value_at", "_any", "_found", "_sum")
+"""What is added to the name of a column, for the variables that it needs."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column, with what is asked of it."""
+
+    path: Path
+    many: OneOf["first", "all", "count"] = "first"
+    """What a cell shows of several values."""
+    reading: OneOf["text", "number", "digits", "date"] = "text"
+    """`digits` are numbers that the mapping gives as strings."""
+    among: tuple[Term | None, ...] = ()
+    """The values to keep. None stands for an empty cell."""
+    low: str = ""
+    high: str = ""
+    part: str = ""
+    role: OneOf["group", "sum"] | None = None
+    order: OneOf["up", "down"] | None = None
+
+    @property
+    def is_tested(self) -> bool:
+        return bool(self.among or self.low or self.high or self.part)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Of the nodes of class `of`; or, with `shared`, of their children that have this property."""
+
+    of: str
+    shared: str | None = None
+    fields: tuple[Field, ...] = ()
+    each: Path = ()
+    """Each value of this path has a row. There is only one such path, since two would multiply each other."""
+    limit: int | None = None
+
+
+class _Spread(NamedTuple):
+    """What a path gives, from all the nodes that it starts at."""
+
+    rows: int
+    starts: int
+    """Those that have any value."""
+    pieces: int
+    """The rows that have a reifier."""
+    distinct_pieces: int
+
+    @property
+    def repeats(self) -> bool:
+        return self.rows > self.starts
+
+
+class TableWriter:
+    """Positions are those of the whole documents, so `sx:index` cannot tell the first where some `may_be_hidden`."""
+
+    def __init__(self, table: Table, prefixes: Mapping[str, str], ask: Ask, may_be_hidden: bool) -> None:
+        self._table, self._prefixes, self._may_be_hidden = table, {**STANDARD_PREFIXES, **prefixes}, may_be_hidden
+        self._ask = cache(lambda query: [tuple(row) for row in ask(query)])
+        self.names: list[str] = []
+        """Of the columns' variables."""
+        for field in table.fields:
+            self.names.append(_name(field.path, [*_RESERVED, *self.names], "count" * (field.many == "count")))
+        each = table.each
+        forks = [end for end in range(1, len(each) + 1) if self._spread(each[: end - 1], each[end - 1 : end]).repeats]
+        self._nodes: dict[int, str] = {}
+        for end in forks:
+            self._nodes[end] = _name(each[:end], [*_RESERVED, *self.names, *self._nodes.values()], "node")
+        self.depths = [max((end for end in forks if f.path[:end] == each[:end]), default=0) for f in table.fields]
+        """How many steps of each column's path lead to the node that its row stands for."""
+
+    def repeats(self, index: int) -> bool:
+        """Whether a row can have several values of this column."""
+        path, depth = self._table.fields[index].path, self.depths[index]
+        return path != KIND and depth < len(path) and self._spread(path[:depth], path[depth:]).repeats
+
+    def query(self) -> str:
+        table, named = self._table, list(zip(self._table.fields, self.names, self.depths, strict=True))
+        order = [
+            (f"?{name}_sum" if field.role == "sum" else self._as_read(field, f"?{name}", self._shows(index)), field.order)
+            for index, (field, name, _) in enumerate(named)
+            if field.order and (field.role or not self._is_summary)
+        ]
+        if not self._is_summary:
+            head, lines, ending = [f"?{name}" for name in self.names] or [_RECORD], self._lines(), []
+        else:
+            keys = [f"?{name}" for field, name, _ in named if field.role == "group"]
+            sums = {f"?{name}": index for index, (field, name, _) in enumerate(named) if field.role == "sum"}
+            head = [*keys, "(COUNT(*) AS ?count)", *(f"({self._sum(sums[each])} AS {each}_sum)" for each in sums)]
+            lines, ending = self._once_each(keys, sums), [f"GROUP BY {' '.join(keys)}"] * bool(keys)
+            order = order or [(f"{next(iter(sums))}_sum" if sums else "?count", "down")] * bool(keys)
+        if order:
+            ending.append("ORDER BY " + " ".join(key if way == "up" else f"DESC({key})" for key, way in order))
+        ending += [f"LIMIT {table.limit}"] * (table.limit is not None)
+        return "\n".join([f"SELECT {' '.join(head)} {{", *_indented(lines), "}", *ending])
+
+    def records(self) -> str:
+        """A pattern that binds `?record` to each record that passes the filters, maybe several times."""
+        return "\n".join(self._lines([index for index, field in enumerate(self._table.fields) if field.is_tested]))
+
+    def frequencies(self, index: int) -> str:
+        """A query for the values of a column, the commonest first, in the rows that pass the other filters."""
+        fields = [replace(field, role=None, order=None) for field in self._table.fields]
+        own = fields[index]
+        fields[index] = Field(own.path, own.many, role="group")
+        each = own.path if self._shows(index) == "all" else self._table.each
+        table = replace(self._table, fields=tuple(fields), each=each, limit=None)
+        return TableWriter(table, self._prefixes, self._ask, self._may_be_hidden).query()
+
+    @property
+    def _is_summary(self) -> bool:
+        return any(field.role for field in self._table.fields)
+
+    @property
+    def _used(self) -> list[int]:
+        fields = self._table.fields
+        return [index for index, each in enumerate(fields) if each.role or each.is_tested or not self._is_summary]
+
+    def _shows(self, index: int) -> str:
+        many = self._table.fields[index].many
+        return many if many == "count" or self.repeats(index) else "first"
+
+    def _sum(self, index: int) -> str:
+        name = f"?{self.names[index]}"
+        if self._table.fields[index].reading == "digits" and self._shows(index) == "first":
+            return f"SUM(xsd:decimal(COALESCE({name}, 0)))"
+        return f"SUM(COALESCE({name}, 0))"
+
+    def _once_each(self, keys: Sequence[str], sums: Mapping[str, int]) -> list[str]:
+        """A value that stands in several rows of one group must go into its sum once."""
+        depths = {self.depths[index] for index in sums.values()}
+        if len(depths) > 1:
+            cause = "one of these values stands in several rows, and would be added once for each"
+            raise QueryError(cause, hint="Sum them one at a time, or show all values in one cell.")
+        if not depths or min(depths) == max(self.depths[index] for index in self._used):
+            return self._lines()
+        once = " ".join([self._node(min(depths)), *keys, *sums])
+        return [f"SELECT DISTINCT {once} {{", *_indented(self._lines()), "}"]
+
+    def _lines(self, used: Sequence[int] | None = None) -> list[str]:
+        used = self._used if used is None else used
+        tests = [f"FILTER({test})" for index in used for test in self._tests(index)]
+        return [self._start(), *self._below(0, used), *tests]
+
+    def _start(self) -> str:
+        of, shared = self._table.of, self._table.shared
+        if shared is None:
+            return f"{_RECORD} a {self._show(of)} ."
+        return f"[] a {self._show(of)} ; sx:child {_RECORD} . {_RECORD} {self._show(shared)} [] ."
+
+    def _below(self, depth: int, used: Sequence[int]) -> Iterator[str]:
+        """The columns of the node at this depth, and then the deeper ones."""
+        fields, each = self._table.fields, self._table.each
+        for index in used:
+            if self.depths[index] == depth < len(fields[index].path):
+                yield from self._column(index)
+        if deeper := [index for index in used if self.depths[index] > depth]:
+            end = min(self.depths[index] for index in deeper)
+            is_value = any(fields[index].path == each[:end] for index in deeper)
+            step = self._each_value(each[:depth], each[depth:end], self._node(depth), self._node(end), is_value)
+            lines = [step, *self._below(end, deeper)]
+            yield from _optional(lines, any(_needs_value(fields[index]) for index in deeper))
+
+    def _node(self, depth: int) -> str:
+        path = self._table.each[:depth]
+        own = (name for field, name in zip(self._table.fields, self.names, strict=True) if field.path == path)
+        return f"?{next(own, None) or self._nodes[depth]}" if depth else _RECORD
+
+    def _column(self, index: int) -> list[str]:
+        field, depth, name = self._table.fields[index], self.depths[index], f"?{self.names[index]}"
+        before, path, node, value = field.path[:depth], field.path[depth:], self._node(depth), f"{name}_value"
+        if (shows := self._shows(index)) == "first":
+            return _optional(self._first(index), _needs_value(field) or field.path == KIND)
+        values = self._each_value(before, path, node, value)
+        if shows == "count":
+            counted = _grouped(node, f"COUNT(*) AS {name}_found", values)
+            return [*_optional(counted), f"BIND(COALESCE({name}_found, 0) AS {name})"]
+        joined = f'GROUP_CONCAT({value}; SEPARATOR="; ")'
+        total = f"SUM({self._as_read(field, value)})" if field.role == "sum" else joined
+        return _optional(_grouped(node, f"{total} AS {name}", values))
+
+    def _first(self, index: int) -> list[str]:
+        """The shortest pattern that the data shows to be exact."""
+        field, depth, name = self._table.fields[index], self.depths[index], f"?{self.names[index]}"
+        before, path, node = field.path[:depth], field.path[depth:], self._node(depth)
+        if not self.repeats(index):
+            return [self._pattern(node, path, name)]
+        spread = self._spread(before, path)
+        if spread.pieces < spread.rows:
+            # What no XML stands for has no order.
+            return _grouped(node, f"MIN({name}_value) AS {name}", self._pattern(node, path, f"{name}_value"))
+        if not self._may_be_hidden:
+            steps = range(len(path))
+            firsts = {at: _FIRST for at in steps if self._spread(before + path[:at], path[at : at + 1]).repeats}
+            body = f"{self._starts(before)} {self._pattern('?from', path, '?to', firsts)}"
+            [found] = self._ask(f"SELECT (COUNT(*) AS ?n) (COUNT(DISTINCT ?from) AS ?m) {{ {body} }}")
+            if {int(each) for each in found} == {spread.starts}:
+                return [self._pattern(node, path, name, firsts)]
+        last = len(path) - 1
+        lines = [
+            self._pattern(node, path, name, {last: f" ~ {name}_at"}),
+            f"FILTER NOT EXISTS {{ {self._pattern(node, path, '[]', {last: ' ~ ?earlier'})}",
+            f"  FILTER(sx:order(?earlier) < sx:order({name}_at)) }}",
+        ]
+        # Links may lead to one element in several ways.
+        is_met_again = spread.distinct_pieces < spread.rows
+        return [f"SELECT DISTINCT {node} {name} {{", *_indented(lines), "}"] if is_met_again else lines
+
+    def _each_value(self, before: Path, path: Path, node: str, value: str, is_value: bool = True) -> str:
+        """Equal literals are one triple, unless the pattern names their elements."""
+        last = self._spread(before + path[:-1], path[-1:]) if is_value else None
+        is_named = last is not None and last.repeats and last.pieces == last.rows
+        return self._pattern(node, path, value, {len(path) - 1: f" ~ {value}_at"} if is_named else None)
+
+    def _tests(self, index: int) -> list[str]:
+        field, depth, name = self._table.fields[index], self.depths[index], f"?{self.names[index]}"
+        shows = self._shows(index)
+        value = f"{name}_any" if shows == "all" else name
+        read, tests = self._as_read(field, value, shows), []
+        if among := [format_term(term, self._prefixes) for term in field.among if term is not None]:
+            tests.append(f"{value} = {among[0]}" if len(among) == 1 else f"{value} IN ({', '.join(among)})")
+        if field.reading == "date":
+            tests += [f"sx:start({value}) >= sx:start({self._text(field.low)})"] * bool(field.low)
+            tests += [f"sx:start({value}) < sx:end({self._text(field.high)})"] * bool(field.high)
+        else:
+            bounds = ((">=", field.low), ("<=", field.high))
+            tests += [f"{read} {sign} {self._number(bound)}" for sign, bound in bounds if bound]
+        tests += [f"CONTAINS(LCASE(STR({value})), {self._text(field.part.lower())})"] * bool(field.part)
+        test = " && ".join(tests)
+        if test and shows == "all":
+            test = f"EXISTS {{ {self._pattern(self._node(depth), field.path[depth:], value)} FILTER({test}) }}"
+        either = [f"!BOUND({name})"] * (None in field.among) + [test] * bool(test)
+        return [" || ".join(either)] * bool(either)
+
+    def _as_read(self, field: Field, value: str, shows: str = "first") -> str:
+        is_one = shows == "first" or value.endswith("_any")
+        return f"xsd:decimal({value})" if field.reading == "digits" and is_one else value
+
+    def _spread(self, before: Path, path: Path) -> _Spread:
+        way = self._pattern("?from", path[:-1], "?last") + " ." if path[1:] else ""
+        last = "?last" if way else "?from"
+        query = f"""SELECT (COUNT(*) AS ?n) (COUNT(DISTINCT ?from) AS ?m) (COUNT(?e) AS ?k) (COUNT(DISTINCT ?e) AS ?l) {{
+  {self._starts(before)} {way} {self._pattern(last, path[-1:], "?to")}
+  OPTIONAL {{ {last} {self._show(path[-1].iri)} ?to ~ ?e }} }}"""
+        [found] = self._ask(query)
+        return _Spread(*map(int, found))
+
+    def _starts(self, path: Path) -> str:
+        """A pattern that binds `?from` once to each node that the path reaches."""
+        if not path:
+            return self._start().replace(_RECORD, "?from")
+        return f"{{ SELECT DISTINCT ?from {{ {self._start()} {self._pattern(_RECORD, path, '?from')} }} }}"
+
+    def _pattern(self, subject: str, path: Path, target: str, notes: Mapping[int, str] | None = None) -> str:
+        """`notes` are the reifiers of steps. Such a step cannot be part of a property path."""
+        notes = notes or {}
+
+        def keyed(step: Step) -> str:
+            iri, text, datatype = step.key or ("", "", "")
+            return f"{self._show(iri)} {format_term(Literal(text, datatype), self._prefixes)}"
+
+        def onward(start: int) -> str:
+            joins = takewhile(lambda at: not (path[at].key or {at, at + 1} & set(notes)), range(start, len(path) - 1))
+            end = start + len(list(joins))
+            key = f"{keyed(path[end])} ; " if path[end].key else ""
+            value = target if end == len(path) - 1 else f"[ {key}{onward(end + 1)} ]"
+            return f"{'/'.join(self._show(step.iri) for step in path[start : end + 1])} {value}{notes.get(end, '')}"
+
+        return f"{subject} {onward(0)}" + (f" . {target} {keyed(path[-1])}" if path[-1].key else "")
+
+    def _show(self, iri: str) -> str:
+        return format_term(Iri(iri), self._prefixes)
+
+    def _text(self, text: str) -> str:
+        return format_term(Literal(text), self._prefixes)
+
+    def _number(self, text: str) -> str:
+        try:
+            float(text)
+        except ValueError:
+            raise QueryError(f"{text[:40]!r} is not a number") from None
+        is_bare = set(text) <= set("0123456789+-.eE") and not text.endswith(".")
+        return text if is_bare else format_term(Literal(text, DECIMAL), self._prefixes)
+
+
+def _needs_value(field: Field) -> bool:
+    return field.is_tested and None not in field.among and field.many != "count"
+
+
+def _indented(lines: Sequence[str]) -> list[str]:
+    return [f"  {line}" for line in lines]
+
+
+def _optional(lines: Sequence[str], is_needed: bool = False) -> list[str]:
+    is_query = lines[0].startswith("SELECT")
+    if is_needed and not is_query:
+        return [f"{lines[0]} .", *lines[1:]]
+    opening = "{" if is_needed else "OPTIONAL {"
+    return [f"{opening} {lines[0]} }}"] if len(lines) == 1 else [opening, *_indented(lines), "}"]
+
+
+def _grouped(node: str, aggregate: str, pattern: str) -> list[str]:
+    return [f"SELECT {node} ({aggregate})", f"{{ {pattern} }} GROUP BY {node}"]
+
+
+def _name(path: Path, taken: Sequence[str], ending: str) -> str:
+    """From the keys of the path, or else from as few of its last steps as tell it apart."""
+    steps = [step for step in path if step.iri != RDF_VALUE]
+    keys = [
+        [*(words_of(Step(step.key[0])) if step.key[1][:1].isdigit() else ()), *words_of(step)]
+        for step in steps
+        if step.key
+    ]
+    words = [["kind"]] if path == KIND else [words_of(step) for step in steps] or [["text"]]
+    if keys:
+        options = [keys[:1], keys, [*keys, words[-1]]]
+    else:
+        options = [words[-length:] for length in range(1, len(words) + 1)]
+    # Not every letter or digit is one to SPARQL.
+    names = ["_".join(w for each in [*option, [ending]] for w in each if w.isascii() or w.isalpha()) for option in options]
+    numbered = (f"{names[0].strip('_') or 'value'}{number if number > 1 else ''}" for number in count(1))
+    used = {each + helper for each in taken for helper in _HELPERS}
+    free = (name for name in chain((each.strip("_") for each in names), numbered) if name)
+    return next(name for name in free if used.isdisjoint(name + helper for helper in _HELPERS))
