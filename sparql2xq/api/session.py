@@ -185,7 +185,7 @@ class Session:
     def parse(self, request: QueryRequest) -> Query:
         is_short = isinstance(request.text, str) and len(request.text) <= LONGEST_REMEMBERED
         parse = self._remembered if is_short else _parsed
-        query = parse(self.mapping, request.text, request.prefixes, self.base, request.source)
+        query = request.parsed or parse(self.mapping, request.text, request.prefixes, self.base, request.source)
         if not request.bindings and request.dataset is None:
             return query
         return replace(query, bindings=request.bindings, dataset=request.dataset or query.dataset)

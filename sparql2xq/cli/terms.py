@@ -43,7 +43,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
 
 def _run(options: Namespace, console: Console) -> Exit:
     from sparql2xq.cli.listing import Listing
-    from sparql2xq.reports import dimensions_in, first_query, record_table, suggestions, vocabulary_for
+    from sparql2xq.reports import TableWriter, dimensions_in, first_query, record_table, suggestions, vocabulary_for
 
     file = output_file(options)
     mapping = inputs.with_found_links(inputs.load_mapping(options, console), options, console)
@@ -53,7 +53,7 @@ def _run(options: Namespace, console: Console) -> Exit:
         query = first_query(terms)
         try:
             if counts and ask and not terms.has_named_graphs and (table := record_table(terms, ask)):
-                query = f"{table.query}\nLIMIT 10"
+                query = TableWriter(table, terms.prefixes, ask, model.dimensions is not None).query() + "\nLIMIT 10"
             dimensions = dimensions_in(model.dimensions, ask)
             suggested = list(suggestions(terms, model.dimensions, ask)) if options.data else []
         except TimeLimitError:

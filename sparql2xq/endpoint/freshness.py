@@ -24,6 +24,8 @@ class Freshness:
         # The least of these is what looking costs when nothing has to be read.
         self._costs = deque([0.0], maxlen=5)
         self.warnings: tuple[str, ...] = ()
+        self.version = 0
+        """How often the data has changed."""
         self._take(dispatcher.warnings)
 
     def ensure(self, arrival: float) -> None:
@@ -39,7 +41,7 @@ class Freshness:
 
     def _refresh(self) -> None:
         try:
-            self._dispatcher.refresh()
+            self.version += self._dispatcher.refresh()
         except Sparql2xqError as error:
             cause = located(f"{error.cause}; the answer may be out of date", error.source, error.line, error.column)
             self._take((cause, *self._dispatcher.warnings))

@@ -82,13 +82,13 @@ async def _posted(request: Request, query_type: str) -> Parameters:
     if request.headers.get("content-encoding", "identity").lower() != "identity":
         raise HTTPException(415, "the request must not be compressed")
     if media_type == _FORM:
-        return _parameters(await _body(request))
+        return _parameters(await body_of(request))
     if content_type.get_content_charset("utf-8") not in ("utf-8", "utf8", "us-ascii"):
         raise HTTPException(415, "the query must be in UTF-8")
-    return {"query": [_text(await _body(request))]}
+    return {"query": [_text(await body_of(request))]}
 
 
-async def _body(request: Request) -> bytes:
+async def body_of(request: Request) -> bytes:
     body = bytearray()
     async for piece in request.stream():
         body += piece

@@ -16,7 +16,7 @@ from sparql2xq.api import Dispatcher, Mapping, Session
 from sparql2xq.base.cancellation import answers_up_to, cancelled_by
 from sparql2xq.endpoint.freshness import Freshness
 from sparql2xq.endpoint.settings import Settings
-from sparql2xq.execution import QueryRequest
+from sparql2xq.execution import QueryRequest, Worlds
 from sparql2xq.results import Result
 
 Value = TypeVar("Value")
@@ -45,8 +45,13 @@ class QueryQueue:
         """About the documents, in the server's own words."""
         return self._freshness.warnings
 
-    async def select(self, query: str) -> Result:
-        return await self._queued(lambda: self._dispatcher.result(QueryRequest(query, is_ours=True)))
+    async def select(self, query: str, worlds: Worlds | None = None) -> Result:
+        request = QueryRequest(query, worlds=worlds or Worlds(), is_ours=True)
+        return await self._queued(lambda: self._dispatcher.result(request))
+
+    async def version(self) -> int:
+        """It grows when the data changes."""
+        return await self._queued(lambda: self._freshness.version)
 
     async def perform(self, task: Callable[[Session, QueryRequest], Value], request: QueryRequest) -> Value:
         def limited() -> Value:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import Term
 from sparql2xq.compiler.plan import Extend, Group, Plan, Select, descendants
-from sparql2xq.syntax.sparql.algebra import Dataset, Variable
+from sparql2xq.syntax.sparql.algebra import Dataset, Query, Variable
 from sparql2xq.syntax.xquery.program import Column, Output, cells_of
 
 if TYPE_CHECKING:
@@ -47,6 +47,8 @@ class QueryRequest:
     permit: Permit = field(default_factory=Permit)
     is_ours: bool = False
     """No user wrote the query, so nobody would read warnings about it."""
+    parsed: Query | None = None
+    """Stands for the text of a query that is ours."""
 
 
 @dataclass(frozen=True, slots=True)

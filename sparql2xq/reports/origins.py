@@ -1,4 +1,4 @@
-"""From a cell of an answer to the XML that it came from: the query's own pattern, with reifiers and the row's values."""
+"""From a cell of an answer to its XML: the query's own pattern, with reifiers and the row's values."""
 
 from __future__ import annotations
 
@@ -71,7 +71,9 @@ class _Tracer:
                 # What a BIND reads is bound before it.
                 return replace(pattern, patterns=tuple(self._traced(p, wanted) for p in pattern.patterns[::-1])[::-1])
             case a.LeftJoin():
-                return replace(pattern, right=self._traced(pattern.right, wanted), left=self._traced(pattern.left, wanted))
+                return replace(
+                    pattern, right=self._traced(pattern.right, wanted), left=self._traced(pattern.left, wanted)
+                )
             case a.Minus():
                 return replace(pattern, left=self._traced(pattern.left, wanted))
             case a.Filter() | a.Extend() | a.Graph():

@@ -12,9 +12,12 @@ from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import BaseRoute, Route
 
 from sparql2xq.endpoint.page.overview import Overview
+from sparql2xq.endpoint.page.pointing import Pointing
+from sparql2xq.endpoint.page.worlds import choices, document_graph
 
 if TYPE_CHECKING:
     from sparql2xq import Mapping, Result
+    from sparql2xq.endpoint.queue import QueryQueue
 
 _STATIC = Path(__file__).with_name("static")
 # The system's own table is not to be trusted, and browsers refuse a module of the wrong type.
@@ -30,8 +33,8 @@ class PageHost(Protocol):
         """The answer to a query of any form."""
 
 
-def routes(backend: PageHost) -> list[BaseRoute]:
-    surveyor = Overview(backend)
+def routes(backend: QueryQueue) -> list[BaseRoute]:
+    surveyor, pointing = Overview(backend), Pointing(backend)
     assets = {path.name: path for path in _STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
     index = assets.pop("index.html")
 
@@ -46,17 +49,22 @@ def routes(backend: PageHost) -> list[BaseRoute]:
     return [
         Route("/", page),
         Route("/static/{name}", asset),
-        _json_route("/page/declared", surveyor.declared),
-        _json_route("/page/counted", surveyor.counted),
-        _json_route("/page/starters", surveyor.starters),
+        _json_route("/page/declared", lambda _request: surveyor.declared()),
+        _json_route("/page/counted", lambda _request: surveyor.counted()),
+        _json_route("/page/starters", lambda _request: surveyor.starters()),
+        _json_route("/page/version", lambda _request: backend.version()),
+        _json_route("/page/worlds", lambda _request: choices(backend)),
+        _json_route("/page/graph", lambda request: document_graph(backend, request)),
+        _json_route("/page/table", pointing.table, "POST"),
+        _json_route("/page/origins", pointing.origins, "POST"),
     ]
 
 
-def _json_route(path: str, find: Callable[[], Awaitable[object]]) -> Route:
-    async def respond(_request: Request) -> Response:
-        return JSONResponse(await find())
+def _json_route(path: str, find: Callable[[Request], Awaitable[object]], method: str = "GET") -> Route:
+    async def respond(request: Request) -> Response:
+        return JSONResponse(await find(request))
 
-    return Route(path, respond)
+    return Route(path, respond, methods=[method])
 
 
 def _file(path: Path) -> Response:

@@ -12,15 +12,16 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from sparql2xq import api
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import STANDARD_PREFIXES
+from sparql2xq.endpoint.page.pointing import table_json
 from sparql2xq.errors import Sparql2xqError
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.reports import (
     Counts,
     Property,
     Range,
-    RecordTable,
     Starter,
     Subject,
+    TableWriter,
     Vocabulary,
     class_queries,
     counting_query,
@@ -28,12 +29,14 @@ from sparql2xq.reports import (
     starter_candidates,
     vocabulary_for,
 )
+from sparql2xq.results import Prefixes
 
 if TYPE_CHECKING:
     from sparql2xq.endpoint.page import PageHost
 
 Json: TypeAlias = dict[str, Any]
 
+_FIRST_ROWS = 1000
 _MOST_RANGES = 40
 _SECONDS_FOR_A_STARTER = 10
 
@@ -61,27 +64,35 @@ class Overview:
         terms = await asyncio.to_thread(
             lambda: vocabulary_for(api.model_of(self._backend.mapping), Counts.from_rows(rows))
         )
-        described = await asyncio.to_thread(_described, terms) | await self._with_rows(terms)
-        if table := await self._records(terms):
-            described["starters"][:1] = [Starter(table.title, f"{table.query}\nLIMIT 100")._asdict()]
-        return described
-
-    async def _records(self, terms: Vocabulary) -> RecordTable | None:
-        loop = asyncio.get_running_loop()
-
-        def ask(query: str) -> Any:
-            return asyncio.run_coroutine_threadsafe(self._backend.select(query), loop).result()
-
-        with suppress(Sparql2xqError):
-            return await asyncio.to_thread(record_table, terms, ask)
-        return None
+        return await asyncio.to_thread(_described, terms) | await self._with_rows(terms)
 
     async def _starters(self, model: MappingModel) -> Json:
         return await self._with_rows(await asyncio.to_thread(vocabulary_for, model))
 
     async def _with_rows(self, terms: Vocabulary) -> Json:
-        starters = [await self._first_with_rows(attempts) for attempts in starter_candidates(terms)]
-        return {"starters": [starter._asdict() for starter in starters if starter]}
+        listings, *others = starter_candidates(terms)
+        records = await self._records(terms)
+        found = [await self._first_with_rows(attempts) for attempts in ([] if records else [listings]) + others]
+        return {"starters": ([records] if records else []) + [starter._asdict() for starter in found if starter]}
+
+    async def _records(self, terms: Vocabulary) -> Json | None:
+        loop, may_be_hidden = asyncio.get_running_loop(), api.model_of(self._backend.mapping).dimensions is not None
+
+        def ask(query: str) -> Any:
+            return asyncio.run_coroutine_threadsafe(self._backend.select(query), loop).result()
+
+        def starter() -> Json | None:
+            if (table := record_table(terms, ask)) is None:
+                return None
+            return {
+                "title": f"{'What is in' if table.shared else 'A table of'} {Prefixes(terms.prefixes).show(table.of)}",
+                "query": TableWriter(replace(table, limit=_FIRST_ROWS), terms.prefixes, ask, may_be_hidden).query(),
+                "table": table_json(table) | {"limit": _FIRST_ROWS},
+            }
+
+        with suppress(Sparql2xqError):
+            return await asyncio.to_thread(starter)
+        return None
 
     async def _first_with_rows(self, attempts: list[Starter]) -> Starter | None:
         with suppress(Sparql2xqError, TimeoutError):

@@ -14,7 +14,7 @@ from starlette.requests import Request
 
 from sparql2xq import api
 from sparql2xq.base.records import replace
-from sparql2xq.base.terms import RDF_LANG_STRING, STRING, Iri, Literal, Term, is_iri
+from sparql2xq.base.terms import LANG_STRING, STRING, Iri, Literal, Term, is_iri
 from sparql2xq.endpoint.protocol import body_of, worlds_of
 from sparql2xq.execution import QueryRequest, Worlds
 from sparql2xq.reports import Field, Step, Table, TableWriter, origins_query, with_telling_columns
@@ -54,7 +54,9 @@ class Pointing:
                 "table": table_json(whole) | given["table"],
                 "query": writer.query(),
                 "records": writer.records(),
-                "columns": [{"name": n, "isEach": depth > 0, "repeats": writer.repeats(i)} for i, (n, depth) in columns],
+                "columns": [
+                    {"name": n, "isEach": depth > 0, "repeats": writer.repeats(i)} for i, (n, depth) in columns
+                ],
                 "frequencies": None if column is None else writer.frequencies(column),
             }
 
@@ -139,11 +141,11 @@ def _path(given: list[Any]) -> tuple[Step, ...]:
 
 def _term(given: Json | None) -> Term | None:
     if given is None or "iri" in given:
-        return given and Iri(_iri(given["iri"])) or None
+        return None if given is None else Iri(_iri(given["iri"]))
     if language := given.get("language"):
         if not language.replace("-", "").isalnum():
             raise ValueError
-        return Literal(_text(given["text"]), RDF_LANG_STRING, language)
+        return Literal(_text(given["text"]), LANG_STRING, language)
     return Literal(_text(given["text"]), _iri(given.get("datatype") or STRING))
 
 

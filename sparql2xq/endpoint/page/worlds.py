@@ -27,7 +27,7 @@ _MOST_NODES = 400
 _LONGEST_VALUE = 200
 
 
-async def choices(service: QueryQueue, _request: Request) -> Json:
+async def choices(service: QueryQueue) -> Json:
     if api.model_of(service.mapping).dimensions is None:
         return {"dimensions": [], "documents": [], "usual": {}}
     return await service.perform(_choices, QueryRequest("ASK {}"))
@@ -86,7 +86,7 @@ def drawn(graph: Graph, asked: Specifier | None) -> Json:
         wanted = graph.worlds.space.context(asked) if asked else graph.worlds.space.everything
     except SpecifierError as error:
         raise QueryError(error.cause, "context", hint=error.hint) from None
-    numbers, pending, edges = {graph.root: 0}, deque([graph.root]), []
+    numbers, pending, edges = {graph.root: 0}, deque([graph.root]), list["Json"]()
     while pending:
         for edge in (node := pending.popleft()).edges:
             if edge.target not in numbers and len(numbers) < _MOST_NODES:

@@ -1,6 +1,7 @@
 """Writing the SPARQL for a table of records.
 
-The data is asked which paths repeat. So a query is as short as the data allows, yet multiplies no row and merges no values.
+The data is asked which paths repeat. So a query is as short as the data allows, yet it multiplies no row and merges
+no values.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ from functools import cache
 from itertools import chain, count, takewhile
 from typing import Literal as OneOf
 
-from sparql2xq.base.records import NamedTuple, replace, dataclass
+from sparql2xq.base.records import NamedTuple, dataclass, replace
 from sparql2xq.base.terms import DECIMAL, RDF_VALUE, STANDARD_PREFIXES, SX, Iri, Literal, Term
 from sparql2xq.errors import QueryError
 from sparql2xq.reports.vocabulary.columns import Ask, Path, Step, words_of
@@ -19,6 +20,7 @@ from sparql2xq.syntax.sparql.printer import format_term
 KIND: Path = (Step(SX + "name"),)
 _RECORD = "?record"
 _RESERVED = ("record", "count", "earlier")
+_COUNTS = "(COUNT(*) AS ?n) (COUNT(DISTINCT ?from) AS ?m)"
 _FIRST = " {| sx:index 1 |}"
 _HELPERS = ("", "_at", "_value", "_value_at", "_any", "_found", "_sum")
 """What is added to the name of a column, for the variables that it needs."""
@@ -99,7 +101,10 @@ class TableWriter:
     def query(self) -> str:
         table, named = self._table, list(zip(self._table.fields, self.names, self.depths, strict=True))
         order = [
-            (f"?{name}_sum" if field.role == "sum" else self._as_read(field, f"?{name}", self._shows(index)), field.order)
+            (
+                f"?{name}_sum" if field.role == "sum" else self._as_read(field, f"?{name}", self._shows(index)),
+                field.order,
+            )
             for index, (field, name, _) in enumerate(named)
             if field.order and (field.role or not self._is_summary)
         ]
@@ -215,7 +220,7 @@ class TableWriter:
             steps = range(len(path))
             firsts = {at: _FIRST for at in steps if self._spread(before + path[:at], path[at : at + 1]).repeats}
             body = f"{self._starts(before)} {self._pattern('?from', path, '?to', firsts)}"
-            [found] = self._ask(f"SELECT (COUNT(*) AS ?n) (COUNT(DISTINCT ?from) AS ?m) {{ {body} }}")
+            [found] = self._ask(f"SELECT {_COUNTS} {{ {body} }}")
             if {int(each) for each in found} == {spread.starts}:
                 return [self._pattern(node, path, name, firsts)]
         last = len(path) - 1
@@ -261,7 +266,7 @@ class TableWriter:
     def _spread(self, before: Path, path: Path) -> _Spread:
         way = self._pattern("?from", path[:-1], "?last") + " ." if path[1:] else ""
         last = "?last" if way else "?from"
-        query = f"""SELECT (COUNT(*) AS ?n) (COUNT(DISTINCT ?from) AS ?m) (COUNT(?e) AS ?k) (COUNT(DISTINCT ?e) AS ?l) {{
+        query = f"""SELECT {_COUNTS} (COUNT(?e) AS ?k) (COUNT(DISTINCT ?e) AS ?l) {{
   {self._starts(before)} {way} {self._pattern(last, path[-1:], "?to")}
   OPTIONAL {{ {last} {self._show(path[-1].iri)} ?to ~ ?e }} }}"""
         [found] = self._ask(query)
@@ -334,12 +339,12 @@ def _name(path: Path, taken: Sequence[str], ending: str) -> str:
         if step.key
     ]
     words = [["kind"]] if path == KIND else [words_of(step) for step in steps] or [["text"]]
-    if keys:
-        options = [keys[:1], keys, [*keys, words[-1]]]
-    else:
-        options = [words[-length:] for length in range(1, len(words) + 1)]
+    endings = [words[-length:] for length in range(1, len(words) + 1)]
+    options = [keys[:1], keys, [*keys, words[-1]]] if keys else endings
     # Not every letter or digit is one to SPARQL.
-    names = ["_".join(w for each in [*option, [ending]] for w in each if w.isascii() or w.isalpha()) for option in options]
+    names = [
+        "_".join(w for each in [*option, [ending]] for w in each if w.isascii() or w.isalpha()) for option in options
+    ]
     numbered = (f"{names[0].strip('_') or 'value'}{number if number > 1 else ''}" for number in count(1))
     used = {each + helper for each in taken for helper in _HELPERS}
     free = (name for name in chain((each.strip("_") for each in names), numbered) if name)
