@@ -25,6 +25,7 @@ _LEAST_RECORDS = 20_000
 _RECORDS_IN_A_SMALL_FILE = 5_000
 _LIMIT = 1_500_000_000
 _LIMIT_FOR_EACH_BYTE_OF_LESS_DATA = 7
+_LEAST_RATE = 96_000_000
 _SPEED_UP = 1.6
 _SECONDS_BETWEEN_SAMPLES = 0.05
 
@@ -76,7 +77,10 @@ def measure(settings: Settings) -> Report:
 def _targets(form: str, size: int, runs: dict[tuple[str, int], _Run]) -> list[Target]:
     single, double = runs[form, 1], runs[form, 2]
     name = f"grouping {megabytes(size)} as {form}"
+    rate = size / single.seconds
+    speed = Target(f"{name}: 96 MB/s ÷ the rate on one core", _LEAST_RATE / rate, 1, f"{megabytes(rate)}/s")
     return [
+        *(() if "Dask" in form else [speed]),
         Target(f"{name}: memory of all processes ÷ 1.5 GB", max(single.peak, double.peak) / _LIMIT, 1),
         Target(f"{name}: time on two cores ÷ one", double.seconds / single.seconds, 1 / _SPEED_UP),
     ]

@@ -9,6 +9,7 @@ from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import output_file, write_text
 from sparql2xq.cli.query_text import read_query
+from sparql2xq.execution import for_one_query
 
 
 def _add_arguments(parser: ArgumentParser) -> None:
@@ -21,7 +22,7 @@ def _run(options: Namespace, console: Console) -> Exit:
     file = output_file(options)
     if options.data:
         query, mapping = read_query(options), inputs.load_mapping(options, console)
-        with inputs.open_data(options, mapping, console) as connection:
+        with for_one_query(), inputs.open_data(options, mapping, console) as connection:
             write_text(connection.explain(query.text, source=query.source, mql=options.mql), file)
     elif options.memory_limit is None and options.cluster is None:
         write_text(translate.translation(options, console).explain(), file)

@@ -122,16 +122,30 @@ def test_a_remembered_specimen_is_only_for_the_file_as_it_was(tmp_path, monkeypa
     assert specimen_of(path) == "<a><b>1</b><b>x</b></a>"
 
 
-def test_the_grammar_skips_what_repeats(tmp_path, monkeypatch):
-    steps = []
-    monkeypatch.setattr(
-        grammar.Grammar, "count_step", lambda self, count=grammar.Grammar.count_step: steps.append(count(self))
-    )
-    (path := tmp_path / "a.xml").write_text(
-        "<a>" + '<b c="é&amp;"><!-- x --><d>1</d><e><![CDATA[<]]></e></b>\n' * 5000 + "</a>", "utf-8"
-    )
+@pytest.fixture
+def steps(monkeypatch):
+    """One for each tag that Expat reads."""
+    taken, count = [], grammar.Grammar.count_step
+    monkeypatch.setattr(grammar.Grammar, "count_step", lambda *given: taken.append(count(*given)))
+    return taken
+
+
+def test_the_grammar_skips_what_repeats(steps, tmp_path):
+    record = '<b c="é&amp;"><!-- x --><d>1</d><e><![CDATA[<]]></e></b>\n'
+    (path := tmp_path / "a.xml").write_text(f"<a>{record * 5000}</a>", "utf-8")
     assert specimen_of(path) == '<a><b c="x"><d>1</d><e>x</e></b></a>'
     assert len(steps) < 200
+
+
+def test_more_names_than_one_expression_can_hold(steps, tmp_path):
+    names = [f"a-rather-long-name-for-an-element-{number}" for number in range(700)]
+    groups = ("".join(f"<{name}>1</{name}>" for name in names[start::7]) for start in range(7))
+    records = "".join(f"<r{number}>{group}</r{number}>" for number, group in enumerate(groups))
+    (path := tmp_path / "a.xml").write_text(f"<a>{records * 40}{records.replace('>1<', '>1.5<', 1)}</a>")
+    assert observed(specimen_of(path), path) == observe(opened(path), False)
+    assert len(steps) < 12_000
+    path.write_text(f"<a>{records * 40}{records.replace('>1<', '>&<', 1)}</a>")
+    assert specimen_of(path) is None
 
 
 @pytest.mark.parametrize("depth", [150, 2001])

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+import pcre2
+
 from sparql2xq.documents.skimming import text as texts
 from sparql2xq.documents.skimming.text import START_TAG, UNPARSED, compiled, element
 
@@ -53,7 +55,12 @@ class Folding:
         rest = b"".join(self._pending)
         while rest and self._indivisible.isdisjoint(self._open):
             if self._open:
-                records, _, rest = _records().sub(b"$1${2:+\x01$2:\0}", rest).partition(b"\x01")
+                try:
+                    records, _, rest = _records().sub(b"$1${2:+\x01$2:\0}", rest).partition(b"\x01")
+                except pcre2.LibraryError:  # It is too deep, so the rest stays as it is.
+                    self._indivisible = frozenset(self._open)
+                    self._flush()
+                    break
                 self._records.update(records.split(b"\0")[:-1])
             is_waiting = self._open and not (is_last or rest.startswith(b"</") or len(rest) > self._batch)
             if len(self._records) > _MOST_RECORDS or not is_waiting:

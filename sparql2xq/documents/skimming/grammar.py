@@ -7,10 +7,11 @@ all such text, so an expression that is out of date is still right.
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
-from typing import Any
+from itertools import cycle
+from typing import Any, TypeAlias
 
 import pcre2
 
@@ -80,71 +81,123 @@ class Shape:
         return is_new
 
 
+Entry: TypeAlias = tuple[Shape, str | None]
+"""A parent, and the datatype of its text."""
+
+
+@dataclass(eq=False)
+class _Part:
+    expressions: list[Any] = field(default_factory=list)
+    wait: int = 4 * _LEAST_WAIT
+    version: int = -1
+
+
 class Grammar:
-    """For documents with one DTD."""
+    """For documents with one DTD.
+
+    It is compiled again once the tags that were not skipped have cost as much time as that does. A compiled pattern has
+    at most 64 KB. Beyond that, each parent that is often met gets patterns of its own, each for some of its children.
+    """
 
     def __init__(self) -> None:
         self.document = Shape(b"", frozenset(), {})
         self.shapes: dict[object, Shape] = {}
         self.entities = {b"amp;", b"lt;", b"gt;", b"quot;", b"apos;"}
-        self.has_grown = False
-        self._expression: Any = None
-        self._entries: dict[tuple[Shape, str | None], int] = {}
-        self._wait: float = _LEAST_WAIT
+        self.version = 0
+        """It grows with all that is learnt."""
+        self._whole = _Part(wait=_LEAST_WAIT)
+        self._entries: dict[Entry, int] = {}
+        self._parts: dict[Entry, _Part] | None = None
 
-    def skip(self, window: bytes, start: int, parent: Shape, datatype: str | None) -> int:
+    def skip(self, window: bytes, start: int, entry: Entry) -> int:
         """Where the known children end that start there, with the text before each. The window has its trailer."""
-        if (entry := self._entries.get((parent, datatype))) is not None:
-            with suppress(pcre2.LibraryError):  # Its stack, which is small, overflows long before our limit on depth.
-                end = len(window) - len(TRAILER) + 2 * entry + 3
-                return int(self._expression.search(window, start, end).end())
+        with suppress(pcre2.LibraryError):  # Its stack, which is small, overflows long before our limit on depth.
+            if self._parts and (part := self._parts.get(entry)) and part.expressions:
+                idle, turns = 0, cycle(part.expressions)
+                while idle < len(part.expressions):
+                    start, before = next(turns).search(window, start).end(), start
+                    idle = idle + 1 if start == before else 1
+            elif (number := self._entries.get(entry)) is not None:
+                start = (
+                    self._whole.expressions[0].search(window, start, len(window) - len(TRAILER) + 2 * number + 3).end()
+                )
         return start
 
     def knows(self, text: bytes) -> bool:
         """Whether it is one known root element, and what may follow that."""
         # A text that ends in anything else might end in the code of an element.
-        if self._expression and not (b"\v" in text or b"\f" in text or text[-1:] not in b"> \t\r\n"):
+        if self._whole.expressions and not (b"\v" in text or b"\f" in text or text[-1:] not in b"> \t\r\n"):
             with suppress(pcre2.LibraryError):
-                return self._expression.search(text) is not None
+                return self._whole.expressions[0].search(text) is not None
         return False
 
-    def count_step(self) -> None:
-        """Compile again once the tags that were not skipped have cost as much time as that does."""
-        self._wait -= self.has_grown
-        if self._wait <= 0:
+    def count_step(self, within: Iterable[Entry]) -> None:
+        if self._parts is None and self._is_due(self._whole):
             writer = _Writer(self)
-            self.has_grown, self._wait = False, _LEAST_WAIT + len(writer.pattern) // _PATTERN_BYTES_PER_STEP
             try:
-                self._expression, self._entries = compiled(writer.pattern), writer.entries
+                self._whole.expressions = [self._compiled(self._whole, writer.for_all())]
+                self._entries = writer.entries
             except Unsure:
-                self._wait = float("inf")
+                self._parts = {}
+        if self._parts is None:
+            return
+        for entry in within:
+            if entry[0] is not self.document and self._is_due(part := self._parts.setdefault(entry, _Part())):
+                part.expressions = list(self._split(part, entry, list(entry[0].children)))
+
+    def _is_due(self, part: _Part) -> bool:
+        part.wait -= part.version != self.version
+        if is_due := part.wait <= 0 and part.version != self.version:
+            part.version, part.wait = self.version, _LEAST_WAIT
+        return is_due
+
+    def _compiled(self, part: _Part, pattern: bytes) -> Any:
+        part.wait += len(pattern) // _PATTERN_BYTES_PER_STEP
+        return compiled(pattern)
+
+    def _split(self, part: _Part, entry: Entry, children: list[Shape]) -> Iterator[Any]:
+        try:
+            yield from [self._compiled(part, _Writer(self).for_some(entry, children))] if children else ()
+        except Unsure:
+            for half in (children[: len(children) // 2], children[len(children) // 2 :]) if children[1:] else ():
+                yield from self._split(part, entry, half)
 
 
 class _Writer:
-    """Each part is written once, as a group that is called by its number. A compiled pattern has at most 64 KB."""
+    """Each part is written once, as a group that is called by its number."""
 
     def __init__(self, grammar: Grammar) -> None:
+        self.entries: dict[Entry, int] = {}
+        self._grammar = grammar
         self._numbers: dict[object, int] = {}
         self._groups: list[bytes] = []
         self._pending: list[tuple[int, Shape]] = []
         self._call(_BEYOND_ASCII)
         entities = b"|".join(map(re.escape, sorted(grammar.entities)))
         self._reference = b"&" + self._call(b"%b|%b" % (entities, _NUMBER))
-        parents = (grammar.document, *grammar.shapes.values())
-        used = {(shape, text.datatype): None for each in parents for shape, text in each.children.items()}
+
+    def for_all(self) -> bytes:
+        document, shapes = self._grammar.document, self._grammar.shapes.values()
+        used = {(shape, text.datatype): None for each in (document, *shapes) for shape, text in each.children.items()}
         self.entries = {each: number for number, each in enumerate([*filter(_has_children, used)][:_MOST_SHAPES])}
         ways = [
             rb"(?=.*+(?<=%b))(?:%b%b)*+" % (re.escape(_CODES[number]), self._text(datatype), self._children(shape))
             for (shape, datatype), number in self.entries.items()
         ]
-        if grammar.document.children:
-            ways.append(rb"%b%b\z" % (self._children(grammar.document), self._text(None)))
+        return self._pattern(b"|".join([*ways, rb"%b%b\z" % (self._children(document), self._text(None))]))
+
+    def for_some(self, entry: Entry, children: Iterable[Shape]) -> bytes:
+        return self._pattern(b"(?:%b%b)*+" % (self._text(entry[1]), self._one_of(entry[0], children)))
+
+    def _pattern(self, body: bytes) -> bytes:
         while self._pending:
             number, shape = self._pending.pop()
-            options = (self._element(child, text.datatype) for child, text in shape.children.items())
-            self._groups[number] = b"<(?:%b)" % b"|".join(options)
-        groups = b"".join(b"(%b)" % group for group in self._groups)
-        self.pattern = rb"(?s)(?(DEFINE)%b)\G(?:%b)" % (groups, b"|".join(ways))
+            self._groups[number] = self._one_of(shape, shape.children)
+        return rb"(?s)(?(DEFINE)%b)\G(?:%b)" % (b"".join(b"(%b)" % group for group in self._groups), body)
+
+    def _one_of(self, parent: Shape, children: Iterable[Shape]) -> bytes:
+        options = b"|".join(self._element(child, parent.children[child].datatype) for child in children)
+        return b"<(?:%b)" % (options or b"(?!)")
 
     def _call(self, body: bytes, key: object = None) -> bytes:
         if (number := self._numbers.setdefault(key or body, len(self._groups))) == len(self._groups):
@@ -195,5 +248,5 @@ def _form(datatype: str) -> bytes:
     return rb"\s*+(?:%b)?\s*+" % FORMS[datatype].encode()
 
 
-def _has_children(entry: tuple[Shape, str | None]) -> bool:
+def _has_children(entry: Entry) -> bool:
     return bool(entry[0].children)

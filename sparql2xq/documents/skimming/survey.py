@@ -18,7 +18,7 @@ from sparql2xq.base.records import dataclass
 from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.reading.scanning import new_parser
 from sparql2xq.documents.skimming import text as texts
-from sparql2xq.documents.skimming.grammar import TRAILER, Grammar, Shape
+from sparql2xq.documents.skimming.grammar import TRAILER, Entry, Grammar, Shape
 from sparql2xq.documents.skimming.text import QUOTED, REST_OF_TAG, UNPARSED, Text, Unsure
 
 _UP_TO_A_TAG = re.compile(rb"(?:[^<]++|<%b)*+<(?![!?])([^\s/>]*+)(%b)" % (UNPARSED, REST_OF_TAG))
@@ -47,6 +47,9 @@ class _Open:
     fixed: dict[str, str]
     own_text: str | None = None
     """The datatype of this element's text, as far as that was new."""
+
+    def entry(self) -> Entry:
+        return self.shape, self.text.datatype
 
 
 def specimen_of(document: Document, grammar: Grammar) -> tuple[Name, str]:
@@ -85,7 +88,7 @@ class _Survey:
                 if b"\v" in window or b"\f" in window or (end := len(window)) > _LONGEST_TEXT:
                     raise Unsure
                 window += TRAILER
-            start, position = position, grammar.skip(window, position, opened[-1].shape, opened[-1].text.datatype)
+            start, position = position, grammar.skip(window, position, opened[-1].entry())
             if is_starved := position > start and end - position < texts.WINDOW // 4 and not text.has_ended:
                 continue
             if (step := _UP_TO_A_TAG.match(window, position, end)) is None:
@@ -100,7 +103,7 @@ class _Survey:
                 raise Unsure
             if b"&" in step[0]:
                 self._take_entities(step[0])
-            grammar.count_step()
+            grammar.count_step(map(_Open.entry, opened))
 
     def _prolog(self) -> bytes:
         prolog, subset = self._document.prolog, self._document.subset
@@ -111,7 +114,7 @@ class _Survey:
         for name in set(_ENTITY.findall(text)) - self._grammar.entities:
             if self._document.subset.is_plain(f"&{name.decode()}"):
                 self._grammar.entities.add(name)
-                self._grammar.has_grown = True
+                self._grammar.version += 1
 
     def _start(self, expanded: str, named: dict[str, str]) -> None:
         self._take_text()
@@ -132,7 +135,7 @@ class _Survey:
             if not guess.covers(value):
                 guess.widen(value)
                 is_new = True
-        self._grammar.has_grown |= shape.take_order(list(spelled)) or is_new
+        self._grammar.version += shape.take_order(list(spelled)) or is_new
         self._open.append(_Open(shape, parent.children[shape], attributes, fixed))
         if is_root := parent is self._grammar.document:
             self._root = _parts(expanded)[0]
@@ -166,7 +169,7 @@ class _Survey:
         if not element.text.covers(text):
             element.text.widen(text)
             element.own_text = widest(element.own_text, _datatype(text))
-            self._grammar.has_grown = True
+            self._grammar.version += 1
             self._show()
 
     def _show(self) -> None:

@@ -8,6 +8,7 @@ import sys
 import zlib
 from pathlib import Path
 
+from sparql2xq.base.guessing import FORMS
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import NamedTuple
 from sparql2xq.documents.fit import is_accessory, is_support_file
@@ -139,4 +140,6 @@ def _key(document: Document) -> str | None:
     _, written, changed = stamp.identity
     if not changed % 1_000_000_000 or written > changed:
         return None
-    return repr((_FORMAT, os.fspath(Path(source.path).absolute()), stamp.size, stamp.identity, document.subset.text))
+    return repr(
+        (_FORMAT, FORMS, os.fspath(Path(source.path).absolute()), stamp.size, stamp.identity, document.subset.text)
+    )

@@ -40,7 +40,7 @@ def excerpt_for(plan: Plan, sources: Sequence[Source]) -> Excerpt | None:
     """For a plan that looks at nothing but what its patterns name, and at lines."""
     select = plan.select
     subjects = {match.subject for match in matches_in(select) if isinstance(match.subject, Iri)}
-    if len(subjects) == 1 and inside(select.pattern, set(subjects)) is not None:
+    if len(subjects) == 1 and not any(select.tested) and inside(select.pattern, set(subjects)) is not None:
         document, _, steps = subjects.pop().value.partition("#element(/1")
         record = steps[1:].partition("/")[0].removesuffix(")")
         for source in (each for each in sources if each.iri == document):

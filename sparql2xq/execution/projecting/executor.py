@@ -169,7 +169,8 @@ class ProjectingExecutor:
         if demand is None or self._held_for(None if demand.has_lines else demand):
             return None
         has_text_of_root = any(root.local in demand.names.subtrees for root in self._profile.roots)
-        if has_text_of_root or not (excerpt := excerpt_for(plan, self._surveyed.sources)):
+        plain = [source for source, specimen in self._surveyed.specimens() if specimen]
+        if has_text_of_root or not (excerpt := excerpt_for(plan, plain)):
             return None
         self._refuse_changes()
         with opened(excerpt, replace(self._data.options, progress=None)) as found:
