@@ -55,4 +55,6 @@ def _time(given: object) -> Specifier:
     if not all(Time().has(value) for value in span if value is not None):
         hint = "Write it like 1990, 1990-05, 1990-05-17T08:30, 1990/1995 or now."
         raise QueryError(f"{text[:80]!r} is not a date or a period", "at", hint=hint)
-    return Specifier(((Condition(TIME, False, (span,)),),))
+    if not Time().ranges(condition := Condition(TIME, False, (span,))):
+        raise QueryError(f"the period {text[:80]} ends before it starts", "at")
+    return Specifier(((condition,),))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentError, ArgumentParser, Namespace
+from functools import partial
 
 from sparql2xq.cli import values
 
@@ -50,8 +51,17 @@ def add_reading_arguments(parser: ArgumentParser, can_skip: bool = True, has_sch
         add("--skip-invalid", action="store_true", help="go on without documents that cannot be read, and list them")
 
 
+class _Once(Action):
+    """A second value would silently replace the first."""
+
+    def __call__(self, _: ArgumentParser, options: Namespace, value: object, __: str | None = None) -> None:
+        if getattr(options, self.dest) is not None:
+            raise ArgumentError(self, "may be given once, as in --context 'os=mac, lang in {de,fr}' --at 1990/1995")
+        setattr(options, self.dest, value)
+
+
 def add_world_arguments(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("worlds (see --dimensions)").add_argument
+    add = partial(parser.add_argument_group("worlds (see --dimensions)").add_argument, action=_Once)
     add("--context", metavar="SPEC", help="hide what does not hold there: such as lang=de-AT, or a .ditaval file")
     add("--at", metavar="DATE", help="hide what does not hold then: such as 1990-05, or 1990/1995")
 

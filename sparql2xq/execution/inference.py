@@ -12,6 +12,7 @@ from functools import lru_cache
 
 from sparql2xq import documents, mapping
 from sparql2xq.base.records import NamedTuple
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import (
     Document,
     Finder,
@@ -28,10 +29,16 @@ from sparql2xq.mapping import Census, Pointer, Structure, merged, observe, point
 from sparql2xq.mapping.model import MappingModel
 
 _MOST_NAMED = 3
+_CONTEXT = lazy_regex(r"specifier\s*=\s*.\s*\[[^\]]*(?:=| in)")
 _NOT_FOLLOWED = (
     "the mapping's XPaths lead into no shared node and no root with facets, so answers may lack what these hold. "
     "Query what sparql2xq reduce writes for one world, or leave out the mapping."
 )
+_ONE_TYPE = (
+    "an edge <{}> leads to a shared node, which is read with the type of another edge, so answers may lack its "
+    "properties. Query what sparql2xq reduce writes for one world, or leave out the schema."
+)
+_LATE_MOX = "has the attributes of .mox, but its start shows no context, so it is read as plain XML. Name it *.mox."
 
 
 class Findings(NamedTuple):
@@ -55,7 +62,7 @@ class Inference:
         self, data: Data, given: MappingModel | None, strings: bool = False, links: bool = False, is_final: bool = False
     ) -> None:
         self._data = data
-        self._infers = given is None
+        self._given, self._infers = given, given is None
         self._has_xpaths = given is not None and any(place.selections for place in given.places.values())
         self._strings = strings
         self._links = links
@@ -141,6 +148,23 @@ class Inference:
         unfollowed = (source for source, each in shown.items() if each.variants and each.variants.has_detours)
         if self._has_xpaths and (source := next(unfollowed, None)):
             self.warnings.append(located(_NOT_FOLLOWED, source.name))
+        elif self._given and self.findings.variants and self.findings.variants.references:
+            self.warnings += (
+                _ONE_TYPE.format(each.local) for each in mapping.differently_mapped(self._given, self.findings.variants)
+            )
+        alike = {id(each): source for source, each in structures.items()}
+        suspects = (each for each in alike.values() if _has_only_mox_names(structures[each]))
+        self.warnings += (located(_LATE_MOX, each.name) for each in suspects if _has_a_context(each, self._data))
+
+
+def _has_only_mox_names(structure: Structure) -> bool:
+    names = {name.local for usage in structure.usages for name, _ in usage.attributes}
+    return "specifier" in names and names <= {"specifier", "type", "id", "ref", "space"}
+
+
+def _has_a_context(source: Source, data: Data) -> bool:
+    document = Reader(data.options).open(source)
+    return not document.is_encoded and any(_CONTEXT.search(each) for each in document.chunks())
 
 
 @lru_cache(maxsize=256)

@@ -122,10 +122,15 @@ def _goes_on(node: Node, xml: str, scope: Mapping[str, str]) -> bool:
 
 
 def _can_become(node: Node, xml: str, scope: Mapping[str, str]) -> bool:
-    """One element declares the prefixes of all its versions, so they must agree. So must its `xsi:type`."""
+    """One element declares the prefixes of all its versions, so they must agree. So must its `xsi:type`.
+
+    So must the language of its own text, which queries read from the attribute itself.
+    """
     if name_of(node.xml) != name_of(xml):
         return False
     before, after = attributes_of(node.xml), attributes_of(xml)
+    if before.get("xml:lang") != after.get("xml:lang") and (_has_text(node.xml) or _has_text(xml)):
+        return False
     old, new = _declared(node), declarations(after)
     for name in old | new:
         around = scope.get(name)
@@ -134,6 +139,10 @@ def _can_become(node: Node, xml: str, scope: Mapping[str, str]) -> bool:
     bound = {**scope, **old, **new}
     typing = [f"{name[6:]}:{local}" for name in bound if bound[name] == XSI for local in ("type", "nil")]
     return old.get("xmlns") == new.get("xmlns") and all(before.get(name) == after.get(name) for name in typing)
+
+
+def _has_text(xml: str) -> bool:
+    return any(child[0] != "<" and not child.isspace() for child in children_of(xml))
 
 
 def _declared(node: Node) -> dict[str, str]:

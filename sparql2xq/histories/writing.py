@@ -79,7 +79,7 @@ class _Writer:
                     varying.append(element(f"{_V}:undeclared", {f"{_V}:prefix": name[6:]} | self._when(life & ~own, 0)))
                 elif own:
                     varying.append(self._attribute(name, value, self._when(own, life), scope))
-        content = []
+        content, language = [], {name: steady[name] for name in steady.keys() & {"xml:lang"}}
         for when, run in groupby(
             node.children, lambda child: 0 if child.moved or name_of(child.xml) else child.when & life
         ):
@@ -87,7 +87,7 @@ class _Writer:
                 content += [self._child(child, life, scope) for child in run if child.when & life]
             else:
                 text = "".join([child.xml for child in run])
-                content.append(text if when == life else element(f"{_V}:text", self._when(when, life), text))
+                content.append(text if when == life else element(f"{_V}:text", language | self._when(when, life), text))
         return element(name_of(node.xml), steady | marks, "".join([*content, last, *varying]))
 
     def _attribute(self, name: str, value: str, marks: dict[str, str], scope: Mapping[str, str]) -> str:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         PeriodRule,
         Rule,
         TokenRule,
+        VaryingDefault,
         applies_to,
         language_tag,
     )
@@ -51,7 +52,7 @@ if TYPE_CHECKING:
     from sparql2xq.mapping.pointers import with_pointer_links
     from sparql2xq.mapping.survey import Declarations, answer, declarations_in
     from sparql2xq.mapping.variant_census import Variants, all_variants, as_if_plain, variants_in
-    from sparql2xq.mapping.variants import with_variants, without_variants
+    from sparql2xq.mapping.variants import differently_mapped, with_variants, without_variants
     from sparql2xq.mapping.xpath.facts import at_most_one, is_boolean, is_simple_path
     from sparql2xq.mapping.xpath.names import PREDECLARED, embed, namespace_of
     from sparql2xq.mapping.xpath.rewriting import beside_their_values

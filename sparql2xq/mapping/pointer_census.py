@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal
+from xml.parsers.expat import XMLParserType
 
 from sparql2xq.base.names import XSI, Name
 from sparql2xq.base.records import NamedTuple, dataclass, field
@@ -78,12 +79,33 @@ def take_census(document: Document) -> Census:
 
     parser = new_parser()
     parser.StartElementHandler = start
+    if document.is_encoded:
+        _with_variants(parser, start)
     scan(document, parser)
     for tally, waiting in known.values():
         tally.hits = sum(waiting[token] for token in waiting.keys() & identifiers)
         tally.misses = waiting.total() - tally.hits
     tallies = {(split_name(element), split_name(name)): tally for (element, name), (tally, _) in known.items()}
     return Census(_extension(document.source.iri), tallies)
+
+
+def _with_variants(parser: XMLParserType, start: Callable[[str, dict[str, str]], None]) -> None:
+    """An element that holds a value of an attribute counts as that attribute. Our own attributes do not count."""
+    from sparql2xq.base.contexts.encoding import ATTRIBUTES, VARIANTS
+
+    names: list[str] = []
+    text: list[str] = []
+
+    def enter(name: str, attributes: dict[str, str]) -> None:
+        names.append(name)
+        text.clear()
+        start(name, {key: value for key, value in attributes.items() if not key.startswith(VARIANTS)})
+
+    def leave(name: str) -> None:
+        if names.pop().startswith(ATTRIBUTES):
+            start(names[-1], {name.removeprefix(ATTRIBUTES).lstrip("\x01"): "".join(text)})
+
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = enter, leave, text.append
 
 
 def _extension(file: str) -> str | None:

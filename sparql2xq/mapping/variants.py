@@ -12,7 +12,7 @@ from sparql2xq.base.contexts.encoding import SHARED, TEXT, VARIANTS, WRAPPER, va
 from sparql2xq.base.names import Name, Wildcard, vocabulary_of
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import Iri
-from sparql2xq.mapping.dimensions.rules import OF_THE_ENCODING, Dimensions
+from sparql2xq.mapping.dimensions.rules import OF_THE_ENCODING, Dimensions, VaryingDefault
 from sparql2xq.mapping.model import (
     DOCUMENT,
     SAME_DOCUMENT,
@@ -60,6 +60,15 @@ def with_variants(model: MappingModel, variants: Variants) -> MappingModel:
     return _Adapter(without_variants(model), variants).adapted()
 
 
+def differently_mapped(model: MappingModel, variants: Variants) -> list[Name]:
+    """The labels of the edges that the mapping would read in another way than the shared nodes which they lead to."""
+    adapter = _Adapter(without_variants(model), variants)
+    stored = dict(adapter.stored())
+    return sorted(
+        {each.label for each in variants.references if adapter.target(*each[:2]) not in (None, stored.get(each.stored))}
+    )
+
+
 class _Adapter:
     def __init__(self, model: MappingModel, variants: Variants) -> None:
         self._model, self._variants = model, variants
@@ -85,7 +94,7 @@ class _Adapter:
             for paths in self._sources.values():
                 for holders in paths.values():
                     holders += [_WRAPPER] * (DOCUMENT in holders)
-        stored = dict(self._stored())
+        stored = dict(self.stored())
         if stored:
             edges = (Edge("child", name, self._guarded(_IS_COMPLEX, target)) for name, target in stored.items())
             places[_SHARED] = Place(_SHARED, edges=tuple(edges))
@@ -150,13 +159,17 @@ class _Adapter:
                 predicates = tuple(Constant(Iri(each)) for each in self._properties(edge, parent, name))
                 yield from [Assertion(predicates, (LiteralValue(path, edge.target),))] if predicates else []
 
-    def _stored(self) -> Iterator[tuple[Name, Target]]:
+    def stored(self) -> Iterator[tuple[Name, Target]]:
         """A shared node is in the place that its first edge leads to."""
         for name in sorted({each.stored for each in self._variants.references}):
             parents = sorted({each.parent for each in self._variants.references if each.label == name})
-            holders = self._model.places_of(edge.target for parent in parents for edge in self._edges_to(parent))
-            if edge := next(self._edges_to(name, holders), None) or next(self._edges_to(name), None):
-                yield name, edge.target
+            targets = [*(self.target(parent, name) for parent in parents), *(e.target for e in self._edges_to(name))]
+            if target := next(filter(None, targets), None):
+                yield name, target
+
+    def target(self, parent: Name, name: Name) -> Target | None:
+        holders = self._model.places_of(edge.target for edge in self._edges_to(parent))
+        return next((edge.target for edge in self._edges_to(name, holders)), None)
 
     def _links(self, stored: dict[Name, Target]) -> Iterator[Link]:
         anywhere = tuple(name for name in self._model.places if name != DOCUMENT)
@@ -196,11 +209,12 @@ class _Adapter:
 
 
 def _default(edge: Edge) -> list[Assertion]:
-    """An attribute's default is for the elements that have no variant of it either."""
+    """An attribute's default is for the worlds in which an element has no variant of it either."""
     if not (isinstance(edge.target, LiteralRule) and isinstance(edge.test, Name) and edge.target.default is not None):
         return []
     quoted = edge.target.default.replace("'", "''")
     path = bound(f"if (@{_step(edge.test)}) then () else '{quoted}'", {"n": edge.test.namespace})
+    path = VaryingDefault(path.text, path.namespaces, attribute=edge.test, value=edge.target.default)
     predicates = tuple(Constant(Iri(each)) for each in edge.properties if isinstance(each, str))
     return [Assertion(predicates, (LiteralValue(path, replace(edge.target, default=None)),))]
 

@@ -10,6 +10,7 @@ from lxml import etree
 import sparql2xq
 from sparql2xq.compiler.translator.access import hiding
 from sparql2xq.errors import QueryError, Sparql2xqWarning
+from tests.execution.shards.tiny import connect_in_shards, in_this_process, split_of
 
 ALL_RULES = Path(__file__).parents[1] / "mapping" / "dimensions-1" / "all.xml"
 NAMES = 'SELECT ?n { ?e sx:name ?any BIND(sx:attribute(?e, "n") AS ?n) FILTER(BOUND(?n)) } ORDER BY ?n'
@@ -187,3 +188,24 @@ def test_a_property_has_no_triples_outside_its_lifespan(opened):
     with opened('<r><job n="a"/></r>', ALL_RULES) as db:
         for query in ("SELECT ?n { ?r :job/:n ?n }", "SELECT ?n { [] :r [ ?p [ :n ?n ] ] }"):
             assert [cells(db, query, at=at) for at in (1989, "1999-06-30", "1999-07")] == [[], ["a"], []]
+
+
+def test_a_slip_in_a_value_is_told(opened):
+    with opened('<r><p n="a" platform="linux"/><p n="b"/></r>', "dita") as db:
+        with pytest.warns(Sparql2xqWarning, match="no element names platform=Linux. Did you mean linux?"):
+            db.query(NAMES, context="platform=Linux")
+        assert not any(db.query(NAMES, context=f"platform={each}").warnings for each in ("linux", "mac"))
+
+
+def test_a_period_must_not_end_before_it_starts(opened):
+    with opened("<r/>", "dates") as db, pytest.raises(QueryError, match="1995/1990 ends before it starts"):
+        db.query(NAMES, at="1995/1990")
+
+
+@pytest.mark.parametrize("last", ["", '<p xml:lang="de"><t xml:lang="de">y</t></p>'])
+def test_a_file_is_cut_unless_its_records_are_rivals(tmp_path, last):
+    (path := tmp_path / "d.xml").write_text("<r>" + '<p><t>x</t><t xml:lang="de">y</t></p>' * 20 + last + "</r>")
+    query = "SELECT ?p ?t { ?p :t ?t }"
+    with in_this_process(), connect_in_shards([path], dimensions="lang", context="lang=de") as db:
+        assert [str(row.t) for row in db.query(query)] == ["y"] * 20
+        assert ("shards: 1," in split_of(db, query)) == bool(last)

@@ -43,3 +43,10 @@ def test_other_clients_get_its_triples(server):
 )
 def test_refusals(server, path, status):
     assert server.request(f"data/{path}", headers=XML).status == status
+
+
+def test_a_translation_has_the_context(server):
+    plain, german = (
+        server.request(f"translate?query=ASK%7B?s+:t+?o%7D{more}").text for more in ("", "&context=lang=de")
+    )
+    assert "[lang=de]" in german and "[lang=de]" not in plain

@@ -165,3 +165,26 @@ def test_the_published_values_of_a_graphs_history():
             ("Peter", "3000", "[d in {20..29}]"),
             ("Peter", "4000", "[d in {30..39}]"),
         ]
+
+
+def test_a_pointer_that_changes_is_a_link():
+    history = history_of(*(f'<r><p id="a" boss="{boss}"/><p id="b"/><p id="c"/></r>' for boss in "bc"))
+    with sparql2xq.connect(history, links=True) as db:
+        query = "SELECT ?id { [] :boss_target/:id ?id }"
+        assert [asking(db)(query, at) for at in ("2001", "2002")] == [[("b",)], [("c",)]]
+
+
+def test_a_text_has_the_language_of_its_version():
+    texts = [("Hi", "en"), ("Ho", "en"), ("Ho", "de")]
+    with sparql2xq.connect(history_of(*(f'<r><t k="1" xml:lang="{b}">{a}</t></r>' for a, b in texts))) as db:
+        query = "SELECT ?t (LANG(?t) AS ?language) { [] :t/rdf:value ?t }"
+        assert sorted(asking(db)(query)) == sorted(texts)
+        assert [asking(db)(query, at)[0] for at in ("2001", "2002", "2003")] == texts
+
+
+def test_a_dump_of_a_time_before_the_first_version_is_empty(cli):
+    assert cli("dump", history_of("<r><p>1</p></r>", "<r><p>2</p></r>"), "--at", "1990", "--format", "nt").out == ""
+
+
+def test_a_second_context_is_refused(cli):
+    assert "may be given once" in cli("reduce", "persons.xml", "--at", "1990", "--at", "1991").err

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from sparql2xq import Mapping, Sparql2xqWarning, connect, reduce, translate
+from sparql2xq.base.names import XS
 from sparql2xq.documents import graph_text
 from tests.support.variants import GUIDE, ROUNDS, SALAD, WORLDS, paths, random_graph, spelled
 
@@ -58,7 +59,9 @@ def test_a_query_in_a_world_follows_the_paths_of_the_graph(seed, tmp_path):
     with connect(path, Mapping.infer(path, strings=True)) as db:
         for steps in ("a", "b", "ab", "ba", "aab"):
             walk = "/".join(f":{step}" for step in ("db", *steps))
-            leaves = f"[] {walk} ?n FILTER NOT EXISTS {{ ?n :a|:b [] }} ?n rdf:value? ?v FILTER(isLiteral(?v) && ?v != '')"
+            leaves = (
+                f"[] {walk} ?n FILTER NOT EXISTS {{ ?n :a|:b [] }} ?n rdf:value? ?v FILTER(isLiteral(?v) && ?v != '')"
+            )
             found = values(db, f"SELECT ?v {{ {leaves} }}", context=spelled(world))
             assert found == sorted({each[-1] for each in paths(graph, world) if each[:-1] == tuple(steps)})
 
@@ -109,3 +112,33 @@ def test_a_mapping_of_xpaths_warns_of_shared_nodes(tmp_path):
 
 def test_an_inferred_mapping_translates_for_its_variants():
     assert "season" in translate("SELECT * { ?s :floor ?f }", Mapping.infer(GUIDE), context="season=fall").xquery
+
+
+def test_a_default_holds_where_no_variant_does(tmp_path):
+    (schema := tmp_path / "s.xsd").write_text(SCHEMA)
+    (path := tmp_path / "s.mxml").write_text('<salad size=[p=a] "2" [/] [p=b] "3" [/] x=[p=c] "" [/]><price/></salad>')
+    with connect(path, Mapping.from_schema(schema)) as db:
+        assert values(db, "[] :size ?n") == ["1", "2", "3"]
+        for context, sizes in (("p in {a,b}", ["2", "3"]), ("p!=a", ["1", "3"]), ("p=c", ["1"])):
+            assert values(db, "[] :size ?n", context=context) == sizes
+        assert values(db, "SERVICE sx:together { [] :size ?n . sx:this dim:p ?p }") == ["1 c", "2 a", "3 b"]
+
+
+def test_a_shared_node_of_two_types_is_told(tmp_path):
+    def element(name, *inner):
+        content = f"<xs:complexType><xs:sequence>{''.join(inner)}</xs:sequence></xs:complexType>" * bool(inner)
+        return f'<xs:element name="{name}">{content}</xs:element>'
+
+    root = element("db", element("a", element("n", element("x"))), element("b", element("n", element("y"))))
+    (schema := tmp_path / "s.xsd").write_text(f'<xs:schema xmlns:xs="{XS}">{root}</xs:schema>')
+    (path := tmp_path / "db.graph").write_text("db: {a: {n: &1 {x: 1}, n: &1}, b: {n: &2 {y: 2}, n: &2}}")
+    with pytest.warns(Sparql2xqWarning, match="an edge <n> leads to a shared node, which is read with the type"):
+        connect(path, Mapping.from_schema(schema)).close()
+
+
+def test_a_mox_that_shows_its_contexts_late_is_told(tmp_path):
+    (path := tmp_path / "db.xml").write_text("<db>" + "<a>[1]</a>" * 300 + '<b><c specifier="[p=a]">1</c></b></db>')
+    with pytest.warns(Sparql2xqWarning, match="read as plain XML. Name it"):
+        connect(path).close()
+    with connect(path.rename(path.with_suffix(".mox"))) as db:
+        assert values(db, "[] :b ?b", context="p=a") == ["1"]

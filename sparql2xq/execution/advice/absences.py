@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Set
 from difflib import get_close_matches
 
 from sparql2xq.base.names import is_ncname
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import RDF_TYPE, STRING, SX, Iri, Literal
 from sparql2xq.compiler import Places, names_ontology, namesakes, one_cell
 from sparql2xq.compiler.plan import Bgp, Closure, Filter, Join, Match, Node, Plan, Select, Union, conjuncts, matches_in
@@ -114,7 +115,7 @@ def absent_names(prober: Prober) -> Iterator[str]:
     for test in name_tests(query):
         name = given.get(test.object, test.object)
         if isinstance(name, Literal) and name.datatype == STRING and is_ncname(name.lexical):
-            known = _names(prober, name, has_reifiers)
+            known = _names(prober.about(replace(query, context=None)), name, has_reifiers)
             if name.lexical not in known:
                 by_lower_case = {each.lower(): each for each in sorted(known)}
                 near = get_close_matches(name.lexical.lower(), by_lower_case, n=1)

@@ -90,7 +90,7 @@ class Inquiry:
                 said = [each for each in found if each.startswith(gap[0]) and each in self._said]
                 fault = "".join(each.partition(". ")[0].removeprefix(gap[0]) + ": " for each in said[:1])
                 found, absent = [*(each for each in found if each not in said), gap[0] + fault + gap[1]], []
-        if absent and self._is_dump:
+        if absent and self._is_dump and self._prober.query.context is None:
             self._refuse_idle_mapping()
         return (*found, *absent, *reply.warnings)
 

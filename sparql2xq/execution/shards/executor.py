@@ -31,7 +31,6 @@ from sparql2xq.execution.shards.filling import Execution
 from sparql2xq.execution.shards.inventory import Inventory
 from sparql2xq.execution.shards.machine import Machine
 from sparql2xq.execution.shards.planner import Planner, Sharding
-from sparql2xq.execution.shards.records import hides_record_by_record
 from sparql2xq.execution.shards.shards import Inspector, Shard
 from sparql2xq.execution.shards.tables import Scanned, Unsplittable, describe
 from sparql2xq.execution.shards.task_values import at_one_time
@@ -116,7 +115,8 @@ class ShardExecutor:
         from sparql2xq.execution.profile.dimensions import DimensionSurvey
 
         self._inventory.refuse_broken_files()
-        cells = partial(self.cells, is_cut=hides_record_by_record(plan, self.view.layout.model.dimensions))
+        with self._job(self._timeout) as job:
+            cells = partial(self.cells, is_cut=self._planner.may_cut(plan, job))
         self._survey = survey = self._survey or DimensionSurvey(self.compiler, cells, is_pooled=True)
         reply = (self._run_graph if plan.graph_query else self._run)(replace(plan, lines=survey.lines))
         return replace(reply, warnings=(*survey.warnings(plan), *reply.warnings))

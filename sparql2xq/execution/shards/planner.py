@@ -14,7 +14,7 @@ from sparql2xq.execution.shards.backend import Job
 from sparql2xq.execution.shards.inventory import Inventory, as_shard
 from sparql2xq.execution.shards.links import model_for
 from sparql2xq.execution.shards.reach import Reach
-from sparql2xq.execution.shards.records import RecordCounts, hides_record_by_record, looks_at_siblings
+from sparql2xq.execution.shards.records import RecordCounts, hides_record_by_record, looks_at_siblings, some_record_has
 from sparql2xq.execution.shards.shards import Shard
 from sparql2xq.execution.shards.splitter import split
 from sparql2xq.execution.shards.tables import Dataflow, Scanned, Unsplittable
@@ -40,6 +40,7 @@ class Planner:
         self._model = with_envelopes(compiler.view.layout.model, roots)
         self._inventory = inventory
         self._records: RecordCounts | None = None
+        self._tags: dict[str, bool] = {}
         iris = frozenset(inspection.source.iri for inspection in inventory.usable)
         # The documents may break the schema.
         self.view = View(Layout(self._model, Trust.NONE), iris)
@@ -65,13 +66,24 @@ class Planner:
         if reason := why_not_by_document(plan.graph_query):
             return self.all_in_one(reason), False
         reason = why_not_by_record(plan.graph_query, any(not link.is_pointer for link in self._model.links))
-        if not hides_record_by_record(plan, self._model.dimensions):
+        if not hides_record_by_record(plan, self._model.dimensions, None):
             reason = "the context of a record may depend on others"
         return Sharding(None, self._inventory.shards(is_cut=not reason), partial(self._pickled, None), reason), True
 
+    def may_cut(self, query: Plan, job: Job) -> bool:
+        """As far as the query's contexts go."""
+
+        def has_tag(name: str) -> bool:
+            if name not in self._tags:
+                shards = self._inventory.shards(is_cut=True)
+                self._tags[name] = some_record_has(name, shards, self._inventory.inspector.options, job)
+            return self._tags[name]
+
+        return hides_record_by_record(query, self._model.dimensions, has_tag)
+
     def _options(self, query: Plan, job: Job) -> Iterator[tuple[Callable[[], Reach], list[Shard]]]:
         inventory, roots = self._inventory, self._inventory.cut_roots
-        if not hides_record_by_record(query, self._model.dimensions):
+        if not self.may_cut(query, job):
             yield partial(self._reach, frozenset()), inventory.shards(is_cut=False)
             return
         if roots and self._records is None:

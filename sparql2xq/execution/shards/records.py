@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from sparql2xq.mapping import Dimensions
 
 _AMONG_SIBLINGS = ("index", "path", "next")
+_OWN = r"@[\w.:-]+(?:\s*[,|]\s*@[\w.:-]+)*"
 _COUNTS = """
 for $record in $documents/*/*
 group by $namespace := string(namespace-uri($record)), $name := local-name($record)
@@ -61,18 +62,33 @@ def looks_at_siblings(query: Plan) -> bool:
     return any(Iri(SX + name) in names for name in _AMONG_SIBLINGS)
 
 
-def hides_record_by_record(query: Plan, dimensions: Dimensions | None) -> bool:
-    """Whether what a query sees of a record does not depend on other records, as it does on rivals and facets."""
+def hides_record_by_record(query: Plan, dimensions: Dimensions | None, has_tag: Callable[[str], bool] | None) -> bool:
+    """Whether what a query sees of a record does not depend on other records, as it does on rivals and facets.
+
+    `has_tag` tells whether a record has an attribute of some local name.
+    """
     if dimensions is None or not (query.uses_dimensions or dimensions.encoded):
         return True
     from sparql2xq.mapping import LanguageRule
 
     rules = dimensions.rules
-    is_own = all(re.fullmatch(r"@[\w.:-]+", path.text) for rule in rules for path in rule.marks)
-    return is_own and not (dimensions.encoded or any(isinstance(rule, LanguageRule) for rule in rules))
+    if dimensions.encoded or not all(re.fullmatch(_OWN, path.text) for rule in rules for path in rule.marks):
+        return False
+    tags = " ".join(rule.text.text for rule in rules if isinstance(rule, LanguageRule))
+    return not tags or (has_tag is not None and not any(map(has_tag, re.findall(r"@(?:[\w.-]+:)?([\w.-]+)", tags))))
+
+
+def some_record_has(attribute: str, shards: Sequence[Shard], options: ReadOptions, job: Job) -> bool:
+    runs = [shard for shard in shards if shard.run]
+    code = f"head($documents/*/*[@*:{attribute}]) ! concat('1', $separator)"
+    return any(job.each(partial(_cells, code, options), runs, [run.size for run in runs]))
+
+
+def _cells(code: str, options: ReadOptions, run: Shard) -> list[str]:
+    with store_of(run, options) as store:
+        return cells_of(store.run(Module({}).program(code, keep_indexes=False)))
 
 
 def _count(options: ReadOptions, run: Shard) -> list[tuple[str, str, int]]:
-    with store_of(run, options) as store:
-        cells = cells_of(store.run(Module({}).program(_COUNTS, keep_indexes=False)))
+    cells = _cells(_COUNTS, options, run)
     return list(zip(cells[::3], cells[1::3], map(int, cells[2::3]), strict=True))

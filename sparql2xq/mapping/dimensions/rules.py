@@ -19,6 +19,14 @@ OTHER_DIMENSIONS = "*"
 """In the context of a filter, it stands for each dimension of tokens that the filter does not name."""
 
 
+@dataclass(frozen=True, slots=True)
+class VaryingDefault(XPath):
+    """Gives the default of an attribute that has variants, if there is a world in which none of them holds."""
+
+    attribute: Name | None = None
+    value: str = ""
+
+
 class DeclaredValue(NamedTuple):
     name: str
     tokens: tuple[str, ...]

@@ -17,7 +17,7 @@ from sparql2xq.compiler.translator.access.conditions import Conditions, are_dire
 from sparql2xq.compiler.translator.access.steps import Steps, filtered, mapped
 from sparql2xq.compiler.view.layout import Arc, Layout
 from sparql2xq.compiler.view.statistics import Statistics
-from sparql2xq.mapping import Dimensions, LanguageRule, Rule, applies_to, at_most_one, embed
+from sparql2xq.mapping import Dimensions, LanguageRule, Rule, VaryingDefault, applies_to, at_most_one, embed
 from sparql2xq.mapping.model import DOCUMENT, XPath
 from sparql2xq.syntax.xpath.navigation import only_navigates
 from sparql2xq.syntax.xquery import text as xq
@@ -30,7 +30,7 @@ _BY_ORDER = re.compile(r"\[|following|preceding|position\(|last\(")
 
 
 class HidingSteps(Steps):
-    """`meets_context` gives the general test of the context element. `thorough` says that more queries will follow."""
+    """`within` gives code for those of some worlds that the query sees. `thorough` says that more queries follow."""
 
     is_hiding = True
 
@@ -39,13 +39,13 @@ class HidingSteps(Steps):
         layout: Layout,
         module: Module,
         context: Specifier | None,
-        meets_context: Callable[[], str],
+        within: Callable[[str], str],
         statistics: Statistics | None,
         thorough: bool,
     ) -> None:
         super().__init__(layout, module)
         self._dimensions = layout.model.dimensions or Dimensions()
-        self._context, self._meets_context = context, meets_context
+        self._context, self._within = context, within
         self._statistics, self._thorough = statistics, thorough
         self._conditions = Conditions(Steps(layout, module), module, statistics if thorough else None)
         self._tests: dict[Name | None, str] = {}
@@ -122,6 +122,10 @@ class HidingSteps(Steps):
         prefix_for = self._module.prefix_for
         if not self.has_variants and self._holds(None) == xq.TRUE:
             return super()._embedded(xpath, confine_errors)
+        if isinstance(xpath, VaryingDefault) and (name := xpath.attribute):
+            rest = f"local:without($there, {self.name(variant_of(name))} ! local:context(.))"
+            is_missing = f"some $there in {self._within('local:context(.)')} satisfies exists({rest})"
+            return f"(if (not(@{self.name(name)}) and ({is_missing})) then {xq.string(xpath.value)} else ())"
         is_guard = any(is_ours(namespace) for _, namespace in xpath.namespaces)
         if only_navigates(xpath.text) and (is_guard or not (self.rearranges and _BY_ORDER.search(xpath.text))):
             jumps = "//" in xpath.text
@@ -171,7 +175,7 @@ class HidingSteps(Steps):
             return xq.TRUE
         rules = [rule for rule in self._dimensions.rules if name is None or self._may_limit(rule, name)]
         if not self._is_direct:
-            return self._meets_context() if rules or self.has_variants else xq.TRUE
+            return xq.call("exists", self._within("local:own-context(.)")) if rules or self.has_variants else xq.TRUE
         options = []
         for clause in self._context.clauses:
             given = {condition.dimension: condition for condition in clause}

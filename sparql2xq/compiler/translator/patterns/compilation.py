@@ -91,12 +91,12 @@ class Compilation:
             return None
         from sparql2xq.compiler.translator.access.hiding import HidingSteps
 
-        def meets_context() -> str:
-            assert self._chosen is not None
-            return f"exists(local:meet({self.contexts.own('.')}, {self.contexts.constant(self._chosen)}))"
+        def within(worlds: str) -> str:
+            contexts = self.contexts
+            return f"local:meet({worlds}, {contexts.constant(self._chosen)})" if self._chosen else worlds
 
         thorough = self.strategy.index_constants
-        return HidingSteps(self.layout, self.module, self._chosen, meets_context, self.statistics, thorough)
+        return HidingSteps(self.layout, self.module, self._chosen, within, self.statistics, thorough)
 
     def translate(self, pattern: Node, flow: Flow, needed: Variables) -> Flow:
         """Join the flow with the pattern. Of the pattern's variables, only the `needed` are sure to be kept."""
