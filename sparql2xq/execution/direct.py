@@ -88,12 +88,12 @@ class StoreExecutor:
         is_general = self._has_answered and plan.optimise and self.compiler.entailment is None
         return shape_of(plan, self.compiler.view, self._store.keeps_indexes) if is_general else None
 
-    def prepare(self, plan: Plan, arity: int) -> Runner | None:
+    def prepare(self, plan: Plan, arity: int | None) -> Runner | None:
         compiled = self._emit(plan)
         assert isinstance(compiled, CompiledRows)
-        routine, columns = compiled.routine(arity, self._store.keeps_indexes)
-        if compiled.module.holds_solutions:
-            return None
+        routine, columns = compiled.routine(arity or 0, self._store.keeps_indexes)
+        if arity is None or compiled.module.holds_solutions:
+            return None if arity else lambda _: (columns, self._store.run(routine.program))
         function = self._store.prepare(routine)
         return lambda arguments: None if (output := function(arguments)) is None else (columns, output)
 

@@ -56,7 +56,8 @@ class Executor(Protocol):
     def shape_of(self, plan: Plan) -> tuple[Plan, list[str]] | None:
         """A plan that is not bound, with parameters, and its arguments. None if it is not to be prepared."""
 
-    def prepare(self, plan: Plan, arity: int) -> Runner | None: ...
+    def prepare(self, plan: Plan, arity: int | None) -> Runner | None:
+        """With no `arity`, the plan has no parameters, and its output may be large."""
 
     def explain(self, plan: Plan) -> Sections: ...
 

@@ -1,8 +1,9 @@
 """The cache of statements: the compiled form of queries that come again, with the same or other constants.
 
 For a small answer, compiling takes most of the time: ours, and then the store's. So a shape of query that gave a small
-answer is prepared in the store, and later queries of that shape only pass their constants. If just its strings differ,
-a text is not even parsed. Answers are never kept.
+answer is prepared in the store, and later queries of that shape only pass their constants. For a large answer, the
+XQuery is kept. A text is not even parsed if just its layout, its variables' names, its strings and its IRIs of
+elements differ from an earlier one's. Answers are never kept.
 """
 
 from __future__ import annotations
@@ -19,20 +20,30 @@ from sparql2xq.errors import QueryError
 from sparql2xq.execution.executor import Executor, Runner
 from sparql2xq.execution.requests import QueryRequest, Reply
 from sparql2xq.execution.stores.store import SMALL_OUTPUT
+from sparql2xq.syntax.sparql.grammar.lexer import token_texts
+from sparql2xq.syntax.xquery.program import Column
 
 LONGEST_REMEMBERED = 10_000
 _MOST_STATEMENTS = 64
 _MOST_CHARACTERS = 200_000
 _MOST_ROWS_OF_VALUES = 1000
-# Only strings that need no decoding, and that XML can hold.
-_PLAIN_STRING = lazy_regex(r'"([^"\\\x00-\x1f\ud800-\udfff\ufffe\uffff]+)"')
-_Frame = tuple[str, ...]
-"""A text, less its strings."""
+# Only strings that need no decoding and that XML can hold, and the positions in the IRIs of elements.
+_HOLE = lazy_regex(r'"[^"\\\x00-\x1f\ud800-\udfff\ufffe\uffff]+"|(<[^#]*#element\(/1)(?:/[1-9][0-9]{0,8})*\)>')
+
+
+class _Text(NamedTuple):
+    frame: tuple[object, ...] = ()
+    """Its tokens, with a number for each variable, and with holes. Empty, unless the text alone decides the answer."""
+    names: Sequence[str] = ()
+    """Of the variables, by their numbers."""
+    fillings: Sequence[str] = ()
+    """Of the holes."""
 
 
 @dataclass(slots=True)
 class _Statement:
     shape: Plan
+    is_small: bool
     is_fit: bool = True
     runner: Runner | None = None
     """From the second time that the shape comes."""
@@ -41,12 +52,16 @@ class _Statement:
     """Whether an empty answer needs no advice, if its strings have no stray white space."""
 
 
-class _Use(NamedTuple):
+@dataclass(slots=True)
+class _Use:
+    """Of a statement, by one query."""
+
     statement: _Statement
     plan: Plan
-    """Of a query that has the same form and prefixes."""
-    arguments: Sequence[int | str]
-    """A number stands for that one of the text's strings."""
+    arguments: Sequence[str]
+    text: _Text
+    origins: Sequence[int | str] | None = None
+    """The arguments, with a number for each that fills that hole. None until that is needed, and empty if unknown."""
 
 
 class Statements:
@@ -56,37 +71,43 @@ class Statements:
         self._normalize = normalize
         self._view: View | None = None
         self._by_shape: OrderedDict[Plan, _Statement] = OrderedDict()
-        self._by_frame: dict[_Frame, _Use | None] = {}
+        self._by_frame: dict[tuple[object, ...], _Use] = {}
 
     def answer(self, executor: Executor, request: QueryRequest, afresh: Callable[[QueryRequest], Reply]) -> Reply:
         if self._view is not executor.view:
             self._view, self._by_shape, self._by_frame = executor.view, OrderedDict(), {}
-        frame, strings = _parts(request)
-        if (use := self._by_frame.get(frame)) and (reply := self._run(executor, use, strings, request)):
-            return reply
+        text = _text_of(request) if self._by_frame else None
+        if text and (use := self._by_frame.get(text.frame)):
+            arguments = self._arguments(executor, use, text.fillings)
+            if arguments is not None:
+                return self._run(executor, use, arguments, text.names, request) or afresh(request)
         if (shaped := executor.shape_of(plan := self._normalize(request))) is None:
             return afresh(request)
         shape, arguments = shaped
+        reply = None
         if (statement := self._by_shape.get(shape)) is None:
-            reply = afresh(request)
-            if _is_fit(shape, reply):
-                self._by_shape[shape] = _Statement(shape)
-                if len(self._by_shape) > _MOST_STATEMENTS:
-                    self._by_shape.popitem(last=False)
-            return reply
+            is_small = _is_small(reply := afresh(request))
+            # A warning quotes the constants and says where they stand, so a query with one is always compiled.
+            if reply.warnings or (arguments and not is_small) or not _is_fit(shape):
+                return reply
+            statement = self._by_shape[shape] = _Statement(shape, is_small)
+            if len(self._by_shape) > _MOST_STATEMENTS:
+                self._by_shape.popitem(last=False)
         self._by_shape.move_to_end(shape)
-        if statement.is_fit and statement.runner is None:
-            special = executor.compiler.specialize(shape, self._view)
-            statement.runner = executor.prepare(special, len(arguments))
-        if frame and frame not in self._by_frame:
+        use = _Use(statement, plan, arguments, text or _text_of(request))
+        if use.text.frame and use.text.frame not in self._by_frame:
             if len(self._by_frame) >= _MOST_STATEMENTS:
                 self._by_frame.clear()
-            self._by_frame[frame] = self._use_for(executor, frame, _Use(statement, plan, arguments))
-        return self._run(executor, _Use(statement, plan, arguments), (), request) or afresh(request)
+            self._by_frame[use.text.frame] = use
+        return reply or self._run(executor, use, arguments, use.text.names, request) or afresh(request)
 
-    def _run(self, executor: Executor, use: _Use, strings: Sequence[str], request: QueryRequest) -> Reply | None:
+    def _run(
+        self, executor: Executor, use: _Use, arguments: Sequence[str], names: Sequence[str], request: QueryRequest
+    ) -> Reply | None:
         statement, adviser = use.statement, executor.adviser
-        arguments = [strings[each] if isinstance(each, int) else each for each in use.arguments]
+        if statement.is_fit and statement.runner is None:
+            special = executor.compiler.specialize(statement.shape, executor.view)
+            statement.runner = executor.prepare(special, len(arguments) if statement.is_small else None)
         if (outcome := statement.runner and statement.runner(arguments)) is None:
             statement.is_fit, statement.runner = False, None
             return None
@@ -94,47 +115,79 @@ class Statements:
         if statement.is_in_doubt is None:
             # With no arguments, the answer is the one that had no warning.
             statement.is_in_doubt = adviser.watch(statement.shape) if arguments else lambda _: False
-        if not ((is_in_doubt := statement.is_in_doubt(reply)) or reply.finds_nothing()):
+        is_in_doubt = statement.is_in_doubt(reply)
+        if use.plan.form == "SELECT" and names != use.text.names:
+            renamed = dict(zip(use.text.names, names, strict=True))
+            reply = Reply(use.plan, tuple(Column(renamed[each.name], each.tag) for each in reply.columns), reply.output)
+        if not (is_in_doubt or reply.finds_nothing()):
             return reply
         is_tidy_miss = not is_in_doubt and reply.is_empty and all(each == " ".join(each.split()) for each in arguments)
         if is_tidy_miss and statement.misses_plainly:
             return reply
-        warnings = adviser.inquiry(plan := executor.compiler.bind(self._normalize(request))).warnings(reply)
+        plan = executor.compiler.bind(self._normalize(request))
+        warnings = adviser.inquiry(plan).warnings(replace(reply, plan=plan))
         if is_tidy_miss and statement.misses_plainly is None:
             statement.misses_plainly = not warnings and not adviser.depends_on_constants(plan)
         return replace(reply, warnings=warnings)
 
-    def _use_for(self, executor: Executor, frame: _Frame, use: _Use) -> _Use | None:
-        """What is between quotes may be a comment, or decide the shape. Parsing with other strings there shows that."""
-        # The letter keeps a probe from passing for a number.
-        probes = ["x" + os.urandom(8).hex() for _ in frame[1:]]
-        if probes and use.plan.has_ontology_tables:
+    def _arguments(self, executor: Executor, use: _Use, fillings: Sequence[str]) -> Sequence[str] | None:
+        """For a text with the same frame, if it has the same shape too."""
+        if fillings == use.text.fillings:
+            return use.arguments
+        if any(old != new and old not in use.arguments for old, new in zip(use.text.fillings, fillings, strict=True)):
             return None
+        if use.origins is None:
+            use.origins = self._origins(executor, use)
+        return [fillings[each] if isinstance(each, int) else each for each in use.origins] or None
+
+    def _origins(self, executor: Executor, use: _Use) -> Sequence[int | str]:
+        """What is in a hole may decide the shape, though it equals an argument. Parsing with other text shows that."""
+        tokens, fillings, probes = [], enumerate(use.text.fillings), {}
+        for token in use.text.frame[:-1]:
+            if isinstance(token, tuple):
+                (number, filling), [start] = next(fillings), token
+                if filling in use.arguments:
+                    steps = "".join(f"/{byte + 1}" for byte in os.urandom(8))
+                    # The letter keeps a string from passing for a number.
+                    probes[filling := f"{start[1:]}{steps})" if start else f"x{steps}"] = number
+                token = f"<{filling}>" if start else f'"{filling}"'
+            tokens.append(f"?{use.text.names[token]}" if isinstance(token, int) else str(token))
         try:
-            text = frame[0] + "".join(map('"{}"{}'.format, probes, frame[1:]))
-            shape, arguments = executor.shape_of(self._normalize(QueryRequest(text))) or (None, [])
+            shape, arguments = executor.shape_of(self._normalize(QueryRequest(" ".join(tokens)))) or (None, [])
         except QueryError:
-            return None
-        if not set(probes) <= set(arguments) or shape != use.statement.shape:
-            return None
-        return use._replace(arguments=[probes.index(each) if each in probes else each for each in arguments])
+            return ()
+        is_same = probes.keys() <= set(arguments) and shape == use.statement.shape and not use.plan.has_ontology_tables
+        return [probes.get(each, each) for each in arguments] if is_same else ()
 
 
-def _parts(request: QueryRequest) -> tuple[_Frame, list[str]]:
-    """No frame, unless the text alone decides the answer."""
+def _text_of(request: QueryRequest) -> _Text:
+    text = request.text
     has_more = request.bindings or request.dataset or request.prefixes or request.is_dump or not request.optimise
-    has_more = has_more or any(request.worlds)
-    is_plain = not has_more and isinstance(request.text, str) and len(request.text) <= LONGEST_REMEMBERED
-    pieces = _PLAIN_STRING.split(request.text) if is_plain else []
-    return tuple(pieces[::2]), pieces[1::2]
+    if has_more or any(request.worlds) or not isinstance(text, str) or len(text) > LONGEST_REMEMBERED:
+        return _Text()
+    if "\\u" in text or "\\U" in text:
+        return _Text()
+    frame: list[object] = []
+    numbers: dict[str, int] = {}
+    fillings = []
+    for token in token_texts(text):
+        if (sign := token[:1]) in "?$" and len(token) > 1:
+            frame.append(numbers.setdefault(token[1:], len(numbers)))
+        elif sign in '"<' and (hole := _HOLE.fullmatch(token)):
+            frame.append((hole[1],))
+            fillings.append(token[1:-1])
+        else:
+            frame.append(token)
+    return _Text(tuple(frame), list(numbers), fillings)
 
 
-def _is_fit(shape: Plan, reply: Reply) -> bool:
-    """A warning quotes the constants and says where they stand, so a query with one is always compiled."""
-    if reply.warnings or shape.select.is_volatile or any(call.name == "NOW" for call in calls_below(shape.select)):
+def _is_fit(shape: Plan) -> bool:
+    if shape.select.is_volatile or any(call.name == "NOW" for call in calls_below(shape.select)):
         return False
-    if sum(len(part.rows) for part in descendants(shape.select) if isinstance(part, Values)) > _MOST_ROWS_OF_VALUES:
-        return False
+    return sum(len(part.rows) for part in descendants(shape.select) if isinstance(part, Values)) <= _MOST_ROWS_OF_VALUES
+
+
+def _is_small(reply: Reply) -> bool:
     characters = cells = 0
     for chunk in reply.output.chunks():
         characters, cells = characters + len(chunk), cells + chunk.count(reply.output.separator)

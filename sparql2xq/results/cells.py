@@ -85,14 +85,25 @@ class Answer:
         return len(self.columns) == 4
 
     def batches(self) -> Iterator[CellBatch]:
-        width = len(self.columns) or 1
-        for cells in whole_rows(self.output, width):
-            columns = [_column(column.tag or "", cells[index::width]) for index, column in enumerate(self.columns)]
-            yield CellBatch(len(cells) // width, columns)
+        return map(self.batch, self.texts())
+
+    def texts(self) -> Iterator[str]:
+        """The output, cut at the ends of rows."""
+        return _row_texts(self.output, len(self.columns) or 1, _BATCH_CHARACTERS)
+
+    def batch(self, text: str) -> CellBatch:
+        cells, width = text.split(self.output.separator), len(self.columns) or 1
+        columns = [_column(column.tag or "", cells[index:-1:width]) for index, column in enumerate(self.columns)]
+        return CellBatch((len(cells) - 1) // width, columns)
+
+    def filled(self, text: str, starts: Sequence[str], end: str) -> str:
+        """The rows of one of the `texts`, each cell after its column's start. No cell becomes a string of its own."""
+        separator = self.output.separator
+        fillings = (*starts[1:], end + starts[0]) * (text.count(separator) // len(starts))
+        return starts[0] + text.replace("%", "%%").replace(separator, "%s") % (*fillings[:-1], end)
 
     def count(self) -> int:
-        width = len(self.columns) or 1
-        return sum(map(len, whole_rows(self.output, width))) // width
+        return sum(text.count(self.output.separator) for text in self.texts()) // (len(self.columns) or 1)
 
     def truth(self) -> bool:
         """The answer to an ASK query."""
@@ -101,32 +112,34 @@ class Answer:
 
 def whole_rows(output: Output, width: int, characters: int = _BATCH_CHARACTERS) -> Iterator[list[str]]:
     """The cells, in batches of about so many characters."""
-    cells: list[str] = []
-    for finished in _finished_cells(output, characters):
-        cells += finished
-        if whole := len(cells) - len(cells) % width:
-            yield cells[:whole]
-            del cells[:whole]
-    if cells:
-        raise StoreError(_CUT_SHORT)
+    return (text.split(output.separator)[:-1] for text in _row_texts(output, width, characters))
 
 
-def _finished_cells(output: Output, characters: int) -> Iterator[list[str]]:
-    unfinished = ""
+def _row_texts(output: Output, width: int, characters: int) -> Iterator[str]:
+    separator, unfinished, length = output.separator, "", 0
     fresh: list[str] = []
-    length = 0
     for chunk in output.chunks():
         fresh.append(chunk)
         length += len(chunk)
         # Waiting until the text has doubled keeps the time for a huge cell linear.
         if length >= max(characters, len(unfinished)):
-            cells = "".join([unfinished, *fresh]).split(output.separator)
-            unfinished, fresh, length = cells.pop(), [], 0
-            yield cells
-    cells = "".join([unfinished, *fresh]).split(output.separator)
-    if cells.pop():
-        raise StoreError(_CUT_SHORT)
-    yield cells
+            end = len(text := "".join([unfinished, *fresh]))
+            if (count := text.count(separator)) >= width:
+                for _ in range(count % width + 1):
+                    end = text.rindex(separator, 0, end)
+                yield text[: end + len(separator)]
+                text = text[end + len(separator) :]
+            unfinished, fresh, length = text, [], 0
+    if text := "".join([unfinished, *fresh]):
+        if not text.endswith(separator) or text.count(separator) % width:
+            raise StoreError(_CUT_SHORT)
+        yield text
+
+
+def start_of(column: Column) -> str | None:
+    """What the text of each term has before its cell. None if the cells have tags, or parts of them, or are labels."""
+    tag = column.tag or ""
+    return tag[1:] if tag.startswith("<") else "" if tag != "_" and _LEADING_TAG.fullmatch(tag) else None
 
 
 def _column(tag: str, cells: list[str]) -> Cells:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import BlankNode
-from sparql2xq.results.cells import Answer, Cells, Kind
+from sparql2xq.results.cells import Answer, Cells, Kind, start_of
 from sparql2xq.results.lexical import FINITE_NUMBER, is_numeric
 from sparql2xq.results.texts import GLUE, join_rows, wrap
 from sparql2xq.results.turtle import short_terms
@@ -15,6 +15,7 @@ from sparql2xq.results.turtle import short_terms
 _CSV_SPECIALS = '",\r\n'
 # Spreadsheets may split at these too, and may drop leading blanks or read the full-width signs as the ASCII ones.
 _SPREADSHEET_SPECIALS = _CSV_SPECIALS + ";\t"
+_TAG = lazy_regex('\0(?:[<"]|[@#^][^ ]* |)')
 _FORMULA_START = lazy_regex("\0(?=[\t\r\n]|[\\s\ufeff]*[=+\\-@＝＋－＠])")
 
 
@@ -25,22 +26,42 @@ def write_tsv(answer: Answer) -> Iterator[str]:
 
 
 def write_csv(answer: Answer) -> Iterator[str]:
-    return _comma_separated(answer, _csv_column)
+    return _comma_separated(answer, _csv_column, _unquoted_rows)
 
 
 def write_spreadsheet(answer: Answer) -> Iterator[str]:
     yield "\ufeff"
-    yield from _comma_separated(answer, lambda cells: cells.write(_spreadsheet_fields))
+    yield from _comma_separated(answer, lambda cells: cells.write(_spreadsheet_fields), lambda *_: None)
 
 
-def _comma_separated(answer: Answer, fields: Callable[[Cells], list[str]]) -> Iterator[str]:
+def _comma_separated(
+    answer: Answer, fields: Callable[[Cells], list[str]], shortcut: Callable[[Answer, str], str | None]
+) -> Iterator[str]:
     yield ",".join(answer.names) + "\r\n"
-    for batch in answer.batches():
-        columns = list(map(fields, batch.columns))
+    for text in answer.texts():
+        if rows := shortcut(answer, text):
+            yield rows
+            continue
+        columns = list(map(fields, (batch := answer.batch(text)).columns))
         if len(columns) == 1:
             # Readers skip blank lines, which would lose the row.
             columns = [[field or '""' for field in columns[0]]]
         yield join_rows(batch.size, columns, ",", "\r\n")
+
+
+def _unquoted_rows(answer: Answer, text: str) -> str | None:
+    """All at once, unless a field needs quotes or is a blank node. `GLUE` marks where a cell starts with its tag."""
+    starts = [start for column in answer.columns if (start := start_of(column) if column.tag else GLUE) is not None]
+    if not starts or len(starts) < len(answer.columns):
+        return None
+    if any(special in each for each in (text, *starts) for special in ",\r\n"):
+        return None
+    rows = answer.filled(text, [starts[0], *wrap(",", starts[1:])], "\r\n")
+    if GLUE in starts:
+        if GLUE + "_" in rows:
+            return None
+        rows = _TAG.sub("", rows.replace(GLUE + '"', "").replace(GLUE + "\r", "\r"))
+    return None if '"' in rows or (len(starts) == 1 and "\n\r" in "\n" + rows) else rows
 
 
 def _csv_column(cells: Cells) -> list[str]:

@@ -50,8 +50,8 @@ class Comparison:
         return read_back(self.db.query(text), is_graph)
 
     def again(self, text, is_graph):
-        """A query that comes a second time is prepared, with its constants as arguments."""
-        return self.optimised(text, is_graph)
+        """A query that comes a second time is prepared, with its constants as arguments. Its layout may differ."""
+        return self.optimised("# again\n" + text, is_graph)
 
     def first(self, text, is_graph):
         """The first query of a connection measures less, and has no indexes."""

@@ -60,6 +60,55 @@ def test_new_constants_give_their_own_answers_without_compiling(db, runs, templa
     assert not runs
 
 
+def test_other_names_and_layout_are_not_even_parsed(db, runs, monkeypatch):
+    db.query("ASK {}")
+    for name in ("John", "Maria"):
+        db.query(f'SELECT ?a ?b {{ ?p :FirstName "{name}" ; :Age ?a ; :id ?b }}')
+        db.query(f"SELECT * {{ <{BASE}persons.xml#element(/1/{len(name) - 3})> :id ?x }}")
+    runs.clear()
+    monkeypatch.setattr("sparql2xq.api.session.read_query", None)
+    swapped = db.query('SELECT ?b $a # ?c "x"\n{?q :FirstName "Alice";:Age $b;:id ?a}')
+    assert swapped.serialize("csv").decode().split() == ["b,a", "9,p2"]
+    assert db.query(f"SELECT * {{ <{BASE}persons.xml#element(/1/1)> :id ?y }}").serialize("csv") == b"y\r\np1\r\n"
+    assert not runs
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ["SELECT ?a { ?p :FirstName ?a . ?q :LastName ?b }", "SELECT ?a { ?p :FirstName ?a . ?p :LastName ?b }"],
+        [
+            f'SELECT ?n {{ ?p :FirstName "{first}" ; :FirstName ?n FILTER(?n != "{other}") }}'
+            for first, other in (("Alice", "Alice"), ("Alice", "John"), ("Maria", "John"), ("Maria", "Alice"))
+        ],
+        ["SELECT ?n { ?p :id ?i BIND('?i' AS ?n) }", "SELECT ?n { ?p :id ?j BIND('?j' AS ?n) }"],
+        ['SELECT ?n { BIND("""a "b" c""" AS ?n) }', 'SELECT ?n { BIND("""a "d" c""" AS ?n) }'],
+        ["SELECT ?a { ?p :id ?a ; :Age ?b }", "SELECT ?\\u0062 { ?p :id ?a ; :Age ?b }"],
+        ["CONSTRUCT { ?object :n ?b } { ?object :id ?b }", "CONSTRUCT { ?x :n ?object } { ?x :id ?object }"],
+    ],
+)
+def test_texts_that_look_alike_keep_their_own_answers(db, texts):
+    expected = [rows(db._query(text, optimise=False)) for text in texts]
+    assert [rows(db._query(text)) for text in texts * 3] == expected * 3
+
+
+@pytest.mark.parametrize("ending", [" $ x", ' "', " .", " &"])
+def test_a_known_text_with_a_bad_ending_is_refused(db, ending):
+    for _ in range(3):
+        db.query("ASK { ?p :id ?a }")
+    with pytest.raises(sparql2xq.QuerySyntaxError):
+        db.query("ASK { ?p :id ?a }" + ending)
+
+
+def test_a_large_answer_is_found_again_without_translating(tmp_path, mapping, monkeypatch):
+    (tmp_path / "many.xml").write_text(f"<Persons>{'<Person><Age>1</Age></Person>' * 6000}</Persons>")
+    with sparql2xq.connect(tmp_path, mapping) as db:
+        for _ in range(3):
+            db.query("SELECT ?a { ?p :Age ?a }")
+        monkeypatch.setattr("sparql2xq.execution.direct.emit", None)
+        assert db.query("SELECT ?age { ?p :Age ?age }").serialize("csv") == b"age\r\n" + b"1\r\n" * 6000
+
+
 def test_bindings_are_arguments_too(db):
     query = "SELECT ?id ?name { ?p :id ?id ; :FirstName ?name FILTER(?name != 'Alice') }"
     found = [

@@ -9,7 +9,7 @@ from itertools import filterfalse
 from sparql2xq.base.names import XML, XSI, Name
 from sparql2xq.base.records import NamedTuple, dataclass, field
 from sparql2xq.base.terms import RDF_TYPE, SX, Iri, Literal
-from sparql2xq.compiler import Layout, Trust, stem
+from sparql2xq.compiler import Layout, Places, Trust, one_cell, stem
 from sparql2xq.compiler.plan import Bgp, Filter, Graph, Join, Match, Minus, Select, Union, matches_in
 from sparql2xq.errors import located
 from sparql2xq.execution.advice.probing import OBJECT, PREDICATE, SUBJECT, Prober, term_of
@@ -89,9 +89,9 @@ def _unread_texts(prober: Prober) -> str | None:
 
 def near_gap(prober: Prober, must_look: bool) -> tuple[str, str] | None:
     """The outline of the documents shows for free whether there may be one. Without it, only look if one `must`."""
-    layout, query = prober.view.layout, prober.query
+    query = prober.query
     outline = prober.data.outline
-    loose = prober.remembered("loose names", lambda: _loose_names(layout, outline)) if outline else set()
+    loose = prober.remembered("loose names", lambda: _loose_names(prober, outline)) if outline else set()
     if not (loose if outline else must_look):
         return None
     wanted = {each: _names(prober, each) for each in matches_in(query.select) if not each.tree}
@@ -122,13 +122,15 @@ def _names(prober: Prober, triple: Match) -> set[str] | None:
     return {each.edge.test.local for each in arcs if isinstance(each.edge.test, Name)} if term_of(triple) else set()
 
 
-def _loose_names(layout: Layout, outline: Outline) -> set[str]:
+def _loose_names(prober: Prober, outline: Outline) -> set[str]:
     """The local names that may be in a gap."""
+    layout = prober.view.layout
     edges = [each.edge for each in layout.arcs]
     tests = {each.test for each in edges if each.axis == "attribute"}
     unknown = (each for each in outline.attributes if each not in tests and not _is_markup(each))
     found = {each.local for each in unknown if not any(test.matches(each) for test in tests)}
-    pending = [] if layout.trust >= Trust.ELEMENTS else [(frozenset({DOCUMENT}), NO_NAME)]
+    is_whole = layout.trust >= Trust.ELEMENTS or (not outline.knows_children and _reaches_all_elements(prober))
+    pending = [] if is_whole else [(frozenset({DOCUMENT}), NO_NAME)]
     seen = set(pending)
     while pending:
         places, parent = pending.pop()
@@ -141,6 +143,18 @@ def _loose_names(layout: Layout, outline: Outline) -> set[str]:
                 seen.add(state)
                 pending.append(state)
     return found
+
+
+def _reaches_all_elements(prober: Prober) -> bool:
+    """Counting the elements along the edges is several times as quick as listing their names."""
+    layout, module = prober.view.layout, Module({})
+    places, counts = Places(layout, module), ["0"]
+    for place in sorted(layout.places):
+        if steps := dict.fromkeys(map(places.steps.step, _edges(layout, [place], "child"))):
+            parents = places.scan(frozenset({place}), "$documents")
+            counts.append(f"count(({parents}) ! ({' | '.join(steps)}))")
+    test = f"{' + '.join(counts)} eq count($documents ! descendant::*)"
+    return prober.data.cells(one_cell(module, test)) == ["true"]
 
 
 def _is_markup(name: Name) -> bool:

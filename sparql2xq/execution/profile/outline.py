@@ -36,6 +36,10 @@ class Outline:
     def roots(self) -> frozenset[Name]:
         return frozenset(self._names(f"distinct-values($documents ! * ! node-name()) ! {_NAME_CELLS}"))
 
+    @property
+    def knows_children(self) -> bool:
+        return "children" in vars(self)
+
     @cached_property
     def children(self) -> dict[Name, frozenset[Name]]:
         """For each element name, the names of the children that elements of this name have."""

@@ -104,7 +104,7 @@ class ProjectingExecutor:
     def shape_of(self, plan: Plan) -> None:
         """What is held depends on the constants, so nothing is prepared."""
 
-    def prepare(self, plan: Plan, arity: int) -> None: ...
+    def prepare(self, plan: Plan, arity: int | None) -> None: ...
 
     def explain(self, plan: Plan) -> Sections:
         executor, own = self._ready(plan, demand := self._demand(plan))

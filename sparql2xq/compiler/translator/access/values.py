@@ -368,6 +368,9 @@ class ValueReader:
         grouping = [xq.for_clause("$entry", xq.sequence(entries)), "group by $link-key := $entry(1)"]
         targets = distinct_terms("$entry ! .(2)", kinds)
         table = xq.call("map:merge", xq.flwor(grouping, xq.call("map:entry", "$link-key", targets)))
+        if self._thorough:
+            single = xq.flwor(grouping[:1], "map:entry($entry(1), $entry(2))")
+            table = unique_or_grouped(single, table)
         return self._module.index("link", "targets", table)
 
     def _all_positional(self, places: Iterable[str]) -> bool:
@@ -384,6 +387,12 @@ class ValueReader:
             clauses.append(xq.for_clause(f"$field-{number}", terms.code))
             parts.append(key(Operand(f"$field-{number}", terms.kinds, True), kinds))
         return clauses, parts
+
+
+def unique_or_grouped(entries: str, grouped: str) -> str:
+    """Grouping takes Saxon several times as long as merging, and a key that repeats mostly does so early."""
+    merged = xq.call("map:merge", entries, 'map { "duplicates": "reject" }')
+    return f"try {{\n{xq.indent(merged)}\n}} catch *:FOJS0003 {{\n{xq.indent(grouped)}\n}}"
 
 
 def _first(nodes: str, axis: str) -> str:

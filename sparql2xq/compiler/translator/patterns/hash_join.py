@@ -7,6 +7,7 @@ from contextlib import nullcontext
 
 from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler.plan import Variables
+from sparql2xq.compiler.translator.access.values import unique_or_grouped
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import ActiveGraph, Bound, Flow
 from sparql2xq.compiler.translator.patterns.graphs import GRAPH, for_each_graph
@@ -84,7 +85,10 @@ def _found(context: Compilation, built: Flow, probes: dict[Variable, Bound], sid
     row, name = context.fresh("row"), context.fresh("key")
     filed, row_key = keys.of_rows(built.let(row, row_of(built, columns)))
     grouped = filed.clause(f"group by {name} := {xq.operand(row_key)}")
-    index = declare(side.name, "index", xq.call("map:merge", grouped.giving(f"map:entry({name}, {row})")))
+    table = xq.call("map:merge", grouped.giving(entry := f"map:entry({name}, {row})"))
+    if side.is_index and context.strategy.index_constants:
+        table = unique_or_grouped(filed.let(name, row_key).giving(entry), table)
+    index = declare(side.name, "index", table)
     return Rows(keys.look_up(index), columns, single=False)
 
 

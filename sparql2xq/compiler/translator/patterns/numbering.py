@@ -19,6 +19,8 @@ class HeldNode:
     known: Known | None
     open_iri: tuple[str, ...] = ()
     """As in `Bound`."""
+    iri: str | None = None
+    """Of a document, where that came cheaply."""
 
 
 def numbered_scan(
@@ -29,7 +31,11 @@ def numbered_scan(
     if not chain:
         return None
     node = HeldNode(context.fresh("document"), Known(frozenset({DOCUMENT})))
-    flow = flow.each(node.code, documents)
+    if documents == "$documents":
+        number = context.fresh("number")
+        flow, node = flow.each(f"{node.code} at {number}", documents), replace(node, iri=f"$document-iris[{number}]")
+    else:
+        flow = flow.each(node.code, documents)
     for depth, (test, reached) in enumerate(chain, 1):
         child = HeldNode(variable if depth == len(chain) else context.fresh("ancestor"), Known(reached))
         flow, node = numbered_children(context, flow, node, child, holds(child.code, test))
@@ -42,9 +48,8 @@ def numbered_children(
     """Go through the children that pass the test."""
     if parent.known == Known(frozenset({DOCUMENT})):
         flow = flow.each(child.code, f"{parent.code}/*", single=True).where(test)
-        return flow, replace(
-            child, open_iri=(*_split(context, f"$iri-of-document(generate-id({parent.code}))"), '"#element(/1"')
-        )
+        iri = parent.iri or f"$iri-of-document(generate-id({parent.code}))"
+        return flow, replace(child, open_iri=(*_split(context, iri), '"#element(/1"'))
     start = context.fresh(parent.code + "_iri")
     position = number = context.fresh("position")
     pieces = parent.open_iri or _split(context, f"local:open-iri({parent.code})")

@@ -33,7 +33,7 @@ _LACKING = {
 
 
 @cache
-def _token_pattern(ascii_only: bool) -> re.Pattern[str]:
+def _token_pattern(ascii_only: bool, with_kinds: bool = True) -> re.Pattern[str]:
     """The full character classes are slow to compile, and most queries have no need of them."""
     letter = "A-Za-z" if ascii_only else "A-Za-z" + WIDE_LETTERS
     first = letter + "_0-9"
@@ -61,7 +61,13 @@ def _token_pattern(ascii_only: bool) -> re.Pattern[str]:
         "invalid": ".",
     }
     tokens = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds.items())
+    tokens = tokens if with_kinds else f"({'|'.join(list(kinds.values())[:-1])})|.+"
     return re.compile(rf"{_SPACES}(?:#[^\r\n]*+{_SPACES})*(?:{tokens})", re.DOTALL)
+
+
+def token_texts(text: str) -> list[str]:
+    """Quickly, for a text with no codepoint escapes. The last token is a full stop, or empty if one is invalid."""
+    return _token_pattern(text.isascii(), False).findall(text + "\n.")[:-1]
 
 
 class Tokens:
