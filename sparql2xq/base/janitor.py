@@ -117,8 +117,9 @@ def remove_own_file(name: str, owner: int) -> None:
     """Unless this is a forked child of the process that still uses it."""
     if os.getpid() == owner:
         with suppress(OSError):
-            # Emptying it frees the space even if a library still holds it open.
-            os.truncate(name, 0)
+            # Emptying it frees the space even if a library still holds it open. That can wait for the disk.
+            if sys.platform == "win32" or os.path.getsize(name) > 1 << 16:
+                os.truncate(name, 0)
             os.unlink(name)
 
 

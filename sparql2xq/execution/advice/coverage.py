@@ -13,6 +13,7 @@ from sparql2xq.compiler import Layout, Places, Trust, one_cell, stem
 from sparql2xq.compiler.plan import Bgp, Filter, Graph, Join, Match, Minus, Select, Union, matches_in
 from sparql2xq.errors import located
 from sparql2xq.execution.advice.probing import OBJECT, PREDICATE, SUBJECT, Prober, term_of
+from sparql2xq.execution.profile.measuring import Profile
 from sparql2xq.execution.profile.outline import NO_NAME, Outline
 from sparql2xq.mapping.model import DOCUMENT, Edge
 from sparql2xq.syntax.sparql.algebra import Variable
@@ -129,7 +130,7 @@ def _loose_names(prober: Prober, outline: Outline) -> set[str]:
     tests = {each.test for each in edges if each.axis == "attribute"}
     unknown = (each for each in outline.attributes if each not in tests and not _is_markup(each))
     found = {each.local for each in unknown if not any(test.matches(each) for test in tests)}
-    is_whole = layout.trust >= Trust.ELEMENTS or (not outline.knows_children and _reaches_all_elements(prober))
+    is_whole = layout.trust >= Trust.ELEMENTS or _reaches_all_elements(prober)
     pending = [] if is_whole else [(frozenset({DOCUMENT}), NO_NAME)]
     seen = set(pending)
     while pending:
@@ -147,6 +148,8 @@ def _loose_names(prober: Prober, outline: Outline) -> set[str]:
 
 def _reaches_all_elements(prober: Prober) -> bool:
     """Counting the elements along the edges is several times as quick as listing their names."""
+    if not isinstance(prober.data, Profile) or prober.data.outline.knows_children:
+        return False
     layout, module = prober.view.layout, Module({})
     places, counts = Places(layout, module), ["0"]
     for place in sorted(layout.places):

@@ -156,7 +156,7 @@ class ShardExecutor:
     def shape_of(self, plan: Plan) -> None:
         """Reading the shards takes far longer than compiling, so nothing is prepared."""
 
-    def prepare(self, plan: Plan, arity: int) -> None: ...
+    def prepare(self, plan: Plan, arity: int | None) -> None: ...
 
     def explain(self, plan: Plan) -> Sections:
         with self._job(self._timeout) as job:

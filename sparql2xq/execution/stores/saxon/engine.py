@@ -112,6 +112,12 @@ class Saxon:
         try:
             if has_free_descriptors(_DESCRIPTORS_FOR_OUTPUT) and tempfile.gettempdir().isascii():
                 return self._serialize_to_file(query, variables)
+        except OSError as error:
+            raise temporary_file_error(error) from error
+        return self.serialize_in_memory(query, variables)
+
+    def serialize_in_memory(self, query: str, variables: Mapping[str, XdmValue]) -> Output:
+        try:
             return TextOutput(self._execute("run_query_to_string", query, variables) or "", SEPARATOR)
         except OSError as error:
             raise temporary_file_error(error) from error

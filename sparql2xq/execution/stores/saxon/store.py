@@ -88,7 +88,9 @@ class SaxonStore:
         with LOCK:
             return self._engine.serialize(program.text, self._variables_for(program))
 
-    measure = run
+    def measure(self, program: Program) -> Output:
+        with LOCK:
+            return self._engine.serialize_in_memory(program.text, self._variables_for(program))
 
     def prepare(self, routine: Routine) -> Prepared:
         """Saxon can keep a compiled query only as a function, whose value must pass through memory."""
