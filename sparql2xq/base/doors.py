@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import marshal
 import os
 import re
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec, SourceFileLoader
+from importlib.util import MAGIC_NUMBER, cache_from_source
+from io import FileIO
+from types import CodeType
 
+_COMPILED_ENDING = os.path.basename(cache_from_source("x.py"))[1:]
 _IMPORT = re.compile(r"^    from (\S+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
@@ -31,7 +36,7 @@ def lazy_names(package: str) -> Callable[[str], object]:
 
 
 def import_directly() -> None:
-    """Find our own modules without a search, which would be a tenth of the time that importing them takes."""
+    """Find and load our own modules by the shortest way. The general one is a fifth of the time that they take."""
     sys.meta_path.insert(0, _OwnFinder())
 
 
@@ -39,8 +44,36 @@ class _OwnFinder:
     def find_spec(self, name: str, path: Sequence[str] | None, _target: object = None, /) -> ModuleSpec | None:
         if not (path and name.startswith("sparql2xq.")):
             return None
-        if not os.path.isfile(file := f"{path[0]}{os.sep}{name.rpartition('.')[2]}.py"):
-            return None
-        spec = ModuleSpec(name, SourceFileLoader(name, file), origin=file)
-        spec.has_location, spec.cached = True, ""
+        folder, stem, inside = path[0], name.rpartition(".")[2], None
+        try:
+            status = os.stat(file := f"{folder}{os.sep}{stem}.py")
+        except OSError:
+            folder, stem = (inside := [f"{folder}{os.sep}{stem}"])[0], "__init__"
+            if not os.path.isfile(file := f"{folder}{os.sep}{stem}.py"):
+                return None
+            status = os.stat(file)
+        spec = ModuleSpec(name, loader := _OwnLoader(name, file), origin=file)
+        spec.has_location, spec.cached, spec.submodule_search_locations = True, "", inside
+        loader.compiled = f"{folder}{os.sep}__pycache__{os.sep}{stem}{_COMPILED_ENDING}"
+        stamp = (int(status.st_mtime) & 0xFFFFFFFF) << 32 | status.st_size << 64
+        loader.header = MAGIC_NUMBER + stamp.to_bytes(12, "little")
         return spec
+
+
+class _OwnLoader(SourceFileLoader):
+    """Takes Python's own compiled file if its header, as PEP 552 has it, shows it to be current."""
+
+    compiled = ""
+    header = b""
+
+    def get_code(self, fullname: str) -> CodeType | None:
+        try:
+            with FileIO(self.compiled) as file:
+                content = file.readall()
+        except OSError:
+            content = b""
+        if content.startswith(self.header):
+            code: CodeType = marshal.loads(memoryview(content)[len(self.header) :])
+            if code.co_filename == self.path:
+                return code
+        return super().get_code(fullname)
