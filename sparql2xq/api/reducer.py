@@ -6,6 +6,7 @@ import re
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from sparql2xq.base.contexts.domains import TIME
 from sparql2xq.base.contexts.specifiers import Specifier, SpecifierError
 from sparql2xq.base.names import from_clark
 from sparql2xq.base.records import dataclass, replace
@@ -20,6 +21,10 @@ from sparql2xq.syntax.xquery.program import cells_of
 if TYPE_CHECKING:
     from sparql2xq.documents import Rendering
 
+_STILL_VARIES = (
+    "the document still varies then, so it is written in our encoding. For plain XML, give --at a time within one "
+    "version, and --context a value of any other dimension. --format variants asks for the encoding."
+)
 # The number of elements, and the dates that cannot be read. Then, for each element with a context of its own: its
 # number, whether it is hidden or holds in all the worlds, its group of rivals and that context.
 _MARKS = """
@@ -74,6 +79,8 @@ class Reduction:
                     raise DocumentError("a stylesheet works in one world, but this still varies", name, hint=hint)
             code = reduced.text if sheet.is_encoded else "".join(sheet.chunks())
             text = transformed(text, code, self.stylesheet.name, has_lines=not sheet.is_encoded)
+        elif self.at and TIME in result.dimensions and self.format == "xml" and not (result.is_plain or self.canonical):
+            warnings.append(_STILL_VARIES)
         return text, [*warnings, *(unknown_dimensions(asked, sorted(known)) if asked else ())]
 
     def _rendered(

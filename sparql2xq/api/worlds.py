@@ -54,6 +54,7 @@ def _time(given: object) -> Specifier:
     span = Span(first.strip(" .") or "start", last.strip(" .") or "now") if is_range else Span(text)
     if not all(Time().has(value) for value in span if value is not None):
         hint = "Write it like 1990, 1990-05, 1990-05-17T08:30, 1990/1995 or now."
+        hint += f" For a numbered version, use --context d={text}." if text.isdigit() and len(text) < 4 else ""
         raise QueryError(f"{text[:80]!r} is not a date or a period", "at", hint=hint)
     if not Time().ranges(condition := Condition(TIME, False, (span,))):
         raise QueryError(f"the period {text[:80]} ends before it starts", "at")

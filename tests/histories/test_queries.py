@@ -11,6 +11,7 @@ from tests.execution.shards.tiny import connect_in_shards, in_this_process
 from tests.support import pom_history
 from tests.support.environment import EXAMPLES
 from tests.support.histories import history_of, written
+from tests.support.moves import check_order
 from tests.support.pom_history import asking, check_answers
 from tests.support.server import serving
 
@@ -78,41 +79,8 @@ def test_each_day_has_the_answer_of_its_version():
         assert {value for (value,) in asking(db)("SELECT ?c { [] :c/rdf:value ?c }")} == {"0", "1", "2"}
 
 
-def shuffled(random):
-    """Records and their parts move, come and go."""
-    for _ in range(3):
-        parts = [f'<w n="w{n}" xml:id="w{n}">{n}</w>' for n in random.sample(range(3), 3)]
-        records = [f'<p n="p{n}" xml:id="p{n}">{" ".join(parts) if n == 0 else n}</p>' for n in range(5)]
-        yield f"<r>{' '.join(random.sample(records, 4))}</r>"
-
-
-IN_EACH_WORLD = [
-    "?a sx:next ?b . ?a :n ?x . ?b :n ?y",
-    '?b :n "p3" , ?y . ?a sx:next ?b ; :n ?x',
-    "?a :n ?x BIND(sx:attribute(sx:next(?a), 'n') AS ?y)",
-    "?r :p [] ; sx:text ?x ; sx:xml ?y",
-]
-IN_ONE_VERSION = [
-    "?a :n ?x ; sx:next+/:n ?y",
-    "?a :n ?x . ?b :n ?y FILTER EXISTS { ?a sx:next+ ?b }",
-    "?a :n ?x . ?b :n ?y FILTER(sx:order(?a) < sx:order(?b))",
-    "{ SELECT ?x ?y { ?a :n ?x, ?y } ORDER BY sx:order(?a) LIMIT 3 }",
-    "{ SELECT (MAX(sx:order(?a)) AS ?last) { ?a :n [] } } ?b :n ?x, ?y FILTER(sx:order(?b) = ?last)",
-]
-
-
 def test_each_version_has_its_own_order():
-    history = history_of(*shuffled(Random(1)))
-    assert Path(history).read_text().count("moved") > 2
-    with sparql2xq.connect(history) as db:
-        for file in sorted(Path().glob("2*.xml"))[:1]:
-            with sparql2xq.connect(file) as version:
-                for pattern in IN_EACH_WORLD + IN_ONE_VERSION:
-                    expected = set(asking(version)(query := f"SELECT ?x ?y {{ {pattern} }}"))
-                    assert set(asking(db)(query, file.stem)) == expected, pattern
-                    if pattern in IN_EACH_WORLD:
-                        block = f'SERVICE sx:together {{ sx:this dim:time "{file.stem}" . {pattern} }}'
-                        assert set(asking(db)(f"SELECT ?x ?y {{ {block} }}")) == expected, pattern
+    check_order(sparql2xq.connect)
 
 
 def test_a_mappings_paths_see_the_order_of_a_version():
@@ -188,3 +156,10 @@ def test_a_dump_of_a_time_before_the_first_version_is_empty(cli):
 
 def test_a_second_context_is_refused(cli):
     assert "may be given once" in cli("reduce", "persons.xml", "--at", "1990", "--at", "1991").err
+
+
+def test_a_part_of_a_history_is_told_and_is_no_history(cli):
+    history = history_of(*(f"<r><p>{n}</p></r>" for n in range(3)))
+    assert "still varies" in cli("reduce", history, "--at", "2001/2002", "-o", "part.xml").err
+    assert "v:when" in (text := Path("part.xml").read_text()) and "v:versions" not in text
+    assert not cli("reduce", history, "--at", "2001").err

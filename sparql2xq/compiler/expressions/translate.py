@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sparql2xq.base.terms import SX, Iri
+from sparql2xq.base.terms import SX, Iri, Literal
 from sparql2xq.compiler.expressions import comparison, logic, regex
 from sparql2xq.compiler.expressions.context import Context
 from sparql2xq.compiler.expressions.functions import Function, function_named, name_of
@@ -39,12 +39,19 @@ def term(expression: Expression, context: Context) -> Operand:
             return compare_order(Invocation(str(sign), context, at), term(one, context), term(other, context))
         case Call(_, arguments, at):
             name = name_of(expression, context.source)
-            result = function_named(name)(
-                Invocation(name, context, at), *[term(argument, context) for argument in arguments]
-            )
+            result = function_named(name)(Invocation(name, context, at), *_terms(name, arguments, context))
             return result if result.kinds else UNBOUND
         case _:
             return representation.constant(expression)
+
+
+def _terms(name: str, arguments: Sequence[Expression], context: Context) -> list[Operand]:
+    """A context that is written out is compared in its canonical spelling."""
+
+    def is_context(each: Expression) -> bool:
+        return isinstance(each, Literal) and each.datatype == SX + "context" and name in ("=", "!=", "IN", "NOT IN")
+
+    return [term(Call(Iri(SX + "union"), (each, each)) if is_context(each) else each, context) for each in arguments]
 
 
 def parts(arguments: Sequence[Expression], at: Position | None, context: Context) -> Operand:
@@ -69,7 +76,7 @@ def _test(expression: Expression, wanted: bool, call: Invocation) -> str:
             tests = [_test(argument, wanted, Invocation(str(name), context, at)) for argument in arguments]
             return logic.chain(xq.any_of if (name == "||") == wanted else xq.all_of, tests)
         case Call(str(name), arguments, at) if (name, wanted) in _EQUALITIES:
-            terms = [term(argument, context) for argument in arguments]
+            terms = _terms(name, arguments, context)
             return logic.holds(_EQUALITIES[name, wanted](Invocation(name, context, at), *terms, lenient=True), True)
         case _:
             return logic.holds(logic.as_truth(call, term(expression, context)), wanted)

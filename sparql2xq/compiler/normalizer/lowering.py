@@ -53,6 +53,8 @@ class _Reach:
     """The path names a property of the tree, so elements and documents are among the terms of the graph."""
     given: Mapping[Variable, Iri] = field(default_factory=dict)
     """The IRIs that the caller has bound to variables which can be seen here."""
+    literals: Mapping[Variable, Literal] = field(default_factory=dict)
+    """And the literals."""
     terms: frozenset[Slot] = frozenset()
     """The variables that the patterns around may bind to terms of the ontology."""
 
@@ -109,6 +111,7 @@ class _Normalizer:
             ontology=query.dataset is not None and ONTOLOGY_GRAPH in query.dataset.default,
             # The IRI of an element may become a parameter, which no table may depend on.
             given={name: iri for name, iri in given.items() if ELEMENT_FRAGMENT not in iri.value},
+            literals={name: term for name, term in query.bindings if isinstance(term, Literal)},
         )
 
     def solutions(self) -> tuple[Select, tuple[Match, ...]]:
@@ -155,11 +158,14 @@ class _Normalizer:
                 return Group(self._node(inner, reach), keys, tuple(named))
             case a.Select(_, variables):
                 given = {each: reach.given[each] for each in variables if each in reach.given}
-                return self._select(pattern, replace(reach, given=given))
+                literals = {each: reach.literals[each] for each in variables if each in reach.literals}
+                return self._select(pattern, replace(reach, given=given, literals=literals))
             case a.Service(name) if name == Iri(SX + "together"):
                 from sparql2xq.compiler.normalizer.together import together
 
-                return together(pattern, lambda part: self._node(part, reach), self._fresh, self._source)
+                return together(
+                    pattern, lambda part: self._node(part, reach), self._fresh, self._source, reach.literals
+                )
             case a.Service():
                 from sparql2xq.compiler.normalizer.services import service_node
 

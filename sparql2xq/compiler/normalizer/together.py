@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 from sparql2xq.base.contexts.domains import TIME
 from sparql2xq.base.contexts.specifiers import (
@@ -14,7 +14,7 @@ from sparql2xq.base.contexts.specifiers import (
     parse_specifier,
 )
 from sparql2xq.base.records import replace
-from sparql2xq.base.terms import DIMENSION, INTEGER, SX, Iri, Literal
+from sparql2xq.base.terms import DIMENSION, INTEGER, OWL_TIME, SX, Iri, Literal
 from sparql2xq.compiler.expressions.contexts import CONTEXT, ON_CONTEXTS
 from sparql2xq.compiler.plan import (
     Bgp,
@@ -35,7 +35,7 @@ from sparql2xq.compiler.plan import (
 )
 from sparql2xq.errors import Position, QueryError, UnsupportedQueryError
 from sparql2xq.syntax.sparql import algebra as a
-from sparql2xq.syntax.sparql.algebra import Call, Expression, Slot, Variable
+from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
 from sparql2xq.syntax.sparql.grammar.joins import join
 from sparql2xq.syntax.sparql.scope import in_scope
 
@@ -51,13 +51,21 @@ _PROPERTIES = "Its properties are sx:in, sx:context, sx:from, sx:to, sx:period, 
 
 
 def together(
-    block: a.Service, lower: Callable[[a.Pattern], Node], fresh: Callable[[str], Variable], source: str
+    block: a.Service,
+    lower: Callable[[a.Pattern], Node],
+    fresh: Callable[[str], Variable],
+    source: str,
+    given: Mapping[Variable, Literal],
 ) -> Node:
-    """`lower` makes the plan of a pattern."""
+    """`lower` makes the plan of a pattern. What the caller has `given` to a variable is a constant of a restriction."""
     _refuse_services(block.pattern, source)
     group, about = block.pattern, list[a.TriplePattern]()
     conditions = conjuncts(group.condition) if isinstance(group, a.Filter) else []
     inner = _without_this(group.pattern if isinstance(group, a.Filter) else group, about)
+    for number, each in enumerate(about):
+        if isinstance(each.object, Variable) and each.object in given and (each.predicate == _IN or _dimension(each)):
+            about[number] = replace(each, object=given[each.object])
+            inner = join([a.Values((each.object,), ((given[each.object],),)), inner])
     restrictions = {each: text for each in about if (text := _restriction(each, source)) is not None}
     showing = [each for each in about if each not in restrictions]
     named = tuple(each for each in in_scope(inner) if not each.hidden)
@@ -165,14 +173,19 @@ def _showing(rows: Node, worlds: Variable, triples: list[a.TriplePattern], fresh
             if period is None:
                 rows = Each(rows, period := fresh("period"), Call(".periods", (narrowed,)))
             shown = replace(call := _OF_A_PERIOD[triple.predicate], arguments=(period, *call.arguments))
-        rows = _matched(rows, triple.object, shown)
+        rows = _matched(rows, triple, shown)
     return rows
 
 
-def _matched(rows: Node, slot: Slot, value: Expression) -> Node:
-    if isinstance(slot, Variable):
+def _matched(rows: Node, triple: a.TriplePattern, value: Expression) -> Node:
+    """A context or a period may be spelled in any way."""
+    if isinstance(slot := triple.object, Variable):
         return Extend(rows, slot, value)
     assert isinstance(slot, Iri | Literal)
+    if isinstance(slot, Literal) and triple.predicate == _WORLDS:
+        return Filter(rows, Call("=", (value, Literal(slot.lexical, CONTEXT)), triple.at))
+    if triple.predicate == Iri(SX + "period"):
+        return Filter(rows, Call(Iri(OWL_TIME + "intervalEquals"), (value, slot), triple.at))
     return Filter(rows, Call("SAMETERM", (value, slot)))
 
 
@@ -189,8 +202,8 @@ def asked_contexts(select: Select, query: a.Query, source: str) -> tuple[str, ..
         assert isinstance(call.name, Iri)
         texts, name = (each.lexical for each in call.arguments if isinstance(each, Literal)), call.name.value
         asked += (str(_specifier(text, name.replace(SX, "sx:"), source, call.at)) for text in texts)
-    for each in (*constants, *(term for _, term in query.bindings)) if calls else ():
-        if isinstance(each, Literal) and (each.datatype == CONTEXT or each.lexical.startswith("[")):
+    for each in (*constants, *(term for _, term in query.bindings)):
+        if isinstance(each, Literal) and (each.datatype == CONTEXT or (calls and each.lexical.startswith("["))):
             try:
                 asked += [str(found) for found in [parse_specifier(each.lexical)] if found.kind != "default"]
             except SpecifierError:

@@ -84,6 +84,8 @@ def _advice(name: str, known: Collection[str]) -> str:
     by_spelling = {each.lower(): each for each in known}
     if near := difflib.get_close_matches(name.lower(), by_spelling, 1, 0.7):
         return f"Did you mean {by_spelling[near[0]]}?"
+    if name == TIME and "d" in known:
+        return "Numbered versions have the dimension d, as in --context d=7."
     if having := [each for each in BUILT_IN if name in load_dimensions([each], {}).names]:
         ending = ", or a file that tells where the dates are" if name == TIME else ""
         return f"Add {' or '.join(f'--dimensions {each}' for each in having)}{ending}."

@@ -51,6 +51,9 @@ def hide(tree: Tree, contexts: Contexts, wanted: Context) -> bool:
         if "default" in label and element.getparent() in bereft:
             element.set(v.WHEN, contexts.explicit(element))
     remove(tree, hidden)
+    # A part of a history must not pass for all the versions that it lists.
+    for name in ("history", "versions", "keys", "changes") if hidden else ():
+        tree.root.attrib.pop(v.V + name, None)
     return not varying or set(varying).isdisjoint(tree.having(v.WHEN))
 
 

@@ -296,3 +296,23 @@ def test_every_way_of_answering(company):
     xquery = sparql2xq.translate(query, sparql2xq.Mapping.infer(path), dimensions="dates").xquery
     output = processor.run_query_to_string(query_text=xquery, encoding="utf-8")
     assert sorted(rows(parsed(output.encode(), False))) == expected
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        'sx:this sx:period "1990/1995"',
+        'sx:this sx:context "[time in {1990..1995}]"',
+        'sx:this sx:context ?c FILTER(?c = "[time in {1990..1992, 1993..1995}]"^^sx:context)',
+    ],
+)
+def test_a_constant_may_be_spelled_in_any_way(opened, test):
+    with opened(PEOPLE) as db:
+        assert lines(db, f"SELECT ?n {{ SERVICE sx:together {{ [] :n ?n . {test} }} }}") == ["A"]
+
+
+def test_a_binding_is_a_constant_of_a_restriction(opened):
+    query = "SELECT ?n ?t { SERVICE sx:together { [] :n ?n . sx:this dim:time ?t } }"
+    with opened(PEOPLE) as db:
+        found = [lines(db, query, bindings={"t": year}) for year in ("1989", "1996", "1989", "2000")]
+        assert found == [["C 1989"], ["B 1996"], ["C 1989"], ["B 2000"]]
