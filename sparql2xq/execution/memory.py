@@ -20,11 +20,11 @@ _USABLE_SHARE_OF_THE_MACHINE = 0.75
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-def fits_in_memory(sources: Sequence[Source], limit: int | None) -> bool:
+def fits_in_memory(sources: Sequence[Source], limit: int | None, density: int = 1) -> bool:
     """Documents behind a URL never do: workers read them."""
     if any(source.url for source in sources):
         return False
-    return sum(map(unpacked_size, sources)) * _BYTES_IN_MEMORY_PER_BYTE_OF_XML <= (limit or usable_memory())
+    return sum(map(unpacked_size, sources)) * density * _BYTES_IN_MEMORY_PER_BYTE_OF_XML <= (limit or usable_memory())
 
 
 def usable_memory() -> int:

@@ -13,7 +13,7 @@ import pytest
 
 import sparql2xq
 from sparql2xq.api import dispatcher_of
-from sparql2xq.documents.skimming import text
+from sparql2xq.documents.skimming import projector, text
 from sparql2xq.errors import DocumentError
 from sparql2xq.execution import for_one_query
 from sparql2xq.execution.projecting import excerpts, executor
@@ -135,6 +135,7 @@ def test_random_queries_on_odd_spellings(number, tmp_path, monkeypatch):
     random = Random(f"{SEED} {number}")
     skim_everything(monkeypatch, random.choice((40, 300, 100_000)))
     odd = OddXml(random)
+    monkeypatch.setattr(projector, "_LONGEST_IN_MEMORY", random.choice((50, 1 << 20)))
     monkeypatch.setattr(text, "LONGEST_SMALL", random.choice((0, 1 << 20)))
     for each in range(random.choice((1, 1, 3))):
         (tmp_path / f"{each}.xml").write_bytes(odd.document(30))
@@ -212,10 +213,13 @@ def test_a_warning_has_the_line_in_the_whole_file(path):
 
 def test_a_large_projection_is_grouped_in_shards_to_spare_memory(path, monkeypatch):
     monkeypatch.setattr(executor, "_FRUGAL_MEMORY", 1000)
-    query = "SELECT ?name (COUNT(*) AS ?n) { ?r :name ?name } GROUP BY ?name"
+    monkeypatch.setattr(projector, "_LONGEST_IN_MEMORY", 0)
+    monkeypatch.setattr(text, "LONGEST_SMALL", 0)
+    path.write_text(RECORDS.replace("2001", "2000"))
+    query = "SELECT ?y (COUNT(*) AS ?n) (AVG(?y) AS ?mean) { ?r :year ?y } GROUP BY ?y"
     with projecting(path) as db, sparql2xq.connect(path) as whole:
-        assert "== Split ==" in db.explain(query)
         assert outcome(db, query) == outcome(whole, query)
+        assert "== Split ==" in db.explain(query)
 
 
 def test_more_rows_than_the_first_records_have(path):
@@ -265,7 +269,9 @@ def test_data_beyond_the_limit_follows_its_files(path):
         assert [str(row.n) for row in db.query('SELECT ?n { ?r :key "k7" ; :name ?n }')] == ["m7"]
 
 
-def test_a_projection_beyond_the_limit_is_read_in_shards(path):
+@pytest.mark.parametrize("longest_in_memory", [0, 10_000])
+def test_a_projection_beyond_the_limit_is_read_in_shards(path, longest_in_memory, monkeypatch):
+    monkeypatch.setattr(projector, "_LONGEST_IN_MEMORY", longest_in_memory)
     query = "SELECT * { ?r :name ?name }"
     with sparql2xq.connect(path, memory_limit=1000) as db, sparql2xq.connect(path) as whole:
         assert "== Split ==" in db.explain(query) and "with all in them: name" in db.explain(query)

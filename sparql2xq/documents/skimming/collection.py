@@ -32,8 +32,7 @@ _MOST_UNSURE = 1 << 22
 
 class Projections(NamedTuple):
     sources: list[Source]
-    folded_within: set[str]
-    """The local names of the elements in which records are folded."""
+    is_folded: bool
     skipped: int
     """How many records come before the first in the one document."""
 
@@ -110,11 +109,11 @@ class Surveyed:
     def is_current(self) -> bool:
         return self._holdings.is_current()
 
-    def projections(self, needs: Needs, folder: Path, may_skip: bool) -> Projections:
+    def projections(self, needs: Needs, folder: Path, memory: int, may_skip: bool) -> Projections:
         """They hold if `is_current` afterwards. With `may_skip`, a lookup in one file starts at what it finds."""
         is_lookup = may_skip and needs.sieve and needs.sieve.words and len(self._holdings.loaded) == 1
         skipped: list[int] = []
-        reader, projector = Reader(self._options), Projector(needs, folder)
+        reader, projector = Reader(self._options), Projector(needs, folder, memory)
         for entry, source in zip(self._holdings.loaded, with_progress(self.sources, self._options), strict=True):
             try:
                 if not isinstance(skim := entry.tree, Skim):
@@ -130,7 +129,7 @@ class Surveyed:
             except (Unsure, DocumentError, pcre2.LibraryError):  # Its stack is too small for very deep elements.
                 projector.add_whole(source)
                 skipped.clear()
-        return Projections(projector.sources(), projector.folded_within, sum(skipped))
+        return Projections(projector.sources(), projector.has_folded, sum(skipped))
 
     def _skim(self, document: Document) -> Skim | bool:
         if document.is_encoded and not self._is_open:

@@ -2,27 +2,39 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
-from collections.abc import Callable
-from functools import cache
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache
 from typing import Any
 
 import pcre2
 
 from sparql2xq.documents.skimming import text as texts
-from sparql2xq.documents.skimming.text import START_TAG, UNPARSED, compiled, element
+from sparql2xq.documents.skimming.projection import Needs
+from sparql2xq.documents.skimming.text import START_TAG, UNPARSED, compiled, element, named
 
 COPIES = "sx-copies"
-"""The attribute that each element of such a record has."""
+"""The attribute that each indivisible element in such a record has."""
 
-_MOST_RECORDS = 100_000
-_NAMES = re.compile(rb"<%b|(<[^\s/>]++)" % UNPARSED)
+_RECORDS_IN_A_PIECE = 5000
+_COST_OF_A_RECORD = 120
+"""In bytes of memory, besides its text."""
 
 
-def with_copies(record: bytes, copies: int) -> bytes:
-    attribute = b' %b="%d"' % (COPIES.encode(), copies)
-    return _NAMES.sub(lambda found: found[0] + attribute if found[1] else found[0], record) if copies > 1 else record
+def with_copies(records: Counter[bytes], names: frozenset[str]) -> Iterator[bytes]:
+    """In pieces, and in no certain order."""
+    by_copies = defaultdict(list)
+    for record, copies in records.items():
+        by_copies[copies].append(record)
+    for copies, alike in by_copies.items():
+        for start in range(0, len(alike), _RECORDS_IN_A_PIECE):
+            text = b"".join(alike[start : start + _RECORDS_IN_A_PIECE])
+            yield _start_tags(names).sub(b'$0 %b="%d"' % (COPIES.encode(), copies), text) if copies > 1 else text
+
+
+@lru_cache(maxsize=4)
+def _start_tags(names: frozenset[str]) -> Any:
+    return compiled(b"<(?:%b(*SKIP)(*FAIL)|%b)" % (UNPARSED, named(names)))
 
 
 class Folding:
@@ -31,11 +43,13 @@ class Folding:
     Nothing is folded within an element that has one of the `indivisible` local names.
     """
 
-    def __init__(self, write: Callable[[bytes], object], indivisible: frozenset[str], within: set[str]) -> None:
-        """`within` gets the local names of the elements in which something is folded."""
+    def __init__(self, write: Callable[[bytes], object], needs: Needs, memory: int) -> None:
+        """It keeps distinct records in about `memory` bytes."""
         self._write = write
-        self._indivisible = indivisible
-        self._within = within
+        self._weighed = needs.indivisible or frozenset()
+        self._indivisible = self._weighed | needs.subtrees
+        self._memory, self._size = memory, 0.0
+        self.has_folded = False
         self._open: list[str] = []
         self._records = Counter[bytes]()
         self._pending: list[bytes] = []
@@ -61,9 +75,11 @@ class Folding:
                     self._indivisible = frozenset(self._open)
                     self._flush()
                     break
-                self._records.update(records.split(b"\0")[:-1])
+                known, found = len(self._records), records.split(b"\0")
+                self._records.update(found[:-1])
+                self._size += (len(self._records) - known) * (_COST_OF_A_RECORD + len(records) / len(found))
             is_waiting = self._open and not (is_last or rest.startswith(b"</") or len(rest) > self._batch)
-            if len(self._records) > _MOST_RECORDS or not is_waiting:
+            if self._size > self._memory or not is_waiting:
                 self._flush()
             if is_waiting or not rest:
                 break
@@ -80,10 +96,11 @@ class Folding:
         self._pending, self._room = [rest], self._batch
 
     def _flush(self) -> None:
-        if self._records.total() > len(self._records):
-            self._within.update(self._open)
-        self._write(b"".join(map(with_copies, self._records, self._records.values())))
+        self.has_folded |= self._records.total() > len(self._records)
+        for piece in with_copies(self._records, self._weighed):
+            self._write(piece)
         self._records.clear()
+        self._size = 0
 
 
 @cache

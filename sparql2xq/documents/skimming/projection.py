@@ -13,9 +13,18 @@ from typing import Any
 from sparql2xq.base.records import dataclass, replace
 from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.skimming import text as texts
-from sparql2xq.documents.skimming.text import QUOTED, REST_OF_TAG, START_TAG, UNPARSED, Text, Unsure, compiled, element
+from sparql2xq.documents.skimming.text import (
+    QUOTED,
+    REST_OF_TAG,
+    START_TAG,
+    UNPARSED,
+    Text,
+    Unsure,
+    compiled,
+    element,
+    named,
+)
 
-_PREFIX = rb"(?:[^\s:/>=]++:)?+"
 _TELLING = rb"xmlns(?::[^\s=]++)?+|xml:lang|[^\s:=]++:(?:type|nil)"
 _STUB = b"\x01"
 _FIRST_STUBS = re.compile(rb"(?:\x01<[^<\x01]*+)++")
@@ -142,19 +151,19 @@ def _last_stubs() -> Any:
 @lru_cache(maxsize=4)
 def _expression(needs: Needs) -> tuple[Any, bytes]:
     """Each match passes over what is left out, and takes what is kept next. It is in a tag unless it follows a `>`."""
-    whole, kept = _named(needs.subtrees), _named(needs.elements - needs.subtrees)
+    whole, kept = named(needs.subtrees), named(needs.elements - needs.subtrees)
     value = rb"\s*+=\s*+%b" % QUOTED
     groups = element(b"any")
     unread = rb"(?![/!?]|%b|%b)(?&any)" % (whole, kept)
     if needs.sieve:
         groups += element(b"plain", _start_tag_of_no_carrier(needs.sieve))
-        unread += rb"|(?![/!?]|%b)(?&plain)" % _named(needs.sieve.spared)
+        unread += rb"|(?![/!?]|%b)(?&plain)" % named(needs.sieve.spared)
     passed = rb"[^<]*+(?:<(?:%b)[^<]*+)*+" % (UNPARSED if needs.positions else unread + b"|" + UNPARSED)
     stub = rb"(?=(<[^\s/>]++(?:(?=[^<]*?xmlns)(?:\s++[^\s=/>]++%b)*+)?))<(?:%b)" % (value, unread)
     # What the window cuts off may yet turn out to have no carrier.
-    waiting = b"(?=%b|(?&any))" % _named(needs.sieve.spared) if needs.sieve and needs.sieve.words else b""
+    waiting = b"(?=%b|(?&any))" % named(needs.sieve.spared) if needs.sieve and needs.sieve.words else b""
     taken = rb"</[^>]*+>|<(?=%b)(?&any)|<(?=%b)%b[^\s/>]++(?:/?>)?" % (whole, kept, waiting)
-    wanted = rb"(?:%b|%b)[\s=]" % (_TELLING, _named(needs.attributes, b""))
+    wanted = rb"(?:%b|%b)[\s=]" % (_TELLING, named(needs.attributes, b""))
     in_tag = rb"(?:\s++(?!%b)[^\s=/>]++%b)*+(\s++[^\s=/>]++%b(?:/?>)?|\s*+/?>)" % (wanted, value, value)
     outside = rb"%b(?|%b|(%b)|()(){0}(?s:(.++))|\z)" % (passed, b"()" + stub if needs.positions else b"(*FAIL)", taken)
     pattern = rb"\G(?|(?<![^>])%b|%b)(?(DEFINE)%b)" % (outside, in_tag, groups)
@@ -164,13 +173,8 @@ def _expression(needs: Needs) -> tuple[Any, bytes]:
 def _start_tag_of_no_carrier(sieve: Sieve) -> bytes:
     """A reference may spell a word, and markup may part it."""
     words = b"|".join(re.escape(word.encode()) for word in sorted(sieve.words))
-    other = rb"(?!%b%b[^<]*?(?:%b|&|<[^/]))" % (_named(sieve.elements), REST_OF_TAG, words) if sieve.elements else b""
+    other = rb"(?!%b%b[^<]*?(?:%b|&|<[^/]))" % (named(sieve.elements), REST_OF_TAG, words) if sieve.elements else b""
     if not sieve.attributes:
         return other + REST_OF_TAG
-    carrier = rb"""%b\s*+=\s*+(?:"[^"]*?(?:%b|&)|'[^']*?(?:%b|&))""" % (_named(sieve.attributes, b""), words, words)
+    carrier = rb"""%b\s*+=\s*+(?:"[^"]*?(?:%b|&)|'[^']*?(?:%b|&))""" % (named(sieve.attributes, b""), words, words)
     return rb"%b[^\s/>]++(?:\s++(?!%b)[^=/>]++=\s*+%b)*+\s*+/?>" % (other, carrier, QUOTED)
-
-
-def _named(names: frozenset[str], then: bytes = rb"(?=[\s/>])") -> bytes:
-    options = b"|".join(re.escape(name.encode()) for name in sorted(names))
-    return b"%b(?:%b)%b" % (_PREFIX, options, then) if names else b"(?!)"

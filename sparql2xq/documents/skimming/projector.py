@@ -12,9 +12,6 @@ from sparql2xq.documents.skimming.projection import Needs
 from sparql2xq.documents.skimming.text import START_TAG
 from sparql2xq.documents.source import Source
 
-_ALL_DOCUMENTS = "/"
-"""Among local names, it stands for what the roots are in."""
-
 _MOST_IN_MEMORY, _LONGEST_IN_MEMORY = 1 << 25, 1 << 18
 _MOST_JOINED = 64
 
@@ -22,9 +19,10 @@ _MOST_JOINED = 64
 class Projector:
     """Its texts are in memory while they are small and few, and else in the folder."""
 
-    def __init__(self, needs: Needs, folder: Path) -> None:
-        self.folded_within: set[str] = set()
-        """The local names of the elements in which records are folded, or that stand for several."""
+    def __init__(self, needs: Needs, folder: Path, memory: int) -> None:
+        self._memory = memory
+        self.has_folded = False
+        """Whether some record or document stands for several."""
         self.room = _MOST_IN_MEMORY
         self._needs = needs
         self._folder = folder
@@ -44,6 +42,7 @@ class Projector:
                 folding.feed(piece) if folding else draft.write(piece)
             if folding:
                 folding.end()
+                self.has_folded |= folding.has_folded
         except BaseException:
             self._drafts.pop()
             raise
@@ -64,11 +63,11 @@ class Projector:
                 new.feed(root[0])
                 self._joined[key] = new, text[end:]
             if key in self._joined:
-                self.folded_within.update((name, _ALL_DOCUMENTS) if is_known else ())
+                self.has_folded |= is_known
                 self._joined[key][0].feed(text[root.end() : end])
                 return
         if (dtd, text) in self._copies:
-            self.folded_within.add(_ALL_DOCUMENTS)
+            self.has_folded = True
         elif len(text) < self.room:
             self._counted[dtd, text], self.room = (self._draft(source, doctype), text), self.room - len(text)
         else:
@@ -80,14 +79,18 @@ class Projector:
         for folding, end_tag in self._joined.values():
             folding.feed(end_tag)
             folding.end()
+            self.has_folded |= folding.has_folded
         for key, (draft, text) in self._counted.items():
             self.room += len(text)
-            draft.write(with_copies(text, self._copies[key]))
+            draft.write(
+                b"".join(with_copies(Counter({text: self._copies[key]}), self._needs.indivisible or frozenset()))
+            )
         return [each if isinstance(each, Source) else each.finished() for each in self._drafts]
 
     def _folding(self, draft: _Draft) -> Folding | None:
-        names = self._needs.indivisible
-        return None if names is None else Folding(draft.write, names | self._needs.subtrees, self.folded_within)
+        if self._needs.indivisible is None:
+            return None
+        return Folding(draft.write, self._needs, self._memory // (len(self._joined) + 1) ** 2)
 
     def _draft(self, source: Source, doctype: str) -> _Draft:
         self._drafts.append(draft := _Draft(self, source, self._folder, doctype.encode()))

@@ -51,6 +51,12 @@ def element(group: bytes, start_tag: bytes = REST_OF_TAG) -> bytes:
     return b"(?<%b>%b(?:(?<=/>)|%b))" % (group, start_tag, content)
 
 
+def named(names: frozenset[str], then: bytes = rb"(?=[\s/>])") -> bytes:
+    """These local names, with any prefix."""
+    options = b"|".join(re.escape(name.encode()) for name in sorted(names))
+    return b"%b(?:%b)%b" % (rb"(?:[^\s:/>=]++:)?+", options, then) if names else b"(?!)"
+
+
 def checksum(document: Document) -> tuple[int, int] | None:
     """The length and the CRC of a small document's text. Its file may well end in just these bytes."""
     if not document.is_small or document.mend or len(document.prolog.rest) > LONGEST_SMALL:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from threading import RLock
 from typing import Any
@@ -32,7 +33,9 @@ from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.xquery.program import Program
 
 _ATTEMPTS = 3
-_FRUGAL_MEMORY = 400_000_000
+_DENSITY = 3
+"""A projection has little text, so each of its bytes takes this many times as much memory."""
+_FRUGAL_MEMORY = 500_000_000
 _MOST_PROJECTIONS = 8
 """Parsing the whole documents takes about as long."""
 
@@ -40,7 +43,7 @@ _MOST_PROJECTIONS = 8
 class _Held(NamedTuple):
     needs: Needs | None
     """None for the whole documents."""
-    folded_within: set[str]
+    is_folded: bool
     executor: Executor
 
 
@@ -151,8 +154,8 @@ class ProjectingExecutor:
 
     def _ready(self, plan: Plan, demand: Demand | None) -> tuple[Executor, Plan]:
         """What holds enough for the plan, and the plan as it is to be run there."""
-        _, folded_within, executor = self._holding(None if demand and demand.has_lines else demand)
-        if folded_within and demand and demand.fold:
+        _, is_folded, executor = self._holding(None if demand and demand.has_lines else demand)
+        if is_folded and demand and demand.fold:
             return executor, optimize(bind(demand.fold.plan, executor.view))
         return executor, plan if executor.view is self.view else optimize(bind(plan, executor.view))
 
@@ -190,33 +193,39 @@ class ProjectingExecutor:
     def _held_for(self, demand: Demand | None) -> _Held | None:
         if (held := self._held) and held.needs is None:
             return held if demand is None or isinstance(held.executor, StoreExecutor) else None
-        return held if held and held.needs and demand and demand.is_met_by(held.needs, held.folded_within) else None
+        return held if held and held.needs and demand and demand.is_met_by(held.needs, held.is_folded) else None
 
     def _holding(self, demand: Demand | None) -> _Held:
         if held := self._held_for(demand):
             return held
         self._let_go()
-        sources, folded_within, skipped = self._surveyed.sources, set[str](), 0
+        sources, is_folded, skipped = self._surveyed.sources, False, 0
         self._projections += 1
         is_time_to_widen = self._projections > _MOST_PROJECTIONS and fits_in_memory(sources, self._limits.memory)
         try:
             if needs := None if demand is None or is_time_to_widen else demand.least:
-                self._resources.callback((folder := Scratch()).remove)
-                sources, folded_within, skipped = self._surveyed.projections(needs, Path(folder.path), may_skip=True)
-                if skipped and not fits_in_memory(sources, self._limits.memory):  # Shards count their own records.
-                    sources, _, skipped = self._surveyed.projections(needs, Path(folder.path), False)
+                folder = Scratch()
+                self._resources.callback(lambda: folder.remove())  # This also keeps it in being.
+                project = partial(
+                    self._surveyed.projections, needs, Path(folder.path), (self._limits.memory or _FRUGAL_MEMORY) // 5
+                )
+                sources, is_folded, skipped = project(may_skip=True)
+                if skipped and not fits_in_memory(
+                    sources, self._limits.memory, _DENSITY
+                ):  # Shards count their own records.
+                    sources, _, skipped = project(may_skip=False)
         except OSError as error:
             raise temporary_file_error(error) from error
         self._refuse_changes()
         executor = self._resources.enter_context(closing(self._open(sources, needs, skipped)))
-        self._held = _Held(needs, folded_within, executor)
+        self._held = _Held(needs, is_folded, executor)
         return self._held
 
     def _open(self, sources: list[Source], needs: Needs | None, skipped: int) -> Executor:
         data, limits = self._data, self._limits
         if self._is_frugal and needs and needs.indivisible is not None and not skipped:
             limits = replace(limits, memory=_FRUGAL_MEMORY)  # Each record counts for itself, so shards lose little.
-        if not fits_in_memory(sources, limits.memory):
+        if not fits_in_memory(sources, limits.memory, _DENSITY if needs else 1):
             from sparql2xq.execution.shards import ShardExecutor
 
             return ShardExecutor(self.compiler, data, sources, limits, None, RootCheck())

@@ -62,12 +62,12 @@ class Demand(NamedTuple):
         sieve = next((each for each in self.sieves if each.words or not self.fold), None)
         return replace(self.names, sieve=sieve, indivisible=self.fold.indivisible if self.fold else None)
 
-    def is_met_by(self, held: Needs, folded_within: set[str]) -> bool:
+    def is_met_by(self, held: Needs, is_folded: bool) -> bool:
         sieve = held.sieve
         passes = sieve is None or any(
             each.spared <= sieve.spared and replace(each, spared=sieve.spared) == sieve for each in self.sieves
         )
-        is_intact = not folded_within or (self.fold is not None and folded_within.isdisjoint(self.fold.indivisible))
+        is_intact = not is_folded or (self.fold is not None and self.fold.indivisible <= (held.indivisible or set()))
         return held.has_names_of(self.names) and passes and is_intact
 
 
