@@ -45,6 +45,7 @@ declare function local:of-clauses($clauses as xs:string*) as xs:string? {
 (: Intersection. :)
 declare function local:meet($one as xs:string?, $other as xs:string?) as xs:string? {
   if (empty($one) or empty($other)) then ()
+  else if ($is-one-range and string-length($one) eq 34 and string-length($other) eq 34) then local:common-range($one, $other)
   else if ($one eq "") then $other
   else if ($other eq "" or $one eq $other) then $one
   else if (contains($one, "|") or contains($other, "|")) then
@@ -149,7 +150,7 @@ declare function local:outside($cell as xs:string, $clauses as xs:string*) as xs
   return
     if (empty($within)) then $cell
     else if ($within = $cell) then ()
-    else local:not-too-many(local:cut($cell, $within) ! local:outside(., $within))
+    else local:not-too-many(local:cut($cell, $within)[not(. = $within)] ! local:outside(., $within))
 };
 
 (: The clause in two or more parts, along a border of one of the smaller clauses within it. :)
