@@ -9,6 +9,7 @@ import owlready2
 import pyoxigraph
 import pytest
 
+from sparql2xq.compiler.rewrite.reasoning import reasoner
 from tests.compiler.reasoning.graphs import NAMESPACE, PREFIXES, rows
 from tests.support.environment import program
 
@@ -35,6 +36,12 @@ class Case:
         self.facts = {(chance.choice(INDIVIDUALS), "a", chance.choice(CLASSES)) for _ in range(4)}
         self.facts |= {tuple(map(chance.choice, (INDIVIDUALS, PROPERTIES, INDIVIDUALS))) for _ in range(2)}
         self.questions = [*([each] for each in CLASSES), *([self.some(2)] for _ in range(4))]
+        self.reflexive = chance.sample(PROPERTIES, seed % 2)
+        self.axioms += [([], self.expression(1))] * (seed % 3 == 0)
+
+    @property
+    def individuals(self):
+        return sorted({term for fact in self.facts for term in fact[::2] if term in INDIVIDUALS})
 
     def some(self, depth):
         filler = self.expression(depth) if self.random.random() < 0.75 else []
@@ -50,6 +57,7 @@ class Case:
     @property
     def ontology(self):
         axioms = [f"{turtle(narrower)} rdfs:subClassOf {turtle(broader)} ." for narrower, broader in self.axioms]
+        axioms += [f":{name} a owl:ReflexiveProperty ." for name in self.reflexive]
         return "\n".join(axioms + [f":{one} rdfs:subPropertyOf {role(*other)} ." for one, *other in self.inclusions])
 
     @property
@@ -96,8 +104,16 @@ def hermit():
     world.get_ontology("urn:test").load(fileobj=io.BytesIO("".join(lines).encode()), format="ntriples")
     owlready2.sync_reasoner_hermit(world, debug=0)
     return lambda seed, n: [
-        each for each in INDIVIDUALS if world[f"urn:s{seed}#Q{n}"] in world[f"urn:s{seed}#{each}"].INDIRECT_is_a
+        each
+        for each in Case(seed).individuals
+        if world[f"urn:s{seed}#Q{n}"] in world[f"urn:s{seed}#{each}"].INDIRECT_is_a
     ]
+
+
+@pytest.fixture(autouse=True)
+def _every_third_with_tables(seed, monkeypatch):
+    if seed // 2 % 3 == 0:
+        monkeypatch.setattr(reasoner, "_are_many", bool)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -112,7 +128,7 @@ def test_members_are_those_that_hermit_finds(graph, hermit, seed):
 def chase(case, depth):
     """All triples, with unnamed individuals to that depth. Each of these is a tuple that starts with its parent."""
     classes, links, pending = set(), {}, list(case.facts)
-    depths = dict.fromkeys(INDIVIDUALS, 0)
+    depths = dict.fromkeys(case.individuals, 0)
 
     def holds(member, part):
         if isinstance(part, str):
@@ -138,6 +154,7 @@ def chase(case, depth):
                 links.setdefault((o, p, True), set()).add(s)
                 pending += [(o, q, s) if turned else (s, q, o) for one, q, turned in case.inclusions if one == p]
         for member in list(depths):
+            pending += [(member, p, member) for p in case.reflexive if member not in links.get((member, p, False), ())]
             for narrower, broader in case.axioms:
                 for part in broader if all(holds(member, each) for each in narrower) else ():
                     enforce(member, part)

@@ -115,7 +115,6 @@ def test_recursion_from_a_constant_in_each_graph(graph, axioms):
         (":A rdfs:subClassOf [owl:onProperty :p; owl:allValuesFrom :B]",) * 2,
         (":A owl:equivalentClass [owl:unionOf (:B :C)]", ":A owl:equivalentClass [owl:unionOf (:B :C)] (used in part)"),
         ("[a owl:AllDisjointClasses; owl:members (:A :B)]", "[a owl:AllDisjointClasses; owl:members (:A :B)]"),
-        ("owl:Thing rdfs:subClassOf :A", "owl:Thing rdfs:subClassOf :A"),
         ("_:c rdfs:subClassOf :A; owl:unionOf (_:c)", "[owl:unionOf ([])] rdfs:subClassOf :A"),
         (":o a owl:Ontology; owl:imports :other", ":o owl:imports :other"),
         (":a :p :b", ":a :p :b"),

@@ -14,6 +14,8 @@ def some(role, filler="owl:Thing"):
 
 A_HAS_B = f":A rdfs:subClassOf {some(':R', ':B')} ."
 ENDLESS = f":A rdfs:subClassOf {some(':R', ':A')} ."
+ALL_ARE_C = "owl:Thing rdfs:subClassOf :C ."
+LOOP = ":S a owl:ReflexiveProperty; rdfs:subPropertyOf :T ."
 
 
 @pytest.mark.parametrize(
@@ -32,6 +34,16 @@ ENDLESS = f":A rdfs:subClassOf {some(':R', ':A')} ."
         (ENDLESS, "?x { ?x :R [:R [:R [:R []]]] }", "a, b"),
         (ENDLESS, "?x { ?x :R _:y . _:y :R _:y }", ""),
         (f":A rdfs:subClassOf {some(':age', 'xsd:integer')} .", "?x { ?x :age [] }", "a, b"),
+        (ALL_ARE_C, "?x { ?x a :C }", "a, b, c, d"),
+        (ALL_ARE_C + ":A rdfs:subClassOf [owl:onProperty :S; owl:hasValue :e] .", "?x { ?x :S [a :C] }", "a, b"),
+        (ALL_ARE_C + A_HAS_B, "?x { ?x :R [a :B, :C] }", "a, b"),
+        (f"{ALL_ARE_C} :A rdfs:subClassOf {some(':age', 'xsd:integer')} .", "?x { ?x :age [a :C] }", ""),
+        (f"owl:Thing rdfs:subClassOf {some(':S')} .", "?x { ?x :S [:S []] }", "a, b, c, d"),
+        (":R a owl:ReflexiveProperty .", "* { :b :R ?x }", "b, c, d"),
+        (":R a owl:ReflexiveProperty, owl:TransitiveProperty .", "* { ?x :R :c }", "b, c"),
+        (f"{A_HAS_B} {LOOP}", "?x { ?x :R _:y . _:y :T _:y; a :B }", "a, b"),
+        (f"{A_HAS_B} {LOOP}", "?x ?y { ?x :R [:T _:z] . ?y :R _:z . _:z a :B }", "a a, b b"),
+        (f"{A_HAS_B} {LOOP} {some(':T', ':B')} rdfs:subClassOf :C .", "?x { ?x :R [a :C] }", "a, b"),
         (
             f"{A_HAS_B} {some('[owl:inverseOf :R]', some(':R', ':N'))} rdfs:subClassOf :C ."
             f"{some(':R', '[owl:intersectionOf (:B :C)]')} rdfs:subClassOf :D . :R rdfs:range :N .",
@@ -42,6 +54,14 @@ ENDLESS = f":A rdfs:subClassOf {some(':R', ':A')} ."
 )
 def test_answers(graph, axioms, query, answer):
     assert rows(graph(":a a :A . :b a :A; :R :c, :d .", axioms), f"SELECT {query}") == answer
+
+
+def test_literals_and_classes_are_no_individuals(graph, reasoning, persons):
+    connection = graph(":a a :A; :age 1 .", f"{ALL_ARE_C} :S a owl:ReflexiveProperty .")
+    assert rows(connection, "SELECT * { ?s ?p ?o }") == "a S a, a age 1, a type A, a type C"
+    mapping = reasoning(ALL_ARE_C, mapping=persons)
+    with in_this_process(), connect_in_shards([EXAMPLES / "persons" / "persons.xml"], mapping) as connection:
+        assert rows(connection, "SELECT ?id { ?x a :C, :Employee_Type; :id ?id }") == "e1, e2"
 
 
 def test_nothing_of_our_own_is_shown(graph):

@@ -50,6 +50,15 @@ def test_intersections_of_intersections_are_shared(reasoning, persons):
         assert rows(connection, query) == "e1, e2"
 
 
+def test_many_defined_classes_become_tables(graph):
+    axioms = "".join(f"[owl:intersectionOf (:A{n // 2} :B{n})] rdfs:subClassOf :A{n}, :C .\n" for n in range(1, 400))
+    connection = graph(":a a :A0, :B1, :B3, :B9 . :b a :A0, :B2 .", axioms)
+    xquery = sparql2xq.translate("SELECT * { ?s a :C }", connection.mapping).xquery
+    assert len(xquery) < 150_000
+    assert rows(connection, "SELECT ?s { ?s a :C }") == "a"
+    assert rows(connection, "SELECT ?c { :a a ?c }") == "A0, A1, A3, B1, B3, B9, C"
+
+
 def test_a_chain_of_100_000_rounds(reasoning, tmp_path):
     (tmp_path / "mapping.xml").write_text(CHAIN)
     (tmp_path / "chain.xml").write_text("<chain>" + "".join(f'<link n="{n}"/>' for n in range(100_000)) + "</chain>")

@@ -10,6 +10,7 @@ from math import prod
 from typing import Any
 
 from sparql2xq.base.terms import OWL, RDF, RDFS, XSD, BlankNode, Iri, Literal, Term, Triple
+from sparql2xq.compiler.plan import Values
 from sparql2xq.compiler.rewrite.reasoning.existentials import (
     Classes,
     Existentials,
@@ -18,7 +19,7 @@ from sparql2xq.compiler.rewrite.reasoning.existentials import (
     Unnamed,
     is_in_elhi,
 )
-from sparql2xq.compiler.rewrite.reasoning.rules import TYPE, Atom, Body, Rule, well_formed
+from sparql2xq.compiler.rewrite.reasoning.rules import THING, TYPE, Atom, Body, Rule, well_formed
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 from sparql2xq.syntax.sparql.printer import format_term
 
@@ -55,7 +56,8 @@ _ANNOTATIONS = _iris(RDFS, "label comment seeAlso isDefinedBy") | _iris(
 _RELATING = _iris(RDFS, "subClassOf subPropertyOf domain range") | _iris(
     OWL, "equivalentClass equivalentProperty propertyChainAxiom disjointWith propertyDisjointWith"
 )
-_CHARACTERISTICS = _iris(OWL, "SymmetricProperty TransitiveProperty")
+_CHARACTERISTICS = _iris(OWL, "SymmetricProperty TransitiveProperty ReflexiveProperty")
+_INDIVIDUAL = Atom((_X, TYPE, THING))
 
 
 def _says_nothing(predicate: Term, object_: Term) -> bool:
@@ -80,7 +82,9 @@ class Axioms:
         self.rules: list[Rule] = []
         self.unused: list[str] = []
         self._origin = ""
-        self._generators: dict[tuple[Role, Classes], Generator] = {}
+        self._generators: dict[tuple[Role, Classes, bool], Generator] = {}
+        self._values: dict[tuple[Term], None] = {}
+        """The individuals that `owl:hasValue` names."""
         self._beyond: list[tuple[Triple, list[Rule]]] = []
         """The axioms that are not in ELHI, with their rules."""
         for triple, origin in origins.items():
@@ -92,6 +96,8 @@ class Axioms:
             for axiom, rules in self._beyond:
                 if any(map(unnamed.is_passed_over_by, rules)):
                     self.unused.append(f"{rules[0].origin}: {self._text(axiom)} (not used for unnamed individuals)")
+        if self._values and any(_INDIVIDUAL in rule.body.atoms for rule in self.rules):
+            self.rules.append(Rule(_INDIVIDUAL, Body(tables=(Values((_X,), tuple(self._values)),)), origin="values"))
 
     def _read(self, axiom: Triple, origin: str) -> None:
         self._is_complete, self._names = True, (Variable(f"y{number}") for number in count(1))
@@ -164,6 +170,8 @@ class Axioms:
             return [(link(_Y, one, _X), link(_X, one, _Y))]
         if name == TYPE.value and other == Iri(OWL + "TransitiveProperty"):
             return [(link(_X, one, _Z), link(_X, one, _Y) + link(_Y, one, _Z))]
+        if name == TYPE.value and other == Iri(OWL + "ReflexiveProperty"):
+            return [(link(_X, one, _X), [_INDIVIDUAL])]
         return self._unsupported()
 
     def _subclass(self, narrower: Term, broader: Term) -> Iterator[tuple[Atom, list[Atom]]]:
@@ -177,9 +185,7 @@ class Axioms:
         yield from ((head, [member]) for head in self._constructed_heads(name, _X, 0))
 
     def _for_bodies(self, heads: list[Atom], bodies: list[list[Atom]]) -> Iterator[tuple[Atom, list[Atom]]]:
-        # A body of no atoms would speak of every resource.
-        self._is_complete &= all(bodies)
-        return product(heads, filter(None, bodies))
+        return product(heads, [body or [_INDIVIDUAL] for body in bodies])
 
     def _heads(self, class_: Term, member: Variable, depth: int = 0) -> list[Atom]:
         """The triples that membership implies."""
@@ -191,12 +197,13 @@ class Axioms:
         if depth < _DEEPEST_EXPRESSION and (parts := self._members(self._value(class_, "intersectionOf"))):
             return [head for part in parts for head in self._heads(part, member, depth + 1)]
         if depth < _DEEPEST_EXPRESSION and (filler := self._value(class_, "someValuesFrom")) is not None:
-            heads = [] if self._is_datatype(filler) else self._heads(filler, _Y, depth + 1)
+            is_literal = self._is_datatype(filler)
+            heads = [] if is_literal else self._heads(filler, _Y, depth + 1)
             links = self._link(_X, self._value(class_, "onProperty"), _Y)
-            return [Atom((member, TYPE, self._generator(link, heads))) for link in links]
+            return [Atom((member, TYPE, self._generator(link, heads, is_literal))) for link in links]
         return self._has_value(class_, member)
 
-    def _generator(self, link: Atom, heads: list[Atom]) -> Iri:
+    def _generator(self, link: Atom, heads: list[Atom], is_literal: bool) -> Iri:
         """The hidden class of all that have such a link to something of which the heads are true."""
         subject, predicate, _ = link.slots
         assert isinstance(predicate, Iri)
@@ -204,7 +211,7 @@ class Axioms:
             class_.value for _, kind, class_ in (h.slots for h in heads) if kind == TYPE and isinstance(class_, Iri)
         ]
         self._is_complete &= len(classes) == len(heads)
-        key = (predicate.value, subject != _X), frozenset(classes)
+        key = (predicate.value, subject != _X), frozenset(classes), is_literal
         if key not in self._generators:
             self._generators[key] = Generator(f"existential {len(self._generators) + 1}", *key, self._origin)
         return Iri(self._generators[key].trigger)
@@ -236,6 +243,8 @@ class Axioms:
 
     def _has_value(self, class_: Term, member: Variable) -> list[Atom]:
         if isinstance(value := self._value(class_, "hasValue"), Iri | Literal):
+            if isinstance(value, Iri):
+                self._values[value,] = None
             return self._link(member, self._value(class_, "onProperty"), value)
         return self._unsupported()
 

@@ -32,7 +32,7 @@ from sparql2xq.compiler.plan import (
 )
 from sparql2xq.compiler.rewrite.reasoning.existentials import Restriction, Role, Unnamed
 from sparql2xq.compiler.rewrite.reasoning.rule_base import triple_of
-from sparql2xq.compiler.rewrite.reasoning.rules import TYPE, Atom, unifier, variables_in
+from sparql2xq.compiler.rewrite.reasoning.rules import THING, TYPE, Atom, unifier, variables_in
 from sparql2xq.errors import Position
 from sparql2xq.syntax.sparql.algebra import Call, Exists, Slot, Variable
 
@@ -109,8 +109,9 @@ class BlankNodes:
         pending = list(dict.fromkeys(map(self._rolled_up, self._grounded(written))))
         seen = set(pending)
         for form in pending:
-            for blank in _in_order(form.blanks):
-                if (smaller := self._as_child(form, blank)) and (smaller := self._rolled_up(smaller)) not in seen:
+            children = (self._as_child(form, blank) for blank in _in_order(form.blanks))
+            for smaller in map(self._rolled_up, filter(None, (*children, *self._as_loops(form)))):
+                if smaller not in seen:
                     seen.add(smaller)
                     pending.append(smaller)
             if len(pending) > 4 * MOST_FORMS:
@@ -155,6 +156,15 @@ class BlankNodes:
         if same is None or not self._unnamed.is_affected(name):
             return None
         return _without(form, blank, (ends[-1], TYPE, Iri(name))).replacing(same)
+
+    def _as_loops(self, form: _Form) -> Iterator[_Form]:
+        """Two blank nodes that a reflexive property links may be one individual."""
+        for atom in sorted(form.atoms, key=repr):
+            one, link, other = atom
+            is_reflexive = isinstance(link, Iri) and (link.value, False) in self._unnamed.axioms.reflexive
+            if is_reflexive and form.blanks.issuperset((one, other)):
+                atoms = (form.atoms - {atom}) | {(other, TYPE, THING)}
+                yield form._replace(atoms=atoms).replacing(unifier([(one, other)]) or {})
 
     def _branch(self, variables: Sequence[Variable], form: _Form) -> Node:
         pattern: Node = self._bgp(sorted(form.atoms, key=repr), variables)

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
-from itertools import count
 
 from sparql2xq.base.records import replace
 from sparql2xq.compiler.rewrite.reasoning.folding import folded
@@ -21,7 +20,7 @@ from sparql2xq.compiler.rewrite.reasoning.rules import (
     Relation,
     Rule,
     Signature,
-    renamed,
+    canonical,
     substituted,
     unifier,
 )
@@ -60,7 +59,7 @@ class Definitions:
         head = general_atom(relation.shape)
         if self.is_closure(relation):
             return [Rule(head, Body((Atom(head.slots, Relation(relation.shape, steps=True)),)))]
-        start = _canonical(Rule(head, Body((head,))))
+        start = canonical(Rule(head, Body((head,))))
         followed = self._followed(start, relation)
         rules = folded(followed, None) if followed is not None else folded(self._one_level(start), _INFERRED)
         return [self._settled(rule) for rule in rules]
@@ -103,11 +102,11 @@ class Definitions:
         for each in rules:
             # Transitivity only says here that the property is one to look at: `_needs_closure` does the rest.
             rule = Rule(each.head, Body((each.head,))) if _is_transitivity(each) else each
-            rule = renamed(rule, _names("other"))
+            rule = canonical(rule, "other")
             if (same := unifier(zip(rule.head.slots, atom.slots, strict=True))) is not None:
                 result = substituted(Rule(linear.head, rule.body, linear.resources | rule.resources), same)
                 if result is not None and all(self.rules.is_fed(part.shape) for part in result.body.atoms):
-                    yield _canonical(result)
+                    yield canonical(result)
 
     def _needs_closure(self, linear: Rule, relation: Relation) -> bool:
         """Single steps will do for a property inside another closure, and where one end does not matter."""
@@ -141,11 +140,3 @@ def _is_transitivity(rule: Rule) -> bool:
 
 def _inferred(rule: Rule) -> Rule:
     return replace(rule, body=replace(rule.body, atoms=tuple(Atom(atom.slots, _INFERRED) for atom in rule.body.atoms)))
-
-
-def _canonical(rule: Rule) -> Rule:
-    return renamed(rule, _names("v"))
-
-
-def _names(stem: str) -> Iterator[Variable]:
-    return (Variable(f"{stem}{number}") for number in count(1))

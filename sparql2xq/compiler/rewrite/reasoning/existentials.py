@@ -19,6 +19,7 @@ from typing import NamedTuple, TypeAlias
 
 from sparql2xq.base.terms import Iri, Term
 from sparql2xq.compiler.rewrite.reasoning.rules import (
+    THING,
     TYPE,
     Atom,
     Body,
@@ -48,6 +49,7 @@ class Generator(NamedTuple):
     """The hidden class of the parents."""
     role: Role
     classes: Classes
+    is_literal: bool
     origin: str
 
 
@@ -98,22 +100,28 @@ class Existentials:
         self.generators = generators
         self.by_class: dict[str, list[Rule]] = defaultdict(list)
         broader: dict[Role, list[Role]] = defaultdict(list)
+        self.reflexive: set[Role] = set()
+        """The roles that lead from each individual to itself."""
         self.origins = {each.origin for each in generators}
         for rule in rules:
             self.origins.add(rule.origin)
             (subject, predicate, object_), first = rule.head.slots, rule.body.atoms[0].slots
             if predicate == TYPE and isinstance(object_, Iri):
                 self.by_class[object_.value].append(rule)
+            elif subject == object_ and isinstance(predicate, Iri):
+                self.reflexive |= {(predicate.value, False), (predicate.value, True)}
             elif rule.is_linear and {subject, object_} == {first[0], first[2]}:
                 assert isinstance(predicate, Iri) and isinstance(first[1], Iri)
                 for backwards in (False, True):
                     broader[first[1].value, backwards].append((predicate.value, backwards != (subject != first[0])))
+        while more := {above for role in self.reflexive for above in broader.get(role, ())} - self.reflexive:
+            self.reflexive |= more
         self.filling: dict[str, int] = defaultdict(int)
         """The generators that name a class."""
         own: dict[Role, int] = defaultdict(int)
         for index, generator in enumerate(generators):
             own[generator.role] |= 1 << index
-            for each in generator.classes:
+            for each in () if generator.is_literal else (THING.value, *generator.classes):
                 self.filling[each] |= 1 << index
         self.leading: dict[Role, int] = {}
         """The generators whose parents have a role to their children."""
@@ -127,11 +135,11 @@ class Existentials:
     @property
     def properties(self) -> list[str]:
         """Those that may link a child."""
-        return list(dict.fromkeys(name for name, _ in self.leading))
+        return list(dict.fromkeys(name for name, _ in (*self.leading, *sorted(self.reflexive))))
 
     def as_if_named(self) -> Iterator[Rule]:
         """Rules that take each child for its parent. They tell which classes and properties can occur at all."""
-        for trigger, role, classes, origin in self.generators:
+        for trigger, role, classes, _, origin in self.generators:
             body = Body(tuple(memberships(_X, [trigger])))
             yield from (Rule(head, body, origin=origin) for head in (linking(_X, role, _X), *memberships(_X, classes)))
 
@@ -276,6 +284,8 @@ class Unnamed:
             if not restriction.only_children and restriction.value is None:
                 [(iri, backwards)] = restriction.roles
                 self._add_members(name, restriction.classes, self.axioms.leading.get((iri, not backwards), 0))
+                if (iri, backwards) in self.axioms.reflexive:
+                    bodies.append(restriction.classes | {THING.value})
         self._new_rules += [(name, body, False) for body in bodies]
 
     def _leading(self, restriction: Restriction) -> int:

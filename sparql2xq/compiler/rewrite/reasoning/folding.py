@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from sparql2xq.base.records import replace
+from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.plan import Values
-from sparql2xq.compiler.rewrite.reasoning.rules import TYPE, Atom, Body, Relation, Rule
+from sparql2xq.compiler.rewrite.reasoning.rules import THING, TYPE, Atom, Body, Relation, Rule, Signature, canonical
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
 _FEWEST_BODIES_TO_FOLD = 16
 """A constant class or property is matched faster than a variable one, so a few stay as they are."""
+MEMBERSHIP = Iri("is in")
+_MEMBER, _CLASS = Variable("member"), Variable("class")
 
 
 def folded(rules: Iterable[Rule], relation: Relation | None) -> list[Rule]:
@@ -23,6 +26,29 @@ def folded(rules: Iterable[Rule], relation: Relation | None) -> list[Rule]:
         body = Body((_outline(first),)) if first and folds_body else rule.body
         by_outline[Rule(_outline(rule.head), body, rule.resources)].append(rule)
     return [_as_one(group) for alike in by_outline.values() for group in _groups(alike)]
+
+
+def tabulated(rules: Sequence[Rule], asked: Collection[Signature]) -> list[Rule]:
+    """A few rules that give the same triples of the asked shapes, with one relation for all classes, and tables."""
+
+    def restated(rule: Rule, class_: Slot | None = None) -> Rule:
+        def atom(each: Atom) -> Atom:
+            is_of_class = each.shape.class_ not in (None, THING)
+            return Atom((each.slots[0], MEMBERSHIP, class_ or each.slots[2])) if is_of_class else each
+
+        return replace(rule, head=atom(rule.head), body=replace(rule.body, atoms=tuple(map(atom, rule.body.atoms))))
+
+    by_outline: dict[Rule, dict[Rule, None]] = defaultdict(dict)
+    for rule in map(canonical, rules):
+        by_outline[restated(rule, _CLASS)][restated(rule)] = None
+    typed, member = (Atom((_MEMBER, each, _CLASS)) for each in (TYPE, MEMBERSHIP))
+    shown = [Atom((_MEMBER, TYPE, each.class_)) for each in asked if each.class_ not in (None, THING)]
+    bridges = [Rule(each, Body((Atom((_MEMBER, MEMBERSHIP, each.slots[2])),))) for each in shown]
+    if any(shape.is_open for shape in (*asked, *(atom.shape for rule in rules for atom in rule.body.atoms))):
+        heads = dict.fromkeys(rule.head.shape for rule in rules)
+        names = tuple((each.class_,) for each in heads if isinstance(each.class_, Iri) and not each.is_hidden)
+        bridges.append(Rule(typed, Body((member,), (Values((_CLASS,), names),))))
+    return [*(_as_one([*alike]) for alike in by_outline.values()), Rule(member, Body((typed,))), *bridges]
 
 
 def _groups(alike: list[Rule]) -> Iterator[list[Rule]]:

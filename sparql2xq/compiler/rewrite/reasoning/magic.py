@@ -13,6 +13,7 @@ from sparql2xq.base.records import NamedTuple
 from sparql2xq.compiler.plan import Bgp, Component, Condition, Derivation, Fact, Fixpoint, Step, Values, joined
 from sparql2xq.compiler.rewrite.reasoning.components import components
 from sparql2xq.compiler.rewrite.reasoning.definitions import Definitions
+from sparql2xq.compiler.rewrite.reasoning.folding import MEMBERSHIP
 from sparql2xq.compiler.rewrite.reasoning.ordering import Part, columns, is_anchor, ordered, slots_in
 from sparql2xq.compiler.rewrite.reasoning.rules import Atom, Body, Relation, Rule, variables_in
 from sparql2xq.compiler.rewrite.reasoning.unfolding import Unfolder
@@ -94,7 +95,8 @@ class MagicProgram:
     def _asked(self, atom: Atom, relation: Relation, narrow: set[Slot], before: list[Part]) -> Fact:
         slots = columns(atom, relation.shape)
         version = _Version(relation, (False,) * len(slots))
-        if self._magic_sets and version not in self._names:
+        # Each individual would be asked for each class below the goal. It has far fewer above its own.
+        if self._magic_sets and relation.shape.predicate != MEMBERSHIP and version not in self._names:
             version = _Version(relation, tuple(slot in narrow or not isinstance(slot, Variable) for slot in slots))
         if version not in self._names:
             self._names[version] = self._name(version)

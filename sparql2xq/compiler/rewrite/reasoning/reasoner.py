@@ -11,7 +11,8 @@ from sparql2xq.base.terms import STANDARD_PREFIXES, Iri, Term
 from sparql2xq.compiler.plan import Condition, Plan, Step, format_step, matches_in
 from sparql2xq.compiler.rewrite.reasoning.blank_nodes import MOST_FORMS, BlankNodes, is_blank
 from sparql2xq.compiler.rewrite.reasoning.definitions import Definitions
-from sparql2xq.compiler.rewrite.reasoning.existentials import Unnamed
+from sparql2xq.compiler.rewrite.reasoning.existentials import Existentials, Unnamed
+from sparql2xq.compiler.rewrite.reasoning.folding import tabulated
 from sparql2xq.compiler.rewrite.reasoning.rewriting import Rewriter
 from sparql2xq.compiler.rewrite.reasoning.rule_base import FedRules, RuleIndex, mapped_classes
 from sparql2xq.compiler.rewrite.reasoning.rules import Atom, Rule, Signature
@@ -23,6 +24,7 @@ from sparql2xq.syntax.sparql.printer import format_term, format_terms
 _LONGEST_EXAMPLE = 160
 _MOST_REMEMBERED = 16
 _MOST_RULES_FOR_ANY_CLASS = 500
+_FEW_JOINS, _MOST_STEPS = 50, 100_000
 
 
 class _Prepared(NamedTuple):
@@ -78,15 +80,17 @@ class Reasoner:
 
     def _prepared(self, query: Plan, sources: View) -> _Prepared:
         fed = self.derived(sources)
-        if self.theory.existentials is None:
+        if self.theory.existentials is None and not _are_many(fed.kept):
             return _Prepared(query, self._definitions(fed), ())
         if (last := self._last) and last[0] is query and last[1] is fed:
             return last[2]
-        unnamed = Unnamed(self.theory.existentials, fed.is_fed)
+        unnamed = Unnamed(self.theory.existentials or Existentials((), ()), fed.is_fed)
         blank_nodes = BlankNodes(query, unnamed)
         shapes = dict.fromkeys(Atom(triple.slots).shape for triple in matches_in(blank_nodes.query.select))
         if not (box := self._boxes(frozenset(shapes), fed)):
-            box.append(Definitions(FedRules(self._needed(list(shapes), unnamed), sources, self.classes.get(sources))))
+            feeding = partial(FedRules, sources=sources, classes=self.classes.get(sources))
+            rules = feeding(self._needed(list(shapes), unnamed))
+            box.append(Definitions(feeding(tabulated(rules.kept, shapes)) if _are_many(rules.kept) else rules))
         self._last = query, fed, (prepared := _Prepared(blank_nodes.query, box[0], blank_nodes.left_out))
         return prepared
 
@@ -130,6 +134,12 @@ class Reasoner:
             lines.append(f"component {number}{', recursive' if is_recursive else ''}")
             lines += [f"  {_text(rule, query.prefixes)}  # {rule.origin}" for rule in component]
         return {"Rules": "\n".join(lines) or "none applies", "Axioms not used": "\n".join(self.theory.unused)}
+
+
+def _are_many(rules: Sequence[Rule]) -> bool:
+    """Too many for each class to have XQuery of its own. For each join, all other rules may have to be followed."""
+    joins = sum(1 for rule in rules if len(rule.body.atoms) > 1 and rule.head.shape.class_)
+    return joins > _FEW_JOINS and joins * len(rules) > _MOST_STEPS
 
 
 def _why_unapplied(origin: str, rules: FedRules, prefixes: Mapping[str, str]) -> str:

@@ -108,7 +108,7 @@ class Rewriter:
     def _triple(self, triple: Match, seeds: Seeds) -> Node:
         atom = self._definitions.reading(Atom(triple.slots))
         if atom.relation is None and atom.shape.is_hidden:
-            return Values(tuple(variables_in(atom.slots)), ())
+            return self._unfolder.pattern(atom)
         if atom.relation is None or triple.origin is not None:
             return Bgp((triple,))
         own = [seeds[each] for each in variables_in(atom.slots) if each in seeds and seeds[each] != atom]

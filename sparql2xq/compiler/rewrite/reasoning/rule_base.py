@@ -9,7 +9,7 @@ from functools import cached_property
 from sparql2xq.base.terms import Iri, Term, from_tagged, tagged
 from sparql2xq.compiler.plan import Match
 from sparql2xq.compiler.rewrite.reasoning.components import components
-from sparql2xq.compiler.rewrite.reasoning.rules import TYPE, Atom, Rule, Signature
+from sparql2xq.compiler.rewrite.reasoning.rules import THING, TYPE, Atom, Rule, Signature
 from sparql2xq.compiler.view.narrowing import narrow
 from sparql2xq.compiler.view.sources import View
 from sparql2xq.compiler.view.tree import tree_property
@@ -79,7 +79,7 @@ class FedRules(RuleIndex):
         super().__init__()
         self._sources = sources
         self._mapped_classes = mapped_classes(sources) if classes is None else classes
-        self._stored: dict[Signature, bool] = {}
+        self._stored: dict[Signature, bool] = {Signature(TYPE, THING): True}
         self._graph = None if (files := sources.layout.model.graphs) is None else files.merged()
         self.kept: list[Rule] = []
         waiting: dict[Signature, list[Rule]] = {}

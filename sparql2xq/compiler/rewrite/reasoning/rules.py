@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
+from itertools import count
 
 from sparql2xq.base.records import NamedTuple, dataclass, field
 from sparql2xq.base.terms import BOOLEAN, RDF_TYPE, SX, BlankNode, Iri, Literal
@@ -12,6 +13,8 @@ from sparql2xq.compiler.view.tree import tree_property
 from sparql2xq.syntax.sparql.algebra import Call, Constant, Expression, Parameter, Slot, Variable
 
 TYPE = Iri(RDF_TYPE)
+THING = Iri("any individual")
+"""A hidden class that the data itself fills: with each subject, and each object that is no literal and no class."""
 _TEXT = Iri(SX + "text")
 
 
@@ -158,6 +161,10 @@ def substituted(rule: Rule, replacements: Mapping[Variable, Slot]) -> Rule | Non
         return None
     sure = {slot for slots in triples for slot in slots[:2]}
     return Rule(rule.head, rule.body, frozenset(variables_in(rule.resources - sure)), rule.origin)
+
+
+def canonical(rule: Rule, stem: str = "v") -> Rule:
+    return renamed(rule, (Variable(f"{stem}{number}") for number in count(1)))
 
 
 def renamed(rule: Rule, names: Iterator[Variable]) -> Rule:

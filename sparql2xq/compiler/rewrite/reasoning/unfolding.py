@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from sparql2xq.base.records import replace
-from sparql2xq.base.terms import BlankNode, Term
+from sparql2xq.base.terms import BlankNode, Literal, Term
 from sparql2xq.compiler.plan import (
     Assignment,
     Bgp,
@@ -14,6 +14,7 @@ from sparql2xq.compiler.plan import (
     Distinct,
     Extend,
     Filter,
+    Match,
     Node,
     Union,
     Values,
@@ -24,6 +25,8 @@ from sparql2xq.compiler.rewrite.reasoning.definitions import Definitions
 from sparql2xq.compiler.rewrite.reasoning.ordering import ordered
 from sparql2xq.compiler.rewrite.reasoning.rule_base import triple_of
 from sparql2xq.compiler.rewrite.reasoning.rules import (
+    THING,
+    TYPE,
     Atom,
     Body,
     Relation,
@@ -45,7 +48,7 @@ class Unfolder:
     def pattern(self, atom: Atom) -> Node:
         """Gives each of the atom's triples once."""
         if atom.relation is None:
-            return Bgp((triple_of(atom),))
+            return self._stored(atom)
         if self._definitions.is_closure(atom.relation):
             subject, predicate, object_ = atom.slots
             start, end = next(self._names), next(self._names)
@@ -60,6 +63,17 @@ class Unfolder:
         [only] = branches
         is_distinct = isinstance(only, Bgp | Closure | Distinct) and only.possible == set(variables)
         return only if is_distinct else Distinct(only, variables)
+
+    def _stored(self, atom: Atom) -> Node:
+        if not atom.shape.is_hidden:
+            return Bgp((triple_of(atom),))
+        variables, member = tuple(variables_in(atom.slots)), atom.slots[0]
+        if atom.shape.class_ != THING or isinstance(member, Literal):
+            return Values(variables, ())
+        predicate, other = next(self._names), next(self._names)
+        tests = [Call("SAMETERM", (predicate, TYPE)), *(Call("ISLITERAL", (each,)) for each in variables)]
+        as_object = Filter(Bgp((Match(other, predicate, member),)), all_of([Call("!", (each,)) for each in tests]))
+        return Distinct(Union((Bgp((Match(member, predicate, other),)), as_object)), variables)
 
     def _instances(self, atom: Atom, relation: Relation) -> Iterator[Rule]:
         """The relation's rules, made to bind the atom's variables."""
