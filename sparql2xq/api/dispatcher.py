@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from sparql2xq import execution
-from sparql2xq.api.mapping import Mapping, settled
+from sparql2xq.api.mapping import Mapping, has_stale_lists, settled
 from sparql2xq.api.session import Recipe, Session
 from sparql2xq.base.records import replace
 from sparql2xq.execution import Data, Limits, Permit, QueryRequest, open_executor
@@ -34,6 +34,7 @@ class Dispatcher:
         self.data = data
         self._inference = recipe.inference(data)
         self._pool: Pool[Session] | None = None
+        self._is_unsettled = False
         self._refreshing = threading.Lock()
         self._replicas = _replicas_if_needed() if workers else None
         opener = self._replicas.open_executor if self._replicas else open_executor
@@ -80,7 +81,8 @@ class Dispatcher:
     def refresh(self) -> bool:
         with self._refreshing:
             findings = self._follow(has_changed=False)
-            if not self._update(findings):
+            has_changed = self._update(findings)
+            if not (self._settle(findings, has_changed) or has_changed):
                 return False
             # The engine reads after the inference does, so it may have met newer files.
             for _ in range(_MOST_ROUNDS):
@@ -123,17 +125,28 @@ class Dispatcher:
             return None
         return self._inference.findings
 
-    def _update(self, findings: Findings | None) -> bool:
+    def _settle(self, findings: Findings | None, has_changed: bool) -> bool:
+        """Read RML again if its code lists have changed, or what it leaves to the documents."""
+        self._is_unsettled |= has_changed
+        if (earlier := self._recipe.mapping) is None or not (self._is_unsettled or has_stale_lists(earlier)):
+            return False
+        mapping, _ = settled(earlier, self.data, has_changed=True)
+        if is_new := mapping is not earlier:
+            self._update(findings, mapping)
+        self._recipe, self._is_unsettled = replace(self._recipe, mapping=mapping), False
+        return is_new
+
+    def _update(self, findings: Findings | None, given: Mapping | None = None) -> bool:
         if self._pool is not None and self.is_embedded and not self._replicas:
-            changed, (self._warnings, self._is_encoded) = self._pool.update(partial(_refresh, findings))
-            self._session.remap(findings)
+            changed, (self._warnings, self._is_encoded) = self._pool.update(partial(_refresh, findings, given))
+            self._session.remap(findings, given)
             return changed
-        changed = self._session.refresh(findings)
+        changed = self._session.refresh(findings, given)
         self._warnings, self._is_encoded = tuple(self._session.executor.warnings), self._session.executor.is_encoded
         if self._pool is not None and self._replicas:
             self._replicas.update(self._session, self._pool)
         elif self._pool is not None and changed:
-            self._pool.update(partial(_remap, findings))
+            self._pool.update(partial(_remap, findings, given))
         return changed
 
 
@@ -170,11 +183,11 @@ def _warm_up(session: Session) -> None:
     session.result(QueryRequest("ASK {}"))
 
 
-def _refresh(findings: Findings | None, session: Session) -> tuple[bool, tuple[tuple[str, ...], bool]]:
-    if changed := session.refresh(findings):
+def _refresh(findings: Findings | None, given: Mapping | None, session: Session) -> tuple[bool, tuple[tuple[str, ...], bool]]:
+    if changed := session.refresh(findings, given):
         _warm_up(session)
     return changed, (tuple(session.executor.warnings), session.executor.is_encoded)
 
 
-def _remap(findings: Findings | None, session: Session) -> tuple[bool, None]:
-    return session.remap(findings), None
+def _remap(findings: Findings | None, given: Mapping | None, session: Session) -> tuple[bool, None]:
+    return session.remap(findings, given), None

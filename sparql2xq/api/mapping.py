@@ -41,6 +41,8 @@ class _Files(NamedTuple):
     files: list[Path]
     schema: Mapping | None
     answers: Answers | None = None
+    data: Sequence[str] = ()
+    """What gave the answers."""
 
 
 class Mapping:
@@ -189,6 +191,7 @@ def with_graphs(plain: Mapping, graphs: GraphFiles | None) -> Mapping:
     """The mapping, with these RDF files beside the XML, and their prefixes."""
     if graphs is None or graphs is (model := plain._model).graphs:
         return plain
+    graphs = graphs.with_rows(model.graphs)
     added = {prefix: iri for prefix, iri in graphs.prefixes.items() if prefix not in STANDARD_PREFIXES}
     return with_model(plain, replace(model, graphs=graphs, prefixes={**added, **model.prefixes}))
 
@@ -212,39 +215,50 @@ def _refusals(model: MappingModel) -> Iterator[str]:
     for cause, count in Counter(each.cause for each in model.refused).items():
         first = next(each for each in model.refused if each.cause == cause).error()
         others = f", or {count - 1:,} more like it," if count > 1 else ""
-        yield located(f"{first.cause}. Queries that need this reference{others} are refused.", first.source)
+        message = f"{first.cause}. Queries that need this reference{others} are refused. {first.hint or ''}"
+        yield located(message.strip(), first.source)
 
 
 def _loaded_again(model: MappingModel, files: _Files, ontologies: Sequence[Path]) -> MappingModel:
     from sparql2xq.mapping import load_mappings
 
     new = load_mappings(files.files, files.schema._model if files.schema else None, ontologies, files.answers)
-    return replace(model, places=new.places, links=new.links, gaps=new.gaps, refused=new.refused)
+    graphs = model.graphs.with_rows(new.graphs) if model.graphs else new.graphs
+    read = {name: getattr(new, name) for name in ("places", "links", "gaps", "refused", "code_lists")}
+    return replace(model, graphs=graphs, **read)
 
 
-def settled(plain: Mapping, data: Data) -> tuple[Mapping, Data]:
+def settled(plain: Mapping, data: Data, has_changed: bool = False) -> tuple[Mapping, Data]:
     """The mapping with all that it leaves to this data, and the data without the mapping's code lists."""
     model, files = plain._model, plain._files
     if not model.asked or files is None:
         return plain, data
     from sparql2xq.execution import answers_from, without_code_lists
 
-    if not files.answers and (answers := answers_from(data, model)) != model.asked:
+    answers = earlier = files.answers or model.asked
+    if has_changed or data.paths != files.data:
+        found = {each: path for each, path in earlier.items() if each.kind == "file"}
+        answers = answers_from(data, replace(model, asked={**model.asked, **found}))
+    data = without_code_lists(data, model)
+    if answers != earlier or has_stale_lists(plain):
         with warnings.catch_warnings(record=True) as said:
             warnings.simplefilter("always", Sparql2xqWarning)
-            files = files._replace(answers=answers)
-            model = _loaded_again(model, files, plain._reasoner.theory.ontologies if plain._reasoner else ())
+            files = files._replace(answers=answers, data=data.paths)
+            model = _loaded_again(unadapted(model), files, plain._reasoner.theory.ontologies if plain._reasoner else ())
         # Only what the data has shown is new.
         issue([str(each.message) for each in said if "namespace" in str(each.message)], 2)
         plain = with_model(plain, model)
         plain._files = files
-        names = (
-            each.document for each, found in answers.items() if each.kind == "stand-in" and found and not each.name
-        )
+        news = (each for each, found in answers.items() if found and not earlier.get(each))
+        names = (each.document for each in news if each.kind == "stand-in" and not each.name)
         issue([f"no document is called {name}, so the mapping is applied to each one on its own." for name in names], 2)
     for gap in model.gaps:
         raise gap
-    return plain, without_code_lists(data, model)
+    return plain, data
+
+
+def has_stale_lists(mapping: Mapping) -> bool:
+    return not all(each.renewed() for each in mapping._model.code_lists)
 
 
 def for_documents(plain: Mapping, sources: Sequence[Source], options: ReadOptions) -> Mapping:

@@ -200,18 +200,20 @@ class Session:
             request.worlds.context or self._recipe.worlds.context, request.worlds.at or self._recipe.worlds.at
         )
 
-    def remap(self, findings: Findings | None) -> bool:
-        """Take the mapping that these findings and the RDF files now give, and tell whether it is a new one."""
+    def remap(self, findings: Findings | None, given: Mapping | None = None) -> bool:
+        """Take the mapping that these and the RDF files now give, and tell whether it is a new one."""
         graphs = self.mapping._model.graphs
+        if given is not None:
+            self._recipe = replace(self._recipe, mapping=given)
         if graphs is not None and (fresh := graphs.refreshed()) is not graphs:
             self._recipe = replace(self._recipe, graphs=fresh)
-        elif findings == self._findings:
+        elif findings == self._findings and given is None:
             return False
         self.mapping, self._findings = self._recipe.made(findings), findings
         return True
 
-    def refresh(self, findings: Findings | None) -> bool:
-        self.remap(findings)
+    def refresh(self, findings: Findings | None, given: Mapping | None = None) -> bool:
+        self.remap(findings, given)
         return self.executor.refresh(self.mapping._compiler)
 
 

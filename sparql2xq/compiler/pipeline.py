@@ -45,7 +45,7 @@ class Compiler:
         if model.graphs is not None:
             from sparql2xq.compiler.rewrite.graphs import tables
 
-            self._graphs = tables.GraphTables(model.graphs)
+            self._graphs = tables.GraphTables(model.graphs, has_rules=entailment is not None)
 
     @cached_property
     def derived(self) -> FedRules | None:

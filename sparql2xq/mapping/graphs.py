@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from sparql2xq.base.caching import read_entry, write_entry
-from sparql2xq.base.terms import BlankNode, Term, tagged
+from sparql2xq.base.terms import BlankNode, Term, Triple, tagged
 from sparql2xq.documents import Stamp
 from sparql2xq.mapping.formats.xml_files import read_bytes
 
@@ -33,6 +33,20 @@ class RdfGraph:
         """The subjects and objects of each predicate."""
         self._links: dict[tuple[str, bool], dict[str, list[str]]] = {}
 
+    @classmethod
+    def of(cls, triples: Iterable[Triple], scope: str) -> RdfGraph:
+        """`scope` keeps its blank nodes apart from all others."""
+        texts: dict[str, str] = {}
+
+        def shared(term: Term) -> str:
+            text = f"_{scope}{term.label}" if isinstance(term, BlankNode) else tagged(term)
+            return texts.setdefault(text, text)
+
+        pairs: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        for subject, predicate, object_ in triples:
+            pairs[tagged(predicate)].append((shared(subject), shared(object_)))
+        return cls(dict(pairs))
+
     def __reduce__(self) -> tuple[Any, ...]:
         return RdfGraph, (self.pairs,)
 
@@ -42,9 +56,13 @@ class RdfGraph:
         return dict.fromkeys(term for pairs in self.pairs.values() for pair in pairs for term in pair)
 
     @cached_property
+    def subjects(self) -> dict[str, None]:
+        return dict.fromkeys(subject for pairs in self.pairs.values() for subject, _ in pairs)
+
+    @cached_property
     def documents(self) -> set[str]:
         """The IRIs of the subjects, less their fragments."""
-        return {subject[1:].partition("#")[0] for pairs in self.pairs.values() for subject, _ in pairs}
+        return {subject[1:].partition("#")[0] for subject in self.subjects}
 
     def links(self, predicate: str, backwards: bool) -> Mapping[str, Sequence[str]]:
         """The objects of each subject, or the subjects of each object."""
@@ -91,15 +109,16 @@ class _File(NamedTuple):
 
 
 class GraphFiles:
-    """The files, by the names of their graphs."""
+    """The files, by the names of their graphs. `rows` are a mapping's own triples, which only the default graph has."""
 
-    def __init__(self, files: dict[str, _File]) -> None:
+    def __init__(self, files: dict[str, _File], rows: RdfGraph | None = None) -> None:
         self._files = files
-        self._merged: dict[tuple[str, ...], RdfGraph] = {}
+        self.rows = rows
+        self._merged: dict[tuple[RdfGraph, ...], RdfGraph] = {}
         self.names = tuple(files)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return GraphFiles, (self._files,)
+        return GraphFiles, (self._files, self.rows)
 
     @classmethod
     def read(cls, paths: Iterable[str], base: str | None) -> GraphFiles:
@@ -119,26 +138,32 @@ class GraphFiles:
             files[name] = file._replace(stamp=stamp) if stamp else _read(Path(file.stamp.path), name, number)
             has_changed |= stamp is None
         if has_changed:
-            return GraphFiles(files)
+            return GraphFiles(files, self.rows)
         self._files = files
         return self
+
+    def with_rows(self, others: GraphFiles | None) -> GraphFiles:
+        rows = others.rows if others else None
+        return self if rows is self.rows else GraphFiles(self._files, rows)
 
     @property
     def prefixes(self) -> dict[str, str]:
         return {prefix: iri for file in reversed(self._files.values()) for prefix, iri in file.prefixes.items()}
 
     def merged(self, names: Collection[str] | None = None) -> RdfGraph:
-        """Of the files that have these names, or of all."""
-        chosen = tuple(name for name in self._files if names is None or name in names)
+        """Of the files that have these names, or all that the default graph has."""
+        chosen = tuple(file.graph for name, file in self._files.items() if names is None or name in names)
+        chosen += (self.rows,) if names is None and self.rows else ()
         if len(chosen) == 1:
-            return self._files[chosen[0]].graph
+            return chosen[0]
         if chosen not in self._merged:
             pairs: dict[str, dict[tuple[str, str], None]] = defaultdict(dict)
-            for name in chosen:
-                for predicate, more in self._files[name].graph.pairs.items():
+            for graph in chosen:
+                for predicate, more in graph.pairs.items():
                     pairs[predicate].update(dict.fromkeys(more))
             # Queries choose the names, so only the two usual merges are sure to stay.
-            self._merged = {key: graph for key, graph in self._merged.items() if key in ((), self.names)}
+            usual = 0, len(self._files) + bool(self.rows)
+            self._merged = {key: graph for key, graph in self._merged.items() if len(key) in usual}
             self._merged[chosen] = RdfGraph(dict(pairs))
         return self._merged[chosen]
 
@@ -160,17 +185,8 @@ def _read(path: Path, name: str, number: int) -> _File:
     return _File(stamp, RdfGraph(pairs), prefixes)
 
 
-def _parsed(path: Path, name: str, number: int) -> tuple[dict[str, list[tuple[str, str]]], dict[str, str]]:
+def _parsed(path: Path, name: str, number: int) -> tuple[Any, dict[str, str]]:
     from sparql2xq.mapping.formats.rdf.reader import read_rdf_file
 
     file = read_rdf_file(path, name)
-    texts: dict[str, str] = {}
-
-    def shared(term: Term) -> str:
-        text = f"_file{number}{term.label}" if isinstance(term, BlankNode) else tagged(term)
-        return texts.setdefault(text, text)
-
-    pairs: dict[str, list[tuple[str, str]]] = defaultdict(list)
-    for subject, predicate, object_ in file.triples:
-        pairs[tagged(predicate)].append((shared(subject), shared(object_)))
-    return dict(pairs), {prefix: str(iri) for prefix, iri in file.prefixes.items()}
+    return RdfGraph.of(file.triples, f"file{number}").pairs, {prefix: str(iri) for prefix, iri in file.prefixes.items()}

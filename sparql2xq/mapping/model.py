@@ -18,6 +18,7 @@ from sparql2xq.base.terms import DEFAULT_VOCABULARY, STRING, Iri, Term, Triple
 from sparql2xq.errors import MappingError
 
 if TYPE_CHECKING:
+    from sparql2xq.documents import Stamp
     from sparql2xq.mapping.dimensions.rules import Dimensions
     from sparql2xq.mapping.graphs import GraphFiles
 
@@ -51,10 +52,11 @@ class Refused(XPath):
     """Stands for an XPath that may not run. Only the queries that need it fail."""
 
     cause: str = ""
+    hint: str | None = None
 
     def error(self) -> MappingError:
         assert self.origin is not None
-        return MappingError(f"in {self.origin.part}: {self.cause}", self.origin.file)
+        return MappingError(f"in {self.origin.part}: {self.cause}", self.origin.file, hint=self.hint)
 
 
 SELF = XPath(".")
@@ -356,6 +358,8 @@ class MappingModel:
     gaps: tuple[MappingError, ...] = field(default=(), compare=False)
     """What the data must supply before it can be used."""
     refused: tuple[Refused, ...] = field(default=(), compare=False)
+    code_lists: tuple[Stamp, ...] = field(default=(), compare=False)
+    """Their files, as they were when it was read."""
     ontology: Callable[[], Sequence[Triple]] = field(default=no_ontology, compare=False)
     """Called only when the ontology is needed, since a large one is slow to build or read. It caches its result."""
     _leaves: dict[str, tuple[Target, ...]] = field(default_factory=dict, init=False, compare=False, repr=False)

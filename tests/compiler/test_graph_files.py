@@ -1,12 +1,15 @@
 """RDF files beside the XML."""
 
 import gzip
+import itertools
+import os
 import pickle
 
 import pytest
 import rdflib
 
 import sparql2xq
+from sparql2xq.compiler.rewrite.graphs import tables
 from sparql2xq.mapping import graphs
 from tests.execution.shards.tiny import connect_in_shards, in_this_process
 from tests.support.beside import BASE, FILED, PROLOGUE, QUERIES, check_answer, expected_store, write_files
@@ -63,6 +66,28 @@ def test_describe_follows_blank_nodes(db):
     assert rdflib.Literal("inside") in set(db.query("DESCRIBE t:c1").graph.objects())
 
 
+@pytest.mark.parametrize(
+    ("query", "is_small"),
+    [
+        ("t:c1 t:c2", True),
+        ('?c { ?c skos:altLabel "Science"@en }', True),
+        ('?b { ?b :code "c7" }', True),
+        ('?b ?c { ?b :code "c7" OPTIONAL { ?c skos:broader t:c0 } }', True),
+        ('?c { [] :title "T1" BIND(IRI(STR(t:c1)) AS ?c) }', False),
+    ],
+)
+def test_describe_takes_only_what_it_can_reach(db, monkeypatch, query, is_small):
+    def outcome():
+        plan = sparql2xq.translate(f"DESCRIBE {query}", db.mapping)
+        return len(plan.xquery), sorted(db.query(f"DESCRIBE {query} # {next(numbers)}").serialize("nt").splitlines())
+
+    numbers = itertools.count()
+    size, triples = outcome()
+    monkeypatch.setattr(tables, "described_parts", lambda *_: {})
+    whole, expected = outcome()
+    assert triples == expected != [] and (size < whole) == is_small
+
+
 def test_the_files_feed_reasoning(files, store, tmp_path):
     (tmp_path / "o.ttl").write_text(
         f"{PROLOGUE} skos:broader <{rdflib.RDFS.subPropertyOf}> t:under . t:under a <{rdflib.OWL.TransitiveProperty}> ."
@@ -112,12 +137,18 @@ def test_a_large_file_is_parsed_only_when_it_has_changed(db, tmp_path, monkeypat
         return sparql2xq.translate("SELECT * { ?s <urn:p> ?o }", db.mapping, graphs=tmp_path / "g.nt.gz").xquery
 
     monkeypatch.setattr(graphs, "_LEAST_BYTES_TO_KEEP", 0)
-    for value in ("first", "other"):
-        (tmp_path / "g.nt.gz").write_bytes(gzip.compress(f'_:a <urn:p> "{value}"@en .'.encode()))
+    monkeypatch.setenv("SPARQL2XQ_CACHE", str(tmp_path / "cache"))
+    for value in ("first", "other"):  # The size and the time stay the same.
+        (tmp_path / "g.nt.gz").write_bytes(gzip.compress(f'_:a <urn:p> "{value}"@en .'.encode(), compresslevel=0))
+        os.utime(tmp_path / "g.nt.gz", (1, 1))
         assert value in (parsed := xquery())
         with monkeypatch.context() as patch:
             patch.delattr(graphs, "_parsed")
             assert xquery() == parsed
+    [entry] = (tmp_path / "cache").glob("*.graph")
+    for damaged in (entry.read_bytes().replace(b"other", b"wrong"), entry.read_bytes()[:70], b""):
+        entry.write_bytes(damaged)
+        assert xquery() == parsed
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,14 @@
 
 import hashlib
 import pickle
+from contextlib import nullcontext
+from functools import partial
 
 import pytest
 
 from sparql2xq import Mapping, MappingError, Sparql2xqWarning, connect, translate
-from tests.execution.shards.tiny import connect_in_shards, rows_of
+from sparql2xq.mapping.formats.rml import reader
+from tests.execution.shards.tiny import connect_in_shards, in_this_process, rows_of
 from tests.mapping.checking import faults
 from tests.support.mapping_files import answers, statements, trig, write
 
@@ -135,6 +138,21 @@ def test_only_queries_that_need_a_web_service_are_refused(tmp_path):
                 db.query(query)
     with pytest.raises(MappingError, match="unparsed-text"):
         mapping.save(tmp_path / "saved.xml")
+
+
+def test_the_advice_on_a_web_service_works(tmp_path):
+    remote = triples_map(ref("@to"), subject="rml:template \"urn:{unparsed-text('http://127.0.0.1/' || @id)}\"")
+    with pytest.warns(Sparql2xqWarning, match=r"write md5\( in the place of each unparsed-text\("):
+        Mapping.load(rml(tmp_path, remote))
+    found = statements(write(tmp_path / "data.xml", DATA), rml(tmp_path, remote.replace("unparsed-text(", "md5(")))
+    assert found == trig(f'<urn:{hashlib.md5(b"http://127.0.0.1/1").hexdigest()}> :p "P1".')
+
+
+@pytest.mark.parametrize("kind", ["IRI", "URI", "BlankNode"])
+def test_records_with_an_empty_key_are_not_one_resource(tmp_path, kind):
+    data = write(tmp_path / "data.xml", '<r><a id="" to="x"/><a id="" to="y"/><a id="1" to="z"/></r>')
+    with connect(data, rml(tmp_path, triples_map(ref("@to"), subject=f"{BY_ID}; rml:termType rml:{kind}"))) as db:
+        assert rows_of(db, "SELECT ?o { ?s :p ?o }") == [("z",)]
 
 
 def test_position_counts_iterations_in_shards_too(tmp_path):
@@ -338,3 +356,65 @@ def test_yarrrml(tmp_path):
 def test_bad_yarrrml(tmp_path, old, new, message):
     with pytest.raises(MappingError, match=message):
         Mapping.load(write(tmp_path / "m.yml", YARRRML.replace(old, new)))
+
+
+TOWNS = "SELECT ?town { [] :p/:p ?town }"
+
+
+@pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
+@pytest.mark.parametrize("options", [{}, {"timeout": 60}, {"memory_limit": 1}], ids=["plain", "worker", "shards"])
+def test_refresh_follows_code_lists_and_prefixes(tmp_path, options):
+    def ship(number, port):
+        write(tmp_path / f"d/{number}.xml", f'<r xmlns="urn:v{number}"><a id="{number}" to="{port}"/></r>')
+
+    ship(1, "P1")
+    table = write(tmp_path / "ports.csv", "code,town\nP1,A\nP2,B\n")
+    mapping = Mapping.load(rml(tmp_path, triples_map(join("@to", "code")), ports("ports.csv")))
+    write(table, "code,town\nP1,C\nP2,B\n")
+    opened = partial(connect_in_shards, shard=100) if "memory_limit" in options else partial(connect, **options)
+    with in_this_process() if "memory_limit" in options else nullcontext(), opened([tmp_path / "d"], mapping) as db:
+        assert rows_of(db, TOWNS) == [("C",)] and not db.refresh()
+        write(table, "code,town\nP1,D\nP2,B\n")
+        assert db.refresh() and rows_of(db, TOWNS) == [("D",)]
+        ship(2, "P2")
+        assert db.refresh() and rows_of(db, TOWNS) == [("B",), ("D",)]
+        table.unlink()
+        with pytest.raises(MappingError, match=r"ports\.csv"):
+            db.refresh()
+
+
+def test_a_long_code_list_gives_the_triples_of_a_short_one(tmp_path, monkeypatch):
+    data = write(tmp_path / "data.xml", DATA)
+    table = write(tmp_path / "ports.csv", "code,town,tag\nP1,A  b,EN\nP2,C,\nP2,C,\n")
+    kinds = ("", "; rml:datatype xsd:token", f"; rml:languageMap [ {ref('tag')} ]", "; rml:termType rml:IRI")
+    maps = [
+        ports("ports.csv", objects=ref("town") + kind).replace(":Other", f":L{n}", 1) for n, kind in enumerate(kinds)
+    ]
+    file = rml(tmp_path, triples_map(join("@to", "code")), ports("ports.csv"), *maps)
+    expected = statements(data, file)
+    monkeypatch.setattr(reader, "_MOST_ROWS_AS_PLACES", 1)
+    assert statements(data, file) == expected and len(expected) > 5
+    with pytest.raises(MappingError, match="cannot be saved"):
+        Mapping.load(file).save(tmp_path / "saved.xml")
+    with connect(data, file, graphs=write(tmp_path / "g.nt", '<http://ex.org/Z> <http://ex.org/p> "z" .')) as db:
+        write(table, "code,town,tag\nP1,Z,\nP2,C,\n")
+        assert db.refresh() and {("Z",), ("z",)} <= set(rows_of(db, TOWNS))
+        assert rows_of(db, "SELECT ?o { GRAPH ?g { ?s :p ?o } }") == [("z",)]
+
+
+def test_functions_lists_and_several_files_on_shards(tmp_path, monkeypatch):
+    records = "".join(f'<a id="{n}" to="P{n % 3}"><v>x{n},y</v></a><b id="b{n}" k="P{n}"/>' for n in range(6))
+    data = [write(tmp_path / f"d/{n}.xml", f"<r>{records}</r>".replace('id="', f'id="{n}')) for n in range(2)]
+    write(tmp_path / "ports.csv", "code,town\nP1,A\nP2,B\n")
+    split = old_call("grel:string_split", valueParameter=V, p_string_sep=fixed(","))
+    rml(tmp_path, triples_map(split), triples_map(ref("md5(path())"), ":B", "/r/b"), name="rules/a.ttl")
+    rml(
+        tmp_path, triples_map(join("@to", "code"), ":J"), triples_map(join("@to", "@k", ":B"), ":K"), ports("ports.csv")
+    )
+    for most in (1, 1000):
+        monkeypatch.setattr(reader, "_MOST_ROWS_AS_PLACES", most)
+        with pytest.warns(Sparql2xqWarning, match="on its own"), in_this_process():
+            whole, cut = connect(data, tmp_path / "rules"), connect_in_shards(data, tmp_path / "rules")
+        with whole, cut, in_this_process():
+            for query in ("SELECT * { ?s ?p ?o }", "SELECT * { ?s :p/:p ?o }"):
+                assert rows_of(cut, query) == rows_of(whole, query) != []

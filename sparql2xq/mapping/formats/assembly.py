@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from itertools import count
+from typing import TYPE_CHECKING
 
 from sparql2xq.base.names import Name, NameTest, Wildcard, valid_iri
 from sparql2xq.base.records import NamedTuple, dataclass, field, replace
@@ -22,6 +23,9 @@ from sparql2xq.mapping.model import (
     Question,
     Refused,
 )
+
+if TYPE_CHECKING:
+    from sparql2xq.documents import Stamp
 
 
 class Definition(NamedTuple):
@@ -54,6 +58,9 @@ class Assembly:
     """What the data has said."""
     gaps: list[MappingError] = field(default_factory=list)
     refused: list[Refused] = field(default_factory=list)
+    code_lists: list[Stamp] = field(default_factory=list)
+    rows: list[Triple] = field(default_factory=list)
+    """The triples of long code lists, which stand beside the XML as those of an RDF file do."""
     _asked: dict[Question, tuple[str, ...]] = field(default_factory=dict)
     _claimed: set[tuple[str, str]] = field(default_factory=lambda: {("place", DOCUMENT)})
     _vocabulary: str | None = None
@@ -107,8 +114,13 @@ class Assembly:
             asked=self._asked,
             gaps=tuple(self.gaps),
             refused=tuple(self.refused),
+            code_lists=tuple(self.code_lists),
             ontology=cache(lambda: _merged([read() for read in ontologies])),
         )
+        if self.rows:
+            from sparql2xq.mapping.graphs import GraphFiles, RdfGraph
+
+            model = replace(model, graphs=GraphFiles({}, RdfGraph.of(dict.fromkeys(self.rows), "list")))
         promised = bool(self.promises) and all(self.promises)
         return replace(model, exhaustive=promised and (len(self.promises) == 1 or _roots_are_apart(model)))
 

@@ -124,6 +124,8 @@ def mapping_contents(model: MappingModel, path: Path, ontology_format: OntologyF
     """The mapping and, if it has one, its ontology beside it."""
     for error in (*model.gaps, *(each.error() for each in model.refused)):
         raise error
+    if model.graphs and model.graphs.rows:
+        raise MappingError("the triples of a code list of over 1,000 rows cannot be saved", hint="Keep using the RML.")
     triples, beside = model.ontology(), ontology_path(path, ontology_format)
     with located_at(path):
         contents = {path: native_text(model, beside.name if triples else None)}

@@ -3,6 +3,7 @@
 import io
 import os
 import random
+import re
 from typing import NamedTuple
 
 import owlready2
@@ -16,6 +17,7 @@ from tests.support.environment import program
 FIRST = int(os.environ.get("SPARQL2XQ_RANDOM_SEED", 2))
 SEEDS = range(FIRST, FIRST + int(os.environ.get("SPARQL2XQ_RANDOM_ONTOLOGIES", 6)))
 CLASSES, PROPERTIES, INDIVIDUALS = "ABCDE", "pqr", "abc"
+SELF = "a owl:Restriction; owl:hasSelf true; owl:onProperty"
 pytestmark = pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
 
 
@@ -96,9 +98,12 @@ def hermit():
         questions = [f":Q{n} a owl:Class . {turtle(q)} rdfs:subClassOf :Q{n} ." for n, q in enumerate(case.questions)]
         kinds = {"Class": CLASSES, "ObjectProperty": PROPERTIES, "NamedIndividual": INDIVIDUALS}
         declared = [f":{name} a owl:{kind} ." for kind, names in kinds.items() for name in names]
-        text = "\n".join(
-            [PREFIXES.replace(NAMESPACE, f"urn:s{seed}#"), case.ontology, case.data, *questions, *declared]
-        )
+        # What is said of every individual must not reach those of the other ontologies.
+        own = re.sub("(?m)^owl:Thing", ":All", case.ontology)
+        own = re.sub(r"(:\w) a owl:Reflex\w+", rf":All rdfs:subClassOf [{SELF} \1]", own)
+        declared += [f":{name} rdfs:domain :All; rdfs:range :All ." for name in PROPERTIES]
+        declared += [":All a owl:Class .", *(f":{name} a :All ." for name in INDIVIDUALS)]
+        text = "\n".join([PREFIXES.replace(NAMESPACE, f"urn:s{seed}#"), own, case.data, *questions, *declared])
         lines += (f"{quad.triple} .\n" for quad in pyoxigraph.parse(text, pyoxigraph.RdfFormat.TURTLE))
     world = owlready2.World()
     world.get_ontology("urn:test").load(fileobj=io.BytesIO("".join(lines).encode()), format="ntriples")

@@ -28,11 +28,12 @@ from sparql2xq.compiler.plan import (
     variables_among,
     with_parts,
 )
+from sparql2xq.compiler.rewrite.graphs.describing import described_parts
 from sparql2xq.compiler.rewrite.graphs.joining import Walk, as_values, joined_in, texts_of
 from sparql2xq.compiler.view.narrowing import narrow
 from sparql2xq.compiler.view.sources import TripleSource, View
 from sparql2xq.mapping import GraphFiles, RdfGraph
-from sparql2xq.syntax.sparql.algebra import Variable
+from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
 _MOST_REMEMBERED = 16
 
@@ -48,8 +49,9 @@ class _Scope(NamedTuple):
 class GraphTables:
     """It keeps the last tables, since one of all labels serves query after query."""
 
-    def __init__(self, files: GraphFiles) -> None:
+    def __init__(self, files: GraphFiles, has_rules: bool) -> None:
         self.files = files
+        self._has_rules = has_rules
         self.joined = lru_cache(_MOST_REMEMBERED)(joined_in)
         self.terms = lru_cache(2)(lambda graph, variable: as_values({variable: [*graph.terms]}, len(graph.terms)))
 
@@ -61,7 +63,10 @@ class GraphTables:
         """
         given = {variable: term for variable, term in plan.bindings if isinstance(term, Term)}
         scope = _Scope(self.files.merged(plan.dataset.default if plan.dataset else None), True, given)
-        return plan.with_patterns(partial(_Rewriter(self, plan, view, is_open).pattern, scope))
+        rewriter = _Rewriter(self, plan, view, is_open)
+        if plan.form == "DESCRIBE" and not (is_open or self._has_rules or plan.bindings):
+            rewriter.narrower = described_parts(plan, scope.graph)
+        return plan.with_patterns(partial(rewriter.pattern, scope))
 
 
 class _Rewriter:
@@ -69,6 +74,8 @@ class _Rewriter:
         self._tables = tables
         self._view = view
         self._is_open = is_open
+        self.narrower: Mapping[Slot, RdfGraph] = {}
+        """For some subjects, the only triples that can matter."""
         self._named = [name for name in tables.files.names if plan.dataset is None or name in plan.dataset.named]
 
     def pattern(self, scope: _Scope, node: Node) -> Node:
@@ -138,7 +145,7 @@ class _Rewriter:
 
     def _match(self, scope: _Scope, match: Match) -> Node:
         """For a triple pattern that the XML may match, or that nothing does."""
-        own = Bgp((match,))
+        own, scope = Bgp((match,)), scope._replace(graph=self.narrower.get(match.subject, scope.graph))
         variables = tuple(dict.fromkeys(slot for slot in match.all_slots if isinstance(slot, Variable)))
         if self._is_open or not self._is_in_files(scope, match):
             return own if scope.has_xml else Values(variables, ())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -9,7 +10,7 @@ from itertools import product
 from pathlib import Path
 
 from sparql2xq.base.records import dataclass
-from sparql2xq.base.terms import RDF_TYPE, Iri, Literal, Term
+from sparql2xq.base.terms import LANG_STRING, RDF_TYPE, BlankNode, Iri, Literal, Term, is_iri
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.formats.assembly import Assembly, Definition, Definitions
 from sparql2xq.mapping.formats.rdf.reader import read_rdf_file
@@ -36,7 +37,7 @@ from sparql2xq.mapping.model import (
 )
 from sparql2xq.mapping.xpath.rewriting import as_expression
 
-_MOST_DESCRIBED_ROWS = 1000
+_MOST_ROWS_AS_PLACES = 1000
 _Keys = list[XPath | Template]
 
 
@@ -261,12 +262,13 @@ class _TriplesMap:
         return IriValue(self.terms.computed(lookup(list(map(as_expression, own_keys)), entries), *own_keys))
 
     def add_rows(self, table: CodeList, assertions: list[Assertion]) -> None:
-        """Each row is a place with constants, which any document reaches."""
-        if len(table.rows) > _MOST_DESCRIBED_ROWS:
+        """Each row of a short list is a place with constants, which any document reaches, and which can be saved."""
+        is_long = len(table.rows) > _MOST_ROWS_AS_PLACES
+        if is_long and any(each.graphs for each in assertions):
             raise MappingError(
-                f"a code list that gives triples of its own may have {_MOST_DESCRIBED_ROWS:,} rows, "
+                f"a code list that gives triples in named graphs may have {_MOST_ROWS_AS_PLACES:,} rows, "
                 f"and this has {len(table.rows):,}",
-                hint="Keep only its subject map for the join, and give its triples as an RDF file.",
+                hint="Leave out its graph maps.",
             )
         for row in range(len(table.rows)):
             own = (
@@ -276,7 +278,11 @@ class _TriplesMap:
                 for each in assertions
             )
             given = tuple(each for each in own if each.predicates and each.objects)
-            if given and (subjects := _of_row(table, (self.subject,), row)):
+            subjects = _of_row(table, (self.subject,), row)
+            if is_long:
+                for each in given:
+                    self.assembly.rows += product(*map(_terms, (subjects, each.predicates, each.objects)))
+            elif given and subjects:
                 place = self.assembly.claim(f"{self.place}-row{row + 1}")
                 self.assembly.add_place(Place(place, subjects, selections=(Selection(XPath("/*")),), assertions=given))
 
@@ -306,6 +312,27 @@ def _of_row(table: CodeList, values: Sequence[Value], row: int) -> tuple[Value, 
         return [value]
 
     return tuple(each for value in values for each in fixed(value))
+
+
+def _terms(values: Sequence[Value]) -> Iterator[Term]:
+    """Of what `_of_row` gives."""
+
+    def spelled(text: XPath | Template | None) -> str:
+        return str(text.parts[0]) if isinstance(text, Template) else ""
+
+    for value in values:
+        match value:
+            case Constant(term):
+                yield term
+            case BlankValue(label):
+                yield BlankNode(spelled(label).encode().hex())
+            case LiteralValue(text, rule, datatype, language):
+                lexical = spelled(text) if rule.whitespace == "preserve" else re.sub("[\t\n\r]", " ", spelled(text))
+                lexical = re.sub(" +", " ", lexical).strip(" ") if rule.whitespace == "collapse" else lexical
+                if re.fullmatch("[A-Za-z]+(-[A-Za-z0-9]+)*", tag := spelled(language)):
+                    yield Literal(lexical, LANG_STRING, tag.lower())
+                else:
+                    yield Literal(lexical, spelled(datatype) if is_iri(spelled(datatype)) else rule.datatype)
 
 
 def _link_predicate(predicate: Value) -> str:

@@ -12,7 +12,7 @@ from urllib.parse import unquote, urlsplit
 
 from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import Iri, Literal
-from sparql2xq.documents import ReadOptions, find_documents
+from sparql2xq.documents import ReadOptions, Stamp, find_documents
 from sparql2xq.errors import DocumentError, MappingError
 from sparql2xq.mapping.formats.assembly import Assembly
 from sparql2xq.mapping.formats.rml.code_lists import CodeList, read_code_list
@@ -20,6 +20,7 @@ from sparql2xq.mapping.formats.rml.graph import File, Resource, keyword
 from sparql2xq.mapping.model import Origin, Question, Selection, XPath
 from sparql2xq.mapping.survey import Declarations, answer, declarations_in
 from sparql2xq.mapping.xpath.check import checked_selection, checked_xpath
+from sparql2xq.mapping.xpath.functions import OWN_FUNCTIONS
 from sparql2xq.mapping.xpath.names import PREDECLARED, first_names
 from sparql2xq.mapping.xpath.rewriting import at_focus
 from sparql2xq.syntax.xpath.parser import Part, QName, Syntax, parse, quoted, walk, written
@@ -179,6 +180,7 @@ class Surroundings:
             self._assembly.gaps.append(MappingError(f"{source.location} is not found", str(file.path), hint=hint))
         if source not in self._lists:
             path = Path(found[0]) if found else None
+            self._assembly.code_lists += [Stamp.of(path)] if path else []
             json_path = source.iterator if source.formulation == "JSONPath" else None
             self._lists[source] = read_code_list(path, json_path, source.delimiter, source.nulls)
         return self._lists[source]
@@ -263,6 +265,8 @@ class XmlSource:
                     if len(uris := self._bindings[prefix or ""]) > 1 and (prefix or role == "element"):
                         test = "*" if local == "*" else f"*:{local}"
                         return f"{axis}{test}[namespace-uri() = ({', '.join(map(quoted, uris))})]"
+                case QName("function", None, None, "md5" | "sha1" as name):
+                    return f"Q{{{OWN_FUNCTIONS}}}{name}"
                 case Syntax(kind, parts):
                     return Syntax(kind, tuple(map(renamed, parts)))
             return part

@@ -45,6 +45,10 @@ _TERM_TYPES = {
 _LANGUAGE_TAG = lazy_regex(r"(?:[A-Za-z]{2,3}|[xXiI](?=-))(?:-[A-Za-z0-9]{1,8})*")
 _TEMPLATE_PART = lazy_regex(r"\{((?:\\.|[^\\{}])+)\}|((?:\\.|[^\\{}])+)", re.DOTALL)
 _WEB_CALL = lazy_regex(r"""\bunparsed-text\(\s*['"](https?://[^/'"]*)""")
+_WITHOUT_THE_WEB = (
+    "If it only makes an identifier, write md5( in the place of each unparsed-text( in a copy of the mapping. "
+    "The IRIs will then differ from the service's."
+)
 _DEEPEST_CALL = 20
 
 
@@ -92,19 +96,24 @@ class TermReader:
         if term_type == "Literal":
             return self._literal(text, term_map)
         if term_type == "BlankNode":
-            return BlankValue(text, per_document=self.source.stands_for_each)
+            return BlankValue(self._never_bare(text), per_document=self.source.stands_for_each)
+        text = self._never_bare(text) if isinstance(text, Template) or self.base else text
         if isinstance(text, Template) and term_type != "IRI":
             # As one XPath, it escapes the IRI-safe encoding that the model gives to a template's parts.
             text = self.computed(as_expression(text, "encode-for-uri" if term_type == "URI" else "string"), text)
-        return IriValue(self._never_bare(text), self.base)
+        return IriValue(text, self.base)
 
     def _never_bare(self, text: XPath | Template) -> XPath | Template:
-        """`replace(id, ...)` is empty where there is no `id`. Other engines do not make one resource of all those."""
-        match xpaths_in(text):
-            case [path] if isinstance(text, Template) and not is_simple_path(path):
-                filled = self.computed(f'({path.text})[string() ne ""]', path)
-                return Template(tuple(filled if part is path else part for part in text.parts))
-        return text
+        """RMLMapper, CARML and Morph-KGC do not make one resource of all whose key is empty."""
+        if len(paths := xpaths_in(text)) != 1:
+            return text
+        [path] = paths
+        if is_simple_path(path) and isinstance(self.source, CodeList):
+            return text  # It has no empty cells.
+        filled = self.computed(f'({path.text})[{"." if is_simple_path(path) else "string()"} != ""]', path)
+        if isinstance(text, XPath):
+            return filled
+        return Template(tuple(filled if part is path else part for part in text.parts))
 
     def _literal(self, text: XPath | Template, term_map: Resource) -> LiteralValue:
         datatype, language = self._annotation(term_map, "datatype"), self._annotation(term_map, "language")
@@ -146,7 +155,7 @@ class TermReader:
 
     def reference(self, text: str) -> XPath:
         if found := _WEB_CALL.search(text):
-            return self._refuse(f"unparsed-text would call {found[1]}, but nothing is fetched")
+            return self._refuse(f"unparsed-text would call {found[1]}, but nothing is fetched", _WITHOUT_THE_WEB)
         try:
             return self.source.reference(text)
         except MappingError as error:
@@ -155,8 +164,8 @@ class TermReader:
             # Other engines read a reference only when they reach it, so published packages have broken ones.
             return self._refuse(error.cause)
 
-    def _refuse(self, cause: str) -> Refused:
-        self.refused.append(Refused("()", origin=self.origin, cause=cause))
+    def _refuse(self, cause: str, hint: str | None = None) -> Refused:
+        self.refused.append(Refused("()", origin=self.origin, cause=cause, hint=hint))
         return self.refused[-1]
 
     def computed(self, text: str, *inputs: XPath | Template) -> XPath:
