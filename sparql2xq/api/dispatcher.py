@@ -183,7 +183,9 @@ def _warm_up(session: Session) -> None:
     session.result(QueryRequest("ASK {}"))
 
 
-def _refresh(findings: Findings | None, given: Mapping | None, session: Session) -> tuple[bool, tuple[tuple[str, ...], bool]]:
+def _refresh(
+    findings: Findings | None, given: Mapping | None, session: Session
+) -> tuple[bool, tuple[tuple[str, ...], bool]]:
     if changed := session.refresh(findings, given):
         _warm_up(session)
     return changed, (tuple(session.executor.warnings), session.executor.is_encoded)

@@ -78,14 +78,14 @@ def test_describe_follows_blank_nodes(db):
 )
 def test_describe_takes_only_what_it_can_reach(db, monkeypatch, query, is_small):
     def outcome():
-        plan = sparql2xq.translate(f"DESCRIBE {query}", db.mapping)
-        return len(plan.xquery), sorted(db.query(f"DESCRIBE {query} # {next(numbers)}").serialize("nt").splitlines())
+        text = f"DESCRIBE {query} # {next(numbers)}"
+        return len(db.explain(text)), sorted(db.query(text).serialize("nt").splitlines())
 
     numbers = itertools.count()
     size, triples = outcome()
     monkeypatch.setattr(tables, "described_parts", lambda *_: {})
     whole, expected = outcome()
-    assert triples == expected != [] and (size < whole) == is_small
+    assert triples == expected != [] and (size < 0.9 * whole) == is_small
 
 
 def test_the_files_feed_reasoning(files, store, tmp_path):

@@ -65,7 +65,7 @@ class GraphTables:
         scope = _Scope(self.files.merged(plan.dataset.default if plan.dataset else None), True, given)
         rewriter = _Rewriter(self, plan, view, is_open)
         if plan.form == "DESCRIBE" and not (is_open or self._has_rules or plan.bindings):
-            rewriter.narrower = described_parts(plan, scope.graph)
+            rewriter.narrower = described_parts(plan, scope.graph, view.documents or ())
         return plan.with_patterns(partial(rewriter.pattern, scope))
 
 

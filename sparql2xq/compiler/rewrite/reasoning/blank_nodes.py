@@ -116,7 +116,9 @@ class BlankNodes:
                     pending.append(smaller)
             if len(pending) > 4 * MOST_FORMS:
                 raise _TooMany
-        found = [form for form in pending if any(map(self._unnamed.is_affected, _classes(form.atoms)))]
+        # A loop that is left is on a named individual, which has that triple anyway.
+        plain = (form for form in pending if THING.value not in _classes(form.atoms))
+        found = [form for form in plain if any(map(self._unnamed.is_affected, _classes(form.atoms)))]
         if len(found) > MOST_FORMS:
             raise _TooMany
         return found

@@ -281,7 +281,7 @@ class _TriplesMap:
             subjects = _of_row(table, (self.subject,), row)
             if is_long:
                 for each in given:
-                    self.assembly.rows += product(*map(_terms, (subjects, each.predicates, each.objects)))
+                    self.assembly.rows += product(_terms(subjects), _terms(each.predicates), _terms(each.objects))
             elif given and subjects:
                 place = self.assembly.claim(f"{self.place}-row{row + 1}")
                 self.assembly.add_place(Place(place, subjects, selections=(Selection(XPath("/*")),), assertions=given))
