@@ -234,10 +234,14 @@ declare function local:cuts($clauses as xs:string*, $dimension as map(*)) as xs:
   if (exists($dimension?slot)) then
     local:merged($clauses ! local:of-digits(., $dimension?slot), $clauses ! local:of-digits(., $dimension?slot + 17))
   else
-    let $ends :=
-      for $value at $end in local:characters($dimension?characters)
-      return if (every $clause in $clauses satisfies contains($clause, $value)) then () else $end
-    return local:merged($ends ! (. - 1), $ends)
+    let $first := local:value-numbers(substring($dimension?characters, 1, 1))
+    let $starts := distinct-values($clauses ! local:value-numbers(translate($dimension?characters, ., ""))) ! (. - $first)
+    return local:merged($starts, $starts ! (. + 1))
+};
+
+(: The characters of values are consecutive, but for a leap over the surrogates. :)
+declare function local:value-numbers($characters as xs:string) as xs:integer* {
+  string-to-codepoints($characters) ! (if (. lt 55296) then . else . - 10240)
 };
 
 (: The reverse: the worlds in which the dimension has one of these values. :)
