@@ -65,6 +65,17 @@ def test_an_empty_answer_names_the_term_that_a_mapping_never_gives(data, pattern
             assert [each.partition(". ")[0] for each in db.query(f"ASK {{ {pattern} }}").warnings] == warnings
 
 
+@pytest.mark.parametrize("file", ["parts.xml", "more.xml"])
+@pytest.mark.parametrize("query", ["SELECT ?n { ?p ex:name ?n }", "SELECT (COUNT(*) AS ?n) { ?p a ex:Part }"])
+def test_all_or_some_data_in_another_namespace_than_a_mapping_expects(data, file, query):
+    (data / file).write_text('<parts xmlns="urn:other"><part><name>bolt</name></part></parts>')
+    with connect(data, data.parent) as db:
+        assert_warns(db, query, "<part> is in namespace urn:other, but the mapping expects no namespace.")
+    (data.parent / "mapping.xml").write_text(MAPPING.replace("//part", "//*:part").replace('="name"', '="*:name"'))
+    with connect(data, data.parent) as db:
+        assert_warns(db, query, None)
+
+
 def test_an_empty_dump_has_a_warning(data):
     (data / "parts.xml").write_text('<parts xmlns="urn:other"><part/></parts>')
     with connect(data, data.parent) as db, pytest.warns(Sparql2xqWarning, match="gives no triple for this data"):

@@ -8,7 +8,7 @@ import pytest
 from sparql2xq import Mapping, StrictError, connect
 from sparql2xq.cli.main import run
 from sparql2xq.execution.stores.saxon.store import SaxonStore
-from tests.support.misleading import CASES, XS, check, write
+from tests.support.misleading import CASES, PADDED, XS, check, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
 MISLEADING, RIGHT = "SELECT (MAX(?t) AS ?m) { ?c :time ?t }", "SELECT (MAX(xsd:double(?t)) AS ?m) { ?c :time ?t }"
@@ -52,6 +52,13 @@ def test_strings_keep_the_spelling_of_a_version(files):
     paths, _ = files("plain")
     with connect(paths, Mapping.infer(paths, strings=True), strict=True) as db:
         assert len(db.query("SELECT DISTINCT ?v { ?p :version ?v }")) == 3
+
+
+def test_versions_sort_as_their_warning_says(files, opened):
+    paths, query = files("figures")[0], "SELECT ?v { ?o :ver ?v } ORDER BY "
+    assert opened("figures").query(query + "?v").warnings[0].endswith(f"(strings=True) and write {PADDED}.")
+    with connect(paths, Mapping.infer(paths, strings=True), strict=True) as db:
+        assert db.query(query + PADDED).serialize("csv").split() == [b"v", b"1.2", b"1.9", b"1.10"]
 
 
 def test_an_inferred_mapping_is_not_sent_to_validate(tmp_path):

@@ -26,6 +26,14 @@ DATA = {
 <road max="5 mph" to="#x"/><road max="30 mph" to="#x"/><style id="x" at="2020-01-02"/><bill><tip>1</tip><tip>1</tip></bill>
 </r>"""
     },
+    "figures": {
+        "a.xml": """<r>
+<o ver="1.9" app="1.9.0" day="04/03/2021" us="1/2/2021" at="9:05" usd="$1,200.50" eur="1.200,50" lat="48,2081" paid="yes" ele="309.20" stamp="20050501" n="9" m="10" year="c1988."/>
+<o ver="1.10" app="1.10.2" day="25/12/2020" us="12/25/2020" at="10:30" usd="$99.00" eur="99,00" lat="9,5" paid="no" ele="2.05" stamp="201506221000-0500" n="n/a" m="x" year="[1975?]"/>
+<o ver="1.2" app="1.2.1" day="01/01/2022" us="3/1/2022" at="12:30" usd="$5.00" eur="5,5" lat="7,25" paid="no" ele="7" stamp="199906221000" n="20" m="3" year="1960]"/>
+<lib version="4.13.2" key="k "/><lib version="10.0" no="1"/><lib version="${a}"/><lib version="${b}"/><lib version="${c}"/>
+</r>"""
+    },
     "folder": {
         "a.xml": """<article><contrib who="Ann" rid="aff1"/><aff id="aff1">Oxford</aff>
 <target>Hallo</target><item label="nut"/><item label="bolt"/></article>""",
@@ -71,6 +79,9 @@ def filtered(condition):
 
 TIMES, BOOKS = "{ ?c :time ?t }", "?b :name ?n ; :price ?p"
 COMMAS = 'xsd:decimal(REPLACE(?t, ",([0-9]{3})", "$1"))'
+PADDED = 'REPLACE(REPLACE(?v, "([0-9]+)", "00000$1"), "0*([0-9]{6})", "$1")'
+DAY = 'sx:start(REPLACE(?v, "^(..)/(..)/(....)", "$3-$2-$1"))'
+US_DAY = 'sx:start(REPLACE(REPLACE(REPLACE(?v, "^(.)/", "0$1/"), "/(.)/", "/0$1/"), "^(..)/(..)/(....)", "$3-$1-$2"))'
 # fmt: off
 CASES = [
     # Expressions that fail
@@ -151,6 +162,34 @@ CASES = [
     Case("plain", "SELECT (COUNT(?t) AS ?s) { ?b :tip ?t }", ("COUNT counts it once",), ("?t }", "?t ~ ?e }"), "2"),
     Case("plain", f"SELECT ?n {{ {BOOKS} }} ORDER BY ?n DESC(?p)", ("its IRI",)),
     Case("plain", 'SELECT ?o { ?s ?p ?o FILTER CONTAINS(?o, "Hel") }', rows="Hello"),
+    Case("figures", "SELECT ?v { ?o :ver ?v } ORDER BY ?v", ('"1.10" (a.xml:3) is less than 1.9',)),
+    Case("figures", "SELECT ?v { ?o :ver ?v }", ('"1.10" (a.xml:3) is 1.1',)),
+    Case("figures", "SELECT (STR(?v) AS ?s) { ?o :ele ?v } ORDER BY ?v"),
+    Case("plain", "SELECT (STR(?v) AS ?s) { ?p :fee ?v }", ('"2.50" (a.xml:10) is 2.5',)),
+    Case("figures", 'SELECT ?v { ?o :ele ?v FILTER(STR(?v) = "309.20") }', ("STR does not give its text",)),
+    Case("figures", "SELECT ?v { ?o :app ?v } ORDER BY (?v)", ("as text",), ("(?v)", PADDED), "1.2.1 1.9.0 1.10.2"),
+    Case("figures", "SELECT ?v { ?o :at ?v } ORDER BY (?v)", ("as text",), ("(?v)", PADDED), "9:05 10:30 12:30"),
+    Case("figures", "SELECT (MAX(?v) AS ?m) { ?o :app ?v }", ("as text",), ("MAX(?v)", f'STRAFTER(MAX(CONCAT({PADDED}, " ", ?v)), " ")'), "1.10.2"),
+    Case("figures", 'SELECT ?v { ?o :app ?v FILTER(?v > "1.9.5") }', ("as text",), ('?v > "1.9.5"', f'{PADDED} > "000001.000009.000005"'), "1.10.2"),
+    Case("figures", "SELECT ?v { ?o :version ?v FILTER(?v >= 4) } ORDER BY STR(?v)", ("always fails",), ("?v >= 4", f'{PADDED} >= "000004"'), "10.0 4.13.2"),
+    Case("figures", "SELECT ?v { ?o :version ?v } ORDER BY (?v) OFFSET 3", ("as text",), ("(?v)", PADDED), "4.13.2 10.0"),
+    Case("figures", "SELECT ?v { ?o :day ?v } ORDER BY (?v)", ("the year comes last",), ("(?v)", DAY), "25/12/2020 04/03/2021 01/01/2022"),
+    Case("figures", "SELECT ?v { ?o :us ?v } ORDER BY (?v)", ("the year comes last",), ("(?v)", US_DAY), "12/25/2020 1/2/2021 3/1/2022"),
+    Case("figures", 'SELECT ?v { ?o :day ?v FILTER(?v < "01/02/2021") }', ("as text",), ('?v < "01/02/2021"', f'{DAY} < sx:start("2021-02-01")'), "25/12/2020"),
+    Case("figures", "SELECT ?v { ?o :day ?v FILTER(YEAR(?v) = 2021) }", ("always fails",), ("YEAR(?v)", f"YEAR({DAY})"), "04/03/2021"),
+    Case("figures", "SELECT ?v { ?o :stamp ?v } ORDER BY ?v", rows="199906221000 20050501 201506221000-0500"),
+    Case("figures", "SELECT (MAX(?v) AS ?m) { ?o :usd ?v }", ("as text",), ("(?v)", '(xsd:decimal(REPLACE(REPLACE(?v, "^[$]", ""), ",([0-9]{3})", "$1")))'), "1200.5"),
+    Case("figures", "SELECT (SUM(?v) AS ?m) { ?o :eur ?v }", ("always fails",), ("(?v)", '(xsd:decimal(REPLACE(REPLACE(?v, "[.]", ""), ",", ".")))'), "1305"),
+    Case("figures", "SELECT (SUM(?v) AS ?m) { ?o :lat ?v }", ("always fails",), ("(?v)", '(xsd:decimal(REPLACE(?v, ",", ".")))'), "64.9581"),
+    Case("figures", "SELECT (SUM(?v) AS ?m) { ?o :year ?v }", ("always fails",), ("(?v)", '(xsd:decimal(REPLACE(?v, "^[^0-9-]*([0-9]+)[^0-9A-Za-z]*$", "$1")))'), "5923"),
+    Case("figures", "SELECT ?n { ?o :n ?n ; :m ?m FILTER(?n > ?m) }", ("Write xsd:decimal(?n) > xsd:decimal(?m) and add",)),
+    Case("figures", "SELECT ?a ?b { ?o :n ?a . ?p :n ?b FILTER(?a < ?b) }"),
+    Case("figures", "SELECT ?p { ?o :paid ?p ; :lat ?v } GROUP BY ?p HAVING(MAX(?v) > 10)", ("MAX compares",), ("(?v)", '(xsd:decimal(REPLACE(?v, ",", ".")))'), "yes"),
+    Case("figures", "SELECT ?p { ?o :paid ?p FILTER(?p) }", ('"no" (a.xml:3) counts as true',), ("(?p)", '(?p != "no")'), "yes"),
+    Case("figures", "SELECT ?p { ?o :paid ?p FILTER(?p = true) }", ('like "yes" (a.xml:2)',)),
+    Case("figures", "SELECT ?p { ?o :paid ?p MINUS { ?x :no ?n } }", ("MINUS removes nothing",)),
+    Case("figures", "SELECT ?o { ?o :n ?n . ?x :no ?n }", ("compare their STR",)),
+    Case("figures", 'SELECT (COUNT(*) AS ?n) { ?x :key "k" }', ('but one is "k "',)),
     # Twins
     Case("namespaces", "SELECT ?t { ?p :title ?t } ORDER BY ?t",
          (":title misses 1 row", "(b.xml:1)"), (":title", "(:title|w:title)"), "New Old"),

@@ -92,6 +92,8 @@ class Reason:
                 hint = self._reference_hint(object_) if self._domains[object_].places else hint
             if objects.only_literals and any(each.tree and each.subject == object_ for each in self._checker.triples):
                 hint = self._reifier_hint(self._triple)
+            if objects.only_literals and self._domains[object_].only_literals:
+                hint = f"To join on the text, use two variables and compare their STR(...) in a FILTER. {hint}".rstrip()
             return f"{self._describe(object_)}, and {gives}", hint
         if isinstance(object_, Literal):
             return gives, self._literal_hint(object_, objects)

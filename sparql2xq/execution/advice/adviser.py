@@ -11,7 +11,7 @@ from sparql2xq.base.terms import Iri
 from sparql2xq.compiler import stem
 from sparql2xq.compiler.plan import Bgp, Group, Plan, Select, descendants
 from sparql2xq.errors import MappingError, Sparql2xqError, located
-from sparql2xq.execution.advice.probing import Prober, term_of
+from sparql2xq.execution.advice.probing import Prober, names_a_version, term_of
 from sparql2xq.execution.requests import Reply
 from sparql2xq.syntax.sparql.algebra import Variable
 
@@ -116,15 +116,22 @@ class Inquiry:
         prober, layout = self._prober, self._prober.view.layout
         # An inferred mapping covers its data, unless it is used for other data.
         is_covered = layout.model.source == "data" and not (is_suspect or reply.finds_nothing())
-        if not layout.disjoint or is_covered or not reply.may_lack_rows():
+        if is_covered or not reply.may_lack_rows():
             return None
-        from sparql2xq.execution.advice.coverage import near_gap
-
-        if prober.rereads and not is_suspect and reply.finds_nothing():
+        lacks_a_term = False
+        if (not layout.disjoint or (prober.rereads and not is_suspect)) and reply.finds_nothing():
             from sparql2xq.execution.advice.absences import Absences
 
-            is_suspect = bool(Absences(prober).absent())
-        return near_gap(prober, is_suspect)
+            lacks_a_term = bool(Absences(prober).absent())
+        if not layout.disjoint:
+            if self._is_dump or not (lacks_a_term or prober.root_versions()):
+                return None
+            from sparql2xq.execution.advice.strays import near_stray
+
+            return near_stray(prober, lacks_a_term)
+        from sparql2xq.execution.advice.coverage import near_gap
+
+        return near_gap(prober, is_suspect or lacks_a_term)
 
     def _on_absences(self, reply: Reply) -> list[str]:
         from sparql2xq.execution.advice.absences import Absences, absent_names
@@ -132,7 +139,7 @@ class Inquiry:
 
         prober, plan = self._prober, self._prober.query
         if not reply.is_empty:
-            return list(absent_names(prober))
+            return list(absent_names(prober)) or list(near_misses(prober, plan))
         if not prober.view.documents:
             return [located("no document is left in the data.", plan.source)]
         if prober.view.layout.model.graphs is not None:
@@ -171,7 +178,8 @@ def _doubts(prober: Prober, said: Sequence[str]) -> Iterator[Doubt]:
     )
     has_twins = any(map(prober.namesakes, terms))
     has_keys = len(subjects) > 1 and any(stem(each.value).lower() == "id" for each in terms)
-    if not (computes or shows_nodes or has_twins or has_keys or said):
+    may_misread = computes or shows_nodes or said or any(names_a_version(each, prober.query) for each in triples)
+    if not (may_misread or has_twins or has_keys):
         return
     from sparql2xq.execution.advice.doubts import Scrutiny
 
@@ -180,14 +188,16 @@ def _doubts(prober: Prober, said: Sequence[str]) -> Iterator[Doubt]:
         from sparql2xq.execution.advice.twins import twins
 
         yield from twins(scrutiny)
-    if computes:
-        from sparql2xq.execution.advice.failures import failures
-
-        yield from failures(scrutiny)
-    if computes or shows_nodes or said:
+    if may_misread:
         from sparql2xq.execution.advice.misreadings import misreadings
 
-        yield from misreadings(scrutiny)
+        # What is done with a wrong MAX may fail too, and is not the cause.
+        yield from misreadings(scrutiny, of_extremes=True)
+        if computes:
+            from sparql2xq.execution.advice.failures import failures
+
+            yield from failures(scrutiny)
+        yield from misreadings(scrutiny, of_extremes=False)
     if has_keys or any(isinstance(part, Group) for part in parts):
         from sparql2xq.execution.advice.repeats import equal_values, joins_on_identifiers
 

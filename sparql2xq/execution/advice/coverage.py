@@ -217,14 +217,16 @@ def _stray(prober: Prober, gap: _Gap) -> str:
     step, layout = gap.path[-1], prober.compiler.view.layout
     for edge in _edges(layout, gap.parents & layout.places, step.axis):
         if isinstance(name := edge.test, Name) and name.local == step.name.local and name != step.name:
-            has, wants = (
-                f"namespace {each}" if each else "no namespace" for each in (step.name.namespace, name.namespace)
-            )
-            sentence = f"{step} is in {has}, but the {_describer(prober)} expects {wants}. "
+            sentence = f"{misplaced(step.axis, step.name, name, _describer(prober))} "
             noun = "element" if step.axis == "child" else "attribute"
             is_form = layout.model.source == "schema" and "" in (step.name.namespace, name.namespace)
             return f"{sentence}Check the schema's {noun}FormDefault. " if is_form else sentence
     return ""
+
+
+def misplaced(axis: str, found: Name, expected: Name, describer: str = "mapping") -> str:
+    has, wants = (f"namespace {each.namespace}" if each.namespace else "no namespace" for each in (found, expected))
+    return f"{_Step(axis, found)} is in {has}, but the {describer} expects {wants}."
 
 
 def _listed(gaps: Sequence[_Gap]) -> str:

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 from sparql2xq.base.records import NamedTuple, dataclass, replace
 from sparql2xq.base.terms import BOOLEAN, SX, BlankNode, Iri, Literal, Term
-from sparql2xq.compiler import Kinds, Typing, bind, bound_by_caller, typed, visible
+from sparql2xq.compiler import Kinds, Typing, bound_by_caller, typed, visible
 from sparql2xq.compiler.plan import (
     Bgp,
     Empty,
@@ -47,6 +47,8 @@ Around = Callable[[Node], Node]
 
 PIECE = Variable("....piece")
 GUARDS = frozenset({"BOUND", "ISNUMERIC", "ISLITERAL", "ISIRI", "ISBLANK"})
+ORDERS = frozenset({"<", "<=", ">", ">="})
+SORTING = frozenset({"MIN", "MAX", "ORDER BY"})
 _LONGEST_SHOWN = 60
 
 
@@ -75,6 +77,26 @@ class Spot(NamedTuple):
     """Those that its expressions see, or else its own."""
     around: Around
     """Keeps those of some of these rows that the rest of their WHERE clause keeps."""
+
+
+class Use(NamedTuple):
+    """What the query does with a value."""
+
+    how: str
+    value: Expression
+    spot: Spot
+    at: Position | None = None
+    site: Call | None = None
+    """A comparison that it is a side of."""
+
+    @property
+    def rows(self) -> Node:
+        """A key of a grouping has the same values before it, which are cheaper to ask for."""
+        inner, read = self.spot.rows, read_by(self.site or self.value)
+        while isinstance(inner, Extend) and inner.variable not in read:
+            inner = inner.pattern
+        is_key = isinstance(inner, Group) and read <= set(inner.variables)
+        return self.spot.around(inner.children[0] if is_key else self.spot.rows)
 
 
 def call(name: str, *arguments: Expression) -> Call:
@@ -171,8 +193,7 @@ class Scrutiny:
         self.prober = prober
         self.view = prober.view
         self.is_inferred = self.view.layout.model.source == "data"
-        derived = prober.compiler.derived
-        self.plan = bind(prober.query, self.view, derived.may_match if derived else None)
+        self.plan = prober.bound(prober.query)
         self._said = said
 
     @cached_property
@@ -203,6 +224,11 @@ class Scrutiny:
         return [each for each in matches_in(rows) if each.object in read]
 
     def causes(self, expression: Expression, rows: Node) -> Set[Hashable]:
+        """The least and the greatest value are as the others are."""
+        for group in (each for each in descendants(rows) if isinstance(each, Group)):
+            for variable, each in group.aggregates:
+                if each.function in SORTING and each.argument is not None:
+                    expression = substituted(self.inlined(expression, rows), variable, each.argument)
         return {each.object for each in self.sources(expression, rows)} or {expression}
 
     def screens(self, test: Expression, rows: Node) -> tuple[Node, ...]:

@@ -36,6 +36,8 @@ from sparql2xq.compiler.plan import (
 )
 from sparql2xq.execution.advice.doubts import (
     GUARDS,
+    ORDERS,
+    SORTING,
     Doubt,
     Scrutiny,
     Spot,
@@ -47,19 +49,17 @@ from sparql2xq.execution.advice.doubts import (
     number,
     unless_false,
 )
-from sparql2xq.execution.advice.probing import Rows
+from sparql2xq.execution.advice.probing import Rows, names_a_version
 from sparql2xq.execution.advice.reasons import reason
-from sparql2xq.execution.advice.remedies import Remedies, Trial
+from sparql2xq.execution.advice.remedies import Remedies, Trial, padded
 from sparql2xq.execution.requests import Reply
 from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, Variable
 
 _CATCHING = GUARDS | {"COALESCE"}
 _PASSING_ON = frozenset({"&&", "||", "!", "IF", "BNODE"})
 _EQUALITIES = frozenset({"=", "!=", "IN", "NOT IN", "SAMETERM"})
-_ORDERS = frozenset({"<", "<=", ">", ">="})
 _ON_NUMBERS = frozenset({"+", "-", "*", "/", "ABS", "CEIL", "FLOOR", "ROUND", "SUM", "AVG"})
 _FIELDS = frozenset({"YEAR", "MONTH", "DAY", "HOURS", "MINUTES", "SECONDS"})
-_SORTING = frozenset({"MIN", "MAX", "ORDER BY"})
 _BOUNDS = frozenset({Iri(SX + "start"), Iri(SX + "end")})
 _TYPED = ORDERED - TEXTS
 _ZERO, _ONE = Literal("0", INTEGER), Literal("1", INTEGER)
@@ -87,7 +87,7 @@ def failures(scrutiny: Scrutiny) -> Iterator[Doubt]:
     for use in (use for spot in spots for use in _uses(scrutiny, spot) if use.result not in caught):
         for each in _calls(use.root):
             for doubt in _Failure(scrutiny, use, each).doubts():
-                leaves_a_trace = doubt.question and each.name not in _SORTING
+                leaves_a_trace = doubt.question and each.name not in SORTING
                 yield replace(doubt, matters=_when(scrutiny, use)) if leaves_a_trace else doubt
     for spot in spots:
         for result, aggregate in spot.node.aggregates if isinstance(spot.node, Group) else ():
@@ -126,7 +126,7 @@ def _calls(expression: Expression) -> Iterator[Call]:
 
 def _evaluable(expression: Expression) -> Expression:
     """An aggregate or a sort key as a call that fails for the values which it cannot use."""
-    if isinstance(expression, Call) and expression.name in _SORTING:
+    if isinstance(expression, Call) and expression.name in SORTING:
         return call("<=", *expression.arguments * 2)
     is_total = isinstance(expression, Call) and expression.name in ("SUM", "AVG")
     return replace(expression, name="+") if isinstance(expression, Call) and is_total else expression
@@ -157,6 +157,7 @@ class _Failure:
         self._rows = use.spot.rows
         self._kinds = [scrutiny.kinds(each, self._rows) for each in site.arguments]
         self._families = frozenset().union(*map(families, self._kinds))
+        self._sources = scrutiny.sources(site, self._rows)
         self._given = [call("BOUND", each) for each in site.arguments if read_by(each)]
         self._is_cast = isinstance(site.name, Iri) and site.name.value.startswith(XSD)
 
@@ -168,11 +169,11 @@ class _Failure:
         # To test the values of all properties is a way to search, in which most are meant to fail.
         if conditions_of(self._use.spot.node) and any(
             isinstance(each.predicate, Variable) and not each.predicate.hidden and len(self._families) > 2
-            for each in scrutiny.sources(site, rows)
+            for each in self._sources
         ):
             return
         if scrutiny.said(site.at):
-            if values and site.name not in _SORTING:
+            if values and site.name not in SORTING:
                 value = min(values, key=self._innocence)
                 yield Doubt(scrutiny.causes(value, rows), site.at, None, partial(self._tell_always, value))
         elif not values:
@@ -188,7 +189,7 @@ class _Failure:
                     yield self._doubt(value, call("&&", call("BOUND", value), fails(call("/", _ONE, value))))
                 elif is_read and families(kinds) <= _TYPED:
                     yield self._doubt(value, call("&&", call("BOUND", value), fails(call("<=", value, value))))
-        elif site.name not in _EQUALITIES | _SORTING and not self._typed(site, self._kinds)[0]:
+        elif site.name not in _EQUALITIES | SORTING and not self._typed(site, self._kinds)[0]:
             for value in values if len(values) > 1 else ():
                 if isinstance(value, Variable) and families(self._scrutiny.kinds(value, rows)) <= _TYPED:
                     yield self._doubt(value, call("&&", call("BOUND", value), fails(call("<=", value, value))))
@@ -206,7 +207,7 @@ class _Failure:
         if name in _ON_NUMBERS:
             return self._families == {Family.NUMBER} and not (name == "/" and self._site.arguments[1] == _ZERO)
         is_alike = len(self._families) == 1 and self._families <= ORDERED - {Family.DURATION}
-        return is_alike and name in _ORDERS | _EQUALITIES | _FIELDS | _SORTING
+        return is_alike and name in ORDERS | _EQUALITIES | _FIELDS | SORTING
 
     def _typed(self, site: Call, kinds: list[Kinds]) -> tuple[bool, list[str]]:
         """Whether the call is sure to succeed on arguments of these kinds, and the compiler's warnings for it."""
@@ -226,13 +227,17 @@ class _Failure:
 
     def _tell(self, value: Expression, cases: Node, found: Rows) -> str | None:
         scrutiny, site = self._scrutiny, self._site
-        if not (count := number(found[0][0])) or not (witness := scrutiny.witness(cases, value)):
+        if not (count := number(found[0][0])):
+            return None
+        # The witness comes last, since it needs more of the documents than the others.
+        advice = self._advice(cases)
+        if not (witness := scrutiny.witness(cases, value)):
             return None
         example = f"{'such as one ' * (count > 1)}where {scrutiny.show(value)} is {scrutiny.show(witness[0] or value)}"
         shown, effect = f"{scrutiny.show(site)} fails", self._use.effect
-        if site.name in _SORTING:
+        if site.name in SORTING:
             shown, effect = f"{site.name} meets an ill-typed value", "it counts as the least"
-        return f"{shown} in {counted(count)}, {example}{witness[1]}, so {effect}.{self._advice(cases)}"
+        return f"{shown} in {counted(count)}, {example}{witness[1]}, so {effect}.{advice}"
 
     def _advice(self, cases: Node) -> str:
         scrutiny, site = self._scrutiny, self._site
@@ -244,7 +249,7 @@ class _Failure:
             return self._write(best, trial) + (self._guard(site, "To leave those out, add") if guesses else "")
         forms = f" {DATE_FORMS}" if site.name in _BOUNDS else ""
         if not trial.good:
-            return f" It works in no row.{forms}"
+            return f" {'No value is well-typed' if site.name in SORTING else 'It works in no row'}.{forms}"
         is_invalid = scrutiny.view.layout.model.source == "schema" and self._families <= _TYPED and site.name != "/"
         check = " `sparql2xq validate` lists those that break the schema." if is_invalid else ""
         return f"{self._guard(site, 'If that is meant, add')}{check}{forms}"
@@ -258,8 +263,8 @@ class _Failure:
         """A filter that leaves out the rows in which the call fails. No warning comes for what it leaves out."""
         if any(each.hidden for each in read_by(site)):
             return f" COALESCE({self._scrutiny.show(site)}, 0) gives a default."
-        tested = site.arguments[0] if site.name in _SORTING | {"SUM", "AVG"} else site
-        if site.name in _ORDERS | _EQUALITIES and len(read := [each for each in site.arguments if read_by(each)]) == 1:
+        tested = site.arguments[0] if site.name in SORTING | {"SUM", "AVG"} else site
+        if site.name in ORDERS | _EQUALITIES and len(read := [each for each in site.arguments if read_by(each)]) == 1:
             tested = (
                 read[0] if families(self._scrutiny.kinds(site.arguments[-1], self._rows)) == {Family.NUMBER} else site
             )
@@ -272,7 +277,9 @@ class _Failure:
     def _options(self, remedies: Remedies) -> list[Call]:
         """The call with its arguments read in other ways, as far as the compiler finds no fault with that."""
         site = self._site
-        found = remedies.constants(site) if site.name in _ORDERS | _EQUALITIES else []
+        if site.name in ORDERS and any(names_a_version(each, self._scrutiny.plan) for each in self._sources):
+            return [Call(site.name, tuple(padded(remedies.text(a) if read_by(a) else a) for a in site.arguments))]
+        found = remedies.constants(site) if site.name in ORDERS | _EQUALITIES else []
         found += remedies.casts(site) if self._is_cast else [Call(site.name, way) for way in self._readings(remedies)]
         options = [each for each in found if isinstance(each, Call) and each != site]
         kinds_of = partial(self._scrutiny.kinds, rows=self._rows)
@@ -280,7 +287,7 @@ class _Failure:
 
     def _readings(self, remedies: Remedies) -> Iterable[tuple[Expression, ...]]:
         name, arguments = self._site.name, self._site.arguments
-        is_comparison = name in _ORDERS | _EQUALITIES | _SORTING
+        is_comparison = name in ORDERS | _EQUALITIES | SORTING
         is_timed = any(families(each) <= INSTANTS | {Family.DURATION} for each in self._kinds)
         if name in _FIELDS or (is_timed and (is_comparison or name in _ON_NUMBERS)):
             known = {each for kinds in self._kinds if not families(kinds) & TEXTS for each in kinds.datatypes}
@@ -307,7 +314,10 @@ class _Failure:
         remedies = Remedies(scrutiny, rows := self._use.kept(*self._given))
         if not (options := self._options(remedies)):
             # The engine has the last word on a regular expression.
-            return "" if site.name in ("REGEX", "REPLACE") and remedies.tried([site]).good else said
+            if site.name in ("REGEX", "REPLACE") and remedies.tried([site]).good:
+                return ""
+            is_for_text = site.name in _EQUALITIES and families(scrutiny.kinds(value, self._rows)) <= TEXTS
+            return said + self._example(rows, value) if is_for_text else said
         is_date = site.name in _FIELDS or bool(self._families & INSTANTS)
         why = "".join(reason(scrutiny, each, is_date) for each in scrutiny.sources(value, self._rows)[-1:])
         if any(each.places for each in self._kinds) and not self._typed(site, list(map(self._of_text, self._kinds)))[1]:
@@ -315,9 +325,11 @@ class _Failure:
         trial, fault = remedies.tried(list(map(_evaluable, options))), said.partition(". ")[0].removesuffix(".")
         if trial.good:
             return f"{fault}.{why}{self._write(options[trial.best], trial)}"
-        if witness := scrutiny.witness(rows, remedies.text(value)):
-            return f"{fault}. Its values are like {scrutiny.show(witness[0] or value)}{witness[1]}."
-        return said
+        return f"{fault}.{example}" if (example := self._example(rows, remedies.text(value))) else said
+
+    def _example(self, rows: Node, value: Expression) -> str:
+        found = self._scrutiny.witness(rows, value)
+        return f" Its values are like {self._scrutiny.show(found[0] or value)}{found[1]}." if found else ""
 
     def _of_text(self, kinds: Kinds) -> Kinds:
         view = self._scrutiny.view

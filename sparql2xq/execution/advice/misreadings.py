@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
-from sparql2xq.base.records import NamedTuple, replace
-from sparql2xq.base.terms import DECIMAL, INTEGER, SX, Iri, Literal, Term
-from sparql2xq.compiler import INSTANTS, ORDERED, TEXTS, families, literals_of
+from sparql2xq.base.records import replace
+from sparql2xq.base.terms import DECIMAL, Iri, Literal, Term
+from sparql2xq.compiler import INSTANTS, ORDERED, TEXTS, Family, families, literals_of
 from sparql2xq.compiler.plan import (
     Closure,
     Extend,
@@ -24,67 +22,50 @@ from sparql2xq.compiler.plan import (
     read_by,
     reads_xml,
 )
-from sparql2xq.errors import Position
 from sparql2xq.execution.advice.doubts import (
+    ORDERS,
     PIECE,
+    SORTING,
     Doubt,
     Scrutiny,
-    Spot,
+    Use,
     call,
+    conditions_of,
     counting,
-    number,
-    substituted,
     with_matches,
 )
-from sparql2xq.execution.advice.probing import Rows
+from sparql2xq.execution.advice.orders import by_parts, text_orders
+from sparql2xq.execution.advice.probing import Rows, names_a_version
 from sparql2xq.execution.advice.reasons import reason
-from sparql2xq.execution.advice.remedies import UNIT, Remedies
-from sparql2xq.execution.requests import Reply
 from sparql2xq.mapping.model import SELF, Constant, Place
-from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, Variable
+from sparql2xq.syntax.sparql.algebra import Aggregate, Expression, Variable
 
-_NUMBER = Literal(rf"^\s*[-+]?([0-9][0-9,]*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?{UNIT}?\s*$")
-_LOST_ZERO = Literal(r"\.[0-9]*[1-9]0+\s*$")
-_SORTING = ("ORDER BY", "MIN", "MAX")
-_ORDERS = ("<", "<=", ">", ">=")
+_LOST_ZERO, _LATE_VERSION = Literal(r"\.[0-9]*[1-9]0+$"), Literal(r"\.[1-8][0-9]+$")
+_MEASURE, _NO = Literal(r"\.(0[0-9]|[0-9]{3})"), Literal(r"^\s*(false|no?|off|0)\s*$")
 _MERGING = ("DISTINCT", "GROUP BY")
-_SAMPLE = 2000
 _KEY, _TEXT = Variable("....key"), Variable("....text")
 
 
-class _Use(NamedTuple):
-    """What the query does with a value."""
-
-    how: str
-    value: Expression
-    spot: Spot
-    at: Position | None = None
-    site: Call | None = None
-
-    @property
-    def rows(self) -> Node:
-        """A key of a grouping has the same values before it, which are cheaper to ask for."""
-        inner = self.spot.rows
-        while isinstance(inner, Extend) and inner.variable not in read_by(self.value):
-            inner = inner.pattern
-        is_key = isinstance(inner, Group) and read_by(self.value) <= set(inner.variables)
-        return self.spot.around(inner.children[0] if is_key else self.spot.rows)
-
-
-def misreadings(scrutiny: Scrutiny) -> Iterator[Doubt]:
-    uses = [use for use in _uses(scrutiny) if read_by(use.value) and not use.spot.rows.is_empty]
-    for use in uses:
+def misreadings(scrutiny: Scrutiny, of_extremes: bool) -> Iterator[Doubt]:
+    """Either those of MIN and MAX, or the others."""
+    for use in _uses(scrutiny):
+        if (use.how in ("MIN", "MAX")) != of_extremes or not read_by(use.value) or use.spot.rows.is_empty:
+            continue
         kinds = scrutiny.kinds(use.value, use.spot.rows)
         found = families(kinds)
-        if kinds.places:
+        # A schema's wildcard may give nodes for any name that is otherwise a string.
+        is_text = bool(found & TEXTS) and found <= TEXTS | {Family.IRI}
+        if kinds.places and use.how != "TRUTH":
             yield from _node_as_text(scrutiny, use)
-        elif use.how in _SORTING + _ORDERS and found and found <= TEXTS:
-            yield from _numbers_as_text(scrutiny, use)
-        elif use.how in _SORTING and found & INSTANTS and len(found & ORDERED) > 1:
+        if use.how == "TRUTH":
+            yield from [_text_as_truth(scrutiny, use)] if is_text else ()
+        elif use.how in SORTING | ORDERS and is_text:
+            yield from text_orders(scrutiny, use)
+        elif use.how in SORTING and found & INSTANTS and len(found & ORDERED) > 1:
             yield _dates_apart(scrutiny, use)
-        elif use.how in (*_MERGING, "STR") and kinds.only_datatype == DECIMAL and scrutiny.is_inferred:
+        elif kinds.only_datatype == DECIMAL and scrutiny.is_inferred:
             yield from _respelled(scrutiny, use)
-    for triple in matches_in(scrutiny.plan.select) if scrutiny.is_inferred else ():
+    for triple in matches_in(scrutiny.plan.select) if scrutiny.is_inferred and not of_extremes else ():
         if isinstance(triple.object, Literal) and (said := scrutiny.said(triple.at)):
             yield Doubt({triple}, triple.at, None, partial(_with_reason, scrutiny, triple, said))
 
@@ -94,39 +75,45 @@ def _with_reason(scrutiny: Scrutiny, triple: Match, said: str, _found: Rows) -> 
     return said + why if why else None
 
 
-def _uses(scrutiny: Scrutiny) -> Iterator[_Use]:
+def _uses(scrutiny: Scrutiny) -> Iterator[Use]:
     for spot in scrutiny.spots:
         node = spot.node
         if isinstance(node, Select):
-            yield from (_Use("ORDER BY", key.expression, spot, key.at) for key in node.order)
+            yield from (Use("ORDER BY", key.expression, spot, key.at) for key in node.order)
         for _, each in node.aggregates if isinstance(node, Group) else ():
             if each.argument is not None and each.function in ("MIN", "MAX", "GROUP_CONCAT"):
-                yield _Use(str(each.function), each.argument, spot, each.at)
+                yield Use(str(each.function), each.argument, spot, each.at)
             if each.argument is not None and each.distinct:
-                yield _Use("DISTINCT", each.argument, spot, each.at)
+                yield Use("DISTINCT", each.argument, spot, each.at)
     for spot in scrutiny.spots:
         node = spot.node
         if isinstance(node, Group) or (isinstance(node, Select) and node.distinct):
-            yield from (_Use(_MERGING[isinstance(node, Group)], each, spot) for each in node.variables)
+            yield from (Use(_MERGING[isinstance(node, Group)], each, spot) for each in node.variables)
         for site in (site for each in node.expressions for site in calls_in(each)):
             if site.name == "STR":
-                yield _Use("STR", site.arguments[0], spot, site.at)
-            elif site.name in _ORDERS and any(map(_is_quoted_number, site.arguments)):
-                yield from (_Use(str(site.name), each, spot, site.at, site) for each in site.arguments)
+                yield Use("STR", site.arguments[0], spot, site.at)
+            elif site.name in ORDERS and all(map(_may_be_figures, site.arguments)):
+                yield from (Use(str(site.name), each, spot, site.at, site) for each in site.arguments)
+            elif site.name in ("!", "&&", "||", "IF"):
+                tests = site.arguments[:1] if site.name == "IF" else site.arguments
+                yield from (Use("TRUTH", each, spot) for each in tests if isinstance(each, Variable))
+        yield from (Use("TRUTH", each, spot) for each in conditions_of(node) if isinstance(each, Variable))
     if scrutiny.plan.form == "SELECT":
-        yield from (_Use("SELECT", each, scrutiny.spots[0]) for each in scrutiny.plan.select.variables)
+        yield from (Use("SELECT", each, scrutiny.spots[0]) for each in scrutiny.plan.select.variables)
 
 
-def _is_quoted_number(term: Expression) -> bool:
-    return isinstance(term, Literal) and term == Literal(term.lexical) and term.lexical.replace(".", "", 1).isdigit()
+def _may_be_figures(side: Expression) -> bool:
+    return bool(read_by(side)) or (isinstance(side, Literal) and side.lexical.removeprefix("v")[:1].isdigit())
 
 
-def _node_as_text(scrutiny: Scrutiny, use: _Use) -> Iterator[Doubt]:
+def _node_as_text(scrutiny: Scrutiny, use: Use) -> Iterator[Doubt]:
     """An element with text, of which the query asks nothing but its IRI."""
     variable, view = use.value, scrutiny.view
     triples = list(matches_in(scrutiny.plan.select))
     giving = [each for each in triples if each.object == variable]
     if not isinstance(variable, Variable) or variable.hidden or not giving or _is_taken_for_a_node(scrutiny, variable):
+        return
+    if use.site and scrutiny.said(use.at):
         return
     if any(each.tree or not isinstance(each.predicate, Iri) for each in giving) or scrutiny.said(giving[-1].at):
         return
@@ -147,7 +134,7 @@ def _node_as_text(scrutiny: Scrutiny, use: _Use) -> Iterator[Doubt]:
     yield Doubt({variable}, use.at or giving[0].at, None, tell)
 
 
-def _contents(place: Place | None, use: _Use) -> list[Term]:
+def _contents(place: Place | None, use: Use) -> list[Term]:
     """The property of its text. A grouping may also mean an attribute, as that of `<sex value="F"/>`."""
     if place is None:
         return []
@@ -174,71 +161,21 @@ def _is_taken_for_a_node(scrutiny: Scrutiny, variable: Variable) -> bool:
     return variable in slots
 
 
-def _numbers_as_text(scrutiny: Scrutiny, use: _Use) -> Iterator[Doubt]:
-    """Text sorts as numbers do only if all have as many digits before the point, and no sign or exponent."""
-    value, rows = use.value, use.rows
-    plain = scrutiny.inlined(value, rows)
-    # STR(...) says that text is meant.
-    if not (isinstance(plain, Variable) or (isinstance(plain, Call) and plain.name == Iri(SX + "text"))):
-        return
-    if not scrutiny.sources(value, rows) or scrutiny.said(use.at):
-        return
-    text = call("STR", value)
-    digits = call("STRLEN", call("REPLACE", text, Literal(r"^\s+|[^0-9].*"), Literal(""), Literal("s")))
-    width = call("IF", call("REGEX", text, Literal("[-+,]|[0-9.][eE]")), Literal("-1", INTEGER), digits)
-    filled = Filter(rows, call("!=", text, Literal("")))
+def _text_as_truth(scrutiny: Scrutiny, use: Use) -> Doubt:
+    test = call("REGEX", use.value, _NO, Literal("i"))
+    cases = Filter(use.rows, test)
 
-    def widths(rows: Node, most: int | None = None) -> Select:
-        keyed = Extend(rows, _KEY, call("IF", call("REGEX", text, _NUMBER), width, Literal("")))
-        some = Select(keyed, (_KEY, *dict(scrutiny.plan.bindings)), limit=most) if most else keyed
-        return counting(some, None, by=[_KEY])
-
-    def tell(found: Rows, is_whole: bool = False) -> str | None:
-        counts: Counter[str] = Counter()
-        for key, count in found:
-            counts[key.lexical if isinstance(key, Literal) else ""] += number(count)
-        total, others = counts.total(), counts.pop("", 0)
-        if 2 * others >= total and not is_whole:
+    def tell(found: Rows) -> str | None:
+        if not found or not (witness := scrutiny.witness(cases, use.value)):
             return None
-        quoted = [each for each in (use.site.arguments if use.site else ()) if isinstance(each, Literal)]
-        counts.update(str(len(each.lexical.partition(".")[0])) for each in quoted)
-        if len(counts) == 1 and "-1" not in counts and not (others and use.how == "MAX"):
-            if is_whole or total != most:
-                return None
-            alike = call("REGEX", text, Literal(f"^[0-9]{{{next(iter(counts))}}}([.][0-9]*)?$"))
-            return tell([*found, *scrutiny.prober.rows(widths(Filter(filled, call("!", alike))))], is_whole=True)
-        options = (remedies := Remedies(scrutiny, Filter(rows, call("BOUND", value)))).numbers(value)
-        cast = options[(trial := remedies.tried(options)).best]
-        best: Expression = call(use.how, cast) if use.how in ("MIN", "MAX") else cast
-        if use.site:
-            best = substituted(substituted(use.site, value, best), quoted[0], _unquoted(quoted[0]))
-        left = f" and add FILTER(isNumeric({scrutiny.show(cast)}))" if trial.good < trial.rows else ""
-        why = reason(scrutiny, scrutiny.sources(value, rows)[-1]) if isinstance(plain, Variable) else ""
-        fault = f'{use.how} compares the numbers of {scrutiny.show(value)} as text, so "10" is less than "9".'
-        return f"{fault}{why} Write {scrutiny.show(best)}{left}."
+        name, text = scrutiny.show(use.value), scrutiny.show(witness[0] or use.value)
+        return f"{name} is a string, so even {text}{witness[1]} counts as true. Write ({name} != {text})."
 
-    # A sample would read again what shards have read once, or what a projection has folded for a grouping.
-    select = scrutiny.plan.select
-    is_summary = select.distinct or select.limit == 1 or any(isinstance(each.node, Group) for each in scrutiny.spots)
-    most = None if scrutiny.prober.rereads or is_summary else _SAMPLE
-    screens = scrutiny.screens(call("REGEX", text, _NUMBER), rows)
-    is_shown = scrutiny.plan.form == "SELECT" and use.spot.node is select and value in select.variables
-    matters = partial(_shows_a_number, select.variables.index(value)) if is_shown else None
-    yield Doubt(scrutiny.causes(value, rows), use.at, widths(filled, most), tell, screens, matters)
+    at = next((each.at for each in scrutiny.sources(use.value, use.rows)), None)
+    return Doubt({(use.value, "truth")}, at, Select(cases, (), limit=1), tell, scrutiny.screens(test, use.rows))
 
 
-def _shows_a_number(column: int, reply: Reply) -> bool:
-    """Whether one is among the first cells of a column. If not, nobody takes the answer for one on numbers."""
-    cells = next(reply.output.chunks(), "").split(reply.output.separator)[column :: len(reply.columns)]
-    texts = (each if reply.columns[column].tag else re.sub(r'^("|@\S* )', "", each) for each in cells[:_SAMPLE])
-    return any(re.match(_NUMBER.lexical, each) for each in texts)
-
-
-def _unquoted(text: Literal) -> Literal:
-    return Literal(text.lexical, DECIMAL if "." in text.lexical else INTEGER)
-
-
-def _dates_apart(scrutiny: Scrutiny, use: _Use) -> Doubt:
+def _dates_apart(scrutiny: Scrutiny, use: Use) -> Doubt:
     def tell(found: Rows) -> str | None:
         types = sorted((key for key, _ in found if isinstance(key, Iri)), key=lambda each: each.value)
         present = families(literals_of(*(each.value for each in types)))
@@ -251,33 +188,41 @@ def _dates_apart(scrutiny: Scrutiny, use: _Use) -> Doubt:
     return Doubt(scrutiny.causes(use.value, use.rows), use.at, question, tell)
 
 
-def _respelled(scrutiny: Scrutiny, use: _Use) -> Iterator[Doubt]:
+def _respelled(scrutiny: Scrutiny, use: Use) -> Iterator[Doubt]:
     """As a decimal, the version 1.10 is 1.1."""
-    variable, rows = use.value, use.rows
-    giving = [each for each in matches_in(rows) if each.object == variable]
+    variable, is_order = use.value, use.how in SORTING | ORDERS
+    giving = [each for each in matches_in(use.spot.rows) if each.object == variable]
     if not isinstance(variable, Variable) or len(giving) != 1 or giving[0].origin or giving[0].tree:
         return
-    rows = with_matches(lambda each: replace(each, origin=PIECE) if each == giving[0] else each, rows)
+    is_version = names_a_version(giving[0], scrutiny.plan)
+    if not is_version and use.how not in (*_MERGING, "STR"):
+        return
+    rows = with_matches(lambda each: replace(each, origin=PIECE) if each == giving[0] else each, use.rows)
     if PIECE not in rows.possible:
         return
     spelled = Extend(rows, _TEXT, call("REPLACE", call("sx:text", PIECE), Literal(r"\s"), Literal("")))
     cases: Node = Extend(spelled, _KEY, _TEXT)
-    if use.how != "STR":
+    if use.how in _MERGING:
         short = Variable("....short")
         ends = Group(spelled, (variable,), ((_KEY, Aggregate("MAX", _TEXT)), (short, Aggregate("MIN", _TEXT))))
         cases = Filter(ends, call("!=", short, _KEY))
+    elif use.how == "STR" and not is_version and not conditions_of(use.spot.node):
+        # Nobody misses the last 0 of a measure that is only shown.
+        lost, is_measure = call("IF", call("REGEX", _TEXT, _LOST_ZERO), _TEXT, Literal("")), Variable("....measure")
+        facts = ((_KEY, Aggregate("MAX", lost)), (is_measure, Aggregate("MAX", call("REGEX", _TEXT, _MEASURE))))
+        cases = Filter(Group(spelled, (), facts), call("!", is_measure))
 
     def tell(found: Rows) -> str | None:
         if not found or not isinstance(text := found[0][0], Literal):
             return None
         value, place = scrutiny.witness(Filter(spelled, call("=", _TEXT, text)), variable) or (None, "")
+        fault = f"{scrutiny.show(giving[0].predicate)} is inferred as a decimal, so {scrutiny.show(text)}{place} is"
+        if is_order:
+            major, way = text.lexical.partition(".")[0], scrutiny.show(by_parts(use))
+            return f"{fault} less than {major}.9. For versions, use --strings (strings=True) and write {way}."
         effect = "STR does not give its text" if use.how == "STR" else f"{use.how} takes two spellings for one"
-        fault = f"{scrutiny.show(giving[0].predicate)} is inferred as a decimal, so {scrutiny.show(text)}{place}"
-        return f"{fault} is {scrutiny.show(value or variable)}, and {effect}. --strings (strings=True) keeps the text."
+        rest = f", and {effect}" if use.how in (*_MERGING, "STR") else ""
+        return f"{fault} {scrutiny.show(value or variable)}{rest}. --strings (strings=True) keeps the text."
 
-    yield Doubt(
-        {variable},
-        use.at or giving[0].at,
-        Select(Filter(cases, call("REGEX", _KEY, _LOST_ZERO)), (_KEY,), limit=1),
-        tell,
-    )
+    question = Select(Filter(cases, call("REGEX", _KEY, _LATE_VERSION if is_order else _LOST_ZERO)), (_KEY,), limit=1)
+    yield Doubt({variable}, use.at or giving[0].at, question, tell)

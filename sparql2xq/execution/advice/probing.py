@@ -10,9 +10,10 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import replace
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import RDF_TYPE, RDF_VALUE, Iri, Term, from_tagged
-from sparql2xq.compiler import Compiler, View, names_ontology, stem
-from sparql2xq.compiler.plan import Bgp, Graph, Match, Node, Plan, Select, Union
+from sparql2xq.compiler import Compiler, View, bind, names_ontology, stem
+from sparql2xq.compiler.plan import Bgp, Graph, Match, Node, Plan, Select, Union, matches_in
 from sparql2xq.execution.profile.outline import Outline
 from sparql2xq.execution.requests import Reply
 from sparql2xq.mapping.model import Constant
@@ -26,6 +27,7 @@ Rows: TypeAlias = Sequence[tuple[Term | None, ...]]
 SUBJECT, PREDICATE, OBJECT = map(Variable, "spo")
 _GRAPH, _HOLDER = Variable("....any"), Variable("h")
 _MOST_FACTS = 1024
+_VERSION = lazy_regex("(^|[^a-z])(version|release|revision|ver|rev)$|(Version|Release|Revision|VERSION)$")
 
 
 class Documents(Protocol):
@@ -87,6 +89,16 @@ class Prober:
         alike = self.remembered("namesakes", index).get(stem(term.value), ()) if is_generated else ()
         return [each for each in alike if each != term]
 
+    def root_versions(self) -> set[str]:
+        """The namespaces that share the name of a root element with another."""
+        roots = self.data.roots if len(self.view.documents) > 1 else frozenset()
+        return {one.namespace for one in roots for other in roots if one.local == other.local and one != other}
+
+    def bound(self, plan: Plan) -> Plan:
+        """To what the documents hold, and with no rewriting."""
+        derived = self.compiler.derived
+        return bind(plan, self.view, derived.may_match if derived else None)
+
     def rows(self, question: Select) -> Rows:
         """For a question made of the query's own patterns, with its dataset and bindings."""
         return self._rows(self._own(question))
@@ -139,6 +151,13 @@ def term_of(triple: Match) -> Iri | None:
     """The class or property that a pattern names."""
     term = triple.object if triple.predicate == Iri(RDF_TYPE) else triple.predicate
     return term if isinstance(term, Iri) and not triple.tree else None
+
+
+def names_a_version(triple: Match, query: Plan) -> bool:
+    """Only its name tells the version 1.10 from the price 1.10."""
+    is_text = triple.predicate == Iri(RDF_VALUE)
+    steps = [each for each in matches_in(query.select) if each.object == triple.subject] if is_text else [triple]
+    return any(isinstance(each.predicate, Iri) and _VERSION.search(stem(each.predicate.value)) for each in steps)
 
 
 def is_mapped(triple: Match, compiler: Compiler) -> bool:

@@ -10,7 +10,7 @@ from functools import partial
 from sparql2xq.base.names import vocabulary_of
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import RDF_TYPE, Iri
-from sparql2xq.compiler import Arc, bind, stem
+from sparql2xq.compiler import Arc, stem
 from sparql2xq.compiler.plan import Bgp, Extend, Filter, Match, Node, Select, Union, matches_in
 from sparql2xq.execution.advice.doubts import Doubt, Scrutiny, Spot, call, counted, counting, number, with_matches
 from sparql2xq.execution.advice.probing import OBJECT, SUBJECT, Rows, term_of
@@ -99,9 +99,7 @@ def _lacking(rows: Node, subject: Slot, predicate: Iri) -> Node:
 
 
 def _may_match(scrutiny: Scrutiny, rows: Node) -> bool:
-    derived = scrutiny.prober.compiler.derived
-    plan = bind(replace(scrutiny.plan, select=Select(rows, ())), scrutiny.view, derived.may_match if derived else None)
-    return not plan.select.is_empty
+    return not scrutiny.prober.bound(replace(scrutiny.plan, select=Select(rows, ()))).select.is_empty
 
 
 def _tell(scrutiny: Scrutiny, triple: Match, term: Iri, cases: dict[Iri, Node], found: Rows) -> str | None:
