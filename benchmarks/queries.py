@@ -30,7 +30,7 @@ class Query:
 
     @property
     def format(self) -> str:
-        return _FORMATS[self.sparql.split(maxsplit=1)[0]]
+        return _FORMATS[re.findall("|".join(_FORMATS), self.sparql)[0]]
 
     @property
     def is_quick(self) -> bool:
