@@ -25,7 +25,7 @@ from sparql2xq.documents import (
 )
 from sparql2xq.errors import located
 from sparql2xq.execution.data import Data
-from sparql2xq.mapping import Census, Pointer, Structure, merged, observe, pointers_in, root_check, take_census
+from sparql2xq.mapping import Structure, merged, observe, root_check
 from sparql2xq.mapping.model import MappingModel
 
 _MOST_NAMED = 3
@@ -43,7 +43,7 @@ _LATE_MOX = "has the attributes of .mox, but its start shows no context, so it i
 
 class Findings(NamedTuple):
     structure: Structure | None
-    pointers: frozenset[Pointer] | None
+    pointers: frozenset[mapping.Pointer] | None
     variants: mapping.Variants | None = None
 
 
@@ -51,7 +51,7 @@ class _Shown(NamedTuple):
     """By one file."""
 
     structure: Structure | None
-    census: Census | None
+    census: mapping.Census | None
     variants: mapping.Variants | None
 
 
@@ -122,7 +122,7 @@ class Inference:
             structure: Structure | None = mapping.as_if_plain(observe(document, self._strings), variants)
         else:
             structure = self._structure(document) if self._infers else None
-        return _Shown(structure, take_census(document) if self._links else None, variants)
+        return _Shown(structure, mapping.take_census(document) if self._links else None, variants)
 
     def _structure(self, document: Document) -> Structure:
         """A file that may change by itself is surveyed by itself."""
@@ -141,7 +141,7 @@ class Inference:
         variants = [each.variants for each in shown.values() if each.variants]
         self.findings = Findings(
             merged({id(each): each for each in structures.values()}.values()) if self._infers else None,
-            pointers_in([each.census for each in shown.values() if each.census]) if self._links else None,
+            mapping.pointers_in([each.census for each in shown.values() if each.census]) if self._links else None,
             mapping.all_variants(variants) if variants else None,
         )
         self.warnings = list(_intrusions(structures))

@@ -17,7 +17,6 @@ from sparql2xq.documents import (
 from sparql2xq.errors import DocumentError
 from sparql2xq.mapping.envelopes import describes_documents, payload_names, with_envelopes
 from sparql2xq.mapping.model import DOCUMENT, MappingModel, Selection, document_pattern
-from sparql2xq.mapping.xpath.names import first_names
 
 _STAND_INS = " To read other documents in its place, name their folder."
 
@@ -32,6 +31,8 @@ def root_check(model: MappingModel) -> RootCheck:
         return RootCheck()
     for selection in _selections(model):
         if selection.origin == DOCUMENT:
+            from sparql2xq.mapping.xpath.names import first_names
+
             if (names := first_names(selection.path)) is None:
                 return RootCheck()
             roots += names

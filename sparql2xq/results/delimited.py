@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator
+from itertools import compress, count, repeat
+from operator import contains
 
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import BlankNode
@@ -15,7 +16,8 @@ from sparql2xq.results.turtle import short_terms
 _CSV_SPECIALS = '",\r\n'
 # Spreadsheets may split at these too, and may drop leading blanks or read the full-width signs as the ASCII ones.
 _SPREADSHEET_SPECIALS = _CSV_SPECIALS + ";\t"
-_TAG = lazy_regex('\0(?:[<"]|[@#^][^ ]* |)')
+_TAG = lazy_regex('\0(?:[<"]|[@#^][^ ]* |([,\r]))')
+_MOST_KINDS = 8
 _FORMULA_START = lazy_regex("\0(?=[\t\r\n]|[\\s\ufeff]*[=+\\-@＝＋－＠])")
 
 
@@ -57,10 +59,11 @@ def _unquoted_rows(answer: Answer, text: str) -> str | None:
     if any(special in each for each in (text, *starts) for special in ",\r\n"):
         return None
     rows = answer.filled(text, [starts[0], *wrap(",", starts[1:])], "\r\n")
-    if GLUE in starts:
-        if GLUE + "_" in rows:
+    kinds = start = 0
+    while (start := rows.find(GLUE, start)) >= 0:
+        if (kinds := kinds + 1) > _MOST_KINDS or not (tag := _TAG.match(rows, start)):
             return None
-        rows = _TAG.sub("", rows.replace(GLUE + '"', "").replace(GLUE + "\r", "\r"))
+        rows = rows.replace(tag[0], tag[1] or "")
     return None if '"' in rows or (len(starts) == 1 and "\n\r" in "\n" + rows) else rows
 
 
@@ -86,7 +89,10 @@ def _spreadsheet_fields(kind: Kind, texts: list[str]) -> list[str]:
 
 def _quoted(texts: list[str], specials: str) -> list[str]:
     joined = "".join(texts)
-    if not any(special in joined for special in specials):
+    if not (found := [special for special in specials if special in joined]):
         return texts
-    needs_quotes = re.compile(f"[{specials}]").search
-    return ['"' + text.replace('"', '""') + '"' if needs_quotes(text) else text for text in texts]
+    quoted = texts.copy()
+    for special in found:
+        for number in compress(count(), map(contains, texts, repeat(special))):
+            quoted[number] = '"' + texts[number].replace('"', '""') + '"'
+    return quoted

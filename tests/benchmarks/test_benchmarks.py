@@ -30,8 +30,8 @@ def test_all_contenders_give_the_same_answers_and_none_is_empty(workload, settin
 def test_new_texts_differ_in_each_run_and_are_timed_with_equal_answers(settings):
     dataset = Dataset(PERSONS, settings)
     assert len({new_texts.reworded(dataset, dataset.queries["scan"], run).sparql for run in range(3)}) == 3
-    (table,) = new_texts.measure(replace(settings, runs=2, only="^(iris|limit|ask|construct)$")).tables
-    assert [row[0] for row in table.rows] == ["iris", "limit", "ask", "construct"]
+    new, known = new_texts.measure(replace(settings, runs=2, only="^(iris|limit|ask|construct)$")).tables
+    assert [row[0] for row in (*new.rows, *known.rows)] == ["iris", "limit", "ask", "construct"] * 2
 
 
 def test_no_query_of_the_benchmark_has_a_warning(settings):

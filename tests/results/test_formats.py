@@ -193,3 +193,20 @@ for form in "SELECT", "CONSTRUCT":
 print(sorted({"rdflib", "pandas"} & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", script], cwd=PROJECT, text=True) == "[]\n"
+
+
+@pytest.mark.parametrize(
+    ("tags", "cells", "rows"),
+    [
+        (["<u:%s", '"', None], ["1", "5%d", '"<b', "2", "#x y", ""], "u:%s1,5%d,<b|u:%s2,#x y,"),
+        ([None, None], ["", "#integer 1", "<urn:a", "^urn:t @b c"], ",1|urn:a,@b c"),
+        ([None], ['"a', "", '"'], 'a|""|""'),
+        ([None, '"'], ['""a', "b"], '"""a",b'),
+        ([None, "_"], ["_a", "b"], "_:ba,_:bb"),
+        (["<urn:a,", '"'], ["b", "c"], '"urn:a,b",c'),
+    ],
+)
+def test_csv_takes_tags_off_and_leaves_texts_that_look_like_them(tags, cells, rows):
+    output = TextOutput("".join(cell + SEPARATOR for cell in cells))
+    result = Result("SELECT", [Column("x", tag) for tag in tags], output, {})
+    assert text(result, "csv").split("\r\n")[1:-1] == rows.split("|")

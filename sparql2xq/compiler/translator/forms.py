@@ -16,7 +16,6 @@ from sparql2xq.compiler.translator.patterns.modifiers import select
 from sparql2xq.compiler.view.kinds import ANY_BLANK, UNBOUND, Operand
 from sparql2xq.compiler.view.representation import all_tagged, constant, is_native, spelled, tagged_text
 from sparql2xq.syntax.sparql.algebra import Slot
-from sparql2xq.syntax.xquery import shielding
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import ANSWER, SERIALIZATION, Module, options
 from sparql2xq.syntax.xquery.program import Column
@@ -198,6 +197,8 @@ def standalone(answer: Solutions | tuple[str, str], module: Module, base: str | 
         body, ending = _document(answer)
     else:
         body, ending = answer[0], _ending(answer[1], {"method": "text"})
+    from sparql2xq.syntax.xquery import shielding
+
     return shielding.shielded(module.standalone(body, inputs, ending))
 
 
@@ -226,4 +227,6 @@ def _results(head: str, content: str) -> str:
 
 
 def _ending(body: str, output: dict[str, str]) -> str:
+    from sparql2xq.syntax.xquery import shielding
+
     return "\n".join([*options(SERIALIZATION, output), *options(_BASEX_OPTIONS, shielding.OPTIONS), "", body])

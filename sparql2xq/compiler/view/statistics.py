@@ -37,7 +37,7 @@ class Statistics:
 
     def has_stray_space(self, name: Name, axis: str) -> bool:
         """Whether collapsing white space would change the text of some element or attribute of this name."""
-        return self._some(name, axis, "string() ! (. ne normalize-space())")
+        return self._some_text(name, axis, ". ne normalize-space()")
 
     def has_ill_typed(self, name: Name, axis: str, type_name: str) -> bool:
         return self._some(name, axis, f"not(. castable as xs:{type_name})")
@@ -52,7 +52,7 @@ class Statistics:
 
     def has_lists(self, name: Name, axis: str) -> bool:
         """Whether some text of this name is anything but one token."""
-        return self._some(name, axis, '. eq "" or contains(normalize-space(concat("x", ., "x")), " ")')
+        return self._some_text(name, axis, '. eq "" or contains(normalize-space(concat("x", ., "x")), " ")')
 
     def has_equals(self, name: Name, axis: str) -> bool:
         """Whether two elements or attributes of this name have the same text."""
@@ -67,6 +67,9 @@ class Statistics:
 
     def _some(self, name: Name, axis: str, test: str, topic: Hashable = None) -> bool:
         return bool(self._of_name(name, axis, f"exists({{nodes}}[{test}])", topic or (name, axis)))
+
+    def _some_text(self, name: Name, axis: str, test: str) -> bool:
+        return bool(self._of_name(name, axis, f"exists({{nodes}} ! string()[{test}])", (name, axis)))
 
     def _of_name(self, name: Name, axis: str, template: str, topic: Hashable) -> int:
         def test() -> Program:

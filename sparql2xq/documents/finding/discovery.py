@@ -11,6 +11,7 @@ from contextvars import ContextVar
 from fnmatch import fnmatchcase
 from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 from urllib.parse import quote
 from weakref import WeakValueDictionary
 
@@ -18,13 +19,15 @@ from sparql2xq.base.files import note_read
 from sparql2xq.base.iris import refuse_bad_base
 from sparql2xq.base.records import replace
 from sparql2xq.documents.catalog import path_named
-from sparql2xq.documents.finding.archives import Unpacked
 from sparql2xq.documents.finding.remote import WILDCARD, find_remote, is_url
 from sparql2xq.documents.finding.sniffing import REMEMBERED_FILES, FileKind, is_backup, sniff
 from sparql2xq.documents.finding.spool import spooled
 from sparql2xq.documents.reading.notices import some
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError
+
+if TYPE_CHECKING:
+    from sparql2xq.documents.finding.archives import Unpacked
 
 PASSED_OVER = "the search passed over"
 """How the note starts."""
@@ -316,6 +319,8 @@ def _unpack(file: str, source: Source) -> Unpacked:
     """Once for each version of the archive."""
     archive = _unpacked.get(file)
     if archive is None or not archive.is_current():
+        from sparql2xq.documents.finding.archives import Unpacked
+
         archive = _unpacked[file] = Unpacked(source.location, source.name)
     return archive
 

@@ -13,7 +13,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from sparql2xq.base.records import replace
 from sparql2xq.documents.catalog import Catalog
@@ -29,11 +29,12 @@ from sparql2xq.documents.reading.encodings import (
 )
 from sparql2xq.documents.reading.notices import Account, Accounts, Note, Notice
 from sparql2xq.documents.reading.prolog import Prolog, read_prolog
-from sparql2xq.documents.reading.recovery import documents_in, mend_characters, mend_references
-from sparql2xq.documents.reading.rewriting import Event, EventKind, coarse_events_of, written
 from sparql2xq.documents.reading.subset import Subset
 from sparql2xq.documents.source import Source, Stretch
 from sparql2xq.errors import DocumentError, Sparql2xqWarning
+
+if TYPE_CHECKING:
+    from sparql2xq.documents.reading.rewriting import Event
 
 Decode: TypeAlias = Callable[[], Iterator[str]]
 
@@ -66,6 +67,8 @@ class Composed(Document):
         return False
 
     def _chunks(self) -> Iterator[str]:
+        from sparql2xq.documents.reading.rewriting import written
+
         places: list[Stretch] = []
         self.places, size = places, 0
         for chunk in written(self._events(), places):
@@ -130,10 +133,13 @@ class Reader:
         decode = partial(decoded_chunks, source.location, source.name, note)
         if source.text is not None:
             return self._document(source, [source.text].__iter__, account, note)
-        if not (self._options.recover and any(islice(documents_in(decode()), 1, None))):
-            return self._one_document(source, lambda: without_padding(decode()), account, note)
-        first = self._document(source, lambda: without_padding(next(documents_in(decode()))), account, note)
-        return Composed(first, lambda: _joined(self._parts(first, documents_in(decode()))))
+        if self._options.recover:
+            from sparql2xq.documents.reading.recovery import documents_in
+
+            if any(islice(documents_in(decode()), 1, None)):
+                first = self._document(source, lambda: without_padding(next(documents_in(decode()))), account, note)
+                return Composed(first, lambda: _joined(self._parts(first, documents_in(decode()))))
+        return self._one_document(source, lambda: without_padding(decode()), account, note)
 
     def _one_document(self, source: Source, decode: Decode, account: Account, note: Note) -> Document:
         plain: Document | DocumentError
@@ -156,6 +162,8 @@ class Reader:
         self, source: Source, decode: Decode, account: Account, note: Note, subset: Subset | None = None
     ) -> Document:
         if self._options.recover:
+            from sparql2xq.documents.reading.recovery import mend_characters
+
             decode = partial(lambda raw: mend_characters(raw(), note), decode)
         prolog, is_small = read_prolog(decode(), source.name)
         subset = subset or (self._subset(source, prolog) if prolog.doctype else NO_SUBSET)
@@ -164,12 +172,16 @@ class Reader:
         for notice in subset.notices:
             note(notice, prolog.doctype_line)
         if self._options.recover:
+            from sparql2xq.documents.reading.recovery import mend_references
+
             line = prolog.doctype_line + count_line_ends(prolog.doctype)
             document.mend = partial(mend_references, subset=subset, note=note, line=line)
         return document
 
     def _parts(self, first: Document, texts: Iterator[Iterator[str]]) -> Iterator[Event]:
         """The events of the documents in one file, of which one at a time is in memory."""
+        from sparql2xq.documents.reading.rewriting import coarse_events_of
+
         source, lines_before = first.source, 0
         for number, pieces in enumerate(texts):
             text, note = "".join(pieces), first.account.noting(source.name, lines_before)
@@ -225,6 +237,8 @@ def _has_contexts(head: str) -> bool:
 
 def _joined(events: Iterator[Event]) -> Iterator[Event]:
     """The new root is in the namespace of the first, which so keeps the prefix `:`."""
+    from sparql2xq.documents.reading.rewriting import Event, EventKind
+
     root, depth = "", 0
     for event in events:
         if event.kind is EventKind.START and not depth:

@@ -7,9 +7,7 @@ from collections.abc import Iterable, Mapping
 
 from sparql2xq.base.names import XML, XSI, Name, NameTest, Wildcard
 from sparql2xq.mapping.model import Guard, XPath
-from sparql2xq.mapping.xpath.names import without_prefixes
 from sparql2xq.mapping.xs2owl.components import Route
-from sparql2xq.syntax.xpath.parser import quoted
 
 _OWN_NAME = 'concat(namespace-uri(), " ", local-name())'
 # Unlike resolve-QName, this raises no error at a bad value, which would cost the element's siblings their keys.
@@ -51,11 +49,15 @@ def admitted_by(wildcard: Wildcard) -> str:
 def guard_text(guard: Guard) -> str:
     """The guard as an XPath that needs no prefixes."""
     if isinstance(guard, XPath):
+        from sparql2xq.mapping.xpath.names import without_prefixes
+
         return without_prefixes(guard).text
     return _is_among(_TYPE_NAME, map(" ".join, guard.names))
 
 
 def _is_among(expression: str, strings: Iterable[str]) -> str:
+    from sparql2xq.syntax.xpath.parser import quoted
+
     return f"{expression} = ({', '.join(map(quoted, sorted(strings)))})"
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from sparql2xq import mapping
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler.translator.access.places import Places
@@ -10,7 +11,6 @@ from sparql2xq.compiler.translator.access.values import Terms, ValueReader
 from sparql2xq.compiler.view.layout import Arc
 from sparql2xq.compiler.view.origins import read_by_path
 from sparql2xq.compiler.view.sources import LinkTargets, TripleSource
-from sparql2xq.mapping import is_simple_path
 from sparql2xq.mapping.model import BlankValue, IriValue, LiteralRule, LiteralValue, NodeValue, Target, Value, XPath
 from sparql2xq.syntax.xquery import text as xq
 
@@ -51,7 +51,7 @@ def pieces(places: Places, values: ValueReader, source: TripleSource, holder: st
         terms = values.objects(source._replace(object=LinkTargets(objects.link, fields)), measure=False)
     else:
         terms = values.value(held)
-    as_node = "." if is_simple_path(path) else "if (. instance of node()) then . else text { . }"
+    as_node = "." if mapping.is_simple_path(path) else "if (. instance of node()) then . else text { . }"
     return Pieces(mapped(".", steps.xpath(path, as_node)), is_list, are_named=False), terms
 
 

@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
+from sparql2xq import mapping
 from sparql2xq.base.names import Name
 from sparql2xq.compiler.translator.access.membership import Membership
 from sparql2xq.compiler.translator.access.steps import Steps, filtered, holds, mapped, union
 from sparql2xq.compiler.view.layout import Arc, Known, Layout, Trust, by_rank, known_of_any, may_overlap
 from sparql2xq.compiler.view.statistics import Statistics
-from sparql2xq.mapping import is_simple_path
 from sparql2xq.mapping.model import DOCUMENT, Edge, Selection, document_pattern
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
@@ -150,7 +150,7 @@ class Places:
 
     def _selected(self, selection: Selection) -> str:
         origin = "."
-        if selection.document is None and is_simple_path(selection.path):
+        if selection.document is None and mapping.is_simple_path(selection.path):
             return xq.operand(self.steps.xpath(selection.path))
         if selection.document is not None:
             origin = f".[matches(local:iri(root(.)), {xq.string(document_pattern(selection.document))})]"

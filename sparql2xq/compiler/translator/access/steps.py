@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
+from sparql2xq import mapping
 from sparql2xq.base.names import Name, NameTest, Wildcard
 from sparql2xq.base.records import dataclass
 from sparql2xq.compiler.view.layout import Arc, Layout
 from sparql2xq.compiler.view.sight import Sight
-from sparql2xq.mapping import at_most_one, embed, is_simple_path
 from sparql2xq.mapping.model import SELF, Edge, Guard, LiteralRule, Target, XPath, XsiType
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
@@ -84,13 +84,13 @@ class Steps(Sight):
         if isinstance(xpath, Held):
             return mapped(xpath.variable, then)
         code = mapped(self._embedded(xpath, confine_errors=True), then)
-        return code if is_simple_path(xpath) else self._or_on_error(code, "item()*", xq.EMPTY)
+        return code if mapping.is_simple_path(xpath) else self._or_on_error(code, "item()*", xq.EMPTY)
 
     def at_most_one(self, xpath: XPath) -> bool:
-        return at_most_one(xpath)
+        return mapping.at_most_one(xpath)
 
     def _embedded(self, xpath: XPath, confine_errors: bool) -> str:
-        return embed(xpath, self._module.prefix_for, confine_errors, keep=self._kept)
+        return mapping.embed(xpath, self._module.prefix_for, confine_errors, keep=self._kept)
 
     def _kept(self, table: str, is_constant: bool) -> str:
         """A map that would otherwise be made again for each node."""
@@ -125,7 +125,7 @@ class Steps(Sight):
         if isinstance(guard, XsiType):
             return self._is_one_of("local:xsi-type(.)", guard.names)
         code = self._embedded(guard, confine_errors=False)
-        if is_simple_path(guard):
+        if mapping.is_simple_path(guard):
             return f"exists({code})"
         return self._or_on_error(f"boolean({code})", "xs:boolean", xq.FALSE)
 

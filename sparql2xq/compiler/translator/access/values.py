@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from sparql2xq import mapping
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import dataclass, replace
 from sparql2xq.base.terms import is_iri
@@ -25,7 +26,6 @@ from sparql2xq.compiler.view.value_kinds import (
     value_kinds,
     values_kinds,
 )
-from sparql2xq.mapping import is_simple_path
 from sparql2xq.mapping.model import (
     BlankValue,
     Constant,
@@ -243,7 +243,7 @@ class ValueReader:
         return Terms(filtered(self._steps.xpath(value.path), test), NOTHING, self._steps.at_most_one(value.path))
 
     def _nodes(self, path: XPath, places: frozenset[str], owner: str | None) -> Terms:
-        reached = self._steps.xpath(path, "." if is_simple_path(path) else "self::node()")
+        reached = self._steps.xpath(path, "." if mapping.is_simple_path(path) else "self::node()")
         nodes = filtered(reached, self._places.test(places, self._layout.any_node))
         if owner is None:
             return Terms(nodes, node_kinds(self._layout, places), self._steps.at_most_one(path), known=Known(places))
@@ -263,7 +263,7 @@ class ValueReader:
             datatype = "$computed-datatype"
             first = f"{xq.operand(self._strings(value.datatype))}[1]"
             clauses.append(xq.let_clause(datatype, mapped(first, "local:absolute-iri(normalize-space(), ())")))
-        if isinstance(value.text, XPath) and is_simple_path(value.text):
+        if isinstance(value.text, XPath) and mapping.is_simple_path(value.text):
             items = mapped(self._steps.xpath(value.text), self._read(value.rule, "."))
         elif not (
             value.rule.nillable or value.rule.own_language or value.rule.pointer or value.rule.default is not None
@@ -332,7 +332,7 @@ class ValueReader:
         """Code that reads the text of an item of the XPath."""
         if (shown := self._steps.as_shown()) == ".":
             return code
-        return mapped(mapped("." if is_simple_path(xpath) else _AS_NODE, shown), code)
+        return mapped(mapped("." if mapping.is_simple_path(xpath) else _AS_NODE, shown), code)
 
     def _linked(self, link: Link, fields: tuple[Value, ...], kinds: Kinds) -> Terms:
         """A hash join: all targets by key, made once, and looked up with the keys of the context node."""

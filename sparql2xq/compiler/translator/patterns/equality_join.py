@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sparql2xq.base.records import dataclass, replace
-from sparql2xq.compiler.expressions.comparison import equality_key, equality_keys, share_keys
 from sparql2xq.compiler.expressions.families import STRINGS
 from sparql2xq.compiler.plan import NONE, Variables, calls_in, is_volatile, read_by, tested_by
 from sparql2xq.compiler.translator.patterns import triples
@@ -50,6 +49,8 @@ def equality_join(
     needed = needed.union(*others)
     # One key for each term is quicker, but only translating the parts tells whether that will do.
     joined, ours, theirs = _join(context, flow, equality, needed, one_key=True)
+    from sparql2xq.compiler.expressions.comparison import share_keys
+
     if not share_keys(ours, theirs):
         joined, _, _ = _join(context, flow, equality, needed, one_key=False)
     return joined, equality.parts
@@ -141,5 +142,7 @@ def _with_key(
     if flow.empty:
         return flow, NOTHING
     flow, value = evaluate(context, flow, expression, "value")
+    from sparql2xq.compiler.expressions.comparison import equality_key, equality_keys
+
     keys, name = equality_key(value.operand) if one_key else equality_keys(value.operand, is_left), context.fresh("key")
     return flow.each(name, keys, single=one_key).bind(_KEY, Bound(Operand(name, STRINGS, True))), value.kinds

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 
+from sparql2xq import mapping
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import STRING, Iri
@@ -23,7 +24,6 @@ from sparql2xq.compiler.view.layout import Arc, Known
 from sparql2xq.compiler.view.representation import compares_natively, constant, iri_constant, same_term
 from sparql2xq.compiler.view.sources import TripleSource
 from sparql2xq.compiler.view.value_kinds import node_kinds
-from sparql2xq.mapping import is_simple_path
 from sparql2xq.mapping.model import DOCUMENT, Constant, NodeValue
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 from sparql2xq.syntax.xquery import text as xq
@@ -182,7 +182,7 @@ def _unique_objects(
     if others or not isinstance(source.predicate, str) or not isinstance(value := source.object, NodeValue):
         return None
     owner = context.layout.model.places.get(value.places[0]) if len(value.places) == 1 else None
-    if owner is None or not owner.unique or owner.terms is None or not is_simple_path(value.path):
+    if owner is None or not owner.unique or owner.terms is None or not mapping.is_simple_path(value.path):
         return None
     target = HeldNode(context.fresh("node"), Known(frozenset(value.places)))
     nodes = context.values.nodes_of(value, source.places).of(node.code)

@@ -41,9 +41,7 @@ from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.conjunction import conjunction
 from sparql2xq.compiler.translator.patterns.flow import Flow
 from sparql2xq.compiler.translator.patterns.hash_join import Side, hash_join, same_names
-from sparql2xq.compiler.translator.patterns.inferred import assigned, distinct_solutions
 from sparql2xq.compiler.translator.patterns.modifiers import select
-from sparql2xq.compiler.translator.patterns.optional import left_join, minus
 from sparql2xq.compiler.translator.patterns.rows import join_rows, pack, unify, union
 from sparql2xq.syntax.sparql.algebra import Call
 
@@ -65,8 +63,12 @@ def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables
 
             return across(context, pattern, flow, needed)
         case LeftJoin():
+            from sparql2xq.compiler.translator.patterns.optional import left_join
+
             return left_join(context, pattern, flow, needed)
         case Minus():
+            from sparql2xq.compiler.translator.patterns.optional import minus
+
             return minus(context, pattern, flow, needed)
         case Each(inner):
             from sparql2xq.compiler.translator.patterns.worlds import each
@@ -84,6 +86,8 @@ def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables
             flow = context.translate(inner, flow, needed | read_by(expression))
             if flow.empty:
                 return flow
+            from sparql2xq.compiler.translator.patterns.inferred import assigned
+
             flow, bound = assigned(context, flow, expression, variable)
             return unify(context, flow, variable, bound) if bound.kinds else flow
         case Graph():
@@ -109,6 +113,8 @@ def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables
         case Select() if not isinstance(pattern, Together):
             return select(context, pattern, flow, needed)
         case Distinct():
+            from sparql2xq.compiler.translator.patterns.inferred import distinct_solutions
+
             return distinct_solutions(context, pattern, needed, flow)
         case Fixpoint():
             from sparql2xq.compiler.translator.patterns.fixpoint import fixpoint

@@ -10,7 +10,7 @@ from itertools import combinations
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import RDF_TYPE, Iri
 from sparql2xq.compiler.plan import Match, Variables, format_match, variables_of
-from sparql2xq.compiler.translator.patterns import graphs, navigation, origins, tree
+from sparql2xq.compiler.translator.patterns import graphs, navigation, origins
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
 from sparql2xq.compiler.translator.patterns.goals import Goal
@@ -36,6 +36,8 @@ def match(context: Compilation, goal: Goal, needed: Variables, flow: Flow) -> Fl
     if flow.empty or not sources:
         return flow.emptied()
     if triple.tree:
+        from sparql2xq.compiler.translator.patterns import tree
+
         inside = replace(flow, graph=graphs.of_trees(context, flow.graph))
         return replace(tree.match(context, goal, needed, inside), graph=flow.graph)
     if (only_objects := _objects_alone(context, goal, needed, flow)) is not None:

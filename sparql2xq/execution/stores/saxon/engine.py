@@ -11,9 +11,10 @@ from typing import Any, TypeAlias
 
 import saxonche
 
+from sparql2xq import documents
 from sparql2xq.base.records import replace
 from sparql2xq.base.regexes import lazy_regex
-from sparql2xq.documents import MAX_DEPTH, Document, check, for_java
+from sparql2xq.documents import MAX_DEPTH, Document, check
 from sparql2xq.errors import DocumentError, StoreError, temporary_file_error
 from sparql2xq.execution.stores.output import NamedFile, TextOutput, output_in
 from sparql2xq.execution.stores.saxon.native import has_free_descriptors, quietly
@@ -177,7 +178,7 @@ class Saxon:
 
 
 def _text(document: Document) -> Iterable[str]:
-    return for_java(document) if document.has_new_names else document.chunks()
+    return documents.for_java(document) if document.has_new_names else document.chunks()
 
 
 def _one_line(error: Exception) -> str:
