@@ -19,7 +19,7 @@ from sparql2xq.api.mapping import (
 from sparql2xq.api.queries import Bindings, check_text, issue, read_query
 from sparql2xq.api.worlds import ContextGiven, TimeGiven, chosen_worlds
 from sparql2xq.base.iris import check_base
-from sparql2xq.compiler import format_sections, plan_sections, unused_bindings, xquery_sections
+from sparql2xq.compiler import unused_bindings
 from sparql2xq.execution import Worlds
 from sparql2xq.syntax.xquery.program import without_lines
 
@@ -59,6 +59,8 @@ class Translation:
 
     def explain(self) -> str:
         """Each stage of the translation, for people to read. The layout may change between releases."""
+        from sparql2xq.compiler import format_sections, plan_sections, xquery_sections
+
         sections = plan_sections(self._compiler, self._plan, self._special, self._compiler.view)
         return format_sections(sections | xquery_sections(self._compiled, self.xquery))
 

@@ -6,17 +6,7 @@ from collections.abc import Callable, Sequence
 from threading import RLock
 from typing import TYPE_CHECKING
 
-from sparql2xq.compiler import (
-    Compiled,
-    CompiledRows,
-    Compiler,
-    Sections,
-    Strategy,
-    View,
-    emit,
-    shape_of,
-    xquery_sections,
-)
+from sparql2xq.compiler import Compiled, CompiledRows, Compiler, Strategy, View, emit
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.errors import StoreError
 from sparql2xq.execution.advice.adviser import Adviser
@@ -29,6 +19,7 @@ from sparql2xq.execution.stores.store import Store, StoreChanged
 from sparql2xq.syntax.xquery.program import without_lines
 
 if TYPE_CHECKING:
+    from sparql2xq.compiler import Sections
     from sparql2xq.execution.profile.dimensions import DimensionSurvey
 
 _ATTEMPTS = 5
@@ -85,8 +76,11 @@ class StoreExecutor:
 
     def shape_of(self, plan: Plan) -> tuple[Plan, list[str]] | None:
         # Rules and axioms are unfolded around the query's constants.
-        is_general = self._has_answered and plan.optimise and self.compiler.entailment is None
-        return shape_of(plan, self.compiler.view, self._store.keeps_indexes) if is_general else None
+        if not (self._has_answered and plan.optimise and self.compiler.entailment is None):
+            return None
+        from sparql2xq.compiler import shape_of
+
+        return shape_of(plan, self.compiler.view, self._store.keeps_indexes)
 
     def prepare(self, plan: Plan, arity: int | None) -> Runner | None:
         compiled = self._emit(plan)
@@ -98,6 +92,8 @@ class StoreExecutor:
         return lambda arguments: None if (output := function(arguments)) is None else (columns, output)
 
     def explain(self, plan: Plan) -> Sections:
+        from sparql2xq.compiler import xquery_sections
+
         program, _ = (compiled := self._emit(plan)).program(self._store.keeps_indexes)
         indexes = {f"XQuery for ${name}, which is kept": index.text for name, index in program.indexes}
         return xquery_sections(compiled, self._store.text_of(program)) | indexes

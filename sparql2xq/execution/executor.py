@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
-from sparql2xq.compiler import Compiler, Sections, View
+from sparql2xq.compiler import Compiler, View
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.execution.advice.adviser import Adviser
 from sparql2xq.execution.profile.outline import Outline
 from sparql2xq.execution.requests import Reply
 from sparql2xq.syntax.xquery.program import Column, Output
+
+if TYPE_CHECKING:
+    from sparql2xq.compiler import Sections
 
 Value = TypeVar("Value")
 

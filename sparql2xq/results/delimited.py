@@ -59,9 +59,9 @@ def _unquoted_rows(answer: Answer, text: str) -> str | None:
     if any(special in each for each in (text, *starts) for special in ",\r\n"):
         return None
     rows = answer.filled(text, [starts[0], *wrap(",", starts[1:])], "\r\n")
-    kinds = start = 0
-    while (start := rows.find(GLUE, start)) >= 0:
-        if (kinds := kinds + 1) > _MOST_KINDS or not (tag := _TAG.match(rows, start)):
+    kinds = at = 0
+    while (at := rows.find(GLUE, at)) >= 0:
+        if (kinds := kinds + 1) > _MOST_KINDS or not (tag := _TAG.match(rows, at)):
             return None
         rows = rows.replace(tag[0], tag[1] or "")
     return None if '"' in rows or (len(starts) == 1 and "\n\r" in "\n" + rows) else rows

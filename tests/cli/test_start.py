@@ -21,7 +21,7 @@ NOT_NEEDED = (
     *("sparql2xq.execution.shards", "sparql2xq.execution.workers", "sparql2xq.execution.stores.basex"),
     *("sparql2xq.compiler.rewrite.reasoning", "sparql2xq.mapping.formats.rml", "sparql2xq.base.contexts"),
 )
-MOST_OWN_MODULES = 280
+MOST_OWN_MODULES = 255
 """Each takes about a quarter of a millisecond. Import a feature's modules in the function that needs them."""
 
 

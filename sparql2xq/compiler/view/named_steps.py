@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from sparql2xq import mapping
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.compiler.view.layout import Arc
 from sparql2xq.compiler.view.sources import TripleSource
-from sparql2xq.mapping import PREDECLARED
 from sparql2xq.mapping.model import LiteralRule, LiteralValue, XPath
 
 _NAME_STEP = lazy_regex(r"(@)?(?:([A-Za-z_][\w.-]*):)?([A-Za-z_][\w.-]*)")
@@ -40,6 +40,6 @@ def step_of(value: LiteralValue) -> NamedStep | None:
     if not found:
         return None
     is_attribute, prefix, local = found.groups("")
-    namespaces = {**PREDECLARED, **dict(value.text.namespaces)}
+    namespaces = {**mapping.PREDECLARED, **dict(value.text.namespaces)}
     namespace = namespaces.get(prefix, "") if prefix or not is_attribute else ""
     return NamedStep(Name(namespace, local), "attribute" if is_attribute else "child", value.rule)

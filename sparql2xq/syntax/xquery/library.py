@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 
 from sparql2xq.base.regexes import lazy_regex
 
@@ -17,8 +17,10 @@ _MENTIONED = lazy_regex(r"local:[\w-]+|\$[\w-]+")
 def library(comments: bool = False) -> dict[str, str]:
     """Each declaration by name: `local:iri`, `$wide-positions`. Blank lines part them."""
     declarations: dict[str, str] = {}
-    for file in sorted(Path(__file__).with_name("runtime").glob("*.xq")):
-        for block in file.read_text(encoding="utf-8").split("\n\n"):
+    for name in sorted(os.listdir(folder := os.path.join(os.path.dirname(__file__), "runtime"))):
+        with open(os.path.join(folder, name), "rb", buffering=0) as file:
+            text = file.read().decode().replace("\r\n", "\n") if name.endswith(".xq") else ""
+        for block in text.split("\n\n"):
             if found := DECLARED.search(block):
                 declarations[found[1]] = block[0 if comments else found.start() :].strip()
     return declarations
