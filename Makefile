@@ -5,6 +5,8 @@ READY := .venv/.installed
 SLOW := tests/benchmarks tests/cli/test_installation.py \
 	tests/compiler/test_scale.py tests/compiler/reasoning/test_scale.py \
 	tests/compiler/reasoning/test_against_hermit.py tests/conformance/test_w3c_entailment.py \
+	tests/compiler/reasoning/test_against_owlrl.py tests/compiler/reasoning/test_against_repetition.py \
+	tests/mapping/xs2owl/test_ontology.py tests/conformance/test_xpath_guide.py \
 	tests/execution/basex tests/execution/shards/test_answers.py tests/execution/shards/test_cluster.py \
 	tests/conformance/test_contexts.py tests/conformance/test_records.py tests/differential/test_hidden.py tests/differential/worlds/test_stores.py \
 	tests/conformance/test_newcomers.py tests/execution/shards/test_warnings.py \

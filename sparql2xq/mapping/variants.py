@@ -100,6 +100,7 @@ class _Adapter:
             places[_SHARED] = Place(_SHARED, edges=tuple(edges))
             for name in (*tops, *[_WRAPPER] * variants.is_wrapped):
                 places[name] = replace(places[name], edges=(*places[name].edges, Edge("child", SHARED, _SHARED)))
+        plain = MappingModel(model.places, model.choices, model.edge_groups, model.links)
         return replace(
             model,
             places=places,
@@ -107,7 +108,7 @@ class _Adapter:
             edge_groups={name: tuple(map(self._edge, edges)) for name, edges in model.edge_groups.items()},
             links=(*model.links, *self._links(stored)),
             dimensions=replace(
-                model.dimensions or Dimensions(), encoded=True, has_moves=variants.has_moves, unadapted=model
+                model.dimensions or Dimensions(), encoded=True, has_moves=variants.has_moves, unadapted=plain
             ),
         )
 

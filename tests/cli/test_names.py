@@ -8,7 +8,7 @@ from tests.support.schemas import write_schema
 
 def test_new_names_in_suggestions_and_errors(cli):
     write(Path(), "a.xml", "<țări><județ>A</județ></țări>")
-    assert "?s :județ ?județ" in cli("terms", "a.xml").out
+    assert "?record :județ ?județ" in cli("terms", "a.xml").out
     error = cli("generate", "a.xml", "-o", "out").err
     assert "its root is <țări>" in error and "--infer" in error
 

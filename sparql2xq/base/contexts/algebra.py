@@ -14,7 +14,7 @@ from typing import TypeAlias
 from sparql2xq.base.contexts.domains import TIME, Domain, Listed, Range, undeclared
 from sparql2xq.base.contexts.specifiers import MOST_CLAUSES, MOST_DIMENSIONS, Condition, Specifier, refusal
 
-MOST_STEPS = 200_000
+MOST_STEPS = 40_000
 """For one operation, or for reading one specifier."""
 
 Box: TypeAlias = tuple[tuple[str, list[Range]], ...]
