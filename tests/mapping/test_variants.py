@@ -142,3 +142,10 @@ def test_a_mox_that_shows_its_contexts_late_is_told(tmp_path):
         connect(path).close()
     with connect(path.rename(path.with_suffix(".mox"))) as db:
         assert values(db, "[] :b ?b", context="p=a") == ["1"]
+
+
+def test_each_of_many_entities_has_its_own_default(tmp_path):
+    entities = (f"<@i>[s={'ab'[n % 2]}]<i>{n}</i>[/][default]<i>-{n}</i>[/]</@i>" for n in range(1, 601))
+    (path := tmp_path / "r.mxml").write_text(f"<r>{''.join(entities)}</r>")
+    with connect(path) as db:
+        assert values(db, "{ SELECT (COUNT(*) AS ?n) (SUM(?i) AS ?sum) { [] :i ?i } }", context="s=a") == ["600 300"]

@@ -1,4 +1,4 @@
-"""The names of our own encoding of variants in XML, which docs/reference/variants.md describes."""
+"""The names of our own encoding of variants in XML, which docs/reference/encoding.md describes."""
 
 from __future__ import annotations
 

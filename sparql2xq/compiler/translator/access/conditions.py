@@ -44,6 +44,10 @@ def _may_share_elements(one: Rule, other: Rule) -> bool:
     return not (one.on and other.on and {name.local for name in one.on}.isdisjoint(name.local for name in other.on))
 
 
+def element_tests(rule: Rule, steps: Steps) -> list[str]:
+    return [f"*:{name.local}" if name.namespace == ANY_NAMESPACE else steps.name(name) for name in rule.on]
+
+
 class Conditions:
     """`steps` must see the whole documents, as the rules do. With `statistics`, plain spellings are relied on."""
 
@@ -51,8 +55,7 @@ class Conditions:
         self._steps, self._module, self._statistics = steps, module, statistics
 
     def applies(self, rule: Rule) -> str:
-        names = (f"*:{name.local}" if name.namespace == ANY_NAMESPACE else self._steps.name(name) for name in rule.on)
-        return xq.any_of(f"self::{name}" for name in names) if rule.on else xq.TRUE
+        return xq.any_of(f"self::{test}" for test in element_tests(rule, self._steps)) if rule.on else xq.TRUE
 
     def is_marked(self, rule: Rule) -> str:
         """If this is false of the element, and of its namesakes, the rule allows it all worlds."""

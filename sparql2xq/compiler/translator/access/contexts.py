@@ -10,10 +10,11 @@ from collections.abc import Iterator, Sequence
 
 from sparql2xq.base.contexts.domains import TIME, Listed, Time
 from sparql2xq.base.contexts.specifiers import Condition, Span, Specifier, parse_specifier
+from sparql2xq.compiler.translator.access.conditions import element_tests
 from sparql2xq.compiler.translator.access.steps import Steps, filtered, mapped, union
 from sparql2xq.compiler.view.layout import Layout
 from sparql2xq.compiler.view.statistics import Statistics
-from sparql2xq.mapping import ANY_NAMESPACE, Dimensions, LanguageRule, PeriodRule, Rule, TokenRule, is_simple_path
+from sparql2xq.mapping import Dimensions, LanguageRule, PeriodRule, Rule, TokenRule, is_simple_path
 from sparql2xq.mapping.model import XPath
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
@@ -144,7 +145,7 @@ class Contexts:
         return mapped(self._dated(rule), xq.call("local:own-entries", ".", worlds))
 
     def _dated(self, rule: PeriodRule) -> str:
-        return self._elements(rule, *([rule.each] if rule.each else filter(None, (rule.start, rule.end))))
+        return self._elements(rule, *rule.marks)
 
     def _bounds(self, rule: PeriodRule, bound: XPath) -> str:
         return mapped(mapped(self._dated(rule), self._steps.xpath(rule.each) if rule.each else "."), self._first(bound))
@@ -161,7 +162,7 @@ class Contexts:
         return mapped("$documents", filtered(self._named(rule, "descendant"), test))
 
     def _named(self, rule: Rule, axis: str) -> str:
-        tests = [f"*:{each.local}" if each.namespace == ANY_NAMESPACE else self._steps.name(each) for each in rule.on]
+        tests = element_tests(rule, self._steps)
         if len(tests) < 2:
             return f"{axis}::{tests[0] if tests else '*'}"
         return f"{axis}::*[{union(f'self::{test}' for test in tests)}]"

@@ -90,17 +90,5 @@ declare function local:readings($holder as element()) as element()* {
 };
 
 declare function local:facet-rows() as xs:string* {
-  for $parent in $documents ! descendant::*[*[local:is-facet(.)]]
-  return (
-    for $facet in $parent/*[local:is-facet(.)]
-    let $is-root := exists($parent/self::Q{urn:sparql2xq:variants}document)
-    group by
-      $name := node-name($facet)[not($is-root)], $entity := $facet/@Q{urn:sparql2xq:variants}entity[not($is-root)] ! string()
-    return local:rival-rows($facet/., "facet")
-  )
-};
-
-declare function local:is-facet($element as element()) as xs:boolean {
-  exists($element/@Q{urn:sparql2xq:variants}entity) or starts-with(namespace-uri($element), "urn:sparql2xq:attribute:")
-    or (exists($element/parent::Q{urn:sparql2xq:variants}document) and namespace-uri($element) ne "urn:sparql2xq:variants")
+  local:entities($documents ! descendant::*) ! local:rival-rows(?*, "facet")
 };

@@ -102,7 +102,7 @@ declare function local:encoded-uses() as xs:string* {
   $documents ! * ! @Q{urn:sparql2xq:variants}domains ! concat("=", .),
   distinct-values($documents ! descendant::* ! @Q{urn:sparql2xq:variants}when ! normalize-space()[starts-with(., "[")] )
     [not(local:is-default(.))],
-  for $default in $documents ! descendant::*[@Q{urn:sparql2xq:variants}when[contains(., "default")][local:is-default(.)]]
+  for $default in $defaults
   let $others := local:other-facets($default) ! replace(@Q{urn:sparql2xq:variants}when, "^\s*\[\s*|\]\s*$", "")
   return if (empty($others) or $others = "") then () else concat("![", string-join($others, "|"), "]")
 };
@@ -111,17 +111,32 @@ declare function local:is-default($specifier as xs:string?) as xs:boolean {
   matches($specifier, "^\s*\[\s*default\s*\]\s*$")
 };
 
-(: The values of one attribute need no key. :)
-declare function local:other-facets($facet as element()) as element()* {
-  let $key := $facet/@Q{urn:sparql2xq:variants}entity
-  let $is-root := exists($facet/parent::Q{urn:sparql2xq:variants}document)
+(: What the facets of one entity share, and no other element. The root's, and the values of an attribute, need no key. :)
+declare function local:entity-of($element as element()) as xs:string? {
+  let $key := $element/@Q{urn:sparql2xq:variants}entity
+  let $namespace := string(namespace-uri($element))
   return
-    if ($is-root) then $facet/../*[not(. is $facet)][namespace-uri() ne "urn:sparql2xq:variants"]
-    else if (exists($key)) then
-      $facet/../*[@Q{urn:sparql2xq:variants}entity eq $key][node-name() eq node-name($facet)][not(. is $facet)]
-    else if (starts-with(namespace-uri($facet), "urn:sparql2xq:attribute:")) then
-      $facet/../*[node-name() eq node-name($facet)][not(. is $facet)]
+    if ($element/parent::Q{urn:sparql2xq:variants}document) then generate-id($element/..)[$namespace ne "urn:sparql2xq:variants"]
+    else if (exists($key) or starts-with($namespace, "urn:sparql2xq:attribute:")) then
+      string-join((generate-id($element/..), local-name($element), $namespace, $key), " ")
     else ()
+};
+
+(: An array for each entity among the children of these. :)
+declare function local:entities($parents as node()*) as array(*)* {
+  for $facet in $parents/*
+  for $entity in local:entity-of($facet)
+  group by $entity
+  return array { $facet/. }
+};
+
+declare variable $defaults as element()* :=
+  $documents ! descendant::*[@Q{urn:sparql2xq:variants}when[contains(., "default")][local:is-default(.)]];
+
+declare variable $beside-defaults as map(*) := map:merge(local:entities($defaults/..) ! map:entry(local:entity-of(.(1)), .));
+
+declare function local:other-facets($default as element()) as element()* {
+  local:entity-of($default) ! $beside-defaults(.)?*[not(. is $default)]
 };
 
 (: Entries for $contexts-own, as are the results of the next functions. Each text is read once. :)
@@ -197,21 +212,22 @@ declare function local:rivals($parents as element()*, $tag as function(*)) as ar
   )[some $rival in ?* satisfies $tag($rival) ne ""]
 };
 
-(: Groups with the same tags are worked out once. :)
+(: Groups with the same tags are worked out once. Grouping would repeat $requests, so it is bound outside. :)
 declare function local:language-contexts($name as xs:string, $groups as array(*)*, $tag as function(*)) as map(*)* {
   let $requests := $dimension-named($name)?values ! [., local:fallbacks(.)]
-  for $group in $groups
-  group by $key := string-join($group?* ! concat($tag(.), "|"))
-  let $tags := head($group)?* ! local:language-tag($tag(.))
-  let $winners := map:merge(
-    for $request in $requests
-    let $best := head(($request(2), "")[. = $tags])
-    for $winner in if (exists($best)) then $best else $tags[starts-with(., $request(1))][local:fallbacks(.) = $request(1)]
-    return map:entry($winner, $request(1)),
-    map { "duplicates": "combine" }
-  )
-  for $own at $position in $tags
-  return local:own-entries($group ! .($position), local:with-values($name, $winners($own)))
+  return
+    for $group in $groups
+    group by $key := string-join($group?* ! concat($tag(.), "|"))
+    let $tags := head($group)?* ! local:language-tag($tag(.))
+    let $winners := map:merge(
+      for $request in $requests
+      let $best := head(($request(2), "")[. = $tags])
+      for $winner in if (exists($best)) then $best else $tags[starts-with(., $request(1))][local:fallbacks(.) = $request(1)]
+      return map:entry($winner, $request(1)),
+      map { "duplicates": "combine" }
+    )
+    for $own at $position in $tags
+    return local:own-entries($group ! .($position), local:with-values($name, $winners($own)))
 };
 
 (: The digits of the first instant of each bound, or with $after of the instant that ends a period there. :)
