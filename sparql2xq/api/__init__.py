@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         with_graphs,
         with_links,
         with_reasoning,
+        without_graphs,
     )
     from sparql2xq.api.mql import MqlTranslation, answer_mql
     from sparql2xq.api.queries import bound_terms, issue

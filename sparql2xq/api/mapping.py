@@ -196,6 +196,11 @@ def with_graphs(plain: Mapping, graphs: GraphFiles | None) -> Mapping:
     return with_model(plain, replace(model, graphs=graphs, prefixes={**added, **model.prefixes}))
 
 
+def without_graphs(mapping: Mapping) -> Mapping:
+    model = mapping._model
+    return with_model(mapping, replace(model, graphs=None)) if model.graphs else mapping
+
+
 def with_dimensions(plain: Mapping, names: Sequence[str]) -> Mapping:
     """The mapping, with these built-in dimensions and dimension files."""
     if not names:

@@ -43,9 +43,12 @@ class Listing:
         self._classes = {subject.iri: subject for subject in vocabulary.subjects if subject.iri}
         self._listed_for: dict[tuple[Property, ...], Subject] = {}
 
-    def text(self, first_command: str, worlds: str = "") -> str:
+    def text(self, first_command: str, worlds: str = "", beside: Sequence[Subject] = ()) -> str:
         subjects = self._vocabulary.subjects
         sections = ["\n".join(self._section(subject)) for subject in subjects] or ["The mapping gives no triples."]
+        if beside:
+            sections.append(self._style("The RDF beside the XML", _BOLD))
+            sections += ("\n".join(self._section(subject)) for subject in beside)
         ending = f"{self._style('A query to try', _BOLD)}\n{first_command}"
         return "\n\n".join(
             filter(None, [self._prefix_section(), self._legend(), *sections, self._tree_section(), worlds, ending])

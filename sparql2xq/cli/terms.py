@@ -43,10 +43,19 @@ def _add_arguments(parser: ArgumentParser) -> None:
 
 def _run(options: Namespace, console: Console) -> Exit:
     from sparql2xq.cli.listing import Listing
-    from sparql2xq.reports import TableWriter, dimensions_in, first_query, record_table, suggestions, vocabulary_for
+    from sparql2xq.reports import (
+        TableWriter,
+        dimensions_in,
+        first_query,
+        graph_subjects,
+        record_table,
+        suggestions,
+        vocabulary_for,
+    )
 
     file = output_file(options)
     mapping = inputs.with_found_links(inputs.load_mapping(options, console), options, console)
+    graphs, mapping = api.model_of(mapping).graphs, api.without_graphs(mapping)
     with ExitStack() as stack:
         counts, ask = _surveyed(options, mapping, console, stack)
         terms = vocabulary_for(model := api.model_of(mapping), counts)
@@ -61,7 +70,8 @@ def _run(options: Namespace, console: Console) -> Exit:
     width = shutil.get_terminal_size().columns if is_for_a_person(file) else _FILE_WIDTH
     listing = Listing(terms, width, styled=file is None and takes_styles(sys.stdout))
     command = printable(_command_for(query, options))
-    write_text(listing.text(command, listing.worlds(dimensions, suggested)), file)
+    beside = graph_subjects(graphs.merged()) if graphs else []
+    write_text(listing.text(command, listing.worlds(dimensions, suggested), beside), file)
     return Exit.SUCCESS
 
 

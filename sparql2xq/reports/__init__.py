@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from sparql2xq.reports.vocabulary.counts import Counts, counting_query, with_equal_repeats
     from sparql2xq.reports.vocabulary.dimensions import Dimension, dimensions_in, suggestions
     from sparql2xq.reports.vocabulary.entries import Property, Range, Subject, Vocabulary
+    from sparql2xq.reports.vocabulary.graph_files import graph_subjects
     from sparql2xq.reports.vocabulary.record_table import record_table, with_telling_columns
     from sparql2xq.reports.vocabulary.starters import Starter, class_queries, first_query, starter_candidates
     from sparql2xq.reports.vocabulary.subjects import vocabulary_for

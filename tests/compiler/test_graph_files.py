@@ -9,6 +9,7 @@ import pytest
 import rdflib
 
 import sparql2xq
+from sparql2xq.cli.main import run
 from sparql2xq.compiler.rewrite.graphs import tables
 from sparql2xq.mapping import graphs
 from tests.execution.shards.tiny import connect_in_shards, in_this_process
@@ -164,3 +165,11 @@ def test_a_bad_file_is_an_error(files, tmp_path, content, error):
         (tmp_path / "g.ttl").write_text(content)
     with pytest.raises(sparql2xq.MappingError, match=error):
         sparql2xq.connect(files[0], graphs=tmp_path / "g.ttl")
+
+
+def test_terms_lists_the_files(files, tmp_path, capsys):
+    (tmp_path / "g.ttl").write_text(f'{PROLOGUE} t:a a t:Kind; t:name "x"@en, "y"@de . t:b t:above t:a .')
+    run(["terms", "--graph", str(tmp_path / "g.ttl"), str(files[0])])
+    xml, _, beside = " ".join(capsys.readouterr().out.split()).partition("The RDF beside the XML ")
+    assert "t:Kind" not in xml
+    assert beside.startswith("t:Kind 1 node t:name rdf:langString * 2 Nodes with no class t:above t:Kind 1 Order")

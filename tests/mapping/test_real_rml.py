@@ -418,3 +418,11 @@ def test_functions_lists_and_several_files_on_shards(tmp_path, monkeypatch):
         with whole, cut, in_this_process():
             for query in ("SELECT * { ?s ?p ?o }", "SELECT * { ?s :p/:p ?o }"):
                 assert rows_of(cut, query) == rows_of(whole, query) != []
+
+
+@pytest.mark.parametrize("more", ["rml:root rml:CurrentWorkingDirectory", 'rml:null "?"'])
+def test_one_source_that_is_spelt_in_two_ways_needs_no_join(tmp_path, more):
+    parent = triples_map("", ":Other", source=f'[ rml:path "data.xml"; {more} ]')
+    data = write(tmp_path / "data.xml", '<r><a id="1"/><a id="2"/></r>')
+    found = statements(data, rml(tmp_path, triples_map("rml:parentTriplesMap :Other"), parent))
+    assert found == trig(":1 :p :1. :2 :p :2.")

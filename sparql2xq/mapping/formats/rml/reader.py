@@ -203,7 +203,7 @@ class _TriplesMap:
             reference.expect("an object map with a parent", "parentTriplesMap", "joinCondition")
             conditions = reference.all("joinCondition")
             for parent in self.parents(reference):
-                if not conditions and parent.source == self.source:
+                if not conditions and self.iterates_as(parent):
                     objects.append(parent.subject)
                 elif parent.table:
                     objects.append(self.looked_up(parent, conditions, "child", "parent"))
@@ -220,6 +220,12 @@ class _TriplesMap:
                     links = (Link(_link_predicate(each), ends[:1], ends[1:], graphs) for each in predicates)
                     self.assembly.links += links
         return [Assertion(predicates, tuple(objects), graphs)] if objects else []
+
+    def iterates_as(self, other: _TriplesMap) -> bool:
+        """However each of them spells its source."""
+        if self.table or other.table:
+            return other.source == self.source
+        return other.selection == self.selection
 
     def parents(self, reference: Resource) -> Iterator[_TriplesMap]:
         for named in reference.all("parentTriplesMap"):
