@@ -211,10 +211,9 @@ declare function local:mql-arithmetic($operator as xs:string, $ones as xs:numeri
 
 (: An edge of a result is an array of its label, its target, and after holding the worlds in which it is reached. :)
 declare function local:mql-combined($operator as xs:string, $left as array(*)*, $right as array(*)*, $are-contexts as xs:boolean) as array(*)* {
-  let $size := count($left)
   for $edge at $number in ($left, $right)
   group by $key := local:mql-edge-key($edge, $are-contexts)
-  let $is-left := head($number) le $size, $is-right := $number[last()] gt $size
+  let $is-left := head($number) le count($left), $is-right := $number[last()] gt count($left)
   order by head($number)
   return head($edge)[$operator eq "union" or $is-left and $is-right eq ($operator eq "intersect")]
 };
