@@ -14,7 +14,7 @@ from sparql2xq.base.records import NamedTuple, replace
 from sparql2xq.base.terms import Literal
 from sparql2xq.compiler import Compiler, Sections, View, bind, optimize
 from sparql2xq.compiler.plan import Bgp, Plan
-from sparql2xq.documents import Finder, Needs, RootCheck, Source, Surveyed
+from sparql2xq.documents import Finder, Needs, RootCheck, Source, Surveyed, unpacked_size
 from sparql2xq.errors import StoreError, temporary_file_error
 from sparql2xq.execution.advice.adviser import Adviser
 from sparql2xq.execution.advice.probing import Prober
@@ -57,8 +57,8 @@ class ProjectingExecutor:
         self._limits = limits
         self._surveyed = surveyed
         self._finder = finder
-        self._is_frugal = limits.memory is None
-        """Whether to keep to a limit of our own, as far as that works."""
+        self._is_frugal = limits.memory is None and sum(map(unpacked_size, surveyed.sources)) > _FRUGAL_MEMORY
+        """Whether to keep to a limit of our own, as far as that works. On less data, shards are not worth it."""
         self._lock = RLock()
         self._resources = ExitStack()
         self._is_closed = self._has_untold_change = False
