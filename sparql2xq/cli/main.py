@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from sparql2xq.base.doors import import_directly
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
 from sparql2xq.cli.output import write_text
@@ -50,14 +48,9 @@ exit codes:
 Run 'sparql2xq COMMAND --help' for the options of a command.
 """
 
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
-
 
 def main() -> NoReturn:
     """Run a command as a process of its own."""
-    # Starting makes many objects that stay, and the collector would go through them again and again.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    import_directly()
     outcome = end_without_teardown()
     try:
         use_private_temporary_folder()
