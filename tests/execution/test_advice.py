@@ -76,6 +76,12 @@ def test_all_or_some_data_in_another_namespace_than_a_mapping_expects(data, file
         assert_warns(db, query, None)
 
 
+def test_a_dump_tells_of_documents_in_another_namespace(data):
+    (data / "more.xml").write_text('<parts xmlns="urn:other"><part><name>bolt</name></part></parts>')
+    with connect(data, data.parent) as db, pytest.warns(Sparql2xqWarning, match="misses data: <part> is in"):
+        assert db.dump(named_graphs=True)
+
+
 def test_an_empty_dump_has_a_warning(data):
     (data / "parts.xml").write_text('<parts xmlns="urn:other"><part/></parts>')
     with connect(data, data.parent) as db, pytest.warns(Sparql2xqWarning, match="gives no triple for this data"):

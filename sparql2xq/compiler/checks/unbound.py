@@ -15,12 +15,10 @@ from sparql2xq.compiler.plan import (
     Graph,
     Group,
     Minus,
-    Node,
     Plan,
     Select,
     Split,
     Values,
-    Variables,
     descendants,
     matches_in,
     read_by,
@@ -62,17 +60,12 @@ def check_variables(checker: Checker) -> None:
             read = NONE.union(*(read_by(each) for node in inner for each in node.expressions))
             for each in (read & bound).difference(part.variables, *(node.own for node in inner)):
                 checker.warn(f"?{each.name} is bound only outside the subquery that uses it. Bind it inside.", None)
-        if isinstance(part, Minus) and _own(part.left).isdisjoint(_own(part.right)):
+        if isinstance(part, Minus) and part.left.possible.isdisjoint(part.right.possible):
             at = next((each.at for each in matches_in(part.right)), None)
             checker.warn("MINUS removes nothing, since it shares no variable with the patterns before it.", at)
         if isinstance(part, Filter) and isinstance(part.pattern, Group):
             for name in sorted(each.name for each in read_by(part.condition) & computed - part.possible):
                 checker.warn(f"HAVING comes before SELECT binds ?{name}. Repeat its expression there.", None)
-
-
-def _own(node: Node) -> Variables:
-    """Also those of parts that cannot match, which have a warning of their own."""
-    return NONE.union(*(each.own for each in descendants(node)))
 
 
 def variable_hint(name: str, known: Iterable[str]) -> str:

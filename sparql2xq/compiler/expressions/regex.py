@@ -69,7 +69,9 @@ def _pattern(call: Invocation, pattern: Operand, flags: Operand | None) -> Opera
     if not text.kinds or (source is not None and not _UNPORTABLE.search(source)) or "q" in (options or ""):
         return text
     letters = string_argument(call, flags).code if flags else xq.EMPTY
-    return Operand(xq.call("local:portable-pattern", text.code, letters), text.kinds)
+    code = xq.call("local:portable-pattern", text.code, letters)
+    # For each row, this would take far longer than the match.
+    return Operand(code if source is None or options is None else call.context.once("pattern", code), text.kinds)
 
 
 def _guarded(function: str, *arguments: str) -> str:

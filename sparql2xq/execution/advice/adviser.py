@@ -124,7 +124,7 @@ class Inquiry:
 
             lacks_a_term = bool(Absences(prober).absent())
         if not layout.disjoint:
-            if self._is_dump or not (lacks_a_term or prober.root_versions()):
+            if (self._is_dump and lacks_a_term) or not (lacks_a_term or prober.root_versions()):
                 return None
             from sparql2xq.execution.advice.strays import near_stray
 

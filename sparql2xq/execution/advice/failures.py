@@ -186,13 +186,13 @@ class _Failure:
                 # Only the data has ill-typed terms.
                 is_read = isinstance(scrutiny.inlined(value, rows), Variable) and scrutiny.sources(value, rows)
                 if site.name == "/" and value is site.arguments[1] and read_by(value):
-                    yield self._doubt(value, call("&&", call("BOUND", value), fails(call("/", _ONE, value))))
+                    yield self._doubt_in(call("/", _ONE, value))
                 elif is_read and families(kinds) <= _TYPED:
-                    yield self._doubt(value, call("&&", call("BOUND", value), fails(call("<=", value, value))))
+                    yield self._doubt_in(call("<=", value, value))
         elif site.name not in _EQUALITIES | SORTING and not self._typed(site, self._kinds)[0]:
             for value in values if len(values) > 1 else ():
                 if isinstance(value, Variable) and families(self._scrutiny.kinds(value, rows)) <= _TYPED:
-                    yield self._doubt(value, call("&&", call("BOUND", value), fails(call("<=", value, value))))
+                    yield self._doubt_in(call("<=", value, value))
             doubt = self._doubt(values[-1], all_of([*self._given, fails(_evaluable(site))]))
             yield replace(doubt, causes=scrutiny.causes(site, rows))
 
@@ -216,6 +216,11 @@ class _Failure:
         said: list[str] = []
         typing = Typing(self._scrutiny.plan, self._scrutiny.view, given, lambda message, _: said.append(message))
         return typing.value(_evaluable(replace(site, arguments=tuple(arguments)))).certain, said
+
+    def _doubt_in(self, probe: Call) -> Doubt:
+        """Of the value that is the last argument of a call which fails only if that is ill-typed, or a divisor of 0."""
+        value = probe.arguments[-1]
+        return self._doubt(value, call("&&", call("BOUND", value), fails(probe)))
 
     def _doubt(self, value: Expression, test: Expression) -> Doubt:
         scrutiny, root = self._scrutiny, self._use.root

@@ -16,7 +16,7 @@ from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
 CURRENCY = "([$€£¥] ?)"
 _AFFIXES = re.compile(rf"{CURRENCY}?[-+]?[0-9.,]+( ?[A-Za-z/%$€£¥]+)?")
 _DECIMAL_COMMA = re.compile(r",([0-9]{1,2}|[0-9]{4,})(?![0-9,])|\.[0-9]{3},|(?<![0-9])0,")
-_BRACKETED = "^[^0-9-]*([0-9]+)[^0-9A-Za-z]*$"
+_BRACKETED = "^[^-0-9]*([0-9]+)[^0-9A-Za-z]*$"
 _Change = tuple[str, str]
 _START = Iri(SX + "start")
 _MOST_TRIED = 1000
@@ -94,8 +94,8 @@ class Remedies:
 
     def year_first(self, value: Expression) -> tuple[list[_Change], bool]:
         """For dates like 25/12/2020. With whether the data tells the day from the month."""
-        texts = self._texts(self.text(value), "^[0-9]{1,2}[./-][0-9]{1,2}[./-][0-9]{4}")
-        fields = [re.split("([./-])", each) for each in texts]
+        texts = self._texts(self.text(value), "^[0-9]{1,2}[-./][0-9]{1,2}[-./][0-9]{4}")
+        fields = [re.split("([-./])", each) for each in texts]
         if not fields:
             return [], False
         mark = fields[0][1]

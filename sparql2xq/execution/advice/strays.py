@@ -33,8 +33,9 @@ def near_stray(prober: Prober, lacks_a_term: bool) -> tuple[str, str] | None:
         for axis, name in (step for source in triple.sources for step in _steps(view.layout, source)):
             for stray in (each for way, each in strays if way == axis and each.local == name.local):
                 is_version = {name.namespace, stray.namespace} <= versions
-                if (term := term_of(triple)) and (is_version or (lacks_a_term and (axis, name) not in found)):
-                    fault = f"{format_term(term, query.prefixes)} misses data: {misplaced(axis, stray, name)}"
+                if is_version or (lacks_a_term and (axis, name) not in found):
+                    what = format_term(term, query.prefixes) if (term := term_of(triple)) else "the answer"
+                    fault = f"{what} misses data: {misplaced(axis, stray, name)}"
                     way = f"Write {'@' * (axis != 'child')}*:{name.local} in its paths, and likewise for other names."
                     return located("", query.source, *(triple.at or ())), f"{fault} {way}"
     return None
