@@ -207,7 +207,7 @@ class ProjectingExecutor:
                 folder = Scratch()
                 self._resources.callback(lambda: folder.remove())  # This also keeps it in being.
                 project = partial(
-                    self._surveyed.projections, needs, Path(folder.path), (self._limits.memory or _FRUGAL_MEMORY) // 5
+                    self._surveyed.projections, needs, Path(folder.path), (self._limits.memory or _FRUGAL_MEMORY) // 12
                 )
                 sources, is_folded, skipped = project(may_skip=True)
                 if skipped and not fits_in_memory(
