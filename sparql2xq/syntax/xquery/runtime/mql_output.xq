@@ -53,31 +53,32 @@ declare function local:mql-built(
   xs:untypedAtomic(if ($is-entity) then ">" else "}")
 };
 
-(: $held is the inherited context under holding, and else (). :)
+(: $held is the inherited context under holding, and else (). A $copy is its place, and the keys of the nodes at its top,
+   to which a cycle may lead back. :)
 declare function local:mql-copy(
   $start as xs:string, $item as item(), $held as xs:string?, $margin as xs:string, $place as xs:string
 ) as xs:anyAtomicType* {
-  if (not($mql-linked)) then local:mql-node($start, $item, $held, $margin, $place)
-  else
-    let $parts := local:mql-placed($start, $item, $held, $margin, $place)
-    let $links := $parts[. instance of array(*)]
-    return
-      if (empty($links)) then $parts
-      else
-        let $reached := if (empty($held)) then map {} else local:mql-spread($links, map {})
-        return local:mql-unfolded([array { $parts }, 1, ()], map {}, $reached, $place, [])
+  let $parts := local:mql-node($start, $item, $held, $margin, $place)
+  return
+    if (not($mql-linked) or empty($parts[. instance of array(*)])) then $parts
+    else
+      let $copy := ($place, local:mql-key($item), local:mql-facets($item) ! local:mql-key(.))
+      let $top := [$start, $item, $held, $margin]
+      let $reached := if (empty($held)) then map {} else local:mql-spread($top, $copy, map {})
+      return local:mql-unfolded([[$top], 1, ()], map {}, $reached, $copy, [])
 };
 
 (: A node that may be shared is left for later, as an array. :)
 declare function local:mql-placed(
-  $start as xs:string, $item as item(), $held as xs:string?, $margin as xs:string, $place as xs:string
+  $start as xs:string, $item as item(), $held as xs:string?, $margin as xs:string, $copy as xs:string+
 ) as item()* {
-  if ($mql-linked and map:contains($mql-incoming, local:mql-key($item))) then [$start, $item, $held, $margin]
-  else local:mql-node($start, $item, $held, $margin, $place)
+  if ($mql-linked and (let $key := local:mql-key($item) return map:contains($mql-incoming, $key) or $key = $copy)) then
+    [$start, $item, $held, $margin]
+  else local:mql-node($start, $item, $held, $margin, $copy)
 };
 
 (: The inherited context of each shared node within one copy. :)
-declare function local:mql-spread($links as array(*)*, $known as map(*)) as map(*) {
+declare function local:mql-spread($links as array(*)*, $copy as xs:string+, $known as map(*)) as map(*) {
   let $wider :=
     for $link in $links
     group by $key := local:mql-key($link(2))
@@ -86,39 +87,39 @@ declare function local:mql-spread($links as array(*)*, $known as map(*)) as map(
   return
     if (empty($wider)) then $known
     else local:mql-spread(
-      ($wider ! local:mql-node("", .(2), .(3), "", ""))[. instance of array(*)],
+      ($wider ! local:mql-node("", .(2), .(3), "", $copy))[. instance of array(*)], $copy,
       fold-left($wider, $known, function($map, $each) { map:put($map, $each(1), $each(3)) })
     )
 };
 
 (: Writes each shared node where it comes first. The stack is parts, a position in them, and the stack below. :)
 declare function local:mql-unfolded(
-  $stack as array(*)?, $seen as map(*), $reached as map(*), $place as xs:string, $done as array(*)
+  $stack as array(*)?, $seen as map(*), $reached as map(*), $copy as xs:string+, $done as array(*)
 ) as xs:anyAtomicType* {
   if (empty($stack)) then $done?*
-  else if ($stack(2) gt array:size($stack(1))) then local:mql-unfolded($stack(3), $seen, $reached, $place, $done)
+  else if ($stack(2) gt array:size($stack(1))) then local:mql-unfolded($stack(3), $seen, $reached, $copy, $done)
   else
     let $part := $stack(1)($stack(2))
     let $rest := [$stack(1), $stack(2) + 1, $stack(3)]
     let $key := if ($part instance of array(*)) then local:mql-key($part(2)) else ()
     return
-      if (empty($key)) then local:mql-unfolded($rest, $seen, $reached, $place, array:append($done, $part))
+      if (empty($key)) then local:mql-unfolded($rest, $seen, $reached, $copy, array:append($done, $part))
       else if (map:contains($seen, $key)) then
-        local:mql-unfolded($rest, $seen, $reached, $place, array:append($done, concat($part(1), $seen($key))))
+        local:mql-unfolded($rest, $seen, $reached, $copy, array:append($done, concat($part(1), $seen($key))))
       else
-        let $given := local:mql-mark($part(2), $place)
-        let $mark := if ($given) then $given else concat("&#9;&amp;", $place, "y", map:size($seen), " &#9;")
+        let $given := local:mql-mark($part(2), $copy)
+        let $mark := if ($given) then $given else concat("&#9;&amp;", head($copy), "y", map:size($seen), " &#9;")
         let $start := if ($given) then $part(1) else concat($part(1), $mark)
-        let $parts := array { local:mql-node($start, $part(2), $reached($key), $part(4), $place) }
-        return local:mql-unfolded([$parts, 1, $rest], map:put($seen, $key, translate($mark, " ", "")), $reached, $place, $done)
+        let $parts := array { local:mql-node($start, $part(2), $reached($key), $part(4), $copy) }
+        return local:mql-unfolded([$parts, 1, $rest], map:put($seen, $key, translate($mark, " ", "")), $reached, $copy, $done)
 };
 
-declare function local:mql-mark($item as item(), $place as xs:string) as xs:string {
-  string(local:mql-given-oid($item)[matches(., "^[\p{L}\p{N}]+$")] ! concat("&#9;&amp;", $place, "x", ., " &#9;"))
+declare function local:mql-mark($item as item(), $copy as xs:string+) as xs:string {
+  string(local:mql-given-oid($item)[matches(., "^[\p{L}\p{N}]+$")] ! concat("&#9;&amp;", head($copy), "x", ., " &#9;"))
 };
 
 declare function local:mql-node(
-  $label as xs:string, $item as item(), $held as xs:string?, $above as xs:string, $place as xs:string
+  $label as xs:string, $item as item(), $held as xs:string?, $above as xs:string, $copy as xs:string+
 ) as item()* {
   typeswitch (local:mql-target($item))
     case $element as element() return
@@ -127,23 +128,23 @@ declare function local:mql-node(
         let $text := local:all-text($element)
         let $is-number :=
           $element/@Q{urn:sparql2xq:variants}type eq "number" and matches($text, "^-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+\-]?[0-9]+)?$")
-        return concat($label, local:mql-mark($element, $place), if ($is-number) then $text else local:mql-quoted($text))
+        return concat($label, local:mql-mark($element, $copy), if ($is-number) then $text else local:mql-quoted($text))
       else (
-        concat($label, local:mql-mark($element, $place), "{"),
+        concat($label, local:mql-mark($element, $copy), "{"),
         let $margin := local:mql-deeper($above)
         for $entity at $number in local:mql-entities(local:mql-slots($element))[local:mql-stays(., $held)]
         let $start := local:mql-start($number, $margin, local:mql-label($entity))
-        return local:mql-placed($start, if (local:mql-is-added($entity)) then $entity(1) else $entity, $held, $margin, $place),
+        return local:mql-placed($start, if (local:mql-is-added($entity)) then $entity(1) else $entity, $held, $margin, $copy),
         xs:untypedAtomic("}")
       )
     case $entity as array(*) return (
-      concat($label, local:mql-mark($entity, $place), "<"),
+      concat($label, local:mql-mark($entity, $copy), "<"),
       let $margin := local:mql-deeper($above)
       for $facet at $number in local:mql-facets($entity)[local:mql-stays([.], $held)]
       let $own := local:mql-own($facet)
       return (
         xs:untypedAtomic(concat(if ($number eq 1) then "" else ",", $margin, "&#9;", local:mql-context($own))),
-        local:mql-placed(": ", $facet, local:meet($held, $own), $margin, $place)
+        local:mql-placed(": ", $facet, local:meet($held, $own), $margin, $copy)
       ),
       xs:untypedAtomic(">")
     )
