@@ -21,7 +21,7 @@ _CASES = {
         "select hit: S from guide.restaurant.address.street S",
         "SELECT ?s { [] :restaurant/:address/:street ?s }",
     ),
-    "any depth": ("plain", "select hit: S from guide.#.street S", "SELECT ?s { [] sx:child*/:street ?s }"),
+    "any depth": ("plain", "select hit: S from guide.#.street S", "SELECT ?s { [] :street ?s }"),
     "two paths and a test": (
         "plain",
         "select hit: {N, S} from guide.restaurant R, R.name N, R.score S where S > 4",

@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from sparql2xq.base.contexts import encoding
 from sparql2xq.base.names import is_ncname
 from sparql2xq.compiler.mql.graph import TEXT_LABEL, attributes_read, labels_of
+from sparql2xq.compiler.mql.planning import labels_bound, last_label
 from sparql2xq.compiler.plan.graph_query import GraphQuery, Names
 from sparql2xq.mapping import Dimensions
 from sparql2xq.syntax.mql import tree as t
@@ -42,26 +43,18 @@ class _Checker:
         for call in parts:
             match call:
                 case t.Call("=" | "!=", (t.Path() as one, t.Path() as other)) if self._is_tree:
-                    if len(labels := {self._end(one), self._end(other)}) == 2 and None not in labels:
+                    if len(labels := {last_label(each, self._last) for each in (one, other)}) == 2 and None not in labels:
                         message = f"{call.name} asks whether these are one node, which they never are"
                         yield (
                             call.at,
                             f"{message}. For their values, write {'==' if call.name == '=' else 'not a == b'}.",
                         )
 
-    def _end(self, path: t.Path) -> str | None:
-        label = self._last.get(path.start) if isinstance(path.start, t.Var) else None
-        for step in path.steps:
-            if isinstance(step, t.Entity | t.Group):
-                label = step.label if isinstance(step, t.Entity) and not step.is_regex else None
-        return label
-
     def _path(self, path: t.Path) -> Iterator[tuple[int, str]]:
         is_first = path.start is None
+        self._last |= labels_bound(path, self._last)
         for number, step in enumerate(path.steps):
-            parent = self._end(t.Path(path.start, path.steps[:number], 0))
-            if isinstance(step, t.Var):
-                self._last[step] = parent
+            parent = last_label(t.Path(path.start, path.steps[:number], 0), self._last)
             for each in t.parts(step):
                 if isinstance(each, t.Entity) and each.label and not each.is_regex and self._is_seen(each.label):
                     label = each.label

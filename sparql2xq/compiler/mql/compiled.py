@@ -18,13 +18,15 @@ _DECLARED = '$all-dimensions[?kind eq "listed"][not(?is-unordered)]'
 @dataclass(frozen=True, slots=True)
 class CompiledGraph:
     code: str
+    has_contexts: bool
     module: Module
     steps: tuple[str, ...]
 
     def program(self, keep_indexes: bool) -> tuple[Program, tuple[Column, ...]]:
         """Its cells are those that `GraphResult` takes."""
-        cells = {"graph": self.code, "values": "local:mql-domains($all-dimensions)"}
-        cells["declared"] = xq.call("local:mql-domains", _DECLARED)
+        cells = {"graph": self.code}
+        for name, dimensions in (("values", "$all-dimensions"), ("declared", _DECLARED)):
+            cells[name] = xq.call("local:mql-domains", dimensions) if self.has_contexts else '"[]"'
         body = ",\n".join(f"{xq.operand(code)}, $separator" for code in cells.values())
         return self.module.program(body, keep_indexes), tuple(map(Column, cells))
 
@@ -37,5 +39,5 @@ def compiled_graph(context: Compilation, plan: Plan) -> CompiledGraph:
     graph = Graph(context, plan.graph_query.names, plan.context is not None)
     shape = "graph that may have shared nodes and cycles" if graph.is_linked else "tree"
     return CompiledGraph(
-        graph_answer(graph, plan.graph_query.query), context.module, (f"follow the paths in a {shape}",)
+        *graph_answer(graph, plan.graph_query.query), context.module, (f"follow the paths in a {shape}",)
     )

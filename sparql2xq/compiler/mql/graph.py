@@ -18,6 +18,8 @@ from sparql2xq.syntax.xquery import text as xq
 
 TEXT_LABEL = "_text"
 _EMPTY = Name(encoding.VARIANTS, "empty")
+_EXACT = r"-?[0-9]{1,9}(\.[0-9]{1,6})?"
+"""No two such numbers are the same double."""
 _READ_ATTRIBUTE = re.compile(r"(?:@|attribute::)(?:[^\s:|/@]+:)?([\w.-]+)")
 
 
@@ -47,23 +49,67 @@ class Graph:
             f"{context.places.steps.as_function}(.)" if is_hiding and context.places.steps.is_hiding else xq.TRUE
         )
         references, ids = self._declared()
-        has_references = references != xq.EMPTY or self._may_have(encoding.REFS)
-        self.is_linked = has_references or self._may_have(encoding.REF) or self._may_have(_EMPTY)
+        self._has_references = has_references = references != xq.EMPTY or self._may_have(encoding.REFS)
+        self.has_empty_entities = self._may_have(_EMPTY)
+        self.is_linked = has_references or self._may_have(encoding.REF) or self.has_empty_entities
         """Whether a node may be reached in several ways."""
         self._expands = has_references or self._may_have(encoding.TEXT)
+        self.has_contexts = bool(self._dimensions.rules) or self._dimensions.encoded
         self._declare(references, ids)
+        self.module.keep("$contexts-own")
 
-    def slots(self, node: str | None, step: t.Entity, is_plain: bool) -> str:
-        """Those below a context node, or with None the roots. One that `is_plain` is never a value that is built."""
+    def slots(self, node: str | None, step: t.Entity, is_plain: bool, above: str | None) -> str:
+        """Those below a context node, or with None the roots. One that `is_plain` is never a value that is built.
+
+        `above` is the node's label, if that is known.
+        """
         label = step.label
-        if node is None or label is None or step.is_regex or not is_plain or not self._is_name(label):
+        if label is None or step.is_regex or not is_plain or not self._is_name(label):
             slots = "local:mql-roots()" if node is None else xq.call("local:mql-slots", node)
             if label is None:
                 return slots
             own = "local:mql-label(.)"
             return filtered(slots, matches(own, label) if step.is_regex else f"{own} eq {xq.string(label)}")
+        if node is None:
+            wrapper = f"$documents/{self._steps.name(encoding.WRAPPER)}" if encoding.WRAPPER in self._all else xq.EMPTY
+            return self._below(union(["$documents", wrapper]), label, has_attributes=False)
         parent = xq.call("local:mql-target", node) if self.is_linked else node
-        return self._below(f"{parent}[. instance of element()]", label)
+        is_node = above is not None and self._is_name(above) and not self._expands
+        return self._below(filtered(parent, xq.TRUE if is_node else ". instance of element()"), label)
+
+    def is_leaf(self, label: str | None) -> bool:
+        """Whether each slot with this label is an element or an attribute that holds an atom, with no oid."""
+        known = [name for name in (encoding.WHEN, encoding.ENTITY, encoding.ENTITY_ID, encoding.TYPE) if name in self._all]
+        attributes = "@*" + "".join(f"[not(self::attribute({self._steps.name(name)}))]" for name in known)
+        test = xq.any_of(["*", attributes + ("[local:is-edge(.)]" if self._read and not known else "")])
+        is_empty = f'@{self._steps.name(encoding.TYPE)} eq "complex"' if encoding.TYPE in known else xq.FALSE
+        return not self._has_references and self._none_is(label, xq.any_of([test, is_empty]))
+
+    def atom_text(self, node: str, label: str) -> str:
+        """A leaf as in a graph expression."""
+        if not self._has_strings(label):
+            return xq.call("local:mql-atom", node)
+        if self._none_is(label, """translate(., '"\\&#9;&#10;&#13;', "") ne string()"""):
+            return f"""concat('"', {node}, '"')"""
+        return f"local:mql-quoted(string({node}))"
+
+    def comparable(self, label: str, atom: t.Atom) -> tuple[str, str] | None:
+        """The context leaf and a constant, if XPath's own operators compare them as MQL does."""
+        if not atom.is_number:
+            return ("string()", xq.string(atom.text)) if self._has_strings(label) else None
+        is_exact = re.fullmatch(_EXACT, atom.text) and self._none_is(label, f'not(matches(., "^{_EXACT}$"))')
+        return ("number()", atom.text) if is_exact else None
+
+    def _has_strings(self, label: str) -> bool:
+        return encoding.TYPE not in self._all or self._none_is(label, f"@{self._steps.name(encoding.TYPE)}")
+
+    def _none_is(self, label: str | None, test: str) -> bool:
+        """As measured on the elements and attributes with this label."""
+        if label is None or not self._is_name(label) or self._context.statistics is None:
+            return False
+        nodes = (f"$documents ! descendant::{'* ! @' * is_attribute}{name}" for name, is_attribute in self._named(label))
+        code = f"not({filtered(xq.sequence(nodes), test)})"
+        return self._context.statistics.holds(("MQL", label, test), self.module, lambda: code)
 
     def slots_at_any_depth(self, node: str, step: t.Entity) -> str | None:
         """For `.#` and then the step, if XPath can do it."""
@@ -71,22 +117,30 @@ class Graph:
             return None
         if any(name.namespace == encoding.VARIANTS and name != encoding.WRAPPER for name in self._elements):
             return None
-        return self._below(f"{node}[. instance of element()]/descendant-or-self::*", step.label or "")
+        top, names = f"{node}[. instance of element()]", list(self._named(step.label or ""))
+        if len(names) == 1 and not names[0][1]:
+            return f"{top}/descendant::{names[0][0]}"
+        return self._below(f"{top}/descendant-or-self::*", step.label or "")
 
     def _is_name(self, label: str) -> bool:
         """Whether just the elements and attributes with this local name have this label."""
         is_known = self._names is not None and not self._may_have(encoding.LABEL)
         return is_known and label != TEXT_LABEL and is_ncname(label)
 
-    def _below(self, parents: str, label: str) -> str:
+    def _named(self, label: str) -> Iterator[tuple[str, bool]]:
+        """The names that have it, each with whether it is an attribute's."""
         assert self._names
-        theirs = [each for each in sorted(self._all) if each.local == label and each.namespace != encoding.VARIANTS]
-        steps, is_edge = [], "local:is-edge(.)" if label in self._read else xq.TRUE
-        for name in theirs:
-            if name in self._names.attributes:
-                steps.append(filtered(f"@{self._steps.name(name)}", is_edge))
-            if name in self._elements:
-                steps.append(filtered(f"child::{self._steps.name(name)}", self._context.places.steps.is_shown(name)))
+        for name in sorted(each for each in self._all if each.local == label and each.namespace != encoding.VARIANTS):
+            kinds = [True] * (name in self._names.attributes) + [False] * (name in self._elements)
+            yield from ((self._steps.name(name), is_attribute) for is_attribute in kinds)
+
+    def _below(self, parents: str, label: str, has_attributes: bool = True) -> str:
+        is_edge = "local:is-edge(.)" if label in self._read else xq.TRUE
+        steps = [
+            filtered(f"@{name}", is_edge) if is_attribute else filtered(f"child::{name}", self._kept)
+            for name, is_attribute in self._named(label)
+            if has_attributes or not is_attribute
+        ]
         slots = f"{parents}/{xq.operand(union(steps))}" if steps else xq.EMPTY
         return mapped(slots, "local:mql-expanded(.)" if self._expands else ".")
 

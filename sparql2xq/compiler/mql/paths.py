@@ -11,7 +11,7 @@ from copy import copy
 
 from sparql2xq.base.records import NamedTuple
 from sparql2xq.compiler.mql.graph import Graph
-from sparql2xq.compiler.mql.planning import NODE, Where, ends, is_pattern
+from sparql2xq.compiler.mql.planning import NODE, Where, ends, is_pattern, labels_bound, last_label
 from sparql2xq.compiler.translator.access.steps import mapped
 from sparql2xq.syntax.mql import tree as t
 from sparql2xq.syntax.xquery import text as xq
@@ -35,6 +35,15 @@ class Paths:
 
     def __init__(self, graph: Graph) -> None:
         self.graph, self.built = graph, set[t.Var]()
+        self._labels: dict[t.Var, str | None] = {}
+
+    def label_of(self, path: t.Path) -> str | None:
+        """That of all edges at its end, if the query says so."""
+        return None if path.start in self.built else last_label(path, self._labels)
+
+    def leaf_of(self, path: t.Path) -> str | None:
+        """The same, if it ends at leaves."""
+        return label if ends(path) == NODE and self.graph.is_leaf(label := self.label_of(path)) else None
 
     def matches(self, path: t.Path, bindings: Bindings, are_distinct: bool = False) -> str:
         """The nodes at the end of a path that binds nothing."""
@@ -50,6 +59,7 @@ class Paths:
         With `needs_first`, there is no tuple in which the first piece has no match.
         """
         walk, fresh, clauses = _Walk(self, path, bindings), self.graph.module.fresh, []
+        self._labels.update(labels_bound(path, self._labels))
         *pieces, last = _pieces(path.steps)
         pieces += [last] if last or not pieces else []
         for number, piece in enumerate(pieces, 1):
@@ -127,6 +137,7 @@ class _Walk:
         self.node: str | None = None
         """None is above the roots."""
         self.where: Where = ends(t.Path(path.start, (), 0))
+        self.label = paths.label_of(t.Path(path.start, (), 0))
         self.scopes: frozenset[t.Qualifier | None] = frozenset({None})
         """The coverage qualifiers in whose scope it may be."""
         self.open = "-1"
@@ -192,7 +203,7 @@ class _Walk:
                     del pending[0]
                     self._entity(entity, slots, pending)
                 case t.Entity() as step, _:
-                    self._entity(step, self._graph.slots(self.node, step, self._is_plain), pending)
+                    self._entity(step, self._graph.slots(self.node, step, self._is_plain, self.label), pending)
                 case t.Facet() as facet, _:
                     self._facet(facet)
                 case t.Group() as group, _:
@@ -210,7 +221,7 @@ class _Walk:
         """Test the open scope as if it ended here."""
         if self.scopes == {None}:
             return
-        if self.node:
+        if self.node and self._graph.has_contexts and not (self.where == NODE and self._graph.is_leaf(self.label)):
             self._narrow(f"local:mql-coverage({self.node}, $mql-covered)")
         for pattern in filter(is_pattern, self._ordered()):
             assert isinstance(pattern, t.Spec)
@@ -230,12 +241,13 @@ class _Walk:
     def _entity(self, step: t.Entity, slots: str, pending: list[_Step]) -> None:
         """Where a facet step follows, the multidimensional node need not be made."""
         self.may_repeat |= self._is_linked
+        self.label = step.label if self._is_plain and not step.is_regex else None
         has_scope = bool(pending) and isinstance(pending[0], t.Scope) and not self._is_linked and self.scopes == {None}
         facet = next(iter(pending[has_scope:]), None)
         if isinstance(facet, t.Facet) and not (self.trails or self.passed):
             scope = pending.pop(0) if has_scope else None
             del pending[0]
-            self._move(mapped(slots, "local:mql-facets([.])" if self._is_linked and "mql-" in slots else "."))
+            self._move(mapped(slots, "local:mql-facets([.])" if self._graph.has_empty_entities else "."))
             if isinstance(scope, t.Scope):
                 self._open(_tested(scope.qualifier), f"local:mql-inherits([{self.node}])")
             self._arrive(facet)
@@ -293,6 +305,7 @@ class _Walk:
         return xq.call("local:mql-includes", worlds, self._graph.contexts.constant(qualifier.specifier))
 
     def _group(self, group: t.Group) -> None:
+        self.label = None
         inside = {_tested(each.qualifier) for each in t.parts(group) if isinstance(each, t.Scope)}
         self.gathered = {each: xq.EMPTY for each in self._ordered(inside) if _is_gathered(each)} | self.gathered
         repeats, is_empty = group.repeat in ("+", "*"), any(map(_may_be_empty, group.branches))

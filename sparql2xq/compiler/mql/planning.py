@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from sparql2xq.base.records import replace
 from sparql2xq.compiler.plan import Plan, Select
@@ -189,6 +189,23 @@ class _Planner:
 
 def is_pattern(part: object) -> bool:
     return isinstance(part, t.Spec) and part.specifier.kind == "pattern"
+
+
+def last_label(path: t.Path, labels: Mapping[t.Var, str | None]) -> str | None:
+    """The one label that its last entity edge can have, given those of the variables."""
+    label = labels.get(path.start) if isinstance(path.start, t.Var) else None
+    for step in path.steps:
+        if isinstance(step, t.Entity | t.Group):
+            label = step.label if isinstance(step, t.Entity) and not step.is_regex else None
+    return label
+
+
+def labels_bound(path: t.Path, labels: Mapping[t.Var, str | None]) -> dict[t.Var, str | None]:
+    found: dict[t.Var, str | None] = dict.fromkeys(t.variables_in(path.steps))
+    for number, step in enumerate(path.steps):
+        if isinstance(step, t.Var):
+            found[step] = last_label(replace(path, steps=path.steps[:number]), labels)
+    return found
 
 
 def ends(path: t.Path) -> Where:

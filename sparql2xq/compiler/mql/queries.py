@@ -2,27 +2,47 @@
 
 from __future__ import annotations
 
+import json
+import re
 from collections.abc import Iterator, Sequence
 
 from sparql2xq.compiler.mql.graph import Graph, matches
 from sparql2xq.compiler.mql.paths import Bindings, Paths, dimensions_of, grouped
 from sparql2xq.compiler.mql.planning import HIDDEN, NODE, bound_by, ends, is_over_tuples, is_pattern
-from sparql2xq.compiler.translator.access.steps import mapped
+from sparql2xq.compiler.translator.access.steps import filtered, mapped
 from sparql2xq.syntax.mql import tree as t
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.flwor import flwor
 
 _ORDERS = {"=": "= 0", "==": "= 0", "!=": "!= 0", "<": "< 0", "<=": "<= 0", ">": "> 0", ">=": ">= 0"}
+_LABEL = re.compile(r"\w+(?:-+\w+)*")
 _LOGIC = ("and", "or", "not", "true", "false")
 
 
-def graph_answer(graph: Graph, query: t.Query) -> str:
-    """Code for the text of the result, as runtime/mql_output.xq describes it."""
-    answer = xq.call("local:mql-answer", _Translator(graph).edges(query, {}), _truth(t.gives_entity(query)))
+def graph_answer(graph: Graph, query: t.Query) -> tuple[str, bool]:
+    """Code for the text of the result, as runtime/mql_output.xq describes it, and whether that may hold contexts."""
+    translator, is_entity = _Translator(graph), t.gives_entity(query)
+    if isinstance(query, t.Select) and not query.is_holding:
+        clauses = translator.clauses(query, bindings := Bindings())
+        lines = translator.lines(query.template, bindings, "\n  ")
+        edges = flwor(clauses, lines or translator.items(query.template, bindings))
+    else:
+        lines, edges = None, translator.edges(query, {})
+    if lines:
+        answer = _enclosed(xq.call("local:mql-bounded", edges), is_entity)
+    else:
+        answer = xq.call("local:mql-answer", edges, _truth(is_entity))
+    has_contexts = not lines or "&#13;" in lines
+    answer = xq.call("local:mql-with-contexts", answer) if has_contexts else answer
     named = {each.specifier: None for each in t.parts(query) if isinstance(each, t.Spec) and each.specifier.dimensions}
     # A value outside its domain is an error even where no path comes to it.
     constants = xq.sequence(map(graph.contexts.constant, named))
-    return xq.conditional(f'string-join({constants}) eq "?"', '""', answer) if named else answer
+    return xq.conditional(f'string-join({constants}) eq "?"', '""', answer) if named else answer, has_contexts
+
+
+def _enclosed(lines: str, is_entity: bool) -> str:
+    opener, closer = (xq.string(each) for each in ("<>" if is_entity else "{}"))
+    return xq.call("concat", opener, xq.call("string-join", lines, '","'), closer)
 
 
 def _truth(value: bool) -> str:
@@ -58,7 +78,13 @@ class _Translator:
         if isinstance(query, t.Combined):
             sides = (xq.call("local:mql-bounded", self.edges(each, outer)) for each in (query.left, query.right))
             return xq.call("local:mql-combined", xq.string(query.operator), *sides, is_entity)
-        bindings, own = dict(outer), bound_by(query.ranges)
+        clauses = self.clauses(query, bindings := dict(outer))
+        edges = flwor(clauses, self.items(query.template, bindings))
+        return xq.call("local:mql-holding", edges, is_entity, '""') if query.is_holding else edges
+
+    def clauses(self, query: t.Select, bindings: Bindings) -> list[str]:
+        """They give the tuples for its template."""
+        own = bound_by(query.ranges)
         late = [each for each in _conjuncts(query.within) if any(_aggregates(each, own))]
         clauses = self._tuples(query, bindings, late)
         if is_hidden := [each for each in own if each.name.startswith(HIDDEN)]:
@@ -77,8 +103,7 @@ class _Translator:
             counted = [each.at for total in _aggregates(query.template, own) for each in t.variables_in(total)]
             shown = (each for each in t.parts(query.template) if isinstance(each, t.Var) and each.at not in counted)
             clauses = self._merged(clauses, [each for each in dict.fromkeys(shown) if each in own], bindings)
-        edges = flwor(clauses, self._items(query.template, bindings))
-        return xq.call("local:mql-holding", edges, is_entity, '""') if query.is_holding else edges
+        return clauses
 
     def _tuples(self, query: t.Select, bindings: Bindings, late: list[t.Expression]) -> list[str]:
         """Each test comes as soon as its variables are bound."""
@@ -142,29 +167,62 @@ class _Translator:
         bindings[name] = variable
         return [xq.let_clause(variable, self._context(value, bindings))]
 
-    def _items(self, template: t.Template, bindings: Bindings) -> str:
+    def lines(self, template: t.Template, bindings: Bindings, margin: str) -> str | None:
+        """The text of each of its edges, which is much quicker than building them. None if it copies more than leaves."""
+        lines = []
+        for item in template.items:
+            value, target, clauses = item.value, self._fresh("target"), []
+            leaf = self._paths.leaf_of(value) if isinstance(value, t.Path) else None
+            if isinstance(value, t.Template):
+                inner = self.lines(value, bindings, margin + "  ")
+                text = inner and _enclosed(inner, value.is_entity)
+            elif isinstance(value, t.Var) and value.kind == "context":
+                clauses, text = [xq.for_clause(target, bindings[value])], f'''concat('&#13;"', {target}, "&#13;")'''
+            else:
+                clauses = [xq.for_clause(target, self._term(value, bindings, are_distinct=True))]
+                text = self._graph.atom_text(target, leaf) if leaf else xq.call("local:mql-atom", target)
+                text = text if leaf or not isinstance(value, t.Path | t.Query) else None
+            if text is None:
+                return None
+            if template.is_entity or isinstance(item.label, t.Var):
+                label = self._label(item, template.is_entity, target, clauses, bindings)
+                spelled = f'"&#13;", {label}, "&#13;"' if template.is_entity else f"local:mql-label-text({label})"
+                start = f'{xq.string(margin)}, {spelled}, ": "'
+            else:
+                name = item.label if isinstance(item.label, str) else leaf or "answer"
+                start = xq.string(f"{margin}{name if _LABEL.fullmatch(name) else json.dumps(name, ensure_ascii=False)}: ")
+            lines.append(flwor(clauses, xq.call("concat", start, text)))
+        return xq.sequence(lines)
+
+    def items(self, template: t.Template, bindings: Bindings) -> str:
         return xq.sequence(self._item(each, template.is_entity, bindings) for each in template.items)
 
     def _item(self, item: t.Item, is_entity: bool, bindings: Bindings) -> str:
         value, target = item.value, self._fresh("target")
         if isinstance(value, t.Template | t.Query):
             is_inner = value.is_entity if isinstance(value, t.Template) else t.gives_entity(value)
-            edges = self._items(value, bindings) if isinstance(value, t.Template) else self._bounded(value, bindings)
+            edges = self.items(value, bindings) if isinstance(value, t.Template) else self._bounded(value, bindings)
             values = xq.enclose("map { ", [f'"is-entity": {_truth(is_inner)}', f'"edges": {xq.operand(edges)}'], " }")
         elif isinstance(value, t.Var) and value.kind == "context":
             values = mapped(bindings[value], "xs:untypedAtomic(.)")
         else:
             values = self._term(value, bindings, are_distinct=True)
-        clauses, label = [xq.for_clause(target, values)], xq.string("-" if is_entity else "answer")
-        if isinstance(item.label, str):
-            label = xq.string(item.label)
-        elif item.label is not None:
-            clauses.insert(0, xq.for_clause(label := self._fresh("label"), self._context(item.label, bindings)))
-        elif isinstance(value, t.Path) and not is_entity:
-            label = f"local:mql-label({target})"
-        elif isinstance(value, t.Path) and ends(value) == NODE:
-            label = f"local:mql-context(local:mql-own({target}))"
+        clauses = [xq.for_clause(target, values)]
+        label = self._label(item, is_entity, target, clauses, bindings)
         return flwor(clauses, xq.array([label, target]))
+
+    def _label(self, item: t.Item, is_entity: bool, target: str, clauses: list[str], bindings: Bindings) -> str:
+        """One that may be nil gets a clause."""
+        if isinstance(item.label, str):
+            return xq.string(item.label)
+        if item.label is not None:
+            clauses.insert(0, xq.for_clause(label := self._fresh("label"), self._context(item.label, bindings)))
+            return label
+        if isinstance(item.value, t.Path) and not is_entity:
+            return f"local:mql-label({target})"
+        if isinstance(item.value, t.Path) and ends(item.value) == NODE:
+            return f"local:mql-context(local:mql-own({target}))"
+        return xq.string("-" if is_entity else "answer")
 
     def _bounded(self, query: t.Query, bindings: Bindings) -> str:
         return xq.call("local:mql-bounded", self.edges(query, bindings))
@@ -193,6 +251,10 @@ class _Translator:
             return f"some {one} in {self._values(first, bindings)} satisfies {matches(f'string({one})', pattern.text)}"
         operator, _, is_all = test.name.partition(" ")
         second, left = test.arguments[1], xq.operand(self._term(first, bindings))
+        match first, second:
+            case t.Path() as path, t.Atom() as atom if leaf := self._paths.leaf_of(path):
+                if pair := self._graph.comparable(leaf, atom):
+                    return xq.call("boolean", filtered(left, f"{pair[0]} {_ORDERS[operator][:-2]} {pair[1]}"))
         right, wanted = xq.operand(self._term(second, bindings)), _ORDERS[operator]
         if operator in ("=", "!=") and all(isinstance(each, t.Path | t.Query) for each in test.arguments):
             passes = f"local:mql-identity({one}, {other}) {wanted}"

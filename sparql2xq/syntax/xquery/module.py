@@ -118,7 +118,10 @@ class Module:
 
     def index(self, noun: str, role: str, code: str) -> str:
         """A global map or array that depends on the documents alone, so that a store may keep it."""
-        name = self.variable(noun, role, code)
+        return self.keep(self.variable(noun, role, code))
+
+    def keep(self, name: str) -> str:
+        """Make an index of a variable."""
         self._indexes.add(name)
         return name
 

@@ -1,23 +1,29 @@
 (: An MQL result as a graph expression. Each oid stands between tabs, and starts with the place of its copy and a letter:
-   x before a node's own oid, y before one that is made up. The parts of the text are a string for each node,
-   and untyped ones for the rest. In these, what follows a tab is a context, which is spelled once. :)
+   x before a node's own oid, y before one that is made up. Until the end, each context stands unspelled between
+   carriage returns, after a quote if it is a value. The parts of the text are a string for each node, and untyped
+   ones for the rest. :)
 
 declare function local:mql-answer($edges as array(*)*, $is-entity as xs:boolean) as xs:string {
   let $parts := local:mql-built("", $edges, $is-entity, "&#10;", "")
-  return
-    if (count(local:mql-bounded($parts[. instance of xs:string])) eq 0) then ""
-    else
-      let $spelled := map:merge(
-        for $part in distinct-values($parts[. instance of xs:untypedAtomic])
-        return map:entry(string($part), local:mql-filled($part))
-      )
-      return string-join($parts ! (if (. instance of xs:string) then . else $spelled(string(.))))
+  return if (empty(local:mql-bounded($parts[. instance of xs:string]))) then "" else string-join($parts)
 };
 
-declare function local:mql-filled($part as xs:string) as xs:string {
-  if (not(contains($part, "&#9;"))) then $part
-  else if (starts-with($part, "&#9;")) then local:mql-quoted(local:mql-spelled(substring($part, 2)))
-  else concat(substring-before($part, "&#9;"), local:mql-spelled(substring-after($part, "&#9;")))
+(: Each is spelled once. :)
+declare function local:mql-with-contexts($text as xs:string) as xs:string {
+  let $pieces := tokenize($text, "&#13;")
+  let $spelled := map:merge(
+    for $piece in distinct-values($pieces[position() mod 2 eq 0])
+    let $specifier := local:mql-spelled(translate($piece, '"', ""))
+    return map:entry($piece, if (starts-with($piece, '"')) then local:mql-quoted($specifier) else $specifier)
+  )
+  return string-join($pieces ! (if (position() mod 2 eq 0) then $spelled(.) else .))
+};
+
+declare function local:mql-atom($atom as item()) as xs:string {
+  let $is-number :=
+    if (not($atom instance of node())) then $atom instance of xs:numeric
+    else $atom/@Q{urn:sparql2xq:variants}type eq "number" and matches($atom, "^-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+\-]?[0-9]+)?$")
+  return if ($is-number) then string($atom) else local:mql-quoted(string($atom))
 };
 
 declare function local:mql-quoted($text as xs:string) as xs:string {
@@ -25,11 +31,14 @@ declare function local:mql-quoted($text as xs:string) as xs:string {
   else concat('"', $text => replace('["\\]', "\\$0") => replace("\n", "\\n") => replace("\r", "\\r") => replace("\t", "\\t"), '"')
 };
 
+declare function local:mql-label-text($label as xs:string) as xs:string {
+  if (translate($label, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_", "") eq "") then $label
+  else if (matches($label, "^[\p{L}\p{N}_]+(-+[\p{L}\p{N}_]+)*$")) then $label
+  else local:mql-quoted($label)
+};
+
 declare function local:mql-start($number as xs:integer, $margin as xs:string, $label as xs:string) as xs:string {
-  concat(
-    if ($number eq 1) then "" else ",", $margin,
-    if (matches($label, "^[\p{L}\p{N}_]+(-+[\p{L}\p{N}_]+)*$")) then $label else local:mql-quoted($label), ": "
-  )
+  concat(if ($number eq 1) then "" else ",", $margin, $label, ": ")
 };
 
 declare function local:mql-deeper($margin as xs:string) as xs:string {
@@ -43,9 +52,8 @@ declare function local:mql-built(
   let $margin := local:mql-deeper($above)
   for $edge at $number in $edges
   let $value := $edge(2)
-  let $label := if ($is-entity) then ": " else local:mql-start($number, $margin, $edge(1))
+  let $label := local:mql-start($number, $margin, if ($is-entity) then concat("&#13;", $edge(1), "&#13;") else local:mql-label-text($edge(1)))
   return (
-    if ($is-entity) then xs:untypedAtomic(concat(if ($number eq 1) then "" else ",", $margin, "&#9;", $edge(1))) else (),
     if ($value instance of map(*) and map:contains($value, "edges")) then
       local:mql-built($label, $value?edges, $value?is-entity, $margin, concat($place, $number, "c"))
     else local:mql-copy($label, $value, if (array:size($edge) eq 3) then $edge(3) else (), $margin, concat($place, $number))
@@ -125,15 +133,12 @@ declare function local:mql-node(
     case $element as element() return
       if (not($element/@* or $element/*)) then concat($label, local:mql-quoted(string($element)))
       else if (local:mql-is-atomic($element)) then
-        let $text := local:all-text($element)
-        let $is-number :=
-          $element/@Q{urn:sparql2xq:variants}type eq "number" and matches($text, "^-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+\-]?[0-9]+)?$")
-        return concat($label, local:mql-mark($element, $copy), if ($is-number) then $text else local:mql-quoted($text))
+        concat($label, local:mql-mark($element, $copy), local:mql-atom(if ($element/*) then local:all-text($element) else $element))
       else (
         concat($label, local:mql-mark($element, $copy), "{"),
         let $margin := local:mql-deeper($above)
         for $entity at $number in local:mql-entities(local:mql-slots($element))[local:mql-stays(., $held)]
-        let $start := local:mql-start($number, $margin, local:mql-label($entity))
+        let $start := local:mql-start($number, $margin, local:mql-label-text(local:mql-label($entity)))
         return local:mql-placed($start, if (local:mql-is-added($entity)) then $entity(1) else $entity, $held, $margin, $copy),
         xs:untypedAtomic("}")
       )
@@ -142,15 +147,12 @@ declare function local:mql-node(
       let $margin := local:mql-deeper($above)
       for $facet at $number in local:mql-facets($entity)[local:mql-stays([.], $held)]
       let $own := local:mql-own($facet)
-      return (
-        xs:untypedAtomic(concat(if ($number eq 1) then "" else ",", $margin, "&#9;", local:mql-context($own))),
-        local:mql-placed(": ", $facet, local:meet($held, $own), $margin, $copy)
-      ),
+      let $start := local:mql-start($number, $margin, concat("&#13;", local:mql-context($own), "&#13;"))
+      return local:mql-placed($start, $facet, local:meet($held, $own), $margin, $copy),
       xs:untypedAtomic(">")
     )
-    case $number as xs:numeric return concat($label, $number)
-    case $context as xs:untypedAtomic return ($label, xs:untypedAtomic(concat("&#9;", $context)))
-    default $text return concat($label, local:mql-quoted(string($text)))
+    case $context as xs:untypedAtomic return concat($label, '&#13;"', $context, "&#13;")
+    default $atom return concat($label, local:mql-atom($atom))
 };
 
 declare function local:mql-stays($entity as array(*), $held as xs:string?) as xs:boolean {
