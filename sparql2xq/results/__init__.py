@@ -12,7 +12,7 @@ from sparql2xq.base.doors import lazy_names
 if TYPE_CHECKING:
     from sparql2xq.results.cells import whole_rows
     from sparql2xq.results.formats import FORMAT_NAMES, Format, Shape, find_format, formats_for, usual_name
-    from sparql2xq.results.graphs import GRAPH_FORMATS, GraphResult, graph_format
+    from sparql2xq.results.graphs import GRAPH_FORMATS, MOST_EDGES, GraphResult
     from sparql2xq.results.prefixes import Prefixes
     from sparql2xq.results.rdflib_terms import rdflib_term
     from sparql2xq.results.result import Result

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING
 
-from sparql2xq.errors import Sparql2xqError
+from sparql2xq.errors import Sparql2xqError, UnsupportedQueryError
 
 if TYPE_CHECKING:
     from sparql2xq.documents import Graph
@@ -23,11 +23,12 @@ GRAPH_FORMATS = {
     "dot": "text/vnd.graphviz",
 }
 """Their media types."""
+MOST_EDGES = 1_000_000
 _NAME = "answer"
 _JSON_VERSION = 1
 
 
-def graph_format(name: str | None) -> str:
+def _format(name: str | None) -> str:
     if name is not None and name not in GRAPH_FORMATS:
         raise Sparql2xqError(f"there is no format {name!r} for MQL", hint=f"Use one of: {', '.join(GRAPH_FORMATS)}.")
     return name or "graph"
@@ -41,8 +42,11 @@ class GraphResult:
         self.warnings = tuple(_warnings)
         """Reasons why the answer may be emptier than the query's author expects."""
         texts, (self._values, self._declared) = _cells[::3], _cells[1:3]
-        parts = [_with_oids_marked(text[1:-1], number) for number, text in enumerate(texts) if len(text) > 2]
-        self._text = _with_oids(texts[0][0] + ",".join(parts) + texts[0][-1]) + "\n"
+        if sum(text.count("\n") for text in texts) > MOST_EDGES:
+            raise UnsupportedQueryError(f"the result has more than the limit of {MOST_EDGES:,} tuples or edges")
+        parts = [text[1:-1].replace("\t&", f"\t&{number}s") for number, text in enumerate(texts)]
+        text = "".join([texts[0][0], *parts, texts[0][-1], "\n"])
+        self._text = _with_oids(text.replace("{,\n", "{\n").replace("<,\n", "<\n"))
 
     def __str__(self) -> str:
         return self._text
@@ -55,7 +59,7 @@ class GraphResult:
 
     def serialize(self, format: str | None = None) -> bytes:
         """In UTF-8, as `graph` (the default), `mxml`, `mox`, `variants`, `json` or `dot`."""
-        if (format := graph_format(format)) == "graph":
+        if (format := _format(format)) == "graph":
             return self._text.encode()
         if format in ("json", "dot"):
             return "".join((_json if format == "json" else _dot)(self._graph)).encode()
@@ -76,10 +80,6 @@ class GraphResult:
         graph = parse_graph(self._text, "the result", _NAME)
         graph.asked, graph.domains = parse_specifier(self._values), None if self._declared == "[]" else self._declared
         return graph
-
-
-def _with_oids_marked(text: str, shard: int) -> str:
-    return text.replace("\t&", f"\t&{shard}s") if shard else text
 
 
 def _with_oids(text: str) -> str:

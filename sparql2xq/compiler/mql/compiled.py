@@ -8,6 +8,7 @@ from sparql2xq.compiler.mql.queries import graph_answer
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.compiler.translator import forms
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
+from sparql2xq.results import MOST_EDGES
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import ANSWER, Module
 from sparql2xq.syntax.xquery.program import Column, Program
@@ -24,14 +25,19 @@ class CompiledGraph:
 
     def program(self, keep_indexes: bool) -> tuple[Program, tuple[Column, ...]]:
         """Its cells are those that `GraphResult` takes."""
-        cells = {"graph": self.code}
+        # A text that is cut short here has more edges than the limit, which `GraphResult` refuses.
+        cells = {"graph": self._spelled(xq.call("subsequence", self.code, "1", str(3 * MOST_EDGES + 9)))}
         for name, dimensions in (("values", "$all-dimensions"), ("declared", _DECLARED)):
             cells[name] = xq.call("local:mql-domains", dimensions) if self.has_contexts else '"[]"'
         body = ",\n".join(f"{xq.operand(code)}, $separator" for code in cells.values())
         return self.module.program(body, keep_indexes), tuple(map(Column, cells))
 
     def standalone(self, query: str, base: str | None) -> str:
-        return xq.comment(query) + forms.standalone((self.code, f'translate({ANSWER}, "&#9;", "")'), self.module, base)
+        text = f'''replace(translate(string-join({ANSWER}), "&#9;", ""), "([{{<]),(\\n)", "$1$2")'''
+        return xq.comment(query) + forms.standalone((self._spelled(self.code), text), self.module, base)
+
+    def _spelled(self, parts: str) -> str:
+        return xq.call("local:mql-with-contexts", xq.call("string-join", parts)) if self.has_contexts else parts
 
 
 def compiled_graph(context: Compilation, plan: Plan) -> CompiledGraph:

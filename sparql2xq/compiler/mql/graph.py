@@ -85,13 +85,18 @@ class Graph:
         is_empty = f'@{self._steps.name(encoding.TYPE)} eq "complex"' if encoding.TYPE in known else xq.FALSE
         return not self._has_references and self._none_is(label, xq.any_of([test, is_empty]))
 
-    def atom_text(self, node: str, label: str) -> str:
-        """A leaf as in a graph expression."""
-        if not self._has_strings(label):
-            return xq.call("local:mql-atom", node)
-        if self._none_is(label, """translate(., '"\\&#9;&#10;&#13;', "") ne string()"""):
-            return f"""concat('"', {node}, '"')"""
-        return f"local:mql-quoted(string({node}))"
+    def is_clean(self, label: str) -> bool:
+        """Whether these leaves are all strings that need no escapes."""
+        return self._has_strings(label) and self._none_is(label, r"""matches(., '["\\\t\n\r]')""")
+
+    def is_single(self, step: t.Entity) -> bool:
+        """Whether it never gives several slots below one node."""
+        names = list(self._named(step.label or "")) if self.is_direct(step) else []
+        return len(names) == 1 and (names[0][1] or self._none_is(step.label, f"following-sibling::{names[0][0]}"))
+
+    def is_direct(self, step: t.Entity) -> bool:
+        """Whether it is a step of XPath, which may also start at nothing."""
+        return not (step.is_regex or self.is_linked or self._expands) and self._is_name(step.label or "")
 
     def comparable(self, label: str, atom: t.Atom) -> tuple[str, str] | None:
         """The context leaf and a constant, if XPath's own operators compare them as MQL does."""

@@ -63,6 +63,7 @@ class Paths:
         *pieces, last = _pieces(path.steps)
         pieces += [last] if last or not pieces else []
         for number, piece in enumerate(pieces, 1):
+            starts_at_one = walk.where == NODE and not walk.has_state and (number > 1 or isinstance(path.start, t.Var))
             walk.take(piece)
             walk.close()
             if number == len(pieces):
@@ -73,7 +74,10 @@ class Paths:
                 [(variable, node)] = found.items()
                 nodes, bindings[variable] = flwor(walk.clauses, node), fresh(variable.name)
                 nodes = xq.call("local:mql-distinct", nodes) if walk.may_repeat else nodes
-                clauses.append(xq.for_clause(bindings[variable] + empty, nodes))
+                if empty and starts_at_one and walk.is_single(piece):
+                    clauses.append(xq.let_clause(bindings[variable], nodes))
+                else:
+                    clauses.append(xq.for_clause(bindings[variable] + empty, nodes))
             elif found or state:
                 rows, group = flwor(walk.clauses, xq.array([*found.values(), *state])), fresh("rows")
                 if walk.may_repeat:
@@ -149,9 +153,18 @@ class _Walk:
         self.may_repeat = False
         """Whether two of its matches may end at one node."""
         self._has_descended = False
-        if path.start is not None:
-            is_oid = isinstance(path.start, str)
-            self._move(f"local:mql-with-oid({xq.string(str(path.start))})" if is_oid else bindings[path.start])  # type: ignore[index]
+        first = next(iter(path.steps), None)
+        if isinstance(path.start, str):
+            self._move(f"local:mql-with-oid({xq.string(path.start)})")
+        elif path.start and self._is_plain and isinstance(first, t.Entity) and self._graph.is_direct(first):
+            self.node = bindings[path.start]
+        elif path.start:
+            self._move(bindings[path.start])
+
+    def is_single(self, piece: Sequence[_Step]) -> bool:
+        """Whether a piece that starts at one node has one match at most."""
+        steps = [each for each in piece if not isinstance(each, t.Facet | t.Var | t.Scope)]
+        return self._is_plain and all(isinstance(each, t.Entity) and self._graph.is_single(each) for each in steps)
 
     @property
     def has_state(self) -> bool:

@@ -20,7 +20,7 @@ _LOGIC = ("and", "or", "not", "true", "false")
 
 
 def graph_answer(graph: Graph, query: t.Query) -> tuple[str, bool]:
-    """Code for the text of the result, as runtime/mql_output.xq describes it, and whether that may hold contexts."""
+    """Code for the parts of the result's text, as runtime/mql_output.xq describes it, and whether it may hold contexts."""
     translator, is_entity = _Translator(graph), t.gives_entity(query)
     if isinstance(query, t.Select) and not query.is_holding:
         clauses = translator.clauses(query, bindings := Bindings())
@@ -28,21 +28,13 @@ def graph_answer(graph: Graph, query: t.Query) -> tuple[str, bool]:
         edges = flwor(clauses, lines or translator.items(query.template, bindings))
     else:
         lines, edges = None, translator.edges(query, {})
-    if lines:
-        answer = _enclosed(xq.call("local:mql-bounded", edges), is_entity)
-    else:
-        answer = xq.call("local:mql-answer", edges, _truth(is_entity))
-    has_contexts = not lines or "&#13;" in lines
-    answer = xq.call("local:mql-with-contexts", answer) if has_contexts else answer
-    named = {each.specifier: None for each in t.parts(query) if isinstance(each, t.Spec) and each.specifier.dimensions}
-    # A value outside its domain is an error even where no path comes to it.
-    constants = xq.sequence(map(graph.contexts.constant, named))
-    return xq.conditional(f'string-join({constants}) eq "?"', '""', answer) if named else answer, has_contexts
-
-
-def _enclosed(lines: str, is_entity: bool) -> str:
-    opener, closer = (xq.string(each) for each in ("<>" if is_entity else "{}"))
-    return xq.call("concat", opener, xq.call("string-join", lines, '","'), closer)
+    opener, closer = map(xq.string, "<>" if is_entity else "{}")
+    parts = xq.sequence([opener, edges, closer]) if lines else xq.call("local:mql-answer", edges, _truth(is_entity))
+    if named := {each.specifier: 0 for each in t.parts(query) if isinstance(each, t.Spec) and each.specifier.dimensions}:
+        # A value outside its domain is an error even where no path comes to it.
+        constants = xq.sequence(map(graph.contexts.constant, named))
+        parts = xq.conditional(f'string-join({constants}) eq "?"', '""', parts)
+    return parts, not lines or "&#13;" in lines
 
 
 def _truth(value: bool) -> str:
@@ -168,30 +160,33 @@ class _Translator:
         return [xq.let_clause(variable, self._context(value, bindings))]
 
     def lines(self, template: t.Template, bindings: Bindings, margin: str) -> str | None:
-        """The text of each of its edges, which is much quicker than building them. None if it copies more than leaves."""
+        """The text of its edges, in three parts each at most. None if it copies more than leaves, and must be built."""
         lines = []
         for item in template.items:
             value, target, clauses = item.value, self._fresh("target"), []
             leaf = self._paths.leaf_of(value) if isinstance(value, t.Path) else None
+            opener = closer = ""
             if isinstance(value, t.Template):
-                inner = self.lines(value, bindings, margin + "  ")
-                text = inner and _enclosed(inner, value.is_entity)
+                text, (opener, closer) = self.lines(value, bindings, margin + "  "), "<>" if value.is_entity else "{}"
             elif isinstance(value, t.Var) and value.kind == "context":
-                clauses, text = [xq.for_clause(target, bindings[value])], f'''concat('&#13;"', {target}, "&#13;")'''
-            else:
+                clauses, text = [xq.for_clause(target, bindings[value])], f"""concat('&#13;"', {target}, "&#13;")"""
+            elif leaf or not isinstance(value, t.Path | t.Query):
                 clauses = [xq.for_clause(target, self._term(value, bindings, are_distinct=True))]
-                text = self._graph.atom_text(target, leaf) if leaf else xq.call("local:mql-atom", target)
-                text = text if leaf or not isinstance(value, t.Path | t.Query) else None
+                opener = closer = '"' * bool(leaf and self._graph.is_clean(leaf))
+                text = xq.call("string" if opener else "local:mql-atom", target)
+            else:
+                text = None
             if text is None:
                 return None
             if template.is_entity or isinstance(item.label, t.Var):
                 label = self._label(item, template.is_entity, target, clauses, bindings)
                 spelled = f'"&#13;", {label}, "&#13;"' if template.is_entity else f"local:mql-label-text({label})"
-                start = f'{xq.string(margin)}, {spelled}, ": "'
+                start = xq.call("concat", xq.string(f",{margin}"), spelled, xq.string(f": {opener}"))
             else:
                 name = item.label if isinstance(item.label, str) else leaf or "answer"
-                start = xq.string(f"{margin}{name if _LABEL.fullmatch(name) else json.dumps(name, ensure_ascii=False)}: ")
-            lines.append(flwor(clauses, xq.call("concat", start, text)))
+                name = name if _LABEL.fullmatch(name) else json.dumps(name, ensure_ascii=False)
+                start = xq.string(f",{margin}{name}: {opener}")
+            lines.append(flwor(clauses, xq.sequence([start, text, *[xq.string(closer)] * len(closer)])))
         return xq.sequence(lines)
 
     def items(self, template: t.Template, bindings: Bindings) -> str:

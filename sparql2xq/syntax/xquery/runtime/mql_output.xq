@@ -1,11 +1,11 @@
 (: An MQL result as a graph expression. Each oid stands between tabs, and starts with the place of its copy and a letter:
-   x before a node's own oid, y before one that is made up. Until the end, each context stands unspelled between
-   carriage returns, after a quote if it is a value. The parts of the text are a string for each node, and untyped
-   ones for the rest. :)
+   x before a node's own oid, y before one that is made up. Each edge starts with a comma and a line end, the first
+   one too. Until the end, each context stands unspelled between carriage returns, after a quote if it is a value.
+   The parts of the text are a string for each node, and an untyped one for each closing bracket. :)
 
-declare function local:mql-answer($edges as array(*)*, $is-entity as xs:boolean) as xs:string {
-  let $parts := local:mql-built("", $edges, $is-entity, "&#10;", "")
-  return if (empty(local:mql-bounded($parts[. instance of xs:string]))) then "" else string-join($parts)
+declare function local:mql-answer($edges as array(*)*, $is-entity as xs:boolean) as xs:anyAtomicType* {
+  let $parts := local:mql-built("", $edges, $is-entity, ",&#10;", "")
+  return if (empty(local:mql-bounded(tail($parts)[. instance of xs:string]))) then string-join($parts) else $parts
 };
 
 (: Each is spelled once. :)
@@ -37,10 +37,6 @@ declare function local:mql-label-text($label as xs:string) as xs:string {
   else local:mql-quoted($label)
 };
 
-declare function local:mql-start($number as xs:integer, $margin as xs:string, $label as xs:string) as xs:string {
-  concat(if ($number eq 1) then "" else ",", $margin, $label, ": ")
-};
-
 declare function local:mql-deeper($margin as xs:string) as xs:string {
   if (string-length($margin) gt 80) then $margin else concat($margin, "  ")
 };
@@ -52,7 +48,7 @@ declare function local:mql-built(
   let $margin := local:mql-deeper($above)
   for $edge at $number in $edges
   let $value := $edge(2)
-  let $label := local:mql-start($number, $margin, if ($is-entity) then concat("&#13;", $edge(1), "&#13;") else local:mql-label-text($edge(1)))
+  let $label := if ($is-entity) then concat($margin, "&#13;", $edge(1), "&#13;: ") else concat($margin, local:mql-label-text($edge(1)), ": ")
   return (
     if ($value instance of map(*) and map:contains($value, "edges")) then
       local:mql-built($label, $value?edges, $value?is-entity, $margin, concat($place, $number, "c"))
@@ -137,17 +133,17 @@ declare function local:mql-node(
       else (
         concat($label, local:mql-mark($element, $copy), "{"),
         let $margin := local:mql-deeper($above)
-        for $entity at $number in local:mql-entities(local:mql-slots($element))[local:mql-stays(., $held)]
-        let $start := local:mql-start($number, $margin, local:mql-label-text(local:mql-label($entity)))
+        for $entity in local:mql-entities(local:mql-slots($element))[local:mql-stays(., $held)]
+        let $start := concat($margin, local:mql-label-text(local:mql-label($entity)), ": ")
         return local:mql-placed($start, if (local:mql-is-added($entity)) then $entity(1) else $entity, $held, $margin, $copy),
         xs:untypedAtomic("}")
       )
     case $entity as array(*) return (
       concat($label, local:mql-mark($entity, $copy), "<"),
       let $margin := local:mql-deeper($above)
-      for $facet at $number in local:mql-facets($entity)[local:mql-stays([.], $held)]
+      for $facet in local:mql-facets($entity)[local:mql-stays([.], $held)]
       let $own := local:mql-own($facet)
-      let $start := local:mql-start($number, $margin, concat("&#13;", local:mql-context($own), "&#13;"))
+      let $start := concat($margin, "&#13;", local:mql-context($own), "&#13;: ")
       return local:mql-placed($start, $facet, local:meet($held, $own), $margin, $copy),
       xs:untypedAtomic(">")
     )

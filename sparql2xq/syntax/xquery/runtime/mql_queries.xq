@@ -8,7 +8,7 @@ declare function local:mql-bounded($items as item()*) as item()* {
   let $first := subsequence($items, 1, 1000001)
   return
     if (count($first) le 1000000) then $first
-    else local:mql-refuse("the result has more than the limit of 1,000,000 tuples or nodes")
+    else local:mql-refuse("the result has more than the limit of 1,000,000 tuples or edges")
 };
 
 declare function local:mql-context($worlds as xs:string?) as xs:string {
