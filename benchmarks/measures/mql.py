@@ -69,7 +69,7 @@ def _rows(db: sparql2xq.Connection, query: str) -> int:
 
 
 def _hits(db: sparql2xq.Connection, query: str) -> int:
-    return db.mql(query).serialize().count(b"hit: ")
+    return db.mql(query).serialize().count(b"\n  hit")
 
 
 def _written(folder: Path, kind: str, records: int) -> Path:

@@ -26,13 +26,12 @@ _STRAY_VALUE = re.compile(r'(?:\S+|".*") is no value of the dimension (\S+)|the 
 
 
 def _plan(
-    text: str, source: str, compiler: Compiler, worlds: Worlds, names: Names | None = None
+    query: t.Query, messages: Text, compiler: Compiler, worlds: Worlds, names: Names | None = None
 ) -> tuple[Plan, Text, tuple[str, ...]]:
     """With the warnings that need no answer."""
-    query, messages = parse_mql(text, source)
     plan = compiler.in_worlds(mql_plan(query, messages, names), *worlds)
     assert plan.graph_query
-    warnings = mql_warnings(plan.graph_query, messages, compiler.view.layout.model.dimensions)
+    warnings = mql_warnings(plan.graph_query, messages, compiler.view.layout.model)
     return plan, messages, (*compiler.unknown_dimensions(plan), *warnings)
 
 
@@ -65,7 +64,7 @@ def _sections(plan: Plan) -> dict[str, str]:
 
 class MqlTranslation(Translation):
     def __init__(self, query: str, compiler: Compiler, base: str | None, source: str, worlds: Worlds) -> None:
-        self._plan, _, self.warnings = _plan(query, source, compiler, worlds)
+        self._plan, _, self.warnings = _plan(*parse_mql(query, source), compiler, worlds)
         self._compiled = emit(self._plan, compiler.view)
         self.xquery = self._compiled.standalone(query, base)
 
@@ -80,11 +79,11 @@ def refuse_bindings(bindings: object, source: str) -> None:
 
 def _planned(data: Data, session: Session, request: QueryRequest) -> tuple[Plan, Text, tuple[str, ...]]:
     executor = session.executor
-    parse_mql(request.text, request.source)  # A slip should not wait for the data.
+    query, messages = parse_mql(request.text, request.source)
     if session.names is None or session.names[0] is not executor.view:
         outline = executor.names
         session.names = executor.view, Names(outline.roots, outline.children, outline.attributes, _declared(data))
-    return _plan(request.text, request.source, executor.compiler, session.worlds(request), session.names[1])
+    return _plan(query, messages, executor.compiler, session.worlds(request), session.names[1])
 
 
 def _declared(data: Data) -> frozenset[tuple[str, str, str]]:

@@ -11,27 +11,31 @@ from sparql2xq.compiler.mql.graph import TEXT_LABEL, attributes_read, labels_of
 from sparql2xq.compiler.mql.planning import labels_bound, last_label
 from sparql2xq.compiler.plan.graph_query import GraphQuery, Names
 from sparql2xq.mapping import Dimensions
+from sparql2xq.mapping.model import MappingModel
 from sparql2xq.syntax.mql import tree as t
 from sparql2xq.syntax.mql.parser import Text
 
 _MOST_SHOWN = 8
 
 
-def mql_warnings(pattern: GraphQuery, text: Text, dimensions: Dimensions | None) -> list[str]:
+def mql_warnings(pattern: GraphQuery, text: Text, model: MappingModel) -> list[str]:
     if pattern.names is None:
         return []
-    checker = _Checker(pattern.query, pattern.names, dimensions or Dimensions())
+    checker = _Checker(pattern.query, pattern.names, model)
     return [text.warning(message, at) for at, message in sorted(set(checker.warnings()))]
 
 
 class _Checker:
-    def __init__(self, query: t.Query, names: Names, dimensions: Dimensions) -> None:
+    def __init__(self, query: t.Query, names: Names, model: MappingModel) -> None:
         self._query, self._names = query, names
-        self._read = attributes_read(dimensions)
+        self._read = attributes_read(model.dimensions or Dimensions())
         self._roots = labels_of(names.roots | names.children.get(encoding.WRAPPER, frozenset()))
         self._attributes = labels_of(names.attributes)
         self._labels = labels_of(frozenset().union(*names.children.values())) | self._attributes | {TEXT_LABEL}
-        self._is_tree = not (names.declared or names.attributes & {encoding.REF, encoding.REFS})
+        self._is_tree = not (model.links or names.declared or names.attributes & {encoding.REF, encoding.REFS})
+        sources = tuple(each.source for each in t.parts(query) if isinstance(each, t.Quantified))
+        if built := [each.label for each in t.parts(sources) if isinstance(each, t.Item)]:
+            self._labels, self._is_tree = {*self._labels, *map(str, built), "answer"}, False
         self._last: dict[t.Var, str | None] = {}
         """The label of the edge that leads to each variable's nodes."""
 

@@ -8,7 +8,6 @@ from sparql2xq.compiler.mql.queries import graph_answer
 from sparql2xq.compiler.plan import Plan
 from sparql2xq.compiler.translator import forms
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
-from sparql2xq.results import MOST_EDGES
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import ANSWER, Module
 from sparql2xq.syntax.xquery.program import Column, Program
@@ -25,16 +24,14 @@ class CompiledGraph:
 
     def program(self, keep_indexes: bool) -> tuple[Program, tuple[Column, ...]]:
         """Its cells are those that `GraphResult` takes."""
-        # A text that is cut short here has more edges than the limit, which `GraphResult` refuses.
-        cells = {"graph": self._spelled(xq.call("subsequence", self.code, "1", str(3 * MOST_EDGES + 9)))}
+        cells = {"graph": self._spelled(self.code)}
         for name, dimensions in (("values", "$all-dimensions"), ("declared", _DECLARED)):
             cells[name] = xq.call("local:mql-domains", dimensions) if self.has_contexts else '"[]"'
         body = ",\n".join(f"{xq.operand(code)}, $separator" for code in cells.values())
         return self.module.program(body, keep_indexes), tuple(map(Column, cells))
 
     def standalone(self, query: str, base: str | None) -> str:
-        text = f'''replace(translate(string-join({ANSWER}), "&#9;", ""), "([{{<]),(\\n)", "$1$2")'''
-        return xq.comment(query) + forms.standalone((self._spelled(self.code), text), self.module, base)
+        return xq.comment(query) + forms.standalone((self._spelled(self.code), f"local:mql-finished({ANSWER})"), self.module, base)
 
     def _spelled(self, parts: str) -> str:
         return xq.call("local:mql-with-contexts", xq.call("string-join", parts)) if self.has_contexts else parts
@@ -42,7 +39,7 @@ class CompiledGraph:
 
 def compiled_graph(context: Compilation, plan: Plan) -> CompiledGraph:
     assert plan.graph_query
-    graph = Graph(context, plan.graph_query.names, plan.context is not None)
+    graph = Graph(context, plan.graph_query.names, plan.context)
     shape = "graph that may have shared nodes and cycles" if graph.is_linked else "tree"
     return CompiledGraph(
         *graph_answer(graph, plan.graph_query.query), context.module, (f"follow the paths in a {shape}",)

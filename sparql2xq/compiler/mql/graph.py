@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import cache
 
 from sparql2xq.base.contexts import encoding
+from sparql2xq.base.contexts.specifiers import Specifier
 from sparql2xq.base.names import Name, is_ncname
 from sparql2xq.compiler.plan.graph_query import Names
 from sparql2xq.compiler.translator.access.conditions import Conditions
@@ -37,7 +39,7 @@ def labels_of(names: frozenset[Name]) -> set[str]:
 class Graph:
     """Making one declares what the runtime needs."""
 
-    def __init__(self, context: Compilation, names: Names | None, is_hiding: bool) -> None:
+    def __init__(self, context: Compilation, names: Names | None, chosen: Specifier | None) -> None:
         self.module, self.contexts = context.module, context.contexts
         self._context, self._names = context, names
         self._steps = Steps(context.layout, context.module)
@@ -46,7 +48,7 @@ class Graph:
         self._all = self._elements | names.attributes if names else frozenset()
         self._read = attributes_read(self._dimensions)
         self._kept = (
-            f"{context.places.steps.as_function}(.)" if is_hiding and context.places.steps.is_hiding else xq.TRUE
+            f"{context.places.steps.as_function}(.)" if chosen and context.places.steps.is_hiding else xq.TRUE
         )
         references, ids = self._declared()
         self._has_references = has_references = references != xq.EMPTY or self._may_have(encoding.REFS)
@@ -55,7 +57,9 @@ class Graph:
         """Whether a node may be reached in several ways."""
         self._expands = has_references or self._may_have(encoding.TEXT)
         self.has_contexts = bool(self._dimensions.rules) or self._dimensions.encoded
+        self.is_leaf = cache(self._is_leaf)
         self._declare(references, ids)
+        self._constant("chosen", self.contexts.constant(chosen) if chosen and self._may_have(encoding.TEXT) else '""')
         self.module.keep("$contexts-own")
 
     def slots(self, node: str | None, step: t.Entity, is_plain: bool, above: str | None) -> str:
@@ -77,7 +81,7 @@ class Graph:
         is_node = above is not None and self._is_name(above) and not self._expands
         return self._below(filtered(parent, xq.TRUE if is_node else ". instance of element()"), label)
 
-    def is_leaf(self, label: str | None) -> bool:
+    def _is_leaf(self, label: str | None) -> bool:
         """Whether each slot with this label is an element or an attribute that holds an atom, with no oid."""
         known = [name for name in (encoding.WHEN, encoding.ENTITY, encoding.ENTITY_ID, encoding.TYPE) if name in self._all]
         attributes = "@*" + "".join(f"[not(self::attribute({self._steps.name(name)}))]" for name in known)
@@ -103,7 +107,7 @@ class Graph:
         if not atom.is_number:
             return ("string()", xq.string(atom.text)) if self._has_strings(label) else None
         is_exact = re.fullmatch(_EXACT, atom.text) and self._none_is(label, f'not(matches(., "^{_EXACT}$"))')
-        return ("number()", atom.text) if is_exact else None
+        return ("number()", f"{atom.text}e0") if is_exact else None
 
     def _has_strings(self, label: str) -> bool:
         return encoding.TYPE not in self._all or self._none_is(label, f"@{self._steps.name(encoding.TYPE)}")
@@ -225,7 +229,7 @@ class Graph:
 
 def _is_by_id(end: LinkEnd) -> bool:
     first = end.fields[0]
-    return end.fields[1:] == (SAME_DOCUMENT,) and isinstance(first, LiteralValue) and first.rule.is_list
+    return set(end.fields[1:]) <= {SAME_DOCUMENT} and isinstance(first, LiteralValue) and first.rule.is_list
 
 
 def matches(text: str, pattern: str) -> str:

@@ -75,7 +75,7 @@ class Paths:
                 nodes, bindings[variable] = flwor(walk.clauses, node), fresh(variable.name)
                 nodes = xq.call("local:mql-distinct", nodes) if walk.may_repeat else nodes
                 if empty and starts_at_one and walk.is_single(piece):
-                    clauses.append(xq.let_clause(bindings[variable], nodes))
+                    clauses.append(xq.let_clause(bindings[variable], xq.call("head", nodes)))
                 else:
                     clauses.append(xq.for_clause(bindings[variable] + empty, nodes))
             elif found or state:

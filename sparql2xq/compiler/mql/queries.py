@@ -10,6 +10,7 @@ from sparql2xq.compiler.mql.graph import Graph, matches
 from sparql2xq.compiler.mql.paths import Bindings, Paths, dimensions_of, grouped
 from sparql2xq.compiler.mql.planning import HIDDEN, NODE, bound_by, ends, is_over_tuples, is_pattern
 from sparql2xq.compiler.translator.access.steps import filtered, mapped
+from sparql2xq.results import MOST_EDGES
 from sparql2xq.syntax.mql import tree as t
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.flwor import flwor
@@ -29,7 +30,9 @@ def graph_answer(graph: Graph, query: t.Query) -> tuple[str, bool]:
     else:
         lines, edges = None, translator.edges(query, {})
     opener, closer = map(xq.string, "<>" if is_entity else "{}")
-    parts = xq.sequence([opener, edges, closer]) if lines else xq.call("local:mql-answer", edges, _truth(is_entity))
+    # What is cut short here has more edges than the limit, and is refused by whoever reads it.
+    parts = xq.sequence([opener, xq.call("subsequence", edges, "1", str(3 * MOST_EDGES + 99)), closer])
+    parts = parts if lines else xq.call("local:mql-answer", edges, _truth(is_entity))
     if named := {each.specifier: 0 for each in t.parts(query) if isinstance(each, t.Spec) and each.specifier.dimensions}:
         # A value outside its domain is an error even where no path comes to it.
         constants = xq.sequence(map(graph.contexts.constant, named))

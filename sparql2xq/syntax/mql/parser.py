@@ -41,7 +41,7 @@ _VARIABLES: dict[t.Kind, str] = {
     "label": r"\$(\w+)",
     "path": r"@(\w+)",
 }
-_WORD = rf"(?!(?:{'|'.join(_KEYWORDS)}){_END}(?!{_STEP})){_LABEL}"
+_WORD = rf"(?!(?:{'|'.join(_KEYWORDS)}){_END}(?!\(*{_STEP})){_LABEL}"
 _SUBQUERY = r"(?:\(\s*+)++select\b"
 _NO_CHARACTER = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOTHING = Specifier(())
@@ -147,20 +147,20 @@ class _Parser:
         return variable, self._context()
 
     def _range(self) -> t.Path:
-        path, needs_variable = self._path(), self._word("as")
+        path, needs_variable = self._path(_LABEL), self._word("as")
         if variable := self._variable("node", "entity"):
             return replace(path, steps=(*path.steps, variable))
         if needs_variable:
             raise self._expected("a variable")
         return path
 
-    def _path(self) -> t.Path:
+    def _path(self, first: str = _WORD) -> t.Path:
         at = self._at
         if oid := self._take(r"&[^\W_]+"):
             return t.Path(oid[1:], self._steps(), at)
         if variable := self._variable("entity"):
             return t.Path(variable, self._steps(), at)
-        return t.Path(None, (self._entity(self._qualifier(), _WORD), *self._steps()), at)
+        return t.Path(None, (self._entity(self._qualifier(), first), *self._steps()), at)
 
     def _steps(self) -> tuple[t.Step, ...]:
         steps: list[t.Step] = []

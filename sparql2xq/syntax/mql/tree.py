@@ -136,17 +136,21 @@ class Combined:
 
 Query: TypeAlias = Select | Combined
 Expression: TypeAlias = Atom | Path | Var | Spec | Call | Quantified | Template | Query
+_FIELDS = {
+    kind: [name for name in reversed(kind.__annotations__) if name != "at" and not name.startswith("is_")]
+    for kind in (Entity, Facet, Scope, Group, Path, Call, Quantified, Item, Template, Select, Combined)
+}
 
 
 def parts(whole: object) -> Iterator[object]:
-    """It and all that it is made of."""
-    yield whole
-    if type(whole) is tuple:
-        for each in whole:
-            yield from parts(each)
-    elif type(whole).__module__ == __name__:
-        for name in type(whole).__annotations__:
-            yield from parts(getattr(whole, name))
+    """It and all that it is made of, in the order of their fields."""
+    pending = [whole]
+    while pending:
+        yield (part := pending.pop())
+        if type(part) is tuple:
+            pending += part[::-1]
+        elif names := _FIELDS.get(type(part)):
+            pending += [getattr(part, name) for name in names]
 
 
 def variables_in(whole: object) -> list[Var]:

@@ -120,7 +120,7 @@ declare function local:mql-text-slots($element as element(), $own as map(*), $wo
     if (not($element/descendant::Q{urn:sparql2xq:variants}text)) then ()
     else local:mql-pieces($element, "")
   let $forms :=
-    for $cell in local:cells("", $pieces ! .(2), ())
+    for $cell in local:cells("", $pieces ! .(2), ())[exists(local:meet(.(1), $mql-chosen))]
     group by $text := string-join(for $position in sort($cell(2)) return $pieces[$position](1))
     return [$text, local:unite($cell ! .(1))]
   for $form at $number in if (empty($pieces)) then [local:all-text($element), ""] else $forms

@@ -8,6 +8,12 @@ declare function local:mql-answer($edges as array(*)*, $is-entity as xs:boolean)
   return if (empty(local:mql-bounded(tail($parts)[. instance of xs:string]))) then string-join($parts) else $parts
 };
 
+(: For XQuery that stands alone. Else results/graphs.py does this, and gives the oids shorter names. :)
+declare function local:mql-finished($parts as xs:anyAtomicType*) as xs:string {
+  let $lines := tokenize(replace(translate(string-join($parts), "&#9;", ""), "([{<]),\n", "$1&#10;"), "\n")
+  return string-join((head($lines), local:mql-bounded(tail($lines))), "&#10;")
+};
+
 (: Each is spelled once. :)
 declare function local:mql-with-contexts($text as xs:string) as xs:string {
   let $pieces := tokenize($text, "&#13;")

@@ -1,0 +1,131 @@
+"""Errors, warnings and limits, and text that must stay text."""
+
+import json
+import os
+import random
+import re
+import warnings
+
+import pytest
+
+import sparql2xq
+from sparql2xq import QueryError, UnsupportedQueryError
+from sparql2xq.base.contexts.specifiers import parse_specifier
+from sparql2xq.compiler import mql_plan
+from sparql2xq.documents import parse_graph
+from sparql2xq.syntax.mql.parser import parse_mql
+from sparql2xq.syntax.mql.printer import format_mql
+from tests.mql.worked import GUIDE, TABLE, WORKED
+
+ROUNDS = int(os.environ.get("SPARQL2XQ_RANDOM_QUERIES", "100"))
+
+
+@pytest.fixture(scope="module")
+def shop(tmp_path_factory):
+    items = "".join(f"<item><name>{number}</name></item>" for number in range(1100))
+    (path := tmp_path_factory.mktemp("mql") / "shop.xml").write_text(f'<shop><owner xml:lang="en"/>{items}</shop>')
+    with sparql2xq.connect(path, dimensions="lang") as db:
+        yield db
+
+
+@pytest.mark.parametrize(
+    ("query", "place", "words"),
+    [
+        ("SELECT X from a X", "1:1", "Did you mean select?"),
+        ("select X\nform a X", "2:1", "Did you mean from?"),
+        ("select X from a.b[1] X", "1:18", "expected the end"),
+        ("select X from a.@id X", "1:17", "with no @"),
+        ("select X from a/b X", "1:16", "Join local names with dots"),
+        ("select X from [lang=]a X", "1:21", "expected a value"),
+        ("select X from [default]a X", "1:15", "only for facets"),
+        ("select X from a X, b X", "1:22", "X is bound twice"),
+        ("select [C]: X from a X", "1:8", "Here the variables are X"),
+        ("select X from a::[-]::[-] X", "1:21", "a facet step cannot come"),
+        ("select <X> from a::[-] <X>", "1:24", "<X> cannot stand"),
+        ("select X from a(.b|::[-]) X", "1:16", "must all start"),
+        ("select X from a(.b{X})*", "1:20", "cannot be bound in a group"),
+        ("select {a: 1, []: 2}", "1:15", "needs a plain label"),
+        ("select a: 1 union select []: 1", "1:31", "two roots of one kind"),
+        ("select 1 within [% a=b] = [% a=c]", "1:25", "two patterns"),
+        ("select 1 context [A] as [], [B] as [A]", "1:36", "[A] is not bound"),
+        ("select X from a X where X = 'b'", "1:29", "double quotes"),
+        ('select X from a X where X like "a)|(b"', "1:32", "not an XPath regular expression"),
+        ('select "\\u0000"', "1:8", "U+0000"),
+        ("select " + "(" * 50 + "1" + ")" * 50, "1:48", "limit of 40 levels"),
+        ("select a" + ".b" * 600, "1:1006", "limit of 500 parts"),
+    ],
+)
+def test_errors(query, place, words):
+    with pytest.raises(QueryError) as caught:
+        mql_plan(*parse_mql(query))
+    assert str(caught.value).startswith(f"query:{place}: ") and words in str(caught.value)
+    assert re.search(r"\n *\^", caught.value.hint)
+
+
+@pytest.mark.parametrize(
+    ("query", "warning"),
+    [
+        ("select X from shop.itme X", "query:1:20: no edge has the label itme. Did you mean item?"),
+        ("select X from shops X", "query:1:15: there is no database or variable shops, so it matches nothing. Did you mean shop?"),
+        ("select X from shop.name X", "no shop has an edge name. For that label at any depth, write .#.name"),
+        ("select X from name X", "write -.#.name"),
+        ("select X from shop <X>", "Did you mean <X>?"),
+        ("select X from shop.owner.lang X", "a dimension reads the attribute lang"),
+        ("select X from [lng=en]shop.owner X", "Did you mean lang?"),
+        ("select O from shop.owner O where O = shop.item.name", "For their values, write =="),
+    ],
+)  # fmt: skip
+def test_warnings(shop, query, warning):
+    with pytest.warns(sparql2xq.Sparql2xqWarning, match=re.escape(warning)):
+        assert len(shop.mql(query).warnings) == 1
+
+
+def test_limits(shop, tmp_path):
+    with pytest.raises(UnsupportedQueryError, match="at most 100,000 characters"):
+        shop.mql("select 1" + " " * 10**7)
+    with pytest.raises(UnsupportedQueryError, match="limit of 1,000,000"):
+        shop.mql("select A from shop.#.name A, shop.#.name B, shop.#.name C")
+    edges = [", ".join(f"e: &{other}" for other in range(14) if other != one) for one in range(14)]
+    (path := tmp_path / "all.graph").write_text(
+        "{" + ", ".join(f"n: &{one} {{v: {one}, {each}}}" for one, each in enumerate(edges)) + "}"
+    )
+    with sparql2xq.connect(path) as db:
+        assert str(db.mql("select n: count(all.#.v)")) == "{\n  n: 14}\n"
+        with pytest.raises(UnsupportedQueryError, match="more paths than the limit"):
+            db.mql("select @P from all(.#)@P")
+
+
+@pytest.mark.parametrize("text", ['"), doc("x"), ("', "&amp; &#13;\r\t&1x2 \t", "{,\n<,\n", "(: \n\n:) local:x $documents", "\\é😀"])  # fmt: skip
+def test_text_stays_text(tmp_path, text):
+    quoted = json.dumps(text)
+    (path := tmp_path / "db.graph").write_text(f"{{{quoted}: <[p={quoted}]: {quoted}, [p=b]: 1>}}")
+    query = f"select {quoted}: {quoted}, $L: {{X, c: [C]}} from [p={quoted}]db.-$L::[C] X where X = {quoted}"
+    with sparql2xq.connect(path) as db:
+        [one, other] = parse_graph(str(db.mql(query)), "result").root.edges
+    assert {one.label, one.target.value, other.label, other.target.edges[0].target.value} == {text}
+    assert parse_specifier(other.target.edges[1].target.value).clauses[0][0].spans[0].first == text
+
+
+def test_damaged_queries_get_an_answer_or_a_query_error():
+    """What parses is printed, and a few of those are run."""
+    chance, queries = random.Random(1), [*(query for query, _ in WORKED.values()), *TABLE]
+    tokens = [token for query in queries for token in re.findall(r"\w+|::|\S", query)] + list('"\\\0\ud800#@$|?&;')
+    parsed = []
+    for _ in range(20 * ROUNDS):
+        pieces = re.findall(r"\w+|::|\s+|\S", chance.choice(queries))
+        for _ in range(chance.randint(1, 3)):
+            at = chance.randrange(len(pieces))
+            pieces[at : at + chance.randint(0, 2)] = chance.choices(tokens, k=chance.randint(0, 2))
+        try:
+            mql_plan(*(found := parse_mql(text := "".join(pieces))))
+        except QueryError as error:
+            assert error.line and error.column, text
+            continue
+        assert format_mql(found[0])
+        parsed.append(text)
+    with sparql2xq.connect(GUIDE) as db, warnings.catch_warnings(action="ignore"):
+        for text in parsed[: ROUNDS // 10]:
+            try:
+                parse_graph(str(db.mql(text)), text)
+            except QueryError as error:
+                assert error.line, text
