@@ -84,5 +84,7 @@ def _written(folder: Path, kind: str, records: int) -> Path:
         address = f"<address><street>street {number}</street><city>city {number % 100}</city></address>"
         lines.append(f"<restaurant><name>name {number}</name>{address}<score>{number % 10}</score>{menus}</restaurant>")
     marks = ' xmlns:v="urn:sparql2xq:variants" v:version="1"' * (kind != "plain")
-    (path := folder / f"{kind}-{records}.xml").write_text(f"<guide{marks}>\n" + "\n".join(lines) + "\n</guide>", "utf-8")
+    (path := folder / f"{kind}-{records}.xml").write_text(
+        f"<guide{marks}>\n" + "\n".join(lines) + "\n</guide>", "utf-8"
+    )
     return path

@@ -80,8 +80,12 @@ class _Writer:
     def select(self, is_entity, is_plain=False):
         outer = len(self.bound)
         ranges = ", ".join(self.path(True) for _ in range(self.pick([1, 1, 2])))
+        join = ""
+        if (nodes := self.known("V")) and self.maybe(0.15):
+            ranges += f", db.#.- {self.new('{}')}"
+            join = f" where {self.pick(nodes)}.# == {self.bound[-1]}{self.pick(['', '.-'])}"
         own = [each for each in self.bound[outer:] if each[0] == "V"]
-        rest = f"from {ranges}" + (f" where {self.test()}" if self.maybe(0.3) else "")
+        rest = f"from {ranges}" + (join or (f" where {self.test()}" if self.maybe(0.3) else ""))
         if (contexts := self.known("[")) and self.maybe(0.3):
             rest += f" within {self.pick(contexts)} {self.pick(['=', '!=', '<', '<=', '>', '>='])} {self.context()}"
         if contexts and self.maybe(0.3):
@@ -123,7 +127,9 @@ class _Writer:
                 return f"{self.pick(nodes)} {self.pick(['=', '!='])} {self.pick(nodes)}.-"
             case 5:
                 return f"{self.path(False)} {self.pick(['==', '<', '>='])} {self.pick(['', 'all '])}{self.path(False)}"
-        return f"{self.path(False)} {self.pick(['=', '!=', '<', '>='])} {self.pick(['2', '1', chr(34) + 'x' + chr(34)])}"
+        return (
+            f"{self.path(False)} {self.pick(['=', '!=', '<', '>='])} {self.pick(['2', '1', chr(34) + 'x' + chr(34)])}"
+        )
 
     def context(self):
         one, other = self.pick(self.known("[")), self.pick([*self.known("["), *_CONTEXTS, *_PATTERNS])

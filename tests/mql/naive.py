@@ -1,4 +1,4 @@
-"""MQL by its definition: on a canonical graph in memory, with each data path by itself and each context a set of worlds.
+"""MQL by its definition: on a canonical graph in memory, with each path by itself and each context a set of worlds.
 
 It shares only the parser with the product.
 """
@@ -156,7 +156,10 @@ class Naive:
         for name, value in query.definitions:
             tuples = [each | {name: found} for each in tuples for found in self.defined(value, each, tuples)]
         counted = [item.value for item in query.template.items if self.is_total(item.value, own)]
-        totals = {each: self.aggregate(each.name, [x for row in tuples for x in self.term(each.arguments[0], row)]) for each in counted}  # fmt: skip
+        totals = {
+            each: self.aggregate(each.name, [x for row in tuples for x in self.term(each.arguments[0], row)])
+            for each in counted
+        }
         has_totals = any(getattr(each, "name", "") in ("union", "intersect") for each in t.parts(query.definitions))
         if query.is_distinct or counted or has_totals:
             shown = [(item.label, item.value not in counted and item.value) for item in query.template.items]

@@ -41,7 +41,9 @@ def test_the_names_of_mime_types():
 def test_the_steps_for_an_audience(audience, count):
     with opened("dita-ot-docs", "topics/using-dita-command.dita", "dita") as db:
         mql = f"select n: count(task.#.[audience={audience}]step)"
-        assert agreed(db, mql, 'SELECT (COUNT(*) AS ?n) { ?e sx:name "step" }', context=f"audience={audience}") == [(count,)]
+        assert agreed(db, mql, 'SELECT (COUNT(*) AS ?n) { ?e sx:name "step" }', context=f"audience={audience}") == [
+            (count,)
+        ]
 
 
 def test_the_sections_of_a_build(tmp_path):
@@ -72,14 +74,17 @@ def test_the_readings_that_two_manuscripts_share():
 
 
 def test_the_groups_of_ministers_in_office():
-    mql = """select distinct row: {I, G} from listPerson.person P, P.id I, P.[A]affiliation M, P.[B]affiliation N, N.ref G
+    mql = """select distinct row: {I, G} from TEI.#.person P, P.id I, P.[A]affiliation M, P.[B]affiliation N, N.ref G
       where M.role = "minister" and N.role = "member" and G like "#parliamentaryGroup.*" within [A] * [B] != [-]"""
     sparql = """SELECT DISTINCT ?id ?group { SERVICE sx:together {
       ?person xml:id ?id ; :affiliation [ :role "minister" ], [ :role "member" ; :ref ?group ]
       FILTER(STRSTARTS(?group, "#parliamentaryGroup")) } }"""
     with opened("parlamint-at", "listperson.xml", "dates") as db:
         # MQL's distinct tells nodes apart, so a pair of strings may come twice.
-        pairs = {tuple(each.target.value for each in edge.target.edges) for edge in parse_graph(str(db.mql(mql)), "").root.edges}
+        pairs = {
+            tuple(each.target.value for each in edge.target.edges)
+            for edge in parse_graph(str(db.mql(mql)), "").root.edges
+        }
         assert pairs == {tuple(map(str, row)) for row in db.query(sparql)}
     assert sorted(Counter(group for _, group in pairs).values()) == [1, 3, 9, 25, 32]
 
@@ -87,7 +92,9 @@ def test_the_groups_of_ministers_in_office():
 def test_the_names_of_a_ministry():
     mql = """select N from eac-cpf R, R.#.[time=1986-03-20]nameEntry E, E.part.# N
       where R.control.recordId = "FRAN_NP_000005" and exists E.useDates and N like "Minist.*" and not exists N.-"""
-    sparql = """SELECT ?name { ?r :control/:recordId "FRAN_NP_000005" ; sx:child+ [ :useDates [] ; :part/sx:text ?name ] }"""
+    sparql = (
+        """SELECT ?name { ?r :control/:recordId "FRAN_NP_000005" ; sx:child+ [ :useDates [] ; :part/sx:text ?name ] }"""
+    )
     with opened("eac-cpf-anf", "*.xml", "eac-cpf") as db:
         assert sorted(agreed(db, mql, sparql, at="1986-03-20")) == [
             ("Ministère de la Culture",),

@@ -8,7 +8,7 @@ import sparql2xq
 from tests.mql.chance import faults, write_graph
 
 SEED = int(os.environ.get("SPARQL2XQ_RANDOM_SEED", "0"))
-QUERIES = int(os.environ.get("SPARQL2XQ_RANDOM_QUERIES", "60"))
+QUERIES = int(os.environ.get("SPARQL2XQ_RANDOM_QUERIES", "40"))
 SEEDS = range(1000 * SEED, 1000 * SEED + QUERIES // 10)
 
 

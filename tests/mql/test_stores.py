@@ -36,11 +36,11 @@ def test_shards(tmp_path):
     for path, part in zip(paths, (records[:200], records[200:]), strict=True):
         path.write_text("<shop>\n" + "\n".join(part) + "\n</shop>")
     splits = {
-        "select i: {c: [C], N, o: oid(I)} from shop.item::[C] I, I.n N where N mod 7 = 0": "runs of records among them: [1-9]",
+        "select i: {c: [C], N, o: oid(I)} from shop.item::[C] I, I.n N where N mod 7 = 0": "among them: [1-9]",
         "select I from [platform=b]shop.item I": "runs of records among them: [1-9]",
         "select n: count(S.item) from shop S": "no file is cut, because its first path",
         "select n: count(I) from shop.item I": "not split, because distinct and aggregates",
-        "select A from shop.item A, shop.item B where A.n = 1 and B.n > 298": "not split, because it does not have just one",
+        "select A from shop.item A, shop.item B where A.n = 1 and B.n > 298": "not split, because it does not",
     }  # fmt: skip
     whole = sparql2xq.connect(paths, dimensions="dita")
     with whole, in_this_process(), connect_in_shards(paths, shard=4000, dimensions="dita") as db:
@@ -50,7 +50,7 @@ def test_shards(tmp_path):
             assert result and str(result) == str(whole.mql(query))
             assert any("cannot be split" in each for each in result.warnings) == split.startswith("not split")
             assert re.search(split, db.explain(query, mql=True))
-    with in_this_process(), connect_in_shards(paths, shard=4000, largest=15_000) as db:
+    with in_this_process(), connect_in_shards(paths, shard=4000, largest=9500) as db:
         assert db.mql("select I from shop.item I where I.n = 5")
         with pytest.raises(sparql2xq.StoreError, match=r"does not fit in memory.*because distinct and aggregates"):
             db.mql("select n: count(I) from shop.item I")

@@ -51,7 +51,10 @@ def test_a_saved_result_can_be_queried_again(guide, tmp_path, format):
 def test_json_and_dot(guide):
     result = guide.mql("select <[lang=gr]: X> from recreation_guide.music_club.review <R>, <R>::[detail=high] X")
     graph = json.loads(result.serialize("json"))
-    assert graph["edges"][:2] == [{"from": 0, "to": 1, "specifier": "[lang=gr]"}, {"from": 1, "to": 2, "label": "score"}]
+    assert graph["edges"][:2] == [
+        {"from": 0, "to": 1, "specifier": "[lang=gr]"},
+        {"from": 1, "to": 2, "label": "score"},
+    ]
     assert graph["nodes"][2] == {"id": 2, "kind": "atomic", "oid": "8", "context": "[lang=gr]", "value": 6}
     assert b'0 -> 1 [label="[lang=gr]", style=bold];' in result.serialize("dot")
     with pytest.raises(sparql2xq.Sparql2xqError, match="Use one of: graph"):

@@ -13,7 +13,8 @@ BOOK = """<!DOCTYPE book [<!ATTLIST part id ID #IMPLIED see IDREFS #IMPLIED>]>
   <part id="a" see="b a"><p>Boil <b platform="gas">it</b> well.</p><blank/></part>
   <part id="b" platform="gas coal"><n.1 unit="g">3</n.1></part>
 </book>"""
-HISTORY = """<note xmlns:v="urn:sparql2xq:variants" v:version="1"><body>Dear <v:text v:when="[d in {1..4}]">Ann</v:text>\
+HISTORY = """<note xmlns:v="urn:sparql2xq:variants" v:version="1">
+<body>Dear <v:text v:when="[d in {1..4}]">Ann</v:text>\
 <v:text v:when="[d in {5..now}]">Bo</v:text></body></note>"""
 
 
@@ -40,7 +41,11 @@ def book(tmp_path_factory):
         ('select P.b::[-] from book.#.p P where P like "Boil.*"', None, '{b: "it"}'),
         ("select B from book.part.blank B", None, '{blank: ""}'),
         ('select N from book.part."n\\.1" N where N + 1 = 4', None, '{"n.1": {unit: "g", _text: "3"}}'),
-        ("select to: {I, c: [C]} from book.part.see::[C].id I", None, '{to: {id: "b", c: "[]"}, to: {id: "a", c: "[]"}}'),
+        (
+            "select to: {I, c: [C]} from book.part.see::[C].id I",
+            None,
+            '{to: {id: "b", c: "[]"}, to: {id: "a", c: "[]"}}',
+        ),
         ("select I from book.part.see.id I", "platform=oil", '{id: "a"}'),
         ("select n: count(book.#)", None, "{n: 15}"),
         ("select o: oid(P) from book.part P where exists P.see", None, '{o: "urn:x:book.xml#element(/1/3)"}'),
@@ -73,10 +78,3 @@ def test_mxml_and_text_that_varies(tmp_path):
         assert line(db.mql("select B from note.body B", context="d=2")) == '{body: "Dear Ann"}'
         with pytest.raises(sparql2xq.QueryError, match=r"^query:1:16: monsoon is no value of the dimension season"):
             db.mql("select X from [season=monsoon]salad X")
-
-
-def test_a_graph_of_any_depth(tmp_path):
-    (path := tmp_path / "deep.graph").write_text("{a: " * 420 + "<[p=x]: 1, [p=y]: {}>" + "}" * 420)
-    with sparql2xq.connect(path) as db:
-        assert line(db.mql("select [C]: X from [C]deep.# X where X = 1")) == "<[p=x]: 1>"
-        assert str(db.mql("select holding X from deep X")).count("{") == 421

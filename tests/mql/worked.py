@@ -43,7 +43,8 @@ _WORKED = {
     "select X from &37::[lang=fr] X union select X from &2.name X": "{menu: &40, name: &3}",
     "select n: avg(G.#.score), m: abs(-7 mod 4) / 2, none: 1 / 0": "{n: 7, m: 1.5}",
     """select N from G.- X, X.name N
-       where exists R in (select r: {best: max(X.#.score)}) (R.best > 7) and X = any (select G.-::[-])""": "{name: &16}",
+       where exists R in (select r: {best: max(X.#.score)}) (R.best > 7)
+       and X = any (select G.-::[-])""": "{name: &16}",
 }
 WORKED = {n: (query.replace("G", "recreation_guide"), found) for n, (query, found) in enumerate(_WORKED.items(), 1)}
 CLUBS = WORKED[9][0]
@@ -51,7 +52,8 @@ CLUBS = WORKED[9][0]
 DAYS = Worlds({"d": list(map(str, range(-1, 52)))})
 HISTORY = """db: {company: <
   [d in {start..19}]: {employee: &3 {name: "John", salary: <[d in {start..9}]: 1000, [d in {10..now}]: 2000>}},
-  [d in {20..39}]: {employee: &3, employee: {name: "Peter", salary: <[d in {start..29}]: 3000, [d in {30..now}]: 4000>}},
+  [d in {20..39}]: {employee: &3,
+    employee: {name: "Peter", salary: <[d in {start..29}]: 3000, [d in {30..now}]: 4000>}},
   [d in {40..now}]: {employee: &3}>}"""
 _E, _PETER, _JOHN = "db.company.employee{X}", 'where X.name = "Peter"', 'where X.name = "John" and S = 2000'
 TABLE = {
@@ -59,7 +61,8 @@ TABLE = {
     f"select s: S from [d in {{25..50}}]{_E}.salary S {_PETER}": "{}",
     f"select [Y]: S from {_E}.salary::[Y][-] S {_PETER}": "<[d in {20..29}]: 3000, [d in {30..39}]: 4000>",
     f"select d: [Z] context [Z] as union([Y]) from {_E}.salary::[Y][-] S {_PETER}": '{d: "[d in {20..39}]"}',
-    f"select [Y]: S from [Y]{_E}.salary S {_JOHN}": "<[d in {10..19}]: 2000, [d in {20..39}]: 2000, [d in {40..now}]: 2000>",
+    f"select [Y]: S from [Y]{_E}.salary S {_JOHN}": """<[d in {10..19}]: 2000, [d in {20..39}]: 2000,
+        [d in {40..now}]: 2000>""",
     f"select [Y]: S from {_E}.salary::[Y][-] S {_JOHN}": "<[d in {10..now}]: 2000>",
     f"select [Z]: S context [Z] as extension([Y] * [d in {{28..30}}]) from {_E}.salary::[Y][-] S {_PETER}": """<
         [d=28]: 3000, [d=29]: 3000, [d=30]: 4000>""",

@@ -47,7 +47,10 @@ class _Checker:
         for call in parts:
             match call:
                 case t.Call("=" | "!=", (t.Path() as one, t.Path() as other)) if self._is_tree:
-                    if len(labels := {last_label(each, self._last) for each in (one, other)}) == 2 and None not in labels:
+                    if (
+                        len(labels := {last_label(each, self._last) for each in (one, other)}) == 2
+                        and None not in labels
+                    ):
                         message = f"{call.name} asks whether these are one node, which they never are"
                         yield (
                             call.at,

@@ -31,7 +31,9 @@ class CompiledGraph:
         return self.module.program(body, keep_indexes), tuple(map(Column, cells))
 
     def standalone(self, query: str, base: str | None) -> str:
-        return xq.comment(query) + forms.standalone((self._spelled(self.code), f"local:mql-finished({ANSWER})"), self.module, base)
+        return xq.comment(query) + forms.standalone(
+            (self._spelled(self.code), f"local:mql-finished({ANSWER})"), self.module, base
+        )
 
     def _spelled(self, parts: str) -> str:
         return xq.call("local:mql-with-contexts", xq.call("string-join", parts)) if self.has_contexts else parts

@@ -47,9 +47,7 @@ class Graph:
         self._elements = frozenset().union(*names.children.values()) if names else frozenset()
         self._all = self._elements | names.attributes if names else frozenset()
         self._read = attributes_read(self._dimensions)
-        self._kept = (
-            f"{context.places.steps.as_function}(.)" if chosen and context.places.steps.is_hiding else xq.TRUE
-        )
+        self._kept = f"{context.places.steps.as_function}(.)" if chosen and context.places.steps.is_hiding else xq.TRUE
         references, ids = self._declared()
         self._has_references = has_references = references != xq.EMPTY or self._may_have(encoding.REFS)
         self.has_empty_entities = self._may_have(_EMPTY)
@@ -83,7 +81,9 @@ class Graph:
 
     def _is_leaf(self, label: str | None) -> bool:
         """Whether each slot with this label is an element or an attribute that holds an atom, with no oid."""
-        known = [name for name in (encoding.WHEN, encoding.ENTITY, encoding.ENTITY_ID, encoding.TYPE) if name in self._all]
+        known = [
+            name for name in (encoding.WHEN, encoding.ENTITY, encoding.ENTITY_ID, encoding.TYPE) if name in self._all
+        ]
         attributes = "@*" + "".join(f"[not(self::attribute({self._steps.name(name)}))]" for name in known)
         test = xq.any_of(["*", attributes + ("[local:is-edge(.)]" if self._read and not known else "")])
         is_empty = f'@{self._steps.name(encoding.TYPE)} eq "complex"' if encoding.TYPE in known else xq.FALSE
@@ -116,7 +116,9 @@ class Graph:
         """As measured on the elements and attributes with this label."""
         if label is None or not self._is_name(label) or self._context.statistics is None:
             return False
-        nodes = (f"$documents ! descendant::{'* ! @' * is_attribute}{name}" for name, is_attribute in self._named(label))
+        nodes = (
+            f"$documents ! descendant::{'* ! @' * is_attribute}{name}" for name, is_attribute in self._named(label)
+        )
         code = f"not({filtered(xq.sequence(nodes), test)})"
         return self._context.statistics.holds(("MQL", label, test), self.module, lambda: code)
 

@@ -69,20 +69,20 @@ class Paths:
             if number == len(pieces):
                 walk.scopes = frozenset({None})
             found, state = walk.finished(), walk.state() if number < len(pieces) and walk.has_state else []
-            empty = "" if needs_first and number == 1 else " allowing empty"
+            may_miss = not (needs_first and number == 1)
             if list(found) == piece[-1:] and not state:
                 [(variable, node)] = found.items()
                 nodes, bindings[variable] = flwor(walk.clauses, node), fresh(variable.name)
                 nodes = xq.call("local:mql-distinct", nodes) if walk.may_repeat else nodes
-                if empty and starts_at_one and walk.is_single(piece):
+                if may_miss and starts_at_one and walk.is_single(piece):
                     clauses.append(xq.let_clause(bindings[variable], xq.call("head", nodes)))
                 else:
-                    clauses.append(xq.for_clause(bindings[variable] + empty, nodes))
+                    clauses += self._loop(bindings[variable], nodes, may_miss)
             elif found or state:
                 rows, group = flwor(walk.clauses, xq.array([*found.values(), *state])), fresh("rows")
                 if walk.may_repeat:
                     rows = grouped(rows, list(found))
-                clauses.append(xq.for_clause(group + empty, rows))
+                clauses += self._loop(group, rows, may_miss)
                 for position, variable in enumerate(found, 1):
                     value = f"{group} ! .{'(1)' * walk.may_repeat}({position})"
                     value = f"head(({value}, {bindings[variable]}))" if variable in bindings else value
@@ -93,6 +93,14 @@ class Paths:
         if variables := t.variables_in(path.steps):
             self.built.update(variables if path.start in self.built else ())
         return clauses
+
+    def _loop(self, variable: str, items: str, may_miss: bool) -> list[str]:
+        """BaseX 9 loses the rows of `allowing empty` when it merges loops."""
+        if not may_miss:
+            return [xq.for_clause(variable, items)]
+        match = self.graph.module.fresh("match")
+        loop = xq.for_clause(match, xq.call("local:mql-or-false", items))
+        return [loop, xq.let_clause(variable, f"{match}[not(. instance of xs:boolean)]")]
 
 
 def grouped(rows: str, variables: Sequence[t.Var]) -> str:

@@ -21,7 +21,7 @@ _LOGIC = ("and", "or", "not", "true", "false")
 
 
 def graph_answer(graph: Graph, query: t.Query) -> tuple[str, bool]:
-    """Code for the parts of the result's text, as runtime/mql_output.xq describes it, and whether it may hold contexts."""
+    """Code for the parts of the result's text (see runtime/mql_output.xq), and whether it may hold contexts."""
     translator, is_entity = _Translator(graph), t.gives_entity(query)
     if isinstance(query, t.Select) and not query.is_holding:
         clauses = translator.clauses(query, bindings := Bindings())
@@ -33,7 +33,9 @@ def graph_answer(graph: Graph, query: t.Query) -> tuple[str, bool]:
     # What is cut short here has more edges than the limit, and is refused by whoever reads it.
     parts = xq.sequence([opener, xq.call("subsequence", edges, "1", str(3 * MOST_EDGES + 99)), closer])
     parts = parts if lines else xq.call("local:mql-answer", edges, _truth(is_entity))
-    if named := {each.specifier: 0 for each in t.parts(query) if isinstance(each, t.Spec) and each.specifier.dimensions}:
+    if named := {
+        each.specifier: 0 for each in t.parts(query) if isinstance(each, t.Spec) and each.specifier.dimensions
+    }:
         # A value outside its domain is an error even where no path comes to it.
         constants = xq.sequence(map(graph.contexts.constant, named))
         parts = xq.conditional(f'string-join({constants}) eq "?"', '""', parts)
@@ -102,22 +104,40 @@ class _Translator:
 
     def _tuples(self, query: t.Select, bindings: Bindings, late: list[t.Expression]) -> list[str]:
         """Each test comes as soon as its variables are bound."""
-        own, clauses = bound_by(query.ranges), list[str]()
+        own, outer, clauses = bound_by(query.ranges), bool(bindings), list[str]()
         tests = [(each, self._test) for each in _conjuncts(query.where)]
         tests += [(each, self._context_test) for each in _conjuncts(query.within) if each not in late]
         ranges = [each for each in query.ranges if t.variables_in(each.steps)]
         has_one_source = bool(ranges) and all(each.start in own for each in ranges[1:])
         is_never_nil = has_one_source and any(each.kind in ("node", "entity") for each in bound_by(ranges[:1]))
         for path in (None, *ranges):
-            if path:
+            if path is None or t.variables_in(path.steps)[0] in bindings:
+                pass
+            elif bindings and not isinstance(path.start, t.Var):
+                clauses += self._joined(ranges[ranges.index(path) :], query.where, bindings)
+            else:
                 clauses += self._paths.range(path, bindings, is_never_nil and path is ranges[0])
             ready = [each for each in tests if all(v in bindings or v not in own for v in t.variables_in(each[0]))]
             clauses += [xq.where_clause(translate(test, bindings)) for test, translate in ready]
             tests = [each for each in tests if each not in ready]
-        if query.ranges and not is_never_nil:
+        if query.ranges and (outer or not is_never_nil):
             found = [bindings[each] for each in own] or [self._paths.matches(each, bindings) for each in query.ranges]
             clauses.append(xq.where_clause(xq.any_of(xq.call("exists", each) for each in found)))
         return clauses
+
+    def _joined(self, ranges: list[t.Path], where: t.Expression | None, bindings: Bindings) -> list[str]:
+        """A path from the database, and those that go on from it, are matched once for all earlier tuples."""
+        size = next((n for n in range(1, len(ranges)) if ranges[n].start not in bound_by(ranges[:n])), len(ranges))
+        variables, inner = bound_by(ranges[:size]), Bindings()
+        clauses = [clause for path in ranges[:size] for clause in self._paths.range(path, inner)]
+        row, keep = [inner[each] for each in variables], self._graph.module.solutions
+        for ours, theirs in _equated(where):
+            needed, given = set(t.variables_in(ours)), set(t.variables_in(theirs))
+            if needed and needed <= inner.keys() and given and given <= bindings.keys():
+                table = xq.call("local:mql-table", flwor(clauses, xq.array([*row, self._values(ours, inner)])))
+                rows = xq.call("local:mql-lookup", keep("join", "table", table), self._values(theirs, bindings))
+                return self._each(rows, variables, bindings)
+        return self._each(keep("join", "rows", flwor(clauses, xq.array(row))), variables, bindings)
 
     def _with_totals(
         self, clauses: list[str], parts: Sequence[object], own: list[t.Var], bindings: Bindings
@@ -254,7 +274,7 @@ class _Translator:
                 if pair := self._graph.comparable(leaf, atom):
                     return xq.call("boolean", filtered(left, f"{pair[0]} {_ORDERS[operator][:-2]} {pair[1]}"))
         right, wanted = xq.operand(self._term(second, bindings)), _ORDERS[operator]
-        if operator in ("=", "!=") and all(isinstance(each, t.Path | t.Query) for each in test.arguments):
+        if _is_identity(test):
             passes = f"local:mql-identity({one}, {other}) {wanted}"
         elif is_all:
             left, passes = (
@@ -277,7 +297,8 @@ class _Translator:
             case t.Atom(text, is_number):
                 return xq.call("local:mql-number", xq.string(text)) if is_number else xq.string(text)
             case t.Path():
-                return self._paths.matches(term, bindings, are_distinct)
+                nodes, is_fixed = self._paths.matches(term, bindings, are_distinct), not isinstance(term.start, t.Var)
+                return self._graph.module.solutions("path", "matches", nodes) if bindings and is_fixed else nodes
             case t.Var("context"):
                 return mapped(bindings[term], "local:mql-spelled(.)")
             case t.Var("path"):
@@ -328,6 +349,17 @@ class _Translator:
             code = self._context(one, bindings)
             operands.append(xq.call("local:mql-projected", code, dimensions_of(other)) if is_pattern(other) else code)
         return xq.call("local:mql-contexts", xq.string(part.name), *operands)
+
+
+def _is_identity(test: t.Call) -> bool:
+    return test.name.split()[0] in ("=", "!=") and all(isinstance(each, t.Path | t.Query) for each in test.arguments)
+
+
+def _equated(where: t.Expression | None) -> Iterator[tuple[t.Expression, ...]]:
+    """The pairs of terms that must have a value in common, in both orders."""
+    for test in _conjuncts(where):
+        if isinstance(test, t.Call) and test.name in ("=", "==") and not _is_identity(test):
+            yield from (test.arguments, test.arguments[::-1])
 
 
 def _numbers(items: str) -> str:

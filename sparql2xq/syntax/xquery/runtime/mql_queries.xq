@@ -11,6 +11,10 @@ declare function local:mql-bounded($items as item()*) as item()* {
     else local:mql-refuse("the result has more than the limit of 1,000,000 tuples or edges")
 };
 
+declare function local:mql-or-false($items as item()*) as item()+ {
+  if (empty($items)) then false() else $items
+};
+
 declare function local:mql-context($worlds as xs:string?) as xs:string {
   if (empty($worlds)) then "-" else $worlds
 };
@@ -111,6 +115,28 @@ declare function local:mql-by-contexts($rows as array(*)*, $contexts as xs:integ
 
 declare function local:mql-distinct($items as item()*) as item()* {
   for $group in local:mql-groups($items ! [.], 1, ()) return $group(1)(1)
+};
+
+(: Values that may be equal have the same key. :)
+declare function local:mql-join-keys($values as xs:anyAtomicType*) as xs:string* {
+  distinct-values(for $value in $values return if ($value castable as xs:double) then string(xs:double($value) + 0) else string($value))
+};
+
+(: The rows and their numbers, by the values that are their last member. :)
+declare function local:mql-table($rows as array(*)*) as map(*) {
+  map:merge(
+    for $row at $number in $rows
+    for $value in local:mql-join-keys($row(array:size($row)))
+    group by $key := $value
+    return map:entry($key, for-each-pair($number, $row, function($position, $each) { [$position, $each] }))
+  )
+};
+
+declare function local:mql-lookup($table as map(*), $values as xs:anyAtomicType*) as array(*)* {
+  for $entry in local:mql-join-keys($values) ! $table(.)
+  group by $number := $entry(1)
+  order by $number
+  return head($entry)(2)
 };
 
 (: Repeating a step in a tree. :)
