@@ -35,6 +35,8 @@ class Paths:
 
     def __init__(self, graph: Graph) -> None:
         self.graph, self.built = graph, set[t.Var]()
+        self.split: set[t.Var] = set()
+        """The coverage variables whose scope may end in one of several pieces, so that a tuple may come twice."""
         self._labels: dict[t.Var, str | None] = {}
 
     def label_of(self, path: t.Path) -> str | None:
@@ -85,7 +87,9 @@ class Paths:
                 clauses += self._loop(group, rows, may_miss)
                 for position, variable in enumerate(found, 1):
                     value = f"{group} ! .{'(1)' * walk.may_repeat}({position})"
-                    value = f"head(({value}, {bindings[variable]}))" if variable in bindings else value
+                    if variable in bindings:
+                        self.split.add(variable)
+                        value = f"head(({value}, {bindings[variable]}))"
                     bindings[variable] = fresh(variable.name)
                     clauses.append(xq.let_clause(bindings[variable], value))
             if number < len(pieces) and isinstance(end := piece[-1], t.Var):

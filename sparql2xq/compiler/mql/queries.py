@@ -84,8 +84,9 @@ class _Translator:
         own = bound_by(query.ranges)
         late = [each for each in _conjuncts(query.within) if any(_aggregates(each, own))]
         clauses = self._tuples(query, bindings, late)
-        if is_hidden := [each for each in own if each.name.startswith(HIDDEN)]:
-            clauses = self._merged(clauses, own := [each for each in own if each not in is_hidden], bindings)
+        hidden = [each for each in own if each.name.startswith(HIDDEN)]
+        if hidden or self._paths.split.intersection(own):
+            clauses = self._merged(clauses, own := [each for each in own if each not in hidden], bindings)
         if late:
             clauses = self._with_totals(clauses, late, own, bindings)
             clauses += [xq.where_clause(self._context_test(each, bindings)) for each in late]
