@@ -136,7 +136,7 @@ class Combined:
 
 Query: TypeAlias = Select | Combined
 Expression: TypeAlias = Atom | Path | Var | Spec | Call | Quantified | Template | Query
-_FIELDS = {
+_FIELDS: dict[type, list[str]] = {
     kind: [name for name in reversed(kind.__annotations__) if name != "at" and not name.startswith("is_")]
     for kind in (Entity, Facet, Scope, Group, Path, Call, Quantified, Item, Template, Select, Combined)
 }
