@@ -56,7 +56,7 @@ def test_it_is_not_parsed_again_and_follows_the_files(mapping, tmp_path, monkeyp
     file = tmp_path / "persons.xml"
     file.write_bytes(PERSONS.read_bytes())
     with sparql2xq.connect(file, mapping) as db:
-        assert [ages("Birch") for _ in range(3)] == [[28]] * 3
+        assert [ages(name) for name in ("Birch", "Birch", "George")] == [[28], [28], [51]]
         with monkeypatch.context() as patch:
             patch.delattr(session, "read_query")
             assert ages("Alder") == [34]

@@ -1,10 +1,13 @@
 """Most of a small command's time is imports."""
 
+import py_compile
 import subprocess
 import sys
+from importlib.util import module_from_spec
 
 import pytest
 
+from sparql2xq.base import doors
 from tests.support.environment import PROJECT
 
 PERSONS = PROJECT / "examples/persons/persons"
@@ -34,3 +37,14 @@ def test_a_plain_query_imports_only_what_it_needs(options):
     assert code == "0"
     assert [name for name in NOT_NEEDED if name in modules] == []
     assert sum(name.startswith("sparql2xq") for name in modules) <= MOST_OWN_MODULES
+
+
+def test_our_loader_takes_no_compiled_file_that_is_out_of_date(tmp_path):
+    found = []
+    for text in ("x = 1", "x = 1", "x = 22"):
+        (tmp_path / "part.py").write_text(text)
+        spec = doors._OwnFinder().find_spec("sparql2xq.part", [str(tmp_path)])
+        spec.loader.exec_module(module := module_from_spec(spec))
+        py_compile.compile(spec.origin, invalidation_mode=py_compile.PycInvalidationMode.TIMESTAMP)
+        found.append(module.x)
+    assert found == [1, 1, 22]

@@ -148,3 +148,8 @@ def test_a_prepared_query_sees_changed_files(tmp_path, mapping):
         file.write_text("<Persons><Person id='a'><Age>01</Age></Person><Person id='b'><Age>1</Age></Person></Persons>")
         db.refresh()
         assert [len(db.query("SELECT * { ?p :Age 1 }")) for _ in range(4)] == [2] * 4
+
+
+def test_data_that_a_simple_schema_covers_is_not_outlined(db):
+    db.query("SELECT ?a { ?p :Age ?a }")
+    assert not db._dispatcher._session.executor.profile.outline.knows_children

@@ -42,11 +42,13 @@ class Restrictions:
         self._may_be_nil = {type_ for type_ in signature.types if not nillable.isdisjoint(_named_bases(type_))}
         self._counts = {type_: self._count(type_) for type_ in signature.types}
         self._known: dict[ComplexType, list[tuple[bool, Expression]]] = {}
+        # Hashing an expression is slow, and a union of sets does not do it again.
+        self._as_set = cache(lambda type_: {found for _, found in self._all(type_)})
 
     def superclasses(self, type_: ComplexType) -> Iterator[Expression]:
         """Those that the type does not inherit: one for its content, and one for each rule on an attribute."""
         bases = (base for base in type_.lineage() if isinstance(base, ComplexType) and base in self._counts)
-        inherited = {found for base in bases if base is not type_ for _, found in self._all(base)}
+        inherited = set[Expression]().union(*(self._as_set(base) for base in bases if base is not type_))
         own = [(of_attribute, found) for of_attribute, found in self._all(type_) if found not in inherited]
         if content := [found for of_attribute, found in own if not of_attribute]:
             yield intersection(content)
