@@ -13,7 +13,7 @@ from starlette.routing import BaseRoute, Route
 
 from sparql2xq.endpoint.page.overview import Overview
 from sparql2xq.endpoint.page.pointing import Pointing
-from sparql2xq.endpoint.page.worlds import choices, document_graph
+from sparql2xq.endpoint.page.worlds import choices, document_graph, mql_xquery
 
 if TYPE_CHECKING:
     from sparql2xq import Mapping, Result
@@ -55,6 +55,7 @@ def routes(backend: QueryQueue) -> list[BaseRoute]:
         _json_route("/page/version", lambda _request: backend.version()),
         _json_route("/page/worlds", lambda _request: choices(backend)),
         _json_route("/page/graph", lambda request: document_graph(backend, request)),
+        _json_route("/page/mql", lambda request: mql_xquery(backend, request), "POST"),
         _json_route("/page/table", pointing.table, "POST"),
         _json_route("/page/origins", pointing.origins, "POST"),
     ]

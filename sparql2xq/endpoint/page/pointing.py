@@ -38,7 +38,7 @@ class Pointing:
     async def table(self, request: Request) -> Json:
         """A table with no `fields` gets those that tell its records apart."""
         body, worlds = await body_of(request), worlds_of(request)
-        with _understood():
+        with understood():
             given = json.loads(body)
             table, column = _table(given["table"]), given.get("column")
             if column is not None and column not in range(len(table.fields)):
@@ -64,7 +64,7 @@ class Pointing:
 
     async def origins(self, request: Request) -> list[Json]:
         body = await body_of(request)
-        with _understood():
+        with understood():
             given = json.loads(body)
             row = {name: _term(term) for name, term in given["row"].items()}
             text, name = _text(given["query"]), _text(given["column"])
@@ -101,7 +101,7 @@ def table_json(table: Table) -> Json:
 
 
 @contextmanager
-def _understood() -> Iterator[None]:
+def understood() -> Iterator[None]:
     try:
         yield
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError):

@@ -1,7 +1,8 @@
-"""What the page needs for worlds: the dimensions to choose from, and a document as a graph to draw."""
+"""What the page needs for worlds: the dimensions to choose from, a document as a graph, and MQL's translation."""
 
 from __future__ import annotations
 
+import json
 from collections import deque
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,8 @@ from starlette.requests import Request
 
 from sparql2xq import api
 from sparql2xq.base.contexts.specifiers import Specifier, SpecifierError
-from sparql2xq.endpoint.protocol import worlds_of
+from sparql2xq.endpoint.page.pointing import understood
+from sparql2xq.endpoint.protocol import body_of, worlds_of
 from sparql2xq.errors import QueryError
 from sparql2xq.execution import Data, QueryRequest, Worlds
 from sparql2xq.reports import dimensions_in
@@ -39,6 +41,18 @@ async def document_graph(service: QueryQueue, request: Request) -> Json:
     if (found := await service.perform(partial(_document_graph, service.data, iri), question)) is None:
         raise HTTPException(404, "there is no such document")
     return found
+
+
+async def mql_xquery(service: QueryQueue, request: Request) -> str:
+    body = await body_of(request)
+    with understood():
+        text = json.loads(body)["query"].encode().decode()
+    return await service.perform(_mql_xquery, QueryRequest(text, worlds=worlds_of(request), is_mql=True))
+
+
+def _mql_xquery(session: api.Session, request: QueryRequest) -> str:
+    compiler, worlds = session.executor.compiler, session.worlds(request)
+    return api.MqlTranslation(request.text, compiler, session.base, request.source, worlds).xquery
 
 
 def _choices(session: api.Session, request: QueryRequest) -> Json:

@@ -1,8 +1,24 @@
-// The query in the page's address. It is in the fragment, which has no length limit and reaches no log.
+// The page's state, in its address. It is in the fragment, which has no length limit and reaches no log.
 
-export const queryInAddress = () => new URLSearchParams(location.hash.slice(1)).get("query");
+const state = () => new URLSearchParams(location.hash.slice(1));
 
-/** Each new query is a step in the browser's history. */
-export function putInAddress(query) {
-  if (query !== queryInAddress()) history.pushState(null, "", `#${new URLSearchParams({ query })}`);
+export const inAddress = (name) => state().get(name);
+
+/** Null for what is absent or damaged. */
+export function jsonInAddress(name) {
+  try {
+    return JSON.parse(inAddress(name));
+  } catch {
+    return null;
+  }
+}
+
+/** An empty value is removed. Each new question is a step in the browser's history, and a way to see it is none. */
+export function putInAddress(changes, isStep = false) {
+  const next = state();
+  for (const [name, value] of Object.entries(changes)) {
+    if (value) next.set(name, typeof value === "string" ? value : JSON.stringify(value));
+    else next.delete(name);
+  }
+  if (`${next}` !== `${state()}`) history[isStep ? "pushState" : "replaceState"](null, "", `#${next}`);
 }

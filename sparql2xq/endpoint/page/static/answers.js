@@ -42,14 +42,15 @@ async function readGraph(response) {
 
 const parsedLate = (lines, parse) => ({ size: lines.length, rows: (start, end) => lines.slice(start, end).map(parse) });
 
-async function readLines(response, most) {
+/** `rest` is what follows the last line break that was read. */
+export async function readLines(response, most, mostCharacters = MOST_CHARACTERS) {
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   const lines = [];
   let unfinished = "";
   let characters = 0;
-  while (lines.length <= most && characters <= MOST_CHARACTERS) {
+  while (lines.length <= most && characters <= mostCharacters) {
     const { done, value } = await reader.read();
-    if (done) return { lines, isWhole: true };
+    if (done) return { lines, rest: unfinished, isWhole: true };
     const parts = value.split("\n");
     parts[0] = unfinished + parts[0];
     unfinished = parts.pop();
@@ -57,5 +58,5 @@ async function readLines(response, most) {
     characters += value.length;
   }
   await reader.cancel();
-  return { lines: lines.slice(0, most), isWhole: false };
+  return { lines: lines.slice(0, most), rest: lines.length > most ? "" : unfinished, isWhole: false };
 }

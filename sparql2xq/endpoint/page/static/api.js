@@ -10,21 +10,41 @@ export class Failure extends Error {
   }
 }
 
-export const getJson = async (path) => (await request(path, {})).json();
+/** The parameters `context` and `at`. */
+let worlds = {};
 
-export const send = (query, format, signal) => post(`sparql?format=${format}`, query, signal);
+export const setWorlds = (chosen) => (worlds = chosen);
 
-export const translate = async (query, signal) => (await post("translate", query, signal)).text();
+export const inWorlds = (path, parameters) => `${path}?${new URLSearchParams({ ...parameters, ...worlds })}`;
+
+export const getJson = async (path, signal) => (await request(path, { signal })).json();
+
+export const postJson = async (path, body, signal) =>
+  (await post(inWorlds(path), JSON.stringify(body), signal, "application/json")).json();
+
+export const send = (query, format, signal) => post(inWorlds("sparql", { format }), query, signal);
+
+export const sendMql = (query, signal) => post(inWorlds("mql", { format: "json" }), query, signal, "application/x-mql");
+
+export const translate = async (query, signal) => (await post(inWorlds("translate"), query, signal)).text();
+
+/** With no context, the answer would be triples. */
+export const reducedDocument = (path, signal) =>
+  request(
+    inWorlds(`data/${path}`, { context: "[]" }),
+    { signal },
+    { Accept: "application/xml, application/json;q=0.5" },
+  );
 
 export const warningsOf = (response) =>
   JSON.parse(decodeURIComponent(response.headers.get("Sparql2xq-Warnings") ?? "[]"));
 
-const post = (path, body, signal) =>
-  request(path, { method: "POST", body, signal }, { "Content-Type": "application/sparql-query" });
+const post = (path, body, signal, type = "application/sparql-query") =>
+  request(path, { method: "POST", body, signal }, { "Content-Type": type });
 
 async function request(path, options, headers = {}) {
   const token = currentToken();
-  const allHeaders = { ...headers, Accept: "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
+  const allHeaders = { Accept: "application/json", ...headers, ...(token && { Authorization: `Bearer ${token}` }) };
   const response = await fetch(path, { ...options, headers: allHeaders }).catch(() => {
     options.signal?.throwIfAborted();
     throw new Failure({ message: "The endpoint cannot be reached.", hint: "Check that the server is running." });

@@ -16,6 +16,9 @@ export function cell(term, names, open, near) {
   return term.blank ? html("code", {}, term.blank) : literal(term, names);
 }
 
+export const textOf = (term, names) =>
+  term.iri === undefined ? (term.blank ?? term.text) : shortName(term.iri, names);
+
 export function shortName(iri, names) {
   if (iri.startsWith(OWN_DOCUMENTS)) return iri.slice(OWN_DOCUMENTS.length) || iri;
   return names.shorten(iri) ?? (POSITIONAL.test(iri) ? iri.slice(iri.lastIndexOf("/", iri.lastIndexOf("#")) + 1) : iri);

@@ -23,6 +23,14 @@ export function fill(element, ...children) {
   return element;
 }
 
+/** As `fill`, but the keyboard's focus passes to the new element with the same `data-key`. */
+export function refill(element, ...children) {
+  const key = element.contains(document.activeElement) && document.activeElement.dataset.key;
+  fill(element, children);
+  [...element.querySelectorAll("[data-key]")].find(({ dataset }) => dataset.key === key)?.focus();
+  return element;
+}
+
 const isPresent = (value) => value !== null && value !== undefined && value !== false;
 
 export const note = (...children) => html("p", { class: "note" }, children);

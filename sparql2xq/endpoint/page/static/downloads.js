@@ -38,15 +38,19 @@ export function withdrawDownloads() {
   byId("downloads").hidden = true;
 }
 
+export function save(blob, name) {
+  const address = URL.createObjectURL(blob);
+  html("a", { href: address, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(address), KEPT_MS);
+}
+
 /** A plain link could not carry the token or a long query. */
 async function download(query, [format, , extension]) {
   const button = byId("download");
   if (button.getAttribute("aria-disabled") === "true") return;
   button.setAttribute("aria-disabled", true);
   try {
-    const address = URL.createObjectURL(await (await send(query, format)).blob());
-    html("a", { href: address, download: `results.${extension}` }).click();
-    setTimeout(() => URL.revokeObjectURL(address), KEPT_MS);
+    save(await (await send(query, format)).blob(), `results.${extension}`);
   } catch (error) {
     toast(`The download failed: ${error.message}`);
   } finally {

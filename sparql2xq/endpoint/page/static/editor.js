@@ -29,12 +29,13 @@ export function replace(start, end, text) {
 
 /** Typing that would be lost stays within reach of Ctrl+Z. */
 export function setQuery(text) {
-  const focused = document.activeElement;
+  const [focused, { scrollX, scrollY }] = [document.activeElement, window];
   replace(0, input.value.length, text);
   input.setSelectionRange(0, 0);
   input.closest(".editor").scrollTo(0, 0);
   if (focused !== input) input.blur();
-  focused.focus();
+  focused.focus({ preventScroll: true });
+  scrollTo(scrollX, scrollY);
 }
 
 export function mark(problems) {

@@ -1,15 +1,16 @@
-// One node, in a panel at the side: its triples, what points at it, and the XML that it stands for.
+// The panel at the side. It has a node, with its triples, what points at it and its XML; or the source of a cell.
 
 import { answerTo } from "./answers.js";
 import { catalogue } from "./catalogue.js";
 import { cell, shortName } from "./cells.js";
 import { byId, fill, html, note, table } from "./dom.js";
+import { dedented, originsOf, placeOf } from "./origins.js";
 import { highlighted, XML } from "./syntax.js";
+import { RDF, SX } from "./terms.js";
 import { counted } from "./wording.js";
 
 const MOST_TRIPLES = 200;
 const MOST_XML = 20_000;
-const RDF_VALUE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#value";
 
 const dialog = byId("node");
 let trail = [];
@@ -24,35 +25,45 @@ export function setUpNode() {
 
 export const openNode = (iri) => show(dialog.open ? [...trail, iri] : [iri]);
 
+/** A cell is {query, column, row}. */
+export const openCell = (cell) => show([cell]);
+
 function show(nodes) {
   trail = nodes;
   loading?.abort();
   const { signal } = (loading = new AbortController());
   const iri = trail.at(-1);
-  byId("node-title").textContent = shortName(iri, catalogue.names);
+  const isCell = typeof iri !== "string";
+  byId("node-title").textContent = isCell ? `The source of ${iri.column}` : shortName(iri, catalogue.names);
   byId("node-back").hidden = trail.length < 2;
   fill(
     byId("node-body"),
-    html("p", { class: "note" }, html("code", {}, iri)),
-    section("Triples", outgoing(iri, signal)),
-    section("Pointed at by", incoming(iri, signal)),
-    section("Source XML", source(iri, signal)),
+    isCell
+      ? awaited(originsOf(iri, openNode, signal))
+      : [
+          html("p", { class: "note" }, html("code", {}, iri)),
+          section("Triples", outgoing(iri, signal)),
+          section("Pointed at by", incoming(iri, signal)),
+          section("Source XML", source(iri, signal)),
+        ],
   );
   if (!dialog.open) dialog.showModal();
   byId("node-title").focus();
 }
 
-function section(title, content) {
+const section = (title, content) => html("section", { "aria-label": title }, html("h3", {}, title), awaited(content));
+
+function awaited(content) {
   const body = html("div", {}, note("Loading…"));
   content.catch((error) => note(error.message)).then((children) => fill(body, children));
-  return html("section", { "aria-label": title }, html("h3", {}, title), body);
+  return body;
 }
 
 /** A child with text shows that text, which saves opening it. */
 function outgoing(iri, signal) {
   const query = `SELECT ?property ?value (SAMPLE(?texts) AS ?text) {
     { SELECT * { <${iri}> ?property ?value } LIMIT ${MOST_TRIPLES + 1} }
-    OPTIONAL { ?value <${RDF_VALUE}> ?texts }
+    OPTIONAL { ?value <${RDF}value> ?texts }
   } GROUP BY ?property ?value ORDER BY ?property ?value`;
   return triples(["property", "value"], query, signal, ([property, value, text]) => [
     shown(property),
@@ -76,22 +87,16 @@ async function triples(columns, query, signal, cellsOf) {
 
 /** The server cuts the markup short, since a node can be a whole large document. */
 async function source(iri, signal) {
-  const query = `SELECT ?path (SUBSTR(?xml, 1, ${MOST_XML}) AS ?start) (STRLEN(?xml) AS ?length) {
-    BIND(<urn:sparql2xq:fn#path>(<${iri}>) AS ?path)
-    BIND(STR(<urn:sparql2xq:fn#xml>(<${iri}>)) AS ?xml)
+  const query = `SELECT ?path (SUBSTR(?xml, 1, ${MOST_XML}) AS ?start) (STRLEN(?xml) AS ?length) ?line {
+    BIND(<${SX}path>(<${iri}>) AS ?path) BIND(<${SX}line>(<${iri}>) AS ?line)
+    BIND(STR(<${SX}xml>(<${iri}>)) AS ?xml)
   }`;
-  const [[path, start, length]] = (await answerTo(query, signal)).rows(0, 1);
+  const [[path, start, length, line]] = (await answerTo(query, signal)).rows(0, 1);
   if (!start) return note("This IRI is not that of an element or a document.");
   const size = Number(length.text);
   return [
-    path && note(html("code", {}, path.text)),
+    path && note(placeOf(iri, line?.text), " ", html("code", {}, path.text)),
     html("pre", { class: "code" }, highlighted(dedented(start.text), XML)),
     size > MOST_XML && note(`This is the start of ${counted(size, "character")}.`),
   ];
-}
-
-/** The first line has lost its indentation, so the others lose what they share. */
-function dedented(xml) {
-  const depth = Math.min(...Array.from(xml.matchAll(/\n([ \t]*)\S/g), ([, blanks]) => blanks.length));
-  return xml.replace(/\n([ \t]*)/g, (_, blanks) => `\n${blanks.slice(depth)}`);
 }

@@ -6,14 +6,17 @@ import { goTo, input, mark } from "./editor.js";
 /** Places are marked only if the editor still holds the query that they are in. */
 export function showProblems(severity, problems, query) {
   const all = problems.map(({ message, line, column, hint }) => ({ severity, message, line, column, hint }));
-  fill(byId("problems"), all.map(item));
+  fill(
+    byId("problems"),
+    all.map((problem) => problemItem(severity, problem, goTo)),
+  );
   mark(query === input.value ? all : []);
 }
 
 export const clearProblems = () => showProblems("error", []);
 
-function item(problem) {
-  const { severity, message, line, column, hint } = problem;
+export function problemItem(severity, problem, goTo) {
+  const { message, line, column, hint } = problem;
   // A hint that ends in a caret only points at the place, which the editor does already.
   const advice = hint && !hint.trimEnd().endsWith("^") ? html("span", { class: "hint" }, hint) : null;
   const place =

@@ -1,13 +1,16 @@
 // Running the editor's query, and showing what comes of it.
 
 import { answerTo } from "./answers.js";
+import { openerOf, showAllRows, tableOf } from "./builder.js";
 import { catalogue } from "./catalogue.js";
-import { cell } from "./cells.js";
-import { byId, fill, html } from "./dom.js";
+import { cell, textOf } from "./cells.js";
+import { byId, fill, html, refill } from "./dom.js";
 import { offerDownloads, withdrawDownloads } from "./downloads.js";
-import { openNode } from "./node.js";
+import { remember } from "./history.js";
+import { openCell, openNode } from "./node.js";
 import { pagedTable } from "./pages.js";
 import { clearProblems, showProblems } from "./problems.js";
+import { offerViews, withdrawViews } from "./views.js";
 import { counted, duration } from "./wording.js";
 
 let running = null;
@@ -18,6 +21,7 @@ export async function run(query) {
   const start = performance.now();
   clearProblems();
   withdrawDownloads();
+  withdrawViews();
   setState("Running…", true);
   try {
     const answer = await answerTo(query, signal);
@@ -52,7 +56,8 @@ function showAnswer(query, answer, ms) {
   setState(`${summary(answer)} in ${duration(ms)}`, false);
   showProblems("warning", answer.warnings, query);
   offerDownloads(query, answer.shape);
-  fill(byId("answer"), content(answer, catalogue.names.within(query)));
+  showContent(query, answer, catalogue.names.within(query));
+  remember("query", "table");
 }
 
 function summary({ shape, size, isWhole }) {
@@ -60,13 +65,52 @@ function summary({ shape, size, isWhole }) {
   return (isWhole ? "" : "First ") + counted(size, shape === "rows" ? "row" : "triple");
 }
 
-function content(answer, names) {
-  if (answer.shape === "truth") return html("p", { class: "truth" }, String(answer.truth));
+function showContent(query, answer, names) {
+  const show = (...content) => refill(byId("answer"), content);
+  if (answer.shape === "truth") return show(html("p", { class: "truth" }, String(answer.truth)));
   const reason = answer.warnings.length ? " The warning under the editor may say why." : "";
-  if (answer.isWhole && !answer.size) return html("p", { class: "empty" }, `Nothing matches.${reason}`);
-  return [
-    !answer.isWhole &&
-      html("p", { class: "partial" }, "The page holds only a part of this answer. A download has all of it."),
-    answer.size > 0 && pagedTable(answer, (term) => cell(term, names, openNode)),
-  ];
+  if (answer.isWhole && !answer.size) return show(html("p", { class: "empty" }, `Nothing matches.${reason}`));
+  const table = () =>
+    pagedTable(
+      answer,
+      answer.columns.map((name) => heading(name, openerOf(query, name))),
+      (term) => cell(term, names, openNode),
+      (terms, index) => showSource(query, answer, terms, index),
+    );
+  offerViews(
+    answer,
+    table,
+    (term) => textOf(term, names),
+    (content) => show(partNotice(query, answer), content),
+  );
+}
+
+const heading = (name, click) =>
+  click ? html("button", { class: "heading", title: "Filter, sort or sum up", click }, name) : name;
+
+function partNotice(query, { isWhole, size }) {
+  if (!isWhole)
+    return html("p", { class: "partial" }, "The page holds only a part of this answer. A download has all of it.");
+  const isLimited = tableOf(query) && query.endsWith(`\nLIMIT ${size}`);
+  const all = html("button", { class: "link", click: showAllRows }, "Ask for all");
+  return isLimited && html("p", { class: "partial" }, `The query asks for only ${counted(size, "row")}. `, all);
+}
+
+/** A triple of a graph has a source if the data has that triple. */
+function showSource(query, { shape, columns }, terms, index) {
+  if (shape === "rows") {
+    return openCell({
+      query,
+      column: columns[index],
+      row: Object.fromEntries(columns.map((name, at) => [name, terms[at]])),
+    });
+  }
+  const [subject, predicate, object] = terms;
+  if (index === 2 && subject.iri) {
+    openCell({
+      query: `SELECT ?object { <${subject.iri}> <${predicate.iri}> ?object }`,
+      column: "object",
+      row: { object },
+    });
+  }
 }

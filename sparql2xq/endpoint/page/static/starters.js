@@ -6,19 +6,19 @@ import { input } from "./editor.js";
 
 let shown = null;
 
-export function setUpStarters(actions) {
-  catalogue.addEventListener("change", () => catalogue.starters !== shown && show(catalogue.starters, actions));
+/** `choose` gets the starter that is clicked, and `begin` the first one as soon as there is one. */
+export function setUpStarters(choose, begin) {
+  catalogue.addEventListener("change", () => catalogue.starters !== shown && show(catalogue.starters, choose, begin));
   input.addEventListener("input", markCurrent);
 }
 
-/** The first one is run at once, unless the visitor has a query already. */
-function show(starters, { tryQuery, load }) {
+function show(starters, choose, begin) {
   shown = starters;
-  const item = ({ title, query }) =>
-    html("li", {}, html("button", { value: query, click: () => tryQuery(query) }, title));
+  const item = (starter) =>
+    html("li", {}, html("button", { value: starter.query, click: () => choose(starter) }, starter.title));
   fill(byId("starters"), starters.map(item));
   byId("starters-note").textContent = starters.length ? "" : "No query that was tried returned rows.";
-  if (starters.length && !input.value) load(starters[0].query);
+  if (starters.length) begin(starters[0]);
   markCurrent();
 }
 

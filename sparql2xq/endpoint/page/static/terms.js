@@ -1,6 +1,8 @@
 // Reading RDF terms as TSV results and N-Triples write them.
 
 export const XSD = "http://www.w3.org/2001/XMLSchema#";
+export const RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+export const SX = "urn:sparql2xq:fn#";
 
 const ESCAPES = { t: "\t", n: "\n", r: "\r", b: "\b", f: "\f" };
 const BARE_FORMS = { boolean: /^(true|false)$/, integer: /^[+-]?\d+$/, double: /e/i, decimal: /\./ };

@@ -1,5 +1,6 @@
 // The vocabulary view: a searchable list of classes, and the chosen one beside it.
 
+import { inAddress, putInAddress } from "./address.js";
 import { catalogue } from "./catalogue.js";
 import { classView } from "./class.js";
 import { byId, fill, html } from "./dom.js";
@@ -9,17 +10,24 @@ import { counted, number } from "./wording.js";
 const MOST_LISTED = 300;
 const MOST_NAMED = 3;
 
-let chosenKey = null;
 let tryQuery;
 
 export function setUpVocabulary(runQuery) {
   tryQuery = runQuery;
   catalogue.addEventListener("change", update);
-  byId("occurring").addEventListener("change", update);
-  byId("search").addEventListener("input", () => {
-    chosenKey = null;
-    update();
-  });
+  byId("occurring").addEventListener("change", () => choose({ declared: !byId("occurring").checked && "shown" }));
+  byId("search").addEventListener("input", () => choose({ search: byId("search").value, class: null }));
+}
+
+export function followVocabulary() {
+  byId("search").value = inAddress("search") ?? "";
+  byId("occurring").checked = !inAddress("declared");
+  update();
+}
+
+function choose(changes) {
+  putInAddress(changes);
+  update();
 }
 
 const shownSubjects = () => (byId("occurring").checked && catalogue.occurring) || catalogue.declared;
@@ -49,7 +57,7 @@ function update() {
   byId("occurring-choice").hidden = !catalogue.occurring;
   byId("matches").textContent = counted(found.length, "entry", "entries") + more;
   fill(byId("classes"), found.slice(0, MOST_LISTED).map(item));
-  const chosen = shownSubjects().find((subject) => keyOf(subject) === chosenKey);
+  const chosen = shownSubjects().find((subject) => keyOf(subject) === inAddress("class"));
   show(chosen ?? found.find(({ iri }) => iri) ?? found[0]);
 }
 
@@ -66,7 +74,7 @@ function item(subject) {
 }
 
 function select(key) {
-  chosenKey = key;
+  putInAddress({ class: key });
   show(shownSubjects().find((subject) => keyOf(subject) === key));
   byId("class").querySelector("h2").focus();
 }

@@ -1,6 +1,6 @@
 // Numbers and long texts, put for people.
 
-export const number = (value) => value.toLocaleString("en");
+export const number = (value, options) => value.toLocaleString("en", options);
 
 export const counted = (count, one, many = `${one}s`) => `${number(count)} ${count === 1 ? one : many}`;
 

@@ -1,5 +1,6 @@
 // The XQuery that the editor's query becomes, kept up to date while it is open.
 
+import { inAddress, putInAddress } from "./address.js";
 import { translate } from "./api.js";
 import { byId, fill, html } from "./dom.js";
 import { input } from "./editor.js";
@@ -16,10 +17,9 @@ let timer;
 let loading = null;
 
 export function setUpXQuery() {
-  byId("xquery-toggle").addEventListener("click", ({ currentTarget: toggle }) => {
-    card.hidden = !card.hidden;
-    toggle.setAttribute("aria-expanded", !card.hidden);
-    update();
+  byId("xquery-toggle").addEventListener("click", () => {
+    putInAddress({ xquery: card.hidden && "shown" });
+    followXQuery();
   });
   byId("xquery-copy").addEventListener("click", () =>
     copy(
@@ -35,6 +35,12 @@ export function setUpXQuery() {
   });
 }
 
+export function followXQuery() {
+  card.hidden = !inAddress("xquery");
+  byId("xquery-toggle").setAttribute("aria-expanded", !card.hidden);
+  update();
+}
+
 async function update() {
   loading?.abort();
   if (card.hidden) return;
@@ -45,13 +51,18 @@ async function update() {
   const hasFailed = outcome instanceof Error;
   byId("xquery-copy").disabled = hasFailed;
   byId("xquery-note").textContent = hasFailed ? "" : counted(outcome.trimEnd().split("\n").length, "line");
-  if (hasFailed) fill(listing, html("span", { class: "comment" }, `No XQuery yet: ${outcome.message}`));
+  showXQuery(listing, outcome);
+}
+
+/** `outcome` is its text, or the error that came in its place. */
+export function showXQuery(listing, outcome) {
+  if (outcome instanceof Error) fill(listing, html("span", { class: "comment" }, `No XQuery yet: ${outcome.message}`));
   else fill(listing, outcome.length > MOST_COLOURED ? outcome : highlighted(outcome, XQUERY));
-  scrollToBody();
+  scrollToBody(listing);
 }
 
 /** What answers the query comes last, after the declarations that it uses. */
-function scrollToBody() {
+function scrollToBody(listing) {
   const text = listing.textContent;
   const declarations = text.slice(0, text.lastIndexOf(";\n\n") + 1);
   const lineHeight = parseFloat(getComputedStyle(listing).lineHeight);

@@ -1,0 +1,195 @@
+// Asking by pointing. A table is a class of records and some columns; the server writes its query.
+
+import { putInAddress } from "./address.js";
+import { postJson } from "./api.js";
+import { catalogue } from "./catalogue.js";
+import { columnOptions } from "./column.js";
+import { byId, fill, html, note, refill } from "./dom.js";
+import { input } from "./editor.js";
+import { markColumns, pathKey, showRecords } from "./record.js";
+import { titleOf } from "./subjects.js";
+import { number } from "./wording.js";
+
+const FIRST_ROWS = 1000;
+const MOST_CLASSES = 500;
+
+/** The server's last reply: {table, query, records, columns}. */
+let built = null;
+/** The table as the last click left it, which the server may not have answered yet. */
+let wanted = null;
+let opened = null;
+let writing = null;
+let load;
+
+export function setUpBuilder(loadQuery) {
+  load = loadQuery;
+  byId("records").addEventListener("change", ({ target }) =>
+    startFrom({ ...JSON.parse(target.value), limit: FIRST_ROWS }),
+  );
+  byId("column-close").addEventListener("click", closeColumn);
+  byId("column").addEventListener("keydown", ({ key }) => key === "Escape" && closeColumn());
+  catalogue.addEventListener("change", listClasses);
+  input.addEventListener("input", tellIfEdited);
+}
+
+/** The table whose query this is, if any. */
+export const tableOf = (query) => (built?.query === query ? built.table : null);
+
+/** With `runs` false, the editor and the answer stay as they are. */
+export function startFrom(table, { runs = true, isStep = true } = {}) {
+  showColumn(null);
+  return build(table, { runs, isStep, isNew: true });
+}
+
+export const hasTable = () => wanted !== null;
+
+/** In other worlds, other values may repeat. */
+export const rebuild = (runs) => startFrom(wanted, { runs, isStep: false });
+
+export const showAllRows = () => build({ ...wanted, limit: null });
+
+/** What opens the options of the column with this heading, if the query is that of the table. */
+export function openerOf(query, heading) {
+  const index = tableOf(query) ? built.columns.findIndex(({ name }) => [name, `${name}_sum`].includes(heading)) : -1;
+  return index < 0 ? null : () => showColumn(index);
+}
+
+async function build(table, { runs = true, isStep = true, isNew = false } = {}) {
+  wanted = table;
+  writing?.abort();
+  const { signal } = (writing = new AbortController());
+  byId("builder").setAttribute("aria-busy", true);
+  const isSummary = table.fields?.some(({ role }) => role);
+  const reply = await postJson(
+    "page/table",
+    { table: { ...table, limit: isSummary ? null : table.limit } },
+    signal,
+  ).catch((error) => error);
+  if (signal.aborted) return;
+  byId("builder").setAttribute("aria-busy", false);
+  const hasFailed = reply instanceof Error;
+  fill(byId("builder-problem"), hasFailed && `Not done: ${reply.message}. ${reply.hint ?? ""}`);
+  if (hasFailed) {
+    wanted = built?.table ?? null;
+    if (opened !== null) showColumn(opened);
+    return;
+  }
+  const isOtherRecords = isNew || reply.records !== built.records;
+  wanted = { ...reply.table, limit: table.limit };
+  built = { ...reply, table: wanted };
+  if (runs) {
+    putInAddress({ query: built.query, table: wanted }, isStep);
+    load(built.query);
+  }
+  listClasses();
+  listColumns();
+  tellIfEdited();
+  markColumns(wanted.fields);
+  if (isOtherRecords) showRecords(built, addColumn);
+}
+
+function tellIfEdited() {
+  byId("builder-edited").hidden = !built || built.query === input.value;
+}
+
+function listClasses() {
+  const current = built && JSON.stringify({ of: built.table.of, shared: built.table.shared });
+  const classes = (catalogue.occurring ?? catalogue.declared).filter(({ iri }) => iri).slice(0, MOST_CLASSES);
+  const labels = new Map(
+    classes
+      .toSorted((a, b) => titleOf(a).localeCompare(titleOf(b)))
+      .map((each) => [
+        JSON.stringify({ of: each.iri, shared: null }),
+        titleOf(each) + (each.count ? ` (${number(each.count)})` : ""),
+      ]),
+  );
+  for (const { of, shared } of [catalogue.starters?.[0]?.table, built?.table].filter(Boolean)) {
+    const value = JSON.stringify({ of, shared });
+    if (!labels.has(value)) labels.set(value, (shared ? "what is in " : "") + catalogue.names.show(of));
+  }
+  fill(
+    byId("records"),
+    !built && html("option", { disabled: "", selected: "" }, "Choose a class"),
+    Array.from(labels, ([value, label]) => new Option(label, value, false, value === current)),
+  );
+}
+
+function listColumns() {
+  const isSummary = wanted.fields.some(({ role }) => role);
+  const chip = (field, index) => {
+    const { name, isEach, repeats } = built.columns[index];
+    const isTested = field.among?.length || field.low || field.high || field.part;
+    const marks = [
+      repeats ? { first: "first", all: "all" }[field.many ?? "first"] : isEach && "each",
+      isTested && "filtered",
+      { group: "grouped", sum: "summed" }[field.role],
+      { up: "↑", down: "↓" }[field.order],
+    ].filter(Boolean);
+    const attributes = {
+      "data-key": name,
+      "aria-expanded": `${index === opened}`,
+      click: () => showColumn(index === opened ? null : index),
+    };
+    const isIdle = isSummary && !field.role && !isTested;
+    return html(
+      "li",
+      {},
+      html(
+        "button",
+        { ...attributes, class: isIdle && "idle" },
+        name,
+        marks.length > 0 && [" ", html("small", {}, marks.join(", "))],
+      ),
+    );
+  };
+  refill(byId("columns"), wanted.fields.map(chip));
+}
+
+/** A value that is not the first of its kind would not be seen in a column of first values. */
+function addColumn(path, isFirst) {
+  const index = wanted.fields.findIndex((field) => pathKey(field.path) === pathKey(path));
+  if (index >= 0) return showColumn(index);
+  const role = wanted.fields.some((field) => field.role) ? "group" : undefined;
+  build({ ...wanted, fields: [...wanted.fields, { path, many: isFirst || role ? undefined : "all", role }] });
+}
+
+async function showColumn(index) {
+  opened = index;
+  byId("column").hidden = index === null;
+  byId("record").hidden = index !== null;
+  if (built && wanted.fields === built.table.fields) listColumns();
+  if (index === null) return;
+  const body = byId("column-body");
+  if (byId("column-title").textContent !== built.columns[index].name || !body.contains(document.activeElement)) {
+    byId("column-title").textContent = built.columns[index].name;
+    fill(body, note("Counting its values…"));
+    byId("column-title").focus();
+  }
+  const change = async (changes, more = {}) => {
+    const fields = wanted.fields.with(index, { ...wanted.fields[index], ...changes });
+    // The latest choice of order is the only one.
+    const sorted = fields.map((field, at) => (changes.order && at !== index ? { ...field, order: undefined } : field));
+    await build({ ...wanted, ...more, fields: sorted });
+    if (opened === index && ("many" in changes || "path" in changes)) showColumn(index);
+  };
+  const options = await columnOptions(built, index, { change, remove: () => removeColumn(index) }).catch((error) =>
+    note(error.message),
+  );
+  if (opened === index) refill(body, options);
+}
+
+function closeColumn() {
+  const chip = opened;
+  showColumn(null);
+  byId("columns").querySelectorAll("button")[chip]?.focus();
+}
+
+function removeColumn(index) {
+  const fields = wanted.fields.toSpliced(index, 1);
+  showColumn(null);
+  byId("records").focus();
+  // Another column of the same rows keeps them.
+  const heir = built.columns[index].isEach && wanted.fields.find((_, at) => at !== index && built.columns[at].isEach);
+  const isOwner = wanted.each && pathKey(wanted.each) === pathKey(wanted.fields[index].path);
+  build({ ...wanted, fields, each: isOwner && !heir ? undefined : wanted.each });
+}

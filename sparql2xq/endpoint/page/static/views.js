@@ -1,0 +1,54 @@
+// The ways to see an answer: its table, and the pictures that fit it.
+
+import { inAddress, jsonInAddress, putInAddress } from "./address.js";
+import { chartsFor } from "./charts.js";
+import { byId, fill, html, refill } from "./dom.js";
+import { triplesFigure } from "./drawing.js";
+import { figure } from "./pictures.js";
+
+const WIDEST = 1000;
+const NARROWEST = 320;
+
+export const withdrawViews = () => fill(byId("views"));
+
+/** `show` puts content in the place of the answer. */
+export function offerViews(answer, table, textOf, show) {
+  const pictures =
+    answer.shape === "graph"
+      ? [["Drawing", () => triplesFigure(answer, textOf)]]
+      : chartsFor(answer, textOf).map((chart) => [chart.name, () => chartFigure(chart, choose)]);
+  const views = new Map([["Table", table], ...pictures]);
+
+  function choose(changes) {
+    putInAddress(changes);
+    const current = views.has(inAddress("view")) ? inAddress("view") : "Table";
+    const button = (name) => {
+      const click = () => choose({ view: name === "Table" ? null : name, axes: null });
+      return html("button", { "data-key": name, "aria-pressed": `${name === current}`, click }, name);
+    };
+    refill(byId("views"), views.size > 1 && Array.from(views.keys(), button));
+    show(views.get(current)());
+  }
+
+  choose({});
+}
+
+/** Unless the address says otherwise, each slot takes the first column that fits it and is still free. */
+function chartFigure({ slots, draw }, choose) {
+  const [wanted, chosen] = [jsonInAddress("axes"), []];
+  const menus = Object.entries(slots).map(([slot, columns]) => {
+    const column =
+      columns.find(({ name }) => name === wanted?.[slot]) ??
+      columns.find((each) => !chosen.includes(each)) ??
+      columns[0];
+    chosen.push(column);
+    const change = ({ target }) => choose({ axes: { ...wanted, [slot]: target.value } });
+    const options = columns.map(({ name }) => new Option(name, name, false, name === column.name));
+    return (
+      columns.length > 1 &&
+      html("label", { class: "note" }, slot, " ", html("select", { "data-key": slot, change }, options))
+    );
+  });
+  const room = (byId("answer").clientWidth || WIDEST) - 20;
+  return figure(draw(chosen, Math.max(NARROWEST, Math.min(WIDEST, room))), menus);
+}
