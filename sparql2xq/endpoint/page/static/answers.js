@@ -31,7 +31,11 @@ async function readTruth(response) {
 
 async function readRows(response) {
   const { lines, isWhole } = await readLines(response, MOST_LINES + 1);
-  const columns = lines.shift().split("\t").filter(Boolean);
+  const columns = lines
+    .shift()
+    .split("\t")
+    .filter(Boolean)
+    .map((name) => name.slice(1));
   return { shape: "rows", columns, isWhole, ...parsedLate(lines, columns.length ? parseRow : () => []) };
 }
 

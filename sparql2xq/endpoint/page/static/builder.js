@@ -26,6 +26,7 @@ export function setUpBuilder(loadQuery) {
   byId("records").addEventListener("change", ({ target }) =>
     startFrom({ ...JSON.parse(target.value), limit: FIRST_ROWS }),
   );
+  byId("column-remove").addEventListener("click", () => removeColumn(opened));
   byId("column-close").addEventListener("click", closeColumn);
   byId("column").addEventListener("keydown", ({ key }) => key === "Escape" && closeColumn());
   catalogue.addEventListener("change", listClasses);
@@ -172,9 +173,7 @@ async function showColumn(index) {
     await build({ ...wanted, ...more, fields: sorted });
     if (opened === index && ("many" in changes || "path" in changes)) showColumn(index);
   };
-  const options = await columnOptions(built, index, { change, remove: () => removeColumn(index) }).catch((error) =>
-    note(error.message),
-  );
+  const options = await columnOptions(built, index, change).catch((error) => note(error.message));
   if (opened === index) refill(body, options);
 }
 

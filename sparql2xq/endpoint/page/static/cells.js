@@ -41,7 +41,11 @@ function literal({ text, language, datatype }, names) {
     return html("span", { class: "number", title: names.show(datatype) }, text);
   }
   const annotation = language ? `@${language}` : datatype ? names.show(datatype) : text ? null : "empty";
-  const value = html("bdi", { class: "text" }, clipped(text, SHOWN_CHARACTERS));
+  const value = html(
+    "bdi",
+    { class: `text ${text.length > 50 ? "long" : text.length > 16 ? "medium" : "short"}` },
+    clipped(text, SHOWN_CHARACTERS),
+  );
   return [value, text.length > SHOWN_CHARACTERS && expander(value, text), annotation && html("small", {}, annotation)];
 }
 

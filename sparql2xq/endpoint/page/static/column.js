@@ -11,7 +11,7 @@ import { clipped, number } from "./wording.js";
 const MOST_VALUES = 30;
 
 /** `change` takes the column's new settings, and maybe the table's. */
-export async function columnOptions({ table, columns }, index, { change, remove }) {
+export async function columnOptions({ table, columns }, index, change) {
   const { frequencies } = await postJson("page/table", { table, column: index });
   const rows = (await answerTo(`${frequencies}\nLIMIT ${MOST_VALUES + 1}`)).rows(0, MOST_VALUES + 1);
   const [field, column] = [table.fields[index], columns[index]];
@@ -51,7 +51,6 @@ export async function columnOptions({ table, columns }, index, { change, remove 
       ),
       values(field, rows, set),
     ),
-    html("button", { click: remove }, "Remove the column"),
   ];
 }
 

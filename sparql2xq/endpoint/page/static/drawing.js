@@ -1,4 +1,4 @@
-// A graph, drawn from left to right as a tree. A further edge to a node has a row of its own, and a dashed way there.
+// A graph, drawn from left to right as a tree. A further edge to a node ends in a dashed copy, which is tied to it.
 
 import { svg } from "./dom.js";
 import { figure, fitted, picture, widthOf } from "./pictures.js";
@@ -8,7 +8,8 @@ const MOST_EDGES = 800;
 const MOST_TRIPLES = 300;
 const MARGIN = 16;
 const BEND = 28;
-const WIDEST_TEXT = 290;
+const TIE = 40;
+const WIDEST_TEXT = 380;
 
 export function triplesFigure(answer, textOf) {
   const [nodes, numbers] = [[], new Map()];
@@ -47,56 +48,56 @@ function drawing(nodes, edges, roots, showsContexts) {
   const { spots, homes, rows } = laidOut(nodes, edges, roots);
   const textOf = ({ kind, text, oid }) =>
     fitted(text || (kind === "atomic" ? '""' : oid ? `&${oid}` : ""), WIDEST_TEXT);
-  const boxWidth = (node) => Math.max(widthOf([textOf(node)]) + (node.kind === "multidim" ? 24 : 14), 20);
-  const contextOf = (node) => (showsContexts ? fitted(node.context, WIDEST_TEXT) : "");
-  const labelOf = ({ edge }) => fitted(edge?.label ?? "", WIDEST_TEXT);
+  const contextOf = ({ node, isHome }) => (showsContexts && isHome ? fitted(node.context, WIDEST_TEXT) : "");
+  const labelOf = ({ edge }) => fitted(edge.label, WIDEST_TEXT);
   // Siblings stand in one column, as near to their parent as their labels allow.
   for (const spot of spots) {
     if (!spot.edge) spot.x = MARGIN;
     spot.y = MARGIN + (spot.row + 0.5) * rowHeight;
-    spot.end = spot.x + (spot.isHome ? boxWidth(spot.node) : 0);
-    spot.reach = Math.max(spot.end, spot.x + widthOf([spot.isHome ? contextOf(spot.node) : ""]));
+    spot.end = spot.x + Math.max(20, widthOf([textOf(spot.node)]) + (spot.node.kind === "multidim" ? 24 : 14));
+    spot.reach = Math.max(spot.end, spot.x + widthOf([contextOf(spot)]));
     const x = spot.reach + BEND + widthOf(spot.children.map(labelOf)) + 18;
     for (const child of spot.children) child.x = x;
   }
   const way = (parent, spot) => {
-    const [x, y, home] = [parent.reach, parent.y, homes.get(spot.edge.to)];
-    const start = `M${parent.end} ${y}H${x}c${BEND / 2} 0 ${BEND / 2} ${spot.y - y} ${BEND} ${spot.y - y}H${spot.x}`;
-    const [toX, side] = [(home.x + home.end) / 2, home.y < spot.y ? 1 : -1];
-    const [endX, endY, turn] = spot.isHome ? [spot.x, spot.y, 0] : [toX, home.y + side * 11, -90 * side];
+    const turn = spot.y > parent.y ? `V${spot.y - 8}q0 8 8 8` : "";
     return svg(
       "g",
       { class: spot.edge.holds === false && "dimmed" },
       svg("title", {}, spot.edge.label),
-      svg("path", { class: "edge", d: start }),
-      !spot.isHome &&
-        svg("path", {
-          class: "edge again",
-          d: `M${spot.x} ${spot.y}C${spot.x + 40} ${spot.y} ${endX} ${endY + side * 30} ${endX} ${endY}`,
-        }),
-      svg("path", { class: "arrow", d: "M0 0l-7 3.5v-7z", transform: `translate(${endX} ${endY})rotate(${turn})` }),
+      svg("path", { class: "edge", d: `M${parent.end} ${parent.y}H${parent.reach + BEND / 2}${turn}H${spot.x}` }),
+      svg("path", { class: "arrow", d: `M${spot.x} ${spot.y}l-7 3.5v-7z` }),
       svg(
         "text",
-        { class: parent.node.kind === "multidim" ? "specifier" : "quiet", x: x + BEND + 2, y: spot.y - 5 },
+        { class: parent.node.kind === "multidim" ? "specifier" : "quiet", x: parent.reach + BEND, y: spot.y - 5 },
         labelOf(spot),
       ),
     );
   };
-  const box = ({ node, x, y, end }) =>
-    svg(
+  const tie = ({ end, y, index }) => {
+    const home = homes.get(index);
+    const bend = Math.max(end, home.end) + TIE;
+    return svg("path", { class: "tie", d: `M${end} ${y}C${bend} ${y} ${bend} ${home.y} ${home.end} ${home.y}` });
+  };
+  const box = (spot) => {
+    const { node, x, y, end, isHome } = spot;
+    const holds = isHome ? node.holds : spot.edge.holds;
+    return svg(
       "g",
-      { class: `node ${node.kind}${node.holds === false ? " dimmed" : ""}` },
-      svg("title", {}, [node.oid && `&${node.oid}`, node.text, node.context].filter(Boolean).join(" ")),
+      { class: ["node", node.kind, !isHome && "again", holds === false && "dimmed"].filter(Boolean).join(" ") },
+      svg("title", {}, [node.oid && `&${node.oid}`, node.text?.slice(0, 1000), node.context].filter(Boolean).join(" ")),
       node.kind === "multidim"
         ? svg("path", { d: `M${x} ${y}l10 -10H${end - 10}l10 10 -10 10H${x + 10}z` })
         : svg("rect", { x, y: y - 10, width: end - x, height: 20, rx: node.kind === "atomic" ? 3 : 10 }),
       svg("text", { x: (x + end) / 2, y: y + 4, "text-anchor": "middle" }, textOf(node)),
-      showsContexts && svg("text", { class: "specifier context", x, y: y + 23 }, contextOf(node)),
+      showsContexts && svg("text", { class: "specifier context", x, y: y + 23 }, contextOf(spot)),
     );
-  const width = Math.max(...spots.map(({ reach, isHome }) => reach + (isHome ? 0 : 40))) + MARGIN;
+  };
+  const width = Math.max(...spots.map(({ reach }) => reach)) + TIE + MARGIN;
   return picture(`A graph of ${counted(homes.size, "node")}`, width, rows * rowHeight + 2 * MARGIN, [
+    spots.filter(({ isHome }) => !isHome).map(tie),
     spots.map((parent) => parent.children.map((spot) => way(parent, spot))),
-    [...homes.values()].map(box),
+    spots.map(box),
   ]);
 }
 

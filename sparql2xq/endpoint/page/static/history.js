@@ -110,15 +110,17 @@ function item({ state, name }) {
   return row;
 }
 
-/** Queries of one table differ in their columns and in their last lines, and share what is between. */
+/** Queries of one table differ in their columns, filters and order, and share the rest. */
 function gist(query) {
-  const lines = query
+  const [first = "", ...others] = query
     .split("\n")
     .map((line) => line.trim())
     .filter((line) => line && !/^(PREFIX|BASE|#)/i.test(line));
-  const telling = lines.filter((line, index) => !index || /^(FILTER\((?!sx:order)|ORDER BY)/.test(line));
-  return clipped(
-    (/\{$/.test(lines[0]) ? telling : lines).join(" ").replace(/^SELECT | \{(?= FILTER| ORDER|$)/g, ""),
-    160,
+  if (!/^SELECT .*\?.*\{$/.test(first)) return clipped([first, ...others].join(" "), 160);
+  const columns = first.replace(/\(.*? AS (\?[^\s)]+)\)/g, "$1").match(/\?[^\s{]+/g) ?? [];
+  const tests = others.flatMap(
+    (line) =>
+      line.match(/^FILTER\((?!sx:order)(.*)\)$/)?.[1] ?? line.match(/^ORDER (BY .*)/)?.[1].replace("BY", "by") ?? [],
   );
+  return clipped([columns.join(", "), ...tests].join("; ").replace(/\?(?=\p{L})/gu, ""), 160);
 }

@@ -5,7 +5,7 @@ import { catalogue } from "./catalogue.js";
 import { shortName } from "./cells.js";
 import { byId, fill, html, note } from "./dom.js";
 import { RDF, SX, XSD } from "./terms.js";
-import { clipped, counted, number } from "./wording.js";
+import { clipped, number } from "./wording.js";
 
 const MOST_RECORDS = 50;
 const MOST_COMPARED = 5000;
@@ -135,10 +135,7 @@ async function group(property, alike, path, isFirst, describer) {
     return item(label, alike[index], rest, [...path, [property, key]], isFirst && !earlier, describer);
   });
   const more = alike.length - items.filter(Boolean).length;
-  return [
-    await Promise.all(items),
-    more > 0 && html("li", { class: "note" }, `and ${counted(more, `more ${name}`, `more ${name}`)}`),
-  ];
+  return [await Promise.all(items), more > 0 && html("li", { class: "note" }, `and ${number(more)} more`)];
 }
 
 function keyOf(property, inners) {

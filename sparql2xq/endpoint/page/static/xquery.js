@@ -61,10 +61,11 @@ export function showXQuery(listing, outcome) {
   scrollToBody(listing);
 }
 
-/** What answers the query comes last, after the declarations that it uses. */
+/** What answers the query comes last, after the declarations that it uses. For MQL it is a function among them. */
 function scrollToBody(listing) {
   const text = listing.textContent;
-  const declarations = text.slice(0, text.lastIndexOf(";\n\n") + 1);
+  const mql = text.indexOf("declare function local:answer(");
+  const declarations = text.slice(0, (mql < 0 ? text.lastIndexOf(";\n\n") : mql - 3) + 1);
   const lineHeight = parseFloat(getComputedStyle(listing).lineHeight);
   listing.scrollTo(0, declarations ? (declarations.split("\n").length + 1) * lineHeight : 0);
 }
