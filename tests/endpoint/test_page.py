@@ -1,26 +1,17 @@
 """The page, in a real browser against a real server."""
 
 import re
-from contextlib import contextmanager
 from urllib.parse import urlencode
 from xml.sax.saxutils import escape
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.support.environment import PROJECT, program
+from tests.support.browser import launched, visit
+from tests.support.environment import PROJECT
 from tests.support.server import running, serving
 from tests.support.vocabularies import corpus
 
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-PATIENCE_MS = 60_000
 HOSTILE = [
     "<img src=x onerror=\"document.title='run'\"><script>document.title='run'</script>",
     '=1+1\t"quoted" \\n \\u0041 &amp;\nΕπιστήμη 😀\u2028.',
@@ -39,11 +30,7 @@ uvicorn.Server(uvicorn.Config(app)).run([listener])
 """
 
 
-@pytest.fixture(scope="module")
-def browser():
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program("chromium"), args=FLAGS)
+browser = pytest.fixture(launched, scope="module", name="browser")
 
 
 @pytest.fixture(scope="module")
@@ -57,28 +44,6 @@ def server(tmp_path_factory):
     (folder / "shop.xml").write_text(f"<shop>{books}</shop>", encoding="utf-8")
     with serving("--workers", "2", folder) as server:
         yield server
-
-
-@contextmanager
-def visit(browser, url, query=None, counted=None):
-    """Fails on a script error, a breach of the security policy, or a request to anywhere but the endpoint."""
-    faults = []
-    with browser.new_context(permissions=["clipboard-read", "clipboard-write"]) as context:
-        context.set_default_timeout(PATIENCE_MS)
-        page = context.new_page()
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda message: is_refusal(message) or faults.append(message.text))
-        page.on("request", lambda request: request.url.startswith((url, "blob:")) or faults.append(request.url))
-        if counted:
-            page.route("**/page/counted", lambda route: route.fulfill(body=counted, content_type="application/json"))
-        page.goto(url + ("#" + urlencode({"query": query}) if query else ""))
-        yield page
-    assert faults == []
-
-
-def is_refusal(message):
-    """Chromium logs the status of a bad query or a missing token, whatever the page makes of it."""
-    return re.match("Failed to load resource: the server responded with a status of 40[01]", message.text)
 
 
 @pytest.fixture(scope="module")
@@ -272,7 +237,7 @@ def test_a_part_of_an_answer_is_called_one(page):
 
 def test_a_query_can_be_cancelled(page):
     editor(page).fill(f"SELECT (SUM(?v0 * ?v1 * ?v2 * ?v3) AS ?n) {{ {cross_product(300, 300, 300, 300)} }}")
-    page.get_by_role("button", name="Run").click()
+    page.get_by_role("button", name="Run", exact=True).click()
     with page.expect_event("requestfailed"):
         page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#status")).to_have_text("Cancelled")

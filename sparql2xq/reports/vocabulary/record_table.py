@@ -14,6 +14,7 @@ from sparql2xq.reports.vocabulary.table_queries import KIND, Field, Table, Table
 
 _SAMPLED, _SEEN = 24, 2000
 _MANY = 8
+_USUAL_VALUES = 3
 
 
 def record_table(terms: Vocabulary, ask: Ask) -> Table | None:
@@ -61,13 +62,15 @@ def _estimated(terms: Vocabulary, ask: Ask) -> Vocabulary:
     present = [each for each in terms.subjects if each.iri in sizes or each.kind == "documents"]
     ways = Counter(kind.iri for each in present for entry in each.properties for kind in entry.ranges)
 
-    def counted(entry: Property, size: int) -> Property:
+    def counted(entry: Property, usual: int) -> Property:
         nodes = [sizes.get(kind.iri or "", 0) / ways[kind.iri] for kind in entry.ranges if kind.kind == "node"]
-        return replace(entry, count=round(sum(nodes)) if nodes else size // 2)
+        return replace(entry, count=round(sum(nodes)) if nodes else usual)
 
     def sized(subject: Subject) -> Subject:
         size = sizes.get(subject.iri or "", 1)
-        entries = (counted(entry, size) for entry in subject.properties)
+        # Of many possible values, a node has only a few.
+        usual = size * _USUAL_VALUES // (len(subject.properties) + _USUAL_VALUES + 1)
+        entries = (counted(entry, usual) for entry in subject.properties)
         return replace(subject, count=size, properties=tuple(entry for entry in entries if entry.count or size == 1))
 
     return replace(terms, subjects=tuple(map(sized, present)))

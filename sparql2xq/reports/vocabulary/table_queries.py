@@ -340,6 +340,8 @@ def _name(path: Path, taken: Sequence[str], ending: str) -> str:
     ]
     words = [["kind"]] if path == KIND else [words_of(step) for step in steps] or [["text"]]
     endings = [words[-length:] for length in range(1, len(words) + 1)]
+    # The value of <sex value="F"/> is better called after its element.
+    endings = endings[1:] if endings[1:] and words[-1] in (["value"], ["val"], ["when"]) else endings
     options = [keys[:1], keys, [*keys, words[-1]]] if keys else endings
     # Not every letter or digit is one to SPARQL.
     names = [

@@ -44,7 +44,7 @@ export function startFrom(table, { runs = true, isStep = true } = {}) {
 
 export const hasTable = () => wanted !== null;
 
-/** In other worlds, other values may repeat. */
+/** In other worlds, or in changed data, other values may repeat. */
 export const rebuild = (runs) => startFrom(wanted, { runs, isStep: false });
 
 export const showAllRows = () => build({ ...wanted, limit: null });

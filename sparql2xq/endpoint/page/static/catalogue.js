@@ -3,7 +3,7 @@
 import { getJson } from "./api.js";
 import { Names } from "./names.js";
 
-const PATIENCE_MS = 5000;
+const PATIENCE_MS = 10_000;
 
 class Catalogue extends EventTarget {
   names = new Names({});

@@ -39,9 +39,9 @@ export function chartsFor(answer, textOf) {
     of("period").length > 0 && ["Timeline", timeline, { Period: of("period") }],
     !of("period").length && times.length > 1 && ["Timeline", timeline, { From: times, To: times }],
     times.length > 0 && amounts.length > 0 && ["Line", line, { Across: times, Up: amounts }],
+    amounts.length > 1 && ["Points", points, { Up: amounts, Across: amounts }],
     amounts.length > 0 &&
       columns.length > 1 && ["Bars", bars, { Length: amounts, Label: of("text", "time", "period", "number") }],
-    amounts.length > 1 && ["Points", points, { Up: amounts, Across: amounts }],
   ];
   return charts
     .filter(Boolean)

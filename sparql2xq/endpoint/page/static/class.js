@@ -26,8 +26,13 @@ export function classView(subject, subjects, { select, tryQuery, matches }) {
       subject.iri && note("IRI ", html("code", {}, subject.iri)),
       subject.path && note("In the XML, for example at ", html("code", {}, subject.path)),
     ),
-    hasNeighbours && html("figure", {}, diagram(title, neighbours, select)),
-    subject.properties.length > 0 && html("div", { class: "frame" }, properties(subject, subjects, select, matches)),
+    hasNeighbours && html("figure", { tabindex: 0 }, diagram(title, neighbours, select)),
+    subject.properties.length > 0 &&
+      html(
+        "div",
+        { class: "frame", tabindex: 0, role: "group", "aria-label": "Its properties" },
+        properties(subject, subjects, select, matches),
+      ),
   ];
 }
 

@@ -27,6 +27,8 @@ const putQuery = (query) => putInAddress({ query, table: tableOf(query) }, true)
 
 function submit() {
   if (!input.value.trim()) return input.focus();
+  // The data may have changed, and with it which values repeat.
+  if (tableOf(input.value)) return rebuild(true);
   putQuery(input.value);
   run(input.value);
 }

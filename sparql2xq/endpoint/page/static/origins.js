@@ -31,17 +31,14 @@ export async function originsOf({ query, column, row }, open, signal) {
     const { xml, before, after, parent } = surroundings.get(elementOf(origin));
     const attribute = origin.path.match(/\/@(?:.*:)?([^/]+)/)?.[1];
     const neighbour = (text) => text && highlighted(clipped(text, LONGEST_NEIGHBOUR), XML);
-    const lines = attribute
-      ? marked(xml, attribute)
-      : [neighbour(before), before && "\n", marked(xml), after && "\n", neighbour(after)];
-    const holder = attribute ? elementOf(origin) : parent;
+    const lines = [neighbour(before), before && "\n", marked(xml, attribute), after && "\n", neighbour(after)];
     return html(
       "section",
       {},
       html("h3", {}, placeOf(origin.piece, origin.line)),
       note(html("code", {}, origin.path)),
       html("pre", { class: "code" }, lines),
-      holder && html("button", { class: "link", click: () => open(holder) }, "Open the element around it"),
+      parent && html("button", { class: "link", click: () => open(parent) }, "Open the element around it"),
     );
   };
   const count =

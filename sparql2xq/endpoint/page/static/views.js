@@ -7,9 +7,24 @@ import { triplesFigure } from "./drawing.js";
 import { figure } from "./pictures.js";
 
 const WIDEST = 1000;
-const NARROWEST = 320;
+const NARROWEST = 300;
+/** Room for a scroll bar. */
+const SLACK = 20;
 
-export const withdrawViews = () => fill(byId("views"));
+/** Draws the chart that is on show again, for another width. */
+let redraw = null;
+let lastWidth = 0;
+
+new ResizeObserver(([{ contentRect }]) => {
+  if (!contentRect.width || Math.abs(contentRect.width - lastWidth) < SLACK) return;
+  lastWidth = contentRect.width;
+  requestAnimationFrame(() => redraw?.());
+}).observe(byId("answer"));
+
+export function withdrawViews() {
+  redraw = null;
+  fill(byId("views"));
+}
 
 /** `show` puts content in the place of the answer. */
 export function offerViews(answer, table, textOf, show) {
@@ -28,6 +43,7 @@ export function offerViews(answer, table, textOf, show) {
     };
     refill(byId("views"), views.size > 1 && Array.from(views.keys(), button));
     show(views.get(current)());
+    redraw = current === "Table" ? null : () => show(views.get(current)());
   }
 
   choose({});
@@ -36,11 +52,10 @@ export function offerViews(answer, table, textOf, show) {
 /** Unless the address says otherwise, each slot takes the first column that fits it and is still free. */
 function chartFigure({ slots, draw }, choose) {
   const [wanted, chosen] = [jsonInAddress("axes"), []];
-  const menus = Object.entries(slots).map(([slot, columns]) => {
-    const column =
-      columns.find(({ name }) => name === wanted?.[slot]) ??
-      columns.find((each) => !chosen.includes(each)) ??
-      columns[0];
+  const menus = Object.entries(slots).map(([slot, fitting]) => {
+    const free = fitting.filter((each) => !chosen.includes(each));
+    const columns = free.length ? free : fitting;
+    const column = columns.find(({ name }) => name === wanted?.[slot]) ?? columns[0];
     chosen.push(column);
     const change = ({ target }) => choose({ axes: { ...wanted, [slot]: target.value } });
     const options = columns.map(({ name }) => new Option(name, name, false, name === column.name));
@@ -49,6 +64,6 @@ function chartFigure({ slots, draw }, choose) {
       html("label", { class: "note" }, slot, " ", html("select", { "data-key": slot, change }, options))
     );
   });
-  const room = (byId("answer").clientWidth || WIDEST) - 20;
+  const room = (byId("answer").clientWidth || WIDEST) - SLACK;
   return figure(draw(chosen, Math.max(NARROWEST, Math.min(WIDEST, room))), menus);
 }

@@ -50,18 +50,20 @@ function chooser({ name, values, is_ordered }) {
     apply();
     onChange();
   };
+  const label = name === TIME ? "date" : name;
   if (is_ordered) {
-    const field = html("input", { type: "search", value: current, placeholder: "any", size: 12, change });
-    return html(
-      "label",
-      {},
-      name === TIME ? "date" : name,
-      field,
-      values.length > 0 && html("small", {}, values.join(" to ")),
-    );
+    const field = html("input", {
+      type: "search",
+      value: current,
+      placeholder: "any",
+      size: 12,
+      "aria-label": label,
+      change,
+    });
+    return html("label", {}, label, field, values.length > 0 && html("small", {}, values.join(" to ")));
   }
   const options = [...new Set(["", ...values, current])].map(
     (value) => new Option(value || "any", value, false, value === current),
   );
-  return html("label", {}, name, html("select", { change }, options));
+  return html("label", {}, name, html("select", { "aria-label": label, change }, options));
 }
