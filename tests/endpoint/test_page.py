@@ -220,7 +220,7 @@ def test_a_large_answer_is_shown_in_pages(page):
     run(page, f"SELECT ?v0 {{ {cross_product(500, 400)} }}")
     expect(page.locator("#status")).to_have_text(re.compile("^200,000 rows"))
     expect(column(page, 0)).to_have_count(100)
-    page.get_by_role("button", name="Next").click()
+    page.get_by_role("button", name="Next", exact=True).click()
     expect(column(page, 0).first).to_have_text("101")
     page.get_by_role("spinbutton", name="Page").fill("9999")
     page.keyboard.press("Enter")

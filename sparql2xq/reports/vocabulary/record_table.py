@@ -22,7 +22,16 @@ def record_table(terms: Vocabulary, ask: Ask) -> Table | None:
         terms = _estimated(terms, ask)
     options = [found for chain in Nesting(terms).chains() if (found := _best_level(chain, terms.prefixes, ask))]
     best = max(options, key=lambda each: sum(column.score for column in each[1]) * log1p(each[0].size), default=None)
-    return best and _with(_bare(best[0]), best[1])
+    if best is None:
+        return None
+    table, own = _bare(best[0]), best[0].classes[0]
+    # A list of persons, of whom some are employees, is one list.
+    wider = (
+        each.iri for each in terms.subjects if each.iri in own.superclasses and (each.count or 0) <= 2 * best[0].size
+    )
+    if table.shared is None and (iri := next(wider, None)):
+        return with_telling_columns(Table(iri), terms.prefixes, ask)
+    return _with(table, best[1])
 
 
 def with_telling_columns(table: Table, prefixes: Mapping[str, str], ask: Ask) -> Table:

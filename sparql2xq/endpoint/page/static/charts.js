@@ -9,6 +9,8 @@ import { counted, number } from "./wording.js";
 const MOST_POINTS = 5000;
 const MOST_BARS = 100;
 const MOST_SERIES = 6;
+/** Whole numbers of four digits are years under these names. */
+const YEAR_NAME = /year|date|(^|_)(from|to|start|end|since|until|born|died|when)$/i;
 const ROW = 24;
 const MARGIN = 16;
 const AXIS = 44;
@@ -20,7 +22,7 @@ export function chartsFor(answer, textOf) {
   const columns = answer.columns.map((name, index) => {
     const terms = rows.map((row) => row[index]);
     const bound = terms.filter(Boolean);
-    const isYear = /year/i.test(name) && bound.length > 0 && bound.every(({ text }) => /^\d{4}$/.test(text));
+    const isYear = YEAR_NAME.test(name) && bound.length > 0 && bound.every(({ text }) => /^\d{4}$/.test(text));
     return { name, kind: isYear ? "time" : kindOf(bound), texts: terms.map((term) => term && textOf(term)) };
   });
   const of = (...kinds) => kinds.flatMap((kind) => columns.filter((column) => column.kind === kind));
