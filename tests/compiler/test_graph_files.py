@@ -111,6 +111,7 @@ def test_the_files_feed_reasoning(files, store, tmp_path):
         ("GRAPH <urn:x/terms.ttl> { ?c skos:broader ?d }", f"Did you mean <{BASE}terms.ttl>?"),
         ("?b :title ?l . ?c skos:altLabel ?l", 'never join with those of the RDF files, like "Science"@en'),
         ("?b :code ?c . ?c skos:broader+ ?d", "the path from ?c to ?d can never match"),
+        ('?c skos:altLabel ?l FILTER(LANG(?l) = "en-GB")', 'LANG gives lower case, so never "en-GB". Write "en-gb".'),
         ("?c skos:broder ?d", "Did you mean skos:broader?"),
         ("?c a skos:concept", "Did you mean skos:Concept?"),
         ("?b :code ?c . ?c skos:broader ?d", "?c is"),

@@ -17,16 +17,16 @@ def check_graph_constants(checker: Checker) -> None:
     """For a property that only the files have. A label that lacks its language is the usual slip."""
     if (files := checker.declared.layout.model.graphs) is None or checker.derived is None:
         return
-    graph = files.merged()
+    graph, where = files.merged(), "the RDF files" if files.names else "the code lists"
     for path in (part for part in checker.parts if isinstance(part, Closure)):
         step = path.step.pattern if isinstance(path.step, Empty) else path.step
         is_ours = isinstance(step, Values) and isinstance(step.rows, TaggedRows)
         for end in (path.subject, path.object) if is_ours and not checker.plan.has_ontology_tables else ():
             if isinstance(end, Iri) and not graph.has_term(tagged(end)):
-                checker.warn_of(end, f"{checker.term(end)} is not in the RDF files.{_hint(checker, end, graph.terms)}")
+                checker.warn_of(end, f"{checker.term(end)} is not in {where}.{_hint(checker, end, graph.terms)}")
         if is_ours and path.is_empty and isinstance(path.subject, Variable) and isinstance(path.object, Variable):
             ends = f"from {checker.term(path.subject)} to {checker.term(path.object)}"
-            checker.warn(f"the path {ends} can never match: the RDF files link other kinds of terms.", None)
+            checker.warn(f"the path {ends} can never match: {where} link other kinds of terms.", None)
     for triple in checker.triples:
         if not isinstance(triple.predicate, Iri) or triple.origin is not None or checker.derived.implies(triple):
             continue
@@ -37,7 +37,7 @@ def check_graph_constants(checker: Checker) -> None:
             continue
         objects = graph.links(predicate, True)
         hint = "" if object_ is None or object_ in objects else _hint(checker, triple.object, objects)
-        checker.warn(f"{checker.triple(triple)} matches nothing in the RDF files.{hint}", triple.at)
+        checker.warn(f"{checker.triple(triple)} matches nothing in {where}.{hint}", triple.at)
 
 
 def _beside_the_ontology(checker: Checker) -> list[Match]:

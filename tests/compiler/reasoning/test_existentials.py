@@ -73,6 +73,8 @@ def test_a_variable_that_only_unnamed_individuals_could_match_gets_a_warning(rea
     mapping = reasoning(f":Employee_Type rdfs:subClassOf {some(':has', ':Desk')} .", mapping=persons)
     with pytest.warns(sparql2xq.Sparql2xqWarning, match=r"no named individual matches \?x :has \?y. Only a blank node"):
         sparql2xq.translate("SELECT * { ?x :has ?y }", mapping)
+    with pytest.warns(sparql2xq.Sparql2xqWarning, match=r"matches this path. .* Write :p \[ :q \?x \]"):
+        sparql2xq.translate("SELECT * { ?x :has/a :Desk }", mapping)
     query = "SELECT ?id { ?x :has [a :Desk]; :id ?id }"
     assert sparql2xq.translate(query, mapping).warnings == ()
     with in_this_process(), connect_in_shards([EXAMPLES / "persons" / "persons.xml"], mapping) as connection:

@@ -15,7 +15,7 @@ from sparql2xq.compiler.rewrite.reasoning.existentials import Existentials, Unna
 from sparql2xq.compiler.rewrite.reasoning.folding import tabulated
 from sparql2xq.compiler.rewrite.reasoning.rewriting import Rewriter
 from sparql2xq.compiler.rewrite.reasoning.rule_base import FedRules, RuleIndex, mapped_classes
-from sparql2xq.compiler.rewrite.reasoning.rules import Atom, Rule, Signature
+from sparql2xq.compiler.rewrite.reasoning.rules import Atom, Rule, Signature, variables_in
 from sparql2xq.compiler.rewrite.reasoning.theory import Theory
 from sparql2xq.compiler.view.sources import View
 from sparql2xq.errors import Position, located
@@ -24,7 +24,7 @@ from sparql2xq.syntax.sparql.printer import format_term, format_terms
 _LONGEST_EXAMPLE = 160
 _MOST_REMEMBERED = 16
 _MOST_RULES_FOR_ANY_CLASS = 500
-_FEW_JOINS, _MOST_STEPS = 50, 100_000
+_FEW_JOINS, _MOST_STEPS = 50, 1_000_000
 
 
 class _Prepared(NamedTuple):
@@ -75,8 +75,11 @@ class Reasoner:
             )
         for triple in (each for each in matches_in(query.select) if not any(map(is_blank, each.slots))):
             if not definitions.rules.is_fed(Atom(triple.slots).shape) and self.derived(sources).implies(triple):
-                cause = f"no named individual matches {format_terms(triple.slots, query.prefixes)}"
-                yield located(f"{cause}. Only a blank node can match an unnamed one.", query.source, *triple.at or ())
+                shown, advice = format_terms(triple.slots, query.prefixes), ""
+                if any(each.hidden for each in variables_in(triple.slots)):
+                    shown, advice = "this path", " Write :p [ :q ?x ] for :p/:q ?x."
+                cause = f"no named individual matches {shown}. Only a blank node can match an unnamed one.{advice}"
+                yield located(cause, query.source, *triple.at or ())
 
     def _prepared(self, query: Plan, sources: View) -> _Prepared:
         fed = self.derived(sources)
