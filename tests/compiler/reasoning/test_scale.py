@@ -51,7 +51,7 @@ def test_intersections_of_intersections_are_shared(reasoning, persons):
 
 
 def test_many_defined_classes_become_tables(graph):
-    axioms = "".join(f"[owl:intersectionOf (:A{n // 2} :B{n})] rdfs:subClassOf :A{n}, :C .\n" for n in range(1, 520))
+    axioms = "".join(f"[owl:intersectionOf (:A{n // 2} :B{n})] rdfs:subClassOf :A{n}, :C .\n" for n in range(1, 400))
     connection = graph(":a a :A0, :B1, :B3, :B9 . :b a :A0, :B2 .", axioms)
     xquery = sparql2xq.translate("SELECT * { ?s a :C }", connection.mapping).xquery
     assert len(xquery) < 150_000

@@ -24,7 +24,7 @@ from sparql2xq.syntax.sparql.printer import format_term, format_terms
 _LONGEST_EXAMPLE = 160
 _MOST_REMEMBERED = 16
 _MOST_RULES_FOR_ANY_CLASS = 500
-_FEW_JOINS, _MOST_STEPS = 50, 1_000_000
+_FEW_JOINS, _MOST_JOINS, _MOST_STEPS = 50, 300, 1_000_000
 
 
 class _Prepared(NamedTuple):
@@ -142,7 +142,7 @@ class Reasoner:
 def _are_many(rules: Sequence[Rule]) -> bool:
     """Too many for each class to have XQuery of its own. For each join, all other rules may have to be followed."""
     joins = sum(1 for rule in rules if len(rule.body.atoms) > 1 and rule.head.shape.class_)
-    return joins > _FEW_JOINS and joins * len(rules) > _MOST_STEPS
+    return joins > _MOST_JOINS or (joins > _FEW_JOINS and joins * len(rules) > _MOST_STEPS)
 
 
 def _why_unapplied(origin: str, rules: FedRules, prefixes: Mapping[str, str]) -> str:
