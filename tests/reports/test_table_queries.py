@@ -8,6 +8,7 @@ from sparql2xq.base.records import replace
 from sparql2xq.base.terms import DEFAULT_VOCABULARY, INTEGER, STRING, Literal
 from sparql2xq.execution import QueryRequest
 from sparql2xq.reports import Field, Step, Table, TableWriter, origins_query, record_table, vocabulary_for
+from tests.support.environment import PROJECT, outside_data
 
 pytestmark = pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
 
@@ -105,6 +106,14 @@ def test_the_commonest_values_pass_the_other_filters(db):
 def test_sums_that_would_multiply_each_other_are_refused(db):
     with pytest.raises(sparql2xq.QueryError, match="once for each"):
         writer(db, [field("total", role="sum"), field("line/cost", role="sum")], "line/cost").query()
+
+
+def test_values_that_a_mapping_reads_from_one_element_multiply_no_row():
+    mapping = sparql2xq.Mapping.load(PROJECT / "mappings/mods-dc.xml")
+    terms = "http://purl.org/dc/terms/"
+    table = Table(terms + "BibliographicResource", fields=(Field((Step(terms + "creator"),)),))
+    with sparql2xq.connect(outside_data("real/mods/instances"), mapping) as db:
+        assert len(db.query(TableWriter(table, {}, db.query, False).query())) == 10
 
 
 def test_data_that_is_not_counted_has_a_table_too(db):

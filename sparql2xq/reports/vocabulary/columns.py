@@ -112,12 +112,13 @@ def _paths(records: Sequence[str], ask: Ask, crowds: dict[Path, float]) -> Itera
                 inner.append(path)
         inner = sorted(inner, key=lambda path: -len(usual[path]) * (2 if _role(path) is not None else 1))
         inner = inner[: _MOST_PATHS_A_LEVEL if depth < _DEEPEST else 0]
-        most = _MOST_ENTRIES if depth == 1 else 1
+        # The parts of a keyed entry may have keys of their own.
+        most = {path: _MOST_ENTRIES if depth == 1 or (depth == 2 and path[0].key) else 1 for path in inner}
         next_nodes = (
             each.text
             for path in inner
             for values in usual[path].values()
-            for each in values[:most]
+            for each in values[: most[path]]
             if not each.datatype
         )
         if not (described := _described([node for node in next_nodes if node not in records], ask)):
@@ -125,7 +126,7 @@ def _paths(records: Sequence[str], ask: Ask, crowds: dict[Path, float]) -> Itera
         level = {}
         for path in inner:
             level |= _by_key(
-                path, {r: [each.text for each in values[:most]] for r, values in usual[path].items()}, described
+                path, {r: [each.text for each in values[: most[path]]] for r, values in usual[path].items()}, described
             )
 
 
@@ -141,7 +142,7 @@ def _described(nodes: Iterable[str], ask: Ask) -> _Described:
 def _by_key(path: Path, nodes: dict[str, list[str]], described: _Described) -> dict[Path, dict[str, str]]:
     """Entries that all have one name are told apart by a key that recurs from record to record."""
     every = [described[node] for entries in nodes.values() for node in entries if node in described]
-    for iri in every[0] if len(every) >= 2.5 * len(nodes) else ():
+    for iri in every[0] if len(every) >= (1.2 if path[0].key else 2.5) * len(nodes) else ():
         keys = [each[iri][0] for each in every if len(each.get(iri, ())) == 1]
         is_plain = len(keys) == len(every) and all(each.datatype in (STRING, INTEGER) for each in keys)
         apart = sum(

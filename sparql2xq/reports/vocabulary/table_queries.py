@@ -223,15 +223,17 @@ class TableWriter:
             [found] = self._ask(f"SELECT {_COUNTS} {{ {body} }}")
             if {int(each) for each in found} == {spread.starts}:
                 return [self._pattern(node, path, name, firsts)]
-        last = len(path) - 1
+        # Links may reach one element in several ways, and a mapping may read several values from one.
+        has_ties = spread.distinct_pieces < spread.rows
+        last, value = len(path) - 1, f"{name}_value" if has_ties else name
         lines = [
-            self._pattern(node, path, name, {last: f" ~ {name}_at"}),
+            self._pattern(node, path, value, {last: f" ~ {name}_at"}),
             f"FILTER NOT EXISTS {{ {self._pattern(node, path, '[]', {last: ' ~ ?earlier'})}",
             f"  FILTER(sx:order(?earlier) < sx:order({name}_at)) }}",
         ]
-        # Links may lead to one element in several ways.
-        is_met_again = spread.distinct_pieces < spread.rows
-        return [f"SELECT DISTINCT {node} {name} {{", *_indented(lines), "}"] if is_met_again else lines
+        if has_ties:
+            return [f"SELECT {node} (MIN({value}) AS {name}) {{", *_indented(lines), f"}} GROUP BY {node}"]
+        return lines
 
     def _each_value(self, before: Path, path: Path, node: str, value: str, is_value: bool = True) -> str:
         """Equal literals are one triple, unless the pattern names their elements."""

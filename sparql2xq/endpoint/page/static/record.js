@@ -90,7 +90,8 @@ class Describer {
   }
 
   async #ask(iris) {
-    const query = `SELECT ?s ?p (IF(isLiteral(?o) && STRLEN(STR(?o)) > 400, SUBSTR(STR(?o), 1, 400), ?o) AS ?value) ?e {
+    const query = `SELECT ?s ?p (IF(isLiteral(?o) && STRLEN(STR(?o)) > 400, SUBSTR(STR(?o), 1, 400), ?o) AS ?value) ?e
+      (IF(isLiteral(?o), "", SUBSTR(<${SX}text>(?o), 1, 400)) AS ?text) {
       VALUES ?s { ${iris.map((iri) => `<${iri}>`).join(" ")} } ?s ?p ?o FILTER(?p != <${RDF}type>)
       OPTIONAL { ?s ?p ?o ~ ?e }
     } ORDER BY <${SX}order>(?e) LIMIT ${MOST_TRIPLES}`;
@@ -99,7 +100,13 @@ class Describer {
       const half = iris.length >> 1;
       return [...(await this.#ask(iris.slice(0, half))), ...(await this.#ask(iris.slice(half)))];
     }
-    const triple = ([s, p, term, e]) => ({ subject: s.iri, property: p.iri, term, piece: e?.iri ?? "" });
+    const triple = ([s, p, term, e, text]) => ({
+      subject: s.iri,
+      property: p.iri,
+      term,
+      piece: e?.iri ?? "",
+      text: text?.text.trim(),
+    });
     return answer.rows(0, MOST_TRIPLES).map(triple);
   }
 }
@@ -151,7 +158,7 @@ function keyOf(property, inners) {
   return inners[0].find((triple) => isKey(triple) && isEverywhere(triple))?.property;
 }
 
-async function item(label, { term, piece }, inner, path, isFirst, describer) {
+async function item(label, { term, piece, text }, inner, path, isFirst, describer) {
   if (!inner.length) return valueItem(label, term, path, isFirst);
   const [only, isLink] = [inner.length === 1 && !inner[0].term.iri && inner[0], piece !== term.iri];
   if (only && !isLink && (only.property === `${RDF}value` || path.at(-1)[1])) {
@@ -163,10 +170,12 @@ async function item(label, { term, piece }, inner, path, isFirst, describer) {
     (filling ??= branch(term.iri, path, isFirst, describer)
       .catch((error) => html("li", {}, note(error.message)))
       .then((items) => fill(list, items)));
-  const preview = inner
-    .filter((triple) => !triple.term.iri)
-    .map((triple) => triple.term.text)
-    .join(" · ");
+  const preview =
+    text ||
+    inner
+      .map((triple) => triple.term.text?.trim())
+      .filter(Boolean)
+      .join(" · ");
   const summary = html(
     "summary",
     {},
