@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from warnings import catch_warnings
 
 from sparql2xq import api
+from sparql2xq.base.records import replace
 from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console, printable, takes_styles
@@ -58,7 +59,10 @@ def _run(options: Namespace, console: Console) -> Exit:
     graphs, mapping = api.model_of(mapping).graphs, api.without_graphs(mapping)
     with ExitStack() as stack:
         counts, ask = _surveyed(options, mapping, console, stack)
-        terms = vocabulary_for(model := api.model_of(mapping), counts)
+        model = api.model_of(mapping)
+        # An inferred ontology has no comments to show, and takes time to build.
+        is_bare = not (options.schema or options.mapping or options.ontology)
+        terms = vocabulary_for(replace(model, ontology=tuple) if is_bare else model, counts)
         query = first_query(terms)
         try:
             if counts and ask and not terms.has_named_graphs and (table := record_table(terms, ask)):
