@@ -203,6 +203,35 @@ def test_a_few_records_answer_without_a_projection(query, path):
         assert "61" in query or dispatcher_of(db)._session.executor._held is None
 
 
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT ?file (COUNT(*) AS ?n) { ?d :all/:rec/:year ?y BIND(STR(?d) AS ?file) } GROUP BY ?file",
+        "SELECT (COUNT(*) AS ?n) { VALUES ?d { <IRI> } ?d :all/:rec/:year ?y }",
+        'SELECT DISTINCT ?y { ?d :all/:rec/:year ?y FILTER(STRENDS(STR(?d), "b.xml")) }',
+        "SELECT ?d { ?d :all/:rec/:year ?y } ORDER BY DESC(?y) LIMIT 1",
+    ],
+)
+def test_files_that_a_query_tells_apart_are_not_folded(query, path):
+    (other := path.with_name("b.xml")).write_text(RECORDS.replace("2002", "2003"))
+    query = query.replace("IRI", other.as_uri())
+    with projecting(path.parent) as db, sparql2xq.connect(path.parent) as whole:
+        assert outcome(db, query) == outcome(whole, query)
+
+
+def test_a_pattern_that_comes_again_with_its_own_variable_reads_all_its_elements(path):
+    path.write_text('<all><rec b="1"><a k="1" j="1"/><a k="2" j="2"/></rec></all>')
+    with projecting(path) as db:
+        assert not list(db.query("SELECT ?b { ?r :a ?x . ?x :k 1 { ?r :b ?b MINUS { ?r :a ?x . ?x :j 2 } } }"))
+
+
+def test_a_projection_is_not_taken_for_another_notation(path, monkeypatch):
+    monkeypatch.setattr(projector, "_LONGEST_IN_MEMORY", 0)
+    path.write_text('<all lang="en"><rec specifier="[a=b]"/></all>')
+    with projecting(path) as db:
+        assert [str(row.s) for row in db.query("SELECT ?s { ?r :specifier ?s }")] == ["[a=b]"]
+
+
 def test_a_warning_has_the_line_in_the_whole_file(path):
     path.write_text(RECORDS.replace("<rec ", "\r\n<rec ").replace(">n50<", "><i>n50</i><"))
     query = 'SELECT ?name { ?r :key "k7" ; :name ?name }'
@@ -220,6 +249,17 @@ def test_a_large_projection_is_grouped_in_shards_to_spare_memory(path, monkeypat
     with projecting(path) as db, sparql2xq.connect(path) as whole:
         assert outcome(db, query) == outcome(whole, query)
         assert "== Split ==" in db.explain(query)
+
+
+def test_no_wildcard_finds_the_number_of_copies(path):
+    path.write_text("<all>" + '<rec k="1"/>' * 200 + "</all>")
+    path.with_name("a.xsd").write_text(
+        """<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="all"><complexType><sequence>
+        <element name="rec" maxOccurs="unbounded"><complexType><attribute name="k"/>
+        <anyAttribute processContents="skip"/></complexType></element></sequence></complexType></element></schema>"""
+    )
+    with projecting(path, sparql2xq.Mapping.from_schema(path.with_name("a.xsd")), memory_limit=500) as db:
+        assert len(db.query("SELECT DISTINCT ?p { ?r :k ?k ; ?p ?o }")) == 2
 
 
 def test_more_rows_than_the_first_records_have(path):
@@ -267,6 +307,43 @@ def test_data_beyond_the_limit_follows_its_files(path):
         assert [int(row.n) for row in db.query(BY_YEAR)] == [20, 40]
         path.write_text(RECORDS.replace("n7<", "m7<"))
         assert [str(row.n) for row in db.query('SELECT ?n { ?r :key "k7" ; :name ?n }')] == ["m7"]
+
+
+def test_a_file_that_could_not_be_opened_is_tried_again(path):
+    with projecting(path.parent) as db:
+        path.with_name("b.xml").write_text('<?xml version="1.0" encoding="none"?>')
+        db.refresh()
+        path.with_name("b.xml").write_text(RECORDS)
+        assert db.refresh() and not dispatcher_of(db).warnings
+        assert [int(row.n) for row in db.query(BY_YEAR)] == [40, 40, 40]
+
+
+@pytest.mark.parametrize("damaged", [RECORDS + "</all></all>", RECORDS.replace("<rec key", "<\xff:rec key")])
+def test_a_file_that_breaks_after_the_survey_gives_its_error(damaged, path):
+    with projecting(path) as db:
+        path.write_bytes(damaged.encode("latin-1"))
+        with pytest.raises(DocumentError, match=r"a\.xml:1"):
+            db.query(BY_YEAR)
+
+
+@pytest.mark.parametrize("rest", ["}", "} LIMIT 1", "BIND(sx:line(?s) AS ?line) }"])
+def test_a_change_under_an_inferred_mapping_is_told(rest, path, monkeypatch):
+    """It comes at the last moment before the store reads."""
+    store, query = executor.SaxonStore, "SELECT ?s { ?s ?p 'new' " + rest
+    changed = RECORDS.replace("<name>n0<", "<more>new</more><name>new<")
+
+    def late(*arguments, **options):
+        if path.read_text() != changed:
+            path.write_text(changed)
+        return store(*arguments, **options)
+
+    with projecting(path) as db:
+        monkeypatch.setattr(excerpts, "RUN_SIZE", len(changed))
+        for module in (executor, excerpts):
+            monkeypatch.setattr(module, "SaxonStore", late)
+        assert "changed since the mapping was inferred" in outcome(db, query)[1][-1]
+        assert db.refresh() and not outcome(db, query)[1]
+        assert len(db.query("SELECT ?p { ?s ?p 'new' }")) == 2
 
 
 @pytest.mark.parametrize("longest_in_memory", [0, 10_000])

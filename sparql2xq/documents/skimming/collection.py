@@ -86,7 +86,8 @@ class Surveyed:
     def refresh(self, sources: Sequence[Source]) -> bool:
         """All is surveyed again after a change, since each specimen rests on the earlier ones."""
         if self._holdings.is_current(sources) and not self._broken:
-            return False
+            # A file that could not be opened has no stamps, and is tried again.
+            return bool(self._holdings.faults) and self._holdings.refresh(sources)
         before, was_usable = self._holdings.warnings, {*self._broken, *(source.iri for source in self.sources)}
         has_changed = not self._holdings.is_current(sources)
         self._surveyor, self._unsure = Surveyor(), 0

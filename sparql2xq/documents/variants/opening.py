@@ -108,9 +108,9 @@ def _opened(opening: Opening, plain: Document | DocumentError) -> Document:
         raise plain
     head = plain.prolog.head
     is_suspect = not plain.is_small and (name.endswith(".mxml") or opening.source.location in LATE_MXML)
-    notation = notation_of(
-        "".join(plain.chunks()).lstrip() if is_suspect else head, re.sub(r"\.(gz|bz2|xz)\Z", "", name)
-    )
+    text = "".join(plain.chunks()).lstrip() if is_suspect else head
+    # Our copy of a part of a file may start like another notation, where the file does not.
+    notation = None if opening.source.original else notation_of(text, re.sub(r"\.(gz|bz2|xz)\Z", "", name))
     if notation == "graph":
         stem = PurePath(name.strip("<>")).name.partition(".")[0] or "graph"
         return Converted(opening, tree_of(parse_graph("".join(opening.decode()), name, stem)), notation)

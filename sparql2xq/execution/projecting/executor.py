@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from pathlib import Path
 from threading import RLock
@@ -15,7 +15,7 @@ from sparql2xq.base.terms import Literal
 from sparql2xq.compiler import Compiler, Sections, View, bind, optimize
 from sparql2xq.compiler.plan import Bgp, Plan
 from sparql2xq.documents import Finder, Needs, RootCheck, Source, Surveyed, unpacked_size
-from sparql2xq.errors import StoreError, temporary_file_error
+from sparql2xq.errors import StoreError, located, temporary_file_error
 from sparql2xq.execution.advice.adviser import Adviser
 from sparql2xq.execution.advice.probing import Prober
 from sparql2xq.execution.data import Data, Limits
@@ -38,6 +38,10 @@ _DENSITY = 3
 _FRUGAL_MEMORY = 500_000_000
 _MOST_PROJECTIONS = 8
 """Parsing the whole documents takes about as long."""
+_OUTDATED = (
+    "the files have changed since the mapping was inferred, so the answer may lack what is new in them. "
+    "Run the command again, or refresh() a connection that infers its own mapping."
+)
 
 
 class _Held(NamedTuple):
@@ -92,6 +96,12 @@ class ProjectingExecutor:
         raise StoreError(f"the files changed during each of {_ATTEMPTS} attempts at the query")
 
     def run(self, plan: Plan) -> Reply:
+        reply = self._run(plan)
+        if self._has_untold_change and self.compiler.view.layout.model.source == "data":
+            return replace(reply, warnings=(*reply.warnings, located(_OUTDATED, plan.source)))
+        return reply
+
+    def _run(self, plan: Plan) -> Reply:
         if reply := self._on_excerpt(plan, demand := self._demand(plan)):
             return reply
         executor, own = self._ready(plan, demand)
@@ -102,7 +112,7 @@ class ProjectingExecutor:
                 raise
         self._let_go()
         self._is_frugal = False
-        return self.run(plan)
+        return self._run(plan)
 
     def shape_of(self, plan: Plan) -> None:
         """What is held depends on the constants, so nothing is prepared."""
@@ -175,8 +185,7 @@ class ProjectingExecutor:
         plain = [source for source, specimen in self._surveyed.specimens() if specimen]
         if has_text_of_root or not (excerpt := excerpt_for(plan, plain)):
             return None
-        self._refuse_changes()
-        with opened(excerpt, replace(self._data.options, progress=None)) as found:
+        with self._on_same_files(), opened(excerpt, replace(self._data.options, progress=None)) as found:
             reply = found and self._on(*found).probe(plan)
         return reply if reply and (excerpt.is_enough or not reply.may_lack_rows()) else None
 
@@ -186,9 +195,18 @@ class ProjectingExecutor:
         executor.profile.view = self.view
         return executor
 
-    def _refuse_changes(self) -> None:
-        if not self._surveyed.is_current():
-            raise StoreChanged("the files have changed")
+    @contextmanager
+    def _on_same_files(self) -> Iterator[None]:
+        """Nothing that comes of reading them counts, not even a failure, unless they are as they were surveyed."""
+        try:
+            yield
+        except Exception:
+            if self._surveyed.is_current():
+                raise
+        else:
+            if self._surveyed.is_current():
+                return
+        raise StoreChanged("the files have changed")
 
     def _held_for(self, demand: Demand | None) -> _Held | None:
         if (held := self._held) and held.needs is None:
@@ -199,6 +217,12 @@ class ProjectingExecutor:
         if held := self._held_for(demand):
             return held
         self._let_go()
+        with self._on_same_files():
+            held = self._load(demand)
+        self._held = held
+        return held
+
+    def _load(self, demand: Demand | None) -> _Held:
         sources, is_folded, skipped = self._surveyed.sources, False, 0
         self._projections += 1
         is_time_to_widen = self._projections > _MOST_PROJECTIONS and fits_in_memory(sources, self._limits.memory)
@@ -216,10 +240,7 @@ class ProjectingExecutor:
                     sources, _, skipped = project(may_skip=False)
         except OSError as error:
             raise temporary_file_error(error) from error
-        self._refuse_changes()
-        executor = self._resources.enter_context(closing(self._open(sources, needs, skipped)))
-        self._held = _Held(needs, is_folded, executor)
-        return self._held
+        return _Held(needs, is_folded, self._resources.enter_context(closing(self._open(sources, needs, skipped))))
 
     def _open(self, sources: list[Source], needs: Needs | None, skipped: int) -> Executor:
         data, limits = self._data, self._limits

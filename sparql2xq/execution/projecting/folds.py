@@ -11,7 +11,7 @@ from sparql2xq.base.terms import DECIMAL, INTEGER, INTEGER_TYPES, SX, Iri, Liter
 from sparql2xq.compiler import Arc
 from sparql2xq.compiler.plan import Extend, Filter, Group, Node, Plan, Select, Union, matches_in, rebuilt
 from sparql2xq.documents import COPIES
-from sparql2xq.execution.projecting.sieves import Names, chains
+from sparql2xq.execution.projecting.sieves import Names, beside, chains
 from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, Variable
 
@@ -35,6 +35,10 @@ def fold_of(plan: Plan, names: Names) -> Fold | None:
     """For a plan that needs no positions, and so does nothing with a node but join, group or count."""
     arcs = (source.object for match in matches_in(plan.select) for source in match.sources)
     has_wildcard = any(isinstance(each, Arc) and not isinstance(each.edge.test, Name) for each in arcs)
+    # Shards see a schema's wildcards that no attribute of the documents passes, but that the number of copies may.
+    has_wildcard |= names.layout.model.source != "data" and any(
+        isinstance(match.predicate, Variable) for match in matches_in(plan.select)
+    )
     if plan.dataset or plan.select.is_volatile or has_wildcard or Name("", COPIES) in names.outline.attributes:
         return None
     try:
@@ -108,9 +112,7 @@ class _Weigher:
         """The variables below which all else matches, but for the way down to them. Each with that way's length."""
         for chain in chains(body, self._names):
             anchor, above = chain[0].subject, {match.subject for match in chain[1:]}
-            if isinstance(anchor, Variable) and all(
-                each in chain or each.subject not in above for each in matches_in(body)
-            ):
+            if isinstance(anchor, Variable) and all(each.subject not in above for each in beside(chain, body)):
                 places = {place for source in chain[0].sources for place in self._names.subjects(chain[0], source)}
                 if DOCUMENT not in places and anchor not in above:
                     yield len(chain), anchor, self._names.into(places)

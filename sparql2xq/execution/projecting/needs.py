@@ -81,10 +81,11 @@ def demand_of(plan: Plan, layout: Layout, outline: Outline) -> Demand | None:
             finder.take_node(part)
     except _Everything:
         return None
-    positions = _shows_positions(plan, parts)
-    return Demand(
-        finder.needs(positions), sieves_of(plan, finder), None if positions else fold_of(plan, finder), finder.has_lines
-    )
+    shown = _shown_places(plan, parts)
+    positions = bool(shown - {DOCUMENT})
+    # Folding makes one document of many.
+    fold = None if positions or (shown and outline.document_count > 1) else fold_of(plan, finder)
+    return Demand(finder.needs(positions), sieves_of(plan, finder), fold, finder.has_lines)
 
 
 def _parts(node: Node) -> Iterator[Node]:
@@ -187,26 +188,26 @@ class _Finder(Names):
         self._subtrees |= self.into(places)
 
 
-def _shows_positions(plan: Plan, parts: Iterable[Node]) -> bool:
-    """Whether anything but joining, grouping and counting is done with a node, or a node may be named by its IRI."""
-    nodes: set[object] = set()
+def _shown_places(plan: Plan, parts: Iterable[Node]) -> set[str]:
+    """Of the nodes with which more is done than joining, grouping and counting, or that may be named by their IRIs."""
+    nodes: set[tuple[object, frozenset[str]]] = set()
     shown = {*(plan.select.variables if plan.form != "ASK" else ()), *(variable for variable, _ in plan.bindings)}
     for part in parts:
-        nodes.update(variable for variable, kinds in part.kinds.items() if kinds.places - {DOCUMENT})
+        nodes.update((variable, kinds.places) for variable, kinds in part.kinds.items())
         if isinstance(part, Bgp):
-            nodes.update(match.origin for match in part.matches if match.origin)
+            nodes.update((match.origin, frozenset({ANY_ELEMENT})) for match in part.matches if match.origin)
         elif isinstance(part, Extend | Values):
             shown |= part.own
         slots = [slot for match in part.matches for slot in match.all_slots] if isinstance(part, Bgp) else []
         slots += (part.subject, part.object) if isinstance(part, Closure) else ()
         if any(isinstance(slot, Iri) and "#element(" in slot.value for slot in slots):
-            return True
+            return {ANY_ELEMENT}
         counted = {each.argument for _, each in part.aggregates} if isinstance(part, Group) else set()
         if isinstance(part, Group):
             counted -= {each.argument for _, each in part.aggregates if each.function != "COUNT"}
         for expression in part.expressions:
             shown.update(() if isinstance(expression, Variable) and expression in counted else _looked_at(expression))
-    return not nodes.isdisjoint(shown)
+    return {place for variable, places in nodes if variable in shown for place in places}
 
 
 def _looked_at(expression: object) -> Iterator[Variable]:

@@ -70,11 +70,19 @@ def chains(body: Node, names: Names) -> Iterator[list[Match]]:
             yield chain
 
 
+def beside(chain: list[Match], body: Node) -> list[Match]:
+    """All other patterns. One may be equal to a part of the chain, and have variables of its own, as under MINUS."""
+    others = list(matches_in(body))
+    for match in chain:
+        del others[next(number for number, each in enumerate(others) if each is match)]
+    return others
+
+
 def sieves_of(plan: Plan, names: Names) -> list[Sieve]:
     """The best comes first. A chain's nodes hold its carrier, and so stay. All else bears a name that is spared."""
     body, found = _below_modifiers(plan.select), []
     for chain in chains(body, names):
-        others = (source for match in matches_in(body) if match not in chain for source in match.sources)
+        others = (source for match in beside(chain, body) for source in match.sources)
         arcs = (each.object for each in others if isinstance(each.object, Arc))
         spared = frozenset(name for arc in arcs if arc.edge.axis == "child" for name in names.of(arc))
         if sieve := _sieve(chain[0], _words(chain[0].object, _required(body)), spared, names):
