@@ -14,6 +14,8 @@ def test_large_queries_and_results(tmp_path):
             shop.mql("select 1" + " " * 10**7)
         with pytest.raises(UnsupportedQueryError, match="limit of 1,000,000"):
             shop.mql("select A from shop.#.name A, shop.#.name B, shop.#.name C")
+        with pytest.raises(UnsupportedQueryError, match="limit of 1,000,000"):
+            shop.mql("select S from shop S, S.name A")
 
 
 def test_cycles_end(tmp_path):

@@ -60,6 +60,15 @@ def test_a_cycle_of_idrefs_is_kept(book):
     assert text.startswith('{part: &1 {id: "a", see: {id: "b"') and "see: &1, p: " in text
 
 
+def test_plain_xml_is_copied_as_its_graph(tmp_path):
+    (path := tmp_path / "a.xml").write_text('<a x.y="1">one <b><c/><c n="2"> </c></b>"two"</a>')
+    with sparql2xq.connect(path) as db:
+        assert (
+            line(db.mql("select X from a X"))
+            == r"""{a: {"x.y": "1", b: {c: "", c: {n: "2"}}, _text: "one  \"two\""}}"""
+        )
+
+
 def test_idrefs_of_a_schema(tmp_path):
     (tmp_path / "a.xsd").write_text("""<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="a"><complexType>
       <sequence><element name="b" maxOccurs="9"><complexType><attribute name="id" type="ID"/>

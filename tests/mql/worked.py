@@ -41,6 +41,8 @@ _WORKED = {
     "select f: X from [daytime=noon]G.restaurant.address.floor X": "{}",
     'select p: pathof(@P), o: oid(X) from G(.-)@P X where X.menu like ".*menu"': '{p: "music_club::[]", o: "\\u00262"}',
     "select X from &37::[lang=fr] X union select X from &2.name X": "{menu: &40, name: &3}",
+    "select X from G.#.score X intersect select score: X from G.#.- X where X > 6": "{score: &26, score: &34}",
+    "select X from G.#.score X except select score: X from G.#.- X where X > 6": "{score: &8}",
     "select n: avg(G.#.score), m: abs(-7 mod 4) / 2, none: 1 / 0": "{n: 7, m: 1.5}",
     """select N from G.- X, X.name N
        where exists R in (select r: {best: max(X.#.score)}) (R.best > 7)

@@ -183,6 +183,8 @@ class Graph:
             module.index("mql", name, code) if is_needed else self._constant(name, "map {}")
         self._constant("incoming", "local:mql-ways()" if self.is_linked else "map {}")
         self._constant("references", references)
+        self._constant("plain", xq.FALSE if self.has_contexts or self.is_linked else xq.TRUE)
+        self._constant("whole", xq.FALSE if self._dimensions.encoded or self._kept != xq.TRUE else xq.TRUE)
         self._constant("linked", xq.TRUE if self.is_linked else xq.FALSE)
         self._constant("expands", xq.TRUE if self._expands else xq.FALSE)
 

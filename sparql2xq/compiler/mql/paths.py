@@ -13,6 +13,7 @@ from sparql2xq.base.records import NamedTuple
 from sparql2xq.compiler.mql.graph import Graph
 from sparql2xq.compiler.mql.planning import NODE, Where, ends, is_pattern, labels_bound, last_label
 from sparql2xq.compiler.translator.access.steps import mapped
+from sparql2xq.results import MOST_EDGES
 from sparql2xq.syntax.mql import tree as t
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.flwor import flwor
@@ -107,12 +108,17 @@ class Paths:
         return [loop, xq.let_clause(variable, f"{match}[not(. instance of xs:boolean)]")]
 
 
+def bounded(items: str) -> str:
+    """An engine may work out all of an argument before the call, so it is cut short here."""
+    return xq.call("local:mql-bounded", xq.call("subsequence", items, "1", str(MOST_EDGES + 1)))
+
+
 def grouped(rows: str, variables: Sequence[t.Var]) -> str:
     """Arrays of those that agree on the variables, which are their first members."""
     positions: list[list[str]] = [[], []]
     for position, variable in enumerate(variables, 1):
         positions[variable.kind == "context"].append(str(position))
-    return xq.call("local:mql-groups", rows, *map(xq.sequence, positions))
+    return xq.call("local:mql-groups", bounded(rows), *map(xq.sequence, positions))
 
 
 def _flattened(steps: Sequence[t.Step]) -> Iterator[_Step]:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from sparql2xq.compiler.mql.graph import Graph, matches
-from sparql2xq.compiler.mql.paths import Bindings, Paths, dimensions_of, grouped
+from sparql2xq.compiler.mql.paths import Bindings, Paths, bounded, dimensions_of, grouped
 from sparql2xq.compiler.mql.planning import HIDDEN, NODE, bound_by, ends, is_over_tuples, is_pattern
 from sparql2xq.compiler.translator.access.steps import filtered, mapped
 from sparql2xq.results import MOST_EDGES
@@ -32,7 +32,7 @@ def graph_answer(graph: Graph, query: t.Query) -> tuple[str, bool]:
     opener, closer = map(xq.string, "<>" if is_entity else "{}")
     # What is cut short here has more edges than the limit, and is refused by whoever reads it.
     parts = xq.sequence([opener, xq.call("subsequence", edges, "1", str(3 * MOST_EDGES + 99)), closer])
-    parts = parts if lines else xq.call("local:mql-answer", edges, _truth(is_entity))
+    parts = parts if lines else xq.call("local:mql-answer", bounded(edges), _truth(is_entity))
     if named := {
         each.specifier: 0 for each in t.parts(query) if isinstance(each, t.Spec) and each.specifier.dimensions
     }:
@@ -73,11 +73,11 @@ class _Translator:
         """Those of its root."""
         is_entity = _truth(t.gives_entity(query))
         if isinstance(query, t.Combined):
-            sides = (xq.call("local:mql-bounded", self.edges(each, outer)) for each in (query.left, query.right))
+            sides = (bounded(self.edges(each, outer)) for each in (query.left, query.right))
             return xq.call("local:mql-combined", xq.string(query.operator), *sides, is_entity)
         clauses = self.clauses(query, bindings := dict(outer))
         edges = flwor(clauses, self.items(query.template, bindings))
-        return xq.call("local:mql-holding", edges, is_entity, '""') if query.is_holding else edges
+        return xq.call("local:mql-holding", bounded(edges), is_entity, '""') if query.is_holding else edges
 
     def clauses(self, query: t.Select, bindings: Bindings) -> list[str]:
         """They give the tuples for its template."""
@@ -147,7 +147,7 @@ class _Translator:
             return clauses
         rows, before = self._fresh("tuples"), self._kept(clauses)
         every = flwor(clauses[len(before) :], xq.array([bindings[each] for each in own]))
-        clauses = [*before, xq.let_clause(rows, xq.call("local:mql-bounded", every))]
+        clauses = [*before, xq.let_clause(rows, bounded(every))]
         for total in totals:
             inner = dict(bindings)
             loop, [argument] = self._each(rows, own, inner), total.arguments
@@ -244,7 +244,7 @@ class _Translator:
         return xq.string("-" if is_entity else "answer")
 
     def _bounded(self, query: t.Query, bindings: Bindings) -> str:
-        return xq.call("local:mql-bounded", self.edges(query, bindings))
+        return bounded(self.edges(query, bindings))
 
     def _test(self, test: t.Expression, bindings: Bindings) -> str:
         if isinstance(test, t.Quantified):

@@ -4,8 +4,43 @@
    The parts of the text are a string for each node, and an untyped one for each closing bracket. :)
 
 declare function local:mql-answer($edges as array(*)*, $is-entity as xs:boolean) as xs:anyAtomicType* {
-  let $parts := local:mql-built("", $edges, $is-entity, ",&#10;", "")
-  return if (empty(local:mql-bounded(tail($parts)[. instance of xs:string]))) then string-join($parts) else $parts
+  if (empty(local:mql-bounded(local:mql-sure-edges($edges)))) then (if ($is-entity) then "<>" else "{}")
+  else
+    let $parts := subsequence(local:mql-built("", $edges, $is-entity, ",&#10;", ""), 1, 2000099)
+    return if (empty(local:mql-bounded(tail($parts)[. instance of xs:string]))) then () else $parts
+};
+
+(: An item for each edge that the result is sure to have, so that most which are too large are refused unwritten. :)
+declare function local:mql-sure-edges($edges as array(*)*) as item()* {
+  subsequence(
+    for $edge in $edges
+    let $value := $edge(2)
+    return (
+      true(),
+      if ($value instance of map(*)) then local:mql-sure-edges($value?edges)
+      else if ($value instance of element() and $mql-whole and array:size($edge) eq 2) then $value/descendant::*
+      else ()
+    ),
+    1, 1000001
+  )
+};
+
+(: An element where nothing varies and nothing is shared. :)
+declare function local:mql-plain($start as xs:string, $element as element(), $above as xs:string) as xs:anyAtomicType* {
+  if (not($element/* or $element/@*)) then concat($start, local:mql-quoted(string($element)))
+  else
+    let $margin := local:mql-deeper($above)
+    return (
+      concat($start, "{"),
+      for $each in $element/@* return concat($margin, local:mql-name-text(local-name($each)), local:mql-quoted(string($each))),
+      for $each in $element/* return local:mql-plain(concat($margin, local:mql-name-text(local-name($each))), $each, $margin),
+      if ($element/text()[normalize-space()]) then concat($margin, "_text: ", local:mql-quoted(string($element))) else (),
+      xs:untypedAtomic("}")
+    )
+};
+
+declare function local:mql-name-text($name as xs:string) as xs:string {
+  concat(if (matches($name, "[^A-Za-z0-9_]")) then local:mql-label-text($name) else $name, ": ")
 };
 
 (: For XQuery that stands alone. Else results/graphs.py does this, and gives the oids shorter names. :)
@@ -33,7 +68,7 @@ declare function local:mql-atom($atom as item()) as xs:string {
 };
 
 declare function local:mql-quoted($text as xs:string) as xs:string {
-  if (translate($text, '"\&#9;&#10;&#13;', "") eq $text) then concat('"', $text, '"')
+  if (not(matches($text, '["\\\t\n\r]'))) then concat('"', $text, '"')
   else concat('"', $text => replace('["\\]', "\\$0") => replace("\n", "\\n") => replace("\r", "\\r") => replace("\t", "\\t"), '"')
 };
 
@@ -133,7 +168,7 @@ declare function local:mql-node(
 ) as item()* {
   typeswitch (local:mql-target($item))
     case $element as element() return
-      if (not($element/@* or $element/*)) then concat($label, local:mql-quoted(string($element)))
+      if ($mql-plain or not($element/@* or $element/*)) then local:mql-plain($label, $element, $above)
       else if (local:mql-is-atomic($element)) then
         concat($label, local:mql-mark($element, $copy), local:mql-atom(if ($element/*) then local:all-text($element) else $element))
       else (

@@ -96,7 +96,7 @@ declare function local:mql-combinations($worlds as xs:string, $chosen as xs:stri
 declare function local:mql-groups($rows as array(*)*, $positions as xs:integer*, $contexts as xs:integer*) as array(*)* {
   if (empty(tail($rows))) then $rows ! [.]
   else
-    for $row at $number in local:mql-bounded($rows)
+    for $row at $number in $rows
     group by $key := string-join(for $position in $positions return local:mql-key($row($position)), "&#9;")
     order by head($number)
     return if (empty($contexts) or empty(tail($row))) then array { $row } else local:mql-by-contexts($row, $contexts)
