@@ -35,6 +35,16 @@ def test_an_error_in_a_part_of_an_xpath_that_no_loop_changes_gives_no_triple(tmp
         assert sorted(lines(db.query("SELECT ?v { ?s :value ?v }"))) == ['"e1"', '"e2"', '"p1"', '"p2"']
 
 
+@pytest.mark.parametrize("call", ["UUID()", "BNODE()", "RAND()"])
+def test_fresh_values_differ_where_only_distinct_ones_count(call):
+    with sparql2xq.connect(PERSONS) as db:
+        count = len(db.query("SELECT * { ?p :LastName ?name }"))
+        assert len(db.query(f"SELECT DISTINCT ({call} AS ?v) {{ ?p :LastName ?name }}")) == count > 1
+        optional = f"OPTIONAL {{ ?p :LastName ?again BIND({call} AS ?v) }}"
+        [row] = db.query(f"SELECT (COUNT(DISTINCT ?v) AS ?n) {{ ?p :LastName ?name {optional} }}")
+        assert int(row.n) == count
+
+
 def test_a_unicode_block_in_a_regular_expression_prints_nothing():
     """In a process of its own, since Saxon reads the blocks once."""
     query = r'SELECT ?name { ?p :LastName ?name FILTER REGEX(?name, "\\p{IsGreek}") }'

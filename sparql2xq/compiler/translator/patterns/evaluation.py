@@ -43,8 +43,14 @@ class Scope:
     def solution_id(self) -> str:
         if self.flow.solution_id is not None:
             return self.flow.solution_id
-        name = self.fresh("solution")
-        self.flow = replace(self.flow.let(name, "generate-id(<solution/>)"), solution_id=name)
+        name, flow, node = self.fresh("solution"), self.flow, "<solution/>"
+        if flow.repeats:
+            # Saxon would lift a constant node out of the loop, if its value is only compared with others.
+            number = self.fresh("number")
+            if not any(clause.startswith("for ") for clause in flow.clauses):
+                flow = flow.each(self.fresh("once"), "1", single=True)
+            flow, node = flow.clause(f"count {number}"), f"<solution>{{{number}}}</solution>"
+        self.flow = replace(flow.let(name, f"generate-id({node})"), solution_id=name)
         return name
 
     def node_kinds(self) -> Kinds:
