@@ -225,6 +225,12 @@ def test_a_pattern_that_comes_again_with_its_own_variable_reads_all_its_elements
         assert not list(db.query("SELECT ?b { ?r :a ?x . ?x :k 1 { ?r :b ?b MINUS { ?r :a ?x . ?x :j 2 } } }"))
 
 
+def test_the_text_of_a_node_from_outside_an_exists_is_kept(path):
+    query = 'SELECT ?k { ?r :key ?k FILTER EXISTS { OPTIONAL { ?r :rec ?none } FILTER(sx:text(?r) = "2001n4") } }'
+    with projecting(path) as db:
+        assert [str(row.k) for row in db.query(query)] == ["k4"]
+
+
 def test_a_projection_is_not_taken_for_another_notation(path, monkeypatch):
     monkeypatch.setattr(projector, "_LONGEST_IN_MEMORY", 0)
     path.write_text('<all lang="en"><rec specifier="[a=b]"/></all>')

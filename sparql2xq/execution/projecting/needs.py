@@ -77,8 +77,9 @@ def demand_of(plan: Plan, layout: Layout, outline: Outline) -> Demand | None:
         finder = _Finder(layout, outline)
         _refuse_news(plan)
         parts = list(_parts(plan.select))
+        given = {variable for variable, _ in plan.bindings}.union(*(p.seen.possible for p in parts if any(p.tested)))
         for part in parts:
-            finder.take_node(part)
+            finder.take_node(part, given)
     except _Everything:
         return None
     shown = _shown_places(plan, parts)
@@ -123,8 +124,12 @@ class _Finder(Names):
         elements = self._elements | self.into(self.layout.ancestry(self._reached & self.layout.places))
         return Needs(frozenset(elements), frozenset(self._subtrees), frozenset(self._attributes), positions)
 
-    def take_node(self, node: Node) -> None:
+    def take_node(self, node: Node, given: set[Variable]) -> None:
+        """The `given` variables may have values from outside, through EXISTS or the caller's bindings."""
         for call in (call for expression in node.expressions for call in calls_in(expression)):
+            is_of_a_node = call.name in (*_OF_CONTENT, _LINE, _DOCUMENT)
+            if is_of_a_node and call.arguments[0] in given and call.arguments[0] not in node.seen.certain:
+                raise _Everything
             if call.name in _OF_CONTENT and isinstance(argument := call.arguments[0], Variable):
                 self._take_content(argument, node.seen)
             elif call.name in (_LINE, _DOCUMENT):
