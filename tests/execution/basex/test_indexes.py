@@ -30,8 +30,12 @@ def answer_and_indexes(server, sent):
         return first
 
     def asked(db, query):
+        sent.clear()
         answer = lines(db, query)
-        plan = server.execute(f"XQUERY xquery:parse({string(sent[-1])}, map {{ 'compile': true() }})")
+        # Facts are measured before the query, and the checks for warnings come after it.
+        plan = "".join(
+            server.execute(f"XQUERY xquery:parse({string(each)}, map {{ 'compile': true() }})") for each in sent
+        )
         return answer, sorted(set(re.findall(r"<Db(Text|Attribute) ", plan)))
 
     return ask
