@@ -52,6 +52,7 @@ LARGE = {
     "triple patterns": (" ".join(f"?p :Age ?a{number} ." for number in range(500)), 4),
     "optionals": ("?p :Age ?a " + " ".join(f"OPTIONAL {{ ?p :NickName ?n{number} }}" for number in range(200)), 4),
     "binds": ("?p :Age ?a0 " + " ".join(f"BIND(?a{number} + 1 AS ?a{number + 1})" for number in range(200)), 4),
+    "doubling binds": ("?p :Age ?a0 " + " ".join(f"BIND(?a{n} - ?a{n} AS ?a{n + 1})" for n in range(60)), 4),
     "unions": (" UNION ".join(f"{{ ?p :Age {number} }}" for number in range(500)), 4),
     "nested optionals": ("?p :Age ?a " + "OPTIONAL { ?p :Age ?a " * 45 + "}" * 45, 4),
     "nested tests": ("?p :Age ?a " + "FILTER EXISTS { ?p :Age ?a " * 30 + "}" * 30, 4),

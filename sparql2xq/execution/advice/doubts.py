@@ -6,6 +6,7 @@ import posixpath
 from collections.abc import Callable, Hashable, Iterator, Sequence, Set
 from contextlib import suppress
 from functools import cached_property, partial
+from itertools import islice
 from urllib.parse import unquote
 
 from sparql2xq.base.records import NamedTuple, dataclass, replace
@@ -46,6 +47,7 @@ from sparql2xq.syntax.sparql.printer import format_aggregate, format_expression,
 Around = Callable[[Node], Node]
 
 PIECE = Variable("....piece")
+_MOST_CALLS_INLINED = 16
 GUARDS = frozenset({"BOUND", "ISNUMERIC", "ISLITERAL", "ISIRI", "ISBLANK"})
 ORDERS = frozenset({"<", "<=", ">", ">="})
 SORTING = frozenset({"MIN", "MAX", "ORDER BY"})
@@ -212,15 +214,20 @@ class Scrutiny:
         return Typing(self.plan, self.view, seen).value(expression).kinds
 
     def inlined(self, expression: Expression, rows: Node) -> Expression:
-        """With what BIND gives them in the place of its variables."""
+        """With what BIND gives them in the place of its variables, as long as that stays small."""
         for part in descendants(rows):
             if isinstance(part, Extend) and part.variable in read_by(expression):
                 expression = substituted(expression, part.variable, part.expression)
+                if any(islice(calls_in(expression), _MOST_CALLS_INLINED, None)):
+                    break
         return expression
 
     def sources(self, expression: Expression, rows: Node) -> list[Match]:
         """The patterns that give the values which it is computed from."""
-        read = read_by(self.inlined(expression, rows))
+        read = set(read_by(expression))
+        for part in descendants(rows):
+            if isinstance(part, Extend) and part.variable in read:
+                read = read - {part.variable} | read_by(part.expression)
         return [each for each in matches_in(rows) if each.object in read]
 
     def causes(self, expression: Expression, rows: Node) -> Set[Hashable]:

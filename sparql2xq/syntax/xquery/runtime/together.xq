@@ -255,18 +255,25 @@ declare function local:reach-in-worlds(
 declare function local:saturate-in-worlds(
   $derived as array(*)*, $known as map(*), $step as function(*), $index-keys as function(*), $graphs as xs:integer
 ) as map(*) {
+  local:saturate-in-worlds-from(xs:integer(sum($known?rounds)), $derived, $known, $step, $index-keys, $graphs)
+};
+
+declare function local:saturate-in-worlds-from(
+  $round as xs:integer, $derived as array(*)*, $known as map(*), $step as function(*), $index-keys as function(*),
+  $graphs as xs:integer
+) as map(*) {
   let $new :=
     for $fact in $derived
     group by $id := $fact(1)
     let $last := array:size(head($fact)) - $graphs
     return local:without(local:unite($fact ! .($last)), $known($id) ! .($last)) ! array:put(head($fact), $last, .)
   return
-    if (empty($new)) then $known
+    if (empty($new)) then map:put($known, "rounds", $round)
     else
-      let $all := fold-left($new, map:put($known, "rounds", sum($known?rounds) + 1), function($facts, $fact) {
+      let $all := fold-left($new, $known, function($facts, $fact) {
         let $last := array:size($fact) - $graphs
         let $worlds := local:unite(($facts($fact(1)) ! .($last), $fact($last)))
         return local:with-fact($facts, array:put($fact, $last, $worlds), $index-keys($fact))
       })
-      return local:saturate-in-worlds($step($new, $all), $all, $step, $index-keys, $graphs)
+      return local:saturate-in-worlds-from($round + 1, $step($new, $all), $all, $step, $index-keys, $graphs)
 };
