@@ -19,7 +19,7 @@ _PATTERN_ERRORS = "*:FORX0002 | *:FORX0003 | *:FORX0004"
 # Patterns that are plainly valid, in XPath and in Python alike.
 _ATOM = r"([^\\\[\](){}?*+^$|]|\\[dswDSW.\\()\[\]?*+|]|\[\^?(a-z|A-Z|0-9|[\w .,])+\])"
 _PLAIN = lazy_regex(rf"([$^|]|{_ATOM}([?*+]|\{{[0-9]{{1,3}}\}})?)*")
-_UNPORTABLE = lazy_regex(r"-\]|\\\s*[bB]|\(\s*\?(?!:)")
+_UNPORTABLE = lazy_regex(r"-\]|\w-\w-|\\\s*[bB]|\(\s*\?(?!:)")
 _REPLACEMENT = lazy_regex(r"([^\\$]|\\[\\$]|\$[0-9])*")
 
 

@@ -97,14 +97,16 @@ declare function local:join-terms($terms as item()*, $separator as xs:string) as
   return string-join($texts, $separator)
 };
 
-(: The regular expression as all engines read it alike. BaseX 9 needs a hyphen that ends a class escaped.
-   Word boundaries and look-arounds give nothing, since only XQuery 4 has them. :)
+(: The regular expression as all engines read it alike. BaseX 9 needs a hyphen that ends a class escaped, and
+   BaseX 12 one that follows a range. Word boundaries and look-arounds give nothing, since only XQuery 4
+   has them. :)
 declare function local:portable-pattern($pattern as xs:string?, $flags as xs:string?) as xs:string? {
   let $read := if (contains($flags, "x")) then replace($pattern, "\s", "") else $pattern
   return
     if (contains($flags, "q")) then $pattern
     else if (matches(replace($read, "\\[^bB]|\[(\\[^bB]|[^\]\\])*\]", "_"), "\\[bB]|\(\?[^:]")) then ()
     else $pattern ! replace(., "([^\\\-]|\\.)-\]", "$1\\-]", "s")
+      ! replace(., "([^\\][A-Za-z0-9]-[A-Za-z0-9])-([^\[\]])", "$1\\-$2")
 };
 
 (: A pattern that matches the empty string is an error, which it no longer is in XQuery 4. :)
