@@ -1,9 +1,10 @@
-"""Queries with `--context` against the same queries with none, each with a context and a text that are new."""
+"""Queries with `--context` against the same queries with none."""
 
 from __future__ import annotations
 
 import random
 import tempfile
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -20,7 +21,9 @@ _QUERIES = {
     "grouping": "SELECT ?kind (COUNT(*) AS ?n) { ?s :kind ?kind ; :step ?step . ?step :size ?size } GROUP BY ?kind",
     "lookup": 'SELECT ?text { ?s :id "s%d" ; :text ?text }',
     "lookup of a variant": 'SELECT ?size { ?s :key "k%d" ; :size ?size }',
+    "lookup in a new context": 'SELECT ?text { ?s :id "s%d" ; :text ?text }',
 }
+_IN_ONE_CONTEXT = ("lookup", "lookup of a variant")
 _WORLDS = {
     "lang": lambda number: {"context": f"lang={_LANGUAGES[number % 4]}-{number:03}"},
     "dita": lambda number: {"context": f"platform in {{linux,p{number}}}"},
@@ -36,15 +39,11 @@ def measure(settings: Settings) -> Report:
         path.write_text(f"<all>{''.join(_record(chance, number) for number in range(records))}</all>")
         for dimensions, worlds in _WORLDS.items():
             with sparql2xq.connect(path, dimensions=dimensions) as db:
-
-                def ask(query: str, has_context: bool, db: sparql2xq.Connection = db, worlds: object = worlds) -> None:
-                    number = next(numbers)
-                    text = query.replace("%d", str(number % 50)).replace("?s ", f"?s{number} ")
-                    b"".join(db.query(text, **(worlds(number) if has_context else {})).stream("csv"))
-
                 for name, query in _QUERIES.items():
-                    actions = [partial(ask, query, False), partial(ask, query, True)]
-                    plain, chosen = medians([actions] * (settings.runs + 2), settings)
+                    choose = partial(_chosen, worlds, name in _IN_ONE_CONTEXT)
+                    actions = [partial(_ask, db, query, numbers, each) for each in (lambda _: {}, choose)]
+                    runs = settings.runs * (10 if "lookup" in name else 1) + 2
+                    plain, chosen = medians([actions] * runs, settings)
                     ratios.append((f"{name} by {dimensions}", chosen / plain))
                     rows.append((name, dimensions, duration(plain), duration(chosen), times(chosen / plain)))
     header = ("Query", "Dimensions", "Plain", "With a context", "Ratio")
@@ -52,6 +51,16 @@ def measure(settings: Settings) -> Report:
         worst("a query with a context ÷ the plain query", ratios, 1.5),
         [Table(f"One context: {records:,} records", header, rows)],
     )
+
+
+def _chosen(worlds: Callable[[int], dict[str, str]], is_fixed: bool, number: int) -> dict[str, str]:
+    return worlds(0 if is_fixed else number)
+
+
+def _ask(db: sparql2xq.Connection, query: str, numbers: Iterator[int], choose: Callable[[int], dict[str, str]]) -> None:
+    number = next(numbers)
+    text = query.replace("%d", str(number % 49)).replace("?s ", f"?s{number} ")
+    db.query(text, **choose(number)).serialize("csv")
 
 
 def _record(chance: random.Random, number: int) -> str:

@@ -18,7 +18,7 @@ from sparql2xq.compiler import View
 from sparql2xq.compiler.plan import Plan, Values, calls_below, descendants
 from sparql2xq.errors import QueryError
 from sparql2xq.execution.executor import Executor, Runner
-from sparql2xq.execution.requests import QueryRequest, Reply
+from sparql2xq.execution.requests import QueryRequest, Reply, Worlds
 from sparql2xq.execution.stores.store import SMALL_OUTPUT
 from sparql2xq.syntax.sparql.grammar.lexer import token_texts
 from sparql2xq.syntax.xquery.program import Column
@@ -33,7 +33,10 @@ _HOLE = lazy_regex(r'"[^"\\\x00-\x1f\ud800-\udfff\ufffe\uffff]+"|(<[^#]*#element
 
 class _Text(NamedTuple):
     frame: tuple[object, ...] = ()
-    """Its tokens, with a number for each variable, and with holes. Empty, unless the text alone decides the answer."""
+    """Its tokens, with a number for each variable, and with holes; then its worlds.
+
+    Empty, unless these alone decide the answer.
+    """
     names: Sequence[str] = ()
     """Of the variables, by their numbers."""
     fillings: Sequence[str] = ()
@@ -143,7 +146,9 @@ class Statements:
     def _origins(self, executor: Executor, use: _Use) -> Sequence[int | str]:
         """What is in a hole may decide the shape, though it equals an argument. Parsing with other text shows that."""
         tokens, fillings, probes = [], enumerate(use.text.fillings), {}
-        for token in use.text.frame[:-1]:
+        *written, _end, worlds = use.text.frame
+        assert isinstance(worlds, Worlds)
+        for token in written:
             if isinstance(token, tuple):
                 (number, filling), [start] = next(fillings), token
                 if filling in use.arguments:
@@ -153,7 +158,8 @@ class Statements:
                 token = f"<{filling}>" if start else f'"{filling}"'
             tokens.append(f"?{use.text.names[token]}" if isinstance(token, int) else str(token))
         try:
-            shape, arguments = executor.shape_of(self._normalize(QueryRequest(" ".join(tokens)))) or (None, [])
+            plan = self._normalize(QueryRequest(" ".join(tokens), worlds=worlds))
+            shape, arguments = executor.shape_of(plan) or (None, [])
         except QueryError:
             return ()
         is_same = probes.keys() <= set(arguments) and shape == use.statement.shape and not use.plan.has_ontology_tables
@@ -163,7 +169,7 @@ class Statements:
 def _text_of(request: QueryRequest) -> _Text:
     text = request.text
     has_more = request.bindings or request.dataset or request.prefixes or request.is_dump or not request.optimise
-    if has_more or any(request.worlds) or not isinstance(text, str) or len(text) > LONGEST_REMEMBERED:
+    if has_more or not isinstance(text, str) or len(text) > LONGEST_REMEMBERED:
         return _Text()
     if "\\u" in text or "\\U" in text:
         return _Text()
@@ -178,7 +184,7 @@ def _text_of(request: QueryRequest) -> _Text:
             fillings.append(token[1:-1])
         else:
             frame.append(token)
-    return _Text(tuple(frame), list(numbers), fillings)
+    return _Text((*frame, request.worlds), list(numbers), fillings)
 
 
 def _is_fit(shape: Plan) -> bool:

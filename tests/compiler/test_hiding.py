@@ -209,3 +209,11 @@ def test_a_file_is_cut_unless_its_records_are_rivals(tmp_path, last):
     with in_this_process(), connect_in_shards([path], dimensions="lang", context="lang=de") as db:
         assert [str(row.t) for row in db.query(query)] == ["y"] * 20
         assert ("shards: 1," in split_of(db, query)) == bool(last)
+
+
+def test_a_prepared_lookup_keeps_to_its_context(opened):
+    with opened('<r><e k="a" n="1" os="x"/><e k="a" n="2" os="y"/><e k="b" n="3" os="y"/></r>', "docbook") as db:
+        for _ in range(4):
+            asked = [(key, context) for key in "ab" for context in ("os=x", "os=y", None)]
+            found = [cells(db, f'SELECT ?n {{ ?e :k "{key}" ; :n ?n }} ORDER BY ?n', context=c) for key, c in asked]
+            assert found == [["1"], ["2"], ["1", "2"], [], ["3"], ["3"]]

@@ -104,10 +104,12 @@ def _odd_texts(prober: Prober, values: Bgp) -> dict[str, Literal]:
     """The strings that nobody would type as they are, by what would be typed."""
 
     def find() -> dict[str, Literal]:
-        rows = prober.anywhere(Filter(Select(values, (OBJECT,), limit=_MOST_TERMS), _IS_ODD), (OBJECT,))
+        # They are only candidates, so those of the whole documents serve every context.
+        whole = prober.about(replace(prober.query, context=None))
+        rows = whole.anywhere(Filter(Select(values, (OBJECT,), limit=_MOST_TERMS), _IS_ODD), (OBJECT,))
         return {_collapsed(each.lexical): each for (each,) in reversed(rows) if isinstance(each, Literal)}
 
-    return prober.remembered(("odd texts", values, prober.query.context), find)
+    return prober.remembered(("odd texts", values), find)
 
 
 def _are_all_tagged(prober: Prober, values: Bgp) -> bool:
