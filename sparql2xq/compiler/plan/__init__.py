@@ -20,11 +20,9 @@ from sparql2xq.compiler.plan.expressions import (
 from sparql2xq.compiler.plan.fixpoint import Assignment, Component, Condition, Derivation, Fact, Fixpoint, Step, Tally
 from sparql2xq.compiler.plan.nodes import (
     Bgp,
-    Cells,
     Closure,
     Distinct,
     Domains,
-    Each,
     Empty,
     Extend,
     Filter,
@@ -34,13 +32,11 @@ from sparql2xq.compiler.plan.nodes import (
     Join,
     LeftJoin,
     Match,
-    MatchInWorlds,
     Minus,
     Node,
     Select,
     Service,
     Split,
-    Together,
     Union,
     Values,
     variables_of,
@@ -59,3 +55,4 @@ from sparql2xq.compiler.plan.walking import (
     with_derivations,
     with_parts,
 )
+from sparql2xq.compiler.plan.worlds import Cells, Each, MatchInWorlds, Together

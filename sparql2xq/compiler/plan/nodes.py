@@ -15,7 +15,6 @@ from sparql2xq.base.records import dataclass, field, fields
 from sparql2xq.base.terms import STRING, SX, Iri, TaggedRows, Term, tagged
 from sparql2xq.compiler.plan.expressions import (
     NONE,
-    WORLDS,
     Variables,
     calls_in,
     is_volatile,
@@ -299,7 +298,7 @@ class Service(Node):
 
 
 @dataclass(frozen=True)
-class _Unary(Node):
+class Unary(Node):
     pattern: Node
 
     @property
@@ -308,7 +307,7 @@ class _Unary(Node):
 
 
 @dataclass(frozen=True)
-class Empty(_Unary):
+class Empty(Unary):
     """A pattern that cannot match. The reason is the pattern itself, with what was `given` around it."""
 
     given: Domains = field(default_factory=dict, compare=False, repr=False, kw_only=True)
@@ -402,7 +401,7 @@ class Minus(_Binary):
 
 
 @dataclass(frozen=True)
-class Filter(_Unary):
+class Filter(Unary):
     condition: Expression
 
     @property
@@ -411,7 +410,7 @@ class Filter(_Unary):
 
 
 @dataclass(frozen=True)
-class Extend(_Unary):
+class Extend(Unary):
     variable: Variable
     expression: Expression
 
@@ -422,57 +421,6 @@ class Extend(_Unary):
     @property
     def own(self) -> Variables:
         return frozenset({self.variable})
-
-
-@dataclass(frozen=True)
-class Each(Extend):
-    """A solution for each item that the expression gives, and so none if it gives none."""
-
-    @cached_property
-    def certain(self) -> Variables:
-        return self.pattern.certain | self.own
-
-
-@dataclass(frozen=True)
-class MatchInWorlds(_Unary):
-    """Its pattern is one match. It has a solution for each way in which a triple is given, with the worlds of that."""
-
-    worlds: Variable
-
-    @property
-    def match(self) -> Match:
-        assert isinstance(self.pattern, Bgp)
-        return self.pattern.matches[0]
-
-    @property
-    def own(self) -> Variables:
-        return frozenset({self.worlds})
-
-    @cached_property
-    def certain(self) -> Variables:
-        return self.possible
-
-
-@dataclass(frozen=True)
-class Cells(_Unary):
-    """Cuts the worlds of the solutions with the same keys into cells, in which the same solutions hold throughout.
-
-    Each solution comes once for each of its cells, if it is within the slice of that cell's solutions.
-    """
-
-    keys: tuple[Variable, ...]
-    worlds: Variable
-    cell: Variable
-    offset: int = 0
-    limit: int | None = None
-
-    @property
-    def own(self) -> Variables:
-        return frozenset({self.cell})
-
-    @cached_property
-    def certain(self) -> Variables:
-        return self.pattern.certain | self.own
 
 
 @dataclass(frozen=True)
@@ -498,7 +446,7 @@ class Graph(Node):
 
 
 @dataclass(frozen=True)
-class _Projection(_Unary):
+class _Projection(Unary):
     variables: tuple[Variable, ...]
     """Those of the pattern that it passes on."""
 
@@ -540,23 +488,6 @@ class Select(_Projection):
     @property
     def is_sliced(self) -> bool:
         return bool(self.offset) or self.limit is not None
-
-
-@dataclass(frozen=True)
-class Together(Select):
-    """`SERVICE sx:together`: each distinct solution once, with the worlds that give it. It is rewritten once bound."""
-
-    worlds: Variable = Variable(WORLDS)
-    restrictions: tuple[str, ...] = ()
-    """Specifiers. Only the worlds of all of them count."""
-
-    @property
-    def own(self) -> Variables:
-        return frozenset({self.worlds})
-
-    @cached_property
-    def certain(self) -> Variables:
-        return self.pattern.certain.intersection(self.variables) | self.own
 
 
 @dataclass(frozen=True)

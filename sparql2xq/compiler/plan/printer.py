@@ -8,6 +8,7 @@ from sparql2xq.base.terms import SX, Iri
 from sparql2xq.compiler.plan import nodes as n
 from sparql2xq.compiler.plan.fixpoint import Assignment, Component, Condition, Fact, Fixpoint, Step
 from sparql2xq.compiler.plan.query import Plan
+from sparql2xq.compiler.plan.worlds import Cells, MatchInWorlds, Together
 from sparql2xq.syntax.sparql.algebra import RepeatedPath
 from sparql2xq.syntax.sparql.printer import Prefixes, format_aggregate, format_expression, format_term, format_terms
 
@@ -91,11 +92,11 @@ def _parts(node: n.Node, prefixes: Prefixes) -> tuple[str, Sequence[str]]:
         case n.Group(_, keys, aggregates):
             details = [f"?{name.name} := {format_aggregate(each, prefixes)}" for name, each in aggregates]
             return f"by {format_terms(keys, prefixes)}" if keys else "", details
-        case n.Together(_, variables, worlds=worlds, restrictions=restrictions):
+        case Together(_, variables, worlds=worlds, restrictions=restrictions):
             return " in ".join([format_terms((*variables, worlds), prefixes), *restrictions]), ()
-        case n.MatchInWorlds(_, worlds):
+        case MatchInWorlds(_, worlds):
             return f"?{worlds.name}", ()
-        case n.Cells(_, keys, worlds, cell, offset, limit):
+        case Cells(_, keys, worlds, cell, offset, limit):
             by = f" by {format_terms(keys, prefixes)}" * bool(keys) + f" offset {offset}" * bool(offset)
             return f"?{cell.name} of ?{worlds.name}{by}{'' if limit is None else f' limit {limit}'}", ()
         case n.Select():

@@ -9,7 +9,6 @@ from sparql2xq.compiler.plan.expressions import are_same, calls_in, with_tested
 from sparql2xq.compiler.plan.fixpoint import Component, Derivation, Fact, Fixpoint, Step
 from sparql2xq.compiler.plan.nodes import (
     Bgp,
-    Cells,
     Closure,
     Distinct,
     Empty,
@@ -20,12 +19,12 @@ from sparql2xq.compiler.plan.nodes import (
     Join,
     LeftJoin,
     Match,
-    MatchInWorlds,
     Minus,
     Node,
     Select,
     Union,
 )
+from sparql2xq.compiler.plan.worlds import Cells, MatchInWorlds
 from sparql2xq.syntax.sparql.algebra import Call, Expression
 
 

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 from sparql2xq.base.contexts.domains import TIME, Listed, undeclared
 from sparql2xq.base.contexts.specifiers import UNNAMED, Condition, parse_specifier
 from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.terms import SX
 from sparql2xq.mapping import BUILT_IN, Dimensions, LanguageRule, PeriodRule, load_dimensions
+from sparql2xq.reports.vocabulary.columns import Ask
 from sparql2xq.reports.vocabulary.entries import Vocabulary
-
-Ask = Callable[[str], Iterable[Sequence[Any]]]
 
 _START = f"PREFIX sx: <{SX}> SELECT "
 _VALUES = _START + "?value {{ SERVICE sx:together {{ sx:this <urn:sparql2xq:dimension#{}> ?value }} }}"
