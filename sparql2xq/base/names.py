@@ -22,6 +22,7 @@ WIDE_LETTERS = (
 )
 WIDE_MARKS = "\xb7\u0300-\u036f\u203f\u2040"
 """The characters beyond ASCII that may start a name, and those that may only follow, in XML and SPARQL alike."""
+NO_XML_CHARACTER = lazy_regex("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ASCII_NCNAME = lazy_regex(r"[A-Za-z_][A-Za-z0-9_.-]*")
 
 

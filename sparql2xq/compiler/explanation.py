@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from sparql2xq.compiler.pipeline import Compiled, Compiler
-from sparql2xq.compiler.plan import Bgp, Empty, Node, Plan, Reads, format_plan
+from sparql2xq.compiler.plan import Bgp, Empty, Node, Plan, Reads, format_plan, in_name_order
 from sparql2xq.compiler.view.descriptions import describe_kinds, listed, sample_paths
 from sparql2xq.compiler.view.sources import View
 from sparql2xq.compiler.view.value_kinds import ANY_ELEMENT
@@ -37,7 +37,7 @@ def _facts(plan: Plan, view: View, node: Node) -> Iterator[str]:
         yield "# can never match"
     if isinstance(node, Bgp) and any(match.found is None for match in node.matches):
         return
-    for variable in sorted(shown, key=lambda each: each.name):
+    for variable in in_name_order(shown):
         kinds = describe_kinds(node.kinds[variable], plan.prefixes)
         yield f"# {format_term(variable, plan.prefixes)} is {kinds}{'' if variable in node.certain else ', or unbound'}"
     for match in node.matches if isinstance(node, Bgp) else ():

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal as OneOf
 
 from sparql2xq.base.contexts.specifiers import SpecifierError, parse_specifier
+from sparql2xq.base.names import NO_XML_CHARACTER
 from sparql2xq.base.records import NamedTuple
 from sparql2xq.errors import DocumentError
 from sparql2xq.histories.dates import read_text
@@ -22,7 +23,6 @@ _PATTERNS = {
     "[context]": rf'\[(?:[^\]"]|{_STRING})*+\]',
 }
 _CODE = re.compile(rf'(?:[^#"\[]|{_STRING}|{_PATTERNS["[context]"]}|["\[].*)*+')
-_NO_CHARACTER = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _OPERATIONS = {
     **dict.fromkeys(["creNode", "createCNode"], ("create", "&oid", "value")),
     **dict.fromkeys(["updNode", "updateCNode"], ("update", "&oid", "value")),
@@ -94,6 +94,6 @@ def _operation(text: str, file: str, line: int) -> Operation:
         if specifier.kind != "context":
             raise DocumentError(f"an edge needs a set of worlds, which {specifier} is not", file, line)
         return Operation(action, line, oid[1:], "multidim", str(specifier), target=target[1:])
-    if _NO_CHARACTER.search(plain := json.loads(given) if given[0] == '"' else given):
+    if NO_XML_CHARACTER.search(plain := json.loads(given) if given[0] == '"' else given):
         raise DocumentError("this string holds a character that XML does not allow", file, line)
     return Operation(action, line, oid[1:], "complex" if target else "atomic", plain, given[0] != '"', target[1:])

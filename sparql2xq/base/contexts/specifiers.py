@@ -7,6 +7,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Literal as OneOf
 
+from sparql2xq.base.names import NO_XML_CHARACTER
 from sparql2xq.base.records import NamedTuple
 from sparql2xq.errors import QueryError
 
@@ -23,7 +24,6 @@ _BARE = re.compile(r'(?:[^\s\[\]{},|=!."]|\.(?!\.))+')
 _QUOTED = re.compile(r'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*"')
 _OPERATOR = re.compile(r"!=|=|in\b|not\s+in\b")
 _DEFAULT = re.compile(r"default(?=\s*(?:\]|$))")
-_NO_CHARACTER = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class SpecifierError(QueryError):
@@ -187,7 +187,7 @@ class _Reader:
         value: str | None = json.loads(quoted) if (quoted := self._match(_QUOTED)) else self._match(_BARE)
         if value is None:
             raise self.expected("a value", "A value with spaces or any of []{},|=! goes in double quotes.")
-        if _NO_CHARACTER.search(value):
+        if NO_XML_CHARACTER.search(value):
             raise refusal("a value holds a character that XML does not allow", offset)
         return value
 

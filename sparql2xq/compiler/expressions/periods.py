@@ -25,7 +25,7 @@ def boundary(call: Invocation, term: Operand) -> Operand:
         return UNBOUND
     if isinstance(term.constant, Literal) and not may_be_date(term.constant.lexical):
         call.warn(f'{call.name} cannot read "{term.constant.lexical}" as a date. {DATE_FORMS}')
-    after = xq.TRUE if call.name == "sx:end" else xq.FALSE
+    after = xq.boolean(call.name == "sx:end")
     code = xq.call("local:period", term.code, after)
     return Operand(code if term.constant is None else call.context.once("date", code), literals_of(XSD + "dateTime"))
 

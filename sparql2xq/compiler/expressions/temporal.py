@@ -101,7 +101,7 @@ def operator(call: Invocation, left: Operand, right: Operand) -> Operand:
     def product(a: Operand, b: Operand) -> Operand:
         divides = call.name == "/"
         codes = [
-            xq.call("local:scale-span", span.code, number.code, xq.TRUE if divides else xq.FALSE)
+            xq.call("local:scale-span", span.code, number.code, xq.boolean(divides))
             for span, other in ([(a, b)] if divides else [(a, b), (b, a)])
             if _duration_types(span) and (number := values.number(other)).kinds
         ]

@@ -40,7 +40,7 @@ _COMMON_INSTANT = lazy_regex(
 
 
 def known(truth: bool) -> Operand:
-    return Operand(xq.TRUE if truth else xq.FALSE, BOOLEANS, True, Literal(str(truth).lower(), BOOLEAN))
+    return Operand(xq.boolean(truth), BOOLEANS, True, Literal(str(truth).lower(), BOOLEAN))
 
 
 def atomic(term: Operand) -> Operand:

@@ -162,7 +162,7 @@ class Graph:
         module, shown = self.module, self._context.places.steps.as_shown()
         is_theirs = f"namespace-uri() ne {xq.string(encoding.VARIANTS)}" if self._dimensions.encoded else xq.TRUE
         is_child = xq.any_of([is_theirs, f"boolean(self::{self._steps.name(_EMPTY)})" if self.is_linked else xq.FALSE])
-        is_read = xq.all_of([f"local-name() = {xq.sequence(map(xq.string, sorted(self._read)))}", self._is_read()])
+        is_read = xq.all_of([f"local-name() = {xq.strings(sorted(self._read))}", self._is_read()])
         tests = xq.all_of([is_theirs, xq.negate(is_read)]), xq.all_of([is_child, self._kept])
         is_there = xq.TRUE if self._kept == xq.TRUE else f"not(ancestor-or-self::*[not({self._kept})])"
         for verb, noun, result, body in (
@@ -183,10 +183,10 @@ class Graph:
             module.index("mql", name, code) if is_needed else self._constant(name, "map {}")
         self._constant("incoming", "local:mql-ways()" if self.is_linked else "map {}")
         self._constant("references", references)
-        self._constant("plain", xq.FALSE if self.has_contexts or self.is_linked else xq.TRUE)
-        self._constant("whole", xq.FALSE if self._dimensions.encoded or self._kept != xq.TRUE else xq.TRUE)
-        self._constant("linked", xq.TRUE if self.is_linked else xq.FALSE)
-        self._constant("expands", xq.TRUE if self._expands else xq.FALSE)
+        self._constant("plain", xq.boolean(not (self.has_contexts or self.is_linked)))
+        self._constant("whole", xq.boolean(not self._dimensions.encoded and self._kept == xq.TRUE))
+        self._constant("linked", xq.boolean(self.is_linked))
+        self._constant("expands", xq.boolean(self._expands))
 
     def _constant(self, name: str, code: str) -> None:
         """The comment keeps variables with equal code apart."""

@@ -413,7 +413,7 @@ class _Walk:
 
 def dimensions_of(*parts: object) -> str:
     specifiers = (each.specifier for each in t.parts(parts) if isinstance(each, t.Spec))
-    return xq.sequence(map(xq.string, sorted({name for each in specifiers for name in each.dimensions})))
+    return xq.strings(sorted({name for each in specifiers for name in each.dimensions}))
 
 
 def _may_be_empty(steps: Sequence[t.Step]) -> bool:

@@ -32,7 +32,7 @@ def graph_answer(graph: Graph, query: t.Query) -> tuple[str, bool]:
     opener, closer = map(xq.string, "<>" if is_entity else "{}")
     # What is cut short here has more edges than the limit, and is refused by whoever reads it.
     parts = xq.sequence([opener, xq.call("subsequence", edges, "1", str(3 * MOST_EDGES + 99)), closer])
-    parts = parts if lines else xq.call("local:mql-answer", bounded(edges), _truth(is_entity))
+    parts = parts if lines else xq.call("local:mql-answer", bounded(edges), xq.boolean(is_entity))
     if named := {
         each.specifier: 0 for each in t.parts(query) if isinstance(each, t.Spec) and each.specifier.dimensions
     }:
@@ -40,10 +40,6 @@ def graph_answer(graph: Graph, query: t.Query) -> tuple[str, bool]:
         constants = xq.sequence(map(graph.contexts.constant, named))
         parts = xq.conditional(f'string-join({constants}) eq "?"', '""', parts)
     return parts, not lines or "&#13;" in lines
-
-
-def _truth(value: bool) -> str:
-    return xq.TRUE if value else xq.FALSE
 
 
 def _conjuncts(test: t.Expression | None) -> Iterator[t.Expression]:
@@ -71,7 +67,7 @@ class _Translator:
 
     def edges(self, query: t.Query, outer: Bindings) -> str:
         """Those of its root."""
-        is_entity = _truth(t.gives_entity(query))
+        is_entity = xq.boolean(t.gives_entity(query))
         if isinstance(query, t.Combined):
             sides = (bounded(self.edges(each, outer)) for each in (query.left, query.right))
             return xq.call("local:mql-combined", xq.string(query.operator), *sides, is_entity)
@@ -221,7 +217,9 @@ class _Translator:
         if isinstance(value, t.Template | t.Query):
             is_inner = value.is_entity if isinstance(value, t.Template) else t.gives_entity(value)
             edges = self.items(value, bindings) if isinstance(value, t.Template) else self._bounded(value, bindings)
-            values = xq.enclose("map { ", [f'"is-entity": {_truth(is_inner)}', f'"edges": {xq.operand(edges)}'], " }")
+            values = xq.enclose(
+                "map { ", [f'"is-entity": {xq.boolean(is_inner)}', f'"edges": {xq.operand(edges)}'], " }"
+            )
         elif isinstance(value, t.Var) and value.kind == "context":
             values = mapped(bindings[value], "xs:untypedAtomic(.)")
         else:

@@ -13,7 +13,7 @@ from sparql2xq.base.contexts.specifiers import (
     is_dimension_name,
     parse_specifier,
 )
-from sparql2xq.base.records import replace
+from sparql2xq.base.records import fields, is_dataclass, replace
 from sparql2xq.base.terms import DIMENSION, INTEGER, OWL_TIME, SX, Iri, Literal
 from sparql2xq.compiler.expressions.contexts import CONTEXT, ON_CONTEXTS
 from sparql2xq.compiler.plan import (
@@ -30,6 +30,7 @@ from sparql2xq.compiler.plan import (
     calls_in,
     conjuncts,
     descendants,
+    in_name_order,
     read_by,
     with_tested,
 )
@@ -72,7 +73,7 @@ def together(
     shown = tuple(each.object for each in showing if isinstance(each.object, Variable))
 
     pattern, tests = lower(inner), [with_tested(each, lower) for each in conditions]
-    for variable in sorted((pattern.mentioned - pattern.possible).intersection(shown), key=lambda each: each.name):
+    for variable in in_name_order((pattern.mentioned - pattern.possible).intersection(shown)):
         cause = f"?{variable.name} is known only when the block's solutions are finished, so its pattern cannot use it"
         raise _error(cause, source, block.at, "Move what uses it out of the block, or into a FILTER at its top level.")
     if early := [each for each in tests if read_by(each).isdisjoint(shown)]:
@@ -96,8 +97,8 @@ def _refuse_services(part: object, source: str) -> None:
         cause = "SERVICE is not supported inside SERVICE sx:together"
         raise UnsupportedQueryError(cause, source, line, column, "Put the two blocks side by side.")
     if not isinstance(part, a.Bgp | a.Values | str):
-        names = getattr(part, "__dataclass_fields__", ())
-        for each in part if isinstance(part, tuple) else (getattr(part, name) for name in names):
+        members = [getattr(part, each.name) for each in fields(part)] if is_dataclass(part) else []
+        for each in part if isinstance(part, tuple) else members:
             _refuse_services(each, source)
 
 

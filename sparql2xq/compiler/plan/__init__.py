@@ -11,6 +11,7 @@ from sparql2xq.compiler.plan.expressions import (
     all_of,
     calls_in,
     conjuncts,
+    in_name_order,
     is_volatile,
     read_by,
     tested_by,

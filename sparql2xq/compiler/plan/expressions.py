@@ -27,6 +27,11 @@ def variables_among(slots: Iterable[object]) -> Variables:
     return frozenset(slot for slot in slots if isinstance(slot, Variable))
 
 
+def in_name_order(variables: Iterable[Variable]) -> tuple[Variable, ...]:
+    """A set has another order in each process, and a query must always give the same XQuery."""
+    return tuple(sorted(variables, key=lambda variable: variable.name))
+
+
 def read_by(expression: Expression | None) -> Variables:
     match expression:
         case Variable():

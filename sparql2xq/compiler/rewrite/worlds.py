@@ -49,6 +49,7 @@ from sparql2xq.compiler.plan import (
     all_of,
     calls_in,
     conjuncts,
+    in_name_order,
     join_parts,
     joined,
     read_by,
@@ -198,7 +199,9 @@ class _Block:
             else:
                 name = self._fresh()
                 rows = _Rows(MatchInWorlds(Bgp((match,)), name, found={name: _STRINGS}), (name,))
-                parts.append(self._merged(rows, _in_order(rows.pattern.possible - {name})) if need.is_counted else rows)
+                parts.append(
+                    self._merged(rows, in_name_order(rows.pattern.possible - {name})) if need.is_counted else rows
+                )
         worlds = [Call(".context", (_term(each),)) for each in dict.fromkeys(nodes) if each not in implied]
         lifespans = [each for match in matches for each in self._lifespans(match)]
         pattern = joined([Bgp(tuple(plain)), *(each.pattern for each in parts)])
@@ -347,16 +350,16 @@ class _Block:
             # These are tested on the right side, which gets from a copy of the left the values that they read.
             outer = (NONE.union(*map(read_by, varying)) & node.left.possible) - node.right.certain
             if outer:
-                marks = {self._fresh("bound"): each for each in _in_order(outer - node.left.certain)}
+                marks = {self._fresh("bound"): each for each in in_name_order(outer - node.left.certain)}
                 left, copy = _marked(left, marks), _marked(self._rows(node.left, _Need()), marks)
-                copy = self._merged(copy, (*_in_order(outer), *marks))
+                copy = self._merged(copy, (*in_name_order(outer), *marks))
                 right = _Rows(Join((right.pattern, copy.pattern)), right.worlds + copy.worlds)
             right = self._filtered(right, varying)
         return self._across(left, right, [each for each in conditions if each not in varying], _TRUE)
 
     def _minus(self, node: Minus, need: _Need) -> _Rows:
         left = self._rows(node.left, need)
-        if not (shared := _in_order(node.left.possible & node.right.possible)):
+        if not (shared := in_name_order(node.left.possible & node.right.possible)):
             return left
         right = self._rows(node.right, _Need(terms=self._given | _terms_of_triples(node.left)))
         if node.left.certain & node.right.certain:
@@ -466,10 +469,6 @@ def _each(pattern: Node, name: Variable, worlds: Expression) -> Each:
 def _united(pattern: Node, keys: tuple[Variable, ...], name: Variable, worlds: Variable) -> Group:
     aggregates = ((name, Aggregate(".unite", worlds)),)
     return Group(pattern, keys, aggregates, found={name: _STRINGS}, total=frozenset([name] if keys else []))
-
-
-def _in_order(variables: Iterable[Variable]) -> tuple[Variable, ...]:
-    return tuple(sorted(variables, key=lambda each: each.name))
 
 
 def _term(slot: Slot) -> Variable | Iri | Literal:

@@ -191,7 +191,7 @@ def _applied(template: str, operand: Operand) -> str:
 def same_term(left: Operand, right: Operand) -> str:
     """Code whose effective boolean value is true exactly if both give a term, and it is the same."""
     if left.constant is not None and right.constant is not None:
-        return xq.TRUE if left.constant == right.constant else xq.FALSE
+        return xq.boolean(left.constant == right.constant)
     if not left.kinds.narrowed(right.kinds):
         return xq.FALSE
     if left.kinds.only_nodes and right.kinds.only_nodes:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from itertools import count
 
+from sparql2xq.base.names import NO_XML_CHARACTER
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents.variants.cursor import Cursor
 from sparql2xq.documents.variants.graph import Edge, Graph, Kind, Node
@@ -17,7 +18,6 @@ OID = lazy_regex(r"[^\W_]+")
 _STRING = lazy_regex(r'"(?:[^"\\\x00-\x1f]++|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*+"')
 _BARE_LABEL = lazy_regex(r"\w++(?:-++\w++)*+")
 _LABEL = lazy_regex(rf'(?:{_BARE_LABEL.pattern}|(?!""){_STRING.pattern})(?=\s*:)')
-_NO_CHARACTER = lazy_regex("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _OPENERS: dict[str, tuple[Kind, str]] = {"{": ("complex", "}"), "<": ("multidim", ">"), "(": ("multidim", ")")}
 _DEEPEST_INDENT = 40
 
@@ -99,7 +99,7 @@ class _Parser(Cursor):
             raise self.error("this string does not end, or has a bad escape", hint=hint)
         quoted = self.match(pattern)
         value: str | None = quoted and (json.loads(quoted) if "\\" in quoted else quoted[1:-1])
-        if value and (found := _NO_CHARACTER.search(value)):
+        if value and (found := NO_XML_CHARACTER.search(value)):
             raise self.error(f"the character U+{ord(found[0]):04X} is not allowed in XML", start)
         return value
 

@@ -10,6 +10,7 @@ from difflib import get_close_matches
 from typing import TypeVar
 
 from sparql2xq.base.contexts.specifiers import Specifier, SpecifierError, read_specifier
+from sparql2xq.base.names import NO_XML_CHARACTER
 from sparql2xq.base.records import replace
 from sparql2xq.errors import QueryError, QuerySyntaxError, UnsupportedQueryError, located
 from sparql2xq.syntax.mql import tree as t
@@ -43,7 +44,6 @@ _VARIABLES: dict[t.Kind, str] = {
 }
 _WORD = rf"(?!(?:{'|'.join(_KEYWORDS)}){_END}(?!\(*{_STEP})){_LABEL}"
 _SUBQUERY = r"(?:\(\s*+)++select\b"
-_NO_CHARACTER = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOTHING = Specifier(())
 
 Parsed = TypeVar("Parsed")
@@ -327,7 +327,7 @@ class _Parser:
             text: str = json.loads(quoted, strict=False)
         except ValueError:
             raise self._error("this string has a bad escape", at, r"As in JSON, a backslash is \\.") from None
-        if found := _NO_CHARACTER.search(text):
+        if found := NO_XML_CHARACTER.search(text):
             raise self._error(f"the character U+{ord(found[0]):04X} cannot occur in XML", at)
         return text
 

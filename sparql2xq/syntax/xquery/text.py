@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+from sparql2xq.base.names import NO_XML_CHARACTER
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.errors import UnsupportedQueryError
 
@@ -14,22 +15,29 @@ TRUE = "true()"
 FALSE = "false()"
 
 _LINE_WIDTH = 100
-_NOT_XML = lazy_regex("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # An XQuery parser normalises line ends, and `indent` would pad them.
 _ESCAPES = {ord("&"): "&amp;", ord('"'): '""'} | {code: f"&#{code};" for code in (9, 10, 13, 0x85, 0x2028)}
-_UNSHOWN = lazy_regex(_NOT_XML.pattern + "|[\x7f-\x9f\u2028\u2029]")
+_UNSHOWN = lazy_regex(NO_XML_CHARACTER.pattern + "|[\x7f-\x9f\u2028\u2029]")
 _IN_COMMENT_SIGN = lazy_regex(r"(?<=\()(?=:)|(?<=:)(?=\))")
 _BRACKET_OR_STRING = lazy_regex(r"""([()\[\]{}]|"[^"]*"|'[^']*')""")
 _OPERAND = lazy_regex(r"(?:[\w$.:@/?#-]|(?<![^/:@])\*)+")
 
 
 def string(text: str) -> str:
-    if found := _NOT_XML.search(text):
+    if found := NO_XML_CHARACTER.search(text):
         raise UnsupportedQueryError(
             f"the character U+{ord(found[0]):04X} cannot occur in XML, so not in a query either"
         )
     # What looks like one of our functions would be linked in, and may bring a warning with it.
     return '"' + text.translate(_ESCAPES).replace("local:", "local&#58;") + '"'
+
+
+def strings(texts: Iterable[str]) -> str:
+    return sequence(map(string, texts))
+
+
+def boolean(truth: object) -> str:
+    return TRUE if truth else FALSE
 
 
 def comment(text: str) -> str:

@@ -26,6 +26,7 @@ from sparql2xq.compiler.plan import (
     Union,
     Values,
     descendants,
+    in_name_order,
     joined,
     variables_of,
     with_children,
@@ -109,7 +110,7 @@ class BlankNodes:
         pending = list(dict.fromkeys(map(self._rolled_up, self._grounded(written))))
         seen = set(pending)
         for form in pending:
-            children = (self._as_child(form, blank) for blank in _in_order(form.blanks))
+            children = (self._as_child(form, blank) for blank in in_name_order(form.blanks))
             for smaller in map(self._rolled_up, filter(None, (*children, *self._as_loops(form)))):
                 if smaller not in seen:
                     seen.add(smaller)
@@ -139,7 +140,7 @@ class BlankNodes:
 
     def _rolled_up(self, form: _Form) -> _Form:
         """A blank node with one link is a restriction on the other end, whatever it stands for."""
-        for blank in _in_order(form.blanks):
+        for blank in in_name_order(form.blanks):
             if (around := _around(form, blank)) and len(around[0]) == 1:
                 [(role, other)], classes = around
                 name = self._unnamed.name(Restriction(frozenset({role}), classes))
@@ -211,7 +212,3 @@ def _without(form: _Form, blank: Variable, added: _Slots) -> _Form:
 
 def _classes(atoms: Iterable[_Slots]) -> Iterator[str]:
     return (object_.value for _, predicate, object_ in atoms if predicate == TYPE and isinstance(object_, Iri))
-
-
-def _in_order(variables: Iterable[Variable]) -> list[Variable]:
-    return sorted(variables, key=lambda variable: variable.name)

@@ -8,7 +8,7 @@ from itertools import count
 
 from sparql2xq.base.records import NamedTuple, dataclass, field
 from sparql2xq.base.terms import BOOLEAN, RDF_TYPE, SX, BlankNode, Iri, Literal
-from sparql2xq.compiler.plan import Assignment, Values, read_by
+from sparql2xq.compiler.plan import Assignment, Values, in_name_order, read_by
 from sparql2xq.compiler.view.tree import tree_property
 from sparql2xq.syntax.sparql.algebra import Call, Constant, Expression, Parameter, Slot, Variable
 
@@ -108,7 +108,7 @@ class Rule:
     @property
     def variables(self) -> list[Variable]:
         expressions = (*self.body.conditions, *(each.expression for each in self.body.assignments))
-        read = sorted({variable for each in expressions for variable in read_by(each)}, key=lambda each: each.name)
+        read = in_name_order({variable for each in expressions for variable in read_by(each)})
         return variables_in([*self.head.slots, *self.body.bound, *read])
 
     @property

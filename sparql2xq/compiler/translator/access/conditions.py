@@ -89,7 +89,7 @@ class Conditions:
             tokens = mapped(tokens, f"(if (starts-with(., {strip})) then substring-after(., {strip}) else .)")
         if rule.separator is not None or strip:
             tokens = filtered(tokens, '. ne ""')
-        wanted = xq.sequence(map(xq.string, dict.fromkeys(values)))
+        wanted = xq.strings(dict.fromkeys(values))
         found = (
             f"exists({filtered(tokens, f'not(. = {wanted})')})" if is_negated else f"{xq.operand(tokens)} = {wanted}"
         )
@@ -103,7 +103,7 @@ class Conditions:
             meets = xq.any_of(f"not({first} ge {end} or {last} lt {start})" for start, end in days)
             return xq.all_of([meets, f"not({last} lt {first})"])
         cuts = xq.sequence(str(cut) for each in ranges for cut in each)
-        test = f"local:has-instant($from, $to, {xq.TRUE if rule.is_exclusive else xq.FALSE}, {cuts})"
+        test = f"local:has-instant($from, $to, {xq.boolean(rule.is_exclusive)}, {cuts})"
         clauses = [xq.let_clause("$from", self._text(rule.start)), xq.let_clause("$to", self._text(rule.end))]
         if days := _as_days(ranges):
             # Reading a date takes far longer than comparing it.

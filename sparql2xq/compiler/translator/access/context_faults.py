@@ -37,7 +37,7 @@ class _Faults(Contexts):
 
     def _bad_periods(self, rule: PeriodRule) -> str:
         bounds = (self._first(bound) if bound else '""' for bound in (rule.start, rule.end))
-        rows = xq.call("local:period-rows", "$element", ".", *bounds, xq.TRUE if rule.is_exclusive else xq.FALSE)
+        rows = xq.call("local:period-rows", "$element", ".", *bounds, xq.boolean(rule.is_exclusive))
         periods = mapped("$element", self._steps.xpath(rule.each)) if rule.each else "$element"
         return xq.flwor([xq.for_clause("$element", self._dated(rule))], mapped(periods, rows))
 

@@ -38,7 +38,7 @@ class Contexts:
         self._dimensions = layout.model.dimensions or Dimensions()
         self._given_lines = lines
         found = self.lines() if lines is None else xq.wrapped_sequence(list(map(xq.string, lines)))
-        named = xq.sequence(map(xq.string, sorted(set(self._new_values(asked, statistics)))))
+        named = xq.strings(sorted(set(self._new_values(asked, statistics))))
         module.index("dimensions", "known", f"array {{ {xq.call('local:dimensions', found, named)} }}")
         entries = [
             *map(self._entries, self._dimensions.rules),
@@ -119,7 +119,7 @@ class Contexts:
         """Each text is read once."""
         values = "$tokens"
         if rule.values:
-            options = [(xq.string(each.name), xq.sequence(map(xq.string, each.tokens))) for each in rule.values]
+            options = [(xq.string(each.name), xq.strings(each.tokens)) for each in rule.values]
             values = xq.sequence(xq.conditional(f"$tokens = {tokens}", name) for name, tokens in options)
         worlds = xq.call("local:with-values", xq.string(rule.dimension), values)
         clauses = [
@@ -136,7 +136,7 @@ class Contexts:
             if bound is None:
                 bounds.append(xq.EMPTY)
                 continue
-            digits = xq.call("local:bounds", self._bounds(rule, bound), xq.TRUE if is_after else xq.FALSE)
+            digits = xq.call("local:bounds", self._bounds(rule, bound), xq.boolean(is_after))
             bounds.append(xq.call(self._module.variable("time", "bounds", digits), self._first(bound)))
         worlds = xq.call("local:between", *bounds)
         if rule.each is not None:

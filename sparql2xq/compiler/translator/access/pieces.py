@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from sparql2xq import mapping
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler.translator.access.places import Places
-from sparql2xq.compiler.translator.access.steps import Held, mapped
+from sparql2xq.compiler.translator.access.steps import Held
 from sparql2xq.compiler.translator.access.values import Terms, ValueReader
 from sparql2xq.compiler.view.layout import Arc
 from sparql2xq.compiler.view.origins import read_by_path
@@ -51,8 +50,7 @@ def pieces(places: Places, values: ValueReader, source: TripleSource, holder: st
         terms = values.objects(source._replace(object=LinkTargets(objects.link, fields)), measure=False)
     else:
         terms = values.value(held)
-    as_node = "." if mapping.is_simple_path(path) else "if (. instance of node()) then . else text { . }"
-    return Pieces(mapped(".", steps.xpath(path, as_node)), is_list, are_named=False), terms
+    return Pieces(steps.items_as_nodes(path), is_list, are_named=False), terms
 
 
 def _is_list(leaf: Target) -> str:

@@ -145,7 +145,7 @@ class Places:
         return filtered(self.steps.step(arc.edge), self._arrives(arc, places))
 
     def _arrives(self, arc: Arc, places: frozenset[str]) -> str:
-        test = self.steps.choose(arc.edge.target, lambda leaf: xq.TRUE if leaf in places else xq.FALSE, xq.FALSE)
+        test = self.steps.choose(arc.edge.target, lambda leaf: xq.boolean(leaf in places), xq.FALSE)
         return test or xq.FALSE
 
     def _selected(self, selection: Selection) -> str:
@@ -205,7 +205,7 @@ class Places:
         start = f'{documents} ! ["{DOCUMENT}", .]'
         key = "function($pair) { concat(generate-id($pair(2)), $pair(1)) }"
         pairs = xq.sequence([start, xq.call("local:reach", start, "map {}", step, key)])
-        return f"({pairs}[.(1) = {xq.sequence(map(xq.string, sorted(places)))}] ! .(2))/."
+        return f"({pairs}[.(1) = {xq.strings(sorted(places))}] ! .(2))/."
 
     def _moves_from(self, origin: str, ancestry: set[str]) -> Iterator[str]:
         for place in sorted(ancestry):

@@ -14,6 +14,7 @@ from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
 
 _MOST_NAMES_INLINE = 12
+AS_NODE = "if (. instance of node()) then . else text { . }"
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +87,13 @@ class Steps(Sight):
         code = mapped(self._embedded(xpath, confine_errors=True), then)
         return code if mapping.is_simple_path(xpath) else self._or_on_error(code, "item()*", xq.EMPTY)
 
+    def items_as_nodes(self, xpath: XPath) -> str:
+        """A text node stands for each item that is no node."""
+        return self.xpath(xpath, "." if mapping.is_simple_path(xpath) else AS_NODE)
+
+    def nodes_among(self, xpath: XPath) -> str:
+        return self.xpath(xpath, "." if mapping.is_simple_path(xpath) else "self::node()")
+
     def at_most_one(self, xpath: XPath) -> bool:
         return mapping.at_most_one(xpath)
 
@@ -148,7 +156,7 @@ class Steps(Sight):
 
 
 def _in_namespaces(namespaces: Iterable[str]) -> str:
-    return f"namespace-uri() = {xq.sequence(map(xq.string, sorted(namespaces)))}"
+    return f"namespace-uri() = {xq.strings(sorted(namespaces))}"
 
 
 def _either(test: str, then: str, otherwise: str) -> str:

@@ -11,7 +11,7 @@ from sparql2xq.base.terms import is_iri
 from sparql2xq.compiler.translator.access.literals import literals
 from sparql2xq.compiler.translator.access.measured import Reading, reading
 from sparql2xq.compiler.translator.access.places import Places
-from sparql2xq.compiler.translator.access.steps import Held, filtered, holds, mapped
+from sparql2xq.compiler.translator.access.steps import AS_NODE, Held, filtered, holds, mapped
 from sparql2xq.compiler.view.kinds import NOTHING, Kinds, Operand, union_of
 from sparql2xq.compiler.view.layout import Arc, Known, known_of_any
 from sparql2xq.compiler.view.named_steps import named_step, step_of
@@ -46,7 +46,6 @@ from sparql2xq.syntax.xquery.module import Module
 
 _NO_NODES = Known(frozenset(), frozenset())
 _LONGEST_INLINE = 130
-_AS_NODE = "if (. instance of node()) then . else text { . }"
 
 
 @dataclass(frozen=True, slots=True)
@@ -243,7 +242,7 @@ class ValueReader:
         return Terms(filtered(self._steps.xpath(value.path), test), NOTHING, self._steps.at_most_one(value.path))
 
     def _nodes(self, path: XPath, places: frozenset[str], owner: str | None) -> Terms:
-        reached = self._steps.xpath(path, "." if mapping.is_simple_path(path) else "self::node()")
+        reached = self._steps.nodes_among(path)
         nodes = filtered(reached, self._places.test(places, self._layout.any_node))
         if owner is None:
             return Terms(nodes, node_kinds(self._layout, places), self._steps.at_most_one(path), known=Known(places))
@@ -270,7 +269,7 @@ class ValueReader:
         ):
             items = self._strings(value.text)
         elif isinstance(value.text, XPath):
-            items = mapped(self._steps.xpath(value.text, _AS_NODE), self._read(value.rule, "."))
+            items = mapped(self._steps.xpath(value.text, AS_NODE), self._read(value.rule, "."))
         else:
             items = mapped(self._strings(value.text), "text { . }")
         return xq.flwor(clauses, mapped(items, literals(value.rule, language, datatype)))
@@ -297,7 +296,7 @@ class ValueReader:
             xq.let_clause(language, "$annotated(2)"),
             xq.let_clause(datatype, "$annotated(3) ! local:absolute-iri(normalize-space(), ())"),
         ]
-        item = "$annotated(1) ! (if (. instance of node()) then . else text { . })"
+        item = f"$annotated(1) ! ({AS_NODE})"
         return xq.flwor(
             clauses, mapped(item, literals(value.rule, value.language and language, value.datatype and datatype))
         )
@@ -332,7 +331,7 @@ class ValueReader:
         """Code that reads the text of an item of the XPath."""
         if (shown := self._steps.as_shown()) == ".":
             return code
-        return mapped(mapped("." if mapping.is_simple_path(xpath) else _AS_NODE, shown), code)
+        return mapped(mapped("." if mapping.is_simple_path(xpath) else AS_NODE, shown), code)
 
     def _linked(self, link: Link, fields: tuple[Value, ...], kinds: Kinds) -> Terms:
         """A hash join: all targets by key, made once, and looked up with the keys of the context node."""

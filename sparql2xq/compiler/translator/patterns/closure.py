@@ -114,7 +114,7 @@ def _reach(path: Closure, origin: Operand, step: str, found: Bound, is_tree_walk
 
 
 def _reach_in_worlds(path: Closure, origin: Operand, step: str, found: Bound) -> str:
-    start, goes_on = xq.array([origin.code, '""']), xq.FALSE if path.modifier == "?" else xq.TRUE
+    start, goes_on = xq.array([origin.code, '""']), xq.boolean(path.modifier != "?")
     before = "map {}" if path.modifier == "+" else f"map:entry({key(origin, found.kinds)}, {start})"
     return xq.call("local:reach-in-worlds", start, before, step, key_function(found.kinds), goes_on)
 

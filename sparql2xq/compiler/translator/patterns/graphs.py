@@ -29,7 +29,7 @@ def documents(context: Compilation, graph: ActiveGraph) -> str:
 
 
 def _documents_named(context: Compilation, iris: tuple[str, ...]) -> str:
-    names = xq.sequence(map(xq.string, dict.fromkeys(iris)))
+    names = xq.strings(dict.fromkeys(iris))
     return context.module.variable("chosen", "documents", mapped(names, "$document-of-iri(.)")) if iris else xq.EMPTY
 
 

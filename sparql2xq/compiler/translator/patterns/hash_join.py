@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 
 from sparql2xq.base.records import dataclass, replace
-from sparql2xq.compiler.plan import Variables
+from sparql2xq.compiler.plan import Variables, in_name_order
 from sparql2xq.compiler.translator.access.values import unique_or_grouped
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import ActiveGraph, Bound, Flow
@@ -37,7 +37,7 @@ class Side:
 
 
 def same_names(variables: Variables) -> dict[Variable, Slot]:
-    return {variable: variable for variable in sorted(variables, key=lambda variable: variable.name)}
+    return {variable: variable for variable in in_name_order(variables)}
 
 
 def hash_join(context: Compilation, flow: Flow, side: Side) -> Flow:

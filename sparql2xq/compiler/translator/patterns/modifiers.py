@@ -28,7 +28,7 @@ from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.syntax.sparql.algebra import OrderKey, Variable
 from sparql2xq.syntax.xquery import text as xq
 
-_BEYOND_ANY_ANSWER = 2**31 - 2
+BEYOND_ANY_ANSWER = 2**31 - 2
 
 
 def select(context: Compilation, query: Select, flow: Flow, needed: Variables) -> Flow:
@@ -100,8 +100,8 @@ def _ordered_node(context: Compilation, flow: Flow, key: OrderKey) -> Bound | No
 
 def _sliced(context: Compilation, flow: Flow, offset: int, limit: int | None) -> Flow:
     rows = pack([flow], flow.variables)
-    first = min(offset + 1, _BEYOND_ANY_ANSWER)
-    bounds = [first] if limit is None or first + limit > _BEYOND_ANY_ANSWER else [first, limit]
+    first = min(offset + 1, BEYOND_ANY_ANSWER)
+    bounds = [first] if limit is None or first + limit > BEYOND_ANY_ANSWER else [first, limit]
     code = xq.call("subsequence", rows.code, *map(str, bounds))
     flow, cells = unpack(context, restarted(flow), replace(rows, code=code, single=rows.single or limit == 1))
     return replace(flow, variables=cells).noting(f"skip {offset}" if limit is None else f"skip {offset}, take {limit}")

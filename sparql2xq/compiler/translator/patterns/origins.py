@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from sparql2xq.base.terms import INTEGER, Iri
-from sparql2xq.compiler.plan import variables_of
+from sparql2xq.compiler.plan import in_name_order, variables_of
 from sparql2xq.compiler.translator.access.pieces import Pieces, pieces
 from sparql2xq.compiler.translator.access.properties import merged
 from sparql2xq.compiler.translator.access.steps import filtered, holds, mapped
@@ -46,7 +46,7 @@ def from_subject(context: Compilation, flow: Flow, goal: Goal, node: HeldNode) -
     if _come_once(context, sources):
         return union(context, flow, branches, variables)
     inner = union(context, flow.inner(), branches, variables)
-    new = sorted((each for each in variables if not flow.is_certain(each)), key=lambda each: each.name)
+    new = in_name_order(each for each in variables if not flow.is_certain(each))
     if inner.empty or not new:
         return flow.where(inner.has_solution())
     return join_rows(context, flow.noting("each piece once", inner), pack([distinct(context, inner, new)], new))

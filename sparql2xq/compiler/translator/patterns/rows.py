@@ -7,7 +7,7 @@ from functools import partial
 
 from sparql2xq.base.records import dataclass, replace
 from sparql2xq.base.terms import RDF_TYPE, Iri
-from sparql2xq.compiler.plan import Match, Variables
+from sparql2xq.compiler.plan import Match, Variables, in_name_order
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
 from sparql2xq.compiler.view.kinds import Operand, union_of
@@ -34,7 +34,7 @@ class Rows:
 def columns_of(flows: Sequence[Flow], variables: Iterable[Variable]) -> dict[Variable, Bound]:
     """What can be said of each variable over all the flows."""
     columns = {}
-    for variable in sorted(variables, key=lambda variable: variable.name):
+    for variable in in_name_order(variables):
         if present := [flow.variables[variable] for flow in flows if variable in flow.variables]:
             certain = len(present) == len(flows) and all(bound.certain for bound in present)
             columns[variable] = Bound(

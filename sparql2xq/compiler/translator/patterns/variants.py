@@ -35,7 +35,6 @@ from sparql2xq.compiler.view.sources import LinkTargets, TripleSource
 from sparql2xq.compiler.view.steadiness import Names, goes_down, names_read, names_that_place, selects_plainly
 from sparql2xq.compiler.view.tree import TreeProperty
 from sparql2xq.compiler.view.value_kinds import node_kinds, rule_kinds, values_kinds
-from sparql2xq.mapping import is_simple_path
 from sparql2xq.mapping.model import (
     BlankValue,
     IriValue,
@@ -143,7 +142,7 @@ class _Reader:
         if not names:
             return flow
         test = self._context.module.variable(
-            "mapping", "steady", xq.call("local:steady", _strings(names), xq.string(what))
+            "mapping", "steady", xq.call("local:steady", xq.strings(sorted(names)), xq.string(what))
         )
         return flow if xq.where_clause(test) in flow.clauses else flow.where(test)
 
@@ -253,10 +252,7 @@ class _Reader:
             )
 
         def leads_to(leaves: Iterable[Target]) -> str:
-            return (
-                self._steps.choose(edge.target, lambda leaf: xq.TRUE if leaf in leaves else xq.FALSE, xq.FALSE)
-                or xq.FALSE
-            )
+            return self._steps.choose(edge.target, lambda leaf: xq.boolean(leaf in leaves), xq.FALSE) or xq.FALSE
 
         def of_text(rule: LiteralRule, start: Flow) -> _Found:
             start, statistics = start.where(holds(holder, leads_to([rule]))), context.statistics
@@ -293,7 +289,7 @@ class _Reader:
             if not selects_plainly(value.path, self._is_encoded):
                 flow = self._if_steady(flow, names_read(value, value.path, self._is_encoded), _path(value.path))
             target = context.fresh("target")
-            nodes = self._steps.xpath(value.path, "." if is_simple_path(value.path) else "self::node()")
+            nodes = self._steps.nodes_among(value.path)
             test = partial(context.places.test, known=context.layout.any_node)
             found = self._any(
                 flow.each(target, mapped(node, nodes)), self._in_places(target, value.places, test, worlds)
@@ -304,9 +300,7 @@ class _Reader:
             """What stands for the path, once the flow goes through what it gives in the different worlds."""
             nonlocal flow, worlds, piece
             names, name = names_read(value, path, self._is_encoded), context.fresh("read")
-            items = self._steps.xpath(
-                path, "." if is_simple_path(path) else "if (. instance of node()) then . else text { . }"
-            )
+            items = self._steps.items_as_nodes(path)
             if is_wanted or (names and is_text and selects_plainly(path, self._is_encoded)):
                 if names and not selects_plainly(path, self._is_encoded):
                     flow = self._if_steady(flow, names, f"a reifier on {_path(path)}")
@@ -317,7 +311,7 @@ class _Reader:
                 flow, name, worlds = self._variants(flow, name, f"{name}/descendant::*", worlds)
             elif names and goes_down(path):
                 flow, form, worlds = self._variants(
-                    flow, node, xq.call("local:named-below", node, _strings(names)), worlds
+                    flow, node, xq.call("local:named-below", node, xq.strings(sorted(names))), worlds
                 )
                 flow = flow.let(name, mapped(form, items))
             else:
@@ -390,10 +384,6 @@ class _Reader:
 
 def _context_of(node: str) -> str:
     return xq.call("local:context", node)
-
-
-def _strings(names: Names) -> str:
-    return xq.sequence(map(xq.string, sorted(names)))
 
 
 def _path(path: XPath) -> str:

@@ -23,6 +23,7 @@ from sparql2xq.compiler.translator.patterns.conjunction import conjunction
 from sparql2xq.compiler.translator.patterns.distinct import grouped_by
 from sparql2xq.compiler.translator.patterns.evaluation import Scope
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
+from sparql2xq.compiler.translator.patterns.modifiers import BEYOND_ANY_ANSWER
 from sparql2xq.compiler.translator.patterns.rows import Rows, columns_of, either, newly_bound, row_of, unify, unpack
 from sparql2xq.compiler.view.kinds import Operand, literals_of
 from sparql2xq.compiler.view.value_kinds import ANY_ATTRIBUTE
@@ -31,7 +32,6 @@ from sparql2xq.syntax.xquery import text as xq
 
 ALL_WORLDS = '""'
 _MULTIPLYING = (".row-parts", ".values-in", ".periods", ".either")
-_BEYOND_ANY_ANSWER = 2**31 - 2
 
 
 def declare_worlds(context: Compilation) -> None:
@@ -154,7 +154,7 @@ def cells(context: Compilation, pattern: Cells, flow: Flow, needed: Variables) -
     columns = columns_of([flow], needed & pattern.pattern.possible)
     row, worlds, rows, cell, number = map(context.fresh, ("row", "worlds", "rows", "cell", "number"))
     flow = flow.let(row, row_of(flow, columns)).let(worlds, flow.variables[pattern.worlds].operand.code)
-    most = min(pattern.offset + (_BEYOND_ANY_ANSWER if pattern.limit is None else pattern.limit), _BEYOND_ANY_ANSWER)
+    most = min(pattern.offset + (BEYOND_ANY_ANSWER if pattern.limit is None else pattern.limit), BEYOND_ANY_ANSWER)
     is_sliced = pattern.offset or pattern.limit is not None
     flow = grouped_by(context, flow, pattern.keys).let(rows, f"array {{ {row} }}")
     flow = flow.each(cell, xq.call("local:cells", ALL_WORLDS, worlds, str(most) if is_sliced else xq.EMPTY))

@@ -11,8 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from itertools import count
 
-from sparql2xq.base.names import XML, is_ncname
-from sparql2xq.base.regexes import lazy_regex
+from sparql2xq.base.names import NO_XML_CHARACTER, XML, is_ncname
 from sparql2xq.base.terms import (
     INTEGER,
     OWL,
@@ -38,7 +37,6 @@ _TURTLE_ESCAPES = {code: f"\\u{code:04X}" for code in range(32)} | str.maketrans
 _IRI_ESCAPES = {code: f"\\u{code:04X}" for code in (*range(33), *b'<>"{}|^`\\')}
 _XML_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
 _ATTRIBUTE_ESCAPES = _XML_ESCAPES | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
-_NOT_XML = lazy_regex("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 class _Outline:
@@ -171,7 +169,7 @@ def _block(opening: str, items: list[str], separator: str, closing: str) -> str:
 
 def rdf_xml_text(triples: Iterable[Triple], prefixes: Mapping[str, str]) -> str:
     text = _RdfXml(_Outline(triples, lists_hold_anything=False), prefixes).document()
-    if found := _NOT_XML.search(text):
+    if found := NO_XML_CHARACTER.search(text):
         cause = f"the ontology holds the character U+{ord(found[0]):04X}, which RDF/XML cannot"
         raise MappingError(cause, hint="Write it as Turtle.")
     return text

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from sparql2xq.base.names import NO_XML_CHARACTER
 from sparql2xq.base.terms import is_iri
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.formats.xml_files import encoding_of, read_bytes
@@ -23,7 +24,6 @@ KEY_SEPARATOR = "\ue000"
 _DELIMITERS = (",", ";", "\t", "|")
 _MOST_TITLE_ROWS = 20
 _JSON_STEP = r"""\.?\[\s*(?:'([^']*)'|"([^"]*)"|(\*|\d+))\s*\]|\.([^.\[\]]+)"""
-_NOT_XML = "[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def lookup(keys: Sequence[str], table: Mapping[str, Collection[str]]) -> str:
@@ -54,7 +54,7 @@ class CodeList:
         if text not in self._names:
             self._names[text] = f"c{len(self._names)}"
             cells = [[value for value in values if value not in self._nulls] for values in self.column(text)]
-            if found := re.search(_NOT_XML, "".join(value for values in cells for value in values)):
+            if found := NO_XML_CHARACTER.search("".join(value for values in cells for value in values)):
                 raise MappingError(f"{text} holds U+{ord(found[0]):04X}, which XML does not allow", str(self.path))
             self._columns[self._names[text]] = cells
         return XPath(self._names[text])
