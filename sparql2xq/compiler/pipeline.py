@@ -100,13 +100,13 @@ class Compiler:
         if self._graphs is not None:
             plan = self._graphs.rewrite(plan, view)
         if plan.context and (dimensions := view.layout.model.dimensions) and dimensions.lifespans:
-            from sparql2xq.compiler.rewrite.lifespans import within_lifespans
+            from sparql2xq.compiler.rewrite.worlds.lifespans import within_lifespans
 
             plan = bind(within_lifespans(plan, plan.context, dimensions.lifespans), view)
         plan = optimize(plan if self.derived is None and view is self.view else bind(plan, view))
         if plan.asked is None:
             return plan
-        from sparql2xq.compiler.rewrite.worlds import lower_blocks
+        from sparql2xq.compiler.rewrite.worlds.lowering import lower_blocks
 
         return lower_blocks(plan, view)
 
