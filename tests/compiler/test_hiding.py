@@ -111,6 +111,17 @@ def test_the_direct_tests_agree_with_the_algebra(opened, monkeypatch):
     assert len(set(direct)) == 3 and all(direct)
 
 
+@pytest.mark.parametrize(("context", "expected"), [('os="Red Hat"', "abc"), ("os=BSD", "bc"), ("time=1980", "ac")])
+def test_a_context_and_a_block_read_the_marks_alike(opened, tmp_path, context, expected):
+    rules = '<tokens name="os" from="@os" separator=";"/><period from="@from, @since"/>'
+    path = tmp_path / "rules.xml"
+    path.write_text(f'<dimensions xmlns="urn:sparql2xq:dimensions" version="1">{rules}</dimensions>')
+    with opened('<r><e n="a" os="Red   Hat"/><e n="b" from="" since="1990"/><e n="c"/></r>', path) as db:
+        assert shown(db, context=context) == expected
+        block = f"SELECT ?n {{ SERVICE sx:together {{ [] :n ?n . sx:this sx:in '{context}' }} }} ORDER BY ?n"
+        assert "".join(cells(db, block)) == expected
+
+
 def test_text_order_and_positions(opened):
     xml = '<r xmlns:k="urn:k"><p>a<b os="x">b</b>c<b k:i="1">d</b><!--e--></p><q os="x">1</q><q>2</q></r>'
     with opened(xml, "docbook") as db:

@@ -43,7 +43,7 @@ class TokenRule:
     on: tuple[Name, ...] = ()
     """The elements that the rule applies to. None at all means every one."""
     separator: str | None = None
-    """None is white space. Tokens are trimmed, and empty ones dropped."""
+    """None is white space. That of a token is collapsed, and empty tokens are dropped."""
     strip: str = ""
     """Removed from the start of each token that has it."""
     absent: OneOf["all", "none"] = "all"
@@ -81,7 +81,7 @@ class PeriodRule:
     """From the element, a node for each period. None is the element itself, if it has a bound."""
     start: XPath | None
     end: XPath | None
-    """From that node. The first string counts, and a blank one is missing."""
+    """From that node. The first string that is not blank counts."""
     on: tuple[Name, ...] = ()
     is_exclusive: bool = False
     """An end with no time leaves out its unit."""

@@ -3,6 +3,7 @@
 Each of these builds on those before it:
 
 - `steps`: names, wildcards and choices as XPath. `hiding` adds the tests of a context, from `conditions` or `contexts`.
+  Both read an element's `marks`, and `context_faults` checks those.
 - `membership`: which place a node is in.
 - `places`: all the nodes of a place.
 - `literals`: text to literals; `measured` does that more cheaply where the statistics allow.

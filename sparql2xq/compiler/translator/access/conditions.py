@@ -11,15 +11,14 @@ from itertools import combinations
 from sparql2xq.base.contexts.domains import NOW, START, Range, Time
 from sparql2xq.base.contexts.instants import DAY, instant_text, midnight
 from sparql2xq.base.contexts.specifiers import Condition, Specifier
-from sparql2xq.compiler.translator.access.steps import Steps, filtered, mapped
+from sparql2xq.compiler.translator.access.marks import element_tests, first_text, is_attribute, tokens_of
+from sparql2xq.compiler.translator.access.steps import Steps, filtered
 from sparql2xq.compiler.view.statistics import Statistics
-from sparql2xq.mapping import ANY_NAMESPACE, Dimensions, LanguageRule, PeriodRule, Rule, TokenRule, is_simple_path
-from sparql2xq.mapping.model import XPath
+from sparql2xq.mapping import Dimensions, LanguageRule, PeriodRule, Rule, TokenRule, is_simple_path
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
 
 _MOST_CLAUSES = _MOST_LANGUAGES = 8
-_ATTRIBUTE = re.compile(r"@[\w.-]+(?::[\w.-]+)?")
 _PLAIN_DAYS = range(midnight(1, 1, 1), midnight(9999, 12, 31), DAY)
 
 
@@ -42,10 +41,6 @@ def are_direct(dimensions: Dimensions, context: Specifier) -> bool:
 
 def _may_share_elements(one: Rule, other: Rule) -> bool:
     return not (one.on and other.on and {name.local for name in one.on}.isdisjoint(name.local for name in other.on))
-
-
-def element_tests(rule: Rule, steps: Steps) -> list[str]:
-    return [f"*:{name.local}" if name.namespace == ANY_NAMESPACE else steps.name(name) for name in rule.on]
 
 
 class Conditions:
@@ -79,16 +74,7 @@ class Conditions:
             is_negated = False
         if is_negated and not values and rule.absent == "all":
             return xq.TRUE
-        texts = self._steps.xpath(rule.text, "string()")
-        if rule.separator is None:
-            tokens = mapped(texts, "tokenize(.)")
-        else:
-            pattern = "".join(f"\\{c}" if c in r"\|.?*+(){}[]^$-" else c for c in rule.separator)
-            tokens = mapped(mapped(texts, f"tokenize(., {xq.string(pattern)})"), "normalize-space()")
-        if strip := rule.strip and xq.string(rule.strip):
-            tokens = mapped(tokens, f"(if (starts-with(., {strip})) then substring-after(., {strip}) else .)")
-        if rule.separator is not None or strip:
-            tokens = filtered(tokens, '. ne ""')
+        tokens = tokens_of(rule, self._steps.xpath(rule.text, "string()"))
         wanted = xq.strings(dict.fromkeys(values))
         found = (
             f"exists({filtered(tokens, f'not(. = {wanted})')})" if is_negated else f"{xq.operand(tokens)} = {wanted}"
@@ -104,7 +90,10 @@ class Conditions:
             return xq.all_of([meets, f"not({last} lt {first})"])
         cuts = xq.sequence(str(cut) for each in ranges for cut in each)
         test = f"local:has-instant($from, $to, {xq.boolean(rule.is_exclusive)}, {cuts})"
-        clauses = [xq.let_clause("$from", self._text(rule.start)), xq.let_clause("$to", self._text(rule.end))]
+        clauses = [
+            xq.let_clause("$from", first_text(rule.start, self._steps)),
+            xq.let_clause("$to", first_text(rule.end, self._steps)),
+        ]
         if days := _as_days(ranges):
             # Reading a date takes far longer than comparing it.
             later, rest = ("gt", '"-01-01"') if rule.is_exclusive else ("ge", '"-12-31"')
@@ -119,7 +108,7 @@ class Conditions:
         return xq.any_of([xq.negate(self.is_marked(rule)), holds])
 
     def _has_plain_days(self, rule: PeriodRule) -> bool:
-        is_plain = all(_ATTRIBUTE.fullmatch(path.text) for path in rule.marks)
+        is_plain = all(map(is_attribute, rule.marks))
         return is_plain and self._none_is(rule, "string-length() ne 10 or not(. castable as xs:date)")
 
     def _none_is(self, rule: Rule, test: str) -> bool:
@@ -145,17 +134,12 @@ return
 
     def _languages(self, rule: LanguageRule, language: str) -> tuple[str, str]:
         """The code for an element's tag, and for the tags that are wanted, spelled in one way."""
-        tag_of = self._text(rule.text)
+        tag_of = first_text(rule.text, self._steps)
         if is_simple_path(rule.text) and self._none_is(rule, '. eq "" or . ne local:language-tag(.)'):
             tag_of = f"string({xq.call('head', self._steps.xpath(rule.text))})"
         else:
             tag_of, language = f'lower-case(translate({tag_of}, "_", "-"))', language.lower()
-        tag, at, modifier = language.partition("@")
-        parts = tag.split("-")
-        shorter = ["-".join(parts[:length]) for length in range(len(parts), 0, -1)]
-        return tag_of, xq.sequence(
-            map(xq.string, dict.fromkeys([*(each + at + modifier for each in shorter), *shorter]))
-        )
+        return tag_of, self._module.variable("language", "wanted", xq.call("local:fallbacks", xq.string(language)))
 
     def _by_language(self, rule: LanguageRule, language: str) -> str:
         tag_of, wanted = self._languages(rule, language)
@@ -173,15 +157,6 @@ return
     let $group := local:rival-languages($tags, count($rivals[. << $node]) + 1)
     return $tag = local:best-languages($group, {wanted})"""
         return self._module.function("holds", language, "xs:boolean", body) + "(.)"
-
-    def _text(self, xpath: XPath | None) -> str:
-        """The first string that is not blank, or the empty one."""
-        if xpath is None:
-            return '""'
-        if _ATTRIBUTE.fullmatch(xpath.text):
-            return xq.call("normalize-space", self._steps.xpath(xpath))
-        strings = filtered(self._steps.xpath(xpath, "normalize-space(string())"), '. ne ""')
-        return f"string({xq.call('head', strings)})"
 
 
 def _as_days(ranges: list[Range]) -> list[tuple[str, str]] | None:

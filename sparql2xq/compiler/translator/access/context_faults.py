@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sparql2xq.compiler.translator.access.contexts import Contexts
+from sparql2xq.compiler.translator.access.marks import tokens_of
 from sparql2xq.compiler.translator.access.steps import filtered, mapped
 from sparql2xq.compiler.view.layout import Layout, Trust
 from sparql2xq.mapping import LanguageRule, PeriodRule, TokenRule
@@ -44,7 +45,7 @@ class _Faults(Contexts):
     def _undeclared(self, rule: TokenRule | LanguageRule) -> str:
         text, known = self._text(rule), [token for value in rule.values for token in value.tokens]
         if isinstance(rule, TokenRule):
-            tokens = self._tokens(rule, text)
+            tokens = tokens_of(rule, text)
         else:
             # A declared language also finds shorter and longer tags.
             known_tags = f"{xq.wrapped_sequence(list(map(xq.string, known)))} ! local:fallbacks(.)"

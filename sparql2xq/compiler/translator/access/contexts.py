@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 from sparql2xq.base.contexts.domains import TIME, Listed, Time
 from sparql2xq.base.contexts.specifiers import Condition, Span, Specifier, parse_specifier
-from sparql2xq.compiler.translator.access.conditions import element_tests
+from sparql2xq.compiler.translator.access.marks import element_tests, first_text, is_attribute, tokens_of
 from sparql2xq.compiler.translator.access.steps import Steps, filtered, mapped, union
 from sparql2xq.compiler.view.layout import Layout
 from sparql2xq.compiler.view.statistics import Statistics
@@ -40,10 +40,8 @@ class Contexts:
         found = self.lines() if lines is None else xq.wrapped_sequence(list(map(xq.string, lines)))
         named = xq.strings(sorted(set(self._new_values(asked, statistics))))
         module.index("dimensions", "known", f"array {{ {xq.call('local:dimensions', found, named)} }}")
-        entries = [
-            *map(self._entries, self._dimensions.rules),
-            *["local:encoded-contexts()"] * self._dimensions.encoded,
-        ]
+        entries = [*map(self._entries, self._dimensions.rules)]
+        entries += ["local:encoded-contexts()"] if self._dimensions.encoded else []
         module.variable(
             "contexts", "own", xq.call("map:merge", xq.sequence(entries), 'map { "duplicates": "combine" }')
         )
@@ -70,7 +68,7 @@ class Contexts:
             lines += [xq.string(f"@{rule.dimension}")] if isinstance(rule, LanguageRule) else []
             if not isinstance(rule, PeriodRule) and not rule.values:
                 texts = xq.call("distinct-values", mapped(self._elements(rule, rule.text), self._text(rule)))
-                values = mapped(texts, self._tokens(rule, ".") if isinstance(rule, TokenRule) else '.[. ne ""]')
+                values = tokens_of(rule, texts) if isinstance(rule, TokenRule) else filtered(texts, '. ne ""')
                 lines.append(xq.call("local:values-line", xq.string(rule.dimension), values))
             if isinstance(rule, LanguageRule) and not rule.values:
                 tags = mapped(self.rivals(rule), xq.array([f"?* ! {self._tag_function(rule)}(.)"]))
@@ -125,7 +123,7 @@ class Contexts:
         clauses = [
             xq.for_clause("$element", self._elements(rule, *[rule.text] * (rule.absent == "all"))),
             f"group by $text := {xq.operand(mapped('$element', self._text(rule)))}",
-            xq.let_clause("$tokens", self._tokens(rule, "$text")),
+            xq.let_clause("$tokens", tokens_of(rule, "$text")),
         ]
         worlds = xq.conditional("empty($tokens)", '""', worlds) if rule.absent == "all" else worlds
         return xq.flwor(clauses, xq.call("local:own-entries", "$element", worlds))
@@ -151,10 +149,8 @@ class Contexts:
         return mapped(mapped(self._dated(rule), self._steps.xpath(rule.each) if rule.each else "."), self._first(bound))
 
     def _first(self, path: XPath) -> str:
-        return xq.call("string", xq.call("head", self._strings(path)))
-
-    def _strings(self, path: XPath) -> str:
-        return self._steps.xpath(path, "." if is_simple_path(path) else "string()")
+        """A bound. Whatever reads it passes over white space, so an attribute's is not removed for each element."""
+        return xq.call("string", self._steps.xpath(path)) if is_attribute(path) else first_text(path, self._steps)
 
     def _elements(self, rule: Rule, *having: XPath) -> str:
         """Those that the rule applies to, for which one of the paths gives something."""
@@ -169,13 +165,10 @@ class Contexts:
 
     def _text(self, rule: TokenRule | LanguageRule) -> str:
         """One string for the context element."""
-        if isinstance(rule, TokenRule):
-            return xq.call("string-join", self._strings(rule.text), xq.string(rule.separator or " "))
-        return xq.call("string", xq.call("head", f'{xq.operand(self._strings(rule.text))}[normalize-space() ne ""]'))
-
-    def _tokens(self, rule: TokenRule, text: str) -> str:
-        separator = xq.EMPTY if rule.separator is None else xq.string(rule.separator)
-        return xq.call("local:tokens", text, separator, xq.string(rule.strip))
+        if isinstance(rule, LanguageRule):
+            return first_text(rule.text, self._steps)
+        strings = self._steps.xpath(rule.text, "." if is_simple_path(rule.text) else "string()")
+        return xq.call("string-join", strings, xq.string(rule.separator or " "))
 
     def _tag_function(self, rule: LanguageRule) -> str:
         return self._module.function("read", "tag", "xs:string", self._text(rule)) + "#1"

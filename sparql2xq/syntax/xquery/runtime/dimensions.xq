@@ -167,13 +167,6 @@ declare function local:with-values($name as xs:string, $values as xs:string*) as
   return local:of-cuts(local:merged($numbers, $numbers ! (. + 1)), $dimension)
 };
 
-(: Without $start, and with none empty. :)
-declare function local:tokens($text as xs:string, $separator as xs:string?, $start as xs:string) as xs:string* {
-  for $part in if (empty($separator)) then tokenize($text) else tokenize($text, $separator, "q")
-  let $token := replace($part, "^\s+|\s+$", "")
-  return (if (starts-with($token, $start)) then substring($token, string-length($start) + 1) else $token)[. ne ""]
-};
-
 (: The line that says that these values occur. :)
 declare function local:values-line($name as xs:string, $values as xs:string*) as xs:string {
   concat("[", $name, " in {", string-join(distinct-values($values) ! local:spelled(.), ","), "}]")
