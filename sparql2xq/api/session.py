@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from sparql2xq.compiler import Names, View
     from sparql2xq.execution import Data, Findings, Inference
     from sparql2xq.mapping import GraphFiles
+    from sparql2xq.reports import Counts
 
 _MOST_REMEMBERED = 64
 _MISSED_BY_DUMP = (
@@ -181,6 +182,11 @@ class Session:
     def left_out(self, _request: QueryRequest) -> str | None:
         """How much of the data the mapping does not cover."""
         return self.executor.attempt(lambda: self.executor.adviser.left_out())
+
+    def tallied(self, _request: QueryRequest) -> Counts | None:
+        from sparql2xq.reports import tallied
+
+        return self.executor.attempt(lambda: tallied(self.executor))
 
     def parse(self, request: QueryRequest) -> Query:
         is_short = isinstance(request.text, str) and len(request.text) <= LONGEST_REMEMBERED

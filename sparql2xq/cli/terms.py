@@ -20,17 +20,18 @@ from sparql2xq.cli import arguments, inputs
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console, printable, takes_styles
 from sparql2xq.cli.output import add_output_arguments, is_for_a_person, output_file, write_text
-from sparql2xq.cli.process import interruptible
-from sparql2xq.documents import find_documents, unpacked_size
+from sparql2xq.cli.process import ended_by_interrupt, interruptible
+from sparql2xq.documents import find_documents, searching_once, unpacked_size
 from sparql2xq.errors import TimeLimitError
 from sparql2xq.execution import QueryRequest
 
 if TYPE_CHECKING:
-    from sparql2xq import Connection, Mapping
+    from sparql2xq import Connection, Mapping, Result
     from sparql2xq.reports import Counts
 
 Ask = Callable[[str], list[list[str | None]]]
 
+_NOTHING = QueryRequest("ASK {}")
 _FILE_WIDTH = 160
 _MOST_BYTES_COUNTED = 20_000_000
 
@@ -42,6 +43,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
     add_output_arguments(parser)
 
 
+@searching_once()
 def _run(options: Namespace, console: Console) -> Exit:
     from sparql2xq.cli.listing import Listing
     from sparql2xq.reports import (
@@ -62,11 +64,16 @@ def _run(options: Namespace, console: Console) -> Exit:
         model = api.model_of(mapping)
         # An inferred ontology has no comments to show, and takes time to build.
         is_bare = not (options.schema or options.mapping or options.ontology)
-        terms = vocabulary_for(replace(model, ontology=tuple) if is_bare else model, counts)
-        query = first_query(terms)
+        vocabulary = partial(vocabulary_for, replace(model, ontology=tuple) if is_bare else model)
+        terms = vocabulary(counts)
+        seen, look = terms, ask if counts else None
+        if _is_large(options):
+            sampled, look = _sampled(options, mapping, console, stack)
+            seen = vocabulary(sampled)
+        query = first_query(seen)
         try:
-            if counts and ask and not terms.has_named_graphs and (table := record_table(terms, ask)):
-                query = TableWriter(table, terms.prefixes, ask, model.dimensions is not None).query() + "\nLIMIT 10"
+            if look and not terms.has_named_graphs and (table := record_table(seen, look)):
+                query = TableWriter(table, terms.prefixes, look, model.dimensions is not None).query() + "\nLIMIT 10"
             dimensions = dimensions_in(model.dimensions, ask)
             suggested = list(suggestions(terms, model.dimensions, ask)) if options.data else []
         except TimeLimitError:
@@ -83,38 +90,62 @@ def _surveyed(
     options: Namespace, mapping: Mapping, console: Console, stack: ExitStack
 ) -> tuple[Counts | None, Ask | None]:
     """The counts, and a way to ask the data, which stays open until the stack is closed."""
-    from sparql2xq.reports import Counts, counting_query, with_equal_repeats
-
-    model, is_inferred = api.model_of(mapping), not (options.schema or options.mapping)
-    # An inferred mapping already lists only what occurs.
-    is_large = is_inferred and not inputs.is_database(options.data) and _size(options.data) > _MOST_BYTES_COUNTED
+    model, is_large = api.model_of(mapping), _is_large(options)
     if is_large:
         console.note("this much data takes long to count; name a part of it to see counts")
     if not options.data or (is_large and model.dimensions is None):
         return None, None
-    ask = partial(_rows, db := stack.enter_context(inputs.open_data(options, mapping, console)))
+    db = stack.enter_context(inputs.open_data(options, mapping, console))
     stack.enter_context(interruptible(db))
     # Any warning would be about a query that the user did not write.
     stack.enter_context(catch_warnings(action="ignore"))
+    dispatcher = api.dispatcher_of(db)
+    ask = partial(_rows, dispatcher.result)
     try:
-        if not is_inferred:
+        if options.schema or options.mapping:
             _tell_of_left_out(db, model.exhaustive, options.data, console)
-        return None if is_large else with_equal_repeats(Counts.from_rows(ask(counting_query(model))), model, ask), ask
+        return None if is_large else dispatcher.perform(api.Session.tallied, _NOTHING) or _asked(mapping, ask), ask
     except TimeLimitError:
         console.warn("counting passed the time limit, so all terms are listed, without counts")
         return None, None
 
 
+def _sampled(options: Namespace, mapping: Mapping, console: Console, stack: ExitStack) -> tuple[Counts, Ask]:
+    """As `_surveyed`, for a part of the data."""
+    from sparql2xq.execution import Data, open_sample
+
+    stack.enter_context(ended_by_interrupt())
+    stack.enter_context(catch_warnings(action="ignore"))
+    data = Data(options.data, options.base, inputs.read_options(options, console))
+    session = api.Session(api.Recipe(mapping), None, options.base, partial(open_sample, data))
+    stack.callback(session.executor.close)
+    ask = partial(_rows, session.result)
+    return session.tallied(_NOTHING) or _asked(mapping, ask), ask
+
+
+def _asked(mapping: Mapping, ask: Ask) -> Counts:
+    from sparql2xq.reports import Counts, counting_query, with_equal_repeats
+
+    model = api.model_of(mapping)
+    return with_equal_repeats(Counts.from_rows(ask(counting_query(model))), model, ask)
+
+
+def _is_large(options: Namespace) -> bool:
+    """Too large to count. Only an inferred mapping is, since it already lists only what occurs."""
+    is_inferred = not (options.schema or options.mapping)
+    return is_inferred and not inputs.is_database(options.data) and _size(options.data) > _MOST_BYTES_COUNTED
+
+
 def _tell_of_left_out(db: Connection, is_generated: bool, data: list[str], console: Console) -> None:
     """A hand-written mapping is meant to leave much out, and to find out what takes long."""
     is_quick = is_generated or (not inputs.is_database(data) and _size(data) <= _MOST_BYTES_COUNTED)
-    if is_quick and (message := api.dispatcher_of(db).perform(api.Session.left_out, QueryRequest("ASK {}"))):
+    if is_quick and (message := api.dispatcher_of(db).perform(api.Session.left_out, _NOTHING)):
         (console.warn if is_generated else console.note)(message)
 
 
-def _rows(db: Connection, query: str) -> list[list[str | None]]:
+def _rows(answer: Callable[[QueryRequest], Result], query: str) -> list[list[str | None]]:
     """As text, since rows of terms would wait for rdflib."""
-    result = api.dispatcher_of(db).result(QueryRequest(query, is_ours=True))
+    result = answer(QueryRequest(query, is_ours=True))
     _, *rows = csv.reader(io.StringIO(result.serialize("csv").decode(), newline=""))
     return [[cell or None for cell in row] for row in rows]
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from sparql2xq.execution.profile.measuring import Profile
     from sparql2xq.execution.requests import Permit, QueryRequest, Reply, Worlds
     from sparql2xq.execution.rounds import round_sections
+    from sparql2xq.execution.sampling import open_sample
     from sparql2xq.execution.services.federation import refuse_unnamed, with_replies, without_services
     from sparql2xq.execution.statements import LONGEST_REMEMBERED, Statements
     from sparql2xq.execution.stores.basex.exporting import database_is_encoded, exported

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from sparql2xq.reports.validation.contexts.checks import context_faults, with_classes
     from sparql2xq.reports.validation.mappings import mapping_faults
     from sparql2xq.reports.vocabulary.columns import Step
-    from sparql2xq.reports.vocabulary.counts import Counts, counting_query, with_equal_repeats
+    from sparql2xq.reports.vocabulary.counts import Counts, counting_query, tallied, with_equal_repeats
     from sparql2xq.reports.vocabulary.dimensions import Dimension, dimensions_in, suggestions
     from sparql2xq.reports.vocabulary.entries import Property, Range, Subject, Vocabulary
     from sparql2xq.reports.vocabulary.graph_files import graph_subjects

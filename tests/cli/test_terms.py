@@ -105,6 +105,17 @@ def test_much_data_is_not_counted(cli, monkeypatch):
     assert err.startswith("note: this much data takes long to count")
 
 
+def test_the_first_query_on_much_data_is_chosen_on_a_sample(cli, monkeypatch):
+    records = (f"<book><title>T&e; {n}</title><author><name>N {n}</name></author></book>" for n in range(600))
+    Path("books.dtd").write_text('<!ENTITY e "é">', encoding="utf-8")
+    Path("books.xml").write_text(f'<!DOCTYPE a SYSTEM "books.dtd"><a><books>{"".join(records) * 8}</books></a>')
+    whole = cli("terms", "books.xml")[1].partition("sparql2xq query")[2]
+    monkeypatch.setattr("sparql2xq.cli.terms._MOST_BYTES_COUNTED", 100)
+    monkeypatch.setattr("sparql2xq.execution.sampling._SIZE", 20_000)
+    assert ":title" in whole
+    assert cli("terms", "books.xml")[1].partition("sparql2xq query")[2] == whole
+
+
 @pytest.mark.parametrize(
     "arguments",
     [

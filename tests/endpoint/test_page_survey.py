@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from sparql2xq import Mapping, TimeLimitError, connect
+from sparql2xq import Mapping, TimeLimitError, api, connect
 from sparql2xq.endpoint.page.overview import Overview
 from tests.support.environment import PROJECT
 from tests.support.vocabularies import corpus
@@ -25,12 +25,13 @@ class Backend:
         self.queries.append(query)
         return self.connection.query(query)
 
+    async def perform(self, task, request):
+        return api.dispatcher_of(self.connection).perform(task, request)
+
 
 class BackendWithTooMuchToCount(Backend):
-    async def select(self, query):
-        if "COUNT(DISTINCT" in query:
-            raise TimeLimitError("the query passed its time limit")
-        return await super().select(query)
+    async def perform(self, task, request):
+        raise TimeLimitError("the query passed its time limit")
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Awaitable, Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -16,21 +16,11 @@ from sparql2xq.endpoint.page.pointing import Pointing
 from sparql2xq.endpoint.page.worlds import choices, document_graph, mql_xquery
 
 if TYPE_CHECKING:
-    from sparql2xq import Mapping, Result
     from sparql2xq.endpoint.queue import QueryQueue
 
 _STATIC = Path(__file__).with_name("static")
 # The system's own table is not to be trusted, and browsers refuse a module of the wrong type.
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
-
-
-class PageHost(Protocol):
-    @property
-    def mapping(self) -> Mapping:
-        """The current mapping. An inferred one changes with the data."""
-
-    async def select(self, query: str) -> Result:
-        """The answer to a query of any form."""
 
 
 def routes(backend: QueryQueue) -> list[BaseRoute]:

@@ -14,6 +14,7 @@ from sparql2xq.base.records import replace
 from sparql2xq.base.terms import STANDARD_PREFIXES
 from sparql2xq.endpoint.page.pointing import table_json
 from sparql2xq.errors import Sparql2xqError
+from sparql2xq.execution import QueryRequest
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.reports import (
     Counts,
@@ -32,7 +33,7 @@ from sparql2xq.reports import (
 from sparql2xq.results import Prefixes
 
 if TYPE_CHECKING:
-    from sparql2xq.endpoint.page import PageHost
+    from sparql2xq.endpoint.queue import QueryQueue
 
 Json: TypeAlias = dict[str, Any]
 
@@ -42,7 +43,7 @@ _SECONDS_FOR_A_STARTER = 10
 
 
 class Overview:
-    def __init__(self, backend: PageHost) -> None:
+    def __init__(self, backend: QueryQueue) -> None:
         self._backend = backend
         self.declared = _Kept(backend, self._declared, rest=inf)
         """All terms of the mapping. This reads no data, so the page can have it at once."""
@@ -56,14 +57,13 @@ class Overview:
 
     async def _counted(self, model: MappingModel) -> Json | None:
         try:
-            rows = await self._backend.select(counting_query(model))
+            counts = await self._backend.perform(api.Session.tallied, QueryRequest("ASK {}"))
+            counts = counts or Counts.from_rows(await self._backend.select(counting_query(model)))
         except Sparql2xqError:
             # Counting reads everything, so it can pass a limit on data that is fine to query.
             return None
         # The query has made the server look at its files, which may have changed the mapping.
-        terms = await asyncio.to_thread(
-            lambda: vocabulary_for(api.model_of(self._backend.mapping), Counts.from_rows(rows))
-        )
+        terms = await asyncio.to_thread(vocabulary_for, api.model_of(self._backend.mapping), counts)
         return await asyncio.to_thread(_described, terms) | await self._with_rows(terms)
 
     async def _starters(self, model: MappingModel) -> Json:
@@ -110,7 +110,7 @@ class _Kept:
     """
 
     def __init__(
-        self, backend: PageHost, find: Callable[[MappingModel], Awaitable[Json | None]], rest: float = 20
+        self, backend: QueryQueue, find: Callable[[MappingModel], Awaitable[Json | None]], rest: float = 20
     ) -> None:
         self._backend = backend
         self._find = find

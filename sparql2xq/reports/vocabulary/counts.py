@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 from sparql2xq.base.records import NamedTuple, dataclass, replace
 from sparql2xq.base.terms import RDF_TYPE
+from sparql2xq.compiler import tally_program
+from sparql2xq.documents import MAX_DEPTH
+from sparql2xq.execution import Executor, StoreExecutor
 from sparql2xq.mapping.model import DOCUMENT, LiteralRule, MappingModel, Place
 from sparql2xq.reports.vocabulary.places import classes_of
 
@@ -30,6 +34,31 @@ def group_of(place: Place) -> str | None:
         return classes[0]
     links_roots = place.name == DOCUMENT and place.terms is None and not place.assertions
     return DOCUMENT if links_roots and (place.shared or any(edge.properties for edge in place.edges)) else None
+
+
+def tallied(executor: Executor) -> Counts | None:
+    """In one pass. None where only `counting_query` can tell: on shards, with reasoning, or for some mappings."""
+    if not isinstance(executor, StoreExecutor) or executor.is_encoded or executor.compiler.derived is not None:
+        return None
+    if (program := tally_program(executor.view, MAX_DEPTH)) is None:
+        return None
+    uses: dict[str | None, dict[str, PropertyUse]] = defaultdict(dict)
+    repeated: set[tuple[str | None, str]] = set()
+    whole = executor.compiler.view.layout.model.places
+    for name, iri, *numbers in zip(*[iter(executor.profile.cells(program))] * 5, strict=True):
+        if iri == RDF_TYPE:
+            return None  # The data names classes of its own.
+        place, (triples, subjects, pieces) = (
+            whole.get(name) or executor.view.layout.model.places[name],
+            map(int, numbers),
+        )
+        classes = dict.fromkeys(place.classes)
+        use = PropertyUse(triples, subjects) if iri else PropertyUse(triples * len(classes), triples)
+        for group in classes or [group_of(place)] * bool(iri):
+            before = uses[group].get(iri or RDF_TYPE, PropertyUse(0, 0))
+            uses[group][iri or RDF_TYPE] = PropertyUse(before.triples + use.triples, before.subjects + use.subjects)
+            repeated.update([(group, iri)] * (pieces > subjects))
+    return Counts(dict(uses), frozenset(repeated))
 
 
 def counting_query(model: MappingModel) -> str:
