@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from functools import partial
 from types import TracebackType
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from sparql2xq import execution
 from sparql2xq.api.arguments import AnyPath, Paths, Progress, listed, optional_path
@@ -18,7 +18,7 @@ from sparql2xq.api.worlds import ContextGiven, TimeGiven, chosen_worlds
 from sparql2xq.base.records import replace
 from sparql2xq.base.strictness import refuse_doubts
 from sparql2xq.documents import PASSED_OVER, ReadOptions
-from sparql2xq.execution import Data, Limits, QueryRequest, Worlds, usable_cores
+from sparql2xq.execution import Data, Limits, QueryRequest, usable_cores
 from sparql2xq.results import Result
 
 if TYPE_CHECKING:
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
 
 Answer = TypeVar("Answer", Result, "GraphResult")
 
-_ALL = Worlds()
 _TRIPLES = "CONSTRUCT WHERE { ?subject ?predicate ?object }"
 _QUADS = """
 SELECT ?subject ?predicate ?object ?graph
@@ -61,8 +60,7 @@ class Connection:
         `context` and `at` hide what does not hold there or then. With `strict`, a warning is a `StrictError`.
         Each replaces the one that `connect` was given.
         """
-        result = self._query(query, bindings, source, worlds=chosen_worlds(context, at))
-        return self._warning_of(result, self._strict if strict is None else strict)
+        return self._warning_of(self._query(query, bindings, source=source, worlds=chosen_worlds(context, at)), strict)
 
     def mql(
         self,
@@ -77,8 +75,7 @@ class Connection:
         from sparql2xq.api.mql import answer_mql
 
         request = QueryRequest(query, source=source, is_mql=True, worlds=chosen_worlds(context, at))
-        result = self._dispatcher.perform(partial(answer_mql, self._dispatcher.data), request)
-        return self._warning_of(result, self._strict if strict is None else strict)
+        return self._warning_of(self._dispatcher.perform(partial(answer_mql, self._dispatcher.data), request), strict)
 
     def explain(
         self,
@@ -91,15 +88,12 @@ class Connection:
         mql: bool = False,
     ) -> str:
         """The query's plan, and the XQuery that would be run now. The layout may change between releases."""
-        request = QueryRequest(
-            query, bound_terms(bindings, source) if bindings else (), source, worlds=chosen_worlds(context, at)
-        )
+        request = _request(query, bindings, source, worlds=chosen_worlds(context, at), is_mql=mql)
         if mql:
             from sparql2xq.api.mql import explain_mql, refuse_bindings
 
             refuse_bindings(bindings, source)
-            task = partial(explain_mql, self._dispatcher.data)
-            text, warnings = self._dispatcher.perform(task, replace(request, is_mql=True))
+            text, warnings = self._dispatcher.perform(partial(explain_mql, self._dispatcher.data), request)
         else:
             text, warnings = self._dispatcher.perform(Session.explain, request)
         issue(warnings, 1)
@@ -107,10 +101,8 @@ class Connection:
 
     def dump(self, named_graphs: bool = False) -> Result:
         """All triples of the default graph; with `named_graphs`, all statements of the dataset."""
-        result = self._dispatcher.result(
-            QueryRequest(_QUADS if named_graphs else _TRIPLES, source="dump", is_dump=True)
-        )
-        return self._warning_of(result, self._strict)
+        request = QueryRequest(_QUADS if named_graphs else _TRIPLES, source="dump", is_dump=True)
+        return self._warning_of(self._dispatcher.result(request), None)
 
     def validate(self) -> list[str]:
         """The faults of the documents' contexts and periods, each with its file and line."""
@@ -136,22 +128,18 @@ class Connection:
     ) -> None:
         self.close()
 
-    def _warning_of(self, result: Answer, strict: bool) -> Answer:
-        if strict:
+    def _warning_of(self, result: Answer, strict: bool | None) -> Answer:
+        if self._strict if strict is None else strict:
             refuse_doubts((*self._dispatcher.warnings, *result.warnings))
         issue(result.warnings, 2)
         return result
 
-    def _query(
-        self,
-        text: str,
-        bindings: Bindings | None = None,
-        source: str = "query",
-        optimise: bool = True,
-        worlds: Worlds = _ALL,
-    ) -> Result:
-        terms = bound_terms(bindings, source) if bindings else ()
-        return self._dispatcher.result(QueryRequest(text, terms, source, optimise=optimise, worlds=worlds))
+    def _query(self, text: str, bindings: Bindings | None = None, **options: Any) -> Result:
+        return self._dispatcher.result(_request(text, bindings, **options))
+
+
+def _request(text: str, bindings: Bindings | None, source: str = "query", **options: Any) -> QueryRequest:
+    return QueryRequest(text, bound_terms(bindings, source) if bindings else (), source, **options)
 
 
 def connect(

@@ -23,7 +23,6 @@ from sparql2xq.compiler import unused_bindings
 from sparql2xq.execution import Worlds
 from sparql2xq.syntax.xquery.program import without_lines
 
-_ALL = Worlds()
 _UNSEEN_DATA = (
     "with no data to look at, a link follows #a and file.xml#a, but not a bare identifier. "
     "For those, give the data, or list their attributes in a saved mapping's <links bare=...>"
@@ -40,13 +39,13 @@ class Translation:
         base: str | None,
         bindings: Bindings | None,
         source: str,
-        _worlds: Worlds = _ALL,
+        worlds: Worlds,
     ) -> None:
         self._compiler = mapping._compiler
         self._plan = self._compiler.normalize(
             read_query(query, mapping._model.prefixes, base, bindings, source), source
         )
-        self._plan = self._compiler.in_worlds(self._plan, *_worlds)
+        self._plan = self._compiler.in_worlds(self._plan, *worlds)
         self._special, self._compiled, warnings = self._compiler.translate(self._plan)
         self.xquery = self._compiled.standalone(query, base)
         """An XQuery 3.1 main module over `$documents`. It returns SPARQL XML results, or N-Triples for a graph."""

@@ -5,12 +5,11 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from sparql2xq.cli import arguments, inputs
+from sparql2xq.cli.answering import add_strict_argument, answered
 from sparql2xq.cli.command import Command, Exit
 from sparql2xq.cli.console import Console
-from sparql2xq.cli.output import add_output_arguments, output_file, write
-from sparql2xq.cli.process import interruptible
+from sparql2xq.cli.output import add_output_arguments, output_file, suggest_format, write
 from sparql2xq.cli.query_text import QUERY_USAGE, add_query_arguments, read_query
-from sparql2xq.errors import StrictError
 from sparql2xq.results import GRAPH_FORMATS
 
 _BY_SUFFIX = {".xml": "variants", ".gv": "dot"} | {f".{name}": name for name in GRAPH_FORMATS}
@@ -28,23 +27,19 @@ def _add_arguments(parser: ArgumentParser) -> None:
     arguments.add_engine_arguments(parser)
     add("--format", choices=GRAPH_FORMATS, metavar="FORMAT", help=f"{', '.join(GRAPH_FORMATS)} (default: graph)")
     add_output_arguments(parser)
-    add("--strict", action="store_true", help="fail and write nothing if there is a warning")
+    add_strict_argument(parser)
     unused = dict.fromkeys(("mapping", "ontology", "rules", "graph", "allow_service"), ())
     parser.set_defaults(mql=True, naming=None, namespace=None, strings=False, fit_types=False, links=False, **unused)
 
 
 def _run(options: Namespace, console: Console) -> Exit:
     query, file = read_query(options), output_file(options)
-    if file and not options.format and (suggested := _BY_SUFFIX.get(file.suffix, "graph")) != "graph":
-        console.note(f"{file} gets the format graph. For {suggested}, add --format {suggested}")
+    if file and not options.format:
+        suggest_format(console, file, "graph", _BY_SUFFIX.get(file.suffix, "graph"))
     options.strings = not options.schema  # MQL has no use for datatypes.
-    with inputs.open_data(options, inputs.load_mapping(options, console), console) as connection:
-        with interruptible(connection):
-            result = connection.mql(query.text, source=query.source)
-        console.clear_progress()
-    if options.strict and console.has_doubts:
-        raise StrictError("the answer is withheld, since --strict allows no warning")
-    write([result.serialize(options.format)], file)
+    mapping = inputs.load_mapping(options, console)
+    with answered(options, console, mapping, lambda db: db.mql(query.text, source=query.source)) as result:
+        write([result.serialize(options.format)], file)
     return Exit.SUCCESS
 
 

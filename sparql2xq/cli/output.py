@@ -66,10 +66,15 @@ def destination(options: Namespace, shape: Shape, console: Console, when_piped: 
     """Where the answer goes, and in a format that is sure to fit the shape."""
     file = output_file(options)
     name = find_format(options.format or ("table" if is_for_a_person(file) else when_piped), shape).name
-    suggested = usual_name(file.suffix[1:]) if file and not options.format else name
-    if suggested != name and suggested in format_names(shape):
-        console.note(f"{file} gets the format {name}. For {suggested}, add --format {suggested}")
+    if file and not options.format and (suggested := usual_name(file.suffix[1:])) in format_names(shape):
+        suggest_format(console, file, name, suggested)
     return Destination(file, name)
+
+
+def suggest_format(console: Console, file: Path, taken: str, suggested: str) -> None:
+    """A file's suffix does not choose its format, though it may show that another was meant."""
+    if suggested != taken:
+        console.note(f"{file} gets the format {taken}. For {suggested}, add --format {suggested}")
 
 
 def format_names(shape: Shape) -> list[str]:

@@ -9,7 +9,7 @@ from sparql2xq import api
 from sparql2xq.cli import arguments
 from sparql2xq.cli.command import Command, Exit, UsageError
 from sparql2xq.cli.console import Console
-from sparql2xq.cli.output import add_output_arguments, output_file, write
+from sparql2xq.cli.output import add_output_arguments, output_file, suggest_format, write
 from sparql2xq.cli.process import ended_by_interrupt
 
 _PASSED_ON = ("context", "at", "dimensions", "format", "canonical", "transform", "catalog", "xinclude", "recover")
@@ -33,8 +33,8 @@ def _run(options: Namespace, console: Console) -> Exit:
     if options.transform is not None and (options.format not in (None, "xml") or options.canonical):
         raise UsageError("--transform does not go with --format or --canonical: the stylesheet decides its output")
     file = output_file(options)
-    if file and not options.format and not options.transform and (suggested := _BY_SUFFIX.get(file.suffix)):
-        console.note(f"{file} gets the format xml. For {suggested}, add --format {suggested}")
+    if file and not options.format and not options.transform:
+        suggest_format(console, file, "xml", _BY_SUFFIX.get(file.suffix, "xml"))
     options.format = options.format or "xml"
     with ended_by_interrupt():
         text = sparql2xq.reduce(options.data, **{name: getattr(options, name) for name in _PASSED_ON})

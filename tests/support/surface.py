@@ -19,7 +19,7 @@ from sparql2xq.results import formats
 PACKAGE = Path(sparql2xq.__file__).parent
 MODULES = ("sparql2xq", "sparql2xq.errors", "sparql2xq.endpoint", "sparql2xq.rdflib_store")
 # The manual calls these constructors private.
-MADE_BY_US = ("Connection", "Endpoint", "Mapping", "Result", "Translation")
+MADE_BY_US = ("Connection", "Endpoint", "GraphResult", "Mapping", "Result", "Translation")
 PROTOCOLS = ("bool", "call", "contains", "enter", "exit", "getitem", "iter", "len")
 SPELLINGS = ("ttl", "ntriples", "n-triples", "nq", "n-quads", "jsonld")
 PARAMETERS = ("query", "update", "format", "default-graph-uri", "named-graph-uri")
