@@ -164,7 +164,7 @@ def emit(plan: Plan, view: View, strategy: Strategy | None = None, statistics: S
 
         return compiled_graph(context, plan)
     if plan.asked is not None:
-        from sparql2xq.compiler.translator.patterns.worlds import declare_worlds
+        from sparql2xq.compiler.translator.patterns.worlds.operators import declare_worlds
 
         declare_worlds(context)
     return CompiledRows(forms.answer(context, plan), context.module)

@@ -7,8 +7,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from sparql2xq.compiler.mql.graph import Graph, matches
-from sparql2xq.compiler.mql.paths import Bindings, Paths, bounded, dimensions_of, grouped
+from sparql2xq.compiler.mql.paths import Paths, bounded, grouped
 from sparql2xq.compiler.mql.planning import HIDDEN, NODE, bound_by, ends, is_over_tuples, is_pattern
+from sparql2xq.compiler.mql.walks import Bindings, dimensions_of
 from sparql2xq.compiler.translator.access.steps import filtered, mapped
 from sparql2xq.results import MOST_EDGES
 from sparql2xq.syntax.mql import tree as t

@@ -7,7 +7,7 @@ Each of these builds on those before it:
 - `membership`: which place a node is in.
 - `places`: all the nodes of a place.
 - `literals`: text to literals; `measured` does that more cheaply where the statistics allow.
-- `values`: the terms that a node gives for one source.
+- `values`: the terms that a node gives for one source. `links` finds those of a link.
 - `pieces`: the XML that each of those terms is read from.
 - `properties`: the same for all sources of a triple pattern.
 """

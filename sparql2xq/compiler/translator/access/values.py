@@ -12,10 +12,10 @@ from sparql2xq.compiler.translator.access.literals import literals
 from sparql2xq.compiler.translator.access.measured import Reading, reading
 from sparql2xq.compiler.translator.access.places import Places
 from sparql2xq.compiler.translator.access.steps import AS_NODE, Held, filtered, holds, mapped
-from sparql2xq.compiler.view.kinds import NOTHING, Kinds, Operand, union_of
+from sparql2xq.compiler.view.kinds import NOTHING, Kinds, union_of
 from sparql2xq.compiler.view.layout import Arc, Known, known_of_any
 from sparql2xq.compiler.view.named_steps import named_step, step_of
-from sparql2xq.compiler.view.representation import compound_key, constant, distinct_terms, key, spelled
+from sparql2xq.compiler.view.representation import constant, distinct_terms, spelled
 from sparql2xq.compiler.view.sources import LinkTargets, TripleSource, View
 from sparql2xq.compiler.view.tree import TreeProperty
 from sparql2xq.compiler.view.value_kinds import (
@@ -24,14 +24,12 @@ from sparql2xq.compiler.view.value_kinds import (
     rule_kinds,
     target_kinds,
     value_kinds,
-    values_kinds,
 )
 from sparql2xq.mapping.model import (
     BlankValue,
     Constant,
     Edge,
     IriValue,
-    Link,
     LiteralRule,
     LiteralValue,
     NodeValue,
@@ -93,13 +91,13 @@ def all_terms(options: Sequence[Terms]) -> Terms:
 
 
 class ValueReader:
-    def __init__(self, sources: View, places: Places, module: Module, thorough: bool = False) -> None:
-        self._sources = sources
-        self._layout = sources.layout
-        self._places = places
+    def __init__(self, view: View, places: Places, module: Module, thorough: bool = False) -> None:
+        self.view = view
+        self._layout = view.layout
+        self.places = places
         self._steps = places.steps
-        self._module = module
-        self._thorough = thorough
+        self.module = module
+        self.thorough = thorough
         self._targets: dict[Target, str] = {}
 
     def objects(self, source: TripleSource, measure: bool = True) -> Terms:
@@ -108,7 +106,9 @@ class ValueReader:
             case Arc() as arc:
                 return self._along(arc, measure)
             case LinkTargets(link, fields):
-                return self._linked(link, fields, self._sources.object_kinds(source))
+                from sparql2xq.compiler.translator.access.links import LinkReader
+
+                return LinkReader(self, link, self.view.object_kinds(source)).targets(fields)
             case TreeProperty():
                 raise AssertionError("the tree has its own patterns")
             case value:
@@ -137,7 +137,7 @@ class ValueReader:
         if len(code) <= _LONGEST_INLINE:
             return code
         noun = target if isinstance(target, str) else target.datatype.rpartition("#")[2]
-        return self._module.function("read", noun, "item()*", code) + "(.)"
+        return self.module.function("read", noun, "item()*", code) + "(.)"
 
     def _along(self, arc: Arc, measure: bool) -> Terms:
         edge, layout = arc.edge, self._layout
@@ -181,25 +181,25 @@ class ValueReader:
             return None
         is_present = self.subjects(source.owner).is_present if source.owner else xq.TRUE
         if is_present is None or (
-            is_present != xq.TRUE and not self._places.all_have(parents, is_present, source.owner)
+            is_present != xq.TRUE and not self.places.all_have(parents, is_present, source.owner)
         ):
             return None
-        if not self._places.are_all_below(parents, name):
+        if not self.places.are_all_below(parents, name):
             return None
         read = self._reading(rule, name, "child")
-        return Terms(mapped(self._places.named_below(name), read.code), read.kinds)
+        return Terms(mapped(self.places.named_below(name), read.code), read.kinds)
 
     def _reading(self, rule: LiteralRule, name: Name, axis: str, measure: bool = True) -> Reading:
         if axis == "child" and self._steps.as_shown(name) != ".":
             return Reading(self._read(rule, literals(rule)), rule_kinds(rule))
-        return reading(rule, name, axis, self._places.statistics if measure else None, self._thorough)
+        return reading(rule, name, axis, self.places.statistics if measure else None, self.thorough)
 
     def _read(self, rule: LiteralRule, code: str) -> str:
         """A pointer needs the node itself, for its document."""
         return code if rule.pointer else mapped(self._steps.as_shown(), code)
 
     def _never_repeats(self, name: Name, axis: str, measure: bool) -> bool:
-        statistics = self._places.statistics
+        statistics = self.places.statistics
         return axis == "attribute" or (measure and statistics is not None and not statistics.repeats(name))
 
     def _named(self, nodes: str, name: Name, axis: str, rule: LiteralRule, measure: bool) -> Terms:
@@ -231,19 +231,19 @@ class ValueReader:
                 labels = mapped(self._strings(label), spelled("concat($label-start, .)"))
                 return Terms(xq.flwor([xq.let_clause("$label-start", start)], labels), kinds, self._is_single(label))
             case NodeValue(path, places):
-                return all_terms([self._nodes(path, *part) for part in self._sources.by_owner(places)])
+                return all_terms([self._nodes(path, *part) for part in self.view.by_owner(places)])
 
     def nodes_of(self, value: NodeValue, origins: frozenset[str]) -> Terms:
         """The nodes that the value takes its terms from, each once, given that the context node is in `origins`."""
         [place] = value.places
         ways = self._layout.model.places[place].selections
         is_its_way = all(Selection(value.path, origin) in ways for origin in origins)
-        test = xq.TRUE if is_its_way else self._places.test(frozenset(value.places), self._layout.any_node)
+        test = xq.TRUE if is_its_way else self.places.test(frozenset(value.places), self._layout.any_node)
         return Terms(filtered(self._steps.xpath(value.path), test), NOTHING, self._steps.at_most_one(value.path))
 
     def _nodes(self, path: XPath, places: frozenset[str], owner: str | None) -> Terms:
         reached = self._steps.nodes_among(path)
-        nodes = filtered(reached, self._places.test(places, self._layout.any_node))
+        nodes = filtered(reached, self.places.test(places, self._layout.any_node))
         if owner is None:
             return Terms(nodes, node_kinds(self._layout, places), self._steps.at_most_one(path), known=Known(places))
         terms = self.subjects(owner)
@@ -332,60 +332,6 @@ class ValueReader:
         if (shown := self._steps.as_shown()) == ".":
             return code
         return mapped(mapped("." if mapping.is_simple_path(xpath) else AS_NODE, shown), code)
-
-    def _linked(self, link: Link, fields: tuple[Value, ...], kinds: Kinds) -> Terms:
-        """A hash join: all targets by key, made once, and looked up with the keys of the context node."""
-        ends = (*link.sources, *link.targets)
-        among = [values_kinds(self._layout, column) for column in zip(*(end.fields for end in ends), strict=True)]
-        if (index := self._link_index(link, among, kinds)) is None:
-            return Terms(xq.EMPTY, NOTHING)
-        clauses, parts = self._key_parts(fields, among)
-        found = xq.call(index, compound_key(parts))
-        if link.looks_further and len(fields) > 1:
-            further = f"{self._link_index(link, among[:1], kinds)}({compound_key(parts[:1])})[last() eq 1]"
-            clauses.append(xq.let_clause("$near", found))
-            found = xq.conditional("exists($near)", "$near", further)
-        places = self._layout.places.intersection(place for end in link.targets for place in end.places)
-        one_key = all(self.value(field, measure=True).single for field in fields)
-        known = Known(frozenset(places)) if kinds.only_nodes and self._all_positional(places) else None
-        return Terms(xq.flwor(clauses, found), kinds, distinct=one_key, known=known)
-
-    def _link_index(self, link: Link, among: list[Kinds], kinds: Kinds) -> str | None:
-        """The targets by their first fields, whose kinds are `among`."""
-        entries = []
-        for end in link.targets:
-            for part, owner in self._sources.by_owner(end.places):
-                clauses = [
-                    xq.for_clause("$link-target", self._places.scan(part, "$documents")),
-                    xq.for_clause("$link-key", mapped("$link-target", self._keys(end.fields[: len(among)], among))),
-                ]
-                entries.append(
-                    xq.flwor(clauses, mapped(self.subjects(owner).of("$link-target").code, "[$link-key, .]"))
-                )
-        if not entries:
-            return None
-        grouping = [xq.for_clause("$entry", xq.sequence(entries)), "group by $link-key := $entry(1)"]
-        targets = distinct_terms("$entry ! .(2)", kinds)
-        table = xq.call("map:merge", xq.flwor(grouping, xq.call("map:entry", "$link-key", targets)))
-        if self._thorough:
-            single = xq.flwor(grouping[:1], "map:entry($entry(1), $entry(2))")
-            table = unique_or_grouped(single, table)
-        return self._module.index("link", "targets", table)
-
-    def _all_positional(self, places: Iterable[str]) -> bool:
-        return all(self._layout.model.places[place].terms is None for place in places)
-
-    def _keys(self, fields: tuple[Value, ...], among: list[Kinds]) -> str:
-        clauses, parts = self._key_parts(fields, among)
-        return xq.flwor(clauses, compound_key(parts))
-
-    def _key_parts(self, fields: tuple[Value, ...], among: list[Kinds]) -> tuple[list[str], list[str]]:
-        clauses, parts = [], []
-        for number, (field, kinds) in enumerate(zip(fields, among, strict=True), 1):
-            terms = self.value(field, measure=True)
-            clauses.append(xq.for_clause(f"$field-{number}", terms.code))
-            parts.append(key(Operand(f"$field-{number}", terms.kinds, True), kinds))
-        return clauses, parts
 
 
 def unique_or_grouped(entries: str, grouped: str) -> str:

@@ -59,7 +59,7 @@ def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables
         case Union(patterns):
             return union(context, flow, [partial(context.translate, part, needed=needed) for part in patterns], needed)
         case LeftJoin(_, _, Call(name)) if name == ACROSS:
-            from sparql2xq.compiler.translator.patterns.worlds import across
+            from sparql2xq.compiler.translator.patterns.worlds.operators import across
 
             return across(context, pattern, flow, needed)
         case LeftJoin():
@@ -71,15 +71,15 @@ def translate(context: Compilation, pattern: Node, flow: Flow, needed: Variables
 
             return minus(context, pattern, flow, needed)
         case Each(inner):
-            from sparql2xq.compiler.translator.patterns.worlds import each
+            from sparql2xq.compiler.translator.patterns.worlds.operators import each
 
             return each(context, pattern, flow, needed, sees_filter=not _must_stand_apart(inner, flow))
         case Cells():
-            from sparql2xq.compiler.translator.patterns.worlds import cells
+            from sparql2xq.compiler.translator.patterns.worlds.operators import cells
 
             return cells(context, pattern, flow, needed)
         case MatchInWorlds():
-            from sparql2xq.compiler.translator.patterns.variants import match_in_worlds
+            from sparql2xq.compiler.translator.patterns.worlds.triples import match_in_worlds
 
             return match_in_worlds(context, pattern, needed, flow)
         case Extend(inner, variable, expression):

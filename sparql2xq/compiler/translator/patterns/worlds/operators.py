@@ -1,4 +1,4 @@
-"""The operators that carry a solution's worlds. `rewrite/worlds` has put them in the place of a block."""
+"""The operators that carry a solution's worlds."""
 
 from __future__ import annotations
 

@@ -1,23 +1,22 @@
 """Matching a triple pattern in all worlds: a solution for each way in which a triple is given, with where it is.
 
-This is right for any mapping. A triple holds where all the nodes that it is read from are there, and text that differs
-between worlds is read from a copy for each of its forms.
+This is right for any mapping. A triple holds where all the nodes that it is read from are there.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
-from itertools import count
 
 from sparql2xq.base.contexts.encoding import variant_of
 from sparql2xq.base.names import Name
-from sparql2xq.base.records import NamedTuple, replace
+from sparql2xq.base.records import replace
 from sparql2xq.base.terms import Iri
 from sparql2xq.compiler.plan import Match, MatchInWorlds, Variables, format_match, variables_of
+from sparql2xq.compiler.translator.access.links import by_key, key_kinds
 from sparql2xq.compiler.translator.access.properties import merged
-from sparql2xq.compiler.translator.access.steps import Held, holds, mapped
+from sparql2xq.compiler.translator.access.steps import holds, mapped
 from sparql2xq.compiler.translator.access.values import Terms
 from sparql2xq.compiler.translator.patterns import graphs, navigation, tables
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
@@ -26,41 +25,29 @@ from sparql2xq.compiler.translator.patterns.flow import ActiveGraph, Bound, Flow
 from sparql2xq.compiler.translator.patterns.hash_join import Side, hash_join
 from sparql2xq.compiler.translator.patterns.numbering import HeldNode
 from sparql2xq.compiler.translator.patterns.rows import by_boundness, unify, unify_all, union
-from sparql2xq.compiler.translator.patterns.worlds import ALL_WORLDS, holding, narrowed
+from sparql2xq.compiler.translator.patterns.worlds.operators import ALL_WORLDS, holding, narrowed
+from sparql2xq.compiler.translator.patterns.worlds.terms import Found, TermReader, context_of
 from sparql2xq.compiler.view.kinds import ANY_IRI, Kinds, Operand
 from sparql2xq.compiler.view.layout import Arc, Known
 from sparql2xq.compiler.view.origins import holder_kinds, read_by_path
 from sparql2xq.compiler.view.representation import compound_key, constant, key
 from sparql2xq.compiler.view.sources import LinkTargets, TripleSource
-from sparql2xq.compiler.view.steadiness import Names, goes_down, names_read, names_that_place, selects_plainly
+from sparql2xq.compiler.view.steadiness import names_read, names_that_place
 from sparql2xq.compiler.view.tree import TreeProperty
-from sparql2xq.compiler.view.value_kinds import node_kinds, rule_kinds, values_kinds
+from sparql2xq.compiler.view.value_kinds import rule_kinds
 from sparql2xq.mapping.model import (
-    BlankValue,
-    IriValue,
     Link,
     LiteralRule,
-    LiteralValue,
     NodeValue,
     OwnName,
     Target,
-    Template,
     Value,
-    XPath,
     xpaths_in,
 )
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 from sparql2xq.syntax.xquery import text as xq
 
 _WORLDS = Variable("worlds")
-
-
-class _Found(NamedTuple):
-    flow: Flow
-    term: Bound
-    worlds: str
-    piece: str
-    """Code for the reifier."""
 
 
 def match_in_worlds(context: Compilation, pattern: MatchInWorlds, needed: Variables, flow: Flow) -> Flow:
@@ -71,7 +58,8 @@ def match_in_worlds(context: Compilation, pattern: MatchInWorlds, needed: Variab
     groups: dict[tuple[str | None, tuple[Value, ...] | None], list[TripleSource]] = defaultdict(list)
     for source in merged(triple.sources) if len({(s.owner, s.graphs) for s in triple.sources}) == 1 else triple.sources:
         groups[source.owner, source.graphs].append(source)
-    reader = _Reader(context, triple.origin is not None)
+    terms = TermReader(context, triple.origin is not None)
+    reader = _Reader(context, terms)
     flow = reader.if_placed_steadily(flow, triple.sources).noting(
         f"in each world, {format_match(triple, context.prefixes)}"
     )
@@ -98,7 +86,7 @@ def match_in_worlds(context: Compilation, pattern: MatchInWorlds, needed: Variab
 
     def of_group(sources: list[TripleSource], start: Flow) -> Flow:
         start, node = tables.each_node(context, start, sources)
-        start, term, worlds, _ = reader.standing_for(start, node.code, sources[0].owner, node.known, ALL_WORLDS)
+        start, term, worlds, _ = terms.standing_for(start, node.code, sources[0].owner, node.known, ALL_WORLDS)
         return reader.triples(general, _WORLDS, sources, node, worlds, start.bind(tables.SUBJECT, term))
 
     def build(start: Flow) -> Flow:
@@ -115,10 +103,8 @@ def match_in_worlds(context: Compilation, pattern: MatchInWorlds, needed: Variab
 
 
 class _Reader:
-    def __init__(self, context: Compilation, wants_pieces: bool) -> None:
-        self._context, self._steps, self._wants_pieces = context, context.places.steps, wants_pieces
-        self._is_encoded = bool((dimensions := context.layout.model.dimensions) and dimensions.encoded)
-        self._numbers = count(1)
+    def __init__(self, context: Compilation, terms: TermReader) -> None:
+        self._context, self._steps, self._terms = context, context.places.steps, terms
 
     def if_placed_steadily(self, flow: Flow, sources: Iterable[TripleSource]) -> Flow:
         """Which nodes a mapping selects, and their graphs, must not depend on the world."""
@@ -129,22 +115,14 @@ class _Reader:
                 places.update(each for end in objects.link.targets for each in end.places)
             places.update(objects.places if isinstance(objects, NodeValue) else ())
             targets = [objects.edge.target] if isinstance(objects, Arc) else []
-            names = names_that_place(layout, places & layout.places, targets, self._is_encoded)
-            flow = self._if_steady(flow, names, "a mapping that selects nodes by a test on other elements")
+            names = names_that_place(layout, places & layout.places, targets, self._terms.is_encoded)
+            flow = self._terms.if_steady(flow, names, "a mapping that selects nodes by a test on other elements")
             for value in source.graphs or ():
                 for path in xpaths_in(value):
-                    flow = self._if_steady(
-                        flow, names_read(value, path, self._is_encoded), f"the graph name {path.text}"
+                    flow = self._terms.if_steady(
+                        flow, names_read(value, path, self._terms.is_encoded), f"the graph name {path.text}"
                     )
         return flow
-
-    def _if_steady(self, flow: Flow, names: Names, what: str) -> Flow:
-        if not names:
-            return flow
-        test = self._context.module.variable(
-            "mapping", "steady", xq.call("local:steady", xq.strings(sorted(names)), xq.string(what))
-        )
-        return flow if xq.where_clause(test) in flow.clauses else flow.where(test)
 
     def triples(
         self,
@@ -171,19 +149,19 @@ class _Reader:
             holder = context.fresh("holder")
             found = self._along(flow, objects, node.code, holder, worlds)
         else:
-            flow, worlds = narrowed(context, flow, worlds, _context_of(node.code))
-            wanted = (read_by_path(source) or (None,))[0] if self._wants_pieces else None
+            flow, worlds = narrowed(context, flow, worlds, context_of(node.code))
+            wanted = (read_by_path(source) or (None,))[0] if self._terms.wants_pieces else None
             if isinstance(objects, LinkTargets):
                 found = self._linked(flow, source, node.code, worlds, wanted)
             else:
-                found = self._value(flow, objects, node.code, worlds, wanted)
+                found = self._terms.of_value(flow, objects, node.code, worlds, wanted)
         flow, worlds = found.flow, found.worlds
         if isinstance(source.predicate, str):
             predicate = Bound(constant(Iri(source.predicate)))
         elif isinstance(source.predicate, OwnName):
-            flow, predicate = self._each(flow, context.properties.predicates(source, holder))
+            flow, predicate = self._terms.each_of(flow, context.properties.predicates(source, holder))
         else:
-            flow, predicate, worlds, _ = self._value(flow, source.predicate, node.code, worlds)
+            flow, predicate, worlds, _ = self._terms.of_value(flow, source.predicate, node.code, worlds)
         flow = unify_all(context, flow, [(triple.predicate, predicate), (triple.object, found.term)])
         if triple.origin is not None:
             name, kinds = context.fresh(triple.origin), holder_kinds(context.layout, source)
@@ -191,59 +169,12 @@ class _Reader:
             flow = unify(context, flow.let(name, found.piece), triple.origin, Bound(Operand(name, kinds, True)))
         return flow.bind(variable, holding(worlds))
 
-    def _each(self, flow: Flow, terms: Terms, number: str | None = None) -> tuple[Flow, Bound]:
-        name = self._context.fresh("term")
-        flow = flow.each(f"{name} at {number}" if number else name, terms.code, terms.single)
-        return flow, Bound(Operand(name, terms.kinds, True), terms.known)
-
-    def _any(self, flow: Flow, options: Sequence[Callable[[Flow], _Found]]) -> _Found:
-        if len(options) == 1:
-            return options[0](flow)
-        number = next(self._numbers)
-        term, worlds, piece = (Variable(f"..{role}{number}") for role in ("found", "where", "piece"))
-
-        def branch(option: Callable[[Flow], _Found], start: Flow) -> Flow:
-            found = option(start)
-            bound = found.flow.bind(term, found.term).bind(worlds, holding(found.worlds))
-            return bound.bind(piece, holding(found.piece)) if self._wants_pieces else bound
-
-        either = union(
-            self._context, flow, [partial(branch, each) for each in options], frozenset({term, worlds, piece})
-        )
-        if either.empty:
-            return _Found(either, holding(xq.EMPTY), xq.EMPTY, xq.EMPTY)
-        code = either.variables[piece].operand.code if self._wants_pieces else xq.EMPTY
-        return _Found(
-            either.keeping(flow.variables), either.variables[term], either.variables[worlds].operand.code, code
-        )
-
-    def standing_for(self, flow: Flow, node: str, owner: str | None, known: Known | None, worlds: str) -> _Found:
-        """The terms that a node of a place stands for."""
-        context = self._context
-        flow, worlds = narrowed(context, flow, worlds, _context_of(node))
-        if owner is None:
-            assert known is not None
-            return _Found(
-                flow, Bound(Operand(node, node_kinds(context.layout, known.places), True), known), worlds, node
-            )
-        values = context.layout.model.places[owner].terms or ()
-        options = [partial(self._value, value=each, node=node, worlds=worlds) for each in values]
-        return self._any(flow, options)._replace(piece=node)
-
-    def _in_places(
-        self, node: str, places: Iterable[str], test: Callable[..., str], worlds: str
-    ) -> list[Callable[[Flow], _Found]]:
-        def option(part: frozenset[str], owner: str | None, start: Flow) -> _Found:
-            return self.standing_for(start.where(holds(node, test(part))), node, owner, Known(part), worlds)
-
-        return [partial(option, *each) for each in self._context.view.by_owner(places)]
-
-    def _along(self, flow: Flow, arc: Arc, node: str, holder: str, worlds: str) -> _Found:
+    def _along(self, flow: Flow, arc: Arc, node: str, holder: str, worlds: str) -> Found:
         context, edge = self._context, arc.edge
         nodes = mapped(node, self._steps.along(arc))
         if isinstance(edge.target, LiteralRule) and edge.has_default:
-            there, default = _context_of(node), f"text {{ {xq.string(edge.target.default or '')} }}"
-            if self._is_encoded and isinstance(edge.test, Name):
+            there, default = context_of(node), f"text {{ {xq.string(edge.target.default or '')} }}"
+            if self._terms.is_encoded and isinstance(edge.test, Name):
                 variants = f"{node}/{self._steps.name(variant_of(edge.test))} ! local:context(.)"
                 there = xq.call("local:without", there, xq.call("local:unite", variants))
             flow, worlds = narrowed(context, flow.let(holder, xq.call("head", f"({nodes}, {default})")), worlds, there)
@@ -254,87 +185,27 @@ class _Reader:
         def leads_to(leaves: Iterable[Target]) -> str:
             return self._steps.choose(edge.target, lambda leaf: xq.boolean(leaf in leaves), xq.FALSE) or xq.FALSE
 
-        def of_text(rule: LiteralRule, start: Flow) -> _Found:
+        def of_text(rule: LiteralRule, start: Flow) -> Found:
             start, statistics = start.where(holds(holder, leads_to([rule]))), context.statistics
             if edge.axis == "attribute" or (
                 statistics and isinstance(edge.test, Name) and not statistics.has_markup(edge.test)
             ):
-                start, there = narrowed(context, start, worlds, _context_of(holder))
+                start, there = narrowed(context, start, worlds, context_of(holder))
                 return self._literals(start, rule, holder, holder, there)
-            start, form, there = self._variants(start, holder, f"{holder}/descendant::*", worlds)
+            start, form, there = self._terms.each_form(start, holder, f"{holder}/descendant::*", worlds)
             return self._literals(start, rule, form, holder, there)
 
         leaves = context.layout.leaves(edge.target)
-        options = self._in_places(holder, (each for each in leaves if isinstance(each, str)), leads_to, worlds)
+        options = self._terms.in_places(holder, (each for each in leaves if isinstance(each, str)), leads_to, worlds)
         options += [partial(of_text, each) for each in leaves if isinstance(each, LiteralRule)]
-        return self._any(flow.each(holder, nodes), options)
+        return self._terms.any_of(flow.each(holder, nodes), options)
 
-    def _literals(self, flow: Flow, rule: LiteralRule, form: str, holder: str, worlds: str) -> _Found:
-        number = self._context.fresh("item") if rule.is_list and self._wants_pieces else None
+    def _literals(self, flow: Flow, rule: LiteralRule, form: str, holder: str, worlds: str) -> Found:
+        number = self._context.fresh("item") if rule.is_list and self._terms.wants_pieces else None
         code = mapped(form, self._context.values.target(rule))
-        flow, term = self._each(flow, Terms(code, rule_kinds(rule), single=not rule.is_list), number)
+        flow, term = self._terms.each_of(flow, Terms(code, rule_kinds(rule), single=not rule.is_list), number)
         item = number and xq.conditional(f'string({form}) ne ""', xq.call("local:item", holder, number), holder)
-        return _Found(flow, term, worlds, item or holder)
-
-    def _variants(self, flow: Flow, node: str, elements: str, worlds: str) -> tuple[Flow, str, str]:
-        """Go through the forms of a node, as far as those elements in it go. With the form, and its worlds."""
-        variant, form, there = map(self._context.fresh, ("variant", "form", "worlds"))
-        flow = flow.each(variant, xq.call("local:variants", node, elements, worlds))
-        return flow.let(form, f"{variant}(1)").let(there, f"{variant}(2)"), form, there
-
-    def _value(self, flow: Flow, value: Value, node: str, worlds: str, wanted: Value | None = None) -> _Found:
-        """The terms of a value of a node that is there. The reifier matters only if the value is the `wanted` one."""
-        context, piece = self._context, node
-        if isinstance(value, NodeValue):
-            if not selects_plainly(value.path, self._is_encoded):
-                flow = self._if_steady(flow, names_read(value, value.path, self._is_encoded), _path(value.path))
-            target = context.fresh("target")
-            nodes = self._steps.nodes_among(value.path)
-            test = partial(context.places.test, known=context.layout.any_node)
-            found = self._any(
-                flow.each(target, mapped(node, nodes)), self._in_places(target, value.places, test, worlds)
-            )
-            return found._replace(piece=f"local:named-piece({target}, {node})")
-
-        def held(path: XPath, is_text: bool, is_wanted: bool = False) -> XPath:
-            """What stands for the path, once the flow goes through what it gives in the different worlds."""
-            nonlocal flow, worlds, piece
-            names, name = names_read(value, path, self._is_encoded), context.fresh("read")
-            items = self._steps.items_as_nodes(path)
-            if is_wanted or (names and is_text and selects_plainly(path, self._is_encoded)):
-                if names and not selects_plainly(path, self._is_encoded):
-                    flow = self._if_steady(flow, names, f"a reifier on {_path(path)}")
-                flow, piece = (
-                    flow.each(name, mapped(node, items)),
-                    f"local:named-piece({name}, {node})" if is_wanted else piece,
-                )
-                flow, name, worlds = self._variants(flow, name, f"{name}/descendant::*", worlds)
-            elif names and goes_down(path):
-                flow, form, worlds = self._variants(
-                    flow, node, xq.call("local:named-below", node, xq.strings(sorted(names))), worlds
-                )
-                flow = flow.let(name, mapped(form, items))
-            else:
-                flow = self._if_steady(flow, names, _path(path))
-                return path
-            return Held(".", variable=name)
-
-        def of_text(text: XPath | Template, is_text: bool = True) -> XPath | Template:
-            if isinstance(text, Template):
-                return Template(tuple(each if isinstance(each, str) else held(each, is_text) for each in text.parts))
-            return held(text, is_text, is_text and value is wanted)
-
-        read, number = value, None
-        if isinstance(value, LiteralValue):
-            datatype, language = (each and of_text(each, False) for each in (value.datatype, value.language))
-            read = replace(value, text=of_text(value.text), datatype=datatype, language=language)
-            number = context.fresh("item") if value is wanted and value.rule.is_list else None
-        elif isinstance(value, IriValue):
-            read = replace(value, text=of_text(value.text))
-        elif isinstance(value, BlankValue):
-            read = replace(value, label=value.label and of_text(value.label))
-        flow, term = self._each(flow, replace(context.values.value(read).of(node), single=False), number)
-        return _Found(flow, term, worlds, xq.call("local:item", piece, number) if number else piece)
+        return Found(flow, term, worlds, item or holder)
 
     def _key(
         self, flow: Flow, fields: Sequence[Value], among: Sequence[Kinds], node: str, worlds: str, wanted: Value | None
@@ -342,17 +213,16 @@ class _Reader:
         """Go through a node's keys. With their parts, their worlds, and the reifier."""
         parts, piece = [], node
         for field, kinds in zip(fields, among, strict=False):
-            flow, term, worlds, read = self._value(flow, field, node, worlds, wanted)
+            flow, term, worlds, read = self._terms.of_value(flow, field, node, worlds, wanted)
             parts.append(key(term.operand, kinds))
             piece = f"local:holder({read})" if field is wanted else piece
         return flow, parts, worlds, piece
 
-    def _linked(self, flow: Flow, source: TripleSource, node: str, worlds: str, wanted: Value | None) -> _Found:
+    def _linked(self, flow: Flow, source: TripleSource, node: str, worlds: str, wanted: Value | None) -> Found:
         context, objects = self._context, source.object
         assert isinstance(objects, LinkTargets)
         link, kinds = objects.link, context.view.object_kinds(source)
-        columns = zip(*(end.fields for end in (*link.sources, *link.targets)), strict=True)
-        among = [values_kinds(context.layout, column) for column in columns]
+        among = key_kinds(context.layout, link)
         flow, parts, worlds, piece = self._key(flow, objects.fields, among, node, worlds, wanted)
         entries = xq.call(self._targets(link, among, kinds, "$entry"), compound_key(parts))
         if link.looks_further and len(parts) > 1:
@@ -363,28 +233,18 @@ class _Reader:
         places = context.layout.places.intersection(each for end in link.targets for each in end.places)
         is_positional = all(owner is None for _, owner in context.view.by_owner(places))
         term = Bound(Operand(name, kinds, True), Known(frozenset(places)) if is_positional else None)
-        return _Found(flow, term, worlds, piece)
+        return Found(flow, term, worlds, piece)
 
     def _targets(self, link: Link, among: Sequence[Kinds], kinds: Kinds, kept: str) -> str:
-        """An index of the targets by their first fields. What it keeps is code on the entries of one key."""
+        """An index of the targets by their first fields. `kept` is as for `by_key`."""
         context, entries = self._context, []
         with context.module.own_locals():
             for end in link.targets:
                 for part, owner in context.view.by_owner(end.places):
                     node = context.fresh("target")
                     flow = Flow(ActiveGraph()).each(node, context.places.scan(part, "$documents"))
-                    flow, term, worlds, _ = self.standing_for(flow, node, owner, Known(part), ALL_WORLDS)
+                    flow, term, worlds, _ = self._terms.standing_for(flow, node, owner, Known(part), ALL_WORLDS)
                     flow, parts, worlds, _ = self._key(flow, end.fields, among, node, worlds, None)
                     identity = key(term.operand, kinds) if link.looks_further else xq.EMPTY
                     entries.append(flow.giving(xq.array([compound_key(parts), term.operand.code, worlds, identity])))
-        grouping = [xq.for_clause("$entry", xq.sequence(entries)), "group by $link-key := $entry(1)"]
-        table = xq.call("map:merge", xq.flwor(grouping, xq.call("map:entry", "$link-key", kept)))
-        return context.module.index("link", "targets", table)
-
-
-def _context_of(node: str) -> str:
-    return xq.call("local:context", node)
-
-
-def _path(path: XPath) -> str:
-    return f"the mapping's path {path.text}"
+        return context.module.index("link", "targets", by_key(entries, kept))
