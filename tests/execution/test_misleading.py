@@ -137,3 +137,15 @@ def test_a_strict_command_leaves_its_output_file_as_it_was(files, tmp_path, caps
     assert capsys.readouterr().err.count("as text") == 1
     assert run([*command, RIGHT]) == 0
     assert output.read_text().split() == ["m", "120.25"]
+
+
+def test_a_join_of_unrelated_texts_is_just_empty(opened):
+    assert not opened("feed").query("SELECT ?i { ?i :top ?n . ?u :nick ?n }", strict=True)
+
+
+def test_numbers_of_an_rdf_file_that_are_sorted_as_text(files, tmp_path):
+    (graph := tmp_path / "g.ttl").write_text('<urn:a> <urn:rank> "9" . <urn:b> <urn:rank> "10" .')
+    with connect(files("plain")[0], graphs=graph) as db:
+        [warning] = db.query("SELECT ?v { ?s <urn:rank> ?v } ORDER BY ?v").warnings
+        assert warning.endswith("Write xsd:decimal(?v).")
+        assert not db.query("SELECT ?v { ?s <urn:rank> ?v } ORDER BY xsd:decimal(?v)").warnings

@@ -34,6 +34,13 @@ DATA = {
 <lib version="4.13.2" key="k "/><lib version="10.0" no="1"/><lib version="${a}"/><lib version="${b}"/><lib version="${c}"/>
 </r>"""
     },
+    "feed": {
+        "a.xml": """<r>
+<item on="Wed, 13 Mar 2013 12:28:41 +0000" span="PT9M" duration="58:10" fee="5" by="ANN " top="Y"><cat>a</cat><cat>b</cat><part n="1"/><part n="1"/></item>
+<item on="Fri, 13 Feb 2015 22:38:52 GMT" span="PT1H2M" duration="01:02:03" fee="7" by="BOB" top="N"><cat>a</cat><part n="2"/></item>
+<user nick="Ann" since="March 3, 2020" term="P10Y" lap="PT10M" year="2004-05"/><user nick="Cy" since="April 1, 2021" term="P9Y" lap="PT09M" year="2007"/><user year="2009-01"/>
+</r>"""
+    },
     "folder": {
         "a.xml": """<article><contrib who="Ann" rid="aff1"/><aff id="aff1">Oxford</aff>
 <target>Hallo</target><item label="nut"/><item label="bolt"/></article>""",
@@ -194,6 +201,27 @@ CASES = [
     Case("figures", "SELECT ?p { ?o :paid ?p MINUS { ?o :nope ?n } }", (":nope is not in the mapping",)),
     Case("figures", "SELECT ?o { ?o :n ?n . ?x :no ?n }", ("compare their STR",)),
     Case("figures", 'SELECT (COUNT(*) AS ?n) { ?x :key "k" }', ('but one is "k "',)),
+    Case("feed", "SELECT ?v { ?i :on ?v } ORDER BY (?v) OFFSET 1", ("April comes",), ("(?v)", "sx:start(?v)"), '"Fri, 13 Feb 2015 22:38:52 GMT"'),
+    Case("feed", 'SELECT ?f { ?i :on ?v ; :fee ?f FILTER(?v > "2014-01-01") }', ("as text",), ('?v > "2014-01-01"', 'sx:start(?v) > sx:start("2014-01-01")'), "7"),
+    Case("feed", "SELECT (MAX(?v) AS ?m) { ?u :since ?v }", ("as text",), ("(?v)", "(sx:start(?v))"), "2021-04-01T00:00:00"),
+    Case("feed", "SELECT ?v { ?i :span ?v } ORDER BY (?v)", ("as text",), ("(?v)", "xsd:dayTimeDuration(?v)"), "PT9M PT1H2M"),
+    Case("feed", 'SELECT ?v { ?u :term ?v FILTER(?v > "P9Y") }', ("as text",), ('?v > "P9Y"', 'xsd:yearMonthDuration(?v) > xsd:yearMonthDuration("P9Y")'), "P10Y"),
+    Case("feed", "SELECT ?v { ?u :lap ?v } ORDER BY ?v", rows="PT09M PT10M"),
+    Case("feed", "SELECT ?v { ?i :duration ?v } ORDER BY (?v)", ("only some have hours",), ("(?v)", PADDED.replace("?v", 'REPLACE(?v, "^([0-9]+:[0-9]+)$", "0:$1")')), "58:10 01:02:03"),
+    Case("feed", "SELECT ?i { ?i :top true }", ('Its values are like "Y" (a.xml:2)',)),
+    Case("feed", "SELECT ?i { ?i :by ?n . ?u :nick ?n }", (':by has "ANN " and :nick has "Ann"', r'LCASE(REPLACE(STR(...), "\\s", ""))')),
+    Case("feed", "SELECT ?i { ?i :by ?n . ?u :nick ?m FILTER(?n = ?m) }", ("so nothing joins",)),
+    Case("feed", r'SELECT ?m { ?i :by ?n . ?u :nick ?m FILTER(LCASE(REPLACE(STR(?n), "\\s", "")) = LCASE(REPLACE(STR(?m), "\\s", ""))) }', rows="Ann"),
+    # Totals over multiplied rows
+    Case("feed", "SELECT (SUM(?f) AS ?s) { ?i :fee ?f ; :cat ?c }", ("SUM counts ?f once for each :cat",), ("SUM(?f)", "SUM(?f + 0)"), "17"),
+    Case("feed", "SELECT (AVG(?f) AS ?s) { ?i :fee ?f OPTIONAL { ?i :part/:n 1 } }", ("once for each :part", "FILTER EXISTS")),
+    Case("feed", "SELECT (SUM(?f) AS ?s) { ?i :fee ?f FILTER EXISTS { ?i :cat ?c } }", rows="12"),
+    Case("feed", "SELECT (SUM(?f) AS ?s) { ?i :fee ?f ; :part/:n 2 }", rows="7"),
+    Case("feed", "SELECT (SUM(?f) AS ?s) { ?i :fee ?f ; :cat ?c } GROUP BY ?c ORDER BY ?c", rows="12 5"),
+    Case("feed", "SELECT (SUM(?f * ?n) AS ?s) { ?i :fee ?f ; :part/:n ?n }", rows="24"),
+    Case("feed", "SELECT (SUM(?f) AS ?s) { ?i :fee ?f { SELECT DISTINCT ?i { ?i :cat ?c } } }", rows="12"),
+    Case("feed", "SELECT (COUNT(?i) AS ?s) { ?i :cat ?c }", ("once for each :cat",), ("COUNT(?i)", "COUNT(DISTINCT ?i)"), "2"),
+    Case("feed", "SELECT (COUNT(?i) AS ?s) { ?i :cat ?c } GROUP BY ?i ORDER BY ?s", rows="1 2"),
     # Twins
     Case("namespaces", "SELECT ?t { ?p :title ?t } ORDER BY ?t",
          (":title misses 1 row", "(b.xml:1)"), (":title", "(:title|w:title)"), "New Old"),

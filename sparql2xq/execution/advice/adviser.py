@@ -136,18 +136,17 @@ class Inquiry:
     def _on_absences(self, reply: Reply) -> list[str]:
         from sparql2xq.execution.advice.absences import Absences, absent_names
         from sparql2xq.execution.advice.near_misses import near_misses
+        from sparql2xq.execution.advice.table_joins import unlike_tables, unlike_texts
 
         prober, plan = self._prober, self._prober.query
         if not reply.is_empty:
-            return list(absent_names(prober)) or list(near_misses(prober, plan))
+            return list(absent_names(prober)) or list(near_misses(prober, plan)) or unlike_texts(prober)
         if not prober.view.documents:
             return [located("no document is left in the data.", plan.source)]
-        if prober.view.layout.model.graphs is not None:
-            from sparql2xq.execution.advice.table_joins import unlike_tables
-
-            if unlike := next(unlike_tables(prober), None):
-                return [unlike]
-        return Absences(prober).warnings() or list(absent_names(prober)) or list(near_misses(prober, plan))
+        if prober.view.layout.model.graphs is not None and (unlike := next(unlike_tables(prober), None)):
+            return [unlike]
+        found = Absences(prober).warnings() or list(absent_names(prober)) or list(near_misses(prober, plan))
+        return found or unlike_texts(prober)
 
     def _refuse_idle_mapping(self) -> None:
         """Data with no records gives an empty dump. Records that give no triple at all show a fault in the mapping."""
@@ -200,7 +199,9 @@ def _doubts(prober: Prober, said: Sequence[str]) -> Iterator[Doubt]:
         yield from misreadings(scrutiny, of_extremes=False)
     if has_keys or any(isinstance(part, Group) for part in parts):
         from sparql2xq.execution.advice.repeats import equal_values, joins_on_identifiers
+        from sparql2xq.execution.advice.totals import multiplied_totals
 
+        yield from multiplied_totals(scrutiny)
         yield from equal_values(scrutiny)
         yield from joins_on_identifiers(scrutiny) if has_keys else ()
 

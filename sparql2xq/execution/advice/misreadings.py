@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from sparql2xq.base.records import replace
-from sparql2xq.base.terms import DECIMAL, Iri, Literal, Term
+from sparql2xq.base.terms import BOOLEAN, DECIMAL, Iri, Literal, Term
 from sparql2xq.compiler import INSTANTS, ORDERED, TEXTS, Family, families, literals_of
 from sparql2xq.compiler.plan import (
     Closure,
@@ -34,11 +34,11 @@ from sparql2xq.execution.advice.doubts import (
     counting,
     with_matches,
 )
-from sparql2xq.execution.advice.orders import by_parts, text_orders
-from sparql2xq.execution.advice.probing import Rows, names_a_version
+from sparql2xq.execution.advice.orders import by_parts, may_be_figures, text_orders
+from sparql2xq.execution.advice.probing import OBJECT, Rows, names_a_version, values_of
 from sparql2xq.execution.advice.reasons import reason
 from sparql2xq.mapping.model import SELF, Constant, Place
-from sparql2xq.syntax.sparql.algebra import Aggregate, Expression, Variable
+from sparql2xq.syntax.sparql.algebra import Aggregate, Variable
 
 _LOST_ZERO, _LATE_VERSION = Literal(r"\.[0-9]*[1-9]0+$"), Literal(r"\.[1-8][0-9]+$")
 _MEASURE, _NO = Literal(r"\.(0[0-9]|[0-9]{3})"), Literal(r"^\s*(false|no?|off|0)\s*$")
@@ -65,12 +65,20 @@ def misreadings(scrutiny: Scrutiny, of_extremes: bool) -> Iterator[Doubt]:
             yield _dates_apart(scrutiny, use)
         elif kinds.only_datatype == DECIMAL and scrutiny.is_inferred:
             yield from _respelled(scrutiny, use)
-    for triple in matches_in(scrutiny.plan.select) if scrutiny.is_inferred and not of_extremes else ():
+    for triple in matches_in(scrutiny.plan.select) if not of_extremes else ():
         if isinstance(triple.object, Literal) and (said := scrutiny.said(triple.at)):
             yield Doubt({triple}, triple.at, None, partial(_with_reason, scrutiny, triple, said))
 
 
 def _with_reason(scrutiny: Scrutiny, triple: Match, said: str, _found: Rows) -> str | None:
+    assert isinstance(triple.object, Literal)
+    fault, guess, _ = said.partition(f' Did you mean "{triple.object.lexical}"?')
+    if guess and triple.object.datatype == BOOLEAN:
+        # A flag is as often "Y", or an empty element.
+        values = values_of(triple, list(matches_in(scrutiny.plan.select)))
+        is_there = scrutiny.prober.rows_exist(Filter(values, call("=", OBJECT, Literal(triple.object.lexical))))
+        if not is_there and (found := scrutiny.witness(values, OBJECT)):
+            return f"{fault} Its values are like {scrutiny.show(found[0] or OBJECT)}{found[1]}."
     why = "" if "--fit-types" in said else reason(scrutiny, triple)
     return said + why if why else None
 
@@ -92,7 +100,7 @@ def _uses(scrutiny: Scrutiny) -> Iterator[Use]:
         for site in (site for each in node.expressions for site in calls_in(each)):
             if site.name == "STR":
                 yield Use("STR", site.arguments[0], spot, site.at)
-            elif site.name in ORDERS and all(map(_may_be_figures, site.arguments)):
+            elif site.name in ORDERS and all(map(may_be_figures, site.arguments)):
                 yield from (Use(str(site.name), each, spot, site.at, site) for each in site.arguments)
             elif site.name in ("!", "&&", "||", "IF"):
                 tests = site.arguments[:1] if site.name == "IF" else site.arguments
@@ -100,10 +108,6 @@ def _uses(scrutiny: Scrutiny) -> Iterator[Use]:
         yield from (Use("TRUTH", each, spot) for each in conditions_of(node) if isinstance(each, Variable))
     if scrutiny.plan.form == "SELECT":
         yield from (Use("SELECT", each, scrutiny.spots[0]) for each in scrutiny.plan.select.variables)
-
-
-def _may_be_figures(side: Expression) -> bool:
-    return bool(read_by(side)) or (isinstance(side, Literal) and side.lexical.removeprefix("v")[:1].isdigit())
 
 
 def _node_as_text(scrutiny: Scrutiny, use: Use) -> Iterator[Doubt]:
