@@ -117,7 +117,7 @@ def test_how_many_roads_of_each_kind_a_map_has(browser):
     file = outside_data("wild/osm/instances/map.osm")
     kinds = Counter(way.xpath("string(tag[@k='highway']/@v)") for way in etree.parse(file).iterfind("way"))
     with site(browser, file) as page:
-        rows_are(page, ":way_Type")
+        rows_are(page, "way")
         point_at(page, "tag highway")
         choose(page, "highway", "Group and count")
         assert dict(table(page, "highway", "count")) == {kind: str(count) for kind, count in kinds.items()}
@@ -148,7 +148,7 @@ def test_how_often_women_and_men_spoke_in_a_parliament(browser):
     }
     turns = Counter(sexes.get(turn.get("who"), "") for tree in trees for turn in tree.iter("{*}u"))
     with site(browser, "--links", folder) as page:
-        rows_are(page, ":u_Type")
+        rows_are(page, "u")
         click(click(page, "sex_value", "#columns"), "Remove the column")
         point_at(page, "who_target", "sex", "value")
         choose(page, "sex_value", "Group and count")

@@ -1,19 +1,18 @@
 // Asking by pointing. A table is a class of records and some columns; the server writes its query.
 
-import { putInAddress } from "./address.js";
+import { inAddress, putInAddress } from "./address.js";
 import { postJson } from "./api.js";
 import { catalogue } from "./catalogue.js";
-import { columnOptions } from "./column.js";
+import { canSpread, columnOptions, isTested } from "./column.js";
 import { byId, fill, html, note, refill } from "./dom.js";
 import { input } from "./editor.js";
 import { markColumns, pathKey, showRecords } from "./record.js";
-import { titleOf } from "./subjects.js";
 import { number } from "./wording.js";
 
 const FIRST_ROWS = 1000;
 const MOST_CLASSES = 500;
 
-/** The server's last reply: {table, query, records, columns}. */
+/** The server's last reply: {table, query, records, columns, doubts}. */
 let built = null;
 /** The table as the last click left it, which the server may not have answered yet. */
 let wanted = null;
@@ -37,10 +36,16 @@ export function setUpBuilder(loadQuery) {
 export const tableOf = (query) => (built?.query === query ? built.table : null);
 
 /** With `runs` false, the editor and the answer stay as they are. */
-export function startFrom(table, { runs = true, isStep = true } = {}) {
-  showColumn(null);
-  return build(table, { runs, isStep, isNew: true });
+export async function startFrom(table, { runs = true, isStep = true } = {}) {
+  const column = !isStep && inAddress("column");
+  showColumn(null, false);
+  await build(table, { runs, isStep, isNew: true });
+  const index = built?.columns.findIndex(({ name }) => name === column) ?? -1;
+  if (opened === null) showColumn(index < 0 ? null : index);
 }
+
+/** What the table's query passes over in silence. */
+export const doubtsOf = (query) => (tableOf(query) ? built.doubts : []);
 
 export const hasTable = () => wanted !== null;
 
@@ -91,11 +96,16 @@ async function build(table, { runs = true, isStep = true, isNew = false } = {}) 
 
 function tellIfEdited() {
   byId("builder-edited").hidden = !built || built.query === input.value;
+  byId("query-view").classList.toggle("pointing", built?.query === input.value);
 }
+
+const plainName = (iri) => iri.replace(/^.*[#/:](?=.)/, "").replace(/(?<=.)_?Type$/, "");
 
 function listClasses() {
   const current = built && JSON.stringify({ of: built.table.of, shared: built.table.shared });
   const classes = (catalogue.occurring ?? catalogue.declared).filter(({ iri }) => iri).slice(0, MOST_CLASSES);
+  const namesakes = Map.groupBy(new Set(classes.map(({ iri }) => iri)), plainName);
+  const titleOf = ({ iri }) => (namesakes.get(plainName(iri))?.length > 1 ? catalogue.names.show(iri) : plainName(iri));
   const labels = new Map(
     classes
       .toSorted((a, b) => titleOf(a).localeCompare(titleOf(b)))
@@ -106,7 +116,7 @@ function listClasses() {
   );
   for (const { of, shared } of [catalogue.starters?.[0]?.table, built?.table].filter(Boolean)) {
     const value = JSON.stringify({ of, shared });
-    if (!labels.has(value)) labels.set(value, (shared ? "what is in " : "") + catalogue.names.show(of));
+    if (!labels.has(value)) labels.set(value, (shared ? "what is in " : "") + titleOf({ iri: of }));
   }
   fill(
     byId("records"),
@@ -118,20 +128,20 @@ function listClasses() {
 function listColumns() {
   const isSummary = wanted.fields.some(({ role }) => role);
   const chip = (field, index) => {
-    const { name, isEach, repeats } = built.columns[index];
-    const isTested = field.among?.length || field.low || field.high || field.part;
+    const { name, depth, repeats } = built.columns[index];
+    const isIdle = isSummary && !field.role && !isTested(field);
     const marks = [
-      repeats ? { first: "first", all: "all" }[field.many ?? "first"] : isEach && "each",
-      isTested && "filtered",
+      field.many !== "count" && (repeats ? (field.many ?? "first") : depth > 0 && "each"),
+      isTested(field) && "filtered",
       { group: "grouped", sum: "summed" }[field.role],
       { up: "↑", down: "↓" }[field.order],
     ].filter(Boolean);
     const attributes = {
       "data-key": name,
+      title: isIdle && "Not shown, since it is neither grouped nor summed",
       "aria-expanded": `${index === opened}`,
       click: () => showColumn(index === opened ? null : index),
     };
-    const isIdle = isSummary && !field.role && !isTested;
     return html(
       "li",
       {},
@@ -151,11 +161,13 @@ function addColumn(path, isFirst) {
   const index = wanted.fields.findIndex((field) => pathKey(field.path) === pathKey(path));
   if (index >= 0) return showColumn(index);
   const role = wanted.fields.some((field) => field.role) ? "group" : undefined;
-  build({ ...wanted, fields: [...wanted.fields, { path, many: isFirst || role ? undefined : "all", role }] });
+  const fields = [...wanted.fields, { path, many: isFirst || role ? undefined : "all", role }];
+  build({ ...wanted, fields, ...(role && canSpread(built, path) && { each: path }) });
 }
 
-async function showColumn(index) {
+async function showColumn(index, isChosen = true) {
   opened = index;
+  if (isChosen) putInAddress({ column: built?.columns[index]?.name });
   byId("column").hidden = index === null;
   byId("record").hidden = index !== null;
   if (built && wanted.fields === built.table.fields) listColumns();
@@ -171,7 +183,7 @@ async function showColumn(index) {
     // The latest choice of order is the only one.
     const sorted = fields.map((field, at) => (changes.order && at !== index ? { ...field, order: undefined } : field));
     await build({ ...wanted, ...more, fields: sorted });
-    if (opened === index && ("many" in changes || "path" in changes)) showColumn(index);
+    if (opened === index && ("many" in changes || "path" in changes || "each" in more)) showColumn(index);
   };
   const options = await columnOptions(built, index, change).catch((error) => note(error.message));
   if (opened === index) refill(body, options);
@@ -188,7 +200,7 @@ function removeColumn(index) {
   showColumn(null);
   byId("records").focus();
   // Another column of the same rows keeps them.
-  const heir = built.columns[index].isEach && wanted.fields.find((_, at) => at !== index && built.columns[at].isEach);
+  const heir = built.columns[index].depth && wanted.fields.find((_, at) => at !== index && built.columns[at].depth);
   const isOwner = wanted.each && pathKey(wanted.each) === pathKey(wanted.fields[index].path);
   build({ ...wanted, fields, each: isOwner && !heir ? undefined : wanted.each });
 }

@@ -20,8 +20,17 @@ export const textOf = (term, names) =>
   term.iri === undefined ? (term.blank ?? term.text) : shortName(term.iri, names);
 
 export function shortName(iri, names) {
-  if (iri.startsWith(OWN_DOCUMENTS)) return iri.slice(OWN_DOCUMENTS.length) || iri;
+  if (iri.startsWith(OWN_DOCUMENTS)) return unescaped(iri.slice(OWN_DOCUMENTS.length)) || iri;
   return names.shorten(iri) ?? (POSITIONAL.test(iri) ? iri.slice(iri.lastIndexOf("/", iri.lastIndexOf("#")) + 1) : iri);
+}
+
+/** A path in an IRI, as the file is called. */
+export function unescaped(path) {
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    return path;
+  }
 }
 
 function resource(iri, names, open, near) {

@@ -3,7 +3,7 @@
 import { catalogue } from "./catalogue.js";
 import { diagram } from "./diagram.js";
 import { html, note, table } from "./dom.js";
-import { nameOf, neighboursOf, titleOf } from "./subjects.js";
+import { keyOf, nameOf, neighboursOf, titleOf } from "./subjects.js";
 import { counted, number } from "./wording.js";
 
 /** `select` goes to another class, `tryQuery` runs a query, and `matches` tells which properties to stress. */
@@ -24,6 +24,7 @@ export function classView(subject, subjects, { select, tryQuery, matches }) {
       { class: "about" },
       subject.comment && html("p", {}, subject.comment),
       subject.iri && note("IRI ", html("code", {}, subject.iri)),
+      subject.isBeside && note("From the RDF files beside the XML."),
       subject.path && note("In the XML, for example at ", html("code", {}, subject.path)),
     ),
     hasNeighbours && html("figure", { tabindex: 0 }, diagram(title, neighbours, select)),
@@ -37,12 +38,12 @@ export function classView(subject, subjects, { select, tryQuery, matches }) {
 }
 
 function properties(subject, subjects, select, matches) {
-  const classes = new Set(subjects.map(({ iri }) => iri));
+  const classes = new Map(subjects.map((each) => [each.iri, keyOf(each)]));
   const range = ([kind, iri]) => {
     if (!iri) return html("span", { class: "note" }, kind);
     const name = catalogue.names.show(iri);
     return classes.has(iri)
-      ? html("button", { class: "link resource", click: () => select(iri) }, name)
+      ? html("button", { class: "link resource", click: () => select(classes.get(iri)) }, name)
       : html("code", {}, name);
   };
   const isCounted = subject.properties.some(({ count }) => count);
@@ -52,12 +53,12 @@ function properties(subject, subjects, select, matches) {
       property.ranges.map((kind, index) => [index > 0 && ", ", range(kind)]),
       property.repeats && html("small", {}, "repeats"),
     ],
-    html("code", {}, property.steps.join(", ")),
+    ...(subject.isBeside ? [] : [html("code", {}, property.steps.join(", "))]),
     ...(isCounted ? [html("span", { class: "number" }, number(property.count))] : []),
   ];
   return table(
     "Properties",
-    ["Property", "Value", "XML", ...(isCounted ? ["Triples"] : [])],
+    ["Property", "Value", ...(subject.isBeside ? [] : ["XML"]), ...(isCounted ? ["Triples"] : [])],
     subject.properties.map(row),
   );
 }

@@ -3,24 +3,40 @@
 import { answerTo } from "./answers.js";
 import { postJson } from "./api.js";
 import { catalogue } from "./catalogue.js";
-import { shortName } from "./cells.js";
+import { textOf } from "./cells.js";
 import { html, note } from "./dom.js";
-import { isNumeral, kindOf } from "./kinds.js";
+import { readingOf } from "./kinds.js";
+import { pathKey } from "./record.js";
 import { clipped, number } from "./wording.js";
 
 const MOST_VALUES = 30;
 
+/** Whether each value of the path can have a row, with no change to what is grouped, summed or filtered. */
+export const canSpread = ({ table, columns }, path) =>
+  table.fields.every((field, at) => {
+    const start = (steps) => pathKey(steps.slice(0, columns[at].depth));
+    return !(field.role || isTested(field)) || start(field.path) === start(path);
+  });
+
+export const isTested = ({ among, low, high, part }) => Boolean(among?.length || low || high || part);
+
 /** `change` takes the column's new settings, and maybe the table's. */
 export async function columnOptions({ table, columns }, index, change) {
-  const { frequencies } = await postJson("page/table", { table, column: index });
-  const rows = (await answerTo(`${frequencies}\nLIMIT ${MOST_VALUES + 1}`)).rows(0, MOST_VALUES + 1);
   const [field, column] = [table.fields[index], columns[index]];
-  const reading = readingOf(rows.map(([term]) => term).filter(Boolean));
+  // To filter, group or add only the first of several values would be a surprise, unless the first was asked for.
+  const whole = column.repeats && !field.many ? { many: "all" } : {};
+  const fields = table.fields.with(index, { ...field, ...whole });
+  const { frequencies } = await postJson("page/table", { table: { ...table, fields }, column: index });
+  const rows = (await answerTo(`${frequencies}\nLIMIT ${MOST_VALUES + 1}`)).rows(0, MOST_VALUES + 1);
+  const reading = readingOf(rows.map(([term]) => term));
   const set = (changes, more) => change({ reading, ...changes }, more);
-  const isSummable = reading === "number" || reading === "digits";
-  // To add only the first of several values would be a surprise.
-  const setRole = (role) =>
-    set(role === "sum" && column.repeats && field.many !== "count" ? { role, many: "all" } : { role });
+  const filter = (changes) => set({ ...whole, ...changes });
+  const isWhole = (field.many ?? "all") === "all";
+  const setRole = (role) => {
+    if (role === "sum" && isWhole) return set({ role, many: "all" });
+    const spreads = role && isWhole && column.repeats && canSpread({ table, columns }, field.path);
+    set({ role }, spreads ? { each: field.path } : {});
+  };
   return [
     note(html("code", {}, field.path.map(stepText).join(" / "))),
     field.path.some(([, key]) => key) &&
@@ -29,7 +45,7 @@ export async function columnOptions({ table, columns }, index, change) {
         { class: "link", click: () => set({ path: field.path.map(([iri]) => [iri, null]) }) },
         "Take the others of this name too",
       ),
-    (column.repeats || column.isEach || field.many === "count") && repeats(field, column, set),
+    (column.repeats || column.depth > 0 || field.many === "count") && repeats(field, column, set),
     choice("Sort", field.order, (order) => set({ order }), [
       [undefined, "No"],
       ["up", "Ascending"],
@@ -38,18 +54,18 @@ export async function columnOptions({ table, columns }, index, change) {
     choice("Sum up", field.role, setRole, [
       [undefined, "No"],
       ["group", "Group and count"],
-      isSummable && ["sum", "Sum"],
+      reading === "number" && ["sum", "Sum"],
     ]),
     html(
       "fieldset",
       {},
-      html("legend", {}, column.repeats && field.many === "all" ? "Keep rows that have any of" : "Keep only"),
+      html("legend", {}, column.repeats && isWhole ? "Keep rows that have any of" : "Keep only"),
       html(
         "div",
         { class: "bounds" },
-        reading === "text" ? entry("Containing", "part", field, set) : range(field, reading, set),
+        reading === "text" ? entry("Containing", "part", field, filter) : range(field, reading, filter),
       ),
-      values(field, rows, set),
+      values(field, rows, filter),
     ),
   ];
 }
@@ -57,14 +73,7 @@ export async function columnOptions({ table, columns }, index, change) {
 const stepText = ([iri, key]) =>
   catalogue.names.show(iri) + (key ? ` [${catalogue.names.show(key[0])} ${key[1]}]` : "");
 
-function readingOf(terms) {
-  const kind = kindOf(terms);
-  if (kind === "number") return kind;
-  if (terms.length && terms.every(({ text, datatype }) => !datatype && isNumeral(text))) return "digits";
-  return kind === "time" ? "date" : "text";
-}
-
-function repeats(field, { isEach, repeats }, set) {
+function repeats(field, { depth, repeats }, set) {
   const current = field.many === "count" ? "count" : repeats ? (field.many ?? "first") : "each";
   const choose = (many) => {
     // A filter of values means nothing for their number.
@@ -76,8 +85,8 @@ function repeats(field, { isEach, repeats }, set) {
       reading: undefined,
       role: undefined,
     };
-    if (many === "each") set({ ...filter, many: undefined }, { each: field.path });
-    else set({ ...filter, many }, isEach && !repeats ? { each: undefined } : {});
+    if (many === "each") set({ ...filter, many: "all" }, { each: field.path });
+    else set({ ...filter, many }, depth && !repeats ? { each: undefined } : {});
   };
   return choice("Of several values, show", current, choose, [
     ["first", "The first"],
@@ -102,7 +111,7 @@ function range(field, reading, set) {
 
 function entry(label, name, field, set, attributes) {
   const change = ({ target }) => set({ [name]: target.value.trim() || undefined });
-  return html("label", {}, label, html("input", { ...attributes, value: field[name], change }));
+  return html("label", {}, label, html("input", { ...attributes, value: field[name], "data-key": name, change }));
 }
 
 function values(field, rows, set) {
@@ -116,8 +125,13 @@ function values(field, rows, set) {
       else chosen.delete(keyOf(term));
       set({ among: chosen.size ? [...chosen.values()] : undefined });
     };
-    const text = term ? (term.iri ? shortName(term.iri, catalogue.names) : term.text || "(empty text)") : "(no value)";
-    const box = html("input", { type: "checkbox", checked: chosen.has(keyOf(term)) && "", change });
+    const text = term ? textOf(term, catalogue.names).trim() || "(empty text)" : "(no value)";
+    const box = html("input", {
+      type: "checkbox",
+      checked: chosen.has(keyOf(term)) && "",
+      "data-key": keyOf(term),
+      change,
+    });
     const label = html("bdi", {}, clipped(text, 100), term?.language && html("small", {}, `@${term.language}`));
     return html("li", {}, html("label", {}, box, label, " ", html("small", {}, number(Number(count?.text ?? 0)))));
   };

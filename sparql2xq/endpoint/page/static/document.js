@@ -3,6 +3,7 @@
 import { inAddress, putInAddress } from "./address.js";
 import { readLines } from "./answers.js";
 import { getJson, inWorlds, reducedDocument, warningsOf } from "./api.js";
+import { unescaped } from "./cells.js";
 import { byId, fill, html, refill } from "./dom.js";
 import { variantsFigure } from "./drawing.js";
 import { highlighted, XML } from "./syntax.js";
@@ -37,7 +38,7 @@ export async function showDocument() {
   const view = inAddress("as") ?? (VARIANTS.test(path) ? "graph" : "xml");
   fill(
     byId("documents"),
-    Array.from(new Set([...paths, path]), (each) => new Option(each, each, false, each === path)),
+    Array.from(new Set([...paths, path]), (each) => new Option(unescaped(each), each, false, each === path)),
   );
   const unlisted = offered.documentCount > paths.length;
   byId("document-note").textContent = unlisted

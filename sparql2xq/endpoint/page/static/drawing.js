@@ -5,6 +5,8 @@ import { figure, fitted, picture, widthOf } from "./pictures.js";
 import { counted, number } from "./wording.js";
 
 const MOST_EDGES = 800;
+/** A large graph is drawn with the first of these limits under which it fits. */
+const MOST_ALIKE = [Infinity, 20, 10, 5, 3, 2];
 const MOST_TRIPLES = 300;
 const MARGIN = 16;
 const BEND = 28;
@@ -28,19 +30,35 @@ export function triplesFigure(answer, textOf) {
 }
 
 /** Of a multidimensional graph, whose root is its first node. `size` counts its nodes, of which some may be missing. */
-export function variantsFigure({ nodes, edges, size = nodes.length, isWhole = true }, showsContexts, ...controls) {
+export function variantsFigure({ nodes, edges, size = nodes.length }, showsContexts, ...controls) {
   const outgoing = Map.groupBy(edges, ({ from }) => from);
+  let kept;
+  for (const mostAlike of MOST_ALIKE) if ((kept = outline(outgoing, mostAlike)).length < MOST_EDGES) break;
+  const [drawn, reached] = [Map.groupBy(kept, ({ from }) => from), new Set([0, ...kept.map(({ to }) => to)])];
+  const all = [...nodes];
+  for (const from of reached) {
+    const more = (nodes[from].degree ?? outgoing.get(from)?.length ?? 0) - (drawn.get(from)?.length ?? 0);
+    if (more) kept.push({ from, label: "", to: all.push({ kind: "more", text: `${number(more)} more` }) - 1 });
+  }
+  const notice =
+    all.length > nodes.length &&
+    `Only ${number(reached.size)} of ${counted(size, "node")} are drawn: the first of each name, nearest to the root.`;
+  return figure({ image: drawing(all, kept, [0], showsContexts), notice }, controls);
+}
+
+/** The edges nearest to the root, with only so many of one label from each node. */
+function outline(outgoing, mostAlike) {
   const [reached, kept] = [new Set([0]), []];
   for (const node of reached) {
-    for (const edge of outgoing.get(node)?.slice(0, MOST_EDGES - kept.length) ?? []) {
+    const seen = new Map();
+    for (const edge of outgoing.get(node) ?? []) {
+      if (kept.length === MOST_EDGES) return kept;
+      if (seen.set(edge.label, (seen.get(edge.label) ?? 0) + 1).get(edge.label) > mostAlike) continue;
       kept.push(edge);
       reached.add(edge.to);
     }
   }
-  const isCut = !isWhole || kept.length < edges.length;
-  const notice =
-    isCut && `Only what is nearest to the root is drawn: ${number(reached.size)} of ${counted(size, "node")}.`;
-  return figure({ image: drawing(nodes, kept, [0], showsContexts), notice }, controls);
+  return kept;
 }
 
 function drawing(nodes, edges, roots, showsContexts) {
@@ -48,7 +66,7 @@ function drawing(nodes, edges, roots, showsContexts) {
   const { spots, homes, rows } = laidOut(nodes, edges, roots);
   const textOf = ({ kind, text, oid }) =>
     fitted(text || (kind === "atomic" ? '""' : oid ? `&${oid}` : ""), WIDEST_TEXT);
-  const contextOf = ({ node, isHome }) => (showsContexts && isHome ? fitted(node.context, WIDEST_TEXT) : "");
+  const contextOf = ({ node, isHome }) => (showsContexts && isHome ? fitted(node.context ?? "", WIDEST_TEXT) : "");
   const labelOf = ({ edge }) => fitted(edge.label, WIDEST_TEXT);
   // Siblings stand in one column, as near to their parent as their labels allow.
   for (const spot of spots) {

@@ -6,7 +6,7 @@ const NUMERIC = /#(decimal|double|float|\w*[iI]nteger|(unsigned)?([iI]nt|[lL]ong
 const DATE = /^(-?\d{4,6})(?:-(\d\d)(?:-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d(?:\.\d+)?))?)?)?)?(Z|[+-]\d\d:\d\d)?$/;
 const TIMES = new Set(["date", "dateTime", "dateTimeStamp", "gYear", "gYearMonth"].map((name) => XSD + name));
 
-export const isNumeral = (text) => /^[+-]?(\d+\.?\d*|\.\d+)$/.test(text);
+const isNumeral = ({ text, datatype }) => !datatype && /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i.test(text);
 
 const isNumber = ({ datatype }) => datatype?.startsWith(XSD) && NUMERIC.test(datatype);
 
@@ -19,6 +19,14 @@ const isPeriod = ({ text = "", datatype }) =>
 export function kindOf(terms) {
   const tests = { number: isNumber, time: isTime, period: isPeriod };
   return (terms.length && Object.keys(tests).find((kind) => terms.every(tests[kind]))) || "text";
+}
+
+/** "number", "date" or "text": how to filter, sort and add a column. A few blanks and notes such as "n/a" do not decide. */
+export function readingOf(terms) {
+  const filled = terms.filter((term) => term && term.text?.trim() !== "");
+  const mostly = (test) => filled.filter(test).length > (filled.length * 2) / 3;
+  if (filled.some(isTime) && mostly((term) => isTime(term) || /^\d{4}$/.test(term.text))) return "date";
+  return mostly((term) => isNumber(term) || isNumeral(term)) ? "number" : "text";
 }
 
 /** In milliseconds; NaN for what is no date. With `isEnd`, a year, a month or a day lasts to its end. */

@@ -10,7 +10,7 @@ import { byId, fill, html } from "./dom.js";
 import { input, setQuery, setUpEditor } from "./editor.js";
 import { setUpHistory } from "./history.js";
 import { cancelMql, followMql, setUpMql, showMql, submitMql } from "./mql.js";
-import { setUpNode } from "./node.js";
+import { followNode, setUpNode } from "./node.js";
 import { cancel, run } from "./results.js";
 import { setUpStarters } from "./starters.js";
 import { currentTab, followTab, selectTab, setUpTabs } from "./tabs.js";
@@ -59,6 +59,7 @@ async function followAddress() {
   if (table) await startFrom(table, { isStep: false });
   // The table may be of no use on this data.
   if (query && inAddress("query") === query && !(table && tableOf(query))) load(query);
+  followNode();
 }
 
 function changeWorlds() {

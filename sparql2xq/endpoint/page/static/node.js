@@ -1,12 +1,13 @@
 // The panel at the side. It has a node, with its triples, what points at it and its XML; or the source of a cell.
 
+import { jsonInAddress, putInAddress } from "./address.js";
 import { answerTo } from "./answers.js";
 import { catalogue } from "./catalogue.js";
 import { cell, shortName } from "./cells.js";
 import { byId, fill, html, note, table } from "./dom.js";
 import { dedented, originsOf, placeOf } from "./origins.js";
 import { highlighted, XML } from "./syntax.js";
-import { RDF, SX } from "./terms.js";
+import { isWritable, RDF, SX } from "./terms.js";
 import { counted } from "./wording.js";
 
 const MOST_TRIPLES = 200;
@@ -20,7 +21,13 @@ export function setUpNode() {
   byId("node-back").addEventListener("click", () => show(trail.slice(0, -1)));
   // A click on the backdrop goes to the dialog itself.
   dialog.addEventListener("click", ({ target }) => target === dialog && dialog.close());
-  dialog.addEventListener("close", () => dialog.open || loading.abort());
+  dialog.addEventListener("close", () => dialog.open || (loading.abort(), putInAddress({ panel: null })));
+}
+
+export function followNode() {
+  const shown = jsonInAddress("panel");
+  if (typeof shown === "string" ? isWritable(shown) : shown?.row) show([shown]);
+  else dialog.close();
 }
 
 export const openNode = (iri) => show(dialog.open ? [...trail, iri] : [iri]);
@@ -33,6 +40,7 @@ function show(nodes) {
   loading?.abort();
   const { signal } = (loading = new AbortController());
   const iri = trail.at(-1);
+  putInAddress({ panel: JSON.stringify(iri) });
   const isCell = typeof iri !== "string";
   byId("node-title").textContent = isCell ? `The source of ${iri.column}` : shortName(iri, catalogue.names);
   byId("node-back").hidden = trail.length < 2;
@@ -76,7 +84,7 @@ function incoming(iri, signal) {
   return triples(["property", "subject"], query, signal, (terms) => terms.map(shown));
 }
 
-const shown = (term) => cell(term, catalogue.names, openNode, trail.at(-1));
+const shown = (term) => cell(term, catalogue.names, openNode, `${trail.at(-1)}`);
 
 async function triples(columns, query, signal, cellsOf) {
   const answer = await answerTo(query, signal);

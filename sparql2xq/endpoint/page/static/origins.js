@@ -10,8 +10,12 @@ import { SX } from "./terms.js";
 import { clipped, number } from "./wording.js";
 
 const MOST_ORIGINS = 20;
-const LONGEST = 4000;
+const MOST_MARKS = 50;
+const LONGEST = 50_000;
+const LONGEST_SHOWN = 2000;
+const LONGEST_LEAD = 700;
 const LONGEST_NEIGHBOUR = 300;
+const ESCAPES = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };
 const TAG = /^<(?:[^>"]|"[^"]*")*>/;
 
 export const placeOf = (iri, line) =>
@@ -30,13 +34,17 @@ export async function originsOf({ query, column, row }, open, signal) {
   const section = (origin) => {
     const { xml, before, after, parent } = surroundings.get(elementOf(origin));
     const attribute = origin.path.match(/\/@(?:.*:)?([^/]+)/)?.[1];
-    const neighbour = (text) => text && highlighted(clipped(text, LONGEST_NEIGHBOUR), XML);
-    const lines = [neighbour(before), before && "\n", marked(xml, attribute), after && "\n", neighbour(after)];
+    const stretches = stretchesOf(xml, attribute, row[column]?.text ?? "");
+    const neighbour = (text) => xml.length < LONGEST_LEAD && text && highlighted(clipped(text, LONGEST_NEIGHBOUR), XML);
+    const lines = [neighbour(before), marked(xml, stretches), neighbour(after)].map(
+      (each) => each && html("div", {}, each),
+    );
     return html(
       "section",
       {},
       html("h3", {}, placeOf(origin.piece, origin.line)),
       note(html("code", {}, origin.path)),
+      !stretches.length && note("The value is made from this element."),
       html("pre", { class: "code" }, lines),
       parent && html("button", { class: "link", click: () => open(parent) }, "Open the element around it"),
     );
@@ -49,17 +57,15 @@ export async function originsOf({ query, column, row }, open, signal) {
 }
 
 async function around(elements, signal) {
-  const start = (node) => `SUBSTR(STR(<${SX}xml>(${node})), 1, ${LONGEST})`;
-  const query = `SELECT ?e (${start("?e")} AS ?xml) (${start("?b")} AS ?before) (${start("?a")} AS ?after) ?parent {
+  const start = (node, length = 2 * LONGEST_SHOWN) => `SUBSTR(STR(<${SX}xml>(${node})), 1, ${length})`;
+  const query = `SELECT ?e (${start("?e", LONGEST)} AS ?xml) (${start("?b")} AS ?before) (${start("?a")} AS ?after) ?parent {
     VALUES ?e { ${[...new Set(elements)].map((iri) => `<${iri}>`).join(" ")} }
     OPTIONAL { ?b <${SX}next> ?e } OPTIONAL { ?e <${SX}next> ?a } OPTIONAL { ?e <${SX}parent> ?parent }
   }`;
   const rows = (await answerTo(query, signal)).rows(0, MOST_ORIGINS);
   // Each piece repeats the namespace declarations of its ancestors, which the file has only once.
   const bare = (term) =>
-    term &&
-    dedented(term.text).replace(TAG, (tag) => tag.replace(/ xmlns(:[^=]+)?="[^"]*"/g, "")) +
-      (term.text.length >= LONGEST ? "…" : "");
+    term ? dedented(term.text).replace(TAG, (tag) => tag.replace(/ xmlns(:[^=]+)?="[^"]*"/g, "")) : null;
   return new Map(
     rows.map(([e, xml, before, after, parent]) => [
       e.iri,
@@ -68,24 +74,57 @@ async function around(elements, signal) {
   );
 }
 
-/** The value of an attribute, or else the content of the element. */
-function marked(xml, attribute) {
+/** The stretches of the XML that hold the value. A mapping may have taken a part of a text, or joined several. */
+function stretchesOf(xml, attribute, value) {
   const tag = xml.match(TAG)?.[0] ?? xml;
-  const found = [...tag.matchAll(/ (?:[^\s=:]+:)?([^\s=]+)="([^"]*)"/dg)].find(([, name]) => name === attribute);
+  const sought = squeezed(value.replace(/[&<>]/g, (sign) => ESCAPES[sign]));
+  const within = ([start, end]) => {
+    const at = sought ? xml.slice(start, end).search(asWords(sought)) : -1;
+    return at < 0 ? null : [start + at, start + at + sought.length];
+  };
+  const named = [...tag.matchAll(/ (?:[^\s=:]+:)?([^\s=]+)="([^"]*)"/dg)].filter(([, name]) => name === attribute);
+  if (named.length) return [(named.find(([, , text]) => text === sought) ?? named[0]).indices[2]];
   const content = tag === xml ? [0, xml.length] : [tag.length, xml.endsWith(">") ? xml.lastIndexOf("<") : xml.length];
-  const [start, end] = found?.indices[2] ?? content;
-  const listing = fill(new DocumentFragment(), highlighted(xml, XML));
-  const [range, walker] = [new Range(), document.createTreeWalker(listing, NodeFilter.SHOW_TEXT)];
-  for (let offset = 0, node; (node = walker.nextNode()) && offset <= end; offset += node.length) {
-    if (offset <= start) range.setStart(node, Math.min(start - offset, node.length));
-    range.setEnd(node, Math.min(end - offset, node.length));
-  }
-  range.insertNode(html("mark", {}, range.extractContents().textContent));
-  return listing;
+  const texts = [...xml.matchAll(/>\s*([^<]*[^<\s])/dg)].map(({ indices }) => indices[1]);
+  const textOf = (stretch) => squeezed(xml.slice(...stretch));
+  if (xml.replace(/<[^>]*>|\s/g, "") === sought.replaceAll(" ", "")) return texts.length ? texts : [content];
+  const values = [...xml.matchAll(/="([^"]+)"/dg)].map(({ indices }) => indices[1]);
+  const isPart = (text) => text.length > 2 && sought.includes(text);
+  const options = [
+    () => [...texts, ...values].filter((each) => textOf(each) === sought),
+    () => texts.map(within).filter(Boolean),
+    () => texts.filter((each) => isPart(textOf(each).replace(/[\s\p{P}]+$/u, ""))),
+  ];
+  for (const option of options) if (option().length) return option();
+  return xml.slice(...content).includes("</") ? [] : [content];
 }
 
-/** The first line has lost its indentation, so the others lose what they share. */
+const squeezed = (text) => text.trim().replace(/\s+/g, " ");
+
+/** The 1 of a count or a code is not that of 1990. */
+const asWords = (text) =>
+  new RegExp(`(?<![\\p{L}\\p{N}])${text.slice(0, 500).replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")}(?![\\p{L}\\p{N}])`, "u");
+
+/** Of a long element, only the lines around the value are shown. */
+function marked(xml, stretches) {
+  const first = stretches[0]?.[0] ?? 0;
+  const from = first < LONGEST_LEAD ? 0 : Math.max(first - LONGEST_LEAD, xml.lastIndexOf("\n", first - LONGEST_LEAD / 2));
+  const shown = clipped(xml.slice(from), LONGEST_SHOWN);
+  const listing = fill(new DocumentFragment(), highlighted(shown, XML));
+  for (const [start, end] of stretches.filter(([at]) => at >= from && at - from < shown.length).slice(0, MOST_MARKS)) {
+    const [range, walker] = [new Range(), document.createTreeWalker(listing, NodeFilter.SHOW_TEXT)];
+    for (let offset = from, node; (node = walker.nextNode()) && offset <= end; offset += node.length) {
+      if (offset <= start) range.setStart(node, Math.min(start - offset, node.length));
+      range.setEnd(node, Math.min(end - offset, node.length));
+    }
+    range.insertNode(html("mark", {}, range.extractContents().textContent));
+  }
+  return [from > 0 && "…", listing];
+}
+
+/** The first line has lost its indentation, so the others lose what they share. XML on one line is broken into lines. */
 export function dedented(xml) {
+  if (!xml.includes("\n") && xml.length > LONGEST_NEIGHBOUR) return xml.replace(/>(?=<[^/])/g, ">\n");
   const depth = Math.min(...Array.from(xml.matchAll(/\n([ \t]*)\S/g), ([, blanks]) => blanks.length));
   return xml.replace(/\n([ \t]*)/g, (_, blanks) => `\n${blanks.slice(depth)}`);
 }

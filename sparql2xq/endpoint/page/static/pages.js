@@ -1,5 +1,6 @@
 // A long table, one page at a time: only that page is ever in the document.
 
+import { inAddress, putInAddress } from "./address.js";
 import { fill, html, table } from "./dom.js";
 import { number } from "./wording.js";
 
@@ -18,6 +19,7 @@ export function pagedTable(answer, headings, showTerm, showSource) {
 
   function turnTo(wanted) {
     page = field.value = Math.max(1, Math.min(wanted, last));
+    putInAddress({ page: page > 1 && page });
     const start = (page - 1) * PAGE;
     const rows = answer
       .rows(start, start + PAGE)
@@ -59,7 +61,7 @@ export function pagedTable(answer, headings, showTerm, showSource) {
     if (next?.cellIndex) visit(next);
   });
 
-  turnTo(1);
+  turnTo(Math.trunc(inAddress("page")) || 1);
   const jump = html("label", { class: "note" }, "Page ", field, ` of ${number(last)}`);
   return [frame, last > 1 && html("nav", { class: "pager", "aria-label": "Pages" }, span, previous, jump, next)];
 }

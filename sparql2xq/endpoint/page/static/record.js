@@ -1,5 +1,6 @@
 // A real record as a tree. Each value is a button, which stands for the path that leads to it.
 
+import { inAddress, putInAddress } from "./address.js";
 import { answerTo } from "./answers.js";
 import { catalogue } from "./catalogue.js";
 import { shortName } from "./cells.js";
@@ -39,10 +40,11 @@ export async function showRecords({ table, records }, onChoice) {
   } GROUP BY ?record ORDER BY DESC(COUNT(DISTINCT ?p)) DESC(COUNT(*)) LIMIT ${MOST_RECORDS}`;
   await show(async (signal) => {
     const found = (await answerTo(query, signal)).rows(0, MOST_RECORDS).filter(([record]) => record.iri);
-    let at = 0;
+    let at = found[inAddress("record")] ? Number(inAddress("record")) : 0;
     const tree = (signal) => {
       const [record, name] = found[at];
-      byId("record-number").textContent = `${at + 1} of ${found.length}`;
+      byId("record-number").textContent = `Example ${at + 1} of ${found.length}`;
+      putInAddress({ record: at });
       const kind = table.shared && name && valueItem("kind", name, [[`${SX}name`, null]], true);
       return branch(record.iri, [], true, new Describer(signal)).then((items) => [kind, items]);
     };
@@ -125,7 +127,7 @@ async function branch(iri, path, isFirst, describer) {
 
 /** The values of one property. */
 async function group(property, alike, path, isFirst, describer) {
-  const name = property === `${RDF}value` ? "text" : catalogue.names.show(property).replace(/^:/, "");
+  const name = property === `${RDF}value` ? "text" : catalogue.names.show(property).replace(/^:|^<.*[#/](?=[^>])|>$/g, "");
   const inners = await Promise.all(
     alike.slice(0, MOST_KEYED).map(({ term }) => (term.iri ? describer.of(term.iri) : [])),
   );
@@ -193,7 +195,7 @@ async function item(label, { term, piece, text }, inner, path, isFirst, describe
 
 function valueItem(label, term, path, isFirst) {
   const text = term.iri ? shortName(term.iri, catalogue.names) : (term.text ?? term.blank);
-  const attributes = { value: pathKey(path), click: () => choose(path, isFirst) };
+  const attributes = { value: pathKey(path), title: text.length > 20 && text.trim(), click: () => choose(path, isFirst) };
   return html(
     "li",
     {},
@@ -202,6 +204,7 @@ function valueItem(label, term, path, isFirst) {
       attributes,
       html("span", { class: "name" }, label),
       " ",
+      term.language && [html("span", { class: "entry" }, `@${term.language}`), " "],
       html("bdi", {}, clipped(text.trim(), LONGEST_VALUE)),
     ),
   );

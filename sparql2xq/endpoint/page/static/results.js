@@ -1,7 +1,7 @@
 // Running the editor's query, and showing what comes of it.
 
 import { answerTo } from "./answers.js";
-import { openerOf, showAllRows, tableOf } from "./builder.js";
+import { doubtsOf, openerOf, showAllRows, tableOf } from "./builder.js";
 import { catalogue } from "./catalogue.js";
 import { cell, textOf } from "./cells.js";
 import { byId, fill, html, refill } from "./dom.js";
@@ -55,7 +55,8 @@ function showNothing(status, reason) {
 function showAnswer(query, answer, ms) {
   setState(`${summary(answer)} in ${duration(ms)}`, false);
   showProblems("warning", answer.warnings, query);
-  offerDownloads(query, answer.shape);
+  // The limit of a table is there for the page's sake.
+  offerDownloads(tableOf(query) ? query.replace(/\nLIMIT \d+$/, "") : query, answer.shape);
   showContent(query, answer, catalogue.names.within(query));
   remember("query", "table");
 }
@@ -70,6 +71,7 @@ function showContent(query, answer, names) {
   if (answer.shape === "truth") return show(html("p", { class: "truth" }, String(answer.truth)));
   const reason = answer.warnings.length ? " The warning under the editor may say why." : "";
   if (answer.isWhole && !answer.size) return show(html("p", { class: "empty" }, `Nothing matches.${reason}`));
+  const doubts = doubtsOf(query).map((text) => html("p", { class: "partial" }, text));
   const table = () =>
     pagedTable(
       answer,
@@ -81,7 +83,7 @@ function showContent(query, answer, names) {
     answer,
     table,
     (term) => textOf(term, names),
-    (content) => show(partNotice(query, answer), content),
+    (content) => show(partNotice(query, answer), doubts, content),
   );
 }
 
@@ -92,8 +94,8 @@ function partNotice(query, { isWhole, size }) {
   if (!isWhole)
     return html("p", { class: "partial" }, "The page holds only a part of this answer. A download has all of it.");
   const isLimited = tableOf(query) && query.endsWith(`\nLIMIT ${size}`);
-  const all = html("button", { class: "link", click: showAllRows }, "Ask for all");
-  return isLimited && html("p", { class: "partial" }, `The query asks for only ${counted(size, "row")}. `, all);
+  const all = html("button", { class: "link", click: showAllRows }, "Show all");
+  return isLimited && html("p", { class: "partial" }, `These are the first ${counted(size, "row")}. `, all);
 }
 
 /** A triple of a graph has a source if the data has that triple. */

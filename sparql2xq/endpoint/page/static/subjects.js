@@ -4,7 +4,7 @@ import { catalogue } from "./catalogue.js";
 
 const CLASSLESS = { documents: "Documents", others: "Nodes of no class" };
 
-export const keyOf = (subject) => subject.iri ?? subject.kind;
+export const keyOf = (subject) => (subject.isBeside ? "rdf " : "") + (subject.iri ?? subject.kind);
 
 export const titleOf = (subject) => (subject.iri ? catalogue.names.show(subject.iri) : CLASSLESS[subject.kind]);
 
@@ -21,7 +21,7 @@ export function neighboursOf(subject, subjects) {
       .map((entry) => ({ key: keyOf(entry), title: titleOf(entry), ...link(entry, subject.iri) }))
       .filter(({ labels }) => labels.length),
     outgoing: Array.from(new Set([...subject.superclasses, ...targets]), (iri) => ({
-      key: byIri.get(iri)?.iri,
+      key: byIri.has(iri) ? keyOf(byIri.get(iri)) : undefined,
       title: catalogue.names.show(iri),
       ...link(subject, iri),
     })),

@@ -56,7 +56,9 @@ function update() {
   const more = found.length > MOST_LISTED ? `; the first ${MOST_LISTED} are listed` : "";
   byId("occurring-choice").hidden = !catalogue.occurring;
   byId("matches").textContent = counted(found.length, "entry", "entries") + more;
-  fill(byId("classes"), found.slice(0, MOST_LISTED).map(item));
+  const listed = (isBeside) => found.filter((each) => Boolean(each.isBeside) === isBeside).slice(0, MOST_LISTED);
+  const beside = listed(true).length > 0 && html("li", {}, html("h2", {}, "The RDF beside the XML"));
+  fill(byId("classes"), listed(false).map(item), beside, listed(true).map(item));
   const chosen = shownSubjects().find((subject) => keyOf(subject) === inAddress("class"));
   show(chosen ?? found.find(({ iri }) => iri) ?? found[0]);
 }
