@@ -21,6 +21,10 @@ BILLS = """<bills>
 <bill no="3"/>
 <clerk id="a" name="Al" desk="1"/><clerk id="b" name="Bo" desk="2"/>
 </bills>"""
+SCHEMA = """<x:schema xmlns:x="http://www.w3.org/2001/XMLSchema"><x:element name="bills"><x:complexType><x:sequence>
+<x:element name="bill" type="bill_Type" maxOccurs="9"/></x:sequence></x:complexType></x:element>
+<x:complexType name="bill_Type"><x:sequence><x:element name="fee" type="x:decimal" maxOccurs="9"/></x:sequence>
+</x:complexType></x:schema>"""
 
 
 def path(text):
@@ -76,6 +80,8 @@ def rows(db, query):
             ["ink|1|100", 'pen "x"|1|100', "|2|100"],
         ),
         ([field("line/item", among=INK), field("line/cost", role="sum")], "line/item", ["2|3"]),
+        ([field("fee", "all", low="7", role="sum")], None, ["2|27"]),
+        ([field("fee", "all", among=(Literal("5", INTEGER), None), role="sum")], None, ["2|5"]),
         ([field("total", role="group"), field("fee")], "fee", ["100|2", "|1"]),
         ([NO, field("fee", "all", among=(Literal("5", INTEGER), None))], None, ["1|10; 10; 5", "3|"]),
         ([NO, field("line/item", part='N "X')], None, ['2|pen "x"']),
@@ -106,6 +112,25 @@ def test_the_commonest_values_pass_the_other_filters(db):
 def test_sums_that_would_multiply_each_other_are_refused(db):
     with pytest.raises(sparql2xq.QueryError, match="once for each"):
         writer(db, [field("total", role="sum"), field("line/cost", role="sum")], "line/cost").query()
+
+
+@pytest.mark.parametrize(
+    ("fees", "is_typed", "total", "doubt"),
+    [
+        (["0.1", "", " 0.2 "], False, "0.3", ""),
+        (["1", "n/a", "1e2"], False, "101", '"n/a". The data has 1 of'),
+        (["1", "n/a", "2"], True, "3", '"n/a". The data has 1 of'),
+    ],
+)
+@pytest.mark.parametrize("between", ["", "</bill><bill>"])
+def test_a_sum_passes_over_blanks_and_tells_of_what_is_no_number(tmp_path, fees, is_typed, total, doubt, between):
+    listed = between.join(f"<fee>{each}</fee>" for each in fees)
+    (file := tmp_path / "bills.xml").write_text(f"<bills><bill>{listed}</bill></bills>")
+    (schema := tmp_path / "bills.xsd").write_text(SCHEMA)
+    with sparql2xq.connect(file, sparql2xq.Mapping.from_schema(schema) if is_typed else None) as db:
+        written = writer(db, [field("fee", "all", "number", role="sum")])
+        assert [float(row[1]) for row in db.query(written.query())] == [float(total)]
+        assert [doubt in each for each in written.doubts()] == [True] * bool(doubt)
 
 
 def test_values_that_a_mapping_reads_from_one_element_multiply_no_row():

@@ -54,9 +54,8 @@ class Pointing:
                 "table": table_json(whole) | given["table"],
                 "query": writer.query(),
                 "records": writer.records(),
-                "columns": [
-                    {"name": n, "isEach": depth > 0, "repeats": writer.repeats(i)} for i, (n, depth) in columns
-                ],
+                "doubts": writer.doubts(),
+                "columns": [{"name": n, "depth": depth, "repeats": writer.repeats(i)} for i, (n, depth) in columns],
                 "frequencies": None if column is None else writer.frequencies(column),
             }
 
@@ -123,7 +122,7 @@ def _field(given: Json) -> Field:
     return Field(
         _path(given["path"]),
         one_of("many", "first", "all", "count"),
-        one_of("reading", "text", "number", "digits", "date"),
+        one_of("reading", "text", "number", "date"),
         tuple(map(_term, given.get("among") or ())),
         _text(given.get("low") or ""),
         _text(given.get("high") or ""),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections import deque
+from collections import Counter, deque
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 
 _EVERYWHERE = Worlds(Specifier(((),)))
 _MOST_DOCUMENTS = 1000
-_MOST_NODES = 400
+_MOST_NODES = 4000
+_MOST_ALIKE = 20
 _LONGEST_VALUE = 200
 
 
@@ -95,14 +96,21 @@ def _document_graph(data: Data, iri: str, session: api.Session, request: QueryRe
 
 
 def drawn(graph: Graph, asked: Specifier | None) -> Json:
-    """The nodes nearest to the root, each with its inherited context, and whether it holds in some asked world."""
+    """The nodes nearest to the root, each with its inherited context, and whether it holds in some asked world.
+
+    A graph that is too large loses the ends of its long lists first.
+    """
     try:
         wanted = graph.worlds.space.context(asked) if asked else graph.worlds.space.everything
     except SpecifierError as error:
         raise QueryError(error.cause, "context", hint=error.hint) from None
     numbers, pending, edges = {graph.root: 0}, deque([graph.root]), list["Json"]()
     while pending:
-        for edge in (node := pending.popleft()).edges:
+        node, seen = pending.popleft(), Counter[str]()
+        for edge in node.edges:
+            seen[edge.label] += 1
+            if len(graph.nodes) > _MOST_NODES and seen[edge.label] > _MOST_ALIKE:
+                continue
             if edge.target not in numbers and len(numbers) < _MOST_NODES:
                 numbers[edge.target] = len(numbers)
                 pending.append(edge.target)
@@ -114,10 +122,10 @@ def drawn(graph: Graph, asked: Specifier | None) -> Json:
             "kind": node.kind,
             "text": node.value[:_LONGEST_VALUE],
             "oid": node.oid,
+            "degree": len(node.edges),
             "context": str(graph.inherited[node]),
             "holds": bool(graph.inherited[node] & graph.coverage[node] & wanted),
         }
         for node in numbers
     ]
-    is_whole = len(edges) == sum(len(node.edges) for node in graph.nodes)
-    return {"name": graph.name, "nodes": nodes, "edges": edges, "size": len(graph.nodes), "isWhole": is_whole}
+    return {"name": graph.name, "nodes": nodes, "edges": edges, "size": len(graph.nodes)}

@@ -21,6 +21,10 @@ KIND: Path = (Step(SX + "name"),)
 _RECORD = "?record"
 _RESERVED = ("record", "count", "earlier")
 _COUNTS = "(COUNT(*) AS ?n) (COUNT(DISTINCT ?from) AS ?m)"
+_NUMBERS = r"""SELECT (SUM(IF(isNumeric(?v), 0, 1)) AS ?texts) (COUNT(xsd:decimal(?v)) AS ?decimals)
+  (COUNT(?double) AS ?doubles) (SUM(IF(?other = "", 0, 1)) AS ?others) (MAX(?other) AS ?example) {{
+  {} BIND(xsd:double(?v) AS ?double)
+  BIND(IF(!BOUND(?double) && isLiteral(?v) && REGEX(STR(?v), "\\S"), SUBSTR(STR(?v), 1, 40), "") AS ?other) }}"""
 _FIRST = " {| sx:index 1 |}"
 _HELPERS = ("", "_at", "_value", "_value_at", "_any", "_found", "_sum")
 """What is added to the name of a column, for the variables that it needs."""
@@ -33,8 +37,7 @@ class Field:
     path: Path
     many: OneOf["first", "all", "count"] = "first"
     """What a cell shows of several values."""
-    reading: OneOf["text", "number", "digits", "date"] = "text"
-    """`digits` are numbers that the mapping gives as strings."""
+    reading: OneOf["text", "number", "date"] = "text"
     among: tuple[Term | None, ...] = ()
     """The values to keep. None stands for an empty cell."""
     low: str = ""
@@ -75,6 +78,14 @@ class _Spread(NamedTuple):
         return self.rows > self.starts
 
 
+class _Numbers(NamedTuple):
+    """How to read a column's values as numbers, and those that are none though they are not blank."""
+
+    cast: str
+    others: int
+    example: str
+
+
 class TableWriter:
     """Positions are those of the whole documents, so `sx:index` cannot tell the first where some `may_be_hidden`."""
 
@@ -101,11 +112,8 @@ class TableWriter:
     def query(self) -> str:
         table, named = self._table, list(zip(self._table.fields, self.names, self.depths, strict=True))
         order = [
-            (
-                f"?{name}_sum" if field.role == "sum" else self._as_read(field, f"?{name}", self._shows(index)),
-                field.order,
-            )
-            for index, (field, name, _) in enumerate(named)
+            (self._sort_key(index), field.order)
+            for index, field in enumerate(table.fields)
             if field.order and (field.role or not self._is_summary)
         ]
         if not self._is_summary:
@@ -120,6 +128,16 @@ class TableWriter:
             ending.append("ORDER BY " + " ".join(key if way == "up" else f"DESC({key})" for key, way in order))
         ending += [f"LIMIT {table.limit}"] * (table.limit is not None)
         return "\n".join([f"SELECT {' '.join(head)} {{", *_indented(lines), "}", *ending])
+
+    def doubts(self) -> list[str]:
+        """What the query passes over in silence."""
+        fields = self._table.fields
+        summed = ((self.names[at], self._numbers(at)) for at, field in enumerate(fields) if field.role == "sum")
+        return [
+            f'The sum of {name} leaves out what is no number, such as "{example}". The data has {others:,} of these.'
+            for name, (_, others, example) in summed
+            if others
+        ]
 
     def records(self) -> str:
         """A pattern that binds `?record` to each record that passes the filters, maybe several times."""
@@ -147,11 +165,15 @@ class TableWriter:
         many = self._table.fields[index].many
         return many if many == "count" or self.repeats(index) else "first"
 
+    def _sort_key(self, index: int) -> str:
+        field, name = self._table.fields[index], f"?{self.names[index]}"
+        if field.role == "sum":
+            return f"{name}_sum"
+        return self._as_number(index, name) if field.reading == "number" and self._shows(index) != "all" else name
+
     def _sum(self, index: int) -> str:
         name = f"?{self.names[index]}"
-        if self._table.fields[index].reading == "digits" and self._shows(index) == "first":
-            return f"SUM(xsd:decimal(COALESCE({name}, 0)))"
-        return f"SUM(COALESCE({name}, 0))"
+        return f"SUM(COALESCE({name if self._shows(index) == 'all' else self._as_number(index, name)}, 0))"
 
     def _once_each(self, keys: Sequence[str], sums: Mapping[str, int]) -> list[str]:
         """A value that stands in several rows of one group must go into its sum once."""
@@ -202,9 +224,11 @@ class TableWriter:
         if shows == "count":
             counted = _grouped(node, f"COUNT(*) AS {name}_found", values)
             return [*_optional(counted), f"BIND(COALESCE({name}_found, 0) AS {name})"]
-        joined = f'GROUP_CONCAT({value}; SEPARATOR="; ")'
-        total = f"SUM({self._as_read(field, value)})" if field.role == "sum" else joined
-        return _optional(_grouped(node, f"{total} AS {name}", values))
+        if field.role != "sum":
+            return _optional(_grouped(node, f'GROUP_CONCAT({value}; SEPARATOR="; ") AS {name}', values))
+        read, test = self._as_number(index, value), self._test(index, value)
+        total = f"SUM({value if read == value else f'COALESCE({read}, 0)'}) AS {name}"
+        return _optional(_grouped(node, total, f"{values} FILTER({test})" if test else values))
 
     def _first(self, index: int) -> list[str]:
         """The shortest pattern that the data shows to be exact."""
@@ -243,9 +267,18 @@ class TableWriter:
 
     def _tests(self, index: int) -> list[str]:
         field, depth, name = self._table.fields[index], self.depths[index], f"?{self.names[index]}"
-        shows = self._shows(index)
-        value = f"{name}_any" if shows == "all" else name
-        read, tests = self._as_read(field, value, shows), []
+        if self._shows(index) == "all":
+            values = self._pattern(self._node(depth), field.path[depth:], f"{name}_any")
+            test = self._test(index, f"{name}_any")
+            test, lacks = test and f"EXISTS {{ {values} FILTER({test}) }}", f"NOT EXISTS {{ {values} }}"
+        else:
+            test, lacks = self._test(index, name), f"!BOUND({name})"
+        either = [lacks] * (None in field.among) + [test] * bool(test)
+        return [" || ".join(either)] * bool(either)
+
+    def _test(self, index: int, value: str) -> str:
+        """Of one value."""
+        field, tests = self._table.fields[index], []
         if among := [format_term(term, self._prefixes) for term in field.among if term is not None]:
             tests.append(f"{value} = {among[0]}" if len(among) == 1 else f"{value} IN ({', '.join(among)})")
         if field.reading == "date":
@@ -253,17 +286,20 @@ class TableWriter:
             tests += [f"sx:start({value}) < sx:end({self._text(field.high)})"] * bool(field.high)
         else:
             bounds = ((">=", field.low), ("<=", field.high))
-            tests += [f"{read} {sign} {self._number(bound)}" for sign, bound in bounds if bound]
+            tests += [f"{self._as_number(index, value)} {sign} {self._number(end)}" for sign, end in bounds if end]
         tests += [f"CONTAINS(LCASE(STR({value})), {self._text(field.part.lower())})"] * bool(field.part)
-        test = " && ".join(tests)
-        if test and shows == "all":
-            test = f"EXISTS {{ {self._pattern(self._node(depth), field.path[depth:], value)} FILTER({test}) }}"
-        either = [f"!BOUND({name})"] * (None in field.among) + [test] * bool(test)
-        return [" || ".join(either)] * bool(either)
+        return " && ".join(tests)
 
-    def _as_read(self, field: Field, value: str, shows: str = "first") -> str:
-        is_one = shows == "first" or value.endswith("_any")
-        return f"xsd:decimal({value})" if field.reading == "digits" and is_one else value
+    def _as_number(self, index: int, value: str) -> str:
+        return f"{cast}({value})" if (cast := self._numbers(index).cast) else value
+
+    def _numbers(self, index: int) -> _Numbers:
+        if (field := self._table.fields[index]).many == "count":
+            return _Numbers("", 0, "")
+        values = f"{self._start()} {self._pattern(_RECORD, field.path, '?v')}"
+        [(texts, decimals, doubles, others, example)] = self._ask(_NUMBERS.format(values))
+        cast = "xsd:double" if int(doubles) > int(decimals) else "xsd:decimal"
+        return _Numbers(cast if int(texts) else "", int(others), str(example))
 
     def _spread(self, before: Path, path: Path) -> _Spread:
         way = self._pattern("?from", path[:-1], "?last") + " ." if path[1:] else ""
