@@ -26,6 +26,7 @@ from sparql2xq.reports import (
     Vocabulary,
     class_queries,
     counting_query,
+    graph_subjects,
     record_table,
     starter_candidates,
     vocabulary_for,
@@ -53,7 +54,7 @@ class Overview:
         """Starter queries found without counting, which takes long on much data."""
 
     async def _declared(self, model: MappingModel) -> Json:
-        return await asyncio.to_thread(lambda: _described(vocabulary_for(model)))
+        return await asyncio.to_thread(lambda: _described(vocabulary_for(model), model))
 
     async def _counted(self, model: MappingModel) -> Json | None:
         try:
@@ -64,7 +65,7 @@ class Overview:
             return None
         # The query has made the server look at its files, which may have changed the mapping.
         terms = await asyncio.to_thread(vocabulary_for, api.model_of(self._backend.mapping), counts)
-        return await asyncio.to_thread(_described, terms) | await self._with_rows(terms)
+        return await asyncio.to_thread(_described, terms, model) | await self._with_rows(terms)
 
     async def _starters(self, model: MappingModel) -> Json:
         return await self._with_rows(await asyncio.to_thread(vocabulary_for, model))
@@ -130,11 +131,14 @@ class _Kept:
             return self._value
 
 
-def _described(terms: Vocabulary) -> Json:
+def _described(terms: Vocabulary, model: MappingModel) -> Json:
     queries = class_queries(terms)
+    beside = replace(terms, subjects=tuple(graph_subjects(model.graphs.merged()) if model.graphs else ()))
+    queries_beside = class_queries(beside)
     return {
         "prefixes": {**STANDARD_PREFIXES, **terms.prefixes},
-        "subjects": [_subject(subject, queries.get(subject.iri or "")) for subject in terms.subjects],
+        "subjects": [_subject(each, queries.get(each.iri or "")) for each in terms.subjects]
+        + [_subject(each, queries_beside.get(each.iri or "")) | {"isBeside": True} for each in beside.subjects],
     }
 
 
