@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from os.path import commonprefix
 
 from sparql2xq.base.records import dataclass
 from sparql2xq.base.terms import LANG_STRING, BlankNode, Iri, datatype_tag, tagged
@@ -15,6 +16,7 @@ from sparql2xq.compiler.translator.patterns.flow import ActiveGraph, Bound, Flow
 from sparql2xq.compiler.translator.patterns.modifiers import select
 from sparql2xq.compiler.view.kinds import ANY_BLANK, UNBOUND, Operand
 from sparql2xq.compiler.view.representation import all_tagged, constant, is_native, spelled, tagged_text
+from sparql2xq.compiler.view.sources import View
 from sparql2xq.syntax.sparql.algebra import Slot
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import ANSWER, SERIALIZATION, Module, options
@@ -37,8 +39,7 @@ class Solutions:
     """The rows that a solution gives, each if its test holds, in a leaf of the flow."""
     may_repeat: bool = False
     """The rows are triples, of which repeats must be dropped."""
-    iri_start: str = ""
-    """Of every node. It is left off the cells, since writing a character costs a store far more than it costs us."""
+    view: View | None = None
 
 
 def answer(context: Compilation, query: Plan) -> Solutions:
@@ -59,10 +60,10 @@ def answer(context: Compilation, query: Plan) -> Solutions:
         def row(leaf: Flow) -> list[_Row]:
             return [(xq.TRUE, [_bound(leaf, each) for each in variables])]
 
-        return Solutions("SELECT", flow, names, row, iri_start=context.view.iri_start)
+        return Solutions("SELECT", flow, names, row, view=context.view)
     flow, blanks = _blank_nodes(context, flow, query.template)
     rows = partial(_triples, tuple(dict.fromkeys(query.template)), blanks)
-    return Solutions(query.form, flow, _POSITIONS, rows, query.may_repeat_triples, context.view.iri_start)
+    return Solutions(query.form, flow, _POSITIONS, rows, query.may_repeat_triples, context.view)
 
 
 def _is_flat(query: Select) -> bool:
@@ -121,7 +122,7 @@ def cells(answer: Solutions) -> tuple[str, tuple[Column, ...]]:
     if answer.form == "ASK":
         return f"concat({answer.flow.has_solution()}, $separator)", (Column("ask", "#boolean "),)
     all_rows = [terms for leaf in answer.flow.leaves() for _, terms in answer.rows(leaf)]
-    tags = [_common_tag([terms[index] for terms in all_rows], answer.iri_start) for index in range(len(answer.names))]
+    tags = [_common_tag([terms[index] for terms in all_rows], answer.view) for index in range(len(answer.names))]
 
     def row(terms: Sequence[Bound]) -> str:
         texts = [_cell(term, tag) for term, tag in zip(terms, tags, strict=True)] or [['""']]
@@ -130,9 +131,15 @@ def cells(answer: Solutions) -> tuple[str, tuple[Column, ...]]:
     return _all_rows(answer, row), tuple(map(Column, answer.names, tags))
 
 
-def _common_tag(terms: Sequence[Bound], iri_start: str) -> str | None:
-    if terms and all(term.certain and term.kinds.only_nodes and term.operand.constant is None for term in terms):
-        return "<" + iri_start
+def _common_tag(terms: Sequence[Bound], view: View | None) -> str | None:
+    """The start that IRIs share is left off the cells, since writing a character costs a store far more than us."""
+    constants = [term.operand.constant for term in terms]
+    if view and terms and all(term.certain and term.kinds.only_nodes for term in terms) and not any(constants):
+        is_below = all(term.open_iri[:1] == (xq.string(f"{view.root_iri}/"),) for term in terms)
+        return f"<{view.root_iri}/" if is_below else "<" + view.iri_start
+    if terms and all(isinstance(each, Iri) and each.value for each in constants):
+        # No cell is left empty, which would look unbound.
+        return commonprefix([tagged(each)[:-1] for each in constants if each])  # noqa: RUF071, since these are no paths
     tags = {_tag(term.operand) for term in terms}
     return tags.pop() if len(tags) == 1 else None
 

@@ -68,6 +68,11 @@ class View:
         return commonprefix(list(self.documents))  # noqa: RUF071
 
     @cached_property
+    def root_iri(self) -> str | None:
+        """If there is just one document, the IRI of its root without the closing bracket."""
+        return f"{self.iri_start}#element(/1" if len(self.documents) == 1 else None
+
+    @cached_property
     def all(self) -> list[TripleSource]:
         return [*self._of_classes(), *self._of_arcs(), *self._of_assertions(), *self._of_links()]
 

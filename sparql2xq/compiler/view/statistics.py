@@ -40,11 +40,20 @@ class Statistics:
         return self._some_text(name, axis, ". ne normalize-space()")
 
     def has_ill_typed(self, name: Name, axis: str, type_name: str) -> bool:
-        return self._some(name, axis, f"not(. castable as xs:{type_name})")
+        """Most texts are canonical, or nearly so, and then the pass that shows this tells it too."""
+        is_odd = (
+            self.has_odd_decimals(name, axis) if type_name == "decimal" else self.has_uncanonical(name, axis, type_name)
+        )
+        return is_odd and self._some_text(name, axis, f"not(. castable as xs:{type_name})")
 
     def has_uncanonical(self, name: Name, axis: str, type_name: str) -> bool:
-        """Whether some text of this name, all of which are well-typed, is not written as XPath would write it."""
-        return self._some(name, axis, f"string() ne string(xs:{type_name}(.))")
+        """Whether some text of this name is ill-typed, or not written as XPath would write it."""
+        return self._some_or_fault(name, axis, f". ne string(xs:{type_name}(.))")
+
+    def has_odd_decimals(self, name: Name, axis: str) -> bool:
+        """As `has_uncanonical`, but a decimal that ends in a zero may be written in any way, as prices are."""
+        test = 'if (ends-with(., "0")) then not(. castable as xs:decimal) else . ne string(xs:decimal(.))'
+        return self.has_uncanonical(name, axis, "decimal") and self._some_or_fault(name, axis, test)
 
     def has_markup(self, name: Name) -> bool:
         """Whether the text of some element of this name is not simply its one text node."""
@@ -70,6 +79,10 @@ class Statistics:
 
     def _some_text(self, name: Name, axis: str, test: str) -> bool:
         return bool(self._of_name(name, axis, f"exists({{nodes}} ! string()[{test}])", (name, axis)))
+
+    def _some_or_fault(self, name: Name, axis: str, test: str) -> bool:
+        template = "try {{ exists({nodes} ! string()[" + test + "]) }} catch * {{ true() }}"
+        return bool(self._of_name(name, axis, template, (name, axis)))
 
     def _of_name(self, name: Name, axis: str, template: str, topic: Hashable) -> int:
         def test() -> Program:

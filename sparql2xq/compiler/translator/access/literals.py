@@ -12,7 +12,7 @@ from sparql2xq.compiler.view.value_kinds import member_datatype
 from sparql2xq.mapping.model import LiteralRule
 from sparql2xq.syntax.xquery import text as xq
 
-_IS_NOT_BLANK = r'matches(., "\S")'
+_IS_NOT_BLANK = "normalize-space()"
 _WHITESPACE = {
     "preserve": "string()",
     "replace": 'translate(., "&#9;&#10;&#13;", "   ")',

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import dataclass, replace
-from sparql2xq.base.terms import STRING, XSD
+from sparql2xq.base.terms import DECIMAL, STRING, XSD
 from sparql2xq.compiler.translator.access.literals import cast, literals
 from sparql2xq.compiler.view.kinds import NATIVE_DATATYPES, Kinds, literals_of
 from sparql2xq.compiler.view.statistics import Statistics
@@ -19,11 +19,17 @@ class Reading:
     kinds: Kinds
     function: str | None = None
     """If every node gives exactly one literal, its code, with `{}` for the node."""
-    keeps_text: bool = False
-    """The lexical form is the node's string value."""
+    lexical: str | None = None
+    """Likewise, the code of its lexical form, if that is cheaper than writing the value out."""
+
+    @property
+    def keeps_text(self) -> bool:
+        return self.lexical == _TEXT
 
 
-_AS_TEXT = Reading("string()", literals_of(STRING), "string({})", keeps_text=True)
+_TEXT = "string({})"
+_UNPADDED = '(string({}) ! (if (ends-with(., "0")) then string(xs:decimal(.)) else .))'
+_AS_TEXT = Reading("string()", literals_of(STRING), _TEXT, _TEXT)
 
 
 def reading(rule: LiteralRule, name: Name, axis: str, statistics: Statistics | None, thorough: bool) -> Reading:
@@ -38,6 +44,10 @@ def reading(rule: LiteralRule, name: Name, axis: str, statistics: Statistics | N
         type_name = rule.datatype.removeprefix(XSD)
         is_native = rule.datatype in NATIVE_DATATYPES and plain == LiteralRule(datatype=rule.datatype)
         if is_native and not statistics.has_ill_typed(name, axis, type_name):
-            keeps_text = not statistics.has_uncanonical(name, axis, type_name)
-            return Reading(cast(rule.datatype), literals_of(rule.datatype), cast(rule.datatype, "{}"), keeps_text)
+            lexical = None if statistics.has_uncanonical(name, axis, type_name) else _TEXT
+            if lexical is None and rule.datatype == DECIMAL and not statistics.has_odd_decimals(name, axis):
+                lexical = _UNPADDED
+            # Saxon casts a string sooner than a node.
+            code, function = cast(rule.datatype, "string()"), cast(rule.datatype, _TEXT)
+            return Reading(code, literals_of(rule.datatype), function, lexical)
     return Reading(literals(rule), rule_kinds(rule))

@@ -121,11 +121,7 @@ def _has_lexical_forms(holder: _Holder, statistics: Statistics) -> bool:
     if rule.is_list and statistics.has_lists(name, axis):
         return False
     if rule.canonical and rule.datatype in NATIVE_DATATYPES:
-        return (
-            rule.datatype == INTEGER
-            and not statistics.has_ill_typed(name, axis, "integer")
-            and not statistics.has_uncanonical(name, axis, "integer")
-        )
+        return rule.datatype == INTEGER and not statistics.has_uncanonical(name, axis, "integer")
     return (rule.datatype == STRING and rule.whitespace == "preserve") or not statistics.has_stray_space(name, axis)
 
 

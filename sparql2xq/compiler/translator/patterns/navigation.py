@@ -150,7 +150,7 @@ def _one_literal(
         and context.places.all_have(node.known.places, step, source.object)
     )
     flow = flow.let(holder, first) if is_sure else flow.each(holder, first, single=True)
-    lexical = f"string({holder})" if read.keeps_text else None
+    lexical = read.lexical and read.lexical.format(holder)
     bound = Bound(Operand(name, terms.kinds, True), terms.known, flow.graph, lexical=lexical)
     return unify(context, flow.let(name, terms.read[1].function.format(holder)), slot, bound)
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from sparql2xq.base.records import dataclass, replace
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.compiler.translator.access.steps import holds
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.flow import Flow
 from sparql2xq.compiler.view.layout import Known
 from sparql2xq.mapping.model import DOCUMENT
 from sparql2xq.syntax.xquery import text as xq
+
+_NAMES = lazy_regex(r"\[(self::[\w.:-]+(?:\sor self::[\w.:-]+)*)\]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,20 +49,38 @@ def numbered_children(
     context: Compilation, flow: Flow, parent: HeldNode, child: HeldNode, test: str
 ) -> tuple[Flow, HeldNode]:
     """Go through the children that pass the test."""
+    test = _by_kind(child.code, test)
     if parent.known == Known(frozenset({DOCUMENT})):
         flow = flow.each(child.code, f"{parent.code}/*", single=True).where(test)
+        if root := context.view.root_iri:
+            return flow, replace(child, open_iri=(xq.string(root),))
         iri = parent.iri or f"$iri-of-document(generate-id({parent.code}))"
         return flow, replace(child, open_iri=(*_split(context, iri), '"#element(/1"'))
-    start = context.fresh(parent.code + "_iri")
     position = number = context.fresh("position")
     pieces = parent.open_iri or _split(context, f"local:open-iri({parent.code})")
-    shared = pieces[:1] if pieces[0] == xq.string(context.view.iri_start) else ()
-    flow = flow.let(start, xq.call("concat", *pieces[len(shared) :], '"/"'))
+    root = context.view.root_iri
+    if root and pieces == (xq.string(root),):
+        start: tuple[str, ...] = (xq.string(root + "/"),)
+    else:
+        shared = pieces[:1] if pieces[0].startswith('"') else ()
+        start = (*shared, context.fresh(parent.code + "_iri"))
+        flow = flow.let(start[-1], xq.call("concat", *pieces[len(shared) :], '"/"'))
     if context.is_cut:
         skipped = context.fresh("skipped")
         flow, number = flow.let(skipped, f"local:skipped-in({parent.code})"), f"{position} + {skipped}"
     flow = flow.each(f"{child.code} at {position}", f"{parent.code}/*").where(test)
-    return flow, replace(child, open_iri=(*shared, start, number))
+    return flow, replace(child, open_iri=(*start, number))
+
+
+def _by_kind(child: str, test: str) -> str:
+    """Saxon tests an element's kind sooner than it takes a step to the element itself."""
+    names = _NAMES.fullmatch(test.removeprefix(child))
+    steps = names[1].split() if names else ()
+    return (
+        xq.any_of(f"{child} instance of element({each.removeprefix('self::')})" for each in steps[::2])
+        if names
+        else test
+    )
 
 
 def _split(context: Compilation, iri: str) -> tuple[str, ...]:
