@@ -13,8 +13,9 @@ from sparql2xq.compiler.plan import Plan
 from sparql2xq.errors import DocumentError, QueryError, StoreError, UnsupportedQueryError
 from sparql2xq.results import GraphResult
 from sparql2xq.syntax.mql import tree as t
-from sparql2xq.syntax.mql.parser import Text, parse_mql
+from sparql2xq.syntax.mql.parser import parse_mql
 from sparql2xq.syntax.mql.printer import format_mql
+from sparql2xq.syntax.mql.scanner import Text
 from sparql2xq.syntax.xquery.program import cells_of
 
 if TYPE_CHECKING:

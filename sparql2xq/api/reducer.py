@@ -81,7 +81,7 @@ class Reduction:
             text = transformed(text, code, self.stylesheet.name, has_lines=not sheet.is_encoded)
         elif self.at and TIME in result.dimensions and self.format == "xml" and not (result.is_plain or self.canonical):
             warnings.append(_STILL_VARIES)
-        return text, [*warnings, *(unknown_dimensions(asked, sorted(known)) if asked else ())]
+        return text, [*warnings, *(unknown_dimensions(asked.dimensions, sorted(known)) if asked else ())]
 
     def _rendered(
         self, source: Source, asked: Specifier | None, dimensions: Dimensions | None, warnings: list[str]

@@ -56,6 +56,10 @@ def is_iri(text: str) -> bool:
     return _IRI.fullmatch(text) is not None and not _IRI_FAULT.search(text)
 
 
+def local_name(iri: str) -> str:
+    return iri[max(map(iri.rfind, "#/:")) + 1 :]
+
+
 @dataclass(frozen=True, slots=True)
 class Iri:
     value: str

@@ -85,7 +85,8 @@ class Compiler:
             return ()
         from sparql2xq.compiler.normalizer.worlds import unknown_dimensions
 
-        return tuple(unknown_dimensions(plan.context, [*(dimensions.names if dimensions else ()), *(found or ())]))
+        known = [*(dimensions.names if dimensions else ()), *(found or ())]
+        return tuple(unknown_dimensions(plan.context.dimensions, known))
 
     def bind(self, plan: Plan) -> Plan:
         """The query as it is written, with the facts that the mapping gives."""

@@ -33,6 +33,7 @@ from sparql2xq.mapping.model import (
 )
 from sparql2xq.mapping.variant_census import Variants
 from sparql2xq.mapping.xpath.names import bound
+from sparql2xq.syntax.xpath.parser import quoted
 
 _WRAPPER, _SHARED = "/variants/document", "/variants/shared"
 _KEY, _KEYS = LiteralRule(whitespace="collapse"), LiteralRule(whitespace="collapse", is_list=True)
@@ -93,7 +94,8 @@ class _Adapter:
             places[DOCUMENT] = replace(document, edges=(*document.edges, Edge("child", WRAPPER, _WRAPPER)))
             for paths in self._sources.values():
                 for holders in paths.values():
-                    holders += [_WRAPPER] * (DOCUMENT in holders)
+                    if DOCUMENT in holders:
+                        holders.append(_WRAPPER)
         stored = dict(self.stored())
         if stored:
             edges = (Edge("child", name, self._guarded(_IS_COMPLEX, target)) for name, target in stored.items())
@@ -158,7 +160,8 @@ class _Adapter:
                 start = "" if name.namespace else "self::e:*/" if parent.namespace else "self::Q{}*/"
                 path = bound(f"{start}a:{name.local}", {"a": variant_of(name).namespace, "e": parent.namespace})
                 predicates = tuple(Constant(Iri(each)) for each in self._properties(edge, parent, name))
-                yield from [Assertion(predicates, (LiteralValue(path, edge.target),))] if predicates else []
+                if predicates:
+                    yield Assertion(predicates, (LiteralValue(path, edge.target),))
 
     def stored(self) -> Iterator[tuple[Name, Target]]:
         """A shared node is in the place that its first edge leads to."""
@@ -213,8 +216,7 @@ def _default(edge: Edge) -> list[Assertion]:
     """An attribute's default is for the worlds in which an element has no variant of it either."""
     if not (isinstance(edge.target, LiteralRule) and isinstance(edge.test, Name) and edge.target.default is not None):
         return []
-    quoted = edge.target.default.replace("'", "''")
-    path = bound(f"if (@{_step(edge.test)}) then () else '{quoted}'", {"n": edge.test.namespace})
+    path = bound(f"if (@{_step(edge.test)}) then () else {quoted(edge.target.default)}", {"n": edge.test.namespace})
     path = VaryingDefault(path.text, path.namespaces, attribute=edge.test, value=edge.target.default)
     predicates = tuple(Constant(Iri(each)) for each in edge.properties if isinstance(each, str))
     return [Assertion(predicates, (LiteralValue(path, replace(edge.target, default=None)),))]

@@ -87,11 +87,11 @@ def _is_meant_for_an_element(checker: Checker, iri: Iri) -> bool:
     return bool(mark) and document in checker.actual.documents and not _may_compute(checker.declared, iri)
 
 
-def _may_compute(sources: View, iri: Iri) -> bool:
+def _may_compute(view: View, iri: Iri) -> bool:
     """Whether the mapping may give the IRI otherwise than as that of a node."""
-    return iri.value in sources.by_predicate or any(
-        sources.subject_kinds(source).allows_iri(iri.value) or sources.object_kinds(source).allows_iri(iri.value)
-        for source in sources.all
+    return iri.value in view.by_predicate or any(
+        view.subject_kinds(source).allows_iri(iri.value) or view.object_kinds(source).allows_iri(iri.value)
+        for source in view.all
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from sparql2xq.base.terms import Iri, Literal, TaggedRows, from_tagged, tagged
+from sparql2xq.base.terms import Iri, Literal, TaggedRows, from_tagged, local_name, tagged
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.plan import Closure, Empty, Match, Union, Values, matches_in
 from sparql2xq.compiler.view.narrowing import narrow
@@ -53,5 +53,5 @@ def _hint(checker: Checker, missing: object, known: Iterable[str]) -> str:
 
 def _gist(term: object) -> str:
     if isinstance(term, Iri):
-        return term.value[max(map(term.value.rfind, "#/:")) + 1 :].casefold()
+        return local_name(term.value).casefold()
     return term.lexical.strip().casefold() if isinstance(term, Literal) else ""

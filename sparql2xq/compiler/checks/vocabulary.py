@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence, Set
 
 from sparql2xq.base.names import XSI
 from sparql2xq.base.records import replace
-from sparql2xq.base.terms import RDF_TYPE, SX, Iri
+from sparql2xq.base.terms import RDF_TYPE, SX, Iri, local_name
 from sparql2xq.compiler.checks.checker import Checker
 from sparql2xq.compiler.normalizer.ontology import names_ontology
 from sparql2xq.compiler.normalizer.splits import USAGE
@@ -44,17 +44,17 @@ def check_terms(checker: Checker, triple: Match) -> bool:
     if predicate.value.startswith(SX) and predicate.value not in checker.declared.by_predicate:
         _warn_of_tree(checker, predicate)
         return False
-    sources = checker.declared
+    view = checker.declared
     is_derived_type = predicate.value == RDF_TYPE and checker.derived is not None and checker.derived.classes
-    if predicate.value not in sources.by_predicate and not is_derived_type:
-        if names_ontology(triple.predicate, triple.object) and not sources.with_predicate(predicate.value):
+    if predicate.value not in view.by_predicate and not is_derived_type:
+        if names_ontology(triple.predicate, triple.object) and not view.with_predicate(predicate.value):
             _warn_of_ontology(checker, triple)
             return False
         return _check_undeclared(checker, predicate)
     if (
         predicate.value == RDF_TYPE
         and isinstance(object_, Iri)
-        and not (triple.sources or narrow([triple.slots], {}, sources).candidates[0])
+        and not (triple.sources or narrow([triple.slots], {}, view).candidates[0])
     ):
         if names_ontology(triple.predicate, triple.object):
             _warn_of_ontology(checker, triple)
@@ -113,10 +113,10 @@ def _warn_of_ontology(checker: Checker, triple: Match) -> None:
 
 def _classes_of(checker: Checker, element: Iri) -> list[str]:
     """An element's name is a property. These are the classes of the nodes that it leads to."""
-    for sources in (checker.actual, checker.declared):
-        for name in namesakes(element.value, sources.by_predicate):
-            arcs = (each.object for each in sources.by_predicate[name] if isinstance(each.object, Arc))
-            if classes := {iri for arc in arcs for iri in _declared_class(sources.layout, arc)}:
+    for view in (checker.actual, checker.declared):
+        for name in namesakes(element.value, view.by_predicate):
+            arcs = (each.object for each in view.by_predicate[name] if isinstance(each.object, Arc))
+            if classes := {iri for arc in arcs for iri in _declared_class(view.layout, arc)}:
                 return sorted(classes)
     return []
 
@@ -146,27 +146,23 @@ def _may_be_link(checker: Checker, iri: Iri) -> bool:
 
 def namesakes(iri: str, known: Iterable[str]) -> list[str]:
     """Those with the same local name, or else the same but for case: a wrong namespace or capital is the usual slip."""
-    wanted = _local_name(iri)
+    wanted = local_name(iri)
     alike = sorted(each for each in known if stem(each).lower() == stem(iri).lower())
-    exact = [each for each in alike if _local_name(each) == wanted]
-    return sorted(exact or alike, key=lambda each: each.removesuffix(_local_name(each)) + wanted != iri)
+    exact = [each for each in alike if local_name(each) == wanted]
+    return sorted(exact or alike, key=lambda each: each.removesuffix(local_name(each)) + wanted != iri)
 
 
 def _nearest(iri: str, known: Iterable[str]) -> list[str]:
     by_name: dict[str, list[str]] = {}
     for each in sorted(known):
-        by_name.setdefault(_local_name(each).lower(), []).append(each)
+        by_name.setdefault(local_name(each).lower(), []).append(each)
     from difflib import get_close_matches
 
-    names = get_close_matches(_local_name(iri).lower(), by_name, n=_MOST_SUGGESTED, cutoff=0.65)
+    names = get_close_matches(local_name(iri).lower(), by_name, n=_MOST_SUGGESTED, cutoff=0.65)
     return [each for name in names for each in by_name[name]]
 
 
 def stem(iri: str) -> str:
     """The XML name behind a generated one, which may start with `attr_` or end in a type."""
-    local = _local_name(iri).removeprefix("attr_")
+    local = local_name(iri).removeprefix("attr_")
     return local.partition("__")[0] or local
-
-
-def _local_name(iri: str) -> str:
-    return iri[max(map(iri.rfind, "#/:")) + 1 :]

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import re
 import sys
 from collections.abc import Callable
 from typing import TypeAlias
 
-from sparql2xq.base.terms import OWL_TIME, SX, XSD, Iri
+from sparql2xq.base.terms import OWL_TIME, SX, XSD, Iri, local_name
 from sparql2xq.compiler.expressions import (
     accessors,
     arithmetic,
@@ -136,4 +135,4 @@ def _nearest(name: str) -> str:
 
 
 def _last_word(name: str) -> str:
-    return re.split("[:#/]", name.rstrip(">"))[-1].lower()
+    return local_name(name.rstrip(">")).lower()

@@ -13,7 +13,7 @@ from sparql2xq.compiler.plan.graph_query import GraphQuery, Names
 from sparql2xq.mapping import Dimensions
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.syntax.mql import tree as t
-from sparql2xq.syntax.mql.parser import Text
+from sparql2xq.syntax.mql.scanner import Text
 
 _MOST_SHOWN = 8
 
@@ -46,16 +46,13 @@ class _Checker:
             yield from self._path(path)
         for call in parts:
             match call:
-                case t.Call("=" | "!=", (t.Path() as one, t.Path() as other)) if self._is_tree:
-                    if (
-                        len(labels := {last_label(each, self._last) for each in (one, other)}) == 2
-                        and None not in labels
-                    ):
-                        message = f"{call.name} asks whether these are one node, which they never are"
-                        yield (
-                            call.at,
-                            f"{message}. For their values, write {'==' if call.name == '=' else 'not a == b'}.",
-                        )
+                case t.Call("=" | "!=", (t.Path() as one, t.Path() as other)) if self._are_never_one(one, other):
+                    fault = f"{call.name} asks whether these are one node, which they never are"
+                    yield call.at, f"{fault}. For their values, write {'==' if call.name == '=' else 'not a == b'}."
+
+    def _are_never_one(self, one: t.Path, other: t.Path) -> bool:
+        labels = {last_label(each, self._last) for each in (one, other)}
+        return self._is_tree and len(labels) == 2 and None not in labels
 
     def _path(self, path: t.Path) -> Iterator[tuple[int, str]]:
         is_first = path.start is None
@@ -64,12 +61,8 @@ class _Checker:
             parent = last_label(t.Path(path.start, path.steps[:number], 0), self._last)
             for each in t.parts(step):
                 if isinstance(each, t.Entity) and each.label and not each.is_regex and self._is_seen(each.label):
-                    label = each.label
-                    if (
-                        fault := self._database(label)
-                        if is_first
-                        else self._label(label, parent if each is step else None)
-                    ):
+                    above = parent if each is step else None
+                    if fault := self._database(each.label) if is_first else self._label(each.label, above):
                         yield each.at, fault
             is_first = is_first and not isinstance(step, t.Entity)
 

@@ -180,7 +180,10 @@ class Graph:
             ("referring", "map:merge($mql-references ! map:entry(generate-id(), true()))", references != xq.EMPTY),
             ("names", xq.call("local:mql-name-all", ids), self.is_linked),
         ):
-            module.index("mql", name, code) if is_needed else self._constant(name, "map {}")
+            if is_needed:
+                module.index("mql", name, code)
+            else:
+                self._constant(name, "map {}")
         self._constant("incoming", "local:mql-ways()" if self.is_linked else "map {}")
         self._constant("references", references)
         self._constant("plain", xq.boolean(not (self.has_contexts or self.is_linked)))
@@ -223,12 +226,9 @@ class Graph:
         for end in link_ends:
             if isinstance(value := end.fields[0], LiteralValue) and isinstance(value.text, XPath) and _is_by_id(end):
                 places = frozenset(end.places).intersection(self._context.layout.model.places)
-                nodes = (
-                    mapped(whole.places.scan(places, "$documents"), self._steps.xpath(value.text))
-                    if places
-                    else xq.EMPTY
-                )
-                yield from [filtered(nodes, ". instance of attribute()")] if nodes != xq.EMPTY else ()
+                holders = whole.places.scan(places, "$documents") if places else xq.EMPTY
+                if holders != xq.EMPTY:
+                    yield filtered(mapped(holders, self._steps.xpath(value.text)), ". instance of attribute()")
 
 
 def _is_by_id(end: LinkEnd) -> bool:

@@ -8,7 +8,8 @@ from sparql2xq.base.records import replace
 from sparql2xq.compiler.plan import Plan, Select
 from sparql2xq.compiler.plan.graph_query import GraphQuery, Names
 from sparql2xq.syntax.mql import tree as t
-from sparql2xq.syntax.mql.parser import AGGREGATES, Text
+from sparql2xq.syntax.mql.parser import AGGREGATES
+from sparql2xq.syntax.mql.scanner import Text
 
 Where = frozenset[t.Kind]
 """The kinds of node at which a path may stand."""

@@ -147,7 +147,7 @@ class _Normalizer:
                 iri = reach.given.get(name) if isinstance(name, Variable) else name
                 if iri == Iri(ONTOLOGY_GRAPH) and self._has_ontology_graph:
                     return self._node(inner, _Reach(data=False, ontology=True, given=reach.given))
-                return Graph(name, self._node(inner, _Reach(given=reach.given)))
+                return Graph(name, self._node(inner, _Reach(given=reach.given, literals=reach.literals)))
             case a.Values(variables, rows):
                 return Values(variables, rows)
             case a.Group(inner, keys, aggregates):

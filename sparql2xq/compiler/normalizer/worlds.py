@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from sparql2xq.base.contexts.domains import TIME, Time, merged
 from sparql2xq.base.contexts.specifiers import UNNAMED, Condition, Span, Specifier, SpecifierError, parse_specifier
@@ -69,9 +69,9 @@ def _expanded(conditions: tuple[Condition, ...], dimensions: Dimensions) -> Iter
             yield condition
 
 
-def unknown_dimensions(context: Specifier, known: Collection[str]) -> Iterator[str]:
+def unknown_dimensions(names: Iterable[str], known: Collection[str]) -> Iterator[str]:
     """The warnings."""
-    for name in sorted(context.dimensions.difference(known)):
+    for name in sorted(set(names).difference(known)):
         if name == OTHER_DIMENSIONS:
             yield "the filter excludes nothing by default, since it has no dimensions. Add --dimensions dita."
         else:

@@ -26,14 +26,12 @@ class Narrowed(NamedTuple):
     domains: dict[Variable, Kinds]
 
 
-def narrow(triples: Sequence[Slots], given: Mapping[Variable, Kinds], sources: View) -> Narrowed:
+def narrow(triples: Sequence[Slots], given: Mapping[Variable, Kinds], view: View) -> Narrowed:
     """Narrow sources and variables by each other, to a fixed point. `given` bounds the variables that are bound."""
     domains = {
         slot: given[slot] for triple in triples for slot in triple if isinstance(slot, Variable) and slot in given
     }
-    candidates = [
-        sources.with_predicate(each.value) if isinstance(each, Iri) else sources.all for _, each, *_ in triples
-    ]
+    candidates = [view.with_predicate(each.value) if isinstance(each, Iri) else view.all for _, each, *_ in triples]
     mentions: dict[Variable, list[int]] = {}
     for index, triple in enumerate(triples):
         for slot in triple:
@@ -45,10 +43,10 @@ def narrow(triples: Sequence[Slots], given: Mapping[Variable, Kinds], sources: V
         index = next(iter(pending))
         del pending[index]
         triple = triples[index]
-        fitting = candidates[index] = _fitting(triple, candidates[index], domains, sources)
+        fitting = candidates[index] = _fitting(triple, candidates[index], domains, view)
         if not fitting:
             break
-        for slot, kinds_of in zip(triple, _positions(sources), strict=False):
+        for slot, kinds_of in zip(triple, _positions(view), strict=False):
             if isinstance(slot, Variable):
                 kinds, before = union_of(map(kinds_of, fitting)), domains.get(slot)
                 domains[slot] = kinds if before is None else before.common(kinds)
@@ -58,8 +56,8 @@ def narrow(triples: Sequence[Slots], given: Mapping[Variable, Kinds], sources: V
     return Narrowed(candidates, domains)
 
 
-def _positions(sources: View) -> tuple[Callable[[TripleSource], Kinds], ...]:
-    return sources.subject_kinds, sources.predicate_kinds, sources.object_kinds, partial(origin_kinds, sources.layout)
+def _positions(view: View) -> tuple[Callable[[TripleSource], Kinds], ...]:
+    return view.subject_kinds, view.predicate_kinds, view.object_kinds, partial(origin_kinds, view.layout)
 
 
 def _domain(slot: Slot, domains: Mapping[Variable, Kinds]) -> Kinds | None:
@@ -67,28 +65,28 @@ def _domain(slot: Slot, domains: Mapping[Variable, Kinds]) -> Kinds | None:
 
 
 def _fitting(
-    triple: Slots, candidates: list[TripleSource], domains: Mapping[Variable, Kinds], sources: View
+    triple: Slots, candidates: list[TripleSource], domains: Mapping[Variable, Kinds], view: View
 ) -> list[TripleSource]:
     subject, predicate, object_, *reifier = triple
     for origin in reifier:
         origins = _domain(origin, domains) or ANY_TERM
-        candidates = [each for each in candidates if origin_kinds(sources.layout, each).narrowed(origins)]
+        candidates = [each for each in candidates if origin_kinds(view.layout, each).narrowed(origins)]
     if not isinstance(object_, Variable):
         candidates = [
             each for each in candidates if not isinstance(each.object, Constant) or each.object.term == object_
         ]
     if (subjects := _domain(subject, domains)) is not None:
-        candidates = [narrowed for each in candidates if (narrowed := _with_subjects(each, subjects, sources))]
+        candidates = [narrowed for each in candidates if (narrowed := _with_subjects(each, subjects, view))]
     if isinstance(predicate, Variable) and (predicates := domains.get(predicate)) is not None:
-        candidates = [each for each in candidates if sources.predicate_kinds(each).narrowed(predicates)]
+        candidates = [each for each in candidates if view.predicate_kinds(each).narrowed(predicates)]
     if (objects := _domain(object_, domains)) is not None:
-        candidates = [each for each in candidates if sources.object_kinds(each).narrowed(objects)]
+        candidates = [each for each in candidates if view.object_kinds(each).narrowed(objects)]
     return candidates
 
 
-def _with_subjects(source: TripleSource, subjects: Kinds, sources: View) -> TripleSource | None:
-    if source.owner is not None or isinstance(source.object, TreeProperty) or not sources.layout.disjoint:
-        return source if sources.subject_kinds(source).narrowed(subjects) else None
+def _with_subjects(source: TripleSource, subjects: Kinds, view: View) -> TripleSource | None:
+    if source.owner is not None or isinstance(source.object, TreeProperty) or not view.layout.disjoint:
+        return source if view.subject_kinds(source).narrowed(subjects) else None
     if subjects.spelled_iris:
         places = Kinds(places=source.places).narrowed(subjects).places
     else:

@@ -1,1 +1,1 @@
-"""MQL as text: the `parser` gives a `tree`, and the `printer` writes one."""
+"""MQL as text: the `parser`, on its `scanner`, gives a `tree`, and the `printer` writes one."""

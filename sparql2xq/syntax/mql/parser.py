@@ -2,39 +2,25 @@
 
 from __future__ import annotations
 
-import json
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from difflib import get_close_matches
-from typing import TypeVar
+from collections.abc import Callable
 
 from sparql2xq.base.contexts.specifiers import Specifier, SpecifierError, read_specifier
-from sparql2xq.base.names import NO_XML_CHARACTER
 from sparql2xq.base.records import replace
-from sparql2xq.errors import QueryError, QuerySyntaxError, UnsupportedQueryError, located
+from sparql2xq.errors import QueryError, UnsupportedQueryError
 from sparql2xq.syntax.mql import tree as t
-from sparql2xq.syntax.sparql.grammar.text import QueryText, printable
+from sparql2xq.syntax.mql.scanner import END, KEYWORDS, STRING, Scanner, Text
 from sparql2xq.syntax.sparql.limits import make_room_for_recursion
 
 MOST_CHARACTERS = 100_000
-MOST_PARTS = 500
-"""Steps, terms and contexts."""
-DEEPEST = 40
 COMPARISONS = ("==", "!=", "<=", ">=", "=", "<", ">")
 AGGREGATES = ("count", "min", "max", "sum", "avg")
 
-_KEYWORDS = re.findall(
-    r"\w+",
-    "select holding distinct context from where within as union intersect except and or not like mod exists in any all",
-)
-_END = r"(?!\w|-+\w)"
-_NAME = rf"(?!(?:{'|'.join(_KEYWORDS)})\b)[^\W\d]\w*+"
+_NAME = rf"(?!(?:{'|'.join(KEYWORDS)})\b)[^\W\d]\w*+"
 _LABEL = r"\w++(?:-++\w++)*+"
-_STRING = r'"(?:[^"\\\n\r]|\\.)*+"'
 _STEP = r"(?:\.|::)"
 _NUMBER = r"(?:0|[1-9][0-9]*+)(?:\.[0-9]++)?(?:[eE][+-]?[0-9]++)?(?![\w.])"
-_SPEC = rf'\[(?:{_STRING}|[^\[\]"])*+\]'
+_SPEC = rf'\[(?:{STRING}|[^\[\]"])*+\]'
 _VARIABLES: dict[t.Kind, str] = {
     "node": f"({_NAME})",
     "entity": rf"<\s*({_NAME})\s*>",
@@ -42,28 +28,9 @@ _VARIABLES: dict[t.Kind, str] = {
     "label": r"\$(\w+)",
     "path": r"@(\w+)",
 }
-_WORD = rf"(?!(?:{'|'.join(_KEYWORDS)}){_END}(?!\(*{_STEP})){_LABEL}"
+_WORD = rf"(?!(?:{'|'.join(KEYWORDS)}){END}(?!\(*{_STEP})){_LABEL}"
 _SUBQUERY = r"(?:\(\s*+)++select\b"
 _NOTHING = Specifier(())
-
-Parsed = TypeVar("Parsed")
-
-
-class Text:
-    """Messages that point into a query."""
-
-    def __init__(self, text: str, source: str) -> None:
-        self.text, self.source = text, source
-        # With no backslash, none of SPARQL's escapes shifts a position.
-        self._lines = QueryText(text.replace("\\", "/"), source)
-
-    def error(self, cause: str, at: int, hint: str | None = None, kind: type[QueryError] = QueryError) -> QueryError:
-        line, column = self._lines.position(at)
-        excerpt = self._lines.excerpt(self.text, line, column)
-        return kind(cause, self.source, line, column, f"{excerpt}\n{hint}" if hint else excerpt)
-
-    def warning(self, message: str, at: int) -> str:
-        return located(message, self.source, *self._lines.position(at))
 
 
 def parse_mql(text: str, source: str = "query") -> tuple[t.Query, Text]:
@@ -76,12 +43,7 @@ def parse_mql(text: str, source: str = "query") -> tuple[t.Query, Text]:
     return parser.whole(), parser.messages
 
 
-class _Parser:
-    def __init__(self, messages: Text) -> None:
-        self.messages, self._text = messages, messages.text
-        self._depth = self._parts = 0
-        self._move(0)
-
+class _Parser(Scanner):
     def whole(self) -> t.Query:
         query = self._query()
         self._take(";")
@@ -124,7 +86,7 @@ class _Parser:
 
     def _item(self) -> t.Item:
         at, label = self._at, None
-        if self._sees(rf"(?:\$?{_LABEL}|{_STRING}|{_SPEC})\s*+:(?!:)"):
+        if self._sees(rf"(?:\$?{_LABEL}|{STRING}|{_SPEC})\s*+:(?!:)"):
             label = self._variable("label") or self._qualifier() or self._take(_LABEL) or self._string()
             if label == "" or (isinstance(label, t.Spec) and label.specifier.kind == "pattern"):
                 raise self._error("a label cannot be empty, or a pattern", at)
@@ -235,19 +197,19 @@ class _Parser:
         at = self._at
         if level < 2:
             operator = ("or", "and")[level]
-            operands = self._list(lambda: self._logic(test, level + 1), operator + _END)
+            operands = self._list(lambda: self._logic(test, level + 1), operator + END)
             return operands[0] if len(operands) == 1 else t.Call(operator, operands, at)
         if self._word("not"):
             with self._deeper():
                 return t.Call("not", (self._logic(test, level),), at)
-        if constant := self._take(rf"(?:true|false){_END}(?!{_STEP})"):
+        if constant := self._take(rf"(?:true|false){END}(?!{_STEP})"):
             return t.Call(constant, (), self._count())
         return self._bracketed(lambda: self._logic(test)) if self._opens_a_test() else test()
 
     def _opens_a_test(self) -> bool:
         """After the brackets of an operand there is an operator."""
         depth = 0
-        for token in re.compile(rf"{_STRING}|[()]").finditer(self._text, self._at) if self._sees(r"\(") else ():
+        for token in re.compile(rf"{STRING}|[()]").finditer(self._text, self._at) if self._sees(r"\(") else ():
             if not (depth := depth + (token[0] == "(") - (token[0] == ")")):
                 return not re.compile(r"\s*(?:[-+*/=!<>]|mod\b|like\b)").match(self._text, token.end())
         return depth > 0
@@ -289,7 +251,7 @@ class _Parser:
         return qualifier
 
     def _term(self) -> t.Expression:
-        return self._chain(lambda: self._chain(self._operand, rf"[*/]|mod{_END}"), "[+-]")
+        return self._chain(lambda: self._chain(self._operand, rf"[*/]|mod{END}"), "[+-]")
 
     def _operand(self) -> t.Expression:
         at = self._count()
@@ -297,7 +259,7 @@ class _Parser:
             return t.Call(name, (self._bracketed(self._term),), at)
         if self._sees(r"\("):
             return self._bracketed(self._query if self._sees(_SUBQUERY) else self._term)
-        if self._sees(rf"(?:-|{_STRING})\s*+{_STEP}|{_SPEC}\s*+(?:{_WORD}|[-\"])"):
+        if self._sees(rf"(?:-|{STRING})\s*+{_STEP}|{_SPEC}\s*+(?:{_WORD}|[-\"])"):
             return self._path()
         if self._take("-"):
             with self._deeper():
@@ -316,34 +278,6 @@ class _Parser:
             raise self._expected("a value, a variable or a path", hints.get(self._text[at : at + 1]))
         return self._path()
 
-    def _string(self, is_regex: bool = False) -> str:
-        """In a regular expression, an escape that JSON lacks stands for itself."""
-        at = self._at
-        if not (quoted := self._take(_STRING)):
-            raise self._error("this string does not end", at) if self._sees('"') else self._expected("a string")
-        if is_regex:
-            quoted = re.sub(r'\\["\\/nrtu]|(\\)', lambda found: found[0] * (2 if found[1] else 1), quoted)
-        try:
-            text: str = json.loads(quoted, strict=False)
-        except ValueError:
-            raise self._error("this string has a bad escape", at, r"As in JSON, a backslash is \\.") from None
-        if found := NO_XML_CHARACTER.search(text):
-            raise self._error(f"the character U+{ord(found[0]):04X} cannot occur in XML", at)
-        return text
-
-    def _regex(self) -> str:
-        import warnings
-
-        from elementpath.regex import RegexError, translate_pattern
-
-        at, text = self._at, self._string(is_regex=True)
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                re.compile(translate_pattern(text, xsd_version="1.1"))
-        except (RegexError, re.error, OverflowError, RecursionError, LookupError, ValueError) as error:
-            raise self._error(f"this is not an XPath regular expression: {printable(str(error))[:100]}", at) from None
-        return text
-
     def _variable(self, *kinds: t.Kind) -> t.Var | None:
         for kind in kinds:
             if found := self._sees(_VARIABLES[kind]):
@@ -358,72 +292,6 @@ class _Parser:
             left = t.Call(self._take(operators), (left, operand()), at)
         self._depth = depth
         return left
-
-    def _list(self, one: Callable[[], Parsed], separator: str = ",") -> tuple[Parsed, ...]:
-        found = [one()]
-        while self._take(separator):
-            self._count()
-            found.append(one())
-        return tuple(found)
-
-    def _bracketed(self, inside: Callable[[], Parsed]) -> Parsed:
-        self._need("(")
-        with self._deeper():
-            found = inside()
-        self._need(")")
-        return found
-
-    @contextmanager
-    def _deeper(self) -> Iterator[None]:
-        depth = self._depth
-        self._descend()
-        yield
-        self._depth = depth
-
-    def _descend(self) -> int:
-        self._depth += 1
-        if self._depth > DEEPEST:
-            cause = f"the query is nested deeper than the limit of {DEEPEST} levels, of which each operator is one"
-            raise self.messages.error(cause, self._at, kind=UnsupportedQueryError)
-        return self._at
-
-    def _count(self) -> int:
-        self._parts += 1
-        if self._parts > MOST_PARTS:
-            cause = f"the query has more than the limit of {MOST_PARTS} parts, such as steps and terms"
-            raise self.messages.error(cause, self._at, kind=UnsupportedQueryError)
-        return self._at
-
-    def _word(self, *words: str) -> str:
-        return self._take(rf"(?:{'|'.join(words)}){_END}(?!\s*:(?!:))")
-
-    def _sees(self, pattern: str) -> re.Match[str] | None:
-        return re.compile(pattern).match(self._text, self._at)
-
-    def _take(self, pattern: str) -> str:
-        if found := self._sees(pattern):
-            self._move(found.end())
-        return found[0] if found else ""
-
-    def _need(self, token: str, what: str | None = None) -> None:
-        if not self._take(re.escape(token)):
-            raise self._expected(what or f"'{token}'")
-
-    def _move(self, end: int) -> None:
-        self._at = end
-        if space := self._sees(r"\s+"):
-            self._at = space.end()
-
-    def _expected(self, what: str, hint: str | None = None) -> QueryError:
-        found = self._sees(r"(?s)\w{1,40}|.")
-        near = get_close_matches(found[0].lower(), _KEYWORDS, 1, 0.75) if found and len(found[0]) > 1 else []
-        if found and near and near[0] != found[0]:
-            hint = f"Did you mean {near[0]}? Keywords are in lower case."
-        shown = repr(found[0]) if found else "the end"
-        return self._error(f"expected {what.removesuffix(',')}, but found {shown}", self._at, hint)
-
-    def _error(self, cause: str, at: int, hint: str | None = None) -> QueryError:
-        return self.messages.error(cause, at, hint, QuerySyntaxError)
 
 
 def _is_context(label: object) -> bool:

@@ -86,6 +86,12 @@ def test_restrictions_clip_and_a_context_does_not(opened):
         assert when(db, "?n", "[] :n ?n .", bindings={"n": "C"}) == ["C ../1993"]
 
 
+def test_a_binding_restricts_a_block_in_a_graph(opened):
+    query = "SELECT ?n { GRAPH ?g { SERVICE sx:together { [] :n ?n . sx:this sx:in ?c } } }"
+    with opened(PEOPLE) as db:
+        assert lines(db, query, bindings={"c": "time=1996"}) == ["B"]
+
+
 def test_a_pointer_leads_further_only_where_the_near_target_is_gone(opened):
     with opened(PEOPLE, OTHERS, links=True) as db:
         assert when(db, "?a ?b", "[:n ?a] :l/:ref_target/:n ?b .") == [

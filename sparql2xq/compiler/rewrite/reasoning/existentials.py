@@ -17,7 +17,7 @@ from heapq import heappop, heappush
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
-from sparql2xq.base.terms import Iri, Term
+from sparql2xq.base.terms import Iri, Term, local_name
 from sparql2xq.compiler.rewrite.reasoning.rules import (
     THING,
     TYPE,
@@ -170,7 +170,7 @@ class Unnamed:
         """Of a hidden class. It is the same in every query."""
         roles, classes, *rest = restriction
         digest = sha256(repr((sorted(roles), sorted(classes), rest)).encode()).hexdigest()[:12]
-        shown = (("^" if backwards else "") + iri[max(map(iri.rfind, "#/:")) + 1 :] for iri, backwards in sorted(roles))
+        shown = (("^" if backwards else "") + local_name(iri) for iri, backwards in sorted(roles))
         self._restrictions[name := " ".join(["some", *shown, digest])] = restriction
         return name
 

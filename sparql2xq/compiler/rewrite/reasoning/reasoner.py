@@ -49,40 +49,40 @@ class Reasoner:
         self.classes: MutableMapping[View, frozenset[Term]] = WeakKeyDictionary()
         """Those that some documents have, for whoever has measured them."""
 
-    def wants_classes(self, sources: View) -> bool:
+    def wants_classes(self, view: View) -> bool:
         """Whether to know them would pay. With dimensions, they may differ from world to world."""
         is_large = len(self.theory.rules) > _MOST_RULES_FOR_ANY_CLASS
-        return is_large and sources.layout.model.dimensions is None and mapped_classes(sources) is None
+        return is_large and view.layout.model.dimensions is None and mapped_classes(view) is None
 
-    def derived(self, sources: View) -> FedRules:
+    def derived(self, view: View) -> FedRules:
         """It tells which patterns may match."""
-        return self._fed(sources, self.classes.get(sources))
+        return self._fed(view, self.classes.get(view))
 
-    def rewrite(self, query: Plan, sources: View, in_rounds: bool = False) -> Plan:
+    def rewrite(self, query: Plan, view: View, in_rounds: bool = False) -> Plan:
         """A query that gives, on the mapping's triples, the answer that this one has on all that they imply."""
-        query, definitions, _ = self._prepared(query, sources)
+        query, definitions, _ = self._prepared(query, view)
         return Rewriter(query, definitions, self._magic_sets, in_rounds).rewritten()
 
-    def query_warnings(self, query: Plan, sources: View) -> Iterator[str]:
+    def query_warnings(self, query: Plan, view: View) -> Iterator[str]:
         """About what unnamed individuals cannot match."""
         if self.theory.existentials is None:
             return
-        _, definitions, left_out = self._prepared(query, sources)
+        _, definitions, left_out = self._prepared(query, view)
         for at in left_out:
             cause = f"here blank nodes match only named individuals, as there are over {MOST_FORMS} other ways"
             yield located(
                 f"{cause}. Name the classes and properties, or use fewer blank nodes.", query.source, *at or ()
             )
         for triple in (each for each in matches_in(query.select) if not any(map(is_blank, each.slots))):
-            if not definitions.rules.is_fed(Atom(triple.slots).shape) and self.derived(sources).implies(triple):
+            if not definitions.rules.is_fed(Atom(triple.slots).shape) and self.derived(view).implies(triple):
                 shown, advice = format_terms(triple.slots, query.prefixes), ""
                 if any(each.hidden for each in variables_in(triple.slots)):
                     shown, advice = "this path", " Write :p [ :q ?x ] for :p/:q ?x."
                 cause = f"no named individual matches {shown}. Only a blank node can match an unnamed one.{advice}"
                 yield located(cause, query.source, *triple.at or ())
 
-    def _prepared(self, query: Plan, sources: View) -> _Prepared:
-        fed = self.derived(sources)
+    def _prepared(self, query: Plan, view: View) -> _Prepared:
+        fed = self.derived(view)
         if self.theory.existentials is None and not _are_many(fed.kept):
             return _Prepared(query, self._definitions(fed), ())
         if (last := self._last) and last[0] is query and last[1] is fed:
@@ -91,7 +91,7 @@ class Reasoner:
         blank_nodes = BlankNodes(query, unnamed)
         shapes = dict.fromkeys(Atom(triple.slots).shape for triple in matches_in(blank_nodes.query.select))
         if not (box := self._boxes(frozenset(shapes), fed)):
-            feeding = partial(FedRules, sources=sources, classes=self.classes.get(sources))
+            feeding = partial(FedRules, view=view, classes=self.classes.get(view))
             rules = feeding(self._needed(list(shapes), unnamed))
             box.append(Definitions(feeding(tabulated(rules.kept, shapes)) if _are_many(rules.kept) else rules))
         self._last = query, fed, (prepared := _Prepared(blank_nodes.query, box[0], blank_nodes.left_out))
@@ -113,7 +113,7 @@ class Reasoner:
     def _index(self) -> RuleIndex:
         return RuleIndex(self.theory.rules)
 
-    def warnings(self, sources: View, prefixes: Mapping[str, str]) -> Iterator[str]:
+    def warnings(self, view: View, prefixes: Mapping[str, str]) -> Iterator[str]:
         """About the files as a whole, whatever the query."""
         if unused := self.theory.unused:
             first = unused[0] if len(unused[0]) <= _LONGEST_EXAMPLE else unused[0][:_LONGEST_EXAMPLE] + "..."
@@ -121,15 +121,15 @@ class Reasoner:
             yield f"reasoning does not use this axiom: {first}{others}."
         if not self.theory.written:
             return
-        rules = self.derived(sources)
+        rules = self.derived(view)
         applied = {rule.origin for rule in rules.kept if not rule.head.shape.is_hidden}
         for written in self.theory.written:
             if written.origin not in applied:
                 reason = _why_unapplied(written.origin, rules, prefixes)
                 yield located(f"this rule never applies: {reason}.", written.source, written.line)
 
-    def explanation(self, query: Plan, sources: View) -> dict[str, str]:
-        query, definitions, _ = self._prepared(query, sources)
+    def explanation(self, query: Plan, view: View) -> dict[str, str]:
+        query, definitions, _ = self._prepared(query, view)
         rules = definitions.rules
         roots = [rule for triple in matches_in(query.select) for rule in rules.deriving(Atom(triple.slots).shape)]
         lines = []

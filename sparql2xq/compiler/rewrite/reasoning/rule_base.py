@@ -27,9 +27,9 @@ def general_atom(shape: Signature) -> Atom:
     return Atom((Variable("s"), shape.predicate or Variable("p"), shape.class_ or Variable("o")))
 
 
-def mapped_classes(sources: View) -> Set[Term] | None:
+def mapped_classes(view: View) -> Set[Term] | None:
     """None if some are computed."""
-    objects = [source.object for source in sources.with_predicate(TYPE.value)]
+    objects = [source.object for source in view.with_predicate(TYPE.value)]
     constants = [each.term for each in objects if isinstance(each, Constant)]
     return set(constants) if len(constants) == len(objects) else None
 
@@ -74,13 +74,13 @@ class RuleIndex:
 class FedRules(RuleIndex):
     """The rules whose bodies may match something, given what the mapping and the RDF files say."""
 
-    def __init__(self, rules: Sequence[Rule], sources: View, classes: Set[Term] | None = None) -> None:
+    def __init__(self, rules: Sequence[Rule], view: View, classes: Set[Term] | None = None) -> None:
         """If `classes` is given, the XML has no others."""
         super().__init__()
-        self._sources = sources
-        self._mapped_classes = mapped_classes(sources) if classes is None else classes
+        self._view = view
+        self._mapped_classes = mapped_classes(view) if classes is None else classes
         self._stored: dict[Signature, bool] = {Signature(TYPE, THING): True}
-        self._graph = None if (files := sources.layout.model.graphs) is None else files.merged()
+        self._graph = None if (files := view.layout.model.graphs) is None else files.merged()
         self.kept: list[Rule] = []
         waiting: dict[Signature, list[Rule]] = {}
         pending = list(rules)
@@ -117,7 +117,7 @@ class FedRules(RuleIndex):
         return self._graph is not None and self._graph.count(None, predicate, class_) > 0
 
     def _is_mapped(self, shape: Signature) -> bool:
-        return all(narrow([triple_of(general_atom(shape)).slots], {}, self._sources).candidates)
+        return all(narrow([triple_of(general_atom(shape)).slots], {}, self._view).candidates)
 
     def _may_be_mapped(self, shape: Signature) -> bool:
         """A quick test, for the thousands of classes of an ontology."""

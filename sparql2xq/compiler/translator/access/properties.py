@@ -21,8 +21,8 @@ _MOST_SOURCES_INLINE = 200
 
 
 class Properties:
-    def __init__(self, sources: View, places: Places, values: ValueReader, module: Module) -> None:
-        self._sources = sources
+    def __init__(self, view: View, places: Places, values: ValueReader, module: Module) -> None:
+        self._view = view
         self._places = places
         self._values = values
         self._module = module
@@ -44,14 +44,14 @@ class Properties:
 
     def applies(self, source: TripleSource, node: str, known: Known | None) -> str:
         if isinstance(source.object, Arc):
-            known = self._sources.layout.given_step(known, source.object.edge)
+            known = self._view.layout.given_step(known, source.object.edge)
         return holds(node, self._places.test(source.places, known))
 
     def predicates(self, source: TripleSource, holder: str) -> Terms:
         """Those that the data gives, for the object that is read from `holder`."""
         if isinstance(source.predicate, OwnName):
             name = spelled(f'concat("<", {self._own_name(source.predicate)})')
-            return Terms(mapped(holder, name), self._sources.predicate_kinds(source), single=True)
+            return Terms(mapped(holder, name), self._view.predicate_kinds(source), single=True)
         assert not isinstance(source.predicate, str)
         return self._values.value(source.predicate)
 
@@ -66,7 +66,7 @@ class Properties:
                 self._places.steps.along(source.object), f"{self._own_name(source.predicate)} eq {xq.string(predicate)}"
             )
             return Terms(
-                mapped(nodes, self._values.target(edge.target)), self._sources.object_kinds(source), known=terms.known
+                mapped(nodes, self._values.target(edge.target)), self._view.object_kinds(source), known=terms.known
             )
         predicates = self._values.value(source.predicate)
         is_wanted = same_term(Operand(".", predicates.kinds, True), iri_constant(predicate))
@@ -81,15 +81,15 @@ class Properties:
         return all(self._apart(one, other) for index, one in enumerate(sources) for other in sources[:index])
 
     def _apart(self, one: TripleSource, other: TripleSource) -> bool:
-        if self._sources.layout.disjoint and one.places.isdisjoint(other.places):
+        if self._view.layout.disjoint and one.places.isdisjoint(other.places):
             return True
-        if not self._sources.object_kinds(one).narrowed(self._sources.object_kinds(other)):
+        if not self._view.object_kinds(one).narrowed(self._view.object_kinds(other)):
             return True
         return (
             isinstance(one.object, Arc)
             and isinstance(other.object, Arc)
-            and self._sources.is_child_node(one)
-            and self._sources.is_child_node(other)
+            and self._view.is_child_node(one)
+            and self._view.is_child_node(other)
             and not may_overlap(one.object.edge.test, other.object.edge.test)
         )
 
@@ -153,7 +153,7 @@ class Properties:
 
     def _own_name(self, own: OwnName) -> str:
         vocabulary = xq.EMPTY if own.vocabulary is None else xq.string(own.vocabulary)
-        return f"local:own-name(., {vocabulary}, {xq.string(self._sources.layout.model.default_vocabulary)})"
+        return f"local:own-name(., {vocabulary}, {xq.string(self._view.layout.model.default_vocabulary)})"
 
 
 def merged(sources: Sequence[TripleSource]) -> list[TripleSource]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -44,10 +43,6 @@ def keyword(term: Term | None) -> str | None:
     iri = term.value if isinstance(term, Iri) else ""
     name = next((iri[len(start) :] for start in (*NAMESPACES, *_EXTENSIONS) if iri.startswith(start)), None)
     return _SYNONYMS.get(name or iri, name)
-
-
-def local_name(term: Term) -> str:
-    return re.split("[/#:]", term.value if isinstance(term, Iri) else "")[-1]
 
 
 @dataclass(eq=False)

@@ -10,12 +10,12 @@ from itertools import product
 from pathlib import Path
 
 from sparql2xq.base.records import dataclass
-from sparql2xq.base.terms import LANG_STRING, RDF_TYPE, BlankNode, Iri, Literal, Term, is_iri
+from sparql2xq.base.terms import LANG_STRING, RDF_TYPE, BlankNode, Iri, Literal, Term, is_iri, local_name
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.formats.assembly import Assembly, Definition, Definitions
 from sparql2xq.mapping.formats.rdf.reader import read_rdf_file
 from sparql2xq.mapping.formats.rml.code_lists import KEY_SEPARATOR, CodeList, lookup
-from sparql2xq.mapping.formats.rml.graph import NAMESPACES, File, Resource, local_name
+from sparql2xq.mapping.formats.rml.graph import NAMESPACES, File, Resource
 from sparql2xq.mapping.formats.rml.sources import Description, Surroundings, XmlSource, describe
 from sparql2xq.mapping.formats.rml.terms import TermReader, constant, is_referencing
 from sparql2xq.mapping.formats.rml.yarrrml import is_yarrrml, read_yarrrml
@@ -121,7 +121,7 @@ def _term_reader(resource: Resource, source: Description, surroundings: Surround
 
 
 def _name(resource: Resource) -> str:
-    return local_name(resource.term) or "TriplesMap"
+    return (isinstance(resource.term, Iri) and local_name(resource.term.value)) or "TriplesMap"
 
 
 @contextmanager

@@ -8,12 +8,12 @@ from pathlib import PurePosixPath
 
 from sparql2xq.base.records import dataclass
 from sparql2xq.base.regexes import lazy_regex
-from sparql2xq.base.terms import XSD, BlankNode, Iri, Literal, Term, is_iri
+from sparql2xq.base.terms import XSD, BlankNode, Iri, Literal, Term, is_iri, local_name
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.datatypes import is_misspelt, misspelling, whitespace_for
 from sparql2xq.mapping.formats.rml.code_lists import CodeList, Csv, lookup
 from sparql2xq.mapping.formats.rml.functions import call, short_name
-from sparql2xq.mapping.formats.rml.graph import Resource, keyword, local_name
+from sparql2xq.mapping.formats.rml.graph import Resource, keyword
 from sparql2xq.mapping.formats.rml.sources import Description, Surroundings, XmlSource
 from sparql2xq.mapping.model import (
     DEFAULT_GRAPH,
@@ -212,7 +212,8 @@ class TermReader:
                     if is_iri and isinstance(text, Template) and xpaths_in(text):
                         text = self.computed(as_expression(text, "encode-for-uri"), text)
                     texts.append(text)
-                yield from ((local_name(_as_iri(each)), text) for each in _constants(pair, name) for text in texts)
+                for parameter in map(_as_iri, _constants(pair, name)):
+                    yield from ((local_name(parameter.value) if isinstance(parameter, Iri) else "", t) for t in texts)
 
     def _looked_up(self, inputs: dict[str, list[XPath | Template]], execution: Resource) -> dict[str, list[str]]:
         file, key, value, delimiter = (

@@ -8,7 +8,7 @@ from itertools import count, product
 from pathlib import Path
 from typing import Any
 
-from sparql2xq.base.terms import RDF_TYPE, STANDARD_PREFIXES, BlankNode, Iri, Literal, Term, Triple, is_iri
+from sparql2xq.base.terms import RDF_TYPE, STANDARD_PREFIXES, BlankNode, Iri, Literal, Term, Triple, is_iri, local_name
 from sparql2xq.errors import MappingError
 from sparql2xq.mapping.formats.rdf.reader import RdfFile
 from sparql2xq.mapping.formats.rml.functions import GREL, IDLAB
@@ -162,7 +162,7 @@ class _Translation:
         conditions = []
         for condition in (*_listed(_get(reference, "conditions")), *_listed(outer)):
             function, inputs = self._inputs(condition)
-            if re.split("[#/:]", function)[-1] != "equal" or len(inputs) != 2:
+            if local_name(function) != "equal" or len(inputs) != 2:
                 raise MappingError(f"a join can only test equal, not {function}")
             # Each input may say whose it is. Otherwise the first is the subject's.
             (_, child, _), (_, parent, _) = sorted(inputs, key=lambda each: (each[2].startswith("o"), each[0]))
