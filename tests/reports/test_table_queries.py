@@ -133,6 +133,17 @@ def test_a_sum_passes_over_blanks_and_tells_of_what_is_no_number(tmp_path, fees,
         assert [doubt in each for each in written.doubts()] == [True] * bool(doubt)
 
 
+def test_the_first_link_counts_and_each_record_adds_what_it_links_to(tmp_path):
+    (file := tmp_path / "bills.xml").write_text("""<bills>
+    <bill no="1"><sign by="#c"/><sign by="#b"/><sign by="#a"/></bill><bill no="2" for="#a #b"/><bill no="3" for="#a"/>
+    <clerk id="a" name="Al" pay="1"><skill>x</skill><skill>y</skill></clerk><clerk id="b" name="Bo" pay="2"/>
+    <clerk id="c"/></bills>""")
+    with sparql2xq.connect(file, links=True) as db:
+        assert rows(db, writer(db, [NO, field("sign/by_target/name")]).query()) == ["1|Bo", "2|", "3|"]
+        fields = [field("for_target/skill", among=(Literal("x"), Literal("y"))), field("for_target/pay", role="sum")]
+        assert rows(db, writer(db, fields, "for_target/skill").query()) == ["2|2"]
+
+
 def test_values_that_a_mapping_reads_from_one_element_multiply_no_row():
     mapping = sparql2xq.Mapping.load(PROJECT / "mappings/mods-dc.xml")
     terms = "http://purl.org/dc/terms/"

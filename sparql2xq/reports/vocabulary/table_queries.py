@@ -6,7 +6,7 @@ no values.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import chain, count, takewhile
 from typing import Literal as OneOf
@@ -72,6 +72,8 @@ class _Spread(NamedTuple):
     pieces: int
     """The rows that have a reifier."""
     distinct_pieces: int
+    links: int
+    """The rows whose reifier is not their value's own element."""
 
     @property
     def repeats(self) -> bool:
@@ -183,7 +185,8 @@ class TableWriter:
             raise QueryError(cause, hint="Sum them one at a time, or show all values in one cell.")
         if not depths or min(depths) == max(self.depths[index] for index in self._used):
             return self._lines()
-        once = " ".join([self._node(min(depths)), *keys, *sums])
+        way = sorted({0, *(self.depths[index] for index in self._used if self.depths[index] <= min(depths))})
+        once = " ".join(dict.fromkeys([*map(self._node, way), *keys, *sums]))
         return [f"SELECT DISTINCT {once} {{", *_indented(self._lines()), "}"]
 
     def _lines(self, used: Sequence[int] | None = None) -> list[str]:
@@ -250,10 +253,13 @@ class TableWriter:
         # Links may reach one element in several ways, and a mapping may read several values from one.
         has_ties = spread.distinct_pieces < spread.rows
         last, value = len(path) - 1, f"{name}_value" if has_ties else name
+        # The first link counts, wherever in the document it leads.
+        links = [at for at in range(last) if self._spread(before + path[:at], path[at : at + 1]).links]
+        own, other = ({at: f"{stem}{at}" for at in links} | {last: stem} for stem in (f"{name}_at", "?earlier"))
         lines = [
-            self._pattern(node, path, value, {last: f" ~ {name}_at"}),
-            f"FILTER NOT EXISTS {{ {self._pattern(node, path, '[]', {last: ' ~ ?earlier'})}",
-            f"  FILTER(sx:order(?earlier) < sx:order({name}_at)) }}",
+            self._pattern(node, path, value, {at: f" ~ {each}" for at, each in own.items()}),
+            f"FILTER NOT EXISTS {{ {self._pattern(node, path, '[]', {at: f' ~ {e}' for at, e in other.items()})}",
+            f"  FILTER({_order_of(other.values())} < {_order_of(own.values())}) }}",
         ]
         if has_ties:
             return [f"SELECT {node} (MIN({value}) AS {name}) {{", *_indented(lines), f"}} GROUP BY {node}"]
@@ -304,7 +310,8 @@ class TableWriter:
     def _spread(self, before: Path, path: Path) -> _Spread:
         way = self._pattern("?from", path[:-1], "?last") + " ." if path[1:] else ""
         last = "?last" if way else "?from"
-        query = f"""SELECT {_COUNTS} (COUNT(?e) AS ?k) (COUNT(DISTINCT ?e) AS ?l) {{
+        query = f"""SELECT {_COUNTS} (COUNT(?e) AS ?k) (COUNT(DISTINCT ?e) AS ?l)
+  (SUM(IF(BOUND(?e) && isIRI(?to) && ?e != ?to, 1, 0)) AS ?links) {{
   {self._starts(before)} {way} {self._pattern(last, path[-1:], "?to")}
   OPTIONAL {{ {last} {self._show(path[-1].iri)} ?to ~ ?e }} }}"""
         [found] = self._ask(query)
@@ -350,6 +357,11 @@ class TableWriter:
 
 def _needs_value(field: Field) -> bool:
     return field.is_tested and None not in field.among and field.many != "count"
+
+
+def _order_of(pieces: Iterable[str]) -> str:
+    first, *others = (f"sx:order({each})" for each in pieces)
+    return "CONCAT(" + ', " ", '.join([first, *others]) + ")" if others else first
 
 
 def _indented(lines: Sequence[str]) -> list[str]:
