@@ -3,14 +3,24 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from sparql2xq.api.translation import Translation
 from sparql2xq.base.records import replace
-from sparql2xq.compiler import Compiler, Names, emit, format_sections, mql_plan, mql_warnings, xquery_sections
-from sparql2xq.compiler.plan import Plan
-from sparql2xq.errors import DocumentError, QueryError, StoreError, UnsupportedQueryError
+from sparql2xq.compiler import (
+    Compiler,
+    Names,
+    emit,
+    format_sections,
+    mql_doubts,
+    mql_plan,
+    mql_warnings,
+    xquery_sections,
+)
+from sparql2xq.compiler.plan import Plan, Select
+from sparql2xq.errors import DocumentError, QueryError, Sparql2xqError, StoreError, UnsupportedQueryError
 from sparql2xq.results import GraphResult
 from sparql2xq.syntax.mql import tree as t
 from sparql2xq.syntax.mql.parser import parse_mql
@@ -22,6 +32,7 @@ if TYPE_CHECKING:
     from sparql2xq.api.session import Session
     from sparql2xq.execution import Data, QueryRequest, Worlds
 
+_LONGEST_SHOWN = 60
 _OWN_REFUSAL = re.compile(r"MQL: (.*)")
 _STRAY_VALUE = re.compile(r'(?:\S+|".*") is no value of the dimension (\S+)|the values of (\S+) have no order')
 
@@ -44,10 +55,43 @@ def answer_mql(data: Data, session: Session, request: QueryRequest) -> GraphResu
         except StoreError as error:
             raise _reworded(error, plan, messages) from None
         news = [each for each in session.executor.warnings if each not in known]
-        return GraphResult(cells_of(reply.output), (*news, *warnings, *reply.warnings))
+        result = GraphResult(cells_of(reply.output), (*news, *warnings, *reply.warnings))
+        result.warnings += (*_misread(session, plan, messages), *_kept_apart(plan, messages, result))
+        return result
 
     known = session.executor.warnings
     return session.executor.attempt(attempt)
+
+
+def _misread(session: Session, plan: Plan, messages: Text) -> Iterator[str]:
+    """One warning for each value. The answer stands even if the store fails at these questions."""
+    assert plan.graph_query and session.names
+    pattern, screened, found = plan.graph_query, session.names[2], set[str]()
+
+    def witness(question: t.Select, plan: Plan) -> str:
+        reply = session.executor.run(replace(plan, select=Select(replace(pattern, query=question), ())))
+        return "".join(re.findall("value: (.*?)[,}]?$", str(GraphResult(cells_of(reply.output))), re.MULTILINE)[:1])
+
+    for at, message, question, screen in mql_doubts(pattern.query):
+        with suppress(Sparql2xqError):
+            if screen and screen not in screened:
+                screened[screen] = bool(witness(screen, replace(plan, context=None)))
+            if (not screen or screened[screen]) and (value := witness(question, plan)) and value not in found:
+                found.add(value)
+                yield messages.warning(
+                    message.format(value[:_LONGEST_SHOWN] + '…"' * (len(value) > _LONGEST_SHOWN)), at
+                )
+
+
+def _kept_apart(plan: Plan, messages: Text, result: GraphResult) -> Iterator[str]:
+    assert plan.graph_query
+    match plan.graph_query.query:
+        case t.Select(t.Template(False, (t.Item(_, t.Path(t.Var(), ()), at),)), _, True):
+            values = re.findall(r'^  \S+: (".*")[,}]$', str(result), re.MULTILINE)
+            if len(set(values)) < len(values):
+                yield messages.warning(
+                    "distinct compares nodes, so equal values stay. SPARQL's DISTINCT merges them.", at
+                )
 
 
 def explain_mql(data: Data, session: Session, request: QueryRequest) -> tuple[str, tuple[str, ...]]:
@@ -83,7 +127,8 @@ def _planned(data: Data, session: Session, request: QueryRequest) -> tuple[Plan,
     query, messages = parse_mql(request.text, request.source)
     if session.names is None or session.names[0] is not executor.view:
         outline = executor.names
-        session.names = executor.view, Names(outline.roots, outline.children, outline.attributes, _declared(data))
+        names = Names(outline.roots, outline.children, outline.attributes, _declared(data))
+        session.names = executor.view, names, {}
     return _plan(query, messages, executor.compiler, session.worlds(request), session.names[1])
 
 

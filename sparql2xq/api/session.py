@@ -111,7 +111,8 @@ class Session:
         self.executor = open_executor(self.mapping._compiler)
         self._remembered = lru_cache(_MOST_REMEMBERED)(_parsed)
         self._statements = Statements(self.normalize)
-        self.names: tuple[View, Names] | None = None
+        self.names: tuple[View, Names, dict[object, bool]] | None = None
+        """For MQL, with what its screens have found."""
         """What MQL has found out about the documents, which holds as long as the view does."""
 
     def answer(self, request: QueryRequest) -> Reply:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from sparql2xq.compiler.expressions.kinds import Operands, Typing, bound_by_caller, typed, visible
     from sparql2xq.compiler.expressions.periods import DATE_FORMS
     from sparql2xq.compiler.mql.checks import mql_warnings
+    from sparql2xq.compiler.mql.doubts import mql_doubts
     from sparql2xq.compiler.mql.planning import mql_plan
     from sparql2xq.compiler.mql.splitting import why_not_by_document, why_not_by_record
     from sparql2xq.compiler.normalizer.ontology import names_ontology

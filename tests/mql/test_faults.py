@@ -73,6 +73,9 @@ def test_errors(query, place, words):
         ("select X from shop.owner.lang X", "a dimension reads the attribute lang"),
         ("select X from [lng=en]shop.owner X", "Did you mean lang?"),
         ("select O from shop.owner O where O = shop.item.name", "For their values, write =="),
+        ("select A from shop.item A, shop.item B where A.name = B.name", "are one node. For their values, write =="),
+        ('select N from shop.item.name N where N like "Gre%"', 'Write "Gre.*"'),
+        ("select r: {I, n: count(N)} from shop.item I, I.name N", "makes no groups. For each I,"),
     ],
 )  # fmt: skip
 def test_warnings(shop, query, warning):
@@ -116,3 +119,38 @@ def test_damaged_queries_get_an_answer_or_a_query_error():
                 parse_graph(str(db.mql(text)), text)
             except QueryError as error:
                 assert error.line, text
+
+
+@pytest.fixture(scope="module")
+def prices(tmp_path_factory):
+    items = '<i k="a" p="9" max="10" c="1"/><i k="a" p="11,20" max="12" c="2"/><i k="b" p="30" max="200" c=""/>'
+    (path := tmp_path_factory.mktemp("mql") / "r.xml").write_text(f"<r>{items}</r>")
+    with sparql2xq.connect(path) as db:
+        yield db
+
+
+@pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
+@pytest.mark.parametrize(
+    ("query", "answer", "warning"),
+    [
+        ("select n: sum(r.i.p)", "39", 'query:1:11: sum takes numbers, and skips values such as "11,20".'),
+        ('select n: sum(X) from r.i.p X where X like "[-0-9.]+"', "39", None),
+        ('select n: sum(I.p) from r.i I where I.k = "b"', "30", None),
+        ("select n: sum(r.i.c)", "3", None),
+        ("select n: max(r.i.k)", "", 'max takes numbers, and skips values such as "a".'),
+        ("select n: count(I) from r.i I where I.p > 10", "1", '> takes numbers, and skips values such as "11,20".'),
+        ("select n: count(I) from r.i I where exists P in I.p (P > 10)", "1", 'such as "11,20".'),
+        ('select n: sum((select P * 2 from r.i I, I.p P where I.k = "a"))', "18", "* takes numbers, and skips"),
+        ("select n: count(I) from r.i I where I.p < I.max", "1", '< compares numbers such as "9" as text'),
+        ('select n: count(I) from r.i I where I.max > "9"', "", "Write + 0 after one side."),
+        ('select n: count(I) from r.i I where I.max > "9" + 0', "3", None),
+        ('select n: count(I) from r.i I where I.k > "a"', "1", None),
+        ("select distinct n: K from r.i.k K", '"a" "a" "b"', "distinct compares nodes"),
+        ("select distinct n: K from r.i.max K", '"10" "12" "200"', None),
+        ("select g: {K, n: sum((select M from r.i J, J.max M where J.k == K))} from r.i.k K", "22 22 200", None),
+    ],
+)
+def test_values_that_are_misread(prices, query, answer, warning):
+    result = prices.mql(query)
+    assert " ".join(re.findall(r"n: ([^,}]+)", str(result))) == answer
+    assert [warning in each for each in result.warnings] == [True] * bool(warning)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 
 from sparql2xq.base.contexts import encoding
 from sparql2xq.base.names import is_ncname
 from sparql2xq.compiler.mql.graph import TEXT_LABEL, attributes_read, labels_of
-from sparql2xq.compiler.mql.planning import labels_bound, last_label
+from sparql2xq.compiler.mql.planning import bound_by, is_over_tuples, labels_bound, last_label
 from sparql2xq.compiler.plan.graph_query import GraphQuery, Names
 from sparql2xq.mapping import Dimensions
 from sparql2xq.mapping.model import MappingModel
@@ -16,6 +17,7 @@ from sparql2xq.syntax.mql import tree as t
 from sparql2xq.syntax.mql.scanner import Text
 
 _MOST_SHOWN = 8
+_SQL_PATTERN = re.compile(r"%[\w %-]+|[\w -]*[^\W\d][\w -]*%[\w %-]*")
 
 
 def mql_warnings(pattern: GraphQuery, text: Text, model: MappingModel) -> list[str]:
@@ -46,13 +48,22 @@ class _Checker:
             yield from self._path(path)
         for call in parts:
             match call:
-                case t.Call("=" | "!=", (t.Path() as one, t.Path() as other)) if self._are_never_one(one, other):
-                    fault = f"{call.name} asks whether these are one node, which they never are"
-                    yield call.at, f"{fault}. For their values, write {'==' if call.name == '=' else 'not a == b'}."
+                case t.Call("=" | "!=", (t.Path() as one, t.Path() as other)) if self._is_tree:
+                    yield from ((call.at, each) for each in self._identity(call.name, one, other))
+                case t.Call("like", (_, t.Atom(text))) if _SQL_PATTERN.fullmatch(text):
+                    meant = text.replace("%", ".*")
+                    yield call.at, f'like takes a regular expression. Write "{meant}", or [%] for a percent sign.'
+                case t.Select():
+                    yield from _ungrouped(call)
 
-    def _are_never_one(self, one: t.Path, other: t.Path) -> bool:
-        labels = {last_label(each, self._last) for each in (one, other)}
-        return self._is_tree and len(labels) == 2 and None not in labels
+    def _identity(self, name: str, *sides: t.Path) -> Iterator[str]:
+        labels = {last_label(each, self._last) for each in sides}
+        advice = f"For their values, write {'==' if name == '=' else 'not a == b'}."
+        parents = {each.local for each, children in self._names.children.items() if children}
+        # Two variables are told apart by !=, whatever they hold.
+        is_of_values = labels.isdisjoint(parents) and (name == "=" or any(each.steps for each in sides))
+        if None not in labels and (len(labels) == 2 or is_of_values):
+            yield f"{name} asks whether these are one node{', which they never are' * (len(labels) - 1)}. {advice}"
 
     def _path(self, path: t.Path) -> Iterator[tuple[int, str]]:
         is_first = path.start is None
@@ -97,6 +108,19 @@ class _Checker:
         if self._is_tree and not is_anywhere and label not in children and parent not in self._attributes:
             return f"no {parent} has an edge {label}. For that label at any depth, write .#.{label}"
         return None
+
+
+def _ungrouped(query: t.Select) -> Iterator[tuple[int, str]]:
+    """Who knows SQL takes the other variables of a template for the keys of groups."""
+    own, items = bound_by(query.ranges), [each for each in t.parts(query.template) if isinstance(each, t.Item)]
+    inner = [item for each in items if isinstance(each.value, t.Query) for item in t.parts(each.value)]
+    values = [each.value for each in items if each not in inner and isinstance(each.value, t.Path | t.Call)]
+    totals = [each for each in values if isinstance(each, t.Call) and is_over_tuples(each, own)]
+    shown = [each for each in t.variables_in(tuple(each for each in values if each not in totals)) if each in own]
+    for total in totals:
+        if total.name not in ("union", "intersect") and shown and not set(t.variables_in(total)) & set(shown):
+            advice = f"For each {shown[0]}, give it a path or a query of its own, as in {total.name}((select ...))."
+            yield total.at, f"{total.name} of a variable is over all tuples, and makes no groups. {advice}"
 
 
 def _nearest(name: str, known: Collection[str]) -> str:

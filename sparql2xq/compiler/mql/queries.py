@@ -43,10 +43,10 @@ def graph_answer(graph: Graph, query: t.Query) -> tuple[str, bool]:
     return parts, not lines or "&#13;" in lines
 
 
-def _conjuncts(test: t.Expression | None) -> Iterator[t.Expression]:
+def conjuncts(test: t.Expression | None) -> Iterator[t.Expression]:
     if isinstance(test, t.Call) and test.name == "and":
         for each in test.arguments:
-            yield from _conjuncts(each)
+            yield from conjuncts(each)
     elif test is not None:
         yield test
 
@@ -79,7 +79,7 @@ class _Translator:
     def clauses(self, query: t.Select, bindings: Bindings) -> list[str]:
         """They give the tuples for its template."""
         own = bound_by(query.ranges)
-        late = [each for each in _conjuncts(query.within) if any(_aggregates(each, own))]
+        late = [each for each in conjuncts(query.within) if any(_aggregates(each, own))]
         clauses = self._tuples(query, bindings, late)
         hidden = [each for each in own if each.name.startswith(HIDDEN)]
         if hidden or self._paths.split.intersection(own):
@@ -103,8 +103,8 @@ class _Translator:
     def _tuples(self, query: t.Select, bindings: Bindings, late: list[t.Expression]) -> list[str]:
         """Each test comes as soon as its variables are bound."""
         own, outer, clauses = bound_by(query.ranges), bool(bindings), list[str]()
-        tests = [(each, self._test) for each in _conjuncts(query.where)]
-        tests += [(each, self._context_test) for each in _conjuncts(query.within) if each not in late]
+        tests = [(each, self._test) for each in conjuncts(query.where)]
+        tests += [(each, self._context_test) for each in conjuncts(query.within) if each not in late]
         ranges = [each for each in query.ranges if t.variables_in(each.steps)]
         has_one_source = bool(ranges) and all(each.start in own for each in ranges[1:])
         is_never_nil = has_one_source and any(each.kind in ("node", "entity") for each in bound_by(ranges[:1]))
@@ -315,6 +315,12 @@ class _Translator:
                 return mapped(self._term(argument, bindings, True), "local:mql-oid(.)")
             case t.Call("abs", (argument,)):
                 return mapped(_numbers(self._term(argument, bindings, True)), "abs(.)")
+            case t.Call("first" | "no number" | "misordered" as name, arguments):
+                # Only the questions of doubts.py have these.
+                values = (self._values(each, bindings) for each in arguments)
+                return xq.call(
+                    "head", xq.call("data" if name == "first" else f"local:mql-{name.replace(' ', '-')}", *values)
+                )
             case t.Call(name, (argument,)):
                 return self._aggregate(name, self._term(argument, bindings, True))
         assert isinstance(term, t.Call)
@@ -357,7 +363,7 @@ def _is_identity(test: t.Call) -> bool:
 
 def _equated(where: t.Expression | None) -> Iterator[tuple[t.Expression, ...]]:
     """The pairs of terms that must have a value in common, in both orders."""
-    for test in _conjuncts(where):
+    for test in conjuncts(where):
         if isinstance(test, t.Call) and test.name in ("=", "==") and not _is_identity(test):
             yield from (test.arguments, test.arguments[::-1])
 

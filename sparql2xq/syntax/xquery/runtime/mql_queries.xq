@@ -212,6 +212,16 @@ declare function local:mql-order($one as xs:anyAtomicType, $other as xs:anyAtomi
     return if ($a lt $b) then -1 else if ($a gt $b) then 1 else 0
 };
 
+declare function local:mql-no-number($values as xs:anyAtomicType*) as xs:anyAtomicType* {
+  $values[empty(local:mql-number(.))][normalize-space() ne ""]
+};
+
+(: Those of the first that have another order as numbers, beside one of the second. :)
+declare function local:mql-misordered($ones as xs:anyAtomicType*, $others as xs:anyAtomicType*) as xs:anyAtomicType* {
+  for $one in $ones, $a in local:mql-number($one), $other in $others, $b in local:mql-number($other)
+  return $one[local:mql-order($one, $other) ne local:mql-order($a, $b)]
+};
+
 (: Nodes of the documents are equal only to themselves. :)
 declare function local:mql-identity($one as item(), $other as item()) as xs:integer* {
   if (local:mql-is-node($one) and local:mql-is-node($other)) then compare(local:mql-key($one), local:mql-key($other))
