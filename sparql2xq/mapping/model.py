@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from typing import Literal as OneOf
 from urllib.parse import quote
 
-from sparql2xq.base.names import Name, NameTest, Wildcard
+from sparql2xq.base.names import XSI, Name, NameTest, Wildcard
 from sparql2xq.base.records import dataclass, field
 from sparql2xq.base.terms import DEFAULT_VOCABULARY, STRING, Iri, Term, Triple
 from sparql2xq.errors import MappingError
@@ -60,6 +60,9 @@ class Refused(XPath):
 
 
 SELF = XPath(".")
+HAS_STRUCTURE = XPath("* or (@* except @xsi:*)", (("xsi", XSI),))
+OWN_TEXT = XPath("self::*[text()[normalize-space()]]")
+"""These two are for the elements that a schema leaves open."""
 
 
 @dataclass(frozen=True, slots=True)

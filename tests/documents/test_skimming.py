@@ -161,7 +161,7 @@ def test_the_limit_on_depth_holds_among_known_elements(depth, tmp_path, monkeypa
         ({}, '<a z="0"><r k="1"><y>1<i/></y></r><r k="2"><y>2</y></r><r/></a>'),
         ({"positions": True}, '<a z="0"><x/><r k="1"><t/><y>1<i/></y></r><r k="2"><y>2</y></r><r/></a>'),
         (
-            {"sieve": Sieve(frozenset(), frozenset("k"), frozenset("2"), frozenset("y"))},
+            {"sieves": (Sieve(frozenset(), frozenset("k"), frozenset("2"), frozenset("y")),)},
             '<a z="0"><r k="2"><y>2</y></r></a>',
         ),
     ],

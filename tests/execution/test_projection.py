@@ -130,8 +130,20 @@ class Queries:
         return f"SELECT {value} ({total} AS ?total) {group} GROUP BY {value}"
 
 
+@pytest.fixture(scope="module")
+def open_schema(tmp_path_factory):
+    (path := tmp_path_factory.mktemp("schema") / "open.xsd").write_text(
+        """<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="all"><complexType><sequence>
+        <any processContents="lax" maxOccurs="unbounded"/></sequence></complexType></element>
+        <element name="year" type="integer"/><element name="rec"><complexType><sequence>
+        <any processContents="lax" maxOccurs="unbounded"/></sequence><anyAttribute processContents="skip"/>
+        </complexType></element></schema>"""
+    )
+    return sparql2xq.Mapping.from_schema(path)
+
+
 @pytest.mark.parametrize("number", range(ROUNDS))
-def test_random_queries_on_odd_spellings(number, tmp_path, monkeypatch):
+def test_random_queries_on_odd_spellings(number, open_schema, tmp_path, monkeypatch):
     random = Random(f"{SEED} {number}")
     skim_everything(monkeypatch, random.choice((40, 300, 100_000)))
     odd = OddXml(random)
@@ -141,9 +153,12 @@ def test_random_queries_on_odd_spellings(number, tmp_path, monkeypatch):
         (tmp_path / f"{each}.xml").write_bytes(odd.document(30))
     if random.random() < 0.3:
         (tmp_path / "copy.xml").write_bytes((tmp_path / "0.xml").read_bytes())
-    mapping = sparql2xq.Mapping.infer(tmp_path)
-    properties = sorted(mapping._compiler.view.by_predicate)
+    mapping = sparql2xq.Mapping.infer(tmp_path) if number % 4 else open_schema
     with sparql2xq.connect(tmp_path, mapping) as whole, projecting(tmp_path, mapping) as db:
+        properties = sorted(str(row.p) for row in whole.query("SELECT DISTINCT ?p { ?s ?p ?o }"))
+        element = random.choice(sorted(str(row.s) for row in whole.query("SELECT DISTINCT ?s { ?s ?p ?o }")))
+        query = f"SELECT * {{ <{element}> ?p ?o ~ ?e BIND(sx:line(?e) AS ?line) }}"
+        assert outcome(db, query) == outcome(whole, query), query
         for _ in range(5):
             query = Queries(random, properties).query()
             (ours, said), (theirs, expected) = outcome(afresh(db), query), outcome(whole, query)
@@ -195,9 +210,11 @@ def test_what_is_held(query, held, path, monkeypatch):
         "ASK { ?r :year 2002 }",
     ],
 )
-def test_a_few_records_answer_without_a_projection(query, path):
-    path.write_text(RECORDS.replace("<name>", "\n<name>"))
-    query = query.replace("IRI", path.as_uri())
+@pytest.mark.parametrize("is_nested", [False, True])
+def test_a_few_records_answer_without_a_projection(query, is_nested, path):
+    content = f"<top><head/>\r\n{RECORDS}</top>" if is_nested else RECORDS
+    path.write_text(content.replace("<name>", "\n<name>"))
+    query = query.replace("IRI", path.as_uri()).replace("(/1/", "(/1/2/" if is_nested else "(/1/")
     with projecting(path) as db, sparql2xq.connect(path) as whole:
         assert outcome(db, query) == outcome(whole, query)
         assert "61" in query or dispatcher_of(db)._session.executor._held is None
@@ -217,6 +234,32 @@ def test_files_that_a_query_tells_apart_are_not_folded(query, path):
     query = query.replace("IRI", other.as_uri())
     with projecting(path.parent) as db, sparql2xq.connect(path.parent) as whole:
         assert outcome(db, query) == outcome(whole, query)
+
+
+@pytest.mark.parametrize("has_schema", [False, True])
+@pytest.mark.parametrize(
+    "query",
+    [
+        'SELECT ?name { ?r :key "absent" ; :year 2001 ; :name ?name }',
+        'SELECT ?key { ?r :name "n 7" ; :key ?key }',
+        "SELECT (SUM(?year) AS ?sum) { ?r :year ?year FILTER(?year > 2000) }",
+    ],
+)
+def test_checking_an_answer_does_not_read_the_whole_documents(query, has_schema, open_schema, path, monkeypatch):
+    path.write_text(RECORDS.replace("n7<", "n  7<"))
+    mapping, load = open_schema if has_schema else None, executor.ProjectingExecutor._load
+    monkeypatch.setattr(executor.ProjectingExecutor, "_load", lambda self, demand: demand and load(self, demand))
+    with projecting(path, mapping) as db, sparql2xq.connect(path, mapping) as whole:
+        assert (found := outcome(db, query)) == outcome(whole, query)
+        assert bool(found[1]) == ("n 7" in query and not has_schema)
+
+
+@pytest.mark.parametrize("flaw", ["<year>2001</year><year>2001</year>", "<year>1.5</year>", "<year>soon</year>"])
+def test_a_flaw_in_a_late_record_gets_its_warning(flaw, open_schema, path):
+    path.write_text(RECORDS.replace("</all>", f"<rec>{flaw}</rec></all>"))
+    query = "SELECT (SUM(?year) AS ?sum) { ?r :year ?year }"
+    with projecting(path, open_schema) as db, sparql2xq.connect(path, open_schema) as whole:
+        assert (found := outcome(db, query)) == outcome(whole, query) and found[1]
 
 
 def test_a_pattern_that_comes_again_with_its_own_variable_reads_all_its_elements(path):
@@ -345,8 +388,7 @@ def test_a_change_under_an_inferred_mapping_is_told(rest, path, monkeypatch):
 
     with projecting(path) as db:
         monkeypatch.setattr(excerpts, "RUN_SIZE", len(changed))
-        for module in (executor, excerpts):
-            monkeypatch.setattr(module, "SaxonStore", late)
+        monkeypatch.setattr(executor, "SaxonStore", late)
         assert "changed since the mapping was inferred" in outcome(db, query)[1][-1]
         assert db.refresh() and not outcome(db, query)[1]
         assert len(db.query("SELECT ?p { ?s ?p 'new' }")) == 2

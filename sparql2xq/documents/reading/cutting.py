@@ -67,26 +67,14 @@ def write_searchable(chunks: Iterator[str], stream: BinaryIO) -> None:
     stream.writelines(chunk.encode() for chunk in chunks)
 
 
-def find_runs(
-    stream: BinaryIO, run_size: int, longest_record: int, places: Sequence[Stretch] = (), last_record: int = sys.maxsize
-) -> list[Run]:
-    """Runs of about `run_size` that cover the file, or none. What cannot be parted stays in the last run.
-
-    So does all after the run with the `last_record`.
-    """
+def find_runs(stream: BinaryIO, run_size: int, longest_record: int, places: Sequence[Stretch] = ()) -> list[Run]:
+    """Runs of about `run_size` that cover the file, or none. What cannot be parted stays in the last run."""
     if (root := _root_tag(stream)) is None:
         return []
     head, name = root
     stream.seek(0)
     head_line = 1 + _line_ends(stream.read(head))
-    cuts = [(head, 0, 0)]
-    for cut in _cuts(stream, head, run_size, longest_record):
-        cuts.append(cut)
-        if cut[1] >= last_record:
-            cuts.append((sys.maxsize, 0, sys.maxsize))
-            break
-    else:
-        cuts.append((stream.seek(0, os.SEEK_END), 0, sys.maxsize))
+    cuts = [(head, 0, 0), *_cuts(stream, head, run_size, longest_record), (stream.seek(0, os.SEEK_END), 0, sys.maxsize)]
     starts, runs = [place.start for place in places], []
     for (start, skipped, lines), (end, records, later_lines) in pairwise(cuts if len(cuts) > 2 else ()):
         first, last = (bisect_right(starts, head_line + each) for each in (lines, later_lines))

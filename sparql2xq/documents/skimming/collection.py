@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import pcre2
 
@@ -24,6 +24,9 @@ from sparql2xq.documents.skimming.surveyor import Skim, Surveyor
 from sparql2xq.documents.skimming.text import Unsure
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, fault_warning
+
+if TYPE_CHECKING:
+    from sparql2xq.documents.skimming.excerpt import Excerpt
 
 _UNTIL_MENDED = "queries fail until it is mended"
 _MOST_UNSURE = 1 << 22
@@ -110,9 +113,17 @@ class Surveyed:
     def is_current(self) -> bool:
         return self._holdings.is_current()
 
+    def excerpt(self, source: Source, steps: Sequence[int] | None, size: int) -> Excerpt | None:
+        """For a document that has a specimen. It holds if `is_current` afterwards."""
+        from sparql2xq.documents.skimming.excerpt import excerpt
+
+        with suppress(Unsure, pcre2.LibraryError):
+            return excerpt(Reader(replace(self._options, progress=None)).open(source), steps, size)
+        return None
+
     def projections(self, needs: Needs, folder: Path, memory: int, may_skip: bool) -> Projections:
         """They hold if `is_current` afterwards. With `may_skip`, a lookup in one file starts at what it finds."""
-        is_lookup = may_skip and needs.sieve and needs.sieve.words and len(self._holdings.loaded) == 1
+        is_lookup = may_skip and any(each.words for each in needs.sieves) and len(self._holdings.loaded) == 1
         skipped: list[int] = []
         reader, projector = Reader(self._options), Projector(needs, folder, memory)
         for entry, source in zip(self._holdings.loaded, with_progress(self.sources, self._options), strict=True):
@@ -123,7 +134,7 @@ class Surveyed:
                 text = None if skim.checksum is None else _small_text(source, skim.checksum, reader)
                 if text is not None and (kept := projected_at_once(text, own)):
                     projector.add_small(source, skim.doctype, kept)
-                elif text is None or not own.sieve:
+                elif text is None or not own.sieves:
                     projector.add_large(
                         source, skim.doctype, projected(reader.open(source), own, skipped if is_lookup else None)
                     )

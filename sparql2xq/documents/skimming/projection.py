@@ -54,16 +54,17 @@ class Needs:
     attributes: frozenset[str] = frozenset()
     positions: bool = False
     """An empty stub stays for each element that is left out, so the others keep their IRIs."""
-    sieve: Sieve | None = None
+    sieves: tuple[Sieve, ...] = ()
+    """Each leaves out what it can."""
     indivisible: frozenset[str] | None = None
     """Equal records may be folded, but not within these elements. With None, nowhere."""
 
     def __str__(self) -> str:
-        rows = {"elements": self.elements, "with all in them": self.subtrees, "attributes": self.attributes}
-        if sieve := self.sieve:
-            rows |= {"only around": sieve.elements | {f"@{name}" for name in sieve.attributes}, "holding": sieve.words}
-        rows["equal records are folded, but not within"] = self.indivisible or frozenset()
-        lines = [f"{title}: {' '.join(sorted(names))}" for title, names in rows.items() if names]
+        rows = [("elements", self.elements), ("with all in them", self.subtrees), ("attributes", self.attributes)]
+        for each in self.sieves:
+            rows += [("only around", each.elements | {f"@{name}" for name in each.attributes}), ("holding", each.words)]
+        rows.append(("equal records are folded, but not within", self.indivisible or frozenset()))
+        lines = [f"{title}: {' '.join(sorted(names))}" for title, names in rows if names]
         return "\n".join([*lines, f"positions: {'kept' if self.positions else 'not needed'}"])
 
     def has_names_of(self, other: Needs) -> bool:
@@ -72,8 +73,9 @@ class Needs:
 
     def given(self, defaulted: frozenset[str]) -> Needs:
         """For a document whose DTD has defaults for these attributes."""
-        is_hidden = self.sieve and any(name.rpartition(":")[2] in self.sieve.attributes for name in defaulted)
-        return replace(self, sieve=None) if is_hidden else self
+        hidden = {name.rpartition(":")[2] for name in defaulted}
+        sieves = tuple(each for each in self.sieves if hidden.isdisjoint(each.attributes))
+        return self if sieves == self.sieves else replace(self, sieves=sieves)
 
 
 def projected(document: Document, needs: Needs, skipped: list[int] | None = None) -> Iterator[bytes]:
@@ -88,6 +90,10 @@ def projected(document: Document, needs: Needs, skipped: list[int] | None = None
     if root is None or root[2].decode() in needs.subtrees:
         raise Unsure
     yield root[1]
+    if needs.sieves[1:]:  # That with the rarest words spares the others most.
+        sample = window[: len(window) // 4]
+        rarest = sorted(needs.sieves, key=lambda each: sum(sample.count(word.encode()) for word in each.words))
+        needs = replace(needs, sieves=tuple(rarest))
     pieces = _within(text, window[root.end() :], needs)
     yield from _without_last_stubs(pieces, skipped) if needs.positions else pieces
 
@@ -155,13 +161,14 @@ def _expression(needs: Needs) -> tuple[Any, bytes]:
     value = rb"\s*+=\s*+%b" % QUOTED
     groups = element(b"any")
     unread = rb"(?![/!?]|%b|%b)(?&any)" % (whole, kept)
-    if needs.sieve:
-        groups += element(b"plain", _start_tag_of_no_carrier(needs.sieve))
-        unread += rb"|(?![/!?]|%b)(?&plain)" % named(needs.sieve.spared)
+    for number, sieve in enumerate(needs.sieves):
+        groups += element(b"plain%d" % number, _start_tag_of_no_carrier(sieve))
+        unread += rb"|(?![/!?]|%b)(?&plain%d)" % (named(sieve.spared), number)
     passed = rb"[^<]*+(?:<(?:%b)[^<]*+)*+" % (UNPARSED if needs.positions else unread + b"|" + UNPARSED)
     stub = rb"(?=(<[^\s/>]++(?:(?=[^<]*?xmlns)(?:\s++[^\s=/>]++%b)*+)?))<(?:%b)" % (value, unread)
     # What the window cuts off may yet turn out to have no carrier.
-    waiting = b"(?=%b|(?&any))" % named(needs.sieve.spared) if needs.sieve and needs.sieve.words else b""
+    spared = [each.spared for each in needs.sieves if each.words]
+    waiting = b"(?=%b|(?&any))" % named(frozenset.intersection(*spared)) if spared else b""
     taken = rb"</[^>]*+>|<(?=%b)(?&any)|<(?=%b)%b[^\s/>]++(?:/?>)?" % (whole, kept, waiting)
     wanted = rb"(?:%b|%b)[\s=]" % (_TELLING, named(needs.attributes, b""))
     in_tag = rb"(?:\s++(?!%b)[^\s=/>]++%b)*+(\s++[^\s=/>]++%b(?:/?>)?|\s*+/?>)" % (wanted, value, value)

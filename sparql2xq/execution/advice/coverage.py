@@ -148,7 +148,7 @@ def _loose_names(prober: Prober, outline: Outline) -> set[str]:
 
 def _reaches_all_elements(prober: Prober) -> bool:
     """Counting the elements along the edges is several times as quick as listing their names."""
-    if not isinstance(prober.data, Profile) or prober.data.outline.knows_children:
+    if not isinstance(prober.data, Profile) or prober.data.outline.knows_children or prober.projections:
         return False
     layout, module = prober.view.layout, Module({})
     places, counts = Places(layout, module), ["0"]

@@ -29,6 +29,7 @@ from sparql2xq.compiler.plan import (
     Select,
     all_of,
     calls_in,
+    descendants,
     matches_in,
     read_by,
     tested_by,
@@ -187,14 +188,22 @@ class _Failure:
                 is_read = isinstance(scrutiny.inlined(value, rows), Variable) and scrutiny.sources(value, rows)
                 if site.name == "/" and value is site.arguments[1] and read_by(value):
                     yield self._doubt_in(call("/", _ONE, value))
-                elif is_read and families(kinds) <= _TYPED:
+                elif is_read and families(kinds) <= _TYPED and self._may_be_ill_typed(value):
                     yield self._doubt_in(call("<=", value, value))
         elif site.name not in _EQUALITIES | SORTING and not self._typed(site, self._kinds)[0]:
             for value in values if len(values) > 1 else ():
-                if isinstance(value, Variable) and families(self._scrutiny.kinds(value, rows)) <= _TYPED:
+                is_typed = isinstance(value, Variable) and families(scrutiny.kinds(value, rows)) <= _TYPED
+                if is_typed and self._may_be_ill_typed(value):
                     yield self._doubt_in(call("<=", value, value))
             doubt = self._doubt(values[-1], all_of([*self._given, fails(_evaluable(site))]))
             yield replace(doubt, causes=scrutiny.causes(site, rows))
+
+    def _may_be_ill_typed(self, value: Expression) -> bool:
+        if not (known := self._scrutiny.prober.projections) or self._scrutiny.plan.bindings:
+            return True
+        is_matched = all(isinstance(part, Bgp) for part in descendants(self._rows) if value in part.own)
+        triples = [each for each in matches_in(self._rows) if each.object == value]
+        return not (is_matched and triples) or any(map(known.may_be_ill_typed, triples))
 
     def _innocence(self, value: Expression) -> tuple[bool, bool]:
         """A node is the likeliest to be at fault, and then a string."""

@@ -71,6 +71,8 @@ def _given_by(pattern: Node) -> Iterator[tuple[Variable, object]]:
 
 
 def _hint(prober: Prober, values: Bgp, literal: Literal, query: Plan) -> str | None:
+    if prober.projections and _has(prober, values, literal):  # The first records mostly tell.
+        return None
     datatypes = _datatypes(prober, values)
     for alike in _alike(prober, values, literal, datatypes):
         if alike != literal and _has(prober, values, alike):
@@ -92,7 +94,8 @@ def _datatypes(prober: Prober, values: Bgp) -> frozenset[str]:
 def _alike(prober: Prober, values: Bgp, literal: Literal, datatypes: frozenset[str]) -> Iterator[Literal]:
     if literal.datatype in _TEXTS and not datatypes.isdisjoint({*_TEXTS, ANY_DATATYPE}):
         text = _collapsed(literal.lexical)
-        if odd := _odd_texts(prober, values).get(text):
+        word = max(text.split(" "), key=len) if prober.projections else ""
+        if odd := _odd_texts(prober, values, word).get(text):
             yield odd
         yield Literal(text)
     elif literal.datatype not in datatypes:
@@ -100,16 +103,17 @@ def _alike(prober: Prober, values: Bgp, literal: Literal, datatypes: frozenset[s
         yield from retyped(literal, datatypes)
 
 
-def _odd_texts(prober: Prober, values: Bgp) -> dict[str, Literal]:
-    """The strings that nobody would type as they are, by what would be typed."""
+def _odd_texts(prober: Prober, values: Bgp, word: str = "") -> dict[str, Literal]:
+    """The strings that nobody would type as they are, by what would be typed. Only those that hold the word."""
 
     def find() -> dict[str, Literal]:
         # They are only candidates, so those of the whole documents serve every context.
         whole = prober.about(replace(prober.query, context=None))
-        rows = whole.anywhere(Filter(Select(values, (OBJECT,), limit=_MOST_TERMS), _IS_ODD), (OBJECT,))
+        holding = Filter(values, Call("CONTAINS", (OBJECT, Literal(word)))) if word else values
+        rows = whole.anywhere(Filter(Select(holding, (OBJECT,), limit=_MOST_TERMS), _IS_ODD), (OBJECT,))
         return {_collapsed(each.lexical): each for (each,) in reversed(rows) if isinstance(each, Literal)}
 
-    return prober.remembered(("odd texts", values), find)
+    return prober.remembered(("odd texts", values, word), find)
 
 
 def _are_all_tagged(prober: Prober, values: Bgp) -> bool:

@@ -44,10 +44,22 @@ class Documents(Protocol):
     def cells(self, program: Program) -> list[str]: ...
 
 
+class Projections(Protocol):
+    """Where each question may read the files again, but only for what it needs. These answers cost no reading."""
+
+    def may_be_ill_typed(self, triple: Match) -> bool: ...
+
+    def may_repeat(self, triple: Match) -> bool:
+        """Whether a subject that the last answer rests on may have the property twice."""
+
+
 class Prober:
     """For one version of the documents. It remembers the facts that were last asked for."""
 
-    def __init__(self, compiler: Compiler, data: Documents, run: Callable[[Plan], Reply]) -> None:
+    def __init__(
+        self, compiler: Compiler, data: Documents, run: Callable[[Plan], Reply], projections: Projections | None = None
+    ) -> None:
+        self.projections = projections
         self.compiler = compiler
         self.data = data
         self.query = Plan("ASK", Select(Bgp(), ()))

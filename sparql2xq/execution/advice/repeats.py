@@ -63,9 +63,8 @@ def _of_total(scrutiny: Scrutiny, total: Aggregate, triple: Match, rows: Node) -
     found = list(values_for(prober, triple.object, list(descendants(rows))))
     # To join records again would take as long as the query, so then only the one pattern is asked.
     is_star = len({each.subject for each in matches_in(rows)} - {each.object for each in matches_in(rows)}) == 1
-    rows = (
-        rows if is_star and not any(isinstance(each, Select | Group) for each in descendants(rows)) else Bgp((triple,))
-    )
+    is_whole = is_star and not any(isinstance(each, Select | Group) for each in descendants(rows))
+    rows = rows if is_whole else Bgp((triple,))
 
     def pieces(rows: Node, triple: Match) -> Node:
         return with_matches(lambda match: replace(match, origin=PIECE) if match == triple else match, rows)
@@ -88,7 +87,8 @@ def _of_total(scrutiny: Scrutiny, total: Aggregate, triple: Match, rows: Node) -
     if screens := tuple(surplus(each, each.matches[-1]) for each in found):
         # Shards must have both counts in one question. A projection holds enough for each, but not for their union.
         question = Select(surplus(rows, triple), ()) if prober.rereads else counting(pieces(rows, triple), None)
-        yield Doubt({(triple.object, "equal")}, total.at, question, tell, screens)
+        matters = (lambda _: known.may_repeat(triple)) if (known := prober.projections) and is_whole else None
+        yield Doubt({(triple.object, "equal")}, total.at, question, tell, screens, matters)
 
 
 def joins_on_identifiers(scrutiny: Scrutiny) -> Iterator[Doubt]:

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
+from itertools import product
 from pathlib import Path
 from threading import RLock
 from typing import Any
 
 from sparql2xq.base.janitor import Scratch
+from sparql2xq.base.names import Name
 from sparql2xq.base.records import NamedTuple, replace
-from sparql2xq.base.terms import Literal
-from sparql2xq.compiler import Compiler, Sections, View, bind, optimize
-from sparql2xq.compiler.plan import Bgp, Plan
+from sparql2xq.base.terms import XSD, Literal
+from sparql2xq.compiler import Arc, Compiler, Sections, Statistics, View, bind, one_cell, optimize
+from sparql2xq.compiler.plan import Bgp, Match, Plan
 from sparql2xq.documents import Finder, Needs, RootCheck, Source, Surveyed, unpacked_size
 from sparql2xq.errors import StoreError, located, temporary_file_error
 from sparql2xq.execution.advice.adviser import Adviser
@@ -24,13 +26,16 @@ from sparql2xq.execution.executor import Executor, Value
 from sparql2xq.execution.memory import fits_in_memory
 from sparql2xq.execution.profile.measuring import Profile
 from sparql2xq.execution.profile.outline import Outline
-from sparql2xq.execution.projecting.excerpts import excerpt_for, opened
+from sparql2xq.execution.projecting import excerpts
 from sparql2xq.execution.projecting.needs import Demand, demand_of
+from sparql2xq.execution.projecting.sieves import Names
 from sparql2xq.execution.requests import Reply
 from sparql2xq.execution.stores.saxon.store import SaxonStore
 from sparql2xq.execution.stores.store import StoreChanged
 from sparql2xq.syntax.sparql.algebra import Variable
+from sparql2xq.syntax.xquery.module import Module
 from sparql2xq.syntax.xquery.program import Program
+from sparql2xq.syntax.xquery.text import identifier
 
 _ATTEMPTS = 3
 _DENSITY = 3
@@ -38,6 +43,7 @@ _DENSITY = 3
 _FRUGAL_MEMORY = 500_000_000
 _MOST_PROJECTIONS = 8
 """Parsing the whole documents takes about as long."""
+_OF_ONE_FORM = frozenset(XSD + name for name in ("integer", "decimal", "double", "float", "date", "dateTime"))
 _OUTDATED = (
     "the files have changed since the mapping was inferred, so the answer may lack what is new in them. "
     "Run the command again, or refresh() a connection that infers its own mapping."
@@ -101,10 +107,37 @@ class ProjectingExecutor:
             return replace(reply, warnings=(*reply.warnings, located(_OUTDATED, plan.source)))
         return reply
 
+    def may_be_ill_typed(self, triple: Match) -> bool:
+        """A specimen has a value of each form that the name has, and the datatypes that we infer take all of one."""
+        names, specimens = Names(self.view.layout, self.names), self._specimens.profile
+        for found in (names.carriers(triple, source) for source in triple.sources):
+            if found is None or any(rule.datatype not in _OF_ONE_FORM or rule.members for rule in found.rules):
+                return True
+            for local, rule in product(found.names, found.rules):
+                nodes = f"$documents ! descendant::{'' if found.axis == 'child' else '* ! @'}*:{identifier(local)}"
+                test = f"* or (normalize-space() and not(. castable as xs:{rule.datatype.removeprefix(XSD)}))"
+                if rule.default or specimens.cells(one_cell(Module({}), f"exists({nodes}[{test}])")) == ["true"]:
+                    return True
+        return not triple.sources
+
+    def may_repeat(self, triple: Match) -> bool:
+        """The translator has mostly asked that of the projection."""
+        if not isinstance(executor := self._answered_by, StoreExecutor):
+            return True
+        for value in (source.object for source in triple.sources):
+            if not (isinstance(value, Arc) and isinstance(name := value.edge.test, Name)):
+                return True
+            is_list = any(getattr(leaf, "is_list", False) for leaf in self.view.layout.leaves(value.edge.target))
+            if is_list or executor.profile.settled(partial(Statistics.repeats, name=name)):
+                return True
+        return not triple.sources
+
     def _run(self, plan: Plan) -> Reply:
+        self._answered_by = None
         if reply := self._on_excerpt(plan, demand := self._demand(plan)):
             return reply
         executor, own = self._ready(plan, demand)
+        self._answered_by = executor
         try:
             return replace(executor.run(own), plan=plan)
         except StoreError:
@@ -143,6 +176,7 @@ class ProjectingExecutor:
 
     def _let_go(self) -> None:
         self._held: _Held | None = None
+        self._answered_by: Executor | None = None
         self._resources.close()
 
     def _start(self, compiler: Compiler) -> None:
@@ -157,7 +191,7 @@ class ProjectingExecutor:
             compiler, self._surveyed, self._specimens.profile, lambda: self._holding(None).executor
         )
         self._specimens.profile.view = self.view
-        self.adviser = Adviser(Prober(compiler, self._profile, self._probe))
+        self.adviser = Adviser(Prober(compiler, self._profile, self._probe, self))
 
     def _demand(self, plan: Plan) -> Demand | None:
         return None if self.is_encoded else demand_of(plan, self.view.layout, self._profile.outline)
@@ -181,13 +215,20 @@ class ProjectingExecutor:
     def _on_excerpt(self, plan: Plan, demand: Demand | None) -> Reply | None:
         if demand is None or self._held_for(None if demand.has_lines else demand):
             return None
-        has_text_of_root = any(root.local in demand.names.subtrees for root in self._profile.roots)
         plain = [source for source, specimen in self._surveyed.specimens() if specimen]
-        if has_text_of_root or not (excerpt := excerpt_for(plan, plain)):
+        if not (wanted := excerpts.excerpt_for(plan, plain)):
             return None
-        with self._on_same_files(), opened(excerpt, replace(self._data.options, progress=None)) as found:
-            reply = found and self._on(*found).probe(plan)
-        return reply if reply and (excerpt.is_enough or not reply.may_lack_rows()) else None
+        (source, steps), skipped = wanted, 0
+        with self._on_same_files():
+            if unpacked_size(source) > excerpts.RUN_SIZE:
+                found = self._surveyed.excerpt(source, steps, excerpts.RUN_SIZE)
+                if found is None or (steps is None and found.cut & demand.names.subtrees):
+                    return None
+                source, skipped = source.with_text(found.text), found.skipped
+            options = replace(self._data.options, progress=None)
+            with closing(SaxonStore([source], options, skipped_records=skipped)) as store:
+                reply = self._on(store, bool(skipped)).probe(plan)
+        return None if steps is None and reply.may_lack_rows() else reply
 
     def _on(self, store: SaxonStore, is_cut: bool) -> StoreExecutor:
         executor = StoreExecutor(self.compiler, store)

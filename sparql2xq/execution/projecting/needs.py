@@ -27,7 +27,18 @@ from sparql2xq.documents import Needs, Sieve
 from sparql2xq.execution.profile.outline import Outline
 from sparql2xq.execution.projecting.folds import Fold, fold_of
 from sparql2xq.execution.projecting.sieves import Names, sieves_of
-from sparql2xq.mapping.model import DOCUMENT, SELF, Constant, LiteralRule, LiteralValue, OwnName, XsiType
+from sparql2xq.mapping.model import (
+    DOCUMENT,
+    HAS_STRUCTURE,
+    OWN_TEXT,
+    SELF,
+    Constant,
+    LiteralRule,
+    LiteralValue,
+    OwnName,
+    Target,
+    XsiType,
+)
 from sparql2xq.syntax.sparql.algebra import Call, Variable
 
 _NODES = {
@@ -40,6 +51,7 @@ _KNOWN_FIELDS = {
 }
 _OF_CONTENT = frozenset(Iri(SX + name) for name in ("text", "ownText"))
 _LINE, _DOCUMENT = Iri(SX + "line"), Iri(SX + "document")
+_MOST_SIEVES = 3
 _BLIND_TO_IRIS = frozenset({"BOUND", "ISIRI", "ISURI", "ISBLANK", "ISLITERAL", "ISNUMERIC"})
 
 
@@ -59,13 +71,13 @@ class Demand(NamedTuple):
     @property
     def least(self) -> Needs:
         # Folding does away with the records that have nothing in them, at less cost.
-        sieve = next((each for each in self.sieves if each.words or not self.fold), None)
-        return replace(self.names, sieve=sieve, indivisible=self.fold.indivisible if self.fold else None)
+        sieves = [each for each in self.sieves if each.words][:_MOST_SIEVES] or self.sieves[: not self.fold]
+        return replace(self.names, sieves=tuple(sieves), indivisible=self.fold.indivisible if self.fold else None)
 
     def is_met_by(self, held: Needs, is_folded: bool) -> bool:
-        sieve = held.sieve
-        passes = sieve is None or any(
-            each.spared <= sieve.spared and replace(each, spared=sieve.spared) == sieve for each in self.sieves
+        passes = all(
+            any(each.spared <= sieve.spared and replace(each, spared=sieve.spared) == sieve for each in self.sieves)
+            for sieve in held.sieves
         )
         is_intact = not is_folded or (self.fold is not None and self.fold.indivisible <= (held.indivisible or set()))
         return held.has_names_of(self.names) and passes and is_intact
@@ -80,13 +92,15 @@ def demand_of(plan: Plan, layout: Layout, outline: Outline) -> Demand | None:
         given = {variable for variable, _ in plan.bindings}.union(*(p.seen.possible for p in parts if any(p.tested)))
         for part in parts:
             finder.take_node(part, given)
+        shown = _shown_places(plan, parts)
+        needs = finder.needs(positions=bool(shown - {DOCUMENT}))
     except _Everything:
         return None
-    shown = _shown_places(plan, parts)
-    positions = bool(shown - {DOCUMENT})
     # Folding makes one document of many.
-    fold = None if positions or (shown and outline.document_count > 1) else fold_of(plan, finder)
-    return Demand(finder.needs(positions), sieves_of(plan, finder), fold, finder.has_lines)
+    fold = None if needs.positions or (shown and outline.document_count > 1) else fold_of(plan, finder)
+    if fold and fold.indivisible & finder.shaped:  # The number of copies would make a node of a literal.
+        fold = None
+    return Demand(needs, sieves_of(plan, finder), fold, finder.has_lines)
 
 
 def _parts(node: Node) -> Iterator[Node]:
@@ -111,9 +125,10 @@ def _refuse_news(value: Any) -> None:
 class _Finder(Names):
     def __init__(self, layout: Layout, outline: Outline) -> None:
         super().__init__(layout, outline)
-        guards = (guard for choice in layout.model.choices.values() for guard, _ in choice.cases)
-        if not layout.disjoint or not all(isinstance(guard, XsiType) for guard in guards):
+        if not layout.disjoint:
             raise _Everything
+        self.shaped: set[str] = set()
+        """Elements that are nodes if they have children or attributes, and else literals."""
         self._elements: set[str] = set()
         self._subtrees: set[str] = set()
         self._attributes: set[str] = set()
@@ -121,8 +136,21 @@ class _Finder(Names):
         self.has_lines = False
 
     def needs(self, positions: bool) -> Needs:
-        elements = self._elements | self.into(self.layout.ancestry(self._reached & self.layout.places))
-        return Needs(frozenset(elements), frozenset(self._subtrees), frozenset(self._attributes), positions)
+        for arc in self.layout.arcs_into(self.layout.ancestry(self._reached & self.layout.places)):
+            self._elements |= self.of(arc)
+            self._take_guards(arc, arc.edge.target)
+        subtrees = frozenset(self._subtrees | self.shaped)
+        return Needs(frozenset(self._elements), subtrees, frozenset(self._attributes), positions)
+
+    def _take_guards(self, arc: Arc, target: Target | None) -> None:
+        if isinstance(target, str) and (choice := self.layout.model.choices.get(target)):
+            for guard, option in choice.cases:
+                if guard == HAS_STRUCTURE:
+                    self.shaped |= self.of(arc)
+                elif not isinstance(guard, XsiType):
+                    raise _Everything
+                self._take_guards(arc, option)
+            self._take_guards(arc, choice.otherwise)
 
     def take_node(self, node: Node, given: set[Variable]) -> None:
         """The `given` variables may have values from outside, through EXISTS or the caller's bindings."""
@@ -160,9 +188,10 @@ class _Finder(Names):
                 leaves = self.layout.leaves(edge.target)
                 if any(isinstance(leaf, str) and self.layout.model.places[leaf].terms for leaf in leaves):
                     raise _Everything
+                self._take_guards(arc, edge.target)
                 has_text = any(isinstance(leaf, LiteralRule) for leaf in leaves)
                 (self._subtrees if has_text else self._elements).update(self.of(arc))
-            case LiteralValue(text, _, None, None) if text == SELF:
+            case LiteralValue(text, _, None, None) if text in (SELF, OWN_TEXT):
                 self._take_subtrees(places)
             case Constant():
                 pass

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from sparql2xq.base.names import Name
+from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.terms import BOOLEAN, DECIMAL, DOUBLE, FLOAT, INTEGER, LANG_STRING, STRING, XSD, Literal
 from sparql2xq.compiler import Arc, Layout, TripleSource
 from sparql2xq.compiler.plan import (
@@ -28,12 +29,20 @@ from sparql2xq.compiler.plan import (
 )
 from sparql2xq.documents import Sieve
 from sparql2xq.execution.profile.outline import Outline
-from sparql2xq.mapping.model import LiteralRule, LiteralValue
+from sparql2xq.mapping.model import OWN_TEXT, SELF, LiteralRule, LiteralValue
 from sparql2xq.syntax.sparql.algebra import Call, Variable
 
 _AS_WRITTEN = frozenset({STRING, LANG_STRING, XSD + "anyURI"})
 _RESPELLED = frozenset({BOOLEAN, DECIMAL, DOUBLE, FLOAT})
 _MOST_WORDS, _LONGEST_WORD = 50, 60
+
+
+class Carriers(NamedTuple):
+    """The nodes whose text a pattern reads."""
+
+    axis: str
+    names: set[str]
+    rules: list[LiteralRule]
 
 
 class Names:
@@ -55,6 +64,14 @@ class Names:
     def subjects(self, match: Match, source: TripleSource) -> frozenset[str]:
         kinds = match.found.get(match.subject) if match.found and isinstance(match.subject, Variable) else None
         return source.places if kinds is None or kinds.spelled_iris else source.places & kinds.places
+
+    def carriers(self, match: Match, source: TripleSource) -> Carriers | None:
+        if isinstance(value := source.object, Arc):
+            rules = [leaf for leaf in self.layout.leaves(value.edge.target) if isinstance(leaf, LiteralRule)]
+            return Carriers(value.edge.axis, self.of(value), rules)
+        if isinstance(value, LiteralValue) and value.text in (SELF, OWN_TEXT):
+            return Carriers("child", self.into(self.subjects(match, source)), [value.rule])
+        return None
 
 
 def chains(body: Node, names: Names) -> Iterator[list[Match]]:
@@ -164,16 +181,9 @@ def _word(term: object) -> str:
 def _sieve(carrier: Match, words: frozenset[str], spared: frozenset[str], names: Names) -> Sieve | None:
     found: dict[str, set[str]] = {"child": set(), "attribute": set()}
     for source in carrier.sources:
-        if isinstance(value := source.object, Arc):
-            found[value.edge.axis] |= names.of(value)
-            rules = [leaf for leaf in names.layout.leaves(value.edge.target) if isinstance(leaf, LiteralRule)]
-        elif isinstance(value, LiteralValue):
-            found["child"] |= names.into(names.subjects(carrier, source))
-            rules = [value.rule]
-        else:
+        if not (read := names.carriers(carrier, source)) or any(rule.default is not None for rule in read.rules):
             return None
-        if any(rule.default is not None for rule in rules):
-            return None
-        if any(rule.members or rule.pointer or rule.datatype in _RESPELLED for rule in rules):
+        found[read.axis] |= read.names
+        if any(rule.members or rule.pointer or rule.datatype in _RESPELLED for rule in read.rules):
             words = frozenset()
     return Sieve(frozenset(found["child"]), frozenset(found["attribute"]), words, spared)

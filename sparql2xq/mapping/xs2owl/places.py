@@ -11,6 +11,8 @@ from sparql2xq.base.records import NamedTuple, dataclass, replace
 from sparql2xq.base.terms import RDF_VALUE, Iri
 from sparql2xq.mapping.model import (
     DOCUMENT,
+    HAS_STRUCTURE,
+    OWN_TEXT,
     SELF,
     Assertion,
     Choice,
@@ -42,8 +44,6 @@ from sparql2xq.mapping.xs2owl.naming import Naming, unused
 
 _GLOBAL_ELEMENTS = "global-elements"
 _GLOBAL_ATTRIBUTES = "global-attributes"
-_HAS_STRUCTURE = XPath("* or (@* except @xsi:*)", (("xsi", XSI),))
-_OWN_TEXT = XPath("self::*[text()[normalize-space()]]")
 _NOT_BLANK = replace(ANY_TEXT, skip_blank=True)
 
 
@@ -241,7 +241,7 @@ class _Builder:
         key = "undeclared", skip, vocabulary
         if key not in self._known:
             name = self._new_name("skipped" if skip else "undeclared")
-            target = self._choice(f"{name}.by-shape", [(_HAS_STRUCTURE, name)], ANY_TEXT)
+            target = self._choice(f"{name}.by-shape", [(HAS_STRUCTURE, name)], ANY_TEXT)
             if not skip:
                 any_type = next(type_ for type_ in self._schemas.types if type_.name == ANY_TYPE)
                 cases = self._xsi_cases(any_type, Setting(vocabulary=vocabulary), target)
@@ -250,7 +250,7 @@ class _Builder:
             anything = AnyName(Wildcard(), skip)
             edges = [*self._open_edges("child", anything, (), vocabulary)]
             edges += self._open_edges("attribute", anything, (), vocabulary)
-            self._add_place(name, edges, (_value(RDF_VALUE, _OWN_TEXT, ANY_TEXT),))
+            self._add_place(name, edges, (_value(RDF_VALUE, OWN_TEXT, ANY_TEXT),))
         return self._known[key]
 
 
