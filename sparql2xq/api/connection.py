@@ -180,10 +180,10 @@ def connect(
     reading = ReadOptions(optional_path(catalog, "catalog"), skip_invalid, progress, xinclude, recover)
     data = Data(listed(paths, "data"), base, reading)
     recipe = Recipe.checked(mapping, ontology, rules, links, fit_types)
-    recipe = replace(recipe, dimensions=listed(dimensions, "dimensions"), worlds=chosen_worlds(context, at))
-    recipe = replace(recipe, graphs=read_graphs(graphs, base))
+    worlds = chosen_worlds(context, at)
+    recipe = replace(recipe, dimensions=listed(dimensions, "dimensions"), graphs=read_graphs(graphs, base))
     workers = None if timeout is None else execution.WorkerLimits(usable_cores(), timeout, math.inf)
-    dispatcher = Dispatcher(data, recipe, limits, workers)
+    dispatcher = Dispatcher(data, recipe, limits, workers, worlds)
     issue(dispatcher.warnings, 1)
     return Connection(dispatcher, strict)
 

@@ -11,7 +11,7 @@ from sparql2xq import execution
 from sparql2xq.api.mapping import Mapping, has_stale_lists, settled
 from sparql2xq.api.session import Recipe, Session
 from sparql2xq.base.records import replace
-from sparql2xq.execution import Data, Limits, Permit, QueryRequest, open_executor
+from sparql2xq.execution import Data, Limits, Permit, QueryRequest, Worlds, open_executor
 from sparql2xq.results import Result
 
 if TYPE_CHECKING:
@@ -24,9 +24,15 @@ _MOST_ROUNDS = 3
 
 
 class Dispatcher:
-    """With `workers`, queries are under their limits. Safe to share between threads."""
+    """Safe to share between threads.
 
-    def __init__(self, data: Data, recipe: Recipe, limits: Limits, workers: WorkerLimits | None) -> None:
+    With `workers`, queries are under their limits. `worlds` are for the requests that choose none.
+    """
+
+    def __init__(
+        self, data: Data, recipe: Recipe, limits: Limits, workers: WorkerLimits | None, worlds: Worlds | None = None
+    ) -> None:
+        self._worlds = worlds if worlds and any(worlds) else None
         self._permit = Permit(limits.services, limits.timeout)
         if recipe.mapping is not None:
             mapping, data = settled(recipe.mapping, data)
@@ -69,6 +75,10 @@ class Dispatcher:
 
     def perform(self, task: Callable[[Session, QueryRequest], Value], request: QueryRequest) -> Value:
         """Run the task where the documents are. It and its value must be picklable."""
+        # A session knows only its request, since a worker that starts afresh has nothing else of this connection.
+        if self._worlds:
+            context, at = request.worlds
+            request = replace(request, worlds=Worlds(context or self._worlds.context, at or self._worlds.at))
         if self._permit.addresses:
             request = replace(request, permit=self._permit)
         if self._pool is not None:

@@ -129,7 +129,7 @@ def _planned(data: Data, session: Session, request: QueryRequest) -> tuple[Plan,
         outline = executor.names
         names = Names(outline.roots, outline.children, outline.attributes, _declared(data))
         session.names = executor.view, names, {}
-    return _plan(query, messages, executor.compiler, session.worlds(request), session.names[1])
+    return _plan(query, messages, executor.compiler, request.worlds, session.names[1])
 
 
 def _declared(data: Data) -> frozenset[tuple[str, str, str]]:

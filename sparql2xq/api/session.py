@@ -24,7 +24,7 @@ from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler import Compiler, format_sections, plan_sections, unused_bindings
 from sparql2xq.compiler.plan import Plan, format_plan
 from sparql2xq.errors import StoreError, UnsupportedQueryError
-from sparql2xq.execution import LONGEST_REMEMBERED, Executor, QueryRequest, Reply, Statements, Worlds
+from sparql2xq.execution import LONGEST_REMEMBERED, Executor, QueryRequest, Reply, Statements
 from sparql2xq.results import Result
 from sparql2xq.syntax.sparql.algebra import Query
 from sparql2xq.syntax.xquery.program import Output
@@ -57,8 +57,6 @@ class Recipe:
     """Whether to look for pointers in the data."""
     fit_types: bool = False
     dimensions: Sequence[str] = ()
-    worlds: Worlds = Worlds()
-    """For the requests that choose none."""
     graphs: GraphFiles | None = None
 
     def __post_init__(self) -> None:
@@ -200,12 +198,7 @@ class Session:
     def normalize(self, request: QueryRequest) -> Plan:
         compiler = self.mapping._compiler
         plan = compiler.normalize(self.parse(request), request.source, request.optimise)
-        return compiler.in_worlds(plan, *self.worlds(request))
-
-    def worlds(self, request: QueryRequest) -> Worlds:
-        return Worlds(
-            request.worlds.context or self._recipe.worlds.context, request.worlds.at or self._recipe.worlds.at
-        )
+        return compiler.in_worlds(plan, *request.worlds)
 
     def remap(self, findings: Findings | None, given: Mapping | None = None) -> bool:
         """Take the mapping that these and the RDF files now give, and tell whether it is a new one."""

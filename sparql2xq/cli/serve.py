@@ -88,9 +88,9 @@ def _open(options: Namespace, settings: Settings, console: Console) -> Endpoint:
 
     limits = Limits.checked(settings.workers.seconds, options.memory_limit, options.cluster, options.allow_service)
     data = Data(options.data, options.base or settings.documents_url, inputs.read_options(options, console))
-    worlds = api.chosen_worlds(options.context, options.at)
+    settings = replace(settings, worlds=api.chosen_worlds(options.context, options.at))
     options.base = data.base  # It names the graphs too.
-    recipe = replace(_recipe(options, console), worlds=worlds)
+    recipe = _recipe(options, console)
     with ended_by_interrupt():
         endpoint = Endpoint(data, recipe, limits, settings)
     console.clear_progress()

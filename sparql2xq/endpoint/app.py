@@ -33,7 +33,7 @@ class Endpoint:
     """What `create_app` returns: an ASGI application."""
 
     def __init__(self, _data: Data, _recipe: Recipe, _limits: Limits, _settings: Settings) -> None:
-        self._service = QueryQueue(Dispatcher(_data, _recipe, _limits, _settings.workers), _settings)
+        self._service = QueryQueue(Dispatcher(_data, _recipe, _limits, _settings.workers, _settings.worlds), _settings)
         base = _data.base or _settings.documents_url
         resources = Resources(self._service, _settings.url, base, Discretion(_data.paths, base), _settings.strict)
         application = Starlette(

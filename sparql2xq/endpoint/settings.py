@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from sparql2xq.base.records import dataclass
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.errors import Sparql2xqError
-from sparql2xq.execution import Limits, WorkerLimits, byte_count, usable_cores
+from sparql2xq.execution import Limits, WorkerLimits, Worlds, byte_count, usable_cores
 
 TOKEN_VARIABLE = "SPARQL2XQ_TOKEN"
 DEFAULT_TIMEOUT = 30.0
@@ -34,6 +34,7 @@ class Settings:
     workers: WorkerLimits
     queue: int
     answer_size: int
+    worlds: Worlds | None = None
     strict: bool = False
 
     @property

@@ -15,7 +15,7 @@ from sparql2xq.base.contexts.specifiers import Specifier, SpecifierError
 from sparql2xq.endpoint.page.pointing import understood
 from sparql2xq.endpoint.protocol import body_of, worlds_of
 from sparql2xq.errors import QueryError
-from sparql2xq.execution import Data, QueryRequest, Worlds
+from sparql2xq.execution import Data, QueryRequest
 from sparql2xq.reports import dimensions_in
 
 if TYPE_CHECKING:
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from sparql2xq.endpoint.page.overview import Json
     from sparql2xq.endpoint.queue import QueryQueue
 
-_EVERYWHERE = Worlds(Specifier(((),)))
 _MOST_DOCUMENTS = 1000
 _MOST_NODES = 4000
 _MOST_ALIKE = 20
@@ -52,13 +51,13 @@ async def mql_xquery(service: QueryQueue, request: Request) -> str:
 
 
 def _mql_xquery(session: api.Session, request: QueryRequest) -> str:
-    compiler, worlds = session.executor.compiler, session.worlds(request)
-    return api.MqlTranslation(request.text, compiler, session.base, request.source, worlds).xquery
+    compiler = session.executor.compiler
+    return api.MqlTranslation(request.text, compiler, session.base, request.source, request.worlds).xquery
 
 
 def _choices(session: api.Session, request: QueryRequest) -> Json:
     def ask(query: str) -> Any:
-        return session.result(QueryRequest(query, worlds=_EVERYWHERE, is_ours=True))
+        return session.result(QueryRequest(query, is_ours=True))
 
     documents, usual = sorted(session.executor.view.documents or ()), session.normalize(request).context
     return {

@@ -55,6 +55,23 @@ def test_a_late_worker_has_the_documents_of_the_last_refresh(tmp_path, monkeypat
     assert not workers()
 
 
+@pytest.mark.parametrize("start", ["fresh", "threads"])
+def test_workers_answer_in_the_context_of_the_connection(start, monkeypatch):
+    monkeypatch.setenv("SPARQL2XQ_WORKERS", "fresh" if start == "fresh" else "")
+    query, done = 'SELECT ?text { ?s :id "open" ; :text ?text }', threading.Event()
+    threading.Thread(target=done.wait, args=[60]).start()
+    try:
+        with sparql2xq.connect(
+            EXAMPLES / "contexts/strings.xml", dimensions="lang", context="lang=de", timeout=600
+        ) as db:
+            assert [str(row.text) for row in db.query(query)] == ["Öffnen"]
+            assert [str(row.text) for row in db.query(query, context="lang=pt")] == ["Abrir"]
+            assert "Abrir" not in str(db.mql("select t: T from -.string.text T"))
+            assert "Öffnen" in str(db.mql("select t: T from -.string.text T"))
+    finally:
+        done.set()
+
+
 def test_a_script_runs_once_and_its_standard_input_reaches_the_workers(tmp_path):
     data = EXAMPLES / "persons/persons.xml"
     (tmp_path / "script.py").write_text(SCRIPT)
