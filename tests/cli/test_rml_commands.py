@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.mapping.test_real_rml import BY_ID, join, ports, rml, triples_map
 from tests.support.mapping_files import write
+from tests.support.rml import BY_ID, join, ports, rml, triples_map
 from tests.support.server import serving
 
 QUERY = "SELECT ?town { ?s :p/:p ?town }"

@@ -12,85 +12,22 @@ from sparql2xq.mapping.formats.rml import reader
 from tests.execution.shards.tiny import connect_in_shards, in_this_process, rows_of
 from tests.mapping.checking import faults
 from tests.support.mapping_files import answers, statements, trig, write
-
-PROLOGUE = """@prefix rml: <http://w3id.org/rml/> . @prefix : <http://ex.org/> .
-    @prefix xsd: <http://www.w3.org/2001/XMLSchema#> . @prefix carml: <http://carml.taxonic.com/carml/> .
-    @prefix grel: <http://users.ugent.be/~bjdmeest/function/grel.ttl#> .
-    @prefix fno: <https://w3id.org/function/ontology#> .
-    @prefix idlab: <http://example.com/idlab/function/> . @prefix fnml: <http://semweb.mmlab.be/ns/fnml#> ."""
-DATA = """<r><a id="1" to="P1"><t xml:lang="en" k="x">sea</t><t xml:lang="fr">mer</t><t>?</t><v> Ab,c </v><n> 5
-</n></a></r>"""
-BY_ID = 'rml:template "http://ex.org/{@id}"'
-
-
-def triples_map(objects, name=":Map", iterator="/r/a", source='"data.xml"', subject=BY_ID):
-    pair = f"; rml:predicateObjectMap [ rml:predicate :p; rml:objectMap [ {objects} ] ]" if objects else ""
-    logical = f"rml:source {source}" + (f'; rml:iterator "{iterator}"' if iterator else "")
-    formulation = "; rml:referenceFormulation rml:XPath" if iterator.startswith("/") else ""
-    return f"{name} rml:logicalSource [ {logical}{formulation} ]; rml:subjectMap [ {subject} ] {pair} ."
-
-
-def rml(tmp_path, *maps, name="rules/m.ttl"):
-    return write(tmp_path / name, PROLOGUE + "\n".join(maps))
-
-
-def join(child, parent, name=":Other"):
-    return f'rml:parentTriplesMap {name}; rml:joinCondition [ rml:child "{child}"; rml:parent "{parent}" ]'
-
-
-def old_call(function, **inputs):
-    pairs = [f"[ rml:predicate fno:executes; rml:object {function} ]"]
-    pairs += (f"[ rml:predicate grel:{name}; rml:objectMap [ {value} ] ]" for name, value in inputs.items())
-    return f"fnml:functionValue [ rml:predicateObjectMap {', '.join(pairs)} ]"
-
-
-def new_call(function, **inputs):
-    pairs = (f"[ rml:parameter grel:{name}; rml:inputValueMap [ {value} ] ]" for name, value in inputs.items())
-    return f"rml:functionExecution [ rml:function {function}; rml:input {', '.join(pairs)} ]"
-
-
-def ref(text):
-    return f'rml:reference "{text}"'
-
-
-def fixed(text):
-    return f'rml:constant "{text}"'
-
-
-LANGUAGE = f"; rml:languageMap [ {ref('t/@xml:lang')} ]"
-V, T = ref("v"), ref("t")
-VALUES = {
-    T + LANGUAGE: '"sea"@en, "mer"@fr, "?"',
-    ref("t[not(@k)]/text()") + LANGUAGE: '"mer"@fr, "?"',
-    ref("if (@id) then ./t else v") + LANGUAGE: '"sea"@en, "mer"@fr, "?"',
-    'rml:template "{t}!"' + LANGUAGE: '"sea!"@en, "mer!"@fr, "?!"',
-    old_call("grel:toUpperCase", valueParameter=T) + LANGUAGE: '"SEA"@en, "MER"@fr, "?"',
-    f"{T}; rml:languageMap [ {ref('t[1]/@xml:lang')} ]": '"sea"@en, "mer"@en, "?"@en',
-    f'{T}; rml:datatypeMap [ rml:template "http://ex.org/{{t/@k}}" ]': '"sea"^^:x, "mer", "?"',
-    ref("n") + "; rml:datatype xsd:integer": "5",
-    'rml:template "urn:{t/upper-case(@k)}"': "<urn:X>",
-    ref("t@k"): '"x"',
-    new_call("grel:string_trim", valueParam=V): '"Ab,c"',
-    new_call("grel:string_toTitlecase", valueParam=fixed("aB cD")): '"Ab Cd"',
-    new_call("grel:string_split", valueParam=fixed("a,,b,"), p_string_sep=fixed(",")): '"a", "", "b"',
-    new_call("grel:string_replace", valueParam=V, p_string_find=fixed("/[ ,]/"), p_string_replace=fixed("")): '"Abc"',
-    new_call(
-        "grel:string_replace", valueParam=T, p_string_find=fixed("?"), param_replace=fixed("$")
-    ): '"sea", "mer", "$"',
-    new_call("grel:string_substring", valueParam=V, p_int_i_from=fixed(1), p_int_i_opt_to=fixed(-1)): '"Ab,c"',
-    new_call("grel:string_lastIndexOf", valueParam=fixed("abab"), string_sub=fixed("ab")): '"2"',
-    new_call("grel:string_md5", valueParam=ref("@id")): f'"{hashlib.md5(b"1").hexdigest()}"',
-    new_call("grel:escape", valueParam=fixed("a (b)"), modeParam=fixed("url")): '"a%20(b)"',
-    new_call("grel:array_join", p_array_a=T, p_string_sep=fixed("-")): '"sea-mer-?"',
-    new_call("grel:array_get", p_array_a=T, p_int_i_from=fixed(-2)): '"mer"',
-    new_call("idlab:slugify", str=fixed(" Crème & Co")): '"creme-co"',
-    new_call("idlab:inRange", p_test=ref("n"), p_from=fixed(5)): '"true"',
-    old_call(
-        "grel:controls_if", bool_b=old_call("idlab:isNull", str=ref("no")), any_true=ref("@to"), any_false=V
-    ): '"P1"',
-    old_call("idlab:trueCondition", strBoolean=ref("@id = 1"), str='rml:template "urn:{v}"')
-    + "; rml:termType rml:IRI": "<urn:%20Ab%2Cc%20>",
-}
+from tests.support.rml import (
+    BY_ID,
+    DATA,
+    LANGUAGE,
+    VALUES,
+    T,
+    V,
+    fixed,
+    join,
+    new_call,
+    old_call,
+    ports,
+    ref,
+    rml,
+    triples_map,
+)
 
 
 def test_values_and_functions(tmp_path):
@@ -106,6 +43,29 @@ def test_a_reifier_keeps_the_language_of_its_value(tmp_path):
     query = "SELECT (LANG(?o) AS ?l) ?i { ?s :p ?o {| sx:index ?i |} }"
     found = answers(write(tmp_path / "data.xml", DATA), rml(tmp_path, triples_map(T + LANGUAGE)), query)
     assert found == [("", "3"), ("en", "1"), ("fr", "2")]
+
+
+UNDATED = DATA.replace(' to="P1"', "")
+
+
+@pytest.mark.parametrize("pattern", ["?s :p ?o", "?s :p ?o ~ ?e"])
+def test_a_value_keeps_its_language_in_a_context_and_in_a_block(tmp_path, pattern):
+    annotated = (each for each in VALUES if "languageMap" in each or "datatypeMap" in each)
+    mapping = rml(tmp_path, *(triples_map(each, f":M{n}") for n, each in enumerate(annotated)))
+    plain, block = f"SELECT * {{ {pattern} }}", f"SELECT * {{ SERVICE sx:together {{ {pattern} }} }}"
+    with connect(write(tmp_path / "data.xml", UNDATED), mapping, dimensions="dates") as db:
+        assert set(db.query(plain)) == set(db.query(plain, at=2000)) == set(db.query(block))
+
+
+def test_a_dated_value_keeps_its_language(tmp_path):
+    data = UNDATED.replace('k="x">sea', 'to="1990">s<b to="1980">!</b>ea')
+    with connect(
+        write(tmp_path / "data.xml", data), rml(tmp_path, triples_map(T + LANGUAGE)), dimensions="dates"
+    ) as db:
+        for year, expected in (1985, {'"sea"@en', '"mer"@fr', '"?"'}), (1995, {'"mer"@fr', '"?"'}):
+            block = f"SELECT ?o {{ SERVICE sx:together {{ ?s :p ?o . sx:this dim:time {year} }} }}"
+            for found in db.query(block), db.query("SELECT ?o { ?s :p ?o ~ ?e }", at=year):
+                assert {value.n3() for (value,) in found} == expected
 
 
 @pytest.mark.parametrize(
@@ -239,10 +199,6 @@ def test_a_mapping_that_ignores_namespaces(tmp_path):
         assert statements(data, rml(tmp_path, triples_map(V))) == trig(':1 :p "x".')
 
 
-def ports(name, iterator="", objects=ref("town")):  # noqa: B008
-    return triples_map(objects, ":Other", iterator, f'"{name}"', 'rml:template "http://ex.org/{town}"')
-
-
 @pytest.mark.parametrize(
     "content",
     [
@@ -304,58 +260,6 @@ def test_named_graphs_are_not_missed_in_silence(tmp_path):
 def test_validate_reports_an_ill_typed_literal(tmp_path):
     [fault] = faults(rml(tmp_path, triples_map(V + "; rml:datatype xsd:date")), [write(tmp_path / "data.xml", DATA)])
     assert "a literal is no valid xsd:date at /r/a" in fault
-
-
-YARRRML = """
-prefixes: {ex: "http://ex.org/"}
-external: {tag: de}
-sources:
-  ships: [data.xml~xpath, /r/a]
-mappings:
-  ship:
-    sources: ships
-    s: ex:$(@id)
-    po:
-      - [a, ex:Ship]
-      - [ex:label, "$(t[not(@k)])", "$(t/@xml:lang)~lang"]
-      - [[ex:m, ex:n], $(n), xsd:integer]
-      - [ex:code, "007 {x}", $(_tag)~lang]
-      - [ex:see, ex:$(t/@xml:lang)/x~iri]
-      - p: ex:text
-        o:
-          - mapping: text
-            condition: {function: equal, parameters: [[str2, $(../@id), o], [str1, $(@id), s]]}
-      - p: ex:port
-        o: {function: "grel:toLowerCase(valueParameter = $(@to))"}
-        condition: {function: equal, parameters: [[str1, $(@id)], [str2, 1]]}
-      - p: ex:never
-        o: x
-        condition: {function: idlab-fn:isNull, parameters: [[idlab-fn:str, $(@id)]]}
-  text:
-    sources: [[data.xml~xpath, //t]]
-    s: ex:$(.)
-    condition: {function: equal, parameters: [[str1, $(@k)], [str2, x]]}
-"""
-
-
-def test_yarrrml(tmp_path):
-    expected = """:1 a :Ship; :label "mer"@fr, "?"; :m 5; :n 5; :code "007 {x}"@de; :see :en\\/x, :fr\\/x;
-        :text :sea; :port "p1"."""
-    assert statements(write(tmp_path / "data.xml", DATA), write(tmp_path / "m.yml", YARRRML)) == trig(expected)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("s: ex:$(@id)", "s: [ex", r"m\.yml:\d+: is not valid YAML"),
-        ("[a, ex:Ship]", "[a]", "in the mapping ship: a part has a form"),
-        ("ex:Ship", "my:Ship", "the prefix of my:Ship is not declared"),
-        ("o: x", "i: x", "the YARRRML key i is not supported"),
-    ],
-)
-def test_bad_yarrrml(tmp_path, old, new, message):
-    with pytest.raises(MappingError, match=message):
-        Mapping.load(write(tmp_path / "m.yml", YARRRML.replace(old, new)))
 
 
 TOWNS = "SELECT ?town { [] :p/:p ?town }"

@@ -1,7 +1,7 @@
 import pytest
 
 import sparql2xq
-from tests.mapping.test_real_rml import DATA, VALUES, join, ports, rml, triples_map
+from tests.support.rml import DATA, VALUES, join, ports, rml, triples_map
 
 
 def test_rml_gives_the_same_triples_in_a_database(server, database, tmp_path, write):

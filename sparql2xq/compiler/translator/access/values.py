@@ -296,7 +296,7 @@ class ValueReader:
             xq.let_clause(language, "$annotated(2)"),
             xq.let_clause(datatype, "$annotated(3) ! local:absolute-iri(normalize-space(), ())"),
         ]
-        item = f"$annotated(1) ! ({AS_NODE})"
+        item = mapped(f"$annotated(1) ! ({AS_NODE})", self._read(value.rule, "."))
         return xq.flwor(
             clauses, mapped(item, literals(value.rule, value.language and language, value.datatype and datatype))
         )

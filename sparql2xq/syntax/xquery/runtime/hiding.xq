@@ -67,7 +67,9 @@ declare function local:twin($item as item(), $twins as function(*), $side as xs:
   head((
     typeswitch ($item)
       case attribute() return $twins(concat($side, generate-id($item/..)))/@*[node-name() eq node-name($item)]
+      case text() return $twins(concat($side, generate-id($item/..)))/text()[. eq $item][1]
       case node() return $twins(concat($side, generate-id($item)))
+      case array(*) return array:for-each($item, function($member) { $member ! local:twin(., $twins, $side) })
       default return (),
     $item
   ))

@@ -20,6 +20,7 @@ from sparql2xq.compiler.view.kinds import Operand
 from sparql2xq.compiler.view.layout import Known
 from sparql2xq.compiler.view.steadiness import Names, goes_down, names_read, selects_plainly
 from sparql2xq.compiler.view.value_kinds import node_kinds
+from sparql2xq.mapping import beside_their_values
 from sparql2xq.mapping.model import (
     BlankValue,
     IriValue,
@@ -28,6 +29,7 @@ from sparql2xq.mapping.model import (
     Template,
     Value,
     XPath,
+    xpaths_in,
 )
 from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.xquery import text as xq
@@ -76,6 +78,9 @@ class TermReader:
             )
             return found._replace(piece=f"local:named-piece({target}, {node})")
 
+        if isinstance(value, LiteralValue) and (value.language or value.datatype) and beside_their_values(value):
+            return self._annotated(flow, value, node, worlds, value is wanted)
+
         def held(path: XPath, is_text: bool, is_wanted: bool = False) -> XPath:
             """What stands for the path, once the flow goes through what it gives in the different worlds."""
             nonlocal flow, worlds, piece
@@ -84,15 +89,11 @@ class TermReader:
             if is_wanted or (names and is_text and selects_plainly(path, self.is_encoded)):
                 if names and not selects_plainly(path, self.is_encoded):
                     flow = self.if_steady(flow, names, f"a reifier on {_path(path)}")
-                flow, piece = (
-                    flow.each(name, mapped(node, items)),
-                    f"local:named-piece({name}, {node})" if is_wanted else piece,
-                )
+                flow = flow.each(name, mapped(node, items))
+                piece = f"local:named-piece({name}, {node})" if is_wanted else piece
                 flow, name, worlds = self.each_form(flow, name, f"{name}/descendant::*", worlds)
             elif names and goes_down(path):
-                flow, form, worlds = self.each_form(
-                    flow, node, xq.call("local:named-below", node, xq.strings(sorted(names))), worlds
-                )
+                flow, form, worlds = self._each_form_by(flow, node, names, worlds)
                 flow = flow.let(name, mapped(form, items))
             else:
                 flow = self.if_steady(flow, names, _path(path))
@@ -113,8 +114,31 @@ class TermReader:
             read = replace(value, text=of_text(value.text))
         elif isinstance(value, BlankValue):
             read = replace(value, label=value.label and of_text(value.label))
-        flow, term = self.each_of(flow, replace(context.values.value(read).of(node), single=False), number)
+        return self._read(flow, read, node, worlds, piece, number)
+
+    def _annotated(self, flow: Flow, value: LiteralValue, node: str, worlds: str, is_wanted: bool) -> Found:
+        """Each item has its own language or datatype, so all the paths are read together, from one form of the node."""
+        paths, piece, number = xpaths_in(value), node, None
+        names = frozenset().union(*(names_read(value, path, self.is_encoded) for path in paths))
+        if is_wanted:
+            assert isinstance(value.text, XPath)
+            item, number = self._context.fresh("read"), self._context.fresh("item") if value.rule.is_list else None
+            flow = self.if_steady(flow, names, f"a reifier on {_path(value.text)}")
+            flow = flow.each(item, mapped(node, self._steps.items_as_nodes(value.text)))
+            value = replace(value, text=Held(".", variable=item, whole=value.text))
+            piece = f"local:named-piece({item}, {node})"
+        elif names and all(map(goes_down, paths)):
+            flow, node, worlds = self._each_form_by(flow, node, names, worlds)
+        else:
+            flow = self.if_steady(flow, names, _path(paths[0]))
+        return self._read(flow, value, node, worlds, piece, number)
+
+    def _read(self, flow: Flow, value: Value, node: str, worlds: str, piece: str, number: str | None) -> Found:
+        flow, term = self.each_of(flow, replace(self._context.values.value(value).of(node), single=False), number)
         return Found(flow, term, worlds, xq.call("local:item", piece, number) if number else piece)
+
+    def _each_form_by(self, flow: Flow, node: str, names: Names, worlds: str) -> tuple[Flow, str, str]:
+        return self.each_form(flow, node, xq.call("local:named-below", node, xq.strings(sorted(names))), worlds)
 
     def in_places(
         self, node: str, places: Iterable[str], test: Callable[..., str], worlds: str
