@@ -113,10 +113,12 @@ class Session:
         """For MQL, with what its screens have found."""
         """What MQL has found out about the documents, which holds as long as the view does."""
 
-    def answer(self, request: QueryRequest) -> Reply:
+    def answer(
+        self, request: QueryRequest, plan: Plan | None = None, run: Callable[[Plan], Reply] | None = None
+    ) -> Reply:
         """The way of a query."""
         compiler, executor = self.executor.compiler, self.executor
-        plan, warnings = self.normalize(request), tuple[str, ...]()
+        plan, warnings = plan or self.normalize(request), tuple[str, ...]()
         if compiler.entailment:
             execution.measure_classes(executor)
         if request.is_ours:
@@ -129,7 +131,7 @@ class Session:
             warnings += (_MISSED_BY_DUMP,)
         inquiry = executor.adviser.inquiry(plan, warnings, request.is_dump)
         try:
-            reply = executor.run(inquiry.with_questions(special))
+            reply = (run or executor.run)(inquiry.with_questions(special))
         except StoreError as error:
             # What only the data can tell of a query's contexts is still a fault of the query.
             if cause := error.cause.partition("contexts refused: ")[2]:

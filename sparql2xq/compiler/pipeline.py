@@ -146,11 +146,11 @@ class CompiledRows:
         return self.answer.flow.steps
 
     def program(self, keep_indexes: bool) -> tuple[Program, tuple[Column, ...]]:
-        body, columns = forms.cells(self.answer)
-        return self.module.program(body, keep_indexes), columns
+        body, columns, is_listed = forms.cells(self.answer, may_list=keep_indexes)
+        return self.module.program(body, keep_indexes, is_listed), columns
 
     def routine(self, arity: int, keep_indexes: bool) -> tuple[Routine, tuple[Column, ...]]:
-        body, columns = forms.cells(self.answer)
+        body, columns, _ = forms.cells(self.answer, may_list=False)
         return self.module.routine([argument_name(number + 1) for number in range(arity)], body, keep_indexes), columns
 
     def standalone(self, query: str, base: str | None) -> str:

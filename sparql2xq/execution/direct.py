@@ -85,9 +85,11 @@ class StoreExecutor:
     def prepare(self, plan: Plan, arity: int | None) -> Runner | None:
         compiled = self._emit(plan)
         assert isinstance(compiled, CompiledRows)
-        routine, columns = compiled.routine(arity or 0, self._store.keeps_indexes)
+        self._was_first = False
         if arity is None or compiled.module.holds_solutions:
-            return None if arity else lambda _: (columns, self._store.run(routine.program))
+            program, columns = compiled.program(self._store.keeps_indexes)
+            return None if arity else lambda _: (columns, self._store.run(program))
+        routine, columns = compiled.routine(arity, self._store.keeps_indexes)
         function = self._store.prepare(routine)
         return lambda arguments: None if (output := function(arguments)) is None else (columns, output)
 

@@ -1,9 +1,9 @@
 """The cache of statements: the compiled form of queries that come again, with the same or other constants.
 
 For a small answer, compiling takes most of the time: ours, and then the store's. So a shape of query that gave a small
-answer is prepared in the store, and later queries of that shape only pass their constants. For a large answer, the
-XQuery is kept. A text is not even parsed if just its layout, its variables' names, its strings and its IRIs of
-elements differ from an earlier one's. Answers are never kept.
+answer, or looks set to, is prepared in the store, and later queries of that shape only pass their constants. For a
+large answer, the XQuery is kept. A text is not even parsed if just its layout, its variables' names, its strings and
+its IRIs of elements differ from an earlier one's. Answers are never kept.
 """
 
 from __future__ import annotations
@@ -11,11 +11,13 @@ from __future__ import annotations
 import os
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Protocol
 
 from sparql2xq.base.records import NamedTuple, dataclass, replace
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.compiler import View
-from sparql2xq.compiler.plan import Plan, Values, calls_below, descendants
+from sparql2xq.compiler.plan import Group, Plan, Values, calls_below, descendants
 from sparql2xq.errors import QueryError
 from sparql2xq.execution.executor import Executor, Runner
 from sparql2xq.execution.requests import QueryRequest, Reply, Worlds
@@ -29,6 +31,13 @@ _MOST_CHARACTERS = 200_000
 _MOST_ROWS_OF_VALUES = 1000
 # Only strings that need no decoding and that XML can hold, and the positions in the IRIs of elements.
 _HOLE = lazy_regex(r'"[^"\\\x00-\x1f\ud800-\udfff\ufffe\uffff]+"|(<[^#]*#element\(/1)(?:/[1-9][0-9]{0,8})*\)>')
+
+
+class Afresh(Protocol):
+    def __call__(
+        self, request: QueryRequest, plan: Plan | None = None, run: Callable[[Plan], Reply] | None = None
+    ) -> Reply:
+        """The whole way of a query, from its normalized plan if that is at hand. `run` stands in for the executor's."""
 
 
 class _Text(NamedTuple):
@@ -46,10 +55,9 @@ class _Text(NamedTuple):
 @dataclass(slots=True)
 class _Statement:
     shape: Plan
-    is_small: bool
+    is_small: bool = True
     is_fit: bool = True
     runner: Runner | None = None
-    """From the second time that the shape comes."""
     is_in_doubt: Callable[[Reply], bool] | None = None
     misses_plainly: bool | None = None
     """Whether an empty answer needs no advice, if its strings have no stray white space."""
@@ -76,7 +84,7 @@ class Statements:
         self._by_shape: OrderedDict[Plan, _Statement] = OrderedDict()
         self._by_frame: dict[tuple[object, ...], _Use] = {}
 
-    def answer(self, executor: Executor, request: QueryRequest, afresh: Callable[[QueryRequest], Reply]) -> Reply:
+    def answer(self, executor: Executor, request: QueryRequest, afresh: Afresh) -> Reply:
         if self._view is not executor.view:
             self._view, self._by_shape, self._by_frame = executor.view, OrderedDict(), {}
         text = _text_of(request) if self._by_frame else None
@@ -85,15 +93,19 @@ class Statements:
             if arguments is not None:
                 return self._run(executor, use, arguments, text.names, request) or afresh(request)
         if (shaped := executor.shape_of(plan := self._normalize(request))) is None:
-            return afresh(request)
+            return afresh(request, plan)
         shape, arguments = shaped
         reply = None
         if (statement := self._by_shape.get(shape)) is None:
-            is_small = _is_small(reply := afresh(request))
+            if not _is_fit(shape):
+                return afresh(request, plan)
+            statement = _Statement(shape)
+            reply = afresh(request, plan, partial(_first_run, executor, statement, arguments))
+            statement.is_small = _is_small(reply)
             # A warning quotes the constants and says where they stand, so a query with one is always compiled.
-            if reply.warnings or (arguments and not is_small) or not _is_fit(shape):
+            if reply.warnings or (arguments and not statement.is_small and statement.is_fit):
                 return reply
-            statement = self._by_shape[shape] = _Statement(shape, is_small)
+            self._by_shape[shape] = statement
             if len(self._by_shape) > _MOST_STATEMENTS:
                 self._by_shape.popitem(last=False)
         self._by_shape.move_to_end(shape)
@@ -102,7 +114,7 @@ class Statements:
             if len(self._by_frame) >= _MOST_STATEMENTS:
                 self._by_frame.clear()
             self._by_frame[use.text.frame] = use
-        return reply or self._run(executor, use, arguments, use.text.names, request) or afresh(request)
+        return reply or self._run(executor, use, arguments, use.text.names, request) or afresh(request, plan)
 
     def _run(
         self, executor: Executor, use: _Use, arguments: Sequence[str], names: Sequence[str], request: QueryRequest
@@ -150,9 +162,9 @@ class Statements:
         assert isinstance(worlds, Worlds)
         for token in written:
             if isinstance(token, tuple):
-                (number, filling), [start] = next(fillings), token
+                (number, filling), (start, depth) = next(fillings), token
                 if filling in use.arguments:
-                    steps = "".join(f"/{byte + 1}" for byte in os.urandom(8))
+                    steps = "".join(f"/{int.from_bytes(os.urandom(3)) + 1}" for _ in range(depth if start else 3))
                     # The letter keeps a string from passing for a number.
                     probes[filling := f"{start[1:]}{steps})" if start else f"x{steps}"] = number
                 token = f"<{filling}>" if start else f'"{filling}"'
@@ -164,6 +176,26 @@ class Statements:
             return ()
         is_same = probes.keys() <= set(arguments) and shape == use.statement.shape and not use.plan.has_ontology_tables
         return [probes.get(each, each) for each in arguments] if is_same else ()
+
+
+def _first_run(executor: Executor, statement: _Statement, arguments: Sequence[str], special: Plan) -> Reply:
+    """Preparing costs no more than running once, unless the answer turns out large. Only `run` warns of dimensions."""
+    shape = statement.shape
+    if executor.is_embedded and not shape.uses_dimensions and _looks_small(shape, bool(arguments)):
+        general = executor.compiler.specialize(shape, executor.view) if arguments else special
+        statement.runner = executor.prepare(general, len(arguments))
+        if outcome := statement.runner and statement.runner(arguments):
+            return Reply(special, *outcome)
+        statement.is_fit, statement.runner = False, None
+    return executor.run(special)
+
+
+def _looks_small(shape: Plan, has_arguments: bool) -> bool:
+    """A lookup may have many rows after all, which must show before much work is done."""
+    select = shape.select
+    if shape.form == "ASK" or (select.limit is not None and select.limit * len(shape.template or "1") <= SMALL_OUTPUT):
+        return True
+    return has_arguments and not select.order and not any(isinstance(each, Group) for each in descendants(select))
 
 
 def _text_of(request: QueryRequest) -> _Text:
@@ -180,7 +212,7 @@ def _text_of(request: QueryRequest) -> _Text:
         if (sign := token[:1]) in "?$" and len(token) > 1:
             frame.append(numbers.setdefault(token[1:], len(numbers)))
         elif sign in '"<' and (hole := _HOLE.fullmatch(token)):
-            frame.append((hole[1],))
+            frame.append((hole[1], token.count("/", hole.end(1)) if hole[1] else 0))
             fillings.append(token[1:-1])
         else:
             frame.append(token)

@@ -98,9 +98,11 @@ class Answer:
 
     def filled(self, text: str, starts: Sequence[str], end: str) -> str:
         """The rows of one of the `texts`, each cell after its column's start. No cell becomes a string of its own."""
-        separator = self.output.separator
-        fillings = (*starts[1:], end + starts[0]) * (text.count(separator) // len(starts))
-        return starts[0] + text.replace("%", "%%").replace(separator, "%s") % (*fillings[:-1], end)
+        # Formatting bytes takes half as long.
+        separator, row = self.output.separator, tuple(map(str.encode, (*starts[1:], end + starts[0])))
+        template = text.encode().replace(b"%", b"%%").replace(separator.encode(), b"%s")
+        fillings = row * (text.count(separator) // len(starts))
+        return starts[0] + (template % (*fillings[:-1], end.encode())).decode()
 
     def count(self) -> int:
         return sum(text.count(self.output.separator) for text in self.texts()) // (len(self.columns) or 1)

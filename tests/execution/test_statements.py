@@ -153,3 +153,62 @@ def test_a_prepared_query_sees_changed_files(tmp_path, mapping):
 def test_data_that_a_simple_schema_covers_is_not_outlined(db):
     db.query("SELECT ?a { ?p :Age ?a }")
     assert not db._dispatcher._session.executor.profile.outline.knows_children
+
+
+def test_a_lookup_is_translated_only_once(db, monkeypatch):
+    db.query("ASK {}")
+    template = 'SELECT ?id { ?p :FirstName "%" ; :id ?id }'
+    assert db.query(template.replace("%", "Alice")).serialize("csv") == b"id\r\np2\r\n"
+    monkeypatch.setattr("sparql2xq.execution.direct.emit", None)
+    assert db.query(template.replace("%", "John")).serialize("csv").split() == [b"id", b"p1", b"e2"]
+
+
+def test_a_first_lookup_with_a_large_answer_is_whole(tmp_path, mapping):
+    (tmp_path / "many.xml").write_text(f"<Persons>{'<Person><Age>1</Age></Person>' * 6000}<Person/></Persons>")
+    with sparql2xq.connect(tmp_path, mapping) as db:
+        db.query("ASK {}")
+        assert [len(db.query("SELECT ?p { ?p :Age 1 }")) for _ in range(2)] == [6000] * 2
+
+
+def test_elements_are_found_among_many_siblings_at_any_depth(tmp_path):
+    rows = ("".join(f"<c v='x{row}-{cell}'/>" for cell in range(1, 41 if row % 2 else 3)) for row in range(1, 41))
+    (tmp_path / "t.xml").write_text("<t v='x'>" + "".join(f"<r v='row'>{row}</r>" for row in rows) + "</t>")
+    found = {"": "x", "/40": "row", "/41": "", "/39/40": "x39-40", "/39/41": "", "/40/2": "x40-2", "/40/40": ""}
+    found |= {"/1/33": "x1-33", "/41/1": "", "/1/1/1": "", "/1" * 12: ""}
+    with sparql2xq.connect(tmp_path, base=BASE) as db:
+        for steps, value in [*found.items()] * 2:
+            result = db._query(f"SELECT ?v {{ <{BASE}t.xml#element(/1{steps})> :v ?v }}")
+            assert "".join(row.v for row in result) == value
+
+
+def test_two_elements_may_be_the_same_one_at_first(db):
+    template = "SELECT ?a ?b {{ <{0}persons.xml#element(/1/{1})> :id ?a . <{0}persons.xml#element(/1/{2})> :id ?b }}"
+    for first, second in [(1, 1), (1, 1), (2, 2), (1, 2), (2, 1), (1, 1)]:
+        [row] = db.query(template.format(BASE, first, second))
+        assert list(map(str, row)) == [("p1", "e1")[first - 1], ("p1", "e1")[second - 1]]
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        {"1.5": "1.5", "20": "20"},
+        {"1.5": "1.5", "1.50": "1.5", "3.0": "3", "0": "0", "-0.0": "0", " +010": "10"},
+        {"1.50": "1.5", "+1.5": "1.5", "1.50 ": "1.5", ".5": "0.5"},
+        {"1.50": "1.5", "n0": "n0", "1e0": "1e0"},
+    ],
+)
+def test_decimals_are_canonical_whatever_the_others_are_like(tmp_path, mapping, written):
+    people = "".join(f"<Employee><Salary>{text}</Salary></Employee>" for text in written)
+    (tmp_path / "pay.xml").write_text(f"<Persons>{people}</Persons>")
+    with sparql2xq.connect(tmp_path, mapping) as db:
+        for _ in range(3):
+            lines = db._query("SELECT ?s ?p { ?p :Salary ?s }").serialize("csv").decode().split()
+            assert [line.partition(",")[0] for line in lines[1:]] == list(written.values())
+
+
+def test_empty_and_unbound_cells_keep_their_places(tmp_path, mapping):
+    (tmp_path / "p.xml").write_text("<Persons><Person><LastName/></Person><Person><LastName/></Person></Persons>")
+    with sparql2xq.connect(tmp_path, mapping) as db:
+        for _ in range(3):
+            result = db._query("SELECT ?a ?b { ?p :LastName ?a OPTIONAL { ?p :NickName ?b } }")
+            assert [tuple(row) for row in result] == [(rdflib.Literal(""), None)] * 2

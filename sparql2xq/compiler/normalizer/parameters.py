@@ -22,6 +22,7 @@ def shape_of(plan: Plan, view: View, with_elements: bool) -> tuple[Plan, list[st
     `with_elements` makes arguments of the IRIs of elements too. Finding such an element takes an index that is kept.
     """
     arguments: list[str] = []
+    elements: dict[Iri, Parameter] = {}
 
     def lift(term: Constant) -> Constant:
         if isinstance(term, Literal) and ((term.datatype == STRING and term.lexical) or _is_small_integer(term)):
@@ -29,8 +30,10 @@ def shape_of(plan: Plan, view: View, with_elements: bool) -> tuple[Plan, list[st
             arguments.append(term.lexical)
             return Parameter(len(arguments), term.datatype)
         if with_elements and isinstance(term, Iri) and (element := ELEMENT_IRI.fullmatch(term.value)):
-            arguments.append(term.value)
-            return Parameter(len(arguments), document=element["document"])
+            if term not in elements:
+                arguments.append(term.value)
+                elements[term] = Parameter(len(arguments), None, element["document"], element["steps"].count("/"))
+            return elements[term]
         return term
 
     def lift_slot(slot: Slot) -> Slot:

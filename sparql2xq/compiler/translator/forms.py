@@ -7,6 +7,7 @@ from functools import partial
 from os.path import commonprefix
 
 from sparql2xq.base.records import dataclass
+from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import LANG_STRING, BlankNode, Iri, datatype_tag, tagged
 from sparql2xq.compiler.expressions.values import atomic
 from sparql2xq.compiler.plan import NONE, Group, Match, Node, Plan, Select, descendants, variables_of
@@ -25,6 +26,7 @@ from sparql2xq.syntax.xquery.program import Column
 _RESULTS = '<sparql xmlns="http://www.w3.org/2005/sparql-results#">'
 _BASEX_OPTIONS = "http://basex.org/modules/db"
 _POSITIONS = ("subject", "predicate", "object")
+_STRING = lazy_regex(r'"[^"]*"|string\(\$\w+\)')
 
 
 _Row = tuple[str, Sequence[Bound]]
@@ -117,18 +119,32 @@ def _is_resource(operand: Operand, blank: bool) -> str:
     return xq.call("exists", filtered(operand.code, test))
 
 
-def cells(answer: Solutions) -> tuple[str, tuple[Column, ...]]:
-    """The body that gives the answer as a store's cells, and their columns."""
+def cells(answer: Solutions, may_list: bool) -> tuple[str, tuple[Column, ...], bool]:
+    """The body that gives the answer as a store's cells, their columns, and whether it lists them as items.
+
+    Saxon writes a list sooner than it joins each row, unless a cell must be joined from pieces anyway.
+    """
     if answer.form == "ASK":
-        return f"concat({answer.flow.has_solution()}, $separator)", (Column("ask", "#boolean "),)
+        return f"concat({answer.flow.has_solution()}, $separator)", (Column("ask", "#boolean "),), False
     all_rows = [terms for leaf in answer.flow.leaves() for _, terms in answer.rows(leaf)]
     tags = [_common_tag([terms[index] for terms in all_rows], answer.view) for index in range(len(answer.names))]
+    sure = (_cell(term, tag) for terms in all_rows for term, tag in zip(terms, tags, strict=True) if term.certain)
+    is_listed = may_list and not answer.may_repeat and all(len(pieces) == 1 for pieces in sure)
 
     def row(terms: Sequence[Bound]) -> str:
         texts = [_cell(term, tag) for term, tag in zip(terms, tags, strict=True)] or [['""']]
+        if is_listed:
+            return xq.sequence(map(_one_string, texts))
         return xq.call("concat", *(part for text in texts for part in (*text, "$separator")))
 
-    return _all_rows(answer, row), tuple(map(Column, answer.names, tags))
+    body = _all_rows(answer, row)
+    return xq.sequence([body, '""']) if is_listed else body, tuple(map(Column, answer.names, tags)), is_listed
+
+
+def _one_string(pieces: Sequence[str]) -> str:
+    if len(pieces) > 1:
+        return xq.call("concat", *pieces)
+    return pieces[0] if _STRING.fullmatch(pieces[0]) else xq.call("string", pieces[0])
 
 
 def _common_tag(terms: Sequence[Bound], view: View | None) -> str | None:

@@ -30,6 +30,8 @@ class Parameter:
     datatype: str | None = None
     document: str | None = None
     """With no datatype, it is the IRI of an element of this document."""
+    depth: int = 0
+    """How far that element is below the root."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -145,8 +145,8 @@ class Module:
         code = "\n\n".join([answer, *own, "\n".join(given), *helpers, ending])
         return f'xquery version "3.1";\n{self._namespaces(code)}\n{code}\n'
 
-    def program(self, body: str, keep_indexes: bool) -> Program:
-        as_text = options(SERIALIZATION, {"method": "text", "item-separator": ""})
+    def program(self, body: str, keep_indexes: bool, is_listed: bool = False) -> Program:
+        as_text = options(SERIALIZATION, {"method": "text", "item-separator": "$separator" if is_listed else ""})
         return self._program(body, self._indexes if keep_indexes else set(), as_text)
 
     def routine(self, parameters: Sequence[str], body: str, keep_indexes: bool) -> Routine:

@@ -28,7 +28,10 @@ class Program:
     depends on the documents alone. The store may keep it until they change."""
     namespaces: str = ""
     interface: str = ""
-    """Declares the output as text, and the variables that come from the store. A store may write its own instead."""
+    """Declares the output as text, and the variables that come from the store. A store may write its own instead.
+
+    For a store that keeps indexes, the item separator may be `"$separator"`, which the store replaces with its own.
+    """
 
     @property
     def text(self) -> str:

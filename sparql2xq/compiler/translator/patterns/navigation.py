@@ -89,7 +89,7 @@ def locate(context: Compilation, flow: Flow, slot: Slot) -> tuple[Flow, HeldNode
     bound = flow.get(name) or flow.get(slot)
     assert bound is not None
     if not bound.kinds.only_nodes:
-        found, variable = as_node(context, bound), context.fresh(slot)
+        found, variable = as_node(context, bound, slot=slot), context.fresh(slot)
         flow, bound = flow.each(variable, found.operand.code, single=True), found.held_in(variable, True)
     if bound.seen_in != flow.graph or bound is not flow.get(name):
         flow = flow.bind(name, replace(bound, seen_in=flow.graph))

@@ -93,8 +93,9 @@ def _review(printed: bytes) -> None:
     if b"\tat net.sf.saxon." in printed:
         _, found, reason = printed.partition(b"IOException: ")
         raise OSError((reason if found else printed).partition(b"\n")[0].decode(errors="replace"))
-    with suppress(OSError):
-        os.write(_STDERR, _UNICODE_BLOCK_NOTICE.sub(b"", printed))
+    if printed:
+        with suppress(OSError):
+            os.write(_STDERR, _UNICODE_BLOCK_NOTICE.sub(b"", printed))
 
 
 def has_free_descriptors(below: int) -> bool:

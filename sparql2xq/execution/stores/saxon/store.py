@@ -86,11 +86,11 @@ class SaxonStore:
 
     def run(self, program: Program) -> Output:
         with LOCK:
-            return self._engine.serialize(program.text, self._variables_for(program))
+            return self._engine.serialize(_text(program), self._variables_for(program))
 
     def measure(self, program: Program) -> Output:
         with LOCK:
-            return self._engine.serialize_in_memory(program.text, self._variables_for(program))
+            return self._engine.serialize_in_memory(_text(program), self._variables_for(program))
 
     def prepare(self, routine: Routine) -> Prepared:
         """Saxon can keep a compiled query only as a function, whose value must pass through memory."""
@@ -98,7 +98,7 @@ class SaxonStore:
         text = _FUNCTION.format(signature=signature, body=routine.body, most=SMALL_OUTPUT)
         program = replace(routine.program, code=routine.program.code.removesuffix(routine.body) + text)
         with LOCK:
-            function = self._engine.evaluate(program.text, self._variables_for(program))
+            function = self._engine.evaluate(_text(program), self._variables_for(program))
 
         def call(arguments: Sequence[str]) -> Output | None:
             with LOCK:
@@ -153,6 +153,13 @@ class SaxonStore:
     def _index(self, program: Program) -> XdmValue:
         index = self._indexes.get(program)
         if index is None:
-            index = self._engine.evaluate(program.text, self._variables_for(program))
+            index = self._engine.evaluate(_text(program), self._variables_for(program))
             self._indexes.put(program, index, self._engine.evaluate(_INDEX_SIZE, {"index": index}).integer_value)
         return index
+
+
+def _text(program: Program) -> str:
+    """With the separator as a constant, which is quicker than a parameter. Saxon takes the character as it is."""
+    interface = program.interface.replace('"$separator"', f'"{SEPARATOR}"')
+    interface = interface.replace("$separator as xs:string external", f'$separator := "{SEPARATOR}"')
+    return program.namespaces + interface + program.code

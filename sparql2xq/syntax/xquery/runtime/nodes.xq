@@ -97,6 +97,13 @@ declare function local:child-at($parent as node()?, $position as xs:integer) as 
     else $parent ! $wide-children(generate-id(.))[$index le array:size(.)] ! .($index)
 };
 
+(: The next step on the way to an element's IRI. The map has the children of the wide elements of this level. :)
+declare function local:child-towards($parent as node()?, $iri as xs:string, $level as xs:integer, $wide as map(*)) {
+  let $position := xs:integer(tokenize(translate(substring-after($iri, "#element(/1"), "/)", "  "))[$level])
+  let $children := $parent ! $wide(generate-id())
+  return if (empty($children)) then $parent/*[$position] else $children[$position le array:size(.)] ! .($position)
+};
+
 declare function local:xsi-type($element as node()) as xs:QName? {
   $element/@xsi:type
   ! (try { resolve-QName(normalize-space(.), $element) } catch * { () })
