@@ -26,7 +26,14 @@ if TYPE_CHECKING:
     from sparql2xq.documents.reading.inclusion import with_likely_includes
     from sparql2xq.documents.reading.notices import Account, Accounts
     from sparql2xq.documents.reading.progress import with_progress
-    from sparql2xq.documents.reading.reader import Composed, Reader, have_variants, nothing_readable, reviewed
+    from sparql2xq.documents.reading.reader import (
+        Composed,
+        Reader,
+        among_others,
+        have_variants,
+        nothing_readable,
+        reviewed,
+    )
     from sparql2xq.documents.reading.rewriting import for_java
     from sparql2xq.documents.reading.scanning import Root, check, new_parser, read_root, scan, split_name, too_deep
     from sparql2xq.documents.skimming.collection import Surveyed

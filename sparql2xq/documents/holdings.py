@@ -16,7 +16,7 @@ from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.reading.lines import start_lines
 from sparql2xq.documents.reading.notices import Account, Accounts
 from sparql2xq.documents.reading.progress import with_progress
-from sparql2xq.documents.reading.reader import Reader, nothing_readable
+from sparql2xq.documents.reading.reader import Reader, among_others, nothing_readable
 from sparql2xq.documents.reading.scanning import LATE_MXML, read_root
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
@@ -67,7 +67,7 @@ class Holdings(Generic[Tree]):
         for source in with_progress(sources, self._options):
             entry = self._read(reader, source, None)
             if entry.fault and not self._options.skip_invalid:
-                raise entry.fault
+                raise among_others(entry.fault, len(sources))
             entries.append(entry)
         self._keep(entries)
         if sources and not self.loaded:

@@ -208,6 +208,20 @@ def test_a_slip_in_a_value_is_told(opened):
         assert not any(db.query(NAMES, context=f"platform={each}").warnings for each in ("linux", "mac"))
 
 
+def test_a_context_whose_markup_is_not_there_is_told(opened):
+    with opened('<r><p n="a" start="1990" platform="mac"/></r>', "dates", "dita") as db:
+        with pytest.warns(Sparql2xqWarning, match="hides nothing, since no element has .* @from or @to"):
+            db.query(NAMES, at=1980)
+        assert not db.query(NAMES, context="audience=admin, platform=mac").warnings
+
+
+def test_groups_of_dita_are_told(opened):
+    with opened('<r><p n="a" product="db(x y)"/><p n="b" platform="mac"/></r>', "dita") as db:
+        with pytest.warns(Sparql2xqWarning, match=r"@product has groups such as db\(\.\.\.\)"):
+            db.query(NAMES, context="product!=x")
+        assert not db.query(NAMES, context="platform=mac").warnings
+
+
 def test_a_period_must_not_end_before_it_starts(opened):
     with opened("<r/>", "dates") as db, pytest.raises(QueryError, match="1995/1990 ends before it starts"):
         db.query(NAMES, at="1995/1990")

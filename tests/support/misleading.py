@@ -38,7 +38,7 @@ DATA = {
         "a.xml": """<r>
 <item on="Wed, 13 Mar 2013 12:28:41 +0000" span="PT9M" duration="58:10" fee="5" by="ANN " top="Y"><cat>a</cat><cat>b</cat><part n="1"/><part n="1"/></item>
 <item on="Fri, 13 Feb 2015 22:38:52 GMT" span="PT1H2M" duration="01:02:03" fee="7" by="BOB" top="N"><cat>a</cat><part n="2"/></item>
-<user nick="Ann" since="March 3, 2020" term="P10Y" lap="PT10M" year="2004-05"/><user nick="Cy" since="April 1, 2021" term="P9Y" lap="PT09M" year="2007"/><user year="2009-01"/>
+<user nick="Ann" since="March 3, 2020" term="P10Y" lap="PT10M" year="2004-05"/><user nick="Cy" since="April 1, 2021" term="P9Y" lap="PT09M" year="2007"/><user year="2009-01"><sex value="F" by="x"/><size n="3"/></user>
 </r>"""
     },
     "folder": {
@@ -212,6 +212,14 @@ CASES = [
     Case("feed", "SELECT ?i { ?i :by ?n . ?u :nick ?n }", (':by has "ANN " and :nick has "Ann"', r'LCASE(REPLACE(STR(...), "\\s", ""))')),
     Case("feed", "SELECT ?i { ?i :by ?n . ?u :nick ?m FILTER(?n = ?m) }", ("so nothing joins",)),
     Case("feed", r'SELECT ?m { ?i :by ?n . ?u :nick ?m FILTER(LCASE(REPLACE(STR(?n), "\\s", "")) = LCASE(REPLACE(STR(?m), "\\s", ""))) }', rows="Ann"),
+    Case("feed", "SELECT ?v { ?u :year ?v FILTER(?v > 2005) } ORDER BY STR(?v)", ("always fails",), ("?v > 2005", "YEAR(sx:start(?v)) > 2005"), "2007 2009-01"),
+    Case("feed", 'SELECT ?y { ?u :year ?y ; :sex "F" }', ("no text",), (":sex", ":sex/:value"), "2009-01"),
+    Case("feed", 'SELECT ?s { ?u :sex ?s FILTER(?s = "F") }', ("no text",), (":sex", ":sex/:value"), "F"),
+    Case("feed", "SELECT ?s { ?u :sex ?s }", ("shows its IRI",), (":sex", ":sex/:value"), "F"),
+    Case("feed", "SELECT (SUM(?s) AS ?t) { ?u :size ?s }", ("no text",), (":size", ":size/:n"), "3"),
+    Case("feed", 'SELECT ?s { ?r :user ?s . ?s :nick "Ann" }'),
+    Case("feed", "SELECT ?v { ?d :r [ :value ?v ] }", ("can never match",), (":value", ":user/:sex/:value"), "F"),
+    Case("feed", r'SELECT ?n { ?u :nick ?n FILTER REGEX(?n, "\\bAnn") }', (r"write (^|\\W) or (\\W|$)",)),
     # Totals over multiplied rows
     Case("feed", "SELECT (SUM(?f) AS ?s) { ?i :fee ?f ; :cat ?c }", ("SUM counts ?f once for each :cat",), ("SUM(?f)", "SUM(?f + 0)"), "17"),
     Case("feed", "SELECT (AVG(?f) AS ?s) { ?i :fee ?f OPTIONAL { ?i :part/:n 1 } }", ("once for each :part", "FILTER EXISTS")),

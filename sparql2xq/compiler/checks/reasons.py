@@ -21,7 +21,7 @@ from sparql2xq.mapping.model import DOCUMENT, LiteralValue, XPath
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 
 _OBJECT = Variable(".object")
-_MOST_STEPS = 5
+_MOST_STEPS, _MOST_DEPTH = 5, 4
 _LAST_NAME = lazy_regex(r"[\w.-]*$")
 
 
@@ -150,16 +150,24 @@ class Reason:
         return f"That belongs to {self._checker.kinds(holders)}.{self._step_hint(self._predicate)}" if holders else ""
 
     def _step_hint(self, predicate: Iri) -> str:
-        """The children of the subject that have the property, if they are few."""
+        """The shortest ways down from the subject to the property, if they are few."""
         if self._subject not in self._domains or self._checker.steps_up_to(self._triple)[0] != self._triple:
             return ""
-        child, view = Variable(".child"), self._checker.actual
-        path: list[tuple[Slot, ...]] = [(self._subject, Variable(".step"), child), (child, predicate, _OBJECT)]
-        found = narrow(path, self._domains, view).candidates
-        steps = sorted({each.predicate for each in found[0] if isinstance(each.predicate, str)}) if all(found) else []
-        names = "|".join(self._checker.term(Iri(each)) for each in steps)
-        written = f"({names})" if len(steps) > 1 else names
-        return f" Did you mean {written}/{self._name}?" if 0 < len(steps) <= _MOST_STEPS else ""
+        path: list[tuple[Slot, ...]] = []
+        for depth in range(_MOST_DEPTH):
+            child = Variable(f".child{depth}")
+            path.append((path[-1][2] if path else self._subject, Variable(f".step{depth}"), child))
+            if all(
+                found := narrow([*path, (child, predicate, _OBJECT)], self._domains, self._checker.actual).candidates
+            ):
+                steps = [
+                    sorted({each.predicate for each in one if isinstance(each.predicate, str)}) for one in found[:-1]
+                ]
+                names = ("|".join(self._checker.term(Iri(each)) for each in step) for step in steps)
+                written = "/".join(f"({each})" if "|" in each else each for each in names)
+                is_few = all(0 < len(each) <= _MOST_STEPS for each in steps)
+                return f" Did you mean {written}/{self._name}?" if is_few else ""
+        return ""
 
     def _where_named(self, source: TripleSource) -> TripleSource:
         """Without the places that only admit it under a wildcard."""

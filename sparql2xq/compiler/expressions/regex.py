@@ -20,6 +20,7 @@ _PATTERN_ERRORS = "*:FORX0002 | *:FORX0003 | *:FORX0004"
 _ATOM = r"([^\\\[\](){}?*+^$|]|\\[dswDSW.\\()\[\]?*+|]|\[\^?(a-z|A-Z|0-9|[\w .,])+\])"
 _PLAIN = lazy_regex(rf"([$^|]|{_ATOM}([?*+]|\{{[0-9]{{1,3}}\}})?)*")
 _UNPORTABLE = lazy_regex(r"-\]|\w-\w-|\\\s*[bB]|\(\s*\?(?!:)")
+_FOREIGN = {r"\b": r" For the edge of a word, write (^|\\W) or (\\W|$).", "(?i)": ' Give "i" as the flags.'}
 _REPLACEMENT = lazy_regex(r"([^\\$]|\\[\\$]|\$[0-9])*")
 
 
@@ -111,5 +112,6 @@ def _check_pattern(call: Invocation, source: str, flags: str) -> re.Pattern[str]
         with warnings.catch_warnings(action="ignore"):
             return re.compile(translate_pattern(source, xsd_version="1.1"))
     except (RegexError, re.error, OverflowError, RecursionError) as error:
-        call.warn(f'{call.name} always fails: "{source}" is not an XPath regular expression ({error}).')
+        hint = "".join(way for form, way in _FOREIGN.items() if form in source)
+        call.warn(f'{call.name} always fails: "{source}" is not an XPath regular expression ({error}).{hint}')
         return None

@@ -277,6 +277,12 @@ def reviewed(sources: Sequence[Source], options: ReadOptions) -> list[Source]:
     return [source for source in sources if source not in accounts.included]
 
 
+def among_others(fault: DocumentError, count: int) -> DocumentError:
+    """The error for a bad file that is one of so many."""
+    hint = "\n".join(filter(None, [fault.hint, "--skip-invalid (skip_invalid=True) goes on without such files."]))
+    return type(fault)(fault.cause, fault.source, fault.line, fault.column, hint) if count > 1 else fault
+
+
 def nothing_readable(faults: Sequence[DocumentError]) -> DocumentError:
     """The error for when skipping bad files has left none."""
     first = faults[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
@@ -51,7 +52,7 @@ from sparql2xq.execution.advice.doubts import (
     unless_false,
 )
 from sparql2xq.execution.advice.probing import Rows, names_a_version
-from sparql2xq.execution.advice.reasons import reason
+from sparql2xq.execution.advice.reasons import reason, way_to_attribute
 from sparql2xq.execution.advice.remedies import Remedies, Trial, padded
 from sparql2xq.execution.requests import Reply
 from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Expression, Variable
@@ -320,11 +321,16 @@ class _Failure:
             [each] if is_sound or not read_by(each) else remedies.numbers(each, datatypes)
             for each, is_sound in zip(arguments, sound, strict=True)
         ]
-        return [tuple(each[min(n, len(each) - 1)] for each in columns) for n in range(max(map(len, columns)))]
+        ways = [tuple(each[min(n, len(each) - 1)] for each in columns) for n in range(max(map(len, columns)))]
+        if is_comparison and any(isinstance(a, Literal) and re.fullmatch("[12][0-9]{3}", a.lexical) for a in arguments):
+            ways.append(tuple(call("YEAR", remedies.date(each)) if read_by(each) else each for each in arguments))
+        return ways
 
     def _tell_always(self, value: Expression, _found: Rows) -> str | None:
         """The compiler knows that the call cannot work. The data shows why not, and what would."""
         scrutiny, site, said = self._scrutiny, self._site, self._scrutiny.said(self._site.at)
+        if way := "".join(way_to_attribute(scrutiny, each) for each in scrutiny.sources(value, self._rows)[-1:]):
+            return said.partition(". ")[0].removesuffix(".") + f".{way}"
         remedies = Remedies(scrutiny, rows := self._use.kept(*self._given))
         if not (options := self._options(remedies)):
             # The engine has the last word on a regular expression.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from sparql2xq.base.records import replace
-from sparql2xq.base.terms import BOOLEAN, DECIMAL, Iri, Literal, Term
+from sparql2xq.base.terms import BOOLEAN, DECIMAL, Iri, Literal
 from sparql2xq.compiler import INSTANTS, ORDERED, TEXTS, Family, families, literals_of
 from sparql2xq.compiler.plan import (
     Closure,
@@ -36,8 +36,7 @@ from sparql2xq.execution.advice.doubts import (
 )
 from sparql2xq.execution.advice.orders import by_parts, may_be_figures, text_orders
 from sparql2xq.execution.advice.probing import OBJECT, Rows, names_a_version, values_of
-from sparql2xq.execution.advice.reasons import reason
-from sparql2xq.mapping.model import SELF, Constant, Place
+from sparql2xq.execution.advice.reasons import contents, reason, way_to_attribute
 from sparql2xq.syntax.sparql.algebra import Aggregate, Variable
 
 _LOST_ZERO, _LATE_VERSION = Literal(r"\.[0-9]*[1-9]0+$"), Literal(r"\.[1-8][0-9]+$")
@@ -79,7 +78,7 @@ def _with_reason(scrutiny: Scrutiny, triple: Match, said: str, _found: Rows) -> 
         is_there = scrutiny.prober.rows_exist(Filter(values, call("=", OBJECT, Literal(triple.object.lexical))))
         if not is_there and (found := scrutiny.witness(values, OBJECT)):
             return f"{fault} Its values are like {scrutiny.show(found[0] or OBJECT)}{found[1]}."
-    why = "" if "--fit-types" in said else reason(scrutiny, triple)
+    why = "" if "--fit-types" in said else way_to_attribute(scrutiny, triple) or reason(scrutiny, triple)
     return said + why if why else None
 
 
@@ -122,7 +121,7 @@ def _node_as_text(scrutiny: Scrutiny, use: Use) -> Iterator[Doubt]:
     if any(each.tree or not isinstance(each.predicate, Iri) for each in giving) or scrutiny.said(giving[-1].at):
         return
     kinds = scrutiny.kinds(variable, use.spot.rows)
-    texts = [_contents(view.layout.model.places.get(each), use) for each in sorted(kinds.places)]
+    texts = [contents(view.layout.model.places.get(each), use.how == "GROUP BY") for each in sorted(kinds.places)]
     if not all(texts) or (use.how == "SELECT" and not scrutiny.is_inferred and _shows_nodes(scrutiny, variable)):
         return
 
@@ -136,17 +135,6 @@ def _node_as_text(scrutiny: Scrutiny, use: Use) -> Iterator[Doubt]:
         return f"{fault}{reason(scrutiny, giving[0])} Write {way}.{order}"
 
     yield Doubt({variable}, use.at or giving[0].at, None, tell)
-
-
-def _contents(place: Place | None, use: Use) -> list[Term]:
-    """The property of its text. A grouping may also mean an attribute, as that of `<sex value="F"/>`."""
-    if place is None:
-        return []
-    texts = (each for each in place.assertions for value in each.objects if getattr(value, "text", None) == SELF)
-    found = [predicate.term for each in texts for predicate in each.predicates if isinstance(predicate, Constant)]
-    if not found and use.how == "GROUP BY" and all(edge.axis == "attribute" for edge in place.edges):
-        return [Iri(each) for edge in place.edges for each in edge.properties if isinstance(each, str)]
-    return found
 
 
 def _shows_nodes(scrutiny: Scrutiny, but: Variable) -> bool:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from sparql2xq.base.names import XML, Name
-from sparql2xq.base.terms import RDF_VALUE, STRING, Iri, Literal
+from sparql2xq.base.terms import RDF_VALUE, STRING, Iri, Literal, Term
 from sparql2xq.compiler import union_of
 from sparql2xq.compiler.plan import Bgp, Filter, Match, Node, descendants
 from sparql2xq.execution.advice.doubts import Scrutiny, call
 from sparql2xq.execution.advice.probing import OBJECT, SUBJECT, name_of, values_of
+from sparql2xq.mapping.model import SELF, Constant, Place
 from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable
 
 _MOST_EDGES = 3
@@ -45,6 +46,31 @@ def reason(scrutiny: Scrutiny, triple: Match, is_date: bool = False) -> str:
                 way = " Some parents have no such value: --fit-types (fit_types=True) types these apart." * is_pooled
                 return f" {name} is a string, as {scrutiny.show(found[0] or value)}{found[1]} is no plain {noun}.{way}"
     return ""
+
+
+def contents(place: Place | None, may_be_any: bool) -> list[Term]:
+    """The property of its text, or else of an attribute that stands for that, as in `<sex value="F"/>`."""
+    if place is None:
+        return []
+    texts = (each for each in place.assertions for value in each.objects if getattr(value, "text", None) == SELF)
+    found = [predicate.term for each in texts for predicate in each.predicates if isinstance(predicate, Constant)]
+    edges = [edge for edge in place.edges if edge.axis == "attribute"]
+    named = [edge for edge in edges if isinstance(edge.test, Name) and edge.test.local.lower() in ("value", "val")]
+    edges = named or (edges if may_be_any and len(edges) == len(place.edges) else [])
+    return found or [Iri(each) for edge in edges for each in edge.properties if isinstance(each, str)]
+
+
+def way_to_attribute(scrutiny: Scrutiny, triple: Match) -> str:
+    """A sentence, if the triple's object is an element whose content is in its attributes."""
+    if not isinstance(triple.predicate, Iri) or triple.tree:
+        return ""
+    view = scrutiny.view
+    kinds = union_of(map(view.object_kinds, triple.sources or view.with_predicate(triple.predicate.value)))
+    steps = [step for each in sorted(kinds.places) for step in contents(view.layout.model.places.get(each), True)]
+    if not (kinds.only_nodes and steps) or Iri(RDF_VALUE) in steps:
+        return ""
+    paths = dict.fromkeys(f"{scrutiny.show(triple.predicate)}/{scrutiny.show(each)}" for each in steps)
+    return f" It has attributes and no text. Write {' or '.join(list(paths)[:_MOST_EDGES])}."
 
 
 def _matches(value: Expression, form: str) -> Call:

@@ -39,7 +39,7 @@ def equal_values(scrutiny: Scrutiny) -> Iterator[Doubt]:
         for _, total in spot.node.aggregates if isinstance(spot.node, Group) else ():
             if total.function in ("SUM", "AVG", "COUNT") and total.argument is not None and not total.distinct:
                 for triple in scrutiny.sources(total.argument, spot.rows):
-                    if triple.origin is None and _gives_literals(triple) and any(map(_may_repeat, triple.sources)):
+                    if triple.origin is None and _gives_literals(triple) and any(map(may_repeat, triple.sources)):
                         yield from _of_total(scrutiny, total, triple, spot.around(spot.rows))
 
 
@@ -47,7 +47,7 @@ def _gives_literals(triple: Match) -> bool:
     return isinstance(triple.object, Variable) and bool(triple.found and triple.found[triple.object].datatypes)
 
 
-def _may_repeat(source: TripleSource) -> bool:
+def may_repeat(source: TripleSource) -> bool:
     match source.object:
         case Arc(edge):
             is_list = isinstance(edge.target, LiteralRule) and edge.target.is_list

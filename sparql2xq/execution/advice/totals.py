@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence, Set
 from functools import partial
 
 from sparql2xq.base.terms import INTEGER, Iri, Literal
-from sparql2xq.compiler import Arc, TripleSource
 from sparql2xq.compiler.plan import Bgp, Filter, Group, Match, Minus, Node, Select, read_by, variables_among
 from sparql2xq.execution.advice.doubts import Doubt, Scrutiny, Spot, call
 from sparql2xq.execution.advice.probing import OBJECT, SUBJECT, Rows
+from sparql2xq.execution.advice.repeats import may_repeat
 from sparql2xq.syntax.sparql.algebra import Aggregate, Call, Variable
 
 _ZERO, _ONE, _COUNT = Literal("0", INTEGER), Literal("1", INTEGER), Variable("....count")
@@ -32,17 +32,13 @@ def _of_total(scrutiny: Scrutiny, total: Aggregate, spot: Spot) -> Iterator[Doub
     for each in () if read_by(value) <= keys else triples:
         if each.subject not in below or not isinstance(each.object, Variable) or each.object in used or each.origin:
             continue
-        repeats = isinstance(each.predicate, Iri) and any(map(_may_repeat, each.sources))
+        repeats = isinstance(each.predicate, Iri) and any(map(may_repeat, each.sources))
         if repeats and (total.function != "COUNT" or scrutiny.kinds(value, spot.rows).only_nodes):
             by = sorted(variables_among({*way, *keys, each.subject}) & spot.rows.possible, key=lambda one: one.name)
             many = _several(spot.around(Filter(spot.rows, call("BOUND", value))), by, each.object)
             screen = _several(Bgp((Match(SUBJECT, each.predicate, OBJECT),)), [SUBJECT], OBJECT)
             tell = partial(_tell, scrutiny, total, each)
             yield Doubt({(value, "multiplied")}, total.at, Select(many, (), limit=1), tell, (screen,))
-
-
-def _may_repeat(source: TripleSource) -> bool:
-    return isinstance(source.object, Arc) and source.object.edge.axis == "child" and source.object.edge.repeats
 
 
 def _joined(node: Node) -> Iterator[Match]:

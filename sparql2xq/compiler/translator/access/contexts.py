@@ -83,6 +83,11 @@ class Contexts:
         is_unreadable = 'normalize-space() ne "" and empty(local:time-unit(.))'
         return texts if texts == xq.EMPTY else filtered(xq.call("distinct-values", texts), is_unreadable)
 
+    def is_used(self, rule: Rule) -> str:
+        """Code for whether it limits the worlds of any element."""
+        is_by_name = isinstance(rule, TokenRule) and rule.absent == "none"
+        return xq.call("exists", self._elements(rule, *([] if is_by_name else rule.marks)))
+
     def rivals(self, rule: LanguageRule) -> str:
         """Code for an array of elements for each group that has a tag."""
         parents = f"{xq.operand(self._elements(rule, rule.text))}/parent::*"
