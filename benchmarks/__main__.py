@@ -7,6 +7,7 @@ import pickle
 import re
 import sys
 import time
+from dataclasses import replace
 
 from benchmarks.contest import Disagreement
 from benchmarks.datasets import WORKLOADS
@@ -30,6 +31,7 @@ def main() -> None:
             if name in options.without
             else _report(name, settings, options.reuse)
         )
+        found.targets = [replace(each, topic=MEASURES[_BY_NAME[name]]) for each in found.targets]
         print(found.details(), flush=True)
         report.extend(found)
     print(report.summary())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 
 
 class Unavailable(Exception):
@@ -20,6 +21,12 @@ class Target:
     note: str = ""
     is_upper_bound: bool = False
     """The other side was stopped early, so the true ratio is smaller."""
+    topic: str = "Targets"
+
+    @property
+    def row(self) -> tuple[str, ...]:
+        result = ("at most " if self.is_upper_bound else "") + times(self.ratio)
+        return self.name, result, "≤ " + times(self.limit), self.verdict, self.note
 
     @property
     def verdict(self) -> str:
@@ -65,20 +72,10 @@ class Report:
         self.omissions += other.omissions
 
     def summary(self) -> str:
-        rows = [
-            (
-                target.name,
-                ("at most " if target.is_upper_bound else "") + times(target.ratio),
-                "≤ " + times(target.limit),
-                target.verdict,
-                target.note,
-            )
-            for target in self.targets
-        ]
-        table = Table("Targets", ("Measure", "Result", "Target", "Verdict", "Note"), rows)
-        return table.markdown().partition("\n\n")[2] + "".join(
-            f"\nNot measured: {omission}.\n" for omission in self.omissions
-        )
+        header = ("Measure", "Result", "Target", "Verdict", "Note")
+        topics = groupby(self.targets, lambda target: target.topic)
+        tables = [Table(topic, header, [each.row for each in targets]).markdown() for topic, targets in topics]
+        return "\n".join([*tables, *(f"Not measured: {omission}.\n" for omission in self.omissions)])
 
     def details(self) -> str:
         return "\n".join(table.markdown() for table in self.tables if table.rows)

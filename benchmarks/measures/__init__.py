@@ -34,33 +34,13 @@ from benchmarks.measures import (
     warm,
 )
 
-MEASURES = (
-    script,
-    new_texts,
-    warm,
-    small_commands,
-    tree,
-    shortcuts,
-    checks,
-    first_answer,
-    morph_kgc,
-    memory,
-    scaling,
-    translation,
-    streaming,
-    generation,
-    large_schemas,
-    mapping,
-    reasoning,
-    thesaurus,
-    existentials,
-    context,
-    history,
-    together,
-    mql,
-    load,
-    notations,
-    throughput,
-    basex,
-    large_data,
-)
+TOPICS = {
+    "One command": (script, small_commands, first_answer, morph_kgc),
+    "New queries on a connection": (new_texts, checks, translation),
+    "Warm queries": (warm, tree, shortcuts, basex),
+    "Size and memory": (memory, scaling, streaming, large_data),
+    "Schemas, mappings and reasoning": (generation, large_schemas, mapping, reasoning, thesaurus, existentials),
+    "Contexts and time": (context, together, history, mql, notations),
+    "The endpoint": (load, throughput),
+}
+MEASURES = {measure: topic for topic, measures in TOPICS.items() for measure in measures}
