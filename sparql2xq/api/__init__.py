@@ -9,24 +9,21 @@ from typing import TYPE_CHECKING
 from sparql2xq.base.doors import lazy_names
 
 if TYPE_CHECKING:
+    from sparql2xq.api.additions import (
+        for_documents,
+        linked_for,
+        read_graphs,
+        settled,
+        with_dimensions,
+        with_graphs,
+        with_reasoning,
+        without_graphs,
+    )
     from sparql2xq.api.arguments import AnyPath, Paths, check_namespace, listed, optional_path
     from sparql2xq.api.connection import Connection, connect, dispatcher_of
     from sparql2xq.api.dispatcher import Dispatcher
     from sparql2xq.api.histories import fold_history, history, misuse
-    from sparql2xq.api.mapping import (
-        Mapping,
-        for_documents,
-        linked_for,
-        model_of,
-        read_graphs,
-        settled,
-        unadapted,
-        with_dimensions,
-        with_graphs,
-        with_links,
-        with_reasoning,
-        without_graphs,
-    )
+    from sparql2xq.api.mapping import Mapping, model_of, unadapted, with_links
     from sparql2xq.api.mql import MqlTranslation, answer_mql
     from sparql2xq.api.queries import bound_terms, issue
     from sparql2xq.api.reducer import Reduction, Unwritable

@@ -9,9 +9,10 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from sparql2xq import execution
+from sparql2xq.api.additions import read_graphs
 from sparql2xq.api.arguments import AnyPath, Paths, Progress, listed, optional_path
 from sparql2xq.api.dispatcher import Dispatcher
-from sparql2xq.api.mapping import Mapping, read_graphs
+from sparql2xq.api.mapping import Mapping
 from sparql2xq.api.queries import Bindings, bound_terms, issue
 from sparql2xq.api.session import Recipe, Session
 from sparql2xq.api.worlds import ContextGiven, TimeGiven, chosen_worlds

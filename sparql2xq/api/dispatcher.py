@@ -8,7 +8,8 @@ from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from sparql2xq import execution
-from sparql2xq.api.mapping import Mapping, has_stale_lists, settled
+from sparql2xq.api.additions import has_stale_lists, settled
+from sparql2xq.api.mapping import Mapping
 from sparql2xq.api.session import Recipe, Session
 from sparql2xq.base.records import replace
 from sparql2xq.execution import Data, Limits, Permit, QueryRequest, Worlds, open_executor

@@ -7,18 +7,9 @@ from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 from sparql2xq import execution
+from sparql2xq.api.additions import with_dimensions, with_graphs, with_reasoning
 from sparql2xq.api.arguments import Paths, check_namespace, listed
-from sparql2xq.api.mapping import (
-    Mapping,
-    adapted,
-    as_mapping,
-    check_fit_types,
-    has_links,
-    with_dimensions,
-    with_graphs,
-    with_links,
-    with_reasoning,
-)
+from sparql2xq.api.mapping import Mapping, adapted, as_mapping, check_fit_types, has_links, with_links
 from sparql2xq.api.queries import read_query
 from sparql2xq.base.records import dataclass, replace
 from sparql2xq.compiler import Compiler, format_sections, plan_sections, unused_bindings

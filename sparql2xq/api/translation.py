@@ -5,17 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sparql2xq import execution
+from sparql2xq.api.additions import read_graphs, with_dimensions, with_graphs, with_reasoning
 from sparql2xq.api.arguments import Paths, listed
-from sparql2xq.api.mapping import (
-    Mapping,
-    as_mapping,
-    has_links,
-    linked,
-    read_graphs,
-    with_dimensions,
-    with_graphs,
-    with_reasoning,
-)
+from sparql2xq.api.mapping import Mapping, as_mapping, has_links, linked
 from sparql2xq.api.queries import Bindings, check_text, issue, read_query
 from sparql2xq.api.worlds import ContextGiven, TimeGiven, chosen_worlds
 from sparql2xq.base.iris import check_base

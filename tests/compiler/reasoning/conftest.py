@@ -4,7 +4,7 @@ from contextlib import ExitStack
 import pytest
 
 import sparql2xq
-from sparql2xq.api.mapping import with_reasoning
+from sparql2xq.api.additions import with_reasoning
 from tests.compiler.reasoning.graphs import PREFIXES, TRIX, trix_text
 from tests.support.environment import EXAMPLES
 

@@ -6,7 +6,7 @@ import pytest
 import rdflib
 
 import sparql2xq
-from sparql2xq.api.mapping import with_reasoning
+from sparql2xq.api.additions import with_reasoning
 from sparql2xq.cli.main import run
 from tests.compiler.reasoning.graphs import NAMESPACE, PREFIXES, rows
 from tests.support.basex import running_server
