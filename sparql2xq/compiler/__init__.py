@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from sparql2xq.compiler.explanation import Sections, format_sections, plan_sections, xquery_sections
     from sparql2xq.compiler.expressions.casts import CAST_DATATYPES
     from sparql2xq.compiler.expressions.families import INSTANTS, ORDERED, TEXTS, Family, families
-    from sparql2xq.compiler.expressions.kinds import Operands, Typing, bound_by_caller, typed, visible
+    from sparql2xq.compiler.expressions.kinds import Typing, bound_by_caller, typed, visible
     from sparql2xq.compiler.expressions.periods import DATE_FORMS
     from sparql2xq.compiler.mql.checks import mql_warnings
     from sparql2xq.compiler.mql.doubts import mql_doubts
@@ -41,9 +41,9 @@ if TYPE_CHECKING:
     from sparql2xq.compiler.translator.patterns.compilation import Strategy
     from sparql2xq.compiler.translator.tally import tally_program
     from sparql2xq.compiler.view.kinds import ANY_DATATYPE, Kinds, Operand, literals_of, union_of
-    from sparql2xq.compiler.view.layout import Arc, Layout, Trust, by_rank
+    from sparql2xq.compiler.view.layout import Arc, Layout, Trust
     from sparql2xq.compiler.view.narrowing import narrow
-    from sparql2xq.compiler.view.representation import distinct_terms, key
+    from sparql2xq.compiler.view.representation import key
     from sparql2xq.compiler.view.sources import LinkTargets, TripleSource, View
     from sparql2xq.compiler.view.statistics import Statistics, one_cell
     from sparql2xq.compiler.view.value_kinds import ANY_ELEMENT

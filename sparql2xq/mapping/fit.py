@@ -7,13 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from sparql2xq.base.names import Name
-from sparql2xq.documents import (
-    Reader,
-    ReadOptions,
-    RootCheck,
-    Source,
-    read_root,
-)
+from sparql2xq.documents import Reader, ReadOptions, RootCheck, Source, read_root
 from sparql2xq.errors import DocumentError
 from sparql2xq.mapping.envelopes import describes_documents, payload_names, with_envelopes
 from sparql2xq.mapping.model import DOCUMENT, MappingModel, Selection, document_pattern

@@ -355,14 +355,15 @@ class MappingModel:
     namespace: str | None = field(default=None, compare=False)
     """That of the schema which the user named. It serves messages alone."""
     has_path_sets: bool = field(default=False, compare=False)
-    """If so, a schema or an ontology can give it datatypes."""
+    """Path sets take their datatypes from a schema or an ontology."""
     asked: Answers = field(default_factory=dict, compare=False)
-    """With the answers that it was read with. If the data gives others, it is read again."""
+    """Its questions, with the answers that it was read with. If the data gives others, it is read again."""
     gaps: tuple[MappingError, ...] = field(default=(), compare=False)
     """What the data must supply before it can be used."""
     refused: tuple[Refused, ...] = field(default=(), compare=False)
+    """Its XPaths that may not run."""
     code_lists: tuple[Stamp, ...] = field(default=(), compare=False)
-    """Their files, as they were when it was read."""
+    """The CSV and JSON files that it holds tables of, as they were when it was read."""
     ontology: Callable[[], Sequence[Triple]] = field(default=no_ontology, compare=False)
     """Called only when the ontology is needed, since a large one is slow to build or read. It caches its result."""
     _leaves: dict[str, tuple[Target, ...]] = field(default_factory=dict, init=False, compare=False, repr=False)

@@ -5,10 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 from sparql2xq.base.records import dataclass
-from sparql2xq.compiler.plan.expressions import (
-    WORLDS,
-    Variables,
-)
+from sparql2xq.compiler.plan.expressions import WORLDS, Variables
 from sparql2xq.compiler.plan.nodes import Bgp, Extend, Match, Select, Unary
 from sparql2xq.syntax.sparql.algebra import Variable
 

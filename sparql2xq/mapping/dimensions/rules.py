@@ -129,7 +129,7 @@ class Dimensions:
     has_moves: bool = False
     """Some element of a history has moved among its siblings."""
     unadapted: MappingModel | None = field(default=None, compare=False, repr=False)
-    """Then the mapping as it was before it was adapted to that."""
+    """If `encoded`, the mapping as it was before it was adapted to the encoding."""
 
     @cached_property
     def names(self) -> tuple[str, ...]:

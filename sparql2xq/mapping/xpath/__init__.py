@@ -1,1 +1,3 @@
-"""A mapping's XPaths: `check` refuses, `names` resolves names, `facts` analyses and `errors` adds guards."""
+"""A mapping's XPaths: `check` refuses, `names` resolves names, `facts` analyses, `errors` adds guards, and
+`rewriting` makes one of another.
+"""

@@ -92,6 +92,12 @@ def test_a_binding_restricts_a_block_in_a_graph(opened):
         assert lines(db, query, bindings={"c": "time=1996"}) == ["B"]
 
 
+def test_a_longer_tag_with_a_modifier_wins_in_a_block_as_in_a_context(opened):
+    with opened('<r><t xml:lang="be_BY@latin" n="A"/><t xml:lang="en" n="B"/></r>', dimensions="lang") as db:
+        block = 'SELECT ?n { SERVICE sx:together { [] :n ?n . sx:this dim:lang "be@latin" } }'
+        assert lines(db, block) == lines(db, "SELECT ?n { [] :n ?n }", context="lang=be@latin") == ["A"]
+
+
 def test_a_pointer_leads_further_only_where_the_near_target_is_gone(opened):
     with opened(PEOPLE, OTHERS, links=True) as db:
         assert when(db, "?a ?b", "[:n ?a] :l/:ref_target/:n ?b .") == [

@@ -6,19 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.terms import STRING, Iri, Literal
-from sparql2xq.compiler.plan import (
-    MEET,
-    NONE,
-    WHERE,
-    WORLDS,
-    Each,
-    Filter,
-    Group,
-    Node,
-    Plan,
-    Together,
-    Variables,
-)
+from sparql2xq.compiler.plan import MEET, NONE, WHERE, WORLDS, Each, Filter, Group, Node, Plan, Together, Variables
 from sparql2xq.compiler.view.kinds import literals_of
 from sparql2xq.compiler.view.sources import View
 from sparql2xq.errors import UnsupportedQueryError

@@ -4,17 +4,8 @@ from __future__ import annotations
 
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import SX, Iri, Literal
-from sparql2xq.compiler.plan import (
-    Each,
-    Node,
-    calls_in,
-    reads_xml,
-    tested_by,
-)
-from sparql2xq.compiler.rewrite.worlds.block import (
-    Block,
-    Rows,
-)
+from sparql2xq.compiler.plan import Each, Node, calls_in, reads_xml, tested_by
+from sparql2xq.compiler.rewrite.worlds.block import Block, Rows
 from sparql2xq.compiler.view.kinds import ANY_TERM
 from sparql2xq.syntax.sparql.algebra import Call, Exists, Expression, Variable
 

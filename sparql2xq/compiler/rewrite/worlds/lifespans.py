@@ -7,19 +7,8 @@ from collections.abc import Iterator, Sequence
 from sparql2xq.base.contexts.domains import NOW, START, TIME, Time
 from sparql2xq.base.contexts.specifiers import Specifier
 from sparql2xq.base.terms import BOOLEAN, RDF_TYPE, Iri, Literal
-from sparql2xq.compiler.plan import (
-    Bgp,
-    Filter,
-    Match,
-    Node,
-    Plan,
-    all_of,
-    with_parts,
-)
-from sparql2xq.compiler.rewrite.worlds.block import (
-    ALL_WORLDS,
-    worlds_of,
-)
+from sparql2xq.compiler.plan import Bgp, Filter, Match, Node, Plan, all_of, with_parts
+from sparql2xq.compiler.rewrite.worlds.block import ALL_WORLDS, worlds_of
 from sparql2xq.compiler.view.kinds import ANY_TERM
 from sparql2xq.mapping import Lifespan
 from sparql2xq.syntax.sparql.algebra import Call, Expression, Variable

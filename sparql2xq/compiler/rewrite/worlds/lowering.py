@@ -17,13 +17,7 @@ from sparql2xq.compiler.plan import (
     Together,
     with_children,
 )
-from sparql2xq.compiler.rewrite.worlds.block import (
-    ALL_WORLDS,
-    Block,
-    Need,
-    Rows,
-    with_worlds,
-)
+from sparql2xq.compiler.rewrite.worlds.block import ALL_WORLDS, Block, Need, Rows, with_worlds
 from sparql2xq.compiler.rewrite.worlds.operators import rows_of
 from sparql2xq.compiler.view.sources import View
 from sparql2xq.syntax.sparql.algebra import Call

@@ -4,22 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sparql2xq.compiler.plan import (
-    Bgp,
-    Each,
-    Filter,
-    Match,
-    MatchInWorlds,
-    in_name_order,
-    joined,
-)
-from sparql2xq.compiler.rewrite.worlds.block import (
-    STRINGS,
-    Block,
-    Need,
-    Rows,
-    as_expression,
-)
+from sparql2xq.compiler.plan import Bgp, Each, Filter, Match, MatchInWorlds, in_name_order, joined
+from sparql2xq.compiler.rewrite.worlds.block import STRINGS, Block, Need, Rows, as_expression
 from sparql2xq.compiler.rewrite.worlds.expressions import in_one_world
 from sparql2xq.compiler.rewrite.worlds.lifespans import lifespans_of
 from sparql2xq.compiler.view.kinds import ANY_TERM

@@ -9,13 +9,8 @@ from sparql2xq.compiler.translator.access.values import Terms, ValueReader, uniq
 from sparql2xq.compiler.view.kinds import NOTHING, Kinds, Operand
 from sparql2xq.compiler.view.layout import Known, Layout
 from sparql2xq.compiler.view.representation import compound_key, distinct_terms, key
-from sparql2xq.compiler.view.value_kinds import (
-    values_kinds,
-)
-from sparql2xq.mapping.model import (
-    Link,
-    Value,
-)
+from sparql2xq.compiler.view.value_kinds import values_kinds
+from sparql2xq.mapping.model import Link, Value
 from sparql2xq.syntax.xquery import text as xq
 
 

@@ -18,13 +18,7 @@ from sparql2xq.compiler.view.named_steps import named_step, step_of
 from sparql2xq.compiler.view.representation import constant, distinct_terms, spelled
 from sparql2xq.compiler.view.sources import LinkTargets, TripleSource, View
 from sparql2xq.compiler.view.tree import TreeProperty
-from sparql2xq.compiler.view.value_kinds import (
-    constant_start,
-    node_kinds,
-    rule_kinds,
-    target_kinds,
-    value_kinds,
-)
+from sparql2xq.compiler.view.value_kinds import constant_start, node_kinds, rule_kinds, target_kinds, value_kinds
 from sparql2xq.mapping.model import (
     BlankValue,
     Constant,

@@ -192,6 +192,12 @@ declare function local:fallbacks($tag as xs:string) as xs:string* {
   return concat(string-join(subsequence($subtags, 1, $length), "-"), $modifier)
 };
 
+(: The tags that win in a group of rivals. $wanted is the tag that is asked for, and then ever shorter ones. :)
+declare function local:best-languages($tags as xs:string*, $wanted as xs:string*) as xs:string* {
+  let $best := head(($wanted, "")[. = $tags])
+  return if (exists($best)) then $best else $tags[starts-with(., substring($wanted[1], 1, 2))][local:fallbacks(.) = $wanted[1]]
+};
+
 (: Each group of rivals that has a tag, as an array. $tag gives an element's tag as it is written, or "". :)
 declare function local:rivals($parents as element()*, $tag as function(*)) as array(*)* {
   for $parent in $parents
@@ -214,8 +220,7 @@ declare function local:language-contexts($name as xs:string, $groups as array(*)
     let $tags := head($group)?* ! local:language-tag($tag(.))
     let $winners := map:merge(
       for $request in $requests
-      let $best := head(($request(2), "")[. = $tags])
-      for $winner in if (exists($best)) then $best else $tags[starts-with(., $request(1))][local:fallbacks(.) = $request(1)]
+      for $winner in local:best-languages($tags, $request(2))
       return map:entry($winner, $request(1)),
       map { "duplicates": "combine" }
     )

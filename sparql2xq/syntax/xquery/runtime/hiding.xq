@@ -1,3 +1,5 @@
+(: A query in one context: text and copies without what is hidden, and then the tests of access/conditions.py. :)
+
 (: The node itself, or one with the same attributes and only the text that is outside some of its descendants. :)
 declare function local:text-less($node as node(), $left-out as element()*) as node() {
   if (empty($left-out)) then $node else local:with-text($node, $node/descendant::text() except $left-out/descendant::text())
@@ -73,12 +75,6 @@ declare function local:twin($item as item(), $twins as function(*), $side as xs:
       default return (),
     $item
   ))
-};
-
-(: The tags that win in a group of rivals. $wanted is the tag that is asked for, and then ever shorter ones. :)
-declare function local:best-languages($tags as xs:string*, $wanted as xs:string+) as xs:string* {
-  let $best := head(($wanted, "")[. = $tags])
-  return if (exists($best)) then $best else $tags[local:fallbacks(.) = $wanted[1]]
 };
 
 (: Of the tags of some namesakes, those in the group of the one at a position. :)

@@ -1,4 +1,5 @@
-(: What SERVICE sx:together and the functions on contexts and periods need besides the algebra. :)
+(: What SERVICE sx:together and the functions on contexts and periods need besides the algebra.
+   A plan calls some of these by their names after a dot: .periods is local:periods. :)
 
 declare function local:context-term($worlds as xs:string?) as xs:untypedAtomic {
   xs:untypedAtomic(concat("^urn:sparql2xq:fn#context ", local:spell-context($worlds)))

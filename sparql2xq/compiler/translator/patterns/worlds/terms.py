@@ -21,16 +21,7 @@ from sparql2xq.compiler.view.layout import Known
 from sparql2xq.compiler.view.steadiness import Names, goes_down, names_read, selects_plainly
 from sparql2xq.compiler.view.value_kinds import node_kinds
 from sparql2xq.mapping import beside_their_values
-from sparql2xq.mapping.model import (
-    BlankValue,
-    IriValue,
-    LiteralValue,
-    NodeValue,
-    Template,
-    Value,
-    XPath,
-    xpaths_in,
-)
+from sparql2xq.mapping.model import BlankValue, IriValue, LiteralValue, NodeValue, Template, Value, XPath, xpaths_in
 from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.xquery import text as xq
 

@@ -35,15 +35,7 @@ from sparql2xq.compiler.view.sources import LinkTargets, TripleSource
 from sparql2xq.compiler.view.steadiness import names_read, names_that_place
 from sparql2xq.compiler.view.tree import TreeProperty
 from sparql2xq.compiler.view.value_kinds import rule_kinds
-from sparql2xq.mapping.model import (
-    Link,
-    LiteralRule,
-    NodeValue,
-    OwnName,
-    Target,
-    Value,
-    xpaths_in,
-)
+from sparql2xq.mapping.model import Link, LiteralRule, NodeValue, OwnName, Target, Value, xpaths_in
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 from sparql2xq.syntax.xquery import text as xq
 
