@@ -89,7 +89,7 @@ def downloaded(page, label):
 
 def test_every_starter_shows_rows(page):
     starters = page.get_by_role("navigation", name="Start from").get_by_role("button")
-    expect(starters).to_have_count(8)
+    expect(starters.last).to_have_text("Any triples")
     for starter in starters.all():
         starter.click()
         expect(page.locator("#status")).to_have_text(re.compile(r"^[1-9]\d* (row|triple)"))

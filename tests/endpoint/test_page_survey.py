@@ -12,7 +12,7 @@ from tests.support.vocabularies import corpus
 
 pytestmark = pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
 
-SORTS = ["A table", "Commonest", "Highest", "From", "One", "Classes", "Named graphs", "Any triples"]
+SORTS = ["A table", "Classes", "Named graphs", "Any triples"]
 
 
 class Backend:
@@ -51,7 +51,7 @@ def by_local_name(vocabulary):
 
 @pytest.mark.parametrize(
     ("name", "mapping", "least"),
-    [("persons", "schema", 8), ("library", "inferred", 8), ("gpx", "schema", 8), ("mods", "mods-dc.xml", 6)],
+    [("persons", "schema", 5), ("library", "inferred", 5), ("gpx", "schema", 4), ("mods", "mods-dc.xml", 3)],
 )
 def test_starters_and_class_queries_return_rows(name, mapping, least):
     with opened(name, mapping) as connection:

@@ -22,23 +22,20 @@ from sparql2xq.reports import (
     Range,
     Starter,
     Subject,
-    TableWriter,
     Vocabulary,
     class_queries,
     counting_query,
     graph_subjects,
-    record_table,
+    record_starters,
     starter_candidates,
     vocabulary_for,
 )
-from sparql2xq.results import Prefixes
 
 if TYPE_CHECKING:
     from sparql2xq.endpoint.queue import QueryQueue
 
 Json: TypeAlias = dict[str, Any]
 
-_FIRST_ROWS = 1000
 _MOST_RANGES = 40
 _SECONDS_FOR_A_STARTER = 10
 
@@ -74,26 +71,20 @@ class Overview:
         listings, *others = starter_candidates(terms)
         records = await self._records(terms)
         found = [await self._first_with_rows(attempts) for attempts in ([] if records else [listings]) + others]
-        return {"starters": ([records] if records else []) + [starter._asdict() for starter in found if starter]}
+        starters = (each for each in (*records, *found) if each)
+        return {"starters": [each._asdict() | {"table": each.table and table_json(each.table)} for each in starters]}
 
-    async def _records(self, terms: Vocabulary) -> Json | None:
+    async def _records(self, terms: Vocabulary) -> list[Starter]:
         loop, may_be_hidden = asyncio.get_running_loop(), api.model_of(self._backend.mapping).dimensions is not None
 
         def ask(query: str) -> Any:
             return asyncio.run_coroutine_threadsafe(self._backend.select(query), loop).result()
 
-        def starter() -> Json | None:
-            if (table := record_table(terms, ask)) is None:
-                return None
-            return {
-                "title": f"{'What is in' if table.shared else 'A table of'} {Prefixes(terms.prefixes).show(table.of)}",
-                "query": TableWriter(replace(table, limit=_FIRST_ROWS), terms.prefixes, ask, may_be_hidden).query(),
-                "table": table_json(table) | {"limit": _FIRST_ROWS},
-            }
-
+        found: list[Starter] = []
         with suppress(Sparql2xqError):
-            return await asyncio.to_thread(starter)
-        return None
+            # Those before a query that passes a limit are kept.
+            await asyncio.to_thread(found.extend, record_starters(terms, ask, may_be_hidden))
+        return found
 
     async def _first_with_rows(self, attempts: list[Starter]) -> Starter | None:
         with suppress(Sparql2xqError, TimeoutError):

@@ -95,8 +95,10 @@ def _origins(name: str, row: dict[str, Term | None], session: api.Session, reque
 
 
 def table_json(table: Table) -> Json:
-    """Of a table that has only its columns."""
-    return {"of": table.of, "shared": table.shared, "fields": [{"path": field.path} for field in table.fields]}
+    """Of a table that has no filters."""
+    usual = vars(Field(()))
+    fields = [{name: value for name, value in vars(each).items() if value != usual[name]} for each in table.fields]
+    return vars(table) | {"fields": fields, "each": table.each or None}
 
 
 @contextmanager
@@ -111,7 +113,7 @@ def _table(given: Json) -> Table:
     fields, limit = tuple(map(_field, given.get("fields", ()))), given.get("limit")
     if len(fields) > _MOST_FIELDS:
         raise HTTPException(400, f"a table has at most {_MOST_FIELDS} columns")
-    shared, each = given.get("shared") and _iri(given["shared"]), given.get("each") and _path(given["each"])
+    shared, each = given.get("shared") and _property(given["shared"]), given.get("each") and _path(given["each"])
     return Table(_iri(given["of"]), shared or None, fields, each or (), abs(int(limit)) if limit else None)
 
 
@@ -135,7 +137,9 @@ def _field(given: Json) -> Field:
 def _path(given: list[Any]) -> tuple[Step, ...]:
     if not 0 < len(given) <= _MOST_STEPS:
         raise ValueError
-    return tuple(Step(_iri(iri), (_iri(key[0]), _text(key[1]), _iri(key[2])) if key else None) for iri, key in given)
+    return tuple(
+        Step(_property(iri), (_iri(key[0]), _text(key[1]), _iri(key[2])) if key else None) for iri, key in given
+    )
 
 
 def _term(given: Json | None) -> Term | None:
@@ -146,6 +150,10 @@ def _term(given: Json | None) -> Term | None:
             raise ValueError
         return Literal(_text(given["text"]), LANG_STRING, language)
     return Literal(_text(given["text"]), _iri(given.get("datatype") or STRING))
+
+
+def _property(given: str) -> str:
+    return "|".join(map(_iri, given.split("|")))
 
 
 def _iri(given: str) -> str:

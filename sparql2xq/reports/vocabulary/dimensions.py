@@ -10,8 +10,8 @@ from sparql2xq.base.contexts.specifiers import UNNAMED, Condition, parse_specifi
 from sparql2xq.base.records import NamedTuple
 from sparql2xq.base.terms import SX
 from sparql2xq.mapping import BUILT_IN, Dimensions, LanguageRule, PeriodRule, load_dimensions
-from sparql2xq.reports.vocabulary.columns import Ask
 from sparql2xq.reports.vocabulary.entries import Vocabulary
+from sparql2xq.reports.vocabulary.sampling import Ask
 
 _START = f"PREFIX sx: <{SX}> SELECT "
 _VALUES = _START + "?value {{ SERVICE sx:together {{ sx:this <urn:sparql2xq:dimension#{}> ?value }} }}"

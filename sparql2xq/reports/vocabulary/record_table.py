@@ -1,68 +1,91 @@
-"""The table that users would ask for first: one row for each record, with the columns that tell them apart."""
+"""The tables that users would ask for first: one row for each record, with the columns that tell them apart."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from math import log1p
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from math import ceil
 
-from sparql2xq.base.records import replace
-from sparql2xq.reports.vocabulary.columns import Ask, Column, telling_columns
+from sparql2xq.base.records import NamedTuple, replace
+from sparql2xq.base.terms import STRING
+from sparql2xq.reports.vocabulary.columns import KIND, Column, columns_of, telling
 from sparql2xq.reports.vocabulary.entries import Property, Subject, Vocabulary
-from sparql2xq.reports.vocabulary.records import Nesting, Records
-from sparql2xq.reports.vocabulary.table_queries import KIND, Field, Table, TableWriter
+from sparql2xq.reports.vocabulary.records import Records, likeliest_records
+from sparql2xq.reports.vocabulary.roles import PERSON, local_name
+from sparql2xq.reports.vocabulary.sampling import Ask, Sampled, sampled
+from sparql2xq.reports.vocabulary.table_queries import Field, Table, TableWriter
 
 _SAMPLED, _SEEN = 24, 2000
-_MANY = 8
-_USUAL_VALUES = 3
+_RIVALS, _MOST_TRIED = 4, 7
+_USUAL_VALUES = 8
+
+
+class Choice(NamedTuple):
+    table: Table
+    records: Records
+    columns: list[Column]
+    """All that the sample has."""
+    score: float
 
 
 def record_table(terms: Vocabulary, ask: Ask) -> Table | None:
+    return next((each.table for each in choices(terms, ask)), None)
+
+
+def choices(terms: Vocabulary, ask: Ask) -> Iterator[Choice]:
+    """The best first, with no records in common. Counts tell which lists are worth a sample, and that decides."""
     if all(subject.count is None for subject in terms.subjects):
         terms = _estimated(terms, ask)
-    options = [found for chain in Nesting(terms).chains() if (found := _best_level(chain, terms.prefixes, ask))]
-    best = max(options, key=lambda each: sum(column.score for column in each[1]) * log1p(each[0].size), default=None)
-    if best is None:
-        return None
-    table, own = _bare(best[0]), best[0].classes[0]
-    # A list of persons, of whom some are employees, is one list.
-    wider = (
-        each.iri for each in terms.subjects if each.iri in own.superclasses and (each.count or 0) <= 2 * best[0].size
-    )
-    if table.shared is None and (iri := next(wider, None)):
-        return with_telling_columns(Table(iri), terms.prefixes, ask)
-    return _with(table, best[1])
+    waiting, tried, shown = likeliest_records(terms)[:_MOST_TRIED], list[Choice](), set[str]()
+    while True:
+        while waiting and len(tried) < _RIVALS and all(each.score < 0.9 * waiting[0].promise for each in tried):
+            tried += filter(None, [_choice(waiting.pop(0), terms.prefixes, ask)])
+        if not tried:
+            return
+        yield (best := max(tried, key=lambda each: each.score))
+        shown |= best.records.classes
+        tried = [each for each in tried if _is_another(each.records, shown)]
+        waiting = [each for each in waiting if _is_another(each, shown)]
 
 
 def with_telling_columns(table: Table, prefixes: Mapping[str, str], ask: Ask) -> Table:
-    return _with(table, _columns(table, prefixes, ask))
+    return replace(table, fields=tuple(map(_field, telling(_columns(table, prefixes, ask), table.shared))))
 
 
-def _best_level(chain: list[Records], prefixes: Mapping[str, str], ask: Ask) -> tuple[Records, list[Column]] | None:
-    """A list within many records is preferred to them only if its items have more than one thing to say."""
-    best = None
-    for records in chain:
-        columns = _columns(_bare(records), prefixes, ask)
-        named = (each.values for each in columns if each.role is not None)
-        if best and best[0].size >= _MANY and sum(len(set(each.values())) > len(each) / 2 for each in named) < 2:
-            break
-        best = (records, columns) if columns else best
-    return best
+def _is_another(records: Records, shown: set[str]) -> bool:
+    return shown.isdisjoint(records.classes) and records.size > 1 and records.weight > 2.5
 
 
-def _bare(records: Records) -> Table:
-    return Table((records.parent or records.classes[0]).iri or "", records.shared)
+def _choice(records: Records, prefixes: Mapping[str, str], ask: Ask) -> Choice | None:
+    columns = _columns(Table(records.of, records.shared), prefixes, ask)
+    if not (chosen := telling(columns, records.shared)):
+        return None
+    score = records.score(sum(each.score for each in chosen))
+    return Choice(Table(records.of, records.shared, tuple(map(_field, chosen))), records, columns, score)
+
+
+def _field(column: Column) -> Field:
+    """The first of keyed entries takes long to say."""
+    crowd, is_keyed = column.sample.crowd, any(step.key for step in column.path)
+    return Field(column.path, "all" if (column.role is PERSON and crowd > 1) or (is_keyed and crowd < 1.5) else "first")
 
 
 def _columns(table: Table, prefixes: Mapping[str, str], ask: Ask) -> list[Column]:
-    query = TableWriter(Table(table.of, table.shared, limit=_SEEN), prefixes, ask, False).query()
-    found = [str(row[0]) for row in ask(query)]
-    return telling_columns(found[:: max(1, len(found) // _SAMPLED)][:_SAMPLED], ask)
-
-
-def _with(table: Table, columns: Sequence[Column]) -> Table:
-    paths = [KIND] * (table.shared is not None) + [column.path for column in columns]
-    return replace(table, fields=tuple(map(Field, paths)))
+    start = TableWriter(Table(table.of, table.shared), prefixes, ask, False).records()
+    found = list(ask(f"SELECT ?record (sx:name(?record) AS ?name) {{ {start} }} LIMIT {_SEEN}"))
+    # Of several kinds, the commonest must not crowd out the others.
+    kinds = defaultdict(list)
+    for row in found:
+        kinds[row[1]].append(row)
+    found = [row for rows in kinds.values() for row in rows[:: -(-len(rows) * len(kinds) // len(found))]]
+    picked = (found[at * len(found) // _SAMPLED] for at in range(_SAMPLED if found else 0))
+    names = {str(record): str(name) for record, name in picked}
+    alike = defaultdict(list)
+    for (iri,) in ask(f"SELECT DISTINCT ?p {{ {start} ?record ?p [] }}") if "|" in (table.shared or "") else ():
+        alike[local_name(str(iri))].append(str(iri))
+    spellings = {iri: "|".join(sorted(iris)) for iris in alike.values() for iri in iris}
+    kind = [Sampled(KIND, names, STRING, 1)] * (len(kinds) > 1)
+    return columns_of([*kind, *sampled(list(names), ask, spellings)], len(names))
 
 
 def _estimated(terms: Vocabulary, ask: Ask) -> Vocabulary:
@@ -78,7 +101,7 @@ def _estimated(terms: Vocabulary, ask: Ask) -> Vocabulary:
     def sized(subject: Subject) -> Subject:
         size = sizes.get(subject.iri or "", 1)
         # Of many possible values, a node has only a few.
-        usual = size * _USUAL_VALUES // (len(subject.properties) + _USUAL_VALUES + 1)
+        usual = ceil(size * _USUAL_VALUES / max(len(subject.properties), _USUAL_VALUES))
         entries = (counted(entry, usual) for entry in subject.properties)
         return replace(subject, count=size, properties=tuple(entry for entry in entries if entry.count or size == 1))
 

@@ -3,20 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 
-from sparql2xq.base.records import NamedTuple
+from sparql2xq.base.records import NamedTuple, replace
 from sparql2xq.base.terms import XSD
-from sparql2xq.reports.vocabulary.entries import Property, Subject, Vocabulary
-from sparql2xq.reports.vocabulary.tables import Tables, variable_for
+from sparql2xq.reports.vocabulary import roles
+from sparql2xq.reports.vocabulary.columns import KIND, Column
+from sparql2xq.reports.vocabulary.entries import Subject, Vocabulary
+from sparql2xq.reports.vocabulary.record_table import Choice, choices
+from sparql2xq.reports.vocabulary.sampling import Ask
+from sparql2xq.reports.vocabulary.table_queries import Field, Table, TableWriter
+from sparql2xq.reports.vocabulary.tables import Tables
+from sparql2xq.results import Prefixes
 
 _ATTEMPTS = 3
-_ORDERED = {XSD + name for name in ("integer", "decimal", "double", "float", "date", "dateTime", "gYear")}
+_ROWS, _TOP = 1000, 20
+_OTHER_LISTS = 2
 
 
 class Starter(NamedTuple):
     title: str
     query: str
+    table: Table | None = None
+    """The same question, where pointing can take it further."""
 
 
 _CLASSES = Starter(
@@ -27,11 +37,78 @@ _GRAPHS = Starter("Named graphs", "SELECT ?graph {\n  GRAPH ?graph { }\n}\nORDER
 _TRIPLES = Starter("Any triples", "SELECT * {\n  ?subject ?predicate ?object\n} LIMIT 100")
 
 
+def record_starters(terms: Vocabulary, ask: Ask, may_be_hidden: bool) -> Iterator[Starter]:
+    """The table of the records, some questions about them, and the tables of other lists."""
+    asked = ask
+    ask = cache(lambda query: list(asked(query)))
+    for place, choice in enumerate(islice(choices(terms, ask), 1 + _OTHER_LISTS)):
+        if place and len(choice.table.fields) < 2:
+            continue
+        table = replace(choice.table, limit=_ROWS)
+        name = Prefixes(terms.prefixes).show(table.of)
+        title = f"{'What is in' if table.shared else 'A table of'} {name}"
+        yield Starter(title, TableWriter(table, terms.prefixes, ask, may_be_hidden).query(), table)
+        for title, table in () if place else _questions(choice):
+            writer = TableWriter(table, terms.prefixes, ask, may_be_hidden)
+            yield Starter(title.format(writer.names[0].replace("_", " ")), writer.query(), table)
+        dated = None if place or _best(choice, "year") else _best(choice, "date")
+        if dated and _varies([text[:4] for text in _texts(dated)]):
+            writer = TableWriter(replace(choice.table, fields=(Field(dated.path),)), terms.prefixes, ask, may_be_hidden)
+            is_typed = dated.sample.datatype in (XSD + "date", XSD + "dateTime")
+            yield Starter(f"How many by year of {writer.names[0].replace('_', ' ')}", writer.by_year(is_typed))
+
+
+def _questions(choice: Choice) -> Iterator[tuple[str, Table]]:
+    """Each is about the first column of its table, whose name goes into the title."""
+    table = choice.table
+    if kind := _best(choice, "category"):
+        yield "How many by {}", replace(table, fields=(Field(kind.path, role="group"),), limit=_ROWS)
+    if person := _best(choice, "person"):
+        each = person.path if person.sample.crowd > 1 else ()
+        yield "Commonest {}", replace(table, fields=(Field(person.path, role="group"),), each=each, limit=_TOP)
+    if number := _best(choice, "number"):
+        others = [field for field in table.fields if field.path != number.path][:3]
+        yield (
+            "Highest {}",
+            replace(table, fields=(Field(number.path, reading="number", order="down"), *others), limit=_TOP),
+        )
+    if year := _best(choice, "year"):
+        yield "How many by {}", replace(table, fields=(Field(year.path, role="group", order="up"),), limit=_ROWS)
+
+
+def _best(choice: Choice, sort: str) -> Column | None:
+    found = [each for each in choice.columns if each.fitness > 0.25 and _varies(_texts(each)) and _sort(each) == sort]
+    return max(found, key=lambda each: (each.path == KIND, each.score), default=None)
+
+
+def _sort(column: Column) -> str | None:
+    """What can be asked of it."""
+    texts, role = _texts(column), column.role
+    if role is roles.DATE and column.sample.crowd < 2:
+        if all(text.isdigit() and len(text) == 4 for text in texts):
+            return "year"
+        return "date" if all(text[:4].isdigit() and text[4:5] == "-" for text in texts) else None
+    if role in (roles.AMOUNT, roles.QUANTITY) and column.sample.crowd == 1:
+        return None if any("," in text for text in texts) else "number"
+    if role is roles.PERSON:
+        return "person" if column.fitness > 0.45 else None
+    is_few = len(set(texts)) <= 0.6 * len(texts) and column.shape in ("words", "code") and column.sample.crowd == 1
+    is_label = not (role and role.is_distinct) and column.score > 0.25
+    return "category" if column.path == KIND or (is_few and is_label) else None
+
+
+def _texts(column: Column) -> list[str]:
+    return list(column.sample.values.values())
+
+
+def _varies(texts: list[str]) -> bool:
+    return len(set(texts)) > 1
+
+
 def starter_candidates(terms: Vocabulary) -> list[list[Starter]]:
-    """For each sort of query a few attempts, the best first. Only the data can tell which of them return rows."""
+    """For any data. Each sort has a few attempts, the best first: only the data can tell which of them return rows."""
     tables = Tables(terms)
-    sorts = (_listings, _frequencies, _rankings, _joins, _descriptions)
-    return [*(list(islice(sort(tables), _ATTEMPTS)) for sort in sorts), [_CLASSES], [_GRAPHS], [_TRIPLES]]
+    return [list(islice(_listings(tables), _ATTEMPTS)), [_CLASSES], [_GRAPHS], [_TRIPLES]]
 
 
 def first_query(terms: Vocabulary) -> str:
@@ -56,64 +133,3 @@ def _listing(tables: Tables, subject: Subject) -> str:
 def _listings(tables: Tables) -> Iterator[Starter]:
     for subject in tables.most_promising():
         yield Starter(f"A table of {tables.name(subject)}", _listing(tables, subject))
-
-
-def _frequencies(tables: Tables) -> Iterator[Starter]:
-    for subject, column in _columns(tables, ordered=False):
-        value = variable_for(column, ["?node", "?nodes"])
-        yield Starter(
-            f"Commonest {tables.name(column)}",
-            f"SELECT {value} (COUNT(*) AS ?nodes) {_values(tables, subject, column, value)}\n"
-            f"GROUP BY {value}\nORDER BY DESC(?nodes)\nLIMIT 20",
-        )
-
-
-def _rankings(tables: Tables) -> Iterator[Starter]:
-    for subject, column in _columns(tables, ordered=True):
-        value = variable_for(column, ["?node"])
-        yield Starter(
-            f"Highest {tables.name(column)}",
-            f"SELECT {value} ?node {_values(tables, subject, column, value)}\nORDER BY DESC({value})\nLIMIT 20",
-        )
-
-
-def _columns(tables: Tables, ordered: bool) -> Iterator[tuple[Subject, Property]]:
-    """The columns that hold numbers or dates, or else the others."""
-    for subject in tables.most_promising():
-        for column in tables.columns(subject):
-            if all(range_.iri in _ORDERED for range_ in tables.ranges(column)) == ordered:
-                yield subject, column
-
-
-def _values(tables: Tables, subject: Subject, column: Property, value: str) -> str:
-    return f"{{\n  ?node a {tables.name(subject)} ;\n    {tables.path(column)} {value} .\n}}"
-
-
-def _joins(tables: Tables) -> Iterator[Starter]:
-    for target in tables.most_promising():
-        column = tables.columns(target)[0]
-        for subject, link in _links_to(tables, target):
-            other = variable_for(link, ["?node"])
-            value = variable_for(column, ["?node", other])
-            yield Starter(
-                f"From {tables.name(subject)} along {tables.name(link)}",
-                f"SELECT {value} {other} ?node {{\n  ?node a {tables.name(subject)} ;\n"
-                f"    {tables.name(link)} {other} .\n  {other} {tables.path(column)} {value} .\n}} LIMIT 100",
-            )
-
-
-def _links_to(tables: Tables, target: Subject) -> Iterator[tuple[Subject, Property]]:
-    for subject in tables.classes.values():
-        for entry in subject.properties:
-            if entry.iri and any(range_.iri == target.iri for range_ in entry.ranges):
-                yield subject, entry
-
-
-def _descriptions(tables: Tables) -> Iterator[Starter]:
-    for subject in tables.most_promising():
-        yield Starter(
-            f"One {tables.name(subject)} as a graph",
-            f"CONSTRUCT {{ ?node ?property ?value }} {{\n"
-            f"  {{ SELECT ?node {{ ?node a {tables.name(subject)} }} LIMIT 1 }}\n"
-            "  ?node ?property ?value\n}",
-        )

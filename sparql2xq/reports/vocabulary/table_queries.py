@@ -12,12 +12,13 @@ from itertools import chain, count, takewhile
 from typing import Literal as OneOf
 
 from sparql2xq.base.records import NamedTuple, dataclass, replace
-from sparql2xq.base.terms import DECIMAL, RDF_VALUE, STANDARD_PREFIXES, SX, Iri, Literal, Term
+from sparql2xq.base.terms import DECIMAL, RDF_VALUE, STANDARD_PREFIXES, Iri, Literal, Term
 from sparql2xq.errors import QueryError
-from sparql2xq.reports.vocabulary.columns import Ask, Path, Step, words_of
+from sparql2xq.reports.vocabulary.columns import ALL_TEXT, KIND
+from sparql2xq.reports.vocabulary.roles import AMOUNT, TEXT, local_name, role_of, words_in
+from sparql2xq.reports.vocabulary.sampling import Ask, Path, Step
 from sparql2xq.syntax.sparql.printer import format_term
 
-KIND: Path = (Step(SX + "name"),)
 _RECORD = "?record"
 _RESERVED = ("record", "count", "earlier")
 _COUNTS = "(COUNT(*) AS ?n) (COUNT(DISTINCT ?from) AS ?m)"
@@ -109,7 +110,7 @@ class TableWriter:
     def repeats(self, index: int) -> bool:
         """Whether a row can have several values of this column."""
         path, depth = self._table.fields[index].path, self.depths[index]
-        return path != KIND and depth < len(path) and self._spread(path[:depth], path[depth:]).repeats
+        return path not in (KIND, ALL_TEXT) and depth < len(path) and self._spread(path[:depth], path[depth:]).repeats
 
     def query(self) -> str:
         table, named = self._table, list(zip(self._table.fields, self.names, self.depths, strict=True))
@@ -130,6 +131,13 @@ class TableWriter:
             ending.append("ORDER BY " + " ".join(key if way == "up" else f"DESC({key})" for key, way in order))
         ending += [f"LIMIT {table.limit}"] * (table.limit is not None)
         return "\n".join([f"SELECT {' '.join(head)} {{", *_indented(lines), "}", *ending])
+
+    def by_year(self, is_typed: bool) -> str:
+        """A query that counts the rows by the first column, which holds dates."""
+        year = f"YEAR(?{self.names[0]})" if is_typed else f"xsd:integer(SUBSTR(STR(?{self.names[0]}), 1, 4))"
+        name = "?its_year" if self.names[0] == "year" else "?year"
+        lines = [f"SELECT {name} (COUNT(*) AS ?count) {{", *_indented(self._lines()), "}"]
+        return "\n".join([*lines, f"GROUP BY ({year} AS {name})", f"ORDER BY {name}"])
 
     def doubts(self) -> list[str]:
         """What the query passes over in silence."""
@@ -192,13 +200,18 @@ class TableWriter:
     def _lines(self, used: Sequence[int] | None = None) -> list[str]:
         used = self._used if used is None else used
         tests = [f"FILTER({test})" for index in used for test in self._tests(index)]
-        return [self._start(), *self._below(0, used), *tests]
+        lines = list(self._below(0, used))
+        # A column may ask for what all the records share.
+        shared = self._table.shared and f"OPTIONAL {{ {_RECORD} {self._show(self._table.shared)} ?"
+        if own := next((line for line in lines if shared and line.startswith(shared) and line.count(" ") == 5), None):
+            return [self._start(own.split()[-2]), *(line for line in lines if line != own), *tests]
+        return [self._start(), *lines, *tests]
 
-    def _start(self) -> str:
+    def _start(self, value: str = "[]") -> str:
         of, shared = self._table.of, self._table.shared
         if shared is None:
             return f"{_RECORD} a {self._show(of)} ."
-        return f"[] a {self._show(of)} ; sx:child {_RECORD} . {_RECORD} {self._show(shared)} [] ."
+        return f"[] a {self._show(of)} ; sx:child {_RECORD} . {_RECORD} {self._show(shared)} {value} ."
 
     def _below(self, depth: int, used: Sequence[int]) -> Iterator[str]:
         """The columns of the node at this depth, and then the deeper ones."""
@@ -222,7 +235,7 @@ class TableWriter:
         field, depth, name = self._table.fields[index], self.depths[index], f"?{self.names[index]}"
         before, path, node, value = field.path[:depth], field.path[depth:], self._node(depth), f"{name}_value"
         if (shows := self._shows(index)) == "first":
-            return _optional(self._first(index), _needs_value(field) or field.path == KIND)
+            return _optional(self._first(index), _needs_value(field) or field.path in (KIND, ALL_TEXT))
         values = self._each_value(before, path, node, value)
         if shows == "count":
             counted = _grouped(node, f"COUNT(*) AS {name}_found", values)
@@ -243,7 +256,7 @@ class TableWriter:
         if spread.pieces < spread.rows:
             # What no XML stands for has no order.
             return _grouped(node, f"MIN({name}_value) AS {name}", self._pattern(node, path, f"{name}_value"))
-        if not self._may_be_hidden:
+        if not self._may_be_hidden and "|" not in path[0].iri:
             steps = range(len(path))
             firsts = {at: _FIRST for at in steps if self._spread(before + path[:at], path[at : at + 1]).repeats}
             body = f"{self._starts(before)} {self._pattern('?from', path, '?to', firsts)}"
@@ -310,10 +323,11 @@ class TableWriter:
     def _spread(self, before: Path, path: Path) -> _Spread:
         way = self._pattern("?from", path[:-1], "?last") + " ." if path[1:] else ""
         last = "?last" if way else "?from"
+        pieces = "" if "|" in path[-1].iri else f"OPTIONAL {{ {last} {self._show(path[-1].iri)} ?to ~ ?e }}"
         query = f"""SELECT {_COUNTS} (COUNT(?e) AS ?k) (COUNT(DISTINCT ?e) AS ?l)
   (SUM(IF(BOUND(?e) && isIRI(?to) && ?e != ?to, 1, 0)) AS ?links) {{
   {self._starts(before)} {way} {self._pattern(last, path[-1:], "?to")}
-  OPTIONAL {{ {last} {self._show(path[-1].iri)} ?to ~ ?e }} }}"""
+  {pieces} }}"""
         [found] = self._ask(query)
         return _Spread(*map(int, found))
 
@@ -341,7 +355,8 @@ class TableWriter:
         return f"{subject} {onward(0)}" + (f" . {target} {keyed(path[-1])}" if path[-1].key else "")
 
     def _show(self, iri: str) -> str:
-        return format_term(Iri(iri), self._prefixes)
+        shown = "|".join(format_term(Iri(each), self._prefixes) for each in iri.split("|"))
+        return f"({shown})" if "|" in iri else shown
 
     def _text(self, text: str) -> str:
         return format_term(Literal(text), self._prefixes)
@@ -380,19 +395,24 @@ def _grouped(node: str, aggregate: str, pattern: str) -> list[str]:
     return [f"SELECT {node} ({aggregate})", f"{{ {pattern} }} GROUP BY {node}"]
 
 
+def _words(step: Step) -> list[str]:
+    return list(words_in(step.key[1] if step.key else local_name(step.iri)))
+
+
 def _name(path: Path, taken: Sequence[str], ending: str) -> str:
     """From the keys of the path, or else from as few of its last steps as tell it apart."""
     steps = [step for step in path if step.iri != RDF_VALUE]
     keys = [
-        [*(words_of(Step(step.key[0])) if step.key[1][:1].isdigit() else ()), *words_of(step)]
-        for step in steps
-        if step.key
+        [*(_words(Step(step.key[0])) if step.key[1][:1].isdigit() else ()), *_words(step)] for step in steps if step.key
     ]
-    words = [["kind"]] if path == KIND else [words_of(step) for step in steps] or [["text"]]
+    words = [["kind"]] if path == KIND else [_words(step) for step in steps] or [["value"]]
     endings = [words[-length:] for length in range(1, len(words) + 1)]
     # The value of <sex value="F"/> is better called after its element.
     endings = endings[1:] if endings[1:] and words[-1] in (["value"], ["val"], ["when"]) else endings
     options = [keys[:1], keys, [*keys, words[-1]]] if keys else endings
+    if keys and not steps[-1].key and role_of([local_name(steps[-1].iri)])[0] not in (None, AMOUNT, TEXT):
+        options.insert(0, words[-1:])
+    options = [[list(dict.fromkeys(word for each in option for word in each))] for option in options]
     # Not every letter or digit is one to SPARQL.
     names = [
         "_".join(w for each in [*option, [ending]] for w in each if w.isascii() or w.isalpha()) for option in options

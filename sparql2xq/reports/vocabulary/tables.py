@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from sparql2xq.base.terms import RDF_VALUE
-from sparql2xq.reports.vocabulary.entries import Property, Range, Subject, Vocabulary
+from sparql2xq.reports.vocabulary.entries import Property, Subject, Vocabulary
 from sparql2xq.results import Prefixes
 
 _COLUMNS = 3
@@ -26,12 +26,6 @@ class Tables:
     def path(self, column: Property) -> str:
         return self.name(column) + ("" if _is_literal(column) else f"/{self._prefixes.show(RDF_VALUE)}")
 
-    def ranges(self, column: Property) -> list[Range]:
-        """What stands at the end of the column's path."""
-        if _is_literal(column):
-            return list(column.ranges)
-        return [text for range_ in column.ranges for text in self._text_ranges[range_.iri]]
-
     def columns(self, subject: Subject) -> list[Property]:
         """First what most nodes have, then what does not multiply the rows."""
         found = (entry for entry in subject.properties if entry.iri and entry.ranges and self._leads_to_text(entry))
@@ -45,7 +39,7 @@ class Tables:
         variables: list[str] = []
         patterns = [f"{node} a {self.name(subject)} ."]
         for entry in self.columns(subject)[:_COLUMNS]:
-            variables.append(variable_for(entry, [node, *variables]))
+            variables.append(_variable_for(entry, [node, *variables]))
             pattern = f"{node} {self.path(entry)} {variables[-1]}"
             is_usual = len(variables) == 1 and entry.count and _is_literal(entry)
             patterns.append(f"{pattern} ." if is_usual else f"OPTIONAL {{ {pattern} }}")
@@ -60,7 +54,7 @@ class Tables:
         return not subject.text_ranges, min(len(columns), _COLUMNS), sum(entry.count or 0 for entry in columns)
 
 
-def variable_for(entry: Property, taken: Sequence[str]) -> str:
+def _variable_for(entry: Property, taken: Sequence[str]) -> str:
     local = re.split("[#/:]", entry.iri or "")[-1]
     name = "?" + (re.sub(r"[\W_ªµº²³¹¼½¾]+", "_", local).strip("_") or "value")
     while name in taken:
