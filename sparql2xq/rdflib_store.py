@@ -11,7 +11,7 @@ from rdflib.plugins.stores.memory import SimpleMemory
 from rdflib.store import VALID_STORE
 
 from sparql2xq import api
-from sparql2xq.api import Connection, bound_terms, connect, issue
+from sparql2xq.api import Connection, bound_terms, connect, heed_warnings
 from sparql2xq.errors import StoreError
 from sparql2xq.execution import QueryRequest
 from sparql2xq.results import Result
@@ -64,7 +64,7 @@ class XmlStore(SimpleMemory):
             query, initNs = f"BASE <{base}> {query}" if base else query, {**initNs, **(own_prefixes or {})}
         prefixes = {prefix: str(namespace) for prefix, namespace in initNs.items()}
         ours = self._answer(query, initBindings, queryGraph, prefixes)
-        issue(ours.warnings, 2)
+        heed_warnings(self._opened(), ours.warnings, None, depth=2)
         theirs = rdflib.query.Result(ours.type)
         theirs.vars, theirs.askAnswer, theirs.graph = ours.vars, ours.askAnswer, ours.graph
         theirs.bindings = list(ours.bindings)
@@ -94,15 +94,18 @@ class XmlStore(SimpleMemory):
     def _answer(
         self, text: str, bindings: Mapping[str, Any], graph: Any = None, prefixes: Mapping[str, str] | None = None
     ) -> Result:
-        if self._connection is None:
-            raise StoreError("the store is not open", hint="Call open on the graph, with a connection or paths.")
         name = graph.identifier if isinstance(graph, rdflib.Graph) else graph
         is_named = isinstance(name, rdflib.URIRef) and name != DATASET_DEFAULT_GRAPH_ID
         dataset = Dataset(default=(str(name),)) if is_named else None
         request = QueryRequest(
             text, bound_terms(bindings, "query"), dataset=dataset, prefixes=tuple((prefixes or {}).items())
         )
-        return api.dispatcher_of(self._connection).result(request)
+        return api.dispatcher_of(self._opened()).result(request)
+
+    def _opened(self) -> Connection:
+        if self._connection is None:
+            raise StoreError("the store is not open", hint="Call open on the graph, with a connection or paths.")
+        return self._connection
 
 
 def _slots(triple: Any) -> dict[str, Any]:

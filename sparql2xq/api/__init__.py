@@ -20,12 +20,12 @@ if TYPE_CHECKING:
         without_graphs,
     )
     from sparql2xq.api.arguments import AnyPath, Paths, check_namespace, listed, optional_path
-    from sparql2xq.api.connection import Connection, connect, dispatcher_of
+    from sparql2xq.api.connection import Connection, connect, dispatcher_of, heed_warnings
     from sparql2xq.api.dispatcher import Dispatcher
     from sparql2xq.api.histories import fold_history, history, misuse
     from sparql2xq.api.mapping import Mapping, model_of, unadapted, with_links
     from sparql2xq.api.mql import MqlTranslation, answer_mql
-    from sparql2xq.api.queries import bound_terms, issue
+    from sparql2xq.api.queries import bound_terms
     from sparql2xq.api.reducer import Reduction, Unwritable
     from sparql2xq.api.reduction import REDUCED_FORMATS, documents_of, reduce
     from sparql2xq.api.session import Recipe, Session

@@ -130,9 +130,7 @@ class Connection:
         self.close()
 
     def _warning_of(self, result: Answer, strict: bool | None) -> Answer:
-        if self._strict if strict is None else strict:
-            refuse_doubts((*self._dispatcher.warnings, *result.warnings))
-        issue(result.warnings, 2)
+        heed_warnings(self, result.warnings, strict, depth=2)
         return result
 
     def _query(self, text: str, bindings: Bindings | None = None, **options: Any) -> Result:
@@ -187,6 +185,13 @@ def connect(
     dispatcher = Dispatcher(data, recipe, limits, workers, worlds)
     issue(dispatcher.warnings, 1)
     return Connection(dispatcher, strict)
+
+
+def heed_warnings(connection: Connection, warnings: Sequence[str], strict: bool | None, depth: int) -> None:
+    """Refuse an answer for its warnings, or issue them `depth` calls above the caller."""
+    if connection._strict if strict is None else strict:
+        refuse_doubts((*connection._dispatcher.warnings, *warnings))
+    issue(warnings, depth + 1)
 
 
 def dispatcher_of(connection: Connection) -> Dispatcher:

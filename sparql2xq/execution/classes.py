@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from sparql2xq.base.terms import RDF_TYPE, Iri, from_tagged
+from sparql2xq.base.terms import RDF_TYPE, Iri
 from sparql2xq.compiler import bind, optimize
 from sparql2xq.compiler.plan import Bgp, Graph, Match, Node, Plan, Select, Union
 from sparql2xq.execution.executor import Executor
 from sparql2xq.syntax.sparql.algebra import Variable
-from sparql2xq.syntax.xquery.program import cells_of
 
 _MEMBER, _CLASS, _GRAPH = map(Variable, ("member", "class", "graph"))
 
@@ -21,5 +20,4 @@ def measure_classes(executor: Executor) -> None:
     if any(source.graphs is not None for source in view.all):
         pattern = Union((pattern, Graph(_GRAPH, pattern)))
     reply = executor.run(optimize(bind(Plan("SELECT", Select(pattern, (_CLASS,), distinct=True)), view)))
-    tag = reply.columns[0].tag or ""
-    reasoner.classes[view] = frozenset(from_tagged(tag + cell) for cell in cells_of(reply.output))
+    reasoner.classes[view] = frozenset(each for (each,) in reply.rows() if each is not None)

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from sparql2xq.base.records import dataclass, field
-from sparql2xq.base.terms import Term
+from sparql2xq.base.terms import Term, from_tagged
 from sparql2xq.compiler.plan import Extend, Group, Plan, Select, descendants
 from sparql2xq.syntax.sparql.algebra import Dataset, Query, Variable
 from sparql2xq.syntax.xquery.program import Column, Output, cells_of
 
 if TYPE_CHECKING:
     from sparql2xq.base.contexts.specifiers import Specifier
+
+Row: TypeAlias = tuple[Term | None, ...]
 
 
 class Worlds(NamedTuple):
@@ -65,6 +68,9 @@ class Reply:
     def is_empty(self) -> bool:
         return "".join(self.output.chunks())[0] != "t" if self.plan.form == "ASK" else not any(self.output.chunks())
 
+    def rows(self) -> list[Row]:
+        return rows_of(self.output, [column.tag or "" for column in self.columns])
+
     def finds_nothing(self) -> bool:
         """Whether the answer is empty, or the one row that aggregates give when nothing matches."""
         pattern = self.plan.select.pattern
@@ -92,3 +98,10 @@ class Reply:
             return self.plan.form != "ASK" or self.is_empty
         cells = sum(chunk.count(self.output.separator) for chunk in self.output.chunks())
         return cells < select.limit * max(len(self.columns), 1)
+
+
+def rows_of(output: Output, tags: Sequence[str]) -> list[Row]:
+    """A column's tag is what its cells leave out of each tagged term."""
+    rows = zip(*[iter(cells_of(output))] * max(len(tags), 1), strict=True)
+    texts = ((tag + cell for tag, cell in zip(tags, row, strict=False)) for row in rows)
+    return [tuple(from_tagged(text) if text else None for text in row) for row in texts]

@@ -87,3 +87,12 @@ def test_the_plugin_opens_paths_or_a_connection_and_closes_only_its_own(db):
         with pytest.raises(sparql2xq.StoreError, match="not open"):
             len(graph)
     assert db.query("ASK {}")
+
+
+def test_a_strict_connection_is_strict_through_rdflib(tmp_path):
+    (tmp_path / "zoo.xml").write_text("<zoo><lion>Leo</lion></zoo>")
+    with sparql2xq.connect(tmp_path, strict=True) as db:
+        graph = rdflib.Graph(store=XmlStore(db))
+        assert len(graph.query("SELECT * { ?zoo :lion ?name }")) == 1
+        with pytest.raises(sparql2xq.StrictError, match="Did you mean :lion"):
+            graph.query("SELECT * { ?zoo :Lion ?name }")

@@ -29,7 +29,7 @@ def variables_among(slots: Iterable[object]) -> Variables:
 
 def in_name_order(variables: Iterable[Variable]) -> tuple[Variable, ...]:
     """A set has another order in each process, and a query must always give the same XQuery."""
-    return tuple(sorted(variables, key=lambda variable: variable.name))
+    return tuple(sorted(set(variables), key=lambda variable: variable.name))
 
 
 def read_by(expression: Expression | None) -> Variables:

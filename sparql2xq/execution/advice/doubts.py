@@ -31,6 +31,7 @@ from sparql2xq.compiler.plan import (
     calls_in,
     conjuncts,
     descendants,
+    in_name_order,
     matches_in,
     read_by,
     rebuilt,
@@ -154,7 +155,7 @@ def conditions_of(node: Node) -> list[Expression]:
 
 
 def _in_worlds(block: Together, around: Around, rows: Node) -> Node:
-    return around(replace(block, pattern=rows, variables=tuple(sorted(rows.possible, key=lambda each: each.name))))
+    return around(replace(block, pattern=rows, variables=in_name_order(rows.possible)))
 
 
 def _spots(node: Node, around: Around, restart: Around, outer: Node | None) -> Iterator[Spot]:
@@ -261,7 +262,7 @@ class Scrutiny:
     def witness(self, rows: Node, expression: Expression) -> tuple[Term | None, str] | None:
         """The expression's value in one of the rows, and in brackets where that comes from, if that can be told."""
         value, source = Variable("....value"), self.sources(expression, rows)[-1:]
-        variables = (value, *sorted(variables_of(source) & rows.possible, key=lambda each: each.name))
+        variables = (value, *in_name_order(variables_of(source) & rows.possible))
         for row in self.prober.rows(Select(Extend(rows, value, expression), variables, limit=1)):
             known: dict[Slot, Term] = {
                 v: t for v, t in zip(variables, row, strict=True) if isinstance(t, Iri | Literal)

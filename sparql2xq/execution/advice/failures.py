@@ -31,6 +31,7 @@ from sparql2xq.compiler.plan import (
     all_of,
     calls_in,
     descendants,
+    in_name_order,
     matches_in,
     read_by,
     tested_by,
@@ -361,7 +362,7 @@ def _blanked(scrutiny: Scrutiny, use: _Use, aggregate: Aggregate) -> Iterator[Do
     """One row without a value makes an aggregate unbound, and so hides the values of the others."""
     group, value = use.spot.node, use.root
     assert isinstance(group, Group)
-    lacking = sorted(read_by(value) - group.pattern.certain, key=lambda each: each.name)
+    lacking = in_name_order(read_by(value) - group.pattern.certain)
     if aggregate.function in ("COUNT", "SAMPLE") or not lacking:
         return
     counts = counting(use.spot.around(use.spot.rows), None, value, by=group.variables)

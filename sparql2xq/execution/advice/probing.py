@@ -11,15 +11,15 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import replace
 from sparql2xq.base.regexes import lazy_regex
-from sparql2xq.base.terms import RDF_TYPE, RDF_VALUE, Iri, Term, from_tagged
+from sparql2xq.base.terms import RDF_TYPE, RDF_VALUE, Iri, Term
 from sparql2xq.compiler import Compiler, View, bind, names_ontology, stem
 from sparql2xq.compiler.plan import Bgp, Graph, Match, Node, Plan, Select, Union, matches_in
 from sparql2xq.execution.profile.outline import Outline
-from sparql2xq.execution.requests import Reply
+from sparql2xq.execution.requests import Reply, rows_of
 from sparql2xq.mapping.model import Constant
 from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.sparql.printer import format_term
-from sparql2xq.syntax.xquery.program import Output, Program, cells_of
+from sparql2xq.syntax.xquery.program import Output, Program
 
 Fact = TypeVar("Fact")
 Rows: TypeAlias = Sequence[tuple[Term | None, ...]]
@@ -126,7 +126,7 @@ class Prober:
 
     def learn(self, question: Select, tagged: Output) -> None:
         """Take in an answer that was found beside the query's."""
-        self.remembered(self._own(question), lambda: _terms(tagged, [""] * len(question.variables)))
+        self.remembered(self._own(question), lambda: rows_of(tagged, [""] * len(question.variables)))
 
     def holds(self, pattern: Node) -> bool:
         """Whether it matches in any graph."""
@@ -146,17 +146,7 @@ class Prober:
         return replace(self._own(Select(pattern, variables, limit=limit)), dataset=None, bindings=(), optimise=True)
 
     def _rows(self, plan: Plan) -> Rows:
-        def find() -> Rows:
-            reply = self._run(self.compiler.specialize(plan, self.view))
-            return _terms(reply.output, [column.tag or "" for column in reply.columns])
-
-        return self.remembered(plan, find)
-
-
-def _terms(output: Output, tags: Sequence[str]) -> Rows:
-    rows = zip(*[iter(cells_of(output))] * max(len(tags), 1), strict=True)
-    texts = ((tag + cell for tag, cell in zip(tags, row, strict=False)) for row in rows)
-    return [tuple(from_tagged(text) if text else None for text in row) for row in texts]
+        return self.remembered(plan, lambda: self._run(self.compiler.specialize(plan, self.view)).rows())
 
 
 def term_of(triple: Match) -> Iri | None:

@@ -6,7 +6,18 @@ from collections.abc import Iterator, Sequence, Set
 from functools import partial
 
 from sparql2xq.base.terms import INTEGER, Iri, Literal
-from sparql2xq.compiler.plan import Bgp, Filter, Group, Match, Minus, Node, Select, read_by, variables_among
+from sparql2xq.compiler.plan import (
+    Bgp,
+    Filter,
+    Group,
+    Match,
+    Minus,
+    Node,
+    Select,
+    in_name_order,
+    read_by,
+    variables_among,
+)
 from sparql2xq.execution.advice.doubts import Doubt, Scrutiny, Spot, call
 from sparql2xq.execution.advice.probing import OBJECT, SUBJECT, Rows
 from sparql2xq.execution.advice.repeats import may_repeat
@@ -34,7 +45,7 @@ def _of_total(scrutiny: Scrutiny, total: Aggregate, spot: Spot) -> Iterator[Doub
             continue
         repeats = isinstance(each.predicate, Iri) and any(map(may_repeat, each.sources))
         if repeats and (total.function != "COUNT" or scrutiny.kinds(value, spot.rows).only_nodes):
-            by = sorted(variables_among({*way, *keys, each.subject}) & spot.rows.possible, key=lambda one: one.name)
+            by = in_name_order(variables_among({*way, *keys, each.subject}) & spot.rows.possible)
             many = _several(spot.around(Filter(spot.rows, call("BOUND", value))), by, each.object)
             screen = _several(Bgp((Match(SUBJECT, each.predicate, OBJECT),)), [SUBJECT], OBJECT)
             tell = partial(_tell, scrutiny, total, each)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from sparql2xq.base.records import replace
-from sparql2xq.base.terms import Term, from_tagged
+from sparql2xq.base.terms import Term
 from sparql2xq.compiler.plan import (
     NONE,
     Bgp,
@@ -28,6 +28,7 @@ from sparql2xq.compiler.plan import (
     calls_below,
     conjuncts,
     descendants,
+    in_name_order,
     joined,
     read_by,
     rebuilt,
@@ -39,7 +40,6 @@ from sparql2xq.errors import UnsupportedQueryError
 from sparql2xq.execution.requests import Permit, Reply
 from sparql2xq.execution.services.fetching import Fetcher, check_address
 from sparql2xq.syntax.sparql.algebra import Constant, Expression, Variable
-from sparql2xq.syntax.xquery.program import cells_of
 
 
 class _Around(NamedTuple):
@@ -111,7 +111,7 @@ class _Federation:
                 left = self._steady(self._pattern(left, around), right, around)
                 # To leave out a solution of the right side for any other reason would keep one of the left.
                 outer = _linked(around, left.certain)
-                shared = () if outer is None else (Select(outer, _in_order(outer.possible & left.certain)),)
+                shared = () if outer is None else (Select(outer, in_name_order(outer.possible & left.certain)),)
                 inner = _beside([left], around._replace(parts=shared, tests=()))
                 children = [left, self._pattern(right, inner._replace(filters=()))]
             case Filter(first, condition):
@@ -137,12 +137,12 @@ class _Federation:
         if not is_alone or _is_repeatable(part) or _reads_clock(part):
             return part
         is_asked = any(service.own & part.possible for service in _services(asking))
-        return self._rows(Select(part, _in_order(part.possible)), around) if is_asked else part
+        return self._rows(Select(part, in_name_order(part.possible)), around) if is_asked else part
 
     def _at_hand(self, service: Service, around: _Around) -> Values:
         """The values that are wanted for some of the service's variables."""
         given = dict(around.bindings)
-        if hidden := _in_order(service.free & (around.substituted or NONE).union(given)):
+        if hidden := in_name_order(service.free & (around.substituted or NONE).union(given)):
             raise UnsupportedQueryError(
                 f"SERVICE reads ?{hidden[0].name}, whose value from outside it is not sent, since it does not bind it",
                 self._plan.source,
@@ -155,15 +155,12 @@ class _Federation:
         around = around._replace(parts=(*around.parts, *constants))
         if (pattern := _linked(around, address or wanted)) is None:
             return Values((), ((),))
-        return self._rows(Select(pattern, _in_order(wanted & pattern.possible.union(given)), distinct=True), around)
+        return self._rows(Select(pattern, in_name_order(wanted & pattern.possible.union(given)), distinct=True), around)
 
     def _rows(self, select: Select, around: _Around) -> Values:
         plan = replace(self._plan, form="SELECT", select=select, template=(), bindings=around.bindings)
         reply = self._run(replace(plan, described=(), has_services=False))
-        cells, width = cells_of(reply.output), len(reply.columns)
-        texts = [[(each.tag or "") + cell for cell in cells[n::width]] for n, each in enumerate(reply.columns)]
-        rows = (tuple(from_tagged(text) if text else None for text in row) for row in zip(*texts, strict=True))
-        return Values(select.variables, tuple(rows))
+        return Values(select.variables, tuple(reply.rows()))
 
 
 def _beside(parts: Sequence[Node], around: _Around) -> _Around:
@@ -212,7 +209,3 @@ def _is_repeatable(node: Node) -> bool:
 
 def _reads_clock(node: Node) -> bool:
     return any(call.name == "NOW" for call in calls_below(node))
-
-
-def _in_order(variables: Variables) -> tuple[Variable, ...]:
-    return tuple(sorted(variables, key=lambda variable: variable.name))

@@ -25,6 +25,7 @@ from sparql2xq.compiler.plan import (
     Values,
     Variables,
     format_match,
+    in_name_order,
     is_volatile,
     joined,
     read_by,
@@ -33,7 +34,7 @@ from sparql2xq.compiler.plan import (
 from sparql2xq.execution.shards import links
 from sparql2xq.execution.shards.locality import Item, items_of, pattern_of
 from sparql2xq.execution.shards.pieces import texts_needed
-from sparql2xq.execution.shards.steps import Operations, TableBuilder, bound_by, in_order, wrapped
+from sparql2xq.execution.shards.steps import Operations, TableBuilder, bound_by, wrapped
 from sparql2xq.execution.shards.tables import Scan, Scanned, Stage, Unsplittable
 from sparql2xq.execution.shards.task_values import is_in_a_record
 from sparql2xq.mapping.model import Link
@@ -133,7 +134,7 @@ def _across_runs(steps: TableBuilder, match: Match) -> Node:
     if records is None or match.predicate != Iri(SX + "next"):
         shown = format_match(match, STANDARD_PREFIXES)
         raise Unsplittable(f"{shown} reads XML that may lie outside the shard at hand")
-    variables = in_order(variables_of([match]))
+    variables = in_name_order(variables_of([match]))
     seams = [dict(zip(ends, seam, strict=True)) for seam in records.seams if match.subject != match.object]
     fitting = (seam for seam in seams if all(end in variables or end == iri for end, iri in seam.items()))
     table = Values(variables, tuple(tuple(seam[each] for each in variables) for seam in fitting))
@@ -167,7 +168,7 @@ def _link_join(steps: TableBuilder, triple: Match, graph: GraphName, first: int,
     targets = links.keys_of(Scanned.LINK_TARGETS, first, crossing[first], triple.object, keys)
     needed = (sources.possible | targets.possible).difference(keys)
     both = steps.join((Scan(sources, Scanned.LINK_SOURCES),), (Scan(targets, Scanned.LINK_TARGETS),), needed)
-    return wrapped(both, partial(Select, variables=in_order(needed)))
+    return wrapped(both, partial(Select, variables=in_name_order(needed)))
 
 
 def _looking_further(
@@ -185,7 +186,7 @@ def _looking_further(
         assert isinstance(wanted, Variable | Iri | Literal), "a blank node is a variable by now"
         found = Filter(found, Call("SAMETERM", (target, wanted)))
     needed = sources.possible.difference(keys) | ({wanted} if isinstance(wanted, Variable) else set())
-    return (Stage(Select(found, in_order(needed)), (left, right), (keys[0],)),)
+    return (Stage(Select(found, in_name_order(needed)), (left, right), (keys[0],)),)
 
 
 def _links_of(steps: TableBuilder, match: Match) -> Iterator[tuple[int, Link]]:

@@ -6,9 +6,19 @@ from collections.abc import Iterable
 from functools import partial
 
 from sparql2xq.base.records import replace
-from sparql2xq.compiler.plan import NONE, Extend, Group, Node, Select, Variables, read_by, variables_among
+from sparql2xq.compiler.plan import (
+    NONE,
+    Extend,
+    Group,
+    Node,
+    Select,
+    Variables,
+    in_name_order,
+    read_by,
+    variables_among,
+)
 from sparql2xq.execution.shards.aggregates import counts_each_once, halves, partial_group
-from sparql2xq.execution.shards.steps import Operations, TableBuilder, in_order, is_gathered, wrapped
+from sparql2xq.execution.shards.steps import Operations, TableBuilder, is_gathered, wrapped
 from sparql2xq.execution.shards.tables import Stage
 from sparql2xq.syntax.sparql.algebra import Expression, Variable
 
@@ -17,7 +27,7 @@ def selected(steps: TableBuilder, query: Select, needed: Variables) -> Operation
     shown = tuple(each for each in query.variables if query.distinct or each in needed)
     pattern, names = _named(steps, query.pattern, (key.expression for key in query.order))
     order = tuple(replace(key, expression=names[key.expression]) for key in query.order)
-    columns = in_order([*shown, *names.values()])
+    columns = in_name_order([*shown, *names.values()])
     rows = steps.rows(pattern, frozenset(columns))
 
     def whole(inner: Node) -> Node:
@@ -70,7 +80,7 @@ def _with_distinct(steps: TableBuilder, rows: Operations, group: Group, told_apa
     """Group by the DISTINCT arguments as well, and then by the keys alone."""
     once = [(variable, each) for variable, each in group.aggregates if counts_each_once(each)]
     split = halves([entry for entry in group.aggregates if entry not in once], steps.fresh)
-    finer = in_order(NONE.union(group.variables, *told_apart))
+    finer = in_name_order(NONE.union(group.variables, *told_apart))
     if not finer:
         finer = (steps.fresh("nothing"),)
     rows = _in_halves(steps, rows, Group(group.pattern, finer, split.partial))

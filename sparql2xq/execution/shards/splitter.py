@@ -35,6 +35,7 @@ from sparql2xq.compiler.plan import (
     all_of,
     calls_below,
     conjuncts,
+    in_name_order,
     is_volatile,
     joined,
     matches_in,
@@ -52,7 +53,7 @@ from sparql2xq.execution.shards.locality import pattern_of
 from sparql2xq.execution.shards.modifiers import grouped, selected
 from sparql2xq.execution.shards.pieces import texts_needed
 from sparql2xq.execution.shards.reach import Reach
-from sparql2xq.execution.shards.steps import Operations, TableBuilder, in_order, is_gathered, wrapped
+from sparql2xq.execution.shards.steps import Operations, TableBuilder, is_gathered, wrapped
 from sparql2xq.execution.shards.tables import Dataflow, Scan, Stage, Table, Unsplittable
 from sparql2xq.execution.shards.task_values import OWNED
 from sparql2xq.mapping.model import DOCUMENT
@@ -84,7 +85,7 @@ def _split(query: Plan, reach: Reach, numbers: Iterator[int]) -> tuple[Plan, Tab
 def _checked(reach: Reach, pattern: Node) -> Node:
     """See that shards can give the triples, and drop the patterns that cannot match."""
     if pattern.is_empty:
-        return Values(in_order(pattern.possible), ())
+        return Values(in_name_order(pattern.possible), ())
     if isinstance(pattern, Graph) and any(each.tree for each in matches_in(pattern)) and reach.computes_all_graphs:
         raise Unsplittable("the tree is in every graph, since the mapping computes them all")
     for match in pattern.matches if isinstance(pattern, Bgp) else ():
@@ -183,7 +184,7 @@ class _Splitter:
         )
         inputs = (*operands, *gathering.tables)
         is_by_keys = not waiting and all(isinstance(part, Input) for part in stage.tested)
-        keys = in_order(frozenset.intersection(*(frozenset(table.columns) for table in inputs)))
+        keys = in_name_order(frozenset.intersection(*(frozenset(table.columns) for table in inputs)))
         return (Stage(stage, inputs, keys if is_by_keys else (), inputs[:1]),)
 
     def _in_a_stage(self, rows: Operations, needed: Variables) -> Operations:

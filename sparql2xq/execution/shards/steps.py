@@ -20,6 +20,7 @@ from sparql2xq.compiler.plan import (
     Variables,
     calls_in,
     descendants,
+    in_name_order,
     reads_xml,
 )
 from sparql2xq.execution.shards.locality import Locality
@@ -30,10 +31,6 @@ from sparql2xq.syntax.sparql.printer import format_expression
 
 Operations: TypeAlias = tuple[Operation, ...]
 Operator: TypeAlias = Callable[[Node], Node]
-
-
-def in_order(variables: Iterable[Variable]) -> tuple[Variable, ...]:
-    return tuple(sorted(set(variables), key=lambda variable: variable.name))
 
 
 def bound_by(rows: Operations) -> frozenset[Variable]:
@@ -54,7 +51,7 @@ def _reading_calls(pattern: Node) -> Iterator[Call]:
         if isinstance(part, Split) and part.reads:
             yield Call(Iri(SX + "split"), part.arguments)
         if isinstance(part, MatchInWorlds):
-            yield Call(Iri(SX + "context"), tuple(in_order(part.pattern.possible)))
+            yield Call(Iri(SX + "context"), tuple(in_name_order(part.pattern.possible)))
         calls = (call for expression in part.expressions for call in calls_in(expression))
         yield from filter(reads_xml, calls)
 
@@ -89,14 +86,14 @@ class TableBuilder:
 
     def projection(self, variables: Iterable[Variable]) -> tuple[Variable, ...]:
         """For a subquery of our own making, which must not hide the caller's bindings from its pattern."""
-        return in_order([*variables, *(variable for variable, _ in self.bindings)])
+        return in_name_order([*variables, *(variable for variable, _ in self.bindings)])
 
     def fresh(self, role: str) -> Variable:
         # The parser's hidden variables have one dot, and the normalizer's two.
         return Variable(f"...{role}{next(self._variables)}")
 
     def table(self, rows: Operations, needed: Iterable[Variable], graph: Variable | None = None) -> Table:
-        return self.closed(rows, in_order(bound_by(rows).intersection(needed)), graph=graph)
+        return self.closed(rows, in_name_order(bound_by(rows).intersection(needed)), graph=graph)
 
     def closed(
         self,
@@ -115,7 +112,7 @@ class TableBuilder:
         return self.keyed(rows, needed, (), operator)
 
     def first(self, rows: Operations, needed: Iterable[Variable], enough: int) -> Table:
-        kept = in_order(needed)
+        kept = in_name_order(needed)
         limited = wrapped(rows, partial(Select, variables=self.projection(kept), limit=enough))
         return replace(self.table(limited, kept), enough=enough)
 
@@ -126,10 +123,10 @@ class TableBuilder:
         if is_gathered(rows):
             return wrapped(rows, operator)
         table = self.table(rows, needed)
-        return (Stage(operator(table.placeholder), (table,), in_order(set(keys).intersection(table.columns))),)
+        return (Stage(operator(table.placeholder), (table,), in_name_order(set(keys).intersection(table.columns))),)
 
     def distinct(self, rows: Operations, variables: Iterable[Variable]) -> Operations:
-        kept = in_order(variables)
+        kept = in_name_order(variables)
 
         def once(pattern: Node) -> Node:
             return Select(pattern, self.projection(kept), distinct=True)
@@ -139,4 +136,4 @@ class TableBuilder:
     def join(self, left: Operations, right: Operations, needed: frozenset[Variable]) -> Operations:
         shared = bound_by(left) & bound_by(right)
         tables = self.table(left, needed | shared), self.table(right, needed | shared)
-        return (Stage(Join(tuple(table.placeholder for table in tables)), tables, in_order(shared), tables),)
+        return (Stage(Join(tuple(table.placeholder for table in tables)), tables, in_name_order(shared), tables),)

@@ -8,7 +8,7 @@ from typing import Literal as OneOf
 from typing import TypeAlias
 
 from sparql2xq.base.records import dataclass
-from sparql2xq.compiler.plan import Input, Match, Node, Plan, Select, format_node, variables_of
+from sparql2xq.compiler.plan import Input, Match, Node, Plan, Select, format_node, in_name_order, variables_of
 from sparql2xq.syntax.sparql.algebra import Constant, Variable
 from sparql2xq.syntax.sparql.printer import format_term
 
@@ -99,7 +99,7 @@ class Dataflow:
     def query(self, table: Table, step: Operation) -> Plan:
         whole, template = self.whole, table.template
         dataset = whole.dataset if isinstance(step, Scan) and step.view is not Scanned.LINK_TARGETS else None
-        shown = table.columns if template is None else tuple(sorted(variables_of(template), key=lambda each: each.name))
+        shown = table.columns if template is None else in_name_order(variables_of(template))
         form: OneOf["SELECT", "CONSTRUCT"] = "SELECT" if template is None else "CONSTRUCT"
         select = Select(step.pattern, shown)
         return Plan(
