@@ -216,6 +216,10 @@ class Choice:
     cases: tuple[tuple[Guard, Target], ...]
     otherwise: Target | None
 
+    @property
+    def options(self) -> tuple[Target, ...]:
+        return (*(option for _, option in self.cases), *filter(None, [self.otherwise]))
+
 
 @dataclass(frozen=True, slots=True)
 class SharedEdges:
@@ -310,6 +314,10 @@ class Link:
     looks_further: bool = False
     """A key that no target has leads to the target with the same first field, if there is exactly one."""
 
+    @property
+    def target_places(self) -> frozenset[str]:
+        return frozenset(place for end in self.targets for place in end.places)
+
 
 @dataclass(frozen=True, slots=True)
 class Question:
@@ -379,8 +387,8 @@ class MappingModel:
         if isinstance(target, LiteralRule) or (choice := self.choices.get(target)) is None:
             return (target,)
         if target not in self._leaves:
-            options = (*(option for _, option in choice.cases), *filter(None, [choice.otherwise]))
-            self._leaves[target] = tuple(dict.fromkeys(leaf for option in options for leaf in self.leaves(option)))
+            leaves = (leaf for option in choice.options for leaf in self.leaves(option))
+            self._leaves[target] = tuple(dict.fromkeys(leaves))
         return self._leaves[target]
 
     def declared(self, target: Target | None) -> Target | None:

@@ -12,6 +12,7 @@ from collections import defaultdict
 from sparql2xq.base.names import Name
 from sparql2xq.base.terms import RDF_TYPE
 from sparql2xq.compiler.translator.access.places import Places
+from sparql2xq.compiler.translator.access.properties import own_name
 from sparql2xq.compiler.translator.access.steps import mapped
 from sparql2xq.compiler.translator.access.values import ValueReader
 from sparql2xq.compiler.view.layout import Arc
@@ -116,8 +117,7 @@ def tally_program(view: View, depth: int) -> Program | None:
         if source.graphs is not None or not isinstance(objects, Arc | LinkTargets | LiteralValue):
             return None
         if isinstance(predicate, OwnName) and isinstance(objects, Arc) and not objects.edge.has_default:
-            vocabulary = xq.EMPTY if predicate.vocabulary is None else xq.string(predicate.vocabulary)
-            label: str | int = reader(f"local:own-name(., {vocabulary}, {xq.string(model.default_vocabulary)})")
+            label: str | int = reader(own_name(predicate, model))
         elif isinstance(predicate, str):
             label = predicate
         else:

@@ -151,7 +151,7 @@ class View:
             elif isinstance(source.object, TreeProperty):
                 kinds = source.object.objects(self.layout)
             elif isinstance(source.object, LinkTargets):
-                places = {place for end in source.object.link.targets for place in end.places}
+                places = source.object.link.target_places
                 kinds = union_of(place_kinds(self.layout, place) for place in places & self.layout.places)
             else:
                 kinds = value_kinds(self.layout, source.object)

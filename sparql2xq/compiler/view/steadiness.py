@@ -7,9 +7,10 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import TypeAlias
 
-from sparql2xq.compiler.view.layout import Layout
+from sparql2xq.compiler.view.layout import Arc, Layout
+from sparql2xq.compiler.view.sources import LinkTargets, TripleSource
 from sparql2xq.mapping import OF_THE_ENCODING, is_boolean, is_simple_path
-from sparql2xq.mapping.model import SELF, LiteralValue, NodeValue, Target, Value, XPath, xpaths_in
+from sparql2xq.mapping.model import SELF, LiteralValue, NodeValue, Value, XPath, xpaths_in
 from sparql2xq.syntax.xpath.parser import Part, QName, Syntax, parse, walk
 
 ANY = frozenset({"*"})
@@ -60,18 +61,22 @@ def selects_plainly(path: XPath, is_encoded: bool) -> bool:
     return is_simple_path(path) and not _Reader(is_encoded).tested(parse(path.text))
 
 
-def names_that_place(layout: Layout, places: Iterable[str], targets: Iterable[Target], is_encoded: bool) -> Names:
-    """What decides whether a node is in one of the places, and which way it takes at a choice among `targets`."""
+def names_that_place(layout: Layout, source: TripleSource, is_encoded: bool) -> Names:
+    """What decides whether the nodes of a triple's subject and object are in their places."""
     if not _may_test(layout):
         return _NONE
-    reader, found, ancestry = _Reader(is_encoded), set[str](), layout.ancestry(places)
+    objects, places = source.object, set(source.places)
+    places.update(objects.link.target_places if isinstance(objects, LinkTargets) else ())
+    places.update(objects.places if isinstance(objects, NodeValue) else ())
+    targets = [objects.edge.target] if isinstance(objects, Arc) else []
+    reader, found, ancestry = _Reader(is_encoded), set[str](), layout.ancestry(places & layout.places)
     for place in ancestry:
         for selection in layout.model.places[place].selections:
             found |= reader.tested(parse(selection.path.text))
     pending = [*targets, *(arc.edge.target for arc in layout.arcs_into(ancestry))]
     while pending:
         if isinstance(target := pending.pop(), str) and (choice := layout.model.choices.get(target)):
-            pending += [*(option for _, option in choice.cases), *filter(None, [choice.otherwise])]
+            pending += choice.options
             guards = () if target.startswith(OF_THE_ENCODING) else (guard for guard, _ in choice.cases)
             found.update(*(reader.names(parse(guard.text)) for guard in guards if isinstance(guard, XPath)))
     return frozenset(found)

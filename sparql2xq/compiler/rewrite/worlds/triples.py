@@ -53,12 +53,10 @@ def _way_of_holding(block: Block, source: TripleSource) -> tuple[bool, bool] | N
     """Whether the subject's node decides, and whether the object's does. None if more than these do."""
     view, objects, is_encoded = block.view, source.object, block.dimensions.encoded
     values = [*(source.graphs or ()), *([] if isinstance(source.predicate, str | OwnName) else [source.predicate])]
-    places, targets = set(source.places), [objects.edge.target] if isinstance(objects, Arc) else []
     if isinstance(objects, LinkTargets):
-        ends = objects.link.targets
-        values += [*objects.fields, *(field for end in ends for field in end.fields)]
-        places.update(reached := view.layout.places.intersection(each for end in ends for each in end.places))
-        is_plain = not objects.link.looks_further and all(owner is None for _, owner in view.by_owner(reached))
+        values += [*objects.fields, *(field for end in objects.link.targets for field in end.fields)]
+        owners = [owner for _, owner in view.by_owner(objects.link.target_places)]
+        is_plain = not (objects.link.looks_further or any(owners))
         way = (True, True) if is_plain else None
     elif not isinstance(objects, Arc):
         assert not isinstance(objects, TreeProperty)
@@ -68,7 +66,7 @@ def _way_of_holding(block: Block, source: TripleSource) -> tuple[bool, bool] | N
         way = (True, False) if is_literal and not (is_encoded and objects.edge.has_default) else None
     else:
         way = (False, True) if view.is_child_node(source) else None
-    is_placed_plainly = source.owner is None and not names_that_place(view.layout, places, targets, is_encoded)
+    is_placed_plainly = source.owner is None and not names_that_place(view.layout, source, is_encoded)
     return way if is_placed_plainly and is_steady(values, is_encoded) else None
 
 

@@ -43,10 +43,10 @@ class LinkReader:
             further = f"{self._index(among[:1])}({compound_key(parts[:1])})[last() eq 1]"
             clauses.append(xq.let_clause("$near", found))
             found = xq.conditional("exists($near)", "$near", further)
-        places = self._layout.places.intersection(place for end in link.targets for place in end.places)
+        places = self._layout.places & link.target_places
         one_key = all(self._values.value(field, measure=True).single for field in fields)
         is_positional = kinds.only_nodes and all(self._layout.model.places[place].terms is None for place in places)
-        known = Known(frozenset(places)) if is_positional else None
+        known = Known(places) if is_positional else None
         return Terms(xq.flwor(clauses, found), kinds, distinct=one_key, known=known)
 
     def _index(self, among: list[Kinds]) -> str | None:

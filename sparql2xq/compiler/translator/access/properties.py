@@ -13,7 +13,7 @@ from sparql2xq.compiler.view.kinds import Operand, union_of
 from sparql2xq.compiler.view.layout import Arc, Known, known_of_any, may_overlap
 from sparql2xq.compiler.view.representation import compound_key, iri_constant, key, same_term, spelled
 from sparql2xq.compiler.view.sources import TripleSource, View
-from sparql2xq.mapping.model import Constant, OwnName
+from sparql2xq.mapping.model import Constant, MappingModel, OwnName
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
 
@@ -152,8 +152,13 @@ class Properties:
         return replace(terms, code=xq.flwor([predicates], mapped(terms.code, "[$computed-predicate, .]")))
 
     def _own_name(self, own: OwnName) -> str:
-        vocabulary = xq.EMPTY if own.vocabulary is None else xq.string(own.vocabulary)
-        return f"local:own-name(., {vocabulary}, {xq.string(self._view.layout.model.default_vocabulary)})"
+        return own_name(own, self._view.layout.model)
+
+
+def own_name(own: OwnName, model: MappingModel) -> str:
+    """The IRI of the context node's property, as a string."""
+    vocabulary = xq.EMPTY if own.vocabulary is None else xq.string(own.vocabulary)
+    return f"local:own-name(., {vocabulary}, {xq.string(model.default_vocabulary)})"
 
 
 def merged(sources: Sequence[TripleSource]) -> list[TripleSource]:

@@ -280,8 +280,7 @@ def _wildcard(element: Element, scope: ValueScope) -> Wildcard:
 
 def _refuse_cycles(assembly: Assembly) -> None:
     def targets(choice: Choice) -> Iterator[str]:
-        candidates = (*(target for _, target in choice.cases), choice.otherwise)
-        return (target for target in candidates if isinstance(target, str))
+        return (target for target in choice.options if isinstance(target, str))
 
     def borrowed(place: Place) -> Iterator[str]:
         return (name for term in place.terms or () if isinstance(term, NodeValue) for name in term.places)

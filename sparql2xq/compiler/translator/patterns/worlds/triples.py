@@ -35,7 +35,7 @@ from sparql2xq.compiler.view.sources import LinkTargets, TripleSource
 from sparql2xq.compiler.view.steadiness import names_read, names_that_place
 from sparql2xq.compiler.view.tree import TreeProperty
 from sparql2xq.compiler.view.value_kinds import rule_kinds
-from sparql2xq.mapping.model import Link, LiteralRule, NodeValue, OwnName, Target, Value, xpaths_in
+from sparql2xq.mapping.model import Link, LiteralRule, OwnName, Target, Value, xpaths_in
 from sparql2xq.syntax.sparql.algebra import Slot, Variable
 from sparql2xq.syntax.xquery import text as xq
 
@@ -100,14 +100,8 @@ class _Reader:
 
     def if_placed_steadily(self, flow: Flow, sources: Iterable[TripleSource]) -> Flow:
         """Which nodes a mapping selects, and their graphs, must not depend on the world."""
-        layout = self._context.layout
         for source in sources:
-            objects, places = source.object, set(source.places)
-            if isinstance(objects, LinkTargets):
-                places.update(each for end in objects.link.targets for each in end.places)
-            places.update(objects.places if isinstance(objects, NodeValue) else ())
-            targets = [objects.edge.target] if isinstance(objects, Arc) else []
-            names = names_that_place(layout, places & layout.places, targets, self._terms.is_encoded)
+            names = names_that_place(self._context.layout, source, self._terms.is_encoded)
             flow = self._terms.if_steady(flow, names, "a mapping that selects nodes by a test on other elements")
             for value in source.graphs or ():
                 for path in xpaths_in(value):
@@ -222,9 +216,9 @@ class _Reader:
             entries = xq.call("local:near-or-far", entries, further)
         entry, name = context.fresh("entry"), context.fresh("target")
         flow, worlds = narrowed(context, flow.each(entry, entries).let(name, f"{entry}(2)"), worlds, f"{entry}(3)")
-        places = context.layout.places.intersection(each for end in link.targets for each in end.places)
+        places = context.layout.places & link.target_places
         is_positional = all(owner is None for _, owner in context.view.by_owner(places))
-        term = Bound(Operand(name, kinds, True), Known(frozenset(places)) if is_positional else None)
+        term = Bound(Operand(name, kinds, True), Known(places) if is_positional else None)
         return Found(flow, term, worlds, piece)
 
     def _targets(self, link: Link, among: Sequence[Kinds], kinds: Kinds, kept: str) -> str:
