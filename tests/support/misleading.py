@@ -220,6 +220,7 @@ CASES = [
     Case("feed", 'SELECT ?s { ?r :user ?s . ?s :nick "Ann" }'),
     Case("feed", "SELECT ?v { ?d :r [ :value ?v ] }", ("can never match",), (":value", ":user/:sex/:value"), "F"),
     Case("feed", r'SELECT ?n { ?u :nick ?n FILTER REGEX(?n, "\\bAnn") }', (r"write (^|\\W) or (\\W|$)",)),
+    Case("feed", 'SELECT ?y { ?u :nick "cy" ; :year ?y }', ("Case counts",), ('"cy"', '"Cy"'), "2007"),
     # Totals over multiplied rows
     Case("feed", "SELECT (SUM(?f) AS ?s) { ?i :fee ?f ; :cat ?c }", ("SUM counts ?f once for each :cat",), ("SUM(?f)", "SUM(?f + 0)"), "17"),
     Case("feed", "SELECT (AVG(?f) AS ?s) { ?i :fee ?f OPTIONAL { ?i :part/:n 1 } }", ("once for each :part", "FILTER EXISTS")),

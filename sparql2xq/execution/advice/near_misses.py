@@ -1,4 +1,4 @@
-"""Literals that the data does not have, although it has the same text with a language tag, spaces or datatype."""
+"""Literals that the data does not have, although it has the same text in another case, language or datatype."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from sparql2xq.execution.advice.probing import OBJECT, Prober, is_mapped, values
 from sparql2xq.syntax.sparql.algebra import Call, Slot, Variable
 from sparql2xq.syntax.sparql.printer import format_term
 
-_MOST_CONSTANTS = 20
+_MOST_CONSTANTS, _FEW = 20, 1000
 _TEXTS = frozenset({STRING, LANG_STRING})
 _IS_TAGGED = Call("!=", (Call("LANG", (OBJECT,)), Literal("")))
 _TEXT = Call("STR", (OBJECT,))
@@ -41,7 +41,7 @@ def may_miss_narrowly(prober: Prober, query: Plan) -> bool:
     sought = islice(_sought(prober, query), _MOST_CONSTANTS)
     return any(
         (STRING if literal.datatype in _TEXTS else literal.datatype) not in _datatypes(prober, values)
-        or (literal.datatype in _TEXTS and _odd_texts(prober, values))
+        or (literal.datatype in _TEXTS and (_odd_texts(prober, values) or _few_texts(prober, values)))
         for _, values, literal in sought
     )
 
@@ -98,6 +98,8 @@ def _alike(prober: Prober, values: Bgp, literal: Literal, datatypes: frozenset[s
         if odd := _odd_texts(prober, values, word).get(text):
             yield odd
         yield Literal(text)
+        if cased := _few_texts(prober, values).get(text.casefold()):
+            yield cased
     elif literal.datatype not in datatypes:
         # The schema allows this datatype, as by xsi:type, or the compiler would have spoken.
         yield from retyped(literal, datatypes)
@@ -114,6 +116,18 @@ def _odd_texts(prober: Prober, values: Bgp, word: str = "") -> dict[str, Literal
         return {_collapsed(each.lexical): each for (each,) in reversed(rows) if isinstance(each, Literal)}
 
     return prober.remembered(("odd texts", values, word), find)
+
+
+def _few_texts(prober: Prober, values: Bgp) -> dict[str, Literal]:
+    """Those of a property with few values, by their text without case. A lookup of a key must stay cheap."""
+
+    def find() -> dict[str, Literal]:
+        some = Select(Select(values, (OBJECT,), limit=_MOST_TERMS), (OBJECT,), distinct=True, limit=_FEW + 1)
+        rows = prober.about(replace(prober.query, context=None)).anywhere(some, (OBJECT,))
+        texts = (each for (each,) in rows if isinstance(each, Literal) and len(rows) <= _FEW)
+        return {each.lexical.casefold(): each for each in texts if each.lexical.lower() != each.lexical.upper()}
+
+    return prober.remembered(("few texts", values), find)
 
 
 def _are_all_tagged(prober: Prober, values: Bgp) -> bool:
@@ -134,4 +148,6 @@ def _way_out(wanted: Literal, found: Literal) -> str:
         return "A pattern matches terms, so the datatype counts."
     if wanted.lexical == found.lexical:
         return "The language tag counts: write it as the data does, or compare STR(...) in a FILTER."
+    if _collapsed(wanted.lexical) != _collapsed(found.lexical):
+        return "Case counts: write it as the data does, or compare LCASE(...) in a FILTER."
     return "White space counts: use CONTAINS or REGEX in a FILTER."
