@@ -23,6 +23,7 @@ from sparql2xq.mapping.xs2owl.patterns import LinearPatternFacets
 from sparql2xq.mapping.xs2owl.sources import SUPPLY_HINT, SchemaFinder, read_sources
 
 _VERSIONING = "http://www.w3.org/2007/XMLSchema-versioning"
+_MOST_ELEMENTS_CHECKED_SLOWLY = 10_000
 _ONLY_IN_1_1 = {IN_XS + name for name in ("assert", "assertion", "alternative", "openContent", "override")}
 
 # Broken rules that leave no doubt about any name, type or content.
@@ -58,7 +59,17 @@ def _for_reading(version: type[XMLSchemaBase], number: str) -> type[XMLSchemaBas
     unbound = {"update_elements": lambda *_, **__: None}
     kinds = ("unique_class", "key_class", "keyref_class")
     classes = {kind: type(kind, (getattr(version.builders, kind),), unbound) for kind in kinds}
-    return type(version.__name__, (version,), {"builders": XsdBuilders(number, LinearPatternFacets, **classes)})
+    builders = XsdBuilders(number, LinearPatternFacets, **classes)
+
+    def __init__(self: XMLSchemaBase, source: _Resource, **options: Any) -> None:
+        # Told to "skip", it does not check the document's syntax. All its other checks go by the attribute.
+        may_skip = number == "1.0" and "global_maps" in options and source.is_surely_valid()
+        version.__init__(self, source, **options | ({"validation": "skip"} if may_skip else {}))
+
+    def __setattr__(self: XMLSchemaBase, name: str, value: Any) -> None:
+        version.__setattr__(self, name, "lax" if name == "validation" else value)
+
+    return type(version.__name__, (version,), {"builders": builders, "__init__": __init__, "__setattr__": __setattr__})
 
 
 _VALIDATING: tuple[type[XMLSchemaBase], ...] = (_Schema10, _Schema11)
@@ -110,10 +121,18 @@ class _Origin(NamedTuple):
 class _Resource(XMLResource):
     """A tree from `parsing`, which has lost its namespace declarations."""
 
-    def __init__(self, document: SchemaDocument) -> None:
+    def __init__(self, document: SchemaDocument, is_of_large_set: bool) -> None:
         # xmlschema changes the tree, and a chameleon is loaded once for each namespace that includes it.
         super().__init__(copy.deepcopy(document.root))
         self.document = document
+        self._is_of_large_set = is_of_large_set
+
+    def is_surely_valid(self) -> bool:
+        if not self._is_of_large_set:
+            return False
+        from sparql2xq.mapping.xs2owl.syntax_check import is_surely_valid
+
+        return is_surely_valid(self.document)
 
     def get_namespaces(self, *arguments: Any, **options: Any) -> dict[str, str]:
         return dict(self.document.namespaces)
@@ -124,6 +143,7 @@ class _Build:
         self._sources = sources
         self._version = version
         self._resources: dict[tuple[str, str], _Resource] = {}
+        self._is_large = sum(len(each.lines) for each in sources.documents.values()) > _MOST_ELEMENTS_CHECKED_SLOWLY
         self._origins: dict[Element, _Origin] = {}
         self.warnings: list[str] = []
 
@@ -153,7 +173,7 @@ class _Build:
         document = self._sources.documents[key]
         identity = key, document.target_namespace or namespace or ""
         if identity not in self._resources:
-            resource = self._resources[identity] = _Resource(document)
+            resource = self._resources[identity] = _Resource(document, self._is_large)
             for element, original in zip(resource.root.iter(), document.root.iter(), strict=True):
                 self._origins[element] = _Origin(len(self._resources), key, document.lines[original])
         return self._resources[identity]

@@ -17,6 +17,7 @@ class Walker:
         self._model = MappingModel(layout.places, layout.choices, layout.edge_groups)
         self.places, self.declared = self._model.places_of, self._model.declared
         self._at_or_below = cache(self._find_at_or_below)
+        self._holders = cache(lambda axis, name: {*self._numbered[axis, name], *self._numbered[axis, None]})
 
     def text_rules(self, target: Target) -> list[LiteralRule]:
         return [value.rule for value in self._model.text_values(self.declared(target))]
@@ -27,10 +28,7 @@ class Walker:
 
     def having(self, places: Iterable[str], axis: str, test: NameTest | None) -> Iterable[str]:
         """Less most of those that have no such edge. A large schema has thousands of keys, and as many places."""
-        if not isinstance(test, Name):
-            return places
-        named, wild = self._numbered[axis, test], self._numbered[axis, None]
-        return [place for place in places if place in named or place in wild]
+        return list(filter(self._holders(axis, test).__contains__, places)) if isinstance(test, Name) else places
 
     @cached_property
     def _numbered(self) -> dict[tuple[str, Name | None], dict[str, list[tuple[int, Edge]]]]:

@@ -15,6 +15,9 @@ from sparql2xq.reports.vocabulary.entries import Property, Range
 
 _TYPE = m.Constant(Iri(RDF_TYPE))
 _LONGEST_STEP = 200
+_LONGEST_PARSED = 20_000
+_MOST_TARGETS = 500
+"""A key of a large schema can lead from thousands of classes to as many, and to list them says nothing."""
 _OWN_TEXT = lazy_regex(r"\.|self::\*\[[^/]*\]|self::\*\[not\(v:text/.*")
 
 
@@ -30,10 +33,13 @@ class PlaceEntries:
         self.model = model
         self._own_class = {name: next(iter(classes_of(place)), None) for name, place in model.places.items()}
         self._xml_prefixes = {namespace: prefix for prefix, namespace in model.xml_prefixes.items()} | {XML: "xml"}
-        self._links: dict[str, list[m.Link]] = defaultdict(list)
+        self._links: dict[str, list[Property]] = defaultdict(list)
         for link in model.links:
+            classes = dict.fromkeys(self._own_class[name] for end in link.targets for name in end.places)
+            ranges = tuple(Range("node", iri) for iri in (classes if len(classes) <= _MOST_TARGETS else [None]))
+            entry = Property(link.predicate, ranges, any(_repeats(f) for end in link.sources for f in end.fields))
             for name in {name for end in link.sources for name in end.places}:
-                self._links[name].append(link)
+                self._links[name].append(entry)
 
     def outcomes(self, edge: m.Edge, by_xsi_type: bool = True) -> list[m.Target]:
         """The places and rules that an edge may lead to, the usual one first."""
@@ -74,9 +80,7 @@ class PlaceEntries:
                     yield Property(None, tuple(Range(range_.kind) for range_ in ranges), repeats, (self.step(edge),))
         for assertion in place.assertions:
             yield from self._asserted(assertion)
-        for link in self._links[place.name]:
-            targets = (Range("node", self._own_class[name]) for end in link.targets for name in end.places)
-            yield Property(link.predicate, tuple(targets), any(_repeats(f) for e in link.sources for f in e.fields))
+        yield from self._links[place.name]
 
     def _asserted(self, assertion: m.Assertion) -> Iterator[Property]:
         for predicate in assertion.predicates:
@@ -128,4 +132,4 @@ def _brief(text: str) -> str:
 def _repeats(value: m.Value) -> bool:
     if isinstance(value, m.LiteralValue) and value.rule.is_list:
         return True
-    return not all(at_most_one(path) for path in _paths(value))
+    return not all(len(path.text) <= _LONGEST_PARSED and at_most_one(path) for path in _paths(value))

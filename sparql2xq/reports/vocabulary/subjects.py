@@ -20,7 +20,8 @@ def vocabulary_for(model: m.MappingModel, counts: Counts | None = None) -> Vocab
     groups: dict[str | None, list[m.Place]] = defaultdict(list)
     for name in survey.paths:
         groups[group_of(model.places[name])].append(model.places[name])
-    subjects = [survey.subject(group) for group in groups.values()]
+    wanted = {None, m.DOCUMENT, *(counts.nodes if counts else groups)}
+    subjects = [survey.subject(group) for name, group in groups.items() if name in wanted]
     if counts:
         subjects = _occurring(subjects, counts)
     return Vocabulary(

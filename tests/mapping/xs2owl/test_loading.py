@@ -240,3 +240,27 @@ def test_a_fault_in_a_schema_that_is_only_for_1_1_is_reported(tmp_path):
     only_1_1 = 'xmlns:vc="http://www.w3.org/2007/XMLSchema-versioning" vc:minVersion="1.1"'
     with pytest.raises(SchemaError, match=r"main\.xsd:2: .*Missing"):
         model_of(tmp_path, '<xs:element name="r" type="Missing"/>', only_1_1)
+
+
+@pytest.mark.parametrize(
+    ("declaration", "fault"),
+    [
+        ('<xs:element name="other" type="xs:int" xmlns:c="urn:c" c:note="x"/>', None),
+        ('<xs:element name="other" type="xs:int" colour="red"/>', "colour"),
+        ('<xs:element name="other"><xs:sequence/></xs:element>', "Unexpected child"),
+        ('<xs:element name="other" type="xs:unheard"/>', "unheard"),
+        ('<xs:element name="other" type="xs:int" default="1" fixed="1"/>', "mutually exclusive"),
+    ],
+)
+def test_a_large_set_is_checked_as_a_small_one_is(tmp_path, monkeypatch, declaration, fault):
+    def outcome():
+        try:
+            return from_bytes(tmp_path, schema_text(importing("b.xsd"), 'xmlns:b="urn:b"').encode())
+        except SchemaError as error:
+            return str(error)
+
+    (tmp_path / "b.xsd").write_text(schema_text(declaration, OTHER[1]))
+    small = outcome()
+    monkeypatch.setattr("sparql2xq.mapping.xs2owl.loading._MOST_ELEMENTS_CHECKED_SLOWLY", 0)
+    assert outcome() == small
+    assert fault in small if fault else "r" in roots(small)
