@@ -129,13 +129,17 @@ def cells(answer: Solutions, may_list: bool) -> tuple[str, tuple[Column, ...], b
     all_rows = [terms for leaf in answer.flow.leaves() for _, terms in answer.rows(leaf)]
     tags = [_common_tag([terms[index] for terms in all_rows], answer.view) for index in range(len(answer.names))]
     sure = (_cell(term, tag) for terms in all_rows for term, tag in zip(terms, tags, strict=True) if term.certain)
-    is_listed = may_list and not answer.may_repeat and all(len(pieces) == 1 for pieces in sure)
+    is_free = may_list and not answer.may_repeat
+    is_listed = is_free and all(len(pieces) == 1 for pieces in sure)
+    # Joining is slower than writing each piece once rows are long, as they are with the names of documents.
+    is_long = answer.view and not answer.view.root_iri and any(term.open_iri for terms in all_rows for term in terms)
 
     def row(terms: Sequence[Bound]) -> str:
         texts = [_cell(term, tag) for term, tag in zip(terms, tags, strict=True)] or [['""']]
         if is_listed:
             return xq.sequence(map(_one_string, texts))
-        return xq.call("concat", *(part for text in texts for part in (*text, "$separator")))
+        pieces = [piece for text in texts for piece in (*text, "$separator")]
+        return xq.sequence(pieces) if is_free and is_long else xq.call("concat", *pieces)
 
     body = _all_rows(answer, row)
     return xq.sequence([body, '""']) if is_listed else body, tuple(map(Column, answer.names, tags)), is_listed

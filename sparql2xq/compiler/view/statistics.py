@@ -61,7 +61,7 @@ class Statistics:
 
     def has_lists(self, name: Name, axis: str) -> bool:
         """Whether some text of this name is anything but one token."""
-        return self._some_text(name, axis, '. eq "" or contains(normalize-space(concat("x", ., "x")), " ")')
+        return self._some_text(name, axis, '. eq "" or contains(., " ") or . ne normalize-space()')
 
     def has_equals(self, name: Name, axis: str) -> bool:
         """Whether two elements or attributes of this name have the same text."""
@@ -88,7 +88,7 @@ class Statistics:
         def test() -> Program:
             module = Module({})
             step = f"{module.prefix_for(name.namespace)}:{name.local}" if name.namespace else name.local
-            nodes = f"$documents ! descendant::{'' if axis == 'child' else '* ! @'}{step}"
+            nodes = f"$documents ! descendant::{'' if axis == 'child' else '*/@'}{step}"
             return one_cell(module, template.format(nodes=nodes, name=step))
 
         return self._fact((name, axis, template), Assumption(0, test, topic))

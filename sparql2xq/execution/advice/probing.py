@@ -13,7 +13,7 @@ from sparql2xq.base.records import replace
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import RDF_TYPE, RDF_VALUE, Iri, Term
 from sparql2xq.compiler import Compiler, View, bind, names_ontology, stem
-from sparql2xq.compiler.plan import Bgp, Graph, Match, Node, Plan, Select, Union, matches_in
+from sparql2xq.compiler.plan import Bgp, Graph, Match, Node, Plan, Select, Union, calls_below, matches_in
 from sparql2xq.execution.profile.outline import Outline
 from sparql2xq.execution.requests import Reply, rows_of
 from sparql2xq.mapping.model import Constant
@@ -143,7 +143,9 @@ class Prober:
     def _anywhere(self, pattern: Node, variables: tuple[Variable, ...], limit: int | None) -> Plan:
         if self.remembered("graphs", lambda: any(source.graphs is not None for source in self.compiler.view.all)):
             pattern = Union((pattern, Graph(_GRAPH, pattern)))
-        return replace(self._own(Select(pattern, variables, limit=limit)), dataset=None, bindings=(), optimise=True)
+        plan = replace(self._own(Select(pattern, variables, limit=limit)), dataset=None, bindings=(), optimise=True)
+        # Queries with any base share the answer, unless it depends on that.
+        return plan if any(call.name == "IRI" for call in calls_below(plan.select)) else replace(plan, base=None)
 
     def _rows(self, plan: Plan) -> Rows:
         return self.remembered(plan, lambda: self._run(self.compiler.specialize(plan, self.view)).rows())

@@ -28,7 +28,9 @@ class Reading:
 
 
 _TEXT = "string({})"
-_UNPADDED = '(string({}) ! (if (ends-with(., "0")) then string(xs:decimal(.)) else .))'
+_UNPADDED = (
+    '(let $own-text := string({}) return if (ends-with($own-text, "0")) then xs:decimal($own-text) else $own-text)'
+)
 _AS_TEXT = Reading("string()", literals_of(STRING), _TEXT, _TEXT)
 
 

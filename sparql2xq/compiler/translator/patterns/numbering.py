@@ -64,7 +64,7 @@ def numbered_children(
     else:
         shared = pieces[:1] if pieces[0].startswith('"') else ()
         start = (*shared, context.fresh(parent.code + "_iri"))
-        flow = flow.let(start[-1], xq.call("concat", *pieces[len(shared) :], '"/"'))
+        flow = flow.let(start[-1], xq.call("string-join", xq.sequence([*pieces[len(shared) :], '"/"'])))
     if context.is_cut:
         skipped = context.fresh("skipped")
         flow, number = flow.let(skipped, f"local:skipped-in({parent.code})"), f"{position} + {skipped}"
