@@ -59,6 +59,17 @@ NameTest: TypeAlias = Name | Wildcard
 
 
 @lru_cache(maxsize=1024)
+def may_overlap(one: NameTest, other: NameTest) -> bool:
+    if isinstance(one, Name):
+        return other.matches(one)
+    if isinstance(other, Name):
+        return one.matches(other)
+    for first, second in ((one, other), (other, one)):
+        if first.namespaces is not None:
+            return any(first.allows_namespace(each) and second.allows_namespace(each) for each in first.namespaces)
+    return True
+
+
 def vocabulary_of(namespace: str) -> str:
     """As in local:own-name. One that would be no IRI is escaped whole, since `a b` must stay apart from `a%20b`."""
     plain = namespace if namespace.endswith(("#", "/")) else namespace + "#"

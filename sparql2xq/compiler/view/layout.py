@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from enum import IntEnum, auto
 from functools import cached_property
 
-from sparql2xq.base.names import XML, Name, NameTest, Wildcard
+from sparql2xq.base.names import XML, Name, NameTest, Wildcard, may_overlap
 from sparql2xq.base.records import dataclass, replace
 from sparql2xq.mapping.model import DOCUMENT, Edge, LiteralRule, MappingModel, SharedEdges, Target, XsiType
 
@@ -66,17 +66,6 @@ def place_of(leaf: Target) -> str:
 
 def by_rank(arcs: Iterable[Arc]) -> list[Arc]:
     return sorted(arcs, key=lambda arc: (arc.rank, arc.edge.test if isinstance(arc.edge.test, Name) else ()))
-
-
-def may_overlap(one: NameTest, other: NameTest) -> bool:
-    if isinstance(one, Name):
-        return other.matches(one)
-    if isinstance(other, Name):
-        return one.matches(other)
-    for first, second in ((one, other), (other, one)):
-        if first.namespaces is not None:
-            return any(first.allows_namespace(each) and second.allows_namespace(each) for each in first.namespaces)
-    return True
 
 
 class Trust(IntEnum):

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 
-from sparql2xq.base.names import Name, NameTest
+from sparql2xq.base.names import Name, NameTest, may_overlap
 from sparql2xq.mapping.model import Edge, LiteralRule, MappingModel, Target
 from sparql2xq.mapping.xs2owl.components import Route
 from sparql2xq.mapping.xs2owl.places import SchemaPlaces
@@ -45,7 +45,7 @@ class Walker:
         if isinstance(test, Name):
             numbered = (each for name in (test, None) for each in self._numbered[axis, name].get(place, ()))
             edges = (edge for _, edge in sorted(numbered))
-        return [edge for edge in edges if edge.axis == axis and (test is None or _may_overlap(edge.test, test))]
+        return [edge for edge in edges if edge.axis == axis and (test is None or may_overlap(edge.test, test))]
 
     def _children(self, places: Iterable[str], test: NameTest | None) -> tuple[str, ...]:
         return self.places(edge.target for edge in self.edges(places, "child", test))
@@ -67,11 +67,3 @@ class Walker:
 
     def may_nest(self, places: tuple[str, ...]) -> bool:
         return not set(places).isdisjoint(self.follow(self._children(places, None), Route(True, ())))
-
-
-def _may_overlap(first: NameTest, second: NameTest) -> bool:
-    if isinstance(first, Name):
-        return second.matches(first)
-    if isinstance(second, Name):
-        return first.matches(second)
-    return second.namespaces is None or any(map(first.allows_namespace, second.namespaces))

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
-from sparql2xq.base.names import Name, NameTest
+from sparql2xq.base.names import Name, NameTest, may_overlap
 from sparql2xq.compiler.translator.access.steps import Steps, filtered, holds
-from sparql2xq.compiler.view.layout import Arc, Known, Layout, Trust, by_rank, may_overlap, place_of
+from sparql2xq.compiler.view.layout import Arc, Known, Layout, Trust, by_rank, place_of
 from sparql2xq.mapping.model import DOCUMENT, Target, XsiType
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module

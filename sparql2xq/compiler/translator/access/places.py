@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 from sparql2xq import mapping
-from sparql2xq.base.names import Name
+from sparql2xq.base.names import Name, may_overlap
 from sparql2xq.compiler.translator.access.membership import Membership
 from sparql2xq.compiler.translator.access.steps import Steps, filtered, holds, mapped, union
-from sparql2xq.compiler.view.layout import Arc, Known, Layout, Trust, by_rank, known_of_any, may_overlap
+from sparql2xq.compiler.view.layout import Arc, Known, Layout, Trust, by_rank, known_of_any
 from sparql2xq.compiler.view.statistics import Statistics
 from sparql2xq.mapping.model import DOCUMENT, Edge, Selection, document_pattern
 from sparql2xq.syntax.xquery import text as xq

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
+from sparql2xq.base.names import may_overlap
 from sparql2xq.base.records import replace
 from sparql2xq.compiler.translator.access.places import Places
 from sparql2xq.compiler.translator.access.steps import filtered, holds, mapped
 from sparql2xq.compiler.translator.access.values import Terms, ValueReader, all_terms
 from sparql2xq.compiler.view.kinds import Operand, union_of
-from sparql2xq.compiler.view.layout import Arc, Known, known_of_any, may_overlap
+from sparql2xq.compiler.view.layout import Arc, Known, known_of_any
 from sparql2xq.compiler.view.representation import compound_key, iri_constant, key, same_term, spelled
 from sparql2xq.compiler.view.sources import TripleSource, View
 from sparql2xq.mapping.model import Constant, MappingModel, OwnName
