@@ -5,8 +5,10 @@ import { postJson } from "./api.js";
 import { catalogue } from "./catalogue.js";
 import { canSpread, columnOptions, isTested } from "./column.js";
 import { byId, fill, html, note, refill } from "./dom.js";
-import { input } from "./editor.js";
+import { input, stressChanges } from "./editor.js";
+import { plainName } from "./names.js";
 import { markColumns, pathKey, showRecords } from "./record.js";
+import { RDF } from "./terms.js";
 import { number } from "./wording.js";
 
 const FIRST_ROWS = 1000;
@@ -85,7 +87,9 @@ async function build(table, { runs = true, isStep = true, isNew = false } = {}) 
   built = { ...reply, table: wanted };
   if (runs) {
     putInAddress({ query: built.query, table: wanted }, isStep);
+    const before = input.value;
     load(built.query);
+    if (!isNew) stressChanges(before);
   }
   listClasses();
   listColumns();
@@ -98,8 +102,6 @@ function tellIfEdited() {
   byId("builder-edited").hidden = !built || built.query === input.value;
   byId("query-view").classList.toggle("pointing", built?.query === input.value);
 }
-
-const plainName = (iri) => iri.replace(/^.*[#/:](?=.)/, "").replace(/(?<=.)_?Type$/, "");
 
 function listClasses() {
   const current = built && JSON.stringify({ of: built.table.of, shared: built.table.shared });
@@ -118,10 +120,17 @@ function listClasses() {
     const value = JSON.stringify({ of, shared });
     if (!labels.has(value)) labels.set(value, (shared ? "what is in " : "") + titleOf({ iri: of }));
   }
+  const isValue = ({ properties }) =>
+    properties.some(({ iri }) => iri === `${RDF}value`) &&
+    properties.every(({ ranges }) => ranges.every(([kind]) => kind === "literal"));
+  const values = new Set(classes.filter(isValue).map(({ iri }) => iri));
+  const options = Array.from(labels, ([value, label]) => new Option(label, value, false, value === current));
+  const groups = Map.groupBy(options, ({ value }) => values.has(JSON.parse(value).of));
   fill(
     byId("records"),
     !built && html("option", { disabled: "", selected: "" }, "Choose a class"),
-    Array.from(labels, ([value, label]) => new Option(label, value, false, value === current)),
+    groups.get(false),
+    groups.has(true) && html("optgroup", { label: "Single values" }, groups.get(true)),
   );
 }
 

@@ -55,7 +55,8 @@ function literal({ text, language, datatype }, names) {
     { class: `text ${text.length > 50 ? "long" : text.length > 16 ? "medium" : "short"}` },
     clipped(text, SHOWN_CHARACTERS),
   );
-  return [value, text.length > SHOWN_CHARACTERS && expander(value, text), annotation && html("small", {}, annotation)];
+  const aside = annotation && html("small", { class: datatype && text ? "datatype" : null }, annotation);
+  return [value, text.length > SHOWN_CHARACTERS && expander(value, text), aside];
 }
 
 function expander(value, text) {

@@ -2,7 +2,7 @@
 
 import { scale } from "./axes.js";
 import { svg } from "./dom.js";
-import { instantOf, kindOf } from "./kinds.js";
+import { instantOf, isFilled, kindOf } from "./kinds.js";
 import { fitted, picture, widthOf } from "./pictures.js";
 import { counted, number } from "./wording.js";
 
@@ -20,7 +20,7 @@ const HEIGHT = 340;
 export function chartsFor(answer, textOf) {
   const rows = answer.rows(0, MOST_POINTS);
   const columns = answer.columns.map((name, index) => {
-    const terms = rows.map((row) => row[index]);
+    const terms = rows.map((row) => (isFilled(row[index]) ? row[index] : null));
     const bound = terms.filter(Boolean);
     const isYear = YEAR_NAME.test(name) && bound.length > 0 && bound.every(({ text }) => /^\d{4}$/.test(text));
     return { name, kind: isYear ? "time" : kindOf(bound), texts: terms.map((term) => term && textOf(term)) };
@@ -118,7 +118,7 @@ function timeline(ends, width, { columns, notice }) {
           .map(({ texts }) => texts[index])
           .filter(Boolean)
           .join(" · ") || text;
-      return from && { label, from: instantOf(from), to: instantOf(to, true), text };
+      return from && text !== "../.." && { label, from: instantOf(from), to: instantOf(to, true), text };
     })
     .filter((row) => row && !(row.to < row.from));
   const name = ends.map((each) => each.name).join(" to ");

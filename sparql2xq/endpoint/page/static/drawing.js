@@ -6,7 +6,7 @@ import { counted, number } from "./wording.js";
 
 const MOST_EDGES = 800;
 /** A large graph is drawn with the first of these limits under which it fits. */
-const MOST_ALIKE = [Infinity, 20, 10, 5, 3, 2];
+const MOST_ALIKE = [Infinity, 10, 5, 3, 2];
 const MOST_TRIPLES = 300;
 const MARGIN = 16;
 const BEND = 28;
@@ -33,7 +33,7 @@ export function triplesFigure(answer, textOf) {
 export function variantsFigure({ nodes, edges, size = nodes.length }, showsContexts, ...controls) {
   const outgoing = Map.groupBy(edges, ({ from }) => from);
   let kept;
-  for (const mostAlike of MOST_ALIKE) if ((kept = outline(outgoing, mostAlike)).length < MOST_EDGES) break;
+  for (const mostAlike of MOST_ALIKE) if ((kept = outline(nodes, outgoing, mostAlike)).length < MOST_EDGES) break;
   const [drawn, reached] = [Map.groupBy(kept, ({ from }) => from), new Set([0, ...kept.map(({ to }) => to)])];
   const all = [...nodes];
   for (const from of reached) {
@@ -42,18 +42,19 @@ export function variantsFigure({ nodes, edges, size = nodes.length }, showsConte
   }
   const notice =
     all.length > nodes.length &&
-    `Only ${number(reached.size)} of ${counted(size, "node")} are drawn: the first of each name, nearest to the root.`;
+    `Only ${number(reached.size)} of ${counted(size, "node")} are drawn. Long lists are cut short.`;
   return figure({ image: drawing(all, kept, [0], showsContexts), notice }, controls);
 }
 
-/** The edges nearest to the root, with only so many of one label from each node. */
-function outline(outgoing, mostAlike) {
+/** The edges nearest to the root, with only so many of one label from each node. Facets that hold are alike. */
+function outline(nodes, outgoing, mostAlike) {
   const [reached, kept] = [new Set([0]), []];
   for (const node of reached) {
     const seen = new Map();
     for (const edge of outgoing.get(node) ?? []) {
       if (kept.length === MOST_EDGES) return kept;
-      if (seen.set(edge.label, (seen.get(edge.label) ?? 0) + 1).get(edge.label) > mostAlike) continue;
+      const sort = nodes[node].kind === "multidim" ? edge.holds : edge.label;
+      if (seen.set(sort, (seen.get(sort) ?? 0) + 1).get(sort) > mostAlike) continue;
       kept.push(edge);
       reached.add(edge.to);
     }

@@ -9,9 +9,11 @@ export const input = byId("query");
 const mirror = byId("mirror");
 /** Severity by offset in the text. */
 let marks = new Map();
+/** The numbers of the lines that the last click wrote. */
+let fresh = [];
 
 export function setUpEditor() {
-  input.addEventListener("input", () => mark([]));
+  input.addEventListener("input", () => ((fresh = []), mark([])));
   input.addEventListener("keydown", keepIndentation);
   paint();
 }
@@ -36,6 +38,15 @@ export function setQuery(text) {
   if (focused !== input) input.blur();
   focused.focus({ preventScroll: true });
   scrollTo(scrollX, scrollY);
+}
+
+/** Shows what a click has added to the query. */
+export function stressChanges(before) {
+  const known = new Set(before.split("\n"));
+  fresh = input.value.split("\n").flatMap((line, index) => (known.has(line) ? [] : index));
+  paint();
+  const [frame, last] = [input.closest(".editor"), mirror.children[fresh.at(-1)]];
+  if (last) frame.scrollTop = last.offsetTop + 2 * last.offsetHeight - frame.clientHeight;
 }
 
 export function mark(problems) {
@@ -87,6 +98,7 @@ function paint() {
       start += part.length + 1;
     });
   }
+  for (const index of fresh) lines[index].className = "fresh";
   fill(mirror, lines);
 }
 

@@ -7,6 +7,15 @@ import { clipped } from "./wording.js";
 const KEY = `sparql2xq history ${location.pathname}`;
 const MOST_UNNAMED = 30;
 const LONGEST = 100_000;
+const WORDINGS = [
+  [/EXISTS \{ .*? FILTER\((.*)\) \}$/, "$1"],
+  [/(?:NOT EXISTS \{ .*?(\?\S+_any).*? \}|!BOUND\((\S+)\))/, "no $1$2"],
+  [/CONTAINS\(LCASE\(STR\((\S+)\)\), (".*")\)/, "$1 has $2"],
+  [/(?:xsd:\w+|sx:start|sx:end)\(([^)]*)\)/g, "$1"],
+  [/DESC\((\S+)\)/g, "$1 ↓"],
+  [/(\?\S+)_any\b/g, "$1"],
+  [/ && /g, ", "],
+];
 
 /** {state, name}, the latest first. A state is the fragment of an address. Null until storage fails. */
 let unstored = null;
@@ -27,8 +36,12 @@ export function remember(...names) {
   const known = entries();
   let unnamed = 0;
   const latest = known.find((entry) => entry.state === state) ?? { state };
-  store([latest, ...known.filter((entry) => entry !== latest)].filter(({ name }) => name || ++unnamed <= MOST_UNNAMED));
+  const others = known.filter((entry) => entry !== latest && (entry.name || asked(entry.state) !== asked(state)));
+  store([latest, ...others].filter(({ name }) => name || ++unnamed <= MOST_UNNAMED));
 }
+
+/** Several tables can have one query. */
+const asked = (state) => state.replace(/(^|&)table=[^&]*/, "");
 
 function entries() {
   try {
@@ -59,7 +72,8 @@ function show() {
 function item({ state, name }) {
   const parts = new URLSearchParams(state);
   const query = parts.get("mql") ?? parts.get("query") ?? "";
-  const label = name ?? gist(query);
+  const world = parts.get("worlds")?.replace(/[{}"]/g, "").replaceAll(":", "=");
+  const label = name ?? [gist(query), world].filter(Boolean).join("; ");
   const open = html(
     "button",
     { class: name && "named", title: clipped(query, 1000), "data-key": state, click: () => restore(state) },
@@ -122,5 +136,7 @@ function gist(query) {
     (line) =>
       line.match(/^FILTER\((?!sx:order)(.*)\)$/)?.[1] ?? line.match(/^ORDER (BY .*)/)?.[1].replace("BY", "by") ?? [],
   );
-  return clipped([columns.join(", "), ...tests].join("; ").replace(/\?(?=\p{L})/gu, ""), 160);
+  const listed = columns.length > 4 ? `${columns[0]} … ${columns.slice(-2).join(", ")}` : columns.join(", ");
+  const worded = tests.map((test) => WORDINGS.reduce((text, wording) => text.replace(...wording), test));
+  return clipped([listed, ...worded].join("; ").replace(/\?(?=\p{L})/gu, ""), 160);
 }

@@ -12,20 +12,25 @@ const isNumber = ({ datatype }) => datatype?.startsWith(XSD) && NUMERIC.test(dat
 
 const isTime = ({ text, datatype }) => TIMES.has(datatype) || (!datatype && /\d-\d\d/.test(text) && DATE.test(text));
 
+const isTimeOrYear = (term) => isTime(term) || /^\d{4}$/.test(term.text);
+
+export const isFilled = (term) => Boolean(term) && term.text?.trim() !== "";
+
 const isPeriod = ({ text = "", datatype }) =>
   !datatype && text.split("/").length === 2 && text.split("/").every((end) => end === ".." || DATE.test(end));
 
-/** "number", "time", "period" or "text", by the terms that are bound. */
+/** "number", "time", "period" or "text", by the terms that are filled. */
 export function kindOf(terms) {
-  const tests = { number: isNumber, time: isTime, period: isPeriod };
+  if (terms.some(isTime) && terms.every(isTimeOrYear)) return "time";
+  const tests = { number: isNumber, period: isPeriod };
   return (terms.length && Object.keys(tests).find((kind) => terms.every(tests[kind]))) || "text";
 }
 
 /** "number", "date" or "text": how to filter, sort and add a column. A few blanks and notes such as "n/a" do not decide. */
 export function readingOf(terms) {
-  const filled = terms.filter((term) => term && term.text?.trim() !== "");
+  const filled = terms.filter(isFilled);
   const mostly = (test) => filled.filter(test).length > (filled.length * 2) / 3;
-  if (filled.some(isTime) && mostly((term) => isTime(term) || /^\d{4}$/.test(term.text))) return "date";
+  if (filled.some(isTime) && mostly(isTimeOrYear)) return "date";
   return mostly((term) => isNumber(term) || isNumeral(term)) ? "number" : "text";
 }
 

@@ -12,7 +12,7 @@ import { clipped, number } from "./wording.js";
 const MOST_ORIGINS = 20;
 const MOST_MARKS = 50;
 const LONGEST = 50_000;
-const LONGEST_SHOWN = 2000;
+const LONGEST_SHOWN = 1500;
 const LONGEST_LEAD = 700;
 const LONGEST_NEIGHBOUR = 300;
 const ESCAPES = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };
@@ -108,7 +108,8 @@ const asWords = (text) =>
 /** Of a long element, only the lines around the value are shown. */
 function marked(xml, stretches) {
   const first = stretches[0]?.[0] ?? 0;
-  const from = first < LONGEST_LEAD ? 0 : Math.max(first - LONGEST_LEAD, xml.lastIndexOf("\n", first - LONGEST_LEAD / 2));
+  const line = xml.lastIndexOf("\n", first - LONGEST_LEAD / 2);
+  const from = first < LONGEST_LEAD ? 0 : Math.max(first - LONGEST_SHOWN / 2, line);
   const shown = clipped(xml.slice(from), LONGEST_SHOWN);
   const listing = fill(new DocumentFragment(), highlighted(shown, XML));
   for (const [start, end] of stretches.filter(([at]) => at >= from && at - from < shown.length).slice(0, MOST_MARKS)) {
@@ -122,9 +123,10 @@ function marked(xml, stretches) {
   return [from > 0 && "…", listing];
 }
 
-/** The first line has lost its indentation, so the others lose what they share. XML on one line is broken into lines. */
+/** The first line has lost its indentation, so the others lose what they share. A long line is broken between its tags. */
 export function dedented(xml) {
-  if (!xml.includes("\n") && xml.length > LONGEST_NEIGHBOUR) return xml.replace(/>(?=<[^/])/g, ">\n");
   const depth = Math.min(...Array.from(xml.matchAll(/\n([ \t]*)\S/g), ([, blanks]) => blanks.length));
-  return xml.replace(/\n([ \t]*)/g, (_, blanks) => `\n${blanks.slice(depth)}`);
+  return xml
+    .replace(/\n([ \t]*)/g, (_, blanks) => `\n${blanks.slice(depth)}`)
+    .replace(/^.{300,}/gm, (line) => line.replace(/>(?=<[^/])/g, ">\n"));
 }

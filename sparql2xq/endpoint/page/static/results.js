@@ -57,9 +57,17 @@ function showAnswer(query, answer, ms) {
   showProblems("warning", answer.warnings, query);
   // The limit of a table is there for the page's sake.
   offerDownloads(tableOf(query) ? query.replace(/\nLIMIT \d+$/, "") : query, answer.shape);
+  const [known, scrolled] = [headings().map((each) => each.textContent), frame()?.scrollLeft];
   showContent(query, answer, catalogue.names.within(query));
+  // A click changes a table that is being looked at, and may add a column beyond its edge.
+  const added = headings().filter((each) => !known.includes(each.textContent));
+  if (tableOf(query) && added.length < 2) frame()?.scrollTo(added[0]?.offsetLeft ?? scrolled, 0);
   remember("query", "table");
 }
+
+const frame = () => byId("answer").querySelector(".frame");
+
+const headings = () => [...byId("answer").querySelectorAll("th")];
 
 function summary({ shape, size, isWhole }) {
   if (shape === "truth") return "Answered";

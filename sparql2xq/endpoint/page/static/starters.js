@@ -3,6 +3,7 @@
 import { catalogue } from "./catalogue.js";
 import { byId, fill, html } from "./dom.js";
 import { input } from "./editor.js";
+import { plainName } from "./names.js";
 
 let shown = null;
 
@@ -15,11 +16,17 @@ export function setUpStarters(choose, begin) {
 function show(starters, choose, begin) {
   shown = starters;
   const item = (starter) =>
-    html("li", {}, html("button", { value: starter.query, click: () => choose(starter) }, starter.title));
+    html("li", {}, html("button", { value: starter.query, click: () => choose(starter) }, worded(starter.title)));
   fill(byId("starters"), starters.map(item));
   byId("starters-note").textContent = starters.length ? "" : "No query that was tried returned rows.";
   if (starters.length) begin(starters[0]);
   markCurrent();
+}
+
+/** A long name may break between its words. */
+function worded(title) {
+  const named = (term) => plainName(term).split(/(?<=\p{Ll})(?=\p{Lu})/u).map((part) => [part, html("wbr", {})]);
+  return title.split(/(\S*:\S+)/).map((part, index) => (index % 2 ? html("b", {}, named(part)) : part));
 }
 
 function markCurrent() {
