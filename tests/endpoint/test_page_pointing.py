@@ -171,6 +171,37 @@ def test_repeats_ranges_and_order(page):
     expect(page.locator("#status")).to_contain_text("4 rows")
 
 
+def test_filters_groups_and_sums_see_every_value_unless_the_first_is_asked_for(page):
+    choose(page, "fee", re.compile("^5 "))
+    assert table(page, "total", "fee") == [("30", "10; 10; 5")]
+    choose(click(page, "A table of"), "fee", "Group and count")
+    assert dict(table(page, "fee", "count")) == {"10": "2", "5": "1", "7": "1", "1": "1", "": "1"}
+    expect(page.locator("#mirror .fresh", has_text="GROUP BY ?fee")).to_be_visible()
+    choose(page, "fee", "The first")
+    assert dict(table(page, "fee", "count")) == {"10": "1", "7": "1", "1": "1", "": "1"}
+
+
+def test_a_download_has_the_rows_beyond_the_limit_of_a_table(page):
+    page.goto(page.url.replace("%22limit%22%3A1000", "%22limit%22%3A2"))
+    expect(page.locator("#answer")).to_contain_text("the first 2 rows")
+    with page.expect_download() as download:
+        click(page, "Download")
+    assert len(download.value.path().read_text().splitlines()) == 5
+
+
+def test_a_link_restores_the_column_the_page_and_the_source(page):
+    expect(click(page, "fee", "#columns").get_by_label("A row each")).to_be_visible()
+    page.reload()
+    expect(page.get_by_label("A row each")).to_be_visible()
+    numbers = " ".join(map(str, range(150)))
+    run(page, f"SELECT ?x ?n {{ ?b :total 30 BIND(SUBSTR(sx:text(?b), 1, 3) AS ?x) VALUES ?n {{ {numbers} }} }}")
+    click(page, "Next", "#answer").get_by_role("cell", name="Amy").first.click()
+    page.reload()
+    # The value is computed from the whole element.
+    expect(page.locator("#node mark")).to_have_text(["Amy"])
+    expect(page.locator("#answer .pager")).to_contain_text("101")
+
+
 def test_a_cell_leads_to_its_file_and_line_by_keyboard(page):
     run(page, "SELECT ?total ?fee { ?bill :total ?total ; :fee ?fee } ORDER BY ?fee")
     page.get_by_role("group", name="Rows").press("Tab")
@@ -195,6 +226,11 @@ def test_a_cell_leads_to_its_file_and_line_by_keyboard(page):
         ("SELECT ?to ?day ?t { [] :to ?to ; :day ?day ; :total ?t }", ["Line", "Bars"], 4),
         ("SELECT ?to ?t ?fee { [] :to ?to ; :total ?t ; :fee ?fee }", ["Points", "Bars"], 4),
         ('SELECT ?to (CONCAT(STR(?day), "/..") AS ?since) { [] :to ?to ; :day ?day }', ["Timeline"], 4),
+        (
+            'SELECT ?to ?a ?b { [] :to ?to ; :day ?a ; :total ?t BIND(IF(?t = 1, "", IF(?t = 7, "2030", ?a)) AS ?b) }',
+            ["Timeline"],
+            4,
+        ),
         ("CONSTRUCT WHERE { ?bill :to ?to }", ["Drawing"], 0),
     ],
 )
@@ -279,9 +315,9 @@ def test_worlds_apply_to_the_answer_the_document_and_mql(browser, tmp_path):
 
 
 def test_a_date_hides_what_did_not_hold_and_only_served_files_are_drawn(browser, tmp_path):
-    shutil.copy(EXAMPLES / "time/company.xml", tmp_path)
+    file = shutil.copy(EXAMPLES / "time/company.xml", tmp_path / "company.xml")
     (tmp_path / "other.xml").write_text("<other/>")
-    with site(browser, "--dimensions", "dates", tmp_path / "company.xml") as page:
+    with site(browser, "--dimensions", "dates", file) as page:
         run(page, "SELECT ?amount { [] :salary/:amount ?amount } ORDER BY ?amount")
         page.get_by_label("date", exact=True).fill("1993-05-17")
         page.keyboard.press("Enter")
@@ -289,6 +325,9 @@ def test_a_date_hides_what_did_not_hold_and_only_served_files_are_drawn(browser,
         page.get_by_role("tab", name="Document").click()
         expect(click(page, "Graph").locator("#document .atomic:not(.dimmed)", has_text="2500")).to_have_count(1)
         expect(page.locator("#document .atomic.dimmed", has_text="3000")).to_have_count(1)
+        many = "<boss><pay><sum>7</sum></pay></boss>" * 2000
+        file.write_text(file.read_text().replace("</company>", f"{many}</company>"))
+        expect(page.locator("#document .more")).to_have_text(["1,980 more"])
         url = page.url.partition("#")[0]
         for name in (f"{url}data/other.xml", (tmp_path / "other.xml").as_uri()):
             assert page.request.get(f"{url}page/graph", params={"document": name}).status == 404

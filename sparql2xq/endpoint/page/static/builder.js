@@ -43,7 +43,7 @@ export async function startFrom(table, { runs = true, isStep = true } = {}) {
   showColumn(null, false);
   await build(table, { runs, isStep, isNew: true });
   const index = built?.columns.findIndex(({ name }) => name === column) ?? -1;
-  if (opened === null) showColumn(index < 0 ? null : index);
+  if (opened === null) showColumn(index < 0 ? null : index, index < 0);
 }
 
 /** What the table's query passes over in silence. */
@@ -174,6 +174,7 @@ function addColumn(path, isFirst) {
   build({ ...wanted, fields, ...(role && canSpread(built, path) && { each: path }) });
 }
 
+/** What is not chosen now, but restored, takes no focus. */
 async function showColumn(index, isChosen = true) {
   opened = index;
   if (isChosen) putInAddress({ column: built?.columns[index]?.name });
@@ -185,7 +186,7 @@ async function showColumn(index, isChosen = true) {
   if (byId("column-title").textContent !== built.columns[index].name || !body.contains(document.activeElement)) {
     byId("column-title").textContent = built.columns[index].name;
     fill(body, note("Counting its values…"));
-    byId("column-title").focus();
+    if (isChosen) byId("column-title").focus();
   }
   const change = async (changes, more = {}) => {
     const fields = wanted.fields.with(index, { ...wanted.fields[index], ...changes });

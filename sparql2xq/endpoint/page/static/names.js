@@ -4,8 +4,10 @@ import { declaredPrefixes } from "./syntax.js";
 
 const LOCAL_NAME = /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.-]*(?<!\.)$/u;
 
-/** What people call a class or a property: `way` for :way_Type. */
-export const plainName = (iri) => iri.replace(/^.*[#/:](?=.)|>$/g, "").replace(/(?<=.)_?Type$/, "");
+export const localName = (iri) => iri.replace(/^.*[#/:](?=[^>])|>$/g, "");
+
+/** What people call a class: `way` for :way_Type. */
+export const plainName = (iri) => localName(iri).replace(/(?<=.)_?Type$/, "");
 
 export class Names {
   #prefixes;

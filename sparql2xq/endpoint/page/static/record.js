@@ -5,6 +5,7 @@ import { answerTo } from "./answers.js";
 import { catalogue } from "./catalogue.js";
 import { shortName } from "./cells.js";
 import { byId, fill, html, note } from "./dom.js";
+import { localName } from "./names.js";
 import { RDF, SX, XSD } from "./terms.js";
 import { clipped, number } from "./wording.js";
 
@@ -116,8 +117,13 @@ class Describer {
 async function branch(iri, path, isFirst, describer) {
   const triples = await describer.of(iri);
   const groups = Map.groupBy(triples, ({ property }) => property);
+  const namesakes = Map.groupBy(groups.keys(), localName);
+  const nameOf = (property) => {
+    if (property === `${RDF}value`) return "text";
+    return namesakes.get(localName(property)).length > 1 ? catalogue.names.show(property) : localName(property);
+  };
   const items = await Promise.all(
-    Array.from(groups, ([property, alike]) => group(property, alike, path, isFirst, describer)),
+    Array.from(groups, ([property, alike]) => group(property, nameOf(property), alike, path, isFirst, describer)),
   );
   return [
     items,
@@ -126,8 +132,7 @@ async function branch(iri, path, isFirst, describer) {
 }
 
 /** The values of one property. */
-async function group(property, alike, path, isFirst, describer) {
-  const name = property === `${RDF}value` ? "text" : catalogue.names.show(property).replace(/^:|^<.*[#/](?=[^>])|>$/g, "");
+async function group(property, name, alike, path, isFirst, describer) {
   const inners = await Promise.all(
     alike.slice(0, MOST_KEYED).map(({ term }) => (term.iri ? describer.of(term.iri) : [])),
   );

@@ -3,7 +3,7 @@
 import { catalogue } from "./catalogue.js";
 import { byId, fill, html } from "./dom.js";
 import { input } from "./editor.js";
-import { plainName } from "./names.js";
+import { localName, plainName } from "./names.js";
 
 let shown = null;
 
@@ -25,7 +25,11 @@ function show(starters, choose, begin) {
 
 /** A long name may break between its words. */
 function worded(title) {
-  const named = (term) => plainName(term).split(/(?<=\p{Ll})(?=\p{Lu})/u).map((part) => [part, html("wbr", {})]);
+  const isClass = (term) => catalogue.declared.some(({ iri }) => iri && catalogue.names.show(iri) === term);
+  const named = (term) =>
+    (isClass(term) ? plainName : localName)(term)
+      .split(/(?<=\p{Ll})(?=\p{Lu})/u)
+      .map((part) => [part, html("wbr", {})]);
   return title.split(/(\S*:\S+)/).map((part, index) => (index % 2 ? html("b", {}, named(part)) : part));
 }
 
