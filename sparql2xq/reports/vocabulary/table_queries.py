@@ -143,7 +143,8 @@ class TableWriter:
         """What the query passes over in silence."""
         fields = self._table.fields
         summed = ((self.names[at], self._numbers(at)) for at, field in enumerate(fields) if field.role == "sum")
-        return [
+        once = "A record or an element with several rows in one group is counted and added once there."
+        return [once] * (self._summed_depth() is not None) + [
             f'The sum of {name} leaves out what is no number, such as "{example}". The data has {others:,} of these.'
             for name, (_, others, example) in summed
             if others
@@ -186,16 +187,19 @@ class TableWriter:
         return f"SUM(COALESCE({name if self._shows(index) == 'all' else self._as_number(index, name)}, 0))"
 
     def _once_each(self, keys: Sequence[str], sums: Mapping[str, int]) -> list[str]:
-        """A value that stands in several rows of one group must go into its sum once."""
-        depths = {self.depths[index] for index in sums.values()}
+        if (depth := self._summed_depth()) is None:
+            return self._lines()
+        way = sorted({0, *(self.depths[index] for index in self._used if self.depths[index] <= depth)})
+        once = " ".join(dict.fromkeys([*map(self._node, way), *keys, *sums]))
+        return [f"SELECT DISTINCT {once} {{", *_indented(self._lines()), "}"]
+
+    def _summed_depth(self) -> int | None:
+        """That of summed values which stand in several rows. Each must go into the sum of a group once."""
+        depths = {depth for depth, field in zip(self.depths, self._table.fields, strict=True) if field.role == "sum"}
         if len(depths) > 1:
             cause = "one of these values stands in several rows, and would be added once for each"
             raise QueryError(cause, hint="Sum them one at a time, or show all values in one cell.")
-        if not depths or min(depths) == max(self.depths[index] for index in self._used):
-            return self._lines()
-        way = sorted({0, *(self.depths[index] for index in self._used if self.depths[index] <= min(depths))})
-        once = " ".join(dict.fromkeys([*map(self._node, way), *keys, *sums]))
-        return [f"SELECT DISTINCT {once} {{", *_indented(self._lines()), "}"]
+        return next((each for each in depths if each < max(self.depths[index] for index in self._used)), None)
 
     def _lines(self, used: Sequence[int] | None = None) -> list[str]:
         used = self._used if used is None else used
