@@ -327,7 +327,7 @@ def test_a_date_hides_what_did_not_hold_and_only_served_files_are_drawn(browser,
         expect(page.locator("#document .atomic.dimmed", has_text="3000")).to_have_count(1)
         many = "<boss><pay><sum>7</sum></pay></boss>" * 2000
         file.write_text(file.read_text().replace("</company>", f"{many}</company>"))
-        expect(page.locator("#document .more")).to_have_text(["1,980 more"])
+        expect(page.locator("#document .more text")).to_have_text(["1,980 more"])
         url = page.url.partition("#")[0]
         for name in (f"{url}data/other.xml", (tmp_path / "other.xml").as_uri()):
             assert page.request.get(f"{url}page/graph", params={"document": name}).status == 404

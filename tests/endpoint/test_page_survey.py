@@ -12,7 +12,7 @@ from tests.support.vocabularies import corpus
 
 pytestmark = pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
 
-SORTS = ["A table", "Classes", "Named graphs", "Any triples"]
+SORTS = ["A table", "How many by kind", "Highest", "Classes", "Named graphs", "Any triples"]
 
 
 class Backend:
@@ -70,6 +70,16 @@ def test_declared_terms_need_no_query_and_counted_ones_have_counts():
         assert by_local_name(asyncio.run(surveyor.declared()))["Person_Type"]["count"] is None
         assert backend.queries == []
         assert by_local_name(asyncio.run(surveyor.counted()))["Person_Type"]["count"] == 4
+
+
+def test_the_classes_of_rdf_files_are_listed_apart_and_once(tmp_path):
+    (tmp_path / "a.xml").write_text("<shop><item n='1'/></shop>")
+    (tmp_path / "b.ttl").write_text("<urn:a> a <urn:x#Term> ; <urn:x#label> 'A' .")
+    with connect(tmp_path / "a.xml", graphs=tmp_path / "b.ttl") as connection:
+        surveyor = Overview(Backend(connection))
+        for survey in (asyncio.run(surveyor.declared()), asyncio.run(surveyor.counted())):
+            [term] = [each for each in survey["subjects"] if each["iri"] == "urn:x#Term"]
+            assert term["isBeside"] and str(list(connection.query(term["query"]))[0][0]) == "A"
 
 
 def test_starters_are_found_when_the_data_cannot_be_counted():

@@ -126,9 +126,11 @@ def _described(terms: Vocabulary, model: MappingModel) -> Json:
     queries = class_queries(terms)
     beside = replace(terms, subjects=tuple(graph_subjects(model.graphs.merged()) if model.graphs else ()))
     queries_beside = class_queries(beside)
+    # Counting finds the classes of the RDF too, but knows less of them.
+    own = [each for each in terms.subjects if each.path or each.iri not in queries_beside]
     return {
         "prefixes": {**STANDARD_PREFIXES, **terms.prefixes},
-        "subjects": [_subject(each, queries.get(each.iri or "")) for each in terms.subjects]
+        "subjects": [_subject(each, queries.get(each.iri or "")) for each in own]
         + [_subject(each, queries_beside.get(each.iri or "")) | {"isBeside": True} for each in beside.subjects],
     }
 

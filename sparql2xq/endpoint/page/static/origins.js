@@ -65,7 +65,7 @@ async function around(elements, signal) {
   const rows = (await answerTo(query, signal)).rows(0, MOST_ORIGINS);
   // Each piece repeats the namespace declarations of its ancestors, which the file has only once.
   const bare = (term) =>
-    term ? dedented(term.text).replace(TAG, (tag) => tag.replace(/ xmlns(:[^=]+)?="[^"]*"/g, "")) : null;
+    term ? broken(dedented(term.text)).replace(TAG, (tag) => tag.replace(/ xmlns(:[^=]+)?="[^"]*"/g, "")) : null;
   return new Map(
     rows.map(([e, xml, before, after, parent]) => [
       e.iri,
@@ -99,6 +99,9 @@ function stretchesOf(xml, attribute, value) {
   return xml.slice(...content).includes("</") ? [] : [content];
 }
 
+/** A long line is broken between its tags. */
+const broken = (xml) => xml.replace(/^.{300,}/gm, (line) => line.replace(/>(?=<[^/])/g, ">\n"));
+
 const squeezed = (text) => text.trim().replace(/\s+/g, " ");
 
 /** The 1 of a count or a code is not that of 1990. */
@@ -123,10 +126,8 @@ function marked(xml, stretches) {
   return [from > 0 && "…", listing];
 }
 
-/** The first line has lost its indentation, so the others lose what they share. A long line is broken between its tags. */
+/** The first line has lost its indentation, so the others lose what they share. */
 export function dedented(xml) {
   const depth = Math.min(...Array.from(xml.matchAll(/\n([ \t]*)\S/g), ([, blanks]) => blanks.length));
-  return xml
-    .replace(/\n([ \t]*)/g, (_, blanks) => `\n${blanks.slice(depth)}`)
-    .replace(/^.{300,}/gm, (line) => line.replace(/>(?=<[^/])/g, ">\n"));
+  return xml.replace(/\n([ \t]*)/g, (_, blanks) => `\n${blanks.slice(depth)}`);
 }
