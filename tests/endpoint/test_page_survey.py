@@ -12,7 +12,7 @@ from tests.support.vocabularies import corpus
 
 pytestmark = pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
 
-SORTS = ["A table", "How many by kind", "Highest", "Classes", "Named graphs", "Any triples"]
+SORTS = ["A table", "How many by kind", "Highest", "A table", "Classes", "Named graphs", "Any triples"]
 
 
 class Backend:
@@ -79,7 +79,7 @@ def test_the_classes_of_rdf_files_are_listed_apart_and_once(tmp_path):
         surveyor = Overview(Backend(connection))
         for survey in (asyncio.run(surveyor.declared()), asyncio.run(surveyor.counted())):
             [term] = [each for each in survey["subjects"] if each["iri"] == "urn:x#Term"]
-            assert term["isBeside"] and str(list(connection.query(term["query"]))[0][0]) == "A"
+            assert term["isBeside"] and str(next(iter(connection.query(term["query"])))[0]) == "A"
 
 
 def test_starters_are_found_when_the_data_cannot_be_counted():
