@@ -24,6 +24,7 @@ def test_basex(tmp_path):
                 assert are_same(SEASONS.graph(str(db.mql(query))), expected_graph(expected)), query
             with pytest.raises(sparql2xq.UnsupportedQueryError, match="limit of 100,000 values"):
                 db.mql("select [Z] context [Z] as extension([d in {1..now}])")
+            assert "skips values" in db.mql("select sum(recreation_guide.#.name)").warnings[0]
         for seed in SEEDS:
             path, naive = write_graph(seed, tmp_path)
             with sparql2xq.connect(server.load([path], f"graph{seed}")) as db:
