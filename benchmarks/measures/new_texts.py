@@ -41,7 +41,10 @@ def measure(settings: Settings) -> Report:
         for name, part in ((kind, every), (f"{kind}, but for lookups, LIMIT and ASK,", long)):
             for rival, column, limit in (("hand-written XQuery", 1, 1.25), ("Oxigraph", 2, 0.8)) if part else ():
                 ratio = geometric_mean(each[column] for each in part)
-                report.targets.append(Target(f"{name} ÷ {rival}, geometric mean", ratio, limit, f"{len(part)} queries"))
+                # No translation can be expected to do much better than XQuery that is written by hand.
+                floor = ratio / geometric_mean(each[1] for each in part)
+                note = f"{len(part)} queries" + f"; hand-written: {times(floor)}" * (column == 2)
+                report.targets.append(Target(f"{name} ÷ {rival}, geometric mean", ratio, limit, note))
         with_iris = [(query.name, ratio) for query, _, ratio in long if "iris" in query.tags]
         report.targets += worst(f"{kind}, an answer of element IRIs ÷ Oxigraph", with_iris, 2)
     return report
