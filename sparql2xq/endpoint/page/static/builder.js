@@ -7,7 +7,7 @@ import { canSpread, columnOptions, isTested } from "./column.js";
 import { byId, fill, html, note, refill } from "./dom.js";
 import { input, stressChanges } from "./editor.js";
 import { plainName } from "./names.js";
-import { markColumns, pathKey, showRecords } from "./record.js";
+import { covers, markColumns, pathKey, showRecords } from "./record.js";
 import { RDF } from "./terms.js";
 import { number } from "./wording.js";
 
@@ -67,12 +67,7 @@ async function build(table, { runs = true, isStep = true, isNew = false } = {}) 
   writing?.abort();
   const { signal } = (writing = new AbortController());
   byId("builder").setAttribute("aria-busy", true);
-  const isSummary = table.fields?.some(({ role }) => role);
-  const reply = await postJson(
-    "page/table",
-    { table: { ...table, limit: isSummary ? null : table.limit } },
-    signal,
-  ).catch((error) => error);
+  const reply = await postJson("page/table", { table }, signal).catch((error) => error);
   if (signal.aborted) return;
   byId("builder").setAttribute("aria-busy", false);
   const hasFailed = reply instanceof Error;
@@ -83,8 +78,7 @@ async function build(table, { runs = true, isStep = true, isNew = false } = {}) 
     return;
   }
   const isOtherRecords = isNew || reply.records !== built.records;
-  wanted = { ...reply.table, limit: table.limit };
-  built = { ...reply, table: wanted };
+  [built, wanted] = [reply, reply.table];
   if (runs) {
     putInAddress({ query: built.query, table: wanted }, isStep);
     const before = input.value;
@@ -167,7 +161,7 @@ function listColumns() {
 
 /** A value that is not the first of its kind would not be seen in a column of first values. */
 function addColumn(path, isFirst) {
-  const index = wanted.fields.findIndex((field) => pathKey(field.path) === pathKey(path));
+  const index = wanted.fields.findIndex((field) => covers(field.path, path));
   if (index >= 0) return showColumn(index);
   const role = wanted.fields.some((field) => field.role) ? "group" : undefined;
   const fields = [...wanted.fields, { path, many: isFirst || role ? undefined : "all", role }];

@@ -71,7 +71,8 @@ export async function columnOptions({ table, columns }, index, change) {
 }
 
 const stepText = ([iri, key]) =>
-  catalogue.names.show(iri) + (key ? ` [${catalogue.names.show(key[0])} ${key[1]}]` : "");
+  iri.split("|").map((each) => catalogue.names.show(each)).join("|") +
+  (key ? ` [${catalogue.names.show(key[0])} ${key[1]}]` : "");
 
 function repeats(field, { depth, repeats }, set) {
   const current = field.many === "count" ? "count" : repeats ? (field.many ?? "first") : "each";

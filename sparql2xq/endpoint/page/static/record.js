@@ -26,11 +26,15 @@ let showing = null;
 
 export const pathKey = (path) => JSON.stringify(path);
 
+/** A step of a column may be any of several properties. */
+export const covers = (steps, path) =>
+  steps.length === path.length &&
+  steps.every(([iris, key], at) => iris.split("|").includes(path[at][0]) && pathKey(key) === pathKey(path[at][1]));
+
 export function markColumns(columns = fields) {
   fields = columns;
-  const keys = new Set(fields.map(({ path }) => pathKey(path)));
   for (const button of byId("tree").querySelectorAll("button"))
-    button.setAttribute("aria-pressed", keys.has(button.value));
+    button.setAttribute("aria-pressed", fields.some(({ path }) => covers(path, JSON.parse(button.value))));
 }
 
 /** Those with the most to show come first. `onChoice` gets a path, and whether the value is the first there. */
@@ -191,7 +195,7 @@ async function item(label, { term, piece, text }, inner, path, isFirst, describe
     html("bdi", { class: "preview" }, clipped(preview, LONGEST_VALUE)),
   );
   const details = html("details", { toggle: () => fillIn().then(() => markColumns()) }, summary, list);
-  const leadsToColumn = fields.some((field) => pathKey(field.path.slice(0, path.length)) === pathKey(path));
+  const leadsToColumn = fields.some((field) => covers(field.path.slice(0, path.length), path));
   const isSmall =
     !isLink && path.length <= 2 && inner.length <= MOST_OPENED && inner.every((triple) => !triple.term.iri);
   if (isFirst && (leadsToColumn || isSmall)) details.open = Boolean(await fillIn());
