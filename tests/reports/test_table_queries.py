@@ -104,6 +104,12 @@ def test_the_query_is_as_the_manual_would_write_it(db):
     ]
 
 
+def test_a_row_each_names_its_element_only_if_some_lack_the_value(db):
+    costs, items = (writer(db, [field(each)], each).query() for each in ("line/cost", "line/item"))
+    assert "OPTIONAL { ?record :line/:cost ?cost }" in costs and rows(db, costs) == ["", "1", "2", "4", "8"]
+    assert rows(db, items) == ["", "", "ink", "ink", 'pen "x"']
+
+
 def test_the_commonest_values_pass_the_other_filters(db):
     query = writer(db, [field("no", high="1"), field("fee", "all", low="99")]).frequencies(1)
     assert rows(db, query) == ["10|2", "5|1"]

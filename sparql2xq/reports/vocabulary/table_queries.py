@@ -228,6 +228,12 @@ class TableWriter:
             is_value = any(fields[index].path == each[:end] for index in deeper)
             step = self._each_value(each[:depth], each[depth:end], self._node(depth), self._node(end), is_value)
             lines = [step, *self._below(end, deeper)]
+            # A node with just one value, of which nothing else is asked, needs no variable.
+            only, name = fields[deeper[0]], f"?{self.names[deeper[0]]}"
+            if not (deeper[1:] or is_value or self._shows(deeper[0]) != "first" or self.repeats(deeper[0])):
+                nodes, values = (self._spread(each[:depth], way[depth:]) for way in (each[:end], only.path))
+                if nodes.rows == values.rows:
+                    lines = [self._pattern(self._node(depth), only.path[depth:], name)]
             yield from _optional(lines, any(_needs_value(fields[index]) for index in deeper))
 
     def _node(self, depth: int) -> str:

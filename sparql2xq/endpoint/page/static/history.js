@@ -12,7 +12,7 @@ const WORDINGS = [
   [/(?:NOT EXISTS \{ .*?(\?\S+_any).*? \}|!BOUND\((\S+)\))/, "no $1$2"],
   [/CONTAINS\(LCASE\(STR\((\S+)\)\), (".*")\)/, "$1 has $2"],
   [/(?:xsd:\w+|sx:start|sx:end)\(([^)]*)\)/g, "$1"],
-  [/DESC\((\S+)\)/g, "$1 ↓"],
+  [/DESC\((\S+)\)/g, "$1\u00a0↓"],
   [/(\?\S+)_any\b/g, "$1"],
   [/ && /g, ", "],
 ];
