@@ -12,7 +12,7 @@ from sparql2xq.api.arguments import Paths, check_namespace, listed
 from sparql2xq.api.mapping import Mapping, adapted, as_mapping, check_fit_types, has_links, with_links
 from sparql2xq.api.queries import read_query
 from sparql2xq.base.records import dataclass, replace
-from sparql2xq.compiler import Compiler, format_sections, plan_sections, unused_bindings
+from sparql2xq.compiler import Compiler, unused_bindings
 from sparql2xq.compiler.plan import Plan, format_plan
 from sparql2xq.errors import StoreError, UnsupportedQueryError
 from sparql2xq.execution import LONGEST_REMEMBERED, Executor, QueryRequest, Reply, Statements
@@ -153,6 +153,7 @@ class Session:
 
     def explain(self, request: QueryRequest) -> tuple[str, tuple[str, ...]]:
         """With the warnings that need no answer."""
+        from sparql2xq.compiler import format_sections, plan_sections
 
         def explained() -> tuple[str, tuple[str, ...]]:
             compiler, view, normalized = self.executor.compiler, self.executor.view, self.normalize(request)

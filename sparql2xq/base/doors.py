@@ -6,6 +6,7 @@ import marshal
 import os
 import re
 import sys
+from _imp import _fix_co_filename
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec, SourceFileLoader
@@ -74,6 +75,6 @@ class _OwnLoader(SourceFileLoader):
             content = b""
         if content.startswith(self.header):
             code: CodeType = marshal.loads(memoryview(content)[len(self.header) :])
-            if code.co_filename == self.path:
-                return code
+            _fix_co_filename(code, self.path)  # As Python does, for a folder that has been moved.
+            return code
         return super().get_code(fullname)

@@ -7,14 +7,16 @@ from __future__ import annotations
 
 import os
 import shutil
-import subprocess
 import sys
 import tempfile
 import threading
 import weakref
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import subprocess
 
 _PROGRAM = """
 import sys, _signal as signal
@@ -44,6 +46,8 @@ Charge = str | tuple[int, float]
 
 def start_python(flags: list[str], program: str, **options: Any) -> subprocess.Popen[bytes]:
     """With `sys.path` as its arguments, and out of reach of Ctrl-C: the parent says when the work is over."""
+    import subprocess
+
     python = sys.executable or ""
     if sys.platform == "win32":
         # That of a virtual environment only launches the real one, which could then be neither measured nor ended.
@@ -64,6 +68,8 @@ class _Janitor:
         self._process: subprocess.Popen[bytes] | None = None
 
     def add(self, charge: Charge) -> None:
+        import subprocess
+
         with self._lock, suppress(OSError):
             self._charges.add(charge)
             self._process = self._process or start_python(["-I", "-S"], _PROGRAM, stdin=subprocess.PIPE, bufsize=0)
@@ -98,10 +104,25 @@ if sys.platform != "win32":
 class Scratch:
     """A private temporary folder. It goes with `remove`, or with this object."""
 
-    def __init__(self) -> None:
-        self.path = tempfile.mkdtemp(prefix="sparql2xq-")
+    def __init__(self, inside: str | None = None) -> None:
+        self.path = tempfile.mkdtemp(prefix="sparql2xq-", dir=inside)
         self.remove = weakref.finalize(self, _remove, self.path, os.getpid())
         JANITOR.add(self.path)
+
+
+class LateScratch:
+    """A `Scratch` for `tempfile.tempdir`, made when first used. A plain query then starts no second process."""
+
+    def __init__(self) -> None:
+        self.inside = tempfile.gettempdir()
+        self.made: Scratch | None = None
+        self._lock = threading.Lock()
+
+    def __fspath__(self) -> str:
+        # If this fails, whatever needs a temporary file reports its own error.
+        with self._lock, suppress(OSError):
+            self.made = self.made or Scratch(self.inside)
+        return self.made.path if self.made else self.inside
 
 
 class ScratchFile:

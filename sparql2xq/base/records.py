@@ -1,14 +1,14 @@
 """What we use of `dataclasses` and `NamedTuple`, at a fraction of their cost to a command's start.
 
 The standard decorator compiles up to six methods for each class, and its module imports `inspect`. This one compiles
-only `__init__`, when it is first needed. The standard functions still work on its classes.
+only `__init__`, once it is in frequent use. The standard functions still work on its classes.
 """
 
 from __future__ import annotations
 
 from collections import namedtuple
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from operator import attrgetter
 from types import CodeType, FunctionType
 from typing import TYPE_CHECKING, Any
@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 __all__ = ["NamedTuple", "dataclass", "field", "fields", "is_dataclass", "replace"]
 
 _MISSING: Any = object()
+_MOST_GENERAL_CALLS = 12
 
 
 class _Field:
@@ -37,6 +38,29 @@ class _OnFirstUse:
     def __get__(self, instance: object, owner: type) -> Any:
         setattr(self._owner, self._name, value := self._make(self._owner))
         return value.__get__(instance, owner) if callable(value) else value
+
+
+class _Initializer(_OnFirstUse):
+    """Compiling `__init__` takes as long as a dozen calls of a general one, and a command makes few of most records."""
+
+    _calls = 0
+
+    def __get__(self, instance: object, owner: type) -> Any:
+        self._calls += 1
+        if instance is None or self._calls > _MOST_GENERAL_CALLS:
+            return super().__get__(instance, owner)
+        return partial(self._general, instance)
+
+    def _general(self, record: Any, /, *listed: Any, **named: Any) -> Any:
+        cls: Any = self._owner
+        given = dict(zip(cls.__match_args__, listed, strict=False), **named)
+        if len(given) == len(listed) + len(named) and given.keys() <= set(cls.__given__):
+            found = [(each, given.get(each.name, each.default)) for each in cls.__fields__]
+            if all(value is not _MISSING or each.default_factory is not _MISSING for each, value in found):
+                for each, value in found:
+                    object.__setattr__(record, each.name, each.default_factory() if value is _MISSING else value)
+                return record.__post_init__() if hasattr(cls, "__post_init__") else None
+        return cls.__init__(record, *listed, **named)
 
 
 def _dataclass(
@@ -66,7 +90,7 @@ def _dataclass(
             setattr(cls, name, value)
     for name, make in _LATE.items():
         if name not in vars(cls):
-            setattr(cls, name, _OnFirstUse(cls, name, make))
+            setattr(cls, name, (_Initializer if name == "__init__" else _OnFirstUse)(cls, name, make))
     return cls
 
 

@@ -44,6 +44,7 @@ _IRI_FAULT = lazy_regex(
     r'[\x00-\x20<>"{}|\\^`\x7f-\x9f\ud800-\uf8ff\ufdd0-\ufdef\ufff0-\uffff\U000e0000-\U000e0fff\U000efffe-\U0010ffff]'
     r"|%(?![0-9A-Fa-f]{2})"
 )
+_PLAIN_IRI = lazy_regex(r"(?:urn:[a-z0-9:]*+|(?:https?|file)://[a-z0-9.-]*/)[A-Za-z0-9/._-]*+#?[A-Za-z0-9._-]*+")
 _IRI = lazy_regex(
     r"[A-Za-z][A-Za-z0-9+.-]*:"
     r"(//([^/?#@\[\]]*@)?(\[[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]*\]|[^/?#@:\[\]]*)(:[0-9]*)?([/?][^#\[\]]*)?"
@@ -53,6 +54,8 @@ _IRI = lazy_regex(
 
 def is_iri(text: str) -> bool:
     """Whether the text is a valid, absolute IRI."""
+    if _PLAIN_IRI.fullmatch(text):  # The others are slow to compile.
+        return True
     return _IRI.fullmatch(text) is not None and not _IRI_FAULT.search(text)
 
 

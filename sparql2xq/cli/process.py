@@ -13,7 +13,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from typing import TYPE_CHECKING, NoReturn
 
 from sparql2xq import api
-from sparql2xq.base.janitor import Scratch
+from sparql2xq.base.janitor import LateScratch
 
 if TYPE_CHECKING:
     from sparql2xq import Connection
@@ -76,6 +76,7 @@ def use_private_temporary_folder() -> None:
     """Put all temporary files in one folder, which is removed however this process ends."""
     # If this fails, whatever needs a temporary file reports its own error.
     with suppress(OSError):
-        folder = Scratch()
-        tempfile.tempdir = folder.path
-        atexit.register(lambda: folder.remove())
+        tempfile.tempdir = folder = LateScratch()  # type: ignore[assignment]
+        atexit.register(lambda: folder.made and folder.made.remove())
+        if sys.platform != "win32":
+            os.register_at_fork(before=folder.__fspath__)

@@ -63,6 +63,13 @@ def test_a_full_disk_is_an_error():
     assert (done.returncode, done.stderr) == (1, "error: standard output cannot be written: No space left on device\n")
 
 
+def has_temporary_file(process, folder):
+    """On Linux it has no name."""
+    opened = Path(f"/proc/{process.pid}/fd").glob("*")
+    with suppress(OSError):
+        return any(folder.glob("*/*")) or any(os.readlink(each).startswith(f"{folder}/#") for each in opened)
+
+
 def test_ctrl_c_ends_a_running_query_and_leaves_no_file(tmp_path_factory):
     temporary = tmp_path_factory.mktemp("temporary")
     Path("a.xml").write_text(f"<a>{''.join(f'<b>{number}</b>' for number in range(2000))}</a>")
@@ -78,7 +85,7 @@ def test_ctrl_c_ends_a_running_query_and_leaves_no_file(tmp_path_factory):
     ) as process:
         try:
             # The store makes the file for the answer just before it runs the query.
-            while not any(temporary.glob("*/*")) and process.poll() is None:
+            while not has_temporary_file(process, temporary) and process.poll() is None:
                 time.sleep(0.05)
             time.sleep(0.5)
             os.killpg(process.pid, signal.SIGINT)

@@ -13,18 +13,20 @@ from tests.support.environment import PROJECT
 PERSONS = PROJECT / "examples/persons/persons"
 LISTING = """
 import sys
-from sparql2xq.cli.main import run
+from sparql2xq.cli.main import run, use_private_temporary_folder
+use_private_temporary_folder()
 code = run(sys.argv[1:])
 print(code, *sys.modules, file=sys.stderr)
 """
 NOT_NEEDED = (
     *("dataclasses", "inspect", "difflib", "decimal", "datetime", "logging", "tokenize", "asyncio", "multiprocessing"),
-    *("xmlschema", "elementpath", "lxml", "rdflib", "numpy", "psutil", "starlette", "dask"),
+    *(("subprocess",) if sys.platform == "linux" else ()),
+    *("hashlib", "glob", "xmlschema", "elementpath", "lxml", "rdflib", "numpy", "psutil", "starlette", "dask"),
     *("sparql2xq.endpoint", "sparql2xq.reports", "sparql2xq.cli.serve", "sparql2xq.results.table"),
     *("sparql2xq.execution.shards", "sparql2xq.execution.workers", "sparql2xq.execution.stores.basex"),
     *("sparql2xq.compiler.rewrite.reasoning", "sparql2xq.mapping.formats.rml", "sparql2xq.base.contexts"),
 )
-MOST_OWN_MODULES = 255
+MOST_OWN_MODULES = 235
 """Each takes about a quarter of a millisecond. Import a feature's modules in the function that needs them."""
 
 

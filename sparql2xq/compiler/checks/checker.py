@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from sparql2xq.base.records import dataclass, field, replace
 from sparql2xq.base.terms import SX, Iri
 from sparql2xq.compiler.plan import Bgp, Extend, Match, Node, Plan, descendants
-from sparql2xq.compiler.view.descriptions import describe_kinds
 from sparql2xq.compiler.view.kinds import Kinds
 from sparql2xq.compiler.view.sources import View
 from sparql2xq.errors import Position, located
@@ -80,6 +79,8 @@ class Checker:
         )
 
     def kinds(self, kinds: Kinds) -> str:
+        from sparql2xq.compiler.view.descriptions import describe_kinds
+
         return describe_kinds(kinds, self.plan.prefixes)
 
     def term(self, term: Slot) -> str:

@@ -17,8 +17,20 @@ if TYPE_CHECKING:
     from sparql2xq.compiler.expressions.functions import name_of
     from sparql2xq.compiler.expressions.ordering import order_specs
     from sparql2xq.compiler.expressions.translate import condition, parts, term
+    from sparql2xq.compiler.expressions.values import atomic
     from sparql2xq.compiler.expressions.xml_functions import ordered_node
 else:
     __getattr__ = lazy_names(__name__)
 
-__all__ = ["Context", "aggregate", "condition", "name_of", "order_specs", "ordered_node", "over_nodes", "parts", "term"]
+__all__ = [
+    "Context",
+    "aggregate",
+    "atomic",
+    "condition",
+    "name_of",
+    "order_specs",
+    "ordered_node",
+    "over_nodes",
+    "parts",
+    "term",
+]

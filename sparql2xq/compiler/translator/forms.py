@@ -9,7 +9,7 @@ from os.path import commonprefix
 from sparql2xq.base.records import dataclass
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.base.terms import LANG_STRING, BlankNode, Iri, datatype_tag, tagged
-from sparql2xq.compiler.expressions.values import atomic
+from sparql2xq.compiler import expressions
 from sparql2xq.compiler.plan import NONE, Group, Match, Node, Plan, Select, descendants, variables_of
 from sparql2xq.compiler.translator.access.steps import filtered
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
@@ -197,7 +197,7 @@ def _cell(term: Bound, tag: str | None) -> list[str]:
 
 def _atom(term: Bound) -> str:
     """The term, with a node's IRI spelled out."""
-    return spelled(xq.call("concat", *_cell(term, None))) if term.open_iri else atomic(term.operand).code
+    return spelled(xq.call("concat", *_cell(term, None))) if term.open_iri else expressions.atomic(term.operand).code
 
 
 def _all_rows(answer: Solutions, row: Callable[[Sequence[Bound]], str]) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import glob
 import os
 import stat
 from collections.abc import Iterator, Sequence
@@ -302,6 +301,8 @@ def _folder_of(name: str) -> Path | None:
 
 
 def _matches(top: str, pattern: str) -> list[str]:
+    import glob
+
     return sorted(glob.glob(pattern, root_dir=top or None, recursive=True), key=os.fsencode)
 
 

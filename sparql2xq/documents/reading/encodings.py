@@ -37,7 +37,7 @@ _WIDE_STARTS = (
     (lazy_regex(b"[^\0]\0[^\0]\0"), "utf-16-le"),
     (lazy_regex(b"\0[^\0]\0[^\0]"), "utf-16-be"),
 )
-_EBCDIC_START = "<?xm".encode("cp037")
+_EBCDIC_START = b"\x4c\x6f\xa7\x94"  # <?xm
 _DECLARED = lazy_regex(r"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)["']""")
 _NOT_ASCII = lazy_regex(r"[^\0-\x7f]")
 

@@ -9,11 +9,11 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import IO, Any
 
 from sparql2xq.base.cancellation import check_answer_size, check_output_size, patience
-from sparql2xq.base.janitor import ScratchFile
+from sparql2xq.base.janitor import LateScratch, ScratchFile
 from sparql2xq.base.records import dataclass
 from sparql2xq.errors import StoreError, temporary_file_error
 
@@ -36,6 +36,31 @@ class NamedFile(ScratchFile):
         with open(self.path, "rb") as file:
             file.seek(start)
             return file.read(_PIECE_SIZE)
+
+
+class NamelessFile(NamedFile):
+    """Linux removes it however this process ends. It cannot be handed over."""
+
+    def __init__(self, folder: str) -> None:
+        descriptor = os.open(folder, getattr(os, "O_TMPFILE", 0) | os.O_RDWR, 0o600)
+        self.path = f"/proc/self/fd/{descriptor}"
+        self.remove = weakref.finalize(self, _empty_and_close, self.path, os.getpid())
+        os.stat(self.path)
+
+
+def _empty_and_close(name: str, owner: int) -> None:
+    descriptor = int(os.path.basename(name))
+    if os.getpid() == owner:
+        os.ftruncate(descriptor, 0)  # The engine may still hold it open.
+    os.close(descriptor)
+
+
+def nameless_file() -> NamelessFile | None:
+    """For a command that has needed no folder for its temporary files yet."""
+    folder: object = tempfile.tempdir
+    with suppress(OSError):
+        return NamelessFile(folder.inside) if isinstance(folder, LateScratch) and not folder.made else None
+    return None
 
 
 class _OpenFile:

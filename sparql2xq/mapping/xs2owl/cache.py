@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gc
-import hashlib
 import io
 import os
 import pickle
@@ -17,7 +16,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sparql2xq.base import names
-from sparql2xq.base.caching import read_entry, write_entry
+from sparql2xq.base.caching import digest_of, read_entry, write_entry
 from sparql2xq.base.files import note_read
 from sparql2xq.base.records import is_dataclass, replace
 from sparql2xq.base.regexes import lazy_regex
@@ -85,16 +84,15 @@ def _key(paths: Sequence[Path], options: SchemaOptions) -> str | None:
 @cache
 def _code_digest() -> str:
     """Changes with whatever could change a mapping: our code, and the installed versions of it and of xmlschema."""
-    digest = hashlib.sha256(sys.version.encode())
+    parts = [sys.version]
     # Sizes and times, since reading all the code would slow every hit.
     for status in (status for layer in _LAYERS for status in _code_files(os.path.join(_PACKAGE, layer))):
-        digest.update(f"{status.st_size} {status.st_mtime_ns} ".encode())
+        parts.append(f"{status.st_size} {status.st_mtime_ns}")
     # The names of the metadata folders hold the versions; importlib.metadata is too slow to import.
     for folder in sys.path:
         with suppress(OSError):
-            installed = sorted(filter(_DISTRIBUTION.fullmatch, os.listdir(folder)))
-            digest.update("".join(installed).encode())
-    return digest.hexdigest()
+            parts += sorted(filter(_DISTRIBUTION.fullmatch, os.listdir(folder)))
+    return digest_of(" ".join(parts).encode()).hex()
 
 
 def _code_files(folder: str) -> Iterator[os.stat_result]:
@@ -128,7 +126,7 @@ def _unpacked(entry: bytes) -> MappingModel | None:
 
 
 def _file_digest(path: str) -> str | None:
-    return hashlib.sha256(Path(path).read_bytes()).hexdigest() if os.path.isfile(path) else None
+    return digest_of(Path(path).read_bytes()).hex() if os.path.isfile(path) else None
 
 
 def _unpack_ontology(packed: bytes) -> Sequence[Triple]:

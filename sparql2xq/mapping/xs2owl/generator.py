@@ -12,7 +12,6 @@ from sparql2xq.base.records import replace
 from sparql2xq.errors import Sparql2xqWarning
 from sparql2xq.mapping.model import MappingModel
 from sparql2xq.mapping.xs2owl.components import SchemaSet
-from sparql2xq.mapping.xs2owl.keyrefs import keyref_links
 from sparql2xq.mapping.xs2owl.links import id_links
 from sparql2xq.mapping.xs2owl.naming import Naming
 from sparql2xq.mapping.xs2owl.options import SchemaOptions
@@ -51,7 +50,11 @@ def mapping_of(schemas: SchemaSet, options: SchemaOptions) -> MappingModel:
         warnings.warn(message, Sparql2xqWarning, stacklevel=2)
     naming = Naming(schemas, options)
     layout = lay_out(schemas, naming)
-    links = (*id_links(schemas, naming, layout), *keyref_links(naming, layout))
+    links = tuple(id_links(schemas, naming, layout))
+    if any(element.identities for element in layout.targets):
+        from sparql2xq.mapping.xs2owl.keyrefs import keyref_links
+
+        links += tuple(keyref_links(naming, layout))
 
     @cache
     def ontology() -> Sequence[Triple]:

@@ -63,8 +63,9 @@ def _for_reading(version: type[XMLSchemaBase], number: str) -> type[XMLSchemaBas
 
     def __init__(self: XMLSchemaBase, source: _Resource, **options: Any) -> None:
         # Told to "skip", it does not check the document's syntax. All its other checks go by the attribute.
-        may_skip = number == "1.0" and "global_maps" in options and source.is_surely_valid()
-        version.__init__(self, source, **options | ({"validation": "skip"} if may_skip else {}))
+        if number == "1.0" and "global_maps" in options and source.is_surely_valid():
+            options["validation"] = "skip"
+        version.__init__(self, source, **options)
 
     def __setattr__(self: XMLSchemaBase, name: str, value: Any) -> None:
         version.__setattr__(self, name, "lax" if name == "validation" else value)

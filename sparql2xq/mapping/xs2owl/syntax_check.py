@@ -24,7 +24,7 @@ def is_surely_valid(document: SchemaDocument) -> bool:
 
 
 def _copied(original: Element, copy: etree._Element) -> etree._Element:
-    copy.attrib.update(original.attrib)
+    copy.attrib.update(list(original.attrib.items()))
     copy.text, copy.tail = original.text, original.tail
     for child in original:
         _copied(child, etree.SubElement(copy, child.tag))

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Callable
 from functools import cache
 
 from sparql2xq.base.regexes import lazy_regex
 
-DECLARED = lazy_regex(r"^declare (?:%\S+ )?(?:function|variable) (local:[\w-]+|\$[\w-]+)", re.MULTILINE)
+DECLARED = lazy_regex(r"declare (?<![^\n]declare )(?:%\S+ )?(?:function|variable) (local:[\w-]+|\$[\w-]+)")
 _MENTIONED = lazy_regex(r"local:[\w-]+|\$[\w-]+")
 
 

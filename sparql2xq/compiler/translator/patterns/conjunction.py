@@ -11,7 +11,6 @@ from sparql2xq.base.terms import BOOLEAN, DECIMAL, INTEGER, LANG_STRING, STRING,
 from sparql2xq.compiler.plan import NONE, Bgp, Node, Variables, is_volatile, read_by, variables_among, variables_of
 from sparql2xq.compiler.translator.patterns import navigation, triples
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
-from sparql2xq.compiler.translator.patterns.equality_join import equality_join, is_open_step, reads_only_variables
 from sparql2xq.compiler.translator.patterns.evaluation import evaluate, keep_if
 from sparql2xq.compiler.translator.patterns.flow import Flow
 from sparql2xq.compiler.translator.patterns.goals import Goal, constants_of
@@ -57,6 +56,8 @@ def conjunction(
         if not _is_a_test(flow, taken[0]):
             flow = meanwhile(flow)
         if pending and _makes_a_product(context, flow, taken[0]):
+            from sparql2xq.compiler.translator.patterns.equality_join import equality_join
+
             tests = [condition for condition, _ in pending]
             joined = equality_join(context, flow, parts, unhindered, tests, needed | filtered)
         taken = joined[1] if joined else taken
@@ -99,6 +100,8 @@ def _is_a_test(flow: Flow, part: Part) -> bool:
 
 
 def _makes_a_product(context: Compilation, flow: Flow, part: Part) -> bool:
+    from sparql2xq.compiler.translator.patterns.equality_join import is_open_step
+
     return context.optimise and flow.repeats and (part.variables.isdisjoint(flow.variables) or is_open_step(flow, part))
 
 
@@ -150,6 +153,8 @@ def _assume_equalities(
     """
     for condition, _ in pending:
         if isinstance(condition, Call) and condition.name in ("=", "SAMETERM"):
+            from sparql2xq.compiler.translator.patterns.equality_join import reads_only_variables
+
             for variable, other in (condition.arguments, condition.arguments[::-1]):
                 if not isinstance(variable, Variable) or variable in flow.variables or variable not in domains:
                     continue

@@ -18,7 +18,6 @@ from sparql2xq.compiler.plan import (
 )
 from sparql2xq.compiler.translator.patterns.compilation import Compilation
 from sparql2xq.compiler.translator.patterns.distinct import distinct, grouped_by, restarted
-from sparql2xq.compiler.translator.patterns.document_order import chain_to, from_the_top, in_order, rank_of, ranked
 from sparql2xq.compiler.translator.patterns.evaluation import evaluate
 from sparql2xq.compiler.translator.patterns.flow import Bound, Flow
 from sparql2xq.compiler.translator.patterns.rows import pack, unpack
@@ -60,6 +59,8 @@ def _solutions(context: Compilation, query: Select, start: Flow, needed: Variabl
     variable, node = expressions.ordered_node(query.order[0].expression), _ordered_node(context, flow, query.order[0])
     if not (node and node.certain and is_in_the_tree(node.kinds)) or DOCUMENT in node.kinds.places:
         return flow
+    from sparql2xq.compiler.translator.patterns.document_order import chain_to, from_the_top
+
     is_plain = all(isinstance(each, Bgp | Join | Filter | LeftJoin) for each in descendants(query.pattern))
     if not (is_plain and isinstance(variable, Variable)) or chain_to(context, flow, node.operand.code):
         return flow
@@ -72,6 +73,8 @@ def _solutions(context: Compilation, query: Select, start: Flow, needed: Variabl
 def _ordered(context: Compilation, flow: Flow, order: tuple[OrderKey, ...]) -> Flow:
     specs, keyword = [], "order by "
     for number, key in enumerate(order, 1):
+        from sparql2xq.compiler.translator.patterns.document_order import chain_to, in_order, rank_of, ranked
+
         node = _ordered_node(context, flow, key)
         chain = node and chain_to(context, flow, node.operand.code)
         if chain and (ordered := in_order(flow, chain, key.descending, ties_may_stay=number == len(order))):

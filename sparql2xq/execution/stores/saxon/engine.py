@@ -16,7 +16,7 @@ from sparql2xq.base.records import replace
 from sparql2xq.base.regexes import lazy_regex
 from sparql2xq.documents import MAX_DEPTH, Document, check
 from sparql2xq.errors import DocumentError, StoreError, temporary_file_error
-from sparql2xq.execution.stores.output import NamedFile, TextOutput, output_in
+from sparql2xq.execution.stores.output import NamedFile, TextOutput, nameless_file, output_in
 from sparql2xq.execution.stores.saxon.native import has_free_descriptors, quietly
 from sparql2xq.execution.stores.saxon.sealing import sealed
 from sparql2xq.syntax.xquery.program import Output
@@ -111,8 +111,11 @@ class Saxon:
         """Saxon leaves each output file open until its garbage collector runs. While too many have piled up, and where
         it could not take the file's name, the output passes through memory."""
         try:
-            if has_free_descriptors(_DESCRIPTORS_FOR_OUTPUT) and tempfile.gettempdir().isascii():
-                return self._serialize_to_file(query, variables)
+            if (
+                has_free_descriptors(_DESCRIPTORS_FOR_OUTPUT)
+                and (file := nameless_file() or NamedFile()).path.isascii()
+            ):
+                return self._serialize_to_file(query, variables, file)
         except OSError as error:
             raise temporary_file_error(error) from error
         return self.serialize_in_memory(query, variables)
@@ -123,8 +126,7 @@ class Saxon:
         except OSError as error:
             raise temporary_file_error(error) from error
 
-    def _serialize_to_file(self, query: str, variables: Mapping[str, XdmValue]) -> Output:
-        file = NamedFile()
+    def _serialize_to_file(self, query: str, variables: Mapping[str, XdmValue], file: NamedFile) -> Output:
         try:
             try:
                 self._execute("run_query_to_file", query, variables, output_file_name=file.path)
