@@ -84,10 +84,10 @@ def _column(sample: Sampled, records: int) -> Column:
     # The first of many says little, but all of a few authors can be shown.
     fitness /= (max(1, sample.crowd / 12) if role is roles.PERSON else sample.crowd) ** 0.5
     worth = role.worth * sureness if role else 0.75 if shape == "words" else 0.55 if len(texts[0]) < 20 else 0.3
-    worth *= 0.3 if any(map(roles.is_looks, names)) else 1
+    worth *= 0.3 if role is None and roles.is_other(names) else 1
     if role is roles.TITLE and shape == "code" and sum(map(len, texts)) > 20 * len(texts):
         worth /= 3
-    spread = variety**0.4 if role is None or role.is_distinct else 0.7 + 0.3 * variety**0.4
+    spread = variety**0.25 if role is None else variety**0.4 if role.is_distinct else 0.7 + 0.3 * variety**0.4
     score = worth * fitness * (spread if variety else 0.1) * {"opaque": 0.3, "prose": 0.8}.get(shape, 1)
     return Column(sample, shape, role, fitness, score)
 

@@ -7,16 +7,18 @@ from collections.abc import Iterator, Mapping
 from math import ceil
 
 from sparql2xq.base.records import NamedTuple, replace
-from sparql2xq.base.terms import STRING
+from sparql2xq.base.terms import STRING, local_name
 from sparql2xq.reports.vocabulary.columns import KIND, Column, columns_of, telling
 from sparql2xq.reports.vocabulary.entries import Property, Subject, Vocabulary
 from sparql2xq.reports.vocabulary.records import Records, likeliest_records
-from sparql2xq.reports.vocabulary.roles import PERSON, local_name
-from sparql2xq.reports.vocabulary.sampling import Ask, Sampled, sampled
+from sparql2xq.reports.vocabulary.roles import PERSON
+from sparql2xq.reports.vocabulary.sampling import Ask, Ranges, Sampled, sampled
 from sparql2xq.reports.vocabulary.table_queries import Field, Table, TableWriter
 
 _SAMPLED, _SEEN = 24, 2000
 _RIVALS, _MOST_TRIED = 4, 7
+_GOOD = 3.3
+"""The score of a table that needs no rival."""
 _USUAL_VALUES = 8
 
 
@@ -36,10 +38,13 @@ def choices(terms: Vocabulary, ask: Ask) -> Iterator[Choice]:
     """The best first, with no records in common. Counts tell which lists are worth a sample, and that decides."""
     if all(subject.count is None for subject in terms.subjects):
         terms = _estimated(terms, ask)
+    ranges: dict[str | None, set[str | None]] = defaultdict(set)
+    for entry in (entry for subject in terms.subjects for entry in subject.properties if entry.iri):
+        ranges[entry.iri].update(each.iri for each in entry.ranges if each.kind == "node")
     waiting, tried, shown = likeliest_records(terms)[:_MOST_TRIED], list[Choice](), set[str]()
     while True:
-        while waiting and len(tried) < _RIVALS and all(each.score < 0.9 * waiting[0].promise for each in tried):
-            tried += filter(None, [_choice(waiting.pop(0), terms.prefixes, ask)])
+        while waiting and len(tried) < _RIVALS and all(each.score < min(_GOOD, waiting[0].promise) for each in tried):
+            tried += filter(None, [_choice(waiting.pop(0), terms.prefixes, ask, ranges)])
         if not tried:
             return
         yield (best := max(tried, key=lambda each: each.score))
@@ -49,15 +54,20 @@ def choices(terms: Vocabulary, ask: Ask) -> Iterator[Choice]:
 
 
 def with_telling_columns(table: Table, prefixes: Mapping[str, str], ask: Ask) -> Table:
-    return replace(table, fields=tuple(map(_field, telling(_columns(table, prefixes, ask), table.shared))))
+    return replace(table, fields=tuple(map(_field, telling(_columns(table, prefixes, ask, {}), table.shared))))
 
 
 def _is_another(records: Records, shown: set[str]) -> bool:
     return shown.isdisjoint(records.classes) and records.size > 1 and records.weight > 2.5
 
 
-def _choice(records: Records, prefixes: Mapping[str, str], ask: Ask) -> Choice | None:
-    columns = _columns(Table(records.of, records.shared), prefixes, ask)
+def _choice(records: Records, prefixes: Mapping[str, str], ask: Ask, ranges: Ranges) -> Choice | None:
+    columns = _columns(
+        Table(records.of, records.shared),
+        prefixes,
+        ask,
+        {**ranges, None: records.classes if records.shared else [records.of]},
+    )
     if not (chosen := telling(columns, records.shared)):
         return None
     score = records.score(sum(each.score for each in chosen))
@@ -70,7 +80,7 @@ def _field(column: Column) -> Field:
     return Field(column.path, "all" if (column.role is PERSON and crowd > 1) or (is_keyed and crowd < 1.5) else "first")
 
 
-def _columns(table: Table, prefixes: Mapping[str, str], ask: Ask) -> list[Column]:
+def _columns(table: Table, prefixes: Mapping[str, str], ask: Ask, ranges: Ranges) -> list[Column]:
     start = TableWriter(Table(table.of, table.shared), prefixes, ask, False).records()
     found = list(ask(f"SELECT ?record (sx:name(?record) AS ?name) {{ {start} }} LIMIT {_SEEN}"))
     # Of several kinds, the commonest must not crowd out the others.
@@ -85,7 +95,7 @@ def _columns(table: Table, prefixes: Mapping[str, str], ask: Ask) -> list[Column
         alike[local_name(str(iri))].append(str(iri))
     spellings = {iri: "|".join(sorted(iris)) for iris in alike.values() for iri in iris}
     kind = [Sampled(KIND, names, STRING, 1)] * (len(kinds) > 1)
-    return columns_of([*kind, *sampled(list(names), ask, spellings)], len(names))
+    return columns_of([*kind, *sampled(list(names), ask, spellings, ranges)], len(names))
 
 
 def _estimated(terms: Vocabulary, ask: Ask) -> Vocabulary:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from math import log2
+from math import inf, log2
 
 from sparql2xq.base.records import NamedTuple
-from sparql2xq.base.terms import RDF_VALUE
+from sparql2xq.base.terms import RDF_VALUE, local_name
 from sparql2xq.reports.vocabulary.entries import Property, Subject, Vocabulary
-from sparql2xq.reports.vocabulary.roles import NAME, ROLES, TITLE, Role, is_aside, local_name, role_of
+from sparql2xq.reports.vocabulary.roles import NAME, ROLES, TITLE, Role, is_aside, is_record, role_of
 
 _MOST_OF_IT = 0.7
 _ASIDE, _DEEPER = 0.1, 0.92
@@ -25,7 +25,7 @@ class Records(NamedTuple):
     weight: float
     """How many triples are in and below one of them."""
     standing: float
-    """Up to 1, for many records that hold all the data."""
+    """About 1 for many records that hold all the data."""
     promise: float
     """Their score, with a guess at the worth of their columns."""
 
@@ -118,7 +118,8 @@ class _Nesting:
                     alike[name][child] = number * (entry.count or 0) / self._totals[child]
         for base, members in derived.items():
             members |= {base: children[base]} if base in children else {}
-            if base in self._totals and sum(members.values()) >= _MOST_OF_IT * self._totals[base]:
+            size = sum(members.values())
+            if size >= _MOST_OF_IT * self._totals.get(base, inf) and max(members.values()) < 0.9 * size:
                 yield self._records(base, None, members)
         # What repeats in any child would multiply its rows.
         repeating = {entry.iri for child in children for entry in self._classes[child].properties if entry.repeats}
@@ -126,7 +127,8 @@ class _Nesting:
             size = sum(members.values())
             is_usual = role_of([name])[0] in (NAME, TITLE) or size > 0.95 * sum(children[each] for each in members)
             # Two kinds must have much in common, as a person and an employee have.
-            is_family = len(members) > 2 or sum(each.keys() >= members.keys() for each in alike.values()) >= 3
+            common = sum(each.keys() >= members.keys() for each in alike.values())
+            is_family = len(members) > 2 or (common >= 3 and parent not in members)
             is_mixed = max(members.values()) < _MOST_OF_IT * size
             if is_usual and is_family and is_mixed and repeating.isdisjoint(spellings[name]):
                 yield self._records(parent, "|".join(sorted(spellings[name])), members)
@@ -148,8 +150,12 @@ class _Nesting:
         standing = share**0.35 * central**0.5 * size / (size + 3) * min(1, size / 500) ** 0.1
         # A mere value with a label is more often a part of a record.
         standing *= (0.7 if weight < 2.5 else 1) * (1 - 0.3 * largest if shared else 1)
+        if not shared and any(is_record(local_name(edge.entry.iri or "")) for edge in self._above[of]):
+            standing *= 1.25
         records = Records(of, shared, frozenset(members), size, weight, standing, 0)
-        return records._replace(promise=records.score(worth))
+        # Often each file is a record, so those are tried early.
+        is_root = not shared and any(not edge.parent for edge in self._above[of])
+        return records._replace(promise=records.score(worth) * (1.2 if is_root and size > 3 else 1))
 
     def _edges(self, parent: Subject) -> Iterator[_Edge]:
         own = self._sizes[parent.iri] / self._totals[parent.iri] if parent.iri else 1
@@ -180,10 +186,10 @@ class _Nesting:
             for entry in self._classes[iri].properties:
                 role, sureness = role_of([local_name(entry.iri or "")])
                 if role:
-                    share = min(1, (entry.count or 0) / self._totals[iri])
+                    share = min(1, (entry.count or 0) / self._totals[iri]) ** 1.2
                     found[role] = max(found.get(role, 0), role.worth * sureness * share)
             for edge in self._below[iri]:
-                fit = 0.8 * min(edge.number / size, (size / edge.number) ** 0.7)
+                fit = 0.93 * min((edge.number / size) ** 1.5, (size / edge.number) ** 0.7)
                 for role, worth in list(self._roles_in(edge.child).items()):
                     found[role] = max(found.get(role, 0), worth * fit)
         return self._roles[iri]

@@ -63,7 +63,9 @@ _LESSER = 0.7
 _EMPTY = {"value", "val", "v", "text", "content", "string"}
 _LOOKS = {"x", "y", "width", "height", "color", "font", "style", "diagram"}
 _ASIDES = {"header", "hdr", "head", "meta", "metadata", "extensions", "ref", "reference", *_LOOKS}
-_OTHERS = {"related", "parent", "reference", "references", "ref", "copyright", "alt", "previous", "tax", "revised"}
+_OTHERS = {"related", "parent", "reference", "references", "copyright", "alt", "previous", "tax", "revised"}
+_OTHERS |= {"change", "history", *_LOOKS}
+_RECORDS = {"item", "entry", "record", "row", "file", "product", "article", "event", "transaction"}
 _BY_SHAPE: dict[Shape | None, Role] = {"year": DATE, "date": DATE, "person": PERSON, "prose": TEXT, "address": ADDRESS}
 _SHAPES: dict[Shape, str] = {
     "year": r"\W?[c©]?(1[5-9]|20)\d\d\W{0,2}",
@@ -78,10 +80,6 @@ _SHAPES: dict[Shape, str] = {
 }
 
 
-def local_name(iri: str) -> str:
-    return re.split("[#/:]", iri)[-1]
-
-
 @cache
 def words_in(name: str) -> tuple[str, ...]:
     return tuple(word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[^\W_][^\W_A-Z]*", name))
@@ -92,8 +90,13 @@ def is_aside(name: str) -> bool:
     return not _ASIDES.isdisjoint(words_in(name))
 
 
-def is_looks(name: str) -> bool:
-    return not _LOOKS.isdisjoint(words_in(name))
+def is_other(names: Sequence[str]) -> bool:
+    """Whether these steps lead to something else than the record, or to its looks."""
+    return any(not _OTHERS.isdisjoint(words_in(name)) for name in names)
+
+
+def is_record(name: str) -> bool:
+    return not _RECORDS.isdisjoint(words_in(name)[-1:])
 
 
 def shape_of(texts: Sequence[str]) -> Shape:
@@ -123,7 +126,7 @@ def role_of(names: Sequence[str], shape: Shape | None = None) -> tuple[Role | No
         sureness *= 0.85
     if role is None and shape in _BY_SHAPE:
         role, sureness = _BY_SHAPE[shape], {"person": 1, "year": 1, "prose": _LESSER}.get(shape or "", 0.5)
-    return role, sureness * (1 if _OTHERS.isdisjoint([*around, *words_in(own)[:-1]]) else 0.4)
+    return role, sureness * (0.4 if is_other([*outer, *words_in(own)[:-1]]) else 1)
 
 
 @cache

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from sparql2xq.base.records import NamedTuple
-from sparql2xq.base.terms import INTEGER, RDF_TYPE, RDF_VALUE, STRING, is_iri
-from sparql2xq.reports.vocabulary.roles import CATEGORY, IDENTIFIER, NAME, local_name, role_of
+from sparql2xq.base.terms import INTEGER, RDF_TYPE, RDF_VALUE, STRING, is_iri, local_name
+from sparql2xq.reports.vocabulary.roles import CATEGORY, IDENTIFIER, NAME, PERSON, is_other, role_of
 
 Ask: TypeAlias = Callable[[str], Iterable[Sequence[Any]]]
+Ranges: TypeAlias = Mapping[str | None, Collection[str | None]]
+"""The classes that each property leads to, as far as known. Under None are those of the records."""
 
-_TRIPLES = """SELECT ?s ?p (IF(isLiteral(?o), SUBSTR(STR(?o), 1, 400), STR(?o)) AS ?text) (DATATYPE(?o) AS ?datatype)
-{{ VALUES ?s {{ {} }} ?s ?p ?o }} LIMIT 50000"""
+_TRIPLES = """SELECT ?s ?p (IF(isLiteral(?o), SUBSTR(STR(?o), 1, 400), STR(?o)) AS ?text)
+  (DATATYPE(?o) AS ?datatype) {{ VALUES ?s {{ {} }} {} ?s ?p ?o }} LIMIT 50000"""
 _DEEPEST = 7
 _MOST_PATHS_A_LEVEL = 30
 _MOST_ENTRIES, _MOST_DEEP_ENTRIES = 50, 4
+_MOST_NAMED = 60
 _USUAL = 0.25
 
 
@@ -59,10 +62,10 @@ def names_in(path: Path) -> list[str]:
     return [name for step in named for name in (local_name(step.iri), *(step.key or ())[1:2])]
 
 
-def sampled(records: Sequence[str], ask: Ask, spellings: dict[str, str]) -> Iterator[Sampled]:
+def sampled(records: Sequence[str], ask: Ask, spellings: dict[str, str], ranges: Ranges) -> Iterator[Sampled]:
     """Level by level, following each record's first node of each path that enough records have."""
     level: dict[Path, tuple[_Entries, float]] = {(): ({record: [record] for record in records}, 1)}
-    described = _described(records, ask)
+    described = _described(records, ranges.get(None, [None]), ask)
     for depth in range(1, _DEEPEST + 1):
         reached: dict[Path, dict[str, list[_Value]]] = defaultdict(dict)
         for path, (entries, _) in level.items():
@@ -79,11 +82,14 @@ def sampled(records: Sequence[str], ask: Ask, spellings: dict[str, str]) -> Iter
                 # The parts of a keyed entry may have keys of their own.
                 most = _MOST_ENTRIES if depth <= 2 and level[path[:-1]][1] < 2 else _MOST_DEEP_ENTRIES
                 own = {r: [each.text for each in values[:most]] for r, values in found.items() if not values[0][1]}
-                inner += [(path, own, crowd)] * bool(own and (depth <= 2 or crowd < _MOST_ENTRIES))
+                # Within the first of many there is little to find, unless they are keyed or are persons.
+                is_near = level[path[:-1]][1] < 3 or role_of(names_in(path))[0] in (NAME, PERSON)
+                inner += [(path, own, crowd)] * bool(own and is_near and not is_other(names_in(path)))
         inner.sort(key=lambda each: -len(each[1]) * (2 if role_of(names_in(each[0]))[0] else 1) / each[2] ** 0.3)
         del inner[_MOST_PATHS_A_LEVEL if depth < _DEEPEST else 0 :]
         following = (node for _, entries, _ in inner for nodes in entries.values() for node in nodes)
-        if not (described := _described([node for node in following if node not in records], ask)):
+        classes = [each for path, _, _ in inner for each in ranges.get(path[-1].iri, [None])]
+        if not (described := _described([node for node in following if node not in records], classes, ask)):
             return
         above, level = level, {}
         for path, entries, crowd in inner:
@@ -96,10 +102,15 @@ def _crowd(found: dict[str, list[Any]]) -> float:
     return sum(map(len, found.values())) / len(found)
 
 
-def _described(nodes: Iterable[str], ask: Ask) -> _Described:
+def _described(nodes: Iterable[str], classes: Collection[str | None], ask: Ask) -> _Described:
+    """Naming their classes spares the compiler all others."""
+    named = sorted({f"{{ ?s a <{each}> }}" for each in classes})
+    typed = "" if None in classes or len(named) > _MOST_NAMED else " UNION ".join(named)
     found: _Described = defaultdict(lambda: defaultdict(list))
     listed = " ".join(f"<{node}>" for node in dict.fromkeys(nodes) if is_iri(node))
-    for subject, predicate, text, datatype in ask(_TRIPLES.format(listed)) if listed else ():
+    rows = ask(_TRIPLES.format(listed, typed)) if listed else ()
+    # A node may be of several of the classes.
+    for subject, predicate, text, datatype in dict.fromkeys(tuple(row) for row in rows):
         if str(predicate) != RDF_TYPE and text is not None:
             found[str(subject)][str(predicate)].append(_Value(str(text), datatype and str(datatype)))
     return found
