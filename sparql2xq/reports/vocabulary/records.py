@@ -93,7 +93,8 @@ class _Nesting:
         """Whether it is little more than the one child, or the one list, that it holds."""
         below, size = self._below[iri], self._sizes[iri]
         if len(properties := self._classes[iri].properties) == 1:
-            return bool(below)
+            # A list in a list may be a row of keyed entries.
+            return bool(below) and not (properties[0].repeats and any(edge.entry.repeats for edge in self._above[iri]))
         is_named = any(role_of([local_name(entry.iri or "")])[0] in (NAME, TITLE) for entry in properties)
         has_one = 0.9 < sum(edge.number for edge in below) / size < 1.15
         return has_one and not is_named and self._own_weight(iri) < self._weight(iri) / 8
@@ -103,7 +104,7 @@ class _Nesting:
         children: dict[str, float] = defaultdict(float)
         for edge in self._below[parent]:
             children[edge.child] += edge.number
-        if len(children) < 2 or not any(edge.entry.repeats for edge in self._below[parent]):
+        if len(children) < (2 if any(edge.entry.repeats for edge in self._below[parent]) else 8):
             return
         derived: dict[str, dict[str, float]] = defaultdict(dict)
         alike: dict[str, dict[str, float]] = defaultdict(dict)
