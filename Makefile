@@ -11,7 +11,7 @@ SLOW := tests/benchmarks tests/cli/test_installation.py \
 	tests/conformance/test_contexts.py tests/conformance/test_records.py tests/differential/test_hidden.py tests/differential/worlds/test_stores.py \
 	tests/conformance/test_newcomers.py tests/execution/shards/test_warnings.py \
 	tests/endpoint/test_page.py tests/endpoint/test_page_pointing.py \
-	tests/histories/test_queries.py tests/reports/test_context_checks.py \
+	tests/histories/test_queries.py tests/reports/test_context_checks.py tests/reports/test_first_tables.py \
 	tests/mql/test_facts.py tests/mql/test_stores.py tests/mql/test_limits.py \
 	tests/documents/variants/test_notations.py tests/mapping/view/test_vocabularies.py
 

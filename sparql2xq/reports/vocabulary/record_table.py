@@ -58,7 +58,7 @@ def with_telling_columns(table: Table, prefixes: Mapping[str, str], ask: Ask) ->
 
 
 def _is_another(records: Records, shown: set[str]) -> bool:
-    return shown.isdisjoint(records.classes) and records.size > 1 and records.weight > 2.5
+    return shown.isdisjoint(records.classes) and records.size > 1 and not records.is_slight
 
 
 def _choice(records: Records, prefixes: Mapping[str, str], ask: Ask, ranges: Ranges) -> Choice | None:

@@ -24,6 +24,8 @@ class Records(NamedTuple):
     size: float
     weight: float
     """How many triples are in and below one of them."""
+    is_slight: bool
+    """A mere value with a label is more often a part of a record."""
     standing: float
     """About 1 for many records that hold all the data."""
     promise: float
@@ -149,11 +151,11 @@ class _Nesting:
             worth = max(worth, 6)
         share = min(1, central * size * weight / self._total)
         standing = share**0.35 * central**0.5 * size / (size + 3) * min(1, size / 500) ** 0.1
-        # A mere value with a label is more often a part of a record.
-        standing *= (0.7 if weight < 2.5 else 1) * (1 - 0.3 * largest if shared else 1)
+        is_slight = weight < 2.5 and any(self._classes[iri].text_ranges for iri in members)
+        standing *= (0.7 if is_slight else 1) * (1 - 0.3 * largest if shared else 1)
         if not shared and any(is_record(local_name(edge.entry.iri or "")) for edge in self._above[of]):
             standing *= 1.25
-        records = Records(of, shared, frozenset(members), size, weight, standing, 0)
+        records = Records(of, shared, frozenset(members), size, weight, is_slight, standing, 0)
         # Often each file is a record, so those are tried early.
         is_root = not shared and any(not edge.parent for edge in self._above[of])
         return records._replace(promise=records.score(worth) * (1.2 if is_root and size > 3 else 1))

@@ -9,7 +9,6 @@ from typing import Literal as OneOf
 from typing import TypeAlias
 
 from sparql2xq.base.records import NamedTuple
-from sparql2xq.base.terms import local_name as local_name
 
 Shape: TypeAlias = OneOf["year", "date", "number", "person", "address", "opaque", "prose", "words", "code"]
 

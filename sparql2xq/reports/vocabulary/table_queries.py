@@ -12,10 +12,10 @@ from itertools import chain, count, takewhile
 from typing import Literal as OneOf
 
 from sparql2xq.base.records import NamedTuple, dataclass, replace
-from sparql2xq.base.terms import DECIMAL, RDF_VALUE, STANDARD_PREFIXES, Iri, Literal, Term
+from sparql2xq.base.terms import DECIMAL, RDF_VALUE, STANDARD_PREFIXES, Iri, Literal, Term, local_name
 from sparql2xq.errors import QueryError
 from sparql2xq.reports.vocabulary.columns import ALL_TEXT, KIND
-from sparql2xq.reports.vocabulary.roles import AMOUNT, TEXT, local_name, role_of, words_in
+from sparql2xq.reports.vocabulary.roles import AMOUNT, TEXT, role_of, words_in
 from sparql2xq.reports.vocabulary.sampling import Ask, Path, Step
 from sparql2xq.syntax.sparql.printer import format_term
 
