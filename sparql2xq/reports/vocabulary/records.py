@@ -23,7 +23,7 @@ class Records(NamedTuple):
     classes: frozenset[str]
     size: float
     weight: float
-    """How many triples are in and below one of them."""
+    """How many triples are below one of them, its own left out."""
     is_slight: bool
     """A mere value with a label is more often a part of a record."""
     standing: float
@@ -33,7 +33,7 @@ class Records(NamedTuple):
 
     def score(self, worth: float) -> float:
         """What is large and has little to say of itself is only a container."""
-        return float(self.standing * worth * min(1, worth / log2(2 + self.weight)) ** 1.5)
+        return float(self.standing * worth * min(1, worth / log2(4 + self.weight)) ** 1.5)
 
 
 class _Edge(NamedTuple):
@@ -140,12 +140,13 @@ class _Nesting:
         size = sum(members.values())
         largest = max(members.values()) / size
         weight = sum(self._weight(iri) * number for iri, number in members.items()) / size
+        own = sum(self._own_weight(iri) * number for iri, number in members.items()) / size
         central = sum(self._centralities[iri] * number for iri, number in members.items()) / size
         # A column that only some kinds have is worth little.
         roles = [(self._roles_in(iri), number / size) for iri, number in members.items()]
-        means = ((role, sum(own.get(role, 0) * part for own, part in roles)) for role in ROLES)
-        worths = (mean**2 / max(own.get(role, 0) for own, _ in roles) for role, mean in means if mean)
-        worth = 1.5 + sum(sorted(worths)[-6:]) + NAME.worth * (1 - largest) ** 4
+        means = ((role, sum(each.get(role, 0) * part for each, part in roles)) for role in ROLES)
+        worths = (mean**2 / max(each.get(role, 0) for each, _ in roles) for role, mean in means if mean)
+        worth = 1 + min(own, 12) / 8 + sum(sorted(worths)[-6:]) + NAME.worth * (1 - largest) ** 4
         # The names of keyed entries are in the data.
         if any(edge.number > 3 * size and self._weight(edge.child) < 15 for edge in self._below[of] if not shared):
             worth = max(worth, 6)
@@ -155,7 +156,7 @@ class _Nesting:
         standing *= (0.7 if is_slight else 1) * (1 - 0.3 * largest if shared else 1)
         if not shared and any(is_record(local_name(edge.entry.iri or "")) for edge in self._above[of]):
             standing *= 1.25
-        records = Records(of, shared, frozenset(members), size, weight, is_slight, standing, 0)
+        records = Records(of, shared, frozenset(members), size, weight - own, is_slight, standing, 0)
         # Often each file is a record, so those are tried early.
         is_root = not shared and any(not edge.parent for edge in self._above[of])
         return records._replace(promise=records.score(worth) * (1.2 if is_root and size > 3 else 1))
