@@ -181,6 +181,12 @@ class Session:
 
         return self.executor.attempt(lambda: tallied(self.executor))
 
+    def described(self, request: QueryRequest) -> list[tuple[str, str, str, str | None]] | None:
+        """The request's text lists the nodes."""
+        from sparql2xq.reports import described
+
+        return self.executor.attempt(lambda: described(self.executor, request.text.split(" ")))
+
     def parse(self, request: QueryRequest) -> Query:
         is_short = isinstance(request.text, str) and len(request.text) <= LONGEST_REMEMBERED
         parse = self._remembered if is_short else _parsed

@@ -8,10 +8,10 @@ import shlex
 import shutil
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 from warnings import catch_warnings
 
 from sparql2xq import api
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from sparql2xq import Connection, Mapping, Result
     from sparql2xq.reports import Counts
 
-Ask = Callable[[str], list[list[str | None]]]
+Ask = Callable[[str], Iterable[Sequence[Any]]]
 
 _NOTHING = QueryRequest("ASK {}")
 _FILE_WIDTH = 160
@@ -100,7 +100,7 @@ def _surveyed(
     # Any warning would be about a query that the user did not write.
     stack.enter_context(catch_warnings(action="ignore"))
     dispatcher = api.dispatcher_of(db)
-    ask = partial(_rows, dispatcher.result)
+    ask = _asking(dispatcher.result, partial(dispatcher.perform, api.Session.described))
     try:
         if options.schema or options.mapping:
             _tell_of_left_out(db, model.exhaustive, options.data, console)
@@ -119,7 +119,7 @@ def _sampled(options: Namespace, mapping: Mapping, console: Console, stack: Exit
     data = Data(options.data, options.base, inputs.read_options(options, console))
     session = api.Session(api.Recipe(mapping), None, options.base, partial(open_sample, data))
     stack.callback(session.executor.close)
-    ask = partial(_rows, session.result)
+    ask = _asking(session.result, session.described)
     return session.tallied(_NOTHING) or _asked(mapping, ask), ask
 
 
@@ -141,6 +141,12 @@ def _tell_of_left_out(db: Connection, is_generated: bool, data: list[str], conso
     is_quick = is_generated or (not inputs.is_database(data) and _size(data) <= _MOST_BYTES_COUNTED)
     if is_quick and (message := api.dispatcher_of(db).perform(api.Session.left_out, _NOTHING)):
         (console.warn if is_generated else console.note)(message)
+
+
+def _asking(answer: Callable[[QueryRequest], Result], describe: Callable[[QueryRequest], Any]) -> Ask:
+    from sparql2xq.reports import QuickAsk
+
+    return QuickAsk(partial(_rows, answer), lambda iris: describe(QueryRequest(" ".join(iris))))
 
 
 def _rows(answer: Callable[[QueryRequest], Result], query: str) -> list[list[str | None]]:

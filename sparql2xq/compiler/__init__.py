@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from sparql2xq.compiler.translator.access.steps import filtered, mapped
     from sparql2xq.compiler.translator.access.values import Terms, ValueReader
     from sparql2xq.compiler.translator.patterns.compilation import Strategy
-    from sparql2xq.compiler.translator.tally import tally_program
+    from sparql2xq.compiler.translator.tally import describing_routine, tally_program
     from sparql2xq.compiler.view.kinds import ANY_DATATYPE, Kinds, Operand, literals_of, union_of
     from sparql2xq.compiler.view.layout import Arc, Layout, Trust
     from sparql2xq.compiler.view.narrowing import narrow

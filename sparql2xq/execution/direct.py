@@ -15,8 +15,8 @@ from sparql2xq.execution.executor import Runner, Value
 from sparql2xq.execution.profile.measuring import Profile
 from sparql2xq.execution.profile.outline import Outline
 from sparql2xq.execution.requests import Reply
-from sparql2xq.execution.stores.store import Store, StoreChanged
-from sparql2xq.syntax.xquery.program import without_lines
+from sparql2xq.execution.stores.store import Prepared, Store, StoreChanged
+from sparql2xq.syntax.xquery.program import Routine, without_lines
 
 if TYPE_CHECKING:
     from sparql2xq.compiler import Sections
@@ -92,6 +92,9 @@ class StoreExecutor:
         routine, columns = compiled.routine(arity, self._store.keeps_indexes)
         function = self._store.prepare(routine)
         return lambda arguments: None if (output := function(arguments)) is None else (columns, output)
+
+    def prepare_routine(self, routine: Routine) -> Prepared:
+        return self._store.prepare(routine)
 
     def explain(self, plan: Plan) -> Sections:
         from sparql2xq.compiler import xquery_sections

@@ -9,11 +9,12 @@ if TYPE_CHECKING:
     from sparql2xq.reports.validation.contexts.checks import context_faults, with_classes
     from sparql2xq.reports.validation.mappings import mapping_faults
     from sparql2xq.reports.vocabulary.counts import Counts, counting_query, tallied, with_equal_repeats
+    from sparql2xq.reports.vocabulary.describing import described
     from sparql2xq.reports.vocabulary.dimensions import Dimension, dimensions_in, suggestions
     from sparql2xq.reports.vocabulary.entries import Property, Range, Subject, Vocabulary
     from sparql2xq.reports.vocabulary.graph_files import graph_subjects
     from sparql2xq.reports.vocabulary.record_table import record_table, with_telling_columns
-    from sparql2xq.reports.vocabulary.sampling import Step
+    from sparql2xq.reports.vocabulary.sampling import QuickAsk, Step
     from sparql2xq.reports.vocabulary.starters import (
         Starter,
         class_queries,

@@ -3,12 +3,16 @@
 import pytest
 
 import sparql2xq
+from sparql2xq import api
+from sparql2xq.execution import QueryRequest
 from tests.support.answers import mapping_of
 from tests.support.counting import by_sparql, in_one_pass, write_odd_records
 from tests.support.environment import PROJECT
 from tests.support.vocabularies import corpus
 
 pytestmark = pytest.mark.filterwarnings("ignore::sparql2xq.Sparql2xqWarning")
+
+TRIPLES = 'SELECT ?s ?p (STR(?o) AS ?t) (DATATYPE(?o) AS ?d) { ?s ?p ?o FILTER(?p != rdf:type && STR(?o) != "") }'
 
 
 @pytest.mark.parametrize("name", ["persons", "library", "w3c-ipo"])
@@ -23,6 +27,16 @@ def test_on_odd_records(tmp_path, has_schema):
     with sparql2xq.connect(data, schema if has_schema else None, links=True) as db:
         assert (found := in_one_pass(db)) == by_sparql(db)
     assert not has_schema or [each[2:] for each in found if each[1].endswith("#same")] == [(1, 1, True)]
+
+
+@pytest.mark.parametrize("has_schema", [True, False])
+def test_nodes_are_described_as_sparql_does(tmp_path, has_schema):
+    data, schema = write_odd_records(tmp_path)
+    with sparql2xq.connect(data, schema if has_schema else None, links=True) as db:
+        rows = [(str(s), str(p), str(o), d and str(d)) for s, p, o, d in db.query(TRIPLES)]
+        request = QueryRequest(" ".join(dict.fromkeys(row[0] for row in rows)))
+        found = api.dispatcher_of(db).perform(api.Session.described, request)
+    assert sorted(found, key=str) == sorted(rows, key=str)
 
 
 def test_on_a_deep_document(tmp_path):

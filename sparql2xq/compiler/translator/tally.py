@@ -1,4 +1,4 @@
-"""One XQuery that counts the triples of every place and property.
+"""XQuery that counts the triples of every place and property, or lists those of some nodes.
 
 SPARQL would have a branch for each of them, which takes far longer to compile than to run. This walks down the
 documents a level at a time, and looks each name up in a table. Only each different way of reading a node is code.
@@ -20,15 +20,57 @@ from sparql2xq.compiler.view.sources import LinkTargets, View
 from sparql2xq.mapping.model import DOCUMENT, Constant, LiteralValue, OwnName
 from sparql2xq.syntax.xquery import text as xq
 from sparql2xq.syntax.xquery.module import Module
-from sparql2xq.syntax.xquery.program import Program
+from sparql2xq.syntax.xquery.program import Program, Routine
 
 # A way has a `place` or a `property`, which is a string or the number of a reader. Its nodes are found by name or by
 # the reader `nodes`, and with neither they are the subjects themselves. `terms` is absent if each is its own term.
-_WALK = """
+_LOOKUP = """
 let $labelled := function($way, $label, $nodes) {
   if ($label instance of xs:string) then [$label, $way, $nodes]
   else for $node in $nodes group by $text := $readers(xs:integer($label))($node) return $text ! [., $way, $node]
 }
+let $ways-from := function($place, $nodes, $children, $attributes) {
+  let $ways := $table($place)
+  return (
+    for $group in (
+      for $node in $children group by $name := node-name($node) return ["child", $node],
+      for $node in $attributes group by $name := node-name($node) return ["attribute", $node]
+    )
+    return $ways(head($group(2)) ! concat($group(1), " ", local-name(), " ", namespace-uri()))?* ! [., $group(2)],
+    for $way in $ways?others?*
+    return [$way, if ($way?below) then $nodes ! $readers(xs:integer($way?nodes))(.) else $nodes]
+  )
+}
+"""
+# A wanted node is an array of its number and its positions. Each step down is taken once for all that lie below it.
+_DESCRIBE = """
+let $describe := function($describe, $place, $node, $depth, $wanted) {
+  for $each in $wanted
+  group by $at := $each(2)[$depth]
+  return
+    if (empty($at)) then
+      for $found in $ways-from($place, $node, $node/*, $node/@*)[exists(.(1)?property)]
+      for $each-property in $labelled($found(1), $found(1)?property, $found(2))
+      let $read := $found(1)?terms ! $readers(xs:integer(.))
+      for $term in $each-property(3) ! (if (exists($read)) then $read(.) else .)
+      let $tagged := local:tagged($term)
+      let $text := if ($term instance of node()) then $tagged else substring($tagged, 1, 1000)
+      return concat($each[1](1), $separator, $each-property(1), $separator, $found(1)?rank, $separator, $text)
+    else
+      let $child := $node/*[xs:integer($at)]
+      for $found in $ways-from($place, $node, $child, ())[exists(.(1)?place)]
+      for $inner in $labelled($found(1), $found(1)?place, $found(2)[. is $child])[exists(.(3))]
+      return $describe($describe, $inner(1), $child, $depth + 1, $each)
+}
+return string-join(subsequence(
+  for $iri at $number in tokenize($listed-iris)
+  let $wanted := [$number, tokenize(substring-before(substring-after($iri, "#element(/"), ")"), "/")]
+  group by $document := substring-before(concat($iri, "#"), "#")
+  return index-of($document-iris, $document) ! $describe($describe, {start}, subsequence($documents, ., 1), 1, $wanted),
+  1, 50000
+) ! concat(., $separator))
+"""
+_WALK = """
 let $count := function($found) {
   let $givers := $found ! (
     let $read := .(2)?terms ! $readers(xs:integer(.))
@@ -47,16 +89,7 @@ let $count := function($found) {
   return ($triples, $subjects, $pieces)
 }
 let $visit := function($place, $nodes) {
-  let $ways := $table($place)
-  let $found := (
-    for $group in (
-      for $node in $nodes ! * group by $name := node-name($node) return ["child", $node],
-      for $node in $nodes ! @* group by $name := node-name($node) return ["attribute", $node]
-    )
-    return $ways(head($group(2)) ! concat($group(1), " ", local-name(), " ", namespace-uri()))?* ! [., $group(2)],
-    for $way in $ways?others?*
-    return [$way, if ($way?below) then $nodes ! $readers(xs:integer($way?nodes))(.) else $nodes]
-  )
+  let $found := $ways-from($place, $nodes, $nodes ! *, $nodes ! @*)
   return [
     (
       $place, "", count($nodes), 0, 0,
@@ -78,11 +111,22 @@ return fold-left(1 to {depth}, [(), [{start}, (), $documents]], function($level,
 
 
 def tally_program(view: View, depth: int) -> Program | None:
-    """None unless each node is in one place and stands for itself, as in any generated mapping.
+    """Its rows have a place, a property, and numbers of triples, of subjects and of the nodes that these are read from.
 
-    Its rows have a place, a property, and numbers of triples, of subjects and of the nodes that these are read from.
     With no property, the first number is that of the place's nodes. The rows of one place and property add up.
     """
+    walk = _WALK.replace("{depth}", str(depth + 1)).replace("{start}", xq.string(DOCUMENT))
+    return (found := _tables(view)) and found[0].program(found[1] + walk, keep_indexes=False)
+
+
+def describing_routine(view: View) -> Routine | None:
+    """For the nodes' IRIs, parted by spaces. A row has a node's number, a property, a rank, and a term, cut short."""
+    body = _DESCRIBE.replace("{start}", xq.string(DOCUMENT))
+    return (found := _tables(view)) and found[0].routine(["$listed-iris"], found[1] + body, keep_indexes=True)
+
+
+def _tables(view: View) -> tuple[Module, str] | None:
+    """And the clauses that look names up. None unless each node is in one place and stands for itself."""
     layout, model = view.layout, view.layout.model
     if not layout.disjoint or model.dimensions or any(place.terms is not None for place in model.places.values()):
         return None
@@ -110,7 +154,7 @@ def tally_program(view: View, depth: int) -> Program | None:
         elif layout.places_of(target):
             chosen = steps.choose(target, lambda leaf: xq.string(leaf) if isinstance(leaf, str) else xq.EMPTY, xq.EMPTY)
             add(arc.sources, arc, place=reader(chosen or xq.EMPTY))
-    for source in view.all:
+    for rank, source in enumerate(view.all):
         predicate, objects = source.predicate, source.object
         if predicate == RDF_TYPE and isinstance(objects, Constant) and _is_own_class(view, source.places, objects):
             continue
@@ -127,11 +171,11 @@ def tally_program(view: View, depth: int) -> Program | None:
         else:
             terms, below = values.objects(source), None
         read = {} if below and terms.code == "." else {"terms": reader(terms.code), "single": terms.single}
-        add(source.places, below, property=label, **read)
+        add(source.places, below, property=label, rank=str(rank), **read)
     functions = [f"function($node as node()) {{ {mapped('$node', code)} }}" for code in readers]
-    clauses = f"let $readers := {xq.array(functions)}\nlet $table := parse-json({xq.string(json.dumps(table))})"
-    walk = _WALK.replace("{depth}", str(depth + 1)).replace("{start}", xq.string(DOCUMENT))
-    return module.program(clauses + walk, keep_indexes=False)
+    code = module.variable("way", "readers", xq.array(functions))
+    ways = module.index("way", "table", f"parse-json({xq.string(json.dumps(table))})")
+    return module, f"let $readers := {code}, $table := {ways}{_LOOKUP}"
 
 
 def _is_own_class(view: View, places: frozenset[str], value: Constant) -> bool:

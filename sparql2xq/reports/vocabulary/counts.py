@@ -36,9 +36,14 @@ def group_of(place: Place) -> str | None:
     return DOCUMENT if links_roots and (place.shared or any(edge.properties for edge in place.edges)) else None
 
 
+def is_plain(executor: Executor) -> bool:
+    """Whether the triples are just those that the mapping gives."""
+    return not executor.is_encoded and executor.compiler.derived is None
+
+
 def tallied(executor: Executor) -> Counts | None:
     """In one pass. None where only `counting_query` can tell: on shards, with reasoning, or for some mappings."""
-    if not isinstance(executor, StoreExecutor) or executor.is_encoded or executor.compiler.derived is not None:
+    if not (isinstance(executor, StoreExecutor) and is_plain(executor)):
         return None
     if (program := tally_program(executor.view, MAX_DEPTH)) is None:
         return None

@@ -23,6 +23,16 @@ _MOST_NAMED = 60
 _USUAL = 0.25
 
 
+class QuickAsk(NamedTuple):
+    """An `Ask` with a quicker way to the rows of `_TRIPLES`, which may decline."""
+
+    ask: Ask
+    describe: Callable[[list[str]], Iterable[Sequence[Any]] | None]
+
+    def __call__(self, query: str) -> Iterable[Sequence[Any]]:
+        return self.ask(query)
+
+
 class Step(NamedTuple):
     """A property, or several parted by `|`.
 
@@ -107,8 +117,9 @@ def _described(nodes: Iterable[str], classes: Collection[str | None], ask: Ask) 
     named = sorted({f"{{ ?s a <{each}> }}" for each in classes})
     typed = "" if None in classes or len(named) > _MOST_NAMED else " UNION ".join(named)
     found: _Described = defaultdict(lambda: defaultdict(list))
-    listed = " ".join(f"<{node}>" for node in dict.fromkeys(nodes) if is_iri(node))
-    rows = ask(_TRIPLES.format(listed, typed)) if listed else ()
+    iris = [node for node in dict.fromkeys(nodes) if is_iri(node)]
+    if (rows := iris and (ask.describe(iris) if isinstance(ask, QuickAsk) else None)) is None:
+        rows = ask(_TRIPLES.format(" ".join(f"<{iri}>" for iri in iris), typed))
     # A node may be of several of the classes.
     for subject, predicate, text, datatype in dict.fromkeys(tuple(row) for row in rows):
         if str(predicate) != RDF_TYPE and text is not None:
