@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from math import inf, log2
 
 from sparql2xq.base.records import NamedTuple
@@ -81,6 +82,7 @@ class _Nesting:
             inherited = sum(edge.number * _passing(edge) * self._centralities[edge.parent] for edge in ways)
             self._centralities[iri] = _DEEPER * inherited / sum(edge.number for edge in ways) if ways else 1
         tops = [(each.child, each.number) for each in self._below[""]] or self._sizes.items()
+        self._wraps = cache(self._is_wrapper)
         self._total = sum(self._weight(iri) * number for iri, number in tops) or 1
 
     def lists(self) -> Iterator[Records]:
@@ -91,7 +93,7 @@ class _Nesting:
             if best := max(self._mixtures(iri), key=lambda each: each.promise, default=None):
                 yield best
 
-    def _wraps(self, iri: str) -> bool:
+    def _is_wrapper(self, iri: str) -> bool:
         """Whether it is little more than the one child, or the one list, that it holds."""
         below, size = self._below[iri], self._sizes[iri]
         if len(properties := self._classes[iri].properties) == 1:
