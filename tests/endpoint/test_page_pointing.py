@@ -149,7 +149,8 @@ def test_how_often_women_and_men_spoke_in_a_parliament(browser):
     turns = Counter(sexes.get(turn.get("who"), "") for tree in trees for turn in tree.iter("{*}u"))
     with site(browser, "--links", folder) as page:
         rows_are(page, "u")
-        click(click(page, "sex_value", "#columns"), "Remove the column")
+        if page.locator("#columns").get_by_role("button", name="sex_value").count():
+            click(click(page, "sex_value", "#columns"), "Remove the column")
         point_at(page, "who_target", "sex", "value")
         choose(page, "sex_value", "Group and count")
         assert dict(table(page, "sex_value", "count")) == {sex: str(count) for sex, count in turns.items()}
