@@ -138,7 +138,10 @@ function plot(what, across, up, width, { columns, notice }, isJoined = false) {
   const drawn = [...xs.keys()].filter((index) => Number.isFinite(xs[index] + ys[index])).sort((a, b) => xs[a] - xs[b]);
   if (!drawn.length) return { notice: notice(0, MOST_POINTS) };
   const labels = columns.filter(({ kind }) => kind === "text");
-  const sorter = labels.find(({ texts }) => new Set(texts).size <= Math.min(MOST_SERIES, texts.length / 2));
+  const sorter = labels.find(({ texts }) => {
+    const { size } = new Set(texts);
+    return size > 1 && size <= Math.min(MOST_SERIES, texts.length / 2);
+  });
   const series = [...Map.groupBy(drawn, (index) => sorter && (sorter.texts[index] ?? "(no value)"))];
   const y = scale(
     drawn.map((index) => ys[index]),

@@ -22,7 +22,9 @@ const chosen = () => jsonInAddress("worlds") ?? offered.usual;
 export function followWorlds() {
   apply();
   byId("worlds").hidden = byId("document-tab").hidden = !offered.dimensions.length;
-  fill(byId("choosers"), offered.dimensions.map(chooser));
+  const hasChoice = ({ name, values, is_ordered }) => is_ordered || values.length || chosen()[name];
+  const useful = offered.dimensions.filter(hasChoice);
+  fill(byId("choosers"), (useful.length ? useful : offered.dimensions).map(chooser));
 }
 
 /** The server's own choice holds unless a request has another, so "any" must then be spelled out. */
