@@ -62,12 +62,10 @@ def measure(settings: Settings) -> Report:
 
 def _targets(form: str, size: int, single: Usage, double: Usage) -> list[Target]:
     name = f"{megabytes(size)} as {form}"
-    slowness = _LEAST_RATE * single.seconds / size
+    slowness, peak = _LEAST_RATE * single.seconds / size, max(single.peak_bytes, double.peak_bytes)
     return [
         Target(f"shards, one core, {name}: 96 MB/s ÷ the rate", slowness, 1, _rate(size, single)),
-        Target(
-            f"grouping {name}: memory of all processes ÷ 1.5 GB", max(single.peak_bytes, double.peak_bytes) / _LIMIT, 1
-        ),
+        Target(f"grouping {name}: memory of all processes ÷ 1.5 GB", peak / _LIMIT, 1),
         Target(f"grouping {name}: time on two cores ÷ one", double.seconds / single.seconds, 1 / _SPEED_UP),
     ]
 

@@ -54,9 +54,14 @@ def open_executor(
     if missing := missing_documents(model, [source.iri for source in sources]):
         raise missing[0]
     fits = cache(lambda: fits_in_memory(_with_includes(sources, data.options), limits.memory))
-    # Projecting runs in this process, where no time limit could end it.
-    may_project = limits.cluster is None and limits.timeout is None and model.dimensions is None
-    if may_project and is_worth_skimming(sources, data.options) and (_IS_ONE_QUERY.get() or not fits()):
+    # Only a copy of this process could both project and be ended. Shards are ended by themselves.
+    is_timed = limits.timeout is not None
+    may_project = limits.cluster is None and model.dimensions is None and not (is_timed and embedded)
+    if (
+        may_project
+        and is_worth_skimming(sources, data.options)
+        and (_IS_ONE_QUERY.get() and fits() if is_timed else _IS_ONE_QUERY.get() or not fits())
+    ):
         from sparql2xq.documents import Surveyed, Unsure
         from sparql2xq.execution.projecting.executor import ProjectingExecutor
 

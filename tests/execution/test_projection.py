@@ -14,8 +14,8 @@ import pytest
 import sparql2xq
 from sparql2xq.api import dispatcher_of
 from sparql2xq.documents.skimming import projector, text
-from sparql2xq.errors import DocumentError
-from sparql2xq.execution import for_one_query
+from sparql2xq.errors import DocumentError, TimeLimitError
+from sparql2xq.execution import for_one_query, may_fork
 from sparql2xq.execution.projecting import excerpts, executor
 from tests.differential.comparison import Comparison, is_fit
 from tests.differential.datasets import dataset
@@ -309,6 +309,16 @@ def test_no_wildcard_finds_the_number_of_copies(path):
     )
     with projecting(path, sparql2xq.Mapping.from_schema(path.with_name("a.xsd")), memory_limit=500) as db:
         assert len(db.query("SELECT DISTINCT ?p { ?r :k ?k ; ?p ?o }")) == 2
+
+
+def test_a_time_limit_ends_a_query_on_a_projection(path):
+    if not may_fork():
+        pytest.skip("workers that start afresh hold the whole documents")
+    with projecting(path, timeout=60) as db:
+        assert [int(row.n) for row in db.query(BY_YEAR)] == [20, 20, 20] and "== Projection ==" in db.explain(BY_YEAR)
+    patterns = " ".join(f"?r{n} :name ?n{n} ." for n in range(6))
+    with projecting(path, timeout=0.2) as db, pytest.raises(TimeLimitError):
+        db.query(f"SELECT (MAX(CONCAT(?n0, ?n1, ?n2, ?n3, ?n4, ?n5)) AS ?n) {{ {patterns} }}")
 
 
 def test_more_rows_than_the_first_records_have(path):

@@ -46,7 +46,7 @@ class Surveyed:
     _left: ClassVar[list[Surveyed]] = []
 
     def __init__(self, sources: Sequence[Source], options: ReadOptions, root_check: RootCheck) -> None:
-        self._options = options
+        self.options = options
         self._holdings: Holdings[Skim | bool] = Holdings(
             self._skim, options, root_check, lambda source: self._surveyor.more_of_the_same(source)
         )
@@ -65,7 +65,7 @@ class Surveyed:
         skims = [entry.tree for entry in other._holdings.loaded]
         roots = {each.root if isinstance(each, Skim) else None for each in skims}
         return (
-            replace(other._options, progress=None) == replace(self._options, progress=None)
+            replace(other.options, progress=None) == replace(self.options, progress=None)
             and all(root and root_check.accepts(root) for root in roots)
             and self._holdings.take_over(other._holdings, sources)
         )
@@ -96,7 +96,7 @@ class Surveyed:
         self._surveyor, self._unsure = Surveyor(), 0
         self._holdings.clear()
         self._holdings.refresh(sources)
-        faults = {} if self._options.skip_invalid else self._holdings.faults
+        faults = {} if self.options.skip_invalid else self._holdings.faults
         self._broken = {iri: fault for iri, fault in faults.items() if iri in was_usable}
         return has_changed or before != self._holdings.warnings
 
@@ -118,15 +118,15 @@ class Surveyed:
         from sparql2xq.documents.skimming.excerpt import excerpt
 
         with suppress(Unsure, pcre2.LibraryError):
-            return excerpt(Reader(replace(self._options, progress=None)).open(source), steps, size)
+            return excerpt(Reader(replace(self.options, progress=None)).open(source), steps, size)
         return None
 
     def projections(self, needs: Needs, folder: Path, memory: int, may_skip: bool) -> Projections:
         """They hold if `is_current` afterwards. With `may_skip`, a lookup in one file starts at what it finds."""
         is_lookup = may_skip and any(each.words for each in needs.sieves) and len(self._holdings.loaded) == 1
         skipped: list[int] = []
-        reader, projector = Reader(self._options), Projector(needs, folder, memory)
-        for entry, source in zip(self._holdings.loaded, with_progress(self.sources, self._options), strict=True):
+        reader, projector = Reader(self.options), Projector(needs, folder, memory)
+        for entry, source in zip(self._holdings.loaded, with_progress(self.sources, self.options), strict=True):
             try:
                 if not isinstance(skim := entry.tree, Skim):
                     raise Unsure

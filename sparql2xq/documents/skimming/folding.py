@@ -11,7 +11,7 @@ import pcre2
 
 from sparql2xq.documents.skimming import text as texts
 from sparql2xq.documents.skimming.projection import Needs
-from sparql2xq.documents.skimming.text import START_TAG, UNPARSED, compiled, element, named
+from sparql2xq.documents.skimming.text import MARKS, START_TAG, UNPARSED, compiled, element, marked, named
 
 COPIES = "sx-copies"
 """The attribute that each indivisible element in such a record has."""
@@ -70,7 +70,7 @@ class Folding:
         while rest and self._indivisible.isdisjoint(self._open):
             if self._open:
                 try:
-                    records, _, rest = _records().sub(b"$1${2:+\x01$2:\0}", rest).partition(b"\x01")
+                    records, _, rest = _records().sub(b"$1$2", rest + MARKS)[: -len(MARKS)].partition(b"\x01")
                 except pcre2.LibraryError:  # It is too deep, so the rest stays as it is.
                     self._indivisible = frozenset(self._open)
                     self._flush()
@@ -105,4 +105,5 @@ class Folding:
 
 @cache
 def _records() -> Any:
-    return compiled(rb"\G(?:(<(?!/)(?&any))|(?s:(.++)))(?(DEFINE)%b)" % element(b"any"))
+    record, rest = rb"(<(?![/!])(?&any))" + marked(b"\0"), marked(b"\x01") + rb"(?s:(.++))"
+    return compiled(rb"\G(?|%b|%b)(?(DEFINE)%b)" % (record, rest, element(b"any")))

@@ -14,6 +14,7 @@ from sparql2xq.base.records import dataclass, replace
 from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.skimming import text as texts
 from sparql2xq.documents.skimming.text import (
+    MARKS,
     QUOTED,
     REST_OF_TAG,
     START_TAG,
@@ -22,6 +23,7 @@ from sparql2xq.documents.skimming.text import (
     Unsure,
     compiled,
     element,
+    marked,
     named,
 )
 
@@ -101,7 +103,9 @@ def projected(document: Document, needs: Needs, skipped: list[int] | None = None
 def projected_at_once(text: bytes, needs: Needs) -> bytes:
     """Of all that follows a prolog. It is empty if even the root is left out."""
     expression, template = _expression(needs)
-    kept: bytes = expression.sub(template, text)
+    kept, _, unfinished = bytes(expression.sub(template, text + MARKS)).partition(b"\0")
+    if unfinished != MARKS:
+        raise Unsure
     if kept.startswith(_STUB):
         return b""
     return _last_stubs().sub(b"", kept).replace(_STUB, b"") if needs.positions else kept
@@ -112,7 +116,8 @@ def _within(text: Text, window: bytes, needs: Needs) -> Iterator[bytes]:
     while True:
         # No tag has a `<` in it, so none is cut.
         end = len(window) if text.has_ended else max(window.rfind(b"<"), 0)
-        kept, _, unfinished = expression.sub(template, window[:end]).partition(b"\0")
+        kept, _, unfinished = expression.sub(template, b"".join((memoryview(window)[:end], MARKS))).partition(b"\0")
+        unfinished = unfinished.removesuffix(MARKS)
         yield kept
         window = unfinished + window[end:]
         if (
@@ -160,21 +165,22 @@ def _expression(needs: Needs) -> tuple[Any, bytes]:
     whole, kept = named(needs.subtrees), named(needs.elements - needs.subtrees)
     value = rb"\s*+=\s*+%b" % QUOTED
     groups = element(b"any")
-    unread = rb"(?![/!?]|%b|%b)(?&any)" % (whole, kept)
+    unread = rb"(?![/!?]|%b)(?&any)" % named(needs.elements | needs.subtrees)
     for number, sieve in enumerate(needs.sieves):
         groups += element(b"plain%d" % number, _start_tag_of_no_carrier(sieve))
         unread += rb"|(?![/!?]|%b)(?&plain%d)" % (named(sieve.spared), number)
     passed = rb"[^<]*+(?:<(?:%b)[^<]*+)*+" % (UNPARSED if needs.positions else unread + b"|" + UNPARSED)
     stub = rb"(?=(<[^\s/>]++(?:(?=[^<]*?xmlns)(?:\s++[^\s=/>]++%b)*+)?))<(?:%b)" % (value, unread)
+    stub = rb"(?!</)%b%b%b" % (marked(_STUB), stub, marked(b"/>")) if needs.positions else b"(*FAIL)"
     # What the window cuts off may yet turn out to have no carrier.
     spared = [each.spared for each in needs.sieves if each.words]
-    waiting = b"(?=%b|(?&any))" % named(frozenset.intersection(*spared)) if spared else b""
-    taken = rb"</[^>]*+>|<(?=%b)(?&any)|<(?=%b)%b[^\s/>]++(?:/?>)?" % (whole, kept, waiting)
+    waiting = b"(?=%b)(?=%b|(?&any))" % (kept, named(frozenset.intersection(*spared))) if spared else b""
+    taken = rb"</[^>]*+>|<(?=%b)(?&any)|<%b%b(?:/?>)?" % (whole, waiting, kept)
     wanted = rb"(?:%b|%b)[\s=]" % (_TELLING, named(needs.attributes, b""))
     in_tag = rb"(?:\s++(?!%b)[^\s=/>]++%b)*+(\s++[^\s=/>]++%b(?:/?>)?|\s*+/?>)" % (wanted, value, value)
-    outside = rb"%b(?|%b|(%b)|()(){0}(?s:(.++))|\z)" % (passed, b"()" + stub if needs.positions else b"(*FAIL)", taken)
+    outside = rb"%b(?|%b|(%b)|%b(?s:(.++)))" % (passed, stub, taken, marked(b"\0"))
     pattern = rb"\G(?|(?<![^>])%b|%b)(?(DEFINE)%b)" % (outside, in_tag, groups)
-    return compiled(pattern), rb"$1${2:+\x01$2/>}${3:+\x00$3}".replace(rb"\x01", _STUB).replace(rb"\x00", b"\0")
+    return compiled(pattern), b"$1$2$3" if needs.positions else b"$1$2"
 
 
 def _start_tag_of_no_carrier(sieve: Sieve) -> bytes:

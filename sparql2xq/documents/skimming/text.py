@@ -29,6 +29,8 @@ UNPARSED = rb"(?s:!--.*?-->|!\[CDATA\[.*?\]\]>|\?.*?\?>)"
 """A comment, a CDATA section or a processing instruction, after its `<`."""
 START_TAG = re.compile(rb"(?:[^<]++|<%b)*+(<(?:[^\s:/>]++:)?+([^\s/>!?]++)%b)" % (UNPARSED, REST_OF_TAG))
 """The next one, and its local name."""
+MARKS = b"<!\x01/>\0"
+"""They follow a subject, for `marked` to capture. A condition in a template would take longer than the match."""
 _ASCII = bytes(range(128))
 _ENOUGH_TO_COMPARE = 1000
 
@@ -49,6 +51,11 @@ def element(group: bytes, start_tag: bytes = REST_OF_TAG) -> bytes:
     """A group for an element of well-formed text, after its `<`."""
     content = rb"[^<]*+(?:<(?:(?![/!?])(?&%b)|%b)[^<]*+)*+</[^>]*+>" % (group, UNPARSED)
     return b"(?<%b>%b(?:(?<=/>)|%b))" % (group, start_tag, content)
+
+
+def marked(mark: bytes) -> bytes:
+    """A group that takes no text, and gives this part of the `MARKS`."""
+    return rb"(?=(?s:.*+)(?<=(%b).{%d}))" % (mark, len(MARKS.partition(mark)[2]))
 
 
 def named(names: frozenset[str], then: bytes = rb"(?=[\s/>])") -> bytes:

@@ -29,7 +29,8 @@ class Adviser:
     def inquiry(self, plan: Plan, said: Sequence[str] = (), is_dump: bool = False) -> Inquiry:
         """`said` has the compiler's warnings."""
         # Screens pay only if more queries follow, and may read more than this one does.
-        uses_screens, self._has_advised = self._has_advised and not self._prober.rereads, True
+        holds_all = not (self._prober.rereads or self._prober.projections)
+        uses_screens, self._has_advised = self._has_advised and holds_all, True
         return Inquiry(self._prober.about(plan), said, is_dump, uses_screens)
 
     def watch(self, shape: Plan) -> Callable[[Reply], bool]:

@@ -67,11 +67,16 @@ class ProjectingExecutor:
         self._limits = limits
         self._surveyed = surveyed
         self._finder = finder
-        self._is_frugal = limits.memory is None and sum(map(unpacked_size, surveyed.sources)) > _FRUGAL_MEMORY
+        is_unlimited = limits.memory is None and limits.timeout is None
+        self._is_frugal = is_unlimited and sum(map(unpacked_size, surveyed.sources)) > _FRUGAL_MEMORY
         """Whether to keep to a limit of our own, as far as that works. On less data, shards are not worth it."""
+        if limits.timeout is not None:  # A worker will do the reading, and is not to report.
+            surveyed.options = replace(surveyed.options, progress=None)
+            self._data = replace(self._data, options=replace(self._data.options, progress=None))
         self._lock = RLock()
         self._resources = ExitStack()
         self._is_closed = self._has_untold_change = False
+        self._answered_by: Executor | None = None
         self._start(compiler)
 
     @property
@@ -176,7 +181,7 @@ class ProjectingExecutor:
 
     def _let_go(self) -> None:
         self._held: _Held | None = None
-        self._answered_by: Executor | None = None
+        self._answered_by = None
         self._resources.close()
 
     def _start(self, compiler: Compiler) -> None:
@@ -272,7 +277,7 @@ class ProjectingExecutor:
                 folder = Scratch()
                 self._resources.callback(lambda: folder.remove())  # This also keeps it in being.
                 project = partial(
-                    self._surveyed.projections, needs, Path(folder.path), (self._limits.memory or _FRUGAL_MEMORY) // 12
+                    self._surveyed.projections, needs, Path(folder.path), (self._limits.memory or _FRUGAL_MEMORY) // 4
                 )
                 sources, is_folded, skipped = project(may_skip=True)
                 if skipped and not fits_in_memory(
