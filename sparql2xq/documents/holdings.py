@@ -51,9 +51,9 @@ class Holdings(Generic[Tree]):
         parse: Callable[[Document], Tree],
         options: ReadOptions,
         root_check: RootCheck,
-        guess: Callable[[Source], tuple[Tree, Account] | None] | None = None,
+        guess: Callable[[Source, int], tuple[Tree, Account] | None] | None = None,
     ) -> None:
-        """`guess` may know what would come of a file without opening it as a document."""
+        """`guess` may know what would come of a file of some size without opening it as a document."""
         self._parse = parse
         self._guess = guess
         self._has_envelopes = False
@@ -163,7 +163,7 @@ class Holdings(Generic[Tree]):
 
     def _read(self, reader: Reader, source: Source, known: Entry[Tree] | None) -> Entry[Tree]:
         stamp = Stamp.of(source.location)
-        if self._guess and not self._has_envelopes and (guessed := self._guess(source)):
+        if self._guess and not self._has_envelopes and (guessed := self._guess(source, stamp.size)):
             return Entry(source, (stamp, *guessed[1].stamps.values()), guessed[0], stamp.size, account=guessed[1])
         document, was_mxml = None, source.location in LATE_MXML
         try:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, ClassVar
 import pcre2
 
 from sparql2xq.base.records import NamedTuple, replace
+from sparql2xq.documents.finding.sizes import unpacked_size
 from sparql2xq.documents.fit import RootCheck
 from sparql2xq.documents.holdings import Holdings
 from sparql2xq.documents.options import ReadOptions
@@ -21,7 +22,7 @@ from sparql2xq.documents.reading.scanning import check
 from sparql2xq.documents.skimming.projection import Needs, projected, projected_at_once
 from sparql2xq.documents.skimming.projector import Projector
 from sparql2xq.documents.skimming.surveyor import Skim, Surveyor
-from sparql2xq.documents.skimming.text import Unsure
+from sparql2xq.documents.skimming.text import Unsure, small_content
 from sparql2xq.documents.source import Source
 from sparql2xq.errors import DocumentError, fault_warning
 
@@ -48,7 +49,7 @@ class Surveyed:
     def __init__(self, sources: Sequence[Source], options: ReadOptions, root_check: RootCheck) -> None:
         self.options = options
         self._holdings: Holdings[Skim | bool] = Holdings(
-            self._skim, options, root_check, lambda source: self._surveyor.more_of_the_same(source)
+            self._skim, options, root_check, lambda source, size: self._surveyor.more_of_the_same(source, size)
         )
         self._surveyor, self._unsure = Surveyor(), 0
         self._broken: dict[str, DocumentError] = {}
@@ -73,6 +74,12 @@ class Surveyed:
     @property
     def sources(self) -> list[Source]:
         return [entry.source for entry in self._holdings.loaded]
+
+    @property
+    def size(self) -> int:
+        """Of the XML, roughly."""
+        skims = ((entry.source, getattr(entry.tree, "checksum", None)) for entry in self._holdings.loaded)
+        return sum(checksum[0] if checksum else unpacked_size(source) for source, checksum in skims)
 
     @property
     def is_encoded(self) -> bool:
@@ -131,7 +138,7 @@ class Surveyed:
                 if not isinstance(skim := entry.tree, Skim):
                     raise Unsure
                 own = needs.given(skim.defaulted)
-                text = None if skim.checksum is None else _small_text(source, skim.checksum, reader)
+                text = None if skim.checksum is None else _small_text(source, entry.size, skim.checksum, reader)
                 if text is not None and (kept := projected_at_once(text, own)):
                     projector.add_small(source, skim.doctype, kept)
                 elif text is None or not own.sieves:
@@ -155,9 +162,8 @@ class Surveyed:
         return True
 
 
-def _small_text(source: Source, checksum: tuple[int, int], reader: Reader) -> bytes | None:
+def _small_text(source: Source, size: int, checksum: tuple[int, int], reader: Reader) -> bytes | None:
     """Opening a document takes several times as long as projecting a small one."""
-    with suppress(OSError), open(source.path, "rb", buffering=0) as file:
-        if zlib.crc32(text := file.read()[-checksum[0] :]) == checksum[1]:
-            return text
+    if (content := small_content(source, size)) and zlib.crc32(text := content[-checksum[0] :]) == checksum[1]:
+        return text
     return document.prolog.rest.encode() if (document := reader.open(source)).is_small else None

@@ -19,7 +19,7 @@ from sparql2xq.documents.reading.reader import may_have_variants
 from sparql2xq.documents.skimming import text as texts
 from sparql2xq.documents.skimming.grammar import Grammar
 from sparql2xq.documents.skimming.survey import specimen_of
-from sparql2xq.documents.skimming.text import Unsure, checksum, is_like_ascii
+from sparql2xq.documents.skimming.text import Unsure, checksum, is_like_ascii, small_content
 from sparql2xq.documents.source import Source
 from sparql2xq.documents.stamps import Stamp
 
@@ -74,21 +74,19 @@ class Surveyor:
             self._take_as_model(document, skim)
         return skim
 
-    def more_of_the_same(self, source: Source) -> tuple[Skim, Account] | None:
+    def more_of_the_same(self, source: Source, size: int) -> tuple[Skim, Account] | None:
         """For a small file with the prolog of an earlier one, and with nothing new after it."""
         if not self._models or self._may_include or source.fault or source.text is not None or not source.folder:
             return None
-        try:
-            with open(source.path, "rb", buffering=0) as file:
-                content = file.read(texts.LONGEST_SMALL)
-                if file.read(1):
-                    return None
-        except OSError:
+        if size > texts.LONGEST_SMALL or (content := small_content(source, size)) is None:
             return None
         start = found.start(1) if (found := _ROOT.match(content)) else 0
         model = self._models.get((content[:start], source.named, source.folder if b"<!D" in content[:start] else None))
         text = content[start:]
-        if not model or not (model.is_utf8 or text.isascii()) or may_have_variants(text.decode("latin-1"), source):
+        if not model or not (model.is_utf8 or text.isascii()):
+            return None
+        head = text if b"[" in text and (b"[/]" in text or b"specifier" in text) else text[: text.find(b">") + 1]
+        if may_have_variants(head.decode("latin-1"), source):
             return None
         if not (grammar := self._grammars.get(model.dtd)) or not grammar.knows(text):
             return None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import io
+import os
 import re
 import zlib
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ from sparql2xq.documents.reading.compression import open_content
 from sparql2xq.documents.reading.document import Document
 from sparql2xq.documents.reading.encodings import CHUNK_SIZE, detect_encoding
 from sparql2xq.documents.reading.prolog import read_prolog
+from sparql2xq.documents.source import Source
 
 WINDOW = 1 << 21
 """How much is looked at in one go. An element that is longer is taken apart, tag by tag."""
@@ -69,6 +71,17 @@ def checksum(document: Document) -> tuple[int, int] | None:
     if not document.is_small or document.mend or len(document.prolog.rest) > LONGEST_SMALL:
         return None
     return len(text := document.prolog.rest.encode()), zlib.crc32(text)
+
+
+def small_content(source: Source, size: int) -> bytes | None:
+    """If the file has this size. `open` would ask the system several times as much."""
+    with suppress(OSError):
+        descriptor = os.open(source.path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+        try:
+            return content if len(content := os.read(descriptor, size + 1)) == size else None
+        finally:
+            os.close(descriptor)
+    return None
 
 
 class Text:

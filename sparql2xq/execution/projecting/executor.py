@@ -68,7 +68,7 @@ class ProjectingExecutor:
         self._surveyed = surveyed
         self._finder = finder
         is_unlimited = limits.memory is None and limits.timeout is None
-        self._is_frugal = is_unlimited and sum(map(unpacked_size, surveyed.sources)) > _FRUGAL_MEMORY
+        self._is_frugal = is_unlimited and surveyed.size > _FRUGAL_MEMORY
         """Whether to keep to a limit of our own, as far as that works. On less data, shards are not worth it."""
         if limits.timeout is not None:  # A worker will do the reading, and is not to report.
             surveyed.options = replace(surveyed.options, progress=None)
