@@ -96,7 +96,7 @@ def test_damage_in_a_file_like_the_earlier_ones(number, tmp_path, monkeypatch):
         specimen_of(path, earlier)
     for at in (random.randrange(len(content) + 1) for _ in range(100)):
         path.write_bytes(damaged := content[:at] + random.choice([b"", *DAMAGE]) + content[at + random.randrange(2) :])
-        if earlier.more_of_the_same(Source(path, "a")):
+        if earlier.more_of_the_same(Source(path, "a"), path.stat().st_size):
             assert is_well_formed(damaged), damaged
             assert merged([expected, observe(opened(path), False)]).usages == expected.usages, damaged
 

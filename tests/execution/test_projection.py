@@ -112,7 +112,9 @@ class Queries:
 
     def query(self):
         group, draw = self.group(self.random.choice((0, 1, 1, 2))), self.random.random()
-        if draw < 0.3 or not self.values:
+        if draw < 0.15:
+            return f"SELECT {self.random.choice(('?n0', ''))} (sx:line({self.nodes[-1]}) AS ?line) {group}"
+        if draw < 0.35 or not self.values:
             return f"SELECT * {group}"
         value = self.random.choice(self.values)
         if draw < 0.6:
@@ -236,6 +238,34 @@ def test_files_that_a_query_tells_apart_are_not_folded(query, path):
         assert outcome(db, query) == outcome(whole, query)
 
 
+@pytest.fixture
+def never_whole(monkeypatch):
+    load = executor.ProjectingExecutor._load
+    monkeypatch.setattr(executor.ProjectingExecutor, "_load", lambda self, needs: load(self, needs or pytest.fail()))
+
+
+@pytest.mark.parametrize("stray", ["", "<rec><old k='1'><year>1</year><x/></old></rec>" * 3, "<rec year='1'/>"])
+@pytest.mark.parametrize("query", [BY_YEAR, "SELECT ?p { ?r :year 2001 ; ?p ?o }"])
+def test_what_a_schema_does_not_cover_is_counted_in_a_projection(stray, query, path, never_whole):
+    """By their names alone, both kinds of `rec` might have what the other has."""
+    path.write_text("<all><head><rec><old/></rec></head>" + "<rec><year>2001</year></rec>" * 40 + stray + "</all>")
+    path.with_name("a.xsd").write_text(
+        '<schema xmlns="http://www.w3.org/2001/XMLSchema">'
+        + (holder := '<element name="{}" maxOccurs="9"><complexType><sequence>{}</sequence></complexType></element>')
+        .format(
+            "all",
+            holder.format("head", holder.format("rec", holder.format("old", "")))
+            + holder.format("rec", '<element name="year" type="integer"/>'),
+        )
+        .replace(' maxOccurs="9"', "", 1)
+        + "</schema>"
+    )
+    mapping = sparql2xq.Mapping.from_schema(path.with_name("a.xsd"))
+    with projecting(path, mapping) as db, sparql2xq.connect(path, mapping) as whole:
+        assert (found := outcome(db, query)) == outcome(whole, query)
+        assert bool(found[1]) == bool(stray) or "year=" in stray
+
+
 @pytest.mark.parametrize("has_schema", [False, True])
 @pytest.mark.parametrize(
     "query",
@@ -245,10 +275,9 @@ def test_files_that_a_query_tells_apart_are_not_folded(query, path):
         "SELECT (SUM(?year) AS ?sum) { ?r :year ?year FILTER(?year > 2000) }",
     ],
 )
-def test_checking_an_answer_does_not_read_the_whole_documents(query, has_schema, open_schema, path, monkeypatch):
+def test_checking_an_answer_does_not_read_the_whole_documents(query, has_schema, open_schema, path, never_whole):
     path.write_text(RECORDS.replace("n7<", "n  7<"))
-    mapping, load = open_schema if has_schema else None, executor.ProjectingExecutor._load
-    monkeypatch.setattr(executor.ProjectingExecutor, "_load", lambda self, demand: demand and load(self, demand))
+    mapping = open_schema if has_schema else None
     with projecting(path, mapping) as db, sparql2xq.connect(path, mapping) as whole:
         assert (found := outcome(db, query)) == outcome(whole, query)
         assert bool(found[1]) == ("n 7" in query and not has_schema)

@@ -138,10 +138,12 @@ class Surveyed:
                 if not isinstance(skim := entry.tree, Skim):
                     raise Unsure
                 own = needs.given(skim.defaulted)
-                text = None if skim.checksum is None else _small_text(source, entry.size, skim.checksum, reader)
-                if text is not None and (kept := projected_at_once(text, own)):
+                if own.lines and self.options.recover:
+                    raise Unsure
+                text = skim.checksum and not own.lines and _small_text(source, entry.size, skim.checksum, reader)
+                if text and (kept := projected_at_once(text, own)):
                     projector.add_small(source, skim.doctype, kept)
-                elif text is None or not own.sieves:
+                elif not text or not own.sieves:
                     projector.add_large(
                         source, skim.doctype, projected(reader.open(source), own, skipped if is_lookup else None)
                     )

@@ -8,7 +8,16 @@ from typing import Any
 
 from sparql2xq.base.records import NamedTuple
 from sparql2xq.documents.reading.document import Document
-from sparql2xq.documents.skimming.text import REST_OF_TAG, START_TAG, UNPARSED, Text, Unsure, compiled, element
+from sparql2xq.documents.skimming.text import (
+    REST_OF_TAG,
+    START_TAG,
+    UNPARSED,
+    Text,
+    Unsure,
+    compiled,
+    element,
+    line_ends,
+)
 
 _BETWEEN = rb"[^<]*+(?:<%b[^<]*+)*+" % UNPARSED
 _STRIDE = 64
@@ -91,7 +100,7 @@ class _Walk:
         while left:
             count = stride if left >= stride else 1
             if found := self._next(_elements(count)) if count > 1 else self.element():
-                self.kept += b"\n" * (found.count(b"\n") + found.count(b"\r") - found.count(b"\r\n"))
+                self.kept += b"\n" * line_ends(found)
                 self._at, left = self._at + len(found), left - count
             elif count > 1:
                 stride = 1

@@ -23,6 +23,7 @@ from sparql2xq.documents.skimming.text import (
     Unsure,
     compiled,
     element,
+    line_ends,
     marked,
     named,
 )
@@ -60,6 +61,8 @@ class Needs:
     """Each leaves out what it can."""
     indivisible: frozenset[str] | None = None
     """Equal records may be folded, but not within these elements. With None, nowhere."""
+    lines: bool = False
+    """Each start tag stays on its line."""
 
     def __str__(self) -> str:
         rows = [("elements", self.elements), ("with all in them", self.subtrees), ("attributes", self.attributes)]
@@ -71,7 +74,8 @@ class Needs:
 
     def has_names_of(self, other: Needs) -> bool:
         has_elements = other.elements <= self.elements | self.subtrees and other.subtrees <= self.subtrees
-        return has_elements and other.attributes <= self.attributes and other.positions <= self.positions
+        has_places = other.positions <= self.positions and other.lines <= self.lines
+        return has_elements and other.attributes <= self.attributes and has_places
 
     def given(self, defaulted: frozenset[str]) -> Needs:
         """For a document whose DTD has defaults for these attributes."""
@@ -91,12 +95,16 @@ def projected(document: Document, needs: Needs, skipped: list[int] | None = None
         window = text.after(window)
     if root is None or root[2].decode() in needs.subtrees:
         raise Unsure
-    yield root[1]
+    liner = _Liner() if needs.lines else None
+    if liner:
+        prolog = document.prolog
+        liner.owed = prolog.doctype_line - 1 + (0 if document.subset.text else line_ends(prolog.doctype.encode()))
+    yield liner.tag(window, root) if liner else root[1]
     if needs.sieves[1:]:  # That with the rarest words spares the others most.
         sample = window[: len(window) // 4]
         rarest = sorted(needs.sieves, key=lambda each: sum(sample.count(word.encode()) for word in each.words))
         needs = replace(needs, sieves=tuple(rarest))
-    pieces = _within(text, window[root.end() :], needs)
+    pieces = _within(text, window[root.end() :], needs, liner)
     yield from _without_last_stubs(pieces, skipped) if needs.positions else pieces
 
 
@@ -111,12 +119,40 @@ def projected_at_once(text: bytes, needs: Needs) -> bytes:
     return _last_stubs().sub(b"", kept).replace(_STUB, b"") if needs.positions else kept
 
 
-def _within(text: Text, window: bytes, needs: Needs) -> Iterator[bytes]:
+class _Liner:
+    """Projects match by match, and gives the line ends that it has left out in a comment before the next element."""
+
+    owed = 0
+
+    def tag(self, text: bytes, found: re.Match[bytes]) -> bytes:
+        self.owed += line_ends(text[: found.start(1)])
+        return self._paid() + found[1]
+
+    def projected(self, expression: Any, subject: bytes) -> bytes:
+        pieces, counted = [], 0
+        for found in expression.finditer(subject):
+            if (piece := found[1]) == _STUB:
+                pieces.append(_STUB + b" ".join(found[2].splitlines()) + b"/>")
+                continue
+            self.owed += line_ends(subject[counted : found.start(2 if piece == b"\0" else 1)])
+            counted = found.end()
+            starts_element = piece[:1] == b"<" and piece[1:2] != b"/"
+            pieces.append(self._paid() + piece if starts_element else piece + (found[2] or b""))
+        return b"".join(pieces)
+
+    def _paid(self) -> bytes:
+        count, self.owed = self.owed, 0
+        return b"<!--%b-->" % (b"\n" * count) if count else b""
+
+
+def _within(text: Text, window: bytes, needs: Needs, liner: _Liner | None) -> Iterator[bytes]:
     expression, template = _expression(needs)
     while True:
         # No tag has a `<` in it, so none is cut.
         end = len(window) if text.has_ended else max(window.rfind(b"<"), 0)
-        kept, _, unfinished = expression.sub(template, b"".join((memoryview(window)[:end], MARKS))).partition(b"\0")
+        subject = b"".join((memoryview(window)[:end], MARKS))
+        kept = liner.projected(expression, subject) if liner else expression.sub(template, subject)
+        kept, _, unfinished = kept.partition(b"\0")
         unfinished = unfinished.removesuffix(MARKS)
         yield kept
         window = unfinished + window[end:]
@@ -126,7 +162,7 @@ def _within(text: Text, window: bytes, needs: Needs) -> Iterator[bytes]:
             and (tag := START_TAG.match(unfinished))
             and tag[2].decode() not in needs.subtrees
         ):
-            yield tag[1]
+            yield liner.tag(unfinished, tag) if liner else tag[1]
             window = window[tag.end() :]
         elif not text.has_ended:
             window = text.after(window)

@@ -66,6 +66,10 @@ def named(names: frozenset[str], then: bytes = rb"(?=[\s/>])") -> bytes:
     return b"%b(?:%b)%b" % (rb"(?:[^\s:/>=]++:)?+", options, then) if names else b"(?!)"
 
 
+def line_ends(text: bytes) -> int:
+    return text.count(b"\n") + (text.count(b"\r") - text.count(b"\r\n") if b"\r" in text else 0)
+
+
 def checksum(document: Document) -> tuple[int, int] | None:
     """The length and the CRC of a small document's text. Its file may well end in just these bytes."""
     if not document.is_small or document.mend or len(document.prolog.rest) > LONGEST_SMALL:

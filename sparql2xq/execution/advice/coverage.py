@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import filterfalse
+from typing import TYPE_CHECKING
 
 from sparql2xq.base.names import XML, XSI, Name
-from sparql2xq.base.records import NamedTuple, dataclass, field
+from sparql2xq.base.records import NamedTuple, dataclass, field, replace
 from sparql2xq.base.terms import RDF_TYPE, SX, Iri, Literal
 from sparql2xq.compiler import Layout, Places, Trust, one_cell, stem
 from sparql2xq.compiler.plan import Bgp, Filter, Graph, Join, Match, Minus, Select, Union, matches_in
@@ -18,6 +19,9 @@ from sparql2xq.execution.profile.outline import NO_NAME, Outline
 from sparql2xq.mapping.model import DOCUMENT, Edge
 from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.xquery.module import Module
+
+if TYPE_CHECKING:
+    from sparql2xq.documents import Needs
 
 _MOST_NAMED = 3
 _VARIANTS, _VARYING = "urn:sparql2xq:variants", "urn:sparql2xq:attribute:"
@@ -98,19 +102,45 @@ def near_gap(prober: Prober, must_look: bool) -> tuple[str, str] | None:
     wanted = {each: _names(prober, each) for each in matches_in(query.select) if not each.tree}
     if outline:
         must_look = any(loose if names is None else loose & names for names in wanted.values())
+    around = _around(outline, wanted.values()) if must_look and outline and prober.projections else None
     for triple, names in wanted.items() if must_look else ():
         holders = frozenset().union(*(each.places for each in triple.sources))
-        if names is None:
-            near = [each for each in _gaps(prober)[0] if each.parents & holders]
-        else:
-            above = prober.compiler.view.layout.ancestry(holders) if holders else None
-            near = [each for each in _gaps(prober)[0] if each.names & names and (not above or each.parents & above)]
-        if near:
+        if near := _near(prober, holders, names, around):
             count = sum(sum(each.sizes.values()) for each in near)
             fault = f"the {_describer(prober)} does not cover {_listed(near)}, so the query does not see {count:,} of "
             message = f"{fault}the data's elements and attributes. {_stray(prober, near[0])}{_way_out(prober)}"
             return located("", query.source, *(triple.at or ())), message
     return None
+
+
+def _around(outline: Outline, wanted: Iterable[set[str] | None]) -> Needs:
+    """A projection that has each path to these names, if only once."""
+    from sparql2xq.documents import Needs
+
+    elements = {each.local for names in outline.children.values() for each in names}
+    attributes = {each.local for each in outline.attributes}
+    names = set().union(*(elements | attributes if each is None else each for each in wanted))
+    kept = elements if names & attributes else names & elements
+    while more := {up.local for up, below in outline.children.items() if any(e.local in kept for e in below)} - kept:
+        kept |= more
+    return Needs(frozenset(kept - {""}), attributes=frozenset(names & attributes), indivisible=frozenset())
+
+
+def _near(prober: Prober, holders: frozenset[str], names: set[str] | None, around: Needs | None) -> list[_Gap]:
+    """The gaps that may hide something from a pattern. Those that the projection `around` shows are then measured."""
+    above = prober.compiler.view.layout.ancestry(holders) if holders else None
+
+    def among(needs: Needs | None) -> list[_Gap]:
+        if names is None:
+            return [each for each in _gaps(prober, needs)[0] if each.parents & holders]
+        return [each for each in _gaps(prober, needs)[0] if each.names & names and (not above or each.parents & above)]
+
+    if not (near := among(around)) or around is None:
+        return near
+    elements = frozenset(step.name.local for each in near for step in each.path[:-1])
+    ends = [each.path[-1] for each in near]
+    subtrees, attributes = (frozenset(e.name.local for e in ends if e.axis == axis) for axis in ("child", "attribute"))
+    return among(replace(around, elements=elements, subtrees=subtrees, attributes=attributes, indivisible=None))
 
 
 def _names(prober: Prober, triple: Match) -> set[str] | None:
@@ -175,11 +205,12 @@ def _reached(layout: Layout, places: frozenset[str], step: _Step) -> frozenset[s
     return frozenset().union(*(layout.places_of(each.edge.target) for each in arcs)) if arcs else None
 
 
-def _gaps(prober: Prober) -> tuple[list[_Gap], dict[str, int]]:
-    """And the numbers of all elements and attributes."""
+def _gaps(prober: Prober, needs: Needs | None = None) -> tuple[list[_Gap], dict[str, int]]:
+    """And the numbers of all elements and attributes. With `needs`, of those in that projection."""
 
     def find() -> tuple[list[_Gap], dict[str, int]]:
-        cells = prober.data.cells(Module({}).program(_PATHS, keep_indexes=False))
+        program = Module({}).program(_PATHS, keep_indexes=False)
+        cells = prober.projections.cells(program, needs) if prober.projections and needs else prober.data.cells(program)
         gaps: dict[tuple[_Step, ...], _Gap] = {}
         totals = {"child": 0, "attribute": 0}
         trail: list[tuple[tuple[_Step, ...], frozenset[str] | _Gap]] = [((), frozenset({DOCUMENT}))]
@@ -204,7 +235,7 @@ def _gaps(prober: Prober) -> tuple[list[_Gap], dict[str, int]]:
             trail.append((path, within))
         return sorted(gaps.values(), key=lambda each: (-sum(each.sizes.values()), each.shown)), totals
 
-    return prober.remembered("gaps", find)
+    return prober.remembered(("gaps", needs), find)
 
 
 def _holders(trail: Sequence[tuple[object, frozenset[str] | _Gap]]) -> frozenset[str]:

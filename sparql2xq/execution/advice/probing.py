@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import copy
 from functools import lru_cache
-from typing import Any, Protocol, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
 
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import replace
@@ -20,6 +20,9 @@ from sparql2xq.mapping.model import Constant
 from sparql2xq.syntax.sparql.algebra import Variable
 from sparql2xq.syntax.sparql.printer import format_term
 from sparql2xq.syntax.xquery.program import Output, Program
+
+if TYPE_CHECKING:
+    from sparql2xq.documents import Needs
 
 Fact = TypeVar("Fact")
 Rows: TypeAlias = Sequence[tuple[Term | None, ...]]
@@ -51,6 +54,9 @@ class Projections(Protocol):
 
     def may_repeat(self, triple: Match) -> bool:
         """Whether a subject that the last answer rests on may have the property twice."""
+
+    def cells(self, program: Program, needs: Needs) -> list[str]:
+        """This one does read."""
 
 
 class Prober:

@@ -137,6 +137,11 @@ class ProjectingExecutor:
                 return True
         return not triple.sources
 
+    def cells(self, program: Program, needs: Needs | None) -> list[str]:
+        is_whole = needs is None or self.is_encoded or (self._held and self._held.needs is None)
+        executor: Any = (self._holding(None) if is_whole else self._hold(needs)).executor
+        return list((executor.profile if isinstance(executor, StoreExecutor) else executor).cells(program))
+
     def _run(self, plan: Plan) -> Reply:
         self._answered_by = None
         if reply := self._on_excerpt(plan, demand := self._demand(plan)):
@@ -159,9 +164,7 @@ class ProjectingExecutor:
 
     def explain(self, plan: Plan) -> Sections:
         executor, own = self._ready(plan, demand := self._demand(plan))
-        return {
-            "Projection": str(demand.least if demand and not demand.has_lines else "the whole documents")
-        } | executor.explain(own)
+        return {"Projection": str(demand.least if demand else "the whole documents")} | executor.explain(own)
 
     def refresh(self, compiler: Compiler) -> bool:
         with self._lock:
@@ -192,9 +195,7 @@ class ProjectingExecutor:
         distinct = {text or source: source for source, text in self._surveyed.specimens()}
         specimens = [source.with_text(key) if isinstance(key, str) else source for key, source in distinct.items()]
         self._specimens = StoreExecutor(compiler, SaxonStore(specimens, quiet))
-        self._profile = _WholeProfile(
-            compiler, self._surveyed, self._specimens.profile, lambda: self._holding(None).executor
-        )
+        self._profile = _WholeProfile(compiler, self._surveyed, self._specimens.profile, self)
         self._specimens.profile.view = self.view
         self.adviser = Adviser(Prober(compiler, self._profile, self._probe, self))
 
@@ -203,7 +204,7 @@ class ProjectingExecutor:
 
     def _ready(self, plan: Plan, demand: Demand | None) -> tuple[Executor, Plan]:
         """What holds enough for the plan, and the plan as it is to be run there."""
-        _, is_folded, executor = self._holding(None if demand and demand.has_lines else demand)
+        _, is_folded, executor = self._holding(demand)
         if is_folded and demand and demand.fold:
             return executor, optimize(bind(demand.fold.plan, executor.view))
         return executor, plan if executor.view is self.view else optimize(bind(plan, executor.view))
@@ -218,7 +219,7 @@ class ProjectingExecutor:
         return executor.probe(own) if isinstance(executor, StoreExecutor) else executor.run(own)
 
     def _on_excerpt(self, plan: Plan, demand: Demand | None) -> Reply | None:
-        if demand is None or self._held_for(None if demand.has_lines else demand):
+        if demand is None or self._held_for(demand):
             return None
         plain = [source for source, specimen in self._surveyed.specimens() if specimen]
         if not (wanted := excerpts.excerpt_for(plan, plain)):
@@ -260,20 +261,21 @@ class ProjectingExecutor:
         return held if held and held.needs and demand and demand.is_met_by(held.needs, held.is_folded) else None
 
     def _holding(self, demand: Demand | None) -> _Held:
-        if held := self._held_for(demand):
-            return held
+        return self._held_for(demand) or self._hold(demand.least if demand else None)
+
+    def _hold(self, needs: Needs | None) -> _Held:
         self._let_go()
         with self._on_same_files():
-            held = self._load(demand)
+            held = self._load(needs)
         self._held = held
         return held
 
-    def _load(self, demand: Demand | None) -> _Held:
+    def _load(self, needs: Needs | None) -> _Held:
         sources, is_folded, skipped = self._surveyed.sources, False, 0
         self._projections += 1
         is_time_to_widen = self._projections > _MOST_PROJECTIONS and fits_in_memory(sources, self._limits.memory)
         try:
-            if needs := None if demand is None or is_time_to_widen else demand.least:
+            if needs := None if is_time_to_widen else needs:
                 folder = Scratch()
                 self._resources.callback(lambda: folder.remove())  # This also keeps it in being.
                 project = partial(
@@ -303,15 +305,14 @@ class ProjectingExecutor:
 class _WholeProfile(Profile):
     """A question in XQuery may read anything, so it is put to the whole documents."""
 
-    def __init__(self, compiler: Compiler, surveyed: Surveyed, specimens: Profile, whole: Callable[[], Any]) -> None:
+    def __init__(self, compiler: Compiler, surveyed: Surveyed, specimens: Profile, owner: ProjectingExecutor) -> None:
         super().__init__(compiler.view.layout, specimens._run, [source.iri for source in surveyed.sources])
         self.outline = specimens.outline
         self.outline.document_count = len(self.document_iris)
-        self._holding_all = whole
+        self._owner = owner
 
     def cells(self, program: Program) -> list[str]:
-        executor = self._holding_all()
-        return list((executor.profile if isinstance(executor, StoreExecutor) else executor).cells(program))
+        return self._owner.cells(program, None)
 
 
 def _asks_for_a_term(plan: Plan) -> bool:

@@ -65,8 +65,6 @@ class Demand(NamedTuple):
     names: Needs
     sieves: list[Sieve]
     fold: Fold | None
-    has_lines: bool
-    """Only the files themselves have these."""
 
     @property
     def least(self) -> Needs:
@@ -97,10 +95,10 @@ def demand_of(plan: Plan, layout: Layout, outline: Outline) -> Demand | None:
     except _Everything:
         return None
     # Folding makes one document of many.
-    fold = None if needs.positions or (shown and outline.document_count > 1) else fold_of(plan, finder)
+    fold = None if needs.positions or needs.lines or (shown and outline.document_count > 1) else fold_of(plan, finder)
     if fold and fold.indivisible & finder.shaped:  # The number of copies would make a node of a literal.
         fold = None
-    return Demand(needs, sieves_of(plan, finder), fold, finder.has_lines)
+    return Demand(needs, sieves_of(plan, finder), fold)
 
 
 def _parts(node: Node) -> Iterator[Node]:
@@ -140,7 +138,7 @@ class _Finder(Names):
             self._elements |= self.of(arc)
             self._take_guards(arc, arc.edge.target)
         subtrees = frozenset(self._subtrees | self.shaped)
-        return Needs(frozenset(self._elements), subtrees, frozenset(self._attributes), positions)
+        return Needs(frozenset(self._elements), subtrees, frozenset(self._attributes), positions, lines=self.has_lines)
 
     def _take_guards(self, arc: Arc, target: Target | None) -> None:
         if isinstance(target, str) and (choice := self.layout.model.choices.get(target)):
@@ -249,6 +247,6 @@ def _looked_at(expression: object) -> Iterator[Variable]:
     if isinstance(expression, Variable):
         yield expression
     elif isinstance(expression, Call):
-        is_blind = expression.name in _BLIND_TO_IRIS or expression.name in _OF_CONTENT
+        is_blind = expression.name in _BLIND_TO_IRIS or expression.name in (*_OF_CONTENT, _LINE)
         for argument in expression.arguments:
             yield from () if is_blind and isinstance(argument, Variable) else _looked_at(argument)
