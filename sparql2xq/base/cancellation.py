@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
@@ -18,6 +18,7 @@ from sparql2xq.errors import StoreError
 _SECONDS_BETWEEN_LOOKS = 0.1
 _SIGNAL: ContextVar[threading.Event | None] = ContextVar("cancelled", default=None)
 _LARGEST_ANSWER = ContextVar("largest_answer", default=math.inf)
+_CLOCK_SWITCH = ContextVar[Callable[[], object]]("clock_switch", default=lambda: None)
 _LEEWAY = 1 << 20
 
 
@@ -41,6 +42,17 @@ def _setting(variable: ContextVar[Any], value: object) -> Iterator[None]:
 cancelled_by = partial(_setting, _SIGNAL)
 answers_up_to = partial(_setting, _LARGEST_ANSWER)
 largest_answer = _LARGEST_ANSWER.get
+clock_switched_by = partial(_setting, _CLOCK_SWITCH)
+
+
+@contextmanager
+def off_the_clock() -> Iterator[None]:
+    """Reading the data does not count towards a query's time limit."""
+    _CLOCK_SWITCH.get()()
+    try:
+        yield
+    finally:
+        _CLOCK_SWITCH.get()()
 
 
 def patience(seconds: float | None) -> float | None:

@@ -5,6 +5,7 @@ SPARQL2XQ_RANDOM_DOCUMENTS makes the run longer, and SPARQL2XQ_RANDOM_SEED anoth
 
 import os
 import re
+import time
 import warnings
 from collections import Counter
 from random import Random
@@ -340,11 +341,21 @@ def test_no_wildcard_finds_the_number_of_copies(path):
         assert len(db.query("SELECT DISTINCT ?p { ?r :k ?k ; ?p ?o }")) == 2
 
 
-def test_a_time_limit_ends_a_query_on_a_projection(path):
+def read_for_long_and_fail(*_arguments):
+    time.sleep(1.6)
+    raise DocumentError("read to its end")
+
+
+def test_a_time_limit_ends_a_query_on_a_projection_but_not_the_reading(path, monkeypatch):
     if not may_fork():
         pytest.skip("workers that start afresh hold the whole documents")
     with projecting(path, timeout=60) as db:
         assert [int(row.n) for row in db.query(BY_YEAR)] == [20, 20, 20] and "== Projection ==" in db.explain(BY_YEAR)
+    monkeypatch.setattr(executor.ProjectingExecutor, "_load", read_for_long_and_fail)
+    with projecting(path, timeout=1.5) as db, pytest.raises(DocumentError, match="read to its end"):
+        db.query(BY_YEAR)
+    monkeypatch.undo()
+    skim_everything(monkeypatch, 300)
     patterns = " ".join(f"?r{n} :name ?n{n} ." for n in range(6))
     with projecting(path, timeout=0.2) as db, pytest.raises(TimeLimitError):
         db.query(f"SELECT (MAX(CONCAT(?n0, ?n1, ?n2, ?n3, ?n4, ?n5)) AS ?n) {{ {patterns} }}")

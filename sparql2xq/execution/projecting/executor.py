@@ -10,6 +10,7 @@ from pathlib import Path
 from threading import RLock
 from typing import Any
 
+from sparql2xq.base.cancellation import off_the_clock
 from sparql2xq.base.janitor import Scratch
 from sparql2xq.base.names import Name
 from sparql2xq.base.records import NamedTuple, replace
@@ -227,7 +228,8 @@ class ProjectingExecutor:
         (source, steps), skipped = wanted, 0
         with self._on_same_files():
             if unpacked_size(source) > excerpts.RUN_SIZE:
-                found = self._surveyed.excerpt(source, steps, excerpts.RUN_SIZE)
+                with off_the_clock():
+                    found = self._surveyed.excerpt(source, steps, excerpts.RUN_SIZE)
                 if found is None or (steps is None and found.cut & demand.names.subtrees):
                     return None
                 source, skipped = source.with_text(found.text), found.skipped
@@ -265,7 +267,7 @@ class ProjectingExecutor:
 
     def _hold(self, needs: Needs | None) -> _Held:
         self._let_go()
-        with self._on_same_files():
+        with self._on_same_files(), off_the_clock():
             held = self._load(needs)
         self._held = held
         return held

@@ -17,7 +17,7 @@ from contextlib import suppress
 from multiprocessing import connection, reduction
 from typing import Any, NoReturn, TypeAlias
 
-from sparql2xq.base.cancellation import answers_up_to
+from sparql2xq.base.cancellation import answers_up_to, clock_switched_by
 from sparql2xq.base.records import dataclass
 from sparql2xq.errors import Sparql2xqError, StoreError
 
@@ -91,7 +91,7 @@ def _live(channel: Channel, state: object, folder: str) -> NoReturn:
                 state = make()
                 return None
             case Perform(task, largest_answer):
-                with answers_up_to(largest_answer):
+                with answers_up_to(largest_answer), clock_switched_by(lambda: channel.send_bytes(b"")):
                     return task(state)
             case Fork(own_folder):
                 return _fork_worker(channel, state, own_folder)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 import threading
-import time
 import warnings
 import weakref
 from collections.abc import Callable
@@ -76,9 +75,8 @@ class Pool(Generic[State]):
             try:
                 worker = self._worker(task)
                 limit = seconds or self._limits.seconds
-                deadline = time.monotonic() + limit
-                watch = partial(self._enforce_limits, worker, deadline, limit)
-                value: Value = worker.ask(Perform(task, largest_answer()), watch, deadline)
+                watch = partial(self._enforce_limits, worker, limit)
+                value: Value = worker.ask(Perform(task, largest_answer()), watch, limit)
                 return value
             except StoreError as error:
                 if worker and isinstance(error, AnswerSizeError):
@@ -215,9 +213,9 @@ class Pool(Generic[State]):
                 return
         worker.kill()
 
-    def _enforce_limits(self, worker: Process, deadline: float, seconds: float) -> None:
+    def _enforce_limits(self, worker: Process, seconds: float, left: float) -> None:
         patience(None)
-        if time.monotonic() >= deadline:
+        if left <= 0:
             raise TimeLimitError(f"the query passed the time limit of {seconds:g} s")
         if worker.size() - worker.size_at_start > (growth := self._limits.growth(worker.size_at_start)):
             raise StoreError(f"the query passed the memory limit of {growth / 1e6:,.0f} MB")

@@ -68,20 +68,28 @@ class Process:
     def ask(
         self,
         order: object,
-        watch: Callable[[], None] = lambda: None,
-        deadline: float = math.inf,
+        watch: Callable[[float], None] = lambda _left: None,
+        seconds: float = math.inf,
         handed: Channel | None = None,
     ) -> Any:
-        """The order's value or error. `watch` is called often, and at the deadline. Its error ends the process."""
+        """The order's value or error. `watch` is often told the `seconds` that are left. Its error ends the process.
+
+        An empty message from the process stops the clock, and the next starts it again.
+        """
         message = pickle.dumps(order)
         try:
             self._channel.send_bytes(message)
             if handed:
                 reduction.send_handle(self._channel, handed.fileno(), 0)
                 os.set_blocking(self._channel.fileno(), True)  # Whatever `socket.setdefaulttimeout` made of it.
-            while not self._channel.poll(max(0, min(_WATCH_SECONDS, deadline - time.monotonic()))):
-                watch()
-            value, error = pickle.loads(self._channel.recv_bytes())
+            reply, is_running = b"", False
+            while not reply:
+                is_running = not is_running
+                deadline = time.monotonic() + (seconds if is_running else math.inf)
+                while not self._channel.poll(max(0, min(_WATCH_SECONDS, deadline - time.monotonic()))):
+                    watch(deadline - time.monotonic())
+                reply, seconds = self._channel.recv_bytes(), deadline - time.monotonic() if is_running else seconds
+            value, error = pickle.loads(reply)
         except BaseException as failure:
             self.kill()  # Its reply would be taken for that to the next order.
             if isinstance(failure, _LOST):
