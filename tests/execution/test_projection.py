@@ -106,7 +106,14 @@ class Queries:
                 parts.append(f"{self.group(0) if word == 'UNION' else ''} {word} {self.group(depth - 1)}")
             else:
                 form = self.random.choice(
-                    ("FILTER({} = {})", "FILTER(CONTAINS({}, {}))", "FILTER({} != {})", "VALUES {} {{ {} 12 }}")
+                    (
+                        "FILTER({} = {})",
+                        "FILTER(CONTAINS({}, {}))",
+                        "FILTER({} != {})",
+                        "VALUES {} {{ {} 12 }}",
+                        'FILTER(STR({}) IN ({}, "-7", "12"))',
+                        "FILTER(CONTAINS(STR({}), {}))",
+                    )
                 )
                 parts.append(form.format(self.random.choice(self.values), self.constant()))
         return "{ " + " ".join(parts) + " }"
@@ -302,6 +309,13 @@ def test_the_text_of_a_node_from_outside_an_exists_is_kept(path):
     query = 'SELECT ?k { ?r :key ?k FILTER EXISTS { OPTIONAL { ?r :rec ?none } FILTER(sx:text(?r) = "2001n4") } }'
     with projecting(path) as db:
         assert [str(row.k) for row in db.query(query)] == ["k4"]
+
+
+@pytest.mark.parametrize(("test", "count"), [('STR(?v) = "-7"', 1), ('CONTAINS(STR(?v), "element")', 2)])
+def test_the_str_of_a_term_need_not_be_in_the_text(test, count, open_schema, path):
+    path.write_text("<all><rec><year>-007</year></rec><rec><year>8</year></rec></all>")
+    with projecting(path, open_schema) as db:
+        assert len(db.query(f"SELECT ?v {{ ?s {':year' if count == 1 else ':rec'} ?v FILTER({test}) }}")) == count
 
 
 def test_a_projection_is_not_taken_for_another_notation(path, monkeypatch):

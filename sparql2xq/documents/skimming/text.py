@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, partial
-from itertools import chain
+from itertools import chain, groupby
 from typing import Any
 
 import pcre2
@@ -35,6 +35,7 @@ MARKS = b"<!\x01/>\0"
 """They follow a subject, for `marked` to capture. A condition in a template would take longer than the match."""
 _ASCII = bytes(range(128))
 _ENOUGH_TO_COMPARE = 1000
+_FEW_NAMES = 8
 
 
 class Unsure(Exception):
@@ -62,8 +63,16 @@ def marked(mark: bytes) -> bytes:
 
 def named(names: frozenset[str], then: bytes = rb"(?=[\s/>])") -> bytes:
     """These local names, with any prefix."""
-    options = b"|".join(re.escape(name.encode()) for name in sorted(names))
+    options = _one_of(sorted(map(str.encode, names)), 3)
     return b"%b(?:%b)%b" % (rb"(?:[^\s:/>=]++:)?+", options, then) if names else b"(?!)"
+
+
+def _one_of(names: list[bytes], levels: int) -> bytes:
+    """Options are tried in turn, so many are parted by their first bytes."""
+    if len(names) < _FEW_NAMES or not levels:
+        return b"|".join(map(re.escape, names))
+    groups = groupby(names, lambda name: name[:1])
+    return b"|".join(b"%b(?:%b)" % (re.escape(key), _one_of([e[1:] for e in some], levels - 1)) for key, some in groups)
 
 
 def line_ends(text: bytes) -> int:

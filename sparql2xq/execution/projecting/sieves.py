@@ -102,7 +102,7 @@ def sieves_of(plan: Plan, names: Names) -> list[Sieve]:
         others = (source for match in beside(chain, body) for source in match.sources)
         arcs = (each.object for each in others if isinstance(each.object, Arc))
         spared = frozenset(name for arc in arcs if arc.edge.axis == "child" for name in names.of(arc))
-        if sieve := _sieve(chain[0], _words(chain[0].object, _required(body)), spared, names):
+        if sieve := _sieve(chain[0], _words(chain[0], _required(body)), spared, names):
             found.append((min(map(len, sieve.words), default=0), len(chain), sieve))
     return [each[2] for each in sorted(found, key=lambda each: each[:2], reverse=True)]
 
@@ -155,17 +155,20 @@ def inside(node: Node, known: set[object]) -> set[object] | None:
     return known if all(inside(part, bound) is not None for part in tried) else None
 
 
-def _words(slot: object, required: Iterable[Node]) -> frozenset[str]:
+def _words(carrier: Match, required: Iterable[Node]) -> frozenset[str]:
     """Its text holds one of these, however it is spaced. None says that it may be any."""
+    slot = carrier.object
+    is_literal = isinstance(slot, Variable) and carrier.found and not carrier.found[slot].places
+    texts = [slot, Call("STR", (slot,))] if is_literal else [slot]
     options: list[list[object]] = [[slot]]
     for part in required:
         if isinstance(part, Values) and slot in part.variables:
             options.append([row[part.variables.index(slot)] for row in part.rows])
         for test in conjuncts(part.condition) if isinstance(part, Filter) else ():
-            if isinstance(test, Call) and test.name in ("=", "SAMETERM") and slot in test.arguments:
-                options.append([each for each in test.arguments if each != slot])
+            if isinstance(test, Call) and test.name in ("=", "SAMETERM") and any(e in texts for e in test.arguments):
+                options.append([each for each in test.arguments if each not in texts])
             elif isinstance(test, Call) and test.name in ("IN", "CONTAINS", "STRSTARTS", "STRENDS"):
-                options.append(list(test.arguments[1:]) if test.arguments[0] == slot else [])
+                options.append(list(test.arguments[1:]) if test.arguments[0] in texts else [])
     words = (frozenset(map(_word, terms)) for terms in options if len(terms) <= _MOST_WORDS)
     return next((each for each in words if each and all(each)), frozenset())
 
@@ -174,7 +177,8 @@ def _word(term: object) -> str:
     if isinstance(term, Literal) and term.datatype == INTEGER and re.fullmatch("[+-]?[0-9]+", term.lexical):
         return term.lexical.lstrip("+-0")[:_LONGEST_WORD]
     if isinstance(term, Literal) and term.datatype in _AS_WRITTEN:
-        return max(term.lexical.split(), key=len, default="")[:_LONGEST_WORD]
+        # The STR of an integer lacks the zeros after its sign.
+        return max(term.lexical.split(), key=len, default="").removeprefix("-")[:_LONGEST_WORD]
     return ""
 
 
