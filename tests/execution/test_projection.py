@@ -31,7 +31,7 @@ RECORDS = (
     + "".join(f'<rec key="k{n}"><year>{2000 + n % 3}</year><name>n{n}</name></rec>' for n in range(60))
     + "</all>"
 )
-WITNESS = re.compile(r"""(("(\\.|[^"])*"\S*|[\d.-]+) )?\(\w+\.xml:\d+\)""")
+WITNESS = re.compile(r"""((?<= )("(\\.|[^"])*"\S*|[\d.-]+) )?\(\w+\.xml:\d+\)""")
 """A warning may show any value that bears it out."""
 BY_YEAR = "SELECT ?year (COUNT(*) AS ?n) { ?r :year ?year } GROUP BY ?year ORDER BY ?year"
 
