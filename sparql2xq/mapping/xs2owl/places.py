@@ -78,6 +78,8 @@ class _Builder:
         self._layout = SchemaPlaces({}, {}, {}, {}, {})
         self._names: set[str] = set()
         self._known: dict[object, Target] = {}
+        self._edges: dict[Edge, Edge] = {}
+        """Derived types repeat their bases' edges. As one object, an edge is stored and loaded once."""
         self._unbuilt: deque[tuple[str, ComplexType, Setting]] = deque()
         self._wildcards = {t: content.wildcards_of(t) for t in schemas.types if isinstance(t, ComplexType)}
         self._selectable = _selectable_types(schemas)
@@ -190,7 +192,7 @@ class _Builder:
         self._layout.places[name] = Place(
             name,
             classes=classes,
-            edges=tuple(edge for edge in edges if isinstance(edge, Edge)),
+            edges=tuple(self._edges.setdefault(edge, edge) for edge in edges if isinstance(edge, Edge)),
             shared=tuple(edge for edge in edges if isinstance(edge, SharedEdges)),
             assertions=text,
         )

@@ -21,7 +21,7 @@ def described(executor: Executor, iris: Sequence[str]) -> list[tuple[str, str, s
         return None
     if executor.profile not in _PREPARED:
         routine = describing_routine(executor.view)
-        _PREPARED[executor.profile] = routine and executor.prepare_routine(routine)
+        _PREPARED[executor.profile] = executor.prepare_routine(routine) if routine else None
     if (run := _PREPARED[executor.profile]) is None or (output := run([" ".join(iris)])) is None:
         return None
     rows = sorted(zip(*[iter(cells_of(output))] * 4, strict=True), key=lambda row: (int(row[0]), int(row[2])))

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from sparql2xq.base.records import NamedTuple
+from sparql2xq.base.records import NamedTuple, dataclass
 from sparql2xq.base.terms import INTEGER, RDF_TYPE, RDF_VALUE, STRING, is_iri, local_name
 from sparql2xq.reports.vocabulary.roles import CATEGORY, IDENTIFIER, NAME, PERSON, is_other, role_of
 
@@ -23,7 +23,8 @@ _MOST_NAMED = 60
 _USUAL = 0.25
 
 
-class QuickAsk(NamedTuple):
+@dataclass(frozen=True)
+class QuickAsk:
     """An `Ask` with a quicker way to the rows of `_TRIPLES`, which may decline."""
 
     ask: Ask
