@@ -40,3 +40,14 @@ def test_a_fragment_that_the_mapping_computes_is_no_slip(tmp_path):
     with sparql2xq.connect(EXAMPLES / "persons" / "persons.xml", mapping, BASE) as db:
         result = db.query("SELECT ?p { ?p :page <persons.xml#e1> }")
     assert (lines(result), result.warnings) == (["<persons.xml#element(/1/2)>"], ())
+
+
+@pytest.mark.parametrize("order", ["sx:order(?r)", "sx:order(?r) ?v", "DESC(sx:order(?r))"])
+@pytest.mark.parametrize("start", ["", "VALUES ?twice { 1 2 }"])
+def test_document_order_keeps_the_iris_of_files_that_are_named_in_another(order, start, tmp_path):
+    for name in "cab":
+        (tmp_path / f"{name}.xml").write_text(f"<all><r><v>{name}</v></r></all>")
+    with sparql2xq.connect([tmp_path / f"{name}.xml" for name in "cab"], base=BASE) as db:
+        found = [(str(row.r), str(row.v)) for row in db.query(f"SELECT ?r ?v {{ {start} ?r :v ?v }} ORDER BY {order}")]
+    expected = [(f"{BASE}{name}.xml#element(/1/1)", name) for name in "abc" for _ in range(2 if start else 1)]
+    assert found == (expected[::-1] if "DESC" in order else expected)

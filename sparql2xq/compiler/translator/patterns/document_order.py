@@ -73,7 +73,7 @@ def in_order(flow: Flow, chain: Chain, backwards: bool, ties_may_stay: bool) -> 
 
 def ranked(context: Compilation, flow: Flow, chain: Chain) -> tuple[Flow, list[str]]:
     """The flow with a position for each loop. Sorting by these gives the order of the chain."""
-    ranks = [loop["at"] or context.fresh("rank") for loop in chain.values()]
+    ranks = [context.fresh("rank") if _numbers_documents(e) or not e["at"] else e["at"] for e in chain.values()]
     return _rewritten(flow, chain, ranks, "{}"), ranks
 
 
@@ -100,9 +100,19 @@ def _candidates(context: Compilation, node: Bound) -> str:
     return union(f"descendant::{test}" for test in tests)
 
 
+def _numbers_documents(loop: re.Match[str]) -> bool:
+    """A document's IRI is found by that number, so sorting must not change it."""
+    return loop["source"] == _DOCUMENTS and bool(loop["at"]) and not loop["path"]
+
+
 def _rewritten(flow: Flow, chain: Chain, positions: list[str], template: str) -> Flow:
     clauses = list(flow.clauses)
     for (place, loop), position in zip(chain.items(), positions, strict=True):
+        if _numbers_documents(loop):
+            numbers = loop["at"] + ("" if position == loop["at"] else f" at {position}")
+            document = xq.let_clause(loop["name"], f"{_DOCUMENTS}[{loop['at']}]")
+            clauses[place] = f"{xq.for_clause(numbers, '$sorted-numbers')}\n{document}"
+            continue
         items = "$sorted-documents" if loop["source"] == _DOCUMENTS else loop["source"]
         if loop["path"]:
             items += f" ! {xq.operand(loop['path'])}{'/.' if ',' in _bare(loop['path']) else ''}"

@@ -72,8 +72,10 @@ declare function local:order-by($node as node(), $places as element()*) as xs:st
   )
 };
 
-declare variable $sorted-documents as document-node()* :=
-  for $document in $documents order by $iri-of-document(generate-id($document)) return $document;
+declare variable $sorted-numbers as xs:integer* :=
+  for $document at $number in $documents order by $iri-of-document(generate-id($document)) return $number;
+
+declare variable $sorted-documents as document-node()* := for $number in $sorted-numbers return $documents[$number];
 
 (: Whether the engine, too, has them in that order. :)
 declare variable $are-documents-sorted as xs:boolean :=
