@@ -36,7 +36,8 @@ def columns_of(samples: Sequence[Sampled], records: int) -> list[Column]:
     own = {each.path for each in samples if len(each.values) > records / 2} - {(Step(RDF_VALUE),)}
     found = [_column(each, records) for each in samples if each.path[1:] not in own and not _is_run_together(each)]
     # A record whose only words are paragraphs is shown with them all.
-    worded = [each for each in found if each.shape in ("prose", "words")]
+    within = (each for each in found if not each.path[0].iri.endswith(("_ref", "_target")))
+    worded = [each for each in within if each.shape in ("prose", "words")]
     if len(worded) == 1 and worded[0].role is roles.TEXT and worded[0].sample.crowd > 1.2:
         found.insert(0, _column(worded[0].sample._replace(path=ALL_TEXT, crowd=1), records))
     # Of equals, the first is the better.
