@@ -1,8 +1,12 @@
 """The first table is of what the data is a list of, and the starters after it ask about these records."""
 
+from warnings import catch_warnings
+
 import pytest
 
 import sparql2xq
+from sparql2xq import api
+from sparql2xq.reports import record_table, vocabulary_for
 from tests.reports.starting import starters
 
 NAMES = ("Ada Byron", "Bo Chen", "Cy Dale", "Di Evans", "Ed Fox", "Flo Gray", "Gus Hill", "Hal Ives")
@@ -83,3 +87,16 @@ def test_questions_about_the_records_and_then_other_lists(asked):
     assert found.pop("Highest price")[1].startswith("17,Lot of Hal Ives")
     assert found.pop("How many by year of date") == ["year,count", "2020,4", "2021,4"]
     assert list(found) == ["A table of :room_Type"]
+
+
+@pytest.mark.parametrize("text", ["<r/>", "<r>x</r>", "<r><a/><a/></r>", "<r><a><a><a b=''/></a></a><a><c/></a></r>"])
+def test_data_with_next_to_nothing_in_it(asked, text):
+    assert all(len(rows) > 1 for rows in asked(text).values())
+
+
+def test_the_same_records_are_found_without_counts(tmp_path):
+    members = each("<member><name>{name}</name></member>")
+    turns = each("<turn speaker='{last}'><message>I am {name}</message></turn>")
+    (tmp_path / "data.xml").write_text(f"<r><header>{members * 5}</header>{turns}</r>")
+    with sparql2xq.connect(tmp_path / "data.xml") as db, catch_warnings(action="ignore"):
+        assert record_table(vocabulary_for(api.model_of(db.mapping)), db.query).of.endswith("#turn_Type")

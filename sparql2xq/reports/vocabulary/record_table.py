@@ -20,6 +20,7 @@ _RIVALS, _MOST_TRIED = 4, 7
 _GOOD = 3.3
 """The score of a table that needs no rival."""
 _USUAL_VALUES = 8
+_PAIRS = "SELECT ?c ?d (COUNT(*) AS ?n) { ?parent a ?c ; sx:child [ a ?d ] } GROUP BY ?c ?d"
 
 
 class Choice(NamedTuple):
@@ -99,20 +100,26 @@ def _columns(table: Table, prefixes: Mapping[str, str], ask: Ask, ranges: Ranges
 
 
 def _estimated(terms: Vocabulary, ask: Ask) -> Vocabulary:
-    """For data that is too large to count each property. The nodes of a class are shared among the ways to it."""
+    """For data that is too large to count each property. Only the classes are counted, also by those of their parents."""
     sizes = {str(iri): int(size) for iri, size in ask("SELECT ?c (COUNT(*) AS ?n) { ?node a ?c } GROUP BY ?c")}
     present = [each for each in terms.subjects if each.iri in sizes or each.kind == "documents"]
-    ways = Counter(kind.iri for each in present for entry in each.properties for kind in entry.ranges)
+    pairs = {(str(outer), str(inner)): int(size) for outer, inner, size in ask(_PAIRS)}
+    ways = Counter(kind.iri or "" for each in present for entry in each.properties for kind in entry.ranges)
+    placed = {inner for _, inner in pairs}
 
-    def counted(entry: Property, usual: int) -> Property:
-        nodes = [sizes.get(kind.iri or "", 0) / ways[kind.iri] for kind in entry.ranges if kind.kind == "node"]
-        return replace(entry, count=round(sum(nodes)) if nodes else usual)
+    def counted(subject: Subject, entry: Property, usual: int) -> Property:
+        kinds = [kind.iri or "" for kind in entry.ranges if kind.kind == "node"]
+        # A mapping's nodes need not be children of each other. Those of a class are then shared among the ways to it.
+        nodes = (
+            pairs.get((subject.iri or "", iri), 0) if iri in placed else sizes.get(iri, 0) / ways[iri] for iri in kinds
+        )
+        return replace(entry, count=round(sum(nodes)) if kinds else usual)
 
     def sized(subject: Subject) -> Subject:
         size = sizes.get(subject.iri or "", 1)
         # Of many possible values, a node has only a few.
         usual = ceil(size * _USUAL_VALUES / max(len(subject.properties), _USUAL_VALUES))
-        entries = (counted(entry, usual) for entry in subject.properties)
+        entries = (counted(subject, entry, usual) for entry in subject.properties)
         return replace(subject, count=size, properties=tuple(entry for entry in entries if entry.count or size == 1))
 
     return replace(terms, subjects=tuple(map(sized, present)))
