@@ -100,7 +100,7 @@ def _columns(table: Table, prefixes: Mapping[str, str], ask: Ask, ranges: Ranges
 
 
 def _estimated(terms: Vocabulary, ask: Ask) -> Vocabulary:
-    """For data that is too large to count each property. Only the classes are counted, also by those of their parents."""
+    """For data that is too large to count each property. Classes are counted, also under each parent."""
     sizes = {str(iri): int(size) for iri, size in ask("SELECT ?c (COUNT(*) AS ?n) { ?node a ?c } GROUP BY ?c")}
     present = [each for each in terms.subjects if each.iri in sizes or each.kind == "documents"]
     pairs = {(str(outer), str(inner)): int(size) for outer, inner, size in ask(_PAIRS)}
