@@ -42,20 +42,24 @@ let $ways-from := function($place, $nodes, $children, $attributes) {
   )
 }
 """
-# A wanted node is an array of its number and its positions. Each step down is taken once for all that lie below it.
+# A wanted node is an array of its number, positions and IRI. Each step down is taken once for all below it.
 _DESCRIBE = """
 let $describe := function($describe, $place, $node, $depth, $wanted) {
   for $each in $wanted
   group by $at := $each(2)[$depth]
   return
     if (empty($at)) then
+      let $number := string($each[1](1))
+      let $start := if ($depth gt 1 and empty($node/*[200])) then concat("<", replace($each[1](3), "\\)$", "/")) else ()
       for $found in $ways-from($place, $node, $node/*, $node/@*)[exists(.(1)?property)]
       for $each-property in $labelled($found(1), $found(1)?property, $found(2))
       let $read := $found(1)?terms ! $readers(xs:integer(.))
-      for $term in $each-property(3) ! (if (exists($read)) then $read(.) else .)
-      let $tagged := local:tagged($term)
-      let $text := if ($term instance of node()) then $tagged else substring($tagged, 1, 1000)
-      return concat($each[1](1), $separator, $each-property(1), $separator, $found(1)?rank, $separator, $text)
+      let $row := concat($number, $separator, $each-property(1), $separator, $found(1)?rank, $separator)
+      return $each-property(3) ! (if (exists($read)) then $read(.) else .) ! concat($row,
+        if (not(. instance of node())) then substring(local:tagged-atom(.), 1, 1000)
+        else if (exists($start) and .. is $node) then concat($start, count(preceding-sibling::*) + 1, ")")
+        else local:tagged(.)
+      )
     else
       let $child := $node/*[xs:integer($at)]
       for $found in $ways-from($place, $node, $child, ())[exists(.(1)?place)]
@@ -64,7 +68,7 @@ let $describe := function($describe, $place, $node, $depth, $wanted) {
 }
 return string-join(subsequence(
   for $iri at $number in tokenize($listed-iris)
-  let $wanted := [$number, tokenize(substring-before(substring-after($iri, "#element(/"), ")"), "/")]
+  let $wanted := [$number, tokenize(substring-before(substring-after($iri, "#element(/"), ")"), "/"), $iri]
   group by $document := substring-before(concat($iri, "#"), "#")
   return index-of($document-iris, $document) ! $describe($describe, {start}, subsequence($documents, ., 1), 1, $wanted),
   1, 50000
@@ -78,7 +82,7 @@ let $count := function($found) {
   )
   let $pieces := sum($givers ! count(.(3)))
   where $pieces gt 0
-  let $subjects := count(distinct-values($givers ! (if (.(1)) then .(3) ! .. else .(3)) ! generate-id()))
+  let $subjects := count(($givers ! (if (.(1)) then .(3) ! .. else .(3)))/.)
   let $triples :=
     if (empty($givers[2]) and (empty($givers(2)) or ($givers(4) and $pieces eq $subjects))) then $pieces
     else count(distinct-values(
@@ -175,7 +179,7 @@ def _tables(view: View) -> tuple[Module, str] | None:
     functions = [f"function($node as node()) {{ {mapped('$node', code)} }}" for code in readers]
     code = module.variable("way", "readers", xq.array(functions))
     ways = module.index("way", "table", f"parse-json({xq.string(json.dumps(table))})")
-    return module, f"let $readers := {code}, $table := {ways}{_LOOKUP}"
+    return module, f"let $readers := {code}, $table := {ways}{_LOOKUP.rstrip()}"
 
 
 def _is_own_class(view: View, places: frozenset[str], value: Constant) -> bool:
