@@ -42,6 +42,8 @@ _ATTEMPTS = 3
 _DENSITY = 3
 """A projection has little text, so each of its bytes takes this many times as much memory."""
 _FRUGAL_MEMORY = 500_000_000
+_SHARE_FOR_FOLDING = 0.4
+"""No store holds anything meanwhile."""
 _MOST_PROJECTIONS = 8
 """Parsing the whole documents takes about as long."""
 _OF_ONE_FORM = frozenset(XSD + name for name in ("integer", "decimal", "double", "float", "date", "dateTime"))
@@ -280,9 +282,8 @@ class ProjectingExecutor:
             if needs := None if is_time_to_widen else needs:
                 folder = Scratch()
                 self._resources.callback(lambda: folder.remove())  # This also keeps it in being.
-                project = partial(
-                    self._surveyed.projections, needs, Path(folder.path), (self._limits.memory or _FRUGAL_MEMORY) // 4
-                )
+                room = int((self._limits.memory or _FRUGAL_MEMORY) * _SHARE_FOR_FOLDING)
+                project = partial(self._surveyed.projections, needs, Path(folder.path), room)
                 sources, is_folded, skipped = project(may_skip=True)
                 if skipped and not fits_in_memory(
                     sources, self._limits.memory, _DENSITY

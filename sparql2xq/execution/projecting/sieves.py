@@ -158,8 +158,9 @@ def inside(node: Node, known: set[object]) -> set[object] | None:
 def _words(carrier: Match, required: Iterable[Node]) -> frozenset[str]:
     """Its text holds one of these, however it is spaced. None says that it may be any."""
     slot = carrier.object
-    is_literal = isinstance(slot, Variable) and carrier.found and not carrier.found[slot].places
-    texts = [slot, Call("STR", (slot,))] if is_literal else [slot]
+    texts: list[object] = [slot]
+    if isinstance(slot, Variable) and carrier.found and not carrier.found[slot].places:
+        texts.append(Call("STR", (slot,)))
     options: list[list[object]] = [[slot]]
     for part in required:
         if isinstance(part, Values) and slot in part.variables:
