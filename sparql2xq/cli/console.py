@@ -6,7 +6,7 @@ import os
 import sys
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
@@ -69,12 +69,15 @@ class Console:
             warnings.showwarning = lambda message, *_, **__: self.warn(getattr(message, "args", [message])[0])
             yield
 
-    def progress(self, done: int, total: int) -> None:
+    @property
+    def progress(self) -> Callable[[int, int], None] | None:
+        """None where nobody would see it, which spares a look at each file's size."""
+        return self._show_progress if is_terminal(sys.stderr) else None
+
+    def _show_progress(self, done: int, total: int) -> None:
         if done >= total:
             self.clear_progress()
-        elif is_terminal(sys.stderr) and (
-            total >= _LONG_LOAD_BYTES or time.monotonic() - self._started > _PATIENCE_SECONDS
-        ):
+        elif total >= _LONG_LOAD_BYTES or time.monotonic() - self._started > _PATIENCE_SECONDS:
             bar = "#" * (_BAR_WIDTH * done // total)
             line = f"reading [{bar:<{_BAR_WIDTH}}] {100 * done // total:2}% of {total / 1e6:,.1f} MB"
             if line != self._progress:

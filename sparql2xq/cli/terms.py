@@ -32,6 +32,10 @@ if TYPE_CHECKING:
 Ask = Callable[[str], Iterable[Sequence[Any]]]
 
 _NOTHING = QueryRequest("ASK {}")
+_ONLY_SAMPLED = (
+    "this much data takes long to count; name a part of it to see counts. "
+    "The query at the end is chosen on a sample, and gives more rows for a value that repeats only elsewhere"
+)
 _FILE_WIDTH = 160
 _MOST_BYTES_COUNTED = 20_000_000
 
@@ -92,7 +96,7 @@ def _surveyed(
     """The counts, and a way to ask the data, which stays open until the stack is closed."""
     model, is_large = api.model_of(mapping), _is_large(options)
     if is_large:
-        console.note("this much data takes long to count; name a part of it to see counts")
+        console.note(_ONLY_SAMPLED)
     if not options.data or (is_large and model.dimensions is None):
         return None, None
     db = stack.enter_context(inputs.open_data(options, mapping, console))
