@@ -58,7 +58,6 @@ class Wildcard:
 NameTest: TypeAlias = Name | Wildcard
 
 
-@lru_cache(maxsize=1024)
 def may_overlap(one: NameTest, other: NameTest) -> bool:
     if isinstance(one, Name):
         return other.matches(one)
@@ -70,6 +69,7 @@ def may_overlap(one: NameTest, other: NameTest) -> bool:
     return True
 
 
+@lru_cache(maxsize=1024)
 def vocabulary_of(namespace: str) -> str:
     """As in local:own-name. One that would be no IRI is escaped whole, since `a b` must stay apart from `a%20b`."""
     plain = namespace if namespace.endswith(("#", "/")) else namespace + "#"
