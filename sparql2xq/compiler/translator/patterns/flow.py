@@ -38,7 +38,7 @@ class Bound:
     open_iri: tuple[str, ...] = ()
     """The pieces of an element's IRI without its closing bracket, where that came cheaply on the way to it."""
     lexical: str | None = None
-    """Code for a literal's lexical form, where the XML has it just so."""
+    """Code for a value that is written as a literal's lexical form, where that is cheaper. It need not be a string."""
     name: str | None = None
     """An element's `sx:name`, where the step to it has tested that."""
     index: Operand | None = None
