@@ -8,15 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
-from itertools import chain, count, takewhile
+from itertools import takewhile
 from typing import Literal as OneOf
 
 from sparql2xq.base.records import NamedTuple, dataclass, replace
-from sparql2xq.base.terms import DECIMAL, RDF_VALUE, STANDARD_PREFIXES, Iri, Literal, Term, local_name
+from sparql2xq.base.terms import DECIMAL, STANDARD_PREFIXES, Iri, Literal, Term
 from sparql2xq.errors import QueryError
 from sparql2xq.reports.vocabulary.columns import ALL_TEXT, KIND
-from sparql2xq.reports.vocabulary.roles import AMOUNT, TEXT, role_of, words_in
 from sparql2xq.reports.vocabulary.sampling import Ask, Path, Step
+from sparql2xq.reports.vocabulary.variables import variable_name
 from sparql2xq.syntax.sparql.printer import format_term
 
 _RECORD = "?record"
@@ -27,8 +27,6 @@ _NUMBERS = r"""SELECT (SUM(IF(isNumeric(?v), 0, 1)) AS ?texts) (COUNT(xsd:decima
   {} BIND(xsd:double(?v) AS ?double)
   BIND(IF(!BOUND(?double) && isLiteral(?v) && REGEX(STR(?v), "\\S"), SUBSTR(STR(?v), 1, 40), "") AS ?other) }}"""
 _FIRST = " {| sx:index 1 |}"
-_HELPERS = ("", "_at", "_value", "_value_at", "_any", "_found", "_sum")
-"""What is added to the name of a column, for the variables that it needs."""
 
 
 @dataclass(frozen=True)
@@ -98,12 +96,12 @@ class TableWriter:
         self.names: list[str] = []
         """Of the columns' variables."""
         for field in table.fields:
-            self.names.append(_name(field.path, [*_RESERVED, *self.names], "count" * (field.many == "count")))
+            self.names.append(variable_name(field.path, [*_RESERVED, *self.names], "count" * (field.many == "count")))
         each = table.each
         forks = [end for end in range(1, len(each) + 1) if self._spread(each[: end - 1], each[end - 1 : end]).repeats]
         self._nodes: dict[int, str] = {}
         for end in forks:
-            self._nodes[end] = _name(each[:end], [*_RESERVED, *self.names, *self._nodes.values()], "node")
+            self._nodes[end] = variable_name(each[:end], [*_RESERVED, *self.names, *self._nodes.values()], "node")
         self.depths = [max((end for end in forks if f.path[:end] == each[:end]), default=0) for f in table.fields]
         """How many steps of each column's path lead to the node that its row stands for."""
 
@@ -403,31 +401,3 @@ def _optional(lines: Sequence[str], is_needed: bool = False) -> list[str]:
 
 def _grouped(node: str, aggregate: str, pattern: str) -> list[str]:
     return [f"SELECT {node} ({aggregate})", f"{{ {pattern} }} GROUP BY {node}"]
-
-
-def _words(step: Step) -> list[str]:
-    return list(words_in(step.key[1] if step.key else local_name(step.iri)))
-
-
-def _name(path: Path, taken: Sequence[str], ending: str) -> str:
-    """From the keys of the path, or else from as few of its last steps as tell it apart."""
-    steps = [step for step in path if step.iri != RDF_VALUE]
-    keys = [
-        [*(_words(Step(step.key[0])) if step.key[1][:1].isdigit() else ()), *_words(step)] for step in steps if step.key
-    ]
-    words = [["kind"]] if path == KIND else [_words(step) for step in steps] or [["value"]]
-    endings = [words[-length:] for length in range(1, len(words) + 1)]
-    # The value of <sex value="F"/> is better called after its element.
-    endings = endings[1:] if endings[1:] and words[-1] in (["value"], ["val"], ["when"]) else endings
-    options = [keys[:1], keys, [*keys, words[-1]]] if keys else endings
-    if keys and not steps[-1].key and role_of([local_name(steps[-1].iri)])[0] not in (None, AMOUNT, TEXT):
-        options.insert(0, words[-1:])
-    options = [[list(dict.fromkeys(word for each in option for word in each))] for option in options]
-    # Not every letter or digit is one to SPARQL.
-    names = [
-        "_".join(w for each in [*option, [ending]] for w in each if w.isascii() or w.isalpha()) for option in options
-    ]
-    numbered = (f"{names[0].strip('_') or 'value'}{number if number > 1 else ''}" for number in count(1))
-    used = {each + helper for each in taken for helper in _HELPERS}
-    free = (name for name in chain((each.strip("_") for each in names), numbered) if name)
-    return next(name for name in free if used.isdisjoint(name + helper for helper in _HELPERS))
