@@ -25,12 +25,15 @@ def is_fit(query, data):
     groups = [each for each in query.below() if each.kind == "group"]
     if SX in query.text():  # Products with the tree are large, and without optimisation they come before the filters.
         groups += [each.unfiltered() for each in groups]
+    texts = dict.fromkeys("SELECT * " + group.text(for_oracle=True) for group in reversed(groups))
     try:
+        # The parts come first, since the oracle may work out all of a query before it gives a row.
+        if any(len(list(islice(data.store.query(text), MOST_ROWS))) == MOST_ROWS for text in texts):
+            return False
         data.store.query(query.text())
     except SyntaxError:
         return False
-    texts = dict.fromkeys("SELECT * " + group.text(for_oracle=True) for group in reversed(groups))
-    return all(len(list(islice(data.store.query(text), MOST_ROWS))) < MOST_ROWS for text in texts)
+    return True
 
 
 class Comparison:
