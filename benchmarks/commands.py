@@ -34,8 +34,8 @@ def oxigraph_command(triples: Path, query: Query) -> Command:
     return [sys.executable, "-c", _OXIGRAPH, triples, with_prefixes(query.sparql)]
 
 
-def median_usages(commands: Sequence[Command], settings: Settings) -> list[Usage]:
-    rounds = [[processes.run(command, settings) for command in commands] for _ in range(settings.slow_runs)]
+def median_usages(commands: Sequence[Command], settings: Settings, runs: int | None = None) -> list[Usage]:
+    rounds = [[processes.run(command, settings) for command in commands] for _ in range(runs or settings.slow_runs)]
     return [
         Usage(
             statistics.median(usage.seconds for usage in usages),

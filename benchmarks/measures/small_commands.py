@@ -33,7 +33,9 @@ def measure(settings: Settings) -> Report:
         "a query on many names": [*ours, "query", "-q", "SELECT ?x { ?e :x ?x }", str(many)],
         "terms on many names": [*ours, "terms", str(many)],
     }
-    alone, inferred, with_schema, query, terms = usages = median_usages(list(commands.values()), settings)
+    # Such short times scatter widely.
+    usages = median_usages(list(commands.values()), settings, runs=7 * settings.slow_runs)
+    alone, inferred, with_schema, query, terms = usages
     starts = [("inferred", inferred.seconds / alone.seconds), ("with a schema", with_schema.seconds / alone.seconds)]
     rows = [(name, duration(u.seconds), megabytes(u.peak_bytes)) for name, u in zip(commands, usages, strict=True)]
     return Report(
