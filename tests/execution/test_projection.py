@@ -246,6 +246,14 @@ def test_files_that_a_query_tells_apart_are_not_folded(query, path):
         assert outcome(db, query) == outcome(whole, query)
 
 
+def test_the_records_of_larger_files_are_folded_together(path, monkeypatch):
+    monkeypatch.setattr(text, "LONGEST_SMALL", 0)
+    path.with_name("b.xml").write_text(RECORDS.replace("2002", "2001"))
+    with projecting(path.parent) as db:
+        assert [int(row.n) for row in db.query(BY_YEAR)] == [40, 60, 20]
+        assert len(dispatcher_of(db)._session.executor._held.executor._store.sources) == 1
+
+
 @pytest.fixture
 def never_whole(monkeypatch):
     load = executor.ProjectingExecutor._load

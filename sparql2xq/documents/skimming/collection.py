@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from sparql2xq.documents.skimming.excerpt import Excerpt
 
 _UNTIL_MENDED = "queries fail until it is mended"
+_LONGEST_JOINED = 1 << 25
+"""The records of such files are folded together, which takes each one's projection into memory."""
 _MOST_UNSURE = 1 << 22
 """A document with no specimen stands for itself, so those must be small."""
 
@@ -131,6 +133,7 @@ class Surveyed:
     def projections(self, needs: Needs, folder: Path, memory: int, may_skip: bool) -> Projections:
         """They hold if `is_current` afterwards. With `may_skip`, a lookup in one file starts at what it finds."""
         is_lookup = may_skip and any(each.words for each in needs.sieves) and len(self._holdings.loaded) == 1
+        may_join = needs.indivisible is not None and len(self._holdings.loaded) > 1
         skipped: list[int] = []
         reader, projector = Reader(self.options), Projector(needs, folder, memory)
         for entry, source in zip(self._holdings.loaded, with_progress(self.sources, self.options), strict=True):
@@ -144,9 +147,11 @@ class Surveyed:
                 if text and (kept := projected_at_once(text, own)):
                     projector.add_small(source, skim.doctype, kept)
                 elif not text or not own.sieves:
-                    projector.add_large(
-                        source, skim.doctype, projected(reader.open(source), own, skipped if is_lookup else None)
-                    )
+                    pieces = projected(reader.open(source), own, skipped if is_lookup else None)
+                    if may_join and unpacked_size(source) <= _LONGEST_JOINED:
+                        projector.add_small(source, skim.doctype, b"".join(pieces))
+                    else:
+                        projector.add_large(source, skim.doctype, pieces)
             except (Unsure, DocumentError, pcre2.LibraryError):  # Its stack is too small for very deep elements.
                 projector.add_whole(source)
                 skipped.clear()

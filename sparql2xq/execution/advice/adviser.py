@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from sparql2xq.base.records import replace
 from sparql2xq.base.terms import Iri
 from sparql2xq.compiler import stem
-from sparql2xq.compiler.plan import Bgp, Group, Plan, Select, descendants
+from sparql2xq.compiler.plan import Bgp, Group, LeftJoin, Plan, Select, Union, descendants
 from sparql2xq.errors import MappingError, Sparql2xqError, located
 from sparql2xq.execution.advice.probing import Prober, names_a_version, term_of
 from sparql2xq.execution.requests import Reply
@@ -68,7 +68,7 @@ class Inquiry:
         self._is_dump = is_dump
         self._uses_screens = uses_screens
         self._doubts = [] if is_dump else list(_doubts(prober, said))
-        questions = dict.fromkeys(each.question for each in self._doubts if prober.rereads)
+        questions = dict.fromkeys(each.question for each in self._doubts if prober.rereads and self._is_likely(each))
         self._beside = [each for each in questions if each and not prober.knows(each)]
 
     def with_questions(self, special: Plan) -> Plan:
@@ -94,6 +94,12 @@ class Inquiry:
         if absent and self._is_dump and self._prober.query.context is None:
             self._refuse_idle_mapping()
         return (*found, *absent, *reply.warnings)
+
+    def _is_likely(self, doubt: Doubt) -> bool:
+        """A question costs as much as the query. Without OPTIONAL or UNION, a blank means that a warning is due."""
+        return doubt.matters is not Reply.has_blank or any(
+            isinstance(part, LeftJoin | Union) for part in descendants(self._prober.query.select)
+        )
 
     def _on_doubts(self, reply: Reply) -> list[str]:
         prober, found = self._prober, list(self._said)
