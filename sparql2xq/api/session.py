@@ -101,8 +101,7 @@ class Session:
         self._remembered = lru_cache(_MOST_REMEMBERED)(_parsed)
         self._statements = Statements(self.normalize)
         self.names: tuple[View, Names, dict[object, bool]] | None = None
-        """For MQL, with what its screens have found."""
-        """What MQL has found out about the documents, which holds as long as the view does."""
+        """What MQL has found out about the documents, and its screens' results. They hold as long as the view does."""
 
     def answer(
         self, request: QueryRequest, plan: Plan | None = None, run: Callable[[Plan], Reply] | None = None
